@@ -1,0 +1,40 @@
+"""Piecewise linear data that the runtime looks up: weather, schedules, curves."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rensei.errors import ModelError
+
+
+class Table:
+    """Values joined by straight lines. A knot given twice makes a jump.
+
+    Outside its knots a table holds its end values, unless it repeats: `period` repeats the span
+    from the first knot onwards, and `lead` (by default the period) is the span that repeats
+    backwards, before the first knot.
+    """
+
+    def __init__(
+        self, knots: ArrayLike, values: ArrayLike, *, period: float = 0.0, lead: float | None = None
+    ) -> None:
+        self.knots = np.ascontiguousarray(knots, dtype=float)
+        self.values = np.ascontiguousarray(values, dtype=float)
+        self.period = float(period)
+        self.lead = self.period if lead is None else float(lead)
+        if self.knots.ndim != 1 or self.knots.shape != self.values.shape or not self.knots.size:
+            raise ModelError(
+                f"A table has {self.knots.size} knots and {self.values.size} values. "
+                "Give two flat lists of the same length."
+            )
+        if not (np.isfinite(self.knots).all() and np.isfinite(self.values).all()):
+            raise ModelError("A table holds NaN or infinity. Give finite numbers.")
+        falling = np.flatnonzero(np.diff(self.knots) < 0)
+        if falling.size:
+            before, after = self.knots[falling[0] : falling[0] + 2]
+            raise ModelError(f"A table's knot {after:g} follows {before:g}. Sort the knots.")
+
+    @property
+    def jumps(self) -> bool:
+        """Whether the value changes abruptly anywhere."""
+        inside = np.any((np.diff(self.knots) == 0) & (np.diff(self.values) != 0))
+        return bool(inside or (self.period and self.values[0] != self.values[-1]))
