@@ -1,0 +1,162 @@
+"""Time series in CSV files, as people save them."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rensei.errors import ModelError
+from rensei.text.dates import DAY, HOUR, read_dates
+from rensei.text.files import decode_file, warn_of_guess
+from rensei.text.numbers import read_numbers
+from rensei.text.sheet import (
+    DELIMITERS,
+    Line,
+    Sheet,
+    fault,
+    filled_lines,
+    name_and_unit,
+    quoted,
+    split,
+)
+
+_TIME_NAMES = {"time", "date", "datetime", "date_time", "timestamp"}
+_TIME_UNITS = {"": 1.0, "s": 1.0, "min": 60.0, "h": HOUR, "d": DAY}
+_DATE = re.compile(r"\d[-/年]\d|\d\.\d\d?\.\d{4}|\d\.\d\d?\.\d\d?\b|\d:\d|[a-z]{3}.*\d", re.I)
+_FIGURES = re.compile(r"[-+]?\d[-\d.,:/ ]*")
+_LONGEST_HEADER = 1000  # lines
+_LATEST_TIME = 5e8  # s, 16 years; Unix time has been above it since 1985
+_SERIAL_DAYS = (30000, 60000)  # a spreadsheet's numbers for the days of 1982 to 2064
+
+
+@dataclass(frozen=True)
+class Series:
+    """Columns of numbers against time. A gap is NaN, and a repeated time marks a jump."""
+
+    times: NDArray[np.float64]  # s from 1 January 00:00
+    columns: dict[str, NDArray[np.float64]]
+    lines: Sequence[int]  # where each row is in the file
+    year: int | None = None  # of the first row, if the times are dates
+    time_zone: float | None = None  # h east of UTC, if the dates state it
+    unread: tuple[str, ...] = ()  # labels of the columns that were not wanted
+
+
+class Header(NamedTuple):
+    position: int  # among the filled lines
+    delimiter: str
+    labels: list[str]
+
+
+def read_series(path: str | Path, encoding: str | None = None) -> Series:
+    """Read a CSV file whose `time` column holds seconds or dates."""
+    text, guess = decode_file(path, encoding)
+    lines = filled_lines(text)
+    header = find_header(lines)
+    if header is None:
+        raise ModelError(
+            f"{path} has no header row with a 'time' column and one more. Start it with a line "
+            "such as 'time,heater.power', separated by commas, semicolons or tabs."
+        )
+    series = parse_series(str(path), lines, header)
+    if guess and not "".join(series.columns).isascii():
+        warn_of_guess(path, guess, next(name for name in series.columns if not name.isascii()))
+    return series
+
+
+def find_header(lines: Sequence[Line]) -> Header | None:
+    """The first row that names a time column and another, and holds no figures."""
+    for position, line in enumerate(lines[:_LONGEST_HEADER]):
+        for delimiter in DELIMITERS:
+            cells = split(line.text.removeprefix("#"), delimiter)
+            labels = [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
+            times = [label for label in labels if _names_time(label)]
+            others = [label for label in labels if label and label not in times]
+            if times and not all(_FIGURES.fullmatch(label) for label in others):
+                return Header(position, delimiter, labels)
+    return None
+
+
+def parse_series(
+    source: str, lines: Sequence[Line], header: Header, wanted: Callable[[str], bool] = bool
+) -> Series:
+    """The rows below a header. Columns whose label is not `wanted` may hold anything."""
+    sheet = _cut(source, lines, header, wanted)
+    clocks = [label for label in sheet.columns if _names_time(label)]
+    names = [label for label in sheet.columns if label not in clocks]
+    year: int | None = None
+    time_zone: float | None = None
+    if len(clocks) > 1 or _DATE.search(sheet.columns[clocks[0]][0][:80]):
+        clocks.sort(key=lambda label: name_and_unit(label)[0] != "date")
+        parts = [sheet.columns[label] for label in clocks]
+        cells = [" ".join(row) for row in zip(*parts, strict=True)]
+        times, year, time_zone = read_dates(sheet, cells)
+        if time_zone is None and name_and_unit(clocks[-1])[1].upper() in ("UTC", "GMT"):
+            time_zone = 0.0
+        columns = read_numbers(sheet, names)
+    else:
+        columns = read_numbers(sheet, clocks + names)
+        times = _seconds(sheet, clocks[0], columns.pop(clocks[0]))
+    _check_order(sheet, clocks, times)
+    unread = tuple(label for label in header.labels if label and label not in sheet.columns)
+    return Series(times, columns, sheet.lines, year, time_zone, unread)
+
+
+def _names_time(label: str) -> bool:
+    return not label.endswith(":") and name_and_unit(label)[0] in _TIME_NAMES and "." not in label
+
+
+def _cut(
+    source: str, lines: Sequence[Line], header: Header, wanted: Callable[[str], bool]
+) -> Sheet:
+    number = lines[header.position].number
+    keep: dict[str, int] = {}
+    for position, label in enumerate(header.labels):
+        if label in keep:
+            raise fault(source, number, f"two columns are named {quoted(label)}. Remove one.")
+        if _names_time(label) or (label and wanted(label)):
+            keep[label] = position
+    rows = [line for line in lines[header.position + 1 :] if not _is_comment(line)]
+    if not rows:
+        raise fault(source, number, "no rows follow the header. Add the values below it.")
+    width = max(position for position, label in enumerate(header.labels) if label) + 1
+    return Sheet.cut(source, rows, header.delimiter, width, keep)
+
+
+def _is_comment(line: Line) -> bool:
+    """A spreadsheet's #N/A or #### in the first cell is a fault, not a comment."""
+    return bool(re.match(r'\s*"?#(?!N/A|[A-Z/0]+!|#+[,;\t])', line.text))
+
+
+def _seconds(sheet: Sheet, label: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
+    unit = name_and_unit(label)[1]
+    if unit not in _TIME_UNITS:
+        raise sheet.fault(0, f"the unit of {quoted(label)} is unknown. Use s, min, h or d.")
+    if np.isnan(values).any():
+        raise sheet.fault(int(np.isnan(values).argmax()), "the row has no time. Give it one.")
+    times = values * _TIME_UNITS[unit]
+    low, high = _SERIAL_DAYS
+    serial = not unit and low < values[0] < values[-1] < high and np.diff(values).max() <= 1
+    if serial or abs(times[0]) > _LATEST_TIME:
+        raise sheet.fault(
+            0,
+            f"the time {quoted(sheet.columns[label][0])} looks like a date written as a number. "
+            "Write dates as 2024-01-31 13:00, or seconds from 1 January under 'time (s)'.",
+        )
+    return times
+
+
+def _check_order(sheet: Sheet, clocks: Sequence[str], times: NDArray[np.float64]) -> None:
+    falling = np.flatnonzero(np.diff(times) < 0)
+    if falling.size:
+        row = int(falling[0]) + 1
+        before, after = (" ".join(sheet.columns[c][at] for c in clocks) for at in (row - 1, row))
+        raise sheet.fault(
+            row,
+            f"the time {quoted(after)} follows {quoted(before)}. "
+            "Sort the rows by time, and use standard time all year.",
+        )

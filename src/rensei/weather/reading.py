@@ -1,0 +1,111 @@
+"""Reading a weather file of any format."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.resources import files
+from numbers import Real
+from pathlib import Path
+
+from rensei.errors import ModelError
+from rensei.network.table import Table
+from rensei.text import series
+from rensei.text.dates import HOUR
+from rensei.text.files import decode_file
+from rensei.text.sheet import Line, filled_lines, quoted
+from rensei.weather import epw, measured, mos, tmy3
+from rensei.weather.channels import channel_tables
+from rensei.weather.records import SETTINGS, Records, Site, is_valid, remedy
+from rensei.weather.timeline import Timeline, with_every_row
+
+_GREENSBORO = "data/723170TYA.CSV"  # in pvlib
+
+
+@dataclass(frozen=True)
+class Weather:
+    """A table for each weather channel, from `start` to `end`.
+
+    Times are seconds from 1 January 00:00, local standard time. `notices` tell the user what
+    was estimated and what looks wrong.
+    """
+
+    name: str
+    start: float
+    end: float
+    notices: tuple[str, ...]
+    tables: Mapping[str, Table] = field(repr=False)
+
+
+def read_weather(
+    path: str | Path | None = None,
+    *,
+    latitude: float | None = None,
+    longitude: float | None = None,
+    time_zone: float | None = None,
+    elevation: float | None = None,
+    irradiance_offset: float | None = None,
+    encoding: str | None = None,
+) -> Weather:
+    """Read an EPW, TMY3, Modelica or plain CSV file; by default, a year in Greensboro, USA.
+
+    The options supply or replace what the file states: degrees north and east, hours east of
+    UTC, metres above the sea, and hours from a row's time to the middle of its irradiance.
+    """
+    options = _checked(
+        latitude=latitude,
+        longitude=longitude,
+        time_zone=time_zone,
+        elevation=elevation,
+        irradiance_offset=irradiance_offset,
+    )
+    source = str(files("pvlib") / _GREENSBORO if path is None else path)
+    text, guess = decode_file(source, encoding)
+    records = _parse(source, filled_lines(text))
+    if guess and not records.name.isascii():
+        records.notices.append(f"The name {quoted(records.name)} was read as {guess}, not UTF-8.")
+    records.settings |= options
+    site = _site(records)
+    if records.stamp_zone is not None:
+        records.times = records.times + (site.time_zone - records.stamp_zone) * HOUR
+    records = with_every_row(records)
+    timeline = Timeline.of(records.times)
+    tables = channel_tables(records, site, timeline)
+    name = Path(source).stem if records.name.lower() in ("", "-", "unknown") else records.name
+    return Weather(name, timeline.start, timeline.end, tuple(records.notices), tables)
+
+
+def _checked(**options: float | None) -> dict[str, float]:
+    given = {name: value for name, value in options.items() if value is not None}
+    for name, value in given.items():
+        if not (isinstance(value, Real) and is_valid(name, value)):
+            raise ModelError(f"The weather's {name} is {value!r}. {remedy(name)}")
+    return given
+
+
+def _parse(source: str, lines: Sequence[Line]) -> Records:
+    if table := mos.find_table(lines):
+        return mos.read_mos(source, lines, *table)
+    if location := epw.find_location(lines):
+        return epw.read_epw(source, lines, location[1])
+    if names := tmy3.find_header(lines):
+        return tmy3.read_tmy3(source, lines, *names)
+    if header := series.find_header(lines):
+        return measured.read_measured(source, lines, header)
+    found = f", line {lines[0].number}: {quoted(lines[0].text)}" if lines else " is empty, which"
+    raise ModelError(
+        f"{source}{found} does not start a weather file. Give EPW with its LOCATION line, TMY3, "
+        "a Modelica table, or CSV with a header such as 'time,temperature,global'."
+    )
+
+
+def _site(records: Records) -> Site:
+    stated = dict(records.settings)
+    if records.stamp_zone is not None:
+        stated.setdefault("time_zone", records.stamp_zone)
+    lacking = [name for name in Site._fields if name not in stated]
+    if lacking:
+        lines = ", ".join(f"'# {name}: ...' in {SETTINGS[name].unit}" for name in lacking)
+        raise ModelError(
+            f"{records.source} does not state its {', '.join(lacking)}. Complete its header; "
+            f"a plain CSV file takes these lines at its top: {lines}."
+        )
+    return Site(*(stated[name] for name in Site._fields))

@@ -1,0 +1,116 @@
+"""What every weather format is read into: a site, and rows of quantities in common units."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rensei.errors import ModelError
+from rensei.text.numbers import read_number
+from rensei.text.sheet import fault, quoted
+
+Array = NDArray[np.float64]
+
+
+class Quantity(NamedTuple):
+    unit: str
+    lowest: float
+    highest: float
+    missing: float = np.inf  # the code for a missing value, in EPW files
+
+
+QUANTITIES = {
+    "temperature": Quantity("degC", -90, 70, 99.9),
+    "dew_point": Quantity("degC", -100, 70, 99.9),
+    "relative_humidity": Quantity("%", 0, 110, 999),
+    "pressure": Quantity("Pa", 31000, 120000, 999999),
+    "infrared": Quantity("W/m2", 30, 800, 9999),
+    "sky_temperature": Quantity("degC", -120, 70),
+    # Pyranometers read slightly below zero at night.
+    "global": Quantity("W/m2", -50, 2000, 9999),
+    "direct": Quantity("W/m2", -50, 1500, 9999),
+    "diffuse": Quantity("W/m2", -50, 1500, 9999),
+    "wind_direction": Quantity("deg", 0, 360, 999),
+    "wind_speed": Quantity("m/s", 0, 90, 999),
+    "total_cloud": Quantity("tenths", 0, 10, 99),
+    "opaque_cloud": Quantity("tenths", 0, 10, 99),
+}
+SETTINGS = {
+    "latitude": Quantity("degrees north", -90, 90),
+    "longitude": Quantity("degrees east", -180, 180),
+    "time_zone": Quantity("hours east of UTC", -12, 14),
+    "elevation": Quantity("m", -1000, 9000),
+    "irradiance_offset": Quantity("hours", -12, 12),
+}
+_COMMON_CODES = (-99999, -9999, -9900, -999.9, -999, -99.9, -99, 999, 999.9, 9999, 99999, 999999)
+
+
+class Site(NamedTuple):
+    latitude: float  # degrees north
+    longitude: float  # degrees east
+    time_zone: float  # h east of UTC
+
+
+@dataclass
+class Records:
+    """Rows of a weather file. Irradiance is the mean since the row before; the rest is instant."""
+
+    source: str
+    name: str
+    settings: dict[str, float]  # those of SETTINGS that the file states
+    times: Array  # s from 1 January 00:00
+    lines: Sequence[int]
+    columns: dict[str, Array]  # keys of QUANTITIES; NaN where a value is missing
+    leap: bool = False  # whether the first year has 29 February
+    stamp_zone: float | None = None  # h east of UTC, if the stamps have a zone of their own
+    maybe_utc: bool = False  # whether the file looks like one from PVGIS
+    notices: list[str] = field(default_factory=list)
+
+    def fault(self, row: int, message: str) -> ModelError:
+        """The error for a row, counted from zero."""
+        return fault(self.source, self.lines[row], message)
+
+    def add(self, name: str, values: Array, scale: float = 1.0, shift: float = 0.0) -> None:
+        """Add a column as `values * scale + shift`, with its missing-value codes as NaN."""
+        unit, lowest, highest, missing = QUANTITIES[name]
+        converted = values * scale + shift
+        outside = (converted < lowest) | (converted > highest)
+        coded = np.isin(values, (missing, 0, 99, 99.9, *_COMMON_CODES)) | (values >= 999999)
+        wrong = outside & ~coded
+        if wrong.any():
+            row = int(wrong.argmax())
+            raise self.fault(
+                row,
+                f"{name} is {converted[row]:g} {unit}, outside {lowest:g} to {highest:g}. "
+                "Check its unit, mend it, or leave the cell empty.",
+            )
+        self.columns[name] = np.where(outside, np.nan, converted)
+
+    def column(self, name: str) -> Array:
+        """A quantity in each row; all NaN if the file lacks it."""
+        return self.columns.get(name, np.full(self.times.size, np.nan))
+
+
+def read_settings(source: str, line: int, cells: Mapping[str, str]) -> dict[str, float]:
+    """Settings from a line of a file's header. An empty cell states nothing."""
+    settings = {}
+    for name, cell in cells.items():
+        if cell.strip():
+            value = read_number(cell)
+            if value is None or not is_valid(name, value):
+                raise fault(source, line, f"{name} is {quoted(cell)}. {remedy(name)}")
+            settings[name] = value
+    return settings
+
+
+def is_valid(name: str, value: float) -> bool:
+    """Whether a setting is within its limits."""
+    return SETTINGS[name].lowest <= value <= SETTINGS[name].highest
+
+
+def remedy(name: str) -> str:
+    """How to give a setting."""
+    unit, lowest, highest, _ = SETTINGS[name]
+    return f"Give a number from {lowest:g} to {highest:g}, in {unit}."
