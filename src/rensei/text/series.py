@@ -28,6 +28,7 @@ from rensei.text.sheet import (
 _TIME_NAMES = {"time", "date", "datetime", "date_time", "timestamp"}
 _TIME_UNITS = {"": 1.0, "s": 1.0, "min": 60.0, "h": HOUR, "d": DAY}
 _DATE = re.compile(r"\d[-/年]\d|\d\.\d\d?\.\d{4}|\d\.\d\d?\.\d\d?\b|\d:\d|[a-z]{3}.*\d", re.I)
+_COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _FIGURES = re.compile(r"[-+]?\d[-\d.,:/ ]*")
 _LONGEST_HEADER = 1000  # lines
 _LATEST_TIME = 5e8  # s, 16 years; Unix time has been above it since 1985
@@ -139,15 +140,21 @@ def _seconds(sheet: Sheet, label: str, values: NDArray[np.float64]) -> NDArray[n
     if np.isnan(values).any():
         raise sheet.fault(int(np.isnan(values).argmax()), "the row has no time. Give it one.")
     times = values * _TIME_UNITS[unit]
-    low, high = _SERIAL_DAYS
-    serial = not unit and low < values[0] < values[-1] < high and np.diff(values).max() <= 1
-    if serial or abs(times[0]) > _LATEST_TIME:
+    if abs(times[0]) > _LATEST_TIME or (not unit and _are_days(sheet.columns[label], values)):
         raise sheet.fault(
             0,
             f"the time {quoted(sheet.columns[label][0])} looks like a date written as a number. "
             "Write dates as 2024-01-31 13:00, or seconds from 1 January under 'time (s)'.",
         )
     return times
+
+
+def _are_days(cells: Sequence[str], values: NDArray[np.float64]) -> bool:
+    """Whether numbers look like 20240131, or like a spreadsheet's count of days."""
+    low, high = _SERIAL_DAYS
+    if low < values[0] < values[-1] < high:
+        return bool(np.diff(values).max() <= 1)
+    return all(_COMPACT_DATE.fullmatch(cell) for cell in cells)
 
 
 def _check_order(sheet: Sheet, clocks: Sequence[str], times: NDArray[np.float64]) -> None:
