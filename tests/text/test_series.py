@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from rensei.errors import ModelError
+from rensei.errors import ModelError, RenseiWarning
 from rensei.text import read_series
 
 DAY = 86400
@@ -73,6 +73,11 @@ def test_summer_time_with_offsets_becomes_standard_time(read):
     assert series.time_zone == 1
 
 
+def test_a_column_of_remarks_is_left_out_with_a_warning(read):
+    with pytest.warns(RenseiWarning, match="not used: 'note'"):
+        assert list(read("time,note,a\n0,,1\n60,door 2 open,2\n").columns) == ["a"]
+
+
 def test_gaps_are_nan_and_a_time_may_repeat(read):
     series = read("time,a,b\n0,1,\n60,NA,2\n60,#N/A,nan\n")
     assert_array_equal(series.times, [0, 60, 60])
@@ -107,6 +112,9 @@ def test_gaps_are_nan_and_a_time_may_repeat(read):
         ("time,a\n45292.0,1\n45292.5,1\n", "line 2: .* date written as a number"),
         ("time,a\n1704067200,1\n", "line 2: .* date written as a number"),
         ("time,a\n20240101,1\n20240102,1\n", "line 2: .* date written as a number"),
+        ("time,a\n45292.0,1\n45299.5,1\n", "line 2: .* date written as a number"),
+        ("time,a\ns,W/m2\n0,1\n", "line 2: .* header to one row"),
+        ("time,a\n0,on\n", "line 2: a is 'on'"),
         ("time (weeks),a\n0,1\n", "line 2: the unit"),
     ],
 )

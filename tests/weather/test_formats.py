@@ -109,6 +109,8 @@ def test_times_in_utc_are_moved_to_the_site(read):
     weather = read(sample.csv(suffix="Z"))
     assert_allclose(at(weather, "temperature", sample.times + HOUR), sample.temperature)
     assert not any("sunshine" in notice for notice in weather.notices)
+    no_zone = [line for line in sample.csv(suffix="Z") if "time_zone" not in line]
+    assert "schedules follow UTC" in read(no_zone).notices[0]
 
 
 def test_rows_left_out_are_a_gap_and_not_a_long_interval(read):
@@ -156,3 +158,11 @@ def test_the_sky_is_a_black_body_and_wind_turns_the_short_way(read):
     assert_allclose(5.670374e-8 * (weather.tables["sky_temperature"].values + 273.15) ** 4, 310)
     assert at(weather, "wind_east", sample.start + 1.5 * HOUR) == pytest.approx(0)
     assert at(weather, "wind_north", sample.start + 1.5 * HOUR) > 0.98
+
+
+def test_the_example_in_the_manual(read):
+    manual = (Path(__file__).parents[2] / "docs" / "weather.md").read_text(encoding="utf-8")
+    weather = read(manual.split("```csv\n")[1].split("```")[0].splitlines())
+    assert weather.name == "Roof of the laboratory"
+    assert at(weather, "wind_speed", 79 * DAY + 10 * HOUR) == pytest.approx(2.5)
+    assert not any("sunshine" in notice for notice in weather.notices)

@@ -41,7 +41,7 @@ def test_the_modelica_table_is_its_epw_but_for_the_row_that_it_lacks(reference):
         assert_allclose(at(mos, channel, YEAR[1:-1]), at(epw, channel, YEAR[1:-1]), atol=1e-9)
 
 
-def test_the_estimated_sky_is_the_one_that_energyplus_wrote(reference, read):
+def test_the_estimated_sky_agrees_with_the_column_of_the_denver_file(reference, read):
     lines = (reference / DENVER).read_text().splitlines()
     stated, estimated = read(lines), read(with_cell(lines, range(9, 8769), 12, "9999"))
     skies = [at(weather, "sky_temperature", YEAR[1:]) for weather in (stated, estimated)]

@@ -97,8 +97,8 @@ def test_a_missing_part_follows_from_the_other_two(read, position, name):
 
 def test_a_gap_in_the_sunshine_follows_the_sun(read):
     sample = Sample()
-    gappy = np.where((sample.times % DAY > 10 * HOUR) & (sample.times % DAY < 17 * HOUR), "", "x")
-    cells = [str(value) if keep else "" for value, keep in zip(sample.total, gappy, strict=True)]
+    gap = (sample.times % DAY > 10 * HOUR) & (sample.times % DAY < 17 * HOUR)
+    cells = np.where(gap, np.nan, sample.total)
     weather = read(sample.csv({"temperature": sample.temperature, "global": cells}))
     noon = sample.start + 13.25 * HOUR
     total = at(weather, "direct", noon) * at(weather, "sun_up", noon) + at(weather, "diffuse", noon)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rensei.text.sheet import Sheet, quoted
 
-_GAPS = {"", "-", "--", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
+GAPS = {"", "-", "--", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 or 1,234
 _NUMBER = {
     mark: re.compile(
@@ -60,7 +60,7 @@ def _tidy(cell: str) -> str:
 
 
 def _value(text: str, mark: str) -> float | None:
-    if text in _GAPS:
+    if text in GAPS:
         return math.nan
     if not _NUMBER[mark].fullmatch(text):
         return None

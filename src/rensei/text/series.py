@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rensei.errors import ModelError
+from rensei.errors import ModelError, RenseiWarning
 from rensei.text.dates import DAY, HOUR, read_dates
 from rensei.text.files import decode_file, warn_of_guess
-from rensei.text.numbers import read_numbers
+from rensei.text.numbers import GAPS, read_numbers
 from rensei.text.sheet import (
     DELIMITERS,
     Line,
@@ -26,6 +27,7 @@ from rensei.text.sheet import (
 )
 
 _TIME_NAMES = {"time", "date", "datetime", "date_time", "timestamp"}
+_VALUE_WORDS = {"on", "off", "true", "false", "yes", "no", "inf", "infinity"}
 _TIME_UNITS = {"": 1.0, "s": 1.0, "min": 60.0, "h": HOUR, "d": DAY}
 _DATE = re.compile(r"\d[-/年]\d|\d\.\d\d?\.\d{4}|\d\.\d\d?\.\d\d?\b|\d:\d|[a-z]{3}.*\d", re.I)
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
@@ -44,7 +46,7 @@ class Series:
     lines: Sequence[int]  # where each row is in the file
     year: int | None = None  # of the first row, if the times are dates
     time_zone: float | None = None  # h east of UTC, if the dates state it
-    unread: tuple[str, ...] = ()  # labels of the columns that were not wanted
+    unread: tuple[str, ...] = ()  # labels of the columns that were left out
 
 
 class Header(NamedTuple):
@@ -64,6 +66,9 @@ def read_series(path: str | Path, encoding: str | None = None) -> Series:
             "such as 'time,heater.power', separated by commas, semicolons or tabs."
         )
     series = parse_series(str(path), lines, header)
+    if series.unread:
+        names = ", ".join(map(quoted, series.unread))
+        warnings.warn(f"{path}: columns of text are not used: {names}.", RenseiWarning, 2)
     if guess and not "".join(series.columns).isascii():
         warn_of_guess(path, guess, next(name for name in series.columns if not name.isascii()))
     return series
@@ -85,10 +90,14 @@ def find_header(lines: Sequence[Line]) -> Header | None:
 def parse_series(
     source: str, lines: Sequence[Line], header: Header, wanted: Callable[[str], bool] = bool
 ) -> Series:
-    """The rows below a header. Columns whose label is not `wanted` may hold anything."""
+    """The rows below a header. Columns of remarks, and those not `wanted`, are left unread."""
     sheet = _cut(source, lines, header, wanted)
     clocks = [label for label in sheet.columns if _names_time(label)]
-    names = [label for label in sheet.columns if label not in clocks]
+    names = [
+        label
+        for label, cells in sheet.columns.items()
+        if label not in clocks and not _are_remarks(cells)
+    ]
     year: int | None = None
     time_zone: float | None = None
     if len(clocks) > 1 or _DATE.search(sheet.columns[clocks[0]][0][:80]):
@@ -103,7 +112,7 @@ def parse_series(
         columns = read_numbers(sheet, clocks + names)
         times = _seconds(sheet, clocks[0], columns.pop(clocks[0]))
     _check_order(sheet, clocks, times)
-    unread = tuple(label for label in header.labels if label and label not in sheet.columns)
+    unread = tuple(label for label in header.labels if label not in ("", *clocks, *names))
     return Series(times, columns, sheet.lines, year, time_zone, unread)
 
 
@@ -124,8 +133,20 @@ def _cut(
     rows = [line for line in lines[header.position + 1 :] if not _is_comment(line)]
     if not rows:
         raise fault(source, number, "no rows follow the header. Add the values below it.")
+    if not re.search(r"(?<![^\W\d])(?<!\^)\d", rows[0].text):  # The 2 of W/m2 is no number.
+        raise fault(
+            source,
+            rows[0].number,
+            f"the row {quoted(rows[0].text)} holds no numbers. Keep the header to one row.",
+        )
     width = max(position for position, label in enumerate(header.labels) if label) + 1
     return Sheet.cut(source, rows, header.delimiter, width, keep)
+
+
+def _are_remarks(cells: Sequence[str]) -> bool:
+    """Whether a column holds words, and nothing that might be meant as a value."""
+    words = {cell.lower() for cell in set(cells)} - GAPS
+    return bool(words) and all(word[0].isalpha() and word not in _VALUE_WORDS for word in words)
 
 
 def _is_comment(line: Line) -> bool:
@@ -153,7 +174,7 @@ def _are_days(cells: Sequence[str], values: NDArray[np.float64]) -> bool:
     """Whether numbers look like 20240131, or like a spreadsheet's count of days."""
     low, high = _SERIAL_DAYS
     if low < values[0] < values[-1] < high:
-        return bool(np.diff(values).max() <= 1)
+        return bool(np.median(np.diff(values)) <= 31)
     return all(_COMPACT_DATE.fullmatch(cell) for cell in cells)
 
 

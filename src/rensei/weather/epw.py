@@ -27,7 +27,7 @@ COLUMNS = {
 }
 _STAMP = {"year": 0, "month": 1, "day": 2, "hour": 3}
 _LOCATION = re.compile(r'[#\s"]*LOCATION"? *([,;\t])', re.I)
-_ROW = re.compile(r'\s*"?\d+"?\s*[,;\t]')
+_ROW = re.compile(r'\s*"?\d')
 _OFFSET = re.compile(r"Irradiance Time Offset \(h\):\s*([-+]?\d+(?:[.,]\d+)?)", re.I)
 _LONGEST_HEADER = 100  # lines
 

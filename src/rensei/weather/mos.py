@@ -11,7 +11,7 @@ from rensei.text.sheet import WHITESPACE, Line, Sheet, fault
 from rensei.weather import epw
 from rensei.weather.records import Records
 
-_DECLARATION = re.compile(r"\s*(?:double|float)\s+\w+\s*\(\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)")
+_DECLARATION = re.compile(r"[\s\"]*(?:double|float)\s+\w+\s*\(\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)")
 # One column of seconds stands for the six that date an EPW row.
 _COLUMNS = {name: position - 5 for name, position in epw.COLUMNS.items()}
 _LONGEST_HEADER = 100  # lines
@@ -30,7 +30,7 @@ def read_mos(source: str, lines: Sequence[Line], position: int, height: int, wid
     declared = lines[position].number
     if width <= max(_COLUMNS.values()):
         raise fault(source, declared, f"the table has {width} columns. Give a weather table of 30.")
-    rows = [line for line in lines[position + 1 :] if not line.text.lstrip().startswith("#")]
+    rows = [line for line in lines[position + 1 :] if not line.text.lstrip(' \t"').startswith("#")]
     delimiter = _delimiter(rows[0].text, width) if rows else WHITESPACE
     sheet = Sheet.cut(source, rows, delimiter, width, {"time": 0} | _COLUMNS)
     if len(rows) != height or not rows:

@@ -99,8 +99,12 @@ def _parse(source: str, lines: Sequence[Line]) -> Records:
 
 def _site(records: Records) -> Site:
     stated = dict(records.settings)
-    if records.stamp_zone is not None:
-        stated.setdefault("time_zone", records.stamp_zone)
+    if records.stamp_zone is not None and "time_zone" not in stated:
+        stated["time_zone"] = records.stamp_zone
+        if records.stamp_zone == 0:
+            records.notices.append(
+                "The times are in UTC and no time_zone is stated, so schedules follow UTC too."
+            )
     lacking = [name for name in Site._fields if name not in stated]
     if lacking:
         lines = ", ".join(f"'# {name}: ...' in {SETTINGS[name].unit}" for name in lacking)
