@@ -1,0 +1,52 @@
+"""Rensei: building physics from components that are state equations, coupled without error."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from rensei.errors import ModelError, RenseiError, SimulationError
+from rensei.files import load
+from rensei.network.component import Component
+from rensei.network.fluids import AIR, WATER, Fluid
+from rensei.network.network import Network
+from rensei.network.parameters import parameter, signal
+from rensei.network.system import System
+from rensei.simulation.results import Results
+from rensei.simulation.running import run, steady_state
+
+if TYPE_CHECKING:
+    from rensei.fmi import export
+    from rensei.simulation.state_equation import StateEquation, state_equation
+
+__all__ = [
+    "AIR",
+    "WATER",
+    "Component",
+    "Fluid",
+    "ModelError",
+    "Network",
+    "RenseiError",
+    "Results",
+    "SimulationError",
+    "StateEquation",
+    "System",
+    "export",
+    "load",
+    "parameter",
+    "run",
+    "signal",
+    "state_equation",
+    "steady_state",
+]
+
+# Imported on first use, since they bring in slow libraries.
+_LATE = {
+    "export": "rensei.fmi",
+    "StateEquation": "rensei.simulation.state_equation",
+    "state_equation": "rensei.simulation.state_equation",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LATE:
+        raise AttributeError(f"module 'rensei' has no attribute {name!r}")
+    return getattr(import_module(_LATE[name]), name)

@@ -38,3 +38,17 @@ class Table:
         """Whether the value changes abruptly anywhere."""
         inside = np.any((np.diff(self.knots) == 0) & (np.diff(self.values) != 0))
         return bool(inside or (self.period and self.values[0] != self.values[-1]))
+
+    def slope(self) -> "Table":
+        """The table of this one's derivative."""
+        widths = np.diff(self.knots)
+        slopes = np.diff(self.values) / np.where(widths > 0, widths, np.inf)
+        steps = np.repeat(np.concatenate([[0.0], slopes, [0.0]]), 2)[1:-1]
+        return Table(np.repeat(self.knots, 2), steps, period=self.period, lead=self.lead)
+
+    def at(self, place: float) -> float:
+        """The value at one place."""
+        first = self.knots[0]
+        if span := self.lead if place < first else self.period:
+            place = first + (place - first) % span
+        return float(np.interp(place, self.knots, self.values))

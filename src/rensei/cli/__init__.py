@@ -1,0 +1,32 @@
+"""The `rensei` command."""
+
+import sys
+import warnings
+
+import typer
+
+from rensei.cli import export, listing, run, show
+from rensei.cli.terminal import notice
+from rensei.errors import RenseiError, RenseiWarning
+
+app = typer.Typer(
+    help="Building physics from components that are state equations, coupled without error.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command("run")(run.run)
+app.command("export")(export.export)
+app.command("list")(listing.list_models)
+app.command("show")(show.show)
+
+
+def main() -> None:
+    """A user's mistake exits with status 2 and a message, never a traceback."""
+    warnings.simplefilter("default", RenseiWarning)
+    warnings.showwarning = lambda message, *_, **__: notice(str(message))
+    try:
+        app()
+    except RenseiError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,63 @@
+"""rensei show"""
+
+from rensei.cli.options import Model, Settings, load_model
+from rensei.cli.terminal import print_table, say
+from rensei.coupling.program import Program
+from rensei.coupling.variables import Kind, Variable
+from rensei.network.ports import Port
+from rensei.simulation.building import build
+
+
+def show(model: Model, settings: Settings = None) -> None:
+    """Print a model's subsystems, ports, parameters and intermediary variables."""
+    system = load_model(model, settings)
+    program = build(system, "inputs", tunable=True).program
+    nodes, parts = program.equations.nodes, program.equations.assembly.parts
+    say(f"{model}: {system.description}" if system.description else model)
+    say(f"{len(nodes)} nodes, of which {len(program.equations.stores)} have a capacity.")
+
+    interiors = program.partition.interiors
+    rows = (
+        (path, kind, str(len(interiors.get(path, []))))
+        for path, kind in parts.components.items()
+        if path
+    )
+    print_table("Subsystems", ["Type", "Interior nodes "], rows)
+    print_table("Intermediary variables", ["Joins"], _intermediaries(program))
+    peers: dict[Port, list[str]] = {port: [] for port in parts.ports}
+    for first, second in parts.connections.joined:
+        peers[first].append(second.name)
+        peers[second].append(first.name)
+    print_table("Ports", ["Kind", "Connected to"], (_port(*item) for item in peers.items()))
+    for title, kinds in ("Parameters", (Kind.PARAMETER, Kind.FIXED)), ("Inputs", (Kind.INPUT,)):
+        print_table(title, ["Value ", "Unit", "Range", ""], map(_number, program.of_kind(*kinds)))
+    outputs = program.of_kind(Kind.OUTPUT)
+    print_table(
+        "Outputs",
+        ["Unit", ""],
+        ((item.name, item.quantity.unit, item.quantity.description) for item in outputs),
+    )
+
+
+def _intermediaries(program: Program) -> list[tuple[str, str]]:
+    nodes = program.equations.nodes
+    joins: dict[int, set[str]] = {row: set() for row in program.partition.intermediaries}
+    for pair in program.equations.conductance:
+        for row in pair:
+            if row in joins:
+                joins[row].update(nodes[end].owner for end in pair)
+    return [(nodes[row].name, ", ".join(sorted(owners))) for row, owners in joins.items()]
+
+
+def _port(port: Port, peers: list[str]) -> tuple[str, str, str]:
+    kind = "place" if port.gives and port.kind == "fluid" else port.kind
+    if port.kind == "heat":
+        kind += ", gives its temperature" if port.gives else ", takes a temperature"
+    return port.name, kind, ", ".join(peers)
+
+
+def _number(variable: Variable) -> tuple[str, ...]:
+    quantity = variable.quantity
+    valid = "fixed at build" if variable.kind == Kind.FIXED else quantity.range()
+    valid = "" if valid.startswith("a finite") else valid.removesuffix(f" {quantity.unit}")
+    return variable.name, f"{variable.start:g}", quantity.unit, valid, quantity.description

@@ -1,0 +1,114 @@
+"""A box-shaped room with its walls and windows."""
+
+from typing import Any, Literal, cast
+
+from rensei.components.layers import Construction
+from rensei.components.room import Room, RoomAir
+from rensei.components.wall import Wall
+from rensei.components.window import Window
+from rensei.math import total
+from rensei.network.network import Network
+from rensei.network.parameters import parameter
+
+Side = Literal["south", "west", "north", "east"]
+_TURNS: dict[Side, float] = {"south": 0.0, "west": 90.0, "north": 180.0, "east": 270.0}
+
+
+class BoxWindow(Window):
+    """A window in a box's side or roof, which sets its tilt, azimuth and elevation."""
+
+    side: Side | Literal["roof"] = "south"
+
+
+class Box(RoomAir):
+    """The shape and the fabric of a box-shaped room."""
+
+    width: float = parameter(8.0, unit="m", above=0, description="Along the south side")
+    depth: float = parameter(6.0, unit="m", above=0)
+    height: float = parameter(2.7, unit="m", above=0)
+    azimuth: float = parameter(180.0, unit="deg", description="That the south side really faces")
+    walls: Construction = cast(Construction, "insulated-concrete-wall")
+    floor: Construction = cast(Construction, "insulated-slab")
+    roof: Construction = cast(Construction, "insulated-roof")
+    raised: bool = False  # whether the floor has outdoor air below it, not the `ground` port
+    absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1, description="Of all faces")
+    emissivity: float = parameter(0.9, unit="1", above=0, at_most=1, description="Of all faces")
+
+    def enclose(self, net: Network, windows: list[BoxWindow], open_sides: list[Any]) -> None:
+        """Add the air and all around it as parts, and expose their ports and outputs."""
+        air = net.add(
+            "zone", Room(volume=self.width * self.depth * self.height, **self.air_values())
+        )
+        shell = self._shell(open_sides)
+        for index, window in enumerate(windows, start=1):
+            side = window.side
+            place = (
+                {"tilt": 0.0, "elevation": self.height}
+                if side == "roof"
+                else {
+                    "azimuth": self.azimuth + _TURNS[side],
+                    "elevation": window.sill + window.height / 2,
+                }
+            )
+            shared = {
+                "coefficients": self.coefficients,
+                "start_temperature": self.start_temperature,
+            }
+            net.add(f"window_{index}", window.model_copy(update=place | shared))
+        for side, values in shell.items():
+            glazed = total(window.area for window in windows if window.side == side)
+            message = f"the windows leave {{}} m2 of the {side} side. Make them smaller."
+            area = values.pop("area") - glazed
+            net.require(area > 0, message, area)
+            net.add(side, self._wall(**values).model_copy(update={"area": area}))
+
+        faces = [*shell, *(f"window_{index + 1}" for index in range(len(windows)))]
+        for name in faces:
+            net.connect(f"{name}.inside", "zone.air")
+        if "floor" in faces and not self.raised:
+            faces.remove("floor")
+            net.expose("ground", "floor.outside")
+        net.expose("outdoors", "zone.outdoors", *(f"{name}.outside" for name in faces))
+        for name in air.terminals:
+            if name not in ("outdoors", *RoomAir.model_fields):
+                net.expose(name, f"zone.{name}")
+
+    def _shell(self, open_sides: list[Any]) -> dict[str, dict[str, Any]]:
+        plan = self.width * self.depth
+        shell: dict[str, dict[str, Any]] = {
+            side: {
+                "layers": self.walls,
+                "area": (self.depth if turn % 180 else self.width) * self.height,
+                "azimuth": self.azimuth + turn,
+                "elevation": self.height / 2,
+            }
+            for side, turn in _TURNS.items()
+        }
+        shell["roof"] = {"layers": self.roof, "area": plan, "tilt": 0.0, "elevation": self.height}
+        shell["floor"] = {"layers": self.floor, "area": plan, "tilt": 180.0, "sheltered": True}
+        return {side: values for side, values in shell.items() if side not in open_sides}
+
+    def _wall(self, **values: Any) -> Wall:
+        return Wall(
+            inside_absorptance=self.absorptance,
+            outside_absorptance=self.absorptance,
+            inside_emissivity=self.emissivity,
+            outside_emissivity=self.emissivity,
+            coefficients=self.coefficients,
+            start_temperature=self.start_temperature,
+            **values,
+        )
+
+
+class BoxRoom(Box):
+    """A box-shaped room with its walls, floor, roof and windows.
+
+    All of the outside is the one port `outdoors`. `open_sides` get no wall: connect a `Wall` of
+    your own to `air` there, such as one that is shared with the next room.
+    """
+
+    windows: list[BoxWindow] = []
+    open_sides: list[Side | Literal["floor", "roof"]] = []
+
+    def build(self, net: Network) -> None:
+        self.enclose(net, self.windows, self.open_sides)

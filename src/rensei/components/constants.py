@@ -1,0 +1,28 @@
+"""Physical constants, and what follows from them at once."""
+
+from typing import Literal
+
+from rensei.network.expression import Value
+from rensei.network.units import ZERO_CELSIUS
+
+GRAVITY = 9.80665  # m/s2
+STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m2.K4)
+AIR_GAS_CONSTANT = 287.055  # J/(kg.K)
+SEA_LEVEL = 101325.0  # Pa
+HOUR = 3600.0  # s
+DAY = 86400.0  # s
+YEAR = 365 * DAY
+
+# Whether heat transfer follows temperatures and wind, or is linear.
+Coefficients = Literal["variable", "constant"]
+
+
+def air_density(pressure: Value, temperature: Value) -> Value:
+    """Of dry air, kg/m3, from Pa and °C."""
+    return pressure / AIR_GAS_CONSTANT / (temperature + ZERO_CELSIUS)
+
+
+def black_body(first: Value, second: Value) -> Value:
+    """The radiation between two black faces for each kelvin between them, W/(m2.K), from °C."""
+    warm, cold = first + ZERO_CELSIUS, second + ZERO_CELSIUS
+    return (warm * warm + cold * cold) * (warm + cold) * STEFAN_BOLTZMANN

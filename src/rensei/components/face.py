@@ -1,0 +1,85 @@
+"""A face of a wall or a window, as it is offered to the room or the outdoors beside it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from rensei.components.shading import Shading
+from rensei.math import cos, nominal, radians, sin, total
+from rensei.network.expression import Expression, Value, Wire
+from rensei.network.network import Network
+from rensei.network.ports import Contact, Port
+
+Vector = tuple[Value, Value, Value]  # east, north, up
+
+
+@dataclass(eq=False)
+class Face:
+    """Its owner describes it. The place beside it links it, and fills in the wires."""
+
+    node: Expression | None  # None for a face that only catches sun
+    area: Value  # m2
+    tilt: Value  # degrees between its normal and straight up
+    azimuth: Value  # degrees clockwise from north
+    emissivity: Value = 0.9
+    absorptance: Value = 0.6  # the share of diffuse sun that does not come back
+    roughness: Value = 1.0  # forced convection, relative to glass
+    elevation: Value = 1.5  # m, of its middle above the ground
+    sheltered: bool = False  # from sun and wind
+    glazed: bool = False
+    width: Value = 1.0  # m; this and the next two count for glazing only
+    height: Value = 1.0
+    sill: Value = 0.0
+    shading: Shading | None = None
+    admitted_beam: Value = 0.0  # W of sun that shines out of the face into its room
+    admitted_diffuse: Value = 0.0
+    towards_sun: Vector = (0.0, 0.0, 1.0)  # of the admitted beam
+
+    beam: Wire = field(default_factory=lambda: Wire(0.0))  # W/m2 that fall on it
+    diffuse: Wire = field(default_factory=lambda: Wire(0.0))
+    incidence: Wire = field(default_factory=lambda: Wire(1.0))  # cosine, of the beam
+    sun: tuple[Wire, Wire, Wire] = field(default_factory=lambda: (Wire(0.0), Wire(0.0), Wire(1.0)))
+    loss: Wire = field(default_factory=lambda: Wire(0.0))  # W, by convection and long waves
+
+    @cached_property
+    def normal(self) -> Vector:
+        tilt, azimuth = radians(self.tilt), radians(self.azimuth)
+        return sin(tilt) * sin(azimuth), sin(tilt) * cos(azimuth), cos(tilt)
+
+    @cached_property
+    def nominal_normal(self) -> tuple[float, float, float]:
+        """The normal with the parameters as given, for choices made at build."""
+        east, north, up = map(nominal, self.normal)
+        return east, north, up
+
+    @cached_property
+    def rightward(self) -> Vector:
+        """Level along the face, to the right of someone who looks at it."""
+        return -cos(radians(self.azimuth)), sin(radians(self.azimuth)), 0.0
+
+    def exchange(self, net: Network, *paths: tuple[Expression, Value]) -> None:
+        """Link the face to points, each by a coefficient in W/(m2.K)."""
+        assert self.node is not None
+        self.loss.target = total(
+            net.link(self.node, point, conductance=self.area * coefficient)
+            for point, coefficient in paths
+        )
+
+
+def dot(first: Vector, second: Vector) -> Value:
+    return total(left * right for left, right in zip(first, second, strict=True))
+
+
+def face_port(net: Network, name: str, faces: list[Face], film: Value) -> Port:
+    """A port for faces. Beside a plain temperature they have the combined `film`, W/(m2.K)."""
+
+    def plain() -> None:
+        for face in faces:
+            if face.node is not None:
+                face.exchange(net, (port, film))
+
+    port = net.heat_port(name, contact=Contact(faces, plain))
+    return port
+
+
+def offered(offers: list[list[Face]]) -> list[Face]:
+    return [face for faces in offers for face in faces]

@@ -1,0 +1,82 @@
+"""Heat across a closed gap of gas, between panes or inside a wall (ISO 15099, 5.3.3)."""
+
+from functools import cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rensei.components.constants import GRAVITY, SEA_LEVEL, Coefficients, black_body
+from rensei.math import Table, lookup, nominal
+from rensei.network.expression import Value
+from rensei.network.units import ZERO_CELSIUS
+
+GasName = Literal["air", "argon", "krypton"]
+_MEAN = 283.0  # K, at which a gas's buoyancy is worked out
+_RATED = 17.5, 2.5  # °C, the faces at which constant coefficients are taken (EN 673)
+
+
+class _Gas(NamedTuple):
+    conductivity: tuple[float, float]  # W/(m.K), at 0 K and for each kelvin
+    viscosity: tuple[float, float]  # Pa.s, likewise
+    specific_heat: float  # J/(kg.K)
+    molar_mass: float  # kg/mol
+
+
+_GASES = {
+    "air": _Gas((2.873e-3, 7.760e-5), (3.723e-6, 4.940e-8), 1006.2, 0.02897),
+    "argon": _Gas((2.285e-3, 5.149e-5), (3.379e-6, 6.451e-8), 521.93, 0.039948),
+    "krypton": _Gas((9.443e-4, 2.826e-5), (2.213e-6, 7.777e-8), 248.09, 0.08380),
+}
+
+
+def gap_coefficient(
+    faces: tuple[Value, Value],
+    emissivities: tuple[Value, Value],
+    *,
+    thickness: Value,
+    tilt: Value,
+    gas: GasName = "air",
+    coefficients: Coefficients = "variable",
+) -> Value:
+    """Convection and radiation together, W/(m2.K). The faces (°C) are the inner, then the outer."""
+    inner, outer = faces if coefficients == "variable" else _RATED
+    properties = _GASES[gas]
+    kelvin = (inner + outer) / 2 + ZERO_CELSIUS
+    rayleigh = _buoyancy(properties) * thickness**3 * (inner - outer) * (_MEAN / kelvin) ** 4
+    nusselt = lookup(_nusselt_table(nominal(tilt)), rayleigh)
+    conductivity = properties.conductivity[0] + properties.conductivity[1] * kelvin
+    exchange = 1 / (1 / emissivities[0] + 1 / emissivities[1] - 1)
+    return nusselt * conductivity / thickness + exchange * black_body(inner, outer)
+
+
+def _buoyancy(gas: _Gas) -> float:
+    """The Rayleigh number for each kelvin and cubic metre of thickness."""
+    density = SEA_LEVEL * gas.molar_mass / (8.314462 * _MEAN)
+    conductivity, viscosity = (a + b * _MEAN for a, b in (gas.conductivity, gas.viscosity))
+    return density**2 * GRAVITY * gas.specific_heat / (_MEAN * viscosity * conductivity)
+
+
+@cache
+def _nusselt_table(tilt: float) -> Table:
+    """Against the Rayleigh number, which is positive when the inner face is the warmer."""
+    rayleigh = np.geomspace(1e2, 1e11, 217)
+    outwards, inwards = _nusselt(rayleigh, tilt), _nusselt(rayleigh, 180 - tilt)
+    return Table(np.r_[-rayleigh[::-1], rayleigh], np.r_[inwards[::-1], outwards])
+
+
+def _nusselt(rayleigh: NDArray[np.float64], tilt: float) -> NDArray[np.float64]:
+    """Of a tall gap. At a tilt of 0 degrees the heat flows up, at 180 down."""
+    upright = np.select(
+        [rayleigh > 5e4, rayleigh > 1e4],
+        [0.0673838 * np.cbrt(rayleigh), 0.028154 * rayleigh**0.4134],
+        1 + 1.7596678e-10 * rayleigh**2.2984755,
+    )
+    if tilt >= 90:
+        return np.asarray(1 + (upright - 1) * np.sin(np.radians(tilt)))
+    # Hollands's correlation up to 60 degrees; from there, straight on to the upright gap.
+    angle = np.radians(min(tilt, 60))
+    lifted = rayleigh * np.cos(angle)
+    onset = np.maximum(1 - 1708 / lifted, 0) * (1 - 1708 * np.sin(1.8 * angle) ** 1.6 / lifted)
+    sloping = 1 + 1.44 * onset + np.maximum(np.cbrt(lifted / 5830) - 1, 0)
+    return np.asarray(sloping + (upright - sloping) * max(tilt - 60, 0) / 30)

@@ -1,0 +1,109 @@
+"""Outdoor air, sky and sun."""
+
+from functools import partial
+
+from rensei.components import convection
+from rensei.components.constants import Coefficients, air_density, black_body
+from rensei.components.face import Face, Vector, dot, offered
+from rensei.components.shading import open_shares
+from rensei.math import fixed, maximum, sqrt
+from rensei.network.component import Component
+from rensei.network.expression import Expression, Value
+from rensei.network.network import Network
+from rensei.network.parameters import parameter
+
+_COOL = 10.0  # °C, at which constant radiation and density are taken
+_LOW_SUN = 0.087  # the sine of 5 degrees, below which Perez's model holds the sun
+_LEVEL = 0.98  # the cosine of a tilt up to which a face is always windward
+
+
+class Outdoors(Component):
+    """The weather, as the faces and openings that are connected to `air` meet it.
+
+    Each face gets convection by wind and tilt, long-wave exchange with the sky and with ground at
+    the air's temperature, and sun from the sky of Perez and others (1990), less its shading.
+    """
+
+    ground_reflectance: float = parameter(0.2, unit="1", at_least=0, at_most=1)
+    coefficients: Coefficients = "variable"
+    convection: float = parameter(12.0, unit="W/(m2.K)", above=0, description="When constant")
+
+    def build(self, net: Network) -> None:
+        air = net.boundary("air", net.weather("temperature"))
+        sky = net.boundary("sky", net.weather("sky_temperature"))
+        conditions: dict[str, Value] = {}
+        if self.coefficients == "variable":
+            pressure = net.weather("pressure")
+            conditions = {"pressure": pressure, "density": air_density(pressure, air)}
+        net.space_port(
+            "air", air, accept=partial(self._surround, net, air, sky), conditions=conditions
+        )
+        net.output("temperature", air, unit="degC")
+        net.output("sky_temperature", sky, unit="degC")
+        net.output("sun", _Sky(net).horizontal, unit="W/m2", description="On the horizontal")
+
+    def _surround(
+        self, net: Network, air: Expression, sky: Expression, offers: list[list[Face]]
+    ) -> None:
+        light = _Sky(net)
+        for face in offered(offers):
+            open_sky = 1.0 if face.sheltered else light.shine_on(face, self.ground_reflectance)
+            if face.node is None:
+                continue
+            # Near the horizon the sky is as warm as the air (Walton 1983).
+            view = (1 + face.normal[2]) / 2
+            view = 0.0 if face.sheltered else open_sky * view * sqrt(view)
+            film: Value = self.convection
+            to_air = to_sky = black_body(_COOL, _COOL)
+            if self.coefficients == "variable":
+                film = _film(net, face, face.node - air)
+                to_air, to_sky = black_body(face.node, air), black_body(face.node, sky)
+            face.exchange(
+                net,
+                (air, film + face.emissivity * (1 - view) * to_air),
+                (sky, face.emissivity * view * to_sky),
+            )
+
+
+def _film(net: Network, face: Face, excess: Value) -> Value:
+    if face.sheltered:
+        return convection.natural(face, excess)
+    upwind = net.weather("wind_east"), net.weather("wind_north"), 0.0
+    windward = maximum(dot(upwind, face.normal) >= 0, abs(face.normal[2]) >= _LEVEL)
+    return convection.outdoors(face, excess, maximum(net.weather("wind_speed"), 0.0), windward)
+
+
+class _Sky:
+    """The parts of the sunlight, W/m2."""
+
+    def __init__(self, net: Network) -> None:
+        self.sun: Vector = net.weather("sun_east"), net.weather("sun_north"), net.weather("sun_up")
+        height, diffuse = self.sun[2], net.weather("diffuse")
+        direct = net.weather("direct") * (height > 0)
+        circumsolar = diffuse * net.weather("circumsolar")
+        self.horizontal = direct * height + diffuse
+        self._beam = direct + circumsolar / maximum(height, _LOW_SUN)  # on a plane that faces it
+        self._dome = diffuse - circumsolar
+        self._horizon = diffuse * net.weather("horizon")
+
+    def shine_on(self, face: Face, ground_reflectance: Value) -> float:
+        """Light the face, and return the share of its sky that shading leaves open."""
+        upward = face.normal[2]
+        steepness = sqrt(maximum(1 - upward * upward, 0.0))
+        incidence = maximum(dot(self.sun, face.normal), 0.0)
+        sunlit: Value = 1.0
+        dome = horizon = ground = 1.0
+        if face.shading:
+            shaded = face.shading.around(face.width, face.height)
+            dome, horizon, ground = open_shares(shaded, fixed(face.tilt))
+            (east, north, up), (right_east, right_north, _) = face.normal, face.rightward
+            uphill = -up * right_north, up * right_east, east * right_north - north * right_east
+            sunlit = shaded.sunlit(incidence, dot(self.sun, face.rightward), dot(self.sun, uphill))
+        from_sky = self._dome * (dome * (1 + upward) / 2) + self._horizon * (horizon * steepness)
+        from_ground = self.horizontal * (ground * ground_reflectance * (1 - upward) / 2)
+        face.beam.target = self._beam * incidence * sunlit
+        face.diffuse.target = maximum(from_sky, 0.0) + from_ground
+        face.incidence.target = incidence
+        for wire, part in zip(face.sun, self.sun, strict=True):
+            wire.target = part
+        return dome

@@ -1,0 +1,109 @@
+"""The air of a room, and the exchange among the faces around it."""
+
+from functools import partial
+
+from rensei.components import convection
+from rensei.components.constants import HOUR, SEA_LEVEL, Coefficients, air_density, black_body
+from rensei.components.face import Face, offered
+from rensei.components.sunlight import spread_sun
+from rensei.math import maximum, nominal, sqrt, total
+from rensei.network.component import Component
+from rensei.network.expression import Expression, Value, Wire
+from rensei.network.fluids import AIR
+from rensei.network.network import Network
+from rensei.network.parameters import parameter, signal
+
+_MILD = 20.0  # °C, at which the air's density and constant radiation are taken
+
+
+class RoomAir(Component):
+    """What every kind of room has."""
+
+    air_changes: float = parameter(0.5, unit="1/h", at_least=0, description="By infiltration")
+    furniture: float = parameter(
+        0.0, unit="J/K", at_least=0, description="Light contents that keep the air's temperature"
+    )
+    radiant_share: float = parameter(
+        0.5, unit="1", at_least=0, at_most=1, description="Of the gains"
+    )
+    coefficients: Coefficients = "variable"
+    convection: float = parameter(2.5, unit="W/(m2.K)", above=0, description="When constant")
+    start_temperature: float = parameter(20.0, unit="degC")
+    gains: float = signal(0.0, unit="W", description="From people, lights and equipment")
+    ventilation: float = signal(0.0, unit="m3/s", description="Outdoor air beyond infiltration")
+
+    def air_values(self) -> dict[str, object]:
+        """These parameters, to hand on to a part."""
+        return {name: getattr(self, name) for name in RoomAir.model_fields}
+
+
+class Room(RoomAir):
+    """Well-mixed air, with convection and long-wave exchange at the faces around it.
+
+        capacity * dT/dt = sum(area * h * (face - T)) + air flows + gains
+
+    Walls, windows, heaters and ducts all connect to `air`. The faces radiate to one mean radiant
+    node (Carroll 1980), and share the sun that the windows admit. Infiltration and ventilation
+    come from `outdoors`, at its density. `supply` and `extract` pass one stream through the room.
+    """
+
+    volume: float = parameter(100.0, unit="m3", above=0)
+
+    def build(self, net: Network) -> None:
+        outdoors = net.fluid_port("outdoors", optional=not nominal(self.air_changes))
+        pressure = outdoors.read("pressure", SEA_LEVEL)
+        density = air_density(pressure, _MILD)
+        capacity = AIR.specific_heat * self.volume * density + self.furniture
+        air = net.node("air_temperature", capacity=capacity, start=self.start_temperature)
+
+        exchange = self.air_changes / HOUR * self.volume + maximum(self.ventilation, 0.0)
+        net.stream(
+            outdoors, air, outdoors, flow=exchange * outdoors.read("density", density), fluid=AIR
+        )
+        supply, extract = (net.fluid_port(name, optional=True) for name in ("supply", "extract"))
+        net.stream(supply, air, extract, fluid=AIR)
+
+        radiant, sun = Wire(air), Wire(0.0)
+        enclose = partial(self._enclose, net, air, density, radiant, sun)
+        net.space_port("air", air, accept=enclose, conditions={"pressure": pressure})
+        net.output("temperature", air, unit="degC", description="Of the air")
+        net.output("radiant_temperature", radiant, unit="degC", description="Mean, of the faces")
+        net.output("operative_temperature", (air + radiant) / 2, unit="degC", description="As felt")
+        net.output("sun", sun, unit="W", description="Admitted by the windows")
+
+    def _enclose(
+        self,
+        net: Network,
+        air: Expression,
+        density: Value,
+        radiant: Wire,
+        sun: Wire,
+        offers: list[list[Face]],
+    ) -> None:
+        sun.target = spread_sun(offered(offers), self.volume) if offers else 0.0
+        faces = {face: face.node for face in offered(offers) if face.node is not None}
+        if not faces:
+            net.source(air, self.gains, label="gains")
+            return
+        star = net.node("radiant_node", start=self.start_temperature)
+        net.source(star, self.radiant_share * self.gains, label="gains")
+        net.source(air, (1 - self.radiant_share) * self.gains, label="gains")
+        for (face, node), view in zip(faces.items(), _views(list(faces)), strict=True):
+            film: Value = self.convection
+            black = black_body(_MILD, _MILD)
+            if self.coefficients == "variable":
+                film, black = convection.indoors(face, node - air, density), black_body(node, star)
+            face.exchange(
+                net, (air, film), (star, black * (1 / (1 / view + 1 / face.emissivity - 1)))
+            )
+        area = total(face.area for face in faces)
+        radiant.target = total(face.area / area * node for face, node in faces.items())
+
+
+def _views(faces: list[Face]) -> list[Value]:
+    """Carroll's factors F = 1 / (1 - area F / sum(area F)): a face does not see itself."""
+    views: list[Value] = [1.2] * len(faces)
+    for _ in range(5):
+        quarter = total(face.area * view for face, view in zip(faces, views, strict=True)) / 4
+        views = [2 / (1 + sqrt(maximum(1 - face.area / quarter, 0.0))) for face in faces]
+    return views

@@ -1,0 +1,31 @@
+"""On-off control."""
+
+from typing import Literal
+
+from rensei.math import where
+from rensei.network.component import Component
+from rensei.network.expression import Expression, Value
+from rensei.network.network import Network
+from rensei.network.parameters import parameter, signal
+
+
+def hysteresis(net: Network, name: str, excess: Value, band: Value) -> Expression:
+    """A switch: 1 once `excess` is above half the band, and 0 once it is below minus that."""
+    return net.sample(name, lambda on: where(on > 0.5, excess >= -band / 2, excess > band / 2))
+
+
+class Thermostat(Component):
+    """Switches `on` between 0 and 1, with a dead band around the set point.
+
+    It looks at the temperature at the start of each step.
+    """
+
+    action: Literal["heating", "cooling"] = "heating"
+    band: float = parameter(1.0, unit="K", at_least=0, description="From switching on to off")
+    set_point: float = signal(20.0, unit="degC")
+    temperature: float = signal(unit="degC", description="As measured")
+
+    def build(self, net: Network) -> None:
+        lack = self.set_point - self.temperature
+        state = hysteresis(net, "state", lack if self.action == "heating" else -lack, self.band)
+        net.output("on", state, unit="1")

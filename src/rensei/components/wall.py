@@ -1,0 +1,130 @@
+"""Walls, roofs and floors."""
+
+from itertools import pairwise
+from typing import cast
+
+from rensei.components.constants import Coefficients
+from rensei.components.face import Face, face_port
+from rensei.components.gas_gap import gap_coefficient
+from rensei.components.layers import Cavity, Construction, Layer, cell_counts
+from rensei.math import fixed
+from rensei.network.component import Component
+from rensei.network.expression import Expression, Value
+from rensei.network.network import Network
+from rensei.network.parameters import parameter, signal
+
+
+class Wall(Component):
+    """A wall, roof or floor of layers, with heat flowing straight through.
+
+        density * specific_heat * dT/dt = conductivity * d2T/dx2
+
+    Nodes lie on the faces, between layers, and evenly within each (Okuyama, 7.3.1). Beside a room
+    or the outdoors a face has that place's convection, long waves and sun. Beside a plain
+    temperature it has its own film, and only the sun given here.
+    """
+
+    layers: Construction = cast(Construction, "insulated-concrete-wall")
+    area: float = parameter(10.0, unit="m2", above=0)
+    tilt: float = parameter(
+        90.0, unit="deg", at_least=0, at_most=180, description="0 for a roof, 180 for a floor"
+    )
+    azimuth: float = parameter(
+        180.0, unit="deg", description="Of the outside, clockwise from north"
+    )
+    elevation: float = parameter(1.5, unit="m", above=0, description="Of its middle, for the wind")
+    sheltered: bool = False  # the outside gets neither sun nor wind, as under a raised floor
+    inside_film: float = parameter(
+        7.7, unit="W/(m2.K)", above=0, description="Combined coefficient"
+    )
+    outside_film: float = parameter(
+        25.0, unit="W/(m2.K)", above=0, description="Combined coefficient"
+    )
+    inside_absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1)
+    outside_absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1)
+    inside_emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
+    outside_emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
+    roughness: float = parameter(
+        1.67, unit="1", at_least=1, description="Outside: 1 for glass, 1.67 brick, 2.17 stucco"
+    )
+    coefficients: Coefficients = "variable"  # of the cavities
+    resolution: float = parameter(
+        1.0, unit="1", above=0, at_most=50, description="Scales the cells"
+    )
+    start_temperature: float = parameter(20.0, unit="degC")
+    inside_sun: float = signal(0.0, unit="W/m2", description="Sun on the inside, beyond a room's")
+    outside_sun: float = signal(
+        0.0, unit="W/m2", description="Sun on the outside, beyond the sky's"
+    )
+
+    def build(self, net: Network) -> None:
+        first, last = self._conduct(net)
+        inside = Face(
+            first,
+            self.area,
+            180 - self.tilt,
+            self.azimuth + 180,
+            self.inside_emissivity,
+            self.inside_absorptance,
+            elevation=self.elevation,
+        )
+        outside = Face(
+            last,
+            self.area,
+            self.tilt,
+            self.azimuth,
+            self.outside_emissivity,
+            self.outside_absorptance,
+            self.roughness,
+            self.elevation,
+            self.sheltered,
+        )
+        for name, face, node, film, sun in (
+            ("inside", inside, first, self.inside_film, self.inside_sun),
+            ("outside", outside, last, self.outside_film, self.outside_sun),
+        ):
+            face_port(net, name, [face], film)
+            absorbed = self.area * face.absorptance * (face.beam + face.diffuse + sun)
+            absorbed = net.source(node, absorbed, label="sun")
+            net.output(f"{name}_temperature", node, unit="degC", description="Of the face")
+            net.output(f"{name}_heat", face.loss, unit="W", description="Given off by the face")
+            net.output(
+                f"{name}_absorbed", absorbed, unit="W", description="Sun taken up by the face"
+            )
+
+    def _conduct(self, net: Network) -> tuple[Expression, Expression]:
+        """Lay the nodes from the inside outwards, and return the first and the last."""
+        counts = cell_counts(self.layers, fixed(self.resolution))
+        names = [
+            "inside_face",
+            *(f"node_{index}" for index in range(1, sum(counts))),
+            "outside_face",
+        ]
+        nodes = [net.node(name, start=self.start_temperature) for name in names]
+        cells = pairwise(nodes)
+        for layer, count in zip(self.layers, counts, strict=True):
+            if isinstance(layer, Cavity):
+                faces = next(cells)
+                net.link(*faces, conductance=self.area * self._across(layer, faces))
+            else:
+                self._slab(net, layer, [next(cells) for _ in range(count)])
+        return nodes[0], nodes[-1]
+
+    def _slab(self, net: Network, layer: Layer, cells: list[tuple[Expression, Expression]]) -> None:
+        depth = layer.thickness / len(cells)
+        conductance = self.area * layer.conductivity / depth
+        half = self.area * layer.density * layer.specific_heat * depth / 2
+        for inner, outer in cells:
+            net.link(inner, outer, conductance=conductance)
+            net.capacity(inner, inner, half)
+            net.capacity(outer, outer, half)
+
+    def _across(self, cavity: Cavity, faces: tuple[Expression, Expression]) -> Value:
+        emissivities = cavity.inner_emissivity, cavity.outer_emissivity
+        return gap_coefficient(
+            faces,
+            emissivities,
+            thickness=cavity.cavity,
+            tilt=self.tilt,
+            coefficients=self.coefficients,
+        )

@@ -1,0 +1,214 @@
+"""Windows."""
+
+from itertools import pairwise
+from typing import NamedTuple, Self, cast
+
+from pydantic import model_validator
+
+from rensei.components.constants import Coefficients
+from rensei.components.face import Face, face_port
+from rensei.components.gas_gap import gap_coefficient
+from rensei.components.glazing import GLASS_CONDUCTIVITY, GLASS_STORAGE, Glazing, Pane
+from rensei.components.optics import Share, stack_optics
+from rensei.components.shading import Shading
+from rensei.math import clip, fixed, lookup, nominal, total
+from rensei.network.component import Component
+from rensei.network.expression import Expression, Value
+from rensei.network.network import Network
+from rensei.network.parameters import parameter, signal
+
+_RATING_FILMS = 0.17  # m2.K/W, inside and outside together, that a catalogue U-value includes
+_MOST_U = 5.85  # W/(m2.K), just short of the films alone
+_SINGLE_ABOVE = 4.5  # W/(m2.K): a catalogue window this poor has one pane
+_PAINT = 0.6  # the absorptance of frames and shutters
+
+
+class _Glass(NamedTuple):
+    """The nodes of the glazing from the outside inwards, and the sun that each takes."""
+
+    nodes: list[Expression]
+    emissivities: tuple[Value, Value]  # outside, inside
+    transmitted: Share
+    absorbed: list[tuple[Expression, Share, float]]  # from outside, and diffuse from inside
+    scale: Value = 1.0  # on the transmitted share
+
+
+class Window(Component):
+    """A window, pane by pane, or from a catalogue's `u_value` and `solar_heat_gain`.
+
+    Each pane is a node that absorbs sun by its angle of incidence; gaps pass heat by convection
+    and radiation (ISO 15099). A catalogue window passes all its solar gain as light. A closed
+    shutter, outside the glass, stops the sun and adds its resistance.
+    """
+
+    panes: Glazing = cast(Glazing, "clear-double")
+    u_value: float | None = parameter(None, unit="W/(m2.K)", above=0, at_most=_MOST_U)
+    solar_heat_gain: float | None = parameter(None, unit="1", at_least=0, at_most=1)
+    width: float = parameter(1.5, unit="m", above=0)
+    height: float = parameter(1.2, unit="m", above=0)
+    count: int = parameter(1, unit="1", at_least=1, description="Of windows that are all alike")
+    sill: float = parameter(0.9, unit="m", at_least=0, description="Above the floor")
+    tilt: float = parameter(
+        90.0, unit="deg", at_least=0, at_most=180, description="0 for a skylight"
+    )
+    azimuth: float = parameter(
+        180.0, unit="deg", description="Of the outside, clockwise from north"
+    )
+    elevation: float = parameter(1.5, unit="m", above=0, description="Of its middle, for the wind")
+    frame_share: float = parameter(
+        0.0, unit="1", at_least=0, at_most=0.95, description="Of the area"
+    )
+    frame_u_value: float = parameter(2.0, unit="W/(m2.K)", above=0, at_most=_MOST_U)
+    shutter_resistance: float = parameter(0.0, unit="m2.K/W", at_least=0, description="When closed")
+    shading: Shading | None = None
+    inside_film: float = parameter(
+        7.7, unit="W/(m2.K)", above=0, description="Combined coefficient"
+    )
+    outside_film: float = parameter(
+        25.0, unit="W/(m2.K)", above=0, description="Combined coefficient"
+    )
+    coefficients: Coefficients = "variable"  # of the gaps
+    start_temperature: float = parameter(20.0, unit="degC")
+    shutter: float = signal(0.0, unit="1", description="0 when open, 1 when closed")
+    outside_sun: float = signal(0.0, unit="W/m2", description="Diffuse sun, beyond the sky's")
+
+    @model_validator(mode="after")
+    def _check_catalogue(self) -> Self:
+        if (self.u_value is None) != (self.solar_heat_gain is None):
+            raise ValueError("give both u_value and solar_heat_gain, or neither.")
+        return self
+
+    @property
+    def area(self) -> float:
+        """With the frames, m2."""
+        return self.count * self.width * self.height
+
+    def build(self, net: Network) -> None:
+        area = self.area * (1 - self.frame_share)
+        glass = self._by_panes(net, area) if self.u_value is None else self._by_catalogue(net, area)
+        closed = clip(self.shutter, 0.0, 1.0)
+        skin = self._shutter(net, glass.nodes[0], area, closed)
+        outside = self._face(skin, area, glass.emissivities[0], inside=False)
+        inside = self._face(glass.nodes[-1], area, glass.emissivities[1], inside=True)
+        inside.glazed = True
+
+        # Sun from outside.
+        falling = outside.beam + outside.diffuse + self.outside_sun
+        beam = (1 - closed) * outside.beam * area
+        diffuse = (1 - closed) * (outside.diffuse + self.outside_sun) * area
+        inside.admitted_beam = (
+            glass.scale * beam * lookup(glass.transmitted.beam, outside.incidence)
+        )
+        inside.admitted_diffuse = glass.scale * glass.transmitted.diffuse * diffuse
+        inside.towards_sun = outside.sun
+        net.source(skin, _PAINT * area * closed * falling, label="sun")
+        for node, share, from_inside in glass.absorbed:
+            taken = beam * lookup(share.beam, outside.incidence) + share.diffuse * diffuse
+            net.source(
+                node, taken + from_inside * area * (inside.beam + inside.diffuse), label="sun"
+            )
+        passed = glass.scale * glass.transmitted.diffuse
+        outside.absorptance = passed + sum(share.diffuse for _, share, _ in glass.absorbed)
+        inside.absorptance = passed + sum(share for *_, share in glass.absorbed)
+
+        frame = self._frame(net) if fixed(self.frame_share) else ([], [])
+        face_port(net, "inside", [inside, *frame[0]], self.inside_film)
+        face_port(net, "outside", [outside, *frame[1]], self.outside_film)
+        admitted = inside.admitted_beam + inside.admitted_diffuse
+        net.output("sun", admitted, unit="W", description="That passes inwards")
+        net.output("inside_temperature", glass.nodes[-1], unit="degC", description="Of the glass")
+        loss = total(face.loss for face in (inside, *frame[0]))
+        net.output("inside_heat", loss, unit="W", description="Given off by glass and frame")
+
+    def _face(self, node: Expression, area: Value, emissivity: Value, *, inside: bool) -> Face:
+        tilt, azimuth = (
+            (180 - self.tilt, self.azimuth + 180) if inside else (self.tilt, self.azimuth)
+        )
+        return Face(
+            node,
+            area,
+            tilt,
+            azimuth,
+            emissivity,
+            _PAINT,
+            elevation=self.elevation,
+            width=self.width,
+            height=self.height,
+            sill=self.sill,
+            shading=None if inside else self.shading,
+        )
+
+    def _by_panes(self, net: Network, area: Value) -> _Glass:
+        """The outer panes' nodes lie on their open faces, so all the glass is between the two."""
+        panes = self.panes
+        optics = stack_optics(tuple(pane.sheet() for pane in panes))
+        nodes = [
+            net.node(
+                f"pane_{index}",
+                capacity=GLASS_STORAGE * pane.thickness * area,
+                start=self.start_temperature,
+            )
+            for index, pane in enumerate(panes, start=1)
+        ]
+        depths = [
+            pane.thickness * (0.5 if 0 < index < len(panes) - 1 else 1)
+            for index, pane in enumerate(panes)
+        ]
+        for index, (outer, inner) in enumerate(pairwise(panes)):
+            faces = nodes[index + 1], nodes[index]
+            gap = gap_coefficient(
+                faces,
+                (inner.outer_emissivity, outer.inner_emissivity),
+                thickness=outer.gap,
+                tilt=self.tilt,
+                gas=outer.gas,
+                coefficients=self.coefficients,
+            )
+            glass = (depths[index] + depths[index + 1]) / GLASS_CONDUCTIVITY
+            net.link(*faces, conductance=area / (1 / gap + glass))
+        absorbed = list(zip(nodes, optics.absorbed, optics.absorbed_from_inside, strict=True))
+        if len(panes) == 1:
+            nodes.append(net.node("inside_face", start=self.start_temperature))
+            net.link(*nodes, conductance=area * GLASS_CONDUCTIVITY / panes[0].thickness)
+        emissivities = panes[0].outer_emissivity, panes[-1].inner_emissivity
+        return _Glass(nodes, emissivities, optics.transmitted, absorbed)
+
+    def _by_catalogue(self, net: Network, area: Value) -> _Glass:
+        assert self.u_value is not None and self.solar_heat_gain is not None
+        clear = Pane()
+        count = 1 if nominal(self.u_value) > _SINGLE_ABOVE else 2
+        shape = stack_optics((clear.sheet(),) * count).transmitted
+        nodes = self._slab(net, "glass", area, self.u_value)
+        emissivities = clear.outer_emissivity, clear.inner_emissivity
+        return _Glass(nodes, emissivities, shape, [], self.solar_heat_gain / shape.beam.at(1.0))
+
+    def _slab(self, net: Network, name: str, area: Value, u_value: Value) -> list[Expression]:
+        """Two massless faces, the outer first, with what a U-value leaves between its films."""
+        nodes = [
+            net.node(f"{name}_{side}", start=self.start_temperature)
+            for side in ("outside", "inside")
+        ]
+        net.link(*nodes, conductance=area / (1 / u_value - _RATING_FILMS))
+        return nodes
+
+    def _shutter(self, net: Network, pane: Expression, area: Value, closed: Value) -> Expression:
+        """The node that faces outside."""
+        if not nominal(self.shutter_resistance):
+            fixed(self.shutter_resistance)
+            return pane
+        skin = net.node("shutter", start=self.start_temperature)
+        net.link(skin, pane, conductance=area / (1e-5 + closed * self.shutter_resistance))
+        return skin
+
+    def _frame(self, net: Network) -> tuple[list[Face], list[Face]]:
+        area = self.area * self.frame_share
+        outer, inner = self._slab(net, "frame", area, self.frame_u_value)
+        inside, outside = (
+            self._face(inner, area, 0.9, inside=True),
+            self._face(outer, area, 0.9, inside=False),
+        )
+        net.source(inner, _PAINT * area * (inside.beam + inside.diffuse), label="sun")
+        net.source(
+            outer, _PAINT * area * (outside.beam + outside.diffuse + self.outside_sun), label="sun"
+        )
+        return [inside], [outside]

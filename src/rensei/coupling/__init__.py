@@ -1,0 +1,1 @@
+"""The coupling manager: joins components, finds the intermediary variables, emits the program."""

@@ -1,0 +1,258 @@
+"""Build a model's components and join their ports."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from rensei.coupling.groups import grouped
+from rensei.coupling.streams import Edge, Ends, resolve_streams
+from rensei.coupling.surface import Surface
+from rensei.errors import ModelError
+from rensei.network.expression import Expression, Named, Parameter, Unknown, Value
+from rensei.network.functions import maximum, series, total
+from rensei.network.network import Network
+from rensei.network.operations import nominal
+from rensei.network.parts import Flow, Parts
+from rensei.network.ports import Input, Port
+from rensei.network.scope import drive
+from rensei.network.system import System
+from rensei.network.table import Table
+from rensei.network.units import Quantity
+from rensei.network.weather import CHANNELS
+
+_ROOM_TEMPERATURE = 20.0  # °C, the start of an exposed temperature
+
+
+@dataclass
+class Assembly:
+    """A model with every port joined."""
+
+    system: System
+    parts: Parts
+    surface: Surface
+    edges: list[Edge] = field(default_factory=list)
+    shared: set[Expression] = field(default_factory=set)  # the points that ports give
+    has_weather: bool = False  # whether tables of weather are inside
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        """All parameters but the values of signals that are fed from elsewhere."""
+        fed = {signal.name for signal in self.parts.connections.driven}
+        return [parameter for parameter in self.parts.parameters if parameter.name not in fed]
+
+    def supply_weather(self, tables: Mapping[str, Table] | None) -> None:
+        """Give the components their weather, from tables or else from new inputs."""
+        self.has_weather = bool(tables and self.parts.weather)
+        for name, (unit, start, description) in CHANNELS.items():
+            if name in self.parts.weather:
+                self.parts.weather[name].target = (
+                    series(tables[name])
+                    if tables
+                    else self.surface.input(f"weather.{name}", Quantity(unit, description), start)
+                )
+
+
+def assemble(system: System) -> Assembly:
+    """Run every component's `build`, then resolve what each port and input stands for."""
+    parts = Parts()
+    net = Network(parts, "", shown=True)
+    net.build(system)
+    assembly = Assembly(system, parts, Surface(parts.outputs))
+    _Joiner(assembly, net).join()
+    return assembly
+
+
+class _Joiner:
+    def __init__(self, assembly: Assembly, net: Network) -> None:
+        self._assembly = assembly
+        self._parts = assembly.parts
+        self._surface = assembly.surface
+        self._net = net
+        self._ends = Ends()
+        self._closed: set[Port] = set()
+        self._takers: list[tuple[str, Expression, list[Port]]] = []  # exposed, by name
+
+    def join(self) -> None:
+        exposed = self._expose_signals()
+        bundles = [(ports[0], port) for ports in exposed.values() for port in ports]
+        names = {port: name for name, ports in exposed.items() for port in ports}
+        for group in grouped(self._parts.ports, self._parts.connections.joined + bundles):
+            self._join(group, next((names[port] for port in group if port in names), None))
+        self._close_links()
+        self._assembly.edges = resolve_streams(self._parts, self._ends, self._surface)
+        for name, boundary, ports in self._takers:
+            self._report_heat(name, boundary, ports)
+
+    def _expose_signals(self) -> dict[str, list[Port]]:
+        """Turn the outermost system's inputs into the model's, and return its ports."""
+        ports: dict[str, list[Port]] = {}
+        for name, terminals in self._net.terminals.items():
+            if inputs := [terminal for terminal in terminals if isinstance(terminal, Input)]:
+                self._expose_inputs(name, inputs)
+            elif members := [terminal for terminal in terminals if isinstance(terminal, Port)]:
+                ports[name] = members
+        for signal in self._parts.inputs:
+            if signal.target is None:
+                raise ModelError(
+                    f"The input {signal.name} ({signal.quantity.unit}) is open. Connect an output "
+                    "to it, expose it, or give it a value."
+                )
+        return ports
+
+    def _expose_inputs(self, name: str, inputs: list[Input]) -> None:
+        first = inputs[0]
+        start = _ROOM_TEMPERATURE if first.quantity.unit == "degC" else 0.0
+        if first.default is not None:
+            start = nominal(first.default)
+        source = self._surface.input(name, first.quantity, start)
+        for signal in inputs:
+            if signal.quantity.unit != first.quantity.unit:
+                raise ModelError(
+                    f"Unit mismatch in the exposed input {name}: {first.name} takes "
+                    f"{first.quantity.unit}, but {signal.name} takes {signal.quantity.unit}. "
+                    "Expose them under separate names."
+                )
+            drive(self._parts, signal, source, f"the exposed input {name}")
+
+    def _join(self, group: list[Port], name: str | None) -> None:
+        givers = [port for port in group if port.gives]
+        takers = [port for port in group if not port.gives]
+        members = ", ".join(port.name for port in group)
+        closed = [port for port in group if port in self._parts.connections.closed]
+        if closed and (len(group) > 1 or name):
+            raise ModelError(f"{closed[0].name} is closed, but also connected or exposed.")
+        if len(givers) > 1:
+            raise ModelError(
+                f"{givers[0].name} and {givers[1].name} both give a temperature, so they cannot "
+                "be connected. Put a wall, a duct or another conductance between them."
+            )
+        if len(group) == 1 and name is None:
+            self._leave_open(group[0], on_purpose=bool(closed))
+        elif givers:
+            self._serve(givers[0], takers, name)
+        elif name is not None:
+            self._expose_takers(name, takers)
+        elif all(port.kind == "heat" for port in takers):
+            self._attach(takers, self._junction(takers[0]))
+        elif len(takers) == 2 and all(port.kind == "fluid" for port in takers):
+            self._ends.spliced.append((takers[0], takers[1]))
+        else:
+            raise ModelError(
+                f"Cannot join {members}. A fluid port connects to one other fluid port, or to a "
+                "well-mixed place such as a room's `air`."
+            )
+
+    def _leave_open(self, port: Port, *, on_purpose: bool) -> None:
+        if not (on_purpose or port.optional):
+            others = [other.name for other in self._parts.ports if _fits(port, other)]
+            raise ModelError(
+                f"The {port.kind} port {port.name} is open. Connect it"
+                f"{' to one of ' + ', '.join(others[:12]) if others else ''}; or expose it; "
+                "or close it on purpose."
+            )
+        if port.accept:
+            port.accept([])
+        if not port.gives:
+            self._closed.add(port)
+            if port.kind == "fluid":
+                self._ends.closed[port] = None
+
+    def _serve(self, giver: Port, takers: list[Port], name: str | None) -> None:
+        point = giver.target
+        assert isinstance(point, Expression)
+        self._assembly.shared.add(point)
+        for taker in takers:
+            if taker.kind == "fluid" and giver.kind == "heat":
+                raise ModelError(
+                    f"The fluid port {taker.name} is connected to the heat port {giver.name}. "
+                    "Connect it to a fluid port, or to a room's `air`."
+                )
+            for condition, wire in taker.readings:
+                wire.target = giver.conditions.get(condition, wire.target)
+        self._attach(takers, point, giver)
+        if name is not None:
+            self._surface.output(f"{name}.temperature", point, "degC", "Temperature at the port")
+            if isinstance(point, Unknown):
+                quantity = Quantity("W", "Heat that enters through the port")
+                self._net.source(
+                    point, self._surface.input(f"{name}.heat_flow", quantity, 0.0), label=name
+                )
+                self._surface.given[name] = point
+
+    def _attach(self, takers: list[Port], point: Expression, giver: Port | None = None) -> None:
+        accept = None if giver is None else giver.accept
+        contacts = [taker.contact for taker in takers if taker.contact]
+        for taker in takers:
+            taker.target = point
+        if accept:
+            accept([contact.offer for contact in contacts])
+        else:
+            for contact in contacts:
+                contact.otherwise()
+
+    def _junction(self, port: Port) -> Expression:
+        """A massless node where ports that all take a temperature meet."""
+        owner = port.name.rpartition(".")[0]
+        node = Unknown("node", port.name, Quantity("degC"), _ROOM_TEMPERATURE, owner)
+        self._parts.nodes.append(node)
+        self._assembly.shared.add(node)
+        return node
+
+    def _expose_takers(self, name: str, takers: list[Port]) -> None:
+        uses = sum(point is takers[0] for stream in self._parts.streams for point in stream.points)
+        is_stream_end = len(takers) == 1 and uses == 1
+        variable, meaning = (
+            ("entering_temperature", "Temperature of the fluid, when it enters here")
+            if is_stream_end
+            else ("temperature", "Temperature beyond the port")
+        )
+        quantity = Quantity("degC", meaning)
+        value = self._surface.input(f"{name}.{variable}", quantity, _ROOM_TEMPERATURE)
+        boundary = Named("boundary", name, quantity, value)
+        self._attach(takers, boundary)
+        if is_stream_end:
+            self._ends.exposed[takers[0]] = name
+        else:
+            self._takers.append((name, boundary, takers))
+
+    def _report_heat(self, name: str, boundary: Expression, ports: list[Port]) -> None:
+        """The heat that leaves through exposed ports, by links and with streams."""
+        members = set(ports)
+        rates: list[Value] = []
+        for flow in self._parts.flows:
+            if flow.sink in members:
+                rates.append(flow.rate)
+            if flow.source in members:
+                rates.append(-flow.rate)
+        for edge in self._assembly.edges:
+            for near, far, sign in (edge.first, edge.second, 1), (edge.second, edge.first, -1):
+                if far in members:
+                    carried = Expression("held", maximum(sign * edge.capacity_rate, 0.0))
+                    rates.append(carried * (near - boundary))
+        self._surface.output(f"{name}.heat_flow", total(rates), "W", "Heat that leaves by the port")
+
+    def _close_links(self) -> None:
+        """Nothing crosses a closed port, and it reads as whatever lies next to it."""
+        kept: list[Flow] = []
+        for flow in self._parts.flows:
+            ends = (flow.source, flow.sink), (flow.sink, flow.source)
+            closed = [(port, far) for port, far in ends if port in self._closed]
+            for port, far in closed:
+                flow.rate.target = 0.0
+                if isinstance(port, Port) and port.target is None and far not in self._closed:
+                    port.target = far
+            if not closed:
+                kept.append(flow)
+        self._parts.flows = kept
+        for port in self._closed:
+            if port.target is None:
+                port.target = _ROOM_TEMPERATURE
+
+
+def _fits(port: Port, other: Port) -> bool:
+    """Whether the two would make a usual connection."""
+    if port.name.partition(".")[0] == other.name.partition(".")[0]:
+        return False
+    if port.gives == other.gives:
+        return not port.gives and port.kind == other.kind == "fluid"
+    giver, taker = (port, other) if port.gives else (other, port)
+    return giver.kind in ("fluid", taker.kind)

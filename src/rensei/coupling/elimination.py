@@ -1,0 +1,100 @@
+"""Plan the one primitive, solving (z M - h C) d = b subsystem by subsystem.
+
+Each subsystem eliminates its interior nodes, which leaves a small matrix among the intermediary
+variables that it touches. The manager adds those up and eliminates the rest: a Schur complement.
+"""
+
+import heapq
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rensei.coupling.subsystems import Partition
+
+
+class Entry(NamedTuple):
+    """Adds z * capacity - h * conductance to the matrix; both are numbers of the graph."""
+
+    row: int
+    column: int
+    capacity: int
+    conductance: int
+
+
+class Pivot(NamedTuple):
+    """One node's elimination. Its slots are the diagonal, then its row, then its column."""
+
+    node: int
+    slot: int
+    neighbours: list[int]
+    updates: list[int]  # the slot of each pair of neighbours
+
+
+@dataclass
+class Block:
+    """The part of a factorisation that is kept, or redone, as one."""
+
+    entries: list[Entry] = field(default_factory=list)
+    pivots: list[Pivot] = field(default_factory=list)
+    slots: dict[tuple[int, int], int] = field(default_factory=dict)
+    remainder: list[tuple[int, int]] = field(default_factory=list)  # its last slots, handed on
+
+    def plan(self, interior: list[int], inherited: Iterable[tuple[int, int]] = ()) -> None:
+        pairs = [(entry.row, entry.column) for entry in self.entries]
+        order = _least_degree_first(interior, [*pairs, *inherited])
+        slots = self.slots
+        for node, neighbours in order:
+            slots[node, node] = len(slots)
+            for pair in [(node, other) for other in neighbours]:
+                slots[pair] = len(slots)
+            for pair in [(other, node) for other in neighbours]:
+                slots[pair] = len(slots)
+        own = len(slots)
+        for node, neighbours in order:
+            updates = [slots.setdefault((i, j), len(slots)) for i in neighbours for j in neighbours]
+            self.pivots.append(Pivot(node, slots[node, node], neighbours, updates))
+        self.remainder = list(slots)[own:]
+
+
+def plan(entries: Iterable[Entry], partition: Partition, nodes: set[int]) -> list[Block]:
+    """The blocks that solve for `nodes`: the subsystems, then the manager."""
+    interiors = [[row for row in rows if row in nodes] for rows in partition.interiors.values()]
+    interiors = [rows for rows in interiors if rows]
+    blocks = [Block() for _ in interiors]
+    manager = Block()
+    home = {row: block for block, rows in zip(blocks, interiors, strict=True) for row in rows}
+    for entry in entries:
+        if entry.row in nodes and entry.column in nodes:
+            (home.get(entry.row) or home.get(entry.column) or manager).entries.append(entry)
+    for block, rows in zip(blocks, interiors, strict=True):
+        block.plan(rows)
+    shared = [row for row in partition.intermediaries if row in nodes]
+    manager.plan(shared, [pair for block in blocks for pair in block.remainder])
+    return [*blocks, manager]
+
+
+def _least_degree_first(
+    interior: list[int], pairs: list[tuple[int, int]]
+) -> list[tuple[int, list[int]]]:
+    """An order of elimination that makes little fill, with each node's neighbours at its turn."""
+    adjacent: dict[int, set[int]] = {node: set() for node in interior}
+    for row, column in pairs:
+        if row != column:
+            for near, far in (row, column), (column, row):
+                if near in adjacent:
+                    adjacent[near].add(far)
+    queue = [(len(others), node) for node, others in adjacent.items()]
+    heapq.heapify(queue)
+    order = []
+    while queue:
+        degree, node = heapq.heappop(queue)
+        if node not in adjacent or degree != len(adjacent[node]):
+            continue
+        neighbours = adjacent.pop(node)
+        order.append((node, sorted(neighbours)))
+        for other in neighbours:
+            if other in adjacent:
+                adjacent[other] |= neighbours
+                adjacent[other] -= {node, other}
+                heapq.heappush(queue, (len(adjacent[other]), other))
+    return order

@@ -1,0 +1,157 @@
+"""The program's flat arrays, laid out as runtime/c/program.h describes them."""
+
+import struct
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import groupby
+
+import numpy as np
+
+from rensei.coupling.elimination import Block
+from rensei.coupling.graph import Graph, Level
+from rensei.network.operations import OPERATIONS
+from rensei.network.table import Table
+
+FORMAT = 1
+_REAL_SECTIONS = ("registers", "numbers", "points", "ranges")
+_SECTIONS = (
+    *_REAL_SECTIONS,
+    *("text", "names", "header", "owners", "tables", "operations", "runs", "routines", "drivers"),
+    *("terms", "masses", "rows", "ramps", "requirements", "holds", "memories", "totals", "probes"),
+    *("neighbours", "updates", "pivots", "entries", "watches", "merges", "blocks", "plans"),
+    "variables",
+)
+_CODES = {name: code for code, name in enumerate([*OPERATIONS, "lookup", "series"])}
+_CODES |= dict.fromkeys(["held", "boundary", "last"], _CODES["copy"])
+_KEPT_MODES = 8  # factorisations kept by a subsystem that switches between modes
+
+
+class Encoder:
+    """Collects records section by section, giving registers to the graph's values on demand."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.registers: dict[int, int] = {}
+        self._graph = graph
+        self._sections: dict[str, list[float]] = {name: [] for name in _SECTIONS}
+        self._counts: dict[str, int] = defaultdict(int)
+        self._names: dict[str, int] = {}
+        self._arrays: dict[bytes, int] = {}
+        self._tables: dict[Table, int] = {}
+
+    def add(self, section: str, *fields: float) -> int:
+        """Append a record, and return its index."""
+        self._sections[section] += fields
+        self._counts[section] += 1
+        return self._counts[section] - 1
+
+    def span(self, section: str, records: Iterable[Iterable[float]]) -> tuple[int, int]:
+        """Append records, and return the first one's index and the index after the last."""
+        first = self._counts[section]
+        for record in records:
+            self.add(section, *record)
+        return first, self._counts[section]
+
+    def register(self, number: int) -> int:
+        if number not in self.registers:
+            graph = self._graph
+            value = graph.value[number] if graph.operation[number] == "constant" else 0.0
+            self.registers[number] = self.add("registers", value)
+            self.add("owners", self.name(graph.owner[number]))
+        return self.registers[number]
+
+    def preset(self, number: int, value: float) -> None:
+        self._sections["registers"][self.register(number)] = value
+
+    def name(self, text: str) -> int:
+        if text not in self._names:
+            self._names[text] = self.add("names", len(self._sections["text"]))
+            self._sections["text"] += text.replace("\0", " ").encode(errors="replace") + b"\0"
+        return self._names[text]
+
+    def routine(self, numbers: Iterable[int]) -> None:
+        """The operations in an order that suits their operands, like ones side by side."""
+        graph = self._graph
+        depth: dict[int, int] = {}
+        for number in sorted(numbers):
+            if graph.operands[number]:
+                depth[number] = 1 + max([depth.get(item, 0) for item in graph.operands[number]])
+        code = {number: _CODES[graph.operation[number]] for number in depth}
+        ordered = sorted(depth, key=lambda number: (depth[number], code[number]))
+        runs = [
+            (kind, *self.span("operations", map(self._operation, run)))
+            for kind, run in groupby(ordered, code.__getitem__)
+        ]
+        self.add("routines", *self.span("runs", runs))
+
+    def plan(self, blocks: list[Block], smooth: set[int]) -> None:
+        """A factorisation. `smooth` holds the values that change a little at every step."""
+        manager = blocks[-1]
+        kept = [self._kept(block, smooth) for block in blocks]
+        kept[-1] = 1 if 1 in kept else max(kept)
+        records = [self._block(*pair, manager) for pair in zip(blocks, kept, strict=True)]
+        self.add("plans", *self.span("blocks", records))
+
+    def finish(self) -> bytes:
+        body = bytearray()
+        for name in _SECTIONS:
+            kind = "<f8" if name in _REAL_SECTIONS else "u1" if name == "text" else "<i4"
+            data = np.array(self._sections[name], dtype=kind).tobytes()
+            body += struct.pack("<Q", len(data)) + data + bytes(-len(data) % 8)
+        return b"RENSEI\r\n" + struct.pack("<II", FORMAT, zlib.crc32(body)) + body
+
+    def _operation(self, number: int) -> list[int]:
+        operands = [self.register(operand) for operand in self._graph.operands[number]]
+        if number in self._graph.tables:
+            operands += [0, self._table(self._graph.tables[number])]
+        return [self.register(number), *operands, 0, 0][:4]
+
+    def _table(self, table: Table) -> int:
+        if table not in self._tables:
+            arrays = table.knots, table.values, np.array([table.period, table.lead])
+            self._tables[table] = self.add("tables", *map(self._array, arrays), table.knots.size)
+        return self._tables[table]
+
+    def _array(self, values: np.ndarray) -> int:
+        key = values.tobytes()
+        if key not in self._arrays:
+            self._arrays[key] = len(self._sections["numbers"])
+            self._sections["numbers"] += values.tolist()
+        return self._arrays[key]
+
+    def _watched(self, block: Block) -> list[int]:
+        values = {value for entry in block.entries for value in entry[2:]}
+        return sorted(value for value in values if self._graph.level[value] > Level.PARAMETER)
+
+    def _kept(self, block: Block, smooth: set[int]) -> int:
+        watched = self._watched(block)
+        if not smooth.isdisjoint(watched):
+            return 1
+        return _KEPT_MODES if watched else 2  # two, for a step that is cut short now and then
+
+    def _block(self, block: Block, kept: int, manager: Block) -> list[int]:
+        pivots = [
+            (
+                pivot.node,
+                pivot.slot,
+                *self.span("neighbours", zip(pivot.neighbours)),
+                self.span("updates", zip(pivot.updates))[0],
+            )
+            for pivot in block.pivots
+        ]
+        entries = [
+            (
+                block.slots[entry[:2]],
+                self.register(entry.capacity),
+                self.register(entry.conductance),
+            )
+            for entry in block.entries
+        ]
+        return [
+            *self.span("pivots", pivots),
+            *self.span("entries", entries),
+            *self.span("watches", zip(map(self.register, self._watched(block)))),
+            *self.span("merges", ((manager.slots[pair],) for pair in block.remainder)),
+            len(block.slots),
+            kept,
+        ]

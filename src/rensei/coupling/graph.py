@@ -1,0 +1,234 @@
+"""Every expression of a model in one numbered graph, each distinct operation once."""
+
+import math
+from collections.abc import Callable, Iterable
+from enum import IntEnum
+
+from rensei.errors import ModelError
+from rensei.network.expression import Expression, Lookup, Parameter, Value, Wire
+from rensei.network.operations import OPERATIONS, calculate
+from rensei.network.table import Table
+
+ZERO, ONE = 0, 1
+
+
+class Level(IntEnum):
+    """How often a value changes."""
+
+    CONSTANT = 0
+    PARAMETER = 1
+    TIME = 2  # with time, inputs and sampled values
+    HELD = 3  # with coefficients, which are held over a step
+    LIVE = 4  # with the nodes, also within a step
+
+
+_LEAF_LEVELS = {
+    "parameter": Level.PARAMETER,
+    "step": Level.PARAMETER,
+    "time": Level.TIME,
+    "input": Level.TIME,
+    "memory": Level.TIME,
+    "node": Level.LIVE,
+    "supply": Level.LIVE,
+}
+_COMMUTATIVE = {"add", "multiply"}
+
+
+class Graph:
+    """Operations by number; an operation's operands have lower numbers than it has."""
+
+    def __init__(self, tunable: Callable[[Parameter], bool]) -> None:
+        self.operation: list[str] = []
+        self.operands: list[tuple[int, ...]] = []
+        self.level: list[Level] = []
+        self.value: list[float] = []  # with the parameters as given; NaN above their level
+        self.owner: list[str] = []  # the component that first asked for it
+        self.leaves: dict[int, Expression] = {}
+        self.tables: dict[int, Table] = {}
+        self.place = ""  # the owner of what is added now
+        self.rewrites: dict[str, Callable[[int], int]] = {}  # for marks such as "linear"
+        self._tunable = tunable
+        self._numbers: dict[object, int] = {}
+        self._interned: dict[Expression, int] = {}
+        self._following: dict[Wire, None] = {}
+        self.constant(0.0)
+        self.constant(1.0)
+
+    def intern(self, value: Value, owner: str | None = None) -> int:
+        """The number of a symbolic value."""
+        if owner is not None:
+            self.place = owner
+        if not isinstance(value, Expression):
+            return self.constant(float(value))
+        number = self._interned.get(value)
+        if number is None:
+            number = self._interned[value] = self._translate(value)
+        return number
+
+    def constant(self, value: float) -> int:
+        number = self._numbers.get(value)
+        if number is None:
+            number = self._numbers[value] = self._append("constant", (), Level.CONSTANT, value)
+        return number
+
+    def apply(self, operation: str, *operands: int) -> int:
+        """An operation on numbered values, folded where its result is plain."""
+        if operation in _COMMUTATIVE and operands[0] > operands[1]:
+            operands = operands[::-1]
+        key = (operation, operands)
+        number = self._numbers.get(key)
+        if number is None:
+            number = self._simplify(operation, operands)
+            if number is None:
+                number = self._record(operation, operands)
+            self._numbers[key] = number
+        return number
+
+    def held(self, number: int) -> int:
+        """The value as a coefficient: held over each step at its value in the middle."""
+        if self.level[number] <= Level.PARAMETER or self.operation[number] == "held":
+            return number
+        return self.mark("held", number, Level.HELD)
+
+    def mark(self, operation: str, number: int, level: Level, key: object = None) -> int:
+        """A copy of a value that stays apart from it."""
+        key = (operation, number, key)
+        if key not in self._numbers:
+            self._numbers[key] = self._append(operation, (number,), level, self.value[number])
+        return self._numbers[key]
+
+    def rebuild(self, number: int, operands: Iterable[int]) -> int:
+        """The same operation on other operands."""
+        operands = tuple(operands)
+        if operands == self.operands[number]:
+            return number
+        if self.operation[number] == "held":
+            return self.held(operands[0])
+        if number in self.tables:
+            return self.look_up(self.operation[number], self.tables[number], operands[0])
+        return self.apply(self.operation[number].replace("boundary", "copy"), *operands)
+
+    def negate(self, number: int) -> int:
+        return self.apply("subtract", ZERO, number)
+
+    def total(self, numbers: Iterable[int]) -> int:
+        """The sum, with the terms that change least added first so that they are added seldom."""
+        result = ZERO
+        for number in sorted(numbers, key=self.level.__getitem__):
+            result = self.apply("add", result, number)
+        return result
+
+    def reach(
+        self, targets: Iterable[int], enter: Callable[[int], bool] = lambda _: True
+    ) -> set[int]:
+        """The targets and all below them, not looking beneath a value that fails `enter`."""
+        found = set(targets)
+        waiting = list(found)
+        while waiting:
+            number = waiting.pop()
+            if enter(number):
+                for operand in self.operands[number]:
+                    if operand not in found:
+                        found.add(operand)
+                        waiting.append(operand)
+        return found
+
+    def _translate(self, value: Expression) -> int:
+        operation = value.operation
+        if operation in OPERATIONS:
+            return self.apply(operation, *[self.intern(operand) for operand in value.operands])
+        if isinstance(value, Wire):
+            return self._follow(value)
+        if isinstance(value, Parameter) and (value.fixed or not self._tunable(value)):
+            return self.constant(value.value)
+        if operation in _LEAF_LEVELS:
+            nominal = value.value if isinstance(value, Parameter) else math.nan
+            number = self._append(operation, (), _LEAF_LEVELS[operation], nominal)
+            self.leaves[number] = value
+            return number
+        operand = self.intern(value.operands[0])
+        if isinstance(value, Lookup):
+            return self.look_up(operation, value.table, operand)
+        if operation == "held":
+            return self.held(operand)
+        if operation == "last":
+            return self.mark("last", operand, Level.TIME)
+        if operation == "boundary":
+            operand = self.rewrites["linear"](operand)
+            number = self.mark("boundary", operand, max(self.level[operand], Level.TIME), value)
+            self.leaves[number] = value
+            return number
+        return self.rewrites[operation](operand)
+
+    def _follow(self, wire: Wire) -> int:
+        if wire in self._following:
+            loop = list(self._following)
+            members = [getattr(item, "name", "") for item in loop[loop.index(wire) :]]
+            raise ModelError(
+                f"These signals depend on each other in a loop: {', '.join(filter(None, members))}"
+                ". Put a node or a sampled value in the loop."
+            )
+        if wire.target is None:
+            raise ModelError(f"{self.place} reads a value that nothing supplies.")
+        self._following[wire] = None
+        place = self.place
+        number = self.intern(wire.target, wire.owner)
+        self.place = place
+        del self._following[wire]
+        return number
+
+    def look_up(self, operation: str, table: Table, argument: int) -> int:
+        key = (operation, table, argument)
+        if key not in self._numbers:
+            level = max(self.level[argument], Level.TIME)
+            self._numbers[key] = self._append(operation, (argument,), level, math.nan)
+            self.tables[self._numbers[key]] = table
+        return self._numbers[key]
+
+    def _simplify(self, operation: str, operands: tuple[int, ...]) -> int | None:
+        first, last = operands[0], operands[-1]
+        match operation:
+            case "add" if first == ZERO:
+                return last
+            case "subtract" if last in (ZERO, first):
+                return first if last == ZERO else ZERO
+            case "multiply" if first in (ZERO, ONE):
+                return last if first == ONE else ZERO
+            case "divide" if last == ONE:
+                return first
+            case "where" if self.level[first] == Level.CONSTANT:
+                return operands[1] if self.value[first] else last
+            case "where" if operands[1] == last:
+                return last
+            case "power" if self.level[last] == Level.CONSTANT < self.level[first]:
+                return self._plain_power(first, self.value[last])
+        return None
+
+    def _plain_power(self, base: int, exponent: float) -> int | None:
+        if exponent in (0, 1):
+            return base if exponent else ONE
+        if exponent == 0.5:
+            return self.apply("sqrt", base)
+        if exponent in (2, 3, 4):
+            half = self.apply("power", base, self.constant(exponent // 2))
+            square = self.apply("multiply", half, half)
+            return self.apply("multiply", square, base) if exponent == 3 else square
+        return None
+
+    def _record(self, operation: str, operands: tuple[int, ...]) -> int:
+        level = max([self.level[operand] for operand in operands])
+        value = math.nan
+        if level <= Level.PARAMETER:
+            value = calculate(operation, *[self.value[operand] for operand in operands])
+            if level == Level.CONSTANT and math.isfinite(value):
+                return self.constant(value)
+            level = Level.PARAMETER  # a failure stays an operation, so that it can be traced
+        return self._append(operation, operands, level, value)
+
+    def _append(self, operation: str, operands: tuple[int, ...], level: Level, value: float) -> int:
+        self.operation.append(operation)
+        self.operands.append(operands)
+        self.level.append(level)
+        self.value.append(value)
+        self.owner.append(self.place)
+        return len(self.level) - 1

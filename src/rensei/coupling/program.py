@@ -1,0 +1,318 @@
+"""Turn a joined model into a program for the runtime."""
+
+import math
+import sys
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from rensei.coupling.assembly import Assembly
+from rensei.coupling.elimination import Entry, plan
+from rensei.coupling.encoder import Encoder
+from rensei.coupling.equations import Equations
+from rensei.coupling.graph import ONE, ZERO, Level
+from rensei.coupling.methods import METHODS
+from rensei.coupling.subsystems import Partition, partition
+from rensei.coupling.variables import Kind, Variable
+from rensei.errors import ModelError
+from rensei.network.expression import STEP, TIME, Expression, Parameter
+from rensei.network.parameters import declarations
+from rensei.network.system import SETTINGS, System
+from rensei.network.units import Quantity, to_si
+
+_UNBOUNDED_SPEED = 1e9  # 1/s, assumed of a one-way term that acts on a massless node
+
+
+@dataclass(frozen=True)
+class Program:
+    """The bytes that the runtime steps, and what they mean."""
+
+    code: bytes
+    variables: list[Variable]
+    equations: Equations
+    partition: Partition
+
+    def of_kind(self, *kinds: Kind) -> list[Variable]:
+        return [variable for variable in self.variables if variable.kind in kinds]
+
+
+def compile_program(
+    assembly: Assembly, *, tunable: bool | Collection[str] = False, split: bool = True
+) -> Program:
+    """The program of a model whose weather has been supplied.
+
+    Parameters that are not `tunable` (all, none, or those named) are folded into constants.
+    """
+
+    def is_tunable(parameter: Parameter) -> bool:
+        return tunable if isinstance(tunable, bool) else parameter.name in tunable
+
+    with deep_recursion():
+        equations = Equations(assembly, is_tunable)
+        return _Writer(equations, partition(equations, split=split)).write()
+
+
+@contextmanager
+def deep_recursion() -> Iterator[None]:
+    """Expressions are walked by recursion, and a user's `sum` of many terms is deep."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, 100_000))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
+
+
+class _Writer:
+    def __init__(self, equations: Equations, cut: Partition) -> None:
+        self._equations = equations
+        self._partition = cut
+        self._assembly = equations.assembly
+        self._graph = equations.graph
+        self._encoder = Encoder(equations.graph)
+        self._variables: list[Variable] = []
+        self._totals: list[int] = []
+        self._pins = [self._graph.intern(Expression("supply")) for _ in equations.holds]
+
+    def write(self) -> Program:
+        equations, encoder, system = self._equations, self._encoder, self._assembly.system
+        if system.method == "forward" and equations.holds:
+            raise ModelError("Ideal heating and cooling need an implicit method. Use `exact`.")
+        counts = self._write_variables()
+        speed = self._speed()
+        drivers, varying = self._write_routines(speed)
+        self._write_rows(drivers, varying)
+        self._write_plans()
+        self._write_controls()
+        rules = [
+            encoder.span("points", ((z.real, z.imag, w.real, w.imag) for z, w in rule))
+            for rule in METHODS[system.method]
+        ]
+        switching = self._graph.reach(new for _, new in equations.switches.values())
+        encoder.add(
+            "header",
+            *counts,
+            list(METHODS).index(system.method),
+            *rules[0],
+            *rules[1],
+            encoder.register(speed),
+            self._assembly.has_weather,
+            any(self._graph.level[number] == Level.LIVE for number in varying),
+            any(self._needs_settling(number) for number in switching),
+        )
+        parameters = self._graph.reach(encoder.registers)
+        encoder.routine(item for item in parameters if self._graph.level[item] == Level.PARAMETER)
+        return Program(encoder.finish(), self._variables, equations, self._partition)
+
+    def _needs_settling(self, number: int) -> bool:
+        row = self._equations.rows.get(number)
+        if row is None:
+            return self._graph.operation[number] == "supply"
+        return row not in self._equations.stores
+
+    def _declare(
+        self,
+        name: str,
+        kind: Kind,
+        quantity: Quantity,
+        number: int,
+        index: int,
+        start: float = math.nan,
+    ) -> None:
+        _, factor, offset = to_si(quantity.unit)
+        lowest = math.nextafter(quantity.minimum, math.inf) if quantity.strict else quantity.minimum
+        encoder = self._encoder
+        encoder.add("ranges", lowest, quantity.maximum, factor, offset)
+        words = map(encoder.name, (name, quantity.range()))
+        reference = encoder.add("variables", kind, index, *words)
+        self._variables.append(Variable(reference, name, kind, quantity, start, number))
+
+    def _write_variables(self) -> tuple[int, int]:
+        """Registers begin with 0, 1, time, the nodes, inputs, memories and parameters."""
+        equations, graph, encoder = self._equations, self._graph, self._encoder
+        inputs = self._assembly.surface.inputs
+        for number in ZERO, ONE, graph.intern(TIME), *equations.leaves:
+            encoder.register(number)
+        self._declare(
+            "time", Kind.TIME, Quantity("s", "From 1 January 00:00"), graph.intern(TIME), 0
+        )
+        for index, leaf in enumerate(inputs):
+            number, start = graph.intern(leaf, leaf.name), graph.value[graph.intern(leaf.start)]
+            encoder.preset(number, start)
+            self._declare(leaf.name, Kind.INPUT, leaf.quantity, number, index, start)
+        for index, memory in enumerate(self._assembly.parts.memories):
+            encoder.register(number := graph.intern(memory))
+            self._declare(memory.name, Kind.MEMORY, memory.quantity, number, index)
+        parameter_count = self._write_parameters()
+        self._write_outputs()
+        for row, (node, leaf) in enumerate(zip(equations.nodes, equations.leaves, strict=True)):
+            start = graph.value[equations.starts[row]]
+            self._declare(node.name, Kind.NODE, node.quantity, leaf, row, start)
+            if row in equations.stores:
+                unit = f"{to_si(node.quantity.unit).unit}/s"
+                self._declare(f"der({node.name})", Kind.RATE, Quantity(unit), leaf, row)
+        return len(inputs), parameter_count
+
+    def _write_parameters(self) -> int:
+        graph, encoder, system = self._graph, self._encoder, self._assembly.system
+        for index, name in enumerate(SETTINGS):
+            number = graph.intern(STEP if name == "step" else Expression("step"))
+            encoder.preset(number, value := getattr(system, name))
+            self._declare(
+                name, Kind.PARAMETER, declarations(System)[name].quantity, number, index, value
+            )
+        count = len(SETTINGS)
+        parameters = [(item, graph.intern(item, item.name)) for item in self._assembly.parameters]
+        for item, number in parameters:
+            if graph.operation[number] == "parameter":
+                encoder.preset(number, item.value)
+                self._declare(item.name, Kind.PARAMETER, item.quantity, number, count, item.value)
+                count += 1
+        for item, number in parameters:
+            if graph.operation[number] != "parameter":
+                index = encoder.register(number)
+                self._declare(item.name, Kind.FIXED, item.quantity, number, index, item.value)
+        return count
+
+    def _write_outputs(self) -> None:
+        equations, graph = self._equations, self._graph
+        for output, number in zip(self._assembly.surface.outputs, equations.outputs, strict=True):
+            register = self._encoder.register(number)
+            self._declare(output.name, Kind.OUTPUT, output.quantity, number, register)
+            if output.quantity.unit == "W":
+                name, energy = f"{output.name}_energy", Quantity("J", f"Total of {output.name}")
+                self._declare(name, Kind.TOTAL, energy, number, len(self._totals), 0.0)
+                self._declare(f"der({name})", Kind.POWER, Quantity("W"), number, register)
+                self._totals.append(number)
+        for label, rate in equations.balance.items():
+            for direction, part in ("in", "maximum"), ("out", "minimum"):
+                number = graph.apply(part, rate, ZERO)
+                name = f"{label} {direction}"
+                self._declare(name, Kind.BALANCE, Quantity("J"), number, len(self._totals))
+                self._totals.append(number)
+
+    def _speed(self) -> int:
+        """A bound (1/s) on how fast a mode can turn or grow."""
+        equations, graph = self._equations, self._graph
+        lopsided = {
+            row
+            for (row, column), value in equations.capacity.items()
+            if equations.capacity.get((column, row)) != value
+        }
+        sizes = defaultdict(list, equations.one_way)
+        for (row, _), value in equations.conductance.items():
+            if row in lopsided:
+                sizes[row] = [*sizes[row], graph.apply("absolute", value)]
+        self._unsymmetric = set(sizes)
+        speed = ZERO
+        for row, terms in sizes.items():
+            graph.place = equations.nodes[row].owner
+            size = graph.total(terms)
+            if row in equations.stores:
+                own = graph.apply("divide", size, equations.capacity[row, row])
+            else:
+                own = graph.apply("where", size, graph.constant(_UNBOUNDED_SPEED), ZERO)
+            speed = graph.apply("maximum", speed, own)
+        return speed
+
+    def _write_routines(self, speed: int) -> tuple[dict[int, int], set[int]]:
+        """Returns the drivers' places, and everything that the coefficients are made from."""
+        equations, graph, encoder = self._equations, self._graph, self._encoder
+
+        def within_step(number: int) -> bool:
+            return graph.level[number] >= Level.HELD
+
+        def from_scratch(targets: Iterable[int]) -> set[int]:
+            found = graph.reach(targets, lambda number: graph.level[number] >= Level.TIME)
+            return {number for number in found if graph.level[number] >= Level.TIME}
+
+        means = graph.reach(
+            self._totals, lambda number: within_step(number) and graph.operation[number] != "held"
+        )
+        held = {number for number in means if graph.operation[number] == "held"}
+        matrices = [speed, *equations.capacity.values(), *equations.conductance.values()]
+        varying = graph.reach([*matrices, *equations.forcing.values(), *held], within_step)
+        checked = graph.reach((n for item in equations.requirements for n in item[:2]), within_step)
+        prescribed = {variable for _, variable in equations.forcing}
+        needed = varying | checked | means | prescribed
+        drivers = sorted(number for number in needed if graph.level[number] == Level.TIME)
+
+        encoder.routine(from_scratch(drivers))
+        encoder.routine(filter(within_step, varying))
+        encoder.routine(filter(within_step, checked - varying))
+        encoder.routine(filter(within_step, means - held))
+        encoder.routine(from_scratch(limit for hold in equations.holds for limit in hold.limits))
+        encoder.routine(from_scratch(new for _, new in equations.switches.values()))
+        encoder.routine(from_scratch(equations.outputs))
+        return {item: encoder.add("drivers", encoder.register(item)) for item in drivers}, varying
+
+    def _write_rows(self, drivers: dict[int, int], varying: set[int]) -> None:
+        equations, encoder = self._equations, self._encoder
+        register = encoder.register
+        terms: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        masses: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for (row, column), value in equations.conductance.items():
+            terms[row].append((register(value), register(equations.leaves[column])))
+        for (row, variable), value in equations.forcing.items():
+            terms[row].append((register(value), register(variable)))
+            if variable in drivers:
+                encoder.add("ramps", row, register(value), drivers[variable])
+        for (row, column), value in equations.capacity.items():
+            masses[row].append((register(value), column))
+        for row, node in enumerate(equations.nodes):
+            encoder.add(
+                "rows",
+                *encoder.span("terms", terms[row]),
+                *encoder.span("masses", masses[row]),
+                register(equations.starts[row]),
+                register(equations.capacity.get((row, row), ZERO)),
+                register(equations.conductance.get((row, row), ZERO)),
+                encoder.name(node.name),
+                equations.is_heat(row),
+                equations.leaves[row] in varying,
+            )
+        for (row, _), value in (*equations.conductance.items(), *equations.capacity.items()):
+            if row in self._unsymmetric and self._graph.level[value] > Level.PARAMETER:
+                encoder.add("probes", row, register(value))
+
+    def _write_plans(self) -> None:
+        """Three systems: a step, the massless nodes alone, and the capacities alone."""
+        equations, graph = self._equations, self._graph
+        smooth: set[int] = set()
+        for number, operation in enumerate(graph.operation):
+            if operation in ("node", "time") or (
+                operation not in ("less", "floor") and not smooth.isdisjoint(graph.operands[number])
+            ):
+                table = graph.tables.get(number)
+                if table is None or not table.jumps:
+                    smooth.add(number)
+        capacity, conductance = equations.capacity, equations.conductance
+        entries = [
+            Entry(*key, capacity.get(key, ZERO), conductance.get(key, ZERO))
+            for key in capacity | conductance
+        ]
+        holds = zip(equations.holds, self._pins, strict=True)
+        pins = [Entry(hold.row, hold.row, ZERO, pin) for hold, pin in holds]
+        everything = set(range(len(equations.nodes)))
+        for matrix, nodes in (
+            (entries + pins, everything),
+            (entries, everything - equations.stores),
+            ([Entry(*key, value, ZERO) for key, value in capacity.items()], equations.stores),
+        ):
+            self._encoder.plan(plan(matrix, self._partition, nodes), smooth)
+
+    def _write_controls(self) -> None:
+        equations, encoder = self._equations, self._encoder
+        register = encoder.register
+        for condition, value, message in equations.requirements:
+            early = self._graph.level[condition] == Level.PARAMETER
+            encoder.add(
+                "requirements", register(condition), register(value), encoder.name(message), early
+            )
+        for hold, pin in zip(equations.holds, self._pins, strict=True):
+            encoder.add("holds", hold.row, *map(register, (hold.heat, pin, *hold.limits)))
+        for start, new in equations.switches.values():
+            encoder.add("memories", register(start), register(new))
+        for number in self._totals:
+            encoder.add("totals", register(number))

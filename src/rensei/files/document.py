@@ -1,0 +1,107 @@
+"""The contents of a TOML model file, with those of its base merged in. Nothing is evaluated."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from rensei.errors import ModelError, unknown
+from rensei.files.library import library
+from rensei.text import read_text
+
+FORMAT = 1
+MOST_INCLUDES = 32  # files deep
+
+Document = dict[str, Any]
+
+
+def locate(name: str, folder: Path) -> Path:
+    """The file that a library name or a path means."""
+    if name in (models := library()):
+        return models[name]
+    path = folder / name
+    if path.suffix.lower() == ".toml" or path.is_file():
+        return path
+    raise unknown("The library", "model", name, models)
+
+
+def read_document(path: Path, within: tuple[Path, ...]) -> Document:
+    """`within` holds the files that include this one."""
+    if path.resolve() in within or len(within) >= MOST_INCLUDES:
+        chain = " includes ".join(item.name for item in (*within, path))
+        raise ModelError(
+            f"{chain}. Files must not include themselves, nor nest {MOST_INCLUDES} deep."
+        )
+    try:
+        document = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise ModelError(f"{path} is not valid TOML: {error}.") from None
+    version = document.pop("format", None)
+    if version != FORMAT or isinstance(version, bool):
+        found = "states no format" if version is None else f"is in format {version!r}"
+        raise ModelError(f"{path} {found}. This version of Rensei reads `format = {FORMAT}`.")
+    _check_shape(document, path)
+    for table in document, *document.get("components", {}).values():
+        if "type" in table:
+            table["type"] = table["type"], path.parent  # paths count from the file that has them
+    if "base" in document:
+        base = locate(document.pop("base"), path.parent)
+        inherited = read_document(base, (*within, path.resolve()))
+        for name in document.pop("without", []):
+            _remove(inherited, name, base)
+        document = _merged(inherited, document)
+    return document
+
+
+def _check_shape(document: Document, path: Path) -> None:
+    def require(key: str, holds: bool, example: str) -> None:
+        if not holds:
+            raise ModelError(f"{path}: `{key}` is {document[key]!r}. Write it as {example}.")
+
+    def are_names(value: object) -> bool:
+        return isinstance(value, list) and all(isinstance(item, str) for item in value)
+
+    for key in "type", "base":
+        require(key, isinstance(document.get(key, ""), str), f'{key} = "name"')
+    for key in "closed", "without":
+        require(key, are_names(document.get(key, [])), f'{key} = ["name", "name"]')
+    pairs = document.get("connections", [])
+    sound = isinstance(pairs, list) and all(are_names(pair) and len(pair) == 2 for pair in pairs)
+    require("connections", sound, 'connections = [["wall.inside", "room.air"]]')
+    exposed = document.get("expose", {})
+    sound = isinstance(exposed, dict) and all(map(are_names, exposed.values()))
+    require("expose", sound, 'a table [expose] of lines like outside = ["wall.outside"]')
+    components = document.get("components", {})
+    sound = isinstance(components, dict) and all(
+        isinstance(table, dict) and isinstance(table.get("type", ""), str)
+        for table in components.values()
+    )
+    require("components", sound, 'tables like [components.wall] with type = "Wall"')
+
+
+def _remove(document: Document, name: str, path: Path) -> None:
+    """Take a component out, with all that mentions it."""
+    if name not in document.get("components", {}):
+        raise unknown(str(path), "component", name, document.get("components", {}))
+
+    def kept(addresses: list[str]) -> list[str]:
+        return [address for address in addresses if address.partition(".")[0] != name]
+
+    del document["components"][name]
+    document["connections"] = [
+        pair for pair in document.get("connections", []) if kept(pair) == pair
+    ]
+    document["closed"] = kept(document.get("closed", []))
+    exposed = document.get("expose", {})
+    document["expose"] = {key: kept(members) for key, members in exposed.items() if kept(members)}
+
+
+def _merged(base: Document, changes: Document, *, top: bool = True) -> Document:
+    """Tables merge key by key, and connections add up. Any other value replaces the base's."""
+    merged = dict(base)
+    for key, value in changes.items():
+        if isinstance(value, dict) and isinstance(base.get(key), dict):
+            value = _merged(base[key], value, top=False)
+        elif top and key in ("connections", "closed"):
+            value = base.get(key, []) + value
+        merged[key] = value
+    return merged

@@ -1,0 +1,104 @@
+"""Functions that work on numbers and on symbolic values alike."""
+
+from collections.abc import Iterable
+from math import pi
+
+from rensei.network.expression import TIME, Expression, Lookup, Value
+from rensei.network.operations import calculate
+from rensei.network.table import Table
+
+
+def _apply(operation: str, *operands: Value) -> Value:
+    numbers = [operand for operand in operands if not isinstance(operand, Expression)]
+    if len(numbers) == len(operands):
+        return calculate(operation, *numbers)
+    return Expression(operation, *operands)
+
+
+def where(condition: Value, chosen: Value, otherwise: Value) -> Value:
+    """`chosen` while the condition holds, else `otherwise`."""
+    return _apply("where", condition, chosen, otherwise)
+
+
+def minimum(left: Value, right: Value) -> Value:
+    """The lesser of two values."""
+    return _apply("minimum", left, right)
+
+
+def maximum(left: Value, right: Value) -> Value:
+    """The greater of two values."""
+    return _apply("maximum", left, right)
+
+
+def clip(value: Value, lowest: Value, highest: Value) -> Value:
+    """The value, kept between two limits."""
+    return minimum(maximum(value, lowest), highest)
+
+
+def floor(value: Value) -> Value:
+    """The greatest whole number not above the value."""
+    return _apply("floor", value)
+
+
+def sqrt(value: Value) -> Value:
+    """The square root."""
+    return _apply("sqrt", value)
+
+
+def cbrt(value: Value) -> Value:
+    """The cube root."""
+    return _apply("cbrt", value)
+
+
+def exp(value: Value) -> Value:
+    """The exponential."""
+    return _apply("exp", value)
+
+
+def log(value: Value) -> Value:
+    """The natural logarithm."""
+    return _apply("log", value)
+
+
+def sin(angle: Value) -> Value:
+    """The sine of an angle in radians."""
+    return _apply("sin", angle)
+
+
+def cos(angle: Value) -> Value:
+    """The cosine of an angle in radians."""
+    return _apply("cos", angle)
+
+
+def tanh(value: Value) -> Value:
+    """The hyperbolic tangent."""
+    return _apply("tanh", value)
+
+
+def arctan2(rise: Value, run: Value) -> Value:
+    """The angle, in radians, of the direction (run, rise)."""
+    return _apply("arctan2", rise, run)
+
+
+def radians(degrees: Value) -> Value:
+    """An angle in degrees, as radians."""
+    return degrees * (pi / 180)
+
+
+def total(values: Iterable[Value]) -> Value:
+    """The sum, added pairwise so that long sums stay shallow."""
+    terms = list(values) or [0.0]
+    while len(terms) > 1:
+        pairs = [left + right for left, right in zip(terms[::2], terms[1::2], strict=False)]
+        terms = pairs + terms[2 * len(pairs) :]
+    return terms[0]
+
+
+def lookup(table: Table, argument: Value) -> Expression:
+    """The table's value at `argument`."""
+    return Lookup("lookup", table, argument)
+
+
+def series(table: Table) -> Expression:
+    """The table followed through time (s). Each step receives its exact total."""
+    return Lookup("series", table, TIME)

@@ -1,0 +1,178 @@
+"""The words in which a component writes its state equation, M dx/dt = C x + C0 x0 + R g."""
+
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from typing import Any
+
+from rensei.errors import ModelError, unknown
+from rensei.network.expression import STEP, TIME, Expression, Named, Unknown, Value, Wire
+from rensei.network.fluids import Fluid
+from rensei.network.functions import where
+from rensei.network.parts import Flow, Hold, Stream
+from rensei.network.ports import Contact, Port
+from rensei.network.scope import Scope
+from rensei.network.units import Quantity
+from rensei.network.weather import CHANNELS
+
+UNLIMITED = 1e12
+
+
+class Network(Scope):
+    """What `Component.build` writes on.
+
+    A *point* is a node, a boundary or a port. Each is also a value: its temperature.
+    """
+
+    time = TIME  # s from 1 January 00:00
+
+    def node(
+        self, name: str, *, capacity: Value = 0.0, start: Value = 20.0, unit: str = "degC"
+    ) -> Expression:
+        """An unknown. With no capacity (J/K for a temperature) it is always in balance."""
+        node = Unknown("node", self._full(name), Quantity(unit), start, self.path)
+        self._parts.nodes.append(node)
+        self._parts.capacities.append((node, node, capacity))
+        return node
+
+    def capacity(self, node: Expression, other: Expression, capacity: Value) -> None:
+        """Add to M: the balance of `node` stores `capacity` for each unit that `other` rises."""
+        if not (isinstance(node, Unknown) and isinstance(other, Unknown)):
+            raise ModelError("A capacity joins two nodes. Make each with net.node.")
+        self._parts.capacities.append((node, other, capacity))
+
+    def boundary(self, name: str, value: Value, *, unit: str = "degC") -> Expression:
+        """A prescribed value, which gives or takes any amount of heat."""
+        return Named("boundary", self._full(name), Quantity(unit), value)
+
+    def link(self, first: Expression, second: Expression, *, conductance: Value) -> Expression:
+        """A symmetric conductance (W/K). Returns the heat flow from `first` to `second`."""
+        rate = Expression("held", conductance) * (_point(first) - _point(second))
+        return self._flow(Flow(first, second, Wire(rate), self.path, conductance=conductance))
+
+    def source(self, point: Expression, rate: Value, *, label: str = "") -> Expression:
+        """Add `rate` (W for a temperature) to a point's balance, and return it.
+
+        The rate may depend on nodes; that feedback is solved for, not lagged. `label` names its
+        line in the energy balance.
+        """
+        wire = Wire(Expression("linear", rate))
+        return self._flow(Flow(None, _point(point), wire, self.path, label or self.path))
+
+    def stream(
+        self, *points: Expression, flow: Value | None = None, fluid: Fluid | None = None
+    ) -> Expression:
+        """Carry fluid through the points in turn; a negative flow (kg/s) runs backwards.
+
+        Left out, the flow follows from the mass balance and the fluid from the rest of the
+        circuit. Returns the flow.
+        """
+        if len(points) < 2:
+            raise ModelError("A stream needs at least two points: nodes, boundaries or ports.")
+        for first, second in pairwise(points):
+            if _point(first) is _point(second):
+                raise ModelError(f"A stream leads from {first!r} to itself. Remove one of them.")
+        stream = Stream(points, Wire(flow), fluid, self.path)
+        self._parts.streams.append(stream)
+        return stream.flow
+
+    def heat_port(
+        self,
+        name: str,
+        point: Expression | None = None,
+        *,
+        optional: bool = False,
+        contact: Contact | None = None,
+    ) -> Port:
+        """A port for heat. Given a point, it gives that temperature; otherwise it takes one.
+
+        An `optional` port is closed if nothing is connected to it.
+        """
+        port = self._port(name, "heat", point, optional)
+        port.contact = contact
+        return port
+
+    def fluid_port(self, name: str, *, optional: bool = False) -> Port:
+        """An end of one of this component's streams."""
+        return self._port(name, "fluid", None, optional)
+
+    def space_port(
+        self,
+        name: str,
+        point: Expression,
+        *,
+        accept: Callable[[list[Any]], object] | None = None,
+        conditions: Mapping[str, Value] | None = None,
+    ) -> Port:
+        """A well-mixed place, to which any number of heat and fluid ports connect.
+
+        Once the model is connected, `accept` is called with the offers of those ports' contacts,
+        and builds their links. The ports can read the `conditions`.
+        """
+        port = self._port(name, "fluid", point, optional=False)
+        port.accept = accept
+        port.conditions = conditions or {}
+        return port
+
+    def weather(self, channel: str) -> Expression:
+        """A quantity from the weather file, such as "temperature" or "wind_speed"."""
+        if channel not in CHANNELS:
+            raise unknown("The weather", "quantity", channel, CHANNELS)
+        return self._parts.weather.setdefault(channel, Wire())
+
+    def sample(
+        self,
+        name: str,
+        update: Callable[[Expression], Value],
+        *,
+        start: Value = 0.0,
+        period: Value | None = None,
+        unit: str = "1",
+    ) -> Expression:
+        """A value that is held through each step: a switch, or a sampled controller's memory.
+
+        At the start of each step, or of the first in each `period` (s), it becomes
+        `update(its last value)`.
+        """
+        memory = Unknown("memory", self._full(name), Quantity(unit), start, self.path)
+        last = Expression("last", memory)
+        following = update(last)
+        if period is not None:
+            following = where((TIME + 1e-6 * STEP) % period < STEP, following, last)
+        self._parts.memories[memory] = Wire(following)
+        return memory
+
+    def hold(
+        self,
+        point: Expression,
+        *,
+        low: Value = -UNLIMITED,
+        high: Value = UNLIMITED,
+        most_heating: Value = UNLIMITED,
+        most_cooling: Value = UNLIMITED,
+    ) -> Expression:
+        """Supply whatever heat keeps a point between two set points. Returns that heat (W)."""
+        heat = Expression("supply")
+        limits = (low, high, most_heating, most_cooling)
+        self._parts.holds.append(Hold(_point(point), limits, heat, self.path))
+        return heat
+
+    def _flow(self, flow: Flow) -> Expression:
+        flow.rate.owner = self.path
+        self._parts.flows.append(flow)
+        return flow.rate
+
+    def _port(self, name: str, kind: str, point: Expression | None, optional: bool) -> Port:
+        behind = None if point is None else _point(point)
+        port = Port(self._full(name), kind, behind, optional=optional)
+        self._name(name, [port])
+        self._parts.ports.append(port)
+        return port
+
+
+def _point(point: Expression) -> Expression:
+    if isinstance(point, Port) or getattr(point, "operation", "") in ("node", "boundary"):
+        return point
+    raise ModelError(
+        f"{point!r} is used as a point of the network. Give a node, a port, or a prescribed "
+        "value made with net.boundary(name, value)."
+    )

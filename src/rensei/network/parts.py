@@ -1,0 +1,69 @@
+"""The record that components leave when they build: the parts of one whole model."""
+
+from dataclasses import dataclass, field
+
+from rensei.network.expression import Expression, Parameter, Unknown, Value, Wire
+from rensei.network.fluids import Fluid
+from rensei.network.ports import Connections, Input, Output, Port
+
+
+@dataclass(eq=False, slots=True)
+class Flow:
+    """A rate (W between temperatures) out of `source` and into `sink`; no source means outside."""
+
+    source: Expression | None
+    sink: Expression
+    rate: Wire
+    owner: str
+    label: str = ""
+    conductance: Value | None = None  # set for a symmetric link
+
+
+@dataclass(eq=False, slots=True)
+class Stream:
+    """One mass flow (kg/s) through points in turn."""
+
+    points: tuple[Expression, ...]
+    flow: Wire
+    fluid: Fluid | None
+    owner: str
+
+
+@dataclass(eq=False, slots=True)
+class Hold:
+    """Whatever heat (W) keeps a node between two set points, within limits."""
+
+    node: Expression
+    limits: tuple[Value, Value, Value, Value]  # low, high (°C); most heating, most cooling (W)
+    heat: Expression
+    owner: str
+
+
+@dataclass(eq=False, slots=True)
+class Check:
+    """A condition that must hold; `{}` in the message stands for `value`."""
+
+    condition: Value
+    value: Value
+    message: str
+    owner: str
+
+
+@dataclass(eq=False)
+class Parts:
+    """Everything that the components of one model declared."""
+
+    components: dict[str, str] = field(default_factory=dict)  # class names by path
+    parameters: list[Parameter] = field(default_factory=list)
+    nodes: list[Unknown] = field(default_factory=list)
+    capacities: list[tuple[Unknown, Unknown, Value]] = field(default_factory=list)
+    flows: list[Flow] = field(default_factory=list)
+    streams: list[Stream] = field(default_factory=list)
+    holds: list[Hold] = field(default_factory=list)
+    memories: dict[Unknown, Wire] = field(default_factory=dict)  # each with its next value
+    checks: list[Check] = field(default_factory=list)
+    ports: list[Port] = field(default_factory=list)
+    inputs: list[Input] = field(default_factory=list)
+    outputs: list[Output] = field(default_factory=list)  # those that the results show
+    weather: dict[str, Wire] = field(default_factory=dict)
+    connections: Connections = field(default_factory=Connections)

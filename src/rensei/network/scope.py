@@ -1,0 +1,187 @@
+"""A component's names, and the parts that it is made of."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+from rensei.errors import ModelError, unknown
+from rensei.network.component import Component
+from rensei.network.expression import Expression, Parameter, Value
+from rensei.network.parameters import Declaration
+from rensei.network.parts import Check, Parts
+from rensei.network.ports import Input, Output, Port, Terminal
+from rensei.network.units import Quantity
+
+
+class _PlacedError(ModelError):
+    """An error that already names its component."""
+
+
+class Scope:
+    """The half of `Network` that deals in names: inputs, outputs, parts and their connections."""
+
+    def __init__(self, parts: Parts, path: str, *, shown: bool) -> None:
+        self.path = path
+        self.terminals: dict[str, list[Terminal]] = {}
+        self._parts = parts
+        self._shown = shown
+        self._shows_parts = False
+        self._children: dict[str, Self] = {}
+
+    def input(
+        self, name: str, *, unit: str, default: Value | None = None, description: str = ""
+    ) -> Expression:
+        """A signal from outside. With no default it must be connected or exposed."""
+        terminal = Input(self._full(name), Quantity(unit, description), default)
+        self._name(name, [terminal])
+        self._parts.inputs.append(terminal)
+        return terminal
+
+    def output(self, name: str, value: Value, *, unit: str, description: str = "") -> Expression:
+        """A signal for other components and a column of the results.
+
+        A power (unit "W") is reported as its mean over each interval.
+        """
+        terminal = Output(self._full(name), Quantity(unit, description), value, self.path)
+        self._name(name, [terminal])
+        if self._shown:
+            self._parts.outputs.append(terminal)
+        return terminal
+
+    def require(self, condition: Value, message: str, value: Value = 0.0) -> None:
+        """Refuse to run unless the condition holds. `{}` in the message stands for `value`."""
+        self._parts.checks.append(Check(condition, value, f"{self.path}: {message}", self.path))
+
+    def add(self, name: str, component: Component, *, shown: bool = True) -> Self:
+        """Build another component as a part of this one, and return its network.
+
+        Only in a system, and if `shown`, do the part's parameters and outputs show by name.
+        """
+        if name in self._children or not name or "." in name:
+            raise ModelError(f"{name!r} cannot name a part. Use a name once, and with no dot.")
+        child = type(self)(
+            self._parts, self._full(name), shown=shown and self._shown and self._shows_parts
+        )
+        self._children[name] = child
+        child.build(component)
+        return child
+
+    def build(self, component: Component) -> None:
+        """Run the component's `build` on symbolic parameters."""
+        self._parts.components[self.path] = type(component).__name__
+        self._shows_parts = component.shows_parts
+        try:
+            component.substitute(self._symbol).build(self)  # type: ignore[arg-type]
+        except ModelError as error:
+            if isinstance(error, _PlacedError) or not self.path:
+                raise
+            lead = "" if str(error).startswith(self.path) else f"{self.path}: "
+            raise _PlacedError(f"{lead}{error}") from None
+
+    def connect(self, first: str, second: str) -> None:
+        """Join two ports, or an output and an input. Each is named "part.name"."""
+        pairs = [(left, right) for left in self._find(first) for right in self._find(second)]
+        for left, right in pairs:
+            if isinstance(left, Port) and isinstance(right, Port):
+                self._parts.connections.joined.append((left, right))
+            elif isinstance(left, Output) and isinstance(right, Input):
+                self._drive(right, left)
+            elif isinstance(left, Input) and isinstance(right, Output):
+                self._drive(left, right)
+            else:
+                raise ModelError(
+                    f"Cannot connect the {type(left).__name__.lower()} {left.name} to the "
+                    f"{type(right).__name__.lower()} {right.name}. Connect a port to a port, "
+                    "or an output to an input."
+                )
+
+    def expose(self, name: str, *members: str) -> None:
+        """Make ports, inputs or an output of parts this component's own, under one name."""
+        terminals = [terminal for member in members for terminal in self._find(member)]
+        kinds = {type(terminal) for terminal in terminals}
+        if len(kinds) != 1 or (Output in kinds and len(terminals) > 1):
+            raise ModelError(
+                f"Cannot expose {', '.join(members) or 'nothing'} as {name!r}. "
+                "Give ports only, or inputs only, or one output."
+            )
+        if isinstance(source := terminals[0], Output):
+            quantity = source.quantity
+            self.output(name, source, unit=quantity.unit, description=quantity.description)
+        else:
+            self._name(name, terminals)
+
+    def close(self, port: str) -> None:
+        """Leave a part's port unconnected on purpose: nothing crosses it."""
+        for terminal in self._find(port):
+            if not isinstance(terminal, Port):
+                raise ModelError(f"Cannot close {terminal.name}, a signal. Only a port can be.")
+            self._parts.connections.closed.add(terminal)
+
+    def __getitem__(self, name: str) -> Expression:
+        """The value of one of this component's outputs, inputs or ports."""
+        if name not in self.terminals:
+            raise unknown(self.path, "port or signal", name, self.terminals)
+        return self.terminals[name][0]
+
+    def _full(self, name: str) -> str:
+        return f"{self.path}.{name}" if self.path else name
+
+    def _name(self, name: str, terminals: list[Terminal]) -> None:
+        if name in self.terminals:
+            raise ModelError(f"{self._full(name)} is declared twice. Rename one of them.")
+        self.terminals[name] = terminals
+
+    def _find(self, address: str) -> list[Terminal]:
+        part, _, name = address.partition(".")
+        if part not in self._children:
+            raise unknown(self.path or "The model", "component", part, self._children)
+        child = self._children[part]
+        if name in child.terminals:
+            return child.terminals[name]
+        if child._shows_parts and name.partition(".")[0] in child._children:
+            return child._find(name)
+        place = f"{child.path} ({self._parts.components[child.path]})"
+        raise unknown(place, "port or signal", name, child.terminals)
+
+    def _drive(self, target: Input, source: Output) -> None:
+        if target.quantity.unit != source.quantity.unit:
+            raise ModelError(
+                f"Unit mismatch: {source.name} gives {source.quantity.unit}, but {target.name} "
+                f"takes {target.quantity.unit}. Connect an output in {target.quantity.unit}."
+            )
+        drive(self._parts, target, source, source.name)
+
+    def _symbol(self, name: str, value: Any, declaration: Declaration) -> Any:
+        """What a declared number is inside `build`."""
+        quantity = declaration.quantity
+        if isinstance(value, Expression) and not declaration.signal:
+            self._keep_in_range(name, value, quantity)
+        elif isinstance(value, int | float) and self._shown:
+            symbol = Parameter(self._full(name), quantity, float(value))
+            self._parts.parameters.append(symbol)
+            symbol.fixed = isinstance(value, int)
+            value = value if symbol.fixed else symbol
+        if declaration.signal:
+            return self.input(
+                name, unit=quantity.unit, default=value, description=quantity.description
+            )
+        return value
+
+    def _keep_in_range(self, name: str, value: Expression, quantity: Quantity) -> None:
+        """A parameter worked out from others can leave its range when they change."""
+        if isinstance(value, Parameter) and value.quantity.range() == quantity.range():
+            return
+        low = value > quantity.minimum if quantity.strict else value >= quantity.minimum
+        message = f"{name} comes to {{}}, but must be {quantity.range()}."
+        self.require(low & (value <= quantity.maximum), message, value)
+
+
+def drive(parts: Parts, target: Input, source: Expression, name: str) -> None:
+    """Feed an input from `source`, which is called `name`."""
+    driven = parts.connections.driven
+    if target in driven:
+        raise ModelError(
+            f"{target.name} is fed by both {driven[target]} and {name}. Keep one connection."
+        )
+    driven[target] = name
+    target.target = source

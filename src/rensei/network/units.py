@@ -1,0 +1,56 @@
+"""Units are written as in Modelica ("W/(m2.K)"). Models work in SI, but for the few below."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+ZERO_CELSIUS = 273.15  # K
+
+
+class Conversion(NamedTuple):
+    """SI value = factor * value + offset."""
+
+    unit: str
+    factor: float = 1.0
+    offset: float = 0.0
+
+
+_NOT_SI = {
+    "degC": Conversion("K", offset=ZERO_CELSIUS),
+    "deg": Conversion("rad", math.pi / 180),
+    "h": Conversion("s", 3600.0),
+    "d": Conversion("s", 86400.0),
+    "1/h": Conversion("1/s", 1 / 3600),
+}
+
+
+def to_si(unit: str) -> Conversion:
+    """How a value in `unit` is given to an FMU's host."""
+    return _NOT_SI.get(unit) or Conversion(unit)
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    """What a number means, and the values that it may take."""
+
+    unit: str
+    description: str = ""
+    minimum: float = -math.inf
+    maximum: float = math.inf
+    strict: bool = False  # whether the minimum itself is excluded
+
+    def allows(self, value: float) -> bool:
+        low = value > self.minimum if self.strict else value >= self.minimum
+        return math.isfinite(value) and low and value <= self.maximum
+
+    def range(self) -> str:
+        """The valid values in words, such as "above 0 m"."""
+        limits = []
+        if self.minimum > -math.inf:
+            limits.append(f"{'above' if self.strict else 'at least'} {self.minimum:g}")
+        if self.maximum < math.inf:
+            limits.append(f"at most {self.maximum:g}")
+        unit = "" if self.unit == "1" else f" {self.unit}"
+        if not limits:
+            return f"a finite number{' in' if unit else ''}{unit}"
+        return " and ".join(limits) + unit

@@ -1,0 +1,1 @@
+"""The C library that steps any program, and its binding."""

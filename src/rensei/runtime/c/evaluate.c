@@ -1,0 +1,60 @@
+#include "evaluate.h"
+
+#include <math.h>
+
+/* Unlike fmin and fmax, these pass a NaN on, so that it is found. */
+static inline double lesser(double a, double b) { return a < b || a != a ? a : b; }
+static inline double greater(double a, double b) { return a > b || a != a ? a : b; }
+
+static double series(Evaluator *evaluator, Index table, double time)
+{
+    const Program *program = evaluator->program;
+    Index *cursor = &evaluator->cursors[table];
+    double from = time - evaluator->window, to = time + evaluator->window;
+    return from < to ? table_mean(program, table, cursor, from, to)
+                     : table_value(program, table, cursor, time, evaluator->from_left);
+}
+
+#define A registers[operation->first]
+#define B registers[operation->second]
+#define C registers[operation->third]
+#define TABLE operation->third
+#define EACH(name, formula)                                                           \
+    case OPERATION_##name:                                                            \
+        for (; operation < end; operation++) registers[operation->result] = (formula); \
+        break;
+
+void evaluate(Evaluator *evaluator, Routine routine)
+{
+    const Program *program = evaluator->program;
+    double *registers = evaluator->registers;
+    const Span runs = program->routines[routine];
+    for (const Run *run = program->runs + runs.first; run < program->runs + runs.end; run++) {
+        const Operation *operation = program->operations + run->operations.first;
+        const Operation *end = program->operations + run->operations.end;
+        switch (run->code) {
+            EACH(add, A + B)
+            EACH(subtract, A - B)
+            EACH(multiply, A * B)
+            EACH(divide, A / B)
+            EACH(minimum, lesser(A, B))
+            EACH(maximum, greater(A, B))
+            EACH(less, A < B ? 1.0 : A >= B ? 0.0 : NAN)
+            EACH(where, A == 0 ? C : A == A ? B : A)
+            EACH(copy, A)
+            EACH(absolute, fabs(A))
+            EACH(floor, floor(A))
+            EACH(sqrt, sqrt(A))
+            EACH(cbrt, cbrt(A))
+            EACH(power, pow(A, B))
+            EACH(exp, exp(A))
+            EACH(log, log(A))
+            EACH(sin, sin(A))
+            EACH(cos, cos(A))
+            EACH(tanh, tanh(A))
+            EACH(arctan2, atan2(A, B))
+            EACH(lookup, table_value(program, TABLE, &evaluator->cursors[TABLE], A, false))
+            EACH(series, series(evaluator, TABLE, A))
+        }
+    }
+}

@@ -1,0 +1,127 @@
+/* The model at one instant: its massless nodes, outputs and derivatives. */
+#include "simulation.h"
+
+#include <math.h>
+#include <string.h>
+
+#define MOST_PASSES 200
+#define SETTLED 1e-11 /* K */
+
+void load_time(Simulation *simulation, double time, double window, bool from_left)
+{
+    const Program *program = &simulation->program;
+    simulation->registers[REGISTER_TIME] = time;
+    simulation->evaluator.window = window;
+    simulation->evaluator.from_left = from_left;
+    for (Index i = 0; i < program->header->inputs; i++)
+        simulation->input_registers[i] =
+            simulation->inputs[i] + simulation->slopes[i] * (time - simulation->input_time);
+    memcpy(simulation->memory_registers, simulation->memories,
+           (size_t)program->count.memories * sizeof(double));
+}
+
+void load_nodes(Simulation *simulation, const double *values)
+{
+    memcpy(simulation->node_registers, values, (size_t)simulation->program.count.rows * sizeof(double));
+}
+
+bool drive_instant(Simulation *simulation)
+{
+    const Program *program = &simulation->program;
+    load_time(simulation, simulation->state->time, 0, simulation->state->from_left != 0);
+    evaluate(&simulation->evaluator, ROUTINE_DRIVERS);
+    for (Index i = 0; i < program->count.drivers; i++)
+        if (!isfinite(simulation->registers[program->drivers[i]]))
+            return fail_not_finite(simulation, program->drivers[i]);
+    return true;
+}
+
+/* One row of C x + f, with the values now in the registers. */
+double row_residual(const Simulation *simulation, Index row)
+{
+    const Program *program = &simulation->program;
+    const double *registers = simulation->registers;
+    double sum = 0;
+    for (Index i = program->rows[row].terms.first; i < program->rows[row].terms.end; i++)
+        sum += registers[program->terms[i].coefficient] * registers[program->terms[i].value];
+    return sum;
+}
+
+/* Moves the guess towards the result that it gave. Returns how far apart they were, in kelvin
+ * for temperatures and in tenths of the value for other nodes. */
+double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result)
+{
+    const Program *program = &simulation->program;
+    double largest = 0, along = 0, square = 0;
+    for (Index i = 0; i < program->count.rows; i++) {
+        if (!program->rows[i].is_watched) continue;
+        double error = result[i] - guess[i];
+        if (!program->rows[i].is_heat) error /= 0.05 * (fabs(result[i]) + fabs(guess[i])) + 1e-9;
+        const double difference = error - simulation->last_error[i];
+        along += simulation->last_error[i] * difference;
+        square += difference * difference;
+        simulation->last_error[i] = error;
+        if (fabs(error) > largest) largest = fabs(error);
+    }
+    double share = 1;
+    if (relaxation->pass++ && square > 0) share = -relaxation->factor * along / square;
+    relaxation->factor = share = share > 2 ? 2 : share > 0.01 ? share : share > 0 ? 0.01 : 0.5;
+    for (Index i = 0; i < program->count.rows; i++)
+        guess[i] = program->rows[i].is_watched ? guess[i] + share * (result[i] - guess[i]) : result[i];
+    return largest;
+}
+
+/* Brings the massless nodes in the registers into balance with the others. */
+bool settle(Simulation *simulation, double tolerance)
+{
+    const Program *program = &simulation->program;
+    Relaxation relaxation = {0, 1};
+    for (int pass = 0; pass < MOST_PASSES; pass++) {
+        bool any = false;
+        evaluate(&simulation->evaluator, ROUTINE_COEFFICIENTS);
+        for (Index i = 0; i < program->count.rows; i++) {
+            simulation->change[i] = 0;
+            if (span_size(program->rows[i].masses)) continue;
+            simulation->residual[i] = row_residual(simulation, i);
+            any = true;
+        }
+        if (!any) break;
+        if (!factor(simulation, &simulation->settler, &simulation->backward, 1)) return false;
+        solver_solve(&simulation->settler, simulation->residual, NULL, simulation->change, NULL);
+        for (Index i = 0; i < program->count.rows; i++)
+            simulation->change[i] += simulation->node_registers[i];
+        if (!check_nodes(simulation, simulation->change)) return false;
+        if (relax(simulation, &relaxation, simulation->node_registers, simulation->change) <= tolerance)
+            break;
+    }
+    return true;
+}
+
+/* Solves M dx/dt = C x + f with the values now in the registers. */
+bool find_rates(Simulation *simulation)
+{
+    const Program *program = &simulation->program;
+    for (Index i = 0; i < program->count.rows; i++) simulation->residual[i] = row_residual(simulation, i);
+    for (Index i = 0; i < program->count.holds; i++)
+        simulation->residual[program->holds[i].row] += simulation->registers[program->holds[i].heat];
+    if (!factor(simulation, &simulation->rater, &simulation->backward, 1)) return false;
+    solver_solve(&simulation->rater, simulation->residual, NULL, simulation->rates, NULL);
+    return check_nodes(simulation, simulation->rates);
+}
+
+bool observe(Simulation *simulation, Known wanted)
+{
+    if (simulation->known >= wanted) return true;
+    if (!prepare(simulation)) return false;
+    if (simulation->known < KNOWN_OUTPUTS) {
+        load_nodes(simulation, simulation->nodes);
+        if (!holds_aim(simulation, simulation->state->time, true) || !drive_instant(simulation) ||
+            !settle(simulation, SETTLED))
+            return false;
+        holds_observe(simulation);
+        evaluate(&simulation->evaluator, ROUTINE_OUTPUTS);
+    }
+    if (wanted == KNOWN_RATES && !find_rates(simulation)) return false;
+    simulation->known = wanted;
+    return true;
+}

@@ -1,0 +1,211 @@
+/* Loading a program. Every index in it is checked here, so that nothing else has to. */
+#include "program.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MOST_KEPT 16
+#define PREAMBLE 16
+
+uint32_t checksum(const void *bytes, size_t size)
+{
+    uint32_t table[256], sum = 0xffffffffu;
+    for (uint32_t byte = 0; byte < 256; byte++) {
+        uint32_t entry = byte;
+        for (int bit = 0; bit < 8; bit++) entry = (entry >> 1) ^ (entry & 1 ? 0xedb88320u : 0);
+        table[byte] = entry;
+    }
+    for (size_t i = 0; i < size; i++)
+        sum = (sum >> 8) ^ table[(sum ^ ((const unsigned char *)bytes)[i]) & 255];
+    return ~sum;
+}
+
+/* A lower-case letter is an index below this limit. Two capitals are a span that ends within it. */
+static Index limit(const Program *program, char field)
+{
+    switch (field) {
+    case 'c': return program->count.text;
+    case 'd': return program->count.drivers;
+    case 'n': return program->count.rows;
+    case 'r': return program->count.registers;
+    case 't': return program->count.names;
+    case 'B': return program->count.blocks;
+    case 'E': return program->count.entries;
+    case 'G': return program->count.merges;
+    case 'M': return program->count.masses;
+    case 'N': return program->count.neighbours;
+    case 'O': return program->count.operations;
+    case 'P': return program->count.pivots;
+    case 'T': return program->count.terms;
+    case 'U': return program->count.runs;
+    case 'W': return program->count.watches;
+    case 'Z': return program->count.points;
+    default: return INT32_MAX;
+    }
+}
+
+static bool fields_fit(const Program *program, const void *records, Index count, const char *fields)
+{
+    const Index *value = records;
+    for (Index record = 0; record < count && *fields; record++)
+        for (const char *field = fields; *field; field++, value++) {
+            Index most = limit(program, *field);
+            if (*value < 0) return false;
+            if (*field >= 'A' && *field <= 'Z') {
+                if (value[0] > value[1] || value[1] > most) return false;
+                field++, value++;
+            } else if (*value >= most)
+                return false;
+        }
+    return true;
+}
+
+static bool header_fits(const Program *program)
+{
+    if (program->count.header != 1 || program->count.routines != ROUTINE_COUNT ||
+        program->count.plans != PLAN_COUNT || program->count.owners != program->count.registers ||
+        program->count.ranges != program->count.variables || program->count.text == 0 ||
+        program->text[program->count.text - 1] != 0)
+        return false;
+    const Header *header = program->header;
+    const Index sizes[] = {span_size(header->general), span_size(header->narrow)};
+    for (int rule = 0; rule < 2; rule++)
+        if (sizes[rule] != 1 && sizes[rule] != 4 && sizes[rule] != MOST_LANES) return false;
+    int64_t leading = (int64_t)REGISTER_NODES + program->count.rows + header->inputs +
+                      program->count.memories + header->parameters;
+    return header->parameters >= SETTING_COUNT && header->method <= METHOD_FORWARD &&
+           leading <= program->count.registers;
+}
+
+static bool tables_fit(const Program *program)
+{
+    for (Index i = 0; i < program->count.numbers; i++)
+        if (!isfinite(program->numbers[i])) return false;
+    for (Index i = 0; i < program->count.tables; i++) {
+        const Table *table = &program->tables[i];
+        int64_t room = (int64_t)program->count.numbers - table->count;
+        if (table->count < 1 || table->knots > room || table->values > room ||
+            table->spans > program->count.numbers - 2)
+            return false;
+    }
+    return true;
+}
+
+static bool runs_fit(const Program *program)
+{
+    for (Index i = 0; i < program->count.runs; i++) {
+        const Run *run = &program->runs[i];
+        bool tabled = run->code == OPERATION_lookup || run->code == OPERATION_series;
+        Index most = tabled ? program->count.tables : program->count.registers;
+        if (run->code >= OPERATION_COUNT) return false;
+        for (Index k = run->operations.first; k < run->operations.end; k++)
+            if (program->operations[k].third >= most) return false;
+    }
+    return true;
+}
+
+static bool block_fits(const Program *program, const Block *block, const Block *manager)
+{
+    int64_t slots = span_size(block->merges);
+    for (Index i = block->pivots.first; i < block->pivots.end; i++) {
+        const Pivot *pivot = &program->pivots[i];
+        int64_t degree = span_size(pivot->neighbours);
+        slots += 1 + 2 * degree;
+        if (pivot->slot + 2 * degree >= block->slots ||
+            pivot->updates + degree * degree > program->count.updates)
+            return false;
+        for (int64_t k = 0; k < degree * degree; k++)
+            if (program->updates[pivot->updates + k] >= block->slots) return false;
+    }
+    for (Index i = block->entries.first; i < block->entries.end; i++)
+        if (program->entries[i].slot >= block->slots) return false;
+    for (Index i = block->merges.first; i < block->merges.end; i++)
+        if (program->merges[i] >= manager->slots) return false;
+    return slots == block->slots && block->kept >= 1 && block->kept <= MOST_KEPT;
+}
+
+static bool plans_fit(const Program *program)
+{
+    for (int i = 0; i < PLAN_COUNT; i++) {
+        Span plan = program->plans[i];
+        if (span_size(plan) < 1) return false;
+        for (Index k = plan.first; k < plan.end; k++)
+            if (!block_fits(program, &program->blocks[k], &program->blocks[plan.end - 1]))
+                return false;
+    }
+    return true;
+}
+
+static Index count_of_kind(const Program *program, Index kind)
+{
+    switch (kind) {
+    case KIND_TIME: return 1;
+    case KIND_PARAMETER: return program->header->parameters;
+    case KIND_INPUT: return program->header->inputs;
+    case KIND_MEMORY: return program->count.memories;
+    case KIND_TOTAL:
+    case KIND_BALANCE: return program->count.totals;
+    case KIND_NODE:
+    case KIND_RATE: return program->count.rows;
+    case KIND_FIXED:
+    case KIND_OUTPUT:
+    case KIND_POWER: return program->count.registers;
+    default: return 0;
+    }
+}
+
+static bool variables_fit(const Program *program)
+{
+    for (Index i = 0; i < program->count.variables; i++)
+        if (program->variables[i].index >= count_of_kind(program, program->variables[i].kind))
+            return false;
+    return true;
+}
+
+/* Steps over one section, and returns its records, or NULL if the file ends first. */
+static const void *section(const char **at, const char *end, size_t record, Index *count)
+{
+    uint64_t size;
+    if (!*at || end - *at < (ptrdiff_t)sizeof size) return *at = NULL;
+    memcpy(&size, *at, sizeof size);
+    const char *records = *at + sizeof size;
+    if (size > (uint64_t)(end - records) || size % record || size / record >= INT32_MAX)
+        return *at = NULL;
+    *count = (Index)(size / record);
+    *at = records + (size + 7) / 8 * 8;
+    return records;
+}
+
+const char *program_load(Program *program, const void *bytes, size_t size)
+{
+    uint32_t format;
+    memset(program, 0, sizeof *program);
+    if (size < PREAMBLE || memcmp(bytes, "RENSEI\r\n", 8)) return "it is not a Rensei program";
+    memcpy(&format, (const char *)bytes + 8, sizeof format);
+    memcpy(&program->checksum, (const char *)bytes + 12, sizeof program->checksum);
+    if (format != PROGRAM_FORMAT) return "it is in the format of another version";
+    if (size % 8 || checksum((const char *)bytes + PREAMBLE, size - PREAMBLE) != program->checksum)
+        return "it is cut off or damaged";
+    if (!(program->bytes = malloc(size))) return "there is not enough memory";
+    memcpy(program->bytes, bytes, size);
+
+    const char *at = (char *)program->bytes + PREAMBLE, *end = (char *)program->bytes + size;
+#define X(type, name, fields) program->name = section(&at, end, sizeof(type), &program->count.name);
+    PROGRAM_SECTIONS(X)
+#undef X
+    bool sound = at == end;
+#define X(type, name, fields) \
+    sound = sound && fields_fit(program, program->name, program->count.name, fields);
+    PROGRAM_SECTIONS(X)
+#undef X
+    sound = sound && header_fits(program) && tables_fit(program) && runs_fit(program) &&
+            plans_fit(program) && variables_fit(program);
+    return sound ? NULL : "its parts do not fit together";
+}
+
+void program_free(Program *program)
+{
+    free(program->bytes);
+    program->bytes = NULL;
+}

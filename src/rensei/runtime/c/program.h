@@ -1,0 +1,150 @@
+/* A program: the flat arrays that describe one model, as coupling/encoder.py writes them.
+ *
+ * The file is "RENSEI\r\n", the format version and the CRC-32 of the rest (32 bits each), then
+ * the sections below in order. Each is its size in bytes (64 bits) and its records, padded to a
+ * multiple of 8 bytes. All numbers are little-endian. */
+#ifndef RENSEI_PROGRAM_H
+#define RENSEI_PROGRAM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define PROGRAM_FORMAT 1
+#define MOST_LANES 8
+
+typedef int32_t Index;
+typedef struct { Index first, end; } Span;
+
+/* Registers begin with these, then the nodes, inputs, memories and parameters. */
+enum { REGISTER_ZERO, REGISTER_ONE, REGISTER_TIME, REGISTER_NODES };
+enum { PARAMETER_STEP, PARAMETER_WARM_UP, PARAMETER_TOLERANCE, SETTING_COUNT };
+enum { METHOD_EXACT, METHOD_BACKWARD, METHOD_CRANK_NICOLSON, METHOD_RADAU, METHOD_FORWARD };
+enum { PLAN_STEP, PLAN_MASSLESS, PLAN_CAPACITY, PLAN_COUNT };
+
+typedef enum {
+    ROUTINE_DRIVERS,      /* what depends on time, inputs and memories alone */
+    ROUTINE_COEFFICIENTS, /* M, C and the forcing's factors, from the drivers and the nodes */
+    ROUTINE_REQUIREMENTS, /* follows the coefficients */
+    ROUTINE_MEANS,        /* powers over a step, from held coefficients and mean values */
+    ROUTINE_LIMITS,       /* this one and the next two need nothing but the parameters' routine */
+    ROUTINE_SWITCHES,
+    ROUTINE_OUTPUTS,
+    ROUTINE_PARAMETERS,
+    ROUTINE_COUNT
+} Routine;
+
+#define OPERATION_CODES(X)                                                                       \
+    X(add) X(subtract) X(multiply) X(divide) X(minimum) X(maximum) X(less) X(where) X(copy)      \
+    X(absolute) X(floor) X(sqrt) X(cbrt) X(power) X(exp) X(log) X(sin) X(cos) X(tanh) X(arctan2) \
+    X(lookup) X(series)
+#define X(name) OPERATION_##name,
+enum { OPERATION_CODES(X) OPERATION_COUNT };
+#undef X
+
+typedef enum {
+    KIND_TIME,
+    KIND_PARAMETER,
+    KIND_FIXED, /* a parameter that shaped the network */
+    KIND_INPUT,
+    KIND_OUTPUT,
+    KIND_TOTAL, /* the integral of a power */
+    KIND_NODE,
+    KIND_RATE,  /* a node's derivative */
+    KIND_POWER, /* a total's derivative */
+    KIND_MEMORY,
+    KIND_BALANCE,
+    KIND_COUNT
+} Kind;
+
+typedef struct {
+    Index inputs, parameters, method;
+    Span general, narrow; /* points: for any model, and for one in which no mode turns */
+    Index speed;          /* a bound on how fast a mode turns or grows, 1/s */
+    Index has_weather;
+    Index nonlinear;       /* whether a coefficient depends on a node */
+    Index switches_settle; /* whether a switch reads a massless node or a held node's heat */
+} Header;
+
+typedef struct { double z_real, z_imaginary, w_real, w_imaginary; } Point;
+typedef struct { double minimum, maximum, factor, offset; } Range; /* SI = factor x + offset */
+typedef struct { Index knots, values, spans, count; } Table;       /* spans: period, lead */
+typedef struct { Index result, first, second, third; } Operation;  /* a table is the third */
+typedef struct { Index code; Span operations; } Run;
+typedef struct { Index coefficient, value; } Term;
+typedef struct { Index coefficient, column; } Mass;
+typedef struct {
+    Span terms, masses;
+    Index start, capacity, conductance; /* the last two on the diagonal */
+    Index name, is_heat, is_watched;    /* watched: some coefficient depends on it */
+} Row;
+typedef struct { Index row, coefficient, driver; } Ramp;
+typedef struct { Index condition, value, message, of_parameters; } Requirement;
+typedef struct { Index row, heat, pin, low, high, most_heating, most_cooling; } Hold;
+typedef struct { Index start, next; } Memory;
+typedef struct { Index row, value; } Probe; /* a coefficient on which a step's division rests */
+typedef struct { Index node, slot; Span neighbours; Index updates; } Pivot;
+typedef struct { Index slot, capacity, conductance; } Entry;
+typedef struct { Span pivots, entries, watches, merges; Index slots, kept; } Block;
+typedef struct { Index kind, index, name, valid_range; } Variable;
+
+/* Each section with its record type and what its fields refer to; see `limit` in program.c. */
+#define PROGRAM_SECTIONS(X)                  \
+    X(double, registers, "")                 \
+    X(double, numbers, "")                   \
+    X(Point, points, "")                     \
+    X(Range, ranges, "")                     \
+    X(char, text, "")                        \
+    X(Index, names, "c")                     \
+    X(Header, header, "+++ZZZZr+++")         \
+    X(Index, owners, "t")                    \
+    X(Table, tables, "++++")                 \
+    X(Operation, operations, "rrr+")         \
+    X(Run, runs, "+OO")                      \
+    X(Span, routines, "UU")                  \
+    X(Index, drivers, "r")                   \
+    X(Term, terms, "rr")                     \
+    X(Mass, masses, "rn")                    \
+    X(Row, rows, "TTMMrrrt++")               \
+    X(Ramp, ramps, "nrd")                    \
+    X(Requirement, requirements, "rrt+")     \
+    X(Hold, holds, "nrrrrrr")                \
+    X(Memory, memories, "rr")                \
+    X(Index, totals, "r")                    \
+    X(Probe, probes, "nr")                   \
+    X(Index, neighbours, "n")                \
+    X(Index, updates, "+")                   \
+    X(Pivot, pivots, "n+NN+")                \
+    X(Entry, entries, "+rr")                 \
+    X(Index, watches, "r")                   \
+    X(Index, merges, "+")                    \
+    X(Block, blocks, "PPEEWWGG++")           \
+    X(Span, plans, "BB")                     \
+    X(Variable, variables, "++tt")
+
+typedef struct {
+    void *bytes;
+    uint32_t checksum;
+#define X(type, name, fields) const type *name;
+    PROGRAM_SECTIONS(X)
+#undef X
+    struct {
+#define X(type, name, fields) Index name;
+        PROGRAM_SECTIONS(X)
+#undef X
+    } count;
+} Program;
+
+/* Copies and checks the bytes. Returns what is wrong with them, or NULL. */
+const char *program_load(Program *program, const void *bytes, size_t size);
+void program_free(Program *program);
+uint32_t checksum(const void *bytes, size_t size);
+
+static inline const char *program_name(const Program *program, Index name)
+{
+    return program->text + program->names[name];
+}
+
+static inline Index span_size(Span span) { return span.end - span.first; }
+
+#endif

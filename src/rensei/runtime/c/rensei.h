@@ -1,0 +1,75 @@
+/* The runtime's interface. It has no global state, and allocates only in rensei_create.
+ *
+ * A function that returns bool returns false on failure; rensei_message then says why. Variables
+ * are numbered as in the program, and are in the model's own units (temperatures in degC). */
+#ifndef RENSEI_H
+#define RENSEI_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#if !defined(RENSEI_SHARED)
+#define RENSEI_API
+#elif defined(_WIN32)
+#define RENSEI_API __declspec(dllexport)
+#else
+#define RENSEI_API __attribute__((visibility("default")))
+#endif
+
+typedef struct Simulation Simulation;
+
+typedef struct {
+    double steps, passes, divisions; /* steps taken, their solves, and the pieces of those */
+    double fallbacks;                /* steps too fast to divide, taken by `backward` instead */
+    double unconverged;              /* steps whose coefficients had not settled */
+    double factorisations;           /* of single subsystems */
+    double stored;                   /* J, the heat that the nodes have gained */
+} Statistics;
+
+/* Returns NULL, with the reason in `problem`, if the program is not sound. */
+RENSEI_API Simulation *rensei_create(const void *program, size_t size, const char **problem);
+RENSEI_API void rensei_free(Simulation *simulation);
+RENSEI_API const char *rensei_message(const Simulation *simulation);
+
+/* Back to how it was created. The last warm-up is remembered. */
+RENSEI_API void rensei_reset(Simulation *simulation);
+
+/* Sets a parameter, an input, a node or a total. Before the start, a node's value is its start. */
+RENSEI_API bool rensei_set(Simulation *simulation, int32_t variable, double value);
+/* An input's change per second through the next advance. */
+RENSEI_API bool rensei_set_slope(Simulation *simulation, int32_t variable, double slope);
+/* Reads any variables as they are at this instant. Reading never changes the run. */
+RENSEI_API bool rensei_get(Simulation *simulation, const int32_t *variables, size_t count,
+                           double *values);
+
+/* Starts at `time`, after the warm-up if the model has weather. */
+RENSEI_API bool rensei_start(Simulation *simulation, double time);
+/* Steps to `until` on the grid of the internal step; the last step may be a short one. */
+RENSEI_API bool rensei_advance(Simulation *simulation, double until);
+/* Moves the nodes to their steady state under the present inputs and switches. */
+RENSEI_API bool rensei_steady(Simulation *simulation);
+
+/* For each of `rows` times: sets the inputs and their slopes from that row of `inputs` and
+ * `slopes` (either may be NULL), advances to the time, and reads the variables into that row of
+ * `values`. Returns the number of rows done. */
+RENSEI_API size_t rensei_run(Simulation *simulation, size_t rows, const double *times,
+                             const double *inputs, const double *slopes, const int32_t *variables,
+                             size_t count, double *values);
+
+/* For a host that integrates by itself: sets the time. With `from_left`, a schedule that jumps at
+ * that time still has its old value. */
+RENSEI_API bool rensei_set_time(Simulation *simulation, double time, bool from_left);
+/* Updates the sampled values if the time is a point of the grid at which they have not been. */
+RENSEI_API bool rensei_switch(Simulation *simulation);
+/* The first point of the grid after the present time. */
+RENSEI_API double rensei_next_grid_time(const Simulation *simulation);
+
+/* The whole state as bytes, which only the same program accepts. */
+RENSEI_API size_t rensei_state_size(const Simulation *simulation);
+RENSEI_API void rensei_save(const Simulation *simulation, void *bytes);
+RENSEI_API bool rensei_restore(Simulation *simulation, const void *bytes, size_t size);
+
+RENSEI_API void rensei_statistics(const Simulation *simulation, Statistics *statistics);
+
+#endif

@@ -1,0 +1,120 @@
+/* What the runtime's files share. */
+#ifndef RENSEI_SIMULATION_H
+#define RENSEI_SIMULATION_H
+
+#include "evaluate.h"
+#include "rensei.h"
+#include "solver.h"
+
+#define MOST_DIVISIONS 1024
+#define LATEST_TIME 1e12 /* s */
+
+/* The state is one array of doubles: these, then the arrays of STATE_ARRAYS. */
+typedef struct {
+    double time, started, from_left;
+    double switched; /* the time at which the sampled values were last updated */
+    double probed_step, probed_divisions;
+    Statistics statistics;
+} Scalars;
+
+#define STATE_ARRAYS(X)                         \
+    X(parameters, program->header->parameters)  \
+    X(inputs, program->header->inputs)          \
+    X(slopes, program->header->inputs)          \
+    X(nodes, program->count.rows)               \
+    X(given, program->count.rows) /* whether a node's start was set from outside */ \
+    X(memories, program->count.memories)        \
+    X(totals, program->count.totals)            \
+    X(modes, program->count.holds)              \
+    X(probed, program->count.probes)
+
+#define WORK_ARRAYS(X)                          \
+    X(early, program->count.drivers)            \
+    X(middles, program->count.drivers)          \
+    X(changes, program->count.drivers) /* over the step */ \
+    X(limits, 4 * (size_t)program->count.holds) \
+    X(releases, program->count.holds)           \
+    X(next_memories, program->count.memories)   \
+    X(residual, program->count.rows)            \
+    X(ramp, program->count.rows)                \
+    X(piece_ramp, program->count.rows)          \
+    X(change, program->count.rows)              \
+    X(mean_change, program->count.rows)         \
+    X(end, program->count.rows)                 \
+    X(mean, program->count.rows)                \
+    X(guess, program->count.rows)               \
+    X(last_error, program->count.rows)          \
+    X(rates, program->count.rows)               \
+    X(reference, program->count.rows)           \
+    X(trial, program->count.rows)               \
+    X(reach, program->count.rows)
+
+/* How much of the present instant has been worked out. */
+typedef enum { KNOWN_NOTHING, KNOWN_PARAMETERS, KNOWN_OUTPUTS, KNOWN_RATES } Known;
+
+struct Simulation {
+    Program program;
+    Evaluator evaluator;
+    double *registers, *node_registers, *input_registers, *memory_registers, *parameter_registers;
+    Solver stepper, prober, settler, rater;
+    Rule general, narrow, backward;
+    Known known;
+    double input_time; /* the time at which the inputs have their stated values */
+
+    Scalars *state;
+    size_t state_size;   /* in bytes */
+    void *cold, *warm;   /* the state before and after the last warm-up */
+#define X(name, count) double *name;
+    STATE_ARRAYS(X)
+    WORK_ARRAYS(X)
+#undef X
+    char message[1024];
+};
+
+/* Aitken's relaxation of a fixed-point iteration on the watched nodes. */
+typedef struct {
+    int pass;
+    double factor;
+} Relaxation;
+
+/* fault.c */
+#if defined(__GNUC__) && !defined(_WIN32)
+__attribute__((format(printf, 2, 3)))
+#endif
+bool fail(Simulation *simulation, const char *format, ...);
+bool fail_not_finite(Simulation *simulation, Index place);
+bool check_nodes(Simulation *simulation, const double *values);
+bool check_requirements(Simulation *simulation, bool of_parameters);
+bool factor(Simulation *simulation, Solver *solver, const Rule *rule, double step);
+
+/* simulation.c */
+bool prepare(Simulation *simulation);
+void touch(Simulation *simulation);
+
+/* instant.c */
+void load_time(Simulation *simulation, double time, double window, bool from_left);
+void load_nodes(Simulation *simulation, const double *values);
+bool drive_instant(Simulation *simulation);
+double row_residual(const Simulation *simulation, Index row);
+double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result);
+bool settle(Simulation *simulation, double tolerance);
+bool find_rates(Simulation *simulation);
+bool observe(Simulation *simulation, Known wanted);
+
+/* step.c */
+bool take_step(Simulation *simulation, double step);
+
+/* division.c */
+bool choose_division(Simulation *simulation, double step, const Rule **rule, int *pieces);
+
+/* forward.c */
+bool step_forward(Simulation *simulation, double step);
+
+/* hold.c */
+bool holds_aim(Simulation *simulation, double time, bool from_left);
+void holds_pin(Simulation *simulation, bool pinned);
+void holds_force(Simulation *simulation, int pieces);
+bool holds_review(Simulation *simulation, double step, double ramp_share);
+void holds_observe(Simulation *simulation);
+
+#endif

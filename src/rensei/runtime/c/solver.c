@@ -1,0 +1,187 @@
+/* Keeps factorisations for reuse, and picks the kernel for the method and the processor. */
+#include "solver.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define JOIN_(name, variant) name##_##variant
+#define JOIN(name, variant) JOIN_(name, variant)
+
+#define TARGET
+#define LANES 1
+#define VARIANT 1
+#include "kernel.h"
+#define LANES 4
+#define VARIANT 4
+#include "kernel.h"
+#define LANES 8
+#define VARIANT 8
+#include "kernel.h"
+#undef TARGET
+
+/* The AVX2 kernels fuse no operations, so every processor gives the same bits. */
+#if defined(__x86_64__) && defined(__GNUC__)
+#include <cpuid.h>
+#define TARGET __attribute__((target("avx2")))
+#define LANES 4
+#define VARIANT 4_wide
+#include "kernel.h"
+#define LANES 8
+#define VARIANT 8_wide
+#include "kernel.h"
+#define WIDE(name, lanes) (solver->wide_vectors ? name##_##lanes##_wide : name##_##lanes)
+
+static bool has_wide_vectors(void)
+{
+    unsigned a, b, c, d;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE)) return false;
+    __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    return (a & 6) == 6 && __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2);
+}
+#else
+#define WIDE(name, lanes) name##_##lanes
+static bool has_wide_vectors(void) { return false; }
+#endif
+
+#define KERNEL(name) \
+    (solver->rule->lanes == 1 ? name##_1 : solver->rule->lanes == 4 ? WIDE(name, 4) : WIDE(name, 8))
+
+/* A key is a serial number, then the step, the rule, and what is watched. */
+enum { KEY_SERIAL, KEY_STEP, KEY_POINT, KEY_WATCHES };
+
+static void put(Lanes *lanes, int lane, Complex_1 value)
+{
+    lanes->real[lane] = value.real[0];
+    lanes->imaginary[lane] = value.imaginary[0];
+}
+
+void rule_prepare(Rule *rule, const Point *points, int count)
+{
+    memset(rule, 0, sizeof *rule);
+    rule->lanes = count;
+    for (int lane = 0; lane < count; lane++) {
+        const Point *point = &points[lane];
+        const double square = point->z_real * point->z_real + point->z_imaginary * point->z_imaginary;
+        const Complex_1 z = {{point->z_real}, {point->z_imaginary}},
+                        w = {{point->w_real}, {point->w_imaginary}},
+                        inverse = {{point->z_real / square}, {-point->z_imaginary / square}};
+        put(&rule->z, lane, z);
+        put(&rule->w, lane, w);
+        put(&rule->inverse, lane, inverse);
+        put(&rule->inverse_square, lane, times_1(inverse, inverse));
+        put(&rule->w_over_z, lane, times_1(w, inverse));
+        rule->ramp_share += real_sum_1(times_1(w, inverse), times_1(inverse, inverse));
+    }
+}
+
+static size_t key_size(const Solver *solver, Index index)
+{
+    Index children = index == solver->count - 1 ? index : 0;
+    return KEY_WATCHES + (size_t)span_size(solver->blocks[index].watches) + (size_t)children;
+}
+
+static size_t store_size(const Solver *solver, Index index)
+{
+    return 2 * (size_t)solver->lanes * (size_t)solver->blocks[index].slots;
+}
+
+bool solver_create(Solver *solver, const Program *program, int plan, int lanes)
+{
+    *solver = (Solver){.program = program, .blocks = program->blocks + program->plans[plan].first,
+                       .count = span_size(program->plans[plan]), .lanes = lanes,
+                       .wide_vectors = lanes > 1 && has_wide_vectors()};
+    const size_t vector = 2 * (size_t)lanes * (size_t)program->count.rows, alignment = 64;
+    size_t size = vector + alignment;
+    for (Index i = 0; i < solver->count; i++)
+        size += (size_t)solver->blocks[i].kept * (key_size(solver, i) + store_size(solver, i)) +
+                key_size(solver, i);
+    solver->memory = calloc(size, sizeof(double));
+    solver->factors = calloc((size_t)solver->count, sizeof *solver->factors);
+    if (!solver->memory || !solver->factors) return false;
+
+    double *next = (double *)((char *)solver->memory + -(uintptr_t)solver->memory % alignment);
+    solver->vector = next;
+    next += vector;
+    for (Index i = 0; i < solver->count; i++) {
+        solver->factors[i].store = solver->factors[i].slots = next;
+        next += (size_t)solver->blocks[i].kept * store_size(solver, i);
+    }
+    for (Index i = 0; i < solver->count; i++) {
+        solver->factors[i].keys = next;
+        next += (size_t)solver->blocks[i].kept * key_size(solver, i);
+    }
+    solver->key = next;
+    return true;
+}
+
+void solver_free(Solver *solver)
+{
+    free(solver->memory);
+    free(solver->factors);
+}
+
+void solver_forget(Solver *solver)
+{
+    for (Index i = 0; i < solver->count; i++)
+        memset(solver->factors[i].keys, 0,
+               (size_t)solver->blocks[i].kept * key_size(solver, i) * sizeof(double));
+}
+
+/* Writes the key that a block's factors must have, and returns its size. */
+static size_t describe(Solver *solver, Index index, const double *registers)
+{
+    const Span watches = solver->blocks[index].watches;
+    double *key = solver->key + KEY_WATCHES;
+    solver->key[KEY_STEP] = solver->step;
+    solver->key[KEY_POINT] = solver->rule->z.real[0];
+    for (Index i = watches.first; i < watches.end; i++)
+        *key++ = registers[solver->program->watches[i]];
+    for (Index child = 0; index == solver->count - 1 && child < index; child++) {
+        const Factors *factors = &solver->factors[child];
+        *key++ = factors->keys[(size_t)factors->current * key_size(solver, child) + KEY_SERIAL];
+    }
+    return (size_t)(key - solver->key);
+}
+
+static bool matches(const double *kept, const double *wanted, size_t size)
+{
+    for (size_t i = size; i-- > KEY_STEP;)
+        if (kept[i] != wanted[i]) return false;
+    return kept[KEY_SERIAL] != 0;
+}
+
+Index solver_factor(Solver *solver, const double *registers, const Rule *rule, double step)
+{
+    solver->rule = rule;
+    solver->step = step;
+    for (Index index = 0; index < solver->count; index++) {
+        Factors *factors = &solver->factors[index];
+        const size_t size = describe(solver, index, registers);
+        const int kept = solver->blocks[index].kept;
+        if (matches(factors->keys + (size_t)factors->current * size, solver->key, size)) continue;
+
+        int way = kept > 1 ? 0 : kept;
+        while (way < kept && !matches(factors->keys + (size_t)way * size, solver->key, size)) way++;
+        const bool known = way < kept;
+        if (!known) { /* replace the oldest, but not the one just used */
+            way = factors->next == factors->current ? factors->next + 1 : factors->next;
+            way = way < kept ? way : 0;
+            factors->next = way + 1 < kept ? way + 1 : 0;
+        }
+        factors->current = way;
+        factors->slots = factors->store + (size_t)way * store_size(solver, index);
+        if (known) continue;
+
+        const Index singular = KERNEL(factor)(solver, index, registers);
+        solver->key[KEY_SERIAL] = singular < 0 ? ++solver->factorisations : 0;
+        memcpy(factors->keys + (size_t)way * size, solver->key, size * sizeof(double));
+        if (singular >= 0) return singular;
+    }
+    return -1;
+}
+
+void solver_solve(Solver *solver, const double *residual, const double *ramp, double *change,
+                  double *mean_change)
+{
+    KERNEL(solve)(solver, residual, ramp, change, mean_change);
+}

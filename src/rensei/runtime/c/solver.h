@@ -1,0 +1,52 @@
+/* The one primitive: solve (z M - h C) d = b, subsystem by subsystem, for all points z at once. */
+#ifndef RENSEI_SOLVER_H
+#define RENSEI_SOLVER_H
+
+#include "program.h"
+
+typedef struct {
+    double real[MOST_LANES], imaginary[MOST_LANES];
+} Lanes;
+
+/* A method: its points and weights, with the quotients that each solve needs. */
+typedef struct {
+    int lanes;
+    Lanes z, inverse, inverse_square, w, w_over_z;
+    double ramp_share; /* how much of an input's change over the step counts towards its mean */
+} Rule;
+
+/* A block's kept factorisations, each under the coefficients that it was made from. */
+typedef struct {
+    double *keys, *store;
+    double *slots; /* of the one in use */
+    int current, next;
+} Factors;
+
+typedef struct {
+    const Program *program;
+    const Block *blocks; /* the subsystems, then the manager */
+    Index count;
+    int lanes;
+    bool wide_vectors;
+    Factors *factors;
+    double *key, *vector;
+    const Rule *rule;
+    double step;
+    double factorisations; /* of blocks, so far; also each one's serial number */
+    void *memory;
+} Solver;
+
+void rule_prepare(Rule *rule, const Point *points, int count);
+
+bool solver_create(Solver *solver, const Program *program, int plan, int lanes);
+void solver_free(Solver *solver);
+void solver_forget(Solver *solver);
+
+/* Factors the blocks whose coefficients are new. Returns a node with no solution, or -1. */
+Index solver_factor(Solver *solver, const double *registers, const Rule *rule, double step);
+
+/* With d = solve(h (residual / z + ramp / z^2)), gives Re sum w d and Re sum (w / z) d. */
+void solver_solve(Solver *solver, const double *residual, const double *ramp, double *change,
+                  double *mean_change);
+
+#endif

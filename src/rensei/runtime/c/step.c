@@ -1,0 +1,182 @@
+/* One step. Coefficients are held at their value for the nodes' means, which are predicted and
+ * then corrected; prescribed values and sources are straight ramps. */
+#include "simulation.h"
+
+#include <math.h>
+#include <string.h>
+
+#define MOST_PASSES 40
+#define CORRECTED 0.02  /* K: a pass that moves the means by more is followed by another */
+#define STEADY_STEP 1e9 /* s */
+#define STEADY 1e-10    /* K */
+
+/* Gives each driver its mean over the step, and notes its change. They are sampled at the middle
+ * of each half, where a series gives that half's mean, so no jump at the step's ends matters. */
+static bool drive(Simulation *simulation, double step)
+{
+    const Program *program = &simulation->program;
+    double *registers = simulation->registers;
+    for (int half = 0; half < 2; half++) {
+        load_time(simulation, simulation->state->time + (0.25 + 0.5 * half) * step, step / 4, false);
+        evaluate(&simulation->evaluator, ROUTINE_DRIVERS);
+        for (Index i = 0; i < program->count.drivers; i++) {
+            const double value = registers[program->drivers[i]];
+            if (!isfinite(value)) return fail_not_finite(simulation, program->drivers[i]);
+            (half ? simulation->middles : simulation->early)[i] = value;
+        }
+    }
+    for (Index i = 0; i < program->count.drivers; i++) {
+        const double early = simulation->early[i], late = simulation->middles[i];
+        simulation->changes[i] = 2 * (late - early);
+        registers[program->drivers[i]] = simulation->middles[i] = (early + late) / 2;
+    }
+    return true;
+}
+
+/* Moves the drivers along their ramps, from 0 at the step's start to 1 at its end. */
+static void place_drivers(Simulation *simulation, double share)
+{
+    for (Index i = 0; i < simulation->program.count.drivers; i++)
+        simulation->registers[simulation->program.drivers[i]] =
+            simulation->middles[i] + (share - 0.5) * simulation->changes[i];
+}
+
+/* Finds the nodes' ends and means with the coefficients now in the registers. */
+static bool integrate(Simulation *simulation, const Rule *rule, double step, int pieces)
+{
+    const Program *program = &simulation->program;
+    const Index count = program->count.rows;
+    const double share = 1.0 / pieces;
+    double *nodes = simulation->node_registers;
+    holds_pin(simulation, true);
+    if (!factor(simulation, &simulation->stepper, rule, step * share)) return false;
+
+    memset(simulation->ramp, 0, (size_t)count * sizeof(double));
+    memset(simulation->mean, 0, (size_t)count * sizeof(double));
+    for (const Ramp *ramp = program->ramps; ramp < program->ramps + program->count.ramps; ramp++)
+        simulation->ramp[ramp->row] +=
+            simulation->registers[ramp->coefficient] * simulation->changes[ramp->driver];
+    load_nodes(simulation, simulation->nodes);
+    for (int piece = 0; piece < pieces; piece++) {
+        for (Index i = 0; i < count; i++) {
+            simulation->residual[i] =
+                row_residual(simulation, i) + (piece * share - 0.5) * simulation->ramp[i];
+            simulation->piece_ramp[i] = share * simulation->ramp[i];
+        }
+        holds_force(simulation, pieces);
+        solver_solve(&simulation->stepper, simulation->residual, simulation->piece_ramp,
+                     simulation->change, simulation->mean_change);
+        for (Index i = 0; i < count; i++) {
+            simulation->mean[i] += share * (nodes[i] + simulation->mean_change[i]);
+            nodes[i] += simulation->change[i];
+        }
+    }
+    memcpy(simulation->end, nodes, (size_t)count * sizeof(double));
+    load_nodes(simulation, simulation->mean);
+    simulation->state->statistics.passes++;
+    simulation->state->statistics.divisions += pieces;
+    return check_nodes(simulation, simulation->end);
+}
+
+/* Repeats the step until coefficients and set points agree with its result. With no `forced` rule
+ * it takes the model's method. Gives the share of the drivers' ramps that counted. */
+static bool solve_step(Simulation *simulation, double step, const Rule *forced, double tolerance,
+                       double *ramp_share)
+{
+    const Program *program = &simulation->program;
+    Relaxation relaxation = {0, 1};
+    const Rule *rule = forced;
+    int pieces = 1, pass = 0;
+    memcpy(simulation->guess, simulation->nodes, (size_t)program->count.rows * sizeof(double));
+    for (; pass < MOST_PASSES; pass++) {
+        load_nodes(simulation, simulation->guess);
+        evaluate(&simulation->evaluator, ROUTINE_COEFFICIENTS);
+        if (!forced && !choose_division(simulation, step, &rule, &pieces)) return false;
+        if (!integrate(simulation, rule, step, pieces)) return false;
+        *ramp_share = 0.5 + (rule->ramp_share - 0.5) / pieces;
+
+        const bool switched = holds_review(simulation, step, *ramp_share);
+        if (switched) relaxation.pass = 0;
+        double error = 0;
+        if (program->header->nonlinear)
+            error = relax(simulation, &relaxation, simulation->guess, simulation->mean);
+        if (!switched && error <= (pass ? tolerance : STEADY)) break;
+    }
+    simulation->state->statistics.unconverged += pass == MOST_PASSES;
+    simulation->state->statistics.fallbacks += !forced && rule == &simulation->backward;
+    return true;
+}
+
+/* Adds the step's energies to the totals, and makes its end the present state. */
+static bool commit(Simulation *simulation, double step)
+{
+    const Program *program = &simulation->program;
+    const double *registers = simulation->registers;
+    evaluate(&simulation->evaluator, ROUTINE_MEANS);
+    for (Index i = 0; i < program->count.totals; i++)
+        if (!isfinite(registers[program->totals[i]]))
+            return fail_not_finite(simulation, program->totals[i]);
+    for (Index i = 0; i < program->count.totals; i++)
+        simulation->totals[i] += step * registers[program->totals[i]];
+
+    double stored = 0;
+    for (const Row *row = program->rows; row < program->rows + program->count.rows; row++)
+        for (Index i = row->masses.first; row->is_heat && i < row->masses.end; i++) {
+            const Mass *mass = &program->masses[i];
+            stored += registers[mass->coefficient] *
+                      (simulation->end[mass->column] - simulation->nodes[mass->column]);
+        }
+    simulation->state->statistics.stored += stored;
+    simulation->state->statistics.steps++;
+    /* Massless nodes only start the next prediction, but under this method their ends ring. */
+    const bool rings = program->header->method == METHOD_CRANK_NICOLSON;
+    for (Index i = 0; i < program->count.rows; i++)
+        simulation->nodes[i] =
+            rings && !span_size(program->rows[i].masses) ? simulation->mean[i] : simulation->end[i];
+    return true;
+}
+
+bool take_step(Simulation *simulation, double step)
+{
+    double ramp_share = 0;
+    touch(simulation);
+    load_nodes(simulation, simulation->nodes);
+    if (!holds_aim(simulation, simulation->state->time + step, true) || !drive(simulation, step))
+        return false;
+    if (simulation->program.header->method == METHOD_FORWARD) {
+        place_drivers(simulation, 0);
+        if (!step_forward(simulation, step)) return false;
+    } else if (!solve_step(simulation, step, NULL, CORRECTED, &ramp_share))
+        return false;
+    if (!check_requirements(simulation, false)) return false;
+    place_drivers(simulation, ramp_share);
+    return commit(simulation, step);
+}
+
+/* Backward steps of decades. Unlike a solve with C alone, they suit a part that is insulated. */
+bool rensei_steady(Simulation *simulation)
+{
+    const Program *program = &simulation->program;
+    double ramp_share;
+    Index moving = 0;
+    if (!prepare(simulation)) return false;
+    touch(simulation);
+    memset(simulation->changes, 0, (size_t)program->count.drivers * sizeof(double));
+    for (int round = 0; round < 200; round++) {
+        load_nodes(simulation, simulation->nodes);
+        if (!holds_aim(simulation, simulation->state->time, false) || !drive_instant(simulation) ||
+            !solve_step(simulation, STEADY_STEP, &simulation->backward, STEADY, &ramp_share))
+            return false;
+        double largest = 0;
+        for (Index i = 0; i < program->count.rows; i++) {
+            double change = fabs(simulation->end[i] - simulation->nodes[i]);
+            change /= 1 + 0.1 * fabs(simulation->end[i]);
+            if (change > largest) largest = change, moving = i;
+            simulation->nodes[i] = simulation->end[i];
+        }
+        if (largest <= 10 * STEADY) return check_requirements(simulation, false);
+    }
+    return fail(simulation, "There is no steady state: %s has reached %g and is still moving. Give "
+                "the heat that enters there a way out.",
+                program_name(program, program->rows[moving].name), simulation->nodes[moving]);
+}

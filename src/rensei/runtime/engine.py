@@ -1,0 +1,111 @@
+"""One running program. Variables go by their references; see c/rensei.h."""
+
+import ctypes
+import weakref
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rensei.errors import ModelError, SimulationError
+from rensei.runtime.library import load
+
+Array = NDArray[np.float64]
+
+
+class Statistics(NamedTuple):
+    """What a run has cost, and where it fell short."""
+
+    steps: float
+    passes: float  # solves of a step; more than one where coefficients depend on nodes
+    divisions: float  # the pieces that those were cut into
+    fallbacks: float  # steps too fast to divide, taken by `backward`
+    unconverged: float  # steps whose coefficients had not settled
+    factorisations: float  # of single subsystems
+    stored: float  # J, the heat that the nodes have gained
+
+
+class Engine:
+    """The runtime's simulation. Calls release the interpreter's lock."""
+
+    def __init__(self, code: bytes) -> None:
+        self._library = load()
+        problem = ctypes.c_char_p()
+        self._handle = self._library.rensei_create(code, len(code), ctypes.byref(problem))
+        if not self._handle:
+            raise ModelError(f"The program cannot run: {(problem.value or b'').decode()}.")
+        weakref.finalize(self, self._library.rensei_free, self._handle)
+
+    @property
+    def message(self) -> str:
+        """Why the last call failed."""
+        return str(self._library.rensei_message(self._handle).decode(errors="replace"))
+
+    def reset(self) -> None:
+        self._library.rensei_reset(self._handle)
+
+    def set(self, reference: int, value: float) -> None:
+        if not self._library.rensei_set(self._handle, reference, value):
+            raise ModelError(self.message)
+
+    def set_slope(self, reference: int, slope: float) -> None:
+        if not self._library.rensei_set_slope(self._handle, reference, slope):
+            raise ModelError(self.message)
+
+    def get(self, references: Sequence[int]) -> Array:
+        wanted = np.array(references, dtype=np.int32)
+        values = np.empty(wanted.size)
+        self._check(
+            self._library.rensei_get(self._handle, wanted.ctypes, wanted.size, values.ctypes)
+        )
+        return values
+
+    def start(self, time: float) -> None:
+        self._check(self._library.rensei_start(self._handle, time))
+
+    def advance(self, until: float) -> None:
+        self._check(self._library.rensei_advance(self._handle, until))
+
+    def steady(self) -> None:
+        self._check(self._library.rensei_steady(self._handle))
+
+    def switch(self) -> None:
+        self._check(self._library.rensei_switch(self._handle))
+
+    def next_grid_time(self) -> float:
+        return float(self._library.rensei_next_grid_time(self._handle))
+
+    def run(
+        self, times: Array, inputs: tuple[Array, Array] | None, references: Sequence[int]
+    ) -> Array:
+        """The variables at each time, under each interval's input values and slopes.
+
+        Fewer rows than times come back if the run fails.
+        """
+        wanted = np.array(references, dtype=np.int32)
+        values = np.empty((times.size, wanted.size))
+        arrays = [np.ascontiguousarray(array, dtype=float) for array in (times, *(inputs or ()))]
+        pointers = [*(array.ctypes for array in arrays), None, None][:3]
+        done = self._library.rensei_run(
+            self._handle, times.size, *pointers, wanted.ctypes, wanted.size, values.ctypes
+        )
+        return values[:done]
+
+    def save(self) -> bytes:
+        state = ctypes.create_string_buffer(self._library.rensei_state_size(self._handle))
+        self._library.rensei_save(self._handle, state)
+        return state.raw
+
+    def restore(self, state: bytes) -> None:
+        if not self._library.rensei_restore(self._handle, state, len(state)):
+            raise ModelError(self.message)
+
+    def statistics(self) -> Statistics:
+        values = np.empty(len(Statistics._fields))
+        self._library.rensei_statistics(self._handle, values.ctypes)
+        return Statistics(*values.tolist())
+
+    def _check(self, succeeded: bool) -> None:
+        if not succeeded:
+            raise SimulationError(self.message)

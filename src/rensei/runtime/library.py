@@ -1,0 +1,60 @@
+"""Find and load the compiled runtime."""
+
+import ctypes
+import platform
+import sys
+from ctypes import POINTER, c_bool, c_char_p, c_double, c_int32, c_size_t, c_void_p
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from rensei.errors import RenseiError
+
+SOURCES = Path(__file__).parent / "c"
+BINARIES = Path(__file__).parent / "binaries"  # with the FMI headers that they were built from
+PLATFORMS = {"linux64": ".so", "linux-arm64": ".so", "win64": ".dll", "darwin64": ".dylib"}
+
+# The result and the arguments after the simulation itself, as in c/rensei.h.
+_SIGNATURES: dict[str, tuple[Any, ...]] = {
+    "free": (None,),
+    "message": (c_char_p,),
+    "reset": (None,),
+    "set": (c_bool, c_int32, c_double),
+    "set_slope": (c_bool, c_int32, c_double),
+    "get": (c_bool, c_void_p, c_size_t, c_void_p),
+    "start": (c_bool, c_double),
+    "advance": (c_bool, c_double),
+    "steady": (c_bool,),
+    "run": (c_size_t, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p, c_size_t, c_void_p),
+    "switch": (c_bool,),
+    "next_grid_time": (c_double,),
+    "state_size": (c_size_t,),
+    "save": (None, c_void_p),
+    "restore": (c_bool, c_char_p, c_size_t),
+    "statistics": (None, c_void_p),
+}
+
+
+def this_platform() -> str:
+    arm = platform.machine().lower() in ("aarch64", "arm64")
+    linux = "linux-arm64" if arm else "linux64"
+    return {"win32": "win64", "darwin": "darwin64"}.get(sys.platform, linux)
+
+
+def binary(name: str) -> Path:
+    """The runtime that was compiled for one of the platforms."""
+    path = BINARIES / (name + PLATFORMS[name])
+    if not path.is_file():
+        raise RenseiError(f"The runtime {path} is missing. Install the package with pip.")
+    return path
+
+
+@cache
+def load() -> ctypes.CDLL:
+    library = ctypes.CDLL(str(binary(this_platform())))
+    library.rensei_create.restype = c_void_p
+    library.rensei_create.argtypes = [c_char_p, c_size_t, POINTER(c_char_p)]
+    for name, (result, *arguments) in _SIGNATURES.items():
+        function = getattr(library, f"rensei_{name}")
+        function.restype, function.argtypes = result, [c_void_p, *arguments]
+    return library

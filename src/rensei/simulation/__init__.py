@@ -1,0 +1,1 @@
+"""Running a model: its program, its inputs, and its results."""

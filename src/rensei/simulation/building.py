@@ -1,0 +1,42 @@
+"""From a model and its weather to a program."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from rensei.coupling.assembly import assemble
+from rensei.coupling.program import Program, compile_program
+from rensei.network.component import Component
+from rensei.network.system import as_system
+from rensei.weather import Weather, read_weather
+
+WeatherChoice = Weather | Path | Literal["inputs"] | str | None
+
+
+@dataclass(frozen=True)
+class Build:
+    """A program, with the weather that is inside it."""
+
+    program: Program
+    weather: Weather | None
+    notices: tuple[str, ...]
+
+
+def build(
+    model: Component,
+    weather: WeatherChoice = None,
+    *,
+    tunable: bool | Collection[str] = False,
+    split: bool = True,
+) -> Build:
+    """Compile a model. `weather` is a file, None for the default year, or "inputs"."""
+    assembly = assemble(as_system(model))
+    inside = None
+    if weather != "inputs" and (assembly.parts.weather or weather is not None):
+        inside = weather if isinstance(weather, Weather) else read_weather(weather)
+    assembly.supply_weather(inside.tables if inside else None)
+    notices = inside.notices if inside else ()
+    if inside and not assembly.has_weather:
+        notices = (f"No component reads the weather, so {inside.name} only sets the run's length.",)
+    return Build(compile_program(assembly, tunable=tunable, split=split), inside, notices)

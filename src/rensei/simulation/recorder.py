@@ -1,0 +1,60 @@
+"""Collect rows from the runtime, and turn them into results."""
+
+import numpy as np
+
+from rensei.coupling.program import Program
+from rensei.coupling.variables import Kind
+from rensei.runtime.engine import Array, Engine
+from rensei.simulation.results import EnergyBalance, Results
+
+
+class Recorder:
+    """Reads each output at the rows' times, and each power through its running total."""
+
+    def __init__(self, program: Program, engine: Engine, rows: int) -> None:
+        self._engine = engine
+        self._outputs = program.of_kind(Kind.TIME, Kind.OUTPUT)
+        self._lines = program.of_kind(Kind.BALANCE)
+        totals = {item.name: item.reference for item in program.of_kind(Kind.TOTAL)}
+        self.references = [
+            totals.get(f"{item.name}_energy", item.reference) for item in self._outputs
+        ]
+        self._is_power = np.array([item.quantity.unit == "W" for item in self._outputs])
+        self._values = np.empty((len(self._outputs), rows))
+        self._values[:, 0] = engine.get([item.reference for item in self._outputs])
+        self._last = engine.get(self.references)
+        self._count = 1
+
+    def add(self, rows: Array) -> None:
+        """Take rows of the values of `references`."""
+        if not rows.size:
+            return
+        gained = np.diff(rows, axis=0, prepend=self._last[None])
+        self._last = rows[-1]
+        means = np.where(self._is_power, gained / gained[:, :1], rows)
+        self._values[:, self._count : self._count + len(rows)] = means.T
+        self._count += len(rows)
+
+    def results(self, notices: tuple[str, ...]) -> Results:
+        statistics = self._engine.statistics()
+        energies = self._engine.get([line.reference for line in self._lines]).tolist()
+        labels = [line.name.removesuffix(" in") for line in self._lines[::2]]
+        balance = EnergyBalance(
+            dict(zip(labels, energies[::2], strict=True)),
+            dict(zip(labels, map(abs, energies[1::2]), strict=True)),
+            statistics.stored,
+        )
+        if statistics.fallbacks:
+            notices += (
+                f"In {statistics.fallbacks:.0f} steps a stream or an oscillation was too fast for "
+                "the exact method, so `backward` took them. A shorter step avoids that.",
+            )
+        if statistics.unconverged:
+            notices += (
+                f"In {statistics.unconverged:.0f} steps the coefficients did not settle. Use a "
+                "shorter step, or net.sample for a switch that depends on a node.",
+            )
+        names = [item.name for item in self._outputs]
+        columns = dict(zip(names, self._values[:, : self._count], strict=True))
+        units = {item.name: item.quantity.unit for item in self._outputs}
+        return Results(columns, units, balance, statistics, notices)
