@@ -15,8 +15,8 @@ def print_summary(model: str, results: Results, seconds: float) -> None:
     names = [name for name in results.columns if name != "time"]
     if times.size == 1:
         say(f"{model}: steady state")
-        rows = ((name, f"{results[name][0]:.6g}", results.units[name]) for name in names)
-        print_table("Output", ["Value ", "Unit"], rows)
+        values = ((name, f"{results[name][0]:.6g}", results.units[name]) for name in names)
+        print_table("Output", ["Value ", "Unit"], values)
         return
     span = (times[-1] - times[0]) / DAY
     say(f"{model}: {span:g} days in {results.statistics.steps:,.0f} steps, {seconds:.1f} s")

@@ -55,12 +55,12 @@ class Box(RoomAir):
                 "start_temperature": self.start_temperature,
             }
             net.add(f"window_{index}", window.model_copy(update=place | shared))
-        for side, values in shell.items():
-            glazed = total(window.area for window in windows if window.side == side)
-            message = f"the windows leave {{}} m2 of the {side} side. Make them smaller."
+        for name, values in shell.items():
+            glazed = total(window.area for window in windows if window.side == name)
+            message = f"the windows leave {{}} m2 of the {name} side. Make them smaller."
             area = values.pop("area") - glazed
             net.require(area > 0, message, area)
-            net.add(side, self._wall(**values).model_copy(update={"area": area}))
+            net.add(name, self._wall(**values).model_copy(update={"area": area}))
 
         faces = [*shell, *(f"window_{index + 1}" for index in range(len(windows)))]
         for name in faces:

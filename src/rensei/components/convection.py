@@ -2,7 +2,7 @@
 
 from rensei.components.constants import GRAVITY
 from rensei.components.face import Face
-from rensei.math import cbrt, maximum, nominal, sqrt, where
+from rensei.math import absolute, cbrt, maximum, nominal, sqrt, where
 from rensei.network.expression import Value
 from rensei.network.fluids import AIR
 
@@ -15,9 +15,9 @@ _BUOYANCY = GRAVITY * AIR.specific_heat / (290 * 1.805e-5 * _CONDUCTIVITY)
 def natural(face: Face, excess: Value) -> Value:
     """At a face that is `excess` K warmer than the air (Walton 1983, the TARP correlations)."""
     upward = face.normal[2]
-    rising, resting = 9.482 / (7.238 - abs(upward)), 1.810 / (1.382 + abs(upward))
+    rising, resting = 9.482 / (7.238 - absolute(upward)), 1.810 / (1.382 + absolute(upward))
     warm, cold = where(upward > 0, rising, resting), where(upward > 0, resting, rising)
-    return maximum(where(excess > 0, warm, cold) * cbrt(abs(excess)), _STILL)
+    return maximum(where(excess > 0, warm, cold) * cbrt(absolute(excess)), _STILL)
 
 
 def indoors(face: Face, excess: Value, density: Value) -> Value:
@@ -26,7 +26,7 @@ def indoors(face: Face, excess: Value, density: Value) -> Value:
         return natural(face, excess)
     steepness = sqrt(1 - face.normal[2] ** 2)
     scale = 0.56 * _CONDUCTIVITY * sqrt(sqrt(_BUOYANCY * steepness / face.height))
-    return maximum(scale * sqrt(density) * sqrt(sqrt(abs(excess))), _STILL)
+    return maximum(scale * sqrt(density) * sqrt(sqrt(absolute(excess))), _STILL)
 
 
 def outdoors(face: Face, excess: Value, wind: Value, windward: Value) -> Value:

@@ -6,7 +6,7 @@ from rensei.components import convection
 from rensei.components.constants import Coefficients, air_density, black_body
 from rensei.components.face import Face, Vector, dot, offered
 from rensei.components.shading import open_shares
-from rensei.math import fixed, maximum, sqrt
+from rensei.math import absolute, fixed, maximum, sqrt
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value
 from rensei.network.network import Network
@@ -69,7 +69,7 @@ def _film(net: Network, face: Face, excess: Value) -> Value:
     if face.sheltered:
         return convection.natural(face, excess)
     upwind = net.weather("wind_east"), net.weather("wind_north"), 0.0
-    windward = maximum(dot(upwind, face.normal) >= 0, abs(face.normal[2]) >= _LEVEL)
+    windward = maximum(dot(upwind, face.normal) >= 0, absolute(face.normal[2]) >= _LEVEL)
     return convection.outdoors(face, excess, maximum(net.weather("wind_speed"), 0.0), windward)
 
 

@@ -1,6 +1,7 @@
 """The air of a room, and the exchange among the faces around it."""
 
 from functools import partial
+from typing import Any
 
 from rensei.components import convection
 from rensei.components.constants import HOUR, SEA_LEVEL, Coefficients, air_density, black_body
@@ -32,7 +33,7 @@ class RoomAir(Component):
     gains: float = signal(0.0, unit="W", description="From people, lights and equipment")
     ventilation: float = signal(0.0, unit="m3/s", description="Outdoor air beyond infiltration")
 
-    def air_values(self) -> dict[str, object]:
+    def air_values(self) -> dict[str, Any]:
         """These parameters, to hand on to a part."""
         return {name: getattr(self, name) for name in RoomAir.model_fields}
 

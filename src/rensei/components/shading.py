@@ -4,7 +4,7 @@ from functools import cache
 from math import cos, pi, sin
 from typing import NamedTuple
 
-from rensei.math import clip, fixed, maximum, minimum, where
+from rensei.math import absolute, clip, fixed, maximum, minimum, where
 from rensei.network.expression import Value
 from rensei.network.parameters import Parameters, parameter
 
@@ -52,7 +52,7 @@ class Shaded(NamedTuple):
 
     def sunlit(self, outward: Value, rightward: Value, upward: Value) -> Value:
         """The share of the face that light from this direction reaches."""
-        outward, sideways = maximum(outward, _GRAZING), maximum(abs(rightward), _GRAZING)
+        outward, sideways = maximum(outward, _GRAZING), maximum(absolute(rightward), _GRAZING)
         shadow: Value = 0.0
         if self.overhang:
             reach = where(rightward > 0, self.overhang_right, self.overhang_left)
@@ -63,7 +63,12 @@ class Shaded(NamedTuple):
         if self.fins:
             plate = self.fins, self.fin_gap, where(upward > 0, self.fin_top, 0.0)
             shadow += _shadow(
-                *plate, self.width, self.height, outward, sideways, maximum(abs(upward), _GRAZING)
+                *plate,
+                self.width,
+                self.height,
+                outward,
+                sideways,
+                maximum(absolute(upward), _GRAZING),
             )
         return clip(1 - shadow / (self.width * self.height), 0.0, 1.0)
 

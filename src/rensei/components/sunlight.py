@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from rensei.components.face import Face, Vector, dot
-from rensei.math import clip, maximum, minimum, nominal, total
+from rensei.math import absolute, clip, maximum, minimum, nominal, total
 from rensei.network.expression import Value
 
 _ALIGNED = 0.87  # the cosine within which faces count as facing the same way
@@ -75,7 +75,7 @@ def _beam_shares(
         (floors, on_floor, minimum(lower_middle / fall, depth)),
         (_facing(faces, window.normal, -1) or floors, on_back, depth),
     ):
-        aside.append(share * minimum(run * abs(rightward) * (depth / floor_area), 1.0))
+        aside.append(share * minimum(run * absolute(rightward) * (depth / floor_area), 1.0))
         yield group, share - aside[-1]
     yield _facing(faces, window.rightward) or floors, total(aside) * (rightward > 0)
     yield _facing(faces, window.rightward, -1) or floors, total(aside) * (rightward <= 0)

@@ -137,10 +137,10 @@ class _Writer:
         self._declare(
             "time", Kind.TIME, Quantity("s", "From 1 January 00:00"), graph.intern(TIME), 0
         )
-        for index, leaf in enumerate(inputs):
-            number, start = graph.intern(leaf, leaf.name), graph.value[graph.intern(leaf.start)]
+        for index, given in enumerate(inputs):
+            number, start = graph.intern(given, given.name), graph.value[graph.intern(given.start)]
             encoder.preset(number, start)
-            self._declare(leaf.name, Kind.INPUT, leaf.quantity, number, index, start)
+            self._declare(given.name, Kind.INPUT, given.quantity, number, index, start)
         for index, memory in enumerate(self._assembly.parts.memories):
             encoder.register(number := graph.intern(memory))
             self._declare(memory.name, Kind.MEMORY, memory.quantity, number, index)

@@ -9,7 +9,7 @@ from rensei.coupling.surface import Surface
 from rensei.errors import ModelError
 from rensei.network.expression import Expression, Unknown, Value
 from rensei.network.fluids import WATER, Fluid
-from rensei.network.functions import total
+from rensei.network.functions import absolute, total
 from rensei.network.parts import Check, Parts, Stream
 from rensei.network.ports import Port
 from rensei.network.units import Quantity
@@ -183,9 +183,11 @@ class _Circuit:
 
     def _require_balance(self, balance: _Balance, terms: list[Value]) -> None:
         owners = ", ".join(dict.fromkeys(stream.owner for stream in balance.signs))
-        excess, size = total(terms), total(abs(term) for term in terms)
+        excess, size = total(terms), total(absolute(term) for term in terms)
         message = (
             f"Unbalanced flows at {balance.place}: {{}} kg/s more enters than leaves. The flows "
             f"there are those of {owners}. Make them equal, or give the excess a way out."
         )
-        self._parts.checks.append(Check(abs(excess) <= 1e-9 * size, excess, message, balance.place))
+        self._parts.checks.append(
+            Check(absolute(excess) <= 1e-9 * size, excess, message, balance.place)
+        )

@@ -35,6 +35,11 @@ def clip(value: Value, lowest: Value, highest: Value) -> Value:
     return minimum(maximum(value, lowest), highest)
 
 
+def absolute(value: Value) -> Value:
+    """The magnitude, as `abs` gives it."""
+    return _apply("absolute", value)
+
+
 def floor(value: Value) -> Value:
     """The greatest whole number not above the value."""
     return _apply("floor", value)

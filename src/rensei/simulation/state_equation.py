@@ -1,7 +1,7 @@
 """A model's state equation, as named sparse matrices."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,7 +80,9 @@ class _Reader:
         self._graph = program.equations.graph
         leaves = program.of_kind(Kind.TIME, Kind.INPUT, Kind.MEMORY, Kind.NODE)
         values = engine.get([leaf.reference for leaf in leaves]).tolist()
-        self._values = dict(zip((leaf.number for leaf in leaves), values, strict=True))
+        self._values: dict[int, float] = dict(
+            zip((leaf.number for leaf in leaves), values, strict=True)
+        )
         self._step = program.equations.assembly.system.step
         self._is_linear = not program.equations.holds
         # Columns by name, each with its index and its value.
@@ -92,13 +94,12 @@ class _Reader:
         for variable in self._program.of_kind(Kind.INPUT):
             self._column(variable.number, variable.name)
         mass = {key: self._coefficient(value) for key, value in equations.capacity.items()}
-        balances = self._matrices([tuple(item) for item in equations.contributions])
+        balances = self._matrices(equations.contributions)
         names = tuple(output.name for output in equations.assembly.surface.outputs)
         linearised = map(equations.calculus.linearise, equations.outputs)
         outputs = self._matrices(list(zip(range(len(names)), linearised, names, strict=True)))
 
         count = len(equations.nodes)
-        widths = {"x": count} | {kind: len(columns) for kind, columns in self._columns.items()}
         x0, g = (np.array([value for _, value in part.values()]) for part in self._columns.values())
         return StateEquation(
             tuple(node.name for node in equations.nodes),
@@ -106,15 +107,19 @@ class _Reader:
             tuple(self._columns["g"]),
             names,
             _sparse(mass, count, count),
-            *(_sparse(balances[kind], count, width) for kind, width in widths.items()),
-            *(_sparse(outputs[kind], len(names), width) for kind, width in widths.items()),
+            C=_sparse(balances["x"], count, count),
+            C0=_sparse(balances["x0"], count, x0.size),
+            R=_sparse(balances["g"], count, g.size),
+            D=_sparse(outputs["x"], len(names), count),
+            D0=_sparse(outputs["x0"], len(names), x0.size),
+            S=_sparse(outputs["g"], len(names), g.size),
             x=np.array([self._value(leaf) for leaf in equations.leaves]),
             x0=x0,
             g=g,
             is_linear=self._is_linear,
         )
 
-    def _matrices(self, rates: list[tuple[int, int, str]]) -> dict[str, _Entries]:
+    def _matrices(self, rates: Iterable[tuple[int, int, str]]) -> dict[str, _Entries]:
         matrices: dict[str, _Entries] = {kind: defaultdict(float) for kind in ("x", "x0", "g")}
         for row, rate, name in rates:
             for coefficient, variable in self._equations.calculus.terms(rate):
