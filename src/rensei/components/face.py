@@ -60,7 +60,7 @@ class Face:
         """Link the face to points, each by a coefficient in W/(m2.K)."""
         assert self.node is not None
         self.loss.target = total(
-            net.link(self.node, point, conductance=self.area * coefficient)
+            net.link(self.node, point, conductance=self.area * coefficient, gentle=True)
             for point, coefficient in paths
         )
 

@@ -1,8 +1,9 @@
 """A flat solar collector."""
 
 from rensei.components.face import Face, face_port
-from rensei.math import clip, maximum, total
+from rensei.math import clip, maximum
 from rensei.network.component import Component
+from rensei.network.expression import Value
 from rensei.network.fluids import WATER
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
@@ -45,14 +46,10 @@ class SolarCollector(Component):
             for index in range(self.segments)
         ]
         net.stream(net.fluid_port("inlet"), *water, net.fluid_port("outlet"), fluid=WATER)
-        gain = total(
-            net.source(node, area * sun, label="sun")
-            - net.link(
-                node,
-                outdoors,
-                conductance=area * (self.loss + self.loss_growth * abs(node - outdoors)),
-            )
-            for node in water
-        )
+        gain: Value = 0.0
+        for node in water:
+            loss = area * (self.loss + self.loss_growth * abs(node - outdoors))
+            gain += net.source(node, area * sun, label="sun")
+            gain -= net.link(node, outdoors, conductance=loss, gentle=True)
         net.output("temperature", water[-1], unit="degC", description="At the outlet")
         net.output("gain", gain, unit="W", description="Sun absorbed, less losses")

@@ -105,7 +105,7 @@ class Wall(Component):
         for layer, count in zip(self.layers, counts, strict=True):
             if isinstance(layer, Cavity):
                 faces = next(cells)
-                net.link(*faces, conductance=self.area * self._across(layer, faces))
+                net.link(*faces, conductance=self.area * self._across(layer, faces), gentle=True)
             else:
                 self._slab(net, layer, [next(cells) for _ in range(count)])
         return nodes[0], nodes[-1]

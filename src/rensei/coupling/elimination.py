@@ -56,9 +56,17 @@ class Block:
         self.remainder = list(slots)[own:]
 
 
-def plan(entries: Iterable[Entry], partition: Partition, nodes: set[int]) -> list[Block]:
-    """The blocks that solve for `nodes`: the subsystems, then the manager."""
-    interiors = [[row for row in rows if row in nodes] for rows in partition.interiors.values()]
+def plan(
+    entries: list[Entry], partition: Partition, nodes: set[int], smooth: set[int]
+) -> list[Block]:
+    """The blocks that solve for `nodes`: the subsystems, then the manager.
+
+    A node with a `smooth` coefficient, one that changes at every step, is left to the manager's
+    block. The rest of its subsystem, such as the inside of a wall, then keeps its factors.
+    """
+    restless = {node for entry in entries if not smooth.isdisjoint(entry[2:]) for node in entry[:2]}
+    calm = nodes - restless
+    interiors = [[row for row in rows if row in calm] for rows in partition.interiors.values()]
     interiors = [rows for rows in interiors if rows]
     blocks = [Block() for _ in interiors]
     manager = Block()
@@ -68,7 +76,7 @@ def plan(entries: Iterable[Entry], partition: Partition, nodes: set[int]) -> lis
             (home.get(entry.row) or home.get(entry.column) or manager).entries.append(entry)
     for block, rows in zip(blocks, interiors, strict=True):
         block.plan(rows)
-    shared = [row for row in partition.intermediaries if row in nodes]
+    shared = sorted(nodes - set(home))
     manager.plan(shared, [pair for block in blocks for pair in block.remainder])
     return [*blocks, manager]
 
@@ -83,18 +91,21 @@ def _least_degree_first(
             for near, far in (row, column), (column, row):
                 if near in adjacent:
                     adjacent[near].add(far)
-    queue = [(len(others), node) for node, others in adjacent.items()]
+    queue = [(len(others), 0, node) for node, others in adjacent.items()]
     heapq.heapify(queue)
     order = []
+    waves = dict.fromkeys(interior, 0)  # the longest chain of eliminations that each waits for
     while queue:
-        degree, node = heapq.heappop(queue)
-        if node not in adjacent or degree != len(adjacent[node]):
+        degree, wave, node = heapq.heappop(queue)
+        if node not in adjacent or (degree, wave) != (len(adjacent[node]), waves[node]):
             continue
         neighbours = adjacent.pop(node)
         order.append((node, sorted(neighbours)))
         for other in neighbours:
             if other in adjacent:
+                waves[other] = max(waves[other], wave + 1)
                 adjacent[other] |= neighbours
                 adjacent[other] -= {node, other}
-                heapq.heappush(queue, (len(adjacent[other]), other))
-    return order
+                heapq.heappush(queue, (len(adjacent[other]), waves[other], other))
+    # Eliminations of one wave do not wait for each other, so the processor overlaps them.
+    return sorted(order, key=lambda turn: (waves[turn[0]], len(turn[1])))

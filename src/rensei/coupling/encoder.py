@@ -37,6 +37,7 @@ class Encoder:
         self._counts: dict[str, int] = defaultdict(int)
         self._names: dict[str, int] = {}
         self._arrays: dict[bytes, int] = {}
+        self._shared: set[int] = set()
         self._tables: dict[Table, int] = {}
 
     def add(self, section: str, *fields: float) -> int:
@@ -60,6 +61,12 @@ class Encoder:
             self.add("owners", self.name(graph.owner[number]))
         return self.registers[number]
 
+    def share(self, number: int, source: int) -> None:
+        """Let a copy be its source's register, unless it has one already."""
+        if number not in self.registers:
+            self.registers[number] = self.register(source)
+            self._shared.add(number)
+
     def preset(self, number: int, value: float) -> None:
         self._sections["registers"][self.register(number)] = value
 
@@ -75,9 +82,10 @@ class Encoder:
         depth: dict[int, int] = {}
         for number in sorted(numbers):
             if graph.operands[number]:
-                depth[number] = 1 + max([depth.get(item, 0) for item in graph.operands[number]])
-        code = {number: _CODES[graph.operation[number]] for number in depth}
-        ordered = sorted(depth, key=lambda number: (depth[number], code[number]))
+                deepest = max([depth.get(item, 0) for item in graph.operands[number]])
+                depth[number] = deepest + (number not in self._shared)
+        code = {item: _CODES[graph.operation[item]] for item in depth if item not in self._shared}
+        ordered = sorted(code, key=lambda number: (depth[number], code[number]))
         runs = [
             (kind, *self.span("operations", map(self._operation, run)))
             for kind, run in groupby(ordered, code.__getitem__)

@@ -59,8 +59,10 @@ class Equations:
         self._terms: dict[tuple[int, int], list[int]] = defaultdict(list)
         for flow in parts.flows:
             self._add_flow(flow)
+        self._carried: dict[tuple[int, int], list[int]] = defaultdict(list)  # to a row from another
         for edge in assembly.edges:
             self._add_edge(edge)
+        self._note_streams()
         self.conductance: dict[tuple[int, int], int] = {}
         self.forcing: dict[tuple[int, int], int] = {}  # by row and prescribed value
         self._sum_terms()
@@ -106,10 +108,9 @@ class Equations:
         assert flow.conductance is not None
         passive = not graph.value[graph.intern(flow.conductance)] < 0
         for near, far, inflow in (sink, source, rate), (source, sink, graph.negate(rate)):
-            prescribed = far not in self.rows
-            steered = prescribed and graph.level[far] == Level.LIVE
-            self._contribute(near, inflow, flow.owner, symmetric=passive and not steered)
-            if prescribed:
+            symmetric = passive and not self._is_steered(far)
+            self._contribute(near, inflow, flow.owner, symmetric=symmetric)
+            if far not in self.rows:
                 self._exchange(near, inflow, self._named(far).name)
 
     def _add_edge(self, edge: Edge) -> None:
@@ -124,11 +125,27 @@ class Equations:
             (first, second, backward, forward),
         ):
             gain = graph.apply("multiply", arriving, graph.apply("subtract", far, near))
-            self._contribute(near, gain, edge.owner, symmetric=graph.level[far] < Level.LIVE)
+            self._contribute(near, gain, edge.owner, symmetric=not self._is_steered(far))
+            if near in self.rows and far in self.rows:
+                self._carried[self.rows[near], self.rows[far]].append(arriving)
             if far not in self.rows:
                 brought = graph.apply("multiply", arriving, far)
                 taken = graph.apply("multiply", leaving, near)
                 self._exchange(near, graph.apply("subtract", brought, taken), "streams")
+
+    def _note_streams(self) -> None:
+        """Equal streams both ways, as through a door, are no more one-way than a link."""
+        graph = self.graph
+        for (row, column), rates in self._carried.items():
+            net = graph.apply(
+                "subtract", graph.total(rates), graph.total(self._carried[column, row])
+            )
+            if (size := graph.apply("maximum", net, ZERO)) != ZERO:
+                self.one_way[row].append(size)
+
+    def _is_steered(self, point: int) -> bool:
+        """Whether a point is a boundary that follows nodes."""
+        return point not in self.rows and self.graph.level[point] == Level.LIVE
 
     def _require_same_unit(self, first: int, second: int, owner: str) -> None:
         left, right = self._named(first), self._named(second)

@@ -45,6 +45,7 @@ class Graph:
         self.owner: list[str] = []  # the component that first asked for it
         self.leaves: dict[int, Expression] = {}
         self.tables: dict[int, Table] = {}
+        self.gentle: set[int] = set()  # coefficients that depend on the nodes only a little
         self.place = ""  # the owner of what is added now
         self.rewrites: dict[str, Callable[[int], int]] = {}  # for marks such as "linear"
         self._tunable = tunable
@@ -151,6 +152,9 @@ class Graph:
             return self.look_up(operation, value.table, operand)
         if operation == "held":
             return self.held(operand)
+        if operation == "gentle":
+            self.gentle.add(number := self.held(operand))
+            return number
         if operation == "last":
             return self.mark("last", operand, Level.TIME)
         if operation == "boundary":
@@ -190,6 +194,11 @@ class Graph:
         match operation:
             case "add" if first == ZERO:
                 return last
+            case "add" if self._is_negation(first) or self._is_negation(last):
+                kept, negated = operands if self._is_negation(last) else operands[::-1]
+                return self.apply("subtract", kept, self.operands[negated][1])
+            case "subtract" if self._is_negation(last):
+                return self.apply("add", first, self.operands[last][1])
             case "subtract" if last in (ZERO, first):
                 return first if last == ZERO else ZERO
             case "multiply" if first in (ZERO, ONE):
@@ -203,6 +212,9 @@ class Graph:
             case "power" if self.level[last] == Level.CONSTANT < self.level[first]:
                 return self._plain_power(first, self.value[last])
         return None
+
+    def _is_negation(self, number: int) -> bool:
+        return self.operation[number] == "subtract" and self.operands[number][0] == ZERO
 
     def _plain_power(self, base: int, exponent: float) -> int | None:
         if exponent in (0, 1):

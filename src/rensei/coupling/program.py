@@ -204,7 +204,7 @@ class _Writer:
         for (row, _), value in equations.conductance.items():
             if row in lopsided:
                 sizes[row] = [*sizes[row], graph.apply("absolute", value)]
-        self._unsymmetric = set(sizes)
+        self._write_probes(sizes)
         speed = ZERO
         for row, terms in sizes.items():
             graph.place = equations.nodes[row].owner
@@ -215,6 +215,18 @@ class _Writer:
                 own = graph.apply("where", size, graph.constant(_UNBOUNDED_SPEED), ZERO)
             speed = graph.apply("maximum", speed, own)
         return speed
+
+    def _write_probes(self, sizes: dict[int, list[int]]) -> None:
+        """What a step's division rests on: the one-way terms, and the rest of their rows."""
+        equations = self._equations
+        probes = [(row, value, False) for row, values in sizes.items() for value in values]
+        for matrix, only_damps in (equations.capacity, False), (equations.conductance, True):
+            probes += [
+                (row, value, only_damps) for (row, _), value in matrix.items() if row in sizes
+            ]
+        for row, value, only_damps in probes:
+            if self._graph.level[value] > Level.PARAMETER:
+                self._encoder.add("probes", row, self._encoder.register(value), only_damps)
 
     def _write_routines(self, speed: int) -> tuple[dict[int, int], set[int]]:
         """Returns the drivers' places, and everything that the coefficients are made from."""
@@ -238,6 +250,12 @@ class _Writer:
         needed = varying | checked | means | prescribed
         drivers = sorted(number for number in needed if graph.level[number] == Level.TIME)
 
+        for number in varying:
+            # A coefficient needs no copy of its own unless the means overwrite its register.
+            if graph.operation[number] == "held":
+                (source,) = graph.operands[number]
+                if graph.operands[source] and within_step(source) and source not in means:
+                    encoder.share(number, source)
         encoder.routine(from_scratch(drivers))
         encoder.routine(filter(within_step, varying))
         encoder.routine(filter(within_step, checked - varying))
@@ -260,6 +278,9 @@ class _Writer:
                 encoder.add("ramps", row, register(value), drivers[variable])
         for (row, column), value in equations.capacity.items():
             masses[row].append((register(value), column))
+        graph = self._graph
+        coefficients = (number for number in varying if graph.operation[number] == "held")
+        strong = graph.reach(set(coefficients) - graph.gentle)
         for row, node in enumerate(equations.nodes):
             encoder.add(
                 "rows",
@@ -270,11 +291,8 @@ class _Writer:
                 register(equations.conductance.get((row, row), ZERO)),
                 encoder.name(node.name),
                 equations.is_heat(row),
-                equations.leaves[row] in varying,
+                (equations.leaves[row] in varying) + (equations.leaves[row] in strong),
             )
-        for (row, _), value in (*equations.conductance.items(), *equations.capacity.items()):
-            if row in self._unsymmetric and self._graph.level[value] > Level.PARAMETER:
-                encoder.add("probes", row, register(value))
 
     def _write_plans(self) -> None:
         """Three systems: a step, the massless nodes alone, and the capacities alone."""
@@ -300,7 +318,7 @@ class _Writer:
             (entries, everything - equations.stores),
             ([Entry(*key, value, ZERO) for key, value in capacity.items()], equations.stores),
         ):
-            self._encoder.plan(plan(matrix, self._partition, nodes), smooth)
+            self._encoder.plan(plan(matrix, self._partition, nodes, smooth), smooth)
 
     def _write_controls(self) -> None:
         equations, encoder = self._equations, self._encoder

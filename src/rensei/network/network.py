@@ -44,9 +44,16 @@ class Network(Scope):
         """A prescribed value, which gives or takes any amount of heat."""
         return Named("boundary", self._full(name), Quantity(unit), value)
 
-    def link(self, first: Expression, second: Expression, *, conductance: Value) -> Expression:
-        """A symmetric conductance (W/K). Returns the heat flow from `first` to `second`."""
-        rate = Expression("held", conductance) * (_point(first) - _point(second))
+    def link(
+        self, first: Expression, second: Expression, *, conductance: Value, gentle: bool = False
+    ) -> Expression:
+        """A symmetric conductance (W/K). Returns the heat flow from `first` to `second`.
+
+        A `gentle` conductance changes so little with the nodes, as a surface film does, that a
+        step need not be repeated for it when their prediction was within half a kelvin.
+        """
+        held = Expression("gentle" if gentle else "held", conductance)
+        rate = held * (_point(first) - _point(second))
         return self._flow(Flow(first, second, Wire(rate), self.path, conductance=conductance))
 
     def source(self, point: Expression, rate: Value, *, label: str = "") -> Expression:

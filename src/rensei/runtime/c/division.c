@@ -5,7 +5,7 @@
  * every node. That is first followed with care, from a step that is surely short enough, doubling
  * the step whenever that changes nothing. The coarsest division that ends at the same place is
  * the answer. A mode that dies within the step, as in a tiny duct node, so costs nothing later.
- * The answer stands until a coefficient near a one-way term has moved by a fifth. */
+ * The answer is kept, and serves whenever the one-way terms are again within a fifth of these. */
 #include "simulation.h"
 
 #include <math.h>
@@ -16,6 +16,8 @@
 #define SAFE_TURN 1.0         /* rad a step, up to which the wide contour needs no trial */
 #define DRIFT 0.2
 #define MARGIN 1.25 /* the trial's step is this much longer, to cover that drift */
+#define DAMPING_DRIFT 2.5 /* the factor by which the symmetric rest of a row may change */
+#define MOST_DIVISIONS 1024
 #define MOST_HALVINGS 24
 #define MOST_TRIAL_STEPS 8192
 #define LASTING 300 /* an error that does not die away counts this many times */
@@ -122,19 +124,53 @@ static bool try_divisions(Simulation *simulation, double step, double turn, int 
     return true;
 }
 
-static bool has_drifted(const Simulation *simulation, double step)
+typedef struct {
+    double step, pieces, probes[];
+} Trial;
+
+static Trial *kept_trial(const Simulation *simulation, double index)
+{
+    const size_t size = 2 + (size_t)simulation->program.count.probes;
+    return (Trial *)(simulation->trials + (index > 0 && index < KEPT_TRIALS ? (size_t)index : 0) * size);
+}
+
+static bool serves(const Simulation *simulation, const Trial *trial, double step)
 {
     const Program *program = &simulation->program;
     const double *registers = simulation->registers;
-    if (!(fabs(step - simulation->state->probed_step) <= 0.04 * step)) return true;
+    if (!(fabs(step - trial->step) <= 0.04 * step)) return false;
     for (Index i = 0; i < program->count.probes; i++) {
-        const Row *row = &program->rows[program->probes[i].row];
-        const double then = simulation->probed[i];
+        const Probe *probe = &program->probes[i];
+        const Row *row = &program->rows[probe->row];
+        const double then = trial->probes[i], now = registers[probe->value];
         const double slight = 0.1 * registers[row->capacity] / step + 1e-3 * fabs(registers[row->conductance]);
-        if (!(fabs(registers[program->probes[i].value] - then) <= DRIFT * fabs(then) + slight))
-            return true;
+        const double allowed = probe->only_damps ? (DAMPING_DRIFT - 1) * fmin(fabs(then), fabs(now))
+                                                 : DRIFT * fabs(then);
+        if (!(fabs(now - then) <= allowed + slight)) return false;
     }
-    return false;
+    return true;
+}
+
+/* A trial for the present coefficients: a kept one, or else a new one in place of the oldest. */
+static const Trial *find_trial(Simulation *simulation, double step, double turn)
+{
+    const Program *program = &simulation->program;
+    Scalars *state = simulation->state;
+    for (int tried = 0; tried < KEPT_TRIALS; tried++) {
+        const Trial *trial = kept_trial(simulation, state->last_trial);
+        if (serves(simulation, trial, step)) return trial;
+        state->last_trial = fmod(state->last_trial + 1, KEPT_TRIALS);
+    }
+    int pieces;
+    holds_pin(simulation, false);
+    if (!try_divisions(simulation, MARGIN * step, MARGIN * turn, &pieces)) return NULL;
+    Trial *trial = kept_trial(simulation, state->last_trial = state->next_trial);
+    state->next_trial = fmod(state->next_trial + 1, KEPT_TRIALS);
+    trial->step = step;
+    trial->pieces = pieces;
+    for (Index i = 0; i < program->count.probes; i++)
+        trial->probes[i] = simulation->registers[program->probes[i].value];
+    return trial;
 }
 
 bool choose_division(Simulation *simulation, double step, const Rule **rule, int *pieces)
@@ -147,16 +183,9 @@ bool choose_division(Simulation *simulation, double step, const Rule **rule, int
     *pieces = 1;
     if (program->header->method != METHOD_EXACT || !(turn > SAFE_TURN)) return true;
 
-    if (has_drifted(simulation, step)) {
-        holds_pin(simulation, false);
-        if (!try_divisions(simulation, MARGIN * step, MARGIN * turn, pieces)) return false;
-        for (Index i = 0; i < program->count.probes; i++)
-            simulation->probed[i] = simulation->registers[program->probes[i].value];
-        simulation->state->probed_step = step;
-        simulation->state->probed_divisions = *pieces;
-    }
-    const double found = simulation->state->probed_divisions;
-    if (found >= 1 && found <= MOST_DIVISIONS) *pieces = (int)found;
+    const Trial *trial = find_trial(simulation, step, turn);
+    if (!trial) return false;
+    if (trial->pieces >= 1 && trial->pieces <= MOST_DIVISIONS) *pieces = (int)trial->pieces;
     else *rule = &simulation->backward, *pieces = FALLBACK_PIECES; /* it cannot overshoot */
     return true;
 }

@@ -1,10 +1,28 @@
 #include "evaluate.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Unlike fmin and fmax, these pass a NaN on, so that it is found. */
 static inline double lesser(double a, double b) { return a < b || a != a ? a : b; }
 static inline double greater(double a, double b) { return a > b || a != a ? a : b; }
+
+/* Several times as fast as the C library's, and the same on every platform. */
+static inline double cube_root(double value)
+{
+    const double size = fabs(value);
+    if (!(size > 1e-100 && size < 1e100)) return cbrt(value);
+    uint64_t bits;
+    double root;
+    memcpy(&bits, &size, sizeof bits);
+    bits = bits / 3 + 0x2a9f7893782da1ceu; /* a third of the exponent: right to 4 % */
+    memcpy(&root, &bits, sizeof root);
+    for (int pass = 0; pass < 2; pass++) { /* Halley's method */
+        const double cube = root * root * root;
+        root *= (cube + 2 * size) / (2 * cube + size);
+    }
+    return copysign(root, value);
+}
 
 static double series(Evaluator *evaluator, Index table, double time)
 {
@@ -45,7 +63,7 @@ void evaluate(Evaluator *evaluator, Routine routine)
             EACH(absolute, fabs(A))
             EACH(floor, floor(A))
             EACH(sqrt, sqrt(A))
-            EACH(cbrt, cbrt(A))
+            EACH(cbrt, cube_root(A))
             EACH(power, pow(A, B))
             EACH(exp, exp(A))
             EACH(log, log(A))

@@ -52,30 +52,32 @@ double row_residual(const Simulation *simulation, Index row)
 double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result)
 {
     const Program *program = &simulation->program;
-    double largest = 0, along = 0, square = 0;
+    double along = 0, square = 0, *gap = relaxation->gap;
+    gap[INFLUENCE_GENTLE] = gap[INFLUENCE_STRONG] = 0;
     for (Index i = 0; i < program->count.rows; i++) {
-        if (!program->rows[i].is_watched) continue;
+        if (!program->rows[i].influence) continue;
         double error = result[i] - guess[i];
         if (!program->rows[i].is_heat) error /= 0.05 * (fabs(result[i]) + fabs(guess[i])) + 1e-9;
         const double difference = error - simulation->last_error[i];
         along += simulation->last_error[i] * difference;
         square += difference * difference;
         simulation->last_error[i] = error;
-        if (fabs(error) > largest) largest = fabs(error);
+        double *largest = &gap[program->rows[i].influence > INFLUENCE_GENTLE ? INFLUENCE_STRONG : INFLUENCE_GENTLE];
+        if (fabs(error) > *largest) *largest = fabs(error);
     }
     double share = 1;
     if (relaxation->pass++ && square > 0) share = -relaxation->factor * along / square;
     relaxation->factor = share = share > 2 ? 2 : share > 0.01 ? share : share > 0 ? 0.01 : 0.5;
     for (Index i = 0; i < program->count.rows; i++)
-        guess[i] = program->rows[i].is_watched ? guess[i] + share * (result[i] - guess[i]) : result[i];
-    return largest;
+        guess[i] = program->rows[i].influence ? guess[i] + share * (result[i] - guess[i]) : result[i];
+    return fmax(gap[INFLUENCE_GENTLE], gap[INFLUENCE_STRONG]);
 }
 
 /* Brings the massless nodes in the registers into balance with the others. */
 bool settle(Simulation *simulation, double tolerance)
 {
     const Program *program = &simulation->program;
-    Relaxation relaxation = {0, 1};
+    Relaxation relaxation = {0};
     for (int pass = 0; pass < MOST_PASSES; pass++) {
         bool any = false;
         evaluate(&simulation->evaluator, ROUTINE_COEFFICIENTS);

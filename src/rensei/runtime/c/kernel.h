@@ -1,46 +1,79 @@
-/* The arithmetic of solver.c, which includes this once for each LANES, VARIANT and TARGET. */
+/* The arithmetic of solver.c, which includes this once for each VARIANT: so many LANES, in
+ * vectors of WIDTH doubles, for the processor that TARGET names. */
 #define NAME(name) JOIN(name, VARIANT)
 #define Complex NAME(Complex)
-#define EACH_LANE for (int lane = 0; lane < LANES; lane++)
+#define Vector NAME(Vector)
+#define PARTS (LANES / WIDTH)
+#define EACH_PART for (int part = 0; part < PARTS; part++)
+#define INLINE TARGET ALWAYS_INLINE static
 
-typedef struct { double real[LANES], imaginary[LANES]; } Complex;
+#if WIDTH == 1
+typedef double Vector;
+#else
+typedef double Vector __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
+#endif
+typedef struct { Vector real[PARTS], imaginary[PARTS]; } Complex;
 
-TARGET static inline Complex NAME(take)(const Lanes *lanes)
+INLINE Complex NAME(take)(const Lanes *lanes)
 {
     Complex result;
-    EACH_LANE result.real[lane] = lanes->real[lane];
-    EACH_LANE result.imaginary[lane] = lanes->imaginary[lane];
+    EACH_PART result.real[part] = ((const Vector *)lanes->real)[part];
+    EACH_PART result.imaginary[part] = ((const Vector *)lanes->imaginary)[part];
     return result;
 }
 
-TARGET static inline Complex NAME(times)(Complex a, Complex b)
+INLINE Complex NAME(times)(Complex a, Complex b)
 {
     Complex result;
-    EACH_LANE result.real[lane] = a.real[lane] * b.real[lane] - a.imaginary[lane] * b.imaginary[lane];
-    EACH_LANE result.imaginary[lane] =
-        a.real[lane] * b.imaginary[lane] + a.imaginary[lane] * b.real[lane];
+    EACH_PART {
+        result.real[part] = a.real[part] * b.real[part] - a.imaginary[part] * b.imaginary[part];
+        result.imaginary[part] = a.real[part] * b.imaginary[part] + a.imaginary[part] * b.real[part];
+    }
     return result;
 }
 
-TARGET static inline Complex NAME(plus)(Complex a, Complex b, double scale)
+INLINE Complex NAME(scaled)(Complex a, double scale)
 {
-    EACH_LANE a.real[lane] += scale * b.real[lane];
-    EACH_LANE a.imaginary[lane] += scale * b.imaginary[lane];
+    EACH_PART a.real[part] *= scale, a.imaginary[part] *= scale;
     return a;
 }
 
-TARGET static inline Complex NAME(less_product)(Complex from, Complex a, Complex b)
+INLINE Complex NAME(plus)(Complex a, Complex b)
 {
-    return NAME(plus)(from, NAME(times)(a, b), -1);
+    EACH_PART a.real[part] += b.real[part], a.imaginary[part] += b.imaginary[part];
+    return a;
 }
 
-TARGET static inline double NAME(real_sum)(Complex a, Complex b)
+INLINE Complex NAME(less_product)(Complex from, Complex a, Complex b)
 {
-    double part[LANES];
-    EACH_LANE part[lane] = a.real[lane] * b.real[lane] - a.imaginary[lane] * b.imaginary[lane];
-    for (int half = LANES / 2; half; half /= 2)
-        for (int lane = 0; lane < half; lane++) part[lane] += part[lane + half];
-    return part[0];
+    const Complex product = NAME(times)(a, b);
+    EACH_PART from.real[part] -= product.real[part], from.imaginary[part] -= product.imaginary[part];
+    return from;
+}
+
+INLINE Complex NAME(inverse)(Complex a)
+{
+    EACH_PART {
+        const Vector scale = 1 / (a.real[part] * a.real[part] + a.imaginary[part] * a.imaginary[part]);
+        a.real[part] *= scale, a.imaginary[part] *= -scale;
+    }
+    return a;
+}
+
+/* Re sum a b, added by halves so that every WIDTH gives the same bits. */
+INLINE double NAME(real_sum)(Complex a, Complex b)
+{
+    Complex product = NAME(times)(a, b);
+    for (int half = PARTS / 2; half; half /= 2)
+        for (int part = 0; part < half; part++) product.real[part] += product.real[part + half];
+    const Vector sum = product.real[0];
+#if WIDTH == 4
+    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+#elif WIDTH == 2
+    return sum[0] + sum[1];
+#else
+    return sum;
+#endif
 }
 
 TARGET static void NAME(assemble)(const Solver *solver, Index index, const double *registers)
@@ -53,8 +86,8 @@ TARGET static void NAME(assemble)(const Solver *solver, Index index, const doubl
     for (Index i = block->entries.first; i < block->entries.end; i++) {
         const Entry *entry = &program->entries[i];
         const double conductance = solver->step * registers[entry->conductance];
-        Complex value = NAME(plus)(slots[entry->slot], z, registers[entry->capacity]);
-        EACH_LANE value.real[lane] -= conductance;
+        Complex value = NAME(plus)(slots[entry->slot], NAME(scaled)(z, registers[entry->capacity]));
+        EACH_PART value.real[part] -= conductance;
         slots[entry->slot] = value;
     }
     for (Index child = 0; index == solver->count - 1 && child < index; child++) {
@@ -62,7 +95,7 @@ TARGET static void NAME(assemble)(const Solver *solver, Index index, const doubl
         const Complex *remainder = (Complex *)solver->factors[child].slots +
                                    (solver->blocks[child].slots - span_size(merges));
         for (Index i = merges.first; i < merges.end; i++)
-            slots[program->merges[i]] = NAME(plus)(slots[program->merges[i]], *remainder++, 1);
+            slots[program->merges[i]] = NAME(plus)(slots[program->merges[i]], *remainder++);
     }
 }
 
@@ -76,14 +109,10 @@ TARGET static Index NAME(factor)(const Solver *solver, Index index, const double
     for (Index p = pivots.first; p < pivots.end; p++) {
         const Pivot *pivot = &program->pivots[p];
         const Index degree = span_size(pivot->neighbours), *update = program->updates + pivot->updates;
-        Complex *row = slots + pivot->slot + 1, *column = row + degree, inverse = row[-1];
-        double scale[LANES];
-        if (inverse.real[0] == 0 && inverse.imaginary[0] == 0) return pivot->node;
-        EACH_LANE scale[lane] = 1 / (inverse.real[lane] * inverse.real[lane] +
-                                     inverse.imaginary[lane] * inverse.imaginary[lane]);
-        EACH_LANE inverse.real[lane] *= scale[lane];
-        EACH_LANE inverse.imaginary[lane] *= -scale[lane];
-        row[-1] = inverse;
+        Complex *row = slots + pivot->slot + 1, *column = row + degree;
+        const double *first_lane = (const double *)(row - 1);
+        if (first_lane[0] == 0 && first_lane[LANES] == 0) return pivot->node;
+        const Complex inverse = row[-1] = NAME(inverse)(row[-1]);
         for (Index i = 0; i < degree; i++) {
             const Complex multiplier = column[i] = NAME(times)(column[i], inverse);
             for (Index j = 0; j < degree; j++, update++)
@@ -98,14 +127,14 @@ TARGET static void NAME(solve)(const Solver *solver, const double *residual, con
 {
     const Program *program = solver->program;
     const Rule *rule = solver->rule;
-    const Complex zero = {{0}, {0}}, inverse = NAME(take)(&rule->inverse),
-                  inverse_square = NAME(take)(&rule->inverse_square);
+    const Complex inverse = NAME(scaled)(NAME(take)(&rule->inverse), solver->step),
+                  inverse_square = NAME(scaled)(NAME(take)(&rule->inverse_square), solver->step);
     Complex *vector = (Complex *)solver->vector;
     for (Index b = 0; b < solver->count; b++)
         for (Index p = solver->blocks[b].pivots.first; p < solver->blocks[b].pivots.end; p++) {
             const Index node = program->pivots[p].node;
-            const Complex held = NAME(plus)(zero, inverse, solver->step * residual[node]);
-            vector[node] = ramp ? NAME(plus)(held, inverse_square, solver->step * ramp[node]) : held;
+            const Complex held = NAME(scaled)(inverse, residual[node]);
+            vector[node] = ramp ? NAME(plus)(held, NAME(scaled)(inverse_square, ramp[node])) : held;
         }
     /* Each subsystem reduces itself to its ports; the manager, last, finishes the reduction. */
     for (Index b = 0; b < solver->count; b++)
@@ -137,6 +166,10 @@ TARGET static void NAME(solve)(const Solver *solver, const double *residual, con
 
 #undef NAME
 #undef Complex
-#undef EACH_LANE
+#undef Vector
+#undef PARTS
+#undef EACH_PART
+#undef INLINE
+#undef WIDTH
 #undef LANES
 #undef VARIANT

@@ -20,6 +20,7 @@ typedef struct { Index first, end; } Span;
 enum { REGISTER_ZERO, REGISTER_ONE, REGISTER_TIME, REGISTER_NODES };
 enum { PARAMETER_STEP, PARAMETER_WARM_UP, PARAMETER_TOLERANCE, SETTING_COUNT };
 enum { METHOD_EXACT, METHOD_BACKWARD, METHOD_CRANK_NICOLSON, METHOD_RADAU, METHOD_FORWARD };
+enum { INFLUENCE_NONE, INFLUENCE_GENTLE, INFLUENCE_STRONG };
 enum { PLAN_STEP, PLAN_MASSLESS, PLAN_CAPACITY, PLAN_COUNT };
 
 typedef enum {
@@ -76,13 +77,13 @@ typedef struct { Index coefficient, column; } Mass;
 typedef struct {
     Span terms, masses;
     Index start, capacity, conductance; /* the last two on the diagonal */
-    Index name, is_heat, is_watched;    /* watched: some coefficient depends on it */
+    Index name, is_heat, influence;     /* on coefficients */
 } Row;
 typedef struct { Index row, coefficient, driver; } Ramp;
 typedef struct { Index condition, value, message, of_parameters; } Requirement;
 typedef struct { Index row, heat, pin, low, high, most_heating, most_cooling; } Hold;
 typedef struct { Index start, next; } Memory;
-typedef struct { Index row, value; } Probe; /* a coefficient on which a step's division rests */
+typedef struct { Index row, value, only_damps; } Probe; /* what a step's division rests on */
 typedef struct { Index node, slot; Span neighbours; Index updates; } Pivot;
 typedef struct { Index slot, capacity, conductance; } Entry;
 typedef struct { Span pivots, entries, watches, merges; Index slots, kept; } Block;
@@ -111,7 +112,7 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Hold, holds, "nrrrrrr")                \
     X(Memory, memories, "rr")                \
     X(Index, totals, "r")                    \
-    X(Probe, probes, "nr")                   \
+    X(Probe, probes, "nr+")                  \
     X(Index, neighbours, "n")                \
     X(Index, updates, "+")                   \
     X(Pivot, pivots, "n+NN+")                \

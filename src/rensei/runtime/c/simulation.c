@@ -158,7 +158,7 @@ bool rensei_set(Simulation *simulation, int32_t number, double value)
     case KIND_PARAMETER:
         if (simulation->parameters[index] == value) return true;
         simulation->parameters[index] = value;
-        simulation->state->probed_step = 0;
+        memset(simulation->trials, 0, KEPT_TRIALS * (2 + (size_t)program->count.probes) * sizeof(double));
         simulation->known = KNOWN_NOTHING;
         return true;
     case KIND_FIXED:

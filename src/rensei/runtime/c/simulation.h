@@ -6,14 +6,15 @@
 #include "rensei.h"
 #include "solver.h"
 
-#define MOST_DIVISIONS 1024
+#define KEPT_TRIALS 8
 #define LATEST_TIME 1e12 /* s */
 
 /* The state is one array of doubles: these, then the arrays of STATE_ARRAYS. */
 typedef struct {
     double time, started, from_left;
     double switched; /* the time at which the sampled values were last updated */
-    double probed_step, probed_divisions;
+    double trend_step;
+    double last_trial, next_trial; /* which of the kept trials last served, and which goes next */
     Statistics statistics;
 } Scalars;
 
@@ -22,11 +23,12 @@ typedef struct {
     X(inputs, program->header->inputs)          \
     X(slopes, program->header->inputs)          \
     X(nodes, program->count.rows)               \
+    X(trend, program->count.rows) /* from the last step's mean to its end, per second of it */ \
     X(given, program->count.rows) /* whether a node's start was set from outside */ \
     X(memories, program->count.memories)        \
     X(totals, program->count.totals)            \
     X(modes, program->count.holds)              \
-    X(probed, program->count.probes)
+    X(trials, KEPT_TRIALS * (2 + (size_t)program->count.probes)) /* step, pieces, probes */
 
 #define WORK_ARRAYS(X)                          \
     X(early, program->count.drivers)            \
@@ -75,6 +77,7 @@ struct Simulation {
 typedef struct {
     int pass;
     double factor;
+    double gap[INFLUENCE_STRONG + 1]; /* between the last guess and its result, by influence */
 } Relaxation;
 
 /* fault.c */

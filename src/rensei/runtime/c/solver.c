@@ -7,13 +7,24 @@
 #define JOIN_(name, variant) name##_##variant
 #define JOIN(name, variant) JOIN_(name, variant)
 
+#if defined(__GNUC__)
+#define PLAIN_WIDTH 2 /* SSE2 or NEON, which every 64-bit processor has */
+#define ALWAYS_INLINE __attribute__((always_inline)) inline
+#else
+#define PLAIN_WIDTH 1
+#define ALWAYS_INLINE inline
+#endif
+
 #define TARGET
+#define WIDTH 1
 #define LANES 1
 #define VARIANT 1
 #include "kernel.h"
+#define WIDTH PLAIN_WIDTH
 #define LANES 4
 #define VARIANT 4
 #include "kernel.h"
+#define WIDTH PLAIN_WIDTH
 #define LANES 8
 #define VARIANT 8
 #include "kernel.h"
@@ -23,9 +34,11 @@
 #if defined(__x86_64__) && defined(__GNUC__)
 #include <cpuid.h>
 #define TARGET __attribute__((target("avx2")))
+#define WIDTH 4
 #define LANES 4
 #define VARIANT 4_wide
 #include "kernel.h"
+#define WIDTH 4
 #define LANES 8
 #define VARIANT 8_wide
 #include "kernel.h"

@@ -7,6 +7,7 @@
 
 #define MOST_PASSES 40
 #define CORRECTED 0.02  /* K: a pass that moves the means by more is followed by another */
+#define PREDICTED 0.5   /* K: the same, for nodes with only a gentle influence */
 #define STEADY_STEP 1e9 /* s */
 #define STEADY 1e-10    /* K */
 
@@ -80,14 +81,16 @@ static bool integrate(Simulation *simulation, const Rule *rule, double step, int
 
 /* Repeats the step until coefficients and set points agree with its result. With no `forced` rule
  * it takes the model's method. Gives the share of the drivers' ramps that counted. */
-static bool solve_step(Simulation *simulation, double step, const Rule *forced, double tolerance,
-                       double *ramp_share)
+static bool solve_step(Simulation *simulation, double step, const Rule *forced, double *ramp_share)
 {
     const Program *program = &simulation->program;
-    Relaxation relaxation = {0, 1};
+    Relaxation relaxation = {0};
     const Rule *rule = forced;
     int pieces = 1, pass = 0;
-    memcpy(simulation->guess, simulation->nodes, (size_t)program->count.rows * sizeof(double));
+    /* A trend says little of a step that is much longer than the one that it is from. */
+    const double ahead = forced ? 0 : fmin(step, 2 * simulation->state->trend_step);
+    for (Index i = 0; i < program->count.rows; i++)
+        simulation->guess[i] = simulation->nodes[i] + ahead * simulation->trend[i];
     for (; pass < MOST_PASSES; pass++) {
         load_nodes(simulation, simulation->guess);
         evaluate(&simulation->evaluator, ROUTINE_COEFFICIENTS);
@@ -97,10 +100,11 @@ static bool solve_step(Simulation *simulation, double step, const Rule *forced, 
 
         const bool switched = holds_review(simulation, step, *ramp_share);
         if (switched) relaxation.pass = 0;
-        double error = 0;
         if (program->header->nonlinear)
-            error = relax(simulation, &relaxation, simulation->guess, simulation->mean);
-        if (!switched && error <= (pass ? tolerance : STEADY)) break;
+            relax(simulation, &relaxation, simulation->guess, simulation->mean);
+        if (!switched && relaxation.gap[INFLUENCE_GENTLE] <= (forced ? STEADY : PREDICTED) &&
+            relaxation.gap[INFLUENCE_STRONG] <= (pass && !forced ? CORRECTED : STEADY))
+            break;
     }
     simulation->state->statistics.unconverged += pass == MOST_PASSES;
     simulation->state->statistics.fallbacks += !forced && rule == &simulation->backward;
@@ -130,9 +134,14 @@ static bool commit(Simulation *simulation, double step)
     simulation->state->statistics.steps++;
     /* Massless nodes only start the next prediction, but under this method their ends ring. */
     const bool rings = program->header->method == METHOD_CRANK_NICOLSON;
-    for (Index i = 0; i < program->count.rows; i++)
-        simulation->nodes[i] =
-            rings && !span_size(program->rows[i].masses) ? simulation->mean[i] : simulation->end[i];
+    for (Index i = 0; i < program->count.rows; i++) {
+        const bool lags = rings && !span_size(program->rows[i].masses);
+        simulation->nodes[i] = lags ? simulation->mean[i] : simulation->end[i];
+        /* A strong influence is corrected anyway, and its start is a guess within bounds. */
+        if (program->rows[i].influence == INFLUENCE_GENTLE)
+            simulation->trend[i] = (simulation->nodes[i] - simulation->mean[i]) / step;
+    }
+    simulation->state->trend_step = step;
     return true;
 }
 
@@ -146,7 +155,7 @@ bool take_step(Simulation *simulation, double step)
     if (simulation->program.header->method == METHOD_FORWARD) {
         place_drivers(simulation, 0);
         if (!step_forward(simulation, step)) return false;
-    } else if (!solve_step(simulation, step, NULL, CORRECTED, &ramp_share))
+    } else if (!solve_step(simulation, step, NULL, &ramp_share))
         return false;
     if (!check_requirements(simulation, false)) return false;
     place_drivers(simulation, ramp_share);
@@ -165,7 +174,7 @@ bool rensei_steady(Simulation *simulation)
     for (int round = 0; round < 200; round++) {
         load_nodes(simulation, simulation->nodes);
         if (!holds_aim(simulation, simulation->state->time, false) || !drive_instant(simulation) ||
-            !solve_step(simulation, STEADY_STEP, &simulation->backward, STEADY, &ramp_share))
+            !solve_step(simulation, STEADY_STEP, &simulation->backward, &ramp_share))
             return false;
         double largest = 0;
         for (Index i = 0; i < program->count.rows; i++) {
