@@ -100,10 +100,18 @@ class _Writer:
             self._assembly.has_weather,
             any(self._graph.level[number] == Level.LIVE for number in varying),
             any(self._needs_settling(number) for number in switching),
+            self._has_events(),
         )
         parameters = self._graph.reach(encoder.registers)
         encoder.routine(item for item in parameters if self._graph.level[item] == Level.PARAMETER)
         return Program(encoder.finish(), self._variables, equations, self._partition)
+
+    def _has_events(self) -> bool:
+        graph = self._graph
+        series = [
+            table for item, table in graph.tables.items() if graph.operation[item] == "series"
+        ]
+        return bool(self._equations.switches) or any(table.jumps for table in series)
 
     def _needs_settling(self, number: int) -> bool:
         row = self._equations.rows.get(number)
@@ -121,6 +129,8 @@ class _Writer:
         start: float = math.nan,
     ) -> None:
         _, factor, offset = to_si(quantity.unit)
+        if kind == Kind.RATE:  # in its node's unit a second
+            factor = to_si(self._variables[-1].quantity.unit).factor
         lowest = math.nextafter(quantity.minimum, math.inf) if quantity.strict else quantity.minimum
         encoder = self._encoder
         encoder.add("ranges", lowest, quantity.maximum, factor, offset)

@@ -1,1 +1,5 @@
 """Export and import of FMUs."""
+
+from rensei.fmi.native import export
+
+__all__ = ["export"]

@@ -65,6 +65,7 @@ typedef struct {
     Index has_weather;
     Index nonlinear;       /* whether a coefficient depends on a node */
     Index switches_settle; /* whether a switch reads a massless node or a held node's heat */
+    Index has_events;      /* whether there is a switch, or a schedule that jumps */
 } Header;
 
 typedef struct { double z_real, z_imaginary, w_real, w_imaginary; } Point;
@@ -97,7 +98,7 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Range, ranges, "")                     \
     X(char, text, "")                        \
     X(Index, names, "c")                     \
-    X(Header, header, "+++ZZZZr+++")         \
+    X(Header, header, "+++ZZZZr++++")        \
     X(Index, owners, "t")                    \
     X(Table, tables, "++++")                 \
     X(Operation, operations, "rrr+")         \

@@ -1,0 +1,19 @@
+"""Zip files that are the same bytes whenever their contents are."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from rensei.text.files import replacing
+
+_UNIX = 3
+
+
+def write_archive(path: str | Path, files: Mapping[str, bytes]) -> None:
+    """Write the files by their names, whole or not at all."""
+    with replacing(path) as temporary, ZipFile(temporary, "w") as archive:
+        for name, content in files.items():
+            entry = ZipInfo(name)  # dated 1980
+            entry.create_system = _UNIX
+            entry.external_attr = (0o100755 if name.startswith("binaries/") else 0o100644) << 16
+            archive.writestr(entry, content, ZIP_DEFLATED)

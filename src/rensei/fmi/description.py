@@ -1,0 +1,170 @@
+"""Write modelDescription.xml, for either back end."""
+
+import hashlib
+import math
+import re
+import uuid
+from collections.abc import Iterable
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from rensei.coupling.program import Program
+from rensei.coupling.variables import Kind, Variable
+from rensei.fmi.dependencies import Dependencies
+from rensei.fmi.units import unit_definitions
+from rensei.fmi.variables import DERIVATIVES, NOT_IN_XML, checked_name, in_si, listed_variables
+from rensei.network.units import to_si
+from rensei.simulation.building import Build
+from rensei.simulation.running import DAY, DEFAULT_DAYS
+
+NOMINAL_TOTAL = 3.6e6  # J, as in runtime/c/fmi_exchange.c
+_MOST_DEPENDENCIES = 2000  # a longer list is left out, which the standard reads as "all"
+_LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError")
+
+# Causality, variability and initial.
+_ROLES = {
+    Kind.TIME: ("independent", "continuous", ""),
+    Kind.PARAMETER: ("parameter", "fixed", "exact"),
+    Kind.FIXED: ("parameter", "fixed", "exact"),
+    Kind.INPUT: ("input", "continuous", ""),
+    Kind.OUTPUT: ("output", "continuous", "calculated"),
+    Kind.TOTAL: ("output", "continuous", "exact"),
+    Kind.NODE: ("local", "continuous", "exact"),
+    Kind.RATE: ("local", "continuous", "calculated"),
+    Kind.POWER: ("local", "continuous", "calculated"),
+    Kind.MEMORY: ("local", "discrete", "calculated"),
+}
+
+
+def model_description(built: Build, name: str, interfaces: Iterable[Element]) -> Element:
+    """The description of a model, around a back end's ModelExchange and CoSimulation elements."""
+    program = built.program
+    variables = listed_variables(program)
+    root = Element(
+        "fmiModelDescription",
+        fmiVersion="2.0",
+        modelName=checked_name(name),
+        guid=guid(program),
+        description=_text(program.equations.assembly.system.description),
+        generationTool="Rensei",
+        variableNamingConvention="flat",
+        numberOfEventIndicators="0",
+    )
+    root.extend(interfaces)
+    root.append(unit_definitions(_text(variable.quantity.unit) for variable in variables))
+    categories = SubElement(root, "LogCategories")
+    categories.extend(Element("Category", name=category) for category in _LOG_CATEGORIES)
+    root.append(_default_experiment(built))
+    warms_up = program.equations.assembly.has_weather
+    SubElement(root, "ModelVariables").extend(
+        _scalar_variable(variable, index, warms_up) for index, variable in enumerate(variables, 1)
+    )
+    root.append(_model_structure(program, variables, warms_up))
+    return root
+
+
+def xml_bytes(description: Element) -> bytes:
+    indent(description)
+    text = tostring(description, encoding="unicode")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
+
+
+def model_identifier(name: str) -> str:
+    """The name as a C identifier. One that loses letters on the way is kept apart by a digest."""
+    identifier = re.sub("[^A-Za-z0-9]+", "_", name).strip("_")
+    if not name.isascii():
+        identifier += f"_{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
+    return identifier if identifier[:1].isalpha() else f"model_{identifier.lstrip('_')}"
+
+
+def guid(program: Program) -> str:
+    """The program's checksum, which the runtime compares with its own, and a digest of it."""
+    checksum = program.code[12:16][::-1]
+    return f"{{{uuid.UUID(bytes=checksum + hashlib.sha256(program.code).digest()[:12])}}}"
+
+
+def _text(text: str) -> str:
+    return NOT_IN_XML.sub(" ", text).strip()
+
+
+def _number(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+def _default_experiment(built: Build) -> Element:
+    weather, step = built.weather, built.program.equations.assembly.system.step
+    start, stop = (weather.start, weather.end) if weather else (0.0, DEFAULT_DAYS * DAY)
+    times = {"startTime": start, "stopTime": stop, "tolerance": 1e-7, "stepSize": step}
+    return Element("DefaultExperiment", {key: _number(value) for key, value in times.items()})
+
+
+def _scalar_variable(variable: Variable, index: int, warms_up: bool) -> Element:
+    causality, variability, initial = _ROLES[variable.kind]
+    description = _text(variable.quantity.description)
+    if variable.kind == Kind.FIXED:
+        description = f"{description} (fixed at export)".lstrip()
+    attributes = {
+        "name": variable.name,
+        "valueReference": str(variable.reference),
+        "description": description,
+        "causality": causality,
+        "variability": variability,
+        "initial": "approx" if variable.kind == Kind.NODE and warms_up else initial,
+    }
+    element = Element("ScalarVariable", {key: text for key, text in attributes.items() if text})
+    real = SubElement(element, "Real", _unit(variable) | _values(variable))
+    if variable.kind in DERIVATIVES:
+        real.set("derivative", str(index - 1))
+    return element
+
+
+def _unit(variable: Variable) -> dict[str, str]:
+    unit = _text(variable.quantity.unit)
+    attributes = {"unit": to_si(unit).unit} if unit else {}
+    if to_si(unit).unit != unit:
+        attributes["displayUnit"] = unit
+    if unit == "K":  # a model's temperatures are in degC, so this is a difference
+        attributes["relativeQuantity"] = "true"
+    return attributes
+
+
+def _values(variable: Variable) -> dict[str, str]:
+    quantity, start = variable.quantity, variable.start
+    values = {"min": quantity.minimum, "max": quantity.maximum, "start": start}
+    if variable.kind == Kind.FIXED:
+        values = dict.fromkeys(values, start)
+    if variable.kind == Kind.TOTAL:
+        values["nominal"] = NOMINAL_TOTAL
+    return {
+        key: _number(in_si(variable, value))
+        for key, value in values.items()
+        if math.isfinite(value)
+    }
+
+
+def _model_structure(program: Program, variables: list[Variable], warms_up: bool) -> Element:
+    """After a warm-up, the nodes and all that follows from them depend on everything."""
+    dependencies = Dependencies(program)
+    indices = {variable.reference: index for index, variable in enumerate(variables, 1)}
+    parameters = {variable.reference for variable in program.of_kind(Kind.PARAMETER)}
+
+    def unknown(variable: Variable, at_start: bool) -> Element:
+        element = Element("Unknown", index=str(indices[variable.reference]))
+        knowns = [
+            indices[reference]
+            for reference in dependencies.of(variable, at_start=at_start)
+            if reference in indices and (at_start or reference not in parameters)
+        ]
+        if not (at_start and warms_up) and len(knowns) <= _MOST_DEPENDENCIES:
+            element.set("dependencies", " ".join(map(str, knowns)))
+        return element
+
+    structure = Element("ModelStructure")
+    for tag, kinds in (
+        ("Outputs", [Kind.OUTPUT, Kind.TOTAL]),
+        ("Derivatives", [*DERIVATIVES]),
+        ("InitialUnknowns", [Kind.OUTPUT, *DERIVATIVES, *[Kind.NODE] * warms_up]),
+    ):
+        if members := [variable for variable in variables if variable.kind in kinds]:
+            at_start = tag == "InitialUnknowns"
+            SubElement(structure, tag).extend(unknown(member, at_start) for member in members)
+    return structure

@@ -1,0 +1,115 @@
+"""The native back end: an FMU is the compiled runtime and a model's program, zipped."""
+
+import warnings
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement
+
+from rensei.coupling.program import Program
+from rensei.errors import RenseiError, RenseiWarning, unknown
+from rensei.fmi.archive import write_archive
+from rensei.fmi.description import model_description, model_identifier, xml_bytes
+from rensei.fmi.sources import source_files
+from rensei.network.component import Component
+from rensei.runtime.library import PLATFORMS, binary, this_platform
+from rensei.simulation.building import WeatherChoice, build
+
+LINUX_PLATFORMS = ("linux64", "linux-arm64")  # FMI 2.0 has one folder for the two
+
+_CAPABILITIES = {
+    "canNotUseMemoryManagementFunctions": "true",
+    "canGetAndSetFMUstate": "true",
+    "canSerializeFMUstate": "true",
+    "providesDirectionalDerivative": "true",
+}
+_STEPPING = {
+    "canHandleVariableCommunicationStepSize": "true",
+    "canInterpolateInputs": "true",
+    "maxOutputDerivativeOrder": "1",
+}
+
+
+def export(
+    model: Component,
+    path: str | Path,
+    *,
+    weather: WeatherChoice = None,
+    name: str | None = None,
+    platform: str | None = None,
+) -> None:
+    """Write a model as an FMI 2.0 FMU for Model Exchange and Co-Simulation.
+
+    `weather` is a file to embed, None for the default year, or "inputs". `name` is what a host
+    calls the model. `platform` picks the Linux binary: "linux64" or "linux-arm64".
+    """
+    built = build(model, weather, tunable=True)
+    program = built.program
+    name = name or default_name(program)
+    identifier = model_identifier(name)
+    sources = source_files(identifier)
+    interfaces = _interfaces(program, identifier, [file for file in sources if file.endswith(".c")])
+    files = {
+        "modelDescription.xml": xml_bytes(model_description(built, name, interfaces)),
+        "resources/program.bin": program.code,
+        **_binaries(identifier, platform),
+        **{f"sources/{file}": content for file, content in sources.items()},
+    }
+    write_archive(path, files)
+    for notice in (*built.notices, *_exchange_notices(program), *port_notices(program)):
+        warnings.warn(notice, RenseiWarning, stacklevel=2)
+
+
+def default_name(program: Program) -> str:
+    """The name of a model's only component, or else "model". The file's name plays no part."""
+    names = [path for path in program.equations.assembly.parts.components if "." not in path]
+    return names[0] if len(names) == 1 else "model"
+
+
+def port_notices(program: Program) -> list[str]:
+    """A notice for each exposed port that a co-simulation master would make unstable."""
+    equations = program.equations
+    return [
+        f"The port {port} gives the temperature of {node.name}, which has no capacity, so a "
+        "co-simulation that feeds heat back into it can diverge. Give that node a capacity, or "
+        "expose a port that takes a temperature."
+        for port, node in equations.assembly.surface.given.items()
+        if equations.rows[equations.graph.intern(node)] not in equations.stores
+    ]
+
+
+def _exchange_notices(program: Program) -> list[str]:
+    owners = ", ".join(dict.fromkeys(hold.owner for hold in program.equations.assembly.parts.holds))
+    notice = (
+        f"This FMU is for Co-Simulation only: the ideal heating and cooling of {owners} is solved "
+        "within each step, and has no continuous form. For Model Exchange, use a heater and a "
+        "controller."
+    )
+    return [notice] if owners else []
+
+
+def _interfaces(program: Program, identifier: str, sources: list[str]) -> list[Element]:
+    common = {"modelIdentifier": identifier} | _CAPABILITIES
+    interfaces = [] if program.equations.holds else [Element("ModelExchange", common)]
+    interfaces.append(Element("CoSimulation", common | _STEPPING))
+    for interface in interfaces:
+        SubElement(interface, "SourceFiles").extend(Element("File", name=file) for file in sources)
+    return interfaces
+
+
+def _binaries(identifier: str, linux: str | None) -> dict[str, bytes]:
+    """A working copy may have compiled the runtime for its own platform only."""
+    linux = linux or (this_platform() if this_platform() in LINUX_PLATFORMS else "linux64")
+    if linux not in LINUX_PLATFORMS:
+        raise unknown(
+            "Every FMU serves Windows and macOS; Linux", "platform", linux, LINUX_PLATFORMS
+        )
+    files = {}
+    for folder, platform in ("linux64", linux), ("win64", "win64"), ("darwin64", "darwin64"):
+        try:
+            content = binary(platform).read_bytes()
+        except RenseiError as error:
+            if platform in (linux, this_platform()):
+                raise
+            warnings.warn(f"The FMU will not run on {platform}. {error}", RenseiWarning, 3)
+        else:
+            files[f"binaries/{folder}/{identifier}{PLATFORMS[platform]}"] = content
+    return files

@@ -1,0 +1,30 @@
+"""The runtime's C sources, as an FMU carries them."""
+
+import re
+
+from rensei.runtime.library import SOURCES
+
+_PREFIX_HEADER = "prefix.h"
+_FUNCTION = re.compile(r"^(?!static|typedef)\w[\w ]*[ *](\w+)\([^{;]*\);", re.MULTILINE)
+
+
+def source_files(identifier: str) -> dict[str, bytes]:
+    """The files of sources/. The importer supplies the FMI headers, as the standard has it."""
+    texts = {path.name: path.read_text("utf-8") for path in sorted(SOURCES.glob("*.[ch]"))}
+    headers = "".join(text for name, text in texts.items() if name.endswith(".h"))
+    files = {_PREFIX_HEADER: _prefix_header(identifier, _FUNCTION.findall(headers))}
+    for name, text in texts.items():
+        files[name] = f'#include "{_PREFIX_HEADER}"\n{text}' if name.endswith(".c") else text
+    return {name: text.encode() for name, text in files.items()}
+
+
+def _prefix_header(identifier: str, functions: list[str]) -> str:
+    lines = [
+        "/* Gives every function this FMU's prefix, so that several FMUs link into one program.",
+        " * Define FMI2_OVERRIDE_FUNCTION_PREFIX for a shared library with the plain names. */",
+        "#if !defined(FMI2_FUNCTION_PREFIX) && !defined(FMI2_OVERRIDE_FUNCTION_PREFIX)",
+        f"#define FMI2_FUNCTION_PREFIX {identifier}_",
+        "#endif",
+        *(f"#define {name} {identifier}_{name}" for name in sorted(set(functions))),
+    ]
+    return "\n".join(lines) + "\n"

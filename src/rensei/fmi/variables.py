@@ -1,0 +1,59 @@
+"""The variables that an FMU shows its host."""
+
+import re
+from dataclasses import replace
+
+from rensei.coupling.program import Program
+from rensei.coupling.variables import Kind, Variable
+from rensei.errors import ModelError
+from rensei.network.units import to_si
+
+DERIVATIVES = (Kind.RATE, Kind.POWER)  # each comes straight after its state
+NOT_IN_XML = re.compile("[\0-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+# In the order in which they have a claim to a name, with what is added to one that is taken.
+_SUFFIXES = {
+    Kind.TIME: "",
+    Kind.OUTPUT: "_output",
+    Kind.INPUT: "_input",
+    Kind.TOTAL: "_total",
+    Kind.PARAMETER: "_parameter",
+    Kind.FIXED: "_parameter",
+    Kind.MEMORY: "_state",
+    Kind.NODE: "_state",
+}
+
+
+def listed_variables(program: Program) -> list[Variable]:
+    """All but the massless nodes and the energy balance, each under a name of its own.
+
+    Units and start values are still the model's; `in_si` converts a value.
+    """
+    equations = program.equations
+    names: dict[int, str] = {}
+    taken: set[str] = set()
+    for kind, suffix in _SUFFIXES.items():
+        for variable in program.of_kind(kind):
+            if kind == Kind.NODE and equations.rows[variable.number] not in equations.stores:
+                continue
+            name = variable.name
+            while name in taken:
+                name += suffix
+            taken.add(checked_name(name))
+            names[variable.reference] = name
+    for variable in program.of_kind(*DERIVATIVES):
+        names[variable.reference] = f"der({names[variable.reference - 1]})"
+    return [replace(program.variables[place], name=names[place]) for place in sorted(names)]
+
+
+def checked_name(name: str) -> str:
+    if NOT_IN_XML.search(name):
+        raise ModelError(
+            f"The name {name!r} has a control character, which an FMU cannot hold. Rename it."
+        )
+    return name
+
+
+def in_si(variable: Variable, value: float) -> float:
+    _, factor, offset = to_si(variable.quantity.unit)
+    return factor * value + offset
