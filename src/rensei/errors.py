@@ -1,7 +1,9 @@
 """The errors that a user can mend, and help with wording them."""
 
-from collections.abc import Iterable
+import traceback
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 _MOST_CHOICES = 30
 
@@ -31,3 +33,12 @@ def unknown(place: str, kind: str, name: object, choices: Iterable[str]) -> Mode
     if len(valid) > _MOST_CHOICES:
         listed += f" and {len(valid) - _MOST_CHOICES} more"
     return ModelError(f"{place} has no {kind} {name!r}.{hint} Valid choices: {listed}.")
+
+
+def located(error: Exception, source: Path | Callable[..., object]) -> str:
+    """An error from a user's Python file, or from a function in one, with its line."""
+    file = str(source) if isinstance(source, Path) else source.__code__.co_filename
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == file]
+    kind = "" if isinstance(error, RenseiError) else f"{type(error).__name__}: "
+    return f"{file}{f', line {lines[-1]}' if lines else ''}: {kind}{error}"

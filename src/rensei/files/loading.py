@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from rensei import components
-from rensei.errors import ModelError, unknown
+from rensei.errors import ModelError, located, unknown
 from rensei.files.document import Document, locate, read_document
 from rensei.files.library import library
-from rensei.files.python_file import blame, python_object
+from rensei.files.python_file import python_object
 from rensei.network.component import Component
 from rensei.network.parameters import ParameterError
 from rensei.network.system import System, as_system
@@ -52,7 +52,7 @@ def _from_python(path: Path, name: str, values: Document) -> Component:
     except ParameterError:
         raise
     except Exception as error:
-        raise blame(path, error) from error
+        raise ModelError(located(error, path)) from error
     if not isinstance(made, Component):
         raise ModelError(
             f"{path}:{name} gives {type(made).__name__}. Name a component, a system, a "

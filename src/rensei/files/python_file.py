@@ -2,12 +2,11 @@
 
 import hashlib
 import sys
-import traceback
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 
-from rensei.errors import ModelError, unknown
+from rensei.errors import ModelError, located, unknown
 
 
 def python_object(path: Path, name: str) -> object:
@@ -36,19 +35,7 @@ def _module(path: Path) -> ModuleType:
         exec(compile(source, path, "exec"), vars(module))
     except Exception as error:
         del sys.modules[name]
-        raise blame(path, error) from error
+        raise ModelError(located(error, path)) from error
     finally:
         sys.path.remove(folder)
     return module
-
-
-def blame(path: Path, error: Exception) -> ModelError:
-    """An error in a user's Python file, with its line."""
-    lines = [
-        item.lineno
-        for item in traceback.extract_tb(error.__traceback__)
-        if item.filename == str(path)
-    ]
-    place = f"{path}, line {lines[-1]}" if lines else str(path)
-    kind = "" if isinstance(error, ModelError) else f"{type(error).__name__}: "
-    return ModelError(f"{place}: {kind}{error}")

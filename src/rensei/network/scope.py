@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Self
 
-from rensei.errors import ModelError, unknown
+from rensei.errors import ModelError, located, unknown
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Parameter, Value
 from rensei.network.parameters import Declaration
@@ -77,6 +77,8 @@ class Scope:
                 raise
             lead = "" if str(error).startswith(self.path) else f"{self.path}: "
             raise _PlacedError(f"{lead}{error}") from None
+        except Exception as error:  # a fault in the component's own Python
+            raise _PlacedError(f"{self.path}: {located(error, type(component).build)}") from error
 
     def connect(self, first: str, second: str) -> None:
         """Join two ports, or an output and an input. Each is named "part.name"."""
