@@ -44,7 +44,9 @@ class Dense:
         reduced = both[stores] + self.C[np.ix_(stores, ~stores)] @ massless
         count, width = stores.sum(), self.B.shape[1]
         generator = np.zeros((count + 2 * width,) * 2)
-        generator[:count, : count + width] = np.linalg.solve(self.M[np.ix_(stores, stores)], reduced)
+        generator[:count, : count + width] = np.linalg.solve(
+            self.M[np.ix_(stores, stores)], reduced
+        )
         generator[count : count + width, count + width :] = np.eye(width) / step
         transition = expm(generator * step)[:count]
 
@@ -151,8 +153,13 @@ def house_inputs(rows, step):
     """Seeded outdoor temperature, sun and heating for `linear-house`."""
     random = np.random.default_rng(7)
     values = random.uniform([-10, 0, 0], [20, 700, 3000], (rows, 3)).T
-    return {"time": step * np.arange(rows), **dict(zip(["outdoor", "sun", "heating"], values, strict=True))}
+    return {
+        "time": step * np.arange(rows),
+        **dict(zip(["outdoor", "sun", "heating"], values, strict=True)),
+    }
 
 
 def temperatures(results):
-    return np.array([column for name, column in results.columns.items() if results.units[name] == "degC"])
+    return np.array(
+        [column for name, column in results.columns.items() if results.units[name] == "degC"]
+    )

@@ -3,7 +3,9 @@
 import traceback
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 _MOST_CHOICES = 30
 
@@ -33,6 +35,17 @@ def unknown(place: str, kind: str, name: object, choices: Iterable[str]) -> Mode
     if len(valid) > _MOST_CHOICES:
         listed += f" and {len(valid) - _MOST_CHOICES} more"
     return ModelError(f"{place} has no {kind} {name!r}.{hint} Valid choices: {listed}.")
+
+
+def extra(module: str, name: str, purpose: str) -> ModuleType:
+    """Import a library that comes with one of the package's extras."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise RenseiError(
+            f"{purpose} needs {error.name or module}, which is not installed. In Rensei's folder, "
+            f'run: pip install ".[{name}]"'
+        ) from None
 
 
 def located(error: Exception, source: Path | Callable[..., object]) -> str:

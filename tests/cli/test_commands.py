@@ -7,13 +7,24 @@ from rensei.files.library import library
 
 def test_run_writes_hourly_rows_and_a_summary(command, tmp_path):
     (tmp_path / "in.csv").write_text("time,outdoor,heating\n0,0,0\n86400,-10,2000\n")
-    arguments = ["--inputs", "in.csv", "--set", "wall.area=50", "--method", "radau", "--step", "300"]
+    arguments = [
+        "--inputs",
+        "in.csv",
+        "--set",
+        "wall.area=50",
+        "--method",
+        "radau",
+        "--step",
+        "300",
+    ]
     done = command("run", "linear-house", *arguments, "--out", "out.csv")
     assert done.status == 0
     assert all(word in done.out for word in ("room.temperature", "heater.heat", "Energy balance"))
     house = rensei.load("linear-house", {"wall.area": 50, "method": "radau", "step": 300})
     expected = rensei.run(house, inputs=tmp_path / "in.csv").table
-    assert pd.read_csv(tmp_path / "out.csv").to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-12)
+    assert pd.read_csv(tmp_path / "out.csv").to_numpy() == pytest.approx(
+        expected.to_numpy(), rel=1e-12
+    )
     assert expected["time"].tolist() == list(range(0, 86401, 3600))
 
 
@@ -25,7 +36,13 @@ def test_list_and_show(command):
     listed = command("list").out
     assert all(name in listed for name in [*library(), "brick", "clear-double"])
     shown = command("show", "linear-house").out
-    for word in "Subsystems", "Intermediary variables", "room.air_temperature", "wall.inside", "wall.area":
+    for word in (
+        "Subsystems",
+        "Intermediary variables",
+        "room.air_temperature",
+        "wall.inside",
+        "wall.area",
+    ):
         assert word in shown
 
 

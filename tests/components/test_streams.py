@@ -9,11 +9,16 @@ from rensei import AIR, WATER
 from rensei.components import DuctFan, PebbleBed, Storage
 
 
-@pytest.mark.parametrize(("sign", "entry", "leaving"), [(1, "inlet", "outlet"), (-1, "outlet", "inlet")])
+@pytest.mark.parametrize(
+    ("sign", "entry", "leaving"), [(1, "inlet", "outlet"), (-1, "outlet", "inlet")]
+)
 @pytest.mark.parametrize(("tanks", "layers"), [(4, 1), (3, 5)])
 def test_tanks_in_series_both_ways(sign, entry, leaving, tanks, layers, record_property):
     storage = Storage(tanks=tanks, layers=layers, u_value=0, conductivity=0)
-    inputs = {"storage.inlet.mass_flow": 0.05 * sign, f"storage.{entry}.entering_temperature": 20 + 15 * sign}
+    inputs = {
+        "storage.inlet.mass_flow": 0.05 * sign,
+        f"storage.{entry}.entering_temperature": 20 + 15 * sign,
+    }
     results = rensei.run(storage, inputs=inputs, days=1, every=600)
     turnovers = results["time"] * 0.05 / (WATER.density * storage.volume / layers)
     expected = 20 + 15 * sign * gammainc(tanks * layers, turnovers)
@@ -34,7 +39,9 @@ def test_duct_loss_and_fan_heat():
     duct = DuctFan(segments=400, length=30, u_value=4, flow=0.1, pressure_rise=300)
     results = rensei.steady_state(duct, inputs={"duct_fan.inlet.entering_temperature": 50})
     power = 300 * 0.1 / AIR.density / 0.5
-    excess = (30 + power / (0.1 * AIR.specific_heat)) * np.exp(-4 * np.pi * 0.25 * 30 / (0.1 * AIR.specific_heat))
+    excess = (30 + power / (0.1 * AIR.specific_heat)) * np.exp(
+        -4 * np.pi * 0.25 * 30 / (0.1 * AIR.specific_heat)
+    )
     assert results["duct_fan.power"][0] == pytest.approx(power)
     assert results["duct_fan.outlet_temperature"][0] - 20 == pytest.approx(excess, rel=2e-3)
 

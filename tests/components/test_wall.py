@@ -12,9 +12,14 @@ def closed_form(wall):
     """The heat into the room for a unit daily wave outside, and for one inside (ISO 13786)."""
     matrix = np.array([[1, 1 / wall.inside_film], [0, 1]], dtype=complex)
     for layer in wall.layers:
-        wave = np.sqrt(1j * DAILY * layer.density * layer.specific_heat / layer.conductivity + 1e-30)
+        wave = np.sqrt(
+            1j * DAILY * layer.density * layer.specific_heat / layer.conductivity + 1e-30
+        )
         cosh, sinh = np.cosh(wave * layer.thickness), np.sinh(wave * layer.thickness)
-        matrix = matrix @ [[cosh, sinh / (layer.conductivity * wave)], [layer.conductivity * wave * sinh, cosh]]
+        matrix = matrix @ [
+            [cosh, sinh / (layer.conductivity * wave)],
+            [layer.conductivity * wave * sinh, cosh],
+        ]
     matrix = matrix @ [[1, 1 / wall.outside_film], [0, 1]]
     return wall.area * np.array([1, -matrix[1, 1]]) / matrix[0, 1]
 
@@ -22,8 +27,12 @@ def closed_form(wall):
 def daily_response(wall):
     equation = rensei.state_equation(wall)
     nodes = np.linalg.solve((1j * DAILY * equation.M - equation.C).toarray(), equation.C0.toarray())
-    heat = (equation.D @ nodes + equation.D0.toarray())[equation.outputs.index("wall.inside.heat_flow")]
-    return heat[[equation.prescribed.index(f"wall.{side}.temperature") for side in ("outside", "inside")]]
+    heat = (equation.D @ nodes + equation.D0.toarray())[
+        equation.outputs.index("wall.inside.heat_flow")
+    ]
+    return heat[
+        [equation.prescribed.index(f"wall.{side}.temperature") for side in ("outside", "inside")]
+    ]
 
 
 def walls():
@@ -32,12 +41,19 @@ def walls():
     random = np.random.default_rng(3)
     for _ in range(150):
         materials = random.choice(list(entries("materials")), random.integers(1, 5))
-        yield Wall(layers=[Layer(material=name, thickness=random.uniform(0.005, 0.25)) for name in materials])
+        yield Wall(
+            layers=[
+                Layer(material=name, thickness=random.uniform(0.005, 0.25)) for name in materials
+            ]
+        )
 
 
 def test_default_cells_give_the_daily_response(record_property):
     ratios = np.array([daily_response(wall) / closed_form(wall) for wall in walls()])
-    amplitude, minutes = np.abs(np.abs(ratios) - 1).max(), np.abs(np.angle(ratios)).max() / DAILY / 60
+    amplitude, minutes = (
+        np.abs(np.abs(ratios) - 1).max(),
+        np.abs(np.angle(ratios)).max() / DAILY / 60,
+    )
     record_property("worst", (amplitude, minutes))
     assert amplitude < 0.01
     assert minutes < 10
@@ -68,5 +84,7 @@ def test_cavity_radiation(emissivity, resistance):
     skin = {"material": "steel", "thickness": 0.001}
     cavity = {"cavity": 0.025, "inner_emissivity": emissivity}
     wall = Wall(layers=[skin, cavity, skin], area=1, inside_film=1e6, outside_film=1e6)
-    results = rensei.steady_state(wall, inputs={"wall.inside.temperature": 15, "wall.outside.temperature": 5})
+    results = rensei.steady_state(
+        wall, inputs={"wall.inside.temperature": 15, "wall.outside.temperature": 5}
+    )
     assert 10 / results["wall.outside_heat"][0] == pytest.approx(resistance, rel=0.08)

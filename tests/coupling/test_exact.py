@@ -22,7 +22,9 @@ def error_of(system, step, inputs=None, rows=25):
         if name != "time":
             values[:, names.index(name)] = column
     nodes = Dense.of(equation).response(equation.x, values, step)
-    expected = nodes @ equation.D.T + values @ np.hstack([equation.D0.toarray(), equation.S.toarray()]).T
+    expected = (
+        nodes @ equation.D.T + values @ np.hstack([equation.D0.toarray(), equation.S.toarray()]).T
+    )
     results = rensei.run(system, inputs=inputs, days=(rows - 1) * step / 86400, every=step)
     assert not results.notices
     assert results.balance.error < 1e-9
@@ -37,7 +39,11 @@ def error_of(system, step, inputs=None, rows=25):
 def tanks(count, layers_a_step, step, *, loop):
     names = [f"n{index}" for index in range(count)]
     nodes = [
-        {"name": name, "capacity": 10 * rensei.WATER.specific_heat, "start": 60 if 3 * index < count else 20}
+        {
+            "name": name,
+            "capacity": 10 * rensei.WATER.specific_heat,
+            "start": 60 if 3 * index < count else 20,
+        }
         for index, name in enumerate(names)
     ]
     through = [*names, names[0]] if loop else ["supply", *names, "supply"]
@@ -59,8 +65,12 @@ def test_random_networks_against_their_own_matrices(step, tolerance, limit, reco
     errors = []
     for network in map(RandomNetwork, range(15)):
         inputs = network.inputs(20, step)
-        results = rensei.run(network.system(step=step, tolerance=tolerance), inputs=inputs, every=step)
-        expected = network.dense().response(network.start, np.c_[inputs["outdoor"], inputs["heat"]], step)
+        results = rensei.run(
+            network.system(step=step, tolerance=tolerance), inputs=inputs, every=step
+        )
+        expected = network.dense().response(
+            network.start, np.c_[inputs["outdoor"], inputs["heat"]], step
+        )
         errors.append(np.abs(network.nodes(results) - expected).max())
     record_property("kelvin", max(errors))
     assert max(errors) < limit
@@ -85,14 +95,18 @@ def test_insulated_subsystem(step, tolerance, limit, record_property):
 def test_equal_tanks_in_series(step, tolerance, limit, record_property):
     values = {"step": step, "tolerance": tolerance}
     systems = [tanks(n, c, step, loop=False) for n in (4, 12, 50) for c in (0.05, 1, 4, 16, 50)]
-    record_property("kelvin", error := max(error_of(each.with_values(values), step)[0] for each in systems))
+    record_property(
+        "kelvin", error := max(error_of(each.with_values(values), step)[0] for each in systems)
+    )
     assert error < limit
 
 
 @settings
 def test_tank_loop_at_every_flow(tolerance, limit, record_property):
     flows = [0, 0.01, 0.09, 0.5, *np.geomspace(0.9, 100, 30)]
-    systems = [tanks(50, flow, 600, loop=True).with_values({"tolerance": tolerance}) for flow in flows]
+    systems = [
+        tanks(50, flow, 600, loop=True).with_values({"tolerance": tolerance}) for flow in flows
+    ]
     record_property("kelvin", error := max(error_of(each, 600, rows=50)[0] for each in systems))
     assert error < limit
 
@@ -100,7 +114,9 @@ def test_tank_loop_at_every_flow(tolerance, limit, record_property):
 @settings
 def test_tank_loop_whose_flow_changes_during_the_run(tolerance, limit):
     def build(net):
-        layers = [net.node(f"n{i}", capacity=41860.0, start=60 if i < 17 else 20) for i in range(50)]
+        layers = [
+            net.node(f"n{i}", capacity=41860.0, start=60 if i < 17 else 20) for i in range(50)
+        ]
         net.stream(*layers, layers[0], flow=net.input("flow", unit="kg/s"))
         net.output("first", layers[0], unit="degC")
 
@@ -128,7 +144,11 @@ def test_oscillator(tolerance, limit, growth, record_property):
     for turn in [0.05, 0.099, 0.5, 0.99, 1.5, 2, 3, 5, 10, 20, 50, 77, 100]:
         results = rensei.run(model(build, tolerance=tolerance), days=100 / 144, every=600)
         count = np.arange(101)
-        errors.append(np.abs(results["part.position"] - 10 * np.exp(growth * count) * np.cos(turn * count)).max())
+        errors.append(
+            np.abs(
+                results["part.position"] - 10 * np.exp(growth * count) * np.cos(turn * count)
+            ).max()
+        )
     record_property("kelvin", max(errors))
     assert max(errors) < limit
 
@@ -146,7 +166,9 @@ def test_a_growing_mode():
 def test_tiny_duct_nodes_do_not_divide_the_step():
     house = rensei.System()
     house.add("room", rensei.components.Room(air_changes=0, furniture=1e6))
-    house.add("duct", DuctFan(flow=1, length=0.5, segments=8, wall_capacity=0, start_temperature=60))
+    house.add(
+        "duct", DuctFan(flow=1, length=0.5, segments=8, wall_capacity=0, start_temperature=60)
+    )
     house.connect("duct.inlet", "room.air")
     house.connect("duct.outlet", "room.air")
     house.close("duct.surroundings")

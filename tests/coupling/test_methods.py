@@ -30,7 +30,10 @@ def varying_solution(times):
     def surface(time, mass):
         outdoor, inner = 5 + 8 * np.sin(DAILY * time), 100 + 50 * np.sin(2 * DAILY * time)
         value = brentq(
-            lambda x: inner * (mass - x) - (20 + 0.2 * (x - outdoor) ** 2) * (x - outdoor), -50, 99, xtol=1e-13
+            lambda x: inner * (mass - x) - (20 + 0.2 * (x - outdoor) ** 2) * (x - outdoor),
+            -50,
+            99,
+            xtol=1e-13,
         )
         return value, inner * (mass - value)
 

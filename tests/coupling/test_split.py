@@ -27,7 +27,9 @@ def test_linear_house(method, step, record_property):
 
 @pytest.mark.parametrize("method", IMPLICIT)
 def test_random_networks(method, record_property):
-    networks = [network for seed in range(40) if len(set((network := RandomNetwork(seed)).owner)) > 1]
+    networks = [
+        network for seed in range(40) if len(set((network := RandomNetwork(seed)).owner)) > 1
+    ]
     error = max(gap(each.system(method=method), each.inputs(30, 600), 600) for each in networks)
     record_property("kelvin", error)
     assert error < 1e-9

@@ -36,7 +36,11 @@ def test_a_file_and_python_give_the_same(write):
     house.add("cold", Ambient(temperature=-5))
     house.add("room", Room())
     house.add("wall", Wall(layers=[{"material": "brick", "thickness": 0.2}, {"cavity": 0.03}]))
-    for pair in ("wall.inside", "room.air"), ("wall.outside", "cold.air"), ("room.outdoors", "cold.air"):
+    for pair in (
+        ("wall.inside", "room.air"),
+        ("wall.outside", "cold.air"),
+        ("room.outdoors", "cold.air"),
+    ):
         house.connect(*pair)
     assert final(rensei.load(write(HOUSE))) == final(house) < 15
 
@@ -44,7 +48,11 @@ def test_a_file_and_python_give_the_same(write):
 def test_a_file_builds_on_a_base(write):
     base = write(HOUSE, "shared/house.toml")
     variant = write('format = 1\nbase = "shared/house.toml"\n[components.wall]\narea = 30\n')
-    assert final(rensei.load(variant)) == final(rensei.load(base, {"wall.area": 30})) != final(rensei.load(base))
+    assert (
+        final(rensei.load(variant))
+        == final(rensei.load(base, {"wall.area": 30}))
+        != final(rensei.load(base))
+    )
 
 
 def test_parts_come_from_the_library_other_files_and_python(write):
@@ -59,7 +67,10 @@ def test_parts_come_from_the_library_other_files_and_python(write):
         components.heater = { type = "parts/radiator.py:Radiator", rating = 50 }
     """)
     assert final(rensei.load(model), "heater.heat") > 0
-    assert len([name for name in rensei.state_equation(rensei.load(model)).nodes if "store" in name]) == 4
+    assert (
+        len([name for name in rensei.state_equation(rensei.load(model)).nodes if "store" in name])
+        == 4
+    )
 
 
 @pytest.mark.parametrize(
@@ -74,7 +85,7 @@ def test_parts_come_from_the_library_other_files_and_python(write):
         ('type = "Room"', "", ["room has no type"]),
         ("thickness = 0.2", "thickness = -0.2", ["house.toml", "wall.layer_1.thickness is -0.2"]),
         ("thickness = 0.2", "thikness = 0.2", ["wall.layer_1", "mean 'thickness'"]),
-        ("= -5", '= "__import__(\'os\')"', ["cold.temperature", "not a number"]),
+        ("= -5", "= \"__import__('os')\"", ["cold.temperature", "not a number"]),
         ("= -5", "= -5 5", ["line 5"]),
         ('"wall.inside", "room.air"', '"wall.inside"', ["`connections`", "Write it as"]),
     ],

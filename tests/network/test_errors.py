@@ -5,7 +5,18 @@ from oracle import model
 
 import rensei
 from rensei import ModelError, SimulationError, System, math
-from rensei.components import Ambient, DuctFan, Gain, Heater, Layer, Pump, Room, Storage, Thermostat, Wall
+from rensei.components import (
+    Ambient,
+    DuctFan,
+    Gain,
+    Heater,
+    Layer,
+    Pump,
+    Room,
+    Storage,
+    Thermostat,
+    Wall,
+)
 
 
 def refused(action, *words, kind=ModelError):
@@ -28,14 +39,25 @@ def system(*connections, closed=(), **components):
 
 def test_unknown_port_and_component():
     parts = {"south": Wall(), "room": Room()}
-    refused(system("south.insde room.air", **parts), "south (Wall)", "'insde'", "mean 'inside'", "outside")
+    refused(
+        system("south.insde room.air", **parts),
+        "south (Wall)",
+        "'insde'",
+        "mean 'inside'",
+        "outside",
+    )
     refused(system("north.inside room.air", **parts), "'north'", "south, room")
 
 
 def test_unknown_parameter():
     refused(lambda: Wall(aera=3), "Wall", "'aera'", "mean 'area'", "tilt")
     refused(lambda: rensei.load("linear-house", {"wall.aera": 3}), "wall has no", "'aera'", "area")
-    refused(lambda: rensei.load("wall", {"layer_9.thickness": 1}), "wall", "layer_9", "layer_4.thickness")
+    refused(
+        lambda: rensei.load("wall", {"layer_9.thickness": 1}),
+        "wall",
+        "layer_9",
+        "layer_4.thickness",
+    )
     refused(lambda: Wall(layers="straw"), "Wall.layers", "'straw'", "brick-cavity-wall")
     refused(lambda: Layer(material="brik", thickness=1), "'brik'", "mean 'brick'")
 
@@ -50,8 +72,13 @@ def test_unit_mismatch():
     house = system("heater.heat control.temperature", heater=Heater(), control=Thermostat())
     refused(house, "heater.heat gives W", "control.temperature takes degC")
     refused(
-        model(lambda net: net.link(net.node("a", capacity=1), net.node("b", capacity=1, unit="ppm"), conductance=1)),
-        "part.a (degC)", "part.b (ppm)",
+        model(
+            lambda net: net.link(
+                net.node("a", capacity=1), net.node("b", capacity=1, unit="ppm"), conductance=1
+            )
+        ),
+        "part.a (degC)",
+        "part.b (ppm)",
     )
 
 
@@ -70,7 +97,12 @@ def test_text_for_a_number():
 
 def test_unbalanced_flows():
     fans = {"supply": DuctFan(flow=0.3), "extract": DuctFan(flow=0.2)}
-    ducts = "out.air supply.inlet", "supply.outlet room.air", "room.air extract.inlet", "extract.outlet out.air"
+    ducts = (
+        "out.air supply.inlet",
+        "supply.outlet room.air",
+        "room.air extract.inlet",
+        "extract.outlet out.air",
+    )
     closed = "supply.surroundings", "extract.surroundings"
     house = system(*ducts, closed=closed, room=Room(air_changes=0), out=Ambient(), **fans)
     refused(house, "Unbalanced", "room.air_temperature", "0.1 kg/s", "supply, extract")
@@ -84,7 +116,9 @@ def test_unbalanced_flows():
 def test_circuit_without_a_pump_or_with_two_fluids():
     closed = "tank.air", "tank.ground"
     refused(system("tank.outlet tank.inlet", closed=closed, tank=Storage()), "Nothing sets", "tank")
-    mixed = system("a.outlet b.inlet", "b.outlet a.inlet", closed=["b.surroundings"], a=Pump(), b=DuctFan())
+    mixed = system(
+        "a.outlet b.inlet", "b.outlet a.inlet", closed=["b.surroundings"], a=Pump(), b=DuctFan()
+    )
     refused(mixed, "a carries water", "b carries air")
 
 
@@ -94,10 +128,16 @@ def test_two_temperatures_joined():
 
 def test_massless_node_tied_to_nothing():
     refused(model(lambda net: net.source(net.node("skin"), 5.0)), "part.skin", "capacity of 0")
-    refused(model(lambda net: net.link(net.node("a"), net.node("b"), conductance=3)), "part.a, part.b")
+    refused(
+        model(lambda net: net.link(net.node("a"), net.node("b"), conductance=3)), "part.a, part.b"
+    )
 
     def cut_loose(net):
-        net.link(net.node("skin"), net.boundary("air", 3.0), conductance=math.where(net.time < 7200, 1, 0))
+        net.link(
+            net.node("skin"),
+            net.boundary("air", 3.0),
+            conductance=math.where(net.time < 7200, 1, 0),
+        )
 
     refused(model(cut_loose), "part.skin is tied to nothing", "7200 s", kind=SimulationError)
 
@@ -109,7 +149,9 @@ def test_nan_during_a_run():
         net.link(water, net.boundary("air", 20.0), conductance=(water - 20) ** 0.3)
         net.output("temperature", water, unit="degC")
 
-    with pytest.raises(SimulationError, match=r"radiator: power\(-[\d.]+, 0.3\) is NaN at time \d+ s") as error:
+    with pytest.raises(
+        SimulationError, match=r"radiator: power\(-[\d.]+, 0.3\) is NaN at time \d+ s"
+    ) as error:
         rensei.run(model(build, "radiator"), days=1)
     assert error.value.results["radiator.temperature"].size == 2
 
@@ -122,4 +164,9 @@ def test_python_if_and_math_module():
 
 
 def test_loop_of_signals():
-    refused(system("a.output b.input", "b.output a.input", a=Gain(), b=Gain()), "loop", "a.output", "b.input")
+    refused(
+        system("a.output b.input", "b.output a.input", a=Gain(), b=Gain()),
+        "loop",
+        "a.output",
+        "b.input",
+    )

@@ -18,7 +18,10 @@ FORMULAS = {
     "powers": (lambda a, b: a**2 + a**3 - b**4 + b**0.5 + b**a + 2**a, None),
     "remainder": (lambda a, b: a % b, None),
     "signs": (lambda a, b: abs(a) - -b, None),
-    "comparisons": (lambda a, b: 1 * (a < b) + 2 * (a >= 1) + 4 * ((a > 0) & (b <= 1)) + 8 * (a == a), None),
+    "comparisons": (
+        lambda a, b: 1 * (a < b) + 2 * (a >= 1) + 4 * ((a > 0) & (b <= 1)) + 8 * (a == a),
+        None,
+    ),
     "where": (lambda a, b: math.where(a > 0, a, b), lambda a, b: np.where(a > 0, a, b)),
     "clip": (lambda a, b: math.clip(a, -1, b), lambda a, b: np.clip(a, -1, b)),
     "roots": (lambda a, b: math.cbrt(a) + math.sqrt(b), lambda a, b: np.cbrt(a) + np.sqrt(b)),
@@ -26,7 +29,10 @@ FORMULAS = {
     "angles": (lambda a, b: math.sin(a) + math.cos(b), lambda a, b: np.sin(a) + np.cos(b)),
     "tanh": (lambda a, b: math.tanh(a) + math.floor(b), lambda a, b: np.tanh(a) + np.floor(b)),
     "arctan2": (math.arctan2, np.arctan2),
-    "lookup": (lambda a, b: b * math.lookup(CURVE, a), lambda a, b: b * np.interp(a, CURVE.knots, CURVE.values)),
+    "lookup": (
+        lambda a, b: b * math.lookup(CURVE, a),
+        lambda a, b: b * np.interp(a, CURVE.knots, CURVE.values),
+    ),
 }
 A, B = np.random.default_rng(0).uniform([[-4], [0.1]], 4, (2, 50))
 
@@ -38,7 +44,9 @@ def test_the_runtime_agrees_with_numpy(name):
     def build(net):
         net.output("value", formula(net.input("a", unit="1"), net.input("b", unit="1")), unit="1")
 
-    results = rensei.run(model(build), inputs={"time": 3600 * np.arange(50), "part.a": A, "part.b": B})
+    results = rensei.run(
+        model(build), inputs={"time": 3600 * np.arange(50), "part.a": A, "part.b": B}
+    )
     assert results["part.value"] == pytest.approx((plain or formula)(A, B), rel=1e-11)
 
 

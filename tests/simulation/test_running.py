@@ -16,7 +16,9 @@ def heated(net):
     net.output("temperature", mass, unit="degC")
 
 
-@pytest.mark.parametrize(("hold", "joules"), [(False, [0, 1000 * 50 + 2600 * 100]), (True, [0, 2600 * 100])])
+@pytest.mark.parametrize(
+    ("hold", "joules"), [(False, [0, 1000 * 50 + 2600 * 100]), (True, [0, 2600 * 100])]
+)
 def test_inputs_are_ramps_or_held_steps_also_between_grid_points(hold, joules):
     inputs = {"time": [0, 1000, 3600], "part.power": [0, 100, 100]}
     results = rensei.run(model(heated), inputs=inputs, hold=hold)
@@ -44,7 +46,11 @@ def test_csv_keeps_the_digits_and_carries_units_and_balance(tmp_path):
     assert table.columns[0] == "time"
     assert table.to_numpy() == pytest.approx(results.table.to_numpy(), rel=1e-13)
     metadata = json.loads((tmp_path / "out.csv-metadata.json").read_text())
-    assert metadata["units"]["room.temperature"] == results.table.attrs["units"]["room.temperature"] == "degC"
+    assert (
+        metadata["units"]["room.temperature"]
+        == results.table.attrs["units"]["room.temperature"]
+        == "degC"
+    )
     assert metadata["energy_balance"]["stored"] == results.balance.stored
 
 
@@ -68,7 +74,13 @@ def test_the_state_equation_of_a_raw_network():
     equation = rensei.state_equation(network)
     assert (equation.prescribed, equation.sources) == (("raw_network.out",), ("raw_network.sun",))
     assert equation.is_linear
-    expected = {"M": [[10, 1], [0, 20]], "C": [[-5, 3], [5, -5]], "C0": [[2], [0]], "R": [[0], [0.7]], "D": np.eye(2)}
+    expected = {
+        "M": [[10, 1], [0, 20]],
+        "C": [[-5, 3], [5, -5]],
+        "C0": [[2], [0]],
+        "R": [[0], [0.7]],
+        "D": np.eye(2),
+    }
     for name, matrix in expected.items():
         assert getattr(equation, name).toarray() == pytest.approx(np.array(matrix))
     assert not rensei.state_equation(rensei.load("greenhouse")).is_linear

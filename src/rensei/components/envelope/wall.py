@@ -4,9 +4,9 @@ from itertools import pairwise
 from typing import cast
 
 from rensei.components.constants import Coefficients
-from rensei.components.face import Face, face_port
-from rensei.components.gas_gap import gap_coefficient
-from rensei.components.layers import Cavity, Construction, Layer, cell_counts
+from rensei.components.envelope.face import Face, face_port
+from rensei.components.envelope.gas_gap import gap_coefficient
+from rensei.components.envelope.layers import Cavity, Construction, Layer, cell_counts
 from rensei.math import fixed
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value

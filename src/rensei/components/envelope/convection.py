@@ -1,7 +1,7 @@
 """Convection at the faces of walls and windows, W/(m2.K)."""
 
 from rensei.components.constants import GRAVITY
-from rensei.components.face import Face
+from rensei.components.envelope.face import Face
 from rensei.math import absolute, cbrt, maximum, nominal, sqrt, where
 from rensei.network.expression import Value
 from rensei.network.fluids import AIR

@@ -6,11 +6,11 @@ from typing import NamedTuple, Self, cast
 from pydantic import model_validator
 
 from rensei.components.constants import Coefficients
-from rensei.components.face import Face, face_port
-from rensei.components.gas_gap import gap_coefficient
-from rensei.components.glazing import GLASS_CONDUCTIVITY, GLASS_STORAGE, Glazing, Pane
-from rensei.components.optics import Share, stack_optics
-from rensei.components.shading import Shading
+from rensei.components.envelope.face import Face, face_port
+from rensei.components.envelope.gas_gap import gap_coefficient
+from rensei.components.envelope.glazing import GLASS_CONDUCTIVITY, GLASS_STORAGE, Glazing, Pane
+from rensei.components.envelope.optics import Share, stack_optics
+from rensei.components.envelope.shading import Shading
 from rensei.math import clip, fixed, lookup, nominal, total
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value

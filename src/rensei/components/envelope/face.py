@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from rensei.components.shading import Shading
+from rensei.components.envelope.shading import Shading
 from rensei.math import cos, nominal, radians, sin, total
 from rensei.network.expression import Expression, Value, Wire
 from rensei.network.network import Network

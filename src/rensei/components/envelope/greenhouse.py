@@ -2,9 +2,9 @@
 
 from typing import cast
 
-from rensei.components.box_room import Box, BoxWindow
-from rensei.components.glazing import Glazing
-from rensei.components.layers import Construction
+from rensei.components.envelope.box_room import Box, BoxWindow
+from rensei.components.envelope.glazing import Glazing
+from rensei.components.envelope.layers import Construction
 from rensei.math import clip
 from rensei.network.fluids import AIR
 from rensei.network.network import Network

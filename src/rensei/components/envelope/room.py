@@ -3,10 +3,10 @@
 from functools import partial
 from typing import Any
 
-from rensei.components import convection
 from rensei.components.constants import HOUR, SEA_LEVEL, Coefficients, air_density, black_body
-from rensei.components.face import Face, offered
-from rensei.components.sunlight import spread_sun
+from rensei.components.envelope import convection
+from rensei.components.envelope.face import Face, offered
+from rensei.components.envelope.sunlight import spread_sun
 from rensei.math import maximum, nominal, sqrt, total
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value, Wire

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from rensei.components.data import entry
-from rensei.components.gas_gap import GasName
-from rensei.components.optics import Sheet
+from rensei.components.envelope.gas_gap import GasName
+from rensei.components.envelope.optics import Sheet
 from rensei.math import fixed, maximum, nominal
 from rensei.network.parameters import Parameters, parameter
 

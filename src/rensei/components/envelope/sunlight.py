@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from rensei.components.face import Face, Vector, dot
+from rensei.components.envelope.face import Face, Vector, dot
 from rensei.math import absolute, clip, maximum, minimum, nominal, total
 from rensei.network.expression import Value
 

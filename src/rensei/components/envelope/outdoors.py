@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from rensei.components import convection
 from rensei.components.constants import Coefficients, air_density, black_body
-from rensei.components.face import Face, Vector, dot, offered
-from rensei.components.shading import open_shares
+from rensei.components.envelope import convection
+from rensei.components.envelope.face import Face, Vector, dot, offered
+from rensei.components.envelope.shading import open_shares
 from rensei.math import absolute, fixed, maximum, sqrt
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value

@@ -2,11 +2,11 @@
 
 from typing import Any, cast
 
-from rensei.components.box_room import BoxRoom
-from rensei.components.ideal_loads import IdealLoads
-from rensei.components.layers import Construction
-from rensei.components.outdoors import Outdoors
-from rensei.components.wall import Wall
+from rensei.components.envelope.box_room import BoxRoom
+from rensei.components.envelope.layers import Construction
+from rensei.components.envelope.outdoors import Outdoors
+from rensei.components.envelope.wall import Wall
+from rensei.components.plant.ideal_loads import IdealLoads
 from rensei.network.network import Network
 from rensei.network.parameters import parameter
 from rensei.network.system import System

@@ -3,7 +3,7 @@
 from math import pi
 
 from rensei.components.constants import DAY, YEAR
-from rensei.components.face import Face, offered
+from rensei.components.envelope.face import Face, offered
 from rensei.math import cos, exp, sqrt
 from rensei.network.component import Component
 from rensei.network.network import Network

@@ -3,9 +3,9 @@
 from typing import Any, cast
 
 from rensei.components.constants import Coefficients
-from rensei.components.layers import Construction
-from rensei.components.room import Room
-from rensei.components.wall import Wall
+from rensei.components.envelope.layers import Construction
+from rensei.components.envelope.room import Room
+from rensei.components.envelope.wall import Wall
 from rensei.network.component import Component
 from rensei.network.network import Network
 from rensei.network.parameters import parameter

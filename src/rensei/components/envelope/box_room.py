@@ -2,10 +2,10 @@
 
 from typing import Any, Literal, cast
 
-from rensei.components.layers import Construction
-from rensei.components.room import Room, RoomAir
-from rensei.components.wall import Wall
-from rensei.components.window import Window
+from rensei.components.envelope.layers import Construction
+from rensei.components.envelope.room import Room, RoomAir
+from rensei.components.envelope.wall import Wall
+from rensei.components.envelope.window import Window
 from rensei.math import total
 from rensei.network.network import Network
 from rensei.network.parameters import parameter

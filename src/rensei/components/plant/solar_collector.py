@@ -1,6 +1,6 @@
 """A flat solar collector."""
 
-from rensei.components.face import Face, face_port
+from rensei.components.envelope.face import Face, face_port
 from rensei.math import clip, maximum
 from rensei.network.component import Component
 from rensei.network.expression import Value

@@ -1,0 +1,1 @@
+"""What a state equation is good for, beside running it."""

@@ -1,0 +1,3 @@
+"""The occupant."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Heat and moisture in walls."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Fields in two dimensions, and radiation between polygons."""
