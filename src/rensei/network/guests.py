@@ -1,0 +1,31 @@
+"""Guests: Python objects that run beside the program, reading some values and supplying others."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from rensei.network.expression import Unknown, Value
+
+
+class Behaviour(Protocol):
+    """One run's instance of a guest."""
+
+    def respond(self, time: float, values: Sequence[float]) -> Sequence[float]:
+        """What to supply from `time` (s) on, given the values that it reads there."""
+
+    def save(self) -> bytes:
+        """All that it remembers."""
+
+    def restore(self, state: bytes) -> None:
+        """Go back to what `save` gave, perhaps in another process."""
+
+
+@dataclass(frozen=True, eq=False)
+class Guest:
+    """What a component declared. Reads and supplies show neither in results nor in an FMU."""
+
+    owner: str
+    create: Callable[[], Behaviour]
+    period: Value  # s
+    reads: tuple[Value, ...]
+    supplies: tuple[Unknown, ...]
