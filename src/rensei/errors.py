@@ -29,7 +29,9 @@ class RenseiWarning(UserWarning):
 def unknown(place: str, kind: str, name: object, choices: Iterable[str]) -> ModelError:
     """The error for a name that is not among the valid ones."""
     valid = list(choices)
-    close = get_close_matches(str(name), valid, n=1)
+    letters = sorted(str(name).lower())
+    close = [choice for choice in valid if sorted(choice.lower()) == letters]  # swapped, or by case
+    close = close or get_close_matches(str(name), valid, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     listed = ", ".join(valid[:_MOST_CHOICES]) or "none"
     if len(valid) > _MOST_CHOICES:

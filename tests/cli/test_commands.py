@@ -71,7 +71,7 @@ def test_a_mistake_exits_with_2_and_a_message(command, arguments, word):
 
 
 def test_a_fault_in_a_users_python_gives_its_line(command, tmp_path):
-    source = "import rensei\nclass Part(rensei.Component):\n    def build(self, net):\n        net.nod('a')\n"
+    source = "import rensei\nclass Part(rensei.Component):\n def build(self, net):\n  net.nod()\n"
     (tmp_path / "part.py").write_text(source)
     done = command("run", "part.py:Part")
     assert done.status == 2

@@ -5,7 +5,9 @@ import rensei
 from rensei.components import Ambient, Room, Wall
 
 HOUSE = """format = 1
-connections = [["wall.inside", "room.air"], ["wall.outside", "cold.air"], ["room.outdoors", "cold.air"]]
+connections = [
+    ["wall.inside", "room.air"], ["wall.outside", "cold.air"], ["room.outdoors", "cold.air"]
+]
 [components.cold]
 type = "Ambient"
 temperature = -5

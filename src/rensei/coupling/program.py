@@ -292,6 +292,9 @@ class _Writer:
         coefficients = (number for number in varying if graph.operation[number] == "held")
         strong = graph.reach(set(coefficients) - graph.gentle)
         for row, node in enumerate(equations.nodes):
+            influence = int(equations.leaves[row] in varying)  # none or gentle
+            if equations.leaves[row] in strong:
+                influence = 2 if row in equations.stores else 3  # strong or instant
             encoder.add(
                 "rows",
                 *encoder.span("terms", terms[row]),
@@ -301,7 +304,7 @@ class _Writer:
                 register(equations.conductance.get((row, row), ZERO)),
                 encoder.name(node.name),
                 equations.is_heat(row),
-                (equations.leaves[row] in varying) + (equations.leaves[row] in strong),
+                influence,
             )
 
     def _write_plans(self) -> None:

@@ -132,7 +132,10 @@ bool rensei_start(Simulation *simulation, double time)
     simulation->state->started = true;
     memset(simulation->slopes, 0, (size_t)program->header->inputs * sizeof(double));
     if (duration > 0 && !warm_up(simulation, duration)) return false;
-    return observe(simulation, KNOWN_OUTPUTS) && check_requirements(simulation, false);
+    if (!observe(simulation, KNOWN_OUTPUTS)) return false;
+    if (duration <= 0) /* the first prediction starts from massless nodes that are in balance */
+        memcpy(simulation->nodes, simulation->node_registers, (size_t)program->count.rows * sizeof(double));
+    return check_requirements(simulation, false);
 }
 
 size_t rensei_run(Simulation *simulation, size_t rows, const double *times, const double *inputs,

@@ -53,7 +53,7 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
 {
     const Program *program = &simulation->program;
     double along = 0, square = 0, *gap = relaxation->gap;
-    gap[INFLUENCE_GENTLE] = gap[INFLUENCE_STRONG] = 0;
+    memset(gap, 0, sizeof relaxation->gap);
     for (Index i = 0; i < program->count.rows; i++) {
         if (!program->rows[i].influence) continue;
         double error = result[i] - guess[i];
@@ -62,7 +62,7 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
         along += simulation->last_error[i] * difference;
         square += difference * difference;
         simulation->last_error[i] = error;
-        double *largest = &gap[program->rows[i].influence > INFLUENCE_GENTLE ? INFLUENCE_STRONG : INFLUENCE_GENTLE];
+        double *largest = &gap[program->rows[i].influence];
         if (fabs(error) > *largest) *largest = fabs(error);
     }
     double share = 1;
@@ -70,7 +70,7 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
     relaxation->factor = share = share > 2 ? 2 : share > 0.01 ? share : share > 0 ? 0.01 : 0.5;
     for (Index i = 0; i < program->count.rows; i++)
         guess[i] = program->rows[i].influence ? guess[i] + share * (result[i] - guess[i]) : result[i];
-    return fmax(gap[INFLUENCE_GENTLE], gap[INFLUENCE_STRONG]);
+    return fmax(gap[INFLUENCE_GENTLE], fmax(gap[INFLUENCE_STRONG], gap[INFLUENCE_INSTANT]));
 }
 
 /* Brings the massless nodes in the registers into balance with the others. */

@@ -27,6 +27,7 @@ static Index limit(const Program *program, char field)
     switch (field) {
     case 'c': return program->count.text;
     case 'd': return program->count.drivers;
+    case 'i': return INFLUENCE_COUNT;
     case 'n': return program->count.rows;
     case 'r': return program->count.registers;
     case 't': return program->count.names;

@@ -20,7 +20,7 @@ typedef struct { Index first, end; } Span;
 enum { REGISTER_ZERO, REGISTER_ONE, REGISTER_TIME, REGISTER_NODES };
 enum { PARAMETER_STEP, PARAMETER_WARM_UP, PARAMETER_TOLERANCE, SETTING_COUNT };
 enum { METHOD_EXACT, METHOD_BACKWARD, METHOD_CRANK_NICOLSON, METHOD_RADAU, METHOD_FORWARD };
-enum { INFLUENCE_NONE, INFLUENCE_GENTLE, INFLUENCE_STRONG };
+enum { INFLUENCE_NONE, INFLUENCE_GENTLE, INFLUENCE_STRONG, INFLUENCE_INSTANT, INFLUENCE_COUNT };
 enum { PLAN_STEP, PLAN_MASSLESS, PLAN_CAPACITY, PLAN_COUNT };
 
 typedef enum {
@@ -107,7 +107,7 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Index, drivers, "r")                   \
     X(Term, terms, "rr")                     \
     X(Mass, masses, "rn")                    \
-    X(Row, rows, "TTMMrrrt++")               \
+    X(Row, rows, "TTMMrrrt+i")               \
     X(Ramp, ramps, "nrd")                    \
     X(Requirement, requirements, "rrt+")     \
     X(Hold, holds, "nrrrrrr")                \

@@ -77,7 +77,7 @@ struct Simulation {
 typedef struct {
     int pass;
     double factor;
-    double gap[INFLUENCE_STRONG + 1]; /* between the last guess and its result, by influence */
+    double gap[INFLUENCE_COUNT]; /* between the last guess and its result, by influence */
 } Relaxation;
 
 /* fault.c */

@@ -79,6 +79,17 @@ static bool integrate(Simulation *simulation, const Rule *rule, double step, int
     return check_nodes(simulation, simulation->end);
 }
 
+/* Whether the coefficients were made for means close enough to those that came of them. */
+static bool agrees(const double *gap, int pass, double step, bool steady)
+{
+    const double corrected = pass && !steady ? CORRECTED : 0;
+    /* No capacity makes a massless node's gap shrink with the step, so its limit must. */
+    const double squeeze = fmin(1, step * step / (3600.0 * 3600.0));
+    return gap[INFLUENCE_GENTLE] <= (steady ? STEADY : PREDICTED) &&
+           gap[INFLUENCE_STRONG] <= fmax(STEADY, corrected) &&
+           gap[INFLUENCE_INSTANT] <= fmax(STEADY, corrected * squeeze);
+}
+
 /* Repeats the step until coefficients and set points agree with its result. With no `forced` rule
  * it takes the model's method. Gives the share of the drivers' ramps that counted. */
 static bool solve_step(Simulation *simulation, double step, const Rule *forced, double *ramp_share)
@@ -102,9 +113,7 @@ static bool solve_step(Simulation *simulation, double step, const Rule *forced, 
         if (switched) relaxation.pass = 0;
         if (program->header->nonlinear)
             relax(simulation, &relaxation, simulation->guess, simulation->mean);
-        if (!switched && relaxation.gap[INFLUENCE_GENTLE] <= (forced ? STEADY : PREDICTED) &&
-            relaxation.gap[INFLUENCE_STRONG] <= (pass && !forced ? CORRECTED : STEADY))
-            break;
+        if (!switched && agrees(relaxation.gap, pass, step, forced)) break;
     }
     simulation->state->statistics.unconverged += pass == MOST_PASSES;
     simulation->state->statistics.fallbacks += !forced && rule == &simulation->backward;
@@ -132,14 +141,19 @@ static bool commit(Simulation *simulation, double step)
         }
     simulation->state->statistics.stored += stored;
     simulation->state->statistics.steps++;
-    /* Massless nodes only start the next prediction, but under this method their ends ring. */
-    const bool rings = program->header->method == METHOD_CRANK_NICOLSON;
+    const double last_step = simulation->state->trend_step;
     for (Index i = 0; i < program->count.rows; i++) {
-        const bool lags = rings && !span_size(program->rows[i].masses);
-        simulation->nodes[i] = lags ? simulation->mean[i] : simulation->end[i];
+        const double mean = simulation->mean[i];
+        double end = simulation->end[i];
         /* A strong influence is corrected anyway, and its start is a guess within bounds. */
-        if (program->rows[i].influence == INFLUENCE_GENTLE)
-            simulation->trend[i] = (simulation->nodes[i] - simulation->mean[i]) / step;
+        const bool predicted = program->rows[i].influence == INFLUENCE_GENTLE;
+        /* A massless node's end lags its coefficients, or rings. Its means do neither. */
+        if (!span_size(program->rows[i].masses)) {
+            const double last_mean = simulation->nodes[i] - last_step * simulation->trend[i];
+            end = predicted ? mean + (mean - last_mean) * step / (step + last_step) : mean;
+        }
+        simulation->nodes[i] = end;
+        if (predicted) simulation->trend[i] = (end - mean) / step;
     }
     simulation->state->trend_step = step;
     return true;
