@@ -72,6 +72,10 @@ class Equations:
 
         self.holds = self._holds()
         self.outputs = [graph.intern(output) for output in assembly.surface.outputs]
+        self.reads = [  # each guest's period, then what it reads
+            [graph.intern(value, guest.owner) for value in (guest.period, *guest.reads)]
+            for guest in parts.guests
+        ]
         self.balance = {label: graph.total(rates) for label, rates in self._exchanges.items()}
         self.switches = self._switches()
 

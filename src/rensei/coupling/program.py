@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 
 from rensei.coupling.assembly import Assembly
 from rensei.coupling.elimination import Entry, plan
@@ -22,6 +23,7 @@ from rensei.network.system import SETTINGS, System
 from rensei.network.units import Quantity, to_si
 
 _UNBOUNDED_SPEED = 1e9  # 1/s, assumed of a one-way term that acts on a massless node
+_TO_THE_RUNTIME = {Kind.SUPPLIED: Kind.INPUT, Kind.READ: Kind.OUTPUT}
 
 
 @dataclass(frozen=True)
@@ -135,22 +137,24 @@ class _Writer:
         encoder = self._encoder
         encoder.add("ranges", lowest, quantity.maximum, factor, offset)
         words = map(encoder.name, (name, quantity.range()))
-        reference = encoder.add("variables", kind, index, *words)
+        reference = encoder.add("variables", _TO_THE_RUNTIME.get(kind, kind), index, *words)
         self._variables.append(Variable(reference, name, kind, quantity, start, number))
 
     def _write_variables(self) -> tuple[int, int]:
         """Registers begin with 0, 1, time, the nodes, inputs, memories and parameters."""
         equations, graph, encoder = self._equations, self._graph, self._encoder
-        inputs = self._assembly.surface.inputs
+        guests = self._assembly.parts.guests
+        inputs = dict.fromkeys(self._assembly.surface.inputs, Kind.INPUT)
+        inputs |= {supply: Kind.SUPPLIED for guest in guests for supply in guest.supplies}
         for number in ZERO, ONE, graph.intern(TIME), *equations.leaves:
             encoder.register(number)
         self._declare(
             "time", Kind.TIME, Quantity("s", "From 1 January 00:00"), graph.intern(TIME), 0
         )
-        for index, given in enumerate(inputs):
+        for index, (given, kind) in enumerate(inputs.items()):
             number, start = graph.intern(given, given.name), graph.value[graph.intern(given.start)]
             encoder.preset(number, start)
-            self._declare(given.name, Kind.INPUT, given.quantity, number, index, start)
+            self._declare(given.name, kind, given.quantity, number, index, start)
         for index, memory in enumerate(self._assembly.parts.memories):
             encoder.register(number := graph.intern(memory))
             self._declare(memory.name, Kind.MEMORY, memory.quantity, number, index)
@@ -162,6 +166,10 @@ class _Writer:
             if row in equations.stores:
                 unit = f"{to_si(node.quantity.unit).unit}/s"
                 self._declare(f"der({node.name})", Kind.RATE, Quantity(unit), leaf, row)
+        for guest, reads in zip(guests, equations.reads, strict=True):
+            for number in reads:
+                register = encoder.register(number)
+                self._declare(guest.owner, Kind.READ, Quantity("1"), number, register)
         return len(inputs), parameter_count
 
     def _write_parameters(self) -> int:
@@ -272,7 +280,7 @@ class _Writer:
         encoder.routine(filter(within_step, means - held))
         encoder.routine(from_scratch(limit for hold in equations.holds for limit in hold.limits))
         encoder.routine(from_scratch(new for _, new in equations.switches.values()))
-        encoder.routine(from_scratch(equations.outputs))
+        encoder.routine(from_scratch(chain(equations.outputs, *equations.reads)))
         return {item: encoder.add("drivers", encoder.register(item)) for item in drivers}, varying
 
     def _write_rows(self, drivers: dict[int, int], varying: set[int]) -> None:

@@ -20,6 +20,8 @@ class Kind(IntEnum):
     POWER = 8  # the derivative of a total
     MEMORY = 9
     BALANCE = 10  # heat that has entered or left by one line of the energy balance, J
+    SUPPLIED = 11  # by a guest; to the runtime, an input
+    READ = 12  # by a guest; to the runtime, an output
 
 
 @dataclass(frozen=True, slots=True)

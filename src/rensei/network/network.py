@@ -1,13 +1,15 @@
 """The words in which a component writes its state equation, M dx/dt = C x + C0 x0 + R g."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 from rensei.errors import ModelError, unknown
+from rensei.network.calls import calling
 from rensei.network.expression import STEP, TIME, Expression, Named, Unknown, Value, Wire
 from rensei.network.fluids import Fluid
 from rensei.network.functions import where
+from rensei.network.guests import Behaviour, Guest
 from rensei.network.parts import Flow, Hold, Stream
 from rensei.network.ports import Contact, Port
 from rensei.network.scope import Scope
@@ -147,6 +149,42 @@ class Network(Scope):
             following = where((TIME + 1e-6 * STEP) % period < STEP, following, last)
         self._parts.memories[memory] = Wire(following)
         return memory
+
+    def call(
+        self,
+        function: Callable[..., object],
+        *arguments: Value,
+        start: float | Sequence[float] = 0.0,
+        period: Value | None = None,
+    ) -> Any:
+        """What any Python function returns, asked for and held as in `sample`.
+
+        It receives the `arguments` as plain numbers; in a method of the component, so are its
+        parameters and signals. With several `start` values it returns as many, and so does this.
+        An object that is called keeps its memory in its attributes; each run has its own copy.
+        """
+        starts = start if isinstance(start, Sequence) else [start]
+        supplies = self.guest(*calling(function, arguments), starts, period=period)
+        return supplies if starts is start else supplies[0]
+
+    def guest(
+        self,
+        create: Callable[[], Behaviour],
+        reads: Sequence[Value],
+        starts: Sequence[float],
+        *,
+        period: Value | None = None,
+    ) -> tuple[Expression, ...]:
+        """Values from an object outside the program, which `create` makes for each run."""
+        supplies = tuple(
+            Unknown("input", self._full(f"result_{count}"), Quantity("1"), float(start), self.path)
+            for count, start in enumerate(starts, 1)
+        )
+        if period is not None:
+            self.require(period > 0, "the period is {} s, but must be above 0.", period)
+        guest = Guest(self.path, create, STEP if period is None else period, (*reads,), supplies)
+        self._parts.guests.append(guest)
+        return supplies
 
     def hold(
         self,

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from rensei.network.expression import Expression, Parameter, Unknown, Value, Wire
 from rensei.network.fluids import Fluid
-from rensei.network.ports import Connections, Input, Output, Port
+from rensei.network.guests import Guest
+from rensei.network.ports import Connections, Input, Output, Port, Terminal
 
 
 @dataclass(eq=False, slots=True)
@@ -54,6 +55,7 @@ class Parts:
     """Everything that the components of one model declared."""
 
     components: dict[str, str] = field(default_factory=dict)  # class names by path
+    terminals: dict[str, dict[str, list[Terminal]]] = field(default_factory=dict)  # by path, name
     parameters: list[Parameter] = field(default_factory=list)
     nodes: list[Unknown] = field(default_factory=list)
     capacities: list[tuple[Unknown, Unknown, Value]] = field(default_factory=list)
@@ -61,6 +63,7 @@ class Parts:
     streams: list[Stream] = field(default_factory=list)
     holds: list[Hold] = field(default_factory=list)
     memories: dict[Unknown, Wire] = field(default_factory=dict)  # each with its next value
+    guests: list[Guest] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     ports: list[Port] = field(default_factory=list)
     inputs: list[Input] = field(default_factory=list)

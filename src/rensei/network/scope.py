@@ -22,7 +22,7 @@ class Scope:
 
     def __init__(self, parts: Parts, path: str, *, shown: bool) -> None:
         self.path = path
-        self.terminals: dict[str, list[Terminal]] = {}
+        self.terminals = parts.terminals.setdefault(path, {})
         self._parts = parts
         self._shown = shown
         self._shows_parts = False

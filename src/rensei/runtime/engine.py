@@ -67,6 +67,9 @@ class Engine:
     def advance(self, until: float) -> None:
         self._check(self._library.rensei_advance(self._handle, until))
 
+    def clear_totals(self) -> None:
+        self._library.rensei_clear_totals(self._handle)
+
     def steady(self) -> None:
         self._check(self._library.rensei_steady(self._handle))
 

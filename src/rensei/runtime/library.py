@@ -24,6 +24,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "get": (c_bool, c_void_p, c_size_t, c_void_p),
     "start": (c_bool, c_double),
     "advance": (c_bool, c_double),
+    "clear_totals": (None,),
     "steady": (c_bool,),
     "run": (c_size_t, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p, c_size_t, c_void_p),
     "switch": (c_bool,),

@@ -103,6 +103,12 @@ bool rensei_advance(Simulation *simulation, double until)
     return done;
 }
 
+void rensei_clear_totals(Simulation *simulation)
+{
+    memset(simulation->totals, 0, (size_t)simulation->program.count.totals * sizeof(double));
+    simulation->state->statistics = (Statistics){0};
+}
+
 /* Runs up to the present from earlier, or recalls having done so from this very state. */
 static bool warm_up(Simulation *simulation, double duration)
 {
@@ -115,8 +121,7 @@ static bool warm_up(Simulation *simulation, double duration)
             memset(simulation->cold, 0, simulation->state_size);
             return false;
         }
-        memset(simulation->totals, 0, (size_t)simulation->program.count.totals * sizeof(double));
-        state->statistics = (Statistics){0};
+        rensei_clear_totals(simulation);
         memcpy(simulation->warm, state, simulation->state_size);
     }
     memcpy(state, simulation->warm, simulation->state_size);

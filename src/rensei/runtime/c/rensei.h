@@ -47,6 +47,8 @@ RENSEI_API bool rensei_get(Simulation *simulation, const int32_t *variables, siz
 RENSEI_API bool rensei_start(Simulation *simulation, double time);
 /* Steps to `until` on the grid of the internal step; the last step may be a short one. */
 RENSEI_API bool rensei_advance(Simulation *simulation, double until);
+/* Counts the totals, the energy balance and the statistics from now, as after a warm-up. */
+RENSEI_API void rensei_clear_totals(Simulation *simulation);
 /* Moves the nodes to their steady state under the present inputs and switches. */
 RENSEI_API bool rensei_steady(Simulation *simulation);
 
