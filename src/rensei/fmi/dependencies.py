@@ -1,47 +1,56 @@
 """What each output and derivative depends on at one instant."""
 
 from collections import deque
+from functools import cached_property
 
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
 
 _KNOWNS = (Kind.TIME, Kind.PARAMETER, Kind.INPUT, Kind.NODE)
+_TRACED_LEAVES = {"constant", "parameter", "step", "time", "input", "memory", "node", "supply"}
 
 
 class Dependencies:
     """Follows the graph of expressions, through massless nodes and the capacity matrix.
 
-    The vertices are the graph's numbers, and then one for each node's balance. A set of variables
-    is an integer with a bit for each reference.
+    The vertices are the graph's numbers, and then one for each node's balance. A sampled value
+    changes only at an event or within a step, so it passes nothing on.
     """
 
     def __init__(self, program: Program) -> None:
         self._equations = equations = program.equations
         self._first_balance = len(equations.graph.operands)
-        own = [0] * (self._first_balance + len(equations.nodes))
-        for variable in program.of_kind(*_KNOWNS):
-            own[variable.number] = 1 << variable.reference
-        needs = self._needs()
-        self._running = _spread(own, needs)
-        for leaf, start in zip(equations.leaves, equations.starts, strict=True):
-            needs[leaf].append(start)
-        for leaf, (start, _) in equations.switches.items():
-            needs[leaf].append(start)
-        self._starting = _spread(own, needs)
+        self._knowns = [
+            variable
+            for variable in program.of_kind(*_KNOWNS)
+            if variable.kind != Kind.NODE or equations.rows[variable.number] in equations.stores
+        ]
 
-    def of(self, variable: Variable, *, at_start: bool = False) -> list[int]:
-        """The references of the times, parameters, inputs and nodes behind a variable."""
+    def of(self, variable: Variable, *, at_start: bool = False) -> frozenset[int]:
+        """The references of the time, inputs and states behind a variable.
+
+        `at_start` adds the parameters, also those that give the states their start.
+        """
         if variable.kind == Kind.TOTAL:
-            return [variable.reference]
+            return frozenset([variable.reference])
         vertex = variable.number
         if variable.kind == Kind.RATE:
             vertex = self._first_balance + self._equations.rows[vertex]
-        bits = (self._starting if at_start else self._running)[vertex]
-        references = []
-        while bits:
-            references.append((bits & -bits).bit_length() - 1)
-            bits &= bits - 1
-        return references
+        return (self._starting if at_start else self._running)[vertex]
+
+    @cached_property
+    def _running(self) -> list[frozenset[int]]:
+        moving = [variable for variable in self._knowns if variable.kind != Kind.PARAMETER]
+        return _spread(moving, self._needs())
+
+    @cached_property
+    def _starting(self) -> list[frozenset[int]]:
+        equations, needs = self._equations, self._needs()
+        for row in equations.stores:
+            needs[equations.leaves[row]].append(equations.starts[row])
+        for leaf, (start, _) in equations.switches.items():
+            needs[leaf].append(start)
+        return _spread(self._knowns, needs)
 
     def _needs(self) -> list[list[int]]:
         equations, first = self._equations, self._first_balance
@@ -59,23 +68,30 @@ class Dependencies:
         for hold in equations.holds:
             needs[hold.heat] += first + hold.row, equations.leaves[hold.row], *hold.limits
             needs[first + hold.row].append(hold.heat)
+        # Whatever else the runtime solves for may rest on anything.
+        for leaf in equations.graph.leaves:
+            if not needs[leaf] and equations.graph.operation[leaf] not in _TRACED_LEAVES:
+                needs[leaf] = [variable.number for variable in self._knowns]
         return needs
 
 
-def _spread(own: list[int], needs: list[list[int]]) -> list[int]:
-    """Give each vertex the bits of all that it needs, directly or not."""
+def _spread(knowns: list[Variable], needs: list[list[int]]) -> list[frozenset[int]]:
+    """Give each vertex the references of the knowns that it needs, directly or not."""
     users: list[list[int]] = [[] for _ in needs]
     for vertex, needed in enumerate(needs):
         for other in needed:
             users[other].append(vertex)
-    bits = list(own)
+    found = [frozenset[int]()] * len(needs)
+    for variable in knowns:
+        found[variable.number] = frozenset([variable.reference])
     waiting, is_waiting = deque(range(len(needs))), [True] * len(needs)
     while waiting:
         is_waiting[vertex := waiting.popleft()] = False
+        offered = found[vertex]
         for user in users[vertex]:
-            if bits[vertex] & ~bits[user]:
-                bits[user] |= bits[vertex]
+            if offered is not found[user] and not offered <= found[user]:
+                found[user] = offered if found[user] <= offered else offered | found[user]
                 if not is_waiting[user]:
                     is_waiting[user] = True
                     waiting.append(user)
-    return bits
+    return found

@@ -16,8 +16,9 @@ from rensei.network.units import to_si
 from rensei.simulation.building import Build
 from rensei.simulation.running import DAY, DEFAULT_DAYS
 
-NOMINAL_TOTAL = 3.6e6  # J, as in runtime/c/fmi_exchange.c
+NOMINAL_TOTAL = 3.6e6  # J, as in runtime/c/fmi.h
 _MOST_DEPENDENCIES = 2000  # a longer list is left out, which the standard reads as "all"
+_LONGEST_IDENTIFIER = 64  # it names files, and Windows limits a path to 260 characters
 _LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError")
 
 # Causality, variability and initial.
@@ -70,8 +71,9 @@ def xml_bytes(description: Element) -> bytes:
 
 def model_identifier(name: str) -> str:
     """The name as a C identifier. One that loses letters on the way is kept apart by a digest."""
-    identifier = re.sub("[^A-Za-z0-9]+", "_", name).strip("_")
-    if not name.isascii():
+    identifier = re.sub("[^A-Za-z0-9]+", "_", name)[:_LONGEST_IDENTIFIER].strip("_")
+    is_device = re.fullmatch(r"(?i)con|prn|aux|nul|com\d|lpt\d", identifier)  # on Windows
+    if not name.isascii() or len(name) > _LONGEST_IDENTIFIER or is_device:
         identifier += f"_{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
     return identifier if identifier[:1].isalpha() else f"model_{identifier.lstrip('_')}"
 
@@ -145,17 +147,13 @@ def _model_structure(program: Program, variables: list[Variable], warms_up: bool
     """After a warm-up, the nodes and all that follows from them depend on everything."""
     dependencies = Dependencies(program)
     indices = {variable.reference: index for index, variable in enumerate(variables, 1)}
-    parameters = {variable.reference for variable in program.of_kind(Kind.PARAMETER)}
 
     def unknown(variable: Variable, at_start: bool) -> Element:
         element = Element("Unknown", index=str(indices[variable.reference]))
-        knowns = [
-            indices[reference]
-            for reference in dependencies.of(variable, at_start=at_start)
-            if reference in indices and (at_start or reference not in parameters)
-        ]
-        if not (at_start and warms_up) and len(knowns) <= _MOST_DEPENDENCIES:
-            element.set("dependencies", " ".join(map(str, knowns)))
+        if not (at_start and warms_up):
+            knowns = dependencies.of(variable, at_start=at_start)
+            if len(knowns) <= _MOST_DEPENDENCIES:
+                element.set("dependencies", " ".join(str(indices[item]) for item in sorted(knowns)))
         return element
 
     structure = Element("ModelStructure")

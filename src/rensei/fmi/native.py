@@ -5,13 +5,14 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
 from rensei.coupling.program import Program
-from rensei.errors import RenseiError, RenseiWarning, unknown
+from rensei.errors import ModelError, RenseiError, RenseiWarning, unknown
 from rensei.fmi.archive import write_archive
 from rensei.fmi.description import model_description, model_identifier, xml_bytes
 from rensei.fmi.sources import source_files
 from rensei.network.component import Component
 from rensei.runtime.library import PLATFORMS, binary, this_platform
-from rensei.simulation.building import WeatherChoice, build
+from rensei.simulation.building import Build, WeatherChoice, build
+from rensei.simulation.running import DAY
 
 LINUX_PLATFORMS = ("linux64", "linux-arm64")  # FMI 2.0 has one folder for the two
 
@@ -43,6 +44,7 @@ def export(
     """
     built = build(model, weather, tunable=True)
     program = built.program
+    _refuse_guests(program)
     name = name or default_name(program)
     identifier = model_identifier(name)
     sources = source_files(identifier)
@@ -54,7 +56,8 @@ def export(
         **{f"sources/{file}": content for file, content in sources.items()},
     }
     write_archive(path, files)
-    for notice in (*built.notices, *_exchange_notices(program), *port_notices(program)):
+    notices = *weather_notices(built), *_exchange_notices(program), *port_notices(program)
+    for notice in notices:
         warnings.warn(notice, RenseiWarning, stacklevel=2)
 
 
@@ -62,6 +65,18 @@ def default_name(program: Program) -> str:
     """The name of a model's only component, or else "model". The file's name plays no part."""
     names = [path for path in program.equations.assembly.parts.components if "." not in path]
     return names[0] if len(names) == 1 else "model"
+
+
+def weather_notices(built: Build) -> list[str]:
+    """What was assumed of the weather, and where it ends: a host may run on past that."""
+    weather, notices = built.weather, list(built.notices)
+    has_weather = built.program.equations.assembly.has_weather
+    if weather and has_weather and weather.end - weather.start < 365 * DAY:
+        notices.append(
+            f"{weather.name} covers only the times from {weather.start:.10g} s to "
+            f"{weather.end:.10g} s. Keep the FMU's runs within them."
+        )
+    return notices
 
 
 def port_notices(program: Program) -> list[str]:
@@ -74,6 +89,15 @@ def port_notices(program: Program) -> list[str]:
         for port, node in equations.assembly.surface.given.items()
         if equations.rows[equations.graph.intern(node)] not in equations.stores
     ]
+
+
+def _refuse_guests(program: Program) -> None:
+    owners = dict.fromkeys(guest.owner for guest in program.equations.assembly.parts.guests)
+    if owners:
+        raise ModelError(
+            f"The native back end cannot export {', '.join(owners)}, whose behaviour runs in "
+            "Python. Use `--backend python`."
+        )
 
 
 def _exchange_notices(program: Program) -> list[str]:

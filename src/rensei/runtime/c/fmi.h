@@ -6,6 +6,9 @@
 #include "fmi2Functions.h"
 #include "simulation.h"
 
+#define NOMINAL_TOTAL 3.6e6 /* J, as in fmi/description.py */
+#define WORK_ROWS 8
+
 /* The states of the standard's two state machines, one bit each. */
 typedef enum {
     MODE_INSTANTIATED = 1,
@@ -26,12 +29,13 @@ typedef enum {
     ONLY_COSIMULATION = 256
 } Mode;
 
-/* What a saved state holds beside the simulation's own. */
+/* What a saved state holds beside the simulation's own. It has no padding. */
 typedef struct {
     double time;       /* s, as the host gave it */
     double last_event; /* s */
     double next_event; /* s; infinite if there is none */
     uint32_t type, mode;
+    uint64_t slopes_are_spent; /* whether the inputs' slopes are those of the last step */
 } Course;
 
 typedef struct {
@@ -50,10 +54,9 @@ typedef struct {
     bool on_trial;   /* whether the run was started early, to answer a read during initialization */
     void *unstarted; /* the state before that */
     void *spare;     /* room for a state, within one call */
+    double *carried; /* room for the slopes and the totals, across a call that clears them */
     double *work;    /* WORK_ROWS rows, each with a place for every variable */
 } Instance;
-
-#define WORK_ROWS 6
 
 /* fmi_calls.c */
 Instance *fmi_enter(fmi2Component component, const char *function, unsigned modes);
@@ -71,7 +74,8 @@ bool fmi_given(const Instance *instance, const void *pointer, size_t count);
 /* fmi_resources.c */
 void *fmi_read_program(const char *location, size_t *size);
 
-/* fmi_instance.c */
+/* fmi_start.c */
+bool fmi_start_run(Instance *instance);
 bool fmi_begin_trial(Instance *instance);
 void fmi_end_trial(Instance *instance);
 
@@ -81,6 +85,9 @@ bool fmi_is_state(const Instance *instance, int32_t variable);
 const char *fmi_name(const Instance *instance, int32_t variable);
 fmi2Status fmi_get(Instance *instance, int32_t variable, double *value);
 fmi2Status fmi_set(Instance *instance, int32_t variable, double value);
+
+/* fmi_events.c */
+bool fmi_handle_event(Instance *instance);
 
 /* fmi_exchange.c */
 fmi2Status fmi_set_time(Instance *instance, double time);

@@ -5,8 +5,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
-
-#define LONGEST_MESSAGE 2048
+#include <string.h>
 
 static const char *category(fmi2Status status)
 {
@@ -17,22 +16,33 @@ static const char *category(fmi2Status status)
 
 /* The logger takes its message as a format in which % and # are special. Doubling them, and not
  * passing the text as an argument, also serves the hosts that ignore the arguments. */
-fmi2Status fmi_report(const Instance *instance, fmi2Status status, const char *format, ...)
+static void deliver(const Instance *instance, fmi2Status status, const char *text, char *escaped)
 {
-    char text[LONGEST_MESSAGE], escaped[2 * LONGEST_MESSAGE], *end = escaped;
-    const int lead = snprintf(text, sizeof text, "%s: ", instance->function);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text + lead, sizeof text - (size_t)lead, format, arguments);
-    va_end(arguments);
-    for (const char *letter = text; *letter; letter++) {
-        if (*letter == '%' || *letter == '#') *end++ = *letter;
-        *end++ = *letter;
+    char *end = escaped + snprintf(escaped, strlen(instance->function) + 3, "%s: ", instance->function);
+    for (; *text; text++) {
+        if (*text == '%' || *text == '#') *end++ = *text;
+        *end++ = *text;
     }
     *end = 0;
-    if (instance->callbacks.logger)
-        instance->callbacks.logger(instance->callbacks.componentEnvironment,
-                                   instance->name ? instance->name : "", status, category(status), escaped);
+    instance->callbacks.logger(instance->callbacks.componentEnvironment,
+                               instance->name ? instance->name : "", status, category(status), escaped);
+}
+
+fmi2Status fmi_report(const Instance *instance, fmi2Status status, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vsnprintf(NULL, 0, format, arguments);
+    va_end(arguments);
+    if (length < 0 || !instance->callbacks.logger) return status;
+    const size_t size = (size_t)length + 1;
+    char *text = malloc(3 * size + strlen(instance->function) + 2); /* and its escaped copy */
+    if (!text) return status;
+    va_start(arguments, format);
+    vsnprintf(text, size, format, arguments);
+    va_end(arguments);
+    deliver(instance, status, text, text + size);
+    free(text);
     return status;
 }
 
@@ -59,8 +69,8 @@ static const char *situation(uint32_t mode)
     switch (mode) {
     case MODE_INSTANTIATED: return "before initialization. Call fmi2EnterInitializationMode first";
     case MODE_INITIALIZATION: return "in Initialization Mode. Call fmi2ExitInitializationMode first";
-    case MODE_EVENT: return "in Event Mode";
-    case MODE_CONTINUOUS: return "in Continuous-Time Mode";
+    case MODE_EVENT: return "in Event Mode. Call fmi2EnterContinuousTimeMode or fmi2Reset first";
+    case MODE_CONTINUOUS: return "in Continuous-Time Mode. Call fmi2EnterEventMode or fmi2Reset first";
     case MODE_STEP: return "after initialization. Call fmi2Reset first";
     case MODE_TERMINATED: return "after fmi2Terminate. Call fmi2Reset first";
     default: return "after the run has failed. Call fmi2Reset, or restore a saved state";

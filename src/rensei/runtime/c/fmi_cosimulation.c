@@ -2,9 +2,33 @@
 #include "fmi.h"
 
 #include <math.h>
+#include <string.h>
 
 /* How far (s) a master's clock may be off through rounding. */
 static double drift(double time, double step) { return 1e-9 * (fabs(time) + 1) + 1e-6 * step; }
+
+static size_t slopes_size(const Instance *instance)
+{
+    return (size_t)instance->program->header->inputs * sizeof(double);
+}
+
+/* A slope serves one step. It stays until the next, for the outputs' derivatives. */
+static void drop_spent_slopes(Instance *instance)
+{
+    if (instance->course.slopes_are_spent) memset(instance->simulation->slopes, 0, slopes_size(instance));
+    instance->course.slopes_are_spent = false;
+}
+
+static bool advance(Instance *instance, double until)
+{
+    drop_spent_slopes(instance);
+    memcpy(instance->carried, instance->simulation->slopes, slopes_size(instance));
+    if (!rensei_advance(instance->simulation, until)) return false;
+    memcpy(instance->simulation->slopes, instance->carried, slopes_size(instance));
+    instance->course.slopes_are_spent = true;
+    instance->course.time = until;
+    return true;
+}
 
 fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real step, fmi2Boolean is_final)
 {
@@ -20,10 +44,8 @@ fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real step, fmi
         return fmi_report(instance, fmi2Error, "The step ends at %.15g s, after the stop time of %.15g s. "
                           "Give fmi2SetupExperiment a later stop time, or none.", time + step,
                           instance->stop_time);
-    const double until = fmax(time + step, instance->course.time);
-    if (!rensei_advance(instance->simulation, until)) return fmi_abort(instance);
-    instance->course.time = until;
-    return fmi2OK;
+    if (step == 0) return fmi2OK;
+    return advance(instance, fmax(time + step, instance->course.time)) ? fmi2OK : fmi_abort(instance);
 }
 
 fmi2Status fmi2SetRealInputDerivatives(fmi2Component component, const fmi2ValueReference references[],
@@ -34,6 +56,7 @@ fmi2Status fmi2SetRealInputDerivatives(fmi2Component component, const fmi2ValueR
         !fmi_given(instance, values, count))
         return fmi2Error;
     fmi_end_trial(instance);
+    drop_spent_slopes(instance);
     for (size_t i = 0; i < count; i++) {
         const int32_t variable = (int32_t)references[i];
         if (orders[i] > 1 && values[i] == 0) continue;

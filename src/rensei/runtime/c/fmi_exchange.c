@@ -1,10 +1,7 @@
-/* Model Exchange: the host integrates. The states are the nodes with capacity and the totals.
- * Switches and schedules act at time events on the grid of the internal step. */
+/* Model Exchange: the host integrates. The states are the nodes with capacity and the totals. */
 #include "fmi.h"
 
 #include <math.h>
-
-#define NOMINAL_TOTAL 3.6e6 /* J, as in fmi/description.py */
 
 static bool fits(const Instance *instance, const void *values, size_t count)
 {
@@ -17,7 +14,8 @@ static bool fits(const Instance *instance, const void *values, size_t count)
 /* Until the host has handled the event at a jump, a schedule keeps its old value. */
 fmi2Status fmi_set_time(Instance *instance, double time)
 {
-    const bool from_left = instance->course.mode == MODE_CONTINUOUS && time > instance->course.last_event;
+    const Course *course = &instance->course;
+    const bool from_left = fabs(time - course->next_event) < fabs(time - course->last_event);
     if (!rensei_set_time(instance->simulation, time, from_left)) return fmi_outcome(instance, false);
     instance->course.time = time;
     return fmi2OK;
@@ -31,7 +29,7 @@ fmi2Status fmi2SetTime(fmi2Component component, fmi2Real time)
 
 fmi2Status fmi2SetContinuousStates(fmi2Component component, const fmi2Real values[], size_t count)
 {
-    ENTER(ONLY_EXCHANGE | MODE_CONTINUOUS);
+    ENTER(ONLY_EXCHANGE | MODE_EVENT | MODE_CONTINUOUS);
     fmi2Status status = fits(instance, values, count) ? fmi2OK : fmi2Error;
     for (size_t i = 0; i < count && status == fmi2OK; i++)
         status = fmi_set(instance, instance->states[i], values[i]);
@@ -81,26 +79,11 @@ fmi2Status fmi2EnterEventMode(fmi2Component component)
     return fmi2OK;
 }
 
-/* A host with a fixed step may pass an event. Its switches then act late, but they act. */
-static bool handle_event(Instance *instance)
-{
-    Simulation *simulation = instance->simulation;
-    Course *course = &instance->course;
-    if (!rensei_set_time(simulation, course->time, false)) return false;
-    const double next = rensei_next_grid_time(simulation);
-    if (course->time > course->next_event &&
-        !rensei_set_time(simulation, next - simulation->parameters[PARAMETER_STEP], false))
-        return false;
-    course->last_event = course->time;
-    course->next_event = instance->program->header->has_events ? next : INFINITY;
-    return rensei_switch(simulation) && rensei_set_time(simulation, course->time, false);
-}
-
 fmi2Status fmi2NewDiscreteStates(fmi2Component component, fmi2EventInfo *event)
 {
     ENTER(ONLY_EXCHANGE | MODE_EVENT);
     if (!fmi_given(instance, event, 1)) return fmi2Error;
-    if (!handle_event(instance)) return fmi_abort(instance);
+    if (!fmi_handle_event(instance)) return fmi_abort(instance);
     const bool is_due = isfinite(instance->course.next_event);
     *event = (fmi2EventInfo){.nextEventTimeDefined = is_due,
                              .nextEventTime = is_due ? instance->course.next_event : 0};

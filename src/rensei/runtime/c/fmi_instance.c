@@ -1,4 +1,4 @@
-/* An instance's life: instantiation, initialization, termination and reset. */
+/* An instance's life: instantiation, termination and reset. */
 #include "fmi.h"
 
 #include <math.h>
@@ -34,15 +34,19 @@ static const char *check_request(const Instance *instance, const char *guid)
 
 static const char *equip(Instance *instance)
 {
-    const size_t count = (size_t)instance->program->count.variables + 1;
+    const Program *program = instance->program;
+    const size_t count = (size_t)program->count.variables + 1;
     instance->states = calloc(count, sizeof *instance->states);
     instance->declared = calloc(count, sizeof *instance->declared);
     instance->work = calloc(WORK_ROWS * count, sizeof *instance->work);
+    instance->carried = calloc((size_t)program->header->inputs + (size_t)program->count.totals + 1,
+                               sizeof *instance->carried);
     instance->unstarted = malloc(rensei_state_size(instance->simulation));
     instance->spare = malloc(rensei_state_size(instance->simulation));
-    if (!instance->states || !instance->declared || !instance->work || !instance->unstarted || !instance->spare)
+    if (!instance->states || !instance->declared || !instance->work || !instance->carried ||
+        !instance->unstarted || !instance->spare)
         return "there is not enough memory";
-    for (int32_t variable = 0; variable < instance->program->count.variables; variable++) {
+    for (int32_t variable = 0; variable < program->count.variables; variable++) {
         if (!fmi_is_state(instance, variable)) continue;
         instance->states[instance->state_count++] = variable;
         if (!rensei_get(instance->simulation, &variable, 1, &instance->declared[variable]))
@@ -54,9 +58,22 @@ static const char *equip(Instance *instance)
 static void begin(Instance *instance)
 {
     rensei_reset(instance->simulation);
-    instance->course = (Course){0, 0, INFINITY, instance->course.type, MODE_INSTANTIATED};
+    instance->course = (Course){.next_event = INFINITY, .type = instance->course.type, .mode = MODE_INSTANTIATED};
     instance->stop_time = INFINITY;
     instance->on_trial = false;
+}
+
+static void release(Instance *instance)
+{
+    rensei_free(instance->simulation);
+    free(instance->name);
+    free(instance->states);
+    free(instance->declared);
+    free(instance->work);
+    free(instance->carried);
+    free(instance->unstarted);
+    free(instance->spare);
+    free(instance);
 }
 
 fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String location,
@@ -76,8 +93,8 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     if (!problem) problem = check_request(instance, guid);
     if (!problem) problem = equip(instance);
     if (problem) {
-        fmi_report(instance, fmi2Error, "Cannot use the program in \"%.1000s\": %s.", location, problem);
-        fmi2FreeInstance(instance);
+        fmi_report(instance, fmi2Error, "Cannot use the program in \"%s\": %s.", location, problem);
+        release(instance); /* an fmi2 name might be bound to another FMU in this process */
         return NULL;
     }
     begin(instance);
@@ -86,82 +103,7 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
 
 void fmi2FreeInstance(fmi2Component component)
 {
-    Instance *instance = component;
-    if (!instance) return;
-    rensei_free(instance->simulation);
-    free(instance->name);
-    free(instance->states);
-    free(instance->declared);
-    free(instance->work);
-    free(instance->unstarted);
-    free(instance->spare);
-    free(instance);
-}
-
-/* The host's tolerance is not used, so that a result does not depend on who drives the model. */
-fmi2Status fmi2SetupExperiment(fmi2Component component, fmi2Boolean has_tolerance, fmi2Real tolerance,
-                               fmi2Real start, fmi2Boolean has_stop, fmi2Real stop)
-{
-    (void)has_tolerance, (void)tolerance;
-    ENTER(MODE_INSTANTIATED);
-    if (has_stop && !(stop >= start))
-        return fmi_report(instance, fmi2Error, "The stop time is %g s, but must not be before the "
-                          "start time of %g s.", stop, start);
-    if (!rensei_set_time(instance->simulation, start, false)) return fmi_outcome(instance, false);
-    instance->course.time = instance->course.last_event = start;
-    instance->stop_time = has_stop ? stop : INFINITY;
-    return fmi2OK;
-}
-
-fmi2Status fmi2EnterInitializationMode(fmi2Component component)
-{
-    ENTER(MODE_INSTANTIATED);
-    instance->course.mode = MODE_INITIALIZATION;
-    return fmi2OK;
-}
-
-/* The warm-up holds the inputs still; slopes that the host has given are for the first step. */
-static bool start_run(Instance *instance)
-{
-    Simulation *simulation = instance->simulation;
-    const Program *program = instance->program;
-    for (Index i = 0; i < program->count.variables; i++)
-        if (program->variables[i].kind == KIND_INPUT)
-            instance->work[i] = simulation->slopes[program->variables[i].index];
-    bool started = rensei_start(simulation, instance->course.time);
-    for (Index i = 0; started && i < program->count.variables; i++)
-        if (program->variables[i].kind == KIND_INPUT) started = rensei_set_slope(simulation, i, instance->work[i]);
-    return started;
-}
-
-/* What the host reads during initialization must be what the run starts from, so a model that
- * warms up does so for the read, and takes it back if anything is set afterwards. */
-bool fmi_begin_trial(Instance *instance)
-{
-    if (instance->course.mode != MODE_INITIALIZATION || instance->on_trial ||
-        !instance->program->header->has_weather)
-        return true;
-    rensei_save(instance->simulation, instance->unstarted);
-    instance->on_trial = true;
-    if (start_run(instance)) return true;
-    fmi_end_trial(instance);
-    return false;
-}
-
-void fmi_end_trial(Instance *instance)
-{
-    if (instance->on_trial)
-        rensei_restore(instance->simulation, instance->unstarted, rensei_state_size(instance->simulation));
-    instance->on_trial = false;
-}
-
-fmi2Status fmi2ExitInitializationMode(fmi2Component component)
-{
-    ENTER(MODE_INITIALIZATION);
-    if (!instance->on_trial && !start_run(instance)) return fmi_abort(instance);
-    instance->on_trial = false;
-    instance->course.mode = instance->course.type == fmi2ModelExchange ? MODE_EVENT : MODE_STEP;
-    return fmi2OK;
+    if (component) release(component);
 }
 
 fmi2Status fmi2Terminate(fmi2Component component)

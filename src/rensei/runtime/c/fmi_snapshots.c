@@ -4,10 +4,13 @@
 #include <math.h>
 #include <string.h>
 
+#define SNAPSHOT_FORMAT 1
+
 /* Serialized, a snapshot is its own bytes. */
 typedef struct {
     uint64_t size;
-    uint64_t checksum; /* of the course; the simulation's state has its own */
+    uint32_t format;
+    uint32_t checksum; /* of the course; the simulation's state has its own */
     Course course;
     unsigned char state[];
 } Snapshot;
@@ -29,6 +32,9 @@ static bool is_sound(const Snapshot *snapshot)
 /* Restores the simulation's part, or else changes nothing. */
 static fmi2Status restore(Instance *instance, const Snapshot *snapshot)
 {
+    if (snapshot->format != SNAPSHOT_FORMAT)
+        return fmi_report(instance, fmi2Error, "The saved state is damaged, or in the format of another "
+                          "version. Use one that this FMU saved.");
     if (!is_sound(snapshot))
         return fmi_report(instance, fmi2Error, "The saved state is damaged. Use another copy.");
     if (snapshot->course.type != instance->course.type)
@@ -46,6 +52,7 @@ fmi2Status fmi2GetFMUstate(fmi2Component component, fmi2FMUstate *handle)
     if (!snapshot) return fmi_report(instance, fmi2Error, "There is not enough memory.");
     fmi_end_trial(instance);
     snapshot->size = snapshot_size(instance);
+    snapshot->format = SNAPSHOT_FORMAT;
     snapshot->checksum = checksum(&instance->course, sizeof instance->course);
     snapshot->course = instance->course;
     rensei_save(instance->simulation, snapshot->state);

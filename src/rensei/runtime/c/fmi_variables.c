@@ -1,6 +1,7 @@
 /* Reading and setting variables. All of them are reals. */
 #include "fmi.h"
 
+#include <float.h>
 #include <math.h>
 
 #define AS_PRINTED 1e-12 /* relative; a host may have passed a start value through text */
@@ -30,18 +31,28 @@ bool fmi_known(const Instance *instance, const fmi2ValueReference *references, s
     return true;
 }
 
+static bool is_si(const Range *range) { return range->factor == 1 && range->offset == 0; }
+
 static double to_si(const Range *range, double value) { return range->factor * value + range->offset; }
 
-/* A value that is within its range in SI stays within it, whatever the rounding. */
+/* Undoes the rounding of a conversion: 293.15 K is 20 degC to the bit, so that a threshold acts
+ * as in the model itself, and a value that is within its range in SI stays within it. */
 static double from_si(const Range *range, double value)
 {
-    const double own = (value - range->offset) / range->factor;
+    const double own = (value - range->offset) / range->factor, plain = round(own * 1e9) / 1e9;
+    if (fabs(to_si(range, plain) - value) <= DBL_EPSILON * fabs(value) && !is_si(range)) return plain;
     if (own > range->maximum && value <= to_si(range, range->maximum)) return range->maximum;
-    if (own < range->minimum && value >= to_si(range, range->minimum) && value != 0) return range->minimum;
+    if (own < range->minimum && value > to_si(range, range->minimum)) return range->minimum;
     return own;
 }
 
 static bool is_same(double first, double second) { return fabs(first - second) <= AS_PRINTED * fabs(second); }
+
+/* While it integrates, a host can try again with a shorter step. */
+static fmi2Status setback(const Instance *instance)
+{
+    return instance->course.mode == MODE_CONTINUOUS ? fmi2Discard : fmi2Error;
+}
 
 fmi2Status fmi_get(Instance *instance, int32_t variable, double *value)
 {
@@ -51,9 +62,7 @@ fmi2Status fmi_get(Instance *instance, int32_t variable, double *value)
         return fmi_report(instance, fmi2Error, "%s is not known before initialization. Call "
                           "fmi2EnterInitializationMode first.", fmi_name(instance, variable));
     if ((!is_stated && !fmi_begin_trial(instance)) || !rensei_get(instance->simulation, &variable, 1, value))
-        /* A host's integrator can try again with a shorter step. */
-        return fmi_report(instance, instance->course.mode == MODE_CONTINUOUS ? fmi2Discard : fmi2Error,
-                          "%s", rensei_message(instance->simulation));
+        return fmi_report(instance, setback(instance), "%s", rensei_message(instance->simulation));
     *value = to_si(&instance->program->ranges[variable], *value);
     return fmi2OK;
 }
@@ -106,9 +115,12 @@ fmi2Status fmi_set(Instance *instance, int32_t variable, double value)
     if (reason) return fmi_report(instance, fmi2Error, "%s %s.", fmi_name(instance, variable), reason);
     fmi_end_trial(instance);
     if (rensei_set(instance->simulation, variable, from_si(range, value))) return fmi2OK;
-    if (range->factor == 1 && range->offset == 0) return fmi_outcome(instance, false);
-    return fmi_report(instance, fmi2Error, "%s (In the FMU's SI unit, the value was %g.)",
-                      rensei_message(instance->simulation), value);
+    const bool is_input = instance->program->variables[variable].kind == KIND_INPUT;
+    const fmi2Status status = is_input && isfinite(value) ? setback(instance) : fmi2Error;
+    const char *message = rensei_message(instance->simulation);
+    return is_si(range) ? fmi_report(instance, status, "%s", message)
+                        : fmi_report(instance, status, "%s (In the FMU's SI unit, the value was %g.)",
+                                     message, value);
 }
 
 fmi2Status fmi2GetReal(fmi2Component component, const fmi2ValueReference references[], size_t count,
