@@ -4,7 +4,7 @@ import pickle
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from functools import partial
-from inspect import unwrap
+from inspect import isfunction, unwrap
 from numbers import Real
 from typing import Any
 
@@ -56,6 +56,8 @@ class _Call:
 
     def __init__(self, function: Callable[..., object]) -> None:
         self._function = deepcopy(function)
+        inner = unwrap(function)
+        self.name = str(getattr(inner, "__qualname__", type(inner).__qualname__))
 
     def respond(self, time: float, values: Sequence[float]) -> Sequence[float]:
         try:
@@ -78,10 +80,11 @@ class _Call:
     def save(self) -> bytes:
         import cloudpickle
 
-        return bytes(cloudpickle.dumps(self._function))
+        return b"" if isfunction(self._function) else bytes(cloudpickle.dumps(self._function))
 
     def restore(self, state: bytes) -> None:
-        self._function = pickle.loads(state)
+        if state:
+            self._function = pickle.loads(state)
 
     def _located(self, error: Exception) -> str:
         function = unwrap(self._function)

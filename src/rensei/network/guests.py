@@ -10,6 +10,8 @@ from rensei.network.expression import Unknown, Value
 class Behaviour(Protocol):
     """One run's instance of a guest."""
 
+    name: str  # of what runs; a state that was saved under another is refused
+
     def respond(self, time: float, values: Sequence[float]) -> Sequence[float]:
         """What to supply from `time` (s) on, given the values that it reads there."""
 

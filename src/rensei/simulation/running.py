@@ -11,6 +11,7 @@ from rensei.errors import ModelError, SimulationError
 from rensei.network.component import Component
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.building import Build, WeatherChoice, build
+from rensei.simulation.guests import engine_for
 from rensei.simulation.inputs import InputChoice, Inputs
 from rensei.simulation.recorder import Recorder
 from rensei.simulation.results import Results
@@ -109,7 +110,7 @@ def steady_state(
 
 
 def _started(built: Build, series: Inputs, start: float) -> Engine:
-    engine = Engine(built.program.code)
+    engine = engine_for(built.program)
     values = series.over(np.array([start]))[0][0]
     for variable, value in zip(built.program.of_kind(Kind.INPUT), values, strict=True):
         engine.set(variable.reference, value)

@@ -1,0 +1,196 @@
+"""Run a program together with its guests."""
+
+import math
+import pickle
+import zlib
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import TypeVar
+
+import numpy as np
+
+from rensei.coupling.program import Program
+from rensei.errors import ModelError, RenseiError, SimulationError
+from rensei.runtime.engine import Array, Engine
+from rensei.simulation.seating import Seat, Seating, seating
+
+DAY = 86400.0  # s
+_FORMAT = b"RENG\x01"  # of a saved state
+_LATEST_TIME = 1e12  # s, as in runtime/c/simulation.h
+
+Result = TypeVar("Result")
+
+
+def engine_for(program: Program) -> Engine:
+    """An engine that runs the whole of a program, with any guests."""
+    if program.equations.assembly.parts.guests:
+        return GuestEngine(program.code, seating(program))
+    return Engine(program.code)
+
+
+class GuestEngine(Engine):
+    """Stops the runtime wherever a guest is due, on the grid of the internal step.
+
+    A guest responds as the step from there begins, before the sampled values are updated. So it
+    sees what a row of results shows for that time, whoever drives the engine.
+    """
+
+    def __init__(self, code: bytes, seating: Seating) -> None:
+        super().__init__(code)
+        self._seating = seating
+        self._clock = [seating.time, seating.step, *(seat.period for seat in seating.seats)]
+        self._warm: dict[tuple[float, bytes], bytes] = {}  # the last warm-up, by where it began
+        self.reset()
+
+    @property
+    def message(self) -> str:
+        return self._failure or super().message
+
+    def reset(self) -> None:
+        super().reset()
+        self._guests = [_asking(seat, "be copied", seat.create) for seat in self._seating.seats]
+        self._slopes: dict[int, float] = {}  # the runtime forgets them at each stop
+        self._started = False
+        self._responded = -math.inf  # when the guests last did
+        self._failure = ""
+
+    def set_slope(self, reference: int, slope: float) -> None:
+        super().set_slope(reference, slope)
+        self._slopes[reference] = slope
+
+    def start(self, time: float) -> None:
+        """The guests take part in the warm-up."""
+        setting = self._seating.warm_up
+        days, step = (0, 0) if setting is None else self.get([setting, self._seating.step]).tolist()
+        self._slopes.clear()
+        if setting is None or not days or self._started or not math.isfinite(time):
+            super().start(time)
+            self._started = True
+        elif (cold := (time, super().save())) in self._warm:
+            self.restore(self._warm[cold])
+        else:
+            self.set(setting, 0.0)
+            try:
+                super().start(step * math.floor((time - days * DAY) / step))
+            finally:
+                self.set(setting, days)
+            self._started = True
+            self.advance(time)
+            self.clear_totals()
+            with suppress(ModelError):  # a guest that cannot be saved warms up each time
+                self._warm = {cold: self.save()}
+
+    def advance(self, until: float) -> None:
+        self._failure = ""
+        slopes, self._slopes = self._slopes, {}
+        while self._started and abs(until) <= _LATEST_TIME:
+            time, step, *periods = self.get(self._clock).tolist()
+            slack = min(1e-9 * (abs(until) + step), 1e-6 * step)  # as in runtime/c/clock.c
+            if until - time <= slack:
+                break
+            self._respond(time, step, periods)
+            following = self.next_grid_time()
+            stop = min((_next_due(following, step, period) for period in periods), default=until)
+            if stop >= until - slack:
+                break
+            super().advance(stop)
+            for reference, slope in slopes.items():
+                super().set_slope(reference, slope)
+        super().advance(until)
+
+    def switch(self) -> None:
+        time, step, *periods = self.get(self._clock).tolist()
+        self._respond(time, step, periods)
+        super().switch()
+
+    def run(
+        self, times: Array, inputs: tuple[Array, Array] | None, references: Sequence[int]
+    ) -> Array:
+        values = np.empty((times.size, len(references)))
+        for row, time in enumerate(times.tolist()):
+            try:
+                if inputs:
+                    levels, slopes = (part[row].tolist() for part in inputs)
+                    for reference, level, slope in zip(
+                        self._seating.inputs, levels, slopes, strict=True
+                    ):
+                        self.set(reference, level)
+                        self.set_slope(reference, slope)
+                self.advance(time)
+                values[row] = self.get(references)
+            except RenseiError as error:
+                self._failure = str(error)
+                return values[:row]
+        return values
+
+    def save(self) -> bytes:
+        """The state holds Python objects, so restore only one that you trust."""
+        pairs = zip(self._seating.seats, self._guests, strict=True)
+        memories = [_asking(seat, "be saved", guest.save) for seat, guest in pairs]
+        names = [guest.name for guest in self._guests]
+        own = self._started, self._responded, self._slopes
+        return _sealed(pickle.dumps((super().save(), names, memories, own)))
+
+    def restore(self, state: bytes) -> None:
+        """A state that is damaged, or of another model, changes nothing."""
+        self._failure = ""
+        body = state[len(_sealed(b"")) :]
+        if state != _sealed(body):
+            raise ModelError("The saved state is damaged, or of another model. Use another copy.")
+        native, names, memories, own = pickle.loads(body)
+        if names != (present := [guest.name for guest in self._guests]):
+            raise ModelError(
+                f"The state was saved by another model, which calls {', '.join(names)} and not "
+                f"{', '.join(present)}. Restore it into that one."
+            )
+        super().restore(native)
+        self._started, self._responded, self._slopes = own
+        for seat, guest, memory in zip(self._seating.seats, self._guests, memories, strict=True):
+            _asking(seat, "be restored", guest.restore, memory)
+
+    def _respond(self, time: float, step: float, periods: list[float]) -> None:
+        if time == self._responded or time != step * round(time / step):
+            return
+        for seat, guest, period in zip(self._seating.seats, self._guests, periods, strict=True):
+            if (time + 1e-6 * step) % period >= step:  # as in Network.sample
+                continue
+            values = self.get(seat.reads).tolist()
+            try:
+                supplies = _checked(guest.respond(time, values), len(seat.supplies))
+            except RenseiError as error:
+                raise SimulationError(f"{seat.owner}, at {time:.10g} s: {error}") from error
+            for reference, value in zip(seat.supplies, supplies, strict=True):
+                self.set(reference, value)
+        self._responded = time
+
+
+def _next_due(following: float, step: float, period: float) -> float:
+    """The first point of the grid, from `following` on, that is the first in its period."""
+    begins = period * (math.floor((following - step + 1e-6 * step) / period) + 1)
+    return max(following, step * math.ceil(begins / step - 1e-6))
+
+
+def _checked(values: Sequence[float], count: int) -> Sequence[float]:
+    if len(values) != count:
+        raise SimulationError(
+            f"it returned {len(values)} numbers for {count}. Give one `start` value for each."
+        )
+    if not all(map(math.isfinite, values)):
+        raise SimulationError(f"it returned {', '.join(map(str, values))}. Return finite numbers.")
+    return values
+
+
+def _sealed(body: bytes) -> bytes:
+    return _FORMAT + zlib.crc32(body).to_bytes(4) + body
+
+
+def _asking(seat: Seat, purpose: str, action: Callable[..., Result], *arguments: bytes) -> Result:
+    try:
+        return action(*arguments)
+    except RenseiError as error:
+        raise ModelError(f"{seat.owner}: {error}") from error
+    except Exception as error:
+        raise ModelError(
+            f"{seat.owner}: its Python object cannot {purpose} ({type(error).__name__}: {error}). "
+            "Keep files, locks and sessions out of it, in a function that it calls."
+        ) from error

@@ -1,0 +1,73 @@
+"""Where a program's guests read and write, in a form that needs nothing else of the program."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+
+from rensei.coupling.graph import Level
+from rensei.coupling.program import Program
+from rensei.coupling.variables import Kind
+from rensei.errors import ModelError
+from rensei.network.guests import Behaviour
+
+
+@dataclass(frozen=True)
+class Seat:
+    """One guest, with the references of its variables."""
+
+    owner: str
+    create: Callable[[], Behaviour]
+    period: int
+    reads: list[int]
+    supplies: list[int]
+
+
+@dataclass(frozen=True)
+class Seating:
+    """The guests in the order of calling, and the references that stepping them needs."""
+
+    seats: list[Seat]
+    inputs: list[int]
+    time: int
+    step: int
+    warm_up: int | None  # None if the model has no weather inside, and so does not warm up
+
+
+def seating(program: Program) -> Seating:
+    """A guest comes after those whose values it reads; within a loop the last value serves."""
+    assembly, graph = program.equations.assembly, program.equations.graph
+    reads, supplies = (iter(program.of_kind(kind)) for kind in (Kind.READ, Kind.SUPPLIED))
+    seats, sources = [], []
+    suppliers: dict[int, int] = {}
+    for place, guest in enumerate(assembly.parts.guests):
+        period, *read = islice(reads, 1 + len(guest.reads))
+        supplied = list(islice(supplies, len(guest.supplies)))
+        if graph.level[period.number] > Level.PARAMETER:
+            raise ModelError(
+                f"{guest.owner}: the period changes with time. Give a number or a parameter."
+            )
+        references = ([item.reference for item in items] for items in (read, supplied))
+        seats.append(Seat(guest.owner, guest.create, period.reference, *references))
+        sources.append(graph.reach(item.number for item in read))
+        suppliers |= {item.number: place for item in supplied}
+
+    ordered: list[Seat] = []
+    seen: set[int] = set()
+
+    def visit(place: int) -> None:
+        if place not in seen:
+            seen.add(place)
+            for number in sorted(sources[place] & suppliers.keys()):
+                visit(suppliers[number])
+            ordered.append(seats[place])
+
+    for place in range(len(seats)):
+        visit(place)
+    named = {item.name: item.reference for item in program.of_kind(Kind.TIME, Kind.PARAMETER)}
+    return Seating(
+        ordered,
+        [item.reference for item in program.of_kind(Kind.INPUT)],
+        named["time"],
+        named["step"],
+        named["warm_up"] if assembly.has_weather else None,
+    )
