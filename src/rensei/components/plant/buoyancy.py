@@ -1,0 +1,40 @@
+"""Mixing in a column of water that is colder above than below."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+from rensei.components.constants import GRAVITY
+from rensei.math import maximum, minimum, sqrt
+from rensei.network.expression import Expression, Value
+from rensei.network.fluids import WATER
+from rensei.network.network import Network
+
+_EXPANSION = 4e-4  # 1/K, of water near 40 °C
+_EDDY = 0.1  # the mixing length, as a share of the column's width
+_REACH = 0.3  # the share of the whole inversion's gradient that each border inside it feels
+_CREEP = 1e-3  # K, below which the root turns into a straight line
+
+
+def mix(net: Network, layers: Sequence[Expression], section: Value, height: Value) -> None:
+    """Link the layers, listed from the top down, by an eddy diffusivity.
+
+        diffusivity = 0.1 * sqrt(section) * sqrt(g * expansion * height * inversion)
+
+    The inversion (K) is the lower layer's excess over the upper. A link cannot overshoot, and it
+    vanishes in a stable column. Each border also feels a little of any inversion that spans it,
+    so that an overturn crosses many layers in one pass of a step. Much more than that would hold
+    stable layers together too, and carry heat downwards.
+    """
+    count = len(layers)
+    speed = sqrt(GRAVITY * _EXPANSION * height)  # m/s at 1 K
+    scale = WATER.density * WATER.specific_heat * section * count / height
+    scale *= _EDDY * sqrt(section) * speed
+    coldest_above = accumulate(layers[:-1], minimum)
+    warmest_below = reversed(list(accumulate(layers[:0:-1], maximum)))
+    for (upper, lower), cold, warm in zip(
+        pairwise(layers), coldest_above, warmest_below, strict=True
+    ):
+        inversion = maximum(lower - upper + _REACH / count * maximum(warm - cold, 0.0), 0.0)
+        conductance = scale * inversion / sqrt(inversion + _CREEP)
+        # Gentle in effect: an inversion that a prediction misses is small, and mixes a step later.
+        net.link(upper, lower, conductance=conductance, gentle=True)

@@ -1,0 +1,61 @@
+"""What is fitted into a storage tank. A `level` is a share of its height: 0 bottom, 1 top."""
+
+from rensei.components.plant.water import pass_through, segments
+from rensei.math import clip, exp, total
+from rensei.network.expression import Expression, Value
+from rensei.network.fluids import WATER
+from rensei.network.network import Network
+from rensei.network.parameters import Parameters, parameter, signal
+
+_MOST_TRANSFER_UNITS = 8.0  # in one layer; by then the coil's water has the layer's temperature
+
+
+class Circuit(Parameters):
+    """A further inlet and outlet, open to the stored water."""
+
+    inlet_level: float = parameter(0.0, unit="1", at_least=0, at_most=1)
+    outlet_level: float = parameter(1.0, unit="1", at_least=0, at_most=1)
+    inlet_tank: int | None = parameter(None, unit="1", at_least=1, description="Else the last")
+    outlet_tank: int = parameter(1, unit="1", at_least=1)
+
+
+class Sensor(Parameters):
+    """Reads the layer at a level."""
+
+    level: float = parameter(0.5, unit="1", at_least=0, at_most=1)
+    tank: int = parameter(1, unit="1", at_least=1)
+
+
+class ImmersionHeater(Parameters):
+    """Gives `power` times `command` to the layer at a level."""
+
+    level: float = parameter(0.1, unit="1", at_least=0, at_most=1)
+    tank: int = parameter(1, unit="1", at_least=1)
+    power: float = signal(2000.0, unit="W", description="At a command of 1")
+    command: float = signal(1.0, unit="1")
+
+
+class Coil(Parameters):
+    """An immersed heat exchanger, shared equally among the layers that it spans.
+
+    In each layer, leaving - layer = (entering - layer) * exp(-conductance / (flow * c)).
+    """
+
+    inlet_level: float = parameter(0.45, unit="1", at_least=0, at_most=1)
+    outlet_level: float = parameter(0.0, unit="1", at_least=0, at_most=1)
+    tank: int = parameter(1, unit="1", at_least=1)
+    conductance: float = parameter(500.0, unit="W/K", at_least=0, description="To the tank's water")
+    water: float = parameter(8.0, unit="kg", above=0, description="That it holds")
+
+    def immerse(self, net: Network, name: str, layers: list[Expression], start: Value) -> None:
+        """Lay the coil through the layers, from its inlet to its outlet."""
+        capacity = WATER.specific_heat * self.water
+        turns = segments(net, f"{name}.turn", len(layers), capacity, start)
+        flow = pass_through(net, turns, f"{name}.")
+        share = self.conductance / len(layers)
+        # A well-mixed turn needs this much more conductance to leave its water as a tube does.
+        units = clip(share / (WATER.specific_heat * abs(flow) + 1e-9), 1e-6, _MOST_TRANSFER_UNITS)
+        conductance = share * (exp(units) - 1) / units
+        pairs = zip(turns, layers, strict=True)
+        heat = total(net.link(*pair, conductance=conductance) for pair in pairs)
+        net.output(f"{name}.heat", heat, unit="W", description="Given to the tank")

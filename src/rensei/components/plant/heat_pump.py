@@ -1,0 +1,63 @@
+"""A heat pump that warms water."""
+
+from rensei.components.plant.water import pass_through
+from rensei.math import clip, maximum
+from rensei.network.component import Component
+from rensei.network.expression import Value
+from rensei.network.fluids import WATER
+from rensei.network.network import Network
+from rensei.network.parameters import parameter, signal
+from rensei.network.units import ZERO_CELSIUS
+
+_LEAST_LIFT = 15.0  # K; a compressor keeps this much however close source and water are
+_FADE = 2.0  # K below the highest temperature, from where the heat falls to nothing
+
+
+class HeatPump(Component):
+    """A heat pump that reaches a fixed share of Carnot's efficiency, that of its rated point.
+
+        heat = command * rating * (1 + rating_growth * (source - rated_source))
+        COP = share * condensing / (condensing - evaporating), and at least 1
+
+    It condenses an `approach` above the leaving water and evaporates as far below the `source`,
+    from which it takes the heat less the power. It never warms water beyond `highest_temperature`.
+    Defrosting and losses in starting are left out. `running` can command its pump.
+    """
+
+    rating: float = parameter(6000.0, unit="W", above=0, description="Heat at the rated point")
+    rated_cop: float = parameter(4.5, unit="1", at_least=1)
+    rated_source: float = parameter(7.0, unit="degC")
+    rated_supply: float = parameter(35.0, unit="degC", description="Of the leaving water")
+    rating_growth: float = parameter(0.02, unit="1/K", at_least=0, description="With the source")
+    approach: float = parameter(5.0, unit="K", at_least=0, at_most=50)
+    highest_temperature: float = parameter(60.0, unit="degC")
+    water: float = parameter(10.0, unit="kg", above=0, description="That it holds")
+    start_temperature: float = parameter(20.0, unit="degC")
+    command: float = signal(1.0, unit="1", description="Share of the full heat")
+
+    def build(self, net: Network) -> None:
+        capacity = WATER.specific_heat * self.water
+        water = net.node("water", capacity=capacity, start=self.start_temperature)
+        pass_through(net, [water])
+        source = net.heat_port("source")
+
+        ideal = self._carnot(self.rated_source, self.rated_supply)
+        message = "rated_cop is above Carnot's {} at the rated point. Lower it, or the approach."
+        net.require(self.rated_cop <= ideal, message, ideal)
+        cop = maximum(self.rated_cop / ideal * self._carnot(source, water), 1.0)
+
+        growth = maximum(1 + self.rating_growth * (source - self.rated_source), 0.0)
+        wanted = clip(self.command, 0.0, 1.0) * self.rating * growth
+        # As a link to the limit, the heat cannot carry the water past it at any step or flow.
+        limit = net.boundary("condenser", self.highest_temperature)
+        conductance = wanted * (water < limit + _FADE) / maximum(limit - water, _FADE)
+        heat = net.link(limit, water, conductance=conductance)
+        taken = -net.source(source, heat * (1 / cop - 1))
+        net.output("heat", heat, unit="W", description="Given to the water")
+        net.output("power", heat - taken, unit="W", description="Electric")
+        net.output("cop", cop, unit="1", description="Heat for each unit of power")
+        net.output("running", self.command > 0, unit="1")
+
+    def _carnot(self, source: Value, supply: Value) -> Value:
+        lift = maximum(supply - source + 2 * self.approach, _LEAST_LIFT)
+        return (supply + self.approach + ZERO_CELSIUS) / lift

@@ -1,0 +1,60 @@
+"""A hot-water radiator."""
+
+from rensei.components.constants import Coefficients
+from rensei.components.plant.water import pass_through, segments
+from rensei.math import total
+from rensei.network.component import Component
+from rensei.network.expression import Value
+from rensei.network.fluids import WATER
+from rensei.network.network import Network
+from rensei.network.parameters import parameter
+
+_RATED_SUPPLY, _RATED_RETURN = 55.0, 45.0  # K above the room: water at 75 and 65 °C, a room at 20
+_STEEL = 460.0  # J/(kg.K)
+
+
+class Radiator(Component):
+    """A radiator by its catalogue rating, in well-mixed segments along the flow.
+
+        heat of a segment ~ (water - room)^exponent
+
+    The factor is such that any number of segments gives the `rating` with water entering at 75 °C
+    and leaving at 65 °C in a room at 20 °C. All heat goes to the point at `room`. With constant
+    coefficients the exponent is 1.
+    """
+
+    rating: float = parameter(1500.0, unit="W", above=0, description="At 75, 65 and 20 °C")
+    exponent: float = parameter(1.3, unit="1", at_least=1, at_most=2)
+    water: float | None = parameter(None, unit="kg", above=0, description="Else 6 kg for each kW")
+    steel: float | None = parameter(
+        None, unit="kg", at_least=0, description="Else 25 kg for each kW"
+    )
+    segments: int = parameter(4, unit="1", at_least=1, at_most=100)
+    coefficients: Coefficients = "variable"
+    start_temperature: float = parameter(20.0, unit="degC")
+
+    def build(self, net: Network) -> None:
+        content = 0.006 * self.rating if self.water is None else self.water
+        steel = 0.025 * self.rating if self.steel is None else self.steel
+        capacity = WATER.specific_heat * content + _STEEL * steel
+        water = segments(net, "segment", self.segments, capacity, self.start_temperature)
+        pass_through(net, water)
+        room = net.heat_port("room")
+        exponent = self.exponent if self.coefficients == "variable" else 1.0
+        rated = self.rating / (_RATED_SUPPLY - _RATED_RETURN) * self._last_drop(exponent)
+        heat: list[Value] = []
+        for node in water:
+            growth = (abs(node - room) / _RATED_RETURN) ** (exponent - 1)
+            conductance = rated / _RATED_RETURN * growth
+            heat.append(net.link(node, room, conductance=conductance, gentle=True))
+        net.output("heat", total(heat), unit="W")
+
+    def _last_drop(self, exponent: Value) -> Value:
+        """The kelvin that the water loses in the last segment at the rating."""
+        drop: Value = (_RATED_SUPPLY - _RATED_RETURN) / self.segments
+        for _ in range(8):  # each round gains most of a digit
+            excess: Value = _RATED_RETURN
+            for _ in range(self.segments):
+                excess += drop * (excess / _RATED_RETURN) ** exponent
+            drop *= (_RATED_SUPPLY - _RATED_RETURN) / (excess - _RATED_RETURN)
+        return drop
