@@ -1,0 +1,23 @@
+"""Controllers whose signals take their units from the model."""
+
+from collections.abc import Callable
+from dataclasses import replace as changed
+from typing import Any, ClassVar, Self
+
+from rensei.network.component import Component
+from rensei.network.parameters import Declaration
+
+
+class AnyUnit(Component):
+    """A component some of whose numbers are in a unit that another of its fields names."""
+
+    units: ClassVar[dict[str, str]] = {}  # for each such number, the field that holds its unit
+
+    def substitute(self, replace: Callable[[str, Any, Declaration], Any], prefix: str = "") -> Self:
+        def in_unit(name: str, value: Any, declaration: Declaration) -> Any:
+            if field := self.units.get(name.removeprefix(prefix)):
+                quantity = changed(declaration.quantity, unit=getattr(self, field))
+                declaration = changed(declaration, quantity=quantity)
+            return replace(name, value, declaration)
+
+        return super().substitute(in_unit, prefix)

@@ -1,0 +1,29 @@
+"""A switch with two thresholds."""
+
+from typing import ClassVar
+
+from rensei.components.control.any_unit import AnyUnit
+from rensei.components.control.thermostat import hysteresis
+from rensei.math import where
+from rensei.network.network import Network
+from rensei.network.parameters import signal
+
+
+class Hysteresis(AnyUnit):
+    """Switches `on` to 1 once any quantity passes `on_at`, and to 0 once it passes `off_at`.
+
+    With `on_at` below `off_at` it switches on at low values, and otherwise at high ones. It looks
+    at the start of each step.
+    """
+
+    units: ClassVar[dict[str, str]] = dict.fromkeys(("on_at", "off_at", "measured"), "unit")
+
+    unit: str = "degC"
+    on_at: float = signal(19.0, unit="1")
+    off_at: float = signal(21.0, unit="1")
+    measured: float = signal(unit="1")
+
+    def build(self, net: Network) -> None:
+        above = self.measured - (self.on_at + self.off_at) / 2
+        excess = where(self.on_at < self.off_at, -above, above)
+        net.output("on", hysteresis(net, "state", excess, abs(self.on_at - self.off_at)), unit="1")
