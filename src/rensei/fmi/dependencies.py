@@ -6,7 +6,7 @@ from functools import cached_property
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
 
-_KNOWNS = (Kind.TIME, Kind.PARAMETER, Kind.INPUT, Kind.NODE)
+_KNOWNS = (Kind.PARAMETER, Kind.INPUT, Kind.NODE)
 _TRACED_LEAVES = {"constant", "parameter", "step", "time", "input", "memory", "node", "supply"}
 
 
@@ -27,7 +27,7 @@ class Dependencies:
         ]
 
     def of(self, variable: Variable, *, at_start: bool = False) -> frozenset[int]:
-        """The references of the time, inputs and states behind a variable.
+        """The references of the inputs and states behind a variable.
 
         `at_start` adds the parameters, also those that give the states their start.
         """

@@ -17,13 +17,13 @@ from rensei.simulation.building import Build
 from rensei.simulation.running import DAY, DEFAULT_DAYS
 
 NOMINAL_TOTAL = 3.6e6  # J, as in runtime/c/fmi.h
+_TOLERANCE = 1e-8  # relative, and so 3e-6 K of a temperature near 300 K
 _MOST_DEPENDENCIES = 2000  # a longer list is left out, which the standard reads as "all"
 _LONGEST_IDENTIFIER = 64  # it names files, and Windows limits a path to 260 characters
 _LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError")
 
 # Causality, variability and initial.
 _ROLES = {
-    Kind.TIME: ("independent", "continuous", ""),
     Kind.PARAMETER: ("parameter", "fixed", "exact"),
     Kind.FIXED: ("parameter", "fixed", "exact"),
     Kind.INPUT: ("input", "continuous", ""),
@@ -95,7 +95,7 @@ def _number(value: float) -> str:
 def _default_experiment(built: Build) -> Element:
     weather, step = built.weather, built.program.equations.assembly.system.step
     start, stop = (weather.start, weather.end) if weather else (0.0, DEFAULT_DAYS * DAY)
-    times = {"startTime": start, "stopTime": stop, "tolerance": 1e-7, "stepSize": step}
+    times = {"startTime": start, "stopTime": stop, "tolerance": _TOLERANCE, "stepSize": step}
     return Element("DefaultExperiment", {key: _number(value) for key, value in times.items()})
 
 

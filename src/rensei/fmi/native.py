@@ -8,11 +8,12 @@ from rensei.coupling.program import Program
 from rensei.errors import ModelError, RenseiError, RenseiWarning, unknown
 from rensei.fmi.archive import write_archive
 from rensei.fmi.description import model_description, model_identifier, xml_bytes
+from rensei.fmi.documentation import documentation_page, model_picture
+from rensei.fmi.notices import notices
 from rensei.fmi.sources import source_files
 from rensei.network.component import Component
 from rensei.runtime.library import PLATFORMS, binary, this_platform
-from rensei.simulation.building import Build, WeatherChoice, build
-from rensei.simulation.running import DAY
+from rensei.simulation.building import WeatherChoice, build
 
 LINUX_PLATFORMS = ("linux64", "linux-arm64")  # FMI 2.0 has one folder for the two
 
@@ -51,13 +52,14 @@ def export(
     interfaces = _interfaces(program, identifier, [file for file in sources if file.endswith(".c")])
     files = {
         "modelDescription.xml": xml_bytes(model_description(built, name, interfaces)),
+        "model.png": model_picture(program),
+        "documentation/index.html": documentation_page(program, name).encode(errors="replace"),
         "resources/program.bin": program.code,
         **_binaries(identifier, platform),
         **{f"sources/{file}": content for file, content in sources.items()},
     }
     write_archive(path, files)
-    notices = *weather_notices(built), *_exchange_notices(program), *port_notices(program)
-    for notice in notices:
+    for notice in *notices(built), *_exchange_notices(program):
         warnings.warn(notice, RenseiWarning, stacklevel=2)
 
 
@@ -65,30 +67,6 @@ def default_name(program: Program) -> str:
     """The name of a model's only component, or else "model". The file's name plays no part."""
     names = [path for path in program.equations.assembly.parts.components if "." not in path]
     return names[0] if len(names) == 1 else "model"
-
-
-def weather_notices(built: Build) -> list[str]:
-    """What was assumed of the weather, and where it ends: a host may run on past that."""
-    weather, notices = built.weather, list(built.notices)
-    has_weather = built.program.equations.assembly.has_weather
-    if weather and has_weather and weather.end - weather.start < 365 * DAY:
-        notices.append(
-            f"{weather.name} covers only the times from {weather.start:.10g} s to "
-            f"{weather.end:.10g} s. Keep the FMU's runs within them."
-        )
-    return notices
-
-
-def port_notices(program: Program) -> list[str]:
-    """A notice for each exposed port that a co-simulation master would make unstable."""
-    equations = program.equations
-    return [
-        f"The port {port} gives the temperature of {node.name}, which has no capacity, so a "
-        "co-simulation that feeds heat back into it can diverge. Give that node a capacity, or "
-        "expose a port that takes a temperature."
-        for port, node in equations.assembly.surface.given.items()
-        if equations.rows[equations.graph.intern(node)] not in equations.stores
-    ]
 
 
 def _refuse_guests(program: Program) -> None:

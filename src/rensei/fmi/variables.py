@@ -10,10 +10,10 @@ from rensei.network.units import to_si
 
 DERIVATIVES = (Kind.RATE, Kind.POWER)  # each comes straight after its state
 NOT_IN_XML = re.compile("[\0-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_LOCALS = (Kind.MEMORY, Kind.NODE)
 
 # In the order in which they have a claim to a name, with what is added to one that is taken.
 _SUFFIXES = {
-    Kind.TIME: "",
     Kind.OUTPUT: "_output",
     Kind.INPUT: "_input",
     Kind.TOTAL: "_total",
@@ -25,25 +25,32 @@ _SUFFIXES = {
 
 
 def listed_variables(program: Program) -> list[Variable]:
-    """All but the massless nodes and the energy balance, each under a name of its own.
+    """All but the massless nodes, the energy balance and the time, each under a name of its own.
 
+    FMI 2.0 implies the time, and OpenModelica would declare a listed one over its own.
     Units and start values are still the model's; `in_si` converts a value.
     """
     equations = program.equations
     names: dict[int, str] = {}
-    taken: set[str] = set()
+    taken, taken_plainly = {"time"}, set[str]()
     for kind, suffix in _SUFFIXES.items():
         for variable in program.of_kind(kind):
             if kind == Kind.NODE and equations.rows[variable.number] not in equations.stores:
                 continue
-            name = variable.name
-            while name in taken:
+            name = checked_name(variable.name)
+            while name in taken or (kind in _LOCALS and plain_name(name) in taken_plainly):
                 name += suffix
-            taken.add(checked_name(name))
+            taken.add(name)
+            taken_plainly.add(plain_name(name))
             names[variable.reference] = name
     for variable in program.of_kind(*DERIVATIVES):
         names[variable.reference] = f"der({names[variable.reference - 1]})"
     return [replace(program.variables[place], name=names[place]) for place in sorted(names)]
+
+
+def plain_name(name: str) -> str:
+    """A variable's name in the model that OpenModelica's importer writes."""
+    return re.sub(r"[.\[\] ,()]", "_", name)
 
 
 def checked_name(name: str) -> str:

@@ -89,7 +89,4 @@ fmi2Status fmi_set(Instance *instance, int32_t variable, double value);
 /* fmi_events.c */
 bool fmi_handle_event(Instance *instance);
 
-/* fmi_exchange.c */
-fmi2Status fmi_set_time(Instance *instance, double time);
-
 #endif

@@ -12,19 +12,14 @@ static bool fits(const Instance *instance, const void *values, size_t count)
 }
 
 /* Until the host has handled the event at a jump, a schedule keeps its old value. */
-fmi2Status fmi_set_time(Instance *instance, double time)
-{
-    const Course *course = &instance->course;
-    const bool from_left = fabs(time - course->next_event) < fabs(time - course->last_event);
-    if (!rensei_set_time(instance->simulation, time, from_left)) return fmi_outcome(instance, false);
-    instance->course.time = time;
-    return fmi2OK;
-}
-
 fmi2Status fmi2SetTime(fmi2Component component, fmi2Real time)
 {
     ENTER(ONLY_EXCHANGE | MODE_EVENT | MODE_CONTINUOUS);
-    return fmi_set_time(instance, time);
+    Course *course = &instance->course;
+    const bool from_left = fabs(time - course->next_event) < fabs(time - course->last_event);
+    if (!rensei_set_time(instance->simulation, time, from_left)) return fmi_outcome(instance, false);
+    course->time = time;
+    return fmi2OK;
 }
 
 fmi2Status fmi2SetContinuousStates(fmi2Component component, const fmi2Real values[], size_t count)

@@ -107,9 +107,6 @@ static const char *objection(const Instance *instance, int32_t variable)
 fmi2Status fmi_set(Instance *instance, int32_t variable, double value)
 {
     const Range *range = &instance->program->ranges[variable];
-    if (instance->program->variables[variable].kind == KIND_TIME &&
-        instance->course.mode & (MODE_EVENT | MODE_CONTINUOUS))
-        return fmi_set_time(instance, value);
     if (changes_nothing(instance, variable, value)) return fmi2OK;
     const char *reason = objection(instance, variable);
     if (reason) return fmi_report(instance, fmi2Error, "%s %s.", fmi_name(instance, variable), reason);

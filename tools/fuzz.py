@@ -1,0 +1,89 @@
+"""Fuzz the program and state loaders, under the address and undefined-behaviour sanitizers.
+
+    python tools/fuzz.py [SECONDS [FOLDER]]
+
+It needs clang with libFuzzer. The seeds are the small library models and their saved states. It
+exits with 0 if nothing was found; otherwise `FOLDER/fuzz FOLDER/crash-...` repeats the finding.
+"""
+
+import struct
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import fmpy
+
+import rensei
+from rensei.files.library import library
+from rensei.runtime.library import BINARIES, SOURCES
+
+LARGEST_SEED = 40_000  # bytes
+WEATHER = """# latitude: 36
+# longitude: 140
+# time_zone: 9
+time,temperature,global
+2024-01-01 09:00,2,200
+2024-01-01 10:00,4,300
+2024-01-01 11:00,6,400
+"""
+FLAGS = ("-g", "-O1", "-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all")
+
+
+def models() -> Iterator[rensei.Component]:
+    yield from (rensei.load(name) for name in library() if "/" not in name)
+    for method in "forward", "backward", "crank-nicolson", "radau":
+        yield rensei.load("raw-network", {"method": method})
+    yield rensei.load("storage", {"tanks": 1, "volume": 0.001})  # its steps are divided
+
+
+def saved_states(folder: str) -> Iterator[bytes]:
+    description = fmpy.read_model_description(folder)
+    inputs = [item for item in description.modelVariables if item.name.endswith(".mass_flow")]
+    for kind in ["CoSimulation"] + ["ModelExchange"] * bool(description.modelExchange):
+        instance = fmpy.instantiate_fmu(folder, description, kind)
+        for flow in inputs:
+            if flow.causality == "input":
+                instance.setReal([flow.valueReference], [0.05])
+        yield instance.serializeFMUstate(instance.getFMUstate())
+        instance.enterInitializationMode()
+        instance.exitInitializationMode()
+        if kind == "CoSimulation":
+            instance.doStep(0, 600)
+        yield instance.serializeFMUstate(instance.getFMUstate())
+        instance.freeInstance()
+
+
+def seeds(folder: Path) -> Iterator[bytes]:
+    (weather := folder / "weather.csv").write_text(WEATHER)
+    for model in models():
+        with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as unpacked:
+            try:
+                rensei.export(model, folder / "seed.fmu", weather=weather)
+            except rensei.ModelError:  # it runs Python, and so has no native FMU
+                continue
+            fmpy.extract(folder / "seed.fmu", unpacked)
+            program = Path(unpacked, "resources", "program.bin").read_bytes()
+            if len(program) <= LARGEST_SEED:
+                for state in b"", *saved_states(unpacked):
+                    yield struct.pack("<I", len(program)) + program + state
+
+
+def main(seconds: str = "600", place: str | None = None) -> int:
+    folder = Path(place or tempfile.mkdtemp(prefix="rensei-fuzz-")).resolve()
+    (corpus := folder / "corpus").mkdir(parents=True, exist_ok=True)
+    for index, seed in enumerate(seeds(folder)):
+        (corpus / f"seed-{index}").write_bytes(seed)
+    sources = [path for path in SOURCES.glob("*.c") if path.name != "fmi_resources.c"]
+    sources.append(Path(__file__).with_suffix(".c"))
+    includes = f"-I{SOURCES}", f"-I{BINARIES}"
+    subprocess.run(["clang", *FLAGS, *includes, *sources, "-o", folder / "fuzz"], check=True)
+    options = f"-max_total_time={seconds}", "-timeout=60", "-print_final_stats=1"
+    print(f"Fuzzing in {folder}", flush=True)
+    return subprocess.run([folder / "fuzz", *options, corpus], cwd=folder).returncode
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
