@@ -35,6 +35,8 @@ def compile_for(target: str, name: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         sources = sorted(str(path) for path in (RUNTIME / "c").glob("*.c"))
         command = [sys.executable, "-m", "ziglang", "cc", "-target", target, *FLAGS]
+        if "linux" in target:  # never call into another FMU's copy of the runtime
+            command.append("-Wl,-Bsymbolic")
         subprocess.run([*command, f"-I{BINARIES}", *sources, "-o", name], cwd=folder, check=True)
         return (Path(folder) / name).read_bytes()
 

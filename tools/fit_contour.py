@@ -57,9 +57,34 @@ def fit(count, edge, terms):
     return points, *best_weights(points, edge, terms)
 
 
+def growth_by_weight(points, modes):
+    """What each weight's real and imaginary part adds to the growth of each mode."""
+    mode = np.asarray(modes, complex)[:, None]
+    upper, lower = (mode / (z * (z - mode)) / 2 for z in (points, points.conj()))
+    return np.hstack([upper + lower, 1j * (upper - lower)])
+
+
+def check_weights(points, weights, opening):
+    """Weights whose sum is as near 0 as can be on the negative real axis.
+
+    Off the axis it grows as the rule's error does. It is scaled to exceed that error within a
+    wedge of `opening` degrees, wherever the error is above 1e-6, or else to exceed 0.01.
+    """
+    taylor = [np.r_[(points**-power).real, -(points**-power).imag] for power in (2, 3)]
+    free = null_space(np.array(taylor))
+    on_axis = growth_by_weight(points, -np.geomspace(1e-2, 1e5, 2000)).real
+    check = free @ np.linalg.svd(on_axis @ free, full_matrices=False)[2][-1]
+    angles = np.radians(np.linspace(1, opening, 100))
+    modes = -np.outer(np.linspace(0.5, 60, 240), np.exp(1j * angles)).ravel()
+    growth = growth_by_weight(points, modes)
+    error = np.abs(growth @ np.r_[weights.real, weights.imag] - np.expm1(modes))
+    check *= (np.minimum(error, 0.01) / np.abs(growth @ check))[error > 1e-6].max()
+    return check[: points.size] + 1j * check[points.size :]
+
+
 if __name__ == "__main__":
-    for count, edge, terms in [(8, wedge(1.5, 0.45), 4), (4, wedge(0.01, 0.0), 3)]:
+    for count, edge, terms, opening in [(8, wedge(1.5, 0.45), 8, 75), (4, wedge(0.01, 0), 3, 60)]:
         points, weights, error = fit(count, edge, terms)
         print(f"# {count} points, largest error {np.abs(error).max():.0e}")
-        for point, weight in zip(points, weights, strict=True):
-            print(f"({complex(point)!r}, {complex(weight)!r}),")
+        for row in zip(points, weights, check_weights(points, weights, opening), strict=True):
+            print(f"Point{tuple(map(complex, row))},")

@@ -1,17 +1,32 @@
 """A prescribed temperature."""
 
+from rensei.components.constants import SEA_LEVEL
+from rensei.components.psychrometrics import humidity_ratio, saturation_pressure
 from rensei.network.component import Component
+from rensei.network.expression import Value
+from rensei.network.fluids import AIR, HUMIDITY
 from rensei.network.network import Network
-from rensei.network.parameters import signal
+from rensei.network.parameters import parameter, signal
 
 
 class Ambient(Component):
     """A place at a prescribed temperature, for heat and fluid ports alike.
 
-    Faces beside it have their own combined films.
+    Faces beside it have their own combined films. It is the open air, unless it has a `volume`:
+    then it is a room with a pressure of its own.
     """
 
+    volume: float | None = parameter(None, unit="m3", above=0)
     temperature: float = signal(20.0, unit="degC")
+    relative_humidity: float = signal(0.5, unit="1", description="If the model has humidity")
 
     def build(self, net: Network) -> None:
-        net.space_port("air", net.boundary("air", self.temperature))
+        def humidity() -> Value:
+            vapour = self.relative_humidity * saturation_pressure(self.temperature)
+            return humidity_ratio(vapour, net.site("pressure", SEA_LEVEL))
+
+        air = net.boundary("air", self.temperature, enclosed=self.volume is not None)
+        if self.volume is None:
+            net.space_port("air", air, conditions={"open": 1.0, HUMIDITY.name: humidity})
+        else:
+            net.space_port("air", air, conditions={"mass": AIR.density * self.volume})

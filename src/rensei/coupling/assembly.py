@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rensei.coupling.groups import grouped
+from rensei.coupling.junctions import Junctions
 from rensei.coupling.streams import Edge, Ends, resolve_streams
 from rensei.coupling.surface import Surface
+from rensei.coupling.tracers import carry_tracers, leaving
 from rensei.errors import ModelError
-from rensei.network.expression import Expression, Named, Parameter, Unknown, Value
-from rensei.network.functions import maximum, series, total
+from rensei.network.expression import Expression, Named, Parameter, Unknown
+from rensei.network.functions import series, total
 from rensei.network.network import Network
 from rensei.network.operations import nominal
 from rensei.network.parts import Flow, Parts
@@ -30,6 +32,7 @@ class Assembly:
     parts: Parts
     surface: Surface
     edges: list[Edge] = field(default_factory=list)
+    junctions: Junctions = field(init=False)
     shared: set[Expression] = field(default_factory=set)  # the points that ports give
     has_weather: bool = False  # whether tables of weather are inside
 
@@ -69,7 +72,7 @@ class _Joiner:
         self._net = net
         self._ends = Ends()
         self._closed: set[Port] = set()
-        self._takers: list[tuple[str, Expression, list[Port]]] = []  # exposed, by name
+        self._takers: list[tuple[str, Expression]] = []  # exposed, by name
 
     def join(self) -> None:
         exposed = self._expose_signals()
@@ -78,9 +81,11 @@ class _Joiner:
         for group in grouped(self._parts.ports, self._parts.connections.joined + bundles):
             self._join(group, next((names[port] for port in group if port in names), None))
         self._close_links()
-        self._assembly.edges = resolve_streams(self._parts, self._ends, self._surface)
-        for name, boundary, ports in self._takers:
-            self._report_heat(name, boundary, ports)
+        edges, self._assembly.junctions = resolve_streams(self._parts, self._ends, self._surface)
+        for name, boundary in self._takers:
+            heat = total(leaving(self._parts.flows, edges, boundary))
+            self._surface.output(f"{name}.heat_flow", heat, "W", "Heat that leaves by the port")
+        self._assembly.edges = edges + carry_tracers(self._parts, edges, self._surface)
 
     def _expose_signals(self) -> dict[str, list[Port]]:
         """Turn the outermost system's inputs into the model's, and return its ports."""
@@ -167,7 +172,8 @@ class _Joiner:
                     "Connect it to a fluid port, or to a room's `air`."
                 )
             for condition, wire in taker.readings:
-                wire.target = giver.conditions.get(condition, wire.target)
+                assert wire.target is not None
+                wire.target = giver.condition(condition, wire.target)
         self._attach(takers, point, giver)
         if name is not None:
             self._surface.output(f"{name}.temperature", point, "degC", "Temperature at the port")
@@ -208,31 +214,20 @@ class _Joiner:
         quantity = Quantity("degC", meaning)
         value = self._surface.input(f"{name}.{variable}", quantity, _ROOM_TEMPERATURE)
         boundary = Named("boundary", name, quantity, value)
+        self._surface.taken[boundary] = name
         self._attach(takers, boundary)
         if is_stream_end:
             self._ends.exposed[takers[0]] = name
         else:
-            self._takers.append((name, boundary, takers))
-
-    def _report_heat(self, name: str, boundary: Expression, ports: list[Port]) -> None:
-        """The heat that leaves through exposed ports, by links and with streams."""
-        members = set(ports)
-        rates: list[Value] = []
-        for flow in self._parts.flows:
-            if flow.sink in members:
-                rates.append(flow.rate)
-            if flow.source in members:
-                rates.append(-flow.rate)
-        for edge in self._assembly.edges:
-            for near, far, sign in (edge.first, edge.second, 1), (edge.second, edge.first, -1):
-                if far in members:
-                    carried = Expression("held", maximum(sign * edge.capacity_rate, 0.0))
-                    rates.append(carried * (near - boundary))
-        self._surface.output(f"{name}.heat_flow", total(rates), "W", "Heat that leaves by the port")
+            self._takers.append((name, boundary))
 
     def _close_links(self) -> None:
         """Nothing crosses a closed port, and it reads as whatever lies next to it."""
         kept: list[Flow] = []
+        self._closed |= {trace.share for trace in self._parts.traces if trace.point in self._closed}
+        for trace in self._parts.traces:
+            if trace.share in self._closed:
+                trace.share.target = trace.tracer.ambient
         for flow in self._parts.flows:
             ends = (flow.source, flow.sink), (flow.sink, flow.source)
             closed = [(port, far) for port, far in ends if port in self._closed]

@@ -41,7 +41,7 @@ class Block:
 
     def plan(self, interior: list[int], inherited: Iterable[tuple[int, int]] = ()) -> None:
         pairs = [(entry.row, entry.column) for entry in self.entries]
-        order = _least_degree_first(interior, [*pairs, *inherited])
+        order = least_degree_first(interior, [*pairs, *inherited])
         slots = self.slots
         for node, neighbours in order:
             slots[node, node] = len(slots)
@@ -81,7 +81,7 @@ def plan(
     return [*blocks, manager]
 
 
-def _least_degree_first(
+def least_degree_first(
     interior: list[int], pairs: list[tuple[int, int]]
 ) -> list[tuple[int, list[int]]]:
     """An order of elimination that makes little fill, with each node's neighbours at its turn."""

@@ -19,6 +19,7 @@ _SECTIONS = (
     *_REAL_SECTIONS,
     *("text", "names", "header", "owners", "tables", "operations", "runs", "routines", "drivers"),
     *("terms", "masses", "rows", "ramps", "requirements", "holds", "memories", "totals", "probes"),
+    *("junctions", "paths", "links", "fills"),
     *("neighbours", "updates", "pivots", "entries", "watches", "merges", "blocks", "plans"),
     "variables",
 )

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
+from rensei.coupling.airflow import Airflow
 from rensei.coupling.assembly import Assembly
 from rensei.coupling.calculus import Calculus
 from rensei.coupling.graph import ONE, ZERO, Graph, Level
@@ -52,6 +53,8 @@ class Equations:
             condition = graph.intern(check.condition, check.owner)
             self._require(condition, graph.intern(check.value), check.message)
         self.starts = [self._start(node.start, node.name) for node in self.nodes]
+
+        self.airflow = Airflow(assembly, graph, self.calculus)
 
         self.contributions: list[Contribution] = []
         self.one_way: dict[int, list[int]] = defaultdict(list)  # sizes of unsymmetric terms, W/K
@@ -130,7 +133,8 @@ class Equations:
         ):
             gain = graph.apply("multiply", arriving, graph.apply("subtract", far, near))
             self._contribute(near, gain, edge.owner, symmetric=not self._is_steered(far))
-            if near in self.rows and far in self.rows:
+            # A step checks itself for what pressure drives.
+            if near in self.rows and far in self.rows and not self.airflow.drives(rate):
                 self._carried[self.rows[near], self.rows[far]].append(arriving)
             if far not in self.rows:
                 brought = graph.apply("multiply", arriving, far)
@@ -142,7 +146,7 @@ class Equations:
         graph = self.graph
         for (row, column), rates in self._carried.items():
             net = graph.apply(
-                "subtract", graph.total(rates), graph.total(self._carried[column, row])
+                "subtract", graph.total(rates), graph.total(self._carried.get((column, row), []))
             )
             if (size := graph.apply("maximum", net, ZERO)) != ZERO:
                 self.one_way[row].append(size)

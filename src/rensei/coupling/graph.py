@@ -28,6 +28,8 @@ _LEAF_LEVELS = {
     "time": Level.TIME,
     "input": Level.TIME,
     "memory": Level.TIME,
+    "drop": Level.HELD,
+    "flow": Level.HELD,
     "node": Level.LIVE,
     "supply": Level.LIVE,
 }

@@ -23,7 +23,7 @@ from rensei.network.system import SETTINGS, System
 from rensei.network.units import Quantity, to_si
 
 _UNBOUNDED_SPEED = 1e9  # 1/s, assumed of a one-way term that acts on a massless node
-_TO_THE_RUNTIME = {Kind.SUPPLIED: Kind.INPUT, Kind.READ: Kind.OUTPUT}
+_TO_THE_RUNTIME = {Kind.SUPPLIED: Kind.INPUT, Kind.READ: Kind.OUTPUT, Kind.SOLVED: Kind.OUTPUT}
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,9 @@ class _Writer:
         self._write_rows(drivers, varying)
         self._write_plans()
         self._write_controls()
+        equations.airflow.write(encoder)
         rules = [
-            encoder.span("points", ((z.real, z.imag, w.real, w.imag) for z, w in rule))
+            encoder.span("points", ([x for z in point for x in (z.real, z.imag)] for point in rule))
             for rule in METHODS[system.method]
         ]
         switching = self._graph.reach(new for _, new in equations.switches.values())
@@ -118,7 +119,7 @@ class _Writer:
     def _needs_settling(self, number: int) -> bool:
         row = self._equations.rows.get(number)
         if row is None:
-            return self._graph.operation[number] == "supply"
+            return self._graph.operation[number] in ("supply", "drop", "flow")
         return row not in self._equations.stores
 
     def _declare(
@@ -170,6 +171,8 @@ class _Writer:
             for number in reads:
                 register = encoder.register(number)
                 self._declare(guest.owner, Kind.READ, Quantity("1"), number, register)
+        for number, owner in equations.airflow.owners.items():
+            self._declare(owner, Kind.SOLVED, Quantity("1"), number, encoder.register(number))
         return len(inputs), parameter_count
 
     def _write_parameters(self) -> int:
@@ -262,7 +265,10 @@ class _Writer:
         )
         held = {number for number in means if graph.operation[number] == "held"}
         matrices = [speed, *equations.capacity.values(), *equations.conductance.values()]
-        varying = graph.reach([*matrices, *equations.forcing.values(), *held], within_step)
+        forces = graph.reach(equations.airflow.targets, within_step)
+        coefficients = graph.reach([*matrices, *equations.forcing.values(), *held], within_step)
+        varying = forces | coefficients
+        laws = set(filter(equations.airflow.drives, forces))
         checked = graph.reach((n for item in equations.requirements for n in item[:2]), within_step)
         prescribed = {variable for _, variable in equations.forcing}
         needed = varying | checked | means | prescribed
@@ -275,7 +281,9 @@ class _Writer:
                 if graph.operands[source] and within_step(source) and source not in means:
                     encoder.share(number, source)
         encoder.routine(from_scratch(drivers))
-        encoder.routine(filter(within_step, varying))
+        encoder.routine(filter(within_step, forces - laws))
+        encoder.routine(laws)
+        encoder.routine(filter(within_step, coefficients - (forces - laws)))
         encoder.routine(filter(within_step, checked - varying))
         encoder.routine(filter(within_step, means - held))
         encoder.routine(from_scratch(limit for hold in equations.holds for limit in hold.limits))
@@ -298,7 +306,7 @@ class _Writer:
             masses[row].append((register(value), column))
         graph = self._graph
         coefficients = (number for number in varying if graph.operation[number] == "held")
-        strong = graph.reach(set(coefficients) - graph.gentle)
+        strong = graph.reach([*set(coefficients) - graph.gentle, *equations.airflow.targets])
         for row, node in enumerate(equations.nodes):
             influence = int(equations.leaves[row] in varying)  # none or gentle
             if equations.leaves[row] in strong:
@@ -320,7 +328,7 @@ class _Writer:
         equations, graph = self._equations, self._graph
         smooth: set[int] = set()
         for number, operation in enumerate(graph.operation):
-            if operation in ("node", "time") or (
+            if operation in ("node", "time", "drop", "flow") or (
                 operation not in ("less", "floor") and not smooth.isdisjoint(graph.operands[number])
             ):
                 table = graph.tables.get(number)

@@ -1,13 +1,15 @@
 """Mass flows: which streams share one, what sets it, and whether every node is in balance."""
 
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from rensei.coupling.groups import grouped
+from rensei.coupling.junctions import Junctions, Place
 from rensei.coupling.surface import Surface
 from rensei.errors import ModelError
-from rensei.network.expression import Expression, Unknown, Value
+from rensei.network.expression import Expression, Named, Unknown, Value
 from rensei.network.fluids import WATER, Fluid
 from rensei.network.functions import absolute, total
 from rensei.network.parts import Check, Parts, Stream
@@ -32,6 +34,8 @@ class Edge:
     second: Expression
     capacity_rate: Value
     owner: str
+    stream: Stream
+    fluid: Fluid
 
 
 @dataclass(eq=False)
@@ -39,6 +43,7 @@ class _Balance:
     """Flows that add up to zero at a place; the sign is positive for those that enter."""
 
     place: str
+    points: tuple[Expression, ...]
     signs: Counter[Stream] = field(default_factory=Counter)
 
     def unknown(self) -> list[Stream]:
@@ -50,8 +55,8 @@ class _Balance:
         return [sign * item.flow for item, sign in self.signs.items() if sign and item is not but]
 
 
-def resolve_streams(parts: Parts, ends: Ends, surface: Surface) -> list[Edge]:
-    """Give every stream its flow and its fluid, and return the edges that carry heat."""
+def resolve_streams(parts: Parts, ends: Ends, surface: Surface) -> tuple[list[Edge], Junctions]:
+    """Give every stream its flow and its fluid. Returns the edges, and the pressure network."""
     return _Circuit(parts, ends, surface).resolve()
 
 
@@ -67,10 +72,10 @@ class _Circuit:
                 for point in pair:
                     self._hops.setdefault(point, []).append((stream, hop))
 
-    def resolve(self) -> list[Edge]:
+    def resolve(self) -> tuple[list[Edge], Junctions]:
         balances = self._node_balances() + self._port_balances()
         fluids = self._fluids(balances)
-        self._solve(balances)
+        junctions = self._solve(balances)
         hops = [(item, hop) for item in self._parts.streams for hop in range(len(item.points) - 1)]
         spliced = [(self._hop(left), self._hop(right)) for left, right in self._ends.spliced]
         blocked = {hop for port in self._ends.closed for hop in self._hops.get(port, [])}
@@ -79,8 +84,9 @@ class _Circuit:
             if blocked.isdisjoint(chain):
                 stream, hop = chain[0]
                 rate = fluids[stream].specific_heat * stream.flow
-                edges.append(Edge(stream.points[hop], stream.points[hop + 1], rate, stream.owner))
-        return edges
+                first, second = stream.points[hop : hop + 2]
+                edges.append(Edge(first, second, rate, stream.owner, stream, fluids[stream]))
+        return edges, junctions
 
     def _hop(self, port: Port) -> tuple[Stream, int]:
         hops = self._hops.get(port, [])
@@ -104,18 +110,19 @@ class _Circuit:
         balances: dict[Expression, _Balance] = {}
         for point in self._hops:
             node = point.target if isinstance(point, Port) else point
-            if isinstance(node, Unknown) and point not in self._ends.closed:
-                self._count(balances.setdefault(node, _Balance(node.name)), point)
+            encloses = isinstance(node, Unknown) or node in self._parts.enclosed
+            if encloses and isinstance(node, Named) and point not in self._ends.closed:
+                self._count(balances.setdefault(node, _Balance(node.name, (node,))), point)
         return list(balances.values())
 
     def _port_balances(self) -> list[_Balance]:
         balances = [
-            self._count(_Balance(f"the closed port {port.name}"), port)
+            self._count(_Balance(f"the closed port {port.name}", (port,)), port)
             for port in self._ends.closed
         ]
         for left, right in self._ends.spliced:
             left.target, right.target = self._neighbour(right), self._neighbour(left)
-            balance = _Balance(f"the connection of {left.name} and {right.name}")
+            balance = _Balance(f"the connection of {left.name} and {right.name}", (left, right))
             balances.append(self._count(self._count(balance, left), right))
         return balances
 
@@ -132,17 +139,21 @@ class _Circuit:
             fluids |= dict.fromkeys(circuit, next(iter(stated), WATER))
         return fluids
 
-    def _solve(self, balances: list[_Balance]) -> None:
+    def _solve(self, balances: list[_Balance]) -> Junctions:
         meets: dict[Stream, list[_Balance]] = {stream: [] for stream in self._parts.streams}
         for balance in balances:
             for stream in balance.signs:
                 meets[stream].append(balance)
         used: set[_Balance] = set()
+        # Pressure takes up what the commanded flows leave, so they come first.
+        driven = {path.stream: path.stream.flow.target for path in self._parts.paths}
+        for stream in driven:
+            stream.flow.target = None
 
         def spread(waiting: list[_Balance]) -> None:
             while waiting:
                 balance = waiting.pop()
-                if len(unknown := balance.unknown()) == 1:
+                if len(unknown := balance.unknown()) == 1 and unknown[0] not in driven:
                     stream = unknown[0]
                     stream.flow.target = total(balance.terms(stream)) / -balance.signs[stream]
                     used.add(balance)
@@ -151,23 +162,30 @@ class _Circuit:
         spread(list(balances))
         # A flow that nothing inside sets is an input where its stream begins, or else ends.
         for port in sorted(self._ends.exposed, key=lambda port: not self._begins(port)):
-            if self._expose(port):
+            if self._expose(port, driven):
                 spread(list(meets[self._hop(port)[0]]))
+        places = [Place(item.place, item.points, item.signs) for item in balances]
+        junctions = Junctions(self._parts, places, self._surface)
+        used |= {item for item in balances if item.points[0] in junctions.balanced}
+        for stream, flow in driven.items():
+            stream.flow.target = flow
+        spread(list(balances))
         self._require_all_known()
         for balance in balances:
             if balance not in used and (terms := balance.terms()):
                 self._require_balance(balance, terms)
+        return junctions
 
     def _begins(self, port: Port) -> bool:
         return self._hop(port)[0].points[0] is port
 
-    def _expose(self, port: Port) -> bool:
+    def _expose(self, port: Port, driven: Container[Stream]) -> bool:
         """Give an exposed port its variables. Returns whether its flow became an input."""
         name, flow = self._ends.exposed[port], self._hop(port)[0].flow
         meaning = "Temperature of the fluid, when it leaves here"
         self._surface.output(f"{name}.leaving_temperature", self._neighbour(port), "degC", meaning)
         meaning = f"Mass flow, positive {'inwards' if self._begins(port) else 'outwards'}"
-        if flow.target is not None:
+        if flow.target is not None or self._hop(port)[0] in driven:
             self._surface.output(f"{name}.mass_flow", flow, "kg/s", meaning)
             return False
         flow.target = self._surface.input(f"{name}.mass_flow", Quantity("kg/s", meaning), 0.0)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from rensei.network.expression import Unknown, Value
+from rensei.network.expression import Expression, Unknown, Value
 from rensei.network.ports import Output
 from rensei.network.units import Quantity
 
@@ -14,6 +14,7 @@ class Surface:
     outputs: list[Output]
     inputs: list[Unknown] = field(default_factory=list)
     given: dict[str, Unknown] = field(default_factory=dict)  # the nodes behind exposed ports
+    taken: dict[Expression, str] = field(default_factory=dict)  # the boundaries beyond others
 
     def input(self, name: str, quantity: Quantity, start: float) -> Unknown:
         self.inputs.append(Unknown("input", name, quantity, start, name))

@@ -22,6 +22,7 @@ class Kind(IntEnum):
     BALANCE = 10  # heat that has entered or left by one line of the energy balance, J
     SUPPLIED = 11  # by a guest; to the runtime, an input
     READ = 12  # by a guest; to the runtime, an output
+    SOLVED = 13  # a path's drop or flow; to the runtime, an output
 
 
 @dataclass(frozen=True, slots=True)

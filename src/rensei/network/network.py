@@ -7,11 +7,11 @@ from typing import Any
 from rensei.errors import ModelError, unknown
 from rensei.network.calls import calling
 from rensei.network.expression import STEP, TIME, Expression, Named, Unknown, Value, Wire
-from rensei.network.fluids import Fluid
+from rensei.network.fluids import AIR, Fluid, Tracer
 from rensei.network.functions import where
 from rensei.network.guests import Behaviour, Guest
-from rensei.network.parts import Flow, Hold, Stream
-from rensei.network.ports import Contact, Port
+from rensei.network.parts import Flow, Hold, Path, Stream, Trace
+from rensei.network.ports import Condition, Contact, Port
 from rensei.network.scope import Scope
 from rensei.network.units import Quantity
 from rensei.network.weather import CHANNELS
@@ -42,9 +42,17 @@ class Network(Scope):
             raise ModelError("A capacity joins two nodes. Make each with net.node.")
         self._parts.capacities.append((node, other, capacity))
 
-    def boundary(self, name: str, value: Value, *, unit: str = "degC") -> Expression:
-        """A prescribed value, which gives or takes any amount of heat."""
-        return Named("boundary", self._full(name), Quantity(unit), value)
+    def boundary(
+        self, name: str, value: Value, *, unit: str = "degC", enclosed: bool = False
+    ) -> Expression:
+        """A prescribed value, which gives or takes any amount of heat.
+
+        It is also the open air, unless it is `enclosed`: then as much air must leave as enters.
+        """
+        boundary = Named("boundary", self._full(name), Quantity(unit), value)
+        if enclosed:
+            self._parts.enclosed.add(boundary)
+        return boundary
 
     def link(
         self, first: Expression, second: Expression, *, conductance: Value, gentle: bool = False
@@ -67,6 +75,10 @@ class Network(Scope):
         wire = Wire(Expression("linear", rate))
         return self._flow(Flow(None, _point(point), wire, self.path, label or self.path))
 
+    def held(self, value: Value) -> Expression:
+        """A value as a coefficient: fixed through each step, at what it is for the nodes' means."""
+        return Expression("held", value)
+
     def stream(
         self, *points: Expression, flow: Value | None = None, fluid: Fluid | None = None
     ) -> Expression:
@@ -83,6 +95,44 @@ class Network(Scope):
         stream = Stream(points, Wire(flow), fluid, self.path)
         self._parts.streams.append(stream)
         return stream.flow
+
+    def path(
+        self,
+        *points: Expression,
+        drive: Callable[[Expression, Expression], Value],
+        law: Callable[[Expression], Value | tuple[Value, Value]],
+    ) -> tuple[Expression, Expression]:
+        """A stream of air that pressure drives. Returns its flow (kg/s) and pressure drop (Pa).
+
+        The drop is the pressure at the first point less that at the last, both at height 0, plus
+        `drive(first, last)` of the temperatures of the air that stands there: stack, wind or a
+        fan. The flow is `law(drop)`, which must never fall as the drop rises. To save time the law
+        may return its slope too.
+        """
+        flow = self.stream(*points, flow=Expression("flow"), fluid=AIR)
+        stream, columns, drop = self._parts.streams[-1], (Wire(), Wire()), Expression("drop")
+        result = law(drop)
+        value, slope = result if isinstance(result, tuple) else (result, None)
+        self._parts.paths.append(Path(stream, columns, drive(*columns), drop, value, slope))
+        return flow, drop
+
+    def tracer(
+        self, point: Expression, tracer: Tracer, *, start: Value | None = None
+    ) -> Expression:
+        """A tracer's share in the air at a point, as a point of its own to link or add to.
+
+        Its rates are in kg/s times its unit. Once any component asks, all air carries it.
+        """
+        share = Port(f"{getattr(point, 'name', '')}.{tracer.name}", "heat", None, optional=True)
+        self._parts.traces.append(Trace(_point(point), tracer, share, start))
+        return share
+
+    def site(self, name: str, default: Value, *, define: bool = False) -> Expression:
+        """A value that all components share, such as the air "pressure". One may `define` it."""
+        wire = self._parts.site.setdefault(name, Wire(default))
+        if define:
+            wire.target = default
+        return wire
 
     def heat_port(
         self,
@@ -110,12 +160,13 @@ class Network(Scope):
         point: Expression,
         *,
         accept: Callable[[list[Any]], object] | None = None,
-        conditions: Mapping[str, Value] | None = None,
+        conditions: Mapping[str, Condition] | None = None,
     ) -> Port:
         """A well-mixed place, to which any number of heat and fluid ports connect.
 
         Once the model is connected, `accept` is called with the offers of those ports' contacts,
-        and builds their links. The ports can read the `conditions`.
+        and builds their links. The ports can read the `conditions`. Among them, "mass" (kg) is the
+        air that holds tracers, and a tracer's name gives a boundary's share of it.
         """
         port = self._port(name, "fluid", point, optional=False)
         port.accept = accept

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from rensei.network.expression import Expression, Parameter, Unknown, Value, Wire
-from rensei.network.fluids import Fluid
+from rensei.network.fluids import Fluid, Tracer
 from rensei.network.guests import Guest
 from rensei.network.ports import Connections, Input, Output, Port, Terminal
 
@@ -28,6 +28,28 @@ class Stream:
     flow: Wire
     fluid: Fluid | None
     owner: str
+
+
+@dataclass(eq=False, slots=True)
+class Path:
+    """A stream whose flow follows from the pressures at its ends."""
+
+    stream: Stream
+    columns: tuple[Wire, Wire]  # the temperatures (°C) of the air that stands at each end
+    drive: Value  # Pa, what is added to the difference of the pressures
+    drop: Expression  # Pa, that sum
+    law: Value  # kg/s, from the drop
+    slope: Value | None  # its derivative, if that is given
+
+
+@dataclass(eq=False, slots=True)
+class Trace:
+    """A component's use of a tracer's share in the air at a point."""
+
+    point: Expression
+    tracer: Tracer
+    share: Port
+    start: Value | None
 
 
 @dataclass(eq=False, slots=True)
@@ -61,6 +83,9 @@ class Parts:
     capacities: list[tuple[Unknown, Unknown, Value]] = field(default_factory=list)
     flows: list[Flow] = field(default_factory=list)
     streams: list[Stream] = field(default_factory=list)
+    paths: list[Path] = field(default_factory=list)
+    traces: list[Trace] = field(default_factory=list)
+    enclosed: set[Expression] = field(default_factory=set)  # boundaries that are not open air
     holds: list[Hold] = field(default_factory=list)
     memories: dict[Unknown, Wire] = field(default_factory=dict)  # each with its next value
     guests: list[Guest] = field(default_factory=list)
@@ -69,4 +94,5 @@ class Parts:
     inputs: list[Input] = field(default_factory=list)
     outputs: list[Output] = field(default_factory=list)  # those that the results show
     weather: dict[str, Wire] = field(default_factory=dict)
+    site: dict[str, Wire] = field(default_factory=dict)
     connections: Connections = field(default_factory=Connections)

@@ -13,6 +13,8 @@ from typing import Any
 from rensei.network.expression import Expression, Value, Wire
 from rensei.network.units import Quantity
 
+Condition = Value | Callable[[], Value]  # a function is called only if the value is wanted
+
 
 @dataclass(eq=False)
 class Contact:
@@ -35,7 +37,7 @@ class Port(Wire):
         self.optional = optional
         self.contact: Contact | None = None
         self.accept: Callable[[list[Any]], object] | None = None
-        self.conditions: Mapping[str, Value] = {}
+        self.conditions: Mapping[str, Condition] = {}
         self.readings: list[tuple[str, Wire]] = []
 
     def read(self, condition: str, default: Value) -> Expression:
@@ -43,6 +45,11 @@ class Port(Wire):
         wire = Wire(default)
         self.readings.append((condition, wire))
         return wire
+
+    def condition(self, name: str, default: Value) -> Value:
+        """A condition of the place that this port gives."""
+        value = self.conditions.get(name, default)
+        return value() if callable(value) else value
 
     def __repr__(self) -> str:
         return f"<{self.kind} port {self.name}>"

@@ -23,6 +23,7 @@ class Statistics(NamedTuple):
     fallbacks: float  # steps too fast to divide, taken by `backward`
     unconverged: float  # steps whose coefficients had not settled
     factorisations: float  # of single subsystems
+    iterations: float  # of the pressure network
     stored: float  # J, the heat that the nodes have gained
 
 

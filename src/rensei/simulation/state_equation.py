@@ -78,7 +78,9 @@ class _Reader:
         self._program = program
         self._equations = program.equations
         self._graph = program.equations.graph
-        leaves = program.of_kind(Kind.TIME, Kind.INPUT, Kind.SUPPLIED, Kind.MEMORY, Kind.NODE)
+        leaves = program.of_kind(
+            Kind.TIME, Kind.INPUT, Kind.SUPPLIED, Kind.MEMORY, Kind.NODE, Kind.SOLVED
+        )
         values = engine.get([leaf.reference for leaf in leaves]).tolist()
         self._values: dict[int, float] = dict(
             zip((leaf.number for leaf in leaves), values, strict=True)

@@ -2,15 +2,18 @@
 
 from functools import partial
 
-from rensei.components.constants import Coefficients, air_density, black_body
+from rensei.components.constants import SEA_LEVEL, Coefficients, air_density, black_body
 from rensei.components.envelope import convection
 from rensei.components.envelope.face import Face, Vector, dot, offered
 from rensei.components.envelope.shading import open_shares
+from rensei.components.psychrometrics import humidity_ratio, saturation_pressure
 from rensei.math import absolute, fixed, maximum, sqrt
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value
+from rensei.network.fluids import HUMIDITY
 from rensei.network.network import Network
 from rensei.network.parameters import parameter
+from rensei.network.ports import Condition
 
 _COOL = 10.0  # °C, at which constant radiation and density are taken
 _LOW_SUN = 0.087  # the sine of 5 degrees, below which Perez's model holds the sun
@@ -31,10 +34,15 @@ class Outdoors(Component):
     def build(self, net: Network) -> None:
         air = net.boundary("air", net.weather("temperature"))
         sky = net.boundary("sky", net.weather("sky_temperature"))
-        conditions: dict[str, Value] = {}
+        pressure = net.site("pressure", SEA_LEVEL)
+
+        def humidity() -> Value:
+            return humidity_ratio(saturation_pressure(net.weather("dew_point")), pressure)
+
+        conditions: dict[str, Condition] = {"open": 1.0, HUMIDITY.name: humidity}
         if self.coefficients == "variable":
-            pressure = net.weather("pressure")
-            conditions = {"pressure": pressure, "density": air_density(pressure, air)}
+            net.site("pressure", net.weather("pressure"), define=True)
+            conditions |= {"pressure": pressure, "density": air_density(pressure, air)}
         net.space_port(
             "air", air, accept=partial(self._surround, net, air, sky), conditions=conditions
         )

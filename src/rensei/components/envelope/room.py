@@ -1,13 +1,13 @@
 """The air of a room, and the exchange among the faces around it."""
 
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 from rensei.components.constants import HOUR, SEA_LEVEL, Coefficients, air_density, black_body
 from rensei.components.envelope import convection
 from rensei.components.envelope.face import Face, offered
 from rensei.components.envelope.sunlight import spread_sun
-from rensei.math import maximum, nominal, sqrt, total
+from rensei.math import maximum, minimum, nominal, sqrt, total
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value, Wire
 from rensei.network.fluids import AIR
@@ -52,7 +52,7 @@ class Room(RoomAir):
 
     def build(self, net: Network) -> None:
         outdoors = net.fluid_port("outdoors", optional=not nominal(self.air_changes))
-        pressure = outdoors.read("pressure", SEA_LEVEL)
+        pressure = SEA_LEVEL if self.coefficients == "constant" else net.site("pressure", SEA_LEVEL)
         density = air_density(pressure, _MILD)
         capacity = AIR.specific_heat * self.volume * density + self.furniture
         air = net.node("air_temperature", capacity=capacity, start=self.start_temperature)
@@ -64,9 +64,11 @@ class Room(RoomAir):
         supply, extract = (net.fluid_port(name, optional=True) for name in ("supply", "extract"))
         net.stream(supply, air, extract, fluid=AIR)
 
-        radiant, sun = Wire(air), Wire(0.0)
-        enclose = partial(self._enclose, net, air, density, radiant, sun)
-        net.space_port("air", air, accept=enclose, conditions={"pressure": pressure})
+        radiant, coldest, sun = Wire(air), Wire(air), Wire(0.0)
+        enclose = partial(self._enclose, net, air, density, radiant, coldest, sun)
+        conditions = {"pressure": pressure, "mass": density * self.volume}
+        conditions |= {"radiant_temperature": radiant, "coldest_face": coldest}
+        net.space_port("air", air, accept=enclose, conditions=conditions)
         net.output("temperature", air, unit="degC", description="Of the air")
         net.output("radiant_temperature", radiant, unit="degC", description="Mean, of the faces")
         net.output("operative_temperature", (air + radiant) / 2, unit="degC", description="As felt")
@@ -78,6 +80,7 @@ class Room(RoomAir):
         air: Expression,
         density: Value,
         radiant: Wire,
+        coldest: Wire,
         sun: Wire,
         offers: list[list[Face]],
     ) -> None:
@@ -98,6 +101,7 @@ class Room(RoomAir):
                 net, (air, film), (star, black * (1 / (1 / view + 1 / face.emissivity - 1)))
             )
         area = total(face.area for face in faces)
+        coldest.target = reduce(minimum, list[Value](faces.values()))
         radiant.target = total(face.area / area * node for face, node in faces.items())
 
 

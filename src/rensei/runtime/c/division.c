@@ -189,3 +189,13 @@ bool choose_division(Simulation *simulation, double step, const Rule **rule, int
     else *rule = &simulation->backward, *pieces = FALLBACK_PIECES; /* it cannot overshoot */
     return true;
 }
+
+/* The next more careful way to take a step, if there is one. */
+bool refine_division(const Simulation *simulation, const Rule **rule, int *pieces)
+{
+    if (simulation->program.header->method != METHOD_EXACT || *rule == &simulation->backward) return false;
+    if (*rule == &simulation->narrow) *rule = &simulation->general;
+    else if (*pieces < MOST_DIVISIONS) *pieces *= 2;
+    else *rule = &simulation->backward, *pieces = FALLBACK_PIECES;
+    return true;
+}

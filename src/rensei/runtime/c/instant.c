@@ -80,7 +80,7 @@ bool settle(Simulation *simulation, double tolerance)
     Relaxation relaxation = {0};
     for (int pass = 0; pass < MOST_PASSES; pass++) {
         bool any = false;
-        evaluate(&simulation->evaluator, ROUTINE_COEFFICIENTS);
+        if (!find_coefficients(simulation, FLOWS_EXACTLY)) return false;
         for (Index i = 0; i < program->count.rows; i++) {
             simulation->change[i] = 0;
             if (span_size(program->rows[i].masses)) continue;
@@ -117,6 +117,7 @@ bool observe(Simulation *simulation, Known wanted)
     if (!prepare(simulation)) return false;
     if (simulation->known < KNOWN_OUTPUTS) {
         load_nodes(simulation, simulation->nodes);
+        copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
         if (!holds_aim(simulation, simulation->state->time, true) || !drive_instant(simulation) ||
             !settle(simulation, SETTLED))
             return false;

@@ -164,6 +164,20 @@ TARGET static void NAME(solve)(const Solver *solver, const double *residual, con
         }
 }
 
+/* The last solve's largest error, K. */
+TARGET static double NAME(estimate)(const Solver *solver)
+{
+    const Complex check = NAME(take)(&solver->rule->check), *vector = (Complex *)solver->vector;
+    double largest = 0;
+    for (Index i = 0; i < solver->program->count.rows; i++) {
+        double error = fabs(NAME(real_sum)(check, vector[i]));
+        /* Another quantity counts by its own size, as if that were 10 K. */
+        if (!solver->program->rows[i].is_heat) error /= 0.1 * fabs(solver->nodes[i]) + 1e-3;
+        largest = error > largest ? error : largest;
+    }
+    return largest;
+}
+
 #undef NAME
 #undef Complex
 #undef Vector

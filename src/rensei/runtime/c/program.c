@@ -27,6 +27,11 @@ static Index limit(const Program *program, char field)
     switch (field) {
     case 'c': return program->count.text;
     case 'd': return program->count.drivers;
+    case 'e': return program->count.junctions + 1; /* an end: a junction, or the open air */
+    case 'j': return program->count.junctions;
+    case 'l':
+    case 'L': return program->count.links;
+    case 'w': return program->count.junctions + 1 + program->count.links;
     case 'i': return INFLUENCE_COUNT;
     case 'n': return program->count.rows;
     case 'r': return program->count.registers;
@@ -138,6 +143,16 @@ static bool plans_fit(const Program *program)
     return true;
 }
 
+static bool fills_fit(const Program *program)
+{
+    int64_t left = program->count.fills;
+    for (Index i = 0; i < program->count.junctions && left >= 0; i++) {
+        const int64_t degree = span_size(program->junctions[i].links);
+        left -= degree * (degree - 1) / 2;
+    }
+    return left == 0;
+}
+
 static Index count_of_kind(const Program *program, Index kind)
 {
     switch (kind) {
@@ -171,7 +186,7 @@ static const void *section(const char **at, const char *end, size_t record, Inde
     if (!*at || end - *at < (ptrdiff_t)sizeof size) return *at = NULL;
     memcpy(&size, *at, sizeof size);
     const char *records = *at + sizeof size;
-    if (size > (uint64_t)(end - records) || size % record || size / record >= INT32_MAX)
+    if (size > (uint64_t)(end - records) || size % record || size / record >= INT32_MAX / 4)
         return *at = NULL;
     *count = (Index)(size / record);
     *at = records + (size + 7) / 8 * 8;
@@ -201,7 +216,7 @@ const char *program_load(Program *program, const void *bytes, size_t size)
     PROGRAM_SECTIONS(X)
 #undef X
     sound = sound && header_fits(program) && tables_fit(program) && runs_fit(program) &&
-            plans_fit(program) && variables_fit(program);
+            plans_fit(program) && fills_fit(program) && variables_fit(program);
     return sound ? NULL : "its parts do not fit together";
 }
 

@@ -25,7 +25,9 @@ enum { PLAN_STEP, PLAN_MASSLESS, PLAN_CAPACITY, PLAN_COUNT };
 
 typedef enum {
     ROUTINE_DRIVERS,      /* what depends on time, inputs and memories alone */
-    ROUTINE_COEFFICIENTS, /* M, C and the forcing's factors, from the drivers and the nodes */
+    ROUTINE_FORCES,       /* what drives and resists the paths, from the drivers and the nodes */
+    ROUTINE_PATHS,        /* their flows and slopes, from those and the pressure drops */
+    ROUTINE_COEFFICIENTS, /* M, C and the forcing's factors, from all of these */
     ROUTINE_REQUIREMENTS, /* follows the coefficients */
     ROUTINE_MEANS,        /* powers over a step, from held coefficients and mean values */
     ROUTINE_LIMITS,       /* this one and the next two need nothing but the parameters' routine */
@@ -68,7 +70,7 @@ typedef struct {
     Index has_events;      /* whether there is a switch, or a schedule that jumps */
 } Header;
 
-typedef struct { double z_real, z_imaginary, w_real, w_imaginary; } Point;
+typedef struct { double z[2], weight[2], check[2]; } Point; /* real and imaginary */
 typedef struct { double minimum, maximum, factor, offset; } Range; /* SI = factor x + offset */
 typedef struct { Index knots, values, spans, count; } Table;       /* spans: period, lead */
 typedef struct { Index result, first, second, third; } Operation;  /* a table is the third */
@@ -85,6 +87,8 @@ typedef struct { Index condition, value, message, of_parameters; } Requirement;
 typedef struct { Index row, heat, pin, low, high, most_heating, most_cooling; } Hold;
 typedef struct { Index start, next; } Memory;
 typedef struct { Index row, value, only_damps; } Probe; /* what a step's division rests on */
+typedef struct { Index supply, name; Span links; } Junction; /* links lead to later junctions */
+typedef struct { Index first, second, weight, drive, drop, law, slope, flow; } Path;
 typedef struct { Index node, slot; Span neighbours; Index updates; } Pivot;
 typedef struct { Index slot, capacity, conductance; } Entry;
 typedef struct { Span pivots, entries, watches, merges; Index slots, kept; } Block;
@@ -114,6 +118,10 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Memory, memories, "rr")                \
     X(Index, totals, "r")                    \
     X(Probe, probes, "nr+")                  \
+    X(Junction, junctions, "rtLL")           \
+    X(Path, paths, "eewrrrrr")               \
+    X(Index, links, "j")                     \
+    X(Index, fills, "l")                     \
     X(Index, neighbours, "n")                \
     X(Index, updates, "+")                   \
     X(Pivot, pivots, "n+NN+")                \

@@ -24,6 +24,7 @@ typedef struct {
     double fallbacks;                /* steps too fast to divide, taken by `backward` instead */
     double unconverged;              /* steps whose coefficients had not settled */
     double factorisations;           /* of single subsystems */
+    double iterations;               /* of the pressure network */
     double stored;                   /* J, the heat that the nodes have gained */
 } Statistics;
 

@@ -41,7 +41,7 @@ static bool create_solvers(Simulation *simulation)
 {
     const Program *program = &simulation->program;
     const Header *header = program->header;
-    const Point backward = {1, 0, 1, 0};
+    const Point backward = {{1, 0}, {1, 0}, {0, 0}};
     const int general = span_size(header->general), narrow = span_size(header->narrow);
     const int lanes = general > narrow ? general : narrow;
     rule_prepare(&simulation->general, program->points + header->general.first, general);

@@ -8,6 +8,10 @@
 
 #define KEPT_TRIALS 8
 #define LATEST_TIME 1e12 /* s */
+/* The last Newton correction of a flow, as a share of it. What is left is about its square. */
+#define FLOWS_FOR_A_STEP 3e-2
+#define FLOWS_EXACTLY 1e-6
+#define AIRFLOW_SIZE(program) ((size_t)(program)->count.junctions + 1 + 4 * (size_t)(program)->count.paths)
 
 /* The state is one array of doubles: these, then the arrays of STATE_ARRAYS. */
 typedef struct {
@@ -28,6 +32,7 @@ typedef struct {
     X(memories, program->count.memories)        \
     X(totals, program->count.totals)            \
     X(modes, program->count.holds)              \
+    X(last_airflow, AIRFLOW_SIZE(program))      \
     X(trials, KEPT_TRIALS * (2 + (size_t)program->count.probes)) /* step, pieces, probes */
 
 #define WORK_ARRAYS(X)                          \
@@ -35,6 +40,11 @@ typedef struct {
     X(middles, program->count.drivers)          \
     X(changes, program->count.drivers) /* over the step */ \
     X(limits, 4 * (size_t)program->count.holds) \
+    X(airflow, AIRFLOW_SIZE(program)) /* the pressures, then each path's tangent */ \
+    X(excess, program->count.junctions + 1)     \
+    X(corrections, program->count.junctions + 1) \
+    X(inverses, program->count.junctions)       \
+    X(weights, program->count.junctions + 1 + program->count.links) \
     X(releases, program->count.holds)           \
     X(next_memories, program->count.memories)   \
     X(residual, program->count.rows)            \
@@ -104,11 +114,16 @@ bool settle(Simulation *simulation, double tolerance);
 bool find_rates(Simulation *simulation);
 bool observe(Simulation *simulation, Known wanted);
 
+/* pressure.c */
+void copy_airflow(const Simulation *simulation, double *to, const double *from);
+bool find_coefficients(Simulation *simulation, double tolerance);
+
 /* step.c */
 bool take_step(Simulation *simulation, double step);
 
 /* division.c */
 bool choose_division(Simulation *simulation, double step, const Rule **rule, int *pieces);
+bool refine_division(const Simulation *simulation, const Rule **rule, int *pieces);
 
 /* forward.c */
 bool step_forward(Simulation *simulation, double step);

@@ -1,6 +1,7 @@
 /* Keeps factorisations for reuse, and picks the kernel for the method and the processor. */
 #include "solver.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -74,10 +75,11 @@ void rule_prepare(Rule *rule, const Point *points, int count)
     rule->lanes = count;
     for (int lane = 0; lane < count; lane++) {
         const Point *point = &points[lane];
-        const double square = point->z_real * point->z_real + point->z_imaginary * point->z_imaginary;
-        const Complex_1 z = {{point->z_real}, {point->z_imaginary}},
-                        w = {{point->w_real}, {point->w_imaginary}},
-                        inverse = {{point->z_real / square}, {-point->z_imaginary / square}};
+        const double square = point->z[0] * point->z[0] + point->z[1] * point->z[1];
+        const Complex_1 z = {{point->z[0]}, {point->z[1]}},
+                        w = {{point->weight[0]}, {point->weight[1]}},
+                        inverse = {{point->z[0] / square}, {-point->z[1] / square}};
+        put(&rule->check, lane, (Complex_1){{point->check[0]}, {point->check[1]}});
         put(&rule->z, lane, z);
         put(&rule->w, lane, w);
         put(&rule->inverse, lane, inverse);
@@ -197,4 +199,5 @@ void solver_solve(Solver *solver, const double *residual, const double *ramp, do
                   double *mean_change)
 {
     KERNEL(solve)(solver, residual, ramp, change, mean_change);
+    if (solver->nodes) solver->error += KERNEL(estimate)(solver);
 }

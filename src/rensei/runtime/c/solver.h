@@ -12,6 +12,7 @@ typedef struct {
 typedef struct {
     int lanes;
     Lanes z, inverse, inverse_square, w, w_over_z;
+    Lanes check; /* weights whose sum estimates the error */
     double ramp_share; /* how much of an input's change over the step counts towards its mean */
 } Rule;
 
@@ -32,6 +33,8 @@ typedef struct {
     double *key, *vector;
     const Rule *rule;
     double step;
+    const double *nodes; /* if set, each solve estimates its error in these */
+    double error;        /* those estimates, added up */
     double factorisations; /* of blocks, so far; also each one's serial number */
     void *memory;
 } Solver;

@@ -8,6 +8,10 @@
 #define MOST_PASSES 40
 #define CORRECTED 0.02  /* K: a pass that moves the means by more is followed by another */
 #define PREDICTED 0.5   /* K: the same, for nodes with only a gentle influence */
+/* Flows that pressure drives are never the same twice, so no trial of the division would serve
+ * again. Such a step estimates its own error. Holding them costs far more than this, in K for
+ * each unit of the tolerance. */
+#define DRIVEN_SLACK 3e4
 #define STEADY_STEP 1e9 /* s */
 #define STEADY 1e-10    /* K */
 
@@ -52,6 +56,8 @@ static bool integrate(Simulation *simulation, const Rule *rule, double step, int
     holds_pin(simulation, true);
     if (!factor(simulation, &simulation->stepper, rule, step * share)) return false;
 
+    simulation->stepper.nodes = program->count.paths ? nodes : NULL;
+    simulation->stepper.error = 0;
     memset(simulation->ramp, 0, (size_t)count * sizeof(double));
     memset(simulation->mean, 0, (size_t)count * sizeof(double));
     for (const Ramp *ramp = program->ramps; ramp < program->ramps + program->count.ramps; ramp++)
@@ -97,16 +103,21 @@ static bool solve_step(Simulation *simulation, double step, const Rule *forced, 
     const Program *program = &simulation->program;
     Relaxation relaxation = {0};
     const Rule *rule = forced;
-    int pieces = 1, pass = 0;
+    int pieces = 1, pass = 0, refinements = 0;
+    const double allowed = DRIVEN_SLACK * simulation->parameters[PARAMETER_TOLERANCE];
     /* A trend says little of a step that is much longer than the one that it is from. */
     const double ahead = forced ? 0 : fmin(step, 2 * simulation->state->trend_step);
     for (Index i = 0; i < program->count.rows; i++)
         simulation->guess[i] = simulation->nodes[i] + ahead * simulation->trend[i];
     for (; pass < MOST_PASSES; pass++) {
         load_nodes(simulation, simulation->guess);
-        evaluate(&simulation->evaluator, ROUTINE_COEFFICIENTS);
+        if (!find_coefficients(simulation, forced ? FLOWS_EXACTLY : FLOWS_FOR_A_STEP)) return false;
         if (!forced && !choose_division(simulation, step, &rule, &pieces)) return false;
-        if (!integrate(simulation, rule, step, pieces)) return false;
+        for (int i = 0; i < refinements; i++) refine_division(simulation, &rule, &pieces);
+        for (;; refinements++) {
+            if (!integrate(simulation, rule, step, pieces)) return false;
+            if (simulation->stepper.error <= allowed || !refine_division(simulation, &rule, &pieces)) break;
+        }
         *ramp_share = 0.5 + (rule->ramp_share - 0.5) / pieces;
 
         const bool switched = holds_review(simulation, step, *ramp_share);
@@ -156,6 +167,7 @@ static bool commit(Simulation *simulation, double step)
         if (predicted) simulation->trend[i] = (end - mean) / step;
     }
     simulation->state->trend_step = step;
+    copy_airflow(simulation, simulation->last_airflow, simulation->airflow);
     return true;
 }
 
@@ -164,6 +176,7 @@ bool take_step(Simulation *simulation, double step)
     double ramp_share = 0;
     touch(simulation);
     load_nodes(simulation, simulation->nodes);
+    copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
     if (!holds_aim(simulation, simulation->state->time + step, true) || !drive(simulation, step))
         return false;
     if (simulation->program.header->method == METHOD_FORWARD) {
@@ -184,6 +197,7 @@ bool rensei_steady(Simulation *simulation)
     Index moving = 0;
     if (!prepare(simulation)) return false;
     touch(simulation);
+    copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
     memset(simulation->changes, 0, (size_t)program->count.drivers * sizeof(double));
     for (int round = 0; round < 200; round++) {
         load_nodes(simulation, simulation->nodes);

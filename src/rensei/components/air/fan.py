@@ -1,0 +1,77 @@
+"""A fan that finds its own working point."""
+
+from typing import Literal
+
+from pydantic import Field, FiniteFloat
+
+from rensei.components.air import laws
+from rensei.components.air.fan_curve import cubic_flow, points_flow
+from rensei.errors import ModelError
+from rensei.math import absolute, maximum, minimum
+from rensei.network.component import Component
+from rensei.network.expression import Expression, Value
+from rensei.network.fluids import AIR
+from rensei.network.network import Network
+from rensei.network.parameters import parameter, signal
+
+_CRAWL = 0.1  # the speed below which the stopped fan's leak opens up
+
+
+class Fan(Component):
+    """A fan whose flow follows from its curve and from the pressure against it.
+
+        rise = s n^2 curve(flow / (s n)),   n = speed,   s = inlet density / `density`
+
+    The curve is a cubic, or catalogue `points` of (flow, Pa), or else the parabola from `shut_off`
+    to `free_flow`. It goes on beyond both ends, so a stronger pressure drives air backwards.
+    Stopped, the fan is an orifice. Its power, rise * volume flow / efficiency and never less than
+    `idle_power` * n^3, warms the air.
+    """
+
+    curve: list[FiniteFloat] | None = Field(None, min_length=2, max_length=4)  # Pa, rising powers
+    points: list[tuple[FiniteFloat, FiniteFloat]] | None = Field(None, min_length=2)
+    flow_unit: Literal["kg/s", "m3/s", "m3/h"] = "kg/s"  # of the curve and the points
+    shut_off: float = parameter(200.0, unit="Pa", above=0, description="With no curve or points")
+    free_flow: float = parameter(0.3, unit="kg/s", above=0, description="With no curve or points")
+    density: float = parameter(AIR.density, unit="kg/m3", above=0, description="Of the curve's air")
+    efficiency: float = parameter(0.5, unit="1", above=0, at_most=1)
+    idle_power: float = parameter(10.0, unit="W", at_least=0, description="At full speed, no load")
+    stopped_area: float = parameter(0.01, unit="m2", at_least=0, description="0 with a flap")
+    elevation: float = parameter(0.0, unit="m", description="Above the ground")
+    capacity: float = parameter(2000.0, unit="J/K", above=0, description="Of its casing and air")
+    start_temperature: float = parameter(20.0, unit="degC")
+    speed: float = signal(1.0, unit="1", description="Share of the curve's speed")
+    wind_pressure: float = signal(0.0, unit="Pa", description="On its outdoor side; pushes in")
+
+    def build(self, net: Network) -> None:
+        if self.curve and self.points:
+            raise ModelError("both `curve` and `points` are given. Keep one of them.")
+        inlet, outlet = net.fluid_port("inlet"), net.fluid_port("outlet")
+        casing = net.node("casing", capacity=self.capacity, start=self.start_temperature)
+        sides = laws.air_at(net, inlet), laws.air_at(net, outlet)
+        speed, scale = maximum(self.speed, 0.0), sides[0].density / self.density
+        leak = self.stopped_area * (1 - minimum(speed / _CRAWL, 1.0))
+
+        def law(drop: Expression) -> Value:
+            rise = -drop / (scale * maximum(speed, 1e-3) ** 2)
+            return scale * speed * self._flow(rise) + laws.orifice(drop, sides, leak, 0.6)[0]
+
+        wind = (1 - 2 * outlet.read("open", 0.0)) * self.wind_pressure
+        drive = laws.stack(net, self.elevation, wind)
+        flow, drop = net.path(inlet, casing, outlet, drive=drive, law=law)
+        useful = -drop * maximum(flow, 0.0) / sides[0].density * (speed > 0)
+        power = maximum(useful / self.efficiency, self.idle_power * speed**3)
+        power = net.source(casing, net.held(power))
+        net.output("mass_flow", flow, unit="kg/s")
+        net.output("pressure_rise", -drop, unit="Pa")
+        net.output("power", power, unit="W", description="Electric")
+
+    def _flow(self, rise: Value) -> Value:
+        """At full speed and the curve's density, kg/s."""
+        unit = {"kg/s": 1.0, "m3/s": self.density, "m3/h": self.density / 3600}[self.flow_unit]
+        if self.curve:
+            return unit * cubic_flow(self.curve, rise)
+        if self.points:
+            return unit * points_flow(self.points, rise)
+        spare = 1 - rise / self.shut_off
+        return self.free_flow * spare / (absolute(spare) + 1e-6) ** 0.5

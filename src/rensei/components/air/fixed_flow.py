@@ -1,0 +1,16 @@
+"""A flow of air that pressure does not change."""
+
+from rensei.network.component import Component
+from rensei.network.fluids import AIR
+from rensei.network.network import Network
+from rensei.network.parameters import signal
+
+
+class FixedFlow(Component):
+    """Moves a set flow of air from `inlet` to `outlet`. Openings must let it out again."""
+
+    flow: float = signal(0.05, unit="kg/s", description="Negative runs backwards")
+
+    def build(self, net: Network) -> None:
+        inlet, outlet = net.fluid_port("inlet"), net.fluid_port("outlet")
+        net.output("mass_flow", net.stream(inlet, outlet, flow=self.flow, fluid=AIR), unit="kg/s")

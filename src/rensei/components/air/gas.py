@@ -1,0 +1,29 @@
+"""Carbon dioxide, or any other gas in traces."""
+
+from rensei.components.air.laws import air_at
+from rensei.math import fixed
+from rensei.network.component import Component
+from rensei.network.fluids import Tracer
+from rensei.network.network import Network
+from rensei.network.parameters import parameter, signal
+
+
+class Gas(Component):
+    """Releases a gas into a room, and reports how much of it the room's air holds.
+
+        air mass * d(concentration)/dt = sum(inflow * (its concentration - this)) + source
+
+    Every flow of air in the model then carries the gas. A seated adult breathes out about
+    5e-6 m3/s of carbon dioxide.
+    """
+
+    name: str = "co2"
+    outdoor: float = parameter(400.0, unit="ppm", at_least=0, description="The same in each Gas")
+    start: float | None = parameter(None, unit="ppm", at_least=0, description="Else as outdoors")
+    source: float = signal(0.0, unit="m3/s", description="Of the pure gas, at 20 °C")
+
+    def build(self, net: Network) -> None:
+        tracer = Tracer(self.name, "ppm", fixed(self.outdoor))
+        share = net.tracer(net.heat_port("room"), tracer, start=self.start)
+        net.source(share, 1e6 * air_at(net, 20.0).density * self.source)
+        net.output("concentration", share, unit="ppm")

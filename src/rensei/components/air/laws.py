@@ -1,0 +1,81 @@
+"""Mass flow (kg/s) against pressure drop (Pa), each with its slope."""
+
+from collections.abc import Callable
+from math import pi
+from typing import NamedTuple
+
+from rensei.components.constants import GRAVITY, SEA_LEVEL, air_density
+from rensei.math import absolute, maximum, minimum, sqrt, where
+from rensei.network.expression import Value
+from rensei.network.fluids import AIR
+from rensei.network.network import Network
+from rensei.network.units import ZERO_CELSIUS
+
+_TRANSITION = 30.0  # the Reynolds number of an opening, below which its flow is laminar
+_VISCOSITY = 1.8163e-5  # Pa.s, at 20 °C
+
+
+class Air(NamedTuple):
+    """The air on one side of a path."""
+
+    density: Value  # kg/m3
+    viscosity: Value  # Pa.s
+
+
+def air_at(net: Network, temperature: Value) -> Air:
+    """Dry air at the site's pressure."""
+    density = air_density(net.site("pressure", SEA_LEVEL), temperature)
+    return Air(density, 3.7143e-6 + 4.9286e-8 * (temperature + ZERO_CELSIUS))
+
+
+def stack(net: Network, elevation: Value, push: Value = 0.0) -> Callable[[Value, Value], Value]:
+    """The drive (Pa) of a path at an elevation (m): buoyancy, and a `push` from first to last."""
+
+    def drive(first: Value, last: Value) -> Value:
+        heavier = air_at(net, last).density - air_at(net, first).density
+        return heavier * (GRAVITY * elevation) + push
+
+    return drive
+
+
+def laminar_coefficient(area: Value, discharge: Value) -> Value:
+    """k (m3) in flow = k * density / viscosity * drop, which meets an orifice's law at Re = 30."""
+    return 2 * discharge * discharge * area * sqrt(4 / pi * area) / _TRANSITION
+
+
+def crack_laminar_coefficient(coefficient: Value, exponent: Value) -> Value:
+    """The same for flow = coefficient * drop^exponent, by the orifice that equals it at 1 Pa."""
+    area = maximum(coefficient, 1e-30) / (0.6 * sqrt(2 * AIR.density))
+    flow = _TRANSITION * _VISCOSITY * sqrt(pi / 4 * area)
+    drop = (flow / maximum(coefficient, 1e-30)) ** (1 / exponent)
+    return flow / drop * _VISCOSITY / AIR.density
+
+
+def power_law(
+    drop: Value,
+    sides: tuple[Air, Air],
+    coefficients: tuple[Value, Value],
+    exponent: Value,
+    laminar: Value,
+) -> tuple[Value, Value]:
+    """The lesser of coefficient * |drop|^exponent and the laminar flow, for the air upstream."""
+    forwards, size = drop > 0, maximum(absolute(drop), 1e-100)
+    turbulent = where(forwards, *coefficients) / size ** (1 - exponent)
+    viscous = where(forwards, *(laminar * (air.density / air.viscosity) for air in sides))
+    return drop * minimum(turbulent, viscous), where(
+        turbulent < viscous, exponent * turbulent, viscous
+    )
+
+
+def orifice(
+    drop: Value,
+    sides: tuple[Air, Air],
+    area: Value,
+    discharge: Value,
+    laminar: Value | None = None,
+) -> tuple[Value, Value]:
+    """flow = discharge * area * sqrt(2 * density * drop)"""
+    first, second = (discharge * area * sqrt(2 * air.density) for air in sides)
+    if laminar is None:
+        laminar = laminar_coefficient(area, discharge)
+    return power_law(drop, sides, (first, second), 0.5, laminar)

@@ -1,0 +1,54 @@
+"""What all openings between two places share: their height, and the wind on them."""
+
+from collections.abc import Callable
+
+from pydantic import Field, FiniteFloat
+
+from rensei.components.air.laws import Air, air_at, stack
+from rensei.components.air.wind import low_rise_coefficients, wind_pressure
+from rensei.network.component import Component
+from rensei.network.expression import Expression, Value
+from rensei.network.network import Network
+from rensei.network.parameters import parameter, signal
+
+Law = Callable[[Expression, tuple[Air, Air]], tuple[Value, Value]]
+
+
+class Opening(Component):
+    """Air passes from the port `first` to the port `second`, or back, by
+
+        drop = p_first - p_second + (density_second - density_first) * g * elevation + wind
+
+    The wind acts on whichever side is the open air. With an `azimuth` it comes from the weather.
+    """
+
+    elevation: float = parameter(1.0, unit="m", description="Of its middle, above the ground")
+    azimuth: float | None = parameter(None, unit="deg", description="Of its outside; else no wind")
+    # Evenly spaced, from a wind head-on round clockwise. By default those of a low square building.
+    pressure_coefficients: list[FiniteFloat] | None = Field(None, min_length=1)
+    wind_elevation: float | None = parameter(
+        None, unit="m", description="That the coefficients refer to; by default its own"
+    )
+    wind_exponent: float = parameter(0.14, unit="1", above=0, at_most=1, description="By height")
+    wind_pressure: float = signal(0.0, unit="Pa", description="Beyond the weather's; pushes in")
+
+    def open_path(self, net: Network, law: Law) -> tuple[Expression, Expression, Expression]:
+        """Declare ports, path and outputs. Returns the two ports and the drop."""
+        first, second = net.fluid_port("first"), net.fluid_port("second")
+        wind: Value = self.wind_pressure
+        if self.azimuth is not None or self.pressure_coefficients:
+            wind += wind_pressure(
+                net,
+                0.0 if self.azimuth is None else self.azimuth,
+                self.pressure_coefficients or low_rise_coefficients(),
+                self.elevation if self.wind_elevation is None else self.wind_elevation,
+                self.wind_exponent,
+            )
+        # With no open air on either side, as in an FMU of the opening alone, `first` is outside.
+        inwards = 1 - 2 * second.read("open", 0.0)
+        drive = stack(net, self.elevation, inwards * wind)
+        sides = air_at(net, first), air_at(net, second)
+        flow, drop = net.path(first, second, drive=drive, law=lambda drop: law(drop, sides))
+        net.output("mass_flow", flow, unit="kg/s", description="From first to second")
+        net.output("pressure_drop", drop, unit="Pa", description="From first to second")
+        return first, second, drop

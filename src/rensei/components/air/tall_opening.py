@@ -1,0 +1,69 @@
+"""Doors and windows, in which air can go both ways at once."""
+
+from rensei.components.air.laws import Air, air_at
+from rensei.components.air.opening import Opening
+from rensei.components.constants import GRAVITY
+from rensei.math import absolute, clip, maximum, minimum, sqrt
+from rensei.network.expression import Expression, Value
+from rensei.network.fluids import AIR
+from rensei.network.network import Network
+from rensei.network.parameters import parameter, signal
+
+_LEAST_SPREAD = 1e-5  # Pa from middle to top; it makes the smallest flows linear in the drop
+
+
+class Door(Opening):
+    """A tall opening. The drop changes along its height, so warm air can pass over cold.
+
+        flow each way = integral of discharge * width * sqrt(2 * density * drop(height))
+
+    over the part in which the drop has that sign. `exchange` is the lesser of the two flows.
+    """
+
+    width: float = parameter(0.9, unit="m", at_least=0)
+    height: float = parameter(2.0, unit="m", above=0)
+    discharge: float = parameter(0.6, unit="1", above=0, description="Its coefficient")
+    leakage_area: float = parameter(0.005, unit="m2", at_least=0, description="When shut")
+    opening: float = signal(1.0, unit="1", description="0 when shut, 1 when open")
+
+    def build(self, net: Network) -> None:
+        area = maximum(self.width * self.height * clip(self.opening, 0.0, 1.0), self.leakage_area)
+
+        def ways(drop: Expression, sides: tuple[Air, Air]) -> tuple[Value, Value, Value, Value]:
+            """The flow forwards and backwards, the net flow's slope, and how much is buoyancy."""
+            stack = absolute(sides[0].density - sides[1].density) * (GRAVITY * self.height / 2)
+            spread = maximum(stack, _LEAST_SPREAD)
+            scale = self.discharge * area / 3 / spread
+            forward, backward = (scale * sqrt(2 * air.density) for air in sides)
+            high, low = drop + spread, drop - spread
+            top, bottom = maximum(high, 0.0), maximum(low, 0.0)
+            out, out_slope = _between(top, bottom)
+            back, back_slope = _between(bottom - low, top - high)
+            slope = 1.5 * (forward * out_slope + backward * back_slope)
+            return forward * out, backward * back, slope, stack / spread
+
+        def law(drop: Expression, sides: tuple[Air, Air]) -> tuple[Value, Value]:
+            forwards, backwards, slope, _ = ways(drop, sides)
+            return forwards - backwards, slope
+
+        first, second, drop = self.open_path(net, law)
+        forwards, backwards, _, buoyant = ways(drop, (air_at(net, first), air_at(net, second)))
+        exchange = minimum(forwards, backwards) * buoyant
+        net.stream(first, second, first, flow=exchange, fluid=AIR)
+        net.output("exchange", exchange, unit="kg/s", description="Each way, beside the net flow")
+
+
+class OperableWindow(Door):
+    """A window's opening, with two-way flow as in a `Door`. Its glass is a `Window`."""
+
+    elevation: float = parameter(1.5, unit="m", description="Of its middle, above the ground")
+    width: float = parameter(0.6, unit="m", at_least=0, description="Of the free opening")
+    height: float = parameter(1.2, unit="m", above=0)
+    leakage_area: float = parameter(5e-4, unit="m2", at_least=0, description="When shut")
+    opening: float = signal(0.0, unit="1", description="0 when shut, 1 when open")
+
+
+def _between(greater: Value, lesser: Value) -> tuple[Value, Value]:
+    """The differences of two drops' powers 3/2 and 1/2."""
+    high, low = sqrt(greater), sqrt(lesser)
+    return greater * high - lesser * low, high - low

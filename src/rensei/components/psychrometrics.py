@@ -1,0 +1,29 @@
+"""Vapour in air. Temperatures are in °C, pressures in Pa, humidity ratios in kg/kg of dry air."""
+
+from rensei.math import exp, log, maximum
+from rensei.network.expression import Value
+
+_MOLAR_RATIO = 0.621945  # of water to dry air
+# Magnus's formula over liquid water, with the constants of ISO 13788.
+_AT_ZERO, _RISE, _OFFSET = 610.5, 17.269, 237.3
+
+
+def saturation_pressure(temperature: Value) -> Value:
+    """Over liquid water, also below 0 °C, as weather files have it."""
+    return _AT_ZERO * exp(_RISE * temperature / (_OFFSET + temperature))
+
+
+def dew_point(vapour: Value) -> Value:
+    """The temperature at which a vapour pressure saturates."""
+    exponent = log(maximum(vapour, 1e-3) / _AT_ZERO)
+    return _OFFSET * exponent / (_RISE - exponent)
+
+
+def humidity_ratio(vapour: Value, pressure: Value) -> Value:
+    """From the vapour pressure and the whole pressure."""
+    return _MOLAR_RATIO * vapour / (pressure - vapour)
+
+
+def vapour_pressure(ratio: Value, pressure: Value) -> Value:
+    """From the humidity ratio and the whole pressure."""
+    return pressure * ratio / (_MOLAR_RATIO + ratio)
