@@ -163,3 +163,13 @@ def temperatures(results):
     return np.array(
         [column for name, column in results.columns.items() if results.units[name] == "degC"]
     )
+
+
+def joined(*connections, **components):
+    """A system of named components, with each connection written as "first second"."""
+    system = rensei.System()
+    for name, component in components.items():
+        system.add(name, component)
+    for connection in connections:
+        system.connect(*connection.split())
+    return system

@@ -144,11 +144,9 @@ def test_oscillator(tolerance, limit, growth, record_property):
     for turn in [0.05, 0.099, 0.5, 0.99, 1.5, 2, 3, 5, 10, 20, 50, 77, 100]:
         results = rensei.run(model(build, tolerance=tolerance), days=100 / 144, every=600)
         count = np.arange(101)
-        errors.append(
-            np.abs(
-                results["part.position"] - 10 * np.exp(growth * count) * np.cos(turn * count)
-            ).max()
-        )
+        size = np.exp(growth * count)  # the error of a growing mode grows with it
+        gap = results["part.position"] - 10 * size * np.cos(turn * count)
+        errors.append(np.abs(gap / np.maximum(size, 1)).max())
     record_property("kelvin", max(errors))
     assert max(errors) < limit
 

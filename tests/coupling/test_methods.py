@@ -23,7 +23,12 @@ def varying(net, gentle=False):
     mass, surface = net.node("mass", capacity=2e6, start=30), net.node("surface")
     outdoor = net.boundary("outdoor", 5 + 8 * sin(DAILY * net.time))
     net.link(mass, surface, conductance=100 + 50 * sin(2 * DAILY * net.time))
-    net.link(surface, outdoor, conductance=20 + CURVATURE[gentle] * (surface - outdoor) ** 2, gentle=gentle)
+    net.link(
+        surface,
+        outdoor,
+        conductance=20 + CURVATURE[gentle] * (surface - outdoor) ** 2,
+        gentle=gentle,
+    )
     net.source(mass, 500 - 0.3 * mass**2)
     net.output("mass_temperature", mass, unit="degC")
     net.output("surface_temperature", surface, unit="degC")
@@ -33,7 +38,9 @@ def varying_solution(times, gentle):
     def surface(time, mass):
         outdoor, inner = 5 + 8 * np.sin(DAILY * time), 100 + 50 * np.sin(2 * DAILY * time)
         value = brentq(
-            lambda x: inner * (mass - x) - (20 + CURVATURE[gentle] * (x - outdoor) ** 2) * (x - outdoor),
+            lambda x: (
+                inner * (mass - x) - (20 + CURVATURE[gentle] * (x - outdoor) ** 2) * (x - outdoor)
+            ),
             -50,
             99,
             xtol=1e-13,
@@ -80,7 +87,7 @@ def test_each_method_has_its_order(method, order):
 
 @pytest.mark.parametrize("rule", METHODS["exact"])
 def test_the_contours_conserve_energy(rule):
-    points, weights = np.array(rule).T
+    points, weights = np.array(rule).T[:2]
     moments = [(weights / points**power).sum().real for power in (1, 2, 3)]
     assert moments == pytest.approx([1, 1, 0.5], abs=1e-13)
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from rensei.coupling.assembly import Assembly
 from rensei.coupling.calculus import Calculus
-from rensei.coupling.elimination import least_degree_first
 from rensei.coupling.encoder import Encoder
 from rensei.coupling.graph import Graph, Level
 from rensei.coupling.groups import grouped
 from rensei.coupling.junctions import Junction
+from rensei.coupling.ordering import least_degree_first
 from rensei.errors import ModelError
 
 
@@ -46,9 +46,9 @@ class Airflow:
             if junction
         }
         self._driven: dict[int, bool] = dict.fromkeys(self.owners, True)
-        for path in self.paths:
-            self._require_no_loop(path.drop, [path.drive])
-            self._require_no_loop(path.drop, [path.law, path.slope], but=path.drop)
+        for item in self.paths:
+            self._require_no_loop(item.drop, [item.drive])
+            self._require_no_loop(item.drop, [item.law, item.slope], but=item.drop)
         for junction, supply in self._supplies.items():
             if self.drives(supply):
                 raise ModelError(

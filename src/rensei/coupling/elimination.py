@@ -4,12 +4,11 @@ Each subsystem eliminates its interior nodes, which leaves a small matrix among 
 variables that it touches. The manager adds those up and eliminates the rest: a Schur complement.
 """
 
-import heapq
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from rensei.coupling.subsystems import Partition
+from rensei.coupling.ordering import least_degree_first
 
 
 class Entry(NamedTuple):
@@ -57,7 +56,7 @@ class Block:
 
 
 def plan(
-    entries: list[Entry], partition: Partition, nodes: set[int], smooth: set[int]
+    entries: list[Entry], subsystems: Iterable[list[int]], nodes: set[int], smooth: set[int]
 ) -> list[Block]:
     """The blocks that solve for `nodes`: the subsystems, then the manager.
 
@@ -66,7 +65,7 @@ def plan(
     """
     restless = {node for entry in entries if not smooth.isdisjoint(entry[2:]) for node in entry[:2]}
     calm = nodes - restless
-    interiors = [[row for row in rows if row in calm] for rows in partition.interiors.values()]
+    interiors = [[row for row in rows if row in calm] for rows in subsystems]
     interiors = [rows for rows in interiors if rows]
     blocks = [Block() for _ in interiors]
     manager = Block()
@@ -79,33 +78,3 @@ def plan(
     shared = sorted(nodes - set(home))
     manager.plan(shared, [pair for block in blocks for pair in block.remainder])
     return [*blocks, manager]
-
-
-def least_degree_first(
-    interior: list[int], pairs: list[tuple[int, int]]
-) -> list[tuple[int, list[int]]]:
-    """An order of elimination that makes little fill, with each node's neighbours at its turn."""
-    adjacent: dict[int, set[int]] = {node: set() for node in interior}
-    for row, column in pairs:
-        if row != column:
-            for near, far in (row, column), (column, row):
-                if near in adjacent:
-                    adjacent[near].add(far)
-    queue = [(len(others), 0, node) for node, others in adjacent.items()]
-    heapq.heapify(queue)
-    order = []
-    waves = dict.fromkeys(interior, 0)  # the longest chain of eliminations that each waits for
-    while queue:
-        degree, wave, node = heapq.heappop(queue)
-        if node not in adjacent or (degree, wave) != (len(adjacent[node]), waves[node]):
-            continue
-        neighbours = adjacent.pop(node)
-        order.append((node, sorted(neighbours)))
-        for other in neighbours:
-            if other in adjacent:
-                waves[other] = max(waves[other], wave + 1)
-                adjacent[other] |= neighbours
-                adjacent[other] -= {node, other}
-                heapq.heappush(queue, (len(adjacent[other]), waves[other], other))
-    # Eliminations of one wave do not wait for each other, so the processor overlaps them.
-    return sorted(order, key=lambda turn: (waves[turn[0]], len(turn[1])))

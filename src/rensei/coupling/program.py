@@ -347,7 +347,8 @@ class _Writer:
             (entries, everything - equations.stores),
             ([Entry(*key, value, ZERO) for key, value in capacity.items()], equations.stores),
         ):
-            self._encoder.plan(plan(matrix, self._partition, nodes, smooth), smooth)
+            subsystems = self._partition.interiors.values()
+            self._encoder.plan(plan(matrix, subsystems, nodes, smooth), smooth)
 
     def _write_controls(self) -> None:
         equations, encoder = self._equations, self._encoder

@@ -22,8 +22,8 @@ def carry_tracers(parts: Parts, edges: list[Edge], surface: Surface) -> list[Edg
     for trace in parts.traces:
         if (first := tracers.setdefault(trace.tracer.name, trace.tracer)) != trace.tracer:
             raise ModelError(
-                f"{trace.share.name} has {trace.tracer.ambient:g} {trace.tracer.unit} outdoors, but "
-                f"elsewhere that tracer has {first.ambient:g} {first.unit}. Give both the same."
+                f"{trace.share.name} has {trace.tracer.ambient:g} {trace.tracer.unit} outdoors, "
+                f"but elsewhere that tracer has {first.ambient:g} {first.unit}. Give both the same."
             )
     givers = {port.target: port for port in parts.ports if port.gives and port.conditions}
     carried: list[Edge] = []

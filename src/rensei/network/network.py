@@ -96,7 +96,7 @@ class Network(Scope):
         self._parts.streams.append(stream)
         return stream.flow
 
-    def path(
+    def air_path(
         self,
         *points: Expression,
         drive: Callable[[Expression, Expression], Value],

@@ -26,7 +26,7 @@ class Damper(Component):
         sides = laws.air_at(net, inlet), laws.air_at(net, outlet)
         position = clip(self.position, 0.0, 1.0)
         share = where(self.leakage > 0, self.leakage ** (1 - position), position)
-        flow, drop = net.path(
+        flow, drop = net.air_path(
             inlet,
             outlet,
             drive=laws.stack(net, self.elevation),

@@ -88,7 +88,7 @@ class Duct(Component):
             flow, slope = self._friction(drop / share, air)
             return flow, slope / share
 
-        return net.path(*points, drive=drive, law=law)
+        return net.air_path(*points, drive=drive, law=law)
 
     def _friction(self, drop: Value, air: laws.Air) -> tuple[Value, Value]:
         slender, section = self.length / self.diameter, pi / 4 * self.diameter**2
@@ -111,7 +111,7 @@ class Duct(Component):
     ) -> None:
         sides = laws.air_at(net, air), laws.air_at(net, around)
         laminar = laws.crack_laminar_coefficient(size, _LEAK_EXPONENT)
-        flow, _ = net.path(
+        flow, _ = net.air_path(
             air,
             around,
             drive=laws.stack(net, elevation),

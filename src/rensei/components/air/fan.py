@@ -22,14 +22,15 @@ class Fan(Component):
 
         rise = s n^2 curve(flow / (s n)),   n = speed,   s = inlet density / `density`
 
-    The curve is a cubic, or catalogue `points` of (flow, Pa), or else the parabola from `shut_off`
+    The curve is a cubic (`curve`, in rising powers), or
+    catalogue `points` of (flow, Pa), or else the parabola from `shut_off`
     to `free_flow`. It goes on beyond both ends, so a stronger pressure drives air backwards.
     Stopped, the fan is an orifice. Its power, rise * volume flow / efficiency and never less than
     `idle_power` * n^3, warms the air.
     """
 
-    curve: list[FiniteFloat] | None = Field(None, min_length=2, max_length=4)  # Pa, rising powers
-    points: list[tuple[FiniteFloat, FiniteFloat]] | None = Field(None, min_length=2)
+    curve: list[FiniteFloat] | None = Field(default=None, min_length=2, max_length=4)
+    points: list[tuple[FiniteFloat, FiniteFloat]] | None = Field(default=None, min_length=2)
     flow_unit: Literal["kg/s", "m3/s", "m3/h"] = "kg/s"  # of the curve and the points
     shut_off: float = parameter(200.0, unit="Pa", above=0, description="With no curve or points")
     free_flow: float = parameter(0.3, unit="kg/s", above=0, description="With no curve or points")
@@ -58,7 +59,7 @@ class Fan(Component):
 
         wind = (1 - 2 * outlet.read("open", 0.0)) * self.wind_pressure
         drive = laws.stack(net, self.elevation, wind)
-        flow, drop = net.path(inlet, casing, outlet, drive=drive, law=law)
+        flow, drop = net.air_path(inlet, casing, outlet, drive=drive, law=law)
         useful = -drop * maximum(flow, 0.0) / sides[0].density * (speed > 0)
         power = maximum(useful / self.efficiency, self.idle_power * speed**3)
         power = net.source(casing, net.held(power))

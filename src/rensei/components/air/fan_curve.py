@@ -27,7 +27,7 @@ def points_flow(points: Sequence[Sequence[float]], rise: Value) -> Value:
 
     Beyond them, overpowered or pushed along, the fan resists with the square of the flow.
     """
-    flows, rises = np.array(sorted(points), dtype=float).T
+    flows, rises = np.array(sorted(map(tuple, points)), dtype=float).T
     for index in np.flatnonzero((np.diff(rises) >= 0) | (np.diff(flows) <= 0))[:1]:
         raise ModelError(
             f"the curve goes from {rises[index]:g} Pa at {flows[index]:g} to {rises[index + 1]:g} "
@@ -43,12 +43,16 @@ def points_flow(points: Sequence[Sequence[float]], rise: Value) -> Value:
 
 def _falling_part(curve: Polynomial) -> list[tuple[float, float]]:
     """Points of a curve from its last hump, or from no flow, to free delivery."""
-    free = min((root.real for root in curve.roots() if not root.imag and root.real > 0), default=0)
+    free = min((root for root in _real_roots(curve) if root > 0), default=0.0)
     if curve(0) <= 0 or not free:
         raise ModelError(
             f"the curve {curve.coef.tolist()} does not fall from a positive pressure to 0. "
             "Give its coefficients in rising powers of the flow, or give `points`."
         )
-    humps = [root.real for root in curve.deriv().roots() if not root.imag and root.real < free]
+    humps = [root for root in _real_roots(curve.deriv()) if root < free]
     flows = np.linspace(max([0.0, *humps]), free, 200)
     return list(zip(flows.tolist(), curve(flows).tolist(), strict=True))
+
+
+def _real_roots(polynomial: Polynomial) -> list[float]:
+    return [root.real for root in map(complex, polynomial.roots().tolist()) if not root.imag]

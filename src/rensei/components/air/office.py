@@ -1,7 +1,7 @@
 """A naturally ventilated office around a courtyard."""
 
 from itertools import product
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rensei.components.air.horizontal_opening import HorizontalOpening
 from rensei.components.air.orifice import Crack, Orifice
@@ -9,7 +9,7 @@ from rensei.components.air.tall_opening import Door, OperableWindow
 from rensei.components.air.tall_space import TallSpace
 from rensei.components.air.zone import Zone
 from rensei.components.plant.heater import Heater
-from rensei.math import clip, maximum, total
+from rensei.math import clip, total
 from rensei.network.component import Component
 from rensei.network.expression import Value
 from rensei.network.network import Network
@@ -43,7 +43,8 @@ class Office(Component):
         outside: list[str] = []
         for name, area in ("stair", 20.0), ("courtyard", 150.0):
             net.add(name, TallSpace(area=area, height=height, cells=self.storeys), shown=False)
-        top = {"elevation": height, "pressure_coefficients": _ROOF}
+        top: dict[str, Any] = {"elevation": height, "pressure_coefficients": _ROOF}
+        opening: Component
         for name, opening, place in (
             ("sky", HorizontalOpening(area=150, discharge=1, **top), "courtyard"),
             ("stair_vent", HorizontalOpening(area=0.2, **top), "stair"),
@@ -102,11 +103,12 @@ class Office(Component):
             join(f"{name}_window", window, None, air)
             crack = Crack(coefficient=0.01, elevation=middle, azimuth=azimuth)
             join(f"{name}_crack", crack, None, air)
-            vent = Orifice(area=0.4, elevation=floor + 2.8, opening=maximum(airing, 0.05))
+            vent = Orifice(area=0.4, elevation=floor + 2.8, opening=0.05 + 0.95 * airing)
             join(f"{name}_vent", vent, air, f"courtyard.air_{storey}")
             join(f"{name}_door", Orifice(area=0.02, elevation=floor), air, f"{corridor}.air")
         return results
 
 
-def _sampled(net: Network, name: str, share: Value) -> Value:
+def _sampled(net: Network, name: str, share: Value) -> Any:
+    """Between 0 and 1, and held through each step."""
     return net.sample(name, lambda _: clip(share, 0.0, 1.0))

@@ -25,7 +25,7 @@ class Opening(Component):
     elevation: float = parameter(1.0, unit="m", description="Of its middle, above the ground")
     azimuth: float | None = parameter(None, unit="deg", description="Of its outside; else no wind")
     # Evenly spaced, from a wind head-on round clockwise. By default those of a low square building.
-    pressure_coefficients: list[FiniteFloat] | None = Field(None, min_length=1)
+    pressure_coefficients: list[FiniteFloat] | None = Field(default=None, min_length=1)
     wind_elevation: float | None = parameter(
         None, unit="m", description="That the coefficients refer to; by default its own"
     )
@@ -48,7 +48,7 @@ class Opening(Component):
         inwards = 1 - 2 * second.read("open", 0.0)
         drive = stack(net, self.elevation, inwards * wind)
         sides = air_at(net, first), air_at(net, second)
-        flow, drop = net.path(first, second, drive=drive, law=lambda drop: law(drop, sides))
+        flow, drop = net.air_path(first, second, drive=drive, law=lambda drop: law(drop, sides))
         net.output("mass_flow", flow, unit="kg/s", description="From first to second")
         net.output("pressure_drop", drop, unit="Pa", description="From first to second")
         return first, second, drop

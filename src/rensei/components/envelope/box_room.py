@@ -1,5 +1,6 @@
 """A box-shaped room with its walls and windows."""
 
+from collections.abc import Sequence
 from typing import Any, Literal, cast
 
 from rensei.components.envelope.layers import Construction
@@ -34,8 +35,17 @@ class Box(RoomAir):
     absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1, description="Of all faces")
     emissivity: float = parameter(0.9, unit="1", above=0, at_most=1, description="Of all faces")
 
-    def enclose(self, net: Network, windows: list[BoxWindow], open_sides: list[Any]) -> None:
-        """Add the air and all around it as parts, and expose their ports and outputs."""
+    def enclose(
+        self,
+        net: Network,
+        windows: list[BoxWindow],
+        open_sides: list[Any],
+        vents: Sequence[str] = (),
+    ) -> None:
+        """Add the air and all around it as parts, and expose their ports and outputs.
+
+        `vents` are further ports that face outdoors.
+        """
         air = net.add(
             "zone", Room(volume=self.width * self.depth * self.height, **self.air_values())
         )
@@ -68,7 +78,7 @@ class Box(RoomAir):
         if "floor" in faces and not self.raised:
             faces.remove("floor")
             net.expose("ground", "floor.outside")
-        net.expose("outdoors", "zone.outdoors", *(f"{name}.outside" for name in faces))
+        net.expose("outdoors", "zone.outdoors", *vents, *(f"{name}.outside" for name in faces))
         for name in air.terminals:
             if name not in ("outdoors", *RoomAir.model_fields):
                 net.expose(name, f"zone.{name}")

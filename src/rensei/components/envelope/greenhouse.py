@@ -1,7 +1,8 @@
 """The attached greenhouse."""
 
-from typing import cast
+from typing import Any, Literal, cast
 
+from rensei.components.air.orifice import Orifice
 from rensei.components.envelope.box_room import Box, BoxWindow
 from rensei.components.envelope.glazing import Glazing
 from rensei.components.envelope.layers import Construction
@@ -10,12 +11,16 @@ from rensei.network.fluids import AIR
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
 
+_MARGIN = 0.2  # m between a vent and the floor or the roof
+
 
 class Greenhouse(Box):
     """A glazed room against a house: glass, a mass floor, a night shutter, and vents.
 
     Its south side is glazed and its north side is open: connect the house's wall to `air`, and
-    the house's air to `room` for the vent between them (Okuyama, 7.3.4).
+    the house's air to `room` for the vents between them (Okuyama, 7.3.4). With `vents` by
+    "pressure" there is a low and a high one to each side, which stack and wind drive. Otherwise
+    they pass their stated flows.
     """
 
     depth: float = parameter(2.0, unit="m", above=0)
@@ -27,10 +32,11 @@ class Greenhouse(Box):
     glazing_height: float = parameter(2.3, unit="m", above=0)
     sill: float = parameter(0.2, unit="m", at_least=0)
     shutter_resistance: float = parameter(1.0, unit="m2.K/W", at_least=0, description="When closed")
-    room_vent_flow: float = parameter(
-        0.2, unit="kg/s", at_least=0, description="Each way, when open"
-    )
-    outdoor_vent_flow: float = parameter(0.5, unit="m3/s", at_least=0, description="When open")
+    vents: Literal["commanded", "pressure"] = "commanded"
+    room_vent_flow: float = parameter(0.2, unit="kg/s", at_least=0, description="If commanded")
+    outdoor_vent_flow: float = parameter(0.5, unit="m3/s", at_least=0, description="If commanded")
+    room_vent_area: float = parameter(0.4, unit="m2", at_least=0, description="Of each vent")
+    outdoor_vent_area: float = parameter(0.8, unit="m2", at_least=0, description="Of each vent")
     shutter: float = signal(0.0, unit="1", description="0 when open, 1 when closed")
     room_vent: float = signal(0.0, unit="1", description="0 when shut, 1 when open")
     outdoor_vent: float = signal(0.0, unit="1", description="0 when shut, 1 when open")
@@ -46,8 +52,30 @@ class Greenhouse(Box):
             shutter=self.shutter,
             outside_sun=self.outside_sun,
         )
+        if self.vents == "pressure":
+            self._build_with_openings(net, glass)
+            return
         aired = self.ventilation + self.outdoor_vent_flow * clip(self.outdoor_vent, 0.0, 1.0)
         self.model_copy(update={"ventilation": aired}).enclose(net, [glass], ["north"])
         room = net.fluid_port("room", optional=True)
         flow = self.room_vent_flow * clip(self.room_vent, 0.0, 1.0)
         net.stream(room, net["air"], room, flow=flow, fluid=AIR)
+
+    def _build_with_openings(self, net: Network, glass: BoxWindow) -> None:
+        inner: dict[str, Any] = {"area": self.room_vent_area, "opening": self.room_vent}
+        outer: dict[str, Any] = {"area": self.outdoor_vent_area, "opening": self.outdoor_vent}
+        outer["wind_elevation"], top = self.height, self.height - _MARGIN
+        vents = {
+            "low_room_vent": Orifice(elevation=_MARGIN, **inner),
+            "high_room_vent": Orifice(elevation=top, **inner),
+            "low_vent": Orifice(elevation=_MARGIN, azimuth=self.azimuth, **outer),
+            "roof_vent": Orifice(elevation=top, pressure_coefficients=[-0.5], **outer),
+        }
+        for name, vent in vents.items():
+            net.add(name, vent)
+        self.enclose(net, [glass], ["north"], ["low_vent.first", "roof_vent.first"])
+        for name in vents:
+            net.connect(f"{name}.second", "zone.air")
+        net.expose("room", "low_room_vent.first", "high_room_vent.first")
+        net.expose("room_air_flow", "low_room_vent.mass_flow")
+        net.expose("outdoor_air_flow", "low_vent.mass_flow")

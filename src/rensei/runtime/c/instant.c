@@ -52,7 +52,7 @@ double row_residual(const Simulation *simulation, Index row)
 double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result)
 {
     const Program *program = &simulation->program;
-    double along = 0, square = 0, *gap = relaxation->gap;
+    double along = 0, square = 0, turn = 0, *gap = relaxation->gap;
     memset(gap, 0, sizeof relaxation->gap);
     for (Index i = 0; i < program->count.rows; i++) {
         if (!program->rows[i].influence) continue;
@@ -60,17 +60,28 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
         if (!program->rows[i].is_heat) error /= 0.05 * (fabs(result[i]) + fabs(guess[i])) + 1e-9;
         const double difference = error - simulation->last_error[i];
         along += simulation->last_error[i] * difference;
+        turn += simulation->last_error[i] * error;
         square += difference * difference;
         simulation->last_error[i] = error;
         double *largest = &gap[program->rows[i].influence];
         if (fabs(error) > *largest) *largest = fabs(error);
     }
+    const double widest = fmax(gap[INFLUENCE_GENTLE], fmax(gap[INFLUENCE_STRONG], gap[INFLUENCE_INSTANT]));
     double share = 1;
-    if (relaxation->pass++ && square > 0) share = -relaxation->factor * along / square;
-    relaxation->factor = share = share > 2 ? 2 : share > 0.01 ? share : share > 0 ? 0.01 : 0.5;
+    if (!relaxation->pass++) relaxation->reach = INFINITY;
+    else if (square > 0) {
+        share = -relaxation->factor * along / square;
+        share = share > 2 ? 2 : share > 0 ? share : 1;
+        /* Across a kink the secant misleads. Halving the reach at each turn is then a bisection. */
+        if (turn < 0 && widest > relaxation->widest / 2) relaxation->reach = relaxation->factor * relaxation->widest / 2;
+        else if (turn > 0) relaxation->reach *= 1.2;
+        if (share * widest > relaxation->reach) share = relaxation->reach / widest;
+    }
+    relaxation->factor = share;
+    relaxation->widest = widest;
     for (Index i = 0; i < program->count.rows; i++)
         guess[i] = program->rows[i].influence ? guess[i] + share * (result[i] - guess[i]) : result[i];
-    return fmax(gap[INFLUENCE_GENTLE], fmax(gap[INFLUENCE_STRONG], gap[INFLUENCE_INSTANT]));
+    return widest;
 }
 
 /* Brings the massless nodes in the registers into balance with the others. */

@@ -86,7 +86,8 @@ struct Simulation {
 /* Aitken's relaxation of a fixed-point iteration on the watched nodes. */
 typedef struct {
     int pass;
-    double factor;
+    double factor, widest; /* the share of the last gap that was taken, and that gap */
+    double reach;          /* the longest move allowed */
     double gap[INFLUENCE_COUNT]; /* between the last guess and its result, by influence */
 } Relaxation;
 

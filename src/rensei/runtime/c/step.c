@@ -85,6 +85,23 @@ static bool integrate(Simulation *simulation, const Rule *rule, double step, int
     return check_nodes(simulation, simulation->end);
 }
 
+/* The values for which the coefficients should be held: the means, but nearer the end for a node
+ * that settles within the step. Its end remembers only the last part, and would overshoot. */
+static const double *representatives(Simulation *simulation)
+{
+    for (Index i = 0; i < simulation->program.count.rows; i++) {
+        const double mean = simulation->mean[i], end = simulation->end[i];
+        double shift = 0;
+        if (simulation->program.rows[i].influence == INFLUENCE_STRONG) {
+            shift = mean - (simulation->nodes[i] + end) / 2;
+            if (shift * (end - mean) < 0) shift = 0;
+            else if (fabs(shift) > fabs(end - mean)) shift = end - mean;
+        }
+        simulation->change[i] = mean + shift;
+    }
+    return simulation->change;
+}
+
 /* Whether the coefficients were made for means close enough to those that came of them. */
 static bool agrees(const double *gap, int pass, double step, bool steady)
 {
@@ -123,7 +140,7 @@ static bool solve_step(Simulation *simulation, double step, const Rule *forced, 
         const bool switched = holds_review(simulation, step, *ramp_share);
         if (switched) relaxation.pass = 0;
         if (program->header->nonlinear)
-            relax(simulation, &relaxation, simulation->guess, simulation->mean);
+            relax(simulation, &relaxation, simulation->guess, representatives(simulation));
         if (!switched && agrees(relaxation.gap, pass, step, forced)) break;
     }
     simulation->state->statistics.unconverged += pass == MOST_PASSES;
@@ -189,7 +206,8 @@ bool take_step(Simulation *simulation, double step)
     return commit(simulation, step);
 }
 
-/* Backward steps of decades. Unlike a solve with C alone, they suit a part that is insulated. */
+/* Backward steps that grow to decades. Unlike a solve with C alone, they suit a part that is
+ * insulated, and keep coefficients that depend on the nodes within sensible bounds. */
 bool rensei_steady(Simulation *simulation)
 {
     const Program *program = &simulation->program;
@@ -200,9 +218,10 @@ bool rensei_steady(Simulation *simulation)
     copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
     memset(simulation->changes, 0, (size_t)program->count.drivers * sizeof(double));
     for (int round = 0; round < 200; round++) {
+        const double step = program->header->nonlinear ? fmin(STEADY_STEP, 60 * pow(3, round)) : STEADY_STEP;
         load_nodes(simulation, simulation->nodes);
         if (!holds_aim(simulation, simulation->state->time, false) || !drive_instant(simulation) ||
-            !solve_step(simulation, STEADY_STEP, &simulation->backward, &ramp_share))
+            !solve_step(simulation, step, &simulation->backward, &ramp_share))
             return false;
         double largest = 0;
         for (Index i = 0; i < program->count.rows; i++) {
@@ -211,7 +230,9 @@ bool rensei_steady(Simulation *simulation)
             if (change > largest) largest = change, moving = i;
             simulation->nodes[i] = simulation->end[i];
         }
-        if (largest <= 10 * STEADY) return check_requirements(simulation, false);
+        if (step < STEADY_STEP || largest > 10 * STEADY) continue;
+        simulation->state->statistics.unconverged = 0; /* of steps that only led here */
+        return check_requirements(simulation, false);
     }
     return fail(simulation, "There is no steady state: %s has reached %g and is still moving. Give "
                 "the heat that enters there a way out.",
