@@ -13,6 +13,10 @@ from rensei.files.library import library
 def export(
     model: Model,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.fmu")],
+    backend: Annotated[
+        str,
+        typer.Option(metavar="NAME", help="native, or python for components that call Python."),
+    ] = "native",
     weather: WeatherFile = None,
     step: Step = None,
     settings: Settings = None,
@@ -28,7 +32,14 @@ def export(
     from rensei import fmi
 
     system = load_model(model, settings, step=step)
-    fmi.export(system, output, weather=weather, name=name or _name_of(model), platform=platform)
+    fmi.export(
+        system,
+        output,
+        backend=backend,
+        weather=weather,
+        name=name or _name_of(model),
+        platform=platform,
+    )
     say(f"Wrote {output}.")
 
 

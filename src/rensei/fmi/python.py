@@ -1,0 +1,105 @@
+"""The pythonfmu back end: an FMU that calls Rensei in its host's Python."""
+
+import hashlib
+import json
+import math
+import sys
+import uuid
+import warnings
+from importlib.resources import files as package_files
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from rensei.coupling.program import Program
+from rensei.errors import RenseiWarning
+from rensei.fmi.archive import write_archive
+from rensei.fmi.description import model_description, model_identifier, xml_bytes
+from rensei.fmi.documentation import documentation_page, model_picture
+from rensei.fmi.native import default_name
+from rensei.fmi.notices import notices
+from rensei.fmi.packing import packed
+from rensei.fmi.slave import FORMAT, Entry
+from rensei.fmi.variables import listed_variables
+from rensei.network.component import Component
+from rensei.network.units import to_si
+from rensei.simulation.building import WeatherChoice, build
+from rensei.simulation.seating import seating
+
+_CAPABILITIES = {
+    "needsExecutionTool": "true",
+    "canHandleVariableCommunicationStepSize": "true",
+    "canNotUseMemoryManagementFunctions": "true",
+    "canGetAndSetFMUstate": "true",
+    "canSerializeFMUstate": "true",
+}
+_BINARIES = {"linux64": "libpythonfmu-export.so", "win64": "pythonfmu-export.dll"}
+
+# pythonfmu runs this text again for each instance, and then drops a reference to the module's
+# names that it never took. The third line makes up for that.
+_MODULE = b"""import ctypes
+
+ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
+try:
+    import rensei.fmi.slave
+except ImportError as error:
+    raise ImportError(f"This FMU needs Rensei installed in its host's Python: {error}") from None
+
+
+class Model(rensei.fmi.slave.Slave):
+    pass
+"""
+
+
+def export(
+    model: Component, path: str | Path, *, weather: WeatherChoice = None, name: str | None = None
+) -> None:
+    """Write a model as an FMU for Co-Simulation, with the variables of the native one."""
+    built = build(model, weather, tunable=True)
+    program = built.program
+    name = name or default_name(program)
+    identifier = model_identifier(name)
+    resources = {"program.bin": program.code, "model.json": _manifest(program)}
+    if program.equations.assembly.parts.guests:
+        resources["guests.pickle"] = packed(seating(program))
+    # Python knows a module by its name, and some hosts an FMU by its GUID.
+    digest = hashlib.sha256(b"".join([name.encode(errors="replace"), *resources.values()])).digest()
+    module = f"rensei_fmu_{digest[:8].hex()}"
+    resources |= {"slavemodule.txt": module.encode(), f"{module}.py": _MODULE}
+    interface = Element("CoSimulation", {"modelIdentifier": identifier} | _CAPABILITIES)
+    description = model_description(built, name, [interface])
+    description.set("guid", f"{{{uuid.UUID(bytes=digest[:16])}}}")
+
+    binaries = package_files("pythonfmu") / "resources" / "binaries"
+    files = {
+        "modelDescription.xml": xml_bytes(description),
+        "model.png": model_picture(program),
+        "documentation/index.html": documentation_page(program, name).encode(),
+        **{f"resources/{file}": content for file, content in resources.items()},
+    }
+    for folder, file in _BINARIES.items():
+        content = (binaries / folder / file).read_bytes()
+        files[f"binaries/{folder}/{identifier}{Path(file).suffix}"] = content
+    write_archive(path, files)
+    for notice in notices(built):
+        warnings.warn(notice, RenseiWarning, stacklevel=3)
+
+
+def _manifest(program: Program) -> bytes:
+    variables = {
+        variable.reference: Entry(
+            variable.name,
+            variable.kind,
+            *to_si(variable.quantity.unit)[1:],
+            max(variable.quantity.minimum, -sys.float_info.max),
+            min(variable.quantity.maximum, sys.float_info.max),
+            variable.start if math.isfinite(variable.start) else 0.0,
+        )
+        for variable in listed_variables(program)
+    }
+    has_guests = bool(program.equations.assembly.parts.guests)
+    manifest = {
+        "format": FORMAT,
+        "python": "{}.{}".format(*sys.version_info) if has_guests else None,
+        "variables": variables,
+    }
+    return json.dumps(manifest).encode()
