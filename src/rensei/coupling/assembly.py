@@ -1,6 +1,8 @@
 """Build a model's components and join their ports."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from rensei.coupling.groups import grouped
@@ -58,10 +60,23 @@ def assemble(system: System) -> Assembly:
     """Run every component's `build`, then resolve what each port and input stands for."""
     parts = Parts()
     net = Network(parts, "", shown=True)
-    net.build(system)
-    assembly = Assembly(system, parts, Surface(parts.outputs))
-    _Joiner(assembly, net).join()
+    with uncollected():
+        net.build(system)
+        assembly = Assembly(system, parts, Surface(parts.outputs))
+        _Joiner(assembly, net).join()
     return assembly
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """A build keeps all that it makes, so looking for garbage meanwhile would double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class _Joiner:

@@ -18,7 +18,18 @@ _REAL_SECTIONS = ("registers", "numbers", "points", "ranges")
 _SECTIONS = (
     *_REAL_SECTIONS,
     *("text", "names", "header", "owners", "tables", "operations", "runs", "routines", "drivers"),
-    *("terms", "masses", "rows", "ramps", "requirements", "holds", "memories", "totals", "probes"),
+    *(
+        "terms",
+        "masses",
+        "stores",
+        "rows",
+        "influences",
+        "ramps",
+        "requirements",
+        "holds",
+        "memories",
+    ),
+    *("totals", "probes"),
     *("junctions", "paths", "links", "fills"),
     *("neighbours", "updates", "pivots", "entries", "watches", "merges", "blocks", "plans"),
     "variables",
@@ -49,10 +60,13 @@ class Encoder:
 
     def span(self, section: str, records: Iterable[Iterable[float]]) -> tuple[int, int]:
         """Append records, and return the first one's index and the index after the last."""
-        first = self._counts[section]
+        first = end = self._counts[section]
+        fields = self._sections[section]
         for record in records:
-            self.add(section, *record)
-        return first, self._counts[section]
+            fields += record
+            end += 1
+        self._counts[section] = end
+        return first, end
 
     def register(self, number: int) -> int:
         if number not in self.registers:
@@ -106,6 +120,8 @@ class Encoder:
         for name in _SECTIONS:
             kind = "<f8" if name in _REAL_SECTIONS else "u1" if name == "text" else "<i4"
             data = np.array(self._sections[name], dtype=kind).tobytes()
+            if name == "numbers":
+                data = b"".join(self._arrays)
             body += struct.pack("<Q", len(data)) + data + bytes(-len(data) % 8)
         return b"RENSEI\r\n" + struct.pack("<II", FORMAT, zlib.crc32(body)) + body
 
@@ -122,10 +138,10 @@ class Encoder:
         return self._tables[table]
 
     def _array(self, values: np.ndarray) -> int:
-        key = values.tobytes()
+        key = values.astype("<f8").tobytes()
         if key not in self._arrays:
-            self._arrays[key] = len(self._sections["numbers"])
-            self._sections["numbers"] += values.tolist()
+            self._arrays[key] = self._counts["numbers"]
+            self._counts["numbers"] += values.size
         return self._arrays[key]
 
     def _watched(self, block: Block) -> list[int]:

@@ -62,7 +62,7 @@ class Equations:
         self._terms: dict[tuple[int, int], list[int]] = defaultdict(list)
         for flow in parts.flows:
             self._add_flow(flow)
-        self._carried: dict[tuple[int, int], list[int]] = defaultdict(list)  # to a row from another
+        self.carried: dict[tuple[int, int], list[int]] = defaultdict(list)  # to a row from another
         for edge in assembly.edges:
             self._add_edge(edge)
         self._note_streams()
@@ -135,7 +135,7 @@ class Equations:
             self._contribute(near, gain, edge.owner, symmetric=not self._is_steered(far))
             # A step checks itself for what pressure drives.
             if near in self.rows and far in self.rows and not self.airflow.drives(rate):
-                self._carried[self.rows[near], self.rows[far]].append(arriving)
+                self.carried[self.rows[near], self.rows[far]].append(arriving)
             if far not in self.rows:
                 brought = graph.apply("multiply", arriving, far)
                 taken = graph.apply("multiply", leaving, near)
@@ -144,9 +144,9 @@ class Equations:
     def _note_streams(self) -> None:
         """Equal streams both ways, as through a door, are no more one-way than a link."""
         graph = self.graph
-        for (row, column), rates in self._carried.items():
+        for (row, column), rates in self.carried.items():
             net = graph.apply(
-                "subtract", graph.total(rates), graph.total(self._carried.get((column, row), []))
+                "subtract", graph.total(rates), graph.total(self.carried.get((column, row), []))
             )
             if (size := graph.apply("maximum", net, ZERO)) != ZERO:
                 self.one_way[row].append(size)

@@ -136,6 +136,14 @@ class Graph:
                         waiting.append(operand)
         return found
 
+    def dependents(self, sources: Iterable[int]) -> set[int]:
+        """The sources and all that is worked out from them."""
+        found = set(sources)
+        for number in range(min(found, default=len(self.level)), len(self.level)):
+            if not found.isdisjoint(self.operands[number]):
+                found.add(number)
+        return found
+
     def _translate(self, value: Expression) -> int:
         operation = value.operation
         if operation in OPERATIONS:

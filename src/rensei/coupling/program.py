@@ -2,13 +2,15 @@
 
 import math
 import sys
+import threading
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
 
-from rensei.coupling.assembly import Assembly
+from rensei.coupling.assembly import Assembly, uncollected
+from rensei.coupling.division import Division
 from rensei.coupling.elimination import Entry, plan
 from rensei.coupling.encoder import Encoder
 from rensei.coupling.equations import Equations
@@ -22,7 +24,8 @@ from rensei.network.parameters import declarations
 from rensei.network.system import SETTINGS, System
 from rensei.network.units import Quantity, to_si
 
-_UNBOUNDED_SPEED = 1e9  # 1/s, assumed of a one-way term that acts on a massless node
+_ONE_AT_A_TIME = threading.RLock()  # the recursion limit is shared by all threads
+_READING = 11  # the runtime's kind for an output that needs no solve
 _TO_THE_RUNTIME = {Kind.SUPPLIED: Kind.INPUT, Kind.READ: Kind.OUTPUT, Kind.SOLVED: Kind.OUTPUT}
 
 
@@ -58,12 +61,13 @@ def compile_program(
 @contextmanager
 def deep_recursion() -> Iterator[None]:
     """Expressions are walked by recursion, and a user's `sum` of many terms is deep."""
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(limit, 100_000))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(limit)
+    with _ONE_AT_A_TIME, uncollected():
+        limit = sys.getrecursionlimit()
+        sys.setrecursionlimit(max(limit, 100_000))
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(limit)
 
 
 class _Writer:
@@ -75,6 +79,13 @@ class _Writer:
         self._encoder = Encoder(equations.graph)
         self._variables: list[Variable] = []
         self._totals: list[int] = []
+        self._division = Division(equations)
+        graph, leaves = self._graph, equations.leaves
+        massless = [leaf for row, leaf in enumerate(leaves) if row not in equations.stores]
+        self._massless = graph.dependents(massless)
+        solved = [*equations.airflow.owners, *(hold.heat for hold in equations.holds)]
+        self._settled = self._massless | graph.dependents(solved)  # what needs a solve to be read
+        self._readings: list[int] = []
         self._pins = [self._graph.intern(Expression("supply")) for _ in equations.holds]
 
     def write(self) -> Program:
@@ -82,8 +93,9 @@ class _Writer:
         if system.method == "forward" and equations.holds:
             raise ModelError("Ideal heating and cooling need an implicit method. Use `exact`.")
         counts = self._write_variables()
-        speed = self._speed()
-        drivers, varying = self._write_routines(speed)
+        for row, value, role in self._division.probes:
+            encoder.add("probes", row, encoder.register(value), role)
+        drivers, varying = self._write_routines()
         self._write_rows(drivers, varying)
         self._write_plans()
         self._write_controls()
@@ -92,17 +104,18 @@ class _Writer:
             encoder.span("points", ([x for z in point for x in (z.real, z.imag)] for point in rule))
             for rule in METHODS[system.method]
         ]
-        switching = self._graph.reach(new for _, new in equations.switches.values())
+        switching = (new for _, new in equations.switches.values())
         encoder.add(
             "header",
             *counts,
             list(METHODS).index(system.method),
             *rules[0],
             *rules[1],
-            encoder.register(speed),
+            encoder.register(self._division.speed),
             self._assembly.has_weather,
             any(self._graph.level[number] == Level.LIVE for number in varying),
-            any(self._needs_settling(number) for number in switching),
+            not self._settled.isdisjoint(switching),
+            not self._massless.isdisjoint(equations.airflow.targets),
             self._has_events(),
         )
         parameters = self._graph.reach(encoder.registers)
@@ -115,12 +128,6 @@ class _Writer:
             table for item, table in graph.tables.items() if graph.operation[item] == "series"
         ]
         return bool(self._equations.switches) or any(table.jumps for table in series)
-
-    def _needs_settling(self, number: int) -> bool:
-        row = self._equations.rows.get(number)
-        if row is None:
-            return self._graph.operation[number] in ("supply", "drop", "flow")
-        return row not in self._equations.stores
 
     def _declare(
         self,
@@ -138,7 +145,12 @@ class _Writer:
         encoder = self._encoder
         encoder.add("ranges", lowest, quantity.maximum, factor, offset)
         words = map(encoder.name, (name, quantity.range()))
-        reference = encoder.add("variables", _TO_THE_RUNTIME.get(kind, kind), index, *words)
+        code: int = _TO_THE_RUNTIME.get(kind, kind)
+        # A run reads a power through its total, so that would only slow the other readings.
+        if code == Kind.OUTPUT and number not in self._settled and quantity.unit != "W":
+            code = _READING
+            self._readings.append(number)
+        reference = encoder.add("variables", code, index, *words)
         self._variables.append(Variable(reference, name, kind, quantity, start, number))
 
     def _write_variables(self) -> tuple[int, int]:
@@ -213,43 +225,7 @@ class _Writer:
                 self._declare(name, Kind.BALANCE, Quantity("J"), number, len(self._totals))
                 self._totals.append(number)
 
-    def _speed(self) -> int:
-        """A bound (1/s) on how fast a mode can turn or grow."""
-        equations, graph = self._equations, self._graph
-        lopsided = {
-            row
-            for (row, column), value in equations.capacity.items()
-            if equations.capacity.get((column, row)) != value
-        }
-        sizes = defaultdict(list, equations.one_way)
-        for (row, _), value in equations.conductance.items():
-            if row in lopsided:
-                sizes[row] = [*sizes[row], graph.apply("absolute", value)]
-        self._write_probes(sizes)
-        speed = ZERO
-        for row, terms in sizes.items():
-            graph.place = equations.nodes[row].owner
-            size = graph.total(terms)
-            if row in equations.stores:
-                own = graph.apply("divide", size, equations.capacity[row, row])
-            else:
-                own = graph.apply("where", size, graph.constant(_UNBOUNDED_SPEED), ZERO)
-            speed = graph.apply("maximum", speed, own)
-        return speed
-
-    def _write_probes(self, sizes: dict[int, list[int]]) -> None:
-        """What a step's division rests on: the one-way terms, and the rest of their rows."""
-        equations = self._equations
-        probes = [(row, value, False) for row, values in sizes.items() for value in values]
-        for matrix, only_damps in (equations.capacity, False), (equations.conductance, True):
-            probes += [
-                (row, value, only_damps) for (row, _), value in matrix.items() if row in sizes
-            ]
-        for row, value, only_damps in probes:
-            if self._graph.level[value] > Level.PARAMETER:
-                self._encoder.add("probes", row, self._encoder.register(value), only_damps)
-
-    def _write_routines(self, speed: int) -> tuple[dict[int, int], set[int]]:
+    def _write_routines(self) -> tuple[dict[int, int], set[int]]:
         """Returns the drivers' places, and everything that the coefficients are made from."""
         equations, graph, encoder = self._equations, self._graph, self._encoder
 
@@ -264,7 +240,8 @@ class _Writer:
             self._totals, lambda number: within_step(number) and graph.operation[number] != "held"
         )
         held = {number for number in means if graph.operation[number] == "held"}
-        matrices = [speed, *equations.capacity.values(), *equations.conductance.values()]
+        matrices = [self._division.speed, *(value for _, value, _ in self._division.probes)]
+        matrices += *equations.capacity.values(), *equations.conductance.values()
         forces = graph.reach(equations.airflow.targets, within_step)
         coefficients = graph.reach([*matrices, *equations.forcing.values(), *held], within_step)
         varying = forces | coefficients
@@ -284,10 +261,12 @@ class _Writer:
         encoder.routine(filter(within_step, forces - laws))
         encoder.routine(laws)
         encoder.routine(filter(within_step, coefficients - (forces - laws)))
+        encoder.routine(coefficients & self._massless)
         encoder.routine(filter(within_step, checked - varying))
         encoder.routine(filter(within_step, means - held))
         encoder.routine(from_scratch(limit for hold in equations.holds for limit in hold.limits))
         encoder.routine(from_scratch(new for _, new in equations.switches.values()))
+        encoder.routine(from_scratch(self._readings))
         encoder.routine(from_scratch(chain(equations.outputs, *equations.reads)))
         return {item: encoder.add("drivers", encoder.register(item)) for item in drivers}, varying
 
@@ -311,6 +290,10 @@ class _Writer:
             influence = int(equations.leaves[row] in varying)  # none or gentle
             if equations.leaves[row] in strong:
                 influence = 2 if row in equations.stores else 3  # strong or instant
+            if influence:
+                encoder.add("influences", row)
+            if equations.is_heat(row):
+                encoder.span("stores", masses[row])
             encoder.add(
                 "rows",
                 *encoder.span("terms", terms[row]),

@@ -144,8 +144,10 @@ static bool serves(const Simulation *simulation, const Trial *trial, double step
         const Row *row = &program->rows[probe->row];
         const double then = trial->probes[i], now = registers[probe->value];
         const double slight = 0.1 * registers[row->capacity] / step + 1e-3 * fabs(registers[row->conductance]);
-        const double allowed = probe->only_damps ? (DAMPING_DRIFT - 1) * fmin(fabs(then), fabs(now))
-                                                 : DRIFT * fabs(then);
+        const double allowed = probe->role == PROBE_DRIVES ? DRIFT * fabs(then)
+                                                           : (DAMPING_DRIFT - 1) * fmin(fabs(then), fabs(now));
+        /* More mixing along a stream only blurs its front, so a sharper front's division serves. */
+        if (probe->role == PROBE_BLURS && now >= then) continue;
         if (!(fabs(now - then) <= allowed + slight)) return false;
     }
     return true;

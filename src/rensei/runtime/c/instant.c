@@ -36,17 +36,6 @@ bool drive_instant(Simulation *simulation)
     return true;
 }
 
-/* One row of C x + f, with the values now in the registers. */
-double row_residual(const Simulation *simulation, Index row)
-{
-    const Program *program = &simulation->program;
-    const double *registers = simulation->registers;
-    double sum = 0;
-    for (Index i = program->rows[row].terms.first; i < program->rows[row].terms.end; i++)
-        sum += registers[program->terms[i].coefficient] * registers[program->terms[i].value];
-    return sum;
-}
-
 /* Moves the guess towards the result that it gave. Returns how far apart they were, in kelvin
  * for temperatures and in tenths of the value for other nodes. */
 double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result)
@@ -54,8 +43,8 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
     const Program *program = &simulation->program;
     double along = 0, square = 0, turn = 0, *gap = relaxation->gap;
     memset(gap, 0, sizeof relaxation->gap);
-    for (Index i = 0; i < program->count.rows; i++) {
-        if (!program->rows[i].influence) continue;
+    for (Index k = 0; k < program->count.influences; k++) {
+        const Index i = program->influences[k];
         double error = result[i] - guess[i];
         if (!program->rows[i].is_heat) error /= 0.05 * (fabs(result[i]) + fabs(guess[i])) + 1e-9;
         const double difference = error - simulation->last_error[i];
@@ -79,8 +68,10 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
     }
     relaxation->factor = share;
     relaxation->widest = widest;
-    for (Index i = 0; i < program->count.rows; i++)
-        guess[i] = program->rows[i].influence ? guess[i] + share * (result[i] - guess[i]) : result[i];
+    for (Index k = 0; k < program->count.influences; k++) {
+        const Index i = program->influences[k];
+        guess[i] += share * (result[i] - guess[i]);
+    }
     return widest;
 }
 
@@ -91,7 +82,8 @@ bool settle(Simulation *simulation, double tolerance)
     Relaxation relaxation = {0};
     for (int pass = 0; pass < MOST_PASSES; pass++) {
         bool any = false;
-        if (!find_coefficients(simulation, FLOWS_EXACTLY)) return false;
+        if (pass && !program->header->airflow_settles) evaluate(&simulation->evaluator, ROUTINE_SETTLING);
+        else if (!find_coefficients(simulation, FLOWS_EXACTLY)) return false;
         for (Index i = 0; i < program->count.rows; i++) {
             simulation->change[i] = 0;
             if (span_size(program->rows[i].masses)) continue;
@@ -101,8 +93,10 @@ bool settle(Simulation *simulation, double tolerance)
         if (!any) break;
         if (!factor(simulation, &simulation->settler, &simulation->backward, 1)) return false;
         solver_solve(&simulation->settler, simulation->residual, NULL, simulation->change, NULL);
-        for (Index i = 0; i < program->count.rows; i++)
+        for (Index i = 0; i < program->count.rows; i++) {
             simulation->change[i] += simulation->node_registers[i];
+            if (!program->rows[i].influence) simulation->node_registers[i] = simulation->change[i];
+        }
         if (!check_nodes(simulation, simulation->change)) return false;
         if (relax(simulation, &relaxation, simulation->node_registers, simulation->change) <= tolerance)
             break;
@@ -126,7 +120,11 @@ bool observe(Simulation *simulation, Known wanted)
 {
     if (simulation->known >= wanted) return true;
     if (!prepare(simulation)) return false;
-    if (simulation->known < KNOWN_OUTPUTS) {
+    if (wanted == KNOWN_READINGS) {
+        load_nodes(simulation, simulation->nodes);
+        load_time(simulation, simulation->state->time, 0, simulation->state->from_left != 0);
+        evaluate(&simulation->evaluator, ROUTINE_READINGS);
+    } else if (simulation->known < KNOWN_OUTPUTS) {
         load_nodes(simulation, simulation->nodes);
         copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
         if (!holds_aim(simulation, simulation->state->time, true) || !drive_instant(simulation) ||

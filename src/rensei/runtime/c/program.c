@@ -166,6 +166,7 @@ static Index count_of_kind(const Program *program, Index kind)
     case KIND_RATE: return program->count.rows;
     case KIND_FIXED:
     case KIND_OUTPUT:
+    case KIND_READING:
     case KIND_POWER: return program->count.registers;
     default: return 0;
     }

@@ -28,10 +28,12 @@ typedef enum {
     ROUTINE_FORCES,       /* what drives and resists the paths, from the drivers and the nodes */
     ROUTINE_PATHS,        /* their flows and slopes, from those and the pressure drops */
     ROUTINE_COEFFICIENTS, /* M, C and the forcing's factors, from all of these */
+    ROUTINE_SETTLING,     /* those of the coefficients that change with massless nodes */
     ROUTINE_REQUIREMENTS, /* follows the coefficients */
     ROUTINE_MEANS,        /* powers over a step, from held coefficients and mean values */
-    ROUTINE_LIMITS,       /* this one and the next two need nothing but the parameters' routine */
+    ROUTINE_LIMITS,       /* this one and the next three need nothing but the parameters' routine */
     ROUTINE_SWITCHES,
+    ROUTINE_READINGS,     /* the outputs for which nothing has to be solved */
     ROUTINE_OUTPUTS,
     ROUTINE_PARAMETERS,
     ROUTINE_COUNT
@@ -57,6 +59,7 @@ typedef enum {
     KIND_POWER, /* a total's derivative */
     KIND_MEMORY,
     KIND_BALANCE,
+    KIND_READING, /* an output for which nothing has to be solved */
     KIND_COUNT
 } Kind;
 
@@ -67,6 +70,7 @@ typedef struct {
     Index has_weather;
     Index nonlinear;       /* whether a coefficient depends on a node */
     Index switches_settle; /* whether a switch reads a massless node or a held node's heat */
+    Index airflow_settles; /* whether a path does */
     Index has_events;      /* whether there is a switch, or a schedule that jumps */
 } Header;
 
@@ -86,7 +90,8 @@ typedef struct { Index row, coefficient, driver; } Ramp;
 typedef struct { Index condition, value, message, of_parameters; } Requirement;
 typedef struct { Index row, heat, pin, low, high, most_heating, most_cooling; } Hold;
 typedef struct { Index start, next; } Memory;
-typedef struct { Index row, value, only_damps; } Probe; /* what a step's division rests on */
+enum { PROBE_DRIVES, PROBE_DAMPS, PROBE_BLURS };
+typedef struct { Index row, value, role; } Probe; /* what a step's division rests on */
 typedef struct { Index supply, name; Span links; } Junction; /* links lead to later junctions */
 typedef struct { Index first, second, weight, drive, drop, law, slope, flow; } Path;
 typedef struct { Index node, slot; Span neighbours; Index updates; } Pivot;
@@ -102,7 +107,7 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Range, ranges, "")                     \
     X(char, text, "")                        \
     X(Index, names, "c")                     \
-    X(Header, header, "+++ZZZZr++++")        \
+    X(Header, header, "+++ZZZZr+++++")        \
     X(Index, owners, "t")                    \
     X(Table, tables, "++++")                 \
     X(Operation, operations, "rrr+")         \
@@ -111,7 +116,9 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Index, drivers, "r")                   \
     X(Term, terms, "rr")                     \
     X(Mass, masses, "rn")                    \
+    X(Mass, stores, "rn") /* of heat */      \
     X(Row, rows, "TTMMrrrt+i")               \
+    X(Index, influences, "n")                \
     X(Ramp, ramps, "nrd")                    \
     X(Requirement, requirements, "rrt+")     \
     X(Hold, holds, "nrrrrrr")                \

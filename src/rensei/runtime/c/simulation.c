@@ -209,7 +209,7 @@ static bool read_variable(Simulation *simulation, const Variable *variable, doub
         *value = simulation->rates[index];
         return true;
     default:
-        if (!observe(simulation, KNOWN_OUTPUTS)) return false;
+        if (!observe(simulation, variable->kind == KIND_READING ? KNOWN_READINGS : KNOWN_OUTPUTS)) return false;
         *value = simulation->registers[index];
         return isfinite(*value) || fail_not_finite(simulation, index);
     }

@@ -6,7 +6,7 @@
 #include "rensei.h"
 #include "solver.h"
 
-#define KEPT_TRIALS 8
+#define KEPT_TRIALS 32
 #define LATEST_TIME 1e12 /* s */
 /* The last Newton correction of a flow, as a share of it. What is left is about its square. */
 #define FLOWS_FOR_A_STEP 3e-2
@@ -62,7 +62,7 @@ typedef struct {
     X(reach, program->count.rows)
 
 /* How much of the present instant has been worked out. */
-typedef enum { KNOWN_NOTHING, KNOWN_PARAMETERS, KNOWN_OUTPUTS, KNOWN_RATES } Known;
+typedef enum { KNOWN_NOTHING, KNOWN_PARAMETERS, KNOWN_READINGS, KNOWN_OUTPUTS, KNOWN_RATES } Known;
 
 struct Simulation {
     Program program;
@@ -91,6 +91,17 @@ typedef struct {
     double gap[INFLUENCE_COUNT]; /* between the last guess and its result, by influence */
 } Relaxation;
 
+/* One row of C x + f, with the values now in the registers. */
+static inline double row_residual(const Simulation *simulation, Index row)
+{
+    const Program *program = &simulation->program;
+    const double *registers = simulation->registers;
+    double sum = 0;
+    for (Index i = program->rows[row].terms.first; i < program->rows[row].terms.end; i++)
+        sum += registers[program->terms[i].coefficient] * registers[program->terms[i].value];
+    return sum;
+}
+
 /* fault.c */
 #if defined(__GNUC__) && !defined(_WIN32)
 __attribute__((format(printf, 2, 3)))
@@ -109,7 +120,6 @@ void touch(Simulation *simulation);
 void load_time(Simulation *simulation, double time, double window, bool from_left);
 void load_nodes(Simulation *simulation, const double *values);
 bool drive_instant(Simulation *simulation);
-double row_residual(const Simulation *simulation, Index row);
 double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result);
 bool settle(Simulation *simulation, double tolerance);
 bool find_rates(Simulation *simulation);

@@ -89,7 +89,8 @@ static bool integrate(Simulation *simulation, const Rule *rule, double step, int
  * that settles within the step. Its end remembers only the last part, and would overshoot. */
 static const double *representatives(Simulation *simulation)
 {
-    for (Index i = 0; i < simulation->program.count.rows; i++) {
+    for (Index k = 0; k < simulation->program.count.influences; k++) {
+        const Index i = simulation->program.influences[k];
         const double mean = simulation->mean[i], end = simulation->end[i];
         double shift = 0;
         if (simulation->program.rows[i].influence == INFLUENCE_STRONG) {
@@ -161,28 +162,26 @@ static bool commit(Simulation *simulation, double step)
         simulation->totals[i] += step * registers[program->totals[i]];
 
     double stored = 0;
-    for (const Row *row = program->rows; row < program->rows + program->count.rows; row++)
-        for (Index i = row->masses.first; row->is_heat && i < row->masses.end; i++) {
-            const Mass *mass = &program->masses[i];
-            stored += registers[mass->coefficient] *
-                      (simulation->end[mass->column] - simulation->nodes[mass->column]);
-        }
+    for (const Mass *mass = program->stores; mass < program->stores + program->count.stores; mass++)
+        stored += registers[mass->coefficient] * (simulation->end[mass->column] - simulation->nodes[mass->column]);
     simulation->state->statistics.stored += stored;
     simulation->state->statistics.steps++;
     const double last_step = simulation->state->trend_step;
-    for (Index i = 0; i < program->count.rows; i++) {
+    const double per_step = 1 / step, onwards = step / (step + last_step);
+    for (Index k = 0; k < program->count.influences; k++) {
+        const Index i = program->influences[k];
         const double mean = simulation->mean[i];
-        double end = simulation->end[i];
-        /* A strong influence is corrected anyway, and its start is a guess within bounds. */
-        const bool predicted = program->rows[i].influence == INFLUENCE_GENTLE;
         /* A massless node's end lags its coefficients, or rings. Its means do neither. */
+        if (program->rows[i].influence == INFLUENCE_INSTANT) simulation->end[i] = mean;
+        /* A strong influence is corrected anyway, and its start is a guess within bounds. */
+        if (program->rows[i].influence != INFLUENCE_GENTLE) continue;
         if (!span_size(program->rows[i].masses)) {
             const double last_mean = simulation->nodes[i] - last_step * simulation->trend[i];
-            end = predicted ? mean + (mean - last_mean) * step / (step + last_step) : mean;
+            simulation->end[i] = mean + (mean - last_mean) * onwards;
         }
-        simulation->nodes[i] = end;
-        if (predicted) simulation->trend[i] = (end - mean) / step;
+        simulation->trend[i] = (simulation->end[i] - mean) * per_step;
     }
+    memcpy(simulation->nodes, simulation->end, (size_t)program->count.rows * sizeof(double));
     simulation->state->trend_step = step;
     copy_airflow(simulation, simulation->last_airflow, simulation->airflow);
     return true;
