@@ -81,7 +81,7 @@ static bool step_until(Simulation *simulation, double until)
     while (until - state->time > slack(simulation, until)) {
         const double grid = rensei_next_grid_time(simulation), next = fmin(grid, until);
         const bool whole = next == grid && is_on_grid(simulation, state->time);
-        if (!rensei_switch(simulation) || !take_step(simulation, whole ? step : next - state->time))
+        if (!rensei_switch(simulation) || !take_step(simulation, whole ? step : next - state->time, 0))
             return false;
         state->time = next;
     }

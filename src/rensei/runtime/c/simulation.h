@@ -130,7 +130,7 @@ void copy_airflow(const Simulation *simulation, double *to, const double *from);
 bool find_coefficients(Simulation *simulation, double tolerance);
 
 /* step.c */
-bool take_step(Simulation *simulation, double step);
+bool take_step(Simulation *simulation, double step, int halvings);
 
 /* division.c */
 bool choose_division(Simulation *simulation, double step, const Rule **rule, int *pieces);

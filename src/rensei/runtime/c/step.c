@@ -5,7 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-#define MOST_PASSES 40
+#define MOST_PASSES 20
+#define MOST_HALVINGS 5 /* of a step whose coefficients do not settle */
 #define CORRECTED 0.02  /* K: a pass that moves the means by more is followed by another */
 #define PREDICTED 0.5   /* K: the same, for nodes with only a gentle influence */
 /* Flows that pressure drives are never the same twice, so no trial of the division would serve
@@ -14,6 +15,11 @@
 #define DRIVEN_SLACK 3e4
 #define STEADY_STEP 1e9 /* s */
 #define STEADY 1e-10    /* K */
+
+typedef struct {
+    double ramp_share; /* of the drivers' ramps, that counted */
+    bool settled, fell_back;
+} Outcome;
 
 /* Gives each driver its mean over the step, and notes its change. They are sampled at the middle
  * of each half, where a series gives that half's mean, so no jump at the step's ends matters. */
@@ -115,8 +121,8 @@ static bool agrees(const double *gap, int pass, double step, bool steady)
 }
 
 /* Repeats the step until coefficients and set points agree with its result. With no `forced` rule
- * it takes the model's method. Gives the share of the drivers' ramps that counted. */
-static bool solve_step(Simulation *simulation, double step, const Rule *forced, double *ramp_share)
+ * it takes the model's method. */
+static bool solve_step(Simulation *simulation, double step, const Rule *forced, Outcome *outcome)
 {
     const Program *program = &simulation->program;
     Relaxation relaxation = {0};
@@ -127,7 +133,8 @@ static bool solve_step(Simulation *simulation, double step, const Rule *forced, 
     const double ahead = forced ? 0 : fmin(step, 2 * simulation->state->trend_step);
     for (Index i = 0; i < program->count.rows; i++)
         simulation->guess[i] = simulation->nodes[i] + ahead * simulation->trend[i];
-    for (; pass < MOST_PASSES; pass++) {
+    const int most = forced ? 3 * MOST_PASSES : MOST_PASSES;
+    for (; pass < most; pass++) {
         load_nodes(simulation, simulation->guess);
         if (!find_coefficients(simulation, forced ? FLOWS_EXACTLY : FLOWS_FOR_A_STEP)) return false;
         if (!forced && !choose_division(simulation, step, &rule, &pieces)) return false;
@@ -136,16 +143,16 @@ static bool solve_step(Simulation *simulation, double step, const Rule *forced, 
             if (!integrate(simulation, rule, step, pieces)) return false;
             if (simulation->stepper.error <= allowed || !refine_division(simulation, &rule, &pieces)) break;
         }
-        *ramp_share = 0.5 + (rule->ramp_share - 0.5) / pieces;
+        outcome->ramp_share = 0.5 + (rule->ramp_share - 0.5) / pieces;
 
-        const bool switched = holds_review(simulation, step, *ramp_share);
+        const bool switched = holds_review(simulation, step, outcome->ramp_share);
         if (switched) relaxation.pass = 0;
         if (program->header->nonlinear)
             relax(simulation, &relaxation, simulation->guess, representatives(simulation));
         if (!switched && agrees(relaxation.gap, pass, step, forced)) break;
     }
-    simulation->state->statistics.unconverged += pass == MOST_PASSES;
-    simulation->state->statistics.fallbacks += !forced && rule == &simulation->backward;
+    outcome->settled = pass < most;
+    outcome->fell_back = rule == &simulation->backward;
     return true;
 }
 
@@ -187,9 +194,9 @@ static bool commit(Simulation *simulation, double step)
     return true;
 }
 
-bool take_step(Simulation *simulation, double step)
+bool take_step(Simulation *simulation, double step, int halvings)
 {
-    double ramp_share = 0;
+    Outcome outcome = {.settled = true};
     touch(simulation);
     load_nodes(simulation, simulation->nodes);
     copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
@@ -198,10 +205,18 @@ bool take_step(Simulation *simulation, double step)
     if (simulation->program.header->method == METHOD_FORWARD) {
         place_drivers(simulation, 0);
         if (!step_forward(simulation, step)) return false;
-    } else if (!solve_step(simulation, step, NULL, &ramp_share))
+    } else if (!solve_step(simulation, step, NULL, &outcome))
         return false;
+    if (!outcome.settled && halvings < MOST_HALVINGS) {
+        const double middle = simulation->state->time + step / 2;
+        if (!take_step(simulation, step / 2, halvings + 1)) return false;
+        simulation->state->time = middle;
+        return take_step(simulation, step / 2, halvings + 1);
+    }
+    simulation->state->statistics.unconverged += !outcome.settled;
+    simulation->state->statistics.fallbacks += outcome.fell_back;
     if (!check_requirements(simulation, false)) return false;
-    place_drivers(simulation, ramp_share);
+    place_drivers(simulation, outcome.ramp_share);
     return commit(simulation, step);
 }
 
@@ -210,7 +225,7 @@ bool take_step(Simulation *simulation, double step)
 bool rensei_steady(Simulation *simulation)
 {
     const Program *program = &simulation->program;
-    double ramp_share;
+    Outcome outcome;
     Index moving = 0;
     if (!prepare(simulation)) return false;
     touch(simulation);
@@ -220,7 +235,7 @@ bool rensei_steady(Simulation *simulation)
         const double step = program->header->nonlinear ? fmin(STEADY_STEP, 60 * pow(3, round)) : STEADY_STEP;
         load_nodes(simulation, simulation->nodes);
         if (!holds_aim(simulation, simulation->state->time, false) || !drive_instant(simulation) ||
-            !solve_step(simulation, step, &simulation->backward, &ramp_share))
+            !solve_step(simulation, step, &simulation->backward, &outcome))
             return false;
         double largest = 0;
         for (Index i = 0; i < program->count.rows; i++) {
@@ -229,9 +244,7 @@ bool rensei_steady(Simulation *simulation)
             if (change > largest) largest = change, moving = i;
             simulation->nodes[i] = simulation->end[i];
         }
-        if (step < STEADY_STEP || largest > 10 * STEADY) continue;
-        simulation->state->statistics.unconverged = 0; /* of steps that only led here */
-        return check_requirements(simulation, false);
+        if (step == STEADY_STEP && largest <= 10 * STEADY) return check_requirements(simulation, false);
     }
     return fail(simulation, "There is no steady state: %s has reached %g and is still moving. Give "
                 "the heat that enters there a way out.",
