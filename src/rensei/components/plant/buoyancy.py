@@ -10,7 +10,7 @@ from rensei.network.fluids import WATER
 from rensei.network.network import Network
 
 _EXPANSION = 4e-4  # 1/K, of water near 40 °C
-_EDDY = 0.1  # the mixing length, as a share of the column's width
+_EDDY = 0.3  # the square of the mixing length, as a share of the column's section
 _REACH = 0.3  # the share of the whole inversion's gradient that each border inside it feels
 _CREEP = 1e-3  # K, below which the root turns into a straight line
 
@@ -18,7 +18,7 @@ _CREEP = 1e-3  # K, below which the root turns into a straight line
 def mix(net: Network, layers: Sequence[Expression], section: Value, height: Value) -> None:
     """Link the layers, listed from the top down, by an eddy diffusivity.
 
-        diffusivity = 0.1 * sqrt(section) * sqrt(g * expansion * height * inversion)
+        diffusivity = 0.3 * section * sqrt(g * expansion * inversion / layer depth)
 
     The inversion (K) is the lower layer's excess over the upper. A link cannot overshoot, and it
     vanishes in a stable column. Each border also feels a little of any inversion that spans it,
@@ -26,9 +26,9 @@ def mix(net: Network, layers: Sequence[Expression], section: Value, height: Valu
     stable layers together too, and carry heat downwards.
     """
     count = len(layers)
-    speed = sqrt(GRAVITY * _EXPANSION * height)  # m/s at 1 K
-    scale = WATER.density * WATER.specific_heat * section * count / height
-    scale *= _EDDY * sqrt(section) * speed
+    depth = height / count
+    diffusivity = _EDDY * section * sqrt(GRAVITY * _EXPANSION / depth)  # m2/s at 1 K
+    scale = WATER.density * WATER.specific_heat * diffusivity * section / depth
     coldest_above = accumulate(layers[:-1], minimum)
     warmest_below = reversed(list(accumulate(layers[:0:-1], maximum)))
     for (upper, lower), cold, warm in zip(

@@ -50,7 +50,7 @@ class HeatPump(Component):
         wanted = clip(self.command, 0.0, 1.0) * self.rating * growth
         # As a link to the limit, the heat cannot carry the water past it at any step or flow.
         limit = net.boundary("condenser", self.highest_temperature)
-        conductance = wanted * (water < limit + _FADE) / maximum(limit - water, _FADE)
+        conductance = wanted * (water < limit) / maximum(limit - water, _FADE)
         heat = net.link(limit, water, conductance=conductance)
         taken = -net.source(source, heat * (1 / cop - 1))
         net.output("heat", heat, unit="W", description="Given to the water")
