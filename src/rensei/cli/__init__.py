@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 app.command("run")(run.run)
 app.command("export")(export.export)
+app.command("catalogue")(export.catalogue)
 app.command("list")(listing.list_models)
 app.command("show")(show.show)
 
