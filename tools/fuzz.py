@@ -21,6 +21,7 @@ from rensei.files.library import library
 from rensei.runtime.library import BINARIES, SOURCES
 
 LARGEST_SEED = 40_000  # bytes
+TIMED_OUT = 70  # libFuzzer's status when the last input was a slow one
 WEATHER = """# latitude: 36
 # longitude: 140
 # time_zone: 9
@@ -29,13 +30,17 @@ time,temperature,global
 2024-01-01 10:00,4,300
 2024-01-01 11:00,6,400
 """
-FLAGS = ("-g", "-O1", "-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all")
+SANITIZERS = (
+    *("-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"),
+    "-fno-sanitize-coverage=trace-cmp",  # it slows the solver tenfold
+)
+PATIENCE = 2, 300  # s for one input: while fuzzing, and for a slow one with no sanitizer
 
 
 def models() -> Iterator[rensei.Component]:
     yield from (rensei.load(name) for name in library() if "/" not in name)
     for method in "forward", "backward", "crank-nicolson", "radau":
-        yield rensei.load("raw-network", {"method": method})
+        yield rensei.load("raw-network", {"method": method, "step": 300})
     yield rensei.load("storage", {"tanks": 1, "volume": 0.001})  # its steps are divided
 
 
@@ -71,18 +76,33 @@ def seeds(folder: Path) -> Iterator[bytes]:
                     yield struct.pack("<I", len(program)) + program + state
 
 
+def build(program: Path, *options: str) -> Path:
+    sources = [path for path in SOURCES.glob("*.c") if path.name != "fmi_resources.c"]
+    sources.append(Path(__file__).with_suffix(".c"))
+    flags = "-g", "-O1", f"-I{SOURCES}", f"-I{BINARIES}", *options
+    subprocess.run(["clang", *flags, *sources, "-o", program], check=True)
+    return program
+
+
 def main(seconds: str = "600", place: str | None = None) -> int:
     folder = Path(place or tempfile.mkdtemp(prefix="rensei-fuzz-")).resolve()
     (corpus := folder / "corpus").mkdir(parents=True, exist_ok=True)
     for index, seed in enumerate(seeds(folder)):
         (corpus / f"seed-{index}").write_bytes(seed)
-    sources = [path for path in SOURCES.glob("*.c") if path.name != "fmi_resources.c"]
-    sources.append(Path(__file__).with_suffix(".c"))
-    includes = f"-I{SOURCES}", f"-I{BINARIES}"
-    subprocess.run(["clang", *FLAGS, *includes, *sources, "-o", folder / "fuzz"], check=True)
-    options = f"-max_total_time={seconds}", "-timeout=60", "-print_final_stats=1"
-    print(f"Fuzzing in {folder}", flush=True)
-    return subprocess.run([folder / "fuzz", *options, corpus], cwd=folder).returncode
+    fuzzer = build(folder / "fuzz", *SANITIZERS)
+    plain = build(folder / "plain", "-fsanitize=fuzzer", "-fno-sanitize-coverage=trace-cmp")
+    options = "-fork=1", "-ignore_ooms=0", f"-timeout={PATIENCE[0]}", f"-max_total_time={seconds}"
+    status = subprocess.run([fuzzer, *options, corpus], cwd=folder).returncode
+    findings = [path for kind in ("crash", "leak", "oom") for path in folder.glob(f"{kind}-*")]
+
+    # A damaged model can be slow to step, but the step must end.
+    slow = sorted(folder.glob("timeout-*"))
+    for path in slow:
+        command = [plain, f"-timeout={PATIENCE[1]}", path]
+        if subprocess.run(command, cwd=folder, capture_output=True).returncode:
+            findings.append(path)
+    print(f"{len(slow)} slow inputs, {len(findings)} findings in {folder}", *findings, sep="\n")
+    return bool(findings) or status not in (0, TIMED_OUT)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,6 @@ import numpy as np
 import pytest
 from fmpy import fmi2
 from fmpy.fmi1 import FMICallException
-from fmpy.logging import addLoggerProxy
 
 import rensei
 from rensei.errors import RenseiWarning
@@ -95,10 +94,11 @@ class Instance:
             modelIdentifier=fmu.description.coSimulation.modelIdentifier,
             unzipDirectory=str(fmu.folder),
         )
-        log = self.log
-        self._logger = fmi2.fmi2CallbackLoggerTYPE(lambda *given: log.append(given[-1].decode()))
+        log = self.log  # a message is a format, as for printf
+        self._logger = fmi2.fmi2CallbackLoggerTYPE(
+            lambda *given: log.append(given[-1].decode() % ())
+        )
         self._callbacks = fmi2.fmi2CallbackFunctions(logger=self._logger)
-        addLoggerProxy(byref(self._callbacks))  # applies the format, as printf does
         self._calls.component = self.fmi2Instantiate(
             b"instance",
             fmi2.fmi2CoSimulation if kind == CS else fmi2.fmi2ModelExchange,

@@ -25,6 +25,7 @@ def _prefix_header(identifier: str, functions: list[str]) -> str:
         "#if !defined(FMI2_FUNCTION_PREFIX) && !defined(FMI2_OVERRIDE_FUNCTION_PREFIX)",
         f"#define FMI2_FUNCTION_PREFIX {identifier}_",
         "#endif",
-        *(f"#define {name} {identifier}_{name}" for name in sorted(set(functions))),
     ]
+    for name in sorted(set(functions)):  # with arguments, so that no field or pasted name changes
+        lines.append(f"#define {name}(...) {identifier}_{name}(__VA_ARGS__)")
     return "\n".join(lines) + "\n"
