@@ -22,10 +22,12 @@ class Division:
 
     def __init__(self, equations: Equations) -> None:
         self._equations, self._graph = equations, equations.graph
+        nodes, latent = equations.nodes, equations.assembly.parts.latent
         lopsided = {
             row
             for (row, column), value in equations.capacity.items()
             if equations.capacity.get((column, row)) != value
+            and (nodes[row], nodes[column]) not in latent
         }
         self._sizes = defaultdict(list, equations.one_way)
         for (row, _), value in equations.conductance.items():

@@ -107,15 +107,16 @@ class Equations:
         graph = self.graph
         rate, sink = graph.intern(flow.rate, flow.owner), graph.intern(flow.sink)
         if flow.source is None:
-            self._contribute(sink, rate, flow.label, symmetric=False)
+            self._contribute(sink, rate, flow.label, symmetric=flow.diffuses)
             self._exchange(sink, rate, flow.label)
             return
         source = graph.intern(flow.source)
-        self._require_same_unit(source, sink, flow.owner)
-        assert flow.conductance is not None
-        passive = not graph.value[graph.intern(flow.conductance)] < 0
+        passive = False
+        if flow.conductance is not None:
+            self._require_same_unit(source, sink, flow.owner)
+            passive = not graph.value[graph.intern(flow.conductance)] < 0
         for near, far, inflow in (sink, source, rate), (source, sink, graph.negate(rate)):
-            symmetric = passive and not self._is_steered(far)
+            symmetric = flow.diffuses or (passive and not self._is_steered(far))
             self._contribute(near, inflow, flow.owner, symmetric=symmetric)
             if far not in self.rows:
                 self._exchange(near, inflow, self._named(far).name)

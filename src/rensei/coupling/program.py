@@ -213,11 +213,14 @@ class _Writer:
         for output, number in zip(self._assembly.surface.outputs, equations.outputs, strict=True):
             register = self._encoder.register(number)
             self._declare(output.name, Kind.OUTPUT, output.quantity, number, register)
-            if output.quantity.unit == "W":
-                name, energy = f"{output.name}_energy", Quantity("J", f"Total of {output.name}")
-                self._declare(name, Kind.TOTAL, energy, number, len(self._totals), 0.0)
-                self._declare(f"der({name})", Kind.POWER, Quantity("W"), number, register)
-                self._totals.append(number)
+            if output.total:
+                name, unit = output.total
+                quantity, rate = Quantity(unit, f"Total of {output.name}"), output.quantity.unit
+                self._declare(name, Kind.TOTAL, quantity, number, len(self._totals), 0.0)
+                self._declare(f"der({name})", Kind.POWER, Quantity(rate), number, register)
+                self._totals.append(
+                    graph.apply("divide", number, graph.constant(to_si(unit).factor))
+                )
         for label, rate in equations.balance.items():
             for direction, part in ("in", "maximum"), ("out", "minimum"):
                 number = graph.apply(part, rate, ZERO)

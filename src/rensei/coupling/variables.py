@@ -14,7 +14,7 @@ class Kind(IntEnum):
     FIXED = 2  # a parameter that cannot change without a rebuild
     INPUT = 3
     OUTPUT = 4
-    TOTAL = 5  # the integral of a power output, J
+    TOTAL = 5  # the integral of an output: a power's in J, or a tally
     NODE = 6
     RATE = 7  # the derivative of a node that has a capacity
     POWER = 8  # the derivative of a total

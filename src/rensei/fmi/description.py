@@ -134,7 +134,7 @@ def _values(variable: Variable) -> dict[str, str]:
     values = {"min": quantity.minimum, "max": quantity.maximum, "start": start}
     if variable.kind == Kind.FIXED:
         values = dict.fromkeys(values, start)
-    if variable.kind == Kind.TOTAL:
+    if variable.kind == Kind.TOTAL and quantity.unit == "J":
         values["nominal"] = NOMINAL_TOTAL
     return {
         key: _number(in_si(variable, value))

@@ -36,11 +36,18 @@ class Network(Scope):
         self._parts.capacities.append((node, node, capacity))
         return node
 
-    def capacity(self, node: Expression, other: Expression, capacity: Value) -> None:
-        """Add to M: the balance of `node` stores `capacity` for each unit that `other` rises."""
+    def capacity(
+        self, node: Expression, other: Expression, capacity: Value, *, latent: bool = False
+    ) -> None:
+        """Add to M: the balance of `node` stores `capacity` for each unit that `other` rises.
+
+        A `latent` capacity is that of a change of phase: it is one-sided, but nothing oscillates.
+        """
         if not (isinstance(node, Unknown) and isinstance(other, Unknown)):
             raise ModelError("A capacity joins two nodes. Make each with net.node.")
         self._parts.capacities.append((node, other, capacity))
+        if latent:
+            self._parts.latent.add((node, other))
 
     def boundary(
         self, name: str, value: Value, *, unit: str = "degC", enclosed: bool = False
@@ -74,6 +81,19 @@ class Network(Scope):
         """
         wire = Wire(Expression("linear", rate))
         return self._flow(Flow(None, _point(point), wire, self.path, label or self.path))
+
+    def diffuse(
+        self, first: Expression | None, second: Expression, rate: Value, *, label: str = ""
+    ) -> Expression:
+        """Move `rate` from `first` (None: from outside, as a source) to `second`, and return it.
+
+        It must only even out differences, as vapour does that follows its pressure, so that no
+        step need be divided for it. What leaves arrives exactly, whatever the points' units.
+        """
+        origin = None if first is None else _point(first)
+        wire = Wire(Expression("linear", rate))
+        flow = Flow(origin, _point(second), wire, self.path, label or self.path, diffuses=True)
+        return self._flow(flow)
 
     def held(self, value: Value) -> Expression:
         """A value as a coefficient: fixed through each step, at what it is for the nodes' means."""

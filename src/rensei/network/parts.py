@@ -18,6 +18,7 @@ class Flow:
     owner: str
     label: str = ""
     conductance: Value | None = None  # set for a symmetric link
+    diffuses: bool = False  # whether it is as harmless as a link, though it is none
 
 
 @dataclass(eq=False, slots=True)
@@ -81,6 +82,7 @@ class Parts:
     parameters: list[Parameter] = field(default_factory=list)
     nodes: list[Unknown] = field(default_factory=list)
     capacities: list[tuple[Unknown, Unknown, Value]] = field(default_factory=list)
+    latent: set[tuple[Unknown, Unknown]] = field(default_factory=set)  # among the capacities
     flows: list[Flow] = field(default_factory=list)
     streams: list[Stream] = field(default_factory=list)
     paths: list[Path] = field(default_factory=list)

@@ -70,13 +70,16 @@ class Input(Wire):
 class Output(Wire):
     """A signal that a component gives."""
 
-    __slots__ = ("name", "quantity")
+    __slots__ = ("name", "quantity", "total")
 
     def __init__(self, name: str, quantity: Quantity, value: Value, owner: str) -> None:
         super().__init__(value)
         self.name = name
         self.quantity = quantity
         self.owner = owner
+        self.total: tuple[str, str] | None = None  # the name and unit of its integral over time
+        if quantity.unit == "W":
+            self.total = f"{name}_energy", "J"
 
 
 Terminal = Port | Input | Output

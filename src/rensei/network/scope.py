@@ -48,6 +48,15 @@ class Scope:
             self._parts.outputs.append(terminal)
         return terminal
 
+    def tally(self, name: str, output: Expression, *, unit: str) -> None:
+        """Report the integral of an output over the run, without the warm-up.
+
+        `unit` is the output's times seconds, as "kg" for "kg/s", or "h" for a plain number.
+        """
+        if not isinstance(output, Output) or output.total:
+            raise ModelError(f"Cannot tally {name}. Give what net.output returned, but no power.")
+        output.total = self._full(name), unit
+
     def require(self, condition: Value, message: str, value: Value = 0.0) -> None:
         """Refuse to run unless the condition holds. `{}` in the message stands for `value`."""
         self._parts.checks.append(Check(condition, value, f"{self.path}: {message}", self.path))

@@ -13,7 +13,10 @@ class Recorder:
 
     def __init__(self, program: Program, engine: Engine, rows: int) -> None:
         self._engine = engine
-        self._outputs = program.of_kind(Kind.TIME, Kind.OUTPUT)
+        shown = program.of_kind(Kind.TIME, Kind.OUTPUT, Kind.TOTAL)
+        self._outputs = [
+            item for item in shown if item.kind != Kind.TOTAL or item.quantity.unit != "J"
+        ]
         self._lines = program.of_kind(Kind.BALANCE)
         totals = {item.name: item.reference for item in program.of_kind(Kind.TOTAL)}
         self.references = [
