@@ -59,6 +59,23 @@ def test_default_cells_give_the_daily_response(record_property):
     assert minutes < 10
 
 
+@pytest.mark.parametrize("film", [0.5, 1e4])
+def test_the_cells_suit_any_films(film):
+    for wall in list(walls())[:40]:
+        wall = wall.with_values({"inside_film": film, "outside_film": film})
+        ratios = daily_response(wall) / closed_form(wall)
+        assert np.abs(ratios) == pytest.approx(1, abs=0.01)
+        assert np.abs(np.angle(ratios)).max() / DAILY < 600
+
+
+@pytest.mark.parametrize("thickness", [2, 40])
+def test_deep_soil_takes_the_daily_wave_with_few_nodes(thickness):
+    wall = Wall(layers=[Layer(material="clay-soil", thickness=thickness)], inside_film=100)
+    ratio = (daily_response(wall) / closed_form(wall))[1]
+    assert abs(ratio - 1) < 0.01
+    assert rensei.state_equation(wall).M.shape[0] < 80
+
+
 def test_a_run_reaches_the_closed_form_wave():
     wall = Wall(layers="insulated-concrete-wall")
     times = np.arange(0, 12 * 86400 + 1, 300)
@@ -78,13 +95,31 @@ def test_sun_on_either_face(side, share):
     assert results["wall.inside_heat"][0] == pytest.approx(share * 0.6 * 500 * 2)
 
 
-@pytest.mark.parametrize(("emissivity", "resistance"), [(0.9, 0.18), (0.05, 0.6)])
-def test_cavity_radiation(emissivity, resistance):
-    """ISO 6946 gives 0.18 m2.K/W for 25 mm of air; a foil leaves little but convection."""
+def iso_6946(thickness, emissivity, tilt, difference):
+    """The resistance of a closed air layer at 10 °C, by the formulas of the standard's annex."""
+    convection = {
+        90: max(1.25, 0.73 * difference ** (1 / 3)),
+        180: max(0.12, 0.09 * difference**0.187) * thickness**-0.44,
+    }[tilt]
+    radiation = 4 * 5.67e-8 * 283.15**3 / (1 / emissivity + 1 / 0.9 - 1)
+    return 1 / (max(convection, 0.025 / thickness) + radiation)
+
+
+@pytest.mark.parametrize(("emissivity", "within"), [(0.9, 0.05), (0.05, 0.12)])
+@pytest.mark.parametrize(
+    ("thickness", "tilt", "difference"),
+    [(0.005, 90, 5), (0.025, 90, 5), (0.025, 90, 10), (0.05, 90, 15), (0.025, 180, 5)],
+)
+def test_cavity_resistance(thickness, tilt, difference, emissivity, within):
+    """A foil leaves little but convection, on which ISO 15099 and ISO 6946 differ somewhat."""
     skin = {"material": "steel", "thickness": 0.001}
-    cavity = {"cavity": 0.025, "inner_emissivity": emissivity}
-    wall = Wall(layers=[skin, cavity, skin], area=1, inside_film=1e6, outside_film=1e6)
-    results = rensei.steady_state(
-        wall, inputs={"wall.inside.temperature": 15, "wall.outside.temperature": 5}
+    cavity = {"cavity": thickness, "inner_emissivity": emissivity}
+    wall = Wall(layers=[skin, cavity, skin], area=1, tilt=tilt, inside_film=1e6, outside_film=1e6)
+    sides = {
+        "wall.inside.temperature": 10 + difference / 2,
+        "wall.outside.temperature": 10 - difference / 2,
+    }
+    heat = rensei.steady_state(wall, inputs=sides)["wall.outside_heat"][0]
+    assert difference / heat == pytest.approx(
+        iso_6946(thickness, emissivity, tilt, difference), rel=within
     )
-    assert 10 / results["wall.outside_heat"][0] == pytest.approx(resistance, rel=0.08)

@@ -1,18 +1,16 @@
-"""The layers of a wall, and how finely each is cut."""
+"""The layers of a wall."""
 
 from collections.abc import Mapping, Sequence
-from math import ceil, pi, sqrt
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from rensei.components.constants import DAY
 from rensei.components.data import entry
+from rensei.components.envelope.cells import Slab
 from rensei.math import nominal
 from rensei.network.parameters import Parameters, parameter
 
-_DAILY_ERROR = 0.005  # allowed in the amplitude of a daily wave that crosses the whole wall
-_SHALLOW, _DEEP = 2.0, 12.0  # penetration depths; past the second, nothing daily comes through
+_CAVITY_RESISTANCE = 0.18  # m2.K/W
 
 
 class Layer(Parameters):
@@ -34,11 +32,10 @@ class Layer(Parameters):
         fresh = entry("materials", values["material"]) if "material" in values else {}
         return super().with_values(fresh | dict(values))
 
-    @property
-    def diffusion_time(self) -> float:
-        """The thickness squared over the diffusivity, s."""
-        storage = self.density * self.specific_heat
-        return nominal(self.thickness**2 * storage / self.conductivity)
+    def slab(self) -> Slab:
+        """With the parameters as given."""
+        capacity = self.thickness * self.density * self.specific_heat
+        return Slab(nominal(self.thickness / self.conductivity), nominal(capacity))
 
 
 class Cavity(Parameters):
@@ -47,6 +44,10 @@ class Cavity(Parameters):
     cavity: float = parameter(unit="m", above=0, at_most=10, description="Thickness")
     inner_emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
     outer_emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
+
+    def slab(self) -> Slab:
+        """Near enough for choosing the cells beside it."""
+        return Slab(_CAVITY_RESISTANCE, 0.0)
 
 
 def _layer(value: Any) -> Any:
@@ -67,16 +68,3 @@ Construction = Annotated[
     Field(min_length=1),
     BeforeValidator(_layers),
 ]
-
-
-def cell_counts(layers: Sequence[Layer | Cavity], resolution: float) -> list[int]:
-    """Cells for each layer, so that the daily wave comes through right.
-
-    A layer is sqrt(pi * diffusion time / day) penetration depths thick. Each depth that is cut
-    into cells of c depths costs c^2 / 12 of the amplitude.
-    """
-    depths = [
-        sqrt(pi * item.diffusion_time / DAY) if isinstance(item, Layer) else 0 for item in layers
-    ]
-    cell = sqrt(12 * _DAILY_ERROR / min(max(sum(depths), _SHALLOW), _DEEP))
-    return [max(1, ceil(resolution * min(depth, _DEEP) / cell)) for depth in depths]

@@ -1,12 +1,14 @@
 """Walls, roofs and floors."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import cast
 
 from rensei.components.constants import Coefficients
+from rensei.components.envelope.cells import Cut, cuts
 from rensei.components.envelope.face import Face, face_port
 from rensei.components.envelope.gas_gap import gap_coefficient
-from rensei.components.envelope.layers import Cavity, Construction, Layer, cell_counts
+from rensei.components.envelope.layers import Cavity, Construction, Layer
+from rensei.components.envelope.shading import Shading
 from rensei.math import fixed
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value
@@ -19,9 +21,9 @@ class Wall(Component):
 
         density * specific_heat * dT/dt = conductivity * d2T/dx2
 
-    Nodes lie on the faces, between layers, and evenly within each (Okuyama, 7.3.1). Beside a room
-    or the outdoors a face has that place's convection, long waves and sun. Beside a plain
-    temperature it has its own film, and only the sun given here.
+    Nodes lie on the faces, between layers, and as many within each as its diffusion time calls for
+    (Okuyama, 7.3.1). Beside a room or the outdoors a face has that place's convection, long waves
+    and sun. Beside a plain temperature it has its own film, and only the sun given here.
     """
 
     layers: Construction = cast(Construction, "insulated-concrete-wall")
@@ -33,6 +35,9 @@ class Wall(Component):
         180.0, unit="deg", description="Of the outside, clockwise from north"
     )
     elevation: float = parameter(1.5, unit="m", above=0, description="Of its middle, for the wind")
+    width: float = parameter(3.7, unit="m", above=0, description="For its shading")
+    height: float = parameter(2.7, unit="m", above=0, description="For its shading")
+    shading: Shading | None = None
     sheltered: bool = False  # the outside gets neither sun nor wind, as under a raised floor
     inside_film: float = parameter(
         7.7, unit="W/(m2.K)", above=0, description="Combined coefficient"
@@ -78,6 +83,9 @@ class Wall(Component):
             self.roughness,
             self.elevation,
             self.sheltered,
+            width=self.width,
+            height=self.height,
+            shading=self.shading,
         )
         for name, face, node, film, sun in (
             ("inside", inside, first, self.inside_film, self.inside_sun),
@@ -86,7 +94,7 @@ class Wall(Component):
             face_port(net, name, [face], film)
             absorbed = self.area * face.absorptance * (face.beam + face.diffuse + sun)
             absorbed = net.source(node, absorbed, label="sun")
-            net.output(f"{name}_temperature", node, unit="degC", description="Of the face")
+            net.output(f"{name}_surface_temperature", node, unit="degC")
             net.output(f"{name}_heat", face.loss, unit="W", description="Given off by the face")
             net.output(
                 f"{name}_absorbed", absorbed, unit="W", description="Sun taken up by the face"
@@ -94,30 +102,25 @@ class Wall(Component):
 
     def _conduct(self, net: Network) -> tuple[Expression, Expression]:
         """Lay the nodes from the inside outwards, and return the first and the last."""
-        counts = cell_counts(self.layers, fixed(self.resolution))
-        names = [
-            "inside_face",
-            *(f"node_{index}" for index in range(1, sum(counts))),
-            "outside_face",
-        ]
+        layout = cuts(tuple(layer.slab() for layer in self.layers), fixed(self.resolution))
+        ends = list(accumulate((len(cut.cells) for cut in layout), initial=0))
+        names = ["inside_face", *(f"node_{index}" for index in range(1, ends[-1])), "outside_face"]
         nodes = [net.node(name, start=self.start_temperature) for name in names]
-        cells = pairwise(nodes)
-        for layer, count in zip(self.layers, counts, strict=True):
+        for layer, cut, (first, last) in zip(self.layers, layout, pairwise(ends), strict=True):
             if isinstance(layer, Cavity):
-                faces = next(cells)
+                faces = nodes[first], nodes[last]
                 net.link(*faces, conductance=self.area * self._across(layer, faces), gentle=True)
             else:
-                self._slab(net, layer, [next(cells) for _ in range(count)])
+                self._slab(net, layer, cut, nodes[first : last + 1])
         return nodes[0], nodes[-1]
 
-    def _slab(self, net: Network, layer: Layer, cells: list[tuple[Expression, Expression]]) -> None:
-        depth = layer.thickness / len(cells)
-        conductance = self.area * layer.conductivity / depth
-        half = self.area * layer.density * layer.specific_heat * depth / 2
-        for inner, outer in cells:
-            net.link(inner, outer, conductance=conductance)
-            net.capacity(inner, inner, half)
-            net.capacity(outer, outer, half)
+    def _slab(self, net: Network, layer: Layer, cut: Cut, nodes: list[Expression]) -> None:
+        conductance = self.area * layer.conductivity / layer.thickness
+        capacity = self.area * layer.thickness * layer.density * layer.specific_heat
+        for pair, share in zip(pairwise(nodes), cut.cells, strict=True):
+            net.link(*pair, conductance=conductance / share)
+        for node, share in zip(nodes, cut.nodes, strict=True):
+            net.capacity(node, node, capacity * share)
 
     def _across(self, cavity: Cavity, faces: tuple[Expression, Expression]) -> Value:
         emissivities = cavity.inner_emissivity, cavity.outer_emissivity
