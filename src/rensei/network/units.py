@@ -20,6 +20,7 @@ _NOT_SI = {
     "deg": Conversion("rad", math.pi / 180),
     "h": Conversion("s", 3600.0),
     "d": Conversion("s", 86400.0),
+    "mm/h": Conversion("m/s", 1e-3 / 3600),
     "1/h": Conversion("1/s", 1 / 3600),
 }
 

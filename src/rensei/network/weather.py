@@ -17,6 +17,7 @@ CHANNELS = {
     "wind_speed": Channel("m/s", 0.0, "Wind speed 10 m above open country"),
     "wind_east": Channel("1", 0.0, "East part of the direction that the wind comes from"),
     "wind_north": Channel("1", 1.0, "North part of the direction that the wind comes from"),
+    "rain": Channel("mm/h", 0.0, "Rate of rainfall"),
     "direct": Channel("W/m2", 0.0, "Direct sun on a plane that faces it"),
     "diffuse": Channel("W/m2", 0.0, "Diffuse sun on the horizontal"),
     "circumsolar": Channel("1", 0.0, "Perez coefficient F1; 0 for a uniform sky"),

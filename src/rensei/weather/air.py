@@ -27,6 +27,7 @@ def air_columns(records: Records, elevation: float | None) -> dict[str, Array]:
         "dew_point": dew_point,
         "sky_temperature": _sky_temperature(records, temperature, dew_point),
         "pressure": _pressure(records, elevation or 0.0),
+        "rain": either(records.column("rain"), 0.0),
         **_wind(records),
     }
 

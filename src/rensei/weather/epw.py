@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from rensei.text.dates import MONTHS
 from rensei.text.numbers import read_numbers
 from rensei.text.sheet import Line, Sheet, fault, split
+from rensei.weather import rain
 from rensei.weather.records import Array, Records, read_settings
 from rensei.weather.stamps import row_times
 
@@ -68,8 +69,9 @@ def read_epw(source: str, lines: Sequence[Line], delimiter: str) -> Records:
         cells[0].upper()[:8]: cells for cells in (_cells(h, delimiter) for h in lines[:first])
     }
     rows = lines[first:]
-    sheet = Sheet.cut(source, rows, delimiter, _width(rows, delimiter), _STAMP | COLUMNS)
-    values = read_numbers(sheet, list(sheet.columns))
+    width, numeric = _width(rows, delimiter), _STAMP | COLUMNS
+    sheet = Sheet.cut(source, rows, delimiter, width, numeric | rain.present(rain.COLUMNS, width))
+    values = read_numbers(sheet, list(numeric))
     flagged = "yes" in (cell.lower() for cell in header.get("HOLIDAYS", [])[:2])
     leap = flagged and values["year"][0] > 0 and calendar.isleap(int(values["year"][0]))
     times, leap = row_times(sheet, values["month"], values["day"], values["hour"], bool(leap))
@@ -78,6 +80,7 @@ def read_epw(source: str, lines: Sequence[Line], delimiter: str) -> Records:
     records.maybe_utc = "irradiance_offset" in settings
     for quantity in COLUMNS:
         records.add(quantity, values[quantity])
+    records.add("rain", rain.rain_rate(sheet, times))
     return records
 
 

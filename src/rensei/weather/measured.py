@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from rensei.text.series import Header, parse_series
 from rensei.text.sheet import Line, fault, name_and_unit, quoted
+from rensei.weather import rain
 from rensei.weather.records import QUANTITIES, SETTINGS, Records, read_settings
 
 # Other names for a column: pvlib's, and the usual English ones.
@@ -24,6 +25,8 @@ _ALIASES = {
     "dhi": "diffuse",
     "diffuse_horizontal": "diffuse",
     "ghi_infrared": "infrared",
+    "precipitation": "rain",
+    "rainfall": "rain",
     "timezone": "time_zone",
     "altitude": "elevation",
 }
@@ -35,6 +38,7 @@ _UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "m/s": {"m/s": (1, 0), "km/h": (1 / 3.6, 0), "mph": (0.44704, 0), "kn": (1852 / 3600, 0)},
     "W/m2": {"W/m2": (1, 0), "kW/m2": (1000, 0)},
     "deg": {"deg": (1, 0), "degrees": (1, 0)},
+    "mm/h": {"mm/h": (1, 0), "in/h": (25.4, 0)},
     "%": {"%": (1, 0)},
     "tenths": {"tenths": (1, 0), "%": (0.1, 0), "oktas": (1.25, 0)},
 }
@@ -52,7 +56,10 @@ def read_measured(source: str, lines: Sequence[Line], header: Header) -> Records
     for label, values in series.columns.items():
         if _key(label) in records.columns:
             raise fault(source, number, f"two columns give {_key(label)}. Remove {quoted(label)}.")
-        records.add(_key(label), values, *_conversion(source, number, label))
+        if _key(label) == "rain" and name_and_unit(label)[1].lower() == "mm":
+            records.add("rain", values, rain.rows_in_hour(series.times))
+        else:
+            records.add(_key(label), values, *_conversion(source, number, label))
     if "temperature" not in records.columns or not (
         "global" in records.columns or {"direct", "diffuse"} <= records.columns.keys()
     ):

@@ -8,12 +8,13 @@ import numpy as np
 from rensei.text.dates import DAY
 from rensei.text.numbers import read_numbers
 from rensei.text.sheet import WHITESPACE, Line, Sheet, fault
-from rensei.weather import epw
+from rensei.weather import epw, rain
 from rensei.weather.records import Records
 
 _DECLARATION = re.compile(r"[\s\"]*(?:double|float)\s+\w+\s*\(\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)")
 # One column of seconds stands for the six that date an EPW row.
 _COLUMNS = {name: position - 5 for name, position in epw.COLUMNS.items()}
+_RAIN = {name: position - 5 for name, position in rain.COLUMNS.items()}
 _LONGEST_HEADER = 100  # lines
 
 
@@ -32,7 +33,8 @@ def read_mos(source: str, lines: Sequence[Line], position: int, height: int, wid
         raise fault(source, declared, f"the table has {width} columns. Give a weather table of 30.")
     rows = [line for line in lines[position + 1 :] if not line.text.lstrip(' \t"').startswith("#")]
     delimiter = _delimiter(rows[0].text, width) if rows else WHITESPACE
-    sheet = Sheet.cut(source, rows, delimiter, width, {"time": 0} | _COLUMNS)
+    numeric = {"time": 0} | _COLUMNS
+    sheet = Sheet.cut(source, rows, delimiter, width, numeric | rain.present(_RAIN, width))
     if len(rows) != height or not rows:
         raise fault(
             source,
@@ -40,7 +42,7 @@ def read_mos(source: str, lines: Sequence[Line], position: int, height: int, wid
             f"the table ends after {len(rows)} rows, but line {declared} declares {height}. "
             "The file may be cut off: fetch it again, or mend the count.",
         )
-    values = read_numbers(sheet, list(sheet.columns))
+    values = read_numbers(sheet, list(numeric))
     times = values.pop("time")
     if np.isnan(times).any():
         raise sheet.fault(int(np.isnan(times).argmax()), "the row has no time. Give it one.")
@@ -51,6 +53,7 @@ def read_mos(source: str, lines: Sequence[Line], position: int, height: int, wid
     records.maybe_utc = "irradiance_offset" in settings
     for quantity, column in values.items():
         records.add(quantity, column)
+    records.add("rain", rain.rain_rate(sheet, times))
     return records
 
 

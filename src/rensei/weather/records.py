@@ -36,6 +36,7 @@ QUANTITIES = {
     "wind_speed": Quantity("m/s", 0, 90, 999),
     "total_cloud": Quantity("tenths", 0, 10, 99),
     "opaque_cloud": Quantity("tenths", 0, 10, 99),
+    "rain": Quantity("mm/h", 0, 900, 999),
 }
 SETTINGS = {
     "latitude": Quantity("degrees north", -90, 90),

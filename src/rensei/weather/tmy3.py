@@ -7,6 +7,7 @@ import numpy as np
 
 from rensei.text.numbers import read_numbers
 from rensei.text.sheet import Line, Sheet, fault, quoted, split
+from rensei.weather.rain import rain_rate
 from rensei.weather.records import Array, Records, read_settings
 from rensei.weather.stamps import row_times
 
@@ -23,6 +24,7 @@ _COLUMNS = {
     "total_cloud": "TotCld (tenths)",
     "opaque_cloud": "OpqCld (tenths)",
 }
+_RAIN = "lprecip depth (mm)"
 _HEADER = re.compile(r'\s*"?Date \(MM/DD/YYYY\)"? *([,;\t])\s*"?Time \(HH:MM\)', re.I)
 _STAMP = re.compile(r"(?:(\d\d?)/(\d\d?)/\d{2,4}|\d{4}-(\d\d)-(\d\d)) (\d\d?):00(?::00)?")
 _LONGEST_HEADER = 100  # lines
@@ -55,6 +57,7 @@ def read_tmy3(source: str, lines: Sequence[Line], position: int, delimiter: str)
         )
     for quantity, values in read_numbers(sheet, list(_COLUMNS)).items():
         records.add(quantity, values, _PASCALS_PER_MILLIBAR if quantity == "pressure" else 1.0)
+    records.add("rain", rain_rate(sheet, times))
     return records
 
 
@@ -72,6 +75,8 @@ def _cut(source: str, header: Line, rows: Sequence[Line], delimiter: str) -> She
     if not rows:
         raise fault(source, header.number, "the file ends before its data. Fetch it again.")
     keep = {name: labels.index(label.lower()) for name, label in _COLUMNS.items()}
+    if _RAIN in labels:
+        keep["rain_depth"] = labels.index(_RAIN)
     return Sheet.cut(source, rows, delimiter, len(labels), {"date": 0, "time": 1} | keep)
 
 

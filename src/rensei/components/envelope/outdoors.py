@@ -6,6 +6,7 @@ from rensei.components.constants import SEA_LEVEL, Coefficients, air_density, bl
 from rensei.components.envelope import convection
 from rensei.components.envelope.face import Face, Vector, dot, offered
 from rensei.components.envelope.shading import open_shares
+from rensei.components.envelope.wetting import WET_FILM, WETTING_RAIN, wet_bulb_depression
 from rensei.components.psychrometrics import humidity_ratio, saturation_pressure
 from rensei.math import absolute, fixed, maximum, sqrt
 from rensei.network.component import Component
@@ -24,12 +25,14 @@ class Outdoors(Component):
     """The weather, as the faces and openings that are connected to `air` meet it.
 
     Each face gets convection by wind and tilt, long-wave exchange with the sky and with ground at
-    the air's temperature, and sun from the sky of Perez and others (1990), less its shading.
+    the air's temperature, and sun from the sky of Perez and others (1990), less its shading. In
+    `rain`, the faces that are not sheltered are wet.
     """
 
     ground_reflectance: float = parameter(0.2, unit="1", at_least=0, at_most=1)
     coefficients: Coefficients = "variable"
     convection: float = parameter(12.0, unit="W/(m2.K)", above=0, description="When constant")
+    rain: bool = True  # counts with variable coefficients only
 
     def build(self, net: Network) -> None:
         air = net.boundary("air", net.weather("temperature"))
@@ -54,6 +57,12 @@ class Outdoors(Component):
         self, net: Network, air: Expression, sky: Expression, offers: list[list[Face]]
     ) -> None:
         light = _Sky(net)
+        wet: Value = 0.0
+        exposed = air
+        if self.rain and self.coefficients == "variable":
+            wet = net.weather("rain") >= WETTING_RAIN
+            depression = wet_bulb_depression(air, net.weather("dew_point"), net.weather("pressure"))
+            exposed = net.boundary("air_and_rain", air - wet * depression)
         for face in offered(offers):
             open_sky = 1.0 if face.sheltered else light.shine_on(face, self.ground_reflectance)
             if face.node is None:
@@ -61,24 +70,26 @@ class Outdoors(Component):
             # Near the horizon the sky is as warm as the air (Walton 1983).
             view = (1 + face.normal[2]) / 2
             view = 0.0 if face.sheltered else open_sky * view * sqrt(view)
+            near = air if face.sheltered else exposed
             film: Value = self.convection
             to_air = to_sky = black_body(_COOL, _COOL)
             if self.coefficients == "variable":
-                film = _film(net, face, face.node - air)
-                to_air, to_sky = black_body(face.node, air), black_body(face.node, sky)
+                film = _film(net, face, face.node - near, wet)
+                to_air, to_sky = black_body(face.node, near), black_body(face.node, sky)
             face.exchange(
                 net,
-                (air, film + face.emissivity * (1 - view) * to_air),
+                (near, film + face.emissivity * (1 - view) * to_air),
                 (sky, face.emissivity * view * to_sky),
             )
 
 
-def _film(net: Network, face: Face, excess: Value) -> Value:
+def _film(net: Network, face: Face, excess: Value, wet: Value) -> Value:
     if face.sheltered:
         return convection.natural(face, excess)
     upwind = net.weather("wind_east"), net.weather("wind_north"), 0.0
     windward = maximum(dot(upwind, face.normal) >= 0, absolute(face.normal[2]) >= _LEVEL)
-    return convection.outdoors(face, excess, maximum(net.weather("wind_speed"), 0.0), windward)
+    wind = maximum(net.weather("wind_speed"), 0.0)
+    return convection.outdoors(face, excess, wind, windward) + wet * WET_FILM
 
 
 class _Sky:
