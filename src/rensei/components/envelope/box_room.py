@@ -1,17 +1,21 @@
 """A box-shaped room with its walls and windows."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, cast
+from typing import Annotated, Any, Literal, cast
+
+from pydantic import Field
 
 from rensei.components.envelope.layers import Construction
 from rensei.components.envelope.room import Room, RoomAir
+from rensei.components.envelope.shading import Shading
 from rensei.components.envelope.wall import Wall
 from rensei.components.envelope.window import Window
-from rensei.math import total
+from rensei.math import maximum, total
 from rensei.network.network import Network
 from rensei.network.parameters import parameter
 
 Side = Literal["south", "west", "north", "east"]
+_Projection = Annotated[float, Field(ge=0, allow_inf_nan=False)]  # m
 _TURNS: dict[Side, float] = {"south": 0.0, "west": 90.0, "north": 180.0, "east": 270.0}
 
 
@@ -32,6 +36,7 @@ class Box(RoomAir):
     floor: Construction = cast(Construction, "insulated-slab")
     roof: Construction = cast(Construction, "insulated-roof")
     raised: bool = False  # whether the floor has outdoor air below it, not the `ground` port
+    overhangs: dict[Side, _Projection] = {}  # at the roof, all along these sides
     absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1, description="Of all faces")
     emissivity: float = parameter(0.9, unit="1", above=0, at_most=1, description="Of all faces")
 
@@ -49,7 +54,7 @@ class Box(RoomAir):
         air = net.add(
             "zone", Room(volume=self.width * self.depth * self.height, **self.air_values())
         )
-        shell = self._shell(open_sides)
+        shell, windows = self._shell(open_sides), self._under_overhangs(windows)
         for index, window in enumerate(windows, start=1):
             side = window.side
             place = (
@@ -70,7 +75,7 @@ class Box(RoomAir):
             message = f"the windows leave {{}} m2 of the {name} side. Make them smaller."
             area = values.pop("area") - glazed
             net.require(area > 0, message, area)
-            net.add(name, self._wall(**values).model_copy(update={"area": area}))
+            net.add(name, self.wall(**values).model_copy(update={"area": area}))
 
         faces = [*shell, *(f"window_{index + 1}" for index in range(len(windows)))]
         for name in faces:
@@ -83,12 +88,42 @@ class Box(RoomAir):
             if name not in ("outdoors", *RoomAir.model_fields):
                 net.expose(name, f"zone.{name}")
 
+    def _length(self, side: Side) -> float:
+        return self.depth if _TURNS[side] % 180 else self.width
+
+    def _under_overhangs(self, windows: list[BoxWindow]) -> list[BoxWindow]:
+        """Windows under an overhang come one by one, evenly spaced from left to right.
+
+        One that has shading of its own keeps only that.
+        """
+        placed = [window for window in windows if window.side not in self.overhangs]
+        for side, depth in self.overhangs.items():
+            row = [item for item in windows if item.side == side for _ in range(item.count)]
+            spare = self._length(side) - total(window.width for window in row)
+            gap = maximum(spare, 0.0) / max(len(row), 1)
+            left = gap / 2
+            for window in row:
+                plate: dict[str, Any] = {
+                    "overhang_gap": maximum(self.height - window.sill - window.height, 0.0),
+                    "overhang_left": left,
+                    "overhang_right": maximum(self._length(side) - left - window.width, 0.0),
+                }
+                shading = window.shading or Shading(overhang=depth, **plate)
+                placed.append(window.model_copy(update={"count": 1, "shading": shading}))
+                left += window.width + gap
+        return placed
+
     def _shell(self, open_sides: list[Any]) -> dict[str, dict[str, Any]]:
         plan = self.width * self.depth
         shell: dict[str, dict[str, Any]] = {
             side: {
                 "layers": self.walls,
-                "area": (self.depth if turn % 180 else self.width) * self.height,
+                "area": self._length(side) * self.height,
+                "width": self._length(side),
+                "height": self.height,
+                "shading": Shading(overhang=self.overhangs[side])
+                if side in self.overhangs
+                else None,
                 "azimuth": self.azimuth + turn,
                 "elevation": self.height / 2,
             }
@@ -98,7 +133,8 @@ class Box(RoomAir):
         shell["floor"] = {"layers": self.floor, "area": plan, "tilt": 180.0, "sheltered": True}
         return {side: values for side, values in shell.items() if side not in open_sides}
 
-    def _wall(self, **values: Any) -> Wall:
+    def wall(self, **values: Any) -> Wall:
+        """A wall with the box's finishes."""
         return Wall(
             inside_absorptance=self.absorptance,
             outside_absorptance=self.absorptance,

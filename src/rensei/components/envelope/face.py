@@ -26,16 +26,19 @@ class Face:
     elevation: Value = 1.5  # m, of its middle above the ground
     sheltered: bool = False  # from sun and wind
     glazed: bool = False
-    width: Value = 1.0  # m; this and the next two count for glazing only
+    width: Value = 1.0  # m; this and the next two count for glazing and shading
     height: Value = 1.0
     sill: Value = 0.0
     shading: Shading | None = None
+    coldest: Value | None = None  # °C, if some of it is colder than its node
     admitted_beam: Value = 0.0  # W of sun that shines out of the face into its room
     admitted_diffuse: Value = 0.0
+    borrowed: Value = 0.0  # W, likewise, of the light in a room on the other side
     towards_sun: Vector = (0.0, 0.0, 1.0)  # of the admitted beam
 
     beam: Wire = field(default_factory=lambda: Wire(0.0))  # W/m2 that fall on it
     diffuse: Wire = field(default_factory=lambda: Wire(0.0))
+    room_light: Wire = field(default_factory=lambda: Wire(0.0))  # on glazing, in place of those
     incidence: Wire = field(default_factory=lambda: Wire(1.0))  # cosine, of the beam
     sun: tuple[Wire, Wire, Wire] = field(default_factory=lambda: (Wire(0.0), Wire(0.0), Wire(1.0)))
     loss: Wire = field(default_factory=lambda: Wire(0.0))  # W, by convection and long waves

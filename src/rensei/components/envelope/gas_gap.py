@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.components.constants import GRAVITY, SEA_LEVEL, Coefficients, black_body
-from rensei.math import Table, lookup, nominal
+from rensei.math import Table, fixed, lookup
 from rensei.network.expression import Value
 from rensei.network.units import ZERO_CELSIUS
 
@@ -44,7 +44,7 @@ def gap_coefficient(
     properties = _GASES[gas]
     kelvin = (inner + outer) / 2 + ZERO_CELSIUS
     rayleigh = _buoyancy(properties) * thickness**3 * (inner - outer) * (_MEAN / kelvin) ** 4
-    nusselt = lookup(_nusselt_table(nominal(tilt)), rayleigh)
+    nusselt = lookup(_nusselt_table(fixed(tilt)), rayleigh)
     conductivity = properties.conductivity[0] + properties.conductivity[1] * kelvin
     exchange = 1 / (1 / emissivities[0] + 1 / emissivities[1] - 1)
     return nusselt * conductivity / thickness + exchange * black_body(inner, outer)

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
-from rensei.math import Table
+from rensei.math import Table, lookup
+from rensei.network.expression import Value
 
 Array = NDArray[np.float64]
 _COSINES = np.linspace(0, 1, 51)
@@ -33,6 +34,13 @@ class Share(NamedTuple):
 
     beam: Table
     diffuse: float
+    scale: Value = 1.0  # on both
+
+    def of(self, diffuse: Value, beam: Value = 0.0, incidence: Value = 1.0) -> Value:
+        """This share of diffuse light, and of a beam at this cosine."""
+        return self.scale * self.diffuse * diffuse + self.scale * beam * lookup(
+            self.beam, incidence
+        )
 
 
 class Optics(NamedTuple):
@@ -76,7 +84,7 @@ def _uncoated(sheet: Sheet) -> tuple[Array, Array, Array]:
     surface = (b - np.sqrt(b**2 - 4 * (2 - reflected) * reflected)) / (2 * (2 - reflected))
     index = (1 + np.sqrt(surface)) / (1 - np.sqrt(surface))
     inside = np.sqrt(1 - (1 - _COSINES**2) / index**2)
-    surviving = ((reflected - surface) / (surface * passed)) ** (1 / inside)
+    surviving = np.clip((reflected - surface) / (surface * passed), 0, 1) ** (1 / inside)
     transmittance, reflectance = np.zeros((2, _COSINES.size))
     for near, far in (_COSINES, index * inside), (index * _COSINES, inside):  # each polarisation
         fresnel = ((near - far) / (near + far)) ** 2

@@ -7,7 +7,8 @@ from rensei.components.constants import HOUR, SEA_LEVEL, Coefficients, air_densi
 from rensei.components.envelope import convection
 from rensei.components.envelope.face import Face, offered
 from rensei.components.envelope.sunlight import spread_sun
-from rensei.math import maximum, minimum, nominal, sqrt, total
+from rensei.components.envelope.views import view_factors
+from rensei.math import maximum, minimum, nominal, total
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value, Wire
 from rensei.network.fluids import AIR
@@ -89,26 +90,28 @@ class Room(RoomAir):
         if not faces:
             net.source(air, self.gains, label="gains")
             return
-        star = net.node("radiant_node", start=self.start_temperature)
-        net.source(star, self.radiant_share * self.gains, label="gains")
         net.source(air, (1 - self.radiant_share) * self.gains, label="gains")
-        for (face, node), view in zip(faces.items(), _views(list(faces)), strict=True):
-            film: Value = self.convection
-            black = black_body(_MILD, _MILD)
-            if self.coefficients == "variable":
-                film, black = convection.indoors(face, node - air, density), black_body(node, star)
+        radiation = self._radiate(net, list(faces), self.radiant_share * self.gains)
+        variable = self.coefficients == "variable"
+        black = black_body if variable else lambda *_: black_body(_MILD, _MILD)
+        for (face, node), paths in zip(faces.items(), radiation, strict=True):
+            film = convection.indoors(face, node - air, density) if variable else self.convection
             face.exchange(
-                net, (air, film), (star, black * (1 / (1 / view + 1 / face.emissivity - 1)))
+                net, (air, film), *((point, share * black(node, point)) for point, share in paths)
             )
         area = total(face.area for face in faces)
-        coldest.target = reduce(minimum, list[Value](faces.values()))
+        spots = (node if face.coldest is None else face.coldest for face, node in faces.items())
+        coldest.target = reduce(minimum, spots)
         radiant.target = total(face.area / area * node for face, node in faces.items())
 
-
-def _views(faces: list[Face]) -> list[Value]:
-    """Carroll's factors F = 1 / (1 - area F / sum(area F)): a face does not see itself."""
-    views: list[Value] = [1.2] * len(faces)
-    for _ in range(5):
-        quarter = total(face.area * view for face, view in zip(faces, views, strict=True)) / 4
-        views = [2 / (1 + sqrt(maximum(1 - face.area / quarter, 0.0))) for face in faces]
-    return views
+    def _radiate(
+        self, net: Network, faces: list[Face], gains: Value
+    ) -> list[list[tuple[Expression, Value]]]:
+        """For each face, the points that it radiates to, each with its share of a black body's."""
+        star = net.node("radiant_node", start=self.start_temperature)
+        net.source(star, gains, label="gains")
+        views = view_factors([face.area for face in faces])
+        return [
+            [(star, 1 / (1 / view + 1 / face.emissivity - 1))]
+            for face, view in zip(faces, views, strict=True)
+        ]

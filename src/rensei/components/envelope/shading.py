@@ -4,7 +4,7 @@ from functools import cache
 from math import cos, pi, sin
 from typing import NamedTuple
 
-from rensei.math import absolute, clip, fixed, maximum, minimum, where
+from rensei.math import absolute, clip, fixed, maximum, where
 from rensei.network.expression import Value
 from rensei.network.parameters import Parameters, parameter
 
@@ -13,10 +13,7 @@ _DIRECTIONS = 48  # along each angle, in the sums over sky and ground
 
 
 class Shading(Parameters):
-    """Thin opaque plates at right angles to the face. Left and right are as seen from outside.
-
-    With both an overhang and fins, the plates are taken to end where they meet.
-    """
+    """Thin opaque plates at right angles to the face. Left and right are as seen from outside."""
 
     overhang: float = parameter(0.0, unit="m", at_least=0, description="How far it projects")
     overhang_gap: float = parameter(0.0, unit="m", at_least=0, description="Above the top edge")
@@ -28,15 +25,8 @@ class Shading(Parameters):
 
     def around(self, width: Value, height: Value) -> "Shaded":
         """The plates around a face of this size (m), which is fixed from now on."""
-        shaded = Shaded(
-            *map(fixed, (width, height, *(getattr(self, n) for n in Shaded._fields[2:])))
-        )
-        if shaded.overhang and shaded.fins:
-            gap = shaded.fin_gap
-            return shaded._replace(
-                overhang_left=gap, overhang_right=gap, fin_top=shaded.overhang_gap
-            )
-        return shaded
+        plates = (getattr(self, name) for name in Shaded._fields[2:])
+        return Shaded(*map(fixed, (width, height, *plates)))
 
 
 class Shaded(NamedTuple):
@@ -51,52 +41,46 @@ class Shaded(NamedTuple):
     fin_top: float
 
     def sunlit(self, outward: Value, rightward: Value, upward: Value) -> Value:
-        """The share of the face that light from this direction reaches."""
+        """The share of the face that light from this direction reaches.
+
+        Points are measured down from the top edge, and across from the edge nearer the light. Each
+        plate's shadow is a band along its edge, cut by the slanting shadow of the plate's end.
+        """
         outward, sideways = maximum(outward, _GRAZING), maximum(absolute(rightward), _GRAZING)
+        slant = sideways / maximum(absolute(upward), _GRAZING)
+        drop = clip(self.overhang * upward / outward - self.overhang_gap, 0.0, self.height)
+        sweep = clip(self.fins * sideways / outward - self.fin_gap, 0.0, self.width)
+        reach = where(rightward > 0, self.overhang_right, self.overhang_left)
+        overhang_end = slant * self.overhang_gap - reach
+        fin_end = slant * where(upward > 0, self.fin_top, 0.0) - self.fin_gap
+
         shadow: Value = 0.0
         if self.overhang:
-            reach = where(rightward > 0, self.overhang_right, self.overhang_left)
-            plate = self.overhang, self.overhang_gap, reach
-            shadow += _shadow(
-                *plate, self.height, self.width, outward, maximum(upward, _GRAZING), sideways
-            )
+            shadow += drop * self.width - _beside(drop, self.width, slant, overhang_end)
         if self.fins:
-            plate = self.fins, self.fin_gap, where(upward > 0, self.fin_top, 0.0)
-            shadow += _shadow(
-                *plate,
-                self.width,
-                self.height,
-                outward,
-                sideways,
-                maximum(absolute(upward), _GRAZING),
+            shadow += _beside(self.height, sweep, slant, fin_end)
+        if self._plates_cross():
+            by_fin, by_overhang = (
+                _beside(drop, sweep, slant, end) for end in (fin_end, overhang_end)
             )
+            shadow -= maximum(by_fin - by_overhang, 0.0)
         return clip(1 - shadow / (self.width * self.height), 0.0, 1.0)
 
+    def _plates_cross(self) -> bool:
+        """Whether one ray can meet both an overhang and a fin."""
+        reach = max(self.overhang_left, self.overhang_right)
+        passing = reach > self.fin_gap or self.fin_top > self.overhang_gap
+        return bool(self.overhang and self.fins and passing)
 
-def _shadow(
-    depth: float,
-    gap: float,
-    reach: Value,
-    length: float,
-    breadth: float,
-    outward: Value,
-    across: Value,
-    along: Value,
-) -> Value:
-    """The area (m2) in one plate's shadow.
 
-    The face stretches `length` away from the plate and `breadth` along it. The shadow is a band,
-    less the wedge where light slips past the plate's end.
-    """
-    far = clip(depth * across / outward, gap, gap + length)
-    slant = along / across
+def _beside(height: Value, width: Value, slant: Value, start: Value) -> Value:
+    """The area (m2) of a rectangle in which across < start + slant * down."""
 
-    def wedge(distance: Value) -> Value:
-        slipped = maximum(slant * distance - reach, 0.0)
-        within = minimum(slipped, breadth)
-        return within * (slipped - within / 2) / slant
+    def swept(across: Value) -> Value:
+        within = clip(across, 0.0, width)
+        return within * (across - within / 2)
 
-    return (far - gap) * breadth - (wedge(far) - wedge(gap))
+    return (swept(start + slant * height) - swept(start)) / slant
 
 
 @cache

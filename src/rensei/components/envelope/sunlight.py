@@ -4,40 +4,69 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from rensei.components.envelope.face import Face, Vector, dot
+from rensei.components.envelope.views import view_factors
 from rensei.math import absolute, clip, maximum, minimum, nominal, total
 from rensei.network.expression import Value
 
 _ALIGNED = 0.87  # the cosine within which faces count as facing the same way
 _GRAZING = 1e-6
+_LEAST_AREA = 1e-9  # m2, that absorbs in a room of mirrors
 
 
 def spread_sun(faces: list[Face], volume: Value) -> Value:
     """Light every face of a room. Returns the sun (W) that entered.
 
-    A beam first strikes the faces in its way. What they reflect joins the diffuse light, which
-    falls evenly on all faces until it is absorbed or leaves by the windows.
+    A beam first strikes the faces in its way. What they reflect, and the diffuse light from the
+    windows, bounces among the faces until it is absorbed or leaves by the windows. Light that comes
+    through glass from another room falls evenly on the opaque faces.
     """
     windows = [face for face in faces if face.glazed]
+    if not windows:
+        return 0.0
     struck: dict[Face, list[Value]] = defaultdict(list)  # W/m2
-    scattered = [window.admitted_diffuse for window in windows]
     for window in windows:
         for group, share in _beam_shares(window, faces, volume):
-            power = share * window.admitted_beam
-            if not group:
-                scattered.append(power)
-                continue
-            area = total(face.area for face in group)
-            scattered.append(
-                (1 - total(face.area * face.absorptance for face in group) / area) * power
-            )
-            for face in group:
-                struck[face].append(power / area)
-    absorbing = maximum(total(face.area * face.absorptance for face in faces), 1e-9)
-    irradiance = total(scattered) / absorbing
-    for face in faces:
-        face.beam.target = total(struck[face])
-        face.diffuse.target = irradiance
-    return total(window.admitted_beam + window.admitted_diffuse for window in windows)
+            lit = group or faces
+            irradiance = share * window.admitted_beam * (1 / total(face.area for face in lit))
+            for face in lit:
+                struck[face].append(irradiance)
+    beams = {face: total(struck[face]) for face in faces}
+    borrowed = total(window.borrowed for window in windows)
+    opaque = total(face.area * face.absorptance for face in faces if not face.glazed)
+    even = borrowed / maximum(opaque, _LEAST_AREA)
+    for face, diffuse in _bounced(beams):
+        if face.glazed:
+            face.room_light.target = beams[face] + diffuse
+        else:
+            face.beam.target, face.diffuse.target = beams[face], diffuse + even
+    return total(window.admitted_beam + window.admitted_diffuse for window in windows) + borrowed
+
+
+def _bounced(beams: dict[Face, Value]) -> Iterator[tuple[Face, Value]]:
+    """The diffuse light (W/m2) on each face after all reflections.
+
+    Faces that look the same way are one surface, which does not see itself. Its irradiance is
+    F * mean - (F - 1) * radiosity, with its view factor F and the mean that conserves the light.
+    """
+    surfaces: dict[tuple[float, ...], list[Face]] = defaultdict(list)
+    for face in beams:
+        surfaces[tuple(round(part, 2) for part in face.nominal_normal)].append(face)
+    areas = [total(face.area for face in faces) for faces in surfaces.values()]
+    terms, sources, sinks = [], [], []
+    for faces, area, view in zip(surfaces.values(), areas, view_factors(areas), strict=True):
+        absorbing = total(face.area * face.absorptance for face in faces)
+        sent = total(
+            face.area * (1 - face.absorptance) * beams[face] + face.admitted_diffuse
+            for face in faces
+        )
+        weight = view / (view - (view - 1) * absorbing / area)
+        terms.append((faces, weight, weight * (1 - 1 / view) / area * sent))
+        sources.append(weight * sent)
+        sinks.append(weight * absorbing)
+    mean = total(sources) * (1 / maximum(total(sinks), _LEAST_AREA))
+    for faces, weight, own in terms:
+        diffuse = weight * mean - own
+        yield from ((face, diffuse) for face in faces)
 
 
 def _facing(faces: list[Face], direction: Vector, sign: int = 1) -> list[Face]:

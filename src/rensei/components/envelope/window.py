@@ -1,25 +1,24 @@
 """Windows."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple, Self, cast
 
 from pydantic import model_validator
 
 from rensei.components.constants import Coefficients
+from rensei.components.envelope import catalogue
 from rensei.components.envelope.face import Face, face_port
 from rensei.components.envelope.gas_gap import gap_coefficient
 from rensei.components.envelope.glazing import GLASS_CONDUCTIVITY, GLASS_STORAGE, Glazing, Pane
 from rensei.components.envelope.optics import Share, stack_optics
 from rensei.components.envelope.shading import Shading
-from rensei.math import clip, fixed, lookup, nominal, total
+from rensei.math import clip, fixed, nominal, total
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
 
-_RATING_FILMS = 0.17  # m2.K/W, inside and outside together, that a catalogue U-value includes
-_MOST_U = 5.85  # W/(m2.K), just short of the films alone
-_SINGLE_ABOVE = 4.5  # W/(m2.K): a catalogue window this poor has one pane
 _PAINT = 0.6  # the absorptance of frames and shutters
 
 
@@ -29,20 +28,20 @@ class _Glass(NamedTuple):
     nodes: list[Expression]
     emissivities: tuple[Value, Value]  # outside, inside
     transmitted: Share
-    absorbed: list[tuple[Expression, Share, float]]  # from outside, and diffuse from inside
-    scale: Value = 1.0  # on the transmitted share
+    absorbed: Sequence[tuple[Expression, Share, Value]]  # from outside, and diffuse from inside
 
 
 class Window(Component):
     """A window, pane by pane, or from a catalogue's `u_value` and `solar_heat_gain`.
 
     Each pane is a node that absorbs sun by its angle of incidence; gaps pass heat by convection
-    and radiation (ISO 15099). A catalogue window passes all its solar gain as light. A closed
-    shutter, outside the glass, stops the sun and adds its resistance.
+    and radiation (ISO 15099). A catalogue window is one sheet that gives back its two figures; if
+    they include the frame, leave `frame_share` at 0. A closed shutter, outside the glass, stops the
+    sun and adds its resistance.
     """
 
     panes: Glazing = cast(Glazing, "clear-double")
-    u_value: float | None = parameter(None, unit="W/(m2.K)", above=0, at_most=_MOST_U)
+    u_value: float | None = parameter(None, unit="W/(m2.K)", above=0, at_most=catalogue.MOST_U)
     solar_heat_gain: float | None = parameter(None, unit="1", at_least=0, at_most=1)
     width: float = parameter(1.5, unit="m", above=0)
     height: float = parameter(1.2, unit="m", above=0)
@@ -58,7 +57,7 @@ class Window(Component):
     frame_share: float = parameter(
         0.0, unit="1", at_least=0, at_most=0.95, description="Of the area"
     )
-    frame_u_value: float = parameter(2.0, unit="W/(m2.K)", above=0, at_most=_MOST_U)
+    frame_u_value: float = parameter(2.0, unit="W/(m2.K)", above=0, at_most=catalogue.MOST_U)
     shutter_resistance: float = parameter(0.0, unit="m2.K/W", at_least=0, description="When closed")
     shading: Shading | None = None
     inside_film: float = parameter(
@@ -90,35 +89,43 @@ class Window(Component):
         skin = self._shutter(net, glass.nodes[0], area, closed)
         outside = self._face(skin, area, glass.emissivities[0], inside=False)
         inside = self._face(glass.nodes[-1], area, glass.emissivities[1], inside=True)
-        inside.glazed = True
-
-        # Sun from outside.
-        falling = outside.beam + outside.diffuse + self.outside_sun
-        beam = (1 - closed) * outside.beam * area
-        diffuse = (1 - closed) * (outside.diffuse + self.outside_sun) * area
-        inside.admitted_beam = (
-            glass.scale * beam * lookup(glass.transmitted.beam, outside.incidence)
-        )
-        inside.admitted_diffuse = glass.scale * glass.transmitted.diffuse * diffuse
-        inside.towards_sun = outside.sun
-        net.source(skin, _PAINT * area * closed * falling, label="sun")
-        for node, share, from_inside in glass.absorbed:
-            taken = beam * lookup(share.beam, outside.incidence) + share.diffuse * diffuse
-            net.source(
-                node, taken + from_inside * area * (inside.beam + inside.diffuse), label="sun"
-            )
-        passed = glass.scale * glass.transmitted.diffuse
-        outside.absorptance = passed + sum(share.diffuse for _, share, _ in glass.absorbed)
-        inside.absorptance = passed + sum(share for *_, share in glass.absorbed)
-
+        self._light(net, glass, inside, outside, closed)
         frame = self._frame(net) if fixed(self.frame_share) else ([], [])
         face_port(net, "inside", [inside, *frame[0]], self.inside_film)
         face_port(net, "outside", [outside, *frame[1]], self.outside_film)
-        admitted = inside.admitted_beam + inside.admitted_diffuse
+        admitted = inside.admitted_beam + inside.admitted_diffuse + inside.borrowed
         net.output("sun", admitted, unit="W", description="That passes inwards")
-        net.output("inside_temperature", glass.nodes[-1], unit="degC", description="Of the glass")
+        net.output(
+            "inside_surface_temperature", glass.nodes[-1], unit="degC", description="Of the glass"
+        )
         loss = total(face.loss for face in (inside, *frame[0]))
         net.output("inside_heat", loss, unit="W", description="Given off by glass and frame")
+
+    def _light(
+        self, net: Network, glass: _Glass, inside: Face, outside: Face, closed: Value
+    ) -> None:
+        """Share out the sun that falls on either face."""
+        area, opening = inside.area, inside.area * (1 - closed)
+        beam, diffuse = outside.beam, outside.diffuse + self.outside_sun
+        passed = glass.transmitted.of(1.0)
+        inside.glazed = outside.glazed = True
+        inside.towards_sun = outside.sun
+        inside.admitted_beam = glass.transmitted.of(0.0, opening * beam, outside.incidence)
+        inside.admitted_diffuse = passed * opening * diffuse
+        inside.borrowed = passed * opening * outside.room_light
+        outside.borrowed = passed * opening * inside.room_light
+
+        diffuse += outside.room_light
+        for node, share, from_inside in glass.absorbed:
+            taken = share.of(opening * diffuse, opening * beam, outside.incidence)
+            net.source(node, taken + from_inside * area * inside.room_light, label="sun")
+        assert outside.node is not None
+        on_shutter = _PAINT * (beam + diffuse) + passed * inside.room_light
+        net.source(outside.node, area * closed * on_shutter, label="sun")
+
+        inside.absorptance = passed + total(share for *_, share in glass.absorbed)
+        bare = passed + total(share.of(1.0) for _, share, _ in glass.absorbed)
+        outside.absorptance = bare + closed * (_PAINT - bare)
 
     def _face(self, node: Expression, area: Value, emissivity: Value, *, inside: bool) -> Face:
         tilt, azimuth = (
@@ -176,11 +183,15 @@ class Window(Component):
     def _by_catalogue(self, net: Network, area: Value) -> _Glass:
         assert self.u_value is not None and self.solar_heat_gain is not None
         clear = Pane()
-        count = 1 if nominal(self.u_value) > _SINGLE_ABOVE else 2
+        count = 1 if nominal(self.u_value) > catalogue.SINGLE_ABOVE else 2
         shape = stack_optics((clear.sheet(),) * count).transmitted
         nodes = self._slab(net, "glass", area, self.u_value)
         emissivities = clear.outer_emissivity, clear.inner_emissivity
-        return _Glass(nodes, emissivities, shape, [], self.solar_heat_gain / shape.beam.at(1.0))
+        passed, absorbed = catalogue.passed_and_absorbed(self.u_value, self.solar_heat_gain)
+        passing, half = (
+            shape._replace(scale=share / shape.beam.at(1.0)) for share in (passed, absorbed / 2)
+        )
+        return _Glass(nodes, emissivities, passing, [(node, half, half.of(1.0)) for node in nodes])
 
     def _slab(self, net: Network, name: str, area: Value, u_value: Value) -> list[Expression]:
         """Two massless faces, the outer first, with what a U-value leaves between its films."""
@@ -188,7 +199,7 @@ class Window(Component):
             net.node(f"{name}_{side}", start=self.start_temperature)
             for side in ("outside", "inside")
         ]
-        net.link(*nodes, conductance=area / (1 / u_value - _RATING_FILMS))
+        net.link(*nodes, conductance=area * catalogue.conductance(u_value))
         return nodes
 
     def _shutter(self, net: Network, pane: Expression, area: Value, closed: Value) -> Expression:
