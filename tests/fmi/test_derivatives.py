@@ -58,8 +58,9 @@ def test_directional_derivatives_are_the_state_equations(name, kind, own_fmu, re
     along = instance.getDirectionalDerivative(*map(fmu.references, (unknowns, knowns)), seed)
     assert (np.abs(along - expected @ seed) <= 1e-8 * sizes[:, 0]).all()
 
-    if name == "linear-house":  # its parameters can turn the flows round
-        turned = rensei.state_equation(system.with_values({"fan.command": -1, "pump.command": -1}))
+    if name == "linear-house":  # parameters can turn its flows round, and link its tanks
+        values = {"fan.command": -1, "pump.command": -1, "storage.partition_conductance": 1}
+        turned = rensei.state_equation(system.with_values(values))
         expected = abs(expected) + abs(np.vstack(reduced(turned)[1:])[:, columns])
     declared = {
         unknown.variable.name: {variable.name for variable in unknown.dependencies}

@@ -7,11 +7,10 @@ from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
 
 _KNOWNS = (Kind.PARAMETER, Kind.INPUT, Kind.NODE)
-_TRACED_LEAVES = {"constant", "parameter", "step", "time", "input", "memory", "node", "supply"}
 
 
 class Dependencies:
-    """Follows the graph of expressions, through massless nodes and the capacity matrix.
+    """Follows the graph of expressions, through massless nodes, capacities and airflows.
 
     The vertices are the graph's numbers, and then one for each node's balance. A sampled value
     changes only at an event or within a step, so it passes nothing on.
@@ -68,10 +67,8 @@ class Dependencies:
         for hold in equations.holds:
             needs[hold.heat] += first + hold.row, equations.leaves[hold.row], *hold.limits
             needs[first + hold.row].append(hold.heat)
-        # Whatever else the runtime solves for may rest on anything.
-        for leaf in equations.graph.leaves:
-            if not needs[leaf] and equations.graph.operation[leaf] not in _TRACED_LEAVES:
-                needs[leaf] = [variable.number for variable in self._knowns]
+        for leaf, sources in equations.airflow.needs().items():
+            needs[leaf] += sources
         return needs
 
 
