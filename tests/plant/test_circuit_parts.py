@@ -113,6 +113,19 @@ def test_a_heat_pump_stops_at_its_limit_at_any_flow(step):
     assert not results.statistics.unconverged
 
 
+@pytest.mark.parametrize("step", [60, 600, 3600])
+def test_a_heat_pump_keeps_its_rating_through_a_jump(step):
+    inputs = {
+        "time": [0, 2 * step],
+        "heat_pump.inlet.mass_flow": 0.25,
+        "heat_pump.inlet.entering_temperature": [50, 30],
+        "heat_pump.source.temperature": 7,
+    }
+    model = as_system(HeatPump()).with_values({"step": step})
+    results = rensei.run(model, inputs=inputs, hold=True, every=step, days=0.25)
+    assert results["heat_pump.heat"] == pytest.approx(6000)
+
+
 def test_a_heat_pump_leaves_hotter_water_alone():
     state = settled(HeatPump(), 0.1, 61)
     assert (state["heat"], state["power"], state["outlet_temperature"]) == pytest.approx((0, 0, 61))

@@ -6,7 +6,7 @@ import pytest
 import rensei
 from rensei.weather import read_weather
 
-HOURS = np.arange(28 * 24, 42 * 24 + 1)  # the coldest fortnight of the default year
+HOURS = np.arange(28 * 24, 42 * 24 + 1)  # a cold fortnight of the default year
 AWAKE = (HOURS % 24 >= 7) & (HOURS % 24 <= 22)
 CHEAP = (HOURS % 24 < 7) | (HOURS % 24 >= 22)
 
@@ -37,9 +37,13 @@ def test_the_step_matters_little(weather, record_property):
     runs = [
         fortnight(rensei.load("heat-pump-house", {"step": s}), weather) for s in (60, 600, 3600)
     ]
-    fine, usual, coarse = (run["heat_pump.power"][1:].sum() for run in runs)
-    record_property("shares", (usual / fine - 1, coarse / fine - 1))
-    assert (usual, coarse) == pytest.approx((fine, fine), rel=0.05)
+    given, made, used = (
+        np.array([run[name][1:].sum() for run in runs])
+        for name in ("radiators.heat", "heat_pump.heat", "heat_pump.power")
+    )
+    record_property("shares", (given / given[0], made / used))
+    assert given == pytest.approx(given[0], rel=0.03)
+    assert made / used == pytest.approx(made[0] / used[0], rel=0.03)
     for run in runs:
         assert run["room.temperature"][AWAKE] == pytest.approx(21, abs=1)
         assert not run.statistics.unconverged

@@ -51,7 +51,7 @@ class PID(AnyUnit):
         net.require(self.highest >= self.lowest, message, self.highest)
         gain = self.gain if self.action == "heating" else -self.gain
         proportional = gain * (self.set_point - self.measured)
-        wanted = self.bias + proportional
+        wanted: Value = self.bias + proportional
         if "D" in self.terms:
             wanted -= gain / self.filter_share * (self.measured - self._filtered(net))
         if "I" in self.terms:

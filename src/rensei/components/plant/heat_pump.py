@@ -3,7 +3,7 @@
 from rensei.components.plant.water import pass_through
 from rensei.math import clip, maximum
 from rensei.network.component import Component
-from rensei.network.expression import Value
+from rensei.network.expression import Expression, Value
 from rensei.network.fluids import WATER
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
@@ -20,7 +20,7 @@ class HeatPump(Component):
         COP = share * condensing / (condensing - evaporating), and at least 1
 
     It condenses an `approach` above the leaving water and evaporates as far below the `source`,
-    from which it takes the heat less the power. It never warms water beyond `highest_temperature`.
+    from which it takes the heat less the power. The heat fades out at `highest_temperature`.
     Defrosting and losses in starting are left out. `running` can command its pump.
     """
 
@@ -38,7 +38,7 @@ class HeatPump(Component):
     def build(self, net: Network) -> None:
         capacity = WATER.specific_heat * self.water
         water = net.node("water", capacity=capacity, start=self.start_temperature)
-        pass_through(net, [water])
+        flow = pass_through(net, [water])
         source = net.heat_port("source")
 
         ideal = self._carnot(self.rated_source, self.rated_supply)
@@ -48,15 +48,25 @@ class HeatPump(Component):
 
         growth = maximum(1 + self.rating_growth * (source - self.rated_source), 0.0)
         wanted = clip(self.command, 0.0, 1.0) * self.rating * growth
-        # As a link to the limit, the heat cannot carry the water past it at any step or flow.
-        limit = net.boundary("condenser", self.highest_temperature)
-        conductance = wanted * (water < limit) / maximum(limit - water, _FADE)
-        heat = net.link(limit, water, conductance=conductance)
+        heat = self._condense(net, water, flow, wanted)
         taken = -net.source(source, heat * (1 / cop - 1))
         net.output("heat", heat, unit="W", description="Given to the water")
         net.output("power", heat - taken, unit="W", description="Electric")
         net.output("cop", cop, unit="1", description="Heat for each unit of power")
         net.output("running", self.command > 0, unit="1")
+
+    def _condense(self, net: Network, water: Expression, flow: Value, wanted: Value) -> Value:
+        """Give the water the `wanted` heat, or less near the limit. Returns what it gets.
+
+        While the flow can carry it away this is a plain source. Otherwise it is a link to the
+        limit, which cannot carry the water past it however long the step.
+        """
+        limit = net.boundary("condenser", self.highest_temperature)
+        carried = WATER.specific_heat * maximum(flow, 0.0) * (limit - _FADE - net["inlet"])
+        free = net.held((wanted < carried) & (water < limit - _FADE))
+        conductance = (1 - free) * wanted * (water < limit) / maximum(limit - water, _FADE)
+        heat = net.source(water, free * wanted)
+        return heat + net.link(limit, water, conductance=conductance)
 
     def _carnot(self, source: Value, supply: Value) -> Value:
         lift = maximum(supply - source + 2 * self.approach, _LEAST_LIFT)

@@ -1,7 +1,7 @@
 """Three-way valves that temper a supply with its own return."""
 
 from rensei.components.plant.water import net_flow
-from rensei.math import clip, where
+from rensei.math import absolute, clip, where
 from rensei.network.component import Component
 from rensei.network.expression import Value
 from rensei.network.fluids import WATER
@@ -65,4 +65,4 @@ class ThermostaticValve(ThreeWayValve):
 
     def opening(self, source: Value, bypass: Value) -> Value:
         span = source - bypass
-        return (self.set_point - bypass) / where(abs(span) < _ALIKE, _ALIKE, span)
+        return (self.set_point - bypass) / where(absolute(span) < _ALIKE, _ALIKE, span)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rensei.math import total, where
+from rensei.math import absolute, total, where
 from rensei.network.expression import Expression, Value
 from rensei.network.fluids import WATER
 from rensei.network.network import Network
@@ -38,5 +38,5 @@ def net_flow(net: Network, first: Expression, second: Expression, flows: Sequenc
     The flows (kg/s) are signed the same way.
     """
     if len(flows) > 1:
-        opposed = (total(abs(flow) for flow in flows) - abs(total(flows))) / 2
+        opposed = (total(map(absolute, flows)) - absolute(total(flows))) / 2
         net.link(first, second, conductance=-WATER.specific_heat * opposed)
