@@ -15,6 +15,7 @@ from rensei.network.expression import Named
 from rensei.network.operations import calculate
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.building import WeatherChoice, build
+from rensei.simulation.guests import engine_for
 from rensei.simulation.inputs import InputChoice, Inputs
 
 
@@ -55,7 +56,7 @@ def state_equation(
     Each input is a prescribed value if it is a temperature, and otherwise a source.
     """
     program = build(model, weather).program
-    engine = Engine(program.code)
+    engine = engine_for(program)
     variables = program.of_kind(Kind.INPUT)
     values = Inputs(inputs, variables, held=False).over(np.array([time]))[0][0]
     for variable, value in zip(variables, values, strict=True):
