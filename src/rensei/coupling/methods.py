@@ -92,4 +92,5 @@ METHODS: dict[Method, tuple[Rule, Rule]] = {
     "crank-nicolson": (_TRAPEZOID, _TRAPEZOID),
     "radau": (_RADAU, _RADAU),
     "forward": (_BACKWARD, _BACKWARD),  # it solves with M alone
+    "composed": (_BACKWARD, _BACKWARD),  # with the part of C that lies within components
 }

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from rensei.coupling.assembly import Assembly, uncollected
+from rensei.coupling.composition import compose
 from rensei.coupling.division import Division
 from rensei.coupling.elimination import Entry, plan
 from rensei.coupling.encoder import Encoder
@@ -79,6 +80,9 @@ class _Writer:
         self._encoder = Encoder(equations.graph)
         self._variables: list[Variable] = []
         self._totals: list[int] = []
+        self._implicit = equations.conductance
+        if equations.assembly.system.method == "composed":
+            self._implicit = compose(equations)
         self._division = Division(equations)
         graph, leaves = self._graph, equations.leaves
         massless = [leaf for row, leaf in enumerate(leaves) if row not in equations.stores]
@@ -90,7 +94,7 @@ class _Writer:
 
     def write(self) -> Program:
         equations, encoder, system = self._equations, self._encoder, self._assembly.system
-        if system.method == "forward" and equations.holds:
+        if system.method in ("forward", "composed") and equations.holds:
             raise ModelError("Ideal heating and cooling need an implicit method. Use `exact`.")
         counts = self._write_variables()
         for row, value, role in self._division.probes:
@@ -245,6 +249,7 @@ class _Writer:
         held = {number for number in means if graph.operation[number] == "held"}
         matrices = [self._division.speed, *(value for _, value, _ in self._division.probes)]
         matrices += *equations.capacity.values(), *equations.conductance.values()
+        matrices += self._implicit.values()
         forces = graph.reach(equations.airflow.targets, within_step)
         coefficients = graph.reach([*matrices, *equations.forcing.values(), *held], within_step)
         varying = forces | coefficients
@@ -320,7 +325,7 @@ class _Writer:
                 table = graph.tables.get(number)
                 if table is None or not table.jumps:
                     smooth.add(number)
-        capacity, conductance = equations.capacity, equations.conductance
+        capacity, conductance = equations.capacity, self._implicit
         entries = [
             Entry(*key, capacity.get(key, ZERO), conductance.get(key, ZERO))
             for key in capacity | conductance

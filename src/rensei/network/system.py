@@ -1,5 +1,6 @@
 """Components joined into a larger component."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, Literal, Self
 
@@ -11,7 +12,7 @@ from rensei.network.network import Network
 from rensei.network.parameters import Declaration, ParameterError, parameter, split_names
 from rensei.network.ports import Output
 
-Method = Literal["exact", "backward", "crank-nicolson", "radau", "forward"]
+Method = Literal["exact", "backward", "crank-nicolson", "radau", "forward", "composed"]
 SETTINGS = ("step", "warm_up", "tolerance")  # in the order that the runtime keeps them
 
 
@@ -118,8 +119,8 @@ def as_system(model: Component, name: str | None = None) -> System:
     if not isinstance(model, Component):
         raise ModelError(f"The model is {model!r}. Give an instance of a Component or a System.")
     system = Alone(description=(type(model).__doc__ or "").strip().partition("\n")[0])
-    words = (f"_{letter}" if letter.isupper() else letter for letter in type(model).__name__)
-    system.add(name or "".join(words).lower().strip("_"), model)
+    words = re.sub(r"(?<=[^A-Z_])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", type(model).__name__)
+    system.add(name or words.lower().strip("_"), model)
     return system
 
 

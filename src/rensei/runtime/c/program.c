@@ -80,7 +80,7 @@ static bool header_fits(const Program *program)
         if (sizes[rule] != 1 && sizes[rule] != 4 && sizes[rule] != MOST_LANES) return false;
     int64_t leading = (int64_t)REGISTER_NODES + program->count.rows + header->inputs +
                       program->count.memories + header->parameters;
-    return header->parameters >= SETTING_COUNT && header->method <= METHOD_FORWARD &&
+    return header->parameters >= SETTING_COUNT && header->method <= METHOD_COMPOSED &&
            leading <= program->count.registers;
 }
 

@@ -227,6 +227,8 @@ bool rensei_steady(Simulation *simulation)
     const Program *program = &simulation->program;
     Outcome outcome;
     Index moving = 0;
+    if (program->header->method == METHOD_COMPOSED)
+        return fail(simulation, "`composed` cannot find a steady state. Use another method.");
     if (!prepare(simulation)) return false;
     touch(simulation);
     copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
