@@ -7,6 +7,7 @@ from rensei.network.expression import Value
 from rensei.network.fluids import AIR
 
 _STILL = 0.1  # W/(m2.K), the least that is left when face and air are equally warm
+_UPRIGHT = 1e-9  # the upward part of a normal, within which warm and cold faces are alike
 # Air at 17 °C: its conductivity, W/(m.K), and Rayleigh number per K, m3 and (kg/m3)2.
 _CONDUCTIVITY = 0.0254
 _BUOYANCY = GRAVITY * AIR.specific_heat / (290 * 1.805e-5 * _CONDUCTIVITY)
@@ -16,7 +17,10 @@ def natural(face: Face, excess: Value) -> Value:
     """At a face that is `excess` K warmer than the air (Walton 1983, the TARP correlations)."""
     upward = face.normal[2]
     rising, resting = 9.482 / (7.238 - absolute(upward)), 1.810 / (1.382 + absolute(upward))
-    warm, cold = where(upward > 0, rising, resting), where(upward > 0, resting, rising)
+    warm, cold = (
+        where(upward < -_UPRIGHT, resting, rising),
+        where(upward > _UPRIGHT, resting, rising),
+    )
     return maximum(where(excess > 0, warm, cold) * cbrt(absolute(excess)), _STILL)
 
 

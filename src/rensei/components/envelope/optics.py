@@ -98,7 +98,8 @@ def _coated(sheet: Sheet) -> tuple[Array, Array, Array]:
     fits = _CLEAR if sheet.transmittance > 0.645 else _BRONZE
     shape, whole = (polyval(_COSINES, fit) for fit in fits)
     glancing = np.clip(whole - shape, -0.01, 1)
-    transmittance = sheet.transmittance * np.clip(shape / shape[-1], 0, None)
+    shape[-1], glancing[-1] = 1, 0  # The fits are up to 1 % off at normal incidence.
+    transmittance = np.clip(sheet.transmittance * shape, 0, 1)
     outer, inner = (
         np.clip(normal * (1 - glancing) + glancing, 0, 1 - transmittance)
         for normal in (sheet.outer_reflectance, sheet.inner_reflectance)
