@@ -8,7 +8,7 @@ from rensei.components import Ambient, Outdoors, Pane, Window
 from rensei.components.envelope.optics import Sheet, stack_optics
 
 ANGLES = [0, 20, 40, 50, 60, 70, 80]
-# ASHRAE Standard 140-2020: transmitted, then absorbed in each pane; by angle, and for diffuse light.
+# ASHRAE Standard 140-2020: transmitted, then absorbed in each pane; by angle, then diffuse.
 TABLES = {
     "clear-single": [
         [0.834, 0.831, 0.818, 0.797, 0.749, 0.637, 0.389, 0.753],

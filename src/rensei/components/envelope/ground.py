@@ -37,5 +37,5 @@ class Ground(Component):
                 if face.node is not None:
                     face.exchange(net, (soil, self.conductivity / self.depth))
 
-        net.space_port("soil", soil, accept=bury)
+        net.space_port("soil", soil, accept=bury, conditions={"solid": 1.0})
         net.output("temperature", soil, unit="degC")

@@ -66,9 +66,14 @@ class Room(RoomAir):
         net.stream(supply, air, extract, fluid=AIR)
 
         radiant, coldest, sun = Wire(air), Wire(air), Wire(0.0)
-        enclose = partial(self._enclose, net, air, density, radiant, coldest, sun)
+        star = Wire(air)
+        enclose = partial(self._enclose, net, air, density, radiant, coldest, sun, star)
         conditions = {"pressure": pressure, "mass": density * self.volume}
-        conditions |= {"radiant_temperature": radiant, "coldest_face": coldest}
+        conditions |= {
+            "radiant_temperature": radiant,
+            "coldest_face": coldest,
+            "radiant_node": star,
+        }
         net.space_port("air", air, accept=enclose, conditions=conditions)
         net.output("temperature", air, unit="degC", description="Of the air")
         net.output("radiant_temperature", radiant, unit="degC", description="Mean, of the faces")
@@ -83,6 +88,7 @@ class Room(RoomAir):
         radiant: Wire,
         coldest: Wire,
         sun: Wire,
+        star: Wire,
         offers: list[list[Face]],
     ) -> None:
         sun.target = spread_sun(offered(offers), self.volume) if offers else 0.0
@@ -92,6 +98,9 @@ class Room(RoomAir):
             return
         net.source(air, (1 - self.radiant_share) * self.gains, label="gains")
         radiation = self._radiate(net, list(faces), self.radiant_share * self.gains)
+        points = {point for paths in radiation for point, _ in paths}
+        if len(points) == 1:  # where what stands in the room radiates to
+            (star.target,) = points
         variable = self.coefficients == "variable"
         black = black_body if variable else lambda *_: black_body(_MILD, _MILD)
         for (face, node), paths in zip(faces.items(), radiation, strict=True):

@@ -63,7 +63,10 @@ class Wall(Component):
     )
 
     def build(self, net: Network) -> None:
-        first, last = self._conduct(net)
+        self._offer(net, *self._conduct(net))
+
+    def _offer(self, net: Network, first: Expression, last: Expression) -> None:
+        """Make faces of the first and the last node, with their ports and outputs."""
         inside = Face(
             first,
             self.area,
