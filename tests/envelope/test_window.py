@@ -147,7 +147,7 @@ def test_a_catalogue_window_gives_back_its_figures(u, gain):
 def test_a_catalogue_window_is_like_its_panes():
     panes = window()
     like = window(u_value=u_value(panes), solar_heat_gain=solar_gain(panes))
-    assert solar_gain(like, 60) == pytest.approx(solar_gain(panes, 60), abs=0.03)
+    assert solar_gain(like, 60) == pytest.approx(solar_gain(panes, 60), abs=0.01)
     light = [settled(exposed(part), **sun(180, 30))["part.sun"] for part in (like, panes)]
     assert light[0] == pytest.approx(light[1], rel=0.03)
 

@@ -1,21 +1,18 @@
 """A box-shaped room with its walls and windows."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, cast
-
-from pydantic import Field
+from typing import Any, Literal, cast
 
 from rensei.components.envelope.layers import Construction
 from rensei.components.envelope.room import Room, RoomAir
 from rensei.components.envelope.shading import Shading
 from rensei.components.envelope.wall import Wall
 from rensei.components.envelope.window import Window
-from rensei.math import maximum, total
+from rensei.math import fixed, maximum, total
 from rensei.network.network import Network
-from rensei.network.parameters import parameter
+from rensei.network.parameters import Parameters, parameter
 
 Side = Literal["south", "west", "north", "east"]
-_Projection = Annotated[float, Field(ge=0, allow_inf_nan=False)]  # m
 _TURNS: dict[Side, float] = {"south": 0.0, "west": 90.0, "north": 180.0, "east": 270.0}
 
 
@@ -23,6 +20,19 @@ class BoxWindow(Window):
     """A window in a box's side or roof, which sets its tilt, azimuth and elevation."""
 
     side: Side | Literal["roof"] = "south"
+
+
+class Overhangs(Parameters):
+    """How far the roof projects, all along each side of a box."""
+
+    south: float = parameter(0.0, unit="m", at_least=0)
+    west: float = parameter(0.0, unit="m", at_least=0)
+    north: float = parameter(0.0, unit="m", at_least=0)
+    east: float = parameter(0.0, unit="m", at_least=0)
+
+    def present(self) -> dict[Side, float]:
+        """Those that project at all. They are fixed from now on."""
+        return {side: depth for side in _TURNS if (depth := fixed(getattr(self, side)))}
 
 
 class Box(RoomAir):
@@ -36,7 +46,7 @@ class Box(RoomAir):
     floor: Construction = cast(Construction, "insulated-slab")
     roof: Construction = cast(Construction, "insulated-roof")
     raised: bool = False  # whether the floor has outdoor air below it, not the `ground` port
-    overhangs: dict[Side, _Projection] = {}  # at the roof, all along these sides
+    overhangs: Overhangs = cast(Overhangs, {})
     absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1, description="Of all faces")
     emissivity: float = parameter(0.9, unit="1", above=0, at_most=1, description="Of all faces")
 
@@ -96,8 +106,9 @@ class Box(RoomAir):
 
         One that has shading of its own keeps only that.
         """
-        placed = [window for window in windows if window.side not in self.overhangs]
-        for side, depth in self.overhangs.items():
+        overhangs = self.overhangs.present()
+        placed = [window for window in windows if window.side not in overhangs]
+        for side, depth in overhangs.items():
             row = [item for item in windows if item.side == side for _ in range(item.count)]
             spare = self._length(side) - total(window.width for window in row)
             gap = maximum(spare, 0.0) / max(len(row), 1)
@@ -121,14 +132,13 @@ class Box(RoomAir):
                 "area": self._length(side) * self.height,
                 "width": self._length(side),
                 "height": self.height,
-                "shading": Shading(overhang=self.overhangs[side])
-                if side in self.overhangs
-                else None,
                 "azimuth": self.azimuth + turn,
                 "elevation": self.height / 2,
             }
             for side, turn in _TURNS.items()
         }
+        for side, depth in self.overhangs.present().items():
+            shell[side]["shading"] = Shading(overhang=depth)
         shell["roof"] = {"layers": self.roof, "area": plan, "tilt": 0.0, "elevation": self.height}
         shell["floor"] = {"layers": self.floor, "area": plan, "tilt": 180.0, "sheltered": True}
         return {side: values for side, values in shell.items() if side not in open_sides}

@@ -181,15 +181,17 @@ class Window(Component):
         return _Glass(nodes, emissivities, optics.transmitted, absorbed)
 
     def _by_catalogue(self, net: Network, area: Value) -> _Glass:
+        """By angle it is like one or two clear panes."""
         assert self.u_value is not None and self.solar_heat_gain is not None
         clear = Pane()
         count = 1 if nominal(self.u_value) > catalogue.SINGLE_ABOVE else 2
-        shape = stack_optics((clear.sheet(),) * count).transmitted
+        like = stack_optics((clear.sheet(),) * count)
         nodes = self._slab(net, "glass", area, self.u_value)
         emissivities = clear.outer_emissivity, clear.inner_emissivity
         passed, absorbed = catalogue.passed_and_absorbed(self.u_value, self.solar_heat_gain)
         passing, half = (
-            shape._replace(scale=share / shape.beam.at(1.0)) for share in (passed, absorbed / 2)
+            shape._replace(scale=share / shape.beam.at(1.0))
+            for shape, share in ((like.transmitted, passed), (like.absorbed[-1], absorbed / 2))
         )
         return _Glass(nodes, emissivities, passing, [(node, half, half.of(1.0)) for node in nodes])
 
