@@ -12,7 +12,8 @@ _PACKAGE = Path(__file__).parent.parent
 FOLDER = (
     _PACKAGE / "library" if (_PACKAGE / "library").is_dir() else _PACKAGE.parents[1] / "components"
 )
-DATA_FILES = ("materials", "constructions", "glazings")
+DATA_FILES = ("materials", "hygric-materials", "constructions", "glazings")
+_NOTES = ("description", "source")
 
 
 @cache
@@ -23,7 +24,7 @@ def entries(kind: str) -> dict[str, dict[str, Any]]:
 
 
 def entry(kind: str, name: object) -> dict[str, Any]:
-    """One entry, less its description."""
+    """One entry, less its description and its source."""
     if not isinstance(name, str) or name not in entries(kind):
-        raise unknown("the library", kind.removesuffix("s"), name, entries(kind))
-    return {key: value for key, value in entries(kind)[name].items() if key != "description"}
+        raise unknown("the library", kind.removesuffix("s").replace("-", " "), name, entries(kind))
+    return {key: value for key, value in entries(kind)[name].items() if key not in _NOTES}

@@ -1,8 +1,15 @@
 """Vapour in air. Temperatures are in °C, pressures in Pa, humidity ratios in kg/kg of dry air."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from rensei.math import exp, log, maximum
 from rensei.network.expression import Value
+from rensei.network.units import ZERO_CELSIUS
 
+LATENT_HEAT = 2.5e6  # J/kg, of evaporation and of sorption
+_GAS_CONSTANT = 8.314 / 0.018  # J/(kg.K), of vapour; this and the next as in EN 15026
+_DIFFUSIVITY = 26.1e-6  # m2/s, of vapour in still air
 _MOLAR_RATIO = 0.621945  # of water to dry air
 # Magnus's formula over liquid water, with the constants of ISO 13788.
 _AT_ZERO, _RISE, _OFFSET = 610.5, 17.269, 237.3
@@ -27,3 +34,13 @@ def humidity_ratio(vapour: Value, pressure: Value) -> Value:
 def vapour_pressure(ratio: Value, pressure: Value) -> Value:
     """From the humidity ratio and the whole pressure."""
     return pressure * ratio / (_MOLAR_RATIO + ratio)
+
+
+def permeability(temperature: Value) -> Value:
+    """Of still air to vapour, kg/(m.s.Pa)."""
+    return _DIFFUSIVITY / _GAS_CONSTANT / (temperature + ZERO_CELSIUS)
+
+
+def suction(humidity: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Of the water in pores at 20 °C, from their relative humidity (Kelvin's equation)."""
+    return 1000 * _GAS_CONSTANT * (20 + ZERO_CELSIUS) * np.log(1 / humidity)

@@ -1,3 +1,5 @@
 """The occupant."""
 
-__all__: list[str] = []
+from rensei.components.body.occupant import Occupant
+
+__all__ = ["Occupant"]

@@ -1,0 +1,66 @@
+"""How skin, clothing and breath trade heat and vapour with the air: Yokoyama's eq. 4."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from rensei.components.body.anatomy import AREA, SEGMENTS
+from rensei.components.constants import black_body
+from rensei.components.psychrometrics import saturation_pressure
+from rensei.math import maximum, minimum
+from rensei.network.expression import Value
+
+CLO = 0.155  # m2.K/W
+# Emissivity times the share of the surface that faces the room: 4.7 W/(m2.K) at 30 °C, as JOS-3.
+_RADIATING = 4.7 / black_body(30.0, 30.0)
+_LEWIS = 0.0165  # K/Pa
+_PERMEATION = 0.45  # of clothing to vapour, relative to still air that insulates as much
+_DIFFUSION = 0.06  # the wettedness of dry skin
+_STILL_AIR = 0.13  # m2.K/W, around a body indoors
+
+
+class Cover(NamedTuple):
+    """A segment's clothing and the air around it."""
+
+    area: Value  # m2, of the skin
+    clothing: Value  # m2.K/W
+    film: Value  # W/(m2.K), of convection
+
+    @property
+    def outer_area(self) -> Value:
+        clo = self.clothing / CLO
+        return self.area * minimum(1 + 0.2 * clo, 1.05 + 0.1 * clo)
+
+    def radiation(self, surface: Value, radiant: Value) -> Value:
+        """W/K."""
+        return _RADIATING * self.outer_area * black_body(surface, radiant)
+
+    def most_evaporation(self, skin: Value, vapour: Value) -> Value:
+        """W, if all of the skin were wet."""
+        resistance = self.clothing / _PERMEATION / self.area + 1 / (self.film * self.outer_area)
+        return _LEWIS / resistance * (saturation_pressure(skin) - vapour)
+
+
+def evaporation(sweat: Value, most: Value) -> Value:
+    """W. Sweat that cannot evaporate drips off."""
+    return minimum(_DIFFUSION * most + (1 - _DIFFUSION) * sweat, most)
+
+
+def convection(speed: Value) -> Value:
+    """W/(m2.K), in air that moves at so many m/s."""
+    return maximum(8.6 * maximum(speed, 0.0) ** 0.53, 3.0)
+
+
+def breath(metabolism: Value, air: Value, vapour: Value) -> tuple[Value, Value]:
+    """The dry and the latent heat (W) that breathing carries off."""
+    return 0.0014 * metabolism * (34 - air), 1.73e-5 * metabolism * (5870 - vapour)
+
+
+def garments(clo: Value, bare: Collection[str]) -> dict[str, Value]:
+    """Each segment's clothing (m2.K/W), such that the body loses what it would under `clo`."""
+    uncovered = sum(SEGMENTS[name].area for name in set(bare)) / AREA
+    if len(set(bare)) == len(SEGMENTS):
+        return dict.fromkeys(SEGMENTS, 0.0)
+    whole = CLO * maximum(clo, 0.0)
+    # Past some insulation the bare skin alone would lose more than the whole should.
+    local = whole / maximum(1 - uncovered * (1 + whole / _STILL_AIR), 0.05)
+    return {name: 0.0 if name in bare else local for name in SEGMENTS}

@@ -1,0 +1,38 @@
+"""A cylinder or a sphere of layered tissue, cut into rings."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from rensei.components.body.anatomy import Tissue
+
+
+class Ring(NamedTuple):
+    layer: int
+    share: float  # of its layer's volume
+    capacity: float  # J/K
+    inwards: float  # K/W, from its middle to its inner edge
+    outwards: float  # K/W, likewise to its outer edge
+
+
+def rings_of(
+    area: float,
+    dimensions: int,
+    tissues: Sequence[Tissue],
+    volumes: Sequence[float],
+    counts: Sequence[int],
+) -> list[Ring]:
+    """From the centre outwards. The radius is that which gives the skin's area and the volume."""
+    volume = sum(volumes)
+    radius = dimensions * volume / area
+    bounds = [(inner / volume) ** (1 / dimensions) for inner in accumulate(volumes, initial=0.0)]
+    rings = []
+    for layer, (tissue, count) in enumerate(zip(tissues, counts, strict=True)):
+        for inner, outer in pairwise(np.linspace(*bounds[layer : layer + 2], count + 1).tolist()):
+            own = volume * (outer**dimensions - inner**dimensions)
+            half = radius * (outer - inner) / 2 / (tissue.conductivity * area)
+            halves = (half / edge ** (dimensions - 1) if edge else 0.0 for edge in (inner, outer))
+            rings.append(Ring(layer, own / volumes[layer], own * tissue.heat_capacity, *halves))
+    return rings

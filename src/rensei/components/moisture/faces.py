@@ -1,0 +1,36 @@
+"""Vapour at the faces of a wall."""
+
+from rensei.components.envelope.wall import Wall
+from rensei.components.psychrometrics import LATENT_HEAT
+from rensei.network.expression import Expression, Value
+from rensei.network.fluids import HUMIDITY
+from rensei.network.network import Network
+from rensei.network.parameters import parameter
+from rensei.network.ports import Port
+
+
+class BreathingWall(Wall):
+    """What the walls that hold water share. The films follow Lewis from 3 and 20 W/(m2.K)."""
+
+    inside_vapour_film: float = parameter(2e-8, unit="s/m", at_least=0, description="0 seals it")
+    outside_vapour_film: float = parameter(1.2e-7, unit="s/m", at_least=0, description="0 seals it")
+    start_humidity: float = parameter(
+        0.5, unit="1", at_least=0, at_most=1, description="Relative, in the pores"
+    )
+
+    def _beyond(self, net: Network, side: str, resistance: Value) -> tuple[Expression, Value]:
+        """The air's humidity ratio at a face, and the way to it in kg/(s.Pa).
+
+        `resistance` (m2.s.Pa/kg) adds to the film's. No vapour passes to a solid, such as the soil.
+        """
+        film = self.inside_vapour_film if side == "inside" else self.outside_vapour_film
+        port = net[side]
+        assert isinstance(port, Port)
+        conductance = self.area * film / (1 + film * resistance) * (1 - port.read("solid", 0.0))
+        return net.tracer(port, HUMIDITY), conductance
+
+    def _report_vapour(self, net: Network, side: str, rate: Value) -> None:
+        given_off = net.output(f"{side}_vapour", rate, unit="kg/s", description="Given off")
+        net.tally(f"{side}_vapour_total", given_off, unit="kg")
+        meaning = "Carried off by that vapour"
+        net.output(f"{side}_latent_heat", LATENT_HEAT * rate, unit="W", description=meaning)

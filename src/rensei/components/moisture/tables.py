@@ -1,0 +1,120 @@
+"""A layer's curves as tables, from bone dry to beyond saturation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rensei.components.moisture.curves import Array, Conductivity, Pores, rising
+from rensei.components.moisture.layers import MoistLayer
+from rensei.components.psychrometrics import suction
+from rensei.math import Table, fixed, lookup
+from rensei.network.expression import Value
+
+# Relative humidities, ever closer towards saturation, where the large pores fill.
+_GRID = np.r_[np.arange(0, 0.9, 0.005), 1 - np.geomspace(0.1, 1e-6, 221), 1]
+_CONDENSATE = 1e6  # kg/m3 beyond saturation for each unit of relative humidity above 1
+_MOST_DIFFUSIVITY = 1e-4  # m2/s; a conductivity gives ever more where the last pores fill
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A material's properties at rising relative humidities.
+
+    The first and the last lie far outside 0 to 1. So water that condenses has a place, and a step
+    that dries a cell too far is drawn back.
+    """
+
+    humidity: Array
+    content: Array  # kg/m3
+    openness: Array  # to vapour, relative to still air
+    potential: Array  # kg/(m.s), the integral of the liquid diffusivity over the content
+
+    @classmethod
+    def of(cls, layer: MoistLayer) -> "Curves":
+        humidity, content = _sorption(layer)
+        openness = 1 / np.interp(humidity, *np.transpose(layer.vapour_resistance))
+        if layer.pore_blocking is not None:
+            empty, blocking = 1 - content / content[-1], fixed(layer.pore_blocking)
+            openness *= empty / ((1 - blocking) * empty**2 + blocking)
+        diffusivity = _diffusivity(layer, humidity, content)
+        dry = content[0] - 100 * np.interp(0.5, humidity, content)
+        content = np.r_[dry, content, content[-1] + _CONDENSATE]
+        potential = np.cumsum(np.diff(content) * np.pad(diffusivity, 1, "edge"))
+        return cls(
+            np.r_[-50, humidity, 2],
+            content,
+            np.pad(openness, 1, "edge"),
+            np.r_[0, potential] - potential[0],
+        )
+
+    def at(self, humidity: float | Array, values: Array) -> Array:
+        """One of the properties at other humidities."""
+        return np.asarray(np.interp(humidity, self.humidity, values))
+
+
+def _sorption(layer: MoistLayer) -> tuple[Array, Array]:
+    if isinstance(layer.sorption[0], Pores):
+        humidity = _GRID
+        content = np.r_[0, sum(pores.at(suction(humidity[1:])) for pores in layer.sorption)]
+    else:
+        knots, contents = np.transpose(rising(tuple(layer.sorption)))
+        if knots[-1] < 1:  # the last stretch goes on
+            slope = np.diff(contents)[-1] / np.diff(knots)[-1]
+            knots, contents = (
+                np.r_[knots, 1],
+                np.r_[contents, contents[-1] + slope * (1 - knots[-1])],
+            )
+        humidity = _merged([_GRID, knots])
+        content = np.interp(humidity, knots, contents)
+    # Pores that are all full, or all empty, to rounding would make the humidity jump.
+    return humidity, content + 1e-6 * humidity
+
+
+def _diffusivity(layer: MoistLayer, humidity: Array, content: Array) -> Array:
+    """Over each stretch between the points, m2/s."""
+    middles = (content[1:] + content[:-1]) / 2
+    if not isinstance(layer.liquid, Conductivity):
+        return np.interp(middles, *np.transpose(layer.liquid))
+    drops = -np.diff(suction(np.maximum(humidity, humidity[1] / 2)))
+    return np.minimum(layer.liquid.at(middles) * drops / np.diff(content), _MOST_DIFFUSIVITY)
+
+
+def _merged(grids: Sequence[Array]) -> Array:
+    return np.unique(np.round(np.concatenate(grids), 10))
+
+
+class Curve:
+    """A property by a node's content. A constant or a straight one needs no table."""
+
+    def __init__(self, contents: Array, values: Array) -> None:
+        slopes = np.diff(values) / np.diff(contents)
+        bends = np.r_[True, ~np.isclose(slopes[1:], slopes[:-1], rtol=1e-6, atol=0), True]
+        self._table = Table(contents[bends], values[bends])
+
+    def __call__(self, content: Value) -> Value:
+        knots, values = self._table.knots.tolist(), self._table.values.tolist()
+        if len(knots) > 2:
+            return lookup(self._table, content)
+        slope = (values[1] - values[0]) / (knots[1] - knots[0])
+        return slope * content + (values[0] - slope * knots[0]) if slope else values[0]
+
+
+class Mixture:
+    """What lies around a node: one material, or shares of two that have one humidity."""
+
+    def __init__(self, shares: dict[Curves, float]) -> None:
+        self._humidity = _merged([curves.humidity for curves in shares])
+        parts = [share * item.at(self._humidity, item.content) for item, share in shares.items()]
+        self._content: Array = np.sum(parts, axis=0)
+        self.content = {item: self._curve(item, item.content) for item in shares}
+        self.openness = {item: self._curve(item, item.openness) for item in shares}
+        self.potential = {item: self._curve(item, item.potential) for item in shares}
+
+    @cached_property
+    def humidity(self) -> Curve:
+        return Curve(self._content, self._humidity)
+
+    def _curve(self, curves: Curves, values: Array) -> Curve:
+        return Curve(self._content, curves.at(self._humidity, values))
