@@ -4,12 +4,12 @@ import struct
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import groupby
 
 import numpy as np
 
 from rensei.coupling.elimination import Block
 from rensei.coupling.graph import Graph, Level
+from rensei.coupling.schedule import schedule
 from rensei.network.operations import OPERATIONS
 from rensei.network.table import Table
 
@@ -93,17 +93,9 @@ class Encoder:
 
     def routine(self, numbers: Iterable[int]) -> None:
         """The operations in an order that suits their operands, like ones side by side."""
-        graph = self._graph
-        depth: dict[int, int] = {}
-        for number in sorted(numbers):
-            if graph.operands[number]:
-                deepest = max([depth.get(item, 0) for item in graph.operands[number]])
-                depth[number] = deepest + (number not in self._shared)
-        code = {item: _CODES[graph.operation[item]] for item in depth if item not in self._shared}
-        ordered = sorted(code, key=lambda number: (depth[number], code[number]))
         runs = [
-            (kind, *self.span("operations", map(self._operation, run)))
-            for kind, run in groupby(ordered, code.__getitem__)
+            (code, *self.span("operations", map(self._operation, run)))
+            for code, run in schedule(self._graph, numbers, self._shared, _CODES)
         ]
         self.add("routines", *self.span("runs", runs))
 

@@ -27,7 +27,7 @@ static inline double cube_root(double value)
 static double series(Evaluator *evaluator, Index table, double time)
 {
     const Program *program = evaluator->program;
-    Index *cursor = &evaluator->cursors[table];
+    Stretch *cursor = &evaluator->cursors[table];
     double from = time - evaluator->window, to = time + evaluator->window;
     return from < to ? table_mean(program, table, cursor, from, to)
                      : table_value(program, table, cursor, time, evaluator->from_left);
@@ -39,7 +39,8 @@ static double series(Evaluator *evaluator, Index table, double time)
 #define TABLE operation->third
 #define EACH(name, formula)                                                           \
     case OPERATION_##name:                                                            \
-        for (; operation < end; operation++) registers[operation->result] = (formula); \
+        do registers[operation->result] = (formula);                                  \
+        while (++operation < end);                                                    \
         break;
 
 void evaluate(Evaluator *evaluator, Routine routine)
@@ -47,9 +48,9 @@ void evaluate(Evaluator *evaluator, Routine routine)
     const Program *program = evaluator->program;
     double *registers = evaluator->registers;
     const Span runs = program->routines[routine];
-    for (const Run *run = program->runs + runs.first; run < program->runs + runs.end; run++) {
-        const Operation *operation = program->operations + run->operations.first;
-        const Operation *end = program->operations + run->operations.end;
+    const Operation *operations = program->operations;
+    for (const Run *run = program->runs + runs.first, *last = program->runs + runs.end; run < last; run++) {
+        const Operation *operation = operations + run->operations.first, *end = operations + run->operations.end;
         switch (run->code) {
             EACH(add, A + B)
             EACH(subtract, A - B)

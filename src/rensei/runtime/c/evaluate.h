@@ -4,17 +4,20 @@
 
 #include "program.h"
 
+/* The straight piece of a table that was last read; a hint that changes no result. */
+typedef struct { double from, to, origin, value, slope; Index next; } Stretch;
+
 typedef struct {
     const Program *program;
     double *registers;
-    Index *cursors; /* where each table was last read; a hint that changes no result */
+    Stretch *cursors; /* one for each table */
     double window;  /* s: a series gives its mean over the time plus and minus this */
     bool from_left; /* whether a series that jumps right now still has its old value */
 } Evaluator;
 
 void evaluate(Evaluator *evaluator, Routine routine);
 
-double table_value(const Program *program, Index table, Index *cursor, double at, bool from_left);
-double table_mean(const Program *program, Index table, Index *cursor, double from, double to);
+double table_value(const Program *program, Index table, Stretch *stretch, double at, bool from_left);
+double table_mean(const Program *program, Index table, Stretch *stretch, double from, double to);
 
 #endif

@@ -60,15 +60,16 @@ INLINE Complex NAME(inverse)(Complex a)
     return a;
 }
 
-/* Re sum a b, added by halves so that every WIDTH gives the same bits. */
-INLINE double NAME(real_sum)(Complex a, Complex b)
+/* The real parts, added by halves so that every WIDTH gives the same bits. */
+INLINE double NAME(real_sum)(Complex a)
 {
-    Complex product = NAME(times)(a, b);
     for (int half = PARTS / 2; half; half /= 2)
-        for (int part = 0; part < half; part++) product.real[part] += product.real[part + half];
-    const Vector sum = product.real[0];
+        for (int part = 0; part < half; part++) a.real[part] += a.real[part + half];
+    const Vector sum = a.real[0];
 #if WIDTH == 4
-    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+    typedef double Half __attribute__((vector_size(16)));
+    const Half half = (Half){sum[0], sum[1]} + (Half){sum[2], sum[3]};
+    return half[0] + half[1];
 #elif WIDTH == 2
     return sum[0] + sum[1];
 #else
@@ -76,92 +77,108 @@ INLINE double NAME(real_sum)(Complex a, Complex b)
 #endif
 }
 
-TARGET static void NAME(assemble)(const Solver *solver, Index index, const double *registers)
+/* Below, all that a loop reads is first copied to locals: a store to a vector may alias anything. */
+INLINE void NAME(assemble)(const Solver *solver, Index index, const double *registers)
 {
-    const Program *program = solver->program;
-    const Block *block = &solver->blocks[index];
+    const Block block = solver->blocks[index];
+    const Entry *entries = solver->program->entries;
+    const Index *merges = solver->program->merges;
     const Complex z = NAME(take)(&solver->rule->z);
+    const double step = solver->step;
     Complex *slots = (Complex *)solver->factors[index].slots;
-    memset(slots, 0, (size_t)block->slots * sizeof *slots);
-    for (Index i = block->entries.first; i < block->entries.end; i++) {
-        const Entry *entry = &program->entries[i];
-        const double conductance = solver->step * registers[entry->conductance];
-        Complex value = NAME(plus)(slots[entry->slot], NAME(scaled)(z, registers[entry->capacity]));
+    memset(slots, 0, (size_t)block.slots * sizeof *slots);
+    for (const Entry *entry = entries + block.entries.first; entry < entries + block.entries.end; entry++) {
+        const double conductance = step * registers[entry->conductance];
+        Complex *slot = slots + entry->slot;
+        Complex value = NAME(plus)(*slot, NAME(scaled)(z, registers[entry->capacity]));
         EACH_PART value.real[part] -= conductance;
-        slots[entry->slot] = value;
+        *slot = value;
     }
-    for (Index child = 0; index == solver->count - 1 && child < index; child++) {
-        const Span merges = solver->blocks[child].merges;
+    for (Index child = index == solver->count - 1 ? 0 : index; child < index; child++) {
+        const Span span = solver->blocks[child].merges;
         const Complex *remainder = (Complex *)solver->factors[child].slots +
-                                   (solver->blocks[child].slots - span_size(merges));
-        for (Index i = merges.first; i < merges.end; i++)
-            slots[program->merges[i]] = NAME(plus)(slots[program->merges[i]], *remainder++);
+                                   (solver->blocks[child].slots - span_size(span));
+        for (const Index *merge = merges + span.first; merge < merges + span.end; merge++) {
+            Complex *slot = slots + *merge;
+            *slot = NAME(plus)(*slot, *remainder++);
+        }
     }
 }
 
 /* Leaves each pivot's slots as its inverse, its row, and its column times that inverse. */
 TARGET static Index NAME(factor)(const Solver *solver, Index index, const double *registers)
 {
-    const Program *program = solver->program;
-    const Span pivots = solver->blocks[index].pivots;
+    const Span span = solver->blocks[index].pivots;
+    const Pivot *pivots = solver->program->pivots;
+    const Index *updates = solver->program->updates;
     Complex *slots = (Complex *)solver->factors[index].slots;
     NAME(assemble)(solver, index, registers);
-    for (Index p = pivots.first; p < pivots.end; p++) {
-        const Pivot *pivot = &program->pivots[p];
-        const Index degree = span_size(pivot->neighbours), *update = program->updates + pivot->updates;
-        Complex *row = slots + pivot->slot + 1, *column = row + degree;
+    for (const Pivot *pivot = pivots + span.first; pivot < pivots + span.end; pivot++) {
+        const Index *update = updates + pivot->updates;
+        Complex *row = slots + pivot->slot + 1, *columns = row + span_size(pivot->neighbours);
+        const Complex *end = columns + (columns - row);
         const double *first_lane = (const double *)(row - 1);
         if (first_lane[0] == 0 && first_lane[LANES] == 0) return pivot->node;
         const Complex inverse = row[-1] = NAME(inverse)(row[-1]);
-        for (Index i = 0; i < degree; i++) {
-            const Complex multiplier = column[i] = NAME(times)(column[i], inverse);
-            for (Index j = 0; j < degree; j++, update++)
-                slots[*update] = NAME(less_product)(slots[*update], multiplier, row[j]);
+        for (Complex *column = columns; column < end; column++) {
+            const Complex multiplier = *column = NAME(times)(*column, inverse);
+            for (const Complex *across = row; across < columns; across++) {
+                Complex *slot = slots + *update++;
+                *slot = NAME(less_product)(*slot, multiplier, *across);
+            }
         }
     }
     return -1;
 }
 
+/* Takes a node's part out of a neighbour's, and the other way round. */
+#define HAND_ON(k) vector[others[k]] = NAME(less_product)(vector[others[k]], column[k], value)
+#define TAKE_BACK(k) value = NAME(less_product)(value, diagonal[1 + (k)], vector[others[k]])
+
 TARGET static void NAME(solve)(const Solver *solver, const double *residual, const double *ramp,
                                double *change, double *mean_change)
 {
-    const Program *program = solver->program;
-    const Rule *rule = solver->rule;
-    const Complex inverse = NAME(scaled)(NAME(take)(&rule->inverse), solver->step),
-                  inverse_square = NAME(scaled)(NAME(take)(&rule->inverse_square), solver->step);
+    const Pivot *pivots = solver->program->pivots;
+    const Index *neighbours = solver->program->neighbours;
+    const Index blocks = solver->count, rows = solver->program->count.rows;
+    /* The weights go in first, so that the sums at the end need no products. */
+    const Complex of_residual = NAME(scaled)(NAME(take)(&solver->rule->w_over_z), solver->step),
+                  of_ramp = NAME(scaled)(NAME(take)(&solver->rule->w_over_square), solver->step),
+                  inverse = NAME(take)(&solver->rule->inverse);
     Complex *vector = (Complex *)solver->vector;
-    for (Index b = 0; b < solver->count; b++)
-        for (Index p = solver->blocks[b].pivots.first; p < solver->blocks[b].pivots.end; p++) {
-            const Index node = program->pivots[p].node;
-            const Complex held = NAME(scaled)(inverse, residual[node]);
-            vector[node] = ramp ? NAME(plus)(held, NAME(scaled)(inverse_square, ramp[node])) : held;
-        }
+    if (ramp)
+        for (Index i = 0; i < rows; i++)
+            vector[i] = NAME(plus)(NAME(scaled)(of_residual, residual[i]), NAME(scaled)(of_ramp, ramp[i]));
+    else
+        for (Index i = 0; i < rows; i++) vector[i] = NAME(scaled)(of_residual, residual[i]);
+
     /* Each subsystem reduces itself to its ports; the manager, last, finishes the reduction. */
-    for (Index b = 0; b < solver->count; b++)
-        for (Index p = solver->blocks[b].pivots.first; p < solver->blocks[b].pivots.end; p++) {
-            const Pivot *pivot = &program->pivots[p];
-            const Complex value = vector[pivot->node];
-            const Complex *column = (Complex *)solver->factors[b].slots + pivot->slot + 1 +
-                                    span_size(pivot->neighbours);
-            for (Index i = pivot->neighbours.first; i < pivot->neighbours.end; i++) {
-                Complex *other = &vector[program->neighbours[i]];
-                *other = NAME(less_product)(*other, *column++, value);
-            }
+    for (Index b = 0; b < blocks; b++) {
+        const Complex *slots = (Complex *)solver->factors[b].slots;
+        const Pivot *pivot = pivots + solver->blocks[b].pivots.first, *end = pivots + solver->blocks[b].pivots.end;
+        for (; pivot < end; pivot++) {
+            const Index degree = span_size(pivot->neighbours), *others = neighbours + pivot->neighbours.first;
+            const Complex value = vector[pivot->node], *column = slots + pivot->slot + 1 + degree;
+            if (degree == 2) HAND_ON(0), HAND_ON(1); /* as in any chain */
+            else for (Index k = 0; k < degree; k++) HAND_ON(k);
         }
+    }
     /* The intermediary variables come out first; from them each subsystem recovers its interior. */
-    const Complex w = NAME(take)(&rule->w), w_over_z = NAME(take)(&rule->w_over_z);
-    for (Index b = solver->count; b--;)
-        for (Index p = solver->blocks[b].pivots.end; p-- > solver->blocks[b].pivots.first;) {
-            const Pivot *pivot = &program->pivots[p];
-            const Complex *diagonal = (Complex *)solver->factors[b].slots + pivot->slot;
-            const Complex *row = diagonal + 1;
-            Complex value = vector[pivot->node];
-            for (Index i = pivot->neighbours.first; i < pivot->neighbours.end; i++)
-                value = NAME(less_product)(value, *row++, vector[program->neighbours[i]]);
-            vector[pivot->node] = value = NAME(times)(value, *diagonal);
-            change[pivot->node] = NAME(real_sum)(w, value);
-            if (mean_change) mean_change[pivot->node] = NAME(real_sum)(w_over_z, value);
+    for (Index b = blocks; b--;) {
+        const Complex *slots = (Complex *)solver->factors[b].slots;
+        const Pivot *first = pivots + solver->blocks[b].pivots.first, *pivot = pivots + solver->blocks[b].pivots.end;
+        while (pivot > first) {
+            const Index node = (--pivot)->node, degree = span_size(pivot->neighbours);
+            const Index *others = neighbours + pivot->neighbours.first;
+            const Complex *diagonal = slots + pivot->slot;
+            Complex value = vector[node];
+            if (degree == 2) TAKE_BACK(0), TAKE_BACK(1);
+            else for (Index k = 0; k < degree; k++) TAKE_BACK(k);
+            vector[node] = value = NAME(times)(value, *diagonal);
+            change[node] = NAME(real_sum)(value);
+            if (mean_change) mean_change[node] = NAME(real_sum)(NAME(times)(value, inverse));
         }
+    }
 }
 
 /* The last solve's largest error, K. */
@@ -170,7 +187,7 @@ TARGET static double NAME(estimate)(const Solver *solver)
     const Complex check = NAME(take)(&solver->rule->check), *vector = (Complex *)solver->vector;
     double largest = 0;
     for (Index i = 0; i < solver->program->count.rows; i++) {
-        double error = fabs(NAME(real_sum)(check, vector[i]));
+        double error = fabs(NAME(real_sum)(NAME(times)(check, vector[i])));
         /* Another quantity counts by its own size, as if that were 10 K. */
         if (!solver->program->rows[i].is_heat) error /= 0.1 * fabs(solver->nodes[i]) + 1e-3;
         largest = error > largest ? error : largest;
@@ -178,6 +195,8 @@ TARGET static double NAME(estimate)(const Solver *solver)
     return largest;
 }
 
+#undef HAND_ON
+#undef TAKE_BACK
 #undef NAME
 #undef Complex
 #undef Vector

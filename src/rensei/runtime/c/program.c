@@ -8,19 +8,6 @@
 #define MOST_KEPT 16
 #define PREAMBLE 16
 
-uint32_t checksum(const void *bytes, size_t size)
-{
-    uint32_t table[256], sum = 0xffffffffu;
-    for (uint32_t byte = 0; byte < 256; byte++) {
-        uint32_t entry = byte;
-        for (int bit = 0; bit < 8; bit++) entry = (entry >> 1) ^ (entry & 1 ? 0xedb88320u : 0);
-        table[byte] = entry;
-    }
-    for (size_t i = 0; i < size; i++)
-        sum = (sum >> 8) ^ table[(sum ^ ((const unsigned char *)bytes)[i]) & 255];
-    return ~sum;
-}
-
 /* A lower-case letter is an index below this limit. Two capitals are a span that ends within it. */
 static Index limit(const Program *program, char field)
 {
@@ -104,7 +91,7 @@ static bool runs_fit(const Program *program)
         const Run *run = &program->runs[i];
         bool tabled = run->code == OPERATION_lookup || run->code == OPERATION_series;
         Index most = tabled ? program->count.tables : program->count.registers;
-        if (run->code >= OPERATION_COUNT) return false;
+        if (run->code >= OPERATION_COUNT || !span_size(run->operations)) return false;
         for (Index k = run->operations.first; k < run->operations.end; k++)
             if (program->operations[k].third >= most) return false;
     }

@@ -17,7 +17,7 @@ static bool allocate(Simulation *simulation)
 #undef X
     double *next = calloc(3 * state + work, sizeof(double));
     simulation->state = (Scalars *)next;
-    simulation->evaluator.cursors = calloc((size_t)program->count.tables + 1, sizeof(Index));
+    simulation->evaluator.cursors = calloc((size_t)program->count.tables + 1, sizeof(Stretch));
     if (!next || !simulation->evaluator.cursors) return false;
 
     simulation->state_size = state * sizeof(double);

@@ -79,13 +79,13 @@ void rule_prepare(Rule *rule, const Point *points, int count)
         const Complex_1 z = {{point->z[0]}, {point->z[1]}},
                         w = {{point->weight[0]}, {point->weight[1]}},
                         inverse = {{point->z[0] / square}, {-point->z[1] / square}};
-        put(&rule->check, lane, (Complex_1){{point->check[0]}, {point->check[1]}});
+        const Complex_1 check = {{point->check[0]}, {point->check[1]}}, w_over_z = times_1(w, inverse);
+        put(&rule->check, lane, times_1(check, inverse_1(w)));
         put(&rule->z, lane, z);
-        put(&rule->w, lane, w);
         put(&rule->inverse, lane, inverse);
-        put(&rule->inverse_square, lane, times_1(inverse, inverse));
-        put(&rule->w_over_z, lane, times_1(w, inverse));
-        rule->ramp_share += real_sum_1(times_1(w, inverse), times_1(inverse, inverse));
+        put(&rule->w_over_z, lane, w_over_z);
+        put(&rule->w_over_square, lane, times_1(w_over_z, inverse));
+        rule->ramp_share += real_sum_1(times_1(w_over_z, times_1(inverse, inverse)));
     }
 }
 
@@ -137,6 +137,7 @@ void solver_free(Solver *solver)
 
 void solver_forget(Solver *solver)
 {
+    solver->whole = false;
     for (Index i = 0; i < solver->count; i++)
         memset(solver->factors[i].keys, 0,
                (size_t)solver->blocks[i].kept * key_size(solver, i) * sizeof(double));
@@ -151,10 +152,8 @@ static size_t describe(Solver *solver, Index index, const double *registers)
     solver->key[KEY_POINT] = solver->rule->z.real[0];
     for (Index i = watches.first; i < watches.end; i++)
         *key++ = registers[solver->program->watches[i]];
-    for (Index child = 0; index == solver->count - 1 && child < index; child++) {
-        const Factors *factors = &solver->factors[child];
-        *key++ = factors->keys[(size_t)factors->current * key_size(solver, child) + KEY_SERIAL];
-    }
+    for (Index child = index == solver->count - 1 ? 0 : index; child < index; child++)
+        *key++ = solver->factors[child].serial;
     return (size_t)(key - solver->key);
 }
 
@@ -167,9 +166,12 @@ static bool matches(const double *kept, const double *wanted, size_t size)
 
 Index solver_factor(Solver *solver, const double *registers, const Rule *rule, double step)
 {
+    const bool as_before = solver->rule == rule && solver->step == step && solver->whole;
     solver->rule = rule;
     solver->step = step;
+    solver->whole = false;
     for (Index index = 0; index < solver->count; index++) {
+        if (as_before && !span_size(solver->blocks[index].watches) && index < solver->count - 1) continue;
         Factors *factors = &solver->factors[index];
         const size_t size = describe(solver, index, registers);
         const int kept = solver->blocks[index].kept;
@@ -185,13 +187,15 @@ Index solver_factor(Solver *solver, const double *registers, const Rule *rule, d
         }
         factors->current = way;
         factors->slots = factors->store + (size_t)way * store_size(solver, index);
+        factors->serial = factors->keys[(size_t)way * size + KEY_SERIAL];
         if (known) continue;
 
         const Index singular = KERNEL(factor)(solver, index, registers);
-        solver->key[KEY_SERIAL] = singular < 0 ? ++solver->factorisations : 0;
+        factors->serial = solver->key[KEY_SERIAL] = singular < 0 ? ++solver->factorisations : 0;
         memcpy(factors->keys + (size_t)way * size, solver->key, size * sizeof(double));
         if (singular >= 0) return singular;
     }
+    solver->whole = true;
     return -1;
 }
 

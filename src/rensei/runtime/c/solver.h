@@ -11,15 +11,16 @@ typedef struct {
 /* A method: its points and weights, with the quotients that each solve needs. */
 typedef struct {
     int lanes;
-    Lanes z, inverse, inverse_square, w, w_over_z;
-    Lanes check; /* weights whose sum estimates the error */
+    Lanes z, inverse, w_over_z, w_over_square;
+    Lanes check; /* over w: weights whose sum estimates the error */
     double ramp_share; /* how much of an input's change over the step counts towards its mean */
 } Rule;
 
 /* A block's kept factorisations, each under the coefficients that it was made from. */
 typedef struct {
     double *keys, *store;
-    double *slots; /* of the one in use */
+    double *slots; /* of the one in use, like the next */
+    double serial;
     int current, next;
 } Factors;
 
@@ -33,6 +34,7 @@ typedef struct {
     double *key, *vector;
     const Rule *rule;
     double step;
+    bool whole; /* whether every block has factors for that rule and step */
     const double *nodes; /* if set, each solve estimates its error in these */
     double error;        /* those estimates, added up */
     double factorisations; /* of blocks, so far; also each one's serial number */

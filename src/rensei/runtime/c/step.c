@@ -71,9 +71,9 @@ static bool integrate(Simulation *simulation, const Rule *rule, double step, int
             simulation->registers[ramp->coefficient] * simulation->changes[ramp->driver];
     load_nodes(simulation, simulation->nodes);
     for (int piece = 0; piece < pieces; piece++) {
+        const double offset = piece * share - 0.5;
         for (Index i = 0; i < count; i++) {
-            simulation->residual[i] =
-                row_residual(simulation, i) + (piece * share - 0.5) * simulation->ramp[i];
+            simulation->residual[i] = row_residual(simulation, i) + offset * simulation->ramp[i];
             simulation->piece_ramp[i] = share * simulation->ramp[i];
         }
         holds_force(simulation, pieces);
@@ -115,7 +115,7 @@ static bool agrees(const double *gap, int pass, double step, bool steady)
     const double corrected = pass && !steady ? CORRECTED : 0;
     /* No capacity makes a massless node's gap shrink with the step, so its limit must. */
     const double squeeze = fmin(1, step * step / (3600.0 * 3600.0));
-    return gap[INFLUENCE_GENTLE] <= (steady ? STEADY : PREDICTED) &&
+    return gap[INFLUENCE_GENTLE] <= (steady ? STEADY : PREDICTED * fmax(1, fmin(step, 3600) / 900)) &&
            gap[INFLUENCE_STRONG] <= fmax(STEADY, corrected) &&
            gap[INFLUENCE_INSTANT] <= fmax(STEADY, corrected * squeeze);
 }

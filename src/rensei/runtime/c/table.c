@@ -17,78 +17,84 @@ static View view(const Program *program, Index index)
                   numbers[table->spans], numbers[table->spans + 1]};
 }
 
-/* The number of knots up to `at`. */
-static Index locate(const View *table, Index *cursor, double at, bool from_left)
+/* Finds the straight stretch that holds `at`; the one that ends there, if `from_left`. */
+static void locate(const Program *program, Index index, Stretch *stretch, double at, bool from_left)
 {
-#define PASSED(knot) (from_left ? table->knots[knot] < at : table->knots[knot] <= at)
-    for (Index near = *cursor; near <= *cursor + 1 && near < table->count; near++)
-        if (near > 0 && PASSED(near - 1) && !PASSED(near)) return *cursor = near;
-    Index low = 0, high = table->count;
-    while (low < high) {
-        Index middle = low + (high - low) / 2;
-        if (PASSED(middle)) low = middle + 1;
-        else high = middle;
+    const View table = view(program, index);
+    const double origin = table.knots[0];
+    const bool before = from_left ? at <= origin : at < origin;
+    const double span = before ? table.lead : table.period;
+    double shift = 0;
+#define PASSED(place) (from_left ? (place) < at : (place) <= at)
+    if (span > 0 && (before || PASSED(origin + span))) {
+        double turns = floor((at - origin) / span);
+        turns += PASSED(origin + (turns + 1) * span) - !PASSED(origin + turns * span);
+        shift = turns * span;
     }
-    return *cursor = low;
+    /* `next` is the number of knots passed. It mostly goes up by one, or by two at a jump. */
+    Index next = stretch->next + 1;
+    if (next < table.count && PASSED(table.knots[next] + shift)) next++;
+    if (!(next < table.count && PASSED(table.knots[next - 1] + shift) && !PASSED(table.knots[next] + shift))) {
+        Index high = table.count;
+        for (next = 0; next < high;) {
+            const Index middle = next + (high - next) / 2;
+            if (PASSED(table.knots[middle] + shift)) next = middle + 1;
+            else high = middle;
+        }
+    }
 #undef PASSED
+    const Index last = next ? next - 1 : 0;
+    *stretch = (Stretch){.from = next ? table.knots[last] + shift : -INFINITY,
+                         .to = next < table.count ? table.knots[next] + shift : INFINITY,
+                         .origin = table.knots[last] + shift, .value = table.values[last], .next = next};
+    if (next && next < table.count && table.knots[next] > table.knots[last])
+        stretch->slope = (table.values[next] - table.values[last]) / (table.knots[next] - table.knots[last]);
+    if (span > 0) stretch->to = stretch->to < origin + shift + span ? stretch->to : origin + shift + span;
 }
 
-static double between(const View *table, Index next, double at)
+static inline double along(const Stretch *stretch, double at)
 {
-    if (next == 0) return table->values[0];
-    if (next == table->count) return table->values[next - 1];
-    const double *knot = table->knots + next - 1, *value = table->values + next - 1;
-    return value[0] + (value[1] - value[0]) * ((at - knot[0]) / (knot[1] - knot[0]));
+    return stretch->slope == 0 && at == at ? stretch->value : stretch->value + stretch->slope * (at - stretch->origin);
 }
 
-/* The span that repeats around `at`, or 0. */
-static double repeat(const View *table, double at, bool from_left)
+double table_value(const Program *program, Index table, Stretch *stretch, double at, bool from_left)
 {
-    bool before = from_left ? at <= table->knots[0] : at < table->knots[0];
-    return before ? table->lead : table->period;
+    const bool within = from_left ? stretch->from < at && at <= stretch->to : stretch->from <= at && at < stretch->to;
+    if (!within) locate(program, table, stretch, at, from_left);
+    return along(stretch, at);
 }
 
-double table_value(const Program *program, Index index, Index *cursor, double at, bool from_left)
+/* The integral from one place to another, stretch by stretch. */
+static double integral(const Program *program, Index table, Stretch *stretch, double from, double to)
 {
-    View table = view(program, index);
-    double span = repeat(&table, at, from_left);
-    if (span > 0) {
-        double turns = (at - table.knots[0]) / span;
-        at -= span * (from_left ? ceil(turns) - 1 : floor(turns));
+    double sum = 0;
+    /* The bound matters only where the time is so large that its rounding swallows a stretch. */
+    for (int64_t left = 4 * (int64_t)program->tables[table].count + 8; from < to; left--) {
+        if (!(stretch->from <= from && from < stretch->to)) locate(program, table, stretch, from, false);
+        const double end = left > 0 && stretch->to > from && stretch->to < to ? stretch->to : to;
+        sum += (end - from) * along(stretch, (from + end) / 2);
+        from = end;
     }
-    return at == at ? between(&table, locate(&table, cursor, at, from_left), at) : at;
+    return sum;
 }
 
-/* The mean between two places of one repetition. A constant stretch gives its value exactly. */
-static double mean_within(const View *table, Index *cursor, double from, double to)
+double table_mean(const Program *program, Index index, Stretch *stretch, double from, double to)
 {
-    double sum = 0, at = from;
-    Index next = locate(table, cursor, from, false);
-    for (; next < table->count && table->knots[next] < to; next++) {
-        double knot = table->knots[next];
-        if (knot > at) sum += (knot - at) * between(table, next, (at + knot) / 2);
-        at = knot;
-    }
-    double last = between(table, next, (at + to) / 2);
-    return at == from ? last : (sum + (to - at) * last) / (to - from);
-}
+    if (!(stretch->from <= from && from < stretch->to)) locate(program, index, stretch, from, false);
+    if (to <= stretch->to) return along(stretch, (from + to) / 2); /* exact for a constant */
 
-double table_mean(const Program *program, Index index, Index *cursor, double from, double to)
-{
-    View table = view(program, index);
-    double origin = table.knots[0], span = repeat(&table, from, false);
-    if (from < origin && origin < to) {
-        double before = (origin - from) * table_mean(program, index, cursor, from, origin);
-        double after = (to - origin) * table_mean(program, index, cursor, origin, to);
-        return (before + after) / (to - from);
+    const View table = view(program, index);
+    const double origin = table.knots[0], cuts[] = {from, origin < from ? from : origin > to ? to : origin, to};
+    double sum = 0;
+    for (int side = 0; side < 2; side++) { /* before the first knot, and after it */
+        const double span = side ? table.period : table.lead, end = cuts[side + 1];
+        double start = cuts[side];
+        if (span > 0 && end - start > span) {
+            const double turns = floor((end - start) / span);
+            sum += turns * integral(program, index, stretch, start, start + span);
+            start += turns * span;
+        }
+        sum += integral(program, index, stretch, start, end);
     }
-    if (!(span > 0)) return mean_within(&table, cursor, from, to);
-    double shift = span * floor((from - origin) / span), end = origin + span;
-    from -= shift, to -= shift;
-    if (to <= end) return mean_within(&table, cursor, from, to);
-    double turns = floor((to - end) / span), rest = to - end - turns * span;
-    double sum = (end - from) * mean_within(&table, cursor, from, end) +
-                 rest * mean_within(&table, cursor, origin, origin + rest);
-    if (turns > 0) sum += turns * span * mean_within(&table, cursor, origin, end);
     return sum / (to - from);
 }
