@@ -17,6 +17,7 @@ from pathlib import Path
 import fmpy
 
 import rensei
+from rensei.components import Orifice, Outdoors, Room, Schedule, Thermostat
 from rensei.files.library import library
 from rensei.runtime.library import BINARIES, SOURCES
 
@@ -42,6 +43,24 @@ def models() -> Iterator[rensei.Component]:
     for method in "forward", "backward", "crank-nicolson", "radau":
         yield rensei.load("raw-network", {"method": method, "step": 300})
     yield rensei.load("storage", {"tanks": 1, "volume": 0.001})  # its steps are divided
+    yield ventilated_rooms()
+
+
+def ventilated_rooms() -> rensei.System:
+    """Small, yet with weather, a schedule, a switch and a pressure network that fills in."""
+    system = rensei.System()
+    system.add("outdoors", Outdoors())
+    system.add("gains", Schedule(values=[(0.1, 500), (0.3, 0)], unit="W"))
+    system.add("thermostat", Thermostat())
+    for name in "abcd":
+        system.add(name, Room(air_changes=0, start_temperature=ord(name) - 80))
+    system.connect("gains.value", "a.gains")
+    system.connect("a.temperature", "thermostat.temperature")
+    for height, ends in enumerate(["ab", "bc", "cd", "da", ("outdoors", "a"), ("c", "outdoors")]):
+        system.add(f"opening_{height}", Orifice(area=0.05, elevation=height))
+        system.connect(f"{ends[0]}.air", f"opening_{height}.first")
+        system.connect(f"{ends[1]}.air", f"opening_{height}.second")
+    return system
 
 
 def saved_states(folder: str) -> Iterator[bytes]:
