@@ -16,6 +16,7 @@ from rensei.simulation.running import run, steady_state
 if TYPE_CHECKING:
     from rensei.fmi import export
     from rensei.simulation.state_equation import StateEquation, state_equation
+    from rensei.sweeps import sweep
 
 __all__ = [
     "AIR",
@@ -36,10 +37,12 @@ __all__ = [
     "signal",
     "state_equation",
     "steady_state",
+    "sweep",
 ]
 
 # Imported on first use, since they bring in slow libraries.
 _LATE = {
+    "sweep": "rensei.sweeps",
     "export": "rensei.fmi",
     "StateEquation": "rensei.simulation.state_equation",
     "state_equation": "rensei.simulation.state_equation",

@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from rensei.cli import export, listing, run, show
+from rensei.cli import export, listing, run, show, sweep
 from rensei.cli.terminal import notice
 from rensei.errors import RenseiError, RenseiWarning
 
@@ -18,6 +18,7 @@ app = typer.Typer(
 app.command("run")(run.run)
 app.command("export")(export.export)
 app.command("catalogue")(export.catalogue)
+app.command("sweep")(sweep.sweep)
 app.command("list")(listing.list_models)
 app.command("show")(show.show)
 

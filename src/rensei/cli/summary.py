@@ -1,7 +1,5 @@
 """A run's results in a few tables."""
 
-import numpy as np
-
 from rensei.cli.terminal import print_table, say
 from rensei.simulation.results import Results
 from rensei.simulation.running import DAY
@@ -43,13 +41,12 @@ def print_summary(model: str, results: Results, seconds: float) -> None:
 
 
 def _level(results: Results, name: str) -> tuple[str, ...]:
-    values, unit = results[name], results.units[name]
+    figures, unit = results.figures[name], results.units[name]
     style = ".1f" if unit == "degC" else ".4g"
-    figures = (format(figure, style) for figure in (values.min(), values.mean(), values.max()))
-    return name, *figures, {"degC": "°C", "1": ""}.get(unit, unit)
+    cells = (format(figure, style) for figure in (figures.min, figures.mean, figures.max))
+    return name, *cells, {"degC": "°C", "1": ""}.get(unit, unit)
 
 
 def _power(results: Results, name: str) -> tuple[str, ...]:
-    means = results[name][1:]
-    energy = means @ np.diff(results["time"])
-    return name, f"{energy / _KWH:,.1f}", f"{means[np.abs(means).argmax()]:,.0f}"
+    figures = results.figures[name]
+    return name, f"{figures.total:,.1f}", f"{max(figures.min, figures.max, key=abs):,.0f}"

@@ -219,9 +219,10 @@ class _Writer:
             self._declare(output.name, Kind.OUTPUT, output.quantity, number, register)
             if output.total:
                 name, unit = output.total
-                quantity, rate = Quantity(unit, f"Total of {output.name}"), output.quantity.unit
+                quantity = Quantity(unit, f"Total of {output.name}")
+                own = output.quantity.unit
                 self._declare(name, Kind.TOTAL, quantity, number, len(self._totals), 0.0)
-                self._declare(f"der({name})", Kind.POWER, Quantity(rate), number, register)
+                self._declare(f"der({name})", Kind.POWER, Quantity(own), number, register)
                 self._totals.append(
                     graph.apply("divide", number, graph.constant(to_si(unit).factor))
                 )

@@ -30,25 +30,26 @@ def packed(seating: Seating) -> bytes:
     """A pickle that holds the code of modules that are not installed, and names the others."""
     for seat in seating.seats:
         try:
-            _dumps(seat)
+            dumps(seat)
         except Exception as error:
             raise ModelError(
                 f"{seat.owner}: its Python cannot be put in an FMU ({type(error).__name__}: "
                 f"{error}). Open files, locks and sessions inside its function, on first use."
             ) from error
-    return _dumps(seating)
+    return dumps(seating)
 
 
-def unpacked(content: bytes) -> Seating:
+def unpacked(content: bytes) -> Any:
     """Runs the code that was packed."""
     unpickler = pickle.Unpickler(io.BytesIO(content))
-    seating: Seating = unpickler.load()
+    value = unpickler.load()
     for kind in unpickler.load():
         kind.model_rebuild(force=True)
-    return seating
+    return value
 
 
-def _dumps(value: object) -> bytes:
+def dumps(value: object) -> bytes:
+    """Any object, packed in the same way."""
     file = io.BytesIO()
     pickler = _Pickler(file)
     try:

@@ -5,13 +5,14 @@ import numpy as np
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind
 from rensei.runtime.engine import Array, Engine
+from rensei.simulation.columns import Columns
 from rensei.simulation.results import EnergyBalance, Results
 
 
 class Recorder:
     """Reads each output at the rows' times, and each power through its running total."""
 
-    def __init__(self, program: Program, engine: Engine, rows: int) -> None:
+    def __init__(self, program: Program, engine: Engine) -> None:
         self._engine = engine
         shown = program.of_kind(Kind.TIME, Kind.OUTPUT, Kind.TOTAL)
         self._outputs = [
@@ -23,10 +24,9 @@ class Recorder:
             totals.get(f"{item.name}_energy", item.reference) for item in self._outputs
         ]
         self._is_power = np.array([item.quantity.unit == "W" for item in self._outputs])
-        self._values = np.empty((len(self._outputs), rows))
-        self._values[:, 0] = engine.get([item.reference for item in self._outputs])
+        self._columns = Columns([item.name for item in self._outputs])
+        self._columns.append(engine.get([item.reference for item in self._outputs])[None])
         self._last = engine.get(self.references)
-        self._count = 1
 
     def add(self, rows: Array) -> None:
         """Take rows of the values of `references`."""
@@ -34,9 +34,7 @@ class Recorder:
             return
         gained = np.diff(rows, axis=0, prepend=self._last[None])
         self._last = rows[-1]
-        means = np.where(self._is_power, gained / gained[:, :1], rows)
-        self._values[:, self._count : self._count + len(rows)] = means.T
-        self._count += len(rows)
+        self._columns.append(np.where(self._is_power, gained / gained[:, :1], rows))
 
     def results(self, notices: tuple[str, ...]) -> Results:
         statistics = self._engine.statistics()
@@ -57,7 +55,6 @@ class Recorder:
                 f"In {statistics.unconverged:.0f} steps the coefficients did not settle. Use a "
                 "shorter step, or net.sample for a switch that depends on a node.",
             )
-        names = [item.name for item in self._outputs]
-        columns = dict(zip(names, self._values[:, : self._count], strict=True))
+        notices += tuple(getattr(self._engine, "notices", ()))
         units = {item.name: item.quantity.unit for item in self._outputs}
-        return Results(columns, units, balance, statistics, notices)
+        return Results(self._columns, units, balance, statistics, notices)

@@ -8,10 +8,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from rensei.errors import unknown
 from rensei.runtime.engine import Array, Statistics
+from rensei.simulation.columns import Columns
 from rensei.text import replacing
 
 if TYPE_CHECKING:
@@ -40,6 +43,16 @@ class EnergyBalance:
         return abs(missing) / max(self.throughput, 1e3)
 
 
+class Figures(NamedTuple):
+    """What one column comes to. A power's first row counts for none of them."""
+
+    min: float
+    max: float
+    mean: float
+    last: float
+    total: float  # of a power, kWh; of any other column, its unit times hours
+
+
 @dataclass(frozen=True, eq=False)
 class Results:
     """A run's outputs by name, such as `results["room.temperature"]`.
@@ -48,7 +61,7 @@ class Results:
     at its row; in the first row it is the power at the start. All else is as at the row's time.
     """
 
-    columns: Mapping[str, Array]
+    columns: Columns
     units: Mapping[str, str]
     balance: EnergyBalance
     statistics: Statistics
@@ -63,6 +76,30 @@ class Results:
         return f"<Results: {self['time'].size} rows of {', '.join(self.columns)}>"
 
     @cached_property
+    def figures(self) -> Mapping[str, Figures]:
+        """Each column's extremes, mean, last value and total."""
+        is_power = np.array([unit == "W" for unit in self.units.values()])
+        lowest, highest = np.outer([np.inf, -np.inf], np.ones(is_power.size))
+        integral, first = np.zeros(is_power.size), None
+        for block in self.columns.blocks():
+            if first is None:
+                first = last = block[:, :1]
+            rows = np.hstack([last, block])
+            widths, last = np.diff(rows[0]), block[:, -1:]
+            integral += np.where(is_power, block @ widths, (rows[:, :-1] + block) @ widths / 2)
+            if (later := block[:, widths > 0]).size:
+                lowest = np.minimum(lowest, later.min(axis=1))
+                highest = np.maximum(highest, later.max(axis=1))
+        assert first is not None
+        first, span = first[:, 0], last[0, 0] - first[0, 0]
+        counts = ~is_power | (span == 0)
+        lowest = np.where(counts, np.minimum(lowest, first), lowest)
+        highest = np.where(counts, np.maximum(highest, first), highest)
+        mean, total = integral / span if span else first, integral / np.where(is_power, 3.6e6, 3600)
+        table = np.column_stack([lowest, highest, mean, last[:, 0], total]).tolist()
+        return {name: Figures(*row) for name, row in zip(self.columns, table, strict=True)}
+
+    @cached_property
     def table(self) -> pd.DataFrame:
         """The columns as a pandas table, with their units in `attrs["units"]`."""
         import pandas as pd
@@ -75,15 +112,14 @@ class Results:
         """Write the table, and beside it `<path>-metadata.json` with units and energy balance."""
         row_format = ",".join(["%.15g"] * len(self.columns)) + "\n"
         with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerow(map(_as_text, self.columns))
-            for first in range(0, self["time"].size, 1024):
-                block = (column[first : first + 1024].tolist() for column in self.columns.values())
-                file.writelines(row_format % row for row in zip(*block, strict=True))
+            csv.writer(file, lineterminator="\n").writerow(map(as_text, self.columns))
+            for block in self.columns.blocks():
+                file.writelines(row_format % tuple(row.tolist()) for row in block.T)
         metadata = {"format": FORMAT, "units": self.units, "energy_balance": asdict(self.balance)}
         with replacing(f"{path}-metadata.json") as partial:
             partial.write_text(json.dumps(metadata, indent=1, ensure_ascii=False), encoding="utf-8")
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     """A heading that a spreadsheet will not take for a formula."""
     return f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name

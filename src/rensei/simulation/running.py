@@ -1,7 +1,7 @@
 """Whole runs."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from time import perf_counter
 
 import numpy as np
@@ -18,7 +18,9 @@ from rensei.simulation.results import Results
 
 DAY = 86400.0  # s
 DEFAULT_DAYS = 7  # with neither weather nor input series
-MOST_VALUES = 5e8  # in the results of one run
+MOST_ROWS = 2e7
+MOST_VALUES = 5e9  # in the results of one run
+_BLOCK = 250_000  # values that are read at once
 _SLICE = 0.05  # s of computing between looks at the keyboard
 
 
@@ -68,13 +70,14 @@ def run_build(
     days: float | None = None,
     every: float = 3600.0,
     progress: Callable[[float], object] | None = None,
+    parameters: Mapping[int, float] | None = None,
 ) -> Results:
-    """As `run`, for a model that is compiled already."""
+    """As `run`, for a model that is compiled already; `parameters` go by their references."""
     series = Inputs(inputs, built.program.of_kind(Kind.INPUT), held=hold)
     start, end = _span(built, series, start, days)
     rows = _row_times(start, end, every, len(built.program.of_kind(Kind.OUTPUT)))
-    engine = _started(built, series, start)
-    recorder = Recorder(built.program, engine, rows.size + 1)
+    engine = _started(built, series, start, parameters or {})
+    recorder = Recorder(built.program, engine)
     notices = (*built.notices, *series.notices)
 
     stops = np.union1d(rows, series.knots[(series.knots > start) & (series.knots < end)])
@@ -87,7 +90,7 @@ def run_build(
         if (done := done + len(values)) < part.stop:
             raise RunFailed(engine.message, recorder.results(notices))
         if perf_counter() - began < _SLICE / 2:
-            size = min(2 * size, 4096)
+            size = min(2 * size, _BLOCK // len(recorder.references) + 1)
         if progress:
             progress(done / stops.size)
     return recorder.results(notices)
@@ -103,14 +106,16 @@ def steady_state(
     """The one row that the model settles on if inputs and weather stay as they are at `time`."""
     built = build(model, weather)
     series = Inputs(inputs, built.program.of_kind(Kind.INPUT), held=False)
-    engine = _started(built, series, _span(built, series, time, None)[0])
+    engine = _started(built, series, _span(built, series, time, None)[0], {})
     engine.switch()
     engine.steady()
-    return Recorder(built.program, engine, 1).results((*built.notices, *series.notices))
+    return Recorder(built.program, engine).results((*built.notices, *series.notices))
 
 
-def _started(built: Build, series: Inputs, start: float) -> Engine:
+def _started(built: Build, series: Inputs, start: float, parameters: Mapping[int, float]) -> Engine:
     engine = engine_for(built.program)
+    for reference, value in parameters.items():
+        engine.set(reference, value)
     values = series.over(np.array([start]))[0][0]
     for variable, value in zip(built.program.of_kind(Kind.INPUT), values, strict=True):
         engine.set(variable.reference, value)
@@ -150,9 +155,10 @@ def _row_times(start: float, end: float, every: float, columns: int) -> Array:
     if not 1e-3 <= every < math.inf:
         raise ModelError(f"`every` is {every:g} s, but must be at least 0.001 s.")
     count = max(1, math.ceil((end - start) / every - 1e-6))
-    if count * (columns + 4) > MOST_VALUES:
+    if count > MOST_ROWS or count * columns > MOST_VALUES:
         raise ModelError(
             f"The results would have {count:g} rows of {columns} columns, which is more than "
-            f"{MOST_VALUES:g} values. Shorten the run, or ask for fewer rows with `every`."
+            f"{MOST_ROWS:g} rows or {MOST_VALUES:g} values. Shorten the run, or ask for fewer "
+            "rows with `every`."
         )
     return np.append(start + every * np.arange(1, count), end)

@@ -42,5 +42,6 @@ class Zone(Component):
         net.source(fabric, self.aperture * (glass.beam + glass.diffuse), label="sun")
         for node in air, fabric:
             net.source(node, self.gains / 2, label="gains")
-        net.space_port("air", air, conditions={"mass": mass, "radiant_temperature": fabric})
+        radiant = {"radiant_temperature": fabric, "radiant_node": fabric}
+        net.space_port("air", air, conditions={"mass": mass} | radiant)
         net.output("temperature", air, unit="degC", description="Of the air")

@@ -1,0 +1,133 @@
+"""rensei sweep"""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from rensei.cli.options import Model, Settings, Step, load_model
+from rensei.cli.progress import progress_bar
+from rensei.cli.terminal import notice, print_table, say
+from rensei.errors import ModelError
+
+_SHOWN_ROWS, _SHOWN_COLUMNS = 20, 8
+
+
+def _repeated(flag: str, form: str, meaning: str) -> Any:
+    return typer.Option(flag, metavar=form, help=f"{meaning} May be repeated.")
+
+
+def sweep(
+    model: Model,
+    grid: Annotated[
+        list[str] | None, _repeated("--grid", "NAME=A,B,C", "Values to try, or FROM:TO:COUNT.")
+    ] = None,
+    sample: Annotated[
+        list[str] | None, _repeated("--sample", "NAME=LOW:HIGH", "A range to sample.")
+    ] = None,
+    count: Annotated[int, typer.Option(help="Of points in the sample.")] = 100,
+    seed: Annotated[int, typer.Option(help="Of the sample.")] = 0,
+    table: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="A case in each row.")
+    ] = None,
+    weather: Annotated[list[str] | None, _repeated("--weather", "FILE", "A weather file.")] = None,
+    figures: Annotated[
+        list[str] | None,
+        _repeated("--figure", "OUTPUT:STATISTIC", "Its min, max, mean, last or total."),
+    ] = None,
+    days: Annotated[float | None, typer.Option(help="Of each run.")] = None,
+    step: Step = None,
+    settings: Settings = None,
+    inputs: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Series for the inputs.")
+    ] = None,
+    workers: Annotated[int | None, typer.Option(help="Threads; by default one a core.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write the table; lets a sweep resume.")
+    ] = None,
+) -> None:
+    """Run a model for many cases, and make one table of figures."""
+    from rensei import sweeps
+
+    axes = {name: _values(name, text) for name, text in _named("--grid", grid).items()}
+    ranges = {name: _limits(name, text, 2) for name, text in _named("--sample", sample).items()}
+    if weather and (len(weather) > 1 or not (axes or ranges or table)):
+        axes, weather = {"weather": weather} | axes, None
+    if out and not out.parent.is_dir():
+        raise ModelError(f"Cannot write {out}: there is no folder {out.parent}. Make it first.")
+    try:
+        with progress_bar(model) as progress:
+            frame = sweeps.sweep(
+                load_model(model, settings, step=step),
+                grid=axes,
+                table=table,
+                sample={name: (low, high) for name, (low, high) in ranges.items()},
+                count=count,
+                seed=seed,
+                figures=figures,
+                weather=weather[0] if weather else None,
+                inputs=inputs,
+                days=days,
+                workers=workers,
+                scheduler=scheduler,
+                out=out,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        if out:
+            notice("Stopped. The same command goes on from here.")
+        raise
+    failures = frame["error"][frame["error"] != ""]
+    shown = frame.drop(columns="error")
+    shown = shown.iloc[:_SHOWN_ROWS, :_SHOWN_COLUMNS] if out else shown
+    cells = ([str(index + 1), *map(_cell, row)] for index, row in enumerate(shown.to_numpy()))
+    print_table("Case", [f"{name} " for name in shown.columns], cells)
+    for number, reason in zip(failures.index[:_SHOWN_ROWS] + 1, failures, strict=False):
+        notice(f"Case {number} failed: {reason}")
+    say(f"\n{len(frame)} cases, {len(failures)} failed." + (f" All are in {out}." if out else ""))
+
+
+def _cell(value: object) -> str:
+    return str(value) if not isinstance(value, float) else "" if np.isnan(value) else f"{value:.5g}"
+
+
+def _named(flag: str, texts: list[str] | None) -> dict[str, str]:
+    named: dict[str, str] = {}
+    for text in texts or []:
+        name, equals, rest = text.partition("=")
+        if not (equals and name.strip() and rest.strip()) or name.strip() in named:
+            raise ModelError(f"{flag} {text!r} is not NAME=VALUES, or repeats a name. See --help.")
+        named[name.strip()] = rest
+    return named
+
+
+def _values(name: str, text: str) -> list[Any]:
+    if text.count(":") != 2 or name == "weather":
+        return [_value(item) for item in text.split(",")]
+    first, last, count = _limits(name, text, 3)
+    if not (1 <= count <= 1e6 and count.is_integer()):
+        raise ModelError(f"{name}={text} asks for {count:g} values. Give a whole number to 1e6.")
+    return list(np.linspace(first, last, int(count)).tolist())
+
+
+def _value(text: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def _limits(name: str, text: str, count: int) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(":")]
+    except ValueError:
+        numbers = []
+    if len(numbers) != count:
+        form = "LOW:HIGH, as in 5:20" if count == 2 else "FROM:TO:COUNT, as in 5:20:4"
+        raise ModelError(f"{name}={text} is not {form}. Write it so.")
+    return numbers

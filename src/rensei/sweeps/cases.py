@@ -1,0 +1,112 @@
+"""The cases of a sweep: a table, times a sample, times a grid."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from rensei.errors import ModelError
+from rensei.text import read_text
+from rensei.text.numbers import read_number, read_numbers
+from rensei.text.sheet import DELIMITERS, Sheet, filled_lines, split
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_CASES = 1_000_000
+WEATHER = "weather"  # the name under which a case gives its weather file
+
+Case = dict[str, Any]
+TableChoice: TypeAlias = "str | Path | pd.DataFrame | Sequence[Mapping[str, Any]] | None"
+
+
+def list_cases(
+    table: TableChoice,
+    sample: Mapping[str, tuple[float, float]],
+    count: int,
+    seed: int,
+    grid: Mapping[str, Iterable[Any]],
+) -> list[Case]:
+    factors = [] if table is None else [_table_rows(table)]
+    if sample:
+        factors.append(_latin_hypercube(sample, count, seed))
+    for name, values in grid.items():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise ModelError(f"The grid of {name} is {values!r}. Give a list of values.")
+        factors.append([{name: _plain(value)} for value in values])
+    size = math.prod(map(len, factors))
+    if not factors or not 0 < size <= MOST_CASES:
+        raise ModelError(
+            f"The sweep has {size if factors else 0} cases, but must have 1 to {MOST_CASES:,}. "
+            "Give a grid, a table or a sample of that size."
+        )
+    names = [name for factor in factors for name in factor[0]]
+    for name in {name for name in names if names.count(name) > 1}:
+        raise ModelError(f"The sweep varies {name} in two ways. Keep one of them.")
+    return [
+        {name: value for part in parts for name, value in part.items()}
+        for parts in product(*factors)
+    ]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    return str(value) if isinstance(value, Path) else value
+
+
+def _latin_hypercube(
+    ranges: Mapping[str, tuple[float, float]], count: int, seed: int
+) -> list[Case]:
+    """Each range is cut into `count` equal parts, and each part is used once."""
+    if not 1 <= count <= MOST_CASES or seed < 0:
+        raise ModelError(
+            f"The sample has the count {count} and the seed {seed}. Give a count of 1 to "
+            f"{MOST_CASES:,}, and a seed of 0 or more."
+        )
+    random, columns = np.random.default_rng(seed), {}
+    for name, (low, high) in ranges.items():
+        if not -math.inf < low <= high < math.inf:
+            raise ModelError(f"The range of {name} is {low} to {high}. Give finite, rising limits.")
+        shares = (random.permutation(count) + random.random(count)) / count
+        columns[name] = (low + (high - low) * shares).tolist()
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _table_rows(table: TableChoice) -> list[Case]:
+    if isinstance(table, str | Path):
+        return _read_table(Path(table))
+    rows: Any = table.to_dict("records") if hasattr(table, "to_dict") else table  # type: ignore[union-attr]
+    return [{str(name): _plain(value) for name, value in row.items()} for row in rows]
+
+
+def _read_table(path: Path) -> list[Case]:
+    """A column of numbers gives numbers, and any other its text. An empty cell changes nothing."""
+    lines = [line for line in filled_lines(read_text(path)) if not line.text.startswith("#")]
+    if len(lines) < 2:
+        raise ModelError(f"{path} has no cases. Give a row of names, then a row for each case.")
+    delimiter = max(DELIMITERS, key=lines[0].text.count)
+    names = [name.strip() for name in split(lines[0].text, delimiter)]
+    places = {name: place for place, name in enumerate(names) if name}
+    if len(places) < len(list(filter(None, names))):
+        raise ModelError(f"{path}, line {lines[0].number}: a name is given twice. Remove one.")
+    sheet = Sheet.cut(str(path), lines[1:], delimiter, len(names), places)
+    columns: dict[str, list[Any]] = {name: list(cells) for name, cells in sheet.columns.items()}
+    numeric = [
+        name
+        for name, cells in columns.items()
+        if any(read_number(cell.replace(",", ".")) is not None for cell in cells if cell)
+    ]
+    for name, values in read_numbers(sheet, numeric).items():
+        columns[name] = ["" if math.isnan(value) else value for value in values.tolist()]
+    if WEATHER in columns:
+        columns[WEATHER] = [cell and str(path.parent / cell) for cell in columns[WEATHER]]
+    return [
+        {name: value for name, value in zip(columns, row, strict=True) if value != ""}
+        for row in zip(*columns.values(), strict=True)
+    ]

@@ -1,0 +1,72 @@
+"""Where cases run: on threads, or on a Dask cluster. Each yields rows as they are done."""
+
+import os
+import threading
+from collections.abc import Generator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import lru_cache
+
+from rensei.errors import RenseiError, extra
+from rensei.sweeps.cases import Case
+from rensei.sweeps.job import ERROR, Job, Row, Runner
+
+Rows = Generator[tuple[int, Row], None, None]
+_CONNECTING = 10  # s
+_UNPACKING = threading.Lock()
+
+
+def on_threads(job: Job, cases: Mapping[int, Case], workers: int | None) -> Rows:
+    """The runtime releases the interpreter's lock, so threads use every core."""
+    runner = Runner(job)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool = ThreadPoolExecutor(workers or cores)
+    try:
+        futures = {pool.submit(runner, case): index for index, case in cases.items()}
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    finally:
+        runner.cancelled = True
+        pool.shutdown(cancel_futures=True)
+
+
+def on_cluster(job: Job, cases: Mapping[int, Case], address: str) -> Rows:
+    """Workers need Rensei alone: the model, its code, the weather and the inputs are sent."""
+    from rensei.fmi.packing import dumps
+
+    distributed = extra("distributed", "dask", "A sweep on a cluster")
+    try:
+        client = distributed.Client(address, timeout=_CONNECTING, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise RenseiError(
+            f"No Dask scheduler answers at {address}: {error}. Start one with `dask scheduler`, "
+            "and give the address that it prints."
+        ) from None
+    with client:
+        # A task's result, unlike scattered data, is made again if its worker is lost.
+        packed = client.submit(bytes, dumps(job), pure=False)
+        futures = client.map(_run_case, list(cases.values()), packed=packed, pure=False)
+        places = dict(zip(futures, cases, strict=True))
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                row = future.result()
+            except distributed.KilledWorker:
+                row = {ERROR: "Every worker that took this case ended."}
+            except Exception as error:
+                raise RenseiError(
+                    f"The cluster at {address} failed: {type(error).__name__}: {error}. Check that "
+                    "it is running, with the same Rensei on every worker."
+                ) from None
+            yield places[future], row
+
+
+def _run_case(case: Case, packed: bytes) -> Row:
+    with _UNPACKING:
+        runner = _runner(packed)
+    return runner(case)
+
+
+@lru_cache(maxsize=2)
+def _runner(packed: bytes) -> Runner:
+    from rensei.fmi.packing import unpacked
+
+    return Runner(unpacked(packed))
