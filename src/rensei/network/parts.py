@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from rensei.network.component import Component
 from rensei.network.expression import Expression, Parameter, Unknown, Value, Wire
 from rensei.network.fluids import Fluid, Tracer
 from rensei.network.guests import Guest
@@ -78,6 +79,7 @@ class Parts:
     """Everything that the components of one model declared."""
 
     components: dict[str, str] = field(default_factory=dict)  # class names by path
+    built: dict[str, Component] = field(default_factory=dict)  # the components themselves
     terminals: dict[str, dict[str, list[Terminal]]] = field(default_factory=dict)  # by path, name
     parameters: list[Parameter] = field(default_factory=list)
     nodes: list[Unknown] = field(default_factory=list)

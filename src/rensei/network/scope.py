@@ -78,6 +78,7 @@ class Scope:
     def build(self, component: Component) -> None:
         """Run the component's `build` on symbolic parameters."""
         self._parts.components[self.path] = type(component).__name__
+        self._parts.built[self.path] = component
         self._shows_parts = component.shows_parts
         try:
             component.substitute(self._symbol).build(self)  # type: ignore[arg-type]

@@ -37,6 +37,7 @@ class System(Component):
         at_most=1e-2,
         description="Error that the exact method allows for each kelvin of disturbance",
     )
+    case: dict[str, Any] = {}  # how a controller is tested on it; see rensei.control.Case
 
     _components: dict[str, Component] = PrivateAttr(default_factory=dict)
     _connections: list[tuple[str, str]] = PrivateAttr(default_factory=list)

@@ -1,11 +1,11 @@
 """From a model and its weather to a program."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from rensei.coupling.assembly import assemble
+from rensei.coupling.assembly import Assembly, assemble
 from rensei.coupling.program import Program, compile_program
 from rensei.network.component import Component
 from rensei.network.system import as_system
@@ -29,13 +29,19 @@ def build(
     *,
     tunable: bool | Collection[str] = False,
     split: bool = True,
+    amend: Callable[[Assembly], object] | None = None,
 ) -> Build:
-    """Compile a model. `weather` is a file, None for the default year, or "inputs"."""
+    """Compile a model. `weather` is a file, None for the default year, or "inputs".
+
+    `amend` may change the joined model before it is compiled.
+    """
     assembly = assemble(as_system(model))
     inside = None
     if weather != "inputs" and (assembly.parts.weather or weather is not None):
         inside = weather if isinstance(weather, Weather) else read_weather(weather)
     assembly.supply_weather(inside.tables if inside else None)
+    if amend:
+        amend(assembly)
     notices = inside.notices if inside else ()
     if inside and not assembly.has_weather:
         notices = (f"No component reads the weather, so {inside.name} only sets the run's length.",)

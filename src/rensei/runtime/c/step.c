@@ -7,6 +7,7 @@
 
 #define MOST_PASSES 20
 #define MOST_HALVINGS 5 /* of a step whose coefficients do not settle */
+#define DRAINED 0.6     /* the least share of an amount that a whole step may leave */
 #define CORRECTED 0.02  /* K: a pass that moves the means by more is followed by another */
 #define PREDICTED 0.5   /* K: the same, for nodes with only a gentle influence */
 /* Flows that pressure drives are never the same twice, so no trial of the division would serve
@@ -194,6 +195,21 @@ static bool commit(Simulation *simulation, double step)
     return true;
 }
 
+/* Whether the step takes most of an amount, such as water, on which coefficients depend. Those
+ * held for its mean would go on taking when little is left. */
+static bool drains(const Simulation *simulation)
+{
+    const Program *program = &simulation->program;
+    for (Index k = 0; program->header->method != METHOD_FORWARD && k < program->count.influences; k++) {
+        const Index i = program->influences[k];
+        const double start = simulation->nodes[i];
+        if (!program->rows[i].is_heat && program->rows[i].influence == INFLUENCE_STRONG &&
+            start > 0 && simulation->end[i] < DRAINED * start)
+            return true;
+    }
+    return false;
+}
+
 bool take_step(Simulation *simulation, double step, int halvings)
 {
     Outcome outcome = {.settled = true};
@@ -207,7 +223,7 @@ bool take_step(Simulation *simulation, double step, int halvings)
         if (!step_forward(simulation, step)) return false;
     } else if (!solve_step(simulation, step, NULL, &outcome))
         return false;
-    if (!outcome.settled && halvings < MOST_HALVINGS) {
+    if (halvings < MOST_HALVINGS && (!outcome.settled || drains(simulation))) {
         const double middle = simulation->state->time + step / 2;
         if (!take_step(simulation, step / 2, halvings + 1)) return false;
         simulation->state->time = middle;
