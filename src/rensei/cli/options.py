@@ -11,7 +11,9 @@ from rensei.network.system import System
 
 Model = Annotated[
     str,
-    typer.Argument(metavar="MODEL", help="A library name, a TOML file, or file.py:name."),
+    typer.Argument(
+        metavar="MODEL", help="A library name, file.py:name, or a TOML, FMU or SSP file."
+    ),
 ]
 WeatherFile = Annotated[
     str | None,

@@ -35,8 +35,8 @@ def run(
     ] = None,
     hold: Annotated[bool, typer.Option("--hold", help="Inputs are held steps, not ramps.")] = False,
     every: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Between rows of results.")
-    ] = 3600.0,
+        float | None, typer.Option(metavar="SECONDS", help="Between rows; by default an hour.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write the results here.")
     ] = None,

@@ -100,6 +100,8 @@ class _Joiner:
         for name, boundary in self._takers:
             heat = total(leaving(self._parts.flows, edges, boundary))
             self._surface.output(f"{name}.heat_flow", heat, "W", "Heat that leaves by the port")
+        for boundary, received in self._parts.received.items():
+            received.target = total(leaving(self._parts.flows, edges, boundary))
         self._assembly.edges = edges + carry_tracers(self._parts, edges, self._surface)
 
     def _expose_signals(self) -> dict[str, list[Port]]:

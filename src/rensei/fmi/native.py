@@ -13,7 +13,7 @@ from rensei.fmi.notices import notices
 from rensei.fmi.sources import source_files
 from rensei.network.component import Component
 from rensei.runtime.library import PLATFORMS, binary, this_platform
-from rensei.simulation.building import WeatherChoice, build
+from rensei.simulation.building import Build, WeatherChoice, build
 
 LINUX_PLATFORMS = ("linux64", "linux-arm64")  # FMI 2.0 has one folder for the two
 
@@ -44,13 +44,20 @@ def export(
     calls the model. `platform` picks the Linux binary: "linux64" or "linux-arm64".
     """
     built = build(model, weather, tunable=True)
+    write_archive(path, contents(built, name, platform))
+    for notice in *notices(built), *_exchange_notices(built.program):
+        warnings.warn(notice, RenseiWarning, stacklevel=2)
+
+
+def contents(built: Build, name: str | None, platform: str | None) -> dict[str, bytes]:
+    """The files of an FMU, by their names."""
     program = built.program
     _refuse_guests(program)
     name = name or default_name(program)
     identifier = model_identifier(name)
     sources = source_files(identifier)
     interfaces = _interfaces(program, identifier, [file for file in sources if file.endswith(".c")])
-    files = {
+    return {
         "modelDescription.xml": xml_bytes(model_description(built, name, interfaces)),
         "model.png": model_picture(program),
         "documentation/index.html": documentation_page(program, name).encode(errors="replace"),
@@ -58,9 +65,6 @@ def export(
         **_binaries(identifier, platform),
         **{f"sources/{file}": content for file, content in sources.items()},
     }
-    write_archive(path, files)
-    for notice in *notices(built), *_exchange_notices(program):
-        warnings.warn(notice, RenseiWarning, stacklevel=2)
 
 
 def default_name(program: Program) -> str:

@@ -22,6 +22,16 @@ class Behaviour(Protocol):
         """Go back to what `save` gave, perhaps in another process."""
 
 
+@dataclass(frozen=True)
+class Experiment:
+    """How an imported model asks to be run: a system's `experiment`, if it has one."""
+
+    start: float = 0.0  # s
+    stop: float | None = None
+    step: float | None = None
+    warms_up: bool = False  # whether it has weather inside, which the program cannot see
+
+
 @dataclass(frozen=True, eq=False)
 class Guest:
     """What a component declared. Reads and supplies show neither in results nor in an FMU."""

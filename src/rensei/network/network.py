@@ -61,6 +61,10 @@ class Network(Scope):
             self._parts.enclosed.add(boundary)
         return boundary
 
+    def received(self, boundary: Expression) -> Expression:
+        """The heat (W) that links, sources and streams bring to a boundary."""
+        return self._parts.received.setdefault(boundary, Wire())
+
     def link(
         self, first: Expression, second: Expression, *, conductance: Value, gentle: bool = False
     ) -> Expression:

@@ -90,6 +90,7 @@ class Parts:
     paths: list[Path] = field(default_factory=list)
     traces: list[Trace] = field(default_factory=list)
     enclosed: set[Expression] = field(default_factory=set)  # boundaries that are not open air
+    received: dict[Expression, Wire] = field(default_factory=dict)  # W, by boundary
     holds: list[Hold] = field(default_factory=list)
     memories: dict[Unknown, Wire] = field(default_factory=dict)  # each with its next value
     guests: list[Guest] = field(default_factory=list)

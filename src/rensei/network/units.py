@@ -39,6 +39,7 @@ class Quantity:
     minimum: float = -math.inf
     maximum: float = math.inf
     strict: bool = False  # whether the minimum itself is excluded
+    stepwise: bool = False  # whether it only ever jumps, so that a series for it is held
 
     def allows(self, value: float) -> bool:
         low = value > self.minimum if self.strict else value >= self.minimum

@@ -32,6 +32,8 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "state_size": (c_size_t,),
     "save": (None, c_void_p),
     "restore": (c_bool, c_char_p, c_size_t),
+    "mark": (None, c_void_p),
+    "recall": (None, c_void_p),
     "statistics": (None, c_void_p),
 }
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from rensei.coupling.program import Program
 from rensei.errors import ModelError, RenseiError, SimulationError
+from rensei.network.guests import Experiment
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.seating import Seat, Seating, seating
 
@@ -26,6 +27,17 @@ def engine_for(program: Program) -> Engine:
     if program.equations.assembly.parts.guests:
         return GuestEngine(program.code, seating(program))
     return Engine(program.code)
+
+
+def stated_span(program: Program) -> tuple[float, float | None]:
+    """The start and the stop (s) that the model asks for."""
+    experiment = getattr(program.equations.assembly.system, "experiment", Experiment())
+    return experiment.start, experiment.stop
+
+
+def row_interval(program: Program, span: float) -> float:
+    """The time (s) between rows of results, unless the user gives it."""
+    return 3600.0
 
 
 class GuestEngine(Engine):
@@ -53,6 +65,9 @@ class GuestEngine(Engine):
         self._started = False
         self._responded = -math.inf  # when the guests last did
         self._failure = ""
+
+    def expect(self, start: float, stop: float) -> None:
+        """Say, before the start, how far the run will go."""
 
     def set_slope(self, reference: int, slope: float) -> None:
         super().set_slope(reference, slope)

@@ -27,11 +27,14 @@ class Inputs:
 
     def __init__(self, source: InputChoice, variables: Sequence[Variable], *, held: bool) -> None:
         self.notices: list[str] = []
-        self._held = held
+        self._held = [held or item.quantity.stepwise for item in variables]
         self._curves = {item.name: (np.zeros(1), np.array([item.start])) for item in variables}
         times, columns = _columns(source)
         self.knots = np.unique(times)
         for name, values in columns.items():
+            longer = [full for full in self._curves if full.partition(".")[2] == name]
+            if name not in self._curves and len(longer) == 1 and longer[0] not in columns:
+                (name,) = longer  # the component's name may be left out
             if name not in self._curves:
                 raise unknown("The model", "input", name, self._curves)
             self._curves[name] = self._curve(name, times, values)
@@ -42,7 +45,7 @@ class Inputs:
         for column, (times, levels) in enumerate(self._curves.values()):
             following = np.searchsorted(times, starts, side="right")
             last, following = np.maximum(following - 1, 0), np.minimum(following, times.size - 1)
-            if not self._held:
+            if not self._held[column]:
                 width = np.where(following > last, times[following] - times[last], np.inf)
                 slopes[:, column] = (levels[following] - levels[last]) / width
             values[:, column] = levels[last] + slopes[:, column] * (starts - times[last])

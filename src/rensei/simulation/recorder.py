@@ -57,4 +57,5 @@ class Recorder:
             )
         notices += tuple(getattr(self._engine, "notices", ()))
         units = {item.name: item.quantity.unit for item in self._outputs}
-        return Results(self._columns, units, balance, statistics, notices)
+        errors = getattr(self._engine, "coupling_errors", {})
+        return Results(self._columns, units, balance, statistics, notices, errors)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -66,6 +66,7 @@ class Results:
     balance: EnergyBalance
     statistics: Statistics
     notices: tuple[str, ...]
+    coupling_errors: Mapping[str, float] = field(default_factory=dict)  # of FMUs' signals
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.columns:
@@ -116,6 +117,8 @@ class Results:
             for block in self.columns.blocks():
                 file.writelines(row_format % tuple(row.tolist()) for row in block.T)
         metadata = {"format": FORMAT, "units": self.units, "energy_balance": asdict(self.balance)}
+        if self.coupling_errors:
+            metadata["coupling_errors"] = dict(self.coupling_errors)
         with replacing(f"{path}-metadata.json") as partial:
             partial.write_text(json.dumps(metadata, indent=1, ensure_ascii=False), encoding="utf-8")
 

@@ -11,7 +11,7 @@ from rensei.errors import ModelError, SimulationError
 from rensei.network.component import Component
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.building import Build, WeatherChoice, build
-from rensei.simulation.guests import engine_for
+from rensei.simulation.guests import GuestEngine, engine_for, row_interval, stated_span
 from rensei.simulation.inputs import InputChoice, Inputs
 from rensei.simulation.recorder import Recorder
 from rensei.simulation.results import Results
@@ -40,10 +40,10 @@ def run(
     hold: bool = False,
     start: float | None = None,
     days: float | None = None,
-    every: float = 3600.0,
+    every: float | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Results:
-    """Simulate a model, with a row of results at the start and after each `every` seconds.
+    """Simulate a model, with a row of results at the start and after each hour, or `every` s.
 
     `inputs` is a CSV file, a table or a mapping, with `time` (s) and a column or a number for any
     of the model's inputs; they ramp between rows, or `hold` their values. The run covers the
@@ -68,15 +68,16 @@ def run_build(
     hold: bool = False,
     start: float | None = None,
     days: float | None = None,
-    every: float = 3600.0,
+    every: float | None = None,
     progress: Callable[[float], object] | None = None,
     parameters: Mapping[int, float] | None = None,
 ) -> Results:
     """As `run`, for a model that is compiled already; `parameters` go by their references."""
     series = Inputs(inputs, built.program.of_kind(Kind.INPUT), held=hold)
     start, end = _span(built, series, start, days)
+    every = row_interval(built.program, end - start) if every is None else every
     rows = _row_times(start, end, every, len(built.program.of_kind(Kind.OUTPUT)))
-    engine = _started(built, series, start, parameters or {})
+    engine = _started(built, series, start, end, parameters or {})
     recorder = Recorder(built.program, engine)
     notices = (*built.notices, *series.notices)
 
@@ -106,16 +107,20 @@ def steady_state(
     """The one row that the model settles on if inputs and weather stay as they are at `time`."""
     built = build(model, weather)
     series = Inputs(inputs, built.program.of_kind(Kind.INPUT), held=False)
-    engine = _started(built, series, _span(built, series, time, None)[0], {})
+    engine = _started(built, series, _span(built, series, time, None)[0], None, {})
     engine.switch()
     engine.steady()
     return Recorder(built.program, engine).results((*built.notices, *series.notices))
 
 
-def _started(built: Build, series: Inputs, start: float, parameters: Mapping[int, float]) -> Engine:
+def _started(
+    built: Build, series: Inputs, start: float, end: float | None, parameters: Mapping[int, float]
+) -> Engine:
     engine = engine_for(built.program)
     for reference, value in parameters.items():
         engine.set(reference, value)
+    if end is not None and isinstance(engine, GuestEngine):
+        engine.expect(start, end)
     values = series.over(np.array([start]))[0][0]
     for variable, value in zip(built.program.of_kind(Kind.INPUT), values, strict=True):
         engine.set(variable.reference, value)
@@ -126,7 +131,7 @@ def _started(built: Build, series: Inputs, start: float, parameters: Mapping[int
 def _span(
     built: Build, series: Inputs, start: float | None, days: float | None
 ) -> tuple[float, float]:
-    first, last = 0.0, None
+    first, last = stated_span(built.program)
     if built.weather:
         first, last = built.weather.start, built.weather.end
     elif series.knots.size > 1:

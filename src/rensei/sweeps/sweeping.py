@@ -46,7 +46,7 @@ def sweep(
     hold: bool = False,
     start: float | None = None,
     days: float | None = None,
-    every: float = 3600.0,
+    every: float | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     out: str | Path | None = None,

@@ -73,6 +73,12 @@ RENSEI_API size_t rensei_state_size(const Simulation *simulation);
 RENSEI_API void rensei_save(const Simulation *simulation, void *bytes);
 RENSEI_API bool rensei_restore(Simulation *simulation, const void *bytes, size_t size);
 
+/* A quick copy of a running state for trial steps, in rensei_state_size bytes. It is not checked,
+ * so recall only what this simulation marked, with the same parameters. What the trials have
+ * learnt about dividing a step is kept. */
+RENSEI_API void rensei_mark(const Simulation *simulation, void *bytes);
+RENSEI_API void rensei_recall(Simulation *simulation, const void *bytes);
+
 RENSEI_API void rensei_statistics(const Simulation *simulation, Statistics *statistics);
 
 #endif

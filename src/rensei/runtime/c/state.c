@@ -21,6 +21,26 @@ void rensei_save(const Simulation *simulation, void *bytes)
     memcpy((char *)bytes + sizeof preamble, simulation->state, simulation->state_size);
 }
 
+/* The kept trials come last in the state. */
+static size_t marked_size(const Simulation *simulation)
+{
+    return (size_t)((char *)simulation->trials - (char *)simulation->state);
+}
+
+void rensei_mark(const Simulation *simulation, void *bytes)
+{
+    memcpy(bytes, simulation->state, marked_size(simulation));
+}
+
+void rensei_recall(Simulation *simulation, const void *bytes)
+{
+    const double next_trial = simulation->state->next_trial;
+    memcpy(simulation->state, bytes, marked_size(simulation));
+    simulation->state->next_trial = next_trial;
+    simulation->input_time = simulation->state->time;
+    touch(simulation);
+}
+
 static double number_at(const char *body, size_t offset)
 {
     double value;
