@@ -1,0 +1,64 @@
+"""Write a section's matrices on a network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from rensei.errors import ModelError
+from rensei.math import total
+from rensei.network.expression import Expression, Value
+from rensei.network.network import Network
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    from rensei.fields import NodalForm
+
+MOST_NODES = 20_000
+_ROUNDING = 1e-12  # of the diagonal, below which an entry stands for 0
+
+
+def entries(matrix: csr_array) -> Iterator[tuple[int, int, float]]:
+    """Each row, column and value that is not 0."""
+    listed = matrix.tocoo()
+    found = zip(listed.row.tolist(), listed.col.tolist(), listed.data.tolist(), strict=True)
+    return (entry for entry in found if entry[2])
+
+
+def lay_nodes(net: Network, form: NodalForm, length: Value, start: Value) -> list[Expression]:
+    """Nodes with the form's capacities and conductances. Its modes decay towards 0."""
+    count = form.capacity.shape[0]
+    if count > MOST_NODES:
+        raise ModelError(
+            f"the mesh has {count} nodes, but at most {MOST_NODES} enter a network. Lower the "
+            "resolution, or set condensed = true."
+        )
+    nodes = [net.node(f"node_{index + 1}", start=start) for index in range(form.temperatures)]
+    nodes += [
+        net.node(f"mode_{index + 1}", start=0.0, unit="K") for index in range(count - len(nodes))
+    ]
+    for row, column, value in _significant(form.capacity):
+        net.capacity(nodes[row], nodes[column], length * value)
+    rest = net.boundary("rest", 0.0, unit="K")
+    for row, column, value in _significant(form.conductance):
+        if row < column:
+            net.link(nodes[row], nodes[column], conductance=length * -value)
+        elif row == column >= form.temperatures:
+            net.link(nodes[row], rest, conductance=length * value)
+    return nodes
+
+
+def combinations(matrix: csr_array, nodes: list[Expression]) -> list[Value]:
+    """The matrix times the nodes."""
+    terms: list[list[Value]] = [[] for _ in range(matrix.shape[0])]
+    for row, column, value in entries(matrix):
+        terms[row].append(nodes[column] if value == 1 else value * nodes[column])
+    return [total(row) for row in terms]
+
+
+def _significant(matrix: csr_array) -> Iterator[tuple[int, int, float]]:
+    diagonal = abs(matrix.diagonal()).tolist()
+    for row, column, value in entries(matrix):
+        if abs(value) > _ROUNDING * min(diagonal[row], diagonal[column]):
+            yield row, column, value

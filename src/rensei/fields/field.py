@@ -1,0 +1,69 @@
+"""The temperatures throughout a section at one time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rensei.errors import ModelError, unknown
+from rensei.fields.plane import Array
+from rensei.fields.plot import plot
+from rensei.fields.section import Section
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Condition = TypeVar("Condition")
+
+
+@dataclass(frozen=True)
+class Field:
+    """`heat` enters by each boundary, W/m, and `lowest` is its coldest temperature, °C."""
+
+    section: Section
+    heat: Mapping[str, float]
+    lowest: Mapping[str, float]
+    _temperatures: Callable[[Array], Array]
+
+    @classmethod
+    def of(
+        cls,
+        section: Section,
+        temperatures: Callable[[Array], Array],
+        entering: Array,
+        skins: list[Array],
+    ) -> Field:
+        """From the heat that enters each patch, and the temperatures along it."""
+        groups = {name: section.patches_of(name) for name in section.names}
+        heat = {name: float(entering[group].sum()) for name, group in groups.items()}
+        lowest = {
+            name: float(min(skins[patch].min() for patch in group))
+            for name, group in groups.items()
+        }
+        return cls(section, heat, lowest, temperatures)
+
+    def at(self, points: ArrayLike) -> Array:
+        """The temperatures (°C) at points (x, y) in the section or on its outline."""
+        return self._temperatures(self.section.within(points)).reshape(np.shape(points)[:-1])
+
+    def plot(self, path: str | Path | None = None) -> Figure:
+        """Draw the isotherms over the materials, and save the picture if a path is given."""
+        return plot(self, path)
+
+
+def by_boundary(section: Section, values: Mapping[str, Condition]) -> list[Condition]:
+    """What is given by name, for each of the section's boundaries."""
+    for name, value in values.items():
+        if name not in section.names:
+            raise unknown("the section", "surface", name, section.names)
+        if isinstance(value, float) and not np.isfinite(value):
+            raise ModelError(f"the temperature beyond {name!r} is {value}, but must be finite.")
+    for name in section.names:
+        if name not in values:
+            raise ModelError(f"the temperature beyond {name!r} is missing. Give it a value.")
+    return [values[boundary.name] for boundary in section.boundaries]
