@@ -40,6 +40,7 @@ class Quantity:
     maximum: float = math.inf
     strict: bool = False  # whether the minimum itself is excluded
     stepwise: bool = False  # whether it only ever jumps, so that a series for it is held
+    alias: str = ""  # another name that a series for it may have
 
     def allows(self, value: float) -> bool:
         low = value > self.minimum if self.strict else value >= self.minimum

@@ -31,10 +31,9 @@ class Inputs:
         self._curves = {item.name: (np.zeros(1), np.array([item.start])) for item in variables}
         times, columns = _columns(source)
         self.knots = np.unique(times)
+        aliases = {item.quantity.alias: item.name for item in variables if item.quantity.alias}
         for name, values in columns.items():
-            longer = [full for full in self._curves if full.partition(".")[2] == name]
-            if name not in self._curves and len(longer) == 1 and longer[0] not in columns:
-                (name,) = longer  # the component's name may be left out
+            name = name if name in self._curves else aliases.get(name, name)
             if name not in self._curves:
                 raise unknown("The model", "input", name, self._curves)
             self._curves[name] = self._curve(name, times, values)
