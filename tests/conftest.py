@@ -16,6 +16,14 @@ def reference():
     return Path(folder)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """The tests leave the user's cache alone."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RENSEI_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 def pytest_sessionfinish(session):
     """In CI everything is installed, so a skip is a failure."""
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")

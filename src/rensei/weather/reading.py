@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib.resources import files
 from numbers import Real
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from rensei.text import series
 from rensei.text.dates import HOUR
 from rensei.text.files import decode_file
 from rensei.text.sheet import Line, filled_lines, quoted
-from rensei.weather import epw, measured, mos, tmy3
+from rensei.weather import cache, epw, measured, mos, tmy3
 from rensei.weather.channels import channel_tables
 from rensei.weather.records import SETTINGS, Records, Site, is_valid, remedy
 from rensei.weather.timeline import Timeline, with_every_row
@@ -57,8 +56,20 @@ def read_weather(
         elevation=elevation,
         irradiance_offset=irradiance_offset,
     )
-    source = str(files("pvlib") / _GREENSBORO if path is None else path)
+    source = str(cache.pvlib_folder() / _GREENSBORO if path is None else path)
     text, guess = decode_file(source, encoding)
+    place = cache.place_of(source, text, guess, options)
+    if place and (entry := cache.recall(place)):
+        facts, tables = entry
+        return Weather(facts["name"], facts["start"], facts["end"], (*facts["notices"],), tables)
+    weather = _read(source, text, guess, options)
+    if place:
+        facts = {name: getattr(weather, name) for name in ("name", "start", "end", "notices")}
+        cache.remember(place, facts, weather.tables)
+    return weather
+
+
+def _read(source: str, text: str, guess: str | None, options: dict[str, float]) -> Weather:
     records = _parse(source, filled_lines(text))
     if guess and not records.name.isascii():
         records.notices.append(f"The name {quoted(records.name)} was read as {guess}, not UTF-8.")

@@ -1,0 +1,78 @@
+"""Weather that has been read before. Working out the sun takes longer than most runs do."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+
+from rensei.errors import ModelError
+from rensei.network.table import Table
+from rensei.text import replacing
+
+_KEPT = 40  # files
+_PACKAGE = Path(__file__).parents[1]
+
+Entry = tuple[dict[str, Any], Mapping[str, Table]]  # facts, and tables
+
+
+def pvlib_folder() -> Path:
+    """Found without importing pvlib, which is slow."""
+    specification = find_spec("pvlib")
+    assert specification and specification.origin
+    return Path(specification.origin).parent
+
+
+def place_of(*identity: object) -> Path | None:
+    """Where to keep what follows from `identity`; None if RENSEI_CACHE is set but empty."""
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
+    if not (folder := os.environ.get("RENSEI_CACHE", f"{base}/rensei")):
+        return None
+    digest = hashlib.sha256(_reader())
+    for part in identity:
+        digest.update(f"{part}\0".encode(errors="replace"))
+    with suppress(RuntimeError):  # there is no home folder
+        return Path(folder).expanduser() / f"weather-{digest.hexdigest()[:32]}.npz"
+    return None
+
+
+def recall(path: Path) -> Entry | None:
+    """Nothing, if the file is missing or damaged."""
+    with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(path) as arrays:
+        facts = json.loads(arrays["facts"].tobytes())
+        tables = {
+            name: Table(arrays[f"{name} knots"], arrays[name], period=period, lead=lead)
+            for name, (period, lead) in facts.pop("spans").items()
+        }
+        return facts, tables
+    return None
+
+
+def remember(path: Path, facts: dict[str, Any], tables: Mapping[str, Table]) -> None:
+    """A folder that cannot be written to only costs time."""
+    spans = {name: (table.period, table.lead) for name, table in tables.items()}
+    arrays: dict[str, Any] = {name: table.values for name, table in tables.items()}
+    arrays |= {f"{name} knots": table.knots for name, table in tables.items()}
+    arrays["facts"] = np.frombuffer(json.dumps(facts | {"spans": spans}).encode(), np.uint8)
+    with suppress(OSError, ModelError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as partial:
+            np.savez(partial, **arrays)
+        kept = sorted(path.parent.glob("weather-*.npz"), key=lambda file: file.stat().st_mtime)
+        for old in kept[:-_KEPT]:
+            old.unlink()
+
+
+@cache
+def _reader() -> bytes:
+    """The code that reads weather, so that another version never uses this one's results."""
+    sources = sorted([*_PACKAGE.glob("weather/*.py"), *_PACKAGE.glob("text/*.py")])
+    versions = [path.name for path in pvlib_folder().parent.glob("pvlib-*")]
+    return b"".join(path.read_bytes() for path in sources) + "".join(versions).encode()
