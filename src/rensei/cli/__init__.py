@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from rensei.cli import export, listing, run, show, sweep
+from rensei.cli import export, listing, new, run, show, sweep
 from rensei.cli.terminal import notice
 from rensei.errors import RenseiError, RenseiWarning
 
@@ -15,12 +15,14 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command("new")(new.new)
 app.command("run")(run.run)
 app.command("export")(export.export)
 app.command("catalogue")(export.catalogue)
 app.command("sweep")(sweep.sweep)
 app.command("list")(listing.list_models)
 app.command("show")(show.show)
+app.command("schema")(new.schema)
 
 
 def main() -> None:

@@ -1,13 +1,27 @@
 """rensei list"""
 
-from rensei.cli.terminal import print_table, say
+from rensei.cli.terminal import Json, print_json, print_table, say
 from rensei.components.data import DATA_FILES, entries
-from rensei.files import load
-from rensei.files.library import library
+from rensei.errors import RenseiError
+from rensei.files.library import library, plug_ins
+from rensei.files.loading import load
 
 
-def list_models() -> None:
+def list_models(as_json: Json = False) -> None:
     """List the library's components, buildings and materials."""
-    print_table("Model", [""], ((name, load(name).description) for name in library()))
-    for kind in DATA_FILES:
-        say(f"\n{kind.capitalize()}: {', '.join(entries(kind))}")
+    models = {name: _description(name) for name in (*library(), *plug_ins())}
+    data = {kind: list(entries(kind)) for kind in DATA_FILES}
+    if as_json:
+        print_json({"models": models, **data})
+        return
+    print_table("Model", [""], models.items())
+    for kind, names in data.items():
+        say(f"\n{kind.replace('-', ' ').capitalize()}: {', '.join(names)}")
+
+
+def _description(name: str) -> str:
+    """One file of the user's with a mistake does not hide the rest."""
+    try:
+        return load(name).description
+    except RenseiError as error:
+        return f"(cannot be loaded as it is: {error})"

@@ -1,11 +1,18 @@
 """Printing. Users' text is never read as markup."""
 
+import json
+import math
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated
 
+import typer
 from rich import box
 from rich.console import Console
 from rich.table import Table
+
+JSON_FORMAT = 1
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
 
 
 def _console() -> Console:
@@ -17,6 +24,19 @@ def _console() -> Console:
 
 def say(text: str) -> None:
     _console().print(text, soft_wrap=True)
+
+
+def print_json(content: Mapping[str, object]) -> None:
+    """One object on standard output. A number that is not finite becomes null."""
+    print(json.dumps(_finite({"format": JSON_FORMAT, **content}), indent=1))
+
+
+def _finite(value: object) -> object:
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def notice(text: str) -> None:

@@ -1,11 +1,12 @@
 """The data library: materials, constructions and glazings."""
 
-import tomllib
+import os
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from rensei.errors import unknown
+from rensei.errors import ModelError, unknown
+from rensei.text.toml import read_toml
 
 _PACKAGE = Path(__file__).parent.parent
 # Inside the package once installed; at the top of a working copy.
@@ -16,11 +17,33 @@ DATA_FILES = ("materials", "hygric-materials", "constructions", "glazings")
 _NOTES = ("description", "source")
 
 
-@cache
+def folders() -> list[Path]:
+    """The package's library, then the user's own that RENSEI_LIBRARY names."""
+    own = [Path(name) for name in os.environ.get("RENSEI_LIBRARY", "").split(os.pathsep) if name]
+    for folder in own:
+        if not folder.is_dir():
+            raise ModelError(
+                f"RENSEI_LIBRARY names {folder}, which is no folder. Mend or unset it."
+            )
+    return [FOLDER, *own]
+
+
 def entries(kind: str) -> dict[str, dict[str, Any]]:
-    """The contents of one of the data files, by name."""
-    document = tomllib.loads((FOLDER / f"{kind}.toml").read_text(encoding="utf-8"))
-    return {name: entry for name, entry in document.items() if isinstance(entry, dict)}
+    """The contents of the data files of one kind, by name. The user's hide the package's."""
+    found = _shipped(kind)
+    for folder in folders()[1:]:
+        if (path := folder / f"{kind}.toml").is_file():
+            found = found | _tables(path)
+    return found
+
+
+@cache
+def _shipped(kind: str) -> dict[str, dict[str, Any]]:
+    return _tables(FOLDER / f"{kind}.toml")
+
+
+def _tables(path: Path) -> dict[str, dict[str, Any]]:
+    return {name: entry for name, entry in read_toml(path).items() if isinstance(entry, dict)}
 
 
 def entry(kind: str, name: object) -> dict[str, Any]:

@@ -1,27 +1,16 @@
 """The contents of a TOML model file, with those of its base merged in. Nothing is evaluated."""
 
-import tomllib
 from pathlib import Path
 from typing import Any
 
 from rensei.errors import ModelError, unknown
-from rensei.files.library import library
-from rensei.text import read_text
+from rensei.files.library import locate
+from rensei.files.lines import place_of_key
+from rensei.text.toml import read_toml
 
-FORMAT = 1
 MOST_INCLUDES = 32  # files deep
 
 Document = dict[str, Any]
-
-
-def locate(name: str, folder: Path) -> Path:
-    """The file that a library name or a path means."""
-    if name in (models := library()):
-        return models[name]
-    path = folder / name
-    if path.suffix.lower() == ".toml" or path.is_file():
-        return path
-    raise unknown("The library", "model", name, models)
 
 
 def read_document(path: Path, within: tuple[Path, ...]) -> Document:
@@ -31,18 +20,13 @@ def read_document(path: Path, within: tuple[Path, ...]) -> Document:
         raise ModelError(
             f"{chain}. Files must not include themselves, nor nest {MOST_INCLUDES} deep."
         )
-    try:
-        document = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise ModelError(f"{path} is not valid TOML: {error}.") from None
-    version = document.pop("format", None)
-    if version != FORMAT or isinstance(version, bool):
-        found = "states no format" if version is None else f"is in format {version!r}"
-        raise ModelError(f"{path} {found}. This version of Rensei reads `format = {FORMAT}`.")
+    document = read_toml(path)
     _check_shape(document, path)
     for table in document, *document.get("components", {}).values():
         if "type" in table:
             table["type"] = table["type"], path.parent  # paths count from the file that has them
+    if document.get("weather", "inputs") != "inputs":
+        document["weather"] = str((path.parent / document["weather"].replace("\\", "/")).absolute())
     if "base" in document:
         base = locate(document.pop("base"), path.parent)
         inherited = read_document(base, (*within, path.resolve()))
@@ -55,12 +39,13 @@ def read_document(path: Path, within: tuple[Path, ...]) -> Document:
 def _check_shape(document: Document, path: Path) -> None:
     def require(key: str, holds: bool, example: str) -> None:
         if not holds:
-            raise ModelError(f"{path}: `{key}` is {document[key]!r}. Write it as {example}.")
+            place = place_of_key(path, [key])
+            raise ModelError(f"{place}: `{key}` is {document[key]!r:.200}. Write it as {example}.")
 
     def are_names(value: object) -> bool:
         return isinstance(value, list) and all(isinstance(item, str) for item in value)
 
-    for key in "type", "base":
+    for key in "type", "base", "weather":
         require(key, isinstance(document.get(key, ""), str), f'{key} = "name"')
     for key in "closed", "without":
         require(key, are_names(document.get(key, [])), f'{key} = ["name", "name"]')

@@ -17,6 +17,7 @@ from rensei.network.units import Quantity
 from rensei.network.weather import CHANNELS
 
 UNLIMITED = 1e12
+MOST_NODES = 300_000
 
 
 class Network(Scope):
@@ -31,6 +32,11 @@ class Network(Scope):
         self, name: str, *, capacity: Value = 0.0, start: Value = 20.0, unit: str = "degC"
     ) -> Expression:
         """An unknown. With no capacity (J/K for a temperature) it is always in balance."""
+        if len(self._parts.nodes) >= MOST_NODES:
+            raise ModelError(
+                f"{name} takes the model past {MOST_NODES:,} nodes. Use fewer cells or layers, or "
+                "condense a part."
+            )
         node = Unknown("node", self._full(name), Quantity(unit), start, self.path)
         self._parts.nodes.append(node)
         self._parts.capacities.append((node, node, capacity))

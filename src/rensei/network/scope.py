@@ -12,6 +12,9 @@ from rensei.network.parts import Check, Parts
 from rensei.network.ports import Input, Output, Port, Terminal
 from rensei.network.units import Quantity
 
+DEEPEST = 48  # levels of components within components
+MOST_COMPONENTS = 100_000
+
 
 class _PlacedError(ModelError):
     """An error that already names its component."""
@@ -68,6 +71,11 @@ class Scope:
         """
         if name in self._children or not name or "." in name:
             raise ModelError(f"{name!r} cannot name a part. Use a name once, and with no dot.")
+        if self.path.count(".") + 2 > DEEPEST or len(self._parts.components) > MOST_COMPONENTS:
+            raise ModelError(
+                f"{name} takes the model past {MOST_COMPONENTS:,} components, or past {DEEPEST} "
+                "levels of them. Look for a component that contains itself."
+            )
         child = type(self)(
             self._parts, self._full(name), shown=shown and self._shown and self._shows_parts
         )

@@ -25,6 +25,7 @@ class System(Component):
     shows_parts: ClassVar[bool] = True
 
     description: str = ""
+    weather: str | None = None  # the file to use, unless a run is given another
     method: Method = "exact"
     step: float = parameter(600.0, unit="s", at_least=1e-6, description="Internal time step")
     warm_up: float = parameter(
@@ -43,6 +44,7 @@ class System(Component):
     _connections: list[tuple[str, str]] = PrivateAttr(default_factory=list)
     _exposed: dict[str, tuple[str, ...]] = PrivateAttr(default_factory=dict)
     _closed: list[str] = PrivateAttr(default_factory=list)
+    _place_of: Callable[..., str] | None = PrivateAttr(default=None)  # where names stand in a file
 
     def add(self, name: str, component: Component) -> None:
         """Add a component under a name of its own."""
@@ -69,12 +71,18 @@ class System(Component):
     def build(self, net: Network) -> None:
         for name, component in self._components.items():
             net.add(name, component)
-        for first, second in self._connections:
-            net.connect(first, second)
-        for name, members in self._exposed.items():
-            net.expose(name, *members)
-        for port in self._closed:
-            net.close(port)
+        names: tuple[str, ...] = ()
+        try:
+            for names in self._connections:
+                net.connect(*names)
+            for name, names in self._exposed.items():
+                net.expose(name, *names)
+            for names in zip(self._closed):
+                net.close(*names)
+        except ModelError as error:
+            if self._place_of is None:
+                raise
+            raise ModelError(f"{self._place_of(*names)}: {error}") from None
 
     def substitute(self, replace: Callable[[str, Any, Declaration], Any], prefix: str = "") -> Self:
         def unless_setting(name: str, value: Any, declaration: Declaration) -> Any:
@@ -101,6 +109,7 @@ class System(Component):
         changed._components = components
         changed._connections = list(self._connections)
         changed._exposed = dict(self._exposed)
+        changed._place_of = self._place_of
         changed._closed = list(self._closed)
         return changed
 

@@ -31,11 +31,12 @@ def build(
     split: bool = True,
     amend: Callable[[Assembly], object] | None = None,
 ) -> Build:
-    """Compile a model. `weather` is a file, None for the default year, or "inputs".
+    """Compile a model. `weather` is a file, None for the model's own, or "inputs".
 
     `amend` may change the joined model before it is compiled.
     """
     assembly = assemble(as_system(model))
+    weather = assembly.system.weather if weather is None else weather
     inside = None
     if weather != "inputs" and (assembly.parts.weather or weather is not None):
         inside = weather if isinstance(weather, Weather) else read_weather(weather)

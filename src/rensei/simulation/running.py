@@ -18,6 +18,7 @@ from rensei.simulation.results import Results
 
 DAY = 86400.0  # s
 DEFAULT_DAYS = 7  # with neither weather nor input series
+MOST_STEPS = 1e9
 MOST_ROWS = 2e7
 MOST_VALUES = 5e9  # in the results of one run
 _BLOCK = 250_000  # values that are read at once
@@ -77,6 +78,7 @@ def run_build(
     start, end = _span(built, series, start, days)
     every = row_interval(built.program, end - start) if every is None else every
     rows = _row_times(start, end, every, len(built.program.of_kind(Kind.OUTPUT)))
+    _check_steps(built, end - start)
     engine = _started(built, series, start, end, parameters or {})
     recorder = Recorder(built.program, engine)
     notices = (*built.notices, *series.notices)
@@ -153,6 +155,16 @@ def _span(
                 "Shorten the run."
             )
     return start, end
+
+
+def _check_steps(built: Build, span: float) -> None:
+    system = built.program.equations.assembly.system
+    steps = (span + system.warm_up * DAY * bool(built.weather)) / system.step
+    if steps > MOST_STEPS:
+        raise ModelError(
+            f"The run would take {steps:.3g} steps of {system.step:g} s, which is more than "
+            f"{MOST_STEPS:g}. Lengthen the step, or shorten the run."
+        )
 
 
 def _row_times(start: float, end: float, every: float, columns: int) -> Array:

@@ -67,7 +67,7 @@ def sweep(
         series = read_series(inputs)
         inputs = {"time": series.times, **series.columns}
     options = {"inputs": inputs, "hold": hold, "start": start, "days": days, "every": every}
-    job = Job(system, _weathers(system, cases, weather), options)
+    job = Job(system, _weathers(system, cases, weather or system.weather), options)
     built = _prepare(job, cases, figures)
 
     journal = None if out is None else Journal(Path(out), _fingerprint(job, built, cases))

@@ -18,7 +18,7 @@ class Row(System):
     `room` is the pattern. `outdoors`, `hvac` and `ground` serve them all.
     """
 
-    rooms: int = parameter(10, unit="1", at_least=1, at_most=10_000)
+    rooms: int = parameter(10, unit="1", at_least=1, at_most=5000)
     room: BoxRoom = cast(BoxRoom, {"raised": True})
     party_walls: Construction = cast(Construction, "ashrae140-common-wall")
 

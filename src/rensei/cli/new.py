@@ -1,0 +1,36 @@
+"""rensei new, rensei schema"""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rensei.cli.terminal import say
+from rensei.errors import ModelError
+from rensei.text import replacing
+
+
+def new(file: Annotated[Path, typer.Argument(metavar="[FILE.toml]")] = Path("house.toml")) -> None:
+    """Write a commented starter building."""
+    if file.suffix.lower() != ".toml":
+        file = file.parent / f"{file.name}.toml"
+    if file.exists():
+        raise ModelError(f"{file} exists already, and is left as it is. Give another name.")
+    text = Path(__file__).with_name("starter.toml").read_text(encoding="utf-8")
+    with replacing(file) as partial:
+        partial.write_text(text.replace("{file}", " ".join(file.name.split())), encoding="utf-8")
+    say(f"Wrote {file}. Next: rensei run {file}")
+
+
+def schema(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.json")] = Path(
+        "rensei.schema.json"
+    ),
+) -> None:
+    """Write a JSON Schema of model files, for editors."""
+    from rensei.files.schema import model_schema
+
+    with replacing(output) as partial:
+        partial.write_text(json.dumps(model_schema(), ensure_ascii=False), encoding="utf-8")
+    say(f"Wrote {output}. Begin a model file beside it with:  #:schema ./{output.name}")

@@ -1,0 +1,67 @@
+"""Where a key or a name stands in a model file, for messages. tomllib keeps no lines."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from rensei.errors import ModelError
+from rensei.files.library import locate
+from rensei.text.files import decode_file
+
+_STRING_OR_COMMENT = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|#[^\n]*""")
+_ITEM = re.compile(r"(\w+?)_(\d+)")  # as in layer_2
+
+
+def place_of_key(path: Path, keys: Sequence[str]) -> str:
+    """The file and line of a nested key; or of as much of it as is written."""
+    best = 0, str(path)
+    for file, text in _texts(path):
+        position, depth, line = 0, 0, 0
+        for key in keys:
+            if not (found := _find_key(text, key, position)):
+                break
+            position, depth, line = found, depth + 1, text.count("\n", 0, found) + 1
+        best = max(best, (depth, f"{file}, line {line}"), key=lambda item: item[0])
+    return best[1]
+
+
+def place_of_names(path: Path, *names: str) -> str:
+    """The file and line at which quoted names follow each other, as in a connection."""
+    pattern = r"\s*,\s*".join(f"[\"']{re.escape(name)}[\"']" for name in names)
+    for file, text in _texts(path):
+        if found := re.search(pattern, text):
+            return f"{file}, line {text.count(chr(10), 0, found.start()) + 1}"
+    return str(path)
+
+
+def keys_in(problem: str) -> list[str]:
+    """The keys that a parameter's problem is about, from ".layer_1 has no parameter 'thikness'"."""
+    found = re.match(r"((?:\.[^\s.:]+)*)(?: has no (?:parameter|component) '([^']*)')?", problem)
+    assert found
+    return [key for key in f"{found[1]}.{found[2] or ''}".split(".") if key]
+
+
+def _find_key(text: str, key: str, position: int) -> int | None:
+    """The position just after a key, or after the opening of a list's item."""
+    pattern = re.compile(rf"""(?<![\w-])(["']?){re.escape(key)}\1(?=[ \t]*[=.\]])""")
+    if found := pattern.search(text, position):
+        return found.end()
+    if (item := _ITEM.fullmatch(key)) and (start := _find_key(text, f"{item[1]}s", position)):
+        tables = text[start:].lstrip(" ").startswith("]]")
+        opening = re.compile(rf"{item[1]}s *\]\]" if tables else "[{]")
+        openings = [found.end() for found in opening.finditer(text, start - len(item[1]) - 1)]
+        return openings[int(item[2]) - 1] if 0 < int(item[2]) <= len(openings) else start
+    return None
+
+
+def _texts(path: Path) -> list[tuple[Path, str]]:
+    """A file without its comments, and then its bases."""
+    texts: list[tuple[Path, str]] = []
+    with suppress(ModelError, tomllib.TOMLDecodeError, KeyError):
+        while len(texts) < 32:
+            text = decode_file(path)[0]
+            texts.append((path, _STRING_OR_COMMENT.sub(lambda found: found[1] or "", text)))
+            path = locate(tomllib.loads(text)["base"], path.parent)
+    return texts
