@@ -30,7 +30,8 @@ def rings_of(
     bounds = [(inner / volume) ** (1 / dimensions) for inner in accumulate(volumes, initial=0.0)]
     rings = []
     for layer, (tissue, count) in enumerate(zip(tissues, counts, strict=True)):
-        for inner, outer in pairwise(np.linspace(*bounds[layer : layer + 2], count + 1).tolist()):
+        edges = np.linspace(bounds[layer], bounds[layer + 1], count + 1)
+        for inner, outer in pairwise(edges.tolist()):
             own = volume * (outer**dimensions - inner**dimensions)
             half = radius * (outer - inner) / 2 / (tissue.conductivity * area)
             halves = (half / edge ** (dimensions - 1) if edge else 0.0 for edge in (inner, outer))

@@ -40,7 +40,7 @@ class Conductivity(Parameters):
 
     def at(self, content: Array) -> Array:
         exponent = np.polyval(self.logarithm[::-1], (content - self.about) / self.scale)
-        return np.exp(np.minimum(exponent, 0.0))
+        return np.asarray(np.exp(np.minimum(exponent, 0.0)))
 
 
 def _is_number(value: Any) -> bool:

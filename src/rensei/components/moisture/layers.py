@@ -46,7 +46,7 @@ class MoistLayer(Layer):
         """Another material brings all of its own properties."""
         if "material" not in values:
             return super().with_values(values)
-        kept = {"thickness": self.thickness, "start_humidity": self.start_humidity}
+        kept: dict[str, Any] = {"thickness": self.thickness, "start_humidity": self.start_humidity}
         return type(self)(**kept | dict(values))
 
 

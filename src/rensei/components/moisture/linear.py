@@ -40,7 +40,8 @@ _PRESSURE = 0.2 * nominal(saturation_pressure(_MILD)) / _RATIO_SPAN  # Pa for ea
 
 
 def _straightened(material: object) -> dict[str, float]:
-    layer = MoistLayer(material=material, thickness=1)
+    values: dict[str, Any] = {"material": material, "thickness": 1}
+    layer = MoistLayer(**values)
     curves = Curves.of(layer)
     uptake = float(np.ptp(curves.at(_SPAN, curves.content))) / _RATIO_SPAN
     openness = float(curves.at(_HALF, curves.openness))

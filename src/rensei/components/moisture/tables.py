@@ -76,7 +76,7 @@ def _diffusivity(layer: MoistLayer, humidity: Array, content: Array) -> Array:
     """Over each stretch between the points, m2/s."""
     middles = (content[1:] + content[:-1]) / 2
     if not isinstance(layer.liquid, Conductivity):
-        return np.interp(middles, *np.transpose(layer.liquid))
+        return np.asarray(np.interp(middles, *np.transpose(layer.liquid)))
     drops = -np.diff(suction(np.maximum(humidity, humidity[1] / 2)))
     return np.minimum(layer.liquid.at(middles) * drops / np.diff(content), _MOST_DIFFUSIVITY)
 
@@ -94,11 +94,11 @@ class Curve:
         self._table = Table(contents[bends], values[bends])
 
     def __call__(self, content: Value) -> Value:
-        knots, values = self._table.knots.tolist(), self._table.values.tolist()
-        if len(knots) > 2:
+        if self._table.knots.size > 2:
             return lookup(self._table, content)
-        slope = (values[1] - values[0]) / (knots[1] - knots[0])
-        return slope * content + (values[0] - slope * knots[0]) if slope else values[0]
+        (low, high), (first, last) = map(float, self._table.knots), map(float, self._table.values)
+        slope = (last - first) / (high - low)
+        return slope * content + (first - slope * low) if slope else first
 
 
 class Mixture:
