@@ -115,8 +115,8 @@ class _Loader:
             full, keys = f"{place}.{name}" if place else name, ["components", name]
             for key in table.keys() & {"connections", "closed"}:
                 raise ModelError(
-                    f"{place_of_key(path, [*keys, key])}: `{key}` stands under the table of {name}, "
-                    "and so belongs to it. Move it above the first table."
+                    f"{place_of_key(path, [*keys, key])}: `{key}` stands under the table of "
+                    f"{name}, and so belongs to it. Move it above the first table."
                 )
             try:
                 system.add(name, self._create(table, full, path, keys, within))
