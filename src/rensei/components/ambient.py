@@ -18,7 +18,9 @@ class Ambient(Component):
 
     volume: float | None = parameter(None, unit="m3", above=0)
     temperature: float = signal(20.0, unit="degC")
-    relative_humidity: float = signal(0.5, unit="1", description="If the model has humidity")
+    relative_humidity: float = signal(
+        0.5, unit="1", description="Of the open air; unused with a volume"
+    )
 
     def build(self, net: Network) -> None:
         def humidity() -> Value:
