@@ -1,0 +1,1 @@
+"""The parts of speed.py. A module that a peer's process imports must not import Rensei."""
