@@ -4,7 +4,7 @@ Each subsystem eliminates its interior nodes, which leaves a small matrix among 
 variables that it touches. The manager adds those up and eliminates the rest: a Schur complement.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -37,6 +37,7 @@ class Block:
     pivots: list[Pivot] = field(default_factory=list)
     slots: dict[tuple[int, int], int] = field(default_factory=dict)
     remainder: list[tuple[int, int]] = field(default_factory=list)  # its last slots, handed on
+    twin: int = 0  # how many blocks back one with the very same matrix is, whose factors it shares
 
     def plan(self, interior: list[int], inherited: Iterable[tuple[int, int]] = ()) -> None:
         pairs = [(entry.row, entry.column) for entry in self.entries]
@@ -53,6 +54,15 @@ class Block:
             updates = [slots.setdefault((i, j), len(slots)) for i in neighbours for j in neighbours]
             self.pivots.append(Pivot(node, slots[node, node], neighbours, updates))
         self.remainder = list(slots)[own:]
+
+    def imitate(self, other: "Block", nodes: Mapping[int, int], distance: int) -> None:
+        """Take the plan of a block that differs only in the `nodes`' numbers."""
+        self.twin, self.entries, self.slots = distance, other.entries, other.slots
+        self.remainder = [(nodes[row], nodes[column]) for row, column in other.remainder]
+        self.pivots = [
+            Pivot(nodes[node], slot, [nodes[other] for other in neighbours], updates)
+            for node, slot, neighbours, updates in other.pivots
+        ]
 
 
 def plan(
@@ -73,8 +83,18 @@ def plan(
     for entry in entries:
         if entry.row in nodes and entry.column in nodes:
             (home.get(entry.row) or home.get(entry.column) or manager).entries.append(entry)
-    for block, rows in zip(blocks, interiors, strict=True):
-        block.plan(rows)
+    planned: dict[object, tuple[int, Iterable[int]]] = {}
+    for index, (block, rows) in enumerate(zip(blocks, interiors, strict=True)):
+        local = {row: place for place, row in enumerate(rows)}
+        shape = tuple(
+            (local.setdefault(row, len(local)), local.setdefault(column, len(local)), *values)
+            for row, column, *values in block.entries
+        )
+        first, theirs = planned.setdefault((len(rows), shape), (index, local))
+        if first == index:
+            block.plan(rows)
+        else:
+            block.imitate(blocks[first], dict(zip(theirs, local, strict=True)), index - first)
     shared = sorted(nodes - set(home))
     manager.plan(shared, [pair for block in blocks for pair in block.remainder])
     return [*blocks, manager]

@@ -36,6 +36,7 @@ _SECTIONS = (
 )
 _CODES = {name: code for code, name in enumerate([*OPERATIONS, "lookup", "series"])}
 _CODES |= dict.fromkeys(["held", "boundary", "last"], _CODES["copy"])
+_BATCH = 2000  # operations that are scheduled together, so that their values stay in the cache
 _KEPT_MODES = 8  # factorisations kept by a subsystem that switches between modes
 
 
@@ -69,12 +70,13 @@ class Encoder:
         return first, end
 
     def register(self, number: int) -> int:
-        if number not in self.registers:
-            graph = self._graph
-            value = graph.value[number] if graph.operation[number] == "constant" else 0.0
-            self.registers[number] = self.add("registers", value)
-            self.add("owners", self.name(graph.owner[number]))
-        return self.registers[number]
+        place = self.registers.get(number)
+        if place is None:
+            graph, values = self._graph, self._sections["registers"]
+            place = self.registers[number] = len(values)
+            values.append(graph.value[number] if graph.operation[number] == "constant" else 0.0)
+            self._sections["owners"].append(self.name(graph.owner[number]))
+        return place
 
     def share(self, number: int, source: int) -> None:
         """Let a copy be its source's register, unless it has one already."""
@@ -93,9 +95,14 @@ class Encoder:
 
     def routine(self, numbers: Iterable[int]) -> None:
         """The operations in an order that suits their operands, like ones side by side."""
+        operands = self._graph.operands
+        members = sorted(number for number in numbers if operands[number])
         runs = [
             (code, *self.span("operations", map(self._operation, run)))
-            for code, run in schedule(self._graph, numbers, self._shared, _CODES)
+            for first in range(0, len(members), _BATCH)
+            for code, run in schedule(
+                self._graph, members[first : first + _BATCH], self._shared, _CODES
+            )
         ]
         self.add("routines", *self.span("runs", runs))
 
@@ -147,28 +154,26 @@ class Encoder:
         return _KEPT_MODES if watched else 2  # two, for a step that is cut short now and then
 
     def _block(self, block: Block, kept: int, manager: Block) -> list[int]:
-        pivots = [
-            (
-                pivot.node,
-                pivot.slot,
-                *self.span("neighbours", zip(pivot.neighbours)),
-                self.span("updates", zip(pivot.updates))[0],
-            )
-            for pivot in block.pivots
-        ]
+        sections, counts, register = self._sections, self._counts, self.register
+        neighbours, updates, pivots = (
+            sections[name] for name in ("neighbours", "updates", "pivots")
+        )
+        for node, slot, others, targets in block.pivots:
+            pivots += node, slot, len(neighbours), len(neighbours) + len(others), len(updates)
+            neighbours += others
+            updates += targets
+        counts["pivots"] += len(block.pivots)
         entries = [
-            (
-                block.slots[entry[:2]],
-                self.register(entry.capacity),
-                self.register(entry.conductance),
-            )
-            for entry in block.entries
+            (block.slots[row, column], register(capacity), register(conductance))
+            for row, column, capacity, conductance in ([] if block.twin else block.entries)
         ]
         return [
-            *self.span("pivots", pivots),
+            counts["pivots"] - len(block.pivots),
+            counts["pivots"],
             *self.span("entries", entries),
-            *self.span("watches", zip(map(self.register, self._watched(block)))),
+            *self.span("watches", zip(map(register, self._watched(block)))),
             *self.span("merges", ((manager.slots[pair],) for pair in block.remainder)),
             len(block.slots),
             kept,
+            block.twin,
         ]

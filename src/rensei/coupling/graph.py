@@ -213,6 +213,8 @@ class Graph:
                 return first if last == ZERO else ZERO
             case "multiply" if first in (ZERO, ONE):
                 return last if first == ONE else ZERO
+            case "multiply":
+                return self._gathered(*operands) or self._gathered(last, first)
             case "divide" if last == ONE:
                 return first
             case "where" if self.level[first] == Level.CONSTANT:
@@ -221,6 +223,18 @@ class Graph:
                 return last
             case "power" if self.level[last] == Level.CONSTANT < self.level[first]:
                 return self._plain_power(first, self.value[last])
+        return None
+
+    def _gathered(self, factor: int, product: int) -> int | None:
+        """Factors that never change in a run are multiplied with each other first."""
+        level = self.level
+        if (
+            level[factor] <= Level.PARAMETER < level[product]
+            and self.operation[product] == "multiply"
+        ):
+            steady, rest = sorted(self.operands[product], key=level.__getitem__)
+            if level[steady] <= Level.PARAMETER:
+                return self.apply("multiply", self.apply("multiply", factor, steady), rest)
         return None
 
     def _is_negation(self, number: int) -> bool:

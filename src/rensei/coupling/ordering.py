@@ -2,6 +2,8 @@
 
 import heapq
 
+_NEARBY = 400  # nodes whose factors fit the cache together
+
 
 def least_degree_first(
     interior: list[int], pairs: list[tuple[int, int]]
@@ -17,6 +19,7 @@ def least_degree_first(
     heapq.heapify(queue)
     order = []
     waves = dict.fromkeys(interior, 0)  # the longest chain of eliminations that each waits for
+    regions = {node: node // _NEARBY for node in interior}  # the last that each waits for
     while queue:
         degree, wave, node = heapq.heappop(queue)
         if node not in adjacent or (degree, wave) != (len(adjacent[node]), waves[node]):
@@ -26,8 +29,9 @@ def least_degree_first(
         for other in neighbours:
             if other in adjacent:
                 waves[other] = max(waves[other], wave + 1)
+                regions[other] = max(regions[other], regions[node])
                 adjacent[other] |= neighbours
                 adjacent[other] -= {node, other}
                 heapq.heappush(queue, (len(adjacent[other]), waves[other], other))
     # Eliminations of one wave do not wait for each other, so the processor overlaps them.
-    return sorted(order, key=lambda turn: (waves[turn[0]], len(turn[1])))
+    return sorted(order, key=lambda turn: (regions[turn[0]], waves[turn[0]], len(turn[1])))

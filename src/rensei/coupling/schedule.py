@@ -9,13 +9,12 @@ from rensei.coupling.graph import Graph
 def schedule(
     graph: Graph, numbers: Iterable[int], copies: Container[int], codes: Mapping[str, int]
 ) -> Iterator[tuple[int, list[int]]]:
-    """Runs of operations with their code. `copies` share their operand's register, and are left out.
+    """Rising `numbers` as runs with their code. `copies` need no operation, and are left out.
 
     Each run takes all that is ready of the kind for which the longest chain is waiting.
     """
     operands = graph.operands
-    members = sorted(number for number in numbers if operands[number])
-    users: dict[int, list[int]] = {number: [] for number in members if number not in copies}
+    users: dict[int, list[int]] = {number: [] for number in numbers if number not in copies}
     missing = dict.fromkeys(users, 0)
     for number in users:
         for operand in operands[number]:

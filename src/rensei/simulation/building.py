@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from rensei.coupling.assembly import Assembly, assemble
+from rensei.coupling.assembly import Assembly, assemble, uncollected
 from rensei.coupling.program import Program, compile_program
 from rensei.network.component import Component
 from rensei.network.system import as_system
@@ -23,6 +23,7 @@ class Build:
     notices: tuple[str, ...]
 
 
+@uncollected()
 def build(
     model: Component,
     weather: WeatherChoice = None,

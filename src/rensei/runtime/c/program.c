@@ -123,9 +123,13 @@ static bool plans_fit(const Program *program)
     for (int i = 0; i < PLAN_COUNT; i++) {
         Span plan = program->plans[i];
         if (span_size(plan) < 1) return false;
-        for (Index k = plan.first; k < plan.end; k++)
-            if (!block_fits(program, &program->blocks[k], &program->blocks[plan.end - 1]))
+        const Block *manager = &program->blocks[plan.end - 1];
+        for (Index k = plan.first; k < plan.end; k++) {
+            const Block *block = &program->blocks[k];
+            if (manager->twin || block->twin > k - plan.first || block[-block->twin].slots != block->slots ||
+                !block_fits(program, block, manager))
                 return false;
+        }
     }
     return true;
 }

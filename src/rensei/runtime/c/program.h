@@ -96,7 +96,7 @@ typedef struct { Index supply, name; Span links; } Junction; /* links lead to la
 typedef struct { Index first, second, weight, drive, drop, law, slope, flow; } Path;
 typedef struct { Index node, slot; Span neighbours; Index updates; } Pivot;
 typedef struct { Index slot, capacity, conductance; } Entry;
-typedef struct { Span pivots, entries, watches, merges; Index slots, kept; } Block;
+typedef struct { Span pivots, entries, watches, merges; Index slots, kept, twin; } Block; /* twin: see Factors */
 typedef struct { Index kind, index, name, valid_range; } Variable;
 
 /* Each section with its record type and what its fields refer to; see `limit` in program.c. */
@@ -135,7 +135,7 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Entry, entries, "+rr")                 \
     X(Index, watches, "r")                   \
     X(Index, merges, "+")                    \
-    X(Block, blocks, "PPEEWWGG++")           \
+    X(Block, blocks, "PPEEWWGG+++")          \
     X(Span, plans, "BB")                     \
     X(Variable, variables, "++tt")
 

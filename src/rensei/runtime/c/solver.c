@@ -97,6 +97,7 @@ static size_t key_size(const Solver *solver, Index index)
 
 static size_t store_size(const Solver *solver, Index index)
 {
+    if (solver->blocks[index].twin) return 0;
     return 2 * (size_t)solver->lanes * (size_t)solver->blocks[index].slots;
 }
 
@@ -173,6 +174,12 @@ Index solver_factor(Solver *solver, const double *registers, const Rule *rule, d
     for (Index index = 0; index < solver->count; index++) {
         if (as_before && !span_size(solver->blocks[index].watches) && index < solver->count - 1) continue;
         Factors *factors = &solver->factors[index];
+        if (solver->blocks[index].twin) {
+            const Factors *twin = factors - solver->blocks[index].twin;
+            factors->slots = twin->slots;
+            factors->serial = twin->serial;
+            continue;
+        }
         const size_t size = describe(solver, index, registers);
         const int kept = solver->blocks[index].kept;
         if (matches(factors->keys + (size_t)factors->current * size, solver->key, size)) continue;

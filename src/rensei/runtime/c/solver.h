@@ -16,7 +16,8 @@ typedef struct {
     double ramp_share; /* how much of an input's change over the step counts towards its mean */
 } Rule;
 
-/* A block's kept factorisations, each under the coefficients that it was made from. */
+/* A block's kept factorisations, each under the coefficients that it was made from. Blocks
+ * with one and the same matrix, such as like walls, use those of the first: their twin. */
 typedef struct {
     double *keys, *store;
     double *slots; /* of the one in use, like the next */
