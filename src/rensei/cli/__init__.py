@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from rensei.cli import export, listing, new, run, show, sweep
+from rensei.cli import export, field, listing, new, run, show, sweep
 from rensei.cli.terminal import notice
 from rensei.errors import RenseiError, RenseiWarning
 
@@ -23,6 +23,7 @@ app.command("sweep")(sweep.sweep)
 app.command("list")(listing.list_models)
 app.command("show")(show.show)
 app.command("schema")(new.schema)
+app.command("field")(field.field)
 
 
 def main() -> None:

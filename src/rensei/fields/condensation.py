@@ -9,11 +9,11 @@ from scipy.sparse.linalg import splu
 
 from rensei.fields.plane import Array
 
-# 1/s, of the waves at which responses are sampled: their periods go from 20 min to centuries.
-RATES = 2j * np.pi / 1200 / 6.0 ** np.arange(10)
+# 1/s, of the waves at which responses are sampled: their periods go from 5 min to centuries.
+RATES = 2j * np.pi / 300 / 6.0 ** np.arange(11)
 SETTLED = 0.05  # a response that is within this share of the steady one needs no slower wave
 _STORED = 0.05  # an error is weighed against the heat that passes, and this share of that stored
-_MARGIN = 0.1  # the errors of several ports add up
+_MARGIN = 0.05  # the errors of several ports add up
 
 
 def condense(

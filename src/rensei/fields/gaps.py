@@ -50,7 +50,9 @@ def _apart(section: Section, first: Array, second: Array) -> ModelError:
     distances = feet(section.starts[first], section.starts[second], section.ends[second])[1]
     row, column = np.unravel_index(distances.argmin(), distances.shape)
     edge, other = np.flatnonzero(first)[row], np.flatnonzero(second)[column]
-    names = " and ".join(repr(section.domains[side].name) for side in section.left[[edge, other]])
+    names = " and ".join(
+        repr(section.domains[side].name) for side in sorted(section.left[[edge, other]])
+    )
     return ModelError(
         f"there is a gap between {names} near {written(section.starts[edge])}, so the section "
         "falls apart. Make them share an edge."
@@ -58,7 +60,7 @@ def _apart(section: Section, first: Array, second: Array) -> ModelError:
 
 
 def _gap(section: Section, edge: np.intp, other: np.intp, width: float, place: Array) -> ModelError:
-    first, second = (section.domains[side].name for side in section.left[[edge, other]])
+    first, second = (section.domains[side].name for side in sorted(section.left[[edge, other]]))
     between = f"in {first!r}" if first == second else f"between {first!r} and {second!r}"
     return ModelError(
         f"there is a gap of {1000 * width:.3g} mm {between} at {written(place)}. Close it, or fill "

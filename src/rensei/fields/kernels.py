@@ -19,7 +19,7 @@ from rensei.fields.plane import Array
 Kernel = Callable[[Array], tuple[Array, Array]]
 
 _LOGARITHMS = np.arange(-32.0, 1.0, 0.02)
-_NEAR = 0.5  # decay lengths across a domain, below which it is nearly one of plain conduction
+_WIDE = 8.0  # decay lengths across a domain, beyond which I0 is too steep for a short series
 
 
 def logarithmic(logarithms: Array) -> tuple[Array, Array]:
@@ -48,12 +48,18 @@ class Particular(NamedTuple):
 
     @classmethod
     def around(cls, points: Array, decay: complex) -> "Particular":
-        """1 / decay^2; or where that is huge, (1 - I0(decay * r)) / decay^2, about -r^2 / 4."""
+        """1 / decay^2, less the multiple of I0(decay * r) that leaves least at the points.
+
+        The smaller it is on a domain's border, the less it magnifies the errors there.
+        """
         centre = (points.min(0) + points.max(0)) / 2
-        if abs(decay) * np.ptp(points, axis=0).max() > _NEAR:
+        if abs(decay) * np.ptp(points, axis=0).max() > _WIDE:
             return cls(centre, np.array([decay**-2]))
-        terms = [-(decay ** (2 * n - 2)) / (4**n * factorial(n) ** 2) for n in range(1, 6)]
-        return cls(centre, np.array([0, *terms]))
+        terms = [-(decay ** (2 * n - 2)) / (4**n * factorial(n) ** 2) for n in range(1, 20)]
+        forced = np.array([0, *terms])  # (1 - I0) / decay^2, which is about -r^2 / 4
+        free = np.eye(len(forced))[0] - decay**2 * forced  # I0
+        first, second = cls(centre, forced).at(points), cls(centre, free).at(points)
+        return cls(centre, forced - np.vdot(second, first) / np.vdot(second, second) * free)
 
     def at(self, points: Array) -> Array:
         return self._sum(points, self.coefficients)

@@ -30,9 +30,9 @@ def plot(field: Field, path: str | Path | None) -> Figure:
     width, height = _WIDTH * np.ptp(points, axis=0) / section.size
     figure: Figure = figures.Figure((max(width, 3.5) + 1, height + 1.9), layout="compressed")
     axes = figure.add_subplot(aspect="equal", xlabel="x, m", ylabel="y, m")
-    (x, y), style = points.T, {"colors": "black", "linewidths": 0.25}
-    bands = axes.tricontourf(x, y, temperatures, 20, triangles=triangles, cmap="RdYlBu_r")
-    axes.tricontour(x, y, temperatures, bands.levels, triangles=triangles, **style)
+    mesh = extra("matplotlib.tri", "fields", "Plotting a field").Triangulation(*points.T, triangles)
+    bands = axes.tricontourf(mesh, temperatures, 20, cmap="RdYlBu_r")
+    axes.tricontour(mesh, temperatures, list(bands.levels), colors="k", linewidths=0.25)
     edges = np.stack([section.starts, section.ends, np.full_like(section.ends, np.nan)], axis=1)
     axes.plot(*edges.reshape(-1, 2).T, color="black", linewidth=0.8, clip_on=False)
     for name, colour in zip(section.names, cycle(_COLOURS)):

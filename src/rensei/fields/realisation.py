@@ -37,8 +37,9 @@ def boundary_elements(section: Section, resolution: float = 1.0) -> NodalForm:
     steady, samples = _sample(layout, sizes, 0.0), []
     for rate in RATES:
         samples.append(sample := _sample(layout, sizes, rate))
-        stored = (sample.admittance - steady.admittance).sum() / rate
-        if abs(stored / whole - 1) < SETTLED:
+        stored = (sample.admittance - steady.admittance) / rate
+        lagging = abs(np.angle(stored.diagonal())).max()
+        if max(lagging, abs(stored.sum() / whole - 1)) < 2 * SETTLED:
             break
     nudged = [_sample(layout, sizes, item.rate * (1 + _NUDGE)) for item in samples]
     lags, residues = _modes(steady, samples, nudged)

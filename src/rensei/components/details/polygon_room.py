@@ -77,8 +77,10 @@ class PolygonRoom(RoomAir):
 
     def build(self, net: Network) -> None:
         enclosure = self.enclosure()
-        shape = {"volume": enclosure.volume, "enclosure": enclosure, "points": self.points}
-        air = net.add("zone", RadiantRoom(**self.air_values() | shape))
+        room = RadiantRoom(
+            volume=enclosure.volume, enclosure=enclosure, points=self.points, **self.air_values()
+        )
+        air = net.add("zone", room)
         ground = min(float(facet.corners[:, 2].min()) for facet in enclosure.facets)
         beyond: dict[str, list[str]] = defaultdict(list, outdoors=["zone.outdoors"])
         inner = {"outdoors", *RoomAir.model_fields}
