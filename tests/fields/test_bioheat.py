@@ -1,11 +1,13 @@
 """The bioheat equation by boundary elements, against closed forms and finite elements."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from fields.cases import METHODS, between, from_library
 from scipy.constants import Stefan_Boltzmann
 from scipy.optimize import brentq
-from scipy.special import i0, i1, j0, j1, jn_zeros
+from scipy.special import i0, i1, j0, j1, jn_zeros, roots_sh_legendre
 
 import rensei
 from rensei.components import Detail
@@ -47,12 +49,9 @@ def bessel_series(time):
     """The cylinder's cooling from the blood's temperature, as a sum of its modes."""
     biot, zeros = FILM * RADIUS / CONDUCTIVITY, np.append(0, jn_zeros(1, 60))
     roots = np.array(
-        [
-            brentq(lambda x: x * j1(x) - biot * j0(x), low, high)
-            for low, high in zip(zeros[:-1], zeros[1:], strict=True)
-        ]
+        [brentq(lambda x: x * j1(x) - biot * j0(x), low, high) for low, high in pairwise(zeros)]
     )
-    shares, weights = (np.array(np.polynomial.legendre.leggauss(300)) + [[1], [0]]) / 2
+    shares, weights = roots_sh_legendre(300)
     modes = j0(np.outer(roots, shares))
     amplitudes = modes @ (weights * shares * (BLOOD - bessel(RADIUS * shares)))
     amplitudes /= modes**2 @ (weights * shares)

@@ -226,5 +226,5 @@ def test_mistakes(values, words):
 
 def test_a_wall_must_fit_its_polygon():
     system, *_ = held_room([20] * 8, [0.9] * 8)
-    with pytest.raises(rensei.ModelError, match="'wall_1' has 21.6 m2, but .* faces of 10 m2"):
+    with pytest.raises(rensei.ModelError, match=r"'wall_1' has 21.6 m2, but .* faces of 10 m2"):
         rensei.steady_state(system.with_values({"wall_1.area": 10}))

@@ -24,7 +24,10 @@ OUTSIDE = {"name": "outside", "path": [[0.2, 0], [0.2, 1]]}
 FILE = """format = 1
 type = "Detail"
 regions = [{ name = "leaf", material = "brick", x = [0, 0.1], y = [0, 1] }, REGION]
-surfaces = [{ name = "inside", path = [[0, 0], [0, 1]] }, { name = "outside", path = [[0.2, 0], [0.2, 1]] }]
+surfaces = [
+    { name = "inside", path = [[0, 0], [0, 1]] },
+    { name = "outside", path = [[0.2, 0], [0.2, 1]] },
+]
 """
 
 
