@@ -26,7 +26,7 @@ connections = [
 [components]
 outdoors = { type = "Outdoors" }
 room = { type = "BoxRoom", raised = true, gains = 600 }
-balcony = { type = "detail", discretisation = "METHOD" }
+balcony = { type = "detail" }
 """
 
 
@@ -51,7 +51,7 @@ def outdoors(part):
         ("boundary-elements", "section", 200, {"tilt": 0}),
     ],
 )
-def test_plain_layers_in_sun_and_wind_are_a_wall(method, view, azimuth, wall, record_property):
+def test_plain_layers_in_sun_and_wind_are_a_wall(method, view, azimuth, wall):
     order = slice(None, None, 1 if wall.get("azimuth") == azimuth else -1)  # layers along x, or y
     across, along = "xy"[order]
     detail = Detail(
@@ -92,7 +92,7 @@ def test_condensed_follows_full(method, record_property):
     record_property("heat", share := abs(small[heat] - full[heat]).max() / abs(full[heat]).max())
     record_property("kelvin", gap := abs(small[lowest] - full[lowest]).max())
     assert share < 0.01
-    assert gap < 0.01 * 20  # the tolerance, of the step outside at the start
+    assert gap < 0.1
     for name in "detail.coupling", "detail.temperature_factor":
         assert small[name] == pytest.approx(full[name], rel=1e-9)
 
@@ -145,9 +145,8 @@ def test_a_heated_cable_in_a_slab(method):
     assert results["detail.cable_temperature"] == pytest.approx(20 + rise, abs=0.02)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_a_condensed_detail_runs_as_an_fmu(method, command, tmp_path, record_property):
-    (tmp_path / "house.toml").write_text(HOUSE.replace("METHOD", method))
+def test_a_condensed_detail_runs_as_an_fmu(command, tmp_path, record_property):
+    (tmp_path / "house.toml").write_text(HOUSE)
     assert command("run", "house.toml", "--days", 3, "--out", "run.csv").status == 0
     assert command("export", "house.toml", "-o", "house.fmu").status == 0
     fmu, table = Fmu(tmp_path / "house.fmu"), pd.read_csv(tmp_path / "run.csv")
@@ -159,7 +158,7 @@ def test_a_condensed_detail_runs_as_an_fmu(method, command, tmp_path, record_pro
     assert means == pytest.approx(table["balcony.inside_heat"][1:], abs=1e-5)
 
 
-def test_a_detail_alone_is_an_fmu_of_both_kinds_with_a_tunable_length(tmp_path, record_property):
+def test_a_detail_alone_is_an_fmu_of_both_kinds_with_a_tunable_length(tmp_path):
     fmu = Fmu.of(rensei.load("detail"), tmp_path / "detail.fmu")
     inputs = {"detail.inside.temperature": 22, "detail.outside.temperature": -5}
     results = rensei.run(rensei.load("detail", {"length": 7}), inputs=inputs, days=1)

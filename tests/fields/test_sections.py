@@ -150,6 +150,13 @@ def test_mistakes(values, words):
         rensei.steady_state(detail)
 
 
+def test_a_path_typed_to_the_millimetre_finds_a_slanted_outline():
+    slanted = wool((0.1, 0), (0.2, 0), (0.3, 0.9), (0.1, 1))
+    outside = OUTSIDE | {"path": [(0.2, 0), (0.233, 0.3)]}
+    form = Detail(regions=[BRICK, slanted], surfaces=[INSIDE, outside]).form()
+    assert form.sizes == pytest.approx([1, np.hypot(0.1, 0.9) / 3], abs=1e-3)
+
+
 def test_a_declared_void_is_no_gap_and_rounding_is_none_either():
     void = {"void": True, "x": [0.1, 0.11], "y": [0.4, 0.6]}
     nearly = WOOL | {"x": [0.1 + 1e-9, 0.2], "y": [1e-9, 1]}

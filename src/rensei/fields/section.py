@@ -1,7 +1,7 @@
 """A two-dimensional section: its materials, and the stretches of its outline that are exposed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from rensei.fields.plane import Array, Point, feet, lengths, written
 HELD = 1e-6  # m2.K/W, the resistance that stands for none
 _LEAST_STORAGE = 1.0  # J/(m3.K), a thousandth of the air's: so that every node has a capacity
 _ROUNDING = 1e-6  # of the section's size, within which points are the same
+_TYPING = 5e-4  # of that size, by which a path may miss the outline
 _SECTORS = 8  # directions in which the patches of a boundary face
 
 
@@ -62,10 +63,11 @@ class Section:
     """
 
     def __init__(self, domains: Sequence[Domain], boundaries: Sequence[Boundary]) -> None:
-        self.domains, self.boundaries = tuple(domains), tuple(boundaries)
+        self.domains = tuple(domains)
         self.conductivity = np.array([domain.conductivity for domain in domains], float)
         self.storage = np.maximum([domain.storage for domain in domains], _LEAST_STORAGE)
         self._polygons = self._checked_polygons()
+        self.boundaries = boundaries = self._snapped(boundaries)
         marks = np.reshape([point for item in boundaries for point in item.path], (-1, 2))
         self.vertices, edges, sides = borders(self._polygons, marks, self.tolerance)
 
@@ -174,6 +176,21 @@ class Section:
             plane.require_simple(f"the polygon of {domain.name!r}", polygon, self.tolerance)
             polygons[index] = polygon if plane.signed_area(polygon) > 0 else polygon[::-1]
         return polygons
+
+    def _snapped(self, boundaries: Sequence[Boundary]) -> tuple[Boundary, ...]:
+        """Paths that were typed with few digits, moved onto the vertices or edges beside them."""
+        vertices, edges, _ = borders(self._polygons, np.zeros((0, 2)), self.tolerance)
+        starts, ends = vertices[edges.T]
+
+        def snapped(point: Point) -> Point:
+            (shares,), _ = feet(np.array([point], float), starts, ends)
+            for places in vertices, starts + shares[:, None] * (ends - starts):
+                x, y = nearest = places[lengths(places - point).argmin()]
+                if lengths(nearest - point) <= _TYPING * self.size:
+                    return float(x), float(y)
+            return point
+
+        return tuple(replace(item, path=tuple(map(snapped, item.path))) for item in boundaries)
 
     def _claim(self, boundary: Boundary) -> Array:
         """Whether each edge belongs to a boundary."""

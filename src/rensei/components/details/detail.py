@@ -44,8 +44,8 @@ class Detail(Component):
     resolution: float = parameter(
         1.0, unit="1", at_least=0.25, at_most=20, description="Scales the mesh"
     )
-    tolerance: float = parameter(
-        0.01, unit="1", at_least=1e-6, at_most=1, description="Of transients, when condensed"
+    transient_tolerance: float = parameter(
+        0.01, unit="1", at_least=1e-6, at_most=1, description="Relative, when condensed"
     )
     length: float = parameter(1.0, unit="m", above=0, description="Across the section")
     view: Literal["section", "plan"] = "section"  # whether y points up, or is level too
@@ -65,7 +65,7 @@ class Detail(Component):
             tuple(surface.boundary() for surface in self.surfaces),
             self.discretisation,
             resolution,
-            fixed(self.tolerance) if self.condensed else None,
+            fixed(self.transient_tolerance) if self.condensed else None,
         )
 
     def field(self, /, **temperatures: float) -> Field:
