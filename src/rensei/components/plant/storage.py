@@ -1,7 +1,7 @@
 """Stratified storage in tanks."""
 
 from collections import defaultdict
-from itertools import pairwise
+from itertools import pairwise, product
 from math import pi
 
 import numpy as np
@@ -18,6 +18,8 @@ from rensei.network.fluids import WATER
 from rensei.network.network import Network
 from rensei.network.parameters import parameter
 from rensei.network.units import ZERO_CELSIUS
+
+_MOST_SHOWN = 20  # layers of each tank among the outputs
 
 
 class Storage(Component):
@@ -76,6 +78,9 @@ class Storage(Component):
         net.output("stored_energy", stored, unit="J", description="Above the empty temperature")
         net.output("state_of_charge", clip((mean - self.empty_temperature) / span, 0, 1), unit="1")
         net.output("loss", loss, unit="W", description="To air and ground")
+        shown = np.linspace(1, self.layers, min(self.layers, _MOST_SHOWN)).round().astype(int)
+        for (tank, layers), layer in product(enumerate(tanks, start=1), shown):
+            net.output(f"tank_{tank}.layer_{layer}_temperature", layers[layer - 1], unit="degC")
 
     def _starts(self) -> list[Value]:
         """Each layer's mean of the profile, so that the heat is the same for any layer count."""
