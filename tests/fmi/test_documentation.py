@@ -2,15 +2,16 @@
 
 import io
 import re
-from itertools import combinations
+from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from PIL import Image
 
 import rensei
 from rensei.components import Ambient, Heater, Room
-from rensei.fmi.diagram import COLOURS, diagram, diagram_svg
+from rensei.fmi.diagram import COLOURS, diagram
 from rensei.fmi.documentation import documentation_page, model_picture
 from rensei.fmi.variables import listed_variables
 from rensei.simulation.building import build
@@ -20,8 +21,12 @@ def program_of(model):
     return build(rensei.load(model) if isinstance(model, str) else model, "inputs").program
 
 
-def texts(program):
-    return {item.text for item in ElementTree.fromstring(diagram_svg(program))}
+def drawing_of(program, within=""):
+    return diagram(program.equations.assembly.parts, within)
+
+
+def texts(program, within=""):
+    return {item.text for item in ElementTree.fromstring(drawing_of(program, within).svg())}
 
 
 def test_the_page_has_every_variable_and_the_equation():
@@ -43,23 +48,43 @@ def test_users_text_stays_text():
     assert not re.search("<script|<b>|<i>|<u>|\x01", documentation_page(program, "<u>"))
 
 
-def test_the_diagram_has_every_component_and_connection():
-    program = program_of("linear-house")
-    assert {"room", "storage_wall", "DuctFan", "extract", "heating"} <= texts(program)
-    key, connections, exposed = 3, 16, 4
-    assert len(diagram(program).curves) == key + connections + exposed
+def test_the_diagram_has_every_component_and_the_page_every_connection():
+    model = rensei.load("linear-house")
+    program = program_of(model)
+    assert {*model._components, "DuctFan", "heating"} <= texts(program)
+    drawing, page = drawing_of(program), documentation_page(program, "house")
+    names = [label.text for label in drawing.labels if label.size == 13]
+
+    def box_at(x, y):
+        boxes = zip(names, drawing.panels, strict=True)
+        return next(n for n, (a, b, w, h, *_) in boxes if a <= x <= a + w and b <= y <= b + h)
+
+    lines = [line.points for line in drawing.lines if line.note]
+    drawn = {frozenset((box_at(*points[0]), box_at(*points[-1]))) for points in lines}
+    joined = {frozenset(end.partition(".")[0] for end in pair) for pair in model._connections}
+    assert {pair for pair in drawn if pair <= set(model._components)} == joined
+    for first, second in model._connections:
+        assert any(f"{a}</td><td>{b}<" in page for a, b in [(first, second), (second, first)])
 
 
-def test_no_box_covers_another_and_no_line_crosses_one():
-    drawing = diagram(program_of("passive-house"))
-    boxes = [panel for panel in drawing.panels if panel.width > 10]
+@pytest.mark.parametrize("name", ["passive-house", "heat-pump-house"])
+def test_no_box_covers_another_and_no_line_crosses_one(name):
+    drawing = drawing_of(program_of(name))
+    boxes = drawing.panels
     assert len(boxes) > 15
     for upper, lower in combinations(sorted(boxes, key=lambda box: box.y), 2):
         apart = upper.x + upper.width < lower.x or lower.x + lower.width < upper.x
         assert apart or upper.y + upper.height < lower.y
-    for (start, bend, _, end), _ in drawing.curves[: -len(COLOURS)]:
-        xs = [start[0], end[0], (start[0] + end[0] + 6 * bend[0]) / 8]
-        assert not any(box.x < max(xs) and min(xs) < box.x + box.width for box in boxes)
+    pieces = [np.linspace(*ends) for line in drawing.lines for ends in pairwise(line.points)]
+    x, y = np.concatenate(pieces).T
+    for left, top, width, height, *_ in boxes:
+        across = abs(x - left - width / 2) < width / 2 - 2
+        assert not (across & (abs(y - top - height / 2) < height / 2 - 2)).any()
+
+
+def test_parts_that_are_joined_alike_are_one_stack():
+    inside = texts(program_of(rensei.load("office", {"office.storeys": 4})), "office")
+    assert {"32 x Zone", "4 x Zone", "32 x Heater", "stair", "outdoors"} <= inside
 
 
 @pytest.mark.parametrize("numbered", [True, False])
@@ -75,13 +100,13 @@ def test_a_hundred_rooms_are_one_stack(numbered):
         system.expose(f"{name}_gains", f"{name}.gains")
     program = program_of(system)
     assert {"100 x Room", "100 x Heater"} <= texts(program)
-    assert diagram(program).height < 400
+    assert drawing_of(program).height < 400
 
 
 def test_the_picture_is_the_diagram_and_always_the_same():
     picture = model_picture(program := program_of("duct-fan"))
-    image = Image.open(io.BytesIO(picture))
-    assert image.size == pytest.approx((diagram(program).width, diagram(program).height), abs=1)
+    image, drawing = Image.open(io.BytesIO(picture)), drawing_of(program)
+    assert image.size == pytest.approx((drawing.width, drawing.height), abs=1)
     colours = {"#{:02x}{:02x}{:02x}".format(*colour) for _, colour in image.getcolors(10**6)}
-    assert set(COLOURS.values()) <= colours
+    assert {COLOURS["heat"], COLOURS["fluid"]} <= colours
     assert picture == model_picture(program_of("duct-fan"))

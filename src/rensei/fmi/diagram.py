@@ -1,122 +1,74 @@
-"""A diagram of a model's components, ports and connections: as plain shapes, and as SVG."""
+"""A diagram of a model's components and connections."""
 
-from collections import Counter
-from dataclasses import dataclass, field
-from html import escape
-from typing import NamedTuple
+from collections import defaultdict
 from unicodedata import east_asian_width
 
-from rensei.coupling.program import Program
-from rensei.fmi.layout import Columns, arrange
-from rensei.fmi.wiring import Box, Connection, wiring
+import numpy as np
 
-COLOURS = {"heat": "#c8442c", "fluid": "#1f74b8", "signal": "#7b8794"}
-INK, FAINT, PAPER, PANEL = "#1f2933", "#616e7c", "#ffffff", "#f3f5f7"
-LINE_WIDTH = 1.5
+from rensei.fmi.layout import arrange
+from rensei.fmi.markup import printable, table
+from rensei.fmi.shapes import PAPER, Drawing, Label, Line, Panel
+from rensei.fmi.wiring import Box, Connection, wiring
+from rensei.network.parts import Parts
+
+COLOURS = {"heat": "#c8442c", "fluid": "#1f74b8", "signal": "#8a96a3"}
+_INK, _FAINT = "#1f2933", "#616e7c"
+_FILLS = {
+    "place": ("#fdf1dc", "#d9a441"),
+    "part": ("#eaf1f8", "#7f9fbd"),
+    "control": ("#f7f8f9", "#b4bdc6"),
+    "port": (PAPER, _FAINT),
+}
 
 # In pixels.
-_MARGIN, _COLUMN_GAP, _BOX_GAP = 20, 80, 18
-_HEAD, _ROW, _PILL, _LETTER = 42, 18, 24, 7
-_MOST_LETTERS = 36
-
-Point = tuple[float, float]
+_MARGIN, _HEIGHT, _PILL, _LETTER, _APART = 16, 44, 26, 7.3, 8
+_MOST_LETTERS = 32
 
 
-class Panel(NamedTuple):
-    """A rectangle with round corners, or a dot."""
-
-    x: float
-    y: float
-    width: float
-    height: float
-    radius: float
-    fill: str
-    outline: str
-
-
-class Curve(NamedTuple):
-    """A cubic Bézier curve."""
-
-    points: tuple[Point, Point, Point, Point]
-    colour: str
-
-
-class Label(NamedTuple):
-    """A line of text, centred on a point."""
-
-    x: float
-    y: float
-    text: str
-    size: int
-    colour: str
-
-
-@dataclass
-class Diagram:
-    """Shapes in the order of drawing: curves, panels, labels."""
-
-    width: float = 0.0
-    height: float = _MARGIN
-    curves: list[Curve] = field(default_factory=list)
-    panels: list[Panel] = field(default_factory=list)
-    labels: list[Label] = field(default_factory=list)
-
-
-def diagram(program: Program) -> Diagram:
-    """The outermost components of a model. Many alike, such as 100 rooms, are one stack."""
-    boxes, connections = wiring(program.equations.assembly.parts)
-    drawing = Diagram()
-    frames: dict[Box, Panel] = {}
-    layouts = arrange(boxes, connections)
-    loose = [columns[0][0] for columns in layouts if sum(map(len, columns)) == 1]
-    layouts = [columns for columns in layouts if columns[0][0] not in loose]
-    layouts += [[[box] for box in loose[first : first + 4]] for first in range(0, len(loose), 4)]
-    for columns in layouts:
-        frames |= _place(drawing, columns, connections)
+def diagram(parts: Parts, within: str = "") -> Drawing:
+    """The parts of a model or of one component. Many alike, such as 100 rooms, are one stack."""
+    boxes, connections = wiring(parts, within)
+    bundles: dict[tuple[int, int], list[Connection]] = defaultdict(list)
+    for connection in connections:
+        one, other = sorted(map(boxes.index, (connection.first, connection.second)))
+        if one != other:
+            bundles[one, other].append(connection)
+    for bundle in bundles.values():
+        if any(item.medium == "fluid" and not item.directed for item in bundle):  # and heat with it
+            bundle[:] = [item for item in bundle if item.medium != "heat"]
+    weights = {
+        pair: 0.6 if all(item.medium == "signal" for item in bundle) else 1.0
+        for pair, bundle in bundles.items()
+    }
+    centres = arrange(len(boxes), weights, (max(map(_width, boxes), default=0), _HEIGHT))
+    frames = {box: _frame(box, *centre) for box, centre in zip(boxes, centres, strict=True)}
+    left = min((frame.x for frame in frames.values()), default=0) - _MARGIN
+    top = min((frame.y for frame in frames.values()), default=0) - _MARGIN
+    frames = {box: item._replace(x=item.x - left, y=item.y - top) for box, item in frames.items()}
+    drawing = Drawing(
+        max((frame.x + frame.width for frame in frames.values()), default=0) + _MARGIN,
+        max((frame.y + frame.height for frame in frames.values()), default=0) + _MARGIN,
+    )
+    for (one, _), bundle in bundles.items():
+        for place, connection in enumerate(bundle):
+            shift = (place - (len(bundle) - 1) / 2) * min(_APART, _PILL / 2 / len(bundle) * 1.5)
+            side = 1 if connection.first is boxes[one] else -1
+            drawing.lines.append(_line(connection, frames, side * shift))
+    drawing.lines.sort(key=lambda line: not line.dashed)
     for box, frame in frames.items():
         _draw_box(drawing, box, frame)
-    crowding: Counter[float] = Counter()  # by column: more lines to the right than to the left
-    for first, second, _ in connections:
-        left, right = sorted((frames[first[0]].x, frames[second[0]].x))
-        crowding[left] += 1
-        crowding[right] -= 1
-    for connection in connections:
-        x = frames[connection.first[0]].x
-        _draw_connection(drawing, connection, frames, -1 if crowding[x] > 0 and x > _MARGIN else 1)
-    _draw_key(drawing, {connection.medium for connection in connections})
-    drawing.width += _MARGIN
+    _draw_key(drawing, {item.medium for bundle in bundles.values() for item in bundle})
     return drawing
 
 
-def diagram_svg(program: Program) -> str:
-    """The diagram as an <svg> element, which shrinks to fit a page."""
-    drawing = diagram(program)
-    lines = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {drawing.width:g} '
-        f'{drawing.height:g}" width="{drawing.width:g}" style="max-width:100%;background:{PAPER}" '
-        'font-family="sans-serif" text-anchor="middle" role="img" '
-        'aria-label="Components and connections">'
-    ]
-    for points, colour in drawing.curves:
-        path = "M{} C{} {} {}".format(*(f"{x:g},{y:g}" for x, y in points))
-        lines.append(
-            f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="{LINE_WIDTH}"/>'
-        )
-    lines += [
-        f'<rect x="{x:g}" y="{y:g}" width="{width:g}" height="{height:g}" rx="{radius:g}" '
-        f'fill="{fill}" stroke="{outline}"/>'
-        for x, y, width, height, radius, fill, outline in drawing.panels
-    ]
-    lines += [
-        f'<text x="{x:g}" y="{y:g}" dy=".35em" font-size="{size}" fill="{colour}">'
-        f"{escape(text)}</text>"
-        for x, y, text, size, colour in drawing.labels
-    ]
-    return "\n".join([*lines, "</svg>"])
+def connection_table(parts: Parts) -> str:
+    """The ports and signals behind the diagram's lines, as HTML; nothing if there are none."""
+    rows = [(*ends, item.medium) for item in wiring(parts)[1] for ends in item.ends]
+    return table(["From", "To", "Carries"], rows, most=200) if rows else ""
 
 
 def _short(text: str) -> str:
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    text = printable(text)
     return text if len(text) <= _MOST_LETTERS else f"{text[: _MOST_LETTERS - 3]}..."
 
 
@@ -125,79 +77,60 @@ def _caption(box: Box) -> str:
 
 
 def _width(box: Box) -> float:
-    texts = map(_short, (box.title, _caption(box), *box.rows))
+    texts = map(_short, (box.title, _caption(box)))
     letters = max(sum(1 + (east_asian_width(c) in "WF") for c in text) for text in texts)
-    return (_LETTER + 0.5) * letters + 28
+    return 2 * round(max(_LETTER * letters + 22, 104 if box.kind else 0) / 2)
 
 
-def _height(box: Box) -> float:
-    return _HEAD + _ROW * len(box.rows) + 4 if box.kind else _PILL
+def _frame(box: Box, x: float, y: float) -> Panel:
+    width, (height, radius) = _width(box), (_HEIGHT, 7) if box.kind else (_PILL, _PILL / 2)
+    return Panel(round(x - width / 2), y - height / 2, width, height, radius, *_FILLS[box.role])
 
 
-def _place(drawing: Diagram, columns: Columns, connections: list[Connection]) -> dict[Box, Panel]:
-    """Frames for one group, below what is there. Every column is spread over the whole height."""
-    height = max(sum(_height(box) + _BOX_GAP for box in column) for column in columns)
-    frames, x = {}, float(_MARGIN)
-    for column, following in zip(columns, [*columns[1:], []], strict=True):
-        width = max(map(_width, column))
-        gap = (height - sum(map(_height, column))) / len(column)
-        y = drawing.height + (gap - _BOX_GAP) / 2
-        for box in column:
-            radius, fill = (6, PANEL) if box.kind else (_PILL / 2, PAPER)
-            frames[box] = Panel(x, round(y), width, _height(box), radius, fill, FAINT)
-            y += _height(box) + gap
-        drawing.width = max(drawing.width, x + width)
-        near = {*column, *following}
-        lines = sum(first[0] in near and second[0] in near for first, second, _ in connections)
-        x += width + min(_COLUMN_GAP + 4 * lines, 3 * _COLUMN_GAP)
-    drawing.height += height
-    return frames
-
-
-def _row_y(box: Box, row: str, frame: Panel) -> float:
-    return frame.y + (_HEAD + _ROW * (box.rows.index(row) + 0.5) if box.kind else _PILL / 2)
-
-
-def _draw_box(drawing: Diagram, box: Box, frame: Panel) -> None:
-    shifts = (8, 4, 0) if box.count > 1 else (0,)
+def _draw_box(drawing: Drawing, box: Box, frame: Panel) -> None:
+    shifts = (6, 3, 0) if box.count > 1 else (0,)
     drawing.panels += [frame._replace(x=frame.x + shift, y=frame.y - shift) for shift in shifts]
-    lines = [(frame.y + (14 if box.kind else _PILL / 2), box.title, 14 if box.kind else 12, INK)]
+    x, y = frame.x + frame.width / 2, frame.y + frame.height / 2
+    drawing.labels.append(Label(x, y - 7 * bool(box.kind), _short(box.title), 13, _INK))
     if box.kind:
-        lines.append((frame.y + 31, _caption(box), 11, FAINT))
-    lines += [(_row_y(box, row, frame), row, 12, INK) for row in box.rows]
-    middle = frame.x + frame.width / 2
-    drawing.labels += [Label(middle, y, _short(text), size, ink) for y, text, size, ink in lines]
+        drawing.labels.append(Label(x, y + 10, _short(_caption(box)), 11, _FAINT))
 
 
-def _draw_connection(
-    drawing: Diagram, connection: Connection, frames: dict[Box, Panel], side: int
-) -> None:
-    """Within a column it loops out to one `side`. A signal's dot is hollow where it is read."""
-    ends = connection.first, connection.second
-    one, other = (frames[box] for box, _ in ends)
-    y0, y1 = (_row_y(box, row, frames[box]) for box, row in ends)
-    if one.x == other.x:
-        x0 = x1 = one.x + one.width * (side > 0)
-        bend = x0 + side * min(1.3 * _COLUMN_GAP, 20 + abs(y1 - y0) / 6)
-    else:
-        x0, x1 = one.x + one.width * (one.x < other.x), other.x + other.width * (other.x < one.x)
-        bend = (x0 + x1) / 2
-    colour = COLOURS[connection.medium]
-    drawing.curves.append(Curve(((x0, y0), (bend, y0), (bend, y1), (x1, y1)), colour))
-    drawing.width = max(drawing.width, bend)
-    fill = PAPER if connection.medium == "signal" else colour
-    drawing.panels += [_dot(x0, y0, colour, colour), _dot(x1, y1, fill, colour)]
+def _line(connection: Connection, frames: dict[Box, Panel], shift: float) -> Line:
+    """Straight from box to box, or else bowed as little as takes it round the boxes between."""
+    corners = np.array([frame[:4] for frame in frames.values()])
+    middles, halves = corners[:, :2] + corners[:, 2:] / 2, corners[:, 2:] / 2
+    ends = [list(frames).index(box) for box in (connection.first, connection.second)]
+    start, end = middles[ends]
+    length = float(np.hypot(*(end - start)))
+    across = (end - start)[::-1] * (1, -1) / length
+    share = np.linspace(0, 1, round(length))[:, None]
+    trials = []
+    for bow in 0, 20, -20, 32, -32, 44, -44, 60, -60:
+        path = start + share * (end - start) + (shift + 4 * bow * share * (1 - share)) * across
+        gaps = (np.abs(path[:, None] - middles) - halves).max(axis=2)  # by point and box
+        hidden = np.count_nonzero(np.delete(gaps, ends, axis=1) < 3)
+        hidden += np.count_nonzero((path < 0) | (path > (middles + halves).max(axis=0) + _MARGIN))
+        seen = path[(gaps[:, ends] > -1).all(axis=1)]
+        trials.append((hidden, seen[np.linspace(0, len(seen) - 1, 17 if bow else 2).astype(int)]))
+        if not hidden:
+            break
+    _, points = min(trials, key=lambda trial: trial[0])
+    joins = [f"{first} {'→' if connection.directed else '–'} {to}" for first, to in connection.ends]
+    note = "; ".join(joins[:8]) + f"; and {len(joins) - 8} more" * (len(joins) > 8)
+    line = _styled(connection.medium, [(x, y) for x, y in points.tolist()])
+    return line._replace(arrow=connection.directed, note=note)
 
 
-def _dot(x: float, y: float, fill: str, outline: str) -> Panel:
-    return Panel(x - 3.5, y - 3.5, 7, 7, 3.5, fill, outline)
+def _styled(medium: str, points: list[tuple[float, float]]) -> Line:
+    return Line(points, COLOURS[medium], 1.2 if medium == "signal" else 2, medium == "signal")
 
 
-def _draw_key(drawing: Diagram, media: set[str]) -> None:
-    y = drawing.height + 4
+def _draw_key(drawing: Drawing, media: set[str]) -> None:
+    y = drawing.height + 8
     for place, medium in enumerate(medium for medium in COLOURS if medium in media):
         x = _MARGIN + 90.0 * place
-        drawing.curves.append(Curve(((x, y), (x, y), (x + 24, y), (x + 24, y)), COLOURS[medium]))
-        drawing.labels.append(Label(x + 48, y, medium, 12, FAINT))
-        drawing.width = max(drawing.width, x + 70)
-    drawing.height += _MARGIN * bool(media)
+        drawing.lines.append(_styled(medium, [(x, y), (x + 24, y)]))
+        drawing.labels.append(Label(x + 48, y, medium, 12, _FAINT))
+        drawing.width = max(drawing.width, x + 70 + _MARGIN)
+    drawing.height += 24 * bool(media)

@@ -1,22 +1,17 @@
 """What an FMU says of itself: documentation/index.html and model.png."""
 
-import io
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from functools import cache
-from html import escape
 
 from rensei.coupling.graph import Level
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
-from rensei.fmi.diagram import LINE_WIDTH, PAPER, Point, diagram, diagram_svg
+from rensei.fmi.diagram import connection_table, diagram
+from rensei.fmi.markup import table, text
 from rensei.fmi.variables import in_si, listed_variables
 from rensei.network.units import to_si
 
-_MOST_ROWS = 500  # of a table
 _MOST_TERMS = 12  # of a node's balance
-_FINE = 2  # the picture is drawn so many times too large, and reduced, for smooth edges
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2933; max-width: 72em; margin: 2em auto;
@@ -47,19 +42,21 @@ def documentation_page(program: Program, name: str) -> str:
     variables = listed_variables(program)
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
-        f"<title>{_text(name)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
-        f"<h1>{_text(name)}</h1>\n<p>{_text(equations.assembly.system.description)}</p>",
-        diagram_svg(program),
+        f"<title>{text(name)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
+        f"<h1>{text(name)}</h1>\n<p>{text(equations.assembly.system.description)}</p>",
+        diagram(equations.assembly.parts).svg(),
         "<p>Exported by Rensei. Values are in SI, as the FMU takes and gives them. A power is that "
         "of the instant; its running total ends in <code>_energy</code>.</p>",
     ]
     for title, kinds in _SECTIONS.items():
         if rows := [_variable(variable) for variable in variables if variable.kind in kinds]:
             columns = ["Name", "Start", "Unit", "Range", "Description"]
-            lines += f"<h2>{title}</h2>", _table(columns, rows)
+            lines += f"<h2>{title}</h2>", table(columns, rows)
+    if connections := connection_table(equations.assembly.parts):
+        lines += "<h2>Connections</h2>", connections
     lines += "<h2>Subsystems</h2>", _subsystems(program), "<h2>State equation</h2>"
     if equations.nodes:
-        lines += _EQUATION, _table(["Node", "M", "C x"], _balances(program))
+        lines += _EQUATION, table(["Node", "M", "C x"], _balances(program))
     else:
         lines.append("<p>The model has no nodes.</p>")
     return "\n".join([*lines, "</body>\n</html>\n"])
@@ -67,45 +64,7 @@ def documentation_page(program: Program, name: str) -> str:
 
 def model_picture(program: Program) -> bytes:
     """The diagram as a PNG file."""
-    from PIL import Image, ImageDraw, ImageFont
-
-    drawing = diagram(program)
-    size = _FINE * math.ceil(drawing.width), _FINE * math.ceil(drawing.height)
-    pen = ImageDraw.Draw(image := Image.new("RGB", size, PAPER))
-    for points, colour in drawing.curves:
-        path = [_along(points, share / 32) for share in range(33)]
-        pen.line(path, colour, round(_FINE * LINE_WIDTH), joint="curve")
-    for x, y, width, height, radius, fill, outline in drawing.panels:
-        corners = [round(_FINE * value) for value in (x, y, x + width, y + height)]
-        pen.rounded_rectangle(corners, _FINE * radius, fill, outline, _FINE)
-    font = cache(ImageFont.load_default)
-    for x, y, text, letter_size, colour in drawing.labels:
-        pen.text((_FINE * x, _FINE * y), text, colour, font(_FINE * letter_size), anchor="mm")
-    image.reduce(_FINE).save(file := io.BytesIO(), "PNG")
-    return file.getvalue()
-
-
-def _along(points: Sequence[Point], share: float) -> Point:
-    weights = [math.comb(3, n) * share**n * (1 - share) ** (3 - n) for n in range(4)]
-    x, y = (sum(w * p[axis] for w, p in zip(weights, points, strict=True)) for axis in (0, 1))
-    return _FINE * x, _FINE * y
-
-
-def _text(text: str) -> str:
-    return escape("".join(letter if letter.isprintable() else " " for letter in text))
-
-
-def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """Columns that are empty throughout are left out."""
-    rows = list(rows)
-    kept = [column for column in range(len(headings)) if any(row[column] for row in rows)]
-    lines = [
-        "<tr>" + "".join(f"<{tag}>{_text(row[column])}</{tag}>" for column in kept) + "</tr>"
-        for tag, part in (("th", [headings]), ("td", rows[:_MOST_ROWS]))
-        for row in part
-    ]
-    rest = f"\n<p>And {len(rows) - _MOST_ROWS} more.</p>" if len(rows) > _MOST_ROWS else ""
-    return "\n".join(["<table>", *lines, "</table>"]) + rest
+    return diagram(program.equations.assembly.parts).png()
 
 
 def _variable(variable: Variable) -> list[str]:
@@ -129,7 +88,7 @@ def _subsystems(program: Program) -> str:
         for path, kind in program.equations.assembly.parts.components.items()
         if path
     )
-    return _table(["Name", "Type", "Interior nodes", "Intermediary variables"], rows)
+    return table(["Name", "Type", "Interior nodes", "Intermediary variables"], rows)
 
 
 def _balances(program: Program) -> list[tuple[str, str, str]]:

@@ -1,81 +1,125 @@
-"""Place boxes in columns, so that every connection stays between two neighbouring columns."""
+"""Place boxes like bricks in a wall, so that straight lines between them are short and clear."""
 
-from collections import defaultdict
-from itertools import combinations
-from statistics import fmean
+import math
+import random
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
 
-from rensei.coupling.groups import grouped
-from rensei.fmi.wiring import Box, Connection
+import numpy as np
+from numpy.typing import NDArray
 
-Columns = list[list[Box]]
-_Neighbours = dict[Box, list[Box]]
-_MOST_ROOTS = 12
+Point = tuple[float, float]
+_Pair = tuple[int, int, float]  # two boxes, and the weight of their line
 
-
-def arrange(boxes: list[Box], connections: list[Connection]) -> list[Columns]:
-    """For each connected group, the tidiest of the layouts that spread out from one box."""
-    pairs = list(dict.fromkeys((item.first[0], item.second[0]) for item in connections))
-    neighbours: _Neighbours = {box: [] for box in boxes}
-    for first, second in pairs:
-        neighbours[first].append(second)
-        neighbours[second].append(first)
-    layouts = []
-    for group in grouped(boxes, pairs):
-        roots = sorted(group, key=lambda box: -len(neighbours[box]))[:_MOST_ROOTS]
-        trials = [_ordered(_spread(root, group, neighbours), neighbours) for root in roots]
-        layouts.append(min(trials, key=lambda columns: _untidiness(columns, pairs)))
-    return layouts
+_GAP = 46.0, 44.0  # pixels between boxes, across and down
+_CLEARANCE = 7.0  # pixels between a line and a box that it passes
+_WIDTH = 1100  # pixels, if the boxes allow
+_CROSSING, _HIDING = 1.2, 12.0  # what they cost, in lengths of a line between neighbours
+_MOVES = 25  # for each box and place
+_MOST_MOVES = 30_000
+_MOST_BOXES = 64  # more than these stay in their order
 
 
-def _spread(root: Box, group: list[Box], neighbours: _Neighbours) -> Columns:
-    """Each box is as many columns from the root as it is connections away, on the lighter side."""
-    distances, waiting = {root: 0}, [root]
-    for box in waiting:
-        for other in neighbours[box]:
-            if other not in distances:
-                distances[other] = distances[box] + 1
-                waiting.append(other)
-    rest = [box for box in group if box is not root]
-    pairs = [(box, other) for box in rest for other in neighbours[box] if other is not root]
-    columns: dict[int, list[Box]] = defaultdict(list, {0: [root]})
-    loads = {-1: 0, 1: 0}
-    for branch in sorted(grouped(rest, pairs), key=len, reverse=True):
-        side = min(loads, key=loads.__getitem__)
-        loads[side] += len(branch)
-        for box in branch:
-            columns[side * distances[box]].append(box)
-    return [columns[place] for place in sorted(columns)]
+def arrange(count: int, weights: Mapping[tuple[int, int], float], size: Point) -> list[Point]:
+    """The centres of boxes of at most one size. Pairs with more weight come closer together."""
+    pairs = tuple((*pair, weight) for pair, weight in weights.items() if count <= _MOST_BOXES)
+    return list(_arranged(count, pairs, size))
 
 
-def _heights(columns: Columns) -> dict[Box, float]:
-    return {
-        box: (rank + 0.5) / len(column) for column in columns for rank, box in enumerate(column)
-    }
+@lru_cache(maxsize=8)
+def _arranged(count: int, pairs: tuple[_Pair, ...], size: Point) -> tuple[Point, ...]:
+    """Simulated annealing, from a fixed seed: the same model always gives the same picture."""
+    pitch = np.add(size, _GAP)
+    room = math.ceil(1.9 * count) if pairs else count
+    columns = max(2, min(round(_WIDTH / pitch[0] - 0.3), math.ceil(1.3 * math.sqrt(room))))
+    row, column = np.divmod(np.arange(room), columns)
+    centres = np.column_stack([column + row % 2 / 2 * bool(pairs), row]) * pitch
+    if pairs:
+        wall, chance = _Wall(count, pairs, centres, size), random.Random(0).random
+        moves = min(_MOVES * count * room, _MOST_MOVES)
+        for move in range(moves):
+            heat = 4 * 0.02 ** (move / moves)
+            wall.try_move(
+                int(chance() * count), int(chance() * room), -heat * math.log1p(-chance())
+            )
+        centres = centres[wall.places]
+    return tuple((x, y) for x, y in centres.tolist())
 
 
-def _ordered(columns: Columns, neighbours: _Neighbours) -> Columns:
-    """Moves each box towards the mean height of its neighbours, a few times over."""
-    for column in (columns + columns[::-1]) * 3:
-        heights = _heights(columns)
-        column.sort(key=lambda box: fmean(heights[other] for other in neighbours[box] or [box]))
-    return columns
+class _Line(NamedTuple):
+    """A line between two places. A set of lines, or of places, is the bits of an integer."""
+
+    bit: int
+    length: float
+    crosses: int  # lines
+    passes: int  # places
 
 
-def _untidiness(columns: Columns, pairs: list[tuple[Box, Box]]) -> float:
-    """Crossings, connections within a column, and height all count."""
-    places = {box: place for place, column in enumerate(columns) for box in column}
-    heights = _heights(columns)
-    gaps: dict[int, list[tuple[float, float]]] = defaultdict(list)
-    within = 0
-    for pair in (pair for pair in pairs if pair[0] in places):
-        left, right = sorted(pair, key=places.__getitem__)
-        if places[left] == places[right]:
-            within += 1
-        else:
-            gaps[places[left]].append((heights[left], heights[right]))
-    crossings = sum(
-        (one[0] - other[0]) * (one[1] - other[1]) < 0
-        for lines in gaps.values()
-        for one, other in combinations(lines, 2)
-    )
-    return crossings + 2 * within + 2 * max(map(len, columns))
+class _Wall:
+    """Boxes in places, and the lines that are drawn between them."""
+
+    def __init__(
+        self, count: int, pairs: tuple[_Pair, ...], centres: NDArray[np.float64], size: Point
+    ) -> None:
+        self.places = list(range(count))
+        self._boxes = dict(enumerate(self.places))  # by place
+        self._pairs = [{pair for pair in pairs if box in pair[:2]} for box in range(count)]
+        self._lines, self._passing = _survey(centres, size)
+        self._taken = (1 << count) - 1
+        self._drawn = sum(self._lines[one][other].bit for one, other, _ in pairs)
+
+    def try_move(self, box: int, place: int, allowance: float) -> None:
+        """Move a box, or swap it with what is there, unless that costs more than the allowance."""
+        home, other = self.places[box], self._boxes.get(place, box)
+        if home == place:
+            return
+        pairs = sorted(self._pairs[box] | self._pairs[other])
+        drawn = self._drawn - sum(line.bit for line, _ in self._placed(pairs))
+        before, _ = self._cost(pairs, drawn, self._taken, home)
+        self.places[other], self.places[box] = home, place
+        taken = self._taken ^ (1 << home | 1 << place) if other == box else self._taken
+        after, drawn = self._cost(pairs, drawn, taken, place if other == box else home)
+        if after - before > allowance:
+            self.places[other], self.places[box] = place, home
+            return
+        self._taken, self._drawn = taken, drawn
+        self._boxes = {place: box for box, place in enumerate(self.places)}
+
+    def _placed(self, pairs: list[_Pair]) -> list[tuple[_Line, float]]:
+        places = self.places
+        return [(self._lines[places[one]][places[other]], weight) for one, other, weight in pairs]
+
+    def _cost(self, pairs: list[_Pair], drawn: int, taken: int, place: int) -> tuple[float, int]:
+        """Of some lines, and of a box in a place, among the rest. Also returns all the lines."""
+        cost = _HIDING * (self._passing[place] & drawn).bit_count()
+        for (bit, length, crosses, passes), weight in self._placed(pairs):
+            cost += weight * length + _CROSSING * (crosses & drawn).bit_count()
+            cost += _HIDING * (passes & taken).bit_count()
+            drawn |= bit
+        return cost, drawn
+
+
+def _survey(centres: NDArray[np.float64], size: Point) -> tuple[list[dict[int, _Line]], list[int]]:
+    """The line between any two places, and for each place the lines that pass over it."""
+    first, second = np.triu_indices(len(centres), 1)
+    along = (centres[second] - centres[first])[:, None]
+    offset = centres[None] - centres[first][:, None]  # by line and place
+    side = along[..., 0] * offset[..., 1] - along[..., 1] * offset[..., 0]
+    reach = np.array(size) / 2 + _CLEARANCE
+    passes = np.abs(side) < np.abs(along) @ reach[::-1]
+    passes &= (np.abs(offset - along / 2) < np.abs(along) / 2 + reach).all(axis=2)
+    passes[range(first.size), first] = passes[range(first.size), second] = False
+    sign = np.sign(side.round(6)).astype(np.int8)
+    parts = sign[:, first] * sign[:, second] < 0  # whether one line has another's ends either side
+    lengths = np.hypot(*(along[:, 0] / np.add(size, _GAP) * (1.15, 0.85)).T) ** 1.5
+    facts = zip(lengths.tolist(), _bits(parts & parts.T), _bits(passes), strict=True)
+    lines: list[dict[int, _Line]] = [{} for _ in centres]
+    for index, (one, other, rest) in enumerate(zip(first, second, facts, strict=True)):
+        lines[one][int(other)] = lines[other][int(one)] = _Line(1 << index, *rest)
+    return lines, _bits(passes.T)
+
+
+def _bits(rows: NDArray[np.bool_]) -> list[int]:
+    packed = np.packbits(rows, axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in packed]

@@ -1,95 +1,137 @@
-"""A model's outermost components and their connections, few enough to be drawn."""
+"""The components of a model and their connections, few enough to be drawn."""
 
 import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from rensei.network.parts import Parts
 from rensei.network.ports import Output, Port, Terminal
 
-_SERIES = 4  # so many names that differ only in a number are drawn as one
-_MOST_BOXES = 40
-_MOST_ROWS = 16
+_SERIES = 4  # so many that are alike are drawn as one
+_FEW_BOXES, _MOST_BOXES = 24, 40
+_MOST_PORTS = 16  # of the whole
+
+# A place is a room, the outdoors or the ground; a control has only signals; a port is the whole's.
+Role = Literal["place", "part", "control", "port"]
 
 
 @dataclass(eq=False)
 class Box:
-    """A component, or several alike. With no `kind` it is a port or signal of the whole model."""
+    """A component or a port of the whole, or several alike."""
 
     title: str
+    role: Role
     kind: str = ""
     count: int = 1
-    rows: list[str] = field(default_factory=list)  # its ports and signals that are in use
 
 
-class Connection(NamedTuple):
-    """Two rows of boxes. A signal goes from the first to the second."""
+@dataclass(eq=False)
+class Connection:
+    """All that joins two boxes in one medium. If `directed`, it runs from the first."""
 
-    first: tuple[Box, str]
-    second: tuple[Box, str]
+    first: Box
+    second: Box
     medium: str  # "heat", "fluid" or "signal"
+    directed: bool
+    ends: list[tuple[str, str]] = field(default_factory=list)  # the names of what is joined
 
 
-_End = tuple[str, str]  # a component and its terminal; "" is the whole model
+class _End(NamedTuple):
+    component: str  # "" is the whole
+    terminal: str
+
+    def __str__(self) -> str:
+        return f"{self.component}.{self.terminal}" if self.component else self.terminal
 
 
-def wiring(parts: Parts) -> tuple[list[Box], list[Connection]]:
-    """Numbered components share a box; where that leaves too many, all of a class do."""
-    kinds = {path: kind for path, kind in parts.components.items() if path and "." not in path}
-    links = [link for link in _links(parts, kinds) if {link[0][0], link[1][0]} <= {"", *kinds}]
+def wiring(parts: Parts, within: str = "") -> tuple[list[Box], list[Connection]]:
+    """The parts of the model, or of one of its components.
+
+    Numbered components share a box; where that leaves many, those of a class that are joined
+    alike do; and where that leaves too many, all of a class.
+    """
+    paths = {
+        path.rpartition(".")[2]: path
+        for path in parts.components
+        if path and path.rpartition(".")[0] == within
+    }
+    kinds = {name: parts.components[path] for name, path in paths.items()}
+    links = list(_links(parts, paths, within))
+    neighbours: dict[str, set[str | None]] = defaultdict(set)
+    for first, second, _ in links:
+        neighbours[first.component].add(kinds.get(second.component))
+        neighbours[second.component].add(kinds.get(first.component))
+    groups = _series(paths, lambda name: (kinds[name], _unnumbered(name)))
+    if len(groups) > _FEW_BOXES:
+        groups = _series(paths, lambda name: (kinds[name], frozenset(neighbours[name])))
     boxes: dict[_End, Box] = {}
-    for names in _folded(kinds, _MOST_BOXES, kinds.__getitem__):
-        box = Box(_title(names), kinds[names[0]], len(names))
-        boxes |= {(name, ""): box for name in names}
-
-    ends = dict.fromkeys(end for link in links for end in link[:2])
+    for names in groups if len(groups) <= _MOST_BOXES else _by(paths, kinds.__getitem__):
+        path = paths[names[0]]
+        box = Box(_title(names), _role(parts, path), parts.components[path], len(names))
+        boxes |= {_End(name, ""): box for name in names}
     outer = {name: medium for *pair, medium in links for owner, name in pair if not owner}
-    for names in _folded(outer, _MOST_ROWS, outer.__getitem__):
-        boxes |= dict.fromkeys((("", name) for name in names), Box(_title(names), "", len(names)))
-    places = {end: (boxes[end], "") for end in ends if not end[0]}
-    used: dict[Box, dict[str, list[_End]]] = defaultdict(lambda: defaultdict(list))
-    for owner, name in (end for end in ends if end[0]):
-        used[boxes[owner, ""]][name].append((owner, name))
-    for box, terminals in used.items():
-        for names in _folded(terminals, _MOST_ROWS, lambda _: ""):
-            box.rows.append(row := _title(names))
-            places |= {end: (box, row) for name in names for end in terminals[name]}
+    groups = _series(outer, lambda name: (outer[name], _unnumbered(name)))
+    for names in groups if len(groups) <= _MOST_PORTS else _by(outer, outer.__getitem__):
+        box = Box(_title(names), "port", count=len(names))
+        boxes |= {_End("", name): box for name in names}
 
-    media: dict[tuple[tuple[Box, str], tuple[Box, str]], str] = {}
+    connections: dict[Hashable, Connection] = {}
     for first, second, medium in links:
-        if media.get(pair := (places[first], places[second])) != "fluid":  # which carries heat too
-            media[pair] = medium
-    connections = [Connection(*pair, medium) for pair, medium in media.items()]
-    return list(dict.fromkeys(boxes.values())), connections
+        if medium == "fluid" and (_is(first, "inlet") or _is(second, "outlet")):
+            first, second = second, first
+        directed = medium == "signal" or (
+            medium == "fluid" and (_is(first, "outlet") or _is(second, "inlet"))
+        )
+        pair = [boxes[_End(end.component, "") if end.component else end] for end in (first, second)]
+        key = medium, tuple(pair) if directed else frozenset(pair)
+        connection = connections.setdefault(key, Connection(pair[0], pair[1], medium, directed))
+        connection.ends.append((str(first), str(second)))
+    return list(dict.fromkeys(boxes.values())), list(connections.values())
 
 
-def _links(parts: Parts, tops: Iterable[str]) -> Iterator[tuple[_End, _End, str]]:
-    names = {
-        terminal: (top, name)
-        for top in tops
-        for name, terminals in parts.terminals[top].items()
+def _is(end: _End, name: str) -> bool:
+    return bool(end.component) and end.terminal.rpartition(".")[2] == name
+
+
+def _role(parts: Parts, path: str) -> Role:
+    terminals = (terminal for named in parts.terminals[path].values() for terminal in named)
+    ports = [terminal for terminal in terminals if isinstance(terminal, Port)]
+    if any(port.gives and port.kind == "fluid" for port in ports):
+        return "place"
+    return "part" if ports or parts.built[path].shows_parts else "control"
+
+
+def _links(parts: Parts, paths: dict[str, str], within: str) -> Iterator[tuple[_End, _End, str]]:
+    prefix = f"{within}." if within else ""
+    known = {
+        terminal: _End(component, name)
+        for component, path in paths.items()
+        for name, terminals in parts.terminals[path].items()
         for terminal in terminals
     }
 
-    def end(terminal: Terminal) -> _End:
-        top, _, name = terminal.name.partition(".")
-        return names.get(terminal, (top, name))
+    def end(terminal: Terminal) -> _End | None:
+        component, _, name = terminal.name.removeprefix(prefix).partition(".")
+        inside = terminal.name.startswith(prefix) and component in paths
+        return known.get(terminal, _End(component, name) if inside else None)
 
     inner: list[tuple[Terminal, Terminal]] = [*parts.connections.joined]
     for signal in parts.connections.driven:
         if isinstance(signal.target, Output):
             inner.append((signal.target, signal))
     for first, second in inner:
-        if end(first)[0] != end(second)[0]:
-            yield end(first), end(second), _medium(first, second)
-    for name, terminals in parts.terminals[""].items():
+        one, other = end(first), end(second)
+        if one and other and one.component != other.component:
+            yield one, other, _medium(first, second)
+    for name, terminals in parts.terminals[within].items():
         for terminal in terminals:
             if not isinstance(terminal, Output):
-                yield ("", name), end(terminal), _medium(terminal)
-            elif isinstance(terminal.target, Output):
-                yield end(terminal.target), ("", name), "signal"
+                if other := end(terminal):
+                    yield _End("", name), other, _medium(terminal)
+            elif isinstance(terminal.target, Output) and (one := end(terminal.target)):
+                yield one, _End("", name), "signal"
 
 
 def _medium(*terminals: Terminal) -> str:
@@ -97,12 +139,16 @@ def _medium(*terminals: Terminal) -> str:
     return "heat" if "heat" in kinds else kinds.pop()
 
 
-def _folded(names: Iterable[str], most: int, kind: Callable[[str], str]) -> list[list[str]]:
-    """The names in groups: each alone, a series together, or else all of a kind together."""
+def _unnumbered(name: str) -> str:
+    return re.sub(r"\d+", "#", name)
+
+
+def _series(names: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
+    """The names in groups: those with one key together if they are several, and the rest alone."""
     groups: list[list[str]] = []
-    for series in _by(names, lambda name: (kind(name), re.sub(r"\d+", "#", name))):
+    for series in _by(names, key):
         groups += [series] if len(series) >= _SERIES else [[name] for name in series]
-    return groups if len(groups) <= most else _by(names, kind)
+    return groups
 
 
 def _by(names: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
@@ -113,4 +159,7 @@ def _by(names: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]
 
 
 def _title(names: list[str]) -> str:
-    return names[0] if len(names) == 1 else f"{names[0]} ... {names[-1]}"
+    if len(names) == 1:
+        return names[0]
+    both = f"{names[0]} ... {names[-1]}"
+    return both if len(both) <= 24 else f"{names[0]}, ..."
