@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from rensei.errors import ModelError, RenseiError, SimulationError
 from rensei.files import load
+from rensei.network import display as _display
 from rensei.network.component import Component
 from rensei.network.fluids import AIR, WATER, Fluid
 from rensei.network.network import Network
@@ -15,6 +16,7 @@ from rensei.simulation.running import run, steady_state
 
 if TYPE_CHECKING:
     from rensei.fmi import export
+    from rensei.reports import report
     from rensei.simulation.state_equation import StateEquation, state_equation
     from rensei.sweeps import sweep
 
@@ -33,6 +35,7 @@ __all__ = [
     "export",
     "load",
     "parameter",
+    "report",
     "run",
     "signal",
     "state_equation",
@@ -44,9 +47,11 @@ __all__ = [
 _LATE = {
     "sweep": "rensei.sweeps",
     "export": "rensei.fmi",
+    "report": "rensei.reports",
     "StateEquation": "rensei.simulation.state_equation",
     "state_equation": "rensei.simulation.state_equation",
 }
+_display.views = lambda: import_module("rensei.reports.notebook")
 
 
 def __getattr__(name: str) -> object:

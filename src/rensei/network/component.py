@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import TYPE_CHECKING, ClassVar
 
+from rensei.network import display
 from rensei.network.parameters import Parameters
 
 if TYPE_CHECKING:
@@ -23,3 +24,6 @@ class Component(Parameters):
     @abstractmethod
     def build(self, net: Network) -> None:
         """Declare nodes, links, ports and outputs. Runs once, with symbolic parameters."""
+
+    def _repr_html_(self) -> str:
+        return str(display.views().component_html(self))

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import csv
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from rensei.errors import unknown
+from rensei.network import display
 from rensei.runtime.engine import Array, Statistics
 from rensei.simulation.columns import Columns
 from rensei.text import replacing
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = 1
+# Where a spreadsheet may begin a cell, and a sign (or its full-width form) that begins a formula.
+_FORMULA = re.compile(r"^(?=[\t\r])|(?:^|(?<=[;\t\r\n]))(?= *[=+\-@\uff1d\uff0b\uff0d\uff20])")
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,9 @@ class Results:
     statistics: Statistics
     notices: tuple[str, ...]
     coupling_errors: Mapping[str, float] = field(default_factory=dict)  # of FMUs' signals
+    weather: str = ""  # the name of the place
+    leap: bool = False  # whether the weather's year has 29 February
+    stopped: str = ""  # why the run ended early, if it did
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.columns:
@@ -75,6 +82,13 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results: {self['time'].size} rows of {', '.join(self.columns)}>"
+
+    def _repr_mimebundle_(self, **_: object) -> Any:
+        return display.views().results_bundle(self)
+
+    def plot(self, *names: str) -> Any:
+        """A plotly figure with a panel for each unit: of these columns, or of the main ones."""
+        return display.views().results_figure(self, names)
 
     @cached_property
     def figures(self) -> Mapping[str, Figures]:
@@ -117,6 +131,7 @@ class Results:
             for block in self.columns.blocks():
                 file.writelines(row_format % tuple(row.tolist()) for row in block.T)
         metadata = {"format": FORMAT, "units": self.units, "energy_balance": asdict(self.balance)}
+        metadata |= {key: value for key in ("weather", "stopped") if (value := getattr(self, key))}
         if self.coupling_errors:
             metadata["coupling_errors"] = dict(self.coupling_errors)
         with replacing(f"{path}-metadata.json") as partial:
@@ -125,4 +140,4 @@ class Results:
 
 def as_text(name: str) -> str:
     """A heading that a spreadsheet will not take for a formula."""
-    return f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name
+    return _FORMULA.sub("'", name)

@@ -1,0 +1,5 @@
+"""Results and models, for people to look at: a page to send, and views in a notebook."""
+
+from rensei.reports.page import report
+
+__all__ = ["report"]

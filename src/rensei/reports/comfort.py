@@ -1,0 +1,134 @@
+"""How long each room is within a band of temperature, and how far outside it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rensei.fmi.markup import table
+from rensei.reports.selection import Selection
+from rensei.reports.sheet import Sheet
+from rensei.reports.style import Figure, axis, figure, fixed, places_for, plain
+from rensei.reports.timeline import HOUR, Timeline
+from rensei.runtime.engine import Array
+
+_MARGIN = 2.0  # K beyond the band that count as only cool or warm
+_ROUNDING = 1e-4  # K; a room that is held at a limit is within it
+_COLOURS = ("#2c5d9e", "#9cc5e0", "#8fc7a6", "#f5bd72", "#b5301f")
+_FEW_ROOMS, _MOST_ROOMS = 8, 200
+
+
+class Stay(NamedTuple):
+    """What one room comes to."""
+
+    hours: Array  # by band from cold to hot, and by period
+    below: float  # K h
+    above: float  # K h
+
+    @property
+    def within(self) -> float:
+        """The share of the time in the middle band."""
+        return float(self.hours[2].sum() / self.hours.sum())
+
+
+class Comfort:
+    """Temperatures are taken to ramp between rows, and every hour of the run counts."""
+
+    def __init__(self, selection: Selection, timeline: Timeline, band: tuple[float, float]) -> None:
+        self.band = low, high = band
+        self._results, self._timeline, self._periods = (
+            selection.results,
+            timeline,
+            timeline.periods(),
+        )
+        self._columns = selection.felt() if timeline.span else {}
+        self._limits = low - _MARGIN, low, high, high + _MARGIN
+        self.stays = {room: self._stay(self._results[name]) for room, name in self._columns.items()}
+
+    def write(self, sheet: Sheet) -> None:
+        if not self.stays:
+            return
+        low, high = self.band
+        worst_first = sorted(self.stays, key=lambda room: self.stays[room].within)
+        kept = set(worst_first[:_MOST_ROOMS])
+        rooms = [room for room in self.stays if room in kept]
+        choices = {}
+        if len(rooms) > 1 or not self._periods:
+            hours = np.array([self.stays[room].hours.sum(axis=1) for room in rooms]).T
+            choices["All rooms"] = self._bars(list(map(plain, rooms)), hours)
+        if periods := self._periods:
+            for room in rooms if len(rooms) <= _FEW_ROOMS else worst_first[:1]:
+                choices[f"{room}, by {periods.name}"] = self._bars(
+                    periods.labels, self.stays[room].hours
+                )
+        kinds = {name.endswith("operative_temperature") for name in self._columns.values()}
+        measure = "operative temperature" if True in kinds else "air temperature"
+        note = "Every hour of the run counts, whether anyone is there or not."
+        note += " Rooms with no operative temperature go by their air's." * (len(kinds) > 1)
+        note += f" The {len(rooms)} least comfortable are drawn." * (len(rooms) < len(self.stays))
+        sheet.section("Comfort")
+        place = f" in {rooms[0]}" * (len(rooms) == 1)
+        sheet.plot(f"Hours in bands of {measure}{place}", choices, note)
+
+        headings = ["Room", "Lowest, °C", "Highest, °C", f"Hours below {low:g}", "Hours within"]
+        headings += f"Hours above {high:g}", "K·h below", "K·h above"
+        many = len(rooms) > 2 * _FEW_ROOMS
+        rows = map(self._row, worst_first if many else rooms)
+        numbers = table([headings[0], *(f"{heading} " for heading in headings[1:])], rows)
+        sheet.table(
+            "Comfort in figures" + ", the least comfortable first" * many, numbers, folded=many
+        )
+
+    def _stay(self, values: Array) -> Stay:
+        timeline, (low, high) = self._timeline, self.band
+        edges = self._periods.edges if self._periods else timeline.time[[0, -1]]
+        limits = np.add(self._limits, np.array([-1, -1, 1, 1]) * _ROUNDING)
+        shares = (np.append(0, _excess(values - limit)[0]) for limit in limits)
+        above = [timeline.integrals(share, edges, held=True) for share in shares]
+        hours = -np.diff([np.diff(edges), *above, np.zeros(edges.size - 1)], axis=0) / HOUR
+        widths = np.diff(timeline.time) / HOUR
+        cold, warm = (float(_excess(side)[1] @ widths) for side in (low - values, values - high))
+        return Stay(np.maximum(hours, 0), cold, warm)
+
+    def _row(self, room: str) -> list[str]:
+        stay, figures = self.stays[room], self._results.figures[self._columns[room]]
+        hours, places = stay.hours.sum(axis=1), places_for(self._timeline.span / HOUR)
+        sums = hours[:2].sum(), hours[2], hours[3:].sum(), stay.below, stay.above
+        return [
+            room,
+            fixed(figures.min, 1),
+            fixed(figures.max, 1),
+            *(fixed(x, places) for x in sums),
+        ]
+
+    def _bars(self, labels: list[str], hours: Array) -> Figure:
+        a, b, c, d = (f"{limit:g}" for limit in self._limits)
+        names = f"below {a}", f"{a} to {b}", f"{b} to {c}", f"{c} to {d}", f"above {d}"
+        traces = [
+            {
+                "type": "bar",
+                "name": f"{name} °C",
+                "x": labels,
+                "y": row.round(3).tolist(),
+                "marker": {"color": colour},
+                "hovertemplate": "%{y:,.1f} h",
+            }
+            for name, row, colour in zip(names, hours, _COLOURS, strict=True)
+        ]
+        plot = figure(
+            traces,
+            320,
+            barmode="stack",
+            bargap=0.6 if len(labels) < 4 else 0.25 if len(labels) < 40 else 0.1,
+            xaxis=axis(type="category", showgrid=False, nticks=13),
+            yaxis=axis("Hours", fixedrange=True),
+            hovermode="x unified",
+        )
+        plot["layout"]["legend"]["traceorder"] = "reversed"
+        return plot
+
+
+def _excess(values: Array) -> tuple[Array, Array]:
+    """For each ramp between two rows, the share of it above zero, and the mean of that excess."""
+    top, bottom = np.maximum(values[:-1], values[1:]), np.minimum(values[:-1], values[1:])
+    share = np.divide(top, top - bottom, out=(top > 0) * 1.0, where=(top > 0) & (bottom < 0))
+    return share, share * (top + np.maximum(bottom, 0)) / 2

@@ -1,0 +1,101 @@
+"""The report of a run."""
+
+import math
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rensei.coupling.assembly import assemble
+from rensei.errors import ModelError
+from rensei.network.component import Component
+from rensei.network.system import as_system
+from rensei.reports import energy, histories, maps, overview
+from rensei.reports.comfort import Comfort
+from rensei.reports.selection import Selection
+from rensei.reports.sheet import Sheet
+from rensei.reports.timeline import DAY, LONG, Timeline
+from rensei.simulation.results import Results
+from rensei.text import replacing
+
+
+def report(
+    model: Component,
+    results: Results,
+    path: str | Path,
+    *,
+    title: str | None = None,
+    comfort: tuple[float, float] = (20.0, 26.0),
+) -> None:
+    """Write a run of a model as one HTML page, which needs no other file and no network.
+
+    The `title` is by default the file's name. `comfort` is the band of operative temperature (°C)
+    that counts as comfortable.
+    """
+    if not isinstance(results, Results):
+        raise ModelError(
+            f"The results are a {type(results).__name__}. Give the model, then what rensei.run or "
+            "rensei.steady_state returned for it, then the file."
+        )
+    band, assembly = _band(comfort), assemble(as_system(model))
+    selection, timeline = Selection(results, assembly.parts), Timeline(results)
+    stays, sheet = Comfort(selection, timeline, band), Sheet()
+
+    overview.model(sheet, assembly)
+    for write in (
+        histories.temperatures,
+        histories.powers,
+        maps.hour_by_day,
+        energy.by_period,
+        maps.tank_layers,
+    ):
+        write(sheet, selection, timeline)
+    stays.write(sheet)
+    energy.balance(sheet, results.balance, assembly.parts)
+    if len(results.columns) > 1:
+        sheet.section("All outputs")
+        histories.other_outputs(sheet, selection, timeline)
+        outputs = overview.outputs_table(results)
+        sheet.table("Every output in figures", outputs, folded=len(results.columns) > 30)
+
+    title = Path(path).stem if title is None else title
+    header = overview.header(title, assembly, selection, timeline, stays)
+    page = sheet.html(title, header, _footer(), _zoom(selection, timeline))
+    with replacing(path) as partial:
+        partial.write_text(page, encoding="utf-8", newline="\n")
+
+
+def _band(comfort: tuple[float, float]) -> tuple[float, float]:
+    try:
+        low, high = map(float, comfort)
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if isinstance(comfort, str) or not -100 < low < high < 200:
+        raise ModelError(
+            f"`comfort` is {comfort!r}. Give the band's two ends in °C, as in (20, 26)."
+        )
+    return low, high
+
+
+def _zoom(selection: Selection, timeline: Timeline) -> dict[str, Any]:
+    """The coldest and the warmest week, outdoors or else in the first room."""
+    weeks = {}
+    if (names := selection.outdoors or selection.rooms) and 21 * DAY <= timeline.span < 1e5 * DAY:
+        days = timeline.edges(DAY)
+        sums = timeline.integrals(selection.results[names[0]], days, held=False)
+        means = np.convolve(sums, np.ones(7), "valid") / (days[7:] - days[:-7])
+        for name, first in ("Coldest week", means.argmin()), ("Warmest week", means.argmax()):
+            weeks[name] = timeline.place(days[[first, first + 7]])
+    return {"weeks": weeks, "long": None if timeline.days is None else 1000 * LONG}
+
+
+def _footer() -> str:
+    try:
+        maker = f"Rensei {version('rensei')}"
+    except PackageNotFoundError:
+        maker = "Rensei"
+    return (
+        f"Simulated with {maker}. Times are local standard time. A temperature is that of its "
+        "moment; a power is the mean since the row before."
+    )

@@ -1,0 +1,166 @@
+"""Which columns are what, and which of them are worth a line."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+
+from rensei.network.parts import Parts
+from rensei.network.ports import Port
+from rensei.runtime.engine import Array
+from rensei.simulation.results import Results
+
+_FEW = 8  # more columns of one kind are drawn as one
+_LAYER = re.compile(r"(.*)\.tank_(\d+)\.layer_(\d+)_temperature", re.DOTALL)
+_ROOM = re.compile(r"(room|zone|storey)(_\d+)?[._]temperature$")
+_SUPPLIES = ("heating", "Heater", "HeatPump", "cooling", "SolarCollector")  # outputs, or classes
+_TELLING = (*_SUPPLIES, "heat", "gain", "sun", "power")  # the powers to show, in this order
+
+
+@dataclass(frozen=True)
+class Series:
+    """One column, or many alike: then their mean, or of powers their sum."""
+
+    names: tuple[str, ...]
+    unit: str
+
+    @property
+    def is_power(self) -> bool:
+        return self.unit == "W"
+
+    @property
+    def label(self) -> str:
+        """Such as "room_*.sun, sum of 100"."""
+        if len(self.names) == 1:
+            return self.names[0]
+        head = _shared(self.names).rstrip("0123456789")
+        tail = _shared(name[len(head) :][::-1] for name in self.names)[::-1]
+        how = "sum" if self.is_power else "mean"
+        return f"{head}*{tail.lstrip('0123456789')}, {how} of {len(self.names):,}"
+
+    def read(self, results: Results) -> tuple[Array, Array, Array]:
+        """The values, and the lowest and highest of the columns. One column is held at a time."""
+        total = lowest = highest = results[self.names[0]]
+        for column in map(results.__getitem__, self.names[1:]):
+            total = total + column
+            lowest, highest = np.minimum(lowest, column), np.maximum(highest, column)
+        return total if self.is_power else total / len(self.names), lowest, highest
+
+
+class Selection:
+    """It goes by the columns' names, and by the model's parts where they are known."""
+
+    def __init__(self, results: Results, parts: Parts | None = None) -> None:
+        self.results = results
+        self._parts = parts or Parts()
+        self.tanks: dict[str, dict[int, dict[int, str]]] = {}  # by component, tank and layer
+        self._by_unit: dict[str, list[str]] = defaultdict(list)
+        for name, unit in list(results.units.items())[1:]:
+            if unit == "degC" and (layer := _LAYER.fullmatch(name)):
+                tanks = self.tanks.setdefault(layer[1], {})
+                tanks.setdefault(int(layer[2]), {})[int(layer[3])] = name
+            else:
+                self._by_unit[unit].append(name)
+        temperatures = self._by_unit.pop("degC", [])
+        self.outdoors = [name for name in temperatures if self._is_outdoors(name)][:1]
+        self.rooms = [name for name in temperatures if self._is_room(name)]
+        taken = {*self.outdoors, *self.rooms}
+        others = [name for name in temperatures if name not in taken]
+        self.other_temperatures = self._in_turn(self.series(others))
+        self.powers = sorted(self.series(self._by_unit.pop("W", [])), key=self._rank)
+
+    def series(self, names: Iterable[str]) -> list[Series]:
+        """The columns in their order, with many alike as one."""
+        groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
+        for name in names:
+            owner, _, output = name.rpartition(".")
+            words = self._parts.components.get(owner, owner), output
+            groups[self.results.units[name], *(re.sub(r"\d+", "#", word) for word in words)] += [
+                name
+            ]
+        return [
+            Series(members, unit)
+            for (unit, *_), group in groups.items()
+            for members in ([tuple(group)] if len(group) > _FEW else zip(group))
+        ]
+
+    def other_units(self) -> dict[str, list[Series]]:
+        return {unit: self.series(names) for unit, names in self._by_unit.items()}
+
+    def supplies(self) -> list[Series]:
+        """The heating and the cooling, and what drives them."""
+        active = filter(self.peak, self.powers)
+        return [series for series in active if self._rank(series)[1] < len(_SUPPLIES)]
+
+    def main_powers(self) -> list[Series]:
+        """At most five, and none too small to see beside the others."""
+        telling = [series for series in self.powers if self._rank(series)[1] < len(_TELLING)]
+        chosen = [series for series in telling if self.peak(series)] or self.powers
+        least = 0.02 * max(map(self.peak, chosen), default=0)
+        supplies = self.supplies()
+        return [item for item in chosen if item in supplies or self.peak(item) >= least][:5]
+
+    def peak(self, series: Series) -> float:
+        """The largest size of a column; of several, the sum of theirs."""
+        figures = map(self.results.figures.__getitem__, series.names)
+        return sum(max(abs(item.min), abs(item.max)) for item in figures)
+
+    def felt(self) -> dict[str, str]:
+        """For each room that people stay in, its operative temperature, or else its air's."""
+        lived_in = [name for name in self.rooms if self._kind(name) != "Greenhouse"] or self.rooms
+        columns = {}
+        for name in lived_in:
+            room = name.removesuffix("temperature")
+            operative = f"{room}operative_temperature"
+            columns[room.rstrip("._") or name] = (
+                operative if operative in self.results.units else name
+            )
+        return columns
+
+    def _kind(self, name: str) -> str:
+        return self._parts.components.get(_owner(name), "")
+
+    def _is_outdoors(self, name: str) -> bool:
+        is_air = name.endswith(".temperature")
+        return is_air and (self._kind(name) == "Outdoors" or _owner(name).endswith("outdoors"))
+
+    def _is_room(self, name: str) -> bool:
+        owner, _, output = name.rpartition(".")
+        if _ROOM.match(output) or _ROOM.match(".".join(name.split(".")[-2:])):
+            return True
+        if output != "temperature":
+            return False
+        ports = (port for named in self._parts.terminals.get(owner, {}).values() for port in named)
+        holds_air = any(
+            isinstance(port, Port) and "radiant_node" in port.conditions for port in ports
+        )
+        return holds_air or f"{owner}.operative_temperature" in self.results.units
+
+    def _rank(self, series: Series) -> tuple[bool, int, float]:
+        words = series.names[0].rpartition(".")[2], self._kind(series.names[0])
+        rank = next((n for n, word in enumerate(_TELLING) if word in words), len(_TELLING))
+        return not self.peak(series), rank, -self.peak(series)
+
+    def _in_turn(self, series: list[Series]) -> list[Series]:
+        """One of each component first, its mean if it has one; those that vary most lead."""
+        turns = Counter(dict.fromkeys(map(_owner, self.rooms), 1))
+        turns.update(dict.fromkeys(map(_owner, self.outdoors), 100))
+        places = {}
+        for item in sorted(series, key=lambda item: not item.label.endswith(".mean_temperature")):
+            owner, figures = _owner(item.names[0]), self.results.figures[item.names[0]]
+            places[item] = turns[owner], figures.min - figures.max
+            turns[owner] += 1
+        return sorted(series, key=places.__getitem__)
+
+
+def _owner(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
+def _shared(words: Iterable[str]) -> str:
+    """What they all begin with."""
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*words, strict=False))
+    return "".join(letters[0] for letters in alike)

@@ -1,0 +1,122 @@
+"""A page that is written section by section, and needs no other file."""
+
+import json
+import math
+from base64 import b64encode
+from collections.abc import Mapping
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rensei.fmi.markup import text
+from rensei.reports.style import Figure
+
+_BLANK = 65535  # the code of a value that is missing; all lower ones are steps
+# The browser itself then refuses to fetch anything.
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+)
+
+
+class Sheet:
+    """Titles and notes are given as plain text. page.js draws the plots."""
+
+    def __init__(self) -> None:
+        self._sections: dict[str, list[str]] = {}
+        self._latest: list[str] = []
+        self._plots: list[dict[str, Any]] = []
+        self._arrays: dict[str, int] = {}  # each as JSON, with its number
+
+    def section(self, title: str) -> None:
+        self._latest = self._sections.setdefault(title, [])
+
+    def add(self, html: str) -> None:
+        self._latest.append(html)
+
+    def plot(
+        self, title: str, choices: Mapping[str, Figure], note: str = "", *, linked: bool = False
+    ) -> None:
+        """One figure, or a menu of several. Those that are `linked` zoom in time together."""
+        options = "".join(f"<option>{text(label)}</option>" for label in choices)
+        menu = f'<select aria-label="{text(title)}">{options}</select>' * (len(choices) > 1)
+        self.add(
+            f'<figure><div class="bar"><h3>{text(title)}</h3>{menu}</div>\n'
+            f'<div class="plot"></div><figcaption>{text(note)}</figcaption></figure>'
+        )
+        self._plots.append({"linked": linked, "figures": self._packed(list(choices.values()))})
+
+    def table(self, title: str, html: str, *, folded: bool = False, totals: bool = False) -> None:
+        """A table that the reader can fold away. With `totals` its last row stands out."""
+        self.add(
+            f"<details{' open' * (not folded)}><summary>{text(title)}</summary>\n"
+            f'<div class="table{" totals" * totals}">{html}</div></details>'
+        )
+
+    def html(self, title: str, header: str, footer: str, zoom: Mapping[str, Any]) -> str:
+        """The whole page. `zoom` tells page.js what the linked plots offer."""
+        links = "".join(f'<a href="#{_anchor(name)}">{text(name)}</a>' for name in self._sections)
+        lines = [
+            '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+            f'<link rel="icon" href="data:,">\n<title>{text(title)}</title>',
+            f"<style>\n{_own('page.css')}</style>\n</head>\n<body>",
+            f"<header>{header}</header>\n<nav>{links}</nav>\n<main>",
+            '<noscript><p class="notice">The plots need JavaScript.</p></noscript>',
+        ]
+        for name, parts in self._sections.items():
+            lines += f'<section id="{_anchor(name)}"><h2>{text(name)}</h2>', *parts, "</section>"
+        lines.append(f"</main>\n<footer>{text(footer)}</footer>")
+        if self._plots:
+            content = _json({"plots": self._plots, "zoom": self._packed(zoom)})
+            library = (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
+            lines += (
+                f'<script type="application/json" id="content">{content}</script>',
+                f'<script type="application/json" id="arrays">[{",".join(self._arrays)}]</script>',
+                f"<script>{library}</script>\n<script>\n{_own('page.js')}</script>",
+            )
+        return "\n".join([*lines, "</body>\n</html>\n"])
+
+    def _packed(self, item: Any) -> Any:
+        """With a number in place of each array, so that one which is used often is stored once."""
+        if isinstance(item, Mapping):
+            return {key: self._packed(value) for key, value in item.items()}
+        if isinstance(item, list | tuple) or (isinstance(item, np.ndarray) and item.ndim > 1):
+            return [self._packed(value) for value in item]
+        if isinstance(item, np.ndarray):
+            return {"array": self._arrays.setdefault(_json(_encoded(item)), len(self._arrays))}
+        return None if isinstance(item, float) and not math.isfinite(item) else item
+
+
+def _encoded(values: NDArray[Any]) -> dict[str, Any]:
+    """Times in full; the rest in two bytes each, as steps of a power of ten from a round number."""
+    if values.dtype.kind == "M":
+        return {"dates": _base64(values.astype("M8[ms]").astype(np.int64).astype("<f8"))}
+    known = np.isfinite(values)
+    if known.all() and (np.diff(values) >= 0).all() and values[-1] > values[0]:
+        return {"numbers": _base64(values.astype("<f8"))}  # an axis, maybe
+    low, high = (values[known].min(), values[known].max()) if known.any() else (0.0, 0.0)
+    width = max(high - low, 1e-4 * max(abs(low), abs(high)), 1e-200)
+    power = math.ceil(math.log10(width / (_BLANK - 3)))
+    first = math.floor(low / 10.0**power)
+    steps = np.where(known, np.round(values / 10.0**power) - first, _BLANK)
+    return {"steps": _base64(steps.astype("<u2")), "first": first, "power": power}
+
+
+def _base64(values: NDArray[Any]) -> str:
+    return b64encode(values.tobytes()).decode()
+
+
+def _json(item: object) -> str:
+    """No text in it can end the script that holds it."""
+    return json.dumps(item, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def _anchor(title: str) -> str:
+    return title.lower().replace(" ", "-")
+
+
+def _own(name: str) -> str:
+    return (files("rensei.reports") / name).read_text("utf-8")

@@ -1,0 +1,88 @@
+"""How plots and numbers look. A figure is plotly's plain dictionary of `data` and `layout`."""
+
+import math
+import re
+from typing import Any
+
+from rensei.fmi.markup import printable
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+INK, GREY, GRID = "#1f2933", "#8a96a3", "#e8ecf0"
+RED, BLUE = "#c8442c", "#1f74b8"
+PALETTE = (RED, "#e59f1c", "#2a9d78", BLUE, "#8659b5", "#22a7c4", "#8c6239", "#d1609c", "#7d9427")
+COLD_TO_HOT = ("#2c5d9e", "#74aed4", "#dcecf0", "#fbe6a6", "#f09b52", "#b5301f")
+NONE_TO_MUCH = ("#fbfaf6", "#fbd98a", "#ee8c3f", "#c23a2a", "#5e1530")
+KWH = 3.6e6  # J
+
+_UNITS = {"degC": "°C", "1": "", "deg": "°"}
+
+
+def plain(words: str) -> str:
+    """Users' text for plotly, which would read tags, entities, %{fields} and $TeX$ in it."""
+    return re.sub(r"[&<>%$]", lambda sign: f"&#{ord(sign[0])};", printable(words))
+
+
+def unit_sign(unit: str) -> str:
+    """Such as "W/(m²·K)" for "W/(m2.K)"."""
+    raised = re.sub(r"(?<=[a-zK])[23]\b", lambda power: "²³"[int(power[0]) - 2], unit)
+    return _UNITS.get(unit, raised.replace(".", "·"))
+
+
+def number(value: float, digits: int = 3) -> str:
+    """To so many significant digits, or in whole numbers."""
+    if not value or not 1e-4 <= abs(value) < 1e12:
+        return f"{value + 0.0:.{digits}g}".replace("-", "−")
+    places = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    return fixed(value, places)
+
+
+def fixed(value: float, places: int) -> str:
+    return f"{value:z,.{places}f}".replace("-", "−")
+
+
+def places_for(largest: float) -> int:
+    """The decimals for a table of numbers up to this size."""
+    return min(6, max(0, 2 - math.floor(math.log10(largest)))) if 0 < largest < math.inf else 0
+
+
+def hover(field: str, unit: str) -> str:
+    """A value with its unit, in a hover label."""
+    style = {"degC": ".2f", "W": ",.5~r"}.get(unit, ",.4~g")
+    return f"%{{{field}:{style}}} {plain(unit_sign(unit))}"
+
+
+def scale(colours: tuple[str, ...]) -> list[tuple[float, str]]:
+    return [(place / (len(colours) - 1), colour) for place, colour in enumerate(colours)]
+
+
+def axis(title: str = "", **settings: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": plain(title), "font": {"size": 12}, "standoff": 8},
+        "gridcolor": GRID,
+        "zerolinecolor": "#c5cdd5",
+        "automargin": True,
+        "exponentformat": "power",
+        "minexponent": 6,
+        "separatethousands": True,
+    } | settings
+
+
+def figure(data: list[Trace], height: int = 340, **layout: Any) -> Figure:
+    """With the legend, or a colour bar, in a margin of one width, so that plots line up."""
+    common = {
+        "height": height,
+        "font": {
+            "family": "Inter, Segoe UI, Helvetica, Arial, sans-serif",
+            "size": 12,
+            "color": INK,
+        },
+        "margin": {"l": 64, "r": 250, "t": 24, "b": 40},
+        "paper_bgcolor": "#fff",
+        "plot_bgcolor": "#fff",
+        "showlegend": True,
+        "legend": {"x": 1.01, "font": {"size": 11}, "tracegroupgap": 0, "traceorder": "normal"},
+        "hoverlabel": {"namelength": -1, "bgcolor": "#fff", "font": {"color": INK}},
+    }
+    return {"data": data, "layout": common | layout}
