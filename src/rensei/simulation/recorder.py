@@ -7,6 +7,7 @@ from rensei.coupling.variables import Kind
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.columns import Columns
 from rensei.simulation.results import EnergyBalance, Results
+from rensei.weather import Weather
 
 
 class Recorder:
@@ -36,7 +37,7 @@ class Recorder:
         self._last = rows[-1]
         self._columns.append(np.where(self._is_power, gained / gained[:, :1], rows))
 
-    def results(self, notices: tuple[str, ...]) -> Results:
+    def results(self, notices: tuple[str, ...], weather: Weather | None = None) -> Results:
         statistics = self._engine.statistics()
         energies = self._engine.get([line.reference for line in self._lines]).tolist()
         labels = [line.name.removesuffix(" in") for line in self._lines[::2]]
@@ -58,4 +59,5 @@ class Recorder:
         notices += tuple(getattr(self._engine, "notices", ()))
         units = {item.name: item.quantity.unit for item in self._outputs}
         errors = getattr(self._engine, "coupling_errors", {})
-        return Results(self._columns, units, balance, statistics, notices, errors)
+        place, leap = (weather.name, weather.leap) if weather else ("", False)
+        return Results(self._columns, units, balance, statistics, notices, errors, place, leap)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
@@ -30,7 +31,7 @@ class RunFailed(SimulationError):  # noqa: N818
 
     def __init__(self, message: str, results: Results) -> None:
         super().__init__(message)
-        self.results = results
+        self.results = replace(results, stopped=message)
 
 
 def run(
@@ -91,12 +92,12 @@ def run_build(
         values = engine.run(stops[part], series.over(starts[part]), recorder.references)
         recorder.add(values[is_row[part][: len(values)]])
         if (done := done + len(values)) < part.stop:
-            raise RunFailed(engine.message, recorder.results(notices))
+            raise RunFailed(engine.message, recorder.results(notices, built.weather))
         if perf_counter() - began < _SLICE / 2:
             size = min(2 * size, _BLOCK // len(recorder.references) + 1)
         if progress:
             progress(done / stops.size)
-    return recorder.results(notices)
+    return recorder.results(notices, built.weather)
 
 
 def steady_state(
@@ -112,7 +113,7 @@ def steady_state(
     engine = _started(built, series, _span(built, series, time, None)[0], None, {})
     engine.switch()
     engine.steady()
-    return Recorder(built.program, engine).results((*built.notices, *series.notices))
+    return Recorder(built.program, engine).results((*built.notices, *series.notices), built.weather)
 
 
 def _started(

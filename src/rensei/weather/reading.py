@@ -32,6 +32,7 @@ class Weather:
     end: float
     notices: tuple[str, ...]
     tables: Mapping[str, Table] = field(repr=False)
+    leap: bool = False  # whether it covers at most a year, and that year has 29 February
 
 
 def read_weather(
@@ -61,10 +62,10 @@ def read_weather(
     place = cache.place_of(source, text, guess, options)
     if place and (entry := cache.recall(place)):
         facts, tables = entry
-        return Weather(facts["name"], facts["start"], facts["end"], (*facts["notices"],), tables)
+        return Weather(notices=tuple(facts.pop("notices")), tables=tables, **facts)
     weather = _read(source, text, guess, options)
     if place:
-        facts = {name: getattr(weather, name) for name in ("name", "start", "end", "notices")}
+        facts = {name: value for name, value in vars(weather).items() if name != "tables"}
         cache.remember(place, facts, weather.tables)
     return weather
 
@@ -81,7 +82,8 @@ def _read(source: str, text: str, guess: str | None, options: dict[str, float]) 
     timeline = Timeline.of(records.times)
     tables = channel_tables(records, site, timeline)
     name = Path(source).stem if records.name.lower() in ("", "-", "unknown") else records.name
-    return Weather(name, timeline.start, timeline.end, tuple(records.notices), tables)
+    leap = bool(records.leap and timeline.end - timeline.start <= 366 * 24 * HOUR)
+    return Weather(name, timeline.start, timeline.end, tuple(records.notices), tables, leap)
 
 
 def _checked(**options: float | None) -> dict[str, float]:
