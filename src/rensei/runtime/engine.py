@@ -39,6 +39,11 @@ class Engine:
         weakref.finalize(self, self._library.rensei_free, self._handle)
 
     @property
+    def handle(self) -> int:
+        """The address of the runtime's simulation, valid as long as this object lives."""
+        return int(self._handle)
+
+    @property
     def message(self) -> str:
         """Why the last call failed."""
         return str(self._library.rensei_message(self._handle).decode(errors="replace"))
@@ -68,11 +73,19 @@ class Engine:
     def advance(self, until: float) -> None:
         self._check(self._library.rensei_advance(self._handle, until))
 
+    def interrupt(self) -> None:
+        """From any thread: make the advance that is under way, or else the next one, fail."""
+        self._library.rensei_interrupt(self._handle)
+
     def clear_totals(self) -> None:
         self._library.rensei_clear_totals(self._handle)
 
     def steady(self) -> None:
         self._check(self._library.rensei_steady(self._handle))
+
+    def set_time(self, time: float, *, from_left: bool) -> None:
+        """With `from_left`, a schedule that jumps at that time still has its old value."""
+        self._check(self._library.rensei_set_time(self._handle, time, from_left))
 
     def switch(self) -> None:
         self._check(self._library.rensei_switch(self._handle))

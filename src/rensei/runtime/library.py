@@ -14,7 +14,7 @@ SOURCES = Path(__file__).parent / "c"
 BINARIES = Path(__file__).parent / "binaries"  # with the FMI headers that they were built from
 PLATFORMS = {"linux64": ".so", "linux-arm64": ".so", "win64": ".dll", "darwin64": ".dylib"}
 
-# The result and the arguments after the simulation itself, as in c/rensei.h.
+# The result and the arguments after the simulation (or batch), as in c/rensei.h and c/batch.h.
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "free": (None,),
     "message": (c_char_p,),
@@ -24,9 +24,11 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "get": (c_bool, c_void_p, c_size_t, c_void_p),
     "start": (c_bool, c_double),
     "advance": (c_bool, c_double),
+    "interrupt": (None,),
     "clear_totals": (None,),
     "steady": (c_bool,),
     "run": (c_size_t, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p, c_size_t, c_void_p),
+    "set_time": (c_bool, c_double, c_bool),
     "switch": (c_bool,),
     "next_grid_time": (c_double,),
     "state_size": (c_size_t,),
@@ -35,6 +37,12 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "mark": (None, c_void_p),
     "recall": (None, c_void_p),
     "statistics": (None, c_void_p),
+    "open_tally": (c_bool, c_void_p, c_void_p, c_bool),
+    "score": (c_bool, c_void_p, c_void_p),
+    "advance_scoring": (c_bool, c_void_p, c_void_p, c_double),
+    "begin_interval": (c_bool, c_void_p, c_void_p),
+    "read": (c_bool, c_void_p, c_void_p, c_void_p, c_int32, c_void_p),
+    "step_batch": (c_int32, c_int32, c_int32),
 }
 
 

@@ -79,6 +79,10 @@ static bool step_until(Simulation *simulation, double until)
         return fail(simulation, "Cannot step from %.10g s to %.10g s. Go forwards, by at most %g steps.",
                     state->time, until, MOST_STEPS);
     while (until - state->time > slack(simulation, until)) {
+        if (simulation->interrupted) {
+            simulation->interrupted = 0;
+            return fail(simulation, "The run was stopped at time %.10g s.", state->time);
+        }
         const double grid = rensei_next_grid_time(simulation), next = fmin(grid, until);
         const bool whole = next == grid && is_on_grid(simulation, state->time);
         if (!rensei_switch(simulation) || !take_step(simulation, whole ? step : next - state->time, 0))
@@ -102,6 +106,8 @@ bool rensei_advance(Simulation *simulation, double until)
     touch(simulation);
     return done;
 }
+
+void rensei_interrupt(Simulation *simulation) { simulation->interrupted = 1; }
 
 void rensei_clear_totals(Simulation *simulation)
 {

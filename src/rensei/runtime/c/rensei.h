@@ -48,6 +48,9 @@ RENSEI_API bool rensei_get(Simulation *simulation, const int32_t *variables, siz
 RENSEI_API bool rensei_start(Simulation *simulation, double time);
 /* Steps to `until` on the grid of the internal step; the last step may be a short one. */
 RENSEI_API bool rensei_advance(Simulation *simulation, double until);
+/* Makes the advance that is under way, or else the next one, fail before its next step. The run
+ * can go on afterwards. This alone may be called while another thread uses the simulation. */
+RENSEI_API void rensei_interrupt(Simulation *simulation);
 /* Counts the totals, the energy balance and the statistics from now, as after a warm-up. */
 RENSEI_API void rensei_clear_totals(Simulation *simulation);
 /* Moves the nodes to their steady state under the present inputs and switches. */

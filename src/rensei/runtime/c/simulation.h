@@ -71,6 +71,7 @@ struct Simulation {
     Solver stepper, prober, settler, rater;
     Rule general, narrow, backward;
     Known known;
+    volatile int interrupted; /* set from any thread */
     double input_time; /* the time at which the inputs have their stated values */
 
     Scalars *state;
