@@ -15,6 +15,7 @@ from rensei.simulation.results import Results
 from rensei.simulation.running import run, steady_state
 
 if TYPE_CHECKING:
+    from rensei.control import Simulation
     from rensei.fmi import export
     from rensei.reports import report
     from rensei.simulation.state_equation import StateEquation, state_equation
@@ -29,6 +30,7 @@ __all__ = [
     "Network",
     "RenseiError",
     "Results",
+    "Simulation",
     "SimulationError",
     "StateEquation",
     "System",
@@ -45,6 +47,7 @@ __all__ = [
 
 # Imported on first use, since they bring in slow libraries.
 _LATE = {
+    "Simulation": "rensei.control",
     "sweep": "rensei.sweeps",
     "export": "rensei.fmi",
     "report": "rensei.reports",

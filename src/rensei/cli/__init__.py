@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from rensei.cli import export, field, listing, new, run, show, sweep
+from rensei.cli import export, field, listing, new, run, serve, show, sweep
 from rensei.cli.terminal import notice
 from rensei.errors import RenseiError, RenseiWarning
 
@@ -19,6 +19,7 @@ app.command("new")(new.new)
 app.command("run")(run.run)
 app.command("export")(export.export)
 app.command("catalogue")(export.catalogue)
+app.command("serve")(serve.serve)
 app.command("sweep")(sweep.sweep)
 app.command("list")(listing.list_models)
 app.command("show")(show.show)

@@ -1,1 +1,20 @@
-"""Controllers outside the model."""
+"""Controllers from outside: the step API, Gymnasium, and a server with BOPTEST's interface."""
+
+from typing import TYPE_CHECKING
+
+from rensei.control.bench import Signal
+from rensei.control.case import Case
+from rensei.control.figures import KeyFigures
+from rensei.control.simulation import Simulation
+from rensei.errors import extra
+
+if TYPE_CHECKING:
+    from rensei.control.environment import Environment, VectorEnvironment
+
+__all__ = ["Case", "Environment", "KeyFigures", "Signal", "Simulation", "VectorEnvironment"]
+
+
+def __getattr__(name: str) -> object:
+    if name not in ("Environment", "VectorEnvironment"):
+        raise AttributeError(f"module 'rensei.control' has no attribute {name!r}")
+    return getattr(extra("rensei.control.environment", "gym", "A Gymnasium environment"), name)

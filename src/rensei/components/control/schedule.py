@@ -79,9 +79,10 @@ class Schedule(Component):
         return self
 
     def build(self, net: Network) -> None:
-        net.output("value", series(self._table()), unit=self.unit)
+        net.output("value", series(self.table()), unit=self.unit)
 
-    def _table(self) -> Table:
+    def table(self) -> Table:
+        """The value against the seconds from 1 January 00:00."""
         scale, length = _PERIODS[self.period]
         weekday = WEEKDAYS.index(self.first_day)
         if self.exceptions:

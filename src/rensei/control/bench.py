@@ -1,0 +1,227 @@
+"""A model made ready for a controller: compiled once, and shared by all its simulations."""
+
+from collections.abc import Iterable, Iterator
+from hashlib import sha256
+from typing import NamedTuple
+
+import numpy as np
+
+from rensei.components.constants import DAY
+from rensei.control import survey
+from rensei.control.case import CARRIERS, TARIFFS, Case, Zone
+from rensei.control.figures import Scales
+from rensei.control.forecasts import Series, from_table, weather_series
+from rensei.coupling import overrides
+from rensei.coupling.assembly import Assembly
+from rensei.coupling.variables import Kind, Variable
+from rensei.errors import ModelError, unknown
+from rensei.network.expression import Lookup, Parameter, Value
+from rensei.network.operations import nominal
+from rensei.network.parts import Parts
+from rensei.network.system import System
+from rensei.network.table import Table
+from rensei.runtime import batch
+from rensei.simulation.building import WeatherChoice, build
+from rensei.simulation.guests import stated_span
+
+
+class Signal(NamedTuple):
+    """Something that a controller can set. The limits bind Gymnasium and the server."""
+
+    unit: str
+    lowest: float
+    highest: float
+    description: str
+
+
+class Handle(NamedTuple):
+    """The references by which a signal is set. An input of the whole model has no `active`."""
+
+    value: int
+    active: int | None
+    start: float
+
+
+class Bench:
+    """The program with its overrides, and what the case means in it. Nothing here changes."""
+
+    def __init__(
+        self, system: System, weather: WeatherChoice, case: Case, wanted: Iterable[str]
+    ) -> None:
+        self.system, self.case, self.wanted = system, case, tuple(wanted)
+        self.signals: dict[str, Signal] = {}
+        self.forecasts: dict[str, Series] = {}
+        self._overrides: dict[str, overrides.Override] = {}
+        self.built = built = build(system, weather, amend=self._amend)
+        self.weather = built.weather or weather
+        if built.weather:
+            self.forecasts = dict(weather_series(built.weather.tables)) | self.forecasts
+        program = built.program
+        self.outputs = {item.name: item for item in program.of_kind(Kind.OUTPUT)}
+        readable = program.of_kind(Kind.NODE, Kind.MEMORY, Kind.TOTAL, Kind.TIME, Kind.INPUT)
+        self.variables = {item.name: item for item in readable} | self.outputs
+        self.handles = {name: self._handle(name) for name in self.signals}
+        totals = {item.name: item.reference for item in program.of_kind(Kind.TOTAL)}
+        powers = [name for name, item in self.outputs.items() if item.quantity.unit == "W"]
+        self._totals = {name: totals[f"{name}_energy"] for name in powers}
+        self._marks = {name: mark for mark, name in enumerate(powers)}
+        self.scoring = self._scoring()
+        self.scales = Scales(list(self.zones.values()), self.meters, self.area)
+        self.periods = survey.periods(built.weather) | case.periods
+        self.digest = sha256(program.code + self.scoring.digest).digest()
+        self.start = built.weather.start if built.weather else stated_span(program)[0]
+        self.earliest, self.latest = -1e11, 1e11  # s
+        if built.weather and built.weather.end - built.weather.start < 365 * DAY:
+            self.earliest, self.latest = built.weather.start, built.weather.end
+
+    def readings(self, names: Iterable[str], *, means: bool = True) -> batch.Readings:
+        """How the runtime reads these: powers as their `means`, or else as they are now."""
+        rows = []
+        for name in names:
+            if name not in self.variables:
+                raise unknown("The model", "output", name, self.outputs | self.signals)
+            mark = self._marks.get(name, -1) if means else -1
+            rows.append((self.variables[name].reference, mark))
+        return np.array(rows, dtype=np.int32).reshape(-1, 2)
+
+    def handle(self, name: str) -> Handle:
+        if name not in self.handles:
+            error = unknown("The simulation", "signal", name, self.handles)
+            raise ModelError(f"{error} Any other input can be named in `overrides`.")
+        return self.handles[name]
+
+    def check_time(self, time: float) -> None:
+        if not self.earliest <= time <= self.latest + 1e-6:
+            raise ModelError(
+                f"The time {time:.10g} s is beyond the weather, or out of reach. Keep it from "
+                f"{self.earliest:.10g} s to {self.latest:.10g} s."
+            )
+
+    def _amend(self, assembly: Assembly) -> None:
+        parts, case = assembly.parts, self.case
+        zones = survey.zones(parts) if case.zones is None else case.zones
+        self.zones = {zone.label or str(place): zone for place, zone in enumerate(zones, start=1)}
+        if len(self.zones) < len(zones):
+            raise ModelError("case: two zones have the same label. Give each its own.")
+        self.meters = survey.meters(parts) if case.meters is None else case.meters
+        self.area = case.floor_area or sum(room.area for room in survey.rooms(parts)) or 1.0
+        temperatures = [zone.temperature for zone in zones]
+        sensors = [zone.co2 for zone in zones if zone.co2]
+        for group, unit in (self.meters, "W"), (temperatures, "degC"), (sensors, "ppm"):
+            _reveal(assembly, group, unit)
+        counted = {*self.meters, *temperatures, *sensors}
+        self.forecasts |= self._known_ahead(parts)
+
+        for item in assembly.surface.inputs:
+            start = nominal(item.start)
+            self._offer(item.name, item.quantity.unit, item.quantity.description, (start, start))
+        usual = case.signals
+        if usual is None:
+            usual = [name for name in overrides.control_signals(assembly) if name not in counted]
+        names = dict.fromkeys([*usual, *case.limits, *self.wanted])
+        inner = [
+            overrides.find_signal(assembly, name) for name in names if name not in self.signals
+        ]
+        for signal in inner:
+            own = overrides.span(signal, parts)
+            scheduled = isinstance(survey.resolved(signal), Lookup)
+            quantity = signal.quantity
+            self._offer(signal.name, quantity.unit, quantity.description, own, scheduled=scheduled)
+        self._overrides = {signal.name: overrides.override(assembly, signal) for signal in inner}
+
+    def _offer(
+        self, name: str, unit: str, description: str, own: overrides.Span, scheduled: bool = False
+    ) -> None:
+        limits = self.case.limits.get(name) or survey.limits(name, unit, own, scheduled=scheduled)
+        self.signals[name] = Signal(unit, *limits, description)
+
+    def _handle(self, name: str) -> Handle:
+        if name not in self._overrides:
+            (own,) = (item for item in self.built.program.of_kind(Kind.INPUT) if item.name == name)
+            self.variables[name] = own
+            return Handle(own.reference, None, own.start)
+        value, active = (self.variables.pop(item.name).reference for item in self._overrides[name])
+        return Handle(value, active, 0.0)
+
+    def _known_ahead(self, parts: Parts) -> Iterator[tuple[str, Series]]:
+        case, known = self.case, survey.outputs(parts)
+        for output in parts.outputs:
+            if isinstance(output.target, Lookup) and (table := _table_of(output)):
+                yield output.name, from_table(table, output.quantity.unit, "The model's schedule")
+        used: list[str] = [carrier for carrier in CARRIERS[1:] if carrier in self.meters.values()]
+        for name in *TARIFFS, *used:
+            what = f"electricity, on the {name} tariff" if name in TARIFFS else name
+            price = getattr(case.prices, name)
+            yield f"price.{name}", from_table(price, "1/kWh", f"Price of {what}".replace("_", " "))
+        for name in "electricity", *used:
+            factor, what = getattr(case.emissions, name), name.replace("_", " ")
+            yield f"emissions.{name}", from_table(factor, "kg/kWh", f"CO2 emitted for {what}")
+        rooms = {room.path: room.component for room in survey.rooms(parts)}
+        for label, zone in self.zones.items():
+            prefix, name = f"zone_{label}", zone.temperature
+            lower, upper, limit = self._bounds(zone)
+            yield f"{prefix}.lower", from_table(lower, "degC", f"Lowest comfortable {name}")
+            yield f"{prefix}.upper", from_table(upper, "degC", f"Highest comfortable {name}")
+            yield f"{prefix}.co2_limit", from_table(limit, "ppm", "Most CO2 in good air")
+            if zone.occupancy:
+                if not (people := zone.occupancy in known and _table_of(known[zone.occupancy])):
+                    raise ModelError(
+                        f"case: the occupancy {zone.occupancy!r} is no schedule's output. "
+                        'Give one such as "people.value".'
+                    )
+                yield f"{prefix}.occupancy", from_table(people, "1", "People present")
+            path = name.rpartition(".")[0]
+            if path in rooms and (gains := _table_of(parts.terminals[path]["gains"][0])):
+                radiant = nominal(getattr(rooms[path], "radiant_share", 0.5))
+                for kind, share in ("radiant", radiant), ("convective", 1 - radiant):
+                    part = Table(
+                        gains.knots, share * gains.values, period=gains.period, lead=gains.lead
+                    )
+                    yield f"{prefix}.{kind}_gains", from_table(part, "W", f"The {kind} gains")
+
+    def _bounds(self, zone: Zone) -> tuple[Table, Table, Table]:
+        case = self.case
+        return zone.lower or case.lower, zone.upper or case.upper, zone.co2_limit or case.co2_limit
+
+    def _scoring(self) -> batch.Scoring:
+        outputs: dict[str, Variable] = self.outputs
+        bands = []
+        for zone in self.zones.values():
+            lower, upper, limit = self._bounds(zone)
+            bands.append(batch.Band(outputs[zone.temperature].reference, lower, upper, 0))
+            if zone.co2:
+                bands.append(batch.Band(outputs[zone.co2].reference, None, limit, 1))
+        meters = [
+            batch.Meter(outputs[name].reference, self._totals[name], CARRIERS.index(carrier))
+            for name, carrier in self.meters.items()
+        ]
+        prices, emissions = self.case.prices, self.case.emissions
+        carriers = [
+            batch.Carrier(
+                [getattr(prices, tariff if name == "electricity" else name) for tariff in TARIFFS],
+                getattr(emissions, name),
+            )
+            for name in CARRIERS
+        ]
+        return batch.Scoring(bands, meters, carriers, list(self._totals.values()))
+
+
+def _reveal(assembly: Assembly, names: Iterable[str], unit: str) -> None:
+    """Check the outputs that count, and show any that a component keeps to itself."""
+    shown = {output.name: output for output in assembly.surface.outputs}
+    known = survey.outputs(assembly.parts) | shown
+    for name in dict.fromkeys(names):
+        if name not in known:
+            raise unknown("case: the model", "output", name, shown)
+        if (found := known[name].quantity.unit) != unit:
+            raise ModelError(f"case: {name} is in {found}. Name an output in {unit} there.")
+        if name not in shown:
+            assembly.surface.outputs.append(known[name])
+
+
+def _table_of(signal: Value) -> Table | None:
+    """A signal against time, if it is a schedule or a constant."""
+    source = survey.resolved(signal)
+    if isinstance(source, Parameter | float | int):
+        return Table([0.0], [nominal(source)])
+    return source.table if isinstance(source, Lookup) and source.operation == "series" else None

@@ -1,0 +1,216 @@
+"""Any model as a Gymnasium environment."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium.error import ResetNeeded
+from gymnasium.spaces import Box
+from gymnasium.utils.seeding import np_random
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+from numpy.typing import ArrayLike, NDArray
+
+from rensei.control.episodes import Episodes, Observations
+from rensei.control.simulation import Simulation
+from rensei.errors import ModelError
+from rensei.network.component import Component
+
+Info = dict[str, Any]
+
+_UNBOUNDED = 1e30  # Gymnasium warns of infinite bounds
+_SHARES = 8  # of the work for each thread, since some steps cost many times the usual
+
+
+class Environment(gymnasium.Env[Observations, ArrayLike]):
+    """A model whose `actions` (signals or inputs) are set anew every `step` seconds.
+
+    An observation holds the `observations`, then each of the `forecasts` from now to `horizon`
+    seconds ahead. The reward is minus the rise in the key figures times their `weights`; by default
+    in cost (on `tariff`) plus discomfort. An episode lasts `days` from `start`, or from a random
+    step between a pair of starts. `temperature_error` and `sun_error` are as in
+    `Simulation.forecast`; `weather`, `inputs` and `case` as in `Simulation`.
+    """
+
+    metadata = {"render_modes": []}
+
+    def __init__(
+        self,
+        model: Component | str | Path,
+        actions: Iterable[str],
+        observations: Iterable[str],
+        **options: Any,
+    ) -> None:
+        self._episodes = Episodes(1, model, actions, observations, **_without_rendering(options))
+        self.action_space, self.observation_space = _spaces(self._episodes)
+        self.observation_names = self._episodes.names
+
+    @property
+    def simulation(self) -> Simulation:
+        """For its outputs and key figures, and for snapshots within an episode."""
+        return self._episodes.simulations[0]
+
+    def reset(
+        self, *, seed: int | None = None, options: Info | None = None
+    ) -> tuple[Observations, Info]:
+        super().reset(seed=seed)
+        self._episodes.begin(0, self._episodes.choose_start(self.np_random, options))
+        return self._episodes.observe([self.np_random])[0], {}
+
+    def step(self, action: ArrayLike) -> tuple[Observations, float, bool, bool, Info]:
+        """The last step of an episode is truncated, and its info holds the key figures."""
+        episodes = self._episodes
+        if episodes.is_over(0):
+            raise ResetNeeded("No episode is under way. Call reset first.")
+        episodes.act(action)
+        episodes.batch.step(0, 1)
+        info = _figures(self.simulation, episodes) if (over := episodes.is_over(0)) else {}
+        reward = float(episodes.batch.gains[0])
+        return episodes.observe([self.np_random])[0], reward, False, over, info
+
+
+class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
+    """`num_envs` of `Environment`, compiled once and stepped on `threads` (by default, all cores).
+
+    Their episodes end together, and the step after that resets them. With `reset(seed=s)`, the
+    i-th is an `Environment` with the seed s + i.
+    """
+
+    metadata = {"render_modes": [], "autoreset_mode": AutoresetMode.NEXT_STEP}
+
+    def __init__(
+        self,
+        model: Component | str | Path,
+        actions: Iterable[str],
+        observations: Iterable[str],
+        *,
+        num_envs: int,
+        threads: int | None = None,
+        **options: Any,
+    ) -> None:
+        self._pool: ThreadPoolExecutor | None = None
+        threads = (os.cpu_count() or 1) if threads is None else threads
+        for name, count in ("num_envs", num_envs), ("threads", threads):
+            if not isinstance(count, int | np.integer) or count < 1:
+                raise ModelError(f"{name} is {count!r}, but must be a whole number from 1.")
+        options = _without_rendering(options)
+        self._episodes = Episodes(num_envs, model, actions, observations, **options)
+        self.num_envs, self.observation_names = num_envs, self._episodes.names
+        self.single_action_space, self.single_observation_space = _spaces(self._episodes)
+        self.action_space = batch_space(self.single_action_space, num_envs)
+        self.observation_space = batch_space(self.single_observation_space, num_envs)
+        # Python components hold the interpreter's lock, and need not be safe on threads.
+        self._threads = min(threads, num_envs) if self.simulations[0].tally.is_native else 1
+        shares = min(num_envs, _SHARES * self._threads)
+        self._shares = list(pairwise(num_envs * place // shares for place in range(shares + 1)))
+        self._randoms: list[np.random.Generator] = []
+
+    @property
+    def simulations(self) -> Sequence[Simulation]:
+        return self._episodes.simulations
+
+    def reset(
+        self, *, seed: int | Sequence[int | None] | None = None, options: Info | None = None
+    ) -> tuple[Observations, Info]:
+        episodes, count = self._episodes, self.num_envs
+        if options and not np.all(options.get("reset_mask", True)):
+            raise ModelError("The environments can only be reset together. Give no `reset_mask`.")
+        if isinstance(seed, int):
+            super().reset(seed=seed)
+            seed = range(seed, seed + count)
+        if seed is not None or not self._randoms:
+            seeds = [None] * count if seed is None else seed
+            if len(seeds) != count:
+                raise ModelError(f"There are {len(seeds)} seeds. Give one, or {count}.")
+            self._randoms = [np_random(item)[0] for item in seeds]
+        places = [episodes.choose_start(random, options) for random in self._randoms]
+
+        def begin(first: int, end: int) -> None:
+            for index in range(first, end):
+                episodes.begin(index, places[index])
+
+        self._share_out(begin)
+        return episodes.observe(self._randoms), {}
+
+    def step(
+        self, actions: ArrayLike
+    ) -> tuple[Observations, NDArray[Any], NDArray[Any], NDArray[Any], Info]:
+        episodes, never = self._episodes, np.zeros(self.num_envs, dtype=bool)
+        if not self._randoms:
+            raise ResetNeeded("No episode is under way. Call reset first.")
+        if episodes.is_over(0):
+            return self.reset()[0], np.zeros(self.num_envs), never, never.copy(), {}
+        episodes.act(actions)
+        self._share_out(episodes.batch.step)
+        info: Info = {}
+        if over := episodes.is_over(0):
+            for index, simulation in enumerate(self.simulations):
+                info = self._add_info(info, _figures(simulation, episodes), index)
+        rewards = episodes.batch.gains.copy()
+        return episodes.observe(self._randoms), rewards, never, never | over, info
+
+    def close_extras(self, **_: Any) -> None:
+        if self._pool:
+            self._pool.shutdown()
+            self._pool = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_pool": None}
+
+    def _share_out(self, work: Callable[[int, int], None]) -> None:
+        """The threads, this one too, take ranges of the environments until none is left.
+
+        They take them from both ends, so that an environment mostly stays in one core's cache.
+        """
+        if self._threads == 1:
+            work(0, self.num_envs)
+            return
+        waiting = deque(self._shares)
+        ends = waiting.popleft, waiting.pop
+
+        def take(place: int) -> None:
+            while True:
+                try:
+                    share = ends[place % 2]()
+                except IndexError:
+                    return
+                work(*share)
+
+        self._pool = self._pool or ThreadPoolExecutor(self._threads - 1, "rensei")
+        futures = [self._pool.submit(take, place) for place in range(1, self._threads)]
+        try:
+            take(0)
+            for future in futures:
+                future.result()
+        except BaseException:
+            wait(futures)  # so that nothing is still stepping when the caller goes on
+            raise
+
+
+def _without_rendering(options: dict[str, Any]) -> dict[str, Any]:
+    if (mode := options.pop("render_mode", None)) is not None:
+        raise ModelError(f"render_mode is {mode!r}, but a building is not drawn. Leave it out.")
+    return options
+
+
+def _spaces(episodes: Episodes) -> tuple[Any, Any]:
+    limits = (limit.astype(np.float32) for limit in (episodes.lowest, episodes.highest))
+    return Box(next(limits), next(limits)), Box(-_UNBOUNDED, _UNBOUNDED, (len(episodes.names),))
+
+
+def _figures(simulation: Simulation, episodes: Episodes) -> Info:
+    figures = simulation.key_figures(episodes.tariff)._asdict()
+    return {name: value for name, value in figures.items() if value is not None}
+
+
+gymnasium.register(
+    "Rensei-v0",
+    entry_point=f"{__name__}:Environment",
+    vector_entry_point=f"{__name__}:VectorEnvironment",
+)

@@ -1,0 +1,187 @@
+"""Episodes of several simulations side by side: what both Gymnasium environments are made of."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
+
+from rensei.components.constants import DAY, YEAR
+from rensei.control.case import Case, Tariff
+from rensei.control.forecasts import errors, with_error
+from rensei.control.simulation import Settings, Simulation, lead_times, names_in, number
+from rensei.errors import ModelError, unknown
+from rensei.network.component import Component
+from rensei.runtime.batch import Batch
+from rensei.simulation.building import WeatherChoice
+
+Observations = NDArray[np.float32]
+
+_CLOCKS = {"time_of_day": DAY, "time_of_week": 7 * DAY, "time_of_year": YEAR}  # each from 0 to 1
+_BETWEEN_STATES = DAY / 3  # s between the kept states that episodes begin from
+_MOST_VALUES = 5e7  # of forecasts, which are all worked out beforehand
+
+
+class Episodes:
+    """The arguments are those of `Environment`."""
+
+    def __init__(
+        self,
+        count: int,
+        model: Component | str | Path,
+        actions: Iterable[str],
+        observations: Iterable[str],
+        *,
+        forecasts: Iterable[str] = (),
+        horizon: float = 0.0,
+        step: float = 900.0,
+        days: float = 7.0,
+        start: float | tuple[float, float] | None = None,
+        weights: Mapping[str, float] | None = None,
+        tariff: Tariff = "constant",
+        temperature_error: float = 0.0,
+        sun_error: float = 0.0,
+        weather: WeatherChoice = None,
+        inputs: Settings | None = None,
+        case: Case | dict[str, Any] | None = None,
+    ) -> None:
+        self._actions, self._observed = names_in(actions), names_in(observations)
+        self._forecast = names_in(forecasts)
+        if not (self._actions and self._observed + self._forecast):
+            raise ModelError("An environment needs an action and an observation. Name some.")
+        if len(set(self._actions)) < len(self._actions):
+            raise ModelError(f"The actions are {self._actions}. Name each once.")
+        self._step, self.tariff = number("The step", step, at_least=1e-3), tariff
+        self.length = max(1, math.ceil(number("`days`", days, at_least=1e-6) * DAY / step - 1e-6))
+        self._leads = lead_times(horizon, step)
+        self._spreads = [
+            number("temperature_error", temperature_error, at_least=0),
+            number("sun_error", sun_error, at_least=0),
+        ]
+        first, last = start if isinstance(start, Sequence) and len(start) == 2 else (start, None)
+        simulation = Simulation(
+            model, weather=weather, start=first, inputs=inputs, overrides=self._actions, case=case
+        )
+        self._first = simulation.time
+        last = self._first if last is None else number("The last start", last, at_least=self._first)
+        self._starts = math.floor((last - self._first) / step + 1e-9) + 1
+        simulation.bench.check_time(self._first + (self._starts - 1 + self.length) * step)
+        weights = {"cost": 1.0, "discomfort": 1.0} if weights is None else weights
+        penalties = {name: -number(f"The weight of {name}", weights[name]) for name in weights}
+        self._weights = simulation.bench.scales.weights(penalties, tariff)
+        self._ahead = self._tabulate(simulation)
+        self._clocks = [
+            (place, _CLOCKS[name]) for place, name in enumerate(self._observed) if name in _CLOCKS
+        ]
+        self.lowest, self.highest = np.transpose(
+            [simulation.signals[name][1:3] for name in self._actions]
+        )
+        self.names = self._observed + [
+            f"{name}+{lead:g}" for name in self._forecast for lead in self._leads
+        ]
+        self.simulations = [simulation, *(simulation.copy() for _ in range(count - 1))]
+        self._bind()
+        self._stride = max(1, int(_BETWEEN_STATES // step))
+        self._states = [simulation.snapshot()]
+        for place in range(self._stride, self._starts, self._stride):
+            simulation.advance(self._first + place * step - simulation.time)
+            self._states.append(simulation.snapshot())
+        self._ends = np.full(count, -np.inf)
+
+    def choose_start(self, random: np.random.Generator, options: Mapping[str, Any] | None) -> int:
+        """The steps from the first start: at random, unless the options give a "start"."""
+        if not options or options.get("start") is None:
+            return int(random.integers(self._starts))
+        place = round((number("The start", options["start"]) - self._first) / self._step)
+        if not 0 <= place < self._starts:
+            raise ModelError(
+                f"The start is {options['start']:g} s, but the environment was made for starts "
+                f"from {self._first:g} s to {self._first + (self._starts - 1) * self._step:g} s. "
+                "Give it a wider `start`."
+            )
+        return place
+
+    def begin(self, index: int, place: int) -> None:
+        """Put one simulation where the model's own controllers would have brought it."""
+        simulation, time = self.simulations[index], self._first + place * self._step
+        simulation.restore(self._states[place // self._stride])
+        if place % self._stride:
+            simulation.tally.advance(time, simulation.bench.system.step)
+        simulation.tally.open(afresh=True)
+        self.batch.values[index] = simulation.tally.read(self._readings)
+        self._ends[index] = time + (self.length - 0.5) * self._step
+
+    def is_over(self, index: int) -> bool:
+        return bool(self.simulations[index].time > self._ends[index])
+
+    def act(self, actions: ArrayLike) -> None:
+        """Take the actions for the next step, within their limits."""
+        try:
+            given = np.asarray(actions, dtype=float).reshape(self._taken.shape)
+        except (TypeError, ValueError):
+            given = np.array(math.nan)
+        if not np.isfinite(given).all():
+            raise ModelError(
+                f"The action is {actions!r:.200}. Give each environment one finite number for "
+                f"each of {', '.join(self._actions)}."
+            )
+        np.minimum(np.maximum(given, self.lowest), self.highest, out=self._taken)
+
+    def observe(self, randoms: Sequence[np.random.Generator]) -> Observations:
+        values, measured = self.batch.values, len(self._observed)
+        result = np.empty((len(values), len(self.names)), dtype=np.float32)
+        result[:, :measured] = values[:, 1:]
+        for place, period in self._clocks:
+            result[:, place] = values[:, 0] % period / period
+        if self._forecast:
+            places = ((values[:, 0] - self._first) / self._step + 0.5).astype(np.intp)
+            ahead = self._windows[places]
+            if any(self._spreads):
+                drawn = np.stack([errors(random, self._leads, 2) for random in randoms], axis=1)
+                wrong = [spread * rows for spread, rows in zip(self._spreads, drawn, strict=True)]
+                for place, name in enumerate(self._forecast):
+                    ahead[:, place] = with_error(name, ahead[:, place], *wrong)
+            result[:, measured:] = ahead.reshape(len(values), -1)
+        return result
+
+    def __getstate__(self) -> dict[str, Any]:
+        bound = "batch", "_taken", "_windows"
+        return {name: value for name, value in vars(self).items() if name not in bound}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._bind()
+
+    def _tabulate(self, simulation: Simulation) -> NDArray[np.float64]:
+        """Each forecast at every step that an episode can see."""
+        known, count = simulation.bench.forecasts, self._starts + self.length + self._leads.size
+        if count * len(self._forecast) > _MOST_VALUES:
+            raise ModelError(
+                f"The forecasts would take {count * len(self._forecast):g} values. Use a longer "
+                "step, shorter episodes, or a narrower `start`."
+            )
+        table = np.empty((count, len(self._forecast)))
+        for place, name in enumerate(self._forecast):
+            if name not in known:
+                raise unknown("The environment", "forecast", name, known)
+            table[:, place] = known[name].at(self._first + self._step * np.arange(count))
+        return table
+
+    def _bind(self) -> None:
+        """Make what holds addresses, and so cannot be copied."""
+        bench = self.simulations[0].bench
+        read = ["time", *("time" if name in _CLOCKS else name for name in self._observed)]
+        self._readings = bench.readings(read)
+        handles = [bench.handle(name) for name in self._actions]
+        inputs = [item.value for item in handles]
+        inputs += [item.active for item in handles if item.active is not None]
+        tallies = [simulation.tally for simulation in self.simulations]
+        self.batch = Batch(
+            tallies, inputs, self._readings, self._weights, self._step, bench.system.step
+        )
+        self.batch.actions[:] = 1.0
+        self._taken = self.batch.actions[:, : len(handles)]
+        self._windows = sliding_window_view(self._ahead, self._leads.size, axis=0)

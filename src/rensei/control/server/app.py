@@ -1,0 +1,158 @@
+"""The web application: open tests by their ids, bounded bodies, and BOPTEST's envelope."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from time import monotonic
+from uuid import uuid4
+
+from fastapi import FastAPI, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse, PlainTextResponse
+from pydantic_core import to_json
+from starlette.requests import ClientDisconnect
+
+from rensei.control.server.arguments import RefusalError, parse
+from rensei.control.server.points import Points
+from rensei.control.server.routes import ROUTES, Route, Test
+from rensei.control.simulation import Simulation
+from rensei.errors import ModelError, RenseiError
+
+VERSION = "0.9.0"  # of BOPTEST's interface
+LARGEST_BODY = 2**18  # bytes
+_PATIENCE = 30.0  # s, for a body to arrive
+
+
+@dataclass
+class _Open:
+    """A test takes its requests in turn. Different tests run side by side, on threads."""
+
+    test: Test | None = None  # made at its first use
+    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    used: float = field(default_factory=monotonic)
+
+
+class _Tests:
+    """The open tests. The one with no id is under None, and never expires."""
+
+    def __init__(self, simulation: Simulation, name: str, most: int, idle: float) -> None:
+        self._pattern, self._points = simulation.copy(), Points(simulation.bench)
+        self._name, self._most, self._idle = name, most, idle
+        self._making = asyncio.Lock()
+        self._open: dict[str | None, _Open] = {None: _Open()}
+
+    async def select(self, name: str) -> Response:
+        if self._name not in (name, name.partition("/")[2]):  # under any namespace
+            return PlainTextResponse(f"Not Found. The test case here is {self._name}.", 404)
+        for key in list(self._open):
+            self._find(key)
+        if len(self._open) > self._most:
+            message = f"{self._most} tests are open, which is the most. PUT /stop/ID ends one."
+            return PlainTextResponse(message, 429)
+        entry = self._open[key := str(uuid4())] = _Open()
+        await self._ready(entry)
+        return JSONResponse({"testid": key})
+
+    async def status(self, request: Request) -> Response:
+        key = request.path_params.get("testid")
+        return JSONResponse("Running") if self._find(key) else _invalid(key)
+
+    async def stop(self, request: Request) -> Response:
+        if not self._find(key := request.path_params.get("testid")):
+            return _invalid(key)
+        del self._open[key]
+        self._open.setdefault(None, _Open())
+        return PlainTextResponse("OK")
+
+    def endpoint(self, route: Route) -> Callable[[Request], Awaitable[Response]]:
+        async def answer(request: Request) -> Response:
+            if not (entry := self._find(key := request.path_params.get("testid"))):
+                return _invalid(key)
+            try:
+                body = await _body(request)
+            except RefusalError as error:
+                return _envelope(error.status, str(error), None)
+            kind = request.headers.get("content-type", "")
+            async with entry.turn:
+                test = await self._ready(entry)
+                response = await run_in_threadpool(_respond, route, test, body, kind)
+                entry.used = monotonic()
+            return response
+
+        return answer
+
+    def _find(self, key: str | None) -> _Open | None:
+        entry = self._open.get(key)
+        if key and entry and not entry.turn.locked() and monotonic() - entry.used > self._idle:
+            del self._open[key]
+            return None
+        return entry
+
+    async def _ready(self, entry: _Open) -> Test:
+        if entry.test is None:
+            async with self._making:
+                entry.test = await run_in_threadpool(self._make)
+        return entry.test
+
+    def _make(self) -> Test:
+        return Test(self._name, self._pattern.copy(), self._points)
+
+
+def create_app(
+    simulation: Simulation, name: str, *, most_tests: int = 64, idle: float = 900.0
+) -> FastAPI:
+    """Each test begins as a copy of `simulation`, and is stopped after `idle` seconds unused."""
+    tests = _Tests(simulation, name, most_tests, idle)
+    app = FastAPI(title=f"Rensei: {name}", openapi_url=None)
+    for (method, path), route in ROUTES.items():
+        for ending in "/{testid}", "":
+            app.add_route(f"/{path}{ending}", tests.endpoint(route), [method])
+    for ending in "/{testid}", "":
+        app.add_route(f"/status{ending}", tests.status, ["GET"])
+        app.add_route(f"/stop{ending}", tests.stop, ["PUT"])
+    app.post("/testcases/{name:path}/select")(tests.select)
+    app.get("/testcases")(lambda: [{"testcaseid": name}])
+    app.get("/version")(lambda: _envelope(200, "Done.", {"version": VERSION}))
+    return app
+
+
+async def _body(request: Request) -> bytes:
+    body = bytearray()
+    try:
+        async with asyncio.timeout(_PATIENCE):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > LARGEST_BODY:
+                    message = f"The body is too large. Send at most {LARGEST_BODY} bytes."
+                    raise RefusalError(message, status=413)
+    except (TimeoutError, ClientDisconnect):
+        raise RefusalError("The body did not arrive whole. Send it again.", status=408) from None
+    return bytes(body)
+
+
+def _respond(route: Route, test: Test, body: bytes, content_type: str) -> Response:
+    try:
+        payload, message = route(test, parse(body, content_type))
+    except RefusalError as error:
+        return _envelope(error.status, str(error), error.payload)
+    except RenseiError as error:
+        return _envelope(400 if isinstance(error, ModelError) else 500, str(error), None)
+    return _envelope(200, message, payload)
+
+
+def _envelope(status: int, message: str, payload: object) -> Response:
+    content = {"status": status, "message": message, "payload": payload}
+    # Arrays become lists one at a time, so that a long answer takes little memory.
+    text = to_json(content, fallback=lambda array: array.tolist())
+    return Response(text, status, media_type="application/json")
+
+
+def _invalid(key: str | None) -> Response:
+    text = (key or "")[:80]
+    error = {
+        "value": text,
+        "msg": f"Invalid testid: {text}",
+        "param": "testid",
+        "location": "params",
+    }
+    return JSONResponse({"errors": [error]}, 400)

@@ -1,0 +1,241 @@
+"""What one test answers on each of its routes."""
+
+import math
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any, NamedTuple
+from uuid import uuid4
+
+import numpy as np
+
+from rensei.components.constants import DAY, HOUR, YEAR
+from rensei.control.server import history, scenario
+from rensei.control.server.arguments import (
+    Arguments,
+    RefusalError,
+    choice,
+    number,
+    point_names,
+    require,
+    switch,
+)
+from rensei.control.server.course import Course, Saved
+from rensei.control.server.points import Points
+from rensei.control.simulation import Simulation
+from rensei.runtime.engine import Array
+
+LATEST_START = 100 * YEAR
+MOST_FORECAST_VALUES = 2_000_000
+MOST_STATES = 64  # of one test
+_UNCERTAIN_HORIZON = 48 * HOUR
+_FIGURES = "tdis", "idis", "ener", "cost", "emis", "pele", "pgas", "pdih"  # as in KeyFigures
+
+
+class Answer(NamedTuple):
+    payload: Any
+    message: str = "Done."
+
+
+class Test:
+    """Each method takes a request's arguments. One that refuses them has changed nothing."""
+
+    _ended: float | None  # when the last advance did, by the wall clock
+    _ratios: float  # the sum of the waits between advances, each over its step
+    _waits: int
+
+    def __init__(self, name: str, simulation: Simulation, points: Points) -> None:
+        self._name, self._points = name, points
+        self._simulation, self._course = simulation, Course(simulation, points)
+        self._step, self._scenario = HOUR, scenario.Scenario()
+        self._states: dict[str, tuple[Saved, float, scenario.Scenario]] = {}
+        self._restart_clock()
+
+    def name(self, _: Arguments) -> Answer:
+        return Answer({"name": self._name})
+
+    def inputs(self, _: Arguments) -> Answer:
+        return Answer(self._points.inputs)
+
+    def measurements(self, _: Arguments) -> Answer:
+        return Answer(self._points.describe_measurements())
+
+    def forecast_points(self, _: Arguments) -> Answer:
+        return Answer(self._points.describe_forecasts())
+
+    def case(self, _: Arguments) -> Answer:
+        return Answer(self._points.describe_case())
+
+    def get_step(self, _: Arguments) -> Answer:
+        return Answer(self._step)
+
+    def set_step(self, arguments: Arguments) -> Answer:
+        require(arguments, "step")
+        self._step = number("step", arguments["step"], 0, YEAR)
+        return Answer({"step": self._step})
+
+    def initialize(self, arguments: Arguments) -> Answer:
+        start = number("start_time", arguments.get("start_time"), 0, LATEST_START)
+        warm_up = number("warmup_period", arguments.get("warmup_period"), 0, YEAR)
+        end = math.inf
+        if arguments.get("final_time") is not None:
+            end = number("final_time", arguments["final_time"], finite=False)
+            if end < start:
+                raise RefusalError(f"final_time is {end:.10g}, but must not precede start_time.")
+        return Answer(self._initialize(start, warm_up, end))
+
+    def advance(self, arguments: Arguments) -> Answer:
+        began, commands, warnings = perf_counter(), dict(self._course.commands), []
+        for point, given in arguments.items():
+            stem, _, ending = choice("input", point, self._points.inputs).rpartition("_")
+            name = self._points.signals[stem]
+            if given is None:
+                continue
+            if ending == "activate":
+                commands[name] = commands[name]._replace(active=switch(point, given))
+                continue
+            limits, value = self._points.inputs[point], number(point, given)
+            kept = min(max(value, limits["Minimum"]), limits["Maximum"])
+            if kept != value:
+                warnings.append(f" WARNING: {point} is {value:g}, so its limit {kept:g} is used.")
+            _, factor, offset = self._points.conversion(name)
+            commands[name] = commands[name]._replace(value=(kept - offset) / factor)
+        if self._course.is_over:
+            return Answer({}, "The test period is over.")
+        state = self._state(self._course.advance(self._step, commands))
+        if self._ended is not None and self._step:
+            self._ratios += (began - self._ended) / self._step
+            self._waits += 1
+        self._ended = perf_counter()
+        return Answer(state, f"Advanced to {state['time']:.10g} s.{''.join(warnings)}")
+
+    def results(self, arguments: Arguments) -> Answer:
+        require(arguments, "point_names", "start_time", "final_time")
+        names = point_names(arguments["point_names"], self._points.columns)
+        start, end = (
+            number(key, arguments[key], finite=False) for key in ("start_time", "final_time")
+        )
+        past = self._course.history
+        if start > end:
+            raise RefusalError(f"start_time is {start:.10g}, but must not follow final_time.")
+        if end < past.first or start > past.last[0]:
+            message = f"There are results only from {past.first:.10g} s to {past.last[0]:.10g} s."
+            raise RefusalError(message, status=500)
+        columns, thinned = past.samples(list(map(self._points.columns.index, names)), start, end)
+        message = "Done."
+        if thinned:
+            message += " WARNING: there is one sample a step. For all, ask for less at a time."
+        if past.has_forgotten and start < past.first:
+            message += f" WARNING: what came before {past.first:.10g} s is no longer kept."
+        return Answer(dict(zip(["time", *names], columns, strict=True)), message)
+
+    def forecast(self, arguments: Arguments) -> Answer:
+        require(arguments, "point_names", "horizon", "interval")
+        names = point_names(arguments["point_names"], self._points.forecasts)
+        horizon = number("horizon", arguments["horizon"], 0, YEAR)
+        interval = number("interval", arguments["interval"], 1e-3, 100 * YEAR)
+        if horizon / interval * (len(names) + 1) > MOST_FORECAST_VALUES:
+            raise RefusalError(
+                f"The forecast would hold more than {MOST_FORECAST_VALUES} values. Ask for a "
+                "shorter horizon, a longer interval, or fewer points."
+            )
+        errors = self._scenario.errors()
+        if horizon > _UNCERTAIN_HORIZON and (uncertain := sorted(errors.keys() & names)):
+            raise RefusalError(
+                f"horizon is {horizon:.10g}, but with uncertainty in {' and '.join(uncertain)} it "
+                f"must be at most {_UNCERTAIN_HORIZON:.10g}."
+            )
+        forecast = self._simulation.forecast
+        result: dict[str, Any] = {"time": forecast([], horizon, interval)["time"].astype(np.int64)}
+        for point in names:
+            _, factor, offset = self._points.conversion(name := self._points.forecasts[point])
+            values = forecast([name], horizon, interval, **errors.get(point, {}))[name]
+            result[point] = factor * values + offset
+        return Answer(result)
+
+    def get_scenario(self, _: Arguments) -> Answer:
+        return Answer(self._scenario.stored())
+
+    def set_scenario(self, arguments: Arguments) -> Answer:
+        periods, payload = self._simulation.bench.periods, dict.fromkeys(scenario.KEYS)
+        try:
+            changed = self._scenario.changed(arguments, periods)
+        except RefusalError as error:
+            raise RefusalError(str(error), payload=payload) from None
+        payload |= {key: getattr(changed, key) for key in payload if arguments.get(key)}
+        if changed.time_period and payload["time_period"]:
+            start = max(periods[changed.time_period] - 7, 0) * DAY
+            payload["time_period"] = self._initialize(start, 7 * DAY, start + 14 * DAY)
+        self._scenario = changed
+        return Answer(payload)
+
+    def kpi(self, _: Arguments) -> Answer:
+        figures = self._simulation.key_figures(self._scenario.electricity_price)
+        payload = {f"{name}_tot": value for name, value in zip(_FIGURES, figures, strict=True)}
+        return Answer(payload | {"time_rat": self._ratios / self._waits if self._waits else None})
+
+    def submit(self, _: Arguments) -> Answer:
+        raise RefusalError("This server sends nothing to BOPTEST's dashboard.", status=500)
+
+    def save_state(self, _: Arguments) -> Answer:
+        """The state stays here. A client holds only its id, so none can hand in a pickle."""
+        saved = self._course.save()
+        pasts = [saved.history, *(item.history for item, *_ in self._states.values())]
+        sizes = {id(block): block.size for past in pasts for block in past.blocks}
+        if len(self._states) >= MOST_STATES or sum(sizes.values()) > 2 * history.MOST_VALUES:
+            raise RefusalError(
+                f"The test holds {len(self._states)} saved states, and has no room for another. "
+                "DELETE some first."
+            )
+        self._states[key := str(uuid4())] = saved, self._step, self._scenario
+        return Answer({"stateid": key, "time": self._simulation.time})
+
+    def restore_state(self, arguments: Arguments) -> Answer:
+        saved, self._step, self._scenario = self._states[self._state_key(arguments)]
+        self._course.restore(saved)
+        return Answer(self._state(self._course.history.last))
+
+    def delete_state(self, arguments: Arguments) -> Answer:
+        del self._states[key := self._state_key(arguments)]
+        return Answer({"stateid": key})
+
+    def _state_key(self, arguments: Arguments) -> str:
+        require(arguments, "stateid")
+        if not isinstance(key := arguments["stateid"], str) or key not in self._states:
+            raise RefusalError(f"This test has no saved state {key!a:.80}. POST /state makes one.")
+        return key
+
+    def _initialize(self, start: float, warm_up: float, end: float) -> dict[str, float]:
+        self._course.initialize(start, warm_up, end)
+        self._restart_clock()
+        return self._state(self._course.history.last)
+
+    def _restart_clock(self) -> None:
+        self._ended, self._ratios, self._waits = None, 0.0, 0
+
+    def _state(self, row: Array) -> dict[str, float]:
+        return dict(zip(self._points.columns, row.tolist(), strict=True))
+
+
+Route = Callable[[Test, Arguments], Answer]
+
+ROUTES: dict[tuple[str, str], Route] = {
+    ("GET", "name"): Test.name,
+    ("GET", "inputs"): Test.inputs,
+    ("GET", "measurements"): Test.measurements,
+    ("GET", "forecast_points"): Test.forecast_points,
+    ("GET", "step"): Test.get_step,
+    ("PUT", "step"): Test.set_step,
+    ("PUT", "initialize"): Test.initialize,
+    ("POST", "advance"): Test.advance,
+    ("PUT", "results"): Test.results,
+    ("PUT", "forecast"): Test.forecast,
+    ("GET", "scenario"): Test.get_scenario,
+    ("PUT", "scenario"): Test.set_scenario,
+    ("GET", "kpi"): Test.kpi,
+    ("POST", "submit"): Test.submit,
+    # Beyond BOPTEST:
+    ("GET", "case"): Test.case,
+    ("POST", "state"): Test.save_state,
+    ("PUT", "state"): Test.restore_state,
+    ("DELETE", "state"): Test.delete_state,
+}
