@@ -9,6 +9,7 @@ import numpy as np
 
 from rensei.coupling.elimination import Block
 from rensei.coupling.graph import Graph, Level
+from rensei.coupling.ordering import overlapped
 from rensei.coupling.schedule import schedule
 from rensei.network.operations import OPERATIONS
 from rensei.network.table import Table
@@ -31,7 +32,8 @@ _SECTIONS = (
     ),
     *("totals", "probes"),
     *("junctions", "paths", "links", "fills"),
-    *("neighbours", "updates", "pivots", "entries", "watches", "merges", "blocks", "plans"),
+    *("neighbours", "updates", "pivots", "entries", "watches", "merges", "blocks", "turns"),
+    "plans",
     "variables",
 )
 _CODES = {name: code for code, name in enumerate([*OPERATIONS, "lookup", "series"])}
@@ -112,7 +114,13 @@ class Encoder:
         kept = [self._kept(block, smooth) for block in blocks]
         kept[-1] = 1 if 1 in kept else max(kept)
         records = [self._block(*pair, manager) for pair in zip(blocks, kept, strict=True)]
-        self.add("plans", *self.span("blocks", records))
+        pivots = [(index, pivot) for index, block in enumerate(blocks) for pivot in block.pivots]
+        order = overlapped([(pivot.node, pivot.neighbours) for _, pivot in pivots])
+        neighbours, turns = self._sections["neighbours"], []
+        for index, (node, slot, others, _) in map(pivots.__getitem__, order):
+            turns.append((node, index, slot, len(neighbours), len(neighbours) + len(others)))
+            neighbours += others
+        self.add("plans", *self.span("blocks", records), *self.span("turns", turns))
 
     def finish(self) -> bytes:
         body = bytearray()
@@ -154,22 +162,16 @@ class Encoder:
         return _KEPT_MODES if watched else 2  # two, for a step that is cut short now and then
 
     def _block(self, block: Block, kept: int, manager: Block) -> list[int]:
-        sections, counts, register = self._sections, self._counts, self.register
-        neighbours, updates, pivots = (
-            sections[name] for name in ("neighbours", "updates", "pivots")
-        )
-        for node, slot, others, targets in block.pivots:
-            pivots += node, slot, len(neighbours), len(neighbours) + len(others), len(updates)
-            neighbours += others
+        register, updates, pivots = self.register, self._sections["updates"], []
+        for node, slot, others, targets in [] if block.twin else block.pivots:
+            pivots.append((node, slot, len(others), len(updates)))
             updates += targets
-        counts["pivots"] += len(block.pivots)
         entries = [
             (block.slots[row, column], register(capacity), register(conductance))
             for row, column, capacity, conductance in ([] if block.twin else block.entries)
         ]
         return [
-            counts["pivots"] - len(block.pivots),
-            counts["pivots"],
+            *self.span("pivots", pivots),
             *self.span("entries", entries),
             *self.span("watches", zip(map(register, self._watched(block)))),
             *self.span("merges", ((manager.slots[pair],) for pair in block.remainder)),

@@ -32,8 +32,10 @@ def load(model: str | Path, values: Mapping[str, Any] | None = None) -> System:
             component = kind()
         else:
             path = locate(text, Path())
-            component = _Loader().from_file(path, {}, "", ())
+            component = (loader := _Loader()).from_file(path, {}, "", ())
             name = path.stem.replace("-", "_").replace(".", "_")
+            if not isinstance(component, System) and (text := loader.description):
+                values = {"description": text, **(values or {})}
         system = as_system(component, name)
         return system.with_values(values) if values else system
     except ParameterError as error:
@@ -50,7 +52,7 @@ def _python_source(text: str, folder: Path) -> tuple[Path, str] | None:
 def _from_python(path: Path, name: str, values: Document) -> Component:
     found = python_object(path, name)
     if isinstance(found, Component):
-        return found.with_values(_dotted(values)) if values else found
+        return _changed(found, values)
     try:
         made = found(**values) if callable(found) else found
     except ParameterError:
@@ -70,6 +72,7 @@ class _Loader:
 
     def __init__(self) -> None:
         self._files = 0
+        self.description = ""  # of the outermost file
 
     def from_file(
         self, path: Path, values: Document, place: str, within: tuple[Path, ...]
@@ -86,6 +89,7 @@ class _Loader:
             component: Component = self._system(document, path, place, within)
         else:
             description, plain = document.pop("description", ""), _plain(values)
+            self.description = self.description or description
             try:
                 component = self._create(document | plain, place or path.stem, path, [], within)
             except ParameterError as error:
@@ -95,7 +99,7 @@ class _Loader:
             if isinstance(component, System) and description:
                 component = component.with_values({"description": description})
             values = {key: value for key, value in values.items() if key not in plain}
-        return component.with_values(_dotted(values)) if values else component
+        return _changed(component, values)
 
     def _system(
         self, document: Document, path: Path, place: str, within: tuple[Path, ...]
@@ -159,7 +163,16 @@ def _instance(kind: type[Component], values: Document) -> Component:
         if key not in kind.model_fields and (isinstance(value, dict) or "." in key)
     }
     component = kind(**{key: value for key, value in values.items() if key not in nested})
-    return component.with_values(_dotted(nested)) if nested else component
+    return _changed(component, nested)
+
+
+def _changed(component: Component, values: Document) -> Component:
+    """A table changes members by name, unless the parameter is itself a table, such as `probes`."""
+    tables = {
+        key: value for key, value in values.items() if isinstance(getattr(component, key, 0), dict)
+    }
+    changes = _dotted({key: value for key, value in values.items() if key not in tables}) | tables
+    return component.with_values(changes) if changes else component
 
 
 def _placed(error: ParameterError, name: str, path: Path, keys: list[str]) -> ModelError:

@@ -4,7 +4,7 @@
 #define Complex NAME(Complex)
 #define Vector NAME(Vector)
 #define PARTS (LANES / WIDTH)
-#define EACH_PART for (int part = 0; part < PARTS; part++)
+#define EACH_PART UNROLLED for (int part = 0; part < PARTS; part++)
 #define INLINE TARGET ALWAYS_INLINE static
 
 #if WIDTH == 1
@@ -63,10 +63,14 @@ INLINE Complex NAME(inverse)(Complex a)
 /* The real parts, added by halves so that every WIDTH gives the same bits. */
 INLINE double NAME(real_sum)(Complex a)
 {
-    for (int half = PARTS / 2; half; half /= 2)
-        for (int part = 0; part < half; part++) a.real[part] += a.real[part + half];
+    UNROLLED for (int half = PARTS / 2; half; half /= 2)
+        UNROLLED for (int part = 0; part < half; part++) a.real[part] += a.real[part + half];
     const Vector sum = a.real[0];
-#if WIDTH == 4
+#if WIDTH == 8
+    typedef double Half __attribute__((vector_size(32)));
+    const Half half = (Half){sum[0], sum[1], sum[2], sum[3]} + (Half){sum[4], sum[5], sum[6], sum[7]};
+    return (half[0] + half[2]) + (half[1] + half[3]);
+#elif WIDTH == 4
     typedef double Half __attribute__((vector_size(16)));
     const Half half = (Half){sum[0], sum[1]} + (Half){sum[2], sum[3]};
     return half[0] + half[1];
@@ -115,7 +119,7 @@ TARGET static Index NAME(factor)(const Solver *solver, Index index, const double
     NAME(assemble)(solver, index, registers);
     for (const Pivot *pivot = pivots + span.first; pivot < pivots + span.end; pivot++) {
         const Index *update = updates + pivot->updates;
-        Complex *row = slots + pivot->slot + 1, *columns = row + span_size(pivot->neighbours);
+        Complex *row = slots + pivot->slot + 1, *columns = row + pivot->degree;
         const Complex *end = columns + (columns - row);
         const double *first_lane = (const double *)(row - 1);
         if (first_lane[0] == 0 && first_lane[LANES] == 0) return pivot->node;
@@ -138,9 +142,9 @@ TARGET static Index NAME(factor)(const Solver *solver, Index index, const double
 TARGET static void NAME(solve)(const Solver *solver, const double *residual, const double *ramp,
                                double *change, double *mean_change)
 {
-    const Pivot *pivots = solver->program->pivots;
-    const Index *neighbours = solver->program->neighbours;
-    const Index blocks = solver->count, rows = solver->program->count.rows;
+    const Turn *first = solver->program->turns + solver->turns.first, *end = first + span_size(solver->turns);
+    const Factors *factors = solver->factors;
+    const Index *neighbours = solver->program->neighbours, rows = solver->program->count.rows;
     /* The weights go in first, so that the sums at the end need no products. */
     const Complex of_residual = NAME(scaled)(NAME(take)(&solver->rule->w_over_z), solver->step),
                   of_ramp = NAME(scaled)(NAME(take)(&solver->rule->w_over_square), solver->step),
@@ -152,32 +156,25 @@ TARGET static void NAME(solve)(const Solver *solver, const double *residual, con
     else
         for (Index i = 0; i < rows; i++) vector[i] = NAME(scaled)(of_residual, residual[i]);
 
-    /* Each subsystem reduces itself to its ports; the manager, last, finishes the reduction. */
-    for (Index b = 0; b < blocks; b++) {
-        const Complex *slots = (Complex *)solver->factors[b].slots;
-        const Pivot *pivot = pivots + solver->blocks[b].pivots.first, *end = pivots + solver->blocks[b].pivots.end;
-        for (; pivot < end; pivot++) {
-            const Index degree = span_size(pivot->neighbours), *others = neighbours + pivot->neighbours.first;
-            const Complex value = vector[pivot->node], *column = slots + pivot->slot + 1 + degree;
-            if (degree == 2) HAND_ON(0), HAND_ON(1); /* as in any chain */
-            else for (Index k = 0; k < degree; k++) HAND_ON(k);
-        }
+    /* Each subsystem reduces itself to its ports, and the manager finishes the reduction. */
+    for (const Turn *turn = first; turn < end; turn++) {
+        const Index degree = span_size(turn->neighbours), *others = neighbours + turn->neighbours.first;
+        const Complex value = vector[turn->node];
+        const Complex *column = (Complex *)factors[turn->block].slots + turn->slot + 1 + degree;
+        if (degree == 2) HAND_ON(0), HAND_ON(1); /* as in any chain */
+        else for (Index k = 0; k < degree; k++) HAND_ON(k);
     }
     /* The intermediary variables come out first; from them each subsystem recovers its interior. */
-    for (Index b = blocks; b--;) {
-        const Complex *slots = (Complex *)solver->factors[b].slots;
-        const Pivot *first = pivots + solver->blocks[b].pivots.first, *pivot = pivots + solver->blocks[b].pivots.end;
-        while (pivot > first) {
-            const Index node = (--pivot)->node, degree = span_size(pivot->neighbours);
-            const Index *others = neighbours + pivot->neighbours.first;
-            const Complex *diagonal = slots + pivot->slot;
-            Complex value = vector[node];
-            if (degree == 2) TAKE_BACK(0), TAKE_BACK(1);
-            else for (Index k = 0; k < degree; k++) TAKE_BACK(k);
-            vector[node] = value = NAME(times)(value, *diagonal);
-            change[node] = NAME(real_sum)(value);
-            if (mean_change) mean_change[node] = NAME(real_sum)(NAME(times)(value, inverse));
-        }
+    for (const Turn *turn = end; turn > first;) {
+        const Index node = (--turn)->node, degree = span_size(turn->neighbours);
+        const Index *others = neighbours + turn->neighbours.first;
+        const Complex *diagonal = (Complex *)factors[turn->block].slots + turn->slot;
+        Complex value = vector[node];
+        if (degree == 2) TAKE_BACK(0), TAKE_BACK(1);
+        else for (Index k = 0; k < degree; k++) TAKE_BACK(k);
+        vector[node] = value = NAME(times)(value, *diagonal);
+        change[node] = NAME(real_sum)(value);
+        if (mean_change) mean_change[node] = NAME(real_sum)(NAME(times)(value, inverse));
     }
 }
 

@@ -30,6 +30,7 @@ static Index limit(const Program *program, char field)
     case 'N': return program->count.neighbours;
     case 'O': return program->count.operations;
     case 'P': return program->count.pivots;
+    case 'S': return program->count.turns;
     case 'T': return program->count.terms;
     case 'U': return program->count.runs;
     case 'W': return program->count.watches;
@@ -103,7 +104,7 @@ static bool block_fits(const Program *program, const Block *block, const Block *
     int64_t slots = span_size(block->merges);
     for (Index i = block->pivots.first; i < block->pivots.end; i++) {
         const Pivot *pivot = &program->pivots[i];
-        int64_t degree = span_size(pivot->neighbours);
+        int64_t degree = pivot->degree;
         slots += 1 + 2 * degree;
         if (pivot->slot + 2 * degree >= block->slots ||
             pivot->updates + degree * degree > program->count.updates)
@@ -115,13 +116,13 @@ static bool block_fits(const Program *program, const Block *block, const Block *
         if (program->entries[i].slot >= block->slots) return false;
     for (Index i = block->merges.first; i < block->merges.end; i++)
         if (program->merges[i] >= manager->slots) return false;
-    return slots == block->slots && block->kept >= 1 && block->kept <= MOST_KEPT;
+    return (block->twin ? slots <= block->slots : slots == block->slots) && block->kept >= 1 && block->kept <= MOST_KEPT;
 }
 
 static bool plans_fit(const Program *program)
 {
     for (int i = 0; i < PLAN_COUNT; i++) {
-        Span plan = program->plans[i];
+        const Span plan = program->plans[i].blocks, turns = program->plans[i].turns;
         if (span_size(plan) < 1) return false;
         const Block *manager = &program->blocks[plan.end - 1];
         for (Index k = plan.first; k < plan.end; k++) {
@@ -130,6 +131,10 @@ static bool plans_fit(const Program *program)
                 !block_fits(program, block, manager))
                 return false;
         }
+        for (const Turn *turn = program->turns + turns.first; turn < program->turns + turns.end; turn++)
+            if (turn->block >= span_size(plan) ||
+                turn->slot + 2 * (int64_t)span_size(turn->neighbours) >= program->blocks[plan.first + turn->block].slots)
+                return false;
     }
     return true;
 }
@@ -195,7 +200,7 @@ const char *program_load(Program *program, const void *bytes, size_t size)
     if (format != PROGRAM_FORMAT) return "it is in the format of another version";
     if (size % 8 || checksum((const char *)bytes + PREAMBLE, size - PREAMBLE) != program->checksum)
         return "it is cut off or damaged";
-    if (!(program->bytes = malloc(size))) return "there is not enough memory";
+    if (!(program->bytes = allocate_zeros(size, 1))) return "there is not enough memory";
     memcpy(program->bytes, bytes, size);
 
     const char *at = (char *)program->bytes + PREAMBLE, *end = (char *)program->bytes + size;

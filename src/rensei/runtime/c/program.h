@@ -94,7 +94,9 @@ enum { PROBE_DRIVES, PROBE_DAMPS, PROBE_BLURS };
 typedef struct { Index row, value, role; } Probe; /* what a step's division rests on */
 typedef struct { Index supply, name; Span links; } Junction; /* links lead to later junctions */
 typedef struct { Index first, second, weight, drive, drop, law, slope, flow; } Path;
-typedef struct { Index node, slot; Span neighbours; Index updates; } Pivot;
+typedef struct { Index node, slot, degree, updates; } Pivot;      /* of a factorisation */
+typedef struct { Index node, block, slot; Span neighbours; } Turn; /* of a solve */
+typedef struct { Span blocks, turns; } Plan;
 typedef struct { Index slot, capacity, conductance; } Entry;
 typedef struct { Span pivots, entries, watches, merges; Index slots, kept, twin; } Block; /* twin: see Factors */
 typedef struct { Index kind, index, name, valid_range; } Variable;
@@ -131,12 +133,13 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Index, fills, "l")                     \
     X(Index, neighbours, "n")                \
     X(Index, updates, "+")                   \
-    X(Pivot, pivots, "n+NN+")                \
+    X(Pivot, pivots, "n+++")                 \
     X(Entry, entries, "+rr")                 \
     X(Index, watches, "r")                   \
     X(Index, merges, "+")                    \
     X(Block, blocks, "PPEEWWGG+++")          \
-    X(Span, plans, "BB")                     \
+    X(Turn, turns, "n++NN")                  \
+    X(Plan, plans, "BBSS")                   \
     X(Variable, variables, "++tt")
 
 typedef struct {
@@ -155,6 +158,7 @@ typedef struct {
 /* Copies and checks the bytes. Returns what is wrong with them, or NULL. */
 const char *program_load(Program *program, const void *bytes, size_t size);
 void program_free(Program *program);
+void *allocate_zeros(size_t count, size_t size); /* as calloc */
 uint32_t checksum(const void *bytes, size_t size);
 
 static inline const char *program_name(const Program *program, Index name)

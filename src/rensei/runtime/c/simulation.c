@@ -15,7 +15,7 @@ static bool allocate(Simulation *simulation)
 #define X(name, count) work += (size_t)(count);
     WORK_ARRAYS(X)
 #undef X
-    double *next = calloc(3 * state + work, sizeof(double));
+    double *next = allocate_zeros(3 * state + work, sizeof(double));
     simulation->state = (Scalars *)next;
     simulation->evaluator.cursors = calloc((size_t)program->count.tables + 1, sizeof(Stretch));
     if (!next || !simulation->evaluator.cursors) return false;

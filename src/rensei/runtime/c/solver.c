@@ -16,6 +16,12 @@
 #define ALWAYS_INLINE inline
 #endif
 
+#if defined(__clang__)
+#define UNROLLED _Pragma("unroll")
+#else
+#define UNROLLED
+#endif
+
 #define TARGET
 #define WIDTH 1
 #define LANES 1
@@ -31,7 +37,7 @@
 #include "kernel.h"
 #undef TARGET
 
-/* The AVX2 kernels fuse no operations, so every processor gives the same bits. */
+/* The AVX2 and AVX-512 kernels fuse no operations, so every processor gives the same bits. */
 #if defined(__x86_64__) && defined(__GNUC__)
 #include <cpuid.h>
 #define TARGET __attribute__((target("avx2")))
@@ -43,22 +49,31 @@
 #define LANES 8
 #define VARIANT 8_wide
 #include "kernel.h"
-#define WIDE(name, lanes) (solver->wide_vectors ? name##_##lanes##_wide : name##_##lanes)
+#undef TARGET
+#define TARGET __attribute__((target("avx512f")))
+#define WIDTH 8
+#define LANES 8
+#define VARIANT 8_widest
+#include "kernel.h"
+#define FOR_4(name) (solver->width >= 4 ? name##_4_wide : name##_4)
+#define FOR_8(name) (solver->width == 8 ? name##_8_widest : solver->width == 4 ? name##_8_wide : name##_8)
 
-static bool has_wide_vectors(void)
+/* How many doubles the processor's vectors hold, as far as the system saves them. */
+static int vector_width(void)
 {
-    unsigned a, b, c, d;
-    if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE)) return false;
-    __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
-    return (a & 6) == 6 && __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2);
+    unsigned a, b, c, d, saved;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE)) return PLAIN_WIDTH;
+    __asm__("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+    if ((saved & 6) != 6 || !__get_cpuid_count(7, 0, &a, &b, &c, &d) || !(b & bit_AVX2)) return PLAIN_WIDTH;
+    return (saved & 0xe0) == 0xe0 && (b & bit_AVX512F) ? 8 : 4;
 }
 #else
-#define WIDE(name, lanes) name##_##lanes
-static bool has_wide_vectors(void) { return false; }
+#define FOR_4(name) name##_4
+#define FOR_8(name) name##_8
+static int vector_width(void) { return PLAIN_WIDTH; }
 #endif
 
-#define KERNEL(name) \
-    (solver->rule->lanes == 1 ? name##_1 : solver->rule->lanes == 4 ? WIDE(name, 4) : WIDE(name, 8))
+#define KERNEL(name) (solver->rule->lanes == 1 ? name##_1 : solver->rule->lanes == 4 ? FOR_4(name) : FOR_8(name))
 
 /* A key is a serial number, then the step, the rule, and what is watched. */
 enum { KEY_SERIAL, KEY_STEP, KEY_POINT, KEY_WATCHES };
@@ -103,15 +118,16 @@ static size_t store_size(const Solver *solver, Index index)
 
 bool solver_create(Solver *solver, const Program *program, int plan, int lanes)
 {
-    *solver = (Solver){.program = program, .blocks = program->blocks + program->plans[plan].first,
-                       .count = span_size(program->plans[plan]), .lanes = lanes,
-                       .wide_vectors = lanes > 1 && has_wide_vectors()};
+    *solver = (Solver){.program = program, .blocks = program->blocks + program->plans[plan].blocks.first,
+                       .count = span_size(program->plans[plan].blocks), .turns = program->plans[plan].turns,
+                       .lanes = lanes,
+                       .width = lanes > 1 ? vector_width() : 1};
     const size_t vector = 2 * (size_t)lanes * (size_t)program->count.rows, alignment = 64;
     size_t size = vector + alignment;
     for (Index i = 0; i < solver->count; i++)
         size += (size_t)solver->blocks[i].kept * (key_size(solver, i) + store_size(solver, i)) +
                 key_size(solver, i);
-    solver->memory = calloc(size, sizeof(double));
+    solver->memory = allocate_zeros(size, sizeof(double));
     solver->factors = calloc((size_t)solver->count, sizeof *solver->factors);
     if (!solver->memory || !solver->factors) return false;
 

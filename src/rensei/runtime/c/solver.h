@@ -29,8 +29,8 @@ typedef struct {
     const Program *program;
     const Block *blocks; /* the subsystems, then the manager */
     Index count;
-    int lanes;
-    bool wide_vectors;
+    Span turns;
+    int lanes, width; /* the most points of a rule; the doubles in a vector */
     Factors *factors;
     double *key, *vector;
     const Rule *rule;
