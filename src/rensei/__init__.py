@@ -16,7 +16,7 @@ from rensei.simulation.running import run, steady_state
 
 if TYPE_CHECKING:
     from rensei.control import Simulation
-    from rensei.fmi import export
+    from rensei.fmi import Fmu, export
     from rensei.reports import report
     from rensei.simulation.state_equation import StateEquation, state_equation
     from rensei.sweeps import sweep
@@ -26,6 +26,7 @@ __all__ = [
     "WATER",
     "Component",
     "Fluid",
+    "Fmu",
     "ModelError",
     "Network",
     "RenseiError",
@@ -51,6 +52,7 @@ _LATE = {
     "sweep": "rensei.sweeps",
     "export": "rensei.fmi",
     "report": "rensei.reports",
+    "Fmu": "rensei.fmi",
     "StateEquation": "rensei.simulation.state_equation",
     "state_equation": "rensei.simulation.state_equation",
 }

@@ -14,7 +14,7 @@ from rensei.files.library import library
 
 def export(
     model: Model,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.fmu")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.fmu|FILE.ssp")],
     backend: Annotated[
         str,
         typer.Option(metavar="NAME", help="native, or python for components that call Python."),
@@ -30,7 +30,7 @@ def export(
         typer.Option(metavar="NAME", help="The Linux binary: linux64 or linux-arm64."),
     ] = None,
 ) -> None:
-    """Write a model as an FMU."""
+    """Write a model as an FMU, or as an SSP of one FMU for each component."""
     from rensei import fmi
 
     system = load_model(model, settings, step=step)

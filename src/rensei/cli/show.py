@@ -1,11 +1,13 @@
 """rensei show"""
 
 from rensei.cli.options import Model, Settings, load_model
-from rensei.cli.terminal import print_table, say
+from rensei.cli.terminal import notice, print_table, say
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
 from rensei.network.ports import Port
 from rensei.simulation.building import build
+from rensei.simulation.cosimulation.report import loop_notices
+from rensei.simulation.guests import GuestEngine, engine_for
 
 
 def show(model: Model, settings: Settings = None) -> None:
@@ -16,6 +18,7 @@ def show(model: Model, settings: Settings = None) -> None:
     say(f"{model}: {system.description}" if system.description else model)
     say(f"{len(nodes)} nodes, of which {len(program.equations.stores)} have a capacity.")
 
+    _show_fmus(program)
     interiors = program.partition.interiors
     rows = (
         (path, kind, str(len(interiors.get(path, []))))
@@ -37,6 +40,24 @@ def show(model: Model, settings: Settings = None) -> None:
         ["Unit", ""],
         ((item.name, item.quantity.unit, item.quantity.description) for item in outputs),
     )
+
+
+def _show_fmus(program: Program) -> None:
+    """How each would be coupled, as far as can be told before a run."""
+    engine = engine_for(program) if program.equations.assembly.parts.guests else None
+    if not (isinstance(engine, GuestEngine) and engine.master):
+        return
+    party = engine.master.party
+    rows = (
+        (item.place.owner, item.place.invitation.source, item.partner.method, item.partner.reason)
+        for item in party.members
+    )
+    print_table("FMUs", ["File", "Coupling", "Since"], rows)
+    for text in (
+        *loop_notices(party),
+        *(it for item in party.members for it in item.partner.notices),
+    ):
+        notice(text)
 
 
 def _intermediaries(program: Program) -> list[tuple[str, str]]:

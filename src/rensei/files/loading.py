@@ -16,18 +16,22 @@ from rensei.network.system import System, as_system
 
 MOST_FILES = 10_000  # that one model includes, each time counted
 STRUCTURE = ("components", "connections", "expose", "closed")
+IMPORTED = (".fmu", ".ssp", ".ssd")
 
 
 def load(model: str | Path, values: Mapping[str, Any] | None = None) -> System:
-    """The model with a library name, in a TOML file, or in a Python file as "file.py:name".
+    """The model with a library name, in a TOML, FMU or SSP file, or in Python as "file.py:name".
 
-    `values` changes parameters by their dotted names. Naming a Python file runs it.
+    `values` changes parameters by their dotted names. Naming a Python file, an FMU or an SSP runs
+    its code.
     """
     text, name = str(model), None
     try:
         if source := _python_source(text, Path()):
             component = _from_python(*source, {})
             name = None if source[1] == type(component).__name__ else source[1]
+        elif text.lower().endswith(IMPORTED):
+            component = _imported(Path(text))
         elif kind := component_class(text):
             component = kind()
         else:
@@ -65,6 +69,12 @@ def _from_python(path: Path, name: str, values: Document) -> Component:
             "component class, or a function that returns one."
         )
     return made
+
+
+def _imported(path: Path) -> System:
+    from rensei.fmi.ssp.loading import load_fmu, load_ssp
+
+    return load_fmu(path) if path.suffix.lower() == ".fmu" else load_ssp(path)
 
 
 class _Loader:
@@ -147,6 +157,12 @@ class _Loader:
         kind, folder = values.pop("type")
         if source := _python_source(kind, folder):
             return _from_python(*source, values)
+        if kind.lower().endswith(".fmu"):
+            from rensei.fmi import Fmu
+
+            return Fmu(folder / kind, **values)
+        if kind.lower().endswith(IMPORTED):
+            return _imported(folder / kind).with_values(_dotted(values))
         if found := component_class(kind):
             return _instance(found, values)
         if kind.lower().endswith(".toml") or kind in library():

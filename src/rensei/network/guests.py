@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from rensei.network.expression import Unknown, Value
+from rensei.network.partners import Invitation
 
 
 class Behaviour(Protocol):
@@ -37,7 +38,7 @@ class Guest:
     """What a component declared. Reads and supplies show neither in results nor in an FMU."""
 
     owner: str
-    create: Callable[[], Behaviour]
+    create: Callable[[], Behaviour] | Invitation
     period: Value  # s
     reads: tuple[Value, ...]
     supplies: tuple[Unknown, ...]

@@ -10,6 +10,7 @@ from rensei.network.expression import STEP, TIME, Expression, Named, Unknown, Va
 from rensei.network.fluids import AIR, Fluid, Tracer
 from rensei.network.functions import where
 from rensei.network.guests import Behaviour, Guest
+from rensei.network.partners import Invitation
 from rensei.network.parts import Flow, Hold, Path, Stream, Trace
 from rensei.network.ports import Condition, Contact, Port
 from rensei.network.scope import Scope
@@ -250,7 +251,7 @@ class Network(Scope):
 
     def guest(
         self,
-        create: Callable[[], Behaviour],
+        create: Callable[[], Behaviour] | Invitation,
         reads: Sequence[Value],
         starts: Sequence[float],
         *,

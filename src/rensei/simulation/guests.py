@@ -11,12 +11,15 @@ import numpy as np
 
 from rensei.coupling.program import Program
 from rensei.errors import ModelError, RenseiError, SimulationError
-from rensei.network.guests import Experiment
 from rensei.runtime.engine import Array, Engine
+from rensei.simulation.cosimulation import report
+from rensei.simulation.cosimulation.board import Board
+from rensei.simulation.cosimulation.master import Master
+from rensei.simulation.pace import HOUR, experiment_of, pace_of
 from rensei.simulation.seating import Seat, Seating, seating
 
 DAY = 86400.0  # s
-_FORMAT = b"RENG\x01"  # of a saved state
+_FORMAT = b"RENG\x02"  # of a saved state
 _LATEST_TIME = 1e12  # s, as in runtime/c/simulation.h
 
 Result = TypeVar("Result")
@@ -31,20 +34,22 @@ def engine_for(program: Program) -> Engine:
 
 def stated_span(program: Program) -> tuple[float, float | None]:
     """The start and the stop (s) that the model asks for."""
-    experiment = getattr(program.equations.assembly.system, "experiment", Experiment())
+    experiment = experiment_of(program)
     return experiment.start, experiment.stop
 
 
 def row_interval(program: Program, span: float) -> float:
     """The time (s) between rows of results, unless the user gives it."""
-    return 3600.0
+    pace = pace_of(program)
+    return pace.row_interval(span) if pace else HOUR
 
 
 class GuestEngine(Engine):
     """Stops the runtime wherever a guest is due, on the grid of the internal step.
 
     A guest responds as the step from there begins, before the sampled values are updated. So it
-    sees what a row of results shows for that time, whoever drives the engine.
+    sees what a row of results shows for that time, whoever drives the engine. Partners, such as
+    FMUs, are stepped together with the program by a master.
     """
 
     def __init__(self, code: bytes, seating: Seating) -> None:
@@ -58,8 +63,19 @@ class GuestEngine(Engine):
     def message(self) -> str:
         return self._failure or super().message
 
+    @property
+    def notices(self) -> list[str]:
+        """How the partners have been coupled."""
+        return report.notices(self.master) if self.master else []
+
+    @property
+    def coupling_errors(self) -> dict[str, float]:
+        return report.coupling_errors(self.master.party) if self.master else {}
+
     def reset(self) -> None:
         super().reset()
+        self.master = self._new_master()
+        self._stop: float | None = None
         self._guests = [_asking(seat, "be copied", seat.create) for seat in self._seating.seats]
         self._slopes: dict[int, float] = {}  # the runtime forgets them at each stop
         self._started = False
@@ -68,6 +84,9 @@ class GuestEngine(Engine):
 
     def expect(self, start: float, stop: float) -> None:
         """Say, before the start, how far the run will go."""
+        self._stop, pace = stop, self._seating.pace
+        if pace and self.get([self._seating.step])[0] == pace.step:
+            self.set(self._seating.step, pace.step_for(stop - start))
 
     def set_slope(self, reference: int, slope: float) -> None:
         super().set_slope(reference, slope)
@@ -80,7 +99,7 @@ class GuestEngine(Engine):
         self._slopes.clear()
         if setting is None or not days or self._started or not math.isfinite(time):
             super().start(time)
-            self._started = True
+            self._begin()
         elif (cold := (time, super().save())) in self._warm:
             self.restore(self._warm[cold])
         else:
@@ -89,11 +108,16 @@ class GuestEngine(Engine):
                 super().start(step * math.floor((time - days * DAY) / step))
             finally:
                 self.set(setting, days)
-            self._started = True
+            self._begin()
             self.advance(time)
             self.clear_totals()
             with suppress(ModelError):  # a guest that cannot be saved warms up each time
                 self._warm = {cold: self.save()}
+
+    def _begin(self) -> None:
+        if self.master:
+            self.master.begin(self._stop)
+        self._started = True
 
     def advance(self, until: float) -> None:
         self._failure = ""
@@ -108,10 +132,22 @@ class GuestEngine(Engine):
             stop = min((_next_due(following, step, period) for period in periods), default=until)
             if stop >= until - slack:
                 break
-            super().advance(stop)
+            self._move(stop, slopes)
+        self._move(until, slopes)
+
+    def _move(self, until: float, slopes: dict[int, float]) -> None:
+        if self.master and self._started and abs(until) <= _LATEST_TIME:
+            self.master.advance(until, slopes)
+        else:
             for reference, slope in slopes.items():
                 super().set_slope(reference, slope)
         super().advance(until)
+
+    def steady(self) -> None:
+        if self.master:
+            self.master.steady(super().steady)
+        else:
+            super().steady()
 
     def switch(self) -> None:
         time, step, *periods = self.get(self._clock).tolist()
@@ -143,7 +179,8 @@ class GuestEngine(Engine):
         pairs = zip(self._seating.seats, self._guests, strict=True)
         memories = [_asking(seat, "be saved", guest.save) for seat, guest in pairs]
         names = [guest.name for guest in self._guests]
-        own = self._started, self._responded, self._slopes
+        partners = self.master.save() if self.master and self._started else None
+        own = self._started, self._responded, self._slopes, partners
         return _sealed(pickle.dumps((super().save(), names, memories, own)))
 
     def restore(self, state: bytes) -> None:
@@ -159,9 +196,19 @@ class GuestEngine(Engine):
                 f"{', '.join(present)}. Restore it into that one."
             )
         super().restore(native)
-        self._started, self._responded, self._slopes = own
+        self._started, self._responded, self._slopes, partners = own
+        if partners and self.master:
+            self.master.restore(partners)
+        elif self.master:
+            self.master = self._new_master()
         for seat, guest, memory in zip(self._seating.seats, self._guests, memories, strict=True):
             _asking(seat, "be restored", guest.restore, memory)
+
+    def _new_master(self) -> Master | None:
+        if not (partners := self._seating.partners):
+            return None
+        clock = self._seating.time, self._seating.step
+        return Master(Board(self._handle, partners, clock), partners)
 
     def _respond(self, time: float, step: float, periods: list[float]) -> None:
         if time == self._responded or time != step * round(time / step):

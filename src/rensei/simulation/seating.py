@@ -9,6 +9,9 @@ from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind
 from rensei.errors import ModelError
 from rensei.network.guests import Behaviour
+from rensei.network.partners import Invitation
+from rensei.simulation.cosimulation.linkage import Linkage, Place, linkage
+from rensei.simulation.pace import Pace, experiment_of, pace_of
 
 
 @dataclass(frozen=True)
@@ -31,25 +34,32 @@ class Seating:
     time: int
     step: int
     warm_up: int | None  # None if the model has no weather inside, and so does not warm up
+    partners: Linkage | None = None
+    pace: Pace | None = None
 
 
 def seating(program: Program) -> Seating:
     """A guest comes after those whose values it reads; within a loop the last value serves."""
     assembly, graph = program.equations.assembly, program.equations.graph
     reads, supplies = (iter(program.of_kind(kind)) for kind in (Kind.READ, Kind.SUPPLIED))
-    seats, sources = [], []
+    seats: list[Seat] = []
+    sources, partners = [], []
     suppliers: dict[int, int] = {}
-    for place, guest in enumerate(assembly.parts.guests):
+    for guest in assembly.parts.guests:
         period, *read = islice(reads, 1 + len(guest.reads))
         supplied = list(islice(supplies, len(guest.supplies)))
         if graph.level[period.number] > Level.PARAMETER:
             raise ModelError(
                 f"{guest.owner}: the period changes with time. Give a number or a parameter."
             )
-        references = ([item.reference for item in items] for items in (read, supplied))
-        seats.append(Seat(guest.owner, guest.create, period.reference, *references))
+        taken, given = ([item.reference for item in items] for items in (read, supplied))
+        if isinstance(guest.create, Invitation):
+            count = guest.create.parameters
+            partners.append(Place(guest.owner, guest.create, taken[:count], taken[count:], given))
+            continue
+        suppliers |= {item.number: len(seats) for item in supplied}
+        seats.append(Seat(guest.owner, guest.create, period.reference, taken, given))
         sources.append(graph.reach(item.number for item in read))
-        suppliers |= {item.number: place for item in supplied}
 
     ordered: list[Seat] = []
     seen: set[int] = set()
@@ -69,5 +79,7 @@ def seating(program: Program) -> Seating:
         [item.reference for item in program.of_kind(Kind.INPUT)],
         named["time"],
         named["step"],
-        named["warm_up"] if assembly.has_weather else None,
+        named["warm_up"] if assembly.has_weather or experiment_of(program).warms_up else None,
+        linkage(program, partners) if partners else None,
+        pace_of(program),
     )

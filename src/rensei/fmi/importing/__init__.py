@@ -1,0 +1,1 @@
+"""Any FMU as a component."""

@@ -1,0 +1,237 @@
+"""An FMU as a component."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import PrivateAttr
+
+from rensei.errors import unknown
+from rensei.fmi.importing.choice import Coupling, couple
+from rensei.fmi.importing.member import Setup
+from rensei.fmi.importing.package import Package
+from rensei.fmi.importing.ports import Binder, HeatPort, Stream, bound_names, own_ports, own_streams
+from rensei.fmi.importing.units import unit_named
+from rensei.fmi.importing.variables import FLOATS, Variable
+from rensei.network.component import Component
+from rensei.network.expression import Expression, Value, Wire
+from rensei.network.network import Network
+from rensei.network.parameters import Declaration, ParameterError
+
+_TOTAL = "Total of "  # how Rensei describes an output's integral
+_MOST_LOCALS = 20  # that stand in for outputs where there are none
+
+
+class Fmu(Component):
+    """Any FMI 2.0 FMU, or an FMI 3.0 one for Co-Simulation. Loading it runs its code.
+
+    Its parameters, inputs and outputs go by their own names, in °C and SI. Give parameters, and
+    values for inputs that stay unconnected, as further keywords or in `parameters`. `units` states
+    those that the FMU does not, and `outputs` adds any of its other variables.
+    """
+
+    file: Package
+    parameters: dict[str, Any] = {}
+    units: dict[str, str] = {}
+    outputs: list[str] = []
+    ports: dict[str, HeatPort] | None = None  # by default, those of an FMU that Rensei wrote
+    streams: list[Stream] | None = None
+    prefix: str | None = None  # left out of names; by default, that of Rensei's only component
+    coupling: Coupling = "automatic"
+    coupling_step: float | None = None  # s, if it is to be fixed
+    coupling_tolerance: float = 1e-4  # of each signal's range; a temperature's counts as 10 K
+
+    _variables: dict[str, Variable] = PrivateAttr()
+
+    def __init__(self, /, file: str | Path | Package, **values: Any) -> None:
+        own = {key: value for key, value in values.items() if key in type(self).model_fields}
+        rest = {key: value for key, value in values.items() if key not in own}
+        for key in "parameters", "units":
+            if isinstance(given := own.get(key, {}), Mapping):
+                own[key] = _dotted(given) | _dotted(rest if key == "parameters" else {})
+        own["file"] = file if isinstance(file, Package) else Package(Path(file))
+        super().__init__(**own)
+        if not 1e-10 <= self.coupling_tolerance <= 0.1:
+            problem = f"is {self.coupling_tolerance:g}, but must be from 1e-10 to 0.1."
+            raise ParameterError("Fmu", f".coupling_tolerance {problem}")
+        if self.coupling_step is not None and not 0 < self.coupling_step < math.inf:
+            problem = f"is {self.coupling_step:g}, but must be above 0 s."
+            raise ParameterError("Fmu", f".coupling_step {problem}")
+        self._variables = self._named()
+        for name in self.outputs:
+            self._find(name, "variable", lambda item: item.is_number)
+        self.__dict__["parameters"] = {
+            name: self.checked(name, value) for name, value in self.parameters.items()
+        }
+
+    @property
+    def variables(self) -> Mapping[str, Variable]:
+        """All of the FMU's, by the names that the model uses."""
+        return self._variables
+
+    def checked(self, name: str, value: Any) -> Any:
+        """A value for a parameter, an input or a start, as a number or a text."""
+        variable = self._find(name, "parameter or input", _is_settable)
+        if isinstance(value, Expression) or (variable.type == "String" and isinstance(value, str)):
+            return value
+        number = variable.items.get(value, value) if isinstance(value, str) else value
+        quantity, is_whole = variable.quantity, variable.type not in FLOATS
+        if variable.is_number and isinstance(number, int | float) and math.isfinite(number):
+            fits = quantity.allows(number) or math.isclose(number, variable.start, rel_tol=1e-12)
+            if fits and not (is_whole and number % 1):
+                return int(number) if is_whole and variable.causality != "input" else float(number)
+        wanted = {"Boolean": "true or false", "String": "a text"}.get(variable.type) or (
+            " or ".join(variable.items) or "a whole number, " * is_whole + quantity.range()
+        )
+        if quantity.minimum == quantity.maximum:
+            wanted = f"{variable.start:g}, which was fixed when the FMU was exported"
+        raise ParameterError("Fmu", f".{name} is {value!r}, but must be {wanted}.")
+
+    def entries(self) -> Iterator[tuple[str, Value | None, Declaration]]:
+        bound = bound_names(*self._bindings())
+        for name, variable in self._variables.items():
+            is_listed = variable.causality in ("parameter", "input") or name in self.parameters
+            if is_listed and variable.is_number and name not in bound:
+                is_signal = variable.causality == "input"
+                default = (
+                    variable.start if is_signal or variable.type in FLOATS else int(variable.start)
+                )
+                value = self.parameters.get(name, default)
+                yield name, value, Declaration(variable.quantity, signal=is_signal)
+
+    def substitute(self, replace: Callable[[str, Any, Declaration], Any], prefix: str = "") -> Self:
+        values = {name: replace(prefix + name, value, item) for name, value, item in self.entries()}
+        return self.model_copy(update={"parameters": self.parameters | values})
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """A copy with some of its settings, or of the FMU's own parameters, changed."""
+        changed = {name: getattr(self, name) for name in self.model_fields_set}
+        for key, value in values.items():
+            table, _, name = key.partition(".")
+            if key in type(self).model_fields:
+                changed[key] = value
+            elif table in ("parameters", "units") and key not in self._variables:
+                changed[table] = {**changed[table], name: value}
+            else:
+                changed["parameters"] = {**changed["parameters"], key: value}
+        return type(self)(**changed)
+
+    def shown(self) -> list[str]:
+        """The names of its outputs. The results work a running total out again."""
+        numbers = {name: item for name, item in self._variables.items() if item.is_number}
+        names = [name for name, item in numbers.items() if item.causality == "output"]
+        if not (names or self.outputs or self.file.is_own):
+            states = {state.name for state in self.file.states if state}
+            local = [name for name, item in numbers.items() if item.causality == "local"]
+            names = sorted(local, key=lambda name: name not in states)[:_MOST_LOCALS]
+        totals = set(self.totals().values())
+        return list(dict.fromkeys([*(name for name in names if name not in totals), *self.outputs]))
+
+    def totals(self) -> dict[str, str]:
+        """For each output that has one, its running total."""
+        names = {item.name: name for name, item in self._variables.items() if self.file.is_own}
+        return {
+            names[output]: name
+            for name, item in self._variables.items()
+            if (output := item.description.removeprefix(_TOTAL)) in names
+            and item.description.startswith(_TOTAL)
+        }
+
+    def build(self, net: Network) -> None:
+        variables, shown = self._variables, self.shown()
+        given = {name: Wire() for name in shown}
+        binder = Binder(net, variables, lambda name: given.setdefault(name, Wire()))
+        ports, streams = self._bindings()
+        for name, port in ports.items():
+            binder.heat_port(name, port)
+        for stream in streams:
+            binder.stream(stream)
+        values = {variables[name]: item for name, item in (self.parameters | binder.taken).items()}
+        texts = {item: value for item, value in values.items() if isinstance(value, str)}
+        numbers = [item for item in values if item.is_number]
+        inputs = {item: values[item] for item in numbers if item.causality == "input"}
+        parameters = {item: values[item] for item in numbers if item not in inputs}
+        totals = {name: total for name, total in self.totals().items() if total not in given}
+        setup = Setup(
+            self.file,
+            net.path,
+            list(parameters),
+            list(inputs),
+            [variables[name] for name in given],
+            texts,
+            {variables[name]: variables[total] for name, total in totals.items()},
+            self.coupling_tolerance,
+            self._unit_notices(net.path),
+        )
+        read = list(parameters.values()), list(inputs.values())
+        outputs = couple(net, setup, self.coupling, self.coupling_step, *read)
+        for wire, value in zip(given.values(), outputs, strict=True):
+            wire.target = value
+        for name in shown:
+            if name not in net.terminals:  # an input that is asked for is no output
+                self.show(net, name, name, given[name], totals.get(name))
+
+    def show(self, net: Network, name: str, label: str, value: Value, total: str | None) -> None:
+        """Declare an output under a label, and its total if that is no energy."""
+        variable = self._variables[name]
+        output = net.output(label, value, unit=variable.unit, description=variable.description)
+        if total and variable.unit != "W":
+            net.tally(label.removesuffix(name) + total, output, unit=self._variables[total].unit)
+
+    def _named(self) -> dict[str, Variable]:
+        found, prefix = self.file.variables, self.prefix
+        if prefix is None and self.file.is_own:
+            words = {name.partition(".")[:2] for name in found if found[name].causality == "output"}
+            prefix = "".join(*words) if len(words) == 1 and min(words)[1] else ""
+        short = {name: name.removeprefix(prefix or "") for name in found}
+        self._variables = {
+            (new if new not in found else name): found[name] for name, new in short.items()
+        }
+        for name, unit in self.units.items():
+            variable = self._find(name, "variable", lambda item: item.is_number)
+            stated = unit_named(unit, self.file.units)
+            self._variables[name] = variable.in_unit(stated, is_difference=False)
+        return self._variables
+
+    def _find(self, name: str, kind: str, fits: Callable[[Variable], bool]) -> Variable:
+        if name not in self._variables or not fits(self._variables[name]):
+            valid = [name for name, item in self._variables.items() if fits(item)]
+            raise ParameterError("Fmu", str(unknown("", kind, name, valid)))
+        return self._variables[name]
+
+    def _bindings(self) -> tuple[Mapping[str, HeatPort], list[Stream]]:
+        own = self._variables if self.file.is_own else {}
+        return (
+            own_ports(own) if self.ports is None else self.ports,
+            own_streams(own) if self.streams is None else self.streams,
+        )
+
+    def _unit_notices(self, owner: str) -> tuple[str, ...]:
+        signals = (
+            item for item in self._variables.values() if item.causality in ("input", "output")
+        )
+        units = {item.stated.name for item in signals if item.stated.powers is None}
+        strange = sorted(units - {""} - self.file.units.keys() - {*self.units.values()})
+        return tuple(
+            f"{owner} ({self.file.source}) uses the unit {unit!r} but does not define it. Its "
+            "values are passed on as they are."
+            for unit in strange
+        )
+
+
+def _is_settable(variable: Variable) -> bool:
+    is_given = variable.causality in ("parameter", "input") or variable.can_start
+    is_text = variable.type == "String" and len(variable.starts) == 1
+    return (
+        is_given and variable.causality != "structuralParameter" and (variable.is_number or is_text)
+    )
+
+
+def _dotted(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables, as TOML makes of dotted keys, by their dotted names."""
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        is_table = isinstance(value, Mapping)
+        flat |= _dotted(value, f"{prefix}{key}.") if is_table else {f"{prefix}{key}": value}
+    return flat

@@ -1,0 +1,208 @@
+"""One instance of an FMU, of FMI 2.0 or 3.0. A failed call names the FMU and the time."""
+
+import ctypes
+import os
+import sys
+import weakref
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rensei.errors import SimulationError
+from rensei.fmi.importing.binary import LOG, loaded
+from rensei.fmi.importing.package import Package
+from rensei.fmi.importing.variables import FLOATS, Variable
+from rensei.network.partners import Array, StepRefused
+
+_WARNING, DISCARD, _FATAL = 1, 2, 4
+_MOST_WARNINGS = 3
+_TYPES: dict[str, Any] = {
+    "Real": ctypes.c_double,
+    "Float64": ctypes.c_double,
+    "Float32": ctypes.c_float,
+    "Integer": ctypes.c_int,
+    **{
+        f"{sign}Int{bits}": getattr(ctypes, f"c_{sign.lower()}int{bits}")
+        for sign in ("", "U")
+        for bits in (8, 16, 32, 64)
+    },
+}
+
+
+@dataclass
+class _Life:
+    """What freeing an instance needs. The package's files must outlast it."""
+
+    fmu: Any
+    package: Package
+    unloads: bool
+    process: int
+    kept_state: ctypes.c_void_p
+    is_running: bool = False
+    is_lost: bool = False  # after a fatal error no call is allowed
+
+    def end(self) -> None:
+        if self.is_lost or os.getpid() != self.process:
+            return
+        with suppress(Exception):
+            if self.kept_state:
+                self.fmu.freeFMUState(self.kept_state)
+            if self.is_running:
+                self.fmu.terminate()
+        getattr(self.fmu, f"fmi{self.package.version}FreeInstance")(self.fmu.component)
+        if self.unloads:
+            self.fmu.freeLibrary()
+
+
+class Instance:
+    def __init__(self, package: Package, interface: Any, owner: str, time: float) -> None:
+        self.package, self.time = package, time
+        self.label = f"{owner} ({package.source})"
+        self.warnings: dict[str, float] = {}  # with the time of each
+        self._prefix = f"fmi{package.version}"
+        self._fmu = loaded(package, interface, owner, self._place())
+        self._functions: dict[str, Callable[..., int]] = {}
+        # A library that holds an interpreter does not survive being unloaded.
+        unloads = sys.platform == "win32" or not interface.needsExecutionTool
+        self._life = _Life(self._fmu, package, unloads, os.getpid(), ctypes.c_void_p())
+        self.close = weakref.finalize(self, self._life.end)
+
+    def call(self, name: str, *arguments: Any) -> None:
+        """`name` is without its prefix."""
+        if (function := self._functions.get(name)) is None:
+            function = self._functions[name] = getattr(self._fmu.dll, self._prefix + name)
+        if self._life.is_lost:
+            raise self.error("it cannot go on after its fatal error.")
+        if status := function(self._fmu.component, *arguments):
+            self._complain(self._prefix + name, status)
+
+    def error(self, problem: str, *, may_retry: bool = False) -> SimulationError:
+        said = f" It said: {text}" if (text := LOG.take()) else ""
+        return (StepRefused if may_retry else SimulationError)(f"{self._place()}: {problem}{said}")
+
+    def initialize(self, stop: float | None, values: Mapping[Variable, float | str]) -> None:
+        """Set start values, and enter initialization mode."""
+        experiment = False, 0.0, self.time, stop is not None, stop or 0.0
+        if self.package.version == 2:
+            self.call("SetupExperiment", *experiment)
+        numbers = {item: value for item, value in values.items() if not isinstance(value, str)}
+        Group(self, list(numbers)).set(np.array(list(numbers.values()), dtype=float))
+        for variable, text in values.items():
+            if isinstance(text, str):
+                texts = (ctypes.c_char_p * 1)(text.encode(errors="replace"))
+                count = [1] * (self.package.version == 3)
+                self.call("SetString", (ctypes.c_uint * 1)(variable.reference), 1, texts, *count)
+        self.call("EnterInitializationMode", *(experiment if self.package.version == 3 else ()))
+
+    def finish_initializing(self) -> None:
+        self.call("ExitInitializationMode")
+        self._life.is_running = True
+
+    def keep_state(self) -> None:
+        """Some FMUs leak a state that they are asked to overwrite."""
+        if self._life.kept_state:
+            self._state_call("FreeFMUstate", ctypes.byref(self._life.kept_state))
+        self._life.kept_state = ctypes.c_void_p()
+        self._state_call("GetFMUstate", ctypes.byref(self._life.kept_state))
+
+    def return_to_state(self) -> None:
+        self._state_call("SetFMUstate", self._life.kept_state)
+
+    def serialized(self) -> bytes:
+        self.keep_state()
+        return bytes(self._through_fmpy("serializeFMUState", self._life.kept_state))
+
+    def deserialize(self, content: bytes) -> None:
+        state = self._through_fmpy("deserializeFMUState", content)
+        self._state_call("SetFMUstate", state)
+        self._state_call("FreeFMUstate", ctypes.byref(state))
+
+    def _state_call(self, name: str, argument: Any) -> None:
+        self.call(name if self.package.version == 2 else name.replace("state", "State"), argument)
+
+    def _through_fmpy(self, method: str, argument: Any) -> Any:
+        try:
+            return getattr(self._fmu, method)(argument)
+        except Exception as error:
+            raise self.error(str(error)) from None
+
+    def _place(self) -> str:
+        return f"{self.label}, at time {self.time:.10g} s"
+
+    def _complain(self, function: str, status: int) -> None:
+        if status == _WARNING:
+            if (text := LOG.take()) and len(self.warnings) < _MOST_WARNINGS:
+                self.warnings.setdefault(text, self.time)
+        elif status == DISCARD:
+            raise self.error(f"it discarded the step, in {function}.", may_retry=True)
+        else:
+            self._life.is_running, self._life.is_lost = False, status == _FATAL
+            word = {3: "an error", _FATAL: "a fatal error"}.get(status, f"the status {status}")
+            raise self.error(f"{function} failed with {word}.")
+
+
+class Group:
+    """Variables of any types that are set or read together, in the model's units."""
+
+    def __init__(self, instance: Instance, variables: Sequence[Variable]) -> None:
+        self._call, self.variables = instance.call, variables
+        self._factors, self._offsets = np.reshape([item.scale for item in variables], (-1, 2)).T
+        places = defaultdict(list)
+        for place, variable in enumerate(variables):
+            places[variable.type].append(place)
+        self._batches = [
+            _Batch(kind, instance.package.version, own, [variables[place] for place in own])
+            for kind, own in places.items()
+        ]
+
+    def set(self, values: Array) -> None:
+        if self._batches:
+            values = (values - self._offsets) / self._factors
+        for batch in self._batches:
+            own = values[batch.places]
+            batch.values[batch.elements] = own if batch.is_float else batch.whole(own)
+            self._call(batch.setter, *batch.arguments)
+
+    def get(self) -> Array:
+        values = np.empty(self._factors.size)
+        for batch in self._batches:
+            self._call(batch.getter, *batch.arguments)
+            own = batch.values[batch.elements]
+            values[batch.places] = own != 0 if batch.is_boolean else own
+        converted: Array = self._factors * values + self._offsets
+        return converted
+
+
+class _Batch:
+    """Those of one type, with the buffer of their call. An array goes whole."""
+
+    def __init__(self, kind: str, version: int, places: list[int], own: list[Variable]) -> None:
+        self.is_float, self.is_boolean = kind in FLOATS, kind == "Boolean"
+        if kind == "Enumeration":
+            kind = "Integer" if version == 2 else "Int64"
+        firsts: dict[int, int] = {}
+        starts: list[float] = []
+        for variable in own:
+            if variable.reference not in firsts:
+                firsts[variable.reference] = len(starts)
+                starts += (start or 0.0 for start in variable.starts)
+        element = _TYPES.get(kind, ctypes.c_int if version == 2 else ctypes.c_bool)
+        buffer = (element * len(starts))()
+        self.values = np.frombuffer(buffer, dtype=element)
+        self.values[:] = starts if self.is_float else self.whole(np.array(starts))
+        self.places = np.array(places)
+        self.elements = np.array([firsts[item.reference] + item.element for item in own])
+        self.getter, self.setter = f"Get{kind}", f"Set{kind}"
+        references = (ctypes.c_uint * len(firsts))(*firsts)
+        self.arguments = references, len(firsts), buffer, *[len(starts)] * (version == 3)
+
+    def whole(self, values: Array) -> Any:
+        """The nearest values of a type that is no float."""
+        if self.is_boolean:
+            return np.abs(values) >= 0.5
+        limits = np.iinfo(self.values.dtype)
+        return np.clip(np.rint(values), limits.min, np.nextafter(limits.max + 1.0, 0))

@@ -1,0 +1,189 @@
+"""A linear Model Exchange FMU, whose matrices are part of the program.
+
+Its states are nodes, counted from their start. It supplies the results' offsets, and then the
+entries of the matrix. After every step the FMU itself is asked whether they were right; if not,
+that step and the rest of the run are integrated.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rensei.fmi.importing.integrated import Integrated
+from rensei.fmi.importing.member import Setup
+from rensei.fmi.importing.probing import ROUNDING, Linearity, Reader
+from rensei.network.expression import Expression, Value, Wire
+from rensei.network.functions import total
+from rensei.network.network import Network
+from rensei.network.partners import Array, Course, Mask, Stride
+
+REASON = "it is linear"
+
+
+def state_nodes(net: Network, setup: Setup, found: Linearity) -> list[Expression]:
+    states = [state for state, kept in zip(setup.package.states, found.states, strict=True) if kept]
+    names = (state.name if state else f"state_{count}" for count, state in enumerate(states, 1))
+    prefix = f"{net.path}."
+    return [
+        net.node(name.removeprefix(prefix), capacity=1.0, start=0.0, unit="1") for name in names
+    ]
+
+
+def starting_supplies(found: Linearity) -> Array:
+    return np.concatenate([found.offsets, found.matrix[found.pattern]])
+
+
+def write_equations(
+    net: Network,
+    setup: Setup,
+    found: Linearity,
+    variables: Sequence[Value],
+    supplies: Sequence[Expression],
+) -> list[Value]:
+    """Gives the outputs. One that follows an input at once is a node, so that loops are solved."""
+    terms: list[list[Value]] = [[offset] for offset in supplies[: found.offsets.size]]
+    entries = zip(*np.nonzero(found.pattern), supplies[found.offsets.size :], strict=True)
+    for row, column, entry in entries:
+        terms[row].append(entry * variables[column])
+    count = int(found.states.sum())
+    for node, rate in zip(variables[:count], terms[len(setup.outputs) :], strict=True):
+        assert isinstance(node, Expression)
+        net.source(node, total(rate))
+    outputs: list[Value] = []
+    for row, output in enumerate(setup.outputs):
+        value = total(terms[row])
+        if found.pattern[row, count:].any():
+            name = output.name.removeprefix(f"{net.path}.")
+            node = net.node(name, start=float(found.offsets[row]), unit="1")
+            net.source(node, value - node)
+            value = node
+        outputs.append(Wire(value))
+    return outputs
+
+
+class Linear(Integrated):
+    """It reads its inputs, and then its nodes."""
+
+    def __init__(self, setup: Setup, found: Linearity, driving: Mask) -> None:
+        super().__init__(setup, REASON, driving)
+        self._found, self._count = found, len(setup.inputs)
+        self._supplies, self._columns = starting_supplies(found), np.asarray(found.pattern.any(0))
+        # Outputs that only the results show need not be linear: they are read where a step ends.
+        self._is_shown = ~self._driving & ~np.array(
+            [item.unit == "W" or item in setup.totals for item in setup.outputs], dtype=bool
+        )
+        self.method = "linear"
+        self.watched = np.concatenate([found.coefficients, np.zeros(found.states.sum(), bool)])
+        self._read_at: Array | None = None  # the coefficients that the matrix is for
+        self._corrections = np.zeros(len(setup.outputs))
+        for output, is_needed in zip(setup.outputs, found.curved & ~self._is_shown, strict=True):
+            if is_needed:
+                self._give_up(f"its output {output.name} is not linear")
+                break
+
+    def exchange(self, time: float, inputs: Array) -> Array:
+        if self.method != "linear":
+            return self._padded(super().exchange(time, inputs[: self._count]))
+        if self._is_ready:
+            return self._supplies_at(time, inputs)
+        own = np.where(
+            np.isnan(inputs[: self._count]), self._starting_inputs, inputs[: self._count]
+        )
+        outputs, supplies = super().exchange(time, own), self._supplies.copy()
+        passed_on = self._found.matrix[: outputs.size, inputs.size - own.size :] @ own
+        supplies[: outputs.size] = outputs - passed_on
+        return supplies
+
+    def begin(self, time: float, stop: float | None, parameters: Array) -> None:
+        super().begin(time, stop, parameters)
+        if self.method == "linear":  # while it initializes, its start may follow any input
+            self.watched[: self._count] = True
+
+    def ready(self, inputs: Array) -> None:
+        super().ready(inputs)
+        self._reader, self._read_at = Reader(self._model, self._setup), None
+        self._origin_states = self._reader.origin[self._reader.kept]
+        if self.method != "linear":
+            return
+        self.watched[: self._count] = self._found.coefficients
+        start = np.concatenate([self._starting_inputs, 0 * self._origin_states])
+        if self._model.next_event < np.inf or self._model.has_ended:
+            self._give_up("it has events")
+        elif not np.isfinite(self._supplies_at(self._time, start)).all():
+            self._give_up("its equations give NaN at the start")
+
+    def attempt(self, time: float, size: float, inputs: Course, late: float) -> Stride | float:
+        if self.method == "linear":
+            middle = self._finite_supplies(time + size / 2, inputs.middle)
+            return Stride(middle, self._finite_supplies(time + size, inputs.last))
+        stride = super().attempt(time, size, Course(*(row[: self._count] for row in inputs)), late)
+        if not isinstance(stride, Stride):
+            return stride
+        return Stride(*(None if row is None else self._padded(row) for row in stride))  # type: ignore[arg-type]
+
+    def holds(self, time: float, inputs: Array) -> bool:
+        self._supplies_at(time, inputs)
+        own, shifts = inputs[: self._count], inputs[self._count :]
+        variables = np.concatenate([self._origin_states + shifts, own])
+        results = self._reader.results(time, variables)
+        gaps = results - self._offsets - self._matrix @ np.concatenate([shifts, own])
+        outputs = self._corrections.size
+        corrections = np.where(self._is_shown, gaps[:outputs], 0.0)
+        gaps[:outputs] -= corrections
+        wrong = ~(np.abs(gaps) <= self._limits)
+        if wrong.any():  # the terms may have grown since the matrix was read
+            wrong &= ~(
+                np.abs(gaps) <= ROUNDING * self._reader.sizes(self._matrix, variables, results)
+            )
+        if wrong.any() or self._wants_event:
+            self._give_up(f"it was no longer linear at time {time:.10g} s")
+            return False
+        self._is_corrected = (
+            np.abs(corrections - self._corrections) > self._limits[:outputs]
+        ).any()
+        if self._is_corrected:
+            self._corrections = corrections
+        self._attempted = self._reader.all_states(variables)
+        return True
+
+    def accept(self, time: float, inputs: Array) -> bool:
+        if self.method != "linear":
+            return super().accept(time, inputs[: self._count])
+        self._time, self._states = time, self._attempted
+        self._wants_event = self._model.complete_step()
+        return bool(self._is_corrected)
+
+    def _finite_supplies(self, time: float, inputs: Array) -> Array:
+        if not np.isfinite(supplies := self._supplies_at(time, inputs)).all():
+            raise self._instance.error("its equations give NaN at these inputs.", may_retry=True)
+        return supplies
+
+    def _supplies_at(self, time: float, inputs: Array) -> Array:
+        """The matrix is read again if the coefficients have changed."""
+        found, reader, own = self._found, self._reader, inputs[: self._count]
+        if self._read_at is None or (own[found.coefficients] != self._read_at).any():
+            variables = reader.at_start(own)
+            with np.errstate(invalid="ignore"):
+                matrix, results = reader.matrix(time, variables, self._columns)
+                self._matrix = np.where(found.pattern, matrix, 0.0)
+                self._offsets = results - self._matrix[:, reader.count :] @ own
+                self._limits = ROUNDING * reader.sizes(self._matrix, variables, results)
+            self._read_at = own[found.coefficients]
+            self._supplies = np.concatenate([self._offsets, self._matrix[found.pattern]])
+            self._corrections = np.zeros(self._corrections.size)
+        supplies = self._supplies.copy()
+        supplies[: self._corrections.size] += self._corrections
+        return supplies
+
+    def _give_up(self, reason: str) -> None:
+        self.method, self.reason = "integrated", reason
+        self.watched = np.arange(self.watched.size) < self._count
+
+    def _padded(self, outputs: Array) -> Array:
+        """With a matrix of zeros the nodes rest, and the offsets are the outputs."""
+        return np.concatenate([outputs, np.zeros(self._supplies.size - outputs.size)])
+
+    def _remembered(self) -> tuple[str, ...]:
+        own = "method", "reason", "watched", "_read_at", "_corrections", "_supplies"
+        matrix = ("_matrix", "_offsets", "_limits") if self._read_at is not None else ()
+        return *super()._remembered(), *own, *matrix

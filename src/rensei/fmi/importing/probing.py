@@ -1,0 +1,242 @@
+"""Find out, by FMI calls alone, whether a Model Exchange FMU is linear.
+
+Its *variables* are the states and then the inputs; its *results* the outputs and then the
+derivatives. An input that multiplies others, such as a mass flow, is a *coefficient*.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rensei.errors import RenseiError, SimulationError
+from rensei.fmi.importing.exchange import Exchange
+from rensei.fmi.importing.instance import Group
+from rensei.fmi.importing.member import Setup
+from rensei.network.partners import Array, Mask
+
+ROUNDING = 1e-10  # of the size of a result's terms, by which it may differ from a linear one
+_MOST_STATES = 3000
+_THERMAL = ("degC", "W")
+_LATER = (0.37, 7.3, 411.0, 5237.0, 40111.0, 1.3e6, 1.7e7)  # s, at which it is asked again
+_SPREADS = (0.3, 1.0, 30.0)  # of the probes, in each variable's typical change
+
+
+@dataclass(frozen=True, eq=False)
+class Linearity:
+    """Where an FMU is linear."""
+
+    states: Mask  # those that matter; not the running totals
+    coefficients: Mask  # among the inputs
+    curved: Mask  # the outputs that are not linear
+    pattern: Mask  # the entries of the matrix, from the variables to the results
+    matrix: Array  # at the start values
+    offsets: Array
+
+
+class Reader:
+    """Evaluates the equations with the states that matter."""
+
+    def __init__(self, model: Exchange, setup: Setup) -> None:
+        self.model = model
+        self.origin: Array = model.states()
+        totals = {total.name for total in setup.totals.values()}
+        states = setup.package.states
+        self.kept = np.array([not item or item.name not in totals for item in states], dtype=bool)
+        self.count = int(self.kept.sum())
+        stated = [item.limits if item else (-np.inf, np.inf) for item in states]
+        limits = [pair for pair, kept in zip(stated, self.kept, strict=True) if kept]
+        limits += [
+            (item.scale.of(item.limits[0]), item.scale.of(item.limits[1])) for item in setup.inputs
+        ]
+        self.lowest, self.highest = np.sort(np.reshape(limits, (-1, 2))).T
+        usual = {"degC": 10.0, "W": 1000.0}
+        typical = [usual.get(item.unit, item.nominal) for item in setup.inputs]
+        self._typical = np.concatenate([model.nominals()[self.kept], typical])
+        # Rounding goes with the FMU's own numbers, which are larger for a temperature in kelvin.
+        self._input_shifts = np.abs([item.scale.offset for item in setup.inputs])
+        self.output_shifts = np.abs([item.scale.offset for item in setup.outputs])
+
+    def at_start(self, inputs: Array) -> Array:
+        return np.concatenate([self.origin[self.kept], inputs])
+
+    def all_states(self, variables: Array) -> Array:
+        states = self.origin.copy()
+        states[self.kept] = variables[: self.count]
+        return states
+
+    def results(self, time: float, variables: Array) -> Array:
+        self.model.load(time, self.all_states(variables), variables[self.count :])
+        derivatives = self.model.derivatives()[self.kept]
+        return np.concatenate([self.model.outputs.get(), derivatives])
+
+    def changes(self, variables: Array) -> Array:
+        """A typical change of each variable."""
+        changes: Array = np.maximum(self._typical, 0.05 * np.abs(variables))
+        return changes
+
+    def sizes(self, matrix: Array, variables: Array, results: Array) -> Array:
+        """How large the terms are that each result is the sum of."""
+        magnitudes = np.abs(variables) + self._typical
+        magnitudes[self.count :] += self._input_shifts
+        sizes: Array = np.abs(matrix) @ magnitudes + np.abs(results)
+        sizes[: self.output_shifts.size] += self.output_shifts
+        return sizes
+
+    def matrix(self, time: float, variables: Array, columns: Mask) -> tuple[Array, Array]:
+        """The matrix and the results at a point. Wide differences are exact for what is linear."""
+        results, changes = self.results(time, variables), self.changes(variables)
+        matrix = np.zeros((results.size, variables.size))
+        room = self.highest - variables, variables - self.lowest
+        changes = np.where(
+            room[0] >= np.minimum(changes, room[1]),
+            np.minimum(changes, room[0]),
+            -np.minimum(changes, room[1]),
+        )
+        for column in np.flatnonzero(columns & (changes != 0)):
+            moved = variables.copy()
+            moved[column] += changes[column]
+            change = moved[column] - variables[column]
+            matrix[:, column] = (self.results(time, moved) - results) / change
+        noise = 1e-14 * self.sizes(matrix, variables, results)
+        matrix[np.abs(matrix * changes) <= noise[:, None]] = 0
+        return matrix, results
+
+
+def linearity(setup: Setup, parameters: Array, inputs: Array) -> Linearity | str:
+    """Where the FMU is linear, or else why it is not."""
+    if setup.package.description.numberOfEventIndicators:
+        return "it has events"
+    signals = (item for item in (*setup.inputs, *setup.outputs) if item.variability != "constant")
+    if stepwise := next((item.name for item in signals if item.is_stepwise), None):
+        return f"its variable {stepwise} is discrete"
+    if len(setup.package.states) > _MOST_STATES:
+        return f"it has more than {_MOST_STATES} states"
+    try:
+        with np.errstate(all="ignore"):
+            return _Probe(setup, parameters, inputs).run()
+    except RenseiError:
+        return "it fails when its linearity is tried"
+
+
+class _Probe:
+    def __init__(self, setup: Setup, parameters: Array, inputs: Array) -> None:
+        self._setup, self._given = setup, (parameters, inputs)
+        self._time = setup.package.experiment.start
+        self._random = np.random.default_rng(1)
+        self._reader = self._open()
+        self._base = self._reader.at_start(inputs)
+        self._changes = self._reader.changes(self._base)
+        self._outputs = len(setup.outputs)
+
+    def run(self) -> Linearity | str:
+        reader, inputs, outputs = self._reader, self._setup.inputs, self._outputs
+        if reader.model.next_event < np.inf or reader.model.has_ended:
+            return "it has events"
+        linear = np.array([True] * reader.count + [item.unit in _THERMAL for item in inputs], bool)
+        curved = self._curved(linear)
+        if curved[outputs:].any():
+            return "it is not linear in its states and thermal inputs"
+        if self._changes_with_time(linear)[~curved].any():
+            return "its equations change with time"
+        others = [index for index, item in enumerate(inputs) if item.unit not in _THERMAL]
+        for index in sorted(others, key=lambda index: not inputs[index].unit.startswith("W")):
+            linear[reader.count + index] = True
+            linear[reader.count + index] = not self._curved(linear)[~curved].any()
+
+        matrix, results = self._reader.matrix(self._time, self._base, linear)
+        if not (np.isfinite(matrix).all() and np.isfinite(results).all()):
+            return "its equations give NaN at their start values"
+        pattern = matrix != 0
+        for sign in (1, -1) * (not linear.all()):
+            pattern |= (
+                np.nan_to_num(self._matrix_at(self._with_coefficients(~linear, sign), linear)) != 0
+            )
+        for index in np.flatnonzero(~linear).tolist():
+            if not self._multiplies(index, linear, ~curved):
+                return f"it is not linear in its input {inputs[index - reader.count].name}"
+        pattern[curved] = False
+        matrix = np.where(pattern, matrix, 0.0)
+        offsets = results - matrix[:, reader.count :] @ self._base[reader.count :]
+        coefficients = ~linear[reader.count :]
+        return Linearity(reader.kept, coefficients, curved[:outputs], pattern, matrix, offsets)
+
+    def _open(self) -> Reader:
+        setup, (parameters, inputs) = self._setup, self._given
+        instance = setup.open(setup.package.exchange, self._time, None, parameters)
+        Group(instance, setup.inputs).set(inputs)
+        instance.finish_initializing()
+        model = Exchange(instance, setup)
+        model.handle_event(inputs)
+        return Reader(model, setup)
+
+    def _results(self, variables: Array, time: float | None = None) -> Array:
+        """NaN where the FMU refuses; it is then of no more use, and is made anew."""
+        try:
+            return self._reader.results(self._time if time is None else time, variables)
+        except SimulationError:
+            self._reader = self._open()
+            return np.full(self._outputs + self._reader.count, np.nan)
+
+    def _matrix_at(self, variables: Array, linear: Mask) -> Array:
+        try:
+            return self._reader.matrix(self._time, variables, linear)[0]
+        except SimulationError:
+            self._reader = self._open()
+            return np.zeros((self._outputs + self._reader.count, variables.size))
+
+    def _scattered(self, around: Array, which: Mask, spread: float) -> Array:
+        moved = around + which * spread * self._changes * self._random.uniform(-1, 1, around.size)
+        if spread > 1:  # what may be a temperature in kelvin stays far from 0
+            moved = np.where(around > 100, np.clip(moved, 0.7 * around, 1.5 * around), moved)
+            is_celsius = [False] * self._reader.count + [
+                i.unit == "degC" for i in self._setup.inputs
+            ]
+            moved = np.where(is_celsius, np.clip(moved, around - 60, around + 100), moved)
+        return np.where(which, np.clip(moved, self._reader.lowest, self._reader.highest), around)
+
+    def _with_coefficients(self, which: Mask, sign: float) -> Array:
+        """Those variables a little above their starts, or turned round."""
+        shares = self._random.uniform(0.1, 0.4, self._base.size)
+        moved = sign * (
+            np.abs(self._base) + shares * np.where(self._base, np.abs(self._base), self._changes)
+        )
+        return np.where(
+            which, np.clip(moved, self._reader.lowest, self._reader.highest), self._base
+        )
+
+    def _curved(self, linear: Mask) -> Mask:
+        """The results that do not lie on a straight line between two points."""
+        curved = np.zeros(self._outputs + self._reader.count, dtype=bool)
+        for spread in _SPREADS:
+            for around in self._base, self._with_coefficients(~linear, 1):
+                first, second = (self._scattered(around, linear, spread) for _ in range(2))
+                ends = np.array([self._results(first), self._results(second)])
+                between = self._results(first + 0.375 * (second - first))
+                gap = np.abs(between - (0.625 * ends[0] + 0.375 * ends[1]))
+                limit = 100 * ROUNDING * np.abs(ends).sum(axis=0)
+                limit[: self._outputs] += 1e-3 * ROUNDING * self._reader.output_shifts
+                curved |= gap > limit if spread > 1 else ~(gap <= limit)
+        return curved
+
+    def _changes_with_time(self, linear: Mask) -> Mask:
+        point = self._scattered(self._with_coefficients(~linear, 1), linear, _SPREADS[0])
+        now = self._results(point)
+        later = np.array([self._results(point, self._time + delay) for delay in _LATER])
+        self._reader = self._open()  # time must not go back far
+        return ~np.asarray((np.abs(later - now) <= ROUNDING * np.abs(now)).all(axis=0))
+
+    def _multiplies(self, index: int, linear: Mask, rows: Mask) -> bool:
+        """Whether an input changes the matrix, and not just the offsets."""
+        alone = np.arange(linear.size) == index
+        around = self._with_coefficients(~linear, 1)
+        step = self._scattered(around, linear, _SPREADS[0]) - around
+        effects = [
+            self._results(point + step) - self._results(point)
+            for point in (
+                around,
+                np.where(alone, self._base, around),
+                np.where(alone, self._with_coefficients(alone, -1), around),
+            )
+        ]
+        gaps = np.abs(np.array(effects[1:]) - effects[0])
+        return bool((gaps > 100 * ROUNDING * np.abs(effects[0]))[:, rows].any())

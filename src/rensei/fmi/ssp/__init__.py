@@ -1,0 +1,1 @@
+"""SSP 1.0: systems of FMUs, read and written."""

@@ -1,0 +1,50 @@
+"""What Rensei's own SSPs say beyond the standard. Other tools pass over it."""
+
+from dataclasses import dataclass
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement
+
+from rensei.fmi.importing.unpacking import refusal
+from rensei.network.system import SETTINGS
+
+FORMAT = "1"
+TYPE = "org.rensei.model"
+_NAMESPACE = "urn:rensei:ssp"
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """In its `components`, a parameter or an open input of one name is one and the same."""
+
+    settings: dict[str, Any]
+    warms_up: bool
+    components: list[str]
+    columns: dict[str, str]  # the model's outputs, each with its component
+
+    def element(self) -> Element:
+        model = Element("rensei:Model", {"xmlns:rensei": _NAMESPACE, "format": FORMAT})
+        model.attrib |= {key: str(value) for key, value in self.settings.items()}
+        model.set("warms_up", str(self.warms_up).lower())
+        for name in self.components:
+            SubElement(model, "rensei:Component", name=name)
+        for name, component in self.columns.items():
+            SubElement(model, "rensei:Output", name=name, component=component)
+        return model
+
+
+def read_annotation(root: Element, source: str) -> Annotation:
+    """An empty one if the description has none."""
+    model = root.find(f"{{*}}Annotations/*/{{{_NAMESPACE}}}Model")
+    if model is None:
+        return Annotation({}, False, [], {})
+    if model.get("format") != FORMAT:
+        problem = (
+            f"it is in Rensei's format {model.get('format')!r}, and this version reads {FORMAT}."
+        )
+        raise refusal(source, problem)
+    return Annotation(
+        {key: model.attrib[key] for key in (*SETTINGS, "method") if key in model.attrib},
+        model.get("warms_up") == "true",
+        [item.get("name", "") for item in model.iterfind("{*}Component")],
+        {item.get("name", ""): item.get("component", "") for item in model.iterfind("{*}Output")},
+    )

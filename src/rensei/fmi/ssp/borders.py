@@ -1,0 +1,148 @@
+"""Where a joined model can be cut: the values that belong to one component, and who needs them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from rensei.coupling.assembly import Assembly
+from rensei.coupling.groups import grouped
+from rensei.network.expression import Expression, Named, Unknown, Value, Wire
+from rensei.network.parts import Check
+from rensei.network.ports import Output
+from rensei.network.units import Quantity
+
+
+class Border(NamedTuple):
+    owner: str  # a component of the outermost system
+    name: str
+    quantity: Quantity
+
+
+class Bond(NamedTuple):
+    first: str
+    second: str
+    reason: str
+
+
+class Borders:
+    """Nodes, prescribed temperatures, sampled values, sources, stated flows and outputs.
+
+    A link is none of them. Each side works it out from the two temperatures, which keeps an
+    ordinary master stable at any step, whatever the capacities are.
+    """
+
+    def __init__(self, assembly: Assembly) -> None:
+        self._assembly, self._parts = assembly, assembly.parts
+        parts = assembly.parts
+        self.components = [path for path in parts.components if path and "." not in path]
+        self._known: dict[Expression, Border] = {}
+        for item in *parts.nodes, *parts.memories:
+            self._add(item, item.owner, item.name, item.quantity)
+        self._flows = {stream.flow for stream in parts.streams}
+        for stream in parts.streams:
+            if not self._is_derived(stream.flow):
+                self._add(stream.flow, stream.owner, f"{stream.owner}.mass_flow", Quantity("kg/s"))
+        for flow in parts.flows:
+            if flow.source is None:
+                is_heat = getattr(behind(flow.sink), "quantity", Quantity("1")).unit == "degC"
+                quantity = Quantity("W" if is_heat else "1")
+                self._add(flow.rate, flow.owner, f"{flow.owner}.source", quantity)
+
+    def of(self, value: Expression) -> Border | None:
+        if value not in self._known:
+            if value.operation == "boundary" and value not in self._assembly.surface.taken:
+                assert isinstance(value, Named)
+                self._add(value, value.name, value.name, value.quantity)
+            elif isinstance(value, Output) and self.meaning(value) is value:
+                self._add(value, value.owner or "", value.name, value.quantity)
+        return self._known.get(value)
+
+    def meaning(self, output: Output) -> Expression:
+        """The value that an output merely names, or else the output."""
+        value = output.target
+        while isinstance(value, Expression) and not self.of(value):
+            value = value.target if isinstance(value, Wire) else None
+        return value if isinstance(value, Expression) else output
+
+    def owner(self, point: Expression | None) -> str | None:
+        """Of the node that a point stands for."""
+        node = behind(point)
+        return top(node.owner) if isinstance(node, Unknown) else None
+
+    def owners(self, check: Check) -> list[str]:
+        """A balance of flows belongs with those who state the flows."""
+        if check.owner in self._parts.components:
+            return [top(check.owner) or self.components[0]]
+        return self.owners_behind([check.condition])
+
+    def owners_behind(self, values: Iterable[Value | None]) -> list[str]:
+        found = (self.of(item) for item in walk(values, lambda item: not self.of(item)))
+        return [border.owner for border in found if border] or self.components[:1]
+
+    def pieces(self) -> dict[tuple[str, ...], list[str]]:
+        """The components in the groups that cannot be parted, each with the reasons."""
+        bonds = [
+            bond
+            for bond in self._bonds()
+            if bond.first != bond.second and {bond.first, bond.second} <= {*self.components}
+        ]
+        return {
+            tuple(group): list(dict.fromkeys(bond.reason for bond in bonds if bond.first in group))
+            for group in grouped(self.components, (bond[:2] for bond in bonds))
+        }
+
+    def _bonds(self) -> Iterator[Bond]:
+        parts = self._parts
+        for node, other, _ in parts.capacities:
+            yield Bond(top(node.owner), top(other.owner), "they share a capacity")
+        for hold in parts.holds:
+            reason = "ideal heating and cooling is solved with its room"
+            yield Bond(top(hold.owner), self.owner(hold.node) or "", reason)
+        meeting: dict[object, str] = {}
+        for path, ends in self._assembly.junctions.ends.items():
+            owner, points = top(path.stream.owner), path.stream.points
+            others = [meeting.setdefault(end, owner) for end in ends if end]
+            for beside in *others, *map(self.owner, points):
+                yield Bond(owner, beside or "", "pressure drives air between them")
+        for check in parts.checks:
+            first, *others = self.owners(check)
+            yield from (Bond(first, other, "their flows must balance") for other in others)
+        for memory, following in parts.memories.items():
+            for value in walk([following]):
+                border = self.of(value)
+                if border and any(item in parts.memories for item in walk([value])):
+                    yield Bond(top(memory.owner), border.owner, "they switch at the same instant")
+
+    def _add(self, value: Expression, owner: str, name: str, quantity: Quantity) -> None:
+        if top(owner) in self.components:
+            self._known[value] = Border(
+                top(owner), name, Quantity(quantity.unit, quantity.description)
+            )
+
+    def _is_derived(self, flow: Wire) -> bool:
+        """Whether a flow only follows from others, by the mass balance."""
+        below = walk([flow], lambda item: item is flow or not isinstance(item, Wire))
+        return any(item is not flow and item in self._flows for item in below)
+
+
+def top(path: str) -> str:
+    return path.partition(".")[0]
+
+
+def behind(point: Value | None) -> Value | None:
+    while isinstance(point, Wire):
+        point = point.target
+    return point
+
+
+def walk(
+    values: Iterable[Value | None], enter: Callable[[Expression], bool] = lambda _: True
+) -> Iterator[Expression]:
+    """Each of the values and of all below them, not looking beneath one that fails `enter`."""
+    seen: set[Expression] = set()
+    waiting = list(values)[::-1]
+    while waiting:
+        if isinstance(value := waiting.pop(), Expression) and value not in seen:
+            seen.add(value)
+            yield value
+            if enter(value):
+                waiting += [value.target] if isinstance(value, Wire) else value.operands[::-1]

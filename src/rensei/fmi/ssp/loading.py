@@ -1,0 +1,228 @@
+"""An SSP, or one FMU by itself, as a model."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from rensei.fmi.importing.component import Fmu
+from rensei.fmi.importing.package import Package
+from rensei.fmi.importing.units import Scale, Unit, as_seen, between
+from rensei.fmi.importing.unpacking import refusal
+from rensei.fmi.ssp.annotation import read_annotation
+from rensei.fmi.ssp.description import Address, Binding, Structure, joined, read_structure
+from rensei.fmi.ssp.ensemble import End, Ensemble, Layout, Slot, Transform
+from rensei.fmi.ssp.routing import Route, Router
+from rensei.network.guests import Experiment
+from rensei.network.parameters import Declaration, ParameterError
+from rensei.network.system import SETTINGS
+from rensei.network.units import Quantity
+
+_COUPLINGS = {"ModelExchange": "model-exchange", "CoSimulation": "co-simulation"}
+
+
+def load_fmu(path: Path) -> Ensemble:
+    """Another tool's variables are named after the file. Rensei's own have their full names."""
+    package, name = Package(path), path.stem.replace("-", "_").replace(".", "_") or "fmu"
+    fmu, own = _member(package), package.is_own
+    layout = Layout({name: fmu}, package.experiment, followers={name: SETTINGS} if own else {})
+    for variable, value, declaration in fmu.entries():
+        if not (own and variable in SETTINGS):
+            quantity = replace(declaration.quantity, alias=joined(name * own, variable))
+            slot = Slot(value, replace(declaration, quantity=quantity), (End(name, variable),))
+            layout.slots[joined(name * (not own), variable)] = slot
+    for output in fmu.shown():
+        layout.columns[joined(name * (not own), output)] = End(name, output), None
+    settings = {item: package.variables[item].start for item in SETTINGS if own}
+    description = package.description.description or package.description.modelName or ""
+    return Ensemble.of(layout, description=" ".join(description.split()), **settings)
+
+
+def load_ssp(path: Path) -> Ensemble:
+    structure = read_structure(path)
+    try:
+        return _Loader(structure).ensemble()
+    except ParameterError as error:
+        raise refusal(structure.source, str(error)) from None
+
+
+def _member(package: Package, **settings: Any) -> Fmu:
+    return Fmu(package, ports={}, streams=[], prefix="", **settings)
+
+
+class _Loader:
+    def __init__(self, structure: Structure) -> None:
+        self._structure = structure
+        self._annotation = read_annotation(structure.root, structure.source)
+        self._bindings = {binding.name: binding for binding in structure.bindings}
+        self._fmus = {path: self._fmu(path) for path in structure.components}
+        self._router = Router(structure, self._fmus)
+        self._names = {path: path.replace(".", "_") for path in self._fmus}
+        if len(set(self._names.values())) < len(self._names):
+            raise refusal(structure.source, "two of its components differ only by . and _.")
+        self._flat = [
+            path
+            for path in self._annotation.components
+            if path in self._fmus and self._fmus[path].file.is_own
+        ]
+        followers = {self._names[path]: ("step", "tolerance") for path in self._flat}
+        self._layout = Layout({}, self._experiment(), followers=followers)
+
+    def ensemble(self) -> Ensemble:
+        layout, connectors = self._layout, self._structure.connectors
+        for path, fmu in self._fmus.items():
+            for name, value, declaration in list(fmu.entries()):
+                if (path, name) in self._router.feeds:
+                    self._feed((path, name), value, declaration)
+                elif not (path in self._flat and name in SETTINGS):
+                    self._open((path, name), value, declaration)
+        for target in self._router.feeds:
+            if (variable := self._router.variable(target)) and not variable.is_number:
+                self._feed_text(target)
+        for name, path in self._annotation.columns.items():
+            if path in self._flat and name in self._fmus[path].shown():
+                layout.columns[name] = End(self._names[path], name), None
+        for (path, name), connector in connectors.items():
+            if not path and (path, name) in self._router.feeds:
+                self._system_output(name, connector.description)
+        for path, fmu in self._fmus.items():
+            for name in [] if path in self._flat else fmu.shown():
+                layout.columns.setdefault(joined(path, name), (End(self._names[path], name), None))
+        layout.members.update({self._names[path]: fmu for path, fmu in self._fmus.items()})
+        root = self._structure.root
+        description = root.get("description") or root.get("name", "")
+        return Ensemble.of(layout, description=description, **self._annotation.settings)
+
+    def _fmu(self, path: str) -> Fmu:
+        """A connector gives its unit to a variable that has none."""
+        package, implementation = self._structure.components[path]
+        units = {
+            name: connector.unit.name
+            for (owner, name), connector in self._structure.connectors.items()
+            if owner == path and connector.unit.name and name in package.variables
+            if package.variables[name].is_number and not package.variables[name].stated.name
+        }
+        fmu = _member(package, units=units, coupling=_COUPLINGS.get(implementation, "automatic"))
+        values = {}
+        for name, variable in fmu.variables.items():
+            if binding := self._bindings.get(joined(path, name)):
+                value = self._bound(binding, variable.stated, is_difference=variable.is_difference)
+                values[name] = variable.scale.of(value) if isinstance(value, float) else value
+        try:
+            return fmu.with_values({"parameters": values})
+        except ParameterError as error:
+            raise error.at(path) from None
+
+    def _bound(self, binding: Binding, unit: Unit, *, is_difference: bool = False) -> Any:
+        value, step = binding.value, binding.transformation
+        if not isinstance(step, Scale):
+            return step.get(value, value)
+        if isinstance(value, bool | str):
+            return value
+        if (scale := between(binding.unit, unit, is_difference=is_difference)) is None:
+            problem = f"{binding.name} is given in {binding.unit.name}, but takes {unit.name}."
+            raise refusal(self._structure.source, problem)
+        return step.of(scale.of(value))
+
+    def _open(self, address: Address, value: Any, declaration: Declaration) -> None:
+        """A parameter or an input that nothing is connected to."""
+        (path, name), slots = address, self._layout.slots
+        end = End(self._names[path], name)
+        if path not in self._flat or (name in slots and slots[name].value != value):
+            name = joined(path, name)
+        others = slots[name].targets if name in slots else ()
+        slots[name] = Slot(value, declaration, (*others, end))
+
+    def _feed(self, target: Address, default: Any, declaration: Declaration) -> None:
+        route, variable = self._router.route(target), self._fmus[target[0]].variables[target[1]]
+        member, transform = self._names[target[0]], route.transform.then(variable.scale)
+        if origin := self._router.variable(route.origin):
+            if not (declaration.signal and origin.is_number):
+                raise refusal(
+                    self._structure.source,
+                    f"{joined(*route.origin)} cannot feed {joined(*target)}: only a number can be "
+                    "passed between FMUs, and only to an input. Bind a value to it.",
+                )
+            self._layout.links[member, target[1]] = self._source(route.origin, transform)
+            return
+        name, slots = joined(*route.origin), self._layout.slots
+        unit, scale = as_seen(route.origin_unit, is_difference=variable.is_difference)
+        end = End(member, target[1], _after(scale.inverse(), transform))
+        if name in slots:
+            slots[name] = replace(slots[name], targets=(*slots[name].targets, end))
+            return
+        connector = self._structure.connectors.get(route.origin)
+        quantity = Quantity(unit, connector.description if connector else "")
+        is_signal = declaration.signal and not (connector and connector.kind == "parameter")
+        declared = Declaration(replace(quantity, stepwise=variable.is_stepwise), is_signal)
+        value = self._start(route, scale, end.transform, default)
+        slots[name] = Slot(variable.items.get(value, value), declared, (end,))
+
+    def _start(self, route: Route, scale: Scale, transform: Transform, default: Any) -> Any:
+        """What is bound to a system's connector, or else what leaves its first FMU as it was."""
+        if binding := self._bindings.get(joined(*route.origin)):
+            value = self._bound(binding, route.origin_unit)
+            return value if isinstance(value, str) else scale.of(value)
+        if (
+            len(transform.steps) == 1
+            and isinstance(step := transform.steps[0], Scale)
+            and step.factor
+        ):
+            return step.inverse().of(default)
+        return default
+
+    def _feed_text(self, target: Address) -> None:
+        source = self._router.route(target).origin
+        if self._router.variable(source):
+            problem = f"{joined(*source)} feeds {joined(*target)}, but texts cannot be exchanged."
+            raise refusal(self._structure.source, problem)
+        if binding := self._bindings.get(joined(*source)):
+            values = {f"parameters.{target[1]}": binding.value}
+            self._fmus[target[0]] = self._fmus[target[0]].with_values(values)
+
+    def _system_output(self, name: str, description: str) -> None:
+        route = self._router.route(("", name))
+        if (origin := self._router.variable(route.origin)) and origin.is_number:
+            unit, scale = as_seen(route.unit, is_difference=origin.is_difference)
+            end = self._source(route.origin, route.transform.then(scale))
+            self._layout.columns[name] = end, Quantity(unit, description)
+
+    def _source(self, origin: Address, transform: Transform) -> End:
+        """`transform` is of the FMU's own value."""
+        (path, name), fmu = origin, self._fmus[origin[0]]
+        if name not in fmu.shown():
+            self._fmus[path] = fmu.with_values({"outputs": [*fmu.outputs, name]})
+        return End(self._names[path], name, _after(fmu.variables[name].scale.inverse(), transform))
+
+    def _experiment(self) -> Experiment:
+        """What the description leaves out is taken from the FMUs."""
+        found = self._structure.root.find("{*}DefaultExperiment")
+        stated = Element("") if found is None else found
+        own = [fmu.file.experiment for fmu in self._fmus.values()]
+        algorithm = stated.find(".//{*}FixedStepAlgorithm")
+        stops, steps = (
+            [item.stop for item in own if item.stop],
+            [item.step for item in own if item.step],
+        )
+        return Experiment(
+            self._time(stated, "startTime") or 0.0,
+            self._time(stated, "stopTime") or max(stops, default=None),
+            self._time(algorithm, "baseStepSize") or min(steps, default=None),
+            self._annotation.warms_up,
+        )
+
+    def _time(self, element: Element | None, name: str) -> float | None:
+        if element is None or (text := element.get(name)) is None:
+            return None
+        try:
+            return time if math.isfinite(time := float(text)) else None
+        except ValueError:
+            raise refusal(self._structure.source, f"its {name} {text!r} is no number.") from None
+
+
+def _after(scale: Scale, transform: Transform) -> Transform:
+    result = Transform().then(scale)
+    for step in transform.steps:
+        result = result.then(step)
+    return result

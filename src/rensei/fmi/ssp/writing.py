@@ -1,0 +1,166 @@
+"""Write a model as an SSP 1.0 archive."""
+
+import tempfile
+import warnings
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement
+
+from rensei.coupling.program import Program
+from rensei.coupling.variables import Kind
+from rensei.errors import ModelError, RenseiWarning
+from rensei.fmi import native
+from rensei.fmi.archive import write_archive
+from rensei.fmi.description import model_identifier, xml_bytes
+from rensei.fmi.ssp.annotation import TYPE, Annotation
+from rensei.fmi.ssp.cutting import Cut, Piece
+from rensei.fmi.ssp.description import DEFAULT
+from rensei.fmi.units import exponents
+from rensei.fmi.variables import NOT_IN_XML, checked_name, in_si, listed_variables
+from rensei.network.component import Component
+from rensei.network.system import SETTINGS
+from rensei.network.units import to_si
+from rensei.simulation.building import Build, WeatherChoice, build
+from rensei.simulation.running import DAY, DEFAULT_DAYS
+
+_STANDARD = "http://ssp-standard.org/SSP1/SystemStructure"
+_NAMESPACES = {
+    "xmlns:ssd": f"{_STANDARD}Description",
+    "xmlns:ssc": f"{_STANDARD}Common",
+    "xmlns:ssv": f"{_STANDARD}ParameterValues",
+}
+_CONNECTORS = {Kind.INPUT: "input", Kind.OUTPUT: "output", Kind.PARAMETER: "parameter"}
+
+
+def export(
+    model: Component,
+    path: str | Path,
+    *,
+    weather: WeatherChoice = None,
+    name: str | None = None,
+    platform: str | None = None,
+) -> None:
+    """One FMU for each component of the outermost system, as far as they can be parted."""
+    built = build(model, weather)
+    whole = built.program.equations.assembly
+    if owners := ", ".join(dict.fromkeys(guest.owner for guest in whole.parts.guests)):
+        raise ModelError(
+            f"An SSP cannot hold {owners}, which Python or an imported FMU runs. Export the model "
+            "as one FMU, with `--backend python`."
+        )
+    if not any(whole.parts.components):
+        raise ModelError("The model has no components to make FMUs of. Export it as one FMU.")
+    span = (built.weather.start, built.weather.end) if built.weather else (0.0, DEFAULT_DAYS * DAY)
+    cut = Cut(whole, span[0])
+    names = _unique({piece: checked_name(piece.name) for piece in cut.pieces})
+    files, elements = {}, Element("ssd:Elements")
+    with tempfile.TemporaryDirectory() as folder:
+        for piece, label in names.items():
+            source = f"resources/{model_identifier(label)}.fmu"
+            with cut.program(piece) as program:
+                contents = native.contents(Build(program, built.weather, ()), label, platform)
+                elements.append(_component(label, source, program))
+            write_archive(Path(folder, "piece.fmu"), contents)
+            files[source] = Path(folder, "piece.fmu").read_bytes()
+    root = _description(built, checked_name(name or "model"), elements, cut, names, span)
+    write_archive(path, {DEFAULT: xml_bytes(root), **files})
+    for notice in _notices(built, names):
+        warnings.warn(notice, RenseiWarning, stacklevel=3)
+
+
+def _unique(names: dict[Piece, str]) -> dict[Piece, str]:
+    """Their files must differ, also where case does not count."""
+    taken: set[str] = set()
+    for piece in names:
+        while model_identifier(names[piece]).lower() in taken:
+            names[piece] += f"_{len(taken)}"
+        taken.add(model_identifier(names[piece]).lower())
+    return names
+
+
+def _component(name: str, source: str, program: Program) -> Element:
+    component = Element("ssd:Component", name=name, source=source)
+    component.set("type", "application/x-fmu-sharedlibrary")
+    connectors = SubElement(component, "ssd:Connectors")
+    binding = SubElement(SubElement(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
+    values = SubElement(binding, "ssd:ParameterValues")
+    values = SubElement(values, "ssv:ParameterSet", version="1.0", name=name)
+    values = SubElement(values, "ssv:Parameters")
+    for variable in listed_variables(program):
+        if variable.kind not in _CONNECTORS:
+            continue
+        unit = NOT_IN_XML.sub(" ", to_si(variable.quantity.unit).unit).strip()
+        units = {"unit": unit} if unit else {}
+        connector = SubElement(connectors, "ssd:Connector", name=variable.name)
+        connector.set("kind", _CONNECTORS[variable.kind])
+        SubElement(connector, "ssc:Real", units)
+        if variable.kind == Kind.PARAMETER:
+            parameter = SubElement(values, "ssv:Parameter", name=variable.name)
+            SubElement(parameter, "ssv:Real", units, value=repr(in_si(variable, variable.start)))
+    return component
+
+
+def _description(
+    built: Build,
+    name: str,
+    elements: Element,
+    cut: Cut,
+    names: dict[Piece, str],
+    span: tuple[float, float],
+) -> Element:
+    """No connection leads to the system's own connectors, since libcosim refuses those."""
+    whole = built.program.equations.assembly
+    root = Element("ssd:SystemStructureDescription", _NAMESPACES, version="1.0", name=name)
+    root.set("description", NOT_IN_XML.sub(" ", whole.system.description))
+    root.set("generationTool", "Rensei")
+    system = SubElement(root, "ssd:System", name=name)
+    system.append(elements)
+    pairs = dict.fromkeys(
+        (names[cut.source(value)], cut.signals[value].name, names[piece])
+        for piece in cut.pieces
+        for value in piece.imports
+    )
+    connections = SubElement(system, "ssd:Connections") if pairs else system
+    for source, signal, target in pairs:
+        start = {"startElement": source, "startConnector": signal}
+        SubElement(connections, "ssd:Connection", start, endElement=target, endConnector=signal)
+
+    units = SubElement(root, "ssd:Units")
+    for unit in sorted({item.get("unit", "") for item in elements.iter("ssc:Real")} - {""}):
+        powers = {base: str(power) for base, power in (exponents(unit) or {}).items()}
+        SubElement(SubElement(units, "ssc:Unit", name=unit), "ssc:BaseUnit", powers)
+    times = {"startTime": repr(float(span[0])), "stopTime": repr(float(span[1]))}
+    algorithm = Element(
+        "osp:Algorithm", {"xmlns:osp": "http://opensimulationplatform.com/SSP/OSPAnnotations"}
+    )
+    SubElement(algorithm, "osp:FixedStepAlgorithm", baseStepSize=repr(whole.system.step))
+    _annotate(
+        SubElement(root, "ssd:DefaultExperiment", times), "com.opensimulationplatform", algorithm
+    )
+    annotation = Annotation(
+        {key: getattr(whole.system, key) for key in (*SETTINGS, "method")},
+        whole.has_weather,
+        list(names.values()),
+        {output.name: names[piece] for output, piece in cut.shown.items()},
+    )
+    _annotate(root, TYPE, annotation.element())
+    return root
+
+
+def _annotate(element: Element, kind: str, content: Element) -> None:
+    SubElement(SubElement(element, "ssd:Annotations"), "ssc:Annotation", type=kind).append(content)
+
+
+def _notices(built: Build, names: dict[Piece, str]) -> list[str]:
+    whole = built.program.equations.assembly
+    found = [
+        f"{', '.join(piece.components)} cannot be parted, since {' and '.join(piece.reasons)}. "
+        f"They are the one FMU {name}."
+        for piece, name in names.items()
+        if len(piece.components) > 1
+    ]
+    if whole.has_weather and whole.system.warm_up:
+        found.append(
+            f"Rensei warms the SSP up for {whole.system.warm_up:g} days, as it does the model. "
+            "Other tools start it cold, so begin their runs that much earlier."
+        )
+    return [*built.notices, *found]

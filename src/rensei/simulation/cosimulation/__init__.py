@@ -1,0 +1,1 @@
+"""The master that steps a program together with its partners."""
