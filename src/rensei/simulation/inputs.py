@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -11,7 +12,9 @@ import numpy as np
 from rensei.coupling.variables import Variable
 from rensei.errors import ModelError, unknown
 from rensei.runtime.engine import Array
-from rensei.text import read_series
+from rensei.text import Series, read_series
+from rensei.text.dates import HOUR
+from rensei.text.labels import in_unit, named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,20 +25,33 @@ InputChoice: TypeAlias = "str | Path | Mapping[str, Any] | pd.DataFrame | None"
 class Inputs:
     """Each input against time: straight ramps between its rows, or `held` steps.
 
-    A repeated time is a jump. Outside its rows an input keeps its first or last value.
+    A repeated time is a jump. Outside its rows an input keeps its first or last value. Dates
+    with an offset from UTC are moved to `time_zone` (h east), if the run has one.
     """
 
-    def __init__(self, source: InputChoice, variables: Sequence[Variable], *, held: bool) -> None:
+    def __init__(
+        self,
+        source: InputChoice,
+        variables: Sequence[Variable],
+        *,
+        held: bool,
+        time_zone: float | None = None,
+    ) -> None:
         self.notices: list[str] = []
         self._held = [held or item.quantity.stepwise for item in variables]
         self._curves = {item.name: (np.zeros(1), np.array([item.start])) for item in variables}
-        times, columns = _columns(source)
+        times, columns = read_columns(source, time_zone)
         self.knots = np.unique(times)
         aliases = {item.quantity.alias: item.name for item in variables if item.quantity.alias}
-        for name, values in columns.items():
-            name = name if name in self._curves else aliases.get(name, name)
-            if name not in self._curves:
-                raise unknown("The model", "input", name, self._curves)
+        units = {item.name: item.quantity.unit for item in variables}
+        labels: dict[str, str] = {}
+        for label, values in columns.items():
+            name = named(label, units) or aliases.get(named(label, aliases) or "")
+            if name is None:
+                raise unknown("The model", "input", label, units)
+            if labels.setdefault(name, label) != label:
+                raise ModelError(f"Both {labels[name]!r} and {label!r} give {name}. Remove one.")
+            values = values if label == name else in_unit(label, values, units[name])
             self._curves[name] = self._curve(name, times, values)
 
     def over(self, starts: Array) -> tuple[Array, Array]:
@@ -66,20 +82,51 @@ class Inputs:
         return times[present], values[present]
 
 
-def _columns(source: InputChoice) -> tuple[Array, dict[str, Array]]:
-    if isinstance(source, str | Path):
-        series = read_series(source)
+def read_columns(
+    source: InputChoice, time_zone: float | None = None
+) -> tuple[Array, dict[str, Array]]:
+    """The times (s) and the other columns of a file, a table or a mapping."""
+    series = read_series(source) if isinstance(source, str | Path) else _tabled(source)
+    if time_zone is None or series.time_zone is None:
         return series.times, series.columns
-    columns = {}
-    for name, values in ({} if source is None else source).items():
-        try:
-            columns[str(name)] = np.asarray(values, dtype=float)
-        except (TypeError, ValueError):
-            raise ModelError(f"The input {name} holds more than numbers. Give numbers.") from None
-    index = getattr(source, "index", None)
-    if "time" not in columns and getattr(index, "name", None) == "time":
-        columns["time"] = np.asarray(index, dtype=float)
+    return series.times + (time_zone - series.time_zone) * HOUR, series.columns
+
+
+def _tabled(source: Mapping[str, Any] | pd.DataFrame | None) -> Series:
+    given = {str(name): values for name, values in ({} if source is None else source).items()}
+    index, zone = getattr(source, "index", None), None
+    if labels := [label for label in given if label.lower() == "time"]:
+        given["time"] = given.pop(labels[0])
+    elif getattr(index, "name", None) == "time" or _are_dates(index):
+        given["time"] = index
+    if _are_dates(given.get("time")):
+        given["time"], zone = _from_dates(given["time"])
+    columns = {name: _numbers(name, values) for name, values in given.items()}
     times = np.atleast_1d(columns.pop("time", np.empty(0)))
-    if not np.isfinite(times).all() or (np.diff(times) < 0).any():
+    if times.ndim > 1 or not np.isfinite(times).all() or (np.diff(times) < 0).any():
         raise ModelError("The inputs' `time` has a gap or goes backwards. Give rising seconds.")
-    return times, columns
+    return Series(times, columns, range(times.size), time_zone=zone)
+
+
+def _numbers(name: str, values: Any) -> Array:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise ModelError(f"The input {name} holds more than numbers. Give numbers.") from None
+
+
+def _are_dates(values: object) -> bool:
+    return getattr(getattr(values, "dtype", None), "kind", "") == "M"
+
+
+def _from_dates(values: Any) -> tuple[Array, float | None]:
+    """Seconds from the first year's start, and the zone of their standard time, if they have one."""
+    import pandas as pd
+
+    dates, zone = pd.DatetimeIndex(values), None
+    if dates.empty or dates.hasnans:
+        raise ModelError("The inputs' `time` has a gap. Give every row a date.")
+    if dates.tz is not None:
+        offset = (dates[0].utcoffset() or timedelta()) - (dates[0].dst() or timedelta())
+        dates, zone = dates.tz_convert(None) + offset, offset.total_seconds() / HOUR
+    return np.asarray((dates - pd.Timestamp(dates[0].year, 1, 1)).total_seconds()), zone

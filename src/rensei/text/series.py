@@ -1,22 +1,22 @@
 """Time series in CSV files, as people save them."""
 
 import re
-import unicodedata
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rensei.errors import ModelError, RenseiWarning
+from rensei.text.clock_changes import standard_time
 from rensei.text.dates import DAY, HOUR, read_dates
 from rensei.text.files import decode_file, warn_of_guess
+from rensei.text.header import DATE_NAMES, Header, find_header, names_time
 from rensei.text.numbers import GAPS, read_numbers
 from rensei.text.sheet import (
-    DELIMITERS,
     Line,
     Sheet,
     fault,
@@ -26,14 +26,26 @@ from rensei.text.sheet import (
     split,
 )
 
-_TIME_NAMES = {"time", "date", "datetime", "date_time", "timestamp"}
+__all__ = ["Header", "Series", "find_header", "parse_series", "read_series"]
+
 _VALUE_WORDS = {"on", "off", "true", "false", "yes", "no", "inf", "infinity"}
-_TIME_UNITS = {"": 1.0, "s": 1.0, "min": 60.0, "h": HOUR, "d": DAY}
+_TIME_UNITS = {
+    name: seconds
+    for seconds, names in {
+        1.0: ("", "s", "sec", "secs", "second", "seconds"),
+        60.0: ("min", "minute", "minutes"),
+        HOUR: ("h", "hour", "hours"),
+        DAY: ("d", "day", "days"),
+    }.items()
+    for name in names
+}
+_DURATION = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d)")
+_HAS_NUMBER = re.compile(r"(?<![^\W\d])(?<!\^)\d")  # The 2 of W/m2 is no number.
+_STANDARD_TIME = re.compile(r"(?i)utc|gmt|standard")  # in a label, to say that no clock changed
 _DATE = re.compile(r"\d[-/年]\d|\d\.\d\d?\.\d{4}|\d\.\d\d?\.\d\d?\b|\d:\d|[a-z]{3}.*\d", re.I)
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
-_FIGURES = re.compile(r"[-+]?\d[-\d.,:/ ]*")
-_LONGEST_HEADER = 1000  # lines
 _LATEST_TIME = 5e8  # s, 16 years; Unix time has been above it since 1985
+_UNIX_TIMES = (9e8, 4.2e9)  # s, from 1998 to 2103
 _SERIAL_DAYS = (30000, 60000)  # a spreadsheet's numbers for the days of 1982 to 2064
 
 
@@ -47,12 +59,6 @@ class Series:
     year: int | None = None  # of the first row, if the times are dates
     time_zone: float | None = None  # h east of UTC, if the dates state it
     unread: tuple[str, ...] = ()  # labels of the columns that were left out
-
-
-class Header(NamedTuple):
-    position: int  # among the filled lines
-    delimiter: str
-    labels: list[str]
 
 
 def read_series(path: str | Path, encoding: str | None = None) -> Series:
@@ -74,25 +80,13 @@ def read_series(path: str | Path, encoding: str | None = None) -> Series:
     return series
 
 
-def find_header(lines: Sequence[Line]) -> Header | None:
-    """The first row that names a time column and another, and holds no figures."""
-    for position, line in enumerate(lines[:_LONGEST_HEADER]):
-        for delimiter in DELIMITERS:
-            cells = split(line.text.removeprefix("#"), delimiter)
-            labels = [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
-            times = [label for label in labels if _names_time(label)]
-            others = [label for label in labels if label and label not in times]
-            if times and not all(_FIGURES.fullmatch(label) for label in others):
-                return Header(position, delimiter, labels)
-    return None
-
-
 def parse_series(
     source: str, lines: Sequence[Line], header: Header, wanted: Callable[[str], bool] = bool
 ) -> Series:
     """The rows below a header. Columns of remarks, and those not `wanted`, are left unread."""
+    header = _with_units(lines, header)
     sheet = _cut(source, lines, header, wanted)
-    clocks = [label for label in sheet.columns if _names_time(label)]
+    clocks = [label for label in sheet.columns if names_time(label)]
     names = [
         label
         for label, cells in sheet.columns.items()
@@ -100,8 +94,11 @@ def parse_series(
     ]
     year: int | None = None
     time_zone: float | None = None
-    if len(clocks) > 1 or _DATE.search(sheet.columns[clocks[0]][0][:80]):
-        clocks.sort(key=lambda label: name_and_unit(label)[0] != "date")
+    if len(clocks) == 1 and all(map(_DURATION.fullmatch, sheet.columns[clocks[0]])):
+        hours = np.array([cell.split(":") for cell in sheet.columns[clocks[0]]], dtype=float)
+        times, columns = hours @ [HOUR, 60.0, 1.0], read_numbers(sheet, names)
+    elif len(clocks) > 1 or _DATE.search(sheet.columns[clocks[0]][0][:80]):
+        clocks.sort(key=lambda label: name_and_unit(label)[0] not in DATE_NAMES)
         parts = [sheet.columns[label] for label in clocks]
         cells = [" ".join(row) for row in zip(*parts, strict=True)]
         times, year, time_zone = read_dates(sheet, cells)
@@ -110,14 +107,49 @@ def parse_series(
         columns = read_numbers(sheet, names)
     else:
         columns = read_numbers(sheet, clocks + names)
-        times = _seconds(sheet, clocks[0], columns.pop(clocks[0]))
+        times = columns.pop(clocks[0])
+        if _UNIX_TIMES[0] < times.min() <= times.max() < _UNIX_TIMES[1]:
+            year, time_zone = datetime.fromtimestamp(times.min(), UTC).year, 0.0
+            times = times - datetime(year, 1, 1, tzinfo=UTC).timestamp()
+        times = _seconds(sheet, clocks[0], times)
+    if times.size > 2 and (np.diff(times) < 0).mean() > 0.9:  # the newest row comes first
+        times, columns = times[::-1], {name: values[::-1] for name, values in columns.items()}
+        cells_by_name = {name: cells[::-1] for name, cells in sheet.columns.items()}
+        sheet = replace(sheet, lines=sheet.lines[::-1], columns=cells_by_name)
+    if year is not None and time_zone is None and not _STANDARD_TIME.search(clocks[-1]):
+        times = _without_summer_time(sheet, times, year)
     _check_order(sheet, clocks, times)
     unread = tuple(label for label in header.labels if label not in ("", *clocks, *names))
     return Series(times, columns, sheet.lines, year, time_zone, unread)
 
 
-def _names_time(label: str) -> bool:
-    return not label.endswith(":") and name_and_unit(label)[0] in _TIME_NAMES and "." not in label
+def _without_summer_time(
+    sheet: Sheet, times: NDArray[np.float64], year: int
+) -> NDArray[np.float64]:
+    if (unfolded := standard_time(times, year)) is None:
+        return times
+    lines = ", ".join(str(sheet.lines[row]) for row in unfolded.rows)
+    warnings.warn(
+        f"{sheet.source}, line {lines}: the clock changes for summer time, so all rows are put on "
+        "standard time. If they are on it already, name the column 'time (standard)'.",
+        RenseiWarning,
+        stacklevel=4,
+    )
+    return unfolded.times
+
+
+def _with_units(lines: Sequence[Line], header: Header) -> Header:
+    """A row of units below the header joins its labels."""
+    below = lines[header.position + 1 : header.position + 3]
+    if len(below) < 2 or _is_comment(below[0]) or _HAS_NUMBER.search(below[0].text):
+        return header
+    cells = split(below[0].text, header.delimiter) + [""] * len(header.labels)
+    units = [cell.strip().strip("()[]") for cell in cells]
+    labels = [
+        f"{label} ({unit})" if label and unit and not name_and_unit(label)[1] else label
+        for label, unit in zip(header.labels, units, strict=False)
+    ]
+    return Header(header.position + 1, header.delimiter, labels)
 
 
 def _cut(
@@ -128,16 +160,16 @@ def _cut(
     for position, label in enumerate(header.labels):
         if label in keep:
             raise fault(source, number, f"two columns are named {quoted(label)}. Remove one.")
-        if _names_time(label) or (label and wanted(label)):
+        if names_time(label) or (label and wanted(label)):
             keep[label] = position
     rows = [line for line in lines[header.position + 1 :] if not _is_comment(line)]
     if not rows:
         raise fault(source, number, "no rows follow the header. Add the values below it.")
-    if not re.search(r"(?<![^\W\d])(?<!\^)\d", rows[0].text):  # The 2 of W/m2 is no number.
+    if not _HAS_NUMBER.search(rows[0].text):
         raise fault(
             source,
             rows[0].number,
-            f"the row {quoted(rows[0].text)} holds no numbers. Keep the header to one row.",
+            f"the row {quoted(rows[0].text)} holds no numbers. Keep to a row of names and one of units.",
         )
     width = max(position for position, label in enumerate(header.labels) if label) + 1
     return Sheet.cut(source, rows, header.delimiter, width, keep)
@@ -155,7 +187,7 @@ def _is_comment(line: Line) -> bool:
 
 
 def _seconds(sheet: Sheet, label: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
-    unit = name_and_unit(label)[1]
+    unit = name_and_unit(label)[1].lower()
     if unit not in _TIME_UNITS:
         raise sheet.fault(0, f"the unit of {quoted(label)} is unknown. Use s, min, h or d.")
     if np.isnan(values).any():
@@ -186,5 +218,5 @@ def _check_order(sheet: Sheet, clocks: Sequence[str], times: NDArray[np.float64]
         raise sheet.fault(
             row,
             f"the time {quoted(after)} follows {quoted(before)}. "
-            "Sort the rows by time, and use standard time all year.",
+            "Sort the rows by time. Where a clock changes, add the UTC offset, as in 02:30+01:00.",
         )

@@ -1,0 +1,76 @@
+"""Finding the header of a time series, and its columns of time."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from rensei.text.sheet import DELIMITERS, WHITESPACE, Line, name_and_unit, split
+
+DATE_NAMES = {"date", "datum", "fecha", "日付"}
+_TIME_NAMES = DATE_NAMES | {"time", "datetime", "date_time", "timestamp", "time_stamp"}
+_TIME_NAMES |= {"zeit", "uhrzeit", "zeitstempel", "heure", "hora", "時刻", "日時"}
+# These name the time only in the first column, since elsewhere `t` is a temperature.
+_FIRST_NAME = re.compile(
+    r"(?:(?:t|time|elapsed|elapsed_time|temps|tiempo|時間)(?:_in)?(?:_|$))?"
+    r"(?P<unit>s|sec|secs|seconds?|min|minutes?|h|hours?|d|days?)?"
+)
+_FULL_DATE = re.compile(r"\d{4}[-/.年]\d\d?[-/.月]\d|\d\d?[-/.]\d\d?[-/.]\d{4}")
+_FIGURES = re.compile(r"[-+]?\d[-\d.,:/ ]*")
+_LONGEST_HEADER = 1000  # lines
+
+
+class Header(NamedTuple):
+    position: int  # among the filled lines
+    delimiter: str
+    labels: list[str]
+
+
+def find_header(lines: Sequence[Line]) -> Header | None:
+    """The first row that names a time column and another, and holds no figures.
+
+    Failing that, a row above a column of dates will do, or one that begins with such as `t (s)`.
+    """
+    top = lines[:_LONGEST_HEADER]
+    for header in _rows(top, DELIMITERS):
+        if any(map(names_time, header.labels)):
+            return header
+    for header in _rows(top, DELIMITERS + WHITESPACE):
+        below = top[header.position + 1 : header.position + 3]
+        rows = [split(line.text, header.delimiter) for line in below]
+        if any(_is_timed(header, cells) for cells in rows):
+            return header
+    return None
+
+
+def names_time(label: str) -> bool:
+    return not label.endswith(":") and name_and_unit(label)[0] in _TIME_NAMES and "." not in label
+
+
+def _rows(lines: Sequence[Line], delimiters: str) -> Iterator[Header]:
+    for position, line in enumerate(lines):
+        for delimiter in delimiters:
+            cells = split(line.text.removeprefix("#"), delimiter)
+            labels = [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
+            others = [label for label in labels if label and not names_time(label)]
+            if len(labels) > 1 and not all(_FIGURES.fullmatch(label) for label in others):
+                yield Header(position, delimiter, labels)
+
+
+def _is_timed(header: Header, cells: list[str]) -> bool:
+    """Whether a row of cells shows a time column, which is then given that name."""
+    labels = header.labels
+    if len(cells) != len(labels) or any(map(_FULL_DATE.search, labels)):
+        return False
+    if not all(labels[2:] or labels[1:]) or any(map(_FIGURES.fullmatch, labels)):
+        return False
+    name, unit = name_and_unit(labels[0])
+    if _FIGURES.match(cells[0].strip()) and name and (match := _FIRST_NAME.fullmatch(name)):
+        unit = unit or match["unit"]
+        labels[0] = f"time ({unit})" if unit else "time"
+        return True
+    for place, cell in enumerate(cells[:2]):
+        if _FULL_DATE.match(cell.strip()):
+            labels[place] = labels[place] if names_time(labels[place]) else "datetime"
+            return True
+    return False

@@ -1,0 +1,55 @@
+"""Column headings as people write them: in any case, and with a unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rensei.errors import ModelError
+from rensei.text.sheet import name_and_unit, quoted
+
+_BTU_AN_HOUR = 0.29307107  # W
+# For a model's unit, the others that a heading may give, with their scale and shift.
+_UNITS: dict[str, dict[str, tuple[float, float]]] = {
+    "degC": {"C": (1, 0), "Celsius": (1, 0), "K": (1, -273.15)}
+    | dict.fromkeys(("degF", "F"), (5 / 9, -160 / 9)),
+    "W": {"kW": (1e3, 0), "MW": (1e6, 0), "Btu/h": (_BTU_AN_HOUR, 0)},
+    "W/m2": {"kW/m2": (1e3, 0)},
+    "Pa": {"hPa": (100, 0), "kPa": (1e3, 0), "bar": (1e5, 0)},
+    "kg/s": {"kg/h": (1 / 3600, 0), "g/s": (1e-3, 0)},
+    "m3/s": {"m3/h": (1 / 3600, 0), "L/s": (1e-3, 0), "l/s": (1e-3, 0)},
+    "kg/kg": {"g/kg": (1e-3, 0)},
+    "1": {"%": (0.01, 0)},
+}
+
+
+def named(label: str, names: Iterable[str]) -> str | None:
+    """The one name that a heading spells, apart from its case, punctuation and unit."""
+    choices = list(names)
+    if label in choices:
+        return label
+    plain = name_and_unit(label)[0]
+    found = [name for name in choices if name_and_unit(name)[0] == plain]
+    return found[0] if len(found) == 1 else None
+
+
+def in_unit(label: str, values: NDArray[np.float64], unit: str) -> NDArray[np.float64]:
+    """A column in the model's `unit`, from that in its heading, if it has one."""
+    stated = _plain(name_and_unit(label)[1])
+    choices = {unit: (1.0, 0.0)} | _UNITS.get(unit, {})
+    known = {_plain(choice): value for choice, value in choices.items()}
+    known |= {choice.lower(): value for choice, value in known.items() if choice != "MW"}
+    if stated in ("", "-"):
+        return values
+    if stated not in known:
+        raise ModelError(f"The unit of {quoted(label)} does not fit. Use {', '.join(choices)}.")
+    scale, shift = known[stated]
+    return scale * values + shift
+
+
+def _plain(unit: str) -> str:
+    """Without signs for degrees or powers, whatever a wrong code page has made of them."""
+    unit = unicodedata.normalize("NFKC", unit.replace("º", "°"))
+    return re.sub(r"[^A-Za-z0-9/%-]", "", re.sub(r"(?i)deg\.? ?(?=[CF]$)", "", unit))
