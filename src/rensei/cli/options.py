@@ -28,12 +28,24 @@ Settings = Annotated[
     typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated."),
 ]
 Step = Annotated[float | None, typer.Option(metavar="SECONDS", help="The internal time step.")]
+Order = Annotated[
+    int | None, typer.Option(metavar="N", help="Reduce a linear model to this many states.")
+]
 
 
-def load_model(model: str, settings: list[str] | None, **named: object) -> System:
-    """The model, with `--set` and any options that are parameters applied."""
+def load_model(
+    model: str, settings: list[str] | None, *, order: int | None = None, **named: object
+) -> System:
+    """The model, with `--set` and any options that are parameters applied, and then reduced."""
     values = dict(map(_assignment, settings or []))
-    return load(model, values | {name: value for name, value in named.items() if value is not None})
+    values |= {name: value for name, value in named.items() if value is not None}
+    system = load(model, values)
+    if order is None:
+        return system
+    from rensei.analysis.reduction.reducing import reduce, require_linear
+
+    require_linear(system)
+    return reduce(system, order)
 
 
 def _assignment(text: str) -> tuple[str, Any]:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from rensei.cli.options import Model, Settings, Step, WeatherFile, load_model
+from rensei.cli.options import Model, Order, Settings, Step, WeatherFile, load_model
 from rensei.cli.summary import print_summary
 from rensei.cli.terminal import notice, say
 from rensei.errors import ModelError
@@ -34,6 +34,7 @@ def run(
         Path | None, typer.Option(metavar="FILE.csv", help="Series for the inputs.")
     ] = None,
     hold: Annotated[bool, typer.Option("--hold", help="Inputs are held steps, not ramps.")] = False,
+    order: Order = None,
     every: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Between rows; by default an hour.")
     ] = None,
@@ -46,7 +47,7 @@ def run(
     if out and not out.parent.is_dir():
         raise ModelError(f"Cannot write {out}: there is no folder {out.parent}. Make it first.")
     steady = method == "steady"
-    system = load_model(model, settings, step=step, method=None if steady else method)
+    system = load_model(model, settings, order=order, step=step, method=None if steady else method)
     time = None if start is None else start * running.DAY
     try:
         if steady:

@@ -10,8 +10,9 @@ from rensei.components.envelope import *
 from rensei.components.moisture import *
 from rensei.components.plant import *
 from rensei.components.raw_network import RawNetwork
+from rensei.components.two_node import TwoNode
 
-__all__ = ["Ambient", "RawNetwork"]
+__all__ = ["Ambient", "RawNetwork", "TwoNode"]
 __all__ += air.__all__
 __all__ += body.__all__
 __all__ += control.__all__

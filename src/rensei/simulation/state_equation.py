@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from rensei.coupling.graph import ONE, Level
+from rensei.coupling.graph import ONE
 from rensei.coupling.program import Program, deep_recursion
 from rensei.coupling.variables import Kind
 from rensei.network.component import Component
 from rensei.network.expression import Named
-from rensei.network.operations import calculate
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.building import WeatherChoice, build
 from rensei.simulation.guests import engine_for
 from rensei.simulation.inputs import InputChoice, Inputs
+from rensei.simulation.snapshot import Snapshot, is_constant
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,8 @@ def state_equation(
 ) -> StateEquation:
     """The state equation of any component or system, with its coefficients as at the start.
 
-    Each input is a prescribed value if it is a temperature, and otherwise a source.
+    Each input is a prescribed value if it is a temperature, and otherwise a source. Coefficients
+    are frozen; `rensei.analysis.linearise` also follows how they change.
     """
     program = build(model, weather).program
     engine = engine_for(program)
@@ -79,14 +80,7 @@ class _Reader:
         self._program = program
         self._equations = program.equations
         self._graph = program.equations.graph
-        leaves = program.of_kind(
-            Kind.TIME, Kind.INPUT, Kind.SUPPLIED, Kind.MEMORY, Kind.NODE, Kind.SOLVED
-        )
-        values = engine.get([leaf.reference for leaf in leaves]).tolist()
-        self._values: dict[int, float] = dict(
-            zip((leaf.number for leaf in leaves), values, strict=True)
-        )
-        self._step = program.equations.assembly.system.step
+        self._values = Snapshot(program, engine)
         self._is_linear = not program.equations.holds
         # Columns by name, each with its index and its value.
         self._columns: dict[str, dict[str, tuple[int, float]]] = {"x0": {}, "g": {}}
@@ -116,7 +110,7 @@ class _Reader:
             D=_sparse(outputs["x"], len(names), count),
             D0=_sparse(outputs["x0"], len(names), x0.size),
             S=_sparse(outputs["g"], len(names), g.size),
-            x=np.array([self._value(leaf) for leaf in equations.leaves]),
+            x=np.array([self._values[leaf] for leaf in equations.leaves]),
             x0=x0,
             g=g,
             is_linear=self._is_linear,
@@ -135,17 +129,17 @@ class _Reader:
         """Take a prescribed value apart, down to the inputs where it is linear in them."""
         graph = self._graph
         operation, operands = graph.operation[number], graph.operands[number]
-        constant = [graph.level[operand] <= Level.PARAMETER for operand in operands]
-        if graph.level[number] <= Level.PARAMETER:
-            yield scale * graph.value[number], ONE
+        constant = [is_constant(graph, operand) for operand in operands]
+        if is_constant(graph, number):
+            yield scale * self._values[number], ONE
         elif operation in ("add", "subtract"):
             yield from self._parts(operands[0], scale)
             yield from self._parts(operands[1], scale if operation == "add" else -scale)
         elif operation == "multiply" and any(constant):
             factor, rest = operands if constant[0] else operands[::-1]
-            yield from self._parts(rest, scale * graph.value[factor])
+            yield from self._parts(rest, scale * self._values[factor])
         elif operation == "divide" and constant[1]:
-            yield from self._parts(operands[0], scale / graph.value[operands[1]])
+            yield from self._parts(operands[0], scale / self._values[operands[1]])
         elif operation == "boundary" and graph.operation[operands[0]] in ("input", "boundary"):
             yield from self._parts(operands[0], scale)
         else:
@@ -164,28 +158,11 @@ class _Reader:
             while name in columns:
                 name += "'"
             self._names[number] = name
-            columns[name] = len(columns), self._value(number)
+            columns[name] = len(columns), self._values[number]
         return kind, columns[self._names[number]][0]
 
     def _coefficient(self, number: int) -> float:
-        self._is_linear &= self._graph.level[number] <= Level.PARAMETER
-        return self._value(number)
-
-    def _value(self, number: int) -> float:
-        graph = self._graph
-        if graph.operation[number] == "constant":
-            return graph.value[number]
-        if number not in self._values:
-            operation = graph.operation[number]
-            operands = [self._value(operand) for operand in graph.operands[number]]
-            if number in graph.tables:
-                self._values[number] = graph.tables[number].at(operands[0])
-            elif operation in ("step", "supply"):
-                self._values[number] = self._step if operation == "step" else 0.0
-            elif operation in ("held", "boundary", "last"):
-                self._values[number] = operands[0]
-            else:
-                self._values[number] = calculate(operation, *operands)
+        self._is_linear &= is_constant(self._graph, number)
         return self._values[number]
 
 

@@ -1,0 +1,111 @@
+"""A running model's equation, linear in its departures from where it stands."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from rensei.analysis.tangents import Slopes, Tangents
+from rensei.coupling.program import Program, deep_recursion
+from rensei.coupling.variables import Kind
+from rensei.errors import ModelError
+from rensei.runtime.engine import Array, Engine
+from rensei.simulation.snapshot import Snapshot
+
+MOST_NODES = 5000  # the matrices are dense
+_NUDGE = 1e-4  # of a variable's size, for the slopes of the pressure network
+
+
+@dataclass(frozen=True)
+class Descriptor:
+    """capacity dx/dt = balances [x, u, 1], and readings [x, u, 1]; x and u are departures."""
+
+    capacity: Array
+    balances: Array
+    readings: Array
+    centre: Array  # the nodes and the variables u at the point
+
+    def keeping(self, rows: Sequence[int]) -> Self:
+        """With only these nodes. The others, which have no capacity, are solved for."""
+        count, kept = len(self.capacity), list(rows)
+        gone = sorted(set(range(count)) - set(kept))
+        columns = [*kept, *range(count, self.balances.shape[1])]
+        try:
+            solved = np.linalg.solve(
+                self.balances[np.ix_(gone, gone)], self.balances[np.ix_(gone, columns)]
+            )
+        except np.linalg.LinAlgError:
+            raise ModelError(
+                "At this point a node with no capacity is tied to nothing, as when a flow or a "
+                "temperature difference is zero. State another point."
+            ) from None
+        balances, readings = (
+            part[:, columns] - part[:, gone] @ solved
+            for part in (self.balances[kept], self.readings)
+        )
+        capacity = self.capacity[np.ix_(kept, kept)]
+        return type(self)(capacity, balances, readings, self.centre[columns[:-1]])
+
+
+def read_descriptor(
+    program: Program, engine: Engine, variables: Sequence[int], readings: Sequence[int]
+) -> Descriptor:
+    """The tangent of all nodes' balances and of some `readings`, in the nodes and `variables`."""
+    equations = program.equations
+    count, leaves = len(equations.nodes), [*equations.leaves, *variables]
+    if count > MOST_NODES:
+        raise ModelError(
+            f"The model has {count} nodes, but an analysis takes at most {MOST_NODES}. "
+            "Analyse or reduce its parts one by one."
+        )
+    values = Snapshot(program, engine)
+    seeds = {number: {column: 1.0} for column, number in enumerate(leaves)}
+    seeds |= _airflow_slopes(program, engine, leaves)
+    tangents = Tangents(equations.graph, values, seeds, count)
+
+    def matrix(height: int, terms: Iterable[tuple[int, int]]) -> Array:
+        rows = np.zeros((height, len(leaves) + 1))
+        for row, number in terms:
+            rows[row, -1] += values[number]
+            for column, slope in tangents[number].items():
+                rows[row, column] += slope
+        return rows
+
+    with deep_recursion():
+        balances = matrix(count, (item[:2] for item in equations.contributions))
+        capacity = np.zeros((count, count))
+        for place, number in equations.capacity.items():
+            capacity[place] = values[number]
+        if varying := {key: tangents[n] for key, n in equations.capacity.items() if tangents[n]}:
+            rates = engine.get([item.reference for item in program.of_kind(Kind.RATE)])
+            rising = dict(zip(sorted(equations.stores), rates, strict=True))
+            for (row, node), slopes in varying.items():
+                balances[row, list(slopes)] -= rising[node] * np.array(list(slopes.values()))
+        centre = np.array([values[number] for number in leaves])
+        return Descriptor(capacity, balances, matrix(len(readings), enumerate(readings)), centre)
+
+
+def _airflow_slopes(program: Program, engine: Engine, leaves: list[int]) -> dict[int, Slopes]:
+    """The pressure network is solved by iteration, so its slopes are central differences."""
+    solved = program.of_kind(Kind.SOLVED)
+    if not solved:
+        return {}
+    equations, references = program.equations, [item.reference for item in solved]
+    needed = equations.graph.reach(equations.airflow.targets)
+    massless = {leaf for leaf, row in equations.rows.items() if row not in equations.stores}
+    slopes: dict[int, Slopes] = {item.number: {} for item in solved}
+    state = engine.save()
+    for item in program.of_kind(Kind.INPUT, Kind.NODE):
+        if item.number in massless or (item.number not in needed and needed.isdisjoint(massless)):
+            continue
+        (value,) = engine.get([item.reference])
+        nudge = _NUDGE * (1.0 if item.quantity.unit in ("degC", "Pa") else abs(value) or 1e-2)
+        ends = []
+        for sign in 1, -1:
+            engine.set(item.reference, value + sign * nudge)
+            ends.append(engine.get(references))
+        engine.restore(state)
+        for flow, slope in zip(solved, (ends[0] - ends[1]) / (2 * nudge), strict=True):
+            slopes[flow.number][leaves.index(item.number)] = slope
+    return slopes
