@@ -194,8 +194,11 @@ class Graph:
     def look_up(self, operation: str, table: Table, argument: int) -> int:
         key = (operation, table, argument)
         if key not in self._numbers:
-            level = max(self.level[argument], Level.TIME)
-            self._numbers[key] = self._append(operation, (argument,), level, math.nan)
+            level, place = self.level[argument], self.value[argument]
+            value = table.at(place) if math.isfinite(place) else math.nan
+            if level == Level.CONSTANT:
+                return self.constant(value)
+            self._numbers[key] = self._append(operation, (argument,), level, value)
             self.tables[self._numbers[key]] = table
         return self._numbers[key]
 

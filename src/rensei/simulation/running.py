@@ -75,7 +75,7 @@ def run_build(
     parameters: Mapping[int, float] | None = None,
 ) -> Results:
     """As `run`, for a model that is compiled already; `parameters` go by their references."""
-    series = Inputs(inputs, built.program.of_kind(Kind.INPUT), held=hold)
+    series = _series(built, inputs, hold=hold)
     start, end = _span(built, series, start, days)
     every = row_interval(built.program, end - start) if every is None else every
     rows = _row_times(start, end, every, len(built.program.of_kind(Kind.OUTPUT)))
@@ -109,11 +109,16 @@ def steady_state(
 ) -> Results:
     """The one row that the model settles on if inputs and weather stay as they are at `time`."""
     built = build(model, weather)
-    series = Inputs(inputs, built.program.of_kind(Kind.INPUT), held=False)
+    series = _series(built, inputs, hold=False)
     engine = _started(built, series, _span(built, series, time, None)[0], None, {})
     engine.switch()
     engine.steady()
     return Recorder(built.program, engine).results((*built.notices, *series.notices), built.weather)
+
+
+def _series(built: Build, inputs: InputChoice, *, hold: bool) -> Inputs:
+    zone = built.weather.time_zone if built.weather else None
+    return Inputs(inputs, built.program.of_kind(Kind.INPUT), held=hold, time_zone=zone)
 
 
 def _started(

@@ -33,6 +33,7 @@ class Weather:
     notices: tuple[str, ...]
     tables: Mapping[str, Table] = field(repr=False)
     leap: bool = False  # whether it covers at most a year, and that year has 29 February
+    time_zone: float | None = None  # h east of UTC
 
 
 def read_weather(
@@ -83,7 +84,8 @@ def _read(source: str, text: str, guess: str | None, options: dict[str, float]) 
     tables = channel_tables(records, site, timeline)
     name = Path(source).stem if records.name.lower() in ("", "-", "unknown") else records.name
     leap = bool(records.leap and timeline.end - timeline.start <= 366 * 24 * HOUR)
-    return Weather(name, timeline.start, timeline.end, tuple(records.notices), tables, leap)
+    notices = tuple(records.notices)
+    return Weather(name, timeline.start, timeline.end, notices, tables, leap, site.time_zone)
 
 
 def _checked(**options: float | None) -> dict[str, float]:
