@@ -10,7 +10,7 @@ from rensei.network.parts import Parts
 from rensei.network.ports import Output, Port, Terminal
 
 _SERIES = 4  # so many that are alike are drawn as one
-_FEW_BOXES, _MOST_BOXES = 24, 40
+_MOST_BOXES, _MOST_STACKS = 40, 10
 _MOST_PORTS = 16  # of the whole
 
 # A place is a room, the outdoors or the ground; a control has only signals; a port is the whole's.
@@ -64,7 +64,8 @@ def wiring(parts: Parts, within: str = "") -> tuple[list[Box], list[Connection]]
         neighbours[first.component].add(kinds.get(second.component))
         neighbours[second.component].add(kinds.get(first.component))
     groups = _series(paths, lambda name: (kinds[name], _unnumbered(name)))
-    if len(groups) > _FEW_BOXES:
+    stacks = sum(len(names) > 1 for names in groups)
+    if len(groups) > _MOST_BOXES or stacks > _MOST_STACKS:
         groups = _series(paths, lambda name: (kinds[name], frozenset(neighbours[name])))
     boxes: dict[_End, Box] = {}
     for names in groups if len(groups) <= _MOST_BOXES else _by(paths, kinds.__getitem__):
@@ -74,7 +75,9 @@ def wiring(parts: Parts, within: str = "") -> tuple[list[Box], list[Connection]]
     outer = {name: medium for *pair, medium in links for owner, name in pair if not owner}
     groups = _series(outer, lambda name: (outer[name], _unnumbered(name)))
     for names in groups if len(groups) <= _MOST_PORTS else _by(outer, outer.__getitem__):
-        box = Box(_title(names), "port", count=len(names))
+        several = f"{len(names)} {'signals' if outer[names[0]] == 'signal' else 'ports'}"
+        is_series = len(set(map(_unnumbered, names))) == 1
+        box = Box(_title(names) if is_series else several, "port", count=len(names))
         boxes |= {_End("", name): box for name in names}
 
     connections: dict[Hashable, Connection] = {}

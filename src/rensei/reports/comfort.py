@@ -7,7 +7,7 @@ import numpy as np
 from rensei.fmi.markup import table
 from rensei.reports.selection import Selection
 from rensei.reports.sheet import Sheet
-from rensei.reports.style import Figure, axis, figure, fixed, places_for, plain
+from rensei.reports.style import Figure, axis, categories, figure, fixed, places_for, plain
 from rensei.reports.timeline import HOUR, Timeline
 from rensei.runtime.engine import Array
 
@@ -40,7 +40,7 @@ class Comfort:
             timeline,
             timeline.periods(),
         )
-        self._columns = selection.felt() if timeline.span else {}
+        self._columns = selection.felt() if timeline.span >= HOUR else {}
         self._limits = low - _MARGIN, low, high, high + _MARGIN
         self.stays = {room: self._stay(self._results[name]) for room, name in self._columns.items()}
 
@@ -119,7 +119,7 @@ class Comfort:
             320,
             barmode="stack",
             bargap=0.6 if len(labels) < 4 else 0.25 if len(labels) < 40 else 0.1,
-            xaxis=axis(type="category", showgrid=False, nticks=13),
+            xaxis=categories(len(labels)),
             yaxis=axis("Hours", fixedrange=True),
             hovermode="x unified",
         )

@@ -7,7 +7,18 @@ from rensei.network.parts import Parts
 from rensei.reports.histories import colours
 from rensei.reports.selection import Selection
 from rensei.reports.sheet import Sheet
-from rensei.reports.style import BLUE, KWH, RED, axis, figure, fixed, places_for, plain
+from rensei.reports.style import (
+    BLUE,
+    KWH,
+    RED,
+    axis,
+    categories,
+    figure,
+    fixed,
+    names_down,
+    places_for,
+    plain,
+)
 from rensei.reports.timeline import Timeline
 from rensei.simulation.results import EnergyBalance
 
@@ -45,7 +56,7 @@ def by_period(sheet: Sheet, selection: Selection, timeline: Timeline) -> None:
     ]
     plot = figure(
         traces,
-        xaxis=axis(type="category", showgrid=False, nticks=13),
+        xaxis=categories(len(periods.labels)),
         yaxis=axis("kWh", fixedrange=True),
         hovermode="x unified",
         bargap=0.25,
@@ -97,7 +108,7 @@ def balance(sheet: Sheet, energy: EnergyBalance, parts: Parts) -> None:
         90 + 28 * len(lines),
         barmode="overlay",
         xaxis=axis("kWh"),
-        yaxis=axis(type="category", autorange="reversed", ticksuffix="  ", showgrid=False),
+        yaxis=names_down(),
     )
     sheet.section("Energy balance")
     note = (

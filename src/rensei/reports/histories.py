@@ -3,6 +3,8 @@
 from collections.abc import Collection, Sequence
 from itertools import cycle
 
+import numpy as np
+
 from rensei.reports.selection import Selection, Series
 from rensei.reports.sheet import Sheet
 from rensei.reports.style import (
@@ -15,6 +17,7 @@ from rensei.reports.style import (
     axis,
     figure,
     hover,
+    names_down,
     plain,
     unit_sign,
 )
@@ -23,6 +26,7 @@ from rensei.runtime.engine import Array
 
 _MOST_LINES = 16  # of a plot
 _MOST_UNITS = 12
+_UNITLESS = {"1": "Shares and plain numbers", "": "With no stated unit"}
 
 
 def temperatures(sheet: Sheet, selection: Selection, timeline: Timeline) -> None:
@@ -36,7 +40,7 @@ def temperatures(sheet: Sheet, selection: Selection, timeline: Timeline) -> None
         shown = [*rooms[:8], *outdoors]
         _plot(sheet, "Air in the rooms", [*shown, *rooms[8:], *spare], shown, selection, timeline)
     if rest := others if rooms else [*outdoors, *others]:
-        title = "Other temperatures" if rooms else "Temperatures"
+        title = "Other temperatures" if rooms else "In the components"
         _plot(sheet, title, rest, rest[: 4 if rooms else 6], selection, timeline)
 
 
@@ -50,11 +54,13 @@ def powers(sheet: Sheet, selection: Selection, timeline: Timeline) -> None:
 
 def other_outputs(sheet: Sheet, selection: Selection, timeline: Timeline) -> None:
     """Flows, humidities and signals, one unit at a time."""
-    units = sorted(selection.other_units().items(), key=lambda item: -len(item[1]))
+    units = sorted(
+        selection.other_units().items(), key=lambda item: (item[0] == "J", -len(item[1]))
+    )
     if units and timeline.span:
         drawn = {unit: series[: _MOST_LINES // 2] for unit, series in units[:_MOST_UNITS]}
         choices = {
-            f"In {unit_sign(unit)}" if unit_sign(unit) else "Shares and plain numbers": lines(
+            _UNITLESS.get(unit, f"In {unit_sign(unit)}"): lines(
                 series, series[:4], selection, timeline
             )
             for unit, series in drawn.items()
@@ -81,7 +87,7 @@ def lines(
         traces.append(_line(item.label, values, item, colour, timeline) | common)
     return figure(
         traces,
-        max(320, 80 + 19 * len(series)),
+        max(320, 80 + 21 * len(series)),
         xaxis=axis() | timeline.axis(),
         yaxis=axis(unit_sign(series[0].unit), fixedrange=True),
         hovermode="x unified",
@@ -106,7 +112,7 @@ def bars(series: Sequence[Series], selection: Selection) -> Figure:
         80 + 24 * len(series),
         showlegend=False,
         xaxis=axis(unit_sign(unit)),
-        yaxis=axis(type="category", autorange="reversed", ticksuffix="  "),
+        yaxis=names_down(),
     )
 
 
@@ -148,6 +154,8 @@ def _extremes(series: Series, selection: Selection) -> list[Series]:
 
 
 def _line(label: str, values: Array, series: Series, colour: str, timeline: Timeline) -> Trace:
+    if series.is_power:  # whose first row is the mean of no interval
+        values = np.append(values[1], values[1:])
     held = series.is_power and not timeline.thinned
     trace: Trace = {
         "type": "scatter",

@@ -22,7 +22,7 @@ from rensei.reports.style import (
 )
 from rensei.reports.timeline import DAY, HOUR, Timeline
 
-_MOST_DAYS = 3 * 366  # of the hour-by-day map
+_MOST_DAYS = 3 * 365  # of the hour-by-day map
 _MOST_LAYERS = 60  # of all tanks
 _TANKS_AT_ONCE = 4
 
@@ -135,7 +135,7 @@ def _profiles(tanks: dict[int, dict[int, str]], selection: Selection, _: Timelin
             "type": "scatter",
             "mode": "lines+markers",
             "name": f"Tank {tank}",
-            "x": [float(selection.results[name][0]) for name in layers.values()],
+            "x": [round(float(selection.results[name][0]), 3) for name in layers.values()],
             "y": list(layers),
             "line": {"color": colour},
             "hovertemplate": f"Layer %{{y}}: {hover('x', 'degC')}",

@@ -7,6 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from rensei.errors import ModelError, unknown
 from rensei.fmi.diagram import diagram
 from rensei.fmi.markup import table, text
@@ -24,10 +26,11 @@ from rensei.reports.timeline import Timeline
 from rensei.simulation.results import Results
 
 _MOST_ROWS = 60  # of a table
-_STYLE = (
-    "<style>.rensei table { margin: 0 0 1em } .rensei :is(th, td) { text-align: left !important }"
-    " .rensei .number { text-align: right !important }</style>"
-)
+_STYLE = """<style>
+.rensei table { margin: 0 0 1em }
+.rensei :is(th, td) { padding: .25em .6em; text-align: left !important }
+.rensei .number { text-align: right !important }
+</style>"""
 _EQUATION = "<i>M</i> d<i>x</i>/d<i>t</i> = <i>C x</i> + <i>C</i>₀ <i>x</i>₀ + <i>R g</i>"
 
 
@@ -62,6 +65,8 @@ def results_figure(results: Results, names: Sequence[str]) -> Any:
         legend = f"legend{suffix}"
         for trace in panel["data"]:
             trace.pop("daily", None)
+            if timeline.span and np.allclose(y := trace["y"], y[0], rtol=1e-12, atol=0):
+                trace["y"] = np.full(y.size, y[0])  # plotly cannot scale an axis to rounding
             data.append(trace | {"xaxis": f"x{own}", "yaxis": f"y{suffix}", "legend": legend})
         share = 1 if place + 1 == len(panels) else 0.9 if timeline.span else 0.75
         layout, domain = panel["layout"], [max(0, top - share / len(panels)), top]
@@ -158,7 +163,12 @@ def _parameters(component: Component) -> Iterator[tuple[str, ...]]:
     for name, value in component.__dict__.items():
         members = value if isinstance(value, list | tuple) else [value]
         is_group = any(isinstance(member, Parameters) for member in members)
-        if value and not is_group and name not in {"description", *declarations(type(component))}:
+        is_set = bool(members) and value is not None
+        if (
+            is_set
+            and not is_group
+            and name not in {"description", "case", *declarations(type(component))}
+        ):
             yield name, words if len(words := str(value)) <= 60 else f"{words[:57]}...", "", ""
     for name, value, declared in component.entries():
         if isinstance(value, int | float):

@@ -7,6 +7,7 @@ from rensei.fmi.diagram import connection_table, diagram
 from rensei.fmi.markup import table, text
 from rensei.reports.comfort import Comfort
 from rensei.reports.energy import closure
+from rensei.reports.histories import other_outputs
 from rensei.reports.selection import Selection
 from rensei.reports.sheet import Sheet
 from rensei.reports.style import KWH, fixed, number, unit_sign
@@ -71,6 +72,19 @@ def model(sheet: Sheet, assembly: Assembly) -> None:
         sheet.table(
             "Parameters", table(["Parameter", "Value ", "Unit", "Meaning"], rows), folded=True
         )
+
+
+def outputs(sheet: Sheet, selection: Selection, timeline: Timeline) -> None:
+    results = selection.results
+    if len(results.columns) == 1:
+        return
+    sheet.section("All outputs")
+    other_outputs(sheet, selection, timeline)
+    folded = len(results.columns) > 30 and timeline.span > 0
+    sheet.table("Every output in figures", outputs_table(results), folded=folded)
+    if rows := [(name, number(error)) for name, error in results.coupling_errors.items()]:
+        errors = table(["Signal", "Largest error, in its unit "], rows)
+        sheet.table("Coupling of FMUs", errors, folded=True)
 
 
 def outputs_table(results: Results, most: int = 1000) -> str:

@@ -53,11 +53,7 @@ def report(
         write(sheet, selection, timeline)
     stays.write(sheet)
     energy.balance(sheet, results.balance, assembly.parts)
-    if len(results.columns) > 1:
-        sheet.section("All outputs")
-        histories.other_outputs(sheet, selection, timeline)
-        outputs = overview.outputs_table(results)
-        sheet.table("Every output in figures", outputs, folded=len(results.columns) > 30)
+    overview.outputs(sheet, selection, timeline)
 
     title = Path(path).stem if title is None else title
     header = overview.header(title, assembly, selection, timeline, stays)

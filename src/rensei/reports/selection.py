@@ -16,6 +16,7 @@ from rensei.simulation.results import Results
 _FEW = 8  # more columns of one kind are drawn as one
 _LAYER = re.compile(r"(.*)\.tank_(\d+)\.layer_(\d+)_temperature", re.DOTALL)
 _ROOM = re.compile(r"(room|zone|storey)(_\d+)?[._]temperature$")
+_GLAZED = re.compile("greenhouse|sunspace", re.IGNORECASE)
 _SUPPLIES = ("heating", "Heater", "HeatPump", "cooling", "SolarCollector")  # outputs, or classes
 _TELLING = (*_SUPPLIES, "heat", "gain", "sun", "power")  # the powers to show, in this order
 
@@ -110,7 +111,9 @@ class Selection:
 
     def felt(self) -> dict[str, str]:
         """For each room that people stay in, its operative temperature, or else its air's."""
-        lived_in = [name for name in self.rooms if self._kind(name) != "Greenhouse"] or self.rooms
+        lived_in = [
+            name for name in self.rooms if not _GLAZED.search(self._kind(name) + name)
+        ] or self.rooms
         columns = {}
         for name in lived_in:
             room = name.removesuffix("temperature")
@@ -151,6 +154,8 @@ class Selection:
         places = {}
         for item in sorted(series, key=lambda item: not item.label.endswith(".mean_temperature")):
             owner, figures = _owner(item.names[0]), self.results.figures[item.names[0]]
+            if owner not in self._parts.components:  # such as tank.sensor_1
+                owner = _owner(owner) or owner
             places[item] = turns[owner], figures.min - figures.max
             turns[owner] += 1
         return sorted(series, key=places.__getitem__)

@@ -70,7 +70,7 @@ class Sheet:
             lines += f'<section id="{_anchor(name)}"><h2>{text(name)}</h2>', *parts, "</section>"
         lines.append(f"</main>\n<footer>{text(footer)}</footer>")
         if self._plots:
-            content = _json({"plots": self._plots, "zoom": self._packed(zoom)})
+            content = _json({"plots": self._plots, "zoom": self._packed(zoom, exact=True)})
             library = (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
             lines += (
                 f'<script type="application/json" id="content">{content}</script>',
@@ -79,24 +79,27 @@ class Sheet:
             )
         return "\n".join([*lines, "</body>\n</html>\n"])
 
-    def _packed(self, item: Any) -> Any:
+    def _packed(self, item: Any, *, exact: bool = False) -> Any:
         """With a number in place of each array, so that one which is used often is stored once."""
         if isinstance(item, Mapping):
-            return {key: self._packed(value) for key, value in item.items()}
+            return {k: self._packed(value, exact=exact or k == "x") for k, value in item.items()}
         if isinstance(item, list | tuple) or (isinstance(item, np.ndarray) and item.ndim > 1):
             return [self._packed(value) for value in item]
         if isinstance(item, np.ndarray):
-            return {"array": self._arrays.setdefault(_json(_encoded(item)), len(self._arrays))}
+            stored = _json(_in_full(item) if exact else _in_steps(item))
+            return {"array": self._arrays.setdefault(stored, len(self._arrays))}
         return None if isinstance(item, float) and not math.isfinite(item) else item
 
 
-def _encoded(values: NDArray[Any]) -> dict[str, Any]:
-    """Times in full; the rest in two bytes each, as steps of a power of ten from a round number."""
-    if values.dtype.kind == "M":
-        return {"dates": _base64(values.astype("M8[ms]").astype(np.int64).astype("<f8"))}
+def _in_full(times: NDArray[Any]) -> dict[str, Any]:
+    if times.dtype.kind == "M":
+        return {"dates": _base64(times.astype("M8[ms]").astype(np.int64).astype("<f8"))}
+    return {"numbers": _base64(times.astype("<f8"))}
+
+
+def _in_steps(values: NDArray[Any]) -> dict[str, Any]:
+    """Two bytes each, as steps of a power of ten: round numbers stay round, and noise goes."""
     known = np.isfinite(values)
-    if known.all() and (np.diff(values) >= 0).all() and values[-1] > values[0]:
-        return {"numbers": _base64(values.astype("<f8"))}  # an axis, maybe
     low, high = (values[known].min(), values[known].max()) if known.any() else (0.0, 0.0)
     width = max(high - low, 1e-4 * max(abs(low), abs(high)), 1e-200)
     power = math.ceil(math.log10(width / (_BLANK - 3)))

@@ -69,6 +69,18 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     } | settings
 
 
+def categories(count: int) -> dict[str, Any]:
+    """An axis of so many labels, of which it shows a dozen: of months, the same in each year."""
+    step = next((step for step in (1, 2, 3, 6, 12) if count <= 12 * step), math.ceil(count / 10))
+    return axis(type="category", showgrid=False, dtick=step)
+
+
+def names_down() -> dict[str, Any]:
+    """An axis of the names of level bars, from the top."""
+    gap = {"ticks": "outside", "ticklen": 6, "tickcolor": "#fff"}
+    return axis(type="category", autorange="reversed", showgrid=False) | gap
+
+
 def figure(data: list[Trace], height: int = 340, **layout: Any) -> Figure:
     """With the legend, or a colour bar, in a margin of one width, so that plots line up."""
     common = {
