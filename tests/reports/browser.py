@@ -12,9 +12,11 @@ FLAGS = [
     "--disable-gpu",
     "--disable-quic",
     "--no-first-run",
+    "--no-startup-window",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-extensions",
     "--hide-scrollbars",
     "--host-resolver-rules=MAP * ~NOTFOUND",
     "--remote-debugging-pipe",
@@ -36,7 +38,7 @@ class Browser:
     def __init__(self, profile):
         flags = [*FLAGS, f"--user-data-dir={profile}"] + ["--no-sandbox"] * (os.geteuid() == 0)
         self._process = subprocess.Popen(
-            [*PIPED, find_chromium(), *flags, "about:blank"],
+            [*PIPED, find_chromium(), *flags],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -49,7 +51,7 @@ class Browser:
             self.call(f"{domain}.enable")
         self.call("Network.emulateNetworkConditions", **OFFLINE)
         self.call("Emulation.setTimezoneOverride", timezoneId="America/New_York")
-        self.resize(1200, 900)
+        self.resize(1200, 500)
 
     def close(self):
         self._process.stdin.close()  # which ends it
@@ -85,7 +87,7 @@ class Browser:
 
     def texts(self, selector):
         found = f"[...document.querySelectorAll({json.dumps(selector)})]"
-        return self.evaluate(f"{found}.map((item) => item.textContent)")
+        return self.evaluate(f"{found}.map((item) => item.textContent.trim())")
 
     def mouse(self, *steps):
         """Each step is ("Pressed", "Moved" or "Released", x, y)."""
