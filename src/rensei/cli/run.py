@@ -1,5 +1,7 @@
 """rensei run"""
 
+import gc
+import os
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated
@@ -7,10 +9,16 @@ from typing import Annotated
 import typer
 
 from rensei.cli.options import Model, Order, Settings, Step, WeatherFile, load_model
-from rensei.cli.summary import print_summary
-from rensei.cli.terminal import notice, say
+from rensei.cli.progress import progress_bar
+from rensei.cli.summary import print_summary, summary
+from rensei.cli.terminal import Json, notice, print_json, say
+from rensei.coupling.assembly import uncollected
 from rensei.errors import ModelError
+from rensei.network.system import System
 from rensei.simulation import running
+from rensei.simulation.building import build
+from rensei.simulation.results import Results
+from rensei.simulation.span import DAY
 
 
 def run(
@@ -26,7 +34,8 @@ def run(
     method: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="exact, backward, crank-nicolson, radau, forward or steady."
+            metavar="NAME",
+            help="exact, backward, crank-nicolson, radau, forward, composed or steady.",
         ),
     ] = None,
     settings: Settings = None,
@@ -41,36 +50,73 @@ def run(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write the results here.")
     ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write a page of plots here.")
+    ] = None,
+    as_json: Json = False,
 ) -> None:
     """Simulate a model and print a summary."""
     began = perf_counter()
-    if out and not out.parent.is_dir():
-        raise ModelError(f"Cannot write {out}: there is no folder {out.parent}. Make it first.")
+    _check_targets([out, report], [model, weather, inputs])
     steady = method == "steady"
     system = load_model(model, settings, order=order, step=step, method=None if steady else method)
-    time = None if start is None else start * running.DAY
+    time = None if start is None else start * DAY
     try:
         if steady:
             results = running.steady_state(system, weather=weather, inputs=inputs, time=time)
         else:
-            results = running.run(
-                system,
-                weather=weather,
-                inputs=inputs,
-                hold=hold,
-                start=time,
-                days=days,
-                every=every,
-            )
-    except running.RunFailed as failure:
-        if out and failure.results["time"].size > 1:
-            failure.results.to_csv(partial := out.with_suffix(".partial.csv"))
-            notice(f"The results up to the failure are in {partial}.")
+            with uncollected():
+                built = build(system, weather)
+                gc.freeze()  # a large model is millions of objects that last to the end
+            with progress_bar(model) as progress:
+                results = running.run_build(
+                    built, inputs, hold=hold, start=time, days=days, every=every, progress=progress
+                )
+    except (running.RunFailed, running.RunInterrupted) as stop:
+        if stop.results["time"].size > 1:
+            paths = [path and _unless_taken(path) for path in (out, report)]
+            if isinstance(stop, KeyboardInterrupt) and not as_json:
+                print_summary(model, stop.results, perf_counter() - began)
+            for path in _write(model, system, stop.results, *paths):
+                notice(f"The results up to {stop.results['time'][-1]:.10g} s are in {path}.")
         raise
     for text in results.notices:
         notice(text)
+    written = _write(model, system, results, out, report)
+    if as_json:
+        print_json(summary(model, results))
+        return
+    print_summary(model, results, perf_counter() - began)
+    for path in written:
+        say(f"Wrote {path}.")
+
+
+def _check_targets(targets: list[Path | None], sources: list[str | Path | None]) -> None:
+    """Before the run, so that it is not in vain."""
+    taken = {os.path.realpath(source) for source in sources if source and "\0" not in str(source)}
+    for path in filter(None, targets):
+        if not path.parent.is_dir():
+            raise ModelError(
+                f"Cannot write {path}: there is no folder {path.parent}. Make it first."
+            )
+        if path.is_dir():
+            raise ModelError(f"Cannot write {path}: it is a folder. Give a file name.")
+        if path.is_file() and os.path.realpath(path) in taken:
+            raise ModelError(f"{path} is a file that this run reads. Write to another.")
+
+
+def _unless_taken(path: Path) -> Path:
+    """Part of a run never replaces a file that may be whole."""
+    return path.with_suffix(f".partial{path.suffix}") if path.is_file() else path
+
+
+def _write(
+    model: str, system: System, results: Results, out: Path | None, report: Path | None
+) -> list[Path]:
     if out:
         results.to_csv(out)
-    print_summary(model, results, perf_counter() - began)
-    if out:
-        say(f"Results are in {out}.")
+    if report:
+        from rensei import reports
+
+        reports.report(system, results, report, title=model)
+    return [path for path in (out, report) if path]

@@ -1,43 +1,81 @@
-"""A run's results in a few tables."""
+"""A run's results in a few tables, or for a script."""
+
+import re
+from collections import Counter
+from dataclasses import asdict
 
 from rensei.cli.terminal import print_table, say
 from rensei.simulation.results import Results
-from rensei.simulation.running import DAY
+from rensei.simulation.span import DAY
 
 _KWH = 3.6e6  # J
-_MOST_ROWS = 40
+_MOST_ROWS = 24  # in one table
+_MOST_ALIKE = 3  # outputs whose names differ only in numbers
+
+
+def summary(model: str, results: Results) -> dict[str, object]:
+    """What `--json` prints. Totals of powers are in kWh, and the balance is in J."""
+    outputs = {
+        name: {"unit": results.units[name], **figures._asdict()}
+        for name, figures in results.figures.items()
+    }
+    balance = asdict(results.balance) | {"error": results.balance.error}
+    return {
+        "model": model,
+        "outputs": outputs,
+        "energy_balance": balance,
+        "notices": results.notices,
+    }
 
 
 def print_summary(model: str, results: Results, seconds: float) -> None:
-    times = results["time"]
+    span = results.figures["time"].max - results.figures["time"].min
     names = [name for name in results.columns if name != "time"]
-    if times.size == 1:
+    if not span:
         say(f"{model}: steady state")
         values = ((name, f"{results[name][0]:.6g}", results.units[name]) for name in names)
         print_table("Output", ["Value ", "Unit"], values)
         return
-    span = (times[-1] - times[0]) / DAY
-    say(f"{model}: {span:g} days in {results.statistics.steps:,.0f} steps, {seconds:.1f} s")
-    powers = [name for name in names if results.units[name] == "W"]
+    say(f"{model}: {span / DAY:g} days in {results.statistics.steps:,.0f} steps, {seconds:.1f} s")
+    powers = _chosen([name for name in names if results.units[name] == "W"])
     levels = [name for name in names if results.units[name] != "W"]
-    levels.sort(key=lambda name: results.units[name] != "degC")
-    rows = (_level(results, name) for name in levels[:_MOST_ROWS])
+    levels = _chosen(sorted(levels, key=lambda name: results.units[name] != "degC"))
+    rows = (_level(results, name) for name in levels)
     print_table("Output", ["Lowest ", "Mean ", "Highest ", "Unit"], rows)
-    rows = (_power(results, name) for name in powers[:_MOST_ROWS])
-    print_table("Power", ["Total kWh ", "Peak W "], rows)
-    if hidden := len(levels[_MOST_ROWS:] + powers[_MOST_ROWS:]):
-        say(f"{hidden} more outputs are not shown; --out writes them all.")
+    print_table("Power", ["Total kWh ", "Peak W "], (_power(results, name) for name in powers))
+    if hidden := len(names) - len(levels) - len(powers):
+        say(f"\n{hidden} more outputs are in --json and --out.")
+    _print_balance(results)
 
+
+def _chosen(names: list[str]) -> list[str]:
+    """If there are too many, those of a numbered family, such as a tank's layers, go first."""
+    if len(names) <= _MOST_ROWS:
+        return names
+    families = {name: re.sub(r"\d+", "", name) for name in names}
+    sizes = Counter(families.values())
+    single = [name for name in names if sizes[families[name]] <= _MOST_ALIKE]
+    firsts = {family: name for name, family in reversed(families.items())}
+    shown = set([*single, *reversed(firsts.values())][:_MOST_ROWS])
+    return [name for name in names if name in shown]
+
+
+def _print_balance(results: Results) -> None:
     balance = results.balance
     lines = [(name, balance.entered[name], balance.left[name]) for name in balance.entered]
+    lines.sort(key=lambda line: -line[1] - line[2])
+    if rest := lines[_MOST_ROWS:]:
+        gains, losses = sum(line[1] for line in rest), sum(line[2] for line in rest)
+        lines[_MOST_ROWS:] = [(f"{len(rest)} others", gains, losses)]
     lines.append(("change in storage", max(-balance.stored, 0), max(balance.stored, 0)))
-    rows = (
+    rows = [
         (name, f"{gain / _KWH:,.1f}", f"{loss / _KWH:,.1f}")
         for name, gain, loss in lines
         if gain or loss
-    )
-    print_table("Energy balance", ["In kWh ", "Out kWh "], rows)
-    say(f"\nThe balance closes to {balance.error:.0e} of the heat that passed through.")
+    ]
+    if rows:
+        print_table("Energy balance", ["In kWh ", "Out kWh "], rows)
+        say(f"\nThe balance closes to {balance.error:.0e} of the heat that passed through.")
 
 
 def _level(results: Results, name: str) -> tuple[str, ...]:

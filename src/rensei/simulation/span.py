@@ -1,0 +1,68 @@
+"""When a run starts and ends, and when it has its rows."""
+
+import math
+
+import numpy as np
+
+from rensei.errors import ModelError
+from rensei.runtime.engine import Array
+from rensei.simulation.building import Build
+from rensei.simulation.guests import stated_span
+from rensei.simulation.inputs import Inputs
+
+DAY = 86400.0  # s
+DEFAULT_DAYS = 7  # with neither weather nor input series
+MOST_STEPS = 1e9
+MOST_ROWS = 2e7
+MOST_VALUES = 5e9  # in the results of one run
+
+
+def span_of(
+    built: Build, series: Inputs, start: float | None, days: float | None
+) -> tuple[float, float]:
+    first, last = stated_span(built.program)
+    if built.weather:
+        first, last = built.weather.start, built.weather.end
+    elif series.knots.size > 1:
+        first, last = series.knots[[0, -1]].tolist()
+    start = first if start is None else start
+    if not math.isfinite(start):
+        raise ModelError(f"The start is {start}, but must be a finite number of seconds.")
+    if days is None:
+        return start, last if last is not None and last > start else start + DEFAULT_DAYS * DAY
+    if not 0 < days < math.inf:
+        raise ModelError(f"`days` is {days:g}, but must be a number above 0.")
+    end = start + days * DAY
+    if built.weather and built.weather.end - built.weather.start < 365 * DAY:
+        covered = built.weather.start, built.weather.end
+        if start < covered[0] or end > covered[1]:
+            raise ModelError(
+                f"The run goes from day {start / DAY:g} to day {end / DAY:g}, but "
+                f"{built.weather.name} covers days {covered[0] / DAY:g} to {covered[1] / DAY:g}. "
+                "Shorten the run."
+            )
+    return start, end
+
+
+def check_steps(built: Build, span: float) -> None:
+    system = built.program.equations.assembly.system
+    steps = (span + system.warm_up * DAY * bool(built.weather)) / system.step
+    if steps > MOST_STEPS:
+        raise ModelError(
+            f"The run would take {steps:.3g} steps of {system.step:g} s, which is more than "
+            f"{MOST_STEPS:g}. Lengthen the step, or shorten the run."
+        )
+
+
+def row_times(start: float, end: float, every: float, columns: int) -> Array:
+    """The times of the rows after the first."""
+    if not 1e-3 <= every < math.inf:
+        raise ModelError(f"`every` is {every:g} s, but must be at least 0.001 s.")
+    count = max(1, math.ceil((end - start) / every - 1e-6))
+    if count > MOST_ROWS or count * columns > MOST_VALUES:
+        raise ModelError(
+            f"The results would have {count:g} rows of {columns} columns, which is more than "
+            f"{MOST_ROWS:g} rows or {MOST_VALUES:g} values. Shorten the run, or ask for fewer "
+            "rows with `every`."
+        )
+    return np.append(start + every * np.arange(1, count), end)
