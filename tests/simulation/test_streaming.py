@@ -17,6 +17,7 @@ def test_streamed_results_are_the_same(monkeypatch, tmp_path):
 
     kept = run()
     monkeypatch.setattr(columns, "IN_MEMORY", 5000)
+    monkeypatch.setattr(running, "_BLOCK", 2000)
     streamed = run()
     assert len(list(streamed.columns.blocks())) > 3
     assert streamed.table.equals(kept.table)

@@ -1,7 +1,12 @@
-"""The `rensei` command."""
+"""The `rensei` command. Private, but for the commands and their flags."""
 
+import atexit
+import gc
+import io
 import sys
 import warnings
+from collections.abc import Callable
+from typing import Annotated
 
 import typer
 
@@ -11,28 +16,68 @@ from rensei.errors import RenseiError, RenseiWarning
 
 app = typer.Typer(
     help="Building physics from components that are state equations, coupled without error.",
+    epilog="Start with `rensei run passive-house`, or with `rensei new`.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("new")(new.new)
-app.command("run")(run.run)
-app.command("export")(export.export)
-app.command("catalogue")(export.catalogue)
-app.command("serve")(serve.serve)
-app.command("sweep")(sweep.sweep)
-app.command("list")(listing.list_models)
-app.command("show")(show.show)
-app.command("schema")(new.schema)
-app.command("field")(field.field)
+
+
+def _add(name: str, command: Callable[..., None], *examples: str) -> None:
+    lines = (f"Example: rensei {name} {example}".strip() for example in examples)
+    app.command(name, epilog="\n\n".join(lines))(command)
+
+
+_add("new", new.new, "house.toml")
+_add(
+    "run",
+    run.run,
+    "passive-house --report house.html",
+    "house.toml --weather town.epw --set room.width=10 --out results.csv",
+)
+_add("show", show.show, "linear-house")
+_add("list", listing.list_models, "")
+_add("export", export.export, "wall -o wall.fmu", "linear-house -o house.ssp")
+_add("catalogue", export.catalogue, "wall room -o fmus")
+_add("sweep", sweep.sweep, "ashrae140/900 --grid room.air_changes=0.3,0.5,1 --figure hvac.heating")
+_add("serve", serve.serve, "heat-pump-house --port 5000")
+_add("field", field.field, "detail -o detail.png")
+_add("schema", new.schema, "-o rensei.schema.json")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"rensei {version('rensei')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print it and exit."
+        ),
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:
     """A user's mistake exits with status 2 and a message, never a traceback."""
     warnings.simplefilter("default", RenseiWarning)
     warnings.showwarning = lambda message, *_, **__: notice(str(message))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may not have every user's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
+    atexit.register(gc.freeze)  # taking a large model apart would only delay the exit
     try:
         app()
     except RenseiError as error:
         print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("Error: there is not enough memory. Use a smaller model or run.", file=sys.stderr)
         sys.exit(2)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from time import perf_counter
+from typing import Any
 
 from rich.console import Console
 
@@ -14,7 +15,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     """Gives a function to tell the share that is done. The bar shows only on a terminal."""
     console, began = Console(stderr=True), perf_counter()
     with ExitStack() as stack:
-        bars = []
+        bars: list[tuple[Any, Any]] = []
 
         def advance(share: float) -> None:
             if not bars and console.is_terminal and perf_counter() - began > _PATIENCE:
