@@ -102,15 +102,19 @@ def resets(start, weather):
 
 def threads(weather, count=64):
     """Steps a second on one thread and on two, and the ratio."""
-    options = {"num_envs": count, "days": 2, "start": (0, 60 * DAY), "weather": weather}
+    options = {"num_envs": count, "days": 1, "start": (0, 60 * DAY), "weather": weather}
     rivals = [VectorEnvironment(MODEL, [ACTION], OBSERVED, threads=n, **options) for n in (1, 2)]
-    given = actions(192, count)
+    given = actions(96, count)
 
-    def episode(environment):
-        environment.reset(seed=0)
-        return len(given) * count / timed(lambda: [environment.step(row) for row in given])
+    def pace(environment, rows):
+        return len(rows) * count / timed(lambda: [environment.step(row) for row in rows])
 
-    rounds = [[episode(environment) for environment in rivals] for _ in range(9)]
+    rounds = []
+    for seed in range(5):
+        for environment in rivals:
+            environment.reset(seed=seed)
+        for rows in np.split(given, 8):
+            rounds.append([pace(environment, rows) for environment in rivals])
     for environment in rivals:
         environment.close()
     return *np.median(rounds, axis=0), median(two / one for one, two in rounds)

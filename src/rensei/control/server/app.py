@@ -103,7 +103,7 @@ def create_app(
 ) -> FastAPI:
     """Each test begins as a copy of `simulation`, and is stopped after `idle` seconds unused."""
     tests = _Tests(simulation, name, most_tests, idle)
-    app = FastAPI(title=f"Rensei: {name}", openapi_url=None)
+    app = FastAPI(title=f"Rensei: {name}", openapi_url=None, redirect_slashes=False)
     for (method, path), route in ROUTES.items():
         for ending in "/{testid}", "":
             app.add_route(f"/{path}{ending}", tests.endpoint(route), [method])
