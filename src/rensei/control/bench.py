@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rensei.components.constants import DAY
+from rensei.components.constants import YEAR
 from rensei.control import survey
 from rensei.control.case import CARRIERS, TARIFFS, Case, Zone
 from rensei.control.figures import Scales
@@ -18,11 +18,12 @@ from rensei.errors import ModelError, unknown
 from rensei.network.expression import Lookup, Parameter, Value
 from rensei.network.operations import nominal
 from rensei.network.parts import Parts
-from rensei.network.system import System
+from rensei.network.system import SETTINGS, System
 from rensei.network.table import Table
 from rensei.runtime import batch
 from rensei.simulation.building import WeatherChoice, build
 from rensei.simulation.guests import stated_span
+from rensei.simulation.pace import pace_of
 
 
 class Signal(NamedTuple):
@@ -69,9 +70,14 @@ class Bench:
         self.scales = Scales(list(self.zones.values()), self.meters, self.area)
         self.periods = survey.periods(built.weather) | case.periods
         self.digest = sha256(program.code + self.scoring.digest).digest()
-        self.start = built.weather.start if built.weather else stated_span(program)[0]
+        first, last = stated_span(program)
+        self.start = built.weather.start if built.weather else first
+        pace = pace_of(program)  # an FMU may ask for its own step
+        span = YEAR if built.weather or last is None or last <= first else last - first
+        self.step = pace.step_for(span) if pace else system.step
+        self.step_reference = program.of_kind(Kind.PARAMETER)[SETTINGS.index("step")].reference
         self.earliest, self.latest = -1e11, 1e11  # s
-        if built.weather and built.weather.end - built.weather.start < 365 * DAY:
+        if built.weather and built.weather.end - built.weather.start < YEAR:
             self.earliest, self.latest = built.weather.start, built.weather.end
 
     def readings(self, names: Iterable[str], *, means: bool = True) -> batch.Readings:

@@ -12,7 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 from rensei.components.constants import DAY, YEAR
 from rensei.control.case import Case, Tariff
 from rensei.control.forecasts import errors, with_error
-from rensei.control.simulation import Settings, Simulation, lead_times, names_in, number
+from rensei.control.simulation import (
+    Settings,
+    Simulation,
+    another,
+    lead_times,
+    names_in,
+    number,
+    snapshot_if_able,
+)
 from rensei.errors import ModelError, unknown
 from rensei.network.component import Component
 from rensei.runtime.batch import Batch
@@ -82,11 +90,12 @@ class Episodes:
         self.names = self._observed + [
             f"{name}+{lead:g}" for name in self._forecast for lead in self._leads
         ]
-        self.simulations = [simulation, *(simulation.copy() for _ in range(count - 1))]
+        beginning = snapshot_if_able(simulation)
+        self.simulations = [simulation, *(another(simulation, beginning) for _ in range(count - 1))]
         self._bind()
         self._stride = max(1, int(_BETWEEN_STATES // step))
-        self._states = [simulation.snapshot()]
-        for place in range(self._stride, self._starts, self._stride):
+        self._states = [beginning] if beginning else []
+        for place in range(self._stride, self._starts if beginning else 0, self._stride):
             simulation.advance(self._first + place * step - simulation.time)
             self._states.append(simulation.snapshot())
         self._ends = np.full(count, -np.inf)
@@ -107,10 +116,13 @@ class Episodes:
     def begin(self, index: int, place: int) -> None:
         """Put one simulation where the model's own controllers would have brought it."""
         simulation, time = self.simulations[index], self._first + place * self._step
-        simulation.restore(self._states[place // self._stride])
-        if place % self._stride:
-            simulation.tally.advance(time, simulation.bench.system.step)
-        simulation.tally.open(afresh=True)
+        if self._states:
+            simulation.restore(self._states[place // self._stride])
+            if place % self._stride:
+                simulation.tally.advance(time, simulation.bench.step)
+            simulation.tally.open(afresh=True)
+        else:
+            simulation.reset(time)
         self.batch.values[index] = simulation.tally.read(self._readings)
         self._ends[index] = time + (self.length - 0.5) * self._step
 
@@ -179,9 +191,7 @@ class Episodes:
         inputs = [item.value for item in handles]
         inputs += [item.active for item in handles if item.active is not None]
         tallies = [simulation.tally for simulation in self.simulations]
-        self.batch = Batch(
-            tallies, inputs, self._readings, self._weights, self._step, bench.system.step
-        )
+        self.batch = Batch(tallies, inputs, self._readings, self._weights, self._step, bench.step)
         self.batch.actions[:] = 1.0
         self._taken = self.batch.actions[:, : len(handles)]
         self._windows = sliding_window_view(self._ahead, self._leads.size, axis=0)

@@ -18,7 +18,7 @@ from rensei.control.bench import Bench, Signal
 from rensei.control.case import Case, Tariff, case_of
 from rensei.control.figures import KeyFigures
 from rensei.control.forecasts import errors, with_error
-from rensei.errors import ModelError, SimulationError, unknown
+from rensei.errors import ModelError, RenseiError, SimulationError, unknown
 from rensei.files import load
 from rensei.network.component import Component
 from rensei.network.system import as_system
@@ -29,6 +29,7 @@ from rensei.simulation.guests import engine_for
 from rensei.simulation.recorder import Recorder
 from rensei.simulation.results import Results
 from rensei.simulation.running import RunFailed
+from rensei.simulation.span import row_times
 from rensei.text import replacing
 
 Settings = Mapping[str, float | None]
@@ -103,7 +104,7 @@ class Simulation:
         if values is not None:
             self.set(values)
         if interval:
-            self.tally.advance(until, self.bench.system.step)
+            self.tally.advance(until, self.bench.step)
         return self.outputs
 
     def run(
@@ -114,16 +115,15 @@ class Simulation:
         every: float = HOUR,
     ) -> Results:
         """Go on for `days`, setting what `controller(simulation)` returns before each interval."""
-        start, span = self.time, DAY * number("`days`", days, at_least=1e-6)
-        self.bench.check_time(start + span)
-        rows = max(1, math.ceil(span / number("`every`", every, at_least=1e-3) - 1e-6))
+        end = self.time + DAY * number("`days`", days, at_least=1e-6)
+        self.bench.check_time(end)
+        times = row_times(self.time, end, number("`every`", every), len(self.bench.outputs))
         recorder = Recorder(self.bench.built.program, self._engine)
-        for row in range(1, rows + 1):
-            time = start + (every * row if row < rows else span)
+        for time in map(float, times):
             if controller and (values := controller(self)) is not None:
                 self.set(values)
             try:
-                self.tally.advance(time, self.bench.system.step)
+                self.tally.advance(time, self.bench.step)
                 recorder.add(self._engine.get(recorder.references)[None])
             except SimulationError as error:
                 raise RunFailed(str(error), recorder.results(self.bench.built.notices)) from error
@@ -172,6 +172,7 @@ class Simulation:
         time = time if start is None else number("The start", start)
         self.bench.check_time(time)
         self._engine.reset()
+        self._engine.set(self.bench.step_reference, self.bench.step)
         self.set(inputs)
         self._engine.start(time)
         self.tally.open(afresh=True)
@@ -190,7 +191,7 @@ class Simulation:
     def restore(self, state: bytes | str | Path) -> None:
         """Go back to a snapshot or a saved file of this model. Any other changes nothing.
 
-        If the model has Python components their state is a pickle: restore only what you trust.
+        If the model has Python components or FMUs it is a pickle: restore only what you trust.
         """
         place = "The state"
         if isinstance(state, str | Path):
@@ -203,9 +204,7 @@ class Simulation:
 
     def copy(self) -> Self:
         """An independent simulation in the same state. The model is not compiled again."""
-        twin = object.__new__(type(self))
-        twin._attach(self.bench)
-        twin._beginning = self._beginning
+        twin = self._blank()
         twin.restore(self.snapshot())
         return twin
 
@@ -230,11 +229,35 @@ class Simulation:
     def __repr__(self) -> str:
         return f"<Simulation at {self.time:.10g} s; signals: {', '.join(self.signals) or 'none'}>"
 
+    def _blank(self) -> Self:
+        twin = object.__new__(type(self))
+        twin._attach(self.bench)
+        twin._beginning = self._beginning
+        return twin
+
     def _attach(self, bench: Bench) -> None:
         self.bench = bench
         self._engine = engine_for(bench.built.program)
         self.tally = Tally(self._engine, bench.scoring)
         self._all = bench.readings(bench.outputs)
+
+
+def snapshot_if_able(simulation: Simulation) -> bytes | None:
+    """None for a model with a part that cannot be saved, as some FMUs cannot."""
+    try:
+        return simulation.snapshot()
+    except RenseiError:
+        return None
+
+
+def another(simulation: Simulation, beginning: bytes | None) -> Simulation:
+    """One more, at its start: from a snapshot that was taken there, or else by warming up."""
+    twin = simulation._blank()
+    if beginning is None:
+        twin.reset()
+    else:
+        twin.restore(beginning)
+    return twin
 
 
 def number(name: str, value: object, *, at_least: float = -math.inf) -> float:

@@ -75,9 +75,12 @@ def zones(parts: Parts) -> list[Zone]:
     for path, *_ in rooms(parts):
         air = resolved(parts.terminals[path]["air"][0])
         found.append(Zone(temperature=f"{path}.temperature", co2=sensors.get(air)))
-    if not found and "room.temperature" in outputs(parts):
-        found.append(Zone(temperature="room.temperature"))
-    return found
+    named = (
+        item.name
+        for item in parts.outputs
+        if f".{item.name}".endswith(".room.temperature") and item.quantity.unit == "degC"
+    )
+    return found or [Zone(temperature=name) for name in named]
 
 
 def meters(parts: Parts) -> dict[str, Carrier]:

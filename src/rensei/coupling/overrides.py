@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rensei.coupling.assembly import Assembly
 from rensei.errors import ModelError, unknown
 from rensei.network.expression import Expression, Lookup, Parameter, Unknown, Value, Wire
+from rensei.network.partners import Invitation
 from rensei.network.parts import Parts
 from rensei.network.ports import Input, Output, Port
 from rensei.network.units import Quantity
@@ -32,11 +33,17 @@ def origin(output: Output) -> Output:
 
 
 def control_signals(assembly: Assembly) -> Iterator[str]:
-    """The controllers' outputs that feed something, then the set points that nothing feeds."""
+    """The controllers' outputs that feed something, then the set points that nothing feeds.
+
+    An FMU may be a controller or a building, so its temperatures count as measurements.
+    """
     parts = assembly.parts
+    imported = {guest.owner for guest in parts.guests if isinstance(guest.create, Invitation)}
     feeding = set(parts.connections.driven.values())
     for output in parts.outputs:
-        if output.name in feeding and _is_controller(parts, origin(output).owner or ""):
+        owner = origin(output).owner or ""
+        is_measured = owner in imported and output.quantity.unit == "degC"
+        if output.name in feeding and not is_measured and _is_controller(parts, owner):
             yield output.name
     free = {parameter.name for parameter in assembly.parameters}
     for signal in parts.inputs:

@@ -15,7 +15,7 @@ from starlette.requests import ClientDisconnect
 from rensei.control.server.arguments import RefusalError, parse
 from rensei.control.server.points import Points
 from rensei.control.server.routes import ROUTES, Route, Test
-from rensei.control.simulation import Simulation
+from rensei.control.simulation import Simulation, another, snapshot_if_able
 from rensei.errors import ModelError, RenseiError
 
 VERSION = "0.9.0"  # of BOPTEST's interface
@@ -36,7 +36,8 @@ class _Tests:
     """The open tests. The one with no id is under None, and never expires."""
 
     def __init__(self, simulation: Simulation, name: str, most: int, idle: float) -> None:
-        self._pattern, self._points = simulation.copy(), Points(simulation.bench)
+        self._pattern, self._points = simulation, Points(simulation.bench)
+        self._beginning = snapshot_if_able(simulation)
         self._name, self._most, self._idle = name, most, idle
         self._making = asyncio.Lock()
         self._open: dict[str | None, _Open] = {None: _Open()}
@@ -50,7 +51,11 @@ class _Tests:
             message = f"{self._most} tests are open, which is the most. PUT /stop/ID ends one."
             return PlainTextResponse(message, 429)
         entry = self._open[key := str(uuid4())] = _Open()
-        await self._ready(entry)
+        try:
+            await self._ready(entry)
+        except RenseiError as error:
+            del self._open[key]
+            return PlainTextResponse(str(error), 500)
         return JSONResponse({"testid": key})
 
     async def status(self, request: Request) -> Response:
@@ -95,7 +100,7 @@ class _Tests:
         return entry.test
 
     def _make(self) -> Test:
-        return Test(self._name, self._pattern.copy(), self._points)
+        return Test(self._name, another(self._pattern, self._beginning), self._points)
 
 
 def create_app(

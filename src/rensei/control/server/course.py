@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rensei.control.server.arguments import RefusalError
 from rensei.control.server.history import History
 from rensei.control.server.points import Points
-from rensei.control.simulation import Simulation
+from rensei.control.simulation import Simulation, snapshot_if_able
 from rensei.runtime.engine import Array
 
 MOST_STEPS = 110_000  # of the model's own, in one request
@@ -29,7 +29,7 @@ class Saved(NamedTuple):
 
 
 class Course:
-    """Whatever fails leaves all as it was."""
+    """Whatever fails leaves all as it was, if the model can be saved."""
 
     history: History
     commands: Mapping[str, Command]
@@ -94,7 +94,7 @@ class Course:
         return self._points.row(self.simulation, idle, after_step=False)
 
     def _steps(self, until: float, active: list[bool]) -> Iterator[Array]:
-        tally, step = self.simulation.tally, self.simulation.bench.system.step
+        tally, step = self.simulation.tally, self.simulation.bench.step
         while until - (before := tally.time) > 1e-6:
             tally.advance(min(tally.engine.next_grid_time(), until), step)
             if tally.time == before:  # the runtime takes the rest for rounding
@@ -102,7 +102,7 @@ class Course:
             yield self._points.row(self.simulation, active, after_step=True)
 
     def _check_span(self, span: float) -> None:
-        longest = MOST_STEPS * self.simulation.bench.system.step
+        longest = MOST_STEPS * self.simulation.bench.step
         if span > longest:
             raise RefusalError(
                 f"One request cannot simulate {span:.10g} s of this model. Ask for at most "
@@ -111,9 +111,10 @@ class Course:
 
     @contextmanager
     def _undone_on_failure(self) -> Iterator[None]:
-        before = self.simulation.snapshot()
+        before = snapshot_if_able(self.simulation)
         try:
             yield
         except Exception:
-            self.simulation.restore(before)
+            if before:
+                self.simulation.restore(before)
             raise
