@@ -7,6 +7,7 @@
 #include "solver.h"
 
 #define KEPT_TRIALS 32
+#define STEADY 1e-10 /* K: a change that counts as none */
 #define LATEST_TIME 1e12 /* s */
 /* The last Newton correction of a flow, as a share of it. What is left is about its square. */
 #define FLOWS_FOR_A_STEP 3e-2
@@ -131,6 +132,11 @@ void copy_airflow(const Simulation *simulation, double *to, const double *from);
 bool find_coefficients(Simulation *simulation, double tolerance);
 
 /* step.c */
+typedef struct {
+    double ramp_share; /* of the drivers' ramps, that counted */
+    bool settled, fell_back;
+} Outcome;
+bool solve_step(Simulation *simulation, double step, const Rule *forced, Outcome *outcome);
 bool take_step(Simulation *simulation, double step, int halvings);
 
 /* division.c */

@@ -14,13 +14,6 @@
  * again. Such a step estimates its own error. Holding them costs far more than this, in K for
  * each unit of the tolerance. */
 #define DRIVEN_SLACK 3e4
-#define STEADY_STEP 1e9 /* s */
-#define STEADY 1e-10    /* K */
-
-typedef struct {
-    double ramp_share; /* of the drivers' ramps, that counted */
-    bool settled, fell_back;
-} Outcome;
 
 /* Gives each driver its mean over the step, and notes its change. They are sampled at the middle
  * of each half, where a series gives that half's mean, so no jump at the step's ends matters. */
@@ -123,7 +116,7 @@ static bool agrees(const double *gap, int pass, double step, bool steady)
 
 /* Repeats the step until coefficients and set points agree with its result. With no `forced` rule
  * it takes the model's method. */
-static bool solve_step(Simulation *simulation, double step, const Rule *forced, Outcome *outcome)
+bool solve_step(Simulation *simulation, double step, const Rule *forced, Outcome *outcome)
 {
     const Program *program = &simulation->program;
     Relaxation relaxation = {0};
@@ -234,37 +227,4 @@ bool take_step(Simulation *simulation, double step, int halvings)
     if (!check_requirements(simulation, false)) return false;
     place_drivers(simulation, outcome.ramp_share);
     return commit(simulation, step);
-}
-
-/* Backward steps that grow to decades. Unlike a solve with C alone, they suit a part that is
- * insulated, and keep coefficients that depend on the nodes within sensible bounds. */
-bool rensei_steady(Simulation *simulation)
-{
-    const Program *program = &simulation->program;
-    Outcome outcome;
-    Index moving = 0;
-    if (program->header->method == METHOD_COMPOSED)
-        return fail(simulation, "`composed` cannot find a steady state. Use another method.");
-    if (!prepare(simulation)) return false;
-    touch(simulation);
-    copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
-    memset(simulation->changes, 0, (size_t)program->count.drivers * sizeof(double));
-    for (int round = 0; round < 200; round++) {
-        const double step = program->header->nonlinear ? fmin(STEADY_STEP, 60 * pow(3, round)) : STEADY_STEP;
-        load_nodes(simulation, simulation->nodes);
-        if (!holds_aim(simulation, simulation->state->time, false) || !drive_instant(simulation) ||
-            !solve_step(simulation, step, &simulation->backward, &outcome))
-            return false;
-        double largest = 0;
-        for (Index i = 0; i < program->count.rows; i++) {
-            double change = fabs(simulation->end[i] - simulation->nodes[i]);
-            change /= 1 + 0.1 * fabs(simulation->end[i]);
-            if (change > largest) largest = change, moving = i;
-            simulation->nodes[i] = simulation->end[i];
-        }
-        if (step == STEADY_STEP && largest <= 10 * STEADY) return check_requirements(simulation, false);
-    }
-    return fail(simulation, "There is no steady state: %s has reached %g and is still moving. Give "
-                "the heat that enters there a way out.",
-                program_name(program, program->rows[moving].name), simulation->nodes[moving]);
 }

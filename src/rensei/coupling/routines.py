@@ -1,0 +1,63 @@
+"""Sort a model's operations into the runtime's routines, by when each must be evaluated."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+from rensei.coupling.declaring import Declarations
+from rensei.coupling.encoder import Encoder
+from rensei.coupling.equations import Equations
+from rensei.coupling.graph import Level
+
+
+def write_routines(
+    equations: Equations,
+    encoder: Encoder,
+    declared: Declarations,
+    matrices: Iterable[int],
+    massless: set[int],
+) -> tuple[dict[int, int], set[int]]:
+    """All but the parameters' routine, in the order of runtime/c/program.h.
+
+    `matrices` are the values that a solve needs, and `massless` those that follow massless nodes.
+    Returns the drivers' places, and everything that the coefficients are made from.
+    """
+    graph = equations.graph
+
+    def within_step(number: int) -> bool:
+        return graph.level[number] >= Level.HELD
+
+    def from_scratch(targets: Iterable[int]) -> set[int]:
+        found = graph.reach(targets, lambda number: graph.level[number] >= Level.TIME)
+        return {number for number in found if graph.level[number] >= Level.TIME}
+
+    means = graph.reach(
+        declared.totals, lambda number: within_step(number) and graph.operation[number] != "held"
+    )
+    held = {number for number in means if graph.operation[number] == "held"}
+    forces = graph.reach(equations.airflow.targets, within_step)
+    coefficients = graph.reach([*matrices, *equations.forcing.values(), *held], within_step)
+    varying = forces | coefficients
+    laws = set(filter(equations.airflow.drives, forces))
+    checked = graph.reach((n for item in equations.requirements for n in item[:2]), within_step)
+    prescribed = {variable for _, variable in equations.forcing}
+    needed = varying | checked | means | prescribed
+    drivers = sorted(number for number in needed if graph.level[number] == Level.TIME)
+
+    for number in varying:
+        # A coefficient needs no copy of its own unless the means overwrite its register.
+        if graph.operation[number] == "held":
+            (source,) = graph.operands[number]
+            if graph.operands[source] and within_step(source) and source not in means:
+                encoder.share(number, source)
+    encoder.routine(from_scratch(drivers))
+    encoder.routine(filter(within_step, forces - laws))
+    encoder.routine(laws)
+    encoder.routine(filter(within_step, coefficients - (forces - laws)))
+    encoder.routine(coefficients & massless)
+    encoder.routine(filter(within_step, checked - varying))
+    encoder.routine(filter(within_step, means - held))
+    encoder.routine(from_scratch(limit for hold in equations.holds for limit in hold.limits))
+    encoder.routine(from_scratch(new for _, new in equations.switches.values()))
+    encoder.routine(from_scratch(declared.readings))
+    encoder.routine(from_scratch(chain(equations.outputs, *equations.reads)))
+    return {item: encoder.add("drivers", encoder.register(item)) for item in drivers}, varying
