@@ -19,6 +19,7 @@ from rensei.simulation.pace import HOUR, experiment_of, pace_of
 from rensei.simulation.seating import Seat, Seating, seating
 
 DAY = 86400.0  # s
+_CAREFUL_DAYS = 3  # at the end of a warm-up, in which partners are coupled to their tolerance
 _FORMAT = b"RENG\x02"  # of a saved state
 _LATEST_TIME = 1e12  # s, as in runtime/c/simulation.h
 
@@ -94,6 +95,15 @@ class GuestEngine(Engine):
 
     def start(self, time: float) -> None:
         """The guests take part in the warm-up."""
+        try:
+            self._start(time)
+        except SimulationError as error:
+            if self.master:
+                self.master.party.board.time = time
+                self.master.party.refuse_loop_at(error)
+            raise
+
+    def _start(self, time: float) -> None:
         setting = self._seating.warm_up
         days, step = (0, 0) if setting is None else self.get([setting, self._seating.step]).tolist()
         self._slopes.clear()
@@ -109,10 +119,17 @@ class GuestEngine(Engine):
             finally:
                 self.set(setting, days)
             self._begin()
+            if self.master:
+                self.master.rough_until = time - _CAREFUL_DAYS * DAY
             self.advance(time)
             self.clear_totals()
             with suppress(ModelError):  # a guest that cannot be saved warms up each time
                 self._warm = {cold: self.save()}
+
+    def clear_totals(self) -> None:
+        super().clear_totals()
+        if self.master:
+            self.master.clear_errors()
 
     def _begin(self) -> None:
         if self.master:

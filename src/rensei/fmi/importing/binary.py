@@ -3,6 +3,7 @@
 import ctypes
 import os
 import shutil
+import struct
 import sys
 import threading
 from collections import deque
@@ -45,6 +46,8 @@ def loaded(package: Package, interface: Any, name: str, place: str) -> Any:
     library = package.library(interface)
     if not library.is_file():
         raise ModelError(f"{place}: {missing_binary(package, interface)}")
+    if _is_cut_off(library):
+        raise ModelError(f"{place}: its binary {library.name} is cut off. Get a sound copy.")
     kind = fmi2.FMU2Model if interface is package.exchange else fmi2.FMU2Slave
     kind = fmi3.FMU3Slave if package.version == 3 else kind
     with _LOADING:
@@ -91,6 +94,16 @@ def missing_binary(package: Package, interface: Any) -> str:
         f"it has no binary for this machine, {wanted}. It has binaries for {present}. Export or "
         "compile it for this one."
     )
+
+
+def _is_cut_off(library: Path) -> bool:
+    """Loading such an ELF file would end the process. Its table of sections comes last."""
+    with library.open("rb") as file:
+        header = file.read(64)
+    if len(header) < 64 or not header.startswith(b"\x7fELF\x02\x01"):
+        return False
+    offset, size, entries = struct.unpack_from("<Q10xHH", header, 40)
+    return bool(offset + size * entries > library.stat().st_size)
 
 
 def _callbacks() -> Any:

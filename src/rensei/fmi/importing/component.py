@@ -18,6 +18,7 @@ from rensei.network.component import Component
 from rensei.network.expression import Expression, Value, Wire
 from rensei.network.network import Network
 from rensei.network.parameters import Declaration, ParameterError
+from rensei.network.ports import Input
 
 _TOTAL = "Total of "  # how Rensei describes an output's integral
 _MOST_LOCALS = 20  # that stand in for outputs where there are none
@@ -79,6 +80,7 @@ class Fmu(Component):
         quantity, is_whole = variable.quantity, variable.type not in FLOATS
         if variable.is_number and isinstance(number, int | float) and math.isfinite(number):
             fits = quantity.allows(number) or math.isclose(number, variable.start, rel_tol=1e-12)
+            fits &= variable.type != "Boolean" or number in (0, 1)
             if fits and not (is_whole and number % 1):
                 return int(number) if is_whole and variable.causality != "input" else float(number)
         wanted = {"Boolean": "true or false", "String": "a text"}.get(variable.type) or (
@@ -101,7 +103,7 @@ class Fmu(Component):
                 yield name, value, Declaration(variable.quantity, signal=is_signal)
 
     def substitute(self, replace: Callable[[str, Any, Declaration], Any], prefix: str = "") -> Self:
-        values = {name: replace(prefix + name, value, item) for name, value, item in self.entries()}
+        values = {name: symbol(replace, prefix + name, *rest) for name, *rest in self.entries()}
         return self.model_copy(update={"parameters": self.parameters | values})
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
@@ -218,6 +220,14 @@ class Fmu(Component):
             "values are passed on as they are."
             for unit in strange
         )
+
+
+def symbol(replace: Callable[..., Any], name: str, value: Any, declaration: Any) -> Any:
+    """What `replace` makes of a value. An input keeps all that is known of its quantity."""
+    made = replace(name, value, declaration)
+    if isinstance(made, Input) and made is not value:
+        made.quantity = declaration.quantity
+    return made
 
 
 def _is_settable(variable: Variable) -> bool:

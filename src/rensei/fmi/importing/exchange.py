@@ -14,7 +14,11 @@ _MOST_EVENT_PASSES = 1000
 
 
 class Exchange:
-    """An instance that is initialized, and so in event mode until `handle_event` is called."""
+    """An instance that is initialized, and so in event mode until `handle_event` is called.
+
+    Read its outputs straight after `load`. Once an OpenModelica FMU has been asked for derivatives
+    or event indicators, it takes its outputs for up to date, though it has not worked them out.
+    """
 
     def __init__(self, instance: Instance, setup: Setup) -> None:
         self.instance, self._call = instance, instance.call
@@ -22,7 +26,6 @@ class Exchange:
         self._is_smooth = ~self.is_stepwise
         self._stepwise = Group(instance, [item for item in setup.inputs if item.is_stepwise])
         self._smooth = Group(instance, [item for item in setup.inputs if not item.is_stepwise])
-        self.outputs = Group(instance, setup.outputs)
         self._states = _Vector(instance, len(setup.package.states))
         self._indicators = _Vector(instance, setup.package.description.numberOfEventIndicators)
         self.next_event = math.inf  # s

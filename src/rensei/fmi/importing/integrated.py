@@ -85,6 +85,9 @@ class Integrated(Imported):
             if self._is_time_for_event():
                 self._model.load(max(self._time, self._model.next_event), self._states, inputs)
             self._handle_event(inputs)
+        if self._final is not None:
+            return self._final
+        self._model.load(self._time, self._states, inputs)
         return self._finite(self._outputs.get())
 
     def _is_time_for_event(self) -> bool:
@@ -128,13 +131,11 @@ class Integrated(Imported):
 
         def rates(offset: float, values: Array) -> Array:
             load(offset, values)
+            powers = self._finite(self._outputs.get())[self._powers] if self._powers.size else ()
             found = self._model.derivatives()
             if not np.isfinite(found).all():
-                self._finite(self._outputs.get())
                 raise self._instance.error("a derivative is NaN or infinite.", may_retry=True)
-            if self._powers.size:
-                return np.concatenate([found, self._finite(self._outputs.get())[self._powers]])
-            return found
+            return np.concatenate([found, powers])
 
         accuracy = max(_ACCURACY * self._setup.tolerance, 1e-13)
         scales = np.concatenate([self._nominals, np.full(self._powers.size, 1e4 * size)])

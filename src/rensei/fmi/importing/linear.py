@@ -74,8 +74,9 @@ class Linear(Integrated):
         )
         self.method = "linear"
         self.watched = np.concatenate([found.coefficients, np.zeros(found.states.sum(), bool)])
-        self._read_at: Array | None = None  # the coefficients that the matrix is for
+        self._read_at: list[float] | None = None  # the coefficients that the matrix is for
         self._corrections = np.zeros(len(setup.outputs))
+        self._order = np.roll(np.arange(self.watched.size), -self._count)
         for output, is_needed in zip(setup.outputs, found.curved & ~self._is_shown, strict=True):
             if is_needed:
                 self._give_up(f"its output {output.name} is not linear")
@@ -102,11 +103,11 @@ class Linear(Integrated):
     def ready(self, inputs: Array) -> None:
         super().ready(inputs)
         self._reader, self._read_at = Reader(self._model, self._setup), None
-        self._origin_states = self._reader.origin[self._reader.kept]
+        self._shifts = self._reader.at_start(np.zeros(self._count))
         if self.method != "linear":
             return
         self.watched[: self._count] = self._found.coefficients
-        start = np.concatenate([self._starting_inputs, 0 * self._origin_states])
+        start = np.concatenate([self._starting_inputs, np.zeros(self._reader.count)])
         if self._model.next_event < np.inf or self._model.has_ended:
             self._give_up("it has events")
         elif not np.isfinite(self._supplies_at(self._time, start)).all():
@@ -122,28 +123,24 @@ class Linear(Integrated):
         return Stride(*(None if row is None else self._padded(row) for row in stride))  # type: ignore[arg-type]
 
     def holds(self, time: float, inputs: Array) -> bool:
-        self._supplies_at(time, inputs)
-        own, shifts = inputs[: self._count], inputs[self._count :]
-        variables = np.concatenate([self._origin_states + shifts, own])
+        self._read(time, inputs)
+        moved = inputs[self._order]  # the nodes, and then the inputs
+        variables = moved + self._shifts
         results = self._reader.results(time, variables)
-        gaps = results - self._offsets - self._matrix @ np.concatenate([shifts, own])
-        outputs = self._corrections.size
-        corrections = np.where(self._is_shown, gaps[:outputs], 0.0)
-        gaps[:outputs] -= corrections
-        wrong = ~(np.abs(gaps) <= self._limits)
-        if wrong.any():  # the terms may have grown since the matrix was read
-            wrong &= ~(
-                np.abs(gaps) <= ROUNDING * self._reader.sizes(self._matrix, variables, results)
-            )
+        gaps = results - self._offsets - self._matrix @ moved
+        gaps[: self._corrections.size] -= self._corrections
+        self._attempted, self._is_corrected = self._reader.last_states, False
+        if np.count_nonzero(np.abs(gaps) <= self._limits) == gaps.size and not self._wants_event:
+            return True
+        # The terms may have grown since the matrix was read.
+        wrong = ~(np.abs(gaps) <= ROUNDING * self._reader.sizes(self._matrix, variables, results))
+        shown = self._is_shown & np.isfinite(gaps[: self._is_shown.size])
+        wrong[: shown.size] &= ~shown
         if wrong.any() or self._wants_event:
             self._give_up(f"it was no longer linear at time {time:.10g} s")
             return False
-        self._is_corrected = (
-            np.abs(corrections - self._corrections) > self._limits[:outputs]
-        ).any()
-        if self._is_corrected:
-            self._corrections = corrections
-        self._attempted = self._reader.all_states(variables)
+        self._corrections = self._corrections + np.where(shown, gaps[: shown.size], 0.0)
+        self._is_corrected = True
         return True
 
     def accept(self, time: float, inputs: Array) -> bool:
@@ -151,7 +148,7 @@ class Linear(Integrated):
             return super().accept(time, inputs[: self._count])
         self._time, self._states = time, self._attempted
         self._wants_event = self._model.complete_step()
-        return bool(self._is_corrected)
+        return self._is_corrected
 
     def _finite_supplies(self, time: float, inputs: Array) -> Array:
         if not np.isfinite(supplies := self._supplies_at(time, inputs)).all():
@@ -159,21 +156,24 @@ class Linear(Integrated):
         return supplies
 
     def _supplies_at(self, time: float, inputs: Array) -> Array:
+        self._read(time, inputs)
+        supplies = self._supplies.copy()
+        supplies[: self._corrections.size] += self._corrections
+        return supplies
+
+    def _read(self, time: float, inputs: Array) -> None:
         """The matrix is read again if the coefficients have changed."""
         found, reader, own = self._found, self._reader, inputs[: self._count]
-        if self._read_at is None or (own[found.coefficients] != self._read_at).any():
+        if own[found.coefficients].tolist() != self._read_at:
             variables = reader.at_start(own)
             with np.errstate(invalid="ignore"):
                 matrix, results = reader.matrix(time, variables, self._columns)
                 self._matrix = np.where(found.pattern, matrix, 0.0)
                 self._offsets = results - self._matrix[:, reader.count :] @ own
                 self._limits = ROUNDING * reader.sizes(self._matrix, variables, results)
-            self._read_at = own[found.coefficients]
+            self._read_at = own[found.coefficients].tolist()
             self._supplies = np.concatenate([self._offsets, self._matrix[found.pattern]])
             self._corrections = np.zeros(self._corrections.size)
-        supplies = self._supplies.copy()
-        supplies[: self._corrections.size] += self._corrections
-        return supplies
 
     def _give_up(self, reason: str) -> None:
         self.method, self.reason = "integrated", reason

@@ -12,6 +12,7 @@ from rensei.fmi.importing.units import BASES, Scale, Unit
 from rensei.fmi.importing.unpacking import Allowance, Unpacked, refusal
 from rensei.fmi.importing.variables import Variable, elements
 from rensei.network.guests import Experiment
+from rensei.network.system import SETTINGS
 
 DESCRIPTION = "modelDescription.xml"
 MOST_VARIABLES = 1_000_000
@@ -73,7 +74,8 @@ class Package:
             return f"its FMI version is {version!r}. Export it as FMI 2.0, or as 3.0 Co-Simulation."
         self.version = int(version[0])
         self.description = description = read_model_description(self.folder, validate=False)
-        self.is_own = description.generationTool == "Rensei"
+        names = {item.name for item in description.modelVariables}
+        self.is_own = description.generationTool == "Rensei" and names >= {*SETTINGS}
         self.exchange: Any = description.modelExchange if self.version == 2 else None
         self.cosimulation = description.coSimulation
         if not (interfaces := [item for item in (self.exchange, self.cosimulation) if item]):

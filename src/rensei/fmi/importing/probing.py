@@ -37,7 +37,7 @@ class Reader:
     """Evaluates the equations with the states that matter."""
 
     def __init__(self, model: Exchange, setup: Setup) -> None:
-        self.model = model
+        self.model, self._outputs = model, Group(model.instance, setup.outputs)
         self.origin: Array = model.states()
         totals = {total.name for total in setup.totals.values()}
         states = setup.package.states
@@ -59,15 +59,11 @@ class Reader:
     def at_start(self, inputs: Array) -> Array:
         return np.concatenate([self.origin[self.kept], inputs])
 
-    def all_states(self, variables: Array) -> Array:
-        states = self.origin.copy()
-        states[self.kept] = variables[: self.count]
-        return states
-
     def results(self, time: float, variables: Array) -> Array:
-        self.model.load(time, self.all_states(variables), variables[self.count :])
-        derivatives = self.model.derivatives()[self.kept]
-        return np.concatenate([self.model.outputs.get(), derivatives])
+        self.last_states = self.origin.copy()
+        self.last_states[self.kept] = variables[: self.count]
+        self.model.load(time, self.last_states, variables[self.count :])
+        return np.concatenate([self._outputs.get(), self.model.derivatives()[self.kept]])
 
     def changes(self, variables: Array) -> Array:
         """A typical change of each variable."""

@@ -81,7 +81,7 @@ def as_seen(unit: Unit, *, is_difference: bool) -> tuple[str, Scale]:
             return "K", Scale(unit.to_si.factor)
         return "degC", unit.to_si.then(Scale(1.0, -ZERO_CELSIUS))
     if unit.powers is not None and to_si(unit.name).unit == unit.name:
-        if unit.powers in _SPELLINGS:
+        if unit.powers in _SPELLINGS and "N.s" not in unit.name:  # damping is no mass flow
             return _SPELLINGS[unit.powers], unit.to_si
         if unit.powers == _powers("J") and unit.to_si != Scale():
             return "J", unit.to_si

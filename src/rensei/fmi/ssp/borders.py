@@ -19,7 +19,7 @@ class Border(NamedTuple):
 
 class Bond(NamedTuple):
     first: str
-    second: str
+    second: str | None
     reason: str
 
 
@@ -34,6 +34,10 @@ class Borders:
         self._assembly, self._parts = assembly, assembly.parts
         parts = assembly.parts
         self.components = [path for path in parts.components if path and "." not in path]
+        owners = [item.owner for item in (*parts.nodes, *parts.memories)]
+        owners += [hold.owner for hold in parts.holds] + [path.stream.owner for path in parts.paths]
+        if not self.components or "" in map(self.home, owners):
+            self.components.append("")  # what the system builds itself
         self._known: dict[Expression, Border] = {}
         for item in *parts.nodes, *parts.memories:
             self._add(item, item.owner, item.name, item.quantity)
@@ -46,6 +50,11 @@ class Borders:
                 is_heat = getattr(behind(flow.sink), "quantity", Quantity("1")).unit == "degC"
                 quantity = Quantity("W" if is_heat else "1")
                 self._add(flow.rate, flow.owner, f"{flow.owner}.source", quantity)
+
+    def home(self, name: str) -> str:
+        """The component that a dotted name is within."""
+        top = name.partition(".")[0]
+        return top if top in self._parts.components else ""
 
     def of(self, value: Expression) -> Border | None:
         if value not in self._known:
@@ -66,12 +75,12 @@ class Borders:
     def owner(self, point: Expression | None) -> str | None:
         """Of the node that a point stands for."""
         node = behind(point)
-        return top(node.owner) if isinstance(node, Unknown) else None
+        return self.home(node.owner) if isinstance(node, Unknown) else None
 
     def owners(self, check: Check) -> list[str]:
         """A balance of flows belongs with those who state the flows."""
-        if check.owner in self._parts.components:
-            return [top(check.owner) or self.components[0]]
+        if check.owner in self._parts.components and self.home(check.owner) in self.components:
+            return [self.home(check.owner)]
         return self.owners_behind([check.condition])
 
     def owners_behind(self, values: Iterable[Value | None]) -> list[str]:
@@ -81,28 +90,28 @@ class Borders:
     def pieces(self) -> dict[tuple[str, ...], list[str]]:
         """The components in the groups that cannot be parted, each with the reasons."""
         bonds = [
-            bond
-            for bond in self._bonds()
-            if bond.first != bond.second and {bond.first, bond.second} <= {*self.components}
+            (first, second, reason)
+            for first, second, reason in self._bonds()
+            if second is not None and first != second
         ]
         return {
-            tuple(group): list(dict.fromkeys(bond.reason for bond in bonds if bond.first in group))
+            tuple(group): list(dict.fromkeys(why for first, _, why in bonds if first in group))
             for group in grouped(self.components, (bond[:2] for bond in bonds))
         }
 
     def _bonds(self) -> Iterator[Bond]:
         parts = self._parts
         for node, other, _ in parts.capacities:
-            yield Bond(top(node.owner), top(other.owner), "they share a capacity")
+            yield Bond(self.home(node.owner), self.home(other.owner), "they share a capacity")
         for hold in parts.holds:
             reason = "ideal heating and cooling is solved with its room"
-            yield Bond(top(hold.owner), self.owner(hold.node) or "", reason)
+            yield Bond(self.home(hold.owner), self.owner(hold.node), reason)
         meeting: dict[object, str] = {}
         for path, ends in self._assembly.junctions.ends.items():
-            owner, points = top(path.stream.owner), path.stream.points
+            owner, points = self.home(path.stream.owner), path.stream.points
             others = [meeting.setdefault(end, owner) for end in ends if end]
             for beside in *others, *map(self.owner, points):
-                yield Bond(owner, beside or "", "pressure drives air between them")
+                yield Bond(owner, beside, "pressure drives air between them")
         for check in parts.checks:
             first, *others = self.owners(check)
             yield from (Bond(first, other, "their flows must balance") for other in others)
@@ -110,22 +119,20 @@ class Borders:
             for value in walk([following]):
                 border = self.of(value)
                 if border and any(item in parts.memories for item in walk([value])):
-                    yield Bond(top(memory.owner), border.owner, "they switch at the same instant")
+                    yield Bond(
+                        self.home(memory.owner), border.owner, "they switch at the same instant"
+                    )
 
     def _add(self, value: Expression, owner: str, name: str, quantity: Quantity) -> None:
-        if top(owner) in self.components:
+        if self.home(owner) in self.components:
             self._known[value] = Border(
-                top(owner), name, Quantity(quantity.unit, quantity.description)
+                self.home(owner), name, Quantity(quantity.unit, quantity.description)
             )
 
     def _is_derived(self, flow: Wire) -> bool:
         """Whether a flow only follows from others, by the mass balance."""
         below = walk([flow], lambda item: item is flow or not isinstance(item, Wire))
         return any(item is not flow and item in self._flows for item in below)
-
-
-def top(path: str) -> str:
-    return path.partition(".")[0]
 
 
 def behind(point: Value | None) -> Value | None:

@@ -13,7 +13,7 @@ from rensei.coupling.assembly import Assembly
 from rensei.coupling.program import Program, compile_program
 from rensei.coupling.surface import Surface
 from rensei.coupling.variables import Kind
-from rensei.fmi.ssp.borders import Borders, top, walk
+from rensei.fmi.ssp.borders import Borders, walk
 from rensei.network.expression import Expression, Parameter, Unknown, Value, Wire
 from rensei.network.ports import Output
 from rensei.runtime.engine import Engine
@@ -29,7 +29,9 @@ class Piece:
 
     @property
     def name(self) -> str:
-        return "_".join(self.components[:2]) + "_and_more" * (len(self.components) > 2)
+        return "_".join(name or "system" for name in self.components[:2]) + "_and_more" * (
+            len(self.components) > 2
+        )
 
 
 class Cut:
@@ -80,12 +82,11 @@ class Cut:
 
     def _uses(self, piece: Piece, item: Parameter | Unknown) -> bool:
         """What nothing reads stays with its component, so that it can still be set."""
-        if item in piece.reached or (
-            isinstance(item, Parameter) and top(item.name) in piece.components
-        ):
+        is_own = self._borders.home(item.name) in piece.components
+        if item in piece.reached or (isinstance(item, Parameter) and is_own):
             return True
         is_unread = not any(item in other.reached for other in self.pieces)
-        return is_unread and piece is self._homes.get(top(item.name), self.pieces[0])
+        return is_unread and piece is self._homes.get(self._borders.home(item.name), self.pieces[0])
 
     def _piece(self, components: tuple[str, ...], reasons: list[str]) -> Piece:
         whole, borders = self._whole, self._borders
@@ -94,22 +95,30 @@ class Cut:
         def touches(*points: Expression | None) -> bool:
             return any(borders.owner(point) in components for point in points)
 
-        paths = [path for path in parts.paths if top(path.stream.owner) in components]
+        paths = [
+            path for path in parts.paths if self._borders.home(path.stream.owner) in components
+        ]
         own = replace(
             parts,
             components={
-                p: kind for p, kind in parts.components.items() if top(p) in ("", *components)
+                p: kind
+                for p, kind in parts.components.items()
+                if self._borders.home(p) in ("", *components)
             },
             terminals=parts.terminals | {"": {}},
             nodes=[node for node in parts.nodes if touches(node)],
             capacities=[item for item in parts.capacities if touches(item[0])],
             flows=[flow for flow in parts.flows if touches(flow.source, flow.sink)],
             paths=paths,
-            holds=[hold for hold in parts.holds if top(hold.owner) in components],
-            memories={it: new for it, new in parts.memories.items() if top(it.owner) in components},
+            holds=[hold for hold in parts.holds if self._borders.home(hold.owner) in components],
+            memories={
+                it: new
+                for it, new in parts.memories.items()
+                if self._borders.home(it.owner) in components
+            },
             checks=[check for check in parts.checks if borders.owners(check)[0] in components],
         )
-        description = f"{', '.join(components)}, cut from a larger model"
+        description = f"{', '.join(components) or 'The system'}, as a part of an SSP"
         system = whole.system.model_copy(update={"warm_up": 0.0, "description": description})
         edges = [edge for edge in whole.edges if touches(edge.first, edge.second)]
         assembly = Assembly(system, own, Surface([]), edges)
@@ -118,7 +127,7 @@ class Cut:
         return Piece(components, reasons, assembly)
 
     def _home_of(self, output: Output) -> Piece:
-        owner = top(output.owner or "")
+        owner = self._borders.home(output.owner or "")
         return (
             self._homes.get(owner) or self._homes[self._borders.owners_behind([output.target])[0]]
         )

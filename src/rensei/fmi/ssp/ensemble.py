@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 from pydantic import PrivateAttr
 
 from rensei.errors import ModelError, unknown
-from rensei.fmi.importing.component import Fmu
+from rensei.fmi.importing.component import Fmu, symbol
 from rensei.fmi.importing.units import Scale
 from rensei.network.expression import Value, Wire
 from rensei.network.functions import where
@@ -73,6 +73,10 @@ class Layout:
     followers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # settings, by member
 
 
+def _is_its(fmu: Fmu, name: str) -> bool:
+    return name in fmu.variables or name.partition(".")[0] in Fmu.model_fields
+
+
 class Ensemble(System):
     """What an SSP, or one FMU by itself, is loaded as."""
 
@@ -96,7 +100,9 @@ class Ensemble(System):
     def substitute(self, replace: Callable[[str, Any, Declaration], Any], prefix: str = "") -> Self:
         slots = {
             name: Slot(
-                replace(prefix + name, slot.value, slot.declaration), slot.declaration, slot.targets
+                symbol(replace, prefix + name, slot.value, slot.declaration),
+                slot.declaration,
+                slot.targets,
             )
             for name, slot in self._layout.slots.items()
         }
@@ -118,9 +124,10 @@ class Ensemble(System):
                     continue
                 if name in _OPTIONS or (member not in members and len(members) == 1):
                     changes = dict.fromkeys(members, name)
-                elif member in members and rest:
-                    is_whole = name in members[member].variables
-                    changes = {member: name if is_whole else rest}
+                elif member in members and name in members[member].variables:
+                    changes = {member: name}
+                elif member in members and _is_its(members[member], rest):
+                    changes = {member: rest}
                 else:
                     raise ModelError(
                         str(unknown("The model", "parameter", key, [*slots, *_OPTIONS]))

@@ -27,6 +27,7 @@ _NAMESPACES = {
     "xmlns:ssd": f"{_STANDARD}Description",
     "xmlns:ssc": f"{_STANDARD}Common",
     "xmlns:ssv": f"{_STANDARD}ParameterValues",
+    "xmlns:osp": "http://opensimulationplatform.com/SSP/OSPAnnotations",  # libcosim's step
 }
 _CONNECTORS = {Kind.INPUT: "input", Kind.OUTPUT: "output", Kind.PARAMETER: "parameter"}
 
@@ -47,8 +48,6 @@ def export(
             f"An SSP cannot hold {owners}, which Python or an imported FMU runs. Export the model "
             "as one FMU, with `--backend python`."
         )
-    if not any(whole.parts.components):
-        raise ModelError("The model has no components to make FMUs of. Export it as one FMU.")
     span = (built.weather.start, built.weather.end) if built.weather else (0.0, DEFAULT_DAYS * DAY)
     cut = Cut(whole, span[0])
     names = _unique({piece: checked_name(piece.name) for piece in cut.pieces})
@@ -129,9 +128,7 @@ def _description(
         powers = {base: str(power) for base, power in (exponents(unit) or {}).items()}
         SubElement(SubElement(units, "ssc:Unit", name=unit), "ssc:BaseUnit", powers)
     times = {"startTime": repr(float(span[0])), "stopTime": repr(float(span[1]))}
-    algorithm = Element(
-        "osp:Algorithm", {"xmlns:osp": "http://opensimulationplatform.com/SSP/OSPAnnotations"}
-    )
+    algorithm = Element("osp:Algorithm")
     SubElement(algorithm, "osp:FixedStepAlgorithm", baseStepSize=repr(whole.system.step))
     _annotate(
         SubElement(root, "ssd:DefaultExperiment", times), "com.opensimulationplatform", algorithm

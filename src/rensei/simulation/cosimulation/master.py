@@ -19,6 +19,7 @@ _SHORTEST = 4e-6  # of the internal step: each half must be more than the runtim
 _MOST_EVENTS = 5000  # in one internal step
 _MOST_APPROACHES = 4  # to one event
 _MOST_STEADY_PASSES = 100
+_ROUGHNESS, _ROUGH_HALVINGS = 100, 2  # early in a warm-up: times the tolerance, and at most
 
 
 class Master:
@@ -29,11 +30,17 @@ class Master:
         self._board, self._leaps = board, Leaps(self.party)
         self._halvings = self._events = 0
         self.elapsed = self.missed = 0.0  # s in all, and in steps that missed the tolerance
+        self.rough_until = -math.inf  # s
 
     def begin(self, stop: float | None) -> None:
         """Initialize the partners of a program that has just started."""
         self._board.load({})
         self.party.begin(stop)
+
+    def clear_errors(self) -> None:
+        """Count them from now, as after a warm-up."""
+        self.elapsed = self.missed = 0.0
+        self.party.inputs.errors[:] = self.party.outputs.errors[:] = 0
 
     def steady(self, settle_nodes: Callable[[], None]) -> None:
         """Only the program's own nodes can be put in their steady state."""
@@ -73,6 +80,7 @@ class Master:
                 self._step(end)
             if party.leaping:
                 self._leaps.arrive()
+            party.refuse_runaways()
             self.elapsed += end - time
         party.settle()
 
@@ -85,8 +93,9 @@ class Master:
                 taken = self._plainly(end)
             else:
                 taken = self._carefully(end)
-        except SimulationError:
+        except SimulationError as error:
             board.recall(START)
+            party.refuse_loop_at(error)
             raise
         if not taken:
             board.recall(START)
@@ -128,7 +137,7 @@ class Master:
                     raise
                 excess = 16.0
             else:
-                excess = max(trial.excess, 4.0 * trial.unsettled.any())
+                excess = max(self._eased(trial.excess, time), 4.0 * trial.unsettled.any())
                 if excess <= 1 or is_last_resort:
                     break
                 stop = trial.end
@@ -146,6 +155,11 @@ class Master:
             return False
         self._note(trial, first, size, excess)
         return True
+
+    def _eased(self, excess: float, time: float) -> float:
+        if time >= self.rough_until:
+            return excess
+        return min(excess / _ROUGHNESS, 1.0 if self._halvings >= _ROUGH_HALVINGS else 4.0)
 
     def _next_stop(self, time: float, end: float) -> float:
         step = self._board.step
@@ -197,13 +211,13 @@ class Master:
         party = self.party
         leaps = {name: item for name, item in vars(self._leaps).items() if name != "_party"}
         members = [(item.partner.save(), item.is_due, item.clock) for item in party.members]
-        own = self._halvings, self.elapsed, self.missed
+        own = self._halvings, self.elapsed, self.missed, party.loop_sizes
         return pickle.dumps((own, leaps, party.inputs, party.outputs, party.told, members))
 
     def restore(self, state: bytes) -> None:
         party = self.party
         own, leaps, party.inputs, party.outputs, party.told, members = pickle.loads(state)
-        self._halvings, self.elapsed, self.missed = own
+        self._halvings, self.elapsed, self.missed, party.loop_sizes = own
         vars(self._leaps).update(leaps)
         for member, (memory, is_due, clock) in zip(party.members, members, strict=True):
             member.is_due, member.clock = is_due, clock

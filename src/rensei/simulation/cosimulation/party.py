@@ -13,6 +13,7 @@ from rensei.simulation.cosimulation.linkage import Linkage, Place
 from rensei.simulation.cosimulation.signals import Signals
 
 _SETTLED = 1e-6  # of the error that is allowed in a step
+_VAST = 1e13
 _MOST_SWEEPS = 8  # and one for each partner
 
 
@@ -46,6 +47,11 @@ class Party:
         self.looped = np.isin(supplies, [supply for loop in linkage.loops for supply in loop])
         self._origins = [linkage.origins[read] for place in places for read in place.reads]
         self.coupled = np.array([it.moves or bool(it.supplies) for it in self._origins], dtype=bool)
+        self._fed = [  # the inputs that follow each loop
+            np.array([not {*loop}.isdisjoint(item.supplies) for item in self._origins], dtype=bool)
+            for loop in linkage.loops
+        ]
+        self.loop_sizes: list[float] = []  # of their values at the start
         self._suppliers = {
             supply: index for index, place in enumerate(places) for supply in place.supplies
         }
@@ -67,6 +73,7 @@ class Party:
         self.linear = [member for member in self.members if member.partner.method == "linear"]
         self.leaping = [member for member in self.members if member.leaps]
         self.following = [member for member in self.members if not member.leaps]
+        self.held = self.inputs_of(item for item in self.members if not item.partner.takes_ramps)
         self.matrices = self.outputs_of(self.linear)
         origins = [item for item, kept in zip(self._origins, self.watched, strict=True) if kept]
         self._can_rest = len(self.linear) == len(self.following)
@@ -111,6 +118,8 @@ class Party:
         self.settle()
         self.inputs.note_range()
         outputs.note_range()
+        self.loop_sizes = [1 + np.abs(outputs.values[loop]).max() for loop in self.loops]
+        self.refuse_runaways()
 
     def settle(self) -> None:
         """Make every partner's outputs agree with its inputs at the present instant."""
@@ -144,6 +153,12 @@ class Party:
         self.refuse_loops(_SETTLED * gaps > 1)
         self.inputs.values = board.read(outputs.values)
 
+    def refuse_runaways(self) -> None:
+        """A loop with a gain of 1 but for rounding, or one that lags, gives vast values."""
+        for loop, fed, size in zip(self.loops, self._fed, self.loop_sizes, strict=True):
+            if (np.abs(self.inputs.values[fed]) > _VAST * size).any():
+                self.refuse_loops(loop)
+
     def refuse_loops(self, unsettled: Mask) -> None:
         for loop in self.loops:
             if (loop & unsettled).any():
@@ -151,6 +166,11 @@ class Party:
                     f"At {self.board.time:.10g} s no solution was found for the algebraic loop of "
                     f"{self.listed(loop)}. Give one of them a state or a delay."
                 )
+
+    def refuse_loop_at(self, error: SimulationError) -> None:
+        """The runtime solves the loops of linear partners, and names one node if it cannot."""
+        names = self.outputs.names
+        self.refuse_loops(np.array([str(error).startswith(f"{name} is tied ") for name in names]))
 
     def listed(self, outputs: Mask) -> str:
         names = [name for name, kept in zip(self.outputs.names, outputs, strict=True) if kept]

@@ -14,6 +14,7 @@ from rensei.simulation.cosimulation.party import Member, Party
 from rensei.simulation.cosimulation.signals import Signals
 
 _AGREED = 0.1  # of the error that is allowed
+_HOLDING = 100  # times that error, by which an input may stray from where it is held
 _MOST_PASSES = 8
 
 
@@ -46,8 +47,11 @@ class Trial:
             _errors(party.inputs, self.inputs) * told,
             _errors(outputs, self.outputs) * shown,
         )
+        # An input that is held is off by a quarter of its change, though not in its mean.
+        held = (told & party.held) * np.abs(self.inputs[1] - party.inputs.values) / 4
+        input_errors = np.maximum(self.errors[0], held / _HOLDING)
         self.excess = max(  # the largest error, in shares of what is allowed
-            (self.errors[0] / party.inputs.allowing(self.inputs[1])).max(initial=0),
+            (input_errors / party.inputs.allowing(self.inputs[1])).max(initial=0),
             (self.errors[1] / outputs.allowing(self.outputs[1])).max(initial=0),
         )
 
