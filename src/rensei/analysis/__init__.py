@@ -1,11 +1,18 @@
 """What a state equation is good for, beside running it."""
 
 from rensei.analysis.comfort import Comfort, comfort
+from rensei.analysis.identification.estimates import Estimate, Estimates
+from rensei.analysis.identification.fitting import fit
+from rensei.analysis.identification.node_equations import NodeEquations, RecursiveFit
+from rensei.analysis.identification.result import Fit
+from rensei.analysis.identification.tracer import airflows
 from rensei.analysis.linear_model import LinearModel, linearise
+from rensei.analysis.optimal import regulator
 from rensei.analysis.periodic import Harmonics, PeriodicState, periodic_state
 from rensei.analysis.point import Point
 from rensei.analysis.reduction.component import Reduced
 from rensei.analysis.reduction.reducing import condense, reduce
+from rensei.analysis.regulation import Regulator, closed_loop
 from rensei.analysis.response import (
     FrequencyResponse,
     WallResponse,
@@ -17,22 +24,32 @@ from rensei.analysis.transition import Recursion, recursion
 
 __all__ = [
     "Comfort",
+    "Estimate",
+    "Estimates",
+    "Fit",
     "FrequencyResponse",
     "Harmonics",
     "LinearModel",
     "Modes",
+    "NodeEquations",
     "PeriodicState",
     "Point",
     "Recursion",
+    "RecursiveFit",
     "Reduced",
+    "Regulator",
     "WallResponse",
+    "airflows",
+    "closed_loop",
     "comfort",
     "condense",
+    "fit",
     "frequency_response",
     "linearise",
     "modes",
     "periodic_state",
     "recursion",
     "reduce",
+    "regulator",
     "wall_response",
 ]

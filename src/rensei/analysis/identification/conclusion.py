@@ -1,0 +1,89 @@
+"""From the end of a search to estimates, checks and warnings."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from rensei.analysis.identification.estimates import Estimate, confusions
+from rensei.analysis.identification.problem import Problem
+from rensei.analysis.identification.residuals import UNLIKELY, ResidualCheck, check
+from rensei.analysis.identification.result import Fit
+from rensei.analysis.identification.strategy import OUTLYING, Strategy
+from rensei.analysis.point import listed
+from rensei.coupling.variables import Variable
+from rensei.network.system import System
+
+
+def conclude(
+    system: System, free: list[Variable], problem: Problem, strategy: Strategy, notices: list[str]
+) -> Fit:
+    record, best, scales = problem.record, strategy.best, problem.scales
+    names, outputs = ([item.name for item in items] for items in (free, record.measured))
+    errors, variances = best.innovations
+    inputs = dict(zip(record.input_names, record.inputs.T, strict=True))
+    checks = {
+        name: check(errors[:, place], errors[:, place] / np.sqrt(variances[:, place]), inputs)
+        for place, name in enumerate(outputs)
+    }
+    covariance, is_vague = strategy.covariance()
+    point = best.point[: len(free)]
+    warnings = confusions(names, covariance, is_vague)
+    warnings += [
+        f"{name} has ended at a limit of its range, where its standard error means little."
+        for name, place, low, high in zip(names, point, scales.low, scales.high, strict=True)
+        if not low + 1e-9 < place < high - 1e-9
+    ]
+    if not strategy.has_settled:
+        warnings.append("The search did not settle. Start nearer the truth, with --set.")
+    warnings += [text for name, item in checks.items() for text in item.warnings(name)]
+    if not problem.filtered and (widening := _widening(checks.values(), len(errors))) > 1:
+        covariance *= widening
+        notices.append(
+            f"Neighbouring residuals are alike, so standard errors are {widening**0.5:.1f} times "
+            "those of plain least squares."
+        )
+    if problem.filtered and problem.culprits:
+        notices.append(
+            f"The model is not linear in {listed(problem.culprits)}. It is run as it is, but the "
+            "filter on its errors is linearised at the first row."
+        )
+    outliers = {
+        name: sorted(float(record.times[row]) for row, at in strategy.outliers if at == place)
+        for place, name in enumerate(outputs)
+    }
+    notices += [
+        f"Left out of {name}, as more than {OUTLYING:g} standard deviations from the fit: the "
+        f"reading{'s' * (len(times) > 1)} at {listed([f'{time:.10g} s' for time in times])}. "
+        "--keep-outliers keeps all."
+        for name, times in outliers.items()
+        if times
+    ]
+
+    values, slopes = scales.values(point).tolist(), scales.slopes(point)
+    covariance = covariance * np.outer(slopes, slopes)
+    sizes, units = np.sqrt(np.diag(covariance)).tolist(), [item.quantity.unit for item in free]
+    states = [item.name for item in problem.experiment.states]
+    start = dict(zip(states, problem.start(best.point).tolist(), strict=True))
+    return Fit(
+        dict(zip(names, map(Estimate, values, sizes, units), strict=True)),
+        covariance,
+        tuple(warnings),
+        system.with_values(dict(zip(names, values, strict=True))),
+        "likelihood" if problem.filtered else "output-error",
+        problem.experiment.interpolation,
+        best.likelihood,
+        problem.noises(best.point) if problem.filtered else {},
+        start,
+        record.times,
+        dict(zip(outputs, problem.experiment.run().T, strict=True)),
+        dict(zip(outputs, errors.T, strict=True)),
+        checks,
+        outliers,
+        tuple(notices),
+    )
+
+
+def _widening(checks: Iterable[ResidualCheck], rows: int) -> float:
+    """How many rows are worth one, if each residual remembers the last."""
+    alike = max((item.autocorrelation for item in checks if item.white < UNLIKELY), default=0.0)
+    return min((1 + alike) / (1 - alike), rows)

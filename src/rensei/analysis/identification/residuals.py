@@ -1,0 +1,56 @@
+"""Whether what a fit leaves over is only noise."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rensei.runtime.engine import Array
+
+UNLIKELY = 0.01  # a test fails below this probability
+_MOST_LAGS = 20
+_INPUT_LAGS = 3
+
+
+@dataclass(frozen=True)
+class ResidualCheck:
+    """Of one output. The probabilities are those of so strong a pattern in pure noise."""
+
+    rms: float  # in the output's unit
+    mean: float
+    autocorrelation: float  # between neighbouring rows
+    white: float  # the probability by the Ljung-Box test
+    independent: Mapping[str, float]  # of each input that varies, by a regression on it
+
+    def warnings(self, name: str) -> list[str]:
+        inputs = [
+            key for key, p in self.independent.items() if p < UNLIKELY / len(self.independent)
+        ]
+        faults = [f"follow {' and '.join(inputs)}"] * bool(inputs)
+        faults += [f"are not white (p = {self.white:.1g})"] * (self.white < UNLIKELY)
+        return [
+            f"The residuals of {name} {' and '.join(faults)}. The model lacks something, so its "
+            "standard errors may be too small."
+        ] * bool(faults)
+
+
+def check(errors: Array, scaled: Array, inputs: Mapping[str, Array]) -> ResidualCheck:
+    """`scaled` are the errors over their expected sizes. A gap is NaN."""
+    from scipy.special import chdtrc
+
+    is_present = ~np.isnan(errors)
+    errors, centred = errors[is_present], scaled[is_present] - scaled[is_present].mean()
+    count, power = centred.size, max(float(centred @ centred), 1e-300)
+    lags = np.arange(1, max(1, min(_MOST_LAGS, count // 5)) + 1)
+    alike = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / power
+    white = chdtrc(lags.size, count * (count + 2) * (alike**2 / (count - lags)).sum())
+
+    independent = {}
+    rows = np.maximum(np.flatnonzero(is_present)[:, None] - np.arange(_INPUT_LAGS), 0)
+    for name, values in inputs.items():
+        if np.ptp(values[is_present]) and count > 5 * _INPUT_LAGS:
+            design = values[rows] - values[rows].mean(axis=0)
+            explained = design @ np.linalg.lstsq(design, centred, rcond=None)[0]
+            independent[name] = float(chdtrc(_INPUT_LAGS, count * (explained @ explained) / power))
+    rms = float(np.sqrt((errors**2).mean()))
+    return ResidualCheck(rms, float(errors.mean()), float(alike[0]), float(white), independent)

@@ -1,0 +1,111 @@
+"""The course of a fit: the search, the inputs' shape between rows, outliers, and other starts."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from rensei.analysis.identification.estimates import inverse_information, vague
+from rensei.analysis.identification.problem import Problem
+from rensei.analysis.identification.record import INTERPOLATIONS, Interpolation
+from rensei.errors import RenseiError
+from rensei.runtime.engine import Array
+
+OUTLYING = 6.0  # standard deviations
+_MOST_OUTLIERS = 0.03  # of the readings; more are the model's fault
+_CLEARLY = 3.0  # of log-likelihood, by which anything must beat ramps
+_OTHER_STARTS = 4
+_NOISE_PRIOR = 0.3  # so that a noise that has vanished counts as known
+
+
+class Strategy:
+    """`best` is the best score so far, and `outliers` are by row and output."""
+
+    def __init__(self, problem: Problem, interpolation: Interpolation | None) -> None:
+        self._problem, self._search = problem, problem.search
+        self._choices = INTERPOLATIONS if interpolation is None else (interpolation,)
+        self.outliers: list[tuple[int, int]] = []
+        self._search_all()
+
+    def leave_out_outliers(self) -> None:
+        """Take out lone readings that the fitted model cannot have made, and fit again."""
+        problem = self._problem
+        most = max(1, int(_MOST_OUTLIERS * (~np.isnan(problem.readings)).sum()))
+        while found := self._find_outliers(most - len(self.outliers)):
+            self.outliers += found
+            # Something as wild as a logger's -999 has spoiled the search so far.
+            is_wild = any(
+                abs(self.best.innovations.errors[place]) > problem.spreads[place[1]]
+                for place in found
+            )
+            self._search_all(None if is_wild else self.best.point)
+
+    def covariance(self) -> tuple[Array, Array]:
+        """The inverse of Fisher's information on the parameters, and which of them are vague."""
+        best, count = self.best, self._problem.scales.first.size
+        design = np.vstack([best.design, np.diag(_NOISE_PRIOR * self._search.is_noise)])
+        covariance = inverse_information(design)[:count, :count]
+        return covariance, vague(covariance, best.design[:, :count], np.ones(count))
+
+    def _search_all(self, point: Array | None = None) -> None:
+        problem, experiment = self._problem, self._problem.experiment
+        experiment.interpolate(chosen := self._choices[0])
+        self.best, self.has_settled = self._search.minimise(
+            self._first(problem.first) if point is None else point
+        )
+        tried, lead = [problem.record.course(chosen)], _CLEARLY
+        for other in self._choices[1:]:
+            course = problem.record.course(other)
+            if not any(np.array_equal(course, earlier) for earlier in tried):
+                tried.append(course)
+                experiment.interpolate(other)
+                if self._try(self.best.point, lead):
+                    chosen, lead = other, 0.0
+        experiment.interpolate(chosen)
+        # Parameters that drop out of the fit are the mark of a poor start.
+        random, count = np.random.default_rng(0), problem.scales.first.size
+        for attempt in range(_OTHER_STARTS):
+            if self.has_settled and not self.covariance()[1].any():
+                break
+            point = problem.first.copy()
+            point[:count] += attempt * problem.scales.is_positive * random.normal(size=count)
+            with suppress(RenseiError):
+                self._try(self._first(point), 1e-2, may_give_up=False)
+
+    def _first(self, point: Array) -> Array:
+        """With the noises scaled to the errors."""
+        point = np.clip(point, self._search.low, self._search.high)
+        if not self._problem.filtered:
+            return point
+        errors, variances = self._search.evaluate(point[None])
+        size = np.nanmean(errors**2 / variances)
+        return np.array(point + self._search.is_noise * math.log(max(size, 1.0)) / 2)
+
+    def _try(self, point: Array, lead: float, *, may_give_up: bool = True) -> bool:
+        rival = self.best.cost - lead
+        with suppress(RenseiError):
+            score, has_settled = self._search.minimise(point, rival if may_give_up else math.inf)
+            if score.cost < rival:
+                self.best, self.has_settled = score, has_settled
+                return True
+        return False
+
+    def _find_outliers(self, most: int) -> list[tuple[int, int]]:
+        """One by one, since an outlier also spoils what the filter expects of the next rows."""
+        problem, found = self._problem, list[tuple[int, int]]()
+        kept, (errors, variances) = problem.readings.copy(), self.best.innovations
+        # The rows do not show when an input switched, which may explain a moderate error.
+        excused = problem.record.is_near_a_switch()[:, None] * problem.spreads
+        while True:
+            sizes = np.nan_to_num(np.abs(errors) / np.sqrt(variances)) * (np.abs(errors) > excused)
+            if sizes.max() < OUTLYING:
+                return found
+            if len(found) == most:
+                problem.readings[:] = kept
+                return []
+            row, output = np.unravel_index(sizes.argmax(), sizes.shape)
+            if row and sizes[row - 1, output] > OUTLYING:
+                row -= 1
+            found.append((int(row), int(output)))
+            problem.readings[row, output] = np.nan
+            errors, variances = (part[0] for part in self._search.evaluate(self.best.point[None]))

@@ -1,0 +1,149 @@
+"""The optimal regulator as a component, and in a loop with its model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+from pydantic import InstanceOf
+
+from rensei.analysis.linear_model import LinearModel
+from rensei.coupling.assembly import assemble
+from rensei.network.component import Component
+from rensei.network.expression import Expression, Value
+from rensei.network.functions import clip, maximum, minimum, total
+from rensei.network.network import Network
+from rensei.network.ports import Output
+from rensei.network.system import System, as_system
+from rensei.runtime.engine import Array
+
+_WEATHER = "weather."
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`plant` has the controls and then the known inputs, and the targets and then other sensors.
+
+    `gain` acts on the states and then the integrals of the targets' errors (s times their unit).
+    The cost is the integral of s' Q s + 2 s' N u + u' R u, for those s and the controls u.
+    """
+
+    plant: LinearModel
+    controls: tuple[str, ...]
+    targets: tuple[str, ...]
+    Q: Array
+    N: Array
+    R: Array
+    gain: Array
+    observer_gain: Array
+    steady: Array  # the cheapest steady states and controls, on [set points, known inputs, 1]
+    integral_time: float
+    limits: Mapping[str, tuple[float, float]]
+
+
+class Regulator(Component):
+    """A linear-quadratic regulator with integral action, fed by a Kalman observer.
+
+        u = steady u - gain [estimate - steady state, integral(target - set point)]
+        d(estimate)/dt = A estimate + B u + observer_gain (sensors - C estimate - D u)
+
+    It comes from `regulator`. Its inputs are the sensors, the known inputs and each
+    "<target>_set_point"; its outputs are the controls.
+    """
+
+    design: InstanceOf[Design]
+
+    def __repr__(self) -> str:
+        controls, targets = (
+            ", ".join(names) for names in (self.design.controls, self.design.targets)
+        )
+        return " ".join([f"<Regulator: {controls} for {targets}.", *self.notices]) + ">"
+
+    __str__ = __repr__
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """Where its model was linearised, if it had to be."""
+        return self.design.plant.notices
+
+    def build(self, net: Network) -> None:
+        design, plant = self.design, self.design.plant
+        count, controls = len(plant.states), len(design.controls)
+        centre = dict(zip(plant.outputs, plant.y.tolist(), strict=True))
+        centre |= zip(plant.inputs, plant.u.tolist(), strict=True)
+
+        def departure(name: str, suffix: str = "") -> Value:
+            if name.startswith(_WEATHER) and name in plant.inputs:
+                return net.weather(name.removeprefix(_WEATHER)) - centre[name]
+            return (
+                net.input(name + suffix, unit=plant.units[name], default=centre[name])
+                - centre[name]
+            )
+
+        def nodes(kind: str, number: int) -> list[Expression]:
+            return [
+                net.node(f"{kind}_{n + 1}", capacity=1.0, start=0.0, unit="1")
+                for n in range(number)
+            ]
+
+        sensors = [departure(name) for name in plant.outputs]
+        known = [departure(name) for name in plant.inputs[controls:]]
+        set_points = [departure(name, "_set_point") for name in design.targets]
+        estimate, integrals = nodes("estimate", count), nodes("integral", len(set_points))
+        on_states, on_integrals = (
+            design.gain[:, :count],
+            design.gain[:, count:] * design.integral_time,
+        )
+        ahead = design.steady[count:] + on_states @ design.steady[:count]
+        wishes = _times(
+            np.hstack([-on_states, -on_integrals, ahead]),
+            [*estimate, *integrals, *set_points, *known, 1.0],
+        )
+        given = []
+        for name, wish in zip(design.controls, wishes, strict=True):
+            value = wish + centre[name]
+            value = clip(value, *design.limits[name]) if name in design.limits else value
+            given.append(net.output(name, value, unit=plant.units[name]) - centre[name])
+
+        trust = design.observer_gain
+        rates = np.hstack([plant.A - trust @ plant.C, plant.B - trust @ plant.D, trust])
+        changes = _times(rates, [*estimate, *given, *known, *sensors])
+        for node, change, drift in zip(estimate, changes, plant.rate.tolist(), strict=True):
+            net.source(node, change + drift)
+        for place, node in enumerate(integrals):
+            excesses = [wish - value for wish, value in zip(wishes, given, strict=True)]
+            unwinding = self._unwinding(on_integrals[:, place], excesses)
+            net.source(
+                node, (sensors[place] - set_points[place] + unwinding) / design.integral_time
+            )
+
+    def _unwinding(self, gains: Array, excesses: Sequence[Value]) -> Value:
+        """An integral is drawn back only while all the controls that it mainly works are at limits."""
+        design = self.design
+        efforts = np.abs(gains) * np.sqrt(np.diag(design.R))
+        main = np.flatnonzero(efforts >= efforts.max() / 10)
+        if any(design.controls[place] not in design.limits for place in main):
+            return 0.0
+        backs = [excesses[place] / float(gains[place]) for place in main]
+        return maximum(reduce(minimum, backs), 0.0) + minimum(reduce(maximum, backs), 0.0)
+
+
+def closed_loop(model: Component, regulator: Regulator) -> System:
+    """A system of the "model" and the "regulator", with the set points and other inputs exposed."""
+    system, design = as_system(model), regulator.design
+    loop = System(**{name: getattr(system, name) for name in System.model_fields if name != "case"})
+    loop.add("model", system)
+    loop.add("regulator", regulator)
+    for name in *design.controls, *design.plant.outputs:
+        loop.connect(f"model.{name}", f"regulator.{name}")
+    for name in design.targets:
+        loop.expose(f"{name}_set_point", f"regulator.{name}_set_point")
+    for name, (terminal, *_) in assemble(system).parts.terminals[""].items():
+        if name not in design.controls and not isinstance(terminal, Output):
+            readers = ["model", "regulator"] if name in design.plant.inputs else ["model"]
+            loop.expose(name, *(f"{reader}.{name}" for reader in readers))
+    return loop
+
+
+def _times(matrix: Array, values: Sequence[Value]) -> list[Value]:
+    return [total(float(row[n]) * values[n] for n in np.flatnonzero(row)) for row in matrix]
