@@ -25,7 +25,7 @@ def conclude(
         name: check(errors[:, place], errors[:, place] / np.sqrt(variances[:, place]), inputs)
         for place, name in enumerate(outputs)
     }
-    covariance, is_vague = strategy.covariance()
+    covariance, is_vague = strategy.covariance(), strategy.vague()
     point = best.point[: len(free)]
     warnings = confusions(names, covariance, is_vague)
     warnings += [

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
@@ -80,6 +79,7 @@ class Problem:
         steps = np.column_stack([np.diff(record.times).round(6), record.doubts()])
         self._steps, kinds = np.unique(steps, axis=0, return_inverse=True)
         self._kinds = kinds.ravel().tolist()
+        self._runs: dict[tuple[object, ...], tuple[Array, Dynamics | None]] = {}
 
     def start(self, point: Array) -> Array:
         """Begin the run of a point. Returns the states."""
@@ -105,21 +105,23 @@ class Problem:
         return process, noises[len(self._groups) :] * self._roughness
 
     def _evaluate(self, points: Array) -> Innovations:
-        count, known = self._ends[0], dict[bytes, Dynamics]()
-
-        @cache
-        def errors_of(key: tuple[float, ...]) -> Array:
-            self.start(point := np.array(key))
-            if self.filtered and (name := point[:count].tobytes()) not in known:
-                known[name] = self.experiment.dynamics()
-            return np.array(self.readings - self.experiment.run())
-
-        errors = np.array([errors_of(tuple(point[: self._ends[1]])) for point in points])
+        """Points that differ only in their noises share a run, also with the last call's."""
+        keys = [(self.experiment.interpolation, *point[: self._ends[1]]) for point in points]
+        self._runs = runs = {key: self._runs[key] for key in keys if key in self._runs}
+        known: dict[bytes, Dynamics] = {}
+        for key, point in zip(keys, points, strict=True):
+            if key not in runs:
+                self.start(point)
+                name = point[: self._ends[0]].tobytes()
+                if self.filtered and name not in known:
+                    known[name] = self.experiment.dynamics()
+                runs[key] = self.experiment.run(), known.get(name)
+        errors = self.readings - np.array([runs[key][0] for key in keys])
         if not self.filtered:
             variances = np.nanmean(errors**2, axis=1, keepdims=True)
             least = (self._roughness * math.exp(_NOISE_RANGE[0])) ** 2
             return Innovations(errors, np.broadcast_to(np.maximum(variances, least), errors.shape))
-        dynamics = [known[point[:count].tobytes()] for point in points]
+        dynamics = [runs[key][1] for key in keys]
         size = max(1, int(_MOST_ENTRIES / len(self._steps) / self._sizes.size**2))
         parts = [
             self._filter(*(item[first : first + size] for item in (points, errors, dynamics)))  # type: ignore[arg-type]

@@ -5,9 +5,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from rensei.analysis.identification.estimates import inverse_information, vague
+from rensei.analysis.identification.estimates import vague
 from rensei.analysis.identification.problem import Problem
 from rensei.analysis.identification.record import INTERPOLATIONS, Interpolation
+from rensei.analysis.identification.uncertainty import fisher_covariance, widened_covariance
 from rensei.errors import RenseiError
 from rensei.runtime.engine import Array
 
@@ -15,7 +16,6 @@ OUTLYING = 6.0  # standard deviations
 _MOST_OUTLIERS = 0.03  # of the readings; more are the model's fault
 _CLEARLY = 3.0  # of log-likelihood, by which anything must beat ramps
 _OTHER_STARTS = 4
-_NOISE_PRIOR = 0.3  # so that a noise that has vanished counts as known
 
 
 class Strategy:
@@ -40,12 +40,16 @@ class Strategy:
             )
             self._search_all(None if is_wild else self.best.point)
 
-    def covariance(self) -> tuple[Array, Array]:
-        """The inverse of Fisher's information on the parameters, and which of them are vague."""
-        best, count = self.best, self._problem.scales.first.size
-        design = np.vstack([best.design, np.diag(_NOISE_PRIOR * self._search.is_noise)])
-        covariance = inverse_information(design)[:count, :count]
-        return covariance, vague(covariance, best.design[:, :count], np.ones(count))
+    def covariance(self) -> Array:
+        """Of the parameters' coordinates."""
+        count = self._problem.scales.first.size
+        return widened_covariance(self._search, self.best)[:count, :count]
+
+    def vague(self) -> Array:
+        """Whether each parameter is undetermined."""
+        count = self._problem.scales.first.size
+        covariance = fisher_covariance(self._search, self.best)[:count, :count]
+        return vague(covariance, self.best.design[:, :count], np.ones(count))
 
     def _search_all(self, point: Array | None = None) -> None:
         problem, experiment = self._problem, self._problem.experiment
@@ -65,7 +69,7 @@ class Strategy:
         # Parameters that drop out of the fit are the mark of a poor start.
         random, count = np.random.default_rng(0), problem.scales.first.size
         for attempt in range(_OTHER_STARTS):
-            if self.has_settled and not self.covariance()[1].any():
+            if self.has_settled and not self.vague().any():
                 break
             point = problem.first.copy()
             point[:count] += attempt * problem.scales.is_positive * random.normal(size=count)
