@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rensei.cli.options import Model, Settings, Step, WeatherFile, load_model
+from rensei.cli.options import Model, Order, Settings, Step, WeatherFile, load_model
 from rensei.cli.terminal import say
 from rensei.errors import ModelError
 from rensei.files import load
@@ -22,6 +22,7 @@ def export(
     weather: WeatherFile = None,
     step: Step = None,
     settings: Settings = None,
+    order: Order = None,
     name: Annotated[
         str | None, typer.Option(help="What a host calls the model; by default, after MODEL.")
     ] = None,
@@ -33,7 +34,7 @@ def export(
     """Write a model as an FMU, or as an SSP of one FMU for each component."""
     from rensei import fmi
 
-    system = load_model(model, settings, step=step)
+    system = load_model(model, settings, order=order, step=step)
     fmi.export(
         system,
         output,

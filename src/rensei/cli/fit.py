@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rensei.cli.options import Model, Settings, Step, WeatherFile, load_model
-from rensei.cli.terminal import notice, print_table, say
+from rensei.cli.terminal import Json, notice, print_json, print_table, say
 from rensei.errors import ModelError
 
 if TYPE_CHECKING:
@@ -49,6 +49,7 @@ def fit(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.json", help="Write the estimates here.")
     ] = None,
+    as_json: Json = False,
 ) -> None:
     """Estimate a model's parameters from measurements."""
     from rensei import analysis
@@ -73,6 +74,9 @@ def fit(
         notice(text)
     if out:
         result.to_json(out)
+    if as_json:
+        print_json(result.summary())
+        return
     _print_fit(model, result)
     if out:
         say(f"\nThe estimates are in {out}.")

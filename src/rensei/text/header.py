@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from rensei.text.sheet import DELIMITERS, WHITESPACE, Line, name_and_unit, split
@@ -35,9 +36,9 @@ def find_header(lines: Sequence[Line]) -> Header | None:
     for header in _rows(top, DELIMITERS):
         if any(map(names_time, header.labels)):
             return header
-    for header in _rows(top, DELIMITERS + WHITESPACE):
+    for header in chain(_rows(top, DELIMITERS), _rows(top, WHITESPACE)):
         below = top[header.position + 1 : header.position + 3]
-        rows = [split(line.text, header.delimiter) for line in below]
+        rows = [[cell.strip() for cell in split(line.text, header.delimiter)] for line in below]
         if any(_is_timed(header, cells) for cells in rows):
             return header
     return None
@@ -62,15 +63,15 @@ def _is_timed(header: Header, cells: list[str]) -> bool:
     labels = header.labels
     if len(cells) != len(labels) or any(map(_FULL_DATE.search, labels)):
         return False
-    if not all(labels[2:] or labels[1:]) or any(map(_FIGURES.fullmatch, labels)):
+    unnamed = [cell for label, cell in zip(labels, cells, strict=True) if cell and not label]
+    if len(unnamed) > 1 or any(map(_FIGURES.fullmatch, labels)):
         return False
     name, unit = name_and_unit(labels[0])
-    if _FIGURES.match(cells[0].strip()) and name and (match := _FIRST_NAME.fullmatch(name)):
+    if _FIGURES.match(cells[0]) and name and (match := _FIRST_NAME.fullmatch(name)):
         unit = unit or match["unit"]
         labels[0] = f"time ({unit})" if unit else "time"
         return True
-    for place, cell in enumerate(cells[:2]):
-        if _FULL_DATE.match(cell.strip()):
-            labels[place] = labels[place] if names_time(labels[place]) else "datetime"
-            return True
-    return False
+    dated = [place for place, cell in enumerate(cells) if _FULL_DATE.match(cell)]
+    if dated and not names_time(labels[dated[0]]):
+        labels[dated[0]] = "datetime"
+    return bool(dated)

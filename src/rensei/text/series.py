@@ -144,7 +144,7 @@ def _with_units(lines: Sequence[Line], header: Header) -> Header:
     if len(below) < 2 or _is_comment(below[0]) or _HAS_NUMBER.search(below[0].text):
         return header
     cells = split(below[0].text, header.delimiter) + [""] * len(header.labels)
-    units = [cell.strip().strip("()[]") for cell in cells]
+    units = [cell.strip().strip("()[]-") for cell in cells]
     labels = [
         f"{label} ({unit})" if label and unit and not name_and_unit(label)[1] else label
         for label, unit in zip(header.labels, units, strict=False)
@@ -183,7 +183,7 @@ def _are_remarks(cells: Sequence[str]) -> bool:
 
 def _is_comment(line: Line) -> bool:
     """A spreadsheet's #N/A or #### in the first cell is a fault, not a comment."""
-    return bool(re.match(r'\s*"?#(?!N/A|[A-Z/0]+!|#+[,;\t])', line.text))
+    return bool(re.match(r'\s*"?#(?!N/A|[A-Z/0]+!|#+[,;\t])|```', line.text))
 
 
 def _seconds(sheet: Sheet, label: str, values: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -47,7 +48,7 @@ def split(text: str, delimiter: str) -> list[str]:
 
 def name_and_unit(label: str) -> tuple[str, str]:
     """'Wind speed (m/s)' as ('wind_speed', 'm/s')."""
-    label = label.strip()[:200]
+    label = unicodedata.normalize("NFKC", label[:200]).strip()
     match = _LABEL.fullmatch(label)
     name, unit = match.groups() if match else (label, "")
     return "_".join(re.findall(r"[^\W_]+", name.lower())), unit.strip()

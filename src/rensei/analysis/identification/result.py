@@ -31,9 +31,9 @@ class Fit(Estimates):
     outliers: Mapping[str, list[float]]  # the times of the readings that were left out
     notices: tuple[str, ...]
 
-    def to_json(self, path: str | Path) -> None:
-        """Write all but the model and the series."""
-        content = {
+    def summary(self) -> dict[str, object]:
+        """All but the model and the series, as plain values."""
+        return {
             "format": FORMAT,
             "parameters": {name: asdict(item) for name, item in self.parameters.items()},
             "correlation": self.correlation.tolist(),
@@ -47,6 +47,9 @@ class Fit(Estimates):
             "warnings": self.warnings,
             "notices": self.notices,
         }
-        text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False)
+
+    def to_json(self, path: str | Path) -> None:
+        """Write the summary."""
+        text = json.dumps(self.summary(), indent=1, ensure_ascii=False, allow_nan=False)
         with replacing(path) as partial:
             partial.write_text(text + "\n", encoding="utf-8")

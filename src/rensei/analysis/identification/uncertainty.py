@@ -9,6 +9,7 @@ from rensei.runtime.engine import Array
 _NOISE_PRIOR = 0.3  # so that a noise that has vanished counts as known
 _NUDGE = 0.05  # of a noise's logarithm
 _ROUNDS = 2
+_SHOWING = 0.5  # one over the standard error of a noise's logarithm, where it just shows
 _LEAST_FREEDOM = 4.0
 
 
@@ -54,7 +55,7 @@ def widened_covariance(search: Search, best: Score) -> Array:
 def _lift(search: Search, best: Score) -> Array:
     """What brings each vanished noise back to where it just shows. It acts by its square."""
     effects = np.maximum(np.linalg.norm(best.design, axis=0), 1e-12)
-    return np.array(search.is_noise * np.maximum(-np.log(effects) / 2, 0.0))
+    return np.array(search.is_noise * np.maximum(np.log(_SHOWING / effects) / 2, 0.0))
 
 
 def _soaked(score: Score, count: int, rest: int) -> float:
