@@ -190,7 +190,7 @@ class ImportedLag(Fmi2Slave):
     )
     assert ended.returncode == 2
     assert "ImportedLag.fmu), at time 7200 s: it discarded" in ended.stderr
-    assert pd.read_csv(tmp_path / "r.partial.csv")["ImportedLag.y"].tolist() == pytest.approx(
+    assert pd.read_csv(tmp_path / "r.csv")["ImportedLag.y"].tolist() == pytest.approx(
         1 - np.exp([0, -1, -2])
     )
     assert "comes out differently" in command("show", "ImportedLag.fmu").out

@@ -21,6 +21,7 @@ def no_folder_is_left(tmp_path_factory, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(folder := tmp_path_factory.mktemp("temporary")))
     yield
     if any(folder.iterdir()):
+        gc.unfreeze()  # the command leaves its model for the end of the process
         gc.collect()
     assert list(folder.iterdir()) == []
 
@@ -122,7 +123,7 @@ def test_a_failure_names_the_fmu_and_the_time_and_keeps_the_results(
     assert place.startswith("lag (")
     assert "lag.fmu" in place
     assert 9000 <= float(rest.split()[0]) <= 9600
-    kept = pd.read_csv(tmp_path / "out.partial.csv")
+    kept = pd.read_csv(tmp_path / "out.csv")
     assert kept["time"].tolist() == [0, 3600, 7200]
     assert kept["lag.y"].tolist() == pytest.approx([0, 0.69881, 0.90928], abs=1e-5)
 
