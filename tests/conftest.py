@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -40,6 +41,7 @@ def command(capsys, monkeypatch, tmp_path):
         monkeypatch.setattr("sys.argv", ["rensei", *map(str, arguments)])
         with pytest.raises(SystemExit) as ending:
             main()
+        gc.unfreeze()  # a command takes its process to be its own
         out, err = capsys.readouterr()
         return SimpleNamespace(status=ending.value.code, out=out, err=err)
 

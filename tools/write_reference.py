@@ -49,15 +49,26 @@ def default_of(field):
     return f"{value:g}" if isinstance(value, int | float) else ""
 
 
+def declared_as(kind, name):
+    """A plain field's type as it is written, and the comment beside or above it."""
+    owner = next(base for base in kind.__mro__ if name in vars(base).get("__annotations__", {}))
+    pattern = rf"((?:^    # .*\n)*)^    {name}: ([^=#\n]+)[^#\n]*(?:# (.*))?"
+    above, annotation, beside = re.search(pattern, inspect.getsource(owner), re.M).groups()
+    annotation = annotation.strip().replace("FiniteFloat", "float").removesuffix(" | None")
+    return [f"`{annotation}`", beside, " ".join(above.replace("# ", "").split())]
+
+
 def parameter_row(kind, name, field):
     unit, notes = "", [field.description]
     if declaration := declarations(kind).get(name):
         unit, valid = declaration.quantity.unit, declaration.quantity.range()
         if not valid.startswith(("a finite", "at least -273")):
-            notes.append(valid.removesuffix(f" {unit}"))
+            notes.append(valid if unit == "1" else valid.removesuffix(f" {unit}"))
         notes.append("*input*" if declaration.signal else "")
     elif get_origin(field.annotation) is Literal:
         notes.append(" or ".join(f'`"{choice}"`' for choice in get_args(field.annotation)))
+    else:
+        notes += declared_as(kind, name)
     meaning = "; ".join(filter(None, notes)).replace("|", "\\|")
     return f"| `{name}` | {default_of(field)} | {unit} | {meaning} |"
 
@@ -88,7 +99,7 @@ def page():
         groups.setdefault(inspect.getdoc(__import__(package, fromlist=["_"])), []).append(kind)
     contents, sections = [], []
     for title, kinds in groups.items():
-        heading = title.partition("\n")[0].rstrip(".")
+        heading = "General" if title.startswith("The library") else title.rstrip(".")
         links = ", ".join(f"[{kind.__name__}](#{kind.__name__.lower()})" for kind in kinds)
         contents.append(f"- {heading}: {links}")
         sections += [f"## {heading}\n"]

@@ -1,13 +1,17 @@
-"""Rensei: building physics from components that are state equations, coupled without error."""
+"""Rensei: building physics from components that are state equations, coupled without error.
+
+Public are the names in `__all__`, here and in the subpackages `analysis`, `components`, `control`,
+`fields`, `math` and `weather`. Every other module is private, and may change.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from rensei.errors import ModelError, RenseiError, SimulationError
+from rensei.errors import ModelError, RenseiError, RenseiWarning, SimulationError
 from rensei.files import load
 from rensei.network import display as _display
 from rensei.network.component import Component
-from rensei.network.fluids import AIR, WATER, Fluid
+from rensei.network.fluids import AIR, HUMIDITY, WATER, Fluid, Tracer
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
 from rensei.network.system import System
@@ -15,7 +19,7 @@ from rensei.simulation.results import Results
 from rensei.simulation.running import run, steady_state
 
 if TYPE_CHECKING:
-    from rensei.control import Simulation
+    from rensei.control.simulation import Simulation
     from rensei.fmi import Fmu, export
     from rensei.reports import report
     from rensei.simulation.state_equation import StateEquation, state_equation
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AIR",
+    "HUMIDITY",
     "WATER",
     "Component",
     "Fluid",
@@ -30,11 +35,13 @@ __all__ = [
     "ModelError",
     "Network",
     "RenseiError",
+    "RenseiWarning",
     "Results",
     "Simulation",
     "SimulationError",
     "StateEquation",
     "System",
+    "Tracer",
     "export",
     "load",
     "parameter",
@@ -48,7 +55,7 @@ __all__ = [
 
 # Imported on first use, since they bring in slow libraries.
 _LATE = {
-    "Simulation": "rensei.control",
+    "Simulation": "rensei.control.simulation",
     "sweep": "rensei.sweeps",
     "export": "rensei.fmi",
     "report": "rensei.reports",
@@ -56,10 +63,13 @@ _LATE = {
     "StateEquation": "rensei.simulation.state_equation",
     "state_equation": "rensei.simulation.state_equation",
 }
+_PUBLIC_PACKAGES = ("analysis", "components", "control", "fields", "math", "weather")
 _display.views = lambda: import_module("rensei.reports.notebook")
 
 
 def __getattr__(name: str) -> object:
+    if name in _PUBLIC_PACKAGES:
+        return import_module(f"rensei.{name}")
     if name not in _LATE:
         raise AttributeError(f"module 'rensei' has no attribute {name!r}")
     return getattr(import_module(_LATE[name]), name)

@@ -1,7 +1,7 @@
 """rensei show"""
 
 from rensei.cli.options import Model, Settings, load_model
-from rensei.cli.terminal import notice, print_table, say
+from rensei.cli.terminal import Json, notice, print_json, print_table, say
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
 from rensei.network.ports import Port
@@ -10,11 +10,14 @@ from rensei.simulation.cosimulation.report import loop_notices
 from rensei.simulation.guests import GuestEngine, engine_for
 
 
-def show(model: Model, settings: Settings = None) -> None:
+def show(model: Model, settings: Settings = None, as_json: Json = False) -> None:
     """Print a model's subsystems, ports, parameters and intermediary variables."""
     system = load_model(model, settings)
     program = build(system, "inputs", tunable=True).program
     nodes, parts = program.equations.nodes, program.equations.assembly.parts
+    if as_json:
+        print_json({"model": model, "description": system.description, **_contents(program)})
+        return
     say(f"{model}: {system.description}" if system.description else model)
     say(f"{len(nodes)} nodes, of which {len(program.equations.stores)} have a capacity.")
 
@@ -40,6 +43,31 @@ def show(model: Model, settings: Settings = None) -> None:
         ["Unit", ""],
         ((item.name, item.quantity.unit, item.quantity.description) for item in outputs),
     )
+
+
+def _contents(program: Program) -> dict[str, object]:
+    parts = program.equations.assembly.parts
+    lists = {"parameters": (Kind.PARAMETER, Kind.FIXED), "inputs": (Kind.INPUT,)}
+    return {
+        "subsystems": {path: kind for path, kind in parts.components.items() if path},
+        "intermediary_variables": [name for name, _ in _intermediaries(program)],
+        "ports": {port.name: port.kind for port in parts.ports},
+        "connections": [[first.name, second.name] for first, second in parts.connections.joined],
+        **{
+            title: {
+                item.name: {
+                    "value": item.start,
+                    "unit": item.quantity.unit,
+                    "min": item.quantity.minimum,
+                    "max": item.quantity.maximum,
+                    "fixed": item.kind == Kind.FIXED,
+                }
+                for item in program.of_kind(*kinds)
+            }
+            for title, kinds in lists.items()
+        },
+        "outputs": {item.name: item.quantity.unit for item in program.of_kind(Kind.OUTPUT)},
+    }
 
 
 def _show_fmus(program: Program) -> None:

@@ -9,7 +9,7 @@ import typer
 
 from rensei.cli.options import Model, Settings, Step, load_model
 from rensei.cli.progress import progress_bar
-from rensei.cli.terminal import notice, print_table, say
+from rensei.cli.terminal import Json, notice, print_json, print_table, say
 from rensei.errors import ModelError
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 20, 8
@@ -50,6 +50,7 @@ def sweep(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write the table; lets a sweep resume.")
     ] = None,
+    as_json: Json = False,
 ) -> None:
     """Run a model for many cases, and make one table of figures."""
     from rensei import sweeps
@@ -82,6 +83,9 @@ def sweep(
         if out:
             notice("Stopped. The same command goes on from here.")
         raise
+    if as_json:
+        print_json({"model": model, "cases": frame.to_dict("records")})
+        return
     failures = frame["error"][frame["error"] != ""]
     shown = frame.drop(columns="error")
     shown = shown.iloc[:_SHOWN_ROWS, :_SHOWN_COLUMNS] if out else shown

@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING
 from rensei.control.bench import Signal
 from rensei.control.case import Case
 from rensei.control.figures import KeyFigures
-from rensei.control.simulation import Simulation
 from rensei.errors import extra
 
 if TYPE_CHECKING:
     from rensei.control.environment import Environment, VectorEnvironment
 
-__all__ = ["Case", "Environment", "KeyFigures", "Signal", "Simulation", "VectorEnvironment"]
+__all__ = ["Case", "Environment", "KeyFigures", "Signal", "VectorEnvironment"]
 
 
 def __getattr__(name: str) -> object:

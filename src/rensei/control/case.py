@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, FiniteFloat, StringConstraints, model_validator
 
 from rensei.components.constants import DAY, HOUR
-from rensei.components.control import Schedule
+from rensei.components.control.schedule import Schedule
 from rensei.errors import ModelError
 from rensei.network.parameters import ParameterError, Parameters, parameter
 from rensei.network.system import System

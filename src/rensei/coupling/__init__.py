@@ -1,1 +1,1 @@
-"""The coupling manager: joins components, finds the intermediary variables, emits the program."""
+"""Private. The coupling manager: it joins components, and writes the program for the runtime."""

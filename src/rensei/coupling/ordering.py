@@ -45,7 +45,7 @@ def overlapped(order: Sequence[tuple[int, list[int]]]) -> list[int]:
     waits: dict[int, tuple[int, int]] = {}  # the last region and wave that each node waits for
     keys = []
     for node, neighbours in order:
-        region, wave = waits.pop(node, None) or (node // _NEARBY, 0)
+        region, wave = waits.pop(node, (node // _NEARBY, 0))
         keys.append((region, wave, len(neighbours)))
         following = region, wave + 1
         for other in neighbours:

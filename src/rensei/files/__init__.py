@@ -1,4 +1,4 @@
-"""Model files and the library."""
+"""Private. Model files and the library."""
 
 from rensei.files.loading import load
 

@@ -1,4 +1,4 @@
-"""Export and import of FMUs and SSPs."""
+"""Private. Export and import of FMUs and SSPs."""
 
 from pathlib import Path
 

@@ -1,1 +1,1 @@
-"""What a component is: expressions, nodes, links, ports, components and systems."""
+"""Private. What a component is: expressions, nodes, links, ports, components and systems."""

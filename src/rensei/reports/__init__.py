@@ -1,4 +1,4 @@
-"""Results and models, for people to look at: a page to send, and views in a notebook."""
+"""Private. Results and models, for people to look at: a page to send, and views in a notebook."""
 
 from rensei.reports.page import report
 

@@ -1,1 +1,1 @@
-"""The C library that steps any program, and its binding."""
+"""Private. The C library that steps any program, and its binding."""

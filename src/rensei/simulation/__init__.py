@@ -1,1 +1,1 @@
-"""Running a model: its program, its inputs, and its results."""
+"""Private. Running a model: its program, its inputs, and its results."""

@@ -1,4 +1,4 @@
-"""One model run for many cases."""
+"""Private. One model run for many cases."""
 
 from rensei.sweeps.sweeping import sweep
 

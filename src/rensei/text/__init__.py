@@ -1,4 +1,4 @@
-"""The one place that reads and writes users' text files."""
+"""Private. The one place that reads and writes users' text files."""
 
 from rensei.text.files import read_text, replacing
 from rensei.text.series import Series, read_series

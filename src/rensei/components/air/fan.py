@@ -22,11 +22,10 @@ class Fan(Component):
 
         rise = s n^2 curve(flow / (s n)),   n = speed,   s = inlet density / `density`
 
-    The curve is a cubic (`curve`, in rising powers), or
-    catalogue `points` of (flow, Pa), or else the parabola from `shut_off`
-    to `free_flow`. It goes on beyond both ends, so a stronger pressure drives air backwards.
-    Stopped, the fan is an orifice. Its power, rise * volume flow / efficiency and never less than
-    `idle_power` * n^3, warms the air.
+    The curve is a cubic (`curve`, in rising powers), or catalogue `points` of (flow, Pa), or else
+    the parabola from `shut_off` to `free_flow`. It goes on beyond both ends, so a stronger pressure
+    drives air backwards. Stopped, the fan is an orifice. Its power, rise * volume flow / efficiency
+    and never less than `idle_power` * n^3, warms the air.
     """
 
     curve: list[FiniteFloat] | None = Field(default=None, min_length=2, max_length=4)

@@ -1,0 +1,130 @@
+# The public components. lazy_loader reads this file, and imports each on first use.
+from .air.damper import Damper as Damper
+from .air.duct import Duct as Duct
+from .air.duct_fan import DuctFan as DuctFan
+from .air.fan import Fan as Fan
+from .air.fixed_flow import FixedFlow as FixedFlow
+from .air.gas import Gas as Gas
+from .air.horizontal_opening import HorizontalOpening as HorizontalOpening
+from .air.office import Office as Office
+from .air.orifice import Crack as Crack
+from .air.orifice import Orifice as Orifice
+from .air.tall_opening import Door as Door
+from .air.tall_opening import OperableWindow as OperableWindow
+from .air.tall_space import TallSpace as TallSpace
+from .air.zone import Zone as Zone
+from .ambient import Ambient as Ambient
+from .body.occupant import Occupant as Occupant
+from .control.gain import Gain as Gain
+from .control.heating_curve import HeatingCurve as HeatingCurve
+from .control.hysteresis import Hysteresis as Hysteresis
+from .control.pid import PID as PID
+from .control.schedule import Schedule as Schedule
+from .control.solar_control import SolarControl as SolarControl
+from .control.thermostat import Thermostat as Thermostat
+from .details.detail import Detail as Detail
+from .details.polygon_room import Polygon as Polygon
+from .details.polygon_room import PolygonRoom as PolygonRoom
+from .details.regions import Flank as Flank
+from .details.regions import Region as Region
+from .details.regions import Surface as Surface
+from .envelope.box_room import BoxRoom as BoxRoom
+from .envelope.box_room import BoxWindow as BoxWindow
+from .envelope.double_wall import DoubleWall as DoubleWall
+from .envelope.glazing import Pane as Pane
+from .envelope.greenhouse import Greenhouse as Greenhouse
+from .envelope.ground import Ground as Ground
+from .envelope.layers import Cavity as Cavity
+from .envelope.layers import Layer as Layer
+from .envelope.outdoors import Outdoors as Outdoors
+from .envelope.room import Room as Room
+from .envelope.row import Row as Row
+from .envelope.shading import Shading as Shading
+from .envelope.wall import Wall as Wall
+from .envelope.window import Window as Window
+from .moisture.humidity import Humidity as Humidity
+from .moisture.layers import Membrane as Membrane
+from .moisture.layers import MoistLayer as MoistLayer
+from .moisture.linear import LinearLayer as LinearLayer
+from .moisture.linear import LinearMoistWall as LinearMoistWall
+from .moisture.wall import MoistWall as MoistWall
+from .plant.heat_pump import HeatPump as HeatPump
+from .plant.heater import Heater as Heater
+from .plant.ideal_loads import IdealLoads as IdealLoads
+from .plant.junction import Junction as Junction
+from .plant.mixing_valve import MixingValve as MixingValve
+from .plant.mixing_valve import ThermostaticValve as ThermostaticValve
+from .plant.pebble_bed import PebbleBed as PebbleBed
+from .plant.pipe import Pipe as Pipe
+from .plant.pump import Pump as Pump
+from .plant.radiator import Radiator as Radiator
+from .plant.solar_collector import SolarCollector as SolarCollector
+from .plant.storage import Storage as Storage
+from .raw_network import RawNetwork as RawNetwork
+from .two_node import TwoNode as TwoNode
+
+__all__ = [
+    "PID",
+    "Ambient",
+    "BoxRoom",
+    "BoxWindow",
+    "Cavity",
+    "Crack",
+    "Damper",
+    "Detail",
+    "Door",
+    "DoubleWall",
+    "Duct",
+    "DuctFan",
+    "Fan",
+    "FixedFlow",
+    "Flank",
+    "Gain",
+    "Gas",
+    "Greenhouse",
+    "Ground",
+    "HeatPump",
+    "Heater",
+    "HeatingCurve",
+    "HorizontalOpening",
+    "Humidity",
+    "Hysteresis",
+    "IdealLoads",
+    "Junction",
+    "Layer",
+    "LinearLayer",
+    "LinearMoistWall",
+    "Membrane",
+    "MixingValve",
+    "MoistLayer",
+    "MoistWall",
+    "Occupant",
+    "Office",
+    "OperableWindow",
+    "Orifice",
+    "Outdoors",
+    "Pane",
+    "PebbleBed",
+    "Pipe",
+    "Polygon",
+    "PolygonRoom",
+    "Pump",
+    "Radiator",
+    "RawNetwork",
+    "Region",
+    "Room",
+    "Row",
+    "Schedule",
+    "Shading",
+    "SolarCollector",
+    "SolarControl",
+    "Storage",
+    "Surface",
+    "TallSpace",
+    "Thermostat",
+    "ThermostaticValve",
+    "TwoNode",
+    "Wall",
+    "Window",
+    "Zone",
+]
