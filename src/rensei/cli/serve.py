@@ -30,7 +30,7 @@ def serve(
 ) -> None:
     """Serve a model to controllers, with BOPTEST's REST interface."""
     server = extra("rensei.control.server", "serve", "rensei serve")
-    from rensei.control import Simulation
+    from rensei.control.simulation import Simulation
 
     with server.listen(host, port) as listener:
         system = load_model(model, settings, step=step)
