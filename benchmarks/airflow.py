@@ -52,7 +52,7 @@ def element_of(path, **place):
 
 def system_of(network):
     """Zones and paths are numbered, since their names may be any text."""
-    system, outdoors = rensei.System(), network["outdoors"]
+    system, outdoors = rensei.System(tolerance=1e-11), network["outdoors"]
     system.add("site", Site(pressure=outdoors["pressure_Pa"]))
     system.add("outdoors", Ambient(temperature=outdoors["temperature_K"] - 273.15))
     places = {"outdoors": "outdoors"}

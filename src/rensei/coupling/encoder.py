@@ -10,7 +10,7 @@ import numpy as np
 from rensei.coupling.elimination import Block
 from rensei.coupling.graph import Graph, Level
 from rensei.coupling.ordering import overlapped
-from rensei.coupling.schedule import schedule
+from rensei.coupling.schedule import FUSED, instructions, schedule
 from rensei.network.operations import OPERATIONS
 from rensei.network.table import Table
 
@@ -36,7 +36,8 @@ _SECTIONS = (
     "plans",
     "variables",
 )
-_CODES = {name: code for code, name in enumerate([*OPERATIONS, "lookup", "series"])}
+_NAMES = [*OPERATIONS, "lookup", "series", *FUSED.values()]
+_CODES = {name: code for code, name in enumerate(_NAMES)}
 _CODES |= dict.fromkeys(["held", "boundary", "last"], _CODES["copy"])
 _BATCH = 2000  # operations that are scheduled together, so that their values stay in the cache
 _KEPT_MODES = 8  # factorisations kept by a subsystem that switches between modes
@@ -52,6 +53,7 @@ class Encoder:
         self._counts: dict[str, int] = defaultdict(int)
         self._names: dict[str, int] = {}
         self._arrays: dict[bytes, int] = {}
+        self._routines: list[list[int]] = []
         self._shared: set[int] = set()
         self._tables: dict[Table, int] = {}
 
@@ -96,17 +98,8 @@ class Encoder:
         return self._names[text]
 
     def routine(self, numbers: Iterable[int]) -> None:
-        """The operations in an order that suits their operands, like ones side by side."""
-        operands = self._graph.operands
-        members = sorted(number for number in numbers if operands[number])
-        runs = [
-            (code, *self.span("operations", map(self._operation, run)))
-            for first in range(0, len(members), _BATCH)
-            for code, run in schedule(
-                self._graph, members[first : first + _BATCH], self._shared, _CODES
-            )
-        ]
-        self.add("routines", *self.span("runs", runs))
+        """The values that the next routine works out. It is written last, with the parameters'."""
+        self._routines.append(sorted(numbers))
 
     def plan(self, blocks: list[Block], smooth: set[int]) -> None:
         """A factorisation. `smooth` holds the values that change a little at every step."""
@@ -123,6 +116,7 @@ class Encoder:
         self.add("plans", *self.span("blocks", records), *self.span("turns", turns))
 
     def finish(self) -> bytes:
+        self._write_routines()
         body = bytearray()
         for name in _SECTIONS:
             kind = "<f8" if name in _REAL_SECTIONS else "u1" if name == "text" else "<i4"
@@ -132,11 +126,25 @@ class Encoder:
             body += struct.pack("<Q", len(data)) + data + bytes(-len(data) % 8)
         return b"RENSEI\r\n" + struct.pack("<II", FORMAT, zlib.crc32(body)) + body
 
-    def _operation(self, number: int) -> list[int]:
-        operands = [self.register(operand) for operand in self._graph.operands[number]]
+    def _write_routines(self) -> None:
+        graph = self._graph
+        used = graph.reach(self.registers)
+        self.routine(number for number in used if graph.level[number] == Level.PARAMETER)
+        of = instructions(graph, set().union(*self._routines), set(self.registers), self._shared)
+        for numbers in self._routines:
+            members = [number for number in numbers if number in of]
+            runs = [
+                (_CODES[name], *self.span("operations", (self._record(n, of[n][1]) for n in run)))
+                for first in range(0, len(members), _BATCH)
+                for name, run in schedule(members[first : first + _BATCH], of)
+            ]
+            self.add("routines", *self.span("runs", runs))
+
+    def _record(self, number: int, operands: tuple[int, ...]) -> list[int]:
+        places = [self.register(number), *map(self.register, operands), 0, 0]
         if number in self._graph.tables:
-            operands += [0, self._table(self._graph.tables[number])]
-        return [self.register(number), *operands, 0, 0][:4]
+            places[3] = self._table(self._graph.tables[number])
+        return places[:4]
 
     def _table(self, table: Table) -> int:
         if table not in self._tables:

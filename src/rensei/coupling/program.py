@@ -118,8 +118,6 @@ class _Writer:
             not self._massless.isdisjoint(equations.airflow.targets),
             self._has_events(),
         )
-        parameters = self._graph.reach(encoder.registers)
-        encoder.routine(item for item in parameters if self._graph.level[item] == Level.PARAMETER)
         return Program(encoder.finish(), declared.variables, equations, self._partition)
 
     def _has_events(self) -> bool:

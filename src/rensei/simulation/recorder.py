@@ -24,18 +24,20 @@ class Recorder:
         self.references = [
             totals.get(f"{item.name}_energy", item.reference) for item in self._outputs
         ]
-        self._is_power = np.array([item.quantity.unit == "W" for item in self._outputs])
+        powers = [place for place, item in enumerate(self._outputs) if item.quantity.unit == "W"]
+        self._summed = np.array([0, *powers])  # the columns of time and of running totals
         self._columns = Columns([item.name for item in self._outputs])
         self._columns.append(engine.get([item.reference for item in self._outputs])[None])
-        self._last = engine.get(self.references)
+        self._last = engine.get(self.references)[self._summed]
 
     def add(self, rows: Array) -> None:
-        """Take rows of the values of `references`."""
+        """Take rows of the values of `references`, and keep the array."""
         if not rows.size:
             return
-        gained = np.diff(rows, axis=0, prepend=self._last[None])
-        self._last = rows[-1]
-        self._columns.append(np.where(self._is_power, gained / gained[:, :1], rows))
+        gained = np.diff(rows[:, self._summed], axis=0, prepend=self._last[None])
+        self._last = rows[-1, self._summed]
+        rows[:, self._summed[1:]] = gained[:, 1:] / gained[:, :1]
+        self._columns.append(rows)
 
     def results(self, notices: tuple[str, ...], weather: Weather | None = None) -> Results:
         statistics = self._engine.statistics()

@@ -3,9 +3,20 @@
 #include <math.h>
 #include <string.h>
 
+/* With no branch, since the direction of a flow cannot be foreseen. */
+static inline double either(bool first, double a, double b)
+{
+    uint64_t bits, other;
+    memcpy(&bits, &a, sizeof bits);
+    memcpy(&other, &b, sizeof other);
+    bits ^= (bits ^ other) & ((uint64_t)first - 1);
+    memcpy(&a, &bits, sizeof a);
+    return a;
+}
+
 /* Unlike fmin and fmax, these pass a NaN on, so that it is found. */
-static inline double lesser(double a, double b) { return a < b || a != a ? a : b; }
-static inline double greater(double a, double b) { return a > b || a != a ? a : b; }
+static inline double lesser(double a, double b) { return a != a ? a : a < b ? a : b; }
+static inline double greater(double a, double b) { return a != a ? a : a > b ? a : b; }
 
 /* Several times as fast as the C library's, and the same on every platform. */
 static inline double cube_root(double value)
@@ -58,8 +69,8 @@ void evaluate(Evaluator *evaluator, Routine routine)
             EACH(divide, A / B)
             EACH(minimum, lesser(A, B))
             EACH(maximum, greater(A, B))
-            EACH(less, A < B ? 1.0 : A >= B ? 0.0 : NAN)
-            EACH(where, A == 0 ? C : A == A ? B : A)
+            EACH(less, A != A || B != B ? NAN : (double)(A < B))
+            EACH(where, A != A ? A : either(A != 0, B, C))
             EACH(copy, A)
             EACH(absolute, fabs(A))
             EACH(floor, floor(A))
@@ -74,6 +85,12 @@ void evaluate(Evaluator *evaluator, Routine routine)
             EACH(arctan2, atan2(A, B))
             EACH(lookup, table_value(program, TABLE, &evaluator->cursors[TABLE], A, false))
             EACH(series, series(evaluator, TABLE, A))
+            EACH(product_plus, A * B + C)
+            EACH(product_times, A * B * C)
+            EACH(sum_plus, A + B + C)
+            EACH(sum_times, (A + B) * C)
+            EACH(difference_times, (A - B) * C)
+            EACH(difference_minus, A - B - C)
         }
     }
 }

@@ -41,9 +41,10 @@ bool fail_not_finite(Simulation *simulation, Index place)
     for (int depth = 0; depth < 1000 && (operation = writer(program, place, &code)); depth++) {
         const double first = registers[operation->first];
         Index other = operation->second;
-        if (code == OPERATION_where && first == 0) other = operation->third;
+        if ((code == OPERATION_where && first == 0) || (code > OPERATION_series && isfinite(registers[other])))
+            other = operation->third;
         if (isfinite(first) && isfinite(registers[other])) {
-            bool binary = code < OPERATION_where || code == OPERATION_power;
+            bool binary = code < OPERATION_where || code == OPERATION_power || code > OPERATION_series;
             if (binary) snprintf(call, sizeof call, "%s(%g, %g)", names[code], first, registers[other]);
             else snprintf(call, sizeof call, "%s(%g)", names[code], first);
             break;

@@ -75,6 +75,11 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
     return widest;
 }
 
+static double flows_for_reading(const Simulation *simulation)
+{
+    return fmin(sqrt(simulation->parameters[PARAMETER_TOLERANCE]) / 3, FLOWS_FOR_A_STEP / 3);
+}
+
 /* Brings the massless nodes in the registers into balance with the others. */
 bool settle(Simulation *simulation, double tolerance)
 {
@@ -83,7 +88,7 @@ bool settle(Simulation *simulation, double tolerance)
     for (int pass = 0; pass < MOST_PASSES; pass++) {
         bool any = false;
         if (pass && !program->header->airflow_settles) evaluate(&simulation->evaluator, ROUTINE_SETTLING);
-        else if (!find_coefficients(simulation, FLOWS_EXACTLY)) return false;
+        else if (!find_coefficients(simulation, flows_for_reading(simulation))) return false;
         for (Index i = 0; i < program->count.rows; i++) {
             simulation->change[i] = 0;
             if (span_size(program->rows[i].masses)) continue;

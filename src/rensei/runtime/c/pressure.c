@@ -195,7 +195,7 @@ static bool solve_pressures(Simulation *simulation, double tolerance)
             return fail_not_finite(simulation, program->junctions[k].supply);
     predict(simulation);
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-        simulation->state->statistics.iterations += tolerance > FLOWS_EXACTLY;
+        simulation->state->statistics.iterations += tolerance == FLOWS_FOR_A_STEP;
         if (!evaluate_paths(simulation, iteration > 0)) return false;
         gather(simulation);
         const double after = before > 0 ? pull(simulation) : 0;

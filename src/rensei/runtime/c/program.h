@@ -42,7 +42,8 @@ typedef enum {
 #define OPERATION_CODES(X)                                                                       \
     X(add) X(subtract) X(multiply) X(divide) X(minimum) X(maximum) X(less) X(where) X(copy)      \
     X(absolute) X(floor) X(sqrt) X(cbrt) X(power) X(exp) X(log) X(sin) X(cos) X(tanh) X(arctan2) \
-    X(lookup) X(series)
+    X(lookup) X(series) X(product_plus) X(product_times) X(sum_plus) X(sum_times)                \
+    X(difference_times) X(difference_minus)
 #define X(name) OPERATION_##name,
 enum { OPERATION_CODES(X) OPERATION_COUNT };
 #undef X

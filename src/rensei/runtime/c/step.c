@@ -52,20 +52,20 @@ static bool integrate(Simulation *simulation, const Rule *rule, double step, int
     const Program *program = &simulation->program;
     const Index count = program->count.rows;
     const double share = 1.0 / pieces;
-    double *nodes = simulation->node_registers;
+    const double *nodes = simulation->node_registers;
+    double size = 0;
     holds_pin(simulation, true);
     if (!factor(simulation, &simulation->stepper, rule, step * share)) return false;
 
     simulation->stepper.nodes = program->count.paths ? nodes : NULL;
     simulation->stepper.error = 0;
     memset(simulation->ramp, 0, (size_t)count * sizeof(double));
-    memset(simulation->mean, 0, (size_t)count * sizeof(double));
     for (const Ramp *ramp = program->ramps; ramp < program->ramps + program->count.ramps; ramp++)
         simulation->ramp[ramp->row] +=
             simulation->registers[ramp->coefficient] * simulation->changes[ramp->driver];
-    load_nodes(simulation, simulation->nodes);
     for (int piece = 0; piece < pieces; piece++) {
         const double offset = piece * share - 0.5;
+        load_nodes(simulation, piece ? simulation->end : simulation->nodes);
         for (Index i = 0; i < count; i++) {
             simulation->residual[i] = row_residual(simulation, i) + offset * simulation->ramp[i];
             simulation->piece_ramp[i] = share * simulation->ramp[i];
@@ -74,15 +74,15 @@ static bool integrate(Simulation *simulation, const Rule *rule, double step, int
         solver_solve(&simulation->stepper, simulation->residual, simulation->piece_ramp,
                      simulation->change, simulation->mean_change);
         for (Index i = 0; i < count; i++) {
-            simulation->mean[i] += share * (nodes[i] + simulation->mean_change[i]);
-            nodes[i] += simulation->change[i];
+            simulation->mean[i] = (piece ? simulation->mean[i] : 0) + share * (nodes[i] + simulation->mean_change[i]);
+            simulation->end[i] = nodes[i] + simulation->change[i];
+            size += fabs(simulation->end[i]);
         }
     }
-    memcpy(simulation->end, nodes, (size_t)count * sizeof(double));
     load_nodes(simulation, simulation->mean);
     simulation->state->statistics.passes++;
     simulation->state->statistics.divisions += pieces;
-    return check_nodes(simulation, simulation->end);
+    return size < 1e100 || check_nodes(simulation, simulation->end);
 }
 
 /* The values for which the coefficients should be held: the means, but nearer the end for a node

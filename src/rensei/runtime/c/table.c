@@ -52,6 +52,19 @@ static void locate(const Program *program, Index index, Stretch *stretch, double
     if (span > 0) stretch->to = stretch->to < origin + shift + span ? stretch->to : origin + shift + span;
 }
 
+/* As `locate`, and quick where time has only run on into the next stretch. */
+static inline void move_on(const Program *program, Index index, Stretch *stretch, double at, bool from_left)
+{
+    const Table *table = &program->tables[index];
+    const Index next = stretch->next;
+    const double period = program->numbers[table->spans];
+    const double *knot = program->numbers + table->knots + next, *value = program->numbers + table->values + next;
+    if (!from_left && next > 0 && next + 1 < table->count && knot[0] <= at && at < knot[1] &&
+        (period <= 0 || knot[1] <= knot[-next] + period))
+        *stretch = (Stretch){knot[0], knot[1], knot[0], value[0], (value[1] - value[0]) / (knot[1] - knot[0]), next + 1};
+    else locate(program, index, stretch, at, from_left);
+}
+
 static inline double along(const Stretch *stretch, double at)
 {
     return stretch->slope == 0 && at == at ? stretch->value : stretch->value + stretch->slope * (at - stretch->origin);
@@ -60,7 +73,7 @@ static inline double along(const Stretch *stretch, double at)
 double table_value(const Program *program, Index table, Stretch *stretch, double at, bool from_left)
 {
     const bool within = from_left ? stretch->from < at && at <= stretch->to : stretch->from <= at && at < stretch->to;
-    if (!within) locate(program, table, stretch, at, from_left);
+    if (!within) move_on(program, table, stretch, at, from_left);
     return along(stretch, at);
 }
 
@@ -70,7 +83,7 @@ static double integral(const Program *program, Index table, Stretch *stretch, do
     double sum = 0;
     /* The bound matters only where the time is so large that its rounding swallows a stretch. */
     for (int64_t left = 4 * (int64_t)program->tables[table].count + 8; from < to; left--) {
-        if (!(stretch->from <= from && from < stretch->to)) locate(program, table, stretch, from, false);
+        if (!(stretch->from <= from && from < stretch->to)) move_on(program, table, stretch, from, false);
         const double end = left > 0 && stretch->to > from && stretch->to < to ? stretch->to : to;
         sum += (end - from) * along(stretch, (from + end) / 2);
         from = end;
@@ -80,7 +93,7 @@ static double integral(const Program *program, Index table, Stretch *stretch, do
 
 double table_mean(const Program *program, Index index, Stretch *stretch, double from, double to)
 {
-    if (!(stretch->from <= from && from < stretch->to)) locate(program, index, stretch, from, false);
+    if (!(stretch->from <= from && from < stretch->to)) move_on(program, index, stretch, from, false);
     if (to <= stretch->to) return along(stretch, (from + to) / 2); /* exact for a constant */
 
     const View table = view(program, index);
