@@ -26,6 +26,11 @@ class Descriptor:
     readings: Array
     centre: Array  # the nodes and the variables u at the point
 
+    @property
+    def rates(self) -> Array:
+        """dx/dt, on [x, u, 1]. Every node must have a capacity."""
+        return np.asarray(np.linalg.solve(self.capacity, self.balances), dtype=float)
+
     def keeping(self, rows: Sequence[int]) -> Self:
         """With only these nodes. The others, which have no capacity, are solved for."""
         count, kept = len(self.capacity), list(rows)

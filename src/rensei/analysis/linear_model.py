@@ -37,6 +37,7 @@ class LinearModel:
     u: Array
     y: Array
     rate: Array
+    start: Array  # the states as a run begins
     is_linear: bool
     notices: tuple[str, ...]
 
@@ -87,7 +88,7 @@ def linearise(model: Component | LinearModel, at: Point | None = None) -> Linear
     rows = sorted(equations.stores)
     whole = read_descriptor(program, standing.engine, variables, equations.outputs)
     descriptor, count = whole.keeping(rows), len(rows)
-    rates, readings = np.linalg.solve(descriptor.capacity, descriptor.balances), descriptor.readings
+    rates, readings = descriptor.rates, descriptor.readings
 
     culprits, leaves = nonlinear_parts(program), [*equations.leaves, *variables]
     notices = [standing.notice(culprits)] if culprits else []
@@ -109,6 +110,7 @@ def linearise(model: Component | LinearModel, at: Point | None = None) -> Linear
         u=descriptor.centre[count:],
         y=readings[:, -1],
         rate=rates[:, -1],
+        start=np.array([equations.graph.value[equations.starts[row]] for row in rows]),
         is_linear=not culprits,
         notices=tuple(notices),
     )

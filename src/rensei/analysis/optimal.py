@@ -26,11 +26,11 @@ def regulator(
     known: Iterable[str] = (),
     sensors: Mapping[str, float] | None = None,
 ) -> Regulator:
-    """The regulator that holds the `targets` (outputs) at set points through the `controls` (inputs).
+    """What holds the `targets` (outputs) at set points through the `controls` (inputs).
 
     Each comes with the size that costs one unit: an effort, or an error. So does that error kept up
     for `integral_time` (s). `known` inputs are measured and fed forward. The observer reads the
-    targets and any other `sensors`, each with its noise, and expects disturbances like the controls.
+    targets and any other `sensors`, each with its noise, and expects upsets like the efforts.
     """
     period = seconds("integral_time", integral_time)
     noises = {name: _SENSOR_NOISE * size for name, size in targets.items()} | dict(sensors or {})
@@ -81,7 +81,7 @@ def regulator(
         "The sensors cannot see a mode that does not decay. Add a sensor that does.",
     )
     gains = efforts[:, None] * gain / sizes, trust.T / spreads / period
-    costs = state_cost, cross_cost, effort_cost
+    costs = (state_cost + state_cost.T) / 2, cross_cost, (effort_cost + effort_cost.T) / 2
     return Regulator(
         design=Design(plant, (*controls,), (*targets,), *costs, *gains, steady, period, limits)
     )

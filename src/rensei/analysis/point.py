@@ -26,7 +26,7 @@ class Point:
     """An operating point. The weather's quantities are inputs, such as "weather.temperature".
 
     Inputs that are not given have their defaults, or the values of `weather` at `time` (s). The
-    `nodes` are in their "steady" state, as at the "start", or given by name and else as at the start.
+    `nodes` are in their "steady" state, as at the "start", or moved from there by name.
     """
 
     inputs: Mapping[str, float] = field(default_factory=dict)
@@ -108,10 +108,10 @@ def drives(program: Program) -> list[int]:
     graph = program.equations.graph
     variables = [item.number for item in program.of_kind(Kind.NODE, Kind.INPUT)]
     found = {*rate_bends(program), *bends(graph, program.equations.outputs, variables)}
-    return sorted(n for n in found - ruled(program) if graph.level[n] == Level.TIME)
+    return sorted(n for n in found - _ruled(program) if graph.level[n] == Level.TIME)
 
 
-def ruled(program: Program) -> set[int]:
+def _ruled(program: Program) -> set[int]:
     """All that depends on a switch, a guest, the pressure network or an ideal load."""
     equations = program.equations
     leaves = [item.number for item in program.of_kind(Kind.MEMORY, Kind.SUPPLIED, Kind.SOLVED)]
@@ -119,11 +119,12 @@ def ruled(program: Program) -> set[int]:
 
 
 def nonlinear_parts(program: Program, *, but: list[int] | None = None) -> list[str]:
-    """The components that keep the state equation from being linear."""
+    """The components that keep a model from being linear, apart from plain functions in outputs."""
     equations = program.equations
     graph, excused = equations.graph, set(but or ())
     numbers = [number for number in rate_bends(program) if number not in excused]
     numbers += [n for n in equations.capacity.values() if not is_constant(graph, n)]
+    numbers += sorted(_ruled(program).intersection(equations.outputs))
     owners = [graph.owner[number] for number in numbers]
     owners += [hold.owner for hold in equations.assembly.parts.holds]
     return [owner or "its own equations" for owner in dict.fromkeys(owners)]

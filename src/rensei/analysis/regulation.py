@@ -68,60 +68,57 @@ class Regulator(Component):
 
     def build(self, net: Network) -> None:
         design, plant = self.design, self.design.plant
-        count, controls = len(plant.states), len(design.controls)
-        centre = dict(zip(plant.outputs, plant.y.tolist(), strict=True))
-        centre |= zip(plant.inputs, plant.u.tolist(), strict=True)
+        count = len(plant.states)
+        sensors = [self._read(net, name) for name in plant.outputs]
+        known = [self._read(net, name) for name in plant.inputs[len(design.controls) :]]
+        set_points = [self._read(net, name, "_set_point") for name in design.targets]
+        estimate = _nodes(net, "estimate", plant.start - plant.x)
+        integrals = _nodes(net, "integral", np.zeros(len(set_points)))  # over the integral time
 
-        def departure(name: str, suffix: str = "") -> Value:
-            if name.startswith(_WEATHER) and name in plant.inputs:
-                return net.weather(name.removeprefix(_WEATHER)) - centre[name]
-            return (
-                net.input(name + suffix, unit=plant.units[name], default=centre[name])
-                - centre[name]
-            )
-
-        def nodes(kind: str, number: int) -> list[Expression]:
-            return [
-                net.node(f"{kind}_{n + 1}", capacity=1.0, start=0.0, unit="1")
-                for n in range(number)
-            ]
-
-        sensors = [departure(name) for name in plant.outputs]
-        known = [departure(name) for name in plant.inputs[controls:]]
-        set_points = [departure(name, "_set_point") for name in design.targets]
-        estimate, integrals = nodes("estimate", count), nodes("integral", len(set_points))
-        on_states, on_integrals = (
-            design.gain[:, :count],
-            design.gain[:, count:] * design.integral_time,
-        )
+        on_states, on_integrals = np.hsplit(design.gain, [count])
+        on_integrals = on_integrals * design.integral_time
         ahead = design.steady[count:] + on_states @ design.steady[:count]
         wishes = _times(
             np.hstack([-on_states, -on_integrals, ahead]),
             [*estimate, *integrals, *set_points, *known, 1.0],
         )
-        given = []
-        for name, wish in zip(design.controls, wishes, strict=True):
-            value = wish + centre[name]
-            value = clip(value, *design.limits[name]) if name in design.limits else value
-            given.append(net.output(name, value, unit=plant.units[name]) - centre[name])
+        given = [self._give(net, *pair) for pair in zip(design.controls, wishes, strict=True)]
 
         trust = design.observer_gain
-        rates = np.hstack([plant.A - trust @ plant.C, plant.B - trust @ plant.D, trust])
-        changes = _times(rates, [*estimate, *given, *known, *sensors])
-        for node, change, drift in zip(estimate, changes, plant.rate.tolist(), strict=True):
-            net.source(node, change + drift)
+        rates = np.column_stack(
+            [plant.A - trust @ plant.C, plant.B - trust @ plant.D, trust, plant.rate]
+        )
+        changes = _times(rates, [*estimate, *given, *known, *sensors, 1.0])
+        for node, change in zip(estimate, changes, strict=True):
+            net.source(node, change)
+        excesses = [wish - value for wish, value in zip(wishes, given, strict=True)]
         for place, node in enumerate(integrals):
-            excesses = [wish - value for wish, value in zip(wishes, given, strict=True)]
+            error = sensors[place] - set_points[place]
             unwinding = self._unwinding(on_integrals[:, place], excesses)
-            net.source(
-                node, (sensors[place] - set_points[place] + unwinding) / design.integral_time
-            )
+            net.source(node, (error + unwinding) / design.integral_time)
+
+    def _centre(self, name: str) -> float:
+        plant = self.design.plant
+        return float([*plant.u, *plant.y][(plant.inputs + plant.outputs).index(name)])
+
+    def _read(self, net: Network, name: str, suffix: str = "") -> Value:
+        """An input, as its departure from the point."""
+        plant, centre = self.design.plant, self._centre(name)
+        if name.startswith(_WEATHER) and name in plant.inputs:
+            return net.weather(name.removeprefix(_WEATHER)) - centre
+        return net.input(name + suffix, unit=plant.units[name], default=centre) - centre
+
+    def _give(self, net: Network, name: str, wish: Value) -> Value:
+        """Put out a control within its limits. Returns its departure from the point."""
+        design, value = self.design, wish + self._centre(name)
+        value = clip(value, *design.limits[name]) if name in design.limits else value
+        return net.output(name, value, unit=design.plant.units[name]) - self._centre(name)
 
     def _unwinding(self, gains: Array, excesses: Sequence[Value]) -> Value:
-        """An integral is drawn back only while all the controls that it mainly works are at limits."""
+        """An integral is drawn back only while all its main controls are at their limits."""
         design = self.design
         efforts = np.abs(gains) * np.sqrt(np.diag(design.R))
-        main = np.flatnonzero(efforts >= efforts.max() / 10)
+        main = np.flatnonzero(efforts >= efforts.max() / 10).tolist()
         if any(design.controls[place] not in design.limits for place in main):
             return 0.0
         backs = [excesses[place] / float(gains[place]) for place in main]
@@ -145,5 +142,12 @@ def closed_loop(model: Component, regulator: Regulator) -> System:
     return loop
 
 
+def _nodes(net: Network, kind: str, starts: Array) -> list[Expression]:
+    numbered = enumerate(starts.tolist(), 1)
+    return [net.node(f"{kind}_{n}", capacity=1.0, start=start, unit="1") for n, start in numbered]
+
+
 def _times(matrix: Array, values: Sequence[Value]) -> list[Value]:
-    return [total(float(row[n]) * values[n] for n in np.flatnonzero(row)) for row in matrix]
+    return [
+        total(float(row[n]) * values[n] for n in np.flatnonzero(row).tolist()) for row in matrix
+    ]

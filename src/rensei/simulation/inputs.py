@@ -120,7 +120,7 @@ def _are_dates(values: object) -> bool:
 
 
 def _from_dates(values: Any) -> tuple[Array, float | None]:
-    """Seconds from the first year's start, and the zone of their standard time, if they have one."""
+    """Seconds from the first year's start, and the zone of their standard time, if any."""
     import pandas as pd
 
     dates, zone = pd.DatetimeIndex(values), None

@@ -45,7 +45,7 @@ def standard_time(times: Array, year: int) -> Unfolded | None:
 
 
 def _changes(zone: ZoneInfo, year: int, times: Array) -> list[tuple[float, bool]]:
-    """Each change as the start of the hour that is skipped or repeated, and whether it is spring's."""
+    """The start of each hour that is skipped or repeated, and whether that is in spring."""
     origin = datetime(year, 1, 1)
 
     def local(seconds: float) -> datetime:

@@ -169,7 +169,8 @@ def _cut(
         raise fault(
             source,
             rows[0].number,
-            f"the row {quoted(rows[0].text)} holds no numbers. Keep to a row of names and one of units.",
+            f"the row {quoted(rows[0].text)} holds no numbers. Keep the header to a row of names "
+            "and one of units.",
         )
     width = max(position for position, label in enumerate(header.labels) if label) + 1
     return Sheet.cut(source, rows, header.delimiter, width, keep)

@@ -31,7 +31,7 @@ class Scales:
 
     def values(self, point: Array) -> Array:
         values = self._sizes * np.where(self.is_positive, np.exp(point), np.sinh(point))
-        return np.clip(values, self._least, self._most)
+        return np.array(np.clip(values, self._least, self._most))
 
     def slopes(self, point: Array) -> Array:
         return np.array(self._sizes * np.where(self.is_positive, np.exp(point), np.cosh(point)))

@@ -58,11 +58,16 @@ def correlation(covariance: Array) -> Array:
     return np.array(np.clip(covariance / np.outer(sizes, sizes), -1, 1))
 
 
+def triangular(design: Array) -> Array:
+    """The R of a QR decomposition, which has the same information in fewer rows."""
+    return np.asarray(np.linalg.qr(design, mode="r"))
+
+
 def inverse_information(design: Array) -> Array:
     """(design' design)^-1, which is huge but finite in a direction that the design lacks."""
     sizes = np.linalg.norm(design, axis=0)
     sizes[sizes == 0] = 1e-10
-    _, values, directions = np.linalg.svd(np.linalg.qr(design / sizes, mode="r"))
+    _, values, directions = np.linalg.svd(triangular(design / sizes))
     values = np.maximum(np.append(values, np.zeros(sizes.size - values.size)), 1e-10)
     root = directions.T / values / sizes[:, None]
     return np.array(root @ root.T)

@@ -83,5 +83,5 @@ class Experiment:
         count = len(self._rows)
         if count < len(descriptor.capacity):
             descriptor = descriptor.keeping(self._rows)
-        rates = np.linalg.solve(descriptor.capacity, descriptor.balances)
+        rates = descriptor.rates
         return Dynamics(rates[:, :count], rates[:, count:-1], descriptor.readings[:, :count])

@@ -15,7 +15,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from rensei.analysis.identification.estimates import Estimates
+from rensei.analysis.identification.estimates import Estimates, triangular
 from rensei.analysis.identification.regression import Regression
 from rensei.analysis.transition import seconds
 from rensei.errors import ModelError, unknown
@@ -152,7 +152,7 @@ class RecursiveFit:
         row = np.array([values[name] for name in self._columns], dtype=float)
         if (features := self._intervals.add(time, row)) is not None:
             kept = math.exp(-max(time - self._time, 0.0) / self._memory)
-            self._root = np.linalg.qr(np.vstack([self._root * kept**0.5, features]), mode="r")
+            self._root = triangular(np.vstack([self._root * kept**0.5, features]))
             self._count, self._time = self._count * kept + 1, time
 
     def estimates(self) -> Estimates:

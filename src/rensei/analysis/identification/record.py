@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rensei.coupling.variables import Variable
 from rensei.errors import ModelError, unknown
@@ -87,7 +88,7 @@ class Record:
             doubts[rows[0] : rows[-1], self.input_names.index(name)] = noise.repeat(np.diff(rows))
         return doubts
 
-    def is_near_a_switch(self) -> Array:
+    def is_near_a_switch(self) -> NDArray[np.bool_]:
         """For each row, whether an input leaps by half of its range just before or after it."""
         leaps = np.abs(np.diff(self.inputs, axis=0)) > np.ptp(self.inputs, axis=0) / 2
         return np.convolve(leaps.any(axis=1), np.ones(4))[: self.times.size] > 0

@@ -18,7 +18,7 @@ from rensei.runtime.engine import Array
 
 
 class Regression:
-    """Node i's residuals are features @ weights[i].T @ parameters, and balances @ parameters = 0."""
+    """Node i's residuals are features @ weights[i].T @ values, where balances @ values = 0."""
 
     def __init__(
         self,

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from rensei.analysis.identification.estimates import triangular
 from rensei.analysis.identification.kalman import Innovations
 from rensei.errors import RenseiError, SimulationError
 from rensei.runtime.engine import Array
@@ -36,7 +38,7 @@ class Search:
     low: Array
     high: Array
     priors: Array  # one over the standard deviation about zero, or zero for no prior
-    is_noise: Array  # with none, the variances are taken to follow from the errors
+    is_noise: NDArray[np.bool_]  # with none, the variances are taken to follow from the errors
     nudge: float
 
     def score(self, point: Array) -> Score:
@@ -64,7 +66,7 @@ class Search:
         )
 
     def minimise(self, point: Array, rival: float = math.inf) -> tuple[Score, bool]:
-        """The best score, and whether it has settled. It gives up if it cannot reach the `rival`."""
+        """The best score, and whether it has settled. Gives up if the `rival` is out of reach."""
         best, reach, costs = self.score(np.clip(point, self.low, self.high)), _WIDEST, []
         for _ in range(_MOST_STEPS):
             low, high = self.low - best.point, self.high - best.point
@@ -98,7 +100,7 @@ def _stepper(score: Score) -> Callable[[Array, Array], tuple[Array, float]]:
 
     sizes = np.linalg.norm(score.design, axis=0)
     sizes[sizes == 0] = 1.0
-    both = np.linalg.qr(np.column_stack([score.design / sizes, score.target]), mode="r")
+    both = triangular(np.column_stack([score.design / sizes, score.target]))
     design, target = both[: sizes.size, :-1], both[: sizes.size, -1]
     damped = np.vstack([design, 1e-7 * np.eye(sizes.size)]), np.append(target, 0 * sizes)
 

@@ -82,7 +82,7 @@ class Strategy:
         if not self._problem.filtered:
             return point
         errors, variances = self._search.evaluate(point[None])
-        size = np.nanmean(errors**2 / variances)
+        size = float(np.nanmean(errors**2 / variances))
         return np.array(point + self._search.is_noise * math.log(max(size, 1.0)) / 2)
 
     def _try(self, point: Array, lead: float, *, may_give_up: bool = True) -> bool:

@@ -1,20 +1,20 @@
 """Condensation onto master nodes (Okuyama, 7.4.4 A)."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from rensei.analysis.reduction.interior import Basis, Interior
+from rensei.analysis.descriptor import Descriptor
 from rensei.errors import ModelError
-from rensei.runtime.engine import Array
 
 
-def condensed(interior: Interior, masters: list[int]) -> tuple[Basis, Array]:
-    """The basis, and the masters' capacity matrix.
+def condensed(descriptor: Descriptor, masters: list[int]) -> Descriptor:
+    """The other nodes stand where the masters and the inputs would hold them in a steady state.
 
-    The other nodes stand where the masters and the inputs would hold them in a steady state. Their
-    capacities go to the masters by weighted residuals: W M T, with the static shapes T and W.
+    Their capacities go to the masters by weighted residuals: W' M T, with static shapes W and T.
     """
-    capacity, count = interior.capacity, len(interior.capacity)
-    conductance = capacity @ interior.rates[:, :count]
+    count = len(descriptor.capacity)
+    conductance = descriptor.balances[:, :count]
     others = sorted(set(range(count)) - set(masters))
     inner = conductance[np.ix_(others, others)]
     sizes = np.abs(inner).max(axis=1, keepdims=True, initial=1e-300)
@@ -22,18 +22,22 @@ def condensed(interior: Interior, masters: list[int]) -> tuple[Basis, Array]:
         raise ModelError(
             "Some nodes are tied to no master and to nothing outside. Make one of them a master."
         )
-    picks = np.eye(count)[masters]
-    shapes, weights = picks.T.copy(), picks.T.copy()
+    shapes, weights = np.eye(count)[:, masters], np.eye(count)[:, masters]
     shapes[others] = -np.linalg.solve(inner, conductance[np.ix_(others, masters)])
     weights[others] = -np.linalg.solve(inner.T, conductance[np.ix_(masters, others)].T)
-    small = weights.T @ capacity @ shapes
-    return Basis(picks, np.linalg.solve(capacity, picks.T @ small)), small
+    capacity = weights.T @ descriptor.capacity @ shapes
+    if (np.diag(capacity) <= 0).any() or (np.linalg.eigvals(capacity).real <= 0).any():
+        capacity = shapes.T @ descriptor.capacity @ shapes  # feedback has bent W; this is positive
+    return replace(descriptor.keeping(masters), capacity=capacity)
 
 
-def slowest_nodes(interior: Interior, wanted: int, spared: list[int]) -> list[int]:
-    """Masters, found by condensing away the quickest node again and again; the `spared` go last."""
-    capacity, kept = interior.capacity, list(range(len(interior.capacity)))
-    conductance = capacity @ interior.rates[:, : len(kept)]
+def slowest_nodes(descriptor: Descriptor, count: int, wanted: int, spared: list[int]) -> list[int]:
+    """Masters among the first `count` nodes, by condensing away the quickest again and again.
+
+    The `spared` go last.
+    """
+    capacity, kept = descriptor.capacity[:count, :count], list(range(count))
+    conductance = descriptor.balances[:count, :count]
     while len(kept) > wanted:
         speeds = -np.diag(conductance) / np.diag(capacity)
         if not (is_spared := np.isin(kept, spared)).all():

@@ -35,11 +35,11 @@ class Interior:
         inner, outer = slice(count), slice(count, len(descriptor.capacity))
         capacity = descriptor.capacity
         # A finite element stores heat between nodes. Shifted, the states need no ports' rates.
-        shift = np.linalg.solve(capacity[inner, inner], capacity[inner, outer])
+        shift = np.linalg.solve(capacity[inner, inner], capacity[inner, outer]).astype(float)
         balances, readings = descriptor.balances.copy(), descriptor.readings.copy()
         for matrix in balances, readings:
             matrix[:, outer] -= matrix[:, inner] @ shift
-        rates = np.linalg.solve(capacity[inner, inner], balances[inner])
+        rates = np.linalg.solve(capacity[inner, inner], balances[inner]).astype(float)
         return cls(
             capacity[inner, inner],
             rates,

@@ -5,13 +5,16 @@ from numbers import Integral
 
 import numpy as np
 
+from rensei.analysis.descriptor import Descriptor
 from rensei.analysis.linear_model import places
 from rensei.analysis.point import Point, drives, listed, nonlinear_parts
 from rensei.analysis.reduction.blueprint import State
 from rensei.analysis.reduction.component import Reduced
 from rensei.analysis.reduction.condensation import condensed, slowest_nodes
+from rensei.analysis.reduction.interior import Basis, Interior
 from rensei.analysis.reduction.opened import Opened
 from rensei.analysis.reduction.truncation import as_modes, truncated, with_heat_first
+from rensei.analysis.spectrum import AT_REST
 from rensei.errors import ModelError
 from rensei.network.component import Component
 from rensei.simulation.building import build
@@ -32,7 +35,10 @@ def reduce(
     all those of rooms. A nonlinear model is linearised `at` a point.
     """
     opened = Opened(model, at)
-    interior, wanted = opened.interior, _inner_order(opened, order)
+    interior = Interior.of(
+        opened.descriptor, opened.count, [s.unit == "degC" for s in opened.states]
+    )
+    wanted = _inner_order(opened, order)
     names = list(opened.outputs)
     if outputs is None:
         chosen = [name for name in names if opened.outputs[name][1] == "degC"] or names
@@ -40,44 +46,42 @@ def reduce(
         chosen = [names[place] for place in places("output", outputs, names)]
     chosen = list(dict.fromkeys([*chosen, *opened.at_ports]))
     rows = [opened.outputs[name][0] for name in chosen]
-    first = {name for name in chosen if _is_of_air(name)}
-    first = {*first, *opened.at_ports} if outputs is None and (first or opened.at_ports) else chosen
+    first = {*filter(_is_of_air, chosen), *opened.at_ports}
+    if outputs is not None or not first:
+        first = set(chosen)
     shares = [
         (1.0 if name in first else _LESSER) * (opened.outputs[name][1] == "degC") for name in chosen
     ]
     truncation = truncated(interior, wanted, rows, np.array(shares))
 
-    basis = as_modes(interior, truncation.basis)
-    states = [State(f"mode_{count}", "1", 0.0) for count in range(1, len(basis.picks) + 1)]
-    capacity = np.eye(len(states))
-    if heated := with_heat_first(interior, basis):
-        basis, capacity[0, 0] = heated, interior.content.sum()
-        states[0] = State("mean_temperature", "degC", opened.mean_temperature)
     bounds = {
         (output, source): truncation.bound / float(left * right) if left * right else 0.0
         for output, left in zip(chosen, truncation.output_weights, strict=True)
         for source, right in zip(opened.inputs, truncation.input_weights, strict=False)
     }
-    return opened.close(basis, states, capacity, truncation.hankel_values, bounds)
+    small, states = _in_modes(opened, interior, truncation.basis)
+    return opened.close(small, states, truncation.hankel_values, bounds)
 
 
 def condense(model: Component, masters: Iterable[str] | int, *, at: Point | None = None) -> Reduced:
     """Only the `masters` as nodes, with every steady gain kept (Okuyama, 7.4.4 A).
 
-    They are named as in `linearise(model).states`. Given a number, rooms and the slowest nodes
+    They are named as in `linearise(model).states`. Given a number, rooms, faces and slow nodes
     are taken. Those that ports give are always kept. A nonlinear model is linearised `at` a point.
     """
     opened = Opened(model, at)
+    descriptor, count, names = opened.descriptor, opened.count, [s.name for s in opened.states]
     if isinstance(masters, Iterable):
-        found = places("node with a capacity", masters, opened.nodes + opened.port_nodes)
-        kept = [place for place in dict.fromkeys(found) if place < len(opened.nodes)]
+        kept = places("node with a capacity", masters, names)
     else:
-        rows = [row for name, (row, _) in opened.outputs.items() if _is_of_air(name)]
-        seen = opened.interior.readings[rows, : len(opened.nodes)]
-        spared = np.flatnonzero((seen == 1).any(axis=0)).tolist()
-        kept = slowest_nodes(opened.interior, _inner_order(opened, masters), spared)
-    basis, capacity = condensed(opened.interior, kept)
-    return opened.close(basis, [*map(opened.state, kept)], capacity, np.zeros(0), {})
+        seen = np.vstack([descriptor.readings, descriptor.balances[count:]])[:, :count]
+        rooms = [row for name, (row, _) in opened.outputs.items() if _is_of_air(name)]
+        faces = [opened.outputs[name][0] for name in opened.at_ports]
+        spared = np.flatnonzero((seen[rooms] == 1).any(axis=0) | seen[faces].any(axis=0))
+        kept = slowest_nodes(descriptor, count, _inner_order(opened, masters), spared.tolist())
+    kept = sorted({*kept, *range(count, len(names))})
+    states = [opened.states[place] for place in kept]
+    return opened.close(condensed(descriptor, kept), states, np.zeros(0), {})
 
 
 def require_linear(model: Component) -> None:
@@ -91,6 +95,30 @@ def require_linear(model: Component) -> None:
         )
 
 
+def _in_modes(opened: Opened, interior: Interior, basis: Basis) -> tuple[Descriptor, list[State]]:
+    """The truncated equation, whose first state holds the heat and whose others are modes."""
+    count, centre = opened.count, opened.descriptor.centre
+    basis = as_modes(interior, basis)
+    order, heated = len(basis.picks), with_heat_first(interior, basis)
+    basis, capacity, middle = heated or basis, np.eye(order), np.zeros(order)
+    kinds = [(f"mode_{place + 1}", "1") for place in range(order)]
+    if heated:
+        kinds[0], capacity[0, 0] = ("mean_temperature", "degC"), interior.content.sum()
+        middle[0] = interior.content @ centre[:count] / capacity[0, 0]
+    away = [state.start for state in opened.states] - centre[: len(opened.states)]
+    starts = middle + basis.picks @ (away[:count] + interior.shift @ away[count:])
+    states = [State(*kind, float(start)) for kind, start in zip(kinds, starts, strict=True)]
+
+    rates, readings = interior.within(basis)
+    square = rates[:, :order]
+    square[np.abs(square) < AT_REST * np.abs(square).max(initial=0.0)] = 0.0
+    inflows = readings[len(opened.descriptor.readings) :]
+    whole = np.zeros((order + len(inflows),) * 2)
+    whole[:order, :order], whole[order:, order:] = capacity, interior.port_capacity
+    balances, centre = np.vstack([capacity @ rates, inflows]), np.append(middle, centre[count:])
+    return Descriptor(whole, balances, readings, centre), states + opened.states[count:]
+
+
 def _is_of_air(output: str) -> bool:
     return output.rpartition(".")[2] == "temperature"
 
@@ -98,6 +126,6 @@ def _is_of_air(output: str) -> bool:
 def _inner_order(opened: Opened, order: object) -> int:
     least = max(opened.port_order, 1)
     if not isinstance(order, Integral) or int(order) < least:
-        kept = f", since the ports keep {listed(opened.port_nodes)}" if least > 1 else ""
+        kept = ", since each node that a port gives is kept" * (least > 1)
         raise ModelError(f"The order is {order}, but must be a whole number from {least}{kept}.")
     return int(order) - opened.port_order

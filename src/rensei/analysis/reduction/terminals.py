@@ -30,8 +30,8 @@ def read_terminals(
         if not ports:
             continue
         if f"{name}.entering_temperature" in free:
-            edges = (edge for edge in assembly.edges if ports[0] in edge.stream.points)
-            stream = next(item for item in assembly.parts.streams if ports[0] in item.points)
+            stream = next(item for item in assembly.parts.streams if ports[0] in {*item.points})
+            edges = (edge for edge in assembly.edges if edge.stream is stream)
             is_driven = f"{name}.mass_flow" in free
             end = End(
                 name,
@@ -50,7 +50,9 @@ def read_terminals(
         else:
             free.pop(f"{name}.heat_flow", None)
             node = assembly.surface.given.get(name)
-            index = None if node is None else given.index(equations.nodes.index(node))
+            index = (
+                None if node is None else given.index(equations.rows[equations.graph.intern(node)])
+            )
             kind = "fluid" if any(port.gives and port.kind == "fluid" for port in ports) else "heat"
             givers.append(Giver(name, kind, optional, index, results.pop(f"{name}.temperature")))
     channels = {free.pop(f"weather.{name}"): name for name in assembly.parts.weather}

@@ -63,7 +63,7 @@ def _split(rates: Array) -> tuple[Basis, Basis]:
     if not rates.size or np.linalg.eigvals(rates).real.max() < limit:
         whole = np.eye(len(rates))
         return Basis(whole[:0], whole[:, :0]), Basis(whole, whole)
-    form, vectors, count = schur(rates, sort=lambda real, _: real >= limit)  # type: ignore[call-overload]
+    form, vectors, count = schur(rates, sort=lambda real, _: real >= limit)
     first, rest = np.hsplit(vectors, [count])
     tie = solve_sylvester(form[:count, :count], -form[count:, count:], -form[:count, count:])
     return Basis(first.T - tie @ rest.T, first), Basis(rest.T, rest + first @ tie)
