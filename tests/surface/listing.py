@@ -1,0 +1,100 @@
+"""The public surface as lines of text. Run this file to add new ones to the lists."""
+
+import dataclasses
+import importlib
+import inspect
+from functools import cached_property
+from pathlib import Path
+
+import pydantic
+import typer
+
+import rensei
+from rensei.cli import app
+from rensei.files.library import library
+from rensei.fmi.variables import listed_variables
+from rensei.simulation.building import build
+
+HERE = Path(__file__).parent
+PACKAGES = ["", ".analysis", ".components", ".control", ".fields", ".math", ".weather"]
+
+
+def arguments(name, function):
+    """Each argument by its place, or as a keyword; one that has a default says so apart."""
+    for place, item in enumerate(inspect.signature(function).parameters.values()):
+        if item.name not in ("self", "cls") and not item.name.startswith("_"):
+            yield f"{name}({'*' if item.kind == item.KEYWORD_ONLY else place} {item.name})"
+            if item.default is not item.empty:
+                yield f"{name}({item.name} optional)"
+
+
+def members(name, kind):
+    if issubclass(kind, pydantic.BaseModel):
+        yield from (f"{name}.{field}" for field in kind.model_fields)
+    elif dataclasses.is_dataclass(kind) or hasattr(kind, "_fields"):
+        fields = getattr(kind, "_fields", None) or [item.name for item in dataclasses.fields(kind)]
+        yield from (f"{name}.{field}" for field in fields if not field.startswith("_"))
+    elif inspect.isfunction(kind.__init__) and kind is not rensei.Network:
+        yield from arguments(name, kind.__init__)
+    if name.startswith("rensei.components."):  # a component's surface is its parameters
+        return
+    for base in (base for base in kind.__mro__ if base.__module__.startswith("rensei")):
+        for key, value in vars(base).items():
+            if key.startswith(("_", "model_")):
+                continue
+            if inspect.isfunction(value):
+                yield from (f"{name}.{key}", *arguments(f"{name}.{key}", value))
+            elif isinstance(value, property | cached_property):
+                yield f"{name}.{key}"
+
+
+def python():
+    for package in (importlib.import_module(f"rensei{name}") for name in PACKAGES):
+        for key in package.__all__:
+            yield (name := f"{package.__name__}.{key}")
+            if inspect.isclass(value := getattr(package, key)):
+                yield from members(name, value)
+            elif inspect.isfunction(value):
+                yield from arguments(name, value)
+
+
+def commands():
+    for name, command in typer.main.get_command(app).commands.items():
+        yield from (f"rensei {name} {flag}" for item in command.params for flag in item.opts)
+
+
+def routes():
+    from rensei.control.server.app import create_app
+
+    server = create_app(rensei.Simulation(rensei.load("linear-house")), "case")
+    return (f"{method} {route.path}" for route in server.routes for method in route.methods)
+
+
+def fmu_variables():
+    """Inputs, outputs and parameters; of the ASHRAE cases, which are alike, one."""
+    for name in library():
+        if "/" not in name or name == "ashrae140/960":
+            program = build(rensei.load(name), "inputs", tunable=True).program
+            for variable in listed_variables(program):
+                if variable.kind.name in ("INPUT", "OUTPUT", "TOTAL", "PARAMETER", "FIXED"):
+                    yield f"{name}: {variable.name}"
+
+
+def libraries():
+    from rensei.components.data import DATA_FILES, entries
+
+    yield from (f"model {name}" for name in library())
+    yield from (f"{kind} {name}" for kind in DATA_FILES for name in entries(kind))
+
+
+LISTS = {make.__name__: make for make in (python, commands, routes, fmu_variables, libraries)}
+
+
+def promised(name):
+    return set((HERE / f"{name}.txt").read_text(encoding="utf-8").splitlines())
+
+
+if __name__ == "__main__":
+    for name, make in LISTS.items():
+        (file := HERE / f"{name}.txt").touch()
+        file.write_text("\n".join(sorted({*promised(name), *make()})) + "\n", encoding="utf-8")
