@@ -63,7 +63,7 @@ class Fmu(Component):
         for name in self.outputs:
             self._find(name, "variable", lambda item: item.is_number)
         self.__dict__["parameters"] = {
-            name: self.checked(name, value) for name, value in self.parameters.items()
+            name: self._checked(name, value) for name, value in self.parameters.items()
         }
 
     @property
@@ -71,7 +71,7 @@ class Fmu(Component):
         """All of the FMU's, by the names that the model uses."""
         return self._variables
 
-    def checked(self, name: str, value: Any) -> Any:
+    def _checked(self, name: str, value: Any) -> Any:
         """A value for a parameter, an input or a start, as a number or a text."""
         variable = self._find(name, "parameter or input", _is_settable)
         if isinstance(value, Expression) or (variable.type == "String" and isinstance(value, str)):
@@ -119,7 +119,7 @@ class Fmu(Component):
                 changed["parameters"] = {**changed["parameters"], key: value}
         return type(self)(**changed)
 
-    def shown(self) -> list[str]:
+    def _shown(self) -> list[str]:
         """The names of its outputs. The results work a running total out again."""
         numbers = {name: item for name, item in self._variables.items() if item.is_number}
         names = [name for name, item in numbers.items() if item.causality == "output"]
@@ -127,10 +127,10 @@ class Fmu(Component):
             states = {state.name for state in self.file.states if state}
             local = [name for name, item in numbers.items() if item.causality == "local"]
             names = sorted(local, key=lambda name: name not in states)[:_MOST_LOCALS]
-        totals = set(self.totals().values())
+        totals = set(self._totals().values())
         return list(dict.fromkeys([*(name for name in names if name not in totals), *self.outputs]))
 
-    def totals(self) -> dict[str, str]:
+    def _totals(self) -> dict[str, str]:
         """For each output that has one, its running total."""
         names = {item.name: name for name, item in self._variables.items() if self.file.is_own}
         return {
@@ -141,7 +141,7 @@ class Fmu(Component):
         }
 
     def build(self, net: Network) -> None:
-        variables, shown = self._variables, self.shown()
+        variables, shown = self._variables, self._shown()
         given = {name: Wire() for name in shown}
         binder = Binder(net, variables, lambda name: given.setdefault(name, Wire()))
         ports, streams = self._bindings()
@@ -154,7 +154,7 @@ class Fmu(Component):
         numbers = [item for item in values if item.is_number]
         inputs = {item: values[item] for item in numbers if item.causality == "input"}
         parameters = {item: values[item] for item in numbers if item not in inputs}
-        totals = {name: total for name, total in self.totals().items() if total not in given}
+        totals = {name: total for name, total in self._totals().items() if total not in given}
         setup = Setup(
             self.file,
             net.path,
@@ -172,9 +172,9 @@ class Fmu(Component):
             wire.target = value
         for name in shown:
             if name not in net.terminals:  # an input that is asked for is no output
-                self.show(net, name, name, given[name], totals.get(name))
+                self._show(net, name, name, given[name], totals.get(name))
 
-    def show(self, net: Network, name: str, label: str, value: Value, total: str | None) -> None:
+    def _show(self, net: Network, name: str, label: str, value: Value, total: str | None) -> None:
         """Declare an output under a label, and its total if that is no energy."""
         variable = self._variables[name]
         output = net.output(label, value, unit=variable.unit, description=variable.description)

@@ -162,14 +162,14 @@ class Ensemble(System):
         }
         for target, (member, variable, transform) in layout.links.items():
             wires[target].target = transform(parts[member][variable])
-        totals = {name: fmu.totals() for name, fmu in layout.members.items()}
+        totals = {name: fmu._totals() for name, fmu in layout.members.items()}
         for label, ((member, name, transform), quantity) in layout.columns.items():
             value, fmu = transform(parts[member][name]), layout.members[member]
             if quantity:
                 net.output(label, value, unit=quantity.unit, description=quantity.description)
             else:
                 total = totals[member].get(name)
-                fmu.show(net, name, label, value, None if total in fmu.outputs else total)
+                fmu._show(net, name, label, value, None if total in fmu.outputs else total)
         super().build(net)
 
     def _with(self, **changes: Any) -> Self:
@@ -182,6 +182,6 @@ class Ensemble(System):
         for member, variable, transform in self._layout.slots[name].targets:
             is_number = isinstance(value, int | float)
             fmu = self._layout.members[member]
-            found = fmu.checked(variable, transform(value) if is_number else value)
+            found = fmu._checked(variable, transform(value) if is_number else value)
             checked = float(value) if transform.steps and is_number else found
         return checked

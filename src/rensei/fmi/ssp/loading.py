@@ -32,7 +32,7 @@ def load_fmu(path: Path) -> Ensemble:
             quantity = replace(declaration.quantity, alias=joined(name * own, variable))
             slot = Slot(value, replace(declaration, quantity=quantity), (End(name, variable),))
             layout.slots[joined(name * (not own), variable)] = slot
-    for output in fmu.shown():
+    for output in fmu._shown():
         layout.columns[joined(name * (not own), output)] = End(name, output), None
     settings = {item: package.variables[item].start for item in SETTINGS if own}
     description = package.description.description or package.description.modelName or ""
@@ -81,13 +81,13 @@ class _Loader:
             if (variable := self._router.variable(target)) and not variable.is_number:
                 self._feed_text(target)
         for name, path in self._annotation.columns.items():
-            if path in self._flat and name in self._fmus[path].shown():
+            if path in self._flat and name in self._fmus[path]._shown():
                 layout.columns[name] = End(self._names[path], name), None
         for (path, name), connector in connectors.items():
             if not path and (path, name) in self._router.feeds:
                 self._system_output(name, connector.description)
         for path, fmu in self._fmus.items():
-            for name in [] if path in self._flat else fmu.shown():
+            for name in [] if path in self._flat else fmu._shown():
                 layout.columns.setdefault(joined(path, name), (End(self._names[path], name), None))
         layout.members.update({self._names[path]: fmu for path, fmu in self._fmus.items()})
         root = self._structure.root
@@ -191,7 +191,7 @@ class _Loader:
     def _source(self, origin: Address, transform: Transform) -> End:
         """`transform` is of the FMU's own value."""
         (path, name), fmu = origin, self._fmus[origin[0]]
-        if name not in fmu.shown():
+        if name not in fmu._shown():
             self._fmus[path] = fmu.with_values({"outputs": [*fmu.outputs, name]})
         return End(self._names[path], name, _after(fmu.variables[name].scale.inverse(), transform))
 
