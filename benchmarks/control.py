@@ -16,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -101,7 +102,7 @@ def resets(start, weather):
 
 
 def threads(weather, count=64):
-    """Steps a second on one thread and on two, and the ratio."""
+    """Steps a second on one thread and on two, the ratio, and the most that the machine allows."""
     options = {"num_envs": count, "days": 1, "start": (0, 60 * DAY), "weather": weather}
     rivals = [VectorEnvironment(MODEL, [ACTION], OBSERVED, threads=n, **options) for n in (1, 2)]
     given = actions(96, count)
@@ -109,15 +110,28 @@ def threads(weather, count=64):
     def pace(environment, rows):
         return len(rows) * count / timed(lambda: [environment.step(row) for row in rows])
 
-    rounds = []
+    houses = [rensei.Simulation(MODEL, weather=weather) for _ in range(2)]
+
+    def ceiling():
+        """Two long runs that share nothing and never wait, in turn and then side by side."""
+        times = []
+        for workers in 1, 2:
+            for house in houses:
+                house.reset()
+            with ThreadPoolExecutor(workers) as pool:
+                times.append(timed(lambda: list(pool.map(lambda h: h.advance(14 * DAY), houses))))
+        return times[0] / times[1]
+
+    rounds, ceilings = [], []
     for seed in range(5):
         for environment in rivals:
             environment.reset(seed=seed)
         for rows in np.split(given, 8):
             rounds.append([pace(environment, rows) for environment in rivals])
+            ceilings.append(ceiling())
     for environment in rivals:
         environment.close()
-    return *np.median(rounds, axis=0), median(two / one for one, two in rounds)
+    return *np.median(rounds, axis=0), median(two / one for one, two in rounds), median(ceilings)
 
 
 def over_rest(steps=100_000, episode=1000):
@@ -171,9 +185,10 @@ def main():
     for name, start in ("one start", 0), ("any start of the year", (0, 358 * DAY)):
         usual, long = 1e3 * resets(start, weather)
         report(f"Reset to {name}: {usual:.2f} ms, 95 % within {long:.2f} ms (under 5)", long < 5)
-    one, two, ratio = threads(weather)
+    one, two, ratio, ceiling = threads(weather)
     text = f"64 instances: {one:.0f} steps/s on one thread, {two:.0f} on two"
     report(f"{text}, ratio {ratio:.2f} (at least 1.6)", ratio >= 1.6)
+    print(f"Two long runs side by side, which is all that the machine gives: ratio {ceiling:.2f}")
     if with_server:
         advance, reset, growth = over_rest()
         text = f"Over REST: advance {1e3 * advance:.2f} ms, initialize {1e3 * reset:.0f} ms"
