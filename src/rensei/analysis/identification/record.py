@@ -83,7 +83,8 @@ class Record:
             rows = np.flatnonzero(~np.isnan(values))
             if not (spans := np.diff(self.times[rows])).size:
                 continue
-            is_gap = spans > max(2.5 * np.median(spans), 1.5 * np.quantile(spans, 0.9))
+            least, usual, long = np.quantile(spans, [0.1, 0.5, 0.9])
+            is_gap = spans > 1.5 * (usual if usual < 1.1 * least else long)  # even times, or not
             noise = is_gap * np.diff(values[rows]) ** 2 * spans / 12
             doubts[rows[0] : rows[-1], self.input_names.index(name)] = noise.repeat(np.diff(rows))
         return doubts

@@ -8,6 +8,7 @@ import numpy as np
 from rensei.analysis.identification.estimates import vague
 from rensei.analysis.identification.problem import Problem
 from rensei.analysis.identification.record import INTERPOLATIONS, Interpolation
+from rensei.analysis.identification.scoring import Score
 from rensei.analysis.identification.uncertainty import fisher_covariance, widened_covariance
 from rensei.errors import RenseiError
 from rensei.runtime.engine import Array
@@ -15,6 +16,7 @@ from rensei.runtime.engine import Array
 OUTLYING = 6.0  # standard deviations
 _MOST_OUTLIERS = 0.03  # of the readings; more are the model's fault
 _CLEARLY = 3.0  # of log-likelihood, by which anything must beat ramps
+_MISSED = 4.0  # standard deviations
 _OTHER_STARTS = 4
 
 
@@ -63,8 +65,9 @@ class Strategy:
             if not any(np.array_equal(course, earlier) for earlier in tried):
                 tried.append(course)
                 experiment.interpolate(other)
-                if self._try(self.best.point, lead):
-                    chosen, lead = other, 0.0
+                found = self._better(self.best.point, lead)
+                if found and self._is_convincing(found[0]):
+                    (self.best, self.has_settled), chosen, lead = found, other, 0.0
         experiment.interpolate(chosen)
         # Parameters that drop out of the fit are the mark of a poor start.
         random, count = np.random.default_rng(0), problem.scales.first.size
@@ -74,7 +77,8 @@ class Strategy:
             point = problem.first.copy()
             point[:count] += attempt * problem.scales.is_positive * random.normal(size=count)
             with suppress(RenseiError):
-                self._try(self._first(point), 1e-2, may_give_up=False)
+                found = self._better(self._first(point), 1e-2, may_give_up=False)
+                self.best, self.has_settled = found or (self.best, self.has_settled)
 
     def _first(self, point: Array) -> Array:
         """With the noises scaled to the errors."""
@@ -85,14 +89,28 @@ class Strategy:
         size = float(np.nanmean(errors**2 / variances))
         return np.array(point + self._search.is_noise * math.log(max(size, 1.0)) / 2)
 
-    def _try(self, point: Array, lead: float, *, may_give_up: bool = True) -> bool:
+    def _better(
+        self, point: Array, lead: float, *, may_give_up: bool = True
+    ) -> tuple[Score, bool] | None:
         rival = self.best.cost - lead
         with suppress(RenseiError):
             score, has_settled = self._search.minimise(point, rival if may_give_up else math.inf)
             if score.cost < rival:
-                self.best, self.has_settled = score, has_settled
-                return True
-        return False
+                return score, has_settled
+        return None
+
+    def _is_convincing(self, other: Score) -> bool:
+        """Whether another shape of the inputs explains every switch, or gains all along.
+
+        One that only misses a few switches by less owes its lead to chance (Vuong's test).
+        """
+        ours, theirs = (np.log(v) + e**2 / v for e, v in (self.best.innovations, other.innovations))
+        gains = (ours - theirs)[~np.isnan(ours)]
+        errors, variances = (
+            part[self._problem.record.is_near_a_switch()] for part in other.innovations
+        )
+        is_explained = not (errors**2 > _MISSED**2 * variances).any()
+        return is_explained or bool(gains.mean() * gains.size**0.5 > _CLEARLY * gains.std())
 
     def _find_outliers(self, most: int) -> list[tuple[int, int]]:
         """One by one, since an outlier also spoils what the filter expects of the next rows."""
