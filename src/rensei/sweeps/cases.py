@@ -11,15 +11,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from rensei.errors import ModelError
-from rensei.text import read_text
-from rensei.text.numbers import read_number, read_numbers
-from rensei.text.sheet import DELIMITERS, Sheet, filled_lines, split
+from rensei.sweeps.table_file import read_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_CASES = 1_000_000
-WEATHER = "weather"  # the name under which a case gives its weather file
 
 Case = dict[str, Any]
 TableChoice: TypeAlias = "str | Path | pd.DataFrame | Sequence[Mapping[str, Any]] | None"
@@ -80,33 +77,6 @@ def _latin_hypercube(
 
 def _table_rows(table: TableChoice) -> list[Case]:
     if isinstance(table, str | Path):
-        return _read_table(Path(table))
+        return read_table(Path(table))
     rows: Any = table.to_dict("records") if hasattr(table, "to_dict") else table  # type: ignore[union-attr]
     return [{str(name): _plain(value) for name, value in row.items()} for row in rows]
-
-
-def _read_table(path: Path) -> list[Case]:
-    """A column of numbers gives numbers, and any other its text. An empty cell changes nothing."""
-    lines = [line for line in filled_lines(read_text(path)) if not line.text.startswith("#")]
-    if len(lines) < 2:
-        raise ModelError(f"{path} has no cases. Give a row of names, then a row for each case.")
-    delimiter = max(DELIMITERS, key=lines[0].text.count)
-    names = [name.strip() for name in split(lines[0].text, delimiter)]
-    places = {name: place for place, name in enumerate(names) if name}
-    if len(places) < len(list(filter(None, names))):
-        raise ModelError(f"{path}, line {lines[0].number}: a name is given twice. Remove one.")
-    sheet = Sheet.cut(str(path), lines[1:], delimiter, len(names), places)
-    columns: dict[str, list[Any]] = {name: list(cells) for name, cells in sheet.columns.items()}
-    numeric = [
-        name
-        for name, cells in columns.items()
-        if any(read_number(cell.replace(",", ".")) is not None for cell in cells if cell)
-    ]
-    for name, values in read_numbers(sheet, numeric).items():
-        columns[name] = ["" if math.isnan(value) else value for value in values.tolist()]
-    if WEATHER in columns:
-        columns[WEATHER] = [cell and str(path.parent / cell) for cell in columns[WEATHER]]
-    return [
-        {name: value for name, value in zip(columns, row, strict=True) if value != ""}
-        for row in zip(*columns.values(), strict=True)
-    ]

@@ -13,7 +13,8 @@ from rensei.network.system import System
 from rensei.simulation.building import Build, WeatherChoice, build
 from rensei.simulation.results import Figures, Results
 from rensei.simulation.running import run_build
-from rensei.sweeps.cases import WEATHER, Case
+from rensei.sweeps.cases import Case
+from rensei.sweeps.table_file import WEATHER
 
 ERROR = "error"  # the column that says why a case failed
 _KEPT_BUILDS = 8

@@ -17,13 +17,14 @@ from rensei.errors import ModelError
 from rensei.network.component import Component
 from rensei.network.system import Alone, System, as_system
 from rensei.simulation.building import Build, WeatherChoice, build
-from rensei.simulation.inputs import InputChoice, Inputs
+from rensei.simulation.inputs import InputChoice, Inputs, read_columns
 from rensei.simulation.results import as_text
-from rensei.sweeps.cases import WEATHER, Case, TableChoice, list_cases
+from rensei.sweeps.cases import Case, TableChoice, list_cases
 from rensei.sweeps.executors import on_cluster, on_threads
 from rensei.sweeps.job import ERROR, Figure, Job, Statistic
 from rensei.sweeps.journal import Journal
-from rensei.text import read_series, replacing
+from rensei.sweeps.table_file import WEATHER
+from rensei.text import replacing
 from rensei.weather import Weather, read_weather
 
 if TYPE_CHECKING:
@@ -62,12 +63,14 @@ def sweep(
     """
     if workers is not None and workers < 1:
         raise ModelError(f"`workers` is {workers}, but must be at least 1.")
+    if days is not None and not 0 < days < np.inf:
+        raise ModelError(f"`days` is {days:g}, but must be a number above 0.")
     system, cases = as_system(model), list_cases(table, sample or {}, count, seed, grid or {})
+    weathers = _weathers(system, cases, weather or system.weather)
     if isinstance(inputs, str | Path):  # read here, since a worker may not see the file
-        series = read_series(inputs)
-        inputs = {"time": series.times, **series.columns}
+        inputs = _read_inputs(inputs, weathers.values())
     options = {"inputs": inputs, "hold": hold, "start": start, "days": days, "every": every}
-    job = Job(system, _weathers(system, cases, weather or system.weather), options)
+    job = Job(system, weathers, options)
     built = _prepare(job, cases, figures)
 
     journal = None if out is None else Journal(Path(out), _fingerprint(job, built, cases))
@@ -111,6 +114,18 @@ def _weathers(
             except ModelError as error:
                 weathers[name] = error
     return weathers
+
+
+def _read_inputs(path: str | Path, weathers: Iterable[object]) -> dict[str, Any]:
+    """Times with a UTC offset are moved to the site's clock, as in a single run."""
+    zones = {weather.time_zone for weather in weathers if isinstance(weather, Weather)} or {None}
+    (times, columns), *others = (read_columns(path, zone) for zone in zones)
+    if any(not np.array_equal(times, other) for other, _ in others):
+        raise ModelError(
+            f"The times in {path} have a UTC offset, but the cases lie in several time zones. "
+            "Give local times with no offset."
+        )
+    return {"time": times, **columns}
 
 
 def _prepare(
