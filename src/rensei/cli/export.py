@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rensei.cli.options import Model, Order, Settings, Step, WeatherFile, load_model
+from rensei.cli.options import Model, Order, Settings, Step, WeatherFile, check_targets, load_model
 from rensei.cli.terminal import say
 from rensei.errors import ModelError
 from rensei.files import load
@@ -34,6 +34,7 @@ def export(
     """Write a model as an FMU, or as an SSP of one FMU for each component."""
     from rensei import fmi
 
+    check_targets([output], [model, weather])
     system = load_model(model, settings, order=order, step=step)
     fmi.export(
         system,

@@ -13,6 +13,8 @@ from rensei.text import replacing
 
 def new(file: Annotated[Path, typer.Argument(metavar="[FILE.toml]")] = Path("house.toml")) -> None:
     """Write a commented starter building."""
+    if file.name in ("", ".."):  # only a folder
+        file = file / "house.toml"
     if file.suffix.lower() != ".toml":
         file = file.parent / f"{file.name}.toml"
     if file.exists():

@@ -1,6 +1,8 @@
 """What several commands take."""
 
+import os
 import tomllib
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -46,6 +48,23 @@ def load_model(
 
     require_linear(system)
     return reduce(system, order)
+
+
+def check_targets(targets: list[Path | None], sources: list[str | Path | None]) -> None:
+    """Before the run, so that it is not in vain."""
+    taken = {os.path.realpath(source) for source in sources if source and "\0" not in str(source)}
+    for path in filter(None, targets):
+        if not path.parent.is_dir():
+            raise ModelError(
+                f"Cannot write {path}: there is no folder {path.parent}. Make it first."
+            )
+        if path.is_dir():
+            raise ModelError(f"Cannot write {path}: it is a folder. Give a file name.")
+        if path.is_file() and os.path.realpath(path) in taken:
+            raise ModelError(f"{path} is a file that this run reads. Write to another.")
+    paths = [os.path.realpath(path) for path in targets if path]
+    if len(set(paths)) < len(paths) and not Path(paths[0]).is_char_device():
+        raise ModelError(f"{targets[0]} is named for two outputs. Give each a file of its own.")
 
 
 def _assignment(text: str) -> tuple[str, Any]:

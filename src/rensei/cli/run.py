@@ -1,19 +1,17 @@
 """rensei run"""
 
 import gc
-import os
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated
 
 import typer
 
-from rensei.cli.options import Model, Order, Settings, Step, WeatherFile, load_model
+from rensei.cli.options import Model, Order, Settings, Step, WeatherFile, check_targets, load_model
 from rensei.cli.progress import progress_bar
 from rensei.cli.summary import print_summary, summary
 from rensei.cli.terminal import Json, notice, print_json, say
 from rensei.coupling.assembly import uncollected
-from rensei.errors import ModelError
 from rensei.network.system import System
 from rensei.simulation import running
 from rensei.simulation.building import build
@@ -57,7 +55,7 @@ def run(
 ) -> None:
     """Simulate a model and print a summary."""
     began = perf_counter()
-    _check_targets([out, report], [model, weather, inputs])
+    check_targets([out, report], [model, weather, inputs])
     steady = method == "steady"
     system = load_model(model, settings, order=order, step=step, method=None if steady else method)
     time = None if start is None else start * DAY
@@ -89,20 +87,6 @@ def run(
     print_summary(model, results, perf_counter() - began)
     for path in written:
         say(f"Wrote {path}.")
-
-
-def _check_targets(targets: list[Path | None], sources: list[str | Path | None]) -> None:
-    """Before the run, so that it is not in vain."""
-    taken = {os.path.realpath(source) for source in sources if source and "\0" not in str(source)}
-    for path in filter(None, targets):
-        if not path.parent.is_dir():
-            raise ModelError(
-                f"Cannot write {path}: there is no folder {path.parent}. Make it first."
-            )
-        if path.is_dir():
-            raise ModelError(f"Cannot write {path}: it is a folder. Give a file name.")
-        if path.is_file() and os.path.realpath(path) in taken:
-            raise ModelError(f"{path} is a file that this run reads. Write to another.")
 
 
 def _unless_taken(path: Path) -> Path:

@@ -36,7 +36,8 @@ def print_summary(model: str, results: Results, seconds: float) -> None:
         values = ((name, f"{results[name][0]:.6g}", results.units[name]) for name in names)
         print_table("Output", ["Value ", "Unit"], values)
         return
-    say(f"{model}: {span / DAY:g} days in {results.statistics.steps:,.0f} steps, {seconds:.1f} s")
+    length = f"{span / DAY:g} day{'s' * (span != DAY)}"
+    say(f"{model}: {length} in {results.statistics.steps:,.0f} steps, {seconds:.1f} s")
     powers = _chosen([name for name in names if results.units[name] == "W"])
     levels = [name for name in names if results.units[name] != "W"]
     levels = _chosen(sorted(levels, key=lambda name: results.units[name] != "degC"))

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from rensei.cli.options import Model, Settings, Step, load_model
+from rensei.cli.options import Model, Settings, Step, check_targets, load_model
 from rensei.cli.progress import progress_bar
 from rensei.cli.terminal import Json, notice, print_json, print_table, say
 from rensei.errors import ModelError
@@ -55,12 +55,11 @@ def sweep(
     """Run a model for many cases, and make one table of figures."""
     from rensei import sweeps
 
+    check_targets([out], [model, table, inputs, *(weather or [])])
     axes = {name: _values(name, text) for name, text in _named("--grid", grid).items()}
     ranges = {name: _limits(name, text, 2) for name, text in _named("--sample", sample).items()}
     if weather and (len(weather) > 1 or not (axes or ranges or table)):
         axes, weather = {"weather": weather} | axes, None
-    if out and not out.parent.is_dir():
-        raise ModelError(f"Cannot write {out}: there is no folder {out.parent}. Make it first.")
     try:
         with progress_bar(model) as progress:
             frame = sweeps.sweep(
@@ -83,17 +82,20 @@ def sweep(
         if out:
             notice("Stopped. The same command goes on from here.")
         raise
+    failures = frame["error"][frame["error"] != ""]
+    if len(failures) == len(frame):
+        raise ModelError(f"Every case failed. The first: {failures.iloc[0]}")
     if as_json:
         print_json({"model": model, "cases": frame.to_dict("records")})
-        return
-    failures = frame["error"][frame["error"] != ""]
-    shown = frame.drop(columns="error")
-    shown = shown.iloc[:_SHOWN_ROWS, :_SHOWN_COLUMNS] if out else shown
-    cells = ([str(index + 1), *map(_cell, row)] for index, row in enumerate(shown.to_numpy()))
-    print_table("Case", [f"{name} " for name in shown.columns], cells)
+    else:
+        shown = frame.drop(columns="error")
+        shown = shown.iloc[:_SHOWN_ROWS, :_SHOWN_COLUMNS] if out else shown
+        cells = ([str(index + 1), *map(_cell, row)] for index, row in enumerate(shown.to_numpy()))
+        print_table("Case", [f"{name} " for name in shown.columns], cells)
+        saved = f" All are in {out}." if out else ""
+        say(f"\n{len(frame)} cases, {len(failures)} failed.{saved}")
     for number, reason in zip(failures.index[:_SHOWN_ROWS] + 1, failures, strict=False):
         notice(f"Case {number} failed: {reason}")
-    say(f"\n{len(frame)} cases, {len(failures)} failed." + (f" All are in {out}." if out else ""))
 
 
 def _cell(value: object) -> str:

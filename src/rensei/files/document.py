@@ -5,7 +5,7 @@ from typing import Any
 
 from rensei.errors import ModelError, unknown
 from rensei.files.library import locate
-from rensei.files.lines import place_of_key
+from rensei.files.lines import place_of_key, place_of_names
 from rensei.text.toml import read_toml
 
 MOST_INCLUDES = 32  # files deep
@@ -37,30 +37,53 @@ def read_document(path: Path, within: tuple[Path, ...]) -> Document:
 
 
 def _check_shape(document: Document, path: Path) -> None:
-    def require(key: str, holds: bool, example: str) -> None:
+    def require(keys: list[str], value: object, holds: bool, example: str) -> None:
         if not holds:
-            place = place_of_key(path, [key])
-            raise ModelError(f"{place}: `{key}` is {document[key]!r:.200}. Write it as {example}.")
+            place, name = place_of_key(path, keys), ".".join(keys)
+            raise ModelError(f"{place}: `{name}` is {value!r:.80}. Write it as {example}.")
 
     def are_names(value: object) -> bool:
         return isinstance(value, list) and all(isinstance(item, str) for item in value)
 
     for key in "type", "base", "weather":
-        require(key, isinstance(document.get(key, ""), str), f'{key} = "name"')
+        value = document.get(key, "")
+        require([key], value, isinstance(value, str), f'{key} = "name"')
     for key in "closed", "without":
-        require(key, are_names(document.get(key, [])), f'{key} = ["name", "name"]')
-    pairs = document.get("connections", [])
-    sound = isinstance(pairs, list) and all(are_names(pair) and len(pair) == 2 for pair in pairs)
-    require("connections", sound, 'connections = [["wall.inside", "room.air"]]')
-    exposed = document.get("expose", {})
-    sound = isinstance(exposed, dict) and all(map(are_names, exposed.values()))
-    require("expose", sound, 'a table [expose] of lines like outside = ["wall.outside"]')
-    components = document.get("components", {})
-    sound = isinstance(components, dict) and all(
-        isinstance(table, dict) and isinstance(table.get("type", ""), str)
-        for table in components.values()
+        value = document.get(key, [])
+        require([key], value, are_names(value), f'{key} = ["name", "name"]')
+
+    pairs, example = document.get("connections", []), 'connections = [["wall.inside", "room.air"]]'
+    require(["connections"], pairs, isinstance(pairs, list), example)
+    for pair in pairs:
+        if not (are_names(pair) and len(pair) == 2):
+            named = pair and are_names(pair)
+            place = place_of_names(path, *pair) if named else place_of_key(path, ["connections"])
+            raise ModelError(
+                f"{place}: `connections` holds {pair!r:.80}, which is not a pair of names. "
+                f"Write it as {example}."
+            )
+
+    exposed, example = (
+        document.get("expose", {}),
+        'a table [expose] of lines like outside = ["wall.outside"]',
     )
-    require("components", sound, 'tables like [components.wall] with type = "Wall"')
+    require(["expose"], exposed, isinstance(exposed, dict), example)
+    for name, members in exposed.items():
+        require(
+            ["expose", name], members, are_names(members), f'a list, {name} = ["component.name"]'
+        )
+
+    components, example = (
+        document.get("components", {}),
+        'a table like [components.wall] with type = "Wall"',
+    )
+    require(["components"], components, isinstance(components, dict), example)
+    for name, table in components.items():
+        misplaced = name in ("connections", "closed")
+        remedy = f"`{name}` above the first table" if misplaced else example
+        require(["components", name], table, isinstance(table, dict), remedy)
+        kind = table.get("type", "")
+        require(["components", name, "type"], kind, isinstance(kind, str), 'type = "Wall"')
 
 
 def _remove(document: Document, name: str, path: Path) -> None:

@@ -39,6 +39,8 @@ def locate(name: str, folder: Path) -> Path:
     path = folder / name.replace("\\", "/")  # as typed on Windows
     if path.suffix.lower() == ".toml" or _is_file(path):
         return path
+    if _is_file(Path(f"{path}.toml")):
+        raise ModelError(f"The library has no model {name!r}. For the file, write {name}.toml.")
     raise unknown("The library", "model", name, [*models, *plug_ins()])
 
 

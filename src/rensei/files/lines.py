@@ -50,6 +50,8 @@ def _find_key(text: str, key: str, position: int) -> int | None:
         return found.end()
     if (item := _ITEM.fullmatch(key)) and (start := _find_key(text, f"{item[1]}s", position)):
         tables = text[start:].lstrip(" ").startswith("]]")
+        if not (tables or re.match(r"\s*=\s*\[\s*\{", text[start:])):
+            return start  # its items are not tables
         opening = re.compile(rf"{item[1]}s *\]\]" if tables else "[{]")
         openings = [found.end() for found in opening.finditer(text, start - len(item[1]) - 1)]
         return openings[int(item[2]) - 1] if 0 < int(item[2]) <= len(openings) else start
@@ -63,5 +65,5 @@ def _texts(path: Path) -> list[tuple[Path, str]]:
         while len(texts) < 32:
             text = decode_file(path)[0]
             texts.append((path, _STRING_OR_COMMENT.sub(lambda found: found[1] or "", text)))
-            path = locate(tomllib.loads(text)["base"], path.parent)
+            path = locate(str(tomllib.loads(text)["base"]), path.parent)
     return texts

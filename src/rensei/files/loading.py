@@ -5,13 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rensei.errors import ModelError, located, unknown
+from rensei.errors import ModelError, unknown
 from rensei.files.document import Document, read_document
 from rensei.files.library import component_class, component_classes, library, locate
 from rensei.files.lines import keys_in, place_of_key, place_of_names
 from rensei.files.python_file import python_object
 from rensei.network.component import Component
 from rensei.network.parameters import ParameterError
+from rensei.network.slips import explained
 from rensei.network.system import System, as_system
 
 MOST_FILES = 10_000  # that one model includes, each time counted
@@ -25,6 +26,8 @@ def load(model: str | Path, values: Mapping[str, Any] | None = None) -> System:
     `values` changes parameters by their dotted names. Naming a Python file, an FMU or an SSP runs
     its code.
     """
+    if isinstance(model, Component):
+        raise ModelError("The model is loaded already. Change it with model.with_values(values).")
     text, name = str(model), None
     try:
         if source := _python_source(text, Path()):
@@ -49,7 +52,9 @@ def load(model: str | Path, values: Mapping[str, Any] | None = None) -> System:
 def _python_source(text: str, folder: Path) -> tuple[Path, str] | None:
     file, _, name = text.replace("\\", "/").rpartition(":")
     if text.endswith(".py"):
-        raise ModelError(f"Say which model in {text} is meant, as in {text}:house.")
+        raise ModelError(
+            f"Say which class, function or system in {text} is meant, as in {text}:Name."
+        )
     return (folder / file, name) if file.endswith(".py") else None
 
 
@@ -62,7 +67,7 @@ def _from_python(path: Path, name: str, values: Document) -> Component:
     except ParameterError:
         raise
     except Exception as error:
-        raise ModelError(located(error, path)) from error
+        raise ModelError(explained(error, path)) from error
     if not isinstance(made, Component):
         raise ModelError(
             f"{path}:{name} gives {type(made).__name__}. Name a component, a system, a "
@@ -168,7 +173,8 @@ class _Loader:
         if kind.lower().endswith(".toml") or kind in library():
             return self.from_file(locate(kind, folder), values, place, within)
         where = f"{place_of_key(path, [*keys, 'type'])}: for {place}, the library"
-        raise unknown(where, "type", kind, [*component_classes(), *library()])
+        error = unknown(where, "type", kind, [*component_classes(), *library()])
+        raise ModelError(f'{error} A class of your own is named as "file.py:Class".')
 
 
 def _instance(kind: type[Component], values: Document) -> Component:

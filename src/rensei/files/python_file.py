@@ -6,7 +6,8 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 
-from rensei.errors import ModelError, located, unknown
+from rensei.errors import ModelError, unknown
+from rensei.network.slips import explained
 
 
 def python_object(path: Path, name: str) -> object:
@@ -35,7 +36,12 @@ def _module(path: Path) -> ModuleType:
         exec(compile(source, path, "exec"), vars(module))
     except Exception as error:
         del sys.modules[name]
-        raise ModelError(located(error, path)) from error
+        raise ModelError(explained(error, path)) from error
+    except SystemExit:
+        del sys.modules[name]
+        raise ModelError(
+            f'{path} exits while it is loaded. Put its script under if __name__ == "__main__".'
+        ) from None
     finally:
         sys.path.remove(folder)
     return module

@@ -56,6 +56,17 @@ class Expression:
     def __mod__(self, other: Value) -> Expression:
         return self - other * Expression("floor", self / other)
 
+    def __floordiv__(self, other: Value) -> Expression:
+        return Expression("floor", self / other)
+
+    def __rfloordiv__(self, other: Value) -> Expression:
+        return Expression("floor", other / self)
+
+    def __xor__(self, other: Value) -> NoReturn:
+        raise ModelError("Write a power with **, not ^.")
+
+    __rxor__ = __xor__
+
     def __neg__(self) -> Expression:
         return Expression("multiply", -1.0, self)
 
@@ -99,8 +110,9 @@ class Expression:
 
     def __bool__(self) -> NoReturn:
         raise ModelError(
-            "A Python `if`, `and`, `or`, `min` or `max` meets a value that is known only when the "
-            "model runs. Use rensei.math.where(condition, a, b), minimum, maximum, & and |; or "
+            "A Python `if`, `and`, `or`, `min` or `max`, or numpy, meets a value that is known "
+            "only when the model runs. Use rensei.math.where(condition, a, b), minimum, maximum, "
+            "clip, & and |; or "
             "rensei.math.fixed(parameter) if a parameter shapes the network."
         )
 
@@ -112,6 +124,9 @@ class Expression:
         )
 
     __index__ = __float__
+
+    def __round__(self, digits: int = 0) -> NoReturn:
+        self.__float__()
 
 
 Value: TypeAlias = Expression | float

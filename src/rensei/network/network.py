@@ -120,6 +120,8 @@ class Network(Scope):
         """
         if len(points) < 2:
             raise ModelError("A stream needs at least two points: nodes, boundaries or ports.")
+        if not isinstance(fluid, Fluid | None):
+            raise ModelError(f"The fluid is {fluid!r}. Give rensei.AIR, rensei.WATER or a Fluid.")
         for first, second in pairwise(points):
             if _point(first) is _point(second):
                 raise ModelError(f"A stream leads from {first!r} to itself. Remove one of them.")
@@ -299,7 +301,8 @@ class Network(Scope):
 def _point(point: Expression) -> Expression:
     if isinstance(point, Port) or getattr(point, "operation", "") in ("node", "boundary"):
         return point
+    shown = "A computed value" if type(point) is Expression else repr(point)
     raise ModelError(
-        f"{point!r} is used as a point of the network. Give a node, a port, or a prescribed "
+        f"{shown} is used as a point of the network. Give a node, a port, or a prescribed "
         "value made with net.boundary(name, value)."
     )

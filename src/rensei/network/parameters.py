@@ -16,6 +16,12 @@ from rensei.network.expression import Expression, Value
 from rensei.network.operations import nominal
 from rensei.network.units import ZERO_CELSIUS, Quantity
 
+_REMEDIES = {  # for those of pydantic's findings that speak of Python's types
+    "list_type": "Give a list, in square brackets",
+    "tuple_type": "Give a list here too, as in [[1, 2], [3, 4]]",
+    "float_parsing": "Give a plain number",
+}
+
 
 @dataclass(frozen=True)
 class Declaration:
@@ -73,7 +79,7 @@ class ParameterError(ModelError):
     """A wrong parameter. Whoever knows the component's name puts it in with `at`."""
 
     def __init__(self, place: str, problem: str) -> None:
-        super().__init__(place + problem)
+        super().__init__(place + problem if place else problem.lstrip("."))
         self.problem = problem
 
     def at(self, place: str) -> ParameterError:
@@ -105,8 +111,13 @@ class Parameters(BaseModel):
             raise ParameterError(kind.__name__, _explain(kind, first)) from None
         for name, declaration in declared.items():
             value, quantity = getattr(self, name), declaration.quantity
+            if isinstance(values.get(name), bool) and quantity.unit != "1":
+                given = str(values[name]).lower()
+                problem = f".{name} is {given}, but must be a number in {quantity.unit}."
+                raise ParameterError(kind.__name__, problem)
             if isinstance(value, int | float) and not quantity.allows(value):
-                problem = f".{name} is {value:g}, but must be {quantity.range()}."
+                finite = "finite and " * (math.isinf(value) and "finite" not in quantity.range())
+                problem = f".{name} is {value:g}, but must be {finite}{quantity.range()}."
                 raise ParameterError(kind.__name__, problem)
         self.__dict__.update(symbolic)
 
@@ -214,4 +225,6 @@ def _explain(kind: type[Parameters], error: ErrorDetails) -> str:
         return (
             f"{place} is {error['input']!r}, which is not a{' whole' * bool(whole)} number.{wanted}"
         )
-    return f"{place} is {error['input']!r}. {error['msg']}."
+    if error.get("ctx", {}).get("class") == "Sequence":
+        return f"{place} is {error['input']!r}. {_REMEDIES['list_type']}."
+    return f"{place} is {error['input']!r}. {_REMEDIES.get(error['type'], error['msg'])}."

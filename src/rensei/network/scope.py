@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Any, Self
 
-from rensei.errors import ModelError, located, unknown
+from rensei.errors import ModelError, unknown
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Parameter, Value
 from rensei.network.parameters import Declaration
 from rensei.network.parts import Check, Parts
 from rensei.network.ports import Input, Output, Port, Terminal
+from rensei.network.slips import explained, own_line
 from rensei.network.units import Quantity
 
 DEEPEST = 48  # levels of components within components
@@ -94,9 +95,10 @@ class Scope:
             if isinstance(error, _PlacedError) or not self.path:
                 raise
             lead = "" if str(error).startswith(self.path) else f"{self.path}: "
-            raise _PlacedError(f"{lead}{error}") from None
+            raise _PlacedError(f"{lead}{error}{own_line(error, type(component).build)}") from None
         except Exception as error:  # a fault in the component's own Python
-            raise _PlacedError(f"{self.path}: {located(error, type(component).build)}") from error
+            problem = explained(error, type(component).build, type(component).model_fields)
+            raise _PlacedError(f"{self.path}: {problem}") from error
 
     def connect(self, first: str, second: str) -> None:
         """Join two ports, or an output and an input. Each is named "part.name"."""
@@ -161,6 +163,9 @@ class Scope:
         if child._shows_parts and name.partition(".")[0] in child._children:
             return child._find(name)
         place = f"{child.path} ({self._parts.components[child.path]})"
+        if not name:
+            choices = ", ".join(f"{part}.{terminal}" for terminal in child.terminals)
+            raise ModelError(f"{place} is a whole component. Name one of {choices}.")
         raise unknown(place, "port or signal", name, child.terminals)
 
     def _drive(self, target: Input, source: Output) -> None:

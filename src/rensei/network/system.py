@@ -27,7 +27,9 @@ class System(Component):
     description: str = ""
     weather: str | None = None  # the file to use, unless a run is given another
     method: Method = "exact"
-    step: float = parameter(600.0, unit="s", at_least=1e-6, description="Internal time step")
+    step: float = parameter(
+        600.0, unit="s", at_least=1e-6, at_most=1e8, description="Internal time step"
+    )
     warm_up: float = parameter(
         30.0, unit="d", at_least=0, at_most=3650, description="Time run before the start"
     )
@@ -105,7 +107,12 @@ class System(Component):
                     components[name] = components[name].with_values(changes)
                 except ParameterError as error:
                     raise _MemberError(name, error) from None
-        changed = super().with_values(own)
+        try:
+            changed = super().with_values(own)
+        except ParameterError as error:
+            if type(self) not in (System, Alone):
+                raise
+            raise error.at("" if error.problem.startswith(".") else "The model") from None
         changed._components = components
         changed._connections = list(self._connections)
         changed._exposed = dict(self._exposed)
@@ -127,7 +134,10 @@ def as_system(model: Component, name: str | None = None) -> System:
     if isinstance(model, System):
         return model
     if not isinstance(model, Component):
-        raise ModelError(f"The model is {model!r}. Give an instance of a Component or a System.")
+        raise ModelError(
+            f"The model is {model!r}. Give an instance of a Component or a System; "
+            "rensei.load makes one of a name or a file."
+        )
     system = Alone(description=(type(model).__doc__ or "").strip().partition("\n")[0])
     words = re.sub(r"(?<=[^A-Z_])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", type(model).__name__)
     system.add(name or words.lower().strip("_"), model)

@@ -1,7 +1,7 @@
 """Reading a weather file of any format."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
 
@@ -58,7 +58,14 @@ def read_weather(
         elevation=elevation,
         irradiance_offset=irradiance_offset,
     )
-    source = str(cache.pvlib_folder() / _GREENSBORO if path is None else path)
+    if path is not None:
+        return _cached(str(path), encoding, options)
+    weather = _cached(str(cache.pvlib_folder() / _GREENSBORO), encoding, options)
+    notices = (text.replace("The file", "The default weather") for text in weather.notices)
+    return replace(weather, notices=tuple(notices))
+
+
+def _cached(source: str, encoding: str | None, options: dict[str, float]) -> Weather:
     text, guess = decode_file(source, encoding)
     place = cache.place_of(source, text, guess, options)
     if place and (entry := cache.recall(place)):
