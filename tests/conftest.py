@@ -25,6 +25,17 @@ def own_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture
+def record_property(record_property):
+    """As text, since numpy's numbers cannot travel from a worker."""
+    return lambda name, value: record_property(name, str(value))
+
+
+def pytest_configure():
+    """The workers, which start later, share the cores already."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def pytest_sessionfinish(session):
     """In CI everything is installed, so a skip is a failure."""
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")

@@ -63,7 +63,9 @@ class Bench:
         self.variables = {item.name: item for item in readable} | self.outputs
         self.handles = {name: self._handle(name) for name in self.signals}
         totals = {item.name: item.reference for item in program.of_kind(Kind.TOTAL)}
-        powers = [name for name, item in self.outputs.items() if item.quantity.unit == "W"]
+        self.powers = powers = [
+            name for name, item in self.outputs.items() if item.quantity.unit == "W"
+        ]
         self._totals = {name: totals[f"{name}_energy"] for name in powers}
         self._marks = {name: mark for mark, name in enumerate(powers)}
         self.scoring = self._scoring()

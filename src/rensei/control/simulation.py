@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from rensei.components.constants import DAY, HOUR
-from rensei.control import states
+from rensei.control import saving, states
 from rensei.control.bench import Bench, Signal
 from rensei.control.case import Case, Tariff, case_of
 from rensei.control.figures import KeyFigures
@@ -183,8 +183,8 @@ class Simulation:
         return states.pack(self.bench.digest, self.tally.numbers, self._engine.save())
 
     def save(self, path: str | Path) -> None:
-        """Write a snapshot to a file."""
-        state = self.snapshot()
+        """Write the state to a file, which later versions of Rensei open too."""
+        state = self._lasting()
         with replacing(path) as partial:
             partial.write_bytes(state)
 
@@ -198,6 +198,15 @@ class Simulation:
             place, state = str(state), states.read(state)
         if not isinstance(state, bytes):
             raise ModelError(f"The state is {state!r:.80}. Give a snapshot or a file's path.")
+        if state.startswith(saving.MARK):
+            found = saving.unwrap(state, self.bench, place)
+            if not isinstance(found, bytes):
+                beginning = self._beginning
+                self.reset(found["time"])
+                self._beginning = beginning
+                saving.adopt(found, self.bench, self.tally, place)
+                return
+            state = found
         numbers, native = states.unpack(state, self.bench.digest, self.tally.numbers.size, place)
         self._engine.restore(native)
         self.tally.numbers[:] = numbers
@@ -219,7 +228,7 @@ class Simulation:
 
         bench = self.bench
         recipe = bench.system, bench.weather, bench.case, bench.wanted
-        return bytes(cloudpickle.dumps((recipe, self._beginning, self.snapshot())))
+        return bytes(cloudpickle.dumps((recipe, self._beginning, self._lasting())))
 
     def __setstate__(self, state: bytes) -> None:
         recipe, self._beginning, snapshot = pickle.loads(state)
@@ -228,6 +237,9 @@ class Simulation:
 
     def __repr__(self) -> str:
         return f"<Simulation at {self.time:.10g} s; signals: {', '.join(self.signals) or 'none'}>"
+
+    def _lasting(self) -> bytes:
+        return saving.wrap(self.bench, self.tally, self.snapshot())
 
     def _blank(self) -> Self:
         twin = object.__new__(type(self))

@@ -48,7 +48,7 @@ def read(path: str | Path) -> bytes:
     try:
         with Path(path).open("rb") as file:
             start = file.read(len(_MARK))
-            return start + file.read(LARGEST) if start == _MARK else start
+            return start + file.read(LARGEST) if start.startswith(b"RENSEI S") else start
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise ModelError(f"Cannot read {path}: {reason}. Check the path.") from error

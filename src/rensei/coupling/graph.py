@@ -144,6 +144,18 @@ class Graph:
                 found.add(number)
         return found
 
+    def smooth(self) -> set[int]:
+        """The values that change through a step, and not only from one to the next."""
+        smooth: set[int] = set()
+        for number, operation in enumerate(self.operation):
+            if operation in ("node", "time", "drop", "flow") or (
+                operation not in ("less", "floor") and not smooth.isdisjoint(self.operands[number])
+            ):
+                table = self.tables.get(number)
+                if table is None or not table.jumps:
+                    smooth.add(number)
+        return smooth
+
     def _translate(self, value: Expression) -> int:
         operation = value.operation
         if operation in OPERATIONS:

@@ -165,15 +165,7 @@ class _Writer:
 
     def _write_plans(self) -> None:
         """Three systems: a step, the massless nodes alone, and the capacities alone."""
-        equations, graph = self._equations, self._graph
-        smooth: set[int] = set()
-        for number, operation in enumerate(graph.operation):
-            if operation in ("node", "time", "drop", "flow") or (
-                operation not in ("less", "floor") and not smooth.isdisjoint(graph.operands[number])
-            ):
-                table = graph.tables.get(number)
-                if table is None or not table.jumps:
-                    smooth.add(number)
+        equations, smooth = self._equations, self._graph.smooth()
         capacity, conductance = equations.capacity, self._implicit
         entries = [
             Entry(*key, capacity.get(key, ZERO), conductance.get(key, ZERO))

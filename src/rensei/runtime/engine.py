@@ -55,6 +55,10 @@ class Engine:
         if not self._library.rensei_set(self._handle, reference, value):
             raise ModelError(self.message)
 
+    def adopt(self, reference: int, value: float) -> None:
+        if not self._library.rensei_adopt(self._handle, reference, value):
+            raise ModelError(self.message)
+
     def set_slope(self, reference: int, slope: float) -> None:
         if not self._library.rensei_set_slope(self._handle, reference, slope):
             raise ModelError(self.message)

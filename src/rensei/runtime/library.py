@@ -20,6 +20,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "message": (c_char_p,),
     "reset": (None,),
     "set": (c_bool, c_int32, c_double),
+    "adopt": (c_bool, c_int32, c_double),
     "set_slope": (c_bool, c_int32, c_double),
     "get": (c_bool, c_void_p, c_size_t, c_void_p),
     "start": (c_bool, c_double),

@@ -7,7 +7,6 @@ import numpy as np
 
 from rensei.control.bench import Bench
 from rensei.control.simulation import Simulation
-from rensei.coupling.graph import Graph
 from rensei.errors import ModelError, unknown
 from rensei.network.units import Conversion, to_si
 from rensei.runtime.engine import Array
@@ -73,7 +72,7 @@ class Points:
         names = ["time", *measured, *bench.signals]
         units = [to_si(bench.variables[name].quantity.unit) for name in names]
         self._factors, self._offsets = np.transpose([unit[1:] for unit in units])
-        smooth = _smooth(bench.built.program.equations.graph)
+        smooth = bench.built.program.equations.graph.smooth()
         zones = {name for zone in bench.zones.values() for name in (zone.temperature, zone.co2)}
         self.ramps = np.zeros(len(self.columns), dtype=bool)  # the others are steps
         for place, name in enumerate(measured, start=1):
@@ -175,18 +174,3 @@ def _forecast_names(bench: Bench, stems: dict[str, str]) -> dict[str, str]:
     for label in bench.zones:
         known |= {f"zone_{label}.{word}": f"{point}[{label}]" for word, point in _OF_ZONES.items()}
     return {known[name]: name for name in bench.forecasts if name in known}
-
-
-def _smooth(graph: Graph) -> set[int]:
-    """The values that change through a step, and not only from one to the next."""
-    smooth: set[int] = set()
-    for number, operation in enumerate(graph.operation):
-        follows = operation not in ("less", "floor") and not smooth.isdisjoint(
-            graph.operands[number]
-        )
-        table = graph.tables.get(number)
-        if operation in ("node", "time", "drop", "flow") or (
-            follows and not (table and table.jumps)
-        ):
-            smooth.add(number)
-    return smooth

@@ -38,6 +38,8 @@ RENSEI_API void rensei_reset(Simulation *simulation);
 
 /* Sets a parameter, an input, a node or a total. Before the start, a node's value is its start. */
 RENSEI_API bool rensei_set(Simulation *simulation, int32_t variable, double value);
+/* As rensei_set, but also a sampled value or a line of the balance: for a state that is by name. */
+RENSEI_API bool rensei_adopt(Simulation *simulation, int32_t variable, double value);
 /* An input's change per second through the next advance. */
 RENSEI_API bool rensei_set_slope(Simulation *simulation, int32_t variable, double slope);
 /* Reads any variables as they are at this instant. Reading never changes the run. */

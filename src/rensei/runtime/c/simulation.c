@@ -170,6 +170,16 @@ bool rensei_set(Simulation *simulation, int32_t number, double value)
     }
 }
 
+bool rensei_adopt(Simulation *simulation, int32_t number, double value)
+{
+    const Variable *variable = find(simulation, number);
+    if (!variable || !isfinite(value) || (variable->kind != KIND_MEMORY && variable->kind != KIND_BALANCE))
+        return variable && rensei_set(simulation, number, value);
+    (variable->kind == KIND_MEMORY ? simulation->memories : simulation->totals)[variable->index] = value;
+    touch(simulation);
+    return true;
+}
+
 bool rensei_set_slope(Simulation *simulation, int32_t number, double slope)
 {
     const Variable *variable = find(simulation, number);
