@@ -206,6 +206,11 @@ def test_parameters_that_the_data_cannot_tell_apart(two_node):
     assert "cannot tell" in fit(two_node, data, interpolation="ramps").warnings[0]
 
 
+def test_a_record_shorter_than_the_slowest_mode(two_node):
+    data = synthetic(8, TRUTH | {"c_wall": 3e7}, rows=60, drift=0, noise=0.005)
+    assert "Measure for longer" in " ".join(fit(two_node, data, interpolation="ramps").warnings)
+
+
 def test_what_the_model_lacks_shows_in_the_residuals(two_node):
     data = synthetic(7, drift=0)
     data["indoor"] += 0.5 * np.sin(data["time"] / 9000)

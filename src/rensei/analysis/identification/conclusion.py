@@ -12,6 +12,8 @@ from rensei.analysis.identification.strategy import OUTLYING, Strategy
 from rensei.analysis.point import listed
 from rensei.coupling.variables import Variable
 from rensei.network.system import System
+from rensei.runtime.engine import Array
+from rensei.text.dates import HOUR
 
 
 def conclude(
@@ -33,6 +35,8 @@ def conclude(
         for name, place, low, high in zip(names, point, scales.low, scales.high, strict=True)
         if not low + 1e-9 < place < high - 1e-9
     ]
+    if problem.filtered:
+        warnings += _too_short(problem, best.point)
     if not strategy.has_settled:
         warnings.append("The search did not settle. Start nearer the truth, with --set.")
     warnings += [text for name, item in checks.items() for text in item.warnings(name)]
@@ -81,6 +85,20 @@ def conclude(
         outliers,
         tuple(notices),
     )
+
+
+def _too_short(problem: Problem, point: Array) -> list[str]:
+    """Drift and a slow mode look alike in a record that does not outlast the mode."""
+    problem.start(point)
+    decay = -np.linalg.eigvals(problem.experiment.dynamics().rates).real.max()
+    span = np.ptp(problem.record.times)
+    if not 1e-6 < decay * span < 1:
+        return []
+    return [
+        f"The record lasts {span / HOUR:.3g} h, less than the slowest time constant of "
+        f"{1 / decay / HOUR:.3g} h, so the errors of what sets that may be larger than stated. "
+        "Measure for longer."
+    ]
 
 
 def _widening(checks: Iterable[ResidualCheck], rows: int) -> float:
