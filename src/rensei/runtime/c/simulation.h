@@ -134,6 +134,7 @@ bool find_coefficients(Simulation *simulation, double tolerance);
 /* step.c */
 typedef struct {
     double ramp_share; /* of the drivers' ramps, that counted */
+    double gap;        /* K, from the values that the coefficients were made for to the result */
     bool settled, fell_back;
 } Outcome;
 bool solve_step(Simulation *simulation, double step, const Rule *forced, Outcome *outcome);

@@ -79,10 +79,14 @@ static bool integrate(Simulation *simulation, const Rule *rule, double step, int
             size += fabs(simulation->end[i]);
         }
     }
+    if (!(size < 1e100)) {
+        load_nodes(simulation, simulation->guess); /* a NaN is traced among the values that made it */
+        if (!check_nodes(simulation, simulation->end)) return false;
+    }
     load_nodes(simulation, simulation->mean);
     simulation->state->statistics.passes++;
     simulation->state->statistics.divisions += pieces;
-    return size < 1e100 || check_nodes(simulation, simulation->end);
+    return true;
 }
 
 /* The values for which the coefficients should be held: the means, but nearer the end for a node
@@ -146,6 +150,7 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, Outcome
         if (!switched && agrees(relaxation.gap, pass, step, forced)) break;
     }
     outcome->settled = pass < most;
+    outcome->gap = relaxation.widest;
     outcome->fell_back = rule == &simulation->backward;
     return true;
 }
