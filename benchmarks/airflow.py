@@ -31,7 +31,7 @@ def element_of(path, **place):
     kind = element["type"]
     # Heights count only through their weight, so this gives them ContamX's gravity.
     place["elevation"] = path["height_m"] * CONTAM_GRAVITY / GRAVITY
-    if "outdoors" in (path["from"], path["to"]):
+    if (path["from"] == "outdoors") != (path["to"] == "outdoors"):  # on both ends, wind cancels
         place["wind_pressure"] = path.get("wind_pressure_Pa", 0.0)
     if kind == "fan":
         curve, density = element["pressure_rise_coefficients"], element["reference_density_kg_m3"]
@@ -59,7 +59,7 @@ def system_of(network):
     used = {path[end] for path in network["paths"] for end in ("from", "to")}
     for index, zone in enumerate(zone for zone in network["zones"] if zone["name"] in used):
         places[zone["name"]] = f"zone_{index}"
-        air = Ambient(temperature=zone["temperature_K"] - 273.15, volume=zone["volume_m3"])
+        air = Ambient(temperature=zone["temperature_K"] - 273.15, volume=1)  # any will do
         system.add(f"zone_{index}", air)
     for index, path in enumerate(network["paths"]):
         part, ports = element_of(path)

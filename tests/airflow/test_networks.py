@@ -131,3 +131,11 @@ def test_2000_random_networks_from_a_cold_start(record_property):
     record_property("shares of the limits", (worst_balance, worst_law))
     assert worst_balance < 1
     assert worst_law < 1
+
+
+def test_wind_on_both_ends_of_a_path_cancels():
+    hole = {"type": "orifice", "area_m2": 0.5, "discharge_coefficient": 0.6}
+    path = {"name": "by", "from": "outdoors", "to": "outdoors", "height_m": 3, "element": hole}
+    outdoors = {"temperature_K": 280, "pressure_Pa": 1e5}
+    network = {"outdoors": outdoors, "zones": [], "paths": [path | {"wind_pressure_Pa": 9}]}
+    assert solve(network) == {"by": 0}

@@ -255,6 +255,12 @@ class _Joiner:
             if not closed:
                 kept.append(flow)
         self._parts.flows = kept
+        for stream in self._parts.streams:
+            for port, far in stream.points[:2], stream.points[:-3:-1]:
+                is_known = not isinstance(far, Port) or far.target is not None
+                if port in self._ends.closed and is_known and far not in self._closed:
+                    assert isinstance(port, Port)
+                    port.target = far
         for port in self._closed:
             if port.target is None:
                 port.target = _ROOM_TEMPERATURE

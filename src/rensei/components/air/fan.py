@@ -15,6 +15,7 @@ from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
 
 _CRAWL = 0.1  # the speed below which the stopped fan's leak opens up
+_MOST_WARMING = 30.0  # K
 
 
 class Fan(Component):
@@ -25,7 +26,8 @@ class Fan(Component):
     The curve is a cubic (`curve`, in rising powers), or catalogue `points` of (flow, Pa), or else
     the parabola from `shut_off` to `free_flow`. It goes on beyond both ends, so a stronger pressure
     drives air backwards. Stopped, the fan is an orifice. Its power, rise * volume flow / efficiency
-    and never less than `idle_power` * n^3, warms the air.
+    and never less than `idle_power` * n^3, warms the air by at most 30 K. The rest, as against a
+    shut damper, is lost from the motor.
     """
 
     curve: list[FiniteFloat] | None = Field(default=None, min_length=2, max_length=4)
@@ -60,8 +62,9 @@ class Fan(Component):
         drive = laws.stack(net, self.elevation, wind)
         flow, drop = net.air_path(inlet, casing, outlet, drive=drive, law=law)
         useful = -drop * maximum(flow, 0.0) / sides[0].density * (speed > 0)
-        power = maximum(useful / self.efficiency, self.idle_power * speed**3)
-        power = net.source(casing, net.held(power))
+        power = net.held(maximum(useful / self.efficiency, self.idle_power * speed**3))
+        carried = net.held(AIR.specific_heat * _MOST_WARMING * absolute(flow))
+        net.source(casing, minimum(power, carried))
         net.output("mass_flow", flow, unit="kg/s")
         net.output("pressure_rise", -drop, unit="Pa")
         net.output("power", power, unit="W", description="Electric")
