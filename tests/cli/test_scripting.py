@@ -58,6 +58,8 @@ def test_results_never_replace_the_inputs(command, tmp_path):
 def test_a_missing_extra_is_named(module, arguments, extra, command, monkeypatch):
     for name in [module, *(name for name in sys.modules if name.startswith(f"{module}."))]:
         monkeypatch.setitem(sys.modules, name, None)
+    monkeypatch.delitem(sys.modules, "rensei.control.server", raising=False)
+    monkeypatch.delitem(sys.modules, "rensei.control.server.app", raising=False)
     done = command(*arguments)
     assert (done.status, f'".[{extra}]"' in done.err) == (2, True)
 

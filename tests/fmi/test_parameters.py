@@ -60,7 +60,7 @@ def test_values_in_other_units_give_a_fresh_export(own_fmu, default_year):
         ("wall.inside_emissivity", 1.5, ["1.5", "at most 1"]),
         ("wall.tilt", 90, ["at most 180 deg", "the value was 90"]),
         ("wall.area", np.nan, ["nan"]),
-        ("step", 0, ["at least 1e-06 s"]),
+        ("step", 0, ["at least 1e-06"]),
         ("wall.resolution", 2, ["fixed at 1", "export the model again"]),
     ],
 )

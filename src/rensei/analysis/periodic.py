@@ -19,7 +19,7 @@ from rensei.network.component import Component
 from rensei.network.units import Quantity
 from rensei.runtime.engine import Array
 from rensei.simulation.inputs import InputChoice, Inputs
-from rensei.simulation.running import DAY
+from rensei.text.dates import DAY
 
 _MOST_ROWS = 1e6
 

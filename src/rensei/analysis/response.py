@@ -13,7 +13,7 @@ from rensei.errors import ModelError
 from rensei.network.component import Component
 from rensei.network.system import as_system
 from rensei.runtime.engine import Array
-from rensei.simulation.running import DAY
+from rensei.text.dates import DAY
 
 Complex = NDArray[np.complex128]
 

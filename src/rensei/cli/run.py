@@ -16,7 +16,7 @@ from rensei.network.system import System
 from rensei.simulation import running
 from rensei.simulation.building import build
 from rensei.simulation.results import Results
-from rensei.simulation.span import DAY
+from rensei.text.dates import DAY
 
 
 def run(

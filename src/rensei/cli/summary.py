@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from rensei.cli.terminal import print_table, say
 from rensei.simulation.results import Results
-from rensei.simulation.span import DAY
+from rensei.text.dates import DAY
 
 _KWH = 3.6e6  # J
 _MOST_ROWS = 24  # in one table

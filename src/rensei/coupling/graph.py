@@ -47,7 +47,7 @@ class Graph:
         self.owner: list[str] = []  # the component that first asked for it
         self.leaves: dict[int, Expression] = {}
         self.tables: dict[int, Table] = {}
-        self.gentle: set[int] = set()  # coefficients that depend on the nodes only a little
+        self.mild: dict[int, str] = {}  # "gentle" or "film": coefficients that change little
         self.place = ""  # the owner of what is added now
         self.rewrites: dict[str, Callable[[int], int]] = {}  # for marks such as "linear"
         self._tunable = tunable
@@ -174,8 +174,8 @@ class Graph:
             return self.look_up(operation, value.table, operand)
         if operation == "held":
             return self.held(operand)
-        if operation == "gentle":
-            self.gentle.add(number := self.held(operand))
+        if operation in ("gentle", "film"):
+            self.mild[number := self.held(operand)] = operation
             return number
         if operation == "last":
             return self.mark("last", operand, Level.TIME)

@@ -141,12 +141,14 @@ class _Writer:
         for (row, column), value in equations.capacity.items():
             masses[row].append((register(value), column))
         graph = self._graph
-        coefficients = (number for number in varying if graph.operation[number] == "held")
-        strong = graph.reach([*set(coefficients) - graph.gentle, *equations.airflow.targets])
+        coefficients = {number for number in varying if graph.operation[number] == "held"}
+        strong = graph.reach([*coefficients - graph.mild.keys(), *equations.airflow.targets])
+        gentle = graph.reach(item for item in coefficients if graph.mild.get(item) == "gentle")
         for row, node in enumerate(equations.nodes):
-            influence = int(equations.leaves[row] in varying)  # none or gentle
-            if equations.leaves[row] in strong:
-                influence = 2 if row in equations.stores else 3  # strong or instant
+            leaf = equations.leaves[row]
+            influence = (leaf in varying) + (leaf in gentle)  # none, a film's, or gentle
+            if leaf in strong:
+                influence = 3 if row in equations.stores else 4  # strong, or instant
             if influence:
                 encoder.add("influences", row)
             if equations.is_heat(row):

@@ -14,7 +14,8 @@ from rensei.fmi.units import unit_definitions
 from rensei.fmi.variables import DERIVATIVES, NOT_IN_XML, checked_name, in_si, listed_variables
 from rensei.network.units import to_si
 from rensei.simulation.building import Build
-from rensei.simulation.running import DAY, DEFAULT_DAYS
+from rensei.simulation.span import DEFAULT_DAYS
+from rensei.text.dates import DAY
 
 NOMINAL_TOTAL = 3.6e6  # J, as in runtime/c/fmi.h
 _TOLERANCE = 1e-8  # relative, and so 3e-6 K of a temperature near 300 K

@@ -5,7 +5,7 @@ from collections import defaultdict
 from rensei.coupling.program import Program
 from rensei.fmi.variables import listed_variables, plain_name
 from rensei.simulation.building import Build
-from rensei.simulation.running import DAY
+from rensei.text.dates import DAY
 
 
 def notices(built: Build) -> list[str]:

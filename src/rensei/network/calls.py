@@ -28,13 +28,13 @@ def calling(
     component = getattr(function, "__self__", None)
     if not isinstance(component, Parameters):
         return partial(_Call, function), tuple(arguments)
-    symbols = {name: item for name, item, _ in component.entries() if isinstance(item, Expression)}
+    symbols = {name: item for name, item, _ in component._entries() if isinstance(item, Expression)}
     method = _Method(_with_numbers(component, dict.fromkeys(symbols, 0.0)), function, [*symbols])
     return partial(_Call, method), (*symbols.values(), *arguments)
 
 
 def _with_numbers(component: Parameters, numbers: dict[str, float]) -> Parameters:
-    return component.substitute(lambda name, value, _: numbers.get(name, value))
+    return component._substitute(lambda name, value, _: numbers.get(name, value))
 
 
 class _Method:

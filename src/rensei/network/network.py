@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 from rensei.errors import ModelError, unknown
 from rensei.network.calls import calling
@@ -73,14 +73,19 @@ class Network(Scope):
         return self._parts.received.setdefault(boundary, Wire())
 
     def link(
-        self, first: Expression, second: Expression, *, conductance: Value, gentle: bool = False
+        self,
+        first: Expression,
+        second: Expression,
+        *,
+        conductance: Value,
+        gentle: bool | Literal["film"] = False,
     ) -> Expression:
         """A symmetric conductance (W/K). Returns the heat flow from `first` to `second`.
 
-        A `gentle` conductance changes so little with the nodes, as a surface film does, that a
-        step need not be repeated for it when their prediction was within half a kelvin.
+        A `gentle` conductance changes so little with the nodes that a step need not be repeated for
+        it when their prediction was within half a kelvin. A surface "film" changes even less.
         """
-        held = Expression("gentle" if gentle else "held", conductance)
+        held = Expression({False: "held", True: "gentle", "film": "film"}[gentle], conductance)
         rate = held * (_point(first) - _point(second))
         return self._flow(Flow(first, second, Wire(rate), self.path, conductance=conductance))
 

@@ -121,22 +121,24 @@ class Parameters(BaseModel):
                 raise ParameterError(kind.__name__, problem)
         self.__dict__.update(symbolic)
 
-    def entries(self) -> Iterator[tuple[str, Value | None, Declaration]]:
+    def _entries(self) -> Iterator[tuple[str, Value | None, Declaration]]:
         """Each declared number under its dotted name, such as "layer_2.thickness"."""
         for name, declaration in declarations(type(self)).items():
             yield name, getattr(self, name), declaration
         for prefix, group in self._groups():
-            for name, value, declaration in group.entries():
+            for name, value, declaration in group._entries():
                 yield f"{prefix}.{name}", value, declaration
 
-    def substitute(self, replace: Callable[[str, Any, Declaration], Any], prefix: str = "") -> Self:
+    def _substitute(
+        self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""
+    ) -> Self:
         """An unchecked copy in which each declared number is what `replace` makes of it."""
         changes = {
             name: replace(prefix + name, getattr(self, name), declaration)
             for name, declaration in declarations(type(self)).items()
         }
         groups = {
-            name: group.substitute(replace, f"{prefix}{name}.") for name, group in self._groups()
+            name: group._substitute(replace, f"{prefix}{name}.") for name, group in self._groups()
         }
         return self.model_copy(update=changes | self._regroup(groups))
 
@@ -146,7 +148,7 @@ class Parameters(BaseModel):
         groups = dict(self._groups())
         for prefix, changes in nested.items():
             if prefix not in groups:
-                valid = [name for name, *_ in self.entries()]
+                valid = [name for name, *_ in self._entries()]
                 name = f"{prefix}.{next(iter(changes))}"
                 raise ParameterError(
                     type(self).__name__, str(unknown("", "parameter", name, valid))

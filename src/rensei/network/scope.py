@@ -90,7 +90,7 @@ class Scope:
         self._parts.built[self.path] = component
         self._shows_parts = component.shows_parts
         try:
-            component.substitute(self._symbol).build(self)  # type: ignore[arg-type]
+            component._substitute(self._symbol).build(self)  # type: ignore[arg-type]
         except ModelError as error:
             if isinstance(error, _PlacedError) or not self.path:
                 raise

@@ -86,11 +86,13 @@ class System(Component):
                 raise
             raise ModelError(f"{self._place_of(*names)}: {error}") from None
 
-    def substitute(self, replace: Callable[[str, Any, Declaration], Any], prefix: str = "") -> Self:
+    def _substitute(
+        self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""
+    ) -> Self:
         def unless_setting(name: str, value: Any, declaration: Declaration) -> Any:
             return value if name in SETTINGS else replace(name, value, declaration)
 
-        return super().substitute(unless_setting, prefix)
+        return super()._substitute(unless_setting, prefix)
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """A copy with some parameters changed, each named as "component.parameter"."""

@@ -170,7 +170,7 @@ def _parameters(component: Component) -> Iterator[tuple[str, ...]]:
             and name not in {"description", "case", *declarations(type(component))}
         ):
             yield name, words if len(words := str(value)) <= 60 else f"{words[:57]}...", "", ""
-    for name, value, declared in component.entries():
+    for name, value, declared in component._entries():
         if isinstance(value, int | float):
             quantity = declared.quantity
             yield name, f"{value:g}", unit_sign(quantity.unit), quantity.description

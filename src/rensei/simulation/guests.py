@@ -17,8 +17,8 @@ from rensei.simulation.cosimulation.board import Board
 from rensei.simulation.cosimulation.master import Master
 from rensei.simulation.pace import HOUR, experiment_of, pace_of
 from rensei.simulation.seating import Seat, Seating, seating
+from rensei.text.dates import DAY
 
-DAY = 86400.0  # s
 _CAREFUL_DAYS = 3  # at the end of a warm-up, in which partners are coupled to their tolerance
 _FORMAT = b"RENG\x02"  # of a saved state
 _LATEST_TIME = 1e12  # s, as in runtime/c/simulation.h

@@ -17,8 +17,6 @@ from rensei.simulation.inputs import InputChoice, Inputs
 from rensei.simulation.interrupting import Keyboard
 from rensei.simulation.recorder import Recorder
 from rensei.simulation.results import Results
-from rensei.simulation.span import DAY as DAY
-from rensei.simulation.span import DEFAULT_DAYS as DEFAULT_DAYS
 from rensei.simulation.span import check_steps, row_times, span_of
 
 _BLOCK = 250_000  # values that are read at once

@@ -1,6 +1,7 @@
 """When a run starts and ends, and when it has its rows."""
 
 import math
+from numbers import Real
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from rensei.runtime.engine import Array
 from rensei.simulation.building import Build
 from rensei.simulation.guests import stated_span
 from rensei.simulation.inputs import Inputs
+from rensei.text.dates import DAY
 
-DAY = 86400.0  # s
 DEFAULT_DAYS = 7  # with neither weather nor input series
 MOST_STEPS = 1e9
 MOST_ROWS = 2e7
@@ -26,12 +27,12 @@ def span_of(
     elif series.knots.size > 1:
         first, last = series.knots[[0, -1]].tolist()
     start = first if start is None else start
-    if not math.isfinite(start):
-        raise ModelError(f"The start is {start}, but must be a finite number of seconds.")
+    if not (isinstance(start, Real) and math.isfinite(start)):
+        raise ModelError(f"The start is {start!r}, but must be a finite number of seconds.")
     if days is None:
         return start, last if last is not None and last > start else start + DEFAULT_DAYS * DAY
-    if not 0 < days < math.inf:
-        raise ModelError(f"`days` is {days:g}, but must be a number above 0.")
+    if not (isinstance(days, Real) and 1e-10 <= days < math.inf):
+        raise ModelError(f"`days` is {days!r}, but must be a number above 0, at least 1e-10.")
     end = start + days * DAY
     if built.weather and built.weather.end - built.weather.start < 365 * DAY:
         covered = built.weather.start, built.weather.end

@@ -47,9 +47,11 @@ def recall(path: Path) -> Entry | None:
     """Nothing, if the file is missing or damaged."""
     with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(path) as arrays:
         facts = json.loads(arrays["facts"].tobytes())
+        spans = facts.pop("spans")
+        knots = {owner: arrays[f"{owner} knots"] for owner in {span[0] for span in spans.values()}}
         tables = {
-            name: Table(arrays[f"{name} knots"], arrays[name], period=period, lead=lead)
-            for name, (period, lead) in facts.pop("spans").items()
+            name: Table(knots[owner], arrays[name], period=period, lead=lead)
+            for name, (owner, period, lead) in spans.items()
         }
         return facts, tables
     return None
@@ -57,9 +59,10 @@ def recall(path: Path) -> Entry | None:
 
 def remember(path: Path, facts: dict[str, Any], tables: Mapping[str, Table]) -> None:
     """A folder that cannot be written to only costs time."""
-    spans = {name: (table.period, table.lead) for name, table in tables.items()}
+    owners = {id(table.knots): name for name, table in tables.items()}  # tables share their knots
+    spans = {name: (owners[id(it.knots)], it.period, it.lead) for name, it in tables.items()}
     arrays: dict[str, Any] = {name: table.values for name, table in tables.items()}
-    arrays |= {f"{name} knots": table.knots for name, table in tables.items()}
+    arrays |= {f"{name} knots": tables[name].knots for name in owners.values()}
     arrays["facts"] = np.frombuffer(json.dumps(facts | {"spans": spans}).encode(), np.uint8)
     with suppress(OSError, ModelError):
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -19,7 +19,7 @@ from rensei.network.component import Component
 from rensei.network.system import SETTINGS, as_system
 from rensei.simulation.building import Build, WeatherChoice, build
 from rensei.simulation.inputs import InputChoice, read_columns
-from rensei.simulation.running import DAY
+from rensei.text.dates import DAY
 
 Method = Literal["likelihood", "output-error"]
 

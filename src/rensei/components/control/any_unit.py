@@ -13,11 +13,13 @@ class AnyUnit(Component):
 
     units: ClassVar[dict[str, str]] = {}  # for each such number, the field that holds its unit
 
-    def substitute(self, replace: Callable[[str, Any, Declaration], Any], prefix: str = "") -> Self:
+    def _substitute(
+        self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""
+    ) -> Self:
         def in_unit(name: str, value: Any, declaration: Declaration) -> Any:
             if field := self.units.get(name.removeprefix(prefix)):
                 quantity = changed(declaration.quantity, unit=getattr(self, field))
                 declaration = changed(declaration, quantity=quantity)
             return replace(name, value, declaration)
 
-        return super().substitute(in_unit, prefix)
+        return super()._substitute(in_unit, prefix)

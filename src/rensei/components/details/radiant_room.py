@@ -87,7 +87,7 @@ class _Sides:
         for (row, first), (column, second) in combinations(enumerate(self._nodes.values()), 2):
             if seen := self._areas[names[row]] * views[row][column]:
                 black = black_body(first, second) if room.coefficients == "variable" else _MILD
-                net.link(first, second, conductance=seen * black, gentle=True)
+                net.link(first, second, conductance=seen * black, gentle="film")
 
     def gather(self, name: str | None, offers: list[list[Face]]) -> None:
         """Keep what a polygon's port, or `air`, was offered. The last call encloses the room."""

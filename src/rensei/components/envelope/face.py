@@ -63,7 +63,7 @@ class Face:
         """Link the face to points, each by a coefficient in W/(m2.K)."""
         assert self.node is not None
         self.loss.target = total(
-            net.link(self.node, point, conductance=self.area * coefficient, gentle=True)
+            net.link(self.node, point, conductance=self.area * coefficient, gentle="film")
             for point, coefficient in paths
         )
 

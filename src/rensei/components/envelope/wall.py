@@ -112,7 +112,7 @@ class Wall(Component):
         for layer, cut, (first, last) in zip(self.layers, layout, pairwise(ends), strict=True):
             if isinstance(layer, Cavity):
                 faces = nodes[first], nodes[last]
-                net.link(*faces, conductance=self.area * self._across(layer, faces), gentle=True)
+                net.link(*faces, conductance=self.area * self._across(layer, faces), gentle="film")
             else:
                 self._slab(net, layer, cut, nodes[first : last + 1])
         return nodes[0], nodes[-1]

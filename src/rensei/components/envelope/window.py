@@ -172,7 +172,7 @@ class Window(Component):
                 coefficients=self.coefficients,
             )
             glass = (depths[index] + depths[index + 1]) / GLASS_CONDUCTIVITY
-            net.link(*faces, conductance=area / (1 / gap + glass), gentle=True)
+            net.link(*faces, conductance=area / (1 / gap + glass), gentle="film")
         absorbed = list(zip(nodes, optics.absorbed, optics.absorbed_from_inside, strict=True))
         if len(panes) == 1:
             nodes.append(net.node("inside_face", start=self.start_temperature))

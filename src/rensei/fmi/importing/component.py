@@ -90,7 +90,7 @@ class Fmu(Component):
             wanted = f"{variable.start:g}, which was fixed when the FMU was exported"
         raise ParameterError("Fmu", f".{name} is {value!r}, but must be {wanted}.")
 
-    def entries(self) -> Iterator[tuple[str, Value | None, Declaration]]:
+    def _entries(self) -> Iterator[tuple[str, Value | None, Declaration]]:
         bound = bound_names(*self._bindings())
         for name, variable in self._variables.items():
             is_listed = variable.causality in ("parameter", "input") or name in self.parameters
@@ -102,8 +102,10 @@ class Fmu(Component):
                 value = self.parameters.get(name, default)
                 yield name, value, Declaration(variable.quantity, signal=is_signal)
 
-    def substitute(self, replace: Callable[[str, Any, Declaration], Any], prefix: str = "") -> Self:
-        values = {name: symbol(replace, prefix + name, *rest) for name, *rest in self.entries()}
+    def _substitute(
+        self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""
+    ) -> Self:
+        values = {name: symbol(replace, prefix + name, *rest) for name, *rest in self._entries()}
         return self.model_copy(update={"parameters": self.parameters | values})
 
     def with_values(self, values: Mapping[str, Any]) -> Self:

@@ -92,12 +92,14 @@ class Ensemble(System):
     def experiment(self) -> Experiment:
         return self._layout.experiment
 
-    def entries(self) -> Iterator[tuple[str, Value | None, Declaration]]:
-        yield from super().entries()
+    def _entries(self) -> Iterator[tuple[str, Value | None, Declaration]]:
+        yield from super()._entries()
         for name, slot in self._layout.slots.items():
             yield name, slot.value, slot.declaration
 
-    def substitute(self, replace: Callable[[str, Any, Declaration], Any], prefix: str = "") -> Self:
+    def _substitute(
+        self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""
+    ) -> Self:
         slots = {
             name: Slot(
                 symbol(replace, prefix + name, slot.value, slot.declaration),

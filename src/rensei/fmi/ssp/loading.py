@@ -27,7 +27,7 @@ def load_fmu(path: Path) -> Ensemble:
     package, name = Package(path), path.stem.replace("-", "_").replace(".", "_") or "fmu"
     fmu, own = _member(package), package.is_own
     layout = Layout({name: fmu}, package.experiment, followers={name: SETTINGS} if own else {})
-    for variable, value, declaration in fmu.entries():
+    for variable, value, declaration in fmu._entries():
         if not (own and variable in SETTINGS):
             quantity = replace(declaration.quantity, alias=joined(name * own, variable))
             slot = Slot(value, replace(declaration, quantity=quantity), (End(name, variable),))
@@ -72,7 +72,7 @@ class _Loader:
     def ensemble(self) -> Ensemble:
         layout, connectors = self._layout, self._structure.connectors
         for path, fmu in self._fmus.items():
-            for name, value, declaration in list(fmu.entries()):
+            for name, value, declaration in list(fmu._entries()):
                 if (path, name) in self._router.feeds:
                     self._feed((path, name), value, declaration)
                 elif not (path in self._flat and name in SETTINGS):

@@ -20,7 +20,8 @@ from rensei.network.component import Component
 from rensei.network.system import SETTINGS
 from rensei.network.units import to_si
 from rensei.simulation.building import Build, WeatherChoice, build
-from rensei.simulation.running import DAY, DEFAULT_DAYS
+from rensei.simulation.span import DEFAULT_DAYS
+from rensei.text.dates import DAY
 
 _STANDARD = "http://ssp-standard.org/SSP1/SystemStructure"
 _NAMESPACES = {

@@ -55,8 +55,9 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
         double *largest = &gap[program->rows[i].influence];
         if (fabs(error) > *largest) *largest = fabs(error);
     }
-    const double widest = fmax(gap[INFLUENCE_GENTLE], fmax(gap[INFLUENCE_STRONG], gap[INFLUENCE_INSTANT]));
-    double share = 1;
+    double widest = 0, share = 1;
+    for (int influence = 0; influence < INFLUENCE_COUNT; influence++)
+        widest = gap[influence] > widest ? gap[influence] : widest;
     if (!relaxation->pass++) relaxation->reach = INFINITY;
     else if (square > 0) {
         share = -relaxation->factor * along / square;

@@ -113,7 +113,8 @@ static bool agrees(const double *gap, int pass, double step, bool steady)
     const double corrected = pass && !steady ? CORRECTED : 0;
     /* No capacity makes a massless node's gap shrink with the step, so its limit must. */
     const double squeeze = fmin(1, step * step / (3600.0 * 3600.0));
-    return gap[INFLUENCE_GENTLE] <= (steady ? STEADY : PREDICTED * fmax(1, fmin(step, 3600) / 900)) &&
+    return gap[INFLUENCE_FILM] <= (steady ? STEADY : PREDICTED * fmax(1, fmin(step, 3600) / 900)) &&
+           gap[INFLUENCE_GENTLE] <= (steady ? STEADY : PREDICTED) &&
            gap[INFLUENCE_STRONG] <= fmax(STEADY, corrected) &&
            gap[INFLUENCE_INSTANT] <= fmax(STEADY, corrected * squeeze);
 }
@@ -180,7 +181,7 @@ static bool commit(Simulation *simulation, double step)
         /* A massless node's end lags its coefficients, or rings. Its means do neither. */
         if (program->rows[i].influence == INFLUENCE_INSTANT) simulation->end[i] = mean;
         /* A strong influence is corrected anyway, and its start is a guess within bounds. */
-        if (program->rows[i].influence != INFLUENCE_GENTLE) continue;
+        if (program->rows[i].influence > INFLUENCE_GENTLE) continue;
         if (!span_size(program->rows[i].masses)) {
             const double last_mean = simulation->nodes[i] - last_step * simulation->trend[i];
             simulation->end[i] = mean + (mean - last_mean) * onwards;

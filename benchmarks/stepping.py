@@ -1,7 +1,7 @@
 """The cost of controlling `heat-pump-house` from outside.
 
-    python benchmarks/control.py            steps against FMPy, resets, and threads
-    python benchmarks/control.py --server   also 100,000 steps over REST, with the server's memory
+    python benchmarks/stepping.py            steps against FMPy, resets, and threads
+    python benchmarks/stepping.py --server   also 100,000 steps over REST, with the server's memory
 
 Rivals take turns in short rounds, and each figure is the median of the rounds. The ratio of
 threads needs two idle cores. The exit status is 1 if a figure misses its limit.

@@ -1,6 +1,6 @@
 """Compare the moist wall with hamopy (pip install hamopy matplotlib), in speed and in results.
 
-    python benchmarks/moisture.py
+    python benchmarks/moist_wall.py
 
 Both take steps of 6 h, and in EN 15026 both have 67 points. Times are CPU times, and
 Rensei's include the build. The status is 1 if EN 15026 is not 20 times as fast as in hamopy.
