@@ -27,7 +27,7 @@ HEADERS = ("fmi2Functions.h", "fmi2FunctionTypes.h", "fmi2TypesPlatform.h")
 FLAGS = (
     *("-std=c99", "-shared", "-O2", "-s", "-fPIC", "-fvisibility=hidden", "-DRENSEI_SHARED"),
     *("-ffp-contract=off", "-fno-math-errno"),  # the same bits on every processor
-    *("-fno-unroll-loops", "-fno-vectorize"),  # the loops are short, and the vectors explicit
+    "-fno-unroll-loops",  # they are short
     *("-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"),
 )
 

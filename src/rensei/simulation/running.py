@@ -107,14 +107,18 @@ def _slices(
     keyboard: Keyboard, recorder: Recorder, series: Inputs, start: float, rows: Array
 ) -> Iterator[float]:
     """Record the rows, some at a time. Yields the share that is done."""
-    stops = np.union1d(rows, series.knots[(series.knots > start) & (series.knots < rows[-1])])
-    starts, is_row = np.concatenate([[start], stops]), np.isin(stops, rows)
+    knots = series.knots[(series.knots > start) & (series.knots < rows[-1])]
+    places = np.searchsorted(rows, knots)
+    between = rows[places] != knots  # the inputs' corners that are no rows are stops too
+    stops = np.insert(rows, places[between], knots[between])
+    is_row = np.insert(np.ones(rows.size, dtype=bool), places[between], False)
+    starts = np.concatenate([[start], stops])
     engine, done, size = keyboard.engine, 0, 1
     while done < stops.size:
         began, part = perf_counter(), slice(done, min(done + size, stops.size))
         inputs = series.over(starts[part])
         values = keyboard.during(partial(engine.run, stops[part], inputs, recorder.references))
-        recorder.add(values[is_row[part][: len(values)]])
+        recorder.add(values[is_row[part][: len(values)]] if between.any() else values)
         if keyboard.pressed:
             raise KeyboardInterrupt
         if (done := done + len(values)) < part.stop:
