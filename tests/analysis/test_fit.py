@@ -125,7 +125,7 @@ def test_darkgreybox_under_its_own_method(reference):
         columns={"heat": "Ph (kW)", "outdoor": "Ta", "room.air_temperature": "Ti"},
         method="output-error",
         interpolation="held",
-        start="model",
+        fixed_start=True,
         days=28,
     )
     assert result["room.node_1.capacity"].value / 3.6e6 == pytest.approx(448.10, rel=1e-3)

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from rensei.analysis.descriptor import read_descriptor
-from rensei.analysis.point import Point, Standing, listed, nonlinear_parts
-from rensei.analysis.tangents import bends
-from rensei.errors import extra, unknown
+from rensei.analysis.linearity import bends, nonlinear_parts
+from rensei.analysis.names import listed, places
+from rensei.analysis.point import Point, Standing
+from rensei.errors import extra
 from rensei.network.component import Component
 from rensei.runtime.engine import Array
 
@@ -114,16 +115,6 @@ def linearise(model: Component | LinearModel, at: Point | None = None) -> Linear
         is_linear=not culprits,
         notices=tuple(notices),
     )
-
-
-def places(kind: str, names: Iterable[str], among: Sequence[str]) -> list[int]:
-    """Where each name stands among the model's names of its kind."""
-    found = []
-    for name in [names] if isinstance(names, str) else names:
-        if name not in among:
-            raise unknown("The model", kind, name, among)
-        found.append(among.index(name))
-    return found
 
 
 def _undotted(names: Sequence[str]) -> list[str]:

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from scipy.linalg import block_diag, solve_continuous_are
 
+from rensei.analysis.durations import seconds
 from rensei.analysis.linear_model import LinearModel, linearise
 from rensei.analysis.regulation import Design, Regulator
-from rensei.analysis.transition import seconds
 from rensei.errors import ModelError, unknown
 from rensei.network.component import Component
 from rensei.runtime.engine import Array

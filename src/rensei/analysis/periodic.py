@@ -9,10 +9,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rensei.analysis.linear_model import LinearModel, linearise, places
+from rensei.analysis.durations import seconds
+from rensei.analysis.linear_model import LinearModel, linearise
+from rensei.analysis.names import places
 from rensei.analysis.point import Point
 from rensei.analysis.response import swing
-from rensei.analysis.transition import driving, seconds
+from rensei.analysis.transition import driving
 from rensei.coupling.variables import Kind, Variable
 from rensei.errors import ModelError, unknown
 from rensei.network.component import Component

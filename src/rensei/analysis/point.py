@@ -6,19 +6,14 @@ from numbers import Real
 from pathlib import Path
 from typing import Literal
 
-from rensei.analysis.tangents import bends
-from rensei.coupling.graph import Level
-from rensei.coupling.program import Program
+from rensei.analysis.names import listed
 from rensei.coupling.variables import Kind
 from rensei.errors import ModelError, SimulationError, unknown
 from rensei.network.component import Component
 from rensei.runtime.engine import Engine
 from rensei.simulation.building import build
 from rensei.simulation.guests import engine_for
-from rensei.simulation.snapshot import is_constant
 from rensei.weather import Weather, read_weather
-
-_MOST_NAMES = 6  # in a notice
 
 
 @dataclass(frozen=True)
@@ -94,43 +89,3 @@ class Standing:
         engine.start(self._at.time)
         engine.switch()
         return engine
-
-
-def rate_bends(program: Program) -> list[int]:
-    """The first values in the nodes' balances that are not linear in nodes and inputs."""
-    equations = program.equations
-    variables = [item.number for item in program.of_kind(Kind.NODE, Kind.INPUT)]
-    return bends(equations.graph, (item.rate for item in equations.contributions), variables)
-
-
-def drives(program: Program) -> list[int]:
-    """What follows from inputs and time alone, but not linearly: a schedule, the sun on a wall."""
-    graph = program.equations.graph
-    variables = [item.number for item in program.of_kind(Kind.NODE, Kind.INPUT)]
-    found = {*rate_bends(program), *bends(graph, program.equations.outputs, variables)}
-    return sorted(n for n in found - _ruled(program) if graph.level[n] == Level.TIME)
-
-
-def _ruled(program: Program) -> set[int]:
-    """All that depends on a switch, a guest, the pressure network or an ideal load."""
-    equations = program.equations
-    leaves = [item.number for item in program.of_kind(Kind.MEMORY, Kind.SUPPLIED, Kind.SOLVED)]
-    return equations.graph.dependents([*leaves, *(hold.heat for hold in equations.holds)])
-
-
-def nonlinear_parts(program: Program, *, but: list[int] | None = None) -> list[str]:
-    """The components that keep a model from being linear, apart from plain functions in outputs."""
-    equations = program.equations
-    graph, excused = equations.graph, set(but or ())
-    numbers = [number for number in rate_bends(program) if number not in excused]
-    numbers += [n for n in equations.capacity.values() if not is_constant(graph, n)]
-    numbers += sorted(_ruled(program).intersection(equations.outputs))
-    owners = [graph.owner[number] for number in numbers]
-    owners += [hold.owner for hold in equations.assembly.parts.holds]
-    return [owner or "its own equations" for owner in dict.fromkeys(owners)]
-
-
-def listed(names: list[str]) -> str:
-    """The first few, for a message."""
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")

@@ -1,4 +1,4 @@
-"""The optimal regulator as a component, and in a loop with its model."""
+"""The optimal regulator as a component."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,13 +8,10 @@ import numpy as np
 from pydantic import InstanceOf
 
 from rensei.analysis.linear_model import LinearModel
-from rensei.coupling.assembly import assemble
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value
 from rensei.network.functions import clip, maximum, minimum, total
 from rensei.network.network import Network
-from rensei.network.ports import Output
-from rensei.network.system import System, as_system
 from rensei.runtime.engine import Array
 
 _WEATHER = "weather."
@@ -36,8 +33,8 @@ class Design:
     R: Array
     gain: Array
     observer_gain: Array
-    steady: Array  # the cheapest steady states and controls, on [set points, known inputs, 1]
-    integral_time: float
+    _steady: Array  # the cheapest steady states and controls, on [set points, known inputs, 1]
+    integral_time: float  # s
     limits: Mapping[str, tuple[float, float]]
 
 
@@ -77,7 +74,7 @@ class Regulator(Component):
 
         on_states, on_integrals = np.hsplit(design.gain, [count])
         on_integrals = on_integrals * design.integral_time
-        ahead = design.steady[count:] + on_states @ design.steady[:count]
+        ahead = design._steady[count:] + on_states @ design._steady[:count]
         wishes = _times(
             np.hstack([-on_states, -on_integrals, ahead]),
             [*estimate, *integrals, *set_points, *known, 1.0],
@@ -123,23 +120,6 @@ class Regulator(Component):
             return 0.0
         backs = [excesses[place] / float(gains[place]) for place in main]
         return maximum(reduce(minimum, backs), 0.0) + minimum(reduce(maximum, backs), 0.0)
-
-
-def closed_loop(model: Component, regulator: Regulator) -> System:
-    """A system of the "model" and the "regulator", with the set points and other inputs exposed."""
-    system, design = as_system(model), regulator.design
-    loop = System(**{name: getattr(system, name) for name in System.model_fields if name != "case"})
-    loop.add("model", system)
-    loop.add("regulator", regulator)
-    for name in *design.controls, *design.plant.outputs:
-        loop.connect(f"model.{name}", f"regulator.{name}")
-    for name in design.targets:
-        loop.expose(f"{name}_set_point", f"regulator.{name}_set_point")
-    for name, (terminal, *_) in assemble(system).parts.terminals[""].items():
-        if name not in design.controls and not isinstance(terminal, Output):
-            readers = ["model", "regulator"] if name in design.plant.inputs else ["model"]
-            loop.expose(name, *(f"{reader}.{name}" for reader in readers))
-    return loop
 
 
 def _nodes(net: Network, kind: str, starts: Array) -> list[Expression]:

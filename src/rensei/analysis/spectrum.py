@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rensei.analysis.durations import seconds
 from rensei.analysis.linear_model import LinearModel, linearise
-from rensei.analysis.transition import Recursion, seconds
+from rensei.analysis.transition import Recursion
 from rensei.errors import ModelError
 from rensei.network.component import Component
 from rensei.runtime.engine import Array

@@ -1,33 +1,13 @@
-"""Which values of a model's graph are linear, and the slopes of them all."""
+"""The slopes of the values in a model's graph."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from rensei.coupling.graph import Graph, Level
 from rensei.network.operations import calculate
-from rensei.simulation.snapshot import COPIES, Snapshot, is_constant
+from rensei.simulation.snapshot import Snapshot
 
 Slopes = dict[int, float]  # by column
-
-
-def bends(graph: Graph, targets: Iterable[int], variables: Iterable[int]) -> list[int]:
-    """The first values below the targets that are not linear in the variables."""
-    known = set(variables)
-
-    def is_straight(number: int) -> bool:
-        operation = graph.operation[number]
-        constant = [is_constant(graph, operand) for operand in graph.operands[number]]
-        return (
-            is_constant(graph, number)
-            or number in known
-            or operation in ("add", "subtract", *COPIES)
-            or (operation == "multiply" and any(constant))
-            or (operation == "divide" and constant[1])
-            or (operation == "where" and constant[0])
-        )
-
-    found = graph.reach(targets, lambda number: number not in known and is_straight(number))
-    return sorted(number for number in found if not is_straight(number))
 
 
 class Tangents:

@@ -1,13 +1,12 @@
 """The recursion that steps a linear model exactly (Okuyama, eqs. 7.59 and 7.62)."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import expm
 
+from rensei.analysis.durations import seconds
 from rensei.analysis.linear_model import LinearModel, linearise
-from rensei.errors import ModelError
 from rensei.network.component import Component
 from rensei.runtime.engine import Array
 
@@ -49,10 +48,3 @@ def driving(rates: Array, forcing: Array, step: float) -> tuple[Array, Array, Ar
     whole[count : count + width, count + width :] = np.eye(width)
     transition, held, after = np.hsplit(expm(whole)[:count], [count, count + width])
     return transition, (held - after) * sizes * step, after * sizes * step
-
-
-def seconds(name: str, value: float) -> float:
-    """A duration, checked."""
-    if not 0 < value < math.inf:
-        raise ModelError(f"`{name}` is {value:g}, but must be a number of seconds above 0.")
-    return float(value)

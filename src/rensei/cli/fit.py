@@ -64,7 +64,7 @@ def fit(
         data,
         free=[name.strip() for names in free for name in names.split(",")] if free else None,
         columns=dict(map(_pair, columns or [])),
-        start="model" if fixed_start else "fit",
+        fixed_start=fixed_start,
         keep_outliers=keep_outliers,
         days=days,
         weather=weather,
@@ -91,7 +91,7 @@ def _pair(text: str) -> tuple[str, str]:
 
 def _print_fit(model: str, result: Fit) -> None:
     say(
-        f"{model}: {result.method} on {result.times.size} rows, with inputs as "
+        f"{model}: {result.method} on {result.time.size} rows, with inputs as "
         f"{result.interpolation}. Negative log-likelihood {result.negative_log_likelihood:.3f}"
     )
     print_table(

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rensei.analysis.identification.estimates import Estimate, confusions
+from rensei.analysis.identification.estimates import Estimate
+from rensei.analysis.identification.information import confusions
 from rensei.analysis.identification.problem import Problem
-from rensei.analysis.identification.residuals import UNLIKELY, ResidualCheck, check
+from rensei.analysis.identification.residuals import UNLIKELY, ResidualCheck, check, faults_in
 from rensei.analysis.identification.result import Fit
 from rensei.analysis.identification.strategy import OUTLYING, Strategy
-from rensei.analysis.point import listed
+from rensei.analysis.names import listed
 from rensei.coupling.variables import Variable
 from rensei.network.system import System
 from rensei.runtime.engine import Array
@@ -39,7 +40,7 @@ def conclude(
         warnings += _too_short(problem, best.point)
     if not strategy.has_settled:
         warnings.append("The search did not settle. Start nearer the truth, with --set.")
-    warnings += [text for name, item in checks.items() for text in item.warnings(name)]
+    warnings += [text for name, item in checks.items() for text in faults_in(name, item)]
     if not problem.filtered and (widening := _widening(checks.values(), len(errors))) > 1:
         covariance *= widening
         notices.append(

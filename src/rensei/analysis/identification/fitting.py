@@ -8,10 +8,11 @@ import numpy as np
 
 from rensei.analysis.identification.conclusion import conclude
 from rensei.analysis.identification.problem import Problem
-from rensei.analysis.identification.record import INTERPOLATIONS, Interpolation, Record, full_name
+from rensei.analysis.identification.record import INTERPOLATIONS, Interpolation, Record
 from rensei.analysis.identification.result import Fit
 from rensei.analysis.identification.strategy import Strategy
-from rensei.analysis.point import drives, listed, nonlinear_parts
+from rensei.analysis.linearity import drives, nonlinear_parts
+from rensei.analysis.names import full_name, listed
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind
 from rensei.errors import ModelError, unknown
@@ -40,7 +41,7 @@ def fit(
     columns: Mapping[str, str] | None = None,
     method: Method | None = None,
     interpolation: Interpolation | None = None,
-    start: Literal["fit", "model"] = "fit",
+    fixed_start: bool = False,
     keep_outliers: bool = False,
     days: float | None = None,
     weather: WeatherChoice = None,
@@ -51,12 +52,12 @@ def fit(
     or paired with them in `columns`. Only its first `days` are used. The "likelihood" allows for
     noise in the states, through a Kalman filter, and is the default for a small linear model.
     "output-error" is least squares on a free run. Unless an `interpolation` is given, inputs ramp
-    between rows, or take a shape that is clearly more likely.
+    between rows, or take a shape that is clearly more likely. The nodes' start is fitted too,
+    unless `fixed_start` keeps the model's.
     """
     for name, value, choices in (
         ("method", method, ("likelihood", "output-error")),
         ("interpolation", interpolation, INTERPOLATIONS),
-        ("start", start, ("fit", "model")),
     ):
         if value is not None and value not in choices:
             raise unknown("A fit", name, value, choices)
@@ -78,7 +79,7 @@ def fit(
     known = {item.name: item for item in program.of_kind(Kind.PARAMETER)}
     variables = [known[name] for name in names]
     problem = Problem(
-        program, record, variables, filtered=method == "likelihood", fits_start=start == "fit"
+        program, record, variables, filtered=method == "likelihood", fits_start=not fixed_start
     )
     strategy = Strategy(problem, interpolation)
     if not keep_outliers:

@@ -10,7 +10,7 @@ from rensei.analysis.identification.experiment import Dynamics, Experiment
 from rensei.analysis.identification.kalman import Innovations, discretised, innovations
 from rensei.analysis.identification.record import Record
 from rensei.analysis.identification.scoring import Search
-from rensei.analysis.point import drives, nonlinear_parts
+from rensei.analysis.linearity import drives, nonlinear_parts
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Variable
 from rensei.runtime.engine import Array

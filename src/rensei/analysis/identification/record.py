@@ -1,4 +1,4 @@
-"""Measured columns, matched to a model's inputs and outputs."""
+"""The readings of an experiment, and the course of its inputs."""
 
 from collections.abc import Mapping, Sequence
 from typing import Literal, get_args
@@ -6,24 +6,16 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from rensei.analysis.identification.matching import matched
 from rensei.coupling.variables import Variable
-from rensei.errors import ModelError, unknown
+from rensei.errors import ModelError
 from rensei.runtime.engine import Array
 from rensei.simulation.inputs import Inputs
-from rensei.text.labels import in_unit, named
-from rensei.text.sheet import name_and_unit
 
 # What inputs do between rows. A source is any input but a temperature; a mean is that of the
 # interval that ends at its row.
 Interpolation = Literal["ramps", "held", "held-sources", "mean-sources"]
 INTERPOLATIONS: tuple[Interpolation, ...] = get_args(Interpolation)
-
-# What data sets of buildings usually call these, in lower case and with no punctuation.
-_CUSTOMARY = {
-    "outdoor": "text te tout to ta tamb toutdoor outside outdoors ambient outdoortemperature",
-    "indoor": "tint ti yti tin tindoor troom inside indoors indoortemperature roomtemperature",
-    "heat": "phea ph pheat qh qheat phih heating heater power heatingpower",
-}
 
 
 class Record:
@@ -36,9 +28,9 @@ class Record:
         variables: tuple[Sequence[Variable], Sequence[Variable]],
         columns: Mapping[str, str] | None,
     ) -> None:
-        self.times, self.notices = times, list[str]()
+        self.times = times
         self._variables, outputs = variables
-        found = self._matched(data, [*outputs, *self._variables], columns)
+        found, self.notices = matched(times, data, self._variables, outputs, columns)
         self.measured = [item for item in outputs if item.name in found]
         if not self.measured:
             raise ModelError(
@@ -93,82 +85,3 @@ class Record:
         """For each row, whether an input leaps by half of its range just before or after it."""
         leaps = np.abs(np.diff(self.inputs, axis=0)) > np.ptp(self.inputs, axis=0) / 2
         return np.convolve(leaps.any(axis=1), np.ones(4))[: self.times.size] > 0
-
-    def _matched(
-        self,
-        data: Mapping[str, Array],
-        variables: Sequence[Variable],
-        columns: Mapping[str, str] | None,
-    ) -> dict[str, Array]:
-        units = {item.name: item.quantity.unit for item in variables}
-        labels: dict[str, tuple[str, str]] = {}  # the column, and the label that gives its unit
-        for name, label in (columns or {}).items():
-            if (column := named(label, data)) is None:
-                raise unknown("The data", "column", label, data)
-            stated = label if name_and_unit(label)[1] else column
-            labels[full_name("input or output", name, list(units))] = column, stated
-        for guess in named, _customary:
-            taken, unused = set(labels), set(data) - {column for column, _ in labels.values()}
-            for label in (label for label in data if label in unused):
-                if (name := guess(label, units) or "") in taken or not name:
-                    continue
-                if labels.setdefault(name, (label, label))[0] != label:
-                    raise ModelError(
-                        f"Both {labels[name][0]!r} and {label!r} may be {name}. Choose one, as in "
-                        f"--column {name}={label}."
-                    )
-        self._tell(data, labels, units, is_stated=bool(columns))
-        found = {}
-        for name, (column, stated) in labels.items():
-            if data[column].shape not in ((), self.times.shape):
-                raise ModelError(f"{column} needs one value for each entry of `time`.")
-            values = np.broadcast_to(data[column], self.times.shape)
-            found[name] = values if stated == name else in_unit(stated, values, units[name])
-        return found
-
-    def _tell(
-        self,
-        data: Mapping[str, Array],
-        labels: Mapping[str, tuple[str, str]],
-        units: Mapping[str, str],
-        *,
-        is_stated: bool,
-    ) -> None:
-        unused = ", ".join(name for name in data if name not in dict(labels.values()))
-        missing = [item for item in self._variables if item.name not in labels]
-        if unused and missing and not is_stated and set(labels) - {v.name for v in self._variables}:
-            raise ModelError(
-                f"No column was found for the input {missing[0].name}, and these are not used: "
-                f"{unused}. Pair them as in --column {missing[0].name}=COLUMN, or remove them."
-            )
-        renamed = [
-            f"{column} as {name} ({name_and_unit(stated)[1] or units[name]})"
-            for name, (column, stated) in labels.items()
-            if column != name
-        ]
-        held = [f"{item.name} = {item.start:g}" for item in missing]
-        for lead, text in (
-            ("Columns read", ", ".join(renamed)),
-            ("Columns not used", unused),
-            ("Inputs with no column", ", ".join(held)),
-        ):
-            self.notices += [f"{lead}: {text}."] * bool(text)
-
-
-def full_name(kind: str, name: str, names: Sequence[str]) -> str:
-    """A name, whose components may be left off if no other ends alike."""
-    ending = [other for other in names if other.endswith(f".{name}")]
-    if name not in names and len(ending) != 1:
-        raise unknown("The model", kind, name, ending or names)
-    return name if name in names else ending[0]
-
-
-def _customary(label: str, names: Mapping[str, str]) -> str | None:
-    plain = name_and_unit(label)[0]
-    found = [
-        name
-        for name in names
-        if plain == (last := name.rpartition(".")[2])
-        or plain.replace("_", "") in _CUSTOMARY.get(last, "").split()
-    ]
-    return found[0] if len(found) == 1 else None

@@ -6,13 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.linalg import null_space
 
-from rensei.analysis.identification.estimates import (
-    Estimate,
-    Estimates,
-    confusions,
-    inverse_information,
-    vague,
-)
+from rensei.analysis.identification.estimates import Estimate, Estimates
+from rensei.analysis.identification.information import confusions, inverse_information, vague
 from rensei.errors import ModelError
 from rensei.runtime.engine import Array
 

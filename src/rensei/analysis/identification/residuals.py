@@ -22,17 +22,6 @@ class ResidualCheck:
     white: float  # the probability by the Ljung-Box test
     independent: Mapping[str, float]  # of each input that varies, by a regression on it
 
-    def warnings(self, name: str) -> list[str]:
-        inputs = [
-            key for key, p in self.independent.items() if p < UNLIKELY / len(self.independent)
-        ]
-        faults = [f"follow {' and '.join(inputs)}"] * bool(inputs)
-        faults += [f"are not white (p = {self.white:.1g})"] * (self.white < UNLIKELY)
-        return [
-            f"The residuals of {name} {' and '.join(faults)}. The model lacks something, so its "
-            "standard errors may be too small."
-        ] * bool(faults)
-
 
 def check(errors: Array, scaled: Array, inputs: Mapping[str, Array]) -> ResidualCheck:
     """`scaled` are the errors over their expected sizes. A gap is NaN."""
@@ -54,3 +43,14 @@ def check(errors: Array, scaled: Array, inputs: Mapping[str, Array]) -> Residual
             independent[name] = float(chdtrc(_INPUT_LAGS, count * (explained @ explained) / power))
     rms = float(np.sqrt((errors**2).mean()))
     return ResidualCheck(rms, float(errors.mean()), float(alike[0]), float(white), independent)
+
+
+def faults_in(name: str, found: ResidualCheck) -> list[str]:
+    """A warning, if an output's residuals are more than noise."""
+    inputs = [key for key, p in found.independent.items() if p < UNLIKELY / len(found.independent)]
+    faults = [f"follow {' and '.join(inputs)}"] * bool(inputs)
+    faults += [f"are not white (p = {found.white:.1g})"] * (found.white < UNLIKELY)
+    return [
+        f"The residuals of {name} {' and '.join(faults)}. The model lacks something, so its "
+        "standard errors may be too small."
+    ] * bool(faults)

@@ -24,7 +24,7 @@ class Fit(Estimates):
     negative_log_likelihood: float
     noise: Mapping[str, tuple[float, str]]  # standard deviations, each with its unit
     start: Mapping[str, float]  # of each node that has a capacity
-    times: Array  # s
+    time: Array  # s
     simulated: Mapping[str, Array]  # the measured outputs in a run from that start
     residuals: Mapping[str, Array]  # reading less prediction; NaN for a gap or an outlier
     checks: Mapping[str, ResidualCheck]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rensei.analysis.identification.estimates import triangular
+from rensei.analysis.identification.information import triangular
 from rensei.analysis.identification.kalman import Innovations
 from rensei.errors import RenseiError, SimulationError
 from rensei.runtime.engine import Array

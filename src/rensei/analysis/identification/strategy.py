@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from rensei.analysis.identification.estimates import vague
+from rensei.analysis.identification.information import vague
 from rensei.analysis.identification.problem import Problem
 from rensei.analysis.identification.record import INTERPOLATIONS, Interpolation
 from rensei.analysis.identification.scoring import Score

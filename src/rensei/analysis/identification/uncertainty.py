@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rensei.analysis.identification.estimates import inverse_information
+from rensei.analysis.identification.information import inverse_information
 from rensei.analysis.identification.scoring import Score, Search
 from rensei.runtime.engine import Array
 

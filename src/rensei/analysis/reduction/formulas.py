@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from rensei.analysis.tangents import bends
+from rensei.analysis.linearity import bends
 from rensei.coupling.graph import Graph, Level
 from rensei.network.expression import STEP, TIME, Expression, Lookup, Value
 from rensei.simulation.snapshot import COPIES

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from rensei.analysis.descriptor import Descriptor, read_descriptor
-from rensei.analysis.point import Point, Standing, drives, nonlinear_parts
+from rensei.analysis.linearity import drives, nonlinear_parts
+from rensei.analysis.point import Point, Standing
 from rensei.analysis.reduction.blueprint import Blueprint, Result, State
 from rensei.analysis.reduction.component import Reduced
 from rensei.analysis.reduction.formulas import Recording
@@ -108,7 +109,9 @@ class Opened:
         )
         system = self._equations.assembly.system
         settings = {name: getattr(system, name) for name in System.model_fields if name != "case"}
-        return Reduced(**settings, blueprint=plan)
+        reduced = Reduced(**settings)
+        reduced._blueprint = plan
+        return reduced
 
     def _record(self, inputs: list[int], kept: list[int], *, is_linear: bool) -> None:
         equations, outputs = self._equations, self._standing.outputs

@@ -5,19 +5,16 @@ from numbers import Integral
 
 import numpy as np
 
-from rensei.analysis.descriptor import Descriptor
-from rensei.analysis.linear_model import places
-from rensei.analysis.point import Point, drives, listed, nonlinear_parts
-from rensei.analysis.reduction.blueprint import State
+from rensei.analysis.names import places
+from rensei.analysis.point import Point
 from rensei.analysis.reduction.component import Reduced
 from rensei.analysis.reduction.condensation import condensed, slowest_nodes
-from rensei.analysis.reduction.interior import Basis, Interior
+from rensei.analysis.reduction.interior import Interior
+from rensei.analysis.reduction.modal import in_modes
 from rensei.analysis.reduction.opened import Opened
-from rensei.analysis.reduction.truncation import as_modes, truncated, with_heat_first
-from rensei.analysis.spectrum import AT_REST
+from rensei.analysis.reduction.truncation import truncated
 from rensei.errors import ModelError
 from rensei.network.component import Component
-from rensei.simulation.building import build
 
 _LESSER = 0.1  # the weight of a face's or a store's temperature, beside that of a room's air
 
@@ -59,7 +56,7 @@ def reduce(
         for output, left in zip(chosen, truncation.output_weights, strict=True)
         for source, right in zip(opened.inputs, truncation.input_weights, strict=False)
     }
-    small, states = _in_modes(opened, interior, truncation.basis)
+    small, states = in_modes(opened, interior, truncation.basis)
     return opened.close(small, states, truncation.hankel_values, bounds)
 
 
@@ -82,41 +79,6 @@ def condense(model: Component, masters: Iterable[str] | int, *, at: Point | None
     kept = sorted({*kept, *range(count, len(names))})
     states = [opened.states[place] for place in kept]
     return opened.close(condensed(descriptor, kept), states, np.zeros(0), {})
-
-
-def require_linear(model: Component) -> None:
-    """Refuse a model whose coefficients vary, where no point can be stated."""
-    program = build(model, "inputs").program
-    if culprits := nonlinear_parts(program, but=drives(program)):
-        raise ModelError(
-            f"--order needs a linear model, but this one is not linear in {listed(culprits)}. Give "
-            'its parts coefficients = "constant" and fixed flows, or have it linearised at a '
-            "point that you state: rensei.analysis.reduce(model, order, at=Point(...))."
-        )
-
-
-def _in_modes(opened: Opened, interior: Interior, basis: Basis) -> tuple[Descriptor, list[State]]:
-    """The truncated equation, whose first state holds the heat and whose others are modes."""
-    count, centre = opened.count, opened.descriptor.centre
-    basis = as_modes(interior, basis)
-    order, heated = len(basis.picks), with_heat_first(interior, basis)
-    basis, capacity, middle = heated or basis, np.eye(order), np.zeros(order)
-    kinds = [(f"mode_{place + 1}", "1") for place in range(order)]
-    if heated:
-        kinds[0], capacity[0, 0] = ("mean_temperature", "degC"), interior.content.sum()
-        middle[0] = interior.content @ centre[:count] / capacity[0, 0]
-    away = [state.start for state in opened.states] - centre[: len(opened.states)]
-    starts = middle + basis.picks @ (away[:count] + interior.shift @ away[count:])
-    states = [State(*kind, float(start)) for kind, start in zip(kinds, starts, strict=True)]
-
-    rates, readings = interior.within(basis)
-    square = rates[:, :order]
-    square[np.abs(square) < AT_REST * np.abs(square).max(initial=0.0)] = 0.0
-    inflows = readings[len(opened.descriptor.readings) :]
-    whole = np.zeros((order + len(inflows),) * 2)
-    whole[:order, :order], whole[order:, order:] = capacity, interior.port_capacity
-    balances, centre = np.vstack([capacity @ rates, inflows]), np.append(middle, centre[count:])
-    return Descriptor(whole, balances, readings, centre), states + opened.states[count:]
 
 
 def _is_of_air(output: str) -> bool:

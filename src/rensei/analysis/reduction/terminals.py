@@ -65,9 +65,12 @@ def read_terminals(
         takers,
         _paired(ends, lambda end: tangent(f"{end.name}.mass_flow") * (1 if end.inwards else -1)),
         [
-            Result(item.name, item.quantity, results[item.name], item.total)
-            if item.quantity.unit != "W"
-            else Result(item.name, item.quantity, results[item.name])
+            Result(
+                item.name,
+                item.quantity,
+                results[item.name],
+                None if item.quantity.unit == "W" else item.total,
+            )
             for item in outputs
         ],
     )

@@ -95,24 +95,3 @@ def _root(rates: Array, forcing: Array) -> Array:
     gramian = solve_continuous_lyapunov(rates, -forcing @ forcing.T)
     values, vectors = np.linalg.eigh((gramian + gramian.T) / 2)
     return np.array(vectors * np.sqrt(np.maximum(values, 0.0)))
-
-
-def as_modes(interior: Interior, basis: Basis) -> Basis:
-    """The same states as modes, if those are far enough apart, each of which moves a node by 1."""
-    order = len(basis.picks)
-    values, vectors = np.linalg.eig(interior.within(basis)[0][:, :order])
-    turn = np.where(values.imag < 0, vectors.imag, vectors.real)[:, np.argsort(-values.real)]
-    if not order or np.linalg.cond(turn) > 1e4:
-        turn = np.eye(order)
-    turn = turn / np.abs(basis.moves @ turn).max(axis=0, initial=0.0)
-    return Basis(np.linalg.solve(turn, basis.picks), basis.moves @ turn)
-
-
-def with_heat_first(interior: Interior, basis: Basis) -> Basis | None:
-    """The same states, of which the first is the mean temperature; None if they hold no heat."""
-    whole = interior.content.sum()
-    held = interior.content @ basis.moves
-    if whole <= 0 or np.abs(held).max(initial=0.0) < 1e-9 * whole:
-        return None
-    turn = np.vstack([held / whole, np.delete(np.eye(held.size), np.abs(held).argmax(), 0)])
-    return Basis(turn @ basis.picks, basis.moves @ np.linalg.inv(turn))
