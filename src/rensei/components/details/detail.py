@@ -20,7 +20,8 @@ from rensei.network.parameters import parameter, signal
 from rensei.network.ports import Contact
 
 if TYPE_CHECKING:
-    from rensei.fields import Boundary, Domain, Field, NodalForm
+    from rensei.fields import Boundary, Domain, Field
+    from rensei.fields.nodal import NodalForm
 
 Method = Literal["control-volumes", "finite-elements", "boundary-elements"]
 
@@ -156,12 +157,15 @@ def _form(
     resolution: float,
     tolerance: float | None,
 ) -> NodalForm:
-    from rensei import fields
+    from rensei.fields.elements import finite_elements
+    from rensei.fields.realisation import boundary_elements
+    from rensei.fields.section import Section
+    from rensei.fields.volumes import control_volumes
 
     discretise = {
-        "control-volumes": fields.control_volumes,
-        "finite-elements": fields.finite_elements,
-        "boundary-elements": fields.boundary_elements,
+        "control-volumes": control_volumes,
+        "finite-elements": finite_elements,
+        "boundary-elements": boundary_elements,
     }[method]
-    form = discretise(fields.Section(domains, boundaries), resolution)
+    form = discretise(Section(domains, boundaries), resolution)
     return form if tolerance is None else form.condensed(tolerance)

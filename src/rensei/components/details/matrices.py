@@ -13,7 +13,7 @@ from rensei.network.network import Network
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-    from rensei.fields import NodalForm
+    from rensei.fields.nodal import NodalForm
 
 MOST_NODES = 20_000
 _ROUNDING = 1e-12  # of the diagonal, below which an entry stands for 0

@@ -23,7 +23,7 @@ from rensei.network.network import Network
 from rensei.network.parameters import Parameters, parameter
 
 if TYPE_CHECKING:
-    from rensei.fields import Enclosure
+    from rensei.fields.enclosure import Enclosure
     from rensei.fields.facets import Facet
 
 Corner = tuple[FiniteFloat, FiniteFloat, FiniteFloat]  # m east, north and up
@@ -157,6 +157,6 @@ class PolygonRoom(RoomAir):
 
 @lru_cache(maxsize=32)
 def _enclosure(polygons: tuple[tuple[str, tuple[Corner, ...]], ...]) -> Enclosure:
-    from rensei.fields import Enclosure
+    from rensei.fields.enclosure import Enclosure
 
     return Enclosure(dict(polygons))

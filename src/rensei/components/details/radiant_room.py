@@ -32,7 +32,7 @@ class RadiantRoom(Room):
     their areas.
     """
 
-    enclosure: Any  # a rensei.fields.Enclosure
+    enclosure: Any  # a rensei.fields.enclosure.Enclosure
     points: dict[str, tuple[float, float, float]] = {}
     _sides: "_Sides" = PrivateAttr()  # on the copy that is built
 

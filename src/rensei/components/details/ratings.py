@@ -8,7 +8,7 @@ from rensei.components.details.regions import Flank
 from rensei.errors import ModelError
 
 if TYPE_CHECKING:
-    from rensei.fields import NodalForm
+    from rensei.fields.nodal import NodalForm
 
 
 class Rating(NamedTuple):

@@ -13,7 +13,8 @@ from rensei.math import fixed
 from rensei.network.parameters import Parameters, parameter
 
 if TYPE_CHECKING:
-    from rensei.fields import Boundary, Domain, Section
+    from rensei.fields import Boundary, Domain
+    from rensei.fields.section import Section
 
 Pair = tuple[FiniteFloat, FiniteFloat]
 _PROPERTIES = ("conductivity", "density", "specific_heat")
@@ -134,6 +135,8 @@ class Flank(Parameters):
 
     def conductance(self, section: Section) -> float:
         """W/(m.K)"""
-        u_value = section.u_value(self.at) if self.at else self.u_value
+        from rensei.fields.transmittance import u_value_at
+
+        u_value = u_value_at(section, self.at) if self.at else self.u_value
         assert u_value is not None
         return fixed(self.length * u_value)
