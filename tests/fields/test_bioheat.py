@@ -11,7 +11,7 @@ from scipy.special import i0, i1, j0, j1, jn_zeros, roots_sh_legendre
 
 import rensei
 from rensei.components import Detail
-from rensei.fields import Boundary, BoundaryElements, Domain, Section, Surroundings, circle
+from rensei.fields import Boundary, BoundaryElements, Domain, Surroundings, circle
 
 RADIUS, CONDUCTIVITY, STORAGE, PERFUSION, HEAT, FILM = 0.05, 0.5, 3.8e6, 2000.0, 700.0, 10.0
 BLOOD, AIR = 37.0, 15.0
@@ -23,7 +23,7 @@ TIMES = [60, 600, 3600]
 
 def cylinder(sides):
     tissue = Domain("tissue", circle((0, 0), RADIUS, sides), CONDUCTIVITY, STORAGE, PERFUSION, HEAT)
-    return BoundaryElements(Section([tissue], [Boundary("skin", 1 / FILM, around="tissue")]))
+    return BoundaryElements([tissue], [Boundary("skin", 1 / FILM, around="tissue")])
 
 
 def cylinder_detail(**values):
@@ -122,7 +122,8 @@ def test_bioheat_limb_with_a_bone_off_its_centre(record_property):
     points = [(x, y) for x in np.linspace(-0.042, 0.042, 9) for y in (0, 0.005, -0.014)]
     values = {"probes": {f"p{index}": point for index, point in enumerate(points)}}
     elements = from_library("limb", discretisation="finite-elements", condensed=False, **values)
-    solver = BoundaryElements(elements.form().section)
+    section = elements.form().section
+    solver = BoundaryElements(section.domains, section.boundaries)
     steady = solver.steady({"skin": AIR}).at(points)
     assert steady[18] < steady[6] - 0.2  # the bone, which has no blood, is the cooler side
     record_property("steady", gap := abs(steady - elements.field(skin=AIR).at(points)).max())

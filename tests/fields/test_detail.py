@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, diags_array
 
 import rensei
 from rensei.components import Detail, Outdoors, Room, Wall
-from rensei.fields import condense
+from rensei.fields.condensation import condensed_matrices
 
 LAYERS = {"brick": (0, 0.1), "mineral-wool": (0.1, 0.18), "render": (0.18, 0.19)}
 HOUSE = """format = 1
@@ -106,7 +106,7 @@ def test_condense_keeps_gains_and_symmetry(seed):
     conductance = np.diag(links.sum(1) + 5 * np.isin(np.arange(size), ports)) - links
     capacity, loads = random.uniform(1e2, 1e5, size), np.eye(size)[:, ports]
     matrices = csr_array(conductance), csr_array(diags_array(capacity)), csr_array(loads)
-    small_conductance, small_capacity, basis = condense(*matrices, tolerance=0.01)
+    small_conductance, small_capacity, basis = condensed_matrices(*matrices, tolerance=0.01)
     assert len(small_capacity) < size / 2
     assert np.array_equal(small_capacity, small_capacity.T)
     assert np.linalg.eigvalsh(small_capacity).min() > 0

@@ -5,17 +5,11 @@ import pytest
 
 import rensei
 from rensei.components import Detail
-from rensei.fields import (
-    Boundary,
-    BoundaryElements,
-    Domain,
-    Section,
-    circle,
-    control_volumes,
-    finite_elements,
-    rectangle,
-)
+from rensei.fields import Boundary, BoundaryElements, Domain, circle, rectangle
+from rensei.fields.elements import finite_elements
 from rensei.fields.mesh import triangulate
+from rensei.fields.section import Section
+from rensei.fields.volumes import control_volumes
 
 BRICK = {"name": "leaf", "material": "brick", "x": [0, 0.1], "y": [0, 1]}
 WOOL = {"name": "wool", "material": "mineral-wool", "x": [0.1, 0.2], "y": [0, 1]}
@@ -29,6 +23,10 @@ surfaces = [
     { name = "outside", path = [[0.2, 0], [0.2, 1]] },
 ]
 """
+
+
+def solver(section):
+    return BoundaryElements(section.domains, section.boundaries)
 
 
 def random_section(seed):
@@ -64,14 +62,18 @@ def test_meshes_follow_the_borders_and_the_methods_agree(seed):
     probes = np.random.default_rng(seed).uniform(0, (1, 0.6), (30, 2))
     first, *others = (
         method.steady({"warm": 20, "cold": 0})
-        for method in (BoundaryElements(section), volumes, finite_elements(section))
+        for method in (
+            solver(section),
+            volumes,
+            finite_elements(section),
+        )
     )
     for other in others:
         assert other.heat == pytest.approx(first.heat, rel=0.005)
         assert other.at(probes) == pytest.approx(first.at(probes), abs=0.1)
 
 
-@pytest.mark.parametrize("method", [BoundaryElements, control_volumes, finite_elements])
+@pytest.mark.parametrize("method", [solver, control_volumes, finite_elements])
 def test_a_pipe_with_a_void(method):
     rings = (
         Domain("lagging", circle((0, 0), 0.1, 96), 0.04),

@@ -10,13 +10,27 @@ import pydantic
 import typer
 
 import rensei
+from rensei.analysis.identification.residuals import ResidualCheck
+from rensei.analysis.regulation import Design
 from rensei.cli import app
 from rensei.files.library import library
+from rensei.fmi.importing.ports import HeatPort, Stream
 from rensei.fmi.variables import listed_variables
 from rensei.simulation.building import build
+from rensei.simulation.results import EnergyBalance, Figures
 
 HERE = Path(__file__).parent
 PACKAGES = ["", ".analysis", ".components", ".control", ".fields", ".math", ".weather"]
+NOT_MADE_BY_USERS = (rensei.Network, rensei.analysis.RecursiveFit)
+# Classes with no public name, whose members users reach through a public one.
+REACHED = {
+    "rensei.Fmu.ports[]": HeatPort,
+    "rensei.Fmu.streams[]": Stream,
+    "rensei.Results.balance": EnergyBalance,
+    "rensei.Results.figures[]": Figures,
+    "rensei.analysis.Fit.checks[]": ResidualCheck,
+    "rensei.analysis.Regulator.design": Design,
+}
 
 
 def arguments(name, function):
@@ -34,7 +48,7 @@ def members(name, kind):
     elif dataclasses.is_dataclass(kind) or hasattr(kind, "_fields"):
         fields = getattr(kind, "_fields", None) or [item.name for item in dataclasses.fields(kind)]
         yield from (f"{name}.{field}" for field in fields if not field.startswith("_"))
-    elif inspect.isfunction(kind.__init__) and kind is not rensei.Network:
+    elif inspect.isfunction(kind.__init__) and kind not in NOT_MADE_BY_USERS:
         yield from arguments(name, kind.__init__)
     if name.startswith("rensei.components."):  # a component's surface is its parameters
         return
@@ -44,6 +58,8 @@ def members(name, kind):
                 continue
             if inspect.isfunction(value):
                 yield from (f"{name}.{key}", *arguments(f"{name}.{key}", value))
+            elif isinstance(value, classmethod):
+                yield from (f"{name}.{key}", *arguments(f"{name}.{key}", value.__func__))
             elif isinstance(value, property | cached_property):
                 yield f"{name}.{key}"
 
@@ -56,10 +72,14 @@ def python():
                 yield from members(name, value)
             elif inspect.isfunction(value):
                 yield from arguments(name, value)
+    for name, kind in REACHED.items():
+        yield from (line for line in members(name, kind) if ".with_values" not in line)
 
 
 def commands():
-    for name, command in typer.main.get_command(app).commands.items():
+    whole = typer.main.get_command(app)
+    yield from (f"rensei {flag}" for item in whole.params for flag in item.opts)
+    for name, command in whole.commands.items():
         yield from (f"rensei {name} {flag}" for item in command.params for flag in item.opts)
 
 

@@ -1,55 +1,40 @@
 """Boundary elements: steady and transient fields from the borders of a section alone."""
 
-from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from collections.abc import Sequence
+from dataclasses import astuple
 from functools import cached_property
 
 import numpy as np
 from scipy.constants import Stefan_Boltzmann
 
 from rensei.errors import ModelError, SimulationError
-from rensei.fields.boundary_equations import Equations, Layout, Solution, temperatures_at
-from rensei.fields.field import Field, by_boundary
+from rensei.fields.boundary_equations import Equations, Solution, temperatures_at
+from rensei.fields.boundary_layout import Layout
+from rensei.fields.field import Field, by_boundary, field_of
 from rensei.fields.nodal import BLOOD
+from rensei.fields.parts import Boundary, Domain
 from rensei.fields.plane import Array
 from rensei.fields.section import Section
+from rensei.fields.surroundings import Conditions, Surroundings
 from rensei.network.units import ZERO_CELSIUS
 
 _CONTOUR_POINTS = 16  # of which half are solved for; the rest are their conjugates
 _MOST_ITERATIONS = 50
 
 
-@dataclass(frozen=True)
-class Surroundings:
-    """What a boundary meets (Yokoyama and others 1997, eq. 4). The heat that enters, W/m2, is
+class BoundaryElements:
+    """Conduction and bioheat in several materials (Yokoyama and others 1997).
 
-    (temperature - T) / resistance + emissivity * sigma * (radiant^4 - T^4) + flux
+    Each domain is painted over those before it. Outline that no boundary claims is adiabatic.
     """
 
-    temperature: float  # °C
-    emissivity: float = 0.0
-    radiant: float | None = None  # °C; by default, `temperature`
-    flux: float = 0.0  # W/m2: sun, or less than 0 for evaporation
-
-    def __post_init__(self) -> None:
-        if self.radiant is None:
-            object.__setattr__(self, "radiant", self.temperature)
-        values = astuple(self)
-        if not (np.isfinite(values).all() and min(values[0], values[2]) >= -ZERO_CELSIUS):
-            raise ModelError(f"{self} must be finite, and not below absolute zero.")
-        if not 0 <= self.emissivity <= 1:
-            raise ModelError(f"the emissivity is {self.emissivity:g}, but must be from 0 to 1.")
-
-
-Conditions = Mapping[str, Surroundings | float]  # by boundary; a number is a temperature
-
-
-class BoundaryElements:
-    """Conduction and bioheat in several materials (Yokoyama and others 1997)."""
-
-    def __init__(self, section: Section, resolution: float = 1.0) -> None:
-        self.section = section
-        self._layout = Layout(section, resolution)
+    def __init__(
+        self, domains: Sequence[Domain], boundaries: Sequence[Boundary], *, resolution: float = 1.0
+    ) -> None:
+        if not 0 < resolution < np.inf:
+            raise ModelError(f"the resolution is {resolution:g}, but must be above 0.")
+        self._section = Section(domains, boundaries)
+        self._layout = Layout(self._section, resolution)
 
     def steady(self, conditions: Conditions, *, blood: float = BLOOD) -> Field:
         """The steady field. Radiation is solved for by Newton's method."""
@@ -87,16 +72,16 @@ class BoundaryElements:
         return Equations(self._layout, 0.0)
 
     def _sources(self, blood: float) -> Array:
-        return np.array([[item.perfusion * blood + item.heat] for item in self.section.domains])
+        return np.array([[item.perfusion * blood + item.heat] for item in self._section.domains])
 
     def _at_nodes(self, conditions: Conditions) -> Array:
         """The film and the four values of the surroundings, for each node."""
         beyond = [
             item if isinstance(item, Surroundings) else Surroundings(item)
-            for item in by_boundary(self.section, conditions)
+            for item in by_boundary(self._section, conditions)
         ]
-        table = np.zeros((len(self.section.patches) + 1, 5))  # the last row is for no patch
-        for row, patch in zip(table, self.section.patches, strict=False):
+        table = np.zeros((len(self._section.patches) + 1, 5))  # the last row is for no patch
+        for row, patch in zip(table, self._section.patches, strict=False):
             if patch.boundary is not None:
                 row[:] = patch.coefficient, *astuple(beyond[patch.boundary])
         return np.asarray(table[self._layout.patch].T)
@@ -120,11 +105,11 @@ class BoundaryElements:
         def temperatures(points: Array) -> Array:
             return np.asarray(base + (temperatures_at(solutions, points)[..., 0] @ weights).real)
 
-        layout, patches = self._layout, range(len(self.section.patches))
+        layout, patches = self._layout, range(len(self._section.patches))
         fluxes = (np.hstack([solution.fluxes for solution in solutions]) @ weights).real
         entering = [(fluxes * layout.panels.weights)[layout.patch == at].sum() for at in patches]
         skins = [temperatures(layout.skin(patch)) for patch in patches]
-        return Field.of(self.section, temperatures, np.array(entering), skins)
+        return field_of(self._section, temperatures, np.array(entering), skins)
 
 
 def _talbot(count: int) -> tuple[Array, Array]:

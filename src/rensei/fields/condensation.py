@@ -16,7 +16,7 @@ _STORED = 0.05  # an error is weighed against the heat that passes, and this sha
 _MARGIN = 0.05  # the errors of several ports add up
 
 
-def condense(
+def condensed_matrices(
     conductance: csr_array, capacity: csr_array, ports: csr_array, tolerance: float = 0.01
 ) -> tuple[Array, Array, Array]:
     """K and M of M dx/dt = -K x + ports @ loads in coordinates y, and the basis: x = basis @ y.

@@ -1,79 +1,17 @@
-"""Flat polygons in space, as convex pieces that planes can cut."""
+"""Flat polygons in space, as convex pieces."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rensei.errors import ModelError
 from rensei.fields import plane
+from rensei.fields.clipping import Batch, snapped
 from rensei.fields.plane import Array, following, lengths
 
 FLAT = 1e-3  # of a polygon's size, by which its corners may miss its plane
-TOUCHING = 1e-9  # m, within which a corner is on a plane
-
-
-class Batch(NamedTuple):
-    """Many convex polygons, filled up to one length by repeating a corner, each with a tag."""
-
-    corners: Array
-    tags: Array
-
-    @classmethod
-    def of(cls, polygon: Array, count: int = 1) -> "Batch":
-        return cls(np.broadcast_to(polygon, (count, *polygon.shape)), np.arange(count))
-
-    @classmethod
-    def joined(cls, batches: list["Batch"]) -> "Batch":
-        slots = np.arange(max(batch.corners.shape[1] for batch in batches))
-        corners = [batch.corners.take(slots, axis=1, mode="clip") for batch in batches]
-        return cls(np.concatenate(corners), np.concatenate([batch.tags for batch in batches]))
-
-    def only(self, chosen: Array) -> "Batch":
-        return Batch(self.corners[chosen], self.tags[chosen])
-
-    def polygons(self) -> list[Array]:
-        found = (plane.without_repeats(corners, TOUCHING) for corners in self.corners)
-        return [polygon for polygon in found if len(polygon) > 2]
-
-    def above(self, heights: Array) -> "Batch":
-        """The parts above a plane, from the corners' heights over it."""
-        kept = (heights > 0).any(1)
-        corners, heights = self.corners[kept], heights[kept]
-        if (heights >= 0).all():
-            return Batch(corners, self.tags[kept])
-        ahead, next_heights = np.roll(corners, -1, axis=1), np.roll(heights, -1, axis=1)
-        crosses = heights * next_heights < 0
-        shares = heights / np.where(crosses, heights - next_heights, 1)
-        candidates = np.stack([corners, corners + shares[..., None] * (ahead - corners)], axis=2)
-        real = np.stack([(heights >= 0) & (corners != ahead).any(2), crosses], axis=2)
-        real = real.reshape(len(real), -1)
-        rows, counts = np.arange(len(real))[:, None], real.sum(1, keepdims=True)
-        order = np.argsort(~real, axis=1, kind="stable")
-        slots = order[rows, np.minimum(np.arange(counts.max()), counts - 1)]
-        return Batch(candidates.reshape(len(real), -1, 3)[rows, slots], self.tags[kept])
-
-    def parted(self, normals: Array, levels: Array) -> tuple["Batch", "Batch"]:
-        """What is outside and what is inside a convex body, where normal . x > level for each of
-        its planes. There is one body for each tag."""
-
-        def heights(batch: Batch, planes: slice) -> Array:
-            found = normals[batch.tags, planes] @ batch.corners.transpose(0, 2, 1)
-            return _snapped(found - levels[batch.tags, planes, None])
-
-        met = np.asarray(heights(self, slice(None)).max(2).min(1) > 0)
-        outside, inside = [self.only(~met)], self.only(met)
-        for index in range(normals.shape[1] if met.any() else 0):
-            over = heights(inside, slice(index, index + 1))[:, 0]
-            outside.append(inside.above(-over))
-            inside = inside.above(over)
-        return Batch.joined(outside), inside
-
-
-def _snapped(heights: Array) -> Array:
-    return np.where(abs(heights) > TOUCHING, heights, 0.0)
 
 
 def area_vector(polygon: Array) -> Array:
@@ -131,7 +69,7 @@ class Facet:
 
     def heights(self, points: Array) -> Array:
         """How far points are in front of it."""
-        return _snapped((points - self.pieces[0][0]) @ self.normal)
+        return snapped((points - self.pieces[0][0]) @ self.normal)
 
     def front(self, polygons: list[Array], sign: int = 1) -> list[Array]:
         """What lies in front of it, of convex polygons; or behind it, with a `sign` of -1."""

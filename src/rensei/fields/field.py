@@ -25,35 +25,37 @@ Condition = TypeVar("Condition")
 class Field:
     """`heat` enters by each boundary, W/m, and `lowest` is its coldest temperature, °C."""
 
-    section: Section
     heat: Mapping[str, float]
     lowest: Mapping[str, float]
+    _section: Section
     _temperatures: Callable[[Array], Array]
-
-    @classmethod
-    def of(
-        cls,
-        section: Section,
-        temperatures: Callable[[Array], Array],
-        entering: Array,
-        skins: list[Array],
-    ) -> Field:
-        """From the heat that enters each patch, and the temperatures along it."""
-        groups = {name: section.patches_of(name) for name in section.names}
-        heat = {name: float(entering[group].sum()) for name, group in groups.items()}
-        lowest = {
-            name: float(min(skins[patch].min() for patch in group))
-            for name, group in groups.items()
-        }
-        return cls(section, heat, lowest, temperatures)
 
     def at(self, points: ArrayLike) -> Array:
         """The temperatures (°C) at points (x, y) in the section or on its outline."""
-        return self._temperatures(self.section.within(points)).reshape(np.shape(points)[:-1])
+        return self._temperatures(self._section.within(points)).reshape(np.shape(points)[:-1])
 
     def plot(self, path: str | Path | None = None) -> Figure:
         """Draw the isotherms over the materials, and save the picture if a path is given."""
-        return plot(self, path)
+        legends = {
+            name: f"{name}: {heat:.3g} W/m enter, lowest {self.lowest[name]:.1f} °C"
+            for name, heat in self.heat.items()
+        }
+        return plot(self._section, self.at, legends, path)
+
+
+def field_of(
+    section: Section,
+    temperatures: Callable[[Array], Array],
+    entering: Array,
+    skins: list[Array],
+) -> Field:
+    """From the heat that enters each patch, and the temperatures along it."""
+    groups = {name: section.patches_of(name) for name in section.names}
+    heat = {name: float(entering[group].sum()) for name, group in groups.items()}
+    lowest = {
+        name: float(min(skins[patch].min() for patch in group)) for name, group in groups.items()
+    }
+    return Field(heat, lowest, section, temperatures)
 
 
 def by_boundary(section: Section, values: Mapping[str, Condition]) -> list[Condition]:

@@ -1,43 +1,43 @@
 """Find the gaps that were left between materials. Unnoticed, each would be a perfect insulator."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from rensei.errors import ModelError
 from rensei.fields.borders import NOTHING
+from rensei.fields.geometry import Geometry
 from rensei.fields.plane import Array, cross, feet, meetings, written
 
-if TYPE_CHECKING:
-    from rensei.fields.section import Section
 
+def require_closed(geometry: Geometry, boundary: Array) -> None:
+    """Refuse bare edges that face each other, and parts that do not touch.
 
-def require_closed(section: Section) -> None:
-    """Refuse bare edges that face each other, and parts that do not touch."""
-    bare = (section.beyond == NOTHING) & (section.boundary == NOTHING)
-    middles = (section.starts + section.ends) / 2
-    reach, share = meetings(middles, section.normals, section.starts, section.ends - section.starts)
-    reach = np.where((reach > section.tolerance / 4) & (abs(share - 0.5) <= 0.5), reach, np.inf)
+    `boundary` is that of each edge.
+    """
+    bare = (geometry.beyond == NOTHING) & (boundary == NOTHING)
+    middles = (geometry.starts + geometry.ends) / 2
+    reach, share = meetings(
+        middles, geometry.normals, geometry.starts, geometry.ends - geometry.starts
+    )
+    reach = np.where((reach > geometry.tolerance / 4) & (abs(share - 0.5) <= 0.5), reach, np.inf)
     opposite, widths = reach.argmin(1), reach.min(1)
     widths[~(bare & bare[opposite])] = np.inf
     if np.isfinite(widths[edge := widths.argmin()]):
-        place = middles[edge] + section.normals[edge] * widths[edge] / 2
-        raise _gap(section, edge, opposite[edge], widths[edge], place)
+        place = middles[edge] + geometry.normals[edge] * widths[edge] / 2
+        raise _gap(geometry, edge, opposite[edge], widths[edge], place)
 
-    inner = section.right != NOTHING
-    bodies = _groups(section.left[inner], section.right[inner], len(section.domains))[section.left]
+    inner = geometry.right != NOTHING
+    left, right = geometry.left, geometry.right
+    bodies = _groups(left[inner], right[inner], len(geometry.domains))[left]
     if len(set(bodies)) > 1:
-        raise _apart(section, bodies == bodies[0], bodies != bodies[0])
+        raise _apart(geometry, bodies == bodies[0], bodies != bodies[0])
     # One domain can lie in several pieces too; each has an outline that runs anticlockwise.
-    first, last = section.edges.T
-    loops = _groups(first[~inner], last[~inner], len(section.vertices))[first]
-    areas = np.bincount(loops[~inner], cross(section.starts, section.ends)[~inner])
+    first, last = geometry.edges.T
+    loops = _groups(first[~inner], last[~inner], len(geometry.vertices))[first]
+    areas = np.bincount(loops[~inner], cross(geometry.starts, geometry.ends)[~inner])
     if len(pieces := np.flatnonzero(areas > 0)) > 1:
-        raise _apart(section, loops == pieces[0], loops == pieces[1])
+        raise _apart(geometry, loops == pieces[0], loops == pieces[1])
 
 
 def _groups(first: Array, second: Array, size: int) -> Array:
@@ -45,22 +45,24 @@ def _groups(first: Array, second: Array, size: int) -> Array:
     return connected_components(joins, directed=False)[1]
 
 
-def _apart(section: Section, first: Array, second: Array) -> ModelError:
+def _apart(geometry: Geometry, first: Array, second: Array) -> ModelError:
     """The error for two sets of edges, at the place where they come nearest."""
-    distances = feet(section.starts[first], section.starts[second], section.ends[second])[1]
+    distances = feet(geometry.starts[first], geometry.starts[second], geometry.ends[second])[1]
     row, column = np.unravel_index(distances.argmin(), distances.shape)
     edge, other = np.flatnonzero(first)[row], np.flatnonzero(second)[column]
     names = " and ".join(
-        repr(section.domains[side].name) for side in sorted(section.left[[edge, other]])
+        repr(geometry.domains[side].name) for side in sorted(geometry.left[[edge, other]])
     )
     return ModelError(
-        f"there is a gap between {names} near {written(section.starts[edge])}, so the section "
+        f"there is a gap between {names} near {written(geometry.starts[edge])}, so the section "
         "falls apart. Make them share an edge."
     )
 
 
-def _gap(section: Section, edge: np.intp, other: np.intp, width: float, place: Array) -> ModelError:
-    first, second = (section.domains[side].name for side in sorted(section.left[[edge, other]]))
+def _gap(
+    geometry: Geometry, edge: np.intp, other: np.intp, width: float, place: Array
+) -> ModelError:
+    first, second = (geometry.domains[side].name for side in sorted(geometry.left[[edge, other]]))
     between = f"in {first!r}" if first == second else f"between {first!r} and {second!r}"
     return ModelError(
         f"there is a gap of {1000 * width:.3g} mm {between} at {written(place)}. Close it, or fill "

@@ -8,10 +8,11 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
 from scipy.sparse.linalg import splu
 
-from rensei.fields.condensation import condense
-from rensei.fields.field import Field, by_boundary
+from rensei.fields.condensation import condensed_matrices
+from rensei.fields.field import Field, by_boundary, field_of
+from rensei.fields.patches import HELD
 from rensei.fields.plane import Array
-from rensei.fields.section import HELD, Section
+from rensei.fields.section import Section
 
 BLOOD = 37.0  # °C
 
@@ -57,7 +58,7 @@ class NodalForm:
         values = splu(self._with_films.tocsc()).solve(self.weights @ loads)
         entering = loads * self.sizes - coefficients * (self.weights.T @ values)
         skins = [skin @ values for skin in self.skins]
-        return Field.of(section, lambda points: self.sampler(points) @ values, entering, skins)
+        return field_of(section, lambda points: self.sampler(points) @ values, entering, skins)
 
     def condensed(self, tolerance: float = 0.01) -> "NodalForm":
         """With one node for each patch, its mean temperature, and modes to keep `tolerance`.
@@ -66,7 +67,9 @@ class NodalForm:
         steady temperature and heat flow is as before.
         """
         means = csr_array(self.weights @ diags_array(1 / self.sizes))
-        conductance, capacity, basis = condense(self._with_films, self.capacity, means, tolerance)
+        conductance, capacity, basis = condensed_matrices(
+            self._with_films, self.capacity, means, tolerance
+        )
         return modal_form(
             self.section,
             (conductance, capacity),

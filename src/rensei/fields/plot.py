@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,23 +11,27 @@ import numpy as np
 
 from rensei.errors import extra, unknown
 from rensei.fields.mesh import triangulate
+from rensei.fields.plane import Array
+from rensei.fields.section import Section
 from rensei.text import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from rensei.fields.field import Field
-
 _COLOURS = ("black", "tab:green", "tab:purple", "tab:brown", "tab:pink")  # of the boundaries
 _WIDTH = 5.5  # inches, of the section's longer side
 
 
-def plot(field: Field, path: str | Path | None) -> Figure:
-    """Isotherms, borders, and at each boundary its heat flow and lowest temperature."""
+def plot(
+    section: Section,
+    at: Callable[[Array], Array],
+    legends: Mapping[str, str],
+    path: str | Path | None,
+) -> Figure:
+    """The isotherms of the temperatures `at` points, the borders, and each boundary's legend."""
     figures = extra("matplotlib.figure", "fields", "Plotting a field")
-    section = field.section
     points, triangles, _ = triangulate(section, 1.5)
-    temperatures = field.at(points).round(6)
+    temperatures = at(points).round(6)
     width, height = _WIDTH * np.ptp(points, axis=0) / section.size
     figure: Figure = figures.Figure((max(width, 3.5) + 1, height + 1.9), layout="compressed")
     axes = figure.add_subplot(aspect="equal", xlabel="x, m", ylabel="y, m")
@@ -36,9 +41,8 @@ def plot(field: Field, path: str | Path | None) -> Figure:
     edges = np.stack([section.starts, section.ends, np.full_like(section.ends, np.nan)], axis=1)
     axes.plot(*edges.reshape(-1, 2).T, color="black", linewidth=0.8, clip_on=False)
     for name, colour in zip(section.names, cycle(_COLOURS)):
-        text = f"{name}: {field.heat[name]:.3g} W/m enter, lowest {field.lowest[name]:.1f} °C"
         along = edges[np.isin(section.patch, section.patches_of(name))].reshape(-1, 2)
-        label = text.replace("$", r"\$")
+        label = legends[name].replace("$", r"\$")
         axes.plot(*along.T, color=colour, linewidth=2.5, clip_on=False, label=label)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.02), frameon=False)
     place = "bottom" if width > 2 * height else "right"

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh
 
-from rensei.fields.boundary_equations import Equations, Layout, Solution, temperatures_at
+from rensei.fields.boundary_equations import Equations, Solution, temperatures_at
+from rensei.fields.boundary_layout import Layout
 from rensei.fields.condensation import RATES, SETTLED
 from rensei.fields.nodal import NodalForm, modal_form
 from rensei.fields.plane import Array, cross

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import xlogy
 
-from rensei.fields.facets import TOUCHING, Batch, Facet, areas, fans
+from rensei.fields.clipping import TOUCHING, Batch
+from rensei.fields.facets import Facet, areas, fans
 from rensei.fields.panels import gauss
 from rensei.fields.plane import Array, following, lengths
 
