@@ -39,6 +39,14 @@ def unknown(place: str, kind: str, name: object, choices: Iterable[str]) -> Mode
     return ModelError(f"{place} has no {kind} {name!r}.{hint} Valid choices: {listed}.")
 
 
+def newer_format(source: str, found: object, known: int) -> ModelError:
+    """The error for a file that a later Rensei wrote."""
+    return ModelError(
+        f"{source} is in format {found}, but this version of Rensei reads up to format {known}. "
+        "Upgrade Rensei."
+    )
+
+
 def extra(module: str, name: str, purpose: str) -> ModuleType:
     """Import a library that comes with one of the package's extras."""
     try:

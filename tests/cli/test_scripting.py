@@ -72,3 +72,14 @@ def test_a_long_run_shows_progress_on_a_terminal():
     environment = os.environ | {"TERM": "xterm"}
     subprocess.run(line, stdout=subprocess.DEVNULL, stderr=terminal, env=environment, check=True)
     assert b"100%" in os.read(reader, 1 << 16)
+
+
+def test_a_fit_never_replaces_its_model(command, tmp_path):
+    (model := tmp_path / "model.toml").write_text(text := 'format = 1\ntype = "TwoNode"\n')
+    hours = range(40)
+    rows = (f"{3600 * hour},{hour % 5},{100 * (hour % 7)},{20 - hour / 9}" for hour in hours)
+    (tmp_path / "data.csv").write_text("\n".join(["time,outdoor,heat,indoor", *rows]))
+    ended = command("fit", "model.toml", "data.csv", "-o", "model.toml")
+    assert ended.status == 2
+    assert "a file that this run reads" in ended.err
+    assert model.read_text() == text

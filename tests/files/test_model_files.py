@@ -174,3 +174,10 @@ def test_the_schema_takes_every_library_file_and_finds_mistakes(command, tmp_pat
     slips = {"temperature": "temperatur", '"Room"': '"Rom"', "= -5": '= "cold"', "conn": "con"}
     for old, new in slips.items():
         assert not validator.is_valid(tomllib.loads(HOUSE.replace(old, new)))
+
+
+def test_without_needs_a_base(tmp_path):
+    text = 'format = 1\nwithout = ["wall"]\n[components.room]\ntype = "Room"\n'
+    (path := tmp_path / "model.toml").write_text(text)
+    with pytest.raises(rensei.ModelError, match=r"line 2: `without` leaves out .* `base`"):
+        rensei.load(path)

@@ -11,7 +11,7 @@ from reports.pages import HEATER, ROOM, Gauge, Page, awkward_house
 
 import rensei
 from rensei.components import Room, Wall
-from rensei.files.library import component_classes
+from rensei.files.classes import component_classes
 
 
 @pytest.fixture(scope="module")

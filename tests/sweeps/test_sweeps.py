@@ -10,7 +10,7 @@ import pytest
 from oracle import ROOT
 
 import rensei
-from rensei.sweeps import job
+from rensei.sweeps import runner
 
 FIGURES = ["room.temperature:min", "wall.inside_heat"]
 
@@ -21,8 +21,8 @@ def house():
 
 @pytest.fixture
 def builds(monkeypatch):
-    made, build = [], job.build
-    monkeypatch.setattr(job, "build", lambda *a, **k: made.append(1) or build(*a, **k))
+    made, build = [], runner.build
+    monkeypatch.setattr(runner, "build", lambda *a, **k: made.append(1) or build(*a, **k))
     return made
 
 

@@ -121,3 +121,10 @@ def test_gaps_are_nan_and_a_time_may_repeat(read):
 def test_a_doubtful_series_gets_a_message(read, text, message):
     with pytest.raises(ModelError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("fault", ["#NAME?", "#REF!", "#DIV/0!", "####"])
+def test_a_spreadsheet_fault_in_the_first_cell_is_no_comment(tmp_path, fault):
+    (path := tmp_path / "series.csv").write_text(f"time,heat\n0,1\n{fault},2\n7200,3\n")
+    with pytest.raises(ModelError, match="line 3"):
+        read_series(path)

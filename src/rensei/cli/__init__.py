@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from rensei.cli import export, field, fit, listing, new, run, serve, show, sweep
+from rensei.cli import catalogue, export, field, fit, listing, new, run, schema, serve, show, sweep
 from rensei.cli.terminal import notice
 from rensei.errors import RenseiError, RenseiWarning
 
@@ -39,12 +39,12 @@ _add(
 _add("show", show.show, "linear-house")
 _add("list", listing.list_models, "")
 _add("export", export.export, "wall -o wall.fmu", "linear-house -o house.ssp")
-_add("catalogue", export.catalogue, "wall room -o fmus")
+_add("catalogue", catalogue.catalogue, "wall room -o fmus")
 _add("sweep", sweep.sweep, "ashrae140/900 --grid room.air_changes=0.3,0.5,1 --figure hvac.heating")
 _add("fit", fit.fit, "two-node measured.csv --out fit.json")
 _add("serve", serve.serve, "heat-pump-house --port 5000")
 _add("field", field.field, "detail -o detail.png")
-_add("schema", new.schema, "-o rensei.schema.json")
+_add("schema", schema.schema, "-o rensei.schema.json")
 
 
 def _print_version(wanted: bool) -> None:

@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
-from rensei.cli.options import Model, Settings, load_model
+from rensei.cli.models import load_model
+from rensei.cli.options import Model, Settings
+from rensei.cli.targets import check_targets
 from rensei.cli.terminal import print_table, say
 from rensei.components import Detail
 from rensei.coupling.assembly import assemble
@@ -16,8 +18,8 @@ _INSIDE, _OUTSIDE = 20.0, 0.0  # °C
 
 def field(
     model: Model,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE.png", help="Or .svg or .pdf.")
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="FILE.png", help="Or .svg or .pdf.")
     ] = None,
     at: Annotated[
         list[str] | None,
@@ -30,6 +32,7 @@ def field(
     settings: Settings = None,
 ) -> None:
     """Print the steady heat flows of a two-dimensional detail, and draw its temperatures."""
+    check_targets([out], [model])
     built = assemble(load_model(model, settings)).parts.built
     details = {path: item for path, item in built.items() if isinstance(item, Detail)}
     if part is None and len(details) != 1:
@@ -51,9 +54,9 @@ def field(
     print_table("Ports", ["Beyond, °C ", "Heat in, W/m ", "Lowest, °C "], rows)
     figures = ((name, f"{item.value:.4g}", item.unit) for name, item in ratings.items())
     print_table("Ratings", ["Value ", "Unit"], figures)
-    if output is not None:
-        steady.plot(output)
-        say(f"Wrote {output}.")
+    if out is not None:
+        steady.plot(out)
+        say(f"Wrote {out}.")
 
 
 def _temperature(text: str) -> tuple[str, float]:

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rensei.cli.options import Model, Settings, Step, WeatherFile, load_model
-from rensei.cli.terminal import Json, notice, print_json, print_table, say
+from rensei.cli.models import load_model
+from rensei.cli.options import Json, Model, Settings, Step, WeatherFile
+from rensei.cli.targets import check_targets
+from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.errors import ModelError
 
 if TYPE_CHECKING:
@@ -47,17 +49,15 @@ def fit(
     step: Step = None,
     settings: Settings = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE.json", help="Write the estimates here.")
+        Path | None,
+        typer.Option("--out", "-o", metavar="FILE.json", help="Write the estimates here."),
     ] = None,
     as_json: Json = False,
 ) -> None:
     """Estimate a model's parameters from measurements."""
     from rensei import analysis
 
-    if out and not out.parent.is_dir():
-        raise ModelError(f"Cannot write {out}: there is no folder {out.parent}. Make it first.")
-    if out and out.resolve() == data.resolve():
-        raise ModelError(f"--out {out} would replace the data. Give another name.")
+    check_targets([out], [model, data, weather])
     choices: dict[str, Any] = {"method": method, "interpolation": interpolation}
     result = analysis.fit(
         load_model(model, settings, step=step),

@@ -1,6 +1,7 @@
 """rensei list"""
 
-from rensei.cli.terminal import Json, print_json, print_table, say
+from rensei.cli.options import Json
+from rensei.cli.terminal import print_json, print_table, say
 from rensei.components.data import DATA_FILES, entries
 from rensei.errors import RenseiError
 from rensei.files.library import library, plug_ins

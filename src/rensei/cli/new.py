@@ -1,6 +1,5 @@
-"""rensei new, rensei schema"""
+"""rensei new"""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
@@ -23,16 +22,3 @@ def new(file: Annotated[Path, typer.Argument(metavar="[FILE.toml]")] = Path("hou
     with replacing(file) as partial:
         partial.write_text(text.replace("{file}", " ".join(file.name.split())), encoding="utf-8")
     say(f"Wrote {file}. Next: rensei run {file}")
-
-
-def schema(
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.json")] = Path(
-        "rensei.schema.json"
-    ),
-) -> None:
-    """Write a JSON Schema of model files, for editors."""
-    from rensei.files.schema import model_schema
-
-    with replacing(output) as partial:
-        partial.write_text(json.dumps(model_schema(), ensure_ascii=False), encoding="utf-8")
-    say(f"Wrote {output}. Begin a model file beside it with:  #:schema ./{output.name}")

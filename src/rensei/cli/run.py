@@ -7,10 +7,12 @@ from typing import Annotated
 
 import typer
 
-from rensei.cli.options import Model, Order, Settings, Step, WeatherFile, check_targets, load_model
+from rensei.cli.models import load_model
+from rensei.cli.options import Json, Model, Order, Settings, Step, WeatherFile
 from rensei.cli.progress import progress_bar
 from rensei.cli.summary import print_summary, summary
-from rensei.cli.terminal import Json, notice, print_json, say
+from rensei.cli.targets import check_targets
+from rensei.cli.terminal import notice, print_json, say
 from rensei.coupling.assembly import uncollected
 from rensei.network.system import System
 from rensei.simulation import running
@@ -46,7 +48,7 @@ def run(
         float | None, typer.Option(metavar="SECONDS", help="Between rows; by default an hour.")
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write the results here.")
+        Path | None, typer.Option("--out", "-o", metavar="FILE.csv", help="Write the results here.")
     ] = None,
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Write a page of plots here.")

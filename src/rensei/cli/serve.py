@@ -1,11 +1,11 @@
 """rensei serve"""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from rensei.cli.options import Model, Settings, Step, WeatherFile, load_model
+from rensei.cli.models import load_model, name_of
+from rensei.cli.options import Model, Settings, Step, WeatherFile
 from rensei.cli.terminal import notice, say
 from rensei.errors import extra
 
@@ -35,7 +35,7 @@ def serve(
     with server.listen(host, port) as listener:
         system = load_model(model, settings, step=step)
         simulation = Simulation(system, weather=weather, overrides=override or ())
-        name = name or simulation.bench.case.name or _name(model)
+        name = name or simulation.bench.case.name or name_of(model)
         app = server.create_app(simulation, name, most_tests=most_tests)
         for text in simulation.bench.built.notices:
             notice(text)
@@ -43,11 +43,3 @@ def serve(
             notice("Anyone who can reach this address can run tests, and stop those they know.")
         say(f"Serving the test case {name} at {server.address(listener)}. Ctrl-C stops it.")
         server.run(app, listener)
-
-
-def _name(model: str) -> str:
-    """A library name, a file's stem, or a Python object's name. Never a path of this machine."""
-    file, _, name = model.rpartition(":")
-    if file.endswith(".py"):
-        return name
-    return Path(model).stem if Path(model).suffix else model

@@ -1,7 +1,8 @@
 """rensei show"""
 
-from rensei.cli.options import Model, Settings, load_model
-from rensei.cli.terminal import Json, notice, print_json, print_table, say
+from rensei.cli.models import load_model
+from rensei.cli.options import Json, Model, Settings
+from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
 from rensei.network.ports import Port

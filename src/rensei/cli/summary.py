@@ -1,4 +1,4 @@
-"""A run's results in a few tables, or for a script."""
+"""A run's results in brief."""
 
 import re
 from collections import Counter

@@ -1,15 +1,17 @@
 """rensei sweep"""
 
-import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 import typer
 
-from rensei.cli.options import Model, Settings, Step, check_targets, load_model
+from rensei.cli.axes import limits, named, values
+from rensei.cli.models import load_model
+from rensei.cli.options import Json, Model, Settings, Step
 from rensei.cli.progress import progress_bar
-from rensei.cli.terminal import Json, notice, print_json, print_table, say
+from rensei.cli.targets import check_targets
+from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.errors import ModelError
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 20, 8
@@ -48,7 +50,10 @@ def sweep(
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write the table; lets a sweep resume.")
+        Path | None,
+        typer.Option(
+            "--out", "-o", metavar="FILE.csv", help="Write the table; lets a sweep resume."
+        ),
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -56,8 +61,8 @@ def sweep(
     from rensei import sweeps
 
     check_targets([out], [model, table, inputs, *(weather or [])])
-    axes = {name: _values(name, text) for name, text in _named("--grid", grid).items()}
-    ranges = {name: _limits(name, text, 2) for name, text in _named("--sample", sample).items()}
+    axes = {name: values(name, text) for name, text in named("--grid", grid).items()}
+    ranges = {name: limits(name, text, 2) for name, text in named("--sample", sample).items()}
     if weather and (len(weather) > 1 or not (axes or ranges or table)):
         axes, weather = {"weather": weather} | axes, None
     try:
@@ -100,40 +105,3 @@ def sweep(
 
 def _cell(value: object) -> str:
     return str(value) if not isinstance(value, float) else "" if np.isnan(value) else f"{value:.5g}"
-
-
-def _named(flag: str, texts: list[str] | None) -> dict[str, str]:
-    named: dict[str, str] = {}
-    for text in texts or []:
-        name, equals, rest = text.partition("=")
-        if not (equals and name.strip() and rest.strip()) or name.strip() in named:
-            raise ModelError(f"{flag} {text!r} is not NAME=VALUES, or repeats a name. See --help.")
-        named[name.strip()] = rest
-    return named
-
-
-def _values(name: str, text: str) -> list[Any]:
-    if text.count(":") != 2 or name == "weather":
-        return [_value(item) for item in text.split(",")]
-    first, last, count = _limits(name, text, 3)
-    if not (1 <= count <= 1e6 and count.is_integer()):
-        raise ModelError(f"{name}={text} asks for {count:g} values. Give a whole number to 1e6.")
-    return list(np.linspace(first, last, int(count)).tolist())
-
-
-def _value(text: str) -> Any:
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return text.strip()
-
-
-def _limits(name: str, text: str, count: int) -> list[float]:
-    try:
-        numbers = [float(part) for part in text.split(":")]
-    except ValueError:
-        numbers = []
-    if len(numbers) != count:
-        form = "LOW:HIGH, as in 5:20" if count == 2 else "FROM:TO:COUNT, as in 5:20:4"
-        raise ModelError(f"{name}={text} is not {form}. Write it so.")
-    return numbers

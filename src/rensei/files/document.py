@@ -5,10 +5,9 @@ from typing import Any
 
 from rensei.errors import ModelError, unknown
 from rensei.files.library import locate
-from rensei.files.lines import place_of_key, place_of_names
+from rensei.files.lines import MOST_INCLUDES
+from rensei.files.shape import check_shape
 from rensei.text.toml import read_toml
-
-MOST_INCLUDES = 32  # files deep
 
 Document = dict[str, Any]
 
@@ -21,7 +20,7 @@ def read_document(path: Path, within: tuple[Path, ...]) -> Document:
             f"{chain}. Files must not include themselves, nor nest {MOST_INCLUDES} deep."
         )
     document = read_toml(path)
-    _check_shape(document, path)
+    check_shape(document, path)
     for table in document, *document.get("components", {}).values():
         if "type" in table:
             table["type"] = table["type"], path.parent  # paths count from the file that has them
@@ -34,56 +33,6 @@ def read_document(path: Path, within: tuple[Path, ...]) -> Document:
             _remove(inherited, name, base)
         document = _merged(inherited, document)
     return document
-
-
-def _check_shape(document: Document, path: Path) -> None:
-    def require(keys: list[str], value: object, holds: bool, example: str) -> None:
-        if not holds:
-            place, name = place_of_key(path, keys), ".".join(keys)
-            raise ModelError(f"{place}: `{name}` is {value!r:.80}. Write it as {example}.")
-
-    def are_names(value: object) -> bool:
-        return isinstance(value, list) and all(isinstance(item, str) for item in value)
-
-    for key in "type", "base", "weather":
-        value = document.get(key, "")
-        require([key], value, isinstance(value, str), f'{key} = "name"')
-    for key in "closed", "without":
-        value = document.get(key, [])
-        require([key], value, are_names(value), f'{key} = ["name", "name"]')
-
-    pairs, example = document.get("connections", []), 'connections = [["wall.inside", "room.air"]]'
-    require(["connections"], pairs, isinstance(pairs, list), example)
-    for pair in pairs:
-        if not (are_names(pair) and len(pair) == 2):
-            named = pair and are_names(pair)
-            place = place_of_names(path, *pair) if named else place_of_key(path, ["connections"])
-            raise ModelError(
-                f"{place}: `connections` holds {pair!r:.80}, which is not a pair of names. "
-                f"Write it as {example}."
-            )
-
-    exposed, example = (
-        document.get("expose", {}),
-        'a table [expose] of lines like outside = ["wall.outside"]',
-    )
-    require(["expose"], exposed, isinstance(exposed, dict), example)
-    for name, members in exposed.items():
-        require(
-            ["expose", name], members, are_names(members), f'a list, {name} = ["component.name"]'
-        )
-
-    components, example = (
-        document.get("components", {}),
-        'a table like [components.wall] with type = "Wall"',
-    )
-    require(["components"], components, isinstance(components, dict), example)
-    for name, table in components.items():
-        misplaced = name in ("connections", "closed")
-        remedy = f"`{name}` above the first table" if misplaced else example
-        require(["components", name], table, isinstance(table, dict), remedy)
-        kind = table.get("type", "")
-        require(["components", name, "type"], kind, isinstance(kind, str), 'type = "Wall"')
 
 
 def _remove(document: Document, name: str, path: Path) -> None:

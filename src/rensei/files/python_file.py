@@ -7,10 +7,14 @@ from pathlib import Path
 from types import ModuleType
 
 from rensei.errors import ModelError, unknown
+from rensei.files.document import Document
+from rensei.files.values import changed
+from rensei.network.component import Component
+from rensei.network.parameters import ParameterError
 from rensei.network.slips import explained
 
 
-def python_object(path: Path, name: str) -> object:
+def _named(path: Path, name: str) -> object:
     """What `name` is in the file."""
     module = _module(path)
     if not hasattr(module, name):
@@ -45,3 +49,32 @@ def _module(path: Path) -> ModuleType:
     finally:
         sys.path.remove(folder)
     return module
+
+
+def python_source(text: str, folder: Path) -> tuple[Path, str] | None:
+    """The file and the name in "file.py:name"; None for any other text."""
+    file, _, name = text.replace("\\", "/").rpartition(":")
+    if text.endswith(".py"):
+        raise ModelError(
+            f"Say which class, function or system in {text} is meant, as in {text}:Name."
+        )
+    return (folder / file, name) if file.endswith(".py") else None
+
+
+def from_python(path: Path, name: str, values: Document) -> Component:
+    """The component that a name in the file is, or makes."""
+    found = _named(path, name)
+    if isinstance(found, Component):
+        return changed(found, values)
+    try:
+        made = found(**values) if callable(found) else found
+    except ParameterError:
+        raise
+    except Exception as error:
+        raise ModelError(explained(error, path)) from error
+    if not isinstance(made, Component):
+        raise ModelError(
+            f"{path}:{name} gives {type(made).__name__}. Name a component, a system, a "
+            "component class, or a function that returns one."
+        )
+    return made

@@ -3,7 +3,8 @@
 import math
 from typing import Any, Literal, get_args, get_origin
 
-from rensei.files.library import component_classes, library
+from rensei.files.classes import component_classes
+from rensei.files.library import library
 from rensei.network.parameters import Parameters, declarations
 from rensei.network.system import System
 from rensei.text.toml import FORMAT
@@ -18,7 +19,7 @@ def model_schema() -> Schema:
     kind = {
         "description": "A component class, a library model, or a TOML, FMU or Python file",
         "type": "string",
-        "anyOf": [{"enum": [*classes, *library()]}, {"pattern": r"\.(toml|fmu|ssp|py:.+)$"}],
+        "anyOf": [{"enum": [*classes, *library()]}, {"pattern": r"\.(toml|fmu|ssp|ssd|py:.+)$"}],
     }
     head = {
         "format": {"const": FORMAT, "description": "The version of this file's format"},

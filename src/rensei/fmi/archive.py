@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from rensei.text.files import replacing
+from rensei.text.writing import replacing
 
 _UNIX = 3
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rensei.fmi.markup import table
+from rensei.reports.numbers import fixed, places_for
 from rensei.reports.selection import Selection
 from rensei.reports.sheet import Sheet
-from rensei.reports.style import Figure, axis, categories, figure, fixed, places_for, plain
+from rensei.reports.style import Figure, axis, categories, figure, plain
 from rensei.reports.timeline import HOUR, Timeline
 from rensei.runtime.engine import Array
 

@@ -5,6 +5,7 @@ from itertools import cycle
 
 import numpy as np
 
+from rensei.reports.numbers import unit_sign
 from rensei.reports.selection import Selection, Series
 from rensei.reports.sheet import Sheet
 from rensei.reports.style import (
@@ -19,7 +20,6 @@ from rensei.reports.style import (
     hover,
     names_down,
     plain,
-    unit_sign,
 )
 from rensei.reports.timeline import Timeline
 from rensei.runtime.engine import Array

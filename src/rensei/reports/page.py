@@ -1,7 +1,7 @@
 """The report of a run."""
 
 import math
-from importlib.metadata import PackageNotFoundError, version
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,12 @@ from rensei.coupling.assembly import assemble
 from rensei.errors import ModelError
 from rensei.network.component import Component
 from rensei.network.system import as_system
-from rensei.reports import energy, histories, maps, overview
+from rensei.reports import energy, histories, maps, tanks
+from rensei.reports.balance import balance
 from rensei.reports.comfort import Comfort
+from rensei.reports.head import header
+from rensei.reports.model import model_section
+from rensei.reports.outputs import outputs
 from rensei.reports.selection import Selection
 from rensei.reports.sheet import Sheet
 from rensei.reports.timeline import DAY, LONG, Timeline
@@ -42,22 +46,22 @@ def report(
     selection, timeline = Selection(results, assembly.parts), Timeline(results)
     stays, sheet = Comfort(selection, timeline, band), Sheet()
 
-    overview.model(sheet, assembly)
+    model_section(sheet, assembly)
     for write in (
         histories.temperatures,
         histories.powers,
         maps.hour_by_day,
         energy.by_period,
-        maps.tank_layers,
+        tanks.tank_layers,
     ):
         write(sheet, selection, timeline)
     stays.write(sheet)
-    energy.balance(sheet, results.balance, assembly.parts)
-    overview.outputs(sheet, selection, timeline)
+    balance(sheet, results.balance, assembly.parts)
+    outputs(sheet, selection, timeline)
 
     title = Path(path).stem if title is None else title
-    header = overview.header(title, assembly, selection, timeline, stays)
-    page = sheet.html(title, header, _footer(), _zoom(selection, timeline))
+    head = header(title, assembly, selection, timeline, stays)
+    page = sheet.html(title, head, _footer(), _zoom(selection, timeline))
     with replacing(path) as partial:
         partial.write_text(page, encoding="utf-8", newline="\n")
 
@@ -87,11 +91,7 @@ def _zoom(selection: Selection, timeline: Timeline) -> dict[str, Any]:
 
 
 def _footer() -> str:
-    try:
-        maker = f"Rensei {version('rensei')}"
-    except PackageNotFoundError:
-        maker = "Rensei"
     return (
-        f"Simulated with {maker}. Times are local standard time. A temperature is that of its "
-        "moment; a power is the mean since the row before."
+        f"Simulated with Rensei {version('rensei')}. Times are local standard time. A "
+        "temperature is that of its moment; a power is the mean since the row before."
     )

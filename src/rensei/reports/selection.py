@@ -79,9 +79,8 @@ class Selection:
         for name in names:
             owner, _, output = name.rpartition(".")
             words = self._parts.components.get(owner, owner), output
-            groups[self.results.units[name], *(re.sub(r"\d+", "#", word) for word in words)] += [
-                name
-            ]
+            unnumbered = (re.sub(r"\d+", "#", word) for word in words)
+            groups[self.results.units[name], *unnumbered].append(name)
         return [
             Series(members, unit)
             for (unit, *_), group in groups.items()

@@ -2,18 +2,16 @@
 
 import json
 import math
-from base64 import b64encode
 from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rensei.fmi.markup import text
+from rensei.reports.arrays import in_full, in_steps
 from rensei.reports.style import Figure
 
-_BLANK = 65535  # the code of a value that is missing; all lower ones are steps
 # The browser itself then refuses to fetch anything.
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -86,30 +84,9 @@ class Sheet:
         if isinstance(item, list | tuple) or (isinstance(item, np.ndarray) and item.ndim > 1):
             return [self._packed(value) for value in item]
         if isinstance(item, np.ndarray):
-            stored = _json(_in_full(item) if exact else _in_steps(item))
+            stored = _json(in_full(item) if exact else in_steps(item))
             return {"array": self._arrays.setdefault(stored, len(self._arrays))}
         return None if isinstance(item, float) and not math.isfinite(item) else item
-
-
-def _in_full(times: NDArray[Any]) -> dict[str, Any]:
-    if times.dtype.kind == "M":
-        return {"dates": _base64(times.astype("M8[ms]").astype(np.int64).astype("<f8"))}
-    return {"numbers": _base64(times.astype("<f8"))}
-
-
-def _in_steps(values: NDArray[Any]) -> dict[str, Any]:
-    """Two bytes each, as steps of a power of ten: round numbers stay round, and noise goes."""
-    known = np.isfinite(values)
-    low, high = (values[known].min(), values[known].max()) if known.any() else (0.0, 0.0)
-    width = max(high - low, 1e-4 * max(abs(low), abs(high)), 1e-200)
-    power = math.ceil(math.log10(width / (_BLANK - 3)))
-    first = math.floor(low / 10.0**power)
-    steps = np.where(known, np.round(values / 10.0**power) - first, _BLANK)
-    return {"steps": _base64(steps.astype("<u2")), "first": first, "power": power}
-
-
-def _base64(values: NDArray[Any]) -> str:
-    return b64encode(values.tobytes()).decode()
 
 
 def _json(item: object) -> str:

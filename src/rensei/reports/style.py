@@ -1,10 +1,11 @@
-"""How plots and numbers look. A figure is plotly's plain dictionary of `data` and `layout`."""
+"""How plots look. A figure is plotly's plain dictionary of `data` and `layout`."""
 
 import math
 import re
 from typing import Any
 
 from rensei.fmi.markup import printable
+from rensei.reports.numbers import unit_sign
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -16,35 +17,10 @@ COLD_TO_HOT = ("#2c5d9e", "#74aed4", "#dcecf0", "#fbe6a6", "#f09b52", "#b5301f")
 NONE_TO_MUCH = ("#fbfaf6", "#fbd98a", "#ee8c3f", "#c23a2a", "#5e1530")
 KWH = 3.6e6  # J
 
-_UNITS = {"degC": "°C", "1": "", "deg": "°"}
-
 
 def plain(words: str) -> str:
     """Users' text for plotly, which would read tags, entities, %{fields} and $TeX$ in it."""
     return re.sub(r"[&<>%$]", lambda sign: f"&#{ord(sign[0])};", printable(words))
-
-
-def unit_sign(unit: str) -> str:
-    """Such as "W/(m²·K)" for "W/(m2.K)"."""
-    raised = re.sub(r"(?<=[a-zK])[23]\b", lambda power: "²³"[int(power[0]) - 2], unit)
-    return _UNITS.get(unit, raised.replace(".", "·"))
-
-
-def number(value: float, digits: int = 3) -> str:
-    """To so many significant digits, or in whole numbers."""
-    if not value or not 1e-4 <= abs(value) < 1e12:
-        return f"{value + 0.0:.{digits}g}".replace("-", "−")
-    places = max(0, digits - 1 - math.floor(math.log10(abs(value))))
-    return fixed(value, places)
-
-
-def fixed(value: float, places: int) -> str:
-    return f"{value:z,.{places}f}".replace("-", "−")
-
-
-def places_for(largest: float) -> int:
-    """The decimals for a table of numbers up to this size."""
-    return min(6, max(0, 2 - math.floor(math.log10(largest)))) if 0 < largest < math.inf else 0
 
 
 def hover(field: str, unit: str) -> str:
@@ -53,7 +29,7 @@ def hover(field: str, unit: str) -> str:
     return f"%{{{field}:{style}}} {plain(unit_sign(unit))}"
 
 
-def scale(colours: tuple[str, ...]) -> list[tuple[float, str]]:
+def _scale(colours: tuple[str, ...]) -> list[tuple[float, str]]:
     return [(place / (len(colours) - 1), colour) for place, colour in enumerate(colours)]
 
 
@@ -98,3 +74,8 @@ def figure(data: list[Trace], height: int = 340, **layout: Any) -> Figure:
         "hoverlabel": {"namelength": -1, "bgcolor": "#fff", "font": {"color": INK}},
     }
     return {"data": data, "layout": common | layout}
+
+
+def colour_axis(unit: str, colours: tuple[str, ...]) -> dict[str, Any]:
+    bar = {"title": {"text": plain(unit_sign(unit))}, "thickness": 14, "outlinewidth": 0}
+    return {"colorscale": _scale(colours), "colorbar": bar | {"x": 1.01, "tickformat": ",~g"}}

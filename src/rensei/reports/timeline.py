@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from rensei.runtime.engine import Array
 from rensei.simulation.results import Results
+from rensei.text.dates import MONTHS
 
 HOUR, DAY = 3600.0, 86400.0  # s
 LONG = 70 * DAY  # a span that is clearer in daily means
 _MOST_POINTS = 27_000  # of a line: three years of hours
 _MOST_DAYS = 4000  # of a line of daily means
 _MOST_PERIODS = 62
-_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
+_MONTHS = [month.title() for month in MONTHS]
 _ELAPSED = (("years", 365 * DAY), ("days", DAY), ("h", HOUR), ("s", 1.0))
 
 

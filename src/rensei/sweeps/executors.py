@@ -8,7 +8,8 @@ from functools import lru_cache
 
 from rensei.errors import RenseiError, extra
 from rensei.sweeps.cases import Case
-from rensei.sweeps.job import ERROR, Job, Row, Runner
+from rensei.sweeps.job import ERROR, Job, Row
+from rensei.sweeps.runner import Runner
 
 Rows = Generator[tuple[int, Row], None, None]
 _CONNECTING = 10  # s

@@ -1,11 +1,22 @@
 """The finished cases of a sweep, kept beside its table until that is written."""
 
+import hashlib
 import json
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from rensei.errors import ModelError
-from rensei.sweeps.job import Row
+from rensei.simulation.building import Build
+from rensei.sweeps.cases import Case
+from rensei.sweeps.job import Job, Row
+from rensei.weather import Weather
+
+if TYPE_CHECKING:
+    pass
 
 FORMAT = 1
 
@@ -13,8 +24,8 @@ FORMAT = 1
 class Journal:
     """One line of JSON for each case. The file's name holds the sweep's fingerprint."""
 
-    def __init__(self, table: Path, fingerprint: str) -> None:
-        self.path = table.with_name(f"{table.name}.{fingerprint}.unfinished")
+    def __init__(self, table: Path, digest: str) -> None:
+        self.path = table.with_name(f"{table.name}.{digest}.unfinished")
 
     def read(self) -> dict[int, Row]:
         """A line that was cut off is left out, and its case runs again."""
@@ -36,3 +47,18 @@ class Journal:
                 f"Cannot write {self.path}: {error.strerror}. Check that its folder exists, is "
                 "writable and has room."
             ) from error
+
+
+def fingerprint(job: Job, built: Build, cases: list[Case]) -> str:
+    """It changes with anything that could change a row."""
+    digest = hashlib.sha256(version("rensei").encode() + built.program.code)
+    options = dict(job.options)
+    inputs = {} if options["inputs"] is None else dict(options["inputs"])
+    arrays = [np.asarray(values, dtype=float) for values in inputs.values()]
+    for weather in job.weathers.values():
+        if isinstance(weather, Weather):
+            arrays += [table.values for table in weather.tables.values()]
+    for array in arrays:
+        digest.update(array.tobytes())
+    digest.update(repr((cases, list(job.figures), options | {"inputs": list(inputs)})).encode())
+    return digest.hexdigest()[:12]

@@ -9,12 +9,11 @@ from typing import Any
 from rensei.errors import ModelError, RenseiWarning
 from rensei.text import read_text
 from rensei.text.numbers import GAPS, read_number, read_numbers
-from rensei.text.sheet import DELIMITERS, Line, Sheet, filled_lines, split
+from rensei.text.sheet import DELIMITERS, Line, Sheet, filled_lines, is_comment, split
 
 WEATHER = "weather"  # the name under which a case gives its weather file
 
-# A spreadsheet's #N/A, #DIV/0! or #### in the first cell is a fault, not a comment.
-_NO_ROW = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|```|sep=.)')
+_SEPARATOR = re.compile(r'\s*"?sep=.')  # a line that some spreadsheets write first
 _PARAMETER = re.compile(rf"{WEATHER}|[^\W\d][\w-]*(\.[^\W\d][\w-]*)+")
 _REMARKS = re.compile(r"(case|comment|note|remark)s?", re.IGNORECASE)
 
@@ -49,7 +48,8 @@ def read_table(path: Path) -> list[dict[str, Any]]:
 
 
 def _sheet(path: Path) -> Sheet:
-    lines = [line for line in filled_lines(read_text(path)) if not _NO_ROW.match(line.text)]
+    lines = filled_lines(read_text(path))
+    lines = [line for line in lines if not (is_comment(line) or _SEPARATOR.match(line.text))]
     lines = lines[_header_position(lines) :]
     if len(lines) < 2:
         raise ModelError(f"{path} has no cases. Give a row of names, then a row for each case.")

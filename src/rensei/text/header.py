@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from rensei.text.sheet import DELIMITERS, WHITESPACE, Line, name_and_unit, split
+from rensei.text.labels import name_and_unit
+from rensei.text.sheet import DELIMITERS, WHITESPACE, Line, split
 
 DATE_NAMES = {"date", "datum", "fecha", "日付"}
 _TIME_NAMES = DATE_NAMES | {"time", "datetime", "date_time", "timestamp", "time_stamp"}

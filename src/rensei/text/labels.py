@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.errors import ModelError
-from rensei.text.sheet import name_and_unit, quoted
+from rensei.text.sheet import quoted
 
+_LABEL = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _BTU_AN_HOUR = 0.29307107  # W
 # For a model's unit, the others that a heading may give, with their scale and shift.
 _UNITS: dict[str, dict[str, tuple[float, float]]] = {
@@ -53,3 +54,11 @@ def _plain(unit: str) -> str:
     """Without signs for degrees or powers, whatever a wrong code page has made of them."""
     unit = unicodedata.normalize("NFKC", unit.replace("º", "°"))
     return re.sub(r"[^A-Za-z0-9/%-]", "", re.sub(r"(?i)deg\.? ?(?=[CF]$)", "", unit))
+
+
+def name_and_unit(label: str) -> tuple[str, str]:
+    """'Wind speed (m/s)' as ('wind_speed', 'm/s')."""
+    label = unicodedata.normalize("NFKC", label[:200]).strip()
+    match = _LABEL.fullmatch(label)
+    name, unit = match.groups() if match else (label, "")
+    return "_".join(re.findall(r"[^\W_]+", name.lower())), unit.strip()

@@ -3,62 +3,19 @@
 import re
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from rensei.errors import ModelError, RenseiWarning
-from rensei.text.clock_changes import standard_time
-from rensei.text.dates import DAY, HOUR, read_dates
 from rensei.text.files import decode_file, warn_of_guess
-from rensei.text.header import DATE_NAMES, Header, find_header, names_time
-from rensei.text.numbers import GAPS, read_numbers
-from rensei.text.sheet import (
-    Line,
-    Sheet,
-    fault,
-    filled_lines,
-    name_and_unit,
-    quoted,
-    split,
-)
-
-__all__ = ["Header", "Series", "find_header", "parse_series", "read_series"]
+from rensei.text.header import Header, find_header, names_time
+from rensei.text.labels import name_and_unit
+from rensei.text.numbers import GAPS
+from rensei.text.sheet import Line, Sheet, fault, filled_lines, is_comment, quoted, split
+from rensei.text.times import Series, timed_rows
 
 _VALUE_WORDS = {"on", "off", "true", "false", "yes", "no", "inf", "infinity"}
-_TIME_UNITS = {
-    name: seconds
-    for seconds, names in {
-        1.0: ("", "s", "sec", "secs", "second", "seconds"),
-        60.0: ("min", "minute", "minutes"),
-        HOUR: ("h", "hour", "hours"),
-        DAY: ("d", "day", "days"),
-    }.items()
-    for name in names
-}
-_DURATION = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d)")
 _HAS_NUMBER = re.compile(r"(?<![^\W\d])(?<!\^)\d")  # The 2 of W/m2 is no number.
-_STANDARD_TIME = re.compile(r"(?i)utc|gmt|standard")  # in a label, to say that no clock changed
-_DATE = re.compile(r"\d[-/年]\d|\d\.\d\d?\.\d{4}|\d\.\d\d?\.\d\d?\b|\d:\d|[a-z]{3}.*\d", re.I)
-_COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
-_LATEST_TIME = 5e8  # s, 16 years; Unix time has been above it since 1985
-_UNIX_TIMES = (9e8, 4.2e9)  # s, from 1998 to 2103
-_SERIAL_DAYS = (30000, 60000)  # a spreadsheet's numbers for the days of 1982 to 2064
-
-
-@dataclass(frozen=True)
-class Series:
-    """Columns of numbers against time. A gap is NaN, and a repeated time marks a jump."""
-
-    times: NDArray[np.float64]  # s from 1 January 00:00
-    columns: dict[str, NDArray[np.float64]]
-    lines: Sequence[int]  # where each row is in the file
-    year: int | None = None  # of the first row, if the times are dates
-    time_zone: float | None = None  # h east of UTC, if the dates state it
-    unread: tuple[str, ...] = ()  # labels of the columns that were left out
 
 
 def read_series(path: str | Path, encoding: str | None = None) -> Series:
@@ -92,56 +49,15 @@ def parse_series(
         for label, cells in sheet.columns.items()
         if label not in clocks and not _are_remarks(cells)
     ]
-    year: int | None = None
-    time_zone: float | None = None
-    if len(clocks) == 1 and all(map(_DURATION.fullmatch, sheet.columns[clocks[0]])):
-        hours = np.array([cell.split(":") for cell in sheet.columns[clocks[0]]], dtype=float)
-        times, columns = hours @ [HOUR, 60.0, 1.0], read_numbers(sheet, names)
-    elif len(clocks) > 1 or _DATE.search(sheet.columns[clocks[0]][0][:80]):
-        clocks.sort(key=lambda label: name_and_unit(label)[0] not in DATE_NAMES)
-        parts = [sheet.columns[label] for label in clocks]
-        cells = [" ".join(row) for row in zip(*parts, strict=True)]
-        times, year, time_zone = read_dates(sheet, cells)
-        if time_zone is None and name_and_unit(clocks[-1])[1].upper() in ("UTC", "GMT"):
-            time_zone = 0.0
-        columns = read_numbers(sheet, names)
-    else:
-        columns = read_numbers(sheet, clocks + names)
-        times = columns.pop(clocks[0])
-        if _UNIX_TIMES[0] < times.min() <= times.max() < _UNIX_TIMES[1]:
-            year, time_zone = datetime.fromtimestamp(times.min(), UTC).year, 0.0
-            times = times - datetime(year, 1, 1, tzinfo=UTC).timestamp()
-        times = _seconds(sheet, clocks[0], times)
-    if times.size > 2 and (np.diff(times) < 0).mean() > 0.9:  # the newest row comes first
-        times, columns = times[::-1], {name: values[::-1] for name, values in columns.items()}
-        cells_by_name = {name: cells[::-1] for name, cells in sheet.columns.items()}
-        sheet = replace(sheet, lines=sheet.lines[::-1], columns=cells_by_name)
-    if year is not None and time_zone is None and not _STANDARD_TIME.search(clocks[-1]):
-        times = _without_summer_time(sheet, times, year)
-    _check_order(sheet, clocks, times)
+    rows = timed_rows(sheet, clocks, names)
     unread = tuple(label for label in header.labels if label not in ("", *clocks, *names))
-    return Series(times, columns, sheet.lines, year, time_zone, unread)
-
-
-def _without_summer_time(
-    sheet: Sheet, times: NDArray[np.float64], year: int
-) -> NDArray[np.float64]:
-    if (unfolded := standard_time(times, year)) is None:
-        return times
-    lines = ", ".join(str(sheet.lines[row]) for row in unfolded.rows)
-    warnings.warn(
-        f"{sheet.source}, line {lines}: the clock changes for summer time, so all rows are put on "
-        "standard time. If they are on it already, name the column 'time (standard)'.",
-        RenseiWarning,
-        stacklevel=4,
-    )
-    return unfolded.times
+    return replace(rows, unread=unread)
 
 
 def _with_units(lines: Sequence[Line], header: Header) -> Header:
     """A row of units below the header joins its labels."""
     below = lines[header.position + 1 : header.position + 3]
-    if len(below) < 2 or _is_comment(below[0]) or _HAS_NUMBER.search(below[0].text):
+    if len(below) < 2 or is_comment(below[0]) or _HAS_NUMBER.search(below[0].text):
         return header
     cells = split(below[0].text, header.delimiter) + [""] * len(header.labels)
     units = [cell.strip().strip("()[]-") for cell in cells]
@@ -162,7 +78,7 @@ def _cut(
             raise fault(source, number, f"two columns are named {quoted(label)}. Remove one.")
         if names_time(label) or (label and wanted(label)):
             keep[label] = position
-    rows = [line for line in lines[header.position + 1 :] if not _is_comment(line)]
+    rows = [line for line in lines[header.position + 1 :] if not is_comment(line)]
     if not rows:
         raise fault(source, number, "no rows follow the header. Add the values below it.")
     if not _HAS_NUMBER.search(rows[0].text):
@@ -180,44 +96,3 @@ def _are_remarks(cells: Sequence[str]) -> bool:
     """Whether a column holds words, and nothing that might be meant as a value."""
     words = {cell.lower() for cell in set(cells)} - GAPS
     return bool(words) and all(word[0].isalpha() and word not in _VALUE_WORDS for word in words)
-
-
-def _is_comment(line: Line) -> bool:
-    """A spreadsheet's #N/A or #### in the first cell is a fault, not a comment."""
-    return bool(re.match(r'\s*"?#(?!N/A|[A-Z/0]+!|#+[,;\t])|```', line.text))
-
-
-def _seconds(sheet: Sheet, label: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
-    unit = name_and_unit(label)[1].lower()
-    if unit not in _TIME_UNITS:
-        raise sheet.fault(0, f"the unit of {quoted(label)} is unknown. Use s, min, h or d.")
-    if np.isnan(values).any():
-        raise sheet.fault(int(np.isnan(values).argmax()), "the row has no time. Give it one.")
-    times = values * _TIME_UNITS[unit]
-    if abs(times[0]) > _LATEST_TIME or (not unit and _are_days(sheet.columns[label], values)):
-        raise sheet.fault(
-            0,
-            f"the time {quoted(sheet.columns[label][0])} looks like a date written as a number. "
-            "Write dates as 2024-01-31 13:00, or seconds from 1 January under 'time (s)'.",
-        )
-    return times
-
-
-def _are_days(cells: Sequence[str], values: NDArray[np.float64]) -> bool:
-    """Whether numbers look like 20240131, or like a spreadsheet's count of days."""
-    low, high = _SERIAL_DAYS
-    if low < values[0] < values[-1] < high:
-        return bool(np.median(np.diff(values)) <= 31)
-    return all(_COMPACT_DATE.fullmatch(cell) for cell in cells)
-
-
-def _check_order(sheet: Sheet, clocks: Sequence[str], times: NDArray[np.float64]) -> None:
-    falling = np.flatnonzero(np.diff(times) < 0)
-    if falling.size:
-        row = int(falling[0]) + 1
-        before, after = (" ".join(sheet.columns[c][at] for c in clocks) for at in (row - 1, row))
-        raise sheet.fault(
-            row,
-            f"the time {quoted(after)} follows {quoted(before)}. "
-            "Sort the rows by time. Where a clock changes, add the UTC offset, as in 02:30+01:00.",
-        )

@@ -2,7 +2,6 @@
 
 import csv
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,8 +11,8 @@ from rensei.errors import ModelError
 DELIMITERS = "\t;,|"
 WHITESPACE = " "  # as a delimiter: any run of spaces and tabs
 
+_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|```)')
 _CONTENT = re.compile(r'[^\s,;|"]')
-_LABEL = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 
 class Line(NamedTuple):
@@ -37,6 +36,11 @@ def filled_lines(text: str) -> list[Line]:
     return [Line(number, line) for number, line in lines if _CONTENT.search(line)]
 
 
+def is_comment(line: Line) -> bool:
+    """A spreadsheet's #N/A, #NAME? or #### in the first cell is a fault, not a comment."""
+    return bool(_COMMENT.match(line.text))
+
+
 def split(text: str, delimiter: str) -> list[str]:
     """The cells of a line. A stray quote cannot swallow the lines after it."""
     if delimiter == WHITESPACE:
@@ -44,14 +48,6 @@ def split(text: str, delimiter: str) -> list[str]:
     if '"' not in text or len(text) > csv.field_size_limit():
         return text.split(delimiter)
     return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-
-
-def name_and_unit(label: str) -> tuple[str, str]:
-    """'Wind speed (m/s)' as ('wind_speed', 'm/s')."""
-    label = unicodedata.normalize("NFKC", label[:200]).strip()
-    match = _LABEL.fullmatch(label)
-    name, unit = match.groups() if match else (label, "")
-    return "_".join(re.findall(r"[^\W_]+", name.lower())), unit.strip()
 
 
 @dataclass(frozen=True)

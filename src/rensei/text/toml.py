@@ -2,10 +2,11 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from rensei.errors import ModelError
+from rensei.errors import ModelError, newer_format
 from rensei.text.files import read_text
 
 FORMAT = 1
@@ -39,6 +40,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise ModelError(_explained(path, text, str(error))) from None
     version = document.pop("format", None)
     if version != FORMAT or isinstance(version, bool):
+        if type(version) is int and version > FORMAT:
+            raise newer_format(str(path), version, FORMAT)
         found = "states no format" if version is None else f"is in format {version!r}"
         raise ModelError(
             f"{path} {found}. This version of Rensei reads `format = {FORMAT}`, on the first line."
@@ -57,3 +60,12 @@ def _explained(path: Path, text: str, problem: str) -> str:
     hints = (hint for slip, hint in _SLIPS.items() if re.search(slip, line))
     reason = f"{problem[: place.start()]}. {next(hints, '')}".strip()
     return f"{path}, line {place[1]}: {line[:80]!r} is not valid TOML: {reason}"
+
+
+def dotted(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables, as TOML makes of dotted keys, by their dotted names."""
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        is_table = isinstance(value, Mapping)
+        flat |= dotted(value, f"{prefix}{key}.") if is_table else {f"{prefix}{key}": value}
+    return flat

@@ -8,8 +8,7 @@ from rensei.analysis.names import full_name
 from rensei.coupling.variables import Variable
 from rensei.errors import ModelError, unknown
 from rensei.runtime.engine import Array
-from rensei.text.labels import in_unit, named
-from rensei.text.sheet import name_and_unit
+from rensei.text.labels import in_unit, name_and_unit, named
 
 # What data sets of buildings usually call these, in lower case and with no punctuation.
 _CUSTOMARY = {

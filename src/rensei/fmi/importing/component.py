@@ -19,6 +19,7 @@ from rensei.network.expression import Expression, Value, Wire
 from rensei.network.network import Network
 from rensei.network.parameters import Declaration, ParameterError
 from rensei.network.ports import Input
+from rensei.text.toml import dotted
 
 _TOTAL = "Total of "  # how Rensei describes an output's integral
 _MOST_LOCALS = 20  # that stand in for outputs where there are none
@@ -50,7 +51,7 @@ class Fmu(Component):
         rest = {key: value for key, value in values.items() if key not in own}
         for key in "parameters", "units":
             if isinstance(given := own.get(key, {}), Mapping):
-                own[key] = _dotted(given) | _dotted(rest if key == "parameters" else {})
+                own[key] = dotted(given) | dotted(rest if key == "parameters" else {})
         own["file"] = file if isinstance(file, Package) else Package(Path(file))
         super().__init__(**own)
         if not 1e-10 <= self.coupling_tolerance <= 0.1:
@@ -238,12 +239,3 @@ def _is_settable(variable: Variable) -> bool:
     return (
         is_given and variable.causality != "structuralParameter" and (variable.is_number or is_text)
     )
-
-
-def _dotted(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested tables, as TOML makes of dotted keys, by their dotted names."""
-    flat: dict[str, Any] = {}
-    for key, value in values.items():
-        is_table = isinstance(value, Mapping)
-        flat |= _dotted(value, f"{prefix}{key}.") if is_table else {f"{prefix}{key}": value}
-    return flat

@@ -1,20 +1,16 @@
-"""The words and tables of a page: what was run, what came of it, and the model."""
+"""The head of a page: what was run, and what came of it."""
 
 from statistics import fmean
 
 from rensei.coupling.assembly import Assembly
-from rensei.fmi.diagram import connection_table, diagram
-from rensei.fmi.markup import table, text
+from rensei.fmi.markup import text
+from rensei.reports.balance import closure
 from rensei.reports.comfort import Comfort
-from rensei.reports.energy import closure
-from rensei.reports.histories import other_outputs
+from rensei.reports.numbers import fixed, number
 from rensei.reports.selection import Selection
-from rensei.reports.sheet import Sheet
-from rensei.reports.style import KWH, fixed, number, unit_sign
+from rensei.reports.style import KWH
 from rensei.reports.timeline import DAY, HOUR, Timeline
-from rensei.simulation.results import Results
 
-_MOST_INSIDES = 3  # diagrams of components that are systems themselves
 _SPANS = ("year", 365 * DAY), ("day", DAY), ("hour", HOUR), ("second", 1.0)
 
 
@@ -43,69 +39,6 @@ def header(
         lines.append(f'<p class="notice stopped">{text(words)}</p>')
     lines += (f'<p class="notice">{text(notice)}</p>' for notice in results.notices)
     return "\n".join(lines)
-
-
-def model(sheet: Sheet, assembly: Assembly) -> None:
-    parts = assembly.parts
-    sheet.section("Model")
-    sheet.add(f'<div class="diagram">{diagram(parts).svg()}</div>')
-    holders = {path.partition(".")[0] for path in parts.components if "." in path}
-    systems: dict[str, str] = {}  # the first of each class and size
-    for path, component in parts.built.items():
-        if path in holders and component.shows_parts:
-            inside = (
-                name.removeprefix(path) for name in parts.built if name.startswith(f"{path}.")
-            )
-            systems.setdefault("".join(inside), path)
-            if len(systems) == _MOST_INSIDES:
-                break
-    for path in systems.values():
-        sheet.add(f"<h3>Inside {text(path)}</h3>")
-        sheet.add(f'<div class="diagram">{diagram(parts, path).svg()}</div>')
-    if connections := connection_table(parts):
-        sheet.table("Connections", connections, folded=True)
-    rows = [
-        (item.name, f"{item.value:g}", unit_sign(item.quantity.unit), item.quantity.description)
-        for item in assembly.parameters
-    ]
-    if rows:
-        sheet.table(
-            "Parameters", table(["Parameter", "Value ", "Unit", "Meaning"], rows), folded=True
-        )
-
-
-def outputs(sheet: Sheet, selection: Selection, timeline: Timeline) -> None:
-    results = selection.results
-    if len(results.columns) == 1:
-        return
-    sheet.section("All outputs")
-    other_outputs(sheet, selection, timeline)
-    folded = len(results.columns) > 30 and timeline.span > 0
-    sheet.table("Every output in figures", outputs_table(results), folded=folded)
-    if rows := [(name, number(error)) for name, error in results.coupling_errors.items()]:
-        errors = table(["Signal", "Largest error, in its unit "], rows)
-        sheet.table("Coupling of FMUs", errors, folded=True)
-
-
-def outputs_table(results: Results, most: int = 1000) -> str:
-    """Each column's figures, or the one row of a steady state."""
-    names, steady = list(results.columns)[1:], results["time"].size == 1
-
-    def row(name: str) -> list[str]:
-        unit, figures = results.units[name], results.figures[name]
-        values = [figures.last] if steady else [figures.min, figures.mean, figures.max]
-        cells = [
-            fixed(value, 1 + steady) if unit in ("degC", "W") else number(value) for value in values
-        ]
-        return [
-            name,
-            *cells,
-            unit_sign(unit),
-            fixed(figures.total, 1) * (unit == "W" and not steady),
-        ]
-
-    headings = ["Value "] if steady else ["Lowest ", "Mean ", "Highest "]
-    return table(["Output", *headings, "Unit", "Total, kWh "], map(row, names), most)
 
 
 def _headlines(

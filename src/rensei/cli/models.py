@@ -1,0 +1,48 @@
+"""From a command's arguments to its model."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from rensei.errors import ModelError
+from rensei.files import load
+from rensei.files.library import library
+from rensei.network.system import System
+
+
+def load_model(
+    model: str, settings: list[str] | None, *, order: int | None = None, **named: object
+) -> System:
+    """The model, with `--set` and any options that are parameters applied, and then reduced."""
+    values = dict(map(_assignment, settings or []))
+    values |= {name: value for name, value in named.items() if value is not None}
+    system = load(model, values)
+    if order is None:
+        return system
+    from rensei.analysis.linearity import require_linear
+    from rensei.analysis.reduction.reducing import reduce
+
+    require_linear(system)
+    return reduce(system, order)
+
+
+def _assignment(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise ModelError(f"--set {text!r} is not NAME=VALUE. Write it as in --set wall.area=12.")
+    return name.strip(), typed(value)
+
+
+def typed(text: str) -> Any:
+    """A parameter's value: as TOML if it can be read so, and otherwise as text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+
+
+def name_of(model: str) -> str:
+    """A library name, a file's stem, or a Python object's name. Never a path of this machine."""
+    if model in library():
+        return model
+    return model.rpartition(".py:")[2] if ".py:" in model else Path(model).stem

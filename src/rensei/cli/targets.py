@@ -1,0 +1,23 @@
+"""Check the files that a command will write, before it does the work."""
+
+import os
+from pathlib import Path
+
+from rensei.errors import ModelError
+
+
+def check_targets(targets: list[Path | None], sources: list[str | Path | None]) -> None:
+    """`sources` are what it reads."""
+    taken = {os.path.realpath(source) for source in sources if source and "\0" not in str(source)}
+    for path in filter(None, targets):
+        if not path.parent.is_dir():
+            raise ModelError(
+                f"Cannot write {path}: there is no folder {path.parent}. Make it first."
+            )
+        if path.is_dir():
+            raise ModelError(f"Cannot write {path}: it is a folder. Give a file name.")
+        if path.is_file() and os.path.realpath(path) in taken:
+            raise ModelError(f"{path} is a file that this run reads. Write to another.")
+    paths = [os.path.realpath(path) for path in targets if path]
+    if len(set(paths)) < len(paths) and not Path(paths[0]).is_char_device():
+        raise ModelError(f"{targets[0]} is named for two outputs. Give each a file of its own.")

@@ -1,0 +1,13 @@
+"""FMUs and SSPs, where a model or a component's type names one."""
+
+from pathlib import Path
+
+from rensei.network.system import System
+
+IMPORTED = (".fmu", ".ssp", ".ssd")
+
+
+def imported(path: Path) -> System:
+    from rensei.fmi.ssp.loading import load_fmu, load_ssp
+
+    return load_fmu(path) if path.suffix.lower() == ".fmu" else load_ssp(path)

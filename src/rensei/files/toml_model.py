@@ -1,0 +1,127 @@
+"""Make the components and the system that model files describe."""
+
+from functools import partial
+from pathlib import Path
+
+from rensei.errors import ModelError, unknown
+from rensei.files.classes import component_class, component_classes
+from rensei.files.document import Document, read_document
+from rensei.files.imported import IMPORTED, imported
+from rensei.files.library import library, locate
+from rensei.files.lines import keys_in, place_of_key, place_of_names
+from rensei.files.python_file import from_python, python_source
+from rensei.files.values import changed, instance
+from rensei.network.component import Component
+from rensei.network.parameters import ParameterError
+from rensei.network.system import System
+from rensei.text.toml import dotted
+
+MOST_FILES = 10_000  # that one model includes, each time counted
+STRUCTURE = ("components", "connections", "expose", "closed")
+
+
+class Loader:
+    """Reads the files of one model. `within` holds the files that include the present one."""
+
+    def __init__(self) -> None:
+        self._files = 0
+        self.description = ""  # of the outermost file
+
+    def from_file(
+        self, path: Path, values: Document, place: str, within: tuple[Path, ...]
+    ) -> Component:
+        self._files += 1
+        if self._files > MOST_FILES:
+            raise ModelError(
+                f"{within[0]} includes files more than {MOST_FILES:,} times. Name component "
+                "classes in place of files, or build the model in Python."
+            )
+        document = read_document(path, within)
+        within = (*within, path.resolve())
+        if "type" not in document:
+            component: Component = self._system(document, path, place, within)
+        else:
+            description, plain = document.pop("description", ""), _plain(values)
+            self.description = self.description or description
+            try:
+                component = self._create(document | plain, place or path.stem, path, [], within)
+            except ParameterError as error:
+                if plain.keys() & keys_in(error.problem)[:1] or place:
+                    raise  # it is the including file's mistake
+                raise _placed(error, path.stem, path, []) from None
+            if isinstance(component, System) and description:
+                component = component.with_values({"description": description})
+            values = {key: value for key, value in values.items() if key not in plain}
+        return changed(component, values)
+
+    def _system(
+        self, document: Document, path: Path, place: str, within: tuple[Path, ...]
+    ) -> System:
+        settings = {key: value for key, value in document.items() if key not in STRUCTURE}
+        for key in settings.keys() - System.model_fields.keys():
+            valid = ["type", "base", "without", *STRUCTURE, *System.model_fields]
+            raise unknown(f"{place_of_key(path, [key])}: a model", "key", key, valid)
+        if not document.get("components"):
+            raise ModelError(f"{path} has no components. Add a table such as [components.room].")
+        try:
+            system = System(**settings)
+        except ParameterError as error:
+            where = place_of_key(path, keys_in(error.problem))
+            raise ModelError(f"{where}: {error.problem.lstrip('.')}") from None
+        for name, table in document["components"].items():
+            full, keys = f"{place}.{name}" if place else name, ["components", name]
+            for key in table.keys() & {"connections", "closed"}:
+                raise ModelError(
+                    f"{place_of_key(path, [*keys, key])}: `{key}` stands under the table of "
+                    f"{name}, and so belongs to it. Move it above the first table."
+                )
+            try:
+                system.add(name, self._create(table, full, path, keys, within))
+            except ParameterError as error:
+                raise _placed(error, full, path, keys) from None
+        for first, second in document.get("connections", []):
+            system.connect(first, second)
+        for name, members in document.get("expose", {}).items():
+            system.expose(name, *members)
+        for port in document.get("closed", []):
+            system.close(port)
+        system._place_of = partial(place_of_names, path)
+        return system
+
+    def _create(
+        self, table: Document, place: str, path: Path, keys: list[str], within: tuple[Path, ...]
+    ) -> Component:
+        """The component that a table describes by its `type` and parameters."""
+        values = dict(table)
+        if "type" not in values:
+            raise ModelError(
+                f'{place_of_key(path, keys)}: {place} has no type. Add one, as in type = "Wall".'
+            )
+        kind, folder = values.pop("type")
+        if source := python_source(kind, folder):
+            return from_python(*source, values)
+        if kind.lower().endswith(".fmu"):
+            from rensei.fmi import Fmu
+
+            return Fmu(folder / kind, **values)
+        if kind.lower().endswith(IMPORTED):
+            return imported(folder / kind).with_values(dotted(values))
+        if found := component_class(kind):
+            return instance(found, values)
+        if kind.lower().endswith(".toml") or kind in library():
+            return self.from_file(locate(kind, folder), values, place, within)
+        where = f"{place_of_key(path, [*keys, 'type'])}: for {place}, the library"
+        error = unknown(where, "type", kind, [*component_classes(), *library()])
+        raise ModelError(f'{error} A class of your own is named as "file.py:Class".')
+
+
+def _placed(error: ParameterError, name: str, path: Path, keys: list[str]) -> ModelError:
+    return ModelError(f"{place_of_key(path, [*keys, *keys_in(error.problem)])}: {error.at(name)}")
+
+
+def _plain(values: Document) -> Document:
+    return {
+        key: value
+        for key, value in values.items()
+        if not isinstance(value, dict) and "." not in key
+    }

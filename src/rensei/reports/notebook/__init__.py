@@ -1,0 +1,6 @@
+"""The views that `network.display` hands to components and results."""
+
+from rensei.reports.notebook.component import component_html
+from rensei.reports.notebook.results import results_bundle, results_figure
+
+__all__ = ["component_html", "results_bundle", "results_figure"]

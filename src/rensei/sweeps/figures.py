@@ -1,0 +1,36 @@
+"""The numbers that a sweep keeps of each run."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from rensei.errors import unknown
+from rensei.simulation.results import Figures, Results
+
+Figure = Callable[[Results], float]
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """One of a column's `Figures`."""
+
+    column: str
+    name: str
+
+    @classmethod
+    def of(cls, text: str, units: Mapping[str, str]) -> "Statistic":
+        """From "column:statistic". Alone, a power means its total and any other its mean."""
+        column, _, name = (text, "", "") if text in units else text.rpartition(":")
+        if column not in units:
+            raise unknown("The model", "output", column or text, units)
+        name = name or ("total" if units[column] == "W" else "mean")
+        if name not in Figures._fields:
+            raise unknown(f"The figure {text}", "statistic", name, Figures._fields)
+        return cls(column, name)
+
+    def __str__(self) -> str:
+        return f"{self.column}:{self.name}"
+
+    def __call__(self, results: Results) -> float:
+        if self.column not in results.columns:
+            raise unknown("This case", "output", self.column, results.columns)
+        return float(getattr(results.figures[self.column], self.name))

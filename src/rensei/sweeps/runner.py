@@ -1,0 +1,91 @@
+"""Run the cases of a job, with as few builds as they allow."""
+
+import math
+import threading
+from collections.abc import Mapping
+from functools import lru_cache
+
+from rensei.coupling.variables import Kind
+from rensei.errors import ModelError, RenseiError
+from rensei.simulation.building import Build, build
+from rensei.simulation.results import Results
+from rensei.simulation.running import run_build
+from rensei.sweeps.cases import Case
+from rensei.sweeps.job import ERROR, Job, Row
+from rensei.sweeps.table_file import WEATHER
+
+_KEPT_BUILDS = 8
+
+
+class Runner:
+    """Runs cases on any number of threads. Those that differ only in live values share a build."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._cached = lru_cache(_KEPT_BUILDS)(self._build)
+        self._lock = threading.Lock()
+        self.cancelled = False
+
+    def __call__(self, case: Case) -> Row:
+        """The figures, or else why there are none."""
+        try:
+            results = self._run(case)
+            row = {name: float(figure(results)) for name, figure in self._job.figures.items()}
+        except RenseiError as error:
+            return {ERROR: str(error)}
+        except Exception as error:  # in a user's own figure
+            return {ERROR: f"{type(error).__name__}: {error}"}
+        broken = [name for name, value in row.items() if not math.isfinite(value)]
+        return {ERROR: f"{broken[0]} is {row[broken[0]]}."} if broken else row
+
+    def _run(self, case: Case) -> Results:
+        live = {
+            self._job.live[name]: float(value)
+            for name, value in case.items()
+            if name in self._job.live and type(value) in (int, float)
+        }
+        fixed = {
+            name: value for name, value in case.items() if self._job.live.get(name) not in live
+        }
+        try:
+            with self._lock:
+                built = self._cached(_Key(fixed))
+            references = {
+                item.name: item.reference for item in built.program.of_kind(Kind.PARAMETER)
+            }
+            if references.keys() >= live.keys():
+                parameters = {references[name]: value for name, value in live.items()}
+                return self._simulate(built, parameters)
+        except RenseiError:
+            if not live or self.cancelled:
+                raise
+        # A value can need another network, as a capacity does that was 0. A build of its own tells.
+        return self._simulate(self._build(_Key(case)), {})
+
+    def _simulate(self, built: Build, parameters: Mapping[int, float]) -> Results:
+        return run_build(built, **self._job.options, parameters=parameters, progress=self._check)
+
+    def _check(self, _: float) -> None:
+        if self.cancelled:
+            raise RenseiError("The sweep was stopped.")
+
+    def _build(self, key: "_Key") -> Build:
+        values = dict(key.values)
+        weather = self._job.weathers[values.pop(WEATHER, None)]
+        if isinstance(weather, ModelError):
+            raise weather
+        tunable = set(self._job.live.values())
+        return build(self._job.model.with_values(values), weather, tunable=tunable)
+
+
+class _Key:
+    """Values, which may be lists, as a key of the cache."""
+
+    def __init__(self, values: Case) -> None:
+        self.values = values
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.values))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Key) and repr(self.values) == repr(other.values)
