@@ -5,8 +5,10 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from rensei.text.series import Header, parse_series
-from rensei.text.sheet import Line, fault, name_and_unit, quoted
+from rensei.text.header import Header
+from rensei.text.labels import name_and_unit
+from rensei.text.series import parse_series
+from rensei.text.sheet import Line, fault, quoted
 from rensei.weather import rain
 from rensei.weather.records import QUANTITIES, SETTINGS, Records, read_settings
 
