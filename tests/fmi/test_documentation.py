@@ -12,9 +12,17 @@ from PIL import Image
 import rensei
 from rensei.components import Ambient, Heater, Room
 from rensei.fmi.diagram import COLOURS, diagram
-from rensei.fmi.documentation import documentation_page, model_picture
+from rensei.fmi.documentation import documentation_files
 from rensei.fmi.variables import listed_variables
 from rensei.simulation.building import build
+
+
+def documentation_page(program, name):
+    return documentation_files(program, name)["documentation/index.html"].decode()
+
+
+def model_picture(program):
+    return documentation_files(program, "model")["model.png"]
 
 
 def program_of(model):

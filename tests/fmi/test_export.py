@@ -9,13 +9,14 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from fmi.masters import CS, HOUR, KELVIN, ME, Fmu, in_fmpy, in_libcosim
+from fmpy import read_model_description
 from fmpy.validation import validate_fmu
 from oracle import model
 
 import rensei
 from rensei.components import Room
 from rensei.errors import ModelError, RenseiWarning
-from rensei.fmi.description import model_identifier
+from rensei.fmi.names import model_identifier
 from rensei.fmi.units import exponents
 from rensei.network.system import as_system
 
@@ -182,3 +183,9 @@ def test_a_refused_export_keeps_the_old_file(system, options, words, tmp_path):
     with pytest.raises(ModelError, match=words):
         rensei.export(system, path, **options)
     assert [item.read_bytes() for item in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.mark.parametrize(("model", "name"), [("wall", "wall"), ("linear-house", "model")])
+def test_a_lone_component_gives_its_name_to_the_fmu(model, name, tmp_path):
+    rensei.export(rensei.load(model), tmp_path / "any.fmu")
+    assert read_model_description(tmp_path / "any.fmu").modelName == name

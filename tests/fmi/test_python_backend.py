@@ -2,7 +2,9 @@
 
 import gc
 import math
+import sys
 from functools import cache
+from importlib.util import module_from_spec, spec_from_file_location
 
 import numpy as np
 import pytest
@@ -157,3 +159,11 @@ def test_the_command_refuses_what_it_cannot_write(command):
     ):
         result = command("export", "wall", "-o", "wall.fmu", *options)
         assert (result.status, words in result.err) == (2, True)
+
+
+def test_it_exports_after_an_fmu_has_brought_its_own_pythonfmu(tmp_path, monkeypatch):
+    (tmp_path / "__init__.py").touch()
+    copy = module_from_spec(spec_from_file_location("pythonfmu", tmp_path / "__init__.py"))
+    monkeypatch.setitem(sys.modules, "pythonfmu", copy)
+    rensei.export(rensei.load("two-node"), tmp_path / "model.fmu", backend="python")
+    assert validate_fmu(str(tmp_path / "model.fmu")) == []

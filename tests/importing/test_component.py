@@ -47,7 +47,7 @@ def test_a_model_file_with_units_ports_and_further_outputs(written, tmp_path, co
 
 def test_a_difference_in_kelvin_stays_in_kelvin(written):
     variables = {"T_set": ("B", 293.15, "K"), "Q": ("Y", None, "K' relativeQuantity='true")}
-    found = Fmu(written("switch", variables=variables)).variables
+    found = Fmu(written("switch", variables=variables))._variables
     assert [found[name].unit for name in ("T", "T_set", "band", "Q")] == ["degC", "degC", "K", "K"]
     assert (found["T_set"].start, found["band"].start) == pytest.approx((20, 0.5))
 

@@ -8,6 +8,7 @@ IMPORTED = (".fmu", ".ssp", ".ssd")
 
 
 def imported(path: Path) -> System:
-    from rensei.fmi.ssp.loading import load_fmu, load_ssp
+    from rensei.fmi.ssp.alone import load_fmu
+    from rensei.fmi.ssp.loading import load_ssp
 
     return load_fmu(path) if path.suffix.lower() == ".fmu" else load_ssp(path)

@@ -1,7 +1,8 @@
-"""Zip files that are the same bytes whenever their contents are."""
+"""Zip files and their XML, the same bytes whenever their contents are."""
 
 from collections.abc import Mapping
 from pathlib import Path
+from xml.etree.ElementTree import Element, indent, tostring
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from rensei.text.writing import replacing
@@ -17,3 +18,9 @@ def write_archive(path: str | Path, files: Mapping[str, bytes]) -> None:
             entry.create_system = _UNIX
             entry.external_attr = (0o100755 if name.startswith("binaries/") else 0o100644) << 16
             archive.writestr(entry, content, ZIP_DEFLATED)
+
+
+def xml_bytes(root: Element) -> bytes:
+    indent(root)
+    text = tostring(root, encoding="unicode")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()

@@ -8,10 +8,10 @@ from textwrap import indent
 from rensei.coupling.assembly import assemble
 from rensei.coupling.program import Program
 from rensei.errors import ModelError
-from rensei.fmi import native
-from rensei.fmi.description import model_identifier
 from rensei.fmi.modelica import Importer, wrapper
 from rensei.fmi.modelica_text import Names
+from rensei.fmi.names import model_identifier
+from rensei.fmi.native import write_fmu
 from rensei.network.component import Component
 from rensei.network.system import as_system
 from rensei.simulation.building import WeatherChoice, build
@@ -50,9 +50,8 @@ def write_catalogue(
         raise ModelError(
             f"Cannot make the folder {folder}: {error.strerror}. Choose another."
         ) from None
-    for name, model in models.items():
-        path = folder / f"{model_identifier(name)}.fmu"
-        native.export(model, path, weather=weathers[name], name=name)
+    for name, built in builds.items():
+        write_fmu(built, folder / f"{model_identifier(name)}.fmu", name, None)
     with replacing(folder / f"{PACKAGE}.mo") as file:
         file.write_text(text, encoding="utf-8")
 

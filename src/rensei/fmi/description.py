@@ -2,16 +2,16 @@
 
 import hashlib
 import math
-import re
 import uuid
 from collections.abc import Iterable
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
 from rensei.fmi.dependencies import Dependencies
+from rensei.fmi.names import NOT_IN_XML, checked_name
 from rensei.fmi.units import unit_definitions
-from rensei.fmi.variables import DERIVATIVES, NOT_IN_XML, checked_name, in_si, listed_variables
+from rensei.fmi.variables import DERIVATIVES, in_si, listed_variables
 from rensei.network.units import to_si
 from rensei.simulation.building import Build
 from rensei.simulation.span import DEFAULT_DAYS
@@ -20,7 +20,6 @@ from rensei.text.dates import DAY
 NOMINAL_TOTAL = 3.6e6  # J, as in runtime/c/fmi.h
 _TOLERANCE = 1e-8  # relative, and so 3e-6 K of a temperature near 300 K
 _MOST_DEPENDENCIES = 2000  # a longer list is left out, which the standard reads as "all"
-_LONGEST_IDENTIFIER = 64  # it names files, and Windows limits a path to 260 characters
 _LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError")
 
 # Causality, variability and initial.
@@ -64,21 +63,6 @@ def model_description(built: Build, name: str, interfaces: Iterable[Element]) ->
     return root
 
 
-def xml_bytes(description: Element) -> bytes:
-    indent(description)
-    text = tostring(description, encoding="unicode")
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
-
-
-def model_identifier(name: str) -> str:
-    """The name as a C identifier. One that loses letters on the way is kept apart by a digest."""
-    identifier = re.sub("[^A-Za-z0-9]+", "_", name)[:_LONGEST_IDENTIFIER].strip("_")
-    is_device = re.fullmatch(r"(?i)con|prn|aux|nul|com\d|lpt\d", identifier)  # on Windows
-    if not name.isascii() or len(name) > _LONGEST_IDENTIFIER or is_device:
-        identifier += f"_{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
-    return identifier if identifier[:1].isalpha() else f"model_{identifier.lstrip('_')}"
-
-
 def guid(program: Program) -> str:
     """The program's checksum, which the runtime compares with its own, and a digest of it."""
     checksum = program.code[12:16][::-1]
@@ -93,9 +77,14 @@ def _number(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
+def default_span(built: Build) -> tuple[float, float]:
+    """The start and the stop (s) that a host is offered."""
+    weather = built.weather
+    return (weather.start, weather.end) if weather else (0.0, DEFAULT_DAYS * DAY)
+
+
 def _default_experiment(built: Build) -> Element:
-    weather, step = built.weather, built.program.equations.assembly.system.step
-    start, stop = (weather.start, weather.end) if weather else (0.0, DEFAULT_DAYS * DAY)
+    (start, stop), step = default_span(built), built.program.equations.assembly.system.step
     times = {"startTime": start, "stopTime": stop, "tolerance": _TOLERANCE, "stepSize": step}
     return Element("DefaultExperiment", {key: _number(value) for key, value in times.items()})
 

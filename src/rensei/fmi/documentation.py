@@ -36,7 +36,15 @@ _SECTIONS = {
 }
 
 
-def documentation_page(program: Program, name: str) -> str:
+def documentation_files(program: Program, name: str) -> dict[str, bytes]:
+    """By their names in the FMU."""
+    return {
+        "model.png": diagram(program.equations.assembly.parts).png(),
+        "documentation/index.html": _page(program, name).encode(errors="replace"),
+    }
+
+
+def _page(program: Program, name: str) -> str:
     """A page that needs no other file: the diagram, variables, subsystems and state equation."""
     equations = program.equations
     variables = listed_variables(program)
@@ -60,11 +68,6 @@ def documentation_page(program: Program, name: str) -> str:
     else:
         lines.append("<p>The model has no nodes.</p>")
     return "\n".join([*lines, "</body>\n</html>\n"])
-
-
-def model_picture(program: Program) -> bytes:
-    """The diagram as a PNG file."""
-    return diagram(program.equations.assembly.parts).png()
 
 
 def _variable(variable: Variable) -> list[str]:

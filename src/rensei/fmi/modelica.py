@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
 from rensei.errors import ModelError
-from rensei.fmi.description import model_identifier
 from rensei.fmi.modelica_text import Names, attributes, icon, number, placements, quote
+from rensei.fmi.names import model_identifier, plain_name
 from rensei.fmi.terminals import FluidTerminal, HeatTerminal, terminals
-from rensei.fmi.variables import listed_variables, plain_name
+from rensei.fmi.variables import listed_variables
 from rensei.network.fluids import AIR, WATER, Fluid
 from rensei.network.system import SETTINGS
 

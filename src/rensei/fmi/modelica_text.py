@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable
 
 from rensei.coupling.variables import Variable
-from rensei.fmi.variables import NOT_IN_XML, in_si
+from rensei.fmi.names import NOT_IN_XML
+from rensei.fmi.variables import in_si
 from rensei.network.units import to_si
 
 # The keywords, and the built-in names that a component's name would hide.

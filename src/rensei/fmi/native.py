@@ -6,14 +6,14 @@ from xml.etree.ElementTree import Element, SubElement
 
 from rensei.coupling.program import Program
 from rensei.errors import ModelError, RenseiError, RenseiWarning, unknown
-from rensei.fmi.archive import write_archive
-from rensei.fmi.description import model_description, model_identifier, xml_bytes
-from rensei.fmi.documentation import documentation_page, model_picture
+from rensei.fmi.archive import write_archive, xml_bytes
+from rensei.fmi.description import model_description
+from rensei.fmi.documentation import documentation_files
+from rensei.fmi.names import default_name, model_identifier
 from rensei.fmi.notices import notices
 from rensei.fmi.sources import source_files
-from rensei.network.component import Component
 from rensei.runtime.library import PLATFORMS, binary, this_platform
-from rensei.simulation.building import Build, WeatherChoice, build
+from rensei.simulation.building import Build
 
 LINUX_PLATFORMS = ("linux64", "linux-arm64")  # FMI 2.0 has one folder for the two
 
@@ -30,23 +30,11 @@ _STEPPING = {
 }
 
 
-def export(
-    model: Component,
-    path: str | Path,
-    *,
-    weather: WeatherChoice = None,
-    name: str | None = None,
-    platform: str | None = None,
-) -> None:
-    """Write a model as an FMI 2.0 FMU for Model Exchange and Co-Simulation.
-
-    `weather` is a file to embed, None for the default year, or "inputs". `name` is what a host
-    calls the model. `platform` picks the Linux binary: "linux64" or "linux-arm64".
-    """
-    built = build(model, weather, tunable=True)
+def write_fmu(built: Build, path: str | Path, name: str | None, platform: str | None) -> None:
+    """An FMI 2.0 FMU for Model Exchange and Co-Simulation."""
     write_archive(path, contents(built, name, platform))
     for notice in *notices(built), *_exchange_notices(built.program):
-        warnings.warn(notice, RenseiWarning, stacklevel=2)
+        warnings.warn(notice, RenseiWarning, stacklevel=3)
 
 
 def contents(built: Build, name: str | None, platform: str | None) -> dict[str, bytes]:
@@ -59,18 +47,11 @@ def contents(built: Build, name: str | None, platform: str | None) -> dict[str, 
     interfaces = _interfaces(program, identifier, [file for file in sources if file.endswith(".c")])
     return {
         "modelDescription.xml": xml_bytes(model_description(built, name, interfaces)),
-        "model.png": model_picture(program),
-        "documentation/index.html": documentation_page(program, name).encode(errors="replace"),
+        **documentation_files(program, name),
         "resources/program.bin": program.code,
         **_binaries(identifier, platform),
         **{f"sources/{file}": content for file, content in sources.items()},
     }
-
-
-def default_name(program: Program) -> str:
-    """The name of a model's only component, or else "model". The file's name plays no part."""
-    names = [path for path in program.equations.assembly.parts.components if "." not in path]
-    return names[0] if len(names) == 1 else "model"
 
 
 def _refuse_guests(program: Program) -> None:

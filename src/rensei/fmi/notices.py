@@ -3,7 +3,8 @@
 from collections import defaultdict
 
 from rensei.coupling.program import Program
-from rensei.fmi.variables import listed_variables, plain_name
+from rensei.fmi.names import plain_name
+from rensei.fmi.variables import listed_variables
 from rensei.simulation.building import Build
 from rensei.text.dates import DAY
 

@@ -6,23 +6,22 @@ import math
 import sys
 import uuid
 import warnings
-from importlib.resources import files as package_files
+from importlib.metadata import distribution, version
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from rensei.coupling.program import Program
 from rensei.errors import RenseiWarning
-from rensei.fmi.archive import write_archive
-from rensei.fmi.description import model_description, model_identifier, xml_bytes
-from rensei.fmi.documentation import documentation_page, model_picture
-from rensei.fmi.native import default_name
+from rensei.fmi.archive import write_archive, xml_bytes
+from rensei.fmi.description import model_description
+from rensei.fmi.documentation import documentation_files
+from rensei.fmi.names import default_name, model_identifier
 from rensei.fmi.notices import notices
 from rensei.fmi.packing import packed
 from rensei.fmi.slave import FORMAT, Entry
 from rensei.fmi.variables import listed_variables
-from rensei.network.component import Component
 from rensei.network.units import to_si
-from rensei.simulation.building import WeatherChoice, build
+from rensei.simulation.building import Build
 from rensei.simulation.seating import seating
 
 _CAPABILITIES = {
@@ -50,11 +49,8 @@ class Model(rensei.fmi.slave.Slave):
 """
 
 
-def export(
-    model: Component, path: str | Path, *, weather: WeatherChoice = None, name: str | None = None
-) -> None:
-    """Write a model as an FMU for Co-Simulation, with the variables of the native one."""
-    built = build(model, weather, tunable=True)
+def write_python_fmu(built: Build, path: str | Path, name: str | None) -> None:
+    """An FMU for Co-Simulation, with the variables of the native one."""
     program = built.program
     name = name or default_name(program)
     identifier = model_identifier(name)
@@ -69,11 +65,11 @@ def export(
     description = model_description(built, name, [interface])
     description.set("guid", f"{{{uuid.UUID(bytes=digest[:16])}}}")
 
-    binaries = package_files("pythonfmu") / "resources" / "binaries"
+    # The module of that name may be the copy in an imported FMU, which has no binaries.
+    binaries = Path(str(distribution("pythonfmu").locate_file("pythonfmu/resources/binaries")))
     files = {
         "modelDescription.xml": xml_bytes(description),
-        "model.png": model_picture(program),
-        "documentation/index.html": documentation_page(program, name).encode(),
+        **documentation_files(program, name),
         **{f"resources/{file}": content for file, content in resources.items()},
     }
     for folder, file in _BINARIES.items():
@@ -99,6 +95,7 @@ def _manifest(program: Program) -> bytes:
     has_guests = bool(program.equations.assembly.parts.guests)
     manifest = {
         "format": FORMAT,
+        "rensei": version("rensei"),
         "python": "{}.{}".format(*sys.version_info) if has_guests else None,
         "variables": variables,
     }

@@ -1,4 +1,7 @@
-"""What runs inside an FMU of the pythonfmu back end. It follows runtime/c/fmi_*.c."""
+"""What runs inside an FMU of the pythonfmu back end. It follows runtime/c/fmi_*.c.
+
+Exported FMUs import `rensei.fmi.slave.Slave`, so that name must stay.
+"""
 
 import ctypes
 import json
@@ -8,13 +11,14 @@ import sys
 import zlib
 from collections.abc import Callable
 from functools import wraps
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from pythonfmu import Fmi2Slave
 
 from rensei.coupling.variables import Kind
-from rensei.errors import ModelError, RenseiError
+from rensei.errors import ModelError, RenseiError, newer_format
 from rensei.fmi.packing import unpacked
 from rensei.runtime.engine import Engine
 from rensei.simulation.guests import GuestEngine
@@ -205,15 +209,27 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
 
 def _load(folder: Path) -> tuple[Engine, dict[int, Entry]]:
     manifest = json.loads((folder / "model.json").read_bytes())
-    if manifest.get("format") != FORMAT:
-        raise ModelError("This FMU was exported by another version of Rensei. Export it again.")
+    if manifest["format"] > FORMAT:
+        raise newer_format("This FMU", manifest["format"], FORMAT)
     variables = {int(key): Entry(*values) for key, values in manifest["variables"].items()}
+    try:
+        return _engine(folder, manifest), variables
+    except Exception as error:
+        if (theirs := manifest["rensei"]) == (ours := version("rensei")):
+            raise
+        raise ModelError(
+            f"This FMU was exported by Rensei {theirs}, and does not run in {ours} ({error}). "
+            f"Install Rensei {theirs} in the host's Python, or export it again."
+        ) from error
+
+
+def _engine(folder: Path, manifest: dict[str, Any]) -> Engine:
     code, python = (folder / "program.bin").read_bytes(), "{}.{}".format(*sys.version_info)
     if manifest["python"] is None:
-        return Engine(code), variables
+        return Engine(code)
     if manifest["python"] != python:
         raise ModelError(
             f"This FMU holds code for Python {manifest['python']}, but runs in Python {python}. "
             "Export it again with that Python."
         )
-    return GuestEngine(code, unpacked((folder / "guests.pickle").read_bytes())), variables
+    return GuestEngine(code, unpacked((folder / "guests.pickle").read_bytes()))

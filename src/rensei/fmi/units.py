@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element, SubElement
 
 from rensei.network.units import to_si
 
-_BASE = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
-_SYMBOLS: dict[str, dict[str, int]] = {symbol: {symbol: 1} for symbol in _BASE} | {
+BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
+_SYMBOLS: dict[str, dict[str, int]] = {symbol: {symbol: 1} for symbol in BASES} | {
     "1": {},
     "Hz": {"s": -1},
     "N": {"kg": 1, "m": 1, "s": -2},
@@ -29,7 +29,7 @@ def exponents(unit: str) -> dict[str, int] | None:
                 return None
             for base, power in _SYMBOLS[match[1]].items():
                 powers[base] += power * int(match[2] or 1) * (-1 if place else 1)
-    return {base: powers[base] for base in _BASE if powers[base]}
+    return {base: powers[base] for base in BASES if powers[base]}
 
 
 def unit_definitions(units: Iterable[str]) -> Element:

@@ -1,15 +1,13 @@
 """The variables that an FMU shows its host."""
 
-import re
 from dataclasses import replace
 
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
-from rensei.errors import ModelError
+from rensei.fmi.names import checked_name, plain_name
 from rensei.network.units import to_si
 
 DERIVATIVES = (Kind.RATE, Kind.POWER)  # each comes straight after its state
-NOT_IN_XML = re.compile("[\0-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _LOCALS = (Kind.MEMORY, Kind.NODE)
 
 # In the order in which they have a claim to a name, with what is added to one that is taken.
@@ -46,19 +44,6 @@ def listed_variables(program: Program) -> list[Variable]:
     for variable in program.of_kind(*DERIVATIVES):
         names[variable.reference] = f"der({names[variable.reference - 1]})"
     return [replace(program.variables[place], name=names[place]) for place in sorted(names)]
-
-
-def plain_name(name: str) -> str:
-    """A variable's name in the model that OpenModelica's importer writes."""
-    return re.sub(r"[.\[\] ,()]", "_", name)
-
-
-def checked_name(name: str) -> str:
-    if NOT_IN_XML.search(name):
-        raise ModelError(
-            f"The name {name!r} has a control character, which an FMU cannot hold. Rename it."
-        )
-    return name
 
 
 def in_si(variable: Variable, value: float) -> float:

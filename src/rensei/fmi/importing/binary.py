@@ -1,42 +1,20 @@
-"""Load an FMU's library through FMPy, and collect what it logs."""
+"""Load an FMU's library through FMPy."""
 
-import ctypes
 import os
 import shutil
 import struct
 import sys
 import threading
-from collections import deque
-from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from rensei.errors import ModelError
+from rensei.fmi.importing.log import LOG, callbacks, instance_names
 from rensei.fmi.importing.package import Package
 
 _LOADING = threading.Lock()  # FMPy changes the working folder meanwhile
 _COPIES = count(1)
-_names: set[bytes] = set()  # of the instances that have been made here
-
-
-class _Log(threading.local):
-    """The last warnings and errors of the FMUs on this thread."""
-
-    def __init__(self) -> None:
-        self.messages: deque[str] = deque(maxlen=3)
-
-    def add(self, status: int, message: bytes | None) -> None:
-        if status and message:
-            self.messages.append(" ".join(message.decode(errors="replace").split())[:500])
-
-    def take(self) -> str:
-        text = " ".join(dict.fromkeys(self.messages))
-        self.messages.clear()
-        return text
-
-
-LOG = _Log()
 
 
 def loaded(package: Package, interface: Any, name: str, place: str) -> Any:
@@ -74,12 +52,12 @@ def loaded(package: Package, interface: Any, name: str, place: str) -> Any:
             if library != package.library(interface) and sys.platform != "win32":
                 library.unlink()
     LOG.take()
-    _names.add(name.encode())
+    instance_names.add(name.encode())
     try:
         if package.version == 3:
             fmu.instantiate(logMessage=lambda _, status, __, message: LOG.add(status, message))
         else:
-            fmu.instantiate(callbacks=_callbacks())
+            fmu.instantiate(callbacks=callbacks())
     except Exception:
         said = f" It said: {text}" if (text := LOG.take()) else ""
         raise ModelError(f"{place}: it could not be instantiated.{said}") from None
@@ -104,28 +82,3 @@ def _is_cut_off(library: Path) -> bool:
         return False
     offset, size, entries = struct.unpack_from("<Q10xHH", header, 40)
     return bool(offset + size * entries > library.stat().st_size)
-
-
-def _callbacks() -> Any:
-    """FMPy's proxy fills in a message's format. It keeps one logger for the whole process."""
-    from fmpy import calloc, fmi2, free
-    from fmpy.logging import addLoggerProxy
-
-    callbacks = fmi2.fmi2CallbackFunctions()
-    callbacks.logger = _logger()
-    callbacks.allocateMemory = ctypes.cast(calloc, fmi2.fmi2CallbackAllocateMemoryTYPE)
-    callbacks.freeMemory = ctypes.cast(free, fmi2.fmi2CallbackFreeMemoryTYPE)
-    addLoggerProxy(ctypes.byref(callbacks))
-    return callbacks
-
-
-@cache
-def _logger() -> Any:
-    from fmpy import fmi2
-
-    def log(environment: Any, name: bytes, status: int, category: bytes, message: bytes) -> None:
-        LOG.add(status, message)
-        if name not in _names and status in range(1, 6) and message:  # someone else's FMU
-            print(message.decode(errors="replace"), file=sys.stderr)
-
-    return fmi2.fmi2CallbackLoggerTYPE(log)

@@ -11,9 +11,11 @@ from rensei.errors import ModelError
 from rensei.fmi.importing import linear
 from rensei.fmi.importing.binary import missing_binary
 from rensei.fmi.importing.integrated import Integrated
+from rensei.fmi.importing.linear_nodes import state_nodes, write_equations
 from rensei.fmi.importing.member import Setup
 from rensei.fmi.importing.probing import Linearity, linearity
-from rensei.fmi.importing.slave import Slave, abilities
+from rensei.fmi.importing.slave import Slave
+from rensei.fmi.importing.trials import abilities
 from rensei.fmi.importing.variables import Variable
 from rensei.network.expression import Value, Wire
 from rensei.network.network import Network
@@ -100,7 +102,7 @@ def _join_linear(
     parameters: Sequence[Value],
     inputs: Sequence[Value],
 ) -> list[Value]:
-    nodes = linear.state_nodes(net, setup, found)
+    nodes = state_nodes(net, setup, found)
     plain = _invitation(setup, partial(linear.Linear, setup, found), steps_itself=False)
     states = tuple(Signal(getattr(node, "name", "")) for node in nodes)
     rows = [*plain.outputs, *states]
@@ -114,7 +116,7 @@ def _join_linear(
     )
     starts = linear.starting_supplies(found).tolist()
     supplies = net.guest(invitation, [*parameters, *inputs, *nodes], starts)
-    return linear.write_equations(net, setup, found, [*nodes, *inputs], supplies)
+    return write_equations(net, setup, found, [*nodes, *inputs], supplies)
 
 
 def _invitation(

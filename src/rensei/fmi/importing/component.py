@@ -10,8 +10,9 @@ from pydantic import PrivateAttr
 from rensei.errors import unknown
 from rensei.fmi.importing.choice import Coupling, couple
 from rensei.fmi.importing.member import Setup
+from rensei.fmi.importing.own_ports import own_ports, own_streams
 from rensei.fmi.importing.package import Package
-from rensei.fmi.importing.ports import Binder, HeatPort, Stream, bound_names, own_ports, own_streams
+from rensei.fmi.importing.ports import Binder, HeatPort, Stream, bound_names
 from rensei.fmi.importing.units import unit_named
 from rensei.fmi.importing.variables import FLOATS, Variable
 from rensei.network.component import Component
@@ -44,7 +45,7 @@ class Fmu(Component):
     coupling_step: float | None = None  # s, if it is to be fixed
     coupling_tolerance: float = 1e-4  # of each signal's range; a temperature's counts as 10 K
 
-    _variables: dict[str, Variable] = PrivateAttr()
+    _variables: dict[str, Variable] = PrivateAttr()  # by the names that the model uses
 
     def __init__(self, /, file: str | Path | Package, **values: Any) -> None:
         own = {key: value for key, value in values.items() if key in type(self).model_fields}
@@ -66,11 +67,6 @@ class Fmu(Component):
         self.__dict__["parameters"] = {
             name: self._checked(name, value) for name, value in self.parameters.items()
         }
-
-    @property
-    def variables(self) -> Mapping[str, Variable]:
-        """All of the FMU's, by the names that the model uses."""
-        return self._variables
 
     def _checked(self, name: str, value: Any) -> Any:
         """A value for a parameter, an input or a start, as a number or a text."""

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rensei.fmi.importing.instance import Group, Instance
+from rensei.fmi.importing.group import Group
+from rensei.fmi.importing.instance import Instance
 from rensei.fmi.importing.member import Setup
 from rensei.network.partners import Array, Mask
 

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from rensei.errors import ModelError
-from rensei.fmi.importing.instance import Group, Instance
+from rensei.fmi.importing.group import Group
+from rensei.fmi.importing.instance import Instance
 from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.variables import Variable
 from rensei.network.partners import Array, Mask, Partner

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from rensei.fmi.units import exponents
+from rensei.fmi.units import BASES, exponents
 from rensei.network.units import ZERO_CELSIUS, to_si
 
-BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
 DIFFERENCE = "delta_K"  # what a user calls a kelvin that is not to become °C
 
 _Powers = tuple[int, ...]

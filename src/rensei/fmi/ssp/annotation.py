@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
+from rensei.errors import newer_format
 from rensei.fmi.importing.unpacking import refusal
 from rensei.network.system import SETTINGS
 
-FORMAT = "1"
+FORMAT = 1
 TYPE = "org.rensei.model"
 _NAMESPACE = "urn:rensei:ssp"
 
@@ -22,7 +23,7 @@ class Annotation:
     columns: dict[str, str]  # the model's outputs, each with its component
 
     def element(self) -> Element:
-        model = Element("rensei:Model", {"xmlns:rensei": _NAMESPACE, "format": FORMAT})
+        model = Element("rensei:Model", {"xmlns:rensei": _NAMESPACE, "format": str(FORMAT)})
         model.attrib |= {key: str(value) for key, value in self.settings.items()}
         model.set("warms_up", str(self.warms_up).lower())
         for name in self.components:
@@ -37,11 +38,10 @@ def read_annotation(root: Element, source: str) -> Annotation:
     model = root.find(f"{{*}}Annotations/*/{{{_NAMESPACE}}}Model")
     if model is None:
         return Annotation({}, False, [], {})
-    if model.get("format") != FORMAT:
-        problem = (
-            f"it is in Rensei's format {model.get('format')!r}, and this version reads {FORMAT}."
-        )
-        raise refusal(source, problem)
+    if not (stated := model.get("format", "")).isdecimal():
+        raise refusal(source, f"its annotation {TYPE} is damaged: its format is {stated!r}.")
+    if int(stated) > FORMAT:
+        raise newer_format(source, stated, FORMAT)
     return Annotation(
         {key: model.attrib[key] for key in (*SETTINGS, "method") if key in model.attrib},
         model.get("warms_up") == "true",

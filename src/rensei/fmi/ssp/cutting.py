@@ -95,26 +95,24 @@ class Cut:
         def touches(*points: Expression | None) -> bool:
             return any(borders.owner(point) in components for point in points)
 
-        paths = [
-            path for path in parts.paths if self._borders.home(path.stream.owner) in components
-        ]
+        paths = [path for path in parts.paths if borders.home(path.stream.owner) in components]
         own = replace(
             parts,
             components={
                 p: kind
                 for p, kind in parts.components.items()
-                if self._borders.home(p) in ("", *components)
+                if borders.home(p) in ("", *components)
             },
             terminals=parts.terminals | {"": {}},
             nodes=[node for node in parts.nodes if touches(node)],
             capacities=[item for item in parts.capacities if touches(item[0])],
             flows=[flow for flow in parts.flows if touches(flow.source, flow.sink)],
             paths=paths,
-            holds=[hold for hold in parts.holds if self._borders.home(hold.owner) in components],
+            holds=[hold for hold in parts.holds if borders.home(hold.owner) in components],
             memories={
                 it: new
                 for it, new in parts.memories.items()
-                if self._borders.home(it.owner) in components
+                if borders.home(it.owner) in components
             },
             checks=[check for check in parts.checks if borders.owners(check)[0] in components],
         )

@@ -8,9 +8,9 @@ from pydantic import PrivateAttr
 
 from rensei.errors import ModelError, unknown
 from rensei.fmi.importing.component import Fmu, symbol
-from rensei.fmi.importing.units import Scale
+from rensei.fmi.importing.package import Package
+from rensei.fmi.ssp.transform import Transform
 from rensei.network.expression import Value, Wire
-from rensei.network.functions import where
 from rensei.network.guests import Experiment
 from rensei.network.network import Network
 from rensei.network.parameters import Declaration, ParameterError
@@ -18,32 +18,6 @@ from rensei.network.system import System
 from rensei.network.units import Quantity
 
 _OPTIONS = ("coupling", "coupling_step", "coupling_tolerance")  # of each FMU
-
-
-@dataclass(frozen=True)
-class Transform:
-    """Scales and tables of whole numbers, one after another."""
-
-    steps: tuple[Scale | Mapping[float, float], ...] = ()
-
-    def then(self, step: Scale | Mapping[float, float]) -> "Transform":
-        steps = self.steps
-        if isinstance(step, Scale):
-            if steps and isinstance(last := steps[-1], Scale):
-                steps, step = steps[:-1], last.then(step)
-            if abs(step.factor - 1) < 1e-14 and abs(step.offset) < 1e-12:
-                return Transform(steps)
-        return Transform((*steps, step))
-
-    def __call__(self, value: Any) -> Any:
-        for step in self.steps:
-            if isinstance(step, Scale):
-                value = step.factor * value + step.offset
-                continue
-            given = value
-            for source, target in step.items():
-                value = where(given == source, target, value)
-        return value
 
 
 class End(NamedTuple):
@@ -74,7 +48,7 @@ class Layout:
 
 
 def _is_its(fmu: Fmu, name: str) -> bool:
-    return name in fmu.variables or name.partition(".")[0] in Fmu.model_fields
+    return name in fmu._variables or name.partition(".")[0] in Fmu.model_fields
 
 
 class Ensemble(System):
@@ -126,7 +100,7 @@ class Ensemble(System):
                     continue
                 if name in _OPTIONS or (member not in members and len(members) == 1):
                     changes = dict.fromkeys(members, name)
-                elif member in members and name in members[member].variables:
+                elif member in members and name in members[member]._variables:
                     changes = {member: name}
                 elif member in members and _is_its(members[member], rest):
                     changes = {member: rest}
@@ -187,3 +161,8 @@ class Ensemble(System):
             found = fmu._checked(variable, transform(value) if is_number else value)
             checked = float(value) if transform.steps and is_number else found
         return checked
+
+
+def member_of(package: Package, **settings: Any) -> Fmu:
+    """With its variables under their full names, and none bound to a port."""
+    return Fmu(package, ports={}, streams=[], prefix="", **settings)

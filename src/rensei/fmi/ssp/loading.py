@@ -1,4 +1,4 @@
-"""An SSP, or one FMU by itself, as a model."""
+"""An SSP as a model."""
 
 import math
 from dataclasses import replace
@@ -7,13 +7,14 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from rensei.fmi.importing.component import Fmu
-from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.units import Scale, Unit, as_seen, between
 from rensei.fmi.importing.unpacking import refusal
 from rensei.fmi.ssp.annotation import read_annotation
-from rensei.fmi.ssp.description import Address, Binding, Structure, joined, read_structure
-from rensei.fmi.ssp.ensemble import End, Ensemble, Layout, Slot, Transform
+from rensei.fmi.ssp.ensemble import End, Ensemble, Layout, Slot, member_of
+from rensei.fmi.ssp.reading import read_structure
 from rensei.fmi.ssp.routing import Route, Router
+from rensei.fmi.ssp.structure import Address, Binding, Structure, joined
+from rensei.fmi.ssp.transform import Transform, after
 from rensei.network.guests import Experiment
 from rensei.network.parameters import Declaration, ParameterError
 from rensei.network.system import SETTINGS
@@ -22,33 +23,12 @@ from rensei.network.units import Quantity
 _COUPLINGS = {"ModelExchange": "model-exchange", "CoSimulation": "co-simulation"}
 
 
-def load_fmu(path: Path) -> Ensemble:
-    """Another tool's variables are named after the file. Rensei's own have their full names."""
-    package, name = Package(path), path.stem.replace("-", "_").replace(".", "_") or "fmu"
-    fmu, own = _member(package), package.is_own
-    layout = Layout({name: fmu}, package.experiment, followers={name: SETTINGS} if own else {})
-    for variable, value, declaration in fmu._entries():
-        if not (own and variable in SETTINGS):
-            quantity = replace(declaration.quantity, alias=joined(name * own, variable))
-            slot = Slot(value, replace(declaration, quantity=quantity), (End(name, variable),))
-            layout.slots[joined(name * (not own), variable)] = slot
-    for output in fmu._shown():
-        layout.columns[joined(name * (not own), output)] = End(name, output), None
-    settings = {item: package.variables[item].start for item in SETTINGS if own}
-    description = package.description.description or package.description.modelName or ""
-    return Ensemble.of(layout, description=" ".join(description.split()), **settings)
-
-
 def load_ssp(path: Path) -> Ensemble:
     structure = read_structure(path)
     try:
         return _Loader(structure).ensemble()
     except ParameterError as error:
         raise refusal(structure.source, str(error)) from None
-
-
-def _member(package: Package, **settings: Any) -> Fmu:
-    return Fmu(package, ports={}, streams=[], prefix="", **settings)
 
 
 class _Loader:
@@ -103,9 +83,9 @@ class _Loader:
             if owner == path and connector.unit.name and name in package.variables
             if package.variables[name].is_number and not package.variables[name].stated.name
         }
-        fmu = _member(package, units=units, coupling=_COUPLINGS.get(implementation, "automatic"))
+        fmu = member_of(package, units=units, coupling=_COUPLINGS.get(implementation, "automatic"))
         values = {}
-        for name, variable in fmu.variables.items():
+        for name, variable in fmu._variables.items():
             if binding := self._bindings.get(joined(path, name)):
                 value = self._bound(binding, variable.stated, is_difference=variable.is_difference)
                 values[name] = variable.scale.of(value) if isinstance(value, float) else value
@@ -135,7 +115,7 @@ class _Loader:
         slots[name] = Slot(value, declaration, (*others, end))
 
     def _feed(self, target: Address, default: Any, declaration: Declaration) -> None:
-        route, variable = self._router.route(target), self._fmus[target[0]].variables[target[1]]
+        route, variable = self._router.route(target), self._fmus[target[0]]._variables[target[1]]
         member, transform = self._names[target[0]], route.transform.then(variable.scale)
         if origin := self._router.variable(route.origin):
             if not (declaration.signal and origin.is_number):
@@ -148,7 +128,7 @@ class _Loader:
             return
         name, slots = joined(*route.origin), self._layout.slots
         unit, scale = as_seen(route.origin_unit, is_difference=variable.is_difference)
-        end = End(member, target[1], _after(scale.inverse(), transform))
+        end = End(member, target[1], after(scale.inverse(), transform))
         if name in slots:
             slots[name] = replace(slots[name], targets=(*slots[name].targets, end))
             return
@@ -193,7 +173,7 @@ class _Loader:
         (path, name), fmu = origin, self._fmus[origin[0]]
         if name not in fmu._shown():
             self._fmus[path] = fmu.with_values({"outputs": [*fmu.outputs, name]})
-        return End(self._names[path], name, _after(fmu.variables[name].scale.inverse(), transform))
+        return End(self._names[path], name, after(fmu._variables[name].scale.inverse(), transform))
 
     def _experiment(self) -> Experiment:
         """What the description leaves out is taken from the FMUs."""
@@ -219,10 +199,3 @@ class _Loader:
             return time if math.isfinite(time := float(text)) else None
         except ValueError:
             raise refusal(self._structure.source, f"its {name} {text!r} is no number.") from None
-
-
-def _after(scale: Scale, transform: Transform) -> Transform:
-    result = Transform().then(scale)
-    for step in transform.steps:
-        result = result.then(step)
-    return result

@@ -8,8 +8,8 @@ from rensei.fmi.importing.component import Fmu
 from rensei.fmi.importing.units import Scale, Unit, between
 from rensei.fmi.importing.unpacking import refusal
 from rensei.fmi.importing.variables import Variable
-from rensei.fmi.ssp.description import Address, Connection, Step, Structure, joined
-from rensei.fmi.ssp.ensemble import Transform
+from rensei.fmi.ssp.structure import Address, Connection, Step, Structure, joined
+from rensei.fmi.ssp.transform import Transform
 
 
 class Route(NamedTuple):
@@ -40,7 +40,7 @@ class Router:
 
     def variable(self, address: Address) -> Variable | None:
         fmu = self._fmus.get(address[0])
-        return fmu.variables[address[1]] if fmu else None
+        return fmu._variables[address[1]] if fmu else None
 
     def route(self, target: Address) -> Route:
         stops, connections = [target], list[Connection]()
@@ -94,9 +94,9 @@ class Router:
         """Whether a value comes from this end of a connection; None if that cannot be told."""
         path, name = address
         if fmu := self._fmus.get(path):
-            if name not in fmu.variables:
-                raise self._refusal(str(unknown(path, "variable", name, fmu.variables)), "")
-            return fmu.variables[name].causality not in ("input", "parameter")
+            if name not in fmu._variables:
+                raise self._refusal(str(unknown(path, "variable", name, fmu._variables)), "")
+            return fmu._variables[name].causality not in ("input", "parameter")
         if address not in self._structure.connectors:
             known = [_text(item) for item in self._structure.connectors]
             raise self._refusal(str(unknown("it", "connector", _text(address), known)), "")

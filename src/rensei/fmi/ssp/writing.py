@@ -9,19 +9,17 @@ from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind
 from rensei.errors import ModelError, RenseiWarning
 from rensei.fmi import native
-from rensei.fmi.archive import write_archive
-from rensei.fmi.description import model_identifier, xml_bytes
+from rensei.fmi.archive import write_archive, xml_bytes
+from rensei.fmi.description import default_span
+from rensei.fmi.names import NOT_IN_XML, checked_name, model_identifier
 from rensei.fmi.ssp.annotation import TYPE, Annotation
 from rensei.fmi.ssp.cutting import Cut, Piece
-from rensei.fmi.ssp.description import DEFAULT
+from rensei.fmi.ssp.structure import DEFAULT, FMU_TYPE
 from rensei.fmi.units import exponents
-from rensei.fmi.variables import NOT_IN_XML, checked_name, in_si, listed_variables
-from rensei.network.component import Component
+from rensei.fmi.variables import in_si, listed_variables
 from rensei.network.system import SETTINGS
 from rensei.network.units import to_si
-from rensei.simulation.building import Build, WeatherChoice, build
-from rensei.simulation.span import DEFAULT_DAYS
-from rensei.text.dates import DAY
+from rensei.simulation.building import Build
 
 _STANDARD = "http://ssp-standard.org/SSP1/SystemStructure"
 _NAMESPACES = {
@@ -33,23 +31,15 @@ _NAMESPACES = {
 _CONNECTORS = {Kind.INPUT: "input", Kind.OUTPUT: "output", Kind.PARAMETER: "parameter"}
 
 
-def export(
-    model: Component,
-    path: str | Path,
-    *,
-    weather: WeatherChoice = None,
-    name: str | None = None,
-    platform: str | None = None,
-) -> None:
+def write_ssp(built: Build, path: str | Path, name: str | None, platform: str | None) -> None:
     """One FMU for each component of the outermost system, as far as they can be parted."""
-    built = build(model, weather)
     whole = built.program.equations.assembly
     if owners := ", ".join(dict.fromkeys(guest.owner for guest in whole.parts.guests)):
         raise ModelError(
             f"An SSP cannot hold {owners}, which Python or an imported FMU runs. Export the model "
             "as one FMU, with `--backend python`."
         )
-    span = (built.weather.start, built.weather.end) if built.weather else (0.0, DEFAULT_DAYS * DAY)
+    span = default_span(built)
     cut = Cut(whole, span[0])
     names = _unique({piece: checked_name(piece.name) for piece in cut.pieces})
     files, elements = {}, Element("ssd:Elements")
@@ -79,7 +69,7 @@ def _unique(names: dict[Piece, str]) -> dict[Piece, str]:
 
 def _component(name: str, source: str, program: Program) -> Element:
     component = Element("ssd:Component", name=name, source=source)
-    component.set("type", "application/x-fmu-sharedlibrary")
+    component.set("type", FMU_TYPE)
     connectors = SubElement(component, "ssd:Connectors")
     binding = SubElement(SubElement(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
     values = SubElement(binding, "ssd:ParameterValues")

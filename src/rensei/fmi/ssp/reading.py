@@ -1,63 +1,29 @@
 """Read a system structure description, with its systems flattened."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from rensei.errors import ModelError
 from rensei.fmi.importing.package import Package
-from rensei.fmi.importing.units import BASES, Scale, Unit, unit_named
+from rensei.fmi.importing.units import Scale, Unit
 from rensei.fmi.importing.unpacking import Allowance, Unpacked, inner_path, refusal
-
-DEFAULT = "SystemStructure.ssd"
-_FMU, _DEFINITION, _PACKAGE = (
-    f"application/x-{kind}" for kind in ("fmu-sharedlibrary", "ssp-definition", "ssp-package")
+from rensei.fmi.ssp.structure import (
+    DEFAULT,
+    FMU_TYPE,
+    Binding,
+    Connection,
+    Connector,
+    Structure,
+    joined,
 )
+from rensei.fmi.ssp.values import defined_units, is_true, tag, transformation_of, unit_of, value_of
+
+_DEFINITION, _PACKAGE = "application/x-ssp-definition", "application/x-ssp-package"
 _DEEPEST, _MOST_ELEMENTS = 16, 10_000
-_FLOATS = ("Real", "Float64", "Float32")
-
-Address = tuple[str, str]  # an element's dotted path, "" for the whole; and a connector
-Step = Scale | Mapping[Any, Any]
-
-
-class Connector(NamedTuple):
-    kind: str
-    unit: Unit
-    description: str
-
-
-class Connection(NamedTuple):
-    system: str
-    first: Address
-    second: Address
-    transformation: Step
-    converts: bool
-
-
-class Binding(NamedTuple):
-    """A value for a name that counts from an element."""
-
-    name: str  # with that element's path
-    value: Any
-    unit: Unit
-    transformation: Step
-
-
-@dataclass
-class Structure:
-    """Bindings come in the order in which they override each other."""
-
-    source: str
-    root: Element = field(init=False)
-    components: dict[str, tuple[Package, str]] = field(default_factory=dict)  # and implementation
-    connectors: dict[Address, Connector] = field(default_factory=dict)
-    connections: list[Connection] = field(default_factory=list)
-    bindings: list[Binding] = field(default_factory=list)
-    shared: dict[Address, Address] = field(default_factory=dict)  # entries of signal dictionaries
 
 
 def read_structure(path: Path) -> Structure:
@@ -77,10 +43,6 @@ def read_structure(path: Path) -> Structure:
     if not structure.components:
         raise refusal(structure.source, "it has no components. Add an FMU to it.")
     return structure
-
-
-def joined(path: str, name: str) -> str:
-    return f"{path}.{name}" if path else name
 
 
 class _Place(NamedTuple):
@@ -114,7 +76,7 @@ class _Reader:
             raise refusal(self._source, f"{place.file} describes no System.")
         if root.get("version", "1").partition(".")[0] not in ("1", "2"):
             raise refusal(self._source, f"its SSP version is {root.get('version')}. Use 1.0.")
-        self._system(system, place._replace(units=_units(root)), within, depth)
+        self._system(system, place._replace(units=defined_units(root)), within, depth)
         return root
 
     def _system(self, system: Element, place: _Place, path: str, depth: int) -> None:
@@ -127,11 +89,11 @@ class _Reader:
                 problem = f"it names {inner!r} twice, or has over {_MOST_ELEMENTS:,} elements."
                 raise refusal(self._source, problem)
             self._paths.add(inner)
-            if _tag(element) == "System":
+            if tag(element) == "System":
                 self._system(element, place, inner, depth + 1)
                 continue
             self._connectors(element, place, inner)
-            if _tag(element) == "Component":
+            if tag(element) == "Component":
                 self._component(element, place, inner, depth)
             else:
                 dictionary = f"dictionary {element.attrib['dictionary']}"
@@ -146,8 +108,8 @@ class _Reader:
                 )
                 for end in ("start", "end")
             )
-            converts = not _is_true(item.get("suppressUnitConversion"))
-            connection = Connection(path, first, second, _transformation(item), converts)
+            converts = not is_true(item.get("suppressUnitConversion"))
+            connection = Connection(path, first, second, transformation_of(item), converts)
             self._structure.connections.append(connection)
         self._structure.bindings += self._bindings(system, place, path)
 
@@ -155,17 +117,17 @@ class _Reader:
         for item in element.iterfind("{*}Connectors/{*}Connector"):
             unit = next((child.attrib["unit"] for child in item if child.get("unit")), "")
             self._structure.connectors[path, item.attrib["name"]] = Connector(
-                item.get("kind", ""), _unit(unit, place.units), item.get("description", "")
+                item.get("kind", ""), unit_of(unit, place.units), item.get("description", "")
             )
 
     def _component(self, element: Element, place: _Place, path: str, depth: int) -> None:
-        file, kind = self._locate(element.attrib["source"], place), element.get("type", _FMU)
+        file, kind = self._locate(element.attrib["source"], place), element.get("type", FMU_TYPE)
         source, full = f"{file.as_posix()} in {self._source}", place.folder / file
         if kind == _DEFINITION or file.suffix == ".ssd":
             self.read_file(place._replace(file=file), path, depth + 1)
         elif kind == _PACKAGE or file.suffix == ".ssp":
             self.read_archive(full, source, path, depth + 1)
-        elif kind != _FMU:
+        elif kind != FMU_TYPE:
             raise refusal(self._source, f"{path} is of the type {kind!r}, but must be an FMU.")
         else:
             if full not in self._packages:
@@ -182,18 +144,18 @@ class _Reader:
             if (mapping := binding.find("{*}ParameterMapping")) is not None:
                 content = self._content(mapping, "{*}ParameterMapping", place, path)
                 entries = [] if content is None else content.findall("{*}MappingEntry")
-            units = {**place.units, **_units(values)}
+            units = {**place.units, **defined_units(values)}
             for parameter in values.iterfind("{*}Parameters/{*}Parameter"):
                 name = binding.get("prefix", "") + parameter.attrib["name"]
                 given = next((item for item in parameter if "value" in item.attrib), None)
                 if given is None:
                     continue
-                value, unit = _value(given), _unit(given.get("unit", ""), units)
+                value, unit = value_of(given), unit_of(given.get("unit", ""), units)
                 targets = [entry for entry in entries if entry.attrib["source"] == name]
                 for entry in targets:
-                    kept = Unit() if _is_true(entry.get("suppressUnitConversion")) else unit
+                    kept = Unit() if is_true(entry.get("suppressUnitConversion")) else unit
                     target = joined(path, entry.attrib["target"])
-                    yield Binding(target, value, kept, _transformation(entry))
+                    yield Binding(target, value, kept, transformation_of(entry))
                 if not targets:
                     yield Binding(joined(path, name), value, unit, Scale())
 
@@ -222,42 +184,3 @@ class _Reader:
             raise refusal(self._source, f"{path.name} is not valid XML ({error}).") from None
         except OSError as error:
             raise refusal(self._source, f"it cannot be read ({error.strerror}).") from None
-
-
-def _tag(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
-
-
-def _is_true(text: str | None) -> bool:
-    return text in ("true", "1")
-
-
-def _unit(name: str, defined: Mapping[str, Unit]) -> Unit:
-    return unit_named(name, defined) if name else Unit()
-
-
-def _units(root: Element) -> dict[str, Unit]:
-    units = {}
-    for unit in root.iterfind("{*}Units/{*}Unit"):
-        if (base := unit.find("{*}BaseUnit")) is not None and base.attrib:
-            powers = tuple(int(base.get(name, 0)) for name in BASES)
-            scale = Scale(float(base.get("factor", 1)) or 1.0, float(base.get("offset", 0)))
-            units[unit.attrib["name"]] = Unit(unit.attrib["name"], powers, scale)
-    return units
-
-
-def _value(element: Element) -> Any:
-    text, kind = element.attrib["value"], _tag(element)
-    if kind == "Boolean":
-        return _is_true(text)
-    return float(text) if kind in _FLOATS else int(text) if "Int" in kind else text
-
-
-def _transformation(element: Element) -> Step:
-    for child in element:
-        if (kind := _tag(child)) == "LinearTransformation":
-            return Scale(float(child.get("factor", 1)), float(child.get("offset", 0)))
-        if kind.endswith("MappingTransformation"):
-            read: Any = {"B": _is_true, "I": int}.get(kind[0], str)
-            return {read(item.attrib["source"]): read(item.attrib["target"]) for item in child}
-    return Scale()

@@ -1,0 +1,42 @@
+"""What happens to a value on its way between FMUs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from rensei.fmi.importing.units import Scale
+from rensei.network.functions import where
+
+
+@dataclass(frozen=True)
+class Transform:
+    """Scales and tables of whole numbers, one after another."""
+
+    steps: tuple[Scale | Mapping[float, float], ...] = ()
+
+    def then(self, step: Scale | Mapping[float, float]) -> "Transform":
+        steps = self.steps
+        if isinstance(step, Scale):
+            if steps and isinstance(last := steps[-1], Scale):
+                steps, step = steps[:-1], last.then(step)
+            if abs(step.factor - 1) < 1e-14 and abs(step.offset) < 1e-12:
+                return Transform(steps)
+        return Transform((*steps, step))
+
+    def __call__(self, value: Any) -> Any:
+        for step in self.steps:
+            if isinstance(step, Scale):
+                value = step.factor * value + step.offset
+                continue
+            given = value
+            for source, target in step.items():
+                value = where(given == source, target, value)
+        return value
+
+
+def after(scale: Scale, transform: Transform) -> Transform:
+    """The scale, and then the transform."""
+    result = Transform().then(scale)
+    for step in transform.steps:
+        result = result.then(step)
+    return result
