@@ -7,9 +7,9 @@ from pathlib import Path
 
 from rensei.errors import ModelError
 from rensei.network.table import Table
-from rensei.text import series
 from rensei.text.dates import HOUR
 from rensei.text.files import decode_file
+from rensei.text.header import find_header
 from rensei.text.sheet import Line, filled_lines, quoted
 from rensei.weather import cache, epw, measured, mos, tmy3
 from rensei.weather.channels import channel_tables
@@ -110,7 +110,7 @@ def _parse(source: str, lines: Sequence[Line]) -> Records:
         return epw.read_epw(source, lines, location[1])
     if names := tmy3.find_header(lines):
         return tmy3.read_tmy3(source, lines, *names)
-    if header := series.find_header(lines):
+    if header := find_header(lines):
         return measured.read_measured(source, lines, header)
     found = f", line {lines[0].number}: {quoted(lines[0].text)}" if lines else " is empty, which"
     raise ModelError(
