@@ -45,6 +45,20 @@ def test_a_stored_system_description_runs(tmp_path):
     assert results["room.temperature"] == pytest.approx(stored, abs=0.1)
 
 
+def test_a_stored_fmu_is_still_known_as_our_own(tmp_path):
+    """Its description alone, since the binary that an FMU carries does not depend on Rensei."""
+    with ZipFile(tmp_path / "old.fmu", "w") as archive:
+        archive.write(STORED / "fmu-1.xml", "modelDescription.xml")
+    fmu = rensei.Fmu(tmp_path / "old.fmu", start_temperature=50)
+    ports, streams = fmu._bindings()
+    assert (list(ports), [(item.inlet, item.outlet) for item in streams]) == (
+        ["room"],
+        [("inlet", "outlet")],
+    )
+    assert fmu._totals()["heat"] == "heat_energy"
+    assert fmu._variables["start_temperature"].start == pytest.approx(20)  # °C
+
+
 def shape(value):
     """The paths of all keys in some JSON."""
     items = value.items() if isinstance(value, dict) else []
@@ -72,6 +86,11 @@ def test_fits_and_sweeps_keep_the_keys_of_the_stored_ones(tmp_path):
     for name in "fit-1.json", "sweep-1.csv-metadata.json":
         old, new = (json.loads((folder / name).read_text()) for folder in (STORED, tmp_path))
         assert shape(old) <= shape(new)
+    old, new = (json.loads((folder / "fit-1.json").read_text()) for folder in (STORED, tmp_path))
+    for name, estimate in old["parameters"].items():
+        assert new["parameters"][name]["unit"] == estimate["unit"]
+        for key in "value", "std":
+            assert new["parameters"][name][key] == pytest.approx(estimate[key], rel=0.2)
     old, new = (pd.read_csv(folder / "sweep-1.csv") for folder in (STORED, tmp_path))
     assert list(old) == list(new)
     assert old["wall.inside_heat:total"][1] == pytest.approx(
