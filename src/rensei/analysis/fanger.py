@@ -9,6 +9,7 @@ from rensei.components.psychrometrics import saturation_pressure
 from rensei.errors import ModelError, extra, unknown
 from rensei.runtime.engine import Array
 from rensei.simulation.results import Results
+from rensei.text.dates import HOUR
 
 Given = ArrayLike | str  # a number, a value for each row, or the name of a column
 
@@ -32,7 +33,7 @@ class Comfort:
     def hours_outside(self, limit: float = 0.5) -> float:
         """The time for which the vote is further than `limit` from neutral, h."""
         outside = (np.abs(self.pmv) > limit).astype(float)
-        return float(np.diff(self.time) @ (outside[1:] + outside[:-1])) / 2 / 3600
+        return float(np.diff(self.time) @ (outside[1:] + outside[:-1])) / 2 / HOUR
 
 
 def comfort(

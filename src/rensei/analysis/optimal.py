@@ -12,6 +12,7 @@ from rensei.analysis.regulation import Design, Regulator
 from rensei.errors import ModelError, unknown
 from rensei.network.component import Component
 from rensei.runtime.engine import Array
+from rensei.text.dates import HOUR
 
 _SENSOR_NOISE = 0.1  # of a target's tolerance, unless it is given
 
@@ -21,7 +22,7 @@ def regulator(
     *,
     controls: Mapping[str, float],
     targets: Mapping[str, float],
-    integral_time: float = 3600.0,
+    integral_time: float = HOUR,
     limits: Mapping[str, tuple[float, float]] | None = None,
     known: Iterable[str] = (),
     sensors: Mapping[str, float] | None = None,

@@ -21,7 +21,7 @@ from rensei.network.component import Component
 from rensei.network.units import Quantity
 from rensei.runtime.engine import Array
 from rensei.simulation.inputs import InputChoice, Inputs
-from rensei.text.dates import DAY
+from rensei.text.dates import DAY, HOUR
 
 _MOST_ROWS = 1e6
 
@@ -63,7 +63,7 @@ def periodic_state(
     inputs: InputChoice,
     *,
     period: float = DAY,
-    every: float = 3600.0,
+    every: float = HOUR,
     hold: bool = False,
 ) -> PeriodicState:
     """What a model settles into when its inputs repeat.

@@ -1,5 +1,6 @@
 """The options that several commands take."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -18,6 +19,7 @@ WeatherFile = Annotated[
         help="EPW, TMY3, .mos or CSV; Greensboro by default. 'inputs' leaves it as inputs.",
     ),
 ]
+InputsFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Series for the inputs.")]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated."),
@@ -26,6 +28,4 @@ Step = Annotated[float | None, typer.Option(metavar="SECONDS", help="The interna
 Order = Annotated[
     int | None, typer.Option(metavar="N", help="Reduce a linear model to this many states.")
 ]
-
-
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]

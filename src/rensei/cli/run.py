@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rensei.cli.models import load_model
-from rensei.cli.options import Json, Model, Order, Settings, Step, WeatherFile
+from rensei.cli.options import InputsFile, Json, Model, Order, Settings, Step, WeatherFile
 from rensei.cli.progress import progress_bar
 from rensei.cli.summary import print_summary, summary
 from rensei.cli.targets import check_targets
@@ -39,9 +39,7 @@ def run(
         ),
     ] = None,
     settings: Settings = None,
-    inputs: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Series for the inputs.")
-    ] = None,
+    inputs: InputsFile = None,
     hold: Annotated[bool, typer.Option("--hold", help="Inputs are held steps, not ramps.")] = False,
     order: Order = None,
     every: Annotated[

@@ -7,8 +7,8 @@ from dataclasses import asdict
 from rensei.cli.terminal import print_table, say
 from rensei.simulation.results import Results
 from rensei.text.dates import DAY
+from rensei.text.labels import KILOWATT_HOUR
 
-_KWH = 3.6e6  # J
 _MOST_ROWS = 24  # in one table
 _MOST_ALIKE = 3  # outputs whose names differ only in numbers
 
@@ -70,7 +70,7 @@ def _print_balance(results: Results) -> None:
         lines[_MOST_ROWS:] = [(f"{len(rest)} others", gains, losses)]
     lines.append(("change in storage", max(-balance.stored, 0), max(balance.stored, 0)))
     rows = [
-        (name, f"{gain / _KWH:,.1f}", f"{loss / _KWH:,.1f}")
+        (name, f"{gain / KILOWATT_HOUR:,.1f}", f"{loss / KILOWATT_HOUR:,.1f}")
         for name, gain, loss in lines
         if gain or loss
     ]

@@ -8,7 +8,7 @@ import typer
 
 from rensei.cli.axes import limits, named, values
 from rensei.cli.models import load_model
-from rensei.cli.options import Json, Model, Settings, Step
+from rensei.cli.options import InputsFile, Json, Model, Settings, Step
 from rensei.cli.progress import progress_bar
 from rensei.cli.targets import check_targets
 from rensei.cli.terminal import notice, print_json, print_table, say
@@ -42,9 +42,7 @@ def sweep(
     days: Annotated[float | None, typer.Option(help="Of each run.")] = None,
     step: Step = None,
     settings: Settings = None,
-    inputs: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Series for the inputs.")
-    ] = None,
+    inputs: InputsFile = None,
     workers: Annotated[int | None, typer.Option(help="Threads; by default one a core.")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")

@@ -54,11 +54,16 @@ def contents(built: Build, name: str | None, platform: str | None) -> dict[str, 
     }
 
 
+def guest_owners(program: Program) -> str:
+    """The components that Python or an imported FMU runs, for a message."""
+    guests = program.equations.assembly.parts.guests
+    return ", ".join(dict.fromkeys(guest.owner for guest in guests))
+
+
 def _refuse_guests(program: Program) -> None:
-    owners = dict.fromkeys(guest.owner for guest in program.equations.assembly.parts.guests)
-    if owners:
+    if owners := guest_owners(program):
         raise ModelError(
-            f"The native back end cannot export {', '.join(owners)}, whose behaviour runs in "
+            f"The native back end cannot export {owners}, whose behaviour runs in "
             "Python. Use `--backend python`."
         )
 

@@ -6,8 +6,9 @@ from rensei.fmi.markup import table
 from rensei.network.parts import Parts
 from rensei.reports.numbers import fixed, places_for
 from rensei.reports.sheet import Sheet
-from rensei.reports.style import BLUE, KWH, RED, axis, figure, names_down, plain
+from rensei.reports.style import BLUE, RED, axis, figure, names_down, plain
 from rensei.simulation.results import EnergyBalance
+from rensei.text.labels import KILOWATT_HOUR
 
 _MOST_LINES = 16  # of the balance
 _SEVERAL = 4  # so many lines of one class of component are one
@@ -19,7 +20,10 @@ def balance(sheet: Sheet, energy: EnergyBalance, parts: Parts) -> None:
     if energy.throughput < 1:  # J
         return
     lines = _lines(energy, parts)
-    lines["change in storage"] = max(-energy.stored, 0) / KWH, max(energy.stored, 0) / KWH
+    lines["change in storage"] = (
+        max(-energy.stored, 0) / KILOWATT_HOUR,
+        max(energy.stored, 0) / KILOWATT_HOUR,
+    )
     totals = [sum(side) for side in zip(*lines.values(), strict=True)]
     places = places_for(max(totals) / 10)
     traces = [
@@ -75,11 +79,11 @@ def _lines(energy: EnergyBalance, parts: Parts) -> dict[str, tuple[float, float]
         gain, loss = (
             sum(side[label] for label in labels) for side in (energy.entered, energy.left)
         )
-        return gain / KWH, loss / KWH
+        return gain / KILOWATT_HOUR, loss / KILOWATT_HOUR
 
     classes: dict[str, list[str]] = defaultdict(list)
     for label in energy.entered:
-        if sum(size([label])) * KWH > 1e-12 * energy.throughput:
+        if sum(size([label])) * KILOWATT_HOUR > 1e-12 * energy.throughput:
             classes[parts.components.get(label, "")].append(label)
     ways: dict[str, list[str]] = {}
     for kind, labels in classes.items():

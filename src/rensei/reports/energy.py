@@ -5,8 +5,10 @@ from rensei.reports.histories import colours
 from rensei.reports.numbers import fixed, places_for
 from rensei.reports.selection import Selection
 from rensei.reports.sheet import Sheet
-from rensei.reports.style import KWH, axis, categories, figure, plain
+from rensei.reports.style import axis, categories, figure, plain
 from rensei.reports.timeline import Timeline
+from rensei.text.dates import DAY
+from rensei.text.labels import KILOWATT_HOUR
 
 _MOST_BARS = 12  # series of a plot
 _TITLES = {"hour": "Hourly", "day": "Daily", "month": "Monthly", "year": "Yearly"}
@@ -19,7 +21,8 @@ def by_period(sheet: Sheet, selection: Selection, timeline: Timeline) -> None:
         return
     series = series[:_MOST_BARS]
     energies = {
-        item: timeline.integrals(item.read(selection.results)[0], periods.edges, held=True) / KWH
+        item: timeline.integrals(item.read(selection.results)[0], periods.edges, held=True)
+        / KILOWATT_HOUR
         for item in series
     }
     listed = {item: energies[item] for item in series if item in main}
@@ -48,7 +51,7 @@ def by_period(sheet: Sheet, selection: Selection, timeline: Timeline) -> None:
     notes = [f"* The run covers only part of this {periods.name}."] * (
         "*" in "".join(periods.labels)
     )
-    if periods.name != "hour" and timeline.interval > 86400:
+    if periods.name != "hour" and timeline.interval > DAY:
         notes.append("Each row's energy is spread evenly over its interval.")
     sheet.section("Energy")
     sheet.plot(title, {title: plot}, " ".join(notes))

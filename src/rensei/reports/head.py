@@ -8,8 +8,9 @@ from rensei.reports.balance import closure
 from rensei.reports.comfort import Comfort
 from rensei.reports.numbers import fixed, number
 from rensei.reports.selection import Selection
-from rensei.reports.style import KWH
-from rensei.reports.timeline import DAY, HOUR, Timeline
+from rensei.reports.timeline import Timeline
+from rensei.text.dates import DAY, HOUR
+from rensei.text.labels import KILOWATT_HOUR
 
 _SPANS = ("year", 365 * DAY), ("day", DAY), ("hour", HOUR), ("second", 1.0)
 
@@ -72,7 +73,9 @@ def _headlines(
             (name, f"{100 * share:.0f} %", "of the time" + ", on average" * (len(stays) > 1))
         )
     if (passed := results.balance.throughput) >= 1:
-        tiles.append(("Balance closes to", closure(results.balance), f"of {_energy(passed / KWH)}"))
+        tiles.append(
+            ("Balance closes to", closure(results.balance), f"of {_energy(passed / KILOWATT_HOUR)}")
+        )
     return tiles
 
 

@@ -15,7 +15,8 @@ from rensei.reports.style import (
     figure,
     hover,
 )
-from rensei.reports.timeline import DAY, HOUR, Timeline
+from rensei.reports.timeline import Timeline
+from rensei.text.dates import DAY, HOUR
 
 _MOST_DAYS = 3 * 365  # of the hour-by-day map
 

@@ -19,9 +19,10 @@ from rensei.reports.model import model_section
 from rensei.reports.outputs import outputs
 from rensei.reports.selection import Selection
 from rensei.reports.sheet import Sheet
-from rensei.reports.timeline import DAY, LONG, Timeline
+from rensei.reports.timeline import LONG, Timeline
 from rensei.simulation.results import Results
 from rensei.text import replacing
+from rensei.text.dates import DAY
 
 
 def report(

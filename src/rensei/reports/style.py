@@ -15,7 +15,6 @@ RED, BLUE = "#c8442c", "#1f74b8"
 PALETTE = (RED, "#e59f1c", "#2a9d78", BLUE, "#8659b5", "#22a7c4", "#8c6239", "#d1609c", "#7d9427")
 COLD_TO_HOT = ("#2c5d9e", "#74aed4", "#dcecf0", "#fbe6a6", "#f09b52", "#b5301f")
 NONE_TO_MUCH = ("#fbfaf6", "#fbd98a", "#ee8c3f", "#c23a2a", "#5e1530")
-KWH = 3.6e6  # J
 
 
 def plain(words: str) -> str:

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from rensei.runtime.engine import Array
 from rensei.simulation.results import Results
-from rensei.text.dates import MONTHS
+from rensei.text.dates import DAY, HOUR, MONTHS
 
-HOUR, DAY = 3600.0, 86400.0  # s
 LONG = 70 * DAY  # a span that is clearer in daily means
 _MOST_POINTS = 27_000  # of a line: three years of hours
 _MOST_DAYS = 4000  # of a line of daily means

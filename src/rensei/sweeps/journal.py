@@ -5,7 +5,6 @@ import json
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,9 +13,6 @@ from rensei.simulation.building import Build
 from rensei.sweeps.cases import Case
 from rensei.sweeps.job import Job, Row
 from rensei.weather import Weather
-
-if TYPE_CHECKING:
-    pass
 
 FORMAT = 1
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -19,9 +19,6 @@ from rensei.sweeps.figures import Figure, Statistic
 from rensei.sweeps.job import ERROR, Job
 from rensei.sweeps.table_file import WEATHER
 from rensei.weather import Weather, read_weather
-
-if TYPE_CHECKING:
-    pass
 
 
 def read_weathers(

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.errors import ModelError
+from rensei.text.dates import HOUR
 from rensei.text.sheet import quoted
 
 _LABEL = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+KILOWATT_HOUR = 3.6e6  # J
 _BTU_AN_HOUR = 0.29307107  # W
 # For a model's unit, the others that a heading may give, with their scale and shift.
 _UNITS: dict[str, dict[str, tuple[float, float]]] = {
@@ -19,8 +21,8 @@ _UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "W": {"kW": (1e3, 0), "MW": (1e6, 0), "Btu/h": (_BTU_AN_HOUR, 0)},
     "W/m2": {"kW/m2": (1e3, 0)},
     "Pa": {"hPa": (100, 0), "kPa": (1e3, 0), "bar": (1e5, 0)},
-    "kg/s": {"kg/h": (1 / 3600, 0), "g/s": (1e-3, 0)},
-    "m3/s": {"m3/h": (1 / 3600, 0), "L/s": (1e-3, 0), "l/s": (1e-3, 0)},
+    "kg/s": {"kg/h": (1 / HOUR, 0), "g/s": (1e-3, 0)},
+    "m3/s": {"m3/h": (1 / HOUR, 0), "L/s": (1e-3, 0), "l/s": (1e-3, 0)},
     "kg/kg": {"g/kg": (1e-3, 0)},
     "1": {"%": (0.01, 0)},
 }

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from rensei.fmi.units import BASES, exponents
 from rensei.network.units import ZERO_CELSIUS, to_si
+from rensei.text.dates import HOUR
+from rensei.text.labels import KILOWATT_HOUR
 
 DIFFERENCE = "delta_K"  # what a user calls a kelvin that is not to become °C
 
@@ -46,12 +48,12 @@ _COMMON = {
     "kW": ("W", Scale(1e3)),
     "MW": ("W", Scale(1e6)),
     "kJ": ("J", Scale(1e3)),
-    "kWh": ("J", Scale(3.6e6)),
+    "kWh": ("J", Scale(KILOWATT_HOUR)),
     "kPa": ("Pa", Scale(1e3)),
     "bar": ("Pa", Scale(1e5)),
     "l/s": ("m3/s", Scale(1e-3)),
-    "m3/h": ("m3/s", Scale(1 / 3600)),
-    "kg/h": ("kg/s", Scale(1 / 3600)),
+    "m3/h": ("m3/s", Scale(1 / HOUR)),
+    "kg/h": ("kg/s", Scale(1 / HOUR)),
     "min": ("s", Scale(60.0)),
 }
 # The spellings of the components' own signals, which only the same spelling can be connected to.

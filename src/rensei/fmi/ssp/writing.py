@@ -33,14 +33,13 @@ _CONNECTORS = {Kind.INPUT: "input", Kind.OUTPUT: "output", Kind.PARAMETER: "para
 
 def write_ssp(built: Build, path: str | Path, name: str | None, platform: str | None) -> None:
     """One FMU for each component of the outermost system, as far as they can be parted."""
-    whole = built.program.equations.assembly
-    if owners := ", ".join(dict.fromkeys(guest.owner for guest in whole.parts.guests)):
+    if owners := native.guest_owners(built.program):
         raise ModelError(
             f"An SSP cannot hold {owners}, which Python or an imported FMU runs. Export the model "
             "as one FMU, with `--backend python`."
         )
     span = default_span(built)
-    cut = Cut(whole, span[0])
+    cut = Cut(built.program.equations.assembly, span[0])
     names = _unique({piece: checked_name(piece.name) for piece in cut.pieces})
     files, elements = {}, Element("ssd:Elements")
     with tempfile.TemporaryDirectory() as folder:
