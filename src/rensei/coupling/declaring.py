@@ -58,16 +58,16 @@ class Declarations:
         inputs = dict.fromkeys(self._assembly.surface.inputs, Kind.INPUT)
         inputs |= {supply: Kind.SUPPLIED for guest in guests for supply in guest.supplies}
         for number in ZERO, ONE, graph.intern(TIME), *equations.leaves:
-            encoder.register(number)
+            encoder.reserve(number)
         self._declare(
             "time", Kind.TIME, Quantity("s", "From 1 January 00:00"), graph.intern(TIME), 0
         )
         for index, (given, kind) in enumerate(inputs.items()):
             number, start = graph.intern(given, given.name), graph.value[graph.intern(given.start)]
-            encoder.preset(number, start)
+            encoder.reserve(number, start)
             self._declare(given.name, kind, given.quantity, number, index, start)
         for index, memory in enumerate(self._assembly.parts.memories):
-            encoder.register(number := graph.intern(memory))
+            encoder.reserve(number := graph.intern(memory))
             self._declare(memory.name, Kind.MEMORY, memory.quantity, number, index)
         parameter_count = self._write_parameters()
         self._write_outputs()
@@ -89,7 +89,7 @@ class Declarations:
         graph, encoder, system = self._graph, self._encoder, self._assembly.system
         for index, name in enumerate(SETTINGS):
             number = graph.intern(STEP if name == "step" else Expression("step"))
-            encoder.preset(number, value := getattr(system, name))
+            encoder.reserve(number, value := getattr(system, name))
             self._declare(
                 name, Kind.PARAMETER, declarations(System)[name].quantity, number, index, value
             )
@@ -97,7 +97,7 @@ class Declarations:
         parameters = [(item, graph.intern(item, item.name)) for item in self._assembly.parameters]
         for item, number in parameters:
             if graph.operation[number] == "parameter":
-                encoder.preset(number, item.value)
+                encoder.reserve(number, item.value)
                 self._declare(item.name, Kind.PARAMETER, item.quantity, number, count, item.value)
                 count += 1
         for item, number in parameters:

@@ -16,6 +16,7 @@ from rensei.coupling.encoder import Encoder
 from rensei.coupling.equations import Equations
 from rensei.coupling.graph import ZERO, Level
 from rensei.coupling.methods import METHODS
+from rensei.coupling.plans import write_plan
 from rensei.coupling.routines import write_routines
 from rensei.coupling.subsystems import Partition, partition
 from rensei.coupling.variables import Kind, Variable
@@ -182,7 +183,7 @@ class _Writer:
             ([Entry(*key, value, ZERO) for key, value in capacity.items()], equations.stores),
         ):
             subsystems = self._partition.interiors.values()
-            self._encoder.plan(plan(matrix, subsystems, nodes, smooth), smooth)
+            write_plan(self._encoder, self._graph, plan(matrix, subsystems, nodes, smooth), smooth)
 
     def _write_controls(self) -> None:
         equations, encoder = self._equations, self._encoder

@@ -48,11 +48,11 @@ def write_routines(
         if graph.operation[number] == "held":
             (source,) = graph.operands[number]
             if graph.operands[source] and within_step(source) and source not in means:
-                encoder.share(number, source)
+                encoder.share(number)
     encoder.routine(from_scratch(drivers))
     encoder.routine(filter(within_step, forces - laws))
-    encoder.routine(laws)
-    encoder.routine(filter(within_step, coefficients - (forces - laws)))
+    encoder.routine(laws, often=True)
+    encoder.routine(filter(within_step, coefficients - (forces - laws)), often=True)
     encoder.routine(coefficients & massless)
     encoder.routine(filter(within_step, checked - varying))
     encoder.routine(filter(within_step, means - held))

@@ -1,39 +1,55 @@
 #include "evaluate.h"
 
+#include "vectors.h"
+
 #include <math.h>
-#include <string.h>
 
-/* With no branch, since the direction of a flow cannot be foreseen. */
-static inline double either(bool first, double a, double b)
-{
-    uint64_t bits, other;
-    memcpy(&bits, &a, sizeof bits);
-    memcpy(&other, &b, sizeof other);
-    bits ^= (bits ^ other) & ((uint64_t)first - 1);
-    memcpy(&a, &bits, sizeof a);
-    return a;
-}
+/* The bits of doubles. */
+#define SIGN ((uint64_t)1 << 63)
+#define MANTISSA (((uint64_t)1 << 52) - 1)
+#define ONE ((uint64_t)0x3ff << 52)
+#define NOT_A_NUMBER ((uint64_t)0xfff << 51)
+#define ROOT_OF_HALF ((uint64_t)0x3fe6a09e667f3bcd)
+#define WHOLE_BITS ((uint64_t)0x4338 << 48)
+#define WHOLE 6755399441055744.0 /* 1.5 * 2^52: adding it rounds to a whole number, in the last bits */
+#define LOG_OF_2 0.6931471805599453
 
-/* Unlike fmin and fmax, these pass a NaN on, so that it is found. */
-static inline double lesser(double a, double b) { return a != a ? a : a < b ? a : b; }
-static inline double greater(double a, double b) { return a != a ? a : a > b ? a : b; }
+#define FORMULAS                               \
+    EACH(add, A + B)                           \
+    EACH(subtract, A - B)                      \
+    EACH(multiply, A * B)                      \
+    EACH(divide, A / B)                        \
+    EACH(minimum, NAME(lesser)(A, B))          \
+    EACH(maximum, NAME(greater)(A, B))         \
+    EACH(less, NAME(less)(A, B))               \
+    EACH(where, NAME(where)(A, B, C))          \
+    EACH(copy, A)                              \
+    EACH(absolute, NAME(size)(A))              \
+    EACH(sqrt, NAME(square_root)(A))           \
+    EACH(cbrt, NAME(cube_root)(A))             \
+    EACH(product_plus, A * B + C)              \
+    EACH(product_times, A * B * C)             \
+    EACH(sum_plus, A + B + C)                  \
+    EACH(sum_times, (A + B) * C)               \
+    EACH(difference_times, (A - B) * C)        \
+    EACH(difference_minus, A - B - C)
 
-/* Several times as fast as the C library's, and the same on every platform. */
-static inline double cube_root(double value)
-{
-    const double size = fabs(value);
-    if (!(size > 1e-100 && size < 1e100)) return cbrt(value);
-    uint64_t bits;
-    double root;
-    memcpy(&bits, &size, sizeof bits);
-    bits = bits / 3 + 0x2a9f7893782da1ceu; /* a third of the exponent: right to 4 % */
-    memcpy(&root, &bits, sizeof root);
-    for (int pass = 0; pass < 2; pass++) { /* Halley's method */
-        const double cube = root * root * root;
-        root *= (cube + 2 * size) / (2 * cube + size);
-    }
-    return copysign(root, value);
-}
+#define TARGET
+#define WIDTH 1
+#define VARIANT 0 /* for single operations */
+#include "formulas.h"
+#define WIDTH PLAIN_WIDTH
+#define VARIANT 1
+#include "formulas.h"
+#if defined(HAS_WIDE_KERNELS)
+#undef TARGET
+#define TARGET __attribute__((target("avx2")))
+#define WIDTH 4
+#define VARIANT 2
+#include "formulas.h"
+#else
+#define evaluate_bundles_2 evaluate_bundles_1
+#endif
 
 static double series(Evaluator *evaluator, Index table, double time)
 {
@@ -44,6 +60,7 @@ static double series(Evaluator *evaluator, Index table, double time)
                      : table_value(program, table, cursor, time, evaluator->from_left);
 }
 
+#define NAME(name) name##_0
 #define A registers[operation->first]
 #define B registers[operation->second]
 #define C registers[operation->third]
@@ -61,21 +78,14 @@ void evaluate(Evaluator *evaluator, Routine routine)
     const Span runs = program->routines[routine];
     const Operation *operations = program->operations;
     for (const Run *run = program->runs + runs.first, *last = program->runs + runs.end; run < last; run++) {
-        const Operation *operation = operations + run->operations.first, *end = operations + run->operations.end;
+        if (run->bundled) {
+            (evaluator->width >= 4 ? evaluate_bundles_2 : evaluate_bundles_1)(program, run, registers);
+            continue;
+        }
+        const Operation *operation = operations + run->members.first, *end = operations + run->members.end;
         switch (run->code) {
-            EACH(add, A + B)
-            EACH(subtract, A - B)
-            EACH(multiply, A * B)
-            EACH(divide, A / B)
-            EACH(minimum, lesser(A, B))
-            EACH(maximum, greater(A, B))
-            EACH(less, A != A || B != B ? NAN : (double)(A < B))
-            EACH(where, A != A ? A : either(A != 0, B, C))
-            EACH(copy, A)
-            EACH(absolute, fabs(A))
+            FORMULAS
             EACH(floor, floor(A))
-            EACH(sqrt, sqrt(A))
-            EACH(cbrt, cube_root(A))
             EACH(power, pow(A, B))
             EACH(exp, exp(A))
             EACH(log, log(A))
@@ -85,12 +95,6 @@ void evaluate(Evaluator *evaluator, Routine routine)
             EACH(arctan2, atan2(A, B))
             EACH(lookup, table_value(program, TABLE, &evaluator->cursors[TABLE], A, false))
             EACH(series, series(evaluator, TABLE, A))
-            EACH(product_plus, A * B + C)
-            EACH(product_times, A * B * C)
-            EACH(sum_plus, A + B + C)
-            EACH(sum_times, (A + B) * C)
-            EACH(difference_times, (A - B) * C)
-            EACH(difference_minus, A - B - C)
         }
     }
 }

@@ -11,6 +11,7 @@ typedef struct {
     const Program *program;
     double *registers;
     Stretch *cursors; /* one for each table */
+    int width;        /* of the processor's vectors */
     double window;  /* s: a series gives its mean over the time plus and minus this */
     bool from_left; /* whether a series that jumps right now still has its old value */
 } Evaluator;

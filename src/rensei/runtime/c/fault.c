@@ -15,16 +15,25 @@ bool fail(Simulation *simulation, const char *format, ...)
     return false;
 }
 
-/* The operation that writes a register, with its code; NULL for a leaf. */
-static const Operation *writer(const Program *program, Index place, Index *code)
+static Index lane_of(const Program *program, Index field, int lane)
+{
+    return field < 0 ? program->scattered[~field + lane] : field + lane;
+}
+
+/* Finds the operation that writes a register, with its code. A leaf has none. */
+static bool find_writer(const Program *program, Index place, Operation *operation, Index *code)
 {
     for (const Run *run = program->runs; run < program->runs + program->count.runs; run++)
-        for (Index i = run->operations.first; i < run->operations.end; i++)
-            if (program->operations[i].result == place) {
+        for (Index i = run->members.first; i < run->members.end; i++)
+            for (int lane = 0; lane < (run->bundled ? BUNDLE : 1); lane++) {
+                const Operation *member = (run->bundled ? program->bundles : program->operations) + i;
+                if (lane_of(program, member->result, lane) != place) continue;
+                *operation = (Operation){place, lane_of(program, member->first, lane),
+                                         lane_of(program, member->second, lane), lane_of(program, member->third, lane)};
                 *code = run->code;
-                return &program->operations[i];
+                return true;
             }
-    return NULL;
+    return false;
 }
 
 /* Follows a NaN or an infinity back to the operation that made it from finite numbers. */
@@ -36,20 +45,20 @@ bool fail_not_finite(Simulation *simulation, Index place)
     const Program *program = &simulation->program;
     const double *registers = simulation->registers;
     char call[96] = "a value";
-    const Operation *operation;
+    Operation operation;
     Index code = 0;
-    for (int depth = 0; depth < 1000 && (operation = writer(program, place, &code)); depth++) {
-        const double first = registers[operation->first];
-        Index other = operation->second;
+    for (int depth = 0; depth < 1000 && find_writer(program, place, &operation, &code); depth++) {
+        const double first = registers[operation.first];
+        Index other = operation.second;
         if ((code == OPERATION_where && first == 0) || (code > OPERATION_series && isfinite(registers[other])))
-            other = operation->third;
+            other = operation.third;
         if (isfinite(first) && isfinite(registers[other])) {
             bool binary = code < OPERATION_where || code == OPERATION_power || code > OPERATION_series;
             if (binary) snprintf(call, sizeof call, "%s(%g, %g)", names[code], first, registers[other]);
             else snprintf(call, sizeof call, "%s(%g)", names[code], first);
             break;
         }
-        place = isfinite(first) ? other : operation->first;
+        place = isfinite(first) ? other : operation.first;
     }
     return fail(simulation, "%s: %s is %s at time %.10g s. Keep the arguments within the "
                 "function's domain, for instance with abs, maximum or clip.",

@@ -37,7 +37,7 @@ static double next_event(const Instance *instance)
     double next = program->count.memories ? rensei_next_grid_time(instance->simulation) : INFINITY;
     if (!program->header->has_events) return next;
     for (const Run *run = program->runs; run < program->runs + program->count.runs; run++)
-        for (Index i = run->operations.first; run->code == OPERATION_series && i < run->operations.end; i++)
+        for (Index i = run->members.first; run->code == OPERATION_series && i < run->members.end; i++)
             next = next_jump(program, &program->tables[program->operations[i].third], beyond, next);
     return next;
 }

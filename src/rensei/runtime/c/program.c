@@ -28,7 +28,6 @@ static Index limit(const Program *program, char field)
     case 'G': return program->count.merges;
     case 'M': return program->count.masses;
     case 'N': return program->count.neighbours;
-    case 'O': return program->count.operations;
     case 'P': return program->count.pivots;
     case 'S': return program->count.turns;
     case 'T': return program->count.terms;
@@ -86,14 +85,24 @@ static bool tables_fit(const Program *program)
     return true;
 }
 
+static bool bundles_fit(const Program *program)
+{
+    const Index *field = (const Index *)program->bundles;
+    for (const Index *end = (const Index *)(program->bundles + program->count.bundles); field < end; field++)
+        if (*field < 0 ? ~*field > program->count.scattered - BUNDLE : *field > program->count.registers - BUNDLE)
+            return false;
+    return true;
+}
+
 static bool runs_fit(const Program *program)
 {
-    for (Index i = 0; i < program->count.runs; i++) {
-        const Run *run = &program->runs[i];
-        bool tabled = run->code == OPERATION_lookup || run->code == OPERATION_series;
-        Index most = tabled ? program->count.tables : program->count.registers;
-        if (run->code >= OPERATION_COUNT || !span_size(run->operations)) return false;
-        for (Index k = run->operations.first; k < run->operations.end; k++)
+    for (const Run *run = program->runs; run < program->runs + program->count.runs; run++) {
+        const bool tabled = run->code == OPERATION_lookup || run->code == OPERATION_series;
+        const Index most = tabled ? program->count.tables : program->count.registers;
+        if (run->code >= OPERATION_COUNT || span_size(run->members) < 1 || (run->bundled && tabled) ||
+            run->members.end > (run->bundled ? program->count.bundles : program->count.operations))
+            return false;
+        for (Index k = run->members.first; !run->bundled && k < run->members.end; k++)
             if (program->operations[k].third >= most) return false;
     }
     return true;
@@ -212,8 +221,8 @@ const char *program_load(Program *program, const void *bytes, size_t size)
     sound = sound && fields_fit(program, program->name, program->count.name, fields);
     PROGRAM_SECTIONS(X)
 #undef X
-    sound = sound && header_fits(program) && tables_fit(program) && runs_fit(program) &&
-            plans_fit(program) && fills_fit(program) && variables_fit(program);
+    sound = sound && header_fits(program) && tables_fit(program) && bundles_fit(program) &&
+            runs_fit(program) && plans_fit(program) && fills_fit(program) && variables_fit(program);
     return sound ? NULL : "its parts do not fit together";
 }
 

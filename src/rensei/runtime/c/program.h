@@ -1,4 +1,4 @@
-/* A program: the flat arrays that describe one model, as coupling/encoder.py writes them.
+/* A program: the flat arrays that describe one model, as coupling/sections.py writes them.
  *
  * The file is "RENSEI\r\n", the format version and the CRC-32 of the rest (32 bits each), then
  * the sections below in order. Each is its size in bytes (64 bits) and its records, padded to a
@@ -12,6 +12,7 @@
 
 #define PROGRAM_FORMAT 1
 #define MOST_LANES 8
+#define BUNDLE 4
 
 typedef int32_t Index;
 typedef struct { Index first, end; } Span;
@@ -79,7 +80,10 @@ typedef struct { double z[2], weight[2], check[2]; } Point; /* real and imaginar
 typedef struct { double minimum, maximum, factor, offset; } Range; /* SI = factor x + offset */
 typedef struct { Index knots, values, spans, count; } Table;       /* spans: period, lead */
 typedef struct { Index result, first, second, third; } Operation;  /* a table is the third */
-typedef struct { Index code; Span operations; } Run;
+/* Like operations that are done at once. A field is the first of as many registers in a row, or
+ * else the complement (~) of where they are listed in `scattered`. */
+typedef Operation Bundle;
+typedef struct { Index code, bundled; Span members; } Run; /* of operations, or of bundles */
 typedef struct { Index coefficient, value; } Term;
 typedef struct { Index coefficient, column; } Mass;
 typedef struct {
@@ -114,7 +118,9 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Index, owners, "t")                    \
     X(Table, tables, "++++")                 \
     X(Operation, operations, "rrr+")         \
-    X(Run, runs, "+OO")                      \
+    X(Bundle, bundles, "")                   \
+    X(Index, scattered, "r")                 \
+    X(Run, runs, "++++")                     \
     X(Span, routines, "UU")                  \
     X(Index, drivers, "r")                   \
     X(Term, terms, "rr")                     \

@@ -1,6 +1,8 @@
 /* A simulation's life, and its variables. */
 #include "simulation.h"
 
+#include "vectors.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,6 +31,7 @@ static bool allocate(Simulation *simulation)
     simulation->cold = next;
     simulation->warm = next + state;
     simulation->evaluator.program = program;
+    simulation->evaluator.width = vector_width();
     simulation->evaluator.registers = simulation->registers = next + 2 * state;
     simulation->node_registers = simulation->registers + REGISTER_NODES;
     simulation->input_registers = simulation->node_registers + program->count.rows;

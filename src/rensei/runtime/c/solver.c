@@ -1,26 +1,11 @@
 /* Keeps factorisations for reuse, and picks the kernel for the method and the processor. */
 #include "solver.h"
 
+#include "vectors.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define JOIN_(name, variant) name##_##variant
-#define JOIN(name, variant) JOIN_(name, variant)
-
-#if defined(__GNUC__)
-#define PLAIN_WIDTH 2 /* SSE2 or NEON, which every 64-bit processor has */
-#define ALWAYS_INLINE __attribute__((always_inline)) inline
-#else
-#define PLAIN_WIDTH 1
-#define ALWAYS_INLINE inline
-#endif
-
-#if defined(__clang__)
-#define UNROLLED _Pragma("unroll")
-#else
-#define UNROLLED
-#endif
 
 #define TARGET
 #define WIDTH 1
@@ -37,9 +22,7 @@
 #include "kernel.h"
 #undef TARGET
 
-/* The AVX2 and AVX-512 kernels fuse no operations, so every processor gives the same bits. */
-#if defined(__x86_64__) && defined(__GNUC__)
-#include <cpuid.h>
+#if defined(HAS_WIDE_KERNELS)
 #define TARGET __attribute__((target("avx2")))
 #define WIDTH 4
 #define LANES 4
@@ -57,20 +40,9 @@
 #include "kernel.h"
 #define FOR_4(name) (solver->width >= 4 ? name##_4_wide : name##_4)
 #define FOR_8(name) (solver->width == 8 ? name##_8_widest : solver->width == 4 ? name##_8_wide : name##_8)
-
-/* How many doubles the processor's vectors hold, as far as the system saves them. */
-static int vector_width(void)
-{
-    unsigned a, b, c, d, saved;
-    if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE)) return PLAIN_WIDTH;
-    __asm__("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
-    if ((saved & 6) != 6 || !__get_cpuid_count(7, 0, &a, &b, &c, &d) || !(b & bit_AVX2)) return PLAIN_WIDTH;
-    return (saved & 0xe0) == 0xe0 && (b & bit_AVX512F) ? 8 : 4;
-}
 #else
 #define FOR_4(name) name##_4
 #define FOR_8(name) name##_8
-static int vector_width(void) { return PLAIN_WIDTH; }
 #endif
 
 #define KERNEL(name) (solver->rule->lanes == 1 ? name##_1 : solver->rule->lanes == 4 ? FOR_4(name) : FOR_8(name))

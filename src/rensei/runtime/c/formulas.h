@@ -1,0 +1,164 @@
+/* The operations that work on vectors as on numbers. evaluate.c includes this once for each VARIANT:
+ * for WIDTH doubles at a time, on the processor that TARGET names. */
+#define NAME(name) JOIN(name, VARIANT)
+#define Vector NAME(Vector)
+#define Bits NAME(Bits)
+#define INLINE TARGET ALWAYS_INLINE static
+#define EACH_LANE UNROLLED for (int lane = 0; lane < WIDTH; lane++)
+
+#if WIDTH == 1
+typedef double Vector;
+typedef uint64_t Bits;
+#define LANE(vector) (vector)
+#define MASK(condition) (0 - (Bits)(condition))
+#else
+typedef double Vector __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
+typedef uint64_t Bits __attribute__((vector_size(8 * WIDTH)));
+#define LANE(vector) (vector)[lane]
+#define MASK(condition) ((Bits)(condition))
+#endif
+
+INLINE Bits NAME(bits_of)(Vector value) { return (union { Vector value; Bits bits; }){value}.bits; }
+INLINE Vector NAME(value_of)(Bits bits) { return (union { Bits bits; Vector value; }){bits}.value; }
+INLINE Vector NAME(size)(Vector a) { return NAME(value_of)(NAME(bits_of)(a) & ~SIGN); }
+
+INLINE bool NAME(all)(Bits mask)
+{
+    uint64_t all = ~(uint64_t)0;
+    EACH_LANE all &= LANE(mask);
+    return all;
+}
+
+/* With no branch, since the direction of a flow cannot be foreseen. */
+INLINE Vector NAME(either)(Bits first, Vector a, Vector b)
+{
+    return NAME(value_of)((first & NAME(bits_of)(a)) | (~first & NAME(bits_of)(b)));
+}
+
+/* These four pass a NaN on, so that it is found. */
+#if WIDTH == 1
+INLINE double NAME(lesser)(double a, double b) { return a != a ? a : a < b ? a : b; }
+INLINE double NAME(greater)(double a, double b) { return a != a ? a : a > b ? a : b; }
+#else
+INLINE Vector NAME(lesser)(Vector a, Vector b) { return NAME(either)(MASK(a < b) | MASK(a != a), a, b); }
+INLINE Vector NAME(greater)(Vector a, Vector b) { return NAME(either)(MASK(a > b) | MASK(a != a), a, b); }
+#endif
+
+INLINE Vector NAME(less)(Vector a, Vector b)
+{
+    return NAME(value_of)((MASK(a < b) & ONE) | ((MASK(a != a) | MASK(b != b)) & NOT_A_NUMBER));
+}
+
+INLINE Vector NAME(where)(Vector a, Vector b, Vector c)
+{
+    return NAME(either)(MASK(a != a), a, NAME(either)(MASK(a != 0), b, c));
+}
+
+INLINE Vector NAME(square_root)(Vector a)
+{
+    Vector root = a;
+    EACH_LANE LANE(root) = sqrt(LANE(a));
+    return root;
+}
+
+/* Several times as fast as the C library's, and the same on every platform. */
+INLINE Vector NAME(cube_root)(Vector value)
+{
+    const Vector size = NAME(size)(value);
+    /* A third of the exponent is right to 4 %, and Halley's method does the rest. */
+    Vector root = NAME(value_of)((NAME(bits_of)(size) >> 32) * 0x55555555u + 0x2a9f7893782da1ceu);
+    UNROLLED for (int pass = 0; pass < 2; pass++) {
+        const Vector cube = root * root * root;
+        root *= (cube + 2 * size) / (2 * cube + size);
+    }
+    root = NAME(value_of)(NAME(bits_of)(root) | (NAME(bits_of)(value) & SIGN));
+    const Bits usual = MASK(size > 1e-100) & MASK(size < 1e100);
+    if (!NAME(all)(usual)) EACH_LANE if (!LANE(usual)) LANE(root) = cbrt(LANE(value));
+    return root;
+}
+
+/* The series of artanh(s) / s in s^2, and that of exp, by Estrin's scheme. */
+INLINE Vector NAME(artanh_series)(Vector x)
+{
+    const Vector x2 = x * x, x4 = x2 * x2;
+    return 1 + x * ((1. / 3 + x * (1. / 5)) + x2 * (1. / 7 + x * (1. / 9)) +
+                    x4 * ((1. / 11 + x * (1. / 13)) + x2 * (1. / 15 + x * (1. / 17)) + x4 * (1. / 19)));
+}
+
+INLINE Vector NAME(exp_series)(Vector x)
+{
+    const Vector x2 = x * x, x4 = x2 * x2;
+    const Vector high = (1. / 3628800 + x * (1. / 39916800)) + x2 * (1. / 479001600 + x * (1. / 6227020800));
+    const Vector middle = (1. / 720 + x * (1. / 5040)) + x2 * (1. / 40320 + x * (1. / 362880));
+    return 1 + (x + x2 * ((1. / 2 + x * (1. / 6)) + x2 * (1. / 24 + x * (1. / 120)) + x4 * (middle + x4 * high)));
+}
+
+/* 2^(exponent log2 base), to a few roundings of that product. Whole exponents, which may have
+ * exact results, and all that is unusual go to the C library. */
+INLINE Vector NAME(power)(Vector base, Vector exponent)
+{
+    const Bits shifted = NAME(bits_of)(base) + (ONE - ROOT_OF_HALF);
+    const Vector fraction = NAME(value_of)((shifted & MANTISSA) + ROOT_OF_HALF); /* 0.71 to 1.41 */
+    const Vector octaves = NAME(value_of)(shifted >> 52 | WHOLE_BITS) - (WHOLE + 1023);
+    const Vector s = (fraction - 1) / (fraction + 1);
+    const Vector most = exponent * octaves, rest = exponent * (2 / LOG_OF_2) * s * NAME(artanh_series)(s * s);
+    const Vector rounded = most + rest + WHOLE;
+    const Vector near = NAME(exp_series)((most - (rounded - WHOLE) + rest) * LOG_OF_2);
+    Vector result = NAME(value_of)(NAME(bits_of)(near) + (NAME(bits_of)(rounded) << 52));
+    const Bits usual = MASK(base > 1e-150) & MASK(base < 1e150) & MASK(NAME(size)(exponent) < 2) &
+                       MASK(exponent + WHOLE - WHOLE != exponent);
+    if (!NAME(all)(usual)) EACH_LANE if (!LANE(usual)) LANE(result) = pow(LANE(base), LANE(exponent));
+    return result;
+}
+
+/* Some lanes of a bundle's field, from the `first` on. */
+INLINE Vector NAME(load)(const double *registers, const Index *scattered, Index field, int first)
+{
+    if (field >= 0) return *(const Vector *)(registers + field + first);
+    const Index *places = scattered + ~field + first;
+    Vector value = {0};
+    EACH_LANE LANE(value) = registers[places[lane]];
+    return value;
+}
+
+INLINE void NAME(store)(double *registers, const Index *scattered, Index field, int first, Vector value)
+{
+    if (field >= 0) *(Vector *)(registers + field + first) = value;
+    else EACH_LANE registers[(scattered + ~field + first)[lane]] = LANE(value);
+}
+
+#if VARIANT != 0
+#define A NAME(load)(registers, scattered, bundle->first, first)
+#define B NAME(load)(registers, scattered, bundle->second, first)
+#define C NAME(load)(registers, scattered, bundle->third, first)
+#define EACH(name, formula)                                                           \
+    case OPERATION_##name:                                                            \
+        do UNROLLED for (int first = 0; first < BUNDLE; first += WIDTH)               \
+                NAME(store)(registers, scattered, bundle->result, first, (formula));  \
+        while (++bundle < end);                                                       \
+        break;
+
+TARGET static void NAME(evaluate_bundles)(const Program *program, const Run *run, double *registers)
+{
+    const Bundle *bundle = program->bundles + run->members.first, *end = program->bundles + run->members.end;
+    const Index *scattered = program->scattered;
+    switch (run->code) {
+        FORMULAS
+        EACH(power, NAME(power)(A, B))
+    }
+}
+#undef A
+#undef B
+#undef C
+#undef EACH
+#endif
+
+#undef NAME
+#undef Vector
+#undef Bits
+#undef INLINE
+#undef EACH_LANE
+#undef LANE
+#undef MASK
+#undef WIDTH
+#undef VARIANT
