@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rensei.coupling.graph import Graph, Level
 from rensei.coupling.ordering import least_degree_first
 
 
@@ -38,8 +39,21 @@ class Block:
     slots: dict[tuple[int, int], int] = field(default_factory=dict)
     remainder: list[tuple[int, int]] = field(default_factory=list)  # its last slots, handed on
     twin: int = 0  # how many blocks back one with the very same matrix is, whose factors it shares
+    watched: list[int] = field(default_factory=list)  # its coefficients that change in a run
 
-    def plan(self, interior: list[int], inherited: Iterable[tuple[int, int]] = ()) -> None:
+    @property
+    def interior(self) -> list[int]:
+        return [pivot.node for pivot in self.pivots]
+
+    @property
+    def ports(self) -> list[int]:
+        return [row for row, column in self.remainder if row == column]
+
+    def plan(
+        self, interior: list[int], graph: Graph, inherited: Iterable[tuple[int, int]] = ()
+    ) -> None:
+        values = {value for entry in self.entries for value in entry[2:]}
+        self.watched = sorted(value for value in values if graph.level[value] > Level.PARAMETER)
         pairs = [(entry.row, entry.column) for entry in self.entries]
         order = least_degree_first(interior, [*pairs, *inherited])
         slots = self.slots
@@ -58,6 +72,7 @@ class Block:
     def imitate(self, other: "Block", nodes: Mapping[int, int], distance: int) -> None:
         """Take the plan of a block that differs only in the `nodes`' numbers."""
         self.twin, self.entries, self.slots = distance, other.entries, other.slots
+        self.watched = other.watched
         self.remainder = [(nodes[row], nodes[column]) for row, column in other.remainder]
         self.pivots = [
             Pivot(nodes[node], slot, [nodes[other] for other in neighbours], updates)
@@ -66,7 +81,11 @@ class Block:
 
 
 def plan(
-    entries: list[Entry], subsystems: Iterable[list[int]], nodes: set[int], smooth: set[int]
+    entries: list[Entry],
+    subsystems: Iterable[list[int]],
+    nodes: set[int],
+    graph: Graph,
+    smooth: set[int],
 ) -> list[Block]:
     """The blocks that solve for `nodes`: the subsystems, then the manager.
 
@@ -92,9 +111,9 @@ def plan(
         )
         first, theirs = planned.setdefault((len(rows), shape), (index, local))
         if first == index:
-            block.plan(rows)
+            block.plan(rows, graph)
         else:
             block.imitate(blocks[first], dict(zip(theirs, local, strict=True)), index - first)
     shared = sorted(nodes - set(home))
-    manager.plan(shared, [pair for block in blocks for pair in block.remainder])
+    manager.plan(shared, graph, [pair for block in blocks for pair in block.remainder])
     return [*blocks, manager]

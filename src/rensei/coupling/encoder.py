@@ -20,7 +20,8 @@ _FEWEST |= dict.fromkeys(["minimum", "maximum", "less", "where", "divide", "sqrt
 _FEWEST |= dict.fromkeys(["cbrt", "power"], 3)
 _WITH_REGISTERS = (
     *("header", "drivers", "terms", "masses", "stores", "rows", "ramps", "requirements", "holds"),
-    *("memories", "totals", "probes", "junctions", "paths", "entries", "watches", "variables"),
+    *("memories", "totals", "probes", "junctions", "paths", "entries", "pins", "watches"),
+    "variables",
 )
 
 

@@ -2,7 +2,6 @@
 
 import sys
 import threading
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,13 +10,13 @@ from rensei.coupling.assembly import Assembly, uncollected
 from rensei.coupling.composition import compose
 from rensei.coupling.declaring import Declarations
 from rensei.coupling.division import Division
-from rensei.coupling.elimination import Entry, plan
 from rensei.coupling.encoder import Encoder
 from rensei.coupling.equations import Equations
-from rensei.coupling.graph import ZERO, Level
+from rensei.coupling.graph import Level
 from rensei.coupling.methods import METHODS
-from rensei.coupling.plans import write_plan
+from rensei.coupling.plans import Plans
 from rensei.coupling.routines import write_routines
+from rensei.coupling.rows import write_rows
 from rensei.coupling.subsystems import Partition, partition
 from rensei.coupling.variables import Kind, Variable
 from rensei.errors import ModelError
@@ -95,9 +94,10 @@ class _Writer:
         matrices = [self._division.speed, *(value for _, value, _ in self._division.probes)]
         for matrix in equations.capacity, equations.conductance, self._implicit:
             matrices += matrix.values()
-        drivers, varying = write_routines(equations, encoder, declared, matrices, self._massless)
-        self._write_rows(drivers, varying)
-        self._write_plans()
+        needs = write_routines(equations, encoder, declared, matrices, self._massless)
+        plans = Plans(equations, self._partition, encoder)
+        plans.write(self._implicit, self._pins, needs)
+        write_rows(equations, encoder, needs, plans.condensed)
         self._write_controls()
         encoder.span("totals", zip(map(encoder.register, declared.totals)))
         equations.airflow.write(encoder)
@@ -114,10 +114,12 @@ class _Writer:
             *rules[1],
             encoder.register(self._division.speed),
             self._assembly.has_weather,
-            any(self._graph.level[number] == Level.LIVE for number in varying),
+            needs.nonlinear,
             not self._settled.isdisjoint(switching),
             not self._massless.isdisjoint(equations.airflow.targets),
             self._has_events(),
+            len(equations.nodes) - len(plans.condensed),
+            *plans.sparse_turns,
         )
         return Program(encoder.finish(), declared.variables, equations, self._partition)
 
@@ -127,63 +129,6 @@ class _Writer:
             table for item, table in graph.tables.items() if graph.operation[item] == "series"
         ]
         return bool(self._equations.switches) or any(table.jumps for table in series)
-
-    def _write_rows(self, drivers: dict[int, int], varying: set[int]) -> None:
-        equations, encoder = self._equations, self._encoder
-        register = encoder.register
-        terms: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        masses: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for (row, column), value in equations.conductance.items():
-            terms[row].append((register(value), register(equations.leaves[column])))
-        for (row, variable), value in equations.forcing.items():
-            terms[row].append((register(value), register(variable)))
-            if variable in drivers:
-                encoder.add("ramps", row, register(value), drivers[variable])
-        for (row, column), value in equations.capacity.items():
-            masses[row].append((register(value), column))
-        graph = self._graph
-        coefficients = {number for number in varying if graph.operation[number] == "held"}
-        strong = graph.reach([*coefficients - graph.mild.keys(), *equations.airflow.targets])
-        gentle = graph.reach(item for item in coefficients if graph.mild.get(item) == "gentle")
-        for row, node in enumerate(equations.nodes):
-            leaf = equations.leaves[row]
-            influence = (leaf in varying) + (leaf in gentle)  # none, a film's, or gentle
-            if leaf in strong:
-                influence = 3 if row in equations.stores else 4  # strong, or instant
-            if influence:
-                encoder.add("influences", row)
-            if equations.is_heat(row):
-                encoder.span("stores", masses[row])
-            encoder.add(
-                "rows",
-                *encoder.span("terms", terms[row]),
-                *encoder.span("masses", masses[row]),
-                register(equations.starts[row]),
-                register(equations.capacity.get((row, row), ZERO)),
-                register(equations.conductance.get((row, row), ZERO)),
-                encoder.name(node.name),
-                equations.is_heat(row),
-                influence,
-            )
-
-    def _write_plans(self) -> None:
-        """Three systems: a step, the massless nodes alone, and the capacities alone."""
-        equations, smooth = self._equations, self._graph.smooth()
-        capacity, conductance = equations.capacity, self._implicit
-        entries = [
-            Entry(*key, capacity.get(key, ZERO), conductance.get(key, ZERO))
-            for key in capacity | conductance
-        ]
-        holds = zip(equations.holds, self._pins, strict=True)
-        pins = [Entry(hold.row, hold.row, ZERO, pin) for hold, pin in holds]
-        everything = set(range(len(equations.nodes)))
-        for matrix, nodes in (
-            (entries + pins, everything),
-            (entries, everything - equations.stores),
-            ([Entry(*key, value, ZERO) for key, value in capacity.items()], equations.stores),
-        ):
-            subsystems = self._partition.interiors.values()
-            write_plan(self._encoder, self._graph, plan(matrix, subsystems, nodes, smooth), smooth)
 
     def _write_controls(self) -> None:
         equations, encoder = self._equations, self._encoder

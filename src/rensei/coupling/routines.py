@@ -2,11 +2,21 @@
 
 from collections.abc import Iterable
 from itertools import chain
+from typing import NamedTuple
 
 from rensei.coupling.declaring import Declarations
 from rensei.coupling.encoder import Encoder
 from rensei.coupling.equations import Equations
 from rensei.coupling.graph import Level
+
+
+class Needs(NamedTuple):
+    """What a step works out."""
+
+    drivers: dict[int, int]  # the place of each value that depends on time alone
+    varying: set[int]  # everything that the coefficients are made from
+    averaged: set[int]  # everything that is read for its mean over the step
+    nonlinear: bool  # whether a coefficient depends on a node
 
 
 def write_routines(
@@ -15,11 +25,10 @@ def write_routines(
     declared: Declarations,
     matrices: Iterable[int],
     massless: set[int],
-) -> tuple[dict[int, int], set[int]]:
+) -> Needs:
     """All but the parameters' routine, in the order of runtime/c/program.h.
 
     `matrices` are the values that a solve needs, and `massless` those that follow massless nodes.
-    Returns the drivers' places, and everything that the coefficients are made from.
     """
     graph = equations.graph
 
@@ -60,4 +69,6 @@ def write_routines(
     encoder.routine(from_scratch(new for _, new in equations.switches.values()))
     encoder.routine(from_scratch(declared.readings))
     encoder.routine(from_scratch(chain(equations.outputs, *equations.reads)))
-    return {item: encoder.add("drivers", encoder.register(item)) for item in drivers}, varying
+    places = {item: encoder.add("drivers", encoder.register(item)) for item in drivers}
+    nonlinear = any(graph.level[number] == Level.LIVE for number in varying)
+    return Needs(places, varying, needed, nonlinear)

@@ -14,11 +14,11 @@ _REAL = ("registers", "numbers", "points", "ranges")
 ORDER = (
     *(*_REAL, "text", "names", "header", "owners", "tables"),
     *("operations", "bundles", "scattered", "runs", "routines", "drivers"),
-    *("terms", "masses", "stores", "rows", "influences", "ramps"),
+    *("terms", "masses", "stores", "rows", "balances", "influences", "ramps"),
     *("requirements", "holds", "memories", "totals", "probes"),
     *("junctions", "paths", "links", "fills"),
-    *("neighbours", "updates", "pivots", "entries", "watches", "merges", "blocks", "turns"),
-    *("plans", "variables"),
+    *("neighbours", "updates", "pivots", "entries", "pins", "watches", "merges", "blocks"),
+    *("turns", "plans", "members", "families", "variables"),
 )
 
 

@@ -39,9 +39,9 @@ static bool propagate(Simulation *simulation, const double *from, double step, i
                 if (term.value >= REGISTER_NODES && term.value < REGISTER_NODES + rows)
                     sum += registers[term.coefficient] * registers[term.value];
             }
-            simulation->residual[row] = sum;
+            simulation->rates[row] = sum;
         }
-        solver_solve(&simulation->prober, simulation->residual, NULL, simulation->change, NULL);
+        solver_solve(&simulation->prober, simulation->rates, NULL, simulation->change, NULL);
         for (Index i = 0; i < rows; i++) simulation->node_registers[i] += simulation->change[i];
     }
     return true;

@@ -43,16 +43,16 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
     const Program *program = &simulation->program;
     double along = 0, square = 0, turn = 0, *gap = relaxation->gap;
     memset(gap, 0, sizeof relaxation->gap);
-    for (Index k = 0; k < program->count.influences; k++) {
-        const Index i = program->influences[k];
+    EACH_INFLUENCE(program) {
+        const Index i = influence->row;
         double error = result[i] - guess[i];
-        if (!program->rows[i].is_heat) error /= 0.05 * (fabs(result[i]) + fabs(guess[i])) + 1e-9;
+        if (!influence->is_heat) error /= 0.05 * (fabs(result[i]) + fabs(guess[i])) + 1e-9;
         const double difference = error - simulation->last_error[i];
         along += simulation->last_error[i] * difference;
         turn += simulation->last_error[i] * error;
         square += difference * difference;
         simulation->last_error[i] = error;
-        double *largest = &gap[program->rows[i].influence];
+        double *largest = &gap[influence->kind];
         if (fabs(error) > *largest) *largest = fabs(error);
     }
     double widest = 0, share = 1;
@@ -69,10 +69,7 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
     }
     relaxation->factor = share;
     relaxation->widest = widest;
-    for (Index k = 0; k < program->count.influences; k++) {
-        const Index i = program->influences[k];
-        guess[i] += share * (result[i] - guess[i]);
-    }
+    EACH_INFLUENCE(program) guess[influence->row] += share * (result[influence->row] - guess[influence->row]);
     return widest;
 }
 

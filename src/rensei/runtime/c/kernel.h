@@ -85,23 +85,25 @@ INLINE double NAME(real_sum)(Complex a)
 INLINE void NAME(assemble)(const Solver *solver, Index index, const double *registers)
 {
     const Block block = solver->blocks[index];
-    const Entry *entries = solver->program->entries;
+    const Entry *entries = solver->program->entries + block.entries.first;
+    const Pin *pins = solver->program->pins;
+    const Block *blocks = solver->blocks;
+    const Factors *factors = solver->factors;
     const Index *merges = solver->program->merges;
     const Complex z = NAME(take)(&solver->rule->z);
     const double step = solver->step;
     Complex *slots = (Complex *)solver->factors[index].slots;
-    memset(slots, 0, (size_t)block.slots * sizeof *slots);
-    for (const Entry *entry = entries + block.entries.first; entry < entries + block.entries.end; entry++) {
-        const double conductance = step * registers[entry->conductance];
-        Complex *slot = slots + entry->slot;
-        Complex value = NAME(plus)(*slot, NAME(scaled)(z, registers[entry->capacity]));
+    for (Index i = 0; i < block.slots; i++) {
+        const double conductance = step * registers[entries[i].conductance];
+        Complex value = NAME(scaled)(z, registers[entries[i].capacity]);
         EACH_PART value.real[part] -= conductance;
-        *slot = value;
+        slots[i] = value;
     }
+    for (const Pin *pin = pins + block.pins.first; pin < pins + block.pins.end; pin++)
+        EACH_PART slots[pin->slot].real[part] -= step * registers[pin->conductance];
     for (Index child = index == solver->count - 1 ? 0 : index; child < index; child++) {
-        const Span span = solver->blocks[child].merges;
-        const Complex *remainder = (Complex *)solver->factors[child].slots +
-                                   (solver->blocks[child].slots - span_size(span));
+        const Span span = blocks[child].merges;
+        const Complex *remainder = (Complex *)factors[child].slots + (blocks[child].slots - span_size(span));
         for (const Index *merge = merges + span.first; merge < merges + span.end; merge++) {
             Complex *slot = slots + *merge;
             *slot = NAME(plus)(*slot, *remainder++);
@@ -109,13 +111,15 @@ INLINE void NAME(assemble)(const Solver *solver, Index index, const double *regi
     }
 }
 
+#define UPDATE(a, b) slot = slots + *update++, *slot = NAME(less_product)(*slot, a, b)
+
 /* Leaves each pivot's slots as its inverse, its row, and its column times that inverse. */
 TARGET static Index NAME(factor)(const Solver *solver, Index index, const double *registers)
 {
     const Span span = solver->blocks[index].pivots;
     const Pivot *pivots = solver->program->pivots;
     const Index *updates = solver->program->updates;
-    Complex *slots = (Complex *)solver->factors[index].slots;
+    Complex *slots = (Complex *)solver->factors[index].slots, *slot;
     NAME(assemble)(solver, index, registers);
     for (const Pivot *pivot = pivots + span.first; pivot < pivots + span.end; pivot++) {
         const Index *update = updates + pivot->updates;
@@ -124,47 +128,64 @@ TARGET static Index NAME(factor)(const Solver *solver, Index index, const double
         const double *first_lane = (const double *)(row - 1);
         if (first_lane[0] == 0 && first_lane[LANES] == 0) return pivot->node;
         const Complex inverse = row[-1] = NAME(inverse)(row[-1]);
+        if (pivot->degree == 2) { /* as in any chain */
+            const Complex upper = NAME(times)(columns[0], inverse), lower = NAME(times)(columns[1], inverse);
+            const Complex left = row[0], right = row[1];
+            columns[0] = upper, columns[1] = lower;
+            UPDATE(upper, left), UPDATE(upper, right), UPDATE(lower, left), UPDATE(lower, right);
+            continue;
+        }
         for (Complex *column = columns; column < end; column++) {
             const Complex multiplier = *column = NAME(times)(*column, inverse);
-            for (const Complex *across = row; across < columns; across++) {
-                Complex *slot = slots + *update++;
-                *slot = NAME(less_product)(*slot, multiplier, *across);
-            }
+            for (const Complex *across = row; across < columns; across++) UPDATE(multiplier, *across);
         }
     }
     return -1;
 }
 
+#define TURNS                                                                                 \
+    const Turn *first = solver->program->turns + turns.first, *end = first + span_size(turns); \
+    Complex *vector = (Complex *)solver->vector
+
+/* The weights go in first, so that the sums at the end need no products. */
+TARGET static void NAME(load)(const Solver *solver, Span turns, const double *residual, const double *ramp)
+{
+    TURNS;
+    const Complex of_residual = NAME(scaled)(NAME(take)(&solver->rule->w_over_z), solver->step),
+                  of_ramp = NAME(scaled)(NAME(take)(&solver->rule->w_over_square), solver->step);
+    for (const Turn *turn = first; turn < end; turn++) {
+        const Index node = turn->node;
+        const Complex value = NAME(scaled)(of_residual, residual[node]);
+        vector[node] = ramp ? NAME(plus)(value, NAME(scaled)(of_ramp, ramp[node])) : value;
+    }
+}
+
 /* Takes a node's part out of a neighbour's, and the other way round. */
-#define HAND_ON(k) vector[others[k]] = NAME(less_product)(vector[others[k]], column[k], value)
+#define HAND_ON(k) other = vector + others[k], *other = NAME(less_product)(*other, column[k], value)
 #define TAKE_BACK(k) value = NAME(less_product)(value, diagonal[1 + (k)], vector[others[k]])
 
-TARGET static void NAME(solve)(const Solver *solver, const double *residual, const double *ramp,
-                               double *change, double *mean_change)
+/* Each subsystem reduces itself to its ports, and the manager finishes the reduction. */
+TARGET static void NAME(reduce)(const Solver *solver, Span turns)
 {
-    const Turn *first = solver->program->turns + solver->turns.first, *end = first + span_size(solver->turns);
+    TURNS, *other;
     const Factors *factors = solver->factors;
-    const Index *neighbours = solver->program->neighbours, rows = solver->program->count.rows;
-    /* The weights go in first, so that the sums at the end need no products. */
-    const Complex of_residual = NAME(scaled)(NAME(take)(&solver->rule->w_over_z), solver->step),
-                  of_ramp = NAME(scaled)(NAME(take)(&solver->rule->w_over_square), solver->step),
-                  inverse = NAME(take)(&solver->rule->inverse);
-    Complex *vector = (Complex *)solver->vector;
-    if (ramp)
-        for (Index i = 0; i < rows; i++)
-            vector[i] = NAME(plus)(NAME(scaled)(of_residual, residual[i]), NAME(scaled)(of_ramp, ramp[i]));
-    else
-        for (Index i = 0; i < rows; i++) vector[i] = NAME(scaled)(of_residual, residual[i]);
-
-    /* Each subsystem reduces itself to its ports, and the manager finishes the reduction. */
+    const Index *neighbours = solver->program->neighbours;
     for (const Turn *turn = first; turn < end; turn++) {
         const Index degree = span_size(turn->neighbours), *others = neighbours + turn->neighbours.first;
         const Complex value = vector[turn->node];
         const Complex *column = (Complex *)factors[turn->block].slots + turn->slot + 1 + degree;
-        if (degree == 2) HAND_ON(0), HAND_ON(1); /* as in any chain */
+        if (degree == 2) HAND_ON(0), HAND_ON(1);
         else for (Index k = 0; k < degree; k++) HAND_ON(k);
     }
-    /* The intermediary variables come out first; from them each subsystem recovers its interior. */
+}
+
+/* The intermediary variables come out first; from them each subsystem recovers its interior. */
+TARGET static void NAME(recover)(const Solver *solver, Span turns, double *change, double *mean_change)
+{
+    TURNS;
+    const Factors *factors = solver->factors;
+    const Index *neighbours = solver->program->neighbours;
+    const Complex inverse = NAME(take)(&solver->rule->inverse);
     for (const Turn *turn = end; turn > first;) {
         const Index node = (--turn)->node, degree = span_size(turn->neighbours);
         const Index *others = neighbours + turn->neighbours.first;
@@ -179,19 +200,81 @@ TARGET static void NAME(solve)(const Solver *solver, const double *residual, con
 }
 
 /* The last solve's largest error, K. */
-TARGET static double NAME(estimate)(const Solver *solver)
+TARGET static double NAME(estimate)(const Solver *solver, Span turns)
 {
-    const Complex check = NAME(take)(&solver->rule->check), *vector = (Complex *)solver->vector;
+    TURNS;
+    const Complex check = NAME(take)(&solver->rule->check);
     double largest = 0;
-    for (Index i = 0; i < solver->program->count.rows; i++) {
-        double error = fabs(NAME(real_sum)(NAME(times)(check, vector[i])));
+    for (const Turn *turn = first; turn < end; turn++) {
+        double error = fabs(NAME(real_sum)(NAME(times)(check, vector[turn->node])));
         /* Another quantity counts by its own size, as if that were 10 K. */
-        if (!solver->program->rows[i].is_heat) error /= 0.1 * fabs(solver->nodes[i]) + 1e-3;
+        if (!solver->program->rows[turn->node].is_heat) error /= 0.1 * fabs(solver->nodes[turn->node]) + 1e-3;
         largest = error > largest ? error : largest;
     }
     return largest;
 }
 
+/* The next two do the same for condensed subsystems, by the matrices of condensed.c. */
+#define MEMBERS                                                                  \
+    const Index *nodes = solver->program->members + family->members.first;       \
+    const Index *end = nodes + span_size(family->members);                       \
+    const Index interior = family->interior, ports = family->ports;              \
+    const Index forced = family->forced, size = family_size(family);             \
+    Complex *vector = (Complex *)solver->vector
+
+TARGET static void NAME(reduce_family)(const Solver *solver, const Family *family, const double *matrix,
+                                       const double *residual, const double *ramp)
+{
+    MEMBERS;
+    for (; nodes < end; nodes += size) {
+        const Complex *entry = (const Complex *)matrix;
+        for (Index port = interior; port < interior + ports; port++) {
+            Complex sum = vector[nodes[port]];
+            for (Index i = 0; i < interior; i++) sum = NAME(plus)(sum, NAME(scaled)(*entry++, residual[nodes[i]]));
+            for (Index i = 0; i < forced; i++)
+                sum = NAME(plus)(sum, NAME(scaled)(*entry++, ramp[nodes[interior + ports + i]]));
+            vector[nodes[port]] = sum;
+        }
+    }
+}
+
+/* Eight outputs at a time, in two sums that do not wait for each other. */
+#define ADD(sum, value) UNROLLED for (int part = 0; part < 8 / WIDTH; part++) sum[part] += *entry++ * (value)
+
+TARGET static void NAME(recover_family)(const Solver *solver, const Family *family, const double *matrix,
+                                        const double *residual, const double *ramp, double *change,
+                                        double *mean_change)
+{
+    MEMBERS;
+    const int count = family_outputs(family);
+    for (; nodes < end; nodes += size) {
+        const Vector *entry = (const Vector *)matrix;
+        double outputs[2 * MOST_INTERIOR];
+        for (Vector *output = (Vector *)outputs; output < (Vector *)(outputs + count); output += 8 / WIDTH) {
+            Vector first[8 / WIDTH] = {0}, second[8 / WIDTH] = {0};
+            for (Index i = 0; i < interior; i++) ADD(first, residual[nodes[i]]);
+            for (Index i = 0; i < forced; i++) ADD(second, ramp[nodes[interior + ports + i]]);
+            for (Index port = interior; port < interior + ports; port++) {
+                const double *lanes = (const double *)(vector + nodes[port]);
+                UNROLLED for (int lane = 0; lane < 2 * LANES; lane += 2) {
+                    ADD(first, lanes[lane]);
+                    ADD(second, lanes[lane + 1]);
+                }
+            }
+            UNROLLED for (int part = 0; part < 8 / WIDTH; part++) output[part] = first[part] + second[part];
+        }
+        for (Index i = 0; i < interior; i++) change[nodes[i]] = outputs[i];
+        for (Index i = interior; i < size - ports - forced; i++) mean_change[nodes[i + ports + forced]] = outputs[i];
+    }
+}
+
+static const Kernel NAME(kernel) = {NAME(factor),   NAME(load),          NAME(reduce),        NAME(recover),
+                                    NAME(estimate), NAME(reduce_family), NAME(recover_family)};
+
+#undef ADD
+#undef MEMBERS
+#undef TURNS
+#undef UPDATE
 #undef HAND_ON
 #undef TAKE_BACK
 #undef NAME

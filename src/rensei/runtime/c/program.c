@@ -25,6 +25,8 @@ static Index limit(const Program *program, char field)
     case 't': return program->count.names;
     case 'B': return program->count.blocks;
     case 'E': return program->count.entries;
+    case 'F': return program->count.members;
+    case 'I': return program->count.pins;
     case 'G': return program->count.merges;
     case 'M': return program->count.masses;
     case 'N': return program->count.neighbours;
@@ -121,17 +123,27 @@ static bool block_fits(const Program *program, const Block *block, const Block *
         for (int64_t k = 0; k < degree * degree; k++)
             if (program->updates[pivot->updates + k] >= block->slots) return false;
     }
-    for (Index i = block->entries.first; i < block->entries.end; i++)
-        if (program->entries[i].slot >= block->slots) return false;
+    for (Index i = block->pins.first; i < block->pins.end; i++)
+        if (program->pins[i].slot >= block->slots) return false;
     for (Index i = block->merges.first; i < block->merges.end; i++)
         if (program->merges[i] >= manager->slots) return false;
-    return (block->twin ? slots <= block->slots : slots == block->slots) && block->kept >= 1 && block->kept <= MOST_KEPT;
+    return (block->twin ? slots <= block->slots : slots == block->slots && slots == span_size(block->entries)) &&
+           block->kept >= 1 && block->kept <= MOST_KEPT;
+}
+
+static bool turns_fit(const Program *program, Span plan, Span turns)
+{
+    for (const Turn *turn = program->turns + turns.first; turn < program->turns + turns.end; turn++)
+        if (turn->block >= span_size(plan) ||
+            turn->slot + 2 * (int64_t)span_size(turn->neighbours) >= program->blocks[plan.first + turn->block].slots)
+            return false;
+    return true;
 }
 
 static bool plans_fit(const Program *program)
 {
     for (int i = 0; i < PLAN_COUNT; i++) {
-        const Span plan = program->plans[i].blocks, turns = program->plans[i].turns;
+        const Span plan = program->plans[i].blocks;
         if (span_size(plan) < 1) return false;
         const Block *manager = &program->blocks[plan.end - 1];
         for (Index k = plan.first; k < plan.end; k++) {
@@ -140,12 +152,21 @@ static bool plans_fit(const Program *program)
                 !block_fits(program, block, manager))
                 return false;
         }
-        for (const Turn *turn = program->turns + turns.first; turn < program->turns + turns.end; turn++)
-            if (turn->block >= span_size(plan) ||
-                turn->slot + 2 * (int64_t)span_size(turn->neighbours) >= program->blocks[plan.first + turn->block].slots)
-                return false;
+        if (!turns_fit(program, plan, program->plans[i].turns)) return false;
     }
     return true;
+}
+
+static bool families_fit(const Program *program)
+{
+    const Span plan = program->plans[PLAN_STEP].blocks;
+    for (const Family *family = program->families; family < program->families + program->count.families; family++)
+        if (family->interior < 1 || family->interior > MOST_INTERIOR || family->ports > MOST_PORTS ||
+            family->forced > family->interior || family->averaged > family->interior || !span_size(family->members) ||
+            span_size(family->members) % family_size(family) || !turns_fit(program, plan, family->turns))
+            return false;
+    return program->header->sparse_rows <= program->count.balances &&
+           turns_fit(program, plan, program->header->sparse_turns);
 }
 
 static bool fills_fit(const Program *program)
@@ -222,7 +243,8 @@ const char *program_load(Program *program, const void *bytes, size_t size)
     PROGRAM_SECTIONS(X)
 #undef X
     sound = sound && header_fits(program) && tables_fit(program) && bundles_fit(program) &&
-            runs_fit(program) && plans_fit(program) && fills_fit(program) && variables_fit(program);
+            runs_fit(program) && plans_fit(program) && families_fit(program) && fills_fit(program) &&
+            variables_fit(program);
     return sound ? NULL : "its parts do not fit together";
 }
 

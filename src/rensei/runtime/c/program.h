@@ -13,6 +13,8 @@
 #define PROGRAM_FORMAT 1
 #define MOST_LANES 8
 #define BUNDLE 4
+#define MOST_INTERIOR 16 /* nodes of a condensed subsystem */
+#define MOST_PORTS 4
 
 typedef int32_t Index;
 typedef struct { Index first, end; } Span;
@@ -74,6 +76,8 @@ typedef struct {
     Index switches_settle; /* whether a switch reads a massless node or a held node's heat */
     Index airflow_settles; /* whether a path does */
     Index has_events;      /* whether there is a switch, or a schedule that jumps */
+    Index sparse_rows;     /* how many of the balances, the first, are of no condensed subsystem */
+    Span sparse_turns;     /* the turns of those rows alone */
 } Header;
 
 typedef struct { double z[2], weight[2], check[2]; } Point; /* real and imaginary */
@@ -91,6 +95,8 @@ typedef struct {
     Index start, capacity, conductance; /* the last two on the diagonal */
     Index name, is_heat, influence;     /* on coefficients */
 } Row;
+typedef struct { Index row; Span terms; } Balance;             /* what the loops of a step need of a row */
+typedef struct { Index row, kind, is_heat, stores; } Influence; /* likewise */
 typedef struct { Index row, coefficient, driver; } Ramp;
 typedef struct { Index condition, value, message, of_parameters; } Requirement;
 typedef struct { Index row, heat, pin, low, high, most_heating, most_cooling; } Hold;
@@ -102,8 +108,12 @@ typedef struct { Index first, second, weight, drive, drop, law, slope, flow; } P
 typedef struct { Index node, slot, degree, updates; } Pivot;      /* of a factorisation */
 typedef struct { Index node, block, slot; Span neighbours; } Turn; /* of a solve */
 typedef struct { Span blocks, turns; } Plan;
-typedef struct { Index slot, capacity, conductance; } Entry;
-typedef struct { Span pivots, entries, watches, merges; Index slots, kept, twin; } Block; /* twin: see Factors */
+typedef struct { Index capacity, conductance; } Entry; /* a block has one for each slot */
+typedef struct { Index slot, conductance; } Pin;       /* and these on top */
+typedef struct { Span pivots, entries, pins, watches, merges; Index slots, kept, twin; } Block; /* twin: see Factors */
+/* Condensed subsystems with one matrix. Each has as many `members`: its interior, its ports, and
+ * again those of its interior that have a ramp, and those whose means are read. */
+typedef struct { Index interior, ports, forced, averaged; Span members, turns; } Family;
 typedef struct { Index kind, index, name, valid_range; } Variable;
 
 /* Each section with its record type and what its fields refer to; see `limit` in program.c. */
@@ -114,7 +124,7 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Range, ranges, "")                     \
     X(char, text, "")                        \
     X(Index, names, "c")                     \
-    X(Header, header, "+++ZZZZr+++++")        \
+    X(Header, header, "+++ZZZZr++++++SS")    \
     X(Index, owners, "t")                    \
     X(Table, tables, "++++")                 \
     X(Operation, operations, "rrr+")         \
@@ -127,7 +137,8 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Mass, masses, "rn")                    \
     X(Mass, stores, "rn") /* of heat */      \
     X(Row, rows, "TTMMrrrt+i")               \
-    X(Index, influences, "n")                \
+    X(Balance, balances, "nTT")              \
+    X(Influence, influences, "ni++")         \
     X(Ramp, ramps, "nrd")                    \
     X(Requirement, requirements, "rrt+")     \
     X(Hold, holds, "nrrrrrr")                \
@@ -141,12 +152,15 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Index, neighbours, "n")                \
     X(Index, updates, "+")                   \
     X(Pivot, pivots, "n+++")                 \
-    X(Entry, entries, "+rr")                 \
+    X(Entry, entries, "rr")                  \
+    X(Pin, pins, "+r")                       \
     X(Index, watches, "r")                   \
     X(Index, merges, "+")                    \
-    X(Block, blocks, "PPEEWWGG+++")          \
+    X(Block, blocks, "PPEEIIWWGG+++")        \
     X(Turn, turns, "n++NN")                  \
     X(Plan, plans, "BBSS")                   \
+    X(Index, members, "n")                   \
+    X(Family, families, "++++FFSS")          \
     X(Variable, variables, "++tt")
 
 typedef struct {
@@ -174,5 +188,10 @@ static inline const char *program_name(const Program *program, Index name)
 }
 
 static inline Index span_size(Span span) { return span.end - span.first; }
+
+static inline Index family_size(const Family *family)
+{
+    return family->interior + family->ports + family->forced + family->averaged;
+}
 
 #endif

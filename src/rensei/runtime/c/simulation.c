@@ -52,6 +52,7 @@ static bool create_solvers(Simulation *simulation)
     rule_prepare(&simulation->backward, &backward, 1);
     /* Memory that is never touched, such as the prober's in a symmetric model, costs nothing. */
     return solver_create(&simulation->stepper, program, PLAN_STEP, lanes) &&
+           condensed_create(&simulation->condensed, &simulation->stepper) &&
            solver_create(&simulation->prober, program, PLAN_STEP, lanes) &&
            solver_create(&simulation->settler, program, PLAN_MASSLESS, 1) &&
            solver_create(&simulation->rater, program, PLAN_CAPACITY, 1);
@@ -75,6 +76,7 @@ void rensei_free(Simulation *simulation)
 {
     if (!simulation) return;
     solver_free(&simulation->stepper);
+    condensed_free(&simulation->condensed);
     solver_free(&simulation->prober);
     solver_free(&simulation->settler);
     solver_free(&simulation->rater);
@@ -115,6 +117,7 @@ bool prepare(Simulation *simulation)
            (size_t)program->header->parameters * sizeof(double));
     evaluate(&simulation->evaluator, ROUTINE_PARAMETERS);
     solver_forget(&simulation->stepper);
+    condensed_forget(&simulation->condensed);
     solver_forget(&simulation->prober);
     solver_forget(&simulation->settler);
     solver_forget(&simulation->rater);

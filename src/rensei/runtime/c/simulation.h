@@ -2,9 +2,9 @@
 #ifndef RENSEI_SIMULATION_H
 #define RENSEI_SIMULATION_H
 
+#include "condensed.h"
 #include "evaluate.h"
 #include "rensei.h"
-#include "solver.h"
 
 #define KEPT_TRIALS 32
 #define STEADY 1e-10 /* K: a change that counts as none */
@@ -70,6 +70,8 @@ struct Simulation {
     Evaluator evaluator;
     double *registers, *node_registers, *input_registers, *memory_registers, *parameter_registers;
     Solver stepper, prober, settler, rater;
+    Condensed condensed; /* of the stepper */
+    bool interiors_wait; /* whether the last pass left the condensed subsystems to be recovered */
     Rule general, narrow, backward;
     Known known;
     volatile int interrupted; /* set from any thread */
@@ -93,15 +95,22 @@ typedef struct {
     double gap[INFLUENCE_COUNT]; /* between the last guess and its result, by influence */
 } Relaxation;
 
+#define EACH_INFLUENCE(program)                                                                       \
+    for (const Influence *influence = (program)->influences, *last = influence + (program)->count.influences; \
+         influence < last; influence++)
+
+static inline double sum_of(const Term *terms, Span span, const double *registers)
+{
+    double sum = 0;
+    for (const Term *term = terms + span.first; term < terms + span.end; term++)
+        sum += registers[term->coefficient] * registers[term->value];
+    return sum;
+}
+
 /* One row of C x + f, with the values now in the registers. */
 static inline double row_residual(const Simulation *simulation, Index row)
 {
-    const Program *program = &simulation->program;
-    const double *registers = simulation->registers;
-    double sum = 0;
-    for (Index i = program->rows[row].terms.first; i < program->rows[row].terms.end; i++)
-        sum += registers[program->terms[i].coefficient] * registers[program->terms[i].value];
-    return sum;
+    return sum_of(simulation->program.terms, simulation->program.rows[row].terms, simulation->registers);
 }
 
 /* fault.c */
@@ -130,6 +139,10 @@ bool observe(Simulation *simulation, Known wanted);
 /* pressure.c */
 void copy_airflow(const Simulation *simulation, double *to, const double *from);
 bool find_coefficients(Simulation *simulation, double tolerance);
+
+/* integrate.c */
+bool integrate(Simulation *simulation, const Rule *rule, double step, int pieces);
+bool finish_interiors(Simulation *simulation);
 
 /* step.c */
 typedef struct {

@@ -38,14 +38,16 @@
 #define LANES 8
 #define VARIANT 8_widest
 #include "kernel.h"
-#define FOR_4(name) (solver->width >= 4 ? name##_4_wide : name##_4)
-#define FOR_8(name) (solver->width == 8 ? name##_8_widest : solver->width == 4 ? name##_8_wide : name##_8)
-#else
-#define FOR_4(name) name##_4
-#define FOR_8(name) name##_8
 #endif
 
-#define KERNEL(name) (solver->rule->lanes == 1 ? name##_1 : solver->rule->lanes == 4 ? FOR_4(name) : FOR_8(name))
+static const Kernel *kernel_for(int lanes, int width)
+{
+#if defined(HAS_WIDE_KERNELS)
+    if (lanes > 1 && width >= 4) return lanes == 4 ? &kernel_4_wide : width == 4 ? &kernel_8_wide : &kernel_8_widest;
+#endif
+    (void)width;
+    return lanes == 1 ? &kernel_1 : lanes == 4 ? &kernel_4 : &kernel_8;
+}
 
 /* A key is a serial number, then the step, the rule, and what is watched. */
 enum { KEY_SERIAL, KEY_STEP, KEY_POINT, KEY_WATCHES };
@@ -115,6 +117,8 @@ bool solver_create(Solver *solver, const Program *program, int plan, int lanes)
         next += (size_t)solver->blocks[i].kept * key_size(solver, i);
     }
     solver->key = next;
+    while (solver->first_watcher < solver->count - 1 && !span_size(solver->blocks[solver->first_watcher].watches))
+        solver->first_watcher++;
     return true;
 }
 
@@ -153,13 +157,25 @@ static bool matches(const double *kept, const double *wanted, size_t size)
     return kept[KEY_SERIAL] != 0;
 }
 
+/* Whether a block's last watch has changed again. Its whole key would then be wasted work. */
+static bool is_restless(Solver *solver, Index index, const double *registers)
+{
+    const Span watches = solver->blocks[index].watches;
+    double *key = solver->factors[index].keys, *last = key + KEY_WATCHES + span_size(watches) - 1;
+    if (!span_size(watches) || *last == registers[solver->program->watches[watches.end - 1]]) return false;
+    *last = registers[solver->program->watches[watches.end - 1]];
+    key[KEY_SERIAL] = 0;
+    return true;
+}
+
 Index solver_factor(Solver *solver, const double *registers, const Rule *rule, double step)
 {
     const bool as_before = solver->rule == rule && solver->step == step && solver->whole;
     solver->rule = rule;
+    solver->kernel = kernel_for(rule->lanes, solver->width);
     solver->step = step;
     solver->whole = false;
-    for (Index index = 0; index < solver->count; index++) {
+    for (Index index = as_before ? solver->first_watcher : 0; index < solver->count; index++) {
         if (as_before && !span_size(solver->blocks[index].watches) && index < solver->count - 1) continue;
         Factors *factors = &solver->factors[index];
         if (solver->blocks[index].twin) {
@@ -168,8 +184,14 @@ Index solver_factor(Solver *solver, const double *registers, const Rule *rule, d
             factors->serial = twin->serial;
             continue;
         }
-        const size_t size = describe(solver, index, registers);
         const int kept = solver->blocks[index].kept;
+        if (kept == 1 && is_restless(solver, index, registers)) {
+            const Index singular = solver->kernel->factor(solver, index, registers);
+            factors->serial = ++solver->factorisations;
+            if (singular >= 0) return singular;
+            continue;
+        }
+        const size_t size = describe(solver, index, registers);
         if (matches(factors->keys + (size_t)factors->current * size, solver->key, size)) continue;
 
         int way = kept > 1 ? 0 : kept;
@@ -185,7 +207,7 @@ Index solver_factor(Solver *solver, const double *registers, const Rule *rule, d
         factors->serial = factors->keys[(size_t)way * size + KEY_SERIAL];
         if (known) continue;
 
-        const Index singular = KERNEL(factor)(solver, index, registers);
+        const Index singular = solver->kernel->factor(solver, index, registers);
         factors->serial = solver->key[KEY_SERIAL] = singular < 0 ? ++solver->factorisations : 0;
         memcpy(factors->keys + (size_t)way * size, solver->key, size * sizeof(double));
         if (singular >= 0) return singular;
@@ -194,9 +216,16 @@ Index solver_factor(Solver *solver, const double *registers, const Rule *rule, d
     return -1;
 }
 
+void solver_sweep(Solver *solver, Span turns, double *change, double *mean_change)
+{
+    solver->kernel->reduce(solver, turns);
+    solver->kernel->recover(solver, turns, change, mean_change);
+    if (solver->nodes) solver->error += solver->kernel->estimate(solver, turns);
+}
+
 void solver_solve(Solver *solver, const double *residual, const double *ramp, double *change,
                   double *mean_change)
 {
-    KERNEL(solve)(solver, residual, ramp, change, mean_change);
-    if (solver->nodes) solver->error += KERNEL(estimate)(solver);
+    solver->kernel->load(solver, solver->turns, residual, ramp);
+    solver_sweep(solver, solver->turns, change, mean_change);
 }

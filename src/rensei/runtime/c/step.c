@@ -46,58 +46,15 @@ static void place_drivers(Simulation *simulation, double share)
             simulation->middles[i] + (share - 0.5) * simulation->changes[i];
 }
 
-/* Finds the nodes' ends and means with the coefficients now in the registers. */
-static bool integrate(Simulation *simulation, const Rule *rule, double step, int pieces)
-{
-    const Program *program = &simulation->program;
-    const Index count = program->count.rows;
-    const double share = 1.0 / pieces;
-    const double *nodes = simulation->node_registers;
-    double size = 0;
-    holds_pin(simulation, true);
-    if (!factor(simulation, &simulation->stepper, rule, step * share)) return false;
-
-    simulation->stepper.nodes = program->count.paths ? nodes : NULL;
-    simulation->stepper.error = 0;
-    memset(simulation->ramp, 0, (size_t)count * sizeof(double));
-    for (const Ramp *ramp = program->ramps; ramp < program->ramps + program->count.ramps; ramp++)
-        simulation->ramp[ramp->row] +=
-            simulation->registers[ramp->coefficient] * simulation->changes[ramp->driver];
-    for (int piece = 0; piece < pieces; piece++) {
-        const double offset = piece * share - 0.5;
-        load_nodes(simulation, piece ? simulation->end : simulation->nodes);
-        for (Index i = 0; i < count; i++) {
-            simulation->residual[i] = row_residual(simulation, i) + offset * simulation->ramp[i];
-            simulation->piece_ramp[i] = share * simulation->ramp[i];
-        }
-        holds_force(simulation, pieces);
-        solver_solve(&simulation->stepper, simulation->residual, simulation->piece_ramp,
-                     simulation->change, simulation->mean_change);
-        for (Index i = 0; i < count; i++) {
-            simulation->mean[i] = (piece ? simulation->mean[i] : 0) + share * (nodes[i] + simulation->mean_change[i]);
-            simulation->end[i] = nodes[i] + simulation->change[i];
-            size += fabs(simulation->end[i]);
-        }
-    }
-    if (!(size < 1e100)) {
-        load_nodes(simulation, simulation->guess); /* a NaN is traced among the values that made it */
-        if (!check_nodes(simulation, simulation->end)) return false;
-    }
-    load_nodes(simulation, simulation->mean);
-    simulation->state->statistics.passes++;
-    simulation->state->statistics.divisions += pieces;
-    return true;
-}
-
 /* The values for which the coefficients should be held: the means, but nearer the end for a node
  * that settles within the step. Its end remembers only the last part, and would overshoot. */
 static const double *representatives(Simulation *simulation)
 {
-    for (Index k = 0; k < simulation->program.count.influences; k++) {
-        const Index i = simulation->program.influences[k];
+    EACH_INFLUENCE(&simulation->program) {
+        const Index i = influence->row;
         const double mean = simulation->mean[i], end = simulation->end[i];
         double shift = 0;
-        if (simulation->program.rows[i].influence == INFLUENCE_STRONG) {
+        if (influence->kind == INFLUENCE_STRONG) {
             shift = mean - (simulation->nodes[i] + end) / 2;
             if (shift * (end - mean) < 0) shift = 0;
             else if (fabs(shift) > fabs(end - mean)) shift = end - mean;
@@ -132,6 +89,7 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, Outcome
     const double ahead = forced ? 0 : fmin(step, 2 * simulation->state->trend_step);
     for (Index i = 0; i < program->count.rows; i++)
         simulation->guess[i] = simulation->nodes[i] + ahead * simulation->trend[i];
+    simulation->interiors_wait = false;
     const int most = forced ? 3 * MOST_PASSES : MOST_PASSES;
     for (; pass < most; pass++) {
         load_nodes(simulation, simulation->guess);
@@ -153,7 +111,7 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, Outcome
     outcome->settled = pass < most;
     outcome->gap = relaxation.widest;
     outcome->fell_back = rule == &simulation->backward;
-    return true;
+    return finish_interiors(simulation);
 }
 
 /* Adds the step's energies to the totals, and makes its end the present state. */
@@ -175,14 +133,14 @@ static bool commit(Simulation *simulation, double step)
     simulation->state->statistics.steps++;
     const double last_step = simulation->state->trend_step;
     const double per_step = 1 / step, onwards = step / (step + last_step);
-    for (Index k = 0; k < program->count.influences; k++) {
-        const Index i = program->influences[k];
+    EACH_INFLUENCE(program) {
+        const Index i = influence->row;
         const double mean = simulation->mean[i];
         /* A massless node's end lags its coefficients, or rings. Its means do neither. */
-        if (program->rows[i].influence == INFLUENCE_INSTANT) simulation->end[i] = mean;
+        if (influence->kind == INFLUENCE_INSTANT) simulation->end[i] = mean;
         /* A strong influence is corrected anyway, and its start is a guess within bounds. */
-        if (program->rows[i].influence > INFLUENCE_GENTLE) continue;
-        if (!span_size(program->rows[i].masses)) {
+        if (influence->kind > INFLUENCE_GENTLE) continue;
+        if (!influence->stores) {
             const double last_mean = simulation->nodes[i] - last_step * simulation->trend[i];
             simulation->end[i] = mean + (mean - last_mean) * onwards;
         }
@@ -199,12 +157,11 @@ static bool commit(Simulation *simulation, double step)
 static bool drains(const Simulation *simulation)
 {
     const Program *program = &simulation->program;
-    for (Index k = 0; program->header->method != METHOD_FORWARD && k < program->count.influences; k++) {
-        const Index i = program->influences[k];
-        const double start = simulation->nodes[i];
-        if (!program->rows[i].is_heat && program->rows[i].influence == INFLUENCE_STRONG &&
-            start > 0 && simulation->end[i] < DRAINED * start)
-            return true;
+    if (program->header->method == METHOD_FORWARD) return false;
+    EACH_INFLUENCE(program) {
+        if (influence->is_heat || influence->kind != INFLUENCE_STRONG) continue;
+        const double start = simulation->nodes[influence->row];
+        if (start > 0 && simulation->end[influence->row] < DRAINED * start) return true;
     }
     return false;
 }
