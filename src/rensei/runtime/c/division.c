@@ -29,7 +29,7 @@ static bool propagate(Simulation *simulation, const double *from, double step, i
     const Program *program = &simulation->program;
     const double *registers = simulation->registers;
     const Index rows = program->count.rows;
-    if (!factor(simulation, &simulation->prober, &simulation->general, step)) return false;
+    if (!find_factors(simulation, &simulation->prober, &simulation->general, step)) return false;
     if (from) load_nodes(simulation, from);
     while (count--) {
         for (Index row = 0; row < rows; row++) {

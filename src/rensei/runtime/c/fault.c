@@ -104,7 +104,7 @@ bool check_requirements(Simulation *simulation, bool of_parameters)
     return true;
 }
 
-bool factor(Simulation *simulation, Solver *solver, const Rule *rule, double step)
+bool find_factors(Simulation *simulation, Solver *solver, const Rule *rule, double step)
 {
     const Index node = solver_factor(solver, simulation->registers, rule, step);
     if (node < 0) return true;

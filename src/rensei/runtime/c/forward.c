@@ -34,7 +34,7 @@ static bool rates_at(Simulation *simulation, const double *nodes, Index raised)
         simulation->residual[i] = row_residual(simulation, i);
         simulation->change[i] = 0;
     }
-    if (!factor(simulation, &simulation->settler, &simulation->backward, 1)) return false;
+    if (!find_factors(simulation, &simulation->settler, &simulation->backward, 1)) return false;
     solver_solve(&simulation->settler, simulation->residual, NULL, simulation->change, NULL);
     for (Index i = 0; i < program->count.rows; i++) simulation->node_registers[i] += simulation->change[i];
     return find_rates(simulation);

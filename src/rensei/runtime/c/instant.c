@@ -94,7 +94,7 @@ bool settle(Simulation *simulation, double tolerance)
             any = true;
         }
         if (!any) break;
-        if (!factor(simulation, &simulation->settler, &simulation->backward, 1)) return false;
+        if (!find_factors(simulation, &simulation->settler, &simulation->backward, 1)) return false;
         solver_solve(&simulation->settler, simulation->residual, NULL, simulation->change, NULL);
         for (Index i = 0; i < program->count.rows; i++) {
             simulation->change[i] += simulation->node_registers[i];
@@ -114,7 +114,7 @@ bool find_rates(Simulation *simulation)
     for (Index i = 0; i < program->count.rows; i++) simulation->residual[i] = row_residual(simulation, i);
     for (Index i = 0; i < program->count.holds; i++)
         simulation->residual[program->holds[i].row] += simulation->registers[program->holds[i].heat];
-    if (!factor(simulation, &simulation->rater, &simulation->backward, 1)) return false;
+    if (!find_factors(simulation, &simulation->rater, &simulation->backward, 1)) return false;
     solver_solve(&simulation->rater, simulation->residual, NULL, simulation->rates, NULL);
     return check_nodes(simulation, simulation->rates);
 }

@@ -49,7 +49,7 @@ bool integrate(Simulation *simulation, const Rule *rule, double step, int pieces
     const Program *program = &simulation->program;
     const double share = 1.0 / pieces;
     holds_pin(simulation, true);
-    if (!factor(simulation, &simulation->stepper, rule, step * share)) return false;
+    if (!find_factors(simulation, &simulation->stepper, rule, step * share)) return false;
 
     simulation->stepper.nodes = program->count.paths ? simulation->node_registers : NULL;
     simulation->stepper.error = 0;

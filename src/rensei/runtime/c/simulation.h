@@ -121,7 +121,7 @@ bool fail(Simulation *simulation, const char *format, ...);
 bool fail_not_finite(Simulation *simulation, Index place);
 bool check_nodes(Simulation *simulation, const double *values);
 bool check_requirements(Simulation *simulation, bool of_parameters);
-bool factor(Simulation *simulation, Solver *solver, const Rule *rule, double step);
+bool find_factors(Simulation *simulation, Solver *solver, const Rule *rule, double step);
 
 /* simulation.c */
 bool prepare(Simulation *simulation);
