@@ -52,7 +52,7 @@ def test_list_and_show(command):
         ("run passive-hose", "'passive-house'"),
         ("run wall --set area", "NAME=VALUE"),
         ("run wall --set area=-1", "above 0 m2"),
-        ("run wall --method euler", "'crank-nicolson'"),
+        ("run wall --method euler", "crank-nicolson, radau, forward, composed, steady"),
         ("run wall --step 0", "step is 0"),
         ("run wall --days nan", "above 0"),
         ("run wall --days 1e9", "Shorten"),

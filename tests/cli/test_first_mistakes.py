@@ -84,6 +84,19 @@ def test_in_a_model_file(command, tmp_path, right, wrong, words):
         ("run wall --out a --report a", "two outputs"),
         ("export home.toml -o home.toml", "Write to another"),
         ("sweep wall --table home.toml --out home.toml", "Write to another"),
+        ("run wall --out home.toml", "such as home.csv"),
+        ("run wall --report home.toml", "such as home.html"),
+        ("export wall -o home.toml", "such as home.fmu or home.ssp"),
+        ("sweep wall --grid area=1 -o home.toml", "such as home.csv"),
+        ("fit two-node data.csv -o home.toml", "such as home.json"),
+        ("schema -o home.toml", "such as home.json"),
+        ("run wall -o results.XLSX", "no .xlsx file"),
+        ("field detail -o detail.jpg", "detail.png"),
+        ("field detail --at outside=-500", "absolute zero"),
+        ("fit data.csv two-node", "data.csv holds data"),
+        ("run wall --method stedy", "Did you mean 'steady'"),
+        ("sweep wall --grid area=1:5", "FROM:TO:COUNT"),
+        ("sweep wall --grid area=1:inf:3", "FROM:TO:COUNT"),
         ("sweep wall --grid area=1 --out .", "is a folder"),
         ("sweep wall --grid area=1 --days nan", "`days` is nan"),
         ("sweep wall --grid area=0,-1", "Every case failed"),
@@ -93,6 +106,22 @@ def test_on_the_command_line(command, tmp_path, line, words):
     (tmp_path / "home.toml").write_text(MODEL)
     assert_refused(command(*line.split()), [words])
     assert (tmp_path / "home.toml").read_text() == MODEL
+
+
+@pytest.mark.parametrize("line", ["run", "sweep --grid room.volume=50"])
+def test_the_weather_that_a_model_names_is_not_written_over(command, tmp_path, line):
+    (tmp_path / "home.toml").write_text(MODEL.replace("closed", 'weather = "site.csv"\nclosed'))
+    (tmp_path / "site.csv").write_text("measured")
+    assert_refused(command(*line.split(), "home.toml", "-o", "site.csv"), ["this run reads"])
+    assert (tmp_path / "site.csv").read_text() == "measured"
+
+
+def test_a_steady_state_says_what_it_leaves_out(command):
+    assert "--days" in command("run", "wall", "--method", "steady", "--days", 3).err
+
+
+def test_the_next_command_can_be_typed_as_it_is_printed(command):
+    assert command("new", "my house").out.endswith('rensei run "my house.toml"\n')
 
 
 def test_floor_division_is_pythons():

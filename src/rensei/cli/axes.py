@@ -1,5 +1,6 @@
 """The values and ranges of a sweep, as they are typed."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,8 @@ def named(flag: str, texts: list[str] | None) -> dict[str, str]:
 
 
 def values(name: str, text: str) -> list[Any]:
-    if text.count(":") != 2 or name == "weather":
+    is_range = text.count(":") == 2 or re.fullmatch(r"[-+.\de ]+:[-+.\de ]+", text)
+    if not is_range or name == "weather":
         return [typed(item) for item in text.split(",")]
     first, last, count = limits(name, text, 3)
     if not (1 <= count <= 1e6 and count.is_integer()):
@@ -32,7 +34,7 @@ def limits(name: str, text: str, count: int) -> list[float]:
         numbers = [float(part) for part in text.split(":")]
     except ValueError:
         numbers = []
-    if len(numbers) != count:
+    if len(numbers) != count or not np.isfinite(numbers).all():
         form = "LOW:HIGH, as in 5:20" if count == 2 else "FROM:TO:COUNT, as in 5:20:4"
         raise ModelError(f"{name}={text} is not {form}. Write it so.")
     return numbers

@@ -37,4 +37,4 @@ def catalogue(
             raise ModelError(f"{other} and {model} would be one file. Rename one of them.")
     systems = {name: load(model) for name, model in sources.items()}
     write_catalogue(systems, out, weather, Importer(imported, quoted))
-    say(f"Wrote {len(systems)} FMUs and {PACKAGE}.mo in {out}.")
+    say(f"Wrote {len(systems)} FMU{'s' * (len(systems) != 1)} and {PACKAGE}.mo in {out}.")

@@ -7,7 +7,7 @@ import typer
 
 from rensei.cli.models import load_model, name_of
 from rensei.cli.options import Model, Order, Settings, Step, WeatherFile
-from rensei.cli.targets import check_targets
+from rensei.cli.targets import check_ending, check_targets
 from rensei.cli.terminal import say
 
 
@@ -34,6 +34,7 @@ def export(
     from rensei import fmi
 
     check_targets([out], [model, weather])
+    check_ending(out, ".fmu", ".ssp")
     system = load_model(model, settings, order=order, step=step)
     fmi.export(
         system,

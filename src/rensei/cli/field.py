@@ -7,7 +7,7 @@ import typer
 
 from rensei.cli.models import load_model
 from rensei.cli.options import Model, Settings
-from rensei.cli.targets import check_targets
+from rensei.cli.targets import check_ending, check_targets
 from rensei.cli.terminal import print_table, say
 from rensei.components import Detail
 from rensei.coupling.assembly import assemble
@@ -33,6 +33,7 @@ def field(
 ) -> None:
     """Print the steady heat flows of a two-dimensional detail, and draw its temperatures."""
     check_targets([out], [model])
+    check_ending(out, ".png", ".svg", ".pdf")
     built = assemble(load_model(model, settings)).parts.built
     details = {path: item for path, item in built.items() if isinstance(item, Detail)}
     if part is None and len(details) != 1:

@@ -9,7 +9,7 @@ import typer
 
 from rensei.cli.models import load_model
 from rensei.cli.options import Json, Model, Settings, Step, WeatherFile
-from rensei.cli.targets import check_targets
+from rensei.cli.targets import check_ending, check_targets
 from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.errors import ModelError
 
@@ -58,6 +58,7 @@ def fit(
     from rensei import analysis
 
     check_targets([out], [model, data, weather])
+    check_ending(out, ".json")
     choices: dict[str, Any] = {"method": method, "interpolation": interpolation}
     result = analysis.fit(
         load_model(model, settings, step=step),

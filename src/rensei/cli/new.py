@@ -21,4 +21,5 @@ def new(file: Annotated[Path, typer.Argument(metavar="[FILE.toml]")] = Path("hou
     text = Path(__file__).with_name("starter.toml").read_text(encoding="utf-8")
     with replacing(file) as partial:
         partial.write_text(text.replace("{file}", " ".join(file.name.split())), encoding="utf-8")
-    say(f"Wrote {file}. Next: rensei run {file}")
+    typed = f'"{file}"' if " " in str(file) else file
+    say(f"Wrote {file}. Next: rensei run {typed}")

@@ -3,7 +3,7 @@
 import gc
 from pathlib import Path
 from time import perf_counter
-from typing import Annotated
+from typing import Annotated, get_args
 
 import typer
 
@@ -11,14 +11,17 @@ from rensei.cli.models import load_model
 from rensei.cli.options import InputsFile, Json, Model, Order, Settings, Step, WeatherFile
 from rensei.cli.progress import progress_bar
 from rensei.cli.summary import print_summary, summary
-from rensei.cli.targets import check_targets
+from rensei.cli.targets import check_ending, check_targets
 from rensei.cli.terminal import notice, print_json, say
 from rensei.coupling.assembly import uncollected
-from rensei.network.system import System
+from rensei.errors import unknown
+from rensei.network.system import Method, System
 from rensei.simulation import running
 from rensei.simulation.building import build
 from rensei.simulation.results import Results
 from rensei.text.dates import DAY
+
+_METHODS = (*get_args(Method), "steady")
 
 
 def run(
@@ -33,10 +36,7 @@ def run(
     step: Step = None,
     method: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME",
-            help="exact, backward, crank-nicolson, radau, forward, composed or steady.",
-        ),
+        typer.Option(metavar="NAME", help=f"{', '.join(_METHODS[:-1])} or {_METHODS[-1]}."),
     ] = None,
     settings: Settings = None,
     inputs: InputsFile = None,
@@ -55,9 +55,15 @@ def run(
 ) -> None:
     """Simulate a model and print a summary."""
     began = perf_counter()
-    check_targets([out, report], [model, weather, inputs])
+    if method is not None and method not in _METHODS:
+        raise unknown("A run", "method", method, _METHODS)
     steady = method == "steady"
     system = load_model(model, settings, order=order, step=step, method=None if steady else method)
+    check_targets([out, report], [model, weather, system.weather, inputs])
+    check_ending(out, ".csv")
+    check_ending(report, ".html")
+    if steady and (days is not None or every is not None):
+        notice("A steady state has one row, so --days and --every do not count.")
     time = None if start is None else start * DAY
     try:
         if steady:

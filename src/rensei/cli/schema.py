@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from rensei.cli.targets import check_ending
 from rensei.cli.terminal import say
 from rensei.text import replacing
 
@@ -18,6 +19,7 @@ def schema(
     """Write a JSON Schema of model files, for editors."""
     from rensei.files.schema import model_schema
 
+    check_ending(out, ".json")
     with replacing(out) as partial:
         partial.write_text(json.dumps(model_schema(), ensure_ascii=False), encoding="utf-8")
     say(f"Wrote {out}. Begin a model file beside it with:  #:schema ./{out.name}")

@@ -81,11 +81,11 @@ def _print_balance(results: Results) -> None:
 
 def _level(results: Results, name: str) -> tuple[str, ...]:
     figures, unit = results.figures[name], results.units[name]
-    style = ".1f" if unit == "degC" else ".4g"
+    style = "z.1f" if unit == "degC" else "z.4g"
     cells = (format(figure, style) for figure in (figures.min, figures.mean, figures.max))
     return name, *cells, {"degC": "°C", "1": ""}.get(unit, unit)
 
 
 def _power(results: Results, name: str) -> tuple[str, ...]:
     figures = results.figures[name]
-    return name, f"{figures.total:,.1f}", f"{max(figures.min, figures.max, key=abs):,.0f}"
+    return name, f"{figures.total:z,.1f}", f"{max(figures.min, figures.max, key=abs):z,.0f}"

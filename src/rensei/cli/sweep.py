@@ -10,7 +10,7 @@ from rensei.cli.axes import limits, named, values
 from rensei.cli.models import load_model
 from rensei.cli.options import InputsFile, Json, Model, Settings, Step
 from rensei.cli.progress import progress_bar
-from rensei.cli.targets import check_targets
+from rensei.cli.targets import check_ending, check_targets
 from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.errors import ModelError
 
@@ -58,7 +58,9 @@ def sweep(
     """Run a model for many cases, and make one table of figures."""
     from rensei import sweeps
 
-    check_targets([out], [model, table, inputs, *(weather or [])])
+    system = load_model(model, settings, step=step)
+    check_targets([out], [model, table, inputs, system.weather, *(weather or [])])
+    check_ending(out, ".csv")
     axes = {name: values(name, text) for name, text in named("--grid", grid).items()}
     ranges = {name: limits(name, text, 2) for name, text in named("--sample", sample).items()}
     if weather and (len(weather) > 1 or not (axes or ranges or table)):
@@ -66,7 +68,7 @@ def sweep(
     try:
         with progress_bar(model) as progress:
             frame = sweeps.sweep(
-                load_model(model, settings, step=step),
+                system,
                 grid=axes,
                 table=table,
                 sample={name: (low, high) for name, (low, high) in ranges.items()},

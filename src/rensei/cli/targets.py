@@ -5,6 +5,23 @@ from pathlib import Path
 
 from rensei.errors import ModelError
 
+# Endings that say what a file holds. Any other is the user's own affair.
+_TELLING = {
+    *(".toml", ".py", ".mo", ".epw", ".mos", ".fmu", ".ssp", ".ssd"),
+    *(".csv", ".json", ".html", ".png", ".svg", ".pdf", ".jpg"),
+    *(".xlsx", ".xls", ".ods", ".parquet", ".gz"),
+}
+
+
+def check_ending(path: Path | None, *endings: str) -> None:
+    """Refuse the name of another kind of file: it would mislead, or replace a user's model."""
+    if path and (ending := path.suffix.lower()) in _TELLING and ending not in endings:
+        names = " or ".join(path.with_suffix(ending).name for ending in endings)
+        raise ModelError(
+            f"Cannot write {path}: this output is no {ending} file. Write to another, such as "
+            f"{names}."
+        )
+
 
 def check_targets(targets: list[Path | None], sources: list[str | Path | None]) -> None:
     """`sources` are what it reads."""

@@ -14,6 +14,7 @@ from rensei.errors import ModelError, unknown
 from rensei.fields.plane import Array
 from rensei.fields.plot import plot
 from rensei.fields.section import Section
+from rensei.network.units import ZERO_CELSIUS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,8 +64,11 @@ def by_boundary(section: Section, values: Mapping[str, Condition]) -> list[Condi
     for name, value in values.items():
         if name not in section.names:
             raise unknown("the section", "surface", name, section.names)
-        if isinstance(value, float) and not np.isfinite(value):
-            raise ModelError(f"the temperature beyond {name!r} is {value}, but must be finite.")
+        if isinstance(value, int | float) and not -ZERO_CELSIUS <= value < np.inf:
+            raise ModelError(
+                f"the temperature beyond {name!r} is {value}, but must be finite, and not below "
+                "absolute zero."
+            )
     for name in section.names:
         if name not in values:
             raise ModelError(f"the temperature beyond {name!r} is missing. Give it a value.")

@@ -8,6 +8,7 @@ from rensei.components.data import DATA_FILES, folders
 from rensei.errors import ModelError, unknown
 
 ENTRY_POINTS = "rensei.components"
+_DATA = (".csv", ".epw", ".mos")
 
 
 def library() -> dict[str, Path]:
@@ -35,6 +36,11 @@ def locate(name: str, folder: Path) -> Path:
     if name in (models := library()):
         return models[name]
     path = folder / name.replace("\\", "/")  # as typed on Windows
+    if path.suffix.lower() in _DATA:
+        raise ModelError(
+            f"{name} holds data, and is no model. Give a library name, file.py:name, or a TOML, "
+            "FMU or SSP file."
+        )
     if path.suffix.lower() == ".toml" or _is_file(path):
         return path
     if _is_file(Path(f"{path}.toml")):
