@@ -123,7 +123,7 @@ def test_an_idle_test_is_stopped(serve):
 
 
 def opened(simulation):
-    return routes.Test("test", simulation, Points(simulation.bench))
+    return routes.Test("test", simulation, Points(simulation._bench))
 
 
 def test_the_work_of_one_request_is_bounded():
@@ -179,11 +179,11 @@ def test_stems_are_distinct_and_hold_no_ending():
     model = lump()
     for name in "fan_upper", "fanUpper":
         model.add(name, Schedule())
-    points = Points(Simulation(model, overrides=["fan_upper.value", "fanUpper.value"]).bench)
+    points = Points(Simulation(model, overrides=["fan_upper.value", "fanUpper.value"])._bench)
     assert list(points.signals)[-2:] == ["fanUpper_value", "fanUpper_value_2"]
     for stems in {"control.on": "a_u"}, {"control.on": "a", "plan.value": "a"}, {"x": "a"}:
         with pytest.raises(ModelError, match=r"case\.points"):
-            Points(Simulation(lump(), case={"points": stems}).bench)
+            Points(Simulation(lump(), case={"points": stems})._bench)
 
 
 def test_the_command_explains_its_mistakes(command, tmp_path):

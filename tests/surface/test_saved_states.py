@@ -1,11 +1,13 @@
 """A saved state opens in a version that compiles the model otherwise."""
 
+import pickle
 from pathlib import Path
 
 import pytest
+from importing import kit
 
 import rensei
-from rensei.control import bench, saving
+from rensei.control import bench, identity, state_file
 
 STORED = Path(__file__).parent / "stored"
 DAY = 86400
@@ -24,7 +26,7 @@ def figures(simulation):
 
 def as_a_later_version(monkeypatch):
     build = bench.build
-    monkeypatch.setattr(saving, "_this_version", lambda: "later")
+    monkeypatch.setattr(identity, "compiler", lambda: "later")
     monkeypatch.setattr(bench, "build", lambda *a, **k: build(*a, **k, split=False))
 
 
@@ -43,7 +45,7 @@ def test_another_program_of_the_same_model_takes_the_state_by_name(tmp_path, mon
     old.save(tmp_path / "old.state")
     as_a_later_version(monkeypatch)
     new = rensei.Simulation("heat-pump-house")
-    assert new.bench.digest != old.bench.digest
+    assert new._bench.digest != old._bench.digest
     new.restore(tmp_path / "old.state")
     assert new.outputs == pytest.approx(old.outputs, rel=1e-9, abs=1e-9)
     assert new.advance(DAY / 4) == pytest.approx(old.advance(DAY / 4), rel=2e-3, abs=0.02)
@@ -54,11 +56,142 @@ def test_other_parameters_are_still_refused_and_other_nodes_are_named(tmp_path, 
     model = rensei.load(STORED / "model-1.toml")
     lived_in(model).save(tmp_path / "old.state")
     as_a_later_version(monkeypatch)
-    with pytest.raises(rensei.ModelError, match="another model"):
+    with pytest.raises(
+        rensei.ModelError, match=r"another model, in which wall.area is 10.0 and not 11"
+    ):
         rensei.Simulation(model.with_values({"wall.area": 11})).restore(tmp_path / "old.state")
-    identity = saving._identity(rensei.Simulation(model).bench)
-    monkeypatch.setattr(saving, "_identity", lambda _: identity)
+    monkeypatch.setattr(identity, "difference", lambda *_: "")
     finer = rensei.Simulation(model.with_values({"wall.layer_1.thickness": 0.4}))
     with pytest.warns(rensei.RenseiWarning, match="other nodes in wall"):
         finer.restore(tmp_path / "old.state")
     assert finer["room.temperature"] == pytest.approx(lived_in(model)["room.temperature"])
+
+
+def test_an_override_that_the_simulation_lacks_is_not_dropped(tmp_path, monkeypatch):
+    old = rensei.Simulation(STORED / "model-1.toml", overrides=["room.gains"])
+    old.set({"room.gains": 100})
+    old.save(tmp_path / "old.state")
+    as_a_later_version(monkeypatch)
+    new = rensei.Simulation(STORED / "model-1.toml")
+    before = new.snapshot()
+    with pytest.raises(rensei.ModelError, match=r"no signal 'room.gains'.*`overrides`"):
+        new.restore(tmp_path / "old.state")
+    assert new.snapshot() == before
+
+
+def test_a_newer_or_malformed_file_is_refused():
+    house, stored = rensei.Simulation(STORED / "model-1.toml"), STORED / "saved-1.state"
+    content = stored.read_bytes()
+    named, snapshot = state_file.unpack(content, "")
+    for wrong, message in (
+        (content[:14] + b"\x02" + content[15:], "format 2.*Upgrade Rensei"),
+        (content[:-1], "damaged"),
+        (state_file.pack([], snapshot), "damaged"),
+        (state_file.pack(named | {"nodes": None}, snapshot), "damaged"),
+    ):
+        with pytest.raises(rensei.ModelError, match=message):
+            house.restore(wrong)
+    assert house.time == 0
+
+
+def with_python():
+    return rensei.load(f"{STORED / 'model-python-1.py'}:house")
+
+
+@pytest.fixture(scope="module")
+def with_fmus(tmp_path_factory):
+    """One FMU under each kind of coupling, one with events, and one with a step of its own."""
+    folder, sources = tmp_path_factory.mktemp("fmus"), Path(kit.__file__).parent
+    library = kit.compiled(folder, sources / "models.c", sources / "unused.c")
+
+    def fmu(name, interface, **values):
+        files = {"modelDescription.xml": kit.description(name, interface)}
+        files["binaries/linux64/models.so"] = library
+        path = tmp_path_factory.mktemp(name) / f"{name}.fmu"
+        return rensei.Fmu(kit.zipped(path, files), **values)
+
+    model = rensei.load(STORED / "model-1.toml")
+    for name, interface, values in (
+        ("linear", kit.ME, {"coupling": "linear"}),
+        ("integrated", kit.ME, {"coupling": "integrated"}),
+        ("iterated", kit.RAMPED, {"coupling": "iterated"}),
+        ("ordered", kit.HELD, {"coupling": "ordered"}),
+        ("sampled", kit.HELD, {"coupling_step": 7000}),
+    ):
+        model.add(name, fmu("lag", interface, units={"u": "degC"}, tau=DAY, **values))
+        model.connect("room.temperature", f"{name}.u")
+    saving = kit.ME.replace("/>", " canGetAndSetFMUstate='true' canSerializeFMUstate='true'/>")
+    model.add("events", fmu("counter", saving, period=5000))
+    port = {"temperature": "T", "heat_flow": "Q", "positive": "inwards"}
+    model.add("film", fmu("film", kit.RAMPED, ports={"port": port}, G=0.005))
+    model.connect("film.port", "room.air")
+    return model
+
+
+@pytest.fixture(params=["python", "fmus"])
+def guests(request):
+    """The name of a stored state, and its model."""
+    model = with_python() if request.param == "python" else request.getfixturevalue("with_fmus")
+    return f"saved-{request.param}-1.state", model
+
+
+def course(simulation):
+    return [simulation.outputs, *(simulation.advance(2000) for _ in range(6))]
+
+
+def test_guests_go_on_from_their_stored_files(guests):
+    name, model = guests
+    house = rensei.Simulation(model)
+    house.restore(STORED / name)
+    for found, expected in zip(course(house), course(lived_in(model)), strict=True):
+        assert found == pytest.approx(expected, rel=0.02, abs=0.1)
+
+
+def test_guests_replay_from_a_file_to_the_bit(guests, tmp_path):
+    old, new = lived_in(guests[1]), rensei.Simulation(guests[1])
+    old.save(tmp_path / "old.state")
+    new.restore(tmp_path / "old.state")
+    assert course(new) == course(old)
+    assert new.key_figures() == old.key_figures()
+
+
+def test_guests_are_taken_by_name_and_without_the_details(guests, tmp_path, monkeypatch):
+    old = lived_in(guests[1])
+    old.save(tmp_path / "old.state")
+    named, _ = state_file.unpack((tmp_path / "old.state").read_bytes(), "")
+    if fmus := named["guests"]["fmus"]:
+        for entry in fmus, *fmus["members"].values():
+            del entry["details"]
+    as_a_later_version(monkeypatch)
+    new = rensei.Simulation(guests[1])
+    new.restore(state_file.pack(named, b""))
+    for found, expected in zip(course(new), course(old), strict=True):
+        assert found == pytest.approx(expected, rel=1e-4, abs=1e-3)
+    assert figures(new) == pytest.approx(figures(old), rel=1e-4)
+
+
+def test_a_later_version_may_couple_an_fmu_otherwise(with_fmus, tmp_path, monkeypatch):
+    old = lived_in(with_fmus)
+    old.save(tmp_path / "old.state")
+    as_a_later_version(monkeypatch)
+    swapped = {"linear": "integrated", "integrated": "linear", "ordered": "iterated"}
+    changes = {f"{name}.coupling": coupling for name, coupling in swapped.items()}
+    new = rensei.Simulation(with_fmus.with_values(changes))
+    with pytest.warns(rensei.RenseiWarning, match="other nodes in integrated"):
+        new.restore(tmp_path / "old.state")
+    assert new.advance(7200) == pytest.approx(old.advance(7200), rel=1e-3, abs=1e-3)
+
+
+def test_no_pickle_is_loaded_from_a_file(guests, tmp_path, monkeypatch):
+    house, loaded, loads = lived_in(guests[1]), [], pickle.loads
+    house.save(tmp_path / "saved.state")
+    (tmp_path / "snapshot.state").write_bytes(house.snapshot())
+    monkeypatch.setattr("rensei.control.snapshots._KEY", b"that of another process")
+    monkeypatch.setattr(pickle, "loads", lambda content: loaded.append(content) or loads(content))
+    with pytest.raises(rensei.ModelError, match=r"from another process. Write it with `save`"):
+        house.restore(tmp_path / "snapshot.state")
+    assert loaded == []
+    house.restore(tmp_path / "saved.state")
+    content = (tmp_path / "saved.state").read_bytes()
+    assert b"rensei." not in content
+    assert not any(item in content for item in loaded)

@@ -35,9 +35,9 @@ def serve(
     with server.listen(host, port) as listener:
         system = load_model(model, settings, step=step)
         simulation = Simulation(system, weather=weather, overrides=override or ())
-        name = name or simulation.bench.case.name or name_of(model)
+        name = name or simulation._bench.case.name or name_of(model)
         app = server.create_app(simulation, name, most_tests=most_tests)
-        for text in simulation.bench.built.notices:
+        for text in simulation._bench.built.notices:
             notice(text)
         if not server.is_private(listener):
             notice("Anyone who can reach this address can run tests, and stop those they know.")

@@ -10,7 +10,8 @@ from rensei.components.constants import YEAR
 from rensei.control import survey
 from rensei.control.case import CARRIERS, TARIFFS, Case, Zone
 from rensei.control.figures import Scales
-from rensei.control.forecasts import Series, from_table, weather_series
+from rensei.control.forecasts import Series, from_table
+from rensei.control.weather_series import weather_series
 from rensei.coupling import overrides
 from rensei.coupling.assembly import Assembly
 from rensei.coupling.variables import Kind, Variable
@@ -22,8 +23,8 @@ from rensei.network.system import SETTINGS, System
 from rensei.network.table import Table
 from rensei.runtime import batch
 from rensei.simulation.building import WeatherChoice, build
-from rensei.simulation.guests import stated_span
 from rensei.simulation.pace import pace_of
+from rensei.simulation.span import stated_span
 
 
 class Signal(NamedTuple):

@@ -106,7 +106,7 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         # Python components hold the interpreter's lock, and need not be safe on threads.
-        self._threads = min(threads, num_envs) if self.simulations[0].tally.is_native else 1
+        self._threads = min(threads, num_envs) if self.simulations[0]._tally.is_native else 1
         shares = min(num_envs, _SHARES * self._threads)
         self._shares = list(pairwise(num_envs * place // shares for place in range(shares + 1)))
         self._randoms: list[np.random.Generator] = []

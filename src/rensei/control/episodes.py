@@ -11,16 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from rensei.components.constants import DAY, YEAR
 from rensei.control.case import Case, Tariff
-from rensei.control.forecasts import errors, with_error
-from rensei.control.simulation import (
-    Settings,
-    Simulation,
-    another,
-    lead_times,
-    names_in,
-    number,
-    snapshot_if_able,
-)
+from rensei.control.checks import names_in, number
+from rensei.control.forecasts import errors, lead_times, with_error
+from rensei.control.simulation import Settings, Simulation, another, snapshot_if_able
 from rensei.errors import ModelError, unknown
 from rensei.network.component import Component
 from rensei.runtime.batch import Batch
@@ -76,10 +69,10 @@ class Episodes:
         self._first = simulation.time
         last = self._first if last is None else number("The last start", last, at_least=self._first)
         self._starts = math.floor((last - self._first) / step + 1e-9) + 1
-        simulation.bench.check_time(self._first + (self._starts - 1 + self.length) * step)
+        simulation._bench.check_time(self._first + (self._starts - 1 + self.length) * step)
         weights = {"cost": 1.0, "discomfort": 1.0} if weights is None else weights
         penalties = {name: -number(f"The weight of {name}", weights[name]) for name in weights}
-        self._weights = simulation.bench.scales.weights(penalties, tariff)
+        self._weights = simulation._bench.scales.weights(penalties, tariff)
         self._ahead = self._tabulate(simulation)
         self._clocks = [
             (place, _CLOCKS[name]) for place, name in enumerate(self._observed) if name in _CLOCKS
@@ -119,11 +112,11 @@ class Episodes:
         if self._states:
             simulation.restore(self._states[place // self._stride])
             if place % self._stride:
-                simulation.tally.advance(time, simulation.bench.step)
-            simulation.tally.open(afresh=True)
+                simulation._tally.advance(time, simulation._bench.step)
+            simulation._tally.open(afresh=True)
         else:
             simulation.reset(time)
-        self.batch.values[index] = simulation.tally.read(self._readings)
+        self.batch.values[index] = simulation._tally.read(self._readings)
         self._ends[index] = time + (self.length - 0.5) * self._step
 
     def is_over(self, index: int) -> bool:
@@ -169,7 +162,7 @@ class Episodes:
 
     def _tabulate(self, simulation: Simulation) -> NDArray[np.float64]:
         """Each forecast at every step that an episode can see."""
-        known, count = simulation.bench.forecasts, self._starts + self.length + self._leads.size
+        known, count = simulation._bench.forecasts, self._starts + self.length + self._leads.size
         if count * len(self._forecast) > _MOST_VALUES:
             raise ModelError(
                 f"The forecasts would take {count * len(self._forecast):g} values. Use a longer "
@@ -184,13 +177,13 @@ class Episodes:
 
     def _bind(self) -> None:
         """Make what holds addresses, and so cannot be copied."""
-        bench = self.simulations[0].bench
+        bench = self.simulations[0]._bench
         read = ["time", *("time" if name in _CLOCKS else name for name in self._observed)]
         self._readings = bench.readings(read)
         handles = [bench.handle(name) for name in self._actions]
         inputs = [item.value for item in handles]
         inputs += [item.active for item in handles if item.active is not None]
-        tallies = [simulation.tally for simulation in self.simulations]
+        tallies = [simulation._tally for simulation in self.simulations]
         self.batch = Batch(tallies, inputs, self._readings, self._weights, self._step, bench.step)
         self.batch.actions[:] = 1.0
         self._taken = self.batch.actions[:, : len(handles)]

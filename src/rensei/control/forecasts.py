@@ -1,23 +1,24 @@
 """What is known ahead: weather, schedules, prices and bounds, with seeded error if wanted."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import cache, partial
+import math
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from rensei.components.constants import HOUR, STEFAN_BOLTZMANN
-from rensei.components.psychrometrics import saturation_pressure
+from rensei.components.constants import DAY, HOUR
+from rensei.control.checks import number
+from rensei.errors import ModelError, unknown
 from rensei.network.table import Table
-from rensei.network.units import ZERO_CELSIUS
-from rensei.network.weather import CHANNELS
 from rensei.runtime.engine import Array
 
 TEMPERATURES = ("weather.temperature",)  # the series that errors apply to
 SUNSHINE = ("weather.global", "weather.direct", "weather.diffuse")
+LONGEST_FORECAST = 3650 * DAY
+MOST_FORECAST_TIMES = 1_000_000
 _PERSISTENCE = 0.92  # the share of an error that is left an hour later
 _FIRST_SHARE = 0.3  # of the full spread, in the error for the present
-_PSYCHROMETER = 6.53e-4  # 1/K
 
 
 class Series(NamedTuple):
@@ -29,71 +30,15 @@ class Series(NamedTuple):
 
 
 def from_table(table: Table, unit: str, description: str) -> Series:
-    return Series(unit, description, partial(_look_up, table))
+    return Series(unit, description, partial(look_up, table))
 
 
-def _look_up(table: Table, times: Array) -> Array:
+def look_up(table: Table, times: Array) -> Array:
     """At a jump, the new value."""
     first = table.knots[0]
     spans = np.where(times < first, table.lead, table.period)
     turns = np.floor((times - first) / np.where(spans > 0, spans, np.inf))
     return np.asarray(np.interp(times - turns * spans, table.knots, table.values))
-
-
-def _saturation(temperatures: Array) -> Array:
-    return np.asarray(np.exp(np.interp(temperatures, *_saturation_logarithms())))
-
-
-@cache
-def _saturation_logarithms() -> tuple[Array, Array]:
-    temperatures = np.arange(-100.0, 100.0, 0.25)
-    return temperatures, np.log(np.array(list(map(saturation_pressure, temperatures.tolist()))))
-
-
-def weather_series(tables: Mapping[str, Table]) -> Iterator[tuple[str, Series]]:
-    """The channels that the model reads, and what follows from them."""
-    at = {name: partial(_look_up, table) for name, table in tables.items()}
-
-    def horizontal(times: Array) -> Array:
-        return at["direct"](times) * np.maximum(at["sun_up"](times), 0) + at["diffuse"](times)
-
-    def humidity(times: Array) -> Array:
-        vapour, most = (_saturation(at[name](times)) for name in ("dew_point", "temperature"))
-        return np.asarray(np.minimum(vapour / most, 1.0))
-
-    def wet_bulb(times: Array) -> Array:
-        """By bisection of the psychrometer's equation."""
-        air, pressure = at["temperature"](times), at["pressure"](times)
-        low, high = np.minimum(at["dew_point"](times), air), air
-        vapour = _saturation(low)
-        for _ in range(14):
-            middle = (low + high) / 2
-            above = _saturation(middle) - _PSYCHROMETER * pressure * (air - middle) > vapour
-            low, high = np.where(above, low, middle), np.where(above, middle, high)
-        return (low + high) / 2
-
-    def infrared(times: Array) -> Array:
-        return STEFAN_BOLTZMANN * (at["sky_temperature"](times) + ZERO_CELSIUS) ** 4
-
-    def direction(times: Array) -> Array:
-        return np.degrees(np.arctan2(at["wind_east"](times), at["wind_north"](times))) % 360
-
-    def altitude(times: Array) -> Array:
-        level = np.hypot(at["sun_east"](times), at["sun_north"](times))
-        return np.degrees(np.arctan2(at["sun_up"](times), level))
-
-    def zenith(times: Array) -> Array:
-        return 90 - altitude(times)
-
-    for name, (unit, _, description) in CHANNELS.items():
-        yield f"weather.{name}", Series(unit, description, at[name])
-    yield "weather.global", Series("W/m2", "All sun on the horizontal", horizontal)
-    yield "weather.humidity", Series("1", "Relative humidity", humidity)
-    yield "weather.wet_bulb", Series("degC", "Wet-bulb temperature", wet_bulb)
-    yield "weather.infrared", Series("W/m2", "The sky's long waves on the horizontal", infrared)
-    yield "weather.wind_direction", Series("deg", "That the wind comes from", direction)
-    yield "weather.sun_zenith", Series("deg", "The sun's angle from overhead", zenith)
-    yield "weather.sun_altitude", Series("deg", "The sun's height above the horizon", altitude)
 
 
 def errors(random: np.random.Generator, leads: Array, count: int = 1) -> Array:
@@ -114,3 +59,39 @@ def with_error(name: str, values: Array, temperature: Array, sun: Array) -> Arra
     if name in TEMPERATURES:
         return values + temperature
     return values * np.maximum(1 + sun, 0.0) if name in SUNSHINE else values
+
+
+def lead_times(horizon: float, interval: float) -> Array:
+    """From 0 up to and including the horizon."""
+    horizon = number("The horizon", horizon, at_least=0)
+    interval = number("The interval", interval, at_least=1e-3)
+    if horizon > LONGEST_FORECAST or horizon / interval >= MOST_FORECAST_TIMES:
+        raise ModelError(
+            f"The horizon is {horizon:g} s in intervals of {interval:g} s. Keep it within "
+            f"{LONGEST_FORECAST:g} s and {MOST_FORECAST_TIMES} intervals."
+        )
+    return interval * np.arange(math.floor(horizon / interval + 1e-9) + 1.0)
+
+
+def forecast(
+    known: Mapping[str, Series],
+    names: Iterable[str],
+    now: float,
+    leads: Array,
+    spreads: Mapping[str, float],
+    seed: int | None,
+) -> dict[str, Array]:
+    """`time` and the named series. `spreads` are those of the temperature's and the sun's error."""
+    result = {"time": now + leads}
+    sizes = [number(name, value, at_least=0) for name, value in spreads.items()]
+    wrong = np.zeros((2, leads.size))
+    if any(sizes):
+        if not (seed is None or (isinstance(seed, int | np.integer) and seed >= 0)):
+            raise ModelError(f"The seed is {seed!r}, but must be a whole number from 0.")
+        entropy = None if seed is None else [seed, round(now) % 2**64]
+        wrong = np.c_[sizes] * errors(np.random.default_rng(entropy), leads, 2)
+    for name in names:
+        if name not in known:
+            raise unknown("The simulation", "forecast", name, known)
+        result[name] = with_error(name, known[name].at(result["time"]), *wrong)
+    return result

@@ -20,8 +20,9 @@ TARIFFS, CARRIERS = 3, 5
 EXCESS, ENERGY, EMISSIONS, COSTS = 0, 2, 3, 4
 PEAKS = COSTS + TARIFFS
 FIGURES = PEAKS + CARRIERS
-_TIME = FIGURES + 1
-_VALUES = FIGURES + 3 + 6 * CARRIERS
+_ORIGIN, _TIME, _MARKED, _USES = range(FIGURES, FIGURES + 4)
+_USE = ("total", "power", "bin", "sum", "count", "highest")  # of each carrier
+_VALUES = _USES + len(_USE) * CARRIERS
 _STEPS_A_CALL = 1000  # between looks at the keyboard
 
 
@@ -43,6 +44,18 @@ class Meter(NamedTuple):
 class Carrier(NamedTuple):
     prices: Sequence[Table]  # one for each tariff
     emissions: Table
+
+
+def places_by_name(tariffs: Sequence[str], carriers: Sequence[str]) -> dict[str, int]:
+    """What a tally counts over time, by the names that a saved state gives it."""
+    places = {"discomfort": EXCESS, "air_quality": EXCESS + 1, "energy": ENERGY}
+    places |= {"emissions": EMISSIONS, "since": _ORIGIN, "marked": _MARKED}
+    places |= {f"cost.{name}": COSTS + index for index, name in enumerate(tariffs)}
+    for index, name in enumerate(carriers):
+        places[f"{name}.peak"] = PEAKS + index
+        use = enumerate(_USE, start=_USES + len(_USE) * index)
+        places |= {f"{name}.{field}": place for place, field in use if field != "total"}
+    return places
 
 
 class _Scoring(ctypes.Structure):
@@ -100,6 +113,7 @@ class Scoring:
         self._native = _Scoring(*pointers, len(bands), len(meters), len(totals))
         self.address = ctypes.addressof(self._native)
         self.size = _VALUES + len(bands) + len(totals)  # of a tally
+        self.first_mark = self.size - len(totals)
         self.digest = sha256(b"".join(array.tobytes() for array in self._arrays)).digest()
 
 
@@ -116,6 +130,11 @@ class Tally:
     @property
     def time(self) -> float:
         return float(self.numbers[_TIME])
+
+    @property
+    def marks(self) -> Array:
+        """A view of each total as it was when the last advance began."""
+        return self.numbers[self.scoring.first_mark :]
 
     def open(self, *, afresh: bool) -> None:
         """Count from now. With `afresh`, nothing has been counted since the engine started."""

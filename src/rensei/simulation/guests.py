@@ -3,9 +3,9 @@
 import math
 import pickle
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -15,15 +15,13 @@ from rensei.runtime.engine import Array, Engine
 from rensei.simulation.cosimulation import report
 from rensei.simulation.cosimulation.board import Board
 from rensei.simulation.cosimulation.master import Master
-from rensei.simulation.pace import HOUR, experiment_of, pace_of
-from rensei.simulation.seating import Seat, Seating, seating
+from rensei.simulation.memories import fmus, objects
+from rensei.simulation.seating import Seating, seating
 from rensei.text.dates import DAY
 
 _CAREFUL_DAYS = 3  # at the end of a warm-up, in which partners are coupled to their tolerance
-_FORMAT = b"RENG\x02"  # of a saved state
+_FORMAT = b"RENG\x03"  # of what `save` gives
 _LATEST_TIME = 1e12  # s, as in runtime/c/simulation.h
-
-Result = TypeVar("Result")
 
 
 def engine_for(program: Program) -> Engine:
@@ -31,18 +29,6 @@ def engine_for(program: Program) -> Engine:
     if program.equations.assembly.parts.guests:
         return GuestEngine(program.code, seating(program))
     return Engine(program.code)
-
-
-def stated_span(program: Program) -> tuple[float, float | None]:
-    """The start and the stop (s) that the model asks for."""
-    experiment = experiment_of(program)
-    return experiment.start, experiment.stop
-
-
-def row_interval(program: Program, span: float) -> float:
-    """The time (s) between rows of results, unless the user gives it."""
-    pace = pace_of(program)
-    return pace.row_interval(span) if pace else HOUR
 
 
 class GuestEngine(Engine):
@@ -77,7 +63,7 @@ class GuestEngine(Engine):
         super().reset()
         self.master = self._new_master()
         self._stop: float | None = None
-        self._guests = [_asking(seat, "be copied", seat.create) for seat in self._seating.seats]
+        self._guests = [seat.guest() for seat in self._seating.seats]
         self._slopes: dict[int, float] = {}  # the runtime forgets them at each stop
         self._started = False
         self._responded = -math.inf  # when the guests last did
@@ -192,11 +178,14 @@ class GuestEngine(Engine):
         return values
 
     def save(self) -> bytes:
-        """The state holds Python objects, so restore only one that you trust."""
+        """A pickle, so restore only one that you trust. `memories` gives plain data instead."""
         pairs = zip(self._seating.seats, self._guests, strict=True)
-        memories = [_asking(seat, "be saved", guest.save) for seat, guest in pairs]
+        memories = [seat.asking("be saved", guest.save) for seat, guest in pairs]
         names = [guest.name for guest in self._guests]
-        partners = self.master.save() if self.master and self._started else None
+        partners = None
+        if self.master and self._started:
+            members = self.master.party.members
+            partners = [member.partner.save() for member in members], self.master.details()
         own = self._started, self._responded, self._slopes, partners
         return _sealed(pickle.dumps((super().save(), names, memories, own)))
 
@@ -215,11 +204,50 @@ class GuestEngine(Engine):
         super().restore(native)
         self._started, self._responded, self._slopes, partners = own
         if partners and self.master:
-            self.master.restore(partners)
+            for member, memory in zip(self.master.party.members, partners[0], strict=True):
+                member.partner.restore(memory)
+            self.master.take_details(partners[1])
         elif self.master:
             self.master = self._new_master()
         for seat, guest, memory in zip(self._seating.seats, self._guests, memories, strict=True):
-            _asking(seat, "be restored", guest.restore, memory)
+            seat.asking("be restored", guest.restore, memory)
+
+    def memories(self) -> dict[str, Any]:
+        """What the guests of a started run remember, by their components, as data for JSON."""
+        calls: dict[str, list[dict[str, Any]]] = {}
+        for index in self._as_declared():
+            seat = self._seating.seats[index]
+            entry = objects.described(seat, self._guests[index])
+            entry["results"] = self.get(seat.supplies).tolist()
+            calls.setdefault(seat.owner, []).append(entry)
+        partners = fmus.described(self.master) if self.master else None
+        return {"responded": self._responded, "calls": calls, "fmus": partners}
+
+    def recall(self, memories: dict[str, Any], *, exactly: bool) -> None:
+        """Take the `memories`, once the program has its state. A failure leaves it in neither."""
+        saved = [owner for owner, entries in memories["calls"].items() for _ in entries]
+        owners = [seat.owner for seat in self._seating.seats]
+        if sorted(saved) != sorted(owners) or bool(memories["fmus"]) != bool(self.master):
+            raise ModelError(
+                "The state was saved by a model with other FMUs or calls of Python. Restore it "
+                "into that one."
+            )
+        entries = {owner: iter(own) for owner, own in memories["calls"].items()}
+        for index in self._as_declared():
+            seat = self._seating.seats[index]
+            entry = next(entries[seat.owner])
+            self._guests[index] = objects.revived(seat, entry)
+            for reference, value in zip(seat.supplies, entry["results"], strict=True):
+                if not exactly:
+                    self.set(reference, value)
+        self._started, self._responded = True, memories["responded"]
+        if self.master:
+            fmus.revive(self.master, memories["fmus"], exactly=exactly)
+
+    def _as_declared(self) -> list[int]:
+        """The seats' places in the order of the components' own code, not in that of calling."""
+        seats = self._seating.seats
+        return sorted(range(len(seats)), key=lambda index: seats[index].supplies)
 
     def _new_master(self) -> Master | None:
         if not (partners := self._seating.partners):
@@ -261,15 +289,3 @@ def _checked(values: Sequence[float], count: int) -> Sequence[float]:
 
 def _sealed(body: bytes) -> bytes:
     return _FORMAT + zlib.crc32(body).to_bytes(4) + body
-
-
-def _asking(seat: Seat, purpose: str, action: Callable[..., Result], *arguments: bytes) -> Result:
-    try:
-        return action(*arguments)
-    except RenseiError as error:
-        raise ModelError(f"{seat.owner}: {error}") from error
-    except Exception as error:
-        raise ModelError(
-            f"{seat.owner}: its Python object cannot {purpose} ({type(error).__name__}: {error}). "
-            "Keep files, locks and sessions out of it, in a function that it calls."
-        ) from error

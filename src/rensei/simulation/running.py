@@ -12,12 +12,12 @@ from rensei.errors import SimulationError
 from rensei.network.component import Component
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.building import Build, WeatherChoice, build
-from rensei.simulation.guests import GuestEngine, engine_for, row_interval
+from rensei.simulation.guests import GuestEngine, engine_for
 from rensei.simulation.inputs import InputChoice, Inputs
 from rensei.simulation.interrupting import Keyboard
 from rensei.simulation.recorder import Recorder
 from rensei.simulation.results import Results
-from rensei.simulation.span import check_steps, row_times, span_of
+from rensei.simulation.span import check_steps, row_interval, row_times, span_of
 
 _BLOCK = 250_000  # values that are read at once
 _SLICE = 0.1  # s of computing between reports of progress

@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
+from typing import TypeVar
 
 from rensei.coupling.graph import Level
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind
-from rensei.errors import ModelError
+from rensei.errors import ModelError, RenseiError
 from rensei.network.guests import Behaviour
 from rensei.network.partners import Invitation
 from rensei.simulation.cosimulation.linkage import Linkage, Place, linkage
 from rensei.simulation.pace import Pace, experiment_of, pace_of
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,22 @@ class Seat:
     period: int
     reads: list[int]
     supplies: list[int]
+
+    def guest(self) -> Behaviour:
+        """A new one, as it is when a run starts."""
+        return self.asking("be copied", self.create)
+
+    def asking(self, purpose: str, action: Callable[..., Result], *arguments: bytes) -> Result:
+        """What an action on the guest gives. Its failure names the component."""
+        try:
+            return action(*arguments)
+        except RenseiError as error:
+            raise ModelError(f"{self.owner}: {error}") from error
+        except Exception as error:
+            raise ModelError(
+                f"{self.owner}: its Python object cannot {purpose} ({type(error).__name__}: "
+                f"{error}). Keep files, locks and sessions out of it, in a function that it calls."
+            ) from error
 
 
 @dataclass(frozen=True)

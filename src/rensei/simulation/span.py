@@ -5,17 +5,30 @@ from numbers import Real
 
 import numpy as np
 
+from rensei.coupling.program import Program
 from rensei.errors import ModelError
 from rensei.runtime.engine import Array
 from rensei.simulation.building import Build
-from rensei.simulation.guests import stated_span
 from rensei.simulation.inputs import Inputs
+from rensei.simulation.pace import HOUR, experiment_of, pace_of
 from rensei.text.dates import DAY
 
 DEFAULT_DAYS = 7  # with neither weather nor input series
 MOST_STEPS = 1e9
 MOST_ROWS = 2e7
 MOST_VALUES = 5e9  # in the results of one run
+
+
+def stated_span(program: Program) -> tuple[float, float | None]:
+    """The start and the stop (s) that the model asks for."""
+    experiment = experiment_of(program)
+    return experiment.start, experiment.stop
+
+
+def row_interval(program: Program, span: float) -> float:
+    """The time (s) between rows of results, unless the user gives it."""
+    pace = pace_of(program)
+    return pace.row_interval(span) if pace else HOUR
 
 
 def span_of(

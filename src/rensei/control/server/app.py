@@ -36,7 +36,7 @@ class _Tests:
     """The open tests. The one with no id is under None, and never expires."""
 
     def __init__(self, simulation: Simulation, name: str, most: int, idle: float) -> None:
-        self._pattern, self._points = simulation, Points(simulation.bench)
+        self._pattern, self._points = simulation, Points(simulation._bench)
         self._beginning = snapshot_if_able(simulation)
         self._name, self._most, self._idle = name, most, idle
         self._making = asyncio.Lock()

@@ -37,7 +37,7 @@ class Course:
 
     def __init__(self, simulation: Simulation, points: Points) -> None:
         self.simulation, self._points = simulation, points
-        self._begin([self._first_row()], simulation.bench.latest)
+        self._begin([self._first_row()], simulation._bench.latest)
 
     @property
     def is_over(self) -> bool:
@@ -45,14 +45,14 @@ class Course:
 
     def initialize(self, start: float, warm_up: float, end: float = math.inf) -> None:
         """The model's own warm-up comes before `warm_up`, and is not in the history."""
-        bench = self.simulation.bench
+        bench = self.simulation._bench
         bench.check_time(start)
         first = max(start - warm_up, min(start, 0.0), bench.earliest)
         self._check_span(start - first)
         with self._undone_on_failure():
             self.simulation.reset(first)
             rows = [self._first_row(), *self._steps(start, [False] * len(bench.signals))]
-            self.simulation.tally.open(afresh=False)
+            self.simulation._tally.open(afresh=False)
         self._begin(rows, min(end, bench.latest))
 
     def advance(self, interval: float, commands: Mapping[str, Command]) -> Array:
@@ -86,15 +86,15 @@ class Course:
     def _completed(self, name: str, command: Command) -> Command:
         if not command.active or command.value is not None:
             return command
-        reading = self.simulation.bench.readings([name], means=False)
-        return Command(float(self.simulation.tally.read(reading)[0]), True)
+        reading = self.simulation._bench.readings([name], means=False)
+        return Command(float(self.simulation._tally.read(reading)[0]), True)
 
     def _first_row(self) -> Array:
         idle = [False] * len(self.simulation.signals)
         return self._points.row(self.simulation, idle, after_step=False)
 
     def _steps(self, until: float, active: list[bool]) -> Iterator[Array]:
-        tally, step = self.simulation.tally, self.simulation.bench.step
+        tally, step = self.simulation._tally, self.simulation._bench.step
         while until - (before := tally.time) > 1e-6:
             tally.advance(min(tally.engine.next_grid_time(), until), step)
             if tally.time == before:  # the runtime takes the rest for rounding
@@ -102,7 +102,7 @@ class Course:
             yield self._points.row(self.simulation, active, after_step=True)
 
     def _check_span(self, span: float) -> None:
-        longest = MOST_STEPS * self.simulation.bench.step
+        longest = MOST_STEPS * self.simulation._bench.step
         if span > longest:
             raise RefusalError(
                 f"One request cannot simulate {span:.10g} s of this model. Ask for at most "

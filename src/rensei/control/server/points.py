@@ -88,7 +88,7 @@ class Points:
 
     def row(self, simulation: Simulation, active: list[bool], *, after_step: bool) -> Array:
         """After a step, what changes in steps has the value that it had during that step."""
-        tally = simulation.tally
+        tally = simulation._tally
         values = tally.read(self._readings)
         if after_step:
             tally.engine.set_time(tally.time, from_left=True)

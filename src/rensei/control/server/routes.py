@@ -156,7 +156,7 @@ class Test:
         return Answer(self._scenario.stored())
 
     def set_scenario(self, arguments: Arguments) -> Answer:
-        periods, payload = self._simulation.bench.periods, dict.fromkeys(scenario.KEYS)
+        periods, payload = self._simulation._bench.periods, dict.fromkeys(scenario.KEYS)
         try:
             changed = self._scenario.changed(arguments, periods)
         except RefusalError as error:
@@ -177,7 +177,7 @@ class Test:
         raise RefusalError("This server sends nothing to BOPTEST's dashboard.", status=500)
 
     def save_state(self, _: Arguments) -> Answer:
-        """The state stays here. A client holds only its id, so none can hand in a pickle."""
+        """The state stays here. A client holds only its id."""
         saved = self._course.save()
         pasts = [saved.history, *(item.history for item, *_ in self._states.values())]
         sizes = {id(block): block.size for past in pasts for block in past.blocks}

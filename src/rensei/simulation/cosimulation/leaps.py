@@ -20,17 +20,17 @@ class Leaps:
         self._last = np.zeros(outputs)
         self._given = np.zeros((2, inputs))  # at each leap's two ends
         self._input_slopes, self._first_inputs = np.full((2, inputs), np.nan)
-        self._began = np.nan
+        self.began = np.nan  # s
 
     def lead(self, end: float) -> float:
         """Let those leap that are due. Returns the time up to which all of them are ahead."""
         party, board = self._party, self._party.board
         time, slack = board.time, 1e-6 * board.step
-        self._began = time if np.isnan(self._began) else self._began
+        self.began = time if np.isnan(self.began) else self.began
         due = [member for member in party.leaping if member.clock <= time + slack]
         for member in due:
             if period := member.partner.period:
-                member.clock = self._began + period * (round((time - self._began) / period) + 1)
+                member.clock = self.began + period * (round((time - self.began) / period) + 1)
         ahead = min(
             (item.clock for item in party.leaping if item.clock > time + slack), default=end
         )
@@ -54,6 +54,11 @@ class Leaps:
         """The outputs of the partners that have leapt."""
         values: Array = self._first + (time - self._since) * self._slopes
         return values
+
+    def courses(self) -> dict[str, Array]:
+        """The outputs through their last leap, by the names that a saved state gives them."""
+        line = {"since": self._since, "first": self._first, "slope": self._slopes}
+        return line | {"last": self._last, "lift": self.lifts}
 
     def arrive(self) -> None:
         """Where a leap ends, compare the inputs that it had with those that have come about."""
@@ -83,7 +88,7 @@ class Leaps:
 
         outputs, first, before = party.outputs, party.outputs.values[gives], self._slopes[gives]
         slopes = np.where(outputs.stepwise[gives], 0.0, (stride.last - first) / size)
-        if time > self._began:
+        if time > self.began:
             _note_bends(
                 outputs.errors[gives], np.where(party.driving[gives], size, 0.0), slopes, before
             )

@@ -1,8 +1,8 @@
 """Step a program and its partners to a tolerance."""
 
 import math
-import pickle
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Master:
 
     def __init__(self, board: Board, linkage: Linkage) -> None:
         self.party = Party(board, linkage)
-        self._board, self._leaps = board, Leaps(self.party)
+        self._board, self.leaps = board, Leaps(self.party)
         self._halvings = self._events = 0
         self.elapsed = self.missed = 0.0  # s in all, and in steps that missed the tolerance
         self.rough_until = -math.inf  # s
@@ -75,11 +75,11 @@ class Master:
             time, self._events = board.time, 0
             end = grid if (grid := board.next_grid_time()) <= until + slack else until
             if party.leaping:
-                end = self._leaps.lead(end)
+                end = self.leaps.lead(end)
             while board.time < end:
                 self._step(end)
             if party.leaping:
-                self._leaps.arrive()
+                self.leaps.arrive()
             party.refuse_runaways()
             self.elapsed += end - time
         party.settle()
@@ -120,8 +120,8 @@ class Master:
         party, board = self.party, self._board
         first = last = party.outputs.values
         if party.leaping:
-            last = np.where(party.outputs_of(party.leaping), self._leaps.at(end), first)
-        board.move(end, first + self._leaps.lifts, (last - first) / (end - board.time))
+            last = np.where(party.outputs_of(party.leaping), self.leaps.at(end), first)
+        board.move(end, first + self.leaps.lifts, (last - first) / (end - board.time))
         return self._arrive(last)
 
     def _carefully(self, end: float) -> bool:
@@ -172,11 +172,11 @@ class Master:
         time, shortest = board.time, _SHORTEST * board.step
         for _ in range(_MOST_APPROACHES):
             try:
-                return Trial(self.party, self._leaps, stop, shortest)
+                return Trial(self.party, self.leaps, stop, shortest)
             except EventAhead as event:
                 board.recall(START)
                 stop = min(stop, max(event.time, time + shortest))
-        return Trial(self.party, self._leaps, stop, math.inf)
+        return Trial(self.party, self.leaps, stop, math.inf)
 
     def _arrive(self, outputs: Array) -> bool:
         """Check the linear partners' equations where the step has ended."""
@@ -207,19 +207,41 @@ class Master:
         if excess < 0.2:
             self._halvings = max(0, self._halvings - (2 if excess < 0.01 else 1))
 
-    def save(self) -> bytes:
+    def details(self) -> dict[str, Any]:
+        """All that it remembers but for the partners' own states, as plain values."""
         party = self.party
-        leaps = {name: item for name, item in vars(self._leaps).items() if name != "_party"}
-        members = [(item.partner.save(), item.is_due, item.clock) for item in party.members]
-        own = self._halvings, self.elapsed, self.missed, party.loop_sizes
-        return pickle.dumps((own, leaps, party.inputs, party.outputs, party.told, members))
+        return {
+            "own": (self._halvings, self.elapsed, self.missed, party.loop_sizes, party.told),
+            "members": [(member.is_due, member.clock) for member in party.members],
+            "numbers": [
+                {name: item for name, item in vars(part).items() if _is_numeric(item)}
+                for part in (self.leaps, party.inputs, party.outputs)
+            ],
+        }
 
-    def restore(self, state: bytes) -> None:
+    def take_details(self, details: dict[str, Any]) -> None:
         party = self.party
-        own, leaps, party.inputs, party.outputs, party.told, members = pickle.loads(state)
-        self._halvings, self.elapsed, self.missed, party.loop_sizes = own
-        vars(self._leaps).update(leaps)
-        for member, (memory, is_due, clock) in zip(party.members, members, strict=True):
-            member.is_due, member.clock = is_due, clock
-            member.partner.restore(memory)
+        self._halvings, self.elapsed, self.missed, party.loop_sizes, party.told = details["own"]
+        for member, own in zip(party.members, details["members"], strict=True):
+            member.is_due, member.clock = own
+        parts = self.leaps, party.inputs, party.outputs
+        for part, numbers in zip(parts, details["numbers"], strict=True):
+            vars(part).update(numbers)
         party.review()
+
+    def resume(self) -> None:
+        """Go on without details, once the program and the partners have been put in a state."""
+        party = self.party
+        party.review()
+        self._board.load({})
+        party.outputs.trend[:] = party.outputs.bend[:] = 0
+        for member in party.members:
+            member.is_due = True
+        party.settle()
+        self._arrive(party.outputs.values)
+        party.review()
+        party.settle()
+
+
+def _is_numeric(value: object) -> bool:
+    return isinstance(value, float | np.ndarray)
