@@ -1,7 +1,6 @@
 """Functions for a component's `build`. They work on numbers and on symbolic values alike."""
 
 from rensei.network.functions import (
-    absolute,
     arctan2,
     cbrt,
     clip,
@@ -25,7 +24,6 @@ from rensei.network.table import Table
 
 __all__ = [
     "Table",
-    "absolute",
     "arctan2",
     "cbrt",
     "clip",

@@ -21,7 +21,7 @@ class Gauge(rensei.Component):
     """Reads <i>nothing</i>."""
 
     def build(self, net):
-        net.output("<u>", net.time / DAY, unit="<s>%")
+        net.output("<u>", net.time / DAY, unit="{<s>%}")
 
 
 def awkward_house():

@@ -142,8 +142,8 @@ def test_names_stay_text_in_the_page_its_legends_and_its_hover_labels(show, brow
     )
 
     # A menu draws its other figure.
-    choose = "menu.value = 'In <s>%'; menu.dispatchEvent(new Event('change'))"
+    choose = "menu.value = 'In {<s>%}'; menu.dispatchEvent(new Event('change'))"
     browser.evaluate(f"{{ const menu = [...document.querySelectorAll('select')].pop(); {choose} }}")
     last = plot(len(titles) - 1)
-    wait_for(browser, f"{last}.querySelector('.ytitle').textContent == '<s>%'")
+    wait_for(browser, f"{last}.querySelector('.ytitle').textContent == '{{<s>%}}'")
     assert "gauge.<u>" in browser.texts(".legendtext")

@@ -33,7 +33,7 @@ def test_a_year_repeats_without_a_jump_and_shares_its_knots(greensboro):
     assert set(greensboro.tables) == set(CHANNELS)
     for table in greensboro.tables.values():
         assert (table.knots[0], table.knots[-1], table.period) == (0, 365 * DAY, 365 * DAY)
-        assert not table.jumps
+        assert not table._jumps
     assert len({id(table.knots) for table in greensboro.tables.values()}) == 4
 
 

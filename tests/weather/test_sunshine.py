@@ -20,7 +20,7 @@ def test_any_means_keep_their_totals_on_a_continuous_curve_above_zero(read, seed
         assert_allclose(means(weather, name, sample.edges), getattr(sample, name), atol=1e-6)
         assert weather.tables[name].values.min() >= 0
         assert weather.tables[name].values.max() < 1500 + 1e-6
-        assert not weather.tables[name].jumps
+        assert not weather.tables[name]._jumps
     assert np.abs(weather.tables["horizon"].values).max() < 1.1
 
 

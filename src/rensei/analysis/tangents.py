@@ -88,5 +88,5 @@ class Tangents:
                 scale = calculate("divide", 1.0, first**2 + last**2)
                 return last * scale, -first * scale
             case "lookup":
-                return (self._graph.tables[number].slope().at(first),)
+                return (self._graph.tables[number]._slope().at(first),)
         return (1.0,)  # a copy

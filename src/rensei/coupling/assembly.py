@@ -61,7 +61,7 @@ def assemble(system: System) -> Assembly:
     parts = Parts()
     net = Network(parts, "", shown=True)
     with uncollected():
-        net.build(system)
+        net._build(system)
         assembly = Assembly(system, parts, Surface(parts.outputs))
         _Joiner(assembly, net).join()
     return assembly
@@ -107,7 +107,7 @@ class _Joiner:
     def _expose_signals(self) -> dict[str, list[Port]]:
         """Turn the outermost system's inputs into the model's, and return its ports."""
         ports: dict[str, list[Port]] = {}
-        for name, terminals in self._net.terminals.items():
+        for name, terminals in self._net._terminals.items():
             if inputs := [terminal for terminal in terminals if isinstance(terminal, Input)]:
                 self._expose_inputs(name, inputs)
             elif members := [terminal for terminal in terminals if isinstance(terminal, Port)]:

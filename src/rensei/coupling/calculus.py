@@ -166,6 +166,6 @@ class Calculus:
             case ("lookup", _):
                 table = graph.tables[number]
                 if table not in self._slopes:
-                    self._slopes[table] = table.slope()
+                    self._slopes[table] = table._slope()
                 return graph.look_up("lookup", self._slopes[table], first)
         return ONE  # a sum, or a copy

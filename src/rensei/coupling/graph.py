@@ -152,7 +152,7 @@ class Graph:
                 operation not in ("less", "floor") and not smooth.isdisjoint(self.operands[number])
             ):
                 table = self.tables.get(number)
-                if table is None or not table.jumps:
+                if table is None or not table._jumps:
                     smooth.add(number)
         return smooth
 

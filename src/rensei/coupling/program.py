@@ -128,7 +128,7 @@ class _Writer:
         series = [
             table for item, table in graph.tables.items() if graph.operation[item] == "series"
         ]
-        return bool(self._equations.switches) or any(table.jumps for table in series)
+        return bool(self._equations.switches) or any(table._jumps for table in series)
 
     def _write_controls(self) -> None:
         equations, encoder = self._equations, self._encoder

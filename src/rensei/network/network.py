@@ -38,7 +38,8 @@ class Network(Scope):
                 f"{name} takes the model past {MOST_NODES:,} nodes. Use fewer cells or layers, or "
                 "condense a part."
             )
-        node = Unknown("node", self._full(name), Quantity(unit), start, self.path)
+        quantity = Quantity(self._unit(name, unit))
+        node = Unknown("node", self._full(name), quantity, start, self.path)
         self._parts.nodes.append(node)
         self._parts.capacities.append((node, node, capacity))
         return node
@@ -63,14 +64,10 @@ class Network(Scope):
 
         It is also the open air, unless it is `enclosed`: then as much air must leave as enters.
         """
-        boundary = Named("boundary", self._full(name), Quantity(unit), value)
+        boundary = Named("boundary", self._full(name), Quantity(self._unit(name, unit)), value)
         if enclosed:
             self._parts.enclosed.add(boundary)
         return boundary
-
-    def received(self, boundary: Expression) -> Expression:
-        """The heat (W) that links, sources and streams bring to a boundary."""
-        return self._parts.received.setdefault(boundary, Wire())
 
     def link(
         self,
@@ -161,6 +158,7 @@ class Network(Scope):
 
         Its rates are in kg/s times its unit. Once any component asks, all air carries it.
         """
+        self._unit(tracer.name, tracer.unit)
         share = Port(f"{getattr(point, 'name', '')}.{tracer.name}", "heat", None, optional=True)
         self._parts.traces.append(Trace(_point(point), tracer, share, start))
         return share
@@ -231,7 +229,8 @@ class Network(Scope):
         At the start of each step, or of the first in each `period` (s), it becomes
         `update(its last value)`.
         """
-        memory = Unknown("memory", self._full(name), Quantity(unit), start, self.path)
+        quantity = Quantity(self._unit(name, unit))
+        memory = Unknown("memory", self._full(name), quantity, start, self.path)
         last = Expression("last", memory)
         following = update(last)
         if period is not None:
@@ -253,10 +252,29 @@ class Network(Scope):
         An object that is called keeps its memory in its attributes; each run has its own copy.
         """
         starts = start if isinstance(start, Sequence) else [start]
-        supplies = self.guest(*calling(function, arguments), starts, period=period)
+        supplies = self._guest(*calling(function, arguments), starts, period=period)
         return supplies if starts is start else supplies[0]
 
-    def guest(
+    def hold(
+        self,
+        point: Expression,
+        *,
+        low: Value = -UNLIMITED,
+        high: Value = UNLIMITED,
+        most_heating: Value = UNLIMITED,
+        most_cooling: Value = UNLIMITED,
+    ) -> Expression:
+        """Supply whatever heat keeps a point between two set points. Returns that heat (W)."""
+        heat = Expression("supply")
+        limits = (low, high, most_heating, most_cooling)
+        self._parts.holds.append(Hold(_point(point), limits, heat, self.path))
+        return heat
+
+    def _received(self, boundary: Expression) -> Expression:
+        """The heat (W) that links, sources and streams bring to a boundary."""
+        return self._parts.received.setdefault(boundary, Wire())
+
+    def _guest(
         self,
         create: Callable[[], Behaviour] | Invitation,
         reads: Sequence[Value],
@@ -274,21 +292,6 @@ class Network(Scope):
         guest = Guest(self.path, create, STEP if period is None else period, (*reads,), supplies)
         self._parts.guests.append(guest)
         return supplies
-
-    def hold(
-        self,
-        point: Expression,
-        *,
-        low: Value = -UNLIMITED,
-        high: Value = UNLIMITED,
-        most_heating: Value = UNLIMITED,
-        most_cooling: Value = UNLIMITED,
-    ) -> Expression:
-        """Supply whatever heat keeps a point between two set points. Returns that heat (W)."""
-        heat = Expression("supply")
-        limits = (low, high, most_heating, most_cooling)
-        self._parts.holds.append(Hold(_point(point), limits, heat, self.path))
-        return heat
 
     def _flow(self, flow: Flow) -> Expression:
         flow.rate.owner = self.path

@@ -14,6 +14,7 @@ from pydantic_core import ErrorDetails
 from rensei.errors import ModelError, unknown
 from rensei.network.expression import Expression, Value
 from rensei.network.operations import nominal
+from rensei.network.spelling import checked_unit
 from rensei.network.units import ZERO_CELSIUS, Quantity
 
 _REMEDIES = {  # for those of pydantic's findings that speak of Python's types
@@ -48,13 +49,13 @@ def parameter(
     if lowest is None:
         lowest = -ZERO_CELSIUS if unit == "degC" else -math.inf
     highest = math.inf if at_most is None else at_most
-    quantity = Quantity(unit, description, lowest, highest, strict=above is not None)
+    quantity = Quantity(checked_unit(unit), description, lowest, highest, strict=above is not None)
     return _field(default, Declaration(quantity, signal=False))
 
 
 def signal(default: float | None = None, *, unit: str, description: str = "") -> Any:
     """Declare an input. Left unconnected it is a parameter, if it has a value, or else an error."""
-    return _field(default, Declaration(Quantity(unit, description), signal=True))
+    return _field(default, Declaration(Quantity(checked_unit(unit), description), signal=True))
 
 
 def _field(default: Any, declaration: Declaration) -> Any:

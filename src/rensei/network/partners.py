@@ -98,7 +98,7 @@ class Partner(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Invitation:
-    """Stands for a partner in `net.guest`, which reads its parameters and then its inputs."""
+    """Stands for a partner in `net._guest`, which reads its parameters and then its inputs."""
 
     source: str  # the file that it comes from
     create: Callable[[Mask], Partner]  # given which outputs anything depends on

@@ -11,6 +11,7 @@ from rensei.network.parameters import Declaration
 from rensei.network.parts import Check, Parts
 from rensei.network.ports import Input, Output, Port, Terminal
 from rensei.network.slips import explained, own_line
+from rensei.network.spelling import checked_unit
 from rensei.network.units import Quantity
 
 DEEPEST = 48  # levels of components within components
@@ -26,31 +27,24 @@ class Scope:
 
     def __init__(self, parts: Parts, path: str, *, shown: bool) -> None:
         self.path = path
-        self.terminals = parts.terminals.setdefault(path, {})
+        self._terminals = parts.terminals.setdefault(path, {})
         self._parts = parts
         self._shown = shown
-        self._shows_parts = False
+        self._shows_parts = self._is_ours = False
         self._children: dict[str, Self] = {}
 
     def input(
         self, name: str, *, unit: str, default: Value | None = None, description: str = ""
     ) -> Expression:
         """A signal from outside. With no default it must be connected or exposed."""
-        terminal = Input(self._full(name), Quantity(unit, description), default)
-        self._name(name, [terminal])
-        self._parts.inputs.append(terminal)
-        return terminal
+        return self._input(name, Quantity(self._unit(name, unit), description), default)
 
     def output(self, name: str, value: Value, *, unit: str, description: str = "") -> Expression:
         """A signal for other components and a column of the results.
 
         A power (unit "W") is reported as its mean over each interval.
         """
-        terminal = Output(self._full(name), Quantity(unit, description), value, self.path)
-        self._name(name, [terminal])
-        if self._shown:
-            self._parts.outputs.append(terminal)
-        return terminal
+        return self._output(name, Quantity(self._unit(name, unit), description), value)
 
     def tally(self, name: str, output: Expression, *, unit: str) -> None:
         """Report the integral of an output over the run, without the warm-up.
@@ -59,7 +53,7 @@ class Scope:
         """
         if not isinstance(output, Output) or output.total:
             raise ModelError(f"Cannot tally {name}. Give what net.output returned, but no power.")
-        output.total = self._full(name), unit
+        output.total = self._full(name), self._unit(name, unit)
 
     def require(self, condition: Value, message: str, value: Value = 0.0) -> None:
         """Refuse to run unless the condition holds. `{}` in the message stands for `value`."""
@@ -81,24 +75,8 @@ class Scope:
             self._parts, self._full(name), shown=shown and self._shown and self._shows_parts
         )
         self._children[name] = child
-        child.build(component)
+        child._build(component)
         return child
-
-    def build(self, component: Component) -> None:
-        """Run the component's `build` on symbolic parameters."""
-        self._parts.components[self.path] = type(component).__name__
-        self._parts.built[self.path] = component
-        self._shows_parts = component.shows_parts
-        try:
-            component._substitute(self._symbol).build(self)  # type: ignore[arg-type]
-        except ModelError as error:
-            if isinstance(error, _PlacedError) or not self.path:
-                raise
-            lead = "" if str(error).startswith(self.path) else f"{self.path}: "
-            raise _PlacedError(f"{lead}{error}{own_line(error, type(component).build)}") from None
-        except Exception as error:  # a fault in the component's own Python
-            problem = explained(error, type(component).build, type(component).model_fields)
-            raise _PlacedError(f"{self.path}: {problem}") from error
 
     def connect(self, first: str, second: str) -> None:
         """Join two ports, or an output and an input. Each is named "part.name"."""
@@ -128,7 +106,7 @@ class Scope:
             )
         if isinstance(source := terminals[0], Output):
             quantity = source.quantity
-            self.output(name, source, unit=quantity.unit, description=quantity.description)
+            self._output(name, Quantity(quantity.unit, quantity.description), source)
         else:
             self._name(name, terminals)
 
@@ -141,32 +119,69 @@ class Scope:
 
     def __getitem__(self, name: str) -> Expression:
         """The value of one of this component's outputs, inputs or ports."""
-        if name not in self.terminals:
-            raise unknown(self.path, "port or signal", name, self.terminals)
-        return self.terminals[name][0]
+        if name not in self._terminals:
+            raise unknown(self.path, "port or signal", name, self._terminals)
+        return self._terminals[name][0]
+
+    def _build(self, component: Component) -> None:
+        """Run the component's `build` on symbolic parameters."""
+        self._parts.components[self.path] = type(component).__name__
+        self._parts.built[self.path] = component
+        self._shows_parts = component.shows_parts
+        self._is_ours = type(component).build.__module__.startswith("rensei.")
+        try:
+            component._substitute(self._symbol).build(self)  # type: ignore[arg-type]
+        except ModelError as error:
+            if isinstance(error, _PlacedError) or not self.path:
+                raise
+            lead = "" if str(error).startswith(self.path) else f"{self.path}: "
+            raise _PlacedError(f"{lead}{error}{own_line(error, type(component).build)}") from None
+        except Exception as error:  # a fault in the component's own Python
+            problem = explained(error, type(component).build, type(component).model_fields)
+            raise _PlacedError(f"{self.path}: {problem}") from error
+
+    def _input(self, name: str, quantity: Quantity, default: Value | None) -> Input:
+        terminal = Input(self._full(name), quantity, default)
+        self._name(name, [terminal])
+        self._parts.inputs.append(terminal)
+        return terminal
+
+    def _output(self, name: str, quantity: Quantity, value: Value) -> Output:
+        terminal = Output(self._full(name), quantity, value, self.path)
+        self._name(name, [terminal])
+        if self._shown:
+            self._parts.outputs.append(terminal)
+        return terminal
+
+    def _unit(self, name: str, unit: str) -> str:
+        """Rensei's own components may pass on the units of an FMU, which are spelt in any way."""
+        try:
+            return unit if self._is_ours else checked_unit(unit)
+        except ModelError as error:
+            raise ModelError(f"{self._full(name)}: {error}") from None
 
     def _full(self, name: str) -> str:
         return f"{self.path}.{name}" if self.path else name
 
     def _name(self, name: str, terminals: list[Terminal]) -> None:
-        if name in self.terminals:
+        if name in self._terminals:
             raise ModelError(f"{self._full(name)} is declared twice. Rename one of them.")
-        self.terminals[name] = terminals
+        self._terminals[name] = terminals
 
     def _find(self, address: str) -> list[Terminal]:
         part, _, name = address.partition(".")
         if part not in self._children:
             raise unknown(self.path or "The model", "component", part, self._children)
         child = self._children[part]
-        if name in child.terminals:
-            return child.terminals[name]
+        if name in child._terminals:
+            return child._terminals[name]
         if child._shows_parts and name.partition(".")[0] in child._children:
             return child._find(name)
         place = f"{child.path} ({self._parts.components[child.path]})"
         if not name:
-            choices = ", ".join(f"{part}.{terminal}" for terminal in child.terminals)
+            choices = ", ".join(f"{part}.{terminal}" for terminal in child._terminals)
             raise ModelError(f"{place} is a whole component. Name one of {choices}.")
-        raise unknown(place, "port or signal", name, child.terminals)
+        raise unknown(place, "port or signal", name, child._terminals)
 
     def _drive(self, target: Input, source: Output) -> None:
         if target.quantity.unit != source.quantity.unit:
@@ -187,9 +202,7 @@ class Scope:
             symbol.fixed = isinstance(value, int)
             value = value if symbol.fixed else symbol
         if declaration.signal:
-            return self.input(
-                name, unit=quantity.unit, default=value, description=quantity.description
-            )
+            return self._input(name, Quantity(quantity.unit, quantity.description), value)
         return value
 
     def _keep_in_range(self, name: str, value: Expression, quantity: Quantity) -> None:

@@ -152,7 +152,7 @@ class Alone(System):
     def build(self, net: Network) -> None:
         ((name, component),) = self._components.items()
         part = net.add(name, component)
-        for terminal in part.terminals:
+        for terminal in part._terminals:
             if not isinstance(part[terminal], Output):
                 net.expose(f"{name}.{terminal}", f"{name}.{terminal}")
 

@@ -34,12 +34,12 @@ class Table:
             raise ModelError(f"A table's knot {after:g} follows {before:g}. Sort the knots.")
 
     @property
-    def jumps(self) -> bool:
+    def _jumps(self) -> bool:
         """Whether the value changes abruptly anywhere."""
         inside = np.any((np.diff(self.knots) == 0) & (np.diff(self.values) != 0))
         return bool(inside or (self.period and self.values[0] != self.values[-1]))
 
-    def slope(self) -> "Table":
+    def _slope(self) -> "Table":
         """The table of this one's derivative."""
         widths = np.diff(self.knots)
         slopes = np.diff(self.values) / np.where(widths > 0, widths, np.inf)

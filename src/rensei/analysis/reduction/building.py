@@ -45,7 +45,7 @@ class Builder:
         self._balance([(self._face(item), self._values[item.heat]) for item in terminals.takers])
         nodes = plan.nodes if recover else []
         for name, quantity, step, tally in *terminals.results, *nodes:
-            if (name := self._name(name)) not in net.terminals:
+            if (name := self._name(name)) not in net._terminals:
                 unit, description = quantity.unit, quantity.description
                 output = net.output(name, self._values[step], unit=unit, description=description)
                 if tally:

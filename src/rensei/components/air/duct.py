@@ -5,10 +5,11 @@ from math import pi
 
 from rensei.components.air import laws
 from rensei.components.constants import GRAVITY
-from rensei.math import absolute, fixed, log, maximum, minimum, nominal, sqrt, total, where
+from rensei.math import fixed, log, maximum, minimum, nominal, sqrt, total, where
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value
 from rensei.network.fluids import AIR
+from rensei.network.functions import absolute
 from rensei.network.network import Network
 from rensei.network.parameters import parameter
 

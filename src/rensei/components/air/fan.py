@@ -7,10 +7,11 @@ from pydantic import Field, FiniteFloat
 from rensei.components.air import laws
 from rensei.components.air.fan_curve import cubic_flow, points_flow
 from rensei.errors import ModelError
-from rensei.math import absolute, maximum, minimum
+from rensei.math import maximum, minimum
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value
 from rensei.network.fluids import AIR
+from rensei.network.functions import absolute
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
 

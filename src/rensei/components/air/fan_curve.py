@@ -6,8 +6,9 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from rensei.errors import ModelError
-from rensei.math import Table, absolute, cbrt, lookup, sqrt
+from rensei.math import Table, cbrt, lookup, sqrt
 from rensei.network.expression import Value
+from rensei.network.functions import absolute
 
 
 def cubic_flow(coefficients: Sequence[float], rise: Value) -> Value:

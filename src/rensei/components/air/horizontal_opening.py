@@ -5,8 +5,9 @@ from math import pi
 from rensei.components.air import laws
 from rensei.components.air.opening import Opening
 from rensei.components.constants import GRAVITY
-from rensei.math import absolute, clip, maximum, sqrt
+from rensei.math import clip, maximum, sqrt
 from rensei.network.fluids import AIR
+from rensei.network.functions import absolute
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
 

@@ -5,9 +5,10 @@ from math import pi
 from typing import NamedTuple
 
 from rensei.components.constants import GRAVITY, SEA_LEVEL, air_density
-from rensei.math import absolute, maximum, minimum, sqrt, where
+from rensei.math import maximum, minimum, sqrt, where
 from rensei.network.expression import Value
 from rensei.network.fluids import AIR
+from rensei.network.functions import absolute
 from rensei.network.network import Network
 from rensei.network.units import ZERO_CELSIUS
 

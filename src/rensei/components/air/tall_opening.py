@@ -3,9 +3,10 @@
 from rensei.components.air.laws import Air, air_at
 from rensei.components.air.opening import Opening
 from rensei.components.constants import GRAVITY
-from rensei.math import absolute, clip, maximum, minimum, sqrt
+from rensei.math import clip, maximum, minimum, sqrt
 from rensei.network.expression import Expression, Value
 from rensei.network.fluids import AIR
+from rensei.network.functions import absolute
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
 

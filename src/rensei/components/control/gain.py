@@ -3,6 +3,7 @@
 from rensei.network.component import Component
 from rensei.network.network import Network
 from rensei.network.parameters import parameter
+from rensei.network.spelling import Unit
 
 
 class Gain(Component):
@@ -10,8 +11,8 @@ class Gain(Component):
 
     factor: float = parameter(1.0, unit="1", description="Output units for each input unit")
     offset: float = parameter(0.0, unit="1", description="In output units")
-    input_unit: str = "1"
-    output_unit: str = "1"
+    input_unit: Unit = "1"
+    output_unit: Unit = "1"
 
     def build(self, net: Network) -> None:
         value = net.input("input", unit=self.input_unit)

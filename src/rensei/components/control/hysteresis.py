@@ -7,6 +7,7 @@ from rensei.components.control.thermostat import hysteresis
 from rensei.math import where
 from rensei.network.network import Network
 from rensei.network.parameters import signal
+from rensei.network.spelling import Unit
 
 
 class Hysteresis(AnyUnit):
@@ -18,7 +19,7 @@ class Hysteresis(AnyUnit):
 
     units: ClassVar[dict[str, str]] = dict.fromkeys(("on_at", "off_at", "measured"), "unit")
 
-    unit: str = "degC"
+    unit: Unit = "degC"
     on_at: float = signal(19.0, unit="1")
     off_at: float = signal(21.0, unit="1")
     measured: float = signal(unit="1")

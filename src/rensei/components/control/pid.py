@@ -7,6 +7,7 @@ from rensei.math import clip, maximum, sqrt
 from rensei.network.expression import STEP, Value
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
+from rensei.network.spelling import Unit
 
 
 class PID(AnyUnit):
@@ -28,8 +29,8 @@ class PID(AnyUnit):
 
     terms: Literal["P", "PI", "PD", "PID"] = "PI"
     action: Literal["heating", "cooling"] = "heating"
-    unit: str = "degC"
-    output_unit: str = "1"
+    unit: Unit = "degC"
+    output_unit: Unit = "1"
     gain: float = parameter(0.5, unit="1", at_least=0, description="Output for each unit of error")
     integral_time: float = parameter(3600.0, unit="s", above=0)
     derivative_time: float = parameter(300.0, unit="s", above=0)

@@ -13,6 +13,7 @@ from rensei.math import Table, series
 from rensei.network.component import Component
 from rensei.network.network import Network
 from rensei.network.parameters import Parameters
+from rensei.network.spelling import Unit
 
 Pairs = list[tuple[float, float]]
 
@@ -62,7 +63,7 @@ class Schedule(Component):
     exceptions: list[SpecialDays] = []
     first_day: Weekday = "monday"  # of 1 January
     ramps: bool = False
-    unit: str = "1"
+    unit: Unit = "1"
 
     @model_validator(mode="before")
     @classmethod

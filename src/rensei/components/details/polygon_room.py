@@ -92,7 +92,7 @@ class PolygonRoom(RoomAir):
                 inner.add(side.name)
         for name, members in beyond.items():
             net.expose(name, *members)
-        for name in air.terminals:
+        for name in air._terminals:
             if name not in inner:
                 net.expose(name, f"zone.{name}")
 

@@ -11,8 +11,9 @@ from rensei.components.constants import black_body
 from rensei.components.envelope.face import Face, offered
 from rensei.components.envelope.room import Room
 from rensei.errors import ModelError
-from rensei.math import absolute, maximum, sqrt, total
+from rensei.math import maximum, sqrt, total
 from rensei.network.expression import Expression, Value, Wire
+from rensei.network.functions import absolute
 from rensei.network.network import Network
 from rensei.network.ports import Port
 from rensei.network.units import ZERO_CELSIUS

@@ -94,7 +94,7 @@ class Box(RoomAir):
             faces.remove("floor")
             net.expose("ground", "floor.outside")
         net.expose("outdoors", "zone.outdoors", *vents, *(f"{name}.outside" for name in faces))
-        for name in air.terminals:
+        for name in air._terminals:
             if name not in ("outdoors", *RoomAir.model_fields):
                 net.expose(name, f"zone.{name}")
 

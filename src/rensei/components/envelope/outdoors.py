@@ -8,10 +8,11 @@ from rensei.components.envelope.face import Face, Vector, dot, offered
 from rensei.components.envelope.shading import open_shares
 from rensei.components.envelope.wetting import WET_FILM, WETTING_RAIN, wet_bulb_depression
 from rensei.components.psychrometrics import humidity_ratio, saturation_pressure
-from rensei.math import absolute, fixed, maximum, sqrt
+from rensei.math import fixed, maximum, sqrt
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value
 from rensei.network.fluids import HUMIDITY
+from rensei.network.functions import absolute
 from rensei.network.network import Network
 from rensei.network.parameters import parameter
 from rensei.network.ports import Condition

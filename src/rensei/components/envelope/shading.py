@@ -4,8 +4,9 @@ from functools import cache
 from math import cos, pi, sin
 from typing import NamedTuple
 
-from rensei.math import absolute, clip, fixed, maximum, where
+from rensei.math import clip, fixed, maximum, where
 from rensei.network.expression import Value
+from rensei.network.functions import absolute
 from rensei.network.parameters import Parameters, parameter
 
 _GRAZING = 1e-6  # the least that a direction's part counts as

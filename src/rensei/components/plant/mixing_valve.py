@@ -1,10 +1,11 @@
 """Three-way valves that temper a supply with its own return."""
 
 from rensei.components.plant.water import net_flow
-from rensei.math import absolute, clip, where
+from rensei.math import clip, where
 from rensei.network.component import Component
 from rensei.network.expression import Value
 from rensei.network.fluids import WATER
+from rensei.network.functions import absolute
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from rensei.math import absolute, total, where
+from rensei.math import total, where
 from rensei.network.expression import Expression, Value
 from rensei.network.fluids import WATER
+from rensei.network.functions import absolute
 from rensei.network.network import Network
 
 

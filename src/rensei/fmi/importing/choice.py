@@ -60,7 +60,7 @@ def couple(
         create = _slave(setup, coupling, period, numbers)
     invitation = _invitation(setup, create, steps_itself=steps_itself)
     starts = [_guess(output) for output in setup.outputs]
-    return list(net.guest(invitation, [*parameters, *inputs], starts))
+    return list(net._guest(invitation, [*parameters, *inputs], starts))
 
 
 def _wants_exchange(setup: Setup, coupling: Coupling, period: float | None) -> bool:
@@ -115,7 +115,7 @@ def _join_linear(
         feedthrough=(*plain.feedthrough, *[coefficients] * (len(states) + entries.size)),
     )
     starts = linear.starting_supplies(found).tolist()
-    supplies = net.guest(invitation, [*parameters, *inputs, *nodes], starts)
+    supplies = net._guest(invitation, [*parameters, *inputs, *nodes], starts)
     return write_equations(net, setup, found, [*nodes, *inputs], supplies)
 
 

@@ -170,7 +170,7 @@ class Fmu(Component):
         for wire, value in zip(given.values(), outputs, strict=True):
             wire.target = value
         for name in shown:
-            if name not in net.terminals:  # an input that is asked for is no output
+            if name not in net._terminals:  # an input that is asked for is no output
                 self._show(net, name, name, given[name], totals.get(name))
 
     def _show(self, net: Network, name: str, label: str, value: Value, total: str | None) -> None:

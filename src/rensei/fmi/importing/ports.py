@@ -61,7 +61,7 @@ class Binder:
         else:
             place = net.boundary(name, self._give(port.temperature, "degC"), enclosed=True)
             net.space_port(name, place)
-            self._take(port.heat_flow, "W", sign * net.received(place))
+            self._take(port.heat_flow, "W", sign * net._received(place))
 
     def stream(self, stream: Stream) -> None:
         net, inlet, outlet = self._net, *map(self._net.fluid_port, (stream.inlet, stream.outlet))

@@ -26,7 +26,7 @@ def component_html(component: Component) -> str:
     try:
         if isinstance(component, System):
             path = ""
-            net.build(component)
+            net._build(component)
         else:
             net.add(path, component)
     except ModelError as error:  # a model that is not finished is still worth a look
