@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from rensei.control.simulation import Simulation
     from rensei.fmi import Fmu, export
     from rensei.reports import report
-    from rensei.simulation.state_equation import StateEquation, state_equation
+    from rensei.simulation.state_equation import state_equation
     from rensei.sweeps import sweep
 
 __all__ = [
@@ -39,7 +39,6 @@ __all__ = [
     "Results",
     "Simulation",
     "SimulationError",
-    "StateEquation",
     "System",
     "Tracer",
     "export",
@@ -60,11 +59,15 @@ _LATE = {
     "export": "rensei.fmi",
     "report": "rensei.reports",
     "Fmu": "rensei.fmi",
-    "StateEquation": "rensei.simulation.state_equation",
     "state_equation": "rensei.simulation.state_equation",
 }
 _PUBLIC_PACKAGES = ("analysis", "components", "control", "fields", "math", "weather")
 _display.views = lambda: import_module("rensei.reports.notebook")
+
+
+def __dir__() -> list[str]:
+    """What completion offers: the public names, also those that are not imported yet."""
+    return [*__all__, *_PUBLIC_PACKAGES]
 
 
 def __getattr__(name: str) -> object:

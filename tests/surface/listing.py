@@ -3,6 +3,7 @@
 import dataclasses
 import importlib
 import inspect
+from collections import ChainMap
 from functools import cached_property
 from pathlib import Path
 
@@ -10,26 +11,49 @@ import pydantic
 import typer
 
 import rensei
+from rensei.analysis.fanger import Comfort
+from rensei.analysis.identification.estimates import Estimate, Estimates
+from rensei.analysis.identification.recursive import RecursiveFit
 from rensei.analysis.identification.residuals import ResidualCheck
+from rensei.analysis.identification.result import Fit
+from rensei.analysis.periodic import PeriodicState
 from rensei.analysis.regulation import Design
+from rensei.analysis.response import FrequencyResponse
+from rensei.analysis.spectrum import Modes
+from rensei.analysis.transition import Recursion
+from rensei.analysis.walls import WallResponse
 from rensei.cli import app
+from rensei.fields.field import Field
 from rensei.files.library import library
 from rensei.fmi.importing.ports import HeatPort, Stream
 from rensei.fmi.variables import listed_variables
 from rensei.simulation.building import build
 from rensei.simulation.results import EnergyBalance, Figures
+from rensei.simulation.state_equation import StateEquation
 
 HERE = Path(__file__).parent
 PACKAGES = ["", ".analysis", ".components", ".control", ".fields", ".math", ".weather"]
-NOT_MADE_BY_USERS = (rensei.Network, rensei.analysis.RecursiveFit)
+NOT_MADE_BY_USERS = (rensei.Network, RecursiveFit)
 # Classes with no public name, whose members users reach through a public one.
 REACHED = {
     "rensei.Fmu.ports[]": HeatPort,
     "rensei.Fmu.streams[]": Stream,
     "rensei.Results.balance": EnergyBalance,
     "rensei.Results.figures[]": Figures,
-    "rensei.analysis.Fit.checks[]": ResidualCheck,
+    "rensei.analysis.NodeEquations.fit()": Estimates,
+    "rensei.analysis.NodeEquations.recursive()": RecursiveFit,
     "rensei.analysis.Regulator.design": Design,
+    "rensei.analysis.comfort()": Comfort,
+    "rensei.analysis.fit()": Fit,
+    "rensei.analysis.fit().checks[]": ResidualCheck,
+    "rensei.analysis.fit().parameters[]": Estimate,
+    "rensei.analysis.frequency_response()": FrequencyResponse,
+    "rensei.analysis.modes()": Modes,
+    "rensei.analysis.periodic_state()": PeriodicState,
+    "rensei.analysis.recursion()": Recursion,
+    "rensei.analysis.wall_response()": WallResponse,
+    "rensei.fields.BoundaryElements.steady()": Field,
+    "rensei.state_equation()": StateEquation,
 }
 
 
@@ -52,16 +76,15 @@ def members(name, kind):
         yield from arguments(name, kind.__init__)
     if name.startswith("rensei.components."):  # a component's surface is its parameters
         return
-    for base in (base for base in kind.__mro__ if base.__module__.startswith("rensei")):
-        for key, value in vars(base).items():
-            if key.startswith(("_", "model_")):
-                continue
-            if inspect.isfunction(value):
-                yield from (f"{name}.{key}", *arguments(f"{name}.{key}", value))
-            elif isinstance(value, classmethod):
-                yield from (f"{name}.{key}", *arguments(f"{name}.{key}", value.__func__))
-            elif isinstance(value, property | cached_property):
-                yield f"{name}.{key}"
+    bases = (vars(base) for base in kind.__mro__ if base.__module__.startswith("rensei"))
+    for key, value in ChainMap(*bases).items():
+        if key.startswith(("_", "model_")):
+            continue
+        function = value.__func__ if isinstance(value, classmethod) else value
+        if inspect.isfunction(function) and not function.__name__.startswith("_"):
+            yield from (f"{name}.{key}", *arguments(f"{name}.{key}", function))
+        elif isinstance(value, property | cached_property):
+            yield f"{name}.{key}"
 
 
 def python():

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 import numpy as np
 import pandas as pd
 import pytest
-from surface.listing import LISTS, promised
+from surface.listing import LISTS, PACKAGES, promised
 
 import rensei
 
@@ -21,6 +21,10 @@ def test_the_surface_is_the_listed_one(name):
     present = set(LISTS[name]())
     assert sorted(promised(name) - present) == [], "a released name must keep working"
     assert sorted(present - promised(name)) == [], "run tests/surface/listing.py to promise these"
+
+
+def test_completion_offers_the_public_names_alone():
+    assert set(dir(rensei)) == {*rensei.__all__, *(name[1:] for name in PACKAGES if name)}
 
 
 def test_a_stored_model_gives_its_stored_results():

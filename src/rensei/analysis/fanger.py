@@ -51,6 +51,10 @@ def comfort(
     have none. `activity` is in met and `clothing` in clo; the speed (m/s) that the activity adds to
     `air_speed` is allowed for. Each is a number, a value for each row, or a column's name.
     """
+    if not isinstance(results, Results):
+        raise ModelError(
+            f"The results are a {type(results).__name__}. Give what rensei.run returned."
+        )
     if results.units.get(f"{room}.temperature") != "degC":
         rooms = [
             name.rpartition(".")[0] for name in results.columns if name.endswith(".temperature")

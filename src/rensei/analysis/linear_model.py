@@ -12,7 +12,7 @@ from rensei.analysis.descriptor import read_descriptor
 from rensei.analysis.linearity import bends, nonlinear_parts
 from rensei.analysis.names import listed, places
 from rensei.analysis.point import Point, Standing
-from rensei.errors import extra
+from rensei.errors import ModelError, extra
 from rensei.network.component import Component
 from rensei.runtime.engine import Array
 
@@ -82,6 +82,10 @@ class LinearModel:
 def linearise(model: Component | LinearModel, at: Point | None = None) -> LinearModel:
     """The tangent of any component or system at a point: by default, its steady state."""
     if isinstance(model, LinearModel):
+        if at is not None:
+            raise ModelError(
+                "The model is linearised already. Give the point with the model itself."
+            )
         return model
     standing = Standing(model, at)
     program, inputs, outputs = standing.program, standing.inputs, standing.outputs

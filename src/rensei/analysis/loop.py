@@ -2,6 +2,7 @@
 
 from rensei.analysis.regulation import Regulator
 from rensei.coupling.assembly import assemble
+from rensei.errors import ModelError
 from rensei.network.component import Component
 from rensei.network.ports import Output
 from rensei.network.system import System, as_system
@@ -9,6 +10,11 @@ from rensei.network.system import System, as_system
 
 def closed_loop(model: Component, regulator: Regulator) -> System:
     """A system of the "model" and the "regulator", with the set points and other inputs exposed."""
+    if not isinstance(regulator, Regulator):
+        raise ModelError(
+            f"The regulator is a {type(regulator).__name__}. Give the model, then what `regulator` "
+            "returned. Connect any other controller in a System."
+        )
     system, design = as_system(model), regulator.design
     loop = System(**{name: getattr(system, name) for name in System.model_fields if name != "case"})
     loop.add("model", system)

@@ -34,6 +34,11 @@ def regulator(
     targets and any other `sensors`, each with its noise, and expects upsets like the efforts.
     """
     period = seconds("integral_time", integral_time)
+    for kind, given in ("controls", controls), ("targets", targets), ("sensors", sensors or {}):
+        if not isinstance(given, Mapping):
+            raise ModelError(
+                f"`{kind}` is {given!r}. Give each name with its size, as in {{name: 1}}."
+            )
     noises = {name: _SENSOR_NOISE * size for name, size in targets.items()} | dict(sensors or {})
     efforts, errors, spreads = map(_sizes, (controls, targets, noises))
     if not 0 < len(targets) <= len(controls):
@@ -41,13 +46,11 @@ def regulator(
             f"There are {len(targets)} targets for {len(controls)} controls. Give at least one "
             "target, and a control for each."
         )
-    for name, (lowest, highest) in (limits := dict(limits or {})).items():
+    for name, ends in (limits := dict(limits or {})).items():
         if name not in controls:
             raise unknown("The regulator", "control", name, controls)
-        if not -math.inf < lowest < highest < math.inf:
-            raise ModelError(
-                f"The limits of {name} are {lowest:g} and {highest:g}. Give two rising."
-            )
+        if np.shape(ends) != (2,) or not -math.inf < ends[0] < ends[1] < math.inf:
+            raise ModelError(f"The limits of {name} are {ends}. Give two rising, finite numbers.")
     inputs = dict.fromkeys([*controls, *([known] if isinstance(known, str) else known)])
     plant = linearise(model).select(inputs=inputs, outputs=noises)
     if not plant.states:

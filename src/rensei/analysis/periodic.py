@@ -80,7 +80,7 @@ def periodic_state(
     if isinstance(inputs, Mapping):
         waves = {name: item for name, item in inputs.items() if isinstance(item, Harmonics)}
         inputs = {**inputs, **{name: wave.mean for name, wave in waves.items()}}
-    linear = linearise(model, Point(nodes="start"))
+    linear = _near(model, Point(nodes="start"))
     series = _series(linear, inputs, hold)
     if series.knots.size and not 0 <= series.knots[0] <= series.knots[-1] <= period:
         raise ModelError(
@@ -91,7 +91,7 @@ def periodic_state(
     steps = np.diff(times)[:, None]
     first, slopes = series.over(times[:-1])
     means = (steps * (first + slopes * steps / 2)).sum(axis=0) / period
-    linear = linearise(model, Point(dict(zip(linear.inputs, means.tolist(), strict=True))))
+    linear = _near(model, Point(dict(zip(linear.inputs, means.tolist(), strict=True))))
     swing(linear, math.inf, linear.rate)
     if (growth := np.linalg.eigvals(linear.A).real.max(initial=-1.0)) >= 0:
         raise ModelError(f"The model never settles: a mode grows at {growth:.3g} 1/s. Damp it.")
@@ -110,6 +110,10 @@ def periodic_state(
     columns = {"time": rows} | _outputs(linear, rows, states, values, totals)
     nodes = dict(zip(linear.states, (states + linear.x).T, strict=True))
     return PeriodicState(columns, nodes, (*linear.notices, *series.notices))
+
+
+def _near(model: Component | LinearModel, point: Point) -> LinearModel:
+    return model if isinstance(model, LinearModel) else linearise(model, point)
 
 
 def _series(linear: LinearModel, inputs: InputChoice, hold: bool) -> Inputs:

@@ -34,6 +34,8 @@ class Standing:
     """A model that has been brought to a point."""
 
     def __init__(self, model: Component, at: Point | None) -> None:
+        if not isinstance(at, Point | None):
+            raise ModelError(f"The point is {at!r}. Give a Point, as in Point({{'outdoor': -5}}).")
         self.program = build(model, "inputs").program
         self.inputs = self.program.of_kind(Kind.INPUT)
         self.outputs = self.program.of_kind(Kind.OUTPUT)

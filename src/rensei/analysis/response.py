@@ -26,6 +26,8 @@ class FrequencyResponse:
     notices: tuple[str, ...]
 
     def __getitem__(self, names: tuple[str, str]) -> Complex:
+        if not (isinstance(names, tuple) and len(names) == 2):
+            raise ModelError(f"{names!r} is no pair. Write response[output, input].")
         (row,) = places("output", names[0], self.outputs)
         (column,) = places("input", names[1], self.inputs)
         return self.gains[:, row, column]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rensei.analysis.durations import seconds
 from rensei.analysis.linear_model import linearise
 from rensei.analysis.point import Point
 from rensei.analysis.response import frequency_response
@@ -42,7 +43,7 @@ def wall_response(
 
     `area` (m2) is needed if it has no parameter of that name.
     """
-    linear = linearise(wall, at)
+    period, linear = seconds("period", period), linearise(wall, at)
     ports = [name.removesuffix(".temperature") for name in linear.inputs]
     sides = [port for side in ("inside", "outside") for port in ports if port.endswith(side)]
     sides = [port for port in sides if f"{port}.heat_flow" in linear.outputs]

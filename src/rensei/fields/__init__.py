@@ -1,7 +1,6 @@
 """Fields on plain numbers: conduction and bioheat in two dimensions, radiation in three."""
 
 from rensei.fields.boundary_solver import BoundaryElements
-from rensei.fields.field import Field
 from rensei.fields.parts import Boundary, Domain
 from rensei.fields.plane import circle, rectangle
 from rensei.fields.surroundings import Surroundings
@@ -11,7 +10,6 @@ __all__ = [
     "Boundary",
     "BoundaryElements",
     "Domain",
-    "Field",
     "Surroundings",
     "circle",
     "rectangle",

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import xlogy
 
+from rensei.errors import ModelError
 from rensei.fields.clipping import TOUCHING, Batch
 from rensei.fields.facets import Facet, areas, fans
 from rensei.fields.panels import gauss
@@ -33,6 +34,8 @@ def view_factors(polygons: Sequence[ArrayLike]) -> Array:
 
     A polygon's corners (x, y, z) run anticlockwise, seen from its front. Both its sides are opaque.
     """
+    if not len(polygons):
+        raise ModelError("there are no polygons. Give at least one.")
     facets = [Facet.of(f"number {index + 1}", polygon) for index, polygon in enumerate(polygons)]
     return np.asarray(view_areas(facets) / np.array([[facet.area] for facet in facets]))
 

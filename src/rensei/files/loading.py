@@ -23,6 +23,10 @@ def load(model: str | Path, values: Mapping[str, Any] | None = None) -> System:
     """
     if isinstance(model, Component):
         raise ModelError("The model is loaded already. Change it with model.with_values(values).")
+    if not isinstance(values, Mapping | None):
+        raise ModelError(
+            f"The values are {values!r}. Give them by name, as in {{'wall.area': 12}}."
+        )
     text, name = str(model), None
     try:
         if source := python_source(text, Path()):

@@ -61,13 +61,18 @@ def _latin_hypercube(
     ranges: Mapping[str, tuple[float, float]], count: int, seed: int
 ) -> list[Case]:
     """Each range is cut into `count` equal parts, and each part is used once."""
-    if not 1 <= count <= MOST_CASES or seed < 0:
+    if not (isinstance(count, int | np.integer) and 1 <= count <= MOST_CASES) or seed < 0:
         raise ModelError(
-            f"The sample has the count {count} and the seed {seed}. Give a count of 1 to "
+            f"The sample has the count {count} and the seed {seed}. Give a whole count of 1 to "
             f"{MOST_CASES:,}, and a seed of 0 or more."
         )
     random, columns = np.random.default_rng(seed), {}
-    for name, (low, high) in ranges.items():
+    for name, ends in ranges.items():
+        if np.shape(ends) != (2,):
+            raise ModelError(
+                f"The range of {name} is {ends!r}. Give its two limits, or use a grid."
+            )
+        low, high = ends
         if not -math.inf < low <= high < math.inf:
             raise ModelError(f"The range of {name} is {low} to {high}. Give finite, rising limits.")
         shares = (random.permutation(count) + random.random(count)) / count

@@ -1,7 +1,7 @@
 """A reduced model as a component."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 from pydantic import PrivateAttr
 
@@ -63,6 +63,13 @@ class Reduced(System):
         changed = super().with_values(values)
         changed._blueprint = self._blueprint
         return changed
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise ModelError(
+            "A reduced model has no components to change. Add it to a System, and connect it there."
+        )
+
+    add = connect = expose = close = _refuse
 
     def build(self, net: Network) -> None:
         Builder(self._blueprint, net).build(recover=self.recover)

@@ -20,7 +20,8 @@ from rensei.network.parameters import parameter, signal
 from rensei.network.ports import Contact
 
 if TYPE_CHECKING:
-    from rensei.fields import Boundary, Domain, Field
+    from rensei.fields import Boundary, Domain
+    from rensei.fields.field import Field
     from rensei.fields.nodal import NodalForm
 
 Method = Literal["control-volumes", "finite-elements", "boundary-elements"]
