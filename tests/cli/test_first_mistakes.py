@@ -60,6 +60,8 @@ def test_in_a_component(command, tmp_path, right, wrong, words):
     ("right", "wrong", "words"),
     [
         ("format = 1", "format = 1\nbase = 3", ["line 2", "`base`"]),
+        ("format = 1", 'format = 1\nbase = "wall.fmu"', ["line 2", "`type`"]),
+        ("times = ", '"set.times" = ', ["home.toml, line 9", "no dot"]),
         ("volume = 50", "volume = true", ["line 10", "a number in m3"]),
         ("volume = 50", "volume = inf", ["line 10", "finite"]),
         ('"Room"', "3", ["line 10", "components.room.type"]),

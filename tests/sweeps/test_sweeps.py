@@ -1,5 +1,6 @@
 """Sweeps against single runs."""
 
+import os
 import subprocess
 import sys
 import time
@@ -152,3 +153,19 @@ def test_a_dask_cluster_gives_the_same_table_also_when_a_worker_is_ended(tmp_pat
             process.wait()
     assert remote.equals(rensei.sweep(model, **options))
     assert remote["radiator.heat:total"].is_monotonic_increasing
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_table_goes_to_a_pipe_with_no_file_beside_it(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    reader, beside = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), set()
+    rensei.sweep(
+        rensei.load("wall"),
+        grid={"area": [1, 2]},
+        days=1,
+        out=pipe,
+        progress=lambda _: beside.update(tmp_path.iterdir()),
+    )
+    with os.fdopen(reader) as file:
+        assert [line.partition(",")[0] for line in file] == ["area", "1", "2"]
+    assert {*beside, *tmp_path.iterdir()} == {pipe}

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from rensei.errors import ModelError, unknown
+from rensei.files.imported import IMPORTED
 from rensei.files.library import locate
-from rensei.files.lines import MOST_INCLUDES
+from rensei.files.lines import MOST_INCLUDES, place_of_key
 from rensei.files.shape import check_shape
 from rensei.text.toml import read_toml
 
@@ -27,12 +28,21 @@ def read_document(path: Path, within: tuple[Path, ...]) -> Document:
     if document.get("weather", "inputs") != "inputs":
         document["weather"] = str((path.parent / document["weather"].replace("\\", "/")).absolute())
     if "base" in document:
-        base = locate(document.pop("base"), path.parent)
+        base = _base(document.pop("base"), path)
         inherited = read_document(base, (*within, path.resolve()))
         for name in document.pop("without", []):
             _remove(inherited, name, base)
         document = _merged(inherited, document)
     return document
+
+
+def _base(name: str, path: Path) -> Path:
+    if name.lower().endswith((*IMPORTED, ".py")) or ".py:" in name:
+        raise ModelError(
+            f"{place_of_key(path, ['base'])}: `base` is {name!r}, but must be a TOML file or a "
+            "library model. Make that a component, by naming it as a `type`."
+        )
+    return locate(name, path.parent)
 
 
 def _remove(document: Document, name: str, path: Path) -> None:

@@ -70,6 +70,11 @@ class Loader:
             raise ModelError(f"{where}: {error.problem.lstrip('.')}") from None
         for name, table in document["components"].items():
             full, keys = f"{place}.{name}" if place else name, ["components", name]
+            if not name or "." in name:
+                raise ModelError(
+                    f"{place_of_key(path, keys)}: {name!r} cannot name a component. Give a name "
+                    "with no dot."
+                )
             for key in table.keys() & {"connections", "closed"}:
                 raise ModelError(
                     f"{place_of_key(path, [*keys, key])}: `{key}` stands under the table of "

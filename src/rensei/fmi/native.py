@@ -63,8 +63,8 @@ def guest_owners(program: Program) -> str:
 def _refuse_guests(program: Program) -> None:
     if owners := guest_owners(program):
         raise ModelError(
-            f"The native back end cannot export {owners}, whose behaviour runs in "
-            "Python. Use `--backend python`."
+            f"The native back end cannot export {owners}, which Python or an imported FMU "
+            "runs. Use `--backend python`."
         )
 
 

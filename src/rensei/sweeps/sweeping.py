@@ -21,6 +21,7 @@ from rensei.sweeps.job import ERROR, Job
 from rensei.sweeps.journal import Journal, fingerprint
 from rensei.sweeps.preparing import prepare, read_inputs, read_weathers
 from rensei.sweeps.saving import save_table
+from rensei.text.writing import is_stream
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,7 +67,9 @@ def sweep(
     job = Job(system, weathers, options)
     built = prepare(job, cases, figures)
 
-    journal = None if out is None else Journal(Path(out), fingerprint(job, built, cases))
+    journal = None
+    if out is not None and not is_stream(out):
+        journal = Journal(Path(out), fingerprint(job, built, cases))
     rows = journal.read() if journal else {}
     waiting = {index: case for index, case in enumerate(cases) if index not in rows}
     done = on_cluster(job, waiting, scheduler) if scheduler else on_threads(job, waiting, workers)
@@ -83,7 +86,8 @@ def sweep(
     names = list(dict.fromkeys(name for case in cases for name in case))
     records = [case | {ERROR: ""} | rows[index] for index, case in enumerate(cases)]
     frame = pd.DataFrame(records, columns=[*names, *job.figures, ERROR])
-    if out is not None and journal:
+    if out is not None:
         save_table(frame, Path(out))
+    if journal:
         journal.path.unlink(missing_ok=True)
     return frame

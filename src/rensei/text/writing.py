@@ -1,12 +1,26 @@
 """Writing a file whole or not at all."""
 
+import json
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from rensei.errors import ModelError
+
+
+def is_stream(path: str | Path) -> bool:
+    """Whether it is a device or a pipe: written to, never replaced, and with no file beside it."""
+    target = Path(path)
+    return target.exists() and not (target.is_file() or target.is_dir())
+
+
+def write_metadata(table: str | Path, metadata: Mapping[str, object]) -> None:
+    """Write `<table>-metadata.json`, unless the table went to a device or a pipe."""
+    if not is_stream(table):
+        with replacing(f"{table}-metadata.json") as partial:
+            partial.write_text(json.dumps(metadata, indent=1, ensure_ascii=False), encoding="utf-8")
 
 
 @contextmanager
@@ -16,8 +30,8 @@ def replacing(path: str | Path) -> Iterator[Path]:
         target = Path(path)
         if target.is_dir():
             raise ModelError(f"Cannot write {path}: it is a folder. Give a file name.")
-        if target.exists() and not target.is_file():
-            yield target  # A device or a pipe must be written to, never replaced.
+        if is_stream(target):
+            yield target
             return
         target = target.resolve()
         temporary = target.with_name(f".{secrets.token_hex(8)}{target.suffix}")
