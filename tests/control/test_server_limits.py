@@ -1,6 +1,7 @@
 """What the server refuses, and what it bounds."""
 
 import gc
+import sys
 import time
 import tracemalloc
 from dataclasses import replace
@@ -159,6 +160,8 @@ def test_nothing_is_kept_from_before_a_reset():
         for _ in range(200):
             test.advance({"control_on_u": 0.5, "control_on_activate": 1})
             test.kpi({})
+        # Python's cache of attributes holds up to 4,096 names, which numpy makes anew at each call.
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
         gc.collect()  # which also empties Python's lists of spare objects
         sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
