@@ -182,6 +182,24 @@ def test_a_later_version_may_couple_an_fmu_otherwise(with_fmus, tmp_path, monkey
     assert new.advance(7200) == pytest.approx(old.advance(7200), rel=1e-3, abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"guid": "other"}, "another FMU than .*lag.fmu"),
+        ({"coupling": "iterated"}, 'Give it coupling = "co-simulation"'),
+    ],
+)
+def test_another_fmu_or_interface_changes_nothing(change, message, with_fmus, tmp_path):
+    house = rensei.Simulation(with_fmus)
+    house.save(tmp_path / "old.state")
+    named, snapshot = state_file.unpack((tmp_path / "old.state").read_bytes(), "")
+    named["guests"]["fmus"]["members"]["integrated"] |= change
+    before = house.advance(1000)
+    with pytest.raises(rensei.ModelError, match=message):
+        house.restore(state_file.pack(named, snapshot))
+    assert (house.time, house.outputs) == (1000, before)
+
+
 def test_no_pickle_is_loaded_from_a_file(guests, tmp_path, monkeypatch):
     house, loaded, loads = lived_in(guests[1]), [], pickle.loads
     house.save(tmp_path / "saved.state")

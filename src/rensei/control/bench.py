@@ -1,6 +1,6 @@
 """A model made ready for a controller: compiled once, and shared by all its simulations."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -8,19 +8,18 @@ import numpy as np
 
 from rensei.components.constants import YEAR
 from rensei.control import survey
-from rensei.control.case import CARRIERS, TARIFFS, Case, Zone
-from rensei.control.figures import Scales
-from rensei.control.forecasts import Series, from_table
+from rensei.control.case import Case
+from rensei.control.case_series import known_ahead
+from rensei.control.figures import Scales, scoring
+from rensei.control.forecasts import Series
 from rensei.control.weather_series import weather_series
 from rensei.coupling import overrides
 from rensei.coupling.assembly import Assembly
-from rensei.coupling.variables import Kind, Variable
+from rensei.coupling.variables import Kind
 from rensei.errors import ModelError, unknown
-from rensei.network.expression import Lookup, Parameter, Value
+from rensei.network.expression import Lookup
 from rensei.network.operations import nominal
-from rensei.network.parts import Parts
 from rensei.network.system import SETTINGS, System
-from rensei.network.table import Table
 from rensei.runtime import batch
 from rensei.simulation.building import WeatherChoice, build
 from rensei.simulation.pace import pace_of
@@ -67,9 +66,9 @@ class Bench:
         self.powers = powers = [
             name for name, item in self.outputs.items() if item.quantity.unit == "W"
         ]
-        self._totals = {name: totals[f"{name}_energy"] for name in powers}
+        totals = {name: totals[f"{name}_energy"] for name in powers}
         self._marks = {name: mark for mark, name in enumerate(powers)}
-        self.scoring = self._scoring()
+        self.scoring = scoring(case, self.zones.values(), self.meters, self.outputs, totals)
         self.scales = Scales(list(self.zones.values()), self.meters, self.area)
         self.periods = survey.periods(built.weather) | case.periods
         self.digest = sha256(program.code + self.scoring.digest).digest()
@@ -119,7 +118,7 @@ class Bench:
         for group, unit in (self.meters, "W"), (temperatures, "degC"), (sensors, "ppm"):
             _reveal(assembly, group, unit)
         counted = {*self.meters, *temperatures, *sensors}
-        self.forecasts |= self._known_ahead(parts)
+        self.forecasts |= known_ahead(parts, case, self.zones, self.meters)
 
         for item in assembly.surface.inputs:
             start = nominal(item.start)
@@ -152,68 +151,6 @@ class Bench:
         value, active = (self.variables.pop(item.name).reference for item in self._overrides[name])
         return Handle(value, active, 0.0)
 
-    def _known_ahead(self, parts: Parts) -> Iterator[tuple[str, Series]]:
-        case, known = self.case, survey.outputs(parts)
-        for output in parts.outputs:
-            if isinstance(output.target, Lookup) and (table := _table_of(output)):
-                yield output.name, from_table(table, output.quantity.unit, "The model's schedule")
-        used: list[str] = [carrier for carrier in CARRIERS[1:] if carrier in self.meters.values()]
-        for name in *TARIFFS, *used:
-            what = f"electricity, on the {name} tariff" if name in TARIFFS else name
-            price = getattr(case.prices, name)
-            yield f"price.{name}", from_table(price, "1/kWh", f"Price of {what}".replace("_", " "))
-        for name in "electricity", *used:
-            factor, what = getattr(case.emissions, name), name.replace("_", " ")
-            yield f"emissions.{name}", from_table(factor, "kg/kWh", f"CO2 emitted for {what}")
-        rooms = {room.path: room.component for room in survey.rooms(parts)}
-        for label, zone in self.zones.items():
-            prefix, name = f"zone_{label}", zone.temperature
-            lower, upper, limit = self._bounds(zone)
-            yield f"{prefix}.lower", from_table(lower, "degC", f"Lowest comfortable {name}")
-            yield f"{prefix}.upper", from_table(upper, "degC", f"Highest comfortable {name}")
-            yield f"{prefix}.co2_limit", from_table(limit, "ppm", "Most CO2 in good air")
-            if zone.occupancy:
-                if not (people := zone.occupancy in known and _table_of(known[zone.occupancy])):
-                    raise ModelError(
-                        f"case: the occupancy {zone.occupancy!r} is no schedule's output. "
-                        'Give one such as "people.value".'
-                    )
-                yield f"{prefix}.occupancy", from_table(people, "1", "People present")
-            path = name.rpartition(".")[0]
-            if path in rooms and (gains := _table_of(parts.terminals[path]["gains"][0])):
-                radiant = nominal(getattr(rooms[path], "radiant_share", 0.5))
-                for kind, share in ("radiant", radiant), ("convective", 1 - radiant):
-                    part = Table(
-                        gains.knots, share * gains.values, period=gains.period, lead=gains.lead
-                    )
-                    yield f"{prefix}.{kind}_gains", from_table(part, "W", f"The {kind} gains")
-
-    def _bounds(self, zone: Zone) -> tuple[Table, Table, Table]:
-        case = self.case
-        return zone.lower or case.lower, zone.upper or case.upper, zone.co2_limit or case.co2_limit
-
-    def _scoring(self) -> batch.Scoring:
-        outputs: dict[str, Variable] = self.outputs
-        bands = []
-        for zone in self.zones.values():
-            lower, upper, limit = self._bounds(zone)
-            bands.append(batch.Band(outputs[zone.temperature].reference, lower, upper, 0))
-            if zone.co2:
-                bands.append(batch.Band(outputs[zone.co2].reference, None, limit, 1))
-        meters = [
-            batch.Meter(outputs[name].reference, self._totals[name], CARRIERS.index(carrier))
-            for name, carrier in self.meters.items()
-        ]
-        prices, emissions = self.case.prices, self.case.emissions
-        carriers = [
-            batch.Carrier(
-                [getattr(prices, tariff if name == "electricity" else name) for tariff in TARIFFS],
-                getattr(emissions, name),
-            )
-            for name in CARRIERS
-        ]
-        return batch.Scoring(bands, meters, carriers, list(self._totals.values()))
-
 
 def _reveal(assembly: Assembly, names: Iterable[str], unit: str) -> None:
     """Check the outputs that count, and show any that a component keeps to itself."""
@@ -226,11 +163,3 @@ def _reveal(assembly: Assembly, names: Iterable[str], unit: str) -> None:
             raise ModelError(f"case: {name} is in {found}. Name an output in {unit} there.")
         if name not in shown:
             assembly.surface.outputs.append(known[name])
-
-
-def _table_of(signal: Value) -> Table | None:
-    """A signal against time, if it is a schedule or a constant."""
-    source = survey.resolved(signal)
-    if isinstance(source, Parameter | float | int):
-        return Table([0.0], [nominal(source)])
-    return source.table if isinstance(source, Lookup) and source.operation == "series" else None

@@ -137,3 +137,8 @@ def case_of(system: System, changes: Case | dict[str, Any] | None) -> Case:
         return Case(**system.case | (changes or {}))
     except ParameterError as error:
         raise ModelError(str(error.at("case"))) from None
+
+
+def bounds(case: Case, zone: Zone) -> tuple[Table, Table, Table]:
+    """A zone's lowest and highest temperature, and its limit of CO2."""
+    return zone.lower or case.lower, zone.upper or case.upper, zone.co2_limit or case.co2_limit

@@ -1,12 +1,13 @@
 """The key figures of a run, as BOPTEST defines them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from rensei.components.constants import HOUR
-from rensei.control.case import CARRIERS, TARIFFS, Carrier, Tariff, Zone
+from rensei.control.case import CARRIERS, TARIFFS, Carrier, Case, Tariff, Zone, bounds
+from rensei.coupling.variables import Variable
 from rensei.errors import unknown
 from rensei.runtime import batch
 from rensei.runtime.engine import Array
@@ -25,6 +26,35 @@ class KeyFigures(NamedTuple):
     peak_electricity: float | None  # kW/m2, the highest mean of a quarter of an hour
     peak_gas: float | None
     peak_district_heat: float | None
+
+
+def scoring(
+    case: Case,
+    zones: Iterable[Zone],
+    meters: Mapping[str, Carrier],
+    outputs: Mapping[str, Variable],
+    totals: Mapping[str, int],
+) -> batch.Scoring:
+    """What the runtime is to count. `totals` are the references of the powers' integrals."""
+    bands = []
+    for zone in zones:
+        lower, upper, limit = bounds(case, zone)
+        bands.append(batch.Band(outputs[zone.temperature].reference, lower, upper, 0))
+        if zone.co2:
+            bands.append(batch.Band(outputs[zone.co2].reference, None, limit, 1))
+    metered = [
+        batch.Meter(outputs[name].reference, totals[name], CARRIERS.index(carrier))
+        for name, carrier in meters.items()
+    ]
+    prices, emissions = case.prices, case.emissions
+    carriers = [
+        batch.Carrier(
+            [getattr(prices, tariff if name == "electricity" else name) for tariff in TARIFFS],
+            getattr(emissions, name),
+        )
+        for name in CARRIERS
+    ]
+    return batch.Scoring(bands, metered, carriers, list(totals.values()))
 
 
 class Scales:

@@ -1,4 +1,4 @@
-"""What is known ahead: weather, schedules, prices and bounds, with seeded error if wanted."""
+"""Forecasts of series that are known ahead, with seeded error if wanted."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping

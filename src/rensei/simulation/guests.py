@@ -12,10 +12,11 @@ import numpy as np
 from rensei.coupling.program import Program
 from rensei.errors import ModelError, RenseiError, SimulationError
 from rensei.runtime.engine import Array, Engine
+from rensei.simulation.callers import Callers, next_due
 from rensei.simulation.cosimulation import report
 from rensei.simulation.cosimulation.board import Board
 from rensei.simulation.cosimulation.master import Master
-from rensei.simulation.memories import fmus, objects
+from rensei.simulation.memories import fmus
 from rensei.simulation.seating import Seating, seating
 from rensei.text.dates import DAY
 
@@ -63,10 +64,9 @@ class GuestEngine(Engine):
         super().reset()
         self.master = self._new_master()
         self._stop: float | None = None
-        self._guests = [seat.guest() for seat in self._seating.seats]
+        self._callers = Callers(self._seating.seats)
         self._slopes: dict[int, float] = {}  # the runtime forgets them at each stop
         self._started = False
-        self._responded = -math.inf  # when the guests last did
         self._failure = ""
 
     def expect(self, start: float, stop: float) -> None:
@@ -130,9 +130,9 @@ class GuestEngine(Engine):
             slack = min(1e-9 * (abs(until) + step), 1e-6 * step)  # as in runtime/c/clock.c
             if until - time <= slack:
                 break
-            self._respond(time, step, periods)
+            self._callers.respond(self, time, step, periods)
             following = self.next_grid_time()
-            stop = min((_next_due(following, step, period) for period in periods), default=until)
+            stop = min((next_due(following, step, period) for period in periods), default=until)
             if stop >= until - slack:
                 break
             self._move(stop, slopes)
@@ -154,7 +154,7 @@ class GuestEngine(Engine):
 
     def switch(self) -> None:
         time, step, *periods = self.get(self._clock).tolist()
-        self._respond(time, step, periods)
+        self._callers.respond(self, time, step, periods)
         super().switch()
 
     def run(
@@ -179,15 +179,12 @@ class GuestEngine(Engine):
 
     def save(self) -> bytes:
         """A pickle, so restore only one that you trust. `memories` gives plain data instead."""
-        pairs = zip(self._seating.seats, self._guests, strict=True)
-        memories = [seat.asking("be saved", guest.save) for seat, guest in pairs]
-        names = [guest.name for guest in self._guests]
         partners = None
         if self.master and self._started:
             members = self.master.party.members
             partners = [member.partner.save() for member in members], self.master.details()
-        own = self._started, self._responded, self._slopes, partners
-        return _sealed(pickle.dumps((super().save(), names, memories, own)))
+        own = self._started, self._slopes, partners
+        return _sealed(pickle.dumps((super().save(), self._callers.save(), own)))
 
     def restore(self, state: bytes) -> None:
         """A state that is damaged, or of another model, changes nothing."""
@@ -195,96 +192,40 @@ class GuestEngine(Engine):
         body = state[len(_sealed(b"")) :]
         if state != _sealed(body):
             raise ModelError("The saved state is damaged, or of another model. Use another copy.")
-        native, names, memories, own = pickle.loads(body)
-        if names != (present := [guest.name for guest in self._guests]):
-            raise ModelError(
-                f"The state was saved by another model, which calls {', '.join(names)} and not "
-                f"{', '.join(present)}. Restore it into that one."
-            )
+        native, callers, own = pickle.loads(body)
+        self._callers.check(callers)
         super().restore(native)
-        self._started, self._responded, self._slopes, partners = own
+        self._started, self._slopes, partners = own
         if partners and self.master:
             for member, memory in zip(self.master.party.members, partners[0], strict=True):
                 member.partner.restore(memory)
             self.master.take_details(partners[1])
         elif self.master:
             self.master = self._new_master()
-        for seat, guest, memory in zip(self._seating.seats, self._guests, memories, strict=True):
-            seat.asking("be restored", guest.restore, memory)
+        self._callers.restore(callers)
 
     def memories(self) -> dict[str, Any]:
-        """What the guests of a started run remember, by their components, as data for JSON."""
-        calls: dict[str, list[dict[str, Any]]] = {}
-        for index in self._as_declared():
-            seat = self._seating.seats[index]
-            entry = objects.described(seat, self._guests[index])
-            entry["results"] = self.get(seat.supplies).tolist()
-            calls.setdefault(seat.owner, []).append(entry)
+        """What the guests of a started run remember, by name, as data for JSON."""
         partners = fmus.described(self.master) if self.master else None
-        return {"responded": self._responded, "calls": calls, "fmus": partners}
+        return self._callers.memories(self) | {"fmus": partners}
 
     def recall(self, memories: dict[str, Any], *, exactly: bool) -> None:
-        """Take the `memories`, once the program has its state. A failure leaves it in neither."""
-        saved = [owner for owner, entries in memories["calls"].items() for _ in entries]
-        owners = [seat.owner for seat in self._seating.seats]
-        if sorted(saved) != sorted(owners) or bool(memories["fmus"]) != bool(self.master):
+        """Take the `memories`, once the program has its state. After a failure it cannot go on."""
+        if bool(memories["fmus"]) != bool(self.master):
             raise ModelError(
-                "The state was saved by a model with other FMUs or calls of Python. Restore it "
-                "into that one."
+                "Only one of the state and the model has FMUs. Restore the state into the model "
+                "that saved it."
             )
-        entries = {owner: iter(own) for owner, own in memories["calls"].items()}
-        for index in self._as_declared():
-            seat = self._seating.seats[index]
-            entry = next(entries[seat.owner])
-            self._guests[index] = objects.revived(seat, entry)
-            for reference, value in zip(seat.supplies, entry["results"], strict=True):
-                if not exactly:
-                    self.set(reference, value)
-        self._started, self._responded = True, memories["responded"]
+        self._callers.recall(None if exactly else self, memories)
+        self._started = True
         if self.master:
             fmus.revive(self.master, memories["fmus"], exactly=exactly)
-
-    def _as_declared(self) -> list[int]:
-        """The seats' places in the order of the components' own code, not in that of calling."""
-        seats = self._seating.seats
-        return sorted(range(len(seats)), key=lambda index: seats[index].supplies)
 
     def _new_master(self) -> Master | None:
         if not (partners := self._seating.partners):
             return None
         clock = self._seating.time, self._seating.step
         return Master(Board(self._handle, partners, clock), partners)
-
-    def _respond(self, time: float, step: float, periods: list[float]) -> None:
-        if time == self._responded or time != step * round(time / step):
-            return
-        for seat, guest, period in zip(self._seating.seats, self._guests, periods, strict=True):
-            if (time + 1e-6 * step) % period >= step:  # as in Network.sample
-                continue
-            values = self.get(seat.reads).tolist()
-            try:
-                supplies = _checked(guest.respond(time, values), len(seat.supplies))
-            except RenseiError as error:
-                raise SimulationError(f"{seat.owner}, at {time:.10g} s: {error}") from error
-            for reference, value in zip(seat.supplies, supplies, strict=True):
-                self.set(reference, value)
-        self._responded = time
-
-
-def _next_due(following: float, step: float, period: float) -> float:
-    """The first point of the grid, from `following` on, that is the first in its period."""
-    begins = period * (math.floor((following - step + 1e-6 * step) / period) + 1)
-    return max(following, step * math.ceil(begins / step - 1e-6))
-
-
-def _checked(values: Sequence[float], count: int) -> Sequence[float]:
-    if len(values) != count:
-        raise SimulationError(
-            f"it returned {len(values)} numbers for {count}. Give one `start` value for each."
-        )
-    if not all(map(math.isfinite, values)):
-        raise SimulationError(f"it returned {', '.join(map(str, values))}. Return finite numbers.")
-    return values
 
 
 def _sealed(body: bytes) -> bytes:

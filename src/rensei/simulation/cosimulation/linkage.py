@@ -1,7 +1,7 @@
 """Which of the partners' signals depend on which, as the program's graph tells."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from rensei.coupling.graph import Level
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
 from rensei.network.partners import Invitation
+from rensei.simulation.cosimulation.cycles import strong_parts
 
 _MOVING = {"time", "node", "drop", "flow", "supply"}  # leaves that change within a step
 
@@ -64,9 +65,7 @@ def linkage(program: Program, places: list[Place]) -> Linkage:
         for place in places
         for supply, inputs in zip(place.supplies, place.invitation.feedthrough, strict=True)
     }
-    loops = [
-        part for part in _strong_parts(at_once) if len(part) > 1 or part[0] in at_once[part[0]]
-    ]
+    loops = [part for part in strong_parts(at_once) if len(part) > 1 or part[0] in at_once[part[0]]]
     width = len(program.of_kind(Kind.INPUT, Kind.SUPPLIED))
     ordered = _in_order(places, origins, at_once)
     return Linkage(ordered, origins, frozenset(driving), loops, width, bool(equations.switches))
@@ -117,34 +116,6 @@ def _in_order(
         following[index] = behind(chain(*(at_once[supply] for supply in place.supplies)))
     return [
         places[index]
-        for part in _strong_parts(feeding)
-        for index in chain(*_strong_parts({index: following[index] for index in part}))
+        for part in strong_parts(feeding)
+        for index in chain(*strong_parts({index: following[index] for index in part}))
     ]
-
-
-def _strong_parts(needs: Mapping[int, Sequence[int]]) -> list[list[int]]:
-    """The strongly connected parts of a graph, each after those that it needs (Kosaraju)."""
-    users: dict[int, list[int]] = {vertex: [] for vertex in needs}
-    for vertex, needed in needs.items():
-        for other in needed:
-            if other in users:
-                users[other].append(vertex)
-    unseen = set(needs)
-    finished = [vertex for start in reversed([*needs]) for vertex in _walk(start, users, unseen)]
-    unseen = set(needs)
-    return [sorted(part) for start in reversed(finished) if (part := _walk(start, needs, unseen))]
-
-
-def _walk(start: int, edges: Mapping[int, Sequence[int]], unseen: set[int]) -> list[int]:
-    """The unseen vertices from `start` on, in the order in which a deep search leaves them."""
-    left: list[int] = []
-    path = [(start, iter(edges[start]))] if start in unseen else []
-    unseen.discard(start)
-    while path:
-        following = next((other for other in path[-1][1] if other in unseen), None)
-        if following is None:
-            left.append(path.pop()[0])
-        else:
-            unseen.remove(following)
-            path.append((following, iter(edges[following])))
-    return left

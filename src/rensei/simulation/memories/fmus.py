@@ -1,6 +1,7 @@
 """What an imported FMU remembers, and where the master has brought it, by the FMU's own names.
 
-An entry's "details" serve an exact replay, and only the version that wrote them reads them.
+An entry's "details" serve an exact replay, and only the version that wrote them reads them. The
+pickles here only pass to and from the partner, and never reach a file.
 """
 
 import pickle

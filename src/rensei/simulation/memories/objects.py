@@ -10,6 +10,7 @@ from rensei.simulation.seating import Seat
 
 
 def described(seat: Seat, guest: Behaviour) -> dict[str, Any]:
+    seat.asking("be saved", guest.save)  # as restoring the file will need
     subject, original = _subject(guest), _subject(seat.guest())
     try:
         memory = written(subject, original, type(subject).__name__)

@@ -1,0 +1,59 @@
+"""What a controller is told ahead of the model and its case: schedules, prices and bounds."""
+
+from collections.abc import Iterator, Mapping
+
+from rensei.control import survey
+from rensei.control.case import CARRIERS, TARIFFS, Carrier, Case, Zone, bounds
+from rensei.control.forecasts import Series, from_table
+from rensei.errors import ModelError
+from rensei.network.expression import Lookup, Parameter, Value
+from rensei.network.operations import nominal
+from rensei.network.parts import Parts
+from rensei.network.table import Table
+
+
+def known_ahead(
+    parts: Parts, case: Case, zones: Mapping[str, Zone], meters: Mapping[str, Carrier]
+) -> Iterator[tuple[str, Series]]:
+    known = survey.outputs(parts)
+    for output in parts.outputs:
+        if isinstance(output.target, Lookup) and (table := _table_of(output)):
+            yield output.name, from_table(table, output.quantity.unit, "The model's schedule")
+    used: list[str] = [carrier for carrier in CARRIERS[1:] if carrier in meters.values()]
+    for name in *TARIFFS, *used:
+        what = f"electricity, on the {name} tariff" if name in TARIFFS else name
+        price = getattr(case.prices, name)
+        yield f"price.{name}", from_table(price, "1/kWh", f"Price of {what}".replace("_", " "))
+    for name in "electricity", *used:
+        factor, what = getattr(case.emissions, name), name.replace("_", " ")
+        yield f"emissions.{name}", from_table(factor, "kg/kWh", f"CO2 emitted for {what}")
+    rooms = {room.path: room.component for room in survey.rooms(parts)}
+    for label, zone in zones.items():
+        prefix, name = f"zone_{label}", zone.temperature
+        lower, upper, limit = bounds(case, zone)
+        yield f"{prefix}.lower", from_table(lower, "degC", f"Lowest comfortable {name}")
+        yield f"{prefix}.upper", from_table(upper, "degC", f"Highest comfortable {name}")
+        yield f"{prefix}.co2_limit", from_table(limit, "ppm", "Most CO2 in good air")
+        if zone.occupancy:
+            if not (people := zone.occupancy in known and _table_of(known[zone.occupancy])):
+                raise ModelError(
+                    f"case: the occupancy {zone.occupancy!r} is no schedule's output. "
+                    'Give one such as "people.value".'
+                )
+            yield f"{prefix}.occupancy", from_table(people, "1", "People present")
+        path = name.rpartition(".")[0]
+        if path in rooms and (gains := _table_of(parts.terminals[path]["gains"][0])):
+            radiant = nominal(getattr(rooms[path], "radiant_share", 0.5))
+            for kind, share in ("radiant", radiant), ("convective", 1 - radiant):
+                part = Table(
+                    gains.knots, share * gains.values, period=gains.period, lead=gains.lead
+                )
+                yield f"{prefix}.{kind}_gains", from_table(part, "W", f"The {kind} gains")
+
+
+def _table_of(signal: Value) -> Table | None:
+    """A signal against time, if it is a schedule or a constant."""
+    source = survey.resolved(signal)
+    if isinstance(source, Parameter | float | int):
+        return Table([0.0], [nominal(source)])
+    return source.table if isinstance(source, Lookup) and source.operation == "series" else None

@@ -1,0 +1,31 @@
+"""The loops of a directed graph."""
+
+from collections.abc import Mapping, Sequence
+
+
+def strong_parts(needs: Mapping[int, Sequence[int]]) -> list[list[int]]:
+    """The strongly connected parts of a graph, each after those that it needs (Kosaraju)."""
+    users: dict[int, list[int]] = {vertex: [] for vertex in needs}
+    for vertex, needed in needs.items():
+        for other in needed:
+            if other in users:
+                users[other].append(vertex)
+    unseen = set(needs)
+    finished = [vertex for start in reversed([*needs]) for vertex in _walk(start, users, unseen)]
+    unseen = set(needs)
+    return [sorted(part) for start in reversed(finished) if (part := _walk(start, needs, unseen))]
+
+
+def _walk(start: int, edges: Mapping[int, Sequence[int]], unseen: set[int]) -> list[int]:
+    """The unseen vertices from `start` on, in the order in which a deep search leaves them."""
+    left: list[int] = []
+    path = [(start, iter(edges[start]))] if start in unseen else []
+    unseen.discard(start)
+    while path:
+        following = next((other for other in path[-1][1] if other in unseen), None)
+        if following is None:
+            left.append(path.pop()[0])
+        else:
+            unseen.remove(following)
+            path.append((following, iter(edges[following])))
+    return left
