@@ -118,6 +118,7 @@ class _Writer:
             not self._settled.isdisjoint(switching),
             not self._massless.isdisjoint(equations.airflow.targets),
             self._has_events(),
+            needs.foreseen,
             len(equations.nodes) - len(plans.condensed),
             *plans.sparse_turns,
         )

@@ -7,13 +7,14 @@ from typing import NamedTuple
 from rensei.coupling.declaring import Declarations
 from rensei.coupling.encoder import Encoder
 from rensei.coupling.equations import Equations
-from rensei.coupling.graph import Level
+from rensei.coupling.graph import Graph, Level
 
 
 class Needs(NamedTuple):
     """What a step works out."""
 
-    drivers: dict[int, int]  # the place of each value that depends on time alone
+    drivers: dict[int, int]  # the place of each value that time, inputs and memories decide
+    foreseen: int  # how many of those, the first, depend on time alone
     varying: set[int]  # everything that the coefficients are made from
     averaged: set[int]  # everything that is read for its mean over the step
     nonlinear: bool  # whether a coefficient depends on a node
@@ -50,7 +51,11 @@ def write_routines(
     checked = graph.reach((n for item in equations.requirements for n in item[:2]), within_step)
     prescribed = {variable for _, variable in equations.forcing}
     needed = varying | checked | means | prescribed
-    drivers = sorted(number for number in needed if graph.level[number] == Level.TIME)
+    drivers = {number for number in needed if graph.level[number] == Level.TIME}
+    driving = from_scratch(drivers)
+    foreseen = _foreseen(graph, driving)
+    for number in driving - foreseen:
+        drivers.update(foreseen.intersection(graph.operands[number]))
 
     for number in varying:
         # A coefficient needs no copy of its own unless the means overwrite its register.
@@ -58,7 +63,8 @@ def write_routines(
             (source,) = graph.operands[number]
             if graph.operands[source] and within_step(source) and source not in means:
                 encoder.share(number)
-    encoder.routine(from_scratch(drivers))
+    encoder.routine(foreseen)
+    encoder.routine(driving - foreseen)
     encoder.routine(filter(within_step, forces - laws))
     encoder.routine(laws, often=True)
     encoder.routine(filter(within_step, coefficients - (forces - laws)), often=True)
@@ -69,6 +75,17 @@ def write_routines(
     encoder.routine(from_scratch(new for _, new in equations.switches.values()))
     encoder.routine(from_scratch(declared.readings))
     encoder.routine(from_scratch(chain(equations.outputs, *equations.reads)))
-    places = {item: encoder.add("drivers", encoder.register(item)) for item in drivers}
+    ordered = *sorted(drivers & foreseen), *sorted(drivers - foreseen)
+    places = {item: encoder.add("drivers", encoder.register(item)) for item in ordered}
     nonlinear = any(graph.level[number] == Level.LIVE for number in varying)
-    return Needs(places, varying, needed, nonlinear)
+    return Needs(places, len(drivers & foreseen), varying, needed, nonlinear)
+
+
+def _foreseen(graph: Graph, numbers: Iterable[int]) -> set[int]:
+    """Those that depend on time alone, and on no input or memory."""
+    found: set[int] = set()
+    for number in sorted(numbers):
+        changing = [item for item in graph.operands[number] if graph.level[item] >= Level.TIME]
+        if graph.operation[number] == "time" or (changing and found.issuperset(changing)):
+            found.add(number)
+    return found

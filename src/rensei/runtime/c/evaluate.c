@@ -34,6 +34,17 @@
     EACH(difference_times, (A - B) * C)        \
     EACH(difference_minus, A - B - C)
 
+#define SCALAR_FORMULAS                        \
+    EACH(floor, floor(A))                      \
+    EACH(power, pow(A, B))                     \
+    EACH(exp, exp(A))                          \
+    EACH(log, log(A))                          \
+    EACH(sin, sin(A))                          \
+    EACH(cos, cos(A))                          \
+    EACH(tanh, tanh(A))                        \
+    EACH(arctan2, atan2(A, B))                 \
+    EACH(lookup, table_value(evaluator->program, TABLE, &evaluator->cursors[TABLE], A, false))
+
 #define TARGET
 #define WIDTH 1
 #define VARIANT 0 /* for single operations */
@@ -49,16 +60,8 @@
 #include "formulas.h"
 #else
 #define evaluate_bundles_2 evaluate_bundles_1
+#define evaluate_tasks_2 evaluate_tasks_1
 #endif
-
-static double series(Evaluator *evaluator, Index table, double time)
-{
-    const Program *program = evaluator->program;
-    Stretch *cursor = &evaluator->cursors[table];
-    double from = time - evaluator->window, to = time + evaluator->window;
-    return from < to ? table_mean(program, table, cursor, from, to)
-                     : table_value(program, table, cursor, time, evaluator->from_left);
-}
 
 #define NAME(name) name##_0
 #define A registers[operation->first]
@@ -85,16 +88,33 @@ void evaluate(Evaluator *evaluator, Routine routine)
         const Operation *operation = operations + run->members.first, *end = operations + run->members.end;
         switch (run->code) {
             FORMULAS
-            EACH(floor, floor(A))
-            EACH(power, pow(A, B))
-            EACH(exp, exp(A))
-            EACH(log, log(A))
-            EACH(sin, sin(A))
-            EACH(cos, cos(A))
-            EACH(tanh, tanh(A))
-            EACH(arctan2, atan2(A, B))
-            EACH(lookup, table_value(program, TABLE, &evaluator->cursors[TABLE], A, false))
-            EACH(series, series(evaluator, TABLE, A))
+            SCALAR_FORMULAS
+        case OPERATION_series:
+            do table_series(evaluator, TABLE, &A, 1, &registers[operation->result]);
+            while (++operation < end);
+        }
+    }
+}
+
+#undef A
+#undef B
+#undef EACH
+#define SAMPLED(field) (evaluator->registers + (size_t)operation->field * SAMPLES)
+#define A SAMPLED(first)[at]
+#define B SAMPLED(second)[at]
+#define EACH(name, formula)                                                \
+    case OPERATION_##name:                                                 \
+        for (int at = 0; at < SAMPLES; at++) SAMPLED(result)[at] = (formula); \
+        break;
+
+void evaluate_samples(const Evaluator *evaluator, const Task *task, Index count)
+{
+    const Task *end = task + count;
+    while ((task = (evaluator->width >= 4 ? evaluate_tasks_2 : evaluate_tasks_1)(task, end, evaluator->registers)) < end) {
+        const Operation *operation = &task->places;
+        switch (task++->code) {
+            SCALAR_FORMULAS
+        case OPERATION_series: table_series(evaluator, TABLE, SAMPLED(first), SAMPLES, SAMPLED(result));
         }
     }
 }

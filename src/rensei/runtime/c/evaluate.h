@@ -18,7 +18,13 @@ typedef struct {
 
 void evaluate(Evaluator *evaluator, Routine routine);
 
+/* Does each task for many samples, on registers that each hold that many. */
+#define SAMPLES 16
+typedef struct { Index code, bundled; Operation places; } Task;
+void evaluate_samples(const Evaluator *evaluator, const Task *tasks, Index count);
+
 double table_value(const Program *program, Index table, Stretch *stretch, double at, bool from_left);
-double table_mean(const Program *program, Index table, Stretch *stretch, double from, double to);
+/* Follows a table through some `times`, as the evaluator's window says. */
+void table_series(const Evaluator *evaluator, Index table, const double *times, int count, double *values);
 
 #endif

@@ -15,21 +15,14 @@ bool fail(Simulation *simulation, const char *format, ...)
     return false;
 }
 
-static Index lane_of(const Program *program, Index field, int lane)
-{
-    return field < 0 ? program->scattered[~field + lane] : field + lane;
-}
-
 /* Finds the operation that writes a register, with its code. A leaf has none. */
 static bool find_writer(const Program *program, Index place, Operation *operation, Index *code)
 {
     for (const Run *run = program->runs; run < program->runs + program->count.runs; run++)
         for (Index i = run->members.first; i < run->members.end; i++)
             for (int lane = 0; lane < (run->bundled ? BUNDLE : 1); lane++) {
-                const Operation *member = (run->bundled ? program->bundles : program->operations) + i;
-                if (lane_of(program, member->result, lane) != place) continue;
-                *operation = (Operation){place, lane_of(program, member->first, lane),
-                                         lane_of(program, member->second, lane), lane_of(program, member->third, lane)};
+                *operation = operation_of(program, run, i, lane);
+                if (operation->result != place) continue;
                 *code = run->code;
                 return true;
             }

@@ -151,6 +151,35 @@ TARGET static void NAME(evaluate_bundles)(const Program *program, const Run *run
 #undef B
 #undef C
 #undef EACH
+
+#define SAMPLED(field) (*(Vector *)(samples + (size_t)places.field * SAMPLES + at))
+#define A SAMPLED(first)
+#define B SAMPLED(second)
+#define C SAMPLED(third)
+#define EACH(name, formula)                                                                \
+    case OPERATION_##name:                                                                 \
+        UNROLLED for (int at = 0; at < SAMPLES; at += WIDTH) SAMPLED(result) = (formula);  \
+        break;
+
+/* Does tasks up to the first that has no formula for vectors, and returns that. */
+TARGET static const Task *NAME(evaluate_tasks)(const Task *task, const Task *end, double *samples)
+{
+    for (; task < end; task++) {
+        const Operation places = task->places;
+        if (task->code == OPERATION_power && !task->bundled) return task; /* it would round otherwise */
+        switch (task->code) {
+            FORMULAS
+            EACH(power, NAME(power)(A, B))
+        default: return task;
+        }
+    }
+    return task;
+}
+#undef SAMPLED
+#undef A
+#undef B
+#undef C
+#undef EACH
 #endif
 
 #undef NAME

@@ -25,17 +25,6 @@ void load_nodes(Simulation *simulation, const double *values)
     memcpy(simulation->node_registers, values, (size_t)simulation->program.count.rows * sizeof(double));
 }
 
-bool drive_instant(Simulation *simulation)
-{
-    const Program *program = &simulation->program;
-    load_time(simulation, simulation->state->time, 0, simulation->state->from_left != 0);
-    evaluate(&simulation->evaluator, ROUTINE_DRIVERS);
-    for (Index i = 0; i < program->count.drivers; i++)
-        if (!isfinite(simulation->registers[program->drivers[i]]))
-            return fail_not_finite(simulation, program->drivers[i]);
-    return true;
-}
-
 /* Moves the guess towards the result that it gave. Returns how far apart they were, in kelvin
  * for temperatures and in tenths of the value for other nodes. */
 double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result)

@@ -70,7 +70,7 @@ static bool header_fits(const Program *program)
     int64_t leading = (int64_t)REGISTER_NODES + program->count.rows + header->inputs +
                       program->count.memories + header->parameters;
     return header->parameters >= SETTING_COUNT && header->method <= METHOD_COMPOSED &&
-           leading <= program->count.registers;
+           leading <= program->count.registers && header->foreseen_drivers <= program->count.drivers;
 }
 
 static bool tables_fit(const Program *program)
@@ -99,7 +99,7 @@ static bool bundles_fit(const Program *program)
 static bool runs_fit(const Program *program)
 {
     for (const Run *run = program->runs; run < program->runs + program->count.runs; run++) {
-        const bool tabled = run->code == OPERATION_lookup || run->code == OPERATION_series;
+        const bool tabled = reads_table(run->code);
         const Index most = tabled ? program->count.tables : program->count.registers;
         if (run->code >= OPERATION_COUNT || span_size(run->members) < 1 || (run->bundled && tabled) ||
             run->members.end > (run->bundled ? program->count.bundles : program->count.operations))

@@ -27,7 +27,8 @@ enum { INFLUENCE_NONE, INFLUENCE_FILM, INFLUENCE_GENTLE, INFLUENCE_STRONG, INFLU
 enum { PLAN_STEP, PLAN_MASSLESS, PLAN_CAPACITY, PLAN_COUNT };
 
 typedef enum {
-    ROUTINE_DRIVERS,      /* what depends on time, inputs and memories alone */
+    ROUTINE_FORESEEN,     /* what depends on time alone */
+    ROUTINE_DRIVERS,      /* what depends on that, on inputs and on memories */
     ROUTINE_FORCES,       /* what drives and resists the paths, from the drivers and the nodes */
     ROUTINE_PATHS,        /* their flows and slopes, from those and the pressure drops */
     ROUTINE_COEFFICIENTS, /* M, C and the forcing's factors, from all of these */
@@ -76,6 +77,7 @@ typedef struct {
     Index switches_settle; /* whether a switch reads a massless node or a held node's heat */
     Index airflow_settles; /* whether a path does */
     Index has_events;      /* whether there is a switch, or a schedule that jumps */
+    Index foreseen_drivers; /* how many of the drivers, the first, depend on time alone */
     Index sparse_rows;     /* how many of the balances, the first, are of no condensed subsystem */
     Span sparse_turns;     /* the turns of those rows alone */
 } Header;
@@ -124,7 +126,7 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Range, ranges, "")                     \
     X(char, text, "")                        \
     X(Index, names, "c")                     \
-    X(Header, header, "+++ZZZZr++++++SS")    \
+    X(Header, header, "+++ZZZZr+++++++SS")   \
     X(Index, owners, "t")                    \
     X(Table, tables, "++++")                 \
     X(Operation, operations, "rrr+")         \
@@ -188,6 +190,21 @@ static inline const char *program_name(const Program *program, Index name)
 }
 
 static inline Index span_size(Span span) { return span.end - span.first; }
+
+static inline bool reads_table(Index code) { return code == OPERATION_lookup || code == OPERATION_series; }
+
+static inline Index lane_of(const Program *program, Index field, int lane)
+{
+    return field < 0 ? program->scattered[~field + lane] : field + lane;
+}
+
+/* A member of a run, or one lane of it if that is a bundle. */
+static inline Operation operation_of(const Program *program, const Run *run, Index member, int lane)
+{
+    const Operation *fields = (run->bundled ? program->bundles : program->operations) + member;
+    return (Operation){lane_of(program, fields->result, lane), lane_of(program, fields->first, lane),
+                       lane_of(program, fields->second, lane), lane_of(program, fields->third, lane)};
+}
 
 static inline Index family_size(const Family *family)
 {

@@ -37,7 +37,7 @@ static bool allocate(Simulation *simulation)
     simulation->input_registers = simulation->node_registers + program->count.rows;
     simulation->memory_registers = simulation->input_registers + program->header->inputs;
     simulation->parameter_registers = simulation->memory_registers + program->count.memories;
-    return true;
+    return outlook_create(&simulation->outlook, program);
 }
 
 static bool create_solvers(Simulation *simulation)
@@ -80,6 +80,7 @@ void rensei_free(Simulation *simulation)
     solver_free(&simulation->prober);
     solver_free(&simulation->settler);
     solver_free(&simulation->rater);
+    outlook_free(&simulation->outlook);
     program_free(&simulation->program);
     free(simulation->evaluator.cursors);
     free(simulation->state);
@@ -116,6 +117,7 @@ bool prepare(Simulation *simulation)
     memcpy(simulation->parameter_registers, simulation->parameters,
            (size_t)program->header->parameters * sizeof(double));
     evaluate(&simulation->evaluator, ROUTINE_PARAMETERS);
+    simulation->outlook.filled = false;
     solver_forget(&simulation->stepper);
     condensed_forget(&simulation->condensed);
     solver_forget(&simulation->prober);

@@ -3,7 +3,7 @@
 #define RENSEI_SIMULATION_H
 
 #include "condensed.h"
-#include "evaluate.h"
+#include "outlook.h"
 #include "rensei.h"
 
 #define KEPT_TRIALS 32
@@ -68,6 +68,7 @@ typedef enum { KNOWN_NOTHING, KNOWN_PARAMETERS, KNOWN_READINGS, KNOWN_OUTPUTS, K
 struct Simulation {
     Program program;
     Evaluator evaluator;
+    Outlook outlook;
     double *registers, *node_registers, *input_registers, *memory_registers, *parameter_registers;
     Solver stepper, prober, settler, rater;
     Condensed condensed; /* of the stepper */
@@ -130,11 +131,15 @@ void touch(Simulation *simulation);
 /* instant.c */
 void load_time(Simulation *simulation, double time, double window, bool from_left);
 void load_nodes(Simulation *simulation, const double *values);
-bool drive_instant(Simulation *simulation);
 double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result);
 bool settle(Simulation *simulation, double tolerance);
 bool find_rates(Simulation *simulation);
 bool observe(Simulation *simulation, Known wanted);
+
+/* drive.c */
+bool drive_instant(Simulation *simulation);
+bool drive(Simulation *simulation, double step);
+void place_drivers(Simulation *simulation, double share);
 
 /* pressure.c */
 void copy_airflow(const Simulation *simulation, double *to, const double *from);

@@ -15,37 +15,6 @@
  * each unit of the tolerance. */
 #define DRIVEN_SLACK 3e4
 
-/* Gives each driver its mean over the step, and notes its change. They are sampled at the middle
- * of each half, where a series gives that half's mean, so no jump at the step's ends matters. */
-static bool drive(Simulation *simulation, double step)
-{
-    const Program *program = &simulation->program;
-    double *registers = simulation->registers;
-    for (int half = 0; half < 2; half++) {
-        load_time(simulation, simulation->state->time + (0.25 + 0.5 * half) * step, step / 4, false);
-        evaluate(&simulation->evaluator, ROUTINE_DRIVERS);
-        for (Index i = 0; i < program->count.drivers; i++) {
-            const double value = registers[program->drivers[i]];
-            if (!isfinite(value)) return fail_not_finite(simulation, program->drivers[i]);
-            (half ? simulation->middles : simulation->early)[i] = value;
-        }
-    }
-    for (Index i = 0; i < program->count.drivers; i++) {
-        const double early = simulation->early[i], late = simulation->middles[i];
-        simulation->changes[i] = 2 * (late - early);
-        registers[program->drivers[i]] = simulation->middles[i] = (early + late) / 2;
-    }
-    return true;
-}
-
-/* Moves the drivers along their ramps, from 0 at the step's start to 1 at its end. */
-static void place_drivers(Simulation *simulation, double share)
-{
-    for (Index i = 0; i < simulation->program.count.drivers; i++)
-        simulation->registers[simulation->program.drivers[i]] =
-            simulation->middles[i] + (share - 0.5) * simulation->changes[i];
-}
-
 /* The values for which the coefficients should be held: the means, but nearer the end for a node
  * that settles within the step. Its end remembers only the last part, and would overshoot. */
 static const double *representatives(Simulation *simulation)

@@ -91,11 +91,8 @@ static double integral(const Program *program, Index table, Stretch *stretch, do
     return sum;
 }
 
-double table_mean(const Program *program, Index index, Stretch *stretch, double from, double to)
+static double long_mean(const Program *program, Index index, Stretch *stretch, double from, double to)
 {
-    if (!(stretch->from <= from && from < stretch->to)) move_on(program, index, stretch, from, false);
-    if (to <= stretch->to) return along(stretch, (from + to) / 2); /* exact for a constant */
-
     const View table = view(program, index);
     const double origin = table.knots[0], cuts[] = {from, origin < from ? from : origin > to ? to : origin, to};
     double sum = 0;
@@ -110,4 +107,21 @@ double table_mean(const Program *program, Index index, Stretch *stretch, double 
         sum += integral(program, index, stretch, start, end);
     }
     return sum / (to - from);
+}
+
+void table_series(const Evaluator *evaluator, Index table, const double *times, int count, double *values)
+{
+    const Program *program = evaluator->program;
+    const double window = evaluator->window;
+    Stretch *stretch = &evaluator->cursors[table];
+    for (int i = 0; i < count; i++) {
+        const double from = times[i] - window, to = times[i] + window;
+        if (!(from < to)) {
+            values[i] = table_value(program, table, stretch, times[i], evaluator->from_left);
+            continue;
+        }
+        if (!(stretch->from <= from && from < stretch->to)) move_on(program, table, stretch, from, false);
+        /* The first way is exact for a constant. */
+        values[i] = to <= stretch->to ? along(stretch, (from + to) / 2) : long_mean(program, table, stretch, from, to);
+    }
 }
