@@ -66,7 +66,7 @@ class Sections:
     def packed(self, finished: Mapping[str, NDArray[np.int32]]) -> bytes:
         """The whole program, with the `finished` sections in place of those collected."""
         raw = {"text": bytes(self._text), "numbers": b"".join(self._arrays)}
-        parts = []
+        parts: list[bytes] = []
         for name in ORDER:
             fields, kind = finished.get(name, self.fields[name]), "<f8" if name in _REAL else "<i4"
             data = raw[name] if name in raw else np.asarray(fields, dtype=kind).tobytes()

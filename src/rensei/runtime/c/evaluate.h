@@ -5,7 +5,11 @@
 #include "program.h"
 
 /* The straight piece of a table that was last read; a hint that changes no result. */
-typedef struct { double from, to, origin, value, slope; Index next; } Stretch;
+typedef struct {
+    double from, to, origin, value, slope;
+    double shift, end; /* of the table's repeat that it is in */
+    Index next;        /* knot */
+} Stretch;
 
 typedef struct {
     const Program *program;
