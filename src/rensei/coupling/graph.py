@@ -64,9 +64,7 @@ class Graph:
         if not isinstance(value, Expression):
             return self.constant(float(value))
         number = self._interned.get(value)
-        if number is None:
-            number = self._interned[value] = self._translate(value)
-        return number
+        return self._translate(value) if number is None else number
 
     def constant(self, value: float) -> int:
         number = self._numbers.get(value)
@@ -157,9 +155,24 @@ class Graph:
         return smooth
 
     def _translate(self, value: Expression) -> int:
+        """Most of a build is spent here, so this makes few calls."""
+        interned = self._interned
+        if value.operation not in OPERATIONS:
+            number = interned[value] = self._translate_other(value)
+            return number
+        numbers = []
+        for operand in value.operands:
+            if not isinstance(operand, Expression):
+                numbers.append(self.constant(float(operand)))
+            elif operand in interned:
+                numbers.append(interned[operand])
+            else:
+                numbers.append(self._translate(operand))
+        number = interned[value] = self.apply(value.operation, *numbers)
+        return number
+
+    def _translate_other(self, value: Expression) -> int:
         operation = value.operation
-        if operation in OPERATIONS:
-            return self.apply(operation, *[self.intern(operand) for operand in value.operands])
         if isinstance(value, Wire):
             return self._follow(value)
         if isinstance(value, Parameter) and (value.fixed or not self._tunable(value)):
@@ -267,7 +280,7 @@ class Graph:
         return None
 
     def _record(self, operation: str, operands: tuple[int, ...]) -> int:
-        level = max([self.level[operand] for operand in operands])
+        level = max(map(self.level.__getitem__, operands))
         value = math.nan
         if level <= Level.PARAMETER:
             value = calculate(operation, *[self.value[operand] for operand in operands])

@@ -18,7 +18,7 @@ class Expression:
 
     def __init__(self, operation: str, *operands: Value) -> None:
         for operand in operands:
-            if not isinstance(operand, (Expression, float, Real)):
+            if not isinstance(operand, (Expression, float, int, Real)):
                 raise ModelError(f"{operand!r} is used in an expression but is not a number.")
         self.operation = operation
         self.operands = operands

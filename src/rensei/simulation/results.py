@@ -98,20 +98,22 @@ class Results:
         integral, first = np.zeros(is_power.size), None
         for block in self.columns.blocks():
             if first is None:
-                first = last = block[:, :1]
-            rows = np.hstack([last, block])
-            widths, last = np.diff(rows[0]), block[:, -1:]
-            integral += np.where(is_power, block @ widths, (rows[:, :-1] + block) @ widths / 2)
-            if (later := block[:, widths > 0]).size:
+                first = last = block[:, 0]
+            widths = np.diff(block[0], prepend=last[0])  # s, of the interval before each row
+            ends = np.einsum("ij,j", block, widths)  # BLAS would start threads
+            starts = np.einsum("ij,j", block[:, :-1], widths[1:]) + last * widths[0]
+            integral += np.where(is_power, ends, (starts + ends) / 2)
+            last = block[:, -1]
+            if (later := block[:, int(widths[0] == 0) :]).size:
                 lowest = np.minimum(lowest, later.min(axis=1))
                 highest = np.maximum(highest, later.max(axis=1))
         assert first is not None
-        first, span = first[:, 0], last[0, 0] - first[0, 0]
+        span = last[0] - first[0]
         counts = ~is_power | (span == 0)
         lowest = np.where(counts, np.minimum(lowest, first), lowest)
         highest = np.where(counts, np.maximum(highest, first), highest)
         mean, total = integral / span if span else first, integral / np.where(is_power, 3.6e6, 3600)
-        table = np.column_stack([lowest, highest, mean, last[:, 0], total]).tolist()
+        table = np.column_stack([lowest, highest, mean, last, total]).tolist()
         return {name: Figures(*row) for name, row in zip(self.columns, table, strict=True)}
 
     @cached_property
