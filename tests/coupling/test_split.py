@@ -35,6 +35,19 @@ def test_random_networks(method, record_property):
     assert error < 1e-9
 
 
+@pytest.mark.parametrize(("step", "every"), [(3600, 3600), (600, 1000)])
+def test_condensed_walls_between_films_that_vary(step, every, reference):
+    row = rensei.load("row", {"rooms": 3, "step": step, "warm_up": 0})
+    weather = reference / "ashrae140/725650TYCST.epw"
+    split, whole = (
+        run_build(build(row, weather, split=split), days=5, every=every) for split in (True, False)
+    )
+    assert split.statistics.passes > split.statistics.steps
+    for name in split.columns:
+        assert split[name] == pytest.approx(whole[name], rel=1e-8, abs=1e-8), name
+    assert split.balance.stored == pytest.approx(whole.balance.stored, rel=1e-8)
+
+
 def test_only_shared_nodes_are_intermediary_variables():
     house = rensei.System()
     house.add("room", rensei.components.Room(air_changes=0))
