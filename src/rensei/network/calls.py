@@ -41,14 +41,12 @@ class _Method:
     """A component's own method, in which its parameters and signals are plain numbers."""
 
     def __init__(self, component: Parameters, method: Any, names: list[str]) -> None:
-        self._component, self._names = component, names
+        self.component, self._names = component, names
         self.__wrapped__ = method.__func__
 
     def __call__(self, *values: float) -> object:
-        self._component = _with_numbers(
-            self._component, dict(zip(self._names, values, strict=False))
-        )
-        return self.__wrapped__(self._component, *values[len(self._names) :])
+        self.component = _with_numbers(self.component, dict(zip(self._names, values, strict=False)))
+        return self.__wrapped__(self.component, *values[len(self._names) :])
 
 
 class _Call:
@@ -58,6 +56,11 @@ class _Call:
         self._function = deepcopy(function)
         inner = unwrap(function)
         self.name = str(getattr(inner, "__qualname__", type(inner).__qualname__))
+
+    @property
+    def subject(self) -> object:
+        """What was given to be called; for a component's method, the component."""
+        return self._function.component if isinstance(self._function, _Method) else self._function
 
     def respond(self, time: float, values: Sequence[float]) -> Sequence[float]:
         try:

@@ -13,6 +13,10 @@ class Behaviour(Protocol):
 
     name: str  # of what runs; a state that was saved under another is refused
 
+    @property
+    def subject(self) -> object:
+        """The user's own object, whose attributes are the memory."""
+
     def respond(self, time: float, values: Sequence[float]) -> Sequence[float]:
         """What to supply from `time` (s) on, given the values that it reads there."""
 

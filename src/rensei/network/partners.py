@@ -6,7 +6,7 @@ All values are in the model's units. A partner's errors name it and the time.
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +44,39 @@ class Stride(NamedTuple):
     middle: Array
     last: Array
     means: Array | None = None  # over the step; NaN where they are not known
+
+
+class Origin(NamedTuple):
+    """What a partner began with."""
+
+    start: float  # s
+    stop: float | None
+    parameters: list[float]
+
+
+class Memory(NamedTuple):
+    """All that a partner remembers."""
+
+    guid: str
+    origin: Origin
+    starting_inputs: list[float]
+    time: float  # s
+    serialized: bytes | None  # its own state, which only it reads
+    details: dict[str, Any]  # for an exact replay by the same version of Rensei
+
+
+class Progress(NamedTuple):
+    """How far a partner's equations have been integrated. Saved files hold these names."""
+
+    time: float  # s
+    states: Array
+    nominals: Array
+    indicator_signs: Mask
+    had_events: bool
+    wants_event: bool
+    next_event: float  # s
+    held_inputs: Array
+    final_outputs: Array | None  # once it has ended the simulation
 
 
 class Partner(ABC):
@@ -88,12 +121,20 @@ class Partner(ABC):
         return True
 
     @abstractmethod
-    def save(self) -> bytes:
-        """All that it remembers."""
+    def save(self) -> Memory:
+        """It shares arrays with the partner, so copy it before the next step."""
 
     @abstractmethod
-    def restore(self, state: bytes) -> None:
+    def restore(self, memory: Memory) -> None:
         """Go back to what `save` gave, perhaps in another process."""
+
+    def progress(self) -> Progress:
+        """Of a "linear" or "integrated" partner."""
+        raise NotImplementedError
+
+    def resume(self, progress: Progress, method: Method) -> None:
+        """Go on from the `progress` made by a `method`, after a `restore` without details."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, eq=False)

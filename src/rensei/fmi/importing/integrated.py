@@ -11,7 +11,7 @@ import numpy as np
 
 from rensei.fmi.importing.exchange import Exchange
 from rensei.fmi.importing.member import Imported, Setup
-from rensei.network.partners import Array, Course, Mask, Method, Stride
+from rensei.network.partners import Array, Course, Mask, Method, Progress, Stride
 
 _ACCURACY = 1e-5  # of the integrator, relative to the coupling's tolerance
 _MOST_EXPLICIT_STEPS = 25  # in one attempt; past that LSODA costs less
@@ -68,6 +68,26 @@ class Integrated(Imported):
         means = np.full(self._driving.size, np.nan)
         means[self._powers] = values[count : count + self._powers.size] / size
         return Stride(halfway, self._finite(self._outputs.get()), means)
+
+    def progress(self) -> Progress:
+        return Progress(
+            time=self._time,
+            states=self._states,
+            nominals=self._nominals,
+            indicator_signs=self._signs,
+            had_events=self._had_events,
+            wants_event=self._wants_event,
+            next_event=self._next_event,
+            held_inputs=self._held,
+            final_outputs=self._final,
+        )
+
+    def resume(self, progress: Progress, method: Method) -> None:
+        self._time, self._nominals = progress.time, progress.nominals
+        self._states = self._attempted = progress.states
+        self._signs, self._next_event = progress.indicator_signs, progress.next_event
+        self._had_events, self._wants_event = progress.had_events, progress.wants_event
+        self._held, self._final = progress.held_inputs, progress.final_outputs
 
     def accept(self, time: float, inputs: Array) -> bool:
         if self._final is not None:

@@ -10,7 +10,7 @@ from rensei.fmi.importing.integrated import Integrated
 from rensei.fmi.importing.member import Setup
 from rensei.fmi.importing.probing import Linearity
 from rensei.fmi.importing.reader import ROUNDING, Reader
-from rensei.network.partners import Array, Course, Mask, Stride
+from rensei.network.partners import Array, Course, Mask, Method, Progress, Stride
 
 REASON = "it is linear"
 
@@ -52,6 +52,12 @@ class Linear(Integrated):
         passed_on = self._found.matrix[: outputs.size, inputs.size - own.size :] @ own
         supplies[: outputs.size] = outputs - passed_on
         return supplies
+
+    def resume(self, progress: Progress, method: Method) -> None:
+        super().resume(progress, method)
+        if self.method == "linear" and method != "linear":
+            self.method, self.reason = "integrated", "it was saved so"
+            self.watched = np.arange(self.watched.size) < self._count
 
     def begin(self, time: float, stop: float | None, parameters: Array) -> None:
         super().begin(time, stop, parameters)

@@ -1,6 +1,5 @@
 """What all the ways of coupling an FMU share: its instance, its start, and its saved state."""
 
-import pickle
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from rensei.fmi.importing.group import Group
 from rensei.fmi.importing.instance import Instance
 from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.variables import Variable
-from rensei.network.partners import Array, Mask, Partner
+from rensei.network.partners import Array, Mask, Memory, Origin, Partner
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +50,7 @@ class Imported(Partner):
         self._driving = driving[: len(setup.outputs)]
         self.watched = np.ones(len(setup.inputs), dtype=bool)
         self._instance: Instance
-        self._origin: tuple[float, float | None, list[float]] | None = None
+        self._origin: Origin | None = None
         self._starting_inputs = np.array([item.start for item in setup.inputs])
         self._is_ready = False
         self._remarks: tuple[str, ...] = ()
@@ -70,7 +69,7 @@ class Imported(Partner):
             self._instance.close()
         self._origin, self._is_ready = None, False
         self._instance = self._setup.open(self._interface, time, self._stop(time, stop), parameters)
-        self._origin = time, stop, parameters.tolist()
+        self._origin = Origin(time, stop, parameters.tolist())
         self._inputs = Group(self._instance, self._setup.inputs)
         self._outputs = Group(self._instance, self._setup.outputs)
 
@@ -86,31 +85,33 @@ class Imported(Partner):
         self._instance.finish_initializing()
         self._is_ready = True
 
-    def save(self) -> bytes:
+    def save(self) -> Memory:
         content = self._instance.serialized() if self._can_serialize() else None
         if content is None and self._has_hidden_state():
             raise ModelError(
                 f"{self._instance.label} cannot serialize its state, so the run cannot be saved. "
                 "Export it with canSerializeFMUstate."
             )
-        own = {name: getattr(self, name) for name in self._remembered()}
-        begun = self._origin, self._starting_inputs.tolist()
-        return pickle.dumps((self._identity(), begun, self._instance.time, content, own))
+        details = {name: getattr(self, name) for name in self._remembered()}
+        origin, inputs = self._origin, self._starting_inputs.tolist()
+        assert origin is not None
+        return Memory(self._identity(), origin, inputs, self._instance.time, content, details)
 
-    def restore(self, state: bytes) -> None:
-        identity, (origin, inputs), time, content, own = pickle.loads(state)
-        if identity != self._identity():
+    def restore(self, memory: Memory) -> None:
+        if memory.guid != self._identity():
             raise ModelError(
                 f"The state was saved with another FMU than {self._setup.package.source}. Restore "
                 "it into the model that saved it."
             )
-        if content is None or (origin, inputs) != (self._origin, self._starting_inputs.tolist()):
-            self.begin(origin[0], origin[1], np.array(origin[2]))
+        origin, inputs = memory.origin, memory.starting_inputs
+        began_so = (origin, inputs) == (self._origin, self._starting_inputs.tolist())
+        if memory.serialized is None or not began_so:
+            self.begin(origin.start, origin.stop, np.array(origin.parameters))
             self.ready(np.array(inputs))
-        if content is not None:
-            self._instance.deserialize(content)
-        self._instance.time = time
-        for name, value in own.items():
+        if memory.serialized is not None:
+            self._instance.deserialize(memory.serialized)
+        self._instance.time = memory.time
+        for name, value in memory.details.items():
             setattr(self, name, value)
 
     def _finite(self, outputs: Array) -> Array:

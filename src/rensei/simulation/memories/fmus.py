@@ -1,17 +1,15 @@
 """What an imported FMU remembers, and where the master has brought it, by the FMU's own names.
 
-An entry's "details" serve an exact replay, and only the version that wrote them reads them. The
-pickles here only pass to and from the partner, and never reach a file.
+An entry's "details" serve an exact replay, and only the version that wrote them reads them.
 """
 
-import pickle
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from rensei.errors import ModelError
-from rensei.network.partners import Array, Signal
+from rensei.network.partners import Array, Memory, Origin, Progress, Signal
 from rensei.simulation.cosimulation.master import Master
 from rensei.simulation.cosimulation.party import Member
 from rensei.simulation.memories.reading import read
@@ -19,16 +17,6 @@ from rensei.simulation.memories.writing import written
 
 Named = dict[str, Any]
 
-# The stored names of what Model Exchange remembers, and the partner's attributes that hold them.
-_EXCHANGE = {
-    "time": "_time",
-    "states": "_states",
-    "nominals": "_nominals",
-    "indicator_signs": "_signs",
-    "had_events": "_had_events",
-    "wants_event": "_wants_event",
-    "next_event": "_next_event",
-}
 _INTERFACES = {
     "linear": "model-exchange",
     "integrated": "model-exchange",
@@ -65,21 +53,22 @@ def revive(master: Master, description: Named, *, exactly: bool) -> None:
 
 def _described(master: Master, member: Member) -> Named:
     partner, invitation = member.partner, member.place.invitation
-    guid, ((start, stop, _), inputs), time, content, own = pickle.loads(partner.save())
+    memory = partner.save()
     entry = {
-        "guid": guid,
+        "guid": memory.guid,
         "coupling": partner.method,
-        "start": start,
-        "stop": stop,
-        "starting_inputs": _by_name(invitation.inputs, inputs),
-        "time": time,
-        "serialized": written(content),
-        "details": written(own),
+        "start": memory.origin.start,
+        "stop": memory.origin.stop,
+        "starting_inputs": _by_name(invitation.inputs, memory.starting_inputs),
+        "time": memory.time,
+        "serialized": written(memory.serialized),
+        "details": written(memory.details),
     }
     if _INTERFACES[partner.method] == "model-exchange":
-        final = own["_final"]
-        entry["equations"] = {name: written(own[key]) for name, key in _EXCHANGE.items()}
-        entry["held_inputs"] = _by_name(invitation.inputs, own["_held"])
+        equations = partner.progress()._asdict()
+        held, final = equations.pop("held_inputs"), equations.pop("final_outputs")
+        entry["equations"] = {name: written(value) for name, value in equations.items()}
+        entry["held_inputs"] = _by_name(invitation.inputs, held)
         entry["final_outputs"] = None if final is None else _by_name(invitation.outputs, final)
     else:
         entry["ahead_until"] = member.clock
@@ -97,35 +86,31 @@ def _revive(master: Master, member: Member, entry: Named, exactly: bool) -> None
             f"{place.owner} was saved under {interface}, but is now coupled as "
             f'"{partner.method}". Give it coupling = "{interface}".'
         )
-    own = {}
-    if exactly:
-        own = read(entry["details"])
-    elif interface == "model-exchange":
-        own = _equations(member, entry)
-    else:
-        member.clock = entry["ahead_until"] if member.leaps else member.clock
-        rows = master.leaps.courses() | {"value": master.party.outputs.values}
-        for name, row in rows.items():
-            names = [item.name for item in place.invitation.outputs]
-            saved = entry["outputs"][name]
-            row[member.gives] = list(map(saved.get, names, row[member.gives]))
     parameters = master.party.board.get(np.array(place.parameters, dtype=np.int32))
-    origin = entry["start"], entry["stop"], parameters.tolist()
     inputs = _in_order(place.invitation.inputs, entry["starting_inputs"]).tolist()
-    state = entry["guid"], (origin, inputs), entry["time"], read(entry["serialized"]), own
-    partner.restore(pickle.dumps(state))
+    origin = Origin(entry["start"], entry["stop"], parameters.tolist())
+    details = read(entry["details"]) if exactly else {}
+    partner.restore(
+        Memory(entry["guid"], origin, inputs, entry["time"], read(entry["serialized"]), details)
+    )
+    if exactly:
+        return
+    if interface == "model-exchange":
+        partner.resume(_progress(member, entry), entry["coupling"])
+        return
+    member.clock = entry["ahead_until"] if member.leaps else member.clock
+    names = [item.name for item in place.invitation.outputs]
+    for name, row in (master.leaps.courses() | {"value": master.party.outputs.values}).items():
+        row[member.gives] = list(map(entry["outputs"][name].get, names, row[member.gives]))
 
 
-def _equations(member: Member, entry: Named) -> Named:
+def _progress(member: Member, entry: Named) -> Progress:
     invitation, final = member.place.invitation, entry["final_outputs"]
-    own = {key: read(entry["equations"][name]) for name, key in _EXCHANGE.items()}
-    own["_attempted"] = own["_states"]
-    own["_held"] = _in_order(invitation.inputs, entry["held_inputs"])
-    own["_final"] = None if final is None else _in_order(invitation.outputs, final)
-    if member.partner.method == "linear" and entry["coupling"] != "linear":
-        watched = np.arange(member.partner.watched.size) < own["_held"].size
-        own |= {"method": "integrated", "reason": "it was saved so", "watched": watched}
-    return own
+    return Progress(
+        **{name: read(value) for name, value in entry["equations"].items()},
+        held_inputs=_in_order(invitation.inputs, entry["held_inputs"]),
+        final_outputs=None if final is None else _in_order(invitation.outputs, final),
+    )
 
 
 def _by_name(signals: Sequence[Signal], values: Iterable[float]) -> dict[str, float]:

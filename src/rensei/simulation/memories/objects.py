@@ -11,7 +11,7 @@ from rensei.simulation.seating import Seat
 
 def described(seat: Seat, guest: Behaviour) -> dict[str, Any]:
     seat.asking("be saved", guest.save)  # as restoring the file will need
-    subject, original = _subject(guest), _subject(seat.guest())
+    subject, original = guest.subject, seat.guest().subject
     try:
         memory = written(subject, original, type(subject).__name__)
     except ModelError as error:
@@ -32,16 +32,10 @@ def revived(seat: Seat, description: dict[str, Any]) -> Behaviour:
             "state. Restore it into the model that saved it."
         )
     try:
-        read(description["memory"], _subject(guest))
+        read(description["memory"], guest.subject)
     except Exception as error:  # also from the object's own `__setstate__`
         raise ModelError(
             f"{seat.owner}: the saved memory does not fit {guest.name} ({type(error).__name__}: "
             f"{error}). Restore it with that code as it was when the state was saved."
         ) from error
     return guest
-
-
-def _subject(guest: Any) -> object:
-    """What the user gave to be called; for a component's method, the component."""
-    called = guest._function
-    return called._component if type(called).__module__ == type(guest).__module__ else called
