@@ -2,9 +2,11 @@
 
 import json
 import os
+import pickle
 import subprocess
 import sys
 import threading
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -103,6 +105,62 @@ def test_rollback_takes_the_python_memory_along(house):
         target.setFMUstate(target.deSerializeFMUstate(saved))
         target.time = HOUR + 100
         assert identical(target.run([HOUR] * 5), expected)
+
+
+def test_a_serialized_state_is_plain_data_for_any_process(house, monkeypatch):
+    instance, other = house[1].started(), house[1].started()
+    instance.step(HOUR + 100)
+    state = instance.getFMUstate()
+    expected = instance.run([HOUR] * 5)
+    saved = instance.serializeFMUstate(state)  # after the instance has gone on
+    assert b'[["total", ' in saved
+    loaded, loads = [], pickle.loads
+    monkeypatch.setattr("rensei.simulation.seal._KEY", b"that of another process")
+    monkeypatch.setattr(pickle, "loads", lambda content: loaded.append(content) or loads(content))
+    handle = other.deSerializeFMUstate(saved)
+    assert other.serializeFMUstate(handle) == saved
+    other.setFMUstate(handle)
+    assert loaded
+    assert not any(item in saved for item in loaded)
+    other.time = HOUR + 100
+    assert identical(other.run([HOUR] * 5), expected)
+
+
+def test_a_state_from_before_the_start_begins_afresh(house):
+    instance = house[1].instance()
+    saved = instance.serializeFMUstate(instance.getFMUstate())
+    instance.initialize({})
+    expected = instance.run([HOUR] * 3)
+    instance.setFMUstate(instance.deSerializeFMUstate(saved))
+    instance.initialize({})
+    assert identical(instance.run([HOUR] * 3), expected)
+
+
+def test_a_memory_that_is_no_plain_data_opens_only_in_its_process(tmp_path, monkeypatch):
+    class Thirds:
+        total = 0
+
+        def __call__(self):
+            self.total += Fraction(1, 3)
+            return float(self.total)
+
+    class Counter(rensei.Component):
+        def build(self, net):
+            net.output("count", net.call(Thirds()), unit="1")
+
+    fmu = Fmu.of(Counter(), tmp_path / "counter.fmu", backend="python")
+    instance, other = fmu.started(), fmu.started()
+    instance.step(HOUR)
+    saved = instance.serializeFMUstate(instance.getFMUstate())
+    other.setFMUstate(other.deSerializeFMUstate(saved))
+    other.time = HOUR
+    assert identical(other.run([HOUR]), instance.run([HOUR]))
+    monkeypatch.setattr("rensei.simulation.seal._KEY", b"that of another process")
+    other.setDebugLogging(True, [])
+    with pytest.raises(FMICallException):
+        other.setFMUstate(other.deSerializeFMUstate(saved))
+    assert "only in the process that serialized it" in other.log[-1]
+    assert "Thirds.total is of type Fraction" in other.log[-1]
 
 
 def test_two_policies_of_the_same_names_stay_apart(tmp_path):

@@ -204,7 +204,7 @@ def test_no_pickle_is_loaded_from_a_file(guests, tmp_path, monkeypatch):
     house, loaded, loads = lived_in(guests[1]), [], pickle.loads
     house.save(tmp_path / "saved.state")
     (tmp_path / "snapshot.state").write_bytes(house.snapshot())
-    monkeypatch.setattr("rensei.control.snapshots._KEY", b"that of another process")
+    monkeypatch.setattr("rensei.simulation.seal._KEY", b"that of another process")
     monkeypatch.setattr(pickle, "loads", lambda content: loaded.append(content) or loads(content))
     with pytest.raises(rensei.ModelError, match=r"from another process. Write it with `save`"):
         house.restore(tmp_path / "snapshot.state")

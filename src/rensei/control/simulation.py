@@ -27,6 +27,7 @@ from rensei.simulation.guests import GuestEngine, engine_for
 from rensei.simulation.recorder import Recorder
 from rensei.simulation.results import Results
 from rensei.simulation.running import RunFailed
+from rensei.simulation.seal import sealed
 from rensei.simulation.span import row_times
 from rensei.text import replacing
 
@@ -162,7 +163,7 @@ class Simulation:
     def snapshot(self) -> bytes:
         """The whole state, with the overrides and key figures, for a quick `restore`."""
         state = self._engine.save()
-        state = state if self._tally.is_native else snapshots.sealed(state)
+        state = state if self._tally.is_native else sealed(state)
         return snapshots.pack(self._bench.digest, self._tally.numbers, state)
 
     def save(self, path: str | Path) -> None:

@@ -1,7 +1,5 @@
 """A simulation's state as the bytes in its memory, which fit only the program that made them."""
 
-import hmac
-import secrets
 import struct
 import zlib
 
@@ -9,12 +7,11 @@ import numpy as np
 
 from rensei.errors import ModelError, newer_format
 from rensei.runtime.engine import Array
+from rensei.simulation import seal
 
 FORMAT = 1
 MARK = b"RENSEI STATE\r\n"
 _HEAD = struct.Struct(f"<{len(MARK)}sHI")  # mark, format, checksum
-_KEY = secrets.token_bytes(32)  # of this process
-_SEAL_SIZE = 32
 
 
 def pack(digest: bytes, tally: Array, engine: bytes) -> bytes:
@@ -42,13 +39,8 @@ def unpack(state: bytes, digest: bytes, size: int, place: str) -> tuple[Array, b
     return tally, body[end:]
 
 
-def sealed(pickled: bytes) -> bytes:
-    """Marks a pickle as made in this process. No other is ever loaded."""
-    return hmac.digest(_KEY, pickled, "sha256") + pickled
-
-
 def unsealed(content: bytes, place: str) -> bytes:
-    if not hmac.compare_digest(content, sealed(pickled := content[_SEAL_SIZE:])):
+    if (pickled := seal.unsealed(content)) is None:
         raise ModelError(
             f"{place} is a snapshot of Python objects or FMUs from another process. Write it "
             "with `save` there, and restore that file."

@@ -6,11 +6,9 @@ Exported FMUs import `rensei.fmi.slave.Slave`, so that name must stay.
 import ctypes
 import json
 import math
-import struct
 import sys
-import zlib
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
@@ -20,13 +18,13 @@ from pythonfmu import Fmi2Slave
 from rensei.coupling.variables import Kind
 from rensei.errors import ModelError, RenseiError, newer_format
 from rensei.fmi.packing import unpacked
+from rensei.fmi.slave_state import State
 from rensei.runtime.engine import Engine
 from rensei.simulation.guests import GuestEngine
 
 FORMAT = 1  # of resources/model.json
 
 _INSTANTIATED, _INITIALIZING, _STEPPING, _TERMINATED = range(4)
-_COURSE = struct.Struct("<dB")  # the time and the mode
 _STATED = (Kind.PARAMETER, Kind.FIXED, Kind.INPUT)
 _STATES = (Kind.NODE, Kind.TOTAL)
 
@@ -87,7 +85,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._engine, self._variables = _load(Path(self.resources))
+        self._engine, self._new_engine, self._variables = _load(Path(self.resources))
         self._time, self._stop, self._mode = 0.0, math.inf, _INSTANTIATED
         self._given: set[int] = set()  # the nodes whose start the host has set
         self._unstarted: bytes | None = None  # kept while the run is started only for a read
@@ -166,21 +164,21 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     set_integer = set_boolean = set_string = _no_such_variables
 
     @_exported
-    def _get_fmu_state(self) -> bytes:
+    def _get_fmu_state(self) -> State:
         self._take_back_start()
-        body = _COURSE.pack(self._time, self._mode) + self._engine.save()
-        return zlib.crc32(body).to_bytes(4) + body
+        return State(self._time, self._mode, self._engine.save(), self._new_engine)
 
     @_exported
-    def _set_fmu_state(self, state: bytes) -> None:
-        body = state[4:]
-        if len(body) < _COURSE.size or zlib.crc32(body).to_bytes(4) != state[:4]:
-            raise ModelError("The saved state is cut off or damaged. Use another copy.")
-        self._engine.restore(body[_COURSE.size :])
-        self._time, self._mode = _COURSE.unpack_from(body)
-        self._unstarted = None
+    def _set_fmu_state(self, given: State | bytes) -> None:
+        state = given if isinstance(given, State) else State.read(given, self._new_engine)
+        self._engine.restore(state.snapshot)
+        self._time, self._mode, self._unstarted = state.time, state.mode, None
 
-    _fmu_state_to_bytes = _fmu_state_from_bytes = staticmethod(bytes)
+    @staticmethod
+    def _fmu_state_to_bytes(state: State | bytes) -> bytes:
+        return state.serialized if isinstance(state, State) else state
+
+    _fmu_state_from_bytes = staticmethod(bytes)  # read when it is set, where a refusal is safe
 
     def _require(self, mode: int, function: str) -> None:
         if self._mode != mode:
@@ -207,13 +205,15 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self._unstarted = None
 
 
-def _load(folder: Path) -> tuple[Engine, dict[int, Entry]]:
+def _load(folder: Path) -> tuple[Engine, Callable[[], Engine], dict[int, Entry]]:
+    """An engine, what makes more of them, and the variables."""
     manifest = json.loads((folder / "model.json").read_bytes())
     if manifest["format"] > FORMAT:
         raise newer_format("This FMU", manifest["format"], FORMAT)
     variables = {int(key): Entry(*values) for key, values in manifest["variables"].items()}
     try:
-        return _engine(folder, manifest), variables
+        new_engine = _engine_maker(folder, manifest)
+        return new_engine(), new_engine, variables
     except Exception as error:
         if (theirs := manifest["rensei"]) == (ours := version("rensei")):
             raise
@@ -223,13 +223,13 @@ def _load(folder: Path) -> tuple[Engine, dict[int, Entry]]:
         ) from error
 
 
-def _engine(folder: Path, manifest: dict[str, Any]) -> Engine:
+def _engine_maker(folder: Path, manifest: dict[str, Any]) -> Callable[[], Engine]:
     code, python = (folder / "program.bin").read_bytes(), "{}.{}".format(*sys.version_info)
     if manifest["python"] is None:
-        return Engine(code)
+        return partial(Engine, code)
     if manifest["python"] != python:
         raise ModelError(
             f"This FMU holds code for Python {manifest['python']}, but runs in Python {python}. "
             "Export it again with that Python."
         )
-    return GuestEngine(code, unpacked((folder / "guests.pickle").read_bytes()))
+    return partial(GuestEngine, code, unpacked((folder / "guests.pickle").read_bytes()))

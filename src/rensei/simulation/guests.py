@@ -52,6 +52,10 @@ class GuestEngine(Engine):
         return self._failure or super().message
 
     @property
+    def has_started(self) -> bool:
+        return self._started
+
+    @property
     def notices(self) -> list[str]:
         """How the partners have been coupled."""
         return report.notices(self.master) if self.master else []
