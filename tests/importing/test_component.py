@@ -7,6 +7,8 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from fmi.masters import Fmu as Exported
+from fmi.masters import identical
 from importing.kit import DAY, FIXED, HELD, HOUR, ME, PLAIN, gap, system
 
 import rensei
@@ -21,6 +23,18 @@ def test_integers_booleans_and_texts(written, interface):
     results = rensei.run(model, inputs=inputs)
     assert results["logic.y"].tolist() == [-1, -1, -1, 13, 13]  # held, and seen after its row
     assert results["logic.high"].tolist() == [0, 0, 0, 0, 1]
+
+
+def test_a_pythonfmu_export_serializes_the_fmus_inside_it(written, tmp_path):
+    model = system(lag=Fmu(written("lag", ME), tau=3000, u=1))
+    fmu = Exported.of(model, tmp_path / "outer.fmu", backend="python")
+    instance, other = fmu.started(), fmu.started()
+    instance.step(1000)
+    saved = instance.serializeFMUstate(instance.getFMUstate())
+    assert b'"members": {"lag"' in saved
+    other.setFMUstate(other.deSerializeFMUstate(saved))
+    other.time = 1000
+    assert identical(other.run([HOUR] * 2), instance.run([HOUR] * 2))
 
 
 def test_a_model_file_with_units_ports_and_further_outputs(written, tmp_path, command):
@@ -91,6 +105,21 @@ def test_an_fmu_with_globals_gets_a_copy_of_its_library(written, once, count):
     interface = PLAIN.replace("/>", f" canBeInstantiatedOnlyOncePerProcess='{once}'/>")
     fmu = Fmu(written("single", interface))
     assert rensei.run(system(a=fmu, b=fmu), days=0.1)["b.y"][-1] == count
+
+
+@pytest.mark.parametrize(
+    ("unit", "words"),
+    [("Watt", 'mean "W"'), ("kw", 'mean "kW"'), ("F", 'mean "degF"'), ("mW", "not counted")],
+)
+def test_a_stated_unit_is_checked(written, unit, words):
+    with pytest.raises(rensei.ModelError, match=f"^Fmu.units.u: the unit '{unit}' .*{words}"):
+        Fmu(written("lag"), units={"u": unit})
+
+
+@pytest.mark.parametrize(("unit", "seen"), [("°F", "degC"), ("kW", "W"), ("{cows}", "{cows}")])
+def test_a_stated_unit_may_be_a_common_one_or_a_label(written, unit, seen):
+    model = system(lag=Fmu(written("lag"), units={"y": unit}))
+    assert rensei.run(model, days=0.1).units["lag.y"] == seen
 
 
 def heated(written, interface, **details):

@@ -95,6 +95,11 @@ def test_bindings_from_files_with_prefixes_mappings_and_precedence(packed):
     assert last(path, **{"b.k": 1})["b.y"] == pytest.approx(10)
 
 
+def test_a_connectors_unknown_unit_becomes_a_label(packed):
+    model = rensei.load(packed(component("a", "gain", connectors("y output furlong"))))
+    assert rensei.run(model).units["a.y"] == "{furlong}"
+
+
 def test_a_systems_parameter_reaches_several_fmus(packed):
     path = packed(
         component("a", "gain") + component("b", "gain"),

@@ -13,7 +13,7 @@ from rensei.fmi.importing.member import Setup
 from rensei.fmi.importing.own_ports import own_ports, own_streams
 from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.ports import Binder, HeatPort, Stream, bound_names
-from rensei.fmi.importing.units import unit_named
+from rensei.fmi.importing.units import objection, unit_named
 from rensei.fmi.importing.variables import FLOATS, Variable
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value, Wire
@@ -191,6 +191,8 @@ class Fmu(Component):
         }
         for name, unit in self.units.items():
             variable = self._find(name, "variable", lambda item: item.is_number)
+            if problem := objection(unit, self.file.units):
+                raise ParameterError("Fmu", f".units.{name}: {problem}")
             stated = unit_named(unit, self.file.units)
             self._variables[name] = variable.in_unit(stated, is_difference=False)
         return self._variables

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from rensei.errors import ModelError
 from rensei.fmi.units import BASES, exponents
+from rensei.network.spelling import checked_unit
 from rensei.network.units import ZERO_CELSIUS, to_si
 from rensei.text.dates import HOUR
 from rensei.text.labels import KILOWATT_HOUR
@@ -56,6 +58,10 @@ _COMMON = {
     "kg/h": ("kg/s", Scale(1 / HOUR)),
     "min": ("s", Scale(60.0)),
 }
+_MEANT = {name.lower(): name for name in _COMMON} | {
+    **dict.fromkeys(("f", "fahrenheit"), "degF"),
+    "kilowatt": "kW",
+}
 # The spellings of the components' own signals, which only the same spelling can be connected to.
 _SPELLINGS = {
     _powers(name): name
@@ -73,6 +79,18 @@ def unit_named(name: str, defined: Mapping[str, Unit]) -> Unit:
         return defined[name]
     own = to_si(name)
     return Unit(name, _powers(own.unit), Scale(own.factor, own.offset))
+
+
+def objection(name: str, defined: Mapping[str, Unit]) -> str:
+    """Why a user may not state this unit for a variable; "" if it is a known one."""
+    if name in _COMMON or name in defined or _powers(name) is not None:
+        return ""
+    try:
+        checked_unit(name)
+    except ModelError as error:
+        meant = _MEANT.get(name.lower()) if name != "mW" else None
+        return f'the unit {name!r} is unknown. Did you mean "{meant}"?' if meant else str(error)
+    return ""
 
 
 def as_seen(unit: Unit, *, is_difference: bool) -> tuple[str, Scale]:

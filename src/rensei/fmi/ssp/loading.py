@@ -1,13 +1,15 @@
 """An SSP as a model."""
 
 import math
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from rensei.fmi.importing.component import Fmu
-from rensei.fmi.importing.units import Scale, Unit, as_seen, between
+from rensei.fmi.importing.units import Scale, Unit, as_seen, between, objection
 from rensei.fmi.importing.unpacking import refusal
 from rensei.fmi.ssp.annotation import read_annotation
 from rensei.fmi.ssp.ensemble import End, Ensemble, Layout, Slot, member_of
@@ -78,7 +80,7 @@ class _Loader:
         """A connector gives its unit to a variable that has none."""
         package, implementation = self._structure.components[path]
         units = {
-            name: connector.unit.name
+            name: _spelt(connector.unit.name, package.units)
             for (owner, name), connector in self._structure.connectors.items()
             if owner == path and connector.unit.name and name in package.variables
             if package.variables[name].is_number and not package.variables[name].stated.name
@@ -199,3 +201,8 @@ class _Loader:
             return time if math.isfinite(time := float(text)) else None
         except ValueError:
             raise refusal(self._structure.source, f"its {name} {text!r} is no number.") from None
+
+
+def _spelt(unit: str, defined: Mapping[str, Unit]) -> str:
+    """A connector's unit that Rensei does not know becomes a label."""
+    return "{" + re.sub("[{}]", "_", unit) + "}" if objection(unit, defined) else unit
