@@ -52,6 +52,17 @@ def made_up(time, balance=None, *, leap=False, **columns):
     )
 
 
+def giving(results):
+    """A model with the outputs of made-up results."""
+
+    class Giver(rensei.System):
+        def build(self, net):
+            for name, unit in list(results.units.items())[1:]:
+                net.output(name, 0, unit=unit)
+
+    return Giver()
+
+
 class Page(HTMLParser):
     """Its tags, words, tables by title, and plots by title with their numbers decoded."""
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from plotly.graph_objects import Figure
-from reports.pages import DAY, Gauge, Page, awkward_house, made_up
+from reports.pages import DAY, Gauge, Page, awkward_house, giving, made_up
 
 import rensei
 from rensei.components import Storage
@@ -22,7 +22,7 @@ def page(tmp_path):
     """Writes a report and reads it. `size` leaves out plotly's own."""
 
     def page(results, model=None, **options):
-        rensei.report(model or Gauge(), results, path := tmp_path / "house.html", **options)
+        rensei.report(model or giving(results), results, path := tmp_path / "house.html", **options)
         html = path.read_text(encoding="utf-8").partition("<script>")[0]
         page = Page(html)
         page.size = len(html)
@@ -217,6 +217,25 @@ def test_a_hundred_rooms_are_a_band_and_a_table(page, monkeypatch):
     assert len(shown.numbers("Comfort in figures, the least comfortable first")) == 100
     assert max(len(plot[0]["data"]) for plot in shown.plots.values()) < 10
     assert shown.size < 300_000 and "GREENSBORO" in shown.text
+
+
+def test_the_results_of_another_model_are_refused(page):
+    house, results = awkward_house(), rensei.run(awkward_house(), days=0.1)
+    house.add("second", Gauge())
+    with pytest.raises(rensei.ModelError, match=r"they lack this one's output second\.<u>"):
+        page(results, house)
+    with pytest.raises(rensei.ModelError, match=r"this one has no output second\.<u>"):
+        page(rensei.run(house, days=0.1), awkward_house())
+    metres, watts = (made_up(hours(1), a__b=(unit, hours(1))) for unit in "mW")
+    with pytest.raises(rensei.ModelError, match=r"they have a\.b in m, and this one in W"):
+        page(metres, giving(watts))
+
+
+def test_a_simulation_may_add_signals_to_its_results(page):
+    model = rensei.load("office", {"warm_up": 0})
+    results = rensei.Simulation(model).run(days=0.1)
+    assert set(results.units) > set(rensei.run(model, days=0.1).units)
+    assert "Model" in page(results, model).text
 
 
 def test_a_mistake_is_named_and_leaves_the_old_page(tmp_path):

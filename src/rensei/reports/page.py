@@ -16,6 +16,7 @@ from rensei.reports.balance import balance
 from rensei.reports.comfort import Comfort
 from rensei.reports.head import header
 from rensei.reports.model import model_section
+from rensei.reports.origin import check_origin
 from rensei.reports.outputs import outputs
 from rensei.reports.selection import Selection
 from rensei.reports.sheet import Sheet
@@ -44,6 +45,7 @@ def report(
             "rensei.steady_state returned for it, then the file."
         )
     band, assembly = _band(comfort), assemble(as_system(model))
+    check_origin(results, assembly)
     selection, timeline = Selection(results, assembly.parts), Timeline(results)
     stays, sheet = Comfort(selection, timeline, band), Sheet()
 
