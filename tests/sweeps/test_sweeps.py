@@ -120,6 +120,19 @@ def test_the_command_with_a_table_as_a_spreadsheet_saves_it(command, tmp_path):
     assert pd.read_csv(tmp_path / "t.csv")[FIGURES[0]][1] == pytest.approx(single, rel=1e-10)
 
 
+def test_the_command_holds_inputs_and_takes_a_start_and_a_row_interval(command, tmp_path):
+    (tmp_path / "series.csv").write_text("time,heat\n0,0\n86400,9000\n97200,0\n172800,0\n")
+    arguments = ["--grid", "r_in=0.001,0.002", "--inputs", "series.csv", "--figure", "indoor:mean"]
+    options = ["--hold", "--start", 1, "--days", 0.5, "--every", 7200]
+    assert command("sweep", "two-node", *arguments, *options, "--out", "t.csv").status == 0
+    model = rensei.load("two-node", {"r_in": 0.002})
+    single = rensei.run(
+        model, inputs=tmp_path / "series.csv", hold=True, start=86400, days=0.5, every=7200
+    )
+    found = pd.read_csv(tmp_path / "t.csv")["indoor:mean"][1]
+    assert found == pytest.approx(single.figures["indoor"].mean, rel=1e-10)
+
+
 def test_a_dask_cluster_gives_the_same_table_also_when_a_worker_is_ended(tmp_path):
     distributed = pytest.importorskip("distributed")
     dask, file = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"

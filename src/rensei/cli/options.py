@@ -25,6 +25,11 @@ Settings = Annotated[
     typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated."),
 ]
 Step = Annotated[float | None, typer.Option(metavar="SECONDS", help="The internal time step.")]
+Start = Annotated[float | None, typer.Option(metavar="DAYS", help="After 1 January 00:00.")]
+Hold = Annotated[bool, typer.Option("--hold", help="Inputs are held steps, not ramps.")]
+Every = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Between rows; by default an hour.")
+]
 Order = Annotated[
     int | None, typer.Option(metavar="N", help="Reduce a linear model to this many states.")
 ]

@@ -8,7 +8,18 @@ from typing import Annotated, get_args
 import typer
 
 from rensei.cli.models import load_model
-from rensei.cli.options import InputsFile, Json, Model, Order, Settings, Step, WeatherFile
+from rensei.cli.options import (
+    Every,
+    Hold,
+    InputsFile,
+    Json,
+    Model,
+    Order,
+    Settings,
+    Start,
+    Step,
+    WeatherFile,
+)
 from rensei.cli.progress import progress_bar
 from rensei.cli.summary import print_summary, summary
 from rensei.cli.targets import check_ending, check_targets
@@ -30,9 +41,7 @@ def run(
     days: Annotated[
         float | None, typer.Option(help="By default the weather's or inputs' length.")
     ] = None,
-    start: Annotated[
-        float | None, typer.Option(metavar="DAYS", help="After 1 January 00:00.")
-    ] = None,
+    start: Start = None,
     step: Step = None,
     method: Annotated[
         str | None,
@@ -40,11 +49,9 @@ def run(
     ] = None,
     settings: Settings = None,
     inputs: InputsFile = None,
-    hold: Annotated[bool, typer.Option("--hold", help="Inputs are held steps, not ramps.")] = False,
+    hold: Hold = False,
     order: Order = None,
-    every: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Between rows; by default an hour.")
-    ] = None,
+    every: Every = None,
     out: Annotated[
         Path | None, typer.Option("--out", "-o", metavar="FILE.csv", help="Write the results here.")
     ] = None,

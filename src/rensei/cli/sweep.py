@@ -8,11 +8,12 @@ import typer
 
 from rensei.cli.axes import limits, named, values
 from rensei.cli.models import load_model
-from rensei.cli.options import InputsFile, Json, Model, Settings, Step
+from rensei.cli.options import Every, Hold, InputsFile, Json, Model, Settings, Start, Step
 from rensei.cli.progress import progress_bar
 from rensei.cli.targets import check_ending, check_targets
 from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.errors import ModelError
+from rensei.text.dates import DAY
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 20, 8
 
@@ -40,9 +41,12 @@ def sweep(
         _repeated("--figure", "OUTPUT:STATISTIC", "Its min, max, mean, last or total."),
     ] = None,
     days: Annotated[float | None, typer.Option(help="Of each run.")] = None,
+    start: Start = None,
     step: Step = None,
     settings: Settings = None,
     inputs: InputsFile = None,
+    hold: Hold = False,
+    every: Every = None,
     workers: Annotated[int | None, typer.Option(help="Threads; by default one a core.")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
@@ -77,7 +81,10 @@ def sweep(
                 figures=figures,
                 weather=weather[0] if weather else None,
                 inputs=inputs,
+                hold=hold,
+                start=None if start is None else start * DAY,
                 days=days,
+                every=every,
                 workers=workers,
                 scheduler=scheduler,
                 out=out,
