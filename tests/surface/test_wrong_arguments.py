@@ -12,7 +12,7 @@ MISTAKES = {
     "linearised already": lambda model: analysis.linearise(
         analysis.linearise(model), analysis.Point({"outdoor": 1})
     ),
-    "`step` is 1h": lambda model: analysis.recursion(model, "1h"),
+    "`step` is '1h'": lambda model: analysis.recursion(model, "1h"),
     "`period` is 0": lambda _: analysis.wall_response(Wall(), 0),
     "is no pair": lambda model: analysis.frequency_response(model, 3600)["indoor"],
     "with its size": lambda model: analysis.regulator(model, **AIMS | {"controls": ["heat"]}),
@@ -24,6 +24,16 @@ MISTAKES = {
     "its two limits": lambda model: rensei.sweep(model, sample={"r_in": [1, 2, 3]}),
     "a whole count": lambda model: rensei.sweep(model, sample={"r_in": (1, 2)}, count=2.5),
     "Give them by name": lambda _: rensei.load("wall", ["area"]),
+    "as in `results.table`": lambda model: analysis.fit(model, rensei.run(model, days=1)),
+    "given as a list": lambda model: rensei.run(model, inputs=[1, 2]),
+    "`mode` is 2. .* from 0 to 1": lambda model: analysis.modes(model).projector(2),
+    "`mode` is 0.5": lambda model: analysis.modes(model).projector(0.5),
+    "periods are '24h'": lambda model: analysis.frequency_response(model, "24h"),
+    "`period` is '3600'": lambda _: analysis.wall_response(Wall(), "3600"),
+    "`period` is '1d'": lambda _: rensei.math.Table([0, 1], [1, 2], period="1d"),
+    "`every` is '1h'": lambda model: rensei.run(model, every="1h"),
+    "`days` is '2d'": lambda model: rensei.sweep(model, grid={"r_in": [1]}, days="2d"),
+    "`days` is '3d'": lambda model: analysis.fit(model, {"time": [0, 1]}, days="3d"),
     "no polygons": lambda _: fields.view_factors([]),
 }
 

@@ -9,5 +9,5 @@ from rensei.errors import ModelError
 def seconds(name: str, value: float) -> float:
     """A duration, checked."""
     if not (isinstance(value, Real) and 0 < float(value) < math.inf):
-        raise ModelError(f"`{name}` is {value}, but must be a number of seconds above 0.")
+        raise ModelError(f"`{name}` is {value!r}, but must be a number of seconds above 0.")
     return float(value)

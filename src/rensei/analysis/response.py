@@ -39,9 +39,13 @@ class FrequencyResponse:
 
 def frequency_response(model: Component | LinearModel, periods: ArrayLike) -> FrequencyResponse:
     """Every output's response to each input at these periods (s). `math.inf` gives steady gains."""
-    linear, lengths = linearise(model), np.ravel(np.asarray(periods, dtype=float))
+    try:
+        lengths = np.ravel(np.asarray(periods, dtype=float))
+    except (TypeError, ValueError):
+        lengths = np.empty(0)
     if not (lengths.size and (lengths > 0).all()):
-        raise ModelError(f"The periods are {lengths}. Give numbers of seconds above 0.")
+        raise ModelError(f"The periods are {periods!r:.80}. Give numbers of seconds above 0.")
+    linear = linearise(model)
     gains = [linear.C @ swing(linear, period, linear.B) + linear.D for period in lengths]
     return FrequencyResponse(
         lengths, linear.inputs, linear.outputs, np.array(gains), linear.notices

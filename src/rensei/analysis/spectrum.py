@@ -37,7 +37,10 @@ class Modes:
 
     def projector(self, mode: int) -> NDArray[Any]:
         """P_i of eq. 7.48, which takes that mode's part out of any state."""
-        return np.outer(self.shapes[:, mode], self._shares[mode])
+        count = self.eigenvalues.size
+        if not isinstance(mode, int | np.integer) or not -count <= mode < count:
+            raise ModelError(f"`mode` is {mode!r}. Give a whole number from 0 to {count - 1}.")
+        return np.outer(self.shapes[:, int(mode)], self._shares[int(mode)])
 
     def recursion(self, step: float) -> Recursion:
         """The recursion as sums over the projectors (eqs. 7.56 to 7.58)."""

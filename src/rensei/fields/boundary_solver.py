@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import astuple
 from functools import cached_property
+from numbers import Real
 
 import numpy as np
 from scipy.constants import Stefan_Boltzmann
@@ -48,6 +49,8 @@ class BoundaryElements:
         Talbot's contour makes that a sum of steady problems with complex coefficients. Radiation
         enters with the coefficients that it has in the steady field, so that is reached exactly.
         """
+        if not isinstance(time, Real):
+            raise ModelError(f"the time is {time!r}, but must be a number of seconds.")
         if not (0 < time < np.inf and np.isfinite(start)):
             raise ModelError(f"the time is {time:g} s from {start:g} °C, but must be above 0.")
         film, air, emissivity, radiant, flux = self._at_nodes(conditions)

@@ -19,8 +19,8 @@ class Table:
     ) -> None:
         self.knots = np.ascontiguousarray(knots, dtype=float)
         self.values = np.ascontiguousarray(values, dtype=float)
-        self.period = float(period)
-        self.lead = self.period if lead is None else float(lead)
+        self.period = _span("period", period)
+        self.lead = self.period if lead is None else _span("lead", lead)
         if self.knots.ndim != 1 or self.knots.shape != self.values.shape or not self.knots.size:
             raise ModelError(
                 f"A table has {self.knots.size} knots and {self.values.size} values. "
@@ -52,3 +52,12 @@ class Table:
         if span := self.lead if place < first else self.period:
             place = first + (place - first) % span
         return float(np.interp(place, self.knots, self.values))
+
+
+def _span(name: str, value: float) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise ModelError(
+            f"A table's `{name}` is {value!r}. Give a number in the unit of its knots."
+        ) from None

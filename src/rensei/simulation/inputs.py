@@ -93,6 +93,12 @@ def read_columns(
 
 
 def _tabled(source: Mapping[str, Any] | pd.DataFrame | None) -> Series:
+    if source is not None and not hasattr(source, "items"):
+        hint = ", as in `results.table`" * hasattr(source, "table")
+        raise ModelError(
+            f"The series are given as a {type(source).__name__}. Give a CSV file, a mapping of "
+            f"names to values, or a table{hint}."
+        )
     given = {str(name): values for name, values in ({} if source is None else source).items()}
     index, zone = getattr(source, "index", None), None
     if labels := [label for label in given if label.lower() == "time"]:

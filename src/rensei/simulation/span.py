@@ -10,8 +10,8 @@ from rensei.errors import ModelError
 from rensei.runtime.engine import Array
 from rensei.simulation.building import Build
 from rensei.simulation.inputs import Inputs
-from rensei.simulation.pace import HOUR, experiment_of, pace_of
-from rensei.text.dates import DAY
+from rensei.simulation.pace import experiment_of, pace_of
+from rensei.text.dates import DAY, HOUR
 
 DEFAULT_DAYS = 7  # with neither weather nor input series
 MOST_STEPS = 1e9
@@ -70,6 +70,8 @@ def check_steps(built: Build, span: float) -> None:
 
 def row_times(start: float, end: float, every: float, columns: int) -> Array:
     """The times of the rows after the first."""
+    if not isinstance(every, Real):
+        raise ModelError(f"`every` is {every!r}, but must be a number of seconds.")
     if not 1e-3 <= every < math.inf:
         raise ModelError(f"`every` is {every:g} s, but must be at least 0.001 s.")
     count = max(1, math.ceil((end - start) / every - 1e-6))

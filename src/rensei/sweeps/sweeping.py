@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -57,8 +58,8 @@ def sweep(
     """
     if workers is not None and workers < 1:
         raise ModelError(f"`workers` is {workers}, but must be at least 1.")
-    if days is not None and not 0 < days < np.inf:
-        raise ModelError(f"`days` is {days:g}, but must be a number above 0.")
+    if days is not None and not (isinstance(days, Real) and 0 < days < np.inf):
+        raise ModelError(f"`days` is {days!r}, but must be a number above 0.")
     system, cases = as_system(model), list_cases(table, sample or {}, count, seed, grid or {})
     weathers = read_weathers(system, cases, weather or system.weather)
     if isinstance(inputs, str | Path):  # read here, since a worker may not see the file

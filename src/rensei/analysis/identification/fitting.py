@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Literal
 
 import numpy as np
@@ -121,8 +122,8 @@ def _record(
     if not times.size:
         raise ModelError("The data have no `time`. Give it, in seconds or as dates.")
     if days is not None:
-        if not 0 < days < math.inf:
-            raise ModelError(f"`days` is {days:g}, but must be a number above 0.")
+        if not (isinstance(days, Real) and 0 < days < math.inf):
+            raise ModelError(f"`days` is {days!r}, but must be a number above 0.")
         rows = int(np.searchsorted(times, times[0] + days * DAY))
         times, table = times[:rows], {k: v[:rows] if v.ndim else v for k, v in table.items()}
     weather = built.weather
