@@ -34,6 +34,13 @@ from rensei.simulation.state_equation import StateEquation
 HERE = Path(__file__).parent
 PACKAGES = ["", ".analysis", ".components", ".control", ".fields", ".math", ".weather"]
 NOT_MADE_BY_USERS = (rensei.Network, RecursiveFit)
+PRIVATE_KEYWORDS = {  # which only Rensei's own components give
+    "rensei.Network.add": "shown",
+    "rensei.Network.capacity": "latent",
+    "rensei.Network.heat_port": "contact",
+    "rensei.Network.link": "gentle",
+    "rensei.Network.space_port": "accept",
+}
 # Classes with no public name, whose members users reach through a public one.
 REACHED = {
     "rensei.Fmu.ports[]": HeatPort,
@@ -60,7 +67,8 @@ REACHED = {
 def arguments(name, function):
     """Each argument by its place, or as a keyword; one that has a default says so apart."""
     for place, item in enumerate(inspect.signature(function).parameters.values()):
-        if item.name not in ("self", "cls") and not item.name.startswith("_"):
+        is_private = item.name.startswith("_") or item.name == PRIVATE_KEYWORDS.get(name)
+        if item.name not in ("self", "cls") and not is_private:
             yield f"{name}({'*' if item.kind == item.KEYWORD_ONLY else place} {item.name})"
             if item.default is not item.empty:
                 yield f"{name}({item.name} optional)"

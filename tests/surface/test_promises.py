@@ -1,6 +1,7 @@
 """What a released Rensei offered stays, and what it stored still opens."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 from zipfile import ZipFile
@@ -8,6 +9,7 @@ from zipfile import ZipFile
 import numpy as np
 import pandas as pd
 import pytest
+from oracle import ROOT
 from surface.listing import LISTS, PACKAGES, promised
 
 import rensei
@@ -21,6 +23,16 @@ def test_the_surface_is_the_listed_one(name):
     present = set(LISTS[name]())
     assert sorted(promised(name) - present) == [], "a released name must keep working"
     assert sorted(present - promised(name)) == [], "run tests/surface/listing.py to promise these"
+
+
+def test_the_manual_has_every_promised_call_and_keyword_of_a_network():
+    page = (ROOT / "docs" / "writing-components.md").read_text(encoding="utf-8")
+    lines = "\n".join(promised("python"))
+    calls = set(re.findall(r"^rensei\.Network\.(\w+)$", lines, re.MULTILINE))
+    keywords = set(re.findall(r"^rensei\.Network\.(\w+)\(\* (\w+)\)", lines, re.MULTILINE))
+    assert len(keywords) > 20
+    assert [call for call in calls if f"`{call}" not in page] == []
+    assert [pair for pair in keywords if not re.search(r"`{}\([^`]*{}=".format(*pair), page)] == []
 
 
 def test_completion_offers_the_public_names_alone():

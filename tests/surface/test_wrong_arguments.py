@@ -34,6 +34,7 @@ MISTAKES = {
     "`every` is '1h'": lambda model: rensei.run(model, every="1h"),
     "`days` is '2d'": lambda model: rensei.sweep(model, grid={"r_in": [1]}, days="2d"),
     "`days` is '3d'": lambda model: analysis.fit(model, {"time": [0, 1]}, days="3d"),
+    "brine has the specific_heat -1": lambda _: rensei.Fluid("brine", -1, 1100),
     "no polygons": lambda _: fields.view_factors([]),
 }
 

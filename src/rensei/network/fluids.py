@@ -1,6 +1,10 @@
 """What flows in a stream."""
 
+import math
 from dataclasses import dataclass
+from numbers import Real
+
+from rensei.errors import ModelError
 
 
 @dataclass(frozen=True)
@@ -10,6 +14,16 @@ class Fluid:
     name: str
     specific_heat: float  # J/(kg.K)
     density: float  # kg/m3, at 20 °C and sea level
+
+    def __post_init__(self) -> None:
+        for name, unit in ("specific_heat", "J/(kg.K)"), ("density", "kg/m3"):
+            value = getattr(self, name)
+            if isinstance(value, str | None) or (
+                isinstance(value, Real) and not 0 < float(value) < math.inf
+            ):
+                raise ModelError(
+                    f"The fluid {self.name} has the {name} {value!r}. Give a number above 0 {unit}."
+                )
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ class Network(Scope):
     """What `Component.build` writes on.
 
     A *point* is a node, a boundary or a port. Each is also a value: its temperature.
+    The keywords `accept`, `contact`, `gentle`, `latent` and `shown` are private, and may change.
     """
 
     time = TIME  # s from 1 January 00:00
