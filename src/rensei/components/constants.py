@@ -4,14 +4,14 @@ from typing import Literal
 
 from rensei.network.expression import Value
 from rensei.network.units import ZERO_CELSIUS
+from rensei.text.dates import DAY as DAY
+from rensei.text.dates import HOUR as HOUR
+from rensei.text.dates import YEAR as YEAR
 
 GRAVITY = 9.80665  # m/s2
 STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m2.K4)
 AIR_GAS_CONSTANT = 287.055  # J/(kg.K)
 SEA_LEVEL = 101325.0  # Pa
-HOUR = 3600.0  # s
-DAY = 86400.0  # s
-YEAR = 365 * DAY
 
 # Whether heat transfer follows temperatures and wind, or is linear.
 Coefficients = Literal["variable", "constant"]

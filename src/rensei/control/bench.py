@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rensei.components.constants import YEAR
 from rensei.control import survey
 from rensei.control.case import Case
 from rensei.control.case_series import known_ahead
@@ -24,6 +23,7 @@ from rensei.runtime import batch
 from rensei.simulation.building import WeatherChoice, build
 from rensei.simulation.pace import pace_of
 from rensei.simulation.span import stated_span
+from rensei.text.dates import YEAR
 
 
 class Signal(NamedTuple):

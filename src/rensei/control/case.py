@@ -8,12 +8,12 @@ from typing import Annotated, Any, Literal, Self, get_args
 import numpy as np
 from pydantic import BeforeValidator, Field, FiniteFloat, StringConstraints, model_validator
 
-from rensei.components.constants import DAY, HOUR
 from rensei.components.control.schedule import Schedule
 from rensei.errors import ModelError
 from rensei.network.parameters import ParameterError, Parameters, parameter
 from rensei.network.system import System
 from rensei.network.table import Table
+from rensei.text.dates import DAY, HOUR
 
 Tariff = Literal["constant", "dynamic", "highly_dynamic"]
 Carrier = Literal["electricity", "gas", "district_heat", "biomass", "solar_heat"]

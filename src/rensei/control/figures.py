@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rensei.components.constants import HOUR
 from rensei.control.case import CARRIERS, TARIFFS, Carrier, Case, Tariff, Zone, bounds
 from rensei.coupling.variables import Variable
 from rensei.errors import unknown
 from rensei.runtime import batch
 from rensei.runtime.engine import Array
-
-_KILOWATT_HOUR = 3.6e6  # J
+from rensei.text.dates import HOUR
+from rensei.text.labels import KILOWATT_HOUR
 
 
 class KeyFigures(NamedTuple):
@@ -63,7 +62,7 @@ class Scales:
     def __init__(self, zones: list[Zone], meters: Mapping[str, Carrier], area: float) -> None:
         sensors = sum(zone.co2 is not None for zone in zones)
         bands = [1 / (HOUR * max(count, 1)) for count in (len(zones), sensors)]
-        self._factors = np.array([*bands, *[1 / (_KILOWATT_HOUR * area)] * 3, *[1e-3 / area] * 3])
+        self._factors = np.array([*bands, *[1 / (KILOWATT_HOUR * area)] * 3, *[1e-3 / area] * 3])
         self._known = [True] * 5 + [carrier in meters.values() for carrier in CARRIERS[:3]]
 
     def figures(self, counted: Array, tariff: Tariff) -> KeyFigures:

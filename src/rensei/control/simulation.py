@@ -9,7 +9,6 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self
 
-from rensei.components.constants import DAY, HOUR
 from rensei.control import identity, named_state, snapshots, state_file
 from rensei.control.bench import Bench, Signal
 from rensei.control.case import Case, Tariff, case_of
@@ -30,6 +29,7 @@ from rensei.simulation.running import RunFailed
 from rensei.simulation.seal import sealed
 from rensei.simulation.span import row_times
 from rensei.text import replacing
+from rensei.text.dates import DAY, HOUR
 
 Settings = Mapping[str, float | None]
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rensei import components
-from rensei.components.constants import DAY, HOUR
 from rensei.control.case import Carrier, Period, Zone
 from rensei.coupling.overrides import Span, origin
 from rensei.network.component import Component
@@ -15,6 +14,7 @@ from rensei.network.expression import Expression, Value, Wire
 from rensei.network.operations import nominal
 from rensei.network.parts import Parts
 from rensei.network.ports import Output
+from rensei.text.dates import DAY, HOUR
 from rensei.weather import Weather
 
 _STOREY = 2.7  # m, assumed of a room that has only a volume

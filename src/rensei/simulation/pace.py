@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from rensei.coupling.program import Program
 from rensei.network.guests import Experiment
 from rensei.network.partners import Invitation
+from rensei.text.dates import HOUR
 
-HOUR = 3600.0  # s
 _STEPS = 500  # of a run, if nothing else is said
 _MOST_ROWS = 5000
 _WHOLE_STEPS = (600, 300, 120, 60, 30, 10, 5, 2, 1)  # s, which divide an hour

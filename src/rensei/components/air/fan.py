@@ -14,6 +14,7 @@ from rensei.network.fluids import AIR
 from rensei.network.functions import absolute
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
+from rensei.text.dates import HOUR
 
 _CRAWL = 0.1  # the speed below which the stopped fan's leak opens up
 _MOST_WARMING = 30.0  # K
@@ -72,7 +73,7 @@ class Fan(Component):
 
     def _flow(self, rise: Value) -> Value:
         """At full speed and the curve's density, kg/s."""
-        unit = {"kg/s": 1.0, "m3/s": self.density, "m3/h": self.density / 3600}[self.flow_unit]
+        unit = {"kg/s": 1.0, "m3/s": self.density, "m3/h": self.density / HOUR}[self.flow_unit]
         if self.curve:
             return unit * cubic_flow(self.curve, rise)
         if self.points:

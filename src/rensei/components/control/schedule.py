@@ -7,13 +7,13 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from rensei.components.constants import DAY, HOUR
 from rensei.components.control.calendar import WEEKDAYS, Weekday, day_of_year
 from rensei.math import Table, series
 from rensei.network.component import Component
 from rensei.network.network import Network
 from rensei.network.parameters import Parameters
 from rensei.network.spelling import Unit
+from rensei.text.dates import DAY, HOUR
 
 Pairs = list[tuple[float, float]]
 

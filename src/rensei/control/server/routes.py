@@ -8,7 +8,6 @@ from uuid import uuid4
 
 import numpy as np
 
-from rensei.components.constants import DAY, HOUR, YEAR
 from rensei.control.server import history, scenario
 from rensei.control.server.arguments import (
     Arguments,
@@ -23,6 +22,7 @@ from rensei.control.server.course import Course, Saved
 from rensei.control.server.points import Points
 from rensei.control.simulation import Simulation
 from rensei.runtime.engine import Array
+from rensei.text.dates import DAY, HOUR, YEAR
 
 LATEST_START = 100 * YEAR
 MOST_FORECAST_VALUES = 2_000_000
