@@ -12,6 +12,7 @@ from oracle import ROOT, model
 
 import rensei
 from rensei.components.air import laws
+from rensei.components.air.properties import air_at, stack
 from rensei.coupling.variables import Kind
 from rensei.runtime.engine import Engine
 from rensei.simulation.building import build
@@ -95,12 +96,12 @@ def test_2000_random_networks_from_a_cold_start(record_property):
             for index, pair in enumerate(ends):
                 area, height, wind, power = (net.input(f"{x}{index}", unit="1") for x in "ahwn")
                 points = [places[end] for end in pair]
-                sides = [laws.air_at(net, point) for point in points]
+                sides = [air_at(net, point) for point in points]
                 sizes = [0.6 * area * (2 * air.density) ** 0.5 for air in sides]
                 terms = sides, sizes, power, laws.laminar_coefficient(area, 0.6)
                 flow, drop = net.air_path(
                     *points,
-                    drive=laws.stack(net, height, wind),
+                    drive=stack(net, height, wind),
                     law=lambda drop, terms=terms: laws.power_law(drop, *terms),
                 )
                 net.output(f"flow{index}", flow, unit="kg/s")

@@ -5,7 +5,8 @@ import numpy as np
 from rensei.network.table import Table
 from rensei.weather.air import air_columns
 from rensei.weather.clock import place_rows
-from rensei.weather.irradiance import direct_and_diffuse, perez_coefficients
+from rensei.weather.irradiance import direct_and_diffuse
+from rensei.weather.perez import perez_coefficients
 from rensei.weather.records import Array, Records, Site
 from rensei.weather.spreading import spread
 from rensei.weather.sun import Daylight, SunPath

@@ -8,7 +8,8 @@ from rensei.text.dates import MONTHS
 from rensei.text.numbers import read_numbers
 from rensei.text.sheet import Line, Sheet, fault, split
 from rensei.weather import rain
-from rensei.weather.records import Array, Records, read_settings
+from rensei.weather.records import Array, Records
+from rensei.weather.settings import read_settings
 from rensei.weather.stamps import row_times
 
 # Positions in a row, from zero.

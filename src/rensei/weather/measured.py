@@ -10,7 +10,8 @@ from rensei.text.labels import name_and_unit
 from rensei.text.series import parse_series
 from rensei.text.sheet import Line, fault, quoted
 from rensei.weather import rain
-from rensei.weather.records import QUANTITIES, SETTINGS, Records, read_settings
+from rensei.weather.records import QUANTITIES, Records
+from rensei.weather.settings import SETTINGS, read_settings
 
 # Other names for a column: pvlib's, and the usual English ones.
 _ALIASES = {

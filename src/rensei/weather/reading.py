@@ -13,8 +13,10 @@ from rensei.text.header import find_header
 from rensei.text.sheet import Line, filled_lines, quoted
 from rensei.weather import cache, epw, measured, mos, tmy3
 from rensei.weather.channels import channel_tables
-from rensei.weather.records import SETTINGS, Records, Site, is_valid, remedy
-from rensei.weather.timeline import Timeline, with_every_row
+from rensei.weather.records import Records, Site
+from rensei.weather.rows import with_every_row
+from rensei.weather.settings import SETTINGS, is_valid, remedy
+from rensei.weather.timeline import Timeline
 
 _GREENSBORO = "data/723170TYA.CSV"  # in pvlib
 

@@ -1,6 +1,6 @@
 """What every weather format is read into: a site, and rows of quantities in common units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.errors import ModelError
-from rensei.text.numbers import read_number
-from rensei.text.sheet import fault, quoted
+from rensei.text.sheet import fault
 
 Array = NDArray[np.float64]
 
@@ -38,13 +37,6 @@ QUANTITIES = {
     "opaque_cloud": Quantity("tenths", 0, 10, 99),
     "rain": Quantity("mm/h", 0, 900, 999),
 }
-SETTINGS = {
-    "latitude": Quantity("degrees north", -90, 90),
-    "longitude": Quantity("degrees east", -180, 180),
-    "time_zone": Quantity("hours east of UTC", -12, 14),
-    "elevation": Quantity("m", -1000, 9000),
-    "irradiance_offset": Quantity("hours", -12, 12),
-}
 _COMMON_CODES = (-99999, -9999, -9900, -999.9, -999, -99.9, -99, 999, 999.9, 9999, 99999, 999999)
 
 
@@ -60,7 +52,7 @@ class Records:
 
     source: str
     name: str
-    settings: dict[str, float]  # those of SETTINGS that the file states
+    settings: dict[str, float]  # those of settings.SETTINGS that the file states
     times: Array  # s from 1 January 00:00
     lines: Sequence[int]
     columns: dict[str, Array]  # keys of QUANTITIES; NaN where a value is missing
@@ -92,26 +84,3 @@ class Records:
     def column(self, name: str) -> Array:
         """A quantity in each row; all NaN if the file lacks it."""
         return self.columns.get(name, np.full(self.times.size, np.nan))
-
-
-def read_settings(source: str, line: int, cells: Mapping[str, str]) -> dict[str, float]:
-    """Settings from a line of a file's header. An empty cell states nothing."""
-    settings = {}
-    for name, cell in cells.items():
-        if cell.strip():
-            value = read_number(cell)
-            if value is None or not is_valid(name, value):
-                raise fault(source, line, f"{name} is {quoted(cell)}. {remedy(name)}")
-            settings[name] = value
-    return settings
-
-
-def is_valid(name: str, value: float) -> bool:
-    """Whether a setting is within its limits."""
-    return SETTINGS[name].lowest <= value <= SETTINGS[name].highest
-
-
-def remedy(name: str) -> str:
-    """How to give a setting."""
-    unit, lowest, highest, _ = SETTINGS[name]
-    return f"Give a number from {lowest:g} to {highest:g}, in {unit}."

@@ -8,7 +8,8 @@ import numpy as np
 from rensei.text.numbers import read_numbers
 from rensei.text.sheet import Line, Sheet, fault, quoted, split
 from rensei.weather.rain import rain_rate
-from rensei.weather.records import Array, Records, read_settings
+from rensei.weather.records import Array, Records
+from rensei.weather.settings import read_settings
 from rensei.weather.stamps import row_times
 
 _COLUMNS = {

@@ -1,6 +1,7 @@
 """A damper in a duct."""
 
 from rensei.components.air import laws
+from rensei.components.air.properties import air_at, stack
 from rensei.math import clip, where
 from rensei.network.component import Component
 from rensei.network.network import Network
@@ -23,13 +24,13 @@ class Damper(Component):
 
     def build(self, net: Network) -> None:
         inlet, outlet = net.fluid_port("inlet"), net.fluid_port("outlet")
-        sides = laws.air_at(net, inlet), laws.air_at(net, outlet)
+        sides = air_at(net, inlet), air_at(net, outlet)
         position = clip(self.position, 0.0, 1.0)
         share = where(self.leakage > 0, self.leakage ** (1 - position), position)
         flow, drop = net.air_path(
             inlet,
             outlet,
-            drive=laws.stack(net, self.elevation),
+            drive=stack(net, self.elevation),
             law=lambda drop: laws.orifice(drop, sides, share * self.area, self.loss**-0.5),
         )
         net.output("mass_flow", flow, unit="kg/s")

@@ -4,6 +4,7 @@ from math import log as natural_log
 from math import pi
 
 from rensei.components.air import laws
+from rensei.components.air.properties import Air, air_at, stack
 from rensei.components.constants import GRAVITY
 from rensei.math import fixed, log, maximum, minimum, nominal, sqrt, total, where
 from rensei.network.component import Component
@@ -52,7 +53,7 @@ class Duct(Component):
             )
             for index in range(self.segments)
         ]
-        inside = laws.air_at(net, total(air) / self.segments)
+        inside = air_at(net, total(air) / self.segments)
         ends: tuple[Value, Value] = self.inlet_elevation, self.outlet_elevation
         if leaks:
             half, middle = self.segments // 2, (ends[0] + ends[1]) / 2
@@ -72,7 +73,7 @@ class Duct(Component):
         self,
         net: Network,
         points: list[Expression],
-        air: laws.Air,
+        air: Air,
         elevations: tuple[Value, Value],
         share: float,
     ) -> tuple[Expression, Expression]:
@@ -80,7 +81,7 @@ class Duct(Component):
 
         def drive(*columns: Expression) -> Value:
             first, last = (
-                (air.density - laws.air_at(net, column).density) * (GRAVITY * elevation)
+                (air.density - air_at(net, column).density) * (GRAVITY * elevation)
                 for column, elevation in zip(columns, elevations, strict=True)
             )
             return first - last
@@ -91,7 +92,7 @@ class Duct(Component):
 
         return net.air_path(*points, drive=drive, law=law)
 
-    def _friction(self, drop: Value, air: laws.Air) -> tuple[Value, Value]:
+    def _friction(self, drop: Value, air: Air) -> tuple[Value, Value]:
         slender, section = self.length / self.diameter, pi / 4 * self.diameter**2
         head = 2 * air.density * maximum(absolute(drop), 1e-100)  # (kg/(s.m2))^2 times the losses
         friction: Value = 0.02
@@ -110,12 +111,12 @@ class Duct(Component):
     def _leak(
         self, net: Network, air: Expression, around: Expression, size: Value, elevation: Value
     ) -> None:
-        sides = laws.air_at(net, air), laws.air_at(net, around)
+        sides = air_at(net, air), air_at(net, around)
         laminar = laws.crack_laminar_coefficient(size, _LEAK_EXPONENT)
         flow, _ = net.air_path(
             air,
             around,
-            drive=laws.stack(net, elevation),
+            drive=stack(net, elevation),
             law=lambda drop: laws.power_law(drop, sides, (size, size), _LEAK_EXPONENT, laminar),
         )
         net.output("leak", flow, unit="kg/s", description="To the surroundings")

@@ -6,6 +6,7 @@ from pydantic import Field, FiniteFloat
 
 from rensei.components.air import laws
 from rensei.components.air.fan_curve import cubic_flow, points_flow
+from rensei.components.air.properties import air_at, stack
 from rensei.errors import ModelError
 from rensei.math import maximum, minimum
 from rensei.network.component import Component
@@ -52,7 +53,7 @@ class Fan(Component):
             raise ModelError("both `curve` and `points` are given. Keep one of them.")
         inlet, outlet = net.fluid_port("inlet"), net.fluid_port("outlet")
         casing = net.node("casing", capacity=self.capacity, start=self.start_temperature)
-        sides = laws.air_at(net, inlet), laws.air_at(net, outlet)
+        sides = air_at(net, inlet), air_at(net, outlet)
         speed, scale = maximum(self.speed, 0.0), sides[0].density / self.density
         leak = self.stopped_area * (1 - minimum(speed / _CRAWL, 1.0))
 
@@ -61,7 +62,7 @@ class Fan(Component):
             return scale * speed * self._flow(rise) + laws.orifice(drop, sides, leak, 0.6)[0]
 
         wind = (1 - 2 * outlet.read("open", 0.0)) * self.wind_pressure
-        drive = laws.stack(net, self.elevation, wind)
+        drive = stack(net, self.elevation, wind)
         flow, drop = net.air_path(inlet, casing, outlet, drive=drive, law=law)
         useful = -drop * maximum(flow, 0.0) / sides[0].density * (speed > 0)
         power = net.held(maximum(useful / self.efficiency, self.idle_power * speed**3))

@@ -1,6 +1,6 @@
 """Carbon dioxide, or any other gas in traces."""
 
-from rensei.components.air.laws import air_at
+from rensei.components.air.properties import air_at
 from rensei.math import fixed
 from rensei.network.component import Component
 from rensei.network.fluids import Tracer

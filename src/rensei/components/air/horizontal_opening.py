@@ -4,6 +4,7 @@ from math import pi
 
 from rensei.components.air import laws
 from rensei.components.air.opening import Opening
+from rensei.components.air.properties import air_at
 from rensei.components.constants import GRAVITY
 from rensei.math import clip, maximum, sqrt
 from rensei.network.fluids import AIR
@@ -35,7 +36,7 @@ class HorizontalOpening(Opening):
         first, second, drop = self.open_path(
             net, lambda drop, sides: laws.orifice(drop, sides, area, self.discharge)
         )
-        below, above = laws.air_at(net, first).density, laws.air_at(net, second).density
+        below, above = air_at(net, first).density, air_at(net, second).density
         diameter, inversion = sqrt(4 / pi * area), maximum(above - below, 0.0)
         root = inversion / sqrt(inversion + _SMALL)
         most = 0.055 * diameter**2 * sqrt(GRAVITY * diameter) * sqrt((above + below) / 2) * root

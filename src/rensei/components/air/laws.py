@@ -1,42 +1,15 @@
 """Mass flow (kg/s) against pressure drop (Pa), each with its slope."""
 
-from collections.abc import Callable
 from math import pi
-from typing import NamedTuple
 
-from rensei.components.constants import GRAVITY, SEA_LEVEL, air_density
+from rensei.components.air.properties import Air
 from rensei.math import maximum, minimum, sqrt, where
 from rensei.network.expression import Value
 from rensei.network.fluids import AIR
 from rensei.network.functions import absolute
-from rensei.network.network import Network
-from rensei.network.units import ZERO_CELSIUS
 
 _TRANSITION = 30.0  # the Reynolds number of an opening, below which its flow is laminar
 _VISCOSITY = 1.8163e-5  # Pa.s, at 20 °C
-
-
-class Air(NamedTuple):
-    """The air on one side of a path."""
-
-    density: Value  # kg/m3
-    viscosity: Value  # Pa.s
-
-
-def air_at(net: Network, temperature: Value) -> Air:
-    """Dry air at the site's pressure."""
-    density = air_density(net.site("pressure", SEA_LEVEL), temperature)
-    return Air(density, 3.7143e-6 + 4.9286e-8 * (temperature + ZERO_CELSIUS))
-
-
-def stack(net: Network, elevation: Value, push: Value = 0.0) -> Callable[[Value, Value], Value]:
-    """The drive (Pa) of a path at an elevation (m): buoyancy, and a `push` from first to last."""
-
-    def drive(first: Value, last: Value) -> Value:
-        heavier = air_at(net, last).density - air_at(net, first).density
-        return heavier * (GRAVITY * elevation) + push
-
-    return drive
 
 
 def laminar_coefficient(area: Value, discharge: Value) -> Value:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pydantic import Field, FiniteFloat
 
-from rensei.components.air.laws import Air, air_at, stack
+from rensei.components.air.properties import Air, air_at, stack
 from rensei.components.air.wind import low_rise_coefficients, wind_pressure
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Value

@@ -4,6 +4,7 @@ from typing import Literal
 
 from rensei.components.air import laws
 from rensei.components.air.opening import Opening
+from rensei.components.air.properties import Air
 from rensei.math import clip
 from rensei.network.expression import Expression, Value
 from rensei.network.fluids import AIR
@@ -55,7 +56,7 @@ class Crack(Opening):
             mass = self.coefficient * (AIR.density if by_volume else 1.0)
             laminar = laws.crack_laminar_coefficient(mass, self.exponent)
 
-        def law(drop: Expression, sides: tuple[laws.Air, laws.Air]) -> tuple[Value, Value]:
+        def law(drop: Expression, sides: tuple[Air, Air]) -> tuple[Value, Value]:
             first, second = (self.coefficient * (air.density if by_volume else 1) for air in sides)
             return laws.power_law(drop, sides, (first, second), self.exponent, laminar)
 

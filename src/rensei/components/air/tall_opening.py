@@ -1,7 +1,7 @@
 """Doors and windows, in which air can go both ways at once."""
 
-from rensei.components.air.laws import Air, air_at
 from rensei.components.air.opening import Opening
+from rensei.components.air.properties import Air, air_at
 from rensei.components.constants import GRAVITY
 from rensei.math import clip, maximum, minimum, sqrt
 from rensei.network.expression import Expression, Value

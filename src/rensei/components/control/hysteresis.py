@@ -3,11 +3,16 @@
 from typing import ClassVar
 
 from rensei.components.control.any_unit import AnyUnit
-from rensei.components.control.thermostat import hysteresis
 from rensei.math import where
+from rensei.network.expression import Expression, Value
 from rensei.network.network import Network
 from rensei.network.parameters import signal
 from rensei.network.spelling import Unit
+
+
+def hysteresis(net: Network, name: str, excess: Value, band: Value) -> Expression:
+    """A switch: 1 once `excess` is above half the band, and 0 once it is below minus that."""
+    return net.sample(name, lambda on: where(on > 0.5, excess >= -band / 2, excess > band / 2))
 
 
 class Hysteresis(AnyUnit):

@@ -1,6 +1,6 @@
 """The modes of a passive solar house."""
 
-from rensei.components.control.thermostat import hysteresis
+from rensei.components.control.hysteresis import hysteresis
 from rensei.math import maximum, where
 from rensei.network.component import Component
 from rensei.network.expression import Expression

@@ -2,16 +2,10 @@
 
 from typing import Literal
 
-from rensei.math import where
+from rensei.components.control.hysteresis import hysteresis
 from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
-
-
-def hysteresis(net: Network, name: str, excess: Value, band: Value) -> Expression:
-    """A switch: 1 once `excess` is above half the band, and 0 once it is below minus that."""
-    return net.sample(name, lambda on: where(on > 0.5, excess >= -band / 2, excess > band / 2))
 
 
 class Thermostat(Component):

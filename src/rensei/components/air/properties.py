@@ -1,0 +1,32 @@
+"""The air's density and viscosity, and the stack pressure that follows from them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rensei.components.constants import GRAVITY, SEA_LEVEL, air_density
+from rensei.network.expression import Value
+from rensei.network.network import Network
+from rensei.network.units import ZERO_CELSIUS
+
+
+class Air(NamedTuple):
+    """The air on one side of a path."""
+
+    density: Value  # kg/m3
+    viscosity: Value  # Pa.s
+
+
+def air_at(net: Network, temperature: Value) -> Air:
+    """Dry air at the site's pressure."""
+    density = air_density(net.site("pressure", SEA_LEVEL), temperature)
+    return Air(density, 3.7143e-6 + 4.9286e-8 * (temperature + ZERO_CELSIUS))
+
+
+def stack(net: Network, elevation: Value, push: Value = 0.0) -> Callable[[Value, Value], Value]:
+    """The drive (Pa) of a path at an elevation (m): buoyancy, and a `push` from first to last."""
+
+    def drive(first: Value, last: Value) -> Value:
+        heavier = air_at(net, last).density - air_at(net, first).density
+        return heavier * (GRAVITY * elevation) + push
+
+    return drive
