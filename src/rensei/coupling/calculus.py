@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rensei.coupling.graph import ONE, ZERO, Graph, Level
+from rensei.coupling.graph import MINUS_ONE, ONE, ZERO, Graph, Level
 from rensei.network.table import Table
 
 
@@ -133,13 +133,13 @@ class Calculus:
             case ("less" | "floor" | "series", _):
                 return ZERO
             case ("subtract", 1):
-                return constant(-1.0)
+                return MINUS_ONE
             case ("multiply", _):
                 return first if position else last
             case ("divide", _):
                 return apply("divide", graph.negate(number) if position else ONE, last)
             case ("absolute", _):
-                return apply("where", apply("less", first, ZERO), constant(-1.0), ONE)
+                return apply("where", apply("less", first, ZERO), MINUS_ONE, ONE)
             case ("sqrt", _):
                 return over_first(constant(1 / 2))
             case ("cbrt", _):

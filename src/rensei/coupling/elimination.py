@@ -22,7 +22,7 @@ class Entry(NamedTuple):
 
 
 class Pivot(NamedTuple):
-    """One node's elimination. Its slots are the diagonal, then its row, then its column."""
+    """One node's elimination. Its slots are the diagonal, its row, and its column if that differs."""
 
     node: int
     slot: int
@@ -34,6 +34,7 @@ class Pivot(NamedTuple):
 class Block:
     """The part of a factorisation that is kept, or redone, as one."""
 
+    symmetric: bool  # whether a pair of nodes has one slot for both ways
     entries: list[Entry] = field(default_factory=list)
     pivots: list[Pivot] = field(default_factory=list)
     slots: dict[tuple[int, int], int] = field(default_factory=dict)
@@ -56,18 +57,26 @@ class Block:
         self.watched = sorted(value for value in values if graph.level[value] > Level.PARAMETER)
         pairs = [(entry.row, entry.column) for entry in self.entries]
         order = least_degree_first(interior, [*pairs, *inherited])
-        slots = self.slots
+        slots, key = self.slots, self.key
         for node, neighbours in order:
             slots[node, node] = len(slots)
-            for pair in [(node, other) for other in neighbours]:
-                slots[pair] = len(slots)
-            for pair in [(other, node) for other in neighbours]:
-                slots[pair] = len(slots)
+            for other in neighbours:
+                slots[key(node, other)] = len(slots)
+            for other in neighbours:
+                slots.setdefault(key(other, node), len(slots))
         own = len(slots)
         for node, neighbours in order:
-            updates = [slots.setdefault((i, j), len(slots)) for i in neighbours for j in neighbours]
+            updates = [
+                slots.setdefault(key(row, column), len(slots))
+                for place, row in enumerate(neighbours)
+                for column in neighbours[place if self.symmetric else 0 :]
+            ]
             self.pivots.append(Pivot(node, slots[node, node], neighbours, updates))
         self.remainder = list(slots)[own:]
+
+    def key(self, row: int, column: int) -> tuple[int, int]:
+        """Of an entry's slot."""
+        return (column, row) if self.symmetric and column < row else (row, column)
 
     def imitate(self, other: "Block", nodes: Mapping[int, int], distance: int) -> None:
         """Take the plan of a block that differs only in the `nodes`' numbers."""
@@ -96,12 +105,14 @@ def plan(
     calm = nodes - restless
     interiors = [[row for row in rows if row in calm] for rows in subsystems]
     interiors = [rows for rows in interiors if rows]
-    blocks = [Block() for _ in interiors]
-    manager = Block()
+    entries = [entry for entry in entries if entry.row in nodes and entry.column in nodes]
+    known = set(entries)
+    symmetric = all((column, row, *values) in known for row, column, *values in entries)
+    blocks = [Block(symmetric) for _ in interiors]
+    manager = Block(symmetric)
     home = {row: block for block, rows in zip(blocks, interiors, strict=True) for row in rows}
     for entry in entries:
-        if entry.row in nodes and entry.column in nodes:
-            (home.get(entry.row) or home.get(entry.column) or manager).entries.append(entry)
+        (home.get(entry.row) or home.get(entry.column) or manager).entries.append(entry)
     planned: dict[object, tuple[int, Iterable[int]]] = {}
     for index, (block, rows) in enumerate(zip(blocks, interiors, strict=True)):
         local = {row: place for place, row in enumerate(rows)}

@@ -1,15 +1,17 @@
 """Every expression of a model in one numbered graph, each distinct operation once."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
+from itertools import groupby
 
 from rensei.errors import ModelError
 from rensei.network.expression import Expression, Lookup, Parameter, Value, Wire
 from rensei.network.operations import OPERATIONS, calculate
 from rensei.network.table import Table
 
-ZERO, ONE = 0, 1
+ZERO, ONE, MINUS_ONE = 0, 1, 2
 
 
 class Level(IntEnum):
@@ -34,6 +36,7 @@ _LEAF_LEVELS = {
     "supply": Level.LIVE,
 }
 _COMMUTATIVE = {"add", "multiply"}
+_LONG_SUM = 32  # terms
 
 
 class Graph:
@@ -54,8 +57,8 @@ class Graph:
         self._numbers: dict[object, int] = {}
         self._interned: dict[Expression, int] = {}
         self._following: dict[Wire, None] = {}
-        self.constant(0.0)
-        self.constant(1.0)
+        for value in 0.0, 1.0, -1.0:
+            self.constant(value)
 
     def intern(self, value: Value, owner: str | None = None) -> int:
         """The number of a symbolic value."""
@@ -115,9 +118,26 @@ class Graph:
     def total(self, numbers: Iterable[int]) -> int:
         """The sum, with the terms that change least added first so that they are added seldom."""
         result = ZERO
-        for number in sorted(numbers, key=self.level.__getitem__):
-            result = self.apply("add", result, number)
+        terms = sorted(numbers, key=self.level.__getitem__)
+        if len(terms) > _LONG_SUM:
+            terms = self._in_pairs(terms)
+        for number in terms:
+            result = self.apply("add", result, number) if result else number
         return result
+
+    def _in_pairs(self, terms: list[int]) -> Iterator[int]:
+        """A sum for each level, whose additions do not wait for each other. Like rooms give one
+        term many times."""
+        for _, alike in groupby(terms, key=self.level.__getitem__):
+            sums = [
+                self.apply("multiply", self.constant(float(count)), term)
+                for term, count in Counter(alike).items()
+            ]
+            while len(sums) > 1:
+                half = len(sums) // 2
+                pairs = zip(sums[:half], sums[half : 2 * half], strict=True)
+                sums = [self.apply("add", *pair) for pair in pairs] + sums[2 * half :]
+            yield sums[0]
 
     def reach(
         self, targets: Iterable[int], enter: Callable[[int], bool] = lambda _: True
@@ -242,7 +262,8 @@ class Graph:
             case "multiply" if first in (ZERO, ONE):
                 return last if first == ONE else ZERO
             case "multiply":
-                return self._gathered(*operands) or self._gathered(last, first)
+                product = self._gathered(first, last) or self._gathered(last, first)
+                return product or (self.negate(last) if first == MINUS_ONE else None)
             case "divide" if last == ONE:
                 return first
             case "where" if self.level[first] == Level.CONSTANT:
@@ -256,10 +277,11 @@ class Graph:
     def _gathered(self, factor: int, product: int) -> int | None:
         """Factors that never change in a run are multiplied with each other first."""
         level = self.level
-        if (
-            level[factor] <= Level.PARAMETER < level[product]
-            and self.operation[product] == "multiply"
-        ):
+        if not level[factor] <= Level.PARAMETER < level[product]:
+            return None
+        if self._is_negation(product):
+            return self.apply("multiply", self.negate(factor), self.operands[product][1])
+        if self.operation[product] == "multiply":
             steady, rest = sorted(self.operands[product], key=level.__getitem__)
             if level[steady] <= Level.PARAMETER:
                 return self.apply("multiply", self.apply("multiply", factor, steady), rest)

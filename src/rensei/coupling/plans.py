@@ -50,7 +50,8 @@ class Plans:
         for index, (node, slot, others, _) in map(pivots.__getitem__, order):
             turns.append((node, index, slot, len(neighbours), len(neighbours) + len(others)))
             neighbours += others
-        encoder.add("plans", *encoder.span("blocks", records), *encoder.span("turns", turns))
+        spans = *encoder.span("blocks", records), *encoder.span("turns", turns)
+        encoder.add("plans", *spans, blocks[-1].symmetric)
         return blocks, turns
 
     def _condense(self, blocks: list[Block], turns: list[_Turn], needs: Needs) -> None:
@@ -90,9 +91,9 @@ class Plans:
         nothing = register(ZERO), register(ZERO)
         entries = [] if block.twin else [nothing] * len(block.slots)
         for row, column, capacity, conductance in [] if block.twin else block.entries:
-            if entries[slot := block.slots[row, column]] is nothing:
+            if entries[slot := block.slots[block.key(row, column)]] is nothing:
                 entries[slot] = register(capacity), register(conductance)
-            else:
+            elif row == column:
                 pins.append((slot, register(conductance)))
         watched = sorted(block.watched, key=self._smooth.__contains__)  # the runtime tries the last
         return (
@@ -100,6 +101,6 @@ class Plans:
             *encoder.span("entries", entries),
             *encoder.span("pins", pins),
             *encoder.span("watches", zip(map(register, watched))),
-            *encoder.span("merges", ((manager.slots[pair],) for pair in block.remainder)),
+            *encoder.span("merges", ([manager.slots[block.key(*pair)]] for pair in block.remainder)),
             *(len(block.slots), kept, block.twin),
         )

@@ -86,6 +86,6 @@ def _foreseen(graph: Graph, numbers: Iterable[int]) -> set[int]:
     found: set[int] = set()
     for number in sorted(numbers):
         changing = [item for item in graph.operands[number] if graph.level[item] >= Level.TIME]
-        if graph.operation[number] == "time" or (changing and found.issuperset(changing)):
+        if graph.operation[number] not in ("input", "memory") and found.issuperset(changing):
             found.add(number)
     return found

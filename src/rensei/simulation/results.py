@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import json
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
@@ -17,7 +16,9 @@ from rensei.errors import unknown
 from rensei.network import display
 from rensei.runtime.engine import Array, Statistics
 from rensei.simulation.columns import Columns
-from rensei.text import replacing
+from rensei.text.dates import HOUR
+from rensei.text.labels import KILOWATT_HOUR
+from rensei.text.writing import replacing, write_metadata
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,7 +113,8 @@ class Results:
         counts = ~is_power | (span == 0)
         lowest = np.where(counts, np.minimum(lowest, first), lowest)
         highest = np.where(counts, np.maximum(highest, first), highest)
-        mean, total = integral / span if span else first, integral / np.where(is_power, 3.6e6, 3600)
+        mean = integral / span if span else first
+        total = integral / np.where(is_power, KILOWATT_HOUR, HOUR)
         table = np.column_stack([lowest, highest, mean, last, total]).tolist()
         return {name: Figures(*row) for name, row in zip(self.columns, table, strict=True)}
 
@@ -136,8 +138,7 @@ class Results:
         metadata |= {key: value for key in ("weather", "stopped") if (value := getattr(self, key))}
         if self.coupling_errors:
             metadata["coupling_errors"] = dict(self.coupling_errors)
-        with replacing(f"{path}-metadata.json") as partial:
-            partial.write_text(json.dumps(metadata, indent=1, ensure_ascii=False), encoding="utf-8")
+        write_metadata(path, metadata)
 
 
 def as_text(name: str) -> str:

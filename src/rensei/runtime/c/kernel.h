@@ -112,33 +112,52 @@ INLINE void NAME(assemble)(const Solver *solver, Index index, const double *regi
 }
 
 #define UPDATE(a, b) slot = slots + *update++, *slot = NAME(less_product)(*slot, a, b)
+/* Most pivots are links of a chain, and get code of their own with no loops. */
+#define BY_DEGREE(function)                                       \
+    degree == 1   ? NAME(function)(slots, row, 1, update)         \
+    : degree == 2 ? NAME(function)(slots, row, 2, update)         \
+                  : NAME(function)(slots, row, degree, update)
 
-/* Leaves each pivot's slots as its inverse, its row, and its column times that inverse. */
+/* One pivot of a symmetric matrix, whose row is also its column. Its slots follow the `inverse`. */
+INLINE void NAME(pivot_mirrored)(Complex *slots, Complex *row, Index degree, const Index *update)
+{
+    const Complex inverse = row[-1];
+    Complex *slot;
+    SHORT for (Index i = 0; i < degree; i++) {
+        const Complex multiplier = NAME(times)(row[i], inverse);
+        SHORT for (Index j = i; j < degree; j++) UPDATE(multiplier, row[j]);
+        row[i] = multiplier;
+    }
+}
+
+INLINE void NAME(pivot)(Complex *slots, Complex *row, Index degree, const Index *update)
+{
+    const Complex inverse = row[-1];
+    Complex *column = row + degree, *slot;
+    SHORT for (Index i = 0; i < degree; i++) {
+        const Complex multiplier = column[i] = NAME(times)(column[i], inverse);
+        SHORT for (Index j = 0; j < degree; j++) UPDATE(multiplier, row[j]);
+    }
+    SHORT for (Index j = 0; j < degree; j++) row[j] = NAME(times)(row[j], inverse);
+}
+
+/* Leaves each pivot's slots as its inverse, and its row and column times that inverse. */
 TARGET static Index NAME(factor)(const Solver *solver, Index index, const double *registers)
 {
     const Span span = solver->blocks[index].pivots;
     const Pivot *pivots = solver->program->pivots;
     const Index *updates = solver->program->updates;
-    Complex *slots = (Complex *)solver->factors[index].slots, *slot;
+    const bool symmetric = solver->symmetric;
+    Complex *slots = (Complex *)solver->factors[index].slots;
     NAME(assemble)(solver, index, registers);
     for (const Pivot *pivot = pivots + span.first; pivot < pivots + span.end; pivot++) {
-        const Index *update = updates + pivot->updates;
-        Complex *row = slots + pivot->slot + 1, *columns = row + pivot->degree;
-        const Complex *end = columns + (columns - row);
+        const Index *update = updates + pivot->updates, degree = pivot->degree;
+        Complex *row = slots + pivot->slot + 1;
         const double *first_lane = (const double *)(row - 1);
         if (first_lane[0] == 0 && first_lane[LANES] == 0) return pivot->node;
-        const Complex inverse = row[-1] = NAME(inverse)(row[-1]);
-        if (pivot->degree == 2) { /* as in any chain */
-            const Complex upper = NAME(times)(columns[0], inverse), lower = NAME(times)(columns[1], inverse);
-            const Complex left = row[0], right = row[1];
-            columns[0] = upper, columns[1] = lower;
-            UPDATE(upper, left), UPDATE(upper, right), UPDATE(lower, left), UPDATE(lower, right);
-            continue;
-        }
-        for (Complex *column = columns; column < end; column++) {
-            const Complex multiplier = *column = NAME(times)(*column, inverse);
-            for (const Complex *across = row; across < columns; across++) UPDATE(multiplier, *across);
-        }
+        row[-1] = NAME(inverse)(row[-1]);
+        if (symmetric) BY_DEGREE(pivot_mirrored);
+        else BY_DEGREE(pivot);
     }
     return -1;
 }
@@ -169,12 +188,13 @@ TARGET static void NAME(reduce)(const Solver *solver, Span turns)
 {
     TURNS, *other;
     const Factors *factors = solver->factors;
-    const Index *neighbours = solver->program->neighbours;
+    const Index *neighbours = solver->program->neighbours, rows = !solver->symmetric;
     for (const Turn *turn = first; turn < end; turn++) {
         const Index degree = span_size(turn->neighbours), *others = neighbours + turn->neighbours.first;
         const Complex value = vector[turn->node];
-        const Complex *column = (Complex *)factors[turn->block].slots + turn->slot + 1 + degree;
-        if (degree == 2) HAND_ON(0), HAND_ON(1);
+        const Complex *column = (Complex *)factors[turn->block].slots + turn->slot + 1 + rows * degree;
+        if (degree == 1) HAND_ON(0);
+        else if (degree == 2) HAND_ON(0), HAND_ON(1);
         else for (Index k = 0; k < degree; k++) HAND_ON(k);
     }
 }
@@ -190,10 +210,11 @@ TARGET static void NAME(recover)(const Solver *solver, Span turns, double *chang
         const Index node = (--turn)->node, degree = span_size(turn->neighbours);
         const Index *others = neighbours + turn->neighbours.first;
         const Complex *diagonal = (Complex *)factors[turn->block].slots + turn->slot;
-        Complex value = vector[node];
-        if (degree == 2) TAKE_BACK(0), TAKE_BACK(1);
+        Complex value = NAME(times)(vector[node], *diagonal);
+        if (degree == 1) TAKE_BACK(0);
+        else if (degree == 2) TAKE_BACK(0), TAKE_BACK(1);
         else for (Index k = 0; k < degree; k++) TAKE_BACK(k);
-        vector[node] = value = NAME(times)(value, *diagonal);
+        vector[node] = value;
         change[node] = NAME(real_sum)(value);
         if (mean_change) mean_change[node] = NAME(real_sum)(NAME(times)(value, inverse));
     }
@@ -275,6 +296,7 @@ static const Kernel NAME(kernel) = {NAME(factor),   NAME(load),          NAME(re
 #undef MEMBERS
 #undef TURNS
 #undef UPDATE
+#undef BY_DEGREE
 #undef HAND_ON
 #undef TAKE_BACK
 #undef NAME

@@ -110,17 +110,20 @@ static bool runs_fit(const Program *program)
     return true;
 }
 
-static bool block_fits(const Program *program, const Block *block, const Block *manager)
+/* The slots of a pivot that follow its diagonal. */
+static int64_t wings(const Plan *plan, int64_t degree) { return plan->symmetric ? degree : 2 * degree; }
+
+static bool block_fits(const Program *program, const Plan *plan, const Block *block)
 {
+    const Block *manager = &program->blocks[plan->blocks.end - 1];
     int64_t slots = span_size(block->merges);
     for (Index i = block->pivots.first; i < block->pivots.end; i++) {
         const Pivot *pivot = &program->pivots[i];
-        int64_t degree = pivot->degree;
-        slots += 1 + 2 * degree;
-        if (pivot->slot + 2 * degree >= block->slots ||
-            pivot->updates + degree * degree > program->count.updates)
+        const int64_t degree = pivot->degree, updates = plan->symmetric ? degree * (degree + 1) / 2 : degree * degree;
+        slots += 1 + wings(plan, degree);
+        if (pivot->slot + wings(plan, degree) >= block->slots || pivot->updates + updates > program->count.updates)
             return false;
-        for (int64_t k = 0; k < degree * degree; k++)
+        for (int64_t k = 0; k < updates; k++)
             if (program->updates[pivot->updates + k] >= block->slots) return false;
     }
     for (Index i = block->pins.first; i < block->pins.end; i++)
@@ -131,35 +134,34 @@ static bool block_fits(const Program *program, const Block *block, const Block *
            block->kept >= 1 && block->kept <= MOST_KEPT;
 }
 
-static bool turns_fit(const Program *program, Span plan, Span turns)
+static bool turns_fit(const Program *program, const Plan *plan, Span turns)
 {
+    const Block *blocks = program->blocks + plan->blocks.first;
     for (const Turn *turn = program->turns + turns.first; turn < program->turns + turns.end; turn++)
-        if (turn->block >= span_size(plan) ||
-            turn->slot + 2 * (int64_t)span_size(turn->neighbours) >= program->blocks[plan.first + turn->block].slots)
+        if (turn->block >= span_size(plan->blocks) ||
+            turn->slot + wings(plan, span_size(turn->neighbours)) >= blocks[turn->block].slots)
             return false;
     return true;
 }
 
 static bool plans_fit(const Program *program)
 {
-    for (int i = 0; i < PLAN_COUNT; i++) {
-        const Span plan = program->plans[i].blocks;
-        if (span_size(plan) < 1) return false;
-        const Block *manager = &program->blocks[plan.end - 1];
-        for (Index k = plan.first; k < plan.end; k++) {
-            const Block *block = &program->blocks[k];
-            if (manager->twin || block->twin > k - plan.first || block[-block->twin].slots != block->slots ||
-                !block_fits(program, block, manager))
+    for (const Plan *plan = program->plans; plan < program->plans + PLAN_COUNT; plan++) {
+        const Block *blocks = program->blocks + plan->blocks.first;
+        const Index count = span_size(plan->blocks);
+        if (count < 1 || blocks[count - 1].twin) return false;
+        for (Index k = 0; k < count; k++)
+            if (blocks[k].twin > k || blocks[k - blocks[k].twin].slots != blocks[k].slots ||
+                !block_fits(program, plan, &blocks[k]))
                 return false;
-        }
-        if (!turns_fit(program, plan, program->plans[i].turns)) return false;
+        if (!turns_fit(program, plan, plan->turns)) return false;
     }
     return true;
 }
 
 static bool families_fit(const Program *program)
 {
-    const Span plan = program->plans[PLAN_STEP].blocks;
+    const Plan *plan = &program->plans[PLAN_STEP];
     for (const Family *family = program->families; family < program->families + program->count.families; family++)
         if (family->interior < 1 || family->interior > MOST_INTERIOR || family->ports > MOST_PORTS ||
             family->forced > family->interior || family->averaged > family->interior || !span_size(family->members) ||

@@ -109,7 +109,7 @@ typedef struct { Index supply, name; Span links; } Junction; /* links lead to la
 typedef struct { Index first, second, weight, drive, drop, law, slope, flow; } Path;
 typedef struct { Index node, slot, degree, updates; } Pivot;      /* of a factorisation */
 typedef struct { Index node, block, slot; Span neighbours; } Turn; /* of a solve */
-typedef struct { Span blocks, turns; } Plan;
+typedef struct { Span blocks, turns; Index symmetric; } Plan; /* if so, a pivot's row is its column */
 typedef struct { Index capacity, conductance; } Entry; /* a block has one for each slot */
 typedef struct { Index slot, conductance; } Pin;       /* and these on top */
 typedef struct { Span pivots, entries, pins, watches, merges; Index slots, kept, twin; } Block; /* twin: see Factors */
@@ -160,7 +160,7 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Index, merges, "+")                    \
     X(Block, blocks, "PPEEIIWWGG+++")        \
     X(Turn, turns, "n++NN")                  \
-    X(Plan, plans, "BBSS")                   \
+    X(Plan, plans, "BBSS+")                  \
     X(Index, members, "n")                   \
     X(Family, families, "++++FFSS")          \
     X(Variable, variables, "++tt")

@@ -94,7 +94,7 @@ bool solver_create(Solver *solver, const Program *program, int plan, int lanes)
 {
     *solver = (Solver){.program = program, .blocks = program->blocks + program->plans[plan].blocks.first,
                        .count = span_size(program->plans[plan].blocks), .turns = program->plans[plan].turns,
-                       .lanes = lanes,
+                       .symmetric = program->plans[plan].symmetric, .lanes = lanes,
                        .width = lanes > 1 ? vector_width() : 1};
     const size_t vector = 2 * (size_t)lanes * (size_t)program->count.rows, alignment = 64;
     size_t size = vector + alignment;

@@ -45,6 +45,7 @@ struct Solver {
     const Block *blocks; /* the subsystems, then the manager */
     Index count, first_watcher; /* the blocks before that one have constant coefficients */
     Span turns;
+    bool symmetric;
     int lanes, width; /* the most points of a rule; the doubles in a vector */
     Factors *factors;
     double *key, *vector;

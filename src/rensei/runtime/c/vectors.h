@@ -15,8 +15,10 @@
 
 #if defined(__clang__)
 #define UNROLLED _Pragma("unroll")
+#define SHORT _Pragma("unroll 2") /* of a loop that mostly ends by then */
 #else
 #define UNROLLED
+#define SHORT
 #endif
 
 #if defined(__x86_64__) && defined(__GNUC__)
