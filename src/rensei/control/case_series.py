@@ -7,6 +7,7 @@ from rensei.control.case import CARRIERS, TARIFFS, Carrier, Case, Zone, bounds
 from rensei.control.forecasts import Series, from_table
 from rensei.errors import ModelError
 from rensei.network.expression import Lookup, Parameter, Value
+from rensei.network.known import Known
 from rensei.network.operations import nominal
 from rensei.network.parts import Parts
 from rensei.network.table import Table
@@ -54,6 +55,6 @@ def known_ahead(
 def _table_of(signal: Value) -> Table | None:
     """A signal against time, if it is a schedule or a constant."""
     source = survey.resolved(signal)
-    if isinstance(source, Parameter | float | int):
+    if isinstance(source, Parameter | Known | float | int):
         return Table([0.0], [nominal(source)])
     return source.table if isinstance(source, Lookup) and source.operation == "series" else None

@@ -1,7 +1,7 @@
 """Build a model's components and join their ports."""
 
 import gc
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -56,9 +56,12 @@ class Assembly:
                 )
 
 
-def assemble(system: System) -> Assembly:
-    """Run every component's `build`, then resolve what each port and input stands for."""
-    parts = Parts()
+def assemble(system: System, *, tunable: bool | Collection[str] = True) -> Assembly:
+    """Run every component's `build`, then resolve what each port and input stands for.
+
+    Parameters that are not `tunable` (all, none, or those named) become constants.
+    """
+    parts = Parts(tunable)
     net = Network(parts, "", shown=True)
     with uncollected():
         net._build(system)

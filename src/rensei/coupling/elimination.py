@@ -22,7 +22,7 @@ class Entry(NamedTuple):
 
 
 class Pivot(NamedTuple):
-    """One node's elimination. Its slots are the diagonal, its row, and its column if that differs."""
+    """A node's elimination. Its slots are the diagonal, its row, and any column of its own."""
 
     node: int
     slot: int

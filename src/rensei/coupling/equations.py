@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from typing import NamedTuple
 
 from rensei.coupling.airflow import Airflow
@@ -12,7 +11,7 @@ from rensei.coupling.graph import ONE, ZERO, Graph, Level
 from rensei.coupling.groups import grouped
 from rensei.coupling.streams import Edge
 from rensei.errors import ModelError
-from rensei.network.expression import Expression, Named, Parameter
+from rensei.network.expression import Expression, Named
 from rensei.network.parts import Flow
 
 
@@ -39,9 +38,9 @@ class SetPoints(NamedTuple):
 class Equations:
     """M, C and the forcing by (row, column); the outputs; the lines of the energy balance."""
 
-    def __init__(self, assembly: Assembly, tunable: Callable[[Parameter], bool]) -> None:
+    def __init__(self, assembly: Assembly) -> None:
         self.assembly = assembly
-        self.graph = graph = Graph(tunable)
+        self.graph = graph = Graph(assembly.parts.is_tunable)
         self.calculus = Calculus(graph)
         graph.rewrites["linear"] = self.calculus.linearise
         parts = assembly.parts

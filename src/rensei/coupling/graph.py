@@ -8,6 +8,7 @@ from itertools import groupby
 
 from rensei.errors import ModelError
 from rensei.network.expression import Expression, Lookup, Parameter, Value, Wire
+from rensei.network.known import Known
 from rensei.network.operations import OPERATIONS, calculate
 from rensei.network.table import Table
 
@@ -120,7 +121,7 @@ class Graph:
         result = ZERO
         terms = sorted(numbers, key=self.level.__getitem__)
         if len(terms) > _LONG_SUM:
-            terms = self._in_pairs(terms)
+            terms = list(self._in_pairs(terms))
         for number in terms:
             result = self.apply("add", result, number) if result else number
         return result
@@ -182,7 +183,9 @@ class Graph:
             return number
         numbers = []
         for operand in value.operands:
-            if not isinstance(operand, Expression):
+            if type(operand) is Known:
+                numbers.append(self.constant(operand.value))
+            elif not isinstance(operand, Expression):
                 numbers.append(self.constant(float(operand)))
             elif operand in interned:
                 numbers.append(interned[operand])
@@ -195,6 +198,8 @@ class Graph:
         operation = value.operation
         if isinstance(value, Wire):
             return self._follow(value)
+        if isinstance(value, Known):
+            return self.constant(value.value)
         if isinstance(value, Parameter) and (value.fixed or not self._tunable(value)):
             return self.constant(value.value)
         if operation in _LEAF_LEVELS:

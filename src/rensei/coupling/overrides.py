@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rensei.coupling.assembly import Assembly
 from rensei.errors import ModelError, unknown
 from rensei.network.expression import Expression, Lookup, Parameter, Unknown, Value, Wire
+from rensei.network.known import Known
 from rensei.network.partners import Invitation
 from rensei.network.parts import Parts
 from rensei.network.ports import Input, Output, Port
@@ -104,7 +105,7 @@ def span(signal: Value, parts: Parts) -> Span:
 
 
 def _combined(value: Expression, spans: list[Span]) -> Span:
-    if isinstance(value, Parameter):
+    if isinstance(value, Parameter | Known):
         return value.value, value.value
     if isinstance(value, Lookup):
         return float(value.table.values.min()), float(value.table.values.max())

@@ -95,12 +95,13 @@ class Plans:
                 entries[slot] = register(capacity), register(conductance)
             elif row == column:
                 pins.append((slot, register(conductance)))
+        merges = [manager.slots[block.key(*pair)] for pair in block.remainder]
         watched = sorted(block.watched, key=self._smooth.__contains__)  # the runtime tries the last
         return (
             *encoder.span("pivots", pivots),
             *encoder.span("entries", entries),
             *encoder.span("pins", pins),
             *encoder.span("watches", zip(map(register, watched))),
-            *encoder.span("merges", ([manager.slots[block.key(*pair)]] for pair in block.remainder)),
+            *encoder.span("merges", zip(merges)),
             *(len(block.slots), kept, block.twin),
         )

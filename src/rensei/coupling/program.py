@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ from rensei.coupling.rows import write_rows
 from rensei.coupling.subsystems import Partition, partition
 from rensei.coupling.variables import Kind, Variable
 from rensei.errors import ModelError
-from rensei.network.expression import Expression, Parameter
+from rensei.network.expression import Expression
 
 _ONE_AT_A_TIME = threading.RLock()  # the recursion limit is shared by all threads
 
@@ -38,19 +38,10 @@ class Program:
         return [variable for variable in self.variables if variable.kind in kinds]
 
 
-def compile_program(
-    assembly: Assembly, *, tunable: bool | Collection[str] = False, split: bool = True
-) -> Program:
-    """The program of a model whose weather has been supplied.
-
-    Parameters that are not `tunable` (all, none, or those named) are folded into constants.
-    """
-
-    def is_tunable(parameter: Parameter) -> bool:
-        return tunable if isinstance(tunable, bool) else parameter.name in tunable
-
+def compile_program(assembly: Assembly, *, split: bool = True) -> Program:
+    """The program of a model whose weather has been supplied."""
     with deep_recursion():
-        equations = Equations(assembly, is_tunable)
+        equations = Equations(assembly)
         return _Writer(equations, partition(equations, split=split)).write()
 
 

@@ -1,18 +1,28 @@
 """Functions that work on numbers and on symbolic values alike."""
 
 from collections.abc import Iterable
-from math import pi
+from math import isfinite, pi
 
 from rensei.network.expression import TIME, Expression, Lookup, Value
+from rensei.network.known import Known
 from rensei.network.operations import calculate
 from rensei.network.table import Table
 
 
 def _apply(operation: str, *operands: Value) -> Value:
-    numbers = [operand for operand in operands if not isinstance(operand, Expression)]
-    if len(numbers) == len(operands):
-        return calculate(operation, *numbers)
-    return Expression(operation, *operands)
+    numbers, is_plain = [], True
+    for operand in operands:
+        if type(operand) is Known:
+            numbers.append(operand.value)
+            is_plain = False
+        elif isinstance(operand, Expression):
+            return Expression(operation, *operands)
+        else:
+            numbers.append(operand)
+    value = calculate(operation, *numbers)
+    if is_plain:
+        return value
+    return Known(value) if isfinite(value) else Expression(operation, *operands)
 
 
 def where(condition: Value, chosen: Value, otherwise: Value) -> Value:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from rensei.errors import ModelError
 from rensei.network.expression import Expression, Parameter, Value, Wire
+from rensei.network.known import Known
 
 # In the order of the runtime's operation codes.
 OPERATIONS: dict[str, Callable[..., float]] = {
@@ -56,6 +57,8 @@ def fixed(value: Value) -> float:
 def _evaluate(value: Value, known: dict[int, float], *, fix: bool) -> float:
     if not isinstance(value, Expression):
         return float(value)
+    if isinstance(value, Known):
+        return value.value
     if isinstance(value, Parameter):
         value.fixed |= fix
         return value.value

@@ -1,5 +1,6 @@
 """The record that components leave when they build: the parts of one whole model."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from rensei.network.component import Component
@@ -78,6 +79,7 @@ class Check:
 class Parts:
     """Everything that the components of one model declared."""
 
+    tunable: bool | Collection[str] = True  # the parameters that stay free: all, none, or by name
     components: dict[str, str] = field(default_factory=dict)  # class names by path
     built: dict[str, Component] = field(default_factory=dict)  # the components themselves
     terminals: dict[str, dict[str, list[Terminal]]] = field(default_factory=dict)  # by path, name
@@ -101,3 +103,6 @@ class Parts:
     weather: dict[str, Wire] = field(default_factory=dict)
     site: dict[str, Wire] = field(default_factory=dict)
     connections: Connections = field(default_factory=Connections)
+
+    def is_tunable(self, parameter: Parameter) -> bool:
+        return self.tunable if isinstance(self.tunable, bool) else parameter.name in self.tunable

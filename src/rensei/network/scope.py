@@ -7,6 +7,7 @@ from typing import Any, Self
 from rensei.errors import ModelError, unknown
 from rensei.network.component import Component
 from rensei.network.expression import Expression, Parameter, Value
+from rensei.network.known import Known
 from rensei.network.parameters import Declaration
 from rensei.network.parts import Check, Parts
 from rensei.network.ports import Input, Output, Port, Terminal
@@ -200,13 +201,17 @@ class Scope:
             symbol = Parameter(self._full(name), quantity, float(value))
             self._parts.parameters.append(symbol)
             symbol.fixed = isinstance(value, int)
-            value = value if symbol.fixed else symbol
+            if not symbol.fixed:
+                is_free = declaration.signal or self._parts.is_tunable(symbol)
+                value = symbol if is_free else Known(symbol.value)
         if declaration.signal:
             return self._input(name, Quantity(quantity.unit, quantity.description), value)
         return value
 
     def _keep_in_range(self, name: str, value: Expression, quantity: Quantity) -> None:
         """A parameter worked out from others can leave its range when they change."""
+        if isinstance(value, Known) and quantity.allows(value.value):
+            return
         if isinstance(value, Parameter) and value.quantity.range() == quantity.range():
             return
         low = value > quantity.minimum if quantity.strict else value >= quantity.minimum

@@ -36,7 +36,7 @@ def build(
 
     `amend` may change the joined model before it is compiled.
     """
-    assembly = assemble(as_system(model))
+    assembly = assemble(as_system(model), tunable=tunable)
     weather = assembly.system.weather if weather is None else weather
     inside = None
     if weather != "inputs" and (assembly.parts.weather or weather is not None):
@@ -47,4 +47,4 @@ def build(
     notices = inside.notices if inside else ()
     if inside and not assembly.has_weather:
         notices = (f"No component reads the weather, so {inside.name} only sets the run's length.",)
-    return Build(compile_program(assembly, tunable=tunable, split=split), inside, notices)
+    return Build(compile_program(assembly, split=split), inside, notices)

@@ -75,7 +75,7 @@ class Cut:
                 _fill(
                     value, ("copy" if value.operation == "memory" else "boundary", (given,), given)
                 )
-            yield compile_program(assembly, tunable=True)
+            yield compile_program(assembly)
         finally:
             for value, content in before:
                 _fill(value, content)
