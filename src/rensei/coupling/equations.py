@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from rensei.coupling.airflow import Airflow
@@ -105,8 +106,9 @@ class Equations:
     def _add_flow(self, flow: Flow) -> None:
         graph = self.graph
         rate, sink = graph.intern(flow.rate, flow.owner), graph.intern(flow.sink)
+        terms = list(self.calculus.terms(rate))
         if flow.source is None:
-            self._contribute(sink, rate, flow.label, symmetric=flow.diffuses)
+            self._contribute(sink, rate, flow.label, terms, symmetric=flow.diffuses)
             self._exchange(sink, rate, flow.label)
             return
         source = graph.intern(flow.source)
@@ -114,9 +116,13 @@ class Equations:
         if flow.conductance is not None:
             self._require_same_unit(source, sink, flow.owner)
             passive = not graph.value[graph.intern(flow.conductance)] < 0
-        for near, far, inflow in (sink, source, rate), (source, sink, graph.negate(rate)):
+        opposite = [(graph.negate(coefficient), variable) for coefficient, variable in terms]
+        for near, far, inflow, parts in (
+            (sink, source, rate, terms),
+            (source, sink, graph.negate(rate), opposite),
+        ):
             symmetric = flow.diffuses or (passive and not self._is_steered(far))
-            self._contribute(near, inflow, flow.owner, symmetric=symmetric)
+            self._contribute(near, inflow, flow.owner, parts, symmetric=symmetric)
             if far not in self.rows:
                 self._exchange(near, inflow, self._named(far).name)
 
@@ -132,7 +138,8 @@ class Equations:
             (first, second, backward, forward),
         ):
             gain = graph.apply("multiply", arriving, graph.apply("subtract", far, near))
-            self._contribute(near, gain, edge.owner, symmetric=not self._is_steered(far))
+            terms = self.calculus.terms(gain)
+            self._contribute(near, gain, edge.owner, terms, symmetric=not self._is_steered(far))
             # A step checks itself for what pressure drives.
             if near in self.rows and far in self.rows and not self.airflow.drives(rate):
                 self.carried[self.rows[near], self.rows[far]].append(arriving)
@@ -163,12 +170,14 @@ class Equations:
                 f"{right.name} ({right.quantity.unit}). Join points of one unit, or use net.source."
             )
 
-    def _contribute(self, point: int, rate: int, name: str, *, symmetric: bool) -> None:
+    def _contribute(
+        self, point: int, rate: int, name: str, terms: Iterable[tuple[int, int]], *, symmetric: bool
+    ) -> None:
         if point not in self.rows:
             return
         graph, row = self.graph, self.rows[point]
         self.contributions.append(Contribution(row, rate, name))
-        for coefficient, variable in self.calculus.terms(rate):
+        for coefficient, variable in terms:
             self._terms[row, variable].append(coefficient)
             if variable in self.rows and not symmetric:
                 # A node's pull towards rest cannot make a mode oscillate or grow.

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
-from itertools import groupby
+from itertools import chain, groupby
 
 from rensei.errors import ModelError
 from rensei.network.expression import Expression, Lookup, Parameter, Value, Wire
@@ -140,33 +140,30 @@ class Graph:
                 sums = [self.apply("add", *pair) for pair in pairs] + sums[2 * half :]
             yield sums[0]
 
-    def reach(
-        self, targets: Iterable[int], enter: Callable[[int], bool] = lambda _: True
-    ) -> set[int]:
+    def reach(self, targets: Iterable[int], enter: Callable[[int], bool] | None = None) -> set[int]:
         """The targets and all below them, not looking beneath a value that fails `enter`."""
         found = set(targets)
-        waiting = list(found)
-        while waiting:
-            number = waiting.pop()
-            if enter(number):
-                for operand in self.operands[number]:
-                    if operand not in found:
-                        found.add(operand)
-                        waiting.append(operand)
+        newest = found
+        while newest:
+            below = map(self.operands.__getitem__, filter(enter, newest) if enter else newest)
+            newest = set(chain.from_iterable(below)) - found
+            found |= newest
         return found
 
     def dependents(self, sources: Iterable[int]) -> set[int]:
         """The sources and all that is worked out from them."""
         found = set(sources)
-        for number in range(min(found, default=len(self.level)), len(self.level)):
-            if not found.isdisjoint(self.operands[number]):
+        first = min(found, default=len(self.level))
+        for number, operands in enumerate(self.operands[first:], first):
+            if not found.isdisjoint(operands):
                 found.add(number)
         return found
 
-    def smooth(self) -> set[int]:
-        """The values that change through a step, and not only from one to the next."""
+    def smooth(self, targets: Iterable[int]) -> set[int]:
+        """What changes within a step, and not only between two, among the targets and below."""
         smooth: set[int] = set()
-        for number, operation in enumerate(self.operation):
+        for number in sorted(self.reach(targets)):
+            operation = self.operation[number]
             if operation in ("node", "time", "drop", "flow") or (
                 operation not in ("less", "floor") and not smooth.isdisjoint(self.operands[number])
             ):

@@ -20,7 +20,7 @@ class Plans:
 
     def __init__(self, equations: Equations, partition: Partition, encoder: Encoder) -> None:
         self._equations, self._partition, self._encoder = equations, partition, encoder
-        self._smooth = equations.graph.smooth()
+        self._smooth: set[int] = set()
         self.condensed: set[int] = set()  # the rows inside condensed subsystems
         self.sparse_turns = 0, 0  # the turns of all other rows
 
@@ -28,6 +28,7 @@ class Plans:
         """`pins` are the conductances that keep the held nodes at their set points."""
         equations = self._equations
         capacity, everything = equations.capacity, set(range(len(equations.nodes)))
+        self._smooth = equations.graph.smooth([*capacity.values(), *conductance.values()])
         entries = [
             Entry(*key, capacity.get(key, ZERO), conductance.get(key, ZERO))
             for key in capacity | conductance

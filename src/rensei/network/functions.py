@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from math import isfinite, pi
+from operator import add
 
 from rensei.network.expression import TIME, Expression, Lookup, Value
 from rensei.network.known import Known
@@ -104,7 +105,7 @@ def total(values: Iterable[Value]) -> Value:
     """The sum, added pairwise so that long sums stay shallow."""
     terms = list(values) or [0.0]
     while len(terms) > 1:
-        pairs = [left + right for left, right in zip(terms[::2], terms[1::2], strict=False)]
+        pairs = list(map(add, terms[::2], terms[1::2]))
         terms = pairs + terms[2 * len(pairs) :]
     return terms[0]
 

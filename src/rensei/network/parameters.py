@@ -141,7 +141,7 @@ class Parameters(BaseModel):
         groups = {
             name: group._substitute(replace, f"{prefix}{name}.") for name, group in self._groups()
         }
-        return self.model_copy(update=changes | self._regroup(groups))
+        return self.model_copy(update=changes | self._regroup(groups) if groups else changes)
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """A checked copy with some parameters changed, each given by its dotted name."""
@@ -163,7 +163,10 @@ class Parameters(BaseModel):
         return type(self)(**current | changed | own)
 
     def _groups(self) -> Iterator[tuple[str, Parameters]]:
+        numbers = declarations(type(self))
         for name, value in self.__dict__.items():
+            if name in numbers:  # most are, and asking pydantic for a class is slow
+                continue
             if isinstance(value, Parameters):
                 yield name, value
             elif isinstance(value, list | tuple):
@@ -175,7 +178,7 @@ class Parameters(BaseModel):
         """The fields that hold groups, with each group replaced by its namesake."""
         fields: dict[str, Any] = {}
         for name, value in self.__dict__.items():
-            if isinstance(value, Parameters):
+            if name in groups:
                 fields[name] = groups[name]
             elif isinstance(value, list | tuple) and _item_name(name, 0) in groups:
                 items = enumerate(value)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 ZERO_CELSIUS = 273.15  # K
@@ -48,12 +49,17 @@ class Quantity:
 
     def range(self) -> str:
         """The valid values in words, such as "above 0 m"."""
-        limits = []
-        if self.minimum > -math.inf:
-            limits.append(f"{'above' if self.strict else 'at least'} {self.minimum:g}")
-        if self.maximum < math.inf:
-            limits.append(f"at most {self.maximum:g}")
-        unit = "" if self.unit == "1" else f" {self.unit}"
-        if not limits:
-            return f"a finite number{' in' if unit else ''}{unit}"
-        return " and ".join(limits) + unit
+        return _in_words(self.minimum, self.maximum, self.strict, self.unit)
+
+
+@lru_cache(1024)
+def _in_words(minimum: float, maximum: float, strict: bool, unit: str) -> str:
+    limits = []
+    if minimum > -math.inf:
+        limits.append(f"{'above' if strict else 'at least'} {minimum:g}")
+    if maximum < math.inf:
+        limits.append(f"at most {maximum:g}")
+    unit = "" if unit == "1" else f" {unit}"
+    if not limits:
+        return f"a finite number{' in' if unit else ''}{unit}"
+    return " and ".join(limits) + unit

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from operator import mul
 
 from rensei.components.envelope.face import Face, Vector, dot
 from rensei.components.envelope.views import view_factors
@@ -71,12 +72,8 @@ def _bounced(beams: dict[Face, Value]) -> Iterator[tuple[Face, Value]]:
 
 
 def _facing(faces: list[Face], direction: Vector, sign: int = 1) -> list[Face]:
-    east, north, up = map(nominal, direction)
-    return [
-        face
-        for face in faces
-        if sign * float(dot((east, north, up), face.nominal_normal)) > _ALIGNED
-    ]
+    towards = [sign * nominal(part) for part in direction]
+    return [face for face in faces if sum(map(mul, towards, face.nominal_normal)) > _ALIGNED]
 
 
 def _beam_shares(

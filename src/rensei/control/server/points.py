@@ -72,7 +72,8 @@ class Points:
         names = ["time", *measured, *bench.signals]
         units = [to_si(bench.variables[name].quantity.unit) for name in names]
         self._factors, self._offsets = np.transpose([unit[1:] for unit in units])
-        smooth = bench.built.program.equations.graph.smooth()
+        graph = bench.built.program.equations.graph
+        smooth = graph.smooth(bench.outputs[name].number for name in measured)
         zones = {name for zone in bench.zones.values() for name in (zone.temperature, zone.co2)}
         self.ramps = np.zeros(len(self.columns), dtype=bool)  # the others are steps
         for place, name in enumerate(measured, start=1):
