@@ -22,7 +22,7 @@ class BenchmarkError(Exception):
 class Settings:
     weather: Path
     repeats: int = 5
-    long_repeats: int = 1  # of the rows that take a minute
+    long_repeats: int = 3  # of the rows that take a minute
     clock: Literal["wall", "cpu"] = "wall"
 
 

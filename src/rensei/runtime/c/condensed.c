@@ -1,3 +1,4 @@
+/* Making the matrices of condensed subsystems, and solving with them. */
 #include "condensed.h"
 
 #include <stdlib.h>
@@ -10,7 +11,10 @@ static size_t first_size(const Family *family, int lanes)
     return (size_t)(family->ports * family_inputs(family) * 2 * lanes);
 }
 
-static int second_inputs(const Family *family, int lanes) { return family_inputs(family) + family->ports * 2 * lanes; }
+static int second_inputs(const Family *family, int lanes)
+{
+    return family_inputs(family) + family->ports * 2 * lanes;
+}
 
 static size_t size_of(const Family *family, int lanes)
 {
@@ -46,7 +50,9 @@ static void probe(const Condensed *condensed, const Family *family, int input, d
     const int width = 2 * solver->rule->lanes, inputs = family_inputs(family);
     double *residual = condensed->scratch, *ramp = residual + solver->program->count.rows;
 #define LANES_OF(port) (solver->vector + (size_t)width * (size_t)ports[port])
-    double *unit = input >= inputs ? NULL : input < family->interior ? residual + nodes[input] : ramp + nodes[input + family->ports];
+    double *unit = NULL;
+    if (input < inputs)
+        unit = input < family->interior ? residual + nodes[input] : ramp + nodes[input + family->ports];
     if (unit) *unit = 1;
     solver->kernel->load(solver, family->turns, residual, ramp);
     if (unit) *unit = 0;
@@ -61,12 +67,13 @@ static void probe(const Condensed *condensed, const Family *family, int input, d
     solver->kernel->recover(solver, family->turns, change, mean_change);
 
     double *column = matrix + first_size(family, solver->rule->lanes) + 8 * input;
+    const Index *averaged = nodes + family->ports + family->forced; /* from the `interior`-th on */
     for (int output = 0; output < family->interior + family->averaged; output++)
         column[output / 8 * 8 * second_inputs(family, solver->rule->lanes) + output % 8] =
-            output < family->interior ? change[nodes[output]] : mean_change[nodes[output + family->ports + family->forced]];
+            output < family->interior ? change[nodes[output]] : mean_change[averaged[output]];
 }
 
-#define EACH_FAMILY                                                                            \
+#define EACH_FAMILY                                                                                         \
     for (const Family *family = solver->program->families, *end = family + solver->program->count.families; \
          family < end; matrix += size_of(family++, solver->rule->lanes))
 

@@ -33,7 +33,10 @@ static Index foresee(Simulation *simulation, double step)
     const double *pair = outlook_at(&simulation->outlook, &simulation->evaluator, number, step);
     double *early = simulation->early, *late = simulation->middles;
     bool finite = true;
-    for (Index i = 0; i < count; i++, pair += SAMPLES) finite &= isfinite((early[i] = pair[0]) + (late[i] = pair[1])) != 0;
+    for (Index i = 0; i < count; i++, pair += SAMPLES) {
+        early[i] = pair[0], late[i] = pair[1];
+        finite &= isfinite(pair[0] + pair[1]) != 0;
+    }
     return finite ? count : 0;
 }
 

@@ -1,3 +1,4 @@
+/* Runs a routine: operation by operation, in bundles, or on many samples. */
 #include "evaluate.h"
 
 #include "vectors.h"
@@ -110,7 +111,9 @@ void evaluate(Evaluator *evaluator, Routine routine)
 void evaluate_samples(const Evaluator *evaluator, const Task *task, Index count)
 {
     const Task *end = task + count;
-    while ((task = (evaluator->width >= 4 ? evaluate_tasks_2 : evaluate_tasks_1)(task, end, evaluator->registers)) < end) {
+    for (;;) {
+        task = (evaluator->width >= 4 ? evaluate_tasks_2 : evaluate_tasks_1)(task, end, evaluator->registers);
+        if (task == end) return;
         const Operation *operation = &task->places;
         switch (task++->code) {
             SCALAR_FORMULAS

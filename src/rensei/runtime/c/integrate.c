@@ -4,6 +4,11 @@
 #include <math.h>
 #include <string.h>
 
+#define EACH_BALANCE                                                                                            \
+    for (const Balance *balance = program->balances + balances.first, *last = program->balances + balances.end; \
+         balance < last; balance++)
+#define SOLVE simulation->residual, simulation->piece_ramp, simulation->change, simulation->mean_change
+
 /* The right-hand side of some balances, for a piece that is that `share` of the step and begins
  * at `offset` from its middle. */
 static void force(Simulation *simulation, Span balances, double offset, double share)
@@ -11,7 +16,7 @@ static void force(Simulation *simulation, Span balances, double offset, double s
     const Program *program = &simulation->program;
     const double *registers = simulation->registers, *ramp = simulation->ramp;
     double *residual = simulation->residual, *piece_ramp = simulation->piece_ramp;
-    for (const Balance *balance = program->balances + balances.first; balance < program->balances + balances.end; balance++) {
+    EACH_BALANCE {
         const Index row = balance->row;
         residual[row] = sum_of(program->terms, balance->terms, registers) + offset * ramp[row];
         piece_ramp[row] = share * ramp[row];
@@ -22,10 +27,11 @@ static void force(Simulation *simulation, Span balances, double offset, double s
 static bool move(Simulation *simulation, Span balances, bool first, double share)
 {
     const Program *program = &simulation->program;
-    const double *nodes = simulation->node_registers, *change = simulation->change, *mean_change = simulation->mean_change;
+    const double *nodes = simulation->node_registers;
+    const double *change = simulation->change, *mean_change = simulation->mean_change;
     double *mean = simulation->mean, *end = simulation->end;
     bool bounded = true;
-    for (const Balance *balance = program->balances + balances.first; balance < program->balances + balances.end; balance++) {
+    EACH_BALANCE {
         const Index row = balance->row;
         const double start = nodes[row], part = share * (start + mean_change[row]);
         mean[row] = first ? part : mean[row] + part;
@@ -67,7 +73,6 @@ bool integrate(Simulation *simulation, const Rule *rule, double step, int pieces
         load_nodes(simulation, piece ? simulation->end : simulation->nodes);
         force(simulation, wait && simulation->interiors_wait ? sparse : all, piece * share - 0.5, share);
         holds_force(simulation, pieces);
-#define SOLVE simulation->residual, simulation->piece_ramp, simulation->change, simulation->mean_change
         if (condensed) condensed_solve(&simulation->condensed, SOLVE);
         else solver_solve(&simulation->stepper, SOLVE);
         if (condensed && !wait) condensed_recover(&simulation->condensed, SOLVE);
@@ -86,5 +91,6 @@ bool finish_interiors(Simulation *simulation)
     if (!simulation->interiors_wait) return true;
     condensed_recover(&simulation->condensed, SOLVE);
     load_nodes(simulation, simulation->nodes);
-    return conclude(simulation, move(simulation, (Span){program->header->sparse_rows, program->count.balances}, true, 1));
+    const Span interiors = {program->header->sparse_rows, program->count.balances};
+    return conclude(simulation, move(simulation, interiors, true, 1));
 }

@@ -285,7 +285,8 @@ TARGET static void NAME(recover_family)(const Solver *solver, const Family *fami
             UNROLLED for (int part = 0; part < 8 / WIDTH; part++) output[part] = first[part] + second[part];
         }
         for (Index i = 0; i < interior; i++) change[nodes[i]] = outputs[i];
-        for (Index i = interior; i < size - ports - forced; i++) mean_change[nodes[i + ports + forced]] = outputs[i];
+        for (Index i = interior; i < size - ports - forced; i++)
+            mean_change[nodes[i + ports + forced]] = outputs[i];
     }
 }
 

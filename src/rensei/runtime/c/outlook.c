@@ -1,3 +1,4 @@
+/* Working out the drivers of the next few steps. */
 #include "outlook.h"
 
 #include <stdlib.h>
@@ -67,7 +68,8 @@ const double *outlook_at(Outlook *outlook, const Evaluator *evaluator, double nu
     if (!(outlook->filled && number >= outlook->first && number < outlook->first + SAMPLES / 2)) {
         double *times = outlook->samples + (size_t)outlook->time_slot * SAMPLES;
         for (int i = 0; i < SAMPLES; i++) times[i] = sample_time(step * (number + i / 2), step, i % 2);
-        const Evaluator ahead = {outlook->program, outlook->samples, outlook->cursors, evaluator->width, step / 4, false};
+        const Evaluator ahead = {.program = outlook->program, .registers = outlook->samples,
+                                 .cursors = outlook->cursors, .width = evaluator->width, .window = step / 4};
         evaluate_samples(&ahead, outlook->tasks, outlook->task_count);
         outlook->first = number;
         outlook->filled = true;

@@ -7,12 +7,12 @@
 
 typedef struct {
     const Program *program;
-    Task *tasks;         /* the operations of ROUTINE_FORESEEN, on slots */
-    Index *sources;      /* the register of each slot: the foreseen drivers' come first */
+    Task *tasks;    /* the operations of ROUTINE_FORESEEN, on slots */
+    Index *sources; /* the register of each slot; the foreseen drivers' come first */
     Index task_count, slot_count, time_slot;
-    Stretch *cursors;    /* one for each table */
-    double *samples;     /* SAMPLES for each slot */
-    double first;        /* the number of the first step that they are for */
+    Stretch *cursors; /* one for each table */
+    double *samples;  /* SAMPLES for each slot */
+    double first;     /* the number of the first step that they are for */
     bool filled;
 } Outlook;
 

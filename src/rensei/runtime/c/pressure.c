@@ -45,7 +45,8 @@ static bool evaluate_paths(Simulation *simulation, bool guarded)
         const double drop = registers[path->drop], flow = registers[path->law];
         double slope = registers[path->slope];
         if (!isfinite(drop + flow + slope))
-            return fail_not_finite(simulation, !isfinite(drop) ? path->drive : !isfinite(flow) ? path->law : path->slope);
+            return fail_not_finite(simulation,
+                                   !isfinite(drop) ? path->drive : !isfinite(flow) ? path->law : path->slope);
         if (guarded && flow * tangent->flow < 0 && drop != tangent->drop) {
             const double chord = (flow - tangent->flow) / (drop - tangent->drop);
             slope = chord > slope ? chord : slope;

@@ -73,13 +73,13 @@ typedef struct {
     Span general, narrow; /* points: for any model, and for one in which no mode turns */
     Index speed;          /* a bound on how fast a mode turns or grows, 1/s */
     Index has_weather;
-    Index nonlinear;       /* whether a coefficient depends on a node */
-    Index switches_settle; /* whether a switch reads a massless node or a held node's heat */
-    Index airflow_settles; /* whether a path does */
-    Index has_events;      /* whether there is a switch, or a schedule that jumps */
+    Index nonlinear;        /* whether a coefficient depends on a node */
+    Index switches_settle;  /* whether a switch reads a massless node or a held node's heat */
+    Index airflow_settles;  /* whether a path does */
+    Index has_events;       /* whether there is a switch, or a schedule that jumps */
     Index foreseen_drivers; /* how many of the drivers, the first, depend on time alone */
-    Index sparse_rows;     /* how many of the balances, the first, are of no condensed subsystem */
-    Span sparse_turns;     /* the turns of those rows alone */
+    Index sparse_rows;      /* how many of the balances, the first, are of no condensed subsystem */
+    Span sparse_turns;      /* the turns of those rows alone */
 } Header;
 
 typedef struct { double z[2], weight[2], check[2]; } Point; /* real and imaginary */
@@ -112,7 +112,10 @@ typedef struct { Index node, block, slot; Span neighbours; } Turn; /* of a solve
 typedef struct { Span blocks, turns; Index symmetric; } Plan; /* if so, a pivot's row is its column */
 typedef struct { Index capacity, conductance; } Entry; /* a block has one for each slot */
 typedef struct { Index slot, conductance; } Pin;       /* and these on top */
-typedef struct { Span pivots, entries, pins, watches, merges; Index slots, kept, twin; } Block; /* twin: see Factors */
+typedef struct {
+    Span pivots, entries, pins, watches, merges;
+    Index slots, kept, twin; /* see Factors */
+} Block;
 /* Condensed subsystems with one matrix. Each has as many `members`: its interior, its ports, and
  * again those of its interior that have a ramp, and those whose means are read. */
 typedef struct { Index interior, ports, forced, averaged; Span members, turns; } Family;

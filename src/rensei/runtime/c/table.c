@@ -74,14 +74,14 @@ static ALWAYS_INLINE void move_to(const View *table, Stretch *stretch, double at
 
 static inline double along(const Stretch *stretch, double at)
 {
-    return stretch->slope == 0 && at == at ? stretch->value : stretch->value + stretch->slope * (at - stretch->origin);
+    return stretch->value + stretch->slope * (at - stretch->origin);
 }
 
 double table_value(const Program *program, Index index, Stretch *stretch, double at, bool from_left)
 {
     const View table = view(program, index);
     move_to(&table, stretch, at, from_left);
-    return along(stretch, at);
+    return stretch->slope == 0 && isinf(at) ? stretch->value : along(stretch, at);
 }
 
 /* The integral from one place to another, stretch by stretch. */
@@ -120,14 +120,15 @@ static double long_integral(View table, double from, double to)
 void table_series(const Evaluator *evaluator, Index index, const double *times, int count, double *values)
 {
     const View table = view(evaluator->program, index);
-    const double window = evaluator->window;
-    const bool repeats = (table.period > 0 && 2 * window > table.period) || (table.lead > 0 && 2 * window > table.lead);
+    const double window = evaluator->window, width = 2 * window;
+    const bool repeats = (table.period > 0 && width > table.period) || (table.lead > 0 && width > table.lead);
     Stretch stretch = evaluator->cursors[index];
     for (int i = 0; i < count; i++) {
         const double from = times[i] - window, to = times[i] + window;
         move_to(&table, &stretch, from, from < to ? false : evaluator->from_left);
-        if (!(from < to && to > stretch.to)) values[i] = along(&stretch, (from + to) / 2); /* exact for a constant */
-        else values[i] = (repeats ? long_integral(table, from, to) : integral(&table, &stretch, from, to)) / (to - from);
+        if (!(from < to && to > stretch.to)) values[i] = along(&stretch, (from + to) / 2);
+        else if (repeats) values[i] = long_integral(table, from, to) / (to - from);
+        else values[i] = integral(&table, &stretch, from, to) / (to - from);
     }
     evaluator->cursors[index] = stretch;
 }
