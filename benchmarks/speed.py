@@ -61,7 +61,7 @@ def read_arguments(arguments: list[str] | None) -> tuple[list[str], Settings]:
     add = parser.add_argument
     add("rows", nargs="*", metavar="ROW", help=f"{', '.join(ROWS)}; by default all")
     add("--repeats", type=count, default=Settings.repeats, metavar="N", help="of each timing")
-    add("--long-repeats", type=count, default=1, metavar="N", help="of row, scaling and sweep")
+    add("--long-repeats", type=count, default=3, metavar="N", help="of row, scaling and sweep")
     add("--weather", type=Path, metavar="FILE.epw", help="a year; by default Golden, Colorado")
     add("--clock", choices=["wall", "cpu"], default="wall", help="cpu suits a busy machine")
     given = parser.parse_args(arguments)

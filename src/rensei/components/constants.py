@@ -4,9 +4,6 @@ from typing import Literal
 
 from rensei.network.expression import Value
 from rensei.network.units import ZERO_CELSIUS
-from rensei.text.dates import DAY as DAY
-from rensei.text.dates import HOUR as HOUR
-from rensei.text.dates import YEAR as YEAR
 
 GRAVITY = 9.80665  # m/s2
 STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m2.K4)

@@ -31,7 +31,7 @@ def export(
 
         if backend == "python":
             raise ModelError("An SSP holds native FMUs. Leave the back end out, or write an .fmu.")
-        write_ssp(build(model, weather), path, name, platform)
+        write_ssp(build(model, weather, tunable=True), path, name, platform)
     elif backend == "native":
         write_fmu(build(model, weather, tunable=True), path, name, platform)
     else:

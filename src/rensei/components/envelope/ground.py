@@ -2,12 +2,12 @@
 
 from math import pi
 
-from rensei.components.constants import DAY, YEAR
 from rensei.components.envelope.face import Face, offered
 from rensei.math import cos, exp, sqrt
 from rensei.network.component import Component
 from rensei.network.network import Network
 from rensei.network.parameters import parameter
+from rensei.text.dates import DAY, YEAR
 
 
 class Ground(Component):

@@ -3,7 +3,7 @@
 from functools import partial, reduce
 from typing import Any
 
-from rensei.components.constants import HOUR, SEA_LEVEL, Coefficients, air_density, black_body
+from rensei.components.constants import SEA_LEVEL, Coefficients, air_density, black_body
 from rensei.components.envelope import convection
 from rensei.components.envelope.face import Face, offered
 from rensei.components.envelope.sunlight import spread_sun
@@ -14,6 +14,7 @@ from rensei.network.expression import Expression, Value, Wire
 from rensei.network.fluids import AIR
 from rensei.network.network import Network
 from rensei.network.parameters import parameter, signal
+from rensei.text.dates import HOUR
 
 _MILD = 20.0  # °C, at which the air's density and constant radiation are taken
 
