@@ -20,10 +20,10 @@ def _apply(operation: str, *operands: Value) -> Value:
             return Expression(operation, *operands)
         else:
             numbers.append(operand)
-    value = calculate(operation, *numbers)
     if is_plain:
-        return value
-    return Known(value) if isfinite(value) else Expression(operation, *operands)
+        return calculate(operation, *numbers)
+    recorded = Expression(operation, *operands)  # which refuses what is no number
+    return Known(value) if isfinite(value := calculate(operation, *numbers)) else recorded
 
 
 def where(condition: Value, chosen: Value, otherwise: Value) -> Value:

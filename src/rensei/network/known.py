@@ -38,7 +38,13 @@ class Known(Expression):
     operation, operands = "known", ()
 
     def __init__(self, value: float) -> None:
-        self.value = value
+        self.value = value + 0.0  # like any constant of a program, it is never -0
+
+    def __reduce__(self) -> tuple[type[Known], tuple[float]]:
+        return Known, (self.value,)
+
+    def __repr__(self) -> str:
+        return f"<parameter value {self.value:g}>"
 
     __add__, __radd__ = _at_once("add", operator.add)
     __sub__, __rsub__ = _at_once("subtract", operator.sub)
