@@ -123,6 +123,31 @@ def test_a_fault_that_lies_ahead_stops_the_run_only_when_it_comes():
         rensei.run(model(build), days=1)
 
 
+@pytest.mark.parametrize("switch", ["input", "memory"])
+def test_a_function_of_time_may_fail_where_a_switch_does_not_choose_it(switch):
+    def build(net):
+        if switch == "input":
+            early = net.input("early", unit="1")
+        else:
+            early = net.sample("early", lambda _: net.time < 1800, start=1.0)
+        store = net.node("store", capacity=1800, start=0.0)
+        net.source(store, math.where(early, math.sqrt(2000 - net.time) > 0, 2.0))
+        net.output("temperature", store, unit="degC")
+
+    inputs = {"time": [0, 1800], "part.early": [1, 0]} if switch == "input" else None
+    results = rensei.run(model(build), inputs=inputs, hold=bool(inputs), days=1 / 24, every=600)
+    assert results["part.temperature"][-1] == pytest.approx(3)
+
+
+def test_a_failed_function_of_time_is_traced_once_a_switch_chooses_it():
+    def build(net):
+        late = net.sample("late", lambda _: net.time > 3000)
+        net.source(net.node("store", capacity=1e5), math.where(late, math.sqrt(1800 - net.time), 0))
+
+    with pytest.raises(rensei.RenseiError, match=r"sqrt\(-1950\) is NaN at time 3600 s"):
+        rensei.run(model(build), days=1, every=7200)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_each_row_has_the_mean_of_any_series(seed):
     random = np.random.default_rng(seed)

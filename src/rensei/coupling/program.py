@@ -110,6 +110,7 @@ class _Writer:
             not self._massless.isdisjoint(equations.airflow.targets),
             self._has_events(),
             needs.foreseen,
+            needs.relayed,
             len(equations.nodes) - len(plans.condensed),
             *plans.sparse_turns,
         )

@@ -15,6 +15,7 @@ class Needs(NamedTuple):
 
     drivers: dict[int, int]  # the place of each value that time, inputs and memories decide
     foreseen: int  # how many of those, the first, depend on time alone
+    relayed: int  # how many of those, the first, are read only by other drivers
     varying: set[int]  # everything that the coefficients are made from
     averaged: set[int]  # everything that is read for its mean over the step
     nonlinear: bool  # whether a coefficient depends on a node
@@ -54,8 +55,8 @@ def write_routines(
     drivers = {number for number in needed if graph.level[number] == Level.TIME}
     driving = from_scratch(drivers)
     foreseen = _foreseen(graph, driving)
-    for number in driving - foreseen:
-        drivers.update(foreseen.intersection(graph.operands[number]))
+    read = chain.from_iterable(graph.operands[number] for number in driving - foreseen)
+    relayed = foreseen.intersection(read) - drivers
 
     for number in varying:
         # A coefficient needs no copy of its own unless the means overwrite its register.
@@ -75,10 +76,11 @@ def write_routines(
     encoder.routine(from_scratch(new for _, new in equations.switches.values()))
     encoder.routine(from_scratch(declared.readings))
     encoder.routine(from_scratch(chain(equations.outputs, *equations.reads)))
-    ordered = *sorted(drivers & foreseen), *sorted(drivers - foreseen)
+    ahead = *sorted(relayed), *sorted(drivers & foreseen)
+    ordered = *ahead, *sorted(drivers - foreseen)
     places = {item: encoder.add("drivers", encoder.register(item)) for item in ordered}
     nonlinear = any(graph.level[number] == Level.LIVE for number in varying)
-    return Needs(places, len(drivers & foreseen), varying, needed, nonlinear)
+    return Needs(places, len(ahead), len(relayed), varying, needed, nonlinear)
 
 
 def _foreseen(graph: Graph, numbers: Iterable[int]) -> set[int]:

@@ -3,12 +3,14 @@
 
 #include <math.h>
 
-/* Checks the drivers that are in the registers, from the `first` on, and copies them. */
+/* Checks the drivers that are in the registers, from the `first` on, and copies them.
+ * A relayed one need not be finite, since its reader may choose another value. */
 static bool collect(Simulation *simulation, Index first, double *values)
 {
     const Program *program = &simulation->program;
     for (Index i = first; i < program->count.drivers; i++)
-        if (!isfinite(values[i] = simulation->registers[program->drivers[i]]))
+        if (!isfinite(values[i] = simulation->registers[program->drivers[i]]) &&
+            i >= program->header->relayed_drivers)
             return fail_not_finite(simulation, program->drivers[i]);
     return true;
 }

@@ -78,6 +78,7 @@ typedef struct {
     Index airflow_settles;  /* whether a path does */
     Index has_events;       /* whether there is a switch, or a schedule that jumps */
     Index foreseen_drivers; /* how many of the drivers, the first, depend on time alone */
+    Index relayed_drivers;  /* how many of those, the first, are read only by other drivers */
     Index sparse_rows;      /* how many of the balances, the first, are of no condensed subsystem */
     Span sparse_turns;      /* the turns of those rows alone */
 } Header;
@@ -129,7 +130,7 @@ typedef struct { Index kind, index, name, valid_range; } Variable;
     X(Range, ranges, "")                     \
     X(char, text, "")                        \
     X(Index, names, "c")                     \
-    X(Header, header, "+++ZZZZr+++++++SS")   \
+    X(Header, header, "+++ZZZZr++++++++SS")  \
     X(Index, owners, "t")                    \
     X(Table, tables, "++++")                 \
     X(Operation, operations, "rrr+")         \
