@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from rensei.analysis.names import listed
-from rensei.coupling.graph import Graph, Level
+from rensei.coupling.algebra import Level
+from rensei.coupling.graph import Graph
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind
 from rensei.errors import ModelError

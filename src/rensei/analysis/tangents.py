@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from rensei.coupling.graph import Graph, Level
+from rensei.coupling.algebra import Level
+from rensei.coupling.graph import Graph
 from rensei.network.operations import calculate
 from rensei.simulation.snapshot import Snapshot
 

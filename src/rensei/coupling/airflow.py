@@ -3,10 +3,11 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from rensei.coupling.algebra import Level
 from rensei.coupling.assembly import Assembly
 from rensei.coupling.calculus import Calculus
 from rensei.coupling.encoder import Encoder
-from rensei.coupling.graph import Graph, Level
+from rensei.coupling.graph import Graph
 from rensei.coupling.groups import grouped
 from rensei.coupling.junctions import Junction
 from rensei.coupling.ordering import least_degree_first

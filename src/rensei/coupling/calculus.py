@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from rensei.coupling.graph import MINUS_ONE, ONE, ZERO, Graph, Level
+from rensei.coupling.algebra import MINUS_ONE, ONE, ZERO, Level
+from rensei.coupling.graph import Graph
 from rensei.network.table import Table
 
 

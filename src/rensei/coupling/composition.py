@@ -8,8 +8,8 @@ hands over more in a step than it holds.
 from collections import defaultdict
 from collections.abc import Iterator
 
+from rensei.coupling.algebra import ZERO
 from rensei.coupling.equations import Equations, Requirement
-from rensei.coupling.graph import ZERO
 from rensei.network.expression import STEP
 
 

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from rensei.coupling.algebra import Level
 from rensei.coupling.elimination import Block
 from rensei.coupling.equations import Equations
-from rensei.coupling.graph import Level
 from rensei.coupling.routines import Needs
 
 _MOST_INTERIOR, _MOST_PORTS = 16, 4  # beyond these the sparse solve is the faster

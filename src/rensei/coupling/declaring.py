@@ -3,9 +3,9 @@
 import math
 from collections.abc import Container
 
+from rensei.coupling.algebra import ONE, ZERO
 from rensei.coupling.encoder import Encoder
 from rensei.coupling.equations import Equations
-from rensei.coupling.graph import ONE, ZERO
 from rensei.coupling.variables import Kind, Variable
 from rensei.network.expression import STEP, TIME, Expression
 from rensei.network.parameters import declarations

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from enum import IntEnum
 
+from rensei.coupling.algebra import ZERO, Level
 from rensei.coupling.equations import Equations
-from rensei.coupling.graph import ZERO, Level
 
 _UNBOUNDED_SPEED = 1e9  # 1/s, assumed of a one-way term that acts on a massless node
 

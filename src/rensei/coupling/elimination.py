@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from rensei.coupling.graph import Graph, Level
+from rensei.coupling.algebra import Level
+from rensei.coupling.graph import Graph
 from rensei.coupling.ordering import least_degree_first
 
 

@@ -5,7 +5,8 @@ from operator import invert
 
 import numpy as np
 
-from rensei.coupling.graph import Graph, Level
+from rensei.coupling.algebra import Level
+from rensei.coupling.graph import Graph
 from rensei.coupling.schedule import FUSED, Instruction, instructions, waves
 from rensei.coupling.sections import Sections
 from rensei.network.operations import OPERATIONS

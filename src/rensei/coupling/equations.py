@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rensei.coupling.airflow import Airflow
+from rensei.coupling.algebra import ONE, ZERO, Level
 from rensei.coupling.assembly import Assembly
 from rensei.coupling.calculus import Calculus
-from rensei.coupling.graph import ONE, ZERO, Graph, Level
+from rensei.coupling.graph import Graph
 from rensei.coupling.groups import grouped
 from rensei.coupling.streams import Edge
 from rensei.errors import ModelError

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
+from rensei.coupling.algebra import ZERO
 from rensei.coupling.condensing import families
 from rensei.coupling.elimination import Block, Entry, plan
 from rensei.coupling.encoder import Encoder
 from rensei.coupling.equations import Equations
-from rensei.coupling.graph import ZERO
 from rensei.coupling.ordering import overlapped
 from rensei.coupling.routines import Needs
 from rensei.coupling.subsystems import Partition

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from rensei.coupling.algebra import Level
 from rensei.coupling.assembly import Assembly, uncollected
 from rensei.coupling.composition import compose
 from rensei.coupling.declaring import Declarations
 from rensei.coupling.division import Division
 from rensei.coupling.encoder import Encoder
 from rensei.coupling.equations import Equations
-from rensei.coupling.graph import Level
 from rensei.coupling.methods import METHODS
 from rensei.coupling.plans import Plans
 from rensei.coupling.routines import write_routines

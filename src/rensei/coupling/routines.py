@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from itertools import chain
 from typing import NamedTuple
 
+from rensei.coupling.algebra import Level
 from rensei.coupling.declaring import Declarations
 from rensei.coupling.encoder import Encoder
 from rensei.coupling.equations import Equations
-from rensei.coupling.graph import Graph, Level
+from rensei.coupling.graph import Graph
 
 
 class Needs(NamedTuple):

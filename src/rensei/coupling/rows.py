@@ -2,9 +2,9 @@
 
 from collections.abc import Container
 
+from rensei.coupling.algebra import ZERO
 from rensei.coupling.encoder import Encoder
 from rensei.coupling.equations import Equations
-from rensei.coupling.graph import ZERO
 from rensei.coupling.routines import Needs
 
 

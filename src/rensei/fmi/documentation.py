@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from rensei.coupling.graph import Level
+from rensei.coupling.algebra import Level
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
 from rensei.fmi.diagram import connection_table, diagram

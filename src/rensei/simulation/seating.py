@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
 
-from rensei.coupling.graph import Level
+from rensei.coupling.algebra import Level
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind
 from rensei.errors import ModelError, RenseiError

@@ -1,6 +1,7 @@
 """Any value of a model's graph, as it is in a running engine."""
 
-from rensei.coupling.graph import Graph, Level
+from rensei.coupling.algebra import Level
+from rensei.coupling.graph import Graph
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind
 from rensei.network.operations import calculate

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from rensei.coupling.graph import ONE
+from rensei.coupling.algebra import ONE
 from rensei.coupling.program import Program, deep_recursion
 from rensei.coupling.variables import Kind
 from rensei.network.component import Component

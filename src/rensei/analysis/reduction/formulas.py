@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from rensei.analysis.linearity import bends
-from rensei.coupling.graph import Graph, Level
+from rensei.coupling.algebra import Level
+from rensei.coupling.graph import Graph
 from rensei.network.expression import STEP, TIME, Expression, Lookup, Value
 from rensei.simulation.snapshot import COPIES
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
-from rensei.coupling.graph import Level
+from rensei.coupling.algebra import Level
 from rensei.coupling.program import Program
 from rensei.coupling.variables import Kind, Variable
 from rensei.network.partners import Invitation
