@@ -120,7 +120,7 @@ class Simulation:
                 self.set(values)
             try:
                 self._tally.advance(time, self._bench.step)
-                recorder.add(self._engine.get(recorder.references)[None])
+                recorder.note()
             except SimulationError as error:
                 raise RunFailed(str(error), recorder.results(self._bench.built.notices)) from error
         return recorder.results(self._bench.built.notices)

@@ -20,13 +20,15 @@ class Columns(Mapping[str, Array]):
     def __init__(self, names: Sequence[str]) -> None:
         self._places = {name: place for place, name in enumerate(names)}
         self._pending: list[Array] = []  # blocks of [column, row]
+        self._held = 0  # their bytes
         self._file: IO[bytes] | None = None
         self._written: list[tuple[int, int]] = []  # each block's offset and number of rows
         self._lock = threading.Lock()
 
     def append(self, rows: Array) -> None:
         self._pending.append(rows.T)
-        if sum(block.nbytes for block in self._pending) > IN_MEMORY:
+        self._held += rows.nbytes
+        if self._held > IN_MEMORY:
             self._spill()
 
     def blocks(self) -> Iterator[Array]:
@@ -76,7 +78,7 @@ class Columns(Mapping[str, Array]):
                 "there, name another folder in TMPDIR, or ask for fewer rows with `every`."
             ) from error
         self._written.append((offset, block.shape[1]))
-        self._pending = []
+        self._pending, self._held = [], 0
 
     def _read(self, offset: int, count: int) -> Array:
         assert self._file

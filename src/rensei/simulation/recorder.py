@@ -9,6 +9,8 @@ from rensei.simulation.columns import Columns
 from rensei.simulation.results import EnergyBalance, Results
 from rensei.weather import Weather
 
+_NOTED = 256  # single rows that are added together
+
 
 class Recorder:
     """Reads each output at the rows' times, and each power through its running total."""
@@ -28,18 +30,34 @@ class Recorder:
         self._summed = np.array([0, *powers])  # the columns of time and of running totals
         self._columns = Columns([item.name for item in self._outputs])
         self._columns.append(engine.get([item.reference for item in self._outputs])[None])
+        self._noted: list[Array] = []
         self._last = engine.get(self.references)[self._summed]
 
     def add(self, rows: Array) -> None:
         """Take rows of the values of `references`, and keep the array."""
         if not rows.size:
             return
-        gained = np.diff(rows[:, self._summed], axis=0, prepend=self._last[None])
-        self._last = rows[-1, self._summed]
-        rows[:, self._summed[1:]] = gained[:, 1:] / gained[:, :1]
+        totals = rows.take(self._summed, axis=1)
+        gained = np.empty_like(totals)
+        np.subtract(totals[0], self._last, out=gained[0])
+        np.subtract(totals[1:], totals[:-1], out=gained[1:])
+        self._last = totals[-1].copy()
+        gained /= gained[:, :1].copy()
+        rows[:, self._summed[1:]] = gained[:, 1:]
         self._columns.append(rows)
 
+    def note(self) -> None:
+        """Take one row, as the engine is now."""
+        self._noted.append(self._engine.get(self.references))
+        if len(self._noted) == _NOTED:
+            self._add_noted()
+
+    def _add_noted(self) -> None:
+        self.add(np.array(self._noted))
+        self._noted.clear()
+
     def results(self, notices: tuple[str, ...], weather: Weather | None = None) -> Results:
+        self._add_noted()
         statistics = self._engine.statistics()
         energies = self._engine.get([line.reference for line in self._lines]).tolist()
         labels = [line.name.removesuffix(" in") for line in self._lines[::2]]

@@ -19,7 +19,7 @@ from rensei.simulation.recorder import Recorder
 from rensei.simulation.results import Results
 from rensei.simulation.span import check_steps, row_interval, row_times, span_of
 
-_BLOCK = 250_000  # values that are read at once
+_BLOCK = 100_000  # values that are read at once; so many stay in the cache
 _SLICE = 0.1  # s of computing between reports of progress
 
 
