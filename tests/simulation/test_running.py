@@ -30,6 +30,12 @@ def test_an_input_with_no_series_holds_its_start_value():
     assert rensei.run(model(heated), days=1)["part.temperature"][-1] == pytest.approx(5 * 86.4)
 
 
+def test_a_file_that_lacks_an_input_says_so(tmp_path):
+    (path := tmp_path / "series.csv").write_text("time,outdoor,sun\n0,5,0\n3600,6,0\n")
+    (notice,) = rensei.run(rensei.load("linear-house"), inputs=path).notices
+    assert notice.endswith("series.csv keep their start: heating (0).")
+
+
 def test_gaps_are_bridged_with_a_notice_and_wrong_names_refused():
     table = pd.DataFrame({"time": [0, 1800, 3600], "part.power": [0, np.nan, 100]})
     results = rensei.run(model(heated), inputs=table)

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 InputChoice: TypeAlias = "str | Path | Mapping[str, Any] | pd.DataFrame | None"
 
+_MOST_NAMED = 6  # in a notice
+
 
 class Inputs:
     """Each input against time: straight ramps between its rows, or `held` steps.
@@ -53,6 +55,10 @@ class Inputs:
                 raise ModelError(f"Both {labels[name]!r} and {label!r} give {name}. Remove one.")
             values = values if label == name else in_unit(label, values, units[name])
             self._curves[name] = self._curve(name, times, values)
+        unset = [f"{item.name} ({item.start:g})" for item in variables if item.name not in labels]
+        if unset and isinstance(source, str | Path):
+            listed = ", ".join(unset[:_MOST_NAMED]) + ", ..." * (len(unset) > _MOST_NAMED)
+            self.notices.append(f"Inputs with no column in {source} keep their start: {listed}.")
 
     def over(self, starts: Array) -> tuple[Array, Array]:
         """Every input's value just after each time, and its slope (per second) from there."""
