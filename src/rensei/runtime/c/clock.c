@@ -137,7 +137,7 @@ static bool warm_up(Simulation *simulation, double duration)
 bool rensei_start(Simulation *simulation, double time)
 {
     const Program *program = &simulation->program;
-    const double duration = program->header->has_weather * DAY * simulation->parameters[PARAMETER_WARM_UP];
+    const double duration = program->header->has_weather ? DAY * simulation->parameters[PARAMETER_WARM_UP] : 0;
     if (simulation->state->started) return fail(simulation, "The run has started already. Reset it first.");
     if (!rensei_set_time(simulation, time, false) || !prepare(simulation)) return false;
     simulation->state->started = true;
