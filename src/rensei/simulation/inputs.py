@@ -63,13 +63,15 @@ class Inputs:
     def over(self, starts: Array) -> tuple[Array, Array]:
         """Every input's value just after each time, and its slope (per second) from there."""
         values, slopes = np.zeros((2, starts.size, len(self._curves)))
+        places: dict[int, tuple[Any, ...]] = {}  # for each array of times, which columns share
         for column, (times, levels) in enumerate(self._curves.values()):
-            following = np.searchsorted(times, starts, side="right")
-            last, following = np.maximum(following - 1, 0), np.minimum(following, times.size - 1)
+            if id(times) not in places:
+                places[id(times)] = _between(times, starts)
+            last, following, width, since = places[id(times)]
+            values[:, column] = level = levels[last]
             if not self._held[column]:
-                width = np.where(following > last, times[following] - times[last], np.inf)
-                slopes[:, column] = (levels[following] - levels[last]) / width
-            values[:, column] = levels[last] + slopes[:, column] * (starts - times[last])
+                slopes[:, column] = slope = (levels[following] - level) / width
+                values[:, column] += slope * since
         return values, slopes
 
     def _curve(self, name: str, times: Array, values: Array) -> tuple[Array, Array]:
@@ -83,9 +85,18 @@ class Inputs:
         present = ~np.isnan(values)
         if np.isinf(values).any() or not present.any():
             raise ModelError(f"The input {name} is empty or infinite. Give finite numbers.")
-        if not present.all():
-            self.notices.append(f"Gaps in the input {name} were bridged: {(~present).sum()} rows.")
+        if present.all():
+            return times, values
+        self.notices.append(f"Gaps in the input {name} were bridged: {(~present).sum()} rows.")
         return times[present], values[present]
+
+
+def _between(times: Array, starts: Array) -> tuple[Any, ...]:
+    """For each start: the rows before and after it, the time between them, and since the first."""
+    following = np.searchsorted(times, starts, side="right")
+    last, following = np.maximum(following - 1, 0), np.minimum(following, times.size - 1)
+    width = np.where(following > last, times[following] - times[last], np.inf)
+    return last, following, width, starts - times[last]
 
 
 def read_columns(
