@@ -34,6 +34,7 @@ def record_property(record_property):
 def pytest_configure():
     """The workers, which start later, share the cores already."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # each search for garbage walks all that the tests have imported
 
 
 def pytest_sessionfinish(session):
