@@ -58,6 +58,12 @@ def span_of(
     return start, end
 
 
+def check_days(days: float) -> None:
+    """For a sweep or a fit, before any run."""
+    if not (isinstance(days, Real) and 0 < days < math.inf):
+        raise ModelError(f"`days` is {days!r}, but must be a number above 0.")
+
+
 def check_steps(built: Build, span: float) -> None:
     system = built.program.equations.assembly.system
     steps = (span + system.warm_up * DAY * bool(built.weather)) / system.step

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
-from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from rensei.errors import ModelError
 from rensei.network.component import Component
 from rensei.network.system import as_system
 from rensei.simulation.building import WeatherChoice
 from rensei.simulation.inputs import InputChoice
+from rensei.simulation.span import check_days
 from rensei.sweeps.cases import TableChoice, list_cases
 from rensei.sweeps.executors import on_cluster, on_threads
 from rensei.sweeps.figures import Figure
@@ -58,8 +56,8 @@ def sweep(
     """
     if workers is not None and workers < 1:
         raise ModelError(f"`workers` is {workers}, but must be at least 1.")
-    if days is not None and not (isinstance(days, Real) and 0 < days < np.inf):
-        raise ModelError(f"`days` is {days!r}, but must be a number above 0.")
+    if days is not None:
+        check_days(days)
     system, cases = as_system(model), list_cases(table, sample or {}, count, seed, grid or {})
     weathers = read_weathers(system, cases, weather or system.weather)
     if isinstance(inputs, str | Path):  # read here, since a worker may not see the file

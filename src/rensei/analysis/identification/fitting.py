@@ -1,8 +1,6 @@
 """Fit any parameters of any model to measurements of some of its outputs."""
 
-import math
 from collections.abc import Iterable, Mapping
-from numbers import Real
 from typing import Literal
 
 import numpy as np
@@ -21,6 +19,7 @@ from rensei.network.component import Component
 from rensei.network.system import SETTINGS, as_system
 from rensei.simulation.building import Build, WeatherChoice, build
 from rensei.simulation.inputs import InputChoice, read_columns
+from rensei.simulation.span import check_days
 from rensei.text.dates import DAY
 
 Method = Literal["likelihood", "output-error"]
@@ -122,8 +121,7 @@ def _record(
     if not times.size:
         raise ModelError("The data have no `time`. Give it, in seconds or as dates.")
     if days is not None:
-        if not (isinstance(days, Real) and 0 < days < math.inf):
-            raise ModelError(f"`days` is {days!r}, but must be a number above 0.")
+        check_days(days)
         rows = int(np.searchsorted(times, times[0] + days * DAY))
         times, table = times[:rows], {k: v[:rows] if v.ndim else v for k, v in table.items()}
     weather = built.weather
