@@ -9,8 +9,8 @@ from time import process_time
 import rensei
 from rensei.components import BoxRoom, Outdoors
 from rensei.files.library import library
-from rensei.simulation.building import build
-from rensei.simulation.running import run_build
+from rensei.simulation.run.building import build
+from rensei.simulation.run.running import run_build
 from rensei.weather import read_weather
 
 DAYS = 10

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import expm
 
 import rensei
-from rensei.network.system import as_system
+from rensei.network.model.system import as_system
 
 ROOT = Path(__file__).parent.parent
 IMPLICIT = ["exact", "backward", "crank-nicolson", "radau"]

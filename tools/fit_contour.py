@@ -1,4 +1,4 @@
-"""Derive the points and weights of the `exact` method, as they stand in coupling/methods.py.
+"""Derive the points and weights of the `exact` method in coupling/equations/methods.py.
 
 One step multiplies a mode with eigenvalue s/h by 1 + s Re sum w / (z (z - s)). Starting from
 Talbot's contour, the points z and weights w are moved until that equals exp(s) all over a wedge

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from rensei import Component, components, load
-from rensei.coupling.assembly import assemble
+from rensei.coupling.flatten.assembly import assemble
 from rensei.files.library import library
-from rensei.network.parameters import declarations
-from rensei.network.ports import Input, Output, Port
+from rensei.network.model.parameters import declarations
+from rensei.network.model.ports import Input, Output, Port
 
 PAGE = Path(__file__).parents[1] / "docs" / "components.md"
 HEAD = """# Component reference
@@ -25,10 +25,10 @@ def terminals_by_class():
     found = {}
     for name in sorted(library(), key=lambda name: library()[name].stat().st_size):
         if "/" not in name:
-            parts = assemble(load(name)).parts
-            for path, kind in parts.components.items():
+            flat = assemble(load(name)).flat
+            for path, kind in flat.components.items():
                 if "." not in path:
-                    found.setdefault(kind, parts.terminals[path])
+                    found.setdefault(kind, flat.terminals[path])
     return found
 
 

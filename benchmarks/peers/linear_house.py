@@ -9,8 +9,8 @@ from peers.matrices import state_space
 from peers.measuring import Settings, Stopwatch, Worker, in_turn
 from peers.report import Difference, Line
 from peers.state_space import with_lsim
-from rensei.simulation.building import build
-from rensei.simulation.running import run_build
+from rensei.simulation.run.building import build
+from rensei.simulation.run.running import run_build
 from rensei.weather import Weather, read_weather
 
 MODEL = "linear-house"

@@ -13,8 +13,8 @@ import rensei
 from peers.energyplus import energyplus
 from peers.measuring import Sample, Settings, Stopwatch, Worker, in_turn, run_command
 from peers.report import Difference, Line
-from rensei.simulation.building import build
-from rensei.simulation.running import run_build
+from rensei.simulation.run.building import build
+from rensei.simulation.run.running import run_build
 from rensei.weather import read_weather
 
 # EnergyPlus takes whole minutes that divide an hour. Rensei's rows are an hour apart.

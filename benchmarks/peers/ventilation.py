@@ -11,8 +11,8 @@ from peers.contam import contamx
 from peers.measuring import Settings, Stopwatch, Worker, in_turn
 from peers.report import Difference, Line
 from rensei.components import Ambient, Crack, Fan, Orifice, Outdoors
-from rensei.simulation.building import build
-from rensei.simulation.running import run_build
+from rensei.simulation.run.building import build
+from rensei.simulation.run.running import run_build
 from rensei.weather import Weather, read_weather
 
 HOUR = 3600.0  # s

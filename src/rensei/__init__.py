@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 from rensei.errors import ModelError, RenseiError, RenseiWarning, SimulationError
 from rensei.files import load
 from rensei.network import display as _display
-from rensei.network.component import Component
-from rensei.network.fluids import AIR, HUMIDITY, WATER, Fluid, Tracer
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
-from rensei.network.system import System
-from rensei.simulation.results import Results
-from rensei.simulation.running import run, steady_state
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR, HUMIDITY, WATER, Fluid, Tracer
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.system import System
+from rensei.simulation.run.results import Results
+from rensei.simulation.run.running import run, steady_state
 
 if TYPE_CHECKING:
     from rensei.control.simulation import Simulation

@@ -1,6 +1,6 @@
 """Functions for a component's `build`. They work on numbers and on symbolic values alike."""
 
-from rensei.network.functions import (
+from rensei.network.symbolic.functions import (
     arctan2,
     cbrt,
     clip,
@@ -19,8 +19,8 @@ from rensei.network.functions import (
     total,
     where,
 )
-from rensei.network.operations import fixed, nominal
-from rensei.network.table import Table
+from rensei.network.symbolic.operations import fixed, nominal
+from rensei.network.symbolic.table import Table
 
 __all__ = [
     "Table",

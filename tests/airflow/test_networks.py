@@ -13,9 +13,9 @@ from oracle import ROOT, model
 import rensei
 from rensei.components.air import laws
 from rensei.components.air.properties import air_at, stack
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.variables import Kind
 from rensei.runtime.engine import Engine
-from rensei.simulation.building import build
+from rensei.simulation.run.building import build
 
 SCRIPT = ROOT / "benchmarks" / "airflow.py"
 solve = runpy.run_path(str(SCRIPT))["solve"]

@@ -273,8 +273,8 @@ def test_wind_by_direction_and_height(bearing, coefficient):
 
 
 def test_the_office_has_the_papers_size_and_runs_a_year(record_property):
-    from rensei.simulation.building import build
-    from rensei.simulation.running import run_build
+    from rensei.simulation.run.building import build
+    from rensei.simulation.run.running import run_build
 
     built = build(rensei.load("office"))
     equations = built.program.equations

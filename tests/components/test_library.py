@@ -5,10 +5,10 @@ import pytest
 from oracle import ROOT
 
 import rensei
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.variables import Kind
 from rensei.files.library import library
-from rensei.simulation.building import build
-from rensei.simulation.running import run_build
+from rensei.simulation.run.building import build
+from rensei.simulation.run.running import run_build
 from rensei.weather import read_weather
 
 SPREAD = {"degC": 10, "W": 200, "W/m2": 300, "kg/s": 0.05, "m3/s": 0.02, "1": 0.5}

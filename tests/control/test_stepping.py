@@ -14,9 +14,9 @@ from control_models import PythonControl, lump
 import rensei
 from rensei import ModelError, Simulation, SimulationError
 from rensei.components import PID
-from rensei.simulation.building import build
-from rensei.simulation.guests import engine_for
-from rensei.simulation.running import RunFailed
+from rensei.simulation.external.engine import engine_for
+from rensei.simulation.run.building import build
+from rensei.simulation.run.running import RunFailed
 
 DAY = 86400
 

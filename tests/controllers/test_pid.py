@@ -8,8 +8,8 @@ from scipy.integrate import solve_ivp
 import rensei
 from rensei import ModelError
 from rensei.components import PID
-from rensei.network.system import as_system
-from rensei.simulation.building import build
+from rensei.network.model.system import as_system
+from rensei.simulation.run.building import build
 
 CAPACITY, LOSS, POWER = 2e6, 100.0, 2000.0
 

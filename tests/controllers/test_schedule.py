@@ -8,7 +8,7 @@ import pytest
 import rensei
 from rensei import ModelError
 from rensei.components import Schedule
-from rensei.network.system import as_system
+from rensei.network.model.system import as_system
 
 NEW_YEAR = datetime(2021, 1, 1)  # a Friday, and three years from a leap day
 

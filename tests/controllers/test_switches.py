@@ -6,7 +6,7 @@ import pytest
 import rensei
 from rensei import WATER, ModelError
 from rensei.components import HeatingCurve, Hysteresis, Radiator, Thermostat
-from rensei.network.system import as_system
+from rensei.network.model.system import as_system
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from oracle import Dense, RandomNetwork, house_inputs, model
 
 import rensei
 from rensei.components import DuctFan, RawNetwork
-from rensei.network.system import as_system
+from rensei.network.model.system import as_system
 
 STEPS = [60, 600, 3600, 86400]
 settings = pytest.mark.parametrize(("tolerance", "limit"), [(1e-7, 1e-5), (1e-11, 1e-8)])

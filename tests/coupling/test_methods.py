@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 import rensei
-from rensei.coupling.methods import METHODS
+from rensei.coupling.equations.methods import METHODS
 from rensei.math import clip, sin
 
 DAILY = 2 * np.pi / 86400

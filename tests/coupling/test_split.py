@@ -5,8 +5,8 @@ import pytest
 from oracle import IMPLICIT, RandomNetwork, house_inputs, temperatures
 
 import rensei
-from rensei.simulation.building import build
-from rensei.simulation.running import run_build
+from rensei.simulation.run.building import build
+from rensei.simulation.run.running import run_build
 
 
 def gap(system, inputs, step):

@@ -6,10 +6,10 @@ from oracle import model
 
 import rensei
 from rensei import math
-from rensei.coupling.encoder import Encoder
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.encoder import Encoder
+from rensei.coupling.codegen.variables import Kind
 from rensei.runtime.engine import Engine
-from rensei.simulation.building import build
+from rensei.simulation.run.building import build
 
 COUNT = 23  # enough for bundles of every operation, and no whole number of them
 FORMULAS = {

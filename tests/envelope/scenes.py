@@ -5,7 +5,7 @@ import numpy as np
 import rensei
 from rensei.components import Outdoors
 from rensei.math import Table
-from rensei.network.weather import CHANNELS
+from rensei.network.model.weather import CHANNELS
 from rensei.weather import Weather
 
 SIGMA = 5.670374419e-8

@@ -196,7 +196,7 @@ sys.modules.update(skfem=None, matplotlib=None, shapely=None)
 import rensei
 assert "rensei.fields" not in sys.modules
 for name in "detail", "limb", "polygon-room":
-    rensei.simulation.building.build(rensei.load(name), "inputs")
+    rensei.simulation.run.building.build(rensei.load(name), "inputs")
 try:
     rensei.steady_state(rensei.load("detail", {"discretisation": "finite-elements"}))
 except rensei.RenseiError as error:

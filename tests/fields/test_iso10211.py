@@ -8,8 +8,8 @@ from oracle import joined, temperatures
 import rensei
 from rensei.components import Ambient, Detail, Room, Wall
 from rensei.fields import rectangle
-from rensei.simulation.building import build
-from rensei.simulation.running import run_build
+from rensei.simulation.run.building import build
+from rensei.simulation.run.running import run_build
 
 COLUMN = [  # °C, from y = 7/8 down, at x = 1/8 to 4/8
     [9.7, 13.4, 14.7, 15.1],

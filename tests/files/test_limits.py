@@ -4,7 +4,7 @@ import pytest
 from oracle import model
 
 import rensei
-from rensei.network import network
+from rensei.network.model import network
 from rensei.text import toml
 
 

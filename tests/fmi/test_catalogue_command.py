@@ -24,7 +24,7 @@ def test_it_writes_fmus_and_their_wrappers(command, tmp_path):
 def test_by_default_it_takes_the_whole_library(command, monkeypatch):
     taken = []
     monkeypatch.setattr(
-        "rensei.fmi.catalogue.write_catalogue", lambda *given: taken.extend(given[0])
+        "rensei.fmi.modelica.catalogue.write_catalogue", lambda *given: taken.extend(given[0])
     )
     assert command("catalogue").status == 0
     assert {"wall", "greenhouse", "storage", "room", "duct-fan"} < set(taken)

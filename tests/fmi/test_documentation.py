@@ -11,10 +11,10 @@ from PIL import Image
 
 import rensei
 from rensei.components import Ambient, Heater, Room
-from rensei.fmi.diagram import COLOURS, diagram
-from rensei.fmi.documentation import documentation_files
-from rensei.fmi.variables import listed_variables
-from rensei.simulation.building import build
+from rensei.fmi.diagram.drawing import COLOURS, diagram
+from rensei.fmi.exporting.documentation import documentation_files
+from rensei.fmi.exporting.variables import listed_variables
+from rensei.simulation.run.building import build
 
 
 def documentation_page(program, name):
@@ -30,7 +30,7 @@ def program_of(model):
 
 
 def drawing_of(program, within=""):
-    return diagram(program.equations.assembly.parts, within)
+    return diagram(program.equations.assembly.flat, within)
 
 
 def texts(program, within=""):

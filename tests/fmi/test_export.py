@@ -16,9 +16,9 @@ from oracle import model
 import rensei
 from rensei.components import Room
 from rensei.errors import ModelError, RenseiWarning
+from rensei.fmi.exporting.units import exponents
 from rensei.fmi.names import model_identifier
-from rensei.fmi.units import exponents
-from rensei.network.system import as_system
+from rensei.network.model.system import as_system
 
 
 def test_the_same_model_gives_the_same_bytes(tmp_path):

@@ -13,9 +13,9 @@ from fmi.masters import CS, HOUR, KELVIN
 import rensei
 from rensei.components import Ambient, DuctFan, Heater, Room, Wall
 from rensei.files.library import library
-from rensei.fmi.catalogue import package
-from rensei.fmi.modelica import Importer
-from rensei.simulation.building import build
+from rensei.fmi.modelica.catalogue import package
+from rensei.fmi.modelica.wrapper import Importer
+from rensei.simulation.run.building import build
 
 rumoca = pytest.importorskip("rumoca")
 

@@ -115,7 +115,7 @@ def test_a_serialized_state_is_plain_data_for_any_process(house, monkeypatch):
     saved = instance.serializeFMUstate(state)  # after the instance has gone on
     assert b'[["total", ' in saved
     loaded, loads = [], pickle.loads
-    monkeypatch.setattr("rensei.simulation.seal._KEY", b"that of another process")
+    monkeypatch.setattr("rensei.simulation.checkpoint.signature._KEY", b"that of another process")
     monkeypatch.setattr(pickle, "loads", lambda content: loaded.append(content) or loads(content))
     handle = other.deSerializeFMUstate(saved)
     assert other.serializeFMUstate(handle) == saved
@@ -155,7 +155,7 @@ def test_a_memory_that_is_no_plain_data_opens_only_in_its_process(tmp_path, monk
     other.setFMUstate(other.deSerializeFMUstate(saved))
     other.time = HOUR
     assert identical(other.run([HOUR]), instance.run([HOUR]))
-    monkeypatch.setattr("rensei.simulation.seal._KEY", b"that of another process")
+    monkeypatch.setattr("rensei.simulation.checkpoint.signature._KEY", b"that of another process")
     other.setDebugLogging(True, [])
     with pytest.raises(FMICallException):
         other.setFMUstate(other.deSerializeFMUstate(saved))

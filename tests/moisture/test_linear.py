@@ -7,8 +7,8 @@ from oracle import Dense, joined
 
 import rensei
 from rensei.components import Ambient, Humidity, LinearMoistWall, MoistWall, Room
-from rensei.simulation.building import build
-from rensei.simulation.running import run_build
+from rensei.simulation.run.building import build
+from rensei.simulation.run.running import run_build
 
 DRY = {"thickness": 0.03, "conductivity": 0.15, "density": 500, "specific_heat": 1000}
 KAPPA, NU, VAPOUR, POROSITY = 1000.0, 0.25, 4e-6, 0.8

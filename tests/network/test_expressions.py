@@ -6,10 +6,10 @@ from oracle import model
 
 import rensei
 from rensei import math
-from rensei.coupling.calculus import Calculus
-from rensei.coupling.graph import Graph
-from rensei.network.expression import Unknown
-from rensei.network.operations import calculate
+from rensei.coupling.symbolic.calculus import Calculus
+from rensei.coupling.symbolic.graph import Graph
+from rensei.network.symbolic.expression import Unknown
+from rensei.network.symbolic.operations import calculate
 from rensei.network.units import Quantity
 
 CURVE = math.Table([-1, 0, 0.5, 3], [2, 1, 4, -1])

@@ -8,7 +8,7 @@ from oracle import model
 import rensei
 from rensei import ModelError
 from rensei.components import PID, Gain, Hysteresis, Schedule
-from rensei.network.spelling import checked_unit
+from rensei.network.diagnostics.unit_syntax import checked_unit
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from rensei.components import (
     Storage,
     ThermostaticValve,
 )
-from rensei.network.system import as_system
+from rensei.network.model.system import as_system
 
 C = WATER.specific_heat
 

@@ -8,9 +8,9 @@ from scipy.special import gammainc
 import rensei
 from rensei import WATER, ModelError
 from rensei.components import Storage
-from rensei.network.system import as_system
-from rensei.simulation.building import build
-from rensei.simulation.running import run_build
+from rensei.network.model.system import as_system
+from rensei.simulation.run.building import build
+from rensei.simulation.run.running import run_build
 
 MASS = 0.3 * WATER.density
 CAPACITY = MASS * WATER.specific_heat

@@ -10,8 +10,8 @@ import numpy as np
 import rensei
 from rensei.components import Ambient, Heater, Room, Storage
 from rensei.runtime.engine import Statistics
-from rensei.simulation.columns import Columns
-from rensei.simulation.results import EnergyBalance
+from rensei.simulation.run.columns import Columns
+from rensei.simulation.run.results import EnergyBalance
 
 DAY = 86400
 ROOM, HEATER, TANK = '<b>&"', "</script><!--", "=1+1 %{y} $x$ &lt;"

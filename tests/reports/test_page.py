@@ -11,8 +11,8 @@ from reports.pages import DAY, Gauge, Page, awkward_house, giving, made_up
 
 import rensei
 from rensei.components import Storage
-from rensei.simulation.results import EnergyBalance
-from rensei.simulation.running import RunFailed
+from rensei.simulation.run.results import EnergyBalance
+from rensei.simulation.run.running import RunFailed
 
 KWH = 3.6e6
 
@@ -202,7 +202,7 @@ def test_a_run_that_was_cut_short_says_so(page, lasts, words):
 
 
 def test_a_hundred_rooms_are_a_band_and_a_table(page, monkeypatch):
-    monkeypatch.setattr("rensei.simulation.columns.IN_MEMORY", 20_000)  # read from the disk
+    monkeypatch.setattr("rensei.simulation.run.columns.IN_MEMORY", 20_000)  # read from the disk
     thin = dict.fromkeys(["party_walls", "room.walls", "room.floor"], "plasterboard-lining")
     row = rensei.load("row", {"rooms": 100, "warm_up": 0, "room.coefficients": "constant"} | thin)
     results = rensei.run(row, days=2)

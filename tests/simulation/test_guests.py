@@ -9,11 +9,11 @@ import pytest
 
 import rensei
 from rensei import Component, ModelError, SimulationError, parameter, signal
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.variables import Kind
 from rensei.math import clip
-from rensei.simulation.building import build
-from rensei.simulation.guests import engine_for
-from rensei.simulation.running import RunFailed
+from rensei.simulation.external.engine import engine_for
+from rensei.simulation.run.building import build
+from rensei.simulation.run.running import RunFailed
 
 
 class Hut(Component):
@@ -140,7 +140,9 @@ def test_runs_share_no_memory():
 
 def test_restore_and_reset_replay_bit_for_bit():
     model = Hut(control=hut(Integrator()).control, has_weather=True)
-    engine, outputs = started(rensei.network.system.as_system(model).with_values({"warm_up": 1}))
+    engine, outputs = started(
+        rensei.network.model.system.as_system(model).with_values({"warm_up": 1})
+    )
     engine.advance(4000)
     state = engine.save()
     engine.advance(50_000)

@@ -16,8 +16,8 @@ from control_models import PythonControl, lump
 import rensei
 from rensei.components import Layer
 from rensei.math import Table
-from rensei.simulation.memories.reading import read
-from rensei.simulation.memories.writing import written
+from rensei.simulation.checkpoint.decoding import read
+from rensei.simulation.checkpoint.encoding import written
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import pytest
 from oracle import house_inputs
 
 import rensei
-from rensei.simulation import columns, running
+from rensei.simulation.run import columns, running
 
 
 def test_streamed_results_are_the_same(monkeypatch, tmp_path):

@@ -25,10 +25,10 @@ from rensei.analysis.walls import WallResponse
 from rensei.cli import app
 from rensei.fields.field import Field
 from rensei.files.library import library
+from rensei.fmi.exporting.variables import listed_variables
 from rensei.fmi.importing.ports import HeatPort, Stream
-from rensei.fmi.variables import listed_variables
-from rensei.simulation.building import build
-from rensei.simulation.results import EnergyBalance, Figures
+from rensei.simulation.run.building import build
+from rensei.simulation.run.results import EnergyBalance, Figures
 from rensei.simulation.state_equation import StateEquation
 
 HERE = Path(__file__).parent

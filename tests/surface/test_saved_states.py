@@ -129,7 +129,7 @@ def with_fmus(tmp_path_factory):
 
 
 @pytest.fixture(params=["python", "fmus"])
-def guests(request):
+def external_blocks(request):
     """The name of a stored state, and its model."""
     model = with_python() if request.param == "python" else request.getfixturevalue("with_fmus")
     return f"saved-{request.param}-1.state", model
@@ -139,31 +139,31 @@ def course(simulation):
     return [simulation.outputs, *(simulation.advance(2000) for _ in range(6))]
 
 
-def test_guests_go_on_from_their_stored_files(guests):
-    name, model = guests
+def test_guests_go_on_from_their_stored_files(external_blocks):
+    name, model = external_blocks
     house = rensei.Simulation(model)
     house.restore(STORED / name)
     for found, expected in zip(course(house), course(lived_in(model)), strict=True):
         assert found == pytest.approx(expected, rel=0.02, abs=0.1)
 
 
-def test_guests_replay_from_a_file_to_the_bit(guests, tmp_path):
-    old, new = lived_in(guests[1]), rensei.Simulation(guests[1])
+def test_guests_replay_from_a_file_to_the_bit(external_blocks, tmp_path):
+    old, new = lived_in(external_blocks[1]), rensei.Simulation(external_blocks[1])
     old.save(tmp_path / "old.state")
     new.restore(tmp_path / "old.state")
     assert course(new) == course(old)
     assert new.key_figures() == old.key_figures()
 
 
-def test_guests_are_taken_by_name_and_without_the_details(guests, tmp_path, monkeypatch):
-    old = lived_in(guests[1])
+def test_guests_are_taken_by_name_and_without_the_details(external_blocks, tmp_path, monkeypatch):
+    old = lived_in(external_blocks[1])
     old.save(tmp_path / "old.state")
     named, _ = state_file.unpack((tmp_path / "old.state").read_bytes(), "")
     if fmus := named["guests"]["fmus"]:
         for entry in fmus, *fmus["members"].values():
             del entry["details"]
     as_a_later_version(monkeypatch)
-    new = rensei.Simulation(guests[1])
+    new = rensei.Simulation(external_blocks[1])
     new.restore(state_file.pack(named, b""))
     for found, expected in zip(course(new), course(old), strict=True):
         assert found == pytest.approx(expected, rel=1e-4, abs=1e-3)
@@ -200,11 +200,11 @@ def test_another_fmu_or_interface_changes_nothing(change, message, with_fmus, tm
     assert (house.time, house.outputs) == (1000, before)
 
 
-def test_no_pickle_is_loaded_from_a_file(guests, tmp_path, monkeypatch):
-    house, loaded, loads = lived_in(guests[1]), [], pickle.loads
+def test_no_pickle_is_loaded_from_a_file(external_blocks, tmp_path, monkeypatch):
+    house, loaded, loads = lived_in(external_blocks[1]), [], pickle.loads
     house.save(tmp_path / "saved.state")
     (tmp_path / "snapshot.state").write_bytes(house.snapshot())
-    monkeypatch.setattr("rensei.simulation.seal._KEY", b"that of another process")
+    monkeypatch.setattr("rensei.simulation.checkpoint.signature._KEY", b"that of another process")
     monkeypatch.setattr(pickle, "loads", lambda content: loaded.append(content) or loads(content))
     with pytest.raises(rensei.ModelError, match=r"from another process. Write it with `save`"):
         house.restore(tmp_path / "snapshot.state")

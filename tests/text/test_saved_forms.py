@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import rensei
 from rensei.errors import ModelError, RenseiWarning
-from rensei.simulation.inputs import read_columns
+from rensei.simulation.run.inputs import read_columns
 from rensei.text import read_series
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from weather.samples import DAY, HOUR, Sample, assert_same, at, means, with_cell
 
-from rensei.network.weather import CHANNELS
+from rensei.network.model.weather import CHANNELS
 from rensei.weather import read_weather
 
 YEAR = np.arange(8761) * HOUR

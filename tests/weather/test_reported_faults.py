@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from weather.samples import DAY, HOUR, Sample, assert_same, at, means, misfits, with_cell
 
 from rensei.errors import ModelError
-from rensei.network.weather import CHANNELS
+from rensei.network.model.weather import CHANNELS
 
 
 def test_epw_and_tmy3_of_one_station_are_not_an_hour_apart(read):

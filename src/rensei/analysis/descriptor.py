@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 
 from rensei.analysis.tangents import Slopes, Tangents
-from rensei.coupling.program import Program, deep_recursion
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.program import Program, deep_recursion
+from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError
 from rensei.runtime.engine import Array, Engine
-from rensei.simulation.snapshot import Snapshot
+from rensei.simulation.probe import Snapshot
 
 MOST_NODES = 5000  # the matrices are dense
 _NUDGE = 1e-4  # of a variable's size, for the slopes of the pressure network

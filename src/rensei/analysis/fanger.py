@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rensei.components.psychrometrics import saturation_pressure
+from rensei.constants import HOUR
 from rensei.errors import ModelError, extra, unknown
 from rensei.runtime.engine import Array
-from rensei.simulation.results import Results
-from rensei.text.dates import HOUR
+from rensei.simulation.run.results import Results
 
 Given = ArrayLike | str  # a number, a value for each row, or the name of a column
 

@@ -13,7 +13,7 @@ from rensei.analysis.linearity import bends, nonlinear_parts
 from rensei.analysis.names import listed, places
 from rensei.analysis.point import Point, Standing
 from rensei.errors import ModelError, extra
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 from rensei.runtime.engine import Array
 
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 
 from rensei.analysis.names import listed
-from rensei.coupling.algebra import Level
-from rensei.coupling.graph import Graph
-from rensei.coupling.program import Program
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.symbolic.algebra import Level
+from rensei.coupling.symbolic.graph import Graph
 from rensei.errors import ModelError
-from rensei.network.component import Component
-from rensei.simulation.building import build
-from rensei.simulation.snapshot import COPIES, is_constant
+from rensei.network.model.component import Component
+from rensei.simulation.probe import COPIES, is_constant
+from rensei.simulation.run.building import build
 
 
 def bends(graph: Graph, targets: Iterable[int], variables: Iterable[int]) -> list[int]:
@@ -51,7 +51,7 @@ def drives(program: Program) -> list[int]:
 def _ruled(program: Program) -> set[int]:
     """All that depends on a switch, a guest, the pressure network or an ideal load."""
     equations = program.equations
-    leaves = [item.number for item in program.of_kind(Kind.MEMORY, Kind.SUPPLIED, Kind.SOLVED)]
+    leaves = [item.number for item in program.of_kind(Kind.DISCRETE, Kind.SUPPLIED, Kind.SOLVED)]
     return equations.graph.dependents([*leaves, *(hold.heat for hold in equations.holds)])
 
 
@@ -63,7 +63,7 @@ def nonlinear_parts(program: Program, *, but: list[int] | None = None) -> list[s
     numbers += [n for n in equations.capacity.values() if not is_constant(graph, n)]
     numbers += sorted(_ruled(program).intersection(equations.outputs))
     owners = [graph.owner[number] for number in numbers]
-    owners += [hold.owner for hold in equations.assembly.parts.holds]
+    owners += [hold.owner for hold in equations.assembly.flat.holds]
     return [owner or "its own equations" for owner in dict.fromkeys(owners)]
 
 

@@ -1,11 +1,11 @@
 """A model and its regulator, connected."""
 
 from rensei.analysis.regulation import Regulator
-from rensei.coupling.assembly import assemble
+from rensei.coupling.flatten.assembly import assemble
 from rensei.errors import ModelError
-from rensei.network.component import Component
-from rensei.network.ports import Output
-from rensei.network.system import System, as_system
+from rensei.network.model.component import Component
+from rensei.network.model.ports import Output
+from rensei.network.model.system import System, as_system
 
 
 def closed_loop(model: Component, regulator: Regulator) -> System:
@@ -23,7 +23,7 @@ def closed_loop(model: Component, regulator: Regulator) -> System:
         loop.connect(f"model.{name}", f"regulator.{name}")
     for name in design.targets:
         loop.expose(f"{name}_set_point", f"regulator.{name}_set_point")
-    for name, (terminal, *_) in assemble(system).parts.terminals[""].items():
+    for name, (terminal, *_) in assemble(system).flat.terminals[""].items():
         if name not in design.controls and not isinstance(terminal, Output):
             readers = ["model", "regulator"] if name in design.plant.inputs else ["model"]
             loop.expose(name, *(f"{reader}.{name}" for reader in readers))

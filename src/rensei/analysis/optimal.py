@@ -9,10 +9,10 @@ from scipy.linalg import block_diag, solve_continuous_are
 from rensei.analysis.durations import seconds
 from rensei.analysis.linear_model import LinearModel, linearise
 from rensei.analysis.regulation import Design, Regulator
+from rensei.constants import HOUR
 from rensei.errors import ModelError, unknown
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 from rensei.runtime.engine import Array
-from rensei.text.dates import HOUR
 
 _SENSOR_NOISE = 0.1  # of a target's tolerance, unless it is given
 

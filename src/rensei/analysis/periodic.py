@@ -15,13 +15,13 @@ from rensei.analysis.names import places
 from rensei.analysis.point import Point
 from rensei.analysis.response import swing
 from rensei.analysis.transition import driving
-from rensei.coupling.variables import Kind, Variable
+from rensei.constants import DAY, HOUR
+from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.errors import ModelError, unknown
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 from rensei.network.units import Quantity
 from rensei.runtime.engine import Array
-from rensei.simulation.inputs import InputChoice, Inputs
-from rensei.text.dates import DAY, HOUR
+from rensei.simulation.run.inputs import InputChoice, Inputs
 
 _MOST_ROWS = 1e6
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Literal
 
 from rensei.analysis.names import listed
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError, SimulationError, unknown
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 from rensei.runtime.engine import Engine
-from rensei.simulation.building import build
-from rensei.simulation.guests import engine_for
+from rensei.simulation.external.engine import engine_for
+from rensei.simulation.run.building import build
 from rensei.weather import Weather, read_weather
 
 
@@ -61,11 +61,12 @@ class Standing:
         )
         inputs = listed([f"{item.name} = {value:.6g}" for item, value in shown])
         equations = self.program.equations
-        parts = equations.assembly.parts
+        flat = equations.assembly.flat
         return (
             f"The model is not linear in {listed(culprits)}, so it is linearised at {self._nodes}, "
             f"at {self._at.time:g} s{f', with {inputs}' if inputs else ''}. Schedules stand still."
-            + " So do switches and sampled values." * bool(parts.memories or parts.guests)
+            + " So do switches and sampled values."
+            * bool(flat.discrete_states or flat.external_blocks)
             + " Ideal heating and cooling are off." * bool(equations.holds)
         )
 
@@ -74,7 +75,7 @@ class Standing:
         if at.weather is None:
             return {}
         weather = at.weather if isinstance(at.weather, Weather) else read_weather(at.weather)
-        channels = self.program.equations.assembly.parts.weather
+        channels = self.program.equations.assembly.flat.weather
         return {f"weather.{name}": weather.tables[name].at(at.time) for name in channels}
 
     def _started(self) -> Engine:

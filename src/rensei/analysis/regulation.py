@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import InstanceOf
 
 from rensei.analysis.linear_model import LinearModel
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
-from rensei.network.functions import clip, maximum, minimum, total
-from rensei.network.network import Network
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.functions import clip, maximum, minimum, total
 from rensei.runtime.engine import Array
 
 _WEATHER = "weather."

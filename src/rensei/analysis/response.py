@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from rensei.analysis.linear_model import LinearModel, linearise
 from rensei.analysis.names import places
 from rensei.errors import ModelError
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 from rensei.runtime.engine import Array
 
 Complex = NDArray[np.complex128]

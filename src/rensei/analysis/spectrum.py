@@ -12,7 +12,7 @@ from rensei.analysis.durations import seconds
 from rensei.analysis.linear_model import LinearModel, linearise
 from rensei.analysis.transition import Recursion
 from rensei.errors import ModelError
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 from rensei.runtime.engine import Array
 
 AT_REST = 1e-13  # an eigenvalue below this share of the largest is rounding, and counts as zero

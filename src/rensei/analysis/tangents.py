@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 
-from rensei.coupling.algebra import Level
-from rensei.coupling.graph import Graph
-from rensei.network.operations import calculate
-from rensei.simulation.snapshot import Snapshot
+from rensei.coupling.symbolic.algebra import Level
+from rensei.coupling.symbolic.graph import Graph
+from rensei.network.symbolic.operations import calculate
+from rensei.simulation.probe import Snapshot
 
 Slopes = dict[int, float]  # by column
 

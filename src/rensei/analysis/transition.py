@@ -7,7 +7,7 @@ from scipy.linalg import expm
 
 from rensei.analysis.durations import seconds
 from rensei.analysis.linear_model import LinearModel, linearise
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 from rensei.runtime.engine import Array
 
 

@@ -9,11 +9,11 @@ from rensei.analysis.durations import seconds
 from rensei.analysis.linear_model import linearise
 from rensei.analysis.point import Point
 from rensei.analysis.response import frequency_response
-from rensei.coupling.assembly import assemble
+from rensei.constants import DAY
+from rensei.coupling.flatten.assembly import assemble
 from rensei.errors import ModelError
-from rensei.network.component import Component
-from rensei.network.system import as_system
-from rensei.text.dates import DAY
+from rensei.network.model.component import Component
+from rensei.network.model.system import as_system
 
 
 @dataclass(frozen=True)

@@ -28,8 +28,8 @@ def catalogue(
     ] = False,
 ) -> None:
     """Write many FMUs, and a Modelica package that gives them heat and fluid ports."""
-    from rensei.fmi.catalogue import PACKAGE, write_catalogue
-    from rensei.fmi.modelica import Importer
+    from rensei.fmi.modelica.catalogue import PACKAGE, write_catalogue
+    from rensei.fmi.modelica.wrapper import Importer
 
     sources: dict[str, str] = {}
     for model in models or [name for name in library() if "/" not in name]:

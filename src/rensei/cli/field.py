@@ -10,7 +10,7 @@ from rensei.cli.options import Model, Settings
 from rensei.cli.targets import check_ending, check_targets
 from rensei.cli.terminal import print_table, say
 from rensei.components import Detail
-from rensei.coupling.assembly import assemble
+from rensei.coupling.flatten.assembly import assemble
 from rensei.errors import ModelError, unknown
 
 _INSIDE, _OUTSIDE = 20.0, 0.0  # °C
@@ -34,7 +34,7 @@ def field(
     """Print the steady heat flows of a two-dimensional detail, and draw its temperatures."""
     check_targets([out], [model])
     check_ending(out, ".png", ".svg", ".pdf")
-    built = assemble(load_model(model, settings)).parts.built
+    built = assemble(load_model(model, settings)).flat.built
     details = {path: item for path, item in built.items() if isinstance(item, Detail)}
     if part is None and len(details) != 1:
         raise ModelError(

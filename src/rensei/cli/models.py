@@ -7,7 +7,7 @@ from typing import Any
 from rensei.errors import ModelError
 from rensei.files import load
 from rensei.files.library import library
-from rensei.network.system import System
+from rensei.network.model.system import System
 
 
 def load_model(

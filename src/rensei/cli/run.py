@@ -24,13 +24,13 @@ from rensei.cli.progress import progress_bar
 from rensei.cli.summary import print_summary, summary
 from rensei.cli.targets import check_ending, check_targets
 from rensei.cli.terminal import notice, print_json, say
-from rensei.coupling.assembly import uncollected
+from rensei.constants import DAY
+from rensei.coupling.flatten.assembly import uncollected
 from rensei.errors import unknown
-from rensei.network.system import Method, System
-from rensei.simulation import running
-from rensei.simulation.building import build
-from rensei.simulation.results import Results
-from rensei.text.dates import DAY
+from rensei.network.model.system import Method, System
+from rensei.simulation.run import running
+from rensei.simulation.run.building import build
+from rensei.simulation.run.results import Results
 
 _METHODS = (*get_args(Method), "steady")
 

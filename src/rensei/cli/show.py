@@ -3,19 +3,19 @@
 from rensei.cli.models import load_model
 from rensei.cli.options import Json, Model, Settings
 from rensei.cli.terminal import notice, print_json, print_table, say
-from rensei.coupling.program import Program
-from rensei.coupling.variables import Kind, Variable
-from rensei.network.ports import Port
-from rensei.simulation.building import build
-from rensei.simulation.cosimulation.report import loop_notices
-from rensei.simulation.guests import GuestEngine, engine_for
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Kind, Variable
+from rensei.network.model.ports import Port
+from rensei.simulation.external.engine import ExternalEngine, engine_for
+from rensei.simulation.master.report import loop_notices
+from rensei.simulation.run.building import build
 
 
 def show(model: Model, settings: Settings = None, as_json: Json = False) -> None:
     """Print a model's subsystems, ports, parameters and intermediary variables."""
     system = load_model(model, settings)
     program = build(system, "inputs", tunable=True).program
-    nodes, parts = program.equations.nodes, program.equations.assembly.parts
+    nodes, flat = program.equations.nodes, program.equations.assembly.flat
     if as_json:
         print_json({"model": model, "description": system.description, **_contents(program)})
         return
@@ -26,13 +26,13 @@ def show(model: Model, settings: Settings = None, as_json: Json = False) -> None
     interiors = program.partition.interiors
     rows = (
         (path, kind, str(len(interiors.get(path, []))))
-        for path, kind in parts.components.items()
+        for path, kind in flat.components.items()
         if path
     )
     print_table("Subsystems", ["Type", "Interior nodes "], rows)
     print_table("Intermediary variables", ["Joins"], _intermediaries(program))
-    peers: dict[Port, list[str]] = {port: [] for port in parts.ports}
-    for first, second in parts.connections.joined:
+    peers: dict[Port, list[str]] = {port: [] for port in flat.ports}
+    for first, second in flat.connections.joined:
         peers[first].append(second.name)
         peers[second].append(first.name)
     print_table("Ports", ["Kind", "Connected to"], (_port(*item) for item in peers.items()))
@@ -47,13 +47,13 @@ def show(model: Model, settings: Settings = None, as_json: Json = False) -> None
 
 
 def _contents(program: Program) -> dict[str, object]:
-    parts = program.equations.assembly.parts
+    flat = program.equations.assembly.flat
     lists = {"parameters": (Kind.PARAMETER, Kind.FIXED), "inputs": (Kind.INPUT,)}
     return {
-        "subsystems": {path: kind for path, kind in parts.components.items() if path},
+        "subsystems": {path: kind for path, kind in flat.components.items() if path},
         "intermediary_variables": [name for name, _ in _intermediaries(program)],
-        "ports": {port.name: port.kind for port in parts.ports},
-        "connections": [[first.name, second.name] for first, second in parts.connections.joined],
+        "ports": {port.name: port.kind for port in flat.ports},
+        "connections": [[first.name, second.name] for first, second in flat.connections.joined],
         **{
             title: {
                 item.name: {
@@ -73,8 +73,8 @@ def _contents(program: Program) -> dict[str, object]:
 
 def _show_fmus(program: Program) -> None:
     """How each would be coupled, as far as can be told before a run."""
-    engine = engine_for(program) if program.equations.assembly.parts.guests else None
-    if not (isinstance(engine, GuestEngine) and engine.master):
+    engine = engine_for(program) if program.equations.assembly.flat.external_blocks else None
+    if not (isinstance(engine, ExternalEngine) and engine.master):
         return
     party = engine.master.party
     rows = (

@@ -5,9 +5,8 @@ from collections import Counter
 from dataclasses import asdict
 
 from rensei.cli.terminal import print_table, say
-from rensei.simulation.results import Results
-from rensei.text.dates import DAY
-from rensei.text.labels import KILOWATT_HOUR
+from rensei.constants import DAY, KILOWATT_HOUR
+from rensei.simulation.run.results import Results
 
 _MOST_ROWS = 24  # in one table
 _MOST_ALIKE = 3  # outputs whose names differ only in numbers

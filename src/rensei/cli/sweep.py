@@ -12,8 +12,8 @@ from rensei.cli.options import Every, Hold, InputsFile, Json, Model, Settings, S
 from rensei.cli.progress import progress_bar
 from rensei.cli.targets import check_ending, check_targets
 from rensei.cli.terminal import notice, print_json, print_table, say
+from rensei.constants import DAY
 from rensei.errors import ModelError
-from rensei.text.dates import DAY
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 20, 8
 

@@ -2,11 +2,11 @@
 
 from rensei.components.constants import SEA_LEVEL
 from rensei.components.psychrometrics import humidity_ratio, saturation_pressure
-from rensei.network.component import Component
-from rensei.network.expression import Value
-from rensei.network.fluids import AIR, HUMIDITY
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR, HUMIDITY
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Value
 
 
 class Ambient(Component):

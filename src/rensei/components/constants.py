@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from rensei.network.expression import Value
-from rensei.network.units import ZERO_CELSIUS
+from rensei.constants import ZERO_CELSIUS
+from rensei.network.symbolic.expression import Value
 
 GRAVITY = 9.80665  # m/s2
 STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m2.K4)

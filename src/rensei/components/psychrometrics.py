@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from rensei.constants import ZERO_CELSIUS
 from rensei.math import exp, log, maximum
-from rensei.network.expression import Value
-from rensei.network.units import ZERO_CELSIUS
+from rensei.network.symbolic.expression import Value
 
 LATENT_HEAT = 2.5e6  # J/kg, of evaporation and of sorption
 _GAS_CONSTANT = 8.314 / 0.018  # J/(kg.K), of vapour; this and the next as in EN 15026

@@ -3,11 +3,11 @@
 from typing import Literal
 
 from rensei.errors import ModelError, unknown
-from rensei.network.component import Component
-from rensei.network.expression import Expression
-from rensei.network.fluids import AIR, WATER
-from rensei.network.network import Network
-from rensei.network.parameters import Parameters, parameter
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR, WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.symbolic.expression import Expression
 
 
 class Node(Parameters):

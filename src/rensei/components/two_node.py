@@ -1,8 +1,8 @@
 """A whole building as two temperatures, for fitting to measurements."""
 
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
-from rensei.network.system import System
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.system import System
 
 
 class TwoNode(System):

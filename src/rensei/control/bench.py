@@ -6,24 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rensei.constants import YEAR
 from rensei.control import survey
 from rensei.control.case import Case
 from rensei.control.case_series import known_ahead
 from rensei.control.figures import Scales, scoring
 from rensei.control.forecasts import Series
 from rensei.control.weather_series import weather_series
-from rensei.coupling import overrides
-from rensei.coupling.assembly import Assembly
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.flatten import overrides
+from rensei.coupling.flatten.assembly import Assembly
 from rensei.errors import ModelError, unknown
-from rensei.network.expression import Lookup
-from rensei.network.operations import nominal
-from rensei.network.system import SETTINGS, System
+from rensei.network.model.system import SETTINGS, System
+from rensei.network.symbolic.expression import Lookup
+from rensei.network.symbolic.operations import nominal
 from rensei.runtime import batch
-from rensei.simulation.building import WeatherChoice, build
-from rensei.simulation.pace import pace_of
-from rensei.simulation.span import stated_span
-from rensei.text.dates import YEAR
+from rensei.simulation.run.building import WeatherChoice, build
+from rensei.simulation.run.span import stated_span
+from rensei.simulation.run.step_choice import pace_of
 
 
 class Signal(NamedTuple):
@@ -59,7 +59,7 @@ class Bench:
             self.forecasts = dict(weather_series(built.weather.tables)) | self.forecasts
         program = built.program
         self.outputs = {item.name: item for item in program.of_kind(Kind.OUTPUT)}
-        readable = program.of_kind(Kind.NODE, Kind.MEMORY, Kind.TOTAL, Kind.TIME, Kind.INPUT)
+        readable = program.of_kind(Kind.NODE, Kind.DISCRETE, Kind.TOTAL, Kind.TIME, Kind.INPUT)
         self.variables = {item.name: item for item in readable} | self.outputs
         self.handles = {name: self._handle(name) for name in self.signals}
         totals = {item.name: item.reference for item in program.of_kind(Kind.TOTAL)}
@@ -106,21 +106,21 @@ class Bench:
             )
 
     def _amend(self, assembly: Assembly) -> None:
-        parts, case = assembly.parts, self.case
-        zones = survey.zones(parts) if case.zones is None else case.zones
+        flat, case = assembly.flat, self.case
+        zones = survey.zones(flat) if case.zones is None else case.zones
         self.zones = {zone.label or str(place): zone for place, zone in enumerate(zones, start=1)}
         if len(self.zones) < len(zones):
             raise ModelError("case: two zones have the same label. Give each its own.")
-        self.meters = survey.meters(parts) if case.meters is None else case.meters
-        self.area = case.floor_area or sum(room.area for room in survey.rooms(parts)) or 1.0
+        self.meters = survey.meters(flat) if case.meters is None else case.meters
+        self.area = case.floor_area or sum(room.area for room in survey.rooms(flat)) or 1.0
         temperatures = [zone.temperature for zone in zones]
         sensors = [zone.co2 for zone in zones if zone.co2]
         for group, unit in (self.meters, "W"), (temperatures, "degC"), (sensors, "ppm"):
             _reveal(assembly, group, unit)
         counted = {*self.meters, *temperatures, *sensors}
-        self.forecasts |= known_ahead(parts, case, self.zones, self.meters)
+        self.forecasts |= known_ahead(flat, case, self.zones, self.meters)
 
-        for item in assembly.surface.inputs:
+        for item in assembly.io.inputs:
             start = nominal(item.start)
             self._offer(item.name, item.quantity.unit, item.quantity.description, (start, start))
         usual = case.signals
@@ -131,7 +131,7 @@ class Bench:
             overrides.find_signal(assembly, name) for name in names if name not in self.signals
         ]
         for signal in inner:
-            own = overrides.span(signal, parts)
+            own = overrides.span(signal, flat)
             scheduled = isinstance(survey.resolved(signal), Lookup)
             quantity = signal.quantity
             self._offer(signal.name, quantity.unit, quantity.description, own, scheduled=scheduled)
@@ -154,12 +154,12 @@ class Bench:
 
 def _reveal(assembly: Assembly, names: Iterable[str], unit: str) -> None:
     """Check the outputs that count, and show any that a component keeps to itself."""
-    shown = {output.name: output for output in assembly.surface.outputs}
-    known = survey.outputs(assembly.parts) | shown
+    shown = {output.name: output for output in assembly.io.outputs}
+    known = survey.outputs(assembly.flat) | shown
     for name in dict.fromkeys(names):
         if name not in known:
             raise unknown("case: the model", "output", name, shown)
         if (found := known[name].quantity.unit) != unit:
             raise ModelError(f"case: {name} is in {found}. Name an output in {unit} there.")
         if name not in shown:
-            assembly.surface.outputs.append(known[name])
+            assembly.io.outputs.append(known[name])

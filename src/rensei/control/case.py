@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import BeforeValidator, Field, FiniteFloat, StringConstraints, model_validator
 
 from rensei.components.control.schedule import Schedule
+from rensei.constants import DAY, HOUR
 from rensei.errors import ModelError
-from rensei.network.parameters import ParameterError, Parameters, parameter
-from rensei.network.system import System
-from rensei.network.table import Table
-from rensei.text.dates import DAY, HOUR
+from rensei.network.model.parameters import ParameterError, Parameters, parameter
+from rensei.network.model.system import System
+from rensei.network.symbolic.table import Table
 
 Tariff = Literal["constant", "dynamic", "highly_dynamic"]
 Carrier = Literal["electricity", "gas", "district_heat", "biomass", "solar_heat"]

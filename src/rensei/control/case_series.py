@@ -6,18 +6,18 @@ from rensei.control import survey
 from rensei.control.case import CARRIERS, TARIFFS, Carrier, Case, Zone, bounds
 from rensei.control.forecasts import Series, from_table
 from rensei.errors import ModelError
-from rensei.network.expression import Lookup, Parameter, Value
-from rensei.network.known import Known
-from rensei.network.operations import nominal
-from rensei.network.parts import Parts
-from rensei.network.table import Table
+from rensei.network.model.flat_model import FlatModel
+from rensei.network.symbolic.expression import Lookup, Parameter, Value
+from rensei.network.symbolic.folding import FoldedConstant
+from rensei.network.symbolic.operations import nominal
+from rensei.network.symbolic.table import Table
 
 
 def known_ahead(
-    parts: Parts, case: Case, zones: Mapping[str, Zone], meters: Mapping[str, Carrier]
+    flat: FlatModel, case: Case, zones: Mapping[str, Zone], meters: Mapping[str, Carrier]
 ) -> Iterator[tuple[str, Series]]:
-    known = survey.outputs(parts)
-    for output in parts.outputs:
+    known = survey.outputs(flat)
+    for output in flat.outputs:
         if isinstance(output.target, Lookup) and (table := _table_of(output)):
             yield output.name, from_table(table, output.quantity.unit, "The model's schedule")
     used: list[str] = [carrier for carrier in CARRIERS[1:] if carrier in meters.values()]
@@ -28,7 +28,7 @@ def known_ahead(
     for name in "electricity", *used:
         factor, what = getattr(case.emissions, name), name.replace("_", " ")
         yield f"emissions.{name}", from_table(factor, "kg/kWh", f"CO2 emitted for {what}")
-    rooms = {room.path: room.component for room in survey.rooms(parts)}
+    rooms = {room.path: room.component for room in survey.rooms(flat)}
     for label, zone in zones.items():
         prefix, name = f"zone_{label}", zone.temperature
         lower, upper, limit = bounds(case, zone)
@@ -43,7 +43,7 @@ def known_ahead(
                 )
             yield f"{prefix}.occupancy", from_table(people, "1", "People present")
         path = name.rpartition(".")[0]
-        if path in rooms and (gains := _table_of(parts.terminals[path]["gains"][0])):
+        if path in rooms and (gains := _table_of(flat.terminals[path]["gains"][0])):
             radiant = nominal(getattr(rooms[path], "radiant_share", 0.5))
             for kind, share in ("radiant", radiant), ("convective", 1 - radiant):
                 part = Table(
@@ -55,6 +55,6 @@ def known_ahead(
 def _table_of(signal: Value) -> Table | None:
     """A signal against time, if it is a schedule or a constant."""
     source = survey.resolved(signal)
-    if isinstance(source, Parameter | Known | float | int):
+    if isinstance(source, Parameter | FoldedConstant | float | int):
         return Table([0.0], [nominal(source)])
     return source.table if isinstance(source, Lookup) and source.operation == "series" else None

@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike, NDArray
 from rensei.control.episodes import Episodes, Observations
 from rensei.control.simulation import Simulation
 from rensei.errors import ModelError
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 
 Info = dict[str, Any]
 

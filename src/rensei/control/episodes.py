@@ -9,15 +9,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
+from rensei.constants import DAY, YEAR
 from rensei.control.case import Case, Tariff
 from rensei.control.checks import names_in, number
 from rensei.control.forecasts import errors, lead_times, with_error
 from rensei.control.simulation import Settings, Simulation, another, snapshot_if_able
 from rensei.errors import ModelError, unknown
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 from rensei.runtime.batch import Batch
-from rensei.simulation.building import WeatherChoice
-from rensei.text.dates import DAY, YEAR
+from rensei.simulation.run.building import WeatherChoice
 
 Observations = NDArray[np.float32]
 

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rensei.constants import HOUR, KILOWATT_HOUR
 from rensei.control.case import CARRIERS, TARIFFS, Carrier, Case, Tariff, Zone, bounds
-from rensei.coupling.variables import Variable
+from rensei.coupling.codegen.variables import Variable
 from rensei.errors import unknown
 from rensei.runtime import batch
 from rensei.runtime.engine import Array
-from rensei.text.dates import HOUR
-from rensei.text.labels import KILOWATT_HOUR
 
 
 class KeyFigures(NamedTuple):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rensei.constants import DAY, HOUR
 from rensei.control.checks import number
 from rensei.errors import ModelError, unknown
-from rensei.network.table import Table
+from rensei.network.symbolic.table import Table
 from rensei.runtime.engine import Array
-from rensei.text.dates import DAY, HOUR
 
 TEMPERATURES = ("weather.temperature",)  # the series that errors apply to
 SUNSHINE = ("weather.global", "weather.direct", "weather.diffuse")

@@ -9,7 +9,7 @@ from typing import Any
 
 from rensei import components
 from rensei.control.bench import Bench
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.variables import Kind
 
 _OTHER_PUBLIC_KINDS = ("Fmu", "Regulator", "System")
 
@@ -17,7 +17,7 @@ _OTHER_PUBLIC_KINDS = ("Fmu", "Regulator", "System")
 def identity(bench: Bench) -> dict[str, Any]:
     """What stays the same in every version of Rensei."""
     program, weather = bench.built.program, bench.built.weather
-    built = program.equations.assembly.parts.built
+    built = program.equations.assembly.flat.built
     return {
         "components": {
             path: _public_name(type(component))

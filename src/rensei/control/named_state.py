@@ -5,16 +5,16 @@ from typing import Any
 
 from rensei.control.bench import Bench
 from rensei.control.case import CARRIERS, TARIFFS
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError
 from rensei.runtime.batch import Tally, places_by_name
-from rensei.simulation.guests import GuestEngine
+from rensei.simulation.external.engine import ExternalEngine
 
 Named = dict[str, Any]
 
 _TABLES = {
     "nodes": Kind.NODE,
-    "memories": Kind.MEMORY,
+    "memories": Kind.DISCRETE,
     "totals": Kind.TOTAL,
     "balance": Kind.BALANCE,
 }
@@ -37,7 +37,7 @@ def describe(bench: Bench, tally: Tally) -> Named:
         "signals": signals,
         "counted": {name: float(tally.numbers[place]) for name, place in _COUNTED.items()},
         "marks": dict(zip(bench.powers, tally.marks.tolist(), strict=True)),
-        "guests": engine.memories() if isinstance(engine, GuestEngine) else None,
+        "guests": engine.memories() if isinstance(engine, ExternalEngine) else None,
     }
 
 
@@ -51,12 +51,12 @@ def adopt(named: Named, bench: Bench, tally: Tally) -> list[str]:
         for name, reference in _references(bench, kind).items():
             if name in named[table] and not (kind == Kind.NODE and _owner(name) in changed):
                 engine.adopt(reference, named[table][name])
-    if isinstance(engine, GuestEngine) != bool(named["guests"]):
+    if isinstance(engine, ExternalEngine) != bool(named["guests"]):
         raise ModelError(
             "Only one of the state and the model has FMUs or calls of Python. Restore the state "
             "into the model that saved it."
         )
-    if isinstance(engine, GuestEngine):
+    if isinstance(engine, ExternalEngine):
         engine.recall(named["guests"], exactly=False)
     tally.open(afresh=True)
     for name, place in _COUNTED.items():

@@ -9,6 +9,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self
 
+from rensei.constants import DAY, HOUR
 from rensei.control import identity, named_state, snapshots, state_file
 from rensei.control.bench import Bench, Signal
 from rensei.control.case import Case, Tariff, case_of
@@ -17,19 +18,18 @@ from rensei.control.figures import KeyFigures
 from rensei.control.forecasts import forecast, lead_times
 from rensei.errors import ModelError, RenseiError, RenseiWarning, SimulationError
 from rensei.files import load
-from rensei.network.component import Component
-from rensei.network.system import as_system
+from rensei.network.model.component import Component
+from rensei.network.model.system import as_system
 from rensei.runtime.batch import Tally
 from rensei.runtime.engine import Array, Engine
-from rensei.simulation.building import WeatherChoice
-from rensei.simulation.guests import GuestEngine, engine_for
-from rensei.simulation.recorder import Recorder
-from rensei.simulation.results import Results
-from rensei.simulation.running import RunFailed
-from rensei.simulation.seal import sealed
-from rensei.simulation.span import row_times
+from rensei.simulation.checkpoint.signature import sealed
+from rensei.simulation.external.engine import ExternalEngine, engine_for
+from rensei.simulation.run.building import WeatherChoice
+from rensei.simulation.run.recorder import Recorder
+from rensei.simulation.run.results import Results
+from rensei.simulation.run.running import RunFailed
+from rensei.simulation.run.span import row_times
 from rensei.text import replacing
-from rensei.text.dates import DAY, HOUR
 
 Settings = Mapping[str, float | None]
 
@@ -234,7 +234,7 @@ class Simulation:
             numbers, native = snapshots.unpack(snapshot, bench.digest, tally.numbers.size, place)
             Engine.restore(self._engine, native)
             tally.numbers[:] = numbers
-            if isinstance(self._engine, GuestEngine):
+            if isinstance(self._engine, ExternalEngine):
                 self._engine.recall(named["guests"], exactly=True)
             return
         self.reset(named["time"])

@@ -7,7 +7,7 @@ import numpy as np
 
 from rensei.errors import ModelError, newer_format
 from rensei.runtime.engine import Array
-from rensei.simulation import seal
+from rensei.simulation.checkpoint import signature as seal
 
 FORMAT = 1
 MARK = b"RENSEI STATE\r\n"

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rensei import components
+from rensei.constants import DAY, HOUR
 from rensei.control.case import Carrier, Period, Zone
-from rensei.coupling.overrides import Span, origin
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value, Wire
-from rensei.network.operations import nominal
-from rensei.network.parts import Parts
-from rensei.network.ports import Output
-from rensei.text.dates import DAY, HOUR
+from rensei.coupling.flatten.overrides import Span, origin
+from rensei.network.model.component import Component
+from rensei.network.model.flat_model import FlatModel
+from rensei.network.model.ports import Output
+from rensei.network.symbolic.expression import Expression, ForwardReference, Value
+from rensei.network.symbolic.operations import nominal
 from rensei.weather import Weather
 
 _STOREY = 2.7  # m, assumed of a room that has only a volume
@@ -36,17 +36,17 @@ class Room(NamedTuple):
     area: float  # m2
 
 
-def outputs(parts: Parts) -> dict[str, Output]:
+def outputs(flat: FlatModel) -> dict[str, Output]:
     """Every component's outputs, also those that the results do not show."""
     terminals = (
-        item for own in parts.terminals.values() for items in own.values() for item in items
+        item for own in flat.terminals.values() for items in own.values() for item in items
     )
     return {item.name: item for item in terminals if isinstance(item, Output)}
 
 
-def rooms(parts: Parts) -> Iterator[Room]:
+def rooms(flat: FlatModel) -> Iterator[Room]:
     """The rooms that people live in: no greenhouse, and no air within another component."""
-    for path, item in parts.built.items():
+    for path, item in flat.built.items():
         if isinstance(item, components.BoxRoom):
             yield Room(path, item, nominal(item.width * item.depth))
         elif isinstance(item, components.Zone):
@@ -55,7 +55,7 @@ def rooms(parts: Parts) -> Iterator[Room]:
             # With no plan, the polygons' shadows from above cover the floor twice.
             shadows = sum(_shadow(polygon.corners) for polygon in item.polygons)
             yield Room(path, item, _shadow(item.plan) if item.plan else shadows / 2)
-        elif isinstance(item, components.Room) and parts.built[path.rpartition(".")[0]].shows_parts:
+        elif isinstance(item, components.Room) and flat.built[path.rpartition(".")[0]].shows_parts:
             yield Room(path, item, nominal(item.volume) / _STOREY)
 
 
@@ -64,31 +64,31 @@ def _shadow(corners: Sequence[Sequence[float]]) -> float:
     return abs(sum(first[0] * second[1] - second[0] * first[1] for first, second in pairs)) / 2
 
 
-def zones(parts: Parts) -> list[Zone]:
+def zones(flat: FlatModel) -> list[Zone]:
     """Each room by its air's temperature, and by any CO2 that is read in it."""
     sensors = {
-        resolved(parts.terminals[path]["room"][0]): f"{path}.concentration"
-        for path, item in parts.built.items()
+        resolved(flat.terminals[path]["room"][0]): f"{path}.concentration"
+        for path, item in flat.built.items()
         if isinstance(item, components.Gas) and item.name == "co2"
     }
     found = []
-    for path, *_ in rooms(parts):
-        air = resolved(parts.terminals[path]["air"][0])
+    for path, *_ in rooms(flat):
+        air = resolved(flat.terminals[path]["air"][0])
         found.append(Zone(temperature=f"{path}.temperature", co2=sensors.get(air)))
     named = (
         item.name
-        for item in parts.outputs
+        for item in flat.outputs
         if f".{item.name}".endswith(".room.temperature") and item.quantity.unit == "degC"
     )
     return found or [Zone(temperature=name) for name in named]
 
 
-def meters(parts: Parts) -> dict[str, Carrier]:
+def meters(flat: FlatModel) -> dict[str, Carrier]:
     """Every `power` and heater is electric. Ideal heating is district heat, cooling electric."""
     found: dict[Output, tuple[str, Carrier]] = {}
-    for name, output in outputs(parts).items():
+    for name, output in outputs(flat).items():
         source = origin(output)
-        owner, word = parts.built.get(source.owner or ""), source.name.rpartition(".")[2]
+        owner, word = flat.built.get(source.owner or ""), source.name.rpartition(".")[2]
         is_heater = isinstance(owner, components.Heater) or (
             isinstance(owner, components.Storage)
             and source.name.startswith(f"{source.owner}.heater_")
@@ -137,7 +137,7 @@ def periods(weather: Weather | None) -> dict[Period, int]:
 def resolved(value: Value) -> Value:
     """What a chain of ports and signals stands for."""
     seen: set[Expression] = set()
-    while isinstance(value, Wire) and value.target is not None and value not in seen:
+    while isinstance(value, ForwardReference) and value.target is not None and value not in seen:
         seen.add(value)
         value = value.target
     return value

@@ -7,10 +7,10 @@ import numpy as np
 
 from rensei.components.constants import STEFAN_BOLTZMANN
 from rensei.components.psychrometrics import saturation_pressure
+from rensei.constants import ZERO_CELSIUS
 from rensei.control.forecasts import Series, look_up
-from rensei.network.table import Table
-from rensei.network.units import ZERO_CELSIUS
-from rensei.network.weather import CHANNELS
+from rensei.network.model.weather import CHANNELS
+from rensei.network.symbolic.table import Table
 from rensei.runtime.engine import Array
 
 _PSYCHROMETER = 6.53e-4  # 1/K

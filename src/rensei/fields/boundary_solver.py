@@ -8,6 +8,7 @@ from numbers import Real
 import numpy as np
 from scipy.constants import Stefan_Boltzmann
 
+from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError, SimulationError
 from rensei.fields.boundary_equations import Equations, Solution, temperatures_at
 from rensei.fields.boundary_layout import Layout
@@ -17,7 +18,6 @@ from rensei.fields.parts import Boundary, Domain
 from rensei.fields.plane import Array
 from rensei.fields.section import Section
 from rensei.fields.surroundings import Conditions, Surroundings
-from rensei.network.units import ZERO_CELSIUS
 
 _CONTOUR_POINTS = 16  # of which half are solved for; the rest are their conjugates
 _MOST_ITERATIONS = 50

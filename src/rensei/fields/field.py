@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError, unknown
 from rensei.fields.plane import Array
 from rensei.fields.plot import plot
 from rensei.fields.section import Section
-from rensei.network.units import ZERO_CELSIUS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,8 +5,8 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
+from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError
-from rensei.network.units import ZERO_CELSIUS
 
 
 @dataclass(frozen=True)

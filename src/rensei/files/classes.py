@@ -3,7 +3,7 @@
 from rensei import components
 from rensei.errors import ModelError
 from rensei.files.library import library, plug_ins
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 
 
 def component_class(name: str) -> type[Component] | None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rensei.network.system import System
+from rensei.network.model.system import System
 
 IMPORTED = (".fmu", ".ssp", ".ssd")
 

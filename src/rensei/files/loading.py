@@ -10,9 +10,9 @@ from rensei.files.imported import IMPORTED, imported
 from rensei.files.library import locate
 from rensei.files.python_file import from_python, python_source
 from rensei.files.toml_model import Loader
-from rensei.network.component import Component
-from rensei.network.parameters import ParameterError
-from rensei.network.system import System, as_system
+from rensei.network.model.component import Component
+from rensei.network.model.parameters import ParameterError
+from rensei.network.model.system import System, as_system
 
 
 def load(model: str | Path, values: Mapping[str, Any] | None = None) -> System:

@@ -9,9 +9,9 @@ from types import ModuleType
 from rensei.errors import ModelError, unknown
 from rensei.files.document import Document
 from rensei.files.values import changed
-from rensei.network.component import Component
-from rensei.network.parameters import ParameterError
-from rensei.network.slips import explained
+from rensei.network.diagnostics.error_hints import explained
+from rensei.network.model.component import Component
+from rensei.network.model.parameters import ParameterError
 
 
 def _named(path: Path, name: str) -> object:

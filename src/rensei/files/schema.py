@@ -5,8 +5,8 @@ from typing import Any, Literal, get_args, get_origin
 
 from rensei.files.classes import component_classes
 from rensei.files.library import library
-from rensei.network.parameters import Parameters, declarations
-from rensei.network.system import System
+from rensei.network.model.parameters import Parameters, declarations
+from rensei.network.model.system import System
 from rensei.text.toml import FORMAT
 
 Schema = dict[str, Any]

@@ -11,9 +11,9 @@ from rensei.files.library import library, locate
 from rensei.files.lines import keys_in, place_of_key, place_of_names
 from rensei.files.python_file import from_python, python_source
 from rensei.files.values import changed, instance
-from rensei.network.component import Component
-from rensei.network.parameters import ParameterError
-from rensei.network.system import System
+from rensei.network.model.component import Component
+from rensei.network.model.parameters import ParameterError
+from rensei.network.model.system import System
 from rensei.text.toml import dotted
 
 MOST_FILES = 10_000  # that one model includes, each time counted

@@ -1,7 +1,7 @@
 """Give a component the values of a model file's table."""
 
 from rensei.files.document import Document
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 from rensei.text.toml import dotted
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import re
 
-from rensei.coupling.program import Program
+from rensei.coupling.codegen.program import Program
 from rensei.errors import ModelError
 
 NOT_IN_XML = re.compile("[\0-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -35,6 +35,6 @@ def model_identifier(name: str) -> str:
 def default_name(program: Program) -> str:
     """The name of a model's only component, or else "model". The file's name plays no part."""
     names = [
-        path for path in program.equations.assembly.parts.components if path and "." not in path
+        path for path in program.equations.assembly.flat.components if path and "." not in path
     ]
     return names[0] if len(names) == 1 else "model"

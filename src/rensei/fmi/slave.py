@@ -15,12 +15,12 @@ from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from pythonfmu import Fmi2Slave
 
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError, RenseiError, newer_format
-from rensei.fmi.packing import unpacked
+from rensei.fmi.exporting.pickling import unpacked
 from rensei.fmi.slave_state import State
 from rensei.runtime.engine import Engine
-from rensei.simulation.guests import GuestEngine
+from rensei.simulation.external.engine import ExternalEngine
 
 FORMAT = 1  # of resources/model.json
 
@@ -232,4 +232,4 @@ def _engine_maker(folder: Path, manifest: dict[str, Any]) -> Callable[[], Engine
             f"This FMU holds code for Python {manifest['python']}, but runs in Python {python}. "
             "Export it again with that Python."
         )
-    return partial(GuestEngine, code, unpacked((folder / "guests.pickle").read_bytes()))
+    return partial(ExternalEngine, code, unpacked((folder / "guests.pickle").read_bytes()))

@@ -13,8 +13,8 @@ from typing import Any, Self
 
 from rensei.errors import ModelError, RenseiError, newer_format
 from rensei.runtime.engine import Engine
-from rensei.simulation.guests import GuestEngine
-from rensei.simulation.seal import sealed, unsealed
+from rensei.simulation.checkpoint.signature import sealed, unsealed
+from rensei.simulation.external.engine import ExternalEngine
 
 FORMAT = 1
 _MARK = b"RENSEI FMU\r\n"
@@ -65,7 +65,7 @@ class State:
         """What the guests remember, and the program's bytes. The instance may have gone on."""
         engine = self.new_engine()
         engine.restore(self.snapshot)
-        if isinstance(engine, GuestEngine) and engine.has_started:
+        if isinstance(engine, ExternalEngine) and engine.has_started:
             return engine.memories(), Engine.save(engine)
         return None, Engine.save(engine)
 
@@ -79,6 +79,6 @@ def _put_together(named: dict[str, Any], content: bytes, new_engine: Callable[[]
         return snapshot
     engine = new_engine()
     Engine.restore(engine, content)
-    if isinstance(engine, GuestEngine) and named["guests"]:
+    if isinstance(engine, ExternalEngine) and named["guests"]:
         engine.recall(named["guests"], exactly=True)
     return engine.save()

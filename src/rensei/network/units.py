@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-ZERO_CELSIUS = 273.15  # K
+from rensei.constants import ZERO_CELSIUS
 
 
 class Conversion(NamedTuple):

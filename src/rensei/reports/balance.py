@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 
+from rensei.constants import KILOWATT_HOUR
 from rensei.fmi.markup import table
-from rensei.network.parts import Parts
+from rensei.network.model.flat_model import FlatModel
 from rensei.reports.numbers import fixed, places_for
 from rensei.reports.sheet import Sheet
 from rensei.reports.style import BLUE, RED, axis, figure, names_down, plain
-from rensei.simulation.results import EnergyBalance
-from rensei.text.labels import KILOWATT_HOUR
+from rensei.simulation.run.results import EnergyBalance
 
 _MOST_LINES = 16  # of the balance
 _SEVERAL = 4  # so many lines of one class of component are one
@@ -16,10 +16,10 @@ _SEVERAL = 4  # so many lines of one class of component are one
 _MEANINGS = {"streams": "air and water streams"}
 
 
-def balance(sheet: Sheet, energy: EnergyBalance, parts: Parts) -> None:
+def balance(sheet: Sheet, energy: EnergyBalance, flat: FlatModel) -> None:
     if energy.throughput < 1:  # J
         return
-    lines = _lines(energy, parts)
+    lines = _lines(energy, flat)
     lines["change in storage"] = (
         max(-energy.stored, 0) / KILOWATT_HOUR,
         max(energy.stored, 0) / KILOWATT_HOUR,
@@ -72,7 +72,7 @@ def closure(energy: EnergyBalance) -> str:
     return f"{digit} × 10{str(int(power)).translate(str.maketrans('-0123456789', '⁻⁰¹²³⁴⁵⁶⁷⁸⁹'))}"
 
 
-def _lines(energy: EnergyBalance, parts: Parts) -> dict[str, tuple[float, float]]:
+def _lines(energy: EnergyBalance, flat: FlatModel) -> dict[str, tuple[float, float]]:
     """In and out (kWh) by each way, from the largest gain to the largest loss."""
 
     def size(labels: list[str]) -> tuple[float, float]:
@@ -84,7 +84,7 @@ def _lines(energy: EnergyBalance, parts: Parts) -> dict[str, tuple[float, float]
     classes: dict[str, list[str]] = defaultdict(list)
     for label in energy.entered:
         if sum(size([label])) * KILOWATT_HOUR > 1e-12 * energy.throughput:
-            classes[parts.components.get(label, "")].append(label)
+            classes[flat.components.get(label, "")].append(label)
     ways: dict[str, list[str]] = {}
     for kind, labels in classes.items():
         if kind and len(labels) >= _SEVERAL:

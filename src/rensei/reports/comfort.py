@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rensei.constants import HOUR
 from rensei.fmi.markup import table
 from rensei.reports.numbers import fixed, places_for
 from rensei.reports.selection import Selection
@@ -11,7 +12,6 @@ from rensei.reports.sheet import Sheet
 from rensei.reports.style import Figure, axis, categories, figure, plain
 from rensei.reports.timeline import Timeline
 from rensei.runtime.engine import Array
-from rensei.text.dates import HOUR
 
 _MARGIN = 2.0  # K beyond the band that count as only cool or warm
 _ROUNDING = 1e-4  # K; a room that is held at a limit is within it

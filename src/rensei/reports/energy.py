@@ -1,5 +1,6 @@
 """Energy by month, or by hour, day or year."""
 
+from rensei.constants import DAY, KILOWATT_HOUR
 from rensei.fmi.markup import table
 from rensei.reports.histories import colours
 from rensei.reports.numbers import fixed, places_for
@@ -7,8 +8,6 @@ from rensei.reports.selection import Selection
 from rensei.reports.sheet import Sheet
 from rensei.reports.style import axis, categories, figure, plain
 from rensei.reports.timeline import Timeline
-from rensei.text.dates import DAY
-from rensei.text.labels import KILOWATT_HOUR
 
 _MOST_BARS = 12  # series of a plot
 _TITLES = {"hour": "Hourly", "day": "Daily", "month": "Monthly", "year": "Yearly"}

@@ -2,15 +2,14 @@
 
 from statistics import fmean
 
-from rensei.coupling.assembly import Assembly
+from rensei.constants import DAY, HOUR, KILOWATT_HOUR
+from rensei.coupling.flatten.assembly import Assembly
 from rensei.fmi.markup import text
 from rensei.reports.balance import closure
 from rensei.reports.comfort import Comfort
 from rensei.reports.numbers import fixed, number
 from rensei.reports.selection import Selection
 from rensei.reports.timeline import Timeline
-from rensei.text.dates import DAY, HOUR
-from rensei.text.labels import KILOWATT_HOUR
 
 _SPANS = ("year", 365 * DAY), ("day", DAY), ("hour", HOUR), ("second", 1.0)
 

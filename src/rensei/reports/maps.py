@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from rensei.constants import DAY, HOUR
 from rensei.reports.selection import Selection, Series
 from rensei.reports.sheet import Sheet
 from rensei.reports.style import (
@@ -16,7 +17,6 @@ from rensei.reports.style import (
     hover,
 )
 from rensei.reports.timeline import Timeline
-from rensei.text.dates import DAY, HOUR
 
 _MOST_DAYS = 3 * 365  # of the hour-by-day map
 

@@ -1,7 +1,7 @@
 """The model's diagrams, connections and parameters."""
 
-from rensei.coupling.assembly import Assembly
-from rensei.fmi.diagram import connection_table, diagram
+from rensei.coupling.flatten.assembly import Assembly
+from rensei.fmi.diagram.drawing import connection_table, diagram
 from rensei.fmi.markup import table, text
 from rensei.reports.numbers import unit_sign
 from rensei.reports.sheet import Sheet
@@ -10,23 +10,21 @@ _MOST_INSIDES = 3  # diagrams of components that are systems themselves
 
 
 def model_section(sheet: Sheet, assembly: Assembly) -> None:
-    parts = assembly.parts
+    flat = assembly.flat
     sheet.section("Model")
-    sheet.add(f'<div class="diagram">{diagram(parts).svg()}</div>')
-    holders = {path.partition(".")[0] for path in parts.components if "." in path}
+    sheet.add(f'<div class="diagram">{diagram(flat).svg()}</div>')
+    holders = {path.partition(".")[0] for path in flat.components if "." in path}
     systems: dict[str, str] = {}  # the first of each class and size
-    for path, component in parts.built.items():
+    for path, component in flat.built.items():
         if path in holders and component.shows_parts:
-            inside = (
-                name.removeprefix(path) for name in parts.built if name.startswith(f"{path}.")
-            )
+            inside = (name.removeprefix(path) for name in flat.built if name.startswith(f"{path}."))
             systems.setdefault("".join(inside), path)
             if len(systems) == _MOST_INSIDES:
                 break
     for path in systems.values():
         sheet.add(f"<h3>Inside {text(path)}</h3>")
-        sheet.add(f'<div class="diagram">{diagram(parts, path).svg()}</div>')
-    if connections := connection_table(parts):
+        sheet.add(f'<div class="diagram">{diagram(flat, path).svg()}</div>')
+    if connections := connection_table(flat):
         sheet.table("Connections", connections, folded=True)
     rows = [
         (item.name, f"{item.value:g}", unit_sign(item.quantity.unit), item.quantity.description)

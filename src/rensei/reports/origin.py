@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
-from rensei.coupling.assembly import Assembly
+from rensei.coupling.flatten.assembly import Assembly
 from rensei.errors import ModelError
-from rensei.network.ports import Output
-from rensei.simulation.results import Results
+from rensei.network.model.ports import Output
+from rensei.simulation.run.results import Results
 
 
 def check_origin(results: Results, assembly: Assembly) -> None:
@@ -16,13 +16,13 @@ def check_origin(results: Results, assembly: Assembly) -> None:
 
 
 def _difference(found: Mapping[str, str], assembly: Assembly) -> str:
-    shown = {"time": "s"} | _columns(assembly.surface.outputs)
+    shown = {"time": "s"} | _columns(assembly.io.outputs)
     if missing := [name for name in shown if name not in found]:
         return f"they lack this one's output {missing[0]}"
     # A `Simulation` also records the inputs that it can set, and inner outputs that it counts.
-    groups = (group for named in assembly.parts.terminals.values() for group in named.values())
+    groups = (group for named in assembly.flat.terminals.values() for group in named.values())
     known = _columns(item for group in groups for item in group if isinstance(item, Output))
-    known |= {item.name: item.quantity.unit for item in assembly.parts.inputs} | shown
+    known |= {item.name: item.quantity.unit for item in assembly.flat.inputs} | shown
     for name, unit in found.items():
         if name not in known:
             return f"this one has no output {name}"

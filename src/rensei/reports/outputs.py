@@ -6,7 +6,7 @@ from rensei.reports.numbers import fixed, number, unit_sign
 from rensei.reports.selection import Selection
 from rensei.reports.sheet import Sheet
 from rensei.reports.timeline import Timeline
-from rensei.simulation.results import Results
+from rensei.simulation.run.results import Results
 
 
 def outputs(sheet: Sheet, selection: Selection, timeline: Timeline) -> None:

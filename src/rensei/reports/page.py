@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from rensei.coupling.assembly import assemble
+from rensei.constants import DAY
+from rensei.coupling.flatten.assembly import assemble
 from rensei.errors import ModelError
-from rensei.network.component import Component
-from rensei.network.system import as_system
+from rensei.network.model.component import Component
+from rensei.network.model.system import as_system
 from rensei.reports import energy, histories, maps, tanks
 from rensei.reports.balance import balance
 from rensei.reports.comfort import Comfort
@@ -21,9 +22,8 @@ from rensei.reports.outputs import outputs
 from rensei.reports.selection import Selection
 from rensei.reports.sheet import Sheet
 from rensei.reports.timeline import LONG, Timeline
-from rensei.simulation.results import Results
+from rensei.simulation.run.results import Results
 from rensei.text import replacing
-from rensei.text.dates import DAY
 
 
 def report(
@@ -46,7 +46,7 @@ def report(
         )
     band, assembly = _band(comfort), assemble(as_system(model))
     check_origin(results, assembly)
-    selection, timeline = Selection(results, assembly.parts), Timeline(results)
+    selection, timeline = Selection(results, assembly.flat), Timeline(results)
     stays, sheet = Comfort(selection, timeline, band), Sheet()
 
     model_section(sheet, assembly)
@@ -59,7 +59,7 @@ def report(
     ):
         write(sheet, selection, timeline)
     stays.write(sheet)
-    balance(sheet, results.balance, assembly.parts)
+    balance(sheet, results.balance, assembly.flat)
     outputs(sheet, selection, timeline)
 
     title = Path(path).stem if title is None else title

@@ -8,10 +8,10 @@ from itertools import takewhile
 
 import numpy as np
 
-from rensei.network.parts import Parts
-from rensei.network.ports import Port
+from rensei.network.model.flat_model import FlatModel
+from rensei.network.model.ports import Port
 from rensei.runtime.engine import Array
-from rensei.simulation.results import Results
+from rensei.simulation.run.results import Results
 
 _FEW = 8  # more columns of one kind are drawn as one
 _LAYER = re.compile(r"(.*)\.tank_(\d+)\.layer_(\d+)_temperature", re.DOTALL)
@@ -54,9 +54,9 @@ class Series:
 class Selection:
     """It goes by the columns' names, and by the model's parts where they are known."""
 
-    def __init__(self, results: Results, parts: Parts | None = None) -> None:
+    def __init__(self, results: Results, flat: FlatModel | None = None) -> None:
         self.results = results
-        self._parts = parts or Parts()
+        self._flat = flat or FlatModel()
         self.tanks: dict[str, dict[int, dict[int, str]]] = {}  # by component, tank and layer
         self._by_unit: dict[str, list[str]] = defaultdict(list)
         for name, unit in list(results.units.items())[1:]:
@@ -78,7 +78,7 @@ class Selection:
         groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for name in names:
             owner, _, output = name.rpartition(".")
-            words = self._parts.components.get(owner, owner), output
+            words = self._flat.components.get(owner, owner), output
             unnumbered = (re.sub(r"\d+", "#", word) for word in words)
             groups[self.results.units[name], *unnumbered].append(name)
         return [
@@ -123,7 +123,7 @@ class Selection:
         return columns
 
     def _kind(self, name: str) -> str:
-        return self._parts.components.get(_owner(name), "")
+        return self._flat.components.get(_owner(name), "")
 
     def _is_outdoors(self, name: str) -> bool:
         is_air = name.endswith(".temperature")
@@ -135,7 +135,7 @@ class Selection:
             return True
         if output != "temperature":
             return False
-        ports = (port for named in self._parts.terminals.get(owner, {}).values() for port in named)
+        ports = (port for named in self._flat.terminals.get(owner, {}).values() for port in named)
         holds_air = any(
             isinstance(port, Port) and "radiant_node" in port.conditions for port in ports
         )
@@ -153,7 +153,7 @@ class Selection:
         places = {}
         for item in sorted(series, key=lambda item: not item.label.endswith(".mean_temperature")):
             owner, figures = _owner(item.names[0]), self.results.figures[item.names[0]]
-            if owner not in self._parts.components:  # such as tank.sensor_1
+            if owner not in self._flat.components:  # such as tank.sensor_1
                 owner = _owner(owner) or owner
             places[item] = turns[owner], figures.min - figures.max
             turns[owner] += 1

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rensei.constants import DAY, HOUR
 from rensei.runtime.engine import Array
-from rensei.simulation.results import Results
-from rensei.text.dates import DAY, HOUR, MONTHS
+from rensei.simulation.run.results import Results
+from rensei.text.dates import MONTHS
 
 LONG = 70 * DAY  # a span that is clearer in daily means
 _MOST_POINTS = 27_000  # of a line: three years of hours

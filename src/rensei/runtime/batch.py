@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.errors import SimulationError
-from rensei.network.table import Table
+from rensei.network.symbolic.table import Table
 from rensei.runtime.engine import Array, Engine
 from rensei.runtime.library import load
 

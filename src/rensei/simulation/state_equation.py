@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from rensei.coupling.algebra import ONE
-from rensei.coupling.program import Program, deep_recursion
-from rensei.coupling.variables import Kind
-from rensei.network.component import Component
-from rensei.network.expression import Named
+from rensei.coupling.codegen.program import Program, deep_recursion
+from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.symbolic.algebra import ONE
+from rensei.network.model.component import Component
+from rensei.network.symbolic.expression import Named
 from rensei.runtime.engine import Array, Engine
-from rensei.simulation.building import WeatherChoice, build
-from rensei.simulation.guests import engine_for
-from rensei.simulation.inputs import InputChoice, Inputs
-from rensei.simulation.snapshot import Snapshot, is_constant
+from rensei.simulation.external.engine import engine_for
+from rensei.simulation.probe import Snapshot, is_constant
+from rensei.simulation.run.building import WeatherChoice, build
+from rensei.simulation.run.inputs import InputChoice, Inputs
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +92,7 @@ class _Reader:
             self._column(variable.number, variable.name)
         mass = {key: self._coefficient(value) for key, value in equations.capacity.items()}
         balances = self._matrices(equations.contributions)
-        names = tuple(output.name for output in equations.assembly.surface.outputs)
+        names = tuple(output.name for output in equations.assembly.io.outputs)
         linearised = map(equations.calculus.linearise, equations.outputs)
         outputs = self._matrices(list(zip(range(len(names)), linearised, names, strict=True)))
 
@@ -120,12 +120,12 @@ class _Reader:
         matrices: dict[str, _Entries] = {kind: defaultdict(float) for kind in ("x", "x0", "g")}
         for row, rate, name in rates:
             for coefficient, variable in self._equations.calculus.terms(rate):
-                for factor, part in self._parts(variable, self._coefficient(coefficient)):
+                for factor, part in self._flat(variable, self._coefficient(coefficient)):
                     kind, column = self._column(part, name)
                     matrices[kind][row, column] += factor
         return matrices
 
-    def _parts(self, number: int, scale: float) -> Iterator[tuple[float, int]]:
+    def _flat(self, number: int, scale: float) -> Iterator[tuple[float, int]]:
         """Take a prescribed value apart, down to the inputs where it is linear in them."""
         graph = self._graph
         operation, operands = graph.operation[number], graph.operands[number]
@@ -133,15 +133,15 @@ class _Reader:
         if is_constant(graph, number):
             yield scale * self._values[number], ONE
         elif operation in ("add", "subtract"):
-            yield from self._parts(operands[0], scale)
-            yield from self._parts(operands[1], scale if operation == "add" else -scale)
+            yield from self._flat(operands[0], scale)
+            yield from self._flat(operands[1], scale if operation == "add" else -scale)
         elif operation == "multiply" and any(constant):
             factor, rest = operands if constant[0] else operands[::-1]
-            yield from self._parts(rest, scale * self._values[factor])
+            yield from self._flat(rest, scale * self._values[factor])
         elif operation == "divide" and constant[1]:
-            yield from self._parts(operands[0], scale / self._values[operands[1]])
+            yield from self._flat(operands[0], scale / self._values[operands[1]])
         elif operation == "boundary" and graph.operation[operands[0]] in ("input", "boundary"):
-            yield from self._parts(operands[0], scale)
+            yield from self._flat(operands[0], scale)
         else:
             yield scale, number
 

@@ -32,7 +32,7 @@ def on_threads(job: Job, cases: Mapping[int, Case], workers: int | None) -> Rows
 
 def on_cluster(job: Job, cases: Mapping[int, Case], address: str) -> Rows:
     """Workers need Rensei alone: the model, its code, the weather and the inputs are sent."""
-    from rensei.fmi.packing import dumps
+    from rensei.fmi.exporting.pickling import dumps
 
     distributed = extra("distributed", "dask", "A sweep on a cluster")
     try:
@@ -68,6 +68,6 @@ def _run_case(case: Case, packed: bytes) -> Row:
 
 @lru_cache(maxsize=2)
 def _runner(packed: bytes) -> Runner:
-    from rensei.fmi.packing import unpacked
+    from rensei.fmi.exporting.pickling import unpacked
 
     return Runner(unpacked(packed))

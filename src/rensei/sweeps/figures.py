@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from rensei.errors import unknown
-from rensei.simulation.results import Figures, Results
+from rensei.simulation.run.results import Figures, Results
 
 Figure = Callable[[Results], float]
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rensei.errors import ModelError
-from rensei.network.system import System
-from rensei.simulation.building import WeatherChoice
+from rensei.network.model.system import System
+from rensei.simulation.run.building import WeatherChoice
 from rensei.sweeps.figures import Figure
 
 ERROR = "error"  # the column that says why a case failed

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from rensei.errors import ModelError
-from rensei.simulation.building import Build
+from rensei.simulation.run.building import Build
 from rensei.sweeps.cases import Case
 from rensei.sweeps.job import Job, Row
 from rensei.weather import Weather

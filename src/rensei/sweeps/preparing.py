@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from rensei.coupling.assembly import assemble
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.flatten.assembly import assemble
 from rensei.errors import ModelError
-from rensei.network.system import Alone, System
-from rensei.simulation.building import Build, WeatherChoice, build
-from rensei.simulation.inputs import Inputs, read_columns
+from rensei.network.model.system import Alone, System
+from rensei.simulation.run.building import Build, WeatherChoice, build
+from rensei.simulation.run.inputs import Inputs, read_columns
 from rensei.sweeps.cases import Case
 from rensei.sweeps.figures import Figure, Statistic
 from rensei.sweeps.job import ERROR, Job
@@ -29,7 +29,7 @@ def read_weathers(
     for name in dict.fromkeys(case.get(WEATHER) for case in cases):
         if name is None:
             unread = default != "inputs" and not isinstance(default, Weather)
-            wanted = default is not None or assemble(system).parts.weather
+            wanted = default is not None or assemble(system).flat.weather
             weathers[None] = read_weather(default) if unread and wanted else default  # type: ignore[arg-type]
         elif not isinstance(name, str):
             raise ModelError(f"A case has the weather {name!r}. Give the path of a file.")
@@ -60,7 +60,7 @@ def prepare(
     names = {name for case in cases for name in case} - {WEATHER}
     prefix = ""
     if isinstance(job.model, Alone):
-        prefix = next(path for path in assemble(job.model).parts.components if path) + "."
+        prefix = next(path for path in assemble(job.model).flat.components if path) + "."
     built = build(job.model, "inputs", tunable={*names, *(prefix + name for name in names)})
     program = built.program
     known = {item.name: item.kind for item in program.of_kind(Kind.PARAMETER, Kind.FIXED)}

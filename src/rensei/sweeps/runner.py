@@ -5,11 +5,11 @@ import threading
 from collections.abc import Mapping
 from functools import lru_cache
 
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError, RenseiError
-from rensei.simulation.building import Build, build
-from rensei.simulation.results import Results
-from rensei.simulation.running import run_build
+from rensei.simulation.run.building import Build, build
+from rensei.simulation.run.results import Results
+from rensei.simulation.run.running import run_build
 from rensei.sweeps.cases import Case
 from rensei.sweeps.job import ERROR, Job, Row
 from rensei.sweeps.table_file import WEATHER

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rensei.simulation.results import as_text
+from rensei.simulation.run.results import as_text
 from rensei.text.writing import replacing, write_metadata
 
 if TYPE_CHECKING:

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rensei.errors import ModelError
-from rensei.network.component import Component
-from rensei.network.system import as_system
-from rensei.simulation.building import WeatherChoice
-from rensei.simulation.inputs import InputChoice
-from rensei.simulation.span import check_days
+from rensei.network.model.component import Component
+from rensei.network.model.system import as_system
+from rensei.simulation.run.building import WeatherChoice
+from rensei.simulation.run.inputs import InputChoice
+from rensei.simulation.run.span import check_days
 from rensei.sweeps.cases import TableChoice, list_cases
 from rensei.sweeps.executors import on_cluster, on_threads
 from rensei.sweeps.figures import Figure

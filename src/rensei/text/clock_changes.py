@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 from numpy.typing import NDArray
 
-from rensei.text.dates import DAY, HOUR
+from rensei.constants import DAY, HOUR
 
 Array = NDArray[np.float64]
 

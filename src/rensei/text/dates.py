@@ -13,11 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rensei.constants import DAY, HOUR
 from rensei.text.sheet import Sheet, quoted
 
-DAY = 86400.0  # s
-HOUR = 3600.0  # s
-YEAR = 365 * DAY
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _CLOCK = re.compile(

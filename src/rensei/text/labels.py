@@ -7,12 +7,11 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from rensei.constants import HOUR
 from rensei.errors import ModelError
-from rensei.text.dates import HOUR
 from rensei.text.sheet import quoted
 
 _LABEL = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
-KILOWATT_HOUR = 3.6e6  # J
 _BTU_AN_HOUR = 0.29307107  # W
 # For a model's unit, the others that a heading may give, with their scale and shift.
 _UNITS: dict[str, dict[str, tuple[float, float]]] = {

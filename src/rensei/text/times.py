@@ -9,9 +9,10 @@ from datetime import UTC, datetime
 import numpy as np
 from numpy.typing import NDArray
 
+from rensei.constants import DAY, HOUR
 from rensei.errors import RenseiWarning
 from rensei.text.clock_changes import standard_time
-from rensei.text.dates import DAY, HOUR, read_dates
+from rensei.text.dates import read_dates
 from rensei.text.header import DATE_NAMES
 from rensei.text.labels import name_and_unit
 from rensei.text.numbers import read_numbers

@@ -14,7 +14,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from rensei.errors import ModelError
-from rensei.network.table import Table
+from rensei.network.symbolic.table import Table
 from rensei.text import replacing
 
 _KEPT = 40  # files

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rensei.network.table import Table
+from rensei.network.symbolic.table import Table
 from rensei.weather.air import air_columns
 from rensei.weather.clock import place_rows
 from rensei.weather.irradiance import direct_and_diffuse

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rensei.text.dates import DAY, HOUR
+from rensei.constants import DAY, HOUR
 from rensei.weather.gaps import either
 from rensei.weather.records import Array, Records, Site
 from rensei.weather.sun import Daylight, SunPath

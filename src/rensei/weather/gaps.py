@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rensei.text.dates import HOUR
+from rensei.constants import HOUR
 from rensei.weather.records import Array, Records
 from rensei.weather.timeline import LONGEST_GAP, usual_step
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rensei.text.dates import DAY
+from rensei.constants import DAY
 from rensei.text.numbers import read_numbers
 from rensei.text.sheet import WHITESPACE, Line, Sheet, fault
 from rensei.weather import epw, rain

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from rensei.text.dates import HOUR
+from rensei.constants import HOUR
 from rensei.text.numbers import read_number
 from rensei.text.sheet import Sheet
 from rensei.weather.records import QUANTITIES, Array

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
 
+from rensei.constants import HOUR
 from rensei.errors import ModelError
-from rensei.network.table import Table
-from rensei.text.dates import HOUR
+from rensei.network.symbolic.table import Table
 from rensei.text.files import decode_file
 from rensei.text.header import find_header
 from rensei.text.sheet import Line, filled_lines, quoted

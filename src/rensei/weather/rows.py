@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rensei.text.dates import HOUR
+from rensei.constants import HOUR
 from rensei.weather.records import Records
 from rensei.weather.timeline import LONGEST_GAP, Timeline, usual_step
 

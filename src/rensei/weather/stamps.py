@@ -8,7 +8,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from rensei.text.dates import DAY, HOUR
+from rensei.constants import DAY, HOUR
 from rensei.text.sheet import Sheet
 from rensei.weather.records import Array
 

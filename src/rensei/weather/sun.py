@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rensei.text.dates import DAY, HOUR
+from rensei.constants import DAY, HOUR
 from rensei.weather.records import Array, Site
 from rensei.weather.stamps import calendar_year
 from rensei.weather.timeline import Timeline

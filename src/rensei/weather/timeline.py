@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rensei.network.table import Table
-from rensei.text.dates import DAY
+from rensei.constants import DAY
+from rensei.network.symbolic.table import Table
 from rensei.weather.records import Array
 
 LONGEST_GAP = 2 * DAY  # s without temperature or sun that is still bridged

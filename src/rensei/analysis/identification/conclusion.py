@@ -11,10 +11,10 @@ from rensei.analysis.identification.residuals import UNLIKELY, ResidualCheck, ch
 from rensei.analysis.identification.result import Fit
 from rensei.analysis.identification.strategy import OUTLYING, Strategy
 from rensei.analysis.names import listed
-from rensei.coupling.variables import Variable
-from rensei.network.system import System
+from rensei.constants import HOUR
+from rensei.coupling.codegen.variables import Variable
+from rensei.network.model.system import System
 from rensei.runtime.engine import Array
-from rensei.text.dates import HOUR
 
 
 def conclude(

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from rensei.analysis.identification.experiment import Dynamics
-from rensei.coupling.variables import Variable
+from rensei.coupling.codegen.variables import Variable
 from rensei.runtime.engine import Array
 
 _FARTHEST = math.log(1e7)  # from the first guess

@@ -7,11 +7,11 @@ import numpy as np
 
 from rensei.analysis.descriptor import read_descriptor
 from rensei.analysis.identification.record import Interpolation, Record
-from rensei.coupling.program import Program
-from rensei.coupling.variables import Kind, Variable
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.errors import SimulationError
 from rensei.runtime.engine import Array
-from rensei.simulation.guests import engine_for
+from rensei.simulation.external.engine import engine_for
 
 
 class Dynamics(NamedTuple):

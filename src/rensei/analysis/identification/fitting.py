@@ -12,15 +12,15 @@ from rensei.analysis.identification.result import Fit
 from rensei.analysis.identification.strategy import Strategy
 from rensei.analysis.linearity import drives, nonlinear_parts
 from rensei.analysis.names import full_name, listed
-from rensei.coupling.program import Program
-from rensei.coupling.variables import Kind
+from rensei.constants import DAY
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError, unknown
-from rensei.network.component import Component
-from rensei.network.system import SETTINGS, as_system
-from rensei.simulation.building import Build, WeatherChoice, build
-from rensei.simulation.inputs import InputChoice, read_columns
-from rensei.simulation.span import check_days
-from rensei.text.dates import DAY
+from rensei.network.model.component import Component
+from rensei.network.model.system import SETTINGS, as_system
+from rensei.simulation.run.building import Build, WeatherChoice, build
+from rensei.simulation.run.inputs import InputChoice, read_columns
+from rensei.simulation.run.span import check_days
 
 Method = Literal["likelihood", "output-error"]
 

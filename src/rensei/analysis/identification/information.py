@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rensei.coupling.groups import grouped
+from rensei.graphs import connected_components
 from rensei.runtime.engine import Array
 
 _ALIKE = 0.98  # a correlation from which two parameters count as inseparable
@@ -42,7 +42,7 @@ def confusions(names: Sequence[str], covariance: Array, is_vague: Array) -> list
     """A warning for each group of parameters that the data cannot separate."""
     alike = np.abs(correlation(covariance))
     pairs = [(names[a], names[b]) for a, b in np.argwhere(np.triu(alike, 1) > _ALIKE)]
-    groups = [group for group in grouped(names, pairs) if len(group) > 1]
+    groups = [group for group in connected_components(names, pairs) if len(group) > 1]
     warnings = [
         f"The data cannot tell {', '.join(group[:-1])} and {group[-1]} apart: a change in one is "
         "made up for by the rest. Fix one of them, or measure under more varied inputs."

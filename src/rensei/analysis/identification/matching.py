@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from rensei.analysis.names import full_name
-from rensei.coupling.variables import Variable
+from rensei.coupling.codegen.variables import Variable
 from rensei.errors import ModelError, unknown
 from rensei.runtime.engine import Array
 from rensei.text.labels import in_unit, name_and_unit, named

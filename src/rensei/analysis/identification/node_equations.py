@@ -22,7 +22,7 @@ from rensei.analysis.identification.recursive import RecursiveFit
 from rensei.analysis.identification.regression import Regression
 from rensei.errors import ModelError, unknown
 from rensei.runtime.engine import Array
-from rensei.simulation.inputs import InputChoice, read_columns
+from rensei.simulation.run.inputs import InputChoice, read_columns
 from rensei.text.labels import named
 
 Pairs = Iterable[tuple[str, str]]

@@ -11,8 +11,8 @@ from rensei.analysis.identification.kalman import Innovations, discretised, inno
 from rensei.analysis.identification.record import Record
 from rensei.analysis.identification.scoring import Search
 from rensei.analysis.linearity import drives, nonlinear_parts
-from rensei.coupling.program import Program
-from rensei.coupling.variables import Variable
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Variable
 from rensei.runtime.engine import Array
 
 _START_DOUBT = 0.1  # K, the standard deviation of each state about its fitted start

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.analysis.identification.matching import matched
-from rensei.coupling.variables import Variable
+from rensei.coupling.codegen.variables import Variable
 from rensei.errors import ModelError
 from rensei.runtime.engine import Array
-from rensei.simulation.inputs import Inputs
+from rensei.simulation.run.inputs import Inputs
 
 # What inputs do between rows. A source is any input but a temperature; a mean is that of the
 # interval that ends at its row.

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rensei.analysis.identification.estimates import Estimates
 from rensei.analysis.identification.residuals import ResidualCheck
-from rensei.network.system import System
+from rensei.network.model.system import System
 from rensei.runtime.engine import Array
 from rensei.text import replacing
 

@@ -9,7 +9,7 @@ import numpy as np
 from rensei.analysis.identification.estimates import Estimates
 from rensei.analysis.identification.node_equations import NodeEquations, Pairs
 from rensei.errors import ModelError, unknown
-from rensei.simulation.inputs import InputChoice, read_columns
+from rensei.simulation.run.inputs import InputChoice, read_columns
 from rensei.text.labels import in_unit, named
 
 OUTDOORS = "outdoors"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rensei.analysis.reduction.formulas import Step
-from rensei.network.fluids import Fluid
+from rensei.network.model.fluids import Fluid
 from rensei.network.units import Quantity
 from rensei.runtime.engine import Array
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from rensei.analysis.reduction.blueprint import Blueprint, End, Taker
 from rensei.analysis.reduction.formulas import replay
-from rensei.network.expression import Expression, Value, Wire
-from rensei.network.functions import total
-from rensei.network.network import Network
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Expression, ForwardReference, Value
+from rensei.network.symbolic.functions import total
 from rensei.runtime.engine import Array
 
 
@@ -16,8 +16,8 @@ class Builder:
         self._nodes = [
             net.node(self._name(name), start=start, unit=unit) for name, unit, start in plan.states
         ]
-        self._inputs = [Wire(0.0) for _ in plan.terminals.inputs]
-        drives = [Wire() for _ in plan.drives]
+        self._inputs = [ForwardReference(0.0) for _ in plan.terminals.inputs]
+        drives = [ForwardReference() for _ in plan.drives]
         self._variables = [*self._nodes, *self._inputs, *drives]
         self._values = replay(plan.steps, self._inputs, lambda row: self._sum(plan.readings[row]))
         for drive, step in zip(drives, plan.drives, strict=True):

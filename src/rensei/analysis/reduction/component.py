@@ -8,8 +8,8 @@ from pydantic import PrivateAttr
 from rensei.analysis.reduction.blueprint import Blueprint
 from rensei.analysis.reduction.building import Builder
 from rensei.errors import ModelError, unknown
-from rensei.network.network import Network
-from rensei.network.system import System
+from rensei.network.model.network import Network
+from rensei.network.model.system import System
 from rensei.runtime.engine import Array
 
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from rensei.analysis.linearity import bends
-from rensei.coupling.algebra import Level
-from rensei.coupling.graph import Graph
-from rensei.network.expression import STEP, TIME, Expression, Lookup, Value
-from rensei.simulation.snapshot import COPIES
+from rensei.coupling.symbolic.algebra import Level
+from rensei.coupling.symbolic.graph import Graph
+from rensei.network.symbolic.expression import STEP, TIME, Expression, Lookup, Value
+from rensei.simulation.probe import COPIES
 
 
 class Step(NamedTuple):

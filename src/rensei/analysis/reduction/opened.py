@@ -11,9 +11,9 @@ from rensei.analysis.reduction.blueprint import Blueprint, Result, State
 from rensei.analysis.reduction.component import Reduced
 from rensei.analysis.reduction.formulas import Recording
 from rensei.analysis.reduction.terminals import read_terminals
-from rensei.coupling.program import deep_recursion
-from rensei.network.component import Component
-from rensei.network.system import System
+from rensei.coupling.codegen.program import deep_recursion
+from rensei.network.model.component import Component
+from rensei.network.model.system import System
 from rensei.runtime.engine import Array
 
 _ROUNDING = 1e-12  # of a row's largest entry
@@ -29,8 +29,8 @@ class Opened:
         self._standing = standing = Standing(model, at)
         program = standing.program
         self._equations = equations = program.equations
-        parts = equations.assembly.parts
-        self._prefix = "" if isinstance(model, System) else [*parts.components][1] + "."
+        flat = equations.assembly.flat
+        self._prefix = "" if isinstance(model, System) else [*flat.components][1] + "."
         kept = drives(program)
         culprits = nonlinear_parts(program, but=kept)
         self._notices = (standing.notice(culprits),) if culprits else ()
@@ -38,7 +38,7 @@ class Opened:
         inputs = [item.number for item in standing.inputs]
         self._record(inputs, kept, is_linear=not culprits)
 
-        exposed = equations.assembly.surface.given.items()
+        exposed = equations.assembly.io.given.items()
         ports = {port: equations.rows[equations.graph.intern(node)] for port, node in exposed}
         givers = {row: port for port, row in ports.items()}
         self._given, self._inputs = list(givers), [item.name for item in standing.inputs]
@@ -66,7 +66,7 @@ class Opened:
         for place, port in enumerate(givers.values()):
             self.outputs[f"{port}.heat_flow"] = len(readings) + place, "W"
         crossing = ("heat_flow", "leaving_temperature")
-        names = {f"{port}.{variable}" for port in parts.terminals[""] for variable in crossing}
+        names = {f"{port}.{variable}" for port in flat.terminals[""] for variable in crossing}
         self.at_ports = [name for name in self.outputs if name in names]
 
     def close(
@@ -135,7 +135,7 @@ class Opened:
 
     def _lines(self, readings: Array, takers: list[str]) -> dict[str, Array]:
         """A port's heat crosses a link again, so it is taken out of the lines that counted it."""
-        given = self._equations.assembly.surface.given
+        given = self._equations.assembly.io.given
         lines = {name: readings[row] for name, row in self._line_rows.items() if name not in given}
         for name in takers:
             heat = readings[self._rows[f"{name}.heat_flow"]]

@@ -14,7 +14,7 @@ from rensei.analysis.reduction.modal import in_modes
 from rensei.analysis.reduction.opened import Opened
 from rensei.analysis.reduction.truncation import truncated
 from rensei.errors import ModelError
-from rensei.network.component import Component
+from rensei.network.model.component import Component
 
 _LESSER = 0.1  # the weight of a face's or a store's temperature, beside that of a room's air
 

@@ -6,10 +6,10 @@ from itertools import combinations
 import numpy as np
 
 from rensei.analysis.reduction.blueprint import End, Giver, Result, Signal, Taker, Terminals
-from rensei.coupling.program import Program
-from rensei.coupling.variables import Kind
-from rensei.network.fluids import WATER
-from rensei.network.ports import Port
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Kind
+from rensei.network.model.fluids import WATER
+from rensei.network.model.ports import Port
 from rensei.runtime.engine import Array
 
 
@@ -24,13 +24,13 @@ def read_terminals(
     assembly, places = equations.assembly, {item.name: n for n, item in enumerate(variables)}
     free, results = dict(places), dict(steps)
     givers, takers, ends = [], [], []
-    for name, members in assembly.parts.terminals[""].items():
+    for name, members in assembly.flat.terminals[""].items():
         ports = [member for member in members if isinstance(member, Port)]
         optional = all(port.optional for port in ports)
         if not ports:
             continue
         if f"{name}.entering_temperature" in free:
-            stream = next(item for item in assembly.parts.streams if ports[0] in {*item.points})
+            stream = next(item for item in assembly.flat.streams if ports[0] in {*item.points})
             edges = (edge for edge in assembly.edges if edge.stream is stream)
             is_driven = f"{name}.mass_flow" in free
             end = End(
@@ -49,14 +49,14 @@ def read_terminals(
             takers.append(Taker(name, optional, place, results.pop(heat), -tangent(heat)[place]))
         else:
             free.pop(f"{name}.heat_flow", None)
-            node = assembly.surface.given.get(name)
+            node = assembly.io.given.get(name)
             index = (
                 None if node is None else given.index(equations.rows[equations.graph.intern(node)])
             )
             kind = "fluid" if any(port.gives and port.kind == "fluid" for port in ports) else "heat"
             givers.append(Giver(name, kind, optional, index, results.pop(f"{name}.temperature")))
-    channels = {free.pop(f"weather.{name}"): name for name in assembly.parts.weather}
-    outputs = [item for item in assembly.surface.outputs if item.name in results]
+    channels = {free.pop(f"weather.{name}"): name for name in assembly.flat.weather}
+    outputs = [item for item in assembly.io.outputs if item.name in results]
     return Terminals(
         [Signal(item.name, item.quantity, item.start) for item in variables],
         list(free.values()),

@@ -3,9 +3,9 @@
 from rensei.components.air import laws
 from rensei.components.air.properties import air_at, stack
 from rensei.math import clip, where
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
 
 
 class Damper(Component):

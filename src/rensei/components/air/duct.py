@@ -7,12 +7,12 @@ from rensei.components.air import laws
 from rensei.components.air.properties import Air, air_at, stack
 from rensei.components.constants import GRAVITY
 from rensei.math import fixed, log, maximum, minimum, nominal, sqrt, total, where
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import AIR
-from rensei.network.functions import absolute
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
+from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.functions import absolute
 
 _LEAK_EXPONENT = 0.65
 

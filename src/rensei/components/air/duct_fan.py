@@ -3,10 +3,10 @@
 from math import pi
 
 from rensei.math import total
-from rensei.network.component import Component
-from rensei.network.fluids import AIR
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
 
 
 class DuctFan(Component):

@@ -7,15 +7,15 @@ from pydantic import Field, FiniteFloat
 from rensei.components.air import laws
 from rensei.components.air.fan_curve import cubic_flow, points_flow
 from rensei.components.air.properties import air_at, stack
+from rensei.constants import HOUR
 from rensei.errors import ModelError
 from rensei.math import maximum, minimum
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import AIR
-from rensei.network.functions import absolute
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
-from rensei.text.dates import HOUR
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.functions import absolute
 
 _CRAWL = 0.1  # the speed below which the stopped fan's leak opens up
 _MOST_WARMING = 30.0  # K

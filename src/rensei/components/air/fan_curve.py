@@ -7,8 +7,8 @@ from numpy.polynomial import Polynomial
 
 from rensei.errors import ModelError
 from rensei.math import Table, cbrt, lookup, sqrt
-from rensei.network.expression import Value
-from rensei.network.functions import absolute
+from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 
 def cubic_flow(coefficients: Sequence[float], rise: Value) -> Value:

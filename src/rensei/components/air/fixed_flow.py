@@ -1,9 +1,9 @@
 """A flow of air that pressure does not change."""
 
-from rensei.network.component import Component
-from rensei.network.fluids import AIR
-from rensei.network.network import Network
-from rensei.network.parameters import signal
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import signal
 
 
 class FixedFlow(Component):

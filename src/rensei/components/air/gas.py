@@ -2,10 +2,10 @@
 
 from rensei.components.air.properties import air_at
 from rensei.math import fixed
-from rensei.network.component import Component
-from rensei.network.fluids import Tracer
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import Tracer
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
 
 
 class Gas(Component):

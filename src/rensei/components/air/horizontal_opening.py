@@ -7,10 +7,10 @@ from rensei.components.air.opening import Opening
 from rensei.components.air.properties import air_at
 from rensei.components.constants import GRAVITY
 from rensei.math import clip, maximum, sqrt
-from rensei.network.fluids import AIR
-from rensei.network.functions import absolute
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.functions import absolute
 
 _SMALL = 1e-5  # kg/m3; under this inversion the exchange fades out linearly
 

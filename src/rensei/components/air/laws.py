@@ -4,9 +4,9 @@ from math import pi
 
 from rensei.components.air.properties import Air
 from rensei.math import maximum, minimum, sqrt, where
-from rensei.network.expression import Value
-from rensei.network.fluids import AIR
-from rensei.network.functions import absolute
+from rensei.network.model.fluids import AIR
+from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 _TRANSITION = 30.0  # the Reynolds number of an opening, below which its flow is laminar
 _VISCOSITY = 1.8163e-5  # Pa.s, at 20 °C

@@ -10,10 +10,10 @@ from rensei.components.air.tall_space import TallSpace
 from rensei.components.air.zone import Zone
 from rensei.components.plant.heater import Heater
 from rensei.math import clip, total
-from rensei.network.component import Component
-from rensei.network.expression import Value
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Value
 
 _SIDES = {"north": 0.0, "east": 90.0, "south": 180.0, "west": 270.0}
 _STOREY = 3.5  # m

@@ -6,10 +6,10 @@ from pydantic import Field, FiniteFloat
 
 from rensei.components.air.properties import Air, air_at, stack
 from rensei.components.air.wind import low_rise_coefficients, wind_pressure
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Expression, Value
 
 Law = Callable[[Expression, tuple[Air, Air]], tuple[Value, Value]]
 

@@ -6,10 +6,10 @@ from rensei.components.air import laws
 from rensei.components.air.opening import Opening
 from rensei.components.air.properties import Air
 from rensei.math import clip
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import AIR
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Expression, Value
 
 
 class Orifice(Opening):

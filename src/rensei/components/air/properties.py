@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from rensei.components.constants import GRAVITY, SEA_LEVEL, air_density
-from rensei.network.expression import Value
-from rensei.network.network import Network
-from rensei.network.units import ZERO_CELSIUS
+from rensei.constants import ZERO_CELSIUS
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Value
 
 
 class Air(NamedTuple):

@@ -4,11 +4,11 @@ from rensei.components.air.opening import Opening
 from rensei.components.air.properties import Air, air_at
 from rensei.components.constants import GRAVITY
 from rensei.math import clip, maximum, minimum, sqrt
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import AIR
-from rensei.network.functions import absolute
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.functions import absolute
 
 _LEAST_SPREAD = 1e-5  # Pa from middle to top; it makes the smallest flows linear in the drop
 

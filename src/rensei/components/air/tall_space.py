@@ -4,9 +4,9 @@ from itertools import pairwise
 
 from rensei.components.air.horizontal_opening import HorizontalOpening
 from rensei.components.envelope.room import Room
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
 
 
 class TallSpace(Component):

@@ -7,8 +7,8 @@ import numpy as np
 
 from rensei.components.constants import SEA_LEVEL, air_density
 from rensei.math import Table, arctan2, cos, lookup, maximum, radians, sin
-from rensei.network.expression import Value
-from rensei.network.network import Network
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Value
 
 _STATION = 10.0  # m, the height at which the weather's wind is measured
 

@@ -1,11 +1,11 @@
 """A room in two nodes, for buildings with very many of them."""
 
 from rensei.components.envelope.face import Face
-from rensei.network.component import Component
-from rensei.network.fluids import AIR
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
-from rensei.network.ports import Contact
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.ports import Contact
 
 
 class Zone(Component):

@@ -7,8 +7,8 @@ vessels, the skin's blood and the shares of the regulation are those of JOS-3 (T
 
 from typing import NamedTuple
 
-from rensei.network.fluids import Fluid
-from rensei.text.dates import HOUR
+from rensei.constants import HOUR
+from rensei.network.model.fluids import Fluid
 
 AREA, MASS, FAT_SHARE = 1.869, 74.43, 0.16  # m2, kg, 1
 BLOOD = Fluid("blood", 3660.0, 1050.0)

@@ -7,7 +7,7 @@ from rensei.components.body.anatomy import AREA, SEGMENTS
 from rensei.components.constants import black_body
 from rensei.components.psychrometrics import saturation_pressure
 from rensei.math import maximum, minimum
-from rensei.network.expression import Value
+from rensei.network.symbolic.expression import Value
 
 CLO = 0.155  # m2.K/W
 # Emissivity times the share of the surface that faces the room: 4.7 W/(m2.K) at 30 °C, as JOS-3.

@@ -11,12 +11,12 @@ from rensei.components.body.tissues import MET, Tissues
 from rensei.components.constants import SEA_LEVEL
 from rensei.components.psychrometrics import LATENT_HEAT, vapour_pressure
 from rensei.math import fixed, maximum, total, where
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import HUMIDITY
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
-from rensei.network.ports import Port
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import HUMIDITY
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.ports import Port
+from rensei.network.symbolic.expression import Expression, Value
 
 Part = Literal["head", "trunk", "arms", "hands", "legs", "feet"]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rensei.components.body.anatomy import AREA, SEGMENTS
 from rensei.math import clip, exp, log, maximum, total
-from rensei.network.expression import Value
+from rensei.network.symbolic.expression import Value
 
 # Shunts from artery to vein under the skin: their most (l/h), and the offsets (K) of skin and core.
 _SHUNTS = {"hands": (3.42, 0.43, 0.1905), "feet": (4.32, -0.997, 0.0095)}

@@ -6,9 +6,9 @@ from itertools import pairwise
 from rensei.components.body import anatomy
 from rensei.components.body.anatomy import LAYERS, LITRE_AN_HOUR, SEGMENTS, Segment
 from rensei.components.body.rings import Ring, rings_of
+from rensei.constants import HOUR
 from rensei.math import total
-from rensei.network.expression import Value
-from rensei.text.dates import HOUR
+from rensei.network.symbolic.expression import Value
 
 MET = 58.15  # W/m2
 _MUSCLE, _SKIN = LAYERS.index("muscle"), LAYERS.index("skin")

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace as changed
 from typing import Any, ClassVar, Self
 
-from rensei.network.component import Component
-from rensei.network.parameters import Declaration
+from rensei.network.model.component import Component
+from rensei.network.model.parameters import Declaration
 
 
 class AnyUnit(Component):

@@ -1,9 +1,9 @@
 """Scaling a signal."""
 
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
-from rensei.network.spelling import Unit
+from rensei.network.diagnostics.unit_syntax import Unit
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
 
 
 class Gain(Component):

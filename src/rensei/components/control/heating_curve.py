@@ -3,9 +3,9 @@
 from itertools import pairwise
 
 from rensei.math import clip, maximum
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
 
 _DESIGN = ("design_supply", "design_return", "design_room", "design_outdoor")  # warmest first
 

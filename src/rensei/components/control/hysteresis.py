@@ -4,10 +4,10 @@ from typing import ClassVar
 
 from rensei.components.control.any_unit import AnyUnit
 from rensei.math import where
-from rensei.network.expression import Expression, Value
-from rensei.network.network import Network
-from rensei.network.parameters import signal
-from rensei.network.spelling import Unit
+from rensei.network.diagnostics.unit_syntax import Unit
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import signal
+from rensei.network.symbolic.expression import Expression, Value
 
 
 def hysteresis(net: Network, name: str, excess: Value, band: Value) -> Expression:

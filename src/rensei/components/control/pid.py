@@ -4,10 +4,10 @@ from typing import ClassVar, Literal
 
 from rensei.components.control.any_unit import AnyUnit
 from rensei.math import clip, maximum, sqrt
-from rensei.network.expression import STEP, Value
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
-from rensei.network.spelling import Unit
+from rensei.network.diagnostics.unit_syntax import Unit
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import STEP, Value
 
 
 class PID(AnyUnit):

@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from rensei.components.control.calendar import WEEKDAYS, Weekday, day_of_year
+from rensei.constants import DAY, HOUR
 from rensei.math import Table, series
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import Parameters
-from rensei.network.spelling import Unit
-from rensei.text.dates import DAY, HOUR
+from rensei.network.diagnostics.unit_syntax import Unit
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Parameters
 
 Pairs = list[tuple[float, float]]
 

@@ -2,10 +2,10 @@
 
 from rensei.components.control.hysteresis import hysteresis
 from rensei.math import maximum, where
-from rensei.network.component import Component
-from rensei.network.expression import Expression
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Expression
 
 
 class SolarControl(Component):

@@ -3,9 +3,9 @@
 from typing import Literal
 
 from rensei.components.control.hysteresis import hysteresis
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
 
 
 class Thermostat(Component):

@@ -13,11 +13,11 @@ from rensei.components.details.regions import Flank, Pair, Region, Surface
 from rensei.components.envelope.face import Face
 from rensei.errors import ModelError
 from rensei.math import fixed, minimum, nominal, total
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
-from rensei.network.ports import Contact
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.ports import Contact
+from rensei.network.symbolic.expression import Expression, Value
 
 if TYPE_CHECKING:
     from rensei.fields import Boundary, Domain

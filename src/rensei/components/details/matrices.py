@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from rensei.errors import ModelError
 from rensei.math import total
-from rensei.network.expression import Expression, Value
-from rensei.network.network import Network
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Expression, Value
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

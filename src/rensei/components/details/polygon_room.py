@@ -18,9 +18,9 @@ from rensei.components.envelope.wall import Wall
 from rensei.components.envelope.window import Window
 from rensei.errors import ModelError, unknown
 from rensei.math import fixed
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import Parameters, parameter
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Parameters, parameter
 
 if TYPE_CHECKING:
     from rensei.fields.enclosure import Enclosure

@@ -10,13 +10,13 @@ from pydantic import PrivateAttr
 from rensei.components.constants import black_body
 from rensei.components.envelope.face import Face, offered
 from rensei.components.envelope.room import Room
+from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError
 from rensei.math import maximum, sqrt, total
-from rensei.network.expression import Expression, Value, Wire
-from rensei.network.functions import absolute
-from rensei.network.network import Network
-from rensei.network.ports import Port
-from rensei.network.units import ZERO_CELSIUS
+from rensei.network.model.network import Network
+from rensei.network.model.ports import Port
+from rensei.network.symbolic.expression import Expression, ForwardReference, Value
+from rensei.network.symbolic.functions import absolute
 
 _MILD = black_body(20.0, 20.0)  # W/(m2.K), with constant coefficients
 _LEAST_REFLECTANCE = 1e-5
@@ -79,7 +79,7 @@ class _Sides:
         }
         self._area = sum(self._areas.values())
         self.shares = [(self._nodes[name], self._areas[name] / self._area) for name in names]
-        self.temperatures = {name: Wire(node) for name, node in self._nodes.items()}
+        self.temperatures = {name: ForwardReference(node) for name, node in self._nodes.items()}
         self.middle = cache(self._middle)
         self._offers: dict[str | None, list[list[Face]]] = {}
         self._places: dict[Face, Expression] = {}

@@ -10,7 +10,7 @@ from pydantic import FiniteFloat, model_validator
 from rensei.components.data import entry
 from rensei.components.details.names import Name
 from rensei.math import fixed
-from rensei.network.parameters import Parameters, parameter
+from rensei.network.model.parameters import Parameters, parameter
 
 if TYPE_CHECKING:
     from rensei.fields import Boundary, Domain

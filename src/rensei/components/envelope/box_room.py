@@ -9,8 +9,8 @@ from rensei.components.envelope.shading import Shading
 from rensei.components.envelope.wall import Wall
 from rensei.components.envelope.window import Window
 from rensei.math import fixed, maximum, total
-from rensei.network.network import Network
-from rensei.network.parameters import Parameters, parameter
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Parameters, parameter
 
 Side = Literal["south", "west", "north", "east"]
 _TURNS: dict[Side, float] = {"south": 0.0, "west": 90.0, "north": 180.0, "east": 270.0}

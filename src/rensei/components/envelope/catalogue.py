@@ -1,7 +1,7 @@
 """Glazing that is known only by a catalogue's U-value and solar heat gain coefficient."""
 
 from rensei.math import clip, maximum, minimum, where
-from rensei.network.expression import Value
+from rensei.network.symbolic.expression import Value
 
 _INSIDE, _OUTSIDE = 0.13, 0.04  # m2.K/W, the films that a catalogue's figures include
 MOST_U = 5.85  # W/(m2.K), just short of the films alone

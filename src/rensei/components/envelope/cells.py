@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rensei.text.dates import DAY
+from rensei.constants import DAY
 
 Matrix = NDArray[np.complex128]  # from the temperature and heat flow on one face to the other's
 

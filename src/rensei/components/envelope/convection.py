@@ -3,9 +3,9 @@
 from rensei.components.constants import GRAVITY
 from rensei.components.envelope.face import Face
 from rensei.math import cbrt, maximum, nominal, sqrt, where
-from rensei.network.expression import Value
-from rensei.network.fluids import AIR
-from rensei.network.functions import absolute
+from rensei.network.model.fluids import AIR
+from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 _STILL = 0.1  # W/(m2.K), the least that is left when face and air are equally warm
 _UPRIGHT = 1e-9  # the upward part of a normal, within which warm and cold faces are alike

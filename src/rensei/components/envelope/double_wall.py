@@ -6,9 +6,9 @@ from rensei.components.constants import Coefficients
 from rensei.components.envelope.layers import Construction
 from rensei.components.envelope.room import Room
 from rensei.components.envelope.wall import Wall
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
 
 
 class DoubleWall(Component):

@@ -5,9 +5,9 @@ from functools import cached_property
 
 from rensei.components.envelope.shading import Shading
 from rensei.math import cos, nominal, radians, sin, total
-from rensei.network.expression import Expression, Value, Wire
-from rensei.network.network import Network
-from rensei.network.ports import Contact, Port
+from rensei.network.model.network import Network
+from rensei.network.model.ports import Contact, Port
+from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 
 Vector = tuple[Value, Value, Value]  # east, north, up
 
@@ -36,12 +36,26 @@ class Face:
     borrowed: Value = 0.0  # W, likewise, of the light in a room on the other side
     towards_sun: Vector = (0.0, 0.0, 1.0)  # of the admitted beam
 
-    beam: Wire = field(default_factory=lambda: Wire(0.0))  # W/m2 that fall on it
-    diffuse: Wire = field(default_factory=lambda: Wire(0.0))
-    room_light: Wire = field(default_factory=lambda: Wire(0.0))  # on glazing, in place of those
-    incidence: Wire = field(default_factory=lambda: Wire(1.0))  # cosine, of the beam
-    sun: tuple[Wire, Wire, Wire] = field(default_factory=lambda: (Wire(0.0), Wire(0.0), Wire(1.0)))
-    loss: Wire = field(default_factory=lambda: Wire(0.0))  # W, by convection and long waves
+    beam: ForwardReference = field(
+        default_factory=lambda: ForwardReference(0.0)
+    )  # W/m2 that fall on it
+    diffuse: ForwardReference = field(default_factory=lambda: ForwardReference(0.0))
+    room_light: ForwardReference = field(
+        default_factory=lambda: ForwardReference(0.0)
+    )  # on glazing, in place of those
+    incidence: ForwardReference = field(
+        default_factory=lambda: ForwardReference(1.0)
+    )  # cosine, of the beam
+    sun: tuple[ForwardReference, ForwardReference, ForwardReference] = field(
+        default_factory=lambda: (
+            ForwardReference(0.0),
+            ForwardReference(0.0),
+            ForwardReference(1.0),
+        )
+    )
+    loss: ForwardReference = field(
+        default_factory=lambda: ForwardReference(0.0)
+    )  # W, by convection and long waves
 
     @cached_property
     def normal(self) -> Vector:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.components.constants import GRAVITY, SEA_LEVEL, Coefficients, black_body
+from rensei.constants import ZERO_CELSIUS
 from rensei.math import Table, fixed, lookup
-from rensei.network.expression import Value
-from rensei.network.units import ZERO_CELSIUS
+from rensei.network.symbolic.expression import Value
 
 GasName = Literal["air", "argon", "krypton"]
 _MEAN = 283.0  # K, at which a gas's buoyancy is worked out

@@ -9,7 +9,7 @@ from rensei.components.data import entry
 from rensei.components.envelope.gas_gap import GasName
 from rensei.components.envelope.optics import Sheet
 from rensei.math import fixed, maximum, nominal
-from rensei.network.parameters import Parameters, parameter
+from rensei.network.model.parameters import Parameters, parameter
 
 GLASS_CONDUCTIVITY = 1.0  # W/(m.K)
 GLASS_STORAGE = 2470 * 750.0  # J/(m3.K)

@@ -7,9 +7,9 @@ from rensei.components.envelope.box_room import Box, BoxWindow
 from rensei.components.envelope.glazing import Glazing
 from rensei.components.envelope.layers import Construction
 from rensei.math import clip
-from rensei.network.fluids import AIR
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
 
 _MARGIN = 0.2  # m between a vent and the floor or the roof
 

@@ -3,11 +3,11 @@
 from math import pi
 
 from rensei.components.envelope.face import Face, offered
+from rensei.constants import DAY, YEAR
 from rensei.math import cos, exp, sqrt
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
-from rensei.text.dates import DAY, YEAR
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
 
 
 class Ground(Component):

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from rensei.components.data import entry
 from rensei.components.envelope.cells import Slab
 from rensei.math import nominal
-from rensei.network.parameters import Parameters, parameter
+from rensei.network.model.parameters import Parameters, parameter
 
 _CAVITY_RESISTANCE = 0.18  # m2.K/W
 

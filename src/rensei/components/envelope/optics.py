@@ -9,7 +9,7 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
 from rensei.math import Table, lookup
-from rensei.network.expression import Value
+from rensei.network.symbolic.expression import Value
 
 Array = NDArray[np.float64]
 _COSINES = np.linspace(0, 1, 51)

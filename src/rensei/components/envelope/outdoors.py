@@ -9,13 +9,13 @@ from rensei.components.envelope.shading import open_shares
 from rensei.components.envelope.wetting import WET_FILM, WETTING_RAIN, wet_bulb_depression
 from rensei.components.psychrometrics import humidity_ratio, saturation_pressure
 from rensei.math import fixed, maximum, sqrt
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import HUMIDITY
-from rensei.network.functions import absolute
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
-from rensei.network.ports import Condition
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import HUMIDITY
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
+from rensei.network.model.ports import Condition
+from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.functions import absolute
 
 _COOL = 10.0  # °C, at which constant radiation and density are taken
 _LOW_SUN = 0.087  # the sine of 5 degrees, below which Perez's model holds the sun

@@ -8,13 +8,13 @@ from rensei.components.envelope import convection
 from rensei.components.envelope.face import Face, offered
 from rensei.components.envelope.sunlight import spread_sun
 from rensei.components.envelope.views import view_factors
+from rensei.constants import HOUR
 from rensei.math import maximum, minimum, nominal, total
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value, Wire
-from rensei.network.fluids import AIR
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
-from rensei.text.dates import HOUR
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 
 _MILD = 20.0  # °C, at which the air's density and constant radiation are taken
 
@@ -66,8 +66,8 @@ class Room(RoomAir):
         supply, extract = (net.fluid_port(name, optional=True) for name in ("supply", "extract"))
         net.stream(supply, air, extract, fluid=AIR)
 
-        radiant, coldest, sun = Wire(air), Wire(air), Wire(0.0)
-        star = Wire(air)
+        radiant, coldest, sun = ForwardReference(air), ForwardReference(air), ForwardReference(0.0)
+        star = ForwardReference(air)
         enclose = partial(self._enclose, net, air, density, radiant, coldest, sun, star)
         conditions = {"pressure": pressure, "mass": density * self.volume}
         conditions |= {
@@ -86,10 +86,10 @@ class Room(RoomAir):
         net: Network,
         air: Expression,
         density: Value,
-        radiant: Wire,
-        coldest: Wire,
-        sun: Wire,
-        star: Wire,
+        radiant: ForwardReference,
+        coldest: ForwardReference,
+        sun: ForwardReference,
+        star: ForwardReference,
         offers: list[list[Face]],
     ) -> None:
         sun.target = spread_sun(offered(offers), self.volume) if offers else 0.0

@@ -7,9 +7,9 @@ from rensei.components.envelope.ground import Ground
 from rensei.components.envelope.layers import Construction
 from rensei.components.envelope.outdoors import Outdoors
 from rensei.components.plant.ideal_loads import IdealLoads
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
-from rensei.network.system import System
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
+from rensei.network.model.system import System
 
 
 class Row(System):

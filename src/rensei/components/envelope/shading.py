@@ -5,9 +5,9 @@ from math import cos, pi, sin
 from typing import NamedTuple
 
 from rensei.math import clip, fixed, maximum, where
-from rensei.network.expression import Value
-from rensei.network.functions import absolute
-from rensei.network.parameters import Parameters, parameter
+from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 _GRAZING = 1e-6  # the least that a direction's part counts as
 _DIRECTIONS = 48  # along each angle, in the sums over sky and ground

@@ -7,8 +7,8 @@ from operator import mul
 from rensei.components.envelope.face import Face, Vector, dot
 from rensei.components.envelope.views import view_factors
 from rensei.math import clip, maximum, minimum, nominal, total
-from rensei.network.expression import Value
-from rensei.network.functions import absolute
+from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 _ALIGNED = 0.87  # the cosine within which faces count as facing the same way
 _GRAZING = 1e-6

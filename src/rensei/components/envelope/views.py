@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rensei.math import maximum, sqrt, total
-from rensei.network.expression import Value
+from rensei.network.symbolic.expression import Value
 
 
 def view_factors(areas: Sequence[Value]) -> list[Value]:

@@ -10,10 +10,10 @@ from rensei.components.envelope.gas_gap import gap_coefficient
 from rensei.components.envelope.layers import Cavity, Construction, Layer
 from rensei.components.envelope.shading import Shading
 from rensei.math import fixed
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Expression, Value
 
 
 class Wall(Component):

@@ -6,7 +6,7 @@ import numpy as np
 
 from rensei.components.psychrometrics import saturation_pressure
 from rensei.math import Table, lookup
-from rensei.network.expression import Value
+from rensei.network.symbolic.expression import Value
 
 WETTING_RAIN = 0.8  # mm/h
 WET_FILM = 1000.0  # W/(m2.K)

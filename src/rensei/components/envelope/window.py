@@ -14,10 +14,10 @@ from rensei.components.envelope.glazing import GLASS_CONDUCTIVITY, GLASS_STORAGE
 from rensei.components.envelope.optics import Share, stack_optics
 from rensei.components.envelope.shading import Shading
 from rensei.math import clip, fixed, nominal, total
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Expression, Value
 
 _PAINT = 0.6  # the absorptance of frames and shutters
 

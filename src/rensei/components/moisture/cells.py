@@ -7,8 +7,8 @@ import numpy as np
 from rensei.components.moisture.layers import MoistLayer
 from rensei.components.moisture.tables import Curves
 from rensei.components.psychrometrics import permeability, saturation_pressure
+from rensei.constants import DAY
 from rensei.math import fixed, nominal
-from rensei.text.dates import DAY
 
 _GROWTH = 0.3  # of a cell, for each metre that it lies from the nearer face
 _AT_AIR, _WITHIN = 0.25, 1.0  # the first cell, in penetration depths

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pydantic import Field, FiniteFloat, PlainValidator
 
 from rensei.math import fixed
-from rensei.network.parameters import Parameters, parameter
+from rensei.network.model.parameters import Parameters, parameter
 
 Array = NDArray[np.float64]
 Points = tuple[tuple[float, float], ...]

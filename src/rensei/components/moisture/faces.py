@@ -2,11 +2,11 @@
 
 from rensei.components.envelope.wall import Wall
 from rensei.components.psychrometrics import LATENT_HEAT
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import HUMIDITY
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
-from rensei.network.ports import Port
+from rensei.network.model.fluids import HUMIDITY
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
+from rensei.network.model.ports import Port
+from rensei.network.symbolic.expression import Expression, Value
 
 
 class BreathingWall(Wall):

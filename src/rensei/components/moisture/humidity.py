@@ -9,11 +9,11 @@ from rensei.components.psychrometrics import (
     vapour_pressure,
 )
 from rensei.math import clip, maximum, minimum
-from rensei.network.component import Component
-from rensei.network.expression import Value
-from rensei.network.fluids import HUMIDITY
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import HUMIDITY
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Value
 
 _FOG_TIME = 30.0  # s, within which air sheds what it cannot hold
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from rensei.components.data import entries, entry
 from rensei.components.envelope.layers import Cavity, Layer
 from rensei.components.moisture.curves import Liquid, Resistance, Sorption
-from rensei.network.parameters import Parameters, parameter
+from rensei.network.model.parameters import Parameters, parameter
 
 
 def material_values(name: object, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,9 +14,9 @@ from rensei.components.psychrometrics import (
     LATENT_HEAT,
 )
 from rensei.math import total
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import AIR
-from rensei.network.network import Network
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Expression, Value
 
 
 class _Cell(NamedTuple):

@@ -16,8 +16,8 @@ from rensei.components.psychrometrics import (
     saturation_pressure,
 )
 from rensei.math import nominal
-from rensei.network.expression import Value
-from rensei.network.parameters import parameter
+from rensei.network.model.parameters import parameter
+from rensei.network.symbolic.expression import Value
 
 # About these a material's curves are made straight.
 _MILD = 20.0  # °C

@@ -9,7 +9,7 @@ from rensei.components.moisture.layers import Membrane, MoistLayer
 from rensei.components.moisture.tables import Curves
 from rensei.errors import ModelError
 from rensei.math import fixed, total
-from rensei.network.expression import Value
+from rensei.network.symbolic.expression import Value
 
 
 @dataclass(eq=False)

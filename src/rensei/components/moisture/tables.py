@@ -10,7 +10,7 @@ from rensei.components.moisture.curves import Array, Conductivity, Pores, rising
 from rensei.components.moisture.layers import MoistLayer
 from rensei.components.psychrometrics import suction
 from rensei.math import Table, fixed, lookup
-from rensei.network.expression import Value
+from rensei.network.symbolic.expression import Value
 
 # Relative humidities, ever closer towards saturation, where the large pores fill.
 _GRID = np.r_[np.arange(0, 0.9, 0.005), 1 - np.geomspace(0.1, 1e-6, 221), 1]

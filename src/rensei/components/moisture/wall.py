@@ -20,9 +20,9 @@ from rensei.components.psychrometrics import (
 )
 from rensei.errors import ModelError
 from rensei.math import clip, fixed, maximum, total
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import WATER
-from rensei.network.network import Network
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Expression, Value
 
 
 @dataclass(eq=False)

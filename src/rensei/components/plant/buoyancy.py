@@ -5,9 +5,9 @@ from itertools import accumulate, pairwise
 
 from rensei.components.constants import GRAVITY
 from rensei.math import maximum, minimum, sqrt
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import WATER
-from rensei.network.network import Network
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Expression, Value
 
 _EXPANSION = 4e-4  # 1/K, of water near 40 °C
 _EDDY = 0.3  # the square of the mixing length, as a share of the column's section

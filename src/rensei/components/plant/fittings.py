@@ -2,10 +2,10 @@
 
 from rensei.components.plant.water import pass_through, segments
 from rensei.math import clip, exp, total
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import WATER
-from rensei.network.network import Network
-from rensei.network.parameters import Parameters, parameter, signal
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Parameters, parameter, signal
+from rensei.network.symbolic.expression import Expression, Value
 
 _MOST_TRANSFER_UNITS = 8.0  # in one layer; by then the coil's water has the layer's temperature
 

@@ -1,13 +1,13 @@
 """A heat pump that warms water."""
 
 from rensei.components.plant.water import pass_through
+from rensei.constants import ZERO_CELSIUS
 from rensei.math import clip, maximum
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import WATER
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
-from rensei.network.units import ZERO_CELSIUS
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Expression, Value
 
 _LEAST_LIFT = 15.0  # K; a compressor keeps this much however close source and water are
 _FADE = 2.0  # K below the highest temperature, from where the heat falls to nothing

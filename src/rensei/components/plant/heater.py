@@ -1,8 +1,8 @@
 """A heater."""
 
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import signal
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import signal
 
 
 class Heater(Component):

@@ -1,9 +1,9 @@
 """Ideal heating and cooling."""
 
 from rensei.math import clip, maximum, total
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
 
 
 class IdealLoads(Component):

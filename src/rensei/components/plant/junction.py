@@ -1,9 +1,9 @@
 """Where pipes meet."""
 
-from rensei.network.component import Component
-from rensei.network.fluids import WATER
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
 
 
 class Junction(Component):

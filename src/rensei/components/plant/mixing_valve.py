@@ -2,12 +2,12 @@
 
 from rensei.components.plant.water import net_flow
 from rensei.math import clip, where
-from rensei.network.component import Component
-from rensei.network.expression import Value
-from rensei.network.fluids import WATER
-from rensei.network.functions import absolute
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 _ALIKE = 0.1  # K; between waters this close a thermostatic valve has nothing to choose
 

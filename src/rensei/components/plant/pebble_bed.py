@@ -3,10 +3,10 @@
 from itertools import pairwise
 
 from rensei.math import total
-from rensei.network.component import Component
-from rensei.network.fluids import AIR
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
 
 _STILL = 200.0  # W/(m3.K), between stones and air at rest
 

@@ -4,10 +4,10 @@ from math import pi
 
 from rensei.components.plant.water import pass_through, segments
 from rensei.math import log, total
-from rensei.network.component import Component
-from rensei.network.fluids import WATER
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
 
 
 class Pipe(Component):

@@ -1,9 +1,9 @@
 """A pump."""
 
-from rensei.network.component import Component
-from rensei.network.fluids import WATER
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
 
 
 class Pump(Component):

@@ -3,11 +3,11 @@
 from rensei.components.constants import Coefficients
 from rensei.components.plant.water import pass_through, segments
 from rensei.math import total
-from rensei.network.component import Component
-from rensei.network.expression import Value
-from rensei.network.fluids import WATER
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
+from rensei.network.symbolic.expression import Value
 
 _RATED_SUPPLY, _RATED_RETURN = 55.0, 45.0  # K above the room: water at 75 and 65 °C, a room at 20
 _STEEL = 460.0  # J/(kg.K)

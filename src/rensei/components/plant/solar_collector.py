@@ -2,11 +2,11 @@
 
 from rensei.components.envelope.face import Face, face_port
 from rensei.math import clip, maximum
-from rensei.network.component import Component
-from rensei.network.expression import Value
-from rensei.network.fluids import WATER
-from rensei.network.network import Network
-from rensei.network.parameters import parameter, signal
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Value
 
 _DIFFUSE_INCIDENCE = 0.5  # the cosine at which diffuse light acts, 60 degrees
 

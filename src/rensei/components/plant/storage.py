@@ -10,14 +10,14 @@ from rensei.components.constants import Coefficients
 from rensei.components.plant.buoyancy import mix
 from rensei.components.plant.fittings import Circuit, Coil, ImmersionHeater, Sensor
 from rensei.components.plant.water import net_flow, pass_through
+from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError
 from rensei.math import clip, fixed, sqrt, total
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import WATER
-from rensei.network.network import Network
-from rensei.network.parameters import parameter
-from rensei.network.units import ZERO_CELSIUS
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
+from rensei.network.symbolic.expression import Expression, Value
 
 _MOST_SHOWN = 20  # layers of each tank among the outputs
 

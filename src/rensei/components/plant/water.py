@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from rensei.math import total, where
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import WATER
-from rensei.network.functions import absolute
-from rensei.network.network import Network
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.functions import absolute
 
 
 def segments(

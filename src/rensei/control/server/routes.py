@@ -8,6 +8,7 @@ from uuid import uuid4
 
 import numpy as np
 
+from rensei.constants import DAY, HOUR, YEAR
 from rensei.control.server import history, scenario
 from rensei.control.server.arguments import (
     Arguments,
@@ -22,7 +23,6 @@ from rensei.control.server.course import Course, Saved
 from rensei.control.server.points import Points
 from rensei.control.simulation import Simulation
 from rensei.runtime.engine import Array
-from rensei.text.dates import DAY, HOUR, YEAR
 
 LATEST_START = 100 * YEAR
 MOST_FORECAST_VALUES = 2_000_000

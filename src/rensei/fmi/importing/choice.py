@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError
 from rensei.fmi.importing import linear
 from rensei.fmi.importing.binary import missing_binary
@@ -17,11 +18,10 @@ from rensei.fmi.importing.probing import Linearity, linearity
 from rensei.fmi.importing.slave import Slave
 from rensei.fmi.importing.trials import abilities
 from rensei.fmi.importing.variables import Variable
-from rensei.network.expression import Value, Wire
-from rensei.network.network import Network
-from rensei.network.operations import nominal
-from rensei.network.partners import Array, Invitation, Mask, Method, Partner, Signal
-from rensei.network.units import ZERO_CELSIUS
+from rensei.network.external.slaves import Array, Mask, Method, Partner, Signal, SlaveSpec
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import ForwardReference, Value
+from rensei.network.symbolic.operations import nominal
 
 Coupling = Literal[
     "automatic", "model-exchange", "linear", "integrated", "co-simulation", "iterated", "ordered"
@@ -60,7 +60,7 @@ def couple(
         create = _slave(setup, coupling, period, numbers)
     invitation = _invitation(setup, create, steps_itself=steps_itself)
     starts = [_guess(output) for output in setup.outputs]
-    return list(net._guest(invitation, [*parameters, *inputs], starts))
+    return list(net._external_block(invitation, [*parameters, *inputs], starts))
 
 
 def _wants_exchange(setup: Setup, coupling: Coupling, period: float | None) -> bool:
@@ -115,18 +115,18 @@ def _join_linear(
         feedthrough=(*plain.feedthrough, *[coefficients] * (len(states) + entries.size)),
     )
     starts = linear.starting_supplies(found).tolist()
-    supplies = net._guest(invitation, [*parameters, *inputs, *nodes], starts)
+    supplies = net._external_block(invitation, [*parameters, *inputs, *nodes], starts)
     return write_equations(net, setup, found, [*nodes, *inputs], supplies)
 
 
 def _invitation(
     setup: Setup, create: Callable[[Mask], Partner], *, steps_itself: bool
-) -> Invitation:
+) -> SlaveSpec:
     inputs, outputs = (
         tuple(Signal(item.name, item.unit, item.is_stepwise, item.nominal) for item in variables)
         for variables in (setup.inputs, setup.outputs)
     )
-    return Invitation(
+    return SlaveSpec(
         setup.package.source,
         create,
         len(setup.parameters),
@@ -142,7 +142,7 @@ def _numbers(variables: Sequence[Variable], values: Sequence[Value]) -> Array:
     """The values as far as they are known before the run."""
     numbers = []
     for variable, value in zip(variables, values, strict=True):
-        while isinstance(value, Wire) and value.target is not None:
+        while isinstance(value, ForwardReference) and value.target is not None:
             value = value.target
         try:
             number = nominal(value)

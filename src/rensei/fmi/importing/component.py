@@ -15,11 +15,11 @@ from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.ports import Binder, HeatPort, Stream, bound_names
 from rensei.fmi.importing.units import objection, unit_named
 from rensei.fmi.importing.variables import FLOATS, Variable
-from rensei.network.component import Component
-from rensei.network.expression import Expression, Value, Wire
-from rensei.network.network import Network
-from rensei.network.parameters import Declaration, ParameterError
-from rensei.network.ports import Input
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Declaration, ParameterError
+from rensei.network.model.ports import Input
+from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 from rensei.text.toml import dotted
 
 _TOTAL = "Total of "  # how Rensei describes an output's integral
@@ -141,8 +141,8 @@ class Fmu(Component):
 
     def build(self, net: Network) -> None:
         variables, shown = self._variables, self._shown()
-        given = {name: Wire() for name in shown}
-        binder = Binder(net, variables, lambda name: given.setdefault(name, Wire()))
+        given = {name: ForwardReference() for name in shown}
+        binder = Binder(net, variables, lambda name: given.setdefault(name, ForwardReference()))
         ports, streams = self._bindings()
         for name, port in ports.items():
             binder.heat_port(name, port)

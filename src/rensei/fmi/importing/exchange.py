@@ -9,7 +9,7 @@ import numpy as np
 from rensei.fmi.importing.group import Group
 from rensei.fmi.importing.instance import Instance
 from rensei.fmi.importing.member import Setup
-from rensei.network.partners import Array, Mask
+from rensei.network.external.slaves import Array, Mask
 
 _MOST_EVENT_PASSES = 1000
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.variables import FLOATS, Variable
-from rensei.network.partners import Array
+from rensei.network.external.slaves import Array
 
 _TYPES: dict[str, Any] = {
     "Real": ctypes.c_double,

@@ -17,7 +17,7 @@ from rensei.fmi.importing.group import Group
 from rensei.fmi.importing.log import LOG
 from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.variables import Variable
-from rensei.network.partners import StepRefused
+from rensei.network.external.slaves import StepRefused
 
 _WARNING, _DISCARD, _FATAL = 1, 2, 4
 _MOST_WARNINGS = 3

@@ -11,7 +11,7 @@ import numpy as np
 
 from rensei.fmi.importing.exchange import Exchange
 from rensei.fmi.importing.member import Imported, Setup
-from rensei.network.partners import Array, Course, Mask, Method, Progress, Stride
+from rensei.network.external.slaves import Array, Course, Mask, Method, Progress, Stride
 
 _ACCURACY = 1e-5  # of the integrator, relative to the coupling's tolerance
 _MOST_EXPLICIT_STEPS = 25  # in one attempt; past that LSODA costs less

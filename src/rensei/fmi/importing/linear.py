@@ -10,7 +10,7 @@ from rensei.fmi.importing.integrated import Integrated
 from rensei.fmi.importing.member import Setup
 from rensei.fmi.importing.probing import Linearity
 from rensei.fmi.importing.reader import ROUNDING, Reader
-from rensei.network.partners import Array, Course, Mask, Method, Progress, Stride
+from rensei.network.external.slaves import Array, Course, Mask, Method, Progress, Stride
 
 REASON = "it is linear"
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from rensei.fmi.importing.member import Setup
 from rensei.fmi.importing.probing import Linearity
-from rensei.network.expression import Expression, Value, Wire
-from rensei.network.functions import total
-from rensei.network.network import Network
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Expression, ForwardReference, Value
+from rensei.network.symbolic.functions import total
 
 
 def state_nodes(net: Network, setup: Setup, found: Linearity) -> list[Expression]:
@@ -44,5 +44,5 @@ def write_equations(
             node = net.node(name, start=float(found.offsets[row]), unit="1")
             net.source(node, value - node)
             value = node
-        outputs.append(Wire(value))
+        outputs.append(ForwardReference(value))
     return outputs

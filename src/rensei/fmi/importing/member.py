@@ -12,7 +12,7 @@ from rensei.fmi.importing.group import Group
 from rensei.fmi.importing.instance import Instance
 from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.variables import Variable
-from rensei.network.partners import Array, Mask, Memory, Origin, Partner
+from rensei.network.external.slaves import Array, Mask, Memory, Origin, Partner
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,12 @@ from typing import Any, Self
 from xml.etree import ElementTree
 
 from rensei.fmi.archive import write_archive
+from rensei.fmi.exporting.units import BASES
 from rensei.fmi.importing.units import Scale, Unit
 from rensei.fmi.importing.unpacking import Allowance, Unpacked, refusal
 from rensei.fmi.importing.variables import Variable, elements
-from rensei.fmi.units import BASES
-from rensei.network.guests import Experiment
-from rensei.network.system import SETTINGS
+from rensei.network.external.blocks import Experiment
+from rensei.network.model.system import SETTINGS
 
 DESCRIPTION = "modelDescription.xml"
 MOST_VARIABLES = 1_000_000

@@ -5,10 +5,10 @@ from typing import Literal
 
 from rensei.errors import ModelError, unknown
 from rensei.fmi.importing.variables import Variable
-from rensei.network.expression import Expression, Value
-from rensei.network.fluids import AIR, WATER
-from rensei.network.network import Network
-from rensei.network.parameters import Parameters
+from rensei.network.model.fluids import AIR, WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Parameters
+from rensei.network.symbolic.expression import Expression, Value
 
 _TRACE = 1e-300  # W: it changes nothing, but shows whether the port lets heat pass
 

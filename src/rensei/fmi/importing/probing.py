@@ -12,7 +12,7 @@ from rensei.fmi.importing.exchange import Exchange
 from rensei.fmi.importing.group import Group
 from rensei.fmi.importing.member import Setup
 from rensei.fmi.importing.reader import ROUNDING, Reader
-from rensei.network.partners import Array, Mask
+from rensei.network.external.slaves import Array, Mask
 
 _MOST_STATES = 3000
 _THERMAL = ("degC", "W")

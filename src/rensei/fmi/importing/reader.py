@@ -9,7 +9,7 @@ import numpy as np
 from rensei.fmi.importing.exchange import Exchange
 from rensei.fmi.importing.group import Group
 from rensei.fmi.importing.member import Setup
-from rensei.network.partners import Array, Mask
+from rensei.network.external.slaves import Array, Mask
 
 ROUNDING = 1e-10  # of the size of a result's terms, by which it may differ from a linear one
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rensei.fmi.importing.group import Group
 from rensei.fmi.importing.member import Imported, Setup
-from rensei.network.partners import Array, Course, Mask, Method, Stride
+from rensei.network.external.slaves import Array, Course, Mask, Method, Stride
 
 
 @dataclass(frozen=True)

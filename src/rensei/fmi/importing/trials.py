@@ -7,7 +7,7 @@ import numpy as np
 from rensei.errors import RenseiError, SimulationError
 from rensei.fmi.importing.member import Setup
 from rensei.fmi.importing.slave import Abilities, Slave
-from rensei.network.partners import Array, Course
+from rensei.network.external.slaves import Array, Course
 
 
 def abilities(setup: Setup, parameters: Array, inputs: Array, period: float | None) -> Abilities:

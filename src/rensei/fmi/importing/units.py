@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from rensei.constants import HOUR, KILOWATT_HOUR, ZERO_CELSIUS
 from rensei.errors import ModelError
-from rensei.fmi.units import BASES, exponents
-from rensei.network.spelling import checked_unit
-from rensei.network.units import ZERO_CELSIUS, to_si
-from rensei.text.dates import HOUR
-from rensei.text.labels import KILOWATT_HOUR
+from rensei.fmi.exporting.units import BASES, exponents
+from rensei.network.diagnostics.unit_syntax import checked_unit
+from rensei.network.units import to_si
 
 DIFFERENCE = "delta_K"  # what a user calls a kelvin that is not to become °C
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from rensei.fmi.importing.package import Package
 from rensei.fmi.ssp.ensemble import End, Ensemble, Layout, Slot, member_of
 from rensei.fmi.ssp.structure import joined
-from rensei.network.system import SETTINGS
+from rensei.network.model.system import SETTINGS
 
 
 def load_fmu(path: Path) -> Ensemble:

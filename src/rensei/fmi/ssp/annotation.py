@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from rensei.errors import newer_format
 from rensei.fmi.importing.unpacking import refusal
-from rensei.network.system import SETTINGS
+from rensei.network.model.system import SETTINGS
 
 FORMAT = 1
 TYPE = "org.rensei.model"

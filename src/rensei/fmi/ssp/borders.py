@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from rensei.coupling.assembly import Assembly
-from rensei.coupling.groups import grouped
-from rensei.network.expression import Expression, Named, Unknown, Value, Wire
-from rensei.network.parts import Check
-from rensei.network.ports import Output
+from rensei.coupling.flatten.assembly import Assembly
+from rensei.graphs import connected_components
+from rensei.network.model.flat_model import Check
+from rensei.network.model.ports import Output
+from rensei.network.symbolic.expression import Expression, ForwardReference, Named, Unknown, Value
 from rensei.network.units import Quantity
 
 
@@ -31,21 +31,21 @@ class Borders:
     """
 
     def __init__(self, assembly: Assembly) -> None:
-        self._assembly, self._parts = assembly, assembly.parts
-        parts = assembly.parts
-        self.components = [path for path in parts.components if path and "." not in path]
-        owners = [item.owner for item in (*parts.nodes, *parts.memories)]
-        owners += [hold.owner for hold in parts.holds] + [path.stream.owner for path in parts.paths]
+        self._assembly, self._flat = assembly, assembly.flat
+        flat = assembly.flat
+        self.components = [path for path in flat.components if path and "." not in path]
+        owners = [item.owner for item in (*flat.nodes, *flat.discrete_states)]
+        owners += [hold.owner for hold in flat.holds] + [path.stream.owner for path in flat.paths]
         if not self.components or "" in map(self.home, owners):
             self.components.append("")  # what the system builds itself
         self._known: dict[Expression, Border] = {}
-        for item in *parts.nodes, *parts.memories:
+        for item in *flat.nodes, *flat.discrete_states:
             self._add(item, item.owner, item.name, item.quantity)
-        self._flows = {stream.flow for stream in parts.streams}
-        for stream in parts.streams:
+        self._flows = {stream.flow for stream in flat.streams}
+        for stream in flat.streams:
             if not self._is_derived(stream.flow):
                 self._add(stream.flow, stream.owner, f"{stream.owner}.mass_flow", Quantity("kg/s"))
-        for flow in parts.flows:
+        for flow in flat.flows:
             if flow.source is None:
                 is_heat = getattr(behind(flow.sink), "quantity", Quantity("1")).unit == "degC"
                 quantity = Quantity("W" if is_heat else "1")
@@ -54,11 +54,11 @@ class Borders:
     def home(self, name: str) -> str:
         """The component that a dotted name is within."""
         top = name.partition(".")[0]
-        return top if top in self._parts.components else ""
+        return top if top in self._flat.components else ""
 
     def of(self, value: Expression) -> Border | None:
         if value not in self._known:
-            if value.operation == "boundary" and value not in self._assembly.surface.taken:
+            if value.operation == "boundary" and value not in self._assembly.io.taken:
                 assert isinstance(value, Named)
                 self._add(value, value.name, value.name, value.quantity)
             elif isinstance(value, Output) and self.meaning(value) is value:
@@ -69,7 +69,7 @@ class Borders:
         """The value that an output merely names, or else the output."""
         value = output.target
         while isinstance(value, Expression) and not self.of(value):
-            value = value.target if isinstance(value, Wire) else None
+            value = value.target if isinstance(value, ForwardReference) else None
         return value if isinstance(value, Expression) else output
 
     def owner(self, point: Expression | None) -> str | None:
@@ -79,7 +79,7 @@ class Borders:
 
     def owners(self, check: Check) -> list[str]:
         """A balance of flows belongs with those who state the flows."""
-        if check.owner in self._parts.components and self.home(check.owner) in self.components:
+        if check.owner in self._flat.components and self.home(check.owner) in self.components:
             return [self.home(check.owner)]
         return self.owners_behind([check.condition])
 
@@ -96,14 +96,14 @@ class Borders:
         ]
         return {
             tuple(group): list(dict.fromkeys(why for first, _, why in bonds if first in group))
-            for group in grouped(self.components, (bond[:2] for bond in bonds))
+            for group in connected_components(self.components, (bond[:2] for bond in bonds))
         }
 
     def _bonds(self) -> Iterator[Bond]:
-        parts = self._parts
-        for node, other, _ in parts.capacities:
+        flat = self._flat
+        for node, other, _ in flat.capacities:
             yield Bond(self.home(node.owner), self.home(other.owner), "they share a capacity")
-        for hold in parts.holds:
+        for hold in flat.holds:
             reason = "ideal heating and cooling is solved with its room"
             yield Bond(self.home(hold.owner), self.owner(hold.node), reason)
         meeting: dict[object, str] = {}
@@ -112,13 +112,13 @@ class Borders:
             others = [meeting.setdefault(end, owner) for end in ends if end]
             for beside in *others, *map(self.owner, points):
                 yield Bond(owner, beside, "pressure drives air between them")
-        for check in parts.checks:
+        for check in flat.checks:
             first, *others = self.owners(check)
             yield from (Bond(first, other, "their flows must balance") for other in others)
-        for memory, following in parts.memories.items():
+        for memory, following in flat.discrete_states.items():
             for value in walk([following]):
                 border = self.of(value)
-                if border and any(item in parts.memories for item in walk([value])):
+                if border and any(item in flat.discrete_states for item in walk([value])):
                     yield Bond(
                         self.home(memory.owner), border.owner, "they switch at the same instant"
                     )
@@ -129,14 +129,14 @@ class Borders:
                 self.home(owner), name, Quantity(quantity.unit, quantity.description)
             )
 
-    def _is_derived(self, flow: Wire) -> bool:
+    def _is_derived(self, flow: ForwardReference) -> bool:
         """Whether a flow only follows from others, by the mass balance."""
-        below = walk([flow], lambda item: item is flow or not isinstance(item, Wire))
+        below = walk([flow], lambda item: item is flow or not isinstance(item, ForwardReference))
         return any(item is not flow and item in self._flows for item in below)
 
 
 def behind(point: Value | None) -> Value | None:
-    while isinstance(point, Wire):
+    while isinstance(point, ForwardReference):
         point = point.target
     return point
 
@@ -152,4 +152,6 @@ def walk(
             seen.add(value)
             yield value
             if enter(value):
-                waiting += [value.target] if isinstance(value, Wire) else value.operands[::-1]
+                waiting += (
+                    [value.target] if isinstance(value, ForwardReference) else value.operands[::-1]
+                )

@@ -9,13 +9,19 @@ from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, field, replace
 
-from rensei.coupling.assembly import Assembly
-from rensei.coupling.program import Program, compile_program
-from rensei.coupling.surface import Surface
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.program import Program, compile_program
+from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.flatten.assembly import Assembly
+from rensei.coupling.flatten.model_io import ModelIO
 from rensei.fmi.ssp.borders import Borders, walk
-from rensei.network.expression import Expression, Parameter, Unknown, Value, Wire
-from rensei.network.ports import Output
+from rensei.network.model.ports import Output
+from rensei.network.symbolic.expression import (
+    Expression,
+    ForwardReference,
+    Parameter,
+    Unknown,
+    Value,
+)
 from rensei.runtime.engine import Engine
 
 
@@ -41,12 +47,12 @@ class Cut:
         self._whole, self._borders = whole, Borders(whole)
         self.pieces = [self._piece(*item) for item in self._borders.pieces().items()]
         self._homes = {name: piece for piece in self.pieces for name in piece.components}
-        self.shown = {output: self._home_of(output) for output in whole.surface.outputs}
+        self.shown = {output: self._home_of(output) for output in whole.io.outputs}
         self.signals: dict[Expression, Output] = {}
         for output, piece in self.shown.items():
-            piece.assembly.surface.outputs.append(output)
+            piece.assembly.io.outputs.append(output)
         self._names = {output.name for output in self.shown}
-        self._names |= {item.name for item in (*whole.surface.inputs, *whole.parts.parameters)}
+        self._names |= {item.name for item in (*whole.io.inputs, *whole.flat.parameters)}
         waiting = [(piece, list(self._roots(piece.assembly))) for piece in self.pieces]
         while waiting:
             waiting += self._follow(*waiting.pop(0))
@@ -65,9 +71,9 @@ class Cut:
             output: Unknown("input", output.name, output.quantity, self._starts[output], "")
             for output in map(self.signals.__getitem__, piece.imports)
         }
-        exposed = [item for item in whole.surface.inputs if self._uses(piece, item)]
-        assembly.surface.inputs = [*exposed, *taken.values()]
-        assembly.parts.parameters = [it for it in whole.parts.parameters if self._uses(piece, it)]
+        exposed = [item for item in whole.io.inputs if self._uses(piece, item)]
+        assembly.io.inputs = [*exposed, *taken.values()]
+        assembly.flat.parameters = [it for it in whole.flat.parameters if self._uses(piece, it)]
         before = [(value, _content(value)) for value in piece.imports]
         try:
             for value in piece.imports:
@@ -90,36 +96,36 @@ class Cut:
 
     def _piece(self, components: tuple[str, ...], reasons: list[str]) -> Piece:
         whole, borders = self._whole, self._borders
-        parts = whole.parts
+        flat = whole.flat
 
         def touches(*points: Expression | None) -> bool:
             return any(borders.owner(point) in components for point in points)
 
-        paths = [path for path in parts.paths if borders.home(path.stream.owner) in components]
+        paths = [path for path in flat.paths if borders.home(path.stream.owner) in components]
         own = replace(
-            parts,
+            flat,
             components={
                 p: kind
-                for p, kind in parts.components.items()
+                for p, kind in flat.components.items()
                 if borders.home(p) in ("", *components)
             },
-            terminals=parts.terminals | {"": {}},
-            nodes=[node for node in parts.nodes if touches(node)],
-            capacities=[item for item in parts.capacities if touches(item[0])],
-            flows=[flow for flow in parts.flows if touches(flow.source, flow.sink)],
+            terminals=flat.terminals | {"": {}},
+            nodes=[node for node in flat.nodes if touches(node)],
+            capacities=[item for item in flat.capacities if touches(item[0])],
+            flows=[flow for flow in flat.flows if touches(flow.source, flow.sink)],
             paths=paths,
-            holds=[hold for hold in parts.holds if borders.home(hold.owner) in components],
-            memories={
+            holds=[hold for hold in flat.holds if borders.home(hold.owner) in components],
+            discrete_states={
                 it: new
-                for it, new in parts.memories.items()
+                for it, new in flat.discrete_states.items()
                 if borders.home(it.owner) in components
             },
-            checks=[check for check in parts.checks if borders.owners(check)[0] in components],
+            checks=[check for check in flat.checks if borders.owners(check)[0] in components],
         )
         description = f"{', '.join(components) or 'The system'}, as a part of an SSP"
         system = whole.system.model_copy(update={"warm_up": 0.0, "description": description})
         edges = [edge for edge in whole.edges if touches(edge.first, edge.second)]
-        assembly = Assembly(system, own, Surface([]), edges)
+        assembly = Assembly(system, own, ModelIO([]), edges)
         assembly.junctions = copy(whole.junctions)
         assembly.junctions.ends = {path: whole.junctions.ends[path] for path in paths}
         return Piece(components, reasons, assembly)
@@ -132,18 +138,18 @@ class Cut:
 
     def _roots(self, assembly: Assembly) -> Iterator[Value | None]:
         """All that its program will be compiled from."""
-        parts = assembly.parts
-        yield from assembly.surface.outputs
-        yield from (item.start for item in (*parts.nodes, *parts.memories))
-        yield from (value for _, _, value in parts.capacities)
-        yield from parts.memories.values()
-        for flow in parts.flows:
+        flat = assembly.flat
+        yield from assembly.io.outputs
+        yield from (item.start for item in (*flat.nodes, *flat.discrete_states))
+        yield from (value for _, _, value in flat.capacities)
+        yield from flat.discrete_states.values()
+        for flow in flat.flows:
             yield from (flow.source, flow.sink, flow.rate)
         for edge in assembly.edges:
             yield from (edge.first, edge.second, edge.capacity_rate)
-        for check in parts.checks:
+        for check in flat.checks:
             yield from (check.condition, check.value)
-        for hold in parts.holds:
+        for hold in flat.holds:
             yield from hold.limits
         for path, ends in assembly.junctions.ends.items():
             yield from (path.drive, path.law, path.slope, assembly.junctions.offsets[path])
@@ -168,7 +174,7 @@ class Cut:
 
     def _offer(self, value: Expression) -> Output:
         """One of the model's own outputs serves if it is that very value."""
-        border, outputs = self._borders.of(value), self.source(value).assembly.surface.outputs
+        border, outputs = self._borders.of(value), self.source(value).assembly.io.outputs
         assert border
         for output in outputs:
             is_same = output is value or self._borders.meaning(output) is value
@@ -184,7 +190,7 @@ class Cut:
     def _values_at(self, start: float) -> dict[Output, float]:
         """An input starts from its signal's first value, which is what other masters need."""
         whole, signals = copy(self._whole), list(dict.fromkeys(self.signals.values()))
-        whole.surface, whole.has_weather = replace(whole.surface, outputs=signals), False
+        whole.io, whole.has_weather = replace(whole.io, outputs=signals), False
         program = compile_program(whole)
         engine = Engine(program.code)
         engine.start(start)
@@ -200,7 +206,7 @@ def _content(value: Expression) -> _Content:
 
 
 def _fill(value: Expression, content: _Content) -> None:
-    if isinstance(value, Wire):
+    if isinstance(value, ForwardReference):
         value.target = content[2]
     else:
         value.operation, value.operands = content[:2]

@@ -10,11 +10,11 @@ from rensei.errors import ModelError, unknown
 from rensei.fmi.importing.component import Fmu, symbol
 from rensei.fmi.importing.package import Package
 from rensei.fmi.ssp.transform import Transform
-from rensei.network.expression import Value, Wire
-from rensei.network.guests import Experiment
-from rensei.network.network import Network
-from rensei.network.parameters import Declaration, ParameterError
-from rensei.network.system import System
+from rensei.network.external.blocks import Experiment
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Declaration, ParameterError
+from rensei.network.model.system import System
+from rensei.network.symbolic.expression import ForwardReference, Value
 from rensei.network.units import Quantity
 
 _OPTIONS = ("coupling", "coupling_step", "coupling_tolerance")  # of each FMU
@@ -125,7 +125,7 @@ class Ensemble(System):
         for slot in layout.slots.values():
             for member, variable, transform in slot.targets:
                 values[member][variable] = transform(slot.value)
-        wires = {target: Wire() for target in layout.links}
+        wires = {target: ForwardReference() for target in layout.links}
         for (member, variable), wire in wires.items():
             values[member][variable] = wire
         parts = {

@@ -17,9 +17,9 @@ from rensei.fmi.ssp.reading import read_structure
 from rensei.fmi.ssp.routing import Route, Router
 from rensei.fmi.ssp.structure import Address, Binding, Structure, joined
 from rensei.fmi.ssp.transform import Transform, after
-from rensei.network.guests import Experiment
-from rensei.network.parameters import Declaration, ParameterError
-from rensei.network.system import SETTINGS
+from rensei.network.external.blocks import Experiment
+from rensei.network.model.parameters import Declaration, ParameterError
+from rensei.network.model.system import SETTINGS
 from rensei.network.units import Quantity
 
 _COUPLINGS = {"ModelExchange": "model-exchange", "CoSimulation": "co-simulation"}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rensei.fmi.importing.units import Scale
-from rensei.network.functions import where
+from rensei.network.symbolic.functions import where
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from rensei.fmi.exporting.units import BASES
 from rensei.fmi.importing.units import Scale, Unit, unit_named
 from rensei.fmi.importing.variables import FLOATS
 from rensei.fmi.ssp.structure import (
     Step,
 )
-from rensei.fmi.units import BASES
 
 
 def tag(element: Element) -> str:

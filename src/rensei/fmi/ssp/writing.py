@@ -5,21 +5,21 @@ import warnings
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
-from rensei.coupling.program import Program
-from rensei.coupling.variables import Kind
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError, RenseiWarning
-from rensei.fmi import native
 from rensei.fmi.archive import write_archive, xml_bytes
-from rensei.fmi.description import default_span
+from rensei.fmi.exporting import native
+from rensei.fmi.exporting.description import default_span
+from rensei.fmi.exporting.units import exponents
+from rensei.fmi.exporting.variables import in_si, listed_variables
 from rensei.fmi.names import NOT_IN_XML, checked_name, model_identifier
 from rensei.fmi.ssp.annotation import TYPE, Annotation
 from rensei.fmi.ssp.cutting import Cut, Piece
 from rensei.fmi.ssp.structure import DEFAULT, FMU_TYPE
-from rensei.fmi.units import exponents
-from rensei.fmi.variables import in_si, listed_variables
-from rensei.network.system import SETTINGS
+from rensei.network.model.system import SETTINGS
 from rensei.network.units import to_si
-from rensei.simulation.building import Build
+from rensei.simulation.run.building import Build
 
 _STANDARD = "http://ssp-standard.org/SSP1/SystemStructure"
 _NAMESPACES = {

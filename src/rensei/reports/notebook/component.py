@@ -5,14 +5,14 @@ import re
 from collections.abc import Iterator
 
 from rensei.errors import ModelError
-from rensei.fmi.diagram import diagram
+from rensei.fmi.diagram.drawing import diagram
 from rensei.fmi.markup import table, text
-from rensei.network.component import Component
-from rensei.network.network import Network
-from rensei.network.parameters import Parameters, declarations
-from rensei.network.parts import Parts
-from rensei.network.ports import Input, Output, Port, Terminal
-from rensei.network.system import Alone, System
+from rensei.network.model.component import Component
+from rensei.network.model.flat_model import FlatModel
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Parameters, declarations
+from rensei.network.model.ports import Input, Output, Port, Terminal
+from rensei.network.model.system import Alone, System
 from rensei.reports.notebook.frame import MOST_ROWS, framed
 from rensei.reports.numbers import unit_sign
 
@@ -21,8 +21,8 @@ _EQUATION = "<i>M</i> d<i>x</i>/d<i>t</i> = <i>C x</i> + <i>C</i>₀ <i>x</i>₀
 
 def component_html(component: Component) -> str:
     """Its equation or its diagram, then its ports, signals and parameters."""
-    parts, problem = Parts(), ""
-    net, path = Network(parts, "", shown=True), type(component).__name__
+    flat, problem = FlatModel(), ""
+    net, path = Network(flat, "", shown=True), type(component).__name__
     try:
         if isinstance(component, System):
             path = ""
@@ -31,19 +31,19 @@ def component_html(component: Component) -> str:
             net.add(path, component)
     except ModelError as error:  # a model that is not finished is still worth a look
         problem = str(error)
-    if isinstance(component, Alone) and len(parts.built) > 1:
-        path, component = list(parts.built.items())[1]
+    if isinstance(component, Alone) and len(flat.built) > 1:
+        path, component = list(flat.built.items())[1]
 
     html = [f"<h4>{text(type(component).__name__)}</h4>", *_description(component)]
     if problem:
         html.append(f"<p><b>It cannot be built yet.</b> {text(problem)}</p>")
     else:
-        if parts.nodes:
-            count = len(parts.nodes)
+        if flat.nodes:
+            count = len(flat.nodes)
             html.append(f"<p>{_EQUATION}, with {count:,} node{'s' * (count > 1)} of its own.</p>")
-        if component.shows_parts and len(parts.built) > 1 + bool(path):
-            html.append(diagram(parts, path).svg())
-    terminals = {name: named[0] for name, named in parts.terminals.get(path, {}).items()}
+        if component.shows_parts and len(flat.built) > 1 + bool(path):
+            html.append(diagram(flat, path).svg())
+    terminals = {name: named[0] for name, named in flat.terminals.get(path, {}).items()}
     for title, kind in ("Port", Port), ("Input", Input), ("Output", Output):
         rows = [
             (name, *_meaning(item)) for name, item in terminals.items() if isinstance(item, kind)

@@ -14,7 +14,7 @@ from rensei.reports.outputs import outputs_table
 from rensei.reports.selection import Selection, Series
 from rensei.reports.style import figure
 from rensei.reports.timeline import Timeline
-from rensei.simulation.results import Results
+from rensei.simulation.run.results import Results
 
 
 def results_bundle(results: Results) -> dict[str, Any]:

@@ -6,7 +6,7 @@
 #include "fmi2Functions.h"
 #include "simulation.h"
 
-#define NOMINAL_TOTAL 3.6e6 /* J, as in fmi/description.py */
+#define NOMINAL_TOTAL 3.6e6 /* J, as in fmi/exporting/description.py */
 #define WORK_ROWS 8
 
 /* The states of the standard's two state machines, one bit each. */

@@ -1,4 +1,4 @@
-/* A program: the flat arrays that describe one model, as coupling/sections.py writes them.
+/* A program: the flat arrays that describe one model, as coupling/codegen/sections.py writes them.
  *
  * The file is "RENSEI\r\n", the format version and the CRC-32 of the rest (32 bits each), then
  * the sections below in order. Each is its size in bytes (64 bits) and its records, padded to a

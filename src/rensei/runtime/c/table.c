@@ -1,4 +1,4 @@
-/* Piecewise linear tables; network/table.py says how they repeat. */
+/* Piecewise linear tables; network/symbolic/table.py says how they repeat. */
 #include "evaluate.h"
 
 #include "vectors.h"

@@ -1,0 +1,297 @@
+"""The state equation of a joined model, as numbers of the graph."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rensei.coupling.equations.pressure_network import Airflow
+from rensei.coupling.flatten.assembly import Assembly
+from rensei.coupling.flatten.streams import Edge
+from rensei.coupling.symbolic.algebra import ONE, ZERO, Level
+from rensei.coupling.symbolic.calculus import Calculus
+from rensei.coupling.symbolic.graph import Graph
+from rensei.errors import ModelError
+from rensei.graphs import connected_components
+from rensei.network.model.flat_model import Flow
+from rensei.network.symbolic.expression import Expression, Named
+
+
+class Contribution(NamedTuple):
+    """A linearised rate that enters one node's balance."""
+
+    row: int
+    rate: int
+    name: str
+
+
+class Requirement(NamedTuple):
+    condition: int
+    value: int
+    message: str
+
+
+class SetPoints(NamedTuple):
+    row: int
+    heat: int
+    limits: tuple[int, ...]
+
+
+class Equations:
+    """M, C and the forcing by (row, column); the outputs; the lines of the energy balance."""
+
+    def __init__(self, assembly: Assembly) -> None:
+        self.assembly = assembly
+        self.graph = graph = Graph(assembly.flat.is_tunable)
+        self.calculus = Calculus(graph)
+        graph.rewrites["linear"] = self.calculus.linearise
+        flat = assembly.flat
+        self.nodes = flat.nodes
+        self.leaves = [graph.intern(node, node.owner) for node in self.nodes]
+        self.rows = {leaf: row for row, leaf in enumerate(self.leaves)}
+        self.requirements: list[Requirement] = []
+        for check in flat.checks:
+            condition = graph.intern(check.condition, check.owner)
+            self._require(condition, graph.intern(check.value), check.message)
+        self.starts = [self._start(node.start, node.name) for node in self.nodes]
+
+        self.airflow = Airflow(assembly, graph, self.calculus)
+
+        self.contributions: list[Contribution] = []
+        self.one_way: dict[int, list[int]] = defaultdict(list)  # sizes of unsymmetric terms, W/K
+        self._exchanges: dict[str, list[int]] = defaultdict(list)
+        self._terms: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for flow in flat.flows:
+            self._add_flow(flow)
+        self.carried: dict[tuple[int, int], list[int]] = defaultdict(list)  # to a row from another
+        for edge in assembly.edges:
+            self._add_edge(edge)
+        self._note_streams()
+        self.conductance: dict[tuple[int, int], int] = {}
+        self.forcing: dict[tuple[int, int], int] = {}  # by row and prescribed value
+        self._sum_terms()
+        self.capacity = self._capacities()
+        self.stores = {row for row, _ in self.capacity}
+        self._require_ties()
+
+        self.holds = self._holds()
+        self.outputs = [graph.intern(output) for output in assembly.io.outputs]
+        self.reads = [  # each guest's period, then what it reads
+            [graph.intern(value, block.owner) for value in (block.period, *block.reads)]
+            for block in flat.external_blocks
+        ]
+        self.balance = {label: graph.total(rates) for label, rates in self._exchanges.items()}
+        self.switches = self._switches()
+
+    def is_heat(self, row: int) -> bool:
+        return self.nodes[row].quantity.unit == "degC"
+
+    def _require(self, condition: int, value: int, message: str) -> None:
+        graph = self.graph
+        if graph.level[condition] <= Level.PARAMETER and graph.value[condition] == 0:
+            raise ModelError(message.replace("{}", f"{graph.value[value]:g}", 1))
+        if graph.level[condition] > Level.CONSTANT:
+            self.requirements.append(Requirement(condition, value, message))
+
+    def _start(self, start: Expression | float, name: str) -> int:
+        number = self.graph.intern(start, name)
+        if self.graph.level[number] > Level.PARAMETER:
+            raise ModelError(f"The start of {name} changes with time. Give a number or parameter.")
+        return number
+
+    def _named(self, point: int) -> Named:
+        leaf = self.graph.leaves[point]
+        assert isinstance(leaf, Named)
+        return leaf
+
+    def _add_flow(self, flow: Flow) -> None:
+        graph = self.graph
+        rate, sink = graph.intern(flow.rate, flow.owner), graph.intern(flow.sink)
+        terms = list(self.calculus.terms(rate))
+        if flow.source is None:
+            self._contribute(sink, rate, flow.label, terms, symmetric=flow.diffuses)
+            self._exchange(sink, rate, flow.label)
+            return
+        source = graph.intern(flow.source)
+        passive = False
+        if flow.conductance is not None:
+            self._require_same_unit(source, sink, flow.owner)
+            passive = not graph.value[graph.intern(flow.conductance)] < 0
+        opposite = [(graph.negate(coefficient), variable) for coefficient, variable in terms]
+        for near, far, inflow, flat in (
+            (sink, source, rate, terms),
+            (source, sink, graph.negate(rate), opposite),
+        ):
+            symmetric = flow.diffuses or (passive and not self._is_steered(far))
+            self._contribute(near, inflow, flow.owner, flat, symmetric=symmetric)
+            if far not in self.rows:
+                self._exchange(near, inflow, self._named(far).name)
+
+    def _add_edge(self, edge: Edge) -> None:
+        graph = self.graph
+        rate = graph.intern(edge.capacity_rate, edge.owner)
+        first, second = graph.intern(edge.first), graph.intern(edge.second)
+        self._require_same_unit(first, second, edge.owner)
+        forward = graph.held(graph.apply("maximum", rate, ZERO))
+        backward = graph.held(graph.apply("maximum", graph.negate(rate), ZERO))
+        for near, far, arriving, leaving in (
+            (second, first, forward, backward),
+            (first, second, backward, forward),
+        ):
+            gain = graph.apply("multiply", arriving, graph.apply("subtract", far, near))
+            terms = self.calculus.terms(gain)
+            self._contribute(near, gain, edge.owner, terms, symmetric=not self._is_steered(far))
+            # A step checks itself for what pressure drives.
+            if near in self.rows and far in self.rows and not self.airflow.drives(rate):
+                self.carried[self.rows[near], self.rows[far]].append(arriving)
+            if far not in self.rows:
+                brought = graph.apply("multiply", arriving, far)
+                taken = graph.apply("multiply", leaving, near)
+                self._exchange(near, graph.apply("subtract", brought, taken), "streams")
+
+    def _note_streams(self) -> None:
+        """Equal streams both ways, as through a door, are no more one-way than a link."""
+        graph = self.graph
+        for (row, column), rates in self.carried.items():
+            net = graph.apply(
+                "subtract", graph.total(rates), graph.total(self.carried.get((column, row), []))
+            )
+            if (size := graph.apply("maximum", net, ZERO)) != ZERO:
+                self.one_way[row].append(size)
+
+    def _is_steered(self, point: int) -> bool:
+        """Whether a point is a boundary that follows nodes."""
+        return point not in self.rows and self.graph.level[point] == Level.LIVE
+
+    def _require_same_unit(self, first: int, second: int, owner: str) -> None:
+        left, right = self._named(first), self._named(second)
+        if left.quantity.unit != right.quantity.unit:
+            raise ModelError(
+                f"{owner}: unit mismatch between {left.name} ({left.quantity.unit}) and "
+                f"{right.name} ({right.quantity.unit}). Join points of one unit, or use net.source."
+            )
+
+    def _contribute(
+        self, point: int, rate: int, name: str, terms: Iterable[tuple[int, int]], *, symmetric: bool
+    ) -> None:
+        if point not in self.rows:
+            return
+        graph, row = self.graph, self.rows[point]
+        self.contributions.append(Contribution(row, rate, name))
+        for coefficient, variable in terms:
+            self._terms[row, variable].append(coefficient)
+            if variable in self.rows and not symmetric:
+                # A node's pull towards rest cannot make a mode oscillate or grow.
+                other = ZERO if variable == point else graph.negate(coefficient)
+                if (size := graph.apply("maximum", coefficient, other)) != ZERO:
+                    self.one_way[row].append(size)
+
+    def _exchange(self, point: int, rate: int, label: str) -> None:
+        if point in self.rows and self.is_heat(self.rows[point]) and rate != ZERO:
+            self._exchanges[label].append(rate)
+
+    def _sum_terms(self) -> None:
+        for (row, variable), coefficients in self._terms.items():
+            self.graph.place = self.nodes[row].owner
+            if (total := self.graph.total(coefficients)) == ZERO:
+                continue
+            if variable in self.rows:
+                self.conductance[row, self.rows[variable]] = total
+            else:
+                self.forcing[row, variable] = total
+
+    def _capacities(self) -> dict[tuple[int, int], int]:
+        graph = self.graph
+        shares: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for node, other, value in self.assembly.flat.capacities:
+            key = self.rows[graph.intern(node)], self.rows[graph.intern(other)]
+            shares[key].append(graph.held(graph.intern(value, node.owner)))
+        capacity = {key: graph.total(values) for key, values in shares.items()}
+        stores = {row for (row, _), value in capacity.items() if graph.value[value] != 0}
+        for row, node in enumerate(self.nodes):
+            value = capacity.get((row, row), ZERO)
+            if row in stores:
+                message = f"The capacity of {node.name} is {{}}, but must be above 0."
+                self._require(graph.apply("less", ZERO, value), value, message)
+            else:
+                message = (
+                    f"{node.name} was built with no capacity, and cannot take {{}} now. "
+                    "Build or export the model again with the new value."
+                )
+                self._require(graph.apply("where", value, ZERO, ONE), value, message)
+        for (row, column), value in capacity.items():
+            if column not in stores and graph.value[value] != 0:
+                raise ModelError(
+                    f"{self.nodes[row].name} has a capacity towards {self.nodes[column].name}, "
+                    "which has none of its own. Give that node a capacity."
+                )
+        return {
+            (row, column): value
+            for (row, column), value in capacity.items()
+            if row in stores and column in stores and value != ZERO
+        }
+
+    def _require_ties(self) -> None:
+        """Each group of massless nodes needs a link to something that fixes its level."""
+        graph = self.graph
+        massless = [row for row in range(len(self.nodes)) if row not in self.stores]
+        links = [key for key, value in self.conductance.items() if graph.value[value] != 0]
+        inner = [(row, column) for row, column in links if self.stores.isdisjoint((row, column))]
+        sums: dict[int, list[float]] = defaultdict(list)
+        for key in inner:
+            sums[key[0]].append(graph.value[self.conductance[key]])
+        tied = {
+            row for row, column in links if column in self.stores and (row, row) in self.conductance
+        }
+        tied |= {row for (row, variable) in self.forcing if graph.operation[variable] == "boundary"}
+        tied |= {
+            row for row, values in sums.items() if abs(sum(values)) > 1e-12 * max(map(abs, values))
+        }
+        tied |= {row for row in self.one_way if any(map(math.isnan, sums[row]))}
+        for group in connected_components(massless, inner):
+            if tied.isdisjoint(group):
+                names = ", ".join(self.nodes[row].name for row in group[:6])
+                raise ModelError(
+                    f"{names}: a node with a capacity of 0 is tied to nothing. Give it a capacity, "
+                    "or link it to a node with one, to a boundary or to a port."
+                )
+
+    def _holds(self) -> list[SetPoints]:
+        graph = self.graph
+        holds: dict[int, SetPoints] = {}
+        for hold in self.assembly.flat.holds:
+            row = self.rows.get(graph.intern(hold.node, hold.owner), -1)
+            if row not in self.stores or row in holds:
+                raise ModelError(
+                    f"{hold.owner} must hold a node that has a capacity and that nothing else "
+                    "holds. Connect it to a room's air, and use one such component for each room."
+                )
+            heat = graph.intern(hold.heat)
+            holds[row] = SetPoints(row, heat, tuple(graph.intern(limit) for limit in hold.limits))
+            self._exchange(self.leaves[row], graph.apply("maximum", heat, ZERO), "ideal heating")
+            self._exchange(self.leaves[row], graph.apply("minimum", heat, ZERO), "ideal cooling")
+        return list(holds.values())
+
+    def _switches(self) -> dict[int, tuple[int, int]]:
+        """Each sampled value's start and next value; that reads the next values of the others."""
+        graph = self.graph
+        memories = self.assembly.flat.discrete_states
+        raw = {graph.intern(item): graph.intern(new, item.owner) for item, new in memories.items()}
+        known: dict[int, int] = {}
+
+        def renewed(number: int) -> int:
+            if graph.level[number] <= Level.PARAMETER or graph.operation[number] == "last":
+                return number
+            if number not in known:
+                known[number] = number  # within a loop the last value serves
+                if number in raw:
+                    known[number] = renewed(raw[number])
+                else:
+                    operands = [renewed(operand) for operand in graph.operands[number]]
+                    known[number] = graph.rebuild(number, operands)
+            return known[number]
+
+        return {
+            leaf: (self._start(memory.start, memory.name), renewed(leaf))
+            for memory, leaf in zip(memories, raw, strict=True)
+        }

@@ -1,0 +1,68 @@
+"""What the runtime needs to know to divide a step; see runtime/c/division.c."""
+
+from collections import defaultdict
+from enum import IntEnum
+
+from rensei.coupling.equations.balances import Equations
+from rensei.coupling.symbolic.algebra import ZERO, Level
+
+_UNBOUNDED_SPEED = 1e9  # 1/s, assumed of a one-way term that acts on a massless node
+
+
+class Role(IntEnum):
+    """How a coefficient bears on the division."""
+
+    DRIVES = 0
+    DAMPS = 1
+    BLURS = 2  # a link along a stream
+
+
+class Division:
+    """`speed` bounds how fast a mode can turn or grow (1/s). `probes` are what that rests on."""
+
+    def __init__(self, equations: Equations) -> None:
+        self._equations, self._graph = equations, equations.graph
+        nodes, latent = equations.nodes, equations.assembly.flat.latent
+        lopsided = {
+            row
+            for (row, column), value in equations.capacity.items()
+            if equations.capacity.get((column, row)) != value
+            and (nodes[row], nodes[column]) not in latent
+        }
+        self._sizes = defaultdict(list, equations.one_way)
+        for (row, _), value in equations.conductance.items():
+            if row in lopsided:
+                self._sizes[row] = [*self._sizes[row], self._graph.apply("absolute", value)]
+        self.speed = self._speed()
+        self.probes = [
+            item for item in self._probes() if self._graph.level[item[1]] > Level.PARAMETER
+        ]
+
+    def _speed(self) -> int:
+        equations, graph = self._equations, self._graph
+        speed = ZERO
+        for row, terms in self._sizes.items():
+            graph.place = equations.nodes[row].owner
+            size = graph.total(terms)
+            if row in equations.stores:
+                own = graph.apply("divide", size, equations.capacity[row, row])
+            else:
+                own = graph.apply("where", size, graph.constant(_UNBOUNDED_SPEED), ZERO)
+            speed = graph.apply("maximum", speed, own)
+        return speed
+
+    def _probes(self) -> list[tuple[int, int, Role]]:
+        """The one-way terms, and the rest of their rows."""
+        equations, graph, sizes = self._equations, self._graph, self._sizes
+        rest = {key: value for key, value in equations.conductance.items() if key[0] in sizes}
+        probes = [(row, value, Role.DRIVES) for row, values in sizes.items() for value in values]
+        for row, column in equations.carried:
+            if (row, column) in rest and (back := equations.conductance.get((column, row))):
+                mixing = graph.apply("minimum", rest.pop((row, column)), back)
+                rest[row, row] = graph.apply("add", rest.get((row, row), ZERO), mixing)
+                probes.append((row, mixing, Role.BLURS))
+        probes += [(row, value, Role.DAMPS) for (row, _), value in rest.items()]
+        capacities = equations.capacity.items()
+        return probes + [
+            (row, value, Role.DRIVES) for (row, _), value in capacities if row in sizes
+        ]

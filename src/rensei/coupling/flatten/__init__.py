@@ -1,0 +1,1 @@
+"""Build every component and join their ports, giving one flat model."""

@@ -1,0 +1,119 @@
+"""Tracers: a second network beside the air's temperatures, which the same flows carry."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from rensei.coupling.flatten.model_io import ModelIO
+from rensei.coupling.flatten.streams import Edge
+from rensei.errors import ModelError
+from rensei.network.model.flat_model import FlatModel, Flow
+from rensei.network.model.fluids import AIR, Tracer
+from rensei.network.model.ports import Port
+from rensei.network.symbolic.expression import Expression, ForwardReference, Named, Unknown, Value
+from rensei.network.symbolic.functions import maximum, total
+from rensei.network.units import Quantity
+
+_PASSAGE = 0.05  # kg of air in a node that states none, such as a piece of a duct
+
+
+def carry_tracers(flat: FlatModel, edges: list[Edge], io: ModelIO) -> list[Edge]:
+    """Give each tracer its points, and return the edges that carry it."""
+    tracers: dict[str, Tracer] = {}
+    for trace in flat.traces:
+        if (first := tracers.setdefault(trace.tracer.name, trace.tracer)) != trace.tracer:
+            raise ModelError(
+                f"{trace.share.name} has {trace.tracer.ambient:g} {trace.tracer.unit} outdoors, "
+                f"but elsewhere that tracer has {first.ambient:g} {first.unit}. Give both the same."
+            )
+    givers = {port.target: port for port in flat.ports if port.gives and port.conditions}
+    carried: list[Edge] = []
+    for tracer in tracers.values():
+        carried += _Spread(tracer, flat, givers, io).along(edges)
+    return carried
+
+
+def _behind(point: Expression) -> Named | None:
+    """The node or boundary that a point stands for; None beyond a closed port."""
+    while isinstance(point, ForwardReference) and isinstance(point.target, Expression):
+        point = point.target
+    return point if isinstance(point, Named) else None
+
+
+class _Spread:
+    def __init__(
+        self, tracer: Tracer, flat: FlatModel, givers: Mapping[Value | None, Port], io: ModelIO
+    ) -> None:
+        self._tracer, self._flat, self._givers, self._io = tracer, flat, givers, io
+        self._shares: dict[Named, Named] = {}
+
+    def along(self, edges: list[Edge]) -> list[Edge]:
+        for trace in self._flat.traces:
+            is_open = trace.tracer == self._tracer and trace.share.target is None
+            if is_open and (point := _behind(trace.point)) is not None:
+                share = trace.share.target = self._share(point)
+                if trace.start is not None and isinstance(share, Unknown):
+                    share.start = trace.start
+        carried = []
+        for edge in edges:
+            first, second = _behind(edge.first), _behind(edge.second)
+            if edge.fluid == AIR and first is not None and second is not None:
+                ends = self._share(first), self._share(second)
+                carried.append(
+                    replace(edge, first=ends[0], second=ends[1], capacity_rate=edge.stream.flow)
+                )
+        self._expose(carried)
+        return carried
+
+    def _share(self, point: Named) -> Named:
+        if point not in self._shares:
+            self._shares[point] = self._create(point)
+        return self._shares[point]
+
+    def _create(self, point: Named) -> Named:
+        tracer, giver = self._tracer, self._givers.get(point)
+        name, quantity = f"{point.name}.{tracer.name}", Quantity(tracer.unit)
+        if isinstance(point, Unknown) or point in self._flat.enclosed:
+            owner = getattr(point, "owner", point.name.rpartition(".")[0])
+            node = Unknown("node", name, quantity, tracer.ambient, owner)
+            self._flat.nodes.append(node)
+            mass = _PASSAGE if giver is None else giver.condition("mass", _PASSAGE)
+            self._flat.capacities.append((node, node, mass))
+            return node
+        value: Value = tracer.ambient
+        if point in self._io.taken:
+            meaning = replace(quantity, description="In the air beyond the port")
+            value = self._io.input(name, meaning, tracer.ambient)
+        elif giver is not None:
+            value = giver.condition(tracer.name, tracer.ambient)
+        return Named("boundary", name, quantity, value)
+
+    def _expose(self, edges: list[Edge]) -> None:
+        """At an exposed port a tracer has a pair of variables, as heat has."""
+        tracer, io = self._tracer, self._io
+        unit = "kg/s" if tracer.unit == "kg/kg" else f"{tracer.unit}.kg/s"
+        for point, name in io.taken.items():
+            if isinstance(point, Named) and (share := self._shares.get(point)) is not None:
+                rate = total(leaving(self._flat.flows, edges, share))
+                io.output(f"{name}.{tracer.name}_flow", rate, unit, "What leaves by the port")
+        for name, node in io.given.items():
+            if (share := self._shares.get(node)) is not None:
+                io.output(f"{name}.{tracer.name}", share, tracer.unit, "At the port")
+                quantity = Quantity(unit, "What enters through the port")
+                given = io.input(f"{name}.{tracer.name}_flow", quantity, 0.0)
+                self._flat.flows.append(Flow(None, share, ForwardReference(given), name, name))
+
+
+def leaving(flows: list[Flow], edges: list[Edge], boundary: Expression) -> list[Value]:
+    """The rates at which links, sources and streams bring something to a boundary."""
+    rates: list[Value] = []
+    for flow in flows:
+        if _behind(flow.sink) is boundary:
+            rates.append(flow.rate)
+        if flow.source is not None and _behind(flow.source) is boundary:
+            rates.append(-flow.rate)
+    for edge in edges:
+        for near, far, sign in (edge.first, edge.second, 1), (edge.second, edge.first, -1):
+            if _behind(far) is boundary:
+                carried = Expression("held", maximum(sign * edge.capacity_rate, 0.0))
+                rates.append(carried * (near - boundary))
+    return rates

@@ -1,0 +1,1 @@
+"""Plan the sparse factorisation of (z M - h C), subsystem by subsystem."""

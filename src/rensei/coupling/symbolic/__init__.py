@@ -1,0 +1,1 @@
+"""The expression graph of a whole model: simplification and differentiation."""

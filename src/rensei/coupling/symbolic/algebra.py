@@ -1,0 +1,227 @@
+"""Numbered operations: each distinct one once, and simplified where its result is plain."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from enum import IntEnum
+from itertools import chain, groupby
+
+from rensei.network.symbolic.operations import calculate
+from rensei.network.symbolic.table import Table
+
+ZERO, ONE, MINUS_ONE = 0, 1, 2
+
+
+class Level(IntEnum):
+    """How often a value changes."""
+
+    CONSTANT = 0
+    PARAMETER = 1
+    TIME = 2  # with time, inputs and sampled values
+    HELD = 3  # with coefficients, which are held over a step
+    LIVE = 4  # with the nodes, also within a step
+
+
+_COMMUTATIVE = {"add", "multiply"}
+_LONG_SUM = 32  # terms
+
+
+class Algebra:
+    """Operations by number; an operation's operands have lower numbers than it has."""
+
+    def __init__(self) -> None:
+        self.operation: list[str] = []
+        self.operands: list[tuple[int, ...]] = []
+        self.level: list[Level] = []
+        self.value: list[float] = []  # with the parameters as given; NaN above their level
+        self.owner: list[str] = []  # the component that first asked for it
+        self.tables: dict[int, Table] = {}
+        self.place = ""  # the owner of what is added now
+        self._numbers: dict[object, int] = {}
+        for value in 0.0, 1.0, -1.0:
+            self.constant(value)
+
+    def constant(self, value: float) -> int:
+        number = self._numbers.get(value)
+        if number is None:
+            number = self._numbers[value] = self._append("constant", (), Level.CONSTANT, value)
+        return number
+
+    def apply(self, operation: str, *operands: int) -> int:
+        """An operation on numbered values, folded where its result is plain."""
+        if operation in _COMMUTATIVE and operands[0] > operands[1]:
+            operands = operands[::-1]
+        key = (operation, operands)
+        number = self._numbers.get(key)
+        if number is None:
+            number = self._simplify(operation, operands)
+            if number is None:
+                number = self._record(operation, operands)
+            self._numbers[key] = number
+        return number
+
+    def held(self, number: int) -> int:
+        """The value as a coefficient: held over each step at its value in the middle."""
+        if self.level[number] <= Level.PARAMETER or self.operation[number] == "held":
+            return number
+        return self.mark("held", number, Level.HELD)
+
+    def mark(self, operation: str, number: int, level: Level, key: object = None) -> int:
+        """A copy of a value that stays apart from it."""
+        key = (operation, number, key)
+        if key not in self._numbers:
+            self._numbers[key] = self._append(operation, (number,), level, self.value[number])
+        return self._numbers[key]
+
+    def rebuild(self, number: int, operands: Iterable[int]) -> int:
+        """The same operation on other operands."""
+        operands = tuple(operands)
+        if operands == self.operands[number]:
+            return number
+        if self.operation[number] == "held":
+            return self.held(operands[0])
+        if number in self.tables:
+            return self.look_up(self.operation[number], self.tables[number], operands[0])
+        return self.apply(self.operation[number].replace("boundary", "copy"), *operands)
+
+    def negate(self, number: int) -> int:
+        return self.apply("subtract", ZERO, number)
+
+    def total(self, numbers: Iterable[int]) -> int:
+        """The sum, with the terms that change least added first so that they are added seldom."""
+        result = ZERO
+        terms = sorted(numbers, key=self.level.__getitem__)
+        if len(terms) > _LONG_SUM:
+            terms = list(self._in_pairs(terms))
+        for number in terms:
+            result = self.apply("add", result, number) if result else number
+        return result
+
+    def reach(self, targets: Iterable[int], enter: Callable[[int], bool] | None = None) -> set[int]:
+        """The targets and all below them, not looking beneath a value that fails `enter`."""
+        found = set(targets)
+        newest = found
+        while newest:
+            below = map(self.operands.__getitem__, filter(enter, newest) if enter else newest)
+            newest = set(chain.from_iterable(below)) - found
+            found |= newest
+        return found
+
+    def dependents(self, sources: Iterable[int]) -> set[int]:
+        """The sources and all that is worked out from them."""
+        found = set(sources)
+        first = min(found, default=len(self.level))
+        for number, operands in enumerate(self.operands[first:], first):
+            if not found.isdisjoint(operands):
+                found.add(number)
+        return found
+
+    def smooth(self, targets: Iterable[int]) -> set[int]:
+        """What changes within a step, and not only between two, among the targets and below."""
+        smooth: set[int] = set()
+        for number in sorted(self.reach(targets)):
+            operation = self.operation[number]
+            if operation in ("node", "time", "drop", "flow") or (
+                operation not in ("less", "floor") and not smooth.isdisjoint(self.operands[number])
+            ):
+                table = self.tables.get(number)
+                if table is None or not table._jumps:
+                    smooth.add(number)
+        return smooth
+
+    def look_up(self, operation: str, table: Table, argument: int) -> int:
+        key = (operation, table, argument)
+        if key not in self._numbers:
+            level, place = self.level[argument], self.value[argument]
+            value = table.at(place) if math.isfinite(place) else math.nan
+            if level == Level.CONSTANT:
+                return self.constant(value)
+            self._numbers[key] = self._append(operation, (argument,), level, value)
+            self.tables[self._numbers[key]] = table
+        return self._numbers[key]
+
+    def _in_pairs(self, terms: list[int]) -> Iterator[int]:
+        """A sum for each level, whose additions do not wait for each other. Like rooms give one
+        term many times."""
+        for _, alike in groupby(terms, key=self.level.__getitem__):
+            sums = [
+                self.apply("multiply", self.constant(float(count)), term)
+                for term, count in Counter(alike).items()
+            ]
+            while len(sums) > 1:
+                half = len(sums) // 2
+                pairs = zip(sums[:half], sums[half : 2 * half], strict=True)
+                sums = [self.apply("add", *pair) for pair in pairs] + sums[2 * half :]
+            yield sums[0]
+
+    def _simplify(self, operation: str, operands: tuple[int, ...]) -> int | None:
+        first, last = operands[0], operands[-1]
+        match operation:
+            case "add" if first == ZERO:
+                return last
+            case "add" if self._is_negation(first) or self._is_negation(last):
+                kept, negated = operands if self._is_negation(last) else operands[::-1]
+                return self.apply("subtract", kept, self.operands[negated][1])
+            case "subtract" if self._is_negation(last):
+                return self.apply("add", first, self.operands[last][1])
+            case "subtract" if last in (ZERO, first):
+                return first if last == ZERO else ZERO
+            case "multiply" if first in (ZERO, ONE):
+                return last if first == ONE else ZERO
+            case "multiply":
+                product = self._gathered(first, last) or self._gathered(last, first)
+                return product or (self.negate(last) if first == MINUS_ONE else None)
+            case "divide" if last == ONE:
+                return first
+            case "where" if self.level[first] == Level.CONSTANT:
+                return operands[1] if self.value[first] else last
+            case "where" if operands[1] == last:
+                return last
+            case "power" if self.level[last] == Level.CONSTANT < self.level[first]:
+                return self._plain_power(first, self.value[last])
+        return None
+
+    def _gathered(self, factor: int, product: int) -> int | None:
+        """Factors that never change in a run are multiplied with each other first."""
+        level = self.level
+        if not level[factor] <= Level.PARAMETER < level[product]:
+            return None
+        if self._is_negation(product):
+            return self.apply("multiply", self.negate(factor), self.operands[product][1])
+        if self.operation[product] == "multiply":
+            steady, rest = sorted(self.operands[product], key=level.__getitem__)
+            if level[steady] <= Level.PARAMETER:
+                return self.apply("multiply", self.apply("multiply", factor, steady), rest)
+        return None
+
+    def _is_negation(self, number: int) -> bool:
+        return self.operation[number] == "subtract" and self.operands[number][0] == ZERO
+
+    def _plain_power(self, base: int, exponent: float) -> int | None:
+        if exponent in (0, 1):
+            return base if exponent else ONE
+        if exponent == 0.5:
+            return self.apply("sqrt", base)
+        if exponent in (2, 3, 4):
+            half = self.apply("power", base, self.constant(exponent // 2))
+            square = self.apply("multiply", half, half)
+            return self.apply("multiply", square, base) if exponent == 3 else square
+        return None
+
+    def _record(self, operation: str, operands: tuple[int, ...]) -> int:
+        level = max(map(self.level.__getitem__, operands))
+        value = math.nan
+        if level <= Level.PARAMETER:
+            value = calculate(operation, *[self.value[operand] for operand in operands])
+            if level == Level.CONSTANT and math.isfinite(value):
+                return self.constant(value)
+            level = Level.PARAMETER  # a failure stays an operation, so that it can be traced
+        return self._append(operation, operands, level, value)
+
+    def _append(self, operation: str, operands: tuple[int, ...], level: Level, value: float) -> int:
+        self.operation.append(operation)
+        self.operands.append(operands)
+        self.level.append(level)
+        self.value.append(value)
+        self.owner.append(self.place)
+        return len(self.level) - 1

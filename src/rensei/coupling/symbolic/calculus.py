@@ -1,0 +1,172 @@
+"""Derivatives and linear forms of the graph's values."""
+
+from collections.abc import Iterator
+
+from rensei.coupling.symbolic.algebra import MINUS_ONE, ONE, ZERO, Level
+from rensei.coupling.symbolic.graph import Graph
+from rensei.network.symbolic.table import Table
+
+
+class Calculus:
+    """Turns any rate into held coefficients times nodes and prescribed values."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._linear: dict[int, int] = {}
+        self._derivatives: dict[tuple[int, int], int] = {}
+        self._slopes: dict[Table, Table] = {}
+
+    def linearise(self, number: int) -> int:
+        """The same value, written so that it is linear within a step.
+
+        What is linear stays as it is. A nonlinear part becomes its tangent at mid-step.
+        """
+        if self._graph.level[number] <= Level.TIME:
+            return number
+        if number not in self._linear:
+            self._linear[number] = self._linearise(number)
+        return self._linear[number]
+
+    def terms(self, number: int, scale: int = ONE) -> Iterator[tuple[int, int]]:
+        """The (coefficient, variable) pairs of a linearised value.
+
+        A variable is a node, a value that depends on time alone, or ONE.
+        """
+        graph = self._graph
+        operation, operands = graph.operation[number], graph.operands[number]
+        if self._is_coefficient(number):
+            if (product := graph.apply("multiply", scale, number)) != ZERO:
+                yield product, ONE
+        elif graph.level[number] == Level.TIME or operation == "node":
+            yield scale, number
+        elif operation == "multiply":
+            factor, rest = operands if self._is_coefficient(operands[0]) else operands[::-1]
+            yield from self.terms(rest, graph.apply("multiply", scale, factor))
+        else:  # a sum, a difference, or a boundary that follows nodes
+            yield from self.terms(operands[0], scale)
+            if len(operands) == 2:
+                yield from self.terms(
+                    operands[1], scale if operation == "add" else graph.negate(scale)
+                )
+
+    def derivative(self, number: int, leaf: int, *, through_held: bool = False) -> int:
+        """The derivative by a leaf; coefficients count as constant unless `through_held`."""
+        graph = self._graph
+        if number == leaf:
+            return ONE
+        level = graph.level[number]
+        if number < leaf or level <= Level.PARAMETER or not graph.operands[number]:
+            return ZERO
+        if graph.operation[number] == "held" and not through_held:
+            return ZERO
+        key = (number, ~leaf if through_held else leaf)
+        if key not in self._derivatives:
+            slopes = [
+                self.derivative(operand, leaf, through_held=through_held)
+                for operand in graph.operands[number]
+            ]
+            self._derivatives[key] = self._chain(number, slopes) if any(slopes) else ZERO
+        return self._derivatives[key]
+
+    def _is_coefficient(self, number: int) -> bool:
+        return self._graph.level[number] <= Level.PARAMETER or (
+            self._graph.operation[number] == "held"
+        )
+
+    def _linearise(self, number: int) -> int:
+        graph = self._graph
+        operation, operands = graph.operation[number], graph.operands[number]
+        if operation in ("node", "held", "boundary"):
+            return number
+        if operation in ("add", "subtract"):
+            return graph.apply(operation, *[self.linearise(operand) for operand in operands])
+        if operation == "divide" and graph.level[operands[1]] < Level.LIVE:
+            return self._scaled(graph.apply("divide", ONE, operands[1]), operands[0])
+        if operation == "multiply":
+            factor, rest = sorted(
+                operands, key=lambda item: (not self._is_coefficient(item), graph.level[item])
+            )
+            if graph.level[factor] < Level.LIVE:
+                return self._scaled(factor, rest)
+        return self._tangent(number)
+
+    def _scaled(self, factor: int, number: int) -> int:
+        return self._graph.apply("multiply", self._graph.held(factor), self.linearise(number))
+
+    def _tangent(self, number: int) -> int:
+        graph = self._graph
+        live = graph.reach([number], lambda item: graph.level[item] == Level.LIVE)
+        terms = [graph.held(number)]
+        for node in sorted(item for item in live if graph.operation[item] == "node"):
+            slope = graph.held(self.derivative(number, node))
+            terms.append(
+                graph.apply("multiply", slope, graph.apply("subtract", node, graph.held(node)))
+            )
+        return graph.total(terms)
+
+    def _chain(self, number: int, slopes: list[int]) -> int:
+        graph = self._graph
+        operation, operands = graph.operation[number], graph.operands[number]
+        if operation == "where":
+            return graph.apply("where", operands[0], slopes[1], slopes[2])
+        if operation in ("minimum", "maximum"):
+            ordered = operands if operation == "minimum" else operands[::-1]
+            return graph.apply("where", graph.apply("less", *ordered), *slopes)
+        return graph.total(
+            graph.apply("multiply", self._partial(number, position), slope)
+            for position, slope in enumerate(slopes)
+            if slope != ZERO
+        )
+
+    def _partial(self, number: int, position: int) -> int:
+        """The derivative of one operation by one of its operands."""
+        graph = self._graph
+        apply, constant = graph.apply, graph.constant
+        first, last = graph.operands[number][0], graph.operands[number][-1]
+
+        def over_first(factor: int) -> int:
+            """factor * result / first, and zero where a root's slope would be infinite."""
+            return apply(
+                "where", first, apply("divide", apply("multiply", factor, number), first), 0
+            )
+
+        match graph.operation[number], position:
+            case ("less" | "floor" | "series", _):
+                return ZERO
+            case ("subtract", 1):
+                return MINUS_ONE
+            case ("multiply", _):
+                return first if position else last
+            case ("divide", _):
+                return apply("divide", graph.negate(number) if position else ONE, last)
+            case ("absolute", _):
+                return apply("where", apply("less", first, ZERO), MINUS_ONE, ONE)
+            case ("sqrt", _):
+                return over_first(constant(1 / 2))
+            case ("cbrt", _):
+                return over_first(constant(1 / 3))
+            case ("power", _):
+                return (
+                    apply("multiply", number, apply("log", first)) if position else over_first(last)
+                )
+            case ("exp", _):
+                return number
+            case ("log", _):
+                return apply("divide", ONE, first)
+            case ("sin", _):
+                return apply("cos", first)
+            case ("cos", _):
+                return graph.negate(apply("sin", first))
+            case ("tanh", _):
+                return apply("subtract", ONE, apply("multiply", number, number))
+            case ("arctan2", _):
+                radius = apply(
+                    "add", apply("multiply", first, first), apply("multiply", last, last)
+                )
+                return apply("divide", graph.negate(first) if position else last, radius)
+            case ("lookup", _):
+                table = graph.tables[number]
+                if table not in self._slopes:
+                    self._slopes[table] = table._slope()
+                return graph.look_up("lookup", self._slopes[table], first)
+        return ONE  # a sum, or a copy

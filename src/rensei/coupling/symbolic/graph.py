@@ -1,0 +1,116 @@
+"""Every expression of a model, in one numbered graph."""
+
+import math
+from collections.abc import Callable
+
+from rensei.coupling.symbolic.algebra import Algebra, Level
+from rensei.errors import ModelError
+from rensei.network.symbolic.expression import (
+    Expression,
+    ForwardReference,
+    Lookup,
+    Parameter,
+    Value,
+)
+from rensei.network.symbolic.folding import FoldedConstant
+from rensei.network.symbolic.operations import OPERATIONS
+
+_LEAF_LEVELS = {
+    "parameter": Level.PARAMETER,
+    "step": Level.PARAMETER,
+    "time": Level.TIME,
+    "input": Level.TIME,
+    "memory": Level.TIME,
+    "drop": Level.HELD,
+    "flow": Level.HELD,
+    "node": Level.LIVE,
+    "supply": Level.LIVE,
+}
+
+
+class Graph(Algebra):
+    """Gives the components' symbolic values their numbers."""
+
+    def __init__(self, tunable: Callable[[Parameter], bool]) -> None:
+        super().__init__()
+        self.leaves: dict[int, Expression] = {}
+        self.mild: dict[int, str] = {}  # "gentle" or "film": coefficients that change little
+        self.rewrites: dict[str, Callable[[int], int]] = {}  # for marks such as "linear"
+        self._tunable = tunable
+        self._interned: dict[Expression, int] = {}
+        self._following: dict[ForwardReference, None] = {}
+
+    def intern(self, value: Value, owner: str | None = None) -> int:
+        """The number of a symbolic value."""
+        if owner is not None:
+            self.place = owner
+        if not isinstance(value, Expression):
+            return self.constant(float(value))
+        number = self._interned.get(value)
+        return self._translate(value) if number is None else number
+
+    def _translate(self, value: Expression) -> int:
+        """Most of a build is spent here, so this makes few calls."""
+        interned = self._interned
+        if value.operation not in OPERATIONS:
+            number = interned[value] = self._translate_other(value)
+            return number
+        numbers = []
+        for operand in value.operands:
+            if type(operand) is FoldedConstant:
+                numbers.append(self.constant(operand.value))
+            elif not isinstance(operand, Expression):
+                numbers.append(self.constant(float(operand)))
+            elif operand in interned:
+                numbers.append(interned[operand])
+            else:
+                numbers.append(self._translate(operand))
+        number = interned[value] = self.apply(value.operation, *numbers)
+        return number
+
+    def _translate_other(self, value: Expression) -> int:
+        operation = value.operation
+        if isinstance(value, ForwardReference):
+            return self._follow(value)
+        if isinstance(value, FoldedConstant):
+            return self.constant(value.value)
+        if isinstance(value, Parameter) and (value.fixed or not self._tunable(value)):
+            return self.constant(value.value)
+        if operation in _LEAF_LEVELS:
+            nominal = value.value if isinstance(value, Parameter) else math.nan
+            number = self._append(operation, (), _LEAF_LEVELS[operation], nominal)
+            self.leaves[number] = value
+            return number
+        operand = self.intern(value.operands[0])
+        if isinstance(value, Lookup):
+            return self.look_up(operation, value.table, operand)
+        if operation == "held":
+            return self.held(operand)
+        if operation in ("gentle", "film"):
+            self.mild[number := self.held(operand)] = operation
+            return number
+        if operation == "last":
+            return self.mark("last", operand, Level.TIME)
+        if operation == "boundary":
+            operand = self.rewrites["linear"](operand)
+            number = self.mark("boundary", operand, max(self.level[operand], Level.TIME), value)
+            self.leaves[number] = value
+            return number
+        return self.rewrites[operation](operand)
+
+    def _follow(self, wire: ForwardReference) -> int:
+        if wire in self._following:
+            loop = list(self._following)
+            members = [getattr(item, "name", "") for item in loop[loop.index(wire) :]]
+            raise ModelError(
+                f"These signals depend on each other in a loop: {', '.join(filter(None, members))}"
+                ". Put a node or a sampled value in the loop."
+            )
+        if wire.target is None:
+            raise ModelError(f"{self.place} reads a value that nothing supplies.")
+        self._following[wire] = None
+        place = self.place
+        number = self.intern(wire.target, wire.owner)
+        self.place = place
+        del self._following[wire]
+        return number

@@ -1,0 +1,168 @@
+"""The components of a model and their connections, few enough to be drawn."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from rensei.network.model.flat_model import FlatModel
+from rensei.network.model.ports import Output, Port, Terminal
+
+_SERIES = 4  # so many that are alike are drawn as one
+_MOST_BOXES, _MOST_STACKS = 40, 10
+_MOST_PORTS = 16  # of the whole
+
+# A place is a room, the outdoors or the ground; a control has only signals; a port is the whole's.
+Role = Literal["place", "part", "control", "port"]
+
+
+@dataclass(eq=False)
+class Box:
+    """A component or a port of the whole, or several alike."""
+
+    title: str
+    role: Role
+    kind: str = ""
+    count: int = 1
+
+
+@dataclass(eq=False)
+class Connection:
+    """All that joins two boxes in one medium. If `directed`, it runs from the first."""
+
+    first: Box
+    second: Box
+    medium: str  # "heat", "fluid" or "signal"
+    directed: bool
+    ends: list[tuple[str, str]] = field(default_factory=list)  # the names of what is joined
+
+
+class _End(NamedTuple):
+    component: str  # "" is the whole
+    terminal: str
+
+    def __str__(self) -> str:
+        return f"{self.component}.{self.terminal}" if self.component else self.terminal
+
+
+def wiring(flat: FlatModel, within: str = "") -> tuple[list[Box], list[Connection]]:
+    """The parts of the model, or of one of its components.
+
+    Numbered components share a box; where that leaves many, those of a class that are joined
+    alike do; and where that leaves too many, all of a class.
+    """
+    paths = {
+        path.rpartition(".")[2]: path
+        for path in flat.components
+        if path and path.rpartition(".")[0] == within
+    }
+    kinds = {name: flat.components[path] for name, path in paths.items()}
+    links = list(_links(flat, paths, within))
+    neighbours: dict[str, set[str | None]] = defaultdict(set)
+    for first, second, _ in links:
+        neighbours[first.component].add(kinds.get(second.component))
+        neighbours[second.component].add(kinds.get(first.component))
+    groups = _series(paths, lambda name: (kinds[name], _unnumbered(name)))
+    stacks = sum(len(names) > 1 for names in groups)
+    if len(groups) > _MOST_BOXES or stacks > _MOST_STACKS:
+        groups = _series(paths, lambda name: (kinds[name], frozenset(neighbours[name])))
+    boxes: dict[_End, Box] = {}
+    for names in groups if len(groups) <= _MOST_BOXES else _by(paths, kinds.__getitem__):
+        path = paths[names[0]]
+        box = Box(_title(names), _role(flat, path), flat.components[path], len(names))
+        boxes |= {_End(name, ""): box for name in names}
+    outer = {name: medium for *pair, medium in links for owner, name in pair if not owner}
+    groups = _series(outer, lambda name: (outer[name], _unnumbered(name)))
+    for names in groups if len(groups) <= _MOST_PORTS else _by(outer, outer.__getitem__):
+        several = f"{len(names)} {'signals' if outer[names[0]] == 'signal' else 'ports'}"
+        is_series = len(set(map(_unnumbered, names))) == 1
+        box = Box(_title(names) if is_series else several, "port", count=len(names))
+        boxes |= {_End("", name): box for name in names}
+
+    connections: dict[Hashable, Connection] = {}
+    for first, second, medium in links:
+        if medium == "fluid" and (_is(first, "inlet") or _is(second, "outlet")):
+            first, second = second, first
+        directed = medium == "signal" or (
+            medium == "fluid" and (_is(first, "outlet") or _is(second, "inlet"))
+        )
+        pair = [boxes[_End(end.component, "") if end.component else end] for end in (first, second)]
+        key = medium, tuple(pair) if directed else frozenset(pair)
+        connection = connections.setdefault(key, Connection(pair[0], pair[1], medium, directed))
+        connection.ends.append((str(first), str(second)))
+    return list(dict.fromkeys(boxes.values())), list(connections.values())
+
+
+def _is(end: _End, name: str) -> bool:
+    return bool(end.component) and end.terminal.rpartition(".")[2] == name
+
+
+def _role(flat: FlatModel, path: str) -> Role:
+    terminals = (terminal for named in flat.terminals[path].values() for terminal in named)
+    ports = [terminal for terminal in terminals if isinstance(terminal, Port)]
+    if any(port.gives and port.kind == "fluid" for port in ports):
+        return "place"
+    return "part" if ports or flat.built[path].shows_parts else "control"
+
+
+def _links(flat: FlatModel, paths: dict[str, str], within: str) -> Iterator[tuple[_End, _End, str]]:
+    prefix = f"{within}." if within else ""
+    known = {
+        terminal: _End(component, name)
+        for component, path in paths.items()
+        for name, terminals in flat.terminals[path].items()
+        for terminal in terminals
+    }
+
+    def end(terminal: Terminal) -> _End | None:
+        component, _, name = terminal.name.removeprefix(prefix).partition(".")
+        inside = terminal.name.startswith(prefix) and component in paths
+        return known.get(terminal, _End(component, name) if inside else None)
+
+    inner: list[tuple[Terminal, Terminal]] = [*flat.connections.joined]
+    for signal in flat.connections.driven:
+        if isinstance(signal.target, Output):
+            inner.append((signal.target, signal))
+    for first, second in inner:
+        one, other = end(first), end(second)
+        if one and other and one.component != other.component:
+            yield one, other, _medium(first, second)
+    for name, terminals in flat.terminals[within].items():
+        for terminal in terminals:
+            if not isinstance(terminal, Output):
+                if other := end(terminal):
+                    yield _End("", name), other, _medium(terminal)
+            elif isinstance(terminal.target, Output) and (one := end(terminal.target)):
+                yield one, _End("", name), "signal"
+
+
+def _medium(*terminals: Terminal) -> str:
+    kinds = {terminal.kind if isinstance(terminal, Port) else "signal" for terminal in terminals}
+    return "heat" if "heat" in kinds else kinds.pop()
+
+
+def _unnumbered(name: str) -> str:
+    return re.sub(r"\d+", "#", name)
+
+
+def _series(names: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
+    """The names in groups: those with one key together if they are several, and the rest alone."""
+    groups: list[list[str]] = []
+    for series in _by(names, key):
+        groups += [series] if len(series) >= _SERIES else [[name] for name in series]
+    return groups
+
+
+def _by(names: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
+    groups = defaultdict(list)
+    for name in names:
+        groups[key(name)].append(name)
+    return list(groups.values())
+
+
+def _title(names: list[str]) -> str:
+    if len(names) == 1:
+        return names[0]
+    both = f"{names[0]} ... {names[-1]}"
+    return both if len(both) <= 24 else f"{names[0]}, ..."

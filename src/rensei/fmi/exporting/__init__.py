@@ -1,0 +1,1 @@
+"""Write a model as an FMI 2.0 FMU."""

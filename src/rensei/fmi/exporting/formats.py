@@ -1,0 +1,45 @@
+"""Choose what writes a model: a back end for an FMU, or an SSP."""
+
+from pathlib import Path
+
+from rensei.errors import ModelError, unknown
+from rensei.fmi.exporting.native import write_fmu
+from rensei.network.model.component import Component
+from rensei.simulation.run.building import WeatherChoice, build
+
+
+def export(
+    model: Component,
+    path: str | Path,
+    *,
+    backend: str = "native",
+    weather: WeatherChoice = None,
+    name: str | None = None,
+    platform: str | None = None,
+) -> None:
+    """Write a model as an FMI 2.0 FMU; to a path *.ssp, as one FMU for each component.
+
+    The "native" `backend` gives Model Exchange and Co-Simulation that need nothing else. "python"
+    gives Co-Simulation for a host with Python and Rensei, and takes components that call Python.
+    `weather` is a file to embed, None for the default year, or "inputs". `name` is what a host
+    calls the model. `platform` picks the native Linux binary: "linux64" or "linux-arm64".
+    """
+    if backend not in ("native", "python"):
+        raise unknown("Export", "back end", backend, ["native", "python"])
+    if Path(path).suffix.lower() == ".ssp":
+        from rensei.fmi.ssp.writing import write_ssp
+
+        if backend == "python":
+            raise ModelError("An SSP holds native FMUs. Leave the back end out, or write an .fmu.")
+        write_ssp(build(model, weather, tunable=True), path, name, platform)
+    elif backend == "native":
+        write_fmu(build(model, weather, tunable=True), path, name, platform)
+    else:
+        from rensei.fmi.exporting.python import write_python_fmu
+
+        if platform not in (None, "linux64"):
+            raise ModelError(
+                "The python back end has binaries for linux64 and win64, and none for "
+                f"{platform!r}. Leave the platform out, or use the native back end."
+            )
+        write_python_fmu(build(model, weather, tunable=True), path, name)

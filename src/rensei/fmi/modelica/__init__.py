@@ -1,0 +1,1 @@
+"""Write Modelica models that give exported FMUs the standard library's ports."""

@@ -1,0 +1,223 @@
+"""A Modelica model around an imported FMU, with the standard library's ports.
+
+Every flow of those ports is positive into the component.
+"""
+
+from dataclasses import dataclass
+
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Kind, Variable
+from rensei.errors import ModelError
+from rensei.fmi.exporting.variables import listed_variables
+from rensei.fmi.modelica.syntax import Names, attributes, icon, number, placements, quote
+from rensei.fmi.modelica.terminals import FluidTerminal, HeatTerminal, terminals
+from rensei.fmi.names import model_identifier, plain_name
+from rensei.network.model.fluids import AIR, WATER, Fluid
+from rensei.network.model.system import SETTINGS
+
+_MEDIA = {
+    AIR: "Modelica.Media.Air.DryAirNasa",
+    WATER: "Modelica.Media.Water.ConstantPropertyLiquidWater",
+}
+_ANY_MEDIUM = "Modelica.Media.Interfaces.PartialMedium"
+_SIGNALS = "Modelica.Blocks.Interfaces"
+
+
+@dataclass(frozen=True)
+class Importer:
+    """What a Modelica tool makes of an FMU. The default is OpenModelica's way.
+
+    In `pattern`, `{}` is the FMU's identifier. Variables are 'wall.area' if `quoted`, or else
+    wall_area.
+    """
+
+    pattern: str = "{}_me_FMU"
+    quoted: bool = False
+
+    def model(self, name: str) -> str:
+        return self.pattern.replace("{}", model_identifier(name))
+
+    def variable(self, variable: Variable) -> str:
+        name = variable.name
+        if not name.isascii():
+            raise ModelError(f"Modelica cannot spell {name}: it is not all ASCII. Rename it.")
+        if not self.quoted:
+            name = plain_name(name)
+        return name if name.isidentifier() else quote(name, "'")
+
+
+def wrapper(program: Program, name: str, title: str, importer: Importer) -> str:
+    """The model `title`, around the FMU that was exported as `name`."""
+    return _Wrapper(program, importer, importer.model(name)).write(title)
+
+
+class _Wrapper:
+    def __init__(self, program: Program, importer: Importer, imported: str) -> None:
+        self._program, self._importer, self._imported = program, importer, imported
+        self._names = Names("fmu", "i", "reference_pressure", imported.partition(".")[0])
+        tops = [path for path in program.equations.assembly.flat.components if "." not in path]
+        self._prefix = f"{tops[1]}." if len(tops) == 2 else ""  # of a component on its own
+        self._public: list[str] = []
+        self._protected: list[str] = []
+        self._equations: list[str] = []
+        self._in_ports: set[Variable | None] = set()
+
+    def write(self, title: str) -> str:
+        heat, fluid = terminals(self._program)
+        for terminal, place in zip(heat, placements("top", len(heat)), strict=True):
+            self._heat_port(terminal, place)
+        self._fluid_ports(fluid)
+        rest = [item for item in listed_variables(self._program) if item not in self._in_ports]
+        for kind, side, add in (
+            (Kind.INPUT, "left", self._input),
+            (Kind.OUTPUT, "right", self._output),
+        ):
+            signals = [item for item in rest if item.kind == kind]
+            for signal, place in zip(signals, placements(side, len(signals)), strict=True):
+                add(signal, place)
+        modifiers = [self._parameter(item) for item in rest if item.kind == Kind.PARAMETER]
+        self._public.append(f"{self._imported} fmu(\n    " + ",\n    ".join(modifiers) + ");")
+
+        lines = [f"model {title} {quote(self._program.equations.assembly.system.description)}"]
+        sections = ("", self._public), ("protected", self._protected), ("equation", self._equations)
+        for keyword, section in sections:
+            lines += [keyword] * bool(keyword and section) + [f"  {line}" for line in section]
+        return "\n".join([*lines, f"  {icon(title)}", f"end {title};\n"])
+
+    def _new(self, name: str, pattern: str = "{}") -> str:
+        return self._names.new(pattern.format(name.removeprefix(self._prefix)))
+
+    def _fmu(self, variable: Variable) -> str:
+        return f"fmu.{self._importer.variable(variable)}"
+
+    def _heat_port(self, terminal: HeatTerminal, place: str) -> None:
+        port, flow = self._new(terminal.name), terminal.heat_flow
+        self._public.append(f"Modelica.Thermal.HeatTransfer.Interfaces.HeatPort_a {port} {place};")
+        self._equations.append(f"{self._fmu(terminal.temperature)} = {port}.T;")
+        if flow:
+            sign = "-" * (flow.kind == Kind.OUTPUT)
+            self._equations.append(f"{self._fmu(flow)} = {sign}{port}.Q_flow;")
+        self._in_ports |= {terminal.temperature, flow}
+
+    def _fluid_ports(self, ends: list[FluidTerminal]) -> None:
+        media = self._media(ends)
+        ports = {end.name: self._new(end.name) for end in ends}
+        switches = self._switches(ends, ports)
+        for end, place in zip(ends, placements("bottom", len(ends)), strict=True):
+            port, medium = ports[end.name], media[end.fluid]
+            self._public.append(
+                f"Modelica.Fluid.Interfaces.FluidPort_{'a' if end.inwards else 'b'} {port}"
+                f"(redeclare package Medium = {medium}) {place};"
+            )
+            equations = self._connected(end, port, ports.get(end.partner or ""), medium)
+            if end.name in switches:
+                equations = _either(switches[end.name], equations, self._unused(end, port, medium))
+            state = f"{port}.p, {self._fmu(end.leaving)}, {port}.Xi_outflow"
+            equations.append(f"{port}.h_outflow = {medium}.specificEnthalpy_pTX({state});")
+            if end.pressure:
+                equations.append(f"{self._fmu(end.pressure)} = {port}.p - reference_pressure;")
+            self._equations += equations
+            self._in_ports |= {end.entering, end.leaving, end.mass_flow, end.pressure}
+        if any(end.pressure or not end.partner for end in ends):
+            self._public.append(
+                'parameter Real reference_pressure(unit="Pa") = 101325 "Where the FMU has 0 Pa";'
+            )
+
+    def _media(self, ends: list[FluidTerminal]) -> dict[Fluid, str]:
+        media = dict.fromkeys((end.fluid for end in ends), "")
+        for fluid in media:
+            media[fluid] = self._new("Medium" if len(media) == 1 else f"Medium_{fluid.name}")
+            self._public.append(
+                f"replaceable package {media[fluid]} = {_MEDIA.get(fluid, _ANY_MEDIUM)} "
+                f"constrainedby {_ANY_MEDIUM} annotation (choicesAllMatching=true);"
+            )
+        return media
+
+    def _switches(self, ends: list[FluidTerminal], ports: dict[str, str]) -> dict[str, str]:
+        """An optional stream is off unless asked for: left open, it would have no pressure."""
+        optional = {end.name for end in ends if end.optional}
+        switches: dict[str, str] = {}
+        for end in ends:
+            if end.is_driven and end.partner and {end.name, end.partner} <= optional:
+                switch = switches[end.name] = switches[end.partner] = self._new(end.name, "use_{}")
+                meaning = f"Whether {ports[end.name]} and {ports[end.partner]} are connected"
+                self._public.append(_switch(switch, meaning))
+        return switches
+
+    def _connected(
+        self, end: FluidTerminal, port: str, other: str | None, medium: str
+    ) -> list[str]:
+        """A stream that the outside drives loses no pressure; one that the FMU drives sets none."""
+        state = f"{port}.p, inStream({port}.h_outflow), inStream({port}.Xi_outflow)"
+        equations = [
+            f"{self._fmu(end.mass_flow)} = {'' if end.inwards else '-'}{port}.m_flow;",
+            f"{self._fmu(end.entering)} = {medium}.temperature_phX({state});",
+        ]
+        if end.is_driven:
+            equations.append(f"{port}.p = {f'{other}.p' if other else 'reference_pressure'};")
+        if not other:
+            return equations + _default_mixture(port, medium)
+        return equations + [
+            f"{port}.{x}_outflow = inStream({other}.{x}_outflow);" for x in ("Xi", "C")
+        ]
+
+    def _unused(self, end: FluidTerminal, port: str, medium: str) -> list[str]:
+        return [
+            *[f"{self._fmu(end.mass_flow)} = 0;"] * end.is_driven,
+            f"{self._fmu(end.entering)} = {medium}.T_default;",
+            f"{port}.p = {medium}.p_default;",
+            *_default_mixture(port, medium),
+        ]
+
+    def _input(self, variable: Variable, place: str) -> None:
+        """A parameter, unless its connector is switched on: as in Modelica.Fluid.Sources."""
+        fixed, switch, outer, inner = (
+            self._new(variable.name, pattern) for pattern in ("{}", "use_{}_in", "{}_in", "{}_used")
+        )
+        unit, meaning = attributes(variable), quote(variable.quantity.description)
+        self._public += [
+            _switch(switch, f"Whether {fixed} comes from a connector"),
+            f"parameter Real {fixed}{unit} = {number(variable, variable.start)} {meaning};",
+            f"{_SIGNALS}.RealInput {outer}{unit} if {switch} {meaning} {place};",
+        ]
+        self._protected.append(f"{_SIGNALS}.RealInput {inner}{unit};")
+        self._equations += [
+            f"connect({outer}, {inner});",
+            *(f"if not {switch} then", f"  {inner} = {fixed};", "end if;"),
+            f"{self._fmu(variable)} = {inner};",
+        ]
+
+    def _output(self, variable: Variable, place: str) -> None:
+        name, meaning = self._new(variable.name), quote(variable.quantity.description)
+        self._public.append(
+            f"{_SIGNALS}.RealOutput {name}{attributes(variable)} {meaning} {place};"
+        )
+        self._equations.append(f"{name} = {self._fmu(variable)};")
+
+    def _parameter(self, variable: Variable) -> str:
+        """Returns the modifier that hands it on."""
+        name = self._new(variable.name)
+        tab = ' annotation (Dialog(tab="Advanced"))' * (variable.name in SETTINGS)
+        self._public.append(
+            f"parameter Real {name}{attributes(variable, bounded=True)} = "
+            f"{number(variable, variable.start)} {quote(variable.quantity.description)}{tab};"
+        )
+        return f"final {self._importer.variable(variable)}={name}"
+
+
+def _switch(name: str, meaning: str) -> str:
+    return f"parameter Boolean {name} = false {quote(meaning)} annotation (Evaluate=true);"
+
+
+def _either(condition: str, first: list[str], second: list[str]) -> list[str]:
+    first, second = ([f"  {line}" for line in lines] for lines in (first, second))
+    return [f"if {condition} then", *first, "else", *second, "end if;"]
+
+
+def _default_mixture(port: str, medium: str) -> list[str]:
+    return [
+        f"for i in 1:{medium}.nXi loop",
+        f"  {port}.Xi_outflow[i] = {medium}.X_default[i];",
+        "end for;",
+        f"{port}.C_outflow = zeros({medium}.nC);",
+    ]

@@ -1,0 +1,1 @@
+"""Checks and hints for the usual mistakes in a user's own component."""

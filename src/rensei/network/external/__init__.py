@@ -1,0 +1,1 @@
+"""Interfaces of external blocks: Python callbacks and FMUs that run beside the program."""

@@ -1,0 +1,1 @@
+"""Components and systems, and the nodes, links and ports that they declare."""

@@ -1,0 +1,29 @@
+"""The contract of a component."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, ClassVar
+
+from rensei.network import display
+from rensei.network.model.parameters import Parameters
+
+if TYPE_CHECKING:
+    from rensei.network.model.network import Network
+
+
+class Component(Parameters):
+    """A state equation with ports and outputs.
+
+    A subclass declares its parameters as fields and writes its equation in `build`.
+    """
+
+    # Whether the parameters and outputs of the components added in `build` show by name.
+    shows_parts: ClassVar[bool] = False
+
+    @abstractmethod
+    def build(self, net: Network) -> None:
+        """Declare nodes, links, ports and outputs. Runs once, with symbolic parameters."""
+
+    def _repr_html_(self) -> str:
+        return str(display.views().component_html(self))

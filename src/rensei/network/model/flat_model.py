@@ -1,0 +1,118 @@
+"""The record that components leave when they build: the parts of one whole model."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from rensei.network.external.blocks import ExternalBlock
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import Fluid, Tracer
+from rensei.network.model.ports import Connections, Input, Output, Port, Terminal
+from rensei.network.symbolic.expression import (
+    Expression,
+    ForwardReference,
+    Parameter,
+    Unknown,
+    Value,
+)
+
+
+@dataclass(eq=False, slots=True)
+class Flow:
+    """A rate (W between temperatures) out of `source` and into `sink`; no source means outside."""
+
+    source: Expression | None
+    sink: Expression
+    rate: ForwardReference
+    owner: str
+    label: str = ""
+    conductance: Value | None = None  # set for a symmetric link
+    diffuses: bool = False  # whether it is as harmless as a link, though it is none
+
+
+@dataclass(eq=False, slots=True)
+class Stream:
+    """One mass flow (kg/s) through points in turn."""
+
+    points: tuple[Expression, ...]
+    flow: ForwardReference
+    fluid: Fluid | None
+    owner: str
+
+
+@dataclass(eq=False, slots=True)
+class Path:
+    """A stream whose flow follows from the pressures at its ends."""
+
+    stream: Stream
+    columns: tuple[
+        ForwardReference, ForwardReference
+    ]  # the temperatures (°C) of the air that stands at each end
+    drive: Value  # Pa, what is added to the difference of the pressures
+    drop: Expression  # Pa, that sum
+    law: Value  # kg/s, from the drop
+    slope: Value | None  # its derivative, if that is given
+
+
+@dataclass(eq=False, slots=True)
+class Trace:
+    """A component's use of a tracer's share in the air at a point."""
+
+    point: Expression
+    tracer: Tracer
+    share: Port
+    start: Value | None
+
+
+@dataclass(eq=False, slots=True)
+class Hold:
+    """Whatever heat (W) keeps a node between two set points, within limits."""
+
+    node: Expression
+    limits: tuple[Value, Value, Value, Value]  # low, high (°C); most heating, most cooling (W)
+    heat: Expression
+    owner: str
+
+
+@dataclass(eq=False, slots=True)
+class Check:
+    """A condition that must hold; `{}` in the message stands for `value`."""
+
+    condition: Value
+    value: Value
+    message: str
+    owner: str
+
+
+@dataclass(eq=False)
+class FlatModel:
+    """Everything that the components of one model declared."""
+
+    tunable: bool | Collection[str] = True  # the parameters that stay free: all, none, or by name
+    components: dict[str, str] = field(default_factory=dict)  # class names by path
+    built: dict[str, Component] = field(default_factory=dict)  # the components themselves
+    terminals: dict[str, dict[str, list[Terminal]]] = field(default_factory=dict)  # by path, name
+    parameters: list[Parameter] = field(default_factory=list)
+    nodes: list[Unknown] = field(default_factory=list)
+    capacities: list[tuple[Unknown, Unknown, Value]] = field(default_factory=list)
+    latent: set[tuple[Unknown, Unknown]] = field(default_factory=set)  # among the capacities
+    flows: list[Flow] = field(default_factory=list)
+    streams: list[Stream] = field(default_factory=list)
+    paths: list[Path] = field(default_factory=list)
+    traces: list[Trace] = field(default_factory=list)
+    enclosed: set[Expression] = field(default_factory=set)  # boundaries that are not open air
+    received: dict[Expression, ForwardReference] = field(default_factory=dict)  # W, by boundary
+    holds: list[Hold] = field(default_factory=list)
+    discrete_states: dict[Unknown, ForwardReference] = field(
+        default_factory=dict
+    )  # each with its next value
+    external_blocks: list[ExternalBlock] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+    ports: list[Port] = field(default_factory=list)
+    inputs: list[Input] = field(default_factory=list)
+    outputs: list[Output] = field(default_factory=list)  # those that the results show
+    weather: dict[str, ForwardReference] = field(default_factory=dict)
+    site: dict[str, ForwardReference] = field(default_factory=dict)
+    connections: Connections = field(default_factory=Connections)
+
+    def is_tunable(self, parameter: Parameter) -> bool:
+        return self.tunable if isinstance(self.tunable, bool) else parameter.name in self.tunable

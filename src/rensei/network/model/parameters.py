@@ -1,0 +1,237 @@
+"""Declaring, checking and changing parameters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from rensei.constants import ZERO_CELSIUS
+from rensei.errors import ModelError, unknown
+from rensei.network.diagnostics.unit_syntax import checked_unit
+from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.operations import nominal
+from rensei.network.units import Quantity
+
+_REMEDIES = {  # for those of pydantic's findings that speak of Python's types
+    "list_type": "Give a list, in square brackets",
+    "tuple_type": "Give a list here too, as in [[1, 2], [3, 4]]",
+    "float_parsing": "Give a plain number",
+}
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What `parameter` or `signal` said of a field."""
+
+    quantity: Quantity
+    signal: bool
+
+
+def parameter(
+    default: Any = ...,
+    *,
+    unit: str,
+    description: str = "",
+    above: float | None = None,
+    at_least: float | None = None,
+    at_most: float | None = None,
+) -> Any:
+    """Declare a number with its unit and bounds.
+
+    A `float` is symbolic in `build`, so it can change without a rebuild. An `int` is fixed.
+    """
+    lowest = above if above is not None else at_least
+    if lowest is None:
+        lowest = -ZERO_CELSIUS if unit == "degC" else -math.inf
+    highest = math.inf if at_most is None else at_most
+    quantity = Quantity(checked_unit(unit), description, lowest, highest, strict=above is not None)
+    return _field(default, Declaration(quantity, signal=False))
+
+
+def signal(default: float | None = None, *, unit: str, description: str = "") -> Any:
+    """Declare an input. Left unconnected it is a parameter, if it has a value, or else an error."""
+    return _field(default, Declaration(Quantity(checked_unit(unit), description), signal=True))
+
+
+def _field(default: Any, declaration: Declaration) -> Any:
+    description = declaration.quantity.description
+    field = Field(default, description=description, validate_default=default is not None)
+    field.metadata.append(declaration)
+    return field
+
+
+@cache
+def declarations(kind: type[Parameters]) -> dict[str, Declaration]:
+    """The fields of a class that were declared with `parameter` or `signal`."""
+    return {
+        name: item
+        for name, field in kind.model_fields.items()
+        for item in field.metadata
+        if isinstance(item, Declaration)
+    }
+
+
+class ParameterError(ModelError):
+    """A wrong parameter. Whoever knows the component's name puts it in with `at`."""
+
+    def __init__(self, place: str, problem: str) -> None:
+        super().__init__(place + problem if place else problem.lstrip("."))
+        self.problem = problem
+
+    def at(self, place: str) -> ParameterError:
+        return ParameterError(place, self.problem)
+
+
+class Parameters(BaseModel):
+    """A checked, unchangeable group of parameters: a component, a layer, a pane."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        defer_build=True,
+        validate_default=True,
+        arbitrary_types_allowed=True,
+    )
+
+    def __init__(self, /, **values: Any) -> None:
+        kind = type(self)
+        declared = declarations(kind)
+        symbolic = {name: value for name, value in values.items() if isinstance(value, Expression)}
+        for name, value in symbolic.items():
+            values[name] = 0.0 if name in declared and declared[name].signal else nominal(value)
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            # A misspelt name also leaves the right one missing; the misspelling explains more.
+            first = min(error.errors(), key=lambda item: item["type"] != "extra_forbidden")
+            raise ParameterError(kind.__name__, _explain(kind, first)) from None
+        for name, declaration in declared.items():
+            value, quantity = getattr(self, name), declaration.quantity
+            if isinstance(values.get(name), bool) and quantity.unit != "1":
+                given = str(values[name]).lower()
+                problem = f".{name} is {given}, but must be a number in {quantity.unit}."
+                raise ParameterError(kind.__name__, problem)
+            if isinstance(value, int | float) and not quantity.allows(value):
+                finite = "finite and " * (math.isinf(value) and "finite" not in quantity.range())
+                problem = f".{name} is {value:g}, but must be {finite}{quantity.range()}."
+                raise ParameterError(kind.__name__, problem)
+        self.__dict__.update(symbolic)
+
+    def _entries(self) -> Iterator[tuple[str, Value | None, Declaration]]:
+        """Each declared number under its dotted name, such as "layer_2.thickness"."""
+        for name, declaration in declarations(type(self)).items():
+            yield name, getattr(self, name), declaration
+        for prefix, group in self._groups():
+            for name, value, declaration in group._entries():
+                yield f"{prefix}.{name}", value, declaration
+
+    def _substitute(
+        self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""
+    ) -> Self:
+        """An unchecked copy in which each declared number is what `replace` makes of it."""
+        changes = {
+            name: replace(prefix + name, getattr(self, name), declaration)
+            for name, declaration in declarations(type(self)).items()
+        }
+        groups = {
+            name: group._substitute(replace, f"{prefix}{name}.") for name, group in self._groups()
+        }
+        return self.model_copy(update=changes | self._regroup(groups) if groups else changes)
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """A checked copy with some parameters changed, each given by its dotted name."""
+        own, nested = split_names(values)
+        groups = dict(self._groups())
+        for prefix, changes in nested.items():
+            if prefix not in groups:
+                valid = [name for name, *_ in self._entries()]
+                name = f"{prefix}.{next(iter(changes))}"
+                raise ParameterError(
+                    type(self).__name__, str(unknown("", "parameter", name, valid))
+                )
+            try:
+                groups[prefix] = groups[prefix].with_values(changes)
+            except ParameterError as error:
+                raise ParameterError(type(self).__name__, f".{prefix}{error.problem}") from None
+        current = {name: getattr(self, name) for name in self.model_fields_set}
+        changed = self._regroup(groups) if nested else {}
+        return type(self)(**current | changed | own)
+
+    def _groups(self) -> Iterator[tuple[str, Parameters]]:
+        numbers = declarations(type(self))
+        for name, value in self.__dict__.items():
+            if name in numbers:  # most are, and asking pydantic for a class is slow
+                continue
+            if isinstance(value, Parameters):
+                yield name, value
+            elif isinstance(value, list | tuple):
+                for index, item in enumerate(value):
+                    if isinstance(item, Parameters):
+                        yield _item_name(name, index), item
+
+    def _regroup(self, groups: Mapping[str, Parameters]) -> dict[str, Any]:
+        """The fields that hold groups, with each group replaced by its namesake."""
+        fields: dict[str, Any] = {}
+        for name, value in self.__dict__.items():
+            if name in groups:
+                fields[name] = groups[name]
+            elif isinstance(value, list | tuple) and _item_name(name, 0) in groups:
+                items = enumerate(value)
+                fields[name] = [groups.get(_item_name(name, index), item) for index, item in items]
+        return fields
+
+
+def split_names(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """Part the plain names from the dotted ones, which are grouped by their first word."""
+    own: dict[str, Any] = {}
+    nested: dict[str, dict[str, Any]] = {}
+    for name, value in values.items():
+        first, dot, rest = name.partition(".")
+        if dot:
+            nested.setdefault(first, {})[rest] = value
+        else:
+            own[name] = value
+    return own, nested
+
+
+def _item_name(field: str, index: int) -> str:
+    return f"{field.removesuffix('s')}_{index + 1}"
+
+
+def _explain(kind: type[Parameters], error: ErrorDetails) -> str:
+    """Pydantic's finding, worded to follow the component's name."""
+    path: list[str] = []
+    for step in error["loc"]:
+        if isinstance(step, int):
+            path.append(_item_name(path.pop(), step))
+        elif step.isidentifier() or not path:
+            path.append(step)
+    place = "".join(f".{step}" for step in path)
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, ParameterError):
+        return place + cause.problem
+    if isinstance(cause, ValueError):
+        return f"{place}: {cause}"
+    if error["type"] == "extra_forbidden":
+        return str(unknown("", "parameter", path[0], kind.model_fields))
+    declaration = declarations(kind).get(path[0])
+    whole = declaration and int in (
+        field := kind.model_fields[path[0]].annotation,
+        *get_args(field),
+    )
+    wanted = f" It must be {declaration.quantity.range()}." if declaration else ""
+    if error["type"] == "missing":
+        return f"{place} is missing. Give it a value.{wanted}"
+    if declaration:
+        return (
+            f"{place} is {error['input']!r}, which is not a{' whole' * bool(whole)} number.{wanted}"
+        )
+    if error.get("ctx", {}).get("class") == "Sequence":
+        return f"{place} is {error['input']!r}. {_REMEDIES['list_type']}."
+    return f"{place} is {error['input']!r}. {_REMEDIES.get(error['type'], error['msg'])}."

@@ -1,0 +1,94 @@
+"""Where components meet.
+
+A port that *gives* a temperature has a node or a prescribed value behind it, and accepts any
+number of connections. A port that *takes* one stands in for whatever it is connected to.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from rensei.network.symbolic.expression import Expression, ForwardReference, Value
+from rensei.network.units import Quantity
+
+Condition = Value | Callable[[], Value]  # a function is called only if the value is wanted
+
+
+@dataclass(eq=False)
+class Contact:
+    """What a taking port offers to a giving port that can make more of it, such as a surface."""
+
+    offer: object
+    otherwise: Callable[[], object]  # builds the plain connection when nobody accepts the offer
+
+
+class Port(ForwardReference):
+    """Heat or fluid crosses here. As a value it is the temperature on the other side."""
+
+    __slots__ = ("accept", "conditions", "contact", "gives", "kind", "name", "optional", "readings")
+
+    def __init__(self, name: str, kind: str, point: Expression | None, *, optional: bool) -> None:
+        super().__init__(point)
+        self.name = name
+        self.kind = kind  # "heat" or "fluid"; a giving fluid port also serves heat ports
+        self.gives = point is not None
+        self.optional = optional
+        self.contact: Contact | None = None
+        self.accept: Callable[[list[Any]], object] | None = None
+        self.conditions: Mapping[str, Condition] = {}
+        self.readings: list[tuple[str, ForwardReference]] = []
+
+    def read(self, condition: str, default: Value) -> Expression:
+        """A condition of the place that this port is connected to, such as its air pressure."""
+        wire = ForwardReference(default)
+        self.readings.append((condition, wire))
+        return wire
+
+    def condition(self, name: str, default: Value) -> Value:
+        """A condition of the place that this port gives."""
+        value = self.conditions.get(name, default)
+        return value() if callable(value) else value
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} port {self.name}>"
+
+
+class Input(ForwardReference):
+    """A signal that a component reads."""
+
+    __slots__ = ("default", "name", "quantity")
+
+    def __init__(self, name: str, quantity: Quantity, default: Value | None) -> None:
+        super().__init__(default)
+        self.name = name
+        self.quantity = quantity
+        self.default = default
+
+
+class Output(ForwardReference):
+    """A signal that a component gives."""
+
+    __slots__ = ("name", "quantity", "total")
+
+    def __init__(self, name: str, quantity: Quantity, value: Value, owner: str) -> None:
+        super().__init__(value)
+        self.name = name
+        self.quantity = quantity
+        self.owner = owner
+        self.total: tuple[str, str] | None = None  # the name and unit of its integral over time
+        if quantity.unit == "W":
+            self.total = f"{name}_energy", "J"
+
+
+Terminal = Port | Input | Output
+
+
+@dataclass(eq=False)
+class Connections:
+    """What a model's components have asked to be joined or closed."""
+
+    joined: list[tuple[Port, Port]] = field(default_factory=list)
+    closed: set[Port] = field(default_factory=set)
+    driven: dict[Input, str] = field(default_factory=dict)  # by the name of what drives it

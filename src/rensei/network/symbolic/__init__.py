@@ -1,0 +1,1 @@
+"""Symbolic values: the expressions that a component's `build` computes with."""

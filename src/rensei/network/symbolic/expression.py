@@ -1,0 +1,195 @@
+"""Symbolic values. Arithmetic on them is recorded, and the runtime evaluates the record."""
+
+from __future__ import annotations
+
+from numbers import Real
+from typing import NoReturn, TypeAlias
+
+from rensei.errors import ModelError
+from rensei.network.symbolic.table import Table
+from rensei.network.units import Quantity
+
+
+class Expression:
+    """A value that is known only when the model runs."""
+
+    __slots__ = ("operands", "operation")
+    __array_ufunc__ = None  # numpy scalars defer to the operators below
+
+    def __init__(self, operation: str, *operands: Value) -> None:
+        for operand in operands:
+            if not isinstance(operand, (Expression, float, int, Real)):
+                raise ModelError(f"{operand!r} is used in an expression but is not a number.")
+        self.operation = operation
+        self.operands = operands
+
+    def __add__(self, other: Value) -> Expression:
+        return Expression("add", self, other)
+
+    def __radd__(self, other: Value) -> Expression:
+        return Expression("add", other, self)
+
+    def __sub__(self, other: Value) -> Expression:
+        return Expression("subtract", self, other)
+
+    def __rsub__(self, other: Value) -> Expression:
+        return Expression("subtract", other, self)
+
+    def __mul__(self, other: Value) -> Expression:
+        return Expression("multiply", self, other)
+
+    def __rmul__(self, other: Value) -> Expression:
+        return Expression("multiply", other, self)
+
+    def __truediv__(self, other: Value) -> Expression:
+        return Expression("divide", self, other)
+
+    def __rtruediv__(self, other: Value) -> Expression:
+        return Expression("divide", other, self)
+
+    def __pow__(self, other: Value) -> Expression:
+        return Expression("power", self, other)
+
+    def __rpow__(self, other: Value) -> Expression:
+        return Expression("power", other, self)
+
+    def __mod__(self, other: Value) -> Expression:
+        return self - other * Expression("floor", self / other)
+
+    def __floordiv__(self, other: Value) -> Expression:
+        return Expression("floor", self / other)
+
+    def __rfloordiv__(self, other: Value) -> Expression:
+        return Expression("floor", other / self)
+
+    def __xor__(self, other: Value) -> NoReturn:
+        raise ModelError("Write a power with **, not ^.")
+
+    __rxor__ = __xor__
+
+    def __neg__(self) -> Expression:
+        return Expression("multiply", -1.0, self)
+
+    def __pos__(self) -> Expression:
+        return self
+
+    def __abs__(self) -> Expression:
+        return Expression("absolute", self)
+
+    def __lt__(self, other: Value) -> Expression:
+        return Expression("less", self, other)
+
+    def __gt__(self, other: Value) -> Expression:
+        return Expression("less", other, self)
+
+    def __le__(self, other: Value) -> Expression:
+        return ~(self > other)
+
+    def __ge__(self, other: Value) -> Expression:
+        return ~(self < other)
+
+    def __eq__(self, other: Value) -> Expression:  # type: ignore[override]
+        return (self <= other) & (self >= other)
+
+    def __ne__(self, other: Value) -> Expression:  # type: ignore[override]
+        return ~(self == other)
+
+    __hash__ = object.__hash__
+
+    def __and__(self, other: Value) -> Expression:
+        return Expression("minimum", self, other)
+
+    def __or__(self, other: Value) -> Expression:
+        return Expression("maximum", self, other)
+
+    __rand__ = __and__
+    __ror__ = __or__
+
+    def __invert__(self) -> Expression:
+        return 1.0 - self
+
+    def __bool__(self) -> NoReturn:
+        raise ModelError(
+            "A Python `if`, `and`, `or`, `min` or `max`, or numpy, meets a value that is known "
+            "only when the model runs. Use rensei.math.where(condition, a, b), minimum, maximum, "
+            "clip, & and |; or "
+            "rensei.math.fixed(parameter) if a parameter shapes the network."
+        )
+
+    def __float__(self) -> NoReturn:
+        raise ModelError(
+            "A plain number is needed of a value that is known only when the model runs. Use the "
+            "functions of rensei.math in place of those of math or numpy, or "
+            "rensei.math.fixed(parameter) if a parameter shapes the network."
+        )
+
+    __index__ = __float__
+
+    def __round__(self, digits: int = 0) -> NoReturn:
+        self.__float__()
+
+
+Value: TypeAlias = Expression | float
+
+
+class Named(Expression):
+    """A leaf with a full dotted name, a unit and a description."""
+
+    __slots__ = ("name", "quantity")
+
+    def __init__(self, operation: str, name: str, quantity: Quantity, *operands: Value) -> None:
+        super().__init__(operation, *operands)
+        self.name = name
+        self.quantity = quantity
+
+    def __repr__(self) -> str:
+        return f"<{self.operation} {self.name}>"
+
+
+class Parameter(Named):
+    """A number that stays as it is through a run, but may change between runs."""
+
+    __slots__ = ("fixed", "value")
+
+    def __init__(self, name: str, quantity: Quantity, value: float) -> None:
+        super().__init__("parameter", name, quantity)
+        self.value = value
+        self.fixed = False  # whether it shaped the network
+
+
+class Unknown(Named):
+    """A value with a start: a node, an input of the whole model, or a controller's memory."""
+
+    __slots__ = ("owner", "start")
+
+    def __init__(
+        self, operation: str, name: str, quantity: Quantity, start: Value, owner: str
+    ) -> None:
+        super().__init__(operation, name, quantity)
+        self.start = start
+        self.owner = owner
+
+
+class ForwardReference(Expression):
+    """A stand-in for a value that another component may supply later."""
+
+    __slots__ = ("owner", "target")
+
+    def __init__(self, target: Value | None = None) -> None:
+        super().__init__("wire")
+        self.target = target
+        self.owner: str | None = None  # the component whose arithmetic the target is
+
+
+class Lookup(Expression):
+    """A table read at a value (`lookup`) or followed through time (`series`)."""
+
+    __slots__ = ("table",)
+
+    def __init__(self, operation: str, table: Table, argument: Value) -> None:
+        super().__init__(operation, argument)
+        self.table = table
+
+
+TIME = Expression("time")
+STEP = Expression("step")

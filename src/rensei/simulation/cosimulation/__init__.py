@@ -1,1 +1,0 @@
-"""The master that steps a program together with its partners."""

@@ -1,0 +1,1 @@
+"""Run a program together with its external blocks: callbacks and slaves."""

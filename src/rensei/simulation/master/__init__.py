@@ -1,0 +1,1 @@
+"""The co-simulation master, which steps a program together with imported FMUs."""

@@ -1,0 +1,83 @@
+"""Collect rows from the runtime, and turn them into results."""
+
+import numpy as np
+
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Kind
+from rensei.runtime.engine import Array, Engine
+from rensei.simulation.run.columns import Columns
+from rensei.simulation.run.results import EnergyBalance, Results
+from rensei.weather import Weather
+
+_NOTED = 256  # single rows that are added together
+
+
+class Recorder:
+    """Reads each output at the rows' times, and each power through its running total."""
+
+    def __init__(self, program: Program, engine: Engine) -> None:
+        self._engine = engine
+        shown = program.of_kind(Kind.TIME, Kind.OUTPUT, Kind.TOTAL)
+        self._outputs = [
+            item for item in shown if item.kind != Kind.TOTAL or item.quantity.unit != "J"
+        ]
+        self._lines = program.of_kind(Kind.BALANCE)
+        totals = {item.name: item.reference for item in program.of_kind(Kind.TOTAL)}
+        self.references = [
+            totals.get(f"{item.name}_energy", item.reference) for item in self._outputs
+        ]
+        powers = [place for place, item in enumerate(self._outputs) if item.quantity.unit == "W"]
+        self._summed = np.array([0, *powers])  # the columns of time and of running totals
+        self._columns = Columns([item.name for item in self._outputs])
+        self._columns.append(engine.get([item.reference for item in self._outputs])[None])
+        self._noted: list[Array] = []
+        self._last = engine.get(self.references)[self._summed]
+
+    def add(self, rows: Array) -> None:
+        """Take rows of the values of `references`, and keep the array."""
+        if not rows.size:
+            return
+        totals = rows.take(self._summed, axis=1)
+        gained = np.empty_like(totals)
+        np.subtract(totals[0], self._last, out=gained[0])
+        np.subtract(totals[1:], totals[:-1], out=gained[1:])
+        self._last = totals[-1].copy()
+        gained /= gained[:, :1].copy()
+        rows[:, self._summed[1:]] = gained[:, 1:]
+        self._columns.append(rows)
+
+    def note(self) -> None:
+        """Take one row, as the engine is now."""
+        self._noted.append(self._engine.get(self.references))
+        if len(self._noted) == _NOTED:
+            self._add_noted()
+
+    def _add_noted(self) -> None:
+        self.add(np.array(self._noted))
+        self._noted.clear()
+
+    def results(self, notices: tuple[str, ...], weather: Weather | None = None) -> Results:
+        self._add_noted()
+        statistics = self._engine.statistics()
+        energies = self._engine.get([line.reference for line in self._lines]).tolist()
+        labels = [line.name.removesuffix(" in") for line in self._lines[::2]]
+        balance = EnergyBalance(
+            dict(zip(labels, energies[::2], strict=True)),
+            dict(zip(labels, map(abs, energies[1::2]), strict=True)),
+            statistics.stored,
+        )
+        if statistics.fallbacks:
+            notices += (
+                f"In {statistics.fallbacks:.0f} steps a stream or an oscillation was too fast for "
+                "the exact method, so `backward` took them. A shorter step avoids that.",
+            )
+        if statistics.unconverged:
+            notices += (
+                f"In {statistics.unconverged:.0f} steps the coefficients did not settle. Use a "
+                "shorter step, or net.sample for a switch that depends on a node.",
+            )
+        notices += tuple(getattr(self._engine, "notices", ()))
+        units = {item.name: item.quantity.unit for item in self._outputs}
+        errors = getattr(self._engine, "coupling_errors", {})
+        place, leap = (weather.name, weather.leap) if weather else ("", False)
+        return Results(self._columns, units, balance, statistics, notices, errors, place, leap)

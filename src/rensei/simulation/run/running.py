@@ -1,0 +1,165 @@
+"""Whole runs."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+
+from rensei.coupling.codegen.variables import Kind
+from rensei.errors import SimulationError
+from rensei.network.model.component import Component
+from rensei.runtime.engine import Array, Engine
+from rensei.simulation.external.engine import ExternalEngine, engine_for
+from rensei.simulation.run.building import Build, WeatherChoice, build
+from rensei.simulation.run.inputs import InputChoice, Inputs
+from rensei.simulation.run.keyboard_interrupt import Keyboard
+from rensei.simulation.run.recorder import Recorder
+from rensei.simulation.run.results import Results
+from rensei.simulation.run.span import check_steps, row_interval, row_times, span_of
+
+_BLOCK = 100_000  # values that are read at once; so many stay in the cache
+_SLICE = 0.1  # s of computing between reports of progress
+
+
+class RunFailed(SimulationError):  # noqa: N818
+    """A run stopped part-way. `results` holds the rows up to there."""
+
+    def __init__(self, message: str, results: Results) -> None:
+        super().__init__(message)
+        self.results = replace(results, stopped=message)
+
+
+class RunInterrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run. `results` holds the rows up to there."""
+
+    def __init__(self, results: Results) -> None:
+        super().__init__()
+        self.results = replace(results, stopped="The run was stopped with Ctrl-C.")
+
+
+def run(
+    model: Component,
+    *,
+    weather: WeatherChoice = None,
+    inputs: InputChoice = None,
+    hold: bool = False,
+    start: float | None = None,
+    days: float | None = None,
+    every: float | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> Results:
+    """Simulate a model, with a row of results at the start and after each hour, or `every` s.
+
+    `inputs` is a CSV file, a table or a mapping, with `time` (s) and a column or a number for any
+    of the model's inputs; they ramp between rows, or `hold` their values. The run covers the
+    weather, or else the inputs, unless `start` (s) and `days` say otherwise. `progress` is told
+    the share that is done. If the run fails or is stopped, the exception has the `results` so far.
+    """
+    return run_build(
+        build(model, weather),
+        inputs,
+        hold=hold,
+        start=start,
+        days=days,
+        every=every,
+        progress=progress,
+    )
+
+
+def run_build(
+    built: Build,
+    inputs: InputChoice = None,
+    *,
+    hold: bool = False,
+    start: float | None = None,
+    days: float | None = None,
+    every: float | None = None,
+    progress: Callable[[float], object] | None = None,
+    parameters: Mapping[int, float] | None = None,
+) -> Results:
+    """As `run`, for a model that is compiled already; `parameters` go by their references."""
+    series = _series(built, inputs, hold=hold)
+    start, end = span_of(built, series, start, days)
+    every = row_interval(built.program, end - start) if every is None else every
+    rows = row_times(start, end, every, len(built.program.of_kind(Kind.OUTPUT)))
+    check_steps(built, end - start)
+    engine = _prepared(built, series, start, parameters or {})
+    if isinstance(engine, ExternalEngine):
+        engine.expect(start, end)
+    with Keyboard(engine) as keyboard:
+        keyboard.during(partial(engine.start, start))
+        recorder = Recorder(built.program, engine)
+        results = partial(recorder.results, (*built.notices, *series.notices), built.weather)
+        try:
+            for share in _slices(keyboard, recorder, series, start, rows):
+                if progress:
+                    progress(share)
+        except SimulationError as error:
+            raise RunFailed(str(error), results()) from None
+        except KeyboardInterrupt:
+            raise RunInterrupted(results()) from None
+    return results()
+
+
+def _slices(
+    keyboard: Keyboard, recorder: Recorder, series: Inputs, start: float, rows: Array
+) -> Iterator[float]:
+    """Record the rows, some at a time. Yields the share that is done."""
+    knots = series.knots[(series.knots > start) & (series.knots < rows[-1])]
+    places = np.searchsorted(rows, knots)
+    between = rows[places] != knots  # the inputs' corners that are no rows are stops too
+    stops = np.insert(rows, places[between], knots[between])
+    is_row = np.insert(np.ones(rows.size, dtype=bool), places[between], False)
+    starts = np.concatenate([[start], stops])
+    engine, done, size = keyboard.engine, 0, 1
+    while done < stops.size:
+        began, part = perf_counter(), slice(done, min(done + size, stops.size))
+        inputs = series.over(starts[part])
+        values = keyboard.during(partial(engine.run, stops[part], inputs, recorder.references))
+        recorder.add(values[is_row[part][: len(values)]] if between.any() else values)
+        if keyboard.pressed:
+            raise KeyboardInterrupt
+        if (done := done + len(values)) < part.stop:
+            raise SimulationError(engine.message)
+        growth = min(_SLICE / (perf_counter() - began + 1e-9), 16)
+        size = min(max(int(growth * size), 1), _BLOCK // len(recorder.references) + 1)
+        yield done / stops.size
+
+
+def steady_state(
+    model: Component,
+    *,
+    weather: WeatherChoice = None,
+    inputs: InputChoice = None,
+    time: float | None = None,
+) -> Results:
+    """The one row that the model settles on if inputs and weather stay as they are at `time`."""
+    built = build(model, weather)
+    series = _series(built, inputs, hold=False)
+    time = span_of(built, series, time, None)[0]
+    engine = _prepared(built, series, time, {})
+    engine.start(time)
+    engine.switch()
+    engine.steady()
+    notices = (*built.notices, *series.notices)
+    if built.program.of_kind(Kind.DISCRETE):
+        notices += ("In a steady state, switches and sampled controllers stay as they start.",)
+    return Recorder(built.program, engine).results(notices, built.weather)
+
+
+def _series(built: Build, inputs: InputChoice, *, hold: bool) -> Inputs:
+    zone = built.weather.time_zone if built.weather else None
+    return Inputs(inputs, built.program.of_kind(Kind.INPUT), held=hold, time_zone=zone)
+
+
+def _prepared(
+    built: Build, series: Inputs, start: float, parameters: Mapping[int, float]
+) -> Engine:
+    engine = engine_for(built.program)
+    values = series.over(np.array([start]))[0][0]
+    inputs = (variable.reference for variable in built.program.of_kind(Kind.INPUT))
+    for reference, value in *parameters.items(), *zip(inputs, values, strict=True):
+        engine.set(reference, value)
+    return engine

@@ -1,0 +1,90 @@
+"""When a run starts and ends, and when it has its rows."""
+
+import math
+from numbers import Real
+
+import numpy as np
+
+from rensei.constants import DAY, HOUR
+from rensei.coupling.codegen.program import Program
+from rensei.errors import ModelError
+from rensei.runtime.engine import Array
+from rensei.simulation.run.building import Build
+from rensei.simulation.run.inputs import Inputs
+from rensei.simulation.run.step_choice import experiment_of, pace_of
+
+DEFAULT_DAYS = 7  # with neither weather nor input series
+MOST_STEPS = 1e9
+MOST_ROWS = 2e7
+MOST_VALUES = 5e9  # in the results of one run
+
+
+def stated_span(program: Program) -> tuple[float, float | None]:
+    """The start and the stop (s) that the model asks for."""
+    experiment = experiment_of(program)
+    return experiment.start, experiment.stop
+
+
+def row_interval(program: Program, span: float) -> float:
+    """The time (s) between rows of results, unless the user gives it."""
+    pace = pace_of(program)
+    return pace.row_interval(span) if pace else HOUR
+
+
+def span_of(
+    built: Build, series: Inputs, start: float | None, days: float | None
+) -> tuple[float, float]:
+    first, last = stated_span(built.program)
+    if built.weather:
+        first, last = built.weather.start, built.weather.end
+    elif series.knots.size > 1:
+        first, last = series.knots[[0, -1]].tolist()
+    start = first if start is None else start
+    if not (isinstance(start, Real) and math.isfinite(start)):
+        raise ModelError(f"The start is {start!r}, but must be a finite number of seconds.")
+    if days is None:
+        return start, last if last is not None and last > start else start + DEFAULT_DAYS * DAY
+    if not (isinstance(days, Real) and 1e-10 <= days < math.inf):
+        raise ModelError(f"`days` is {days!r}, but must be a number above 0, at least 1e-10.")
+    end = start + days * DAY
+    if built.weather and built.weather.end - built.weather.start < 365 * DAY:
+        covered = built.weather.start, built.weather.end
+        if start < covered[0] or end > covered[1]:
+            raise ModelError(
+                f"The run goes from day {start / DAY:g} to day {end / DAY:g}, but "
+                f"{built.weather.name} covers days {covered[0] / DAY:g} to {covered[1] / DAY:g}. "
+                "Shorten the run."
+            )
+    return start, end
+
+
+def check_days(days: float) -> None:
+    """For a sweep or a fit, before any run."""
+    if not (isinstance(days, Real) and 0 < days < math.inf):
+        raise ModelError(f"`days` is {days!r}, but must be a number above 0.")
+
+
+def check_steps(built: Build, span: float) -> None:
+    system = built.program.equations.assembly.system
+    steps = (span + system.warm_up * DAY * bool(built.weather)) / system.step
+    if steps > MOST_STEPS:
+        raise ModelError(
+            f"The run would take {steps:.3g} steps of {system.step:g} s, which is more than "
+            f"{MOST_STEPS:g}. Lengthen the step, or shorten the run."
+        )
+
+
+def row_times(start: float, end: float, every: float, columns: int) -> Array:
+    """The times of the rows after the first."""
+    if not isinstance(every, Real):
+        raise ModelError(f"`every` is {every!r}, but must be a number of seconds.")
+    if not 1e-3 <= every < math.inf:
+        raise ModelError(f"`every` is {every:g} s, but must be at least 0.001 s.")
+    count = max(1, math.ceil((end - start) / every - 1e-6))
+    if count > MOST_ROWS or count * columns > MOST_VALUES:
+        raise ModelError(
+            f"The results would have {count:g} rows of {columns} columns, which is more than "
+            f"{MOST_ROWS:g} rows or {MOST_VALUES:g} values. Shorten the run, or ask for fewer "
+            "rows with `every`."
+        )
+    return np.append(start + every * np.arange(1, count), end)
