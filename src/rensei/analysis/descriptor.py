@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from rensei.analysis.tangents import Slopes, Tangents
+from rensei.analysis.linear.jacobian import Jacobian, Slopes
 from rensei.coupling.codegen.program import Program, deep_recursion
 from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError
@@ -67,7 +67,7 @@ def read_descriptor(
     values = Snapshot(program, engine)
     seeds = {number: {column: 1.0} for column, number in enumerate(leaves)}
     seeds |= _airflow_slopes(program, engine, leaves)
-    tangents = Tangents(equations.graph, values, seeds, count)
+    tangents = Jacobian(equations.graph, values, seeds, count)
 
     def matrix(height: int, terms: Iterable[tuple[int, int]]) -> Array:
         rows = np.zeros((height, len(leaves) + 1))

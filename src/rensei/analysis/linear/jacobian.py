@@ -11,7 +11,7 @@ from rensei.simulation.probe import Snapshot
 Slopes = dict[int, float]  # by column
 
 
-class Tangents:
+class Jacobian:
     """Derivatives at a snapshot, also through coefficients.
 
     `seeds` are the slopes of the variables. At a kink a node has the mean of its two slopes, and
