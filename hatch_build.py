@@ -16,6 +16,7 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 RUNTIME = Path(__file__).parent / "src" / "rensei" / "runtime"
+SOURCES = RUNTIME / "c"
 BINARIES = RUNTIME / "binaries"
 TARGETS = {
     "win64.dll": ["x86_64-windows-gnu"],
@@ -34,11 +35,12 @@ FLAGS = (
 
 def compile_for(target: str, name: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
-        sources = sorted(str(path) for path in (RUNTIME / "c").glob("*.c"))
+        sources = sorted(str(path) for path in SOURCES.rglob("*.c"))
         command = [sys.executable, "-m", "ziglang", "cc", "-target", target, *FLAGS]
         if "linux" in target:  # never call into another FMU's copy of the runtime
             command.append("-Wl,-Bsymbolic")
-        subprocess.run([*command, f"-I{BINARIES}", *sources, "-o", name], cwd=folder, check=True)
+        command += f"-I{SOURCES}", f"-I{BINARIES}"
+        subprocess.run([*command, *sources, "-o", name], cwd=folder, check=True)
         return (Path(folder) / name).read_bytes()
 
 

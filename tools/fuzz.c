@@ -3,7 +3,7 @@
  * An input is the size of a program (32 bits), the program, and a serialized state, which may be
  * empty. Their checksums are made right first, so that damage reaches the checks behind them.
  * Whatever is accepted is then run through the FMI functions. */
-#include "fmi.h"
+#include "fmi/fmi.h"
 
 #include <stdio.h>
 #include <string.h>

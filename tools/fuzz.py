@@ -96,7 +96,7 @@ def seeds(folder: Path) -> Iterator[bytes]:
 
 
 def build(program: Path, *options: str) -> Path:
-    sources = [path for path in SOURCES.glob("*.c") if path.name != "fmi_resources.c"]
+    sources = [path for path in SOURCES.rglob("*.c") if path.name != "resources.c"]
     sources.append(Path(__file__).with_suffix(".c"))
     flags = "-g", "-O1", f"-I{SOURCES}", f"-I{BINARIES}", *options
     subprocess.run(["clang", *flags, *sources, "-o", program], check=True)

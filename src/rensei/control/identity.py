@@ -51,7 +51,7 @@ def compiler() -> str:
     libraries = map(version, ("numpy", "scipy", "pvlib"))
     digest = hashlib.sha256(" ".join([platform.system(), platform.machine(), *libraries]).encode())
     package = Path(__file__).parents[1]
-    for path in sorted([*package.rglob("*.py"), *package.glob("runtime/c/*")]):
+    for path in sorted([*package.rglob("*.py"), *package.glob("runtime/c/*/*")]):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 

@@ -1,4 +1,4 @@
-"""What runs inside an FMU of the pythonfmu back end. It follows runtime/c/fmi_*.c.
+"""What runs inside an FMU of the pythonfmu back end. It follows runtime/c/fmi/.
 
 Exported FMUs import `rensei.fmi.slave.Slave`, so that name must stay.
 """

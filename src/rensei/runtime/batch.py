@@ -1,4 +1,4 @@
-"""Figures that are kept up as a run goes, and many runs in one call; see c/batch.h."""
+"""Figures that are kept up as a run goes, and many runs in one call; see c/api/batch.h."""
 
 import ctypes
 from collections.abc import Sequence

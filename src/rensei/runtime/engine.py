@@ -1,4 +1,4 @@
-"""One running program. Variables go by their references; see c/rensei.h."""
+"""One running program. Variables go by their references; see c/api/rensei.h."""
 
 import ctypes
 import weakref

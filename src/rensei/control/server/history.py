@@ -11,7 +11,7 @@ from rensei.runtime.engine import Array
 
 MOST_VALUES = 8_000_000  # that are kept, and that one answer holds
 _ROWS = 256  # in a block
-_SPACING, _MOST_SAMPLES = 30.0, 1000  # as in runtime/c/batch.c
+_SPACING, _MOST_SAMPLES = 30.0, 1000  # as in runtime/c/api/batch.c
 
 
 class History:

@@ -29,7 +29,7 @@ def write_routines(
     matrices: Iterable[int],
     massless: set[int],
 ) -> Needs:
-    """All but the parameters' routine, in the order of runtime/c/program.h.
+    """All but the parameters' routine, in the order of runtime/c/program/program.h.
 
     `matrices` are the values that a solve needs, and `massless` those that follow massless nodes.
     """

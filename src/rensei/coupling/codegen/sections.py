@@ -1,4 +1,4 @@
-"""The program's flat arrays, laid out as runtime/c/program.h describes them."""
+"""The program's flat arrays, laid out as runtime/c/program/program.h describes them."""
 
 import struct
 import zlib

@@ -1,4 +1,4 @@
-"""What the runtime needs to know to divide a step; see runtime/c/division.c."""
+"""What the runtime needs to know to divide a step; see runtime/c/stepping/division.c."""
 
 from collections import defaultdict
 from enum import IntEnum

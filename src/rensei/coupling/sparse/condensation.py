@@ -1,4 +1,4 @@
-"""Choose the subsystems that come down to two small matrices; see runtime/c/condensed.h."""
+"""Choose the subsystems that come down to two small matrices; see runtime/c/linear/condensed.h."""
 
 from collections import defaultdict
 from typing import NamedTuple

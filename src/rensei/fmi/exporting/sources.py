@@ -5,12 +5,20 @@ import re
 from rensei.runtime.library import SOURCES
 
 _PREFIX_HEADER = "prefix.h"
+_INCLUDE = re.compile(r'(#include "\w+)/')
 _FUNCTION = re.compile(r"^(?!static|typedef)\w[\w ]*[ *](\w+)\([^{;]*\);", re.MULTILINE)
 
 
 def source_files(identifier: str) -> dict[str, bytes]:
-    """The files of sources/. The importer supplies the FMI headers, as the standard has it."""
-    texts = {path.name: path.read_text("utf-8") for path in sorted(SOURCES.glob("*.[ch]"))}
+    """The files of sources/. The importer supplies the FMI headers, as the standard has it.
+
+    They lie in one folder, so that they compile with no include path: `linear/solver.h` becomes
+    `linear_solver.h`, both as a file and in every #include.
+    """
+    texts = {
+        f"{path.parent.name}_{path.name}": _INCLUDE.sub(r"\1_", path.read_text("utf-8"))
+        for path in sorted(SOURCES.glob("*/*.[ch]"))
+    }
     headers = "".join(text for name, text in texts.items() if name.endswith(".h"))
     files = {_PREFIX_HEADER: _prefix_header(identifier, _FUNCTION.findall(headers))}
     for name, text in texts.items():

@@ -22,7 +22,7 @@ from rensei.simulation.master.program_adapter import Board
 
 _CAREFUL_DAYS = 3  # at the end of a warm-up, in which partners are coupled to their tolerance
 _FORMAT = b"RENG\x03"  # of what `save` gives
-_LATEST_TIME = 1e12  # s, as in runtime/c/simulation.h
+_LATEST_TIME = 1e12  # s, as in runtime/c/stepping/simulation.h
 
 
 def engine_for(program: Program) -> Engine:
@@ -131,7 +131,7 @@ class ExternalEngine(Engine):
         slopes, self._slopes = self._slopes, {}
         while self._started and abs(until) <= _LATEST_TIME:
             time, step, *periods = self.get(self._clock).tolist()
-            slack = min(1e-9 * (abs(until) + step), 1e-6 * step)  # as in runtime/c/clock.c
+            slack = min(1e-9 * (abs(until) + step), 1e-6 * step)  # as in time_loop.c
             if until - time <= slack:
                 break
             self._callers.respond(self, time, step, periods)

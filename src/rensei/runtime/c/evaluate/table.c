@@ -1,0 +1,134 @@
+/* Piecewise linear tables; network/symbolic/table.py says how they repeat. */
+#include "evaluate/evaluate.h"
+
+#include "evaluate/vectors.h"
+
+#include <math.h>
+
+#define NEARBY 8 /* knots, that are tried in turn before a search */
+#define PASSED(place) (from_left ? (place) < at : (place) <= at)
+
+typedef struct {
+    const double *knots, *values;
+    Index count;
+    double period, lead;
+} View;
+
+static View view(const Program *program, Index index)
+{
+    const Table *table = &program->tables[index];
+    const double *numbers = program->numbers;
+    return (View){numbers + table->knots, numbers + table->values, table->count,
+                  numbers[table->spans], numbers[table->spans + 1]};
+}
+
+/* Finds the straight stretch that holds `at`; the one that ends there, if `from_left`. */
+static void locate(View table, Stretch *stretch, double at, bool from_left)
+{
+    const double origin = table.knots[0];
+    const bool before = from_left ? at <= origin : at < origin;
+    const double span = before ? table.lead : table.period;
+    double shift = 0;
+    if (span > 0 && (before || PASSED(origin + span))) {
+        double turns = floor((at - origin) / span);
+        turns += PASSED(origin + (turns + 1) * span) - !PASSED(origin + turns * span);
+        shift = turns * span;
+    }
+    Index next = 0; /* the number of knots passed */
+    for (Index high = table.count; next < high;) {
+        const Index middle = next + (high - next) / 2;
+        if (PASSED(table.knots[middle] + shift)) next = middle + 1;
+        else high = middle;
+    }
+    const Index last = next ? next - 1 : 0;
+    const double end = span > 0 ? origin + shift + span : INFINITY;
+    const double to = next < table.count ? table.knots[next] + shift : INFINITY;
+    *stretch = (Stretch){.from = next ? table.knots[last] + shift : -INFINITY, .to = to < end ? to : end,
+                         .origin = table.knots[last] + shift, .value = table.values[last],
+                         .shift = shift, .end = end, .next = next};
+    if (next && next < table.count && table.knots[next] > table.knots[last])
+        stretch->slope = (table.values[next] - table.values[last]) / (table.knots[next] - table.knots[last]);
+}
+
+/* As `locate`, and quick where time has only run on by a few knots. */
+static ALWAYS_INLINE void move_to(const View *table, Stretch *stretch, double at, bool from_left)
+{
+    if (PASSED(stretch->from) && !PASSED(stretch->to)) return;
+    const double shift = stretch->shift;
+    if (PASSED(stretch->to) && stretch->next)
+        for (Index next = stretch->next + 1; next < table->count && next <= stretch->next + NEARBY; next++) {
+            const double *knot = table->knots + next, *value = table->values + next, to = knot[0] + shift;
+            if (PASSED(to)) continue;
+            if (to > stretch->end || !(knot[0] > knot[-1])) break;
+            stretch->from = stretch->origin = knot[-1] + shift;
+            stretch->to = to;
+            stretch->value = value[-1];
+            stretch->slope = (value[0] - value[-1]) / (knot[0] - knot[-1]);
+            stretch->next = next;
+            return;
+        }
+    Stretch found; /* so that the caller's can stay in registers */
+    locate(*table, &found, at, from_left);
+    *stretch = found;
+}
+
+static inline double along(const Stretch *stretch, double at)
+{
+    return stretch->value + stretch->slope * (at - stretch->origin);
+}
+
+double table_value(const Program *program, Index index, Stretch *stretch, double at, bool from_left)
+{
+    const View table = view(program, index);
+    move_to(&table, stretch, at, from_left);
+    return stretch->slope == 0 && isinf(at) ? stretch->value : along(stretch, at);
+}
+
+/* The integral from one place to another, stretch by stretch. */
+static ALWAYS_INLINE double integral(const View *table, Stretch *stretch, double from, double to)
+{
+    double sum = 0;
+    /* The bound matters only where the time is so large that its rounding swallows a stretch. */
+    for (int64_t left = 4 * (int64_t)table->count + 8; from < to; left--) {
+        move_to(table, stretch, from, false);
+        const double end = left > 0 && stretch->to > from && stretch->to < to ? stretch->to : to;
+        sum += (end - from) * along(stretch, (from + end) / 2);
+        from = end;
+    }
+    return sum;
+}
+
+/* The same over any number of repeats. */
+static double long_integral(View table, double from, double to)
+{
+    const double origin = table.knots[0], cuts[] = {from, origin < from ? from : origin > to ? to : origin, to};
+    Stretch stretch = {0};
+    double sum = 0;
+    for (int side = 0; side < 2; side++) { /* before the first knot, and after it */
+        const double span = side ? table.period : table.lead, end = cuts[side + 1];
+        double start = cuts[side];
+        if (span > 0 && end - start > span) {
+            const double turns = floor((end - start) / span);
+            sum += turns * integral(&table, &stretch, start, start + span);
+            start += turns * span;
+        }
+        sum += integral(&table, &stretch, start, end);
+    }
+    return sum;
+}
+
+void table_series(const Evaluator *evaluator, Index index, const double *times, int count, double *values)
+{
+    const View table = view(evaluator->program, index);
+    const double window = evaluator->window, width = 2 * window;
+    const bool repeats = (table.period > 0 && width > table.period) || (table.lead > 0 && width > table.lead);
+    Stretch stretch = evaluator->cursors[index];
+    for (int i = 0; i < count; i++) {
+        const double from = times[i] - window, to = times[i] + window;
+        move_to(&table, &stretch, from, from < to ? false : evaluator->from_left);
+        if (!(from < to && to > stretch.to)) values[i] = along(&stretch, (from + to) / 2);
+        else if (repeats) values[i] = long_integral(table, from, to) / (to - from);
+        else values[i] = integral(&table, &stretch, from, to) / (to - from);
+    }
+    evaluator->cursors[index] = stretch;
+}

@@ -1,0 +1,92 @@
+/* What the files of the FMI 2.0 layer share. A value reference is a variable's number in the
+ * program, and the host's values are in SI. */
+#ifndef RENSEI_FMI_H
+#define RENSEI_FMI_H
+
+#include "fmi2Functions.h"
+#include "stepping/simulation.h"
+
+#define NOMINAL_TOTAL 3.6e6 /* J, as in fmi/exporting/description.py */
+#define WORK_ROWS 8
+
+/* The states of the standard's two state machines, one bit each. */
+typedef enum {
+    MODE_INSTANTIATED = 1,
+    MODE_INITIALIZATION = 2,
+    MODE_EVENT = 4,      /* Model Exchange */
+    MODE_CONTINUOUS = 8, /* Model Exchange */
+    MODE_STEP = 16,      /* Co-Simulation */
+    MODE_TERMINATED = 32,
+    MODE_ERROR = 64,
+
+    MODES_UNSTARTED = MODE_INSTANTIATED | MODE_INITIALIZATION,
+    MODES_RUNNING = MODE_EVENT | MODE_CONTINUOUS | MODE_STEP,
+    MODES_ANY = MODES_UNSTARTED | MODES_RUNNING | MODE_TERMINATED | MODE_ERROR,
+    MODES_READABLE = MODES_ANY - MODE_INSTANTIATED,
+
+    /* Added to a set of modes, for a function of one interface. */
+    ONLY_EXCHANGE = 128,
+    ONLY_COSIMULATION = 256
+} Mode;
+
+/* What a saved state holds beside the simulation's own. It has no padding. */
+typedef struct {
+    double time;       /* s, as the host gave it */
+    double last_event; /* s */
+    double next_event; /* s; infinite if there is none */
+    uint32_t type, mode;
+    uint64_t slopes_are_spent; /* whether the inputs' slopes are those of the last step */
+} Course;
+
+typedef struct {
+    Simulation *simulation;
+    const Program *program;
+    fmi2CallbackFunctions callbacks;
+    char *name;
+    const char *function; /* the one that the host has called */
+    Course course;
+    double stop_time; /* s; infinite if there is none */
+
+    int32_t *states; /* the variable after each is its derivative */
+    size_t state_count;
+    double *declared; /* each state's start value in the model description, by variable */
+
+    bool on_trial;   /* whether the run was started early, to answer a read during initialization */
+    void *unstarted; /* the state before that */
+    void *spare;     /* room for a state, within one call */
+    double *carried; /* room for the slopes and the totals, across a call that clears them */
+    double *work;    /* WORK_ROWS rows, each with a place for every variable */
+} Instance;
+
+/* fmi_calls.c */
+Instance *fmi_enter(fmi2Component component, const char *function, unsigned modes);
+#define ENTER(modes)                                           \
+    Instance *instance = fmi_enter(component, __func__, modes); \
+    if (!instance) return fmi2Error
+#if defined(__GNUC__) && !defined(_WIN32)
+__attribute__((format(printf, 3, 4)))
+#endif
+fmi2Status fmi_report(const Instance *instance, fmi2Status status, const char *format, ...);
+fmi2Status fmi_outcome(const Instance *instance, bool succeeded);
+fmi2Status fmi_abort(Instance *instance);
+bool fmi_given(const Instance *instance, const void *pointer, size_t count);
+
+/* fmi_resources.c */
+void *fmi_read_program(const char *location, size_t *size);
+
+/* fmi_start.c */
+bool fmi_start_run(Instance *instance);
+bool fmi_begin_trial(Instance *instance);
+void fmi_end_trial(Instance *instance);
+
+/* fmi_variables.c */
+bool fmi_known(const Instance *instance, const fmi2ValueReference *references, size_t count);
+bool fmi_is_state(const Instance *instance, int32_t variable);
+const char *fmi_name(const Instance *instance, int32_t variable);
+fmi2Status fmi_get(Instance *instance, int32_t variable, double *value);
+fmi2Status fmi_set(Instance *instance, int32_t variable, double value);
+
+/* fmi_events.c */
+bool fmi_handle_event(Instance *instance);
+
+#endif

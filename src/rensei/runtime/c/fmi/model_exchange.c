@@ -1,0 +1,107 @@
+/* Model Exchange: the host integrates. The states are the nodes with capacity and the totals. */
+#include "fmi/fmi.h"
+
+#include <math.h>
+
+static bool fits(const Instance *instance, const void *values, size_t count)
+{
+    if (count == instance->state_count) return fmi_given(instance, values, count);
+    fmi_report(instance, fmi2Error, "The vector has %lu entries, but there are %lu states.",
+               (unsigned long)count, (unsigned long)instance->state_count);
+    return false;
+}
+
+/* Until the host has handled the event at a jump, a schedule keeps its old value. */
+fmi2Status fmi2SetTime(fmi2Component component, fmi2Real time)
+{
+    ENTER(ONLY_EXCHANGE | MODE_EVENT | MODE_CONTINUOUS);
+    Course *course = &instance->course;
+    const bool from_left = fabs(time - course->next_event) < fabs(time - course->last_event);
+    if (!rensei_set_time(instance->simulation, time, from_left)) return fmi_outcome(instance, false);
+    course->time = time;
+    return fmi2OK;
+}
+
+fmi2Status fmi2SetContinuousStates(fmi2Component component, const fmi2Real values[], size_t count)
+{
+    ENTER(ONLY_EXCHANGE | MODE_EVENT | MODE_CONTINUOUS);
+    fmi2Status status = fits(instance, values, count) ? fmi2OK : fmi2Error;
+    for (size_t i = 0; i < count && status == fmi2OK; i++)
+        status = fmi_set(instance, instance->states[i], values[i]);
+    return status;
+}
+
+static fmi2Status get_vector(Instance *instance, int32_t order, fmi2Real values[], size_t count)
+{
+    fmi2Status status = fits(instance, values, count) ? fmi2OK : fmi2Error;
+    for (size_t i = 0; i < count && status == fmi2OK; i++)
+        status = fmi_get(instance, instance->states[i] + order, &values[i]);
+    return status;
+}
+
+fmi2Status fmi2GetContinuousStates(fmi2Component component, fmi2Real values[], size_t count)
+{
+    ENTER(ONLY_EXCHANGE | MODES_READABLE);
+    return get_vector(instance, 0, values, count);
+}
+
+fmi2Status fmi2GetDerivatives(fmi2Component component, fmi2Real values[], size_t count)
+{
+    ENTER(ONLY_EXCHANGE | MODES_READABLE);
+    return get_vector(instance, 1, values, count);
+}
+
+fmi2Status fmi2GetNominalsOfContinuousStates(fmi2Component component, fmi2Real values[], size_t count)
+{
+    ENTER(ONLY_EXCHANGE | MODES_ANY);
+    if (!fits(instance, values, count)) return fmi2Error;
+    for (size_t i = 0; i < count; i++)
+        values[i] = instance->program->variables[instance->states[i]].kind == KIND_TOTAL ? NOMINAL_TOTAL : 1;
+    return fmi2OK;
+}
+
+fmi2Status fmi2GetEventIndicators(fmi2Component component, fmi2Real values[], size_t count)
+{
+    (void)values;
+    ENTER(ONLY_EXCHANGE | MODES_READABLE);
+    return count ? fmi_report(instance, fmi2Error, "This FMU has no event indicators.") : fmi2OK;
+}
+
+fmi2Status fmi2EnterEventMode(fmi2Component component)
+{
+    ENTER(ONLY_EXCHANGE | MODE_EVENT | MODE_CONTINUOUS);
+    instance->course.mode = MODE_EVENT;
+    return fmi2OK;
+}
+
+fmi2Status fmi2NewDiscreteStates(fmi2Component component, fmi2EventInfo *event)
+{
+    ENTER(ONLY_EXCHANGE | MODE_EVENT);
+    if (!fmi_given(instance, event, 1)) return fmi2Error;
+    if (!fmi_handle_event(instance)) return fmi_abort(instance);
+    const bool is_due = isfinite(instance->course.next_event);
+    *event = (fmi2EventInfo){.nextEventTimeDefined = is_due,
+                             .nextEventTime = is_due ? instance->course.next_event : 0};
+    return fmi2OK;
+}
+
+fmi2Status fmi2EnterContinuousTimeMode(fmi2Component component)
+{
+    ENTER(ONLY_EXCHANGE | MODE_EVENT);
+    instance->course.mode = MODE_CONTINUOUS;
+    return fmi2OK;
+}
+
+/* Only an accepted step is held to the model's requirements; a trial may stray beyond them. */
+fmi2Status fmi2CompletedIntegratorStep(fmi2Component component, fmi2Boolean is_final,
+                                       fmi2Boolean *needs_event, fmi2Boolean *must_end)
+{
+    (void)is_final;
+    ENTER(ONLY_EXCHANGE | MODE_CONTINUOUS);
+    if (!fmi_given(instance, needs_event, 1) || !fmi_given(instance, must_end, 1)) return fmi2Error;
+    *needs_event = instance->course.time > instance->course.next_event;
+    *must_end = fmi2False;
+    if (!observe(instance->simulation, KNOWN_OUTPUTS) || !check_requirements(instance->simulation, false))
+        return fmi_abort(instance);
+    return fmi2OK;
+}

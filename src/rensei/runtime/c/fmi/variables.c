@@ -1,0 +1,159 @@
+/* Reading and setting variables. All of them are reals. */
+#include "fmi/fmi.h"
+
+#include <float.h>
+#include <math.h>
+
+#define AS_PRINTED 1e-12 /* relative; a host may have passed a start value through text */
+
+const char *fmi_name(const Instance *instance, int32_t variable)
+{
+    return program_name(instance->program, instance->program->variables[variable].name);
+}
+
+bool fmi_is_state(const Instance *instance, int32_t variable)
+{
+    if (variable + 1 >= instance->program->count.variables) return false;
+    const Variable *own = &instance->program->variables[variable], *next = own + 1;
+    return (own->kind == KIND_NODE && next->kind == KIND_RATE) ||
+           (own->kind == KIND_TOTAL && next->kind == KIND_POWER);
+}
+
+bool fmi_known(const Instance *instance, const fmi2ValueReference *references, size_t count)
+{
+    if (!fmi_given(instance, references, count)) return false;
+    for (size_t i = 0; i < count; i++)
+        if (references[i] >= (fmi2ValueReference)instance->program->count.variables) {
+            fmi_report(instance, fmi2Error, "There is no variable with the value reference %u. "
+                       "See modelDescription.xml for those that there are.", references[i]);
+            return false;
+        }
+    return true;
+}
+
+static bool is_si(const Range *range) { return range->factor == 1 && range->offset == 0; }
+
+static double to_si(const Range *range, double value) { return range->factor * value + range->offset; }
+
+/* Undoes the rounding of a conversion: 293.15 K is 20 degC to the bit, so that a threshold acts
+ * as in the model itself, and a value that is within its range in SI stays within it. */
+static double from_si(const Range *range, double value)
+{
+    const double own = (value - range->offset) / range->factor, plain = round(own * 1e9) / 1e9;
+    if (fabs(to_si(range, plain) - value) <= DBL_EPSILON * fabs(value) && !is_si(range)) return plain;
+    if (own > range->maximum && value <= to_si(range, range->maximum)) return range->maximum;
+    if (own < range->minimum && value > to_si(range, range->minimum)) return range->minimum;
+    return own;
+}
+
+static bool is_same(double first, double second) { return fabs(first - second) <= AS_PRINTED * fabs(second); }
+
+/* While it integrates, a host can try again with a shorter step. */
+static fmi2Status setback(const Instance *instance)
+{
+    return instance->course.mode == MODE_CONTINUOUS ? fmi2Discard : fmi2Error;
+}
+
+fmi2Status fmi_get(Instance *instance, int32_t variable, double *value)
+{
+    const Index kind = instance->program->variables[variable].kind;
+    const bool is_stated = kind == KIND_TIME || kind == KIND_PARAMETER || kind == KIND_FIXED || kind == KIND_INPUT;
+    if (instance->course.mode == MODE_INSTANTIATED && !is_stated && !fmi_is_state(instance, variable))
+        return fmi_report(instance, fmi2Error, "%s is not known before initialization. Call "
+                          "fmi2EnterInitializationMode first.", fmi_name(instance, variable));
+    if ((!is_stated && !fmi_begin_trial(instance)) || !rensei_get(instance->simulation, &variable, 1, value))
+        return fmi_report(instance, setback(instance), "%s", rensei_message(instance->simulation));
+    *value = to_si(&instance->program->ranges[variable], *value);
+    return fmi2OK;
+}
+
+/* Many hosts write back every start value. That must change nothing: not by the rounding of a
+ * conversion, and not by overriding the parameter that a node takes its start from. */
+static bool changes_nothing(Instance *instance, int32_t variable, double value)
+{
+    const Variable *entry = &instance->program->variables[variable];
+    const Range *range = &instance->program->ranges[variable];
+    double present;
+    switch (entry->kind) {
+    case KIND_NODE:
+        return instance->course.mode & MODES_UNSTARTED && fmi_is_state(instance, variable) &&
+               !instance->simulation->given[entry->index] &&
+               is_same(value, to_si(range, instance->declared[variable]));
+    case KIND_PARAMETER:
+    case KIND_FIXED:
+    case KIND_INPUT:
+        return rensei_get(instance->simulation, &variable, 1, &present) && value == to_si(range, present);
+    default: return false;
+    }
+}
+
+/* Why the variable cannot be set in the present mode, or NULL. */
+static const char *objection(const Instance *instance, int32_t variable)
+{
+    const uint32_t mode = instance->course.mode;
+    switch (instance->program->variables[variable].kind) {
+    case KIND_INPUT:
+    case KIND_FIXED: return NULL;
+    case KIND_PARAMETER:
+        return mode & MODES_UNSTARTED ? NULL : "is a parameter, and cannot change after initialization. "
+                                               "Call fmi2Reset first";
+    default:
+        if (!fmi_is_state(instance, variable)) return "is calculated, and cannot be set";
+        return mode == MODE_STEP ? "is a state, and cannot be set after initialization. Call fmi2Reset "
+                                   "first, or restore a saved state" : NULL;
+    }
+}
+
+fmi2Status fmi_set(Instance *instance, int32_t variable, double value)
+{
+    const Range *range = &instance->program->ranges[variable];
+    if (changes_nothing(instance, variable, value)) return fmi2OK;
+    const char *reason = objection(instance, variable);
+    if (reason) return fmi_report(instance, fmi2Error, "%s %s.", fmi_name(instance, variable), reason);
+    fmi_end_trial(instance);
+    if (rensei_set(instance->simulation, variable, from_si(range, value))) return fmi2OK;
+    const bool is_input = instance->program->variables[variable].kind == KIND_INPUT;
+    const fmi2Status status = is_input && isfinite(value) ? setback(instance) : fmi2Error;
+    const char *message = rensei_message(instance->simulation);
+    return is_si(range) ? fmi_report(instance, status, "%s", message)
+                        : fmi_report(instance, status, "%s (In the FMU's SI unit, the value was %g.)",
+                                     message, value);
+}
+
+fmi2Status fmi2GetReal(fmi2Component component, const fmi2ValueReference references[], size_t count,
+                       fmi2Real values[])
+{
+    ENTER(MODES_ANY);
+    if (!fmi_known(instance, references, count) || !fmi_given(instance, values, count)) return fmi2Error;
+    fmi2Status status = fmi2OK;
+    for (size_t i = 0; i < count && status == fmi2OK; i++)
+        status = fmi_get(instance, (int32_t)references[i], &values[i]);
+    return status;
+}
+
+fmi2Status fmi2SetReal(fmi2Component component, const fmi2ValueReference references[], size_t count,
+                       const fmi2Real values[])
+{
+    ENTER(MODES_UNSTARTED | MODES_RUNNING);
+    if (!fmi_known(instance, references, count) || !fmi_given(instance, values, count)) return fmi2Error;
+    fmi2Status status = fmi2OK;
+    for (size_t i = 0; i < count && status == fmi2OK; i++)
+        status = fmi_set(instance, (int32_t)references[i], values[i]);
+    return status;
+}
+
+#define NO_SUCH_VARIABLES(function, type)                                                           \
+    fmi2Status function(fmi2Component component, const fmi2ValueReference references[], size_t count, \
+                        type values[])                                                              \
+    {                                                                                               \
+        (void)references, (void)values;                                                             \
+        ENTER(MODES_ANY);                                                                           \
+        return count ? fmi_report(instance, fmi2Error, "Every variable of this FMU is a Real.") : fmi2OK; \
+    }
+
+NO_SUCH_VARIABLES(fmi2GetInteger, fmi2Integer)
+NO_SUCH_VARIABLES(fmi2GetBoolean, fmi2Boolean)
+NO_SUCH_VARIABLES(fmi2GetString, fmi2String)
+NO_SUCH_VARIABLES(fmi2SetInteger, const fmi2Integer)
+NO_SUCH_VARIABLES(fmi2SetBoolean, const fmi2Boolean)
+NO_SUCH_VARIABLES(fmi2SetString, const fmi2String)

@@ -1,0 +1,231 @@
+/* Keeps factorisations for reuse, and picks the kernel for the method and the processor. */
+#include "linear/solver.h"
+
+#include "evaluate/vectors.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define TARGET
+#define WIDTH 1
+#define LANES 1
+#define VARIANT 1
+#include "linear/kernel.h"
+#define WIDTH PLAIN_WIDTH
+#define LANES 4
+#define VARIANT 4
+#include "linear/kernel.h"
+#define WIDTH PLAIN_WIDTH
+#define LANES 8
+#define VARIANT 8
+#include "linear/kernel.h"
+#undef TARGET
+
+#if defined(HAS_WIDE_KERNELS)
+#define TARGET __attribute__((target("avx2")))
+#define WIDTH 4
+#define LANES 4
+#define VARIANT 4_wide
+#include "linear/kernel.h"
+#define WIDTH 4
+#define LANES 8
+#define VARIANT 8_wide
+#include "linear/kernel.h"
+#undef TARGET
+#define TARGET __attribute__((target("avx512f")))
+#define WIDTH 8
+#define LANES 8
+#define VARIANT 8_widest
+#include "linear/kernel.h"
+#endif
+
+static const Kernel *kernel_for(int lanes, int width)
+{
+#if defined(HAS_WIDE_KERNELS)
+    if (lanes > 1 && width >= 4) return lanes == 4 ? &kernel_4_wide : width == 4 ? &kernel_8_wide : &kernel_8_widest;
+#endif
+    (void)width;
+    return lanes == 1 ? &kernel_1 : lanes == 4 ? &kernel_4 : &kernel_8;
+}
+
+/* A key is a serial number, then the step, the rule, and what is watched. */
+enum { KEY_SERIAL, KEY_STEP, KEY_POINT, KEY_WATCHES };
+
+static void put(Lanes *lanes, int lane, Complex_1 value)
+{
+    lanes->real[lane] = value.real[0];
+    lanes->imaginary[lane] = value.imaginary[0];
+}
+
+void rule_prepare(Rule *rule, const Point *points, int count)
+{
+    memset(rule, 0, sizeof *rule);
+    rule->lanes = count;
+    for (int lane = 0; lane < count; lane++) {
+        const Point *point = &points[lane];
+        const double square = point->z[0] * point->z[0] + point->z[1] * point->z[1];
+        const Complex_1 z = {{point->z[0]}, {point->z[1]}},
+                        w = {{point->weight[0]}, {point->weight[1]}},
+                        inverse = {{point->z[0] / square}, {-point->z[1] / square}};
+        const Complex_1 check = {{point->check[0]}, {point->check[1]}}, w_over_z = times_1(w, inverse);
+        put(&rule->check, lane, times_1(check, inverse_1(w)));
+        put(&rule->z, lane, z);
+        put(&rule->inverse, lane, inverse);
+        put(&rule->w_over_z, lane, w_over_z);
+        put(&rule->w_over_square, lane, times_1(w_over_z, inverse));
+        rule->ramp_share += real_sum_1(times_1(w_over_z, times_1(inverse, inverse)));
+    }
+}
+
+static size_t key_size(const Solver *solver, Index index)
+{
+    Index children = index == solver->count - 1 ? index : 0;
+    return KEY_WATCHES + (size_t)span_size(solver->blocks[index].watches) + (size_t)children;
+}
+
+static size_t store_size(const Solver *solver, Index index)
+{
+    if (solver->blocks[index].twin) return 0;
+    return 2 * (size_t)solver->lanes * (size_t)solver->blocks[index].slots;
+}
+
+bool solver_create(Solver *solver, const Program *program, int plan, int lanes)
+{
+    *solver = (Solver){.program = program, .blocks = program->blocks + program->plans[plan].blocks.first,
+                       .count = span_size(program->plans[plan].blocks), .turns = program->plans[plan].turns,
+                       .symmetric = program->plans[plan].symmetric, .lanes = lanes,
+                       .width = lanes > 1 ? vector_width() : 1};
+    const size_t vector = 2 * (size_t)lanes * (size_t)program->count.rows, alignment = 64;
+    size_t size = vector + alignment;
+    for (Index i = 0; i < solver->count; i++)
+        size += (size_t)solver->blocks[i].kept * (key_size(solver, i) + store_size(solver, i)) +
+                key_size(solver, i);
+    solver->memory = allocate_zeros(size, sizeof(double));
+    solver->factors = calloc((size_t)solver->count, sizeof *solver->factors);
+    if (!solver->memory || !solver->factors) return false;
+
+    double *next = (double *)((char *)solver->memory + -(uintptr_t)solver->memory % alignment);
+    solver->vector = next;
+    next += vector;
+    for (Index i = 0; i < solver->count; i++) {
+        solver->factors[i].store = solver->factors[i].slots = next;
+        next += (size_t)solver->blocks[i].kept * store_size(solver, i);
+    }
+    for (Index i = 0; i < solver->count; i++) {
+        solver->factors[i].keys = next;
+        next += (size_t)solver->blocks[i].kept * key_size(solver, i);
+    }
+    solver->key = next;
+    while (solver->first_watcher < solver->count - 1 && !span_size(solver->blocks[solver->first_watcher].watches))
+        solver->first_watcher++;
+    return true;
+}
+
+void solver_free(Solver *solver)
+{
+    free(solver->memory);
+    free(solver->factors);
+}
+
+void solver_forget(Solver *solver)
+{
+    solver->whole = false;
+    for (Index i = 0; i < solver->count; i++)
+        memset(solver->factors[i].keys, 0,
+               (size_t)solver->blocks[i].kept * key_size(solver, i) * sizeof(double));
+}
+
+/* Writes the key that a block's factors must have, and returns its size. */
+static size_t describe(Solver *solver, Index index, const double *registers)
+{
+    const Span watches = solver->blocks[index].watches;
+    double *key = solver->key + KEY_WATCHES;
+    solver->key[KEY_STEP] = solver->step;
+    solver->key[KEY_POINT] = solver->rule->z.real[0];
+    for (Index i = watches.first; i < watches.end; i++)
+        *key++ = registers[solver->program->watches[i]];
+    for (Index child = index == solver->count - 1 ? 0 : index; child < index; child++)
+        *key++ = solver->factors[child].serial;
+    return (size_t)(key - solver->key);
+}
+
+static bool matches(const double *kept, const double *wanted, size_t size)
+{
+    for (size_t i = size; i-- > KEY_STEP;)
+        if (kept[i] != wanted[i]) return false;
+    return kept[KEY_SERIAL] != 0;
+}
+
+/* Whether a block's last watch has changed again. Its whole key would then be wasted work. */
+static bool is_restless(Solver *solver, Index index, const double *registers)
+{
+    const Span watches = solver->blocks[index].watches;
+    double *key = solver->factors[index].keys, *last = key + KEY_WATCHES + span_size(watches) - 1;
+    if (!span_size(watches) || *last == registers[solver->program->watches[watches.end - 1]]) return false;
+    *last = registers[solver->program->watches[watches.end - 1]];
+    key[KEY_SERIAL] = 0;
+    return true;
+}
+
+Index solver_factor(Solver *solver, const double *registers, const Rule *rule, double step)
+{
+    const bool as_before = solver->rule == rule && solver->step == step && solver->whole;
+    solver->rule = rule;
+    solver->kernel = kernel_for(rule->lanes, solver->width);
+    solver->step = step;
+    solver->whole = false;
+    for (Index index = as_before ? solver->first_watcher : 0; index < solver->count; index++) {
+        if (as_before && !span_size(solver->blocks[index].watches) && index < solver->count - 1) continue;
+        Factors *factors = &solver->factors[index];
+        if (solver->blocks[index].twin) {
+            const Factors *twin = factors - solver->blocks[index].twin;
+            factors->slots = twin->slots;
+            factors->serial = twin->serial;
+            continue;
+        }
+        const int kept = solver->blocks[index].kept;
+        if (kept == 1 && is_restless(solver, index, registers)) {
+            const Index singular = solver->kernel->factor(solver, index, registers);
+            factors->serial = ++solver->factorisations;
+            if (singular >= 0) return singular;
+            continue;
+        }
+        const size_t size = describe(solver, index, registers);
+        if (matches(factors->keys + (size_t)factors->current * size, solver->key, size)) continue;
+
+        int way = kept > 1 ? 0 : kept;
+        while (way < kept && !matches(factors->keys + (size_t)way * size, solver->key, size)) way++;
+        const bool known = way < kept;
+        if (!known) { /* replace the oldest, but not the one just used */
+            way = factors->next == factors->current ? factors->next + 1 : factors->next;
+            way = way < kept ? way : 0;
+            factors->next = way + 1 < kept ? way + 1 : 0;
+        }
+        factors->current = way;
+        factors->slots = factors->store + (size_t)way * store_size(solver, index);
+        factors->serial = factors->keys[(size_t)way * size + KEY_SERIAL];
+        if (known) continue;
+
+        const Index singular = solver->kernel->factor(solver, index, registers);
+        factors->serial = solver->key[KEY_SERIAL] = singular < 0 ? ++solver->factorisations : 0;
+        memcpy(factors->keys + (size_t)way * size, solver->key, size * sizeof(double));
+        if (singular >= 0) return singular;
+    }
+    solver->whole = true;
+    return -1;
+}
+
+void solver_sweep(Solver *solver, Span turns, double *change, double *mean_change)
+{
+    solver->kernel->reduce(solver, turns);
+    solver->kernel->recover(solver, turns, change, mean_change);
+    if (solver->nodes) solver->error += solver->kernel->estimate(solver, turns);
+}
+
+void solver_solve(Solver *solver, const double *residual, const double *ramp, double *change,
+                  double *mean_change)
+{
+    solver->kernel->load(solver, solver->turns, residual, ramp);
+    solver_sweep(solver, solver->turns, change, mean_change);
+}

@@ -1,0 +1,141 @@
+/* Nodes that are kept between set points by whatever heat it takes.
+ *
+ * A node at a set point is pinned: it follows a ramp to that point, and its heat is what its own
+ * balance then lacks. Which nodes are pinned is found by repeating the step (an active-set
+ * method), so any number of them cost no more than the solve itself. */
+#include "stepping/simulation.h"
+
+#include <math.h>
+
+#define PIN 1e40   /* W/K: a conductance beside which nothing else counts */
+#define SLACK 1e-9 /* K */
+
+typedef enum { FREE, AT_LOW, AT_HIGH, FULL_HEATING, FULL_COOLING } Mode;
+typedef struct { double low, high, most_heating, most_cooling; } Limits;
+
+static const Limits *limits_of(const Simulation *simulation, Index hold)
+{
+    return (const Limits *)simulation->limits + hold;
+}
+
+static Mode mode_of(const Simulation *simulation, Index hold)
+{
+    const double mode = simulation->modes[hold];
+    return mode >= AT_LOW && mode <= FULL_COOLING ? (Mode)mode : FREE;
+}
+
+static bool is_pinned(Mode mode) { return mode == AT_LOW || mode == AT_HIGH; }
+
+static double fixed_heat(Mode mode, const Limits *limits)
+{
+    return mode == FULL_HEATING ? limits->most_heating : mode == FULL_COOLING ? -limits->most_cooling : 0;
+}
+
+/* Reads the set points and limits at a time. */
+bool holds_aim(Simulation *simulation, double time, bool from_left)
+{
+    const Program *program = &simulation->program;
+    if (!program->count.holds) return true;
+    for (Index i = 0; i < program->count.holds; i++) simulation->registers[program->holds[i].heat] = 0;
+    load_time(simulation, time, 0, from_left);
+    evaluate(&simulation->evaluator, ROUTINE_LIMITS);
+    for (Index i = 0; i < program->count.holds; i++) {
+        const Hold *hold = &program->holds[i];
+        const Index places[] = {hold->low, hold->high, hold->most_heating, hold->most_cooling};
+        for (int k = 0; k < 4; k++)
+            if (!isfinite(simulation->limits[4 * i + k] = simulation->registers[places[k]]))
+                return fail_not_finite(simulation, places[k]);
+        const Limits *limits = limits_of(simulation, i);
+        if (limits->low > limits->high && limits->most_heating > 0 && limits->most_cooling > 0)
+            return fail(simulation, "%s is to be heated to %g and cooled to %g at time %.10g s. Keep "
+                        "the heating set point at or below the cooling one.",
+                        program_name(program, program->rows[hold->row].name), limits->low,
+                        limits->high, time);
+        simulation->releases[i] = 0;
+    }
+    return true;
+}
+
+void holds_pin(Simulation *simulation, bool pinned)
+{
+    for (Index i = 0; i < simulation->program.count.holds; i++)
+        simulation->registers[simulation->program.holds[i].pin] =
+            pinned && is_pinned(mode_of(simulation, i)) ? -PIN : 0;
+}
+
+/* Adds the holds to the right-hand side of one piece of the step. */
+void holds_force(Simulation *simulation, int pieces)
+{
+    for (Index i = 0; i < simulation->program.count.holds; i++) {
+        const Index row = simulation->program.holds[i].row;
+        const Limits *limits = limits_of(simulation, i);
+        const Mode mode = mode_of(simulation, i);
+        const double target = mode == AT_LOW ? limits->low : limits->high;
+        if (is_pinned(mode)) simulation->piece_ramp[row] += PIN * (target - simulation->nodes[row]) / pieces;
+        else simulation->residual[row] += fixed_heat(mode, limits);
+    }
+}
+
+/* The mean heat that a pinned node took over the step. The registers hold the nodes' means. */
+static double heat_taken(const Simulation *simulation, Index row, double step, double ramp_share)
+{
+    const Program *program = &simulation->program;
+    double stored = 0;
+    for (Index i = program->rows[row].masses.first; i < program->rows[row].masses.end; i++) {
+        const Mass *mass = &program->masses[i];
+        stored += simulation->registers[mass->coefficient] *
+                  (simulation->end[mass->column] - simulation->nodes[mass->column]);
+    }
+    return stored / step - row_residual(simulation, row) - (ramp_share - 0.5) * simulation->ramp[row];
+}
+
+static Mode next_mode(Mode mode, const Limits *limits, double end, double heat)
+{
+    switch (mode) {
+    case AT_LOW: return heat < 0 ? FREE : heat > limits->most_heating ? FULL_HEATING : mode;
+    case AT_HIGH: return heat > 0 ? FREE : -heat > limits->most_cooling ? FULL_COOLING : mode;
+    case FULL_HEATING: return limits->most_heating <= 0 ? FREE : end > limits->low + SLACK ? AT_LOW : mode;
+    case FULL_COOLING: return limits->most_cooling <= 0 ? FREE : end < limits->high - SLACK ? AT_HIGH : mode;
+    default:
+        if (end < limits->low - SLACK && limits->most_heating > 0) return AT_LOW;
+        return end > limits->high + SLACK && limits->most_cooling > 0 ? AT_HIGH : FREE;
+    }
+}
+
+/* Records each hold's heat, and returns whether any must change its mode. */
+bool holds_review(Simulation *simulation, double step, double ramp_share)
+{
+    bool switched = false;
+    for (Index i = 0; i < simulation->program.count.holds; i++) {
+        const Hold *hold = &simulation->program.holds[i];
+        const Limits *limits = limits_of(simulation, i);
+        const Mode mode = mode_of(simulation, i);
+        const double heat = is_pinned(mode) ? heat_taken(simulation, hold->row, step, ramp_share)
+                                            : fixed_heat(mode, limits);
+        const Mode next = next_mode(mode, limits, simulation->end[hold->row], heat);
+        simulation->registers[hold->heat] = heat;
+        /* On the verge, pinned and free can each point to the other. Then it stays unpinned. */
+        if (next == mode || (is_pinned(next) && simulation->releases[i] >= 2)) continue;
+        simulation->releases[i] += is_pinned(mode);
+        simulation->modes[i] = next;
+        switched = true;
+    }
+    return switched;
+}
+
+/* The heat at this instant: what would keep a node that is at a set point where it is. */
+void holds_observe(Simulation *simulation)
+{
+    for (Index i = 0; i < simulation->program.count.holds; i++) {
+        const Hold *hold = &simulation->program.holds[i];
+        const Limits *limits = limits_of(simulation, i);
+        const Mode mode = mode_of(simulation, i);
+        const double node = simulation->nodes[hold->row];
+        const double most = node <= limits->low + 1e-6 ? limits->most_heating : 0;
+        const double least = node >= limits->high - 1e-6 ? -limits->most_cooling : 0;
+        simulation->registers[hold->heat] =
+            mode == FULL_HEATING || mode == FULL_COOLING
+                ? fixed_heat(mode, limits)
+                : fmax(least, fmin(most, -row_residual(simulation, hold->row)));
+    }
+}

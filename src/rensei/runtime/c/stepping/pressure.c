@@ -1,0 +1,244 @@
+/* The pressure network: the flows through paths that balance every junction's mass.
+ *
+ * Each flow rises with its pressure drop, so Newton's matrix is that of a resistor network. It is
+ * eliminated by additions alone: openings of very unequal size then lose no digits, and a sealed
+ * group of junctions shows as a pivot of exactly 0.
+ *
+ * With flows that go as a square root, plain Newton jumps to and fro across a drop of 0. Okuyama
+ * (7.5.3) halves every correction. Here one is halved where it is needed: for a path whose flow
+ * has just turned round, by taking its chord, and for all if the correction has overshot. */
+#include "stepping/simulation.h"
+
+#include <math.h>
+#include <string.h>
+
+#define MOST_ITERATIONS 300
+#define CAUTIOUS 30     /* iterations, after which no overshoot at all is let through */
+#define ROUNDING 2e-15  /* of a pressure */
+#define SMALL_FLOW 1e-3 /* of the largest: the tolerance is relative down to this */
+
+/* A path at the last iterate. `change` is what the correction of the pressures adds to its drop. */
+typedef struct { double drop, flow, slope, change; } Tangent;
+
+static Tangent *tangents_of(const Simulation *simulation)
+{
+    return (Tangent *)(simulation->airflow + simulation->program.count.junctions + 1);
+}
+
+static double drop_of(const Simulation *simulation, const Path *path)
+{
+    const double *pressures = simulation->airflow; /* the last is the open air's, and stays 0 */
+    return pressures[path->first] - pressures[path->second] + simulation->registers[path->drive];
+}
+
+/* Gives each path its flow and slope at the present pressures. */
+static bool evaluate_paths(Simulation *simulation, bool guarded)
+{
+    const Program *program = &simulation->program;
+    double *registers = simulation->registers;
+    for (Index i = 0; i < program->count.paths; i++)
+        registers[program->paths[i].drop] = drop_of(simulation, &program->paths[i]);
+    evaluate(&simulation->evaluator, ROUTINE_PATHS);
+    for (Index i = 0; i < program->count.paths; i++) {
+        const Path *path = &program->paths[i];
+        Tangent *tangent = &tangents_of(simulation)[i];
+        const double drop = registers[path->drop], flow = registers[path->law];
+        double slope = registers[path->slope];
+        if (!isfinite(drop + flow + slope))
+            return fail_not_finite(simulation,
+                                   !isfinite(drop) ? path->drive : !isfinite(flow) ? path->law : path->slope);
+        if (guarded && flow * tangent->flow < 0 && drop != tangent->drop) {
+            const double chord = (flow - tangent->flow) / (drop - tangent->drop);
+            slope = chord > slope ? chord : slope;
+        }
+        *tangent = (Tangent){drop, flow, slope > 0 ? slope : 0, tangent->change};
+    }
+    return true;
+}
+
+/* Sums what enters each junction, and the slopes: first those to the open air, then the links. */
+static void gather(Simulation *simulation)
+{
+    const Program *program = &simulation->program;
+    const Index count = program->count.junctions;
+    double *excess = simulation->excess;
+    for (Index i = 0; i < count; i++) excess[i] = simulation->registers[program->junctions[i].supply];
+    excess[count] = 0;
+    memset(simulation->weights, 0, ((size_t)count + 1 + (size_t)program->count.links) * sizeof(double));
+    for (Index i = 0; i < program->count.paths; i++) {
+        const Path *path = &program->paths[i];
+        const Tangent *tangent = &tangents_of(simulation)[i];
+        excess[path->first] -= tangent->flow;
+        excess[path->second] += tangent->flow;
+        simulation->weights[path->weight] += tangent->slope;
+    }
+}
+
+static void eliminate(Simulation *simulation)
+{
+    const Program *program = &simulation->program;
+    const Index count = program->count.junctions, *links = program->links, *fill = program->fills;
+    double *leaks = simulation->weights, *weights = leaks + count + 1, *excess = simulation->excess;
+    for (Index k = 0; k < count; k++) {
+        const Span span = program->junctions[k].links;
+        double sum = leaks[k];
+        for (Index i = span.first; i < span.end; i++) sum += weights[i];
+        const double inverse = simulation->inverses[k] = sum > 1e-200 ? 1 / sum : 0;
+        for (Index i = span.first; i < span.end; i++) {
+            const double share = weights[i] * inverse;
+            leaks[links[i]] += share * leaks[k];
+            excess[links[i]] += share * excess[k];
+            for (Index j = i + 1; j < span.end; j++) weights[*fill++] += share * weights[j];
+        }
+    }
+}
+
+/* Finds the corrections. A sealed group keeps its level, but the one of `raised` rises by 1. */
+static void substitute(Simulation *simulation, Index raised)
+{
+    const Program *program = &simulation->program;
+    const double *weights = simulation->weights + program->count.junctions + 1;
+    double *corrections = simulation->corrections;
+    for (Index k = program->count.junctions; k--;) {
+        const Span span = program->junctions[k].links;
+        double sum = raised < 0 ? simulation->excess[k] : 0;
+        for (Index i = span.first; i < span.end; i++) sum += weights[i] * corrections[program->links[i]];
+        corrections[k] = k == raised ? 1 : sum * simulation->inverses[k];
+    }
+}
+
+/* What is forced into a sealed group must add up to nothing. */
+static bool check_sealed(Simulation *simulation, double largest)
+{
+    const Program *program = &simulation->program;
+    for (Index k = 0; k < program->count.junctions; k++) {
+        if (simulation->inverses[k] != 0 || fabs(simulation->excess[k]) <= 1e-10 * largest + 1e-13) continue;
+        const double excess = simulation->excess[k];
+        double most = 0;
+        Index culprit = k;
+        substitute(simulation, k);
+        for (Index i = 0; i <= k; i++) {
+            const double supply = excess * simulation->registers[program->junctions[i].supply];
+            if (simulation->corrections[i] > 0.5 && supply > most) most = supply, culprit = i;
+        }
+        return fail(simulation, "%s is sealed, but %g kg/s of air is forced %s it at time %.10g s. "
+                    "Give the air a way %s, such as a crack, or stop the flow.",
+                    program_name(program, program->junctions[culprit].name), fabs(excess),
+                    excess > 0 ? "into" : "out of", simulation->state->time, excess > 0 ? "out" : "in");
+    }
+    return true;
+}
+
+static void move(Simulation *simulation, double share)
+{
+    for (Index k = 0; k < simulation->program.count.junctions; k++)
+        simulation->airflow[k] += share * simulation->corrections[k];
+}
+
+/* The excess along the correction. It is positive before the move, and 0 at the best point. */
+static double pull(const Simulation *simulation)
+{
+    double sum = 0;
+    for (Index k = 0; k < simulation->program.count.junctions; k++)
+        sum += simulation->corrections[k] * simulation->excess[k];
+    return sum;
+}
+
+/* Moves the pressures as the last solution's tangents foretell. From rest nothing moves. */
+static void predict(Simulation *simulation)
+{
+    for (Index i = 0; i < simulation->program.count.paths; i++) {
+        Tangent *tangent = &tangents_of(simulation)[i];
+        tangent->flow += tangent->slope * (drop_of(simulation, &simulation->program.paths[i]) - tangent->drop);
+    }
+    gather(simulation);
+    eliminate(simulation);
+    substitute(simulation, -1);
+    move(simulation, 1);
+}
+
+/* Notes what the correction does to each path. Returns whether that is small for all. */
+static bool is_small(Simulation *simulation, double tolerance, double largest, double *before)
+{
+    const double *pressures = simulation->airflow, *corrections = simulation->corrections;
+    bool small = true;
+    *before = 0;
+    for (Index i = 0; i < simulation->program.count.paths; i++) {
+        const Path *path = &simulation->program.paths[i];
+        Tangent *tangent = &tangents_of(simulation)[i];
+        const double change = tangent->change = corrections[path->first] - corrections[path->second];
+        const double noise = ROUNDING * (fabs(pressures[path->first]) + fabs(pressures[path->second]));
+        *before += tangent->slope * change * change;
+        small &= tangent->slope * (fabs(change) - noise) <=
+                 tolerance * (fabs(tangent->flow) + SMALL_FLOW * largest) + 1e-14;
+    }
+    return small;
+}
+
+/* The last correction goes to the flows themselves, which the pressures' rounding cannot spoil. */
+static void conclude(Simulation *simulation)
+{
+    for (Index i = 0; i < simulation->program.count.paths; i++) {
+        const Path *path = &simulation->program.paths[i];
+        Tangent *tangent = &tangents_of(simulation)[i];
+        simulation->registers[path->flow] = tangent->flow += tangent->slope * tangent->change;
+        simulation->registers[path->drop] = tangent->drop += tangent->change;
+    }
+}
+
+static bool solve_pressures(Simulation *simulation, double tolerance)
+{
+    const Program *program = &simulation->program;
+    double before = 0;
+    evaluate(&simulation->evaluator, ROUTINE_FORCES);
+    for (Index k = 0; k < program->count.junctions; k++)
+        if (!isfinite(simulation->registers[program->junctions[k].supply]))
+            return fail_not_finite(simulation, program->junctions[k].supply);
+    predict(simulation);
+    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+        simulation->state->statistics.iterations += tolerance == FLOWS_FOR_A_STEP;
+        if (!evaluate_paths(simulation, iteration > 0)) return false;
+        gather(simulation);
+        const double after = before > 0 ? pull(simulation) : 0;
+        if (after < (iteration < CAUTIOUS ? -0.7 : -1e-3) * before) {
+            const double kept = fmax(before / (before - after), 0.05);
+            move(simulation, kept - 1);
+            for (Index k = 0; k < program->count.junctions; k++) simulation->corrections[k] *= kept;
+            before *= kept;
+            continue;
+        }
+        double largest = 0;
+        for (Index i = 0; i < program->count.paths; i++) {
+            const double size = fabs(tangents_of(simulation)[i].flow);
+            largest = size > largest ? size : largest;
+        }
+        eliminate(simulation);
+        if (!check_sealed(simulation, largest)) return false;
+        substitute(simulation, -1);
+        move(simulation, 1);
+        if (is_small(simulation, tolerance, largest, &before)) {
+            conclude(simulation);
+            return true;
+        }
+    }
+    Index worst = 0;
+    for (Index k = 0; k < program->count.junctions; k++)
+        if (fabs(simulation->corrections[k]) > fabs(simulation->corrections[worst])) worst = k;
+    return fail(simulation, "The pressure of %s does not settle at time %.10g s. Make each path's flow "
+                "rise steadily with its pressure drop.",
+                program->count.junctions ? program_name(program, program->junctions[worst].name) : "the air",
+                simulation->state->time);
+}
+
+void copy_airflow(const Simulation *simulation, double *to, const double *from)
+{
+    memcpy(to, from, AIRFLOW_SIZE(&simulation->program) * sizeof(double));
+    to[simulation->program.count.junctions] = 0;
+}
+
+bool find_coefficients(Simulation *simulation, double tolerance)
+{
+    if (simulation->program.count.paths && !solve_pressures(simulation, tolerance)) return false;
+    evaluate(&simulation->evaluator, ROUTINE_COEFFICIENTS);
+    return true;
+}
