@@ -1,1 +1,7 @@
-"""Private. What a component is: expressions, nodes, links, ports, components and systems."""
+"""Private. The language that components are written in.
+
+symbolic/     expressions, which record the arithmetic in a component's `build`
+model/        components, systems, ports, and the flat model that they leave
+external/     the interfaces of Python callbacks and imported FMUs
+diagnostics/  checks and hints for mistakes in a user's own component
+"""

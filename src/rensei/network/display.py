@@ -1,9 +1,9 @@
-"""How components and results reach the code that shows them in a notebook.
+"""The hook through which components and results display themselves in a notebook.
 
-That code builds on all the rest, so nothing here may import it: the package hands it down.
+The drawing code is in reports/notebook, a higher layer that this one may not import.
 """
 
 from collections.abc import Callable
 from typing import Any
 
-views: Callable[[], Any]  # gives the module that draws; rensei/__init__.py sets it
+views: Callable[[], Any]  # returns that module; rensei/__init__.py sets it

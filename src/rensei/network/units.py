@@ -40,7 +40,7 @@ class Quantity:
     minimum: float = -math.inf
     maximum: float = math.inf
     strict: bool = False  # whether the minimum itself is excluded
-    stepwise: bool = False  # whether it only ever jumps, so that a series for it is held
+    stepwise: bool = False  # whether it is piecewise constant, so a series is not interpolated
     alias: str = ""  # another name that a series for it may have
 
     def allows(self, value: float) -> bool:

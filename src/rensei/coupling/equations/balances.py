@@ -1,4 +1,7 @@
-"""The state equation of a joined model, as numbers of the graph."""
+"""Collect each node's balance into the state equation M dx/dt = C x + f.
+
+A *row* is a node's index. Every entry of M, C and f is a value of the graph, given by its number.
+"""
 
 import math
 from collections import defaultdict
@@ -26,19 +29,27 @@ class Contribution(NamedTuple):
 
 
 class Requirement(NamedTuple):
+    """A condition that the runtime checks; `{}` in the message stands for `value`."""
+
     condition: int
     value: int
     message: str
 
 
 class SetPoints(NamedTuple):
+    """A hold: its row, the heat that it supplies, and its limits as in `Hold`."""
+
     row: int
     heat: int
     limits: tuple[int, ...]
 
 
 class Equations:
-    """M, C and the forcing by (row, column); the outputs; the lines of the energy balance."""
+    """All equations of a model.
+
+    `capacity` is M and `conductance` is C, by (row, column). `forcing` holds the coefficient of
+    each prescribed value in f. `balance` holds the heat (W) that enters the model, by label.
+    """
 
     def __init__(self, assembly: Assembly) -> None:
         self.assembly = assembly
@@ -58,25 +69,25 @@ class Equations:
         self.airflow = Airflow(assembly, graph, self.calculus)
 
         self.contributions: list[Contribution] = []
-        self.one_way: dict[int, list[int]] = defaultdict(list)  # sizes of unsymmetric terms, W/K
+        self.one_way: dict[int, list[int]] = defaultdict(list)  # each row's unsymmetric terms, W/K
         self._exchanges: dict[str, list[int]] = defaultdict(list)
         self._terms: dict[tuple[int, int], list[int]] = defaultdict(list)
         for flow in flat.flows:
             self._add_flow(flow)
-        self.carried: dict[tuple[int, int], list[int]] = defaultdict(list)  # to a row from another
+        self.carried: dict[tuple[int, int], list[int]] = defaultdict(list)  # W/K, by (to, from)
         for edge in assembly.edges:
             self._add_edge(edge)
-        self._note_streams()
+        self._add_net_streams()
         self.conductance: dict[tuple[int, int], int] = {}
         self.forcing: dict[tuple[int, int], int] = {}  # by row and prescribed value
         self._sum_terms()
         self.capacity = self._capacities()
-        self.stores = {row for row, _ in self.capacity}
-        self._require_ties()
+        self.stores = {row for row, _ in self.capacity}  # the rows that have a capacity
+        self._require_determined()
 
         self.holds = self._holds()
         self.outputs = [graph.intern(output) for output in assembly.io.outputs]
-        self.reads = [  # each guest's period, then what it reads
+        self.reads = [  # each external block's period, then what it reads
             [graph.intern(value, block.owner) for value in (block.period, *block.reads)]
             for block in flat.external_blocks
         ]
@@ -118,12 +129,12 @@ class Equations:
             self._require_same_unit(source, sink, flow.owner)
             passive = not graph.value[graph.intern(flow.conductance)] < 0
         opposite = [(graph.negate(coefficient), variable) for coefficient, variable in terms]
-        for near, far, inflow, flat in (
+        for near, far, inflow, own_terms in (
             (sink, source, rate, terms),
             (source, sink, graph.negate(rate), opposite),
         ):
-            symmetric = flow.diffuses or (passive and not self._is_steered(far))
-            self._contribute(near, inflow, flow.owner, flat, symmetric=symmetric)
+            symmetric = flow.diffuses or (passive and not self._is_state_dependent(far))
+            self._contribute(near, inflow, flow.owner, own_terms, symmetric=symmetric)
             if far not in self.rows:
                 self._exchange(near, inflow, self._named(far).name)
 
@@ -140,8 +151,10 @@ class Equations:
         ):
             gain = graph.apply("multiply", arriving, graph.apply("subtract", far, near))
             terms = self.calculus.terms(gain)
-            self._contribute(near, gain, edge.owner, terms, symmetric=not self._is_steered(far))
-            # A step checks itself for what pressure drives.
+            self._contribute(
+                near, gain, edge.owner, terms, symmetric=not self._is_state_dependent(far)
+            )
+            # Pressure-driven flows are left out: the runtime estimates their error each step.
             if near in self.rows and far in self.rows and not self.airflow.drives(rate):
                 self.carried[self.rows[near], self.rows[far]].append(arriving)
             if far not in self.rows:
@@ -149,8 +162,8 @@ class Equations:
                 taken = graph.apply("multiply", leaving, near)
                 self._exchange(near, graph.apply("subtract", brought, taken), "streams")
 
-    def _note_streams(self) -> None:
-        """Equal streams both ways, as through a door, are no more one-way than a link."""
+    def _add_net_streams(self) -> None:
+        """Count the net streams as unsymmetric. Equal flows both ways act as a link does."""
         graph = self.graph
         for (row, column), rates in self.carried.items():
             net = graph.apply(
@@ -159,8 +172,8 @@ class Equations:
             if (size := graph.apply("maximum", net, ZERO)) != ZERO:
                 self.one_way[row].append(size)
 
-    def _is_steered(self, point: int) -> bool:
-        """Whether a point is a boundary that follows nodes."""
+    def _is_state_dependent(self, point: int) -> bool:
+        """Whether a point is a boundary whose value depends on nodes."""
         return point not in self.rows and self.graph.level[point] == Level.LIVE
 
     def _require_same_unit(self, first: int, second: int, owner: str) -> None:
@@ -181,7 +194,7 @@ class Equations:
         for coefficient, variable in terms:
             self._terms[row, variable].append(coefficient)
             if variable in self.rows and not symmetric:
-                # A node's pull towards rest cannot make a mode oscillate or grow.
+                # A negative diagonal term only damps, so it does not count as unsymmetric.
                 other = ZERO if variable == point else graph.negate(coefficient)
                 if (size := graph.apply("maximum", coefficient, other)) != ZERO:
                     self.one_way[row].append(size)
@@ -231,8 +244,8 @@ class Equations:
             if row in stores and column in stores and value != ZERO
         }
 
-    def _require_ties(self) -> None:
-        """Each group of massless nodes needs a link to something that fixes its level."""
+    def _require_determined(self) -> None:
+        """Refuse a group of massless nodes whose temperature nothing determines."""
         graph = self.graph
         massless = [row for row in range(len(self.nodes)) if row not in self.stores]
         links = [key for key, value in self.conductance.items() if graph.value[value] != 0]
@@ -273,25 +286,25 @@ class Equations:
         return list(holds.values())
 
     def _switches(self) -> dict[int, tuple[int, int]]:
-        """Each sampled value's start and next value; that reads the next values of the others."""
+        """Each discrete state's start and update. An update reads the others' updated values."""
         graph = self.graph
-        memories = self.assembly.flat.discrete_states
-        raw = {graph.intern(item): graph.intern(new, item.owner) for item, new in memories.items()}
+        states = self.assembly.flat.discrete_states
+        raw = {graph.intern(item): graph.intern(new, item.owner) for item, new in states.items()}
         known: dict[int, int] = {}
 
-        def renewed(number: int) -> int:
+        def updated(number: int) -> int:
             if graph.level[number] <= Level.PARAMETER or graph.operation[number] == "last":
                 return number
             if number not in known:
-                known[number] = number  # within a loop the last value serves
+                known[number] = number  # within a loop, the previous value is read
                 if number in raw:
-                    known[number] = renewed(raw[number])
+                    known[number] = updated(raw[number])
                 else:
-                    operands = [renewed(operand) for operand in graph.operands[number]]
+                    operands = [updated(operand) for operand in graph.operands[number]]
                     known[number] = graph.rebuild(number, operands)
             return known[number]
 
         return {
-            leaf: (self._start(memory.start, memory.name), renewed(leaf))
-            for memory, leaf in zip(memories, raw, strict=True)
+            leaf: (self._start(state.start, state.name), updated(leaf))
+            for state, leaf in zip(states, raw, strict=True)
         }

@@ -1,8 +1,8 @@
 """Approximate composition (Okuyama, 7.4.4 C): implicit within components, explicit between them.
 
 What passes from a node of one outermost component to a node of another is taken at the step's
-start, on both sides, so energy is conserved. No value then leaves its bounds as long as no node
-hands over more in a step than it holds.
+start, on both sides, so energy is conserved. The method is stable as long as the step is shorter
+than each node's capacity divided by its conductance to other components.
 """
 
 from collections import defaultdict
@@ -16,15 +16,15 @@ from rensei.network.symbolic.expression import STEP
 def compose(equations: Equations) -> dict[tuple[int, int], int]:
     """Returns the implicit part of C, and adds the limit of the step to the requirements."""
     graph = equations.graph
-    # A node with no capacity of its very own could hand over nothing, so it stays implicit.
+    # Only a node with a plain diagonal capacity can be treated explicitly.
     lumped = equations.stores - {
         row for pair in equations.capacity if pair[0] != pair[1] for row in pair
     }
-    homes = [node.owner.partition(".")[0] for node in equations.nodes]
+    components = [node.owner.partition(".")[0] for node in equations.nodes]
     implicit = dict(equations.conductance)
     leaving: dict[int, list[int]] = defaultdict(list)
     for row, column, rate in _transfers(equations):
-        if homes[row] != homes[column] and {row, column} <= lumped and rate != ZERO:
+        if components[row] != components[column] and {row, column} <= lumped and rate != ZERO:
             implicit[row, column] = graph.apply("subtract", implicit[row, column], rate)
             leaving[column].append(rate)
     limits = {}
@@ -61,7 +61,7 @@ def _require_stability(equations: Equations, limits: dict[int, int]) -> None:
         shortest = graph.apply("minimum", shortest, limit)
     step = graph.apply("multiply", graph.intern(STEP), graph.constant(1 - 1e-5))
     for row, limit in limits.items():
-        # Only the node with the shortest limit speaks.
+        # Only the node with the shortest limit reports the error.
         excused = graph.apply("less", step, limit), graph.apply("less", shortest, limit)
         message = (
             f"The step is unstable under `composed` at {equations.nodes[row].name}. The largest "

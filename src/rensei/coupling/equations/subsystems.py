@@ -1,4 +1,4 @@
-"""Subsystems, and the intermediary variables through which alone they see each other."""
+"""Partition the nodes into subsystems, and the intermediary nodes that couple them."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -8,14 +8,14 @@ from rensei.coupling.equations.balances import Equations
 
 @dataclass(frozen=True)
 class Partition:
-    """Each component's own nodes, and those that the manager solves for."""
+    """The rows inside each component, and the rows of the Schur block."""
 
     interiors: dict[str, list[int]]
     intermediaries: list[int]
 
 
 def partition(equations: Equations, *, split: bool) -> Partition:
-    """Cut the model at its components' borders; unless `split`, leave it whole."""
+    """Make one end of each coupling between components intermediary; all, unless `split`."""
     nodes = equations.nodes
     if not split:
         return Partition({}, list(range(len(nodes))))

@@ -1,41 +1,34 @@
-"""Build a model's components and join their ports."""
+"""Assemble a model: build its components, then join their ports."""
 
 import gc
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
+from rensei.coupling.flatten.connections import PortJoiner
 from rensei.coupling.flatten.junctions import Junctions
 from rensei.coupling.flatten.model_io import ModelIO
-from rensei.coupling.flatten.streams import Edge, Ends, resolve_streams
-from rensei.coupling.flatten.tracers import carry_tracers, leaving
-from rensei.errors import ModelError
-from rensei.graphs import connected_components
-from rensei.network.model.flat_model import FlatModel, Flow
+from rensei.coupling.flatten.streams import Edge
+from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.network import Network
-from rensei.network.model.ports import Input, Port
-from rensei.network.model.scope import drive
 from rensei.network.model.system import System
 from rensei.network.model.weather import CHANNELS
-from rensei.network.symbolic.expression import Expression, Named, Parameter, Unknown
-from rensei.network.symbolic.functions import series, total
-from rensei.network.symbolic.operations import nominal
+from rensei.network.symbolic.expression import Expression, Parameter
+from rensei.network.symbolic.functions import series
 from rensei.network.symbolic.table import Table
 from rensei.network.units import Quantity
-
-_ROOM_TEMPERATURE = 20.0  # °C, the start of an exposed temperature
 
 
 @dataclass
 class Assembly:
-    """A model with every port joined."""
+    """A flat model with every port joined."""
 
     system: System
     flat: FlatModel
     io: ModelIO
-    edges: list[Edge] = field(default_factory=list)
-    junctions: Junctions = field(init=False)
-    shared: set[Expression] = field(default_factory=set)  # the points that ports give
+    edges: list[Edge]
+    junctions: Junctions
+    shared: set[Expression]  # the points at which ports are joined
     has_weather: bool = False  # whether tables of weather are inside
 
     @property
@@ -65,14 +58,13 @@ def assemble(system: System, *, tunable: bool | Collection[str] = True) -> Assem
     net = Network(flat, "", shown=True)
     with uncollected():
         net._build(system)
-        assembly = Assembly(system, flat, ModelIO(flat.outputs))
-        _Joiner(assembly, net).join()
-    return assembly
+        io = ModelIO(flat.outputs)
+        return Assembly(system, flat, io, *PortJoiner(flat, io, net).join())
 
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """A build keeps all that it makes, so looking for garbage meanwhile would double its time."""
+    """Pause the garbage collector. A build frees nothing, and collecting would double its time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -80,202 +72,3 @@ def uncollected() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-
-
-class _Joiner:
-    def __init__(self, assembly: Assembly, net: Network) -> None:
-        self._assembly = assembly
-        self._flat = assembly.flat
-        self._io = assembly.io
-        self._net = net
-        self._ends = Ends()
-        self._closed: set[Port] = set()
-        self._takers: list[tuple[str, Expression]] = []  # exposed, by name
-
-    def join(self) -> None:
-        exposed = self._expose_signals()
-        bundles = [(ports[0], port) for ports in exposed.values() for port in ports]
-        names = {port: name for name, ports in exposed.items() for port in ports}
-        for group in connected_components(
-            self._flat.ports, self._flat.connections.joined + bundles
-        ):
-            self._join(group, next((names[port] for port in group if port in names), None))
-        self._close_links()
-        edges, self._assembly.junctions = resolve_streams(self._flat, self._ends, self._io)
-        for name, boundary in self._takers:
-            heat = total(leaving(self._flat.flows, edges, boundary))
-            self._io.output(f"{name}.heat_flow", heat, "W", "Heat that leaves by the port")
-        for boundary, received in self._flat.received.items():
-            received.target = total(leaving(self._flat.flows, edges, boundary))
-        self._assembly.edges = edges + carry_tracers(self._flat, edges, self._io)
-
-    def _expose_signals(self) -> dict[str, list[Port]]:
-        """Turn the outermost system's inputs into the model's, and return its ports."""
-        ports: dict[str, list[Port]] = {}
-        for name, terminals in self._net._terminals.items():
-            if inputs := [terminal for terminal in terminals if isinstance(terminal, Input)]:
-                self._expose_inputs(name, inputs)
-            elif members := [terminal for terminal in terminals if isinstance(terminal, Port)]:
-                ports[name] = members
-        for signal in self._flat.inputs:
-            if signal.target is None:
-                raise ModelError(
-                    f"The input {signal.name} ({signal.quantity.unit}) is open. Connect an output "
-                    "to it, expose it, or give it a value."
-                )
-        return ports
-
-    def _expose_inputs(self, name: str, inputs: list[Input]) -> None:
-        first = inputs[0]
-        start = _ROOM_TEMPERATURE if first.quantity.unit == "degC" else 0.0
-        if first.default is not None:
-            start = nominal(first.default)
-        source = self._io.input(name, first.quantity, start)
-        for signal in inputs:
-            if signal.quantity.unit != first.quantity.unit:
-                raise ModelError(
-                    f"Unit mismatch in the exposed input {name}: {first.name} takes "
-                    f"{first.quantity.unit}, but {signal.name} takes {signal.quantity.unit}. "
-                    "Expose them under separate names."
-                )
-            drive(self._flat, signal, source, f"the exposed input {name}")
-
-    def _join(self, group: list[Port], name: str | None) -> None:
-        givers = [port for port in group if port.gives]
-        takers = [port for port in group if not port.gives]
-        members = ", ".join(port.name for port in group)
-        closed = [port for port in group if port in self._flat.connections.closed]
-        if closed and (len(group) > 1 or name):
-            raise ModelError(f"{closed[0].name} is closed, but also connected or exposed.")
-        if len(givers) > 1:
-            raise ModelError(
-                f"{givers[0].name} and {givers[1].name} both give a temperature, so they cannot "
-                "be connected. Put a wall, a duct or another conductance between them."
-            )
-        if len(group) == 1 and name is None:
-            self._leave_open(group[0], on_purpose=bool(closed))
-        elif givers:
-            self._serve(givers[0], takers, name)
-        elif name is not None:
-            self._expose_takers(name, takers)
-        elif all(port.kind == "heat" for port in takers):
-            self._attach(takers, self._junction(takers[0]))
-        elif len(takers) == 2 and all(port.kind == "fluid" for port in takers):
-            self._ends.spliced.append((takers[0], takers[1]))
-        else:
-            raise ModelError(
-                f"Cannot join {members}. A fluid port connects to one other fluid port, or to a "
-                "well-mixed place such as a room's `air`."
-            )
-
-    def _leave_open(self, port: Port, *, on_purpose: bool) -> None:
-        if not (on_purpose or port.optional):
-            others = [other.name for other in self._flat.ports if _fits(port, other)]
-            raise ModelError(
-                f"The {port.kind} port {port.name} is open. Connect it"
-                f"{' to one of ' + ', '.join(others[:12]) if others else ''}; or expose it; "
-                "or close it on purpose."
-            )
-        if port.accept:
-            port.accept([])
-        if not port.gives:
-            self._closed.add(port)
-            if port.kind == "fluid":
-                self._ends.closed[port] = None
-
-    def _serve(self, giver: Port, takers: list[Port], name: str | None) -> None:
-        point = giver.target
-        assert isinstance(point, Expression)
-        self._assembly.shared.add(point)
-        for taker in takers:
-            if taker.kind == "fluid" and giver.kind == "heat":
-                raise ModelError(
-                    f"The fluid port {taker.name} is connected to the heat port {giver.name}. "
-                    "Connect it to a fluid port, or to a room's `air`."
-                )
-            for condition, wire in taker.readings:
-                assert wire.target is not None
-                wire.target = giver.condition(condition, wire.target)
-        self._attach(takers, point, giver)
-        if name is not None:
-            self._io.output(f"{name}.temperature", point, "degC", "Temperature at the port")
-            if isinstance(point, Unknown):
-                quantity = Quantity("W", "Heat that enters through the port")
-                self._net.source(
-                    point, self._io.input(f"{name}.heat_flow", quantity, 0.0), label=name
-                )
-                self._io.given[name] = point
-
-    def _attach(self, takers: list[Port], point: Expression, giver: Port | None = None) -> None:
-        accept = None if giver is None else giver.accept
-        contacts = [taker.contact for taker in takers if taker.contact]
-        for taker in takers:
-            taker.target = point
-        if accept:
-            accept([contact.offer for contact in contacts])
-        else:
-            for contact in contacts:
-                contact.otherwise()
-
-    def _junction(self, port: Port) -> Expression:
-        """A massless node where ports that all take a temperature meet."""
-        owner = port.name.rpartition(".")[0]
-        node = Unknown("node", port.name, Quantity("degC"), _ROOM_TEMPERATURE, owner)
-        self._flat.nodes.append(node)
-        self._assembly.shared.add(node)
-        return node
-
-    def _expose_takers(self, name: str, takers: list[Port]) -> None:
-        uses = sum(point is takers[0] for stream in self._flat.streams for point in stream.points)
-        is_stream_end = len(takers) == 1 and uses == 1
-        variable, meaning = (
-            ("entering_temperature", "Temperature of the fluid, when it enters here")
-            if is_stream_end
-            else ("temperature", "Temperature beyond the port")
-        )
-        quantity = Quantity("degC", meaning)
-        value = self._io.input(f"{name}.{variable}", quantity, _ROOM_TEMPERATURE)
-        boundary = Named("boundary", name, quantity, value)
-        self._io.taken[boundary] = name
-        self._attach(takers, boundary)
-        if is_stream_end:
-            self._ends.exposed[takers[0]] = name
-        else:
-            self._takers.append((name, boundary))
-
-    def _close_links(self) -> None:
-        """Nothing crosses a closed port, and it reads as whatever lies next to it."""
-        kept: list[Flow] = []
-        self._closed |= {trace.share for trace in self._flat.traces if trace.point in self._closed}
-        for trace in self._flat.traces:
-            if trace.share in self._closed:
-                trace.share.target = trace.tracer.ambient
-        for flow in self._flat.flows:
-            ends = (flow.source, flow.sink), (flow.sink, flow.source)
-            closed = [(port, far) for port, far in ends if port in self._closed]
-            for port, far in closed:
-                flow.rate.target = 0.0
-                if isinstance(port, Port) and port.target is None and far not in self._closed:
-                    port.target = far
-            if not closed:
-                kept.append(flow)
-        self._flat.flows = kept
-        for stream in self._flat.streams:
-            for port, far in stream.points[:2], stream.points[:-3:-1]:
-                is_known = not isinstance(far, Port) or far.target is not None
-                if port in self._ends.closed and is_known and far not in self._closed:
-                    assert isinstance(port, Port)
-                    port.target = far
-        for port in self._closed:
-            if port.target is None:
-                port.target = _ROOM_TEMPERATURE
-
-
-def _fits(port: Port, other: Port) -> bool:
-    """Whether the two would make a usual connection."""
-    if port.name.partition(".")[0] == other.name.partition(".")[0]:
-        return False
-    if port.gives == other.gives:
-        return not port.gives and port.kind == other.kind == "fluid"
-    giver, taker = (port, other) if port.gives else (other, port)
-    return giver.kind in ("fluid", taker.kind)

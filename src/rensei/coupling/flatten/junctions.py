@@ -1,4 +1,4 @@
-"""The places of the pressure network: which points share one pressure, and what feeds each."""
+"""The junctions of the pressure network: the points that share a pressure, and their supplies."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,8 +14,8 @@ from rensei.network.symbolic.functions import total
 from rensei.network.units import Quantity
 
 
-class Place(NamedTuple):
-    """Where flows add up to zero: a node, two joined fluid ports, or a closed one."""
+class MassBalance(NamedTuple):
+    """A place where flows add up to zero: a node, two joined fluid ports, or a closed one."""
 
     name: str
     points: tuple[Expression, ...]
@@ -31,13 +31,14 @@ class Junction:
 
 
 class Junctions:
-    """Each path's ends: a junction, or None for the open air.
+    """The ends of each air path: a junction, or None for the open air.
 
     A stream that has no flow of its own, such as the one through a pebble bed, has no resistance,
-    so its two ends are one junction. It is made while only the commanded flows are known.
+    so its two ends are one junction. Such streams are recognised by having no flow yet, so this
+    must be created when only the commanded flows (fans and pumps) are known.
     """
 
-    def __init__(self, flat: FlatModel, places: list[Place], io: ModelIO) -> None:
+    def __init__(self, flat: FlatModel, places: list[MassBalance], io: ModelIO) -> None:
         self.ends: dict[Path, tuple[Junction | None, Junction | None]] = {}
         self.offsets: dict[Path, Value] = {}  # Pa, from the pressures at exposed ports
         self.balanced: set[Expression] = set()
@@ -58,7 +59,7 @@ class Junctions:
         for path, pair in ends.items():
             sides = [groups[point] for point in pair]
             for group, column in zip(sides, path.columns, strict=True):
-                # A room's air stands at the junction rather than that of a duct beside it.
+                # For the stack effect, prefer a room's temperature to that of a duct beside it.
                 column.target = max(group, key=lambda point: isinstance(point, Named))
                 if group[0] not in junctions:
                     junctions[group[0]] = self._junction(group)
@@ -71,7 +72,7 @@ class Junctions:
         return self._point(stream.points[0]), self._point(stream.points[-1])
 
     def _point(self, point: Expression) -> Expression:
-        """The one point that stands for all of its place."""
+        """The point that represents all points of the same mass balance."""
         if isinstance(point, Port) and point not in self._places:
             assert isinstance(point.target, Expression)
             point = point.target
@@ -98,7 +99,7 @@ class Junctions:
         return Junction(name, total(sign * stream.flow for stream, sign in forced))
 
     def _pressure(self, group: list[Expression]) -> Value:
-        """Beyond an exposed port the pressure is an input."""
+        """The pressure (Pa) that is prescribed here: an input beyond an exposed port, or 0."""
         for point in group:
             if point in self._io.taken:
                 if point not in self._exposed:

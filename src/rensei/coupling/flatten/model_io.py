@@ -9,12 +9,14 @@ from rensei.network.units import Quantity
 
 @dataclass
 class ModelIO:
-    """What the outside may set and read."""
+    """What a host may set and read, including the variables of exposed ports."""
 
     outputs: list[Output]
     inputs: list[Unknown] = field(default_factory=list)
-    given: dict[str, Unknown] = field(default_factory=dict)  # the nodes behind exposed ports
-    taken: dict[Expression, str] = field(default_factory=dict)  # the boundaries beyond others
+    given: dict[str, Unknown] = field(default_factory=dict)  # the node behind each giving port
+    taken: dict[Expression, str] = field(
+        default_factory=dict
+    )  # each taking port's name, by boundary
 
     def input(self, name: str, quantity: Quantity, start: float) -> Unknown:
         self.inputs.append(Unknown("input", name, quantity, start, name))

@@ -1,4 +1,4 @@
-"""Let the outside take over signals inside a joined model, and hand them back."""
+"""Overrides: inputs through which an outside controller replaces a signal inside a model."""
 
 import math
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ from rensei.network.units import Quantity
 Span = tuple[float, float]
 
 _ANYTHING = -math.inf, math.inf
-_DEEPEST = 100  # operations beneath a signal that its span is traced through
+_DEEPEST = 100  # operations through which a signal's bounds are traced
 
 
 class Override(NamedTuple):
@@ -34,7 +34,7 @@ class Override(NamedTuple):
 
 
 def origin(output: Output) -> Output:
-    """The output of the innermost part, for one that is only exposed."""
+    """The subcomponent's output that an exposed output passes on."""
     while isinstance(output.target, Output):
         output = output.target
     return output
@@ -79,7 +79,7 @@ def find_signal(assembly: Assembly, name: str) -> Input | Output:
 
 
 def override(assembly: Assembly, signal: Input | Output) -> Override:
-    """All that reads the signal gets `value` while `active` is 1, and its own while that is 0."""
+    """Replace the signal by the new input `value` whenever the new input `active` is 1."""
     io, own = assembly.io, signal.target
     assert own is not None
     value = io.input(f"{signal.name} (override)", signal.quantity, 0.0)
@@ -92,7 +92,7 @@ def override(assembly: Assembly, signal: Input | Output) -> Override:
 
 
 def span(signal: Value, flat: FlatModel) -> Span:
-    """Bounds on the values that a signal can take; infinite where none can be told."""
+    """Bounds on a signal, by interval arithmetic. They are infinite where none are known."""
     known: dict[Expression, Span] = {}
 
     def of(value: Value | None, depth: int) -> Span:
@@ -102,12 +102,12 @@ def span(signal: Value, flat: FlatModel) -> Span:
             return value, value
         if value not in known:
             known[value] = _ANYTHING  # within a loop
-            beneath = value.operands
+            operands = value.operands
             if isinstance(value, ForwardReference) and value.target is not None:
-                beneath = (value.target,)
+                operands = (value.target,)
             elif isinstance(value, Unknown) and value in flat.discrete_states:
-                beneath = value.start, flat.discrete_states[value]
-            known[value] = _combined(value, [of(item, depth + 1) for item in beneath])
+                operands = value.start, flat.discrete_states[value]
+            known[value] = _combined(value, [of(item, depth + 1) for item in operands])
         return known[value]
 
     return of(signal, 0)
@@ -122,7 +122,7 @@ def _combined(value: Expression, spans: list[Span]) -> Span:
     match value.operation:
         case "less":
             return 0.0, 1.0
-        case "wire" | "held" | "memory" | "where" if spans:
+        case "reference" | "held" | "memory" | "where" if spans:
             return min(lows[-2:]), max(highs[-2:])
         case "minimum":
             return min(lows), min(highs)

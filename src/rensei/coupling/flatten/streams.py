@@ -1,11 +1,11 @@
-"""Mass flows: which streams share one, what sets it, and whether every node is in balance."""
+"""Find each stream's mass flow and fluid from the mass balances, and check those balances."""
 
 from collections import Counter
 from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from rensei.coupling.flatten.junctions import Junctions, Place
+from rensei.coupling.flatten.junctions import Junctions, MassBalance
 from rensei.coupling.flatten.model_io import ModelIO
 from rensei.errors import ModelError
 from rensei.graphs import connected_components
@@ -57,15 +57,15 @@ class _Balance:
 
 def resolve_streams(flat: FlatModel, ends: Ends, io: ModelIO) -> tuple[list[Edge], Junctions]:
     """Give every stream its flow and its fluid. Returns the edges, and the pressure network."""
-    return _Circuit(flat, ends, io).resolve()
+    return _FlowSolver(flat, ends, io).resolve()
 
 
-class _Circuit:
+class _FlowSolver:
     def __init__(self, flat: FlatModel, ends: Ends, io: ModelIO) -> None:
         self._flat = flat
         self._ends = ends
         self._io = io
-        # For each port, the stream that it ends and the index of the hop that touches it.
+        # A hop is a pair of neighbouring points of a stream. These are the hops at each point.
         self._hops: dict[Expression, list[tuple[Stream, int]]] = {}
         for stream in flat.streams:
             for hop, pair in enumerate(pairwise(stream.points)):
@@ -145,12 +145,13 @@ class _Circuit:
             for stream in balance.signs:
                 meets[stream].append(balance)
         used: set[_Balance] = set()
-        # Pressure takes up what the commanded flows leave, so they come first.
+        # Commanded flows are propagated first. Pressure-driven flows then make up the rest.
         driven = {path.stream: path.stream.flow.target for path in self._flat.paths}
         for stream in driven:
             stream.flow.target = None
 
-        def spread(waiting: list[_Balance]) -> None:
+        def propagate(waiting: list[_Balance]) -> None:
+            """Solve each balance that has one unknown flow, until none is left."""
             while waiting:
                 balance = waiting.pop()
                 if len(unknown := balance.unknown()) == 1 and unknown[0] not in driven:
@@ -159,17 +160,17 @@ class _Circuit:
                     used.add(balance)
                     waiting += meets[stream]
 
-        spread(list(balances))
-        # A flow that nothing inside sets is an input where its stream begins, or else ends.
+        propagate(list(balances))
+        # A flow that is still unknown becomes an input at an exposed port, preferably the inlet.
         for port in sorted(self._ends.exposed, key=lambda port: not self._begins(port)):
             if self._expose(port, driven):
-                spread(list(meets[self._hop(port)[0]]))
-        places = [Place(item.place, item.points, item.signs) for item in balances]
+                propagate(list(meets[self._hop(port)[0]]))
+        places = [MassBalance(item.place, item.points, item.signs) for item in balances]
         junctions = Junctions(self._flat, places, self._io)
         used |= {item for item in balances if item.points[0] in junctions.balanced}
         for stream, flow in driven.items():
             stream.flow.target = flow
-        spread(list(balances))
+        propagate(list(balances))
         self._require_all_known()
         for balance in balances:
             if balance not in used and (terms := balance.terms()):

@@ -1,4 +1,4 @@
-"""Tracers: a second network beside the air's temperatures, which the same flows carry."""
+"""Tracers such as vapour and CO2: a second node beside each air node, carried by the same flows."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,7 +13,7 @@ from rensei.network.symbolic.expression import Expression, ForwardReference, Nam
 from rensei.network.symbolic.functions import maximum, total
 from rensei.network.units import Quantity
 
-_PASSAGE = 0.05  # kg of air in a node that states none, such as a piece of a duct
+_DEFAULT_AIR_MASS = 0.05  # kg, of a node that states none, such as a piece of a duct
 
 
 def carry_tracers(flat: FlatModel, edges: list[Edge], io: ModelIO) -> list[Edge]:
@@ -28,7 +28,7 @@ def carry_tracers(flat: FlatModel, edges: list[Edge], io: ModelIO) -> list[Edge]
     givers = {port.target: port for port in flat.ports if port.gives and port.conditions}
     carried: list[Edge] = []
     for tracer in tracers.values():
-        carried += _Spread(tracer, flat, givers, io).along(edges)
+        carried += _TracerNetwork(tracer, flat, givers, io).along(edges)
     return carried
 
 
@@ -39,7 +39,9 @@ def _behind(point: Expression) -> Named | None:
     return point if isinstance(point, Named) else None
 
 
-class _Spread:
+class _TracerNetwork:
+    """One tracer's nodes, boundaries and edges. A *share* is its concentration at a point."""
+
     def __init__(
         self, tracer: Tracer, flat: FlatModel, givers: Mapping[Value | None, Port], io: ModelIO
     ) -> None:
@@ -76,7 +78,9 @@ class _Spread:
             owner = getattr(point, "owner", point.name.rpartition(".")[0])
             node = Unknown("node", name, quantity, tracer.ambient, owner)
             self._flat.nodes.append(node)
-            mass = _PASSAGE if giver is None else giver.condition("mass", _PASSAGE)
+            mass = (
+                _DEFAULT_AIR_MASS if giver is None else giver.condition("mass", _DEFAULT_AIR_MASS)
+            )
             self._flat.capacities.append((node, node, mass))
             return node
         value: Value = tracer.ambient

@@ -1,4 +1,7 @@
-"""Numbered operations: each distinct one once, and simplified where its result is plain."""
+"""A graph of operations, with common subexpressions shared and trivial ones simplified.
+
+A value is an integer, its *number* in the graph. Most of coupling/ computes with such numbers.
+"""
 
 import math
 from collections import Counter
@@ -9,15 +12,15 @@ from itertools import chain, groupby
 from rensei.network.symbolic.operations import calculate
 from rensei.network.symbolic.table import Table
 
-ZERO, ONE, MINUS_ONE = 0, 1, 2
+ZERO, ONE, MINUS_ONE = 0, 1, 2  # the numbers of these constants
 
 
 class Level(IntEnum):
-    """How often a value changes."""
+    """How often a value changes, which decides when the runtime evaluates it."""
 
     CONSTANT = 0
     PARAMETER = 1
-    TIME = 2  # with time, inputs and sampled values
+    TIME = 2  # with time, inputs and discrete states
     HELD = 3  # with coefficients, which are held over a step
     LIVE = 4  # with the nodes, also within a step
 
@@ -33,10 +36,10 @@ class Algebra:
         self.operation: list[str] = []
         self.operands: list[tuple[int, ...]] = []
         self.level: list[Level] = []
-        self.value: list[float] = []  # with the parameters as given; NaN above their level
-        self.owner: list[str] = []  # the component that first asked for it
+        self.value: list[float] = []  # for the parameters as given; NaN if it varies in a run
+        self.owner: list[str] = []  # the component that first used it, for error messages
         self.tables: dict[int, Table] = {}
-        self.place = ""  # the owner of what is added now
+        self.place = ""  # the owner of the operations that are added next
         self._numbers: dict[object, int] = {}
         for value in 0.0, 1.0, -1.0:
             self.constant(value)
@@ -48,7 +51,7 @@ class Algebra:
         return number
 
     def apply(self, operation: str, *operands: int) -> int:
-        """An operation on numbered values, folded where its result is plain."""
+        """An operation on numbered values, simplified where that is trivial."""
         if operation in _COMMUTATIVE and operands[0] > operands[1]:
             operands = operands[::-1]
         key = (operation, operands)
@@ -61,13 +64,13 @@ class Algebra:
         return number
 
     def held(self, number: int) -> int:
-        """The value as a coefficient: held over each step at its value in the middle."""
+        """The value as a coefficient: constant over each step, at its mean value."""
         if self.level[number] <= Level.PARAMETER or self.operation[number] == "held":
             return number
         return self.mark("held", number, Level.HELD)
 
     def mark(self, operation: str, number: int, level: Level, key: object = None) -> int:
-        """A copy of a value that stays apart from it."""
+        """A tagged copy of a value, which simplification never merges with the original."""
         key = (operation, number, key)
         if key not in self._numbers:
             self._numbers[key] = self._append(operation, (number,), level, self.value[number])
@@ -88,7 +91,7 @@ class Algebra:
         return self.apply("subtract", ZERO, number)
 
     def total(self, numbers: Iterable[int]) -> int:
-        """The sum, with the terms that change least added first so that they are added seldom."""
+        """The sum. Terms that change least come first, so their partial sum is seldom redone."""
         result = ZERO
         terms = sorted(numbers, key=self.level.__getitem__)
         if len(terms) > _LONG_SUM:
@@ -98,7 +101,7 @@ class Algebra:
         return result
 
     def reach(self, targets: Iterable[int], enter: Callable[[int], bool] | None = None) -> set[int]:
-        """The targets and all below them, not looking beneath a value that fails `enter`."""
+        """The targets and all that they depend on. The search stops where `enter` is false."""
         found = set(targets)
         newest = found
         while newest:
@@ -108,7 +111,7 @@ class Algebra:
         return found
 
     def dependents(self, sources: Iterable[int]) -> set[int]:
-        """The sources and all that is worked out from them."""
+        """The sources and all that depends on them."""
         found = set(sources)
         first = min(found, default=len(self.level))
         for number, operands in enumerate(self.operands[first:], first):
@@ -117,7 +120,7 @@ class Algebra:
         return found
 
     def smooth(self, targets: Iterable[int]) -> set[int]:
-        """What changes within a step, and not only between two, among the targets and below."""
+        """Among the targets and their dependencies, the values that vary continuously in time."""
         smooth: set[int] = set()
         for number in sorted(self.reach(targets)):
             operation = self.operation[number]
@@ -141,8 +144,10 @@ class Algebra:
         return self._numbers[key]
 
     def _in_pairs(self, terms: list[int]) -> Iterator[int]:
-        """A sum for each level, whose additions do not wait for each other. Like rooms give one
-        term many times."""
+        """One pairwise sum for each level, so that the additions can be vectorised.
+
+        A repeated term, as from identical rooms, becomes a product.
+        """
         for _, alike in groupby(terms, key=self.level.__getitem__):
             sums = [
                 self.apply("multiply", self.constant(float(count)), term)
@@ -169,7 +174,7 @@ class Algebra:
             case "multiply" if first in (ZERO, ONE):
                 return last if first == ONE else ZERO
             case "multiply":
-                product = self._gathered(first, last) or self._gathered(last, first)
+                product = self._merge_factors(first, last) or self._merge_factors(last, first)
                 return product or (self.negate(last) if first == MINUS_ONE else None)
             case "divide" if last == ONE:
                 return first
@@ -181,8 +186,8 @@ class Algebra:
                 return self._plain_power(first, self.value[last])
         return None
 
-    def _gathered(self, factor: int, product: int) -> int | None:
-        """Factors that never change in a run are multiplied with each other first."""
+    def _merge_factors(self, factor: int, product: int) -> int | None:
+        """Rewrite p * (q * x) as (p * q) * x, where p and q are constant through a run."""
         level = self.level
         if not level[factor] <= Level.PARAMETER < level[product]:
             return None
@@ -215,7 +220,7 @@ class Algebra:
             value = calculate(operation, *[self.value[operand] for operand in operands])
             if level == Level.CONSTANT and math.isfinite(value):
                 return self.constant(value)
-            level = Level.PARAMETER  # a failure stays an operation, so that it can be traced
+            level = Level.PARAMETER  # not folded, so that an error can name the operation
         return self._append(operation, operands, level, value)
 
     def _append(self, operation: str, operands: tuple[int, ...], level: Level, value: float) -> int:

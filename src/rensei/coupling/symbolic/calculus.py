@@ -1,20 +1,19 @@
-"""Derivatives and linear forms of the graph's values."""
+"""Differentiate and linearise the graph's values."""
 
 from collections.abc import Iterator
 
-from rensei.coupling.symbolic.algebra import MINUS_ONE, ONE, ZERO, Level
+from rensei.coupling.symbolic.algebra import ONE, ZERO, Level
 from rensei.coupling.symbolic.graph import Graph
-from rensei.network.symbolic.table import Table
+from rensei.network.symbolic.derivatives import partials
 
 
 class Calculus:
-    """Turns any rate into held coefficients times nodes and prescribed values."""
+    """Writes any rate as a sum of terms: a coefficient times a node or a prescribed value."""
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self._linear: dict[int, int] = {}
         self._derivatives: dict[tuple[int, int], int] = {}
-        self._slopes: dict[Table, Table] = {}
 
     def linearise(self, number: int) -> int:
         """The same value, written so that it is linear within a step.
@@ -50,7 +49,7 @@ class Calculus:
                 )
 
     def derivative(self, number: int, leaf: int, *, through_held: bool = False) -> int:
-        """The derivative by a leaf; coefficients count as constant unless `through_held`."""
+        """The derivative with respect to a leaf. Coefficients are constant unless `through_held`."""
         graph = self._graph
         if number == leaf:
             return ONE
@@ -105,68 +104,18 @@ class Calculus:
         return graph.total(terms)
 
     def _chain(self, number: int, slopes: list[int]) -> int:
+        """The chain rule for one operation, given the derivatives of its operands."""
         graph = self._graph
         operation, operands = graph.operation[number], graph.operands[number]
+        symbols = map(graph.expression, (number, *operands))
+        rules = partials(operation, graph.tables.get(number), *symbols)
+        # A choice selects a slope. Multiplying by 0 instead would let a NaN through.
         if operation == "where":
             return graph.apply("where", operands[0], slopes[1], slopes[2])
         if operation in ("minimum", "maximum"):
-            ordered = operands if operation == "minimum" else operands[::-1]
-            return graph.apply("where", graph.apply("less", *ordered), *slopes)
+            return graph.apply("where", graph.intern(rules[0]), *slopes)
         return graph.total(
-            graph.apply("multiply", self._partial(number, position), slope)
-            for position, slope in enumerate(slopes)
+            graph.apply("multiply", graph.intern(rule), slope)
+            for rule, slope in zip(rules, slopes, strict=True)
             if slope != ZERO
         )
-
-    def _partial(self, number: int, position: int) -> int:
-        """The derivative of one operation by one of its operands."""
-        graph = self._graph
-        apply, constant = graph.apply, graph.constant
-        first, last = graph.operands[number][0], graph.operands[number][-1]
-
-        def over_first(factor: int) -> int:
-            """factor * result / first, and zero where a root's slope would be infinite."""
-            return apply(
-                "where", first, apply("divide", apply("multiply", factor, number), first), 0
-            )
-
-        match graph.operation[number], position:
-            case ("less" | "floor" | "series", _):
-                return ZERO
-            case ("subtract", 1):
-                return MINUS_ONE
-            case ("multiply", _):
-                return first if position else last
-            case ("divide", _):
-                return apply("divide", graph.negate(number) if position else ONE, last)
-            case ("absolute", _):
-                return apply("where", apply("less", first, ZERO), MINUS_ONE, ONE)
-            case ("sqrt", _):
-                return over_first(constant(1 / 2))
-            case ("cbrt", _):
-                return over_first(constant(1 / 3))
-            case ("power", _):
-                return (
-                    apply("multiply", number, apply("log", first)) if position else over_first(last)
-                )
-            case ("exp", _):
-                return number
-            case ("log", _):
-                return apply("divide", ONE, first)
-            case ("sin", _):
-                return apply("cos", first)
-            case ("cos", _):
-                return graph.negate(apply("sin", first))
-            case ("tanh", _):
-                return apply("subtract", ONE, apply("multiply", number, number))
-            case ("arctan2", _):
-                radius = apply(
-                    "add", apply("multiply", first, first), apply("multiply", last, last)
-                )
-                return apply("divide", graph.negate(first) if position else last, radius)
-            case ("lookup", _):
-                table = graph.tables[number]
-                if table not in self._slopes:
-                    self._slopes[table] = table._slope()
-                return graph.look_up("lookup", self._slopes[table], first)
-        return ONE  # a sum, or a copy

@@ -1,4 +1,4 @@
-"""Every expression of a model, in one numbered graph."""
+"""Translate the components' expressions into one graph of numbered values."""
 
 import math
 from collections.abc import Callable
@@ -29,16 +29,22 @@ _LEAF_LEVELS = {
 
 
 class Graph(Algebra):
-    """Gives the components' symbolic values their numbers."""
+    """An algebra that also knows the expressions which its numbers stand for."""
 
     def __init__(self, tunable: Callable[[Parameter], bool]) -> None:
         super().__init__()
         self.leaves: dict[int, Expression] = {}
         self.mild: dict[int, str] = {}  # "gentle" or "film": coefficients that change little
-        self.rewrites: dict[str, Callable[[int], int]] = {}  # for marks such as "linear"
+        self.rewrites: dict[str, Callable[[int], int]] = {}  # by operation: "linear" linearises
         self._tunable = tunable
         self._interned: dict[Expression, int] = {}
         self._following: dict[ForwardReference, None] = {}
+
+    def expression(self, number: int) -> Expression:
+        """An expression that stands for a numbered value, for writing formulas with operators."""
+        symbol = Expression("number")
+        self._interned[symbol] = number
+        return symbol
 
     def intern(self, value: Value, owner: str | None = None) -> int:
         """The number of a symbolic value."""
@@ -50,7 +56,7 @@ class Graph(Algebra):
         return self._translate(value) if number is None else number
 
     def _translate(self, value: Expression) -> int:
-        """Most of a build is spent here, so this makes few calls."""
+        """Number an expression and its operands. This is the hot spot of a build."""
         interned = self._interned
         if value.operation not in OPERATIONS:
             number = interned[value] = self._translate_other(value)
@@ -98,19 +104,19 @@ class Graph(Algebra):
             return number
         return self.rewrites[operation](operand)
 
-    def _follow(self, wire: ForwardReference) -> int:
-        if wire in self._following:
+    def _follow(self, reference: ForwardReference) -> int:
+        if reference in self._following:
             loop = list(self._following)
-            members = [getattr(item, "name", "") for item in loop[loop.index(wire) :]]
+            members = [getattr(item, "name", "") for item in loop[loop.index(reference) :]]
             raise ModelError(
                 f"These signals depend on each other in a loop: {', '.join(filter(None, members))}"
                 ". Put a node or a sampled value in the loop."
             )
-        if wire.target is None:
+        if reference.target is None:
             raise ModelError(f"{self.place} reads a value that nothing supplies.")
-        self._following[wire] = None
+        self._following[reference] = None
         place = self.place
-        number = self.intern(wire.target, wire.owner)
+        number = self.intern(reference.target, reference.owner)
         self.place = place
-        del self._following[wire]
+        del self._following[reference]
         return number

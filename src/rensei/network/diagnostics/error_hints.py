@@ -1,4 +1,4 @@
-"""The usual slips in a component's Python, and what to write instead."""
+"""Hints for the usual mistakes in a component's Python: what to write instead."""
 
 import re
 import traceback
@@ -39,8 +39,8 @@ def explained(
     text = located(error, source)
     if isinstance(error, NameError) and error.name in fields:
         return f"{text}. Write self.{error.name}."
-    for slip, advice in _ADVICE.items():
-        if re.search(slip, text):
+    for pattern, advice in _ADVICE.items():
+        if re.search(pattern, text):
             finding = re.split(r"\s*(?:\[type=|For further|\(__array)", text)[0]
             return f"{' '.join(finding.split())}. {advice}"
     return text

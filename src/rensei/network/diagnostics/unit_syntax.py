@@ -1,4 +1,7 @@
-"""Which units a model may declare. Only "W" counts as a power, and "degC" as a temperature."""
+"""Check how a unit is written, and suggest the right spelling.
+
+The spelling matters: only "W" counts as a power, and only "degC" as a temperature.
+"""
 
 import re
 from difflib import get_close_matches

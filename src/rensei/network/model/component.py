@@ -1,4 +1,4 @@
-"""The contract of a component."""
+"""The base class of every component."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 from rensei.network import display
 from rensei.network.model.parameters import Parameters
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # a network builds components, and a component declares itself on a network
     from rensei.network.model.network import Network
 
 
@@ -18,7 +18,7 @@ class Component(Parameters):
     A subclass declares its parameters as fields and writes its equation in `build`.
     """
 
-    # Whether the parameters and outputs of the components added in `build` show by name.
+    # Whether users see the parameters and outputs of the subcomponents that `build` adds.
     shows_parts: ClassVar[bool] = False
 
     @abstractmethod

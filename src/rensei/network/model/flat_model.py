@@ -1,4 +1,4 @@
-"""The record that components leave when they build: the parts of one whole model."""
+"""The flat model: everything that a model's components declared, with the hierarchy removed."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -26,7 +26,7 @@ class Flow:
     owner: str
     label: str = ""
     conductance: Value | None = None  # set for a symmetric link
-    diffuses: bool = False  # whether it is as harmless as a link, though it is none
+    diffuses: bool = False  # whether it only evens out differences, as a link does
 
 
 @dataclass(eq=False, slots=True)
@@ -47,14 +47,14 @@ class Path:
     columns: tuple[
         ForwardReference, ForwardReference
     ]  # the temperatures (°C) of the air that stands at each end
-    drive: Value  # Pa, what is added to the difference of the pressures
+    drive: Value  # Pa of stack, wind or fan, added to the pressure difference
     drop: Expression  # Pa, that sum
     law: Value  # kg/s, from the drop
     slope: Value | None  # its derivative, if that is given
 
 
 @dataclass(eq=False, slots=True)
-class Trace:
+class TracerUse:
     """A component's use of a tracer's share in the air at a point."""
 
     point: Expression
@@ -65,7 +65,7 @@ class Trace:
 
 @dataclass(eq=False, slots=True)
 class Hold:
-    """Whatever heat (W) keeps a node between two set points, within limits."""
+    """An ideal load: the heat (W) that keeps a node between two set points, within limits."""
 
     node: Expression
     limits: tuple[Value, Value, Value, Value]  # low, high (°C); most heating, most cooling (W)
@@ -85,7 +85,7 @@ class Check:
 
 @dataclass(eq=False)
 class FlatModel:
-    """Everything that the components of one model declared."""
+    """Lists of declarations. A component is named by its dotted path, such as "house.wall"."""
 
     tunable: bool | Collection[str] = True  # the parameters that stay free: all, none, or by name
     components: dict[str, str] = field(default_factory=dict)  # class names by path
@@ -98,7 +98,7 @@ class FlatModel:
     flows: list[Flow] = field(default_factory=list)
     streams: list[Stream] = field(default_factory=list)
     paths: list[Path] = field(default_factory=list)
-    traces: list[Trace] = field(default_factory=list)
+    traces: list[TracerUse] = field(default_factory=list)
     enclosed: set[Expression] = field(default_factory=set)  # boundaries that are not open air
     received: dict[Expression, ForwardReference] = field(default_factory=dict)  # W, by boundary
     holds: list[Hold] = field(default_factory=list)

@@ -1,17 +1,24 @@
-"""The words in which a component writes its state equation, M dx/dt = C x + C0 x0 + R g."""
+"""`Network`: the calls with which a component declares its state equation and its terminals.
+
+The equation is M dx/dt = C x + C0 x0 + R g. Nodes are x, capacities M, links and streams C,
+boundaries x0, and sources g. Connections are only recorded here; coupling/flatten joins them.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from rensei.errors import ModelError, unknown
+from rensei.network.diagnostics.error_hints import explained, own_line
+from rensei.network.diagnostics.unit_syntax import checked_unit
 from rensei.network.external.blocks import Callback, ExternalBlock
 from rensei.network.external.callbacks import calling
 from rensei.network.external.slaves import SlaveSpec
-from rensei.network.model.flat_model import Flow, Hold, Path, Stream, Trace
+from rensei.network.model.component import Component
+from rensei.network.model.flat_model import Check, FlatModel, Flow, Hold, Path, Stream, TracerUse
 from rensei.network.model.fluids import AIR, Fluid, Tracer
-from rensei.network.model.ports import Condition, Contact, Port
-from rensei.network.model.scope import Scope
+from rensei.network.model.parameters import Declaration
+from rensei.network.model.ports import Condition, Contact, Input, Output, Port, Terminal
 from rensei.network.model.weather import CHANNELS
 from rensei.network.symbolic.expression import (
     STEP,
@@ -19,24 +26,40 @@ from rensei.network.symbolic.expression import (
     Expression,
     ForwardReference,
     Named,
+    Parameter,
     Unknown,
     Value,
 )
+from rensei.network.symbolic.folding import FoldedConstant
 from rensei.network.symbolic.functions import where
 from rensei.network.units import Quantity
 
-UNLIMITED = 1e12
+UNLIMITED = 1e12  # stands for no limit, in any unit
 MOST_NODES = 300_000
+DEEPEST = 48  # levels of components within components
+MOST_COMPONENTS = 100_000
 
 
-class Network(Scope):
-    """What `Component.build` writes on.
+class _LocatedError(ModelError):
+    """An error that already names its component."""
+
+
+class Network:
+    """The builder that `Component.build` receives. All that it declares goes into the flat model.
 
     A *point* is a node, a boundary or a port. Each is also a value: its temperature.
     The keywords `accept`, `contact`, `gentle`, `latent` and `shown` are private, and may change.
     """
 
     time = TIME  # s from 1 January 00:00
+
+    def __init__(self, flat: FlatModel, path: str, *, shown: bool) -> None:
+        self.path = path
+        self._terminals = flat.terminals.setdefault(path, {})
+        self._flat = flat
+        self._shown = shown
+        self._shows_parts = self._is_builtin = False
+        self._children: dict[str, Self] = {}
 
     def node(
         self, name: str, *, capacity: Value = 0.0, start: Value = 20.0, unit: str = "degC"
@@ -103,8 +126,8 @@ class Network(Scope):
         The rate may depend on nodes; that feedback is solved for, not lagged. `label` names its
         line in the energy balance.
         """
-        wire = ForwardReference(Expression("linear", rate))
-        return self._flow(Flow(None, _point(point), wire, self.path, label or self.path))
+        linear = ForwardReference(Expression("linear", rate))
+        return self._flow(Flow(None, _point(point), linear, self.path, label or self.path))
 
     def diffuse(
         self, first: Expression | None, second: Expression, rate: Value, *, label: str = ""
@@ -115,8 +138,8 @@ class Network(Scope):
         step need be divided for it. What leaves arrives exactly, whatever the points' units.
         """
         origin = None if first is None else _point(first)
-        wire = ForwardReference(Expression("linear", rate))
-        flow = Flow(origin, _point(second), wire, self.path, label or self.path, diffuses=True)
+        linear = ForwardReference(Expression("linear", rate))
+        flow = Flow(origin, _point(second), linear, self.path, label or self.path, diffuses=True)
         return self._flow(flow)
 
     def held(self, value: Value) -> Expression:
@@ -175,15 +198,15 @@ class Network(Scope):
         """
         self._unit(tracer.name, tracer.unit)
         share = Port(f"{getattr(point, 'name', '')}.{tracer.name}", "heat", None, optional=True)
-        self._flat.traces.append(Trace(_point(point), tracer, share, start))
+        self._flat.traces.append(TracerUse(_point(point), tracer, share, start))
         return share
 
     def site(self, name: str, default: Value, *, define: bool = False) -> Expression:
         """A value that all components share, such as the air "pressure". One may `define` it."""
-        wire = self._flat.site.setdefault(name, ForwardReference(default))
+        shared = self._flat.site.setdefault(name, ForwardReference(default))
         if define:
-            wire.target = default
-        return wire
+            shared.target = default
+        return shared
 
     def heat_port(
         self,
@@ -239,19 +262,19 @@ class Network(Scope):
         period: Value | None = None,
         unit: str = "1",
     ) -> Expression:
-        """A value that is held through each step: a switch, or a sampled controller's memory.
+        """A discrete state, held through each step: a switch, or a sampled controller's state.
 
         At the start of each step, or of the first in each `period` (s), it becomes
         `update(its last value)`.
         """
         quantity = Quantity(self._unit(name, unit))
-        memory = Unknown("memory", self._full(name), quantity, start, self.path)
-        last = Expression("last", memory)
+        state = Unknown("memory", self._full(name), quantity, start, self.path)
+        last = Expression("last", state)
         following = update(last)
         if period is not None:
             following = where((TIME + 1e-6 * STEP) % period < STEP, following, last)
-        self._flat.discrete_states[memory] = ForwardReference(following)
-        return memory
+        self._flat.discrete_states[state] = ForwardReference(following)
+        return state
 
     def call(
         self,
@@ -285,6 +308,190 @@ class Network(Scope):
         self._flat.holds.append(Hold(_point(point), limits, heat, self.path))
         return heat
 
+    def input(
+        self, name: str, *, unit: str, default: Value | None = None, description: str = ""
+    ) -> Expression:
+        """A signal from outside. With no default it must be connected or exposed."""
+        return self._input(name, Quantity(self._unit(name, unit), description), default)
+
+    def output(self, name: str, value: Value, *, unit: str, description: str = "") -> Expression:
+        """A signal for other components and a column of the results.
+
+        A power (unit "W") is reported as its mean over each interval.
+        """
+        return self._output(name, Quantity(self._unit(name, unit), description), value)
+
+    def tally(self, name: str, output: Expression, *, unit: str) -> None:
+        """Report the integral of an output over the run, without the warm-up.
+
+        `unit` is the output's times seconds, as "kg" for "kg/s", or "h" for a plain number.
+        """
+        if not isinstance(output, Output) or output.total:
+            raise ModelError(f"Cannot tally {name}. Give what net.output returned, but no power.")
+        output.total = self._full(name), self._unit(name, unit)
+
+    def require(self, condition: Value, message: str, value: Value = 0.0) -> None:
+        """Refuse to run unless the condition holds. `{}` in the message stands for `value`."""
+        self._flat.checks.append(Check(condition, value, f"{self.path}: {message}", self.path))
+
+    def add(self, name: str, component: Component, *, shown: bool = True) -> Self:
+        """Build another component as a part of this one, and return its network.
+
+        Only in a system, and if `shown`, do the part's parameters and outputs show by name.
+        """
+        if name in self._children or not name or "." in name:
+            raise ModelError(f"{name!r} cannot name a part. Use a name once, and with no dot.")
+        if self.path.count(".") + 2 > DEEPEST or len(self._flat.components) > MOST_COMPONENTS:
+            raise ModelError(
+                f"{name} takes the model past {MOST_COMPONENTS:,} components, or past {DEEPEST} "
+                "levels of them. Look for a component that contains itself."
+            )
+        child = type(self)(
+            self._flat, self._full(name), shown=shown and self._shown and self._shows_parts
+        )
+        self._children[name] = child
+        child._build(component)
+        return child
+
+    def connect(self, first: str, second: str) -> None:
+        """Join two ports, or an output and an input. Each is named "part.name"."""
+        pairs = [(left, right) for left in self._find(first) for right in self._find(second)]
+        for left, right in pairs:
+            if isinstance(left, Port) and isinstance(right, Port):
+                self._flat.connections.joined.append((left, right))
+            elif isinstance(left, Output) and isinstance(right, Input):
+                self._drive(right, left)
+            elif isinstance(left, Input) and isinstance(right, Output):
+                self._drive(left, right)
+            else:
+                raise ModelError(
+                    f"Cannot connect the {type(left).__name__.lower()} {left.name} to the "
+                    f"{type(right).__name__.lower()} {right.name}. Connect a port to a port, "
+                    "or an output to an input."
+                )
+
+    def expose(self, name: str, *members: str) -> None:
+        """Make ports, inputs or an output of parts this component's own, under one name."""
+        terminals = [terminal for member in members for terminal in self._find(member)]
+        kinds = {type(terminal) for terminal in terminals}
+        if len(kinds) != 1 or (Output in kinds and len(terminals) > 1):
+            raise ModelError(
+                f"Cannot expose {', '.join(members) or 'nothing'} as {name!r}. "
+                "Give ports only, or inputs only, or one output."
+            )
+        if isinstance(source := terminals[0], Output):
+            quantity = source.quantity
+            self._output(name, Quantity(quantity.unit, quantity.description), source)
+        else:
+            self._name(name, terminals)
+
+    def close(self, port: str) -> None:
+        """Leave a part's port unconnected on purpose: nothing crosses it."""
+        for terminal in self._find(port):
+            if not isinstance(terminal, Port):
+                raise ModelError(f"Cannot close {terminal.name}, a signal. Only a port can be.")
+            self._flat.connections.closed.add(terminal)
+
+    def __getitem__(self, name: str) -> Expression:
+        """The value of one of this component's outputs, inputs or ports."""
+        if name not in self._terminals:
+            raise unknown(self.path, "port or signal", name, self._terminals)
+        return self._terminals[name][0]
+
+    def _build(self, component: Component) -> None:
+        """Run the component's `build` on symbolic parameters."""
+        self._flat.components[self.path] = type(component).__name__
+        self._flat.built[self.path] = component
+        self._shows_parts = component.shows_parts
+        self._is_builtin = type(component).build.__module__.startswith("rensei.")
+        try:
+            component._substitute(self._symbol).build(self)  # type: ignore[arg-type]
+        except ModelError as error:
+            if isinstance(error, _LocatedError) or not self.path:
+                raise
+            lead = "" if str(error).startswith(self.path) else f"{self.path}: "
+            raise _LocatedError(f"{lead}{error}{own_line(error, type(component).build)}") from None
+        except Exception as error:  # a fault in the component's own Python
+            problem = explained(error, type(component).build, type(component).model_fields)
+            raise _LocatedError(f"{self.path}: {problem}") from error
+
+    def _input(self, name: str, quantity: Quantity, default: Value | None) -> Input:
+        terminal = Input(self._full(name), quantity, default)
+        self._name(name, [terminal])
+        self._flat.inputs.append(terminal)
+        return terminal
+
+    def _output(self, name: str, quantity: Quantity, value: Value) -> Output:
+        terminal = Output(self._full(name), quantity, value, self.path)
+        self._name(name, [terminal])
+        if self._shown:
+            self._flat.outputs.append(terminal)
+        return terminal
+
+    def _unit(self, name: str, unit: str) -> str:
+        """The unit, checked. Built-in components are exempt, since they pass on FMUs' units."""
+        try:
+            return unit if self._is_builtin else checked_unit(unit)
+        except ModelError as error:
+            raise ModelError(f"{self._full(name)}: {error}") from None
+
+    def _full(self, name: str) -> str:
+        return f"{self.path}.{name}" if self.path else name
+
+    def _name(self, name: str, terminals: list[Terminal]) -> None:
+        if name in self._terminals:
+            raise ModelError(f"{self._full(name)} is declared twice. Rename one of them.")
+        self._terminals[name] = terminals
+
+    def _find(self, address: str) -> list[Terminal]:
+        part, _, name = address.partition(".")
+        if part not in self._children:
+            raise unknown(self.path or "The model", "component", part, self._children)
+        child = self._children[part]
+        if name in child._terminals:
+            return child._terminals[name]
+        if child._shows_parts and name.partition(".")[0] in child._children:
+            return child._find(name)
+        place = f"{child.path} ({self._flat.components[child.path]})"
+        if not name:
+            choices = ", ".join(f"{part}.{terminal}" for terminal in child._terminals)
+            raise ModelError(f"{place} is a whole component. Name one of {choices}.")
+        raise unknown(place, "port or signal", name, child._terminals)
+
+    def _drive(self, target: Input, source: Output) -> None:
+        if target.quantity.unit != source.quantity.unit:
+            raise ModelError(
+                f"Unit mismatch: {source.name} gives {source.quantity.unit}, but {target.name} "
+                f"takes {target.quantity.unit}. Connect an output in {target.quantity.unit}."
+            )
+        self._flat.connections.drive(target, source, source.name)
+
+    def _symbol(self, name: str, value: Any, declaration: Declaration) -> Any:
+        """The symbolic value that stands for a parameter or a signal inside `build`."""
+        quantity = declaration.quantity
+        if isinstance(value, Expression) and not declaration.signal:
+            self._keep_in_range(name, value, quantity)
+        elif isinstance(value, int | float) and self._shown:
+            symbol = Parameter(self._full(name), quantity, float(value))
+            self._flat.parameters.append(symbol)
+            symbol.fixed = isinstance(value, int)
+            if not symbol.fixed:
+                is_free = declaration.signal or self._flat.is_tunable(symbol)
+                value = symbol if is_free else FoldedConstant(symbol.value)
+        if declaration.signal:
+            return self._input(name, Quantity(quantity.unit, quantity.description), value)
+        return value
+
+    def _keep_in_range(self, name: str, value: Expression, quantity: Quantity) -> None:
+        """Check at run time a parameter that is computed from others, since those may change."""
+        if isinstance(value, FoldedConstant) and quantity.allows(value.value):
+            return
+        if isinstance(value, Parameter) and value.quantity.range() == quantity.range():
+            return
+        low = value > quantity.minimum if quantity.strict else value >= quantity.minimum
+        message = f"{name} comes to {{}}, but must be {quantity.range()}."
+        self.require(low & (value <= quantity.maximum), message, value)
+
     def _received(self, boundary: Expression) -> Expression:
         """The heat (W) that links, sources and streams bring to a boundary."""
         return self._flat.received.setdefault(boundary, ForwardReference())
@@ -297,7 +504,7 @@ class Network(Scope):
         *,
         period: Value | None = None,
     ) -> tuple[Expression, ...]:
-        """Values from an object outside the program, which `create` makes for each run."""
+        """Declare an external block, which `create` makes for each run. Returns its outputs."""
         supplies = tuple(
             Unknown("input", self._full(f"result_{count}"), Quantity("1"), float(start), self.path)
             for count, start in enumerate(starts, 1)

@@ -1,4 +1,4 @@
-"""Where components meet.
+"""Ports, inputs and outputs: the terminals by which components are connected.
 
 A port that *gives* a temperature has a node or a prescribed value behind it, and accepts any
 number of connections. A port that *takes* one stands in for whatever it is connected to.
@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from rensei.errors import ModelError
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 from rensei.network.units import Quantity
 
@@ -18,10 +19,13 @@ Condition = Value | Callable[[], Value]  # a function is called only if the valu
 
 @dataclass(eq=False)
 class Contact:
-    """What a taking port offers to a giving port that can make more of it, such as a surface."""
+    """A description that a taking port hands to the giving port, such as a wall's face.
+
+    A room uses it to add convection and radiation. Any other giving port ignores it.
+    """
 
     offer: object
-    otherwise: Callable[[], object]  # builds the plain connection when nobody accepts the offer
+    otherwise: Callable[[], object]  # builds a plain link, when the giving port ignores the offer
 
 
 class Port(ForwardReference):
@@ -42,9 +46,9 @@ class Port(ForwardReference):
 
     def read(self, condition: str, default: Value) -> Expression:
         """A condition of the place that this port is connected to, such as its air pressure."""
-        wire = ForwardReference(default)
-        self.readings.append((condition, wire))
-        return wire
+        value = ForwardReference(default)
+        self.readings.append((condition, value))
+        return value
 
     def condition(self, name: str, default: Value) -> Value:
         """A condition of the place that this port gives."""
@@ -92,3 +96,13 @@ class Connections:
     joined: list[tuple[Port, Port]] = field(default_factory=list)
     closed: set[Port] = field(default_factory=set)
     driven: dict[Input, str] = field(default_factory=dict)  # by the name of what drives it
+
+    def drive(self, target: Input, source: Expression, name: str) -> None:
+        """Feed an input from `source`, which is called `name`."""
+        if target in self.driven:
+            raise ModelError(
+                f"{target.name} is fed by both {self.driven[target]} and {name}. "
+                "Keep one connection."
+            )
+        self.driven[target] = name
+        target.target = source

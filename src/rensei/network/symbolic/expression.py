@@ -154,11 +154,11 @@ class Parameter(Named):
     def __init__(self, name: str, quantity: Quantity, value: float) -> None:
         super().__init__("parameter", name, quantity)
         self.value = value
-        self.fixed = False  # whether it shaped the network
+        self.fixed = False  # whether `build` took its number, so that a change needs a new build
 
 
 class Unknown(Named):
-    """A value with a start: a node, an input of the whole model, or a controller's memory."""
+    """A value with a start: a node, an input of the whole model, or a discrete state."""
 
     __slots__ = ("owner", "start")
 
@@ -176,9 +176,9 @@ class ForwardReference(Expression):
     __slots__ = ("owner", "target")
 
     def __init__(self, target: Value | None = None) -> None:
-        super().__init__("wire")
+        super().__init__("reference")
         self.target = target
-        self.owner: str | None = None  # the component whose arithmetic the target is
+        self.owner: str | None = None  # the component that computed the target, for error messages
 
 
 class Lookup(Expression):

@@ -1,4 +1,8 @@
-"""Parameters that cannot change after the build. They make half of a building's arithmetic."""
+"""Constant folding for parameters that will not change after the build.
+
+About half of a building's arithmetic involves only such parameters, so computing it at once
+instead of recording it makes the build much faster.
+"""
 
 from __future__ import annotations
 
@@ -11,8 +15,8 @@ from rensei.network.symbolic.expression import Expression, Value
 _Method = Callable[["FoldedConstant", Value], Expression]
 
 
-def _at_once(operation: str, function: Callable[[float, float], float]) -> tuple[_Method, _Method]:
-    """An operator and its reflection. What fails is recorded as usual, so that it can be traced."""
+def _folding(operation: str, function: Callable[[float, float], float]) -> tuple[_Method, _Method]:
+    """An operator and its reflection. A failed operation is recorded, so an error can name it."""
 
     def method(left: Value, right: Value) -> Expression:
         first = left.value if type(left) is FoldedConstant else left
@@ -25,17 +29,17 @@ def _at_once(operation: str, function: Callable[[float, float], float]) -> tuple
                 pass
         return Expression(operation, left, right)
 
-    return method, lambda known, other: method(other, known)
+    return method, lambda right, left: method(left, right)
 
 
 class FoldedConstant(Expression):
-    """Such a parameter, or a value made of such alone: its arithmetic is done and not recorded.
+    """A parameter that will not change, or a value computed from such parameters alone.
 
-    It is no plain number, so that a component builds alike whether its parameters are free or not.
+    It is not a float, so that a component builds the same whether its parameters are free or not.
     """
 
     __slots__ = ("value",)
-    operation, operands = "known", ()
+    operation, operands = "folded", ()
 
     def __init__(self, value: float) -> None:
         self.value = value + 0.0  # like any constant of a program, it is never -0
@@ -46,12 +50,12 @@ class FoldedConstant(Expression):
     def __repr__(self) -> str:
         return f"<parameter value {self.value:g}>"
 
-    __add__, __radd__ = _at_once("add", operator.add)
-    __sub__, __rsub__ = _at_once("subtract", operator.sub)
-    __mul__, __rmul__ = _at_once("multiply", operator.mul)
-    __truediv__, __rtruediv__ = _at_once("divide", operator.truediv)
-    __pow__, __rpow__ = _at_once("power", math.pow)
-    __lt__, __gt__ = _at_once("less", operator.lt)
+    __add__, __radd__ = _folding("add", operator.add)
+    __sub__, __rsub__ = _folding("subtract", operator.sub)
+    __mul__, __rmul__ = _folding("multiply", operator.mul)
+    __truediv__, __rtruediv__ = _folding("divide", operator.truediv)
+    __pow__, __rpow__ = _folding("power", math.pow)
+    __lt__, __gt__ = _folding("less", operator.lt)
 
     def __neg__(self) -> Expression:
         return FoldedConstant(-self.value)

@@ -1,5 +1,7 @@
 """Piecewise linear data that the runtime looks up: weather, schedules, curves."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -39,6 +41,7 @@ class Table:
         inside = np.any((np.diff(self.knots) == 0) & (np.diff(self.values) != 0))
         return bool(inside or (self.period and self.values[0] != self.values[-1]))
 
+    @cached_property
     def _slope(self) -> "Table":
         """The table of this one's derivative."""
         widths = np.diff(self.knots)
