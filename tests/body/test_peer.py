@@ -5,7 +5,7 @@ import pytest
 from oracle import joined
 
 import rensei
-from rensei.analysis.fanger import comfort
+from rensei.analysis.thermal_comfort import comfort
 from rensei.components import Ambient, Humidity, Occupant, Room
 
 models = pytest.importorskip("pythermalcomfort.models")

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 import rensei
 from rensei.components import Ambient, BoxRoom, Ground, Outdoors, PolygonRoom, Wall
 from rensei.fields import view_factors
-from rensei.fields.enclosure import Enclosure
+from rensei.fields.radiation.enclosure import Enclosure
 
 SIZES = [(1, 1, 1), (4, 3, 2.5), (10, 0.5, 0.1), (0.2, 5, 8), (6, 6, 0.02)]
 WINDOW = [(5, 0, 0.6), (7.5, 0, 0.6), (7.5, 0, 2.2), (5, 0, 2.2)]

@@ -6,10 +6,10 @@ import pytest
 import rensei
 from rensei.components import Detail
 from rensei.fields import Boundary, BoundaryElements, Domain, circle, rectangle
-from rensei.fields.elements import finite_elements
-from rensei.fields.mesh import triangulate
-from rensei.fields.section import Section
-from rensei.fields.volumes import control_volumes
+from rensei.fields.mesh.control_volumes import control_volumes
+from rensei.fields.mesh.finite_elements import finite_elements
+from rensei.fields.mesh.triangulation import triangulate
+from rensei.fields.section.section import Section
 
 BRICK = {"name": "leaf", "material": "brick", "x": [0, 0.1], "y": [0, 1]}
 WOOL = {"name": "wool", "material": "mineral-wool", "x": [0.1, 0.2], "y": [0, 1]}

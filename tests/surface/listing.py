@@ -11,17 +11,17 @@ import pydantic
 import typer
 
 import rensei
-from rensei.analysis.fanger import Comfort
 from rensei.analysis.identification.estimates import Estimate, Estimates
-from rensei.analysis.identification.recursive import RecursiveFit
-from rensei.analysis.identification.residuals import ResidualCheck
-from rensei.analysis.identification.result import Fit
-from rensei.analysis.periodic import PeriodicState
-from rensei.analysis.regulation import Design
-from rensei.analysis.response import FrequencyResponse
-from rensei.analysis.spectrum import Modes
-from rensei.analysis.transition import Recursion
-from rensei.analysis.walls import WallResponse
+from rensei.analysis.identification.likelihood.residuals import ResidualCheck
+from rensei.analysis.identification.likelihood.result import Fit
+from rensei.analysis.identification.regression.node_equations import RecursiveFit
+from rensei.analysis.linear.discretisation import Recursion
+from rensei.analysis.linear.frequency_response import FrequencyResponse
+from rensei.analysis.linear.modes import Modes
+from rensei.analysis.linear.periodic import PeriodicState
+from rensei.analysis.linear.wall_response import WallResponse
+from rensei.analysis.regulators.component import Design
+from rensei.analysis.thermal_comfort import Comfort
 from rensei.cli import app
 from rensei.fields.field import Field
 from rensei.files.library import library

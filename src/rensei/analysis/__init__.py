@@ -1,21 +1,20 @@
 """What a state equation is good for, beside running it."""
 
-from rensei.analysis.fanger import comfort
-from rensei.analysis.identification.fitting import fit
-from rensei.analysis.identification.node_equations import NodeEquations
-from rensei.analysis.identification.tracer import airflows
-from rensei.analysis.linear_model import LinearModel, linearise
-from rensei.analysis.loop import closed_loop
-from rensei.analysis.optimal import regulator
-from rensei.analysis.periodic import Harmonics, periodic_state
-from rensei.analysis.point import Point
+from rensei.analysis.identification.likelihood.fitting import fit
+from rensei.analysis.identification.regression.node_equations import NodeEquations
+from rensei.analysis.identification.regression.tracer_gas import airflows
+from rensei.analysis.linear.discretisation import recursion
+from rensei.analysis.linear.frequency_response import frequency_response
+from rensei.analysis.linear.modes import modes
+from rensei.analysis.linear.operating_point import Point
+from rensei.analysis.linear.periodic import Harmonics, periodic_state
+from rensei.analysis.linear.state_space import LinearModel, linearise
+from rensei.analysis.linear.wall_response import wall_response
 from rensei.analysis.reduction.component import Reduced
-from rensei.analysis.reduction.reducing import condense, reduce
-from rensei.analysis.regulation import Regulator
-from rensei.analysis.response import frequency_response
-from rensei.analysis.spectrum import modes
-from rensei.analysis.transition import recursion
-from rensei.analysis.walls import wall_response
+from rensei.analysis.reduction.methods import condense, reduce
+from rensei.analysis.regulators.component import Regulator, closed_loop
+from rensei.analysis.regulators.design import regulator
+from rensei.analysis.thermal_comfort import comfort
 
 __all__ = [
     "Harmonics",

@@ -14,7 +14,7 @@ from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.errors import ModelError
 
 if TYPE_CHECKING:
-    from rensei.analysis.identification.result import Fit
+    from rensei.analysis.identification.likelihood.result import Fit
 
 
 def fit(

@@ -19,8 +19,8 @@ def load_model(
     system = load(model, values)
     if order is None:
         return system
-    from rensei.analysis.linearity import require_linear
-    from rensei.analysis.reduction.reducing import reduce
+    from rensei.analysis.linear.linearity import require_linear
+    from rensei.analysis.reduction.methods import reduce
 
     require_linear(system)
     return reduce(system, order)

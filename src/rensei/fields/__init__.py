@@ -1,10 +1,9 @@
 """Fields on plain numbers: conduction and bioheat in two dimensions, radiation in three."""
 
-from rensei.fields.boundary_solver import BoundaryElements
-from rensei.fields.parts import Boundary, Domain
+from rensei.fields.bem.solver import BoundaryElements, Surroundings
 from rensei.fields.plane import circle, rectangle
-from rensei.fields.surroundings import Surroundings
-from rensei.fields.views import view_factors
+from rensei.fields.radiation.view_factors import view_factors
+from rensei.fields.section.parts import Boundary, Domain
 
 __all__ = [
     "Boundary",

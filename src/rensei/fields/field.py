@@ -14,7 +14,7 @@ from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError, unknown
 from rensei.fields.plane import Array
 from rensei.fields.plot import plot
-from rensei.fields.section import Section
+from rensei.fields.section.section import Section
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,9 +10,8 @@ from scipy.sparse.linalg import splu
 
 from rensei.fields.condensation import condensed_matrices
 from rensei.fields.field import Field, by_boundary, field_of
-from rensei.fields.patches import HELD
 from rensei.fields.plane import Array
-from rensei.fields.section import Section
+from rensei.fields.section.section import HELD, Section
 
 BLOOD = 37.0  # °C
 

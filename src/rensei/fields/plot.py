@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rensei.errors import extra, unknown
-from rensei.fields.mesh import triangulate
+from rensei.fields.mesh.triangulation import triangulate
 from rensei.fields.plane import Array
-from rensei.fields.section import Section
+from rensei.fields.section.section import Section
 from rensei.text import replacing
 
 if TYPE_CHECKING:

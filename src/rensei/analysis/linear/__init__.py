@@ -1,1 +1,1 @@
-"""The linear model of a component, and what is read from it: modes and responses."""
+"""Linearisation of a model, and the modes and responses of the linear model."""

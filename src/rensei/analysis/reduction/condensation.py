@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rensei.analysis.descriptor import Descriptor
+from rensei.analysis.linear.descriptor import Descriptor
 from rensei.errors import ModelError
 
 

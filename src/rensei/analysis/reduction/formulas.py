@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from rensei.analysis.linearity import bends
+from rensei.analysis.linear.linearity import bends
 from rensei.coupling.symbolic.algebra import Level
 from rensei.coupling.symbolic.graph import Graph
 from rensei.network.symbolic.expression import STEP, TIME, Expression, Lookup, Value

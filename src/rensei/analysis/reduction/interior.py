@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from rensei.analysis.descriptor import Descriptor
+from rensei.analysis.linear.descriptor import Descriptor
 from rensei.errors import ModelError
 from rensei.runtime.engine import Array
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from rensei.analysis.descriptor import Descriptor
-from rensei.analysis.reduction.blueprint import State
+from rensei.analysis.linear.descriptor import Descriptor
+from rensei.analysis.linear.modes import AT_REST
+from rensei.analysis.reduction.full_model import Opened
 from rensei.analysis.reduction.interior import Basis, Interior
-from rensei.analysis.reduction.opened import Opened
-from rensei.analysis.spectrum import AT_REST
+from rensei.analysis.reduction.spec import State
 
 
 def _as_modes(interior: Interior, basis: Basis) -> Basis:

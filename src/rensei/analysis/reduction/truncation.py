@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import schur, solve_continuous_lyapunov, solve_sylvester
 
+from rensei.analysis.linear.modes import AT_REST
 from rensei.analysis.reduction.interior import Basis, Interior
-from rensei.analysis.spectrum import AT_REST
 from rensei.errors import ModelError
 from rensei.runtime.engine import Array
 

@@ -158,10 +158,10 @@ def _form(
     resolution: float,
     tolerance: float | None,
 ) -> NodalForm:
-    from rensei.fields.elements import finite_elements
-    from rensei.fields.realisation import boundary_elements
-    from rensei.fields.section import Section
-    from rensei.fields.volumes import control_volumes
+    from rensei.fields.bem.realisation import boundary_elements
+    from rensei.fields.mesh.control_volumes import control_volumes
+    from rensei.fields.mesh.finite_elements import finite_elements
+    from rensei.fields.section.section import Section
 
     discretise = {
         "control-volumes": control_volumes,

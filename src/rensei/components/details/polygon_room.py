@@ -23,8 +23,8 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
 
 if TYPE_CHECKING:
-    from rensei.fields.enclosure import Enclosure
-    from rensei.fields.facets import Facet
+    from rensei.fields.radiation.enclosure import Enclosure
+    from rensei.fields.radiation.facets import Facet
 
 Corner = tuple[FiniteFloat, FiniteFloat, FiniteFloat]  # m east, north and up
 _LEAST_ELEVATION = 0.1  # m
@@ -157,6 +157,6 @@ class PolygonRoom(RoomAir):
 
 @lru_cache(maxsize=32)
 def _enclosure(polygons: tuple[tuple[str, tuple[Corner, ...]], ...]) -> Enclosure:
-    from rensei.fields.enclosure import Enclosure
+    from rensei.fields.radiation.enclosure import Enclosure
 
     return Enclosure(dict(polygons))

@@ -33,7 +33,7 @@ class RadiantRoom(Room):
     their areas.
     """
 
-    enclosure: Any  # a rensei.fields.enclosure.Enclosure
+    enclosure: Any  # a rensei.fields.radiation.enclosure.Enclosure
     points: dict[str, tuple[float, float, float]] = {}
     _sides: "_Sides" = PrivateAttr()  # on the copy that is built
 

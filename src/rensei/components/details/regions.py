@@ -14,7 +14,7 @@ from rensei.network.model.parameters import Parameters, parameter
 
 if TYPE_CHECKING:
     from rensei.fields import Boundary, Domain
-    from rensei.fields.section import Section
+    from rensei.fields.section.section import Section
 
 Pair = tuple[FiniteFloat, FiniteFloat]
 _PROPERTIES = ("conductivity", "density", "specific_heat")
@@ -135,7 +135,7 @@ class Flank(Parameters):
 
     def conductance(self, section: Section) -> float:
         """W/(m.K)"""
-        from rensei.fields.transmittance import u_value_at
+        from rensei.fields.section.transmittance import u_value_at
 
         u_value = u_value_at(section, self.at) if self.at else self.u_value
         assert u_value is not None

@@ -1,0 +1,1 @@
+"""Linear-quadratic regulators: their design, and the component that runs one."""

@@ -1,0 +1,1 @@
+"""The boundary element method, which discretises only the edges of a section."""

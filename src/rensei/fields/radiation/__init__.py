@@ -1,0 +1,1 @@
+"""View factors between polygons in three dimensions, with shadowing."""
