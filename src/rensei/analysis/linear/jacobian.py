@@ -1,10 +1,13 @@
-"""The slopes of the values in a model's graph."""
+"""The Jacobian of the values in a model's graph, by forward-mode differentiation."""
 
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from rensei.coupling.symbolic.algebra import Level
 from rensei.coupling.symbolic.graph import Graph
+from rensei.network.symbolic.derivatives import partials
 from rensei.network.symbolic.operations import calculate
 from rensei.simulation.probe import Snapshot
 
@@ -40,7 +43,7 @@ class Jacobian:
             return self._kink(operation, self[operands[0]], self[operands[1]])
         slopes: Slopes = {}
         for operand, partial in zip(operands, self._partials(number, values), strict=False):
-            if partial and math.isfinite(partial):  # a root's infinite slope at zero counts as none
+            if partial and math.isfinite(partial):
                 for column, slope in self[operand].items():
                     slopes[column] = slopes.get(column, 0.0) + partial * slope
         return slopes
@@ -52,42 +55,11 @@ class Jacobian:
             for column, pair in pairs.items()
         }
 
-    def _partials(self, number: int, values: list[float]) -> tuple[float, ...]:
-        """The derivatives of one operation by each of its operands."""
-        operation = self._graph.operation[number]
-        if not values or operation in ("less", "floor", "series"):
-            return ()
-        first, last, result = values[0], values[-1], self._values[number]
-        match operation:
-            case "add" | "subtract":
-                return 1.0, 1.0 if operation == "add" else -1.0
-            case "multiply":
-                return last, first
-            case "divide":
-                return calculate("divide", 1.0, last), calculate("divide", -result, last)
-            case "minimum" | "maximum":
-                return float(result == first), float(result == last)
-            case "where":
-                return 0.0, float(first != 0), float(first == 0)
-            case "absolute":
-                return (math.copysign(1.0, first),)
-            case "sqrt" | "cbrt":
-                return (calculate("divide", result / (2 if operation == "sqrt" else 3), first),)
-            case "power":
-                return last * calculate("power", first, last - 1), result * calculate("log", first)
-            case "exp":
-                return (result,)
-            case "log":
-                return (calculate("divide", 1.0, first),)
-            case "sin":
-                return (calculate("cos", first),)
-            case "cos":
-                return (-calculate("sin", first),)
-            case "tanh":
-                return (1 - result**2,)
-            case "arctan2":
-                scale = calculate("divide", 1.0, first**2 + last**2)
-                return last * scale, -first * scale
-            case "lookup":
-                return (self._graph.tables[number]._slope().at(first),)
-        return (1.0,)  # a copy
+    def _partials(self, number: int, values: list[float]) -> list[float]:
+        """The derivatives of one operation with respect to each of its operands."""
+        if not values:
+            return []
+        operation, table = self._graph.operation[number], self._graph.tables.get(number)
+        with np.errstate(all="ignore"):
+            rules = partials(operation, table, *np.array([self._values[number], *values]))
+        return list(map(float, rules))

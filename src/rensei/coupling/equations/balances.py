@@ -154,7 +154,7 @@ class Equations:
             self._contribute(
                 near, gain, edge.owner, terms, symmetric=not self._is_state_dependent(far)
             )
-            # Pressure-driven flows are left out: the runtime estimates their error each step.
+            # For pressure-driven flows the runtime estimates the error instead.
             if near in self.rows and far in self.rows and not self.airflow.drives(rate):
                 self.carried[self.rows[near], self.rows[far]].append(arriving)
             if far not in self.rows:

@@ -14,9 +14,7 @@ class ModelIO:
     outputs: list[Output]
     inputs: list[Unknown] = field(default_factory=list)
     given: dict[str, Unknown] = field(default_factory=dict)  # the node behind each giving port
-    taken: dict[Expression, str] = field(
-        default_factory=dict
-    )  # each taking port's name, by boundary
+    taken: dict[Expression, str] = field(default_factory=dict)  # taking ports, by boundary
 
     def input(self, name: str, quantity: Quantity, start: float) -> Unknown:
         self.inputs.append(Unknown("input", name, quantity, start, name))

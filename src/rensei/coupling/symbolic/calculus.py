@@ -49,7 +49,7 @@ class Calculus:
                 )
 
     def derivative(self, number: int, leaf: int, *, through_held: bool = False) -> int:
-        """The derivative with respect to a leaf. Coefficients are constant unless `through_held`."""
+        """The derivative with respect to a leaf. Coefficients are fixed unless `through_held`."""
         graph = self._graph
         if number == leaf:
             return ONE

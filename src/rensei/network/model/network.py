@@ -405,7 +405,7 @@ class Network:
         self._shows_parts = component.shows_parts
         self._is_builtin = type(component).build.__module__.startswith("rensei.")
         try:
-            component._substitute(self._symbol).build(self)  # type: ignore[arg-type]
+            component._substitute(self._symbol).build(self)
         except ModelError as error:
             if isinstance(error, _LocatedError) or not self.path:
                 raise
