@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-_MOST_CHOICES = 30
+_MAX_CHOICES = 30
 
 
 class RenseiError(Exception):
@@ -33,9 +33,9 @@ def unknown(place: str, kind: str, name: object, choices: Iterable[str]) -> Mode
     close = [choice for choice in valid if sorted(choice.lower()) == letters]  # swapped, or by case
     close = close or get_close_matches(str(name), valid, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
-    listed = ", ".join(valid[:_MOST_CHOICES]) or "none"
-    if len(valid) > _MOST_CHOICES:
-        listed += f" and {len(valid) - _MOST_CHOICES} more"
+    listed = ", ".join(valid[:_MAX_CHOICES]) or "none"
+    if len(valid) > _MAX_CHOICES:
+        listed += f" and {len(valid) - _MAX_CHOICES} more"
     return ModelError(f"{place} has no {kind} {name!r}.{hint} Valid choices: {listed}.")
 
 

@@ -57,8 +57,8 @@ def test_zones_are_averaged_and_may_have_their_own_bounds():
     ],
 )
 def test_what_counts_is_found_in_the_model(name, area, zones, meters, weather):
-    bench = Simulation(rensei.load(name, {"warm_up": 0}), weather=weather)._bench
-    assert (bench.area, len(bench.zones), len(bench.meters)) == (area, zones, meters)
+    compiled = Simulation(rensei.load(name, {"warm_up": 0}), weather=weather)._compiled
+    assert (compiled.area, len(compiled.zones), len(compiled.meters)) == (area, zones, meters)
 
 
 def test_co2_is_found_and_counted(weather):
@@ -165,7 +165,7 @@ def test_a_wrong_forecast_is_refused(house):
 def test_short_weather_is_not_outrun(weather):
     week = replace(weather, start=10 * DAY, end=17 * DAY)
     simulation = Simulation(rensei.load("ashrae140/600", {"warm_up": 0}), weather=week)
-    assert (simulation.time, simulation._bench.periods) == (10 * DAY, {})
+    assert (simulation.time, simulation._compiled.periods) == (10 * DAY, {})
     simulation.advance(7 * DAY)
     with pytest.raises(ModelError, match="beyond the weather"):
         simulation.advance(1)

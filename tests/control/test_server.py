@@ -312,7 +312,7 @@ def test_sixteen_clients_at_once_get_what_each_gets_alone(url):
 
 def test_the_names_of_boptests_heat_pump_case(serve, weather):
     simulation = rensei.Simulation(ROOT / "examples/boptest-names.toml", weather=weather)
-    client = Client(serve(simulation, simulation._bench.case.name), "bestest_hydronic_heat_pump")
+    client = Client(serve(simulation, simulation._compiled.case.name), "bestest_hydronic_heat_pump")
     inputs = client("GET", "inputs")
     limits = {
         name: (inputs[name]["Minimum"], inputs[name]["Maximum"]) for name in list(inputs)[::2]

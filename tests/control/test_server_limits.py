@@ -108,7 +108,7 @@ def test_open_tests_and_saved_states_are_bounded(serve):
     assert (response.status_code, "2 tests are open" in response.text) == (429, True)
     first.stop()
     Client(url, "lump")
-    keys = [second("POST", "state")["stateid"] for _ in range(routes.MOST_STATES)]
+    keys = [second("POST", "state")["stateid"] for _ in range(routes.MAX_STATES)]
     second("POST", "state", 400)
     second("DELETE", "state", stateid=keys[0])
     second("POST", "state")
@@ -124,7 +124,7 @@ def test_an_idle_test_is_stopped(serve):
 
 
 def opened(simulation):
-    return routes.Test("test", simulation, Points(simulation._bench))
+    return routes.Test("test", simulation, Points(simulation._compiled))
 
 
 def test_the_work_of_one_request_is_bounded():
@@ -134,7 +134,7 @@ def test_the_work_of_one_request_is_bounded():
 
 
 def test_the_history_is_bounded_and_long_answers_are_thinned(monkeypatch):
-    monkeypatch.setattr(history, "MOST_VALUES", 7 * 1024)
+    monkeypatch.setattr(history, "MAX_VALUES", 7 * 1024)
     test = opened(Simulation(lump()))
     test.set_step({"step": 20 * DAY})
     test.advance({})
@@ -182,11 +182,11 @@ def test_stems_are_distinct_and_hold_no_ending():
     model = lump()
     for name in "fan_upper", "fanUpper":
         model.add(name, Schedule())
-    points = Points(Simulation(model, overrides=["fan_upper.value", "fanUpper.value"])._bench)
+    points = Points(Simulation(model, overrides=["fan_upper.value", "fanUpper.value"])._compiled)
     assert list(points.signals)[-2:] == ["fanUpper_value", "fanUpper_value_2"]
     for stems in {"control.on": "a_u"}, {"control.on": "a", "plan.value": "a"}, {"x": "a"}:
         with pytest.raises(ModelError, match=r"case\.points"):
-            Points(Simulation(lump(), case={"points": stems})._bench)
+            Points(Simulation(lump(), case={"points": stems})._compiled)
 
 
 def test_the_command_explains_its_mistakes(command, tmp_path):

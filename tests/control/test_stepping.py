@@ -41,8 +41,10 @@ def test_stepping_a_year_equals_a_run(name, weather):
         assert np.array_equal([row[column] for row in rows], whole[column]), column
 
     # The trapezoid over samples 30 s apart misses the true energy by 15 s at each end.
-    used = sum(whole[meter][1:].sum() for meter in simulation._bench.meters) / 1000
-    assert simulation.key_figures().energy * simulation._bench.area == pytest.approx(used, abs=0.02)
+    used = sum(whole[meter][1:].sum() for meter in simulation._compiled.meters) / 1000
+    assert simulation.key_figures().energy * simulation._compiled.area == pytest.approx(
+        used, abs=0.02
+    )
 
 
 @pytest.mark.parametrize("name", ["ashrae140/650", "row", "office", "linear-house", "pid"])

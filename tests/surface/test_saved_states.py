@@ -7,7 +7,8 @@ import pytest
 from importing import kit
 
 import rensei
-from rensei.control import bench, identity, state_file
+from rensei.control import identity, state_file
+from rensei.control.cases import compiled as bench
 
 STORED = Path(__file__).parent / "stored"
 DAY = 86400
@@ -45,7 +46,7 @@ def test_another_program_of_the_same_model_takes_the_state_by_name(tmp_path, mon
     old.save(tmp_path / "old.state")
     as_a_later_version(monkeypatch)
     new = rensei.Simulation("heat-pump-house")
-    assert new._bench.digest != old._bench.digest
+    assert new._compiled.digest != old._compiled.digest
     new.restore(tmp_path / "old.state")
     assert new.outputs == pytest.approx(old.outputs, rel=1e-9, abs=1e-9)
     assert new.advance(DAY / 4) == pytest.approx(old.advance(DAY / 4), rel=2e-3, abs=0.02)

@@ -4,7 +4,7 @@ import stat
 import pytest
 
 from rensei.errors import ModelError, RenseiWarning
-from rensei.text import files, read_text, replacing
+from rensei.text import decoding, read_text, replacing
 
 TEXT = 'name = "居間 Küche"\nsize = 2\n'
 
@@ -44,7 +44,7 @@ def test_a_code_page_can_be_given(tmp_path):
     ],
 )
 def test_a_file_that_cannot_be_text(tmp_path, monkeypatch, data, message):
-    monkeypatch.setattr(files, "LARGEST_FILE", 100)
+    monkeypatch.setattr(decoding, "LARGEST_FILE", 100)
     (tmp_path / "a").write_bytes(data)
     with pytest.raises(ModelError, match=message):
         read_text(tmp_path / "a")

@@ -10,7 +10,19 @@ from typing import Annotated
 
 import typer
 
-from rensei.cli import catalogue, export, field, fit, listing, new, run, schema, serve, show, sweep
+from rensei.cli.commands import (
+    catalogue,
+    export,
+    field,
+    fit,
+    listing,
+    new,
+    run,
+    schema,
+    serve,
+    show,
+    sweep,
+)
 from rensei.cli.terminal import notice
 from rensei.errors import RenseiError, RenseiWarning
 

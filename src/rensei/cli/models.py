@@ -30,10 +30,10 @@ def _assignment(text: str) -> tuple[str, Any]:
     name, equals, value = text.partition("=")
     if not equals or not name.strip():
         raise ModelError(f"--set {text!r} is not NAME=VALUE. Write it as in --set wall.area=12.")
-    return name.strip(), typed(value)
+    return name.strip(), parse_value(value)
 
 
-def typed(text: str) -> Any:
+def parse_value(text: str) -> Any:
     """A parameter's value: as TOML if it can be read so, and otherwise as text."""
     try:
         return tomllib.loads(f"value = {text}")["value"]

@@ -8,8 +8,8 @@ from rensei.cli.terminal import print_table, say
 from rensei.constants import DAY, KILOWATT_HOUR
 from rensei.simulation.run.results import Results
 
-_MOST_ROWS = 24  # in one table
-_MOST_ALIKE = 3  # outputs whose names differ only in numbers
+_MAX_ROWS = 24  # in one table
+_MAX_ALIKE = 3  # outputs whose names differ only in numbers
 
 
 def summary(model: str, results: Results) -> dict[str, object]:
@@ -50,13 +50,13 @@ def print_summary(model: str, results: Results, seconds: float) -> None:
 
 def _chosen(names: list[str]) -> list[str]:
     """If there are too many, those of a numbered family, such as a tank's layers, go first."""
-    if len(names) <= _MOST_ROWS:
+    if len(names) <= _MAX_ROWS:
         return names
     families = {name: re.sub(r"\d+", "", name) for name in names}
     sizes = Counter(families.values())
-    single = [name for name in names if sizes[families[name]] <= _MOST_ALIKE]
+    single = [name for name in names if sizes[families[name]] <= _MAX_ALIKE]
     firsts = {family: name for name, family in reversed(families.items())}
-    shown = set([*single, *reversed(firsts.values())][:_MOST_ROWS])
+    shown = set([*single, *reversed(firsts.values())][:_MAX_ROWS])
     return [name for name in names if name in shown]
 
 
@@ -64,9 +64,9 @@ def _print_balance(results: Results) -> None:
     balance = results.balance
     lines = [(name, balance.entered[name], balance.left[name]) for name in balance.entered]
     lines.sort(key=lambda line: -line[1] - line[2])
-    if rest := lines[_MOST_ROWS:]:
+    if rest := lines[_MAX_ROWS:]:
         gains, losses = sum(line[1] for line in rest), sum(line[2] for line in rest)
-        lines[_MOST_ROWS:] = [(f"{len(rest)} others", gains, losses)]
+        lines[_MAX_ROWS:] = [(f"{len(rest)} others", gains, losses)]
     lines.append(("change in storage", max(-balance.stored, 0), max(balance.stored, 0)))
     rows = [
         (name, f"{gain / KILOWATT_HOUR:,.1f}", f"{loss / KILOWATT_HOUR:,.1f}")

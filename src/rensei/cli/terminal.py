@@ -3,13 +3,17 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from time import perf_counter
+from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
 JSON_FORMAT = 1
+_PROGRESS_DELAY = 0.5  # s before the bar appears
 
 
 def _console() -> Console:
@@ -50,3 +54,23 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
         table.add_row(*row)
     if table.row_count:
         _console().print("", table)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function to tell the share that is done. The bar shows only on a terminal."""
+    console, began = Console(stderr=True), perf_counter()
+    with ExitStack() as stack:
+        bars: list[tuple[Any, Any]] = []
+
+        def advance(share: float) -> None:
+            if not bars and console.is_terminal and perf_counter() - began > _PROGRESS_DELAY:
+                from rich.markup import escape
+                from rich.progress import Progress
+
+                bar = stack.enter_context(Progress(console=console, transient=True))
+                bars.append((bar, bar.add_task(escape(label), total=1)))
+            for bar, task in bars:
+                bar.update(task, completed=share)
+
+        yield advance

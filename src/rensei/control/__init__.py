@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from rensei.control.bench import Signal
-from rensei.control.case import Case
-from rensei.control.figures import KeyFigures
+from rensei.control.cases.compiled import Signal
+from rensei.control.cases.definition import Case
+from rensei.control.cases.key_figures import KeyFigures
 from rensei.errors import extra
 
 if TYPE_CHECKING:

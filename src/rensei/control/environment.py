@@ -25,7 +25,7 @@ from rensei.network.model.component import Component
 Info = dict[str, Any]
 
 _UNBOUNDED = 1e30  # Gymnasium warns of infinite bounds
-_SHARES = 8  # of the work for each thread, since some steps cost many times the usual
+_CHUNKS_PER_THREAD = 8  # of the work for each thread, since some steps cost many times the usual
 
 
 class Environment(gymnasium.Env[Observations, ArrayLike]):
@@ -107,9 +107,9 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         # Python components hold the interpreter's lock, and need not be safe on threads.
         self._threads = min(threads, num_envs) if self.simulations[0]._tally.is_native else 1
-        shares = min(num_envs, _SHARES * self._threads)
-        self._shares = list(pairwise(num_envs * place // shares for place in range(shares + 1)))
-        self._randoms: list[np.random.Generator] = []
+        chunks = min(num_envs, _CHUNKS_PER_THREAD * self._threads)
+        self._chunks = list(pairwise(num_envs * index // chunks for index in range(chunks + 1)))
+        self._rngs: list[np.random.Generator] = []
 
     @property
     def simulations(self) -> Sequence[Simulation]:
@@ -124,36 +124,36 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
         if isinstance(seed, int):
             super().reset(seed=seed)
             seed = range(seed, seed + count)
-        if seed is not None or not self._randoms:
+        if seed is not None or not self._rngs:
             seeds = [None] * count if seed is None else seed
             if len(seeds) != count:
                 raise ModelError(f"There are {len(seeds)} seeds. Give one, or {count}.")
-            self._randoms = [np_random(item)[0] for item in seeds]
-        places = [episodes.choose_start(random, options) for random in self._randoms]
+            self._rngs = [np_random(item)[0] for item in seeds]
+        starts = [episodes.choose_start(rng, options) for rng in self._rngs]
 
         def begin(first: int, end: int) -> None:
             for index in range(first, end):
-                episodes.begin(index, places[index])
+                episodes.begin(index, starts[index])
 
-        self._share_out(begin)
-        return episodes.observe(self._randoms), {}
+        self._run_in_parallel(begin)
+        return episodes.observe(self._rngs), {}
 
     def step(
         self, actions: ArrayLike
     ) -> tuple[Observations, NDArray[Any], NDArray[Any], NDArray[Any], Info]:
-        episodes, never = self._episodes, np.zeros(self.num_envs, dtype=bool)
-        if not self._randoms:
+        episodes, all_false = self._episodes, np.zeros(self.num_envs, dtype=bool)
+        if not self._rngs:
             raise ResetNeeded("No episode is under way. Call reset first.")
         if episodes.is_over(0):
-            return self.reset()[0], np.zeros(self.num_envs), never, never.copy(), {}
+            return self.reset()[0], np.zeros(self.num_envs), all_false, all_false.copy(), {}
         episodes.act(actions)
-        self._share_out(episodes.batch.step)
+        self._run_in_parallel(episodes.batch.step)
         info: Info = {}
         if over := episodes.is_over(0):
             for index, simulation in enumerate(self.simulations):
                 info = self._add_info(info, _figures(simulation, episodes), index)
         rewards = episodes.batch.gains.copy()
-        return episodes.observe(self._randoms), rewards, never, never | over, info
+        return episodes.observe(self._rngs), rewards, all_false, all_false | over, info
 
     def close_extras(self, **_: Any) -> None:
         if self._pool:
@@ -163,7 +163,7 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_pool": None}
 
-    def _share_out(self, work: Callable[[int, int], None]) -> None:
+    def _run_in_parallel(self, work: Callable[[int, int], None]) -> None:
         """The threads, this one too, take ranges of the environments until none is left.
 
         They take them from both ends, so that an environment mostly stays in one core's cache.
@@ -171,19 +171,19 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
         if self._threads == 1:
             work(0, self.num_envs)
             return
-        waiting = deque(self._shares)
+        waiting = deque(self._chunks)
         ends = waiting.popleft, waiting.pop
 
-        def take(place: int) -> None:
+        def take(index: int) -> None:
             while True:
                 try:
-                    share = ends[place % 2]()
+                    chunk = ends[index % 2]()
                 except IndexError:
                     return
-                work(*share)
+                work(*chunk)
 
         self._pool = self._pool or ThreadPoolExecutor(self._threads - 1, "rensei")
-        futures = [self._pool.submit(take, place) for place in range(1, self._threads)]
+        futures = [self._pool.submit(take, index) for index in range(1, self._threads)]
         try:
             take(0)
             for future in futures:

@@ -10,10 +10,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from rensei.constants import DAY, YEAR
-from rensei.control.case import Case, Tariff
+from rensei.control.cases.definition import Case, Tariff
 from rensei.control.checks import names_in, number
-from rensei.control.forecasts import errors, lead_times, with_error
-from rensei.control.simulation import Settings, Simulation, another, snapshot_if_able
+from rensei.control.forecasts import draw_errors, lead_times, with_error
+from rensei.control.simulation import Settings, Simulation, new_at_start, try_snapshot
 from rensei.errors import ModelError, unknown
 from rensei.network.model.component import Component
 from rensei.runtime.batch import Batch
@@ -22,8 +22,8 @@ from rensei.simulation.run.building import WeatherChoice
 Observations = NDArray[np.float32]
 
 _CLOCKS = {"time_of_day": DAY, "time_of_week": 7 * DAY, "time_of_year": YEAR}  # each from 0 to 1
-_BETWEEN_STATES = DAY / 3  # s between the kept states that episodes begin from
-_MOST_VALUES = 5e7  # of forecasts, which are all worked out beforehand
+_SNAPSHOT_INTERVAL = DAY / 3  # s between the kept states that episodes begin from
+_MAX_VALUES = 5e7  # of forecasts, which are all worked out beforehand
 
 
 class Episodes:
@@ -58,61 +58,57 @@ class Episodes:
         self._step, self.tariff = number("The step", step, at_least=1e-3), tariff
         self.length = max(1, math.ceil(number("`days`", days, at_least=1e-6) * DAY / step - 1e-6))
         self._leads = lead_times(horizon, step)
-        self._spreads = [
-            number("temperature_error", temperature_error, at_least=0),
-            number("sun_error", sun_error, at_least=0),
-        ]
+        deviations = {"temperature_error": temperature_error, "sun_error": sun_error}
+        self._deviations = [number(name, value, at_least=0) for name, value in deviations.items()]
         first, last = start if isinstance(start, Sequence) and len(start) == 2 else (start, None)
         simulation = Simulation(
             model, weather=weather, start=first, inputs=inputs, overrides=self._actions, case=case
         )
-        self._first = simulation.time
-        last = self._first if last is None else number("The last start", last, at_least=self._first)
-        self._starts = math.floor((last - self._first) / step + 1e-9) + 1
-        simulation._bench.check_time(self._first + (self._starts - 1 + self.length) * step)
+        self._first = first = simulation.time
+        last = first if last is None else number("The last start", last, at_least=first)
+        self._starts = math.floor((last - first) / step + 1e-9) + 1
+        simulation._compiled.check_time(first + (self._starts - 1 + self.length) * step)
         weights = {"cost": 1.0, "discomfort": 1.0} if weights is None else weights
         penalties = {name: -number(f"The weight of {name}", weights[name]) for name in weights}
-        self._weights = simulation._bench.scales.weights(penalties, tariff)
-        self._ahead = self._tabulate(simulation)
-        self._clocks = [
-            (place, _CLOCKS[name]) for place, name in enumerate(self._observed) if name in _CLOCKS
-        ]
-        self.lowest, self.highest = np.transpose(
-            [simulation.signals[name][1:3] for name in self._actions]
-        )
-        self.names = self._observed + [
-            f"{name}+{lead:g}" for name in self._forecast for lead in self._leads
-        ]
-        beginning = snapshot_if_able(simulation)
-        self.simulations = [simulation, *(another(simulation, beginning) for _ in range(count - 1))]
+        self._weights = simulation._compiled.scales.weights(penalties, tariff)
+        self._forecast_table = self._tabulate(simulation)
+        clocks = enumerate(map(_CLOCKS.get, self._observed))
+        self._clocks = [(column, period) for column, period in clocks if period]
+        limits = [simulation.signals[name][1:3] for name in self._actions]
+        self.lowest, self.highest = np.transpose(limits)
+        ahead = [f"{name}+{lead:g}" for name in self._forecast for lead in self._leads]
+        self.names = self._observed + ahead
+        beginning = try_snapshot(simulation)
+        others = [new_at_start(simulation, beginning) for _ in range(count - 1)]
+        self.simulations = [simulation, *others]
         self._bind()
-        self._stride = max(1, int(_BETWEEN_STATES // step))
-        self._states = [beginning] if beginning else []
-        for place in range(self._stride, self._starts if beginning else 0, self._stride):
-            simulation.advance(self._first + place * step - simulation.time)
-            self._states.append(simulation.snapshot())
+        self._stride = max(1, int(_SNAPSHOT_INTERVAL // step))
+        self._snapshots = [beginning] if beginning else []
+        for position in range(self._stride, self._starts if beginning else 0, self._stride):
+            simulation.advance(self._first + position * step - simulation.time)
+            self._snapshots.append(simulation.snapshot())
         self._ends = np.full(count, -np.inf)
 
-    def choose_start(self, random: np.random.Generator, options: Mapping[str, Any] | None) -> int:
+    def choose_start(self, rng: np.random.Generator, options: Mapping[str, Any] | None) -> int:
         """The steps from the first start: at random, unless the options give a "start"."""
         if not options or options.get("start") is None:
-            return int(random.integers(self._starts))
-        place = round((number("The start", options["start"]) - self._first) / self._step)
-        if not 0 <= place < self._starts:
+            return int(rng.integers(self._starts))
+        position = round((number("The start", options["start"]) - self._first) / self._step)
+        if not 0 <= position < self._starts:
             raise ModelError(
                 f"The start is {options['start']:g} s, but the environment was made for starts "
                 f"from {self._first:g} s to {self._first + (self._starts - 1) * self._step:g} s. "
                 "Give it a wider `start`."
             )
-        return place
+        return position
 
-    def begin(self, index: int, place: int) -> None:
+    def begin(self, index: int, position: int) -> None:
         """Put one simulation where the model's own controllers would have brought it."""
-        simulation, time = self.simulations[index], self._first + place * self._step
-        if self._states:
-            simulation.restore(self._states[place // self._stride])
-            if place % self._stride:
-                simulation._tally.advance(time, simulation._bench.step)
+        simulation, time = self.simulations[index], self._first + position * self._step
+        if self._snapshots:
+            simulation.restore(self._snapshots[position // self._stride])
+            if position % self._stride:
+                simulation._tally.advance(time, simulation._compiled.step)
             simulation._tally.open(afresh=True)
         else:
             simulation.reset(time)
@@ -125,7 +121,7 @@ class Episodes:
     def act(self, actions: ArrayLike) -> None:
         """Take the actions for the next step, within their limits."""
         try:
-            given = np.asarray(actions, dtype=float).reshape(self._taken.shape)
+            given = np.asarray(actions, dtype=float).reshape(self._action_values.shape)
         except (TypeError, ValueError):
             given = np.array(math.nan)
         if not np.isfinite(given).all():
@@ -133,27 +129,27 @@ class Episodes:
                 f"The action is {actions!r:.200}. Give each environment one finite number for "
                 f"each of {', '.join(self._actions)}."
             )
-        np.minimum(np.maximum(given, self.lowest), self.highest, out=self._taken)
+        np.minimum(np.maximum(given, self.lowest), self.highest, out=self._action_values)
 
-    def observe(self, randoms: Sequence[np.random.Generator]) -> Observations:
+    def observe(self, rngs: Sequence[np.random.Generator]) -> Observations:
         values, measured = self.batch.values, len(self._observed)
         result = np.empty((len(values), len(self.names)), dtype=np.float32)
         result[:, :measured] = values[:, 1:]
-        for place, period in self._clocks:
-            result[:, place] = values[:, 0] % period / period
+        for position, period in self._clocks:
+            result[:, position] = values[:, 0] % period / period
         if self._forecast:
-            places = ((values[:, 0] - self._first) / self._step + 0.5).astype(np.intp)
-            ahead = self._windows[places]
-            if any(self._spreads):
-                drawn = np.stack([errors(random, self._leads, 2) for random in randoms], axis=1)
-                wrong = [spread * rows for spread, rows in zip(self._spreads, drawn, strict=True)]
-                for place, name in enumerate(self._forecast):
-                    ahead[:, place] = with_error(name, ahead[:, place], *wrong)
+            positions = ((values[:, 0] - self._first) / self._step + 0.5).astype(np.intp)
+            ahead = self._windows[positions]
+            if any(self._deviations):
+                drawn = np.stack([draw_errors(rng, self._leads, 2) for rng in rngs], axis=1)
+                errors = [size * rows for size, rows in zip(self._deviations, drawn, strict=True)]
+                for position, name in enumerate(self._forecast):
+                    ahead[:, position] = with_error(name, ahead[:, position], *errors)
             result[:, measured:] = ahead.reshape(len(values), -1)
         return result
 
     def __getstate__(self) -> dict[str, Any]:
-        bound = "batch", "_taken", "_windows"
+        bound = "batch", "_action_values", "_windows"
         return {name: value for name, value in vars(self).items() if name not in bound}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -162,29 +158,31 @@ class Episodes:
 
     def _tabulate(self, simulation: Simulation) -> NDArray[np.float64]:
         """Each forecast at every step that an episode can see."""
-        known, count = simulation._bench.forecasts, self._starts + self.length + self._leads.size
-        if count * len(self._forecast) > _MOST_VALUES:
+        known = simulation._compiled.forecasts
+        count = self._starts + self.length + self._leads.size
+        if count * len(self._forecast) > _MAX_VALUES:
             raise ModelError(
                 f"The forecasts would take {count * len(self._forecast):g} values. Use a longer "
                 "step, shorter episodes, or a narrower `start`."
             )
         table = np.empty((count, len(self._forecast)))
-        for place, name in enumerate(self._forecast):
+        for position, name in enumerate(self._forecast):
             if name not in known:
                 raise unknown("The environment", "forecast", name, known)
-            table[:, place] = known[name].at(self._first + self._step * np.arange(count))
+            table[:, position] = known[name].at(self._first + self._step * np.arange(count))
         return table
 
     def _bind(self) -> None:
         """Make what holds addresses, and so cannot be copied."""
-        bench = self.simulations[0]._bench
+        compiled = self.simulations[0]._compiled
+        model_step = compiled.step
         read = ["time", *("time" if name in _CLOCKS else name for name in self._observed)]
-        self._readings = bench.readings(read)
-        handles = [bench.handle(name) for name in self._actions]
-        inputs = [item.value for item in handles]
-        inputs += [item.active for item in handles if item.active is not None]
+        self._readings = compiled.readings(read)
+        references = [compiled.references_of(name) for name in self._actions]
+        inputs = [item.value for item in references]
+        inputs += [item.active for item in references if item.active is not None]
         tallies = [simulation._tally for simulation in self.simulations]
-        self.batch = Batch(tallies, inputs, self._readings, self._weights, self._step, bench.step)
+        self.batch = Batch(tallies, inputs, self._readings, self._weights, self._step, model_step)
         self.batch.actions[:] = 1.0
-        self._taken = self.batch.actions[:, : len(handles)]
-        self._windows = sliding_window_view(self._ahead, self._leads.size, axis=0)
+        self._action_values = self.batch.actions[:, : len(references)]
+        self._windows = sliding_window_view(self._forecast_table, self._leads.size, axis=0)

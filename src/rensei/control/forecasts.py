@@ -16,12 +16,12 @@ from rensei.runtime.engine import Array
 TEMPERATURES = ("weather.temperature",)  # the series that errors apply to
 SUNSHINE = ("weather.global", "weather.direct", "weather.diffuse")
 LONGEST_FORECAST = 3650 * DAY
-MOST_FORECAST_TIMES = 1_000_000
-_PERSISTENCE = 0.92  # the share of an error that is left an hour later
-_FIRST_SHARE = 0.3  # of the full spread, in the error for the present
+MAX_FORECAST_TIMES = 1_000_000
+_AUTOCORRELATION = 0.92  # the share of an error that is left an hour later
+_INITIAL_DEVIATION = 0.3  # of the full spread, in the error for the present
 
 
-class Series(NamedTuple):
+class Forecast(NamedTuple):
     """Something that is known for any time."""
 
     unit: str
@@ -29,26 +29,26 @@ class Series(NamedTuple):
     at: Callable[[Array], Array]
 
 
-def from_table(table: Table, unit: str, description: str) -> Series:
-    return Series(unit, description, partial(look_up, table))
+def from_table(table: Table, unit: str, description: str) -> Forecast:
+    return Forecast(unit, description, partial(look_up, table))
 
 
 def look_up(table: Table, times: Array) -> Array:
     """At a jump, the new value."""
     first = table.knots[0]
     spans = np.where(times < first, table.lead, table.period)
-    turns = np.floor((times - first) / np.where(spans > 0, spans, np.inf))
-    return np.asarray(np.interp(times - turns * spans, table.knots, table.values))
+    cycles = np.floor((times - first) / np.where(spans > 0, spans, np.inf))
+    return np.asarray(np.interp(times - cycles * spans, table.knots, table.values))
 
 
-def errors(random: np.random.Generator, leads: Array, count: int = 1) -> Array:
+def draw_errors(rng: np.random.Generator, leads: Array, count: int = 1) -> Array:
     """`count` rows of autoregressive error, at `leads` seconds ahead. Their spread tends to 1."""
     hours = int(leads.max() // HOUR) + 2
-    noise = random.standard_normal((hours, count))
-    noise[0] *= _FIRST_SHARE
-    noise[1:] *= np.sqrt(1 - _PERSISTENCE**2)
+    noise = rng.standard_normal((hours, count))
+    noise[0] *= _INITIAL_DEVIATION
+    noise[1:] *= np.sqrt(1 - _AUTOCORRELATION**2)
     for hour in range(1, hours):
-        noise[hour] += _PERSISTENCE * noise[hour - 1]
+        noise[hour] += _AUTOCORRELATION * noise[hour - 1]
     whole, share = np.divmod(leads / HOUR, 1)
     before = whole.astype(int)
     return np.asarray(noise[before].T * (1 - share) + noise[before + 1].T * share)
@@ -65,33 +65,33 @@ def lead_times(horizon: float, interval: float) -> Array:
     """From 0 up to and including the horizon."""
     horizon = number("The horizon", horizon, at_least=0)
     interval = number("The interval", interval, at_least=1e-3)
-    if horizon > LONGEST_FORECAST or horizon / interval >= MOST_FORECAST_TIMES:
+    if horizon > LONGEST_FORECAST or horizon / interval >= MAX_FORECAST_TIMES:
         raise ModelError(
             f"The horizon is {horizon:g} s in intervals of {interval:g} s. Keep it within "
-            f"{LONGEST_FORECAST:g} s and {MOST_FORECAST_TIMES} intervals."
+            f"{LONGEST_FORECAST:g} s and {MAX_FORECAST_TIMES} intervals."
         )
     return interval * np.arange(math.floor(horizon / interval + 1e-9) + 1.0)
 
 
 def forecast(
-    known: Mapping[str, Series],
+    known: Mapping[str, Forecast],
     names: Iterable[str],
     now: float,
     leads: Array,
-    spreads: Mapping[str, float],
+    deviations: Mapping[str, float],
     seed: int | None,
 ) -> dict[str, Array]:
     """`time` and the named series. `spreads` are those of the temperature's and the sun's error."""
     result = {"time": now + leads}
-    sizes = [number(name, value, at_least=0) for name, value in spreads.items()]
-    wrong = np.zeros((2, leads.size))
+    sizes = [number(name, value, at_least=0) for name, value in deviations.items()]
+    errors = np.zeros((2, leads.size))
     if any(sizes):
         if not (seed is None or (isinstance(seed, int | np.integer) and seed >= 0)):
             raise ModelError(f"The seed is {seed!r}, but must be a whole number from 0.")
         entropy = None if seed is None else [seed, round(now) % 2**64]
-        wrong = np.c_[sizes] * errors(np.random.default_rng(entropy), leads, 2)
+        errors = np.c_[sizes] * draw_errors(np.random.default_rng(entropy), leads, 2)
     for name in names:
         if name not in known:
             raise unknown("The simulation", "forecast", name, known)
-        result[name] = with_error(name, known[name].at(result["time"]), *wrong)
+        result[name] = with_error(name, known[name].at(result["time"]), *errors)
     return result

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from rensei import components
-from rensei.control.bench import Bench
+from rensei.control.cases.compiled import CompiledCase
 from rensei.coupling.codegen.variables import Kind
 
 _OTHER_PUBLIC_KINDS = ("Fmu", "Regulator", "System")
 
 
-def identity(bench: Bench) -> dict[str, Any]:
+def identity(bench: CompiledCase) -> dict[str, Any]:
     """What stays the same in every version of Rensei."""
     program, weather = bench.built.program, bench.built.weather
     built = program.equations.assembly.flat.built

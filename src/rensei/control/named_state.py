@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from typing import Any
 
-from rensei.control.bench import Bench
-from rensei.control.case import CARRIERS, TARIFFS
+from rensei.control.cases.compiled import CompiledCase
+from rensei.control.cases.definition import CARRIERS, TARIFFS
 from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError
 from rensei.runtime.batch import Tally, places_by_name
@@ -21,7 +21,7 @@ _TABLES = {
 _COUNTED = places_by_name(TARIFFS, CARRIERS)
 
 
-def describe(bench: Bench, tally: Tally) -> Named:
+def describe(bench: CompiledCase, tally: Tally) -> Named:
     engine, named = tally.engine, {}
     for table, kind in _TABLES.items():
         references = _references(bench, kind)
@@ -29,7 +29,7 @@ def describe(bench: Bench, tally: Tally) -> Named:
         named[table] = dict(zip(references, values, strict=True))
     signals = {
         name: float(engine.get([handle.value])[0])
-        for name, handle in bench.handles.items()
+        for name, handle in bench.references.items()
         if handle.active is None or engine.get([handle.active])[0]
     }
     return named | {
@@ -41,7 +41,7 @@ def describe(bench: Bench, tally: Tally) -> Named:
     }
 
 
-def adopt(named: Named, bench: Bench, tally: Tally) -> list[str]:
+def adopt(named: Named, bench: CompiledCase, tally: Tally) -> list[str]:
     """Put the values into a simulation that has just started at their time, with their signals.
 
     Returns the parts whose nodes are not those that were saved, and so are left as they are.
@@ -65,7 +65,7 @@ def adopt(named: Named, bench: Bench, tally: Tally) -> list[str]:
     return sorted(changed)
 
 
-def _references(bench: Bench, kind: Kind) -> dict[str, int]:
+def _references(bench: CompiledCase, kind: Kind) -> dict[str, int]:
     """A name that a component uses again is numbered."""
     references, counts = {}, Counter[str]()
     for item in bench.built.program.of_kind(kind):
@@ -79,7 +79,7 @@ def _owner(node: str) -> str:
     return node.rpartition(".")[0]
 
 
-def _recut(named: Named, bench: Bench) -> set[str]:
+def _recut(named: Named, bench: CompiledCase) -> set[str]:
     sides: dict[str, tuple[set[str], set[str]]] = defaultdict(lambda: (set(), set()))
     for side, names in enumerate((named["nodes"], _references(bench, Kind.NODE))):
         for name in names:

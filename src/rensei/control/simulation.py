@@ -11,10 +11,10 @@ from typing import Any, Self
 
 from rensei.constants import DAY, HOUR
 from rensei.control import identity, named_state, snapshots, state_file
-from rensei.control.bench import Bench, Signal
-from rensei.control.case import Case, Tariff, case_of
+from rensei.control.cases.compiled import CompiledCase, Signal
+from rensei.control.cases.definition import Case, Tariff, case_of
+from rensei.control.cases.key_figures import KeyFigures
 from rensei.control.checks import names_in, number
-from rensei.control.figures import KeyFigures
 from rensei.control.forecasts import forecast, lead_times
 from rensei.errors import ModelError, RenseiError, RenseiWarning, SimulationError
 from rensei.files import load
@@ -54,8 +54,8 @@ class Simulation:
         case: Case | dict[str, Any] | None = None,
     ) -> None:
         system = load(model) if isinstance(model, str | Path) else as_system(model)
-        self._attach(Bench(system, weather, case_of(system, case), names_in(overrides)))
-        self._beginning = self._bench.start, dict(inputs or {})
+        self._attach(CompiledCase(system, weather, case_of(system, case), names_in(overrides)))
+        self._beginning = self._compiled.start, dict(inputs or {})
         self.reset(start)
 
     @property
@@ -66,29 +66,30 @@ class Simulation:
     @property
     def signals(self) -> Mapping[str, Signal]:
         """What can be set, with units and limits."""
-        return MappingProxyType(self._bench.signals)
+        return MappingProxyType(self._compiled.signals)
 
     @property
     def forecasts(self) -> dict[str, str]:
         """What can be forecast, with units."""
-        return {name: series.unit for name, series in self._bench.forecasts.items()}
+        return {name: series.unit for name, series in self._compiled.forecasts.items()}
 
     @property
     def outputs(self) -> dict[str, float]:
         """All outputs. A power is its mean over the last advance."""
-        return dict(zip(self._bench.outputs, self._tally.read(self._all).tolist(), strict=True))
+        values = self._tally.read(self._output_readings).tolist()
+        return dict(zip(self._compiled.outputs, values, strict=True))
 
     def __getitem__(self, name: str) -> float:
         """An output, a signal's value in effect, a node, a running total, or "time"."""
-        return float(self._tally.read(self._bench.readings([name]))[0])
+        return float(self._tally.read(self._compiled.readings([name]))[0])
 
     def set(self, values: Settings) -> None:
         """Hold signals at values until they are set again. None hands one back to the model."""
         if not isinstance(values, Mapping):
             raise ModelError(f"The signals are {values!r:.80}. Give a mapping of name to value.")
-        handles = [self._bench.handle(name) for name in values]
+        references = [self._compiled.references_of(name) for name in values]
         numbers = [None if item is None else number(name, item) for name, item in values.items()]
-        for (reference, active, start), value in zip(handles, numbers, strict=True):
+        for (reference, active, start), value in zip(references, numbers, strict=True):
             self._engine.set(reference, start if value is None else value)
             if active is not None:
                 self._engine.set(active, value is not None)
@@ -96,11 +97,11 @@ class Simulation:
     def advance(self, interval: float, values: Settings | None = None) -> dict[str, float]:
         """Set any `values`, go on by `interval` seconds, and return the outputs."""
         until = self.time + number("The interval", interval, at_least=0)
-        self._bench.check_time(until)
+        self._compiled.check_time(until)
         if values is not None:
             self.set(values)
         if interval:
-            self._tally.advance(until, self._bench.step)
+            self._tally.advance(until, self._compiled.step)
         return self.outputs
 
     def run(
@@ -112,18 +113,19 @@ class Simulation:
     ) -> Results:
         """Go on for `days`, setting what `controller(simulation)` returns before each interval."""
         end = self.time + DAY * number("`days`", days, at_least=1e-6)
-        self._bench.check_time(end)
-        times = row_times(self.time, end, number("`every`", every), len(self._bench.outputs))
-        recorder = Recorder(self._bench.built.program, self._engine)
+        self._compiled.check_time(end)
+        times = row_times(self.time, end, number("`every`", every), len(self._compiled.outputs))
+        built = self._compiled.built
+        recorder = Recorder(built.program, self._engine)
         for time in map(float, times):
             if controller and (values := controller(self)) is not None:
                 self.set(values)
             try:
-                self._tally.advance(time, self._bench.step)
+                self._tally.advance(time, self._compiled.step)
                 recorder.note()
             except SimulationError as error:
-                raise RunFailed(str(error), recorder.results(self._bench.built.notices)) from error
-        return recorder.results(self._bench.built.notices)
+                raise RunFailed(str(error), recorder.results(built.notices)) from error
+        return recorder.results(built.notices)
 
     def forecast(
         self,
@@ -140,21 +142,21 @@ class Simulation:
         The errors are standard deviations far ahead: in K, and as a share of the sunshine. With a
         `seed`, forecasts that are made at the same time have the same error.
         """
-        leads = lead_times(horizon, interval)
-        spreads = {"temperature_error": temperature_error, "sun_error": sun_error}
-        return forecast(self._bench.forecasts, names_in(names), self.time, leads, spreads, seed)
+        leads, known = lead_times(horizon, interval), self._compiled.forecasts
+        deviations = {"temperature_error": temperature_error, "sun_error": sun_error}
+        return forecast(known, names_in(names), self.time, leads, deviations, seed)
 
     def key_figures(self, tariff: Tariff = "constant") -> KeyFigures:
         """Since the start. The cost is kept for each `tariff` of electricity."""
-        return self._bench.scales.figures(self._tally.numbers, tariff)
+        return self._compiled.scales.figures(self._tally.numbers, tariff)
 
     def reset(self, start: float | None = None) -> None:
         """Begin again, at `start` or where it last began, with every override handed back."""
         time, inputs = self._beginning
         time = time if start is None else number("The start", start)
-        self._bench.check_time(time)
+        self._compiled.check_time(time)
         self._engine.reset()
-        self._engine.set(self._bench.step_reference, self._bench.step)
+        self._engine.set(self._compiled.step_reference, self._compiled.step)
         self.set(inputs)
         self._engine.start(time)
         self._tally.open(afresh=True)
@@ -164,11 +166,11 @@ class Simulation:
         """The whole state, with the overrides and key figures, for a quick `restore`."""
         state = self._engine.save()
         state = state if self._tally.is_native else sealed(state)
-        return snapshots.pack(self._bench.digest, self._tally.numbers, state)
+        return snapshots.pack(self._compiled.digest, self._tally.numbers, state)
 
     def save(self, path: str | Path) -> None:
         """Write the state to a file, which other processes and later versions of Rensei open."""
-        bench, tally = self._bench, self._tally
+        bench, tally = self._compiled, self._tally
         named = {"compiler": identity.compiler(), "model": identity.identity(bench)}
         native = snapshots.pack(bench.digest, tally.numbers, Engine.save(self._engine))
         content = state_file.pack(named | named_state.describe(bench, tally), native)
@@ -192,7 +194,7 @@ class Simulation:
                 raise snapshots.damaged(place) from error
             state = twin.snapshot()
         tally = self._tally
-        numbers, state = snapshots.unpack(state, self._bench.digest, tally.numbers.size, place)
+        numbers, state = snapshots.unpack(state, self._compiled.digest, tally.numbers.size, place)
         self._engine.restore(state if tally.is_native else snapshots.unsealed(state, place))
         tally.numbers[:] = numbers
 
@@ -211,14 +213,14 @@ class Simulation:
     def __getstate__(self) -> bytes:
         import cloudpickle
 
-        bench = self._bench
-        recipe = bench.system, bench.weather, bench.case, bench.wanted
+        bench = self._compiled
+        recipe = bench.system, bench.weather, bench.case, bench.extra_signals
         state = self._tally.numbers, self._engine.save()
         return bytes(cloudpickle.dumps((recipe, self._beginning, state)))
 
     def __setstate__(self, content: bytes) -> None:
         recipe, self._beginning, (numbers, state) = pickle.loads(content)
-        self._attach(Bench(*recipe))
+        self._attach(CompiledCase(*recipe))
         self._engine.restore(state)
         self._tally.numbers[:] = numbers
 
@@ -227,7 +229,7 @@ class Simulation:
 
     def _open(self, named: named_state.Named, snapshot: bytes, place: str) -> None:
         """Take a file's state: to the bit if this very code saved it, and otherwise by name."""
-        bench, tally = self._bench, self._tally
+        bench, tally = self._compiled, self._tally
         if difference := identity.difference(named["model"], identity.identity(bench)):
             raise snapshots.foreign(place, difference)
         if named["compiler"] == identity.compiler():
@@ -238,7 +240,7 @@ class Simulation:
                 self._engine.recall(named["guests"], exactly=True)
             return
         self.reset(named["time"])
-        self.set(dict.fromkeys(bench.handles) | named["signals"])
+        self.set(dict.fromkeys(bench.references) | named["signals"])
         if changed := named_state.adopt(named, bench, tally):
             warnings.warn(
                 f"{place} is from a version with other nodes in {', '.join(changed)}. Those start "
@@ -249,18 +251,18 @@ class Simulation:
 
     def _blank(self) -> Self:
         twin = object.__new__(type(self))
-        twin._attach(self._bench)
+        twin._attach(self._compiled)
         twin._beginning = self._beginning
         return twin
 
-    def _attach(self, bench: Bench) -> None:
-        self._bench = bench
-        self._engine = engine_for(bench.built.program)
-        self._tally = Tally(self._engine, bench.scoring)
-        self._all = bench.readings(bench.outputs)
+    def _attach(self, compiled: CompiledCase) -> None:
+        self._compiled = compiled
+        self._engine = engine_for(compiled.built.program)
+        self._tally = Tally(self._engine, compiled.scoring)
+        self._output_readings = compiled.readings(compiled.outputs)
 
 
-def snapshot_if_able(simulation: Simulation) -> bytes | None:
+def try_snapshot(simulation: Simulation) -> bytes | None:
     """None for a model with a part that cannot be saved, as some FMUs cannot."""
     try:
         return simulation.snapshot()
@@ -268,11 +270,11 @@ def snapshot_if_able(simulation: Simulation) -> bytes | None:
         return None
 
 
-def another(simulation: Simulation, beginning: bytes | None) -> Simulation:
+def new_at_start(simulation: Simulation, beginning: bytes | None) -> Simulation:
     """One more, at its start: from a snapshot that was taken there, or else by warming up."""
-    twin = simulation._blank()
+    clone = simulation._blank()
     if beginning is None:
-        twin.reset()
+        clone.reset()
     else:
-        twin.restore(beginning)
-    return twin
+        clone.restore(beginning)
+    return clone

@@ -4,24 +4,24 @@ from pathlib import Path
 from typing import Any
 
 from rensei.errors import ModelError, unknown
-from rensei.files.imported import IMPORTED
+from rensei.files.imported import FMI_SUFFIXES
 from rensei.files.library import locate
-from rensei.files.lines import MOST_INCLUDES, place_of_key
-from rensei.files.shape import check_shape
+from rensei.files.lines import MAX_INCLUDES, place_of_key
+from rensei.files.validation import check_value_types
 from rensei.text.toml import read_toml
 
 Document = dict[str, Any]
 
 
-def read_document(path: Path, within: tuple[Path, ...]) -> Document:
+def read_document(path: Path, including: tuple[Path, ...]) -> Document:
     """`within` holds the files that include this one."""
-    if path.resolve() in within or len(within) >= MOST_INCLUDES:
-        chain = " includes ".join(item.name for item in (*within, path))
+    if path.resolve() in including or len(including) >= MAX_INCLUDES:
+        chain = " includes ".join(item.name for item in (*including, path))
         raise ModelError(
-            f"{chain}. Files must not include themselves, nor nest {MOST_INCLUDES} deep."
+            f"{chain}. Files must not include themselves, nor nest {MAX_INCLUDES} deep."
         )
     document = read_toml(path)
-    check_shape(document, path)
+    check_value_types(document, path)
     for table in document, *document.get("components", {}).values():
         if "type" in table:
             table["type"] = table["type"], path.parent  # paths count from the file that has them
@@ -29,7 +29,7 @@ def read_document(path: Path, within: tuple[Path, ...]) -> Document:
         document["weather"] = str((path.parent / document["weather"].replace("\\", "/")).absolute())
     if "base" in document:
         base = _base(document.pop("base"), path)
-        inherited = read_document(base, (*within, path.resolve()))
+        inherited = read_document(base, (*including, path.resolve()))
         for name in document.pop("without", []):
             _remove(inherited, name, base)
         document = _merged(inherited, document)
@@ -37,7 +37,7 @@ def read_document(path: Path, within: tuple[Path, ...]) -> Document:
 
 
 def _base(name: str, path: Path) -> Path:
-    if name.lower().endswith((*IMPORTED, ".py")) or ".py:" in name:
+    if name.lower().endswith((*FMI_SUFFIXES, ".py")) or ".py:" in name:
         raise ModelError(
             f"{place_of_key(path, ['base'])}: `base` is {name!r}, but must be a TOML file or a "
             "library model. Make that a component, by naming it as a `type`."

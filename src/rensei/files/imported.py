@@ -4,10 +4,10 @@ from pathlib import Path
 
 from rensei.network.model.system import System
 
-IMPORTED = (".fmu", ".ssp", ".ssd")
+FMI_SUFFIXES = (".fmu", ".ssp", ".ssd")
 
 
-def imported(path: Path) -> System:
+def load_imported(path: Path) -> System:
     from rensei.fmi.ssp.alone import load_fmu
     from rensei.fmi.ssp.loading import load_ssp
 

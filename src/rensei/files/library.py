@@ -8,7 +8,7 @@ from rensei.components.data import DATA_FILES, folders
 from rensei.errors import ModelError, unknown
 
 ENTRY_POINTS = "rensei.components"
-_DATA = (".csv", ".epw", ".mos")
+_DATA_SUFFIXES = (".csv", ".epw", ".mos")
 
 
 def library() -> dict[str, Path]:
@@ -36,7 +36,7 @@ def locate(name: str, folder: Path) -> Path:
     if name in (models := library()):
         return models[name]
     path = folder / name.replace("\\", "/")  # as typed on Windows
-    if path.suffix.lower() in _DATA:
+    if path.suffix.lower() in _DATA_SUFFIXES:
         raise ModelError(
             f"{name} holds data, and is no model. Give a library name, file.py:name, or a TOML, "
             "FMU or SSP file."

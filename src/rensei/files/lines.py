@@ -8,9 +8,9 @@ from pathlib import Path
 
 from rensei.errors import ModelError
 from rensei.files.library import locate
-from rensei.text.files import decode_file
+from rensei.text.decoding import decode_file
 
-MOST_INCLUDES = 32  # files deep
+MAX_INCLUDES = 32  # files deep
 
 _STRING_OR_COMMENT = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|#[^\n]*""")
 _ITEM = re.compile(r"(\w+?)_(\d+)")  # as in layer_2
@@ -64,7 +64,7 @@ def _texts(path: Path) -> list[tuple[Path, str]]:
     """A file without its comments, and then its bases."""
     texts: list[tuple[Path, str]] = []
     with suppress(ModelError, tomllib.TOMLDecodeError, KeyError):
-        while len(texts) < MOST_INCLUDES:
+        while len(texts) < MAX_INCLUDES:
             text = decode_file(path)[0]
             texts.append((path, _STRING_OR_COMMENT.sub(lambda found: found[1] or "", text)))
             path = locate(str(tomllib.loads(text)["base"]), path.parent)

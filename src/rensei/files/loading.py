@@ -6,7 +6,7 @@ from typing import Any
 
 from rensei.errors import ModelError
 from rensei.files.classes import component_class
-from rensei.files.imported import IMPORTED, imported
+from rensei.files.imported import FMI_SUFFIXES, load_imported
 from rensei.files.library import locate
 from rensei.files.python_file import from_python, python_source
 from rensei.files.toml_model import Loader
@@ -32,8 +32,8 @@ def load(model: str | Path, values: Mapping[str, Any] | None = None) -> System:
         if source := python_source(text, Path()):
             component = from_python(*source, {})
             name = None if source[1] == type(component).__name__ else source[1]
-        elif text.lower().endswith(IMPORTED):
-            component = imported(Path(text))
+        elif text.lower().endswith(FMI_SUFFIXES):
+            component = load_imported(Path(text))
         elif kind := component_class(text):
             component = kind()
         else:

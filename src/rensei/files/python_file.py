@@ -8,7 +8,7 @@ from types import ModuleType
 
 from rensei.errors import ModelError, unknown
 from rensei.files.document import Document
-from rensei.files.values import changed
+from rensei.files.values import with_table
 from rensei.network.diagnostics.error_hints import explained
 from rensei.network.model.component import Component
 from rensei.network.model.parameters import ParameterError
@@ -65,7 +65,7 @@ def from_python(path: Path, name: str, values: Document) -> Component:
     """The component that a name in the file is, or makes."""
     found = _named(path, name)
     if isinstance(found, Component):
-        return changed(found, values)
+        return with_table(found, values)
     try:
         made = found(**values) if callable(found) else found
     except ParameterError:

@@ -6,17 +6,17 @@ from pathlib import Path
 from rensei.errors import ModelError, unknown
 from rensei.files.classes import component_class, component_classes
 from rensei.files.document import Document, read_document
-from rensei.files.imported import IMPORTED, imported
+from rensei.files.imported import FMI_SUFFIXES, load_imported
 from rensei.files.library import library, locate
 from rensei.files.lines import keys_in, place_of_key, place_of_names
 from rensei.files.python_file import from_python, python_source
-from rensei.files.values import changed, instance
+from rensei.files.values import instantiate, with_table
 from rensei.network.model.component import Component
 from rensei.network.model.parameters import ParameterError
 from rensei.network.model.system import System
 from rensei.text.toml import dotted
 
-MOST_FILES = 10_000  # that one model includes, each time counted
+MAX_FILES = 10_000  # that one model includes, each time counted
 STRUCTURE = ("components", "connections", "expose", "closed")
 
 
@@ -28,34 +28,34 @@ class Loader:
         self.description = ""  # of the outermost file
 
     def from_file(
-        self, path: Path, values: Document, place: str, within: tuple[Path, ...]
+        self, path: Path, values: Document, place: str, including: tuple[Path, ...]
     ) -> Component:
         self._files += 1
-        if self._files > MOST_FILES:
+        if self._files > MAX_FILES:
             raise ModelError(
-                f"{within[0]} includes files more than {MOST_FILES:,} times. Name component "
+                f"{including[0]} includes files more than {MAX_FILES:,} times. Name component "
                 "classes in place of files, or build the model in Python."
             )
-        document = read_document(path, within)
-        within = (*within, path.resolve())
+        document = read_document(path, including)
+        including = (*including, path.resolve())
         if "type" not in document:
-            component: Component = self._system(document, path, place, within)
+            component: Component = self._system(document, path, place, including)
         else:
             description, plain = document.pop("description", ""), _plain(values)
             self.description = self.description or description
             try:
-                component = self._create(document | plain, place or path.stem, path, [], within)
+                component = self._create(document | plain, place or path.stem, path, [], including)
             except ParameterError as error:
                 if plain.keys() & keys_in(error.problem)[:1] or place:
                     raise  # it is the including file's mistake
-                raise _placed(error, path.stem, path, []) from None
+                raise _with_line(error, path.stem, path, []) from None
             if isinstance(component, System) and description:
                 component = component.with_values({"description": description})
             values = {key: value for key, value in values.items() if key not in plain}
-        return changed(component, values)
+        return with_table(component, values)
 
     def _system(
-        self, document: Document, path: Path, place: str, within: tuple[Path, ...]
+        self, document: Document, path: Path, place: str, including: tuple[Path, ...]
     ) -> System:
         settings = {key: value for key, value in document.items() if key not in STRUCTURE}
         for key in settings.keys() - System.model_fields.keys():
@@ -81,9 +81,9 @@ class Loader:
                     f"{name}, and so belongs to it. Move it above the first table."
                 )
             try:
-                system.add(name, self._create(table, full, path, keys, within))
+                system.add(name, self._create(table, full, path, keys, including))
             except ParameterError as error:
-                raise _placed(error, full, path, keys) from None
+                raise _with_line(error, full, path, keys) from None
         for first, second in document.get("connections", []):
             system.connect(first, second)
         for name, members in document.get("expose", {}).items():
@@ -94,7 +94,7 @@ class Loader:
         return system
 
     def _create(
-        self, table: Document, place: str, path: Path, keys: list[str], within: tuple[Path, ...]
+        self, table: Document, place: str, path: Path, keys: list[str], including: tuple[Path, ...]
     ) -> Component:
         """The component that a table describes by its `type` and parameters."""
         values = dict(table)
@@ -109,18 +109,18 @@ class Loader:
             from rensei.fmi import Fmu
 
             return Fmu(folder / kind, **values)
-        if kind.lower().endswith(IMPORTED):
-            return imported(folder / kind).with_values(dotted(values))
+        if kind.lower().endswith(FMI_SUFFIXES):
+            return load_imported(folder / kind).with_values(dotted(values))
         if found := component_class(kind):
-            return instance(found, values)
+            return instantiate(found, values)
         if kind.lower().endswith(".toml") or kind in library():
-            return self.from_file(locate(kind, folder), values, place, within)
+            return self.from_file(locate(kind, folder), values, place, including)
         where = f"{place_of_key(path, [*keys, 'type'])}: for {place}, the library"
         error = unknown(where, "type", kind, [*component_classes(), *library()])
         raise ModelError(f'{error} A class of your own is named as "file.py:Class".')
 
 
-def _placed(error: ParameterError, name: str, path: Path, keys: list[str]) -> ModelError:
+def _with_line(error: ParameterError, name: str, path: Path, keys: list[str]) -> ModelError:
     return ModelError(f"{place_of_key(path, [*keys, *keys_in(error.problem)])}: {error.at(name)}")
 
 

@@ -5,7 +5,7 @@ from rensei.network.model.component import Component
 from rensei.text.toml import dotted
 
 
-def instance(kind: type[Component], values: Document) -> Component:
+def instantiate(kind: type[Component], values: Document) -> Component:
     """A table such as `layer_2.thickness = 0.1` changes a member of what the rest describes."""
     nested = {
         key: value
@@ -13,10 +13,10 @@ def instance(kind: type[Component], values: Document) -> Component:
         if key not in kind.model_fields and (isinstance(value, dict) or "." in key)
     }
     component = kind(**{key: value for key, value in values.items() if key not in nested})
-    return changed(component, nested)
+    return with_table(component, nested)
 
 
-def changed(component: Component, values: Document) -> Component:
+def with_table(component: Component, values: Document) -> Component:
     """A table changes members by name, unless the parameter is itself a table, such as `probes`."""
     tables = {
         key: value for key, value in values.items() if isinstance(getattr(component, key, 0), dict)

@@ -1,4 +1,4 @@
-// Draws the figures that sheet.py stored in the page, and keeps those over time in step.
+// Draws the figures that page.py stored in the page, and keeps those over time in step.
 "use strict";
 
 const BLANK = 65535;

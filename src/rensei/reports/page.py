@@ -1,100 +1,125 @@
-"""The report of a run."""
+"""A page that is written section by section, and needs no other file."""
 
+import json
 import math
-from importlib.metadata import version
-from pathlib import Path
+from base64 import b64encode
+from collections.abc import Mapping
+from importlib.resources import files
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rensei.constants import DAY
-from rensei.coupling.flatten.assembly import assemble
-from rensei.errors import ModelError
-from rensei.network.model.component import Component
-from rensei.network.model.system import as_system
-from rensei.reports import energy, histories, maps, tanks
-from rensei.reports.balance import balance
-from rensei.reports.comfort import Comfort
-from rensei.reports.head import header
-from rensei.reports.model import model_section
-from rensei.reports.origin import check_origin
-from rensei.reports.outputs import outputs
-from rensei.reports.selection import Selection
-from rensei.reports.sheet import Sheet
-from rensei.reports.timeline import LONG, Timeline
-from rensei.simulation.run.results import Results
-from rensei.text import replacing
+from rensei.fmi.markup import text
+from rensei.reports.style import Figure
+
+# The browser itself then refuses to fetch anything.
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+)
+_MISSING = 65535  # the code of a value that is missing; all lower ones are steps
 
 
-def report(
-    model: Component,
-    results: Results,
-    path: str | Path,
-    *,
-    title: str | None = None,
-    comfort: tuple[float, float] = (20.0, 26.0),
-) -> None:
-    """Write a run of a model as one HTML page, which needs no other file and no network.
+class Page:
+    """Titles and notes are given as plain text. page.js draws the plots."""
 
-    The `title` is by default the file's name. `comfort` is the band of operative temperature (°C)
-    that counts as comfortable.
-    """
-    if not isinstance(results, Results):
-        raise ModelError(
-            f"The results are a {type(results).__name__}. Give the model, then what rensei.run or "
-            "rensei.steady_state returned for it, then the file."
+    def __init__(self) -> None:
+        self._sections: dict[str, list[str]] = {}
+        self._latest: list[str] = []
+        self._plots: list[dict[str, Any]] = []
+        self._arrays: dict[str, int] = {}  # each as JSON, with its number
+
+    def section(self, title: str) -> None:
+        self._latest = self._sections.setdefault(title, [])
+
+    def add(self, html: str) -> None:
+        self._latest.append(html)
+
+    def plot(
+        self, title: str, choices: Mapping[str, Figure], note: str = "", *, linked: bool = False
+    ) -> None:
+        """One figure, or a menu of several. Those that are `linked` zoom in time together."""
+        options = "".join(f"<option>{text(label)}</option>" for label in choices)
+        menu = f'<select aria-label="{text(title)}">{options}</select>' * (len(choices) > 1)
+        self.add(
+            f'<figure><div class="bar"><h3>{text(title)}</h3>{menu}</div>\n'
+            f'<div class="plot"></div><figcaption>{text(note)}</figcaption></figure>'
         )
-    band, assembly = _band(comfort), assemble(as_system(model))
-    check_origin(results, assembly)
-    selection, timeline = Selection(results, assembly.flat), Timeline(results)
-    stays, sheet = Comfort(selection, timeline, band), Sheet()
+        self._plots.append({"linked": linked, "figures": self._packed(list(choices.values()))})
 
-    model_section(sheet, assembly)
-    for write in (
-        histories.temperatures,
-        histories.powers,
-        maps.hour_by_day,
-        energy.by_period,
-        tanks.tank_layers,
-    ):
-        write(sheet, selection, timeline)
-    stays.write(sheet)
-    balance(sheet, results.balance, assembly.flat)
-    outputs(sheet, selection, timeline)
-
-    title = Path(path).stem if title is None else title
-    head = header(title, assembly, selection, timeline, stays)
-    page = sheet.html(title, head, _footer(), _zoom(selection, timeline))
-    with replacing(path) as partial:
-        partial.write_text(page, encoding="utf-8", newline="\n")
-
-
-def _band(comfort: tuple[float, float]) -> tuple[float, float]:
-    try:
-        low, high = map(float, comfort)
-    except (TypeError, ValueError):
-        low = high = math.nan
-    if isinstance(comfort, str) or not -100 < low < high < 200:
-        raise ModelError(
-            f"`comfort` is {comfort!r}. Give the band's two ends in °C, as in (20, 26)."
+    def table(self, title: str, html: str, *, folded: bool = False, totals: bool = False) -> None:
+        """A table that the reader can fold away. With `totals` its last row stands out."""
+        self.add(
+            f"<details{' open' * (not folded)}><summary>{text(title)}</summary>\n"
+            f'<div class="table{" totals" * totals}">{html}</div></details>'
         )
-    return low, high
+
+    def html(self, title: str, header: str, footer: str, zoom: Mapping[str, Any]) -> str:
+        """The whole page. `zoom` tells page.js what the linked plots offer."""
+        links = "".join(f'<a href="#{_anchor(name)}">{text(name)}</a>' for name in self._sections)
+        lines = [
+            '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+            f'<link rel="icon" href="data:,">\n<title>{text(title)}</title>',
+            f"<style>\n{_resource('page.css')}</style>\n</head>\n<body>",
+            f"<header>{header}</header>\n<nav>{links}</nav>\n<main>",
+            '<noscript><p class="notice">The plots need JavaScript.</p></noscript>',
+        ]
+        for name, parts in self._sections.items():
+            lines += f'<section id="{_anchor(name)}"><h2>{text(name)}</h2>', *parts, "</section>"
+        lines.append(f"</main>\n<footer>{text(footer)}</footer>")
+        if self._plots:
+            content = _json({"plots": self._plots, "zoom": self._packed(zoom, exact=True)})
+            library = (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
+            lines += (
+                f'<script type="application/json" id="content">{content}</script>',
+                f'<script type="application/json" id="arrays">[{",".join(self._arrays)}]</script>',
+                f"<script>{library}</script>\n<script>\n{_resource('page.js')}</script>",
+            )
+        return "\n".join([*lines, "</body>\n</html>\n"])
+
+    def _packed(self, item: Any, *, exact: bool = False) -> Any:
+        """With a number in place of each array, so that one which is used often is stored once."""
+        if isinstance(item, Mapping):
+            return {k: self._packed(value, exact=exact or k == "x") for k, value in item.items()}
+        if isinstance(item, list | tuple) or (isinstance(item, np.ndarray) and item.ndim > 1):
+            return [self._packed(value) for value in item]
+        if isinstance(item, np.ndarray):
+            stored = _json(_encode_exact(item) if exact else _encode_quantised(item))
+            return {"array": self._arrays.setdefault(stored, len(self._arrays))}
+        return None if isinstance(item, float) and not math.isfinite(item) else item
 
 
-def _zoom(selection: Selection, timeline: Timeline) -> dict[str, Any]:
-    """The coldest and the warmest week, outdoors or else in the first room."""
-    weeks = {}
-    if (names := selection.outdoors or selection.rooms) and 21 * DAY <= timeline.span < 1e5 * DAY:
-        days = timeline.edges(DAY)
-        sums = timeline.integrals(selection.results[names[0]], days, held=False)
-        means = np.convolve(sums, np.ones(7), "valid") / (days[7:] - days[:-7])
-        for name, first in ("Coldest week", means.argmin()), ("Warmest week", means.argmax()):
-            weeks[name] = timeline.place(days[[first, first + 7]])
-    return {"weeks": weeks, "long": None if timeline.days is None else 1000 * LONG}
+def _json(item: object) -> str:
+    """No text in it can end the script that holds it."""
+    return json.dumps(item, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
-def _footer() -> str:
-    return (
-        f"Simulated with Rensei {version('rensei')}. Times are local standard time. A "
-        "temperature is that of its moment; a power is the mean since the row before."
-    )
+def _anchor(title: str) -> str:
+    return title.lower().replace(" ", "-")
+
+
+def _resource(name: str) -> str:
+    return (files("rensei.reports") / name).read_text("utf-8")
+
+
+def _encode_exact(times: NDArray[Any]) -> dict[str, Any]:
+    if times.dtype.kind == "M":
+        return {"dates": _base64(times.astype("M8[ms]").astype(np.int64).astype("<f8"))}
+    return {"numbers": _base64(times.astype("<f8"))}
+
+
+def _encode_quantised(values: NDArray[Any]) -> dict[str, Any]:
+    """Two bytes each, as steps of a power of ten: round numbers stay round, and noise goes."""
+    known = np.isfinite(values)
+    low, high = (values[known].min(), values[known].max()) if known.any() else (0.0, 0.0)
+    width = max(high - low, 1e-4 * max(abs(low), abs(high)), 1e-200)
+    power = math.ceil(math.log10(width / (_MISSING - 3)))
+    first = math.floor(low / 10.0**power)
+    steps = np.where(known, np.round(values / 10.0**power) - first, _MISSING)
+    return {"steps": _base64(steps.astype("<u2")), "first": first, "power": power}
+
+
+def _base64(values: NDArray[Any]) -> str:
+    return b64encode(values.tobytes()).decode()

@@ -13,16 +13,16 @@ from rensei.network.model.ports import Port
 from rensei.runtime.engine import Array
 from rensei.simulation.run.results import Results
 
-_FEW = 8  # more columns of one kind are drawn as one
+_MAX_SEPARATE = 8  # more columns of one kind are drawn as one
 _LAYER = re.compile(r"(.*)\.tank_(\d+)\.layer_(\d+)_temperature", re.DOTALL)
 _ROOM = re.compile(r"(room|zone|storey)(_\d+)?[._]temperature$")
 _GLAZED = re.compile("greenhouse|sunspace", re.IGNORECASE)
 _SUPPLIES = ("heating", "Heater", "HeatPump", "cooling", "SolarCollector")  # outputs, or classes
-_TELLING = (*_SUPPLIES, "heat", "gain", "sun", "power")  # the powers to show, in this order
+_MAIN_POWERS = (*_SUPPLIES, "heat", "gain", "sun", "power")  # the powers to show, in this order
 
 
 @dataclass(frozen=True)
-class Series:
+class ColumnGroup:
     """One column, or many alike: then their mean, or of powers their sum."""
 
     names: tuple[str, ...]
@@ -37,8 +37,8 @@ class Series:
         """Such as "room_*.sun, sum of 100"."""
         if len(self.names) == 1:
             return self.names[0]
-        head = _shared(self.names).rstrip("0123456789")
-        tail = _shared(name[len(head) :][::-1] for name in self.names)[::-1]
+        head = _common_prefix(self.names).rstrip("0123456789")
+        tail = _common_prefix(name[len(head) :][::-1] for name in self.names)[::-1]
         how = "sum" if self.is_power else "mean"
         return f"{head}*{tail.lstrip('0123456789')}, {how} of {len(self.names):,}"
 
@@ -70,10 +70,10 @@ class Selection:
         self.rooms = [name for name in temperatures if self._is_room(name)]
         taken = {*self.outdoors, *self.rooms}
         others = [name for name in temperatures if name not in taken]
-        self.other_temperatures = self._in_turn(self.series(others))
+        self.other_temperatures = self._interleaved(self.series(others))
         self.powers = sorted(self.series(self._by_unit.pop("W", [])), key=self._rank)
 
-    def series(self, names: Iterable[str]) -> list[Series]:
+    def series(self, names: Iterable[str]) -> list[ColumnGroup]:
         """The columns in their order, with many alike as one."""
         groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for name in names:
@@ -82,33 +82,33 @@ class Selection:
             unnumbered = (re.sub(r"\d+", "#", word) for word in words)
             groups[self.results.units[name], *unnumbered].append(name)
         return [
-            Series(members, unit)
+            ColumnGroup(members, unit)
             for (unit, *_), group in groups.items()
-            for members in ([tuple(group)] if len(group) > _FEW else zip(group))
+            for members in ([tuple(group)] if len(group) > _MAX_SEPARATE else zip(group))
         ]
 
-    def other_units(self) -> dict[str, list[Series]]:
+    def other_units(self) -> dict[str, list[ColumnGroup]]:
         return {unit: self.series(names) for unit, names in self._by_unit.items()}
 
-    def supplies(self) -> list[Series]:
+    def supplies(self) -> list[ColumnGroup]:
         """The heating and the cooling, and what drives them."""
         active = filter(self.peak, self.powers)
         return [series for series in active if self._rank(series)[1] < len(_SUPPLIES)]
 
-    def main_powers(self) -> list[Series]:
+    def main_powers(self) -> list[ColumnGroup]:
         """At most five, and none too small to see beside the others."""
-        telling = [series for series in self.powers if self._rank(series)[1] < len(_TELLING)]
-        chosen = [series for series in telling if self.peak(series)] or self.powers
+        main = [series for series in self.powers if self._rank(series)[1] < len(_MAIN_POWERS)]
+        chosen = [series for series in main if self.peak(series)] or self.powers
         least = 0.02 * max(map(self.peak, chosen), default=0)
         supplies = self.supplies()
         return [item for item in chosen if item in supplies or self.peak(item) >= least][:5]
 
-    def peak(self, series: Series) -> float:
+    def peak(self, series: ColumnGroup) -> float:
         """The largest size of a column; of several, the sum of theirs."""
         figures = map(self.results.figures.__getitem__, series.names)
         return sum(max(abs(item.min), abs(item.max)) for item in figures)
 
-    def felt(self) -> dict[str, str]:
+    def comfort_columns(self) -> dict[str, str]:
         """For each room that people stay in, its operative temperature, or else its air's."""
         lived_in = [
             name for name in self.rooms if not _GLAZED.search(self._kind(name) + name)
@@ -141,12 +141,12 @@ class Selection:
         )
         return holds_air or f"{owner}.operative_temperature" in self.results.units
 
-    def _rank(self, series: Series) -> tuple[bool, int, float]:
+    def _rank(self, series: ColumnGroup) -> tuple[bool, int, float]:
         words = series.names[0].rpartition(".")[2], self._kind(series.names[0])
-        rank = next((n for n, word in enumerate(_TELLING) if word in words), len(_TELLING))
+        rank = next((n for n, word in enumerate(_MAIN_POWERS) if word in words), len(_MAIN_POWERS))
         return not self.peak(series), rank, -self.peak(series)
 
-    def _in_turn(self, series: list[Series]) -> list[Series]:
+    def _interleaved(self, series: list[ColumnGroup]) -> list[ColumnGroup]:
         """One of each component first, its mean if it has one; those that vary most lead."""
         turns = Counter(dict.fromkeys(map(_owner, self.rooms), 1))
         turns.update(dict.fromkeys(map(_owner, self.outdoors), 100))
@@ -164,7 +164,7 @@ def _owner(name: str) -> str:
     return name.rpartition(".")[0]
 
 
-def _shared(words: Iterable[str]) -> str:
+def _common_prefix(words: Iterable[str]) -> str:
     """What they all begin with."""
     alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*words, strict=False))
     return "".join(letters[0] for letters in alike)

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from rensei.fmi.markup import printable
-from rensei.reports.numbers import unit_sign
+from rensei.reports.formatting import unit_sign
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -17,7 +17,7 @@ COLD_TO_HOT = ("#2c5d9e", "#74aed4", "#dcecf0", "#fbe6a6", "#f09b52", "#b5301f")
 NONE_TO_MUCH = ("#fbfaf6", "#fbd98a", "#ee8c3f", "#c23a2a", "#5e1530")
 
 
-def plain(words: str) -> str:
+def escape(words: str) -> str:
     """Users' text for plotly, which would read tags, entities, %{fields} and $TeX$ in it."""
     return re.sub(r"[&<>%$]", lambda sign: f"&#{ord(sign[0])};", printable(words))
 
@@ -25,16 +25,16 @@ def plain(words: str) -> str:
 def hover(field: str, unit: str) -> str:
     """A value with its unit, in a hover label."""
     style = {"degC": ".2f", "W": ",.5~r"}.get(unit, ",.4~g")
-    return f"%{{{field}:{style}}} {plain(unit_sign(unit))}"
+    return f"%{{{field}:{style}}} {escape(unit_sign(unit))}"
 
 
 def _scale(colours: tuple[str, ...]) -> list[tuple[float, str]]:
-    return [(place / (len(colours) - 1), colour) for place, colour in enumerate(colours)]
+    return [(index / (len(colours) - 1), colour) for index, colour in enumerate(colours)]
 
 
 def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     return {
-        "title": {"text": plain(title), "font": {"size": 12}, "standoff": 8},
+        "title": {"text": escape(title), "font": {"size": 12}, "standoff": 8},
         "gridcolor": GRID,
         "zerolinecolor": "#c5cdd5",
         "automargin": True,
@@ -44,13 +44,13 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     } | settings
 
 
-def categories(count: int) -> dict[str, Any]:
+def category_axis(count: int) -> dict[str, Any]:
     """An axis of so many labels, of which it shows a dozen: of months, the same in each year."""
     step = next((step for step in (1, 2, 3, 6, 12) if count <= 12 * step), math.ceil(count / 10))
     return axis(type="category", showgrid=False, dtick=step)
 
 
-def names_down() -> dict[str, Any]:
+def bar_label_axis() -> dict[str, Any]:
     """An axis of the names of level bars, from the top."""
     gap = {"ticks": "outside", "ticklen": 6, "tickcolor": "#fff"}
     return axis(type="category", autorange="reversed", showgrid=False) | gap
@@ -76,5 +76,5 @@ def figure(data: list[Trace], height: int = 340, **layout: Any) -> Figure:
 
 
 def colour_axis(unit: str, colours: tuple[str, ...]) -> dict[str, Any]:
-    bar = {"title": {"text": plain(unit_sign(unit))}, "thickness": 14, "outlinewidth": 0}
+    bar = {"title": {"text": escape(unit_sign(unit))}, "thickness": 14, "outlinewidth": 0}
     return {"colorscale": _scale(colours), "colorbar": bar | {"x": 1.01, "tickformat": ",~g"}}

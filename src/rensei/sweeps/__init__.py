@@ -1,5 +1,5 @@
 """Private. One model run for many cases."""
 
-from rensei.sweeps.sweeping import sweep
+from rensei.sweeps.study import sweep
 
 __all__ = ["sweep"]

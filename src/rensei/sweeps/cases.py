@@ -16,7 +16,7 @@ from rensei.sweeps.table_file import read_table
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_CASES = 1_000_000
+MAX_CASES = 1_000_000
 
 Case = dict[str, Any]
 TableChoice: TypeAlias = "str | Path | pd.DataFrame | Sequence[Mapping[str, Any]] | None"
@@ -37,9 +37,9 @@ def list_cases(
             raise ModelError(f"The grid of {name} is {values!r}. Give a list of values.")
         factors.append([{name: _plain(value)} for value in values])
     size = math.prod(map(len, factors))
-    if not factors or not 0 < size <= MOST_CASES:
+    if not factors or not 0 < size <= MAX_CASES:
         raise ModelError(
-            f"The sweep has {size if factors else 0} cases, but must have 1 to {MOST_CASES:,}. "
+            f"The sweep has {size if factors else 0} cases, but must have 1 to {MAX_CASES:,}. "
             "Give a grid, a table or a sample of that size."
         )
     names = [name for factor in factors for name in factor[0]]
@@ -61,10 +61,10 @@ def _latin_hypercube(
     ranges: Mapping[str, tuple[float, float]], count: int, seed: int
 ) -> list[Case]:
     """Each range is cut into `count` equal parts, and each part is used once."""
-    if not (isinstance(count, int | np.integer) and 1 <= count <= MOST_CASES) or seed < 0:
+    if not (isinstance(count, int | np.integer) and 1 <= count <= MAX_CASES) or seed < 0:
         raise ModelError(
             f"The sample has the count {count} and the seed {seed}. Give a whole count of 1 to "
-            f"{MOST_CASES:,}, and a seed of 0 or more."
+            f"{MAX_CASES:,}, and a seed of 0 or more."
         )
     random, columns = np.random.default_rng(seed), {}
     for name, ends in ranges.items():

@@ -12,7 +12,7 @@ from rensei.sweeps.job import ERROR, Job, Row
 from rensei.sweeps.runner import Runner
 
 Rows = Generator[tuple[int, Row], None, None]
-_CONNECTING = 10  # s
+_CONNECT_TIMEOUT = 10  # s
 _UNPACKING = threading.Lock()
 
 
@@ -36,7 +36,7 @@ def on_cluster(job: Job, cases: Mapping[int, Case], address: str) -> Rows:
 
     distributed = extra("distributed", "dask", "A sweep on a cluster")
     try:
-        client = distributed.Client(address, timeout=_CONNECTING, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise RenseiError(
             f"No Dask scheduler answers at {address}: {error}. Start one with `dask scheduler`, "
@@ -46,7 +46,7 @@ def on_cluster(job: Job, cases: Mapping[int, Case], address: str) -> Rows:
         # A task's result, unlike scattered data, is made again if its worker is lost.
         packed = client.submit(bytes, dumps(job), pure=False)
         futures = client.map(_run_case, list(cases.values()), packed=packed, pure=False)
-        places = dict(zip(futures, cases, strict=True))
+        positions = dict(zip(futures, cases, strict=True))
         for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 row = future.result()
@@ -57,7 +57,7 @@ def on_cluster(job: Job, cases: Mapping[int, Case], address: str) -> Rows:
                     f"The cluster at {address} failed: {type(error).__name__}: {error}. Check that "
                     "it is running, with the same Rensei on every worker."
                 ) from None
-            yield places[future], row
+            yield positions[future], row
 
 
 def _run_case(case: Case, packed: bytes) -> Row:

@@ -1,13 +1,24 @@
 """What every case of a sweep shares."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.flatten.assembly import assemble
 from rensei.errors import ModelError
-from rensei.network.model.system import System
-from rensei.simulation.run.building import WeatherChoice
-from rensei.sweeps.figures import Figure
+from rensei.network.model.system import Alone, System
+from rensei.simulation.run.building import Build, WeatherChoice, build
+from rensei.simulation.run.inputs import Inputs, read_columns
+from rensei.sweeps.cases import Case
+from rensei.sweeps.figures import Figure, Statistic
+from rensei.sweeps.table_file import WEATHER
+from rensei.weather import Weather, read_weather
 
 ERROR = "error"  # the column that says why a case failed
 
@@ -21,5 +32,83 @@ class Job:
     model: System
     weathers: Mapping[str | None, WeatherChoice | ModelError]  # by the name that a case gives
     options: Mapping[str, Any]  # of each run
-    live: Mapping[str, str] = field(default_factory=dict)  # full names, of what needs no rebuild
+    free: Mapping[str, str] = field(default_factory=dict)  # full names, of what needs no rebuild
     figures: Mapping[str, Figure] = field(default_factory=dict)
+
+
+def read_weathers(
+    system: System, cases: list[Case], default: WeatherChoice
+) -> dict[str | None, WeatherChoice | ModelError]:
+    """Each file is read once. One that cannot be read fails only its own cases."""
+    weathers: dict[str | None, WeatherChoice | ModelError] = {}
+    for name in dict.fromkeys(case.get(WEATHER) for case in cases):
+        if name is None:
+            unread = default != "inputs" and not isinstance(default, Weather)
+            wanted = default is not None or assemble(system).flat.weather
+            weathers[None] = read_weather(default) if unread and wanted else default  # type: ignore[arg-type]
+        elif not isinstance(name, str):
+            raise ModelError(f"A case has the weather {name!r}. Give the path of a file.")
+        else:
+            try:
+                weathers[name] = read_weather(name)
+            except ModelError as error:
+                weathers[name] = error
+    return weathers
+
+
+def read_inputs(path: str | Path, weathers: Iterable[object]) -> dict[str, Any]:
+    """Times with a UTC offset are moved to the site's clock, as in a single run."""
+    zones = {weather.time_zone for weather in weathers if isinstance(weather, Weather)} or {None}
+    (times, columns), *others = (read_columns(path, zone) for zone in zones)
+    if any(not np.array_equal(times, other) for other, _ in others):
+        raise ModelError(
+            f"The times in {path} have a UTC offset, but the cases lie in several time zones. "
+            "Give local times with no offset."
+        )
+    return {"time": times, **columns}
+
+
+def prepare(
+    job: Job, cases: list[Case], figures: Sequence[str] | Mapping[str, Figure] | None
+) -> Build:
+    """Check the names once, and find the parameters that change without a rebuild."""
+    names = {name for case in cases for name in case} - {WEATHER}
+    prefix = ""
+    if isinstance(job.model, Alone):
+        prefix = next(path for path in assemble(job.model).flat.components if path) + "."
+    built = build(job.model, "inputs", tunable={*names, *(prefix + name for name in names)})
+    program = built.program
+    known = {item.name: item.kind for item in program.of_kind(Kind.PARAMETER, Kind.FIXED)}
+    full = {name: name if name in known else prefix + name for name in names}
+    job.free = {name: full[name] for name in names if known.get(full[name]) == Kind.PARAMETER}
+    for name in sorted(name for name in names if full[name] not in known):
+        _require_parameter(job.model, name, cases)
+    Inputs(job.options["inputs"], program.of_kind(Kind.INPUT), held=False)
+
+    shown = program.of_kind(Kind.OUTPUT, Kind.TOTAL)
+    units = {
+        item.name: item.quantity.unit
+        for item in shown
+        if item.quantity.unit != "J" or item.kind == Kind.OUTPUT
+    }
+    if isinstance(figures, Mapping):
+        job.figures = dict(figures)
+    else:
+        texts = [figures] if isinstance(figures, str) else figures or units
+        job.figures = {str(item): item for item in (Statistic.of(text, units) for text in texts)}
+    for name in job.figures.keys() & {*names, WEATHER, ERROR}:
+        raise ModelError(f"The figure {name} has the name of another column. Choose another.")
+    return built
+
+
+def _require_parameter(model: System, name: str, cases: list[Case]) -> None:
+    """A name that the model refuses with every value is a mistake, and not a failed case."""
+    first_error = None
+    for case in [case for case in cases if name in case][:100]:
+        try:
+            model.with_values({name: case[name]})
+        except ModelError as error:
+            first_error = first_error or error
+        else:
+            return
+    raise ModelError(str(first_error))

@@ -14,7 +14,7 @@ from rensei.sweeps.cases import Case
 from rensei.sweeps.job import ERROR, Job, Row
 from rensei.sweeps.table_file import WEATHER
 
-_KEPT_BUILDS = 8
+_CACHED_BUILDS = 8
 
 
 class Runner:
@@ -22,7 +22,7 @@ class Runner:
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._cached = lru_cache(_KEPT_BUILDS)(self._build)
+        self._cached = lru_cache(_CACHED_BUILDS)(self._build)
         self._lock = threading.Lock()
         self.cancelled = False
 
@@ -39,13 +39,13 @@ class Runner:
         return {ERROR: f"{broken[0]} is {row[broken[0]]}."} if broken else row
 
     def _run(self, case: Case) -> Results:
-        live = {
-            self._job.live[name]: float(value)
+        free = {
+            self._job.free[name]: float(value)
             for name, value in case.items()
-            if name in self._job.live and type(value) in (int, float)
+            if name in self._job.free and type(value) in (int, float)
         }
         fixed = {
-            name: value for name, value in case.items() if self._job.live.get(name) not in live
+            name: value for name, value in case.items() if self._job.free.get(name) not in free
         }
         try:
             with self._lock:
@@ -53,11 +53,11 @@ class Runner:
             references = {
                 item.name: item.reference for item in built.program.of_kind(Kind.PARAMETER)
             }
-            if references.keys() >= live.keys():
-                parameters = {references[name]: value for name, value in live.items()}
+            if references.keys() >= free.keys():
+                parameters = {references[name]: value for name, value in free.items()}
                 return self._simulate(built, parameters)
         except RenseiError:
-            if not live or self.cancelled:
+            if not free or self.cancelled:
                 raise
         # A value can need another network, as a capacity does that was 0. A build of its own tells.
         return self._simulate(self._build(_Key(case)), {})
@@ -74,7 +74,7 @@ class Runner:
         weather = self._job.weathers[values.pop(WEATHER, None)]
         if isinstance(weather, ModelError):
             raise weather
-        tunable = set(self._job.live.values())
+        tunable = set(self._job.free.values())
         return build(self._job.model.with_values(values), weather, tunable=tunable)
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from rensei.errors import ModelError, RenseiWarning
 from rensei.text import read_text
-from rensei.text.numbers import GAPS, read_number, read_numbers
-from rensei.text.sheet import DELIMITERS, Line, Sheet, filled_lines, is_comment, split
+from rensei.text.cells import DELIMITERS, CellTable, Line, is_comment, nonblank_lines, split
+from rensei.text.numbers import MISSING_VALUES, read_number, read_numbers
 
 WEATHER = "weather"  # the name under which a case gives its weather file
 
@@ -20,21 +20,21 @@ _REMARKS = re.compile(r"(case|comment|note|remark)s?", re.IGNORECASE)
 
 def read_table(path: Path) -> list[dict[str, Any]]:
     """A column of numbers gives numbers, and any other its text. An empty cell changes nothing."""
-    sheet = _sheet(path)
-    columns: dict[str, list[Any]] = {name: list(cells) for name, cells in sheet.columns.items()}
+    table = _read_cells(path)
+    columns: dict[str, list[Any]] = {name: list(cells) for name, cells in table.columns.items()}
     numeric = [name for name, cells in columns.items() if any(map(_is_number, cells))]
     first = [columns[name][0] for name in numeric]
     words = [cells[0] for name, cells in columns.items() if name not in numeric]
     dashes = "-" in first and not any(word.strip("-") for word in words)
-    units = sum(cell.lower() not in GAPS for cell in first) > 1
+    units = sum(cell.lower() not in MISSING_VALUES for cell in first) > 1
     if (dashes or units) and not any(map(_is_number, first)):
-        raise sheet.fault(
+        raise table.row_error(
             0,
             "the row holds no numbers. If it gives units, remove it: values are in the units that "
             "`rensei show` lists.",
         )
-    for name, values in read_numbers(sheet, numeric).items():
-        for line, cell, value in zip(sheet.lines, columns[name], values, strict=True):
+    for name, values in read_numbers(table, numeric).items():
+        for line, cell, value in zip(table.lines, columns[name], values, strict=True):
             if math.isnan(value) and cell.strip("-"):
                 _warn(f"{path}, line {line}: {name} is {cell!r}, so it keeps the model's value.")
         columns[name] = ["" if math.isnan(value) else value for value in values.tolist()]
@@ -47,29 +47,27 @@ def read_table(path: Path) -> list[dict[str, Any]]:
     ]
 
 
-def _sheet(path: Path) -> Sheet:
-    lines = filled_lines(read_text(path))
+def _read_cells(path: Path) -> CellTable:
+    lines = nonblank_lines(read_text(path))
     lines = [line for line in lines if not (is_comment(line) or _SEPARATOR.match(line.text))]
     lines = lines[_header_position(lines) :]
     if len(lines) < 2:
         raise ModelError(f"{path} has no cases. Give a row of names, then a row for each case.")
     delimiter, names = _cells(lines[0])
-    places = {name: place for place, name in enumerate(names) if name}
-    if len(places) < len(list(filter(None, names))):
+    positions = {name: position for position, name in enumerate(names) if name}
+    if len(positions) < len(list(filter(None, names))):
         raise ModelError(f"{path}, line {lines[0].number}: a name is given twice. Remove one.")
-    for name in list(filter(_REMARKS.fullmatch, places)):
+    for name in list(filter(_REMARKS.fullmatch, positions)):
         _warn(f"{path}: the column {name!r} is taken as remarks, and left out.")
-        del places[name]
-    return Sheet.cut(str(path), lines[1:], delimiter, len(names), places)
+        del positions[name]
+    return CellTable.from_lines(str(path), lines[1:], delimiter, len(names), positions)
 
 
 def _header_position(lines: list[Line]) -> int:
     """Below any titles: the first row with a parameter's full name, or else with several cells."""
     rows = [list(filter(None, _cells(line)[1])) for line in lines[:100]]
-    named = [place for place, row in enumerate(rows) if any(map(_PARAMETER.fullmatch, row))]
-    wide = [
-        place for place, row in enumerate(rows) if len(row) > 1 and not any(map(_is_number, row))
-    ]
+    named = [position for position, row in enumerate(rows) if any(map(_PARAMETER.fullmatch, row))]
+    wide = [at for at, row in enumerate(rows) if len(row) > 1 and not any(map(_is_number, row))]
     return (named or wide or [0])[0]
 
 

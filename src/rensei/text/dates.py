@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.constants import DAY, HOUR
-from rensei.text.sheet import Sheet, quoted
+from rensei.text.cells import CellTable, quoted
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
@@ -36,16 +36,16 @@ class Dates(NamedTuple):
     time_zone: float | None  # h east of UTC, if the cells state it
 
 
-class _Stamp(NamedTuple):
+class _Timestamp(NamedTuple):
     day: str
     seconds: float
     offset: float | None  # s east of UTC
 
 
-def read_dates(sheet: Sheet, cells: Sequence[str]) -> Dates:
+def read_dates(table: CellTable, cells: Sequence[str]) -> Dates:
     """One date for each row. Cells with offsets from UTC are put on the smallest: standard time."""
-    stamps = [_stamp(cell) for cell in cells]
-    days = _calendar(sheet, cells, [stamp.day for stamp in stamps])
+    stamps = [_split_timestamp(cell) for cell in cells]
+    days = _calendar(table, cells, [stamp.day for stamp in stamps])
     year = days[0].year
     origin = date(year, 1, 1)
     times = np.array([(day - origin).days * DAY for day in days])
@@ -56,30 +56,30 @@ def read_dates(sheet: Sheet, cells: Sequence[str]) -> Dates:
         return Dates(times, year, None)
     if not stated.all():
         row = int(np.argmax(stated != stated[0]))
-        raise sheet.fault(
+        raise table.row_error(
             row, f"{quoted(cells[row])}: only some times have a UTC offset. Give all one, or none."
         )
     return Dates(times - (offsets - offsets.min()), year, float(offsets.min() / HOUR))
 
 
-def _stamp(cell: str) -> _Stamp:
+def _split_timestamp(cell: str) -> _Timestamp:
     """Take the time of day off a cell. One that is not valid stays on, and spoils the date."""
     text = _WEEKDAY.sub("", unicodedata.normalize("NFKC", cell[:80]).strip().lower())
     match = _CLOCK.search(text)
     if not match:
-        return _Stamp(text, 0.0, None)
+        return _Timestamp(text, 0.0, None)
     hours, minutes, seconds, half, utc, sign, offset_hours, offset_minutes = match.groups()
     hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
     time = hour * HOUR + int(minutes) * 60 + float((seconds or "0").replace(",", "."))
     if time > DAY or (half and int(hours) > 12):
-        return _Stamp(text, 0.0, None)
+        return _Timestamp(text, 0.0, None)
     offset = 0.0 if utc else None
     if sign:
         offset = int(sign + "1") * (int(offset_hours) * HOUR + int(offset_minutes or 0) * 60)
-    return _Stamp(text[: match.start()], time, offset)
+    return _Timestamp(text[: match.start()], time, offset)
 
 
-def _calendar(sheet: Sheet, cells: Sequence[str], texts: Sequence[str]) -> list[date]:
+def _calendar(table: CellTable, cells: Sequence[str], texts: Sequence[str]) -> list[date]:
     """The days in the one order of day and month that reads every row."""
     distinct = dict.fromkeys(texts)
     readings = []
@@ -89,9 +89,11 @@ def _calendar(sheet: Sheet, cells: Sequence[str], texts: Sequence[str]) -> list[
     best, other = sorted(readings, key=len, reverse=True)
     for row, text in enumerate(texts):
         if text not in best:
-            raise sheet.fault(row, f"the time {quoted(cells[row])} is not a valid date. {_REMEDY}")
+            raise table.row_error(
+                row, f"the time {quoted(cells[row])} is not a valid date. {_REMEDY}"
+            )
         if len(other) == len(distinct) and best[text] != other[text]:
-            raise sheet.fault(
+            raise table.row_error(
                 row,
                 f"the date {quoted(cells[row])} is ambiguous: it may be {best[text]} or "
                 f"{other[text]}. {_REMEDY}",

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from rensei.text.cells import DELIMITERS, WHITESPACE, Line, split
 from rensei.text.labels import name_and_unit
-from rensei.text.sheet import DELIMITERS, WHITESPACE, Line, split
 
 DATE_NAMES = {"date", "datum", "fecha", "日付"}
 _TIME_NAMES = DATE_NAMES | {"time", "datetime", "date_time", "timestamp", "time_stamp"}
@@ -18,7 +18,7 @@ _FIRST_NAME = re.compile(
     r"(?P<unit>s|sec|secs|seconds?|min|minutes?|h|hours?|d|days?)?"
 )
 _FULL_DATE = re.compile(r"\d{4}[-/.年]\d\d?[-/.月]\d|\d\d?[-/.]\d\d?[-/.]\d{4}")
-_FIGURES = re.compile(r"[-+]?\d[-\d.,:/ ]*")
+_NUMERIC = re.compile(r"[-+]?\d[-\d.,:/ ]*")
 _LONGEST_HEADER = 1000  # lines
 
 
@@ -40,7 +40,7 @@ def find_header(lines: Sequence[Line]) -> Header | None:
     for header in chain(_rows(top, DELIMITERS), _rows(top, WHITESPACE)):
         below = top[header.position + 1 : header.position + 3]
         rows = [[cell.strip() for cell in split(line.text, header.delimiter)] for line in below]
-        if any(_is_timed(header, cells) for cells in rows):
+        if any(_detect_time_column(header, cells) for cells in rows):
             return header
     return None
 
@@ -55,24 +55,24 @@ def _rows(lines: Sequence[Line], delimiters: str) -> Iterator[Header]:
             cells = split(line.text.removeprefix("#"), delimiter)
             labels = [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
             others = [label for label in labels if label and not names_time(label)]
-            if len(labels) > 1 and not all(_FIGURES.fullmatch(label) for label in others):
+            if len(labels) > 1 and not all(_NUMERIC.fullmatch(label) for label in others):
                 yield Header(position, delimiter, labels)
 
 
-def _is_timed(header: Header, cells: list[str]) -> bool:
+def _detect_time_column(header: Header, cells: list[str]) -> bool:
     """Whether a row of cells shows a time column, which is then given that name."""
     labels = header.labels
     if len(cells) != len(labels) or any(map(_FULL_DATE.search, labels)):
         return False
     unnamed = [cell for label, cell in zip(labels, cells, strict=True) if cell and not label]
-    if len(unnamed) > 1 or any(map(_FIGURES.fullmatch, labels)):
+    if len(unnamed) > 1 or any(map(_NUMERIC.fullmatch, labels)):
         return False
     name, unit = name_and_unit(labels[0])
-    if _FIGURES.match(cells[0]) and name and (match := _FIRST_NAME.fullmatch(name)):
+    if _NUMERIC.match(cells[0]) and name and (match := _FIRST_NAME.fullmatch(name)):
         unit = unit or match["unit"]
         labels[0] = f"time ({unit})" if unit else "time"
         return True
-    dated = [place for place, cell in enumerate(cells) if _FULL_DATE.match(cell)]
+    dated = [index for index, cell in enumerate(cells) if _FULL_DATE.match(cell)]
     if dated and not names_time(labels[dated[0]]):
         labels[dated[0]] = "datetime"
     return bool(dated)

@@ -7,15 +7,15 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from rensei.constants import HOUR
+from rensei.constants import HOUR, ZERO_CELSIUS
 from rensei.errors import ModelError
-from rensei.text.sheet import quoted
+from rensei.text.cells import quoted
 
 _LABEL = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _BTU_AN_HOUR = 0.29307107  # W
 # For a model's unit, the others that a heading may give, with their scale and shift.
 _UNITS: dict[str, dict[str, tuple[float, float]]] = {
-    "degC": {"C": (1, 0), "Celsius": (1, 0), "K": (1, -273.15)}
+    "degC": {"C": (1, 0), "Celsius": (1, 0), "K": (1, -ZERO_CELSIUS)}
     | dict.fromkeys(("degF", "F"), (5 / 9, -160 / 9)),
     "W": {"kW": (1e3, 0), "MW": (1e6, 0), "Btu/h": (_BTU_AN_HOUR, 0)},
     "W/m2": {"kW/m2": (1e3, 0)},
@@ -39,9 +39,9 @@ def named(label: str, names: Iterable[str]) -> str | None:
 
 def in_unit(label: str, values: NDArray[np.float64], unit: str) -> NDArray[np.float64]:
     """A column in the model's `unit`, from that in its heading, if it has one."""
-    stated = _plain(name_and_unit(label)[1])
+    stated = _normalised_unit(name_and_unit(label)[1])
     choices = {unit: (1.0, 0.0)} | _UNITS.get(unit, {})
-    known = {_plain(choice): value for choice, value in choices.items()}
+    known = {_normalised_unit(choice): value for choice, value in choices.items()}
     known |= {choice.lower(): value for choice, value in known.items() if choice != "MW"}
     if stated in ("", "-"):
         return values
@@ -51,7 +51,7 @@ def in_unit(label: str, values: NDArray[np.float64], unit: str) -> NDArray[np.fl
     return scale * values + shift
 
 
-def _plain(unit: str) -> str:
+def _normalised_unit(unit: str) -> str:
     """Without signs for degrees or powers, whatever a wrong code page has made of them."""
     unit = unicodedata.normalize("NFKC", unit.replace("º", "°"))
     return re.sub(r"[^A-Za-z0-9/%-]", "", re.sub(r"(?i)deg\.? ?(?=[CF]$)", "", unit))

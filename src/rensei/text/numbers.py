@@ -9,10 +9,10 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from rensei.text.sheet import Sheet, quoted
+from rensei.text.cells import CellTable, quoted
 
-GAPS = {"", "-", "--", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
-_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 or 1,234
+MISSING_VALUES = {"", "-", "--", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 or 1,234
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?(?=[{mark}]?\d)([1-9]\d{{0,2}}([{group} ']\d{{3}})+|\d*)([{mark}]\d*)?(e[-+]?\d+)?"
@@ -22,32 +22,34 @@ _NUMBER = {
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
-def read_numbers(sheet: Sheet, names: Sequence[str]) -> dict[str, NDArray[np.float64]]:
+def read_numbers(table: CellTable, names: Sequence[str]) -> dict[str, NDArray[np.float64]]:
     """The named columns as numbers, with NaN for a gap. One decimal mark holds for them all."""
-    if sheet.delimiter != ";":
+    if table.delimiter != ";":
         with suppress(ValueError):
-            return {name: _plain(sheet.columns[name]) for name in names}
-    tidied = {cell: _tidy(cell) for name in names for cell in dict.fromkeys(sheet.columns[name])}
-    mark = _decimal_mark(sheet, names, tidied)
-    values = {cell: _value(text, mark) for cell, text in tidied.items()}
+            return {name: _read_plain(table.columns[name]) for name in names}
+    texts = {
+        cell: _normalised(cell) for name in names for cell in dict.fromkeys(table.columns[name])
+    }
+    mark = _decimal_mark(table, names, texts)
+    values = {cell: _value(text, mark) for cell, text in texts.items()}
     wrong = {cell for cell, value in values.items() if value is None}
     if wrong:
-        row, name, cell = _first(sheet, names, wrong)
-        raise sheet.fault(
+        row, name, cell = _first(table, names, wrong)
+        raise table.row_error(
             row,
             f"{name} is {quoted(cell)}, which is not a number like 12{mark}5. "
             "Mend it, or leave the cell empty.",
         )
-    return {name: np.array([values[cell] for cell in sheet.columns[name]]) for name in names}
+    return {name: np.array([values[cell] for cell in table.columns[name]]) for name in names}
 
 
 def read_number(cell: str) -> float | None:
     """A lone number too small to have grouped digits, such as a latitude; None if it is not one."""
-    value = _value(_tidy(cell).replace(",", "."), ".")
+    value = _value(_normalised(cell).replace(",", "."), ".")
     return None if value is None or math.isnan(value) else value
 
 
-def _plain(cells: Sequence[str]) -> NDArray[np.float64]:
+def _read_plain(cells: Sequence[str]) -> NDArray[np.float64]:
     """The quick way, for a column that needs no tidying."""
     values = np.array(cells, dtype=float)
     if np.isinf(values).any() or "_" in "".join(cells):
@@ -55,12 +57,12 @@ def _plain(cells: Sequence[str]) -> NDArray[np.float64]:
     return values
 
 
-def _tidy(cell: str) -> str:
+def _normalised(cell: str) -> str:
     return unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY).strip().lower()
 
 
 def _value(text: str, mark: str) -> float | None:
-    if text in GAPS:
+    if text in MISSING_VALUES:
         return math.nan
     if not _NUMBER[mark].fullmatch(text):
         return None
@@ -69,10 +71,10 @@ def _value(text: str, mark: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _decimal_mark(sheet: Sheet, names: Sequence[str], tidied: dict[str, str]) -> str:
+def _decimal_mark(table: CellTable, names: Sequence[str], texts: dict[str, str]) -> str:
     """The mark that most cells call for, of those that can be read in only one way."""
     votes = dict.fromkeys(_NUMBER, 0)
-    for text in tidied.values():
+    for text in texts.values():
         marks = [mark for mark, number in _NUMBER.items() if number.fullmatch(text)]
         if len(marks) == 1:
             votes[marks[0]] += 1
@@ -81,12 +83,12 @@ def _decimal_mark(sheet: Sheet, names: Sequence[str], tidied: dict[str, str]) ->
     # Where semicolons separate the cells, a point may well group digits.
     doubtful = {
         cell
-        for cell, text in tidied.items()
-        if _EITHER_WAY.fullmatch(text) and ("," in text or sheet.delimiter == ";")
+        for cell, text in texts.items()
+        if _AMBIGUOUS.fullmatch(text) and ("," in text or table.delimiter == ";")
     }
     if doubtful:
-        row, name, cell = _first(sheet, names, doubtful)
-        raise sheet.fault(
+        row, name, cell = _first(table, names, doubtful)
+        raise table.row_error(
             row,
             f"{name} is {quoted(cell)}, which is ambiguous: the mark may start decimals or group "
             f"thousands. Write {cell}0 or {re.sub('[.,]', '', cell)}.",
@@ -94,11 +96,11 @@ def _decimal_mark(sheet: Sheet, names: Sequence[str], tidied: dict[str, str]) ->
     return "."
 
 
-def _first(sheet: Sheet, names: Sequence[str], cells: set[str]) -> tuple[int, str, str]:
+def _first(table: CellTable, names: Sequence[str], cells: set[str]) -> tuple[int, str, str]:
     """The row, column and text of the first of these cells."""
     return next(
-        (row, name, sheet.columns[name][row])
-        for row in range(len(sheet.lines))
+        (row, name, table.columns[name][row])
+        for row in range(len(table.lines))
         for name in names
-        if sheet.columns[name][row] in cells
+        if table.columns[name][row] in cells
     )

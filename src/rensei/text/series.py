@@ -7,21 +7,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from rensei.errors import ModelError, RenseiWarning
-from rensei.text.files import decode_file, warn_of_guess
+from rensei.text.cells import CellTable, Line, is_comment, line_error, nonblank_lines, quoted, split
+from rensei.text.decoding import decode_file, warn_of_guess
 from rensei.text.header import Header, find_header, names_time
 from rensei.text.labels import name_and_unit
-from rensei.text.numbers import GAPS
-from rensei.text.sheet import Line, Sheet, fault, filled_lines, is_comment, quoted, split
-from rensei.text.times import Series, timed_rows
+from rensei.text.numbers import MISSING_VALUES
+from rensei.text.time_column import TimeSeries, read_timed_rows
 
 _VALUE_WORDS = {"on", "off", "true", "false", "yes", "no", "inf", "infinity"}
 _HAS_NUMBER = re.compile(r"(?<![^\W\d])(?<!\^)\d")  # The 2 of W/m2 is no number.
 
 
-def read_series(path: str | Path, encoding: str | None = None) -> Series:
+def read_series(path: str | Path, encoding: str | None = None) -> TimeSeries:
     """Read a CSV file whose `time` column holds seconds or dates."""
     text, guess = decode_file(path, encoding)
-    lines = filled_lines(text)
+    lines = nonblank_lines(text)
     header = find_header(lines)
     if header is None:
         raise ModelError(
@@ -39,18 +39,18 @@ def read_series(path: str | Path, encoding: str | None = None) -> Series:
 
 def parse_series(
     source: str, lines: Sequence[Line], header: Header, wanted: Callable[[str], bool] = bool
-) -> Series:
+) -> TimeSeries:
     """The rows below a header. Columns of remarks, and those not `wanted`, are left unread."""
     header = _with_units(lines, header)
-    sheet = _cut(source, lines, header, wanted)
-    clocks = [label for label in sheet.columns if names_time(label)]
+    table = _read_cells(source, lines, header, wanted)
+    time_labels = [label for label in table.columns if names_time(label)]
     names = [
         label
-        for label, cells in sheet.columns.items()
-        if label not in clocks and not _are_remarks(cells)
+        for label, cells in table.columns.items()
+        if label not in time_labels and not _are_remarks(cells)
     ]
-    rows = timed_rows(sheet, clocks, names)
-    unread = tuple(label for label in header.labels if label not in ("", *clocks, *names))
+    rows = read_timed_rows(table, time_labels, names)
+    unread = tuple(label for label in header.labels if label not in ("", *time_labels, *names))
     return replace(rows, unread=unread)
 
 
@@ -68,31 +68,31 @@ def _with_units(lines: Sequence[Line], header: Header) -> Header:
     return Header(header.position + 1, header.delimiter, labels)
 
 
-def _cut(
+def _read_cells(
     source: str, lines: Sequence[Line], header: Header, wanted: Callable[[str], bool]
-) -> Sheet:
+) -> CellTable:
     number = lines[header.position].number
     keep: dict[str, int] = {}
     for position, label in enumerate(header.labels):
         if label in keep:
-            raise fault(source, number, f"two columns are named {quoted(label)}. Remove one.")
+            raise line_error(source, number, f"two columns are named {quoted(label)}. Remove one.")
         if names_time(label) or (label and wanted(label)):
             keep[label] = position
     rows = [line for line in lines[header.position + 1 :] if not is_comment(line)]
     if not rows:
-        raise fault(source, number, "no rows follow the header. Add the values below it.")
+        raise line_error(source, number, "no rows follow the header. Add the values below it.")
     if not _HAS_NUMBER.search(rows[0].text):
-        raise fault(
+        raise line_error(
             source,
             rows[0].number,
             f"the row {quoted(rows[0].text)} holds no numbers. Keep the header to a row of names "
             "and one of units.",
         )
     width = max(position for position, label in enumerate(header.labels) if label) + 1
-    return Sheet.cut(source, rows, header.delimiter, width, keep)
+    return CellTable.from_lines(source, rows, header.delimiter, width, keep)
 
 
 def _are_remarks(cells: Sequence[str]) -> bool:
     """Whether a column holds words, and nothing that might be meant as a value."""
-    words = {cell.lower() for cell in set(cells)} - GAPS
+    words = {cell.lower() for cell in set(cells)} - MISSING_VALUES
     return bool(words) and all(word[0].isalpha() and word not in _VALUE_WORDS for word in words)

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from rensei.errors import ModelError, newer_format
-from rensei.text.files import read_text
+from rensei.text.decoding import read_text
 
 FORMAT = 1
 LARGEST = 20_000_000  # characters
 
-_SLIPS = {
+_SYNTAX_HINTS = {
     "[“”„‘’]": "Use straight quotes; a word processor has curled these.",  # noqa: RUF001
     "[\u00a0\u3000\u200b]": "It holds an invisible or wide space. Type that space again.",
     r"=\s*-?\d+,\d": "Write decimals with a point.",
@@ -57,7 +57,7 @@ def _explained(path: Path, text: str, problem: str) -> str:
     if not (place := re.search(r" \(at line (\d+), column \d+\)", problem)):
         return f"{path} is not valid TOML: {problem}. Look for an open bracket or quote."
     line = text.split("\n")[int(place[1]) - 1].strip(" \t")
-    hints = (hint for slip, hint in _SLIPS.items() if re.search(slip, line))
+    hints = (hint for pattern, hint in _SYNTAX_HINTS.items() if re.search(pattern, line))
     reason = f"{problem[: place.start()]}. {next(hints, '')}".strip()
     return f"{path}, line {place[1]}: {line[:80]!r} is not valid TOML: {reason}"
 

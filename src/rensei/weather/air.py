@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from rensei.weather.gaps import bridge, either, refuse_long_gap, tell
+from rensei.components.constants import STEFAN_BOLTZMANN
+from rensei.constants import ZERO_CELSIUS
+from rensei.weather.gaps import fill_nan, interpolate_gaps, refuse_long_gap, report_missing
 from rensei.weather.records import Array, Records
 
-_STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m2 K4)
-_FREEZING = 273.15  # K
 _MAGNUS = (17.625, 243.04)  # 1 and degC, over water (Alduchov and Eskridge 1996)
 
 # For a file with no such column at all.
-_USUAL_HUMIDITY = 70.0  # %
-_USUAL_WIND_SPEED = 2.5  # m/s
-_USUAL_CLOUD = 5.0  # tenths
+_DEFAULT_HUMIDITY = 70.0  # %
+_DEFAULT_WIND_SPEED = 2.5  # m/s
+_DEFAULT_CLOUD = 5.0  # tenths
 
 
 def air_columns(records: Records, elevation: float | None) -> dict[str, Array]:
     """Every channel that is an instant reading, without gaps."""
     temperature = records.column("temperature")
     refuse_long_gap(records, "temperature", temperature)
-    tell(records, "temperature", temperature, "it is interpolated")
-    temperature = bridge(records.times, temperature)
+    report_missing(records, "temperature", temperature, "it is interpolated")
+    temperature = interpolate_gaps(records.times, temperature)
     dew_point = _dew_point(records, temperature)
     return {
         "temperature": temperature,
         "dew_point": dew_point,
         "sky_temperature": _sky_temperature(records, temperature, dew_point),
         "pressure": _pressure(records, elevation or 0.0),
-        "rain": either(records.column("rain"), 0.0),
+        "rain": fill_nan(records.column("rain"), 0.0),
         **_wind(records),
     }
 
@@ -42,17 +42,15 @@ def dew_point_at(temperature: Array, relative_humidity: Array | float) -> Array:
 
 def sky_emissivity(dew_point: Array, opaque_cloud: Array) -> Array:
     """Clark and Allen (1978) with the cloud factor of Walton (1983), from degC and tenths."""
-    clear = 0.787 + 0.764 * np.log((dew_point + _FREEZING) / 273)
+    clear = 0.787 + 0.764 * np.log((dew_point + ZERO_CELSIUS) / 273)
     cloud = 1 + 0.0224 * opaque_cloud - 0.0035 * opaque_cloud**2 + 0.00028 * opaque_cloud**3
     return np.asarray(np.minimum(clear * cloud, 1.0))
 
 
 def _filled(records: Records, name: str, values: Array, usual: float, unit: str) -> Array:
-    absent = np.isnan(values).all()
-    tell(
-        records, name, values, f"{usual:.6g} {unit} is assumed" if absent else "it is interpolated"
-    )
-    return either(bridge(records.times, values), usual)
+    remedy = f"{usual:.6g} {unit} is assumed" if np.isnan(values).all() else "it is interpolated"
+    report_missing(records, name, values, remedy)
+    return fill_nan(interpolate_gaps(records.times, values), usual)
 
 
 def _dew_point(records: Records, temperature: Array) -> Array:
@@ -60,26 +58,26 @@ def _dew_point(records: Records, temperature: Array) -> Array:
     if 0 < np.nan_to_num(humidity).max() <= 1.1:
         humidity = humidity * 100
         records.notices.append("The relative humidity never exceeds 1: it is read as a fraction.")
-    dew_point = either(records.column("dew_point"), dew_point_at(temperature, humidity))
+    dew_point = fill_nan(records.column("dew_point"), dew_point_at(temperature, humidity))
     if np.isnan(dew_point).all():
-        tell(records, "humidity", dew_point, f"{_USUAL_HUMIDITY:g} % is assumed")
-        return dew_point_at(temperature, _USUAL_HUMIDITY)
-    tell(records, "humidity", dew_point, "it is interpolated")
-    return either(dew_point, np.minimum(bridge(records.times, dew_point), temperature))
+        report_missing(records, "humidity", dew_point, f"{_DEFAULT_HUMIDITY:g} % is assumed")
+        return dew_point_at(temperature, _DEFAULT_HUMIDITY)
+    report_missing(records, "humidity", dew_point, "it is interpolated")
+    return fill_nan(dew_point, np.minimum(interpolate_gaps(records.times, dew_point), temperature))
 
 
 def _sky_temperature(records: Records, temperature: Array, dew_point: Array) -> Array:
-    measured = (records.column("infrared") / _STEFAN_BOLTZMANN) ** 0.25 - _FREEZING
-    measured = either(records.column("sky_temperature"), measured)
-    cloud = bridge(
-        records.times, either(records.column("opaque_cloud"), records.column("total_cloud"))
-    )
+    measured = (records.column("infrared") / STEFAN_BOLTZMANN) ** 0.25 - ZERO_CELSIUS
+    measured = fill_nan(records.column("sky_temperature"), measured)
+    cloud = fill_nan(records.column("opaque_cloud"), records.column("total_cloud"))
+    cloud = interpolate_gaps(records.times, cloud)
     basis = "cloud cover" if cloud.any() else "cloud cover, which is zero throughout"
     if np.isnan(cloud).all():
         basis = "a half-covered sky"
-    tell(records, "sky radiation", measured, f"it is estimated from dew point and {basis}")
-    emissivity = sky_emissivity(dew_point, either(cloud, _USUAL_CLOUD))
-    return either(measured, (temperature + _FREEZING) * emissivity**0.25 - _FREEZING)
+    remedy = f"it is estimated from dew point and {basis}"
+    report_missing(records, "sky radiation", measured, remedy)
+    emissivity = sky_emissivity(dew_point, fill_nan(cloud, _DEFAULT_CLOUD))
+    return fill_nan(measured, (temperature + ZERO_CELSIUS) * emissivity**0.25 - ZERO_CELSIUS)
 
 
 def _pressure(records: Records, elevation: float) -> Array:
@@ -91,12 +89,12 @@ def _pressure(records: Records, elevation: float) -> Array:
 
 def _wind(records: Records) -> dict[str, Array]:
     """Direction goes as a vector, so that from 350 to 10 degrees it passes through north."""
-    speed = _filled(records, "wind speed", records.column("wind_speed"), _USUAL_WIND_SPEED, "m/s")
+    speed = _filled(records, "wind speed", records.column("wind_speed"), _DEFAULT_WIND_SPEED, "m/s")
     angle = np.radians(records.column("wind_direction"))
     remedy = "north is assumed" if np.isnan(angle).all() else "it is interpolated"
-    tell(records, "wind direction", np.where(speed == 0, 0.0, angle), remedy)
+    report_missing(records, "wind direction", np.where(speed == 0, 0.0, angle), remedy)
     return {
         "wind_speed": speed,
-        "wind_east": either(bridge(records.times, np.sin(angle)), 0.0),
-        "wind_north": either(bridge(records.times, np.cos(angle)), 1.0),
+        "wind_east": fill_nan(interpolate_gaps(records.times, np.sin(angle)), 0.0),
+        "wind_north": fill_nan(interpolate_gaps(records.times, np.cos(angle)), 1.0),
     }

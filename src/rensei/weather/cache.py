@@ -17,7 +17,7 @@ from rensei.errors import ModelError
 from rensei.network.symbolic.table import Table
 from rensei.text import replacing
 
-_KEPT = 40  # files
+_MAX_FILES = 40  # files
 _PACKAGE = Path(__file__).parents[1]
 
 Entry = tuple[dict[str, Any], Mapping[str, Table]]  # facts, and tables
@@ -30,12 +30,12 @@ def pvlib_folder() -> Path:
     return Path(specification.origin).parent
 
 
-def place_of(*identity: object) -> Path | None:
+def path_for(*identity: object) -> Path | None:
     """Where to keep what follows from `identity`; None if RENSEI_CACHE is set but empty."""
     base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
     if not (folder := os.environ.get("RENSEI_CACHE", f"{base}/rensei")):
         return None
-    digest = hashlib.sha256(_reader())
+    digest = hashlib.sha256(_source_code())
     for part in identity:
         digest.update(f"{part}\0".encode(errors="replace"))
     with suppress(RuntimeError):  # there is no home folder
@@ -43,39 +43,39 @@ def place_of(*identity: object) -> Path | None:
     return None
 
 
-def recall(path: Path) -> Entry | None:
+def load(path: Path) -> Entry | None:
     """Nothing, if the file is missing or damaged."""
     with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(path) as arrays:
-        facts = json.loads(arrays["facts"].tobytes())
-        spans = facts.pop("spans")
+        metadata = json.loads(arrays["facts"].tobytes())
+        spans = metadata.pop("spans")
         knots = {owner: arrays[f"{owner} knots"] for owner in {span[0] for span in spans.values()}}
         tables = {
             name: Table(knots[owner], arrays[name], period=period, lead=lead)
             for name, (owner, period, lead) in spans.items()
         }
-        return facts, tables
+        return metadata, tables
     return None
 
 
-def remember(path: Path, facts: dict[str, Any], tables: Mapping[str, Table]) -> None:
+def store(path: Path, metadata: dict[str, Any], tables: Mapping[str, Table]) -> None:
     """A folder that cannot be written to only costs time."""
     owners = {id(table.knots): name for name, table in tables.items()}  # tables share their knots
     spans = {name: (owners[id(it.knots)], it.period, it.lead) for name, it in tables.items()}
     arrays: dict[str, Any] = {name: table.values for name, table in tables.items()}
     arrays |= {f"{name} knots": tables[name].knots for name in owners.values()}
-    arrays["facts"] = np.frombuffer(json.dumps(facts | {"spans": spans}).encode(), np.uint8)
+    arrays["facts"] = np.frombuffer(json.dumps(metadata | {"spans": spans}).encode(), np.uint8)
     with suppress(OSError, ModelError):
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as partial:
             np.savez(partial, **arrays)
         kept = sorted(path.parent.glob("weather-*.npz"), key=lambda file: file.stat().st_mtime)
-        for old in kept[:-_KEPT]:
+        for old in kept[:-_MAX_FILES]:
             old.unlink()
 
 
 @cache
-def _reader() -> bytes:
+def _source_code() -> bytes:
     """The code that reads weather, so that another version never uses this one's results."""
-    sources = sorted([*_PACKAGE.glob("weather/*.py"), *_PACKAGE.glob("text/*.py")])
+    sources = sorted([*_PACKAGE.glob("weather/**/*.py"), *_PACKAGE.glob("text/*.py")])
     versions = [path.name for path in pvlib_folder().parent.glob("pvlib-*")]
     return b"".join(path.read_bytes() for path in sources) + "".join(versions).encode()

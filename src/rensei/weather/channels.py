@@ -4,51 +4,50 @@ import numpy as np
 
 from rensei.network.symbolic.table import Table
 from rensei.weather.air import air_columns
-from rensei.weather.clock import place_rows
-from rensei.weather.irradiance import direct_and_diffuse
-from rensei.weather.perez import perez_coefficients
-from rensei.weather.records import Array, Records, Site
-from rensei.weather.spreading import spread
-from rensei.weather.sun import Daylight, SunPath
-from rensei.weather.timeline import Timeline
+from rensei.weather.data_period import DataPeriod
+from rensei.weather.records import Array, Records
+from rensei.weather.site import Site
+from rensei.weather.solar.alignment import align_rows
+from rensei.weather.solar.decomposition import direct_and_diffuse
+from rensei.weather.solar.interpolation import interpolate_means
+from rensei.weather.solar.perez import perez_coefficients
+from rensei.weather.solar.position import Daylight, SunPath
 
 
-def channel_tables(records: Records, site: Site, timeline: Timeline) -> dict[str, Table]:
+def channel_tables(records: Records, site: Site, period: DataPeriod) -> dict[str, Table]:
     """The tables, in four groups that each share their knots. Notices go to `records`."""
-    sun = SunPath.at(site, timeline, records.leap)
+    sun = SunPath.at(site, period, records.leap)
     offset = records.settings.get("irradiance_offset")
-    instants, daylight = place_rows(records, site, timeline, sun, offset)
+    instants, daylight = align_rows(records, site, period, sun, offset)
     air = air_columns(records, records.settings.get("elevation"))
     direct, diffuse = direct_and_diffuse(records, daylight)
     return (
-        _wrapped(timeline, instants, air)
-        | _sunshine(timeline, sun, daylight, direct, diffuse)
-        | _sky_pattern(timeline, daylight, direct, diffuse)
-        | timeline.tables(
-            sun.knots, {"sun_east": sun.east, "sun_north": sun.north, "sun_up": sun.up}
-        )
+        _cyclic_tables(period, instants, air)
+        | _irradiance_tables(period, sun, daylight, direct, diffuse)
+        | _perez_tables(period, daylight, direct, diffuse)
+        | period.tables(sun.knots, {"sun_east": sun.east, "sun_north": sun.north, "sun_up": sun.up})
     )
 
 
-def _wrapped(timeline: Timeline, times: Array, columns: dict[str, Array]) -> dict[str, Table]:
-    knots = timeline.around(times, times)[0]
-    return timeline.tables(
-        knots, {name: timeline.around(times, values)[1] for name, values in columns.items()}
-    )
+def _cyclic_tables(period: DataPeriod, times: Array, columns: dict[str, Array]) -> dict[str, Table]:
+    knots = period.wrap_around(times, times)[0]
+    wrapped = {name: period.wrap_around(times, values)[1] for name, values in columns.items()}
+    return period.tables(knots, wrapped)
 
 
-def _sunshine(
-    timeline: Timeline, sun: SunPath, daylight: Daylight, direct: Array, diffuse: Array
+def _irradiance_tables(
+    period: DataPeriod, sun: SunPath, daylight: Daylight, direct: Array, diffuse: Array
 ) -> dict[str, Table]:
-    ends, direct = timeline.around(daylight.ends, direct)
-    diffuse = timeline.around(daylight.ends, diffuse)[1]
+    ends, direct = period.wrap_around(daylight.ends, direct)
+    diffuse = period.wrap_around(daylight.ends, diffuse)[1]
     first = ends[0] - (daylight.ends[0] - daylight.starts[0])
-    knots, direct, diffuse = spread(direct, diffuse, sun.daylight(np.r_[first, ends[:-1]], ends))
-    return timeline.tables(knots, {"direct": direct, "diffuse": diffuse})
+    daylight = sun.daylight(np.r_[first, ends[:-1]], ends)
+    knots, direct, diffuse = interpolate_means(direct, diffuse, daylight)
+    return period.tables(knots, {"direct": direct, "diffuse": diffuse})
 
 
-def _sky_pattern(
-    timeline: Timeline, daylight: Daylight, direct: Array, diffuse: Array
+def _perez_tables(
+    period: DataPeriod, daylight: Daylight, direct: Array, diffuse: Array
 ) -> dict[str, Table]:
     """The Perez coefficients, with a knot in the sunlit middle of each row with diffuse light."""
     circumsolar, horizon = perez_coefficients(direct, diffuse, daylight)
@@ -58,4 +57,4 @@ def _sky_pattern(
     keep = diffuse > 0
     keep[0] |= not keep.any()
     columns = {"circumsolar": circumsolar[keep], "horizon": horizon[keep]}
-    return _wrapped(timeline, middles[keep] / 2, columns)
+    return _cyclic_tables(period, middles[keep] / 2, columns)

@@ -5,18 +5,19 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
 
-from rensei.constants import HOUR
+from rensei.constants import DAY, HOUR, YEAR
 from rensei.errors import ModelError
 from rensei.network.symbolic.table import Table
-from rensei.text.files import decode_file
+from rensei.text.cells import Line, nonblank_lines, quoted
+from rensei.text.decoding import decode_file
 from rensei.text.header import find_header
-from rensei.text.sheet import Line, filled_lines, quoted
-from rensei.weather import cache, epw, measured, mos, tmy3
+from rensei.weather import cache
 from rensei.weather.channels import channel_tables
-from rensei.weather.records import Records, Site
-from rensei.weather.rows import with_every_row
-from rensei.weather.settings import SETTINGS, is_valid, remedy
-from rensei.weather.timeline import Timeline
+from rensei.weather.data_period import DataPeriod
+from rensei.weather.formats import epw, mos, plain_csv, tmy3
+from rensei.weather.gaps import insert_missing_rows
+from rensei.weather.records import Records
+from rensei.weather.site import SETTINGS, Site, is_valid, remedy
 
 _GREENSBORO = "data/723170TYA.CSV"  # in pvlib
 
@@ -69,32 +70,32 @@ def read_weather(
 
 def _cached(source: str, encoding: str | None, options: dict[str, float]) -> Weather:
     text, guess = decode_file(source, encoding)
-    place = cache.place_of(source, text, guess, options)
-    if place and (entry := cache.recall(place)):
-        facts, tables = entry
-        return Weather(notices=tuple(facts.pop("notices")), tables=tables, **facts)
+    cache_file = cache.path_for(source, text, guess, options)
+    if cache_file and (entry := cache.load(cache_file)):
+        metadata, tables = entry
+        return Weather(notices=tuple(metadata.pop("notices")), tables=tables, **metadata)
     weather = _read(source, text, guess, options)
-    if place:
-        facts = {name: value for name, value in vars(weather).items() if name != "tables"}
-        cache.remember(place, facts, weather.tables)
+    if cache_file:
+        metadata = {name: value for name, value in vars(weather).items() if name != "tables"}
+        cache.store(cache_file, metadata, weather.tables)
     return weather
 
 
 def _read(source: str, text: str, guess: str | None, options: dict[str, float]) -> Weather:
-    records = _parse(source, filled_lines(text))
+    records = _parse(source, nonblank_lines(text))
     if guess and not records.name.isascii():
         records.notices.append(f"The name {quoted(records.name)} was read as {guess}, not UTF-8.")
     records.settings |= options
     site = _site(records)
     if records.stamp_zone is not None:
         records.times = records.times + (site.time_zone - records.stamp_zone) * HOUR
-    records = with_every_row(records)
-    timeline = Timeline.of(records.times)
-    tables = channel_tables(records, site, timeline)
+    records = insert_missing_rows(records)
+    period = DataPeriod.of(records.times)
+    tables = channel_tables(records, site, period)
     name = Path(source).stem if records.name.lower() in ("", "-", "unknown") else records.name
-    leap = bool(records.leap and timeline.end - timeline.start <= 366 * 24 * HOUR)
+    leap = bool(records.leap and period.end - period.start <= YEAR + DAY)
     notices = tuple(records.notices)
-    return Weather(name, timeline.start, timeline.end, notices, tables, leap, site.time_zone)
+    return Weather(name, period.start, period.end, notices, tables, leap, site.time_zone)
 
 
 def _checked(**options: float | None) -> dict[str, float]:
@@ -106,14 +107,14 @@ def _checked(**options: float | None) -> dict[str, float]:
 
 
 def _parse(source: str, lines: Sequence[Line]) -> Records:
-    if table := mos.find_table(lines):
-        return mos.read_mos(source, lines, *table)
+    if declared := mos.find_table(lines):
+        return mos.read_mos(source, lines, *declared)
     if location := epw.find_location(lines):
         return epw.read_epw(source, lines, location[1])
     if names := tmy3.find_header(lines):
         return tmy3.read_tmy3(source, lines, *names)
     if header := find_header(lines):
-        return measured.read_measured(source, lines, header)
+        return plain_csv.read_plain_csv(source, lines, header)
     found = f", line {lines[0].number}: {quoted(lines[0].text)}" if lines else " is empty, which"
     raise ModelError(
         f"{source}{found} does not start a weather file. Give EPW with its LOCATION line, TMY3, "

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.errors import ModelError
-from rensei.text.sheet import fault
+from rensei.text.cells import line_error
 
 Array = NDArray[np.float64]
+MAX_HEADER_LINES = 100  # that are searched to recognise a file's format
 
 
 class Quantity(NamedTuple):
@@ -40,19 +41,13 @@ QUANTITIES = {
 _COMMON_CODES = (-99999, -9999, -9900, -999.9, -999, -99.9, -99, 999, 999.9, 9999, 99999, 999999)
 
 
-class Site(NamedTuple):
-    latitude: float  # degrees north
-    longitude: float  # degrees east
-    time_zone: float  # h east of UTC
-
-
 @dataclass
 class Records:
     """Rows of a weather file. Irradiance is the mean since the row before; the rest is instant."""
 
     source: str
     name: str
-    settings: dict[str, float]  # those of settings.SETTINGS that the file states
+    settings: dict[str, float]  # those of site.SETTINGS that the file states
     times: Array  # s from 1 January 00:00
     lines: Sequence[int]
     columns: dict[str, Array]  # keys of QUANTITIES; NaN where a value is missing
@@ -61,9 +56,9 @@ class Records:
     maybe_utc: bool = False  # whether the file looks like one from PVGIS
     notices: list[str] = field(default_factory=list)
 
-    def fault(self, row: int, message: str) -> ModelError:
+    def row_error(self, row: int, message: str) -> ModelError:
         """The error for a row, counted from zero."""
-        return fault(self.source, self.lines[row], message)
+        return line_error(self.source, self.lines[row], message)
 
     def add(self, name: str, values: Array, scale: float = 1.0, shift: float = 0.0) -> None:
         """Add a column as `values * scale + shift`, with its missing-value codes as NaN."""
@@ -74,7 +69,7 @@ class Records:
         wrong = outside & ~coded
         if wrong.any():
             row = int(wrong.argmax())
-            raise self.fault(
+            raise self.row_error(
                 row,
                 f"{name} is {converted[row]:g} {unit}, outside {lowest:g} to {highest:g}. "
                 "Check its unit, mend it, or leave the cell empty.",

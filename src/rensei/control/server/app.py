@@ -12,45 +12,45 @@ from fastapi.responses import JSONResponse, PlainTextResponse
 from pydantic_core import to_json
 from starlette.requests import ClientDisconnect
 
-from rensei.control.server.arguments import RefusalError, parse
+from rensei.control.server.arguments import RequestError, parse
 from rensei.control.server.points import Points
 from rensei.control.server.routes import ROUTES, Route, Test
-from rensei.control.simulation import Simulation, another, snapshot_if_able
+from rensei.control.simulation import Simulation, new_at_start, try_snapshot
 from rensei.errors import ModelError, RenseiError
 
 VERSION = "0.9.0"  # of BOPTEST's interface
 LARGEST_BODY = 2**18  # bytes
-_PATIENCE = 30.0  # s, for a body to arrive
+_BODY_TIMEOUT = 30.0  # s, for a body to arrive
 
 
 @dataclass
-class _Open:
+class _OpenTest:
     """A test takes its requests in turn. Different tests run side by side, on threads."""
 
     test: Test | None = None  # made at its first use
-    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
     used: float = field(default_factory=monotonic)
 
 
-class _Tests:
+class _OpenTests:
     """The open tests. The one with no id is under None, and never expires."""
 
-    def __init__(self, simulation: Simulation, name: str, most: int, idle: float) -> None:
-        self._pattern, self._points = simulation, Points(simulation._bench)
-        self._beginning = snapshot_if_able(simulation)
-        self._name, self._most, self._idle = name, most, idle
-        self._making = asyncio.Lock()
-        self._open: dict[str | None, _Open] = {None: _Open()}
+    def __init__(self, simulation: Simulation, name: str, max_tests: int, idle: float) -> None:
+        self._template, self._points = simulation, Points(simulation._compiled)
+        self._beginning = try_snapshot(simulation)
+        self._name, self._max_tests, self._idle = name, max_tests, idle
+        self._creation_lock = asyncio.Lock()
+        self._open: dict[str | None, _OpenTest] = {None: _OpenTest()}
 
     async def select(self, name: str) -> Response:
         if self._name not in (name, name.partition("/")[2]):  # under any namespace
             return PlainTextResponse(f"Not Found. The test case here is {self._name}.", 404)
         for key in list(self._open):
             self._find(key)
-        if len(self._open) > self._most:
-            message = f"{self._most} tests are open, which is the most. PUT /stop/ID ends one."
+        if len(self._open) > self._max_tests:
+            message = f"{self._max_tests} tests are open, which is the most. PUT /stop/ID ends one."
             return PlainTextResponse(message, 429)
-        entry = self._open[key := str(uuid4())] = _Open()
+        entry = self._open[key := str(uuid4())] = _OpenTest()
         try:
             await self._ready(entry)
         except RenseiError as error:
@@ -66,7 +66,7 @@ class _Tests:
         if not self._find(key := request.path_params.get("testid")):
             return _invalid(key)
         del self._open[key]
-        self._open.setdefault(None, _Open())
+        self._open.setdefault(None, _OpenTest())
         return PlainTextResponse("OK")
 
     def endpoint(self, route: Route) -> Callable[[Request], Awaitable[Response]]:
@@ -75,10 +75,10 @@ class _Tests:
                 return _invalid(key)
             try:
                 body = await _body(request)
-            except RefusalError as error:
+            except RequestError as error:
                 return _envelope(error.status, str(error), None)
             kind = request.headers.get("content-type", "")
-            async with entry.turn:
+            async with entry.lock:
                 test = await self._ready(entry)
                 response = await run_in_threadpool(_respond, route, test, body, kind)
                 entry.used = monotonic()
@@ -86,28 +86,28 @@ class _Tests:
 
         return answer
 
-    def _find(self, key: str | None) -> _Open | None:
+    def _find(self, key: str | None) -> _OpenTest | None:
         entry = self._open.get(key)
-        if key and entry and not entry.turn.locked() and monotonic() - entry.used > self._idle:
+        if key and entry and not entry.lock.locked() and monotonic() - entry.used > self._idle:
             del self._open[key]
             return None
         return entry
 
-    async def _ready(self, entry: _Open) -> Test:
+    async def _ready(self, entry: _OpenTest) -> Test:
         if entry.test is None:
-            async with self._making:
+            async with self._creation_lock:
                 entry.test = await run_in_threadpool(self._make)
         return entry.test
 
     def _make(self) -> Test:
-        return Test(self._name, another(self._pattern, self._beginning), self._points)
+        return Test(self._name, new_at_start(self._template, self._beginning), self._points)
 
 
 def create_app(
     simulation: Simulation, name: str, *, most_tests: int = 64, idle: float = 900.0
 ) -> FastAPI:
     """Each test begins as a copy of `simulation`, and is stopped after `idle` seconds unused."""
-    tests = _Tests(simulation, name, most_tests, idle)
+    tests = _OpenTests(simulation, name, most_tests, idle)
     app = FastAPI(title=f"Rensei: {name}", openapi_url=None, redirect_slashes=False)
     for (method, path), route in ROUTES.items():
         for ending in "/{testid}", "":
@@ -124,21 +124,21 @@ def create_app(
 async def _body(request: Request) -> bytes:
     body = bytearray()
     try:
-        async with asyncio.timeout(_PATIENCE):
+        async with asyncio.timeout(_BODY_TIMEOUT):
             async for chunk in request.stream():
                 body += chunk
                 if len(body) > LARGEST_BODY:
                     message = f"The body is too large. Send at most {LARGEST_BODY} bytes."
-                    raise RefusalError(message, status=413)
+                    raise RequestError(message, status=413)
     except (TimeoutError, ClientDisconnect):
-        raise RefusalError("The body did not arrive whole. Send it again.", status=408) from None
+        raise RequestError("The body did not arrive whole. Send it again.", status=408) from None
     return bytes(body)
 
 
 def _respond(route: Route, test: Test, body: bytes, content_type: str) -> Response:
     try:
         payload, message = route(test, parse(body, content_type))
-    except RefusalError as error:
+    except RequestError as error:
         return _envelope(error.status, str(error), error.payload)
     except RenseiError as error:
         return _envelope(400 if isinstance(error, ModelError) else 500, str(error), None)
@@ -154,10 +154,5 @@ def _envelope(status: int, message: str, payload: object) -> Response:
 
 def _invalid(key: str | None) -> Response:
     text = (key or "")[:80]
-    error = {
-        "value": text,
-        "msg": f"Invalid testid: {text}",
-        "param": "testid",
-        "location": "params",
-    }
-    return JSONResponse({"errors": [error]}, 400)
+    error = {"value": text, "msg": f"Invalid testid: {text}", "param": "testid"}
+    return JSONResponse({"errors": [error | {"location": "params"}]}, 400)

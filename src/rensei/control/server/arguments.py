@@ -13,10 +13,10 @@ Arguments = dict[str, Any]
 Choice = TypeVar("Choice")
 
 _SWITCHES = {"true": 1.0, "True": 1.0, "false": 0.0, "False": 0.0}
-_MOST_FIELDS = 10_000  # of a form
+_MAX_FIELDS = 10_000  # of a form
 
 
-class RefusalError(RenseiError):
+class RequestError(RenseiError):
     """An answer other than 200."""
 
     def __init__(self, message: str, *, status: int = 400, payload: object = None) -> None:
@@ -31,21 +31,21 @@ def parse(body: bytes, content_type: str) -> Arguments:
     is_form = "x-www-form-urlencoded" in content_type.lower() and body.lstrip()[:1] not in b"{["
     try:
         if is_form:
-            fields = parse_qs(body.decode(), keep_blank_values=True, max_num_fields=_MOST_FIELDS)
+            fields = parse_qs(body.decode(), keep_blank_values=True, max_num_fields=_MAX_FIELDS)
             return {name: items if len(items) > 1 else items[0] for name, items in fields.items()}
         arguments = json.loads(body)
     except (ValueError, RecursionError) as error:
         kind = "a valid form" if is_form else "valid JSON"
-        raise RefusalError(f"The body is not {kind}: {error}. Send a JSON object.") from None
+        raise RequestError(f"The body is not {kind}: {error}. Send a JSON object.") from None
     if not isinstance(arguments, dict | None):
-        raise RefusalError(f"The body is {arguments!a:.80}. Send a JSON object.")
+        raise RequestError(f"The body is {arguments!a:.80}. Send a JSON object.")
     return arguments or {}
 
 
 def require(arguments: Arguments, *names: str) -> None:
     for name in names:
         if arguments.get(name) is None:
-            raise RefusalError("Bad Request", payload=f"The argument {name!r} is missing.")
+            raise RequestError("Bad Request", payload=f"The argument {name!r} is missing.")
 
 
 def number(
@@ -64,28 +64,28 @@ def number(
     if not lowest <= result <= highest or (finite and math.isinf(result)):
         wanted = "a finite number" if finite else "a number"
         wanted += f" from {lowest:.10g} to {highest:.10g}" if math.isfinite(highest) else ""
-        raise RefusalError(f"{name} is {value!a:.80}, but must be {wanted}.")
+        raise RequestError(f"{name} is {value!a:.80}, but must be {wanted}.")
     return result
 
 
 def switch(name: str, value: object) -> bool:
-    with suppress(RefusalError):
+    with suppress(RequestError):
         level = number(name, _SWITCHES.get(value, value) if isinstance(value, str) else value)
         if level in (0, 1):
             return bool(level)
-    raise RefusalError(f"{name} is {value!a:.80}, but must be 0 or 1.")
+    raise RequestError(f"{name} is {value!a:.80}, but must be 0 or 1.")
 
 
 def choice(kind: str, value: object, choices: Collection[Choice]) -> Choice:
     if isinstance(value, str) and value in choices:
         return value  # type: ignore[return-value]
     text = ascii(value)[1:-1] if isinstance(value, str) else ascii(value)
-    raise RefusalError(str(unknown("The test case", kind, text[:80], map(str, choices))))
+    raise RequestError(str(unknown("The test case", kind, text[:80], map(str, choices))))
 
 
 def point_names(value: object, known: Collection[str]) -> list[str]:
     """Each once, and without `time`, which every answer has."""
     if not isinstance(value, list | str):
-        raise RefusalError(f"point_names is {value!a:.80}, but must be a list of names.")
+        raise RequestError(f"point_names is {value!a:.80}, but must be a list of names.")
     names = [value] if isinstance(value, str) else value
     return list(dict.fromkeys(choice("point", name, known) for name in names if name != "time"))

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from rensei.runtime.engine import Array
 
-MOST_VALUES = 8_000_000  # that are kept, and that one answer holds
-_ROWS = 256  # in a block
-_SPACING, _MOST_SAMPLES = 30.0, 1000  # as in runtime/c/api/batch.c
+MAX_VALUES = 8_000_000  # that are kept, and that one answer holds
+_BLOCK_ROWS = 256  # in a block
+_SPACING, _MAX_SAMPLES = 30.0, 1000  # as in runtime/c/api/batch.c
 
 
 class History:
@@ -25,7 +25,7 @@ class History:
         self._ramps = ramps
         self.blocks: list[Array] = []  # full, and never changed, so that copies can share them
         self._rows: list[Array] = []
-        self.has_forgotten = False
+        self.is_truncated = False
 
     @property
     def first(self) -> float:
@@ -37,25 +37,26 @@ class History:
 
     def extend(self, rows: Iterable[Array]) -> None:
         for row in rows:
-            if len(self._rows) == _ROWS:
+            if len(self._rows) == _BLOCK_ROWS:
                 self.blocks.append(np.array(self._rows))
                 self._rows = []
-                if len(self.blocks) > 1 and (len(self.blocks) + 1) * _ROWS * row.size > MOST_VALUES:
+                size = (len(self.blocks) + 1) * _BLOCK_ROWS * row.size
+                if len(self.blocks) > 1 and size > MAX_VALUES:
                     del self.blocks[0]
-                    self.has_forgotten = True
+                    self.is_truncated = True
             self._rows.append(row)
 
     def copy(self) -> Self:
-        twin = copy(self)
-        twin.blocks, twin._rows = list(self.blocks), list(self._rows)
-        return twin
+        clone = copy(self)
+        clone.blocks, clone._rows = list(self.blocks), list(self._rows)
+        return clone
 
     def samples(self, columns: list[int], start: float, end: float) -> tuple[list[Array], bool]:
         """The time and the columns within a closed window, and whether they had to be thinned."""
         rows = self._around([0, *columns], start, end)
         lengths = np.diff(rows[:, 0], prepend=rows[0, 0])
-        parts = np.clip(lengths // _SPACING, 1, _MOST_SAMPLES).astype(int)
-        if thinned := bool(parts.sum() * rows.shape[1] > MOST_VALUES):
+        parts = np.clip(lengths // _SPACING, 1, _MAX_SAMPLES).astype(int)
+        if thinned := bool(parts.sum() * rows.shape[1] > MAX_VALUES):
             parts[:] = 1
         after = np.repeat(np.arange(len(rows)), parts)
         left = np.repeat(np.cumsum(parts), parts) - 1 - np.arange(after.size)  # until the row
@@ -63,10 +64,10 @@ class History:
         within = (times >= start) & (times <= end)
         after, shares = after[within], (left / parts[after])[within]
         result = [times[within]]
-        for place, column in enumerate(columns, start=1):
-            values = rows[after, place]
+        for index, column in enumerate(columns, start=1):
+            values = rows[after, index]
             if self._ramps[column]:
-                values += shares * (rows[after - 1, place] - values)
+                values += shares * (rows[after - 1, index] - values)
             result.append(values)
         return result, thinned
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rensei.control.bench import Bench
+from rensei.control.cases.compiled import CompiledCase
 from rensei.control.simulation import Simulation
 from rensei.errors import ModelError, unknown
 from rensei.network.units import Conversion, to_si
@@ -39,7 +39,7 @@ _FORECASTS = {
     **{f"price.{name}": f"Price{source}" for name, source in _SOURCES.items()},
     **{f"emissions.{name}": f"Emissions{source}" for name, source in _SOURCES.items()},
 }
-_OF_ZONES = {
+_ZONE_POINTS = {
     "lower": "LowerSetp",
     "upper": "UpperSetp",
     "co2_limit": "UpperCO2",
@@ -53,37 +53,35 @@ _UNITS = {"1/kWh": "($/Euro)/kWh", "kg/kWh": "kgCO2/kWh"}
 class Points:
     """A row holds `columns`: the time, the measurements, each `_u`, then each `_activate`."""
 
-    def __init__(self, bench: Bench) -> None:
-        if not bench.signals:
+    def __init__(self, compiled: CompiledCase) -> None:
+        if not compiled.signals:
             raise ModelError(
                 "The model has no signal to override. Give it a controller or an exposed input, "
                 "or name any input with --override."
             )
-        self._bench = bench
-        measured = [name for name in bench.outputs if name not in bench.signals]
-        stems = _stems([*measured, *bench.signals], bench.case.points)
+        self._compiled = compiled
+        measured = [name for name in compiled.outputs if name not in compiled.signals]
+        stems = _stems([*measured, *compiled.signals], compiled.case.points)
         self.measured = {name: f"{stems[name]}_y" for name in measured}
-        self.signals = {stems[name]: name for name in bench.signals}
+        self.signals = {stems[name]: name for name in compiled.signals}
         self.columns = ["time", *self.measured.values()]
         self.columns += [f"{stem}_{end}" for end in ("u", "activate") for stem in self.signals]
-        self.forecasts = _forecast_names(bench, stems)
+        self.forecasts = _forecast_names(compiled, stems)
         self.inputs = self._describe_inputs()
 
-        names = ["time", *measured, *bench.signals]
-        units = [to_si(bench.variables[name].quantity.unit) for name in names]
+        names = ["time", *measured, *compiled.signals]
+        units = [to_si(compiled.variables[name].quantity.unit) for name in names]
         self._factors, self._offsets = np.transpose([unit[1:] for unit in units])
-        graph = bench.built.program.equations.graph
-        smooth = graph.smooth(bench.outputs[name].number for name in measured)
-        zones = {name for zone in bench.zones.values() for name in (zone.temperature, zone.co2)}
+        graph = compiled.built.program.equations.graph
+        smooth = graph.smooth(compiled.outputs[name].number for name in measured)
+        zones = {name for zone in compiled.zones.values() for name in (zone.temperature, zone.co2)}
         self.ramps = np.zeros(len(self.columns), dtype=bool)  # the others are steps
-        for place, name in enumerate(measured, start=1):
-            item = bench.outputs[name]
-            self.ramps[place] = item.quantity.unit != "W" and (
-                item.number in smooth or name in zones
-            )
-        self._readings = np.vstack(
-            [bench.readings(["time", *measured]), bench.readings(bench.signals, means=False)]
-        )
+        for index, name in enumerate(measured, start=1):
+            item = compiled.outputs[name]
+            is_continuous = item.number in smooth or name in zones
+            self.ramps[index] = is_continuous and item.quantity.unit != "W"
+        signals = compiled.readings(compiled.signals, means=False)
+        self._readings = np.vstack([compiled.readings(["time", *measured]), signals])
         self._stepped = np.flatnonzero(~self.ramps[: len(names)])
         self._stepped_readings = self._readings[self._stepped]
 
@@ -99,16 +97,16 @@ class Points:
 
     def conversion(self, name: str) -> Conversion:
         """Of a signal or a forecast."""
-        return to_si((self._bench.signals.get(name) or self._bench.forecasts[name]).unit)
+        return to_si((self._compiled.signals.get(name) or self._compiled.forecasts[name]).unit)
 
     def describe_measurements(self) -> dict[str, Any]:
-        bench, result = self._bench, {}
-        notes = {name: f"counted as {carrier}" for name, carrier in bench.meters.items()}
-        for label, zone in bench.zones.items():
+        compiled, result = self._compiled, {}
+        notes = {name: f"counted as {carrier}" for name, carrier in compiled.meters.items()}
+        for label, zone in compiled.zones.items():
             notes[zone.temperature] = f"the temperature of zone {label}"
             notes |= {zone.co2: f"the CO2 of zone {label}"} if zone.co2 else {}
         for name, point in self.measured.items():
-            quantity = bench.outputs[name].quantity
+            quantity = compiled.outputs[name].quantity
             text = "; ".join(filter(None, [name, quantity.description, notes.get(name)]))
             result[point] = _point(to_si(quantity.unit).unit, text)
         return result
@@ -117,27 +115,27 @@ class Points:
         result = {}
         for point, name in self.forecasts.items():
             unit = "number of people" if name.endswith(".occupancy") else self.conversion(name).unit
-            text = self._bench.forecasts[name].description
+            text = self._compiled.forecasts[name].description
             result[point] = {"Unit": _UNITS.get(unit, unit), "Description": text}
         return result
 
     def describe_case(self) -> dict[str, Any]:
         """What the key figures are made from."""
-        bench, point = self._bench, self.measured.get
+        compiled, point = self._compiled, self.measured.get
         return {
-            "area": bench.area,
+            "area": compiled.area,
             "zones": {
                 label: {"temperature": point(zone.temperature), "co2": point(zone.co2 or "")}
-                for label, zone in bench.zones.items()
+                for label, zone in compiled.zones.items()
             },
-            "meters": {point(name): _SOURCES[carrier] for name, carrier in bench.meters.items()},
-            "time_periods": bench.periods,
+            "meters": {point(name): _SOURCES[carrier] for name, carrier in compiled.meters.items()},
+            "time_periods": compiled.periods,
         }
 
     def _describe_inputs(self) -> dict[str, Any]:
         result = {}
         for stem, name in self.signals.items():
-            signal, (unit, factor, offset) = self._bench.signals[name], self.conversion(name)
+            signal, (unit, factor, offset) = self._compiled.signals[name], self.conversion(name)
             limits = (round(factor * limit + offset, 10) for limit in signal[1:3])
             text = "; ".join(filter(None, [name, signal.description]))
             result[f"{stem}_u"] = _point(unit, text, *limits)
@@ -170,8 +168,8 @@ def _stems(names: list[str], chosen: dict[str, str]) -> dict[str, str]:
     return stems
 
 
-def _forecast_names(bench: Bench, stems: dict[str, str]) -> dict[str, str]:
+def _forecast_names(compiled: CompiledCase, stems: dict[str, str]) -> dict[str, str]:
     known = _FORECASTS | stems
-    for label in bench.zones:
-        known |= {f"zone_{label}.{word}": f"{point}[{label}]" for word, point in _OF_ZONES.items()}
-    return {known[name]: name for name in bench.forecasts if name in known}
+    for label in compiled.zones:
+        known |= {f"zone_{label}.{key}": f"{name}[{label}]" for key, name in _ZONE_POINTS.items()}
+    return {known[name]: name for name in compiled.forecasts if name in known}

@@ -12,21 +12,21 @@ from rensei.constants import DAY, HOUR, YEAR
 from rensei.control.server import history, scenario
 from rensei.control.server.arguments import (
     Arguments,
-    RefusalError,
+    RequestError,
     choice,
     number,
     point_names,
     require,
     switch,
 )
-from rensei.control.server.course import Course, Saved
 from rensei.control.server.points import Points
+from rensei.control.server.session import Saved, Session
 from rensei.control.simulation import Simulation
 from rensei.runtime.engine import Array
 
 LATEST_START = 100 * YEAR
-MOST_FORECAST_VALUES = 2_000_000
-MOST_STATES = 64  # of one test
+MAX_FORECAST_VALUES = 2_000_000
+MAX_STATES = 64  # of one test
 _UNCERTAIN_HORIZON = 48 * HOUR
 _FIGURES = "tdis", "idis", "ener", "cost", "emis", "pele", "pgas", "pdih"  # as in KeyFigures
 
@@ -40,12 +40,12 @@ class Test:
     """Each method takes a request's arguments. One that refuses them has changed nothing."""
 
     _ended: float | None  # when the last advance did, by the wall clock
-    _ratios: float  # the sum of the waits between advances, each over its step
-    _waits: int
+    _time_ratio_sum: float  # the sum of the waits between advances, each over its step
+    _wait_count: int
 
     def __init__(self, name: str, simulation: Simulation, points: Points) -> None:
         self._name, self._points = name, points
-        self._simulation, self._course = simulation, Course(simulation, points)
+        self._simulation, self._session = simulation, Session(simulation, points)
         self._step, self._scenario = HOUR, scenario.Scenario()
         self._states: dict[str, tuple[Saved, float, scenario.Scenario]] = {}
         self._restart_clock()
@@ -80,11 +80,11 @@ class Test:
         if arguments.get("final_time") is not None:
             end = number("final_time", arguments["final_time"], finite=False)
             if end < start:
-                raise RefusalError(f"final_time is {end:.10g}, but must not precede start_time.")
+                raise RequestError(f"final_time is {end:.10g}, but must not precede start_time.")
         return Answer(self._initialize(start, warm_up, end))
 
     def advance(self, arguments: Arguments) -> Answer:
-        began, commands, warnings = perf_counter(), dict(self._course.commands), []
+        began, commands, warnings = perf_counter(), dict(self._session.commands), []
         for point, given in arguments.items():
             stem, _, ending = choice("input", point, self._points.inputs).rpartition("_")
             name = self._points.signals[stem]
@@ -99,33 +99,34 @@ class Test:
                 warnings.append(f" WARNING: {point} is {value:g}, so its limit {kept:g} is used.")
             _, factor, offset = self._points.conversion(name)
             commands[name] = commands[name]._replace(value=(kept - offset) / factor)
-        if self._course.is_over:
+        if self._session.is_over:
             return Answer({}, "The test period is over.")
-        state = self._state(self._course.advance(self._step, commands))
+        state = self._state(self._session.advance(self._step, commands))
         if self._ended is not None and self._step:
-            self._ratios += (began - self._ended) / self._step
-            self._waits += 1
+            self._time_ratio_sum += (began - self._ended) / self._step
+            self._wait_count += 1
         self._ended = perf_counter()
         return Answer(state, f"Advanced to {state['time']:.10g} s.{''.join(warnings)}")
 
     def results(self, arguments: Arguments) -> Answer:
         require(arguments, "point_names", "start_time", "final_time")
         names = point_names(arguments["point_names"], self._points.columns)
-        start, end = (
-            number(key, arguments[key], finite=False) for key in ("start_time", "final_time")
-        )
-        past = self._course.history
+        start = number("start_time", arguments["start_time"], finite=False)
+        end = number("final_time", arguments["final_time"], finite=False)
+        recorded = self._session.history
         if start > end:
-            raise RefusalError(f"start_time is {start:.10g}, but must not follow final_time.")
-        if end < past.first or start > past.last[0]:
-            message = f"There are results only from {past.first:.10g} s to {past.last[0]:.10g} s."
-            raise RefusalError(message, status=500)
-        columns, thinned = past.samples(list(map(self._points.columns.index, names)), start, end)
+            raise RequestError(f"start_time is {start:.10g}, but must not follow final_time.")
+        first, last = recorded.first, recorded.last[0]
+        if end < first or start > last:
+            message = f"There are results only from {first:.10g} s to {last:.10g} s."
+            raise RequestError(message, status=500)
+        indices = [self._points.columns.index(name) for name in names]
+        columns, thinned = recorded.samples(indices, start, end)
         message = "Done."
         if thinned:
             message += " WARNING: there is one sample a step. For all, ask for less at a time."
-        if past.has_forgotten and start < past.first:
-            message += f" WARNING: what came before {past.first:.10g} s is no longer kept."
+        if recorded.is_truncated and start < first:
+            message += f" WARNING: what came before {first:.10g} s is no longer kept."
         return Answer(dict(zip(["time", *names], columns, strict=True)), message)
 
     def forecast(self, arguments: Arguments) -> Answer:
@@ -133,14 +134,14 @@ class Test:
         names = point_names(arguments["point_names"], self._points.forecasts)
         horizon = number("horizon", arguments["horizon"], 0, YEAR)
         interval = number("interval", arguments["interval"], 1e-3, 100 * YEAR)
-        if horizon / interval * (len(names) + 1) > MOST_FORECAST_VALUES:
-            raise RefusalError(
-                f"The forecast would hold more than {MOST_FORECAST_VALUES} values. Ask for a "
+        if horizon / interval * (len(names) + 1) > MAX_FORECAST_VALUES:
+            raise RequestError(
+                f"The forecast would hold more than {MAX_FORECAST_VALUES} values. Ask for a "
                 "shorter horizon, a longer interval, or fewer points."
             )
         errors = self._scenario.errors()
         if horizon > _UNCERTAIN_HORIZON and (uncertain := sorted(errors.keys() & names)):
-            raise RefusalError(
+            raise RequestError(
                 f"horizon is {horizon:.10g}, but with uncertainty in {' and '.join(uncertain)} it "
                 f"must be at most {_UNCERTAIN_HORIZON:.10g}."
             )
@@ -156,11 +157,11 @@ class Test:
         return Answer(self._scenario.stored())
 
     def set_scenario(self, arguments: Arguments) -> Answer:
-        periods, payload = self._simulation._bench.periods, dict.fromkeys(scenario.KEYS)
+        periods, payload = self._simulation._compiled.periods, dict.fromkeys(scenario.KEYS)
         try:
             changed = self._scenario.changed(arguments, periods)
-        except RefusalError as error:
-            raise RefusalError(str(error), payload=payload) from None
+        except RequestError as error:
+            raise RequestError(str(error), payload=payload) from None
         payload |= {key: getattr(changed, key) for key in payload if arguments.get(key)}
         if changed.time_period and payload["time_period"]:
             start = max(periods[changed.time_period] - 7, 0) * DAY
@@ -171,18 +172,19 @@ class Test:
     def kpi(self, _: Arguments) -> Answer:
         figures = self._simulation.key_figures(self._scenario.electricity_price)
         payload = {f"{name}_tot": value for name, value in zip(_FIGURES, figures, strict=True)}
-        return Answer(payload | {"time_rat": self._ratios / self._waits if self._waits else None})
+        ratio = self._time_ratio_sum / self._wait_count if self._wait_count else None
+        return Answer(payload | {"time_rat": ratio})
 
     def submit(self, _: Arguments) -> Answer:
-        raise RefusalError("This server sends nothing to BOPTEST's dashboard.", status=500)
+        raise RequestError("This server sends nothing to BOPTEST's dashboard.", status=500)
 
     def save_state(self, _: Arguments) -> Answer:
         """The state stays here. A client holds only its id."""
-        saved = self._course.save()
-        pasts = [saved.history, *(item.history for item, *_ in self._states.values())]
-        sizes = {id(block): block.size for past in pasts for block in past.blocks}
-        if len(self._states) >= MOST_STATES or sum(sizes.values()) > 2 * history.MOST_VALUES:
-            raise RefusalError(
+        saved = self._session.save()
+        histories = [saved.history, *(item.history for item, *_ in self._states.values())]
+        sizes = {id(block): block.size for recorded in histories for block in recorded.blocks}
+        if len(self._states) >= MAX_STATES or sum(sizes.values()) > 2 * history.MAX_VALUES:
+            raise RequestError(
                 f"The test holds {len(self._states)} saved states, and has no room for another. "
                 "DELETE some first."
             )
@@ -191,8 +193,8 @@ class Test:
 
     def restore_state(self, arguments: Arguments) -> Answer:
         saved, self._step, self._scenario = self._states[self._state_key(arguments)]
-        self._course.restore(saved)
-        return Answer(self._state(self._course.history.last))
+        self._session.restore(saved)
+        return Answer(self._state(self._session.history.last))
 
     def delete_state(self, arguments: Arguments) -> Answer:
         del self._states[key := self._state_key(arguments)]
@@ -201,16 +203,16 @@ class Test:
     def _state_key(self, arguments: Arguments) -> str:
         require(arguments, "stateid")
         if not isinstance(key := arguments["stateid"], str) or key not in self._states:
-            raise RefusalError(f"This test has no saved state {key!a:.80}. POST /state makes one.")
+            raise RequestError(f"This test has no saved state {key!a:.80}. POST /state makes one.")
         return key
 
     def _initialize(self, start: float, warm_up: float, end: float) -> dict[str, float]:
-        self._course.initialize(start, warm_up, end)
+        self._session.initialize(start, warm_up, end)
         self._restart_clock()
-        return self._state(self._course.history.last)
+        return self._state(self._session.history.last)
 
     def _restart_clock(self) -> None:
-        self._ended, self._ratios, self._waits = None, 0.0, 0
+        self._ended, self._time_ratio_sum, self._wait_count = None, 0.0, 0
 
     def _state(self, row: Array) -> dict[str, float]:
         return dict(zip(self._points.columns, row.tolist(), strict=True))

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from rensei.control.case import TARIFFS, Period, Tariff
-from rensei.control.server.arguments import Arguments, RefusalError, choice, number
+from rensei.control.cases.definition import TARIFFS, Period, Tariff
+from rensei.control.server.arguments import Arguments, RequestError, choice, number
 
 KEYS = "electricity_price", "time_period", "temperature_uncertainty", "solar_uncertainty", "seed"
 # Standard deviations far ahead: in K, and as a share of the sunshine.
@@ -21,7 +21,7 @@ class Scenario:
     temperature_uncertainty: str | None = None
     solar_uncertainty: str | None = None
     seed: int | None = None
-    chance: int = field(default_factory=lambda: secrets.randbits(63))  # serves with no seed
+    fallback_seed: int = field(default_factory=lambda: secrets.randbits(63))  # serves with no seed
 
     def changed(self, arguments: Arguments, periods: Collection[Period]) -> Self:
         """Price and period are kept unless they are given. The rest is not."""
@@ -31,7 +31,7 @@ class Scenario:
 
         if (seed := arguments.get("seed")) is not None:
             if not (level := number("seed", seed, 0, 2**63)).is_integer():
-                raise RefusalError(f"seed is {level:g}, but must be a whole number.")
+                raise RequestError(f"seed is {level:g}, but must be a whole number.")
             seed = seed if type(seed) is int else int(level)
         return type(self)(
             chosen("electricity_price", TARIFFS) or self.electricity_price,
@@ -47,12 +47,8 @@ class Scenario:
 
     def errors(self) -> dict[str, dict[str, Any]]:
         """For each uncertain point, the arguments of its forecast."""
-        spreads = {
-            "TDryBul": (
-                "temperature_error",
-                TEMPERATURE_ERRORS.get(self.temperature_uncertainty or ""),
-            ),
-            "HGloHor": ("sun_error", SUN_ERRORS.get(self.solar_uncertainty or "")),
-        }
-        seed = self.seed or self.chance
-        return {point: {key: size, "seed": seed} for point, (key, size) in spreads.items() if size}
+        temperature = TEMPERATURE_ERRORS.get(self.temperature_uncertainty or "")
+        sun = SUN_ERRORS.get(self.solar_uncertainty or "")
+        errors = ("TDryBul", "temperature_error", temperature), ("HGloHor", "sun_error", sun)
+        seed = self.seed or self.fallback_seed
+        return {point: {key: size, "seed": seed} for point, key, size in errors if size}

@@ -13,8 +13,8 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, declarations
 from rensei.network.model.ports import Input, Output, Port, Terminal
 from rensei.network.model.system import Alone, System
-from rensei.reports.notebook.frame import MOST_ROWS, framed
-from rensei.reports.numbers import unit_sign
+from rensei.reports.formatting import unit_sign
+from rensei.reports.notebook.frame import MAX_ROWS, framed
 
 _EQUATION = "<i>M</i> d<i>x</i>/d<i>t</i> = <i>C x</i> + <i>C</i>₀ <i>x</i>₀ + <i>R g</i>"
 
@@ -49,9 +49,9 @@ def component_html(component: Component) -> str:
             (name, *_meaning(item)) for name, item in terminals.items() if isinstance(item, kind)
         ]
         if rows:
-            html.append(table([title, "Carries" if kind is Port else "Unit", ""], rows, MOST_ROWS))
+            html.append(table([title, "Carries" if kind is Port else "Unit", ""], rows, MAX_ROWS))
     if rows := list(_parameters(component)):
-        html.append(table(["Parameter", "Value ", "Unit", ""], rows, MOST_ROWS))
+        html.append(table(["Parameter", "Value ", "Unit", ""], rows, MAX_ROWS))
     return framed("\n".join(html))
 
 

@@ -1,6 +1,6 @@
 """The frame around what a notebook shows."""
 
-MOST_ROWS = 60  # of a table
+MAX_ROWS = 60  # of a table
 _STYLE = """<style>
 .rensei table { margin: 0 0 1em }
 .rensei :is(th, td) { padding: .25em .6em; text-align: left !important }

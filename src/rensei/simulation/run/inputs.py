@@ -13,7 +13,7 @@ from rensei.constants import HOUR
 from rensei.coupling.codegen.variables import Variable
 from rensei.errors import ModelError, unknown
 from rensei.runtime.engine import Array
-from rensei.text import Series, read_series
+from rensei.text import TimeSeries, read_series
 from rensei.text.labels import in_unit, named
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ def read_columns(
     return series.times + (time_zone - series.time_zone) * HOUR, series.columns
 
 
-def _tabled(source: Mapping[str, Any] | pd.DataFrame | None) -> Series:
+def _tabled(source: Mapping[str, Any] | pd.DataFrame | None) -> TimeSeries:
     if source is not None and not hasattr(source, "items"):
         hint = ", as in `results.table`" * hasattr(source, "table")
         raise ModelError(
@@ -128,7 +128,7 @@ def _tabled(source: Mapping[str, Any] | pd.DataFrame | None) -> Series:
     times = np.atleast_1d(columns.pop("time", np.empty(0)))
     if times.ndim > 1 or not np.isfinite(times).all() or (np.diff(times) < 0).any():
         raise ModelError("The inputs' `time` has a gap or goes backwards. Give rising seconds.")
-    return Series(times, columns, range(times.size), time_zone=zone)
+    return TimeSeries(times, columns, range(times.size), time_zone=zone)
 
 
 def _numbers(name: str, values: Any) -> Array:

@@ -1,0 +1,45 @@
+"""rensei serve"""
+
+from typing import Annotated
+
+import typer
+
+from rensei.cli.models import load_model, name_of
+from rensei.cli.options import Model, Settings, Step, WeatherFile
+from rensei.cli.terminal import notice, say
+from rensei.errors import extra
+
+
+def serve(
+    model: Model,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="To listen on. There is no login.")
+    ] = "127.0.0.1",
+    weather: WeatherFile = None,
+    step: Step = None,
+    settings: Settings = None,
+    name: Annotated[
+        str | None, typer.Option(help="Of the test case; by default the model's.")
+    ] = None,
+    override: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A further input to offer. May be repeated."),
+    ] = None,
+    most_tests: Annotated[int, typer.Option(min=1, help="That may be open at once.")] = 64,
+) -> None:
+    """Serve a model to controllers, with BOPTEST's REST interface."""
+    server = extra("rensei.control.server", "serve", "rensei serve")
+    from rensei.control.simulation import Simulation
+
+    with server.listen(host, port) as listener:
+        system = load_model(model, settings, step=step)
+        simulation = Simulation(system, weather=weather, overrides=override or ())
+        name = name or simulation._compiled.case.name or name_of(model)
+        app = server.create_app(simulation, name, most_tests=most_tests)
+        for text in simulation._compiled.built.notices:
+            notice(text)
+        if not server.is_private(listener):
+            notice("Anyone who can reach this address can run tests, and stop those they know.")
+        say(f"Serving the test case {name} at {server.address(listener)}. Ctrl-C stops it.")
+        server.run(app, listener)

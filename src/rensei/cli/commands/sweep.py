@@ -1,0 +1,144 @@
+"""rensei sweep"""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from rensei.cli.models import load_model, parse_value
+from rensei.cli.options import Every, Hold, InputsFile, Json, Model, Settings, Start, Step
+from rensei.cli.output_files import check_output_files, check_suffix
+from rensei.cli.terminal import notice, print_json, print_table, progress_bar, say
+from rensei.constants import DAY
+from rensei.errors import ModelError
+
+_SHOWN_ROWS, _SHOWN_COLUMNS = 20, 8
+
+
+def _repeated(flag: str, form: str, meaning: str) -> Any:
+    return typer.Option(flag, metavar=form, help=f"{meaning} May be repeated.")
+
+
+def sweep(
+    model: Model,
+    grid: Annotated[
+        list[str] | None, _repeated("--grid", "NAME=A,B,C", "Values to try, or FROM:TO:COUNT.")
+    ] = None,
+    sample: Annotated[
+        list[str] | None, _repeated("--sample", "NAME=LOW:HIGH", "A range to sample.")
+    ] = None,
+    count: Annotated[int, typer.Option(help="Of points in the sample.")] = 100,
+    seed: Annotated[int, typer.Option(help="Of the sample.")] = 0,
+    table: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="A case in each row.")
+    ] = None,
+    weather: Annotated[list[str] | None, _repeated("--weather", "FILE", "A weather file.")] = None,
+    figures: Annotated[
+        list[str] | None,
+        _repeated("--figure", "OUTPUT:STATISTIC", "Its min, max, mean, last or total."),
+    ] = None,
+    days: Annotated[float | None, typer.Option(help="Of each run.")] = None,
+    start: Start = None,
+    step: Step = None,
+    settings: Settings = None,
+    inputs: InputsFile = None,
+    hold: Hold = False,
+    every: Every = None,
+    workers: Annotated[int | None, typer.Option(help="Threads; by default one a core.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            "--out", "-o", metavar="FILE.csv", help="Write the table; lets a sweep resume."
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Run a model for many cases, and make one table of figures."""
+    from rensei import sweeps
+
+    system = load_model(model, settings, step=step)
+    check_output_files([out], [model, table, inputs, system.weather, *(weather or [])])
+    check_suffix(out, ".csv")
+    axes = {name: _grid_values(name, text) for name, text in _by_name("--grid", grid).items()}
+    ranges = {name: _numbers(name, text, 2) for name, text in _by_name("--sample", sample).items()}
+    if weather and (len(weather) > 1 or not (axes or ranges or table)):
+        axes, weather = {"weather": weather} | axes, None
+    try:
+        with progress_bar(model) as progress:
+            frame = sweeps.sweep(
+                system,
+                grid=axes,
+                table=table,
+                sample={name: (low, high) for name, (low, high) in ranges.items()},
+                count=count,
+                seed=seed,
+                figures=figures,
+                weather=weather[0] if weather else None,
+                inputs=inputs,
+                hold=hold,
+                start=None if start is None else start * DAY,
+                days=days,
+                every=every,
+                workers=workers,
+                scheduler=scheduler,
+                out=out,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        if out:
+            notice("Stopped. The same command goes on from here.")
+        raise
+    failures = frame["error"][frame["error"] != ""]
+    if len(failures) == len(frame):
+        raise ModelError(f"Every case failed. The first: {failures.iloc[0]}")
+    if as_json:
+        print_json({"model": model, "cases": frame.to_dict("records")})
+    else:
+        shown = frame.drop(columns="error")
+        shown = shown.iloc[:_SHOWN_ROWS, :_SHOWN_COLUMNS] if out else shown
+        cells = ([str(index + 1), *map(_cell, row)] for index, row in enumerate(shown.to_numpy()))
+        print_table("Case", [f"{name} " for name in shown.columns], cells)
+        saved = f" All are in {out}." if out else ""
+        say(f"\n{len(frame)} cases, {len(failures)} failed.{saved}")
+    for number, reason in zip(failures.index[:_SHOWN_ROWS] + 1, failures, strict=False):
+        notice(f"Case {number} failed: {reason}")
+
+
+def _cell(value: object) -> str:
+    return str(value) if not isinstance(value, float) else "" if np.isnan(value) else f"{value:.5g}"
+
+
+def _by_name(flag: str, texts: list[str] | None) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts or []:
+        name, equals, rest = text.partition("=")
+        if not (equals and name.strip() and rest.strip()) or name.strip() in found:
+            raise ModelError(f"{flag} {text!r} is not NAME=VALUES, or repeats a name. See --help.")
+        found[name.strip()] = rest
+    return found
+
+
+def _grid_values(name: str, text: str) -> list[Any]:
+    is_range = text.count(":") == 2 or re.fullmatch(r"[-+.\de ]+:[-+.\de ]+", text)
+    if not is_range or name == "weather":
+        return [parse_value(item) for item in text.split(",")]
+    first, last, count = _numbers(name, text, 3)
+    if not (1 <= count <= 1e6 and count.is_integer()):
+        raise ModelError(f"{name}={text} asks for {count:g} values. Give a whole number to 1e6.")
+    return list(np.linspace(first, last, int(count)).tolist())
+
+
+def _numbers(name: str, text: str, count: int) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(":")]
+    except ValueError:
+        numbers = []
+    if len(numbers) != count or not np.isfinite(numbers).all():
+        form = "LOW:HIGH, as in 5:20" if count == 2 else "FROM:TO:COUNT, as in 5:20:4"
+        raise ModelError(f"{name}={text} is not {form}. Write it so.")
+    return numbers

@@ -1,0 +1,1 @@
+"""Test cases for controllers: their definition, their compiled model and their key figures."""

@@ -1,0 +1,87 @@
+"""The key figures of a run, as BOPTEST defines them."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from rensei.constants import HOUR, KILOWATT_HOUR
+from rensei.control.cases.definition import CARRIERS, TARIFFS, Carrier, Case, Tariff, Zone, bounds
+from rensei.coupling.codegen.variables import Variable
+from rensei.errors import unknown
+from rensei.runtime import batch
+from rensei.runtime.engine import Array
+
+
+class KeyFigures(NamedTuple):
+    """Since the start, without the warm-up. A peak is None where nothing uses its carrier."""
+
+    discomfort: float  # K h outside the comfort band, for each zone
+    air_quality: float  # ppm h above the limit of CO2, for each zone with a sensor
+    energy: float  # kWh/m2
+    cost: float  # for each m2
+    emissions: float  # kg/m2 of CO2
+    peak_electricity: float | None  # kW/m2, the highest mean of a quarter of an hour
+    peak_gas: float | None
+    peak_district_heat: float | None
+
+
+def scoring(
+    case: Case,
+    zones: Iterable[Zone],
+    meters: Mapping[str, Carrier],
+    outputs: Mapping[str, Variable],
+    totals: Mapping[str, int],
+) -> batch.Scoring:
+    """What the runtime is to count. `totals` are the references of the powers' integrals."""
+    bands = []
+    for zone in zones:
+        lower, upper, limit = bounds(case, zone)
+        bands.append(batch.Band(outputs[zone.temperature].reference, lower, upper, 0))
+        if zone.co2:
+            bands.append(batch.Band(outputs[zone.co2].reference, None, limit, 1))
+    metered = [
+        batch.Meter(outputs[name].reference, totals[name], CARRIERS.index(carrier))
+        for name, carrier in meters.items()
+    ]
+    prices, emissions = case.prices, case.emissions
+    carriers = [
+        batch.Carrier(
+            [getattr(prices, tariff if name == "electricity" else name) for tariff in TARIFFS],
+            getattr(emissions, name),
+        )
+        for name in CARRIERS
+    ]
+    return batch.Scoring(bands, metered, carriers, list(totals.values()))
+
+
+class KeyFigureScales:
+    """From what the runtime counts to the key figures."""
+
+    def __init__(self, zones: list[Zone], meters: Mapping[str, Carrier], area: float) -> None:
+        sensors = sum(zone.co2 is not None for zone in zones)
+        bands = [1 / (HOUR * max(count, 1)) for count in (len(zones), sensors)]
+        self._factors = np.array([*bands, *[1 / (KILOWATT_HOUR * area)] * 3, *[1e-3 / area] * 3])
+        self._known = [True] * 5 + [carrier in meters.values() for carrier in CARRIERS[:3]]
+
+    def figures(self, counted: Array, tariff: Tariff) -> KeyFigures:
+        values = (counted[_indices(tariff)] * self._factors).tolist()
+        pairs = zip(values, self._known, strict=True)
+        return KeyFigures._make(value if known else None for value, known in pairs)
+
+    def weights(self, weights: Mapping[str, float], tariff: Tariff) -> Array:
+        """For what is counted, so that its weighted sum is that of the key figures."""
+        result, indices = np.zeros(batch.FIGURES), _indices(tariff)
+        for name, weight in weights.items():
+            if name not in KeyFigures._fields:
+                raise unknown("The reward", "key figure", name, KeyFigures._fields)
+            index = KeyFigures._fields.index(name)
+            result[indices[index]] = weight * self._factors[index]
+        return result
+
+
+def _indices(tariff: Tariff) -> list[int]:
+    if tariff not in TARIFFS:
+        raise unknown("The case", "tariff", tariff, TARIFFS)
+    sums = batch.EXCESS, batch.EXCESS + 1, batch.ENERGY, batch.COSTS + TARIFFS.index(tariff)
+    return [*sums, batch.EMISSIONS, *range(batch.PEAKS, batch.PEAKS + 3)]

@@ -1,0 +1,134 @@
+"""The report of a run."""
+
+import math
+from collections.abc import Iterable, Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rensei.constants import DAY
+from rensei.coupling.flatten.assembly import Assembly, assemble
+from rensei.errors import ModelError
+from rensei.network.model.component import Component
+from rensei.network.model.ports import Output
+from rensei.network.model.system import as_system
+from rensei.reports.page import Page
+from rensei.reports.sections import carpet_plot, energy, tanks, time_series
+from rensei.reports.sections.balance import balance
+from rensei.reports.sections.comfort import Comfort
+from rensei.reports.sections.header import header
+from rensei.reports.sections.model import model_section
+from rensei.reports.sections.outputs import outputs
+from rensei.reports.selection import Selection
+from rensei.reports.time_axis import LONG, TimeAxis
+from rensei.simulation.run.results import Results
+from rensei.text import replacing
+
+
+def report(
+    model: Component,
+    results: Results,
+    path: str | Path,
+    *,
+    title: str | None = None,
+    comfort: tuple[float, float] = (20.0, 26.0),
+) -> None:
+    """Write a run of a model as one HTML page, which needs no other file and no network.
+
+    The `title` is by default the file's name. `comfort` is the band of operative temperature (°C)
+    that counts as comfortable.
+    """
+    if not isinstance(results, Results):
+        raise ModelError(
+            f"The results are a {type(results).__name__}. Give the model, then what rensei.run or "
+            "rensei.steady_state returned for it, then the file."
+        )
+    band, assembly = _band(comfort), assemble(as_system(model))
+    _check_same_model(results, assembly)
+    selection, time_axis = Selection(results, assembly.flat), TimeAxis(results)
+    room_comfort, page = Comfort(selection, time_axis, band), Page()
+
+    model_section(page, assembly)
+    for write in (
+        time_series.temperatures,
+        time_series.powers,
+        carpet_plot.hour_by_day,
+        energy.by_period,
+        tanks.tank_layers,
+    ):
+        write(page, selection, time_axis)
+    room_comfort.write(page)
+    balance(page, results.balance, assembly.flat)
+    outputs(page, selection, time_axis)
+
+    title = Path(path).stem if title is None else title
+    head = header(title, assembly, selection, time_axis, room_comfort)
+    html = page.html(title, head, _footer(), _zoom(selection, time_axis))
+    with replacing(path) as partial:
+        partial.write_text(html, encoding="utf-8", newline="\n")
+
+
+def _band(comfort: tuple[float, float]) -> tuple[float, float]:
+    try:
+        low, high = map(float, comfort)
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if isinstance(comfort, str) or not -100 < low < high < 200:
+        raise ModelError(
+            f"`comfort` is {comfort!r}. Give the band's two ends in °C, as in (20, 26)."
+        )
+    return low, high
+
+
+def _zoom(selection: Selection, time_axis: TimeAxis) -> dict[str, Any]:
+    """The coldest and the warmest week, outdoors or else in the first room."""
+    weeks = {}
+    if (names := selection.outdoors or selection.rooms) and 21 * DAY <= time_axis.span < 1e5 * DAY:
+        days = time_axis.edges(DAY)
+        sums = time_axis.integrals(selection.results[names[0]], days, held=False)
+        means = np.convolve(sums, np.ones(7), "valid") / (days[7:] - days[:-7])
+        for name, first in ("Coldest week", means.argmin()), ("Warmest week", means.argmax()):
+            weeks[name] = time_axis.coordinates(days[[first, first + 7]])
+    return {"weeks": weeks, "long": None if time_axis.days is None else 1000 * LONG}
+
+
+def _footer() -> str:
+    return (
+        f"Simulated with Rensei {version('rensei')}. Times are local standard time. A "
+        "temperature is that of its moment; a power is the mean since the row before."
+    )
+
+
+def _check_same_model(results: Results, assembly: Assembly) -> None:
+    if difference := _difference(results.units, assembly):
+        raise ModelError(
+            f"The results are of another model: {difference}. Give the model that was run."
+        )
+
+
+def _difference(found: Mapping[str, str], assembly: Assembly) -> str:
+    shown = {"time": "s"} | _columns(assembly.io.outputs)
+    if missing := [name for name in shown if name not in found]:
+        return f"they lack this one's output {missing[0]}"
+    # A `Simulation` also records the inputs that it can set, and inner outputs that it counts.
+    groups = (group for named in assembly.flat.terminals.values() for group in named.values())
+    known = _columns(item for group in groups for item in group if isinstance(item, Output))
+    known |= {item.name: item.quantity.unit for item in assembly.flat.inputs} | shown
+    for name, unit in found.items():
+        if name not in known:
+            return f"this one has no output {name}"
+        if known[name] != unit:
+            return f"they have {name} in {unit}, and this one in {known[name]}"
+    return ""
+
+
+def _columns(outputs: Iterable[Output]) -> dict[str, str]:
+    """Each one's unit. An energy has no column, but any other total has."""
+    units = {}
+    for output in outputs:
+        units[output.name] = output.quantity.unit
+        if output.total and output.total[1] != "J":
+            units.update([output.total])
+    return units

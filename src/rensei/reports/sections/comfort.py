@@ -1,0 +1,133 @@
+"""How long each room is within a band of temperature, and how far outside it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rensei.constants import HOUR
+from rensei.fmi.markup import table
+from rensei.reports.formatting import decimals_for, fixed
+from rensei.reports.page import Page
+from rensei.reports.selection import Selection
+from rensei.reports.style import Figure, axis, category_axis, escape, figure
+from rensei.reports.time_axis import TimeAxis
+from rensei.runtime.engine import Array
+
+_MARGIN = 2.0  # K beyond the band that count as only cool or warm
+_ROUNDING = 1e-4  # K; a room that is held at a limit is within it
+_COLOURS = ("#2c5d9e", "#9cc5e0", "#8fc7a6", "#f5bd72", "#b5301f")
+_FEW_ROOMS, _MAX_ROOMS = 8, 200
+
+
+class RoomComfort(NamedTuple):
+    """What one room comes to."""
+
+    hours: Array  # by band from cold to hot, and by period
+    below: float  # K h
+    above: float  # K h
+
+    @property
+    def within(self) -> float:
+        """The share of the time in the middle band."""
+        return float(self.hours[2].sum() / self.hours.sum())
+
+
+class Comfort:
+    """Temperatures are taken to ramp between rows, and every hour of the run counts."""
+
+    def __init__(
+        self, selection: Selection, time_axis: TimeAxis, band: tuple[float, float]
+    ) -> None:
+        self.band = low, high = band
+        self._results, self._time_axis = selection.results, time_axis
+        self._periods = time_axis.periods()
+        self._columns = selection.comfort_columns() if time_axis.span >= HOUR else {}
+        self._limits = low - _MARGIN, low, high, high + _MARGIN
+        self.by_room = {
+            room: self._assess(self._results[name]) for room, name in self._columns.items()
+        }
+
+    def write(self, page: Page) -> None:
+        if not self.by_room:
+            return
+        low, high = self.band
+        worst_first = sorted(self.by_room, key=lambda room: self.by_room[room].within)
+        kept = set(worst_first[:_MAX_ROOMS])
+        rooms = [room for room in self.by_room if room in kept]
+        choices = {}
+        if len(rooms) > 1 or not self._periods:
+            hours = np.array([self.by_room[room].hours.sum(axis=1) for room in rooms]).T
+            choices["All rooms"] = self._bars(list(map(escape, rooms)), hours)
+        if periods := self._periods:
+            for room in rooms if len(rooms) <= _FEW_ROOMS else worst_first[:1]:
+                choices[f"{room}, by {periods.name}"] = self._bars(
+                    periods.labels, self.by_room[room].hours
+                )
+        kinds = {name.endswith("operative_temperature") for name in self._columns.values()}
+        measure = "operative temperature" if True in kinds else "air temperature"
+        note = "Every hour of the run counts, whether anyone is there or not."
+        note += " Rooms with no operative temperature go by their air's." * (len(kinds) > 1)
+        note += f" The {len(rooms)} least comfortable are drawn." * (len(rooms) < len(self.by_room))
+        page.section("Comfort")
+        place = f" in {rooms[0]}" * (len(rooms) == 1)
+        page.plot(f"Hours in bands of {measure}{place}", choices, note)
+
+        headings = ["Room", "Lowest, °C", "Highest, °C", f"Hours below {low:g}", "Hours within"]
+        headings += f"Hours above {high:g}", "K·h below", "K·h above"
+        many = len(rooms) > 2 * _FEW_ROOMS
+        rows = map(self._row, worst_first if many else rooms)
+        numbers = table([headings[0], *(f"{heading} " for heading in headings[1:])], rows)
+        page.table(
+            "Comfort in figures" + ", the least comfortable first" * many, numbers, folded=many
+        )
+
+    def _assess(self, values: Array) -> RoomComfort:
+        time_axis, (low, high) = self._time_axis, self.band
+        edges = self._periods.edges if self._periods else time_axis.time[[0, -1]]
+        limits = np.add(self._limits, np.array([-1, -1, 1, 1]) * _ROUNDING)
+        shares = (np.append(0, _excess(values - limit)[0]) for limit in limits)
+        above = [time_axis.integrals(share, edges, held=True) for share in shares]
+        hours = -np.diff([np.diff(edges), *above, np.zeros(edges.size - 1)], axis=0) / HOUR
+        widths = np.diff(time_axis.time) / HOUR
+        cold, warm = (float(_excess(side)[1] @ widths) for side in (low - values, values - high))
+        return RoomComfort(np.maximum(hours, 0), cold, warm)
+
+    def _row(self, room: str) -> list[str]:
+        comfort, figures = self.by_room[room], self._results.figures[self._columns[room]]
+        hours, decimals = comfort.hours.sum(axis=1), decimals_for(self._time_axis.span / HOUR)
+        sums = hours[:2].sum(), hours[2], hours[3:].sum(), comfort.below, comfort.above
+        extremes = fixed(figures.min, 1), fixed(figures.max, 1)
+        return [room, *extremes, *(fixed(x, decimals) for x in sums)]
+
+    def _bars(self, labels: list[str], hours: Array) -> Figure:
+        a, b, c, d = (f"{limit:g}" for limit in self._limits)
+        names = f"below {a}", f"{a} to {b}", f"{b} to {c}", f"{c} to {d}", f"above {d}"
+        traces = [
+            {
+                "type": "bar",
+                "name": f"{name} °C",
+                "x": labels,
+                "y": row.round(3).tolist(),
+                "marker": {"color": colour},
+                "hovertemplate": "%{y:,.1f} h",
+            }
+            for name, row, colour in zip(names, hours, _COLOURS, strict=True)
+        ]
+        plot = figure(
+            traces,
+            320,
+            barmode="stack",
+            bargap=0.6 if len(labels) < 4 else 0.25 if len(labels) < 40 else 0.1,
+            xaxis=category_axis(len(labels)),
+            yaxis=axis("Hours", fixedrange=True),
+            hovermode="x unified",
+        )
+        plot["layout"]["legend"]["traceorder"] = "reversed"
+        return plot
+
+
+def _excess(values: Array) -> tuple[Array, Array]:
+    """For each ramp between two rows, the share of it above zero, and the mean of that excess."""
+    top, bottom = np.maximum(values[:-1], values[1:]), np.minimum(values[:-1], values[1:])
+    share = np.divide(top, top - bottom, out=(top > 0) * 1.0, where=(top > 0) & (bottom < 0))
+    return share, share * (top + np.maximum(bottom, 0)) / 2

@@ -1,0 +1,102 @@
+"""A sweep from its description to its table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rensei.errors import ModelError
+from rensei.network.model.component import Component
+from rensei.network.model.system import as_system
+from rensei.simulation.run.building import WeatherChoice
+from rensei.simulation.run.inputs import InputChoice
+from rensei.simulation.run.results import as_text
+from rensei.simulation.run.span import check_days
+from rensei.sweeps.cases import TableChoice, list_cases
+from rensei.sweeps.executors import on_cluster, on_threads
+from rensei.sweeps.figures import Figure
+from rensei.sweeps.job import ERROR, Job, prepare, read_inputs, read_weathers
+from rensei.sweeps.journal import Journal, fingerprint
+from rensei.text.writing import is_stream, replacing, write_metadata
+
+if TYPE_CHECKING:
+    import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+
+
+def sweep(
+    model: Component,
+    *,
+    grid: Mapping[str, Iterable[Any]] | None = None,
+    table: TableChoice = None,
+    sample: Mapping[str, tuple[float, float]] | None = None,
+    count: int = 100,
+    seed: int = 0,
+    figures: Sequence[str] | Mapping[str, Figure] | None = None,
+    weather: WeatherChoice = None,
+    inputs: InputChoice = None,
+    hold: bool = False,
+    start: float | None = None,
+    days: float | None = None,
+    every: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> pd.DataFrame:
+    """Run a model for many cases, and give a row of values, `figures` and `error` for each.
+
+    The cases are each row of the `table`, with each of `count` points of a Latin hypercube over
+    the ranges in `sample`, with each combination in the `grid`. They name parameters, or "weather".
+    A figure is "column:statistic" (min, max, mean, last or total), or a named function of the
+    results; by default, each output's mean or total. Cases run on `workers` threads, or on the
+    Dask cluster at `scheduler`. With `out` the table is saved, and a stopped sweep resumes.
+    """
+    if workers is not None and workers < 1:
+        raise ModelError(f"`workers` is {workers}, but must be at least 1.")
+    if days is not None:
+        check_days(days)
+    system, cases = as_system(model), list_cases(table, sample or {}, count, seed, grid or {})
+    weathers = read_weathers(system, cases, weather or system.weather)
+    if isinstance(inputs, str | Path):  # read here, since a worker may not see the file
+        inputs = read_inputs(inputs, weathers.values())
+    options = {"inputs": inputs, "hold": hold, "start": start, "days": days, "every": every}
+    job = Job(system, weathers, options)
+    built = prepare(job, cases, figures)
+
+    journal = None
+    if out is not None and not is_stream(out):
+        journal = Journal(Path(out), fingerprint(job, built, cases))
+    rows = journal.read() if journal else {}
+    waiting = {index: case for index, case in enumerate(cases) if index not in rows}
+    done = on_cluster(job, waiting, scheduler) if scheduler else on_threads(job, waiting, workers)
+    with closing(done):
+        for index, row in done:
+            rows[index] = row
+            if journal:
+                journal.add(index, row)
+            if progress:
+                progress(len(rows) / len(cases))
+
+    import pandas as pd
+
+    names = list(dict.fromkeys(name for case in cases for name in case))
+    records = [case | {ERROR: ""} | rows[index] for index, case in enumerate(cases)]
+    frame = pd.DataFrame(records, columns=[*names, *job.figures, ERROR])
+    if out is not None:
+        _save_table(frame, Path(out))
+    if journal:
+        journal.path.unlink(missing_ok=True)
+    return frame
+
+
+def _save_table(frame: pd.DataFrame, path: Path) -> None:
+    safe = frame.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
+    with replacing(path) as partial:
+        safe.rename(columns=as_text).to_csv(partial, index=False, lineterminator="\n")
+    write_metadata(path, {"format": FORMAT, "kind": "sweep"})

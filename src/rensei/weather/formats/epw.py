@@ -1,0 +1,119 @@
+"""EnergyPlus weather files (EPW)."""
+
+import calendar
+import re
+from collections.abc import Sequence
+
+from rensei.text.cells import CellTable, Line, line_error, split
+from rensei.text.dates import MONTHS
+from rensei.text.numbers import read_numbers
+from rensei.weather.formats import rain
+from rensei.weather.formats.timestamps import check_last_hour, row_times
+from rensei.weather.records import MAX_HEADER_LINES, Array, Records
+from rensei.weather.site import read_settings
+
+# Positions in a row, from zero.
+COLUMNS = {
+    "temperature": 6,
+    "dew_point": 7,
+    "relative_humidity": 8,
+    "pressure": 9,
+    "infrared": 12,
+    "global": 13,
+    "direct": 14,
+    "diffuse": 15,
+    "wind_direction": 20,
+    "wind_speed": 21,
+    "total_cloud": 22,
+    "opaque_cloud": 23,
+}
+_STAMP = {"year": 0, "month": 1, "day": 2, "hour": 3}
+_LOCATION = re.compile(r'[#\s"]*LOCATION"? *([,;\t])', re.I)
+_ROW = re.compile(r'\s*"?\d')
+_OFFSET = re.compile(r"Irradiance Time Offset \(h\):\s*([-+]?\d+(?:[.,]\d+)?)", re.I)
+
+
+def find_location(lines: Sequence[Line]) -> tuple[Line, str] | None:
+    """The LOCATION line of an EPW header, and its delimiter."""
+    for line in lines[:MAX_HEADER_LINES]:
+        match = _LOCATION.match(line.text)
+        if match and len(_cells(line, match[1])) > 6:
+            return line, match[1]
+    return None
+
+
+def read_header(source: str, lines: Sequence[Line]) -> tuple[str, dict[str, float]]:
+    """The name and the settings that an EPW header states, if there is one."""
+    found = find_location(lines)
+    if not found:
+        return "", {}
+    location, delimiter = found
+    cells = _cells(location, delimiter)
+    # An unquoted comma in the name adds cells, so a long line is counted from its end.
+    figures = cells[6:] if len(cells) <= 10 else cells[-4:]
+    stated = dict(zip(("latitude", "longitude", "time_zone", "elevation"), figures, strict=False))
+    settings = read_settings(source, location.number, stated)
+    for line in lines[:MAX_HEADER_LINES]:
+        if match := _OFFSET.search(line.text):
+            settings |= read_settings(source, line.number, {"irradiance_offset": match[1]})
+    return cells[1], settings
+
+
+def read_epw(source: str, lines: Sequence[Line], delimiter: str) -> Records:
+    """Read an EPW file. Its rows decide the step and the leap day, whatever the header says."""
+    name, settings = read_header(source, lines)
+    first = next((at for at, line in enumerate(lines) if _ROW.match(line.text)), None)
+    if first is None:
+        raise line_error(source, lines[-1].number, "the file ends before its data. Fetch it again.")
+    header = {
+        cells[0].upper()[:8]: cells for cells in (_cells(h, delimiter) for h in lines[:first])
+    }
+    rows = lines[first:]
+    width, numeric = _width(rows, delimiter), _STAMP | COLUMNS
+    table = CellTable.from_lines(source, rows, delimiter, width, numeric | rain.columns(width))
+    values = read_numbers(table, list(numeric))
+    flagged = "yes" in (cell.lower() for cell in header.get("HOLIDAYS", [])[:2])
+    leap = flagged and values["year"][0] > 0 and calendar.isleap(int(values["year"][0]))
+    times, leap = row_times(table, values["month"], values["day"], values["hour"], bool(leap))
+    _check_period(table, values, header.get("DATA PER", []))
+    records = Records(source, name, settings, times, table.lines, {}, leap)
+    records.maybe_utc = "irradiance_offset" in settings
+    for quantity in COLUMNS:
+        records.add(quantity, values[quantity])
+    records.add("rain", rain.rain_rate(table, times))
+    return records
+
+
+def _cells(line: Line, delimiter: str) -> list[str]:
+    """The cells of a header line, without the empty ones that a spreadsheet pads it with."""
+    cells = [cell.strip() for cell in split(line.text, delimiter)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells or [""]
+
+
+def _width(rows: Sequence[Line], delimiter: str) -> int:
+    """The usual number of cells in a row: 35, or fewer in old files."""
+    widths = sorted(len(split(row.text, delimiter)) for row in rows[:9])
+    return max(widths[len(widths) // 2], max(COLUMNS.values()) + 1)
+
+
+def _check_period(table: CellTable, values: dict[str, Array], period: Sequence[str]) -> None:
+    """A file that was cut at the end of a line stops short of the day that its header names."""
+    month, day = int(values["month"][-1]), int(values["day"][-1])
+    stated = _month_and_day(period[-1]) if len(period) > 6 else None
+    if stated and sorted(stated) != sorted((month, day)):
+        raise table.row_error(
+            -1,
+            f"the rows end on {month}/{day}, but DATA PERIODS ends on {period[-1]}. The file may "
+            "be cut off: fetch it again, or write the last day into DATA PERIODS.",
+        )
+    check_last_hour(table, values["hour"])
+
+
+def _month_and_day(cell: str) -> list[int] | None:
+    """Both numbers of 12/31, 31-Dec or 12/31/2020, in either order."""
+    parts = re.findall(r"\b\d\d?\b|\b[a-z]{3}", cell.lower())[:2]
+    if len(parts) < 2 or not all(part.isdigit() or part in MONTHS for part in parts):
+        return None
+    return [int(part) if part.isdigit() else MONTHS.index(part) + 1 for part in parts]

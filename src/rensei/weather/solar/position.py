@@ -1,0 +1,88 @@
+"""The sun's path, and the part of each interval in which it is up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rensei.constants import DAY, HOUR
+from rensei.weather.data_period import DataPeriod, calendar_year
+from rensei.weather.records import Array
+from rensei.weather.site import Site
+
+_SPACING = HOUR / 2  # straight lines between these knots shorten the vector by at most 0.22 %
+_MARGIN = 4 * DAY  # beyond the timeline, for rows that are shifted or wrapped
+
+
+@dataclass(frozen=True)
+class Daylight:
+    """Intervals of time (s), and the part of each in which the sun is up."""
+
+    starts: Array
+    ends: Array
+    rises: Array  # where the sun is never up, rise equals set
+    sets: Array
+    height: Array  # mean upward part of the sun's vector between rise and set
+
+    @property
+    def share(self) -> Array:
+        """The part of each interval with the sun up."""
+        return (self.sets - self.rises) / (self.ends - self.starts)
+
+    @property
+    def day_of_year(self) -> Array:
+        """From 1, near enough for the sun's distance."""
+        return np.asarray(self.starts // DAY % 365 + 1)
+
+
+@dataclass(frozen=True)
+class SunPath:
+    """The unit vector to the sun's centre, without refraction."""
+
+    knots: Array
+    east: Array
+    north: Array
+    up: Array
+
+    @classmethod
+    def at(cls, site: Site, period: DataPeriod, leap: bool) -> "SunPath":
+        """The path over a timeline. That of a whole year repeats exactly."""
+        if not period.repeats:
+            first = (period.start - _MARGIN) // _SPACING * _SPACING
+            knots = np.arange(first, period.end + _MARGIN, _SPACING)
+            return cls(knots, *_vector(site, leap, knots))
+        year = period.end - period.start
+        index = np.arange(-_MARGIN // _SPACING, (year + _MARGIN) // _SPACING).astype(int)
+        vector = _vector(site, leap, period.start + np.arange(0.0, year, _SPACING))
+        return cls(period.start + index * _SPACING, *vector.take(index, axis=1, mode="wrap"))
+
+    def daylight(self, starts: Array, ends: Array) -> Daylight:
+        """From the first to the last moment of each interval with the sun up."""
+        knots, height = self._above_horizon()
+        lit = np.flatnonzero(height[:-1] + height[1:] > 0)
+        lit_starts, lit_ends = np.r_[-np.inf, knots[lit], np.inf], np.r_[-np.inf, knots[lit + 1]]
+        first = lit_starts[np.searchsorted(lit_ends, starts, side="right")]
+        last = lit_ends[np.searchsorted(lit_starts, ends) - 1]
+        rises = np.clip(first, starts, ends)
+        sets = np.clip(last, rises, ends)
+        samples = rises + (sets - rises) * ((np.arange(4) + 0.5) / 4)[:, None]
+        mean = np.interp(samples, knots, height).mean(axis=0)
+        return Daylight(starts, ends, rises, sets, np.where(sets > rises, mean, 0.0))
+
+    def _above_horizon(self) -> tuple[Array, Array]:
+        """The upward part, cut off at zero, with a knot at each sunrise and sunset."""
+        before = np.flatnonzero(self.up[:-1] * self.up[1:] < 0)
+        share = self.up[before] / (self.up[before] - self.up[before + 1])
+        knots = np.insert(self.knots, before + 1, self.knots[before] + share * _SPACING)
+        return knots, np.insert(np.maximum(self.up, 0.0), before + 1, 0.0)
+
+
+def _vector(site: Site, leap: bool, times: Array) -> Array:
+    import pandas as pd
+    from pvlib.solarposition import spa_python
+
+    seconds = np.round(times - site.time_zone * HOUR).astype("timedelta64[s]")
+    moments = np.datetime64(f"{calendar_year(leap)}-01-01", "ns") + seconds
+    position = spa_python(pd.DatetimeIndex(moments, tz="UTC"), site.latitude, site.longitude)
+    zenith, azimuth = np.radians(position[["zenith", "azimuth"]].to_numpy().T)
+    level = np.sin(zenith)
+    return np.array([level * np.sin(azimuth), level * np.cos(azimuth), np.cos(zenith)])
