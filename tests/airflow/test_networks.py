@@ -11,8 +11,8 @@ import pytest
 from oracle import ROOT, model
 
 import rensei
-from rensei.components.air import laws
-from rensei.components.air.properties import air_at, stack
+from rensei.components.air.physics import laws
+from rensei.components.air.physics.properties import air_at, stack
 from rensei.coupling.codegen.variables import Kind
 from rensei.runtime.engine import Engine
 from rensei.simulation.run.building import build

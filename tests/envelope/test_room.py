@@ -5,7 +5,7 @@ from scipy.optimize import brentq
 
 import rensei
 from rensei.components import Ambient, Outdoors, Room, Wall, Window
-from rensei.components.envelope.optics import stack_optics
+from rensei.components.envelope.fabric.optics import stack_optics
 
 SIZE = np.array([8, 6, 2.7])
 # In the order of the traced box's sides: low and high x, y and z.
@@ -98,7 +98,9 @@ def test_between_mirrors_all_the_sun_leaves_again():
 
 def test_light_crosses_glass_between_two_rooms():
     """Whichever way the glass faces. The far room's one wall is black."""
-    passed = stack_optics(tuple(pane.sheet() for pane in Window().panes)).transmitted.diffuse
+    passed = stack_optics(
+        tuple(pane.normal_optics() for pane in Window().panes)
+    ).transmitted.diffuse
     for near, far, azimuth in ("inside", "outside", 0), ("outside", "inside", 180):
         model = box()
         model.add("between", Window(width=2, height=1, azimuth=azimuth))

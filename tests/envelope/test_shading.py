@@ -4,7 +4,7 @@ from envelope.scenes import exposed, settled, still, sun, towards
 
 import rensei
 from rensei.components import Outdoors, Shading, Wall
-from rensei.components.envelope.shading import open_shares
+from rensei.components.envelope.shading import unshaded_fractions
 
 WIDTH, HEIGHT = 3, 2
 
@@ -63,12 +63,12 @@ def test_a_long_overhang_hides_its_view_factor_of_the_sky(depth, gap):
     hidden = (HEIGHT + np.hypot(depth, gap) - np.hypot(depth, HEIGHT + gap)) / (2 * HEIGHT)
     plates = Shading(overhang=depth, overhang_gap=gap, overhang_left=1e4, overhang_right=1e4)
     assert falling(plates, diffuse=1000) == pytest.approx(1000 * (0.5 - hidden), abs=2)
-    assert open_shares(plates.around(WIDTH, HEIGHT), 90)[1:] == pytest.approx((1, 1))
+    assert unshaded_fractions(plates.around(WIDTH, HEIGHT), 90)[1:] == pytest.approx((1, 1))
 
 
 def test_tall_fins_hide_sky_horizon_and_ground_alike():
     between = (np.hypot(WIDTH, 1) - 1) / WIDTH
-    assert open_shares(Shading(fins=1).around(WIDTH, 1e5), 90) == pytest.approx(
+    assert unshaded_fractions(Shading(fins=1).around(WIDTH, 1e5), 90) == pytest.approx(
         [between] * 3, abs=0.005
     )
 

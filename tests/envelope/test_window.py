@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 import rensei
 from rensei.components import Ambient, Outdoors, Pane, Window
-from rensei.components.envelope.optics import Sheet, stack_optics
+from rensei.components.envelope.fabric.optics import NormalOptics, stack_optics
 
 ANGLES = [0, 20, 40, 50, 60, 70, 80]
 # ASHRAE Standard 140-2020: transmitted, then absorbed in each pane; by angle, then diffuse.
@@ -49,7 +49,7 @@ def solar_gain(part, angle=0):
 @pytest.mark.parametrize("name", TABLES)
 def test_optics_by_angle(name):
     """The tables come from spectra, and these from one band, which matters most for a coating."""
-    optics = stack_optics(tuple(pane.sheet() for pane in window(panes=name).panes))
+    optics = stack_optics(tuple(pane.normal_optics() for pane in window(panes=name).panes))
     found = [
         [*(share.beam.at(cosine) for cosine in np.cos(np.radians(ANGLES))), share.diffuse]
         for share in (optics.transmitted, *optics.absorbed)
@@ -64,7 +64,7 @@ def test_any_stack_against_bouncing_light(seed):
     for _ in range(random.integers(1, 5)):
         passed, outer, inner = random.uniform([0.1, 0.04, 0.04], [0.7, 0.12, 0.3])
         coated = random.random() < 0.5
-        sheets.append(Sheet(passed, outer, inner if coated else outer, coated))
+        sheets.append(NormalOptics(passed, outer, inner if coated else outer, coated))
     passed, outer, inner = np.array(sheets)[:, :3].T
     inwards, outwards = np.zeros((2, len(sheets) + 1))  # in each space, outermost first
     for _ in range(100):

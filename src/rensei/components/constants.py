@@ -9,6 +9,7 @@ GRAVITY = 9.80665  # m/s2
 STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m2.K4)
 AIR_GAS_CONSTANT = 287.055  # J/(kg.K)
 SEA_LEVEL = 101325.0  # Pa
+INSIDE_RESISTANCE, OUTSIDE_RESISTANCE = 0.13, 0.04  # m2.K/W, a wall's standard surface resistances
 
 # Whether heat transfer follows temperatures and wind, or is linear.
 Coefficients = Literal["variable", "constant"]

@@ -8,7 +8,6 @@ FMI_SUFFIXES = (".fmu", ".ssp", ".ssd")
 
 
 def load_imported(path: Path) -> System:
-    from rensei.fmi.ssp.alone import load_fmu
-    from rensei.fmi.ssp.loading import load_ssp
+    from rensei.fmi.ssp.loading import load_fmu, load_ssp
 
     return load_fmu(path) if path.suffix.lower() == ".fmu" else load_ssp(path)

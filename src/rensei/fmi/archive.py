@@ -8,7 +8,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from rensei.text.writing import replacing
 
 _UNIX = 3
-_EFFORT = 3  # of 9; more saves a few per cent, and takes most of an export's time
+_COMPRESSION_LEVEL = 3  # of 9; more saves a few per cent, and takes most of an export's time
 
 
 def write_archive(path: str | Path, files: Mapping[str, bytes]) -> None:
@@ -18,7 +18,7 @@ def write_archive(path: str | Path, files: Mapping[str, bytes]) -> None:
             entry = ZipInfo(name)  # dated 1980
             entry.create_system = _UNIX
             entry.external_attr = (0o100755 if name.startswith("binaries/") else 0o100644) << 16
-            archive.writestr(entry, content, ZIP_DEFLATED, _EFFORT)
+            archive.writestr(entry, content, ZIP_DEFLATED, _COMPRESSION_LEVEL)
 
 
 def xml_bytes(root: Element) -> bytes:

@@ -1,7 +1,7 @@
 """A damper in a duct."""
 
-from rensei.components.air import laws
-from rensei.components.air.properties import air_at, stack
+from rensei.components.air.physics import laws
+from rensei.components.air.physics.properties import air_at, stack
 from rensei.math import clip, where
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network

@@ -3,9 +3,10 @@
 from math import log as natural_log
 from math import pi
 
-from rensei.components.air import laws
-from rensei.components.air.properties import Air, air_at, stack
+from rensei.components.air.physics import laws
+from rensei.components.air.physics.properties import Air, air_at, stack
 from rensei.components.constants import GRAVITY
+from rensei.components.segments import segments
 from rensei.math import fixed, log, maximum, minimum, nominal, sqrt, total, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
@@ -45,23 +46,16 @@ class Duct(Component):
         around = (net.fluid_port if leaks else net.heat_port)("surroundings")
         wall = pi * self.diameter * self.length
         per_area = self.wall_capacity + AIR.density * AIR.specific_heat * self.diameter / 4
-        air = [
-            net.node(
-                f"segment_{index + 1}",
-                capacity=wall * per_area / self.segments,
-                start=self.start_temperature,
-            )
-            for index in range(self.segments)
-        ]
+        air = segments(net, "segment", self.segments, wall * per_area, self.start_temperature)
         inside = air_at(net, total(air) / self.segments)
         ends: tuple[Value, Value] = self.inlet_elevation, self.outlet_elevation
         if leaks:
             half, middle = self.segments // 2, (ends[0] + ends[1]) / 2
-            flow, drop = self._run(net, [inlet, *air[: half + 1]], inside, (ends[0], middle), 0.5)
-            drop += self._run(net, [*air[half:], outlet], inside, (middle, ends[1]), 0.5)[1]
+            flow, drop = self._path(net, [inlet, *air[: half + 1]], inside, (ends[0], middle), 0.5)
+            drop += self._path(net, [*air[half:], outlet], inside, (middle, ends[1]), 0.5)[1]
             self._leak(net, air[half], around, self.leakage * wall, middle)
         else:
-            flow, drop = self._run(net, [inlet, *air, outlet], inside, ends, 1.0)
+            flow, drop = self._path(net, [inlet, *air, outlet], inside, ends, 1.0)
         conductance = self.u_value * wall / self.segments
         loss = total(net.link(node, around, conductance=conductance) for node in air)
         net.output("mass_flow", flow, unit="kg/s", description="At the inlet")
@@ -69,7 +63,7 @@ class Duct(Component):
         net.output("outlet_temperature", air[-1], unit="degC")
         net.output("loss", loss, unit="W", description="Through the wall")
 
-    def _run(
+    def _path(
         self,
         net: Network,
         points: list[Expression],

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field, FiniteFloat
 
-from rensei.components.air import laws
-from rensei.components.air.fan_curve import cubic_flow, points_flow
-from rensei.components.air.properties import air_at, stack
+from rensei.components.air.physics import laws
+from rensei.components.air.physics.fan_curve import cubic_flow, points_flow
+from rensei.components.air.physics.properties import air_at, stack
 from rensei.constants import HOUR
 from rensei.errors import ModelError
 from rensei.math import maximum, minimum
@@ -17,7 +17,7 @@ from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
 
-_CRAWL = 0.1  # the speed below which the stopped fan's leak opens up
+_LOW_SPEED = 0.1  # the speed below which the stopped fan's leak opens up
 _MOST_WARMING = 30.0  # K
 
 
@@ -55,7 +55,7 @@ class Fan(Component):
         casing = net.node("casing", capacity=self.capacity, start=self.start_temperature)
         sides = air_at(net, inlet), air_at(net, outlet)
         speed, scale = maximum(self.speed, 0.0), sides[0].density / self.density
-        leak = self.stopped_area * (1 - minimum(speed / _CRAWL, 1.0))
+        leak = self.stopped_area * (1 - minimum(speed / _LOW_SPEED, 1.0))
 
         def law(drop: Expression) -> Value:
             rise = -drop / (scale * maximum(speed, 1e-3) ** 2)

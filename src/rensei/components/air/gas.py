@@ -1,6 +1,6 @@
 """Carbon dioxide, or any other gas in traces."""
 
-from rensei.components.air.properties import air_at
+from rensei.components.air.physics.properties import air_at
 from rensei.math import fixed
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import Tracer

@@ -2,9 +2,9 @@
 
 from math import pi
 
-from rensei.components.air import laws
 from rensei.components.air.opening import Opening
-from rensei.components.air.properties import air_at
+from rensei.components.air.physics import laws
+from rensei.components.air.physics.properties import air_at
 from rensei.components.constants import GRAVITY
 from rensei.math import clip, maximum, sqrt
 from rensei.network.model.fluids import AIR

@@ -91,12 +91,12 @@ class Office(Component):
             name = f"{side}_{storey}_{number}"
             gains = self.gains * self.room_area * (0.8 if number == 1 else 1.2)
             zone = Zone(area=self.room_area, envelope=60, aperture=3, azimuth=azimuth, gains=gains)
-            warmth = net.add(name, zone, shown=False)["temperature"]
+            temperature = net.add(name, zone, shown=False)["temperature"]
             outside.append(f"{name}.outdoors")
-            airing = _sampled(net, f"{name}_airing", (warmth - self.airing_point) / 4)
-            demand = _sampled(net, f"{name}_demand", (self.set_point + 1 - warmth) / 2)
+            airing = _sampled(net, f"{name}_airing", (temperature - self.airing_point) / 4)
+            demand = _sampled(net, f"{name}_demand", (self.set_point + 1 - temperature) / 2)
             heater = Heater(power=self.heating_power, command=demand)
-            results.append((warmth, net.add(f"{name}_heater", heater, shown=False)["heat"]))
+            results.append((temperature, net.add(f"{name}_heater", heater, shown=False)["heat"]))
             air, middle = f"{name}.air", floor + 1.5
             net.connect(f"{name}_heater.room", air)
             window = OperableWindow(elevation=middle, azimuth=azimuth, opening=airing)

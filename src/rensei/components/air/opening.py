@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from pydantic import Field, FiniteFloat
 
-from rensei.components.air.properties import Air, air_at, stack
-from rensei.components.air.wind import low_rise_coefficients, wind_pressure
+from rensei.components.air.physics.properties import Air, air_at, stack
+from rensei.components.air.physics.wind import low_rise_coefficients, wind_pressure
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal

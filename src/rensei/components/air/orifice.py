@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from rensei.components.air import laws
 from rensei.components.air.opening import Opening
-from rensei.components.air.properties import Air
+from rensei.components.air.physics import laws
+from rensei.components.air.physics.properties import Air
 from rensei.math import clip
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network

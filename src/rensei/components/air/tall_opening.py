@@ -1,7 +1,7 @@
 """Doors and windows, in which air can go both ways at once."""
 
 from rensei.components.air.opening import Opening
-from rensei.components.air.properties import Air, air_at
+from rensei.components.air.physics.properties import Air, air_at
 from rensei.components.constants import GRAVITY
 from rensei.math import clip, maximum, minimum, sqrt
 from rensei.network.model.fluids import AIR
@@ -30,7 +30,7 @@ class Door(Opening):
     def build(self, net: Network) -> None:
         area = maximum(self.width * self.height * clip(self.opening, 0.0, 1.0), self.leakage_area)
 
-        def ways(drop: Expression, sides: tuple[Air, Air]) -> tuple[Value, Value, Value, Value]:
+        def flows(drop: Expression, sides: tuple[Air, Air]) -> tuple[Value, Value, Value, Value]:
             """The flow forwards and backwards, the net flow's slope, and how much is buoyancy."""
             stack = absolute(sides[0].density - sides[1].density) * (GRAVITY * self.height / 2)
             spread = maximum(stack, _LEAST_SPREAD)
@@ -38,17 +38,17 @@ class Door(Opening):
             forward, backward = (scale * sqrt(2 * air.density) for air in sides)
             high, low = drop + spread, drop - spread
             top, bottom = maximum(high, 0.0), maximum(low, 0.0)
-            out, out_slope = _between(top, bottom)
-            back, back_slope = _between(bottom - low, top - high)
+            out, out_slope = _power_differences(top, bottom)
+            back, back_slope = _power_differences(bottom - low, top - high)
             slope = 1.5 * (forward * out_slope + backward * back_slope)
             return forward * out, backward * back, slope, stack / spread
 
         def law(drop: Expression, sides: tuple[Air, Air]) -> tuple[Value, Value]:
-            forwards, backwards, slope, _ = ways(drop, sides)
+            forwards, backwards, slope, _ = flows(drop, sides)
             return forwards - backwards, slope
 
         first, second, drop = self.open_path(net, law)
-        forwards, backwards, _, buoyant = ways(drop, (air_at(net, first), air_at(net, second)))
+        forwards, backwards, _, buoyant = flows(drop, (air_at(net, first), air_at(net, second)))
         exchange = minimum(forwards, backwards) * buoyant
         net.stream(first, second, first, flow=exchange, fluid=AIR)
         net.output("exchange", exchange, unit="kg/s", description="Each way, beside the net flow")
@@ -64,7 +64,7 @@ class OperableWindow(Door):
     opening: float = signal(0.0, unit="1", description="0 when shut, 1 when open")
 
 
-def _between(greater: Value, lesser: Value) -> tuple[Value, Value]:
+def _power_differences(greater: Value, lesser: Value) -> tuple[Value, Value]:
     """The differences of two drops' powers 3/2 and 1/2."""
     high, low = sqrt(greater), sqrt(lesser)
     return greater * high - lesser * low, high - low

@@ -1,6 +1,6 @@
 """A room in two nodes, for buildings with very many of them."""
 
-from rensei.components.envelope.face import Face
+from rensei.components.envelope.surfaces.face import Face
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network

@@ -4,9 +4,15 @@ from collections.abc import Mapping
 from typing import Literal
 
 from rensei.components.body.anatomy import AREA, BASAL, BLOOD, SEGMENTS
-from rensei.components.body.exchange import Cover, breath, convection, evaporation, garments
-from rensei.components.body.neutral import neutral
+from rensei.components.body.heat_loss import (
+    Clothing,
+    convection,
+    evaporation,
+    respiration,
+    segment_clothing,
+)
 from rensei.components.body.regulation import regulate
+from rensei.components.body.set_points import neutral_temperatures
 from rensei.components.body.tissues import MET, Tissues
 from rensei.components.constants import SEA_LEVEL
 from rensei.components.psychrometrics import LATENT_HEAT, vapour_pressure
@@ -49,7 +55,7 @@ class Occupant(Component):
             value = getattr(self, name)
             net.require(value >= 0, f"{name} is {{}}, but must be at least 0.", value)
         body = Tissues(fixed(self.height), fixed(self.mass), fixed(self.fat), self.resolution)
-        set_points = neutral(body)
+        set_points = neutral_temperatures(body)
         nodes = {
             name: net.node(name, capacity=capacity, start=set_points[name])
             for name, capacity in body.capacities.items()
@@ -66,7 +72,7 @@ class Occupant(Component):
             net.link(nodes[first], nodes[second], conductance=conductance)
         for first, second, flow in body.circulation(effort, response.skin_blood):
             net.stream(nodes[first], nodes[second], flow=flow, fluid=BLOOD)
-        made = total(
+        produced = total(
             net.source(nodes[name], heat, label="metabolism") for name, heat in body.heat(effort)
         )
 
@@ -76,8 +82,8 @@ class Occupant(Component):
         net.output("skin_temperature", mean, unit="degC", description="Mean")
         for name in SEGMENTS:
             net.output(f"{name}_skin_temperature", nodes[f"{name}_skin"], unit="degC")
-        net.output("metabolism", made, unit="W", description="Of one person, with shivering")
-        self._exchange(net, body, nodes, response.sweat, net.held(made))
+        net.output("metabolism", produced, unit="W", description="Of one person, with shivering")
+        self._exchange(net, body, nodes, response.sweat, net.held(produced))
 
     def _exchange(
         self,
@@ -85,20 +91,20 @@ class Occupant(Component):
         body: Tissues,
         nodes: Mapping[str, Expression],
         sweat: Mapping[str, Value],
-        made: Value,
+        produced: Value,
     ) -> None:
         air = net.heat_port("room")
         radiant = Port(f"{air.name}.radiant", "heat", None, optional=True)
         radiant.target = air.read("radiant_node", air)
         ratio = net.tracer(air, HUMIDITY)
         vapour = vapour_pressure(ratio, net.site("pressure", SEA_LEVEL))
-        dry, latent = breath(made, air, vapour)
+        dry, latent = respiration(produced, air, vapour)
         convected: list[Value] = [net.diffuse(nodes["heart"], air, dry)]
         evaporated: list[Value] = [-net.diffuse(None, nodes["heart"], -latent, label="evaporation")]
         radiated: list[Value] = []
         wet: list[Value] = []
-        for name, clothing in garments(self.clothing, self.bare).items():
-            cover = Cover(body.size * SEGMENTS[name].area, clothing, convection(self.air_speed))
+        for name, clothing in segment_clothing(self.clothing, self.bare).items():
+            cover = Clothing(body.size * SEGMENTS[name].area, clothing, convection(self.air_speed))
             skin, surface = nodes[f"{name}_skin"], net.node(f"{name}_surface", start=30.0)
             through = 1 / (body.skin_resistance(name) + clothing / cover.area)
             net.link(skin, surface, conductance=through)
@@ -106,7 +112,7 @@ class Occupant(Component):
             radiation = cover.radiation(surface, radiant + self.radiant_excess)
             radiated.append(net.link(surface, radiant, conductance=radiation, gentle=True))
             net.source(surface, net.held(radiation) * self.radiant_excess, label="radiant excess")
-            most = cover.most_evaporation(skin, vapour)
+            most = cover.max_evaporation(skin, vapour)
             lost = evaporation(net.held(body.size * sweat[name]), most)
             evaporated.append(-net.diffuse(None, skin, -lost, label="evaporation"))
             wet.append(SEGMENTS[name].area / AREA * where(most > lost, lost / most, 1.0))

@@ -26,9 +26,9 @@ class Tissues:
         self._counts = 2 * resolution, 2 * resolution, resolution, 1
         self.capacities = {"heart": anatomy.HEART * self.size}  # J/K
         self.links: list[tuple[str, str, float]] = []  # W/K
-        self.rings = {name: self._cut(name, segment) for name, segment in SEGMENTS.items()}
+        self.rings = {name: self._add_segment(name, segment) for name, segment in SEGMENTS.items()}
 
-    def _cut(self, name: str, segment: Segment) -> dict[str, Ring]:
+    def _add_segment(self, name: str, segment: Segment) -> dict[str, Ring]:
         tissues = segment.core, anatomy.MUSCLE, anatomy.FAT, anatomy.SKIN
         layers = zip(self._scales, segment.capacity, tissues, strict=True)
         volumes = [scale * HOUR * stored / tissue.heat_capacity for scale, stored, tissue in layers]

@@ -3,6 +3,7 @@
 from typing import ClassVar, Literal
 
 from rensei.components.control.any_unit import AnyUnit
+from rensei.constants import HOUR
 from rensei.math import clip, maximum, sqrt
 from rensei.network.diagnostics.unit_syntax import Unit
 from rensei.network.model.network import Network
@@ -32,7 +33,7 @@ class PID(AnyUnit):
     unit: Unit = "degC"
     output_unit: Unit = "1"
     gain: float = parameter(0.5, unit="1", at_least=0, description="Output for each unit of error")
-    integral_time: float = parameter(3600.0, unit="s", above=0)
+    integral_time: float = parameter(HOUR, unit="s", above=0)
     derivative_time: float = parameter(300.0, unit="s", above=0)
     filter_share: float = parameter(
         0.1, unit="1", above=0, description="The filter's time over the derivative time"
@@ -90,18 +91,18 @@ class PID(AnyUnit):
         if "D" in self.terms:
             tracking = sqrt(self.integral_time * self.derivative_time)
 
-        def cut(integral: Value) -> Value:
+        def clipped(integral: Value) -> Value:
             return clip(rest + integral, self.lowest, self.highest) - (rest + integral)
 
         if self.period is None:
             integral = net.node("integral", capacity=1.0, start=0.0, unit="1")
-            net.source(integral, proportional / self.integral_time + cut(integral) / tracking)
+            net.source(integral, proportional / self.integral_time + clipped(integral) / tracking)
             return integral
         interval = maximum(self.period, STEP)
 
         def advance(last: Value) -> Value:
             """A backward difference, which is stable at any interval."""
             free = last + interval / self.integral_time * proportional
-            return free + interval / (interval + tracking) * cut(free)
+            return free + interval / (interval + tracking) * clipped(free)
 
         return net.sample("integral", advance, period=self.period)

@@ -6,11 +6,10 @@ from functools import lru_cache
 from math import acos, atan2, degrees
 from typing import TYPE_CHECKING, Literal
 
-from rensei.components.details.matrices import combinations, entries, lay_nodes
-from rensei.components.details.names import Name
+from rensei.components.details.matrices import add_nodes, entries, matrix_product
 from rensei.components.details.ratings import Rating, rate
-from rensei.components.details.regions import Flank, Pair, Region, Surface
-from rensei.components.envelope.face import Face
+from rensei.components.details.regions import Flank, Name, Pair, Region, Surface
+from rensei.components.envelope.surfaces.face import Face
 from rensei.errors import ModelError
 from rensei.math import fixed, minimum, nominal, total
 from rensei.network.model.component import Component
@@ -81,32 +80,32 @@ class Detail(Component):
 
     def build(self, net: Network) -> None:
         form = self.form()
-        nodes = lay_nodes(net, form, self.length, self.start_temperature)
+        nodes = add_nodes(net, form, self.length, self.start_temperature)
         for name in form.section.names:
-            self._offer(net, name, form, nodes)
+            self._add_faces(net, name, form, nodes)
         self._add_sources(net, form, nodes)
         for name, point in self.probes.items():
             try:
-                (value,) = combinations(form.sampler(form.section.within(point)), nodes)
+                (value,) = matrix_product(form.sampler(form.section.within(point)), nodes)
             except ModelError as error:
                 raise ModelError(f"for the probe {name!r}, {error}") from None
             net.output(f"{name}_temperature", value, unit="degC", description="At the probe")
         for name, (value, unit, description) in self.ratings().items():
             net.output(name, value, unit=unit, description=description)
 
-    def _offer(self, net: Network, name: str, form: NodalForm, nodes: list[Expression]) -> None:
+    def _add_faces(self, net: Network, name: str, form: NodalForm, nodes: list[Expression]) -> None:
         """A port with a face for each node of its surfaces."""
         films: dict[Face, float] = {}
-        spots, sun, sums = [], [], []
+        coldest, sun, sums = [], [], []
         for index in form.section.patches_of(name):
             patch = form.section.patches[index]
             assert patch.boundary is not None
             surface, angles = self.surfaces[patch.boundary], self._angles(*patch.normal)
-            spots.append(_least(combinations(form.skins[index], nodes)))
+            coldest.append(_minimum_of(matrix_product(form.skins[index], nodes)))
             for row, _, width in entries(form.weights[:, [index]]):
                 finish = surface.emissivity, surface.absorptance, surface.roughness
                 face = Face(nodes[row], self.length * width, *angles, *finish, self.elevation)
-                face.sheltered, face.coldest = surface.sheltered, spots[-1]
+                face.sheltered, face.coldest = surface.sheltered, coldest[-1]
                 absorbed = face.area * face.absorptance * (face.beam + face.diffuse)
                 sun.append(net.source(nodes[row], absorbed, label="sun"))
                 sums.append(width * nodes[row])
@@ -118,7 +117,7 @@ class Detail(Component):
 
         port = net.heat_port(name, contact=Contact(list(films), plain))
         mean = total(sums) / float(form.sizes[form.section.patches_of(name)].sum())
-        lowest, loss = _least(spots), total(face.loss for face in films)
+        lowest, loss = _minimum_of(coldest), total(face.loss for face in films)
         net.output(f"{name}_surface_temperature", mean, unit="degC", description="Mean")
         net.output(f"{name}_lowest_temperature", lowest, unit="degC", description="Of the surface")
         net.output(f"{name}_heat", loss, unit="W", description="Given off by the surface")
@@ -145,9 +144,9 @@ class Detail(Component):
             net.output("blood_heat", total(brought), unit="W", description="That the blood brings")
 
 
-def _least(values: list[Value]) -> Value:
+def _minimum_of(values: list[Value]) -> Value:
     half = len(values) // 2
-    return minimum(_least(values[:half]), _least(values[half:])) if half else values[0]
+    return minimum(_minimum_of(values[:half]), _minimum_of(values[half:])) if half else values[0]
 
 
 @lru_cache(maxsize=8)

@@ -26,7 +26,7 @@ def entries(matrix: csr_array) -> Iterator[tuple[int, int, float]]:
     return (entry for entry in found if entry[2])
 
 
-def lay_nodes(net: Network, form: NodalForm, length: Value, start: Value) -> list[Expression]:
+def add_nodes(net: Network, form: NodalForm, length: Value, start: Value) -> list[Expression]:
     """Nodes with the form's capacities and conductances. Its modes decay towards 0."""
     count = form.capacity.shape[0]
     if count > MOST_NODES:
@@ -49,7 +49,7 @@ def lay_nodes(net: Network, form: NodalForm, length: Value, start: Value) -> lis
     return nodes
 
 
-def combinations(matrix: csr_array, nodes: list[Expression]) -> list[Value]:
+def matrix_product(matrix: csr_array, nodes: list[Expression]) -> list[Value]:
     """The matrix times the nodes."""
     terms: list[list[Value]] = [[] for _ in range(matrix.shape[0])]
     for row, column, value in entries(matrix):

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any, Self, cast
 
 from pydantic import FiniteFloat, model_validator
 
-from rensei.components.details.names import Name
 from rensei.components.details.radiant_room import RadiantRoom
-from rensei.components.details.regions import Pair
+from rensei.components.details.regions import Name, Pair
 from rensei.components.envelope.layers import Construction
 from rensei.components.envelope.room import RoomAir
 from rensei.components.envelope.wall import Wall

@@ -8,8 +8,8 @@ from typing import Any
 from pydantic import PrivateAttr
 
 from rensei.components.constants import black_body
-from rensei.components.envelope.face import Face, offered
 from rensei.components.envelope.room import Room
+from rensei.components.envelope.surfaces.face import Face, all_faces
 from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError
 from rensei.math import maximum, sqrt, total
@@ -18,9 +18,9 @@ from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 from rensei.network.symbolic.functions import absolute
 
-_MILD = black_body(20.0, 20.0)  # W/(m2.K), with constant coefficients
+_RADIATION = black_body(20.0, 20.0)  # W/(m2.K), with constant coefficients
 _LEAST_REFLECTANCE = 1e-5
-_MISFIT = 0.05  # by which the area of a polygon's faces may differ from its own
+_AREA_TOLERANCE = 0.05  # by which the area of a polygon's faces may differ from its own
 
 
 class RadiantRoom(Room):
@@ -35,7 +35,7 @@ class RadiantRoom(Room):
 
     enclosure: Any  # a rensei.fields.radiation.enclosure.Enclosure
     points: dict[str, tuple[float, float, float]] = {}
-    _sides: "_Sides" = PrivateAttr()  # on the copy that is built
+    _radiosity: "_RadiosityNetwork" = PrivateAttr()  # on the copy that is built
 
     def build(self, net: Network) -> None:
         super().build(net)
@@ -43,35 +43,35 @@ class RadiantRoom(Room):
         assert isinstance(air, Port)
         assert isinstance(air.target, Expression)
         assert air.accept
-        self._sides = sides = _Sides(net, self, air.accept)
-        air.conditions = {**air.conditions, "radiant_node": sides.middle}
-        air.accept, air.optional = partial(sides.gather, None), True
-        for name, wire in sides.temperatures.items():
-            accept = partial(sides.gather, name)
+        self._radiosity = radiosity = _RadiosityNetwork(net, self, air.accept)
+        air.conditions = {**air.conditions, "radiant_node": radiosity.mean_node}
+        air.accept, air.optional = partial(radiosity.gather, None), True
+        for name, temperature in radiosity.temperatures.items():
+            accept = partial(radiosity.gather, name)
             net.space_port(name, air.target, accept=accept, conditions=air.conditions)
-            net.output(f"{name}_surface_temperature", wire, unit="degC", description="Mean")
+            net.output(f"{name}_surface_temperature", temperature, unit="degC", description="Mean")
         for name, point in self.points.items():
             try:
-                felt = sides.seen(self.enclosure.views_from(point).tolist())
+                mean = radiosity.mean_radiant(self.enclosure.views_from(point).tolist())
             except ModelError as error:
                 raise ModelError(f"for {name!r}, {error}") from None
-            net.output(f"{name}_radiant_temperature", felt, unit="degC", description="At the point")
-            operative = (air + felt) / 2
+            net.output(f"{name}_radiant_temperature", mean, unit="degC", description="At the point")
+            operative = (air + mean) / 2
             net.output(f"{name}_operative_temperature", operative, unit="degC", description="There")
 
-    def _radiate(
+    def _radiation_paths(
         self, net: Network, faces: list[Face], gains: Value
     ) -> list[list[tuple[Expression, Value]]]:
-        for node, share in self._sides.shares:
+        for node, share in self._radiosity.shares:
             net.source(node, share * gains, label="gains")
-        return [[self._sides.path(face)] for face in faces]
+        return [[self._radiosity.path(face)] for face in faces]
 
 
-class _Sides:
+class _RadiosityNetwork:
     """The radiosity nodes, and the faces that each port brings."""
 
-    def __init__(self, net: Network, room: RadiantRoom, enclose: Callable[[list[Any]], object]):
-        self._net, self._room, self._enclose = net, room, enclose
+    def __init__(self, net: Network, room: RadiantRoom, link_faces: Callable[[list[Any]], object]):
+        self._net, self._room, self._link_faces = net, room, link_faces
         names = [facet.name for facet in room.enclosure.facets]
         self._areas: dict[str, float] = dict(zip(names, room.enclosure.areas.tolist(), strict=True))
         self._nodes = {
@@ -80,41 +80,41 @@ class _Sides:
         self._area = sum(self._areas.values())
         self.shares = [(self._nodes[name], self._areas[name] / self._area) for name in names]
         self.temperatures = {name: ForwardReference(node) for name, node in self._nodes.items()}
-        self.middle = cache(self._middle)
+        self.mean_node = cache(self._mean_node)
         self._offers: dict[str | None, list[list[Face]]] = {}
-        self._places: dict[Face, Expression] = {}
+        self._face_nodes: dict[Face, Expression] = {}
 
         views = room.enclosure.view_factors.tolist()
         for (row, first), (column, second) in combinations(enumerate(self._nodes.values()), 2):
             if seen := self._areas[names[row]] * views[row][column]:
-                black = black_body(first, second) if room.coefficients == "variable" else _MILD
+                black = black_body(first, second) if room.coefficients == "variable" else _RADIATION
                 net.link(first, second, conductance=seen * black, gentle="film")
 
     def gather(self, name: str | None, offers: list[list[Face]]) -> None:
         """Keep what a polygon's port, or `air`, was offered. The last call encloses the room."""
         self._offers[name] = offers
-        faces = {face: face.node for face in offered(offers) if face.node is not None}
+        faces = {face: face.node for face in all_faces(offers) if face.node is not None}
         if name is not None and faces:
             area, own = total(face.area for face in faces), self._areas[name]
             message = f"the polygon {name!r} has {own:.4g} m2, but its port gets faces of {{}} m2."
             self._net.require(
-                absolute(area / own - 1) <= _MISFIT, f"{message} Make them match.", area
+                absolute(area / own - 1) <= _AREA_TOLERANCE, f"{message} Make them match.", area
             )
-            self._places |= dict.fromkeys(faces, self._nodes[name])
+            self._face_nodes |= dict.fromkeys(faces, self._nodes[name])
             self.temperatures[name].target = total(
                 face.area / area * node for face, node in faces.items()
             )
         if len(self._offers) > len(self._nodes):
-            self._enclose([offer for offers in self._offers.values() for offer in offers])
+            self._link_faces([offer for offers in self._offers.values() for offer in offers])
 
     def path(self, face: Face) -> tuple[Expression, Value]:
         """Where a face radiates to, and its share of a black body's radiation."""
-        if face not in self._places:
-            return self.middle(), face.emissivity
+        if face not in self._face_nodes:
+            return self.mean_node(), face.emissivity
         reflectance = maximum(1 - face.emissivity, _LEAST_REFLECTANCE)
-        return self._places[face], face.emissivity / reflectance
+        return self._face_nodes[face], face.emissivity / reflectance
 
-    def seen(self, shares: list[float]) -> Value:
+    def mean_radiant(self, shares: list[float]) -> Value:
         """The mean radiant temperature where the polygons fill these shares of the view."""
         pairs = list(zip(shares, self._nodes.values(), strict=True))
         if self._room.coefficients == "constant":
@@ -122,13 +122,13 @@ class _Sides:
         power = total(share * (node + ZERO_CELSIUS) ** 4 for share, node in pairs)
         return sqrt(sqrt(power)) - ZERO_CELSIUS
 
-    def _middle(self) -> Expression:
+    def _mean_node(self) -> Expression:
         """A node at the polygons' mean, which hands its heat on to them by area."""
         net = self._net
-        middle = net.node("radiant_node", start=self._room.start_temperature)
+        mean_node = net.node("radiant_node", start=self._room.start_temperature)
         mean = total(share * node for node, share in self.shares)
-        passed = 10 * _MILD * self._area * (middle - mean)
-        net.source(middle, -passed, label="radiation")
+        passed = 10 * _RADIATION * self._area * (mean_node - mean)
+        net.source(mean_node, -passed, label="radiation")
         for node, share in self.shares:
             net.source(node, share * passed, label="radiation")
-        return middle
+        return mean_node

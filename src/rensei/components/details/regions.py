@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import FiniteFloat, model_validator
+from pydantic import AfterValidator, FiniteFloat, model_validator
 
+from rensei.components.constants import INSIDE_RESISTANCE, OUTSIDE_RESISTANCE
 from rensei.components.data import entry
-from rensei.components.details.names import Name
 from rensei.math import fixed
 from rensei.network.model.parameters import Parameters, parameter
 
@@ -18,7 +18,15 @@ if TYPE_CHECKING:
 
 Pair = tuple[FiniteFloat, FiniteFloat]
 _PROPERTIES = ("conductivity", "density", "specific_heat")
-_INSIDE, _OUTSIDE = 0.13, 0.04  # m2.K/W, the usual surface resistances of a wall
+
+
+def _identifier(name: str) -> str:
+    if not (name.isidentifier() and name.isascii()):
+        raise ValueError(f"{name!r} cannot be a name here. Use letters, digits and underscores.")
+    return name
+
+
+Name = Annotated[str, AfterValidator(_identifier)]  # what a user may call a port or an output
 
 
 class Region(Parameters):
@@ -112,7 +120,7 @@ class Surface(Parameters):
     def boundary(self) -> Boundary:
         from rensei.fields import Boundary
 
-        usual = _OUTSIDE if self.name.startswith("outside") else _INSIDE
+        usual = OUTSIDE_RESISTANCE if self.name.startswith("outside") else INSIDE_RESISTANCE
         resistance = usual if self.resistance is None else fixed(self.resistance)
         return Boundary(self.name, resistance, tuple(self.path), self.around)
 

@@ -13,7 +13,7 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
 
 Side = Literal["south", "west", "north", "east"]
-_TURNS: dict[Side, float] = {"south": 0.0, "west": 90.0, "north": 180.0, "east": 270.0}
+_AZIMUTH_OFFSETS: dict[Side, float] = {"south": 0.0, "west": 90.0, "north": 180.0, "east": 270.0}
 
 
 class BoxWindow(Window):
@@ -32,7 +32,7 @@ class Overhangs(Parameters):
 
     def present(self) -> dict[Side, float]:
         """Those that project at all. They are fixed from now on."""
-        return {side: depth for side in _TURNS if (depth := fixed(getattr(self, side)))}
+        return {side: depth for side in _AZIMUTH_OFFSETS if (depth := fixed(getattr(self, side)))}
 
 
 class Box(RoomAir):
@@ -71,7 +71,7 @@ class Box(RoomAir):
                 {"tilt": 0.0, "elevation": self.height}
                 if side == "roof"
                 else {
-                    "azimuth": self.azimuth + _TURNS[side],
+                    "azimuth": self.azimuth + _AZIMUTH_OFFSETS[side],
                     "elevation": window.sill + window.height / 2,
                 }
             )
@@ -99,7 +99,7 @@ class Box(RoomAir):
                 net.expose(name, f"zone.{name}")
 
     def _length(self, side: Side) -> float:
-        return self.depth if _TURNS[side] % 180 else self.width
+        return self.depth if _AZIMUTH_OFFSETS[side] % 180 else self.width
 
     def _under_overhangs(self, windows: list[BoxWindow]) -> list[BoxWindow]:
         """Windows under an overhang come one by one, evenly spaced from left to right.
@@ -132,10 +132,10 @@ class Box(RoomAir):
                 "area": self._length(side) * self.height,
                 "width": self._length(side),
                 "height": self.height,
-                "azimuth": self.azimuth + turn,
+                "azimuth": self.azimuth + offset,
                 "elevation": self.height / 2,
             }
-            for side, turn in _TURNS.items()
+            for side, offset in _AZIMUTH_OFFSETS.items()
         }
         for side, depth in self.overhangs.present().items():
             shell[side]["shading"] = Shading(overhang=depth)

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from rensei.components.data import entry
-from rensei.components.envelope.gas_gap import GasName
-from rensei.components.envelope.optics import Sheet
+from rensei.components.envelope.fabric.gas_gap import GasName
+from rensei.components.envelope.fabric.optics import NormalOptics
 from rensei.math import fixed, maximum, nominal
 from rensei.network.model.parameters import Parameters, parameter
 
@@ -38,12 +38,12 @@ class Pane(Parameters):
             )
         return self
 
-    def sheet(self) -> Sheet:
+    def normal_optics(self) -> NormalOptics:
         """Its optics, which are fixed from now on. Unlike reflectances mean a coating."""
         passed, outer, inner = map(
             fixed, (self.transmittance, self.outer_reflectance, self.inner_reflectance)
         )
-        return Sheet(passed, outer, inner, coated=outer != inner or outer > 0.12)
+        return NormalOptics(passed, outer, inner, coated=outer != inner or outer > 0.12)
 
 
 def _panes(value: Any) -> Any:

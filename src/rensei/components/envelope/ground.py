@@ -2,7 +2,7 @@
 
 from math import pi
 
-from rensei.components.envelope.face import Face, offered
+from rensei.components.envelope.surfaces.face import Face, all_faces
 from rensei.constants import DAY, YEAR
 from rensei.math import cos, exp, sqrt
 from rensei.network.model.component import Component
@@ -32,10 +32,10 @@ class Ground(Component):
         phase = 2 * pi * (net.time - self.coldest_day * DAY) / YEAR - depths
         soil = net.boundary("soil", self.mean_temperature - self.swing * exp(-depths) * cos(phase))
 
-        def bury(offers: list[list[Face]]) -> None:
-            for face in offered(offers):
+        def link_faces(offers: list[list[Face]]) -> None:
+            for face in all_faces(offers):
                 if face.node is not None:
                     face.exchange(net, (soil, self.conductivity / self.depth))
 
-        net.space_port("soil", soil, accept=bury, conditions={"solid": 1.0})
+        net.space_port("soil", soil, accept=link_faces, conditions={"solid": 1.0})
         net.output("temperature", soil, unit="degC")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from rensei.components.data import entry
-from rensei.components.envelope.cells import Slab
+from rensei.components.envelope.fabric.cells import Slab
 from rensei.math import nominal
 from rensei.network.model.parameters import Parameters, parameter
 
@@ -22,14 +22,19 @@ class Layer(Parameters):
     density: float = parameter(unit="kg/m3", at_least=0)
     specific_heat: float = parameter(unit="J/(kg.K)", at_least=0)
 
+    @staticmethod
+    def _properties(material: object) -> dict[str, Any]:
+        """The values that a library material gives to this kind of layer."""
+        return entry("materials", material)
+
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, values: Any) -> Any:
         material = values.get("material") if isinstance(values, dict) else None
-        return entry("materials", material) | values if material else values
+        return cls._properties(material) | values if material else values
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
-        fresh = entry("materials", values["material"]) if "material" in values else {}
+        fresh = self._properties(values["material"]) if "material" in values else {}
         return super().with_values(fresh | dict(values))
 
     def slab(self) -> Slab:
@@ -58,7 +63,8 @@ def _layer(value: Any) -> Any:
     raise ValueError(f'{value!r} is no layer. Write it as {{material = "brick", thickness = 0.1}}.')
 
 
-def _layers(value: Any) -> Any:
+def named_layers(value: Any) -> Any:
+    """The layers of a construction in the library, if `value` is a name."""
     return entry("constructions", value)["layers"] if isinstance(value, str) else value
 
 
@@ -66,5 +72,5 @@ def _layers(value: Any) -> Any:
 Construction = Annotated[
     Sequence[Annotated[Layer | Cavity, BeforeValidator(_layer)]],
     Field(min_length=1),
-    BeforeValidator(_layers),
+    BeforeValidator(named_layers),
 ]

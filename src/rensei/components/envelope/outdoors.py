@@ -3,10 +3,10 @@
 from functools import partial
 
 from rensei.components.constants import SEA_LEVEL, Coefficients, air_density, black_body
-from rensei.components.envelope import convection
-from rensei.components.envelope.face import Face, Vector, dot, offered
-from rensei.components.envelope.shading import open_shares
-from rensei.components.envelope.wetting import WET_FILM, WETTING_RAIN, wet_bulb_depression
+from rensei.components.envelope.shading import unshaded_fractions
+from rensei.components.envelope.surfaces import convection
+from rensei.components.envelope.surfaces.face import Face, Vector, all_faces, dot
+from rensei.components.envelope.surfaces.rain import WET_FILM, WETTING_RAIN, wet_bulb_depression
 from rensei.components.psychrometrics import humidity_ratio, saturation_pressure
 from rensei.math import fixed, maximum, sqrt
 from rensei.network.model.component import Component
@@ -17,7 +17,7 @@ from rensei.network.model.ports import Condition
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
 
-_COOL = 10.0  # °C, at which constant radiation and density are taken
+_NOMINAL = 10.0  # °C, at which constant radiation and density are taken
 _LOW_SUN = 0.087  # the sine of 5 degrees, below which Perez's model holds the sun
 _LEVEL = 0.98  # the cosine of a tilt up to which a face is always windward
 
@@ -48,13 +48,13 @@ class Outdoors(Component):
             net.site("pressure", net.weather("pressure"), define=True)
             conditions |= {"pressure": pressure, "density": air_density(pressure, air)}
         net.space_port(
-            "air", air, accept=partial(self._surround, net, air, sky), conditions=conditions
+            "air", air, accept=partial(self._link_faces, net, air, sky), conditions=conditions
         )
         net.output("temperature", air, unit="degC")
         net.output("sky_temperature", sky, unit="degC")
         net.output("sun", _Sky(net).horizontal, unit="W/m2", description="On the horizontal")
 
-    def _surround(
+    def _link_faces(
         self, net: Network, air: Expression, sky: Expression, offers: list[list[Face]]
     ) -> None:
         light = _Sky(net)
@@ -64,8 +64,8 @@ class Outdoors(Component):
             wet = net.weather("rain") >= WETTING_RAIN
             depression = wet_bulb_depression(air, net.weather("dew_point"), net.weather("pressure"))
             exposed = net.boundary("air_and_rain", air - wet * depression)
-        for face in offered(offers):
-            open_sky = 1.0 if face.sheltered else light.shine_on(face, self.ground_reflectance)
+        for face in all_faces(offers):
+            open_sky = 1.0 if face.sheltered else light.irradiate(face, self.ground_reflectance)
             if face.node is None:
                 continue
             # Near the horizon the sky is as warm as the air (Walton 1983).
@@ -73,9 +73,9 @@ class Outdoors(Component):
             view = 0.0 if face.sheltered else open_sky * view * sqrt(view)
             near = air if face.sheltered else exposed
             film: Value = self.convection
-            to_air = to_sky = black_body(_COOL, _COOL)
+            to_air = to_sky = black_body(_NOMINAL, _NOMINAL)
             if self.coefficients == "variable":
-                film = _film(net, face, face.node - near, wet)
+                film = _convection_coefficient(net, face, face.node - near, wet)
                 to_air, to_sky = black_body(face.node, near), black_body(face.node, sky)
             face.exchange(
                 net,
@@ -84,7 +84,7 @@ class Outdoors(Component):
             )
 
 
-def _film(net: Network, face: Face, excess: Value, wet: Value) -> Value:
+def _convection_coefficient(net: Network, face: Face, excess: Value, wet: Value) -> Value:
     if face.sheltered:
         return convection.natural(face, excess)
     upwind = net.weather("wind_east"), net.weather("wind_north"), 0.0
@@ -106,7 +106,7 @@ class _Sky:
         self._dome = diffuse - circumsolar
         self._horizon = diffuse * net.weather("horizon")
 
-    def shine_on(self, face: Face, ground_reflectance: Value) -> float:
+    def irradiate(self, face: Face, ground_reflectance: Value) -> float:
         """Light the face, and return the share of its sky that shading leaves open."""
         upward = face.normal[2]
         steepness = sqrt(maximum(1 - upward * upward, 0.0))
@@ -115,7 +115,7 @@ class _Sky:
         dome = horizon = ground = 1.0
         if face.shading:
             shaded = face.shading.around(face.width, face.height)
-            dome, horizon, ground = open_shares(shaded, fixed(face.tilt))
+            dome, horizon, ground = unshaded_fractions(shaded, fixed(face.tilt))
             (east, north, up), (right_east, right_north, _) = face.normal, face.rightward
             uphill = -up * right_north, up * right_east, east * right_north - north * right_east
             sunlit = shaded.sunlit(incidence, dot(self.sun, face.rightward), dot(self.sun, uphill))
@@ -124,6 +124,5 @@ class _Sky:
         face.beam.target = self._beam * incidence * sunlit
         face.diffuse.target = maximum(from_sky, 0.0) + from_ground
         face.incidence.target = incidence
-        for wire, part in zip(face.sun, self.sun, strict=True):
-            wire.target = part
+        face.sun_east.target, face.sun_north.target, face.sun_up.target = self.sun
         return dome

@@ -4,10 +4,10 @@ from functools import partial, reduce
 from typing import Any
 
 from rensei.components.constants import SEA_LEVEL, Coefficients, air_density, black_body
-from rensei.components.envelope import convection
-from rensei.components.envelope.face import Face, offered
-from rensei.components.envelope.sunlight import spread_sun
-from rensei.components.envelope.views import view_factors
+from rensei.components.envelope.surfaces import convection
+from rensei.components.envelope.surfaces.face import Face, all_faces
+from rensei.components.envelope.surfaces.solar_distribution import distribute_sun
+from rensei.components.envelope.surfaces.view_factors import view_factors
 from rensei.constants import HOUR
 from rensei.math import maximum, minimum, nominal, total
 from rensei.network.model.component import Component
@@ -16,7 +16,7 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 
-_MILD = 20.0  # °C, at which the air's density and constant radiation are taken
+_NOMINAL = 20.0  # °C, at which the air's density and constant radiation are taken
 
 
 class RoomAir(Component):
@@ -55,7 +55,7 @@ class Room(RoomAir):
     def build(self, net: Network) -> None:
         outdoors = net.fluid_port("outdoors", optional=not nominal(self.air_changes))
         pressure = SEA_LEVEL if self.coefficients == "constant" else net.site("pressure", SEA_LEVEL)
-        density = air_density(pressure, _MILD)
+        density = air_density(pressure, _NOMINAL)
         capacity = AIR.specific_heat * self.volume * density + self.furniture
         air = net.node("air_temperature", capacity=capacity, start=self.start_temperature)
 
@@ -66,22 +66,23 @@ class Room(RoomAir):
         supply, extract = (net.fluid_port(name, optional=True) for name in ("supply", "extract"))
         net.stream(supply, air, extract, fluid=AIR)
 
-        radiant, coldest, sun = ForwardReference(air), ForwardReference(air), ForwardReference(0.0)
-        star = ForwardReference(air)
-        enclose = partial(self._enclose, net, air, density, radiant, coldest, sun, star)
+        # These are known only once the faces are connected. Without faces the defaults hold.
+        radiant, coldest, star = (ForwardReference(air) for _ in range(3))
+        sun = ForwardReference(0.0)
+        link_faces = partial(self._link_faces, net, air, density, radiant, coldest, sun, star)
         conditions = {"pressure": pressure, "mass": density * self.volume}
         conditions |= {
             "radiant_temperature": radiant,
             "coldest_face": coldest,
             "radiant_node": star,
         }
-        net.space_port("air", air, accept=enclose, conditions=conditions)
+        net.space_port("air", air, accept=link_faces, conditions=conditions)
         net.output("temperature", air, unit="degC", description="Of the air")
         net.output("radiant_temperature", radiant, unit="degC", description="Mean, of the faces")
         net.output("operative_temperature", (air + radiant) / 2, unit="degC", description="As felt")
         net.output("sun", sun, unit="W", description="Admitted by the windows")
 
-    def _enclose(
+    def _link_faces(
         self,
         net: Network,
         air: Expression,
@@ -92,18 +93,18 @@ class Room(RoomAir):
         star: ForwardReference,
         offers: list[list[Face]],
     ) -> None:
-        sun.target = spread_sun(offered(offers), self.volume) if offers else 0.0
-        faces = {face: face.node for face in offered(offers) if face.node is not None}
+        sun.target = distribute_sun(all_faces(offers), self.volume) if offers else 0.0
+        faces = {face: face.node for face in all_faces(offers) if face.node is not None}
         if not faces:
             net.source(air, self.gains, label="gains")
             return
         net.source(air, (1 - self.radiant_share) * self.gains, label="gains")
-        radiation = self._radiate(net, list(faces), self.radiant_share * self.gains)
+        radiation = self._radiation_paths(net, list(faces), self.radiant_share * self.gains)
         points = {point for paths in radiation for point, _ in paths}
         if len(points) == 1:  # where what stands in the room radiates to
             (star.target,) = points
         variable = self.coefficients == "variable"
-        black = black_body if variable else lambda *_: black_body(_MILD, _MILD)
+        black = black_body if variable else lambda *_: black_body(_NOMINAL, _NOMINAL)
         for (face, node), paths in zip(faces.items(), radiation, strict=True):
             film = convection.indoors(face, node - air, density) if variable else self.convection
             face.exchange(
@@ -114,7 +115,7 @@ class Room(RoomAir):
         coldest.target = reduce(minimum, spots)
         radiant.target = total(face.area / area * node for face, node in faces.items())
 
-    def _radiate(
+    def _radiation_paths(
         self, net: Network, faces: list[Face], gains: Value
     ) -> list[list[tuple[Expression, Value]]]:
         """For each face, the points that it radiates to, each with its share of a black body's."""

@@ -24,13 +24,13 @@ class Shading(Parameters):
     fin_gap: float = parameter(0.0, unit="m", at_least=0, description="Beside each edge")
     fin_top: float = parameter(0.0, unit="m", at_least=0, description="Reach above the top edge")
 
-    def around(self, width: Value, height: Value) -> "Shaded":
+    def around(self, width: Value, height: Value) -> "ShadedFace":
         """The plates around a face of this size (m), which is fixed from now on."""
-        plates = (getattr(self, name) for name in Shaded._fields[2:])
-        return Shaded(*map(fixed, (width, height, *plates)))
+        plates = (getattr(self, name) for name in ShadedFace._fields[2:])
+        return ShadedFace(*map(fixed, (width, height, *plates)))
 
 
-class Shaded(NamedTuple):
+class ShadedFace(NamedTuple):
     width: float
     height: float
     overhang: float
@@ -57,12 +57,12 @@ class Shaded(NamedTuple):
 
         shadow: Value = 0.0
         if self.overhang:
-            shadow += drop * self.width - _beside(drop, self.width, slant, overhang_end)
+            shadow += drop * self.width - _area_before_line(drop, self.width, slant, overhang_end)
         if self.fins:
-            shadow += _beside(self.height, sweep, slant, fin_end)
+            shadow += _area_before_line(self.height, sweep, slant, fin_end)
         if self._plates_cross():
             by_fin, by_overhang = (
-                _beside(drop, sweep, slant, end) for end in (fin_end, overhang_end)
+                _area_before_line(drop, sweep, slant, end) for end in (fin_end, overhang_end)
             )
             shadow -= maximum(by_fin - by_overhang, 0.0)
         return clip(1 - shadow / (self.width * self.height), 0.0, 1.0)
@@ -74,7 +74,7 @@ class Shaded(NamedTuple):
         return bool(self.overhang and self.fins and passing)
 
 
-def _beside(height: Value, width: Value, slant: Value, start: Value) -> Value:
+def _area_before_line(height: Value, width: Value, slant: Value, start: Value) -> Value:
     """The area (m2) of a rectangle in which across < start + slant * down."""
 
     def swept(across: Value) -> Value:
@@ -85,7 +85,7 @@ def _beside(height: Value, width: Value, slant: Value, start: Value) -> Value:
 
 
 @cache
-def open_shares(shaded: Shaded, tilt: float) -> tuple[float, float, float]:
+def unshaded_fractions(shaded: ShadedFace, tilt: float) -> tuple[float, float, float]:
     """The shares of the sky, the horizon and the ground that the plates leave in view."""
     lean = tilt * pi / 180
     angles = [((index + 0.5) / _DIRECTIONS) * pi for index in range(_DIRECTIONS)]
@@ -97,13 +97,10 @@ def open_shares(shaded: Shaded, tilt: float) -> tuple[float, float, float]:
                 level, up = cos(altitude) * cos(bearing), sin(altitude)
                 outward = level * sin(lean) + up * cos(lean)
                 if outward > 0:
-                    direction = (
-                        outward,
-                        cos(altitude) * sin(bearing),
-                        up * sin(lean) - level * cos(lean),
-                    )
+                    rightward = cos(altitude) * sin(bearing)
+                    upward = up * sin(lean) - level * cos(lean)
                     whole += (weight := outward * cos(altitude))
-                    lit += weight * float(shaded.sunlit(*direction))
+                    lit += weight * float(shaded.sunlit(outward, rightward, upward))
         return lit / whole if whole else 1.0
 
     above = [angle for angle in angles if angle < pi / 2]

@@ -4,11 +4,11 @@ from itertools import accumulate, pairwise
 from typing import cast
 
 from rensei.components.constants import Coefficients
-from rensei.components.envelope.cells import Cut, cuts
-from rensei.components.envelope.face import Face, face_port
-from rensei.components.envelope.gas_gap import gap_coefficient
+from rensei.components.envelope.fabric.cells import LayerCells, discretise
+from rensei.components.envelope.fabric.gas_gap import gap_coefficient
 from rensei.components.envelope.layers import Cavity, Construction, Layer
 from rensei.components.envelope.shading import Shading
+from rensei.components.envelope.surfaces.face import Face, face_port
 from rensei.math import fixed
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
@@ -63,9 +63,9 @@ class Wall(Component):
     )
 
     def build(self, net: Network) -> None:
-        self._offer(net, *self._conduct(net))
+        self._add_faces(net, *self._add_layers(net))
 
-    def _offer(self, net: Network, first: Expression, last: Expression) -> None:
+    def _add_faces(self, net: Network, first: Expression, last: Expression) -> None:
         """Make faces of the first and the last node, with their ports and outputs."""
         inside = Face(
             first,
@@ -103,31 +103,33 @@ class Wall(Component):
                 f"{name}_absorbed", absorbed, unit="W", description="Sun taken up by the face"
             )
 
-    def _conduct(self, net: Network) -> tuple[Expression, Expression]:
+    def _add_layers(self, net: Network) -> tuple[Expression, Expression]:
         """Lay the nodes from the inside outwards, and return the first and the last."""
-        layout = cuts(tuple(layer.slab() for layer in self.layers), fixed(self.resolution))
-        ends = list(accumulate((len(cut.cells) for cut in layout), initial=0))
+        layout = discretise(tuple(layer.slab() for layer in self.layers), fixed(self.resolution))
+        ends = list(accumulate((len(cells.cells) for cells in layout), initial=0))
         names = ["inside_face", *(f"node_{index}" for index in range(1, ends[-1])), "outside_face"]
         nodes = [net.node(name, start=self.start_temperature) for name in names]
-        for layer, cut, (first, last) in zip(self.layers, layout, pairwise(ends), strict=True):
+        for layer, cells, (first, last) in zip(self.layers, layout, pairwise(ends), strict=True):
             if isinstance(layer, Cavity):
                 faces = nodes[first], nodes[last]
-                net.link(*faces, conductance=self.area * self._across(layer, faces), gentle="film")
+                net.link(*faces, conductance=self._cavity_conductance(layer, faces), gentle="film")
             else:
-                self._slab(net, layer, cut, nodes[first : last + 1])
+                self._add_slab(net, layer, cells, nodes[first : last + 1])
         return nodes[0], nodes[-1]
 
-    def _slab(self, net: Network, layer: Layer, cut: Cut, nodes: list[Expression]) -> None:
+    def _add_slab(
+        self, net: Network, layer: Layer, cells: LayerCells, nodes: list[Expression]
+    ) -> None:
         conductance = self.area * layer.conductivity / layer.thickness
         capacity = self.area * layer.thickness * layer.density * layer.specific_heat
-        for pair, share in zip(pairwise(nodes), cut.cells, strict=True):
+        for pair, share in zip(pairwise(nodes), cells.cells, strict=True):
             net.link(*pair, conductance=conductance / share)
-        for node, share in zip(nodes, cut.nodes, strict=True):
+        for node, share in zip(nodes, cells.nodes, strict=True):
             net.capacity(node, node, capacity * share)
 
-    def _across(self, cavity: Cavity, faces: tuple[Expression, Expression]) -> Value:
+    def _cavity_conductance(self, cavity: Cavity, faces: tuple[Expression, Expression]) -> Value:
         emissivities = cavity.inner_emissivity, cavity.outer_emissivity
-        return gap_coefficient(
+        return self.area * gap_coefficient(
             faces,
             emissivities,
             thickness=cavity.cavity,

@@ -7,19 +7,20 @@ from typing import NamedTuple, Self, cast
 from pydantic import model_validator
 
 from rensei.components.constants import Coefficients
-from rensei.components.envelope import catalogue
-from rensei.components.envelope.face import Face, face_port
-from rensei.components.envelope.gas_gap import gap_coefficient
+from rensei.components.envelope.fabric import simple_glazing
+from rensei.components.envelope.fabric.gas_gap import gap_coefficient
+from rensei.components.envelope.fabric.optics import SolarFraction, stack_optics
+from rensei.components.envelope.fabric.simple_glazing import MAX_U_VALUE
 from rensei.components.envelope.glazing import GLASS_CONDUCTIVITY, GLASS_STORAGE, Glazing, Pane
-from rensei.components.envelope.optics import Share, stack_optics
 from rensei.components.envelope.shading import Shading
+from rensei.components.envelope.surfaces.face import Face, face_port
 from rensei.math import clip, fixed, nominal, total
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
 
-_PAINT = 0.6  # the absorptance of frames and shutters
+_OPAQUE = 0.6  # the absorptance of frames and shutters
 
 
 class _Glass(NamedTuple):
@@ -27,8 +28,9 @@ class _Glass(NamedTuple):
 
     nodes: list[Expression]
     emissivities: tuple[Value, Value]  # outside, inside
-    transmitted: Share
-    absorbed: Sequence[tuple[Expression, Share, Value]]  # from outside, and diffuse from inside
+    transmitted: SolarFraction
+    # Each node, with its fractions of the light from outside and of the diffuse light from inside.
+    absorbed: Sequence[tuple[Expression, SolarFraction, Value]]
 
 
 class Window(Component):
@@ -41,7 +43,7 @@ class Window(Component):
     """
 
     panes: Glazing = cast(Glazing, "clear-double")
-    u_value: float | None = parameter(None, unit="W/(m2.K)", above=0, at_most=catalogue.MOST_U)
+    u_value: float | None = parameter(None, unit="W/(m2.K)", above=0, at_most=MAX_U_VALUE)
     solar_heat_gain: float | None = parameter(None, unit="1", at_least=0, at_most=1)
     width: float = parameter(1.5, unit="m", above=0)
     height: float = parameter(1.2, unit="m", above=0)
@@ -57,7 +59,7 @@ class Window(Component):
     frame_share: float = parameter(
         0.0, unit="1", at_least=0, at_most=0.95, description="Of the area"
     )
-    frame_u_value: float = parameter(2.0, unit="W/(m2.K)", above=0, at_most=catalogue.MOST_U)
+    frame_u_value: float = parameter(2.0, unit="W/(m2.K)", above=0, at_most=MAX_U_VALUE)
     shutter_resistance: float = parameter(0.0, unit="m2.K/W", at_least=0, description="When closed")
     shading: Shading | None = None
     inside_film: float = parameter(
@@ -84,12 +86,12 @@ class Window(Component):
 
     def build(self, net: Network) -> None:
         area = self.area * (1 - self.frame_share)
-        glass = self._by_panes(net, area) if self.u_value is None else self._by_catalogue(net, area)
+        glass = self._by_panes(net, area) if self.u_value is None else self._by_rating(net, area)
         closed = clip(self.shutter, 0.0, 1.0)
-        skin = self._shutter(net, glass.nodes[0], area, closed)
-        outside = self._face(skin, area, glass.emissivities[0], inside=False)
+        outermost = self._shutter(net, glass.nodes[0], area, closed)
+        outside = self._face(outermost, area, glass.emissivities[0], inside=False)
         inside = self._face(glass.nodes[-1], area, glass.emissivities[1], inside=True)
-        self._light(net, glass, inside, outside, closed)
+        self._distribute_sun(net, glass, inside, outside, closed)
         frame = self._frame(net) if fixed(self.frame_share) else ([], [])
         face_port(net, "inside", [inside, *frame[0]], self.inside_film)
         face_port(net, "outside", [outside, *frame[1]], self.outside_film)
@@ -101,7 +103,7 @@ class Window(Component):
         loss = total(face.loss for face in (inside, *frame[0]))
         net.output("inside_heat", loss, unit="W", description="Given off by glass and frame")
 
-    def _light(
+    def _distribute_sun(
         self, net: Network, glass: _Glass, inside: Face, outside: Face, closed: Value
     ) -> None:
         """Share out the sun that falls on either face."""
@@ -109,7 +111,7 @@ class Window(Component):
         beam, diffuse = outside.beam, outside.diffuse + self.outside_sun
         passed = glass.transmitted.of(1.0)
         inside.glazed = outside.glazed = True
-        inside.towards_sun = outside.sun
+        inside.towards_sun = outside.sun_east, outside.sun_north, outside.sun_up
         inside.admitted_beam = glass.transmitted.of(0.0, opening * beam, outside.incidence)
         inside.admitted_diffuse = passed * opening * diffuse
         inside.borrowed = passed * opening * outside.room_light
@@ -120,12 +122,12 @@ class Window(Component):
             taken = share.of(opening * diffuse, opening * beam, outside.incidence)
             net.source(node, taken + from_inside * area * inside.room_light, label="sun")
         assert outside.node is not None
-        on_shutter = _PAINT * (beam + diffuse) + passed * inside.room_light
+        on_shutter = _OPAQUE * (beam + diffuse) + passed * inside.room_light
         net.source(outside.node, area * closed * on_shutter, label="sun")
 
         inside.absorptance = passed + total(share for *_, share in glass.absorbed)
         bare = passed + total(share.of(1.0) for _, share, _ in glass.absorbed)
-        outside.absorptance = bare + closed * (_PAINT - bare)
+        outside.absorptance = bare + closed * (_OPAQUE - bare)
 
     def _face(self, node: Expression, area: Value, emissivity: Value, *, inside: bool) -> Face:
         tilt, azimuth = (
@@ -137,7 +139,7 @@ class Window(Component):
             tilt,
             azimuth,
             emissivity,
-            _PAINT,
+            _OPAQUE,
             elevation=self.elevation,
             width=self.width,
             height=self.height,
@@ -148,7 +150,7 @@ class Window(Component):
     def _by_panes(self, net: Network, area: Value) -> _Glass:
         """The outer panes' nodes lie on their open faces, so all the glass is between the two."""
         panes = self.panes
-        optics = stack_optics(tuple(pane.sheet() for pane in panes))
+        optics = stack_optics(tuple(pane.normal_optics() for pane in panes))
         nodes = [
             net.node(
                 f"pane_{index}",
@@ -180,18 +182,19 @@ class Window(Component):
         emissivities = panes[0].outer_emissivity, panes[-1].inner_emissivity
         return _Glass(nodes, emissivities, optics.transmitted, absorbed)
 
-    def _by_catalogue(self, net: Network, area: Value) -> _Glass:
+    def _by_rating(self, net: Network, area: Value) -> _Glass:
         """By angle it is like one or two clear panes."""
         assert self.u_value is not None and self.solar_heat_gain is not None
         clear = Pane()
-        count = 1 if nominal(self.u_value) > catalogue.SINGLE_ABOVE else 2
-        like = stack_optics((clear.sheet(),) * count)
+        count = 1 if nominal(self.u_value) > simple_glazing.SINGLE_ABOVE else 2
+        typical = stack_optics((clear.normal_optics(),) * count)
         nodes = self._slab(net, "glass", area, self.u_value)
         emissivities = clear.outer_emissivity, clear.inner_emissivity
-        passed, absorbed = catalogue.passed_and_absorbed(self.u_value, self.solar_heat_gain)
+        passed, absorbed = simple_glazing.solar_fractions(self.u_value, self.solar_heat_gain)
+        shapes = typical.transmitted, typical.absorbed[-1]
         passing, half = (
             shape._replace(scale=share / shape.beam.at(1.0))
-            for shape, share in ((like.transmitted, passed), (like.absorbed[-1], absorbed / 2))
+            for shape, share in zip(shapes, (passed, absorbed / 2), strict=True)
         )
         return _Glass(nodes, emissivities, passing, [(node, half, half.of(1.0)) for node in nodes])
 
@@ -201,7 +204,7 @@ class Window(Component):
             net.node(f"{name}_{side}", start=self.start_temperature)
             for side in ("outside", "inside")
         ]
-        net.link(*nodes, conductance=area * catalogue.conductance(u_value))
+        net.link(*nodes, conductance=area * simple_glazing.conductance(u_value))
         return nodes
 
     def _shutter(self, net: Network, pane: Expression, area: Value, closed: Value) -> Expression:
@@ -209,19 +212,16 @@ class Window(Component):
         if not nominal(self.shutter_resistance):
             fixed(self.shutter_resistance)
             return pane
-        skin = net.node("shutter", start=self.start_temperature)
-        net.link(skin, pane, conductance=area / (1e-5 + closed * self.shutter_resistance))
-        return skin
+        outermost = net.node("shutter", start=self.start_temperature)
+        net.link(outermost, pane, conductance=area / (1e-5 + closed * self.shutter_resistance))
+        return outermost
 
     def _frame(self, net: Network) -> tuple[list[Face], list[Face]]:
         area = self.area * self.frame_share
         outer, inner = self._slab(net, "frame", area, self.frame_u_value)
-        inside, outside = (
-            self._face(inner, area, 0.9, inside=True),
-            self._face(outer, area, 0.9, inside=False),
-        )
-        net.source(inner, _PAINT * area * (inside.beam + inside.diffuse), label="sun")
-        net.source(
-            outer, _PAINT * area * (outside.beam + outside.diffuse + self.outside_sun), label="sun"
-        )
+        inside = self._face(inner, area, 0.9, inside=True)
+        outside = self._face(outer, area, 0.9, inside=False)
+        sun = outside.beam + outside.diffuse + self.outside_sun
+        net.source(inner, _OPAQUE * area * (inside.beam + inside.diffuse), label="sun")
+        net.source(outer, _OPAQUE * area * sun, label="sun")
         return [inside], [outside]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from rensei.components.data import entries, entry
-from rensei.components.envelope.layers import Cavity, Layer
+from rensei.components.envelope.layers import Cavity, Layer, named_layers
 from rensei.components.moisture.curves import Liquid, Resistance, Sorption
 from rensei.network.model.parameters import Parameters, parameter
 
@@ -65,11 +65,6 @@ def _layer(value: Any) -> Any:
     if isinstance(value, MoistLayer | Membrane | Cavity):
         return value
     raise ValueError(f'{value!r} is no layer. Write it as {{material = "brick", thickness = 0.1}}.')
-
-
-def named_layers(value: Any) -> Any:
-    """The layers of a construction in the library, if `value` is a name."""
-    return entry("constructions", value)["layers"] if isinstance(value, str) else value
 
 
 # Layers from the inside outwards, or the name of a construction in the library.

@@ -3,13 +3,13 @@
 from itertools import pairwise
 from typing import NamedTuple, cast
 
-from rensei.components.moisture.faces import BreathingWall
 from rensei.components.moisture.linear_layers import (
     PRESSURE_PER_RATIO,
     LinearLayer,
     LinearLayers,
     ratio_at,
 )
+from rensei.components.moisture.porous_wall import PorousWall
 from rensei.components.psychrometrics import (
     LATENT_HEAT,
 )
@@ -22,12 +22,12 @@ from rensei.network.symbolic.expression import Expression, Value
 class _Cell(NamedTuple):
     temperature: Expression
     ratio: Expression
-    to_heat: Value  # m2.K/W, the resistance of each half
-    to_vapour: Value  # m2.s/kg, likewise
+    heat_resistance: Value  # m2.K/W, the resistance of each half
+    vapour_resistance: Value  # m2.s/kg, likewise
     gained: Value  # kg of water since the start values
 
 
-class LinearMoistWall(BreathingWall):
+class LinearMoistWall(PorousWall):
     """A wall whose nodes are the temperature T and the pores' humidity ratio X, in equal cells.
 
         (pore air + uptake) * dX/dt - release * dT/dt = vapour_conductivity * d2X/dx2
@@ -43,16 +43,17 @@ class LinearMoistWall(BreathingWall):
         slices = [layer for layer in self.layers for _ in range(layer.cells)]
         cells = [self._cell(net, number, layer) for number, layer in enumerate(slices, 1)]
         for near, far in pairwise(cells):
-            heat, vapour = near.to_heat + far.to_heat, near.to_vapour + far.to_vapour
+            heat = near.heat_resistance + far.heat_resistance
+            vapour = near.vapour_resistance + far.vapour_resistance
             net.link(near.temperature, far.temperature, conductance=self.area / heat)
             net.link(near.ratio, far.ratio, conductance=self.area / vapour)
         ends = {"inside": cells[0], "outside": cells[-1]}
         faces = [net.node(f"{side}_face", start=self.start_temperature) for side in ends]
-        self._offer(net, *faces)
+        self._add_faces(net, *faces)
         for face, (side, cell) in zip(faces, ends.items(), strict=True):
-            net.link(face, cell.temperature, conductance=self.area / cell.to_heat)
-            air, conductance = self._beyond(net, side, cell.to_vapour * PRESSURE_PER_RATIO)
-            rate = net.link(cell.ratio, air, conductance=conductance * PRESSURE_PER_RATIO)
+            net.link(face, cell.temperature, conductance=self.area / cell.heat_resistance)
+            air, film = self._air_side(net, side, cell.vapour_resistance * PRESSURE_PER_RATIO)
+            rate = net.link(cell.ratio, air, conductance=film * PRESSURE_PER_RATIO)
             self._report_vapour(net, side, rate)
         gained = total(cell.gained for cell in cells)
         net.output("water_gained", gained, unit="kg", description="Beyond that of the start values")
@@ -68,8 +69,7 @@ class LinearMoistWall(BreathingWall):
         net.capacity(heat, ratio, -volume * LATENT_HEAT * layer.uptake, latent=True)
         net.output(f"cell_{number}_temperature", heat, unit="degC")
         net.output(f"cell_{number}_humidity_ratio", ratio, unit="kg/kg")
-        gained = storage * (ratio - start) - volume * layer.release * (
-            heat - self.start_temperature
-        )
+        warming = heat - self.start_temperature
+        gained = storage * (ratio - start) - volume * layer.release * warming
         halves = width / 2 / layer.conductivity, width / 2 / layer.vapour_conductivity
         return _Cell(heat, ratio, *halves, gained)

@@ -2,14 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import ceil, inf, log, pi, sqrt
+
+import numpy as np
 
 from rensei.components.envelope.layers import Cavity
-from rensei.components.moisture.cells import widths
 from rensei.components.moisture.layers import Membrane, MoistLayer
-from rensei.components.moisture.tables import Curves
+from rensei.components.moisture.tables import MaterialTables
+from rensei.components.psychrometrics import permeability, saturation_pressure
+from rensei.constants import DAY
 from rensei.errors import ModelError
-from rensei.math import fixed, total
+from rensei.math import fixed, nominal, total
 from rensei.network.symbolic.expression import Value
+
+_GROWTH = 0.3  # of a cell, for each metre that it lies from the nearer face
+_AT_AIR, _WITHIN = 0.25, 1.0  # the first cell, in penetration depths
+_THINNEST = 1e-3  # m; no penetration depth counts as less
+_USUAL = np.array([0.4, 0.8])  # relative humidities
 
 
 @dataclass(eq=False)
@@ -20,7 +29,7 @@ class Cell:
     width: float  # m
     number: int  # of its layer, from 1
     layer: MoistLayer
-    curves: Curves
+    curves: MaterialTables
 
 
 @dataclass(eq=False)
@@ -62,8 +71,9 @@ def mesh_of(layers: Sequence[MoistLayer | Membrane | Cavity], resolution: float)
             continue
         if index > previous + 1:
             mesh.spans.append(_gap(layers, previous + 1, index, first=len(mesh.spans), cavities=1))
-        curves, previous = Curves.of(layer), index
-        for width in widths(layer, curves, (index == solids[0], index == solids[-1]), resolution):
+        curves, previous = MaterialTables.of(layer), index
+        exposed = index == solids[0], index == solids[-1]
+        for width in _cell_widths(layer, curves, exposed, resolution):
             mesh.spans.append(Cell(len(mesh.spans), width, index + 1, layer, curves))
     return mesh
 
@@ -84,3 +94,32 @@ def _gap(
     foils = [layer.membrane for layer in layers[start:stop] if isinstance(layer, Membrane)]
     still_air = total([*foils, *(layer.cavity for layer in found.values())])
     return Gap(first, still_air, next(iter(found.values()), None))
+
+
+def _cell_widths(
+    layer: MoistLayer, curves: MaterialTables, exposed: tuple[bool, bool], resolution: float
+) -> list[float]:
+    """The cells of a layer (m), of whose faces some are `exposed` to the air."""
+    thickness, depth = fixed(layer.thickness), _penetration(layer, curves)
+    # Widths are in proportion to the distance from a point this far outside each face.
+    near, far = (depth * (_AT_AIR if side else _WITHIN) / _GROWTH for side in exposed)
+    widest = min(max((thickness + near + far) / 2, near, far), thickness + min(near, far))
+    rise, fall = max(log(widest / near), 0.0), max(log(widest / far), 0.0)
+    count = max(2, ceil(resolution * (rise + fall) / _GROWTH))
+    stretch = np.linspace(0, rise + fall, count + 1)
+    edges = np.where(
+        stretch < rise, near * np.expm1(stretch), thickness - far * np.expm1(rise + fall - stretch)
+    )
+    edges[[0, -1]] = 0, thickness
+    return list(map(float, np.diff(edges)))
+
+
+def _penetration(layer: MoistLayer, curves: MaterialTables) -> float:
+    """How deep a daily wave of moisture reaches, or half that of heat if that is less."""
+    contents, potentials = curves.at(_USUAL, curves.content), curves.at(_USUAL, curves.potential)
+    pressures = nominal(saturation_pressure(20.0)) * _USUAL
+    vapour = nominal(permeability(20.0)) * curves.at(_USUAL, curves.openness).mean() * pressures
+    moisture = float(np.ptp(vapour + potentials) / np.ptp(contents))
+    storage = nominal(layer.density * layer.specific_heat)
+    heat = nominal(layer.conductivity) / storage if storage else inf
+    return max(sqrt(min(moisture, heat / 4) * DAY / pi), _THINNEST)

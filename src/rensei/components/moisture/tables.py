@@ -19,7 +19,7 @@ _MOST_DIFFUSIVITY = 1e-4  # m2/s; a conductivity gives ever more where the last 
 
 
 @dataclass(frozen=True, eq=False)
-class Curves:
+class MaterialTables:
     """A material's properties at rising relative humidities.
 
     The first and the last lie far outside 0 to 1. So water that condenses has a place, and a step
@@ -32,7 +32,7 @@ class Curves:
     potential: Array  # kg/(m.s), the integral of the liquid diffusivity over the content
 
     @classmethod
-    def of(cls, layer: MoistLayer) -> "Curves":
+    def of(cls, layer: MoistLayer) -> "MaterialTables":
         humidity, content = _sorption(layer)
         openness = 1 / np.interp(humidity, *np.transpose(layer.vapour_resistance))
         if layer.pore_blocking is not None:
@@ -62,10 +62,8 @@ def _sorption(layer: MoistLayer) -> tuple[Array, Array]:
         knots, contents = np.transpose(rising(tuple(layer.sorption)))
         if knots[-1] < 1:  # the last stretch goes on
             slope = np.diff(contents)[-1] / np.diff(knots)[-1]
-            knots, contents = (
-                np.r_[knots, 1],
-                np.r_[contents, contents[-1] + slope * (1 - knots[-1])],
-            )
+            contents = np.r_[contents, contents[-1] + slope * (1 - knots[-1])]
+            knots = np.r_[knots, 1]
         humidity = _merged([_GRID, knots])
         content = np.interp(humidity, knots, contents)
     # Pores that are all full, or all empty, to rounding would make the humidity jump.
@@ -85,7 +83,7 @@ def _merged(grids: Sequence[Array]) -> Array:
     return np.unique(np.round(np.concatenate(grids), 10))
 
 
-class Curve:
+class PropertyCurve:
     """A property by a node's content. A constant or a straight one needs no table."""
 
     def __init__(self, contents: Array, values: Array) -> None:
@@ -101,10 +99,10 @@ class Curve:
         return slope * content + (first - slope * low) if slope else first
 
 
-class Mixture:
+class NodeMaterial:
     """What lies around a node: one material, or shares of two that have one humidity."""
 
-    def __init__(self, shares: dict[Curves, float]) -> None:
+    def __init__(self, shares: dict[MaterialTables, float]) -> None:
         self._humidity = _merged([curves.humidity for curves in shares])
         parts = [share * item.at(self._humidity, item.content) for item, share in shares.items()]
         self._content: Array = np.sum(parts, axis=0)
@@ -113,8 +111,8 @@ class Mixture:
         self.potential = {item: self._curve(item, item.potential) for item in shares}
 
     @cached_property
-    def humidity(self) -> Curve:
-        return Curve(self._content, self._humidity)
+    def humidity(self) -> PropertyCurve:
+        return PropertyCurve(self._content, self._humidity)
 
-    def _curve(self, curves: Curves, values: Array) -> Curve:
-        return Curve(self._content, curves.at(self._humidity, values))
+    def _curve(self, curves: MaterialTables, values: Array) -> PropertyCurve:
+        return PropertyCurve(self._content, curves.at(self._humidity, values))

@@ -8,10 +8,10 @@ from typing import cast
 from pydantic import FiniteFloat
 
 from rensei.components.constants import SEA_LEVEL
-from rensei.components.moisture.faces import BreathingWall
 from rensei.components.moisture.layers import MoistConstruction
 from rensei.components.moisture.mesh import Cell, Gap, Mesh, mesh_of
-from rensei.components.moisture.tables import Mixture
+from rensei.components.moisture.porous_wall import PorousWall
+from rensei.components.moisture.tables import NodeMaterial
 from rensei.components.psychrometrics import (
     LATENT_HEAT,
     permeability,
@@ -29,7 +29,7 @@ from rensei.network.symbolic.expression import Expression, Value
 class _Plane:
     temperature: Expression
     water: Expression  # kg/m3, the mean over the half cells beside it
-    mixture: Mixture
+    mixture: NodeMaterial
 
     @cached_property
     def humidity(self) -> Value:
@@ -43,7 +43,7 @@ class _Plane:
         return maximum(self.mixture.content[cell.curves](self.water), 0.0)
 
 
-class MoistWall(BreathingWall):
+class MoistWall(PorousWall):
     """A wall whose layers store water and carry it as vapour and as liquid (EN 15026).
 
         dw/dt = d/dx (permeability * dp/dx + diffusivity * dw/dx)
@@ -61,7 +61,7 @@ class MoistWall(BreathingWall):
     def build(self, net: Network) -> None:
         mesh = mesh_of(self.layers, fixed(self.resolution))
         planes = self._planes(net, mesh)
-        self._offer(net, planes[0].temperature, planes[-1].temperature)
+        self._add_faces(net, planes[0].temperature, planes[-1].temperature)
         for span in mesh.spans:
             near, far = planes[span.first : span.first + 2]
             if isinstance(span, Cell):
@@ -70,7 +70,7 @@ class MoistWall(BreathingWall):
                 self._through_gap(net, span, near, far)
         ends = zip(("inside", "outside"), (planes[0], planes[-1]), mesh.coatings, strict=True)
         for side, plane, coating in ends:
-            air, conductance = self._beyond(net, side, coating / permeability(20.0))
+            air, conductance = self._air_side(net, side, coating / permeability(20.0))
             drop = plane.pressure - vapour_pressure(air, net.site("pressure", SEA_LEVEL))
             self._report_vapour(net, side, net.diffuse(plane.water, air, conductance * drop))
             net.output(f"{side}_surface_humidity", clip(plane.humidity, 0.0, 1.0), unit="1")
@@ -78,14 +78,14 @@ class MoistWall(BreathingWall):
         self._report_probes(net, mesh, planes)
 
     def _planes(self, net: Network, mesh: Mesh) -> list[_Plane]:
-        alone = cache(lambda curves: Mixture({curves: 1.0}))
+        single = cache(lambda curves: NodeMaterial({curves: 1.0}))
         names = {0: "inside_face", len(mesh.spans): "outside_face"}
         planes: list[_Plane] = []
         for index in range(len(mesh.spans) + 1):
             cells = mesh.beside(index)
             width = sum(cell.width for cell in cells)
             shares = {cell.curves: cell.width / width for cell in cells}
-            mixture = Mixture(shares) if len(shares) > 1 else alone(cells[0].curves)
+            mixture = NodeMaterial(shares) if len(shares) > 1 else single(cells[0].curves)
             if index and not mesh.spans[index - 1].width:  # no heat is lost across a membrane
                 heat = planes[-1].temperature
             else:
@@ -127,7 +127,7 @@ class MoistWall(BreathingWall):
         net.diffuse(near.water, far.water, vapour * (near.pressure - far.pressure))
         if gap.cavity is not None:
             faces = near.temperature, far.temperature
-            net.link(*faces, conductance=self.area * self._across(gap.cavity, faces))
+            net.link(*faces, conductance=self._cavity_conductance(gap.cavity, faces))
 
     def _report_water(self, net: Network, mesh: Mesh, planes: list[_Plane]) -> None:
         cells = [span for span in mesh.spans if isinstance(span, Cell)]

@@ -12,7 +12,7 @@ from rensei.network.symbolic.expression import Expression, Value
 _EXPANSION = 4e-4  # 1/K, of water near 40 °C
 _EDDY = 0.3  # the square of the mixing length, as a share of the column's section
 _REACH = 0.3  # the share of the whole inversion's gradient that each border inside it feels
-_CREEP = 1e-3  # K, below which the root turns into a straight line
+_LINEAR_BELOW = 1e-3  # K, below which the root turns into a straight line
 
 
 def mix(net: Network, layers: Sequence[Expression], section: Value, height: Value) -> None:
@@ -35,6 +35,6 @@ def mix(net: Network, layers: Sequence[Expression], section: Value, height: Valu
         pairwise(layers), coldest_above, warmest_below, strict=True
     ):
         inversion = maximum(lower - upper + _REACH / count * maximum(warm - cold, 0.0), 0.0)
-        conductance = scale * inversion / sqrt(inversion + _CREEP)
+        conductance = scale * inversion / sqrt(inversion + _LINEAR_BELOW)
         # Gentle in effect: an inversion that a prediction misses is small, and mixes a step later.
         net.link(upper, lower, conductance=conductance, gentle=True)

@@ -1,6 +1,7 @@
 """What is fitted into a storage tank. A `level` is a share of its height: 0 bottom, 1 top."""
 
-from rensei.components.plant.water import pass_through, segments
+from rensei.components.plant.water import pass_through
+from rensei.components.segments import segments
 from rensei.math import clip, exp, total
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network

@@ -9,7 +9,7 @@ from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.functions import absolute
 
-_ALIKE = 0.1  # K; between waters this close a thermostatic valve has nothing to choose
+_MIN_SPAN = 0.1  # K; between waters this close a thermostatic valve has nothing to choose
 
 
 class ThreeWayValve(Component):
@@ -66,4 +66,4 @@ class ThermostaticValve(ThreeWayValve):
 
     def opening(self, source: Value, bypass: Value) -> Value:
         span = source - bypass
-        return (self.set_point - bypass) / where(absolute(span) < _ALIKE, _ALIKE, span)
+        return (self.set_point - bypass) / where(absolute(span) < _MIN_SPAN, _MIN_SPAN, span)

@@ -2,7 +2,8 @@
 
 from math import pi
 
-from rensei.components.plant.water import pass_through, segments
+from rensei.components.plant.water import pass_through
+from rensei.components.segments import segments
 from rensei.math import log, total
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER

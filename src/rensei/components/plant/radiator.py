@@ -1,7 +1,8 @@
 """A hot-water radiator."""
 
 from rensei.components.constants import Coefficients
-from rensei.components.plant.water import pass_through, segments
+from rensei.components.plant.water import pass_through
+from rensei.components.segments import segments
 from rensei.math import total
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER

@@ -1,6 +1,6 @@
 """A flat solar collector."""
 
-from rensei.components.envelope.face import Face, face_port
+from rensei.components.envelope.surfaces.face import Face, face_port
 from rensei.math import clip, maximum
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER

@@ -64,9 +64,9 @@ class Storage(Component):
             for tank in range(self.tanks)
         ]
         water = [layer for tank in tanks for layer in tank]
-        self._circulate(net, water)
-        self._fit(net, water)
-        loss = self._conduct(net, tanks)
+        self._add_streams(net, water)
+        self._add_fittings(net, water)
+        loss = self._add_conduction(net, tanks)
 
         mean, span = total(water) / len(water), self.full_temperature - self.empty_temperature
         message = "full_temperature and empty_temperature are both {}. Make them differ."
@@ -90,7 +90,7 @@ class Storage(Component):
             raise ModelError(f"start_profile is {profile}. Give temperatures in °C.")
         return list(np.repeat(profile, self.layers).reshape(self.layers, -1).mean(axis=1))
 
-    def _conduct(self, net: Network, tanks: list[list[Expression]]) -> Value:
+    def _add_conduction(self, net: Network, tanks: list[list[Expression]]) -> Value:
         """Link the layers to each other and to the surroundings. Returns the loss."""
         air, ground = net.heat_port("air"), net.heat_port("ground")
         section, depth = self.volume / self.height, self.height / self.layers
@@ -109,13 +109,13 @@ class Storage(Component):
                 net.link(*pair, conductance=self.partition_conductance / self.layers)
         return total(losses)
 
-    def _circulate(self, net: Network, water: list[Expression]) -> None:
-        ends = {"": (self._place(1, self.inlet_level), self._place(self.tanks, self.outlet_level))}
+    def _add_streams(self, net: Network, water: list[Expression]) -> None:
+        ends = {"": (self._index(1, self.inlet_level), self._index(self.tanks, self.outlet_level))}
         for number, circuit in enumerate(self.circuits, start=1):
             name = f"circuit_{number}."
             ends[name] = (
-                self._place(circuit.inlet_tank or self.tanks, circuit.inlet_level, f"{name}inlet_"),
-                self._place(circuit.outlet_tank, circuit.outlet_level, f"{name}outlet_"),
+                self._index(circuit.inlet_tank or self.tanks, circuit.inlet_level, f"{name}inlet_"),
+                self._index(circuit.outlet_tank, circuit.outlet_level, f"{name}outlet_"),
             )
         downwards: dict[int, list[Value]] = defaultdict(list)  # the flows out of each layer
         for name, (first, last) in ends.items():
@@ -125,21 +125,21 @@ class Storage(Component):
         for upper, flows in downwards.items():
             net_flow(net, water[upper], water[upper + 1], flows)
 
-    def _fit(self, net: Network, water: list[Expression]) -> None:
+    def _add_fittings(self, net: Network, water: list[Expression]) -> None:
         for number, coil in enumerate(self.coils, start=1):
             name, levels = f"coil_{number}", (coil.inlet_level, coil.outlet_level)
-            first, last = (self._place(coil.tank, level, f"{name}.") for level in levels)
+            first, last = (self._index(coil.tank, level, f"{name}.") for level in levels)
             start = self._starts()[first % self.layers]
             coil.immerse(net, name, _between(water, first, last), start)
         for number, heater in enumerate(self.heaters, start=1):
-            layer = water[self._place(heater.tank, heater.level, f"heater_{number}.")]
+            layer = water[self._index(heater.tank, heater.level, f"heater_{number}.")]
             heat = net.source(layer, heater.power * heater.command)
             net.output(f"heater_{number}.heat", heat, unit="W")
         for number, sensor in enumerate(self.sensors, start=1):
-            layer = water[self._place(sensor.tank, sensor.level, f"sensor_{number}.")]
+            layer = water[self._index(sensor.tank, sensor.level, f"sensor_{number}.")]
             net.output(f"sensor_{number}.temperature", layer, unit="degC")
 
-    def _place(self, tank: int, level: Value, prefix: str = "") -> int:
+    def _index(self, tank: int, level: Value, prefix: str = "") -> int:
         """The index of a layer among all tanks' layers. A border belongs to the layer below."""
         if tank > self.tanks:
             raise ModelError(f"{prefix}tank is {tank}, but must be at most `tanks`, {self.tanks}.")

@@ -9,16 +9,6 @@ from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
 
 
-def segments(
-    net: Network, name: str, count: int, capacity: Value, start: Value
-) -> list[Expression]:
-    """The nodes `name_1`, `name_2` and so on, which share a capacity (J/K) equally."""
-    return [
-        net.node(f"{name}_{index + 1}", capacity=capacity / count, start=start)
-        for index in range(count)
-    ]
-
-
 def pass_through(net: Network, nodes: Sequence[Expression], prefix: str = "") -> Expression:
     """An inlet, an outlet and the stream between them. Returns its flow."""
     inlet, outlet = net.fluid_port(f"{prefix}inlet"), net.fluid_port(f"{prefix}outlet")

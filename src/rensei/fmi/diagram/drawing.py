@@ -7,7 +7,7 @@ import numpy as np
 
 from rensei.fmi.diagram.layout import arrange
 from rensei.fmi.diagram.shapes import PAPER, Drawing, Label, Line, Panel
-from rensei.fmi.diagram.wiring import Box, Connection, wiring
+from rensei.fmi.diagram.topology import Box, Connection, topology
 from rensei.fmi.markup import printable, table
 from rensei.network.model.flat_model import FlatModel
 
@@ -21,13 +21,13 @@ _FILLS = {
 }
 
 # In pixels.
-_MARGIN, _HEIGHT, _PILL, _LETTER, _APART = 16, 44, 26, 7.3, 8
+_MARGIN, _HEIGHT, _PORT_HEIGHT, _LETTER_WIDTH, _LINE_SPACING = 16, 44, 26, 7.3, 8
 _MOST_LETTERS = 32
 
 
 def diagram(flat: FlatModel, within: str = "") -> Drawing:
     """The parts of a model or of one component. Many alike, such as 100 rooms, are one stack."""
-    boxes, connections = wiring(flat, within)
+    boxes, connections = topology(flat, within)
     bundles: dict[tuple[int, int], list[Connection]] = defaultdict(list)
     for connection in connections:
         one, other = sorted(map(boxes.index, (connection.first, connection.second)))
@@ -51,19 +51,20 @@ def diagram(flat: FlatModel, within: str = "") -> Drawing:
     )
     for (one, _), bundle in bundles.items():
         for place, connection in enumerate(bundle):
-            shift = (place - (len(bundle) - 1) / 2) * min(_APART, _PILL / 2 / len(bundle) * 1.5)
+            spacing = min(_LINE_SPACING, _PORT_HEIGHT / 2 / len(bundle) * 1.5)
+            shift = (place - (len(bundle) - 1) / 2) * spacing
             side = 1 if connection.first is boxes[one] else -1
             drawing.lines.append(_line(connection, frames, side * shift))
     drawing.lines.sort(key=lambda line: not line.dashed)
     for box, frame in frames.items():
         _draw_box(drawing, box, frame)
-    _draw_key(drawing, {item.medium for bundle in bundles.values() for item in bundle})
+    _draw_legend(drawing, {item.medium for bundle in bundles.values() for item in bundle})
     return drawing
 
 
 def connection_table(flat: FlatModel) -> str:
     """The ports and signals behind the diagram's lines, as HTML; nothing if there are none."""
-    rows = [(*ends, item.medium) for item in wiring(flat)[1] for ends in item.ends]
+    rows = [(*ends, item.medium) for item in topology(flat)[1] for ends in item.ends]
     return table(["From", "To", "Carries"], rows, most=200) if rows else ""
 
 
@@ -79,11 +80,12 @@ def _caption(box: Box) -> str:
 def _width(box: Box) -> float:
     texts = map(_short, (box.title, _caption(box)))
     letters = max(sum(1 + (east_asian_width(c) in "WF") for c in text) for text in texts)
-    return 2 * round(max(_LETTER * letters + 22, 104 if box.kind else 0) / 2)
+    return 2 * round(max(_LETTER_WIDTH * letters + 22, 104 if box.kind else 0) / 2)
 
 
 def _frame(box: Box, x: float, y: float) -> Panel:
-    width, (height, radius) = _width(box), (_HEIGHT, 7) if box.kind else (_PILL, _PILL / 2)
+    width = _width(box)
+    height, radius = (_HEIGHT, 7) if box.kind else (_PORT_HEIGHT, _PORT_HEIGHT / 2)
     return Panel(round(x - width / 2), y - height / 2, width, height, radius, *_FILLS[box.role])
 
 
@@ -126,7 +128,7 @@ def _styled(medium: str, points: list[tuple[float, float]]) -> Line:
     return Line(points, COLOURS[medium], 1.2 if medium == "signal" else 2, medium == "signal")
 
 
-def _draw_key(drawing: Drawing, media: set[str]) -> None:
+def _draw_legend(drawing: Drawing, media: set[str]) -> None:
     y = drawing.height + 8
     for place, medium in enumerate(medium for medium in COLOURS if medium in media):
         x = _MARGIN + 90.0 * place

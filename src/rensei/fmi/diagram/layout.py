@@ -15,7 +15,7 @@ _Pair = tuple[int, int, float]  # two boxes, and the weight of their line
 _GAP = 46.0, 44.0  # pixels between boxes, across and down
 _CLEARANCE = 7.0  # pixels between a line and a box that it passes
 _WIDTH = 1100  # pixels, if the boxes allow
-_CROSSING, _HIDING = 1.2, 12.0  # what they cost, in lengths of a line between neighbours
+_CROSSING, _OVERLAP = 1.2, 12.0  # what they cost, in lengths of a line between neighbours
 _MOVES = 25  # for each box and place
 _MOST_MOVES = 30_000
 _MOST_BOXES = 64  # more than these stay in their order
@@ -31,19 +31,18 @@ def arrange(count: int, weights: Mapping[tuple[int, int], float], size: Point) -
 def _arranged(count: int, pairs: tuple[_Pair, ...], size: Point) -> tuple[Point, ...]:
     """Simulated annealing, from a fixed seed: the same model always gives the same picture."""
     pitch = np.add(size, _GAP)
-    room = math.ceil(1.9 * count) if pairs else count
-    columns = max(2, min(round(_WIDTH / pitch[0] - 0.3), math.ceil(1.3 * math.sqrt(room))))
-    row, column = np.divmod(np.arange(room), columns)
+    sites = math.ceil(1.9 * count) if pairs else count
+    columns = max(2, min(round(_WIDTH / pitch[0] - 0.3), math.ceil(1.3 * math.sqrt(sites))))
+    row, column = np.divmod(np.arange(sites), columns)
     centres = np.column_stack([column + row % 2 / 2 * bool(pairs), row]) * pitch
     if pairs:
-        wall, chance = _Wall(count, pairs, centres, size), random.Random(0).random
-        moves = min(_MOVES * count * room, _MOST_MOVES)
+        placement, uniform = _Placement(count, pairs, centres, size), random.Random(0).random
+        moves = min(_MOVES * count * sites, _MOST_MOVES)
         for move in range(moves):
-            heat = 4 * 0.02 ** (move / moves)
-            wall.try_move(
-                int(chance() * count), int(chance() * room), -heat * math.log1p(-chance())
-            )
-        centres = centres[wall.places]
+            temperature = 4 * 0.02 ** (move / moves)
+            box, site = int(uniform() * count), int(uniform() * sites)
+            placement.try_move(box, site, -temperature * math.log1p(-uniform()))
+        centres = centres[placement.sites]
     return tuple((x, y) for x, y in centres.tolist())
 
 
@@ -56,51 +55,51 @@ class _Line(NamedTuple):
     passes: int  # places
 
 
-class _Wall:
+class _Placement:
     """Boxes in places, and the lines that are drawn between them."""
 
     def __init__(
         self, count: int, pairs: tuple[_Pair, ...], centres: NDArray[np.float64], size: Point
     ) -> None:
-        self.places = list(range(count))
-        self._boxes = dict(enumerate(self.places))  # by place
+        self.sites = list(range(count))
+        self._boxes = dict(enumerate(self.sites))  # by place
         self._pairs = [{pair for pair in pairs if box in pair[:2]} for box in range(count)]
-        self._lines, self._passing = _survey(centres, size)
-        self._taken = (1 << count) - 1
+        self._lines, self._passing = _lines(centres, size)
+        self._occupied = (1 << count) - 1
         self._drawn = sum(self._lines[one][other].bit for one, other, _ in pairs)
 
-    def try_move(self, box: int, place: int, allowance: float) -> None:
+    def try_move(self, box: int, site: int, allowance: float) -> None:
         """Move a box, or swap it with what is there, unless that costs more than the allowance."""
-        home, other = self.places[box], self._boxes.get(place, box)
-        if home == place:
+        origin, other = self.sites[box], self._boxes.get(site, box)
+        if origin == site:
             return
         pairs = sorted(self._pairs[box] | self._pairs[other])
         drawn = self._drawn - sum(line.bit for line, _ in self._placed(pairs))
-        before, _ = self._cost(pairs, drawn, self._taken, home)
-        self.places[other], self.places[box] = home, place
-        taken = self._taken ^ (1 << home | 1 << place) if other == box else self._taken
-        after, drawn = self._cost(pairs, drawn, taken, place if other == box else home)
+        before, _ = self._cost(pairs, drawn, self._occupied, origin)
+        self.sites[other], self.sites[box] = origin, site
+        occupied = self._occupied ^ (1 << origin | 1 << site) if other == box else self._occupied
+        after, drawn = self._cost(pairs, drawn, occupied, site if other == box else origin)
         if after - before > allowance:
-            self.places[other], self.places[box] = place, home
+            self.sites[other], self.sites[box] = site, origin
             return
-        self._taken, self._drawn = taken, drawn
-        self._boxes = {place: box for box, place in enumerate(self.places)}
+        self._occupied, self._drawn = occupied, drawn
+        self._boxes = {site: box for box, site in enumerate(self.sites)}
 
     def _placed(self, pairs: list[_Pair]) -> list[tuple[_Line, float]]:
-        places = self.places
-        return [(self._lines[places[one]][places[other]], weight) for one, other, weight in pairs]
+        sites = self.sites
+        return [(self._lines[sites[one]][sites[other]], weight) for one, other, weight in pairs]
 
-    def _cost(self, pairs: list[_Pair], drawn: int, taken: int, place: int) -> tuple[float, int]:
+    def _cost(self, pairs: list[_Pair], drawn: int, occupied: int, site: int) -> tuple[float, int]:
         """Of some lines, and of a box in a place, among the rest. Also returns all the lines."""
-        cost = _HIDING * (self._passing[place] & drawn).bit_count()
+        cost = _OVERLAP * (self._passing[site] & drawn).bit_count()
         for (bit, length, crosses, passes), weight in self._placed(pairs):
             cost += weight * length + _CROSSING * (crosses & drawn).bit_count()
-            cost += _HIDING * (passes & taken).bit_count()
+            cost += _OVERLAP * (passes & occupied).bit_count()
             drawn |= bit
         return cost, drawn
 
 
-def _survey(centres: NDArray[np.float64], size: Point) -> tuple[list[dict[int, _Line]], list[int]]:
+def _lines(centres: NDArray[np.float64], size: Point) -> tuple[list[dict[int, _Line]], list[int]]:
     """The line between any two places, and for each place the lines that pass over it."""
     first, second = np.triu_indices(len(centres), 1)
     along = (centres[second] - centres[first])[:, None]
@@ -111,11 +110,11 @@ def _survey(centres: NDArray[np.float64], size: Point) -> tuple[list[dict[int, _
     passes &= (np.abs(offset - along / 2) < np.abs(along) / 2 + reach).all(axis=2)
     passes[range(first.size), first] = passes[range(first.size), second] = False
     sign = np.sign(side.round(6)).astype(np.int8)
-    parts = sign[:, first] * sign[:, second] < 0  # whether one line has another's ends either side
+    straddles = sign[:, first] * sign[:, second] < 0  # a line has another's ends on either side
     lengths = np.hypot(*(along[:, 0] / np.add(size, _GAP) * (1.15, 0.85)).T) ** 1.5
-    facts = zip(lengths.tolist(), _bits(parts & parts.T), _bits(passes), strict=True)
+    properties = zip(lengths.tolist(), _bits(straddles & straddles.T), _bits(passes), strict=True)
     lines: list[dict[int, _Line]] = [{} for _ in centres]
-    for index, (one, other, rest) in enumerate(zip(first, second, facts, strict=True)):
+    for index, (one, other, rest) in enumerate(zip(first, second, properties, strict=True)):
         lines[one][int(other)] = lines[other][int(one)] = _Line(1 << index, *rest)
     return lines, _bits(passes.T)
 

@@ -11,7 +11,7 @@ from rensei.fmi.diagram.layout import Point
 from rensei.fmi.markup import text
 
 PAPER = "#ffffff"
-_FINE = 2  # a picture is drawn so many times too large, and reduced, for smooth edges
+_SCALE = 2  # a picture is drawn so many times too large, and reduced, for smooth edges
 _DASH = 4  # pixels
 
 
@@ -95,20 +95,20 @@ class Drawing:
     def png(self) -> bytes:
         from PIL import Image, ImageDraw, ImageFont
 
-        size = _FINE * math.ceil(self.width), _FINE * math.ceil(self.height)
+        size = _SCALE * math.ceil(self.width), _SCALE * math.ceil(self.height)
         pen = ImageDraw.Draw(image := Image.new("RGB", size, PAPER))
         for line in self.lines:
             for piece in _dashes(line.points) if line.dashed else [line.points]:
-                pen.line(_fine(piece), line.colour, round(_FINE * line.width), joint="curve")
+                pen.line(_scaled(piece), line.colour, round(_SCALE * line.width), joint="curve")
             if line.arrow:
-                pen.polygon(_fine(line.head()), line.colour)
+                pen.polygon(_scaled(line.head()), line.colour)
         for x, y, width, height, radius, fill, outline in self.panels:
-            corners = [round(_FINE * value) for value in (x, y, x + width, y + height)]
-            pen.rounded_rectangle(corners, _FINE * radius, fill, outline, _FINE)
+            corners = [round(_SCALE * value) for value in (x, y, x + width, y + height)]
+            pen.rounded_rectangle(corners, _SCALE * radius, fill, outline, _SCALE)
         font = cache(ImageFont.load_default)
-        for x, y, words, letter_size, colour in self.labels:
-            pen.text((_FINE * x, _FINE * y), words, colour, font(_FINE * letter_size), anchor="mm")
-        image.reduce(_FINE).save(file := io.BytesIO(), "PNG")
+        for x, y, words, em, colour in self.labels:
+            pen.text((_SCALE * x, _SCALE * y), words, colour, font(_SCALE * em), anchor="mm")
+        image.reduce(_SCALE).save(file := io.BytesIO(), "PNG")
         return file.getvalue()
 
 
@@ -116,8 +116,8 @@ def _listed(points: list[Point]) -> str:
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
 
 
-def _fine(points: list[Point]) -> list[Point]:
-    return [(_FINE * x, _FINE * y) for x, y in points]
+def _scaled(points: list[Point]) -> list[Point]:
+    return [(_SCALE * x, _SCALE * y) for x, y in points]
 
 
 def _dashes(points: list[Point]) -> list[list[Point]]:

@@ -40,7 +40,7 @@ class Dependencies:
     @cached_property
     def _running(self) -> list[frozenset[int]]:
         moving = [variable for variable in self._knowns if variable.kind != Kind.PARAMETER]
-        return _spread(moving, self._needs())
+        return _propagate(moving, self._needs())
 
     @cached_property
     def _starting(self) -> list[frozenset[int]]:
@@ -49,7 +49,7 @@ class Dependencies:
             needs[equations.leaves[row]].append(equations.starts[row])
         for leaf, (start, _) in equations.switches.items():
             needs[leaf].append(start)
-        return _spread(self._knowns, needs)
+        return _propagate(self._knowns, needs)
 
     def _needs(self) -> list[list[int]]:
         equations, first = self._equations, self._first_balance
@@ -72,7 +72,7 @@ class Dependencies:
         return needs
 
 
-def _spread(knowns: list[Variable], needs: list[list[int]]) -> list[frozenset[int]]:
+def _propagate(knowns: list[Variable], needs: list[list[int]]) -> list[frozenset[int]]:
     """Give each vertex the references of the knowns that it needs, directly or not."""
     users: list[list[int]] = [[] for _ in needs]
     for vertex, needed in enumerate(needs):

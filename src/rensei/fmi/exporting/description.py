@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element, SubElement
 
-from rensei.constants import DAY
+from rensei.constants import DAY, KILOWATT_HOUR
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.fmi.exporting.dependencies import Dependencies
@@ -17,7 +17,7 @@ from rensei.network.units import to_si
 from rensei.simulation.run.building import Build
 from rensei.simulation.run.span import DEFAULT_DAYS
 
-NOMINAL_TOTAL = 3.6e6  # J, as in runtime/c/fmi/fmi.h
+NOMINAL_TOTAL = KILOWATT_HOUR  # J, as in runtime/c/fmi/fmi.h
 _TOLERANCE = 1e-8  # relative, and so 3e-6 K of a temperature near 300 K
 _MOST_DEPENDENCIES = 2000  # a longer list is left out, which the standard reads as "all"
 _LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError")

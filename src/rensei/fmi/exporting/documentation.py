@@ -82,12 +82,12 @@ def _variable(variable: Variable) -> list[str]:
 
 
 def _subsystems(program: Program) -> str:
-    nodes, cut = program.equations.nodes, program.partition
+    nodes, partition = program.equations.nodes, program.partition
     shared: dict[str, list[str]] = defaultdict(list)
-    for row in cut.intermediaries:
+    for row in partition.intermediaries:
         shared[nodes[row].owner].append(nodes[row].name)
     rows = (
-        (path, kind, str(len(cut.interiors.get(path, []))), ", ".join(shared[path]))
+        (path, kind, str(len(partition.interiors.get(path, []))), ", ".join(shared[path]))
         for path, kind in program.equations.assembly.flat.components.items()
         if path
     )

@@ -40,7 +40,7 @@ def write_fmu(built: Build, path: str | Path, name: str | None, platform: str | 
 def contents(built: Build, name: str | None, platform: str | None) -> dict[str, bytes]:
     """The files of an FMU, by their names."""
     program = built.program
-    _refuse_guests(program)
+    _refuse_external_blocks(program)
     name = name or default_name(program)
     identifier = model_identifier(name)
     sources = source_files(identifier)
@@ -54,14 +54,14 @@ def contents(built: Build, name: str | None, platform: str | None) -> dict[str, 
     }
 
 
-def guest_owners(program: Program) -> str:
+def external_block_owners(program: Program) -> str:
     """The components that Python or an imported FMU runs, for a message."""
     external_blocks = program.equations.assembly.flat.external_blocks
     return ", ".join(dict.fromkeys(block.owner for block in external_blocks))
 
 
-def _refuse_guests(program: Program) -> None:
-    if owners := guest_owners(program):
+def _refuse_external_blocks(program: Program) -> None:
+    if owners := external_block_owners(program):
         raise ModelError(
             f"The native back end cannot export {owners}, which Python or an imported FMU "
             "runs. Use `--backend python`."

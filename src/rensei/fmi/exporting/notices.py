@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from rensei.constants import DAY
+from rensei.constants import YEAR
 from rensei.coupling.codegen.program import Program
 from rensei.fmi.exporting.variables import listed_variables
 from rensei.fmi.names import plain_name
@@ -18,7 +18,7 @@ def _weather_notices(built: Build) -> list[str]:
     """What was assumed of the weather, and where it ends: a host may run on past that."""
     weather, found = built.weather, list(built.notices)
     has_weather = built.program.equations.assembly.has_weather
-    if weather and has_weather and weather.end - weather.start < 365 * DAY:
+    if weather and has_weather and weather.end - weather.start < YEAR:
         found.append(
             f"{weather.name} covers only the times from {weather.start:.10g} s to "
             f"{weather.end:.10g} s. Keep the FMU's runs within them."

@@ -26,8 +26,8 @@ class Names:
     def __init__(self, *taken: str) -> None:
         self._taken = {*_RESERVED.split(), *taken}
 
-    def new(self, wish: str) -> str:
-        name = re.sub("[^A-Za-z0-9_]", "_", wish)
+    def new(self, wanted: str) -> str:
+        name = re.sub("[^A-Za-z0-9_]", "_", wanted)
         name = name if name[:1].isalpha() else f"_{name}"
         while name in self._taken:
             name += "_"

@@ -9,8 +9,8 @@ from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.errors import ModelError
 from rensei.fmi.exporting.variables import listed_variables
+from rensei.fmi.modelica.ports import FluidPort, HeatPort, exposed_ports
 from rensei.fmi.modelica.syntax import Names, attributes, icon, number, placements, quote
-from rensei.fmi.modelica.terminals import FluidTerminal, HeatTerminal, terminals
 from rensei.fmi.names import model_identifier, plain_name
 from rensei.network.model.fluids import AIR, WATER, Fluid
 from rensei.network.model.system import SETTINGS
@@ -63,9 +63,9 @@ class _Wrapper:
         self._in_ports: set[Variable | None] = set()
 
     def write(self, title: str) -> str:
-        heat, fluid = terminals(self._program)
-        for terminal, place in zip(heat, placements("top", len(heat)), strict=True):
-            self._heat_port(terminal, place)
+        heat, fluid = exposed_ports(self._program)
+        for heat_port, place in zip(heat, placements("top", len(heat)), strict=True):
+            self._heat_port(heat_port, place)
         self._fluid_ports(fluid)
         rest = [item for item in listed_variables(self._program) if item not in self._in_ports]
         for kind, side, add in (
@@ -90,16 +90,16 @@ class _Wrapper:
     def _fmu(self, variable: Variable) -> str:
         return f"fmu.{self._importer.variable(variable)}"
 
-    def _heat_port(self, terminal: HeatTerminal, place: str) -> None:
-        port, flow = self._new(terminal.name), terminal.heat_flow
+    def _heat_port(self, heat_port: HeatPort, place: str) -> None:
+        port, flow = self._new(heat_port.name), heat_port.heat_flow
         self._public.append(f"Modelica.Thermal.HeatTransfer.Interfaces.HeatPort_a {port} {place};")
-        self._equations.append(f"{self._fmu(terminal.temperature)} = {port}.T;")
+        self._equations.append(f"{self._fmu(heat_port.temperature)} = {port}.T;")
         if flow:
             sign = "-" * (flow.kind == Kind.OUTPUT)
             self._equations.append(f"{self._fmu(flow)} = {sign}{port}.Q_flow;")
-        self._in_ports |= {terminal.temperature, flow}
+        self._in_ports |= {heat_port.temperature, flow}
 
-    def _fluid_ports(self, ends: list[FluidTerminal]) -> None:
+    def _fluid_ports(self, ends: list[FluidPort]) -> None:
         media = self._media(ends)
         ports = {end.name: self._new(end.name) for end in ends}
         switches = self._switches(ends, ports)
@@ -109,21 +109,21 @@ class _Wrapper:
                 f"Modelica.Fluid.Interfaces.FluidPort_{'a' if end.inwards else 'b'} {port}"
                 f"(redeclare package Medium = {medium}) {place};"
             )
-            equations = self._connected(end, port, ports.get(end.partner or ""), medium)
+            equations = self._connected(end, port, ports.get(end.opposite or ""), medium)
             if end.name in switches:
-                equations = _either(switches[end.name], equations, self._unused(end, port, medium))
+                equations = _if_else(switches[end.name], equations, self._unused(end, port, medium))
             state = f"{port}.p, {self._fmu(end.leaving)}, {port}.Xi_outflow"
             equations.append(f"{port}.h_outflow = {medium}.specificEnthalpy_pTX({state});")
             if end.pressure:
                 equations.append(f"{self._fmu(end.pressure)} = {port}.p - reference_pressure;")
             self._equations += equations
             self._in_ports |= {end.entering, end.leaving, end.mass_flow, end.pressure}
-        if any(end.pressure or not end.partner for end in ends):
+        if any(end.pressure or not end.opposite for end in ends):
             self._public.append(
                 'parameter Real reference_pressure(unit="Pa") = 101325 "Where the FMU has 0 Pa";'
             )
 
-    def _media(self, ends: list[FluidTerminal]) -> dict[Fluid, str]:
+    def _media(self, ends: list[FluidPort]) -> dict[Fluid, str]:
         media = dict.fromkeys((end.fluid for end in ends), "")
         for fluid in media:
             media[fluid] = self._new("Medium" if len(media) == 1 else f"Medium_{fluid.name}")
@@ -133,20 +133,18 @@ class _Wrapper:
             )
         return media
 
-    def _switches(self, ends: list[FluidTerminal], ports: dict[str, str]) -> dict[str, str]:
+    def _switches(self, ends: list[FluidPort], ports: dict[str, str]) -> dict[str, str]:
         """An optional stream is off unless asked for: left open, it would have no pressure."""
         optional = {end.name for end in ends if end.optional}
         switches: dict[str, str] = {}
         for end in ends:
-            if end.is_driven and end.partner and {end.name, end.partner} <= optional:
-                switch = switches[end.name] = switches[end.partner] = self._new(end.name, "use_{}")
-                meaning = f"Whether {ports[end.name]} and {ports[end.partner]} are connected"
-                self._public.append(_switch(switch, meaning))
+            if end.is_driven and end.opposite and {end.name, end.opposite} <= optional:
+                switch = switches[end.name] = switches[end.opposite] = self._new(end.name, "use_{}")
+                description = f"Whether {ports[end.name]} and {ports[end.opposite]} are connected"
+                self._public.append(_switch(switch, description))
         return switches
 
-    def _connected(
-        self, end: FluidTerminal, port: str, other: str | None, medium: str
-    ) -> list[str]:
+    def _connected(self, end: FluidPort, port: str, other: str | None, medium: str) -> list[str]:
         """A stream that the outside drives loses no pressure; one that the FMU drives sets none."""
         state = f"{port}.p, inStream({port}.h_outflow), inStream({port}.Xi_outflow)"
         equations = [
@@ -161,7 +159,7 @@ class _Wrapper:
             f"{port}.{x}_outflow = inStream({other}.{x}_outflow);" for x in ("Xi", "C")
         ]
 
-    def _unused(self, end: FluidTerminal, port: str, medium: str) -> list[str]:
+    def _unused(self, end: FluidPort, port: str, medium: str) -> list[str]:
         return [
             *[f"{self._fmu(end.mass_flow)} = 0;"] * end.is_driven,
             f"{self._fmu(end.entering)} = {medium}.T_default;",
@@ -174,11 +172,11 @@ class _Wrapper:
         fixed, switch, outer, inner = (
             self._new(variable.name, pattern) for pattern in ("{}", "use_{}_in", "{}_in", "{}_used")
         )
-        unit, meaning = attributes(variable), quote(variable.quantity.description)
+        unit, description = attributes(variable), quote(variable.quantity.description)
         self._public += [
             _switch(switch, f"Whether {fixed} comes from a connector"),
-            f"parameter Real {fixed}{unit} = {number(variable, variable.start)} {meaning};",
-            f"{_SIGNALS}.RealInput {outer}{unit} if {switch} {meaning} {place};",
+            f"parameter Real {fixed}{unit} = {number(variable, variable.start)} {description};",
+            f"{_SIGNALS}.RealInput {outer}{unit} if {switch} {description} {place};",
         ]
         self._protected.append(f"{_SIGNALS}.RealInput {inner}{unit};")
         self._equations += [
@@ -188,9 +186,9 @@ class _Wrapper:
         ]
 
     def _output(self, variable: Variable, place: str) -> None:
-        name, meaning = self._new(variable.name), quote(variable.quantity.description)
+        name, description = self._new(variable.name), quote(variable.quantity.description)
         self._public.append(
-            f"{_SIGNALS}.RealOutput {name}{attributes(variable)} {meaning} {place};"
+            f"{_SIGNALS}.RealOutput {name}{attributes(variable)} {description} {place};"
         )
         self._equations.append(f"{name} = {self._fmu(variable)};")
 
@@ -205,11 +203,11 @@ class _Wrapper:
         return f"final {self._importer.variable(variable)}={name}"
 
 
-def _switch(name: str, meaning: str) -> str:
-    return f"parameter Boolean {name} = false {quote(meaning)} annotation (Evaluate=true);"
+def _switch(name: str, description: str) -> str:
+    return f"parameter Boolean {name} = false {quote(description)} annotation (Evaluate=true);"
 
 
-def _either(condition: str, first: list[str], second: list[str]) -> list[str]:
+def _if_else(condition: str, first: list[str], second: list[str]) -> list[str]:
     first, second = ([f"  {line}" for line in lines] for lines in (first, second))
     return [f"if {condition} then", *first, "else", *second, "end if;"]
 

@@ -20,7 +20,7 @@ class Annotation:
     settings: dict[str, Any]
     warms_up: bool
     components: list[str]
-    columns: dict[str, str]  # the model's outputs, each with its component
+    outputs: dict[str, str]  # the model's outputs, each with its component
 
     def element(self) -> Element:
         model = Element("rensei:Model", {"xmlns:rensei": _NAMESPACE, "format": str(FORMAT)})
@@ -28,7 +28,7 @@ class Annotation:
         model.set("warms_up", str(self.warms_up).lower())
         for name in self.components:
             SubElement(model, "rensei:Component", name=name)
-        for name, component in self.columns.items():
+        for name, component in self.outputs.items():
             SubElement(model, "rensei:Output", name=name, component=component)
         return model
 

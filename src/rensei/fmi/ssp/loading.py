@@ -9,10 +9,11 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from rensei.fmi.importing.component import Fmu
+from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.units import Scale, Unit, as_seen, between, objection
 from rensei.fmi.importing.unpacking import refusal
 from rensei.fmi.ssp.annotation import read_annotation
-from rensei.fmi.ssp.ensemble import End, Ensemble, Layout, Slot, member_of
+from rensei.fmi.ssp.fmu_system import Endpoint, FmuSystem, SystemSpec, SystemVariable, plain_fmu
 from rensei.fmi.ssp.reading import read_structure
 from rensei.fmi.ssp.routing import Route, Router
 from rensei.fmi.ssp.structure import Address, Binding, Structure, joined
@@ -25,10 +26,10 @@ from rensei.network.units import Quantity
 _COUPLINGS = {"ModelExchange": "model-exchange", "CoSimulation": "co-simulation"}
 
 
-def load_ssp(path: Path) -> Ensemble:
+def load_ssp(path: Path) -> FmuSystem:
     structure = read_structure(path)
     try:
-        return _Loader(structure).ensemble()
+        return _Loader(structure).system()
     except ParameterError as error:
         raise refusal(structure.source, str(error)) from None
 
@@ -43,60 +44,63 @@ class _Loader:
         self._names = {path: path.replace(".", "_") for path in self._fmus}
         if len(set(self._names.values())) < len(self._names):
             raise refusal(structure.source, "two of its components differ only by . and _.")
-        self._flat = [
+        self._own_fmus = [
             path
             for path in self._annotation.components
             if path in self._fmus and self._fmus[path].file.is_own
         ]
-        followers = {self._names[path]: ("step", "tolerance") for path in self._flat}
-        self._layout = Layout({}, self._experiment(), followers=followers)
+        inherited = {self._names[path]: ("step", "tolerance") for path in self._own_fmus}
+        self._spec = SystemSpec({}, self._experiment(), inherited=inherited)
 
-    def ensemble(self) -> Ensemble:
-        layout, connectors = self._layout, self._structure.connectors
+    def system(self) -> FmuSystem:
+        spec, connectors = self._spec, self._structure.connectors
         for path, fmu in self._fmus.items():
             for name, value, declaration in list(fmu._entries()):
                 if (path, name) in self._router.feeds:
-                    self._feed((path, name), value, declaration)
-                elif not (path in self._flat and name in SETTINGS):
-                    self._open((path, name), value, declaration)
+                    self._connect((path, name), value, declaration)
+                elif not (path in self._own_fmus and name in SETTINGS):
+                    self._add_unconnected((path, name), value, declaration)
         for target in self._router.feeds:
             if (variable := self._router.variable(target)) and not variable.is_number:
-                self._feed_text(target)
-        for name, path in self._annotation.columns.items():
-            if path in self._flat and name in self._fmus[path]._shown():
-                layout.columns[name] = End(self._names[path], name), None
+                self._connect_text(target)
+        for name, path in self._annotation.outputs.items():
+            if path in self._own_fmus and name in self._fmus[path]._shown():
+                spec.outputs[name] = Endpoint(self._names[path], name), None
         for (path, name), connector in connectors.items():
             if not path and (path, name) in self._router.feeds:
                 self._system_output(name, connector.description)
         for path, fmu in self._fmus.items():
-            for name in [] if path in self._flat else fmu._shown():
-                layout.columns.setdefault(joined(path, name), (End(self._names[path], name), None))
-        layout.members.update({self._names[path]: fmu for path, fmu in self._fmus.items()})
+            for name in [] if path in self._own_fmus else fmu._shown():
+                source = Endpoint(self._names[path], name)
+                spec.outputs.setdefault(joined(path, name), (source, None))
+        spec.fmus.update({self._names[path]: fmu for path, fmu in self._fmus.items()})
         root = self._structure.root
         description = root.get("description") or root.get("name", "")
-        return Ensemble.of(layout, description=description, **self._annotation.settings)
+        return FmuSystem.of(spec, description=description, **self._annotation.settings)
 
     def _fmu(self, path: str) -> Fmu:
         """A connector gives its unit to a variable that has none."""
         package, implementation = self._structure.components[path]
         units = {
-            name: _spelt(connector.unit.name, package.units)
+            name: _unit_or_label(connector.unit.name, package.units)
             for (owner, name), connector in self._structure.connectors.items()
             if owner == path and connector.unit.name and name in package.variables
             if package.variables[name].is_number and not package.variables[name].stated.name
         }
-        fmu = member_of(package, units=units, coupling=_COUPLINGS.get(implementation, "automatic"))
+        fmu = plain_fmu(package, units=units, coupling=_COUPLINGS.get(implementation, "automatic"))
         values = {}
         for name, variable in fmu._variables.items():
             if binding := self._bindings.get(joined(path, name)):
-                value = self._bound(binding, variable.stated, is_difference=variable.is_difference)
+                value = self._value_of(
+                    binding, variable.stated, is_difference=variable.is_difference
+                )
                 values[name] = variable.scale.of(value) if isinstance(value, float) else value
         try:
             return fmu.with_values({"parameters": values})
         except ParameterError as error:
             raise error.at(path) from None
 
-    def _bound(self, binding: Binding, unit: Unit, *, is_difference: bool = False) -> Any:
+    def _value_of(self, binding: Binding, unit: Unit, *, is_difference: bool = False) -> Any:
         value, step = binding.value, binding.transformation
         if not isinstance(step, Scale):
             return step.get(value, value)
@@ -107,18 +111,18 @@ class _Loader:
             raise refusal(self._structure.source, problem)
         return step.of(scale.of(value))
 
-    def _open(self, address: Address, value: Any, declaration: Declaration) -> None:
+    def _add_unconnected(self, address: Address, value: Any, declaration: Declaration) -> None:
         """A parameter or an input that nothing is connected to."""
-        (path, name), slots = address, self._layout.slots
-        end = End(self._names[path], name)
-        if path not in self._flat or (name in slots and slots[name].value != value):
+        (path, name), variables = address, self._spec.variables
+        end = Endpoint(self._names[path], name)
+        if path not in self._own_fmus or (name in variables and variables[name].value != value):
             name = joined(path, name)
-        others = slots[name].targets if name in slots else ()
-        slots[name] = Slot(value, declaration, (*others, end))
+        others = variables[name].targets if name in variables else ()
+        variables[name] = SystemVariable(value, declaration, (*others, end))
 
-    def _feed(self, target: Address, default: Any, declaration: Declaration) -> None:
+    def _connect(self, target: Address, default: Any, declaration: Declaration) -> None:
         route, variable = self._router.route(target), self._fmus[target[0]]._variables[target[1]]
-        member, transform = self._names[target[0]], route.transform.then(variable.scale)
+        component, transform = self._names[target[0]], route.transform.then(variable.scale)
         if origin := self._router.variable(route.origin):
             if not (declaration.signal and origin.is_number):
                 raise refusal(
@@ -126,25 +130,25 @@ class _Loader:
                     f"{joined(*route.origin)} cannot feed {joined(*target)}: only a number can be "
                     "passed between FMUs, and only to an input. Bind a value to it.",
                 )
-            self._layout.links[member, target[1]] = self._source(route.origin, transform)
+            self._spec.connections[component, target[1]] = self._source(route.origin, transform)
             return
-        name, slots = joined(*route.origin), self._layout.slots
+        name, variables = joined(*route.origin), self._spec.variables
         unit, scale = as_seen(route.origin_unit, is_difference=variable.is_difference)
-        end = End(member, target[1], after(scale.inverse(), transform))
-        if name in slots:
-            slots[name] = replace(slots[name], targets=(*slots[name].targets, end))
+        end = Endpoint(component, target[1], after(scale.inverse(), transform))
+        if name in variables:
+            variables[name] = replace(variables[name], targets=(*variables[name].targets, end))
             return
         connector = self._structure.connectors.get(route.origin)
         quantity = Quantity(unit, connector.description if connector else "")
         is_signal = declaration.signal and not (connector and connector.kind == "parameter")
         declared = Declaration(replace(quantity, stepwise=variable.is_stepwise), is_signal)
-        value = self._start(route, scale, end.transform, default)
-        slots[name] = Slot(variable.items.get(value, value), declared, (end,))
+        value = self._start_value(route, scale, end.transform, default)
+        variables[name] = SystemVariable(variable.items.get(value, value), declared, (end,))
 
-    def _start(self, route: Route, scale: Scale, transform: Transform, default: Any) -> Any:
+    def _start_value(self, route: Route, scale: Scale, transform: Transform, default: Any) -> Any:
         """What is bound to a system's connector, or else what leaves its first FMU as it was."""
         if binding := self._bindings.get(joined(*route.origin)):
-            value = self._bound(binding, route.origin_unit)
+            value = self._value_of(binding, route.origin_unit)
             return value if isinstance(value, str) else scale.of(value)
         if (
             len(transform.steps) == 1
@@ -154,7 +158,7 @@ class _Loader:
             return step.inverse().of(default)
         return default
 
-    def _feed_text(self, target: Address) -> None:
+    def _connect_text(self, target: Address) -> None:
         source = self._router.route(target).origin
         if self._router.variable(source):
             problem = f"{joined(*source)} feeds {joined(*target)}, but texts cannot be exchanged."
@@ -168,14 +172,15 @@ class _Loader:
         if (origin := self._router.variable(route.origin)) and origin.is_number:
             unit, scale = as_seen(route.unit, is_difference=origin.is_difference)
             end = self._source(route.origin, route.transform.then(scale))
-            self._layout.columns[name] = end, Quantity(unit, description)
+            self._spec.outputs[name] = end, Quantity(unit, description)
 
-    def _source(self, origin: Address, transform: Transform) -> End:
+    def _source(self, origin: Address, transform: Transform) -> Endpoint:
         """`transform` is of the FMU's own value."""
         (path, name), fmu = origin, self._fmus[origin[0]]
         if name not in fmu._shown():
             self._fmus[path] = fmu.with_values({"outputs": [*fmu.outputs, name]})
-        return End(self._names[path], name, after(fmu._variables[name].scale.inverse(), transform))
+        transform = after(fmu._variables[name].scale.inverse(), transform)
+        return Endpoint(self._names[path], name, transform)
 
     def _experiment(self) -> Experiment:
         """What the description leaves out is taken from the FMUs."""
@@ -183,10 +188,8 @@ class _Loader:
         stated = Element("") if found is None else found
         own = [fmu.file.experiment for fmu in self._fmus.values()]
         algorithm = stated.find(".//{*}FixedStepAlgorithm")
-        stops, steps = (
-            [item.stop for item in own if item.stop],
-            [item.step for item in own if item.step],
-        )
+        stops = [item.stop for item in own if item.stop]
+        steps = [item.step for item in own if item.step]
         return Experiment(
             self._time(stated, "startTime") or 0.0,
             self._time(stated, "stopTime") or max(stops, default=None),
@@ -203,6 +206,25 @@ class _Loader:
             raise refusal(self._structure.source, f"its {name} {text!r} is no number.") from None
 
 
-def _spelt(unit: str, defined: Mapping[str, Unit]) -> str:
+def _unit_or_label(unit: str, defined: Mapping[str, Unit]) -> str:
     """A connector's unit that Rensei does not know becomes a label."""
     return "{" + re.sub("[{}]", "_", unit) + "}" if objection(unit, defined) else unit
+
+
+def load_fmu(path: Path) -> FmuSystem:
+    """Another tool's variables are named after the file. Rensei's own have their full names."""
+    package, name = Package(path), path.stem.replace("-", "_").replace(".", "_") or "fmu"
+    fmu, own = plain_fmu(package), package.is_own
+    spec = SystemSpec({name: fmu}, package.experiment, inherited={name: SETTINGS} if own else {})
+    for variable, value, declaration in fmu._entries():
+        if not (own and variable in SETTINGS):
+            quantity = replace(declaration.quantity, alias=joined(name * own, variable))
+            exposed = SystemVariable(
+                value, replace(declaration, quantity=quantity), (Endpoint(name, variable),)
+            )
+            spec.variables[joined(name * (not own), variable)] = exposed
+    for output in fmu._shown():
+        spec.outputs[joined(name * (not own), output)] = Endpoint(name, output), None
+    settings = {item: package.variables[item].start for item in SETTINGS if own}
+    description = package.description.description or package.description.modelName or ""
+    return FmuSystem.of(spec, description=" ".join(description.split()), **settings)

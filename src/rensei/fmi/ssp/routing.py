@@ -8,7 +8,7 @@ from rensei.fmi.importing.component import Fmu
 from rensei.fmi.importing.units import Scale, Unit, between
 from rensei.fmi.importing.unpacking import refusal
 from rensei.fmi.importing.variables import Variable
-from rensei.fmi.ssp.structure import Address, Connection, Step, Structure, joined
+from rensei.fmi.ssp.structure import Address, Connection, Structure, Transformation, joined
 from rensei.fmi.ssp.transform import Transform
 
 
@@ -27,11 +27,11 @@ class Router:
         self.feeds: dict[Address, tuple[Address, Connection]] = {}
         for connection in structure.connections:
             ends = connection.first, connection.second  # in either order, by the standard
-            gives = [self._gives(end, connection.system) for end in ends]
-            if gives[0] is not None and gives[0] == gives[1]:
-                kind = "give" if gives[0] else "take"
+            is_source = [self._is_source(end, connection.system) for end in ends]
+            if is_source[0] is not None and is_source[0] == is_source[1]:
+                kind = "give" if is_source[0] else "take"
                 raise self._refusal(f"{_text(ends[0])} and {_text(ends[1])} both {kind} a value.")
-            source, target = ends[::-1] if gives[1] or gives[0] is False else ends
+            source, target = ends[::-1] if is_source[1] or is_source[0] is False else ends
             source, target = (structure.shared.get(end, end) for end in (source, target))
             if target in self.feeds:
                 sources = f"{_text(self.feeds[target][0])} and {_text(source)}"
@@ -53,7 +53,7 @@ class Router:
         origin, last = self.variable(stops[0]), self.variable(target)
         units = [self._unit(stop) for stop in stops]
         first = origin.stated if origin else next((unit for unit in units if unit.name), Unit())
-        hops: list[tuple[Unit, bool, Step]] = [(units[0], True, Scale())]
+        hops: list[tuple[Unit, bool, Transformation]] = [(units[0], True, Scale())]
         hops += [
             (unit, item.converts, item.transformation)
             for unit, item in zip(units[1:], connections, strict=True)
@@ -72,7 +72,9 @@ class Router:
             unit = following if following.name else unit
         return Route(stops[0], first, unit, transform)
 
-    def _numbered(self, step: Step, origin: Variable | None, target: Variable | None) -> Step:
+    def _numbered(
+        self, step: Transformation, origin: Variable | None, target: Variable | None
+    ) -> Transformation:
         """A table with the items of enumerations as their numbers."""
         if isinstance(step, Scale):
             return step
@@ -90,7 +92,7 @@ class Router:
             return connector.unit
         return variable.stated if variable else Unit()
 
-    def _gives(self, address: Address, system: str) -> bool | None:
+    def _is_source(self, address: Address, system: str) -> bool | None:
         """Whether a value comes from this end of a connection; None if that cannot be told."""
         path, name = address
         if fmu := self._fmus.get(path):

@@ -12,7 +12,7 @@ DEFAULT = "SystemStructure.ssd"
 FMU_TYPE = "application/x-fmu-sharedlibrary"
 
 Address = tuple[str, str]  # an element's dotted path, "" for the whole; and a connector
-Step = Scale | Mapping[Any, Any]
+Transformation = Scale | Mapping[Any, Any]
 
 
 class Connector(NamedTuple):
@@ -25,7 +25,7 @@ class Connection(NamedTuple):
     system: str
     first: Address
     second: Address
-    transformation: Step
+    transformation: Transformation
     converts: bool
 
 
@@ -35,7 +35,7 @@ class Binding(NamedTuple):
     name: str  # with that element's path
     value: Any
     unit: Unit
-    transformation: Step
+    transformation: Transformation
 
 
 @dataclass

@@ -15,7 +15,7 @@ from rensei.fmi.exporting.units import exponents
 from rensei.fmi.exporting.variables import in_si, listed_variables
 from rensei.fmi.names import NOT_IN_XML, checked_name, model_identifier
 from rensei.fmi.ssp.annotation import TYPE, Annotation
-from rensei.fmi.ssp.cutting import Cut, Piece
+from rensei.fmi.ssp.splitting import FmuPart, SplitModel
 from rensei.fmi.ssp.structure import DEFAULT, FMU_TYPE
 from rensei.network.model.system import SETTINGS
 from rensei.network.units import to_si
@@ -33,36 +33,36 @@ _CONNECTORS = {Kind.INPUT: "input", Kind.OUTPUT: "output", Kind.PARAMETER: "para
 
 def write_ssp(built: Build, path: str | Path, name: str | None, platform: str | None) -> None:
     """One FMU for each component of the outermost system, as far as they can be parted."""
-    if owners := native.guest_owners(built.program):
+    if owners := native.external_block_owners(built.program):
         raise ModelError(
             f"An SSP cannot hold {owners}, which Python or an imported FMU runs. Export the model "
             "as one FMU, with `--backend python`."
         )
     span = default_span(built)
-    cut = Cut(built.program.equations.assembly, span[0])
-    names = _unique({piece: checked_name(piece.name) for piece in cut.pieces})
+    split = SplitModel(built.program.equations.assembly, span[0])
+    names = _unique({part: checked_name(part.name) for part in split.parts})
     files, elements = {}, Element("ssd:Elements")
     with tempfile.TemporaryDirectory() as folder:
-        for piece, label in names.items():
+        for part, label in names.items():
             source = f"resources/{model_identifier(label)}.fmu"
-            with cut.program(piece) as program:
+            with split.program(part) as program:
                 contents = native.contents(Build(program, built.weather, ()), label, platform)
                 elements.append(_component(label, source, program))
-            write_archive(Path(folder, "piece.fmu"), contents)
-            files[source] = Path(folder, "piece.fmu").read_bytes()
-    root = _description(built, checked_name(name or "model"), elements, cut, names, span)
+            write_archive(Path(folder, "part.fmu"), contents)
+            files[source] = Path(folder, "part.fmu").read_bytes()
+    root = _description(built, checked_name(name or "model"), elements, split, names, span)
     write_archive(path, {DEFAULT: xml_bytes(root), **files})
     for notice in _notices(built, names):
         warnings.warn(notice, RenseiWarning, stacklevel=3)
 
 
-def _unique(names: dict[Piece, str]) -> dict[Piece, str]:
+def _unique(names: dict[FmuPart, str]) -> dict[FmuPart, str]:
     """Their files must differ, also where case does not count."""
     taken: set[str] = set()
-    for piece in names:
-        while model_identifier(names[piece]).lower() in taken:
-            names[piece] += f"_{len(taken)}"
-        taken.add(model_identifier(names[piece]).lower())
+    for part in names:
+        while model_identifier(names[part]).lower() in taken:
+            names[part] += f"_{len(taken)}"
+        taken.add(model_identifier(names[part]).lower())
     return names
 
 
@@ -92,8 +92,8 @@ def _description(
     built: Build,
     name: str,
     elements: Element,
-    cut: Cut,
-    names: dict[Piece, str],
+    split: SplitModel,
+    names: dict[FmuPart, str],
     span: tuple[float, float],
 ) -> Element:
     """No connection leads to the system's own connectors, since libcosim refuses those."""
@@ -104,9 +104,9 @@ def _description(
     system = SubElement(root, "ssd:System", name=name)
     system.append(elements)
     pairs = dict.fromkeys(
-        (names[cut.source(value)], cut.signals[value].name, names[piece])
-        for piece in cut.pieces
-        for value in piece.imports
+        (names[split.source(value)], split.signals[value].name, names[part])
+        for part in split.parts
+        for value in part.inputs
     )
     connections = SubElement(system, "ssd:Connections") if pairs else system
     for source, signal, target in pairs:
@@ -120,14 +120,13 @@ def _description(
     times = {"startTime": repr(float(span[0])), "stopTime": repr(float(span[1]))}
     algorithm = Element("osp:Algorithm")
     SubElement(algorithm, "osp:FixedStepAlgorithm", baseStepSize=repr(whole.system.step))
-    _annotate(
-        SubElement(root, "ssd:DefaultExperiment", times), "com.opensimulationplatform", algorithm
-    )
+    experiment = SubElement(root, "ssd:DefaultExperiment", times)
+    _annotate(experiment, "com.opensimulationplatform", algorithm)
     annotation = Annotation(
         {key: getattr(whole.system, key) for key in (*SETTINGS, "method")},
         whole.has_weather,
         list(names.values()),
-        {output.name: names[piece] for output, piece in cut.shown.items()},
+        {output.name: names[part] for output, part in split.model_outputs.items()},
     )
     _annotate(root, TYPE, annotation.element())
     return root
@@ -137,13 +136,13 @@ def _annotate(element: Element, kind: str, content: Element) -> None:
     SubElement(SubElement(element, "ssd:Annotations"), "ssc:Annotation", type=kind).append(content)
 
 
-def _notices(built: Build, names: dict[Piece, str]) -> list[str]:
+def _notices(built: Build, names: dict[FmuPart, str]) -> list[str]:
     whole = built.program.equations.assembly
     found = [
-        f"{', '.join(piece.components)} cannot be parted, since {' and '.join(piece.reasons)}. "
+        f"{', '.join(part.components)} cannot be parted, since {' and '.join(part.reasons)}. "
         f"They are the one FMU {name}."
-        for piece, name in names.items()
-        if len(piece.components) > 1
+        for part, name in names.items()
+        if len(part.components) > 1
     ]
     if whole.has_weather and whole.system.warm_up:
         found.append(

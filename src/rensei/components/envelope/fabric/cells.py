@@ -13,7 +13,7 @@ from rensei.constants import DAY
 
 Matrix = NDArray[np.complex128]  # from the temperature and heat flow on one face to the other's
 
-_DAILY = 2 * math.pi / DAY  # rad/s
+_DAILY_FREQUENCY = 2 * math.pi / DAY  # rad/s
 _AMPLITUDE_ERROR = 0.006  # allowed in each entry of the wall's daily matrix
 _LAG_ERROR = 300.0  # s, likewise
 _THICKEST_AT_FACE = 0.3  # penetration depths in a cell there, as sun changes within the hour
@@ -31,10 +31,10 @@ class Slab(NamedTuple):
     @property
     def depths(self) -> float:
         """Its thickness in penetration depths of the daily wave."""
-        return math.sqrt(_DAILY * self.resistance * self.capacity / 2)
+        return math.sqrt(_DAILY_FREQUENCY * self.resistance * self.capacity / 2)
 
 
-class Cut(NamedTuple):
+class LayerCells(NamedTuple):
     """A layer's share of resistance in each cell, and of capacity at each node."""
 
     cells: list[float]
@@ -42,7 +42,7 @@ class Cut(NamedTuple):
 
 
 @cache
-def cuts(slabs: tuple[Slab, ...], resolution: float) -> list[Cut]:
+def discretise(slabs: tuple[Slab, ...], resolution: float) -> list[LayerCells]:
     """Cells are added where they do most good until the daily wave is right, whatever the films.
 
     In a wall too deep for that wave to cross, they grow from the faces of each layer.
@@ -52,17 +52,17 @@ def cuts(slabs: tuple[Slab, ...], resolution: float) -> list[Cut]:
     counts = [1] * len(slabs)
     for face in 0, -1:
         counts[face] = math.ceil(slabs[face].depths / _THICKEST_AT_FACE) or 1
-    while options := _finer(slabs, counts):
-        if _misfit(slabs, counts) <= 1:
+    while options := _refinements(slabs, counts):
+        if _daily_error(slabs, counts) <= 1:
             break
-        counts = min(options, key=partial(_misfit, slabs))
+        counts = min(options, key=partial(_daily_error, slabs))
     return [
-        _even(math.ceil(resolution * count) if slab.capacity else 1)
+        _uniform(math.ceil(resolution * count) if slab.capacity else 1)
         for slab, count in zip(slabs, counts, strict=True)
     ]
 
 
-def _finer(slabs: tuple[Slab, ...], counts: list[int]) -> list[list[int]]:
+def _refinements(slabs: tuple[Slab, ...], counts: list[int]) -> list[list[int]]:
     """Each way to add one cell."""
     return [
         [*counts[:index], counts[index] + 1, *counts[index + 1 :]]
@@ -71,56 +71,56 @@ def _finer(slabs: tuple[Slab, ...], counts: list[int]) -> list[list[int]]:
     ]
 
 
-def _even(count: int) -> Cut:
+def _uniform(count: int) -> LayerCells:
     """Like cells, with a little capacity moved inwards from the faces.
 
     With half a cell on each face, the first-order errors of the layer's resistance and admittance
     are -1/6 and +1/12 over count^2. No cut can change their sum, but this makes each -1/24.
     """
-    cut = _halved([1 / count] * count)
+    division = _lumped([1 / count] * count)
     if count > 1:
         moved = 1 / (16 * (count - 1))
         for face, inner in (0, 1), (-1, -2):
-            cut.nodes[face] -= moved
-            cut.nodes[inner] += moved
-    return cut
+            division.nodes[face] -= moved
+            division.nodes[inner] += moved
+    return division
 
 
-def _graded(slab: Slab, resolution: float) -> Cut:
+def _graded(slab: Slab, resolution: float) -> LayerCells:
     span = math.log1p(slab.depths / 2)
     count = math.ceil(resolution * span / _GRADING)
     if not count:
-        return _even(1)
+        return _uniform(1)
     edges = (math.expm1(span * index / count) / slab.depths for index in range(count + 1))
     half = [far - near for near, far in pairwise(edges)]
-    return _halved(half + half[::-1])
+    return _lumped(half + half[::-1])
 
 
-def _halved(cells: list[float]) -> Cut:
-    return Cut(cells, [(before + after) / 2 for before, after in pairwise([0, *cells, 0])])
+def _lumped(cells: list[float]) -> LayerCells:
+    return LayerCells(cells, [(before + after) / 2 for before, after in pairwise([0, *cells, 0])])
 
 
-def _misfit(slabs: tuple[Slab, ...], counts: list[int]) -> float:
+def _daily_error(slabs: tuple[Slab, ...], counts: list[int]) -> float:
     """The worst error of the daily matrix, over what is allowed."""
     exact = reduce(np.matmul, map(_exact_matrix, slabs))
-    error = np.log(reduce(np.matmul, map(_cut_matrix, slabs, counts)) / exact)
-    amplitude, lag = np.abs(error.real).max(), np.abs(error.imag).max() / _DAILY
+    error = np.log(reduce(np.matmul, map(_discrete_matrix, slabs, counts)) / exact)
+    amplitude, lag = np.abs(error.real).max(), np.abs(error.imag).max() / _DAILY_FREQUENCY
     return float(max(amplitude / _AMPLITUDE_ERROR, lag / _LAG_ERROR))
 
 
 def _exact_matrix(slab: Slab) -> Matrix:
     wave = (1 + 1j) * slab.depths
     through, growth = cmath.cosh(wave), cmath.sinh(wave) / wave if wave else 1
-    storage = 1j * _DAILY * slab.capacity
+    storage = 1j * _DAILY_FREQUENCY * slab.capacity
     return np.array([[through, slab.resistance * growth], [storage * growth, through]])
 
 
 @lru_cache(maxsize=64)
-def _cut_matrix(slab: Slab, count: int) -> Matrix:
-    cut, storage = _even(count), 1j * _DAILY * slab.capacity
+def _discrete_matrix(slab: Slab, count: int) -> Matrix:
+    division, storage = _uniform(count), 1j * _DAILY_FREQUENCY * slab.capacity
     columns = []
     for temperature, flow in (1 + 0j, 0j), (0j, 1 + 0j):
-        for cell, node in zip([0.0, *cut.cells], cut.nodes, strict=True):
+        for cell, node in zip([0.0, *division.cells], division.nodes, strict=True):
             temperature += cell * slab.resistance * flow
             flow += node * storage * temperature
         columns.append((temperature, flow))

@@ -9,7 +9,7 @@ from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Expression, Value
 
 
-class BreathingWall(Wall):
+class PorousWall(Wall):
     """What the walls that hold water share. The films follow Lewis from 3 and 20 W/(m2.K)."""
 
     inside_vapour_film: float = parameter(2e-8, unit="s/m", at_least=0, description="0 seals it")
@@ -18,7 +18,7 @@ class BreathingWall(Wall):
         0.5, unit="1", at_least=0, at_most=1, description="Relative, in the pores"
     )
 
-    def _beyond(self, net: Network, side: str, resistance: Value) -> tuple[Expression, Value]:
+    def _air_side(self, net: Network, side: str, resistance: Value) -> tuple[Expression, Value]:
         """The air's humidity ratio at a face, and the way to it in kg/(s.Pa).
 
         `resistance` (m2.s.Pa/kg) adds to the film's. No vapour passes to a solid, such as the soil.

@@ -11,19 +11,19 @@ from rensei.network.symbolic.expression import Expression, ForwardReference, Nam
 from rensei.network.units import Quantity
 
 
-class Border(NamedTuple):
+class CouplingVariable(NamedTuple):
     owner: str  # a component of the outermost system
     name: str
     quantity: Quantity
 
 
-class Bond(NamedTuple):
+class Tie(NamedTuple):
     first: str
     second: str | None
     reason: str
 
 
-class Borders:
+class Ownership:
     """Nodes, prescribed temperatures, sampled values, sources, stated flows and outputs.
 
     A link is none of them. Each side works it out from the two temperatures, which keeps an
@@ -36,9 +36,9 @@ class Borders:
         self.components = [path for path in flat.components if path and "." not in path]
         owners = [item.owner for item in (*flat.nodes, *flat.discrete_states)]
         owners += [hold.owner for hold in flat.holds] + [path.stream.owner for path in flat.paths]
-        if not self.components or "" in map(self.home, owners):
+        if not self.components or "" in map(self.top_level, owners):
             self.components.append("")  # what the system builds itself
-        self._known: dict[Expression, Border] = {}
+        self._known: dict[Expression, CouplingVariable] = {}
         for item in *flat.nodes, *flat.discrete_states:
             self._add(item, item.owner, item.name, item.quantity)
         self._flows = {stream.flow for stream in flat.streams}
@@ -47,25 +47,25 @@ class Borders:
                 self._add(stream.flow, stream.owner, f"{stream.owner}.mass_flow", Quantity("kg/s"))
         for flow in flat.flows:
             if flow.source is None:
-                is_heat = getattr(behind(flow.sink), "quantity", Quantity("1")).unit == "degC"
+                is_heat = getattr(resolved(flow.sink), "quantity", Quantity("1")).unit == "degC"
                 quantity = Quantity("W" if is_heat else "1")
                 self._add(flow.rate, flow.owner, f"{flow.owner}.source", quantity)
 
-    def home(self, name: str) -> str:
+    def top_level(self, name: str) -> str:
         """The component that a dotted name is within."""
         top = name.partition(".")[0]
         return top if top in self._flat.components else ""
 
-    def of(self, value: Expression) -> Border | None:
+    def of(self, value: Expression) -> CouplingVariable | None:
         if value not in self._known:
             if value.operation == "boundary" and value not in self._assembly.io.taken:
                 assert isinstance(value, Named)
                 self._add(value, value.name, value.name, value.quantity)
-            elif isinstance(value, Output) and self.meaning(value) is value:
+            elif isinstance(value, Output) and self.underlying(value) is value:
                 self._add(value, value.owner or "", value.name, value.quantity)
         return self._known.get(value)
 
-    def meaning(self, output: Output) -> Expression:
+    def underlying(self, output: Output) -> Expression:
         """The value that an output merely names, or else the output."""
         value = output.target
         while isinstance(value, Expression) and not self.of(value):
@@ -74,60 +74,58 @@ class Borders:
 
     def owner(self, point: Expression | None) -> str | None:
         """Of the node that a point stands for."""
-        node = behind(point)
-        return self.home(node.owner) if isinstance(node, Unknown) else None
+        node = resolved(point)
+        return self.top_level(node.owner) if isinstance(node, Unknown) else None
 
     def owners(self, check: Check) -> list[str]:
         """A balance of flows belongs with those who state the flows."""
-        if check.owner in self._flat.components and self.home(check.owner) in self.components:
-            return [self.home(check.owner)]
-        return self.owners_behind([check.condition])
+        if check.owner in self._flat.components and self.top_level(check.owner) in self.components:
+            return [self.top_level(check.owner)]
+        return self.owners_of_values([check.condition])
 
-    def owners_behind(self, values: Iterable[Value | None]) -> list[str]:
+    def owners_of_values(self, values: Iterable[Value | None]) -> list[str]:
         found = (self.of(item) for item in walk(values, lambda item: not self.of(item)))
-        return [border.owner for border in found if border] or self.components[:1]
+        return [coupling.owner for coupling in found if coupling] or self.components[:1]
 
-    def pieces(self) -> dict[tuple[str, ...], list[str]]:
+    def inseparable_groups(self) -> dict[tuple[str, ...], list[str]]:
         """The components in the groups that cannot be parted, each with the reasons."""
-        bonds = [
+        ties = [
             (first, second, reason)
-            for first, second, reason in self._bonds()
+            for first, second, reason in self._ties()
             if second is not None and first != second
         ]
         return {
-            tuple(group): list(dict.fromkeys(why for first, _, why in bonds if first in group))
-            for group in connected_components(self.components, (bond[:2] for bond in bonds))
+            tuple(group): list(dict.fromkeys(why for first, _, why in ties if first in group))
+            for group in connected_components(self.components, (tie[:2] for tie in ties))
         }
 
-    def _bonds(self) -> Iterator[Bond]:
-        flat = self._flat
+    def _ties(self) -> Iterator[Tie]:
+        flat, top_level = self._flat, self.top_level
         for node, other, _ in flat.capacities:
-            yield Bond(self.home(node.owner), self.home(other.owner), "they share a capacity")
+            yield Tie(top_level(node.owner), top_level(other.owner), "they share a capacity")
         for hold in flat.holds:
             reason = "ideal heating and cooling is solved with its room"
-            yield Bond(self.home(hold.owner), self.owner(hold.node), reason)
+            yield Tie(top_level(hold.owner), self.owner(hold.node), reason)
         meeting: dict[object, str] = {}
         for path, ends in self._assembly.junctions.ends.items():
-            owner, points = self.home(path.stream.owner), path.stream.points
+            owner, points = top_level(path.stream.owner), path.stream.points
             others = [meeting.setdefault(end, owner) for end in ends if end]
             for beside in *others, *map(self.owner, points):
-                yield Bond(owner, beside, "pressure drives air between them")
+                yield Tie(owner, beside, "pressure drives air between them")
         for check in flat.checks:
             first, *others = self.owners(check)
-            yield from (Bond(first, other, "their flows must balance") for other in others)
-        for memory, following in flat.discrete_states.items():
+            yield from (Tie(first, other, "their flows must balance") for other in others)
+        for state, following in flat.discrete_states.items():
             for value in walk([following]):
-                border = self.of(value)
-                if border and any(item in flat.discrete_states for item in walk([value])):
-                    yield Bond(
-                        self.home(memory.owner), border.owner, "they switch at the same instant"
-                    )
+                read = self.of(value)
+                if read and any(item in flat.discrete_states for item in walk([value])):
+                    reason = "they switch at the same instant"
+                    yield Tie(top_level(state.owner), read.owner, reason)
 
     def _add(self, value: Expression, owner: str, name: str, quantity: Quantity) -> None:
-        if self.home(owner) in self.components:
-            self._known[value] = Border(
-                self.home(owner), name, Quantity(quantity.unit, quantity.description)
-            )
+        if self.top_level(owner) in self.components:
+            plain = Quantity(quantity.unit, quantity.description)
+            self._known[value] = CouplingVariable(self.top_level(owner), name, plain)
 
     def _is_derived(self, flow: ForwardReference) -> bool:
         """Whether a flow only follows from others, by the mass balance."""
@@ -135,7 +133,7 @@ class Borders:
         return any(item is not flow and item in self._flows for item in below)
 
 
-def behind(point: Value | None) -> Value | None:
+def resolved(point: Value | None) -> Value | None:
     while isinstance(point, ForwardReference):
         point = point.target
     return point

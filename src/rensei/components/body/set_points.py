@@ -3,7 +3,7 @@
 import numpy as np
 
 from rensei.components.body.anatomy import BASAL, BLOOD, SEGMENTS
-from rensei.components.body.exchange import Cover, breath, convection, evaporation
+from rensei.components.body.heat_loss import Clothing, convection, evaporation, respiration
 from rensei.components.body.tissues import MET, Tissues
 from rensei.math import nominal
 
@@ -11,32 +11,32 @@ _CORE = 37.15  # °C, in the middle of the trunk: the mean of the set points of 
 _VAPOUR = 2000.0  # Pa, or 50 % at 29 °C
 
 
-def neutral(body: Tissues) -> dict[str, float]:
+def neutral_temperatures(body: Tissues) -> dict[str, float]:
     """Each node's steady temperature (°C), bare at 1 met, in the still air that suits the core."""
     rows = {node: row for row, node in enumerate(body.capacities)}
     effort = {name: (MET - BASAL) * body.area * item.shares.work for name, item in SEGMENTS.items()}
     resting = {name: segment.blood[-1] for name, segment in SEGMENTS.items()}
-    ways = [*body.links, *((second, first, value) for first, second, value in body.links)]
-    ways += [
+    couplings = [*body.links, *((second, first, value) for first, second, value in body.links)]
+    couplings += [
         (first, second, BLOOD.specific_heat * nominal(flow))
         for first, second, flow in body.circulation(effort, resting)
     ]
-    inner, made = np.zeros((len(rows), len(rows))), np.zeros(len(rows))
-    for first, second, conductance in ways:
+    inner, produced = np.zeros((len(rows), len(rows))), np.zeros(len(rows))
+    for first, second, conductance in couplings:
         inner[rows[second], [rows[second], rows[first]]] += conductance, -conductance
     for node, heat in body.heat(effort):
-        made[rows[node]] = nominal(heat)
+        produced[rows[node]] = nominal(heat)
 
     air, temperatures = 29.0, np.full(len(rows), 34.0)
     for _ in range(12):  # the losses are nearly linear, so each round gains a digit
-        matrix, gains = inner.copy(), made.copy()
-        gains[rows["heart"]] = -nominal(sum(breath(float(made.sum()), air, _VAPOUR)))
+        matrix, gains = inner.copy(), produced.copy()
+        gains[rows["heart"]] = -nominal(sum(respiration(float(produced.sum()), air, _VAPOUR)))
         for name, segment in SEGMENTS.items():
-            cover = Cover(body.size * segment.area, 0.0, convection(0.0))
+            cover = Clothing(body.size * segment.area, 0.0, convection(0.0))
             skin = float(temperatures[row := rows[f"{name}_skin"]])
             film = nominal(cover.film * cover.area + cover.radiation(skin, air))
             conductance = 1 / (1 / film + body.skin_resistance(name))
-            dry_skin = nominal(evaporation(0.0, cover.most_evaporation(skin, _VAPOUR)))
+            dry_skin = nominal(evaporation(0.0, cover.max_evaporation(skin, _VAPOUR)))
             matrix[row, row] += conductance
             gains[row] += conductance * air - dry_skin
         temperatures = np.linalg.solve(matrix, gains)

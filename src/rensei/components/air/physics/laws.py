@@ -2,7 +2,7 @@
 
 from math import pi
 
-from rensei.components.air.properties import Air
+from rensei.components.air.physics.properties import Air
 from rensei.math import maximum, minimum, sqrt, where
 from rensei.network.model.fluids import AIR
 from rensei.network.symbolic.expression import Value
@@ -36,9 +36,8 @@ def power_law(
     forwards, size = drop > 0, maximum(absolute(drop), 1e-100)
     turbulent = where(forwards, *coefficients) / size ** (1 - exponent)
     viscous = where(forwards, *(laminar * (air.density / air.viscosity) for air in sides))
-    return drop * minimum(turbulent, viscous), where(
-        turbulent < viscous, exponent * turbulent, viscous
-    )
+    slope = where(turbulent < viscous, exponent * turbulent, viscous)
+    return drop * minimum(turbulent, viscous), slope
 
 
 def orifice(

@@ -20,7 +20,7 @@ _CLEAR = (-0.0015, 3.355, -3.840, 1.460, 0.0288), (0.999, -0.563, 2.043, -2.532,
 _BRONZE = (-0.002, 2.813, -2.341, -0.05725, 0.599), (0.997, -1.868, 6.513, -7.862, 3.225)
 
 
-class Sheet(NamedTuple):
+class NormalOptics(NamedTuple):
     """A pane at normal incidence."""
 
     transmittance: float
@@ -29,7 +29,7 @@ class Sheet(NamedTuple):
     coated: bool
 
 
-class Share(NamedTuple):
+class SolarFraction(NamedTuple):
     """A share of the sun: against the cosine for a beam, and its mean for diffuse light."""
 
     beam: Table
@@ -38,30 +38,29 @@ class Share(NamedTuple):
 
     def of(self, diffuse: Value, beam: Value = 0.0, incidence: Value = 1.0) -> Value:
         """This share of diffuse light, and of a beam at this cosine."""
-        return self.scale * self.diffuse * diffuse + self.scale * beam * lookup(
-            self.beam, incidence
-        )
+        direct = self.scale * beam * lookup(self.beam, incidence)
+        return self.scale * self.diffuse * diffuse + direct
 
 
-class Optics(NamedTuple):
-    transmitted: Share
-    absorbed: list[Share]  # by each pane, outermost first, of light from outside
+class GlazingOptics(NamedTuple):
+    transmitted: SolarFraction
+    absorbed: list[SolarFraction]  # by each pane, outermost first, of light from outside
     absorbed_from_inside: list[float]  # likewise, of diffuse light from inside
 
 
 @cache
-def stack_optics(sheets: tuple[Sheet, ...]) -> Optics:
+def stack_optics(stack: tuple[NormalOptics, ...]) -> GlazingOptics:
     """The panes, outermost first, with all reflections between them."""
-    panes = [(_coated if sheet.coated else _uncoated)(sheet) for sheet in sheets]
+    panes = [(_coated if pane.coated else _uncoated)(pane) for pane in stack]
     transmitted, absorbed = _combine(panes)
     _, backwards = _combine([(passed, inner, outer) for passed, outer, inner in panes[::-1]])
-    inward = [_share(values).diffuse for values in backwards[::-1]]
-    return Optics(_share(transmitted), [_share(values) for values in absorbed], inward)
+    inward = [_fraction(values).diffuse for values in backwards[::-1]]
+    return GlazingOptics(_fraction(transmitted), [_fraction(values) for values in absorbed], inward)
 
 
-def _share(values: Array) -> Share:
+def _fraction(values: Array) -> SolarFraction:
     weighted = 2 * _COSINES * values
-    return Share(Table(_COSINES, values), float((weighted[1:] + weighted[:-1]).mean() / 2))
+    return SolarFraction(Table(_COSINES, values), float((weighted[1:] + weighted[:-1]).mean() / 2))
 
 
 def _combine(panes: Sequence[tuple[Array, Array, Array]]) -> tuple[Array, list[Array]]:
@@ -77,9 +76,9 @@ def _combine(panes: Sequence[tuple[Array, Array, Array]]) -> tuple[Array, list[A
     return arriving, absorbed
 
 
-def _uncoated(sheet: Sheet) -> tuple[Array, Array, Array]:
+def _uncoated(pane: NormalOptics) -> tuple[Array, Array, Array]:
     """Fresnel's equations, with the refractive index and absorption that fit the normal values."""
-    passed, reflected = sheet.transmittance, sheet.outer_reflectance
+    passed, reflected = pane.transmittance, pane.outer_reflectance
     b = passed**2 - reflected**2 + 2 * reflected + 1
     surface = (b - np.sqrt(b**2 - 4 * (2 - reflected) * reflected)) / (2 * (2 - reflected))
     index = (1 + np.sqrt(surface)) / (1 - np.sqrt(surface))
@@ -94,14 +93,14 @@ def _uncoated(sheet: Sheet) -> tuple[Array, Array, Array]:
     return transmittance, reflectance, reflectance
 
 
-def _coated(sheet: Sheet) -> tuple[Array, Array, Array]:
-    fits = _CLEAR if sheet.transmittance > 0.645 else _BRONZE
+def _coated(pane: NormalOptics) -> tuple[Array, Array, Array]:
+    fits = _CLEAR if pane.transmittance > 0.645 else _BRONZE
     shape, whole = (polyval(_COSINES, fit) for fit in fits)
     glancing = np.clip(whole - shape, -0.01, 1)
     shape[-1], glancing[-1] = 1, 0  # The fits are up to 1 % off at normal incidence.
-    transmittance = np.clip(sheet.transmittance * shape, 0, 1)
+    transmittance = np.clip(pane.transmittance * shape, 0, 1)
     outer, inner = (
         np.clip(normal * (1 - glancing) + glancing, 0, 1 - transmittance)
-        for normal in (sheet.outer_reflectance, sheet.inner_reflectance)
+        for normal in (pane.outer_reflectance, pane.inner_reflectance)
     )
     return transmittance, outer, inner

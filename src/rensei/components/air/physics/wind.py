@@ -10,7 +10,7 @@ from rensei.math import Table, arctan2, cos, lookup, maximum, radians, sin
 from rensei.network.model.network import Network
 from rensei.network.symbolic.expression import Value
 
-_STATION = 10.0  # m, the height at which the weather's wind is measured
+_STATION_HEIGHT = 10.0  # m, the height at which the weather's wind is measured
 
 
 def low_rise_coefficients() -> list[float]:
@@ -31,14 +31,14 @@ def wind_pressure(
     east, north = net.weather("wind_east"), net.weather("wind_north")
     across, along = sin(radians(azimuth)), cos(radians(azimuth))
     angle = arctan2(east * along - north * across, east * across + north * along)
-    coefficient = lookup(_round_table(tuple(coefficients)), angle)
+    coefficient = lookup(_coefficient_table(tuple(coefficients)), angle)
     density = air_density(net.site("pressure", SEA_LEVEL), net.weather("temperature"))
     dynamic = density * net.weather("wind_speed") ** 2 / 2
-    return coefficient * dynamic * (maximum(height, 0.0) / _STATION) ** (2 * exponent)
+    return coefficient * dynamic * (maximum(height, 0.0) / _STATION_HEIGHT) ** (2 * exponent)
 
 
 @lru_cache(maxsize=64)
-def _round_table(coefficients: tuple[float, ...]) -> Table:
+def _coefficient_table(coefficients: tuple[float, ...]) -> Table:
     """Faces with the same coefficients share one table, and so its look-ups."""
     knots = np.linspace(0, 2 * np.pi, len(coefficients) + 1)
     return Table(knots, [*coefficients, coefficients[0]], period=2 * np.pi)

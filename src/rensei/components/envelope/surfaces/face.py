@@ -1,7 +1,7 @@
 """A face of a wall or a window, as it is offered to the room or the outdoors beside it."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 from rensei.components.envelope.shading import Shading
 from rensei.math import cos, nominal, radians, sin, total
@@ -10,6 +10,9 @@ from rensei.network.model.ports import Contact, Port
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 
 Vector = tuple[Value, Value, Value]  # east, north, up
+
+
+_ZERO, _ONE = partial(ForwardReference, 0.0), partial(ForwardReference, 1.0)  # until they are set
 
 
 @dataclass(eq=False)
@@ -36,26 +39,15 @@ class Face:
     borrowed: Value = 0.0  # W, likewise, of the light in a room on the other side
     towards_sun: Vector = (0.0, 0.0, 1.0)  # of the admitted beam
 
-    beam: ForwardReference = field(
-        default_factory=lambda: ForwardReference(0.0)
-    )  # W/m2 that fall on it
-    diffuse: ForwardReference = field(default_factory=lambda: ForwardReference(0.0))
-    room_light: ForwardReference = field(
-        default_factory=lambda: ForwardReference(0.0)
-    )  # on glazing, in place of those
-    incidence: ForwardReference = field(
-        default_factory=lambda: ForwardReference(1.0)
-    )  # cosine, of the beam
-    sun: tuple[ForwardReference, ForwardReference, ForwardReference] = field(
-        default_factory=lambda: (
-            ForwardReference(0.0),
-            ForwardReference(0.0),
-            ForwardReference(1.0),
-        )
-    )
-    loss: ForwardReference = field(
-        default_factory=lambda: ForwardReference(0.0)
-    )  # W, by convection and long waves
+    # The room or the outdoors beside the face supplies these.
+    beam: ForwardReference = field(default_factory=_ZERO)  # W/m2 of direct sun on the face
+    diffuse: ForwardReference = field(default_factory=_ZERO)  # W/m2 of diffuse sun on the face
+    room_light: ForwardReference = field(default_factory=_ZERO)  # W/m2 from a room, on glazing
+    incidence: ForwardReference = field(default_factory=_ONE)  # cosine of the beam's angle
+    sun_east: ForwardReference = field(default_factory=_ZERO)  # the unit vector towards the sun
+    sun_north: ForwardReference = field(default_factory=_ZERO)
+    sun_up: ForwardReference = field(default_factory=_ONE)
+    loss: ForwardReference = field(default_factory=_ZERO)  # W, by convection and long waves
 
     @cached_property
     def normal(self) -> Vector:
@@ -98,5 +90,5 @@ def face_port(net: Network, name: str, faces: list[Face], film: Value) -> Port:
     return port
 
 
-def offered(offers: list[list[Face]]) -> list[Face]:
+def all_faces(offers: list[list[Face]]) -> list[Face]:
     return [face for faces in offers for face in faces]

@@ -18,7 +18,7 @@ _DIFFUSION = 0.06  # the wettedness of dry skin
 _STILL_AIR = 0.13  # m2.K/W, around a body indoors
 
 
-class Cover(NamedTuple):
+class Clothing(NamedTuple):
     """A segment's clothing and the air around it."""
 
     area: Value  # m2, of the skin
@@ -34,7 +34,7 @@ class Cover(NamedTuple):
         """W/K."""
         return _RADIATING * self.outer_area * black_body(surface, radiant)
 
-    def most_evaporation(self, skin: Value, vapour: Value) -> Value:
+    def max_evaporation(self, skin: Value, vapour: Value) -> Value:
         """W, if all of the skin were wet."""
         resistance = self.clothing / _PERMEATION / self.area + 1 / (self.film * self.outer_area)
         return _LEWIS / resistance * (saturation_pressure(skin) - vapour)
@@ -50,12 +50,12 @@ def convection(speed: Value) -> Value:
     return maximum(8.6 * maximum(speed, 0.0) ** 0.53, 3.0)
 
 
-def breath(metabolism: Value, air: Value, vapour: Value) -> tuple[Value, Value]:
+def respiration(metabolism: Value, air: Value, vapour: Value) -> tuple[Value, Value]:
     """The dry and the latent heat (W) that breathing carries off."""
     return 0.0014 * metabolism * (34 - air), 1.73e-5 * metabolism * (5870 - vapour)
 
 
-def garments(clo: Value, bare: Collection[str]) -> dict[str, Value]:
+def segment_clothing(clo: Value, bare: Collection[str]) -> dict[str, Value]:
     """Each segment's clothing (m2.K/W), such that the body loses what it would under `clo`."""
     uncovered = sum(SEGMENTS[name].area for name in set(bare)) / AREA
     if len(set(bare)) == len(SEGMENTS):

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from operator import mul
 
-from rensei.components.envelope.face import Face, Vector, dot
-from rensei.components.envelope.views import view_factors
+from rensei.components.envelope.surfaces.face import Face, Vector, dot
+from rensei.components.envelope.surfaces.view_factors import view_factors
 from rensei.math import clip, maximum, minimum, nominal, total
 from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.functions import absolute
@@ -15,7 +15,7 @@ _GRAZING = 1e-6
 _LEAST_AREA = 1e-9  # m2, that absorbs in a room of mirrors
 
 
-def spread_sun(faces: list[Face], volume: Value) -> Value:
+def distribute_sun(faces: list[Face], volume: Value) -> Value:
     """Light every face of a room. Returns the sun (W) that entered.
 
     A beam first strikes the faces in its way. What they reflect, and the diffuse light from the
@@ -36,7 +36,7 @@ def spread_sun(faces: list[Face], volume: Value) -> Value:
     borrowed = total(window.borrowed for window in windows)
     opaque = total(face.area * face.absorptance for face in faces if not face.glazed)
     even = borrowed / maximum(opaque, _LEAST_AREA)
-    for face, diffuse in _bounced(beams):
+    for face, diffuse in _interreflected(beams):
         if face.glazed:
             face.room_light.target = beams[face] + diffuse
         else:
@@ -44,7 +44,7 @@ def spread_sun(faces: list[Face], volume: Value) -> Value:
     return total(window.admitted_beam + window.admitted_diffuse for window in windows) + borrowed
 
 
-def _bounced(beams: dict[Face, Value]) -> Iterator[tuple[Face, Value]]:
+def _interreflected(beams: dict[Face, Value]) -> Iterator[tuple[Face, Value]]:
     """The diffuse light (W/m2) on each face after all reflections.
 
     Faces that look the same way are one surface, which does not see itself. Its irradiance is

@@ -1,21 +1,21 @@
 """Glazing that is known only by a catalogue's U-value and solar heat gain coefficient."""
 
+from rensei.components.constants import INSIDE_RESISTANCE, OUTSIDE_RESISTANCE
 from rensei.math import clip, maximum, minimum, where
 from rensei.network.symbolic.expression import Value
 
-_INSIDE, _OUTSIDE = 0.13, 0.04  # m2.K/W, the films that a catalogue's figures include
-MOST_U = 5.85  # W/(m2.K), just short of the films alone
+MAX_U_VALUE = 5.85  # W/(m2.K), just short of the films alone
 SINGLE_ABOVE = 4.5  # W/(m2.K): a window this poor has one pane
 _DOUBLE_BELOW = 3.4
-_LEAST_REFLECTED = 0.05
+_MIN_REFLECTANCE = 0.05
 
 
 def conductance(u_value: Value) -> Value:
     """From face to face, W/(m2.K)."""
-    return 1 / (1 / u_value - _INSIDE - _OUTSIDE)
+    return 1 / (1 / u_value - INSIDE_RESISTANCE - OUTSIDE_RESISTANCE)
 
 
-def passed_and_absorbed(u_value: Value, gain: Value) -> tuple[Value, Value]:
+def solar_fractions(u_value: Value, gain: Value) -> tuple[Value, Value]:
     """The shares of the sun at normal incidence that give this solar heat gain coefficient.
 
     The first is the correlation of EnergyPlus's simple glazing. The second is taken up half on
@@ -23,8 +23,8 @@ def passed_and_absorbed(u_value: Value, gain: Value) -> tuple[Value, Value]:
     """
     single = where(gain < 0.7206, (0.939998 * gain + 0.20332) * gain, 1.30415 * gain - 0.30515)
     double = where(gain > 0.15, (0.085775 * gain + 0.963954) * gain - 0.084958, 0.41040 * gain)
-    poorness = clip((u_value - _DOUBLE_BELOW) / (SINGLE_ABOVE - _DOUBLE_BELOW), 0.0, 1.0)
-    inwards = (1 - u_value * (_INSIDE - _OUTSIDE)) / 2
-    least = (gain - inwards * (1 - _LEAST_REFLECTED)) / (1 - inwards)
-    passed = minimum(maximum(double + poorness * (single - double), least), gain)
-    return passed, (gain - passed) / inwards
+    single_weight = clip((u_value - _DOUBLE_BELOW) / (SINGLE_ABOVE - _DOUBLE_BELOW), 0.0, 1.0)
+    inwards = (1 - u_value * (INSIDE_RESISTANCE - OUTSIDE_RESISTANCE)) / 2
+    least = (gain - inwards * (1 - _MIN_REFLECTANCE)) / (1 - inwards)
+    transmitted = minimum(maximum(double + single_weight * (single - double), least), gain)
+    return transmitted, (gain - transmitted) / inwards

@@ -14,7 +14,7 @@ from rensei.network.symbolic.expression import Expression, Unknown
 
 
 @dataclass(frozen=True)
-class HeatTerminal:
+class HeatPort:
     """One of the two is an input. The heat enters if it is that one, and otherwise leaves."""
 
     name: str
@@ -23,7 +23,7 @@ class HeatTerminal:
 
 
 @dataclass(frozen=True)
-class FluidTerminal:
+class FluidPort:
     """An end of a stream."""
 
     name: str
@@ -34,7 +34,7 @@ class FluidTerminal:
     inwards: bool  # whether a positive flow enters here
     optional: bool
     fluid: Fluid
-    partner: str | None  # another terminal that the same fluid passes
+    opposite: str | None  # another terminal that the same fluid passes
 
     @property
     def is_driven(self) -> bool:
@@ -42,21 +42,21 @@ class FluidTerminal:
         return self.mass_flow.kind == Kind.INPUT
 
 
-def terminals(program: Program) -> tuple[list[HeatTerminal], list[FluidTerminal]]:
+def exposed_ports(program: Program) -> tuple[list[HeatPort], list[FluidPort]]:
     """The exposed ports of a model."""
     flat = program.equations.assembly.flat
     listed = {item.reference: item for item in listed_variables(program)}
     named = {item.name: listed[item.reference] for item in program.of_kind(Kind.INPUT, Kind.OUTPUT)}
-    heat: list[HeatTerminal] = []
+    heat: list[HeatPort] = []
     ends: dict[Expression, str] = {}
     for name, (port, *_) in flat.terminals[""].items():
         if isinstance(port, Port) and f"{name}.mass_flow" in named:
             ends[port] = name
         elif isinstance(port, Port):
             flow = named.get(f"{name}.heat_flow")
-            heat.append(HeatTerminal(name, named[f"{name}.temperature"], flow))
+            heat.append(HeatPort(name, named[f"{name}.temperature"], flow))
 
-    fluid: list[FluidTerminal] = []
+    fluid: list[FluidPort] = []
     for circuit in _circuits(flat.streams):
         carried = next((stream.fluid for stream in circuit if stream.fluid), WATER)
         streams = {end: stream for stream in circuit for end in stream.points if end in ends}
@@ -67,7 +67,7 @@ def terminals(program: Program) -> tuple[list[HeatTerminal], list[FluidTerminal]
             others.sort(key=lambda other: streams[other] is not stream)
             name = ends[end]
             fluid.append(
-                FluidTerminal(
+                FluidPort(
                     name,
                     named[f"{name}.entering_temperature"],
                     named[f"{name}.leaving_temperature"],

@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, field, replace
+from itertools import starmap
 
 from rensei.coupling.codegen.program import Program, compile_program
 from rensei.coupling.codegen.variables import Kind
 from rensei.coupling.flatten.assembly import Assembly
 from rensei.coupling.flatten.model_io import ModelIO
-from rensei.fmi.ssp.borders import Borders, walk
+from rensei.fmi.ssp.ownership import Ownership, walk
 from rensei.network.model.ports import Output
 from rensei.network.symbolic.expression import (
     Expression,
@@ -26,101 +27,94 @@ from rensei.runtime.engine import Engine
 
 
 @dataclass(eq=False)
-class Piece:
+class FmuPart:
     components: tuple[str, ...]
     reasons: list[str]  # why they are together
     assembly: Assembly  # only its own parts, with the foreign values still in them
-    reached: set[Expression] = field(default_factory=set)
-    imports: list[Expression] = field(default_factory=list)
+    used: set[Expression] = field(default_factory=set)
+    inputs: list[Expression] = field(default_factory=list)
 
     @property
     def name(self) -> str:
-        return "_".join(name or "system" for name in self.components[:2]) + "_and_more" * (
-            len(self.components) > 2
-        )
+        first_two = "_".join(name or "system" for name in self.components[:2])
+        return first_two + "_and_more" * (len(self.components) > 2)
 
 
-class Cut:
+class SplitModel:
     """`signals` are the outputs that pass between the pieces, by the value of each."""
 
     def __init__(self, whole: Assembly, start: float) -> None:
-        self._whole, self._borders = whole, Borders(whole)
-        self.pieces = [self._piece(*item) for item in self._borders.pieces().items()]
-        self._homes = {name: piece for piece in self.pieces for name in piece.components}
-        self.shown = {output: self._home_of(output) for output in whole.io.outputs}
+        self._whole, self._ownership = whole, Ownership(whole)
+        self.parts = list(starmap(self._make_part, self._ownership.inseparable_groups().items()))
+        self._part_of = {name: part for part in self.parts for name in part.components}
+        self.model_outputs = {output: self._part_with(output) for output in whole.io.outputs}
         self.signals: dict[Expression, Output] = {}
-        for output, piece in self.shown.items():
-            piece.assembly.io.outputs.append(output)
-        self._names = {output.name for output in self.shown}
+        for output, part in self.model_outputs.items():
+            part.assembly.io.outputs.append(output)
+        self._names = {output.name for output in self.model_outputs}
         self._names |= {item.name for item in (*whole.io.inputs, *whole.flat.parameters)}
-        waiting = [(piece, list(self._roots(piece.assembly))) for piece in self.pieces]
+        waiting = [(part, list(self._roots(part.assembly))) for part in self.parts]
         while waiting:
-            waiting += self._follow(*waiting.pop(0))
+            waiting += self._trace(*waiting.pop(0))
         self._starts = self._values_at(start)
 
-    def source(self, value: Expression) -> Piece:
-        border = self._borders.of(value)
-        assert border
-        return self._homes[border.owner]
+    def source(self, value: Expression) -> FmuPart:
+        coupling = self._ownership.of(value)
+        assert coupling
+        return self._part_of[coupling.owner]
 
     @contextmanager
-    def program(self, piece: Piece) -> Iterator[Program]:
+    def program(self, part: FmuPart) -> Iterator[Program]:
         """The model's expressions are changed meanwhile."""
-        assembly, whole = piece.assembly, self._whole
+        assembly, whole = part.assembly, self._whole
         taken = {
             output: Unknown("input", output.name, output.quantity, self._starts[output], "")
-            for output in map(self.signals.__getitem__, piece.imports)
+            for output in map(self.signals.__getitem__, part.inputs)
         }
-        exposed = [item for item in whole.io.inputs if self._uses(piece, item)]
+        exposed = [item for item in whole.io.inputs if self._uses(part, item)]
         assembly.io.inputs = [*exposed, *taken.values()]
-        assembly.flat.parameters = [it for it in whole.flat.parameters if self._uses(piece, it)]
-        before = [(value, _content(value)) for value in piece.imports]
+        assembly.flat.parameters = [it for it in whole.flat.parameters if self._uses(part, it)]
+        before = [(value, _definition(value)) for value in part.inputs]
         try:
-            for value in piece.imports:
+            for value in part.inputs:
                 given = taken[self.signals[value]]
-                _fill(
-                    value, ("copy" if value.operation == "memory" else "boundary", (given,), given)
-                )
+                operation = "copy" if value.operation == "memory" else "boundary"
+                _redefine(value, (operation, (given,), given))
             yield compile_program(assembly)
         finally:
-            for value, content in before:
-                _fill(value, content)
+            for value, definition in before:
+                _redefine(value, definition)
 
-    def _uses(self, piece: Piece, item: Parameter | Unknown) -> bool:
+    def _uses(self, part: FmuPart, item: Parameter | Unknown) -> bool:
         """What nothing reads stays with its component, so that it can still be set."""
-        is_own = self._borders.home(item.name) in piece.components
-        if item in piece.reached or (isinstance(item, Parameter) and is_own):
+        owner = self._ownership.top_level(item.name)
+        if item in part.used or (isinstance(item, Parameter) and owner in part.components):
             return True
-        is_unread = not any(item in other.reached for other in self.pieces)
-        return is_unread and piece is self._homes.get(self._borders.home(item.name), self.pieces[0])
+        is_unread = not any(item in other.used for other in self.parts)
+        return is_unread and part is self._part_of.get(owner, self.parts[0])
 
-    def _piece(self, components: tuple[str, ...], reasons: list[str]) -> Piece:
-        whole, borders = self._whole, self._borders
-        flat = whole.flat
+    def _make_part(self, components: tuple[str, ...], reasons: list[str]) -> FmuPart:
+        whole, ownership = self._whole, self._ownership
+        flat, top_level = whole.flat, ownership.top_level
 
         def touches(*points: Expression | None) -> bool:
-            return any(borders.owner(point) in components for point in points)
+            return any(ownership.owner(point) in components for point in points)
 
-        paths = [path for path in flat.paths if borders.home(path.stream.owner) in components]
+        def owns(name: str) -> bool:
+            return top_level(name) in components
+
+        paths = [path for path in flat.paths if owns(path.stream.owner)]
         own = replace(
             flat,
-            components={
-                p: kind
-                for p, kind in flat.components.items()
-                if borders.home(p) in ("", *components)
-            },
+            components={p: c for p, c in flat.components.items() if owns(p) or not top_level(p)},
             terminals=flat.terminals | {"": {}},
             nodes=[node for node in flat.nodes if touches(node)],
             capacities=[item for item in flat.capacities if touches(item[0])],
             flows=[flow for flow in flat.flows if touches(flow.source, flow.sink)],
             paths=paths,
-            holds=[hold for hold in flat.holds if borders.home(hold.owner) in components],
-            discrete_states={
-                it: new
-                for it, new in flat.discrete_states.items()
-                if borders.home(it.owner) in components
-            },
-            checks=[check for check in flat.checks if borders.owners(check)[0] in components],
+            holds=[hold for hold in flat.holds if owns(hold.owner)],
+            discrete_states={it: new for it, new in flat.discrete_states.items() if owns(it.owner)},
+            checks=[check for check in flat.checks if ownership.owners(check)[0] in components],
         )
         description = f"{', '.join(components) or 'The system'}, as a part of an SSP"
         system = whole.system.model_copy(update={"warm_up": 0.0, "description": description})
@@ -128,13 +122,13 @@ class Cut:
         assembly = Assembly(system, own, ModelIO([]), edges)
         assembly.junctions = copy(whole.junctions)
         assembly.junctions.ends = {path: whole.junctions.ends[path] for path in paths}
-        return Piece(components, reasons, assembly)
+        return FmuPart(components, reasons, assembly)
 
-    def _home_of(self, output: Output) -> Piece:
-        owner = self._borders.home(output.owner or "")
-        return (
-            self._homes.get(owner) or self._homes[self._borders.owners_behind([output.target])[0]]
-        )
+    def _part_with(self, output: Output) -> FmuPart:
+        owner = self._ownership.top_level(output.owner or "")
+        if owner not in self._part_of:
+            owner = self._ownership.owners_of_values([output.target])[0]
+        return self._part_of[owner]
 
     def _roots(self, assembly: Assembly) -> Iterator[Value | None]:
         """All that its program will be compiled from."""
@@ -155,36 +149,36 @@ class Cut:
             yield from (path.drive, path.law, path.slope, assembly.junctions.offsets[path])
             yield from (end.supply for end in ends if end)
 
-    def _follow(
-        self, piece: Piece, roots: list[Value | None]
-    ) -> Iterator[tuple[Piece, list[Value | None]]]:
+    def _trace(
+        self, part: FmuPart, roots: list[Value | None]
+    ) -> Iterator[tuple[FmuPart, list[Value | None]]]:
         """Note what a piece needs. Gives what that makes the others need in turn."""
 
         def is_own(value: Expression) -> bool:
-            return not self._borders.of(value) or self.source(value) is piece
+            return not self._ownership.of(value) or self.source(value) is part
 
-        known = set(piece.reached)
+        known = set(part.used)
         for value in walk(roots, lambda value: value not in known and is_own(value)):
             if value not in known and not is_own(value):
-                piece.imports.append(value)
+                part.inputs.append(value)
                 if value not in self.signals:
-                    self.signals[value] = self._offer(value)
+                    self.signals[value] = self._output_for(value)
                     yield self.source(value), [value]
-            piece.reached.add(value)
+            part.used.add(value)
 
-    def _offer(self, value: Expression) -> Output:
+    def _output_for(self, value: Expression) -> Output:
         """One of the model's own outputs serves if it is that very value."""
-        border, outputs = self._borders.of(value), self.source(value).assembly.io.outputs
-        assert border
+        coupling, outputs = self._ownership.of(value), self.source(value).assembly.io.outputs
+        assert coupling
         for output in outputs:
-            is_same = output is value or self._borders.meaning(output) is value
-            if is_same and output.quantity.unit == border.quantity.unit:
+            is_same = output is value or self._ownership.underlying(output) is value
+            if is_same and output.quantity.unit == coupling.quantity.unit:
                 return output
-        name, count = border.name, 1
+        name, count = coupling.name, 1
         while name in self._names:
-            name = f"{border.name}_{(count := count + 1)}"
+            name = f"{coupling.name}_{(count := count + 1)}"
         self._names.add(name)
-        outputs.append(Output(name, border.quantity, value, border.owner))
+        outputs.append(Output(name, coupling.quantity, value, coupling.owner))
         return outputs[-1]
 
     def _values_at(self, start: float) -> dict[Output, float]:
@@ -198,15 +192,15 @@ class Cut:
         return dict(zip(signals, values.tolist(), strict=True))
 
 
-_Content = tuple[str, tuple[Value, ...], Value | None]
+_Definition = tuple[str, tuple[Value, ...], Value | None]
 
 
-def _content(value: Expression) -> _Content:
+def _definition(value: Expression) -> _Definition:
     return value.operation, value.operands, getattr(value, "target", None)
 
 
-def _fill(value: Expression, content: _Content) -> None:
+def _redefine(value: Expression, definition: _Definition) -> None:
     if isinstance(value, ForwardReference):
-        value.target = content[2]
+        value.target = definition[2]
     else:
-        value.operation, value.operands = content[:2]
+        value.operation, value.operands = definition[:2]

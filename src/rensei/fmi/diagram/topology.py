@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.ports import Output, Port, Terminal
 
-_SERIES = 4  # so many that are alike are drawn as one
+_MIN_STACK = 4  # so many that are alike are drawn as one
 _MOST_BOXES, _MOST_STACKS = 40, 10
 _MOST_PORTS = 16  # of the whole
 
@@ -46,7 +46,7 @@ class _End(NamedTuple):
         return f"{self.component}.{self.terminal}" if self.component else self.terminal
 
 
-def wiring(flat: FlatModel, within: str = "") -> tuple[list[Box], list[Connection]]:
+def topology(flat: FlatModel, within: str = "") -> tuple[list[Box], list[Connection]]:
     """The parts of the model, or of one of its components.
 
     Numbered components share a box; where that leaves many, those of a class that are joined
@@ -63,18 +63,18 @@ def wiring(flat: FlatModel, within: str = "") -> tuple[list[Box], list[Connectio
     for first, second, _ in links:
         neighbours[first.component].add(kinds.get(second.component))
         neighbours[second.component].add(kinds.get(first.component))
-    groups = _series(paths, lambda name: (kinds[name], _unnumbered(name)))
+    groups = _stacked(paths, lambda name: (kinds[name], _unnumbered(name)))
     stacks = sum(len(names) > 1 for names in groups)
     if len(groups) > _MOST_BOXES or stacks > _MOST_STACKS:
-        groups = _series(paths, lambda name: (kinds[name], frozenset(neighbours[name])))
+        groups = _stacked(paths, lambda name: (kinds[name], frozenset(neighbours[name])))
     boxes: dict[_End, Box] = {}
-    for names in groups if len(groups) <= _MOST_BOXES else _by(paths, kinds.__getitem__):
+    for names in groups if len(groups) <= _MOST_BOXES else _grouped(paths, kinds.__getitem__):
         path = paths[names[0]]
         box = Box(_title(names), _role(flat, path), flat.components[path], len(names))
         boxes |= {_End(name, ""): box for name in names}
     outer = {name: medium for *pair, medium in links for owner, name in pair if not owner}
-    groups = _series(outer, lambda name: (outer[name], _unnumbered(name)))
-    for names in groups if len(groups) <= _MOST_PORTS else _by(outer, outer.__getitem__):
+    groups = _stacked(outer, lambda name: (outer[name], _unnumbered(name)))
+    for names in groups if len(groups) <= _MOST_PORTS else _grouped(outer, outer.__getitem__):
         several = f"{len(names)} {'signals' if outer[names[0]] == 'signal' else 'ports'}"
         is_series = len(set(map(_unnumbered, names))) == 1
         box = Box(_title(names) if is_series else several, "port", count=len(names))
@@ -82,10 +82,10 @@ def wiring(flat: FlatModel, within: str = "") -> tuple[list[Box], list[Connectio
 
     connections: dict[Hashable, Connection] = {}
     for first, second, medium in links:
-        if medium == "fluid" and (_is(first, "inlet") or _is(second, "outlet")):
+        if medium == "fluid" and (_is_named(first, "inlet") or _is_named(second, "outlet")):
             first, second = second, first
         directed = medium == "signal" or (
-            medium == "fluid" and (_is(first, "outlet") or _is(second, "inlet"))
+            medium == "fluid" and (_is_named(first, "outlet") or _is_named(second, "inlet"))
         )
         pair = [boxes[_End(end.component, "") if end.component else end] for end in (first, second)]
         key = medium, tuple(pair) if directed else frozenset(pair)
@@ -94,7 +94,7 @@ def wiring(flat: FlatModel, within: str = "") -> tuple[list[Box], list[Connectio
     return list(dict.fromkeys(boxes.values())), list(connections.values())
 
 
-def _is(end: _End, name: str) -> bool:
+def _is_named(end: _End, name: str) -> bool:
     return bool(end.component) and end.terminal.rpartition(".")[2] == name
 
 
@@ -146,15 +146,15 @@ def _unnumbered(name: str) -> str:
     return re.sub(r"\d+", "#", name)
 
 
-def _series(names: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
+def _stacked(names: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
     """The names in groups: those with one key together if they are several, and the rest alone."""
     groups: list[list[str]] = []
-    for series in _by(names, key):
-        groups += [series] if len(series) >= _SERIES else [[name] for name in series]
+    for series in _grouped(names, key):
+        groups += [series] if len(series) >= _MIN_STACK else [[name] for name in series]
     return groups
 
 
-def _by(names: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
+def _grouped(names: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
     groups = defaultdict(list)
     for name in names:
         groups[key(name)].append(name)

@@ -1,0 +1,1 @@
+"""Heat and sunlight through walls and windows: wall cells, gas gaps and glazing optics."""
