@@ -119,9 +119,9 @@ class SplitModel:
         description = f"{', '.join(components) or 'The system'}, as a part of an SSP"
         system = whole.system.model_copy(update={"warm_up": 0.0, "description": description})
         edges = [edge for edge in whole.edges if touches(edge.first, edge.second)]
-        assembly = Assembly(system, own, ModelIO([]), edges)
-        assembly.junctions = copy(whole.junctions)
-        assembly.junctions.ends = {path: whole.junctions.ends[path] for path in paths}
+        junctions = copy(whole.junctions)
+        junctions.ends = {path: whole.junctions.ends[path] for path in paths}
+        assembly = Assembly(system, own, ModelIO([]), edges, junctions, shared=set())
         return FmuPart(components, reasons, assembly)
 
     def _part_with(self, output: Output) -> FmuPart:
