@@ -1,4 +1,7 @@
-"""The library of components: the physics, one component a file. __init__.pyi lists them."""
+"""The library of components: the physics of buildings and their plant.
+
+`__init__.pyi` lists the public ones, and each is imported on first use.
+"""
 
 import lazy_loader
 

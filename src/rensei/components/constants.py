@@ -1,4 +1,4 @@
-"""Physical constants, and what follows from them at once."""
+"""Physical constants, the density of air and linearised black-body radiation."""
 
 from typing import Literal
 
@@ -16,11 +16,11 @@ Coefficients = Literal["variable", "constant"]
 
 
 def air_density(pressure: Value, temperature: Value) -> Value:
-    """Of dry air, kg/m3, from Pa and °C."""
+    """The density of dry air (kg/m3) at a pressure (Pa) and a temperature (°C)."""
     return pressure / AIR_GAS_CONSTANT / (temperature + ZERO_CELSIUS)
 
 
 def black_body(first: Value, second: Value) -> Value:
-    """The radiation between two black faces for each kelvin between them, W/(m2.K), from °C."""
+    """The radiative coefficient, W/(m2.K), between black surfaces at two temperatures (°C)."""
     warm, cold = first + ZERO_CELSIUS, second + ZERO_CELSIUS
     return (warm * warm + cold * cold) * (warm + cold) * STEFAN_BOLTZMANN

@@ -29,7 +29,7 @@ def folders() -> list[Path]:
 
 
 def entries(kind: str) -> dict[str, dict[str, Any]]:
-    """The contents of the data files of one kind, by name. The user's hide the package's."""
+    """All entries of one kind, by name. A user's entry replaces the package's of that name."""
     found = _shipped(kind)
     for folder in folders()[1:]:
         if (path := folder / f"{kind}.toml").is_file():
@@ -47,7 +47,7 @@ def _tables(path: Path) -> dict[str, dict[str, Any]]:
 
 
 def entry(kind: str, name: object) -> dict[str, Any]:
-    """One entry, less its description and its source."""
+    """The values of one entry, without its description and its source."""
     if not isinstance(name, str) or name not in entries(kind):
         raise unknown("the library", kind.removesuffix("s").replace("-", " "), name, entries(kind))
     return {key: value for key, value in entries(kind)[name].items() if key not in _NOTES}

@@ -16,7 +16,7 @@ _AT_ZERO, _RISE, _OFFSET = 610.5, 17.269, 237.3
 
 
 def saturation_pressure(temperature: Value) -> Value:
-    """Over liquid water, also below 0 °C, as weather files have it."""
+    """The saturation pressure over liquid water, also below 0 °C, as weather files assume."""
     return _AT_ZERO * exp(_RISE * temperature / (_OFFSET + temperature))
 
 
@@ -27,20 +27,20 @@ def dew_point(vapour: Value) -> Value:
 
 
 def humidity_ratio(vapour: Value, pressure: Value) -> Value:
-    """From the vapour pressure and the whole pressure."""
+    """The humidity ratio, from the vapour pressure and the total pressure."""
     return _MOLAR_RATIO * vapour / (pressure - vapour)
 
 
 def vapour_pressure(ratio: Value, pressure: Value) -> Value:
-    """From the humidity ratio and the whole pressure."""
+    """The vapour pressure, from the humidity ratio and the total pressure."""
     return pressure * ratio / (_MOLAR_RATIO + ratio)
 
 
 def permeability(temperature: Value) -> Value:
-    """Of still air to vapour, kg/(m.s.Pa)."""
+    """The vapour permeability of still air, kg/(m.s.Pa)."""
     return _DIFFUSIVITY / _GAS_CONSTANT / (temperature + ZERO_CELSIUS)
 
 
 def suction(humidity: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Of the water in pores at 20 °C, from their relative humidity (Kelvin's equation)."""
+    """The capillary suction (Pa) at 20 °C, from the relative humidity (Kelvin's equation)."""
     return 1000 * _GAS_CONSTANT * (20 + ZERO_CELSIUS) * np.log(1 / humidity)

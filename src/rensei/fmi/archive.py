@@ -1,4 +1,4 @@
-"""Zip files and their XML, the same bytes whenever their contents are."""
+"""Write zip archives and XML reproducibly: the same contents give the same bytes."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -1,21 +1,24 @@
-"""Users' text, and tables of it, as HTML."""
+"""Escape users' text, and write tables of it, for HTML."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
 
 
 def printable(words: str) -> str:
-    """With a space for each control character, and for whatever else cannot be shown."""
+    """The text with a space in place of each character that cannot be printed."""
     return "".join(letter if letter.isprintable() else " " for letter in words)
 
 
 def text(words: str) -> str:
-    """Safe between tags and in a quoted attribute."""
+    """The text escaped for use between tags or in a quoted attribute."""
     return escape(printable(words))
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], most: int = 500) -> str:
-    """Empty columns are left out. A heading that ends in a space is that of numbers."""
+    """An HTML table of at most `most` rows, without its empty columns.
+
+    A heading that ends in a space marks a column of numbers.
+    """
     rows = list(rows)
     kept = [column for column in range(len(headings)) if any(row[column] for row in rows)]
     styles = [' class="number"' * heading.endswith(" ") for heading in headings]

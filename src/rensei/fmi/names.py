@@ -1,4 +1,4 @@
-"""Names as FMUs, their files and their hosts can spell them."""
+"""Names that are valid in an FMU's XML, as file names and in C."""
 
 import hashlib
 import re
@@ -24,7 +24,7 @@ def checked_name(name: str) -> str:
 
 
 def model_identifier(name: str) -> str:
-    """The name as a C identifier. One that loses letters on the way is kept apart by a digest."""
+    """The name as a C identifier, with a digest if it is long, not ASCII, or reserved."""
     identifier = re.sub("[^A-Za-z0-9]+", "_", name)[:_LONGEST_IDENTIFIER].strip("_")
     is_device = re.fullmatch(r"(?i)con|prn|aux|nul|com\d|lpt\d", identifier)  # on Windows
     if not name.isascii() or len(name) > _LONGEST_IDENTIFIER or is_device:

@@ -71,7 +71,7 @@ class Duct(Component):
         elevations: tuple[Value, Value],
         share: float,
     ) -> tuple[Expression, Expression]:
-        """A path through a share of the duct's length and fittings."""
+        """Add the air path through a share of the duct. Returns its mass flow and pressure drop."""
 
         def drive(*columns: Expression) -> Value:
             first, last = (
@@ -87,6 +87,7 @@ class Duct(Component):
         return net.air_path(*points, drive=drive, law=law)
 
     def _friction(self, drop: Value, air: Air) -> tuple[Value, Value]:
+        """The mass flow (kg/s) that a pressure drop (Pa) drives, and its derivative."""
         slender, section = self.length / self.diameter, pi / 4 * self.diameter**2
         head = 2 * air.density * maximum(absolute(drop), 1e-100)  # (kg/(s.m2))^2 times the losses
         friction: Value = 0.02

@@ -1,4 +1,4 @@
-"""A fan that finds its own working point."""
+"""A fan whose flow follows from its curve and the pressure network."""
 
 from typing import Literal
 
@@ -17,7 +17,7 @@ from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
 
-_LOW_SPEED = 0.1  # the speed below which the stopped fan's leak opens up
+_LOW_SPEED = 0.1  # below this share of full speed, the stopped fan's leakage area opens
 _MOST_WARMING = 30.0  # K
 
 
@@ -73,7 +73,7 @@ class Fan(Component):
         net.output("power", power, unit="W", description="Electric")
 
     def _flow(self, rise: Value) -> Value:
-        """At full speed and the curve's density, kg/s."""
+        """The mass flow (kg/s) at a pressure rise (Pa), at full speed and the curve's density."""
         unit = {"kg/s": 1.0, "m3/s": self.density, "m3/h": self.density / HOUR}[self.flow_unit]
         if self.curve:
             return unit * cubic_flow(self.curve, rise)

@@ -1,4 +1,4 @@
-"""Carbon dioxide, or any other gas in traces."""
+"""Carbon dioxide, or any other trace gas."""
 
 from rensei.components.air.physics.properties import air_at
 from rensei.math import fixed

@@ -71,7 +71,7 @@ class Office(Component):
         net.expose("courtyard_temperature", f"courtyard.temperature_{self.storeys}")
 
     def _storey(self, net: Network, storey: int, outside: list[str]) -> list[tuple[Value, Value]]:
-        """Returns each room's temperature and heating."""
+        """Add one storey. Returns each room's temperature and heating power."""
         floor, corridor = (storey - 1) * _STOREY, f"corridor_{storey}"
 
         def join(name: str, opening: Component, first: str | None, second: str) -> None:
@@ -110,5 +110,5 @@ class Office(Component):
 
 
 def _sampled(net: Network, name: str, share: Value) -> Any:
-    """Between 0 and 1, and held through each step."""
+    """A control signal, clipped to between 0 and 1 and held through each step."""
     return net.sample(name, lambda _: clip(share, 0.0, 1.0))

@@ -1,4 +1,4 @@
-"""What all openings between two places share: their height, and the wind on them."""
+"""The base class of openings: the stack effect at their elevation, and the wind on them."""
 
 from collections.abc import Callable
 
@@ -33,7 +33,7 @@ class Opening(Component):
     wind_pressure: float = signal(0.0, unit="Pa", description="Beyond the weather's; pushes in")
 
     def open_path(self, net: Network, law: Law) -> tuple[Expression, Expression, Expression]:
-        """Declare ports, path and outputs. Returns the two ports and the drop."""
+        """Add the ports, the air path and the outputs. Returns both ports and the pressure drop."""
         first, second = net.fluid_port("first"), net.fluid_port("second")
         wind: Value = self.wind_pressure
         if self.azimuth is not None or self.pressure_coefficients:

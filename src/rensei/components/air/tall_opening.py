@@ -10,7 +10,7 @@ from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
 
-_LEAST_SPREAD = 1e-5  # Pa from middle to top; it makes the smallest flows linear in the drop
+_LEAST_SPREAD = 1e-5  # Pa of stack from middle to top; it makes tiny flows linear in the drop
 
 
 class Door(Opening):
@@ -31,7 +31,7 @@ class Door(Opening):
         area = maximum(self.width * self.height * clip(self.opening, 0.0, 1.0), self.leakage_area)
 
         def flows(drop: Expression, sides: tuple[Air, Air]) -> tuple[Value, Value, Value, Value]:
-            """The flow forwards and backwards, the net flow's slope, and how much is buoyancy."""
+            """The flows both ways, the net flow's derivative, and the share due to buoyancy."""
             stack = absolute(sides[0].density - sides[1].density) * (GRAVITY * self.height / 2)
             spread = maximum(stack, _LEAST_SPREAD)
             scale = self.discharge * area / 3 / spread
@@ -65,6 +65,6 @@ class OperableWindow(Door):
 
 
 def _power_differences(greater: Value, lesser: Value) -> tuple[Value, Value]:
-    """The differences of two drops' powers 3/2 and 1/2."""
+    """greater^(3/2) - lesser^(3/2) and greater^(1/2) - lesser^(1/2), for two pressure drops."""
     high, low = sqrt(greater), sqrt(lesser)
     return greater * high - lesser * low, high - low

@@ -1,1 +1,1 @@
-"""The occupant."""
+"""The occupant: a human body with its thermoregulation."""

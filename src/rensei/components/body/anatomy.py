@@ -29,7 +29,7 @@ ByLayer = tuple[float, float, float, float]
 
 
 class Shares(NamedTuple):
-    """A segment's part in the regulation."""
+    """A segment's share of each of the whole body's regulatory signals, and of its work."""
 
     sensing: float
     sweat: float

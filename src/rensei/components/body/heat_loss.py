@@ -1,4 +1,4 @@
-"""How skin, clothing and breath trade heat and vapour with the air: Yokoyama's eq. 4."""
+"""Heat and vapour that the body loses through skin, clothing and breath (Yokoyama's eq. 4)."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -31,22 +31,22 @@ class Clothing(NamedTuple):
         return self.area * minimum(1 + 0.2 * clo, 1.05 + 0.1 * clo)
 
     def radiation(self, surface: Value, radiant: Value) -> Value:
-        """W/K."""
+        """The radiative conductance (W/K) from the surface to the room, from both in °C."""
         return _RADIATING * self.outer_area * black_body(surface, radiant)
 
     def max_evaporation(self, skin: Value, vapour: Value) -> Value:
-        """W, if all of the skin were wet."""
+        """The evaporative loss (W) of fully wet skin (°C) at the air's vapour pressure (Pa)."""
         resistance = self.clothing / _PERMEATION / self.area + 1 / (self.film * self.outer_area)
         return _LEWIS / resistance * (saturation_pressure(skin) - vapour)
 
 
 def evaporation(sweat: Value, most: Value) -> Value:
-    """W. Sweat that cannot evaporate drips off."""
+    """The evaporative loss (W) by diffusion and sweat. Sweat beyond the maximum drips off."""
     return minimum(_DIFFUSION * most + (1 - _DIFFUSION) * sweat, most)
 
 
 def convection(speed: Value) -> Value:
-    """W/(m2.K), in air that moves at so many m/s."""
+    """The convective coefficient, W/(m2.K), at an air speed (m/s)."""
     return maximum(8.6 * maximum(speed, 0.0) ** 0.53, 3.0)
 
 

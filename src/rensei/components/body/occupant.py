@@ -93,6 +93,7 @@ class Occupant(Component):
         sweat: Mapping[str, Value],
         produced: Value,
     ) -> None:
+        """Add the exchange of heat and vapour with the room, and its outputs."""
         air = net.heat_port("room")
         radiant = Port(f"{air.name}.radiant", "heat", None, optional=True)
         radiant.target = air.read("radiant_node", air)

@@ -1,4 +1,4 @@
-"""The body's answer to heat and cold: the law of JOS-3 (Takahashi and others 2020)."""
+"""Thermoregulation: skin blood flow, sweat and shivering by JOS-3 (Takahashi and others 2020)."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -12,7 +12,7 @@ _SHUNTS = {"hands": (3.42, 0.43, 0.1905), "feet": (4.32, -0.997, 0.0095)}
 
 
 class Response(NamedTuple):
-    """By segment, for the reference body."""
+    """The regulation's response in each segment of the reference body."""
 
     skin_blood: dict[str, Value]  # l/h
     sweat: dict[str, Value]  # W
@@ -20,7 +20,7 @@ class Response(NamedTuple):
 
 
 def regulate(head: Value, trunk: Value, skins: Mapping[str, Value]) -> Response:
-    """From how far (K) the cores of head and trunk, and each skin, are above their set points."""
+    """The response to how far (K) head core, trunk core and each skin exceed their set points."""
     felt = total(SEGMENTS[name].shares.sensing * error for name, error in skins.items())
     cold = total(SEGMENTS[name].shares.sensing * maximum(-skins[name], 0.0) for name in skins)
     mean = total(SEGMENTS[name].area / AREA * error for name, error in skins.items())
@@ -43,4 +43,5 @@ def regulate(head: Value, trunk: Value, skins: Mapping[str, Value]) -> Response:
 
 
 def _doubled(error: Value, *, every: float) -> Value:
+    """A factor that doubles for `every` kelvin of error."""
     return exp(log(2.0) / every * error)

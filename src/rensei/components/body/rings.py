@@ -24,7 +24,7 @@ def rings_of(
     volumes: Sequence[float],
     counts: Sequence[int],
 ) -> list[Ring]:
-    """From the centre outwards. The radius is that which gives the skin's area and the volume."""
+    """The rings from the centre outwards, for the radius that matches the area and the volume."""
     volume = sum(volumes)
     radius = dimensions * volume / area
     bounds = [(inner / volume) ** (1 / dimensions) for inner in accumulate(volumes, initial=0.0)]

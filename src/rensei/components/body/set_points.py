@@ -1,4 +1,4 @@
-"""The temperatures at which a body needs no regulation. They are its set points."""
+"""The set points of thermoregulation: the temperatures of a thermally neutral body."""
 
 import numpy as np
 
@@ -12,7 +12,10 @@ _VAPOUR = 2000.0  # Pa, or 50 % at 29 °C
 
 
 def neutral_temperatures(body: Tissues) -> dict[str, float]:
-    """Each node's steady temperature (°C), bare at 1 met, in the still air that suits the core."""
+    """Each node's steady temperature (°C) in a bare body at 1 met, with no regulation.
+
+    The temperature of the still air around it is adjusted until the trunk's core is at 37.15 °C.
+    """
     rows = {node: row for row, node in enumerate(body.capacities)}
     effort = {name: (MET - BASAL) * body.area * item.shares.work for name, item in SEGMENTS.items()}
     resting = {name: segment.blood[-1] for name, segment in SEGMENTS.items()}
@@ -28,7 +31,7 @@ def neutral_temperatures(body: Tissues) -> dict[str, float]:
         produced[rows[node]] = nominal(heat)
 
     air, temperatures = 29.0, np.full(len(rows), 34.0)
-    for _ in range(12):  # the losses are nearly linear, so each round gains a digit
+    for _ in range(12):  # the losses are nearly linear, so each iteration gains a digit
         matrix, gains = inner.copy(), produced.copy()
         gains[rows["heart"]] = -nominal(sum(respiration(float(produced.sum()), air, _VAPOUR)))
         for name, segment in SEGMENTS.items():

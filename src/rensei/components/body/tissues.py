@@ -1,4 +1,4 @@
-"""The body without its regulation: tissue, blood and heat, after Yokoyama's eqs. 1 to 3."""
+"""The passive body: its tissue, blood flow and metabolic heat (Yokoyama's eqs. 1 to 3)."""
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -16,7 +16,7 @@ _BLOOD_FOR_WORK = LITRE_AN_HOUR / 1.163  # kg/s for each watt that a muscle make
 
 
 class Tissues:
-    """One person's nodes by name, with what joins them."""
+    """One person's thermal network: the nodes' capacities by name, and the links between them."""
 
     def __init__(self, height: float, mass: float, fat_share: float, resolution: int) -> None:
         self.area = 0.202 * mass**0.425 * height**0.725  # m2 (Du Bois)
@@ -54,7 +54,7 @@ class Tissues:
         return self.rings[name][f"{name}_skin"].outwards
 
     def heat(self, effort: Mapping[str, Value]) -> Iterator[tuple[str, Value]]:
-        """The heat (W) made in each ring, given what each segment's muscle makes beyond rest."""
+        """The metabolic heat (W) of each ring. `effort` is each segment's heat beyond rest."""
         for name, rings in self.rings.items():
             for node, ring in rings.items():
                 extra = effort[name] if ring.layer == _MUSCLE else 0.0

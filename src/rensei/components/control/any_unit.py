@@ -9,7 +9,7 @@ from rensei.network.model.parameters import Declaration
 
 
 class AnyUnit(Component):
-    """A component some of whose numbers are in a unit that another of its fields names."""
+    """A component with parameters or signals whose unit the user chooses in another field."""
 
     units: ClassVar[dict[str, str]] = {}  # for each such number, the field that holds its unit
 

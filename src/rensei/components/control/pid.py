@@ -71,6 +71,7 @@ class PID(AnyUnit):
         net.output("output", output, unit=self.output_unit)
 
     def _filtered(self, net: Network) -> Value:
+        """The measurement after the derivative's first-order filter."""
         lag, start = self.filter_share * self.derivative_time, self.start_measured
         if self.period is not None:
             share = 1 / (1 + lag / maximum(self.period, STEP))

@@ -95,14 +95,14 @@ class Schedule(Component):
         return Table(scale * times - offset, values, period=scale * length)
 
     def _cycle(self, values: Pairs, length: int) -> Pairs:
-        """The corners of the curve, from its first pair once round."""
+        """The curve's points over one period, starting from its first pair."""
         points = [*values, (values[0][0] + length, values[0][1])]
         if self.ramps:
             return points
         return [pair for now, later in pairwise(points) for pair in (now, (later[0], now[1]))]
 
     def _day(self, values: Pairs) -> Pairs:
-        """The corners from one midnight to the next."""
+        """The curve's points from one midnight to the next."""
         cycle = self._cycle(values, 24)
         both = [(hour - 24, value) for hour, value in cycle] + cycle
         inside = [(hour, value) for hour, value in both if 0 <= hour <= 24]
@@ -112,7 +112,7 @@ class Schedule(Component):
         return [(0.0, midnight), *inside, (24.0, midnight)]
 
     def _days(self, weekday: int) -> tuple[Pairs, int]:
-        """The corners of as many days as it takes to repeat, and their hours."""
+        """The curve's points over as many days as it takes to repeat, and that span in hours."""
         count = 7 if any(special.days for special in self.exceptions) else 1
         count *= 365 if any(special.dates for special in self.exceptions) else 1
         usual = self._day(self.values)

@@ -59,7 +59,7 @@ class Detail(Component):
     heat_share: float = signal(1.0, unit="1", description="Scales the heat of the regions")
 
     def form(self) -> NodalForm:
-        """Its matrices for each metre of length."""
+        """The discretised section: its matrices for each metre of length."""
         resolution = fixed(self.resolution)
         return _form(
             tuple(item.domain(number, resolution) for number, item in enumerate(self.regions, 1)),
@@ -94,7 +94,7 @@ class Detail(Component):
             net.output(name, value, unit=unit, description=description)
 
     def _add_faces(self, net: Network, name: str, form: NodalForm, nodes: list[Expression]) -> None:
-        """A port with a face for each node of its surfaces."""
+        """Add the port `name`, with a face for each node on the surfaces of that name."""
         films: dict[Face, float] = {}
         coldest, sun, sums = [], [], []
         for index in form.section.patches_of(name):
@@ -145,6 +145,7 @@ class Detail(Component):
 
 
 def _minimum_of(values: list[Value]) -> Value:
+    """The minimum as a balanced tree, which keeps the expression shallow."""
     half = len(values) // 2
     return minimum(_minimum_of(values[:half]), _minimum_of(values[half:])) if half else values[0]
 

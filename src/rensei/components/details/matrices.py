@@ -1,4 +1,4 @@
-"""Write a section's matrices on a network."""
+"""Turn a section's capacity and conductance matrices into nodes and links."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def entries(matrix: csr_array) -> Iterator[tuple[int, int, float]]:
 
 
 def add_nodes(net: Network, form: NodalForm, length: Value, start: Value) -> list[Expression]:
-    """Nodes with the form's capacities and conductances. Its modes decay towards 0."""
+    """Add a node for each row of the form's matrices. Those that are modes decay towards 0."""
     count = form.capacity.shape[0]
     if count > MOST_NODES:
         raise ModelError(
@@ -50,7 +50,7 @@ def add_nodes(net: Network, form: NodalForm, length: Value, start: Value) -> lis
 
 
 def matrix_product(matrix: csr_array, nodes: list[Expression]) -> list[Value]:
-    """The matrix times the nodes."""
+    """The matrix times the vector of nodes."""
     terms: list[list[Value]] = [[] for _ in range(matrix.shape[0])]
     for row, column, value in entries(matrix):
         terms[row].append(nodes[column] if value == 1 else value * nodes[column])

@@ -127,6 +127,7 @@ class PolygonRoom(RoomAir):
         }
 
     def _part(self, side: Polygon, facet: Facet, ground: float) -> Component:
+        """The wall or the window of one side. `ground` is the room's lowest level (m)."""
         east, north, up = (-facet.normal).tolist()
         level = hypot(east, north) < 1e-9
         values: dict[str, Any] = {

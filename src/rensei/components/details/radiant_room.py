@@ -68,7 +68,7 @@ class RadiantRoom(Room):
 
 
 class _RadiosityNetwork:
-    """The radiosity nodes, and the faces that each port brings."""
+    """A radiosity node for each polygon, linked to the others by the view factors."""
 
     def __init__(self, net: Network, room: RadiantRoom, link_faces: Callable[[list[Any]], object]):
         self._net, self._room, self._link_faces = net, room, link_faces
@@ -91,7 +91,10 @@ class _RadiosityNetwork:
                 net.link(first, second, conductance=seen * black, gentle="film")
 
     def gather(self, name: str | None, offers: list[list[Face]]) -> None:
-        """Keep what a polygon's port, or `air`, was offered. The last call encloses the room."""
+        """Record the faces connected to a polygon's port, or to `air` if `name` is None.
+
+        Once every port has reported, all the faces are linked to the room.
+        """
         self._offers[name] = offers
         faces = {face: face.node for face in all_faces(offers) if face.node is not None}
         if name is not None and faces:
@@ -108,7 +111,7 @@ class _RadiosityNetwork:
             self._link_faces([offer for offers in self._offers.values() for offer in offers])
 
     def path(self, face: Face) -> tuple[Expression, Value]:
-        """Where a face radiates to, and its share of a black body's radiation."""
+        """The node that a face radiates to, and the factor on the black-body coefficient."""
         if face not in self._face_nodes:
             return self.mean_node(), face.emissivity
         reflectance = maximum(1 - face.emissivity, _LEAST_REFLECTANCE)
@@ -123,7 +126,7 @@ class _RadiosityNetwork:
         return sqrt(sqrt(power)) - ZERO_CELSIUS
 
     def _mean_node(self) -> Expression:
-        """A node at the polygons' mean, which hands its heat on to them by area."""
+        """A radiant node for faces that belong to no polygon. It passes their heat on by area."""
         net = self._net
         mean_node = net.node("radiant_node", start=self._room.start_temperature)
         mean = total(share * node for node, share in self.shares)

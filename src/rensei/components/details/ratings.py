@@ -1,4 +1,4 @@
-"""The steady figures by which a thermal bridge is rated."""
+"""The steady ratings of a thermal bridge (ISO 10211)."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ class Rating(NamedTuple):
 
 
 def rate(form: NodalForm, flanks: list[Flank]) -> dict[str, Rating]:
-    """With 1 K between the ports whose names begin with "inside" and all else:
+    """The ratings with 1 K between the ports whose names begin with "inside" and the others.
 
     linear_transmittance = coupling - sum(u_value * length) of the flanks
     """

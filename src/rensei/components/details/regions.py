@@ -1,4 +1,4 @@
-"""What a detail is described by: regions of material, exposed surfaces, and flanking elements."""
+"""The description of a detail: regions of material, exposed surfaces and flanking elements."""
 
 from __future__ import annotations
 
@@ -142,7 +142,7 @@ class Flank(Parameters):
         return self
 
     def conductance(self, section: Section) -> float:
-        """W/(m.K)"""
+        """Its U-value times its length, W/(m.K)."""
         from rensei.fields.section.transmittance import u_value_at
 
         u_value = u_value_at(section, self.at) if self.at else self.u_value

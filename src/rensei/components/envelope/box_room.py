@@ -31,7 +31,7 @@ class Overhangs(Parameters):
     east: float = parameter(0.0, unit="m", at_least=0)
 
     def present(self) -> dict[Side, float]:
-        """Those that project at all. They are fixed from now on."""
+        """The depth (m) of each overhang that projects at all. This fixes their parameters."""
         return {side: depth for side in _AZIMUTH_OFFSETS if (depth := fixed(getattr(self, side)))}
 
 
@@ -57,9 +57,9 @@ class Box(RoomAir):
         open_sides: list[Any],
         vents: Sequence[str] = (),
     ) -> None:
-        """Add the air and all around it as parts, and expose their ports and outputs.
+        """Add the room's air, walls and windows, and expose their ports and outputs.
 
-        `vents` are further ports that face outdoors.
+        `vents` are further ports to expose as part of `outdoors`.
         """
         air = net.add(
             "zone", Room(volume=self.width * self.depth * self.height, **self.air_values())
@@ -102,9 +102,10 @@ class Box(RoomAir):
         return self.depth if _AZIMUTH_OFFSETS[side] % 180 else self.width
 
     def _under_overhangs(self, windows: list[BoxWindow]) -> list[BoxWindow]:
-        """Windows under an overhang come one by one, evenly spaced from left to right.
+        """The windows, with those below an overhang shaded by it.
 
-        One that has shading of its own keeps only that.
+        These are split into single windows and spaced evenly from left to right. A window with
+        shading of its own keeps only that.
         """
         overhangs = self.overhangs.present()
         placed = [window for window in windows if window.side not in overhangs]
@@ -125,6 +126,7 @@ class Box(RoomAir):
         return placed
 
     def _shell(self, open_sides: list[Any]) -> dict[str, dict[str, Any]]:
+        """The parameters of each opaque side, before its windows are taken out of its area."""
         plan = self.width * self.depth
         shell: dict[str, dict[str, Any]] = {
             side: {

@@ -39,7 +39,7 @@ class Pane(Parameters):
         return self
 
     def normal_optics(self) -> NormalOptics:
-        """Its optics, which are fixed from now on. Unlike reflectances mean a coating."""
+        """Its optical properties, which this fixes. High or unequal reflectances mean a coating."""
         passed, outer, inner = map(
             fixed, (self.transmittance, self.outer_reflectance, self.inner_reflectance)
         )

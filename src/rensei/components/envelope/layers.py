@@ -38,7 +38,7 @@ class Layer(Parameters):
         return super().with_values(fresh | dict(values))
 
     def slab(self) -> Slab:
-        """With the parameters as given."""
+        """Its resistance and capacity at the parameters' given values, for choosing its cells."""
         capacity = self.thickness * self.density * self.specific_heat
         return Slab(nominal(self.thickness / self.conductivity), nominal(capacity))
 
@@ -51,7 +51,7 @@ class Cavity(Parameters):
     outer_emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
 
     def slab(self) -> Slab:
-        """Near enough for choosing the cells beside it."""
+        """A typical resistance, which is accurate enough for choosing the cells beside it."""
         return Slab(_CAVITY_RESISTANCE, 0.0)
 
 

@@ -57,6 +57,7 @@ class Outdoors(Component):
     def _link_faces(
         self, net: Network, air: Expression, sky: Expression, offers: list[list[Face]]
     ) -> None:
+        """Give each connected face its sun, and link it to the air and the sky."""
         light = _Sky(net)
         wet: Value = 0.0
         exposed = air
@@ -85,6 +86,7 @@ class Outdoors(Component):
 
 
 def _convection_coefficient(net: Network, face: Face, excess: Value, wet: Value) -> Value:
+    """The coefficient, W/(m2.K), of a face that is `excess` K warmer than the air."""
     if face.sheltered:
         return convection.natural(face, excess)
     upwind = net.weather("wind_east"), net.weather("wind_north"), 0.0
@@ -94,7 +96,7 @@ def _convection_coefficient(net: Network, face: Face, excess: Value, wet: Value)
 
 
 class _Sky:
-    """The parts of the sunlight, W/m2."""
+    """The Perez sky: beam with circumsolar, isotropic dome and horizon band, each in W/m2."""
 
     def __init__(self, net: Network) -> None:
         self.sun: Vector = net.weather("sun_east"), net.weather("sun_north"), net.weather("sun_up")
@@ -107,7 +109,7 @@ class _Sky:
         self._horizon = diffuse * net.weather("horizon")
 
     def irradiate(self, face: Face, ground_reflectance: Value) -> float:
-        """Light the face, and return the share of its sky that shading leaves open."""
+        """Set the sun on a face. Returns the fraction of its sky that shading leaves open."""
         upward = face.normal[2]
         steepness = sqrt(maximum(1 - upward * upward, 0.0))
         incidence = maximum(dot(self.sun, face.normal), 0.0)

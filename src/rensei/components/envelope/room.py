@@ -20,7 +20,7 @@ _NOMINAL = 20.0  # °C, at which the air's density and constant radiation are ta
 
 
 class RoomAir(Component):
-    """What every kind of room has."""
+    """The parameters and inputs that every kind of room has."""
 
     air_changes: float = parameter(0.5, unit="1/h", at_least=0, description="By infiltration")
     furniture: float = parameter(
@@ -36,7 +36,7 @@ class RoomAir(Component):
     ventilation: float = signal(0.0, unit="m3/s", description="Outdoor air beyond infiltration")
 
     def air_values(self) -> dict[str, Any]:
-        """These parameters, to hand on to a part."""
+        """These parameters and inputs by name, to pass to an inner `Room`."""
         return {name: getattr(self, name) for name in RoomAir.model_fields}
 
 
@@ -93,6 +93,7 @@ class Room(RoomAir):
         star: ForwardReference,
         offers: list[list[Face]],
     ) -> None:
+        """Link the connected faces to the air and to each other, and add the sun and the gains."""
         sun.target = distribute_sun(all_faces(offers), self.volume) if offers else 0.0
         faces = {face: face.node for face in all_faces(offers) if face.node is not None}
         if not faces:
@@ -101,7 +102,7 @@ class Room(RoomAir):
         net.source(air, (1 - self.radiant_share) * self.gains, label="gains")
         radiation = self._radiation_paths(net, list(faces), self.radiant_share * self.gains)
         points = {point for paths in radiation for point, _ in paths}
-        if len(points) == 1:  # where what stands in the room radiates to
+        if len(points) == 1:  # the radiant node, which occupants also radiate to
             (star.target,) = points
         variable = self.coefficients == "variable"
         black = black_body if variable else lambda *_: black_body(_NOMINAL, _NOMINAL)
@@ -118,7 +119,7 @@ class Room(RoomAir):
     def _radiation_paths(
         self, net: Network, faces: list[Face], gains: Value
     ) -> list[list[tuple[Expression, Value]]]:
-        """For each face, the points that it radiates to, each with its share of a black body's."""
+        """For each face, the nodes it radiates to, with factors on the black-body coefficient."""
         star = net.node("radiant_node", start=self.start_temperature)
         net.source(star, gains, label="gains")
         views = view_factors([face.area for face in faces])

@@ -9,7 +9,7 @@ from rensei.network.model.parameters import Parameters, parameter
 from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.functions import absolute
 
-_GRAZING = 1e-6  # the least that a direction's part counts as
+_GRAZING = 1e-6  # the floor on a direction's components, which are divided by
 _DIRECTIONS = 48  # along each angle, in the sums over sky and ground
 
 
@@ -25,12 +25,14 @@ class Shading(Parameters):
     fin_top: float = parameter(0.0, unit="m", at_least=0, description="Reach above the top edge")
 
     def around(self, width: Value, height: Value) -> "ShadedFace":
-        """The plates around a face of this size (m), which is fixed from now on."""
+        """The geometry of the plates around a face of this size (m). This fixes the parameters."""
         plates = (getattr(self, name) for name in ShadedFace._fields[2:])
         return ShadedFace(*map(fixed, (width, height, *plates)))
 
 
 class ShadedFace(NamedTuple):
+    """A rectangular face and its plates, in metres."""
+
     width: float
     height: float
     overhang: float
@@ -75,7 +77,7 @@ class ShadedFace(NamedTuple):
 
 
 def _area_before_line(height: Value, width: Value, slant: Value, start: Value) -> Value:
-    """The area (m2) of a rectangle in which across < start + slant * down."""
+    """The area (m2) of the part of a rectangle in which across < start + slant * down."""
 
     def swept(across: Value) -> Value:
         within = clip(across, 0.0, width)

@@ -66,7 +66,7 @@ class Wall(Component):
         self._add_faces(net, *self._add_layers(net))
 
     def _add_faces(self, net: Network, first: Expression, last: Expression) -> None:
-        """Make faces of the first and the last node, with their ports and outputs."""
+        """Add the inside and the outside face at these two nodes, with their ports and outputs."""
         inside = Face(
             first,
             self.area,
@@ -104,7 +104,7 @@ class Wall(Component):
             )
 
     def _add_layers(self, net: Network) -> tuple[Expression, Expression]:
-        """Lay the nodes from the inside outwards, and return the first and the last."""
+        """Add the nodes and links of all layers. Returns the inside and the outside node."""
         layout = discretise(tuple(layer.slab() for layer in self.layers), fixed(self.resolution))
         ends = list(accumulate((len(cells.cells) for cells in layout), initial=0))
         names = ["inside_face", *(f"node_{index}" for index in range(1, ends[-1])), "outside_face"]
@@ -128,6 +128,7 @@ class Wall(Component):
             net.capacity(node, node, capacity * share)
 
     def _cavity_conductance(self, cavity: Cavity, faces: tuple[Expression, Expression]) -> Value:
+        """The conductance (W/K) by convection and radiation between a cavity's faces."""
         emissivities = cavity.inner_emissivity, cavity.outer_emissivity
         return self.area * gap_coefficient(
             faces,

@@ -20,7 +20,7 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
 
-_OPAQUE = 0.6  # the absorptance of frames and shutters
+_OPAQUE = 0.6  # the solar absorptance of frames and shutters
 
 
 class _Glass(NamedTuple):
@@ -81,7 +81,7 @@ class Window(Component):
 
     @property
     def area(self) -> float:
-        """With the frames, m2."""
+        """The area of all the windows with their frames, m2."""
         return self.count * self.width * self.height
 
     def build(self, net: Network) -> None:
@@ -106,7 +106,7 @@ class Window(Component):
     def _distribute_sun(
         self, net: Network, glass: _Glass, inside: Face, outside: Face, closed: Value
     ) -> None:
-        """Share out the sun that falls on either face."""
+        """Divide the sun on both faces into what is transmitted and what each node absorbs."""
         area, opening = inside.area, inside.area * (1 - closed)
         beam, diffuse = outside.beam, outside.diffuse + self.outside_sun
         passed = glass.transmitted.of(1.0)
@@ -148,7 +148,11 @@ class Window(Component):
         )
 
     def _by_panes(self, net: Network, area: Value) -> _Glass:
-        """The outer panes' nodes lie on their open faces, so all the glass is between the two."""
+        """Glazing with a node for each pane.
+
+        The nodes of the outermost and the innermost pane lie on their exposed faces, so that the
+        resistance of all the glass is between them.
+        """
         panes = self.panes
         optics = stack_optics(tuple(pane.normal_optics() for pane in panes))
         nodes = [
@@ -183,7 +187,7 @@ class Window(Component):
         return _Glass(nodes, emissivities, optics.transmitted, absorbed)
 
     def _by_rating(self, net: Network, area: Value) -> _Glass:
-        """By angle it is like one or two clear panes."""
+        """Glazing from a U-value and a gain, with the angular response of clear glass."""
         assert self.u_value is not None and self.solar_heat_gain is not None
         clear = Pane()
         count = 1 if nominal(self.u_value) > simple_glazing.SINGLE_ABOVE else 2
@@ -199,7 +203,7 @@ class Window(Component):
         return _Glass(nodes, emissivities, passing, [(node, half, half.of(1.0)) for node in nodes])
 
     def _slab(self, net: Network, name: str, area: Value, u_value: Value) -> list[Expression]:
-        """Two massless faces, the outer first, with what a U-value leaves between its films."""
+        """Add two massless nodes, the outer first, linked by a U-value without its films."""
         nodes = [
             net.node(f"{name}_{side}", start=self.start_temperature)
             for side in ("outside", "inside")
@@ -208,7 +212,7 @@ class Window(Component):
         return nodes
 
     def _shutter(self, net: Network, pane: Expression, area: Value, closed: Value) -> Expression:
-        """The node that faces outside."""
+        """Add the shutter's resistance, if it has one. Returns the outermost node."""
         if not nominal(self.shutter_resistance):
             fixed(self.shutter_resistance)
             return pane
@@ -217,6 +221,7 @@ class Window(Component):
         return outermost
 
     def _frame(self, net: Network) -> tuple[list[Face], list[Face]]:
+        """Add the frame. Returns its inside faces and its outside faces."""
         area = self.area * self.frame_share
         outer, inner = self._slab(net, "frame", area, self.frame_u_value)
         inside = self._face(inner, area, 0.9, inside=True)

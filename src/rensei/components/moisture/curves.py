@@ -1,4 +1,4 @@
-"""How a material's moisture curves are written, and checked."""
+"""The forms in which users give a material's moisture curves, and their validation."""
 
 from collections.abc import Sequence
 from itertools import groupby, pairwise
@@ -85,7 +85,7 @@ def _sorption(value: Any) -> Points | list[Pores]:
 
 
 def rising(points: Points) -> Points:
-    """A sorption curve from dry air on. Points of equal content count as one, at their middle."""
+    """A sorption curve that starts at dry air. Points of equal content merge at their mean."""
     runs = groupby(points if points[0][0] == 0 else ((0.0, 0.0), *points), lambda point: point[1])
     merged = [(fmean(humidity for humidity, _ in run), content) for content, run in runs]
     return ((0.0, merged[0][1]), *merged[1:])

@@ -12,7 +12,7 @@ from rensei.network.model.parameters import Parameters, parameter
 
 
 def material_values(name: object, given: Mapping[str, Any]) -> dict[str, Any]:
-    """A library material's properties. One with none for moisture needs them among the `given`."""
+    """A library material's properties. If it has no moisture data, `given` must supply them."""
     dry = isinstance(name, str) and name in entries("materials")
     thermal = entry("materials", name) if dry else {}
     if dry and name not in entries("hygric-materials") and "sorption" in given:
@@ -43,7 +43,7 @@ class MoistLayer(Layer):
         return material_values(material, values) | values if material else values
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
-        """Another material brings all of its own properties."""
+        """A copy with new values. A new material replaces all of the old one's properties."""
         if "material" not in values:
             return super().with_values(values)
         kept: dict[str, Any] = {"thickness": self.thickness, "start_humidity": self.start_humidity}

@@ -1,4 +1,4 @@
-"""The layers of a linear moist wall, with their materials' curves made straight."""
+"""The layers of a linear moist wall, whose materials' curves are linearised."""
 
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -31,6 +31,7 @@ PRESSURE_PER_RATIO = 0.2 * nominal(saturation_pressure(_T0)) / _RATIO_SPAN  # Pa
 
 
 def _linearised(material: object) -> dict[str, float]:
+    """A library material's thermal properties, and the slopes of its moisture curves."""
     values: dict[str, Any] = {"material": material, "thickness": 1}
     layer = MoistLayer(**values)
     curves = MaterialTables.of(layer)

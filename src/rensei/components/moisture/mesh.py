@@ -1,4 +1,7 @@
-"""The nodes of a moist wall, and the spans between them."""
+"""The mesh of a moist wall: planes that carry the nodes, and the cells and gaps between them.
+
+Cells are thin at a layer's faces, where moisture changes fastest, and grow inwards.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,8 +18,8 @@ from rensei.errors import ModelError
 from rensei.math import fixed, nominal, total
 from rensei.network.symbolic.expression import Value
 
-_GROWTH = 0.3  # of a cell, for each metre that it lies from the nearer face
-_AT_AIR, _WITHIN = 0.25, 1.0  # the first cell, in penetration depths
+_GROWTH = 0.3  # m of cell width for each metre of distance from the nearer face
+_AT_AIR, _WITHIN = 0.25, 1.0  # penetration depths in the first cell, at the air or another layer
 _THINNEST = 1e-3  # m; no penetration depth counts as less
 _USUAL = np.array([0.4, 0.8])  # relative humidities
 
@@ -86,7 +89,7 @@ def _gap(
     first: int,
     cavities: int,
 ) -> Gap:
-    """The layers from `start` to before `stop`, of which so many may be cavities."""
+    """The gap formed by `layers[start:stop]`, of which at most `cavities` may be cavities."""
     numbered = enumerate(layers[start:stop], start + 1)
     found = {number: layer for number, layer in numbered if isinstance(layer, Cavity)}
     if len(found) > cavities:
@@ -99,7 +102,7 @@ def _gap(
 def _cell_widths(
     layer: MoistLayer, curves: MaterialTables, exposed: tuple[bool, bool], resolution: float
 ) -> list[float]:
-    """The cells of a layer (m), of whose faces some are `exposed` to the air."""
+    """The widths (m) of a layer's cells. `exposed` says which of its faces meet the air."""
     thickness, depth = fixed(layer.thickness), _penetration(layer, curves)
     # Widths are in proportion to the distance from a point this far outside each face.
     near, far = (depth * (_AT_AIR if side else _WITHIN) / _GROWTH for side in exposed)
@@ -115,7 +118,7 @@ def _cell_widths(
 
 
 def _penetration(layer: MoistLayer, curves: MaterialTables) -> float:
-    """How deep a daily wave of moisture reaches, or half that of heat if that is less."""
+    """The daily penetration depth (m) of moisture, or half that of heat if that is less."""
     contents, potentials = curves.at(_USUAL, curves.content), curves.at(_USUAL, curves.potential)
     pressures = nominal(saturation_pressure(20.0)) * _USUAL
     vapour = nominal(permeability(20.0)) * curves.at(_USUAL, curves.openness).mean() * pressures

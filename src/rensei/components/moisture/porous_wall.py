@@ -1,4 +1,4 @@
-"""Vapour at the faces of a wall."""
+"""The base class of walls that exchange vapour with the air at their faces."""
 
 from rensei.components.envelope.wall import Wall
 from rensei.components.psychrometrics import LATENT_HEAT
@@ -10,7 +10,7 @@ from rensei.network.symbolic.expression import Expression, Value
 
 
 class PorousWall(Wall):
-    """What the walls that hold water share. The films follow Lewis from 3 and 20 W/(m2.K)."""
+    """A wall with vapour films. The defaults follow by Lewis's relation from 3 and 20 W/(m2.K)."""
 
     inside_vapour_film: float = parameter(2e-8, unit="s/m", at_least=0, description="0 seals it")
     outside_vapour_film: float = parameter(1.2e-7, unit="s/m", at_least=0, description="0 seals it")
@@ -19,7 +19,7 @@ class PorousWall(Wall):
     )
 
     def _air_side(self, net: Network, side: str, resistance: Value) -> tuple[Expression, Value]:
-        """The air's humidity ratio at a face, and the way to it in kg/(s.Pa).
+        """The humidity ratio of the air at a face, and the conductance to it in kg/(s.Pa).
 
         `resistance` (m2.s.Pa/kg) adds to the film's. No vapour passes to a solid, such as the soil.
         """

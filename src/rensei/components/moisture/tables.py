@@ -1,4 +1,4 @@
-"""A layer's curves as tables, from bone dry to beyond saturation."""
+"""A layer's moisture properties as tables, from dry to beyond saturation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,13 +22,13 @@ _MOST_DIFFUSIVITY = 1e-4  # m2/s; a conductivity gives ever more where the last 
 class MaterialTables:
     """A material's properties at rising relative humidities.
 
-    The first and the last lie far outside 0 to 1. So water that condenses has a place, and a step
-    that dries a cell too far is drawn back.
+    The first and the last humidity lie far outside 0 to 1, so that condensate can be stored and a
+    cell that one step dries too far recovers.
     """
 
     humidity: Array
     content: Array  # kg/m3
-    openness: Array  # to vapour, relative to still air
+    openness: Array  # vapour permeability relative to still air's, 1 / mu
     potential: Array  # kg/(m.s), the integral of the liquid diffusivity over the content
 
     @classmethod
@@ -71,7 +71,7 @@ def _sorption(layer: MoistLayer) -> tuple[Array, Array]:
 
 
 def _diffusivity(layer: MoistLayer, humidity: Array, content: Array) -> Array:
-    """Over each stretch between the points, m2/s."""
+    """The liquid diffusivity (m2/s) in each interval between the points."""
     middles = (content[1:] + content[:-1]) / 2
     if not isinstance(layer.liquid, Conductivity):
         return np.asarray(np.interp(middles, *np.transpose(layer.liquid)))
@@ -84,7 +84,7 @@ def _merged(grids: Sequence[Array]) -> Array:
 
 
 class PropertyCurve:
-    """A property by a node's content. A constant or a straight one needs no table."""
+    """A property against a node's water content. A constant or linear one needs no table."""
 
     def __init__(self, contents: Array, values: Array) -> None:
         slopes = np.diff(values) / np.diff(contents)
@@ -100,7 +100,7 @@ class PropertyCurve:
 
 
 class NodeMaterial:
-    """What lies around a node: one material, or shares of two that have one humidity."""
+    """The material around a node: one, or shares of two that are at the same relative humidity."""
 
     def __init__(self, shares: dict[MaterialTables, float]) -> None:
         self._humidity = _merged([curves.humidity for curves in shares])

@@ -1,4 +1,4 @@
-"""A wall that stores and carries water, by its materials' real curves."""
+"""A wall that stores and transports water, with nonlinear material properties."""
 
 from dataclasses import dataclass
 from functools import cache, cached_property, reduce
@@ -27,6 +27,8 @@ from rensei.network.symbolic.expression import Expression, Value
 
 @dataclass(eq=False)
 class _Plane:
+    """The temperature and water nodes at one depth in the wall."""
+
     temperature: Expression
     water: Expression  # kg/m3, the mean over the half cells beside it
     mixture: NodeMaterial

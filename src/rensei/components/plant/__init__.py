@@ -1,1 +1,1 @@
-"""Storage, and what moves heat into and out of it."""
+"""Heating plant: heat sources, storage, pipework and emitters."""

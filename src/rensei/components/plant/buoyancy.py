@@ -11,7 +11,7 @@ from rensei.network.symbolic.expression import Expression, Value
 
 _EXPANSION = 4e-4  # 1/K, of water near 40 °C
 _EDDY = 0.3  # the square of the mixing length, as a share of the column's section
-_REACH = 0.3  # the share of the whole inversion's gradient that each border inside it feels
+_REACH = 0.3  # the share of the whole inversion's gradient at each interface inside it
 _LINEAR_BELOW = 1e-3  # K, below which the root turns into a straight line
 
 
@@ -20,10 +20,10 @@ def mix(net: Network, layers: Sequence[Expression], section: Value, height: Valu
 
         diffusivity = 0.3 * section * sqrt(g * expansion * inversion / layer depth)
 
-    The inversion (K) is the lower layer's excess over the upper. A link cannot overshoot, and it
-    vanishes in a stable column. Each border also feels a little of any inversion that spans it,
-    so that an overturn crosses many layers in one pass of a step. Much more than that would hold
-    stable layers together too, and carry heat downwards.
+    The inversion (K) is the lower layer's excess over the upper. Mixing through links cannot
+    overshoot, and it vanishes in a stable column. Each interface also gets a small share of any
+    inversion that spans it, so that an overturn crosses many layers in one pass of a step. A much
+    larger share would mix stable layers too, and carry heat downwards.
     """
     count = len(layers)
     depth = height / count
@@ -36,5 +36,5 @@ def mix(net: Network, layers: Sequence[Expression], section: Value, height: Valu
     ):
         inversion = maximum(lower - upper + _REACH / count * maximum(warm - cold, 0.0), 0.0)
         conductance = scale * inversion / sqrt(inversion + _LINEAR_BELOW)
-        # Gentle in effect: an inversion that a prediction misses is small, and mixes a step later.
+        # `gentle` is safe: an inversion that a prediction misses is small, and mixes a step later.
         net.link(upper, lower, conductance=conductance, gentle=True)

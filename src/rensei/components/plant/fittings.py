@@ -1,4 +1,4 @@
-"""What is fitted into a storage tank. A `level` is a share of its height: 0 bottom, 1 top."""
+"""The fittings of a storage tank. A `level` is a share of its height: 0 bottom, 1 top."""
 
 from rensei.components.plant.water import pass_through
 from rensei.components.segments import segments

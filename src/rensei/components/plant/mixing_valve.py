@@ -9,11 +9,11 @@ from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.functions import absolute
 
-_MIN_SPAN = 0.1  # K; between waters this close a thermostatic valve has nothing to choose
+_MIN_SPAN = 0.1  # K between source and bypass; a smaller difference is not divided by
 
 
 class ThreeWayValve(Component):
-    """What both kinds of valve have: a mixing chamber, and a bypass from the load's return."""
+    """The base class of valves with a mixing chamber and a bypass from the load's return."""
 
     water: float = parameter(2.0, unit="kg", above=0, description="That it holds")
     start_temperature: float = parameter(20.0, unit="degC")

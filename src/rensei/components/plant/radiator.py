@@ -51,9 +51,9 @@ class Radiator(Component):
         net.output("heat", total(heat), unit="W")
 
     def _last_drop(self, exponent: Value) -> Value:
-        """The kelvin that the water loses in the last segment at the rating."""
+        """The water's temperature drop (K) in the last segment, at the rated conditions."""
         drop: Value = (_RATED_SUPPLY - _RATED_RETURN) / self.segments
-        for _ in range(8):  # each round gains most of a digit
+        for _ in range(8):  # each iteration gains most of a digit
             excess: Value = _RATED_RETURN
             for _ in range(self.segments):
                 excess += drop * (excess / _RATED_RETURN) ** exponent

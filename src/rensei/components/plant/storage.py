@@ -110,6 +110,7 @@ class Storage(Component):
         return total(losses)
 
     def _add_streams(self, net: Network, water: list[Expression]) -> None:
+        """Add the ports and streams of the main circuit and of the further ones."""
         ends = {"": (self._index(1, self.inlet_level), self._index(self.tanks, self.outlet_level))}
         for number, circuit in enumerate(self.circuits, start=1):
             name = f"circuit_{number}."
@@ -140,7 +141,7 @@ class Storage(Component):
             net.output(f"sensor_{number}.temperature", layer, unit="degC")
 
     def _index(self, tank: int, level: Value, prefix: str = "") -> int:
-        """The index of a layer among all tanks' layers. A border belongs to the layer below."""
+        """The index of the layer at a level, among all tanks'. An interface counts as below."""
         if tank > self.tanks:
             raise ModelError(f"{prefix}tank is {tank}, but must be at most `tanks`, {self.tanks}.")
         from_top = min(int((1 - fixed(level)) * self.layers + 1e-9), self.layers - 1)

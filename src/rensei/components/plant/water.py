@@ -1,4 +1,4 @@
-"""What the components that hold water share."""
+"""Streams through the components that hold water."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from rensei.network.symbolic.functions import absolute
 
 
 def pass_through(net: Network, nodes: Sequence[Expression], prefix: str = "") -> Expression:
-    """An inlet, an outlet and the stream between them. Returns its flow."""
+    """Add an inlet, an outlet and a stream of water through the nodes. Returns its mass flow."""
     inlet, outlet = net.fluid_port(f"{prefix}inlet"), net.fluid_port(f"{prefix}outlet")
     flow = net.stream(inlet, *nodes, outlet, fluid=WATER)
     net.output(
@@ -23,10 +23,10 @@ def pass_through(net: Network, nodes: Sequence[Expression], prefix: str = "") ->
 
 
 def net_flow(net: Network, first: Expression, second: Expression, flows: Sequence[Value]) -> None:
-    """Let streams that share the way between two nodes carry only their sum.
+    """Make several streams between the same two nodes act as their net flow.
 
-    Streams that oppose each other would exchange heat as a conductance does; this takes it back.
-    The flows (kg/s) are signed the same way.
+    Opposed streams would exchange heat as a conductance does, so a negative conductance cancels
+    that. The flows (kg/s) all have the same positive direction.
     """
     if len(flows) > 1:
         opposed = (total(map(absolute, flows)) - absolute(total(flows))) / 2

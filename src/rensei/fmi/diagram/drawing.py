@@ -26,7 +26,7 @@ _MOST_LETTERS = 32
 
 
 def diagram(flat: FlatModel, within: str = "") -> Drawing:
-    """The parts of a model or of one component. Many alike, such as 100 rooms, are one stack."""
+    """Draw a model, or the inside of one component. Many alike, such as 100 rooms, are a stack."""
     boxes, connections = topology(flat, within)
     bundles: dict[tuple[int, int], list[Connection]] = defaultdict(list)
     for connection in connections:
@@ -99,7 +99,7 @@ def _draw_box(drawing: Drawing, box: Box, frame: Panel) -> None:
 
 
 def _line(connection: Connection, frames: dict[Box, Panel], shift: float) -> Line:
-    """Straight from box to box, or else bowed as little as takes it round the boxes between."""
+    """A connection's line: straight, or curved just enough to avoid the boxes in between."""
     corners = np.array([frame[:4] for frame in frames.values()])
     middles, halves = corners[:, :2] + corners[:, 2:] / 2, corners[:, 2:] / 2
     ends = [list(frames).index(box) for box in (connection.first, connection.second)]

@@ -1,4 +1,7 @@
-"""Place boxes like bricks in a wall, so that straight lines between them are short and clear."""
+"""Place boxes on a staggered grid, so that the lines between them are short and seldom cross.
+
+A *site* is a point of the grid. It holds at most one box.
+"""
 
 import math
 import random
@@ -15,14 +18,14 @@ _Pair = tuple[int, int, float]  # two boxes, and the weight of their line
 _GAP = 46.0, 44.0  # pixels between boxes, across and down
 _CLEARANCE = 7.0  # pixels between a line and a box that it passes
 _WIDTH = 1100  # pixels, if the boxes allow
-_CROSSING, _OVERLAP = 1.2, 12.0  # what they cost, in lengths of a line between neighbours
-_MOVES = 25  # for each box and place
+_CROSSING, _OVERLAP = 1.2, 12.0  # costs of crossing a line and a box, in shortest lines
+_MOVES = 25  # for each box and site
 _MOST_MOVES = 30_000
 _MOST_BOXES = 64  # more than these stay in their order
 
 
 def arrange(count: int, weights: Mapping[tuple[int, int], float], size: Point) -> list[Point]:
-    """The centres of boxes of at most one size. Pairs with more weight come closer together."""
+    """The centres of `count` boxes no larger than `size`. Heavier pairs come closer together."""
     pairs = tuple((*pair, weight) for pair, weight in weights.items() if count <= _MOST_BOXES)
     return list(_arranged(count, pairs, size))
 
@@ -47,22 +50,22 @@ def _arranged(count: int, pairs: tuple[_Pair, ...], size: Point) -> tuple[Point,
 
 
 class _Line(NamedTuple):
-    """A line between two places. A set of lines, or of places, is the bits of an integer."""
+    """The line between two sites. Sets of lines and of sites are bit masks."""
 
     bit: int
     length: float
-    crosses: int  # lines
-    passes: int  # places
+    crosses: int  # the lines that it crosses
+    passes: int  # the sites that it passes over
 
 
 class _Placement:
-    """Boxes in places, and the lines that are drawn between them."""
+    """The site of each box, and the lines between them, as the annealing changes them."""
 
     def __init__(
         self, count: int, pairs: tuple[_Pair, ...], centres: NDArray[np.float64], size: Point
     ) -> None:
         self.sites = list(range(count))
-        self._boxes = dict(enumerate(self.sites))  # by place
+        self._boxes = dict(enumerate(self.sites))  # by site
         self._pairs = [{pair for pair in pairs if box in pair[:2]} for box in range(count)]
         self._lines, self._passing = _lines(centres, size)
         self._occupied = (1 << count) - 1
@@ -90,7 +93,10 @@ class _Placement:
         return [(self._lines[sites[one]][sites[other]], weight) for one, other, weight in pairs]
 
     def _cost(self, pairs: list[_Pair], drawn: int, occupied: int, site: int) -> tuple[float, int]:
-        """Of some lines, and of a box in a place, among the rest. Also returns all the lines."""
+        """The cost of the lines of `pairs`, and of a box at `site`, among the lines `drawn`.
+
+        Also returns the mask of all lines, with those of `pairs` added.
+        """
         cost = _OVERLAP * (self._passing[site] & drawn).bit_count()
         for (bit, length, crosses, passes), weight in self._placed(pairs):
             cost += weight * length + _CROSSING * (crosses & drawn).bit_count()
@@ -100,10 +106,10 @@ class _Placement:
 
 
 def _lines(centres: NDArray[np.float64], size: Point) -> tuple[list[dict[int, _Line]], list[int]]:
-    """The line between any two places, and for each place the lines that pass over it."""
+    """The line between each two sites, and for each site a mask of the lines that pass over it."""
     first, second = np.triu_indices(len(centres), 1)
     along = (centres[second] - centres[first])[:, None]
-    offset = centres[None] - centres[first][:, None]  # by line and place
+    offset = centres[None] - centres[first][:, None]  # by line and site
     side = along[..., 0] * offset[..., 1] - along[..., 1] * offset[..., 0]
     reach = np.array(size) / 2 + _CLEARANCE
     passes = np.abs(side) < np.abs(along) @ reach[::-1]

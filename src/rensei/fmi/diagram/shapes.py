@@ -28,7 +28,7 @@ class Panel(NamedTuple):
 
 
 class Line(NamedTuple):
-    """Straight pieces through some points. `note` shows when the pointer rests on it."""
+    """A polyline. `note` is its tooltip."""
 
     points: list[Point]
     colour: str

@@ -1,4 +1,4 @@
-"""The components of a model and their connections, few enough to be drawn."""
+"""Reduce a model to the boxes and connections of its diagram."""
 
 import re
 from collections import defaultdict
@@ -9,17 +9,17 @@ from typing import Literal, NamedTuple
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.ports import Output, Port, Terminal
 
-_MIN_STACK = 4  # so many that are alike are drawn as one
+_MIN_STACK = 4  # this many boxes alike, or more, are drawn as one stack
 _MOST_BOXES, _MOST_STACKS = 40, 10
-_MOST_PORTS = 16  # of the whole
+_MOST_PORTS = 16  # boxes for exposed ports
 
-# A place is a room, the outdoors or the ground; a control has only signals; a port is the whole's.
+# A place is a room, the outdoors or the ground; a control has only signals; a port is exposed.
 Role = Literal["place", "part", "control", "port"]
 
 
 @dataclass(eq=False)
 class Box:
-    """A component or a port of the whole, or several alike."""
+    """A component or an exposed port, or a stack of several alike."""
 
     title: str
     role: Role
@@ -29,7 +29,7 @@ class Box:
 
 @dataclass(eq=False)
 class Connection:
-    """All that joins two boxes in one medium. If `directed`, it runs from the first."""
+    """All connections between two boxes in one medium. If `directed`, it runs from `first`."""
 
     first: Box
     second: Box
@@ -39,7 +39,7 @@ class Connection:
 
 
 class _End(NamedTuple):
-    component: str  # "" is the whole
+    component: str  # "" for an exposed terminal
     terminal: str
 
     def __str__(self) -> str:
@@ -47,10 +47,11 @@ class _End(NamedTuple):
 
 
 def topology(flat: FlatModel, within: str = "") -> tuple[list[Box], list[Connection]]:
-    """The parts of the model, or of one of its components.
+    """The boxes and connections of the model, or of the inside of the component `within`.
 
-    Numbered components share a box; where that leaves many, those of a class that are joined
-    alike do; and where that leaves too many, all of a class.
+    Components whose names differ only by a number share a box. If that leaves many boxes, those of
+    one class with the same classes of neighbours share one. If there are still too many, all of a
+    class do.
     """
     paths = {
         path.rpartition(".")[2]: path
@@ -147,7 +148,7 @@ def _unnumbered(name: str) -> str:
 
 
 def _stacked(names: Iterable[str], key: Callable[[str], Hashable]) -> list[list[str]]:
-    """The names in groups: those with one key together if they are several, and the rest alone."""
+    """Group the names by key, but leave those of a small group each on its own."""
     groups: list[list[str]] = []
     for series in _grouped(names, key):
         groups += [series] if len(series) >= _MIN_STACK else [[name] for name in series]

@@ -1,4 +1,4 @@
-"""What each output and derivative depends on at one instant."""
+"""The dependencies of outputs and derivatives, for the ModelStructure of an FMU."""
 
 from collections import deque
 from functools import cached_property
@@ -10,10 +10,10 @@ _KNOWNS = (Kind.PARAMETER, Kind.INPUT, Kind.NODE)
 
 
 class Dependencies:
-    """Follows the graph of expressions, through massless nodes, capacities and airflows.
+    """Traces the expression graph, also through massless nodes, capacities and airflows.
 
-    The vertices are the graph's numbers, and then one for each node's balance. A sampled value
-    changes only at an event or within a step, so it passes nothing on.
+    The vertices are the graph's expressions, followed by one for each node's balance. A discrete
+    state changes only at an event or within a step, so no dependency passes through it.
     """
 
     def __init__(self, program: Program) -> None:
@@ -26,9 +26,9 @@ class Dependencies:
         ]
 
     def of(self, variable: Variable, *, at_start: bool = False) -> frozenset[int]:
-        """The references of the inputs and states behind a variable.
+        """The value references of the inputs and states that a variable depends on.
 
-        `at_start` adds the parameters, also those that give the states their start.
+        `at_start` adds the parameters, including those that set the states' start values.
         """
         if variable.kind == Kind.TOTAL:
             return frozenset([variable.reference])
@@ -52,6 +52,7 @@ class Dependencies:
         return _propagate(self._knowns, needs)
 
     def _needs(self) -> list[list[int]]:
+        """For each vertex, the vertices that it depends on directly."""
         equations, first = self._equations, self._first_balance
         needs = [list(operands) for operands in equations.graph.operands]
         needs += [[] for _ in equations.nodes]
@@ -73,7 +74,7 @@ class Dependencies:
 
 
 def _propagate(knowns: list[Variable], needs: list[list[int]]) -> list[frozenset[int]]:
-    """Give each vertex the references of the knowns that it needs, directly or not."""
+    """For each vertex, the value references of the knowns that it depends on, directly or not."""
     users: list[list[int]] = [[] for _ in needs]
     for vertex, needed in enumerate(needs):
         for other in needed:

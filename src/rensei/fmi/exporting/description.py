@@ -134,7 +134,7 @@ def _values(variable: Variable) -> dict[str, str]:
 
 
 def _model_structure(program: Program, variables: list[Variable], warms_up: bool) -> Element:
-    """After a warm-up, the nodes and all that follows from them depend on everything."""
+    """The ModelStructure. After a warm-up, every initial unknown may depend on everything."""
     dependencies = Dependencies(program)
     indices = {variable.reference: index for index, variable in enumerate(variables, 1)}
 

@@ -1,4 +1,4 @@
-"""What an FMU says of itself: documentation/index.html and model.png."""
+"""The documentation inside an FMU: documentation/index.html and model.png."""
 
 import math
 from collections import defaultdict
@@ -37,7 +37,7 @@ _SECTIONS = {
 
 
 def documentation_files(program: Program, name: str) -> dict[str, bytes]:
-    """By their names in the FMU."""
+    """The contents of both files, by their paths in the FMU."""
     return {
         "model.png": diagram(program.equations.assembly.flat).png(),
         "documentation/index.html": _page(program, name).encode(errors="replace"),
@@ -95,6 +95,7 @@ def _subsystems(program: Program) -> str:
 
 
 def _balances(program: Program) -> list[tuple[str, str, str]]:
+    """For each node its name, its row of M and its row of C, as text."""
     equations, graph = program.equations, program.equations.graph
 
     def sums(matrix: dict[tuple[int, int], int], own: bool) -> dict[int, str]:

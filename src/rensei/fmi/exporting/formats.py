@@ -1,4 +1,4 @@
-"""Choose what writes a model: a back end for an FMU, or an SSP."""
+"""The `export` function, which chooses between the native back end, the Python one and SSP."""
 
 from pathlib import Path
 

@@ -31,7 +31,7 @@ _STEPPING = {
 
 
 def write_fmu(built: Build, path: str | Path, name: str | None, platform: str | None) -> None:
-    """An FMI 2.0 FMU for Model Exchange and Co-Simulation."""
+    """Write an FMI 2.0 FMU for Model Exchange and Co-Simulation."""
     write_archive(path, contents(built, name, platform))
     for notice in *notices(built), *_exchange_notices(built.program):
         warnings.warn(notice, RenseiWarning, stacklevel=3)
@@ -55,7 +55,7 @@ def contents(built: Build, name: str | None, platform: str | None) -> dict[str, 
 
 
 def external_block_owners(program: Program) -> str:
-    """The components that Python or an imported FMU runs, for a message."""
+    """The names of the components with a callback or a slave, listed for a message."""
     external_blocks = program.equations.assembly.flat.external_blocks
     return ", ".join(dict.fromkeys(block.owner for block in external_blocks))
 
@@ -88,7 +88,7 @@ def _interfaces(program: Program, identifier: str, sources: list[str]) -> list[E
 
 
 def _binaries(identifier: str, linux: str | None) -> dict[str, bytes]:
-    """A working copy may have compiled the runtime for its own platform only."""
+    """The runtime for each platform. One that is missing for a foreign platform gives a warning."""
     linux = linux or (this_platform() if this_platform() in LINUX_PLATFORMS else "linux64")
     if linux not in LINUX_PLATFORMS:
         raise unknown(

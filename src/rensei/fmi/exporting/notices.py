@@ -10,12 +10,12 @@ from rensei.simulation.run.building import Build
 
 
 def notices(built: Build) -> list[str]:
-    """Of the weather, the ports and the names."""
+    """The notices about the weather, the ports and the variables' names."""
     return [*_weather_notices(built), *port_notices(built.program), *_name_notices(built.program)]
 
 
 def _weather_notices(built: Build) -> list[str]:
-    """What was assumed of the weather, and where it ends: a host may run on past that."""
+    """The build's notices, and the weather's span if it is shorter than a year."""
     weather, found = built.weather, list(built.notices)
     has_weather = built.program.equations.assembly.has_weather
     if weather and has_weather and weather.end - weather.start < YEAR:

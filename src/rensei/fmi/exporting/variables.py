@@ -10,7 +10,7 @@ from rensei.network.units import to_si
 DERIVATIVES = (Kind.RATE, Kind.POWER)  # each comes straight after its state
 _LOCALS = (Kind.DISCRETE, Kind.NODE)
 
-# In the order in which they have a claim to a name, with what is added to one that is taken.
+# The kinds in their order of priority for a name, each with its suffix for a name that is taken.
 _SUFFIXES = {
     Kind.OUTPUT: "_output",
     Kind.INPUT: "_input",
@@ -23,9 +23,9 @@ _SUFFIXES = {
 
 
 def listed_variables(program: Program) -> list[Variable]:
-    """All but the massless nodes, the energy balance and the time, each under a name of its own.
+    """The FMU's variables, with unique names: all but massless nodes, energy balance and time.
 
-    FMI 2.0 implies the time, and OpenModelica would declare a listed one over its own.
+    FMI 2.0 implies the time, and in OpenModelica a listed one would clash with the built-in one.
     Units and start values are still the model's; `in_si` converts a value.
     """
     equations = program.equations

@@ -1,4 +1,4 @@
-"""An FMU's variables, gathered into the ports that they stand for."""
+"""Group an FMU's variables into the heat and fluid ports that they stand for."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,7 +15,10 @@ from rensei.network.symbolic.expression import Expression, Unknown
 
 @dataclass(frozen=True)
 class HeatPort:
-    """One of the two is an input. The heat enters if it is that one, and otherwise leaves."""
+    """The variables of a heat port, one of which is an input.
+
+    The heat flow is positive inwards if it is the input, and outwards if it is an output.
+    """
 
     name: str
     temperature: Variable
@@ -24,7 +27,7 @@ class HeatPort:
 
 @dataclass(frozen=True)
 class FluidPort:
-    """An end of a stream."""
+    """The variables of a fluid port, which is one end of a stream."""
 
     name: str
     entering: Variable  # temperature
@@ -34,7 +37,7 @@ class FluidPort:
     inwards: bool  # whether a positive flow enters here
     optional: bool
     fluid: Fluid
-    opposite: str | None  # another terminal that the same fluid passes
+    opposite: str | None  # another port of the same circuit
 
     @property
     def is_driven(self) -> bool:
@@ -83,7 +86,7 @@ def exposed_ports(program: Program) -> tuple[list[HeatPort], list[FluidPort]]:
 
 
 def _circuits(streams: list[Stream]) -> list[list[Stream]]:
-    """Streams that meet at nodes."""
+    """The streams, grouped into circuits that share nodes."""
     meeting: dict[Expression, list[Stream]] = {}
     for stream in streams:
         for point in stream.points:

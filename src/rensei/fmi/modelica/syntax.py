@@ -21,7 +21,7 @@ _SIDES = {"left": (-1, 0), "right": (1, 0), "top": (0, 1), "bottom": (0, -1)}
 
 
 class Names:
-    """Gives out plain identifiers, each once. One that is taken gains an underscore."""
+    """A source of unique Modelica identifiers. A name that is taken gains an underscore."""
 
     def __init__(self, *taken: str) -> None:
         self._taken = {*_RESERVED.split(), *taken}

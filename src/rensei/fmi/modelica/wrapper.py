@@ -25,7 +25,7 @@ _SIGNALS = "Modelica.Blocks.Interfaces"
 
 @dataclass(frozen=True)
 class Importer:
-    """What a Modelica tool makes of an FMU. The default is OpenModelica's way.
+    """How a Modelica tool names an imported FMU and its variables. The default is OpenModelica's.
 
     In `pattern`, `{}` is the FMU's identifier. Variables are 'wall.area' if `quoted`, or else
     wall_area.
@@ -134,7 +134,7 @@ class _Wrapper:
         return media
 
     def _switches(self, ends: list[FluidPort], ports: dict[str, str]) -> dict[str, str]:
-        """An optional stream is off unless asked for: left open, it would have no pressure."""
+        """Add a Boolean that enables each optional stream: unconnected, it has no pressure."""
         optional = {end.name for end in ends if end.optional}
         switches: dict[str, str] = {}
         for end in ends:
@@ -145,7 +145,11 @@ class _Wrapper:
         return switches
 
     def _connected(self, end: FluidPort, port: str, other: str | None, medium: str) -> list[str]:
-        """A stream that the outside drives loses no pressure; one that the FMU drives sets none."""
+        """The equations of a connected fluid port.
+
+        A stream whose flow the outside sets has no pressure drop. One whose flow the FMU sets puts
+        no condition on the pressure.
+        """
         state = f"{port}.p, inStream({port}.h_outflow), inStream({port}.Xi_outflow)"
         equations = [
             f"{self._fmu(end.mass_flow)} = {'' if end.inwards else '-'}{port}.m_flow;",
@@ -168,7 +172,7 @@ class _Wrapper:
         ]
 
     def _input(self, variable: Variable, place: str) -> None:
-        """A parameter, unless its connector is switched on: as in Modelica.Fluid.Sources."""
+        """Add an input as a parameter with an optional connector, as in Modelica.Fluid.Sources."""
         fixed, switch, outer, inner = (
             self._new(variable.name, pattern) for pattern in ("{}", "use_{}_in", "{}_in", "{}_used")
         )
@@ -193,7 +197,7 @@ class _Wrapper:
         self._equations.append(f"{name} = {self._fmu(variable)};")
 
     def _parameter(self, variable: Variable) -> str:
-        """Returns the modifier that hands it on."""
+        """Declare a parameter. Returns the modifier that passes it to the FMU."""
         name = self._new(variable.name)
         tab = ' annotation (Dialog(tab="Advanced"))' * (variable.name in SETTINGS)
         self._public.append(

@@ -1,4 +1,4 @@
-"""What Rensei's own SSPs say beyond the standard. Other tools pass over it."""
+"""The annotation in which Rensei's SSPs keep the model's settings. Other tools ignore it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +15,10 @@ _NAMESPACE = "urn:rensei:ssp"
 
 @dataclass(frozen=True)
 class Annotation:
-    """In its `components`, a parameter or an open input of one name is one and the same."""
+    """The settings and outputs of the exported model, and the FMUs that it was split into.
+
+    Among those `components`, parameters or unconnected inputs of the same name are one variable.
+    """
 
     settings: dict[str, Any]
     warms_up: bool
@@ -34,7 +37,7 @@ class Annotation:
 
 
 def read_annotation(root: Element, source: str) -> Annotation:
-    """An empty one if the description has none."""
+    """The annotation of a description, or an empty one if it has none."""
     model = root.find(f"{{*}}Annotations/*/{{{_NAMESPACE}}}Model")
     if model is None:
         return Annotation({}, False, [], {})

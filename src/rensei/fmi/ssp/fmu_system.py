@@ -1,4 +1,4 @@
-"""A system that is made of FMUs alone, and has names of its own for their variables."""
+"""A system that consists of FMUs alone, and gives their variables names of its own."""
 
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping
@@ -22,7 +22,7 @@ _OPTIONS = ("coupling", "coupling_step", "coupling_tolerance")  # of each FMU
 
 
 class Endpoint(NamedTuple):
-    """A variable of a member, and what happens to a value on its way there or from there."""
+    """A variable of one FMU, and the transform of a value that goes to it or comes from it."""
 
     component: str
     variable: str
@@ -31,7 +31,7 @@ class Endpoint(NamedTuple):
 
 @dataclass(frozen=True)
 class SystemVariable:
-    """A parameter or an input of the whole."""
+    """A parameter or an input of the system, and the FMUs' variables that it sets."""
 
     value: Any
     declaration: Declaration
@@ -40,6 +40,8 @@ class SystemVariable:
 
 @dataclass(frozen=True)
 class SystemSpec:
+    """The FMUs of a system, with their connections and the system's variables and outputs."""
+
     fmus: dict[str, Fmu]
     experiment: Experiment
     variables: dict[str, SystemVariable] = field(default_factory=dict)
@@ -47,7 +49,7 @@ class SystemSpec:
         default_factory=dict
     )  # each input's source
     outputs: dict[str, tuple[Endpoint, Quantity | None]] = field(default_factory=dict)
-    inherited: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # settings, by member
+    inherited: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # settings, by FMU
 
 
 def _has_name(fmu: Fmu, name: str) -> bool:
@@ -55,7 +57,7 @@ def _has_name(fmu: Fmu, name: str) -> bool:
 
 
 class FmuSystem(System):
-    """What an SSP, or one FMU by itself, is loaded as."""
+    """The model that an SSP, or one FMU by itself, is loaded as."""
 
     _spec: SystemSpec = PrivateAttr()
 
@@ -85,7 +87,7 @@ class FmuSystem(System):
         return changed
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
-        """Beside its parameters and inputs, a name may be a member's and then any of that one's."""
+        """A copy with new values, for the system's variables or for an FMU's as `fmu.variable`."""
         own = {key: value for key, value in values.items() if key in type(self).model_fields}
         changed = super().with_values(own)
         fmus, variables = dict(self._spec.fmus), dict(self._spec.variables)
@@ -145,7 +147,7 @@ class FmuSystem(System):
         super().build(net)
 
     def _checked(self, name: str, value: Any) -> Any:
-        """Every FMU that it goes to must accept it."""
+        """Validate a value against every FMU variable that it sets."""
         checked = value
         for component, variable, transform in self._spec.variables[name].targets:
             is_number = isinstance(value, int | float)
@@ -156,5 +158,5 @@ class FmuSystem(System):
 
 
 def plain_fmu(package: Package, **settings: Any) -> Fmu:
-    """With its variables under their full names, and none bound to a port."""
+    """An FMU as a component whose variables keep their full names, and which has no ports."""
     return Fmu(package, ports={}, streams=[], prefix="", **settings)

@@ -1,4 +1,4 @@
-"""An SSP as a model."""
+"""Load an SSP, or one FMU by itself, as a model."""
 
 import math
 import re
@@ -79,7 +79,7 @@ class _Loader:
         return FmuSystem.of(spec, description=description, **self._annotation.settings)
 
     def _fmu(self, path: str) -> Fmu:
-        """A connector gives its unit to a variable that has none."""
+        """One component with its bound values. A variable without a unit takes its connector's."""
         package, implementation = self._structure.components[path]
         units = {
             name: _unit_or_label(connector.unit.name, package.units)
@@ -101,6 +101,7 @@ class _Loader:
             raise error.at(path) from None
 
     def _value_of(self, binding: Binding, unit: Unit, *, is_difference: bool = False) -> Any:
+        """A binding's value, converted to `unit` and transformed."""
         value, step = binding.value, binding.transformation
         if not isinstance(step, Scale):
             return step.get(value, value)
@@ -112,7 +113,7 @@ class _Loader:
         return step.of(scale.of(value))
 
     def _add_unconnected(self, address: Address, value: Any, declaration: Declaration) -> None:
-        """A parameter or an input that nothing is connected to."""
+        """Make a system variable of a parameter or an input that nothing is connected to."""
         (path, name), variables = address, self._spec.variables
         end = Endpoint(self._names[path], name)
         if path not in self._own_fmus or (name in variables and variables[name].value != value):
@@ -121,6 +122,7 @@ class _Loader:
         variables[name] = SystemVariable(value, declaration, (*others, end))
 
     def _connect(self, target: Address, default: Any, declaration: Declaration) -> None:
+        """Connect a variable to its source: another FMU's output, or a system variable."""
         route, variable = self._router.route(target), self._fmus[target[0]]._variables[target[1]]
         component, transform = self._names[target[0]], route.transform.then(variable.scale)
         if origin := self._router.variable(route.origin):
@@ -146,7 +148,7 @@ class _Loader:
         variables[name] = SystemVariable(variable.items.get(value, value), declared, (end,))
 
     def _start_value(self, route: Route, scale: Scale, transform: Transform, default: Any) -> Any:
-        """What is bound to a system's connector, or else what leaves its first FMU as it was."""
+        """The value bound to a system's connector, or else the one that keeps the FMU's default."""
         if binding := self._bindings.get(joined(*route.origin)):
             value = self._value_of(binding, route.origin_unit)
             return value if isinstance(value, str) else scale.of(value)
@@ -175,7 +177,7 @@ class _Loader:
             self._spec.outputs[name] = end, Quantity(unit, description)
 
     def _source(self, origin: Address, transform: Transform) -> Endpoint:
-        """`transform` is of the FMU's own value."""
+        """The endpoint for an FMU's output. `transform` applies to the value in the FMU's unit."""
         (path, name), fmu = origin, self._fmus[origin[0]]
         if name not in fmu._shown():
             self._fmus[path] = fmu.with_values({"outputs": [*fmu.outputs, name]})
@@ -183,7 +185,7 @@ class _Loader:
         return Endpoint(self._names[path], name, transform)
 
     def _experiment(self) -> Experiment:
-        """What the description leaves out is taken from the FMUs."""
+        """The default experiment. What the description leaves out is taken from the FMUs."""
         found = self._structure.root.find("{*}DefaultExperiment")
         stated = Element("") if found is None else found
         own = [fmu.file.experiment for fmu in self._fmus.values()]
@@ -207,12 +209,16 @@ class _Loader:
 
 
 def _unit_or_label(unit: str, defined: Mapping[str, Unit]) -> str:
-    """A connector's unit that Rensei does not know becomes a label."""
+    """A connector's unit, or a label in braces if Rensei does not know it."""
     return "{" + re.sub("[{}]", "_", unit) + "}" if objection(unit, defined) else unit
 
 
 def load_fmu(path: Path) -> FmuSystem:
-    """Another tool's variables are named after the file. Rensei's own have their full names."""
+    """Load one FMU as a model.
+
+    The variables of another tool's FMU are prefixed with the file's name. Those of an FMU that
+    Rensei exported keep the names that they had in the model.
+    """
     package, name = Package(path), path.stem.replace("-", "_").replace(".", "_") or "fmu"
     fmu, own = plain_fmu(package), package.is_own
     spec = SystemSpec({name: fmu}, package.experiment, inherited={name: SETTINGS} if own else {})

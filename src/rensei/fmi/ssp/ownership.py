@@ -1,4 +1,4 @@
-"""Where a joined model can be cut: the values that belong to one component, and who needs them."""
+"""Find where an assembly can be split into FMUs: which component owns each value."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
@@ -12,22 +12,27 @@ from rensei.network.units import Quantity
 
 
 class CouplingVariable(NamedTuple):
+    """A value that one component computes, and that could pass to another FMU as a signal."""
+
     owner: str  # a component of the outermost system
     name: str
     quantity: Quantity
 
 
 class Tie(NamedTuple):
+    """Two components that must be in the same FMU, and why."""
+
     first: str
     second: str | None
     reason: str
 
 
 class Ownership:
-    """Nodes, prescribed temperatures, sampled values, sources, stated flows and outputs.
+    """The coupling variables of an assembly, and the components that own them.
 
-    A link is none of them. Each side works it out from the two temperatures, which keeps an
-    ordinary master stable at any step, whatever the capacities are.
+    These are nodes, boundaries, discrete states, sources, prescribed mass flows and outputs. The
+    heat through a link is not among them: each side computes it from the two temperatures, which
+    keeps an ordinary master stable at any step, whatever the capacities are.
     """
 
     def __init__(self, assembly: Assembly) -> None:
@@ -52,11 +57,12 @@ class Ownership:
                 self._add(flow.rate, flow.owner, f"{flow.owner}.source", quantity)
 
     def top_level(self, name: str) -> str:
-        """The component that a dotted name is within."""
+        """The component of the outermost system that a dotted name lies in; "" for the system."""
         top = name.partition(".")[0]
         return top if top in self._flat.components else ""
 
     def of(self, value: Expression) -> CouplingVariable | None:
+        """The coupling variable that an expression is, if it is one."""
         if value not in self._known:
             if value.operation == "boundary" and value not in self._assembly.io.taken:
                 assert isinstance(value, Named)
@@ -66,29 +72,30 @@ class Ownership:
         return self._known.get(value)
 
     def underlying(self, output: Output) -> Expression:
-        """The value that an output merely names, or else the output."""
+        """The coupling variable that an output merely renames, or else the output itself."""
         value = output.target
         while isinstance(value, Expression) and not self.of(value):
             value = value.target if isinstance(value, ForwardReference) else None
         return value if isinstance(value, Expression) else output
 
     def owner(self, point: Expression | None) -> str | None:
-        """Of the node that a point stands for."""
+        """The top-level component that owns the node behind a point."""
         node = resolved(point)
         return self.top_level(node.owner) if isinstance(node, Unknown) else None
 
     def owners(self, check: Check) -> list[str]:
-        """A balance of flows belongs with those who state the flows."""
+        """The components that a check belongs to: for a mass balance, those that set the flows."""
         if check.owner in self._flat.components and self.top_level(check.owner) in self.components:
             return [self.top_level(check.owner)]
         return self.owners_of_values([check.condition])
 
     def owners_of_values(self, values: Iterable[Value | None]) -> list[str]:
+        """The owners of the nearest coupling variables that these values depend on."""
         found = (self.of(item) for item in walk(values, lambda item: not self.of(item)))
         return [coupling.owner for coupling in found if coupling] or self.components[:1]
 
     def inseparable_groups(self) -> dict[tuple[str, ...], list[str]]:
-        """The components in the groups that cannot be parted, each with the reasons."""
+        """The groups of components that must share an FMU, each with the reasons."""
         ties = [
             (first, second, reason)
             for first, second, reason in self._ties()
@@ -134,6 +141,7 @@ class Ownership:
 
 
 def resolved(point: Value | None) -> Value | None:
+    """The value at the end of a chain of forward references."""
     while isinstance(point, ForwardReference):
         point = point.target
     return point
@@ -142,7 +150,7 @@ def resolved(point: Value | None) -> Value | None:
 def walk(
     values: Iterable[Value | None], enter: Callable[[Expression], bool] = lambda _: True
 ) -> Iterator[Expression]:
-    """Each of the values and of all below them, not looking beneath one that fails `enter`."""
+    """The expressions and their operands, depth first, descending only where `enter` is true."""
     seen: set[Expression] = set()
     waiting = list(values)[::-1]
     while waiting:

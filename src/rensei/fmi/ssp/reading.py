@@ -29,7 +29,7 @@ _MAX_DEPTH, _MOST_ELEMENTS = 16, 10_000
 
 
 def read_structure(path: Path) -> Structure:
-    """Of an SSP archive, or of a description with its FMUs beside it."""
+    """Read an SSP archive, or an .ssd file with its FMUs beside it."""
     structure = Structure(str(path))
     reader = _Reader(structure)
     try:
@@ -48,7 +48,7 @@ def read_structure(path: Path) -> Structure:
 
 
 class _Base(NamedTuple):
-    """A description's file, within the folder that nothing may leave."""
+    """The description that is being read: references resolve against it, within `folder`."""
 
     folder: Path
     file: Path
@@ -169,7 +169,7 @@ class _Reader:
         return self._parse(base.folder / self._locate(source, base))
 
     def _locate(self, source: str, base: _Base) -> Path:
-        """Only what is inside is opened. Nothing is fetched."""
+        """The file that a reference names. It must be inside the folder; nothing is fetched."""
         address = urlsplit(source)
         if address.scheme or address.netloc:
             raise refusal(self._source, f"it refers to {source!r}, outside it. Pack that into it.")

@@ -13,7 +13,7 @@ from rensei.fmi.ssp.transform import Transform
 
 
 class Route(NamedTuple):
-    """From a value in its origin's own unit, to one in its destination's."""
+    """The path of a value from its origin, with the transform into the destination's unit."""
 
     origin: Address  # an FMU's variable, or a system's connector that nothing feeds
     origin_unit: Unit
@@ -22,6 +22,8 @@ class Route(NamedTuple):
 
 
 class Router:
+    """Orients the connections. `feeds` gives each target its source and its connection."""
+
     def __init__(self, structure: Structure, fmus: Mapping[str, Fmu]) -> None:
         self._structure, self._fmus = structure, fmus
         self.feeds: dict[Address, tuple[Address, Connection]] = {}
@@ -75,7 +77,7 @@ class Router:
     def _numbered(
         self, step: Transformation, origin: Variable | None, target: Variable | None
     ) -> Transformation:
-        """A table with the items of enumerations as their numbers."""
+        """A mapping with the names of enumeration items replaced by their numbers."""
         if isinstance(step, Scale):
             return step
 

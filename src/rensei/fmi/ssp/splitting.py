@@ -1,7 +1,7 @@
-"""Cut a joined model into one program for each component.
+"""Split an assembly into one program for each component, or group of inseparable ones.
 
-The cut is made after the ports are joined, so that whatever a room builds for its faces is kept.
-Each program has its component's own balances, with the others' values as inputs.
+The split comes after the ports are joined, so that what a room builds for its faces is kept. Each
+program has its components' own balances, and takes the others' values as inputs.
 """
 
 from collections.abc import Iterator
@@ -28,11 +28,13 @@ from rensei.runtime.engine import Engine
 
 @dataclass(eq=False)
 class FmuPart:
+    """The part of a model that becomes one FMU."""
+
     components: tuple[str, ...]
-    reasons: list[str]  # why they are together
-    assembly: Assembly  # only its own parts, with the foreign values still in them
-    used: set[Expression] = field(default_factory=set)
-    inputs: list[Expression] = field(default_factory=list)
+    reasons: list[str]  # why they cannot be separated
+    assembly: Assembly  # its own balances, which still refer to other parts' values
+    used: set[Expression] = field(default_factory=set)  # all that its program depends on
+    inputs: list[Expression] = field(default_factory=list)  # those that other parts compute
 
     @property
     def name(self) -> str:
@@ -41,7 +43,7 @@ class FmuPart:
 
 
 class SplitModel:
-    """`signals` are the outputs that pass between the pieces, by the value of each."""
+    """The `parts` of a model, and the `signals`: the output that carries each exchanged value."""
 
     def __init__(self, whole: Assembly, start: float) -> None:
         self._whole, self._ownership = whole, Ownership(whole)
@@ -59,13 +61,14 @@ class SplitModel:
         self._starts = self._values_at(start)
 
     def source(self, value: Expression) -> FmuPart:
+        """The part that computes a coupling variable."""
         coupling = self._ownership.of(value)
         assert coupling
         return self._part_of[coupling.owner]
 
     @contextmanager
     def program(self, part: FmuPart) -> Iterator[Program]:
-        """The model's expressions are changed meanwhile."""
+        """Compile a part. Within the context, other parts' values are redefined as its inputs."""
         assembly, whole = part.assembly, self._whole
         taken = {
             output: Unknown("input", output.name, output.quantity, self._starts[output], "")
@@ -86,7 +89,7 @@ class SplitModel:
                 _redefine(value, definition)
 
     def _uses(self, part: FmuPart, item: Parameter | Unknown) -> bool:
-        """What nothing reads stays with its component, so that it can still be set."""
+        """Whether a part lists a parameter or an input. Unused ones stay with their component."""
         owner = self._ownership.top_level(item.name)
         if item in part.used or (isinstance(item, Parameter) and owner in part.components):
             return True
@@ -125,13 +128,14 @@ class SplitModel:
         return FmuPart(components, reasons, assembly)
 
     def _part_with(self, output: Output) -> FmuPart:
+        """The part that gives one of the model's outputs."""
         owner = self._ownership.top_level(output.owner or "")
         if owner not in self._part_of:
             owner = self._ownership.owners_of_values([output.target])[0]
         return self._part_of[owner]
 
     def _roots(self, assembly: Assembly) -> Iterator[Value | None]:
-        """All that its program will be compiled from."""
+        """The expressions that a part's program is compiled from."""
         flat = assembly.flat
         yield from assembly.io.outputs
         yield from (item.start for item in (*flat.nodes, *flat.discrete_states))
@@ -152,7 +156,7 @@ class SplitModel:
     def _trace(
         self, part: FmuPart, roots: list[Value | None]
     ) -> Iterator[tuple[FmuPart, list[Value | None]]]:
-        """Note what a piece needs. Gives what that makes the others need in turn."""
+        """Record what a part's roots depend on. Yields the new roots that this gives to others."""
 
         def is_own(value: Expression) -> bool:
             return not self._ownership.of(value) or self.source(value) is part
@@ -167,7 +171,7 @@ class SplitModel:
             part.used.add(value)
 
     def _output_for(self, value: Expression) -> Output:
-        """One of the model's own outputs serves if it is that very value."""
+        """The output that carries a value: one of the model's own if it fits, or else a new one."""
         coupling, outputs = self._ownership.of(value), self.source(value).assembly.io.outputs
         assert coupling
         for output in outputs:
@@ -182,7 +186,7 @@ class SplitModel:
         return outputs[-1]
 
     def _values_at(self, start: float) -> dict[Output, float]:
-        """An input starts from its signal's first value, which is what other masters need."""
+        """Each signal's value at the start time. Other masters need it as the input's start."""
         whole, signals = copy(self._whole), list(dict.fromkeys(self.signals.values()))
         whole.io, whole.has_weather = replace(whole.io, outputs=signals), False
         program = compile_program(whole)

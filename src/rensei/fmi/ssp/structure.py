@@ -11,7 +11,7 @@ from rensei.fmi.importing.units import Scale, Unit
 DEFAULT = "SystemStructure.ssd"
 FMU_TYPE = "application/x-fmu-sharedlibrary"
 
-Address = tuple[str, str]  # an element's dotted path, "" for the whole; and a connector
+Address = tuple[str, str]  # an element's dotted path ("" for the root), and a connector
 Transformation = Scale | Mapping[Any, Any]
 
 
@@ -30,9 +30,9 @@ class Connection(NamedTuple):
 
 
 class Binding(NamedTuple):
-    """A value for a name that counts from an element."""
+    """A parameter binding: a value for a variable, by the variable's full dotted name."""
 
-    name: str  # with that element's path
+    name: str
     value: Any
     unit: Unit
     transformation: Transformation
@@ -40,7 +40,7 @@ class Binding(NamedTuple):
 
 @dataclass
 class Structure:
-    """Bindings come in the order in which they override each other."""
+    """A flattened system structure description. A later binding overrides an earlier one."""
 
     source: str
     root: Element = field(init=False)

@@ -1,4 +1,4 @@
-"""What happens to a value on its way between FMUs."""
+"""The unit conversions and SSP transformations that a value passes between FMUs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from rensei.network.symbolic.functions import where
 
 @dataclass(frozen=True)
 class Transform:
-    """Scales and tables of whole numbers, one after another."""
+    """A sequence of linear scales and integer mappings."""
 
     steps: tuple[Scale | Mapping[float, float], ...] = ()
 
@@ -35,7 +35,7 @@ class Transform:
 
 
 def after(scale: Scale, transform: Transform) -> Transform:
-    """The scale, and then the transform."""
+    """The transform that applies `scale` first, and then `transform`."""
     result = Transform().then(scale)
     for step in transform.steps:
         result = result.then(step)

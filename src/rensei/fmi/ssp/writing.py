@@ -32,7 +32,7 @@ _CONNECTORS = {Kind.INPUT: "input", Kind.OUTPUT: "output", Kind.PARAMETER: "para
 
 
 def write_ssp(built: Build, path: str | Path, name: str | None, platform: str | None) -> None:
-    """One FMU for each component of the outermost system, as far as they can be parted."""
+    """Write an SSP with one FMU for each top-level component, or group of inseparable ones."""
     if owners := native.external_block_owners(built.program):
         raise ModelError(
             f"An SSP cannot hold {owners}, which Python or an imported FMU runs. Export the model "
@@ -57,7 +57,7 @@ def write_ssp(built: Build, path: str | Path, name: str | None, platform: str | 
 
 
 def _unique(names: dict[FmuPart, str]) -> dict[FmuPart, str]:
-    """Their files must differ, also where case does not count."""
+    """Make the names unique as file names, also on a file system that ignores case."""
     taken: set[str] = set()
     for part in names:
         while model_identifier(names[part]).lower() in taken:
@@ -96,7 +96,7 @@ def _description(
     names: dict[FmuPart, str],
     span: tuple[float, float],
 ) -> Element:
-    """No connection leads to the system's own connectors, since libcosim refuses those."""
+    """The .ssd's root. No connection leads to the system's connectors: libcosim refuses those."""
     whole = built.program.equations.assembly
     root = Element("ssd:SystemStructureDescription", _NAMESPACES, version="1.0", name=name)
     root.set("description", NOT_IN_XML.sub(" ", whole.system.description))

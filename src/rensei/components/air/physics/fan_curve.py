@@ -1,4 +1,4 @@
-"""A fan's curve turned round: its flow against the pressure that it has to raise."""
+"""Invert a fan's curve, to give its flow as a function of its pressure rise."""
 
 from collections.abc import Sequence
 
@@ -24,9 +24,10 @@ def cubic_flow(coefficients: Sequence[float], rise: Value) -> Value:
 
 
 def points_flow(points: Sequence[Sequence[float]], rise: Value) -> Value:
-    """The flow at `rise` on straight lines through (flow, rise) points.
+    """The flow at a pressure `rise`, interpolated between (flow, rise) points.
 
-    Beyond them, overpowered or pushed along, the fan resists with the square of the flow.
+    Outside the points, where the air runs backwards or faster than free delivery, the fan is a
+    resistance that grows with the square of the flow.
     """
     flows, rises = np.array(sorted(map(tuple, points)), dtype=float).T
     for index in np.flatnonzero((np.diff(rises) >= 0) | (np.diff(flows) <= 0))[:1]:
@@ -43,7 +44,7 @@ def points_flow(points: Sequence[Sequence[float]], rise: Value) -> Value:
 
 
 def _falling_part(curve: Polynomial) -> list[tuple[float, float]]:
-    """Points of a curve from its last hump, or from no flow, to free delivery."""
+    """Points of a curve from its last turning point, or from zero flow, to free delivery."""
     free = min((root for root in _real_roots(curve) if root > 0), default=0.0)
     if curve(0) <= 0 or not free:
         raise ModelError(

@@ -1,4 +1,8 @@
-"""Mass flow (kg/s) against pressure drop (Pa), each with its slope."""
+"""Flow laws of openings and cracks.
+
+Each law takes a pressure drop (Pa), and returns the mass flow (kg/s) and its derivative with
+respect to the drop.
+"""
 
 from math import pi
 
@@ -18,7 +22,7 @@ def laminar_coefficient(area: Value, discharge: Value) -> Value:
 
 
 def crack_laminar_coefficient(coefficient: Value, exponent: Value) -> Value:
-    """The same for flow = coefficient * drop^exponent, by the orifice that equals it at 1 Pa."""
+    """The laminar coefficient k (m3) of a crack, from the orifice with the same flow at 1 Pa."""
     area = maximum(coefficient, 1e-30) / (0.6 * sqrt(2 * AIR.density))
     flow = _TRANSITION * _VISCOSITY * sqrt(pi / 4 * area)
     drop = (flow / maximum(coefficient, 1e-30)) ** (1 / exponent)

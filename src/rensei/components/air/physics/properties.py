@@ -23,7 +23,11 @@ def air_at(net: Network, temperature: Value) -> Air:
 
 
 def stack(net: Network, elevation: Value, push: Value = 0.0) -> Callable[[Value, Value], Value]:
-    """The drive (Pa) of a path at an elevation (m): buoyancy, and a `push` from first to last."""
+    """The driving pressure (Pa) of an air path, as a function of the temperatures at its ends.
+
+    It is the stack effect at `elevation` (m), plus a pressure `push` from the first end to the
+    last.
+    """
 
     def drive(first: Value, last: Value) -> Value:
         heavier = air_at(net, last).density - air_at(net, first).density

@@ -14,7 +14,7 @@ _STATION_HEIGHT = 10.0  # m, the height at which the weather's wind is measured
 
 
 def low_rise_coefficients() -> list[float]:
-    """For a wall of a square building, every 5 degrees (Swami and Chandra's correlation)."""
+    """Pressure coefficients of a square building's wall, every 5 degrees (Swami and Chandra)."""
     angle = np.abs(np.radians((np.arange(0, 360, 5) + 180) % 360 - 180))
     half = angle / 2
     shape = 1.248 - 0.703 * np.sin(half) - 1.175 * np.sin(angle) ** 2
@@ -39,6 +39,6 @@ def wind_pressure(
 
 @lru_cache(maxsize=64)
 def _coefficient_table(coefficients: tuple[float, ...]) -> Table:
-    """Faces with the same coefficients share one table, and so its look-ups."""
+    """The coefficient against the wind's angle. It is cached so that faces share its look-ups."""
     knots = np.linspace(0, 2 * np.pi, len(coefficients) + 1)
     return Table(knots, [*coefficients, coefficients[0]], period=2 * np.pi)

@@ -1,4 +1,4 @@
-"""How the layers of a wall are cut into cells, with a node at each end of every cell."""
+"""Divide the layers of a wall into cells, with a node at each end of every cell."""
 
 import cmath
 import math
@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 
 from rensei.constants import DAY
 
-Matrix = NDArray[np.complex128]  # from the temperature and heat flow on one face to the other's
+Matrix = NDArray[np.complex128]  # transfers temperature and heat flux from face to face
 
 _DAILY_FREQUENCY = 2 * math.pi / DAY  # rad/s
 _AMPLITUDE_ERROR = 0.006  # allowed in each entry of the wall's daily matrix
 _LAG_ERROR = 300.0  # s, likewise
-_THICKEST_AT_FACE = 0.3  # penetration depths in a cell there, as sun changes within the hour
-_THINNEST = 0.04  # penetration depths in a cell, at which any wall is right
-_DEEP = 12.0  # penetration depths, through which nothing daily comes
-_GRADING = 0.15  # in a deep wall, a cell over its distance from the face plus one depth
+_THICKEST_AT_FACE = 0.3  # penetration depths of a face's cell, as sun changes within the hour
+_THINNEST = 0.04  # penetration depths; a cell this thin is accurate in any wall
+_DEEP = 12.0  # penetration depths, beyond which no daily wave passes
+_GRADING = 0.15  # in a deep wall: cell width / (distance from the face + one penetration depth)
 
 
 class Slab(NamedTuple):
@@ -35,7 +35,7 @@ class Slab(NamedTuple):
 
 
 class LayerCells(NamedTuple):
-    """A layer's share of resistance in each cell, and of capacity at each node."""
+    """The share of a layer's resistance in each cell, and of its capacity at each node."""
 
     cells: list[float]
     nodes: list[float]
@@ -43,9 +43,11 @@ class LayerCells(NamedTuple):
 
 @cache
 def discretise(slabs: tuple[Slab, ...], resolution: float) -> list[LayerCells]:
-    """Cells are added where they do most good until the daily wave is right, whatever the films.
+    """The cells of each layer, enough to reproduce the wall's response to a daily wave.
 
-    In a wall too deep for that wave to cross, they grow from the faces of each layer.
+    Cells are added one by one where they reduce the error of the wall's transfer matrix most. That
+    matrix does not depend on the surface films. In a wall too thick for the daily wave to cross,
+    the cells grow geometrically from the faces of each layer.
     """
     if sum(slab.depths for slab in slabs) > _DEEP:
         return [_graded(slab, resolution) for slab in slabs]
@@ -63,7 +65,7 @@ def discretise(slabs: tuple[Slab, ...], resolution: float) -> list[LayerCells]:
 
 
 def _refinements(slabs: tuple[Slab, ...], counts: list[int]) -> list[list[int]]:
-    """Each way to add one cell."""
+    """The cell counts that result from each way of adding one cell."""
     return [
         [*counts[:index], counts[index] + 1, *counts[index + 1 :]]
         for index, slab in enumerate(slabs)
@@ -72,10 +74,11 @@ def _refinements(slabs: tuple[Slab, ...], counts: list[int]) -> list[list[int]]:
 
 
 def _uniform(count: int) -> LayerCells:
-    """Like cells, with a little capacity moved inwards from the faces.
+    """Equal cells, with a little capacity moved inwards from the faces.
 
     With half a cell on each face, the first-order errors of the layer's resistance and admittance
-    are -1/6 and +1/12 over count^2. No cut can change their sum, but this makes each -1/24.
+    are -1/6 and +1/12 over count^2. No division can change their sum, but this one makes each
+    -1/24.
     """
     division = _lumped([1 / count] * count)
     if count > 1:
@@ -87,6 +90,7 @@ def _uniform(count: int) -> LayerCells:
 
 
 def _graded(slab: Slab, resolution: float) -> LayerCells:
+    """Cells that grow from both faces towards the middle."""
     span = math.log1p(slab.depths / 2)
     count = math.ceil(resolution * span / _GRADING)
     if not count:
@@ -97,11 +101,12 @@ def _graded(slab: Slab, resolution: float) -> LayerCells:
 
 
 def _lumped(cells: list[float]) -> LayerCells:
+    """The cells, with half of each one's capacity at either end."""
     return LayerCells(cells, [(before + after) / 2 for before, after in pairwise([0, *cells, 0])])
 
 
 def _daily_error(slabs: tuple[Slab, ...], counts: list[int]) -> float:
-    """The worst error of the daily matrix, over what is allowed."""
+    """The largest error of the daily transfer matrix, as a multiple of its limit."""
     exact = reduce(np.matmul, map(_exact_matrix, slabs))
     error = np.log(reduce(np.matmul, map(_discrete_matrix, slabs, counts)) / exact)
     amplitude, lag = np.abs(error.real).max(), np.abs(error.imag).max() / _DAILY_FREQUENCY

@@ -59,14 +59,14 @@ def _buoyancy(gas: _Gas) -> float:
 
 @cache
 def _nusselt_table(tilt: float) -> Table:
-    """Against the Rayleigh number, which is positive when the inner face is the warmer."""
+    """The Nusselt number against the Rayleigh number, which is positive for outward heat flow."""
     rayleigh = np.geomspace(1e2, 1e11, 217)
     outwards, inwards = _nusselt(rayleigh, tilt), _nusselt(rayleigh, 180 - tilt)
     return Table(np.r_[-rayleigh[::-1], rayleigh], np.r_[inwards[::-1], outwards])
 
 
 def _nusselt(rayleigh: NDArray[np.float64], tilt: float) -> NDArray[np.float64]:
-    """Of a tall gap. At a tilt of 0 degrees the heat flows up, at 180 down."""
+    """The Nusselt number of a tall gap. At a tilt of 0 degrees the heat flows up, at 180 down."""
     upright = np.select(
         [rayleigh > 5e4, rayleigh > 1e4],
         [0.0673838 * np.cbrt(rayleigh), 0.028154 * rayleigh**0.4134],

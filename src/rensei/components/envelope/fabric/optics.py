@@ -1,4 +1,4 @@
-"""How much sun a stack of panes passes and absorbs, by the cosine of the angle of incidence."""
+"""The solar transmittance and absorptances of a stack of panes, by angle of incidence."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -21,7 +21,7 @@ _BRONZE = (-0.002, 2.813, -2.341, -0.05725, 0.599), (0.997, -1.868, 6.513, -7.86
 
 
 class NormalOptics(NamedTuple):
-    """A pane at normal incidence."""
+    """A pane's solar properties at normal incidence."""
 
     transmittance: float
     outer_reflectance: float
@@ -30,14 +30,14 @@ class NormalOptics(NamedTuple):
 
 
 class SolarFraction(NamedTuple):
-    """A share of the sun: against the cosine for a beam, and its mean for diffuse light."""
+    """A transmittance or absorptance: by the cosine of incidence, and for diffuse light."""
 
     beam: Table
     diffuse: float
     scale: Value = 1.0  # on both
 
     def of(self, diffuse: Value, beam: Value = 0.0, incidence: Value = 1.0) -> Value:
-        """This share of diffuse light, and of a beam at this cosine."""
+        """How much of diffuse light, and of a beam at this cosine, is transmitted or absorbed."""
         direct = self.scale * beam * lookup(self.beam, incidence)
         return self.scale * self.diffuse * diffuse + direct
 
@@ -50,7 +50,7 @@ class GlazingOptics(NamedTuple):
 
 @cache
 def stack_optics(stack: tuple[NormalOptics, ...]) -> GlazingOptics:
-    """The panes, outermost first, with all reflections between them."""
+    """The optics of panes listed from the outside, with all reflections between them."""
     panes = [(_coated if pane.coated else _uncoated)(pane) for pane in stack]
     transmitted, absorbed = _combine(panes)
     _, backwards = _combine([(passed, inner, outer) for passed, outer, inner in panes[::-1]])
@@ -64,7 +64,10 @@ def _fraction(values: Array) -> SolarFraction:
 
 
 def _combine(panes: Sequence[tuple[Array, Array, Array]]) -> tuple[Array, list[Array]]:
-    """Each pane is its transmittance and its reflectances towards and away from the light."""
+    """The stack's transmittance and each pane's absorptance.
+
+    Each pane is given as its transmittance and its reflectances towards and away from the light.
+    """
     behind = [np.zeros_like(_COSINES)]  # the reflectance of all that lies behind each pane
     for passed, front, back in panes[:0:-1]:
         behind.insert(0, front + passed**2 * behind[0] / np.maximum(1 - back * behind[0], 1e-12))

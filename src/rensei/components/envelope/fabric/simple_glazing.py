@@ -4,22 +4,22 @@ from rensei.components.constants import INSIDE_RESISTANCE, OUTSIDE_RESISTANCE
 from rensei.math import clip, maximum, minimum, where
 from rensei.network.symbolic.expression import Value
 
-MAX_U_VALUE = 5.85  # W/(m2.K), just short of the films alone
+MAX_U_VALUE = 5.85  # W/(m2.K), just below that of the surface films alone
 SINGLE_ABOVE = 4.5  # W/(m2.K): a window this poor has one pane
 _DOUBLE_BELOW = 3.4
 _MIN_REFLECTANCE = 0.05
 
 
 def conductance(u_value: Value) -> Value:
-    """From face to face, W/(m2.K)."""
+    """The conductance from face to face, W/(m2.K): the U-value without its surface films."""
     return 1 / (1 / u_value - INSIDE_RESISTANCE - OUTSIDE_RESISTANCE)
 
 
 def solar_fractions(u_value: Value, gain: Value) -> tuple[Value, Value]:
-    """The shares of the sun at normal incidence that give this solar heat gain coefficient.
+    """The normal transmittance and absorptance that give this solar heat gain coefficient.
 
-    The first is the correlation of EnergyPlus's simple glazing. The second is taken up half on
-    each face, and the part of it that flows inwards makes up the rest of the gain.
+    The transmittance is the correlation of EnergyPlus's simple glazing. Half of the absorbed sun
+    goes to each face, and the part that flows inwards makes up the rest of the gain.
     """
     single = where(gain < 0.7206, (0.939998 * gain + 0.20332) * gain, 1.30415 * gain - 0.30515)
     double = where(gain > 0.15, (0.085775 * gain + 0.963954) * gain - 0.084958, 0.41040 * gain)

@@ -15,7 +15,7 @@ _BUOYANCY = GRAVITY * AIR.specific_heat / (290 * 1.805e-5 * _CONDUCTIVITY)
 
 
 def natural(face: Face, excess: Value) -> Value:
-    """At a face that is `excess` K warmer than the air (Walton 1983, the TARP correlations)."""
+    """Natural convection at a face `excess` K warmer than the air (Walton 1983, TARP)."""
     upward = face.normal[2]
     enhanced, reduced = 9.482 / (7.238 - absolute(upward)), 1.810 / (1.382 + absolute(upward))
     warm = where(upward < -_UPRIGHT, reduced, enhanced)
@@ -33,7 +33,7 @@ def indoors(face: Face, excess: Value, density: Value) -> Value:
 
 
 def outdoors(face: Face, excess: Value, wind: Value, windward: Value) -> Value:
-    """In a wind (m/s) that is measured at 10 m over open country.
+    """Convection in a wind (m/s) that is measured at 10 m over open country.
 
     The DOE-2 model: Yazdanian and Klems's (1994) fit for glass, scaled for roughness.
     """

@@ -1,4 +1,4 @@
-"""A face of a wall or a window, as it is offered to the room or the outdoors beside it."""
+"""A face of a wall or a window, which a port presents to the room or the outdoors beside it."""
 
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -17,14 +17,18 @@ _ZERO, _ONE = partial(ForwardReference, 0.0), partial(ForwardReference, 1.0)  # 
 
 @dataclass(eq=False)
 class Face:
-    """Its owner describes it. The place beside it links it, and fills in the wires."""
+    """One surface. The component that owns it describes it.
+
+    The room or the outdoors that it is connected to then links its node, and sets the forward
+    references from which the owner computes its absorbed sun.
+    """
 
     node: Expression | None  # None for a face that only catches sun
     area: Value  # m2
     tilt: Value  # degrees between its normal and straight up
     azimuth: Value  # degrees clockwise from north
     emissivity: Value = 0.9
-    absorptance: Value = 0.6  # the share of diffuse sun that does not come back
+    absorptance: Value = 0.6  # the share of diffuse sun that is not reflected
     roughness: Value = 1.0  # forced convection, relative to glass
     elevation: Value = 1.5  # m, of its middle above the ground
     sheltered: bool = False  # from sun and wind
@@ -35,8 +39,8 @@ class Face:
     shading: Shading | None = None
     coldest: Value | None = None  # °C, if some of it is colder than its node
     admitted_beam: Value = 0.0  # W of sun that shines out of the face into its room
-    admitted_diffuse: Value = 0.0
-    borrowed: Value = 0.0  # W, likewise, of the light in a room on the other side
+    admitted_diffuse: Value = 0.0  # W, likewise
+    borrowed: Value = 0.0  # W of borrowed light, from a room on the other side of the glass
     towards_sun: Vector = (0.0, 0.0, 1.0)  # of the admitted beam
 
     # The room or the outdoors beside the face supplies these.
@@ -62,7 +66,7 @@ class Face:
 
     @cached_property
     def rightward(self) -> Vector:
-        """Level along the face, to the right of someone who looks at it."""
+        """The horizontal unit vector along the face, to the right of someone who looks at it."""
         return -cos(radians(self.azimuth)), sin(radians(self.azimuth)), 0.0
 
     def exchange(self, net: Network, *paths: tuple[Expression, Value]) -> None:
@@ -79,7 +83,11 @@ def dot(first: Vector, second: Vector) -> Value:
 
 
 def face_port(net: Network, name: str, faces: list[Face], film: Value) -> Port:
-    """A port for faces. Beside a plain temperature they have the combined `film`, W/(m2.K)."""
+    """Add a heat port that presents faces to a room or the outdoors.
+
+    If the port is connected to a plain temperature instead, the faces are linked to it by the
+    combined coefficient `film`, W/(m2.K).
+    """
 
     def plain() -> None:
         for face in faces:
@@ -91,4 +99,5 @@ def face_port(net: Network, name: str, faces: list[Face], film: Value) -> Port:
 
 
 def all_faces(offers: list[list[Face]]) -> list[Face]:
+    """The faces of all the ports that are connected to one place."""
     return [face for faces in offers for face in faces]

@@ -14,9 +14,10 @@ _PSYCHROMETER = 6.53e-4  # 1/K: air's specific heat over water's latent heat and
 
 
 def wet_bulb_depression(temperature: Value, dew_point: Value, pressure: Value) -> Value:
-    """How far (K) a wet surface is below the air, from °C and Pa.
+    """How far (K) the wet-bulb temperature is below the air's, from °C and Pa.
 
-    The saturation curve is taken as straight, at its slope a quarter of the way up to the air.
+    The saturation curve is linearised with its slope at a quarter of the way from the dew point to
+    the air's temperature.
     """
     dryness = temperature - dew_point
     slope = lookup(_saturation_slope(), dew_point + dryness / 4)
@@ -25,7 +26,7 @@ def wet_bulb_depression(temperature: Value, dew_point: Value, pressure: Value) -
 
 @cache
 def _saturation_slope() -> Table:
-    """Pa/K, against °C."""
+    """The slope of the saturation pressure (Pa/K) against the temperature (°C)."""
     temperatures = np.arange(-60.0, 61.0, 2.0)
     pressures = np.array([saturation_pressure(value) for value in temperatures.tolist()])
     return Table(temperatures, np.gradient(pressures, temperatures))

@@ -1,4 +1,4 @@
-"""Where the sun that enters a room ends up."""
+"""The distribution of transmitted sunlight over the faces of a room."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,11 +12,11 @@ from rensei.network.symbolic.functions import absolute
 
 _ALIGNED = 0.87  # the cosine within which faces count as facing the same way
 _GRAZING = 1e-6
-_LEAST_AREA = 1e-9  # m2, that absorbs in a room of mirrors
+_LEAST_AREA = 1e-9  # m2 of absorbing area, so that a room of mirrors does not divide by 0
 
 
 def distribute_sun(faces: list[Face], volume: Value) -> Value:
-    """Light every face of a room. Returns the sun (W) that entered.
+    """Set the sun on every face of a room. Returns the power (W) that entered.
 
     A beam first strikes the faces in its way. What they reflect, and the diffuse light from the
     windows, bounces among the faces until it is absorbed or leaves by the windows. Light that comes
@@ -72,6 +72,7 @@ def _interreflected(beams: dict[Face, Value]) -> Iterator[tuple[Face, Value]]:
 
 
 def _facing(faces: list[Face], direction: Vector, sign: int = 1) -> list[Face]:
+    """The faces whose normals point along a direction, or with a `sign` of -1 against it."""
     towards = [sign * nominal(part) for part in direction]
     return [face for face in faces if sum(map(mul, towards, face.nominal_normal)) > _ALIGNED]
 

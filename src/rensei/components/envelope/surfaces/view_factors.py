@@ -1,4 +1,4 @@
-"""How much the surfaces of a room see of each other, from their areas alone."""
+"""Approximate view factors of a room's surfaces to its mean radiant node, from their areas."""
 
 from collections.abc import Sequence
 
