@@ -18,7 +18,7 @@ from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
 
 _LOW_SPEED = 0.1  # below this share of full speed, the stopped fan's leakage area opens
-_MOST_WARMING = 30.0  # K
+_MAX_WARMING = 30.0  # K
 
 
 class Fan(Component):
@@ -66,7 +66,7 @@ class Fan(Component):
         flow, drop = net.air_path(inlet, casing, outlet, drive=drive, law=law)
         useful = -drop * maximum(flow, 0.0) / sides[0].density * (speed > 0)
         power = net.held(maximum(useful / self.efficiency, self.idle_power * speed**3))
-        carried = net.held(AIR.specific_heat * _MOST_WARMING * absolute(flow))
+        carried = net.held(AIR.specific_heat * _MAX_WARMING * absolute(flow))
         net.source(casing, minimum(power, carried))
         net.output("mass_flow", flow, unit="kg/s")
         net.output("pressure_rise", -drop, unit="Pa")

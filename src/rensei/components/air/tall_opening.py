@@ -10,7 +10,7 @@ from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
 
-_LEAST_SPREAD = 1e-5  # Pa of stack from middle to top; it makes tiny flows linear in the drop
+_MIN_SPREAD = 1e-5  # Pa of stack from middle to top; it makes tiny flows linear in the drop
 
 
 class Door(Opening):
@@ -33,7 +33,7 @@ class Door(Opening):
         def flows(drop: Expression, sides: tuple[Air, Air]) -> tuple[Value, Value, Value, Value]:
             """The flows both ways, the net flow's derivative, and the share due to buoyancy."""
             stack = absolute(sides[0].density - sides[1].density) * (GRAVITY * self.height / 2)
-            spread = maximum(stack, _LEAST_SPREAD)
+            spread = maximum(stack, _MIN_SPREAD)
             scale = self.discharge * area / 3 / spread
             forward, backward = (scale * sqrt(2 * air.density) for air in sides)
             high, low = drop + spread, drop - spread

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from rensei.fields.nodal import NodalForm
 
-MOST_NODES = 20_000
+MAX_NODES = 20_000
 _ROUNDING = 1e-12  # of the diagonal, below which an entry stands for 0
 
 
@@ -29,9 +29,9 @@ def entries(matrix: csr_array) -> Iterator[tuple[int, int, float]]:
 def add_nodes(net: Network, form: NodalForm, length: Value, start: Value) -> list[Expression]:
     """Add a node for each row of the form's matrices. Those that are modes decay towards 0."""
     count = form.capacity.shape[0]
-    if count > MOST_NODES:
+    if count > MAX_NODES:
         raise ModelError(
-            f"the mesh has {count} nodes, but at most {MOST_NODES} enter a network. Lower the "
+            f"the mesh has {count} nodes, but at most {MAX_NODES} enter a network. Lower the "
             "resolution, or set condensed = true."
         )
     nodes = [net.node(f"node_{index + 1}", start=start) for index in range(form.temperatures)]

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from rensei.fields.radiation.facets import Facet
 
 Corner = tuple[FiniteFloat, FiniteFloat, FiniteFloat]  # m east, north and up
-_LEAST_ELEVATION = 0.1  # m
+_MIN_ELEVATION = 0.1  # m
 _KEPT = ("corners", "outside")  # of a side of the plan, by a polygon that replaces it
 
 
@@ -133,7 +133,7 @@ class PolygonRoom(RoomAir):
         values: dict[str, Any] = {
             "tilt": degrees(acos(max(-1.0, min(up, 1.0)))),
             "azimuth": self.rotation + (180.0 if level else degrees(atan2(east, north)) % 360),
-            "elevation": max(float(facet.centre[2]), _LEAST_ELEVATION),
+            "elevation": max(float(facet.centre[2]), _MIN_ELEVATION),
             "coefficients": self.coefficients,
             "start_temperature": self.start_temperature,
         }

@@ -19,7 +19,7 @@ from rensei.network.symbolic.expression import Expression, ForwardReference, Val
 from rensei.network.symbolic.functions import absolute
 
 _RADIATION = black_body(20.0, 20.0)  # W/(m2.K), with constant coefficients
-_LEAST_REFLECTANCE = 1e-5
+_MIN_REFLECTANCE = 1e-5
 _AREA_TOLERANCE = 0.05  # by which the area of a polygon's faces may differ from its own
 
 
@@ -114,7 +114,7 @@ class _RadiosityNetwork:
         """The node that a face radiates to, and the factor on the black-body coefficient."""
         if face not in self._face_nodes:
             return self.mean_node(), face.emissivity
-        reflectance = maximum(1 - face.emissivity, _LEAST_REFLECTANCE)
+        reflectance = maximum(1 - face.emissivity, _MIN_REFLECTANCE)
         return self._face_nodes[face], face.emissivity / reflectance
 
     def mean_radiant(self, shares: list[float]) -> Value:

@@ -15,7 +15,7 @@ from rensei.network.symbolic.expression import Value
 # Relative humidities, ever closer towards saturation, where the large pores fill.
 _GRID = np.r_[np.arange(0, 0.9, 0.005), 1 - np.geomspace(0.1, 1e-6, 221), 1]
 _CONDENSATE = 1e6  # kg/m3 beyond saturation for each unit of relative humidity above 1
-_MOST_DIFFUSIVITY = 1e-4  # m2/s; a conductivity gives ever more where the last pores fill
+_MAX_DIFFUSIVITY = 1e-4  # m2/s; a conductivity gives ever more where the last pores fill
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ def _diffusivity(layer: MoistLayer, humidity: Array, content: Array) -> Array:
     if not isinstance(layer.liquid, Conductivity):
         return np.asarray(np.interp(middles, *np.transpose(layer.liquid)))
     drops = -np.diff(suction(np.maximum(humidity, humidity[1] / 2)))
-    return np.minimum(layer.liquid.at(middles) * drops / np.diff(content), _MOST_DIFFUSIVITY)
+    return np.minimum(layer.liquid.at(middles) * drops / np.diff(content), _MAX_DIFFUSIVITY)
 
 
 def _merged(grids: Sequence[Array]) -> Array:

@@ -8,7 +8,7 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
 
-_MOST_TRANSFER_UNITS = 8.0  # in one layer; by then the coil's water has the layer's temperature
+_MAX_TRANSFER_UNITS = 8.0  # in one layer; by then the coil's water has the layer's temperature
 
 
 class Circuit(Parameters):
@@ -55,7 +55,7 @@ class Coil(Parameters):
         flow = pass_through(net, turns, f"{name}.")
         share = self.conductance / len(layers)
         # A well-mixed turn needs this much more conductance to leave its water as a tube does.
-        units = clip(share / (WATER.specific_heat * abs(flow) + 1e-9), 1e-6, _MOST_TRANSFER_UNITS)
+        units = clip(share / (WATER.specific_heat * abs(flow) + 1e-9), 1e-6, _MAX_TRANSFER_UNITS)
         conductance = share * (exp(units) - 1) / units
         pairs = zip(turns, layers, strict=True)
         heat = total(net.link(*pair, conductance=conductance) for pair in pairs)

@@ -9,7 +9,7 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
 
-_LEAST_LIFT = 15.0  # K; a compressor keeps this much however close source and water are
+_MIN_LIFT = 15.0  # K; a compressor keeps this much however close source and water are
 _FADE = 2.0  # K below the highest temperature, from where the heat falls to nothing
 
 
@@ -69,5 +69,5 @@ class HeatPump(Component):
         return heat + net.link(limit, water, conductance=conductance)
 
     def _carnot(self, source: Value, supply: Value) -> Value:
-        lift = maximum(supply - source + 2 * self.approach, _LEAST_LIFT)
+        lift = maximum(supply - source + 2 * self.approach, _MIN_LIFT)
         return (supply + self.approach + ZERO_CELSIUS) / lift

@@ -19,7 +19,7 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter
 from rensei.network.symbolic.expression import Expression, Value
 
-_MOST_SHOWN = 20  # layers of each tank among the outputs
+_MAX_SHOWN = 20  # layers of each tank among the outputs
 
 
 class Storage(Component):
@@ -78,7 +78,7 @@ class Storage(Component):
         net.output("stored_energy", stored, unit="J", description="Above the empty temperature")
         net.output("state_of_charge", clip((mean - self.empty_temperature) / span, 0, 1), unit="1")
         net.output("loss", loss, unit="W", description="To air and ground")
-        shown = np.linspace(1, self.layers, min(self.layers, _MOST_SHOWN)).round().astype(int)
+        shown = np.linspace(1, self.layers, min(self.layers, _MAX_SHOWN)).round().astype(int)
         for (tank, layers), layer in product(enumerate(tanks, start=1), shown):
             net.output(f"tank_{tank}.layer_{layer}_temperature", layers[layer - 1], unit="degC")
 

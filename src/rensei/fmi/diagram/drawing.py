@@ -22,7 +22,7 @@ _FILLS = {
 
 # In pixels.
 _MARGIN, _HEIGHT, _PORT_HEIGHT, _LETTER_WIDTH, _LINE_SPACING = 16, 44, 26, 7.3, 8
-_MOST_LETTERS = 32
+_MAX_LETTERS = 32
 
 
 def diagram(flat: FlatModel, within: str = "") -> Drawing:
@@ -70,7 +70,7 @@ def connection_table(flat: FlatModel) -> str:
 
 def _short(text: str) -> str:
     text = printable(text)
-    return text if len(text) <= _MOST_LETTERS else f"{text[: _MOST_LETTERS - 3]}..."
+    return text if len(text) <= _MAX_LETTERS else f"{text[: _MAX_LETTERS - 3]}..."
 
 
 def _caption(box: Box) -> str:

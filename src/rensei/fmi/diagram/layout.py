@@ -20,13 +20,13 @@ _CLEARANCE = 7.0  # pixels between a line and a box that it passes
 _WIDTH = 1100  # pixels, if the boxes allow
 _CROSSING, _OVERLAP = 1.2, 12.0  # costs of crossing a line and a box, in shortest lines
 _MOVES = 25  # for each box and site
-_MOST_MOVES = 30_000
-_MOST_BOXES = 64  # more than these stay in their order
+_MAX_MOVES = 30_000
+_MAX_BOXES = 64  # more than these stay in their order
 
 
 def arrange(count: int, weights: Mapping[tuple[int, int], float], size: Point) -> list[Point]:
     """The centres of `count` boxes no larger than `size`. Heavier pairs come closer together."""
-    pairs = tuple((*pair, weight) for pair, weight in weights.items() if count <= _MOST_BOXES)
+    pairs = tuple((*pair, weight) for pair, weight in weights.items() if count <= _MAX_BOXES)
     return list(_arranged(count, pairs, size))
 
 
@@ -40,7 +40,7 @@ def _arranged(count: int, pairs: tuple[_Pair, ...], size: Point) -> tuple[Point,
     centres = np.column_stack([column + row % 2 / 2 * bool(pairs), row]) * pitch
     if pairs:
         placement, uniform = _Placement(count, pairs, centres, size), random.Random(0).random
-        moves = min(_MOVES * count * sites, _MOST_MOVES)
+        moves = min(_MOVES * count * sites, _MAX_MOVES)
         for move in range(moves):
             temperature = 4 * 0.02 ** (move / moves)
             box, site = int(uniform() * count), int(uniform() * sites)

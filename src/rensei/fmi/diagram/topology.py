@@ -10,8 +10,8 @@ from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.ports import Output, Port, Terminal
 
 _MIN_STACK = 4  # this many boxes alike, or more, are drawn as one stack
-_MOST_BOXES, _MOST_STACKS = 40, 10
-_MOST_PORTS = 16  # boxes for exposed ports
+_MAX_BOXES, _MAX_STACKS = 40, 10
+_MAX_PORTS = 16  # boxes for exposed ports
 
 # A place is a room, the outdoors or the ground; a control has only signals; a port is exposed.
 Role = Literal["place", "part", "control", "port"]
@@ -66,16 +66,16 @@ def topology(flat: FlatModel, within: str = "") -> tuple[list[Box], list[Connect
         neighbours[second.component].add(kinds.get(first.component))
     groups = _stacked(paths, lambda name: (kinds[name], _unnumbered(name)))
     stacks = sum(len(names) > 1 for names in groups)
-    if len(groups) > _MOST_BOXES or stacks > _MOST_STACKS:
+    if len(groups) > _MAX_BOXES or stacks > _MAX_STACKS:
         groups = _stacked(paths, lambda name: (kinds[name], frozenset(neighbours[name])))
     boxes: dict[_End, Box] = {}
-    for names in groups if len(groups) <= _MOST_BOXES else _grouped(paths, kinds.__getitem__):
+    for names in groups if len(groups) <= _MAX_BOXES else _grouped(paths, kinds.__getitem__):
         path = paths[names[0]]
         box = Box(_title(names), _role(flat, path), flat.components[path], len(names))
         boxes |= {_End(name, ""): box for name in names}
     outer = {name: medium for *pair, medium in links for owner, name in pair if not owner}
     groups = _stacked(outer, lambda name: (outer[name], _unnumbered(name)))
-    for names in groups if len(groups) <= _MOST_PORTS else _grouped(outer, outer.__getitem__):
+    for names in groups if len(groups) <= _MAX_PORTS else _grouped(outer, outer.__getitem__):
         several = f"{len(names)} {'signals' if outer[names[0]] == 'signal' else 'ports'}"
         is_series = len(set(map(_unnumbered, names))) == 1
         box = Box(_title(names) if is_series else several, "port", count=len(names))

@@ -19,7 +19,7 @@ from rensei.simulation.run.span import DEFAULT_DAYS
 
 NOMINAL_TOTAL = KILOWATT_HOUR  # J, as in runtime/c/fmi/fmi.h
 _TOLERANCE = 1e-8  # relative, and so 3e-6 K of a temperature near 300 K
-_MOST_DEPENDENCIES = 2000  # a longer list is left out, which the standard reads as "all"
+_MAX_DEPENDENCIES = 2000  # a longer list is left out, which the standard reads as "all"
 _LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError")
 
 # Causality, variability and initial.
@@ -142,7 +142,7 @@ def _model_structure(program: Program, variables: list[Variable], warms_up: bool
         element = Element("Unknown", index=str(indices[variable.reference]))
         if not (at_start and warms_up):
             knowns = dependencies.of(variable, at_start=at_start)
-            if len(knowns) <= _MOST_DEPENDENCIES:
+            if len(knowns) <= _MAX_DEPENDENCIES:
                 element.set("dependencies", " ".join(str(indices[item]) for item in sorted(knowns)))
         return element
 

@@ -11,7 +11,7 @@ from rensei.fmi.exporting.variables import in_si, listed_variables
 from rensei.fmi.markup import table, text
 from rensei.network.units import to_si
 
-_MOST_TERMS = 12  # of a node's balance
+_MAX_TERMS = 12  # of a node's balance
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2933; max-width: 72em; margin: 2em auto;
@@ -106,7 +106,7 @@ def _balances(program: Program) -> list[tuple[str, str, str]]:
             name = equations.nodes[column].name if own or column != row else ""
             terms[row].append(f"{'−' if value < 0 else '+'} {size} {name}".rstrip())
         return defaultdict(str) | {
-            row: " ".join(items[:_MOST_TERMS] + ["+ …"] * (len(items) > _MOST_TERMS)).lstrip("+ ")
+            row: " ".join(items[:_MAX_TERMS] + ["+ …"] * (len(items) > _MAX_TERMS)).lstrip("+ ")
             for row, items in terms.items()
         }
 

@@ -25,7 +25,7 @@ from rensei.fmi.ssp.structure import (
 )
 
 _DEFINITION, _PACKAGE = "application/x-ssp-definition", "application/x-ssp-package"
-_MAX_DEPTH, _MOST_ELEMENTS = 16, 10_000
+_MAX_DEPTH, _MAX_ELEMENTS = 16, 10_000
 
 
 def read_structure(path: Path) -> Structure:
@@ -87,8 +87,8 @@ class _Reader:
         self._connectors(system, base, path)
         for element in system.iterfind("{*}Elements/*"):
             inner = joined(path, element.attrib["name"])
-            if inner in self._paths or len(self._paths) > _MOST_ELEMENTS:
-                problem = f"it names {inner!r} twice, or has over {_MOST_ELEMENTS:,} elements."
+            if inner in self._paths or len(self._paths) > _MAX_ELEMENTS:
+                problem = f"it names {inner!r} twice, or has over {_MAX_ELEMENTS:,} elements."
                 raise refusal(self._source, problem)
             self._paths.add(inner)
             if tag(element) == "System":

@@ -12,7 +12,7 @@ from rensei.network.symbolic.functions import absolute
 
 _ALIGNED = 0.87  # the cosine within which faces count as facing the same way
 _GRAZING = 1e-6
-_LEAST_AREA = 1e-9  # m2 of absorbing area, so that a room of mirrors does not divide by 0
+_MIN_AREA = 1e-9  # m2 of absorbing area, so that a room of mirrors does not divide by 0
 
 
 def distribute_sun(faces: list[Face], volume: Value) -> Value:
@@ -35,7 +35,7 @@ def distribute_sun(faces: list[Face], volume: Value) -> Value:
     beams = {face: total(struck[face]) for face in faces}
     borrowed = total(window.borrowed for window in windows)
     opaque = total(face.area * face.absorptance for face in faces if not face.glazed)
-    even = borrowed / maximum(opaque, _LEAST_AREA)
+    even = borrowed / maximum(opaque, _MIN_AREA)
     for face, diffuse in _interreflected(beams):
         if face.glazed:
             face.room_light.target = beams[face] + diffuse
@@ -65,7 +65,7 @@ def _interreflected(beams: dict[Face, Value]) -> Iterator[tuple[Face, Value]]:
         terms.append((faces, weight, weight * (1 - 1 / view) / area * sent))
         sources.append(weight * sent)
         sinks.append(weight * absorbing)
-    mean = total(sources) * (1 / maximum(total(sinks), _LEAST_AREA))
+    mean = total(sources) * (1 / maximum(total(sinks), _MIN_AREA))
     for faces, weight, own in terms:
         diffuse = weight * mean - own
         yield from ((face, diffuse) for face in faces)
