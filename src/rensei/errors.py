@@ -1,4 +1,4 @@
-"""The errors that a user can mend, and help with wording them."""
+"""Rensei's exceptions and warning, and helpers that word common error messages."""
 
 import traceback
 from collections.abc import Callable, Iterable
@@ -11,7 +11,7 @@ _MAX_CHOICES = 30
 
 
 class RenseiError(Exception):
-    """A mistake that the user can mend. The message names the place, the value and the remedy."""
+    """A mistake that the user can correct. The message names the place, value and remedy."""
 
 
 class ModelError(RenseiError, ValueError):
@@ -23,11 +23,11 @@ class SimulationError(RenseiError):
 
 
 class RenseiWarning(UserWarning):
-    """The run goes on, but on an assumption that the user should know of."""
+    """The run goes on, but on an assumption that the user should know about."""
 
 
 def unknown(place: str, kind: str, name: object, choices: Iterable[str]) -> ModelError:
-    """The error for a name that is not among the valid ones."""
+    """The error for a name that is not among `choices`, with the closest one as a hint."""
     valid = list(choices)
     letters = sorted(str(name).lower())
     close = [choice for choice in valid if sorted(choice.lower()) == letters]  # swapped, or by case
@@ -48,7 +48,7 @@ def newer_format(source: str, found: object, known: int) -> ModelError:
 
 
 def extra(module: str, name: str, purpose: str) -> ModuleType:
-    """Import a library that comes with one of the package's extras."""
+    """Import a module that needs the optional dependency `name`, or say how to install that."""
     try:
         return import_module(module)
     except ImportError as error:
@@ -59,7 +59,7 @@ def extra(module: str, name: str, purpose: str) -> ModuleType:
 
 
 def located(error: Exception, source: Path | Callable[..., object]) -> str:
-    """An error from a user's Python file, or from a function in one, with its line."""
+    """The message of an error from a user's Python file or function, with file and line."""
     file = str(source) if isinstance(source, Path) else source.__code__.co_filename
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if frame.filename == file]

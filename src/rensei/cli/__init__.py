@@ -1,4 +1,4 @@
-"""The `rensei` command. Private, but for the commands and their flags."""
+"""The `rensei` command line. Only its commands and their flags are public."""
 
 import atexit
 import gc
@@ -80,12 +80,12 @@ def _options(
 
 
 def main() -> None:
-    """A user's mistake exits with status 2 and a message, never a traceback."""
+    """Run the command. A user's mistake gives a message and status 2, never a traceback."""
     warnings.simplefilter("default", RenseiWarning)
     warnings.showwarning = lambda message, *_, **__: notice(str(message))
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may not have every user's letters
         sys.stdout.reconfigure(errors="backslashreplace")
-    atexit.register(gc.freeze)  # taking a large model apart would only delay the exit
+    atexit.register(gc.freeze)  # collecting a large model would only delay the exit
     try:
         app()
     except RenseiError as error:

@@ -1,4 +1,4 @@
-"""From a command's arguments to its model."""
+"""Load the model that a command's arguments name, and apply their parameter values."""
 
 import tomllib
 from pathlib import Path
@@ -13,7 +13,7 @@ from rensei.network.model.system import System
 def load_model(
     model: str, settings: list[str] | None, *, order: int | None = None, **named: object
 ) -> System:
-    """The model, with `--set` and any options that are parameters applied, and then reduced."""
+    """Load the model, apply `--set` and the `named` parameters, and reduce it to any `order`."""
     values = dict(map(_assignment, settings or []))
     values |= {name: value for name, value in named.items() if value is not None}
     system = load(model, values)
@@ -42,7 +42,7 @@ def parse_value(text: str) -> Any:
 
 
 def name_of(model: str) -> str:
-    """A library name, a file's stem, or a Python object's name. Never a path of this machine."""
+    """A short name with no path in it: the library name, file stem or Python object's name."""
     if model in library():
         return model
     return model.rpartition(".py:")[2] if ".py:" in model else Path(model).stem

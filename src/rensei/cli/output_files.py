@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rensei.errors import ModelError
 
-# Endings that say what a file holds. Any other is the user's own affair.
+# Suffixes that identify a file type. Any other suffix is accepted for any output.
 _KNOWN_SUFFIXES = {
     *(".toml", ".py", ".mo", ".epw", ".mos", ".fmu", ".ssp", ".ssd"),
     *(".csv", ".json", ".html", ".png", ".svg", ".pdf", ".jpg"),
@@ -14,7 +14,7 @@ _KNOWN_SUFFIXES = {
 
 
 def check_suffix(path: Path | None, *suffixes: str) -> None:
-    """Refuse the name of another kind of file: it would mislead, or replace a user's model."""
+    """Refuse the suffix of another file type, which would mislead or overwrite a model."""
     if path and (suffix := path.suffix.lower()) in _KNOWN_SUFFIXES and suffix not in suffixes:
         names = " or ".join(path.with_suffix(suffix).name for suffix in suffixes)
         raise ModelError(
@@ -24,7 +24,7 @@ def check_suffix(path: Path | None, *suffixes: str) -> None:
 
 
 def check_output_files(targets: list[Path | None], sources: list[str | Path | None]) -> None:
-    """`sources` are what it reads."""
+    """Refuse `targets` that cannot be written, are named twice, or are among the `sources` read."""
     taken = {os.path.realpath(source) for source in sources if source and "\0" not in str(source)}
     for path in filter(None, targets):
         if not path.parent.is_dir():

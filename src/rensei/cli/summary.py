@@ -1,4 +1,4 @@
-"""A run's results in brief."""
+"""The summary of a run, as tables for the terminal or as JSON."""
 
 import re
 from collections import Counter
@@ -49,7 +49,7 @@ def print_summary(model: str, results: Results, seconds: float) -> None:
 
 
 def _chosen(names: list[str]) -> list[str]:
-    """If there are too many, those of a numbered family, such as a tank's layers, go first."""
+    """The outputs that fit a table. Numbered series, such as a tank's layers, are cut first."""
     if len(names) <= _MAX_ROWS:
         return names
     families = {name: re.sub(r"\d+", "", name) for name in names}

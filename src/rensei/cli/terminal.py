@@ -1,4 +1,4 @@
-"""Printing. Users' text is never read as markup."""
+"""Terminal output: text, tables, JSON and a progress bar. Users' text is never read as markup."""
 
 import json
 import math
@@ -58,7 +58,7 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Gives a function to tell the share that is done. The bar shows only on a terminal."""
+    """Yield a function that takes the share done. The bar shows only on a terminal."""
     console, began = Console(stderr=True), perf_counter()
     with ExitStack() as stack:
         bars: list[tuple[Any, Any]] = []

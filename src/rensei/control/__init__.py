@@ -1,4 +1,4 @@
-"""Controllers from outside: the step API, Gymnasium, and a server with BOPTEST's interface."""
+"""Test external controllers on a model: step by step, in Gymnasium, or over BOPTEST's REST API."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""Checks of what a controller passes in."""
+"""Checks of the arguments that a controller passes in."""
 
 import math
 from collections.abc import Iterable
@@ -19,5 +19,5 @@ def number(name: str, value: object, *, at_least: float = -math.inf) -> float:
 
 
 def names_in(names: Iterable[str]) -> list[str]:
-    """A lone name counts as a list of one."""
+    """The names as a list. A single string counts as one name."""
     return [names] if isinstance(names, str) else list(names)

@@ -25,7 +25,7 @@ from rensei.network.model.component import Component
 Info = dict[str, Any]
 
 _UNBOUNDED = 1e30  # Gymnasium warns of infinite bounds
-_CHUNKS_PER_THREAD = 8  # of the work for each thread, since some steps cost many times the usual
+_CHUNKS_PER_THREAD = 8  # to balance the load, since some steps cost many times the usual
 
 
 class Environment(gymnasium.Env[Observations, ArrayLike]):
@@ -105,7 +105,7 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
         self.single_action_space, self.single_observation_space = _spaces(self._episodes)
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
-        # Python components hold the interpreter's lock, and need not be safe on threads.
+        # Python components hold the GIL, and need not be safe on threads.
         self._threads = min(threads, num_envs) if self.simulations[0]._tally.is_native else 1
         chunks = min(num_envs, _CHUNKS_PER_THREAD * self._threads)
         self._chunks = list(pairwise(num_envs * index // chunks for index in range(chunks + 1)))
@@ -164,9 +164,10 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
         return vars(self) | {"_pool": None}
 
     def _run_in_parallel(self, work: Callable[[int, int], None]) -> None:
-        """The threads, this one too, take ranges of the environments until none is left.
+        """Call `work(first, end)` for each chunk of environments, on the pool and this thread.
 
-        They take them from both ends, so that an environment mostly stays in one core's cache.
+        Threads take chunks from both ends of the queue, so that an environment mostly stays in one
+        core's cache.
         """
         if self._threads == 1:
             work(0, self.num_envs)

@@ -1,4 +1,4 @@
-"""Episodes of several simulations side by side: what both Gymnasium environments are made of."""
+"""The episodes of a batch of simulations. Both Gymnasium environments are built on this."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -22,12 +22,12 @@ from rensei.simulation.run.building import WeatherChoice
 Observations = NDArray[np.float32]
 
 _CLOCKS = {"time_of_day": DAY, "time_of_week": 7 * DAY, "time_of_year": YEAR}  # each from 0 to 1
-_SNAPSHOT_INTERVAL = DAY / 3  # s between the kept states that episodes begin from
-_MAX_VALUES = 5e7  # of forecasts, which are all worked out beforehand
+_SNAPSHOT_INTERVAL = DAY / 3  # s between the snapshots that episodes start from
+_MAX_VALUES = 5e7  # in the table of forecasts, which is computed in advance
 
 
 class Episodes:
-    """The arguments are those of `Environment`."""
+    """Starts, actions and observations of `count` simulations. See `Environment` for the rest."""
 
     def __init__(
         self,
@@ -90,7 +90,7 @@ class Episodes:
         self._ends = np.full(count, -np.inf)
 
     def choose_start(self, rng: np.random.Generator, options: Mapping[str, Any] | None) -> int:
-        """The steps from the first start: at random, unless the options give a "start"."""
+        """The start, in steps after the earliest: random, unless the options give a "start"."""
         if not options or options.get("start") is None:
             return int(rng.integers(self._starts))
         position = round((number("The start", options["start"]) - self._first) / self._step)
@@ -103,7 +103,10 @@ class Episodes:
         return position
 
     def begin(self, index: int, position: int) -> None:
-        """Put one simulation where the model's own controllers would have brought it."""
+        """Start an episode `position` steps after the earliest start.
+
+        The simulation is put in the state that the model's own controllers reach by then.
+        """
         simulation, time = self.simulations[index], self._first + position * self._step
         if self._snapshots:
             simulation.restore(self._snapshots[position // self._stride])
@@ -119,7 +122,7 @@ class Episodes:
         return bool(self.simulations[index].time > self._ends[index])
 
     def act(self, actions: ArrayLike) -> None:
-        """Take the actions for the next step, within their limits."""
+        """Set the actions for the next step, clipped to their limits."""
         try:
             given = np.asarray(actions, dtype=float).reshape(self._action_values.shape)
         except (TypeError, ValueError):
@@ -132,6 +135,7 @@ class Episodes:
         np.minimum(np.maximum(given, self.lowest), self.highest, out=self._action_values)
 
     def observe(self, rngs: Sequence[np.random.Generator]) -> Observations:
+        """A row for each simulation: the observed values, then the forecasts with their errors."""
         values, measured = self.batch.values, len(self._observed)
         result = np.empty((len(values), len(self.names)), dtype=np.float32)
         result[:, :measured] = values[:, 1:]
@@ -173,7 +177,7 @@ class Episodes:
         return table
 
     def _bind(self) -> None:
-        """Make what holds addresses, and so cannot be copied."""
+        """Make the batch and the array views. They hold addresses, and so cannot be pickled."""
         compiled = self.simulations[0]._compiled
         model_step = compiled.step
         read = ["time", *("time" if name in _CLOCKS else name for name in self._observed)]

@@ -1,4 +1,4 @@
-"""Forecasts of series that are known ahead, with seeded error if wanted."""
+"""Forecasts of quantities that are known in advance, with optional random error."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -18,11 +18,11 @@ SUNSHINE = ("weather.global", "weather.direct", "weather.diffuse")
 LONGEST_FORECAST = 3650 * DAY
 MAX_FORECAST_TIMES = 1_000_000
 _AUTOCORRELATION = 0.92  # the share of an error that is left an hour later
-_INITIAL_DEVIATION = 0.3  # of the full spread, in the error for the present
+_INITIAL_DEVIATION = 0.3  # at lead time 0, as a share of the full standard deviation
 
 
 class Forecast(NamedTuple):
-    """Something that is known for any time."""
+    """A quantity that can be forecast. `at` gives its true values at any times (s)."""
 
     unit: str
     description: str
@@ -34,7 +34,7 @@ def from_table(table: Table, unit: str, description: str) -> Forecast:
 
 
 def look_up(table: Table, times: Array) -> Array:
-    """At a jump, the new value."""
+    """A table's values at `times` (s). At a jump, the value is the one after it."""
     first = table.knots[0]
     spans = np.where(times < first, table.lead, table.period)
     cycles = np.floor((times - first) / np.where(spans > 0, spans, np.inf))
@@ -42,7 +42,7 @@ def look_up(table: Table, times: Array) -> Array:
 
 
 def draw_errors(rng: np.random.Generator, leads: Array, count: int = 1) -> Array:
-    """`count` rows of autoregressive error, at `leads` seconds ahead. Their spread tends to 1."""
+    """`count` rows of AR(1) noise at `leads` seconds ahead. The standard deviation tends to 1."""
     hours = int(leads.max() // HOUR) + 2
     noise = rng.standard_normal((hours, count))
     noise[0] *= _INITIAL_DEVIATION
@@ -55,14 +55,14 @@ def draw_errors(rng: np.random.Generator, leads: Array, count: int = 1) -> Array
 
 
 def with_error(name: str, values: Array, temperature: Array, sun: Array) -> Array:
-    """The temperature's error (K) is added, and the sun's is a share."""
+    """The forecast with its error: added to a temperature (K), and relative for irradiance."""
     if name in TEMPERATURES:
         return values + temperature
     return values * np.maximum(1 + sun, 0.0) if name in SUNSHINE else values
 
 
 def lead_times(horizon: float, interval: float) -> Array:
-    """From 0 up to and including the horizon."""
+    """The times ahead (s), from 0 up to and including the horizon."""
     horizon = number("The horizon", horizon, at_least=0)
     interval = number("The interval", interval, at_least=1e-3)
     if horizon > LONGEST_FORECAST or horizon / interval >= MAX_FORECAST_TIMES:
@@ -81,7 +81,10 @@ def forecast(
     deviations: Mapping[str, float],
     seed: int | None,
 ) -> dict[str, Array]:
-    """`time` and the named series. `spreads` are those of the temperature's and the sun's error."""
+    """`time` and the named forecasts, at `leads` seconds after `now`.
+
+    `deviations` holds the standard deviations of the temperature's and the sun's error.
+    """
     result = {"time": now + leads}
     sizes = [number(name, value, at_least=0) for name, value in deviations.items()]
     errors = np.zeros((2, leads.size))

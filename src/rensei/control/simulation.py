@@ -1,4 +1,4 @@
-"""A model that is stepped from outside."""
+"""`Simulation`: a model that an external controller advances one interval at a time."""
 
 from __future__ import annotations
 
@@ -84,7 +84,7 @@ class Simulation:
         return float(self._tally.read(self._compiled.readings([name]))[0])
 
     def set(self, values: Settings) -> None:
-        """Hold signals at values until they are set again. None hands one back to the model."""
+        """Hold signals at values until they are set again. None returns one to the model."""
         if not isinstance(values, Mapping):
             raise ModelError(f"The signals are {values!r:.80}. Give a mapping of name to value.")
         references = [self._compiled.references_of(name) for name in values]
@@ -151,7 +151,7 @@ class Simulation:
         return self._compiled.scales.figures(self._tally.numbers, tariff)
 
     def reset(self, start: float | None = None) -> None:
-        """Begin again, at `start` or where it last began, with every override handed back."""
+        """Start again, at `start` or at the previous start, with all overrides cleared."""
         time, inputs = self._beginning
         time = time if start is None else number("The start", start)
         self._compiled.check_time(time)
@@ -263,7 +263,7 @@ class Simulation:
 
 
 def try_snapshot(simulation: Simulation) -> bytes | None:
-    """None for a model with a part that cannot be saved, as some FMUs cannot."""
+    """A snapshot, or None if a part of the model cannot save its state, as some FMUs cannot."""
     try:
         return simulation.snapshot()
     except RenseiError:
@@ -271,7 +271,10 @@ def try_snapshot(simulation: Simulation) -> bytes | None:
 
 
 def new_at_start(simulation: Simulation, beginning: bytes | None) -> Simulation:
-    """One more, at its start: from a snapshot that was taken there, or else by warming up."""
+    """A new simulation of the same compiled case, at its start time.
+
+    It is restored from the snapshot `beginning` if there is one, and otherwise warmed up.
+    """
     clone = simulation._blank()
     if beginning is None:
         clone.reset()

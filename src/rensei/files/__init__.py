@@ -1,4 +1,4 @@
-"""Private. Model files and the library."""
+"""Private. Load models from TOML, Python, FMU and SSP files, and from the library."""
 
 from rensei.files.loading import load
 

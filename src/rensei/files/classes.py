@@ -1,4 +1,4 @@
-"""The component classes that go by name: Rensei's, and those of other packages."""
+"""Look up component classes by name, in Rensei and in installed plug-ins."""
 
 from rensei import components
 from rensei.errors import ModelError

@@ -1,4 +1,4 @@
-"""The contents of a TOML model file, with those of its base merged in. Nothing is evaluated."""
+"""Read a TOML model file into a dictionary, merged with its `base`. Nothing is evaluated."""
 
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ Document = dict[str, Any]
 
 
 def read_document(path: Path, including: tuple[Path, ...]) -> Document:
-    """`within` holds the files that include this one."""
+    """Read a file and its bases. `including` holds the files that include this one."""
     if path.resolve() in including or len(including) >= MAX_INCLUDES:
         chain = " includes ".join(item.name for item in (*including, path))
         raise ModelError(
@@ -46,7 +46,7 @@ def _base(name: str, path: Path) -> Path:
 
 
 def _remove(document: Document, name: str, path: Path) -> None:
-    """Take a component out, with all that mentions it."""
+    """Remove a component, with its connections and its closed and exposed terminals."""
     if name not in document.get("components", {}):
         raise unknown(str(path), "component", name, document.get("components", {}))
 

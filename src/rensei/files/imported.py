@@ -1,4 +1,4 @@
-"""FMUs and SSPs, where a model or a component's type names one."""
+"""Load an FMU or an SSP as a system. The slow FMI modules are imported only then."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The models that go by name: the package's, those in the user's folders, and other packages'."""
+"""The model library: Rensei's own models, those in the user's folders, and plug-ins."""
 
 from functools import cache
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Where a key or a name stands in a model file, for messages. tomllib keeps no lines."""
+"""Find the line of a key or name in a model file, for error messages. tomllib does not tell it."""
 
 import re
 import tomllib
@@ -17,7 +17,7 @@ _ITEM = re.compile(r"(\w+?)_(\d+)")  # as in layer_2
 
 
 def place_of_key(path: Path, keys: Sequence[str]) -> str:
-    """The file and line of a nested key; or of as much of it as is written."""
+    """The file and line of a nested key, or of the deepest part of it that the file has."""
     best = 0, str(path)
     for file, text in _texts(path):
         position, depth, line = 0, 0, 0
@@ -61,7 +61,7 @@ def _find_key(text: str, key: str, position: int) -> int | None:
 
 
 def _texts(path: Path) -> list[tuple[Path, str]]:
-    """A file without its comments, and then its bases."""
+    """The text of a file and then of each of its bases, without comments."""
     texts: list[tuple[Path, str]] = []
     with suppress(ModelError, tomllib.TOMLDecodeError, KeyError):
         while len(texts) < MAX_INCLUDES:

@@ -1,4 +1,4 @@
-"""Turn the name of a model into the model."""
+"""`load`: turn a model's name or path into a system."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -62,7 +62,7 @@ def python_source(text: str, folder: Path) -> tuple[Path, str] | None:
 
 
 def from_python(path: Path, name: str, values: Document) -> Component:
-    """The component that a name in the file is, or makes."""
+    """The component called `name` in the file, or the one that calling `name` returns."""
     found = _named(path, name)
     if isinstance(found, Component):
         return with_table(found, values)

@@ -1,4 +1,4 @@
-"""Make the components and the system that model files describe."""
+"""Build the components and the system that a TOML model file describes."""
 
 from functools import partial
 from pathlib import Path
@@ -21,7 +21,7 @@ STRUCTURE = ("components", "connections", "expose", "closed")
 
 
 class Loader:
-    """Reads the files of one model. `within` holds the files that include the present one."""
+    """Loads the files of one model. `including` holds the files that include the present one."""
 
     def __init__(self) -> None:
         self._files = 0
@@ -125,6 +125,7 @@ def _with_line(error: ParameterError, name: str, path: Path, keys: list[str]) ->
 
 
 def _plain(values: Document) -> Document:
+    """The values that set a component's own parameters, and not those of its members."""
     return {
         key: value
         for key, value in values.items()

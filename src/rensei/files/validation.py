@@ -1,4 +1,4 @@
-"""Check that each key of a model file holds the right kind of value."""
+"""Check that each key of a model file holds a value of the right type."""
 
 from pathlib import Path
 from typing import Any

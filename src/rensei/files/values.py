@@ -1,4 +1,4 @@
-"""Give a component the values of a model file's table."""
+"""Apply the values in a model file's table to a component."""
 
 from rensei.files.document import Document
 from rensei.network.model.component import Component
@@ -6,7 +6,7 @@ from rensei.text.toml import dotted
 
 
 def instantiate(kind: type[Component], values: Document) -> Component:
-    """A table such as `layer_2.thickness = 0.1` changes a member of what the rest describes."""
+    """Make a component from its own parameters, then apply keys such as `layer_2.thickness`."""
     nested = {
         key: value
         for key, value in values.items()
@@ -17,7 +17,10 @@ def instantiate(kind: type[Component], values: Document) -> Component:
 
 
 def with_table(component: Component, values: Document) -> Component:
-    """A table changes members by name, unless the parameter is itself a table, such as `probes`."""
+    """The component with a table's values applied.
+
+    A nested table changes members by name, unless the parameter is itself a table, as `probes` is.
+    """
     tables = {
         key: value for key, value in values.items() if isinstance(getattr(component, key, 0), dict)
     }

@@ -1,4 +1,4 @@
-"""Private. Results and models, for people to look at: a page to send, and views in a notebook."""
+"""Private. Present models and results: as a self-contained HTML report, or in a notebook."""
 
 from rensei.reports.run_report import report
 

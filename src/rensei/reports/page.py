@@ -1,4 +1,4 @@
-"""A page that is written section by section, and needs no other file."""
+"""A self-contained HTML page of sections, plots and tables, with its arrays encoded for page.js."""
 
 import json
 import math
@@ -21,7 +21,7 @@ _MISSING = 65535  # the code of a value that is missing; all lower ones are step
 
 
 class Page:
-    """Titles and notes are given as plain text. page.js draws the plots."""
+    """Collects sections and renders them. Titles and notes are plain text, and are escaped here."""
 
     def __init__(self) -> None:
         self._sections: dict[str, list[str]] = {}
@@ -55,7 +55,7 @@ class Page:
         )
 
     def html(self, title: str, header: str, footer: str, zoom: Mapping[str, Any]) -> str:
-        """The whole page. `zoom` tells page.js what the linked plots offer."""
+        """The whole page. `zoom` holds the zoom presets of the linked plots."""
         links = "".join(f'<a href="#{_anchor(name)}">{text(name)}</a>' for name in self._sections)
         lines = [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -80,7 +80,7 @@ class Page:
         return "\n".join([*lines, "</body>\n</html>\n"])
 
     def _packed(self, item: Any, *, exact: bool = False) -> Any:
-        """With a number in place of each array, so that one which is used often is stored once."""
+        """Replace each array by its index in a shared list, so that it is stored only once."""
         if isinstance(item, Mapping):
             return {k: self._packed(value, exact=exact or k == "x") for k, value in item.items()}
         if isinstance(item, list | tuple) or (isinstance(item, np.ndarray) and item.ndim > 1):
@@ -92,7 +92,7 @@ class Page:
 
 
 def _json(item: object) -> str:
-    """No text in it can end the script that holds it."""
+    """JSON with "<" escaped, so that no text can close the script element around it."""
     return json.dumps(item, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
@@ -105,13 +105,14 @@ def _resource(name: str) -> str:
 
 
 def _encode_exact(times: NDArray[Any]) -> dict[str, Any]:
+    """Times as base64 of 64-bit floats, without loss."""
     if times.dtype.kind == "M":
         return {"dates": _base64(times.astype("M8[ms]").astype(np.int64).astype("<f8"))}
     return {"numbers": _base64(times.astype("<f8"))}
 
 
 def _encode_quantised(values: NDArray[Any]) -> dict[str, Any]:
-    """Two bytes each, as steps of a power of ten: round numbers stay round, and noise goes."""
+    """Values as 16-bit multiples of a power of ten, so that round numbers stay round."""
     known = np.isfinite(values)
     low, high = (values[known].min(), values[known].max()) if known.any() else (0.0, 0.0)
     width = max(high - low, 1e-4 * max(abs(low), abs(high)), 1e-200)

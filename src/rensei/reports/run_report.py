@@ -1,4 +1,4 @@
-"""The report of a run."""
+"""`report`: check that results belong to a model, and put its report together from the sections."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -83,7 +83,7 @@ def _band(comfort: tuple[float, float]) -> tuple[float, float]:
 
 
 def _zoom(selection: Selection, time_axis: TimeAxis) -> dict[str, Any]:
-    """The coldest and the warmest week, outdoors or else in the first room."""
+    """The zoom presets for page.js: the coldest and warmest week, outdoors or in the first room."""
     weeks = {}
     if (names := selection.outdoors or selection.rooms) and 21 * DAY <= time_axis.span < 1e5 * DAY:
         days = time_axis.edges(DAY)
@@ -102,6 +102,7 @@ def _footer() -> str:
 
 
 def _check_same_model(results: Results, assembly: Assembly) -> None:
+    """Refuse results whose columns are not the model's. Other parameter values cannot be seen."""
     if difference := _difference(results.units, assembly):
         raise ModelError(
             f"The results are of another model: {difference}. Give the model that was run."
@@ -125,7 +126,7 @@ def _difference(found: Mapping[str, str], assembly: Assembly) -> str:
 
 
 def _columns(outputs: Iterable[Output]) -> dict[str, str]:
-    """Each one's unit. An energy has no column, but any other total has."""
+    """The unit of each column that these outputs give. Totals have a column, except energies."""
     units = {}
     for output in outputs:
         units[output.name] = output.quantity.unit

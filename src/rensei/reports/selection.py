@@ -1,4 +1,4 @@
-"""Which columns are what, and which of them are worth a line."""
+"""Classify the columns of results as rooms, outdoors, tanks or powers, and choose those to plot."""
 
 import re
 from collections import Counter, defaultdict
@@ -23,7 +23,7 @@ _MAIN_POWERS = (*_SUPPLIES, "heat", "gain", "sun", "power")  # the powers to sho
 
 @dataclass(frozen=True)
 class ColumnGroup:
-    """One column, or many alike: then their mean, or of powers their sum."""
+    """One column, or many similar ones that are drawn as their mean, or as their sum if powers."""
 
     names: tuple[str, ...]
     unit: str
@@ -43,7 +43,7 @@ class ColumnGroup:
         return f"{head}*{tail.lstrip('0123456789')}, {how} of {len(self.names):,}"
 
     def read(self, results: Results) -> tuple[Array, Array, Array]:
-        """The values, and the lowest and highest of the columns. One column is held at a time."""
+        """The mean or sum, the lowest and the highest in each row. Columns are read one by one."""
         total = lowest = highest = results[self.names[0]]
         for column in map(results.__getitem__, self.names[1:]):
             total = total + column
@@ -52,7 +52,7 @@ class ColumnGroup:
 
 
 class Selection:
-    """It goes by the columns' names, and by the model's parts where they are known."""
+    """The columns by their role, judged from their names and, if given, the model's components."""
 
     def __init__(self, results: Results, flat: FlatModel | None = None) -> None:
         self.results = results
@@ -74,7 +74,7 @@ class Selection:
         self.powers = sorted(self.series(self._by_unit.pop("W", [])), key=self._rank)
 
     def series(self, names: Iterable[str]) -> list[ColumnGroup]:
-        """The columns in their order, with many alike as one."""
+        """The columns in order, with each large set of similar ones as one group."""
         groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for name in names:
             owner, _, output = name.rpartition(".")
@@ -91,12 +91,12 @@ class Selection:
         return {unit: self.series(names) for unit, names in self._by_unit.items()}
 
     def supplies(self) -> list[ColumnGroup]:
-        """The heating and the cooling, and what drives them."""
+        """The powers that heat or cool the building, without those that are always zero."""
         active = filter(self.peak, self.powers)
         return [series for series in active if self._rank(series)[1] < len(_SUPPLIES)]
 
     def main_powers(self) -> list[ColumnGroup]:
-        """At most five, and none too small to see beside the others."""
+        """Up to five powers to show first, without those too small to see beside the others."""
         main = [series for series in self.powers if self._rank(series)[1] < len(_MAIN_POWERS)]
         chosen = [series for series in main if self.peak(series)] or self.powers
         least = 0.02 * max(map(self.peak, chosen), default=0)
@@ -104,12 +104,12 @@ class Selection:
         return [item for item in chosen if item in supplies or self.peak(item) >= least][:5]
 
     def peak(self, series: ColumnGroup) -> float:
-        """The largest size of a column; of several, the sum of theirs."""
+        """A column's largest absolute value, or the sum of those of a group."""
         figures = map(self.results.figures.__getitem__, series.names)
         return sum(max(abs(item.min), abs(item.max)) for item in figures)
 
     def comfort_columns(self) -> dict[str, str]:
-        """For each room that people stay in, its operative temperature, or else its air's."""
+        """For each occupied room, the column of its operative or else its air temperature."""
         lived_in = [
             name for name in self.rooms if not _GLAZED.search(self._kind(name) + name)
         ] or self.rooms
@@ -147,7 +147,10 @@ class Selection:
         return not self.peak(series), rank, -self.peak(series)
 
     def _interleaved(self, series: list[ColumnGroup]) -> list[ColumnGroup]:
-        """One of each component first, its mean if it has one; those that vary most lead."""
+        """Order temperatures so that each component has one before any has a second.
+
+        A component's mean temperature comes first. Among equals, the widest range leads.
+        """
         turns = Counter(dict.fromkeys(map(_owner, self.rooms), 1))
         turns.update(dict.fromkeys(map(_owner, self.outdoors), 100))
         places = {}
@@ -165,6 +168,6 @@ def _owner(name: str) -> str:
 
 
 def _common_prefix(words: Iterable[str]) -> str:
-    """What they all begin with."""
+    """The longest text that all the words begin with."""
     alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*words, strict=False))
     return "".join(letters[0] for letters in alike)

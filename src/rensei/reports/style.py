@@ -1,4 +1,4 @@
-"""How plots look. A figure is plotly's plain dictionary of `data` and `layout`."""
+"""The colours, axes and layout of plots. A figure is plotly's dictionary of `data` and `layout`."""
 
 import math
 import re
@@ -18,7 +18,7 @@ NONE_TO_MUCH = ("#fbfaf6", "#fbd98a", "#ee8c3f", "#c23a2a", "#5e1530")
 
 
 def escape(words: str) -> str:
-    """Users' text for plotly, which would read tags, entities, %{fields} and $TeX$ in it."""
+    """Escape users' text, in which plotly would otherwise read tags, %{fields} and $TeX$."""
     return re.sub(r"[&<>%$]", lambda sign: f"&#{ord(sign[0])};", printable(words))
 
 
@@ -45,19 +45,19 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
 
 
 def category_axis(count: int) -> dict[str, Any]:
-    """An axis of so many labels, of which it shows a dozen: of months, the same in each year."""
+    """An axis of `count` labels that shows at most a dozen, and the same months in each year."""
     step = next((step for step in (1, 2, 3, 6, 12) if count <= 12 * step), math.ceil(count / 10))
     return axis(type="category", showgrid=False, dtick=step)
 
 
 def bar_label_axis() -> dict[str, Any]:
-    """An axis of the names of level bars, from the top."""
+    """The axis that names horizontal bars, from the top down."""
     gap = {"ticks": "outside", "ticklen": 6, "tickcolor": "#fff"}
     return axis(type="category", autorange="reversed", showgrid=False) | gap
 
 
 def figure(data: list[Trace], height: int = 340, **layout: Any) -> Figure:
-    """With the legend, or a colour bar, in a margin of one width, so that plots line up."""
+    """A figure in the common layout. Its right margin is fixed, so that plots line up."""
     common = {
         "height": height,
         "font": {

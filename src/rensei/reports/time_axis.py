@@ -1,4 +1,4 @@
-"""The rows' times: as dates, as an axis, and as days and months to average over."""
+"""The time axis of a run: dates, thinning of long series, and means over days or months."""
 
 import math
 from datetime import datetime, timedelta
@@ -25,11 +25,11 @@ class Periods(NamedTuple):
 
     name: str
     edges: Array  # s
-    labels: list[str]  # of one that the run covers only in part, with a star
+    labels: list[str]  # a star marks a period that the run covers only in part
 
 
 class TimeAxis:
-    """Years have no number, and all are as long as the weather's."""
+    """The times of a run's rows. Years are counted from 1, and all have the weather's length."""
 
     def __init__(self, results: Results) -> None:
         self.time = time = results["time"]
@@ -56,7 +56,7 @@ class TimeAxis:
         return self._stride > 1
 
     def thin(self, values: Array) -> Array:
-        """The values at `points`: of too many rows, the lowest and highest of every few."""
+        """The values to draw at `points`. A long series keeps the extremes of every few rows."""
         if not self.thinned:
             return values
         groups = np.pad(values, (0, -values.size % self._stride), "edge").reshape(-1, self._stride)
@@ -64,7 +64,7 @@ class TimeAxis:
         return np.take_along_axis(groups, picks, axis=1).ravel()
 
     def coordinates(self, seconds: Array) -> NDArray[Any]:
-        """Times as values on the axis."""
+        """Times (s) as coordinates on the axis: dates, or else elapsed time."""
         if not self.dated:
             return seconds / self._unit[1]
         year, within = np.divmod(seconds, self._year)
@@ -79,7 +79,7 @@ class TimeAxis:
         return self.coordinates((edges[:-1] + edges[1:]) / 2)
 
     def axis(self) -> dict[str, Any]:
-        """A plotly axis for what `place` gives."""
+        """The plotly axis for these coordinates."""
         if not self.dated:
             return {"title": {"text": f"Time, {self._unit[0]}"}}
         year = "<br>year %-y" * self._years
@@ -93,7 +93,7 @@ class TimeAxis:
         }
 
     def moment(self, seconds: float) -> str:
-        """Such as "3 Feb 06:00"."""
+        """A time as text, such as "3 Feb 06:00"."""
         if not self.dated and 0 < self.span < 3 * HOUR:
             return f"{seconds:.10g} s"
         year, when = self._date(seconds)
@@ -108,7 +108,10 @@ class TimeAxis:
         return np.concatenate([[self.start], inner, [self.end]])
 
     def integrals(self, values: Array, edges: Array, *, held: bool) -> Array:
-        """Between edges, of values that ramp between rows or are `held` up to each, as powers."""
+        """The integral between each pair of edges.
+
+        Values are linear between rows. If `held`, as powers are, each applies since the row before.
+        """
         time, widths = self.time, np.diff(self.time)
         starts = values[1:] if held else values[:-1]
         totals = np.concatenate([[0], np.cumsum((starts + values[1:]) / 2 * widths)])

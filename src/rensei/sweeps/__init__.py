@@ -1,4 +1,4 @@
-"""Private. One model run for many cases."""
+"""Private. Parameter sweeps: run one model for many cases, and collect a table of figures."""
 
 from rensei.sweeps.study import sweep
 

@@ -1,4 +1,4 @@
-"""The cases of a sweep: a table, times a sample, times a grid."""
+"""List a sweep's cases: every combination of a table's rows, a sample's points and a grid."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Where cases run: on threads, or on a Dask cluster. Each yields rows as they are done."""
+"""Run a sweep's cases on threads or on a Dask cluster, and yield each row when it is done."""
 
 import os
 import threading
@@ -17,7 +17,7 @@ _UNPACKING = threading.Lock()
 
 
 def on_threads(job: Job, cases: Mapping[int, Case], workers: int | None) -> Rows:
-    """The runtime releases the interpreter's lock, so threads use every core."""
+    """Run the cases on local threads. The runtime releases the GIL, so they use every core."""
     runner = Runner(job)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     pool = ThreadPoolExecutor(workers or cores)
@@ -31,7 +31,7 @@ def on_threads(job: Job, cases: Mapping[int, Case], workers: int | None) -> Rows
 
 
 def on_cluster(job: Job, cases: Mapping[int, Case], address: str) -> Rows:
-    """Workers need Rensei alone: the model, its code, the weather and the inputs are sent."""
+    """Run the cases on Dask workers, which are sent the model, its code, weather and inputs."""
     from rensei.fmi.exporting.pickling import dumps
 
     distributed = extra("distributed", "dask", "A sweep on a cluster")

@@ -11,14 +11,14 @@ Figure = Callable[[Results], float]
 
 @dataclass(frozen=True)
 class Statistic:
-    """One of a column's `Figures`."""
+    """One statistic of a column of results, such as its mean or its total."""
 
     column: str
     name: str
 
     @classmethod
     def of(cls, text: str, units: Mapping[str, str]) -> "Statistic":
-        """From "column:statistic". Alone, a power means its total and any other its mean."""
+        """Parse "column:statistic". The default is a power's total, and any other output's mean."""
         column, _, name = (text, "", "") if text in units else text.rpartition(":")
         if column not in units:
             raise unknown("The model", "output", column or text, units)

@@ -1,4 +1,4 @@
-"""What every case of a sweep shares."""
+"""The job: the model, weather, inputs and figures that all cases share, read and checked once."""
 
 from __future__ import annotations
 
@@ -27,19 +27,19 @@ Row = dict[str, Any]
 
 @dataclass
 class Job:
-    """Plain data, so that it can travel to another process."""
+    """What every case needs, as plain data that can be pickled for another process."""
 
     model: System
     weathers: Mapping[str | None, WeatherChoice | ModelError]  # by the name that a case gives
     options: Mapping[str, Any]  # of each run
-    free: Mapping[str, str] = field(default_factory=dict)  # full names, of what needs no rebuild
+    free: Mapping[str, str] = field(default_factory=dict)  # each free parameter's full name
     figures: Mapping[str, Figure] = field(default_factory=dict)
 
 
 def read_weathers(
     system: System, cases: list[Case], default: WeatherChoice
 ) -> dict[str | None, WeatherChoice | ModelError]:
-    """Each file is read once. One that cannot be read fails only its own cases."""
+    """Read each weather file once. One that cannot be read fails only its own cases."""
     weathers: dict[str | None, WeatherChoice | ModelError] = {}
     for name in dict.fromkeys(case.get(WEATHER) for case in cases):
         if name is None:
@@ -57,7 +57,7 @@ def read_weathers(
 
 
 def read_inputs(path: str | Path, weathers: Iterable[object]) -> dict[str, Any]:
-    """Times with a UTC offset are moved to the site's clock, as in a single run."""
+    """Read the inputs' file. Times with a UTC offset are moved to the site's time zone."""
     zones = {weather.time_zone for weather in weathers if isinstance(weather, Weather)} or {None}
     (times, columns), *others = (read_columns(path, zone) for zone in zones)
     if any(not np.array_equal(times, other) for other, _ in others):
@@ -71,7 +71,7 @@ def read_inputs(path: str | Path, weathers: Iterable[object]) -> dict[str, Any]:
 def prepare(
     job: Job, cases: list[Case], figures: Sequence[str] | Mapping[str, Figure] | None
 ) -> Build:
-    """Check the names once, and find the parameters that change without a rebuild."""
+    """Check the cases' names against one build, and fill in the job's `free` and `figures`."""
     names = {name for case in cases for name in case} - {WEATHER}
     prefix = ""
     if isinstance(job.model, Alone):
@@ -102,7 +102,7 @@ def prepare(
 
 
 def _require_parameter(model: System, name: str, cases: list[Case]) -> None:
-    """A name that the model refuses with every value is a mistake, and not a failed case."""
+    """Raise an error if the model refuses `name` with every value, since it is then misspelt."""
     first_error = None
     for case in [case for case in cases if name in case][:100]:
         try:

@@ -1,4 +1,4 @@
-"""The finished cases of a sweep, kept beside its table until that is written."""
+"""The journal of finished cases, from which an interrupted sweep resumes."""
 
 import hashlib
 import json
@@ -24,7 +24,7 @@ class Journal:
         self.path = table.with_name(f"{table.name}.{digest}.unfinished")
 
     def read(self) -> dict[int, Row]:
-        """A line that was cut off is left out, and its case runs again."""
+        """The finished rows by case. A line that was cut off is skipped, so its case runs again."""
         rows = {}
         lines = self.path.read_bytes().splitlines() if self.path.is_file() else []
         for line in lines:
@@ -46,7 +46,7 @@ class Journal:
 
 
 def fingerprint(job: Job, built: Build, cases: list[Case]) -> str:
-    """It changes with anything that could change a row."""
+    """A hash of everything that could change a row of the table."""
     digest = hashlib.sha256(version("rensei").encode() + built.program.code)
     options = dict(job.options)
     inputs = {} if options["inputs"] is None else dict(options["inputs"])

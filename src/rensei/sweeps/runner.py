@@ -1,4 +1,4 @@
-"""Run the cases of a job, with as few builds as they allow."""
+"""Run the cases of a job, building the model as seldom as possible."""
 
 import math
 import threading
@@ -18,7 +18,7 @@ _CACHED_BUILDS = 8
 
 
 class Runner:
-    """Runs cases on any number of threads. Those that differ only in live values share a build."""
+    """Runs cases on any number of threads. Cases that differ in free parameters share a build."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
@@ -27,7 +27,7 @@ class Runner:
         self.cancelled = False
 
     def __call__(self, case: Case) -> Row:
-        """The figures, or else why there are none."""
+        """Run a case. The row holds its figures, or else the error that stopped it."""
         try:
             results = self._run(case)
             row = {name: float(figure(results)) for name, figure in self._job.figures.items()}
@@ -59,7 +59,7 @@ class Runner:
         except RenseiError:
             if not free or self.cancelled:
                 raise
-        # A value can need another network, as a capacity does that was 0. A build of its own tells.
+        # A value may change the network, as when a capacity was 0, so build this case separately.
         return self._simulate(self._build(_Key(case)), {})
 
     def _simulate(self, built: Build, parameters: Mapping[int, float]) -> Results:
@@ -79,7 +79,7 @@ class Runner:
 
 
 class _Key:
-    """Values, which may be lists, as a key of the cache."""
+    """A case's values as a key of the build cache. They may be lists, which cannot be hashed."""
 
     def __init__(self, values: Case) -> None:
         self.values = values

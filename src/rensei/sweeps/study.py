@@ -1,4 +1,4 @@
-"""A sweep from its description to its table."""
+"""`sweep`: list the cases, run those that are not finished, and write the table."""
 
 from __future__ import annotations
 

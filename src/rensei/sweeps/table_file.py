@@ -1,4 +1,4 @@
-"""A sweep's cases from a CSV file, as a spreadsheet saves it."""
+"""Read a sweep's cases from a CSV file, as a spreadsheet saves it."""
 
 import math
 import re
@@ -19,7 +19,7 @@ _REMARKS = re.compile(r"(case|comment|note|remark)s?", re.IGNORECASE)
 
 
 def read_table(path: Path) -> list[dict[str, Any]]:
-    """A column of numbers gives numbers, and any other its text. An empty cell changes nothing."""
+    """A case for each row, with numbers or text. An empty cell keeps the model's value."""
     table = _read_cells(path)
     columns: dict[str, list[Any]] = {name: list(cells) for name, cells in table.columns.items()}
     numeric = [name for name, cells in columns.items() if any(map(_is_number, cells))]
@@ -64,7 +64,7 @@ def _read_cells(path: Path) -> CellTable:
 
 
 def _header_position(lines: list[Line]) -> int:
-    """Below any titles: the first row with a parameter's full name, or else with several cells."""
+    """The header's index: the first row with a parameter's name, or else with several words."""
     rows = [list(filter(None, _cells(line)[1])) for line in lines[:100]]
     named = [position for position, row in enumerate(rows) if any(map(_PARAMETER.fullmatch, row))]
     wide = [at for at, row in enumerate(rows) if len(row) > 1 and not any(map(_is_number, row))]
@@ -77,7 +77,7 @@ def _cells(line: Line) -> tuple[str, list[str]]:
 
 
 def _is_number(cell: str) -> bool:
-    """With either decimal mark, and with or without grouped digits."""
+    """Whether a cell is a number, with either decimal mark and with or without grouped digits."""
     return bool(cell) and any(
         read_number(text) is not None for text in (cell, cell.replace(",", ""))
     )

@@ -1,4 +1,4 @@
-"""Private. The one place that reads and writes users' text files."""
+"""Private. Read and write users' text files: encodings, CSV time series and TOML."""
 
 from rensei.text.decoding import read_text
 from rensei.text.series import read_series

@@ -1,4 +1,4 @@
-"""Delimited text as cells that remember their line."""
+"""Split delimited text into cells, keeping each row's line number for error messages."""
 
 import csv
 import re
@@ -37,7 +37,7 @@ def nonblank_lines(text: str) -> list[Line]:
 
 
 def is_comment(line: Line) -> bool:
-    """A spreadsheet's #N/A, #NAME? or #### in the first cell is a fault, not a comment."""
+    """Whether a line is a comment. A spreadsheet's #N/A, #NAME? or #### does not start one."""
     return bool(_COMMENT.match(line.text))
 
 
@@ -63,7 +63,7 @@ class CellTable:
     def from_lines(
         cls, source: str, rows: Sequence[Line], delimiter: str, width: int, keep: Mapping[str, int]
     ) -> "CellTable":
-        """Keep some columns, by position, of rows that must each have `width` cells."""
+        """Split rows that must each have `width` cells. `keep` maps column names to positions."""
         columns: dict[str, list[str]] = {name: [] for name in keep}
         targets = [(columns[name].append, position) for name, position in keep.items()]
         for cells in _checked(source, rows, delimiter, width):

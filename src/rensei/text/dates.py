@@ -1,6 +1,6 @@
-"""Dates and times of day in their usual spellings. The order of day and month is never guessed.
+"""Parse dates and times of day in their usual forms, without guessing the order of day and month.
 
-General parsers decide that order cell by cell, which misreads half of a file without a word.
+General parsers decide that order cell by cell, and so can silently misread half of a file.
 """
 
 import re
@@ -43,7 +43,7 @@ class _Timestamp(NamedTuple):
 
 
 def read_dates(table: CellTable, cells: Sequence[str]) -> Dates:
-    """One date for each row. Cells with offsets from UTC are put on the smallest: standard time."""
+    """A time for each row. UTC offsets are converted to the smallest, which is standard time."""
     stamps = [_split_timestamp(cell) for cell in cells]
     days = _calendar(table, cells, [stamp.day for stamp in stamps])
     year = days[0].year
@@ -63,7 +63,7 @@ def read_dates(table: CellTable, cells: Sequence[str]) -> Dates:
 
 
 def _split_timestamp(cell: str) -> _Timestamp:
-    """Take the time of day off a cell. One that is not valid stays on, and spoils the date."""
+    """Split a cell into date and time. An invalid time stays in the date, which then fails."""
     text = _WEEKDAY.sub("", unicodedata.normalize("NFKC", cell[:80]).strip().lower())
     match = _CLOCK.search(text)
     if not match:
@@ -80,7 +80,7 @@ def _split_timestamp(cell: str) -> _Timestamp:
 
 
 def _calendar(table: CellTable, cells: Sequence[str], texts: Sequence[str]) -> list[date]:
-    """The days in the one order of day and month that reads every row."""
+    """The dates, read in the one order of day and month that is valid in every row."""
     distinct = dict.fromkeys(texts)
     readings = []
     for day_first in (True, False):

@@ -1,4 +1,4 @@
-"""Dates that were logged by a wall clock, which goes forward in spring and back in autumn."""
+"""Detect daylight saving time in logged dates, and convert them to standard time."""
 
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
@@ -12,7 +12,7 @@ from rensei.constants import DAY, HOUR, YEAR
 
 Array = NDArray[np.float64]
 
-# One place for each of the usual rules. They differ in the day or the hour of the change.
+# One time zone for each of the usual rules. They differ in the day or the hour of the change.
 _TIME_ZONES = (
     "Europe/Berlin",
     "Europe/London",
@@ -32,7 +32,7 @@ class StandardTimes(NamedTuple):
 
 
 def standard_time(times: Array, year: int) -> StandardTimes | None:
-    """The times with summer time taken out, if they skip or repeat the very hour that clocks do."""
+    """The times in standard time, if they skip or repeat an hour just when the clocks change."""
     steps = np.diff(times)
     is_odd = (steps <= 0).any() or (np.abs(np.abs(np.diff(steps)) - HOUR) < HOUR / 2).any()
     if not (is_odd and np.ptp(times) < _LONGEST and 1900 < year < 9000):
@@ -65,7 +65,7 @@ def _changes(zone: ZoneInfo, year: int, times: Array) -> list[tuple[float, bool]
 
 
 def _convert(times: Array, changes: list[tuple[float, bool]]) -> StandardTimes | None:
-    """None unless a change shows in the rows, and nothing in them speaks against the others."""
+    """Undo the clock changes. None unless the rows show one of them and contradict none."""
     if not changes:
         return None
     steps, rows, is_shown = np.diff(times), [], False

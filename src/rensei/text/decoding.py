@@ -1,4 +1,4 @@
-"""Reading a text file in any encoding."""
+"""Read a text file, detecting its encoding."""
 
 import codecs
 import re

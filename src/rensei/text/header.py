@@ -1,4 +1,4 @@
-"""Finding the header of a time series, and its columns of time."""
+"""Find the header row of a time series, and its time columns."""
 
 import re
 import unicodedata
@@ -29,9 +29,9 @@ class Header(NamedTuple):
 
 
 def find_header(lines: Sequence[Line]) -> Header | None:
-    """The first row that names a time column and another, and holds no figures.
+    """The first row that names a time column and another column, and holds no numbers.
 
-    Failing that, a row above a column of dates will do, or one that begins with such as `t (s)`.
+    Failing that, it is a row above a column of dates, or one whose first label is like `t (s)`.
     """
     top = lines[:_LONGEST_HEADER]
     for header in _rows(top, DELIMITERS):
@@ -46,6 +46,7 @@ def find_header(lines: Sequence[Line]) -> Header | None:
 
 
 def names_time(label: str) -> bool:
+    """Whether a label is one of the usual names of a date or time column."""
     return not label.endswith(":") and name_and_unit(label)[0] in _TIME_NAMES and "." not in label
 
 
@@ -60,7 +61,7 @@ def _rows(lines: Sequence[Line], delimiters: str) -> Iterator[Header]:
 
 
 def _detect_time_column(header: Header, cells: list[str]) -> bool:
-    """Whether a row of cells shows a time column, which is then given that name."""
+    """Whether a data row shows which column is the time. If so, that column is relabelled."""
     labels = header.labels
     if len(cells) != len(labels) or any(map(_FULL_DATE.search, labels)):
         return False

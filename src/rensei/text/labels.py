@@ -1,4 +1,4 @@
-"""Column headings as people write them: in any case, and with a unit."""
+"""Match column headings to names, and convert from the units that they state."""
 
 import re
 import unicodedata
@@ -28,7 +28,7 @@ _UNITS: dict[str, dict[str, tuple[float, float]]] = {
 
 
 def named(label: str, names: Iterable[str]) -> str | None:
-    """The one name that a heading spells, apart from its case, punctuation and unit."""
+    """The one name that matches a heading, ignoring case, punctuation and unit; or else None."""
     choices = list(names)
     if label in choices:
         return label
@@ -38,7 +38,7 @@ def named(label: str, names: Iterable[str]) -> str | None:
 
 
 def in_unit(label: str, values: NDArray[np.float64], unit: str) -> NDArray[np.float64]:
-    """A column in the model's `unit`, from that in its heading, if it has one."""
+    """Convert a column to the model's `unit` from the unit in its heading, if it has one."""
     stated = _normalised_unit(name_and_unit(label)[1])
     choices = {unit: (1.0, 0.0)} | _UNITS.get(unit, {})
     known = {_normalised_unit(choice): value for choice, value in choices.items()}
@@ -52,7 +52,7 @@ def in_unit(label: str, values: NDArray[np.float64], unit: str) -> NDArray[np.fl
 
 
 def _normalised_unit(unit: str) -> str:
-    """Without signs for degrees or powers, whatever a wrong code page has made of them."""
+    """A unit without degree or power signs, even if a wrong code page has garbled them."""
     unit = unicodedata.normalize("NFKC", unit.replace("º", "°"))
     return re.sub(r"[^A-Za-z0-9/%-]", "", re.sub(r"(?i)deg\.? ?(?=[CF]$)", "", unit))
 

@@ -1,4 +1,4 @@
-"""Numbers as spreadsheets write them: decimal commas, grouped digits, words for a gap."""
+"""Parse numbers as spreadsheets write them: decimal commas, grouped digits, and missing values."""
 
 import math
 import re
@@ -44,13 +44,13 @@ def read_numbers(table: CellTable, names: Sequence[str]) -> dict[str, NDArray[np
 
 
 def read_number(cell: str) -> float | None:
-    """A lone number too small to have grouped digits, such as a latitude; None if it is not one."""
+    """Parse one number without grouped digits, such as a latitude. None if it is not a number."""
     value = _value(_normalised(cell).replace(",", "."), ".")
     return None if value is None or math.isnan(value) else value
 
 
 def _read_plain(cells: Sequence[str]) -> NDArray[np.float64]:
-    """The quick way, for a column that needs no tidying."""
+    """The fast path, for a column of plain numbers. Any other raises ValueError."""
     values = np.array(cells, dtype=float)
     if np.isinf(values).any() or "_" in "".join(cells):
         raise ValueError("Python reads these as numbers, but a spreadsheet does not")
@@ -72,7 +72,7 @@ def _value(text: str, mark: str) -> float | None:
 
 
 def _decimal_mark(table: CellTable, names: Sequence[str], texts: dict[str, str]) -> str:
-    """The mark that most cells call for, of those that can be read in only one way."""
+    """The decimal mark, by a majority of the cells that can be read in only one way."""
     votes = dict.fromkeys(_NUMBER, 0)
     for text in texts.values():
         marks = [mark for mark, number in _NUMBER.items() if number.fullmatch(text)]

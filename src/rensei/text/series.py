@@ -1,4 +1,4 @@
-"""Time series in CSV files, as people save them."""
+"""Read a time series from a CSV file, as a spreadsheet or a data logger saves it."""
 
 import re
 import warnings
@@ -55,7 +55,7 @@ def parse_series(
 
 
 def _with_units(lines: Sequence[Line], header: Header) -> Header:
-    """A row of units below the header joins its labels."""
+    """The header, with a row of units below it merged into its labels."""
     below = lines[header.position + 1 : header.position + 3]
     if len(below) < 2 or is_comment(below[0]) or _HAS_NUMBER.search(below[0].text):
         return header

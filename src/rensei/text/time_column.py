@@ -1,4 +1,4 @@
-"""The time of each row: seconds, durations, dates or Unix time."""
+"""Read the time of each row, given as seconds, durations, dates or Unix time."""
 
 import re
 import warnings
@@ -102,7 +102,7 @@ def _check_order(table: CellTable, labels: Sequence[str], times: NDArray[np.floa
 
 
 def read_timed_rows(table: CellTable, labels: list[str], names: list[str]) -> TimeSeries:
-    """The columns `names` in the order of the time that the columns `clocks` give."""
+    """Read the columns `names` against time. `labels` names the columns that give the time."""
     year: int | None = None
     time_zone: float | None = None
     if len(labels) == 1 and all(map(_DURATION.fullmatch, table.columns[labels[0]])):

@@ -1,4 +1,4 @@
-"""Model and library files as TOML, with their format's version."""
+"""Read TOML model and library files, check their format version, and explain syntax errors."""
 
 import re
 import tomllib
@@ -63,7 +63,7 @@ def _explained(path: Path, text: str, problem: str) -> str:
 
 
 def dotted(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested tables, as TOML makes of dotted keys, by their dotted names."""
+    """Flatten nested tables into one dictionary with dotted keys."""
     flat: dict[str, Any] = {}
     for key, value in values.items():
         is_table = isinstance(value, Mapping)

@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Write files atomically, so that a failure never leaves a half-written file."""
 
 import json
 import secrets
@@ -11,7 +11,7 @@ from rensei.errors import ModelError
 
 
 def is_stream(path: str | Path) -> bool:
-    """Whether it is a device or a pipe: written to, never replaced, and with no file beside it."""
+    """Whether the path is a device or a pipe, which can be written to but not replaced."""
     target = Path(path)
     return target.exists() and not (target.is_file() or target.is_dir())
 

@@ -1,4 +1,4 @@
-"""Weather files, read into the tables that a model looks up."""
+"""Read weather files into the tables of temperature, sun and wind that a model looks up."""
 
 from rensei.weather.reading import Weather, read_weather
 

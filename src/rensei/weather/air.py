@@ -1,4 +1,4 @@
-"""The air and the sky's long-wave radiation in each row, with estimates for what is missing."""
+"""Temperature, humidity, sky temperature, pressure, rain and wind, with gaps filled in."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _DEFAULT_CLOUD = 5.0  # tenths
 
 
 def air_columns(records: Records, elevation: float | None) -> dict[str, Array]:
-    """Every channel that is an instant reading, without gaps."""
+    """The channels that are instantaneous readings, with a value in every row."""
     temperature = records.column("temperature")
     refuse_long_gap(records, "temperature", temperature)
     report_missing(records, "temperature", temperature, "it is interpolated")
@@ -88,7 +88,7 @@ def _pressure(records: Records, elevation: float) -> Array:
 
 
 def _wind(records: Records) -> dict[str, Array]:
-    """Direction goes as a vector, so that from 350 to 10 degrees it passes through north."""
+    """Wind speed, and direction as a unit vector, so that 350° to 10° passes through north."""
     speed = _filled(records, "wind speed", records.column("wind_speed"), _DEFAULT_WIND_SPEED, "m/s")
     angle = np.radians(records.column("wind_direction"))
     remedy = "north is assumed" if np.isnan(angle).all() else "it is interpolated"

@@ -1,4 +1,4 @@
-"""Weather that has been read before. Working out the sun takes longer than most runs do."""
+"""A disk cache of weather tables. Computing the sun's path takes longer than most runs do."""
 
 import hashlib
 import json
@@ -20,18 +20,18 @@ from rensei.text import replacing
 _MAX_FILES = 40  # files
 _PACKAGE = Path(__file__).parents[1]
 
-Entry = tuple[dict[str, Any], Mapping[str, Table]]  # facts, and tables
+Entry = tuple[dict[str, Any], Mapping[str, Table]]  # the metadata and the tables
 
 
 def pvlib_folder() -> Path:
-    """Found without importing pvlib, which is slow."""
+    """The folder of the pvlib package, found without its slow import."""
     specification = find_spec("pvlib")
     assert specification and specification.origin
     return Path(specification.origin).parent
 
 
 def path_for(*identity: object) -> Path | None:
-    """Where to keep what follows from `identity`; None if RENSEI_CACHE is set but empty."""
+    """The cache file for a hash of `identity`. None if RENSEI_CACHE is set but empty."""
     base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
     if not (folder := os.environ.get("RENSEI_CACHE", f"{base}/rensei")):
         return None
@@ -44,7 +44,7 @@ def path_for(*identity: object) -> Path | None:
 
 
 def load(path: Path) -> Entry | None:
-    """Nothing, if the file is missing or damaged."""
+    """A cached entry, or None if the file is missing or damaged."""
     with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(path) as arrays:
         metadata = json.loads(arrays["facts"].tobytes())
         spans = metadata.pop("spans")
@@ -58,7 +58,7 @@ def load(path: Path) -> Entry | None:
 
 
 def store(path: Path, metadata: dict[str, Any], tables: Mapping[str, Table]) -> None:
-    """A folder that cannot be written to only costs time."""
+    """Write an entry, and delete the oldest ones. A failure to write is ignored."""
     owners = {id(table.knots): name for name, table in tables.items()}  # tables share their knots
     spans = {name: (owners[id(it.knots)], it.period, it.lead) for name, it in tables.items()}
     arrays: dict[str, Any] = {name: table.values for name, table in tables.items()}
@@ -75,7 +75,8 @@ def store(path: Path, metadata: dict[str, Any], tables: Mapping[str, Table]) -> 
 
 @cache
 def _source_code() -> bytes:
-    """The code that reads weather, so that another version never uses this one's results."""
-    sources = sorted([*_PACKAGE.glob("weather/**/*.py"), *_PACKAGE.glob("text/*.py")])
+    """The reading code and pvlib's version, so that other versions never share a cache entry."""
+    patterns = "weather/**/*.py", "text/*.py", "constants.py", "components/constants.py"
+    sources = sorted(path for pattern in patterns for path in _PACKAGE.glob(pattern))
     versions = [path.name for path in pvlib_folder().parent.glob("pvlib-*")]
     return b"".join(path.read_bytes() for path in sources) + "".join(versions).encode()

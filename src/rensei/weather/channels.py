@@ -1,4 +1,4 @@
-"""From the rows of a file to a table for each weather channel."""
+"""Turn a file's rows into a table against time for each weather channel."""
 
 import numpy as np
 
@@ -30,6 +30,7 @@ def channel_tables(records: Records, site: Site, period: DataPeriod) -> dict[str
 
 
 def _cyclic_tables(period: DataPeriod, times: Array, columns: dict[str, Array]) -> dict[str, Table]:
+    """Tables of the columns. In a repeating year they interpolate across the year's end."""
     knots = period.wrap_around(times, times)[0]
     wrapped = {name: period.wrap_around(times, values)[1] for name, values in columns.items()}
     return period.tables(knots, wrapped)

@@ -1,4 +1,4 @@
-"""The span that a file's rows cover, and tables cut to it."""
+"""The data period: the span of time that a file's rows cover, and tables trimmed to it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _COMMON_YEAR, _LEAP_YEAR = 2002, 2000
 
 @dataclass(frozen=True)
 class DataPeriod:
-    """From when to when the weather lasts (s). A whole year repeats."""
+    """The start, end and row spacing of the weather (s). A whole year repeats."""
 
     start: float
     end: float
@@ -23,7 +23,7 @@ class DataPeriod:
 
     @classmethod
     def of(cls, times: Array) -> "DataPeriod":
-        """The span of rows that each close an interval. A first row at 00:00 opens the span."""
+        """The period of rows that each end an interval. A first row at 00:00 starts the period."""
         step = median_step(times)
         first, last = float(times[0]), float(times[-1])
         start = max(first - step, first // DAY * DAY)
@@ -34,7 +34,7 @@ class DataPeriod:
         return cls(start, last, step, False)
 
     def wrap_around(self, times: Array, values: Array) -> tuple[Array, Array]:
-        """Rows with two days more at each end, taken from the other end, if the year repeats."""
+        """Extend a repeating year by two days at each end, copied from the other end."""
         if not self.repeats:
             return times, values
         year = self.end - self.start
@@ -61,10 +61,10 @@ class DataPeriod:
 
 
 def calendar_year(leap: bool) -> int:
-    """The year that stands in for a file's own."""
+    """The year that is used in place of a file's own, for dates and the sun's position."""
     return _LEAP_YEAR if leap else _COMMON_YEAR
 
 
 def median_step(times: Array) -> float:
-    """The time between most rows (s)."""
+    """The median time between rows (s)."""
     return float(np.quantile(np.diff(times), 0.5, method="lower"))

@@ -1,4 +1,4 @@
-"""Missing values: filled where that is sound, and always with a notice."""
+"""Missing rows and values: fill short gaps with a notice, and refuse long ones."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ _MAX_ROWS = 2_000_000
 
 
 def report_missing(records: Records, name: str, missing: Array, remedy: str) -> None:
-    """Leave a notice if any of `missing` is NaN."""
+    """Add a notice that names the `remedy`, if any value in `missing` is NaN."""
     rows = np.flatnonzero(np.isnan(missing))
     if rows.size == records.times.size:
         records.notices.append(f"The file has no {name}: {remedy}.")
@@ -26,18 +26,18 @@ def report_missing(records: Records, name: str, missing: Array, remedy: str) -> 
 
 
 def interpolate_gaps(times: Array, values: Array) -> Array:
-    """Straight lines across the gaps. A column with no value at all stays NaN."""
+    """Fill NaNs by linear interpolation. A column with no value at all stays NaN."""
     known = ~np.isnan(values)
     return np.interp(times, times[known], values[known]) if known.any() else values
 
 
 def fill_nan(values: Array, otherwise: Array | float) -> Array:
-    """The values, and `otherwise` in their gaps."""
+    """The values, with `otherwise` in place of each NaN."""
     return np.where(np.isnan(values), otherwise, values)
 
 
 def refuse_long_gap(records: Records, name: str, values: Array) -> None:
-    """Refuse to make up more than LONGEST_GAP of a quantity that drives the building."""
+    """Raise an error if a quantity is missing for longer than LONGEST_GAP, or altogether."""
     known = np.r_[-1, np.flatnonzero(~np.isnan(values)), values.size]
     lengths = (np.diff(known) - 1) * median_step(records.times)
     if lengths.max() > LONGEST_GAP or known.size == 2:
@@ -49,7 +49,7 @@ def refuse_long_gap(records: Records, name: str, values: Array) -> None:
 
 
 def insert_missing_rows(records: Records) -> Records:
-    """The records with an empty row wherever one was left out, and no row twice in a year."""
+    """Evenly spaced records: a row of NaN for each missing one, and no time twice in a year."""
     step = _checked_step(records)
     counts = np.r_[1, np.maximum(np.round(np.diff(records.times) / step), 1)].astype(int)
     if counts.sum() > _MAX_ROWS:

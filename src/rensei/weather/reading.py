@@ -1,4 +1,4 @@
-"""Reading a weather file of any format."""
+"""`read_weather`: recognise a file's format, read it, and build or reuse its tables."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""What every weather format is read into: a site, and rows of quantities in common units."""
+"""`Records`: the rows of a weather file in common units, whatever its format."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -43,7 +43,7 @@ _COMMON_CODES = (-99999, -9999, -9900, -999.9, -999, -99.9, -99, 999, 999.9, 999
 
 @dataclass
 class Records:
-    """Rows of a weather file. Irradiance is the mean since the row before; the rest is instant."""
+    """A file's rows. Irradiance is the mean since the row before; the rest is instantaneous."""
 
     source: str
     name: str

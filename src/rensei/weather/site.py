@@ -1,4 +1,4 @@
-"""What a weather file's header or the user states about the site, and its limits."""
+"""The site's position and other settings, from a file's header or the user, with their limits."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -40,6 +40,6 @@ def is_valid(name: str, value: float) -> bool:
 
 
 def remedy(name: str) -> str:
-    """How to give a setting."""
+    """The sentence of an error message that says which values a setting takes."""
     unit, lowest, highest, _ = SETTINGS[name]
     return f"Give a number from {lowest:g} to {highest:g}, in {unit}."

@@ -1,4 +1,4 @@
-"""rensei catalogue"""
+"""`rensei catalogue`: export many models as FMUs, with a Modelica package."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""rensei export"""
+"""`rensei export`: write a model as an FMU or an SSP."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""rensei field"""
+"""`rensei field`: solve and draw a two-dimensional detail."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""rensei fit"""
+"""`rensei fit`: estimate parameters from measurements."""
 
 from __future__ import annotations
 

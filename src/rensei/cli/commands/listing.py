@@ -1,4 +1,4 @@
-"""rensei list"""
+"""`rensei list`: list the library."""
 
 from rensei.cli.options import Json
 from rensei.cli.terminal import print_json, print_table, say
@@ -21,7 +21,7 @@ def list_models(as_json: Json = False) -> None:
 
 
 def _description(name: str) -> str:
-    """One file of the user's with a mistake does not hide the rest."""
+    """A model's description, or why it cannot be loaded: one bad file must not stop the list."""
     try:
         return load(name).description
     except RenseiError as error:

@@ -1,4 +1,4 @@
-"""rensei new"""
+"""`rensei new`: write a starter model file."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""rensei run"""
+"""`rensei run`: simulate a model."""
 
 import gc
 from pathlib import Path
@@ -102,7 +102,7 @@ def run(
 
 
 def _partial_path(path: Path) -> Path:
-    """Part of a run never replaces a file that may be whole."""
+    """Where to write an unfinished run, so that it does not replace an existing file."""
     return path.with_suffix(f".partial{path.suffix}") if path.is_file() else path
 
 

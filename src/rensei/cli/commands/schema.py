@@ -1,4 +1,4 @@
-"""rensei schema"""
+"""`rensei schema`: write the JSON Schema of model files."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""rensei serve"""
+"""`rensei serve`: serve a model over BOPTEST's REST interface."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""rensei show"""
+"""`rensei show`: print a model's structure."""
 
 from rensei.cli.models import load_model
 from rensei.cli.options import Json, Model, Settings
@@ -72,7 +72,7 @@ def _contents(program: Program) -> dict[str, object]:
 
 
 def _show_fmus(program: Program) -> None:
-    """How each would be coupled, as far as can be told before a run."""
+    """Print how each imported FMU would be coupled, as far as is known before a run."""
     engine = engine_for(program) if program.equations.assembly.flat.external_blocks else None
     if not (isinstance(engine, ExternalEngine) and engine.master):
         return

@@ -1,4 +1,4 @@
-"""rensei sweep"""
+"""`rensei sweep`: run a model for many cases."""
 
 import re
 from pathlib import Path
@@ -114,6 +114,7 @@ def _cell(value: object) -> str:
 
 
 def _by_name(flag: str, texts: list[str] | None) -> dict[str, str]:
+    """Split each NAME=VALUES argument of a flag into its name and the rest."""
     found: dict[str, str] = {}
     for text in texts or []:
         name, equals, rest = text.partition("=")
@@ -124,6 +125,7 @@ def _by_name(flag: str, texts: list[str] | None) -> dict[str, str]:
 
 
 def _grid_values(name: str, text: str) -> list[Any]:
+    """The values of a grid's axis, from A,B,C or from FROM:TO:COUNT."""
     is_range = text.count(":") == 2 or re.fullmatch(r"[-+.\de ]+:[-+.\de ]+", text)
     if not is_range or name == "weather":
         return [parse_value(item) for item in text.split(",")]
@@ -134,6 +136,7 @@ def _grid_values(name: str, text: str) -> list[Any]:
 
 
 def _numbers(name: str, text: str, count: int) -> list[float]:
+    """Exactly `count` finite numbers, from text that separates them with colons."""
     try:
         numbers = [float(part) for part in text.split(":")]
     except ValueError:

@@ -1,4 +1,4 @@
-"""What a controller is told ahead of the model and its case: schedules, prices and bounds."""
+"""The forecasts that a compiled case offers: weather, schedules, prices and comfort bounds."""
 
 from collections.abc import Iterator, Mapping
 from functools import cache, partial
@@ -26,6 +26,7 @@ _PSYCHROMETER = 6.53e-4  # 1/K
 def case_forecasts(
     flat: FlatModel, case: Case, zones: Mapping[str, Zone], meters: Mapping[str, Carrier]
 ) -> Iterator[tuple[str, Forecast]]:
+    """The model's schedules, the prices and emission factors, and each zone's bounds and gains."""
     known = discovery.outputs(flat)
     for output in flat.outputs:
         if isinstance(output.target, Lookup) and (table := _as_time_table(output)):
@@ -62,7 +63,7 @@ def case_forecasts(
 
 
 def _as_time_table(signal: Value) -> Table | None:
-    """A signal against time, if it is a schedule or a constant."""
+    """A signal as a table against time, if it is a schedule or a constant."""
     source = discovery.resolved(signal)
     if isinstance(source, Parameter | FoldedConstant | float | int):
         return Table([0.0], [nominal(source)])
@@ -70,6 +71,7 @@ def _as_time_table(signal: Value) -> Table | None:
 
 
 def _saturation(temperatures: Array) -> Array:
+    """The saturation pressure of water vapour (Pa) at temperatures in °C."""
     return np.asarray(np.exp(np.interp(temperatures, *_saturation_logarithms())))
 
 
@@ -80,7 +82,7 @@ def _saturation_logarithms() -> tuple[Array, Array]:
 
 
 def weather_forecasts(tables: Mapping[str, Table]) -> Iterator[tuple[str, Forecast]]:
-    """The channels that the model reads, and what follows from them."""
+    """The weather channels that the model reads, and quantities derived from them."""
     at = {name: partial(look_up, table) for name, table in tables.items()}
 
     def horizontal(times: Array) -> Array:

@@ -1,4 +1,4 @@
-"""A model made ready for a controller: compiled once, and shared by all its simulations."""
+"""The compiled case: a model built once for a controller, and shared by all its simulations."""
 
 from collections.abc import Iterable
 from hashlib import sha256
@@ -27,7 +27,7 @@ from rensei.simulation.run.step_choice import pace_of
 
 
 class Signal(NamedTuple):
-    """Something that a controller can set. The limits bind Gymnasium and the server."""
+    """A value that a controller can set. Gymnasium and the server keep it within its limits."""
 
     unit: str
     lowest: float
@@ -36,7 +36,10 @@ class Signal(NamedTuple):
 
 
 class SignalReferences(NamedTuple):
-    """The references by which a signal is set. An input of the whole model has no `active`."""
+    """The program's variables that set a signal: its value, and the switch for its override.
+
+    An input of the whole model has no switch, and returns to `start` when it is released.
+    """
 
     value: int
     active: int | None
@@ -44,7 +47,10 @@ class SignalReferences(NamedTuple):
 
 
 class CompiledCase:
-    """The program with its overrides, and what the case means in it. Nothing here changes."""
+    """The program with its overrides, and the case's zones, meters, signals and forecasts.
+
+    It does not change after it is made. `extra_signals` names further inputs to override.
+    """
 
     def __init__(
         self, system: System, weather: WeatherChoice, case: Case, extra_signals: Iterable[str]
@@ -81,7 +87,7 @@ class CompiledCase:
             self.earliest, self.latest = built.weather.start, built.weather.end
 
     def readings(self, names: Iterable[str], *, means: bool = True) -> batch.Readings:
-        """How the runtime reads these: powers as their `means`, or else as they are now."""
+        """Tell the runtime how to read these variables. With `means`, powers are averaged."""
         rows = []
         for name in names:
             if name not in self.variables:
@@ -104,6 +110,7 @@ class CompiledCase:
             )
 
     def _prepare_assembly(self, assembly: Assembly) -> None:
+        """Discover the case and add its outputs and overrides. `build` calls this to compile."""
         flat, case = assembly.flat, self.case
         zones = discovery.zones(flat) if case.zones is None else case.zones
         self.zones = {zone.label or str(number): zone for number, zone in enumerate(zones, start=1)}
@@ -150,7 +157,7 @@ class CompiledCase:
 
 
 def _expose_outputs(assembly: Assembly, names: Iterable[str], unit: str) -> None:
-    """Check the outputs that count, and show any that a component keeps to itself."""
+    """Check that the named outputs exist in `unit`, and make any hidden one a model output."""
     shown = {output.name: output for output in assembly.io.outputs}
     known = discovery.outputs(assembly.flat) | shown
     for name in dict.fromkeys(names):

@@ -1,4 +1,4 @@
-"""The terms on which a controller is tested: comfort, prices, emissions and limits."""
+"""The definition of a test case: comfort bounds, prices, emission factors and signal limits."""
 
 import math
 from functools import cache
@@ -49,7 +49,7 @@ def _default(value: object) -> Any:
 
 @cache
 def _spot_prices() -> Table:
-    """A made-up year, by the hour: two peaks a day, dearer in winter, with spells of some days."""
+    """A synthetic year of hourly prices: two daily peaks, slower swings and a dearer winter."""
     hours = np.arange(365 * 24)
 
     def wave(period: float, peak: float = 0.0) -> Any:
@@ -63,7 +63,7 @@ def _spot_prices() -> Table:
 
 
 class Prices(Parameters):
-    """For each kWh. The first three are the tariffs of electricity."""
+    """The price of a kWh of each carrier. The first three are the tariffs of electricity."""
 
     constant: Profile = _default(0.25)
     dynamic: Profile = _default([(7, 0.32), (22, 0.13)])
@@ -85,7 +85,7 @@ class Emissions(Parameters):
 
 
 class Zone(Parameters):
-    """A place whose comfort counts, by the names of the model's outputs."""
+    """A zone whose comfort is scored, given by the names of the model's outputs."""
 
     temperature: str
     co2: str | None = None

@@ -1,4 +1,4 @@
-"""What a model has that a case needs: zones, meters, a floor area, limits and test periods."""
+"""Case discovery: find the zones, meters, floor area, limits and periods that a case leaves out."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -21,7 +21,7 @@ _STOREY_HEIGHT = 2.7  # m, assumed of a room that has only a volume
 _BALANCE_POINT = 15.0  # °C, the daily mean at which a building needs neither heating nor cooling
 _SET_POINTS = 5.0, 35.0  # °C
 _LIMITS = {"degC": (-30.0, 90.0), "K": (-20.0, 20.0), "W": (0.0, 1e4), "W/m2": (0.0, 1200.0)}
-_DEFAULT_PERIODS: dict[Period, int] = {  # with no weather to go by
+_DEFAULT_PERIODS: dict[Period, int] = {  # for a model with no weather
     "peak_heat_day": 23,
     "typical_heat_day": 60,
     "peak_cool_day": 205,
@@ -43,14 +43,14 @@ def outputs(flat: FlatModel) -> dict[str, Output]:
 
 
 def rooms(flat: FlatModel) -> Iterator[Room]:
-    """The rooms that people live in: no greenhouse, and no air within another component."""
+    """The occupied rooms. Greenhouses and air volumes inside other components do not count."""
     for path, item in flat.built.items():
         if isinstance(item, components.BoxRoom):
             yield Room(path, item, nominal(item.width * item.depth))
         elif isinstance(item, components.Zone):
             yield Room(path, item, nominal(item.area))
         elif isinstance(item, components.PolygonRoom):
-            # With no plan, the polygons' shadows from above cover the floor twice.
+            # With no plan, the polygons' projections cover the floor twice.
             projected = sum(_plan_area(polygon.corners) for polygon in item.polygons)
             yield Room(path, item, _plan_area(item.plan) if item.plan else projected / 2)
         elif isinstance(item, components.Room) and flat.built[path.rpartition(".")[0]].shows_parts:
@@ -58,12 +58,13 @@ def rooms(flat: FlatModel) -> Iterator[Room]:
 
 
 def _plan_area(corners: Sequence[Sequence[float]]) -> float:
+    """The area (m2) of a polygon's projection on the horizontal, by the shoelace formula."""
     pairs = zip(corners, [*corners[1:], *corners[:1]], strict=True)
     return abs(sum(first[0] * second[1] - second[0] * first[1] for first, second in pairs)) / 2
 
 
 def zones(flat: FlatModel) -> list[Zone]:
-    """Each room by its air's temperature, and by any CO2 that is read in it."""
+    """A zone for each room, with its air temperature and its CO2 sensor, if it has one."""
     sensors = {
         resolved(flat.terminals[path]["room"][0]): f"{path}.concentration"
         for path, item in flat.built.items()
@@ -82,7 +83,11 @@ def zones(flat: FlatModel) -> list[Zone]:
 
 
 def meters(flat: FlatModel) -> dict[str, Carrier]:
-    """Every `power` and heater is electric. Ideal heating is district heat, cooling electric."""
+    """The energy carrier of each metered output.
+
+    Every `power` output and every heater is electric. Ideal heating counts as district heat, and
+    ideal cooling as electricity.
+    """
     found: dict[Output, tuple[str, Carrier]] = {}
     for name, output in outputs(flat).items():
         source = origin(output)
@@ -99,7 +104,7 @@ def meters(flat: FlatModel) -> dict[str, Carrier]:
 
 
 def limits(name: str, unit: str, own: Span, *, scheduled: bool) -> Span:
-    """A controller's own limits; or what is usual for the unit, widened to hold a schedule."""
+    """A signal's limits: its `own` range, or else a default for its unit, widened to hold that."""
     lowest, highest = own
     if math.isfinite(highest - lowest) and lowest < highest and not scheduled:
         return own
@@ -111,7 +116,7 @@ def limits(name: str, unit: str, own: Span, *, scheduled: bool) -> Span:
 
 
 def periods(weather: Weather | None) -> dict[Period, int]:
-    """The coldest and the hottest day, a middling one of each kind, and one in between."""
+    """The middle day of each BOPTEST test period, chosen by the daily mean temperature."""
     if weather is None:
         return dict(_DEFAULT_PERIODS)
     first, last = math.ceil(weather.start / DAY), math.floor(weather.end / DAY)
@@ -134,7 +139,7 @@ def periods(weather: Weather | None) -> dict[Period, int]:
 
 
 def resolved(value: Value) -> Value:
-    """What a chain of ports and signals stands for."""
+    """The value at the end of a chain of forward references, such as connected ports."""
     seen: set[Expression] = set()
     while isinstance(value, ForwardReference) and value.target is not None and value not in seen:
         seen.add(value)

@@ -1,4 +1,4 @@
-"""The key figures of a run, as BOPTEST defines them."""
+"""The key figures of a run: BOPTEST's key performance indicators (KPIs)."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from rensei.runtime.engine import Array
 
 
 class KeyFigures(NamedTuple):
-    """Since the start, without the warm-up. A peak is None where nothing uses its carrier."""
+    """Totals and peaks since the start, without the warm-up. An unused carrier's peak is None."""
 
     discomfort: float  # K h outside the comfort band, for each zone
     air_quality: float  # ppm h above the limit of CO2, for each zone with a sensor
@@ -33,7 +33,7 @@ def scoring(
     outputs: Mapping[str, Variable],
     totals: Mapping[str, int],
 ) -> batch.Scoring:
-    """What the runtime is to count. `totals` are the references of the powers' integrals."""
+    """Tell the runtime what to accumulate. `totals` are the references of the powers' integrals."""
     bands = []
     for zone in zones:
         lower, upper, limit = bounds(case, zone)
@@ -56,7 +56,7 @@ def scoring(
 
 
 class KeyFigureScales:
-    """From what the runtime counts to the key figures."""
+    """Converts the runtime's sums, in SI units, to key figures per zone or per floor area."""
 
     def __init__(self, zones: list[Zone], meters: Mapping[str, Carrier], area: float) -> None:
         sensors = sum(zone.co2 is not None for zone in zones)
@@ -70,7 +70,7 @@ class KeyFigureScales:
         return KeyFigures._make(value if known else None for value, known in pairs)
 
     def weights(self, weights: Mapping[str, float], tariff: Tariff) -> Array:
-        """For what is counted, so that its weighted sum is that of the key figures."""
+        """Convert weights of the key figures to weights of the runtime's sums."""
         result, indices = np.zeros(batch.FIGURES), _indices(tariff)
         for name, weight in weights.items():
             if name not in KeyFigures._fields:
@@ -81,6 +81,7 @@ class KeyFigureScales:
 
 
 def _indices(tariff: Tariff) -> list[int]:
+    """Where each key figure is among the runtime's sums."""
     if tariff not in TARIFFS:
         raise unknown("The case", "tariff", tariff, TARIFFS)
     sums = batch.EXCESS, batch.EXCESS + 1, batch.ENERGY, batch.COSTS + TARIFFS.index(tariff)

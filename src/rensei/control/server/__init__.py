@@ -1,4 +1,4 @@
-"""BOPTEST's REST interface for any model."""
+"""A web server that offers any model through BOPTEST's REST interface."""
 
 from rensei.control.server.app import create_app
 from rensei.control.server.listener import address, is_private, listen, run

@@ -1,4 +1,4 @@
-"""The web application: open tests by their ids, bounded bodies, and BOPTEST's envelope."""
+"""The web application: it finds each request's test, reads the body and wraps the response."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -25,7 +25,7 @@ _BODY_TIMEOUT = 30.0  # s, for a body to arrive
 
 @dataclass
 class _OpenTest:
-    """A test takes its requests in turn. Different tests run side by side, on threads."""
+    """A test, and the lock that lets it serve one request at a time. Tests run in parallel."""
 
     test: Test | None = None  # made at its first use
     lock: asyncio.Lock = field(default_factory=asyncio.Lock)
@@ -33,7 +33,7 @@ class _OpenTest:
 
 
 class _OpenTests:
-    """The open tests. The one with no id is under None, and never expires."""
+    """The open tests by id. Requests with no id use the test under None, which never expires."""
 
     def __init__(self, simulation: Simulation, name: str, max_tests: int, idle: float) -> None:
         self._template, self._points = simulation, Points(simulation._compiled)
@@ -87,6 +87,7 @@ class _OpenTests:
         return answer
 
     def _find(self, key: str | None) -> _OpenTest | None:
+        """The test with this id, or None. A test that has been idle too long is closed here."""
         entry = self._open.get(key)
         if key and entry and not entry.lock.locked() and monotonic() - entry.used > self._idle:
             del self._open[key]
@@ -146,6 +147,7 @@ def _respond(route: Route, test: Test, body: bytes, content_type: str) -> Respon
 
 
 def _envelope(status: int, message: str, payload: object) -> Response:
+    """A response in BOPTEST's form: a JSON object of status, message and payload."""
     content = {"status": status, "message": message, "payload": payload}
     # Arrays become lists one at a time, so that a long answer takes little memory.
     text = to_json(content, fallback=lambda array: array.tolist())

@@ -1,4 +1,4 @@
-"""A request's arguments, and the ways in which they are refused."""
+"""Parse and check the arguments of a request."""
 
 import json
 import math
@@ -17,7 +17,7 @@ _MAX_FIELDS = 10_000  # of a form
 
 
 class RequestError(RenseiError):
-    """An answer other than 200."""
+    """A request that is answered with an HTTP status other than 200."""
 
     def __init__(self, message: str, *, status: int = 400, payload: object = None) -> None:
         super().__init__(message)
@@ -56,7 +56,7 @@ def number(
     *,
     finite: bool = True,
 ) -> float:
-    """A number, or the text of one."""
+    """The value as a float within the limits. It may be given as text."""
     result = math.nan
     if isinstance(value, int | float | str):
         with suppress(ValueError, OverflowError):
@@ -84,7 +84,7 @@ def choice(kind: str, value: object, choices: Collection[Choice]) -> Choice:
 
 
 def point_names(value: object, known: Collection[str]) -> list[str]:
-    """Each once, and without `time`, which every answer has."""
+    """The requested names without duplicates, and without `time`, which every answer has."""
     if not isinstance(value, list | str):
         raise RequestError(f"point_names is {value!a:.80}, but must be a list of names.")
     names = [value] if isinstance(value, str) else value

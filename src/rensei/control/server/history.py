@@ -1,4 +1,4 @@
-"""A test's past: a row for each of the model's steps, given out as samples 30 s apart."""
+"""A session's results: stored once for each model step, and sampled every 30 s on request."""
 
 from collections.abc import Iterable
 from copy import copy
@@ -15,10 +15,10 @@ _SPACING, _MAX_SAMPLES = 30.0, 1000  # as in runtime/c/api/batch.c
 
 
 class History:
-    """The first column is the time. Past its bound, the oldest rows are forgotten.
+    """Rows whose first column is the time. Beyond MAX_VALUES, the oldest rows are dropped.
 
-    `ramps` says which columns run straight from row to row. The others have a row's value all
-    through the step that ends there.
+    `ramps` marks the columns that are interpolated linearly between rows. The others hold a row's
+    value throughout the step that ends there.
     """
 
     def __init__(self, ramps: NDArray[np.bool_]) -> None:
@@ -52,7 +52,7 @@ class History:
         return clone
 
     def samples(self, columns: list[int], start: float, end: float) -> tuple[list[Array], bool]:
-        """The time and the columns within a closed window, and whether they had to be thinned."""
+        """The time and the columns from `start` to `end`, and whether samples were left out."""
         rows = self._around([0, *columns], start, end)
         lengths = np.diff(rows[:, 0], prepend=rows[0, 0])
         parts = np.clip(lengths // _SPACING, 1, _MAX_SAMPLES).astype(int)

@@ -1,4 +1,4 @@
-"""The socket, and the web server on it."""
+"""Open the listening socket, and run the web server on it."""
 
 import socket
 import sys
@@ -14,7 +14,7 @@ _MAX_CONNECTIONS = 1000
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Bound here, so that a port in use is a plain error and port 0 can be told to the user."""
+    """Bind before the server starts, to report a port in use and to learn what port 0 became."""
     try:
         addresses = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
         family, kind, protocol, _, endpoint = addresses[0]
@@ -42,6 +42,7 @@ def address(listener: socket.socket) -> str:
 
 
 def is_private(listener: socket.socket) -> bool:
+    """Whether only this computer can reach the socket."""
     return ip_address(listener.getsockname()[0]).is_loopback
 
 

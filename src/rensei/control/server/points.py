@@ -1,4 +1,4 @@
-"""A model's signals, outputs and forecasts under BOPTEST's names, and in SI."""
+"""BOPTEST's points: a model's signals, outputs and forecasts under its names, in SI units."""
 
 import re
 from typing import Any
@@ -51,7 +51,11 @@ _UNITS = {"1/kWh": "($/Euro)/kWh", "kg/kWh": "kgCO2/kWh"}
 
 
 class Points:
-    """A row holds `columns`: the time, the measurements, each `_u`, then each `_activate`."""
+    """The names, units and descriptions of a compiled case's points.
+
+    A row of results holds `columns`: the time, the measurements (`_y`), each signal's value (`_u`),
+    and then each signal's switch (`_activate`).
+    """
 
     def __init__(self, compiled: CompiledCase) -> None:
         if not compiled.signals:
@@ -86,7 +90,7 @@ class Points:
         self._stepped_readings = self._readings[self._stepped]
 
     def row(self, simulation: Simulation, active: list[bool], *, after_step: bool) -> Array:
-        """After a step, what changes in steps has the value that it had during that step."""
+        """The present values. With `after_step`, stepped columns have those of the last step."""
         tally = simulation._tally
         values = tally.read(self._readings)
         if after_step:
@@ -96,7 +100,7 @@ class Points:
         return np.concatenate([values * self._factors + self._offsets, active])
 
     def conversion(self, name: str) -> Conversion:
-        """Of a signal or a forecast."""
+        """The conversion to SI of a signal or a forecast."""
         return to_si((self._compiled.signals.get(name) or self._compiled.forecasts[name]).unit)
 
     def describe_measurements(self) -> dict[str, Any]:
@@ -120,7 +124,7 @@ class Points:
         return result
 
     def describe_case(self) -> dict[str, Any]:
-        """What the key figures are made from."""
+        """The floor area, zones, meters and test periods behind the key figures."""
         compiled, point = self._compiled, self.measured.get
         return {
             "area": compiled.area,
@@ -150,7 +154,10 @@ def _point(
 
 
 def _stems(names: list[str], chosen: dict[str, str]) -> dict[str, str]:
-    """No stem holds "_u", since BOPTEST's Gym would take that for the ending."""
+    """A unique point name for each variable, without its suffix.
+
+    No stem contains "_u", because BOPTEST's Gym client would take that for the suffix.
+    """
     for name, stem in chosen.items():
         if name not in names:
             raise unknown("case.points: the model", "output or signal", name, names)

@@ -1,4 +1,4 @@
-"""What one test answers on each of its routes."""
+"""The handlers of BOPTEST's routes, and the table that maps each route to its handler."""
 
 import math
 from collections.abc import Callable
@@ -37,10 +37,10 @@ class Answer(NamedTuple):
 
 
 class Test:
-    """Each method takes a request's arguments. One that refuses them has changed nothing."""
+    """One client's test. Each public method handles a route; a refused request changes nothing."""
 
-    _ended: float | None  # when the last advance did, by the wall clock
-    _time_ratio_sum: float  # the sum of the waits between advances, each over its step
+    _ended: float | None  # the wall-clock time at which the last advance ended
+    _time_ratio_sum: float  # of the controller's time between advances, divided by the step
     _wait_count: int
 
     def __init__(self, name: str, simulation: Simulation, points: Points) -> None:
@@ -179,7 +179,7 @@ class Test:
         raise RequestError("This server sends nothing to BOPTEST's dashboard.", status=500)
 
     def save_state(self, _: Arguments) -> Answer:
-        """The state stays here. A client holds only its id."""
+        """Save the state on the server, and give the client its id."""
         saved = self._session.save()
         histories = [saved.history, *(item.history for item, *_ in self._states.values())]
         sizes = {id(block): block.size for recorded in histories for block in recorded.blocks}

@@ -21,10 +21,10 @@ class Scenario:
     temperature_uncertainty: str | None = None
     solar_uncertainty: str | None = None
     seed: int | None = None
-    fallback_seed: int = field(default_factory=lambda: secrets.randbits(63))  # serves with no seed
+    fallback_seed: int = field(default_factory=lambda: secrets.randbits(63))
 
     def changed(self, arguments: Arguments, periods: Collection[Period]) -> Self:
-        """Price and period are kept unless they are given. The rest is not."""
+        """The scenario after a request. Only price and period keep their values if not given."""
 
         def chosen(key: str, choices: Collection[Any]) -> Any:
             return None if arguments.get(key) is None else choice(key, arguments[key], choices)
@@ -46,7 +46,7 @@ class Scenario:
         return {key: getattr(self, key) for key in keys}
 
     def errors(self) -> dict[str, dict[str, Any]]:
-        """For each uncertain point, the arguments of its forecast."""
+        """For each uncertain point, the keywords to pass to `Simulation.forecast`."""
         temperature = TEMPERATURE_ERRORS.get(self.temperature_uncertainty or "")
         sun = SUN_ERRORS.get(self.solar_uncertainty or "")
         errors = ("TDryBul", "temperature_error", temperature), ("HGloHor", "sun_error", sun)

@@ -1,4 +1,4 @@
-"""One client's simulation, with its overrides and its past."""
+"""A session: one client's simulation on the server, with its overrides and its history."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -11,17 +11,19 @@ from rensei.control.server.points import Points
 from rensei.control.simulation import Simulation, try_snapshot
 from rensei.runtime.engine import Array
 
-MAX_STEPS = 110_000  # of the model's own, in one request
+MAX_STEPS = 110_000  # model steps in one request
 
 
 class Command(NamedTuple):
-    """What the client last said of a signal; the value is in the model's unit."""
+    """A client's latest override of a signal. The value is in the model's unit."""
 
     value: float | None = None
     active: bool = False
 
 
 class Saved(NamedTuple):
+    """A session's state, kept on the server so that the client can return to it."""
+
     snapshot: bytes
     history: History
     commands: Mapping[str, Command]
@@ -29,7 +31,10 @@ class Saved(NamedTuple):
 
 
 class Session:
-    """Whatever fails leaves all as it was, if the model can be saved."""
+    """Advances a simulation and records each step.
+
+    A request that fails is rolled back, provided that the model can save its state.
+    """
 
     history: History
     commands: Mapping[str, Command]
@@ -56,7 +61,7 @@ class Session:
         self._begin(rows, min(end, compiled.latest))
 
     def advance(self, interval: float, commands: Mapping[str, Command]) -> Array:
-        """Returns the row at the end. A signal that is taken over with no value keeps its own."""
+        """Advance, and return the last row. An override with no value holds the present one."""
         simulation = self.simulation
         until = min(simulation.time + interval, self._end)
         self._check_span(until - simulation.time)
@@ -94,10 +99,11 @@ class Session:
         return self._points.row(self.simulation, idle, after_step=False)
 
     def _steps(self, until: float, active: list[bool]) -> Iterator[Array]:
+        """Advance to `until` one model step at a time, and yield the row after each."""
         tally, step = self.simulation._tally, self.simulation._compiled.step
         while until - (before := tally.time) > 1e-6:
             tally.advance(min(tally.engine.next_grid_time(), until), step)
-            if tally.time == before:  # the runtime takes the rest for rounding
+            if tally.time == before:  # the runtime treats the remainder as rounding error
                 return
             yield self._points.row(self.simulation, active, after_step=True)
 

@@ -1,4 +1,4 @@
-"""The views that `network.display` hands to components and results."""
+"""How components and results are displayed in a notebook."""
 
 from rensei.reports.notebook.component import component_html
 from rensei.reports.notebook.results import results_bundle, results_figure

@@ -1,4 +1,4 @@
-"""What a component shows of itself in a notebook."""
+"""A component as HTML for a notebook."""
 
 import inspect
 import re

@@ -1,4 +1,4 @@
-"""The frame around what a notebook shows."""
+"""The wrapper element and the style sheet of a notebook's HTML output."""
 
 MAX_ROWS = 60  # of a table
 _STYLE = """<style>
@@ -9,5 +9,5 @@ _STYLE = """<style>
 
 
 def framed(html: str) -> str:
-    """The classes keep a notebook from reading $ as the start of TeX."""
+    """Wrap HTML in an element whose classes keep a notebook from reading $ as the start of TeX."""
     return f'<div class="rensei tex2jax_ignore mathjax_ignore">{_STYLE}\n{html}</div>'

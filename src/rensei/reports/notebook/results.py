@@ -1,4 +1,4 @@
-"""What results show of themselves in a notebook."""
+"""Results as a plot and a table for a notebook."""
 
 import json
 from collections import defaultdict
@@ -18,7 +18,7 @@ from rensei.simulation.run.results import Results
 
 
 def results_bundle(results: Results) -> dict[str, Any]:
-    """The plot, as plotly is set to show it; and a table for a viewer that cannot."""
+    """The MIME bundle: a plotly figure, and a table for viewers that cannot show one."""
     bundle: dict[str, Any] = {"text/html": framed(outputs_table(results, MAX_ROWS))}
     if len(results.columns) > 1:
         plot = results_figure(results, ())

@@ -11,7 +11,7 @@ from rensei.reports.style import BLUE, RED, axis, bar_label_axis, escape, figure
 from rensei.simulation.run.results import EnergyBalance
 
 _MAX_LINES = 16  # of the balance
-_MIN_GROUP = 4  # so many lines of one class of component are one
+_MIN_GROUP = 4  # this many components of one class share a line
 
 _MEANINGS = {"streams": "air and water streams"}
 
@@ -66,7 +66,7 @@ def closure(energy: EnergyBalance) -> str:
 
 
 def _lines(energy: EnergyBalance, flat: FlatModel) -> dict[str, tuple[float, float]]:
-    """In and out (kWh) by each way, from the largest gain to the largest loss."""
+    """Energy in and out (kWh) for each line of the balance, from the largest gain to loss."""
 
     def size(labels: list[str]) -> tuple[float, float]:
         gain, loss = (

@@ -1,4 +1,4 @@
-"""Each hour of each day as a colour."""
+"""The carpet plot: a heat map of hourly means, with days across and hours up."""
 
 import math
 

@@ -20,7 +20,7 @@ _FEW_ROOMS, _MAX_ROOMS = 8, 200
 
 
 class RoomComfort(NamedTuple):
-    """What one room comes to."""
+    """One room's hours in each band of temperature, and its degree hours outside comfort."""
 
     hours: Array  # by band from cold to hot, and by period
     below: float  # K h
@@ -33,7 +33,7 @@ class RoomComfort(NamedTuple):
 
 
 class Comfort:
-    """Temperatures are taken to ramp between rows, and every hour of the run counts."""
+    """The comfort of each room over every hour of the run. Temperatures are linear between rows."""
 
     def __init__(
         self, selection: Selection, time_axis: TimeAxis, band: tuple[float, float]
@@ -127,7 +127,7 @@ class Comfort:
 
 
 def _excess(values: Array) -> tuple[Array, Array]:
-    """For each ramp between two rows, the share of it above zero, and the mean of that excess."""
+    """For each interval between rows, the share of time above zero and the mean positive part."""
     top, bottom = np.maximum(values[:-1], values[1:]), np.minimum(values[:-1], values[1:])
     share = np.divide(top, top - bottom, out=(top > 0) * 1.0, where=(top > 0) & (bottom < 0))
     return share, share * (top + np.maximum(bottom, 0)) / 2

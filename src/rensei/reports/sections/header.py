@@ -1,4 +1,4 @@
-"""The head of a page: what was run, and what came of it."""
+"""The header of a report: the weather, period and method, the main figures, and any notices."""
 
 from statistics import fmean
 
@@ -45,6 +45,7 @@ def header(
 def _summary_tiles(
     selection: Selection, time_axis: TimeAxis, comfort: Comfort
 ) -> list[tuple[str, str, str]]:
+    """The name, value and remark of each tile: energy, temperature, comfort and balance."""
     results, tiles = selection.results, []
     for series in selection.supplies()[:3]:
         watts = series.read(results)[0]

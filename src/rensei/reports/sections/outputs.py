@@ -1,4 +1,4 @@
-"""Every output in figures."""
+"""The table of all outputs, and the coupling errors of imported FMUs."""
 
 from rensei.fmi.markup import table
 from rensei.reports.formatting import fixed, number, unit_sign

@@ -1,4 +1,4 @@
-"""Lines over time, and bars for a run of one row."""
+"""Plots of temperatures, powers and other outputs over time. A steady state is drawn as bars."""
 
 from collections.abc import Collection, Sequence
 from itertools import cycle
@@ -76,7 +76,7 @@ def lines(
     selection: Selection,
     time_axis: TimeAxis,
 ) -> Figure:
-    """Series of one unit. Those not `shown` wait in the legend."""
+    """A line plot of series in one unit. Those not `shown` are hidden until clicked on."""
     traces = []
     for item, colour in zip(series, colours(series, selection), strict=True):
         values, lowest, highest = item.read(selection.results)
@@ -98,7 +98,7 @@ def lines(
 
 
 def bars(series: Sequence[ColumnGroup], selection: Selection) -> Figure:
-    """The first row of series of one unit."""
+    """A bar plot of the first row of series in one unit."""
     unit = series[0].unit
     trace = {
         "type": "bar",
@@ -115,7 +115,7 @@ def bars(series: Sequence[ColumnGroup], selection: Selection) -> Figure:
 
 
 def colours(series: Sequence[ColumnGroup], selection: Selection) -> list[str]:
-    """The outdoors are grey and cooling is blue; the rest take their turns."""
+    """A colour for each series: grey for outdoors, blue for cooling, and else from the palette."""
     own = {item: GREY for item in series if item.names[0] in selection.outdoors}
     own |= {item: BLUE for item in series if item.names[0].endswith(".cooling")}
     free = cycle(colour for colour in PALETTE if colour not in own.values())
@@ -146,7 +146,7 @@ def _plot(
 
 
 def _extremes(series: ColumnGroup, selection: Selection) -> list[ColumnGroup]:
-    """Of many rooms, the coldest and the warmest on average."""
+    """The coldest and the warmest room of a group, by mean temperature."""
     ranked = sorted(series.names, key=lambda name: selection.results.figures[name].mean)
     ends = (ranked[0], ranked[-1]) if len(ranked) > 1 else ()
     return [ColumnGroup((name,), series.unit) for name in ends]
@@ -155,7 +155,7 @@ def _extremes(series: ColumnGroup, selection: Selection) -> list[ColumnGroup]:
 def _line(
     label: str, values: Array, series: ColumnGroup, colour: str, time_axis: TimeAxis
 ) -> Trace:
-    if series.is_power:  # whose first row is the mean of no interval
+    if series.is_power:  # a power's first row has no interval to be the mean of
         values = np.append(values[1], values[1:])
     held = series.is_power and not time_axis.thinned
     trace: Trace = {

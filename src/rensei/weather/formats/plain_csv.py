@@ -50,7 +50,7 @@ _SETTING = re.compile(r'[#\s"]*([A-Za-z][A-Za-z_ ]{0,30})"?[:=,;\t][\s",;]*(.*)'
 
 
 def read_plain_csv(source: str, lines: Sequence[Line], header: Header) -> Records:
-    """Read the columns that name a weather quantity, and tell of the others."""
+    """Read the columns that name a weather quantity, and list the others in a notice."""
     series = parse_series(source, lines, header, lambda label: _key(label) in QUANTITIES)
     name, settings = _read_site(source, lines[: header.position])
     leap = series.year is not None and calendar.isleap(series.year)

@@ -1,4 +1,4 @@
-"""Rain in each row. Few files record it well, so a cell that makes no sense counts as dry."""
+"""The rain rate in each row. Few files record it well, so an invalid cell counts as dry."""
 
 from collections.abc import Sequence
 
@@ -22,7 +22,7 @@ def columns(width: int, shift: int = 0) -> dict[str, int]:
 
 
 def rain_rate(table: CellTable, times: Array) -> Array:
-    """In mm/h, from those of COLUMNS that the sheet has."""
+    """The rain rate (mm/h), from whichever of COLUMNS the table has."""
     observed, codes, depth = (
         _numbers(table.columns.get(name, [""] * len(table.lines))) for name in COLUMNS
     )
@@ -34,11 +34,11 @@ def rain_rate(table: CellTable, times: Array) -> Array:
 
 
 def rows_in_hour(times: Array) -> float:
-    """What turns each row's depth into a rate. Times that make no sense are refused later."""
+    """The factor from a row's depth (mm) to a rate (mm/h). Invalid times are refused later."""
     return HOUR / max(median_step(times), 1.0) if times.size > 1 else 1.0
 
 
 def _numbers(cells: Sequence[str]) -> Array:
-    """NaN for what is no number. An apostrophe keeps a spreadsheet from rounding the codes."""
+    """The cells as numbers or NaN. Weather codes may have an apostrophe, for spreadsheets."""
     values = {cell: read_number(cell.strip("'")) for cell in set(cells)}
     return np.array([values[cell] for cell in cells], dtype=float)

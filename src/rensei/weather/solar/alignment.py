@@ -1,4 +1,4 @@
-"""Where a file's rows lie on the site's clock, and whether its sunshine agrees."""
+"""Align a file's rows with local standard time, and check its irradiance against the sun's path."""
 
 import numpy as np
 
@@ -17,10 +17,11 @@ _CLEAR_DAY_SHARE = 0.25  # the share of days by which the clock is judged
 def align_rows(
     records: Records, site: Site, period: DataPeriod, sun: SunPath, offset: float | None
 ) -> tuple[Array, Daylight]:
-    """The time of each row's instant readings, and the interval of its irradiance.
+    """The time of each row's instantaneous readings, and the interval of its irradiance.
 
-    `offset` (h) leads from a stamp to the middle of that interval. PVGIS states one, but stamps
-    its rows in UTC whatever its header says, with the readings of the hour's start.
+    `offset` (h) is the time from a timestamp to the middle of that interval. PVGIS files state one,
+    but their timestamps are in UTC whatever the header says, and their readings are those at the
+    start of the hour.
     """
     times = records.times
     shift = 0.0 if offset is None else offset * HOUR + period.step / 2
@@ -47,10 +48,10 @@ def _intervals(ends: Array, period: DataPeriod, sun: SunPath) -> Daylight:
 
 
 def _lag(records: Records, daylight: Daylight) -> float | None:
-    """How long (s) the file's sunshine comes after the sun; None if it has too little to tell.
+    """How far (s) the file's irradiance lags behind the sun. None if there is too little to tell.
 
-    This is the phase between their daily harmonics on the brightest days, where clouds that
-    favour morning or afternoon matter least.
+    The lag is the phase between the daily harmonics of the two. It is taken on the clearest days,
+    where clouds that favour morning or afternoon matter least.
     """
     parts = records.column("diffuse") + records.column("direct") * daylight.height
     measured = fill_nan(records.column("global"), parts)

@@ -1,4 +1,4 @@
-"""Direct and diffuse sun in each row, from whatever the file has."""
+"""Direct and diffuse irradiance in each row, split from global irradiance where necessary."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from rensei.weather.gaps import fill_nan, interpolate_gaps, refuse_long_gap, rep
 from rensei.weather.records import Array, Records
 from rensei.weather.solar.position import Daylight
 
-_LOWEST_SUN = 0.065  # upward part; dividing by less turns small errors into a strong beam
+_LOWEST_SUN = 0.065  # sine of the altitude; dividing by less turns small errors into a strong beam
 _MAX_BEAM = 1100.0  # W/m2, the most that an estimate may give
 
 

@@ -1,4 +1,4 @@
-"""Interval means of sunshine as a continuous curve that keeps the total of every interval."""
+"""Interpolate interval means of irradiance with a continuous curve that preserves each mean."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from rensei.weather.records import Array
 from rensei.weather.solar.position import Daylight
 
-# Sunshine is pressed into the sunlit part of an interval only up to these means (W/m2). More
+# Irradiance is concentrated in the sunlit part of an interval only up to these means (W/m2). More
 # than that is twilight or a clock that is off, and would make a spike.
 _MAX_DIRECT = 1000.0
 _MAX_DIFFUSE = 300.0
@@ -19,11 +19,11 @@ _MAX_EDGE_RATIO = (
 def interpolate_means(
     direct: Array, diffuse: Array, daylight: Daylight
 ) -> tuple[Array, Array, Array]:
-    """Knots (s), and direct and diffuse irradiance (W/m2) at them.
+    """Knots (s), and the direct and diffuse irradiance (W/m2) at them.
 
-    Each interval has knots at the ends of its sunlit part and a quarter in from each. The ends
-    lie between the neighbouring means, or at zero next to darkness. The quarter points are
-    raised or lowered together to give the total.
+    Each interval has four knots: at the ends of its sunlit part, and a quarter of the way in from
+    each. The value at an end lies between the neighbouring means, or is zero next to darkness. The
+    two inner values are shifted together until the interval has its mean.
     """
     lit = (direct > 0) | (diffuse > 0)
     if not lit.any():
@@ -41,7 +41,7 @@ def interpolate_means(
 
 
 def _spans(daylight: Daylight, needed: Array) -> tuple[Array, Array]:
-    """The sunlit part of each interval, widened to the share `needed`; all of a dark one."""
+    """The sunlit part of each interval, widened to the share `needed`. A dark one stays whole."""
     share = daylight.share
     wanted = np.where(share > 0, np.maximum(share, needed), 1.0)
     kept = np.divide(1 - wanted, 1 - share, out=np.zeros_like(share), where=share < 1)

@@ -1,4 +1,4 @@
-"""The pattern of the sky's diffuse light in each row."""
+"""The circumsolar and horizon coefficients of the Perez sky model, for each row."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from rensei.weather.records import Array
 from rensei.weather.solar.position import Daylight
 
 # Perez's brightness, diffuse times air mass over the sun outside the air. Real skies stay below
-# this; twilight pressed into the minutes after sunrise does not, and would give a wild F2.
+# this; twilight squeezed into the minutes after sunrise does not, and would give a wild F2.
 _MAX_SKY_BRIGHTNESS = 0.7
 _PROBE_TILT = 45.0  # degrees
 

@@ -1,4 +1,4 @@
-"""The sun's path, and the part of each interval in which it is up."""
+"""The sun's position, and the part of each interval in which the sun is up."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from rensei.weather.records import Array
 from rensei.weather.site import Site
 
 _SPACING = HOUR / 2  # straight lines between these knots shorten the vector by at most 0.22 %
-_MARGIN = 4 * DAY  # beyond the timeline, for rows that are shifted or wrapped
+_MARGIN = 4 * DAY  # beyond the data period, for rows that are shifted or wrapped
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Daylight:
     ends: Array
     rises: Array  # where the sun is never up, rise equals set
     sets: Array
-    height: Array  # mean upward part of the sun's vector between rise and set
+    height: Array  # mean sine of the sun's altitude between rise and set
 
     @property
     def share(self) -> Array:
@@ -45,7 +45,7 @@ class SunPath:
 
     @classmethod
     def at(cls, site: Site, period: DataPeriod, leap: bool) -> "SunPath":
-        """The path over a timeline. That of a whole year repeats exactly."""
+        """The sun's path over a data period. That of a whole year repeats exactly."""
         if not period.repeats:
             first = (period.start - _MARGIN) // _SPACING * _SPACING
             knots = np.arange(first, period.end + _MARGIN, _SPACING)
@@ -56,7 +56,7 @@ class SunPath:
         return cls(period.start + index * _SPACING, *vector.take(index, axis=1, mode="wrap"))
 
     def daylight(self, starts: Array, ends: Array) -> Daylight:
-        """From the first to the last moment of each interval with the sun up."""
+        """For each interval, the first and last time with the sun up, and its mean height."""
         knots, height = self._above_horizon()
         lit = np.flatnonzero(height[:-1] + height[1:] > 0)
         lit_starts, lit_ends = np.r_[-np.inf, knots[lit], np.inf], np.r_[-np.inf, knots[lit + 1]]
@@ -69,7 +69,7 @@ class SunPath:
         return Daylight(starts, ends, rises, sets, np.where(sets > rises, mean, 0.0))
 
     def _above_horizon(self) -> tuple[Array, Array]:
-        """The upward part, cut off at zero, with a knot at each sunrise and sunset."""
+        """The vector's upward component, clipped at zero, with knots at sunrise and sunset."""
         before = np.flatnonzero(self.up[:-1] * self.up[1:] < 0)
         share = self.up[before] / (self.up[before] - self.up[before + 1])
         knots = np.insert(self.knots, before + 1, self.knots[before] + share * _SPACING)
