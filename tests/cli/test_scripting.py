@@ -67,7 +67,7 @@ def test_a_missing_extra_is_named(module, arguments, extra, command, monkeypatch
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_long_run_shows_progress_on_a_terminal():
     reader, terminal = os.openpty()
-    script = "import rensei.cli as c; c.progress._PATIENCE = 0; c.main()"
+    script = "import rensei.cli as c; c.terminal._PROGRESS_DELAY = 0; c.main()"
     line = [sys.executable, "-c", script, "run", "linear-house"]
     environment = os.environ | {"TERM": "xterm"}
     subprocess.run(line, stdout=subprocess.DEVNULL, stderr=terminal, env=environment, check=True)
