@@ -1,4 +1,4 @@
-"""What a state equation is good for, beside running it."""
+"""Analyses of a model beyond simulation: linearisation, reduction, fitting, control and comfort."""
 
 from rensei.analysis.identification.likelihood.fitting import fit
 from rensei.analysis.identification.regression.node_equations import NodeEquations

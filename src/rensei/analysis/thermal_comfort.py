@@ -1,4 +1,4 @@
-"""Fanger's predicted mean vote and percentage of dissatisfied, for any room's results."""
+"""Thermal comfort: Fanger's predicted mean vote (PMV) and percentage of dissatisfied (PPD)."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from rensei.errors import ModelError, extra, unknown
 from rensei.runtime.engine import Array
 from rensei.simulation.run.results import Results
 
-Given = ArrayLike | str  # a number, a value for each row, or the name of a column
+PerRow = ArrayLike | str  # a number, a value for each row, or the name of a column
 
 _LIMITS = {  # beyond these, a value is surely in another unit
     "humidity": (0.0, 1.0, "as a share, not in %"),
@@ -23,7 +23,7 @@ _LIMITS = {  # beyond these, a value is surely in another unit
 
 @dataclass(frozen=True, eq=False)
 class Comfort:
-    """For each row of the results."""
+    """PMV and PPD for each row of a run's results."""
 
     time: Array  # s
     pmv: Array  # from -3, cold, to 3, hot
@@ -40,14 +40,14 @@ def comfort(
     results: Results,
     room: str = "room",
     *,
-    humidity: Given | None = None,
-    activity: Given = 1.2,
-    clothing: Given = 0.7,
-    air_speed: Given = 0.1,
+    humidity: PerRow | None = None,
+    activity: PerRow = 1.2,
+    clothing: PerRow = 0.7,
+    air_speed: PerRow = 0.1,
 ) -> Comfort:
     """PMV and PPD by ISO 7730, through pythermalcomfort, from a room's air and radiant temperature.
 
-    `humidity` is relative. Left out, it is the results' only `relative_humidity`, or 50 % if they
+    `humidity` is relative. Left out, it is the results' only `rh`, or 50 % if they
     have none. `activity` is in met and `clothing` in clo; the speed (m/s) that the activity adds to
     `air_speed` is allowed for. Each is a number, a value for each row, or a column's name.
     """
@@ -62,31 +62,38 @@ def comfort(
         raise unknown("The result", "room", room, rooms)
     air = results[f"{room}.temperature"]
     radiant = results.columns.get(f"{room}.radiant_temperature", air)
-    share = _rows(results, "humidity", _humidity(results) if humidity is None else humidity)
-    met, clo = _rows(results, "activity", activity), _rows(results, "clothing", clothing)
-    speed = _rows(results, "air_speed", air_speed) + 0.3 * np.maximum(met - 1, 0)
+    rh = _per_row(results, "humidity", _default_humidity(results) if humidity is None else humidity)
+    met, clo = _per_row(results, "activity", activity), _per_row(results, "clothing", clothing)
+    speed = _per_row(results, "air_speed", air_speed) + 0.3 * np.maximum(met - 1, 0)
 
     models = extra("pythermalcomfort.models", "comfort", "Thermal comfort")
     vote = models.pmv_ppd_iso(
-        air, radiant, speed, 100 * share, met, clo, limit_inputs=False, round_output=False
+        air,
+        radiant,
+        speed,
+        100 * rh,
+        met,
+        clo,
+        limit_inputs=False,
+        round_output=False,
     )
     pmv, ppd = np.asarray(vote.pmv, dtype=float), np.asarray(vote.ppd, dtype=float)
-    vapour = share * np.vectorize(saturation_pressure)(air)
-    ranges = (air, 10, 30), (radiant, 10, 40), (speed, 0, 1), (met, 0.8, 4), (clo, 0, 2)
-    within = [
-        (low <= x) & (x <= high) for x, low, high in (*ranges, (vapour, 0, 2700), (pmv, -2, 2))
-    ]
+    vapour = rh * np.vectorize(saturation_pressure)(air)
+    ranges = [(air, 10, 30), (radiant, 10, 40), (speed, 0, 1), (met, 0.8, 4), (clo, 0, 2)]
+    ranges += [(vapour, 0, 2700), (pmv, -2, 2)]
+    within = [(low <= x) & (x <= high) for x, low, high in ranges]
     return Comfort(results["time"], pmv, ppd, np.all(within, axis=0))
 
 
-def _humidity(results: Results) -> Given:
+def _default_humidity(results: Results) -> PerRow:
     columns = [name for name in results.columns if name.endswith(".relative_humidity")]
     if len(columns) > 1:
         raise ModelError(f"Give `humidity` the column for this room: {' or '.join(columns)}.")
     return columns[0] if columns else 0.5
 
 
-def _rows(results: Results, name: str, given: Given) -> Array:
+def _per_row(results: Results, name: str, given: PerRow) -> Array:
+    """An argument as one value for each row of the results, checked against its limits."""
     count = results["time"].size
     values = results[given] if isinstance(given, str) else given
     try:

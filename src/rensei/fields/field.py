@@ -24,7 +24,10 @@ Condition = TypeVar("Condition")
 
 @dataclass(frozen=True)
 class Field:
-    """`heat` enters by each boundary, W/m, and `lowest` is its coldest temperature, °C."""
+    """A temperature field, with the `heat` that enters by each boundary (W/m).
+
+    `lowest` is the lowest temperature on each boundary (°C).
+    """
 
     heat: Mapping[str, float]
     lowest: Mapping[str, float]
@@ -48,19 +51,17 @@ def field_of(
     section: Section,
     temperatures: Callable[[Array], Array],
     entering: Array,
-    skins: list[Array],
+    along: list[Array],
 ) -> Field:
-    """From the heat that enters each patch, and the temperatures along it."""
+    """Make a `Field` from the heat that enters each patch, and the temperatures along each."""
     groups = {name: section.patches_of(name) for name in section.names}
     heat = {name: float(entering[group].sum()) for name, group in groups.items()}
-    lowest = {
-        name: float(min(skins[patch].min() for patch in group)) for name, group in groups.items()
-    }
+    lowest = {name: float(min(along[n].min() for n in group)) for name, group in groups.items()}
     return Field(heat, lowest, section, temperatures)
 
 
 def by_boundary(section: Section, values: Mapping[str, Condition]) -> list[Condition]:
-    """What is given by name, for each of the section's boundaries."""
+    """Check the conditions that are given by name, and list them in the boundaries' order."""
     for name, value in values.items():
         if name not in section.names:
             raise unknown("the section", "surface", name, section.names)

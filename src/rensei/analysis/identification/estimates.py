@@ -1,4 +1,4 @@
-"""Fitted values, and how well they are known."""
+"""Estimated parameters with their standard errors and covariance."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Estimate:
     unit: str
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """The range that holds the true value in this share of such experiments."""
+        """The confidence interval, for normally distributed errors."""
         if not 0 < confidence < 1:
             raise ModelError(f"The confidence is {confidence:g}, but must be between 0 and 1.")
         half = NormalDist().inv_cdf((1 + confidence) / 2) * self.std

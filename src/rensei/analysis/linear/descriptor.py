@@ -1,4 +1,4 @@
-"""A running model's equation, linear in its departures from where it stands."""
+"""Linearise a running model's equations into descriptor form: M dx/dt = A x + B u + c."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -14,31 +14,39 @@ from rensei.runtime.engine import Array, Engine
 from rensei.simulation.probe import Snapshot
 
 MOST_NODES = 5000  # the matrices are dense
-_NUDGE = 1e-4  # of a variable's size, for the slopes of the pressure network
+_DELTA = 1e-4  # relative to a variable's size, for the pressure network's derivatives
 
 
 @dataclass(frozen=True)
 class Descriptor:
-    """capacity dx/dt = balances [x, u, 1], and readings [x, u, 1]; x and u are departures."""
+    """A linear system with a capacity matrix, which is singular if any node is massless.
+
+        capacity @ dx/dt = balances @ [x, u, 1]
+                       y = readings @ [x, u, 1]
+
+    The nodes x and the inputs u are deviations from the operating point. The readings y are any
+    values that the caller wants to observe, whether or not the model has them as outputs.
+    """
 
     capacity: Array
     balances: Array
     readings: Array
-    centre: Array  # the nodes and the variables u at the point
+    centre: Array  # the values of the nodes and the inputs at the operating point
 
     @property
     def rates(self) -> Array:
-        """dx/dt, on [x, u, 1]. Every node must have a capacity."""
+        """The matrix that maps [x, u, 1] to dx/dt. Every node must have a capacity."""
         return np.asarray(np.linalg.solve(self.capacity, self.balances), dtype=float)
 
-    def keeping(self, rows: Sequence[int]) -> Self:
-        """With only these nodes. The others, which have no capacity, are solved for."""
+    def eliminate_all_but(self, rows: Sequence[int]) -> Self:
+        """Keep these nodes, and eliminate the others as if massless (a Schur complement)."""
         count, kept = len(self.capacity), list(rows)
-        gone = sorted(set(range(count)) - set(kept))
+        eliminated = sorted(set(range(count)) - set(kept))
         columns = [*kept, *range(count, self.balances.shape[1])]
         try:
             solved = np.linalg.solve(
-                self.balances[np.ix_(gone, gone)], self.balances[np.ix_(gone, columns)]
+                self.balances[np.ix_(eliminated, eliminated)],
+                self.balances[np.ix_(eliminated, columns)],
             )
         except np.linalg.LinAlgError:
             raise ModelError(
@@ -46,17 +54,20 @@ class Descriptor:
                 "temperature difference is zero. State another point."
             ) from None
         balances, readings = (
-            part[:, columns] - part[:, gone] @ solved
+            part[:, columns] - part[:, eliminated] @ solved
             for part in (self.balances[kept], self.readings)
         )
         capacity = self.capacity[np.ix_(kept, kept)]
         return type(self)(capacity, balances, readings, self.centre[columns[:-1]])
 
 
-def read_descriptor(
+def linearise_equations(
     program: Program, engine: Engine, variables: Sequence[int], readings: Sequence[int]
 ) -> Descriptor:
-    """The tangent of all nodes' balances and of some `readings`, in the nodes and `variables`."""
+    """Linearise the nodes' balances and the `readings` at the engine's present state.
+
+    `variables` become the inputs u. They and the `readings` are numbers in the model's graph.
+    """
     equations = program.equations
     count, leaves = len(equations.nodes), [*equations.leaves, *variables]
     if count > MOST_NODES:
@@ -67,13 +78,13 @@ def read_descriptor(
     values = Snapshot(program, engine)
     seeds = {number: {column: 1.0} for column, number in enumerate(leaves)}
     seeds |= _airflow_slopes(program, engine, leaves)
-    tangents = Jacobian(equations.graph, values, seeds, count)
+    jacobian = Jacobian(equations.graph, values, seeds, count)
 
     def matrix(height: int, terms: Iterable[tuple[int, int]]) -> Array:
         rows = np.zeros((height, len(leaves) + 1))
         for row, number in terms:
             rows[row, -1] += values[number]
-            for column, slope in tangents[number].items():
+            for column, slope in jacobian[number].items():
                 rows[row, column] += slope
         return rows
 
@@ -82,11 +93,11 @@ def read_descriptor(
         capacity = np.zeros((count, count))
         for place, number in equations.capacity.items():
             capacity[place] = values[number]
-        if varying := {key: tangents[n] for key, n in equations.capacity.items() if tangents[n]}:
+        if varying := {key: jacobian[n] for key, n in equations.capacity.items() if jacobian[n]}:
             rates = engine.get([item.reference for item in program.of_kind(Kind.RATE)])
-            rising = dict(zip(sorted(equations.stores), rates, strict=True))
+            node_rates = dict(zip(sorted(equations.stores), rates, strict=True))
             for (row, node), slopes in varying.items():
-                balances[row, list(slopes)] -= rising[node] * np.array(list(slopes.values()))
+                balances[row, list(slopes)] -= node_rates[node] * np.array(list(slopes.values()))
         centre = np.array([values[number] for number in leaves])
         return Descriptor(capacity, balances, matrix(len(readings), enumerate(readings)), centre)
 
@@ -105,12 +116,12 @@ def _airflow_slopes(program: Program, engine: Engine, leaves: list[int]) -> dict
         if item.number in massless or (item.number not in needed and needed.isdisjoint(massless)):
             continue
         (value,) = engine.get([item.reference])
-        nudge = _NUDGE * (1.0 if item.quantity.unit in ("degC", "Pa") else abs(value) or 1e-2)
+        delta = _DELTA * (1.0 if item.quantity.unit in ("degC", "Pa") else abs(value) or 1e-2)
         ends = []
         for sign in 1, -1:
-            engine.set(item.reference, value + sign * nudge)
+            engine.set(item.reference, value + sign * delta)
             ends.append(engine.get(references))
         engine.restore(state)
-        for flow, slope in zip(solved, (ends[0] - ends[1]) / (2 * nudge), strict=True):
+        for flow, slope in zip(solved, (ends[0] - ends[1]) / (2 * delta), strict=True):
             slopes[flow.number][leaves.index(item.number)] = slope
     return slopes

@@ -1,4 +1,4 @@
-"""The recursion that steps a linear model exactly (Okuyama, eqs. 7.59 and 7.62)."""
+"""Exact discretisation in time of a linear model (Okuyama, eqs. 7.59 and 7.62)."""
 
 from dataclasses import dataclass
 
@@ -33,18 +33,21 @@ class Recursion:
 
 
 def recursion(model: Component | LinearModel, step: float) -> Recursion:
-    """The matrices from one exponential, which needs neither eigenvectors nor an inverse of A."""
+    """The matrices that advance a model exactly by one `step` (s).
+
+    They come from one matrix exponential, which needs neither eigenvectors nor an inverse of A.
+    """
     linear = linearise(model)
-    matrices = driving(linear.A, np.eye(len(linear.A)), seconds("step", step))
+    matrices = discretise(linear.A, np.eye(len(linear.A)), seconds("step", step))
     return Recursion(linear.states, step, *matrices, linear.notices)
 
 
-def driving(rates: Array, forcing: Array, step: float) -> tuple[Array, Array, Array]:
-    """Phi, and U0 and U1 each times `forcing`."""
+def discretise(rates: Array, forcing: Array, step: float) -> tuple[Array, Array, Array]:
+    """Phi, U0 B and U1 B for dx/dt = A x + B u, where A is `rates` and B is `forcing`."""
     count, width = forcing.shape
     sizes = np.abs(forcing).max(axis=0, initial=1e-300)
-    whole = np.zeros((count + 2 * width,) * 2)
-    whole[:count, : count + width] = np.hstack([rates * step, forcing / sizes])
-    whole[count : count + width, count + width :] = np.eye(width)
-    transition, held, after = np.hsplit(expm(whole)[:count], [count, count + width])
+    augmented = np.zeros((count + 2 * width,) * 2)
+    augmented[:count, : count + width] = np.hstack([rates * step, forcing / sizes])
+    augmented[count : count + width, count + width :] = np.eye(width)
+    transition, held, after = np.hsplit(expm(augmented)[:count], [count, count + width])
     return transition, (held - after) * sizes * step, after * sizes * step

@@ -1,4 +1,4 @@
-"""Every output's response to each input, by the period of its swing."""
+"""The frequency response: the complex gain from each input to each output, by period."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rensei.analysis.arguments import places
+from rensei.analysis.arguments import indices_of
 from rensei.analysis.linear.state_space import LinearModel, linearise
 from rensei.errors import ModelError
 from rensei.network.model.component import Component
@@ -28,8 +28,8 @@ class FrequencyResponse:
     def __getitem__(self, names: tuple[str, str]) -> Complex:
         if not (isinstance(names, tuple) and len(names) == 2):
             raise ModelError(f"{names!r} is no pair. Write response[output, input].")
-        (row,) = places("output", names[0], self.outputs)
-        (column,) = places("input", names[1], self.inputs)
+        (row,) = indices_of("output", names[0], self.outputs)
+        (column,) = indices_of("input", names[1], self.inputs)
         return self.gains[:, row, column]
 
     def lag(self, output: str, source: str) -> Array:
@@ -46,14 +46,15 @@ def frequency_response(model: Component | LinearModel, periods: ArrayLike) -> Fr
     if not (lengths.size and (lengths > 0).all()):
         raise ModelError(f"The periods are {periods!r:.80}. Give numbers of seconds above 0.")
     linear = linearise(model)
-    gains = [linear.C @ swing(linear, period, linear.B) + linear.D for period in lengths]
-    return FrequencyResponse(
-        lengths, linear.inputs, linear.outputs, np.array(gains), linear.notices
-    )
+    gains = np.array([linear.C @ state_amplitudes(linear, p, linear.B) + linear.D for p in lengths])
+    return FrequencyResponse(lengths, linear.inputs, linear.outputs, gains, linear.notices)
 
 
-def swing(linear: LinearModel, period: float, forcing: Array | Complex) -> Complex:
-    """The states' complex amplitudes under a forcing of one period."""
+def state_amplitudes(linear: LinearModel, period: float, forcing: Array | Complex) -> Complex:
+    """The states' complex amplitudes under a sinusoidal forcing of this `period` (s).
+
+    An infinite period gives the steady state, and is refused if the model has none.
+    """
     matrix = 1j * math.tau / period * np.eye(len(linear.A)) - linear.A
     if period == math.inf and matrix.size:
         rows = np.abs(matrix).max(axis=1, keepdims=True)

@@ -1,4 +1,4 @@
-"""Which parts of a model are linear."""
+"""Find the parts of a model that are not linear, by walking its expression graph."""
 
 from collections.abc import Iterable
 
@@ -13,11 +13,11 @@ from rensei.simulation.probe import COPIES, is_constant
 from rensei.simulation.run.building import build
 
 
-def bends(graph: Graph, targets: Iterable[int], variables: Iterable[int]) -> list[int]:
-    """The first values below the targets that are not linear in the variables."""
+def nonlinear_terms(graph: Graph, targets: Iterable[int], variables: Iterable[int]) -> list[int]:
+    """The outermost subexpressions of the `targets` that are not linear in the `variables`."""
     known = set(variables)
 
-    def is_straight(number: int) -> bool:
+    def is_linear(number: int) -> bool:
         operation = graph.operation[number]
         constant = [is_constant(graph, operand) for operand in graph.operands[number]]
         return (
@@ -29,50 +29,56 @@ def bends(graph: Graph, targets: Iterable[int], variables: Iterable[int]) -> lis
             or (operation == "where" and constant[0])
         )
 
-    found = graph.reach(targets, lambda number: number not in known and is_straight(number))
-    return sorted(number for number in found if not is_straight(number))
+    found = graph.reach(targets, lambda number: number not in known and is_linear(number))
+    return sorted(number for number in found if not is_linear(number))
 
 
-def _rate_bends(program: Program) -> list[int]:
-    """The first values in the nodes' balances that are not linear in nodes and inputs."""
+def _nonlinear_in_balances(program: Program, outputs: Iterable[int] = ()) -> list[int]:
+    """The terms of the balances, and of any `outputs`, that are nonlinear in nodes and inputs."""
     equations = program.equations
     variables = [item.number for item in program.of_kind(Kind.NODE, Kind.INPUT)]
-    return bends(equations.graph, (item.rate for item in equations.contributions), variables)
+    rates = (item.rate for item in equations.contributions)
+    return nonlinear_terms(equations.graph, [*rates, *outputs], variables)
 
 
-def drives(program: Program) -> list[int]:
-    """What follows from inputs and time alone, but not linearly: a schedule, the sun on a wall."""
+def nonlinear_drivers(program: Program) -> list[int]:
+    """The nonlinear terms that depend only on inputs and time, such as the sun on a wall.
+
+    The model is still linear in its nodes, so these can be treated as further inputs.
+    """
     graph = program.equations.graph
-    variables = [item.number for item in program.of_kind(Kind.NODE, Kind.INPUT)]
-    found = {*_rate_bends(program), *bends(graph, program.equations.outputs, variables)}
-    return sorted(n for n in found - _ruled(program) if graph.level[n] == Level.TIME)
+    found = set(_nonlinear_in_balances(program, program.equations.outputs))
+    return sorted(n for n in found - _switched_or_solved(program) if graph.level[n] == Level.TIME)
 
 
-def _ruled(program: Program) -> set[int]:
-    """All that depends on a switch, a guest, the pressure network or an ideal load."""
+def _switched_or_solved(program: Program) -> set[int]:
+    """All values that depend on a discrete state, external block, pressure network or hold."""
     equations = program.equations
     leaves = [item.number for item in program.of_kind(Kind.DISCRETE, Kind.SUPPLIED, Kind.SOLVED)]
     return equations.graph.dependents([*leaves, *(hold.heat for hold in equations.holds)])
 
 
-def nonlinear_parts(program: Program, *, but: list[int] | None = None) -> list[str]:
-    """The components that keep a model from being linear, apart from plain functions in outputs."""
+def nonlinear_parts(program: Program, *, ignoring: list[int] | None = None) -> list[str]:
+    """The names of the components that make a model nonlinear, `ignoring` some terms.
+
+    An output that is a plain nonlinear function of the nodes does not count.
+    """
     equations = program.equations
-    graph, excused = equations.graph, set(but or ())
-    numbers = [number for number in _rate_bends(program) if number not in excused]
+    graph, ignored = equations.graph, set(ignoring or ())
+    numbers = [number for number in _nonlinear_in_balances(program) if number not in ignored]
     numbers += [n for n in equations.capacity.values() if not is_constant(graph, n)]
-    numbers += sorted(_ruled(program).intersection(equations.outputs))
+    numbers += sorted(_switched_or_solved(program).intersection(equations.outputs))
     owners = [graph.owner[number] for number in numbers]
     owners += [hold.owner for hold in equations.assembly.flat.holds]
     return [owner or "its own equations" for owner in dict.fromkeys(owners)]
 
 
 def require_linear(model: Component) -> None:
-    """Refuse a model whose coefficients vary, where no point can be stated."""
+    """Refuse a nonlinear model for `--order`, which has no way to state an operating point."""
     program = build(model, "inputs").program
-    if culprits := nonlinear_parts(program, but=drives(program)):
+    if nonlinear := nonlinear_parts(program, ignoring=nonlinear_drivers(program)):
         raise ModelError(
-            f"--order needs a linear model, but this one is not linear in {listed(culprits)}. Give "
-            'its parts coefficients = "constant" and fixed flows, or have it linearised at a '
+            f"--order needs a linear model, but this one is not linear in {listed(nonlinear)}. "
+            'Give its parts coefficients = "constant" and fixed flows, or have it linearised at a '
             "point that you state: rensei.analysis.reduce(model, order, at=Point(...))."
         )

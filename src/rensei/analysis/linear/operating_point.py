@@ -1,4 +1,4 @@
-"""Where a model is linearised."""
+"""The operating point at which a model is linearised."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -30,8 +30,8 @@ class Point:
     time: float = 0.0
 
 
-class Standing:
-    """A model that has been brought to a point."""
+class InitialisedModel:
+    """A model's `program`, with an `engine` that has been brought to an operating point."""
 
     def __init__(self, model: Component, at: Point | None) -> None:
         if not isinstance(at, Point | None):
@@ -42,19 +42,19 @@ class Standing:
         self._at = at = at or Point()
         if isinstance(at.nodes, str) and at.nodes not in ("steady", "start"):
             raise unknown("A point", "choice of nodes", at.nodes, ["steady", "start"])
-        self._nodes = "the start" if isinstance(at.nodes, str) else "the given nodes"
-        self._given = {**self._weather(), **at.inputs}
-        self.engine = self._started()
+        self._where = "the start" if isinstance(at.nodes, str) else "the given nodes"
+        self._given = {**self._weather_inputs(), **at.inputs}
+        self.engine = self._new_engine()
         if at.nodes == "steady":
             try:
                 self.engine.steady()
-                self._nodes = "the steady state"
+                self._where = "the steady state"
             except SimulationError:
-                self._nodes += " (no steady state was found)"
-                self.engine = self._started()
+                self._where += " (no steady state was found)"
+                self.engine = self._new_engine()
 
-    def notice(self, culprits: list[str]) -> str:
-        """What a result says of itself, given the components that are not linear."""
+    def notice(self, nonlinear: list[str]) -> str:
+        """The notice that says where the model was linearised, given its `nonlinear` components."""
         values = self.engine.get([item.reference for item in self.inputs])
         shown = sorted(
             zip(self.inputs, values, strict=True), key=lambda pair: pair[0].name not in self._given
@@ -63,14 +63,15 @@ class Standing:
         equations = self.program.equations
         flat = equations.assembly.flat
         return (
-            f"The model is not linear in {listed(culprits)}, so it is linearised at {self._nodes}, "
-            f"at {self._at.time:g} s{f', with {inputs}' if inputs else ''}. Schedules stand still."
+            f"The model is not linear in {listed(nonlinear)}, so it is linearised at "
+            f"{self._where}, at {self._at.time:g} s{inputs and f', with {inputs}'}."
+            " Schedules stand still."
             + " So do switches and sampled values."
             * bool(flat.discrete_states or flat.external_blocks)
             + " Ideal heating and cooling are off." * bool(equations.holds)
         )
 
-    def _weather(self) -> dict[str, float]:
+    def _weather_inputs(self) -> dict[str, float]:
         at = self._at
         if at.weather is None:
             return {}
@@ -78,7 +79,7 @@ class Standing:
         channels = self.program.equations.assembly.flat.weather
         return {f"weather.{name}": weather.tables[name].at(at.time) for name in channels}
 
-    def _started(self) -> Engine:
+    def _new_engine(self) -> Engine:
         engine, nodes = engine_for(self.program), self._at.nodes
         given = {Kind.INPUT: self._given, Kind.NODE: {} if isinstance(nodes, str) else nodes}
         for kind, values in given.items():

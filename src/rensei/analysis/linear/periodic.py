@@ -1,4 +1,4 @@
-"""The periodic steady state, with no run-in (Okuyama, 7.4.3 C)."""
+"""The periodic steady state, computed directly with no warm-up (Okuyama, 7.4.3 C)."""
 
 import math
 from collections.abc import Mapping
@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rensei.analysis.arguments import places, seconds
-from rensei.analysis.linear.discretisation import driving
-from rensei.analysis.linear.frequency_response import swing
+from rensei.analysis.arguments import indices_of, seconds
+from rensei.analysis.linear.discretisation import discretise
+from rensei.analysis.linear.frequency_response import state_amplitudes
 from rensei.analysis.linear.operating_point import Point
 from rensei.analysis.linear.state_space import LinearModel, linearise
 from rensei.constants import DAY, HOUR
@@ -45,7 +45,7 @@ class Harmonics:
 
 @dataclass(frozen=True, eq=False)
 class PeriodicState:
-    """One period of the outputs, by name and as in a run's results; and of the `nodes`."""
+    """One period of the outputs, indexed by name like a run's results, and of the `nodes`."""
 
     columns: Mapping[str, Array]
     nodes: Mapping[str, Array]
@@ -79,7 +79,7 @@ def periodic_state(
     if isinstance(inputs, Mapping):
         waves = {name: item for name, item in inputs.items() if isinstance(item, Harmonics)}
         inputs = {**inputs, **{name: wave.mean for name, wave in waves.items()}}
-    linear = _near(model, Point(nodes="start"))
+    linear = _linearised(model, Point(nodes="start"))
     series = _series(linear, inputs, hold)
     if series.knots.size and not 0 <= series.knots[0] <= series.knots[-1] <= period:
         raise ModelError(
@@ -90,28 +90,28 @@ def periodic_state(
     steps = np.diff(times)[:, None]
     first, slopes = series.over(times[:-1])
     means = (steps * (first + slopes * steps / 2)).sum(axis=0) / period
-    linear = _near(model, Point(dict(zip(linear.inputs, means.tolist(), strict=True))))
-    swing(linear, math.inf, linear.rate)
+    linear = _linearised(model, Point(dict(zip(linear.inputs, means.tolist(), strict=True))))
+    state_amplitudes(linear, math.inf, linear.rate)  # refuses a model with no steady state
     if (growth := np.linalg.eigvals(linear.A).real.max(initial=-1.0)) >= 0:
         raise ModelError(f"The model never settles: a mode grows at {growth:.3g} 1/s. Damp it.")
 
     first, last = first - linear.u, first + slopes * steps - linear.u
-    states = _repeating(linear, steps[:, 0], first, last)
+    states = _periodic_states(linear, steps[:, 0], first, last)
     values = np.vstack([last[-1], last])
     totals = np.vstack([0 * last[-1], np.cumsum(steps * (first + last) / 2, axis=0)])
     kept = np.isin(times, rows)
     states, values, totals = states[kept], values[kept], totals[kept]
     for order, amplitudes in enumerate(_amplitudes(linear, waves), 1):
-        turns = np.exp(1j * math.tau * order / period * rows)[:, None]
-        states += (turns * swing(linear, period / order, linear.B @ amplitudes)).real
-        values += (turns * amplitudes).real
-        totals += (turns * amplitudes / (1j * math.tau * order / period)).real
+        phasors = np.exp(1j * math.tau * order / period * rows)[:, None]
+        states += (phasors * state_amplitudes(linear, period / order, linear.B @ amplitudes)).real
+        values += (phasors * amplitudes).real
+        totals += (phasors * amplitudes / (1j * math.tau * order / period)).real
     columns = {"time": rows} | _outputs(linear, rows, states, values, totals)
     nodes = dict(zip(linear.states, (states + linear.x).T, strict=True))
     return PeriodicState(columns, nodes, (*linear.notices, *series.notices))
 
 
-def _near(model: Component | LinearModel, point: Point) -> LinearModel:
+def _linearised(model: Component | LinearModel, point: Point) -> LinearModel:
     return model if isinstance(model, LinearModel) else linearise(model, point)
 
 
@@ -127,19 +127,22 @@ def _amplitudes(linear: LinearModel, waves: Mapping[str, Harmonics]) -> Array:
     """A row for each harmonic, and a column for each input."""
     given = [np.ravel(np.asarray(wave.amplitudes, dtype=complex)) for wave in waves.values()]
     table = np.zeros((max(map(len, given), default=0), len(linear.inputs)), dtype=complex)
-    for column, amplitudes in zip(places("input", waves, linear.inputs), given, strict=True):
+    for column, amplitudes in zip(indices_of("input", waves, linear.inputs), given, strict=True):
         if not np.isfinite(amplitudes).all():
             raise ModelError(f"An amplitude of {linear.inputs[column]} is not a finite number.")
         table[: amplitudes.size, column] = amplitudes
     return table
 
 
-def _repeating(linear: LinearModel, steps: Array, first: Array, last: Array) -> Array:
-    """The states at the ends of ramps from `first` to `last`, from the start that they end on."""
-    forcing = np.column_stack([linear.B, linear.rate])
-    matrices = cache(lambda step: driving(linear.A, forcing, step))
+def _periodic_states(linear: LinearModel, steps: Array, first: Array, last: Array) -> Array:
+    """The states at each step's ends, for inputs that ramp from `first` to `last` in each step.
 
-    def follow(start: Array) -> Array:
+    The start is chosen so that the last state equals the first.
+    """
+    forcing = np.column_stack([linear.B, linear.rate])
+    matrices = cache(lambda step: discretise(linear.A, forcing, step))
+
+    def simulate(start: Array) -> Array:
         states = [start]
         for step, *ends in zip(steps, first, last, strict=True):
             transition, before, after = matrices(step)
@@ -147,14 +150,17 @@ def _repeating(linear: LinearModel, steps: Array, first: Array, last: Array) -> 
         return np.array(states)
 
     identity = np.eye(len(linear.A))
-    whole = matrices(steps.sum())[0]
-    return follow(np.linalg.solve(identity - whole, follow(0 * linear.rate)[-1]))
+    monodromy = matrices(steps.sum())[0]
+    return simulate(np.linalg.solve(identity - monodromy, simulate(0 * linear.rate)[-1]))
 
 
 def _outputs(
     linear: LinearModel, times: Array, states: Array, values: Array, totals: Array
 ) -> dict[str, Array]:
-    """A power is the mean over the interval that ends at its row; the first is the last."""
+    """The outputs by name. A power is its mean over the interval that ends at its row.
+
+    The period repeats, so the first row has the mean of the last interval.
+    """
     widths = np.diff(times)[:, None]
     mean_inputs = np.diff(totals, axis=0) / widths
     drift = np.diff(states, axis=0) / widths - mean_inputs @ linear.B.T - linear.rate

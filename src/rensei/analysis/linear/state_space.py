@@ -1,4 +1,4 @@
-"""Any model as a linear state-space system with names."""
+"""A model as a linear state-space system with named states, inputs and outputs."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from rensei.analysis.arguments import listed, places
-from rensei.analysis.linear.descriptor import read_descriptor
-from rensei.analysis.linear.linearity import bends, nonlinear_parts
-from rensei.analysis.linear.operating_point import Point, Standing
+from rensei.analysis.arguments import indices_of, listed
+from rensei.analysis.linear.descriptor import linearise_equations
+from rensei.analysis.linear.linearity import nonlinear_parts, nonlinear_terms
+from rensei.analysis.linear.operating_point import InitialisedModel, Point
 from rensei.errors import ModelError, extra
 from rensei.network.model.component import Component
 from rensei.runtime.engine import Array
@@ -19,10 +19,13 @@ from rensei.runtime.engine import Array
 
 @dataclass(frozen=True, eq=False)
 class LinearModel:
-    """In departures from the point (x, u, y): d(dx)/dt = A dx + B du + rate, dy = C dx + D du.
+    """A model linearised at the point (x, u, y). With dx, du and dy the deviations from it:
+
+        d(dx)/dt = A dx + B du + rate
+        dy = C dx + D du
 
     The states are the nodes that have a capacity, M; time is in seconds. `rate` is zero if the
-    point is a steady state. Unless the model `is_linear`, `notices` say where this holds.
+    point is a steady state. Unless the model `is_linear`, `notices` say where it was linearised.
     """
 
     states: tuple[str, ...]
@@ -49,9 +52,9 @@ class LinearModel:
     def select(
         self, *, inputs: Iterable[str] | None = None, outputs: Iterable[str] | None = None
     ) -> LinearModel:
-        """With only these inputs and outputs, in this order."""
-        columns = places("input", self.inputs if inputs is None else inputs, self.inputs)
-        rows = places("output", self.outputs if outputs is None else outputs, self.outputs)
+        """A copy with only these inputs and outputs, in this order."""
+        columns = indices_of("input", self.inputs if inputs is None else inputs, self.inputs)
+        rows = indices_of("output", self.outputs if outputs is None else outputs, self.outputs)
         return replace(
             self,
             inputs=tuple(self.inputs[column] for column in columns),
@@ -73,32 +76,32 @@ class LinearModel:
         return system
 
     def to_control(self) -> Any:
-        """A `control.StateSpace`. That library keeps dots for itself, so they become `_`."""
+        """A `control.StateSpace`. That library forbids dots in names, so they become `_`."""
         control = extra("control", "control", "Conversion to python-control")
         names = {kind: _undotted(getattr(self, kind)) for kind in ("states", "inputs", "outputs")}
         return control.ss(self.A, self.B, self.C, self.D, remove_useless_states=False, **names)
 
 
 def linearise(model: Component | LinearModel, at: Point | None = None) -> LinearModel:
-    """The tangent of any component or system at a point: by default, its steady state."""
+    """Linearise any component or system at a point: by default, its steady state."""
     if isinstance(model, LinearModel):
         if at is not None:
             raise ModelError(
                 "The model is linearised already. Give the point with the model itself."
             )
         return model
-    standing = Standing(model, at)
-    program, inputs, outputs = standing.program, standing.inputs, standing.outputs
+    initialised = InitialisedModel(model, at)
+    program, inputs, outputs = initialised.program, initialised.inputs, initialised.outputs
     equations, variables = program.equations, [item.number for item in inputs]
-    rows = sorted(equations.stores)
-    whole = read_descriptor(program, standing.engine, variables, equations.outputs)
-    descriptor, count = whole.keeping(rows), len(rows)
+    graph, rows = equations.graph, sorted(equations.stores)
+    whole = linearise_equations(program, initialised.engine, variables, equations.outputs)
+    descriptor, count = whole.eliminate_all_but(rows), len(rows)
     rates, readings = descriptor.rates, descriptor.readings
 
-    culprits, leaves = nonlinear_parts(program), [*equations.leaves, *variables]
-    notices = [standing.notice(culprits)] if culprits else []
-    curved = [item.name for item in outputs if bends(equations.graph, [item.number], leaves)]
-    if curved and not culprits:
+    nonlinear, leaves = nonlinear_parts(program), [*equations.leaves, *variables]
+    notices = [initialised.notice(nonlinear)] if nonlinear else []
+    curved = [item.name for item in outputs if nonlinear_terms(graph, [item.number], leaves)]
+    if curved and not nonlinear:
         notices.append(f"These outputs are linearised at the point: {listed(curved)}.")
     units = {equations.nodes[row].name: equations.nodes[row].quantity.unit for row in rows}
     return LinearModel(
@@ -115,8 +118,8 @@ def linearise(model: Component | LinearModel, at: Point | None = None) -> Linear
         u=descriptor.centre[count:],
         y=readings[:, -1],
         rate=rates[:, -1],
-        start=np.array([equations.graph.value[equations.starts[row]] for row in rows]),
-        is_linear=not culprits,
+        start=np.array([graph.value[equations.starts[row]] for row in rows]),
+        is_linear=not nonlinear,
         notices=tuple(notices),
     )
 

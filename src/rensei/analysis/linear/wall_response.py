@@ -1,4 +1,4 @@
-"""The periodic figures of a wall."""
+"""A wall's dynamic thermal characteristics: admittances, decrement factor and time lag."""
 
 import math
 from dataclasses import dataclass
@@ -18,16 +18,16 @@ from rensei.network.model.system import as_system
 
 @dataclass(frozen=True)
 class WallResponse:
-    """From air to air, for each square metre, at one `period`.
+    """A wall's response from air to air, for each square metre, at one `period`.
 
-    An admittance is the heat that enters a face for each kelvin of swing beside it, while the far
-    side is steady. It is complex: its angle is how far the heat leads.
+    An admittance is the heat flux into a face for each kelvin of amplitude in the air beside it,
+    while the far side is steady. It is complex: its angle is the phase by which the heat leads.
     """
 
     period: float  # s
     u_value: float  # W/(m2.K)
     periodic_transmittance: float  # W/(m2.K), into the room for each kelvin of swing outside
-    decrement_factor: float  # that over the U-value
+    decrement_factor: float  # the periodic transmittance divided by the U-value
     time_lag: float  # s
     inside_admittance: complex  # W/(m2.K)
     outside_admittance: complex
@@ -39,9 +39,9 @@ class WallResponse:
 def wall_response(
     wall: Component, period: float = DAY, *, area: float | None = None, at: Point | None = None
 ) -> WallResponse:
-    """The figures of any component with the ports `inside` and `outside`, with their films.
+    """The response of any component with the ports `inside` and `outside`, films included.
 
-    `area` (m2) is needed if it has no parameter of that name.
+    `area` (m2) is needed if the component has no parameter of that name.
     """
     period, linear = seconds("period", period), linearise(wall, at)
     ports = [name.removesuffix(".temperature") for name in linear.inputs]
@@ -77,9 +77,6 @@ def wall_response(
 
 
 def _area(wall: Component) -> float | None:
-    areas = [item.value for item in assemble(as_system(wall)).parameters if _is_area(item.name)]
+    parameters = assemble(as_system(wall)).parameters
+    areas = [item.value for item in parameters if item.name.rpartition(".")[2] == "area"]
     return areas[0] if len(areas) == 1 else None
-
-
-def _is_area(name: str) -> bool:
-    return name.rpartition(".")[2] == "area"

@@ -1,4 +1,4 @@
-"""A reduced model as a component."""
+"""The `Reduced` component, and how it declares its nodes and ports on a network."""
 
 from collections.abc import Mapping
 from typing import Any, NoReturn, Self
@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import PrivateAttr
 
 from rensei.analysis.reduction.formulas import replay
-from rensei.analysis.reduction.spec import Blueprint, End, Taker
+from rensei.analysis.reduction.spec import ReducedSpec, StreamEnd, TakingPort
 from rensei.errors import ModelError, unknown
 from rensei.network.model.network import Network
 from rensei.network.model.system import System
@@ -26,7 +26,7 @@ class Reduced(System):
 
     recover: bool = False
 
-    _blueprint: Blueprint = PrivateAttr()
+    _spec: ReducedSpec = PrivateAttr()
 
     def __repr__(self) -> str:
         return " ".join([f"<Reduced: {', '.join(self.states)}.", *self.notices]) + ">"
@@ -35,25 +35,25 @@ class Reduced(System):
 
     @property
     def states(self) -> tuple[str, ...]:
-        """The nodes that it has."""
-        return tuple(state.name for state in self._blueprint.states)
+        """The names of its nodes."""
+        return tuple(state.name for state in self._spec.states)
 
     @property
     def notices(self) -> tuple[str, ...]:
         """Where it was linearised, if it had to be."""
-        return self._blueprint.notices
+        return self._spec.notices
 
     @property
     def hankel_values(self) -> Array:
-        """How much each state of the full model matters, the most first. Only from `reduce`."""
-        return self._blueprint.hankel_values
+        """The full model's Hankel singular values, the largest first. Only from `reduce`."""
+        return self._spec.hankel_values
 
     def bound(self, output: str, source: str) -> float:
         """The most by which one gain can be wrong at any frequency, in their units.
 
         A node that a port gives counts as an input here, "<port>.temperature".
         """
-        bounds = self._blueprint.bounds
+        bounds = self._spec.bounds
         if not bounds:
             raise ModelError("Only a model from `reduce` has an error bound, and needs an input.")
         for side, kind, name in (0, "weighted output", output), (1, "input", source):
@@ -64,7 +64,7 @@ class Reduced(System):
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """A copy with other settings. It has no parameters."""
         changed = super().with_values(values)
-        changed._blueprint = self._blueprint
+        changed._spec = self._spec
         return changed
 
     def _refuse(self, *_: object, **__: object) -> NoReturn:
@@ -75,99 +75,110 @@ class Reduced(System):
     add = connect = expose = close = _refuse
 
     def build(self, net: Network) -> None:
-        Builder(self._blueprint, net).build(recover=self.recover)
+        _Builder(self._spec, net).build(recover=self.recover)
 
 
-class Builder:
-    def __init__(self, plan: Blueprint, net: Network) -> None:
-        self._plan, self._net = plan, net
+class _Builder:
+    """Declares the nodes, ports, inputs and outputs of a `ReducedSpec` on a network."""
+
+    def __init__(self, spec: ReducedSpec, net: Network) -> None:
+        self._spec, self._net = spec, net
         self._nodes = [
-            net.node(self._name(name), start=start, unit=unit) for name, unit, start in plan.states
+            net.node(self._name(name), start=start, unit=unit) for name, unit, start in spec.states
         ]
-        self._inputs = [ForwardReference(0.0) for _ in plan.terminals.inputs]
-        drives = [ForwardReference() for _ in plan.drives]
-        self._variables = [*self._nodes, *self._inputs, *drives]
-        self._values = replay(plan.steps, self._inputs, lambda row: self._sum(plan.readings[row]))
-        for drive, step in zip(drives, plan.drives, strict=True):
-            drive.target = self._values[step]
+        self._inputs = [ForwardReference(0.0) for _ in spec.terminals.inputs]
+        drivers = [ForwardReference() for _ in spec.drivers]
+        self._variables = [*self._nodes, *self._inputs, *drivers]
+        self._values = replay(spec.instructions, self._inputs, self._reading)
+        for drive, instruction in zip(drivers, spec.drivers, strict=True):
+            drive.target = self._values[instruction]
 
     def build(self, *, recover: bool) -> None:
-        plan, net, terminals = self._plan, self._net, self._plan.terminals
-        for place in terminals.signals:
-            self._inputs[place].target = self._signal(place)
-        for place, channel in terminals.channels.items():
-            self._inputs[place].target = net.weather(channel)
+        spec, net, terminals = self._spec, self._net, self._spec.terminals
+        for index in terminals.signals:
+            self._inputs[index].target = self._input(index)
+        for index, channel in terminals.channels.items():
+            self._inputs[index].target = net.weather(channel)
         for ends in terminals.streams:
-            self._stream(ends)
-        for name, kind, optional, index, step in terminals.givers:
+            self._add_stream(ends)
+        for name, kind, optional, node, instruction in terminals.givers:
             name = self._name(name)
-            point = (
-                net.boundary(name, self._values[step])
-                if index is None
-                else self._nodes[plan.order + index]
-            )
+            value = self._values[instruction]
+            point = net.boundary(name, value) if node is None else self._nodes[spec.order + node]
             if kind == "fluid":
                 net.space_port(name, point)
             else:
                 net.heat_port(name, point, optional=optional)
-        self._balance([(self._face(item), self._values[item.heat]) for item in terminals.takers])
-        nodes = plan.nodes if recover else []
-        for name, quantity, step, tally in *terminals.results, *nodes:
+        faces = [(self._taking_port(item), self._values[item.heat]) for item in terminals.takers]
+        self._add_balances(faces)
+        nodes = spec.nodes if recover else []
+        for name, quantity, index, tally in *terminals.results, *nodes:
             if (name := self._name(name)) not in net._terminals:
                 unit, description = quantity.unit, quantity.description
-                output = net.output(name, self._values[step], unit=unit, description=description)
+                output = net.output(name, self._values[index], unit=unit, description=description)
                 if tally:
                     net.tally(self._name(tally[0]), output, unit=tally[1])
 
-    def _balance(self, faces: list[tuple[Expression, Value]]) -> None:
-        """All heat from outside comes to one point, which passes the others their shares."""
-        plan, net = self._plan, self._net
-        for row, column in zip(*np.nonzero(plan.capacity), strict=True):
-            net.capacity(self._nodes[row], self._nodes[column], float(plan.capacity[row, column]))
+    def _add_balances(self, faces: list[tuple[Expression, Value]]) -> None:
+        """Add the state equation in a form that keeps the energy balance closed.
+
+        Each term of the full model's energy balance is a source at one hub node. The other nodes
+        and the `faces` (points, each with its heat) get their heat from the hub, so those flows
+        cancel.
+        """
+        spec, net = self._spec, self._net
+        for row, column in zip(*np.nonzero(spec.capacity), strict=True):
+            net.capacity(self._nodes[row], self._nodes[column], float(spec.capacity[row, column]))
         inner: list[tuple[Expression, Value]] = []
-        for row, (node, state) in enumerate(zip(self._nodes, plan.states, strict=True)):
-            rate = self._sum(plan.balances[row])
+        for row, (node, state) in enumerate(zip(self._nodes, spec.states, strict=True)):
+            rate = self._dot(spec.balances[row])
             if state.unit != "degC":
                 net.source(node, rate)
             else:
-                (inner if row < plan.order else faces).append((node, rate))
+                (inner if row < spec.order else faces).append((node, rate))
         if not inner + faces:
             return
         hub = (inner + faces)[0][0]
-        for label, line in plan.lines.items():
-            net.source(hub, self._sum(line), label=label)
-        for node, rate in inner[1:]:  # as sources, since these may oscillate; they cancel
+        for label, term in spec.balance_terms.items():
+            net.source(hub, self._dot(term), label=label)
+        for node, rate in inner[1:]:  # sources, because modes may oscillate
             for point, sign in (node, 1.0), (hub, -1.0):
-                net.source(point, sign * rate, label=next(iter(plan.lines), ""))
+                net.source(point, sign * rate, label=next(iter(spec.balance_terms), ""))
         for point, rate in faces:
             if point is not hub:
                 net.diffuse(hub, point, rate)
 
-    def _signal(self, place: int) -> Expression:
-        name, quantity, default = self._plan.terminals.inputs[place]
+    def _input(self, index: int) -> Expression:
+        name, quantity, default = self._spec.terminals.inputs[index]
         net, name = self._net, self._name(name)
         value = net.input(
             name, unit=quantity.unit, default=default, description=quantity.description
         )
         if not net.path:
             return value
-        # What was left out acts at once. A node lets a controller close a loop around that.
+        # Truncation gives direct feedthrough. A massless node lets a controller close that loop.
         passed = net.node(f"{name}_passed", start=default, unit="1")
         net.source(passed, value - passed)
         return passed
 
-    def _face(self, taker: Taker) -> Expression:
-        """Where a port's heat is delivered: behind a link, so that a closed port takes none."""
-        net, name = self._net, self._name(taker.name)
-        port = self._inputs[taker.input].target = net.heat_port(name, optional=taker.optional)
-        if taker.conductance <= 0:
+    def _taking_port(self, taking: TakingPort) -> Expression:
+        """Declare a taking port, and return the point to which its heat is delivered.
+
+        That point lies behind a link, so that no heat leaves by a port that is closed.
+        """
+        net, name = self._net, self._name(taking.name)
+        port = self._inputs[taking.input].target = net.heat_port(name, optional=taking.optional)
+        if taking.conductance <= 0:
             return port
         face = net.node(f"{name}_behind")
-        net.link(face, port, conductance=float(taker.conductance))
+        net.link(face, port, conductance=float(taking.conductance))
         return face
 
-    def _stream(self, ends: tuple[End, ...]) -> None:
-        """The fluid leaves at each end as the reduced model says; its heat is in the lines."""
+    def _add_stream(self, ends: tuple[StreamEnd, ...]) -> None:
+        """Add a stream with the leaving temperatures that the reduced model computes.
+
+        The heat that the stream carries is already in the terms of the energy balance.
+        """
         net, points = self._net, []
         for end in ends:
             name = self._name(end.name)
@@ -186,10 +197,13 @@ class Builder:
                 is_along = end is first or end.inwards != first.inwards
                 self._inputs[end.flow].target = flow if is_along else -flow
 
-    def _sum(self, row: Array) -> Value:
-        terms = [float(row[place]) * self._variables[place] for place in np.flatnonzero(row[:-1])]
+    def _reading(self, row: int) -> Value:
+        return self._dot(self._spec.readings[row])
+
+    def _dot(self, row: Array) -> Value:
+        terms = [float(row[index]) * self._variables[index] for index in np.flatnonzero(row[:-1])]
         return total([*terms, float(row[-1])])
 
     def _name(self, name: str) -> str:
-        """Alone, a lone component's names begin with its own; as a part they do not."""
-        return name.removeprefix(self._plan.prefix) if self._net.path else name
+        """A terminal's name. A lone component's prefix is dropped when it is part of a system."""
+        return name.removeprefix(self._spec.prefix) if self._net.path else name

@@ -8,8 +8,8 @@ from rensei.analysis.linear.descriptor import Descriptor
 from rensei.errors import ModelError
 
 
-def condensed(descriptor: Descriptor, masters: list[int]) -> Descriptor:
-    """The other nodes stand where the masters and the inputs would hold them in a steady state.
+def static_condensation(descriptor: Descriptor, masters: list[int]) -> Descriptor:
+    """Guyan reduction: the other nodes follow the masters and the inputs as in a steady state.
 
     Their capacities go to the masters by weighted residuals: W' M T, with static shapes W and T.
     """
@@ -27,21 +27,22 @@ def condensed(descriptor: Descriptor, masters: list[int]) -> Descriptor:
     weights[others] = -np.linalg.solve(inner.T, conductance[np.ix_(masters, others)].T)
     capacity = weights.T @ descriptor.capacity @ shapes
     if (np.diag(capacity) <= 0).any() or (np.linalg.eigvals(capacity).real <= 0).any():
-        capacity = shapes.T @ descriptor.capacity @ shapes  # feedback has bent W; this is positive
-    return replace(descriptor.keeping(masters), capacity=capacity)
+        # Feedback has made W differ too much from T. T' M T is always positive definite.
+        capacity = shapes.T @ descriptor.capacity @ shapes
+    return replace(descriptor.eliminate_all_but(masters), capacity=capacity)
 
 
-def slowest_nodes(descriptor: Descriptor, count: int, wanted: int, spared: list[int]) -> list[int]:
-    """Masters among the first `count` nodes, by condensing away the quickest again and again.
+def slowest_nodes(model: Descriptor, count: int, wanted: int, favoured: list[int]) -> list[int]:
+    """Choose `wanted` masters among the first `count` nodes.
 
-    The `spared` go last.
+    The fastest node is condensed away repeatedly. The `favoured` nodes are removed last.
     """
-    capacity, kept = descriptor.capacity[:count, :count], list(range(count))
-    conductance = descriptor.balances[:count, :count]
+    capacity, kept = model.capacity[:count, :count], list(range(count))
+    conductance = model.balances[:count, :count]
     while len(kept) > wanted:
         speeds = -np.diag(conductance) / np.diag(capacity)
-        if not (is_spared := np.isin(kept, spared)).all():
-            speeds[is_spared] = 0.0
+        if not (is_favoured := np.isin(kept, favoured)).all():
+            speeds[is_favoured] = 0.0
         if speeds[node := int(speeds.argmax())] <= 0:
             break
         weight = conductance[:, node] / conductance[node, node]
@@ -49,8 +50,7 @@ def slowest_nodes(descriptor: Descriptor, count: int, wanted: int, spared: list[
         capacity = capacity - np.outer(capacity[:, node], shape)
         capacity = capacity - np.outer(weight, capacity[node])
         conductance = conductance - np.outer(conductance[:, node], shape)
-        capacity, conductance = (
-            np.delete(np.delete(matrix, node, 0), node, 1) for matrix in (capacity, conductance)
-        )
+        rest = np.ix_(*[np.arange(len(kept)) != node] * 2)
+        capacity, conductance = capacity[rest], conductance[rest]
         del kept[node]
     return kept

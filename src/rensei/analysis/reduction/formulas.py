@@ -1,65 +1,72 @@
-"""The nonlinear values that a reduced model keeps as they are: its drives and outputs."""
+"""Record expressions of the full model as instructions, and replay them in the reduced one.
+
+In this way schedules, solar gains and nonlinear outputs survive a reduction unchanged.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from rensei.analysis.linear.linearity import bends
+from rensei.analysis.linear.linearity import nonlinear_terms
 from rensei.coupling.symbolic.algebra import Level
 from rensei.coupling.symbolic.graph import Graph
 from rensei.network.symbolic.expression import STEP, TIME, Expression, Lookup, Value
 from rensei.simulation.probe import COPIES
 
 
-class Step(NamedTuple):
+class Instruction(NamedTuple):
     operation: str
-    operands: tuple[int, ...] = ()  # earlier steps
-    detail: Any = None  # a constant, a table, or the place of an input or a reading
+    operands: tuple[int, ...] = ()  # indices of earlier instructions
+    detail: Any = None  # a constant, a table, or the index of an input or a reading
 
 
-class Recording:
-    """Copies values out of a graph. What is linear in the nodes becomes one of the `readings`."""
+class Tape:
+    """Records expressions of a graph as `instructions`.
+
+    An expression that is linear in the nodes is not copied. It joins the `readings`, which are
+    reduced together with the state equation.
+    """
 
     def __init__(self, graph: Graph, inputs: Sequence[int], linear: Sequence[int]) -> None:
-        self.steps: list[Step] = []
+        self.instructions: list[Instruction] = []
         self.readings: list[int] = []
         self._graph, self._inputs, self._linear = graph, list(inputs), linear
-        self._places: dict[int, int] = {}
+        self._recorded: dict[int, int] = {}
 
     def reading(self, number: int) -> int:
-        """The row of a value that is taken as linear."""
+        """Add a value to the readings, and return its row."""
         self.readings.append(number)
         return len(self.readings) - 1
 
-    def tangent(self, number: int) -> int:
-        """The step of a value that is taken as linear."""
-        self.steps.append(Step("reading", detail=self.reading(number)))
-        return len(self.steps) - 1
+    def linearised(self, number: int) -> int:
+        """Record a value as a reading, and return its instruction's index."""
+        self.instructions.append(Instruction("reading", detail=self.reading(number)))
+        return len(self.instructions) - 1
 
     def exact(self, number: int) -> int:
-        """The step of a value that is kept as it is."""
+        """Record a value with its nonlinear operations, and return its instruction's index."""
         graph = self._graph
-        if graph.level[number] > Level.TIME and not bends(graph, [number], self._linear):
-            return self.tangent(number)
-        if number not in self._places:
+        if graph.level[number] > Level.TIME and not nonlinear_terms(graph, [number], self._linear):
+            return self.linearised(number)
+        if number not in self._recorded:
             if graph.operation[number] == "constant":
-                step = Step("constant", detail=graph.value[number])
+                item = Instruction("constant", detail=graph.value[number])
             elif number in self._inputs:
-                step = Step("input", detail=self._inputs.index(number))
+                item = Instruction("input", detail=self._inputs.index(number))
             else:
                 operands = tuple(map(self.exact, graph.operands[number]))
-                step = Step(graph.operation[number], operands, graph.tables.get(number))
-            self._places[number] = len(self.steps)
-            self.steps.append(step)
-        return self._places[number]
+                item = Instruction(graph.operation[number], operands, graph.tables.get(number))
+            self._recorded[number] = len(self.instructions)
+            self.instructions.append(item)
+        return self._recorded[number]
 
 
 def replay(
-    steps: Sequence[Step], inputs: Sequence[Value], reading: Callable[[int], Value]
+    instructions: Sequence[Instruction], inputs: Sequence[Value], reading: Callable[[int], Value]
 ) -> list[Value]:
-    """Each step's value in a new network."""
+    """The value of each instruction, as an expression in a new network."""
     values: list[Value] = []
-    for operation, places, detail in steps:
-        operands = [values[place] for place in places]
+    for operation, indices, detail in instructions:
+        operands = [values[index] for index in indices]
         if operation in ("constant", "input", "reading"):
             fetch = {"constant": float, "input": inputs.__getitem__, "reading": reading}[operation]
             values.append(fetch(detail))  # type: ignore[operator]

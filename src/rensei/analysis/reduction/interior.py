@@ -1,4 +1,4 @@
-"""What lies behind a model's ports, and its motion within a few coordinates."""
+"""The equation of a model's inner nodes, and its projection onto a few coordinates."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,21 +11,21 @@ from rensei.errors import ModelError
 from rensei.runtime.engine import Array
 
 
-class Basis(NamedTuple):
-    """The coordinates are z = picks x. The state moves only along these: dx/dt = moves dz/dt."""
+class Projection(NamedTuple):
+    """A Petrov-Galerkin projection: z = left @ x, and dx/dt = right @ dz/dt."""
 
-    picks: Array
-    moves: Array
+    left: Array
+    right: Array
 
 
 @dataclass(frozen=True)
 class Interior:
-    """dx/dt = rates [x, u, 1], where u begins with the nodes that ports give."""
+    """The inner nodes: dx/dt = rates @ [x, u, 1], where u begins with the nodes that ports give."""
 
     capacity: Array
     rates: Array
     readings: Array  # as the descriptor's, then what flows into each of the ports' nodes
-    content: Array  # J that the model gains for each unit that a state rises
+    heat_content: Array  # J that the model gains for each unit that a state rises
     port_capacity: Array
     shift: Array  # the states are the nodes plus this times the ports' nodes
 
@@ -34,7 +34,7 @@ class Interior:
         """The first `count` nodes of a descriptor, with the others as inputs."""
         inner, outer = slice(count), slice(count, len(descriptor.capacity))
         capacity = descriptor.capacity
-        # A finite element stores heat between nodes. Shifted, the states need no ports' rates.
+        # A finite element stores heat between nodes. The shift removes the ports' dx/dt.
         shift = np.linalg.solve(capacity[inner, inner], capacity[inner, outer]).astype(float)
         balances, readings = descriptor.balances.copy(), descriptor.readings.copy()
         for matrix in balances, readings:
@@ -49,14 +49,14 @@ class Interior:
             shift,
         )
 
-    def within(self, basis: Basis) -> tuple[Array, Array]:
+    def projected(self, basis: Projection) -> tuple[Array, Array]:
         """dz/dt and the readings, each as a matrix on [z, u, 1].
 
-        Whatever is left out is in balance at every instant, so every steady state is kept.
+        The states that are left out are taken as quasi-steady, so every steady state is kept.
         """
-        (order, count), width = basis.picks.shape, self.rates.shape[1] - len(self.rates)
+        (order, count), width = basis.left.shape, self.rates.shape[1] - len(self.rates)
         matrix = np.block(
-            [[self.rates[:, :count], -basis.moves], [basis.picks, np.zeros((order, order))]]
+            [[self.rates[:, :count], -basis.right], [basis.left, np.zeros((order, order))]]
         )
         known = np.zeros((count + order, order + width))
         known[:count, order:], known[count:, :order] = -self.rates[:, count:], np.eye(order)

@@ -1,22 +1,22 @@
-"""The two ways to a smaller model."""
+"""The entry points: `reduce` by balanced truncation, and `condense` onto master nodes."""
 
 from collections.abc import Iterable
 from numbers import Integral
 
 import numpy as np
 
-from rensei.analysis.arguments import places
+from rensei.analysis.arguments import indices_of
 from rensei.analysis.linear.operating_point import Point
 from rensei.analysis.reduction.component import Reduced
-from rensei.analysis.reduction.condensation import condensed, slowest_nodes
-from rensei.analysis.reduction.full_model import Opened
+from rensei.analysis.reduction.condensation import slowest_nodes, static_condensation
+from rensei.analysis.reduction.full_model import FullModel
 from rensei.analysis.reduction.interior import Interior
-from rensei.analysis.reduction.modal import in_modes
-from rensei.analysis.reduction.truncation import truncated
+from rensei.analysis.reduction.modal import to_modes
+from rensei.analysis.reduction.truncation import balanced_truncation
 from rensei.errors import ModelError
 from rensei.network.model.component import Component
 
-_LESSER = 0.1  # the weight of a face's or a store's temperature, beside that of a room's air
+_LOW_PRIORITY = 0.1  # the weight of a face's or a store's temperature, beside that of a room's air
 
 
 def reduce(
@@ -26,68 +26,66 @@ def reduce(
     outputs: Iterable[str] | None = None,
     at: Point | None = None,
 ) -> Reduced:
-    """At most `order` states by balanced truncation, with every steady gain kept.
+    """Reduce a model to at most `order` states by balanced truncation, keeping every steady gain.
 
-    The states serve the ports and the named `outputs`; by default all temperatures, and most of
-    all those of rooms. A nonlinear model is linearised `at` a point.
+    The states are chosen to reproduce the ports and the named `outputs`. By default those are all
+    temperatures, with rooms weighted most. A nonlinear model is linearised `at` a point.
     """
-    opened = Opened(model, at)
-    interior = Interior.of(
-        opened.descriptor, opened.count, [s.unit == "degC" for s in opened.states]
-    )
-    wanted = _inner_order(opened, order)
-    names = list(opened.outputs)
-    if outputs is None:
-        chosen = [name for name in names if opened.outputs[name][1] == "degC"] or names
-    else:
-        chosen = [names[place] for place in places("output", outputs, names)]
-    chosen = list(dict.fromkeys([*chosen, *opened.at_ports]))
-    rows = [opened.outputs[name][0] for name in chosen]
-    first = {*filter(_is_of_air, chosen), *opened.at_ports}
-    if outputs is not None or not first:
-        first = set(chosen)
-    shares = [
-        (1.0 if name in first else _LESSER) * (opened.outputs[name][1] == "degC") for name in chosen
-    ]
-    truncation = truncated(interior, wanted, rows, np.array(shares))
+    full = FullModel(model, at)
+    interior = Interior.of(full.descriptor, full.count, [s.unit == "degC" for s in full.states])
+    wanted = _inner_order(full, order)
+    names = list(full.outputs)
+    in_degc = [name for name in names if full.outputs[name][1] == "degC"]
+    chosen = in_degc or names
+    if outputs is not None:
+        chosen = [names[place] for place in indices_of("output", outputs, names)]
+    chosen = list(dict.fromkeys([*chosen, *full.port_outputs]))
+    rows = [full.outputs[name][0] for name in chosen]
+    main = {*filter(_is_air_temperature, chosen), *full.port_outputs}
+    if outputs is not None or not main:
+        main = set(chosen)
+    priorities = [(1.0 if name in main else _LOW_PRIORITY) * (name in in_degc) for name in chosen]
+    truncation = balanced_truncation(interior, wanted, rows, np.array(priorities))
 
     bounds = {
         (output, source): truncation.bound / float(left * right) if left * right else 0.0
         for output, left in zip(chosen, truncation.output_weights, strict=True)
-        for source, right in zip(opened.inputs, truncation.input_weights, strict=False)
+        for source, right in zip(full.inputs, truncation.input_weights, strict=False)
     }
-    small, states = in_modes(opened, interior, truncation.basis)
-    return opened.close(small, states, truncation.hankel_values, bounds)
+    equation, states = to_modes(full, interior, truncation.basis)
+    return full.to_component(equation, states, truncation.hankel_values, bounds)
 
 
 def condense(model: Component, masters: Iterable[str] | int, *, at: Point | None = None) -> Reduced:
-    """Only the `masters` as nodes, with every steady gain kept (Okuyama, 7.4.4 A).
+    """Condense a model onto the `masters`, keeping every steady gain (Okuyama, 7.4.4 A).
 
-    They are named as in `linearise(model).states`. Given a number, rooms, faces and slow nodes
-    are taken. Those that ports give are always kept. A nonlinear model is linearised `at` a point.
+    Masters are named as in `linearise(model).states`. Given a number instead, rooms, faces and slow
+    nodes are chosen. Nodes that ports give are always kept. A nonlinear model is linearised `at` a
+    point.
     """
-    opened = Opened(model, at)
-    descriptor, count, names = opened.descriptor, opened.count, [s.name for s in opened.states]
+    full = FullModel(model, at)
+    descriptor, count, names = full.descriptor, full.count, [s.name for s in full.states]
     if isinstance(masters, Iterable):
-        kept = places("node with a capacity", masters, names)
+        kept = indices_of("node with a capacity", masters, names)
     else:
         seen = np.vstack([descriptor.readings, descriptor.balances[count:]])[:, :count]
-        rooms = [row for name, (row, _) in opened.outputs.items() if _is_of_air(name)]
-        faces = [opened.outputs[name][0] for name in opened.at_ports]
-        spared = np.flatnonzero((seen[rooms] == 1).any(axis=0) | seen[faces].any(axis=0))
-        kept = slowest_nodes(descriptor, count, _inner_order(opened, masters), spared.tolist())
+        rooms = [row for name, (row, _) in full.outputs.items() if _is_air_temperature(name)]
+        faces = [full.outputs[name][0] for name in full.port_outputs]
+        favoured = np.flatnonzero((seen[rooms] == 1).any(axis=0) | seen[faces].any(axis=0))
+        kept = slowest_nodes(descriptor, count, _inner_order(full, masters), favoured.tolist())
     kept = sorted({*kept, *range(count, len(names))})
-    states = [opened.states[place] for place in kept]
-    return opened.close(condensed(descriptor, kept), states, np.zeros(0), {})
+    states = [full.states[place] for place in kept]
+    return full.to_component(static_condensation(descriptor, kept), states, np.zeros(0), {})
 
 
-def _is_of_air(output: str) -> bool:
+def _is_air_temperature(output: str) -> bool:
     return output.rpartition(".")[2] == "temperature"
 
 
-def _inner_order(opened: Opened, order: object) -> int:
-    least = max(opened.port_order, 1)
+def _inner_order(full: FullModel, order: object) -> int:
+    """How many of `order` states are left for the inner nodes, after the ports' nodes."""
+    least = max(full.port_order, 1)
     if not isinstance(order, Integral) or int(order) < least:
         kept = ", since each node that a port gives is kept" * (least > 1)
         raise ModelError(f"The order is {order}, but must be a whole number from {least}{kept}.")
-    return int(order) - opened.port_order
+    return int(order) - full.port_order

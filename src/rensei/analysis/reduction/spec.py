@@ -1,60 +1,65 @@
-"""All that a reduced model is built from. It holds nothing of the model that it came from."""
+"""Plain data that describe a reduced model, with no reference to the full one.
+
+Values are referred to by their index in the list of instructions (see `formulas`).
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rensei.analysis.reduction.formulas import Step
+from rensei.analysis.reduction.formulas import Instruction
 from rensei.network.model.fluids import Fluid
 from rensei.network.units import Quantity
 from rensei.runtime.engine import Array
 
 
-class State(NamedTuple):
+class StateSpec(NamedTuple):
     name: str
     unit: str
     start: float
 
 
-class Signal(NamedTuple):
+class InputSpec(NamedTuple):
     name: str
     quantity: Quantity
     default: float
 
 
-class Result(NamedTuple):
+class OutputSpec(NamedTuple):
     name: str
     quantity: Quantity
-    step: int
+    instruction: int
     tally: tuple[str, str] | None = None
 
 
-class Giver(NamedTuple):
-    """A port that gives one of the kept nodes, or else a prescribed value."""
+class GivingPort(NamedTuple):
+    """A port that gives one of the kept nodes, or a prescribed value if `node` is None."""
 
     name: str
     kind: str
     optional: bool
     node: int | None
-    step: int  # its temperature
+    instruction: int  # gives its temperature
 
 
-class Taker(NamedTuple):
+class TakingPort(NamedTuple):
+    """A port whose temperature is an input of the reduced model."""
+
     name: str
     optional: bool
     input: int
-    heat: int  # the step of the heat that leaves by it
-    conductance: float  # W/K by which that falls at once when the port warms
+    heat: int  # the instruction that gives the heat leaving by it
+    conductance: float  # W/K, the immediate fall of that heat when the port warms
 
 
-class End(NamedTuple):
-    """An end of a stream."""
+class StreamEnd(NamedTuple):
+    """A fluid port, where a stream enters or leaves the model."""
 
     name: str
     optional: bool
     input: int  # the entering temperature
-    leaving: int  # a step
-    flow: int  # an input's place if it `is_driven`, and else a step
+    leaving: int  # the instruction that gives the leaving temperature
+    flow: int  # the index of an input if it `is_driven`, and else of an instruction
     is_driven: bool
     inwards: bool  # whether a positive flow enters here
     fluid: Fluid
@@ -62,32 +67,36 @@ class End(NamedTuple):
 
 @dataclass(frozen=True)
 class Terminals:
-    """A model's ports, and its inputs by their places. Those of no port are signals."""
+    """A model's ports, inputs and outputs. `signals` index the inputs that belong to no port."""
 
-    inputs: list[Signal]
+    inputs: list[InputSpec]
     signals: list[int]
-    channels: Mapping[int, str]  # of the weather
-    givers: list[Giver]
-    takers: list[Taker]
-    streams: list[tuple[End, ...]]  # each has one end, or the two that its fluid passes
-    results: list[Result]
+    channels: Mapping[int, str]  # the weather quantity that each of these inputs reads
+    givers: list[GivingPort]
+    takers: list[TakingPort]
+    streams: list[tuple[StreamEnd, ...]]  # each has one end, or the two that its fluid passes
+    results: list[OutputSpec]
 
 
 @dataclass(frozen=True, eq=False)
-class Blueprint:
-    """Every row is on [states, the ports' nodes, inputs, drives, 1]."""
+class ReducedSpec:
+    """The terminals and matrices of a reduced model.
+
+    Rows of `balances`, `readings` and `balance_terms` multiply the vector [reduced states, the
+    ports' nodes, inputs, drivers, 1].
+    """
 
     prefix: str  # of the names, if the model was a lone component
     terminals: Terminals
-    steps: list[Step]
-    drives: list[int]  # steps
-    states: list[State]  # the reduced ones, then the ports' nodes
+    instructions: list[Instruction]
+    drivers: list[int]  # instructions
+    states: list[StateSpec]  # the reduced ones, then the ports' nodes
     order: int  # how many are reduced ones
     capacity: Array
     balances: Array
     readings: Array
-    lines: Mapping[str, Array]  # of the energy balance, but for the ports
-    nodes: list[Result]  # of the full model
+    balance_terms: Mapping[str, Array]  # of the energy balance, except those of the ports
+    nodes: list[OutputSpec]  # of the full model
     hankel_values: Array
     bounds: Mapping[tuple[str, str], float]
     notices: tuple[str, ...]

@@ -1,4 +1,4 @@
-"""The optimal regulator as a component."""
+"""The regulator as a component, and the closed loop of a model with its regulator."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 from pydantic import InstanceOf
 
+from rensei.analysis.arguments import run_settings
 from rensei.analysis.linear.state_space import LinearModel
 from rensei.coupling.flatten.assembly import assemble
 from rensei.errors import ModelError
@@ -23,10 +24,12 @@ _WEATHER = "weather."
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`plant` has the controls and then the known inputs, and the targets and then other sensors.
+    """The matrices of a regulator, and the linear `plant` that it was designed for.
 
-    `gain` acts on the states and then the integrals of the targets' errors (s times their unit).
-    The cost is the integral of s' Q s + 2 s' N u + u' R u, for those s and the controls u.
+    The plant's inputs are the controls, then the known inputs. Its outputs are the targets, then
+    the other sensors. `gain` acts on the augmented state s: the plant's states, then the time
+    integrals of the targets' errors. With u the controls, the cost is the integral of s' Q s + 2 s'
+    N u + u' R u.
     """
 
     plant: LinearModel
@@ -55,9 +58,7 @@ class Regulator(Component):
     design: InstanceOf[Design]
 
     def __repr__(self) -> str:
-        controls, targets = (
-            ", ".join(names) for names in (self.design.controls, self.design.targets)
-        )
+        controls, targets = map(", ".join, (self.design.controls, self.design.targets))
         return " ".join([f"<Regulator: {controls} for {targets}.", *self.notices]) + ">"
 
     __str__ = __repr__
@@ -70,60 +71,68 @@ class Regulator(Component):
     def build(self, net: Network) -> None:
         design, plant = self.design, self.design.plant
         count = len(plant.states)
-        sensors = [self._read(net, name) for name in plant.outputs]
-        known = [self._read(net, name) for name in plant.inputs[len(design.controls) :]]
-        set_points = [self._read(net, name, "_set_point") for name in design.targets]
+        sensors = [self._input(net, name) for name in plant.outputs]
+        known = [self._input(net, name) for name in plant.inputs[len(design.controls) :]]
+        set_points = [self._input(net, name, "_set_point") for name in design.targets]
         estimate = _nodes(net, "estimate", plant.start - plant.x)
-        integrals = _nodes(net, "integral", np.zeros(len(set_points)))  # over the integral time
+        integrals = _nodes(net, "integral", np.zeros(len(set_points)))  # per integral time
 
         on_states, on_integrals = np.hsplit(design.gain, [count])
         on_integrals = on_integrals * design.integral_time
-        ahead = design._steady[count:] + on_states @ design._steady[:count]
-        wishes = _times(
-            np.hstack([-on_states, -on_integrals, ahead]),
+        feedforward = design._steady[count:] + on_states @ design._steady[:count]
+        demands = _product(
+            np.hstack([-on_states, -on_integrals, feedforward]),
             [*estimate, *integrals, *set_points, *known, 1.0],
         )
-        given = [self._give(net, *pair) for pair in zip(design.controls, wishes, strict=True)]
+        applied = [self._output(net, *pair) for pair in zip(design.controls, demands, strict=True)]
 
-        trust = design.observer_gain
+        observer_gain = design.observer_gain
         rates = np.column_stack(
-            [plant.A - trust @ plant.C, plant.B - trust @ plant.D, trust, plant.rate]
+            [
+                plant.A - observer_gain @ plant.C,
+                plant.B - observer_gain @ plant.D,
+                observer_gain,
+                plant.rate,
+            ]
         )
-        changes = _times(rates, [*estimate, *given, *known, *sensors, 1.0])
+        changes = _product(rates, [*estimate, *applied, *known, *sensors, 1.0])
         for node, change in zip(estimate, changes, strict=True):
             net.source(node, change)
-        excesses = [wish - value for wish, value in zip(wishes, given, strict=True)]
-        for place, node in enumerate(integrals):
-            error = sensors[place] - set_points[place]
-            unwinding = self._unwinding(on_integrals[:, place], excesses)
-            net.source(node, (error + unwinding) / design.integral_time)
+        excesses = [demand - value for demand, value in zip(demands, applied, strict=True)]
+        for index, node in enumerate(integrals):
+            error = sensors[index] - set_points[index]
+            anti_windup = self._anti_windup(on_integrals[:, index], excesses)
+            net.source(node, (error + anti_windup) / design.integral_time)
 
-    def _centre(self, name: str) -> float:
+    def _at_point(self, name: str) -> float:
         plant = self.design.plant
         return float([*plant.u, *plant.y][(plant.inputs + plant.outputs).index(name)])
 
-    def _read(self, net: Network, name: str, suffix: str = "") -> Value:
-        """An input, as its departure from the point."""
-        plant, centre = self.design.plant, self._centre(name)
+    def _input(self, net: Network, name: str, suffix: str = "") -> Value:
+        """Declare an input. Returns its deviation from the operating point."""
+        plant, at_point = self.design.plant, self._at_point(name)
         if name.startswith(_WEATHER) and name in plant.inputs:
-            return net.weather(name.removeprefix(_WEATHER)) - centre
-        return net.input(name + suffix, unit=plant.units[name], default=centre) - centre
+            return net.weather(name.removeprefix(_WEATHER)) - at_point
+        return net.input(name + suffix, unit=plant.units[name], default=at_point) - at_point
 
-    def _give(self, net: Network, name: str, wish: Value) -> Value:
-        """Put out a control within its limits. Returns its departure from the point."""
-        design, value = self.design, wish + self._centre(name)
+    def _output(self, net: Network, name: str, demand: Value) -> Value:
+        """Declare a control, clipped to its limits. Returns its deviation from the point."""
+        design, value = self.design, demand + self._at_point(name)
         value = clip(value, *design.limits[name]) if name in design.limits else value
-        return net.output(name, value, unit=design.plant.units[name]) - self._centre(name)
+        return net.output(name, value, unit=design.plant.units[name]) - self._at_point(name)
 
-    def _unwinding(self, gains: Array, excesses: Sequence[Value]) -> Value:
-        """An integral is drawn back only while all its main controls are at their limits."""
+    def _anti_windup(self, gains: Array, excesses: Sequence[Value]) -> Value:
+        """The back-calculation term for one integral, from the controls' excess over their limits.
+
+        It is zero unless all controls that the integral mainly drives are saturated.
+        """
         design = self.design
         efforts = np.abs(gains) * np.sqrt(np.diag(design.R))
         main = np.flatnonzero(efforts >= efforts.max() / 10).tolist()
-        if any(design.controls[place] not in design.limits for place in main):
+        if any(design.controls[index] not in design.limits for index in main):
             return 0.0
-        backs = [excesses[place] / float(gains[place]) for place in main]
-        return maximum(reduce(minimum, backs), 0.0) + minimum(reduce(maximum, backs), 0.0)
+        terms = [excesses[index] / float(gains[index]) for index in main]
+        return maximum(reduce(minimum, terms), 0.0) + minimum(reduce(maximum, terms), 0.0)
 
 
 def _nodes(net: Network, kind: str, starts: Array) -> list[Expression]:
@@ -131,7 +140,8 @@ def _nodes(net: Network, kind: str, starts: Array) -> list[Expression]:
     return [net.node(f"{kind}_{n}", capacity=1.0, start=start, unit="1") for n, start in numbered]
 
 
-def _times(matrix: Array, values: Sequence[Value]) -> list[Value]:
+def _product(matrix: Array, values: Sequence[Value]) -> list[Value]:
+    """The product of a matrix and a vector of expressions, skipping zeros."""
     return [
         total(float(row[n]) * values[n] for n in np.flatnonzero(row).tolist()) for row in matrix
     ]
@@ -145,7 +155,7 @@ def closed_loop(model: Component, regulator: Regulator) -> System:
             "returned. Connect any other controller in a System."
         )
     system, design = as_system(model), regulator.design
-    loop = System(**{name: getattr(system, name) for name in System.model_fields if name != "case"})
+    loop = System(**run_settings(system))
     loop.add("model", system)
     loop.add("regulator", regulator)
     for name in *design.controls, *design.plant.outputs:

@@ -1,4 +1,4 @@
-"""The design of an optimal regulator and its observer (the paper's 7.7 points to these)."""
+"""Design a linear-quadratic regulator and its Kalman observer (as Okuyama, 7.7, suggests)."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -27,11 +27,12 @@ def regulator(
     known: Iterable[str] = (),
     sensors: Mapping[str, float] | None = None,
 ) -> Regulator:
-    """What holds the `targets` (outputs) at set points through the `controls` (inputs).
+    """A regulator that holds the `targets` (outputs) at set points through the `controls` (inputs).
 
-    Each comes with the size that costs one unit: an effort, or an error. So does that error kept up
-    for `integral_time` (s). `known` inputs are measured and fed forward. The observer reads the
-    targets and any other `sensors`, each with its noise, and expects upsets like the efforts.
+    Each name comes with the size that costs one unit: of effort for a control, of error for a
+    target. That error costs one more unit when it lasts for `integral_time` (s). `known` inputs are
+    measured and fed forward. The observer reads the targets and any other `sensors`, each given
+    with its noise. It assumes disturbances that act like the controls, with the given sizes.
     """
     period = seconds("integral_time", integral_time)
     for kind, given in ("controls", controls), ("targets", targets), ("sensors", sensors or {}):
@@ -40,7 +41,7 @@ def regulator(
                 f"`{kind}` is {given!r}. Give each name with its size, as in {{name: 1}}."
             )
     noises = {name: _SENSOR_NOISE * size for name, size in targets.items()} | dict(sensors or {})
-    efforts, errors, spreads = map(_sizes, (controls, targets, noises))
+    efforts, errors, noise_std = map(_sizes, (controls, targets, noises))
     if not 0 < len(targets) <= len(controls):
         raise ModelError(
             f"There are {len(targets)} targets for {len(controls)} controls. Give at least one "
@@ -56,39 +57,38 @@ def regulator(
     if not plant.states:
         raise ModelError("The model has no node with a capacity, so there is nothing to regulate.")
 
-    count, width, height = len(plant.states), len(controls), len(targets)
-    forcing, seen, direct = plant.B[:, :width], plant.C[:height], plant.D[:height, :width]
-    steady = _steady(plant, efforts, height)
-    # The states are followed by the integrals of the errors.
-    rates = np.block([[plant.A, np.zeros((count, height))], [seen, np.zeros((height, height))]])
-    moved, weights = np.vstack([forcing, direct]), np.diag(errors**-2)
-    state_cost = block_diag(seen.T @ weights @ seen, weights / period**2)
-    cross_cost = np.vstack([seen.T @ weights @ direct, np.zeros((height, width))])
-    effort_cost = np.diag(efforts**-2) + direct.T @ weights @ direct
-    # Riccati's equation is solved with time, integrals and efforts all of a size near 1.
-    sizes = np.append(np.ones(count), errors * period)
-    gain = _optimal(
-        period * rates * sizes / sizes[:, None],
-        period * moved * efforts / sizes[:, None],
+    nx, nu, ny = len(plant.states), len(controls), len(targets)
+    b, c, d = plant.B[:, :nu], plant.C[:ny], plant.D[:ny, :nu]
+    steady = _steady_targets(plant, efforts, ny)
+    # The state is augmented with the integrals of the targets' errors.
+    augmented_a = np.block([[plant.A, np.zeros((nx, ny))], [c, np.zeros((ny, ny))]])
+    augmented_b, weights = np.vstack([b, d]), np.diag(errors**-2)
+    state_cost = block_diag(c.T @ weights @ c, weights / period**2)
+    cross_cost = np.vstack([c.T @ weights @ d, np.zeros((ny, nu))])
+    effort_cost = np.diag(efforts**-2) + d.T @ weights @ d
+    # Time, integrals and efforts are scaled to about 1, to condition the Riccati equation.
+    sizes = np.append(np.ones(nx), errors * period)
+    gain = _riccati_gain(
+        period * augmented_a * sizes / sizes[:, None],
+        period * augmented_b * efforts / sizes[:, None],
         state_cost * np.outer(sizes, sizes),
         effort_cost * np.outer(efforts, efforts),
         cross_cost * np.outer(sizes, efforts),
         "The controls cannot reach a mode that does not decay. Add a control that does.",
     )
-    shaking = period * forcing * efforts
-    trust = _optimal(
+    disturbance = period * b * efforts
+    observer_gain = _riccati_gain(
         period * plant.A.T,
-        plant.C.T / spreads,
-        shaking @ shaking.T,
-        np.eye(len(spreads)),
+        plant.C.T / noise_std,
+        disturbance @ disturbance.T,
+        np.eye(len(noise_std)),
         np.zeros(plant.C.T.shape),
         "The sensors cannot see a mode that does not decay. Add a sensor that does.",
     )
-    gains = efforts[:, None] * gain / sizes, trust.T / spreads / period
+    gains = efforts[:, None] * gain / sizes, observer_gain.T / noise_std / period
     costs = (state_cost + state_cost.T) / 2, cross_cost, (effort_cost + effort_cost.T) / 2
-    return Regulator(
-        design=Design(plant, (*controls,), (*targets,), *costs, *gains, steady, period, limits)
-    )
+    design = Design(plant, (*controls,), (*targets,), *costs, *gains, steady, period, limits)
+    return Regulator(design=design)
 
 
 def _sizes(sizes: Mapping[str, float]) -> Array:
@@ -98,35 +98,37 @@ def _sizes(sizes: Mapping[str, float]) -> Array:
     return np.array(list(sizes.values()), dtype=float)
 
 
-def _optimal(
-    rates: Array, moved: Array, cost: Array, effort: Array, cross: Array, why: str
-) -> Array:
+def _riccati_gain(a: Array, b: Array, q: Array, r: Array, n: Array, error_message: str) -> Array:
+    """The gain K for which u = -K x minimises the integral of x'qx + 2 x'nu + u'ru."""
     try:
-        value = solve_continuous_are(rates, moved, (cost + cost.T) / 2, effort, s=cross)
+        solution = solve_continuous_are(a, b, (q + q.T) / 2, r, s=n)
     except (np.linalg.LinAlgError, ValueError):
-        raise ModelError(why) from None
-    gain = np.linalg.solve(effort, moved.T @ value + cross.T)
-    if np.linalg.eigvals(rates - moved @ gain).real.max() >= 0:
-        raise ModelError(why)
+        raise ModelError(error_message) from None
+    gain = np.linalg.solve(r, b.T @ solution + n.T)
+    if np.linalg.eigvals(a - b @ gain).real.max() >= 0:
+        raise ModelError(error_message)
     return np.array(gain)
 
 
-def _steady(plant: LinearModel, efforts: Array, height: int) -> Array:
-    """The states and controls that hold any set points at the least effort."""
-    count, width = len(plant.states), efforts.size
-    scale = np.append(np.ones(count), efforts)
-    rows = np.block([[plant.A, plant.B], [plant.C[:height], plant.D[:height]]])
-    fixed = np.column_stack([rows[:, count + width :], np.append(plant.rate, np.zeros(height))])
-    wanted = np.hstack([np.eye(count + height)[:, count:], -fixed])
-    rows = rows[:, : count + width] * scale
+def _steady_targets(plant: LinearModel, efforts: Array, ny: int) -> Array:
+    """The matrix from [set points, known inputs, 1] to the steady states and controls.
+
+    If several settings of the controls would hold the set points, it gives that of least effort.
+    """
+    nx, nu = len(plant.states), efforts.size
+    scale = np.append(np.ones(nx), efforts)
+    rows = np.block([[plant.A, plant.B], [plant.C[:ny], plant.D[:ny]]])
+    fixed = np.column_stack([rows[:, nx + nu :], np.append(plant.rate, np.zeros(ny))])
+    wanted = np.hstack([np.eye(nx + ny)[:, nx:], -fixed])
+    rows = rows[:, : nx + nu] * scale
     sizes = np.abs(rows).max(axis=1, keepdims=True, initial=1e-300)
     rows, wanted = rows / sizes, wanted / sizes
     _, values, directions = np.linalg.svd(rows)
     if values.min() < 1e-11 * values.max():
         raise ModelError(
-            f"The controls cannot hold {', '.join(plant.outputs[:height])} at any set points, or "
+            f"The controls cannot hold {', '.join(plant.outputs[:ny])} at any set points, or "
             "cannot reach a mode that never decays. Choose other controls, or another point."
         )
-    some, spare = np.linalg.lstsq(rows, wanted, rcond=1e-13)[0], directions[count + height :].T
-    least = some - spare @ np.linalg.lstsq(spare[count:], some[count:], rcond=None)[0]
-    return np.array(least * scale[:, None])
+    particular, kernel = np.linalg.lstsq(rows, wanted, rcond=1e-13)[0], directions[nx + ny :].T
+    cheapest = particular - kernel @ np.linalg.lstsq(kernel[nx:], particular[nx:], rcond=None)[0]
+    return np.array(cheapest * scale[:, None])

@@ -101,7 +101,7 @@ class Detail(Component):
             patch = form.section.patches[index]
             assert patch.boundary is not None
             surface, angles = self.surfaces[patch.boundary], self._angles(*patch.normal)
-            coldest.append(_minimum_of(matrix_product(form.skins[index], nodes)))
+            coldest.append(_minimum_of(matrix_product(form.surface_rows[index], nodes)))
             for row, _, width in entries(form.weights[:, [index]]):
                 finish = surface.emissivity, surface.absorptance, surface.roughness
                 face = Face(nodes[row], self.length * width, *angles, *finish, self.elevation)

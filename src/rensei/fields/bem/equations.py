@@ -1,4 +1,4 @@
-"""The boundary integral equations of a section, at one rate of change.
+"""The boundary integral equations of a section, at one complex frequency (`rate`, 1/s).
 
 In each domain u = T - source * w / conductivity, with w a particular solution, obeys
 
@@ -12,10 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rensei.fields.bem.kernels import Kernel, Particular, bessel, logarithmic
-from rensei.fields.bem.layout import Layout, Rim
-from rensei.fields.bem.panels import Integrals, shapes
-from rensei.fields.plane import Array, feet
+from rensei.fields.bem.kernels import Kernel, ParticularSolution, bessel, logarithmic
+from rensei.fields.bem.layout import Layout, Subregion
+from rensei.fields.bem.panels import Integrals, shape_functions
+from rensei.fields.plane import Array, project
 
 _BATCH = 50_000  # pairs of a point and a panel that are integrated at once
 
@@ -24,17 +24,21 @@ _BATCH = 50_000  # pairs of a point and a panel that are integrated at once
 class _Operator:
     """A domain's equation at one rate."""
 
-    rim: Rim
+    region: Subregion
     kernel: Kernel
-    particular: Particular
+    particular: ParticularSolution
 
     def homogeneous(self, solution: "Solution") -> tuple[Array, Array, Array]:
         """The source over the conductivity, and u and du/dn at the nodes."""
-        rim, nodes = self.rim, self.rim.panels.nodes
-        source = solution.sources[rim.domain] / rim.conductivity
-        values = solution.temperatures[rim.nodes] - np.outer(self.particular.at(nodes), source)
-        slopes = solution.fluxes[rim.nodes] * rim.signs[:, None] / rim.conductivity
-        return source, values, slopes - np.outer(self.particular.slope(nodes, rim.normals), source)
+        region, nodes = self.region, self.region.panels.nodes
+        source = solution.sources[region.domain] / region.conductivity
+        values = solution.temperatures[region.nodes] - np.outer(self.particular.at(nodes), source)
+        slopes = solution.fluxes[region.nodes] * region.signs[:, None] / region.conductivity
+        return (
+            source,
+            values,
+            slopes - np.outer(self.particular.slope(nodes, region.normals), source),
+        )
 
 
 class Equations:
@@ -42,26 +46,27 @@ class Equations:
 
     def __init__(self, layout: Layout, rate: complex) -> None:
         section, self.layout = layout.section, layout
-        shape = sum(len(rim.nodes) for rim in layout.rims), len(layout.outer)
+        shape = sum(len(region.nodes) for region in layout.regions), len(layout.outer)
         kind = type(rate)
         self._of_temperatures, self._of_fluxes = np.zeros(shape, kind), np.zeros(shape, kind)
         self._of_sources = np.zeros((shape[0], len(section.domains)), kind)
         self.operators = []
         rows = slice(0, 0)
-        for rim in layout.rims:
-            loss = section.domains[rim.domain].perfusion + rate * section.storage[rim.domain]
-            decay = np.sqrt(loss / rim.conductivity)
+        for region in layout.regions:
+            loss = section.domains[region.domain].perfusion + rate * section.storage[region.domain]
+            decay = np.sqrt(loss / region.conductivity)
             kernel = bessel(decay * section.size) if decay else logarithmic
-            particular = Particular.around(rim.panels.starts, decay)
-            self.operators.append(_Operator(rim, kernel, particular))
-            single, double = rim.integrals.of(kernel)
-            double = double * rim.signs + np.diag(rim.jumps)
-            rows = slice(rows.stop, rows.stop + len(rim.nodes))
-            self._of_temperatures[rows, rim.nodes] = double
-            self._of_fluxes[rows, rim.nodes] = single * rim.signs / rim.conductivity
-            nodes = rim.panels.nodes
-            forcing = double @ particular.at(nodes) - single @ particular.slope(nodes, rim.normals)
-            self._of_sources[rows, rim.domain] = forcing / rim.conductivity
+            particular = ParticularSolution.around(region.panels.starts, decay)
+            self.operators.append(_Operator(region, kernel, particular))
+            single, double = region.integrals.of(kernel)
+            double = double * region.signs + np.diag(region.jumps)
+            rows = slice(rows.stop, rows.stop + len(region.nodes))
+            self._of_temperatures[rows, region.nodes] = double
+            self._of_fluxes[rows, region.nodes] = single * region.signs / region.conductivity
+            nodes = region.panels.nodes
+            values, slopes = particular.at(nodes), particular.slope(nodes, region.normals)
+            forcing = double @ values - single @ slopes
+            self._of_sources[rows, region.domain] = forcing / region.conductivity
 
     def solve(self, films: Array, gains: Array, sources: Array) -> "Solution":
         """With q = gains - films * T at the nodes of the outline, and `sources` (W/m3) by domain.
@@ -91,41 +96,42 @@ class Solution:
     sources: Array
 
     def integral(self, domain: int) -> Array:
-        """Of the temperature over a domain, by Green's identity with its particular solution."""
-        (operator,) = (item for item in self.operators if item.rim.domain == domain)
-        rim, particular = operator.rim, operator.particular
+        """The integral of the temperature over a domain, by Green's identity."""
+        (operator,) = (item for item in self.operators if item.region.domain == domain)
+        region, particular = operator.region, operator.particular
         source, values, slopes = operator.homogeneous(self)
-        nodes, weights = rim.panels.nodes, rim.panels.weights
+        nodes, weights = region.panels.nodes, region.panels.weights
         return np.asarray(
             (weights * particular.at(nodes)) @ slopes
-            - (weights * particular.slope(nodes, rim.normals)) @ values
-            + weights @ particular.sweep(nodes, rim.normals) * source
+            - (weights * particular.slope(nodes, region.normals)) @ values
+            + weights @ particular.area_integrand(nodes, region.normals) * source
         )
 
 
 def temperatures_at(solutions: list[Solution], points: Array) -> Array:
-    """By point, solution and case."""
+    """The temperatures at points, indexed by point, solution and load case."""
     layout, first = solutions[0].layout, solutions[0].temperatures
     kind = np.result_type(*(solution.temperatures for solution in solutions))
     found = np.zeros((len(points), len(solutions), first.shape[1]), kind)
     batches = len(points) * len(layout.panels.starts) // _BATCH + 1
     for batch in np.array_split(np.arange(len(points)), batches):
-        shares, distances = feet(points[batch], layout.panels.starts, layout.panels.ends)
+        fractions, distances = project(points[batch], layout.panels.starts, layout.panels.ends)
         touched = distances <= 2 * layout.section.tolerance
         # On a border, the mean of the panels there. Beside good conductors they are the smoothest.
-        trust = touched * layout.conductivity
-        trust /= np.maximum(trust.sum(1, keepdims=True), 1e-300)
-        reading = (shapes(shares) * trust[..., None]).reshape(len(batch), len(first))
-        found[batch] = np.stack([reading @ item.temperatures for item in solutions], axis=1)
+        weights = touched * layout.conductivity
+        weights /= np.maximum(weights.sum(1, keepdims=True), 1e-300)
+        rows = (shape_functions(fractions) * weights[..., None]).reshape(len(batch), len(first))
+        found[batch] = np.stack([rows @ item.temperatures for item in solutions], axis=1)
         inner = batch[~touched.any(1)]
         domains = layout.section.domain_at(points[inner])
-        for index, rim in enumerate(layout.rims):
-            if (within := inner[domains == rim.domain]).size:
-                integrals = Integrals(rim.panels, points[within], layout.section.size)
+        for index, region in enumerate(layout.regions):
+            if (within := inner[domains == region.domain]).size:
+                integrals = Integrals(region.panels, points[within], layout.section.size)
                 for column, solution in enumerate(solutions):
                     operator = solution.operators[index]
                     source, values, slopes = operator.homogeneous(solution)
                     single, double = integrals.of(operator.kernel)
                     known = np.outer(operator.particular.at(points[within]), source)
-                    found[within, column] = known + single @ slopes - (double * rim.signs) @ values
+                    double = double * region.signs
+                    found[within, column] = known + single @ slopes - double @ values
     return found

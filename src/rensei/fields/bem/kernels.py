@@ -1,7 +1,8 @@
-"""Solutions of laplacian(T) = decay^2 * T - source, for boundary elements.
+"""Fundamental and particular solutions of laplacian(T) = decay^2 * T - source.
 
 Without decay this is conduction. With decay^2 = (perfusion + s * storage) / conductivity it is the
-bioheat equation (Yokoyama and others 1997, eqs. 5 to 8), or any transient at the complex rate s.
+bioheat equation (Yokoyama and others 1997, eqs. 5 to 8), or any transient at the complex frequency
+s.
 """
 
 from collections.abc import Callable
@@ -40,15 +41,15 @@ def bessel(decay: complex) -> Kernel:
     return kernel
 
 
-class Particular(NamedTuple):
-    """A solution for an even source of 1: a polynomial in the squared distance from a point."""
+class ParticularSolution(NamedTuple):
+    """A solution for a uniform source of 1: a polynomial in the squared distance from a point."""
 
     centre: Array
     coefficients: Array
 
     @classmethod
-    def around(cls, points: Array, decay: complex) -> "Particular":
-        """1 / decay^2, less the multiple of I0(decay * r) that leaves least at the points.
+    def around(cls, points: Array, decay: complex) -> "ParticularSolution":
+        """1 / decay^2, less the multiple of I0(decay * r) that makes it smallest at the points.
 
         The smaller it is on a domain's border, the less it magnifies the errors there.
         """
@@ -68,8 +69,8 @@ class Particular(NamedTuple):
         outward = ((points - self.centre) * normals).sum(1)
         return np.asarray(2 * outward * self._sum(points, polynomial.polyder(self.coefficients)))
 
-    def sweep(self, points: Array, normals: Array) -> Array:
-        """What, integrated around an area, gives the integral over it."""
+    def area_integrand(self, points: Array, normals: Array) -> Array:
+        """The function whose integral around a domain equals the solution's integral over it."""
         outward = ((points - self.centre) * normals).sum(1)
         powers = 2 * np.arange(len(self.coefficients)) + 2
         return np.asarray(outward * self._sum(points, self.coefficients / powers))

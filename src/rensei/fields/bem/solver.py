@@ -1,4 +1,4 @@
-"""Boundary elements: steady and transient fields from the borders of a section alone."""
+"""The public boundary-element solver, for steady and transient fields of a section."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass
@@ -24,7 +24,7 @@ _MOST_ITERATIONS = 50
 
 @dataclass(frozen=True)
 class Surroundings:
-    """What a boundary meets (Yokoyama and others 1997, eq. 4). The heat that enters, W/m2, is
+    """The conditions at a boundary (Yokoyama and others 1997, eq. 4). The heat entering, W/m2, is
 
     (temperature - T) / resistance + emissivity * sigma * (radiant^4 - T^4) + flux
     """
@@ -50,7 +50,7 @@ Conditions = Mapping[str, Surroundings | float]  # by boundary; a number is a te
 class BoundaryElements:
     """Conduction and bioheat in several materials (Yokoyama and others 1997).
 
-    Each domain is painted over those before it. Outline that no boundary claims is adiabatic.
+    Each domain covers those before it. Outline that no boundary claims is adiabatic.
     """
 
     def __init__(
@@ -63,7 +63,7 @@ class BoundaryElements:
 
     def steady(self, conditions: Conditions, *, blood: float = BLOOD) -> Field:
         """The steady field. Radiation is solved for by Newton's method."""
-        return self._field([self._settle(conditions, blood)], np.ones(1), 0.0)
+        return self._field([self._solve_steady(conditions, blood)], np.ones(1), 0.0)
 
     def transient(
         self, conditions: Conditions, *, start: float, time: float, blood: float = BLOOD
@@ -80,7 +80,7 @@ class BoundaryElements:
         film, air, emissivity, radiant, flux = self._at_nodes(conditions)
         radiative = np.zeros_like(film)
         if emissivity.any():
-            final = self._settle(conditions, blood).temperatures[:, 0] + ZERO_CELSIUS
+            final = self._solve_steady(conditions, blood).temperatures[:, 0] + ZERO_CELSIUS
             far = radiant + ZERO_CELSIUS
             radiative = emissivity * Stefan_Boltzmann * (final**2 + far**2) * (final + far)
         gains = film * (air - start) + radiative * (radiant - start) + flux
@@ -95,7 +95,7 @@ class BoundaryElements:
         return self._field(solutions, weights / points, start)
 
     @cached_property
-    def _at_rest(self) -> Equations:
+    def _steady_equations(self) -> Equations:
         return Equations(self._layout, 0.0)
 
     def _sources(self, blood: float) -> Array:
@@ -113,14 +113,15 @@ class BoundaryElements:
                 row[:] = patch.coefficient, *astuple(beyond[patch.boundary])
         return np.asarray(table[self._layout.patch].T)
 
-    def _settle(self, conditions: Conditions, blood: float) -> Solution:
+    def _solve_steady(self, conditions: Conditions, blood: float) -> Solution:
         film, air, emissivity, radiant, flux = self._at_nodes(conditions)
         emission, guess = emissivity * Stefan_Boltzmann, np.maximum(air, radiant)
+        sources = self._sources(blood)
         for _ in range(_MOST_ITERATIONS):
             slope = 4 * emission * (guess + ZERO_CELSIUS) ** 3
             received = emission * ((radiant + ZERO_CELSIUS) ** 4 - (guess + ZERO_CELSIUS) ** 4)
             gains = film * air + flux + received + slope * guess
-            solution = self._at_rest.solve(film + slope, gains[:, None], self._sources(blood))
+            solution = self._steady_equations.solve(film + slope, gains[:, None], sources)
             last, guess = guess, solution.temperatures[:, 0]
             if abs(guess - last)[emission > 0].max(initial=0) < 1e-5:
                 return solution
@@ -135,8 +136,8 @@ class BoundaryElements:
         layout, patches = self._layout, range(len(self._section.patches))
         fluxes = (np.hstack([solution.fluxes for solution in solutions]) @ weights).real
         entering = [(fluxes * layout.panels.weights)[layout.patch == at].sum() for at in patches]
-        skins = [temperatures(layout.skin(patch)) for patch in patches]
-        return field_of(self._section, temperatures, np.array(entering), skins)
+        along = [temperatures(layout.surface_points(patch)) for patch in patches]
+        return field_of(self._section, temperatures, np.array(entering), along)
 
 
 def _talbot(count: int) -> tuple[Array, Array]:

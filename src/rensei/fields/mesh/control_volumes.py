@@ -1,4 +1,4 @@
-"""Control volumes: each node owns what is nearer to it than to any other (Okuyama, 7.3.2)."""
+"""The control-volume method, on the Voronoi cells of a triangulation (Okuyama, 7.3.2)."""
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array
@@ -10,8 +10,11 @@ from rensei.fields.section.section import Section
 
 
 def control_volumes(section: Section, resolution: float = 1.0) -> NodalForm:
-    """Neighbours are joined by conductivity times the width of their common side over their
-    distance. On a grid the volumes are rectangles; no conductance is negative."""
+    """Discretise a section, with one node at each point of its mesh.
+
+    Two neighbours are joined by the conductivity, times the width of their cells' common side, over
+    their distance. On a grid the cells are rectangles. No conductance is negative.
+    """
     mesh = triangulate(section, resolution)
     corners, count = mesh.points[mesh.triangles], len(mesh.points)
     ahead, behind = np.roll(corners, -1, axis=1) - corners, np.roll(corners, 1, axis=1) - corners
@@ -19,9 +22,8 @@ def control_volumes(section: Section, resolution: float = 1.0) -> NodalForm:
     widths = (ahead * behind).sum(2) / (4 * areas)  # over the distance, of the side opposite
     widths[abs(widths) < 1e-9] = 0
     ends = np.roll(mesh.triangles, -1, axis=1).ravel(), np.roll(mesh.triangles, 1, axis=1).ravel()
-    links = coo_array(
-        ((section.conductivity[mesh.domains, None] * widths).ravel(), ends), shape=(count, count)
-    )
+    values = (section.conductivity[mesh.domains, None] * widths).ravel()
+    links = coo_array((values, ends), shape=(count, count))
     links = links + links.T
 
     halves = widths * ((ahead - behind) ** 2).sum(2) / 4

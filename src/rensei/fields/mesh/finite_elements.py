@@ -13,8 +13,11 @@ _COARSER = 2.0  # than control volumes, which gives about as many nodes
 
 
 def finite_elements(section: Section, resolution: float = 1.0) -> NodalForm:
-    """The capacity matrix is consistent. Films and perfusion act at the nodes, by the weights of
-    Simpson's rule and of the rule of the sides' middles."""
+    """Discretise a section, with a consistent capacity matrix.
+
+    Films and perfusion are lumped at the nodes, by Simpson's rule along an edge and by the
+    edge-midpoint rule over a triangle.
+    """
     fem = extra("skfem", "fields", "The finite-element method")
     points, triangles, domains = triangulate(section, resolution / _COARSER)
     mesh = fem.MeshTri(np.ascontiguousarray(points.T), np.ascontiguousarray(triangles.T))

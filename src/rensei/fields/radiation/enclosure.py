@@ -1,4 +1,4 @@
-"""A closed space of polygons, and what they see of each other."""
+"""A closed room of polygons: its areas, volume and view factors."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rensei.errors import ModelError
-from rensei.fields.plane import Array, written
-from rensei.fields.radiation.facets import FLAT, Facet
+from rensei.fields.plane import Array, format_point
+from rensei.fields.radiation.facets import FLATNESS, Facet
 from rensei.fields.radiation.view_factors import point_views, view_areas
 
 _LEAK = 0.005  # of a view, that may miss every polygon
@@ -25,7 +25,7 @@ class Enclosure:
     def __init__(self, polygons: Mapping[str, ArrayLike]) -> None:
         if len(polygons) < 4:
             raise ModelError(f"{len(polygons)} polygons cannot close a room. Give all its sides.")
-        facets = _cut_out([Facet.of(name, vertices) for name, vertices in polygons.items()])
+        facets = _cut_openings([Facet.of(name, vertices) for name, vertices in polygons.items()])
         self.facets = [facet if _faces_in(facet, facets) else facet.flipped() for facet in facets]
         self.areas = np.array([facet.area for facet in facets])  # m2, less what is cut out
         self.view_factors = view_areas(self.facets) / self.areas[:, None]
@@ -45,12 +45,15 @@ class Enclosure:
         place = np.array(point, float)
         shares = point_views(self.facets, place) if np.isfinite(place).all() else np.zeros(1)
         if abs(shares.sum() - 1) > 10 * _LEAK:
-            raise ModelError(f"the point {written(place)} is not inside the room. Move it inwards.")
+            raise ModelError(
+                f"the point {format_point(place)} is not inside the room. Move it inwards."
+            )
         return np.asarray(shares / shares.sum())
 
 
-def _cut_out(whole: list[Facet]) -> list[Facet]:
-    slack = FLAT * np.ptp(np.vstack([facet.corners for facet in whole]), axis=0).max()
+def _cut_openings(whole: list[Facet]) -> list[Facet]:
+    """Cut each facet out of the earlier ones in whose plane it lies."""
+    slack = FLATNESS * np.ptp(np.vstack([facet.corners for facet in whole]), axis=0).max()
     facets = list(whole)
     for index, later in enumerate(whole):
         for earlier, host in enumerate(whole[:index]):
@@ -75,11 +78,11 @@ def _cut_out(whole: list[Facet]) -> list[Facet]:
 def _faces_in(facet: Facet, facets: list[Facet]) -> bool:
     """Whether a ray from its front crosses the others an odd number of times."""
     start = max(facet.pieces, key=lambda piece: np.ptp(piece, axis=0).sum()).mean(0)
-    way, crossings = facet.normal + _ASKEW, 0
+    direction, crossings = facet.normal + _ASKEW, 0
     for other in facets:
-        height, rate = float(other.heights(start)), way @ other.normal
+        height, rate = float(other.heights(start)), direction @ other.normal
         if height * rate < 0:
-            met = start - height / rate * way
+            met = start - height / rate * direction
             crossings += any(
                 (normals @ met > levels).all() for normals, levels in map(other.sides, other.pieces)
             )

@@ -1,4 +1,4 @@
-"""The borders that are left to see when polygons are painted over each other."""
+"""Overlay polygons, later ones on top, and find the edges that remain visible."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,37 +8,43 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from rensei.fields.plane import Array, contains, feet, following, meetings
+from rensei.fields.plane import (
+    Array,
+    contains,
+    intersections,
+    next_vertices,
+    project,
+)
 
-NOTHING = -1  # in place of a polygon's index
+NO_INDEX = -1  # in place of a polygon's index
 
 
-class Borders(NamedTuple):
+class Overlay(NamedTuple):
     vertices: Array
     edges: Array  # pairs of vertices
     sides: Array  # the polygon on the left of each edge, and that on its right
 
 
-def borders(polygons: Sequence[Array], marks: Array, tolerance: float) -> Borders:
-    """Polygons run anticlockwise, and later ones cover earlier. Edges also end at the `marks`."""
-    starts, ends = np.vstack(polygons), np.vstack([following(polygon) for polygon in polygons])
-    own, other = meetings(starts, ends - starts, starts, ends - starts)
+def overlay(polygons: Sequence[Array], break_points: Array, tolerance: float) -> Overlay:
+    """The visible edges of anticlockwise polygons. Edges are also split at the `break_points`."""
+    starts, ends = np.vstack(polygons), np.vstack([next_vertices(polygon) for polygon in polygons])
+    own, other = intersections(starts, ends - starts, starts, ends - starts)
     crossed, by = np.nonzero((abs(own - 0.5) < 0.5) & (abs(other - 0.5) < 0.5))
     crossings = starts[crossed] + own[crossed, by, None] * (ends - starts)[crossed]
-    vertices = _merged(np.vstack([starts, marks, crossings]), tolerance)
+    vertices = _without_duplicates(np.vstack([starts, break_points, crossings]), tolerance)
 
     # For each piece of an edge, the polygons along it, and whether each is on its left.
     along: dict[tuple[int, int], dict[int, bool]] = defaultdict(dict)
     owners = np.repeat(np.arange(len(polygons)), [len(polygon) for polygon in polygons])
-    shares, distances = feet(vertices, starts, ends)
+    fractions, distances = project(vertices, starts, ends)
     for edge, owner in enumerate(owners.tolist()):
         met = np.flatnonzero(distances[:, edge] <= tolerance)
-        for first, second in pairwise(met[np.argsort(shares[met, edge])].tolist()):
+        for first, second in pairwise(met[np.argsort(fractions[met, edge])].tolist()):
             along[min(first, second), max(first, second)][owner] = first < second
 
     edges = np.array(list(along))
     middles = vertices[edges].mean(1)
-    sides = np.full(edges.shape, NOTHING)
+    sides = np.full(edges.shape, NO_INDEX)
     for index, polygon in enumerate(polygons):
         covered = np.repeat(contains(polygon, middles)[:, None], 2, axis=1)
         for row, beside in enumerate(along.values()):
@@ -50,19 +56,19 @@ def borders(polygons: Sequence[Array], marks: Array, tolerance: float) -> Border
     backward = sides[:, 0] < sides[:, 1]
     edges[backward], sides[backward] = edges[backward, ::-1], sides[backward, ::-1]
     seen = sides[:, 0] != sides[:, 1]
-    marked = KDTree(vertices).query(marks)[1]
-    edges, sides = _joined(vertices, edges[seen], sides[seen], np.asarray(marked), tolerance)
+    marked = np.asarray(KDTree(vertices).query(break_points)[1])
+    edges, sides = _merge_collinear(vertices, edges[seen], sides[seen], marked, tolerance)
     used, edges = np.unique(edges, return_inverse=True)
-    return Borders(vertices[used], edges.reshape(-1, 2), sides)
+    return Overlay(vertices[used], edges.reshape(-1, 2), sides)
 
 
-def _merged(points: Array, tolerance: float) -> Array:
-    """Of points that nearly coincide, the first."""
+def _without_duplicates(points: Array, tolerance: float) -> Array:
+    """Keep only the first of points that nearly coincide."""
     repeats = KDTree(points).query_pairs(tolerance, output_type="ndarray")
     return np.delete(points, repeats[:, 1], axis=0)
 
 
-def _joined(
+def _merge_collinear(
     vertices: Array, edges: Array, sides: Array, marked: Array, tolerance: float
 ) -> tuple[Array, Array]:
     """Take out the vertices that covered edges have left on a straight border."""
@@ -70,6 +76,6 @@ def _joined(
     for vertex in np.setdiff1d(np.flatnonzero(np.bincount(edges.ravel()) == 2), marked):
         (arriving,), (leaving,) = (np.flatnonzero(kept & (end == vertex)) for end in edges.T[::-1])
         first, last = edges[arriving, 0], edges[leaving, 1]
-        if feet(vertices[[vertex]], vertices[[first]], vertices[[last]])[1].item() <= tolerance:
+        if project(vertices[[vertex]], vertices[[first]], vertices[[last]])[1].item() <= tolerance:
             edges[arriving, 1], kept[leaving] = last, False
     return edges[kept], sides[kept]

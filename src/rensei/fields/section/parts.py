@@ -1,4 +1,4 @@
-"""What a section is made of: domains, and boundaries on its outline."""
+"""The user's description of a section: domains of material, and boundaries on its outline."""
 
 from dataclasses import dataclass
 

@@ -1,12 +1,12 @@
-"""The course of a fit: the search, the inputs' shape between rows, outliers, and other starts."""
+"""Drive the optimiser: choose the inputs' interpolation, restart, and remove outliers."""
 
 import math
 from contextlib import suppress
 
 import numpy as np
 
-from rensei.analysis.identification.information import vague
-from rensei.analysis.identification.likelihood.fisher_scoring import Score
+from rensei.analysis.identification.information import is_undetermined
+from rensei.analysis.identification.likelihood.fisher_scoring import Iterate
 from rensei.analysis.identification.likelihood.measurements import INTERPOLATIONS, Interpolation
 from rensei.analysis.identification.likelihood.problem import Problem
 from rensei.analysis.identification.likelihood.uncertainty import (
@@ -16,121 +16,123 @@ from rensei.analysis.identification.likelihood.uncertainty import (
 from rensei.errors import RenseiError
 from rensei.runtime.engine import Array
 
-OUTLYING = 6.0  # standard deviations
+OUTLIER_LIMIT = 6.0  # standard deviations
 _MOST_OUTLIERS = 0.03  # of the readings; more are the model's fault
-_CLEARLY = 3.0  # of log-likelihood, by which anything must beat ramps
-_MISSED = 4.0  # standard deviations
-_OTHER_STARTS = 4
+_CLEAR_LEAD = 3.0  # of log-likelihood, by which another interpolation must beat ramps
+_MISFIT = 4.0  # standard deviations
+_RESTARTS = 4
 
 
-class Strategy:
-    """`best` is the best score so far, and `outliers` are by row and output."""
+class Estimator:
+    """Solves a `Problem`. `best` is the best iterate, and `outliers` are pairs (row, output)."""
 
     def __init__(self, problem: Problem, interpolation: Interpolation | None) -> None:
-        self._problem, self._search = problem, problem.search
+        self._problem, self._optimiser = problem, problem.optimiser
         self._choices = INTERPOLATIONS if interpolation is None else (interpolation,)
         self.outliers: list[tuple[int, int]] = []
-        self._search_all()
+        self._optimise()
 
     def leave_out_outliers(self) -> None:
-        """Take out lone readings that the fitted model cannot have made, and fit again."""
+        """Remove isolated readings that lie far from the fitted model, and fit again."""
         problem = self._problem
         most = max(1, int(_MOST_OUTLIERS * (~np.isnan(problem.readings)).sum()))
         while found := self._find_outliers(most - len(self.outliers)):
             self.outliers += found
-            # Something as wild as a logger's -999 has spoiled the search so far.
-            is_wild = any(
-                abs(self.best.innovations.errors[place]) > problem.spreads[place[1]]
-                for place in found
-            )
-            self._search_all(None if is_wild else self.best.point)
+            # A gross error, such as a logger's -999, has spoiled the search so far.
+            errors = np.abs(self.best.innovations.errors)
+            is_gross = any(errors[place] > problem.spreads[place[1]] for place in found)
+            self._optimise(None if is_gross else self.best.point)
 
     def covariance(self) -> Array:
-        """Of the parameters' coordinates."""
-        count = self._problem.scales.first.size
-        return widened_covariance(self._search, self.best)[:count, :count]
+        """The covariance of the parameters, in the optimiser's coordinates."""
+        count = self._problem.scaling.initial.size
+        return widened_covariance(self._optimiser, self.best)[:count, :count]
 
-    def vague(self) -> Array:
+    def is_undetermined(self) -> Array:
         """Whether each parameter is undetermined."""
-        count = self._problem.scales.first.size
-        covariance = fisher_covariance(self._search, self.best)[:count, :count]
-        return vague(covariance, self.best.design[:, :count], np.ones(count))
+        count = self._problem.scaling.initial.size
+        covariance = fisher_covariance(self._optimiser, self.best)[:count, :count]
+        return is_undetermined(covariance, self.best.design[:, :count], np.ones(count))
 
-    def _search_all(self, point: Array | None = None) -> None:
+    def _optimise(self, point: Array | None = None) -> None:
+        """Minimise under each interpolation, keep the best, and restart if that is still poor."""
         problem, experiment = self._problem, self._problem.experiment
         experiment.interpolate(chosen := self._choices[0])
-        self.best, self.has_settled = self._search.minimise(
-            self._first(problem.first) if point is None else point
+        self.best, self.converged = self._optimiser.minimise(
+            self._with_scaled_noise(problem.initial) if point is None else point
         )
-        tried, lead = [problem.record.course(chosen)], _CLEARLY
+        tried, lead = [problem.data.segments(chosen)], _CLEAR_LEAD
         for other in self._choices[1:]:
-            course = problem.record.course(other)
-            if not any(np.array_equal(course, earlier) for earlier in tried):
-                tried.append(course)
+            segments = problem.data.segments(other)
+            if not any(np.array_equal(segments, earlier) for earlier in tried):
+                tried.append(segments)
                 experiment.interpolate(other)
-                found = self._better(self.best.point, lead)
-                if found and self._is_convincing(found[0]):
-                    (self.best, self.has_settled), chosen, lead = found, other, 0.0
+                found = self._try_to_beat(self.best.point, lead)
+                if found and self._is_significantly_better(found[0]):
+                    (self.best, self.converged), chosen, lead = found, other, 0.0
         experiment.interpolate(chosen)
-        # Parameters that drop out of the fit are the mark of a poor start.
-        random, count = np.random.default_rng(0), problem.scales.first.size
-        for attempt in range(_OTHER_STARTS):
-            if self.has_settled and not self.vague().any():
+        # Undetermined parameters suggest a local minimum, so restart from other points.
+        random, count = np.random.default_rng(0), problem.scaling.initial.size
+        for attempt in range(_RESTARTS):
+            if self.converged and not self.is_undetermined().any():
                 break
-            point = problem.first.copy()
-            point[:count] += attempt * problem.scales.is_positive * random.normal(size=count)
+            point = problem.initial.copy()
+            point[:count] += attempt * problem.scaling.is_positive * random.normal(size=count)
             with suppress(RenseiError):
-                found = self._better(self._first(point), 1e-2, may_give_up=False)
-                self.best, self.has_settled = found or (self.best, self.has_settled)
+                found = self._try_to_beat(self._with_scaled_noise(point), 1e-2, may_give_up=False)
+                self.best, self.converged = found or (self.best, self.converged)
 
-    def _first(self, point: Array) -> Array:
-        """With the noises scaled to the errors."""
-        point = np.clip(point, self._search.low, self._search.high)
+    def _with_scaled_noise(self, point: Array) -> Array:
+        """The point, with its noises raised to match the size of its errors."""
+        point = np.clip(point, self._optimiser.low, self._optimiser.high)
         if not self._problem.filtered:
             return point
-        errors, variances = self._search.evaluate(point[None])
+        errors, variances = self._problem.evaluate(point[None])
         size = float(np.nanmean(errors**2 / variances))
-        return np.array(point + self._search.is_noise * math.log(max(size, 1.0)) / 2)
+        return np.array(point + self._optimiser.is_noise * math.log(max(size, 1.0)) / 2)
 
-    def _better(
+    def _try_to_beat(
         self, point: Array, lead: float, *, may_give_up: bool = True
-    ) -> tuple[Score, bool] | None:
-        rival = self.best.cost - lead
+    ) -> tuple[Iterate, bool] | None:
+        """Minimise from a point. None unless the cost comes out below the best by `lead`."""
+        goal = self.best.cost - lead
         with suppress(RenseiError):
-            score, has_settled = self._search.minimise(point, rival if may_give_up else math.inf)
-            if score.cost < rival:
-                return score, has_settled
+            iterate, converged = self._optimiser.minimise(point, goal if may_give_up else math.inf)
+            if iterate.cost < goal:
+                return iterate, converged
         return None
 
-    def _is_convincing(self, other: Score) -> bool:
-        """Whether another shape of the inputs explains every switch, or gains all along.
+    def _is_significantly_better(self, other: Iterate) -> bool:
+        """Whether another interpolation fits every jump of the inputs, or is better throughout.
 
-        One that only misses a few switches by less owes its lead to chance (Vuong's test).
+        One that merely misses a few jumps by less owes its lead to chance (Vuong's test).
         """
         ours, theirs = (np.log(v) + e**2 / v for e, v in (self.best.innovations, other.innovations))
         gains = (ours - theirs)[~np.isnan(ours)]
-        errors, variances = (
-            part[self._problem.record.is_near_a_switch()] for part in other.innovations
-        )
-        is_explained = not (errors**2 > _MISSED**2 * variances).any()
-        return is_explained or bool(gains.mean() * gains.size**0.5 > _CLEARLY * gains.std())
+        near_jump = self._problem.data.is_near_input_jump()
+        errors, variances = (part[near_jump] for part in other.innovations)
+        is_explained = not (errors**2 > _MISFIT**2 * variances).any()
+        return is_explained or bool(gains.mean() * gains.size**0.5 > _CLEAR_LEAD * gains.std())
 
     def _find_outliers(self, most: int) -> list[tuple[int, int]]:
-        """One by one, since an outlier also spoils what the filter expects of the next rows."""
+        """Remove outliers one at a time, as each also spoils the predictions of the next rows.
+
+        If there are more than `most`, the model is at fault, and none is removed.
+        """
         problem, found = self._problem, list[tuple[int, int]]()
         kept, (errors, variances) = problem.readings.copy(), self.best.innovations
         # The rows do not show when an input switched, which may explain a moderate error.
-        excused = problem.record.is_near_a_switch()[:, None] * problem.spreads
+        allowance = problem.data.is_near_input_jump()[:, None] * problem.spreads
         while True:
-            sizes = np.nan_to_num(np.abs(errors) / np.sqrt(variances)) * (np.abs(errors) > excused)
-            if sizes.max() < OUTLYING:
+            sizes = np.nan_to_num(abs(errors) / np.sqrt(variances)) * (abs(errors) > allowance)
+            if sizes.max() < OUTLIER_LIMIT:
                 return found
             if len(found) == most:
                 problem.readings[:] = kept
                 return []
             row, output = np.unravel_index(sizes.argmax(), sizes.shape)
-            if row and sizes[row - 1, output] > OUTLYING:
+            if row and sizes[row - 1, output] > OUTLIER_LIMIT:
                 row -= 1
             found.append((int(row), int(output)))
             problem.readings[row, output] = np.nan
-            errors, variances = (part[0] for part in self._search.evaluate(self.best.point[None]))
+            errors, variances = (part[0] for part in problem.evaluate(self.best.point[None]))

@@ -1,20 +1,20 @@
 """Fit any parameters of any model to measurements of some of its outputs."""
 
 from collections.abc import Iterable, Mapping
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
-from rensei.analysis.arguments import full_name, listed
-from rensei.analysis.identification.likelihood.estimator import Strategy
+from rensei.analysis.arguments import listed, resolve_name
+from rensei.analysis.identification.likelihood.estimator import Estimator
 from rensei.analysis.identification.likelihood.measurements import (
     INTERPOLATIONS,
     Interpolation,
-    Record,
+    Measurements,
 )
 from rensei.analysis.identification.likelihood.problem import Problem
-from rensei.analysis.identification.likelihood.result import Fit, conclude
-from rensei.analysis.linear.linearity import drives, nonlinear_parts
+from rensei.analysis.identification.likelihood.result import Fit, fit_result
+from rensei.analysis.linear.linearity import nonlinear_drivers, nonlinear_parts
 from rensei.constants import DAY
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind
@@ -29,7 +29,7 @@ Method = Literal["likelihood", "output-error"]
 
 _MOST_BY_DEFAULT = 8  # parameters that are all free unless named
 _MOST_FILTERED = 20  # states up to which the likelihood is the default
-_SHAPES = {
+_INTERPOLATION_NOTICES = {
     "held": "The inputs fit best as held from each row to the next",
     "held-sources": "The sources fit best as held from each row to the next",
     "mean-sources": "The sources fit best as means of the intervals that end at their rows",
@@ -58,42 +58,47 @@ def fit(
     between rows, or take a shape that is clearly more likely. The nodes' start is fitted too,
     unless `fixed_start` keeps the model's.
     """
-    for name, value, choices in (
-        ("method", method, ("likelihood", "output-error")),
-        ("interpolation", interpolation, INTERPOLATIONS),
-    ):
-        if value is not None and value not in choices:
-            raise unknown("A fit", name, value, choices)
+    if method is not None and method not in get_args(Method):
+        raise unknown("A fit", "method", method, get_args(Method))
+    if interpolation is not None and interpolation not in INTERPOLATIONS:
+        raise unknown("A fit", "interpolation", interpolation, INTERPOLATIONS)
     system = as_system(model)
-    whole = build(system, weather, tunable=True)
-    names = _free_names(whole.program, free)
-    built = build(system, whole.weather or weather, tunable=names)
+    all_tunable = build(system, weather, tunable=True)
+    names = _free_names(all_tunable.program, free)
+    built = build(system, all_tunable.weather or weather, tunable=names)
     program = built.program
-    record = _record(built, data, columns, days)
-    if (count := int((~np.isnan(record.readings)).sum())) < 2 * len(names) + 4:
+    measurements = _read_measurements(built, data, columns, days)
+    if (count := int((~np.isnan(measurements.readings)).sum())) < 2 * len(names) + 4:
         raise ModelError(
             f"There are {count} readings for {len(names)} parameters. "
             f"Give at least {2 * len(names) + 4}, or free fewer parameters."
         )
     if method is None:
         is_small = len(program.equations.stores) <= _MOST_FILTERED
-        is_linear = not nonlinear_parts(program, but=drives(program))
+        is_linear = not nonlinear_parts(program, ignoring=nonlinear_drivers(program))
         method = "likelihood" if is_small and is_linear else "output-error"
     known = {item.name: item for item in program.of_kind(Kind.PARAMETER)}
     variables = [known[name] for name in names]
     problem = Problem(
-        program, record, variables, filtered=method == "likelihood", fits_start=not fixed_start
+        program,
+        measurements,
+        variables,
+        filtered=method == "likelihood",
+        fits_start=not fixed_start,
     )
-    strategy = Strategy(problem, interpolation)
+    estimator = Estimator(problem, interpolation)
     if not keep_outliers:
-        strategy.leave_out_outliers()
-    notices = [*built.notices, *record.notices]
-    if interpolation is None and (shape := _SHAPES.get(problem.experiment.interpolation)):
-        notices.append(f"{shape}, and are taken so. --interpolation decides otherwise.")
-    return conclude(system, variables, problem, strategy, notices)
+        estimator.leave_out_outliers()
+    notices = [*built.notices, *measurements.notices]
+    if interpolation is None and (
+        notice := _INTERPOLATION_NOTICES.get(problem.experiment.interpolation)
+    ):
+        notices.append(f"{notice}, and are taken so. --interpolation decides otherwise.")
+    return fit_result(system, variables, problem, estimator, notices)
 
 
 def _free_names(program: Program, free: Iterable[str] | None) -> list[str]:
+    """The full names of the parameters to fit. By default, all that the equations use."""
     equations = program.equations
     tunable = [item for item in program.of_kind(Kind.PARAMETER) if item.name not in SETTINGS]
     if free is None:
@@ -109,17 +114,19 @@ def _free_names(program: Program, free: Iterable[str] | None) -> list[str]:
         fixed = [item.name for item in program.of_kind(Kind.FIXED)]
         valid = [item.name for item in tunable] + fixed
         given = [free] if isinstance(free, str) else free
-        names = list(dict.fromkeys(full_name("parameter", name, valid) for name in given))
-        if shaping := [name for name in names if name in fixed]:
-            raise ModelError(f"{shaping[0]} shapes the network, so it cannot be fitted. Leave it.")
+        names = list(dict.fromkeys(resolve_name("parameter", name, valid) for name in given))
+        if structural := [name for name in names if name in fixed]:
+            raise ModelError(
+                f"{structural[0]} shapes the network, so it cannot be fitted. Leave it."
+            )
     if not names:
         raise ModelError("There is no parameter to fit. Name one with --free.")
     return names
 
 
-def _record(
+def _read_measurements(
     built: Build, data: InputChoice, columns: Mapping[str, str] | None, days: float | None
-) -> Record:
+) -> Measurements:
     times, table = read_columns(data, getattr(built.weather, "time_zone", None))
     if not times.size:
         raise ModelError("The data have no `time`. Give it, in seconds or as dates.")
@@ -135,7 +142,4 @@ def _record(
             f"{weather.name} covers days {weather.start / DAY:g} to {weather.end / DAY:g}. "
             "Give the weather of the measurements."
         )
-    program = built.program
-    return Record(
-        times, table, (program.of_kind(Kind.INPUT), program.of_kind(Kind.OUTPUT)), columns
-    )
+    return Measurements(times, table, built.program, columns)

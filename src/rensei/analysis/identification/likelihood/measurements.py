@@ -1,4 +1,4 @@
-"""The readings of an experiment, and the course of its inputs."""
+"""The measured data of a fit, with its columns matched to the model's inputs and outputs."""
 
 from collections.abc import Mapping, Sequence
 from typing import Literal, get_args
@@ -6,38 +6,39 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from rensei.analysis.arguments import full_name
-from rensei.coupling.codegen.variables import Variable
+from rensei.analysis.arguments import resolve_name
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.errors import ModelError, unknown
 from rensei.runtime.engine import Array
 from rensei.simulation.run.inputs import Inputs
 from rensei.text.labels import in_unit, name_and_unit, named
+
+Table = Mapping[str, Array]  # the data's columns, by label
+Columns = Mapping[str, str] | None  # the label that the user gave for each input or output
 
 # What inputs do between rows. A source is any input but a temperature; a mean is that of the
 # interval that ends at its row.
 Interpolation = Literal["ramps", "held", "held-sources", "mean-sources"]
 INTERPOLATIONS: tuple[Interpolation, ...] = get_args(Interpolation)
 # What data sets of buildings usually call these, in lower case and with no punctuation.
-_CUSTOMARY = {
+_ALIASES = {
     "outdoor": "text te tout to ta tamb toutdoor outside outdoors ambient outdoortemperature",
     "indoor": "tint ti yti tin tindoor troom inside indoors indoortemperature roomtemperature",
     "heat": "phea ph pheat qh qheat phih heating heater power heatingpower",
 }
 
 
-class Record:
-    """`readings` has a column for each of the `measured` outputs, with NaN for a gap."""
+class Measurements:
+    """Measured inputs and outputs at common `times`.
 
-    def __init__(
-        self,
-        times: Array,
-        data: Mapping[str, Array],
-        variables: tuple[Sequence[Variable], Sequence[Variable]],
-        columns: Mapping[str, str] | None,
-    ) -> None:
+    `readings` has a column for each of the `measured` outputs, with NaN for a gap.
+    """
+
+    def __init__(self, times: Array, data: Table, program: Program, columns: Columns) -> None:
         self.times = times
-        self._variables, outputs = variables
-        found, self.notices = matched(times, data, self._variables, outputs, columns)
+        self._variables, outputs = program.of_kind(Kind.INPUT), program.of_kind(Kind.OUTPUT)
+        found, self.notices = _match_columns(times, data, self._variables, outputs, columns)
         self.measured = [item for item in outputs if item.name in found]
         if not self.measured:
             raise ModelError(
@@ -46,13 +47,14 @@ class Record:
                 "pair them as in --column OUTPUT=COLUMN."
             )
         self.readings = np.column_stack([found.pop(item.name) for item in self.measured])
-        self.readings[0, [item.quantity.unit == "W" for item in self.measured]] = np.nan
+        self.units = np.array([item.quantity.unit for item in self.measured])
+        self.readings[0, self.units == "W"] = np.nan  # a power is a mean since the row before
         for item, column in zip(self.measured, self.readings.T, strict=True):
             if np.isinf(column).any() or np.isfinite(column).sum() < 3:
                 raise ModelError(f"{item.name} needs at least 3 readings, and none infinite.")
         if not np.ptp(times):
             raise ModelError("All rows have the same time. Give readings over a span of time.")
-        self.step = float(np.median((steps := np.diff(times))[steps > 0]))  # s, the usual one
+        self.step = float(np.median((steps := np.diff(times))[steps > 0]))  # s
         self._given = found
         self._ramps, self._held = (
             Inputs({"time": times} | found, self._variables, held=held) for held in (False, True)
@@ -61,8 +63,8 @@ class Record:
         self.inputs = self._ramps.over(times)[0]  # at each row
         self.input_names = [item.name for item in self._variables]
 
-    def course(self, interpolation: Interpolation) -> tuple[Array, Array]:
-        """Each input's value as each interval begins, and its slope through it."""
+    def segments(self, interpolation: Interpolation) -> tuple[Array, Array]:
+        """Each input's value at the start of each interval, and its slope through the interval."""
         starts = self.times[:-1]
         values, slopes = self._ramps.over(starts)
         is_source = np.array([item.quantity.unit != "degC" for item in self._variables], dtype=bool)
@@ -72,34 +74,30 @@ class Record:
             flat = values + slopes * np.diff(self.times)[:, None]
         return np.where(is_flat, flat, values), np.where(is_flat, 0.0, slopes)
 
-    def doubts(self) -> Array:
-        """For each interval and input, a white noise (unit2.s) for what a gap may hide.
+    def gap_noise(self) -> Array:
+        """For each interval and input, the intensity (unit2.s) of a white noise that covers a gap.
 
-        It stands for the input's change over the gap having come at an unknown moment.
+        It models an input whose change across the gap came at an unknown moment.
         """
-        doubts = np.zeros((self.times.size - 1, len(self._variables)))
+        table = np.zeros((self.times.size - 1, len(self._variables)))
         for name, values in self._given.items():
             rows = np.flatnonzero(~np.isnan(values))
             if not (spans := np.diff(self.times[rows])).size:
                 continue
             least, usual, long = np.quantile(spans, [0.1, 0.5, 0.9])
-            is_gap = spans > 1.5 * (usual if usual < 1.1 * least else long)  # even times, or not
+            is_gap = spans > 1.5 * (usual if usual < 1.1 * least else long)  # regular, or not
             noise = is_gap * np.diff(values[rows]) ** 2 * spans / 12
-            doubts[rows[0] : rows[-1], self.input_names.index(name)] = noise.repeat(np.diff(rows))
-        return doubts
+            table[rows[0] : rows[-1], self.input_names.index(name)] = noise.repeat(np.diff(rows))
+        return table
 
-    def is_near_a_switch(self) -> NDArray[np.bool_]:
-        """For each row, whether an input leaps by half of its range just before or after it."""
-        leaps = np.abs(np.diff(self.inputs, axis=0)) > np.ptp(self.inputs, axis=0) / 2
-        return np.convolve(leaps.any(axis=1), np.ones(4))[: self.times.size] > 0
+    def is_near_input_jump(self) -> NDArray[np.bool_]:
+        """For each row, whether an input jumps by half of its range just before or after it."""
+        jumps = np.abs(np.diff(self.inputs, axis=0)) > np.ptp(self.inputs, axis=0) / 2
+        return np.convolve(jumps.any(axis=1), np.ones(4))[: self.times.size] > 0
 
 
-def matched(
-    times: Array,
-    data: Mapping[str, Array],
-    inputs: Sequence[Variable],
-    outputs: Sequence[Variable],
-    columns: Mapping[str, str] | None,
+def _match_columns(
+    times: Array, data: Table, inputs: list[Variable], outputs: list[Variable], columns: Columns
 ) -> tuple[dict[str, Array], list[str]]:
     """The columns by the model's names and in its units, and notices of how they were read."""
     units = {item.name: item.quantity.unit for item in (*outputs, *inputs)}
@@ -108,8 +106,8 @@ def matched(
         if (column := named(label, data)) is None:
             raise unknown("The data", "column", label, data)
         stated = label if name_and_unit(label)[1] else column
-        labels[full_name("input or output", name, list(units))] = column, stated
-    for guess in named, _customary:
+        labels[resolve_name("input or output", name, list(units))] = column, stated
+    for guess in named, _by_alias:
         taken, unused = set(labels), set(data) - {column for column, _ in labels.values()}
         for label in (label for label in data if label in unused):
             if (name := guess(label, units) or "") in taken or not name:
@@ -130,7 +128,7 @@ def matched(
 
 
 def _notices(
-    data: Mapping[str, Array],
+    data: Table,
     labels: Mapping[str, tuple[str, str]],
     units: Mapping[str, str],
     inputs: Sequence[Variable],
@@ -158,12 +156,13 @@ def _notices(
     return [f"{lead}: {text}." for lead, text in lists.items() if text]
 
 
-def _customary(label: str, names: Mapping[str, str]) -> str | None:
+def _by_alias(label: str, names: Mapping[str, str]) -> str | None:
+    """The one name of the model that a column's label stands for, by its last part or an alias."""
     plain = name_and_unit(label)[0]
     found = [
         name
         for name in names
         if plain == (last := name.rpartition(".")[2])
-        or plain.replace("_", "") in _CUSTOMARY.get(last, "").split()
+        or plain.replace("_", "") in _ALIASES.get(last, "").split()
     ]
     return found[0] if len(found) == 1 else None

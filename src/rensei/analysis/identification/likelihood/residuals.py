@@ -1,4 +1,4 @@
-"""Whether what a fit leaves over is only noise."""
+"""Test whether a fit's residuals are white noise, and independent of the inputs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,32 +7,32 @@ import numpy as np
 
 from rensei.runtime.engine import Array
 
-UNLIKELY = 0.01  # a test fails below this probability
+SIGNIFICANCE = 0.01  # a test fails below this p-value
 _MOST_LAGS = 20
 _INPUT_LAGS = 3
 
 
 @dataclass(frozen=True)
 class ResidualCheck:
-    """Of one output. The probabilities are those of so strong a pattern in pure noise."""
+    """The tests of one output's residuals. A small p-value shows that the model lacks something."""
 
     rms: float  # in the output's unit
     mean: float
     autocorrelation: float  # between neighbouring rows
-    white: float  # the probability by the Ljung-Box test
-    independent: Mapping[str, float]  # of each input that varies, by a regression on it
+    white: float  # the p-value of the Ljung-Box test
+    independent: Mapping[str, float]  # the p-value of a regression on each input that varies
 
 
-def check(errors: Array, scaled: Array, inputs: Mapping[str, Array]) -> ResidualCheck:
-    """`scaled` are the errors over their expected sizes. A gap is NaN."""
+def check_residuals(errors: Array, scaled: Array, inputs: Mapping[str, Array]) -> ResidualCheck:
+    """Test one output's `errors`. `scaled` is each over its standard deviation; a gap is NaN."""
     from scipy.special import chdtrc
 
     is_present = ~np.isnan(errors)
     errors, centred = errors[is_present], scaled[is_present] - scaled[is_present].mean()
     count, power = centred.size, max(float(centred @ centred), 1e-300)
     lags = np.arange(1, max(1, min(_MOST_LAGS, count // 5)) + 1)
-    alike = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / power
-    white = chdtrc(lags.size, count * (count + 2) * (alike**2 / (count - lags)).sum())
+    acf = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / power
+    white = chdtrc(lags.size, count * (count + 2) * (acf**2 / (count - lags)).sum())
 
     independent = {}
     rows = np.maximum(np.flatnonzero(is_present)[:, None] - np.arange(_INPUT_LAGS), 0)
@@ -42,14 +42,15 @@ def check(errors: Array, scaled: Array, inputs: Mapping[str, Array]) -> Residual
             explained = design @ np.linalg.lstsq(design, centred, rcond=None)[0]
             independent[name] = float(chdtrc(_INPUT_LAGS, count * (explained @ explained) / power))
     rms = float(np.sqrt((errors**2).mean()))
-    return ResidualCheck(rms, float(errors.mean()), float(alike[0]), float(white), independent)
+    return ResidualCheck(rms, float(errors.mean()), float(acf[0]), float(white), independent)
 
 
-def faults_in(name: str, found: ResidualCheck) -> list[str]:
+def residual_warnings(name: str, found: ResidualCheck) -> list[str]:
     """A warning, if an output's residuals are more than noise."""
-    inputs = [key for key, p in found.independent.items() if p < UNLIKELY / len(found.independent)]
+    tests = found.independent
+    inputs = [key for key, p_value in tests.items() if p_value < SIGNIFICANCE / len(tests)]
     faults = [f"follow {' and '.join(inputs)}"] * bool(inputs)
-    faults += [f"are not white (p = {found.white:.1g})"] * (found.white < UNLIKELY)
+    faults += [f"are not white (p = {found.white:.1g})"] * (found.white < SIGNIFICANCE)
     return [
         f"The residuals of {name} {' and '.join(faults)}. The model lacks something, so its "
         "standard errors may be too small."

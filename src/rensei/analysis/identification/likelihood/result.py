@@ -1,4 +1,4 @@
-"""What a fit gives back."""
+"""The result of a fit: estimates, residual tests, warnings and notices."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -9,14 +9,14 @@ import numpy as np
 
 from rensei.analysis.arguments import listed
 from rensei.analysis.identification.estimates import Estimate, Estimates
-from rensei.analysis.identification.information import confusions
-from rensei.analysis.identification.likelihood.estimator import OUTLYING, Strategy
+from rensei.analysis.identification.information import identifiability_warnings
+from rensei.analysis.identification.likelihood.estimator import OUTLIER_LIMIT, Estimator
 from rensei.analysis.identification.likelihood.problem import Problem
 from rensei.analysis.identification.likelihood.residuals import (
-    UNLIKELY,
+    SIGNIFICANCE,
     ResidualCheck,
-    check,
-    faults_in,
+    check_residuals,
+    residual_warnings,
 )
 from rensei.constants import HOUR
 from rensei.coupling.codegen.variables import Variable
@@ -45,7 +45,7 @@ class Fit(Estimates):
     notices: tuple[str, ...]
 
     def summary(self) -> dict[str, object]:
-        """All but the model and the series, as plain values."""
+        """Everything except the model and the time series, as plain values."""
         return {
             "format": FORMAT,
             "parameters": {name: asdict(item) for name, item in self.parameters.items()},
@@ -62,60 +62,66 @@ class Fit(Estimates):
         }
 
     def to_json(self, path: str | Path) -> None:
-        """Write the summary."""
+        """Write the summary to a JSON file."""
         text = json.dumps(self.summary(), indent=1, ensure_ascii=False, allow_nan=False)
         with replacing(path) as partial:
             partial.write_text(text + "\n", encoding="utf-8")
 
 
-def conclude(
-    system: System, free: list[Variable], problem: Problem, strategy: Strategy, notices: list[str]
+def fit_result(
+    system: System, free: list[Variable], problem: Problem, estimator: Estimator, notices: list[str]
 ) -> Fit:
-    record, best, scales = problem.record, strategy.best, problem.scales
-    names, outputs = ([item.name for item in items] for items in (free, record.measured))
+    """Assemble the `Fit` from a finished estimator."""
+    data, best, scaling = problem.data, estimator.best, problem.scaling
+    names, outputs = ([item.name for item in items] for items in (free, data.measured))
     errors, variances = best.innovations
-    inputs = dict(zip(record.input_names, record.inputs.T, strict=True))
+    inputs = dict(zip(data.input_names, data.inputs.T, strict=True))
     checks = {
-        name: check(errors[:, place], errors[:, place] / np.sqrt(variances[:, place]), inputs)
+        name: check_residuals(
+            errors[:, place], errors[:, place] / np.sqrt(variances[:, place]), inputs
+        )
         for place, name in enumerate(outputs)
     }
-    covariance, is_vague = strategy.covariance(), strategy.vague()
+    covariance, undetermined = estimator.covariance(), estimator.is_undetermined()
     point = best.point[: len(free)]
-    warnings = confusions(names, covariance, is_vague)
+    warnings = identifiability_warnings(names, covariance, undetermined)
     warnings += [
         f"{name} has ended at a limit of its range, where its standard error means little."
-        for name, place, low, high in zip(names, point, scales.low, scales.high, strict=True)
+        for name, place, low, high in zip(names, point, scaling.low, scaling.high, strict=True)
         if not low + 1e-9 < place < high - 1e-9
     ]
     if problem.filtered:
-        warnings += _too_short(problem, best.point)
-    if not strategy.has_settled:
+        warnings += _short_record_warning(problem, best.point)
+    if not estimator.converged:
         warnings.append("The search did not settle. Start nearer the truth, with --set.")
-    warnings += [text for name, item in checks.items() for text in faults_in(name, item)]
-    if not problem.filtered and (widening := _widening(checks.values(), len(errors))) > 1:
-        covariance *= widening
+    warnings += [text for name, item in checks.items() for text in residual_warnings(name, item)]
+    if (
+        not problem.filtered
+        and (inflation := _variance_inflation(checks.values(), len(errors))) > 1
+    ):
+        covariance *= inflation
         notices.append(
-            f"Neighbouring residuals are alike, so standard errors are {widening**0.5:.1f} times "
+            f"Neighbouring residuals are alike, so standard errors are {inflation**0.5:.1f} times "
             "those of plain least squares."
         )
-    if problem.filtered and problem.culprits:
+    if problem.filtered and problem.nonlinear:
         notices.append(
-            f"The model is not linear in {listed(problem.culprits)}. It is run as it is, but the "
+            f"The model is not linear in {listed(problem.nonlinear)}. It is run as it is, but the "
             "filter on its errors is linearised at the first row."
         )
     outliers = {
-        name: sorted(float(record.times[row]) for row, at in strategy.outliers if at == place)
+        name: sorted(float(data.times[row]) for row, at in estimator.outliers if at == place)
         for place, name in enumerate(outputs)
     }
     notices += [
-        f"Left out of {name}, as more than {OUTLYING:g} standard deviations from the fit: the "
+        f"Left out of {name}, as more than {OUTLIER_LIMIT:g} standard deviations from the fit: the "
         f"reading{'s' * (len(times) > 1)} at {listed([f'{time:.10g} s' for time in times])}. "
         "--keep-outliers keeps all."
         for name, times in outliers.items()
         if times
     ]
 
-    values, slopes = scales.values(point).tolist(), scales.slopes(point)
+    values, slopes = scaling.values(point).tolist(), scaling.derivatives(point)
     covariance = covariance * np.outer(slopes, slopes)
     sizes, units = np.sqrt(np.diag(covariance)).tolist(), [item.quantity.unit for item in free]
     states = [item.name for item in problem.experiment.states]
@@ -130,7 +136,7 @@ def conclude(
         best.likelihood,
         problem.noises(best.point) if problem.filtered else {},
         start,
-        record.times,
+        data.times,
         dict(zip(outputs, problem.experiment.run().T, strict=True)),
         dict(zip(outputs, errors.T, strict=True)),
         checks,
@@ -139,11 +145,11 @@ def conclude(
     )
 
 
-def _too_short(problem: Problem, point: Array) -> list[str]:
-    """Drift and a slow mode look alike in a record that does not outlast the mode."""
+def _short_record_warning(problem: Problem, point: Array) -> list[str]:
+    """Warn if the data are shorter than the slowest mode, which then looks like drift."""
     problem.start(point)
-    decay = -np.linalg.eigvals(problem.experiment.dynamics().rates).real.max()
-    span = np.ptp(problem.record.times)
+    decay = -np.linalg.eigvals(problem.experiment.linearised().rates).real.max()
+    span = np.ptp(problem.data.times)
     if not 1e-6 < decay * span < 1:
         return []
     return [
@@ -153,7 +159,7 @@ def _too_short(problem: Problem, point: Array) -> list[str]:
     ]
 
 
-def _widening(checks: Iterable[ResidualCheck], rows: int) -> float:
-    """How many rows are worth one, if each residual remembers the last."""
-    alike = max((item.autocorrelation for item in checks if item.white < UNLIKELY), default=0.0)
-    return min((1 + alike) / (1 - alike), rows)
+def _variance_inflation(checks: Iterable[ResidualCheck], rows: int) -> float:
+    """The factor by which first-order autocorrelation of the residuals raises variances."""
+    rho = max((item.autocorrelation for item in checks if item.white < SIGNIFICANCE), default=0.0)
+    return min((1 + rho) / (1 - rho), rows)

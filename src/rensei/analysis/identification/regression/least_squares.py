@@ -2,18 +2,23 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 from scipy.linalg import null_space
 
 from rensei.analysis.identification.estimates import Estimate, Estimates
-from rensei.analysis.identification.information import confusions, inverse_information, vague
+from rensei.analysis.identification.information import (
+    identifiability_warnings,
+    inverse_information,
+    is_undetermined,
+)
 from rensei.errors import ModelError
 from rensei.runtime.engine import Array
 
 
 class Regression:
-    """Node i's residuals are features @ weights[i].T @ values, where balances @ values = 0."""
+    """Node i's residuals are features @ weights[i].T @ values, subject to balances @ values = 0."""
 
     def __init__(
         self,
@@ -29,7 +34,12 @@ class Regression:
         self._known = np.array([known.get(name, np.nan) for name in names])
 
     def solve(self, features: Array, count: float, *, in_order: bool) -> Estimates:
-        """`features` are those of `count` intervals, `in_order`; or any square root of theirs."""
+        """Estimate the parameters from the `features` of `count` intervals.
+
+        With `in_order`, rows are consecutive intervals, and the covariance allows for
+        autocorrelation. Otherwise `features` may be any matrix with the same Gram matrix, such as
+        its QR factor.
+        """
         is_free, nodes = np.isnan(self._known), len(self._weights)
         if count * nodes < is_free.sum() + 2 or not is_free.any():
             raise ModelError(
@@ -44,41 +54,33 @@ class Regression:
             values, basis = self._constrained(design, self._known)
         flat, residuals = design.reshape(-1, values.size), design @ values
         inverse = inverse_information(flat @ basis)
-        spare = count * nodes - basis.shape[1]
-        covariance = plain = basis @ inverse @ basis.T * (residuals**2).sum() / spare
+        freedom = count * nodes - basis.shape[1]
+        covariance = plain = basis @ inverse @ basis.T * (residuals**2).sum() / freedom
         if in_order:
             scores = np.einsum("knp,kn->kp", design, residuals) @ basis @ inverse @ basis.T
-            covariance = _long_run(scores) * count * nodes / spare
+            covariance = _newey_west(scores) * count * nodes / freedom
 
-        held = self._known.copy()
-        while (depth := values * np.isnan(held) * (self._kinds != "source")).min() < 0:
-            held[(depth / np.sqrt(np.diag(plain) + 1e-300)).argmin()] = 0.0
-            values, _ = self._constrained(design, held)
+        fixed = self._known.copy()  # only a source may be negative: fix others at 0, worst first
+        while (bounded := values * np.isnan(fixed) * (self._kinds != "source")).min() < 0:
+            fixed[(bounded / np.sqrt(np.diag(plain) + 1e-300)).argmin()] = 0.0
+            values, _ = self._constrained(design, fixed)
         sizes = np.array([np.abs(values[self._kinds == kind]).max() for kind in self._kinds])
-        noise = math.sqrt((residuals**2).sum() / spare) or 1.0
-        is_vague = vague(plain, flat / noise, sizes) & is_free
-        covariance = np.where(np.outer(is_vague, is_vague), plain, covariance)
-        names = self._names[is_vague].tolist()
-        warnings = confusions(names, plain[np.ix_(is_vague, is_vague)], is_vague[is_vague])
+        noise = math.sqrt((residuals**2).sum() / freedom) or 1.0
+        undetermined = is_undetermined(plain, flat / noise, sizes) & is_free
+        covariance = np.where(np.outer(undetermined, undetermined), plain, covariance)
+        names = self._names[undetermined].tolist()
+        block = plain[np.ix_(undetermined, undetermined)]
+        warnings = identifiability_warnings(names, block, undetermined[undetermined])
         errors = np.sqrt(np.maximum(np.diag(covariance), 0.0))
+        rows = zip(self._names, self._kinds, values, errors, strict=True)
         parameters = {
             str(name): Estimate(float(value), float(error), self._units[kind])
-            for name, kind, value, error in zip(
-                self._names, self._kinds, values, errors, strict=True
-            )
+            for name, kind, value, error in compress(rows, is_free)
         }
-        return Estimates(
-            {
-                name: item
-                for (name, item), on in zip(parameters.items(), is_free, strict=True)
-                if on
-            },
-            covariance[np.ix_(is_free, is_free)],
-            tuple(warnings),
-        )
+        return Estimates(parameters, covariance[np.ix_(is_free, is_free)], tuple(warnings))
 
     def _constrained(self, design: Array, known: Array) -> tuple[Array, Array]:
-        """The best values, and columns of the changes to them that the constraints allow."""
+        """The least-squares values, and a basis of the changes that the constraints allow."""
         flat, is_free = design.reshape(-1, known.size), np.isnan(known)
         values = np.nan_to_num(known)
         balances, excess = self._balances[:, is_free], self._balances @ values
@@ -98,7 +100,7 @@ class Regression:
         return values, basis
 
 
-def _long_run(scores: Array) -> Array:
+def _newey_west(scores: Array) -> Array:
     """The covariance of a sum whose neighbouring terms share a reading (Newey and West)."""
     lags = math.ceil(1.5 * len(scores) ** (1 / 3))
     covariance = scores.T @ scores

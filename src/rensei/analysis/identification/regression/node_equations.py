@@ -17,7 +17,7 @@ import numpy as np
 
 from rensei.analysis.arguments import seconds
 from rensei.analysis.identification.estimates import Estimates
-from rensei.analysis.identification.information import triangular
+from rensei.analysis.identification.information import qr_factor
 from rensei.analysis.identification.regression.least_squares import Regression
 from rensei.errors import ModelError, unknown
 from rensei.runtime.engine import Array
@@ -29,7 +29,7 @@ _UNITS = {"capacity": "J/K", "conductance": "W/K", "flow": "W/K", "source": "1"}
 
 
 class Intervals:
-    """Turns rows into each interval's changes and integrals. A gap voids its interval."""
+    """Integrates rows of measurements over intervals. An interval with a gap is dropped."""
 
     def __init__(self, nodes: int, is_held: Array, length: float) -> None:
         self._nodes, self._is_held, self._length = nodes, is_held, length
@@ -38,21 +38,22 @@ class Intervals:
         self._first = self._last = self._integrals = np.full(is_held.size, np.nan)
 
     def add(self, time: float, values: Array) -> Array | None:
+        """Take a row. If it ends an interval, return the nodes' changes, then all integrals."""
         if not (math.isfinite(time) and time >= self.time) or np.isinf(values).any():
             raise ModelError(f"The row at {time:g} s is out of order or infinite. Mend it.")
         means = np.where(self._is_held, self._last, (self._last + values) / 2)
         integrals = self._integrals + means * (time - self.time)
         self.time, self._last, self._integrals = time, values, integrals
-        is_whole = not np.isnan(integrals + values).any()
-        if is_whole and time - self._begun <= self._length * (1 - 1e-9):
+        is_complete = not np.isnan(integrals + values).any()
+        if is_complete and time - self._begun <= self._length * (1 - 1e-9):
             return None
         features = np.append((values - self._first)[: self._nodes], integrals)
         self._begun, self._first, self._integrals = time, values, 0 * values
-        return features if is_whole else None
+        return features if is_complete else None
 
 
 class RecursiveFit:
-    """The same estimates as from a whole record, in a memory that does not grow."""
+    """Recursive least squares: the estimates of `NodeEquations.fit`, in constant memory."""
 
     def __init__(
         self, columns: list[str], intervals: Intervals, regression: Regression, memory: float
@@ -69,7 +70,7 @@ class RecursiveFit:
         row = np.array([values[name] for name in self._columns], dtype=float)
         if (features := self._intervals.add(time, row)) is not None:
             kept = math.exp(-max(time - self._time, 0.0) / self._memory)
-            self._root = triangular(np.vstack([self._root * kept**0.5, features]))
+            self._root = qr_factor(np.vstack([self._root * kept**0.5, features]))
             self._count, self._time = self._count * kept + 1, time
 
     def estimates(self) -> Estimates:
@@ -105,13 +106,13 @@ class NodeEquations:
         terms += [("flow", *pair) for pair in streams]
         terms += [("source", *pair) for pair in sources]
         self._columns = list(dict.fromkeys(name for _, *pair in terms for name in pair))
-        driving = {second for kind, _, second in terms if kind == "source"}
+        discretise = {second for kind, _, second in terms if kind == "source"}
         points = {name for kind, *pair in terms if kind != "source" for name in pair}
-        self._is_held = np.array([hold and name in driving - points for name in self._columns])
+        self._is_held = np.array([hold and name in discretise - points for name in self._columns])
         names = [f"{k}[{a}]" if k == "capacity" else f"{k}[{a},{b}]" for k, a, b in terms]
         _check(nodes, terms, names, known)
 
-        # A residual is the parameters times these times the features: changes, then integrals.
+        # A node's residual is parameters @ weights[node] @ features (see `Intervals.add`).
         weights = np.zeros((len(nodes), len(terms), len(nodes) + len(self._columns)))
         balances = np.zeros((len(nodes), len(terms)))
         integral = {name: len(nodes) + place for place, name in enumerate(self._columns)}
@@ -122,11 +123,7 @@ class NodeEquations:
                 if kind in ("capacity", "source") and node == first:
                     feature, sign = (row, 1) if kind == "capacity" else (integral[second], -1)
                     weights[row, place, feature] = sign
-                elif (kind, node) in (
-                    ("conductance", first),
-                    ("conductance", second),
-                    ("flow", second),
-                ):
+                elif node in {"conductance": (first, second), "flow": (second,)}.get(kind, ()):
                     other = first if node == second else second
                     weights[row, place, [integral[node], integral[other]]] = 1, -1
         kinds = [kind for kind, *_ in terms]
@@ -152,9 +149,9 @@ class NodeEquations:
         return self._regression.solve(features, len(found), in_order=True)
 
     def recursive(self, memory: float | None = None) -> RecursiveFit:
-        """A fit that takes one row at a time. Rows fade with the time constant `memory` (s)."""
-        fading = math.inf if memory is None else seconds("memory", memory)
-        return RecursiveFit(self._columns, self._intervals(), self._regression, fading)
+        """A fit that takes one row at a time, and forgets with the time constant `memory` (s)."""
+        time_constant = math.inf if memory is None else seconds("memory", memory)
+        return RecursiveFit(self._columns, self._intervals(), self._regression, time_constant)
 
     def _intervals(self) -> Intervals:
         return Intervals(len(self._nodes), self._is_held, self._interval)

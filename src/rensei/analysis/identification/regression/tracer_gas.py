@@ -1,4 +1,4 @@
-"""Airflows between rooms, from tracer gas."""
+"""Estimate the airflows between rooms from tracer gas concentrations."""
 
 import math
 from collections.abc import Iterable, Mapping
