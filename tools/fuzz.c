@@ -9,7 +9,7 @@
 #include <string.h>
 
 #define DAY 86400.0
-#define MOST_READS 400
+#define MAX_READS 400
 
 static unsigned char *program;
 static size_t program_size;
@@ -45,9 +45,9 @@ static uint32_t seal(unsigned char *bytes, size_t size, size_t place, size_t fir
 /* The layouts are those of fmi_snapshots.c and state.c. */
 static void restore(Instance *instance, const uint8_t *data, size_t size)
 {
-    const size_t course = 16, inner = course + sizeof(Course), body = inner + 16;
+    const size_t fmi = 16, inner = fmi + sizeof(FmiState), body = inner + 16;
     unsigned char *bytes = memcpy(malloc(size), data, size);
-    seal(bytes, size, course - 4, course, inner);
+    seal(bytes, size, fmi - 4, fmi, inner);
     if (size >= body) memcpy(bytes + inner + 8, &instance->program->checksum, 4);
     seal(bytes, size, body - 4, body, size);
     fmi2FMUstate state = NULL;
@@ -62,7 +62,7 @@ static void read_all(Instance *instance)
 {
     const fmi2ValueReference count = (fmi2ValueReference)instance->program->count.variables;
     double value;
-    for (fmi2ValueReference i = 0; i < count; i += 1 + count / MOST_READS)
+    for (fmi2ValueReference i = 0; i < count; i += 1 + count / MAX_READS)
         if (!CALL(fmi2GetReal(instance, &i, 1, &value))) return;
     if (!instance->state_count) return;
     const fmi2ValueReference state = (fmi2ValueReference)instance->states[instance->state_count - 1];
@@ -75,23 +75,23 @@ static void read_all(Instance *instance)
 static void run(Instance *instance)
 {
     double *settings = instance->simulation->parameters, value;
-    const double step = settings[PARAMETER_STEP];
-    if (instance->course.mode & MODES_UNSTARTED) settings[PARAMETER_WARM_UP] = 2 * step / DAY;
-    if (instance->course.mode == MODE_INSTANTIATED) fmi2EnterInitializationMode(instance);
-    if (instance->course.mode == MODE_INITIALIZATION && !CALL(fmi2ExitInitializationMode(instance))) return;
+    const double step = settings[SETTING_STEP];
+    if (instance->fmi.mode & MODES_UNSTARTED) settings[SETTING_WARM_UP] = 2 * step / DAY;
+    if (instance->fmi.mode == MODE_INSTANTIATED) fmi2EnterInitializationMode(instance);
+    if (instance->fmi.mode == MODE_INITIALIZATION && !CALL(fmi2ExitInitializationMode(instance))) return;
     read_all(instance);
-    if (instance->course.type == fmi2CoSimulation) {
+    if (instance->fmi.type == fmi2CoSimulation) {
         const fmi2ValueReference last = (fmi2ValueReference)instance->program->count.variables - 1;
         const fmi2Integer order = 1;
-        if (!(instance->course.time - instance->simulation->state->time < 10 * step)) return;
-        (void)CALL(fmi2DoStep(instance, instance->course.time, 2.5 * step, fmi2True));
+        if (!(instance->fmi.time - instance->simulation->state->time < 10 * step)) return;
+        (void)CALL(fmi2DoStep(instance, instance->fmi.time, 2.5 * step, fmi2True));
         (void)CALL(fmi2GetRealOutputDerivatives(instance, &last, 1, &order, &value));
     } else {
         fmi2EventInfo event;
         fmi2Boolean needs_event, must_end;
         (void)CALL(fmi2NewDiscreteStates(instance, &event));
         (void)CALL(fmi2EnterContinuousTimeMode(instance));
-        (void)CALL(fmi2SetTime(instance, instance->course.time + step));
+        (void)CALL(fmi2SetTime(instance, instance->fmi.time + step));
         (void)CALL(fmi2CompletedIntegratorStep(instance, fmi2True, &needs_event, &must_end));
     }
     read_all(instance);

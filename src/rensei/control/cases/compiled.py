@@ -12,11 +12,12 @@ from rensei.control.cases.available_forecasts import case_forecasts, weather_for
 from rensei.control.cases.definition import Case
 from rensei.control.cases.key_figures import KeyFigureScales, scoring
 from rensei.control.forecasts import Forecast
+from rensei.coupling.codegen.format import SETTINGS
 from rensei.coupling.codegen.variables import Kind
 from rensei.coupling.flatten import overrides
 from rensei.coupling.flatten.assembly import Assembly
 from rensei.errors import ModelError, unknown
-from rensei.network.model.system import SETTINGS, System
+from rensei.network.model.system import System
 from rensei.network.symbolic.expression import Lookup
 from rensei.network.symbolic.operations import nominal
 from rensei.network.units import Quantity

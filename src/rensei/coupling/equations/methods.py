@@ -85,7 +85,7 @@ _BACKWARD = [Point(1, 1)]
 _TRAPEZOID = [Point(2, 4)]
 _RADAU = [Point(2 + sqrt(2) * 1j, 2 * (-1 + 5j / sqrt(2)))]
 
-# In the order of the runtime's methods: the general rule, and one for when no mode oscillates.
+# Each method's general rule, and its rule for when no mode oscillates.
 METHODS: dict[Method, tuple[Rule, Rule]] = {
     "exact": (_WIDE, _NARROW),
     "backward": (_BACKWARD, _BACKWARD),

@@ -1,8 +1,10 @@
 """The pressure network, as numbers of the graph, and its part of the program."""
 
 from collections import defaultdict
+from itertools import combinations
 from typing import NamedTuple
 
+from rensei.coupling.codegen import format as fmt
 from rensei.coupling.codegen.encoder import Encoder
 from rensei.coupling.flatten.assembly import Assembly
 from rensei.coupling.flatten.junctions import Junction
@@ -101,12 +103,10 @@ class Airflow:
         pairs = [(near, far) for near, others in enumerate(later) for far in others]
         links = {pair: place for place, pair in enumerate(pairs)}
         for junction, others in zip(turn, later, strict=True):
-            span = encoder.span("links", zip(others))
+            edges, name = encoder.extend(fmt.Edges, others), encoder.name(junction.name)
             supply = encoder.register(self._supplies[junction])
-            encoder.add("junctions", supply, encoder.name(junction.name), *span)
-            encoder.span(
-                "fills", ((links[near, far],) for near in others for far in others if near < far)
-            )
+            encoder.add(fmt.Junctions, supply=supply, name=name, edges=edges)
+            encoder.extend(fmt.EdgeUpdates, map(links.get, combinations(others, 2)))
         open_air = len(turn)
         for path in self.paths:
             first, second = (turn[end] if end else open_air for end in path[:2])
@@ -114,7 +114,8 @@ class Airflow:
             weight = open_air if near == far else near
             if near < far < open_air:
                 weight = open_air + 1 + links[near, far]
-            encoder.add("paths", first, second, weight, *map(encoder.register, path[2:]))
+            values = dict(zip(path._fields[2:], map(encoder.register, path[2:]), strict=True))
+            encoder.add(fmt.Paths, first=first, second=second, weight=weight, **values)
 
     def _require_no_loop(self, drop: int, numbers: list[int], but: int | None = None) -> None:
         for number in self._graph.reach(numbers, self.drives):

@@ -1,20 +1,12 @@
 """What the runtime needs to know to divide a step; see runtime/c/stepping/division.c."""
 
 from collections import defaultdict
-from enum import IntEnum
 
+from rensei.coupling.codegen.format import Role
 from rensei.coupling.equations.balances import Equations
 from rensei.coupling.symbolic.algebra import ZERO, Level
 
 _UNBOUNDED_SPEED = 1e9  # 1/s, assumed of a one-way term that acts on a massless node
-
-
-class Role(IntEnum):
-    """How a coefficient bears on the division."""
-
-    DRIVES = 0
-    DAMPS = 1
-    BLURS = 2  # a link along a stream
 
 
 class Division:
@@ -55,14 +47,14 @@ class Division:
         """The one-way terms, and the rest of their rows."""
         equations, graph, sizes = self._equations, self._graph, self._sizes
         rest = {key: value for key, value in equations.conductance.items() if key[0] in sizes}
-        probes = [(row, value, Role.DRIVES) for row, values in sizes.items() for value in values]
+        probes = [(row, value, Role.ONE_WAY) for row, values in sizes.items() for value in values]
         for row, column in equations.carried:
             if (row, column) in rest and (back := equations.conductance.get((column, row))):
                 mixing = graph.apply("minimum", rest.pop((row, column)), back)
                 rest[row, row] = graph.apply("add", rest.get((row, row), ZERO), mixing)
-                probes.append((row, mixing, Role.BLURS))
-        probes += [(row, value, Role.DAMPS) for (row, _), value in rest.items()]
+                probes.append((row, mixing, Role.MIXING))
+        probes += [(row, value, Role.DAMPING) for (row, _), value in rest.items()]
         capacities = equations.capacity.items()
         return probes + [
-            (row, value, Role.DRIVES) for (row, _), value in capacities if row in sizes
+            (row, value, Role.ONE_WAY) for (row, _), value in capacities if row in sizes
         ]

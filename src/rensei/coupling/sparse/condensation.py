@@ -1,46 +1,66 @@
-"""Choose the subsystems that come down to two small matrices; see runtime/c/linear/condensed.h."""
+"""Choose the subsystems that are stepped with two precomputed matrices.
+
+runtime/c/linear/condensed.h explains the method.
+"""
 
 from collections import defaultdict
 from typing import NamedTuple
 
-from rensei.coupling.codegen.routines import Needs
+from rensei.coupling.codegen.format import MAX_INTERIOR, MAX_PORTS
 from rensei.coupling.equations.balances import Equations
 from rensei.coupling.sparse.elimination import Block
 from rensei.coupling.symbolic.algebra import Level
 
-_MOST_INTERIOR, _MOST_PORTS = 16, 4  # beyond these the sparse solve is the faster
+
+class StepValues(NamedTuple):
+    """Which values of the graph a step computes and reads."""
+
+    drivers: dict[int, int]  # the index of each driver
+    time_only_count: int  # the first so many drivers depend on time alone
+    indirect_count: int  # the first so many of those are read only by other drivers
+    varying: set[int]  # everything that the coefficients are computed from
+    averaged: set[int]  # everything whose mean over the step is read
+    nonlinear: bool  # whether a coefficient depends on a node
 
 
-class Family(NamedTuple):
-    """Blocks with one matrix."""
+class CondensedGroup(NamedTuple):
+    """Identical subsystems, which share their two matrices."""
 
-    forced: tuple[int, ...]  # the places in their interior where a ramp acts
-    averaged: tuple[int, ...]  # and those whose means are read
+    forced: tuple[int, ...]  # the positions of the interior nodes that have a ramp
+    averaged: tuple[int, ...]  # the positions of those whose means are read
     members: list[Block]
 
 
-def families(equations: Equations, needs: Needs, blocks: list[Block]) -> list[Family]:
-    """In a nonlinear model, only blocks that stay as they are when a step is repeated."""
+def condensed_groups(
+    equations: Equations, step: StepValues, blocks: list[Block]
+) -> list[CondensedGroup]:
+    """Group the small subsystems whose coefficients are constant.
+
+    In a nonlinear model, a condensed subsystem is only solved after a step's last pass. So it must
+    not contain a node that the passes read, or one whose forcing changes from pass to pass.
+    """
     if equations.assembly.system.method != "exact":
         return []
     level, leaves = equations.graph.level, equations.leaves
     held = {hold.row for hold in equations.holds}
     links = (*equations.conductance, *equations.capacity) if held else ()
-    acting = {column for row, column in links if row in held}
-    acting.update(row for row, leaf in enumerate(leaves) if leaf in needs.varying)
-    averaged = acting | {row for row, leaf in enumerate(leaves) if leaf in needs.averaged}
-    forced = {row for row, variable in equations.forcing if variable in needs.drivers}
-    acting.update(
+    iterated = {column for row, column in links if row in held}
+    iterated.update(row for row, leaf in enumerate(leaves) if leaf in step.varying)
+    averaged = iterated | {row for row, leaf in enumerate(leaves) if leaf in step.averaged}
+    forced = {row for row, variable in equations.forcing if variable in step.drivers}
+    iterated.update(
         row for (row, _), value in equations.forcing.items() if level[value] > Level.PARAMETER
     )
     found: dict[tuple[int, tuple[int, ...], tuple[int, ...]], list[Block]] = defaultdict(list)
     for index, block in enumerate(blocks[:-1]):
         rows = block.interior
-        small = len(rows) <= _MOST_INTERIOR and len(block.ports) <= _MOST_PORTS
-        if small and not block.watched and (acting.isdisjoint(rows) or not needs.nonlinear):
-            found[index - block.twin, _places(rows, forced), _places(rows, averaged)].append(block)
-    return [Family(*key[1:], members) for key, members in found.items()]
+        small = len(rows) <= MAX_INTERIOR and len(block.ports) <= MAX_PORTS
+        if small and not block.varying and (iterated.isdisjoint(rows) or not step.nonlinear):
+            found[
+                index - block.shared_factor, _positions(rows, forced), _positions(rows, averaged)
+            ].append(block)
+    return [CondensedGroup(*key[1:], members) for key, members in found.items()]
 
 
-def _places(rows: list[int], among: set[int]) -> tuple[int, ...]:
+def _positions(rows: list[int], among: set[int]) -> tuple[int, ...]:
     return tuple([place for place, row in enumerate(rows) if row in among])

@@ -1,7 +1,8 @@
-"""Plan the one primitive, solving (z M - h C) d = b subsystem by subsystem.
+"""Plan the sparse LU factorisation that solves (z M - h C) d = b, subsystem by subsystem.
 
 Each subsystem eliminates its interior nodes, which leaves a small matrix among the intermediary
-variables that it touches. The manager adds those up and eliminates the rest: a Schur complement.
+nodes that it touches: its Schur complement. The Schur block adds those up, and eliminates the rest.
+A slot is one stored entry of a block's matrix.
 """
 
 from collections.abc import Iterable, Mapping
@@ -23,25 +24,26 @@ class Entry(NamedTuple):
 
 
 class Pivot(NamedTuple):
-    """A node's elimination. Its slots are the diagonal, its row, and any column of its own."""
+    """A node's elimination. From `slot` on lie its diagonal, its row and any separate column."""
 
     node: int
     slot: int
     neighbours: list[int]
-    updates: list[int]  # the slot of each pair of neighbours
+    updates: list[int]  # for each pair of neighbours, the slot that the elimination changes
 
 
 @dataclass
 class Block:
-    """The part of a factorisation that is kept, or redone, as one."""
+    """A part of the matrix that is factorised on its own: a subsystem, or the Schur block."""
 
-    symmetric: bool  # whether a pair of nodes has one slot for both ways
+    symmetric: bool  # if so, the entries (i, j) and (j, i) share a slot
     entries: list[Entry] = field(default_factory=list)
     pivots: list[Pivot] = field(default_factory=list)
     slots: dict[tuple[int, int], int] = field(default_factory=dict)
-    remainder: list[tuple[int, int]] = field(default_factory=list)  # its last slots, handed on
-    twin: int = 0  # how many blocks back one with the very same matrix is, whose factors it shares
-    watched: list[int] = field(default_factory=list)  # its coefficients that change in a run
+    # The positions of its last slots, which are added to the Schur block.
+    complement: list[tuple[int, int]] = field(default_factory=list)
+    shared_factor: int = 0  # unless 0, it uses the factors of the block so many places back
+    varying: list[int] = field(default_factory=list)  # its coefficients that change in a run
 
     @property
     def interior(self) -> list[int]:
@@ -49,13 +51,14 @@ class Block:
 
     @property
     def ports(self) -> list[int]:
-        return [row for row, column in self.remainder if row == column]
+        return [row for row, column in self.complement if row == column]
 
     def plan(
         self, interior: list[int], graph: Graph, inherited: Iterable[tuple[int, int]] = ()
     ) -> None:
+        """Order the eliminations and number the slots. `inherited` entries come from subsystems."""
         values = {value for entry in self.entries for value in entry[2:]}
-        self.watched = sorted(value for value in values if graph.level[value] > Level.PARAMETER)
+        self.varying = sorted(value for value in values if graph.level[value] > Level.PARAMETER)
         pairs = [(entry.row, entry.column) for entry in self.entries]
         order = least_degree_first(interior, [*pairs, *inherited])
         slots, key = self.slots, self.key
@@ -73,47 +76,47 @@ class Block:
                 for column in neighbours[place if self.symmetric else 0 :]
             ]
             self.pivots.append(Pivot(node, slots[node, node], neighbours, updates))
-        self.remainder = list(slots)[own:]
+        self.complement = list(slots)[own:]
 
     def key(self, row: int, column: int) -> tuple[int, int]:
-        """Of an entry's slot."""
+        """The key of an entry in `slots`."""
         return (column, row) if self.symmetric and column < row else (row, column)
 
-    def imitate(self, other: "Block", nodes: Mapping[int, int], distance: int) -> None:
-        """Take the plan of a block that differs only in the `nodes`' numbers."""
-        self.twin, self.entries, self.slots = distance, other.entries, other.slots
-        self.watched = other.watched
-        self.remainder = [(nodes[row], nodes[column]) for row, column in other.remainder]
+    def share_factors(self, other: "Block", nodes: Mapping[int, int], distance: int) -> None:
+        """Share the factors of an identical block. `nodes` maps its node numbers to ours."""
+        self.shared_factor, self.entries, self.slots = distance, other.entries, other.slots
+        self.varying = other.varying
+        self.complement = [(nodes[row], nodes[column]) for row, column in other.complement]
         self.pivots = [
             Pivot(nodes[node], slot, [nodes[other] for other in neighbours], updates)
             for node, slot, neighbours, updates in other.pivots
         ]
 
 
-def plan(
+def plan_blocks(
     entries: list[Entry],
     subsystems: Iterable[list[int]],
     nodes: set[int],
     graph: Graph,
     smooth: set[int],
 ) -> list[Block]:
-    """The blocks that solve for `nodes`: the subsystems, then the manager.
+    """The blocks that solve for `nodes`: the subsystems, then the Schur block.
 
-    A node with a `smooth` coefficient, one that changes at every step, is left to the manager's
-    block. The rest of its subsystem, such as the inside of a wall, then keeps its factors.
+    A node with a `smooth` coefficient, one that changes at every step, goes into the Schur block.
+    The rest of its subsystem, such as the inside of a wall, can then keep its factors.
     """
-    restless = {node for entry in entries if not smooth.isdisjoint(entry[2:]) for node in entry[:2]}
-    calm = nodes - restless
-    interiors = [[row for row in rows if row in calm] for rows in subsystems]
+    changing = {node for entry in entries if not smooth.isdisjoint(entry[2:]) for node in entry[:2]}
+    constant = nodes - changing
+    interiors = [[row for row in rows if row in constant] for rows in subsystems]
     interiors = [rows for rows in interiors if rows]
     entries = [entry for entry in entries if entry.row in nodes and entry.column in nodes]
     known = set(entries)
     symmetric = all((column, row, *values) in known for row, column, *values in entries)
     blocks = [Block(symmetric) for _ in interiors]
-    manager = Block(symmetric)
-    home = {row: block for block, rows in zip(blocks, interiors, strict=True) for row in rows}
+    schur = Block(symmetric)
+    block_of = {row: block for block, rows in zip(blocks, interiors, strict=True) for row in rows}
     for entry in entries:
-        (home.get(entry.row) or home.get(entry.column) or manager).entries.append(entry)
+        (block_of.get(entry.row) or block_of.get(entry.column) or schur).entries.append(entry)
     planned: dict[object, tuple[int, Iterable[int]]] = {}
     for index, (block, rows) in enumerate(zip(blocks, interiors, strict=True)):
         local = {row: place for place, row in enumerate(rows)}
@@ -125,7 +128,7 @@ def plan(
         if first == index:
             block.plan(rows, graph)
         else:
-            block.imitate(blocks[first], dict(zip(theirs, local, strict=True)), index - first)
-    shared = sorted(nodes - set(home))
-    manager.plan(shared, graph, [pair for block in blocks for pair in block.remainder])
-    return [*blocks, manager]
+            block.share_factors(blocks[first], dict(zip(theirs, local, strict=True)), index - first)
+    shared = sorted(nodes - set(block_of))
+    schur.plan(shared, graph, [pair for block in blocks for pair in block.complement])
+    return [*blocks, schur]

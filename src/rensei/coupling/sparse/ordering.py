@@ -3,14 +3,18 @@
 import heapq
 from collections.abc import Sequence
 
-_NEARBY = 400  # nodes whose factors fit the cache together
-_NEVER = (-1, 0)
+_REGION_SIZE = 400  # nodes whose factors fit into the processor's cache together
+_NO_DEPENDENCY = (-1, 0)
 
 
 def least_degree_first(
     interior: list[int], pairs: list[tuple[int, int]]
 ) -> list[tuple[int, list[int]]]:
-    """An order of elimination that makes little fill, with each node's neighbours at its turn."""
+    """The minimum-degree order, which makes little fill-in.
+
+    `pairs` are the positions of the matrix's entries. Each node of the `interior` is returned with
+    the neighbours that it has when it is eliminated.
+    """
     adjacent: dict[int, set[int]] = {node: set() for node in interior}
     for row, column in pairs:
         if row != column:
@@ -20,7 +24,7 @@ def least_degree_first(
     queue = [(len(others), 0, node) for node, others in adjacent.items()]
     heapq.heapify(queue)
     order = []
-    waves = dict.fromkeys(interior, 0)  # the longest chain of eliminations that each waits for
+    waves = dict.fromkeys(interior, 0)  # the longest chain of eliminations before each node
     while queue:
         degree, wave, node = heapq.heappop(queue)
         if node not in adjacent or (degree, wave) != (len(adjacent[node]), waves[node]):
@@ -33,22 +37,23 @@ def least_degree_first(
                 adjacent[other] |= neighbours
                 adjacent[other] -= {node, other}
                 heapq.heappush(queue, (len(adjacent[other]), waves[other], other))
-    return [order[place] for place in overlapped(order)]
+    return [order[place] for place in pipelined_order(order)]
 
 
-def overlapped(order: Sequence[tuple[int, list[int]]]) -> list[int]:
-    """The places of eliminations, in an order that has the same result and suits the processor.
+def pipelined_order(order: Sequence[tuple[int, list[int]]]) -> list[int]:
+    """Reorder eliminations for speed, with each still after those that it depends on.
 
-    It goes region by region, for the cache, and within each in waves that do not wait for each
-    other, so that they overlap.
+    Nodes with nearby numbers stay together, for the cache. Within such a region, eliminations that
+    are independent follow each other, so that the processor can overlap them. Returns indices into
+    `order`.
     """
-    waits: dict[int, tuple[int, int]] = {}  # the last region and wave that each node waits for
+    after: dict[int, tuple[int, int]] = {}  # the earliest region and wave for each node
     keys = []
     for node, neighbours in order:
-        region, wave = waits.pop(node, (node // _NEARBY, 0))
+        region, wave = after.pop(node, (node // _REGION_SIZE, 0))
         keys.append((region, wave, len(neighbours)))
         following = region, wave + 1
         for other in neighbours:
-            if waits.get(other, _NEVER) < following:
-                waits[other] = following
+            if after.get(other, _NO_DEPENDENCY) < following:
+                after[other] = following
     return sorted(range(len(keys)), key=keys.__getitem__)

@@ -13,7 +13,7 @@ from rensei.network.model.parameters import Declaration, ParameterError, paramet
 from rensei.network.model.ports import Output
 
 Method = Literal["exact", "backward", "crank-nicolson", "radau", "forward", "composed"]
-SETTINGS = ("step", "warm_up", "tolerance")  # in the order that the runtime keeps them
+SETTINGS = ("step", "warm_up", "tolerance")
 
 
 class System(Component):

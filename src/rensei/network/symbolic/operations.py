@@ -8,7 +8,7 @@ from rensei.errors import ModelError
 from rensei.network.symbolic.expression import Expression, ForwardReference, Parameter, Value
 from rensei.network.symbolic.folding import FoldedConstant
 
-# In the order of the runtime's operation codes.
+# The runtime has an operation of each name; see coupling/codegen/format.py.
 OPERATIONS: dict[str, Callable[..., float]] = {
     "add": operator.add,
     "subtract": operator.sub,

@@ -10,7 +10,7 @@
 #include <string.h>
 
 #define SPACING 30.0 /* s */
-#define MOST_SAMPLES 1000
+#define MAX_SAMPLES 1000
 #define BIN 900.0 /* s, over which a peak is averaged */
 #define FIGURES (sizeof(Figures) / sizeof(double))
 
@@ -27,14 +27,14 @@ static double weight_at(const Samples *samples, int k)
     return (k && k < samples->parts ? 1 : 0.5) * samples->length / samples->parts;
 }
 
-static double look_up(const Samples *samples, Index table, Stretch *stretch, double time)
+static double look_up(const Samples *samples, Index table, Segment *segment, double time)
 {
-    return table_value(&samples->tables, table, stretch, time, false);
+    return table_value(&samples->tables, table, segment, time, false);
 }
 
 static double excess(const Samples *samples, const Band *band, double first, double last)
 {
-    Stretch lower = {0}, upper = {0};
+    Segment lower = {0}, upper = {0};
     double sum = 0;
     for (int k = 0; k <= samples->parts; k++) {
         const double time = time_at(samples, k), value = first + (last - first) * k / samples->parts;
@@ -49,13 +49,13 @@ static double excess(const Samples *samples, const Band *band, double first, dou
 /* The integral of a table times a power, which is `before` at the first sample and then `power`. */
 static double weighted(const Samples *samples, Index table, double before, double power)
 {
-    Stretch stretch = {0};
-    const double first = look_up(samples, table, &stretch, samples->start), half = weight_at(samples, 0);
+    Segment segment = {0};
+    const double first = look_up(samples, table, &segment, samples->start), half = weight_at(samples, 0);
     double rest = 0;
-    if (stretch.slope == 0 && stretch.to > samples->start + samples->length) rest = first * (samples->length - half);
+    if (segment.slope == 0 && segment.to > samples->start + samples->length) rest = first * (samples->length - half);
     else
         for (int k = 1; k <= samples->parts; k++)
-            rest += weight_at(samples, k) * look_up(samples, table, &stretch, time_at(samples, k));
+            rest += weight_at(samples, k) * look_up(samples, table, &segment, time_at(samples, k));
     return half * first * before + rest * power;
 }
 
@@ -118,7 +118,7 @@ bool rensei_score(Simulation *simulation, const Scoring *scoring, Tally *tally)
     const Samples samples = {.tables = {.tables = scoring->tables, .numbers = scoring->numbers},
                              .start = tally->time,
                              .length = length,
-                             .parts = (int)fmax(1, fmin(floor(length / SPACING), MOST_SAMPLES))};
+                             .parts = (int)fmax(1, fmin(floor(length / SPACING), MAX_SAMPLES))};
     double value, totals[CARRIERS];
     for (int32_t i = 0; i < scoring->band_count; i++) {
         const Band *band = &scoring->bands[i];
@@ -145,19 +145,19 @@ bool rensei_advance_scoring(Simulation *simulation, const Scoring *scoring, Tall
 
 bool rensei_begin_interval(Simulation *simulation, const Scoring *scoring, Tally *tally)
 {
-    tally->marked = simulation->state->time;
+    tally->interval_start = simulation->state->time;
     return rensei_get(simulation, scoring->totals, (size_t)scoring->total_count, tally->values + scoring->band_count);
 }
 
 bool rensei_read(Simulation *simulation, const Scoring *scoring, const Tally *tally, const Reading *readings,
                  int32_t count, double *values)
 {
-    const double elapsed = simulation->state->time - tally->marked;
+    const double elapsed = simulation->state->time - tally->interval_start;
     for (int32_t i = 0; i < count; i++) {
-        const int32_t mark = elapsed > 0 ? readings[i].mark : -1;
-        if (!rensei_get(simulation, mark < 0 ? &readings[i].variable : &scoring->totals[mark], 1, &values[i]))
+        const int32_t total = elapsed > 0 ? readings[i].total : -1;
+        if (!rensei_get(simulation, total < 0 ? &readings[i].variable : &scoring->totals[total], 1, &values[i]))
             return false;
-        if (mark >= 0) values[i] = (values[i] - tally->values[scoring->band_count + mark]) / elapsed;
+        if (total >= 0) values[i] = (values[i] - tally->values[scoring->band_count + total]) / elapsed;
     }
     return true;
 }

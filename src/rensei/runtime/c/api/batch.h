@@ -16,7 +16,7 @@ typedef struct { int32_t power, total, carrier; } Meter;
 /* Tables of time. A carrier with no meter has -1 for its emissions. */
 typedef struct { int32_t prices[TARIFFS], emissions; } Carrier;
 /* A variable, or if `mark` is not -1 the mean of a power since that total was marked. */
-typedef struct { int32_t variable, mark; } Reading;
+typedef struct { int32_t variable, total; } Reading;
 
 typedef struct {
     const Table *tables;
@@ -36,7 +36,7 @@ typedef struct { double total, power, bin, sum, count, highest; } Use;
 /* Doubles only, so that it is saved as an array. */
 typedef struct {
     Figures figures;
-    double origin, time, marked; /* when the figures began, were last kept up, and the last mark */
+    double origin, time, interval_start; /* when the figures began, were last kept up, and the last mark */
     Use uses[CARRIERS];
     double values[]; /* each band's last value, then each total at the mark */
 } Tally;

@@ -10,7 +10,7 @@
 static bool allocate(Simulation *simulation)
 {
     const Program *program = &simulation->program;
-    size_t state = sizeof(Scalars) / sizeof(double), work = (size_t)program->count.registers;
+    size_t state = sizeof(StateHeader) / sizeof(double), work = (size_t)program->count.registers;
 #define X(name, count) state += (size_t)(count);
     STATE_ARRAYS(X)
 #undef X
@@ -18,44 +18,44 @@ static bool allocate(Simulation *simulation)
     WORK_ARRAYS(X)
 #undef X
     double *next = allocate_zeros(3 * state + work, sizeof(double));
-    simulation->state = (Scalars *)next;
-    simulation->evaluator.cursors = calloc((size_t)program->count.tables + 1, sizeof(Stretch));
+    simulation->state = (StateHeader *)next;
+    simulation->evaluator.cursors = calloc((size_t)program->count.tables + 1, sizeof(Segment));
     if (!next || !simulation->evaluator.cursors) return false;
 
     simulation->state_size = state * sizeof(double);
-    next += sizeof(Scalars) / sizeof(double);
+    next += sizeof(StateHeader) / sizeof(double);
 #define X(name, count) simulation->name = next, next += (count);
     STATE_ARRAYS(X)
     WORK_ARRAYS(X)
 #undef X
-    simulation->cold = next;
-    simulation->warm = next + state;
+    simulation->before_warm_up = next;
+    simulation->after_warm_up = next + state;
     simulation->evaluator.program = program;
     simulation->evaluator.width = vector_width();
     simulation->evaluator.registers = simulation->registers = next + 2 * state;
     simulation->node_registers = simulation->registers + REGISTER_NODES;
     simulation->input_registers = simulation->node_registers + program->count.rows;
-    simulation->memory_registers = simulation->input_registers + program->header->inputs;
-    simulation->parameter_registers = simulation->memory_registers + program->count.memories;
-    return outlook_create(&simulation->outlook, program);
+    simulation->discrete_registers = simulation->input_registers + program->header->inputs;
+    simulation->parameter_registers = simulation->discrete_registers + program->count.discrete_states;
+    return lookahead_create(&simulation->lookahead, program);
 }
 
 static bool create_solvers(Simulation *simulation)
 {
     const Program *program = &simulation->program;
     const Header *header = program->header;
-    const Point backward = {{1, 0}, {1, 0}, {0, 0}};
-    const int general = span_size(header->general), narrow = span_size(header->narrow);
+    const QuadraturePoint backward = {{1, 0}, {1, 0}, {0, 0}};
+    const int general = span_size(header->general_rule), narrow = span_size(header->narrow_rule);
     const int lanes = general > narrow ? general : narrow;
-    rule_prepare(&simulation->general, program->points + header->general.first, general);
-    rule_prepare(&simulation->narrow, program->points + header->narrow.first, narrow);
+    rule_prepare(&simulation->general, program->points + header->general_rule.first, general);
+    rule_prepare(&simulation->narrow, program->points + header->narrow_rule.first, narrow);
     rule_prepare(&simulation->backward, &backward, 1);
     /* Memory that is never touched, such as the prober's in a symmetric model, costs nothing. */
-    return solver_create(&simulation->stepper, program, PLAN_STEP, lanes) &&
-           condensed_create(&simulation->condensed, &simulation->stepper) &&
-           solver_create(&simulation->prober, program, PLAN_STEP, lanes) &&
-           solver_create(&simulation->settler, program, PLAN_MASSLESS, 1) &&
-           solver_create(&simulation->rater, program, PLAN_CAPACITY, 1);
+    return solver_create(&simulation->step_solver, program, PLAN_STEP, lanes) &&
+           condensed_create(&simulation->condensed, &simulation->step_solver) &&
+           solver_create(&simulation->trial_solver, program, PLAN_STEP, lanes) &&
+           solver_create(&simulation->massless_solver, program, PLAN_MASSLESS, 1) &&
+           solver_create(&simulation->capacity_solver, program, PLAN_CAPACITY, 1);
 }
 
 Simulation *rensei_create(const void *program, size_t size, const char **problem)
@@ -75,12 +75,12 @@ Simulation *rensei_create(const void *program, size_t size, const char **problem
 void rensei_free(Simulation *simulation)
 {
     if (!simulation) return;
-    solver_free(&simulation->stepper);
+    solver_free(&simulation->step_solver);
     condensed_free(&simulation->condensed);
-    solver_free(&simulation->prober);
-    solver_free(&simulation->settler);
-    solver_free(&simulation->rater);
-    outlook_free(&simulation->outlook);
+    solver_free(&simulation->trial_solver);
+    solver_free(&simulation->massless_solver);
+    solver_free(&simulation->capacity_solver);
+    lookahead_free(&simulation->lookahead);
     program_free(&simulation->program);
     free(simulation->evaluator.cursors);
     free(simulation->state);
@@ -101,37 +101,37 @@ void rensei_reset(Simulation *simulation)
            (size_t)program->header->parameters * sizeof(double));
     simulation->state->switched = -2 * LATEST_TIME;
     simulation->input_time = 0;
-    simulation->known = KNOWN_NOTHING;
+    simulation->stage = STAGE_NOTHING;
 }
 
-void touch(Simulation *simulation)
+void invalidate(Simulation *simulation)
 {
-    if (simulation->known > KNOWN_PARAMETERS) simulation->known = KNOWN_PARAMETERS;
+    if (simulation->stage > STAGE_PARAMETERS) simulation->stage = STAGE_PARAMETERS;
 }
 
 /* Works out what depends on the parameters alone, if they have changed. */
-bool prepare(Simulation *simulation)
+bool update_parameters(Simulation *simulation)
 {
     const Program *program = &simulation->program;
-    if (simulation->known >= KNOWN_PARAMETERS) return true;
+    if (simulation->stage >= STAGE_PARAMETERS) return true;
     memcpy(simulation->parameter_registers, simulation->parameters,
            (size_t)program->header->parameters * sizeof(double));
     evaluate(&simulation->evaluator, ROUTINE_PARAMETERS);
-    simulation->outlook.filled = false;
-    solver_forget(&simulation->stepper);
-    condensed_forget(&simulation->condensed);
-    solver_forget(&simulation->prober);
-    solver_forget(&simulation->settler);
-    solver_forget(&simulation->rater);
+    simulation->lookahead.filled = false;
+    solver_clear_cache(&simulation->step_solver);
+    condensed_clear_cache(&simulation->condensed);
+    solver_clear_cache(&simulation->trial_solver);
+    solver_clear_cache(&simulation->massless_solver);
+    solver_clear_cache(&simulation->capacity_solver);
     if (!check_requirements(simulation, true)) return false;
     if (!simulation->state->started) {
         for (Index i = 0; i < program->count.rows; i++)
-            if (!simulation->given[i])
+            if (!simulation->start_was_set[i])
                 simulation->nodes[i] = simulation->registers[program->rows[i].start];
-        for (Index i = 0; i < program->count.memories; i++)
-            simulation->memories[i] = simulation->registers[program->memories[i].start];
+        for (Index i = 0; i < program->count.discrete_states; i++)
+            simulation->discrete_states[i] = simulation->registers[program->discrete_states[i].start];
     }
-    simulation->known = KNOWN_PARAMETERS;
+    simulation->stage = STAGE_PARAMETERS;
     return true;
 }
 
@@ -155,19 +155,19 @@ bool rensei_set(Simulation *simulation, int32_t number, double value)
     if (!isfinite(value) || value < range->minimum || value > range->maximum)
         return fail(simulation, "%s is set to %g, but must be %s.", name, value,
                     program_name(program, variable->valid_range));
-    touch(simulation);
+    invalidate(simulation);
     switch (variable->kind) {
     case KIND_INPUT: simulation->inputs[index] = value; return true;
     case KIND_TOTAL: simulation->totals[index] = value; return true;
     case KIND_NODE:
         simulation->nodes[index] = value;
-        simulation->given[index] = 1;
+        simulation->start_was_set[index] = 1;
         return true;
     case KIND_PARAMETER:
         if (simulation->parameters[index] == value) return true;
         simulation->parameters[index] = value;
-        memset(simulation->trials, 0, KEPT_TRIALS * (2 + (size_t)program->count.probes) * sizeof(double));
-        simulation->known = KNOWN_NOTHING;
+        memset(simulation->trials, 0, CACHED_TRIALS * (2 + (size_t)program->count.division_coefficients) * sizeof(double));
+        simulation->stage = STAGE_NOTHING;
         return true;
     case KIND_FIXED:
         if (fabs(value - program->registers[index]) <= 1e-12 * (1 + fabs(value))) return true;
@@ -181,10 +181,10 @@ bool rensei_set(Simulation *simulation, int32_t number, double value)
 bool rensei_adopt(Simulation *simulation, int32_t number, double value)
 {
     const Variable *variable = find(simulation, number);
-    if (!variable || !isfinite(value) || (variable->kind != KIND_MEMORY && variable->kind != KIND_BALANCE))
+    if (!variable || !isfinite(value) || (variable->kind != KIND_DISCRETE && variable->kind != KIND_BALANCE))
         return variable && rensei_set(simulation, number, value);
-    (variable->kind == KIND_MEMORY ? simulation->memories : simulation->totals)[variable->index] = value;
-    touch(simulation);
+    (variable->kind == KIND_DISCRETE ? simulation->discrete_states : simulation->totals)[variable->index] = value;
+    invalidate(simulation);
     return true;
 }
 
@@ -209,25 +209,25 @@ static bool read_variable(Simulation *simulation, const Variable *variable, doub
     case KIND_INPUT: *value = simulation->inputs[index]; return true;
     case KIND_TOTAL:
     case KIND_BALANCE: *value = simulation->totals[index]; return true;
-    case KIND_MEMORY:
-        if (!prepare(simulation)) return false;
-        *value = simulation->memories[index];
+    case KIND_DISCRETE:
+        if (!update_parameters(simulation)) return false;
+        *value = simulation->discrete_states[index];
         return true;
     case KIND_NODE:
         if (span_size(simulation->program.rows[index].masses)) {
-            if (!prepare(simulation)) return false;
+            if (!update_parameters(simulation)) return false;
             *value = simulation->nodes[index];
             return true;
         }
-        if (!observe(simulation, KNOWN_OUTPUTS)) return false;
+        if (!evaluate_instant(simulation, STAGE_OUTPUTS)) return false;
         *value = simulation->node_registers[index];
         return true;
     case KIND_RATE:
-        if (!observe(simulation, KNOWN_RATES)) return false;
+        if (!evaluate_instant(simulation, STAGE_RATES)) return false;
         *value = simulation->rates[index];
         return true;
     default:
-        if (!observe(simulation, variable->kind == KIND_READING ? KNOWN_READINGS : KNOWN_OUTPUTS)) return false;
+        if (!evaluate_instant(simulation, variable->kind == KIND_DIRECT_OUTPUT ? STAGE_DIRECT_OUTPUTS : STAGE_OUTPUTS)) return false;
         *value = simulation->registers[index];
         return isfinite(*value) || fail_not_finite(simulation, index);
     }
@@ -245,5 +245,5 @@ bool rensei_get(Simulation *simulation, const int32_t *variables, size_t count, 
 void rensei_statistics(const Simulation *simulation, Statistics *statistics)
 {
     *statistics = simulation->state->statistics;
-    statistics->factorisations = simulation->stepper.factorisations;
+    statistics->factorisations = simulation->step_solver.factorisations;
 }

@@ -7,7 +7,7 @@
 #define STATE_FORMAT 1
 
 typedef struct {
-    char mark[4];
+    char magic[4];
     uint32_t format, program, checksum; /* the program's checksum, and that of what follows */
 } Preamble;
 
@@ -22,23 +22,23 @@ void rensei_save(const Simulation *simulation, void *bytes)
 }
 
 /* The kept trials come last in the state. */
-static size_t marked_size(const Simulation *simulation)
+static size_t quick_copy_size(const Simulation *simulation)
 {
     return (size_t)((char *)simulation->trials - (char *)simulation->state);
 }
 
 void rensei_mark(const Simulation *simulation, void *bytes)
 {
-    memcpy(bytes, simulation->state, marked_size(simulation));
+    memcpy(bytes, simulation->state, quick_copy_size(simulation));
 }
 
 void rensei_recall(Simulation *simulation, const void *bytes)
 {
     const double next_trial = simulation->state->next_trial;
-    memcpy(simulation->state, bytes, marked_size(simulation));
+    memcpy(simulation->state, bytes, quick_copy_size(simulation));
     simulation->state->next_trial = next_trial;
     simulation->input_time = simulation->state->time;
-    touch(simulation);
+    invalidate(simulation);
 }
 
 static double number_at(const char *body, size_t offset)
@@ -59,13 +59,13 @@ static bool is_plausible(const Simulation *simulation, const char *body, size_t 
         const double value = number_at(body, parameters + (size_t)program->variables[i].index * sizeof(double));
         if (value < program->ranges[i].minimum || value > program->ranges[i].maximum) return false;
     }
-    return fabs(number_at(body, offsetof(Scalars, time))) <= LATEST_TIME;
+    return fabs(number_at(body, offsetof(StateHeader, time))) <= LATEST_TIME;
 }
 
 bool rensei_restore(Simulation *simulation, const void *bytes, size_t size)
 {
     Preamble preamble;
-    if (size < sizeof preamble || memcmp(bytes, "RENS", sizeof preamble.mark))
+    if (size < sizeof preamble || memcmp(bytes, "RENS", sizeof preamble.magic))
         return fail(simulation, "These %lu bytes are not a saved state.", (unsigned long)size);
     memcpy(&preamble, bytes, sizeof preamble);
     if (preamble.format != STATE_FORMAT || preamble.program != simulation->program.checksum)
@@ -78,13 +78,13 @@ bool rensei_restore(Simulation *simulation, const void *bytes, size_t size)
         !is_plausible(simulation, body, parameters))
         return fail(simulation, "The saved state is cut off or damaged. Use another copy.");
 
-    touch(simulation);
+    invalidate(simulation);
     const double started = simulation->state->started;
     if (memcmp(simulation->parameters, body + parameters,
                (size_t)simulation->program.header->parameters * sizeof(double)))
-        simulation->known = KNOWN_NOTHING;
+        simulation->stage = STAGE_NOTHING;
     memcpy(simulation->state, body, simulation->state_size);
-    if (!started || !simulation->state->started) simulation->known = KNOWN_NOTHING;
+    if (!started || !simulation->state->started) simulation->stage = STAGE_NOTHING;
     simulation->input_time = simulation->state->time;
     return true;
 }

@@ -11,40 +11,11 @@
 #define ONE ((uint64_t)0x3ff << 52)
 #define NOT_A_NUMBER ((uint64_t)0xfff << 51)
 #define ROOT_OF_HALF ((uint64_t)0x3fe6a09e667f3bcd)
-#define WHOLE_BITS ((uint64_t)0x4338 << 48)
-#define WHOLE 6755399441055744.0 /* 1.5 * 2^52: adding it rounds to a whole number, in the last bits */
+#define ROUNDER_BITS ((uint64_t)0x4338 << 48)
+#define ROUNDER 6755399441055744.0 /* 1.5 * 2^52: adding it rounds to a whole number, in the last bits */
 #define LOG_OF_2 0.6931471805599453
 
-#define FORMULAS                               \
-    EACH(add, A + B)                           \
-    EACH(subtract, A - B)                      \
-    EACH(multiply, A * B)                      \
-    EACH(divide, A / B)                        \
-    EACH(minimum, NAME(lesser)(A, B))          \
-    EACH(maximum, NAME(greater)(A, B))         \
-    EACH(less, NAME(less)(A, B))               \
-    EACH(where, NAME(where)(A, B, C))          \
-    EACH(copy, A)                              \
-    EACH(absolute, NAME(size)(A))              \
-    EACH(sqrt, NAME(square_root)(A))           \
-    EACH(cbrt, NAME(cube_root)(A))             \
-    EACH(product_plus, A * B + C)              \
-    EACH(product_times, A * B * C)             \
-    EACH(sum_plus, A + B + C)                  \
-    EACH(sum_times, (A + B) * C)               \
-    EACH(difference_times, (A - B) * C)        \
-    EACH(difference_minus, A - B - C)
-
-#define SCALAR_FORMULAS                        \
-    EACH(floor, floor(A))                      \
-    EACH(power, pow(A, B))                     \
-    EACH(exp, exp(A))                          \
-    EACH(log, log(A))                          \
-    EACH(sin, sin(A))                          \
-    EACH(cos, cos(A))                          \
-    EACH(tanh, tanh(A))                        \
-    EACH(arctan2, atan2(A, B))                 \
-    EACH(lookup, table_value(evaluator->program, TABLE, &evaluator->cursors[TABLE], A, false))
+#define LOOK_UP(at) table_value(evaluator->program, TABLE, &evaluator->cursors[TABLE], at, false)
 
 #define TARGET
 #define WIDTH 1
@@ -61,7 +32,7 @@
 #include "evaluate/formulas.h"
 #else
 #define evaluate_bundles_2 evaluate_bundles_1
-#define evaluate_tasks_2 evaluate_tasks_1
+#define evaluate_instructions_2 evaluate_instructions_1
 #endif
 
 #define NAME(name) name##_0
@@ -79,17 +50,16 @@ void evaluate(Evaluator *evaluator, Routine routine)
 {
     const Program *program = evaluator->program;
     double *registers = evaluator->registers;
-    const Span runs = program->routines[routine];
+    const Span groups = program->routines[routine];
     const Operation *operations = program->operations;
-    for (const Run *run = program->runs + runs.first, *last = program->runs + runs.end; run < last; run++) {
-        if (run->bundled) {
-            (evaluator->width >= 4 ? evaluate_bundles_2 : evaluate_bundles_1)(program, run, registers);
+    for (const OperationGroup *group = program->operation_groups + groups.first, *last = program->operation_groups + groups.end; group < last; group++) {
+        if (group->bundled) {
+            (evaluator->width >= 4 ? evaluate_bundles_2 : evaluate_bundles_1)(program, group, registers);
             continue;
         }
-        const Operation *operation = operations + run->members.first, *end = operations + run->members.end;
-        switch (run->code) {
+        const Operation *operation = operations + group->members.first, *end = operations + group->members.end;
+        switch (group->code) {
             FORMULAS
-            SCALAR_FORMULAS
         case OPERATION_series:
             do table_series(evaluator, TABLE, &A, 1, &registers[operation->result]);
             while (++operation < end);
@@ -99,23 +69,25 @@ void evaluate(Evaluator *evaluator, Routine routine)
 
 #undef A
 #undef B
+#undef C
 #undef EACH
 #define SAMPLED(field) (evaluator->registers + (size_t)operation->field * SAMPLES)
 #define A SAMPLED(first)[at]
 #define B SAMPLED(second)[at]
+#define C SAMPLED(third)[at]
 #define EACH(name, formula)                                                \
     case OPERATION_##name:                                                 \
         for (int at = 0; at < SAMPLES; at++) SAMPLED(result)[at] = (formula); \
         break;
 
-void evaluate_samples(const Evaluator *evaluator, const Task *task, Index count)
+void evaluate_samples(const Evaluator *evaluator, const Instruction *instruction, Index count)
 {
-    const Task *end = task + count;
+    const Instruction *end = instruction + count;
     for (;;) {
-        task = (evaluator->width >= 4 ? evaluate_tasks_2 : evaluate_tasks_1)(task, end, evaluator->registers);
-        if (task == end) return;
-        const Operation *operation = &task->places;
-        switch (task++->code) {
+        instruction = (evaluator->width >= 4 ? evaluate_instructions_2 : evaluate_instructions_1)(instruction, end, evaluator->registers);
+        if (instruction == end) return;
+        const Operation *operation = &instruction->fields;
+        switch (instruction++->code) {
             SCALAR_FORMULAS
         case OPERATION_series: table_series(evaluator, TABLE, SAMPLED(first), SAMPLES, SAMPLED(result));
         }

@@ -20,7 +20,7 @@ typedef uint64_t Bits __attribute__((vector_size(8 * WIDTH)));
 
 INLINE Bits NAME(bits_of)(Vector value) { return (union { Vector value; Bits bits; }){value}.bits; }
 INLINE Vector NAME(value_of)(Bits bits) { return (union { Bits bits; Vector value; }){bits}.value; }
-INLINE Vector NAME(size)(Vector a) { return NAME(value_of)(NAME(bits_of)(a) & ~SIGN); }
+INLINE Vector NAME(absolute)(Vector a) { return NAME(value_of)(NAME(bits_of)(a) & ~SIGN); }
 
 INLINE bool NAME(all)(Bits mask)
 {
@@ -30,18 +30,18 @@ INLINE bool NAME(all)(Bits mask)
 }
 
 /* With no branch, since the direction of a flow cannot be foreseen. */
-INLINE Vector NAME(either)(Bits first, Vector a, Vector b)
+INLINE Vector NAME(select)(Bits first, Vector a, Vector b)
 {
     return NAME(value_of)((first & NAME(bits_of)(a)) | (~first & NAME(bits_of)(b)));
 }
 
 /* These four pass a NaN on, so that it is found. */
 #if WIDTH == 1
-INLINE double NAME(lesser)(double a, double b) { return a != a ? a : a < b ? a : b; }
-INLINE double NAME(greater)(double a, double b) { return a != a ? a : a > b ? a : b; }
+INLINE double NAME(minimum)(double a, double b) { return a != a ? a : a < b ? a : b; }
+INLINE double NAME(maximum)(double a, double b) { return a != a ? a : a > b ? a : b; }
 #else
-INLINE Vector NAME(lesser)(Vector a, Vector b) { return NAME(either)(MASK(a < b) | MASK(a != a), a, b); }
-INLINE Vector NAME(greater)(Vector a, Vector b) { return NAME(either)(MASK(a > b) | MASK(a != a), a, b); }
+INLINE Vector NAME(minimum)(Vector a, Vector b) { return NAME(select)(MASK(a < b) | MASK(a != a), a, b); }
+INLINE Vector NAME(maximum)(Vector a, Vector b) { return NAME(select)(MASK(a > b) | MASK(a != a), a, b); }
 #endif
 
 INLINE Vector NAME(less)(Vector a, Vector b)
@@ -51,7 +51,7 @@ INLINE Vector NAME(less)(Vector a, Vector b)
 
 INLINE Vector NAME(where)(Vector a, Vector b, Vector c)
 {
-    return NAME(either)(MASK(a != a), a, NAME(either)(MASK(a != 0), b, c));
+    return NAME(select)(MASK(a != a), a, NAME(select)(MASK(a != 0), b, c));
 }
 
 INLINE Vector NAME(square_root)(Vector a)
@@ -64,7 +64,7 @@ INLINE Vector NAME(square_root)(Vector a)
 /* Several times as fast as the C library's, and the same on every platform. */
 INLINE Vector NAME(cube_root)(Vector value)
 {
-    const Vector size = NAME(size)(value);
+    const Vector size = NAME(absolute)(value);
     /* A third of the exponent is right to 4 %, and Halley's method does the rest. */
     Vector root = NAME(value_of)((NAME(bits_of)(size) >> 32) * 0x55555555u + 0x2a9f7893782da1ceu);
     UNROLLED for (int pass = 0; pass < 2; pass++) {
@@ -99,14 +99,14 @@ INLINE Vector NAME(power)(Vector base, Vector exponent)
 {
     const Bits shifted = NAME(bits_of)(base) + (ONE - ROOT_OF_HALF);
     const Vector fraction = NAME(value_of)((shifted & MANTISSA) + ROOT_OF_HALF); /* 0.71 to 1.41 */
-    const Vector octaves = NAME(value_of)(shifted >> 52 | WHOLE_BITS) - (WHOLE + 1023);
+    const Vector octaves = NAME(value_of)(shifted >> 52 | ROUNDER_BITS) - (ROUNDER + 1023);
     const Vector s = (fraction - 1) / (fraction + 1);
-    const Vector most = exponent * octaves, rest = exponent * (2 / LOG_OF_2) * s * NAME(artanh_series)(s * s);
-    const Vector rounded = most + rest + WHOLE;
-    const Vector near = NAME(exp_series)((most - (rounded - WHOLE) + rest) * LOG_OF_2);
+    const Vector major = exponent * octaves, minor = exponent * (2 / LOG_OF_2) * s * NAME(artanh_series)(s * s);
+    const Vector rounded = major + minor + ROUNDER;
+    const Vector near = NAME(exp_series)((major - (rounded - ROUNDER) + minor) * LOG_OF_2);
     Vector result = NAME(value_of)(NAME(bits_of)(near) + (NAME(bits_of)(rounded) << 52));
-    const Bits usual = MASK(base > 1e-150) & MASK(base < 1e150) & MASK(NAME(size)(exponent) < 2) &
-                       MASK(exponent + WHOLE - WHOLE != exponent);
+    const Bits usual = MASK(base > 1e-150) & MASK(base < 1e150) & MASK(NAME(absolute)(exponent) < 2) &
+                       MASK(exponent + ROUNDER - ROUNDER != exponent);
     if (!NAME(all)(usual)) EACH_LANE if (!LANE(usual)) LANE(result) = pow(LANE(base), LANE(exponent));
     return result;
 }
@@ -115,9 +115,9 @@ INLINE Vector NAME(power)(Vector base, Vector exponent)
 INLINE Vector NAME(load)(const double *registers, const Index *scattered, Index field, int first)
 {
     if (field >= 0) return *(const Vector *)(registers + field + first);
-    const Index *places = scattered + ~field + first;
+    const Index *fields = scattered + ~field + first;
     Vector value = {0};
-    EACH_LANE LANE(value) = registers[places[lane]];
+    EACH_LANE LANE(value) = registers[fields[lane]];
     return value;
 }
 
@@ -133,18 +133,17 @@ INLINE void NAME(store)(double *registers, const Index *scattered, Index field, 
 #define C NAME(load)(registers, scattered, bundle->third, first)
 #define EACH(name, formula)                                                           \
     case OPERATION_##name:                                                            \
-        do UNROLLED for (int first = 0; first < BUNDLE; first += WIDTH)               \
+        do UNROLLED for (int first = 0; first < BUNDLE_SIZE; first += WIDTH)               \
                 NAME(store)(registers, scattered, bundle->result, first, (formula));  \
         while (++bundle < end);                                                       \
         break;
 
-TARGET static void NAME(evaluate_bundles)(const Program *program, const Run *run, double *registers)
+TARGET static void NAME(evaluate_bundles)(const Program *program, const OperationGroup *group, double *registers)
 {
-    const Bundle *bundle = program->bundles + run->members.first, *end = program->bundles + run->members.end;
+    const Operation *bundle = program->bundles + group->members.first, *end = program->bundles + group->members.end;
     const Index *scattered = program->scattered;
-    switch (run->code) {
-        FORMULAS
-        EACH(power, NAME(power)(A, B))
+    switch (group->code) {
+        VECTOR_FORMULAS
     }
 }
 #undef A
@@ -152,7 +151,7 @@ TARGET static void NAME(evaluate_bundles)(const Program *program, const Run *run
 #undef C
 #undef EACH
 
-#define SAMPLED(field) (*(Vector *)(samples + (size_t)places.field * SAMPLES + at))
+#define SAMPLED(field) (*(Vector *)(samples + (size_t)fields.field * SAMPLES + at))
 #define A SAMPLED(first)
 #define B SAMPLED(second)
 #define C SAMPLED(third)
@@ -162,18 +161,17 @@ TARGET static void NAME(evaluate_bundles)(const Program *program, const Run *run
         break;
 
 /* Does tasks up to the first that has no formula for vectors, and returns that. */
-TARGET static const Task *NAME(evaluate_tasks)(const Task *task, const Task *end, double *samples)
+TARGET static const Instruction *NAME(evaluate_instructions)(const Instruction *instruction, const Instruction *end, double *samples)
 {
-    for (; task < end; task++) {
-        const Operation places = task->places;
-        if (task->code == OPERATION_power && !task->bundled) return task; /* it would round otherwise */
-        switch (task->code) {
-            FORMULAS
-            EACH(power, NAME(power)(A, B))
-        default: return task;
+    for (; instruction < end; instruction++) {
+        const Operation fields = instruction->fields;
+        if (instruction->code == OPERATION_power && !instruction->bundled) return instruction; /* it would round otherwise */
+        switch (instruction->code) {
+            VECTOR_FORMULAS
+        default: return instruction;
         }
     }
-    return task;
+    return instruction;
 }
 #undef SAMPLED
 #undef A

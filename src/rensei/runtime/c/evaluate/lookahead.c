@@ -3,76 +3,76 @@
 
 #include <stdlib.h>
 
-static Index add_slot(Outlook *outlook, Index *slots, Index place)
+static Index add_slot(Lookahead *lookahead, Index *slots, Index source)
 {
-    outlook->sources[outlook->slot_count] = place;
-    slots[place] = ++outlook->slot_count; /* 0 stands for none */
-    return slots[place] - 1;
+    lookahead->sources[lookahead->slot_count] = source;
+    slots[source] = ++lookahead->slot_count; /* 0 stands for none */
+    return slots[source] - 1;
 }
 
-static Index slot_of(Outlook *outlook, Index *slots, Index place)
+static Index slot_of(Lookahead *lookahead, Index *slots, Index source)
 {
-    return slots[place] ? slots[place] - 1 : add_slot(outlook, slots, place);
+    return slots[source] ? slots[source] - 1 : add_slot(lookahead, slots, source);
 }
 
-static void add_tasks(Outlook *outlook, Index *slots, const Run *run)
+static void add_instructions(Lookahead *lookahead, Index *slots, const OperationGroup *group)
 {
-    for (Index member = run->members.first; member < run->members.end; member++)
-        for (int lane = 0; lane < (run->bundled ? BUNDLE : 1); lane++) {
-            Operation places = operation_of(outlook->program, run, member, lane);
-            places.result = slot_of(outlook, slots, places.result);
-            places.first = slot_of(outlook, slots, places.first);
-            places.second = slot_of(outlook, slots, places.second);
-            if (!reads_table(run->code)) places.third = slot_of(outlook, slots, places.third);
-            outlook->tasks[outlook->task_count++] = (Task){run->code, run->bundled, places};
+    for (Index member = group->members.first; member < group->members.end; member++)
+        for (int lane = 0; lane < (group->bundled ? BUNDLE_SIZE : 1); lane++) {
+            Operation fields = operation_of(lookahead->program, group, member, lane);
+            fields.result = slot_of(lookahead, slots, fields.result);
+            fields.first = slot_of(lookahead, slots, fields.first);
+            fields.second = slot_of(lookahead, slots, fields.second);
+            if (!reads_table(group->code)) fields.third = slot_of(lookahead, slots, fields.third);
+            lookahead->instructions[lookahead->instruction_count++] = (Instruction){group->code, group->bundled, fields};
         }
 }
 
-bool outlook_create(Outlook *outlook, const Program *program)
+bool lookahead_create(Lookahead *lookahead, const Program *program)
 {
-    const Span span = program->routines[ROUTINE_FORESEEN];
-    const Run *first = program->runs + span.first, *end = program->runs + span.end;
-    const size_t drivers = (size_t)program->header->foreseen_drivers;
-    size_t tasks = 1;
-    for (const Run *run = first; run < end; run++)
-        tasks += (size_t)span_size(run->members) * (run->bundled ? BUNDLE : 1);
+    const Span span = program->routines[ROUTINE_TIME_ONLY];
+    const OperationGroup *first = program->operation_groups + span.first, *end = program->operation_groups + span.end;
+    const size_t drivers = (size_t)program->header->time_only_drivers;
+    size_t instructions = 1;
+    for (const OperationGroup *group = first; group < end; group++)
+        instructions += (size_t)span_size(group->members) * (group->bundled ? BUNDLE_SIZE : 1);
     Index *slots = calloc((size_t)program->count.registers, sizeof *slots);
-    *outlook = (Outlook){.program = program,
-                         .tasks = calloc(tasks, sizeof(Task)),
-                         .sources = calloc(drivers + 4 * tasks, sizeof(Index)),
-                         .cursors = calloc((size_t)program->count.tables + 1, sizeof(Stretch))};
-    if (slots && outlook->tasks && outlook->sources && outlook->cursors) {
-        for (size_t i = 0; i < drivers; i++) add_slot(outlook, slots, program->drivers[i]);
-        slot_of(outlook, slots, REGISTER_TIME);
-        for (const Run *run = first; run < end; run++) add_tasks(outlook, slots, run);
-        outlook->time_slot = slots[REGISTER_TIME] - 1;
-        outlook->samples = calloc((size_t)outlook->slot_count * SAMPLES, sizeof(double));
+    *lookahead = (Lookahead){.program = program,
+                         .instructions = calloc(instructions, sizeof(Instruction)),
+                         .sources = calloc(drivers + 4 * instructions, sizeof(Index)),
+                         .cursors = calloc((size_t)program->count.tables + 1, sizeof(Segment))};
+    if (slots && lookahead->instructions && lookahead->sources && lookahead->cursors) {
+        for (size_t i = 0; i < drivers; i++) add_slot(lookahead, slots, program->drivers[i]);
+        slot_of(lookahead, slots, REGISTER_TIME);
+        for (const OperationGroup *group = first; group < end; group++) add_instructions(lookahead, slots, group);
+        lookahead->time_slot = slots[REGISTER_TIME] - 1;
+        lookahead->samples = calloc((size_t)lookahead->slot_count * SAMPLES, sizeof(double));
     }
     free(slots);
-    return outlook->samples;
+    return lookahead->samples;
 }
 
-void outlook_free(Outlook *outlook)
+void lookahead_free(Lookahead *lookahead)
 {
-    free(outlook->tasks);
-    free(outlook->sources);
-    free(outlook->cursors);
-    free(outlook->samples);
+    free(lookahead->instructions);
+    free(lookahead->sources);
+    free(lookahead->cursors);
+    free(lookahead->samples);
 }
 
-const double *outlook_at(Outlook *outlook, const Evaluator *evaluator, double number, double step)
+const double *lookahead_at(Lookahead *lookahead, const Evaluator *evaluator, double number, double step)
 {
-    if (!outlook->filled) /* with the constants; the rest is overwritten */
-        for (size_t i = 0; i < (size_t)outlook->slot_count * SAMPLES; i++)
-            outlook->samples[i] = evaluator->registers[outlook->sources[i / SAMPLES]];
-    if (!(outlook->filled && number >= outlook->first && number < outlook->first + SAMPLES / 2)) {
-        double *times = outlook->samples + (size_t)outlook->time_slot * SAMPLES;
+    if (!lookahead->filled) /* with the constants; the rest is overwritten */
+        for (size_t i = 0; i < (size_t)lookahead->slot_count * SAMPLES; i++)
+            lookahead->samples[i] = evaluator->registers[lookahead->sources[i / SAMPLES]];
+    if (!(lookahead->filled && number >= lookahead->first && number < lookahead->first + SAMPLES / 2)) {
+        double *times = lookahead->samples + (size_t)lookahead->time_slot * SAMPLES;
         for (int i = 0; i < SAMPLES; i++) times[i] = sample_time(step * (number + i / 2), step, i % 2);
-        const Evaluator ahead = {.program = outlook->program, .registers = outlook->samples,
-                                 .cursors = outlook->cursors, .width = evaluator->width, .window = step / 4};
-        evaluate_samples(&ahead, outlook->tasks, outlook->task_count);
-        outlook->first = number;
-        outlook->filled = true;
+        const Evaluator ahead = {.program = lookahead->program, .registers = lookahead->samples,
+                                 .cursors = lookahead->cursors, .width = evaluator->width, .window = step / 4};
+        evaluate_samples(&ahead, lookahead->instructions, lookahead->instruction_count);
+        lookahead->first = number;
+        lookahead->filled = true;
     }
-    return outlook->samples + 2 * (int)(number - outlook->first);
+    return lookahead->samples + 2 * (int)(number - lookahead->first);
 }

@@ -5,34 +5,34 @@
 
 #include <math.h>
 
-#define NEARBY 8 /* knots, that are tried in turn before a search */
+#define NEARBY_KNOTS 8 /* knots, that are tried in turn before a search */
 #define PASSED(place) (from_left ? (place) < at : (place) <= at)
 
 typedef struct {
     const double *knots, *values;
     Index count;
     double period, lead;
-} View;
+} TableView;
 
-static View view(const Program *program, Index index)
+static TableView view(const Program *program, Index index)
 {
     const Table *table = &program->tables[index];
     const double *numbers = program->numbers;
-    return (View){numbers + table->knots, numbers + table->values, table->count,
-                  numbers[table->spans], numbers[table->spans + 1]};
+    return (TableView){numbers + table->knots, numbers + table->values, table->count,
+                  numbers[table->periods], numbers[table->periods + 1]};
 }
 
 /* Finds the straight stretch that holds `at`; the one that ends there, if `from_left`. */
-static void locate(View table, Stretch *stretch, double at, bool from_left)
+static void locate(TableView table, Segment *segment, double at, bool from_left)
 {
     const double origin = table.knots[0];
     const bool before = from_left ? at <= origin : at < origin;
     const double span = before ? table.lead : table.period;
     double shift = 0;
     if (span > 0 && (before || PASSED(origin + span))) {
-        double turns = floor((at - origin) / span);
-        turns += PASSED(origin + (turns + 1) * span) - !PASSED(origin + turns * span);
-        shift = turns * span;
+        double cycles = floor((at - origin) / span);
+        cycles += PASSED(origin + (cycles + 1) * span) - !PASSED(origin + cycles * span);
+        shift = cycles * span;
     }
     Index next = 0; /* the number of knots passed */
     for (Index high = table.count; next < high;) {
@@ -43,92 +43,92 @@ static void locate(View table, Stretch *stretch, double at, bool from_left)
     const Index last = next ? next - 1 : 0;
     const double end = span > 0 ? origin + shift + span : INFINITY;
     const double to = next < table.count ? table.knots[next] + shift : INFINITY;
-    *stretch = (Stretch){.from = next ? table.knots[last] + shift : -INFINITY, .to = to < end ? to : end,
+    *segment = (Segment){.from = next ? table.knots[last] + shift : -INFINITY, .to = to < end ? to : end,
                          .origin = table.knots[last] + shift, .value = table.values[last],
                          .shift = shift, .end = end, .next = next};
     if (next && next < table.count && table.knots[next] > table.knots[last])
-        stretch->slope = (table.values[next] - table.values[last]) / (table.knots[next] - table.knots[last]);
+        segment->slope = (table.values[next] - table.values[last]) / (table.knots[next] - table.knots[last]);
 }
 
 /* As `locate`, and quick where time has only run on by a few knots. */
-static ALWAYS_INLINE void move_to(const View *table, Stretch *stretch, double at, bool from_left)
+static ALWAYS_INLINE void move_to(const TableView *table, Segment *segment, double at, bool from_left)
 {
-    if (PASSED(stretch->from) && !PASSED(stretch->to)) return;
-    const double shift = stretch->shift;
-    if (PASSED(stretch->to) && stretch->next)
-        for (Index next = stretch->next + 1; next < table->count && next <= stretch->next + NEARBY; next++) {
+    if (PASSED(segment->from) && !PASSED(segment->to)) return;
+    const double shift = segment->shift;
+    if (PASSED(segment->to) && segment->next)
+        for (Index next = segment->next + 1; next < table->count && next <= segment->next + NEARBY_KNOTS; next++) {
             const double *knot = table->knots + next, *value = table->values + next, to = knot[0] + shift;
             if (PASSED(to)) continue;
-            if (to > stretch->end || !(knot[0] > knot[-1])) break;
-            stretch->from = stretch->origin = knot[-1] + shift;
-            stretch->to = to;
-            stretch->value = value[-1];
-            stretch->slope = (value[0] - value[-1]) / (knot[0] - knot[-1]);
-            stretch->next = next;
+            if (to > segment->end || !(knot[0] > knot[-1])) break;
+            segment->from = segment->origin = knot[-1] + shift;
+            segment->to = to;
+            segment->value = value[-1];
+            segment->slope = (value[0] - value[-1]) / (knot[0] - knot[-1]);
+            segment->next = next;
             return;
         }
-    Stretch found; /* so that the caller's can stay in registers */
+    Segment found; /* so that the caller's can stay in registers */
     locate(*table, &found, at, from_left);
-    *stretch = found;
+    *segment = found;
 }
 
-static inline double along(const Stretch *stretch, double at)
+static inline double segment_value(const Segment *segment, double at)
 {
-    return stretch->value + stretch->slope * (at - stretch->origin);
+    return segment->value + segment->slope * (at - segment->origin);
 }
 
-double table_value(const Program *program, Index index, Stretch *stretch, double at, bool from_left)
+double table_value(const Program *program, Index index, Segment *segment, double at, bool from_left)
 {
-    const View table = view(program, index);
-    move_to(&table, stretch, at, from_left);
-    return stretch->slope == 0 && isinf(at) ? stretch->value : along(stretch, at);
+    const TableView table = view(program, index);
+    move_to(&table, segment, at, from_left);
+    return segment->slope == 0 && isinf(at) ? segment->value : segment_value(segment, at);
 }
 
 /* The integral from one place to another, stretch by stretch. */
-static ALWAYS_INLINE double integral(const View *table, Stretch *stretch, double from, double to)
+static ALWAYS_INLINE double integral(const TableView *table, Segment *segment, double from, double to)
 {
     double sum = 0;
     /* The bound matters only where the time is so large that its rounding swallows a stretch. */
     for (int64_t left = 4 * (int64_t)table->count + 8; from < to; left--) {
-        move_to(table, stretch, from, false);
-        const double end = left > 0 && stretch->to > from && stretch->to < to ? stretch->to : to;
-        sum += (end - from) * along(stretch, (from + end) / 2);
+        move_to(table, segment, from, false);
+        const double end = left > 0 && segment->to > from && segment->to < to ? segment->to : to;
+        sum += (end - from) * segment_value(segment, (from + end) / 2);
         from = end;
     }
     return sum;
 }
 
 /* The same over any number of repeats. */
-static double long_integral(View table, double from, double to)
+static double long_integral(TableView table, double from, double to)
 {
     const double origin = table.knots[0], cuts[] = {from, origin < from ? from : origin > to ? to : origin, to};
-    Stretch stretch = {0};
+    Segment segment = {0};
     double sum = 0;
     for (int side = 0; side < 2; side++) { /* before the first knot, and after it */
         const double span = side ? table.period : table.lead, end = cuts[side + 1];
         double start = cuts[side];
         if (span > 0 && end - start > span) {
-            const double turns = floor((end - start) / span);
-            sum += turns * integral(&table, &stretch, start, start + span);
-            start += turns * span;
+            const double cycles = floor((end - start) / span);
+            sum += cycles * integral(&table, &segment, start, start + span);
+            start += cycles * span;
         }
-        sum += integral(&table, &stretch, start, end);
+        sum += integral(&table, &segment, start, end);
     }
     return sum;
 }
 
 void table_series(const Evaluator *evaluator, Index index, const double *times, int count, double *values)
 {
-    const View table = view(evaluator->program, index);
+    const TableView table = view(evaluator->program, index);
     const double window = evaluator->window, width = 2 * window;
     const bool repeats = (table.period > 0 && width > table.period) || (table.lead > 0 && width > table.lead);
-    Stretch stretch = evaluator->cursors[index];
+    Segment segment = evaluator->cursors[index];
     for (int i = 0; i < count; i++) {
         const double from = times[i] - window, to = times[i] + window;
-        move_to(&table, &stretch, from, from < to ? false : evaluator->from_left);
-        if (!(from < to && to > stretch.to)) values[i] = along(&stretch, (from + to) / 2);
+        move_to(&table, &segment, from, from < to ? false : evaluator->from_left);
+        if (!(from < to && to > segment.to)) values[i] = segment_value(&segment, (from + to) / 2);
         else if (repeats) values[i] = long_integral(table, from, to) / (to - from);
-        else values[i] = integral(&table, &stretch, from, to) / (to - from);
+        else values[i] = integral(&table, &segment, from, to) / (to - from);
     }
-    evaluator->cursors[index] = stretch;
+    evaluator->cursors[index] = segment;
 }

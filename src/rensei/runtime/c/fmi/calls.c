@@ -16,7 +16,7 @@ static const char *category(fmi2Status status)
 
 /* The logger takes its message as a format in which % and # are special. Doubling them, and not
  * passing the text as an argument, also serves the hosts that ignore the arguments. */
-static void deliver(const Instance *instance, fmi2Status status, const char *text, char *escaped)
+static void log_escaped(const Instance *instance, fmi2Status status, const char *text, char *escaped)
 {
     char *end = escaped + snprintf(escaped, strlen(instance->function) + 3, "%s: ", instance->function);
     for (; *text; text++) {
@@ -41,30 +41,30 @@ fmi2Status fmi_report(const Instance *instance, fmi2Status status, const char *f
     va_start(arguments, format);
     vsnprintf(text, size, format, arguments);
     va_end(arguments);
-    deliver(instance, status, text, text + size);
+    log_escaped(instance, status, text, text + size);
     free(text);
     return status;
 }
 
 /* Passes on the runtime's reason for a failure. */
-fmi2Status fmi_outcome(const Instance *instance, bool succeeded)
+fmi2Status fmi_status(const Instance *instance, bool succeeded)
 {
     return succeeded ? fmi2OK : fmi_report(instance, fmi2Error, "%s", rensei_message(instance->simulation));
 }
 
 fmi2Status fmi_abort(Instance *instance)
 {
-    instance->course.mode = MODE_ERROR;
-    return fmi_outcome(instance, false);
+    instance->fmi.mode = MODE_ERROR;
+    return fmi_status(instance, false);
 }
 
-bool fmi_given(const Instance *instance, const void *pointer, size_t count)
+bool fmi_check_pointer(const Instance *instance, const void *pointer, size_t count)
 {
     if (!pointer && count) fmi_report(instance, fmi2Error, "An argument is a null pointer.");
     return pointer || !count;
 }
 
-static const char *situation(uint32_t mode)
+static const char *describe_mode(uint32_t mode)
 {
     switch (mode) {
     case MODE_INSTANTIATED: return "before initialization. Call fmi2EnterInitializationMode first";
@@ -83,12 +83,12 @@ Instance *fmi_enter(fmi2Component component, const char *function, unsigned mode
     Instance *instance = component;
     if (!instance) return NULL;
     instance->function = function;
-    const bool exchange = instance->course.type == fmi2ModelExchange;
+    const bool exchange = instance->fmi.type == fmi2ModelExchange;
     if (modes & (exchange ? ONLY_COSIMULATION : ONLY_EXCHANGE))
         fmi_report(instance, fmi2Error, "This call is not allowed in an instance for %s.",
                    exchange ? "Model Exchange" : "Co-Simulation");
-    else if (!(modes & instance->course.mode))
-        fmi_report(instance, fmi2Error, "This call is not allowed %s.", situation(instance->course.mode));
+    else if (!(modes & instance->fmi.mode))
+        fmi_report(instance, fmi2Error, "This call is not allowed %s.", describe_mode(instance->fmi.mode));
     else
         return instance;
     return NULL;

@@ -15,14 +15,14 @@ typedef struct {
     const fmi2ValueReference *unknowns;
     size_t count;
     bool warms_up; /* whether the unknowns are read after a warm-up of their own */
-    double *direction, *origin, *ahead, *behind, *slope, *doubt, *quotients[2];
+    double *direction, *origin, *ahead, *behind, *slope, *uncertainty, *quotients[2];
 } Difference;
 
 static Difference begin_difference(Instance *instance, const fmi2ValueReference *unknowns, size_t count)
 {
     const size_t size = (size_t)instance->program->count.variables;
     double *work = memset(instance->work, 0, WORK_ROWS * size * sizeof(double));
-    rensei_save(instance->simulation, instance->spare);
+    rensei_save(instance->simulation, instance->saved_state);
     return (Difference){instance, unknowns, count, false, work, work + size, work + 2 * size, work + 3 * size,
                         work + 4 * size, work + 5 * size, {work + 6 * size, work + 7 * size}};
 }
@@ -30,12 +30,12 @@ static Difference begin_difference(Instance *instance, const fmi2ValueReference 
 static fmi2Status end_difference(const Difference *difference, bool found, double *values)
 {
     const Instance *instance = difference->instance;
-    rensei_restore(instance->simulation, instance->spare, rensei_state_size(instance->simulation));
+    rensei_restore(instance->simulation, instance->saved_state, rensei_state_size(instance->simulation));
     for (size_t i = 0; i < difference->count; i++) {
         const fmi2ValueReference unknown = difference->unknowns[i];
         values[i] = instance->program->ranges[unknown].factor * difference->slope[unknown];
     }
-    return fmi_outcome(instance, found);
+    return fmi_status(instance, found);
 }
 
 /* Reads the unknowns at a distance along the direction. */
@@ -102,12 +102,12 @@ static bool compare(const Difference *difference, const double *wide, const doub
     bool confirmed = true;
     for (size_t i = 0; i < difference->count; i++) {
         const fmi2ValueReference unknown = difference->unknowns[i];
-        const double doubt = wide ? fabs(wide[unknown] - narrow[unknown]) : INFINITY;
-        if (!wide || doubt < difference->doubt[unknown]) {
-            difference->doubt[unknown] = doubt;
+        const double uncertainty = wide ? fabs(wide[unknown] - narrow[unknown]) : INFINITY;
+        if (!wide || uncertainty < difference->uncertainty[unknown]) {
+            difference->uncertainty[unknown] = uncertainty;
             difference->slope[unknown] = (wide ? wide : narrow)[unknown];
         }
-        confirmed = confirmed && difference->doubt[unknown] <= AGREEMENT * fabs(difference->slope[unknown]);
+        confirmed = confirmed && difference->uncertainty[unknown] <= AGREEMENT * fabs(difference->slope[unknown]);
     }
     return confirmed;
 }
@@ -129,9 +129,9 @@ static bool differentiate(const Difference *difference)
     return wide != NULL;
 }
 
-static bool are_knowns(const Instance *instance, const fmi2ValueReference *knowns, const double *seeds, size_t count)
+static bool check_knowns(const Instance *instance, const fmi2ValueReference *knowns, const double *seeds, size_t count)
 {
-    if (!fmi_known(instance, knowns, count) || !fmi_given(instance, seeds, count)) return false;
+    if (!fmi_check_references(instance, knowns, count) || !fmi_check_pointer(instance, seeds, count)) return false;
     for (size_t i = 0; i < count; i++) {
         const int32_t variable = (int32_t)knowns[i];
         const Index kind = instance->program->variables[variable].kind;
@@ -149,12 +149,12 @@ fmi2Status fmi2GetDirectionalDerivative(fmi2Component component, const fmi2Value
                                         const fmi2Real seeds[], fmi2Real values[])
 {
     ENTER(MODES_READABLE);
-    if (!fmi_known(instance, unknowns, count) || !fmi_given(instance, values, count) ||
-        !are_knowns(instance, knowns, seeds, known_count))
+    if (!fmi_check_references(instance, unknowns, count) || !fmi_check_pointer(instance, values, count) ||
+        !check_knowns(instance, knowns, seeds, known_count))
         return fmi2Error;
-    if (!fmi_begin_trial(instance)) return fmi_outcome(instance, false);
+    if (!fmi_start_early(instance)) return fmi_status(instance, false);
     Difference difference = begin_difference(instance, unknowns, count);
-    difference.warms_up = instance->on_trial; /* unless the host moves the states that it ends in */
+    difference.warms_up = instance->started_early; /* unless the host moves the states that it ends in */
     for (size_t i = 0; i < known_count; i++) {
         difference.direction[knowns[i]] += seeds[i] / instance->program->ranges[knowns[i]].factor;
         if (fmi_is_state(instance, (int32_t)knowns[i])) difference.warms_up = false;
@@ -163,7 +163,7 @@ fmi2Status fmi2GetDirectionalDerivative(fmi2Component component, const fmi2Value
 }
 
 /* The direction in which the states and the inputs are moving. */
-static bool follow_motion(const Instance *instance, const Difference *difference)
+static bool set_direction_to_rates(const Instance *instance, const Difference *difference)
 {
     const Program *program = instance->program;
     for (Index i = 0; i < program->count.variables; i++) {
@@ -178,10 +178,10 @@ static bool follow_motion(const Instance *instance, const Difference *difference
 }
 
 /* What weather and schedules add. It looks ahead only, since they often bend right now. */
-static bool add_time(const Instance *instance, const Difference *difference)
+static bool add_time_derivative(const Instance *instance, const Difference *difference)
 {
-    const double time = instance->course.time;
-    const double later = time + TIME_SHARE * instance->simulation->parameters[PARAMETER_STEP];
+    const double time = instance->fmi.time;
+    const double later = time + TIME_SHARE * instance->simulation->parameters[SETTING_STEP];
     if (!rensei_set_time(instance->simulation, time, false) || !read_at(difference, 0, difference->behind) ||
         !rensei_set_time(instance->simulation, later, false) || !read_at(difference, 0, difference->ahead))
         return false;
@@ -195,15 +195,15 @@ fmi2Status fmi2GetRealOutputDerivatives(fmi2Component component, const fmi2Value
                                         size_t count, const fmi2Integer orders[], fmi2Real values[])
 {
     ENTER(ONLY_COSIMULATION | MODE_STEP | MODE_TERMINATED | MODE_ERROR);
-    if (!fmi_known(instance, references, count) || !fmi_given(instance, orders, count) ||
-        !fmi_given(instance, values, count))
+    if (!fmi_check_references(instance, references, count) || !fmi_check_pointer(instance, orders, count) ||
+        !fmi_check_pointer(instance, values, count))
         return fmi2Error;
     for (size_t i = 0; i < count; i++)
         if (orders[i] != 1)
             return fmi_report(instance, fmi2Error, "%s has no derivative of order %d. Ask for order 1.",
                               fmi_name(instance, (int32_t)references[i]), orders[i]);
     const Difference difference = begin_difference(instance, references, count);
-    const bool found = follow_motion(instance, &difference) && differentiate(&difference) &&
-                       add_time(instance, &difference);
+    const bool found = set_direction_to_rates(instance, &difference) && differentiate(&difference) &&
+                       add_time_derivative(instance, &difference);
     return end_difference(&difference, found, values);
 }

@@ -20,7 +20,7 @@ static Index knot_after(const double *knots, Index count, double place)
 static double next_jump(const Program *program, const Table *table, double time, double latest)
 {
     const double *knots = program->numbers + table->knots, *values = program->numbers + table->values;
-    const double span = program->numbers[table->spans + (time < knots[0])];
+    const double span = program->numbers[table->periods + (time < knots[0])];
     const double shift = span > 0 ? span * floor((time - knots[0]) / span) : 0;
     if (span > 0) latest = fmin(latest, shift + knots[0] + span);
     for (Index i = knot_after(knots, table->count, time - shift);
@@ -32,12 +32,12 @@ static double next_jump(const Program *program, const Table *table, double time,
 static double next_event(const Instance *instance)
 {
     const Program *program = instance->program;
-    const double time = fmax(instance->course.time, instance->simulation->state->time);
+    const double time = fmax(instance->fmi.time, instance->simulation->state->time);
     const double beyond = time + 1e-12 * (fabs(time) + 1); /* a jump right now, but for rounding */
-    double next = program->count.memories ? rensei_next_grid_time(instance->simulation) : INFINITY;
+    double next = program->count.discrete_states ? rensei_next_grid_time(instance->simulation) : INFINITY;
     if (!program->header->has_events) return next;
-    for (const Run *run = program->runs; run < program->runs + program->count.runs; run++)
-        for (Index i = run->members.first; run->code == OPERATION_series && i < run->members.end; i++)
+    for (const OperationGroup *group = program->operation_groups; group < program->operation_groups + program->count.operation_groups; group++)
+        for (Index i = group->members.first; group->code == OPERATION_series && i < group->members.end; i++)
             next = next_jump(program, &program->tables[program->operations[i].third], beyond, next);
     return next;
 }
@@ -47,12 +47,12 @@ static double next_event(const Instance *instance)
 bool fmi_handle_event(Instance *instance)
 {
     Simulation *simulation = instance->simulation;
-    Course *course = &instance->course;
-    if (!rensei_set_time(simulation, course->time, false)) return false;
-    const double passed = rensei_next_grid_time(simulation) - simulation->parameters[PARAMETER_STEP];
-    if (passed > course->last_event && !rensei_set_time(simulation, passed, false)) return false;
-    if (!rensei_switch(simulation) || !rensei_set_time(simulation, course->time, false)) return false;
-    course->last_event = course->time;
-    course->next_event = next_event(instance);
+    FmiState *fmi = &instance->fmi;
+    if (!rensei_set_time(simulation, fmi->time, false)) return false;
+    const double passed = rensei_next_grid_time(simulation) - simulation->parameters[SETTING_STEP];
+    if (passed > fmi->last_event && !rensei_set_time(simulation, passed, false)) return false;
+    if (!rensei_switch(simulation) || !rensei_set_time(simulation, fmi->time, false)) return false;
+    fmi->last_event = fmi->time;
+    fmi->next_event = next_event(instance);
     return true;
 }

@@ -35,8 +35,8 @@ typedef struct {
     double last_event; /* s */
     double next_event; /* s; infinite if there is none */
     uint32_t type, mode;
-    uint64_t slopes_are_spent; /* whether the inputs' slopes are those of the last step */
-} Course;
+    uint64_t slopes_are_used; /* whether the inputs' slopes are those of the last step */
+} FmiState;
 
 typedef struct {
     Simulation *simulation;
@@ -44,17 +44,17 @@ typedef struct {
     fmi2CallbackFunctions callbacks;
     char *name;
     const char *function; /* the one that the host has called */
-    Course course;
+    FmiState fmi;
     double stop_time; /* s; infinite if there is none */
 
     int32_t *states; /* the variable after each is its derivative */
     size_t state_count;
     double *declared; /* each state's start value in the model description, by variable */
 
-    bool on_trial;   /* whether the run was started early, to answer a read during initialization */
+    bool started_early;   /* whether the run was started early, to answer a read during initialization */
     void *unstarted; /* the state before that */
-    void *spare;     /* room for a state, within one call */
-    double *carried; /* room for the slopes and the totals, across a call that clears them */
+    void *saved_state;     /* room for a state, within one call */
+    double *backup; /* room for the slopes and the totals, across a call that clears them */
     double *work;    /* WORK_ROWS rows, each with a place for every variable */
 } Instance;
 
@@ -67,20 +67,20 @@ Instance *fmi_enter(fmi2Component component, const char *function, unsigned mode
 __attribute__((format(printf, 3, 4)))
 #endif
 fmi2Status fmi_report(const Instance *instance, fmi2Status status, const char *format, ...);
-fmi2Status fmi_outcome(const Instance *instance, bool succeeded);
+fmi2Status fmi_status(const Instance *instance, bool succeeded);
 fmi2Status fmi_abort(Instance *instance);
-bool fmi_given(const Instance *instance, const void *pointer, size_t count);
+bool fmi_check_pointer(const Instance *instance, const void *pointer, size_t count);
 
 /* fmi_resources.c */
 void *fmi_read_program(const char *location, size_t *size);
 
 /* fmi_start.c */
 bool fmi_start_run(Instance *instance);
-bool fmi_begin_trial(Instance *instance);
-void fmi_end_trial(Instance *instance);
+bool fmi_start_early(Instance *instance);
+void fmi_undo_early_start(Instance *instance);
 
 /* fmi_variables.c */
-bool fmi_known(const Instance *instance, const fmi2ValueReference *references, size_t count);
+bool fmi_check_references(const Instance *instance, const fmi2ValueReference *references, size_t count);
 bool fmi_is_state(const Instance *instance, int32_t variable);
 const char *fmi_name(const Instance *instance, int32_t variable);
 fmi2Status fmi_get(Instance *instance, int32_t variable, double *value);

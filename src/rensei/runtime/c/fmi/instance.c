@@ -21,30 +21,30 @@ static const char *load_program(Instance *instance, const char *location)
 /* The GUID begins with the program's checksum. */
 static const char *check_request(const Instance *instance, const char *guid)
 {
-    char lead[16];
-    snprintf(lead, sizeof lead, "{%08lx-", (unsigned long)instance->program->checksum);
-    if (!guid || strncmp(guid, lead, strlen(lead)))
+    char prefix[16];
+    snprintf(prefix, sizeof prefix, "{%08lx-", (unsigned long)instance->program->checksum);
+    if (!guid || strncmp(guid, prefix, strlen(prefix)))
         return "the GUID is that of another FMU. Unpack this one into a folder of its own";
-    if (instance->course.type != fmi2ModelExchange && instance->course.type != fmi2CoSimulation)
+    if (instance->fmi.type != fmi2ModelExchange && instance->fmi.type != fmi2CoSimulation)
         return "the type is neither Model Exchange nor Co-Simulation";
-    if (instance->course.type == fmi2ModelExchange && instance->program->count.holds)
+    if (instance->fmi.type == fmi2ModelExchange && instance->program->count.holds)
         return "ideal heating and cooling have no continuous form. Use Co-Simulation";
     return NULL;
 }
 
-static const char *equip(Instance *instance)
+static const char *allocate_buffers(Instance *instance)
 {
     const Program *program = instance->program;
     const size_t count = (size_t)program->count.variables + 1;
     instance->states = calloc(count, sizeof *instance->states);
     instance->declared = calloc(count, sizeof *instance->declared);
     instance->work = calloc(WORK_ROWS * count, sizeof *instance->work);
-    instance->carried = calloc((size_t)program->header->inputs + (size_t)program->count.totals + 1,
-                               sizeof *instance->carried);
+    instance->backup = calloc((size_t)program->header->inputs + (size_t)program->count.totals + 1,
+                               sizeof *instance->backup);
     instance->unstarted = malloc(rensei_state_size(instance->simulation));
-    instance->spare = malloc(rensei_state_size(instance->simulation));
-    if (!instance->states || !instance->declared || !instance->work || !instance->carried ||
-        !instance->unstarted || !instance->spare)
+    instance->saved_state = malloc(rensei_state_size(instance->simulation));
+    if (!instance->states || !instance->declared || !instance->work || !instance->backup ||
+        !instance->unstarted || !instance->saved_state)
         return "there is not enough memory";
     for (int32_t variable = 0; variable < program->count.variables; variable++) {
         if (!fmi_is_state(instance, variable)) continue;
@@ -55,12 +55,12 @@ static const char *equip(Instance *instance)
     return NULL;
 }
 
-static void begin(Instance *instance)
+static void reset(Instance *instance)
 {
     rensei_reset(instance->simulation);
-    instance->course = (Course){.next_event = INFINITY, .type = instance->course.type, .mode = MODE_INSTANTIATED};
+    instance->fmi = (FmiState){.next_event = INFINITY, .type = instance->fmi.type, .mode = MODE_INSTANTIATED};
     instance->stop_time = INFINITY;
-    instance->on_trial = false;
+    instance->started_early = false;
 }
 
 static void release(Instance *instance)
@@ -70,9 +70,9 @@ static void release(Instance *instance)
     free(instance->states);
     free(instance->declared);
     free(instance->work);
-    free(instance->carried);
+    free(instance->backup);
     free(instance->unstarted);
-    free(instance->spare);
+    free(instance->saved_state);
     free(instance);
 }
 
@@ -87,17 +87,17 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     if (name && (instance->name = malloc(strlen(name) + 1))) strcpy(instance->name, name);
     if (!location) location = "";
     instance->function = __func__;
-    instance->course.type = (uint32_t)type;
+    instance->fmi.type = (uint32_t)type;
 
     const char *problem = load_program(instance, location);
     if (!problem) problem = check_request(instance, guid);
-    if (!problem) problem = equip(instance);
+    if (!problem) problem = allocate_buffers(instance);
     if (problem) {
         fmi_report(instance, fmi2Error, "Cannot use the program in \"%s\": %s.", location, problem);
         release(instance); /* an fmi2 name might be bound to another FMU in this process */
         return NULL;
     }
-    begin(instance);
+    reset(instance);
     return instance;
 }
 
@@ -115,13 +115,13 @@ fmi2Status fmi2Terminate(fmi2Component component)
         fmi_report(instance, fmi2Warning, "Of %.0f steps, %.0f were too fast to divide and were taken "
                    "by the backward method, and %.0f did not converge. Lower the parameter `step`.",
                    statistics.steps, statistics.fallbacks, statistics.unconverged);
-    instance->course.mode = MODE_TERMINATED;
+    instance->fmi.mode = MODE_TERMINATED;
     return fmi2OK;
 }
 
 fmi2Status fmi2Reset(fmi2Component component)
 {
     ENTER(MODES_ANY);
-    begin(instance);
+    reset(instance);
     return fmi2OK;
 }

@@ -5,7 +5,7 @@
 
 static bool fits(const Instance *instance, const void *values, size_t count)
 {
-    if (count == instance->state_count) return fmi_given(instance, values, count);
+    if (count == instance->state_count) return fmi_check_pointer(instance, values, count);
     fmi_report(instance, fmi2Error, "The vector has %lu entries, but there are %lu states.",
                (unsigned long)count, (unsigned long)instance->state_count);
     return false;
@@ -15,10 +15,10 @@ static bool fits(const Instance *instance, const void *values, size_t count)
 fmi2Status fmi2SetTime(fmi2Component component, fmi2Real time)
 {
     ENTER(ONLY_EXCHANGE | MODE_EVENT | MODE_CONTINUOUS);
-    Course *course = &instance->course;
-    const bool from_left = fabs(time - course->next_event) < fabs(time - course->last_event);
-    if (!rensei_set_time(instance->simulation, time, from_left)) return fmi_outcome(instance, false);
-    course->time = time;
+    FmiState *fmi = &instance->fmi;
+    const bool from_left = fabs(time - fmi->next_event) < fabs(time - fmi->last_event);
+    if (!rensei_set_time(instance->simulation, time, from_left)) return fmi_status(instance, false);
+    fmi->time = time;
     return fmi2OK;
 }
 
@@ -70,25 +70,25 @@ fmi2Status fmi2GetEventIndicators(fmi2Component component, fmi2Real values[], si
 fmi2Status fmi2EnterEventMode(fmi2Component component)
 {
     ENTER(ONLY_EXCHANGE | MODE_EVENT | MODE_CONTINUOUS);
-    instance->course.mode = MODE_EVENT;
+    instance->fmi.mode = MODE_EVENT;
     return fmi2OK;
 }
 
 fmi2Status fmi2NewDiscreteStates(fmi2Component component, fmi2EventInfo *event)
 {
     ENTER(ONLY_EXCHANGE | MODE_EVENT);
-    if (!fmi_given(instance, event, 1)) return fmi2Error;
+    if (!fmi_check_pointer(instance, event, 1)) return fmi2Error;
     if (!fmi_handle_event(instance)) return fmi_abort(instance);
-    const bool is_due = isfinite(instance->course.next_event);
+    const bool is_due = isfinite(instance->fmi.next_event);
     *event = (fmi2EventInfo){.nextEventTimeDefined = is_due,
-                             .nextEventTime = is_due ? instance->course.next_event : 0};
+                             .nextEventTime = is_due ? instance->fmi.next_event : 0};
     return fmi2OK;
 }
 
 fmi2Status fmi2EnterContinuousTimeMode(fmi2Component component)
 {
     ENTER(ONLY_EXCHANGE | MODE_EVENT);
-    instance->course.mode = MODE_CONTINUOUS;
+    instance->fmi.mode = MODE_CONTINUOUS;
     return fmi2OK;
 }
 
@@ -98,10 +98,10 @@ fmi2Status fmi2CompletedIntegratorStep(fmi2Component component, fmi2Boolean is_f
 {
     (void)is_final;
     ENTER(ONLY_EXCHANGE | MODE_CONTINUOUS);
-    if (!fmi_given(instance, needs_event, 1) || !fmi_given(instance, must_end, 1)) return fmi2Error;
-    *needs_event = instance->course.time > instance->course.next_event;
+    if (!fmi_check_pointer(instance, needs_event, 1) || !fmi_check_pointer(instance, must_end, 1)) return fmi2Error;
+    *needs_event = instance->fmi.time > instance->fmi.next_event;
     *must_end = fmi2False;
-    if (!observe(instance->simulation, KNOWN_OUTPUTS) || !check_requirements(instance->simulation, false))
+    if (!evaluate_instant(instance->simulation, STAGE_OUTPUTS) || !check_requirements(instance->simulation, false))
         return fmi_abort(instance);
     return fmi2OK;
 }

@@ -11,7 +11,7 @@ typedef struct {
     uint64_t size;
     uint32_t format;
     uint32_t checksum; /* of the course; the simulation's state has its own */
-    Course course;
+    FmiState fmi;
     unsigned char state[];
 } Snapshot;
 
@@ -20,13 +20,13 @@ static size_t snapshot_size(const Instance *instance)
     return sizeof(Snapshot) + rensei_state_size(instance->simulation);
 }
 
-static bool is_sound(const Snapshot *snapshot)
+static bool is_valid(const Snapshot *snapshot)
 {
-    const Course *course = &snapshot->course;
-    const uint32_t foreign = course->type == fmi2ModelExchange ? MODE_STEP : MODE_EVENT | MODE_CONTINUOUS;
-    const bool is_one_mode = !(course->mode & (course->mode - 1)) && course->mode & MODES_ANY & ~foreign;
-    return snapshot->checksum == checksum(course, sizeof *course) && is_one_mode &&
-           isfinite(course->time) && isfinite(course->last_event) && !isnan(course->next_event);
+    const FmiState *fmi = &snapshot->fmi;
+    const uint32_t foreign = fmi->type == fmi2ModelExchange ? MODE_STEP : MODE_EVENT | MODE_CONTINUOUS;
+    const bool is_one_mode = !(fmi->mode & (fmi->mode - 1)) && fmi->mode & MODES_ANY & ~foreign;
+    return snapshot->checksum == checksum(fmi, sizeof *fmi) && is_one_mode &&
+           isfinite(fmi->time) && isfinite(fmi->last_event) && !isnan(fmi->next_event);
 }
 
 /* Restores the simulation's part, or else changes nothing. */
@@ -35,26 +35,26 @@ static fmi2Status restore(Instance *instance, const Snapshot *snapshot)
     if (snapshot->format != SNAPSHOT_FORMAT)
         return fmi_report(instance, fmi2Error, "The saved state is damaged, or in the format of another "
                           "version. Use one that this FMU saved.");
-    if (!is_sound(snapshot))
+    if (!is_valid(snapshot))
         return fmi_report(instance, fmi2Error, "The saved state is damaged. Use another copy.");
-    if (snapshot->course.type != instance->course.type)
+    if (snapshot->fmi.type != instance->fmi.type)
         return fmi_report(instance, fmi2Error, "The state was saved by the other interface. Model "
                           "Exchange and Co-Simulation cannot share one.");
-    return fmi_outcome(instance, rensei_restore(instance->simulation, snapshot->state,
+    return fmi_status(instance, rensei_restore(instance->simulation, snapshot->state,
                                                 (size_t)snapshot->size - sizeof *snapshot));
 }
 
 fmi2Status fmi2GetFMUstate(fmi2Component component, fmi2FMUstate *handle)
 {
     ENTER(MODES_ANY);
-    if (!fmi_given(instance, handle, 1)) return fmi2Error;
+    if (!fmi_check_pointer(instance, handle, 1)) return fmi2Error;
     Snapshot *snapshot = realloc(*handle, snapshot_size(instance));
     if (!snapshot) return fmi_report(instance, fmi2Error, "There is not enough memory.");
-    fmi_end_trial(instance);
+    fmi_undo_early_start(instance);
     snapshot->size = snapshot_size(instance);
     snapshot->format = SNAPSHOT_FORMAT;
-    snapshot->checksum = checksum(&instance->course, sizeof instance->course);
-    snapshot->course = instance->course;
+    snapshot->checksum = checksum(&instance->fmi, sizeof instance->fmi);
+    snapshot->fmi = instance->fmi;
     rensei_save(instance->simulation, snapshot->state);
     *handle = snapshot;
     return fmi2OK;
@@ -64,9 +64,9 @@ fmi2Status fmi2SetFMUstate(fmi2Component component, fmi2FMUstate handle)
 {
     ENTER(MODES_ANY);
     const Snapshot *snapshot = handle;
-    if (!fmi_given(instance, snapshot, 1) || restore(instance, snapshot) != fmi2OK) return fmi2Error;
-    instance->course = snapshot->course;
-    instance->on_trial = false;
+    if (!fmi_check_pointer(instance, snapshot, 1) || restore(instance, snapshot) != fmi2OK) return fmi2Error;
+    instance->fmi = snapshot->fmi;
+    instance->started_early = false;
     return fmi2OK;
 }
 
@@ -83,7 +83,7 @@ fmi2Status fmi2FreeFMUstate(fmi2Component component, fmi2FMUstate *handle)
 fmi2Status fmi2SerializedFMUstateSize(fmi2Component component, fmi2FMUstate handle, size_t *size)
 {
     ENTER(MODES_ANY);
-    if (!fmi_given(instance, handle, 1) || !fmi_given(instance, size, 1)) return fmi2Error;
+    if (!fmi_check_pointer(instance, handle, 1) || !fmi_check_pointer(instance, size, 1)) return fmi2Error;
     *size = (size_t)((const Snapshot *)handle)->size;
     return fmi2OK;
 }
@@ -92,7 +92,7 @@ fmi2Status fmi2SerializeFMUstate(fmi2Component component, fmi2FMUstate handle, f
 {
     ENTER(MODES_ANY);
     const Snapshot *snapshot = handle;
-    if (!fmi_given(instance, snapshot, 1) || !fmi_given(instance, bytes, 1)) return fmi2Error;
+    if (!fmi_check_pointer(instance, snapshot, 1) || !fmi_check_pointer(instance, bytes, 1)) return fmi2Error;
     if (size < snapshot->size)
         return fmi_report(instance, fmi2Error, "The buffer has %lu bytes, but the state needs %lu.",
                           (unsigned long)size, (unsigned long)snapshot->size);
@@ -101,11 +101,11 @@ fmi2Status fmi2SerializeFMUstate(fmi2Component component, fmi2FMUstate handle, f
 }
 
 /* Tries the snapshot at once, so that damage is reported where it enters. */
-static fmi2Status try_out(Instance *instance, const Snapshot *snapshot)
+static fmi2Status check_by_restoring(Instance *instance, const Snapshot *snapshot)
 {
-    rensei_save(instance->simulation, instance->spare);
+    rensei_save(instance->simulation, instance->saved_state);
     if (restore(instance, snapshot) != fmi2OK) return fmi2Error;
-    rensei_restore(instance->simulation, instance->spare, rensei_state_size(instance->simulation));
+    rensei_restore(instance->simulation, instance->saved_state, rensei_state_size(instance->simulation));
     return fmi2OK;
 }
 
@@ -113,7 +113,7 @@ fmi2Status fmi2DeSerializeFMUstate(fmi2Component component, const fmi2Byte bytes
                                    fmi2FMUstate *handle)
 {
     ENTER(MODES_ANY);
-    if (!fmi_given(instance, bytes, size) || !fmi_given(instance, handle, 1)) return fmi2Error;
+    if (!fmi_check_pointer(instance, bytes, size) || !fmi_check_pointer(instance, handle, 1)) return fmi2Error;
     uint64_t stated = 0;
     if (size >= sizeof(Snapshot)) memcpy(&stated, bytes, sizeof stated);
     if (stated < sizeof(Snapshot) || stated > size)
@@ -122,7 +122,7 @@ fmi2Status fmi2DeSerializeFMUstate(fmi2Component component, const fmi2Byte bytes
     Snapshot *snapshot = malloc((size_t)stated);
     if (!snapshot) return fmi_report(instance, fmi2Error, "There is not enough memory.");
     memcpy(snapshot, bytes, (size_t)stated);
-    const fmi2Status status = try_out(instance, snapshot);
+    const fmi2Status status = check_by_restoring(instance, snapshot);
     if (status == fmi2OK) *handle = snapshot;
     else free(snapshot);
     return status;

@@ -19,9 +19,9 @@ bool fmi_is_state(const Instance *instance, int32_t variable)
            (own->kind == KIND_TOTAL && next->kind == KIND_POWER);
 }
 
-bool fmi_known(const Instance *instance, const fmi2ValueReference *references, size_t count)
+bool fmi_check_references(const Instance *instance, const fmi2ValueReference *references, size_t count)
 {
-    if (!fmi_given(instance, references, count)) return false;
+    if (!fmi_check_pointer(instance, references, count)) return false;
     for (size_t i = 0; i < count; i++)
         if (references[i] >= (fmi2ValueReference)instance->program->count.variables) {
             fmi_report(instance, fmi2Error, "There is no variable with the value reference %u. "
@@ -49,20 +49,20 @@ static double from_si(const Range *range, double value)
 static bool is_same(double first, double second) { return fabs(first - second) <= AS_PRINTED * fabs(second); }
 
 /* While it integrates, a host can try again with a shorter step. */
-static fmi2Status setback(const Instance *instance)
+static fmi2Status failure_status(const Instance *instance)
 {
-    return instance->course.mode == MODE_CONTINUOUS ? fmi2Discard : fmi2Error;
+    return instance->fmi.mode == MODE_CONTINUOUS ? fmi2Discard : fmi2Error;
 }
 
 fmi2Status fmi_get(Instance *instance, int32_t variable, double *value)
 {
     const Index kind = instance->program->variables[variable].kind;
     const bool is_stated = kind == KIND_TIME || kind == KIND_PARAMETER || kind == KIND_FIXED || kind == KIND_INPUT;
-    if (instance->course.mode == MODE_INSTANTIATED && !is_stated && !fmi_is_state(instance, variable))
+    if (instance->fmi.mode == MODE_INSTANTIATED && !is_stated && !fmi_is_state(instance, variable))
         return fmi_report(instance, fmi2Error, "%s is not known before initialization. Call "
                           "fmi2EnterInitializationMode first.", fmi_name(instance, variable));
-    if ((!is_stated && !fmi_begin_trial(instance)) || !rensei_get(instance->simulation, &variable, 1, value))
-        return fmi_report(instance, setback(instance), "%s", rensei_message(instance->simulation));
+    if ((!is_stated && !fmi_start_early(instance)) || !rensei_get(instance->simulation, &variable, 1, value))
+        return fmi_report(instance, failure_status(instance), "%s", rensei_message(instance->simulation));
     *value = to_si(&instance->program->ranges[variable], *value);
     return fmi2OK;
 }
@@ -76,8 +76,8 @@ static bool changes_nothing(Instance *instance, int32_t variable, double value)
     double present;
     switch (entry->kind) {
     case KIND_NODE:
-        return instance->course.mode & MODES_UNSTARTED && fmi_is_state(instance, variable) &&
-               !instance->simulation->given[entry->index] &&
+        return instance->fmi.mode & MODES_UNSTARTED && fmi_is_state(instance, variable) &&
+               !instance->simulation->start_was_set[entry->index] &&
                is_same(value, to_si(range, instance->declared[variable]));
     case KIND_PARAMETER:
     case KIND_FIXED:
@@ -88,9 +88,9 @@ static bool changes_nothing(Instance *instance, int32_t variable, double value)
 }
 
 /* Why the variable cannot be set in the present mode, or NULL. */
-static const char *objection(const Instance *instance, int32_t variable)
+static const char *why_not_settable(const Instance *instance, int32_t variable)
 {
-    const uint32_t mode = instance->course.mode;
+    const uint32_t mode = instance->fmi.mode;
     switch (instance->program->variables[variable].kind) {
     case KIND_INPUT:
     case KIND_FIXED: return NULL;
@@ -108,12 +108,12 @@ fmi2Status fmi_set(Instance *instance, int32_t variable, double value)
 {
     const Range *range = &instance->program->ranges[variable];
     if (changes_nothing(instance, variable, value)) return fmi2OK;
-    const char *reason = objection(instance, variable);
+    const char *reason = why_not_settable(instance, variable);
     if (reason) return fmi_report(instance, fmi2Error, "%s %s.", fmi_name(instance, variable), reason);
-    fmi_end_trial(instance);
+    fmi_undo_early_start(instance);
     if (rensei_set(instance->simulation, variable, from_si(range, value))) return fmi2OK;
     const bool is_input = instance->program->variables[variable].kind == KIND_INPUT;
-    const fmi2Status status = is_input && isfinite(value) ? setback(instance) : fmi2Error;
+    const fmi2Status status = is_input && isfinite(value) ? failure_status(instance) : fmi2Error;
     const char *message = rensei_message(instance->simulation);
     return is_si(range) ? fmi_report(instance, status, "%s", message)
                         : fmi_report(instance, status, "%s (In the FMU's SI unit, the value was %g.)",
@@ -124,7 +124,7 @@ fmi2Status fmi2GetReal(fmi2Component component, const fmi2ValueReference referen
                        fmi2Real values[])
 {
     ENTER(MODES_ANY);
-    if (!fmi_known(instance, references, count) || !fmi_given(instance, values, count)) return fmi2Error;
+    if (!fmi_check_references(instance, references, count) || !fmi_check_pointer(instance, values, count)) return fmi2Error;
     fmi2Status status = fmi2OK;
     for (size_t i = 0; i < count && status == fmi2OK; i++)
         status = fmi_get(instance, (int32_t)references[i], &values[i]);
@@ -135,7 +135,7 @@ fmi2Status fmi2SetReal(fmi2Component component, const fmi2ValueReference referen
                        const fmi2Real values[])
 {
     ENTER(MODES_UNSTARTED | MODES_RUNNING);
-    if (!fmi_known(instance, references, count) || !fmi_given(instance, values, count)) return fmi2Error;
+    if (!fmi_check_references(instance, references, count) || !fmi_check_pointer(instance, values, count)) return fmi2Error;
     fmi2Status status = fmi2OK;
     for (size_t i = 0; i < count && status == fmi2OK; i++)
         status = fmi_set(instance, (int32_t)references[i], values[i]);

@@ -16,14 +16,14 @@ typedef struct {
 
 bool condensed_create(Condensed *condensed, Solver *solver);
 void condensed_free(Condensed *condensed);
-void condensed_forget(Condensed *condensed);
+void condensed_clear_cache(Condensed *condensed);
 
 /* As solver_solve, for the nodes of no condensed subsystem. */
 void condensed_solve(Condensed *condensed, const double *residual, const double *ramp, double *change,
                      double *mean_change);
 
 /* The rest of that solve. */
-void condensed_recover(const Condensed *condensed, const double *residual, const double *ramp,
+void condensed_substitute(const Condensed *condensed, const double *residual, const double *ramp,
                        double *change, double *mean_change);
 
 #endif

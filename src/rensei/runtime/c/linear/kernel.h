@@ -14,7 +14,7 @@ typedef double Vector __attribute__((vector_size(8 * WIDTH), aligned(8), may_ali
 #endif
 typedef struct { Vector real[PARTS], imaginary[PARTS]; } Complex;
 
-INLINE Complex NAME(take)(const Lanes *lanes)
+INLINE Complex NAME(from_lanes)(const Lanes *lanes)
 {
     Complex result;
     EACH_PART result.real[part] = ((const Vector *)lanes->real)[part];
@@ -44,7 +44,7 @@ INLINE Complex NAME(plus)(Complex a, Complex b)
     return a;
 }
 
-INLINE Complex NAME(less_product)(Complex from, Complex a, Complex b)
+INLINE Complex NAME(minus_product)(Complex from, Complex a, Complex b)
 {
     const Complex product = NAME(times)(a, b);
     EACH_PART from.real[part] -= product.real[part], from.imaginary[part] -= product.imaginary[part];
@@ -86,11 +86,11 @@ INLINE void NAME(assemble)(const Solver *solver, Index index, const double *regi
 {
     const Block block = solver->blocks[index];
     const Entry *entries = solver->program->entries + block.entries.first;
-    const Pin *pins = solver->program->pins;
+    const Penalty *penalties = solver->program->penalties;
     const Block *blocks = solver->blocks;
     const Factors *factors = solver->factors;
-    const Index *merges = solver->program->merges;
-    const Complex z = NAME(take)(&solver->rule->z);
+    const Index *schur_slots = solver->program->schur_slots;
+    const Complex z = NAME(from_lanes)(&solver->rule->z);
     const double step = solver->step;
     Complex *slots = (Complex *)solver->factors[index].slots;
     for (Index i = 0; i < block.slots; i++) {
@@ -99,19 +99,19 @@ INLINE void NAME(assemble)(const Solver *solver, Index index, const double *regi
         EACH_PART value.real[part] -= conductance;
         slots[i] = value;
     }
-    for (const Pin *pin = pins + block.pins.first; pin < pins + block.pins.end; pin++)
-        EACH_PART slots[pin->slot].real[part] -= step * registers[pin->conductance];
+    for (const Penalty *penalty = penalties + block.penalties.first; penalty < penalties + block.penalties.end; penalty++)
+        EACH_PART slots[penalty->slot].real[part] -= step * registers[penalty->conductance];
     for (Index child = index == solver->count - 1 ? 0 : index; child < index; child++) {
-        const Span span = blocks[child].merges;
-        const Complex *remainder = (Complex *)factors[child].slots + (blocks[child].slots - span_size(span));
-        for (const Index *merge = merges + span.first; merge < merges + span.end; merge++) {
-            Complex *slot = slots + *merge;
-            *slot = NAME(plus)(*slot, *remainder++);
+        const Span span = blocks[child].schur_slots;
+        const Complex *complement = (Complex *)factors[child].slots + (blocks[child].slots - span_size(span));
+        for (const Index *schur_slot = schur_slots + span.first; schur_slot < schur_slots + span.end; schur_slot++) {
+            Complex *slot = slots + *schur_slot;
+            *slot = NAME(plus)(*slot, *complement++);
         }
     }
 }
 
-#define UPDATE(a, b) slot = slots + *update++, *slot = NAME(less_product)(*slot, a, b)
+#define UPDATE(a, b) slot = slots + *update++, *slot = NAME(minus_product)(*slot, a, b)
 /* Most pivots are links of a chain, and get code of their own with no loops. */
 #define BY_DEGREE(function)                                       \
     degree == 1   ? NAME(function)(slots, row, 1, update)         \
@@ -119,7 +119,7 @@ INLINE void NAME(assemble)(const Solver *solver, Index index, const double *regi
                   : NAME(function)(slots, row, degree, update)
 
 /* One pivot of a symmetric matrix, whose row is also its column. Its slots follow the `inverse`. */
-INLINE void NAME(pivot_mirrored)(Complex *slots, Complex *row, Index degree, const Index *update)
+INLINE void NAME(pivot_symmetric)(Complex *slots, Complex *row, Index degree, const Index *update)
 {
     const Complex inverse = row[-1];
     Complex *slot;
@@ -156,64 +156,64 @@ TARGET static Index NAME(factor)(const Solver *solver, Index index, const double
         const double *first_lane = (const double *)(row - 1);
         if (first_lane[0] == 0 && first_lane[LANES] == 0) return pivot->node;
         row[-1] = NAME(inverse)(row[-1]);
-        if (symmetric) BY_DEGREE(pivot_mirrored);
+        if (symmetric) BY_DEGREE(pivot_symmetric);
         else BY_DEGREE(pivot);
     }
     return -1;
 }
 
-#define TURNS                                                                                 \
-    const Turn *first = solver->program->turns + turns.first, *end = first + span_size(turns); \
+#define SOLVE_STEPS                                                                                 \
+    const SolveStep *first = solver->program->solve_steps + steps.first, *end = first + span_size(steps); \
     Complex *vector = (Complex *)solver->vector
 
 /* The weights go in first, so that the sums at the end need no products. */
-TARGET static void NAME(load)(const Solver *solver, Span turns, const double *residual, const double *ramp)
+TARGET static void NAME(load)(const Solver *solver, Span steps, const double *residual, const double *ramp)
 {
-    TURNS;
-    const Complex of_residual = NAME(scaled)(NAME(take)(&solver->rule->w_over_z), solver->step),
-                  of_ramp = NAME(scaled)(NAME(take)(&solver->rule->w_over_square), solver->step);
-    for (const Turn *turn = first; turn < end; turn++) {
-        const Index node = turn->node;
+    SOLVE_STEPS;
+    const Complex of_residual = NAME(scaled)(NAME(from_lanes)(&solver->rule->w_over_z), solver->step),
+                  of_ramp = NAME(scaled)(NAME(from_lanes)(&solver->rule->w_over_square), solver->step);
+    for (const SolveStep *solve_step = first; solve_step < end; solve_step++) {
+        const Index node = solve_step->node;
         const Complex value = NAME(scaled)(of_residual, residual[node]);
         vector[node] = ramp ? NAME(plus)(value, NAME(scaled)(of_ramp, ramp[node])) : value;
     }
 }
 
 /* Takes a node's part out of a neighbour's, and the other way round. */
-#define HAND_ON(k) other = vector + others[k], *other = NAME(less_product)(*other, column[k], value)
-#define TAKE_BACK(k) value = NAME(less_product)(value, diagonal[1 + (k)], vector[others[k]])
+#define ELIMINATE(k) other = vector + others[k], *other = NAME(minus_product)(*other, column[k], value)
+#define SUBSTITUTE(k) value = NAME(minus_product)(value, diagonal[1 + (k)], vector[others[k]])
 
 /* Each subsystem reduces itself to its ports, and the manager finishes the reduction. */
-TARGET static void NAME(reduce)(const Solver *solver, Span turns)
+TARGET static void NAME(eliminate)(const Solver *solver, Span steps)
 {
-    TURNS, *other;
+    SOLVE_STEPS, *other;
     const Factors *factors = solver->factors;
     const Index *neighbours = solver->program->neighbours, rows = !solver->symmetric;
-    for (const Turn *turn = first; turn < end; turn++) {
-        const Index degree = span_size(turn->neighbours), *others = neighbours + turn->neighbours.first;
-        const Complex value = vector[turn->node];
-        const Complex *column = (Complex *)factors[turn->block].slots + turn->slot + 1 + rows * degree;
-        if (degree == 1) HAND_ON(0);
-        else if (degree == 2) HAND_ON(0), HAND_ON(1);
-        else for (Index k = 0; k < degree; k++) HAND_ON(k);
+    for (const SolveStep *solve_step = first; solve_step < end; solve_step++) {
+        const Index degree = span_size(solve_step->neighbours), *others = neighbours + solve_step->neighbours.first;
+        const Complex value = vector[solve_step->node];
+        const Complex *column = (Complex *)factors[solve_step->block].slots + solve_step->slot + 1 + rows * degree;
+        if (degree == 1) ELIMINATE(0);
+        else if (degree == 2) ELIMINATE(0), ELIMINATE(1);
+        else for (Index k = 0; k < degree; k++) ELIMINATE(k);
     }
 }
 
 /* The intermediary variables come out first; from them each subsystem recovers its interior. */
-TARGET static void NAME(recover)(const Solver *solver, Span turns, double *change, double *mean_change)
+TARGET static void NAME(substitute)(const Solver *solver, Span steps, double *change, double *mean_change)
 {
-    TURNS;
+    SOLVE_STEPS;
     const Factors *factors = solver->factors;
     const Index *neighbours = solver->program->neighbours;
-    const Complex inverse = NAME(take)(&solver->rule->inverse);
-    for (const Turn *turn = end; turn > first;) {
-        const Index node = (--turn)->node, degree = span_size(turn->neighbours);
-        const Index *others = neighbours + turn->neighbours.first;
-        const Complex *diagonal = (Complex *)factors[turn->block].slots + turn->slot;
+    const Complex inverse = NAME(from_lanes)(&solver->rule->inverse);
+    for (const SolveStep *solve_step = end; solve_step > first;) {
+        const Index node = (--solve_step)->node, degree = span_size(solve_step->neighbours);
+        const Index *others = neighbours + solve_step->neighbours.first;
+        const Complex *diagonal = (Complex *)factors[solve_step->block].slots + solve_step->slot;
         Complex value = NAME(times)(vector[node], *diagonal);
-        if (degree == 1) TAKE_BACK(0);
-        else if (degree == 2) TAKE_BACK(0), TAKE_BACK(1);
-        else for (Index k = 0; k < degree; k++) TAKE_BACK(k);
+        if (degree == 1) SUBSTITUTE(0);
+        else if (degree == 2) SUBSTITUTE(0), SUBSTITUTE(1);
+        else for (Index k = 0; k < degree; k++) SUBSTITUTE(k);
         vector[node] = value;
         change[node] = NAME(real_sum)(value);
         if (mean_change) mean_change[node] = NAME(real_sum)(NAME(times)(value, inverse));
@@ -221,32 +221,32 @@ TARGET static void NAME(recover)(const Solver *solver, Span turns, double *chang
 }
 
 /* The last solve's largest error, K. */
-TARGET static double NAME(estimate)(const Solver *solver, Span turns)
+TARGET static double NAME(estimate)(const Solver *solver, Span steps)
 {
-    TURNS;
-    const Complex check = NAME(take)(&solver->rule->check);
+    SOLVE_STEPS;
+    const Complex error_weight = NAME(from_lanes)(&solver->rule->error_weight);
     double largest = 0;
-    for (const Turn *turn = first; turn < end; turn++) {
-        double error = fabs(NAME(real_sum)(NAME(times)(check, vector[turn->node])));
+    for (const SolveStep *solve_step = first; solve_step < end; solve_step++) {
+        double error = fabs(NAME(real_sum)(NAME(times)(error_weight, vector[solve_step->node])));
         /* Another quantity counts by its own size, as if that were 10 K. */
-        if (!solver->program->rows[turn->node].is_heat) error /= 0.1 * fabs(solver->nodes[turn->node]) + 1e-3;
+        if (!solver->program->rows[solve_step->node].is_heat) error /= 0.1 * fabs(solver->nodes[solve_step->node]) + 1e-3;
         largest = error > largest ? error : largest;
     }
     return largest;
 }
 
 /* The next two do the same for condensed subsystems, by the matrices of condensed.c. */
-#define MEMBERS                                                                  \
-    const Index *nodes = solver->program->members + family->members.first;       \
-    const Index *end = nodes + span_size(family->members);                       \
-    const Index interior = family->interior, ports = family->ports;              \
-    const Index forced = family->forced, size = family_size(family);             \
+#define CONDENSED_NODES                                                                  \
+    const Index *nodes = solver->program->condensed_nodes + group->nodes.first;       \
+    const Index *end = nodes + span_size(group->nodes);                       \
+    const Index interior = group->interior, ports = group->ports;              \
+    const Index forced = group->forced, size = condensed_size(group);             \
     Complex *vector = (Complex *)solver->vector
 
-TARGET static void NAME(reduce_family)(const Solver *solver, const Family *family, const double *matrix,
+TARGET static void NAME(eliminate_condensed)(const Solver *solver, const CondensedGroup *group, const double *matrix,
                                        const double *residual, const double *ramp)
 {
-    MEMBERS;
+    CONDENSED_NODES;
     for (; nodes < end; nodes += size) {
         const Complex *entry = (const Complex *)matrix;
         for (Index port = interior; port < interior + ports; port++) {
@@ -262,15 +262,15 @@ TARGET static void NAME(reduce_family)(const Solver *solver, const Family *famil
 /* Eight outputs at a time, in two sums that do not wait for each other. */
 #define ADD(sum, value) UNROLLED for (int part = 0; part < 8 / WIDTH; part++) sum[part] += *entry++ * (value)
 
-TARGET static void NAME(recover_family)(const Solver *solver, const Family *family, const double *matrix,
+TARGET static void NAME(substitute_condensed)(const Solver *solver, const CondensedGroup *group, const double *matrix,
                                         const double *residual, const double *ramp, double *change,
                                         double *mean_change)
 {
-    MEMBERS;
-    const int count = family_outputs(family);
+    CONDENSED_NODES;
+    const int count = condensed_outputs(group);
     for (; nodes < end; nodes += size) {
         const Vector *entry = (const Vector *)matrix;
-        double outputs[2 * MOST_INTERIOR];
+        double outputs[2 * MAX_INTERIOR];
         for (Vector *output = (Vector *)outputs; output < (Vector *)(outputs + count); output += 8 / WIDTH) {
             Vector first[8 / WIDTH] = {0}, second[8 / WIDTH] = {0};
             for (Index i = 0; i < interior; i++) ADD(first, residual[nodes[i]]);
@@ -290,16 +290,16 @@ TARGET static void NAME(recover_family)(const Solver *solver, const Family *fami
     }
 }
 
-static const Kernel NAME(kernel) = {NAME(factor),   NAME(load),          NAME(reduce),        NAME(recover),
-                                    NAME(estimate), NAME(reduce_family), NAME(recover_family)};
+static const Kernel NAME(kernel) = {NAME(factor),   NAME(load),          NAME(eliminate),        NAME(substitute),
+                                    NAME(estimate), NAME(eliminate_condensed), NAME(substitute_condensed)};
 
 #undef ADD
-#undef MEMBERS
-#undef TURNS
+#undef CONDENSED_NODES
+#undef SOLVE_STEPS
 #undef UPDATE
 #undef BY_DEGREE
-#undef HAND_ON
-#undef TAKE_BACK
+#undef ELIMINATE
+#undef SUBSTITUTE
 #undef NAME
 #undef Complex
 #undef Vector

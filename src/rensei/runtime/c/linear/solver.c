@@ -50,7 +50,7 @@ static const Kernel *kernel_for(int lanes, int width)
 }
 
 /* A key is a serial number, then the step, the rule, and what is watched. */
-enum { KEY_SERIAL, KEY_STEP, KEY_POINT, KEY_WATCHES };
+enum { KEY_SERIAL, KEY_STEP, KEY_POINT, KEY_VARYING };
 
 static void put(Lanes *lanes, int lane, Complex_1 value)
 {
@@ -58,18 +58,18 @@ static void put(Lanes *lanes, int lane, Complex_1 value)
     lanes->imaginary[lane] = value.imaginary[0];
 }
 
-void rule_prepare(Rule *rule, const Point *points, int count)
+void rule_prepare(Rule *rule, const QuadraturePoint *points, int count)
 {
     memset(rule, 0, sizeof *rule);
     rule->lanes = count;
     for (int lane = 0; lane < count; lane++) {
-        const Point *point = &points[lane];
+        const QuadraturePoint *point = &points[lane];
         const double square = point->z[0] * point->z[0] + point->z[1] * point->z[1];
         const Complex_1 z = {{point->z[0]}, {point->z[1]}},
                         w = {{point->weight[0]}, {point->weight[1]}},
                         inverse = {{point->z[0] / square}, {-point->z[1] / square}};
-        const Complex_1 check = {{point->check[0]}, {point->check[1]}}, w_over_z = times_1(w, inverse);
-        put(&rule->check, lane, times_1(check, inverse_1(w)));
+        const Complex_1 error_weight = {{point->error_weight[0]}, {point->error_weight[1]}}, w_over_z = times_1(w, inverse);
+        put(&rule->error_weight, lane, times_1(error_weight, inverse_1(w)));
         put(&rule->z, lane, z);
         put(&rule->inverse, lane, inverse);
         put(&rule->w_over_z, lane, w_over_z);
@@ -81,25 +81,25 @@ void rule_prepare(Rule *rule, const Point *points, int count)
 static size_t key_size(const Solver *solver, Index index)
 {
     Index children = index == solver->count - 1 ? index : 0;
-    return KEY_WATCHES + (size_t)span_size(solver->blocks[index].watches) + (size_t)children;
+    return KEY_VARYING + (size_t)span_size(solver->blocks[index].varying) + (size_t)children;
 }
 
 static size_t store_size(const Solver *solver, Index index)
 {
-    if (solver->blocks[index].twin) return 0;
+    if (solver->blocks[index].shared_factor) return 0;
     return 2 * (size_t)solver->lanes * (size_t)solver->blocks[index].slots;
 }
 
 bool solver_create(Solver *solver, const Program *program, int plan, int lanes)
 {
     *solver = (Solver){.program = program, .blocks = program->blocks + program->plans[plan].blocks.first,
-                       .count = span_size(program->plans[plan].blocks), .turns = program->plans[plan].turns,
+                       .count = span_size(program->plans[plan].blocks), .steps = program->plans[plan].steps,
                        .symmetric = program->plans[plan].symmetric, .lanes = lanes,
                        .width = lanes > 1 ? vector_width() : 1};
     const size_t vector = 2 * (size_t)lanes * (size_t)program->count.rows, alignment = 64;
     size_t size = vector + alignment;
     for (Index i = 0; i < solver->count; i++)
-        size += (size_t)solver->blocks[i].kept * (key_size(solver, i) + store_size(solver, i)) +
+        size += (size_t)solver->blocks[i].cache_size * (key_size(solver, i) + store_size(solver, i)) +
                 key_size(solver, i);
     solver->memory = allocate_zeros(size, sizeof(double));
     solver->factors = calloc((size_t)solver->count, sizeof *solver->factors);
@@ -110,15 +110,15 @@ bool solver_create(Solver *solver, const Program *program, int plan, int lanes)
     next += vector;
     for (Index i = 0; i < solver->count; i++) {
         solver->factors[i].store = solver->factors[i].slots = next;
-        next += (size_t)solver->blocks[i].kept * store_size(solver, i);
+        next += (size_t)solver->blocks[i].cache_size * store_size(solver, i);
     }
     for (Index i = 0; i < solver->count; i++) {
         solver->factors[i].keys = next;
-        next += (size_t)solver->blocks[i].kept * key_size(solver, i);
+        next += (size_t)solver->blocks[i].cache_size * key_size(solver, i);
     }
     solver->key = next;
-    while (solver->first_watcher < solver->count - 1 && !span_size(solver->blocks[solver->first_watcher].watches))
-        solver->first_watcher++;
+    while (solver->first_varying < solver->count - 1 && !span_size(solver->blocks[solver->first_varying].varying))
+        solver->first_varying++;
     return true;
 }
 
@@ -128,104 +128,104 @@ void solver_free(Solver *solver)
     free(solver->factors);
 }
 
-void solver_forget(Solver *solver)
+void solver_clear_cache(Solver *solver)
 {
-    solver->whole = false;
+    solver->up_to_date = false;
     for (Index i = 0; i < solver->count; i++)
         memset(solver->factors[i].keys, 0,
-               (size_t)solver->blocks[i].kept * key_size(solver, i) * sizeof(double));
+               (size_t)solver->blocks[i].cache_size * key_size(solver, i) * sizeof(double));
 }
 
 /* Writes the key that a block's factors must have, and returns its size. */
-static size_t describe(Solver *solver, Index index, const double *registers)
+static size_t make_key(Solver *solver, Index index, const double *registers)
 {
-    const Span watches = solver->blocks[index].watches;
-    double *key = solver->key + KEY_WATCHES;
+    const Span varying = solver->blocks[index].varying;
+    double *key = solver->key + KEY_VARYING;
     solver->key[KEY_STEP] = solver->step;
     solver->key[KEY_POINT] = solver->rule->z.real[0];
-    for (Index i = watches.first; i < watches.end; i++)
-        *key++ = registers[solver->program->watches[i]];
+    for (Index i = varying.first; i < varying.end; i++)
+        *key++ = registers[solver->program->varying[i]];
     for (Index child = index == solver->count - 1 ? 0 : index; child < index; child++)
         *key++ = solver->factors[child].serial;
     return (size_t)(key - solver->key);
 }
 
-static bool matches(const double *kept, const double *wanted, size_t size)
+static bool matches(const double *cached, const double *wanted, size_t size)
 {
     for (size_t i = size; i-- > KEY_STEP;)
-        if (kept[i] != wanted[i]) return false;
-    return kept[KEY_SERIAL] != 0;
+        if (cached[i] != wanted[i]) return false;
+    return cached[KEY_SERIAL] != 0;
 }
 
 /* Whether a block's last watch has changed again. Its whole key would then be wasted work. */
-static bool is_restless(Solver *solver, Index index, const double *registers)
+static bool last_coefficient_changed(Solver *solver, Index index, const double *registers)
 {
-    const Span watches = solver->blocks[index].watches;
-    double *key = solver->factors[index].keys, *last = key + KEY_WATCHES + span_size(watches) - 1;
-    if (!span_size(watches) || *last == registers[solver->program->watches[watches.end - 1]]) return false;
-    *last = registers[solver->program->watches[watches.end - 1]];
+    const Span varying = solver->blocks[index].varying;
+    double *key = solver->factors[index].keys, *last = key + KEY_VARYING + span_size(varying) - 1;
+    if (!span_size(varying) || *last == registers[solver->program->varying[varying.end - 1]]) return false;
+    *last = registers[solver->program->varying[varying.end - 1]];
     key[KEY_SERIAL] = 0;
     return true;
 }
 
 Index solver_factor(Solver *solver, const double *registers, const Rule *rule, double step)
 {
-    const bool as_before = solver->rule == rule && solver->step == step && solver->whole;
+    const bool as_before = solver->rule == rule && solver->step == step && solver->up_to_date;
     solver->rule = rule;
     solver->kernel = kernel_for(rule->lanes, solver->width);
     solver->step = step;
-    solver->whole = false;
-    for (Index index = as_before ? solver->first_watcher : 0; index < solver->count; index++) {
-        if (as_before && !span_size(solver->blocks[index].watches) && index < solver->count - 1) continue;
+    solver->up_to_date = false;
+    for (Index index = as_before ? solver->first_varying : 0; index < solver->count; index++) {
+        if (as_before && !span_size(solver->blocks[index].varying) && index < solver->count - 1) continue;
         Factors *factors = &solver->factors[index];
-        if (solver->blocks[index].twin) {
-            const Factors *twin = factors - solver->blocks[index].twin;
-            factors->slots = twin->slots;
-            factors->serial = twin->serial;
+        if (solver->blocks[index].shared_factor) {
+            const Factors *shared_factor = factors - solver->blocks[index].shared_factor;
+            factors->slots = shared_factor->slots;
+            factors->serial = shared_factor->serial;
             continue;
         }
-        const int kept = solver->blocks[index].kept;
-        if (kept == 1 && is_restless(solver, index, registers)) {
+        const int cache_size = solver->blocks[index].cache_size;
+        if (cache_size == 1 && last_coefficient_changed(solver, index, registers)) {
             const Index singular = solver->kernel->factor(solver, index, registers);
             factors->serial = ++solver->factorisations;
             if (singular >= 0) return singular;
             continue;
         }
-        const size_t size = describe(solver, index, registers);
+        const size_t size = make_key(solver, index, registers);
         if (matches(factors->keys + (size_t)factors->current * size, solver->key, size)) continue;
 
-        int way = kept > 1 ? 0 : kept;
-        while (way < kept && !matches(factors->keys + (size_t)way * size, solver->key, size)) way++;
-        const bool known = way < kept;
-        if (!known) { /* replace the oldest, but not the one just used */
-            way = factors->next == factors->current ? factors->next + 1 : factors->next;
-            way = way < kept ? way : 0;
-            factors->next = way + 1 < kept ? way + 1 : 0;
+        int entry = cache_size > 1 ? 0 : cache_size;
+        while (entry < cache_size && !matches(factors->keys + (size_t)entry * size, solver->key, size)) entry++;
+        const bool cached = entry < cache_size;
+        if (!cached) { /* replace the oldest, but not the one just used */
+            entry = factors->next == factors->current ? factors->next + 1 : factors->next;
+            entry = entry < cache_size ? entry : 0;
+            factors->next = entry + 1 < cache_size ? entry + 1 : 0;
         }
-        factors->current = way;
-        factors->slots = factors->store + (size_t)way * store_size(solver, index);
-        factors->serial = factors->keys[(size_t)way * size + KEY_SERIAL];
-        if (known) continue;
+        factors->current = entry;
+        factors->slots = factors->store + (size_t)entry * store_size(solver, index);
+        factors->serial = factors->keys[(size_t)entry * size + KEY_SERIAL];
+        if (cached) continue;
 
         const Index singular = solver->kernel->factor(solver, index, registers);
         factors->serial = solver->key[KEY_SERIAL] = singular < 0 ? ++solver->factorisations : 0;
-        memcpy(factors->keys + (size_t)way * size, solver->key, size * sizeof(double));
+        memcpy(factors->keys + (size_t)entry * size, solver->key, size * sizeof(double));
         if (singular >= 0) return singular;
     }
-    solver->whole = true;
+    solver->up_to_date = true;
     return -1;
 }
 
-void solver_sweep(Solver *solver, Span turns, double *change, double *mean_change)
+void solver_sweep(Solver *solver, Span steps, double *change, double *mean_change)
 {
-    solver->kernel->reduce(solver, turns);
-    solver->kernel->recover(solver, turns, change, mean_change);
-    if (solver->nodes) solver->error += solver->kernel->estimate(solver, turns);
+    solver->kernel->eliminate(solver, steps);
+    solver->kernel->substitute(solver, steps, change, mean_change);
+    if (solver->nodes) solver->error += solver->kernel->estimate(solver, steps);
 }
 
 void solver_solve(Solver *solver, const double *residual, const double *ramp, double *change,
                   double *mean_change)
 {
-    solver->kernel->load(solver, solver->turns, residual, ramp);
-    solver_sweep(solver, solver->turns, change, mean_change);
+    solver->kernel->load(solver, solver->steps, residual, ramp);
+    solver_sweep(solver, solver->steps, change, mean_change);
 }

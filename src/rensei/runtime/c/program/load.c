@@ -1,76 +1,22 @@
 /* Loading a program. Every index in it is checked here, so that nothing else has to. */
-#include "program/program.h"
+#include "program/format_checks.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define MOST_KEPT 16
-#define PREAMBLE 16
-
-/* A lower-case letter is an index below this limit. Two capitals are a span that ends within it. */
-static Index limit(const Program *program, char field)
-{
-    switch (field) {
-    case 'c': return program->count.text;
-    case 'd': return program->count.drivers;
-    case 'e': return program->count.junctions + 1; /* an end: a junction, or the open air */
-    case 'j': return program->count.junctions;
-    case 'l':
-    case 'L': return program->count.links;
-    case 'w': return program->count.junctions + 1 + program->count.links;
-    case 'i': return INFLUENCE_COUNT;
-    case 'n': return program->count.rows;
-    case 'r': return program->count.registers;
-    case 't': return program->count.names;
-    case 'B': return program->count.blocks;
-    case 'E': return program->count.entries;
-    case 'F': return program->count.members;
-    case 'I': return program->count.pins;
-    case 'G': return program->count.merges;
-    case 'M': return program->count.masses;
-    case 'N': return program->count.neighbours;
-    case 'P': return program->count.pivots;
-    case 'S': return program->count.turns;
-    case 'T': return program->count.terms;
-    case 'U': return program->count.runs;
-    case 'W': return program->count.watches;
-    case 'Z': return program->count.points;
-    default: return INT32_MAX;
-    }
-}
-
-static bool fields_fit(const Program *program, const void *records, Index count, const char *fields)
-{
-    const Index *value = records;
-    for (Index record = 0; record < count && *fields; record++)
-        for (const char *field = fields; *field; field++, value++) {
-            Index most = limit(program, *field);
-            if (*value < 0) return false;
-            if (*field >= 'A' && *field <= 'Z') {
-                if (value[0] > value[1] || value[1] > most) return false;
-                field++, value++;
-            } else if (*value >= most)
-                return false;
-        }
-    return true;
-}
+#define PREAMBLE_SIZE 16
 
 static bool header_fits(const Program *program)
 {
-    if (program->count.header != 1 || program->count.routines != ROUTINE_COUNT ||
-        program->count.plans != PLAN_COUNT || program->count.owners != program->count.registers ||
-        program->count.ranges != program->count.variables || program->count.text == 0 ||
-        program->text[program->count.text - 1] != 0)
-        return false;
+    if (program->count.text == 0 || program->text[program->count.text - 1] != 0) return false;
     const Header *header = program->header;
-    const Index sizes[] = {span_size(header->general), span_size(header->narrow)};
+    const Index sizes[] = {span_size(header->general_rule), span_size(header->narrow_rule)};
     for (int rule = 0; rule < 2; rule++)
-        if (sizes[rule] != 1 && sizes[rule] != 4 && sizes[rule] != MOST_LANES) return false;
+        if (sizes[rule] != 1 && sizes[rule] != 4 && sizes[rule] != MAX_LANES) return false;
     int64_t leading = (int64_t)REGISTER_NODES + program->count.rows + header->inputs +
-                      program->count.memories + header->parameters;
-    return header->parameters >= SETTING_COUNT && header->method <= METHOD_COMPOSED &&
-           leading <= program->count.registers && header->foreseen_drivers <= program->count.drivers;
+                      program->count.discrete_states + header->parameters;
+    return header->parameters >= SETTING_COUNT && leading <= program->count.registers;
 }
 
 static bool tables_fit(const Program *program)
@@ -81,7 +27,7 @@ static bool tables_fit(const Program *program)
         const Table *table = &program->tables[i];
         int64_t room = (int64_t)program->count.numbers - table->count;
         if (table->count < 1 || table->knots > room || table->values > room ||
-            table->spans > program->count.numbers - 2)
+            table->periods > program->count.numbers - 2)
             return false;
     }
     return true;
@@ -91,91 +37,89 @@ static bool bundles_fit(const Program *program)
 {
     const Index *field = (const Index *)program->bundles;
     for (const Index *end = (const Index *)(program->bundles + program->count.bundles); field < end; field++)
-        if (*field < 0 ? ~*field > program->count.scattered - BUNDLE : *field > program->count.registers - BUNDLE)
+        if (*field < 0 ? ~*field > program->count.scattered - BUNDLE_SIZE : *field > program->count.registers - BUNDLE_SIZE)
             return false;
     return true;
 }
 
-static bool runs_fit(const Program *program)
+static bool operation_groups_fit(const Program *program)
 {
-    for (const Run *run = program->runs; run < program->runs + program->count.runs; run++) {
-        const bool tabled = reads_table(run->code);
-        const Index most = tabled ? program->count.tables : program->count.registers;
-        if (run->code >= OPERATION_COUNT || span_size(run->members) < 1 || (run->bundled && tabled) ||
-            run->members.end > (run->bundled ? program->count.bundles : program->count.operations))
+    for (const OperationGroup *group = program->operation_groups; group < program->operation_groups + program->count.operation_groups; group++) {
+        const bool has_table = reads_table(group->code);
+        const Index limit = has_table ? program->count.tables : program->count.registers;
+        if (span_size(group->members) < 1 || (group->bundled && has_table) ||
+            group->members.end > (group->bundled ? program->count.bundles : program->count.operations))
             return false;
-        for (Index k = run->members.first; !run->bundled && k < run->members.end; k++)
-            if (program->operations[k].third >= most) return false;
+        for (Index k = group->members.first; !group->bundled && k < group->members.end; k++)
+            if (program->operations[k].third >= limit) return false;
     }
     return true;
 }
 
 /* The slots of a pivot that follow its diagonal. */
-static int64_t wings(const Plan *plan, int64_t degree) { return plan->symmetric ? degree : 2 * degree; }
+static int64_t off_diagonal_slots(const SolvePlan *plan, int64_t degree) { return plan->symmetric ? degree : 2 * degree; }
 
-static bool block_fits(const Program *program, const Plan *plan, const Block *block)
+static bool block_fits(const Program *program, const SolvePlan *plan, const Block *block)
 {
-    const Block *manager = &program->blocks[plan->blocks.end - 1];
-    int64_t slots = span_size(block->merges);
+    const Block *schur = &program->blocks[plan->blocks.end - 1];
+    int64_t slots = span_size(block->schur_slots);
     for (Index i = block->pivots.first; i < block->pivots.end; i++) {
         const Pivot *pivot = &program->pivots[i];
         const int64_t degree = pivot->degree, updates = plan->symmetric ? degree * (degree + 1) / 2 : degree * degree;
-        slots += 1 + wings(plan, degree);
-        if (pivot->slot + wings(plan, degree) >= block->slots || pivot->updates + updates > program->count.updates)
+        slots += 1 + off_diagonal_slots(plan, degree);
+        if (pivot->slot + off_diagonal_slots(plan, degree) >= block->slots || pivot->updates + updates > program->count.updates)
             return false;
         for (int64_t k = 0; k < updates; k++)
             if (program->updates[pivot->updates + k] >= block->slots) return false;
     }
-    for (Index i = block->pins.first; i < block->pins.end; i++)
-        if (program->pins[i].slot >= block->slots) return false;
-    for (Index i = block->merges.first; i < block->merges.end; i++)
-        if (program->merges[i] >= manager->slots) return false;
-    return (block->twin ? slots <= block->slots : slots == block->slots && slots == span_size(block->entries)) &&
-           block->kept >= 1 && block->kept <= MOST_KEPT;
+    for (Index i = block->penalties.first; i < block->penalties.end; i++)
+        if (program->penalties[i].slot >= block->slots) return false;
+    for (Index i = block->schur_slots.first; i < block->schur_slots.end; i++)
+        if (program->schur_slots[i] >= schur->slots) return false;
+    return (block->shared_factor ? slots <= block->slots : slots == block->slots && slots == span_size(block->entries)) &&
+           block->cache_size >= 1;
 }
 
-static bool turns_fit(const Program *program, const Plan *plan, Span turns)
+static bool solve_steps_fit(const Program *program, const SolvePlan *plan, Span steps)
 {
     const Block *blocks = program->blocks + plan->blocks.first;
-    for (const Turn *turn = program->turns + turns.first; turn < program->turns + turns.end; turn++)
-        if (turn->block >= span_size(plan->blocks) ||
-            turn->slot + wings(plan, span_size(turn->neighbours)) >= blocks[turn->block].slots)
+    for (const SolveStep *step = program->solve_steps + steps.first; step < program->solve_steps + steps.end; step++)
+        if (step->block >= span_size(plan->blocks) ||
+            step->slot + off_diagonal_slots(plan, span_size(step->neighbours)) >= blocks[step->block].slots)
             return false;
     return true;
 }
 
 static bool plans_fit(const Program *program)
 {
-    for (const Plan *plan = program->plans; plan < program->plans + PLAN_COUNT; plan++) {
+    for (const SolvePlan *plan = program->plans; plan < program->plans + PLAN_COUNT; plan++) {
         const Block *blocks = program->blocks + plan->blocks.first;
         const Index count = span_size(plan->blocks);
-        if (count < 1 || blocks[count - 1].twin) return false;
+        if (count < 1 || blocks[count - 1].shared_factor) return false;
         for (Index k = 0; k < count; k++)
-            if (blocks[k].twin > k || blocks[k - blocks[k].twin].slots != blocks[k].slots ||
+            if (blocks[k].shared_factor > k || blocks[k - blocks[k].shared_factor].slots != blocks[k].slots ||
                 !block_fits(program, plan, &blocks[k]))
                 return false;
-        if (!turns_fit(program, plan, plan->turns)) return false;
+        if (!solve_steps_fit(program, plan, plan->steps)) return false;
     }
     return true;
 }
 
-static bool families_fit(const Program *program)
+static bool condensed_groups_fit(const Program *program)
 {
-    const Plan *plan = &program->plans[PLAN_STEP];
-    for (const Family *family = program->families; family < program->families + program->count.families; family++)
-        if (family->interior < 1 || family->interior > MOST_INTERIOR || family->ports > MOST_PORTS ||
-            family->forced > family->interior || family->averaged > family->interior || !span_size(family->members) ||
-            span_size(family->members) % family_size(family) || !turns_fit(program, plan, family->turns))
+    const SolvePlan *plan = &program->plans[PLAN_STEP];
+    for (const CondensedGroup *group = program->condensed_groups; group < program->condensed_groups + program->count.condensed_groups; group++)
+        if (group->interior < 1 || group->forced > group->interior || group->averaged > group->interior || !span_size(group->nodes) ||
+            span_size(group->nodes) % condensed_size(group) || !solve_steps_fit(program, plan, group->steps))
             return false;
-    return program->header->sparse_rows <= program->count.balances &&
-           turns_fit(program, plan, program->header->sparse_turns);
+    return solve_steps_fit(program, plan, program->header->sparse_steps);
 }
 
-static bool fills_fit(const Program *program)
+static bool edge_updates_fit(const Program *program)
 {
-    int64_t left = program->count.fills;
+    int64_t left = program->count.edge_updates;
     for (Index i = 0; i < program->count.junctions && left >= 0; i++) {
-        const int64_t degree = span_size(program->junctions[i].links);
+        const int64_t degree = span_size(program->junctions[i].edges);
         left -= degree * (degree - 1) / 2;
     }
     return left == 0;
@@ -187,14 +131,14 @@ static Index count_of_kind(const Program *program, Index kind)
     case KIND_TIME: return 1;
     case KIND_PARAMETER: return program->header->parameters;
     case KIND_INPUT: return program->header->inputs;
-    case KIND_MEMORY: return program->count.memories;
+    case KIND_DISCRETE: return program->count.discrete_states;
     case KIND_TOTAL:
     case KIND_BALANCE: return program->count.totals;
     case KIND_NODE:
     case KIND_RATE: return program->count.rows;
     case KIND_FIXED:
     case KIND_OUTPUT:
-    case KIND_READING:
+    case KIND_DIRECT_OUTPUT:
     case KIND_POWER: return program->count.registers;
     default: return 0;
     }
@@ -209,9 +153,10 @@ static bool variables_fit(const Program *program)
 }
 
 /* Steps over one section, and returns its records, or NULL if the file ends first. */
-static const void *section(const char **at, const char *end, size_t record, Index *count)
+static const void *read_section(const char **at, const char *end, size_t record, Index *count)
 {
     uint64_t size;
+    if (*at == end) return end;
     if (!*at || end - *at < (ptrdiff_t)sizeof size) return *at = NULL;
     memcpy(&size, *at, sizeof size);
     const char *records = *at + sizeof size;
@@ -226,28 +171,23 @@ const char *program_load(Program *program, const void *bytes, size_t size)
 {
     uint32_t format;
     memset(program, 0, sizeof *program);
-    if (size < PREAMBLE || memcmp(bytes, "RENSEI\r\n", 8)) return "it is not a Rensei program";
+    if (size < PREAMBLE_SIZE || memcmp(bytes, PROGRAM_MAGIC, 8)) return "it is not a Rensei program";
     memcpy(&format, (const char *)bytes + 8, sizeof format);
     memcpy(&program->checksum, (const char *)bytes + 12, sizeof program->checksum);
-    if (format != PROGRAM_FORMAT) return "it is in the format of another version";
-    if (size % 8 || checksum((const char *)bytes + PREAMBLE, size - PREAMBLE) != program->checksum)
+    if (format != PROGRAM_VERSION) return "it is in the format of another version";
+    if (size % 8 || checksum((const char *)bytes + PREAMBLE_SIZE, size - PREAMBLE_SIZE) != program->checksum)
         return "it is cut off or damaged";
     if (!(program->bytes = allocate_zeros(size, 1))) return "there is not enough memory";
     memcpy(program->bytes, bytes, size);
 
-    const char *at = (char *)program->bytes + PREAMBLE, *end = (char *)program->bytes + size;
-#define X(type, name, fields) program->name = section(&at, end, sizeof(type), &program->count.name);
-    PROGRAM_SECTIONS(X)
+    const char *at = (char *)program->bytes + PREAMBLE_SIZE, *end = (char *)program->bytes + size;
+#define X(type, name) program->name = read_section(&at, end, sizeof(type), &program->count.name);
+    SECTIONS(X)
 #undef X
-    bool sound = at == end;
-#define X(type, name, fields) \
-    sound = sound && fields_fit(program, program->name, program->count.name, fields);
-    PROGRAM_SECTIONS(X)
-#undef X
-    sound = sound && header_fits(program) && tables_fit(program) && bundles_fit(program) &&
-            runs_fit(program) && plans_fit(program) && families_fit(program) && fills_fit(program) &&
-            variables_fit(program);
-    return sound ? NULL : "its parts do not fit together";
+    const bool valid = at == end && fields_fit(program) && header_fits(program) && tables_fit(program) &&
+                       bundles_fit(program) && operation_groups_fit(program) && plans_fit(program) &&
+                       condensed_groups_fit(program) && edge_updates_fit(program) && variables_fit(program);
+    return valid ? NULL : "its parts do not fit together";
 }
 
 void program_free(Program *program)

@@ -18,12 +18,12 @@ bool fail(Simulation *simulation, const char *format, ...)
 /* Finds the operation that writes a register, with its code. A leaf has none. */
 static bool find_writer(const Program *program, Index place, Operation *operation, Index *code)
 {
-    for (const Run *run = program->runs; run < program->runs + program->count.runs; run++)
-        for (Index i = run->members.first; i < run->members.end; i++)
-            for (int lane = 0; lane < (run->bundled ? BUNDLE : 1); lane++) {
-                *operation = operation_of(program, run, i, lane);
+    for (const OperationGroup *group = program->operation_groups; group < program->operation_groups + program->count.operation_groups; group++)
+        for (Index i = group->members.first; i < group->members.end; i++)
+            for (int lane = 0; lane < (group->bundled ? BUNDLE_SIZE : 1); lane++) {
+                *operation = operation_of(program, group, i, lane);
                 if (operation->result != place) continue;
-                *code = run->code;
+                *code = group->code;
                 return true;
             }
     return false;
@@ -32,8 +32,8 @@ static bool find_writer(const Program *program, Index place, Operation *operatio
 /* Follows a NaN or an infinity back to the operation that made it from finite numbers. */
 bool fail_not_finite(Simulation *simulation, Index place)
 {
-#define X(name) #name,
-    static const char *const names[] = {OPERATION_CODES(X)};
+#define X(name, operands) {#name, operands},
+    static const struct { const char *name; int operands; } operations[] = {OPERATIONS(X)};
 #undef X
     const Program *program = &simulation->program;
     const double *registers = simulation->registers;
@@ -43,12 +43,12 @@ bool fail_not_finite(Simulation *simulation, Index place)
     for (int depth = 0; depth < 1000 && find_writer(program, place, &operation, &code); depth++) {
         const double first = registers[operation.first];
         Index other = operation.second;
-        if ((code == OPERATION_where && first == 0) || (code > OPERATION_series && isfinite(registers[other])))
+        if (code == OPERATION_where ? first == 0 : operations[code].operands == 3 && isfinite(registers[other]))
             other = operation.third;
         if (isfinite(first) && isfinite(registers[other])) {
-            bool binary = code < OPERATION_where || code == OPERATION_power || code > OPERATION_series;
-            if (binary) snprintf(call, sizeof call, "%s(%g, %g)", names[code], first, registers[other]);
-            else snprintf(call, sizeof call, "%s(%g)", names[code], first);
+            const char *name = operations[code].name;
+            if (operations[code].operands == 1) snprintf(call, sizeof call, "%s(%g)", name, first);
+            else snprintf(call, sizeof call, "%s(%g, %g)", name, first, registers[other]);
             break;
         }
         place = isfinite(first) ? other : operation.first;

@@ -10,14 +10,14 @@ static bool surely_stable(const Simulation *simulation, double step)
     const Program *program = &simulation->program;
     const double *registers = simulation->registers;
     for (const Row *row = program->rows; row < program->rows + program->count.rows; row++) {
-        double pull = 0;
+        double row_sum = 0;
         for (Index i = row->terms.first; i < row->terms.end; i++) {
             const Index node = program->terms[i].value - REGISTER_NODES;
             if (node >= 0 && node < program->count.rows)
-                pull += fabs(registers[program->terms[i].coefficient]);
+                row_sum += fabs(registers[program->terms[i].coefficient]);
         }
         const double own = -registers[row->conductance];
-        if (span_size(row->masses) > 1 || pull > 2.000001 * own ||
+        if (span_size(row->masses) > 1 || row_sum > 2.000001 * own ||
             (span_size(row->masses) && step * own > registers[row->capacity]))
             return false;
     }
@@ -34,8 +34,8 @@ static bool rates_at(Simulation *simulation, const double *nodes, Index raised)
         simulation->residual[i] = row_residual(simulation, i);
         simulation->change[i] = 0;
     }
-    if (!find_factors(simulation, &simulation->settler, &simulation->backward, 1)) return false;
-    solver_solve(&simulation->settler, simulation->residual, NULL, simulation->change, NULL);
+    if (!find_factors(simulation, &simulation->massless_solver, &simulation->backward, 1)) return false;
+    solver_solve(&simulation->massless_solver, simulation->residual, NULL, simulation->change, NULL);
     for (Index i = 0; i < program->count.rows; i++) simulation->node_registers[i] += simulation->change[i];
     return find_rates(simulation);
 }
@@ -46,7 +46,7 @@ static bool check_stability(Simulation *simulation, double step)
 {
     const Program *program = &simulation->program;
     const Index count = program->count.rows;
-    double *base = simulation->reference, *own = simulation->trial, *others = simulation->reach;
+    double *base = simulation->reference, *own = simulation->trial, *others = simulation->amplitude;
     if (!rates_at(simulation, simulation->mean, -1)) return false;
     memcpy(base, simulation->rates, (size_t)count * sizeof(double));
     memset(others, 0, (size_t)count * sizeof(double));
@@ -75,7 +75,7 @@ static bool check_stability(Simulation *simulation, double step)
 bool step_forward(Simulation *simulation, double step)
 {
     const Index count = simulation->program.count.rows;
-    if (!settle(simulation, 1e-9)) return false;
+    if (!balance_massless(simulation, 1e-9)) return false;
     memcpy(simulation->mean, simulation->node_registers, (size_t)count * sizeof(double));
     if (!surely_stable(simulation, step) && !check_stability(simulation, step)) return false;
     if (!rates_at(simulation, simulation->mean, -1)) return false;

@@ -7,11 +7,11 @@
 
 #include <math.h>
 
-#define PIN 1e40   /* W/K: a conductance beside which nothing else counts */
+#define PENALTY 1e40   /* W/K: a conductance beside which nothing else counts */
 #define SLACK 1e-9 /* K */
 
 typedef enum { FREE, AT_LOW, AT_HIGH, FULL_HEATING, FULL_COOLING } Mode;
-typedef struct { double low, high, most_heating, most_cooling; } Limits;
+typedef struct { double low, high, max_heating, max_cooling; } Limits;
 
 static const Limits *limits_of(const Simulation *simulation, Index hold)
 {
@@ -24,15 +24,15 @@ static Mode mode_of(const Simulation *simulation, Index hold)
     return mode >= AT_LOW && mode <= FULL_COOLING ? (Mode)mode : FREE;
 }
 
-static bool is_pinned(Mode mode) { return mode == AT_LOW || mode == AT_HIGH; }
+static bool at_set_point(Mode mode) { return mode == AT_LOW || mode == AT_HIGH; }
 
 static double fixed_heat(Mode mode, const Limits *limits)
 {
-    return mode == FULL_HEATING ? limits->most_heating : mode == FULL_COOLING ? -limits->most_cooling : 0;
+    return mode == FULL_HEATING ? limits->max_heating : mode == FULL_COOLING ? -limits->max_cooling : 0;
 }
 
 /* Reads the set points and limits at a time. */
-bool holds_aim(Simulation *simulation, double time, bool from_left)
+bool holds_read_limits(Simulation *simulation, double time, bool from_left)
 {
     const Program *program = &simulation->program;
     if (!program->count.holds) return true;
@@ -41,12 +41,12 @@ bool holds_aim(Simulation *simulation, double time, bool from_left)
     evaluate(&simulation->evaluator, ROUTINE_LIMITS);
     for (Index i = 0; i < program->count.holds; i++) {
         const Hold *hold = &program->holds[i];
-        const Index places[] = {hold->low, hold->high, hold->most_heating, hold->most_cooling};
+        const Index places[] = {hold->low, hold->high, hold->max_heating, hold->max_cooling};
         for (int k = 0; k < 4; k++)
             if (!isfinite(simulation->limits[4 * i + k] = simulation->registers[places[k]]))
                 return fail_not_finite(simulation, places[k]);
         const Limits *limits = limits_of(simulation, i);
-        if (limits->low > limits->high && limits->most_heating > 0 && limits->most_cooling > 0)
+        if (limits->low > limits->high && limits->max_heating > 0 && limits->max_cooling > 0)
             return fail(simulation, "%s is to be heated to %g and cooled to %g at time %.10g s. Keep "
                         "the heating set point at or below the cooling one.",
                         program_name(program, program->rows[hold->row].name), limits->low,
@@ -56,22 +56,22 @@ bool holds_aim(Simulation *simulation, double time, bool from_left)
     return true;
 }
 
-void holds_pin(Simulation *simulation, bool pinned)
+void holds_set_penalties(Simulation *simulation, bool enabled)
 {
     for (Index i = 0; i < simulation->program.count.holds; i++)
-        simulation->registers[simulation->program.holds[i].pin] =
-            pinned && is_pinned(mode_of(simulation, i)) ? -PIN : 0;
+        simulation->registers[simulation->program.holds[i].penalty] =
+            enabled && at_set_point(mode_of(simulation, i)) ? -PENALTY : 0;
 }
 
 /* Adds the holds to the right-hand side of one piece of the step. */
-void holds_force(Simulation *simulation, int pieces)
+void holds_add_forcing(Simulation *simulation, int substeps)
 {
     for (Index i = 0; i < simulation->program.count.holds; i++) {
         const Index row = simulation->program.holds[i].row;
         const Limits *limits = limits_of(simulation, i);
         const Mode mode = mode_of(simulation, i);
         const double target = mode == AT_LOW ? limits->low : limits->high;
-        if (is_pinned(mode)) simulation->piece_ramp[row] += PIN * (target - simulation->nodes[row]) / pieces;
+        if (at_set_point(mode)) simulation->substep_ramp[row] += PENALTY * (target - simulation->nodes[row]) / substeps;
         else simulation->residual[row] += fixed_heat(mode, limits);
     }
 }
@@ -92,31 +92,31 @@ static double heat_taken(const Simulation *simulation, Index row, double step, d
 static Mode next_mode(Mode mode, const Limits *limits, double end, double heat)
 {
     switch (mode) {
-    case AT_LOW: return heat < 0 ? FREE : heat > limits->most_heating ? FULL_HEATING : mode;
-    case AT_HIGH: return heat > 0 ? FREE : -heat > limits->most_cooling ? FULL_COOLING : mode;
-    case FULL_HEATING: return limits->most_heating <= 0 ? FREE : end > limits->low + SLACK ? AT_LOW : mode;
-    case FULL_COOLING: return limits->most_cooling <= 0 ? FREE : end < limits->high - SLACK ? AT_HIGH : mode;
+    case AT_LOW: return heat < 0 ? FREE : heat > limits->max_heating ? FULL_HEATING : mode;
+    case AT_HIGH: return heat > 0 ? FREE : -heat > limits->max_cooling ? FULL_COOLING : mode;
+    case FULL_HEATING: return limits->max_heating <= 0 ? FREE : end > limits->low + SLACK ? AT_LOW : mode;
+    case FULL_COOLING: return limits->max_cooling <= 0 ? FREE : end < limits->high - SLACK ? AT_HIGH : mode;
     default:
-        if (end < limits->low - SLACK && limits->most_heating > 0) return AT_LOW;
-        return end > limits->high + SLACK && limits->most_cooling > 0 ? AT_HIGH : FREE;
+        if (end < limits->low - SLACK && limits->max_heating > 0) return AT_LOW;
+        return end > limits->high + SLACK && limits->max_cooling > 0 ? AT_HIGH : FREE;
     }
 }
 
 /* Records each hold's heat, and returns whether any must change its mode. */
-bool holds_review(Simulation *simulation, double step, double ramp_share)
+bool holds_update_modes(Simulation *simulation, double step, double ramp_share)
 {
     bool switched = false;
     for (Index i = 0; i < simulation->program.count.holds; i++) {
         const Hold *hold = &simulation->program.holds[i];
         const Limits *limits = limits_of(simulation, i);
         const Mode mode = mode_of(simulation, i);
-        const double heat = is_pinned(mode) ? heat_taken(simulation, hold->row, step, ramp_share)
+        const double heat = at_set_point(mode) ? heat_taken(simulation, hold->row, step, ramp_share)
                                             : fixed_heat(mode, limits);
         const Mode next = next_mode(mode, limits, simulation->end[hold->row], heat);
         simulation->registers[hold->heat] = heat;
         /* On the verge, pinned and free can each point to the other. Then it stays unpinned. */
-        if (next == mode || (is_pinned(next) && simulation->releases[i] >= 2)) continue;
-        simulation->releases[i] += is_pinned(mode);
+        if (next == mode || (at_set_point(next) && simulation->releases[i] >= 2)) continue;
+        simulation->releases[i] += at_set_point(mode);
         simulation->modes[i] = next;
         switched = true;
     }
@@ -124,15 +124,15 @@ bool holds_review(Simulation *simulation, double step, double ramp_share)
 }
 
 /* The heat at this instant: what would keep a node that is at a set point where it is. */
-void holds_observe(Simulation *simulation)
+void holds_at_instant(Simulation *simulation)
 {
     for (Index i = 0; i < simulation->program.count.holds; i++) {
         const Hold *hold = &simulation->program.holds[i];
         const Limits *limits = limits_of(simulation, i);
         const Mode mode = mode_of(simulation, i);
         const double node = simulation->nodes[hold->row];
-        const double most = node <= limits->low + 1e-6 ? limits->most_heating : 0;
-        const double least = node >= limits->high - 1e-6 ? -limits->most_cooling : 0;
+        const double most = node <= limits->low + 1e-6 ? limits->max_heating : 0;
+        const double least = node >= limits->high - 1e-6 ? -limits->max_cooling : 0;
         simulation->registers[hold->heat] =
             mode == FULL_HEATING || mode == FULL_COOLING
                 ? fixed_heat(mode, limits)

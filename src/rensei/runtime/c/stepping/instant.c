@@ -4,8 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-#define MOST_PASSES 200
-#define SETTLED 1e-11 /* K */
+#define MAX_PASSES 200
+#define MASSLESS_TOLERANCE 1e-11 /* K */
 
 void load_time(Simulation *simulation, double time, double window, bool from_left)
 {
@@ -16,8 +16,8 @@ void load_time(Simulation *simulation, double time, double window, bool from_lef
     for (Index i = 0; i < program->header->inputs; i++)
         simulation->input_registers[i] =
             simulation->inputs[i] + simulation->slopes[i] * (time - simulation->input_time);
-    memcpy(simulation->memory_registers, simulation->memories,
-           (size_t)program->count.memories * sizeof(double));
+    memcpy(simulation->discrete_registers, simulation->discrete_states,
+           (size_t)program->count.discrete_states * sizeof(double));
 }
 
 void load_nodes(Simulation *simulation, const double *values)
@@ -30,7 +30,7 @@ void load_nodes(Simulation *simulation, const double *values)
 double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result)
 {
     const Program *program = &simulation->program;
-    double along = 0, square = 0, turn = 0, *gap = relaxation->gap;
+    double along = 0, square = 0, alignment = 0, *gap = relaxation->gap;
     memset(gap, 0, sizeof relaxation->gap);
     EACH_INFLUENCE(program) {
         const Index i = influence->row;
@@ -38,44 +38,44 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
         if (!influence->is_heat) error /= 0.05 * (fabs(result[i]) + fabs(guess[i])) + 1e-9;
         const double difference = error - simulation->last_error[i];
         along += simulation->last_error[i] * difference;
-        turn += simulation->last_error[i] * error;
+        alignment += simulation->last_error[i] * error;
         square += difference * difference;
         simulation->last_error[i] = error;
         double *largest = &gap[influence->kind];
         if (fabs(error) > *largest) *largest = fabs(error);
     }
-    double widest = 0, share = 1;
+    double largest_gap = 0, share = 1;
     for (int influence = 0; influence < INFLUENCE_COUNT; influence++)
-        widest = gap[influence] > widest ? gap[influence] : widest;
-    if (!relaxation->pass++) relaxation->reach = INFINITY;
+        largest_gap = gap[influence] > largest_gap ? gap[influence] : largest_gap;
+    if (!relaxation->pass++) relaxation->max_move = INFINITY;
     else if (square > 0) {
         share = -relaxation->factor * along / square;
         share = share > 2 ? 2 : share > 0 ? share : 1;
         /* Across a kink the secant misleads. Halving the reach at each turn is then a bisection. */
-        if (turn < 0 && widest > relaxation->widest / 2) relaxation->reach = relaxation->factor * relaxation->widest / 2;
-        else if (turn > 0) relaxation->reach *= 1.2;
-        if (share * widest > relaxation->reach) share = relaxation->reach / widest;
+        if (alignment < 0 && largest_gap > relaxation->largest_gap / 2) relaxation->max_move = relaxation->factor * relaxation->largest_gap / 2;
+        else if (alignment > 0) relaxation->max_move *= 1.2;
+        if (share * largest_gap > relaxation->max_move) share = relaxation->max_move / largest_gap;
     }
     relaxation->factor = share;
-    relaxation->widest = widest;
+    relaxation->largest_gap = largest_gap;
     EACH_INFLUENCE(program) guess[influence->row] += share * (result[influence->row] - guess[influence->row]);
-    return widest;
+    return largest_gap;
 }
 
-static double flows_for_reading(const Simulation *simulation)
+static double output_flow_tolerance(const Simulation *simulation)
 {
-    return fmin(sqrt(simulation->parameters[PARAMETER_TOLERANCE]) / 3, FLOWS_FOR_A_STEP / 3);
+    return fmin(sqrt(simulation->parameters[SETTING_TOLERANCE]) / 3, STEP_FLOW_TOLERANCE / 3);
 }
 
 /* Brings the massless nodes in the registers into balance with the others. */
-bool settle(Simulation *simulation, double tolerance)
+bool balance_massless(Simulation *simulation, double tolerance)
 {
     const Program *program = &simulation->program;
     Relaxation relaxation = {0};
-    for (int pass = 0; pass < MOST_PASSES; pass++) {
+    for (int pass = 0; pass < MAX_PASSES; pass++) {
         bool any = false;
-        if (pass && !program->header->airflow_settles) evaluate(&simulation->evaluator, ROUTINE_SETTLING);
-        else if (!find_coefficients(simulation, flows_for_reading(simulation))) return false;
+        if (pass && !program->header->airflow_reads_massless) evaluate(&simulation->evaluator, ROUTINE_MASSLESS);
+        else if (!find_coefficients(simulation, output_flow_tolerance(simulation))) return false;
         for (Index i = 0; i < program->count.rows; i++) {
             simulation->change[i] = 0;
             if (span_size(program->rows[i].masses)) continue;
@@ -83,8 +83,8 @@ bool settle(Simulation *simulation, double tolerance)
             any = true;
         }
         if (!any) break;
-        if (!find_factors(simulation, &simulation->settler, &simulation->backward, 1)) return false;
-        solver_solve(&simulation->settler, simulation->residual, NULL, simulation->change, NULL);
+        if (!find_factors(simulation, &simulation->massless_solver, &simulation->backward, 1)) return false;
+        solver_solve(&simulation->massless_solver, simulation->residual, NULL, simulation->change, NULL);
         for (Index i = 0; i < program->count.rows; i++) {
             simulation->change[i] += simulation->node_registers[i];
             if (!program->rows[i].influence) simulation->node_registers[i] = simulation->change[i];
@@ -103,29 +103,29 @@ bool find_rates(Simulation *simulation)
     for (Index i = 0; i < program->count.rows; i++) simulation->residual[i] = row_residual(simulation, i);
     for (Index i = 0; i < program->count.holds; i++)
         simulation->residual[program->holds[i].row] += simulation->registers[program->holds[i].heat];
-    if (!find_factors(simulation, &simulation->rater, &simulation->backward, 1)) return false;
-    solver_solve(&simulation->rater, simulation->residual, NULL, simulation->rates, NULL);
+    if (!find_factors(simulation, &simulation->capacity_solver, &simulation->backward, 1)) return false;
+    solver_solve(&simulation->capacity_solver, simulation->residual, NULL, simulation->rates, NULL);
     return check_nodes(simulation, simulation->rates);
 }
 
-bool observe(Simulation *simulation, Known wanted)
+bool evaluate_instant(Simulation *simulation, Stage wanted)
 {
-    if (simulation->known >= wanted) return true;
-    if (!prepare(simulation)) return false;
-    if (wanted == KNOWN_READINGS) {
+    if (simulation->stage >= wanted) return true;
+    if (!update_parameters(simulation)) return false;
+    if (wanted == STAGE_DIRECT_OUTPUTS) {
         load_nodes(simulation, simulation->nodes);
         load_time(simulation, simulation->state->time, 0, simulation->state->from_left != 0);
-        evaluate(&simulation->evaluator, ROUTINE_READINGS);
-    } else if (simulation->known < KNOWN_OUTPUTS) {
+        evaluate(&simulation->evaluator, ROUTINE_DIRECT_OUTPUTS);
+    } else if (simulation->stage < STAGE_OUTPUTS) {
         load_nodes(simulation, simulation->nodes);
         copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
-        if (!holds_aim(simulation, simulation->state->time, true) || !drive_instant(simulation) ||
-            !settle(simulation, SETTLED))
+        if (!holds_read_limits(simulation, simulation->state->time, true) || !drivers_at_instant(simulation) ||
+            !balance_massless(simulation, MASSLESS_TOLERANCE))
             return false;
-        holds_observe(simulation);
+        holds_at_instant(simulation);
         evaluate(&simulation->evaluator, ROUTINE_OUTPUTS);
     }
-    if (wanted == KNOWN_RATES && !find_rates(simulation)) return false;
-    simulation->known = wanted;
+    if (wanted == STAGE_RATES && !find_rates(simulation)) return false;
+    simulation->stage = wanted;
     return true;
 }

@@ -7,24 +7,24 @@
 #define EACH_BALANCE                                                                                            \
     for (const Balance *balance = program->balances + balances.first, *last = program->balances + balances.end; \
          balance < last; balance++)
-#define SOLVE simulation->residual, simulation->piece_ramp, simulation->change, simulation->mean_change
+#define SOLVE_ARRAYS simulation->residual, simulation->substep_ramp, simulation->change, simulation->mean_change
 
 /* The right-hand side of some balances, for a piece that is that `share` of the step and begins
  * at `offset` from its middle. */
-static void force(Simulation *simulation, Span balances, double offset, double share)
+static void assemble_right_side(Simulation *simulation, Span balances, double offset, double share)
 {
     const Program *program = &simulation->program;
     const double *registers = simulation->registers, *ramp = simulation->ramp;
-    double *residual = simulation->residual, *piece_ramp = simulation->piece_ramp;
+    double *residual = simulation->residual, *substep_ramp = simulation->substep_ramp;
     EACH_BALANCE {
         const Index row = balance->row;
         residual[row] = sum_of(program->terms, balance->terms, registers) + offset * ramp[row];
-        piece_ramp[row] = share * ramp[row];
+        substep_ramp[row] = share * ramp[row];
     }
 }
 
 /* Adds a piece's changes to the nodes in the registers. Returns whether the ends are in bounds. */
-static bool move(Simulation *simulation, Span balances, bool first, double share)
+static bool apply_changes(Simulation *simulation, Span balances, bool first, double share)
 {
     const Program *program = &simulation->program;
     const double *nodes = simulation->node_registers;
@@ -40,7 +40,7 @@ static bool move(Simulation *simulation, Span balances, bool first, double share
     return bounded;
 }
 
-static bool conclude(Simulation *simulation, bool bounded)
+static bool check_and_load_means(Simulation *simulation, bool bounded)
 {
     if (!bounded) {
         load_nodes(simulation, simulation->guess); /* a NaN is traced among the values that made it */
@@ -50,47 +50,47 @@ static bool conclude(Simulation *simulation, bool bounded)
     return true;
 }
 
-bool integrate(Simulation *simulation, const Rule *rule, double step, int pieces)
+bool integrate(Simulation *simulation, const Rule *rule, double step, int substeps)
 {
     const Program *program = &simulation->program;
-    const double share = 1.0 / pieces;
-    holds_pin(simulation, true);
-    if (!find_factors(simulation, &simulation->stepper, rule, step * share)) return false;
+    const double share = 1.0 / substeps;
+    holds_set_penalties(simulation, true);
+    if (!find_factors(simulation, &simulation->step_solver, rule, step * share)) return false;
 
-    simulation->stepper.nodes = program->count.paths ? simulation->node_registers : NULL;
-    simulation->stepper.error = 0;
+    simulation->step_solver.nodes = program->count.paths ? simulation->node_registers : NULL;
+    simulation->step_solver.error = 0;
     memset(simulation->ramp, 0, (size_t)program->count.rows * sizeof(double));
     for (const Ramp *ramp = program->ramps; ramp < program->ramps + program->count.ramps; ramp++)
         simulation->ramp[ramp->row] +=
-            simulation->registers[ramp->coefficient] * simulation->changes[ramp->driver];
+            simulation->registers[ramp->coefficient] * simulation->driver_changes[ramp->driver];
 
     /* In a nonlinear model nothing that repeats a step reads a condensed subsystem, so it can wait. */
-    const bool condensed = rule->lanes > 1 && pieces == 1 && step == simulation->parameters[PARAMETER_STEP];
-    const bool wait = condensed && program->header->nonlinear;
+    const bool condensed = rule->lanes > 1 && substeps == 1 && step == simulation->parameters[SETTING_STEP];
+    const bool defer = condensed && program->header->nonlinear;
     const Span all = {0, program->count.balances}, sparse = {0, program->header->sparse_rows};
     bool bounded = true;
-    for (int piece = 0; piece < pieces; piece++) {
-        load_nodes(simulation, piece ? simulation->end : simulation->nodes);
-        force(simulation, wait && simulation->interiors_wait ? sparse : all, piece * share - 0.5, share);
-        holds_force(simulation, pieces);
-        if (condensed) condensed_solve(&simulation->condensed, SOLVE);
-        else solver_solve(&simulation->stepper, SOLVE);
-        if (condensed && !wait) condensed_recover(&simulation->condensed, SOLVE);
-        bounded &= move(simulation, wait ? sparse : all, !piece, share);
+    for (int substep = 0; substep < substeps; substep++) {
+        load_nodes(simulation, substep ? simulation->end : simulation->nodes);
+        assemble_right_side(simulation, defer && simulation->interiors_deferred ? sparse : all, substep * share - 0.5, share);
+        holds_add_forcing(simulation, substeps);
+        if (condensed) condensed_solve(&simulation->condensed, SOLVE_ARRAYS);
+        else solver_solve(&simulation->step_solver, SOLVE_ARRAYS);
+        if (condensed && !defer) condensed_substitute(&simulation->condensed, SOLVE_ARRAYS);
+        bounded &= apply_changes(simulation, defer ? sparse : all, !substep, share);
     }
-    simulation->interiors_wait = wait;
+    simulation->interiors_deferred = defer;
     simulation->state->statistics.passes++;
-    simulation->state->statistics.divisions += pieces;
-    return conclude(simulation, bounded);
+    simulation->state->statistics.divisions += substeps;
+    return check_and_load_means(simulation, bounded);
 }
 
 /* Follows a step's last pass. */
 bool finish_interiors(Simulation *simulation)
 {
     const Program *program = &simulation->program;
-    if (!simulation->interiors_wait) return true;
-    condensed_recover(&simulation->condensed, SOLVE);
+    if (!simulation->interiors_deferred) return true;
+    condensed_substitute(&simulation->condensed, SOLVE_ARRAYS);
     load_nodes(simulation, simulation->nodes);
     const Span interiors = {program->header->sparse_rows, program->count.balances};
-    return conclude(simulation, move(simulation, interiors, true, 1));
+    return check_and_load_means(simulation, apply_changes(simulation, interiors, true, 1));
 }

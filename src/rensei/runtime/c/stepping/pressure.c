@@ -12,8 +12,8 @@
 #include <math.h>
 #include <string.h>
 
-#define MOST_ITERATIONS 300
-#define CAUTIOUS 30     /* iterations, after which no overshoot at all is let through */
+#define MAX_ITERATIONS 300
+#define LENIENT_ITERATIONS 30     /* iterations, after which no overshoot at all is let through */
 #define ROUNDING 2e-15  /* of a pressure */
 #define SMALL_FLOW 1e-3 /* of the largest: the tolerance is relative down to this */
 
@@ -38,7 +38,7 @@ static bool evaluate_paths(Simulation *simulation, bool guarded)
     double *registers = simulation->registers;
     for (Index i = 0; i < program->count.paths; i++)
         registers[program->paths[i].drop] = drop_of(simulation, &program->paths[i]);
-    evaluate(&simulation->evaluator, ROUTINE_PATHS);
+    evaluate(&simulation->evaluator, ROUTINE_PATH_FLOWS);
     for (Index i = 0; i < program->count.paths; i++) {
         const Path *path = &program->paths[i];
         Tangent *tangent = &tangents_of(simulation)[i];
@@ -57,14 +57,14 @@ static bool evaluate_paths(Simulation *simulation, bool guarded)
 }
 
 /* Sums what enters each junction, and the slopes: first those to the open air, then the links. */
-static void gather(Simulation *simulation)
+static void assemble(Simulation *simulation)
 {
     const Program *program = &simulation->program;
     const Index count = program->count.junctions;
     double *excess = simulation->excess;
     for (Index i = 0; i < count; i++) excess[i] = simulation->registers[program->junctions[i].supply];
     excess[count] = 0;
-    memset(simulation->weights, 0, ((size_t)count + 1 + (size_t)program->count.links) * sizeof(double));
+    memset(simulation->weights, 0, ((size_t)count + 1 + (size_t)program->count.edges) * sizeof(double));
     for (Index i = 0; i < program->count.paths; i++) {
         const Path *path = &program->paths[i];
         const Tangent *tangent = &tangents_of(simulation)[i];
@@ -77,18 +77,18 @@ static void gather(Simulation *simulation)
 static void eliminate(Simulation *simulation)
 {
     const Program *program = &simulation->program;
-    const Index count = program->count.junctions, *links = program->links, *fill = program->fills;
-    double *leaks = simulation->weights, *weights = leaks + count + 1, *excess = simulation->excess;
+    const Index count = program->count.junctions, *edges = program->edges, *update = program->edge_updates;
+    double *to_open_air = simulation->weights, *weights = to_open_air + count + 1, *excess = simulation->excess;
     for (Index k = 0; k < count; k++) {
-        const Span span = program->junctions[k].links;
-        double sum = leaks[k];
+        const Span span = program->junctions[k].edges;
+        double sum = to_open_air[k];
         for (Index i = span.first; i < span.end; i++) sum += weights[i];
         const double inverse = simulation->inverses[k] = sum > 1e-200 ? 1 / sum : 0;
         for (Index i = span.first; i < span.end; i++) {
             const double share = weights[i] * inverse;
-            leaks[links[i]] += share * leaks[k];
-            excess[links[i]] += share * excess[k];
-            for (Index j = i + 1; j < span.end; j++) weights[*fill++] += share * weights[j];
+            to_open_air[edges[i]] += share * to_open_air[k];
+            excess[edges[i]] += share * excess[k];
+            for (Index j = i + 1; j < span.end; j++) weights[*update++] += share * weights[j];
         }
     }
 }
@@ -100,9 +100,9 @@ static void substitute(Simulation *simulation, Index raised)
     const double *weights = simulation->weights + program->count.junctions + 1;
     double *corrections = simulation->corrections;
     for (Index k = program->count.junctions; k--;) {
-        const Span span = program->junctions[k].links;
+        const Span span = program->junctions[k].edges;
         double sum = raised < 0 ? simulation->excess[k] : 0;
-        for (Index i = span.first; i < span.end; i++) sum += weights[i] * corrections[program->links[i]];
+        for (Index i = span.first; i < span.end; i++) sum += weights[i] * corrections[program->edges[i]];
         corrections[k] = k == raised ? 1 : sum * simulation->inverses[k];
     }
 }
@@ -129,14 +129,14 @@ static bool check_sealed(Simulation *simulation, double largest)
     return true;
 }
 
-static void move(Simulation *simulation, double share)
+static void apply_correction(Simulation *simulation, double share)
 {
     for (Index k = 0; k < simulation->program.count.junctions; k++)
         simulation->airflow[k] += share * simulation->corrections[k];
 }
 
 /* The excess along the correction. It is positive before the move, and 0 at the best point. */
-static double pull(const Simulation *simulation)
+static double excess_along_correction(const Simulation *simulation)
 {
     double sum = 0;
     for (Index k = 0; k < simulation->program.count.junctions; k++)
@@ -151,14 +151,14 @@ static void predict(Simulation *simulation)
         Tangent *tangent = &tangents_of(simulation)[i];
         tangent->flow += tangent->slope * (drop_of(simulation, &simulation->program.paths[i]) - tangent->drop);
     }
-    gather(simulation);
+    assemble(simulation);
     eliminate(simulation);
     substitute(simulation, -1);
-    move(simulation, 1);
+    apply_correction(simulation, 1);
 }
 
 /* Notes what the correction does to each path. Returns whether that is small for all. */
-static bool is_small(Simulation *simulation, double tolerance, double largest, double *before)
+static bool has_converged(Simulation *simulation, double tolerance, double largest, double *before)
 {
     const double *pressures = simulation->airflow, *corrections = simulation->corrections;
     bool small = true;
@@ -176,7 +176,7 @@ static bool is_small(Simulation *simulation, double tolerance, double largest, d
 }
 
 /* The last correction goes to the flows themselves, which the pressures' rounding cannot spoil. */
-static void conclude(Simulation *simulation)
+static void store_flows(Simulation *simulation)
 {
     for (Index i = 0; i < simulation->program.count.paths; i++) {
         const Path *path = &simulation->program.paths[i];
@@ -190,21 +190,21 @@ static bool solve_pressures(Simulation *simulation, double tolerance)
 {
     const Program *program = &simulation->program;
     double before = 0;
-    evaluate(&simulation->evaluator, ROUTINE_FORCES);
+    evaluate(&simulation->evaluator, ROUTINE_PATH_PROPERTIES);
     for (Index k = 0; k < program->count.junctions; k++)
         if (!isfinite(simulation->registers[program->junctions[k].supply]))
             return fail_not_finite(simulation, program->junctions[k].supply);
     predict(simulation);
-    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-        simulation->state->statistics.iterations += tolerance == FLOWS_FOR_A_STEP;
+    for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+        simulation->state->statistics.iterations += tolerance == STEP_FLOW_TOLERANCE;
         if (!evaluate_paths(simulation, iteration > 0)) return false;
-        gather(simulation);
-        const double after = before > 0 ? pull(simulation) : 0;
-        if (after < (iteration < CAUTIOUS ? -0.7 : -1e-3) * before) {
-            const double kept = fmax(before / (before - after), 0.05);
-            move(simulation, kept - 1);
-            for (Index k = 0; k < program->count.junctions; k++) simulation->corrections[k] *= kept;
-            before *= kept;
+        assemble(simulation);
+        const double after = before > 0 ? excess_along_correction(simulation) : 0;
+        if (after < (iteration < LENIENT_ITERATIONS ? -0.7 : -1e-3) * before) {
+            const double damping = fmax(before / (before - after), 0.05);
+            apply_correction(simulation, damping - 1);
+            for (Index k = 0; k < program->count.junctions; k++) simulation->corrections[k] *= damping;
+            before *= damping;
             continue;
         }
         double largest = 0;
@@ -215,9 +215,9 @@ static bool solve_pressures(Simulation *simulation, double tolerance)
         eliminate(simulation);
         if (!check_sealed(simulation, largest)) return false;
         substitute(simulation, -1);
-        move(simulation, 1);
-        if (is_small(simulation, tolerance, largest, &before)) {
-            conclude(simulation);
+        apply_correction(simulation, 1);
+        if (has_converged(simulation, tolerance, largest, &before)) {
+            store_flows(simulation);
             return true;
         }
     }

@@ -6,12 +6,12 @@
 #include "evaluate/lookahead.h"
 #include "api/rensei.h"
 
-#define KEPT_TRIALS 32
-#define STEADY 1e-10 /* K: a change that counts as none */
+#define CACHED_TRIALS 32
+#define NEGLIGIBLE_CHANGE 1e-10 /* K: a change that counts as none */
 #define LATEST_TIME 1e12 /* s */
 /* The last Newton correction of a flow, as a share of it. What is left is about its square. */
-#define FLOWS_FOR_A_STEP 3e-2
-#define FLOWS_EXACTLY 1e-6
+#define STEP_FLOW_TOLERANCE 3e-2
+#define STEADY_FLOW_TOLERANCE 1e-6
 #define AIRFLOW_SIZE(program) ((size_t)(program)->count.junctions + 1 + 4 * (size_t)(program)->count.paths)
 
 /* The state is one array of doubles: these, then the arrays of STATE_ARRAYS. */
@@ -21,7 +21,7 @@ typedef struct {
     double trend_step;
     double last_trial, next_trial; /* which of the kept trials last served, and which goes next */
     Statistics statistics;
-} Scalars;
+} StateHeader;
 
 #define STATE_ARRAYS(X)                         \
     X(parameters, program->header->parameters)  \
@@ -29,28 +29,28 @@ typedef struct {
     X(slopes, program->header->inputs)          \
     X(nodes, program->count.rows)               \
     X(trend, program->count.rows) /* from the last step's mean to its end, per second of it */ \
-    X(given, program->count.rows) /* whether a node's start was set from outside */ \
-    X(memories, program->count.memories)        \
+    X(start_was_set, program->count.rows) /* whether a node's start was set from outside */ \
+    X(discrete_states, program->count.discrete_states)        \
     X(totals, program->count.totals)            \
     X(modes, program->count.holds)              \
     X(last_airflow, AIRFLOW_SIZE(program))      \
-    X(trials, KEPT_TRIALS * (2 + (size_t)program->count.probes)) /* step, pieces, probes */
+    X(trials, CACHED_TRIALS * (2 + (size_t)program->count.division_coefficients)) /* step, pieces, probes */
 
 #define WORK_ARRAYS(X)                          \
-    X(early, program->count.drivers)            \
-    X(middles, program->count.drivers)          \
-    X(changes, program->count.drivers) /* over the step */ \
+    X(first_halves, program->count.drivers)            \
+    X(driver_means, program->count.drivers)          \
+    X(driver_changes, program->count.drivers) /* over the step */ \
     X(limits, 4 * (size_t)program->count.holds) \
     X(airflow, AIRFLOW_SIZE(program)) /* the pressures, then each path's tangent */ \
     X(excess, program->count.junctions + 1)     \
     X(corrections, program->count.junctions + 1) \
     X(inverses, program->count.junctions)       \
-    X(weights, program->count.junctions + 1 + program->count.links) \
+    X(weights, program->count.junctions + 1 + program->count.edges) \
     X(releases, program->count.holds)           \
-    X(next_memories, program->count.memories)   \
+    X(next_discrete_states, program->count.discrete_states)   \
     X(residual, program->count.rows)            \
     X(ramp, program->count.rows)                \
-    X(piece_ramp, program->count.rows)          \
+    X(substep_ramp, program->count.rows)          \
     X(change, program->count.rows)              \
     X(mean_change, program->count.rows)         \
     X(end, program->count.rows)                 \
@@ -60,27 +60,27 @@ typedef struct {
     X(rates, program->count.rows)               \
     X(reference, program->count.rows)           \
     X(trial, program->count.rows)               \
-    X(reach, program->count.rows)
+    X(amplitude, program->count.rows)
 
 /* How much of the present instant has been worked out. */
-typedef enum { KNOWN_NOTHING, KNOWN_PARAMETERS, KNOWN_READINGS, KNOWN_OUTPUTS, KNOWN_RATES } Known;
+typedef enum { STAGE_NOTHING, STAGE_PARAMETERS, STAGE_DIRECT_OUTPUTS, STAGE_OUTPUTS, STAGE_RATES } Stage;
 
 struct Simulation {
     Program program;
     Evaluator evaluator;
-    Outlook outlook;
-    double *registers, *node_registers, *input_registers, *memory_registers, *parameter_registers;
-    Solver stepper, prober, settler, rater;
+    Lookahead lookahead;
+    double *registers, *node_registers, *input_registers, *discrete_registers, *parameter_registers;
+    Solver step_solver, trial_solver, massless_solver, capacity_solver;
     Condensed condensed; /* of the stepper */
-    bool interiors_wait; /* whether the last pass left the condensed subsystems to be recovered */
+    bool interiors_deferred; /* whether the last pass left the condensed subsystems to be recovered */
     Rule general, narrow, backward;
-    Known known;
+    Stage stage;
     volatile int interrupted; /* set from any thread */
     double input_time; /* the time at which the inputs have their stated values */
 
-    Scalars *state;
+    StateHeader *state;
     size_t state_size;   /* in bytes */
-    void *cold, *warm;   /* the state before and after the last warm-up */
+    void *before_warm_up, *after_warm_up;   /* the state before and after the last warm-up */
 #define X(name, count) double *name;
     STATE_ARRAYS(X)
     WORK_ARRAYS(X)
@@ -91,13 +91,13 @@ struct Simulation {
 /* Aitken's relaxation of a fixed-point iteration on the watched nodes. */
 typedef struct {
     int pass;
-    double factor, widest; /* the share of the last gap that was taken, and that gap */
-    double reach;          /* the longest move allowed */
+    double factor, largest_gap; /* the share of the last gap that was taken, and that gap */
+    double max_move;         /* the longest move allowed */
     double gap[INFLUENCE_COUNT]; /* between the last guess and its result, by influence */
 } Relaxation;
 
 #define EACH_INFLUENCE(program)                                                                       \
-    for (const Influence *influence = (program)->influences, *last = influence + (program)->count.influences; \
+    for (const NodeInfluence *influence = (program)->influences, *last = influence + (program)->count.influences; \
          influence < last; influence++)
 
 static inline double sum_of(const Term *terms, Span span, const double *registers)
@@ -125,51 +125,51 @@ bool check_requirements(Simulation *simulation, bool of_parameters);
 bool find_factors(Simulation *simulation, Solver *solver, const Rule *rule, double step);
 
 /* simulation.c */
-bool prepare(Simulation *simulation);
-void touch(Simulation *simulation);
+bool update_parameters(Simulation *simulation);
+void invalidate(Simulation *simulation);
 
 /* instant.c */
 void load_time(Simulation *simulation, double time, double window, bool from_left);
 void load_nodes(Simulation *simulation, const double *values);
 double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result);
-bool settle(Simulation *simulation, double tolerance);
+bool balance_massless(Simulation *simulation, double tolerance);
 bool find_rates(Simulation *simulation);
-bool observe(Simulation *simulation, Known wanted);
+bool evaluate_instant(Simulation *simulation, Stage wanted);
 
 /* drive.c */
-bool drive_instant(Simulation *simulation);
-bool drive(Simulation *simulation, double step);
-void place_drivers(Simulation *simulation, double share);
+bool drivers_at_instant(Simulation *simulation);
+bool drivers_over_step(Simulation *simulation, double step);
+void interpolate_drivers(Simulation *simulation, double share);
 
 /* pressure.c */
 void copy_airflow(const Simulation *simulation, double *to, const double *from);
 bool find_coefficients(Simulation *simulation, double tolerance);
 
 /* integrate.c */
-bool integrate(Simulation *simulation, const Rule *rule, double step, int pieces);
+bool integrate(Simulation *simulation, const Rule *rule, double step, int substeps);
 bool finish_interiors(Simulation *simulation);
 
 /* step.c */
 typedef struct {
     double ramp_share; /* of the drivers' ramps, that counted */
     double gap;        /* K, from the values that the coefficients were made for to the result */
-    bool settled, fell_back;
-} Outcome;
-bool solve_step(Simulation *simulation, double step, const Rule *forced, Outcome *outcome);
+    bool converged, fell_back;
+} StepOutcome;
+bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOutcome *outcome);
 bool take_step(Simulation *simulation, double step, int halvings);
 
 /* division.c */
-bool choose_division(Simulation *simulation, double step, const Rule **rule, int *pieces);
-bool refine_division(const Simulation *simulation, const Rule **rule, int *pieces);
+bool choose_division(Simulation *simulation, double step, const Rule **rule, int *substeps);
+bool refine_division(const Simulation *simulation, const Rule **rule, int *substeps);
 
 /* forward.c */
 bool step_forward(Simulation *simulation, double step);
 
 /* hold.c */
-bool holds_aim(Simulation *simulation, double time, bool from_left);
-void holds_pin(Simulation *simulation, bool pinned);
-void holds_force(Simulation *simulation, int pieces);
-bool holds_review(Simulation *simulation, double step, double ramp_share);
-void holds_observe(Simulation *simulation);
+bool holds_read_limits(Simulation *simulation, double time, bool from_left);
+void holds_set_penalties(Simulation *simulation, bool pinned);
+void holds_add_forcing(Simulation *simulation, int substeps);
+bool holds_update_modes(Simulation *simulation, double step, double ramp_share);
+void holds_at_instant(Simulation *simulation);
 
 #endif

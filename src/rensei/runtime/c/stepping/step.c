@@ -5,19 +5,19 @@
 #include <math.h>
 #include <string.h>
 
-#define MOST_PASSES 20
-#define MOST_HALVINGS 5 /* of a step whose coefficients do not settle */
-#define DRAINED 0.6     /* the least share of an amount that a whole step may leave */
-#define CORRECTED 0.02  /* K: a pass that moves the means by more is followed by another */
-#define PREDICTED 0.5   /* K: the same, for nodes with only a gentle influence */
+#define MAX_PASSES 20
+#define MAX_HALVINGS 5 /* of a step whose coefficients do not settle */
+#define MIN_REMAINING 0.6     /* the least share of an amount that a whole step may leave */
+#define STRONG_TOLERANCE 0.02  /* K: a pass that moves the means by more is followed by another */
+#define GENTLE_TOLERANCE 0.5   /* K: the same, for nodes with only a gentle influence */
 /* Flows that pressure drives are never the same twice, so no trial of the division would serve
  * again. Such a step estimates its own error. Holding them costs far more than this, in K for
  * each unit of the tolerance. */
-#define DRIVEN_SLACK 3e4
+#define AIRFLOW_ERROR_FACTOR 3e4
 
 /* The values for which the coefficients should be held: the means, but nearer the end for a node
  * that settles within the step. Its end remembers only the last part, and would overshoot. */
-static const double *representatives(Simulation *simulation)
+static const double *coefficient_values(Simulation *simulation)
 {
     EACH_INFLUENCE(&simulation->program) {
         const Index i = influence->row;
@@ -34,51 +34,51 @@ static const double *representatives(Simulation *simulation)
 }
 
 /* Whether the coefficients were made for means close enough to those that came of them. */
-static bool agrees(const double *gap, int pass, double step, bool steady)
+static bool has_converged(const double *gap, int pass, double step, bool steady)
 {
-    const double corrected = pass && !steady ? CORRECTED : 0;
+    const double strong = pass && !steady ? STRONG_TOLERANCE : 0;
     /* No capacity makes a massless node's gap shrink with the step, so its limit must. */
-    const double squeeze = fmin(1, step * step / (3600.0 * 3600.0));
-    return gap[INFLUENCE_FILM] <= (steady ? STEADY : PREDICTED * fmax(1, fmin(step, 3600) / 900)) &&
-           gap[INFLUENCE_GENTLE] <= (steady ? STEADY : PREDICTED) &&
-           gap[INFLUENCE_STRONG] <= fmax(STEADY, corrected) &&
-           gap[INFLUENCE_INSTANT] <= fmax(STEADY, corrected * squeeze);
+    const double shrink = fmin(1, step * step / (3600.0 * 3600.0));
+    return gap[INFLUENCE_FILM] <= (steady ? NEGLIGIBLE_CHANGE : GENTLE_TOLERANCE * fmax(1, fmin(step, 3600) / 900)) &&
+           gap[INFLUENCE_GENTLE] <= (steady ? NEGLIGIBLE_CHANGE : GENTLE_TOLERANCE) &&
+           gap[INFLUENCE_STRONG] <= fmax(NEGLIGIBLE_CHANGE, strong) &&
+           gap[INFLUENCE_MASSLESS] <= fmax(NEGLIGIBLE_CHANGE, strong * shrink);
 }
 
 /* Repeats the step until coefficients and set points agree with its result. With no `forced` rule
  * it takes the model's method. */
-bool solve_step(Simulation *simulation, double step, const Rule *forced, Outcome *outcome)
+bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOutcome *outcome)
 {
     const Program *program = &simulation->program;
     Relaxation relaxation = {0};
     const Rule *rule = forced;
-    int pieces = 1, pass = 0, refinements = 0;
-    const double allowed = DRIVEN_SLACK * simulation->parameters[PARAMETER_TOLERANCE];
+    int substeps = 1, pass = 0, refinements = 0;
+    const double allowed = AIRFLOW_ERROR_FACTOR * simulation->parameters[SETTING_TOLERANCE];
     /* A trend says little of a step that is much longer than the one that it is from. */
     const double ahead = forced ? 0 : fmin(step, 2 * simulation->state->trend_step);
     for (Index i = 0; i < program->count.rows; i++)
         simulation->guess[i] = simulation->nodes[i] + ahead * simulation->trend[i];
-    simulation->interiors_wait = false;
-    const int most = forced ? 3 * MOST_PASSES : MOST_PASSES;
-    for (; pass < most; pass++) {
+    simulation->interiors_deferred = false;
+    const int max_passes = forced ? 3 * MAX_PASSES : MAX_PASSES;
+    for (; pass < max_passes; pass++) {
         load_nodes(simulation, simulation->guess);
-        if (!find_coefficients(simulation, forced ? FLOWS_EXACTLY : FLOWS_FOR_A_STEP)) return false;
-        if (!forced && !choose_division(simulation, step, &rule, &pieces)) return false;
-        for (int i = 0; i < refinements; i++) refine_division(simulation, &rule, &pieces);
+        if (!find_coefficients(simulation, forced ? STEADY_FLOW_TOLERANCE : STEP_FLOW_TOLERANCE)) return false;
+        if (!forced && !choose_division(simulation, step, &rule, &substeps)) return false;
+        for (int i = 0; i < refinements; i++) refine_division(simulation, &rule, &substeps);
         for (;; refinements++) {
-            if (!integrate(simulation, rule, step, pieces)) return false;
-            if (simulation->stepper.error <= allowed || !refine_division(simulation, &rule, &pieces)) break;
+            if (!integrate(simulation, rule, step, substeps)) return false;
+            if (simulation->step_solver.error <= allowed || !refine_division(simulation, &rule, &substeps)) break;
         }
-        outcome->ramp_share = 0.5 + (rule->ramp_share - 0.5) / pieces;
+        outcome->ramp_share = 0.5 + (rule->ramp_share - 0.5) / substeps;
 
-        const bool switched = holds_review(simulation, step, outcome->ramp_share);
+        const bool switched = holds_update_modes(simulation, step, outcome->ramp_share);
         if (switched) relaxation.pass = 0;
         if (program->header->nonlinear)
-            relax(simulation, &relaxation, simulation->guess, representatives(simulation));
-        if (!switched && agrees(relaxation.gap, pass, step, forced)) break;
+            relax(simulation, &relaxation, simulation->guess, coefficient_values(simulation));
+        if (!switched && has_converged(relaxation.gap, pass, step, forced)) break;
     }
-    outcome->settled = pass < most;
-    outcome->gap = relaxation.widest;
+    outcome->converged = pass < max_passes;
+    outcome->gap = relaxation.largest_gap;
     outcome->fell_back = rule == &simulation->backward;
     return finish_interiors(simulation);
 }
@@ -96,7 +96,7 @@ static bool commit(Simulation *simulation, double step)
         simulation->totals[i] += step * registers[program->totals[i]];
 
     double stored = 0;
-    for (const Mass *mass = program->stores; mass < program->stores + program->count.stores; mass++)
+    for (const Mass *mass = program->heat_masses; mass < program->heat_masses + program->count.heat_masses; mass++)
         stored += registers[mass->coefficient] * (simulation->end[mass->column] - simulation->nodes[mass->column]);
     simulation->state->statistics.stored += stored;
     simulation->state->statistics.steps++;
@@ -106,10 +106,10 @@ static bool commit(Simulation *simulation, double step)
         const Index i = influence->row;
         const double mean = simulation->mean[i];
         /* A massless node's end lags its coefficients, or rings. Its means do neither. */
-        if (influence->kind == INFLUENCE_INSTANT) simulation->end[i] = mean;
+        if (influence->kind == INFLUENCE_MASSLESS) simulation->end[i] = mean;
         /* A strong influence is corrected anyway, and its start is a guess within bounds. */
         if (influence->kind > INFLUENCE_GENTLE) continue;
-        if (!influence->stores) {
+        if (!influence->has_capacity) {
             const double last_mean = simulation->nodes[i] - last_step * simulation->trend[i];
             simulation->end[i] = mean + (mean - last_mean) * onwards;
         }
@@ -130,33 +130,33 @@ static bool drains(const Simulation *simulation)
     EACH_INFLUENCE(program) {
         if (influence->is_heat || influence->kind != INFLUENCE_STRONG) continue;
         const double start = simulation->nodes[influence->row];
-        if (start > 0 && simulation->end[influence->row] < DRAINED * start) return true;
+        if (start > 0 && simulation->end[influence->row] < MIN_REMAINING * start) return true;
     }
     return false;
 }
 
 bool take_step(Simulation *simulation, double step, int halvings)
 {
-    Outcome outcome = {.settled = true};
-    touch(simulation);
+    StepOutcome outcome = {.converged = true};
+    invalidate(simulation);
     load_nodes(simulation, simulation->nodes);
     copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
-    if (!holds_aim(simulation, simulation->state->time + step, true) || !drive(simulation, step))
+    if (!holds_read_limits(simulation, simulation->state->time + step, true) || !drivers_over_step(simulation, step))
         return false;
     if (simulation->program.header->method == METHOD_FORWARD) {
-        place_drivers(simulation, 0);
+        interpolate_drivers(simulation, 0);
         if (!step_forward(simulation, step)) return false;
     } else if (!solve_step(simulation, step, NULL, &outcome))
         return false;
-    if (halvings < MOST_HALVINGS && (!outcome.settled || drains(simulation))) {
+    if (halvings < MAX_HALVINGS && (!outcome.converged || drains(simulation))) {
         const double middle = simulation->state->time + step / 2;
         if (!take_step(simulation, step / 2, halvings + 1)) return false;
         simulation->state->time = middle;
         return take_step(simulation, step / 2, halvings + 1);
     }
-    simulation->state->statistics.unconverged += !outcome.settled;
+    simulation->state->statistics.unconverged += !outcome.converged;
     simulation->state->statistics.fallbacks += outcome.fell_back;
     if (!check_requirements(simulation, false)) return false;
-    place_drivers(simulation, outcome.ramp_share);
+    interpolate_drivers(simulation, outcome.ramp_share);
     return commit(simulation, step);
 }

@@ -5,25 +5,25 @@
 #include <string.h>
 
 #define DAY 86400.0
-#define MOST_STEPS 1e9 /* in one advance */
+#define MAX_STEPS 1e9 /* in one advance */
 
-static double internal_step(const Simulation *simulation) { return simulation->parameters[PARAMETER_STEP]; }
+static double internal_step(const Simulation *simulation) { return simulation->parameters[SETTING_STEP]; }
 
 /* Times this close are one and the same: a master's clock drifts by rounding. */
-static double slack(const Simulation *simulation, double time)
+static double time_tolerance(const Simulation *simulation, double time)
 {
     return fmin(1e-9 * (fabs(time) + internal_step(simulation)), 1e-6 * internal_step(simulation));
 }
 
-static double snapped(const Simulation *simulation, double time)
+static double snap_to_grid(const Simulation *simulation, double time)
 {
     const double step = internal_step(simulation), nearest = step * round(time / step);
-    return fabs(time - nearest) <= slack(simulation, time) ? nearest : time;
+    return fabs(time - nearest) <= time_tolerance(simulation, time) ? nearest : time;
 }
 
 static bool is_on_grid(const Simulation *simulation, double time)
 {
-    return snapped(simulation, time) == internal_step(simulation) * round(time / internal_step(simulation));
+    return snap_to_grid(simulation, time) == internal_step(simulation) * round(time / internal_step(simulation));
 }
 
 static bool check_time(Simulation *simulation, double time)
@@ -44,9 +44,9 @@ double rensei_next_grid_time(const Simulation *simulation)
 bool rensei_set_time(Simulation *simulation, double time, bool from_left)
 {
     if (!check_time(simulation, time)) return false;
-    simulation->input_time = simulation->state->time = snapped(simulation, time);
+    simulation->input_time = simulation->state->time = snap_to_grid(simulation, time);
     simulation->state->from_left = from_left;
-    touch(simulation);
+    invalidate(simulation);
     return true;
 }
 
@@ -54,31 +54,31 @@ bool rensei_switch(Simulation *simulation)
 {
     const Program *program = &simulation->program;
     const double time = simulation->state->time;
-    if (!program->count.memories || simulation->state->switched == time || !is_on_grid(simulation, time))
+    if (!program->count.discrete_states || simulation->state->switched == time || !is_on_grid(simulation, time))
         return true;
-    if (!prepare(simulation)) return false;
-    if (!program->header->switches_settle) load_nodes(simulation, simulation->nodes);
-    else if (!observe(simulation, KNOWN_OUTPUTS)) return false;
-    touch(simulation);
+    if (!update_parameters(simulation)) return false;
+    if (!program->header->switches_need_solve) load_nodes(simulation, simulation->nodes);
+    else if (!evaluate_instant(simulation, STAGE_OUTPUTS)) return false;
+    invalidate(simulation);
     load_time(simulation, time, 0, false);
     evaluate(&simulation->evaluator, ROUTINE_SWITCHES);
-    for (Index i = 0; i < program->count.memories; i++)
-        if (!isfinite(simulation->next_memories[i] = simulation->registers[program->memories[i].next]))
-            return fail_not_finite(simulation, program->memories[i].next);
-    memcpy(simulation->memories, simulation->next_memories,
-           (size_t)program->count.memories * sizeof(double));
+    for (Index i = 0; i < program->count.discrete_states; i++)
+        if (!isfinite(simulation->next_discrete_states[i] = simulation->registers[program->discrete_states[i].next]))
+            return fail_not_finite(simulation, program->discrete_states[i].next);
+    memcpy(simulation->discrete_states, simulation->next_discrete_states,
+           (size_t)program->count.discrete_states * sizeof(double));
     simulation->state->switched = time;
     return true;
 }
 
 static bool step_until(Simulation *simulation, double until)
 {
-    Scalars *state = simulation->state;
+    StateHeader *state = simulation->state;
     const double step = internal_step(simulation);
-    if (until < state->time - slack(simulation, until) || until - state->time > MOST_STEPS * step)
+    if (until < state->time - time_tolerance(simulation, until) || until - state->time > MAX_STEPS * step)
         return fail(simulation, "Cannot step from %.10g s to %.10g s. Go forwards, by at most %g steps.",
-                    state->time, until, MOST_STEPS);
-    while (until - state->time > slack(simulation, until)) {
+                    state->time, until, MAX_STEPS);
+    while (until - state->time > time_tolerance(simulation, until)) {
         if (simulation->interrupted) {
             simulation->interrupted = 0;
             return fail(simulation, "The run was stopped at time %.10g s.", state->time);
@@ -95,15 +95,15 @@ static bool step_until(Simulation *simulation, double until)
 bool rensei_advance(Simulation *simulation, double until)
 {
     if (!simulation->state->started) return fail(simulation, "The run has not been started.");
-    if (!check_time(simulation, until) || !prepare(simulation)) return false;
+    if (!check_time(simulation, until) || !update_parameters(simulation)) return false;
     simulation->state->from_left = false;
-    const bool done = step_until(simulation, snapped(simulation, until));
+    const bool done = step_until(simulation, snap_to_grid(simulation, until));
     for (Index i = 0; i < simulation->program.header->inputs; i++) {
         simulation->inputs[i] += simulation->slopes[i] * (simulation->state->time - simulation->input_time);
         simulation->slopes[i] = 0;
     }
     simulation->input_time = simulation->state->time;
-    touch(simulation);
+    invalidate(simulation);
     return done;
 }
 
@@ -118,32 +118,32 @@ void rensei_clear_totals(Simulation *simulation)
 /* Runs up to the present from earlier, or recalls having done so from this very state. */
 static bool warm_up(Simulation *simulation, double duration)
 {
-    Scalars *state = simulation->state;
+    StateHeader *state = simulation->state;
     const double time = state->time, step = internal_step(simulation);
-    if (memcmp(simulation->cold, state, simulation->state_size)) {
-        memcpy(simulation->cold, state, simulation->state_size);
+    if (memcmp(simulation->before_warm_up, state, simulation->state_size)) {
+        memcpy(simulation->before_warm_up, state, simulation->state_size);
         if (!rensei_set_time(simulation, step * floor((time - duration) / step), false) ||
             !rensei_advance(simulation, time)) {
-            memset(simulation->cold, 0, simulation->state_size);
+            memset(simulation->before_warm_up, 0, simulation->state_size);
             return false;
         }
         rensei_clear_totals(simulation);
-        memcpy(simulation->warm, state, simulation->state_size);
+        memcpy(simulation->after_warm_up, state, simulation->state_size);
     }
-    memcpy(state, simulation->warm, simulation->state_size);
+    memcpy(state, simulation->after_warm_up, simulation->state_size);
     return true;
 }
 
 bool rensei_start(Simulation *simulation, double time)
 {
     const Program *program = &simulation->program;
-    const double duration = program->header->has_weather ? DAY * simulation->parameters[PARAMETER_WARM_UP] : 0;
+    const double duration = program->header->has_weather ? DAY * simulation->parameters[SETTING_WARM_UP] : 0;
     if (simulation->state->started) return fail(simulation, "The run has started already. Reset it first.");
-    if (!rensei_set_time(simulation, time, false) || !prepare(simulation)) return false;
+    if (!rensei_set_time(simulation, time, false) || !update_parameters(simulation)) return false;
     simulation->state->started = true;
     memset(simulation->slopes, 0, (size_t)program->header->inputs * sizeof(double));
     if (duration > 0 && !warm_up(simulation, duration)) return false;
-    if (!observe(simulation, KNOWN_OUTPUTS)) return false;
+    if (!evaluate_instant(simulation, STAGE_OUTPUTS)) return false;
     if (duration <= 0) /* the first prediction starts from massless nodes that are in balance */
         memcpy(simulation->nodes, simulation->node_registers, (size_t)program->count.rows * sizeof(double));
     return check_requirements(simulation, false);
@@ -156,7 +156,7 @@ size_t rensei_run(Simulation *simulation, size_t rows, const double *times, cons
     for (size_t row = 0; row < rows; row++) {
         if (inputs) memcpy(simulation->inputs, inputs + row * width, width * sizeof(double));
         if (slopes) memcpy(simulation->slopes, slopes + row * width, width * sizeof(double));
-        touch(simulation);
+        invalidate(simulation);
         if (!rensei_advance(simulation, times[row]) ||
             !rensei_get(simulation, variables, count, values + row * count))
             return row;
