@@ -1,9 +1,9 @@
-"""Things that belong together, directly or through others.
+"""Algorithms on graphs in general: connected components, cycles and topological order.
 
-scipy's connected_components would do, but importing it costs more than a whole small run.
+scipy.sparse.csgraph has most of these, but importing it takes longer than a whole small run.
 """
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 Item = TypeVar("Item", bound=Hashable)
@@ -12,47 +12,53 @@ Item = TypeVar("Item", bound=Hashable)
 def connected_components(
     items: Iterable[Item], pairs: Iterable[tuple[Item, Item]]
 ) -> list[list[Item]]:
-    """The items in connected groups; groups and members keep the items' order."""
+    """The groups of items that the pairs connect, by union-find. The items' order is kept."""
     position = {item: index for index, item in enumerate(items)}
-    leaders = list(range(len(position)))
+    parents = list(range(len(position)))
 
-    def leader(index: int) -> int:
-        while leaders[index] != index:
-            leaders[index] = leaders[leaders[index]]
-            index = leaders[index]
+    def root(index: int) -> int:
+        while parents[index] != index:
+            parents[index] = parents[parents[index]]
+            index = parents[index]
         return index
 
     for first, second in pairs:
-        leaders[leader(position[second])] = leader(position[first])
+        parents[root(position[second])] = root(position[first])
     groups: dict[int, list[Item]] = {}
     for item, index in position.items():
-        groups.setdefault(leader(index), []).append(item)
+        groups.setdefault(root(index), []).append(item)
     return list(groups.values())
 
 
 def strongly_connected_components(needs: Mapping[int, Sequence[int]]) -> list[list[int]]:
-    """The strongly connected parts of a graph, each after those that it needs (Kosaraju)."""
+    """The strongly connected components, each after those that it needs (Kosaraju's algorithm).
+
+    An edge to a vertex that is no key of `needs` is ignored.
+    """
+    inner = {vertex: [other for other in needs[vertex] if other in needs] for vertex in needs}
     users: dict[int, list[int]] = {vertex: [] for vertex in needs}
-    for vertex, needed in needs.items():
+    for vertex, needed in inner.items():
         for other in needed:
-            if other in users:
-                users[other].append(vertex)
-    unseen = set(needs)
-    finished = [vertex for start in reversed([*needs]) for vertex in _walk(start, users, unseen)]
-    unseen = set(needs)
-    return [sorted(part) for start in reversed(finished) if (part := _walk(start, needs, unseen))]
+            users[other].append(vertex)
+    finished, seen = depth_first(reversed([*needs]), users.__getitem__), set[int]()
+    parts = (depth_first([start], inner.__getitem__, seen) for start in reversed(finished))
+    return [sorted(part) for part in parts if part]
 
 
-def _walk(start: int, edges: Mapping[int, Sequence[int]], unseen: set[int]) -> list[int]:
-    """The unseen vertices from `start` on, in the order in which a deep search leaves them."""
-    left: list[int] = []
-    path = [(start, iter(edges[start]))] if start in unseen else []
-    unseen.discard(start)
+def depth_first(
+    starts: Iterable[int], edges: Callable[[int], Iterable[int]], seen: set[int] | None = None
+) -> list[int]:
+    """The vertices that can be reached from the `starts`, each after those that its edges lead to.
+
+    This is a topological order, in which an edge that would close a cycle is ignored. Vertices in
+    `seen` are skipped, and the set gains those that are found.
+    """
+    seen, order, path = set() if seen is None else seen, [], [(-1, iter(starts))]
     while path:
-        following = next((other for other in path[-1][1] if other in unseen), None)
+        following = next((other for other in path[-1][1] if other not in seen), None)
         if following is None:
-            left.append(path.pop()[0])
+            order.append(path.pop()[0])
         else:
-            unseen.remove(following)
-            path.append((following, iter(edges[following])))
-    return left
+            seen.add(following)
+            path.append((following, iter(edges(following))))
+    return order[:-1]

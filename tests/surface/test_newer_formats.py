@@ -10,7 +10,7 @@ import pytest
 import rensei
 from rensei.components.data import DATA_FILES, entries
 from rensei.fmi.slave import Slave
-from rensei.fmi.slave_state import State
+from rensei.fmi.slave_state import FmuState
 
 STORED = Path(__file__).parent / "stored"
 NEWER = r"is in format 2, but .* up to format 1\. Upgrade Rensei"
@@ -38,7 +38,7 @@ def test_library_data(kind, tmp_path, monkeypatch):
 
 def test_a_serialized_state_of_an_fmu_that_calls_python():
     with pytest.raises(rensei.ModelError, match=f"The saved state {NEWER}"):
-        State.read(b"RENSEI FMU\r\n\x02" + bytes(9), None)
+        FmuState.read(b"RENSEI FMU\r\n\x02" + bytes(9), None)
 
 
 def test_a_system_description(tmp_path):

@@ -83,7 +83,7 @@ def test_an_override_that_the_simulation_lacks_is_not_dropped(tmp_path, monkeypa
 def test_a_newer_or_malformed_file_is_refused():
     house, stored = rensei.Simulation(STORED / "model-1.toml"), STORED / "saved-1.state"
     content = stored.read_bytes()
-    named, snapshot = state_file.unpack(content, "")
+    named, snapshot = state_file.STATE_FILE.unpack(content, "")
     for wrong, message in (
         (content[:14] + b"\x02" + content[15:], "format 2.*Upgrade Rensei"),
         (content[:-1], "damaged"),
@@ -140,7 +140,7 @@ def course(simulation):
     return [simulation.outputs, *(simulation.advance(2000) for _ in range(6))]
 
 
-def test_guests_go_on_from_their_stored_files(external_blocks):
+def test_external_blocks_go_on_from_their_stored_files(external_blocks):
     name, model = external_blocks
     house = rensei.Simulation(model)
     house.restore(STORED / name)
@@ -148,7 +148,7 @@ def test_guests_go_on_from_their_stored_files(external_blocks):
         assert found == pytest.approx(expected, rel=0.02, abs=0.1)
 
 
-def test_guests_replay_from_a_file_to_the_bit(external_blocks, tmp_path):
+def test_external_blocks_replay_from_a_file_to_the_bit(external_blocks, tmp_path):
     old, new = lived_in(external_blocks[1]), rensei.Simulation(external_blocks[1])
     old.save(tmp_path / "old.state")
     new.restore(tmp_path / "old.state")
@@ -156,10 +156,12 @@ def test_guests_replay_from_a_file_to_the_bit(external_blocks, tmp_path):
     assert new.key_figures() == old.key_figures()
 
 
-def test_guests_are_taken_by_name_and_without_the_details(external_blocks, tmp_path, monkeypatch):
+def test_external_blocks_are_taken_by_name_and_without_the_details(
+    external_blocks, tmp_path, monkeypatch
+):
     old = lived_in(external_blocks[1])
     old.save(tmp_path / "old.state")
-    named, _ = state_file.unpack((tmp_path / "old.state").read_bytes(), "")
+    named, _ = state_file.STATE_FILE.unpack((tmp_path / "old.state").read_bytes(), "")
     if fmus := named["guests"]["fmus"]:
         for entry in fmus, *fmus["members"].values():
             del entry["details"]
@@ -193,7 +195,7 @@ def test_a_later_version_may_couple_an_fmu_otherwise(with_fmus, tmp_path, monkey
 def test_another_fmu_or_interface_changes_nothing(change, message, with_fmus, tmp_path):
     house = rensei.Simulation(with_fmus)
     house.save(tmp_path / "old.state")
-    named, snapshot = state_file.unpack((tmp_path / "old.state").read_bytes(), "")
+    named, snapshot = state_file.STATE_FILE.unpack((tmp_path / "old.state").read_bytes(), "")
     named["guests"]["fmus"]["members"]["integrated"] |= change
     before = house.advance(1000)
     with pytest.raises(rensei.ModelError, match=message):

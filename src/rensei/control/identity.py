@@ -1,4 +1,4 @@
-"""Which model a saved state is of, and what compiled it."""
+"""Identify the model that a saved state belongs to, and the code that compiled it."""
 
 import hashlib
 import platform
@@ -14,9 +14,9 @@ from rensei.coupling.codegen.variables import Kind
 _OTHER_PUBLIC_KINDS = ("Fmu", "Regulator", "System")
 
 
-def identity(bench: CompiledCase) -> dict[str, Any]:
-    """What stays the same in every version of Rensei."""
-    program, weather = bench.built.program, bench.built.weather
+def identity(compiled: CompiledCase) -> dict[str, Any]:
+    """The model's components, weather and parameters, described alike in every version."""
+    program, weather = compiled.built.program, compiled.built.weather
     built = program.equations.assembly.flat.built
     return {
         "components": {
@@ -32,7 +32,10 @@ def identity(bench: CompiledCase) -> dict[str, Any]:
 
 
 def difference(saved: dict[str, Any], present: dict[str, Any]) -> str:
-    """In words; "" for none. A parameter or a kind that only one of them names does not count."""
+    """How two identities differ, in words, or "". What only one of them states is ignored.
+
+    Only a missing or an extra component always counts.
+    """
     old, new = saved["components"], present["components"]
     if lone := sorted(old.keys() ^ new.keys()):
         return f"which {'has' if lone[0] in old else 'lacks'} the component {lone[0]}"
@@ -47,7 +50,7 @@ def difference(saved: dict[str, Any], present: dict[str, Any]) -> str:
 
 @cache
 def compiler() -> str:
-    """It changes with the package's code, and with what else may change a program's last bits."""
+    """A hash of Rensei's source and of whatever else may change the last bits of a program."""
     libraries = map(version, ("numpy", "scipy", "pvlib"))
     digest = hashlib.sha256(" ".join([platform.system(), platform.machine(), *libraries]).encode())
     package = Path(__file__).parents[1]

@@ -1,4 +1,8 @@
-"""A simulation's state by name, which any program of the same model can take."""
+"""The named state of a `Simulation`, which any program of the same model can restore.
+
+Stored files hold its keys, so they must not change. "memories" are the discrete states, and
+"guests" the external blocks.
+"""
 
 from collections import Counter, defaultdict
 from typing import Any
@@ -21,34 +25,36 @@ _TABLES = {
 _COUNTED = places_by_name(TARIFFS, CARRIERS)
 
 
-def describe(bench: CompiledCase, tally: Tally) -> Named:
+def describe(compiled: CompiledCase, tally: Tally) -> Named:
+    """The values of all nodes, discrete states, totals and signals, as data for JSON."""
     engine, named = tally.engine, {}
     for table, kind in _TABLES.items():
-        references = _references(bench, kind)
+        references = _references(compiled, kind)
         values = engine.get([*references.values()]).tolist()
         named[table] = dict(zip(references, values, strict=True))
     signals = {
         name: float(engine.get([handle.value])[0])
-        for name, handle in bench.references.items()
+        for name, handle in compiled.references.items()
         if handle.active is None or engine.get([handle.active])[0]
     }
     return named | {
         "time": tally.time,
         "signals": signals,
         "counted": {name: float(tally.numbers[place]) for name, place in _COUNTED.items()},
-        "marks": dict(zip(bench.powers, tally.marks.tolist(), strict=True)),
-        "guests": engine.memories() if isinstance(engine, ExternalEngine) else None,
+        "marks": dict(zip(compiled.powers, tally.marks.tolist(), strict=True)),
+        "guests": engine.named_state() if isinstance(engine, ExternalEngine) else None,
     }
 
 
-def adopt(named: Named, bench: CompiledCase, tally: Tally) -> list[str]:
-    """Put the values into a simulation that has just started at their time, with their signals.
+def adopt(named: Named, compiled: CompiledCase, tally: Tally) -> list[str]:
+    """Restore the values into a simulation that has just started at their time, with their signals.
 
-    Returns the parts whose nodes are not those that were saved, and so are left as they are.
+    Returns the components that now have other nodes than were saved. Their nodes are left as they
+    are.
     """
-    engine, changed = tally.engine, _recut(named, bench)
+    engine, changed = tally.engine, _with_other_nodes(named, compiled)
     for table, kind in _TABLES.items():
-        for name, reference in _references(bench, kind).items():
+        for name, reference in _references(compiled, kind).items():
             if name in named[table] and not (kind == Kind.NODE and _owner(name) in changed):
                 engine.adopt(reference, named[table][name])
     if isinstance(engine, ExternalEngine) != bool(named["guests"]):
@@ -57,18 +63,18 @@ def adopt(named: Named, bench: CompiledCase, tally: Tally) -> list[str]:
             "into the model that saved it."
         )
     if isinstance(engine, ExternalEngine):
-        engine.recall(named["guests"], exactly=False)
+        engine.restore_named(named["guests"], exactly=False)
     tally.open(afresh=True)
     for name, place in _COUNTED.items():
         tally.numbers[place] = named["counted"].get(name, tally.numbers[place])
-    tally.marks[:] = list(map(named["marks"].get, bench.powers, tally.marks))
+    tally.marks[:] = list(map(named["marks"].get, compiled.powers, tally.marks))
     return sorted(changed)
 
 
-def _references(bench: CompiledCase, kind: Kind) -> dict[str, int]:
-    """A name that a component uses again is numbered."""
+def _references(compiled: CompiledCase, kind: Kind) -> dict[str, int]:
+    """The variables of a kind, by name. A name that occurs again gets a number."""
     references, counts = {}, Counter[str]()
-    for item in bench.built.program.of_kind(kind):
+    for item in compiled.built.program.of_kind(kind):
         counts[item.name] += 1
         count = counts[item.name]
         references[item.name if count == 1 else f"{item.name} ({count})"] = item.reference
@@ -79,9 +85,10 @@ def _owner(node: str) -> str:
     return node.rpartition(".")[0]
 
 
-def _recut(named: Named, bench: CompiledCase) -> set[str]:
+def _with_other_nodes(named: Named, compiled: CompiledCase) -> set[str]:
+    """The components whose nodes differ from the saved ones, as when a wall is cut more finely."""
     sides: dict[str, tuple[set[str], set[str]]] = defaultdict(lambda: (set(), set()))
-    for side, names in enumerate((named["nodes"], _references(bench, Kind.NODE))):
+    for side, names in enumerate((named["nodes"], _references(compiled, Kind.NODE))):
         for name in names:
             sides[_owner(name)][side].add(name)
     return {owner for owner, (old, new) in sides.items() if old != new and new}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import pickle
+import io
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -22,7 +22,9 @@ from rensei.network.model.component import Component
 from rensei.network.model.system import as_system
 from rensei.runtime.batch import Tally
 from rensei.runtime.engine import Array, Engine
-from rensei.simulation.checkpoint.signature import sealed
+from rensei.simulation.checkpoint.container import reading
+from rensei.simulation.checkpoint.released_names import Unpickler
+from rensei.simulation.checkpoint.signature import signed
 from rensei.simulation.external.engine import ExternalEngine, engine_for
 from rensei.simulation.run.building import WeatherChoice
 from rensei.simulation.run.recorder import Recorder
@@ -165,37 +167,33 @@ class Simulation:
     def snapshot(self) -> bytes:
         """The whole state, with the overrides and key figures, for a quick `restore`."""
         state = self._engine.save()
-        state = state if self._tally.is_native else sealed(state)
+        state = state if self._tally.is_native else signed(state)
         return snapshots.pack(self._compiled.digest, self._tally.numbers, state)
 
     def save(self, path: str | Path) -> None:
         """Write the state to a file, which other processes and later versions of Rensei open."""
-        bench, tally = self._compiled, self._tally
-        named = {"compiler": identity.compiler(), "model": identity.identity(bench)}
-        native = snapshots.pack(bench.digest, tally.numbers, Engine.save(self._engine))
-        content = state_file.pack(named | named_state.describe(bench, tally), native)
+        compiled, tally = self._compiled, self._tally
+        named = {"compiler": identity.compiler(), "model": identity.identity(compiled)}
+        native = snapshots.pack(compiled.digest, tally.numbers, Engine.save(self._engine))
+        content = state_file.pack(named | named_state.describe(compiled, tally), native)
         with replacing(path) as partial:
             partial.write_bytes(content)
 
     def restore(self, state: bytes | str | Path) -> None:
         """Go back to a snapshot or a saved file of this model. Any other changes nothing."""
-        place = "The state"
+        label = "The state"
         if isinstance(state, str | Path):
-            place, state = str(state), state_file.read(state)
+            label, state = str(state), state_file.read(state)
         if not isinstance(state, bytes):
             raise ModelError(f"The state is {state!r:.80}. Give a snapshot or a file's path.")
-        if state.startswith(state_file.MARK):
+        if state.startswith(state_file.STATE_FILE.mark):
             twin = self._blank()  # so that a failure half-way leaves this one as it was
-            try:
-                twin._open(*state_file.unpack(state, place), place)
-            except RenseiError:
-                raise
-            except (AttributeError, LookupError, TypeError, ValueError) as error:
-                raise snapshots.damaged(place) from error
+            with reading(label):
+                twin._open(*state_file.STATE_FILE.unpack(state, label), label)
             state = twin.snapshot()
         tally = self._tally
-        numbers, state = snapshots.unpack(state, self._compiled.digest, tally.numbers.size, place)
-        self._engine.restore(state if tally.is_native else snapshots.unsealed(state, place))
+        numbers, state = snapshots.unpack(state, self._compiled.digest, tally.numbers.size, label)
+        self._engine.restore(state if tally.is_native else snapshots.verified(state, label))
         tally.numbers[:] = numbers
 
     def copy(self) -> Self:
@@ -213,13 +211,13 @@ class Simulation:
     def __getstate__(self) -> bytes:
         import cloudpickle
 
-        bench = self._compiled
-        recipe = bench.system, bench.weather, bench.case, bench.extra_signals
+        compiled = self._compiled
+        recipe = compiled.system, compiled.weather, compiled.case, compiled.extra_signals
         state = self._tally.numbers, self._engine.save()
         return bytes(cloudpickle.dumps((recipe, self._beginning, state)))
 
     def __setstate__(self, content: bytes) -> None:
-        recipe, self._beginning, (numbers, state) = pickle.loads(content)
+        recipe, self._beginning, (numbers, state) = Unpickler(io.BytesIO(content)).load()
         self._attach(CompiledCase(*recipe))
         self._engine.restore(state)
         self._tally.numbers[:] = numbers
@@ -227,23 +225,23 @@ class Simulation:
     def __repr__(self) -> str:
         return f"<Simulation at {self.time:.10g} s; signals: {', '.join(self.signals) or 'none'}>"
 
-    def _open(self, named: named_state.Named, snapshot: bytes, place: str) -> None:
+    def _open(self, named: named_state.Named, snapshot: bytes, label: str) -> None:
         """Take a file's state: to the bit if this very code saved it, and otherwise by name."""
-        bench, tally = self._compiled, self._tally
-        if difference := identity.difference(named["model"], identity.identity(bench)):
-            raise snapshots.foreign(place, difference)
+        compiled, tally = self._compiled, self._tally
+        if difference := identity.difference(named["model"], identity.identity(compiled)):
+            raise snapshots.foreign(label, difference)
         if named["compiler"] == identity.compiler():
-            numbers, native = snapshots.unpack(snapshot, bench.digest, tally.numbers.size, place)
+            numbers, native = snapshots.unpack(snapshot, compiled.digest, tally.numbers.size, label)
             Engine.restore(self._engine, native)
             tally.numbers[:] = numbers
             if isinstance(self._engine, ExternalEngine):
-                self._engine.recall(named["guests"], exactly=True)
+                self._engine.restore_named(named["guests"], exactly=True)
             return
         self.reset(named["time"])
-        self.set(dict.fromkeys(bench.references) | named["signals"])
-        if changed := named_state.adopt(named, bench, tally):
+        self.set(dict.fromkeys(compiled.references) | named["signals"])
+        if changed := named_state.adopt(named, compiled, tally):
             warnings.warn(
-                f"{place} is from a version with other nodes in {', '.join(changed)}. Those start "
+                f"{label} is from a version with other nodes in {', '.join(changed)}. Those start "
                 "from the warm-up.",
                 RenseiWarning,
                 stacklevel=3,

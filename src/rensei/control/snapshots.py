@@ -1,59 +1,49 @@
-"""A simulation's state as the bytes in its memory, which fit only the program that made them."""
+"""The snapshot of a `Simulation`, which fits only the program that made it.
 
-import struct
-import zlib
+Its content is the compiled case's digest, the running sums of the key figures, and the engine's own
+snapshot.
+"""
 
 import numpy as np
 
-from rensei.errors import ModelError, newer_format
+from rensei.errors import ModelError
 from rensei.runtime.engine import Array
-from rensei.simulation.checkpoint import signature as seal
+from rensei.simulation.checkpoint import signature
+from rensei.simulation.checkpoint.container import Container, damaged
 
-FORMAT = 1
-MARK = b"RENSEI STATE\r\n"
-_HEAD = struct.Struct(f"<{len(MARK)}sHI")  # mark, format, checksum
+SNAPSHOT = Container(b"RENSEI STATE\r\n")
 
 
 def pack(digest: bytes, tally: Array, engine: bytes) -> bytes:
-    body = b"".join([digest, tally.astype("<f8").tobytes(), engine])
-    return _HEAD.pack(MARK, FORMAT, zlib.crc32(body)) + body
+    return SNAPSHOT.pack(b"".join([digest, tally.astype("<f8").tobytes(), engine]))
 
 
-def unpack(state: bytes, digest: bytes, size: int, place: str) -> tuple[Array, bytes]:
-    """The tally of `size` numbers and the engine's state, if they are of this `digest`."""
-    if len(state) < _HEAD.size or not state.startswith(MARK):
-        raise ModelError(f"{place} is not a saved state. Give what `snapshot` or `save` made.")
-    _, version, checksum = _HEAD.unpack_from(state)
-    if version > FORMAT:
-        raise newer_format(place, version, FORMAT)
-    body, end = state[_HEAD.size :], len(digest) + 8 * size
-    if zlib.crc32(body) != checksum:
-        raise damaged(place)
+def unpack(state: bytes, digest: bytes, size: int, label: str) -> tuple[Array, bytes]:
+    """The `size` running sums and the engine's snapshot. The state must be of this `digest`."""
+    if not state.startswith(SNAPSHOT.mark):
+        raise ModelError(f"{label} is not a saved state. Give what `snapshot` or `save` made.")
+    body, end = SNAPSHOT.unpack(state, label)[1], len(digest) + 8 * size
     if not body.startswith(digest):
-        raise foreign(place, "or with other parameters, weather, case or overrides")
-    if (
-        len(body) < end
-        or not np.isfinite(tally := np.frombuffer(body, "<f8", size, len(digest))).all()
-    ):
-        raise damaged(place)
+        raise foreign(label, "or with other parameters, weather, case or overrides")
+    tally = np.frombuffer(body, "<f8", size, len(digest)) if len(body) >= end else None
+    if tally is None or not np.isfinite(tally).all():
+        raise damaged(label)
     return tally, body[end:]
 
 
-def unsealed(content: bytes, place: str) -> bytes:
-    if (pickled := seal.unsealed(content)) is None:
+def verified(content: bytes, label: str) -> bytes:
+    """The engine's snapshot in signed `content`, which only the process that made it opens."""
+    if (pickled := signature.verified(content)) is None:
         raise ModelError(
-            f"{place} is a snapshot of Python objects or FMUs from another process. Write it "
+            f"{label} is a snapshot of Python objects or FMUs from another process. Write it "
             "with `save` there, and restore that file."
         )
     return pickled
 
 
-def damaged(place: str) -> ModelError:
-    return ModelError(f"{place} is cut off or damaged. Use another copy.")
-
-
-def foreign(place: str, difference: str) -> ModelError:
+def foreign(label: str, difference: str) -> ModelError:
+    """The error for a state of another model."""
     return ModelError(
-        f"{place} was saved by another model, {difference}. Restore it into a simulation that is "
+        f"{label} was saved by another model, {difference}. Restore it into a simulation that is "
         "made as that one was."
     )

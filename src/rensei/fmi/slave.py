@@ -1,6 +1,7 @@
-"""What runs inside an FMU of the pythonfmu back end. It follows runtime/c/fmi/.
+"""What runs inside an FMU that was exported with the pythonfmu back end.
 
-Exported FMUs import `rensei.fmi.slave.Slave`, so that name must stay.
+It behaves like the native FMU in runtime/c/fmi. Exported FMUs import `rensei.fmi.slave.Slave`, so
+that name must stay. For FMUs that Rensei imports, see fmi/importing.
 """
 
 import ctypes
@@ -17,8 +18,8 @@ from pythonfmu import Fmi2Slave
 
 from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError, RenseiError, newer_format
-from rensei.fmi.exporting.pickling import unpacked
-from rensei.fmi.slave_state import State
+from rensei.fmi.exporting.pickling import loads
+from rensei.fmi.slave_state import FmuState
 from rensei.runtime.engine import Engine
 from rensei.simulation.external.engine import ExternalEngine
 
@@ -30,7 +31,10 @@ _STATES = (Kind.NODE, Kind.TOTAL)
 
 
 class Entry(NamedTuple):
-    """A variable. SI value = factor * value + offset; the rest is in the model's unit."""
+    """A variable in model.json. Its SI value is factor * value + offset.
+
+    The limits and the start are in the model's unit.
+    """
 
     name: str
     kind: int
@@ -81,14 +85,16 @@ def _exported(
 
 
 class Slave(Fmi2Slave):  # type: ignore[misc]
-    """An instance. pythonfmu resets one by making another."""
+    """One instance of the exported FMU. For fmi2Reset, pythonfmu creates a new one."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._engine, self._new_engine, self._variables = _load(Path(self.resources))
         self._time, self._stop, self._mode = 0.0, math.inf, _INSTANTIATED
         self._given: set[int] = set()  # the nodes whose start the host has set
-        self._unstarted: bytes | None = None  # kept while the run is started only for a read
+        # To answer a read during initialization, the run is started early. This is the snapshot
+        # from before that, to which a later `set_real` goes back.
+        self._unstarted: bytes | None = None
 
     @_exported
     def setup_experiment(self, start: float, stop: float | None, _: float | None) -> None:
@@ -164,21 +170,21 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     set_integer = set_boolean = set_string = _no_such_variables
 
     @_exported
-    def _get_fmu_state(self) -> State:
+    def _get_fmu_state(self) -> FmuState:
         self._take_back_start()
-        return State(self._time, self._mode, self._engine.save(), self._new_engine)
+        return FmuState(self._time, self._mode, self._engine.save(), self._new_engine)
 
     @_exported
-    def _set_fmu_state(self, given: State | bytes) -> None:
-        state = given if isinstance(given, State) else State.read(given, self._new_engine)
+    def _set_fmu_state(self, given: FmuState | bytes) -> None:
+        state = given if isinstance(given, FmuState) else FmuState.read(given, self._new_engine)
         self._engine.restore(state.snapshot)
         self._time, self._mode, self._unstarted = state.time, state.mode, None
 
     @staticmethod
-    def _fmu_state_to_bytes(state: State | bytes) -> bytes:
-        return state.serialized if isinstance(state, State) else state
+    def _fmu_state_to_bytes(state: FmuState | bytes) -> bytes:
+        return state.serialized if isinstance(state, FmuState) else state
 
-    _fmu_state_from_bytes = staticmethod(bytes)  # read when it is set, where a refusal is safe
+    _fmu_state_from_bytes = staticmethod(bytes)  # parsed in _set_fmu_state, which may fail safely
 
     def _require(self, mode: int, function: str) -> None:
         if self._mode != mode:
@@ -193,7 +199,10 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         return self._variables[reference]
 
     def _changes_nothing(self, reference: int, entry: Entry, value: float) -> bool:
-        """Many hosts write back every start value, which must not override a parameter."""
+        """Whether a host only writes a start value back, as many do for every variable.
+
+        That must not override the parameter from which a node's start is computed.
+        """
         if entry.kind == Kind.NODE:
             is_declared = math.isclose(value, entry.to_si(entry.start), rel_tol=1e-12)
             return is_declared and self._mode <= _INITIALIZING and reference not in self._given
@@ -206,7 +215,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
 
 
 def _load(folder: Path) -> tuple[Engine, Callable[[], Engine], dict[int, Entry]]:
-    """An engine, what makes more of them, and the variables."""
+    """An engine, a factory of further engines, and the variables by their references."""
     manifest = json.loads((folder / "model.json").read_bytes())
     if manifest["format"] > FORMAT:
         raise newer_format("This FMU", manifest["format"], FORMAT)
@@ -232,4 +241,4 @@ def _engine_maker(folder: Path, manifest: dict[str, Any]) -> Callable[[], Engine
             f"This FMU holds code for Python {manifest['python']}, but runs in Python {python}. "
             "Export it again with that Python."
         )
-    return partial(ExternalEngine, code, unpacked((folder / "guests.pickle").read_bytes()))
+    return partial(ExternalEngine, code, loads((folder / "guests.pickle").read_bytes()))

@@ -1,78 +1,69 @@
-"""A state of an FMU of the pythonfmu back end, and its serialized form.
+"""The FMU state of an exported pythonfmu FMU, and its serialized form.
 
-That is a head, JSON with what the guests remember, and then the program's own bytes.
+That form is a container with the external blocks' named state and the program's own bytes. Hosts
+store it, so its keys must not change.
 """
 
-import json
-import struct
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
-from rensei.errors import ModelError, RenseiError, newer_format
+from rensei.errors import ModelError
 from rensei.runtime.engine import Engine
-from rensei.simulation.checkpoint.signature import sealed, unsealed
+from rensei.simulation.checkpoint.container import Container, reading
+from rensei.simulation.checkpoint.signature import signed, verified
 from rensei.simulation.external.engine import ExternalEngine
 
-FORMAT = 1
-_MARK = b"RENSEI FMU\r\n"
-_HEAD = struct.Struct(f"<{len(_MARK)}sHII")  # mark, format, checksum, length of the JSON
-_DAMAGED = "The saved state is cut off or damaged. Use another copy."
+_SERIALIZED = Container(b"RENSEI FMU\r\n", has_json=True)
 
 
 @dataclass(frozen=True)
-class State:
+class FmuState:
+    """What fmi2GetFMUstate keeps. It becomes plain data only when the host serializes it."""
+
     time: float  # s
     mode: int
-    snapshot: bytes  # of the engine; with guests it is a pickle
+    snapshot: bytes  # of the engine; with external blocks it holds a pickle
     new_engine: Callable[[], Engine]
 
     @cached_property
     def serialized(self) -> bytes:
-        """It never fails, since a failed call is the end of an instance.
+        """This never fails, because after a failed call the host cannot use the instance.
 
-        Guests that cannot be written as plain data stay a pickle, which only this process opens.
+        If the external blocks cannot be encoded as plain data, they stay a signed pickle, which
+        only this process opens. The key "obstacle" then says why.
         """
         named: dict[str, Any] = {"time": self.time, "mode": self.mode}
         try:
-            named["guests"], content = self._taken_apart()
-        except Exception as error:  # also from a guest's own `__getstate__`
-            named["obstacle"], content = str(error), sealed(self.snapshot)
-        text = json.dumps(named).encode()
-        return _HEAD.pack(_MARK, FORMAT, zlib.crc32(text + content), len(text)) + text + content
+            named["guests"], content = self._plain_data()
+        except Exception as error:  # of any type, since a user's `__getstate__` may raise it
+            named["obstacle"], content = str(error), signed(self.snapshot)
+        return _SERIALIZED.pack(content, named)
 
     @classmethod
     def read(cls, serialized: bytes, new_engine: Callable[[], Engine]) -> Self:
-        if len(serialized) < _HEAD.size or not serialized.startswith(_MARK):
-            raise ModelError(_DAMAGED)
-        _, version, checksum, length = _HEAD.unpack_from(serialized)
-        if version > FORMAT:
-            raise newer_format("The saved state", version, FORMAT)
-        if zlib.crc32(body := serialized[_HEAD.size :]) != checksum:
-            raise ModelError(_DAMAGED)
-        try:
-            named = json.loads(body[:length])
-            snapshot = _put_together(named, body[length:], new_engine)
+        named, content = _SERIALIZED.unpack(serialized, "The saved state")
+        with reading("The saved state"):
+            snapshot = _snapshot_of(named, content, new_engine)
             return cls(float(named["time"]), int(named["mode"]), snapshot, new_engine)
-        except RenseiError:
-            raise
-        except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
-            raise ModelError(_DAMAGED) from error
 
-    def _taken_apart(self) -> tuple[dict[str, Any] | None, bytes]:
-        """What the guests remember, and the program's bytes. The instance may have gone on."""
+    def _plain_data(self) -> tuple[dict[str, Any] | None, bytes]:
+        """The external blocks' named state, and the program's bytes.
+
+        They are read from a new engine, since the instance's own may have stepped on.
+        """
         engine = self.new_engine()
         engine.restore(self.snapshot)
         if isinstance(engine, ExternalEngine) and engine.has_started:
-            return engine.memories(), Engine.save(engine)
+            return engine.named_state(), Engine.save(engine)
         return None, Engine.save(engine)
 
 
-def _put_together(named: dict[str, Any], content: bytes, new_engine: Callable[[], Engine]) -> bytes:
+def _snapshot_of(named: dict[str, Any], content: bytes, new_engine: Callable[[], Engine]) -> bytes:
+    """The engine's snapshot for a serialized state."""
     if "obstacle" in named:
-        if (snapshot := unsealed(content)) is None:
+        if (snapshot := verified(content)) is None:
             raise ModelError(
                 f"The state opens only in the process that serialized it. {named['obstacle']}"
             )
@@ -80,5 +71,5 @@ def _put_together(named: dict[str, Any], content: bytes, new_engine: Callable[[]
     engine = new_engine()
     Engine.restore(engine, content)
     if isinstance(engine, ExternalEngine) and named["guests"]:
-        engine.recall(named["guests"], exactly=True)
+        engine.restore_named(named["guests"], exactly=True)
     return engine.save()

@@ -14,7 +14,7 @@ from rensei.network.model.component import Component
 from rensei.network.symbolic.expression import Named
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.external.engine import engine_for
-from rensei.simulation.probe import Snapshot, is_constant
+from rensei.simulation.graph_values import GraphValues, is_constant
 from rensei.simulation.run.building import WeatherChoice, build
 from rensei.simulation.run.inputs import InputChoice, Inputs
 
@@ -80,7 +80,7 @@ class _Reader:
         self._program = program
         self._equations = program.equations
         self._graph = program.equations.graph
-        self._values = Snapshot(program, engine)
+        self._values = GraphValues(program, engine)
         self._is_linear = not program.equations.holds
         # Columns by name, each with its index and its value.
         self._columns: dict[str, dict[str, tuple[int, float]]] = {"x0": {}, "g": {}}

@@ -68,6 +68,6 @@ def _run_case(case: Case, packed: bytes) -> Row:
 
 @lru_cache(maxsize=2)
 def _runner(packed: bytes) -> Runner:
-    from rensei.fmi.exporting.pickling import unpacked
+    from rensei.fmi.exporting.pickling import loads
 
-    return Runner(unpacked(packed))
+    return Runner(loads(packed))

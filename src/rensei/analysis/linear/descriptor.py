@@ -11,7 +11,7 @@ from rensei.coupling.codegen.program import Program, deep_recursion
 from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError
 from rensei.runtime.engine import Array, Engine
-from rensei.simulation.probe import Snapshot
+from rensei.simulation.graph_values import GraphValues
 
 MOST_NODES = 5000  # the matrices are dense
 _DELTA = 1e-4  # relative to a variable's size, for the pressure network's derivatives
@@ -75,7 +75,7 @@ def linearise_equations(
             f"The model has {count} nodes, but an analysis takes at most {MOST_NODES}. "
             "Analyse or reduce its parts one by one."
         )
-    values = Snapshot(program, engine)
+    values = GraphValues(program, engine)
     seeds = {number: {column: 1.0} for column, number in enumerate(leaves)}
     seeds |= _airflow_slopes(program, engine, leaves)
     jacobian = Jacobian(equations.graph, values, seeds, count)

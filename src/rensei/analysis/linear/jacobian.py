@@ -9,7 +9,7 @@ from rensei.coupling.symbolic.algebra import Level
 from rensei.coupling.symbolic.graph import Graph
 from rensei.network.symbolic.derivatives import partials
 from rensei.network.symbolic.operations import calculate
-from rensei.simulation.probe import Snapshot
+from rensei.simulation.graph_values import GraphValues
 
 Slopes = dict[int, float]  # by column
 
@@ -22,7 +22,7 @@ class Jacobian:
     """
 
     def __init__(
-        self, graph: Graph, values: Snapshot, seeds: Mapping[int, Slopes], nodes: int
+        self, graph: Graph, values: GraphValues, seeds: Mapping[int, Slopes], nodes: int
     ) -> None:
         self._graph, self._values, self._nodes = graph, values, nodes
         self._slopes = dict(seeds)

@@ -9,7 +9,7 @@ from rensei.coupling.symbolic.algebra import Level
 from rensei.coupling.symbolic.graph import Graph
 from rensei.errors import ModelError
 from rensei.network.model.component import Component
-from rensei.simulation.probe import COPIES, is_constant
+from rensei.simulation.graph_values import COPIES, is_constant
 from rensei.simulation.run.building import build
 
 

@@ -10,7 +10,7 @@ from rensei.analysis.linear.linearity import nonlinear_terms
 from rensei.coupling.symbolic.algebra import Level
 from rensei.coupling.symbolic.graph import Graph
 from rensei.network.symbolic.expression import STEP, TIME, Expression, Lookup, Value
-from rensei.simulation.probe import COPIES
+from rensei.simulation.graph_values import COPIES
 
 
 class Instruction(NamedTuple):

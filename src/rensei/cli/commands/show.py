@@ -76,15 +76,15 @@ def _show_fmus(program: Program) -> None:
     engine = engine_for(program) if program.equations.assembly.flat.external_blocks else None
     if not (isinstance(engine, ExternalEngine) and engine.master):
         return
-    party = engine.master.party
+    group = engine.master.group
     rows = (
-        (item.place.owner, item.place.invitation.source, item.partner.method, item.partner.reason)
-        for item in party.members
+        (item.io.owner, item.io.spec.source, item.slave.method, item.slave.reason)
+        for item in group.slaves
     )
     print_table("FMUs", ["File", "Coupling", "Since"], rows)
     for text in (
-        *loop_notices(party),
-        *(it for item in party.members for it in item.partner.notices),
+        *loop_notices(group),
+        *(it for item in group.slaves for it in item.slave.notices),
     ):
         notice(text)
 

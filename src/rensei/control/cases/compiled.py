@@ -24,7 +24,7 @@ from rensei.network.units import Quantity
 from rensei.runtime import batch
 from rensei.simulation.run.building import WeatherChoice, build
 from rensei.simulation.run.span import stated_span
-from rensei.simulation.run.step_choice import pace_of
+from rensei.simulation.run.step_choice import step_choice_of
 
 
 class Signal(NamedTuple):
@@ -79,9 +79,9 @@ class CompiledCase:
         self.digest = sha256(program.code + self.scoring.digest).digest()
         first, last = stated_span(program)
         self.start = built.weather.start if built.weather else first
-        pace = pace_of(program)  # an FMU may ask for its own step
+        choice = step_choice_of(program)  # an FMU may ask for its own step
         span = YEAR if built.weather or last is None or last <= first else last - first
-        self.step = pace.step_for(span) if pace else system.step
+        self.step = choice.step_for(span) if choice else system.step
         self.step_reference = program.of_kind(Kind.PARAMETER)[SETTINGS.index("step")].reference
         self.earliest, self.latest = -1e11, 1e11  # s
         if built.weather and built.weather.end - built.weather.start < YEAR:

@@ -1,7 +1,6 @@
-"""Pack guests, with the user's own code, to run in another process."""
+"""Pickle external blocks, together with the user's own code, to run in another process."""
 
 import io
-import pickle
 import re
 import sys
 import sysconfig
@@ -14,9 +13,11 @@ import cloudpickle
 
 from rensei.errors import ModelError
 from rensei.network.model.parameters import Parameters
+from rensei.simulation.checkpoint.released_names import Unpickler
 from rensei.simulation.external.io_map import IOMap
 
-# What pydantic can make again. It holds addresses, which differ from one export to the next.
+# Class attributes that pydantic can rebuild. They are left out, because they hold memory addresses
+# that differ from one export to the next.
 _DERIVED = {
     "__pydantic_core_schema__",
     "__pydantic_parent_namespace__",
@@ -26,22 +27,22 @@ _DERIVED = {
 }
 
 
-def packed(seating: IOMap) -> bytes:
-    """A pickle that holds the code of modules that are not installed, and names the others."""
-    for seat in seating.seats:
+def dump_io_map(io_map: IOMap) -> bytes:
+    """The pickle for an FMU. If a callback cannot be pickled, the error names its component."""
+    for callback in io_map.callbacks:
         try:
-            dumps(seat)
+            dumps(callback)
         except Exception as error:
             raise ModelError(
-                f"{seat.owner}: its Python cannot be put in an FMU ({type(error).__name__}: "
+                f"{callback.owner}: its Python cannot be put in an FMU ({type(error).__name__}: "
                 f"{error}). Open files, locks and sessions inside its function, on first use."
             ) from error
-    return dumps(seating)
+    return dumps(io_map)
 
 
-def unpacked(content: bytes) -> Any:
-    """Runs the code that was packed."""
-    unpickler = pickle.Unpickler(io.BytesIO(content))
+def loads(content: bytes) -> Any:
+    """Load what `dumps` made, in this or an earlier version. That runs the pickled code."""
+    unpickler = Unpickler(io.BytesIO(content))
     value = unpickler.load()
     for kind in unpickler.load():
         kind.model_rebuild(force=True)
@@ -49,7 +50,7 @@ def unpacked(content: bytes) -> Any:
 
 
 def dumps(value: object) -> bytes:
-    """Any object, packed in the same way."""
+    """A pickle that holds the code of modules that are not installed, and only names the others."""
     file = io.BytesIO()
     pickler = _Pickler(file)
     try:
@@ -71,11 +72,11 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self._installed.append(Path(__file__).resolve().parents[2])  # Rensei itself
 
     def reducer_override(self, value: Any) -> Any:
-        """Also leaves out all that would change the bytes from one export to the next."""
+        """Pickle the user's code by value, and omit whatever would differ between exports."""
         if isinstance(value, ModuleType):
-            self._carry(value)
+            self._pickle_by_value(value)
         elif isinstance(value, type | FunctionType) and value.__module__ in sys.modules:
-            self._carry(sys.modules[value.__module__])
+            self._pickle_by_value(sys.modules[value.__module__])
         elif isinstance(value, Parameters):
             given = _SortedSet(value.model_fields_set)
             return (
@@ -90,12 +91,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if issubclass(value, Parameters):
             self.unbuilt.append(value)
             attributes = {name: item for name, item in attributes.items() if name not in _DERIVED}
-        # A class is given a random tag, by which a process would share it between FMUs.
+        # Drop cloudpickle's random id of the class, by which two FMUs would come to share it.
         arguments = tuple(None if _is_tag(item) else item for item in arguments)
         return create, arguments, (attributes, slots), *rest
 
-    def _carry(self, module: ModuleType) -> None:
-        """Have the module's code pickled, unless it is installed."""
+    def _pickle_by_value(self, module: ModuleType) -> None:
+        """Have a module's code put into the pickle, unless the module is installed."""
         if module.__name__ in cloudpickle.cloudpickle.list_registry_pickle_by_value():
             return
         specification = getattr(module, "__spec__", None)

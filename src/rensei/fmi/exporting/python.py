@@ -16,12 +16,12 @@ from rensei.fmi.archive import write_archive, xml_bytes
 from rensei.fmi.exporting.description import model_description
 from rensei.fmi.exporting.documentation import documentation_files
 from rensei.fmi.exporting.notices import notices
-from rensei.fmi.exporting.pickling import packed
+from rensei.fmi.exporting.pickling import dump_io_map
 from rensei.fmi.exporting.variables import listed_variables
 from rensei.fmi.names import default_name, model_identifier
 from rensei.fmi.slave import FORMAT, Entry
 from rensei.network.units import to_si
-from rensei.simulation.external.io_map import seating
+from rensei.simulation.external.io_map import io_map_of
 from rensei.simulation.run.building import Build
 
 _CAPABILITIES = {
@@ -56,8 +56,9 @@ def write_python_fmu(built: Build, path: str | Path, name: str | None) -> None:
     identifier = model_identifier(name)
     resources = {"program.bin": program.code, "model.json": _manifest(program)}
     if program.equations.assembly.flat.external_blocks:
-        resources["guests.pickle"] = packed(seating(program))
-    # Python knows a module by its name, and some hosts an FMU by its GUID.
+        resources["guests.pickle"] = dump_io_map(io_map_of(program))
+    # Python caches a module by its name, and some hosts cache an FMU by its GUID. So both are
+    # derived from the content, and different FMUs stay apart.
     digest = hashlib.sha256(b"".join([name.encode(errors="replace"), *resources.values()])).digest()
     module = f"rensei_fmu_{digest[:8].hex()}"
     resources |= {"slavemodule.txt": module.encode(), f"{module}.py": _MODULE}
@@ -65,7 +66,7 @@ def write_python_fmu(built: Build, path: str | Path, name: str | None) -> None:
     description = model_description(built, name, [interface])
     description.set("guid", f"{{{uuid.UUID(bytes=digest[:16])}}}")
 
-    # The module of that name may be the copy in an imported FMU, which has no binaries.
+    # `import pythonfmu` might find the copy inside an imported FMU, which has no binaries.
     binaries = Path(str(distribution("pythonfmu").locate_file("pythonfmu/resources/binaries")))
     files = {
         "modelDescription.xml": xml_bytes(description),
@@ -81,6 +82,7 @@ def write_python_fmu(built: Build, path: str | Path, name: str | None) -> None:
 
 
 def _manifest(program: Program) -> bytes:
+    """model.json, from which fmi/slave.py learns the variables and the versions."""
     variables = {
         variable.reference: Entry(
             variable.name,
@@ -92,11 +94,11 @@ def _manifest(program: Program) -> bytes:
         )
         for variable in listed_variables(program)
     }
-    has_guests = bool(program.equations.assembly.flat.external_blocks)
+    has_blocks = bool(program.equations.assembly.flat.external_blocks)
     manifest = {
         "format": FORMAT,
         "rensei": version("rensei"),
-        "python": "{}.{}".format(*sys.version_info) if has_guests else None,
+        "python": "{}.{}".format(*sys.version_info) if has_blocks else None,
         "variables": variables,
     }
     return json.dumps(manifest).encode()

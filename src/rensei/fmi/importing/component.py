@@ -8,12 +8,18 @@ from typing import Any, Self
 from pydantic import PrivateAttr
 
 from rensei.errors import unknown
-from rensei.fmi.importing.choice import Coupling, couple
-from rensei.fmi.importing.member import Setup
-from rensei.fmi.importing.own_ports import own_ports, own_streams
+from rensei.fmi.importing.coupling_choice import Coupling, couple
 from rensei.fmi.importing.package import Package
-from rensei.fmi.importing.ports import Binder, HeatPort, Stream, bound_names
-from rensei.fmi.importing.units import objection, unit_named
+from rensei.fmi.importing.ports import (
+    HeatPort,
+    PortBuilder,
+    Stream,
+    bound_names,
+    own_ports,
+    own_streams,
+)
+from rensei.fmi.importing.slaves.base import Setup
+from rensei.fmi.importing.units import unit_named, unit_problem
 from rensei.fmi.importing.variables import FLOATS, Variable
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
@@ -23,7 +29,7 @@ from rensei.network.symbolic.expression import Expression, ForwardReference, Val
 from rensei.text.toml import dotted
 
 _TOTAL = "Total of "  # how Rensei describes an output's integral
-_MOST_LOCALS = 20  # that stand in for outputs where there are none
+_MOST_LOCALS = 20  # local variables that are shown as outputs, if an FMU has no outputs
 
 
 class Fmu(Component):
@@ -119,7 +125,7 @@ class Fmu(Component):
         return type(self)(**changed)
 
     def _shown(self) -> list[str]:
-        """The names of its outputs. The results work a running total out again."""
+        """The names of its outputs. Running totals are left out, since results compute them."""
         numbers = {name: item for name, item in self._variables.items() if item.is_number}
         names = [name for name, item in numbers.items() if item.causality == "output"]
         if not (names or self.outputs or self.file.is_own):
@@ -142,13 +148,13 @@ class Fmu(Component):
     def build(self, net: Network) -> None:
         variables, shown = self._variables, self._shown()
         given = {name: ForwardReference() for name in shown}
-        binder = Binder(net, variables, lambda name: given.setdefault(name, ForwardReference()))
+        builder = PortBuilder(net, variables, given)
         ports, streams = self._bindings()
         for name, port in ports.items():
-            binder.heat_port(name, port)
+            builder.heat_port(name, port)
         for stream in streams:
-            binder.stream(stream)
-        values = {variables[name]: item for name, item in (self.parameters | binder.taken).items()}
+            builder.stream(stream)
+        values = {variables[name]: item for name, item in (self.parameters | builder.taken).items()}
         texts = {item: value for item, value in values.items() if isinstance(value, str)}
         numbers = [item for item in values if item.is_number]
         inputs = {item: values[item] for item in numbers if item.causality == "input"}
@@ -167,20 +173,21 @@ class Fmu(Component):
         )
         read = list(parameters.values()), list(inputs.values())
         outputs = couple(net, setup, self.coupling, self.coupling_step, *read)
-        for wire, value in zip(given.values(), outputs, strict=True):
-            wire.target = value
+        for reference, value in zip(given.values(), outputs, strict=True):
+            reference.target = value
         for name in shown:
-            if name not in net._terminals:  # an input that is asked for is no output
+            if name not in net._terminals:  # `outputs` may name an input, which stays an input
                 self._show(net, name, name, given[name], totals.get(name))
 
     def _show(self, net: Network, name: str, label: str, value: Value, total: str | None) -> None:
-        """Declare an output under a label, and its total if that is no energy."""
+        """Declare an output as `label`, and its running total unless that is an energy."""
         variable = self._variables[name]
         output = net.output(label, value, unit=variable.unit, description=variable.description)
         if total and variable.unit != "W":
             net.tally(label.removesuffix(name) + total, output, unit=self._variables[total].unit)
 
     def _named(self) -> dict[str, Variable]:
+        """The variables by the names that the model uses, in the units that the user stated."""
         found, prefix = self.file.variables, self.prefix
         if prefix is None and self.file.is_own:
             words = {name.partition(".")[:2] for name in found if found[name].causality == "output"}
@@ -191,7 +198,7 @@ class Fmu(Component):
         }
         for name, unit in self.units.items():
             variable = self._find(name, "variable", lambda item: item.is_number)
-            if problem := objection(unit, self.file.units):
+            if problem := unit_problem(unit, self.file.units):
                 raise ParameterError("Fmu", f".units.{name}: {problem}")
             stated = unit_named(unit, self.file.units)
             self._variables[name] = variable.in_unit(stated, is_difference=False)
@@ -204,6 +211,7 @@ class Fmu(Component):
         return self._variables[name]
 
     def _bindings(self) -> tuple[Mapping[str, HeatPort], list[Stream]]:
+        """Its heat ports and streams: as given, or else those of an FMU that Rensei wrote."""
         own = self._variables if self.file.is_own else {}
         return (
             own_ports(own) if self.ports is None else self.ports,
@@ -224,7 +232,7 @@ class Fmu(Component):
 
 
 def symbol(replace: Callable[..., Any], name: str, value: Any, declaration: Any) -> Any:
-    """What `replace` makes of a value. An input keeps all that is known of its quantity."""
+    """Apply `replace` to a value. If that gives an input, it gets the variable's whole quantity."""
     made = replace(name, value, declaration)
     if isinstance(made, Input) and made is not value:
         made.quantity = declaration.quantity

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 from rensei.fmi.archive import write_archive
 from rensei.fmi.exporting.units import BASES
 from rensei.fmi.importing.units import Scale, Unit
-from rensei.fmi.importing.unpacking import Allowance, Unpacked, refusal
+from rensei.fmi.importing.unpacking import UnpackBudget, Unpacked, refusal
 from rensei.fmi.importing.variables import Variable, elements
 from rensei.network.external.blocks import Experiment
 from rensei.network.model.system import SETTINGS
@@ -20,11 +20,15 @@ MOST_VARIABLES = 1_000_000
 
 
 class Package:
-    """`source` is what messages call it."""
+    """The unpacked files and the model description. Messages call the FMU `source`.
 
-    def __init__(self, path: Path, source: str = "", allowance: Allowance | None = None) -> None:
+    `exchange` and `cosimulation` describe its two interfaces, and are None if it lacks one.
+    `is_own` says whether Rensei wrote it.
+    """
+
+    def __init__(self, path: Path, source: str = "", budget: UnpackBudget | None = None) -> None:
         self.source = source or str(path)
-        self._files = Unpacked(path, self.source, "FMU", allowance)
+        self._files = Unpacked(path, self.source, "FMU", budget)
         self.folder = self._files.folder
         try:
             self._read()
@@ -53,6 +57,7 @@ class Package:
         return Path(self.folder, "binaries", platform, name)
 
     def runs(self, interface: Any) -> bool:
+        """Whether the FMU has this interface, with a binary for this machine."""
         return interface is not None and self.library(interface).is_file()
 
     def _read(self) -> None:
@@ -61,13 +66,16 @@ class Package:
         try:
             root = ElementTree.parse(self.folder / DESCRIPTION).getroot()
             problem = self._interpret(root)
-        except Exception as error:  # FMPy raises whatever it stumbles on
+        except Exception as error:  # FMPy raises errors of any type for a bad file
             problem = f"its {DESCRIPTION} is damaged ({type(error).__name__}: {error})."
         if problem:
             raise refusal(self.source, problem)
 
     def _interpret(self, root: ElementTree.Element) -> str | None:
-        """Gives what is wrong, if anything. The schema is not enforced: many tools break it."""
+        """Read the description, and return its fault, if any.
+
+        The schema is not enforced, since many tools break it.
+        """
         from fmpy import read_model_description
 
         version = root.get("fmiVersion", "")
@@ -99,7 +107,7 @@ class Package:
             own = list(elements(item, self.units, is_relative=is_relative, is_own=self.is_own))
             self.variables |= {variable.name: variable for variable in own}
             members[item] = [variable.name for variable in own]
-        self.dependencies = {  # of the outputs that declare them
+        self.dependencies = {  # for each output that declares them, the variables it follows
             name: {known for item in unknown.dependencies for known in members.get(item, ())}
             for unknown in description.outputs
             if unknown.dependencies is not None
@@ -121,7 +129,7 @@ def _time(text: str | None) -> float | None:
 
 
 def _unit(unit: Any) -> Unit:
-    """An empty definition says nothing."""
+    """One of FMPy's unit definitions. An empty definition leaves the unit's meaning unknown."""
     base = unit.baseUnit
     powers = tuple(getattr(base, name, 0) for name in BASES)
     if base is None or not base.factor or not (any(powers) or base.factor != 1):
@@ -130,7 +138,7 @@ def _unit(unit: Any) -> Unit:
 
 
 def _relative(root: ElementTree.Element) -> set[str | None]:
-    """The variables that are differences, which FMPy does not read."""
+    """The variables with `relativeQuantity`, an attribute that FMPy does not read."""
     return {
         variable.get("name")
         for variable in root.iterfind("ModelVariables/*")

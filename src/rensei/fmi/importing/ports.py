@@ -1,6 +1,6 @@
-"""Pairs of an FMU's variables that stand for a port."""
+"""Turn pairs of an FMU's variables into heat ports and streams."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Literal
 
 from rensei.errors import ModelError, unknown
@@ -8,9 +8,11 @@ from rensei.fmi.importing.variables import Variable
 from rensei.network.model.fluids import AIR, WATER
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters
-from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 
-_TRACE = 1e-300  # W: it changes nothing, but shows whether the port lets heat pass
+_Outputs = dict[str, ForwardReference]
+_OWN_ENDS = {"inlet": "outlet", "supply": "extract"}  # the pairs of ports in Rensei's own FMUs
+_TRACE = 1e-300  # W; a source too small to matter, which reveals whether the port is closed
 
 
 class HeatPort(Parameters):
@@ -41,12 +43,14 @@ class Stream(Parameters):
     fluid: Literal["air", "water"] | None = None
 
 
-class Binder:
-    """Builds the ports. `taken` gains the value of each input that one of them feeds."""
+class PortBuilder:
+    """Builds the ports in the network.
 
-    def __init__(
-        self, net: Network, variables: Mapping[str, Variable], given: Callable[[str], Expression]
-    ) -> None:
+    `given` gains a forward reference for each FMU output that a port uses. `taken` gains the value
+    of each FMU input that a port feeds.
+    """
+
+    def __init__(self, net: Network, variables: Mapping[str, Variable], given: _Outputs) -> None:
         self._net, self._variables, self._given = net, variables, given
         self.taken: dict[str, Value] = {}
 
@@ -108,7 +112,7 @@ class Binder:
 
     def _give(self, name: str, unit: str) -> Expression:
         self._variable(name, unit, is_input=False)
-        return self._given(name)
+        return self._given.setdefault(name, ForwardReference())
 
     def _take(self, name: str, unit: str, value: Value) -> None:
         self._variable(name, unit, is_input=True)
@@ -118,8 +122,43 @@ class Binder:
 
 
 def bound_names(ports: Mapping[str, HeatPort], streams: list[Stream]) -> set[str]:
+    """The variables that belong to a port or a stream."""
     names = {name for port in ports.values() for name in (port.temperature, port.heat_flow)}
     for item in streams:
         reverse = filter(None, (item.reverse_entering, item.reverse_leaving))
         names.update((item.entering, item.leaving, item.mass_flow, *reverse))
     return names
+
+
+def own_ports(variables: Mapping[str, Variable]) -> dict[str, HeatPort]:
+    """The heat ports of an FMU that Rensei wrote, recognised by their variables' names."""
+    stems = [name.removesuffix(".heat_flow") for name in variables if name.endswith(".heat_flow")]
+    return {
+        stem: HeatPort(temperature=f"{stem}.temperature", heat_flow=f"{stem}.heat_flow")
+        for stem in stems
+        if f"{stem}.temperature" in variables and f"{stem}.pressure" not in variables
+    }
+
+
+def own_streams(variables: Mapping[str, Variable]) -> list[Stream]:
+    """The streams of an FMU that Rensei wrote. Air that pressure drives is left as signals."""
+    streams = []
+    for name in variables:
+        inlet = name.removesuffix(".entering_temperature")
+        for first, second in _OWN_ENDS.items():
+            outlet = inlet.removesuffix(first) + second
+            is_pair = inlet not in (name, outlet.removesuffix(second))
+            has_flow = f"{outlet}.mass_flow" in variables and f"{inlet}.pressure" not in variables
+            if is_pair and has_flow:
+                streams.append(
+                    Stream(
+                        entering=name,
+                        leaving=f"{outlet}.leaving_temperature",
+                        mass_flow=f"{inlet}.mass_flow",
+                        reverse_entering=f"{outlet}.entering_temperature",
+                        reverse_leaving=f"{inlet}.leaving_temperature",
+                        inlet=inlet,
+                        outlet=outlet,
+                    )
+                )
+    return streams

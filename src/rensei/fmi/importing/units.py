@@ -1,4 +1,4 @@
-"""Other tools' units, and what a model sees of them: °C, and otherwise SI."""
+"""Convert other tools' units to those of a model: °C for temperatures, and otherwise SI."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -41,7 +41,7 @@ def _powers(name: str) -> _Powers | None:
     return None if found is None else tuple(found.get(base, 0) for base in BASES)
 
 
-# What FMUs often use without defining it.
+# Units that FMUs often use without defining them, each with its SI unit and the scale to that.
 _COMMON = {
     **dict.fromkeys(("degC", "°C", "deg C", "Celsius", "Cel"), ("K", Scale(1.0, ZERO_CELSIUS))),
     **dict.fromkeys(("degF", "°F"), ("K", Scale(5 / 9, ZERO_CELSIUS - 32 * 5 / 9))),
@@ -61,7 +61,7 @@ _MEANT = {name.lower(): name for name in _COMMON} | {
     **dict.fromkeys(("f", "fahrenheit"), "degF"),
     "kilowatt": "kW",
 }
-# The spellings of the components' own signals, which only the same spelling can be connected to.
+# How the library's components spell their units. Only signals of the same spelling can connect.
 _SPELLINGS = {
     _powers(name): name
     for name in ("W", "W/K", "W/m2", "Pa", "kg/s", "m3/s", "m/s", "m", "m2", "m3", "kg", "s")
@@ -69,7 +69,7 @@ _SPELLINGS = {
 
 
 def unit_named(name: str, defined: Mapping[str, Unit]) -> Unit:
-    """A well-known name counts before a file's definition of it, since some are wrong."""
+    """A well-known name takes precedence over the file's definition, since some files are wrong."""
     if name in _COMMON:
         return Unit(name, _powers(_COMMON[name][0]), _COMMON[name][1])
     if (powers := _powers(name)) is not None:
@@ -80,8 +80,8 @@ def unit_named(name: str, defined: Mapping[str, Unit]) -> Unit:
     return Unit(name, _powers(own.unit), Scale(own.factor, own.offset))
 
 
-def objection(name: str, defined: Mapping[str, Unit]) -> str:
-    """Why a user may not state this unit for a variable; "" if it is a known one."""
+def unit_problem(name: str, defined: Mapping[str, Unit]) -> str:
+    """Why a user may not state this unit for a variable; "" if it is a known unit."""
     if name in _COMMON or name in defined or _powers(name) is not None:
         return ""
     try:
@@ -92,7 +92,7 @@ def objection(name: str, defined: Mapping[str, Unit]) -> str:
     return ""
 
 
-def as_seen(unit: Unit, *, is_difference: bool) -> tuple[str, Scale]:
+def model_unit(unit: Unit, *, is_difference: bool) -> tuple[str, Scale]:
     """The unit that a model sees, and the scale from the FMU's values to it."""
     if unit.powers == _powers("K"):
         if is_difference or unit.name == DIFFERENCE:
@@ -106,7 +106,7 @@ def as_seen(unit: Unit, *, is_difference: bool) -> tuple[str, Scale]:
     return unit.name or "1", Scale()
 
 
-def between(source: Unit, target: Unit, *, is_difference: bool = False) -> Scale | None:
+def scale_of(source: Unit, target: Unit, *, is_difference: bool = False) -> Scale | None:
     """The scale from one unit to another; None if they measure different things."""
     if source.powers is None or target.powers is None or source.name == target.name:
         return Scale()

@@ -1,4 +1,4 @@
-"""Unpack a stranger's archive into a temporary folder, within limits."""
+"""Unpack an untrusted archive into a temporary folder, within limits on its size."""
 
 import os
 import re
@@ -12,7 +12,7 @@ from rensei.errors import ModelError
 
 MEBIBYTE = 2**20
 MOST_BYTES = 1024 * MEBIBYTE
-SPARE_BYTES, MOST_GROWTH = 64 * MEBIBYTE, 100  # an archive may grow to this, plus so many times
+SPARE_BYTES, MOST_GROWTH = 64 * MEBIBYTE, 100  # limit = spare + growth * archive's size
 MOST_FILES = 50_000
 LIMIT_VARIABLE = "RENSEI_UNPACK_MIB"
 
@@ -22,8 +22,8 @@ def refusal(source: str, problem: str) -> ModelError:
     return ModelError(f"{source}, at load time: {problem}")
 
 
-class Allowance:
-    """What an archive, together with those within it, may still unpack to."""
+class UnpackBudget:
+    """How many bytes and files an archive may unpack to, together with the archives inside it."""
 
     def __init__(self, archive_bytes: int) -> None:
         self.limit = min(MOST_BYTES, SPARE_BYTES + MOST_GROWTH * archive_bytes)
@@ -34,7 +34,7 @@ class Allowance:
         self._bytes = self._files = 0
 
     def spend(self, source: str, entries: list[ZipInfo]) -> None:
-        """zipfile never gives more of a file than its entry states."""
+        """Count the entries' stated sizes. zipfile never extracts more than an entry states."""
         self._bytes += sum(entry.file_size for entry in entries)
         self._files += len(entries)
         if self._bytes > self.limit:
@@ -52,9 +52,9 @@ class Allowance:
 class Unpacked:
     """An archive's files, which are removed when nothing refers to them, or at exit."""
 
-    def __init__(self, path: Path, source: str, kind: str, allowance: Allowance | None) -> None:
+    def __init__(self, path: Path, source: str, kind: str, budget: UnpackBudget | None) -> None:
         try:
-            self.allowance = allowance or Allowance(path.stat().st_size)
+            self.budget = budget or UnpackBudget(path.stat().st_size)
             archive = ZipFile(path)
         except ModelError:
             raise
@@ -64,7 +64,7 @@ class Unpacked:
             raise refusal(source, f"it is not an {kind}: it is not a whole ZIP archive.") from None
         with archive:
             places = {entry: inner_path(entry.filename, source) for entry in archive.infolist()}
-            self.allowance.spend(source, list(places))
+            self.budget.spend(source, list(places))
             self.folder = Path(tempfile.mkdtemp(prefix="rensei-")).resolve()
             self.remove = weakref.finalize(self, _remove, self.folder, os.getpid())
             for entry, place in places.items():
@@ -77,7 +77,7 @@ class Unpacked:
 
 
 def inner_path(name: str, source: str) -> PurePosixPath:
-    """A path that stays within the folder that it counts from."""
+    """A name in an archive as a relative path. One that leads out of the archive is refused."""
     path = PurePosixPath(name.replace("\\", "/"))
     if path.is_absolute() or any(re.fullmatch(r"\.\.[. ]*|.:.*", part) for part in path.parts):
         raise refusal(source, f"its path {name!r} climbs out of the archive, which is unsafe.")

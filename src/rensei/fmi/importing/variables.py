@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rensei.fmi.importing.units import Scale, Unit, as_seen, unit_named
+from rensei.fmi.importing.units import Scale, Unit, model_unit, unit_named
 from rensei.network.units import Quantity, to_si
 
 FLOATS = ("Real", "Float64", "Float32")
@@ -53,21 +53,21 @@ class Variable:
 
     @property
     def quantity(self) -> Quantity:
-        """Only a parameter is held to its limits. An FMU judges its inputs itself."""
+        """Its unit and limits. Only a parameter's limits apply; the FMU checks its own inputs."""
         low, high = sorted(map(self.scale.of, self.limits))
         if self.causality in ("input", "output") or not low <= self.start <= high:
             low, high = -math.inf, math.inf
         return Quantity(self.unit, self.description, low, high, stepwise=self.is_stepwise)
 
     def in_unit(self, stated: Unit, *, is_difference: bool) -> "Variable":
-        unit, scale = as_seen(stated, is_difference=is_difference)
+        unit, scale = model_unit(stated, is_difference=is_difference)
         return replace(self, stated=stated, is_difference=is_difference, unit=unit, scale=scale)
 
 
 def elements(
     found: Any, units: Mapping[str, Unit], *, is_relative: bool, is_own: bool
 ) -> Iterator[Variable]:
-    """Those of one of FMPy's variables."""
+    """One of FMPy's variables as scalars: itself, or each element of an array."""
 
     def attribute(name: str) -> Any:
         return getattr(found, name, None) or getattr(found.declaredType, name, None)

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 from rensei.fmi.importing.component import Fmu
 from rensei.fmi.importing.package import Package
-from rensei.fmi.importing.units import Scale, Unit, as_seen, between, objection
+from rensei.fmi.importing.units import Scale, Unit, model_unit, scale_of, unit_problem
 from rensei.fmi.importing.unpacking import refusal
 from rensei.fmi.ssp.annotation import read_annotation
 from rensei.fmi.ssp.fmu_system import Endpoint, FmuSystem, SystemSpec, SystemVariable, plain_fmu
@@ -107,7 +107,7 @@ class _Loader:
             return step.get(value, value)
         if isinstance(value, bool | str):
             return value
-        if (scale := between(binding.unit, unit, is_difference=is_difference)) is None:
+        if (scale := scale_of(binding.unit, unit, is_difference=is_difference)) is None:
             problem = f"{binding.name} is given in {binding.unit.name}, but takes {unit.name}."
             raise refusal(self._structure.source, problem)
         return step.of(scale.of(value))
@@ -135,7 +135,7 @@ class _Loader:
             self._spec.connections[component, target[1]] = self._source(route.origin, transform)
             return
         name, variables = joined(*route.origin), self._spec.variables
-        unit, scale = as_seen(route.origin_unit, is_difference=variable.is_difference)
+        unit, scale = model_unit(route.origin_unit, is_difference=variable.is_difference)
         end = Endpoint(component, target[1], after(scale.inverse(), transform))
         if name in variables:
             variables[name] = replace(variables[name], targets=(*variables[name].targets, end))
@@ -172,7 +172,7 @@ class _Loader:
     def _system_output(self, name: str, description: str) -> None:
         route = self._router.route(("", name))
         if (origin := self._router.variable(route.origin)) and origin.is_number:
-            unit, scale = as_seen(route.unit, is_difference=origin.is_difference)
+            unit, scale = model_unit(route.unit, is_difference=origin.is_difference)
             end = self._source(route.origin, route.transform.then(scale))
             self._spec.outputs[name] = end, Quantity(unit, description)
 
@@ -210,7 +210,7 @@ class _Loader:
 
 def _unit_or_label(unit: str, defined: Mapping[str, Unit]) -> str:
     """A connector's unit, or a label in braces if Rensei does not know it."""
-    return "{" + re.sub("[{}]", "_", unit) + "}" if objection(unit, defined) else unit
+    return "{" + re.sub("[{}]", "_", unit) + "}" if unit_problem(unit, defined) else unit
 
 
 def load_fmu(path: Path) -> FmuSystem:

@@ -11,7 +11,7 @@ from rensei.errors import ModelError
 from rensei.fmi.exporting.units import BASES
 from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.units import Scale, Unit, unit_named
-from rensei.fmi.importing.unpacking import Allowance, Unpacked, inner_path, refusal
+from rensei.fmi.importing.unpacking import UnpackBudget, Unpacked, inner_path, refusal
 from rensei.fmi.importing.variables import FLOATS
 from rensei.fmi.ssp.structure import (
     DEFAULT,
@@ -58,13 +58,13 @@ class _Base(NamedTuple):
 class _Reader:
     def __init__(self, structure: Structure) -> None:
         self._structure, self._source = structure, structure.source
-        self._allowance: Allowance | None = None
+        self._budget: UnpackBudget | None = None
         self._packages: dict[Path, Package] = {}
         self._paths: set[str] = set()
 
     def read_archive(self, path: Path, source: str, within: str, depth: int) -> Element:
-        files = Unpacked(path, source, "SSP", self._allowance)
-        self._allowance = files.allowance
+        files = Unpacked(path, source, "SSP", self._budget)
+        self._budget = files.budget
         try:
             if not (files.folder / DEFAULT).is_file():
                 raise refusal(source, f"it is not an SSP: it has no {DEFAULT}.")
@@ -133,7 +133,7 @@ class _Reader:
             raise refusal(self._source, f"{path} is of the type {kind!r}, but must be an FMU.")
         else:
             if full not in self._packages:
-                self._packages[full] = Package(full, source, self._allowance)
+                self._packages[full] = Package(full, source, self._budget)
             implementation = element.get("implementation", "any")
             self._structure.components[path] = self._packages[full], implementation
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from rensei.errors import unknown
 from rensei.fmi.importing.component import Fmu
-from rensei.fmi.importing.units import Scale, Unit, between
+from rensei.fmi.importing.units import Scale, Unit, scale_of
 from rensei.fmi.importing.unpacking import refusal
 from rensei.fmi.importing.variables import Variable
 from rensei.fmi.ssp.structure import Address, Connection, Structure, Transformation, joined
@@ -64,7 +64,7 @@ class Router:
         is_difference = any(item and item.is_difference for item in (origin, last))
         unit, transform = first, Transform()
         for following, converts, step in hops:
-            scale = between(unit, following, is_difference=is_difference) if converts else Scale()
+            scale = scale_of(unit, following, is_difference=is_difference) if converts else Scale()
             if scale is None:
                 raise self._refusal(
                     f"{_text(stops[0])} gives {unit.name}, but {_text(target)} takes "

@@ -1,1 +1,4 @@
-"""Interfaces of external blocks: Python callbacks and FMUs that run beside the program."""
+"""Interfaces of external blocks: Python callbacks and FMUs that run beside the program.
+
+A component only declares its blocks here. simulation/external runs them.
+"""

@@ -1,4 +1,4 @@
-"""Guests: Python objects that run beside the program, reading some values and supplying others."""
+"""External blocks run beside the program, reading some of its values and supplying others."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,19 +9,19 @@ from rensei.network.symbolic.expression import Unknown, Value
 
 
 class Callback(Protocol):
-    """One run's instance of a guest."""
+    """One run's instance of a function or object that is called at instants."""
 
-    name: str  # of what runs; a state that was saved under another is refused
+    name: str  # of the function or class; a state that was saved under another name is refused
 
     @property
-    def subject(self) -> object:
-        """The user's own object, whose attributes are the memory."""
+    def user_object(self) -> object:
+        """The user's own object, whose attributes are the callback's state."""
 
-    def respond(self, time: float, values: Sequence[float]) -> Sequence[float]:
-        """What to supply from `time` (s) on, given the values that it reads there."""
+    def call(self, time: float, values: Sequence[float]) -> Sequence[float]:
+        """The values to supply from `time` (s) on, given the values that it reads at that time."""
 
     def save(self) -> bytes:
-        """All that it remembers."""
+        """Its whole state, as a pickle."""
 
     def restore(self, state: bytes) -> None:
         """Go back to what `save` gave, perhaps in another process."""
@@ -29,17 +29,20 @@ class Callback(Protocol):
 
 @dataclass(frozen=True)
 class Experiment:
-    """How an imported model asks to be run: a system's `experiment`, if it has one."""
+    """The default experiment of an FMU or an SSP: how it asks to be run."""
 
     start: float = 0.0  # s
     stop: float | None = None
     step: float | None = None
-    warms_up: bool = False  # whether it has weather inside, which the program cannot see
+    warms_up: bool = False  # whether its FMUs have weather inside, and so need a warm-up
 
 
 @dataclass(frozen=True, eq=False)
 class ExternalBlock:
-    """What a component declared. Reads and supplies show neither in results nor in an FMU."""
+    """A component's declaration of a callback or a slave.
+
+    Its reads and supplies are hidden variables, which neither results nor an exported FMU show.
+    """
 
     owner: str
     create: Callable[[], Callback] | SlaveSpec

@@ -1,4 +1,4 @@
-"""The guest behind `net.call`: any Python callable."""
+"""The callback behind `net.call`, which wraps any Python callable."""
 
 import pickle
 from collections.abc import Callable, Sequence
@@ -16,10 +16,10 @@ from rensei.network.model.parameters import Parameters
 from rensei.network.symbolic.expression import Expression, Value
 
 
-def calling(
+def as_callback(
     function: Callable[..., object], arguments: Sequence[Value]
 ) -> tuple[Callable[[], Callback], tuple[Value, ...]]:
-    """The factory of a guest that calls `function`, and the values that the guest reads."""
+    """A factory of callbacks that call `function`, and the values that such a callback reads."""
     if not callable(function):
         raise ModelError(f"net.call is given {function!r}. Give a function first, then its values.")
     for argument in arguments:
@@ -27,18 +27,19 @@ def calling(
             raise ModelError(f"net.call is given the argument {argument!r}. Give single numbers.")
     component = getattr(function, "__self__", None)
     if not isinstance(component, Parameters):
-        return partial(_Call, function), tuple(arguments)
+        return partial(_PythonCallback, function), tuple(arguments)
     symbols = {name: item for name, item, _ in component._entries() if isinstance(item, Expression)}
-    method = _Method(_with_numbers(component, dict.fromkeys(symbols, 0.0)), function, [*symbols])
-    return partial(_Call, method), (*symbols.values(), *arguments)
+    numeric = _with_numbers(component, dict.fromkeys(symbols, 0.0))
+    method = _ComponentMethod(numeric, function, [*symbols])
+    return partial(_PythonCallback, method), (*symbols.values(), *arguments)
 
 
 def _with_numbers(component: Parameters, numbers: dict[str, float]) -> Parameters:
     return component._substitute(lambda name, value, _: numbers.get(name, value))
 
 
-class _Method:
-    """A component's own method, in which its parameters and signals are plain numbers."""
+class _ComponentMethod:
+    """A component's method, called on a copy whose parameters and signals are plain numbers."""
 
     def __init__(self, component: Parameters, method: Any, names: list[str]) -> None:
         self.component, self._names = component, names
@@ -49,8 +50,8 @@ class _Method:
         return self.__wrapped__(self.component, *values[len(self._names) :])
 
 
-class _Call:
-    """Calls its own copy of an object, so that runs share no memory. A function is not copied."""
+class _PythonCallback:
+    """Calls its own copy of an object, so that runs share no state. A function is not copied."""
 
     def __init__(self, function: Callable[..., object]) -> None:
         self._function = deepcopy(function)
@@ -58,11 +59,12 @@ class _Call:
         self.name = str(getattr(inner, "__qualname__", type(inner).__qualname__))
 
     @property
-    def subject(self) -> object:
+    def user_object(self) -> object:
         """What was given to be called; for a component's method, the component."""
-        return self._function.component if isinstance(self._function, _Method) else self._function
+        function = self._function
+        return function.component if isinstance(function, _ComponentMethod) else function
 
-    def respond(self, time: float, values: Sequence[float]) -> Sequence[float]:
+    def call(self, time: float, values: Sequence[float]) -> Sequence[float]:
         try:
             result = self._function(*values)
         except Exception as error:
@@ -90,6 +92,7 @@ class _Call:
             self._function = pickle.loads(state)
 
     def _located(self, error: Exception) -> str:
+        """Describe an error, with the line of the user's code that raised it if that is known."""
         function = unwrap(self._function)
         for source in function, getattr(function, "func", None), type(function).__call__:
             if source and hasattr(source, "__code__"):

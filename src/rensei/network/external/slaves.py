@@ -1,6 +1,7 @@
-"""Partners: guests with dynamics of their own, such as FMUs, which step together with the program.
+"""The interface between the co-simulation master and a slave, such as an imported FMU.
 
-All values are in the model's units. A partner's errors name it and the time.
+simulation/master calls it, and fmi/importing/slaves implements it. All values are in the model's
+units. A slave's errors name the slave and the time.
 """
 
 from abc import ABC, abstractmethod
@@ -22,51 +23,59 @@ class StepRefused(SimulationError):  # noqa: N818
     """A step that failed, but might succeed if it were shorter."""
 
 
-class Signal(NamedTuple):
+class SlaveSignal(NamedTuple):
+    """One input or output of a slave."""
+
     name: str
     unit: str = "1"
-    stepwise: bool = False  # whether it only ever jumps
+    stepwise: bool = False  # whether it changes only by jumps
     nominal: float = 1.0
 
 
-class Course(NamedTuple):
-    """Values through a step: two straight ramps that meet in its middle, both raised by `lift`."""
+class InputRamp(NamedTuple):
+    """A slave's inputs through a step: two straight lines that meet in the middle.
+
+    Both lines are shifted by the mean `correction`, which gives them the true signal's mean.
+    """
 
     first: Array
     middle: Array
     last: Array
-    lift: Array
+    correction: Array
 
 
-class Stride(NamedTuple):
-    """What a partner gave in a step."""
+class StepResult(NamedTuple):
+    """A slave's outputs in the middle and at the end of a step."""
 
     middle: Array
     last: Array
     means: Array | None = None  # over the step; NaN where they are not known
 
 
-class Origin(NamedTuple):
-    """What a partner began with."""
+StepOrEvent = StepResult | float  # the latter is the time (s) of an event within the step
+
+
+class Initialization(NamedTuple):
+    """What a slave was initialized with."""
 
     start: float  # s
     stop: float | None
     parameters: list[float]
 
 
-class Memory(NamedTuple):
-    """All that a partner remembers."""
+class SlaveState(NamedTuple):
+    """A slave's whole state, for a checkpoint."""
 
     guid: str
-    origin: Origin
+    initial: Initialization
     starting_inputs: list[float]
     time: float  # s
-    serialized: bytes | None  # its own state, which only it reads
-    details: dict[str, Any]  # for an exact replay by the same version of Rensei
+    serialized: bytes | None  # the FMU's own serialized state, if it can give one
+    details: dict[str, Any]  # the slave's attributes by name, for a replay to the bit
 
 
-class Progress(NamedTuple):
-    """How far a partner's equations have been integrated. Saved files hold these names."""
+class IntegratorState(NamedTuple):
+    """The state of a Model Exchange slave's integration. Saved files hold these field names."""
 
     time: float  # s
     states: Array
@@ -79,73 +88,77 @@ class Progress(NamedTuple):
     final_outputs: Array | None  # once it has ended the simulation
 
 
-class Partner(ABC):
-    """One run's instance."""
+class Slave(ABC):
+    """One run's instance of a slave.
 
-    method: Method  # it may change from "linear" in `holds`
-    reason: str  # for that method
-    watched: Mask  # the inputs that it must be told of; the program sees to the others
-    period: float | None = None  # s, of a step that cannot vary; 0 for the internal step
+    The master first initializes it. Then it calls either `try_step` one or more times and
+    `accept_step`, or `step_once`. Between steps it calls `evaluate`.
+    """
+
+    method: Method  # "linear" turns into "integrated" if `is_still_linear` fails
+    reason: str  # why it has that method, for a notice
+    watched: Mask  # the inputs that it must be given; the others act only through its matrix
+    period: float | None = None  # s, a fixed communication step; 0 stands for the internal step
     takes_ramps = True  # otherwise it holds each input at its mean
     notices: tuple[str, ...] = ()
 
     @abstractmethod
-    def begin(self, time: float, stop: float | None, parameters: Array) -> None:
-        """Begin to initialize."""
+    def enter_initialization(self, time: float, stop: float | None, parameters: Array) -> None:
+        """Instantiate it for a run from `time` to `stop` (s), and enter initialization mode."""
 
     @abstractmethod
-    def exchange(self, time: float, inputs: Array) -> Array:
-        """The outputs at this instant. While it initializes, NaN is a value not yet known."""
+    def evaluate(self, time: float, inputs: Array) -> Array:
+        """The outputs at this time. During initialization, NaN is a value not yet known."""
 
     @abstractmethod
-    def ready(self, inputs: Array) -> None:
-        """Finish initializing."""
+    def exit_initialization(self, inputs: Array) -> None:
+        """Leave initialization mode, with these inputs."""
 
     @abstractmethod
-    def attempt(self, time: float, size: float, inputs: Course, late: float) -> Stride | float:
-        """Try a step from the last accepted one.
+    def try_step(self, time: float, size: float, inputs: InputRamp, slack: float) -> StepOrEvent:
+        """Try a step of `size` (s) from the end of the last accepted one.
 
-        Gives instead the time of an event, if the step would pass that by more than `late` (s).
+        If the step would pass an event by more than `slack` (s), return the event's time instead.
         """
 
     @abstractmethod
-    def accept(self, time: float, inputs: Array) -> bool:
-        """Keep the last attempt. Returns whether an `exchange` is due, as at an event."""
+    def accept_step(self, time: float, inputs: Array) -> bool:
+        """Keep the step that was last tried. Returns whether to `evaluate` it, as at an event."""
 
-    def leap(self, time: float, size: float, first: Array, last: Array) -> Stride:
-        """Take a step for good, under straight ramps."""
+    def step_once(self, time: float, size: float, first: Array, last: Array) -> StepResult:
+        """Take a step that cannot be undone, while the inputs ramp from `first` to `last`."""
         raise NotImplementedError
 
-    def holds(self, time: float, inputs: Array) -> bool:
-        """Whether its equations in the program were right; if not, the step is taken again."""
+    def is_still_linear(self, time: float, inputs: Array) -> bool:
+        """Whether its matrix in the program is still right. If not, the step is taken again."""
         return True
 
     @abstractmethod
-    def save(self) -> Memory:
-        """It shares arrays with the partner, so copy it before the next step."""
+    def save(self) -> SlaveState:
+        """The state shares arrays with the slave, so copy it before the next step."""
 
     @abstractmethod
-    def restore(self, memory: Memory) -> None:
+    def restore(self, state: SlaveState) -> None:
         """Go back to what `save` gave, perhaps in another process."""
 
-    def progress(self) -> Progress:
-        """Of a "linear" or "integrated" partner."""
+    def integrator_state(self) -> IntegratorState:
+        """Only a "linear" or "integrated" slave has one."""
         raise NotImplementedError
 
-    def resume(self, progress: Progress, method: Method) -> None:
-        """Go on from the `progress` made by a `method`, after a `restore` without details."""
+    def resume(self, state: IntegratorState, method: Method) -> None:
+        """Go on from a `state` that was reached by `method`, after a `restore` without details."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True, eq=False)
 class SlaveSpec:
-    """Stands for a partner in `net._guest`, which reads its parameters and then its inputs."""
+    """What a component declares about a slave, which reads its parameters and then its inputs."""
 
     source: str  # the file that it comes from
-    create: Callable[[Mask], Partner]  # given which outputs anything depends on
-    parameters: int
-    inputs: tuple[Signal, ...]
-    outputs: tuple[Signal, ...]
-    feedthrough: tuple[tuple[int, ...], ...]  # for each output, the inputs that it follows at once
+    create: Callable[[Mask], Slave]  # given which of its outputs act on the model
+    parameters: int  # how many
+    inputs: tuple[SlaveSignal, ...]
+    outputs: tuple[SlaveSignal, ...]
+    feedthrough: tuple[tuple[int, ...], ...]  # for each output, the inputs that reach it at once
     tolerance: float
     steps_itself: bool  # whether it has a solver of its own, whose results depend on the step

@@ -12,7 +12,7 @@ from rensei.errors import ModelError, unknown
 from rensei.network.diagnostics.error_hints import explained, own_line
 from rensei.network.diagnostics.unit_syntax import checked_unit
 from rensei.network.external.blocks import Callback, ExternalBlock
-from rensei.network.external.callbacks import calling
+from rensei.network.external.callbacks import as_callback
 from rensei.network.external.slaves import SlaveSpec
 from rensei.network.model.component import Component
 from rensei.network.model.flat_model import Check, FlatModel, Flow, Hold, Path, Stream, TracerUse
@@ -290,7 +290,7 @@ class Network:
         An object that is called keeps its memory in its attributes; each run has its own copy.
         """
         starts = start if isinstance(start, Sequence) else [start]
-        supplies = self._external_block(*calling(function, arguments), starts, period=period)
+        supplies = self._external_block(*as_callback(function, arguments), starts, period=period)
         return supplies if starts is start else supplies[0]
 
     def hold(

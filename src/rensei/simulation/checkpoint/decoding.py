@@ -1,4 +1,4 @@
-"""Python values from what `writing` made. No object is created here: each is the model's own."""
+"""Decode what encoding.py made. This creates no objects of a user's classes, and runs no pickle."""
 
 from base64 import b64decode
 from collections import Counter, OrderedDict, defaultdict, deque
@@ -11,17 +11,17 @@ from rensei.simulation.checkpoint.encoding import counterparts
 from rensei.simulation.checkpoint.object_fields import contents, fill, is_unchanged
 
 
-def read(data: Any, original: object = None) -> Any:
-    """The objects in `original` are filled in place. Data that does not fit them raises."""
-    return _Reader().read(data, original)
+def decode(data: Any, original: object = None) -> Any:
+    """The objects in `original` are filled in place. Raises if the data does not fit them."""
+    return _Decoder().decode(data, original)
 
 
-class _Reader:
+class _Decoder:
     def __init__(self) -> None:
         self._seen: list[object] = []
         self._taken: set[int] = set()
 
-    def read(self, data: Any, original: Any) -> Any:
+    def decode(self, data: Any, original: Any) -> Any:
         if isinstance(data, list):
             return self._noted(self._items(data, original), original)
         if not isinstance(data, dict):
@@ -65,24 +65,24 @@ class _Reader:
             raise ValueError("it lacks an attribute that held an object")
         self._seen.append(original)
         if kind != "original":
-            read = self._pairs if kind == "attributes" else self.read
-            fill(original, read(body, contents(original)))
+            decode = self._pairs if kind == "attributes" else self.decode
+            fill(original, decode(body, contents(original)))
         return original
 
     def _items(self, data: list[Any], original: Any) -> list[Any]:
-        return [self.read(*pair) for pair in zip(data, counterparts(original), strict=False)]
+        return [self.decode(*pair) for pair in zip(data, counterparts(original), strict=False)]
 
     def _pairs(self, data: list[Any], original: Any) -> dict[Any, Any]:
         known = original if isinstance(original, dict) else {}
         values = copy(known) if type(known) in (OrderedDict, Counter, defaultdict) else {}
         values.clear()
         for name, item in data:
-            key = self.read(name, None)
-            values[key] = self.read(item, known.get(key))
+            key = self.decode(name, None)
+            values[key] = self.decode(item, known.get(key))
         return values
 
     def _noted(self, value: Any, original: Any) -> Any:
-        """A container that has not changed stays the original, which others may share."""
+        """Number a container. If it is unchanged, keep the original, which others may share."""
         is_free = type(value) is type(original) and id(original) not in self._taken
         if is_free and is_unchanged(value, original):
             self._taken.add(id(value := original))

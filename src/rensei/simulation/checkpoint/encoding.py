@@ -1,6 +1,8 @@
-"""Python values as data for JSON. All but a list and a plain scalar is a table that names its kind.
+"""Encode Python values as data for JSON.
 
-An object is written against its *original*, the one that the model starts a run with.
+None, booleans, numbers, strings and lists stand for themselves. Any other value becomes a table
+with one key, which names its kind. An object is encoded against its *original*: the object in the
+same place when the run started. Only its fields are stored, and never its class or its code.
 """
 
 from base64 import b64encode
@@ -16,34 +18,34 @@ from rensei.errors import ModelError
 from rensei.simulation.checkpoint.object_fields import can_take, contents, is_ours, is_unchanged
 
 _GENERATORS = np.random.Generator, np.random.RandomState
-_ARRAY_KINDS = "biufcmMSU"  # numpy's, which hold no Python objects
+_ARRAY_KINDS = "biufcmMSU"  # numpy's kinds of data that hold no Python objects
 
 
-def written(value: object, original: object = None, place: str = "") -> Any:
-    """Plain values, or an object if its `original` is given. An error calls the value `place`."""
+def encode(value: object, original: object = None, label: str = "") -> Any:
+    """Encode plain values, or an object if its `original` is given. Errors call it `label`."""
     try:
         if original is None:
-            return _Writer().write(value, None, place)
-        return _Writer().write_object(value, original, place, is_whole=True)
+            return _Encoder().encode(value, None, label)
+        return _Encoder().as_object(value, original, label, is_whole=True)
     except RecursionError:
-        raise ModelError(f"{place} holds itself, or is nested too deeply.") from None
+        raise ModelError(f"{label} holds itself, or is nested too deeply.") from None
 
 
-class _Writer:
+class _Encoder:
     def __init__(self) -> None:
-        self._seen: dict[int, tuple[int, object]] = {}  # by address, with its number
-        self._taken: dict[int, object] = {}  # the originals that stand for an object
+        self._seen: dict[int, tuple[int, object]] = {}  # by id, each value and its number
+        self._taken: dict[int, object] = {}  # the originals that are already matched to an object
 
-    def write(self, value: Any, original: Any, place: str) -> Any:
+    def encode(self, value: Any, original: Any, label: str) -> Any:
         kind = type(value)
         if value is None or kind in (bool, int, float, str):
             return value
         if id(value) in self._seen:
             return {"same": self._seen[id(value)][0]}
         if kind is tuple:
-            return {"tuple": self._items(value, original, place)}
+            return {"tuple": self._items(value, original, label)}
         if hasattr(kind, "_make") and kind is type(original) and not is_ours(value):
-            return {"record": self._items(value, original, place)}
+            return {"record": self._items(value, original, label)}
         if kind is bytes:
             return {"bytes": b64encode(value).decode()}
         if kind is complex:
@@ -52,27 +54,27 @@ class _Writer:
             return {"member": value.name}
         if isinstance(value, np.generic) and value.dtype.kind in _ARRAY_KINDS:
             return {"scalar": _array(np.asarray(value))}
-        if (data := self._container(value, original, place)) is not None:
+        if (data := self._container(value, original, label)) is not None:
             self._note(value)
             return data
-        return self.write_object(value, original, place)
+        return self.as_object(value, original, label)
 
-    def _container(self, value: Any, original: Any, place: str) -> Any:
+    def _container(self, value: Any, original: Any, label: str) -> Any:
         kind = type(value)
         if kind is np.ndarray and value.dtype.kind in _ARRAY_KINDS:
             return {"array": _array(value)}
         if kind is list:
-            return self._items(value, original, place)
+            return self._items(value, original, label)
         if kind is deque:
-            return {"deque": [self._items(value, original, place), value.maxlen]}
+            return {"deque": [self._items(value, original, label), value.maxlen]}
         if kind in (set, frozenset):
-            return {kind.__name__: self._items(value, None, place)}
+            return {kind.__name__: self._items(value, None, label)}
         if kind is dict or (kind in (OrderedDict, Counter, defaultdict) and kind is type(original)):
-            return {"dict": self._pairs(value, original, place, "{}[{!r}]")}
+            return {"dict": self._pairs(value, original, label, "{}[{!r}]")}
         return None
 
-    def write_object(self, value: Any, original: Any, place: str, *, is_whole: bool = False) -> Any:
-        """One that is as the model made it is left to the model, unless it `is_whole`."""
+    def as_object(self, value: Any, original: Any, label: str, *, is_whole: bool = False) -> Any:
+        """Encode an object's fields. If it is unchanged, only say so, unless `is_whole`."""
         is_free = id(original) not in self._taken
         self._taken[id(original)] = original
         self._note(value)
@@ -82,28 +84,31 @@ class _Writer:
             return {"original": None}
         if not is_open:
             raise ModelError(
-                f"{place} is of type {type(value).__name__}, and the run has made or changed it."
+                f"{label} is of type {type(value).__name__}, and the run has made or changed it."
             )
         if type(held := contents(value)) is dict:
-            return {"attributes": self._pairs(held, contents(original), place, "{}.{}")}
-        return {"contents": self.write(held, contents(original), place)}
+            return {"attributes": self._pairs(held, contents(original), label, "{}.{}")}
+        return {"contents": self.encode(held, contents(original), label)}
 
-    def _items(self, values: Iterable[Any], original: Any, place: str) -> list[Any]:
+    def _items(self, values: Iterable[Any], original: Any, label: str) -> list[Any]:
         pairs = zip(values, counterparts(original), strict=False)
-        return [self.write(*pair, f"{place}[{index}]") for index, pair in enumerate(pairs)]
+        return [self.encode(*pair, f"{label}[{index}]") for index, pair in enumerate(pairs)]
 
-    def _pairs(self, values: dict[Any, Any], original: Any, place: str, form: str) -> list[Any]:
+    def _pairs(self, values: dict[Any, Any], original: Any, label: str, form: str) -> list[Any]:
         known = original if isinstance(original, dict) else {}
         return [
             [
-                self.write(key, None, f"a key of {place}"),
-                self.write(item, known.get(key), form.format(place, key)),
+                self.encode(key, None, f"a key of {label}"),
+                self.encode(item, known.get(key), form.format(label, key)),
             ]
             for key, item in values.items()
         ]
 
     def _note(self, value: object) -> None:
-        """Reading counts in the same order. The value is kept, so that its address stays taken."""
+        """Number a value for later references to it, in the order in which decoding counts.
+
+        The value is kept alive, so that no other gets its id.
+        """
         self._seen[id(value)] = len(self._seen), value
 
 

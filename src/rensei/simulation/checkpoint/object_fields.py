@@ -1,4 +1,4 @@
-"""Taking a Python object apart into the values that it holds, and putting others in their place."""
+"""Read the fields of a user's Python object, and set them again."""
 
 from functools import partial
 from types import MethodType
@@ -12,7 +12,7 @@ from rensei.network.model.parameters import Parameters, declarations
 def is_unchanged(value: object, original: object) -> bool:
     import cloudpickle
 
-    if isinstance(value, Parameters) and is_ours(value):  # a call fills in its numbers anew
+    if isinstance(value, Parameters) and is_ours(value):  # each call sets its numbers again
         return type(value) is type(original)
     try:
         return value is original or bool(cloudpickle.dumps(value) == cloudpickle.dumps(original))
@@ -21,12 +21,12 @@ def is_unchanged(value: object, original: object) -> bool:
 
 
 def is_ours(value: object) -> bool:
-    """Rensei's own objects hold no memory, and their attributes are private."""
+    """Whether it is one of Rensei's own objects, whose private attributes are never saved."""
     return type(value).__module__.startswith("rensei.")
 
 
 def can_take(original: object, value: object) -> bool:
-    """Whether `original` becomes `value` by being given its contents."""
+    """Whether `original` can be made equal to `value` by setting its fields."""
     if type(value) is not type(original) or is_ours(value):
         return False
     if isinstance(value, np.random.Generator | np.random.RandomState | Parameters | partial):
@@ -37,7 +37,7 @@ def can_take(original: object, value: object) -> bool:
         recipes = [item.__reduce_ex__(2) for item in (value, original)]
     except Exception:
         return False
-    if isinstance(recipes[0], str) or any(recipes[0][3:5]):  # a global, or it has items too
+    if isinstance(recipes[0], str) or any(recipes[0][3:5]):  # a global name, or also a collection
         return False
     if not is_unchanged(recipes[0][:2], recipes[1][:2]):  # its constructor and the arguments
         return False
@@ -79,7 +79,7 @@ def fill(target: Any, given: Any) -> None:
             is_private = name in target.__private_attributes__
             (target.__pydantic_private__ if is_private else vars(target))[name] = item  # type: ignore[index]
     elif isinstance(target, MethodType):
-        if given["self"] is not target.__self__:  # which has been filled where it is
+        if given["self"] is not target.__self__:  # the object is restored in place
             raise ValueError(f"{target.__name__} is the method of another object")
     elif hasattr(target, "__setstate__"):
         if given is not None:

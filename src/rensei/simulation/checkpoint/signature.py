@@ -1,4 +1,7 @@
-"""The mark of a pickle that this process made. No other is ever loaded from a state."""
+"""Sign a pickle with a key that only this process has.
+
+Loading a pickle runs code, so one from a saved state is loaded only if this process made it.
+"""
 
 import hmac
 import secrets
@@ -7,11 +10,11 @@ _KEY = secrets.token_bytes(32)  # of this process
 _SIZE = 32  # bytes
 
 
-def sealed(pickled: bytes) -> bytes:
+def signed(pickled: bytes) -> bytes:
     return hmac.digest(_KEY, pickled, "sha256") + pickled
 
 
-def unsealed(content: bytes) -> bytes | None:
-    """None unless this process sealed it."""
+def verified(content: bytes) -> bytes | None:
+    """The pickle, or None unless this process signed it."""
     pickled = content[_SIZE:]
-    return pickled if hmac.compare_digest(content, sealed(pickled)) else None
+    return pickled if hmac.compare_digest(content, signed(pickled)) else None

@@ -1,6 +1,7 @@
-"""What an imported FMU remembers, and where the master has brought it, by the FMU's own names.
+"""The named state of the imported FMUs and their master, as data for JSON.
 
-An entry's "details" serve an exact replay, and only the version that wrote them reads them.
+Stored files hold these keys, so they must not change. "details" are read only for a replay to the
+bit, which needs the very program that saved them. Any version can go on from the other keys.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,11 +10,17 @@ from typing import Any
 import numpy as np
 
 from rensei.errors import ModelError
-from rensei.network.external.slaves import Array, Memory, Origin, Progress, Signal
-from rensei.simulation.checkpoint.decoding import read
-from rensei.simulation.checkpoint.encoding import written
+from rensei.network.external.slaves import (
+    Array,
+    Initialization,
+    IntegratorState,
+    SlaveSignal,
+    SlaveState,
+)
+from rensei.simulation.checkpoint.decoding import decode
+from rensei.simulation.checkpoint.encoding import encode
 from rensei.simulation.master.master import Master
-from rensei.simulation.master.slave_group import Member
+from rensei.simulation.master.slave_group import CoupledSlave
 
 Named = dict[str, Any]
 
@@ -25,98 +32,96 @@ _INTERFACES = {
 }
 
 
-def described(master: Master) -> Named:
-    party = master.party
+def named_state(master: Master) -> Named:
+    group = master.group
     return {
-        "leaps_began": master.leaps.began,
-        "members": {member.place.owner: _described(master, member) for member in party.members},
-        "details": written(master.details()),
+        "leaps_began": master.ordered_stepping.began,
+        "members": {coupled.io.owner: _entry(master, coupled) for coupled in group.slaves},
+        "details": encode(master.details()),
     }
 
 
-def revive(master: Master, description: Named, *, exactly: bool) -> None:
-    """Unless `exactly`, the master has begun, and the program has its values and its time."""
-    party, saved = master.party, description["members"]
-    if sorted(saved) != (owners := sorted(member.place.owner for member in party.members)):
+def restore_named(master: Master, named: Named, *, exactly: bool) -> None:
+    """Unless `exactly`, the master must be initialized, and the program at the saved time."""
+    group, saved = master.group, named["members"]
+    if sorted(saved) != (owners := sorted(coupled.io.owner for coupled in group.slaves)):
         raise ModelError(
             f"The state holds the FMUs {', '.join(sorted(saved))}, but the model has "
             f"{', '.join(owners)}. Restore it into the model that saved it."
         )
-    for member in party.members:
-        _revive(master, member, saved[member.place.owner], exactly)
+    for coupled in group.slaves:
+        _restore(master, coupled, saved[coupled.io.owner], exactly)
     if exactly:
-        master.take_details(read(description["details"]))
+        master.restore_details(decode(named["details"]))
     else:
-        master.leaps.began = description["leaps_began"]
+        master.ordered_stepping.began = named["leaps_began"]
         master.resume()
 
 
-def _described(master: Master, member: Member) -> Named:
-    partner, invitation = member.partner, member.place.invitation
-    memory = partner.save()
+def _entry(master: Master, coupled: CoupledSlave) -> Named:
+    slave, spec = coupled.slave, coupled.io.spec
+    state = slave.save()
     entry = {
-        "guid": memory.guid,
-        "coupling": partner.method,
-        "start": memory.origin.start,
-        "stop": memory.origin.stop,
-        "starting_inputs": _by_name(invitation.inputs, memory.starting_inputs),
-        "time": memory.time,
-        "serialized": written(memory.serialized),
-        "details": written(memory.details),
+        "guid": state.guid,
+        "coupling": slave.method,
+        "start": state.initial.start,
+        "stop": state.initial.stop,
+        "starting_inputs": _by_name(spec.inputs, state.starting_inputs),
+        "time": state.time,
+        "serialized": encode(state.serialized),
+        "details": encode(state.details),
     }
-    if _INTERFACES[partner.method] == "model-exchange":
-        equations = partner.progress()._asdict()
+    if _INTERFACES[slave.method] == "model-exchange":
+        equations = slave.integrator_state()._asdict()
         held, final = equations.pop("held_inputs"), equations.pop("final_outputs")
-        entry["equations"] = {name: written(value) for name, value in equations.items()}
-        entry["held_inputs"] = _by_name(invitation.inputs, held)
-        entry["final_outputs"] = None if final is None else _by_name(invitation.outputs, final)
+        entry["equations"] = {name: encode(value) for name, value in equations.items()}
+        entry["held_inputs"] = _by_name(spec.inputs, held)
+        entry["final_outputs"] = None if final is None else _by_name(spec.outputs, final)
     else:
-        entry["ahead_until"] = member.clock
-        rows = master.leaps.courses() | {"value": master.party.outputs.values}
+        entry["ahead_until"] = coupled.clock
+        rows = master.ordered_stepping.output_ramps()
         entry["outputs"] = {
-            name: _by_name(invitation.outputs, row[member.gives]) for name, row in rows.items()
+            name: _by_name(spec.outputs, row[coupled.outputs]) for name, row in rows.items()
         }
     return entry
 
 
-def _revive(master: Master, member: Member, entry: Named, exactly: bool) -> None:
-    partner, place = member.partner, member.place
-    if (interface := _INTERFACES[entry["coupling"]]) != _INTERFACES[partner.method]:
+def _restore(master: Master, coupled: CoupledSlave, entry: Named, exactly: bool) -> None:
+    slave, io = coupled.slave, coupled.io
+    if (interface := _INTERFACES[entry["coupling"]]) != _INTERFACES[slave.method]:
         raise ModelError(
-            f"{place.owner} was saved under {interface}, but is now coupled as "
-            f'"{partner.method}". Give it coupling = "{interface}".'
+            f"{io.owner} was saved under {interface}, but is now coupled as "
+            f'"{slave.method}". Give it coupling = "{interface}".'
         )
-    parameters = master.party.board.get(np.array(place.parameters, dtype=np.int32))
-    inputs = _in_order(place.invitation.inputs, entry["starting_inputs"]).tolist()
-    origin = Origin(entry["start"], entry["stop"], parameters.tolist())
-    details = read(entry["details"]) if exactly else {}
-    partner.restore(
-        Memory(entry["guid"], origin, inputs, entry["time"], read(entry["serialized"]), details)
-    )
+    parameters = master.group.adapter.get(np.array(io.parameters, dtype=np.int32))
+    inputs = _in_order(io.spec.inputs, entry["starting_inputs"]).tolist()
+    initial = Initialization(entry["start"], entry["stop"], parameters.tolist())
+    content, details = decode(entry["serialized"]), decode(entry["details"]) if exactly else {}
+    slave.restore(SlaveState(entry["guid"], initial, inputs, entry["time"], content, details))
     if exactly:
         return
     if interface == "model-exchange":
-        partner.resume(_progress(member, entry), entry["coupling"])
+        slave.resume(_integrator_state(coupled, entry), entry["coupling"])
         return
-    member.clock = entry["ahead_until"] if member.leaps else member.clock
-    names = [item.name for item in place.invitation.outputs]
-    for name, row in (master.leaps.courses() | {"value": master.party.outputs.values}).items():
-        row[member.gives] = list(map(entry["outputs"][name].get, names, row[member.gives]))
+    coupled.clock = entry["ahead_until"] if coupled.is_ordered else coupled.clock
+    names = [item.name for item in io.spec.outputs]
+    for name, row in master.ordered_stepping.output_ramps().items():
+        row[coupled.outputs] = list(map(entry["outputs"][name].get, names, row[coupled.outputs]))
 
 
-def _progress(member: Member, entry: Named) -> Progress:
-    invitation, final = member.place.invitation, entry["final_outputs"]
-    return Progress(
-        **{name: read(value) for name, value in entry["equations"].items()},
-        held_inputs=_in_order(invitation.inputs, entry["held_inputs"]),
-        final_outputs=None if final is None else _in_order(invitation.outputs, final),
+def _integrator_state(coupled: CoupledSlave, entry: Named) -> IntegratorState:
+    spec, final = coupled.io.spec, entry["final_outputs"]
+    return IntegratorState(
+        **{name: decode(value) for name, value in entry["equations"].items()},
+        held_inputs=_in_order(spec.inputs, entry["held_inputs"]),
+        final_outputs=None if final is None else _in_order(spec.outputs, final),
     )
 
 
-def _by_name(signals: Sequence[Signal], values: Iterable[float]) -> dict[str, float]:
-    """A linear FMU has further signals after its own."""
+def _by_name(signals: Sequence[SlaveSignal], values: Iterable[float]) -> dict[str, float]:
+    """The values by their signals' names. A linear FMU's extra signals are left out."""
     return {signal.name: float(value) for signal, value in zip(signals, values, strict=False)}
 
 
-def _in_order(signals: Sequence[Signal], values: Mapping[str, float]) -> Array:
+def _in_order(signals: Sequence[SlaveSignal], values: Mapping[str, float]) -> Array:
     return np.array([values[signal.name] for signal in signals[: len(values)]], dtype=float)

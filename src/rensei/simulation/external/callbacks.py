@@ -1,4 +1,4 @@
-"""The guests of one run that are called at instants: those of `net.call`."""
+"""The callbacks of one run: the Python functions and objects of `net.call`."""
 
 import math
 from collections.abc import Sequence
@@ -6,85 +6,88 @@ from typing import Any
 
 from rensei.errors import ModelError, RenseiError, SimulationError
 from rensei.runtime.engine import Engine
-from rensei.simulation.checkpoint import callbacks as objects
-from rensei.simulation.external.io_map import Seat
+from rensei.simulation.checkpoint import callbacks as checkpoint
+from rensei.simulation.external.io_map import CallbackIO
 
-Saved = tuple[list[str], list[bytes], float]
+Saved = tuple[list[str], list[bytes], float]  # names, pickled objects, time of the last call
 
 
-class Callers:
-    def __init__(self, seats: list[Seat]) -> None:
-        self._seats, self._guests = seats, [seat.block() for seat in seats]
-        self._responded = -math.inf  # s, when they last did
+class CallbackGroup:
+    """Calls the callbacks when they are due, and saves and restores their state."""
 
-    def respond(self, engine: Engine, time: float, step: float, periods: list[float]) -> None:
-        """Call those that are due, once for each point of the grid."""
-        if time == self._responded or time != step * round(time / step):
+    def __init__(self, ios: list[CallbackIO]) -> None:
+        self._ios, self._callbacks = ios, [io.new_callback() for io in ios]
+        self._last_call = -math.inf  # s
+
+    def call_due(self, engine: Engine, time: float, step: float, periods: list[float]) -> None:
+        """Call those whose period begins at this point of the grid, unless that has been done."""
+        if time == self._last_call or time != step * round(time / step):
             return
-        for seat, block, period in zip(self._seats, self._guests, periods, strict=True):
+        for io, callback, period in zip(self._ios, self._callbacks, periods, strict=True):
             if (time + 1e-6 * step) % period >= step:  # as in Network.sample
                 continue
-            values = engine.get(seat.reads).tolist()
+            values = engine.get(io.reads).tolist()
             try:
-                supplies = _checked(block.respond(time, values), len(seat.supplies))
+                supplies = _checked(callback.call(time, values), len(io.supplies))
             except RenseiError as error:
-                raise SimulationError(f"{seat.owner}, at {time:.10g} s: {error}") from error
-            for reference, value in zip(seat.supplies, supplies, strict=True):
+                raise SimulationError(f"{io.owner}, at {time:.10g} s: {error}") from error
+            for reference, value in zip(io.supplies, supplies, strict=True):
                 engine.set(reference, value)
-        self._responded = time
+        self._last_call = time
 
     def save(self) -> Saved:
-        pairs = zip(self._seats, self._guests, strict=True)
-        memories = [seat.asking("be saved", block.save) for seat, block in pairs]
-        return [block.name for block in self._guests], memories, self._responded
+        pairs = zip(self._ios, self._callbacks, strict=True)
+        states = [io.guarded("be saved", callback.save) for io, callback in pairs]
+        return [callback.name for callback in self._callbacks], states, self._last_call
 
     def check(self, saved: Saved) -> None:
-        if (names := saved[0]) != (present := [block.name for block in self._guests]):
+        """Fail if a snapshot was made with other callbacks."""
+        if (names := saved[0]) != (present := [callback.name for callback in self._callbacks]):
             raise ModelError(
                 f"The state was saved by another model, which calls {', '.join(names)} and not "
                 f"{', '.join(present)}. Restore it into that one."
             )
 
     def restore(self, saved: Saved) -> None:
-        _, memories, self._responded = saved
-        for seat, block, memory in zip(self._seats, self._guests, memories, strict=True):
-            seat.asking("be restored", block.restore, memory)
+        _, states, self._last_call = saved
+        for io, callback, state in zip(self._ios, self._callbacks, states, strict=True):
+            io.guarded("be restored", callback.restore, state)
 
-    def memories(self, engine: Engine) -> dict[str, Any]:
-        """As data for JSON, by their components."""
+    def named_state(self, engine: Engine) -> dict[str, Any]:
+        """The callbacks' state and last results as data for JSON, by their components."""
         calls: dict[str, list[dict[str, Any]]] = {}
-        for index, seat in self._as_declared():
-            entry = objects.described(seat, self._guests[index])
-            entry["results"] = engine.get(seat.supplies).tolist()
-            calls.setdefault(seat.owner, []).append(entry)
-        return {"responded": self._responded, "calls": calls}
+        for index, io in self._as_declared():
+            entry = checkpoint.named_state(io, self._callbacks[index])
+            entry["results"] = engine.get(io.supplies).tolist()
+            calls.setdefault(io.owner, []).append(entry)
+        return {"responded": self._last_call, "calls": calls}
 
-    def recall(self, engine: Engine | None, memories: dict[str, Any]) -> None:
-        """Take the `memories`. An `engine` is given their last results."""
-        saved = sorted(owner for owner, entries in memories["calls"].items() for _ in entries)
-        if saved != (owners := sorted(seat.owner for seat in self._seats)):
+    def restore_named(self, engine: Engine | None, named: dict[str, Any]) -> None:
+        """Restore a `named_state`. If an `engine` is given, set the last results in it too."""
+        saved = sorted(owner for owner, entries in named["calls"].items() for _ in entries)
+        if saved != (owners := sorted(io.owner for io in self._ios)):
             raise ModelError(
                 f"The state holds calls of Python by {', '.join(saved) or 'none'}, but the model "
                 f"has them in {', '.join(owners) or 'none'}. Restore it into the one that saved it."
             )
-        entries = {owner: iter(own) for owner, own in memories["calls"].items()}
-        for index, seat in self._as_declared():
-            entry = next(entries[seat.owner])
-            self._guests[index] = objects.revived(seat, entry)
+        entries = {owner: iter(own) for owner, own in named["calls"].items()}
+        for index, io in self._as_declared():
+            entry = next(entries[io.owner])
+            self._callbacks[index] = checkpoint.restored(io, entry)
             if engine:
-                for reference, value in zip(seat.supplies, entry["results"], strict=True):
+                for reference, value in zip(io.supplies, entry["results"], strict=True):
                     engine.set(reference, value)
-        self._responded = memories["responded"]
+        self._last_call = named["responded"]
 
-    def _as_declared(self) -> list[tuple[int, Seat]]:
-        """In the order of the components' own code, which is not that of calling."""
-        return sorted(enumerate(self._seats), key=lambda pair: pair[1].supplies)
+    def _as_declared(self) -> list[tuple[int, CallbackIO]]:
+        """The callbacks and their indices, in the order in which the components declared them."""
+        return sorted(enumerate(self._ios), key=lambda pair: pair[1].supplies)
 
 
-def next_due(following: float, step: float, period: float) -> float:
-    """The first point of the grid, from `following` on, that is the first in its period."""
-    begins = period * (math.floor((following - step + 1e-6 * step) / period) + 1)
-    return max(following, step * math.ceil(begins / step - 1e-6))
+def next_due(earliest: float, step: float, period: float) -> float:
+    """The first point of the grid, from `earliest` on, that is the first in its period."""
+    begins = period * (math.floor((earliest - step + 1e-6 * step) / period) + 1)
+    return max(earliest, step * math.ceil(begins / step - 1e-6))
 
 
 def _checked(values: Sequence[float], count: int) -> Sequence[float]:

@@ -1,4 +1,8 @@
-"""Where a program's guests read and write, in a form that needs nothing else of the program."""
+"""The I/O map: which of a program's variables each external block reads and supplies.
+
+It refers to variables by number alone, so a pythonfmu FMU can carry it beside the program's bytes.
+To rename anything that it holds, see simulation/checkpoint/released_names.py.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,30 +13,31 @@ from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind
 from rensei.coupling.symbolic.algebra import Level
 from rensei.errors import ModelError, RenseiError
+from rensei.graphs import depth_first
 from rensei.network.external.blocks import Callback
 from rensei.network.external.slaves import SlaveSpec
-from rensei.simulation.master.feedthrough import Linkage, Place, linkage
-from rensei.simulation.run.step_choice import Pace, experiment_of, pace_of
+from rensei.simulation.master.feedthrough import SlaveGraph, SlaveIO, slave_graph
+from rensei.simulation.run.step_choice import StepChoice, experiment_of, step_choice_of
 
 Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
-class Seat:
-    """One guest, with the references of its variables."""
+class CallbackIO:
+    """One callback, with the references of the program's variables that it reads and supplies."""
 
     owner: str
     create: Callable[[], Callback]
-    period: int
+    period: int  # the reference of the time between calls
     reads: list[int]
     supplies: list[int]
 
-    def block(self) -> Callback:
-        """A new one, as it is when a run starts."""
-        return self.asking("be copied", self.create)
+    def new_callback(self) -> Callback:
+        """A new instance, as it is when a run starts."""
+        return self.guarded("be copied", self.create)
 
-    def asking(self, purpose: str, action: Callable[..., Result], *arguments: bytes) -> Result:
-        """What an action on the guest gives. Its failure names the component."""
+    def guarded(self, purpose: str, action: Callable[..., Result], *arguments: bytes) -> Result:
+        """Run an action on the user's object. If it fails, name the component and the `purpose`."""
         try:
             return action(*arguments)
         except RenseiError as error:
@@ -46,23 +51,26 @@ class Seat:
 
 @dataclass(frozen=True)
 class IOMap:
-    """The guests in the order of calling, and the references that stepping them needs."""
+    """All that an `ExternalEngine` needs besides the program's bytes."""
 
-    seats: list[Seat]
-    inputs: list[int]
-    time: int
+    callbacks: list[CallbackIO]  # in the order of calling
+    inputs: list[int]  # the references of the model's own inputs
+    time: int  # this and the next two are references
     step: int
     warm_up: int | None  # None if the model has no weather inside, and so does not warm up
-    partners: Linkage | None = None
-    pace: Pace | None = None
+    slave_graph: SlaveGraph | None = None
+    step_choice: StepChoice | None = None
 
 
-def seating(program: Program) -> IOMap:
-    """A guest comes after those whose values it reads; within a loop the last value serves."""
+def io_map_of(program: Program) -> IOMap:
+    """Callbacks are sorted so that each comes after those whose values it reads.
+
+    In a cycle, one of them reads the value from the previous call.
+    """
     assembly, graph = program.equations.assembly, program.equations.graph
     reads, supplies = (iter(program.of_kind(kind)) for kind in (Kind.READ, Kind.SUPPLIED))
-    seats: list[Seat] = []
-    sources, partners = [], []
+    callbacks: list[CallbackIO] = []
+    sources, slaves = [], []
     suppliers: dict[int, int] = {}
     for block in assembly.flat.external_blocks:
         period, *read = islice(reads, 1 + len(block.reads))
@@ -74,31 +82,20 @@ def seating(program: Program) -> IOMap:
         taken, given = ([item.reference for item in items] for items in (read, supplied))
         if isinstance(block.create, SlaveSpec):
             count = block.create.parameters
-            partners.append(Place(block.owner, block.create, taken[:count], taken[count:], given))
+            slaves.append(SlaveIO(block.owner, block.create, taken[:count], taken[count:], given))
             continue
-        suppliers |= {item.number: len(seats) for item in supplied}
-        seats.append(Seat(block.owner, block.create, period.reference, taken, given))
+        suppliers |= {item.number: len(callbacks) for item in supplied}
+        callbacks.append(CallbackIO(block.owner, block.create, period.reference, taken, given))
         sources.append(graph.reach(item.number for item in read))
 
-    ordered: list[Seat] = []
-    seen: set[int] = set()
-
-    def visit(place: int) -> None:
-        if place not in seen:
-            seen.add(place)
-            for number in sorted(sources[place] & suppliers.keys()):
-                visit(suppliers[number])
-            ordered.append(seats[place])
-
-    for place in range(len(seats)):
-        visit(place)
+    needs = [[suppliers[item] for item in sorted(found & suppliers.keys())] for found in sources]
     named = {item.name: item.reference for item in program.of_kind(Kind.TIME, Kind.PARAMETER)}
     return IOMap(
-        ordered,
+        [callbacks[index] for index in depth_first(range(len(callbacks)), needs.__getitem__)],
         [item.reference for item in program.of_kind(Kind.INPUT)],
         named["time"],
         named["step"],
         named["warm_up"] if assembly.has_weather or experiment_of(program).warms_up else None,
-        linkage(program, partners) if partners else None,
-        pace_of(program),
+        slave_graph(program, slaves) if slaves else None,
+        step_choice_of(program),
     )

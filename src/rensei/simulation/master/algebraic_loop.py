@@ -1,4 +1,4 @@
-"""Find the outputs that give rise to themselves."""
+"""Solve the algebraic loop among the slaves' outputs by fixed-point iteration."""
 
 from collections.abc import Callable
 
@@ -14,12 +14,13 @@ def fixed_point(
     looped: Mask,
     most: int,
 ) -> tuple[Array, Array]:
-    """Repeat a sweep until it changes nothing by more than is `allowed` for its result.
+    """Iterate `sweep` from `guess` until no entry changes by more than is `allowed`.
 
-    Returns the last sweep's result, and each entry's change in shares of that. Where the entries
-    of algebraic loops do not settle quickly, Powell's method finds them.
+    Returns the last result, and each entry's last change divided by the allowed one. If the
+    `looped` entries converge slowly or not at all, Powell's hybrid method solves for them. It stops
+    after `most` sweeps, so the caller must check the changes.
     """
-    last, is_hard = np.inf, False
+    last, is_slow = np.inf, False
     for count in range(most):
         result = sweep(guess)
         scale = allowed(result)
@@ -27,31 +28,33 @@ def fixed_point(
         if not gaps.max(initial=0) > 1 or count == most - 1:
             break
         widest = gaps.max(where=looped, initial=0)
-        is_hard |= count > 1 and widest > max(1, 0.3 * last)
+        is_slow |= count > 1 and widest > max(1, 0.3 * last)
         last, guess = widest, result
-        if is_hard:
-            guess = _solved(sweep, result, np.broadcast_to(scale, result.shape), looped)
+        if is_slow:
+            guess = _powell(sweep, result, np.broadcast_to(scale, result.shape), looped)
     return result, gaps
 
 
-def _solved(sweep: Callable[[Array], Array], guess: Array, scale: Array, looped: Mask) -> Array:
+def _powell(sweep: Callable[[Array], Array], guess: Array, scale: Array, looped: Mask) -> Array:
+    """The guess, with its `looped` entries replaced by a root of sweep(x) - x."""
     from scipy.optimize import root
 
     looped = np.broadcast_to(looped, guess.shape)
     origin = guess[looped]
     unit = np.maximum(1e4 * scale[looped], 0.01 * np.abs(origin))
 
-    def placed(shares: Array) -> Array:
+    # The solver's unknowns are scaled to about 1, which suits its finite differences.
+    def unscaled(scaled: Array) -> Array:
         values = guess.copy()
-        values[looped] = origin + unit * (shares - 1)  # about 1, so that its differences suit
+        values[looped] = origin + unit * (scaled - 1)
         return values
 
-    def residual(shares: Array) -> Array:
-        values = placed(shares)
+    def residual(scaled: Array) -> Array:
+        values = unscaled(scaled)
         gaps: Array = (sweep(values) - values)[looped] / unit
         return gaps
 
     options = {"xtol": 1e-12, "eps": 1e-8, "maxfev": 30 * (origin.size + 1)}
     found = root(residual, np.ones(origin.size), options=options)  # type: ignore[call-overload]
-    # Far away, any difference would be lost in rounding, and look like a solution.
-    return placed(found.x) if np.abs(found.x).max() < 1e9 else guess
+    # Far from the guess, rounding can hide the residual, so such a root is not believed.
+    return unscaled(found.x) if np.abs(found.x).max() < 1e9 else guess

@@ -1,7 +1,7 @@
-"""Which of the partners' signals depend on which, as the program's graph tells."""
+"""Find from the program's graph how the slaves depend on each other: their order and loops."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
@@ -9,45 +9,45 @@ from typing import NamedTuple
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.coupling.symbolic.algebra import Level
-from rensei.graphs import strongly_connected_components
+from rensei.graphs import depth_first, strongly_connected_components
 from rensei.network.external.slaves import SlaveSpec
 
-_MOVING = {"time", "node", "drop", "flow", "supply"}  # leaves that change within a step
+_VARYING = {"time", "node", "drop", "flow", "supply"}  # graph leaves that vary within a step
 
 
-class Place(NamedTuple):
-    """One partner, with the references of its variables."""
+class SlaveIO(NamedTuple):
+    """One slave, with the references of the program's variables that it reads and supplies."""
 
     owner: str
-    invitation: SlaveSpec
+    spec: SlaveSpec
     parameters: list[int]
     reads: list[int]
     supplies: list[int]
 
 
-class Origin(NamedTuple):
-    """What a value that a partner reads is made from at one instant."""
+class Dependencies(NamedTuple):
+    """What a slave's input depends on at the same instant."""
 
-    supplies: tuple[int, ...]  # by their references, as are the inputs
-    inputs: tuple[int, ...]
-    moves: bool  # whether time or a node plays a part
+    supplies: tuple[int, ...]  # the references of external blocks' outputs
+    inputs: tuple[int, ...]  # the references of the model's own inputs
+    varies: bool  # whether it also depends on time or on a node
 
 
 @dataclass(frozen=True)
-class Linkage:
-    """The partners, each after those that feed it as far as loops allow."""
+class SlaveGraph:
+    """How the slaves of a program depend on each other and on the model."""
 
-    places: list[Place]
-    origins: dict[int, Origin]  # by the reference that is read
-    driving: frozenset[int]  # the supplies that more than the results depend on
-    loops: list[list[int]]  # of supplies that depend on each other at once
-    width: int  # the number of the runtime's inputs, whose references count from 1
-    switches: bool
+    slaves: list[SlaveIO]  # each after those that it reads from, as far as cycles allow
+    dependencies: dict[int, Dependencies]  # of each slave input, by its reference
+    driving: frozenset[int]  # the slave outputs that act on the model, and not only on results
+    loops: list[list[int]]  # the slave outputs in each algebraic loop
+    input_count: int  # the number of the runtime's inputs, whose references count from 1
+    has_switches: bool
 
 
-def linkage(program: Program, places: list[Place]) -> Linkage:
+def slave_graph(program: Program, slaves: list[SlaveIO]) -> SlaveGraph:
     variables, equations = program.variables, program.equations
-    origins = _origins(program, [variables[read] for place in places for read in place.reads])
+    dependencies = _dependencies(program, [variables[read] for io in slaves for read in io.reads])
     roots = chain(
         equations.conductance.values(),
         equations.capacity.values(),
@@ -60,23 +60,24 @@ def linkage(program: Program, places: list[Place]) -> Linkage:
     used = equations.graph.reach(roots)
     driving = {item.reference for item in program.of_kind(Kind.SUPPLIED) if item.number in used}
 
-    at_once = {
-        supply: [source for index in inputs for source in origins[place.reads[index]].supplies]
-        for place in places
-        for supply, inputs in zip(place.supplies, place.invitation.feedthrough, strict=True)
+    # For each slave output, the outputs that reach it by feedthrough.
+    instant = {
+        supply: [source for index in inputs for source in dependencies[io.reads[index]].supplies]
+        for io in slaves
+        for supply, inputs in zip(io.supplies, io.spec.feedthrough, strict=True)
     }
     loops = [
         part
-        for part in strongly_connected_components(at_once)
-        if len(part) > 1 or part[0] in at_once[part[0]]
+        for part in strongly_connected_components(instant)
+        if len(part) > 1 or part[0] in instant[part[0]]
     ]
-    width = len(program.of_kind(Kind.INPUT, Kind.SUPPLIED))
-    ordered = _in_order(places, origins, at_once)
-    return Linkage(ordered, origins, frozenset(driving), loops, width, bool(equations.switches))
+    input_count = len(program.of_kind(Kind.INPUT, Kind.SUPPLIED))
+    ordered, has_switches = _in_order(slaves, dependencies, instant), bool(equations.switches)
+    return SlaveGraph(ordered, dependencies, frozenset(driving), loops, input_count, has_switches)
 
 
-def _origins(program: Program, reads: list[Variable]) -> dict[int, Origin]:
-    """A node without capacity passes on all that its balance is made from."""
+def _dependencies(program: Program, reads: list[Variable]) -> dict[int, Dependencies]:
+    """Search back from each read. A massless node depends at once on its whole balance."""
     equations, graph = program.equations, program.equations.graph
     balances: dict[int, list[int]] = defaultdict(list)
     for (row, column), value in equations.conductance.items():
@@ -89,39 +90,39 @@ def _origins(program: Program, reads: list[Variable]) -> dict[int, Origin]:
         {item.number: item.reference for item in program.of_kind(kind)}
         for kind in (Kind.SUPPLIED, Kind.INPUT)
     )
-    origins = {}
+
+    def operands(number: int) -> list[int]:
+        direct = graph.operands[number] if graph.level[number] >= Level.TIME else ()
+        return [*direct, *balances.get(number, ())]
+
+    dependencies = {}
     for read in reads:
-        found: set[int] = set()
-        waiting = {read.number}
-        while waiting:
-            new = graph.reach(waiting, lambda item: graph.level[item] >= Level.TIME) - found
-            found |= new
-            waiting = {number for leaf in new for number in balances.get(leaf, ())} - found
-        origins[read.reference] = Origin(
+        found = set(depth_first([read.number], operands))
+        dependencies[read.reference] = Dependencies(
             tuple(supplies[number] for number in sorted(found & supplies.keys())),
             tuple(inputs[number] for number in sorted(found & inputs.keys())),
-            any(graph.operation[number] in _MOVING for number in found),
+            any(graph.operation[number] in _VARYING for number in found),
         )
-    return origins
+    return dependencies
 
 
 def _in_order(
-    places: list[Place], origins: Mapping[int, Origin], at_once: Mapping[int, list[int]]
-) -> list[Place]:
-    """Within a loop of partners, those whose outputs follow their inputs at once come later."""
-    suppliers = {supply: index for index, place in enumerate(places) for supply in place.supplies}
+    slaves: list[SlaveIO], dependencies: dict[int, Dependencies], instant: dict[int, list[int]]
+) -> list[SlaveIO]:
+    """Sort the slaves by their signals. Within a cycle, sort them by feedthrough alone."""
+    suppliers = {supply: index for index, io in enumerate(slaves) for supply in io.supplies}
 
-    def behind(supplies: Iterable[int]) -> list[int]:
+    def suppliers_of(supplies: Iterable[int]) -> list[int]:
         return [suppliers[supply] for supply in supplies if supply in suppliers]
 
-    feeding, following = {}, {}
-    for index, place in enumerate(places):
-        feeding[index] = behind(chain(*(origins[read].supplies for read in place.reads)))
-        following[index] = behind(chain(*(at_once[supply] for supply in place.supplies)))
+    upstream, instant_upstream = {}, {}
+    for index, io in enumerate(slaves):
+        upstream[index] = suppliers_of(chain(*(dependencies[read].supplies for read in io.reads)))
+        instant_upstream[index] = suppliers_of(chain(*(instant[supply] for supply in io.supplies)))
     return [
-        places[index]
-        for part in strongly_connected_components(feeding)
+        slaves[index]
+        for part in strongly_connected_components(upstream)
         for index in chain(
-            *strongly_connected_components({index: following[index] for index in part})
+            *strongly_connected_components({index: instant_upstream[index] for index in part})
         )
     ]

@@ -1,4 +1,4 @@
-"""Step a program and its partners to a tolerance."""
+"""The master's time loop and its control of the step size."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -8,240 +8,262 @@ import numpy as np
 
 from rensei.errors import ModelError, SimulationError
 from rensei.network.external.slaves import Array, StepRefused
-from rensei.simulation.master.feedthrough import Linkage
-from rensei.simulation.master.iterated_step import EventAhead, Trial
-from rensei.simulation.master.ordered_stepping import Leaps
-from rensei.simulation.master.program_adapter import START, Board
-from rensei.simulation.master.slave_group import Party
+from rensei.simulation.master.feedthrough import SlaveGraph
+from rensei.simulation.master.iterated_step import EventAhead, IteratedStep
+from rensei.simulation.master.ordered_stepping import OrderedStepping
+from rensei.simulation.master.program_adapter import START, ProgramAdapter
+from rensei.simulation.master.slave_group import SlaveGroup
 
 MOST_HALVINGS = 10  # of the internal step
-_SHORTEST = 4e-6  # of the internal step: each half must be more than the runtime's slack
+# The shortest step, as a share of the internal one. Its halves must be longer than the slack within
+# which the runtime takes two times as equal.
+_SHORTEST = 4e-6
 _MOST_EVENTS = 5000  # in one internal step
-_MOST_APPROACHES = 4  # to one event
+_MOST_APPROACHES = 4  # times that a step is shortened to end at an event
 _MOST_STEADY_PASSES = 100
-_ROUGHNESS, _ROUGH_HALVINGS = 100, 2  # early in a warm-up: times the tolerance, and at most
+# Early in a warm-up, the tolerance is so many times wider, and errors cause only so many halvings.
+_RELAXED_FACTOR, _RELAXED_HALVINGS = 100, 2
 
 
 class Master:
-    """Steps are the internal step halved some times, on its grid, and end at events."""
+    """Steps a program and its slaves to a tolerance.
 
-    def __init__(self, board: Board, linkage: Linkage) -> None:
-        self.party = Party(board, linkage)
-        self._board, self.leaps = board, Leaps(self.party)
+    Its step is the internal step, halved as often as the tolerance needs, and cut short at events.
+    """
+
+    def __init__(self, adapter: ProgramAdapter, graph: SlaveGraph) -> None:
+        self.group = SlaveGroup(adapter, graph)
+        self._adapter, self.ordered_stepping = adapter, OrderedStepping(self.group)
         self._halvings = self._events = 0
-        self.elapsed = self.missed = 0.0  # s in all, and in steps that missed the tolerance
-        self.rough_until = -math.inf  # s
+        self.elapsed = self.missed = 0.0  # s simulated, and the part that missed the tolerance
+        self.relaxed_until = -math.inf  # s; before this time the tolerance is relaxed
 
-    def begin(self, stop: float | None) -> None:
-        """Initialize the partners of a program that has just started."""
-        self._board.load({})
-        self.party.begin(stop)
+    def initialize(self, stop: float | None) -> None:
+        """Initialize the slaves of a program that has just started. The run ends at `stop` (s)."""
+        self._adapter.synchronize({})
+        self.group.initialize(stop)
 
     def clear_errors(self) -> None:
-        """Count them from now, as after a warm-up."""
+        """Count the coupling errors from now on, as after a warm-up."""
         self.elapsed = self.missed = 0.0
-        self.party.inputs.errors[:] = self.party.outputs.errors[:] = 0
+        self.group.inputs.errors[:] = self.group.outputs.errors[:] = 0
 
     def steady(self, settle_nodes: Callable[[], None]) -> None:
-        """Only the program's own nodes can be put in their steady state."""
-        party = self.party
+        """Find the steady state. Every slave must be linear, so that its states are nodes."""
+        group = self.group
         for _ in range(_MOST_STEADY_PASSES):
-            for member in party.members:
-                if member.partner.method != "linear":
+            for coupled in group.slaves:
+                if coupled.slave.method != "linear":
                     raise ModelError(
-                        f"{member.place.owner} has no steady state that can be solved for, since "
-                        f"{member.partner.reason}. Run the model until it settles."
+                        f"{coupled.io.owner} has no steady state that can be solved for, since "
+                        f"{coupled.slave.reason}. Run the model until it settles."
                     )
-            before = party.outputs.values
+            before = group.outputs.values
             settle_nodes()
-            self._board.load({})
-            party.settle()
-            if self._arrive(party.outputs.values):
-                party.settle()
-                if np.allclose(party.outputs.values, before, rtol=1e-10, atol=0):
+            self._adapter.synchronize({})
+            group.solve_outputs()
+            if self._check_linear(group.outputs.values):
+                group.solve_outputs()
+                if np.allclose(group.outputs.values, before, rtol=1e-10, atol=0):
                     return
         raise SimulationError("There is no steady state: the flows of the FMUs keep changing.")
 
     def advance(self, until: float, slopes: Mapping[int, float]) -> None:
-        """The model's own inputs change at the `slopes`, by their references."""
-        party, board = self.party, self._board
-        board.load(slopes)
-        slack = min(1e-9 * (abs(until) + board.step), 1e-6 * board.step)  # as in the runtime
-        while until - board.time > slack:
-            party.settle()
-            if party.linkage.switches:
-                board.switch()
-                party.settle()
-            time, self._events = board.time, 0
-            end = grid if (grid := board.next_grid_time()) <= until + slack else until
-            if party.leaping:
-                end = self.leaps.lead(end)
-            while board.time < end:
+        """Step to `until` (s). The model's own inputs change at the `slopes`, by reference."""
+        group, adapter = self.group, self._adapter
+        adapter.synchronize(slopes)
+        slack = min(1e-9 * (abs(until) + adapter.step), 1e-6 * adapter.step)  # as in the runtime
+        while until - adapter.time > slack:
+            group.solve_outputs()
+            if group.graph.has_switches:
+                adapter.switch()
+                group.solve_outputs()
+            time, self._events = adapter.time, 0
+            end = grid if (grid := adapter.next_grid_time()) <= until + slack else until
+            if group.ordered:
+                end = self.ordered_stepping.step_slaves(end)
+            while adapter.time < end:
                 self._step(end)
-            if party.leaping:
-                self.leaps.arrive()
-            party.refuse_runaways()
+            if group.ordered:
+                self.ordered_stepping.finish()
+            group.check_divergence()
             self.elapsed += end - time
-        party.settle()
+        group.solve_outputs()
 
     def _step(self, end: float) -> None:
-        """Take one step towards `end`, or make ready to try again."""
-        party, board = self.party, self._board
-        board.mark(START)
+        """Take one step towards `end`.
+
+        If a linear slave turns out not to be linear, the step is undone. The next call takes it
+        again with that slave integrated.
+        """
+        group, adapter = self.group, self._adapter
+        adapter.save_at(START)
         try:
-            if party.is_at_rest() or end - board.time < _SHORTEST * board.step / 2:
-                taken = self._plainly(end)
+            if group.can_skip_iteration() or end - adapter.time < _SHORTEST * adapter.step / 2:
+                taken = self._step_directly(end)
             else:
-                taken = self._carefully(end)
+                taken = self._step_to_tolerance(end)
         except SimulationError as error:
-            board.recall(START)
-            party.refuse_loop_at(error)
+            adapter.return_to(START)
+            group.explain_failure(error)
             raise
         if not taken:
-            board.recall(START)
-            party.review()
-            party.settle()
+            adapter.return_to(START)
+            group.classify()
+            group.solve_outputs()
             return
-        party.inputs.note_range()
-        party.outputs.note_range()
-        for member in party.following:
-            member.is_due = member.partner.accept(board.time, party.inputs.values[member.reads])
-        if due := [item for item in party.following if item.is_due and item not in party.linear]:
-            if (events := self._events + 1) > _MOST_EVENTS:
+        group.inputs.note_range()
+        group.outputs.note_range()
+        for coupled in group.iterated:
+            inputs = group.inputs.values[coupled.inputs]
+            coupled.is_due = coupled.slave.accept_step(adapter.time, inputs)
+        if due := [item for item in group.iterated if item.is_due and item not in group.linear]:
+            self._events += 1
+            if self._events > _MOST_EVENTS:
                 raise SimulationError(
-                    f"{due[0].place.owner} ({due[0].place.invitation.source}), at "
-                    f"{board.time:.10g} s: it had over {_MOST_EVENTS} events in one step. Give its "
-                    "switch a dead band, or shorten the step."
+                    f"{due[0].io.owner} ({due[0].io.spec.source}), at {adapter.time:.10g} s: it "
+                    f"had over {_MOST_EVENTS} events in one step. Give its switch a dead band, or "
+                    "shorten the step."
                 )
-            self._events = events
-            party.settle()
+            group.solve_outputs()
 
-    def _plainly(self, end: float) -> bool:
-        party, board = self.party, self._board
-        first = last = party.outputs.values
-        if party.leaping:
-            last = np.where(party.outputs_of(party.leaping), self.leaps.at(end), first)
-        board.move(end, first + self.leaps.lifts, (last - first) / (end - board.time))
-        return self._arrive(last)
+    def _step_directly(self, end: float) -> bool:
+        """Step the program to `end` with no iteration. Returns whether the step stands."""
+        group, adapter, stepping = self.group, self._adapter, self.ordered_stepping
+        first = last = group.outputs.values
+        if group.ordered:
+            last = np.where(group.outputs_of(group.ordered), stepping.at(end), first)
+        adapter.advance(end, first + stepping.corrections, (last - first) / (end - adapter.time))
+        return self._check_linear(last)
 
-    def _carefully(self, end: float) -> bool:
-        party, board = self.party, self._board
-        time = board.time
+    def _step_to_tolerance(self, end: float) -> bool:
+        """Iterate a step, halving it until its error is allowed. Returns whether it stands."""
+        group, adapter = self.group, self._adapter
+        time = adapter.time
         while True:
             stop = self._next_stop(time, end)
             is_last_resort = self._halvings >= MOST_HALVINGS
             try:
-                trial = self._up_to_events(stop)
+                attempt = self._up_to_events(stop)
             except StepRefused:
                 if is_last_resort:
                     raise
-                excess = 16.0
+                ratio = 16.0
             else:
-                excess = max(self._eased(trial.excess, time), 4.0 * trial.unsettled.any())
-                if excess <= 1 or is_last_resort:
+                ratio = self._relaxed(attempt.error_ratio, time)
+                ratio = max(ratio, 4.0 * attempt.unconverged.any())
+                if ratio <= 1 or is_last_resort:
                     break
-                stop = trial.end
-            # The error goes with the square of the step.
-            taken = round(math.log2(board.step / (stop - time)))
-            more = min(3, math.ceil(math.log(excess, 4)))
+                stop = attempt.end
+            # The error is of second order, so each halving divides it by 4.
+            taken = round(math.log2(adapter.step / (stop - time)))
+            more = min(3, math.ceil(math.log(ratio, 4)))
             self._halvings = min(MOST_HALVINGS, max(self._halvings, taken) + more)
-            party.outputs.bend[:] = 0
-            board.recall(START)
+            group.outputs.bend[:] = 0
+            adapter.return_to(START)
 
-        party.refuse_loops(trial.unsettled)
-        first, size = party.outputs.values, trial.end - time
-        trial.finish()
-        if not self._arrive(trial.outputs[1]):
+        group.check_loops(attempt.unconverged)
+        first, size = group.outputs.values, attempt.end - time
+        attempt.finish()
+        if not self._check_linear(attempt.outputs[1]):
             return False
-        self._note(trial, first, size, excess)
+        self._control_step(attempt, first, size, ratio)
         return True
 
-    def _eased(self, excess: float, time: float) -> float:
-        if time >= self.rough_until:
-            return excess
-        return min(excess / _ROUGHNESS, 1.0 if self._halvings >= _ROUGH_HALVINGS else 4.0)
+    def _relaxed(self, ratio: float, time: float) -> float:
+        """The error ratio to act on, which is lowered early in a warm-up."""
+        if time >= self.relaxed_until:
+            return ratio
+        return min(ratio / _RELAXED_FACTOR, 1.0 if self._halvings >= _RELAXED_HALVINGS else 4.0)
 
     def _next_stop(self, time: float, end: float) -> float:
-        step = self._board.step
+        """The next multiple of the present step size, or `end` if that comes first."""
+        step = self._adapter.step
         size = step / 2**self._halvings
         stop = size * (math.floor((time + _SHORTEST * step) / size) + 1)
         return end if stop > end - _SHORTEST * step else stop
 
-    def _up_to_events(self, stop: float) -> Trial:
-        board = self._board
-        time, shortest = board.time, _SHORTEST * board.step
+    def _up_to_events(self, stop: float) -> IteratedStep:
+        """An iterated step to `stop`, or to the first event before it."""
+        adapter = self._adapter
+        time, shortest = adapter.time, _SHORTEST * adapter.step
         for _ in range(_MOST_APPROACHES):
             try:
-                return Trial(self.party, self.leaps, stop, shortest)
+                return IteratedStep(self.group, self.ordered_stepping, stop, shortest)
             except EventAhead as event:
-                board.recall(START)
+                adapter.return_to(START)
                 stop = min(stop, max(event.time, time + shortest))
-        return Trial(self.party, self.leaps, stop, math.inf)
+        return IteratedStep(self.group, self.ordered_stepping, stop, math.inf)
 
-    def _arrive(self, outputs: Array) -> bool:
-        """Check the linear partners' equations where the step has ended."""
-        party = self.party
-        inputs, time = self._board.read(outputs), self._board.time
-        held = [member.partner.holds(time, inputs[member.reads]) for member in party.linear]
-        if all(held):
-            party.inputs.values, party.outputs.values = inputs, outputs.copy()
-        for member in party.linear:
-            member.is_due = True
-        return all(held)
+    def _check_linear(self, outputs: Array) -> bool:
+        """Whether every linear slave still is linear. If so, take the signals' present values."""
+        group = self.group
+        inputs, time = self._adapter.read(outputs), self._adapter.time
+        valid = [item.slave.is_still_linear(time, inputs[item.inputs]) for item in group.linear]
+        if all(valid):
+            group.inputs.values, group.outputs.values = inputs, outputs.copy()
+        for coupled in group.linear:
+            coupled.is_due = True
+        return all(valid)
 
-    def _note(self, trial: Trial, first: Array, size: float, excess: float) -> None:
-        """Keep what the step tells of the errors, and of the next step."""
-        party, outputs = self.party, self.party.outputs
-        middle, last, _ = trial.outputs
-        following = party.outputs_of(party.following)
-        smooth = party.driving & ~outputs.stepwise & (excess <= 1)
-        smooth &= size > self._board.step / 2 ** (self._halvings + 3)
+    def _control_step(self, attempt: IteratedStep, first: Array, size: float, ratio: float) -> None:
+        """Record an accepted step's errors and trends. If the error is small, lengthen the step."""
+        group, outputs = self.group, self.group.outputs
+        middle, last, _ = attempt.outputs
+        iterated = group.outputs_of(group.iterated)
+        smooth = group.driving & ~outputs.stepwise & (ratio <= 1)
+        smooth &= size > self._adapter.step / 2 ** (self._halvings + 3)
         trend = smooth * (first - 4 * middle + 3 * last) / size
-        outputs.trend = np.where(following, trend, outputs.trend)
-        outputs.bend = following * smooth * 2 * (first - 2 * middle + last) / size**2
-        if excess > 1:
+        outputs.trend = np.where(iterated, trend, outputs.trend)
+        outputs.bend = iterated * smooth * 2 * (first - 2 * middle + last) / size**2
+        if ratio > 1:
             self.missed += size
         else:
-            party.inputs.note_errors(trial.errors[0], ~party.inputs.stepwise)
-            outputs.note_errors(trial.errors[1], ~outputs.stepwise)
-        if excess < 0.2:
-            self._halvings = max(0, self._halvings - (2 if excess < 0.01 else 1))
+            group.inputs.note_errors(attempt.errors[0], ~group.inputs.stepwise)
+            outputs.note_errors(attempt.errors[1], ~outputs.stepwise)
+        if ratio < 0.2:
+            self._halvings = max(0, self._halvings - (2 if ratio < 0.01 else 1))
 
     def details(self) -> dict[str, Any]:
-        """All that it remembers but for the partners' own states, as plain values."""
-        party = self.party
+        """The master's own state as plain values, for a replay to the bit.
+
+        Serialized states of exported FMUs hold this, so its keys and its order must not change.
+        """
+        group = self.group
         return {
-            "own": (self._halvings, self.elapsed, self.missed, party.loop_sizes, party.told),
-            "members": [(member.is_due, member.clock) for member in party.members],
+            "own": (self._halvings, self.elapsed, self.missed, group.loop_sizes, group.last_inputs),
+            "members": [(coupled.is_due, coupled.clock) for coupled in group.slaves],
             "numbers": [
-                {name: item for name, item in vars(part).items() if _is_numeric(item)}
-                for part in (self.leaps, party.inputs, party.outputs)
+                {key: getattr(part, name) for key, name in _stored_names(part).items()}
+                for part in (self.ordered_stepping, group.inputs, group.outputs)
             ],
         }
 
-    def take_details(self, details: dict[str, Any]) -> None:
-        party = self.party
-        self._halvings, self.elapsed, self.missed, party.loop_sizes, party.told = details["own"]
-        for member, own in zip(party.members, details["members"], strict=True):
-            member.is_due, member.clock = own
-        parts = self.leaps, party.inputs, party.outputs
+    def restore_details(self, details: dict[str, Any]) -> None:
+        group, own = self.group, details["own"]
+        self._halvings, self.elapsed, self.missed, group.loop_sizes, group.last_inputs = own
+        for coupled, own in zip(group.slaves, details["members"], strict=True):
+            coupled.is_due, coupled.clock = own
+        parts = self.ordered_stepping, group.inputs, group.outputs
         for part, numbers in zip(parts, details["numbers"], strict=True):
-            vars(part).update(numbers)
-        party.review()
+            vars(part).update({name: numbers[key] for key, name in _stored_names(part).items()})
+        group.classify()
 
     def resume(self) -> None:
-        """Go on without details, once the program and the partners have been put in a state."""
-        party = self.party
-        party.review()
-        self._board.load({})
-        party.outputs.trend[:] = party.outputs.bend[:] = 0
-        for member in party.members:
-            member.is_due = True
-        party.settle()
-        self._arrive(party.outputs.values)
-        party.review()
-        party.settle()
+        """Go on without `details`, after the program and the slaves have been restored by name."""
+        group = self.group
+        group.classify()
+        self._adapter.synchronize({})
+        group.outputs.trend[:] = group.outputs.bend[:] = 0
+        for coupled in group.slaves:
+            coupled.is_due = True
+        group.solve_outputs()
+        self._check_linear(group.outputs.values)
+        group.classify()
+        group.solve_outputs()
 
 
-def _is_numeric(value: object) -> bool:
-    return isinstance(value, float | np.ndarray)
+def _stored_names(part: object) -> dict[str, str]:
+    """An object's numeric attributes, by their keys in a saved state. The keys must not change."""
+    names = [name for name, item in vars(part).items() if isinstance(item, float | np.ndarray)]
+    return {"lifts" if name == "corrections" else name: name for name in names}

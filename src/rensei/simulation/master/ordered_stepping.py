@@ -1,105 +1,109 @@
-"""Ordered exchange, for partners that cannot take a step back.
+"""Ordered (Gauss-Seidel) stepping, for slaves that cannot roll back.
 
-The program first tries the step under extrapolated outputs. Each partner in turn then leaps, with
-its inputs going to where that trial and the partners before it put them. The rest of the model
-follows, under straight ramps to the outputs that came of it.
+The program first takes a trial step under extrapolated outputs, which predicts the slaves' inputs.
+Each slave in turn then steps once, with its inputs ramping to that prediction. The program is put
+back, and the master takes the real step under straight ramps to the slaves' new outputs.
 """
 
 import numpy as np
 
 from rensei.network.external.slaves import Array
 from rensei.simulation.master.program_adapter import START
-from rensei.simulation.master.slave_group import Member, Party
+from rensei.simulation.master.slave_group import CoupledSlave, SlaveGroup
 
 
-class Leaps:
-    def __init__(self, party: Party) -> None:
-        self._party = party
-        outputs, inputs = party.outputs.values.size, party.inputs.values.size
-        self._since, self._first, self._slopes, self.lifts = np.zeros((4, outputs))
+class OrderedStepping:
+    """Steps the ordered slaves ahead of the program, and keeps their outputs' ramps."""
+
+    def __init__(self, group: SlaveGroup) -> None:
+        self._group = group
+        outputs, inputs = group.outputs.values.size, group.inputs.values.size
+        # Each output's ramp through its slave's last step. Saved states hold these attributes by
+        # name; see `Master.details`.
+        self._since, self._first, self._slopes, self.corrections = np.zeros((4, outputs))
         self._last = np.zeros(outputs)
-        self._given = np.zeros((2, inputs))  # at each leap's two ends
+        self._given = np.zeros((2, inputs))  # the inputs at the start and end of that step
         self._input_slopes, self._first_inputs = np.full((2, inputs), np.nan)
-        self.began = np.nan  # s
+        self.began = np.nan  # s, from which fixed communication steps are counted
 
-    def lead(self, end: float) -> float:
-        """Let those leap that are due. Returns the time up to which all of them are ahead."""
-        party, board = self._party, self._party.board
-        time, slack = board.time, 1e-6 * board.step
+    def step_slaves(self, end: float) -> float:
+        """Step the slaves that are due. Returns the time, up to `end`, that all have reached."""
+        group, adapter = self._group, self._group.adapter
+        time, slack = adapter.time, 1e-6 * adapter.step
         self.began = time if np.isnan(self.began) else self.began
-        due = [member for member in party.leaping if member.clock <= time + slack]
-        for member in due:
-            if period := member.partner.period:
-                member.clock = self.began + period * (round((time - self.began) / period) + 1)
-        ahead = min(
-            (item.clock for item in party.leaping if item.clock > time + slack), default=end
-        )
+        due = [coupled for coupled in group.ordered if coupled.clock <= time + slack]
+        for coupled in due:
+            if period := coupled.slave.period:
+                coupled.clock = self.began + period * (round((time - self.began) / period) + 1)
+        ahead = min((it.clock for it in group.ordered if it.clock > time + slack), default=end)
         end = ahead if ahead < end - 4 * slack else end
         if not due:
             return end
 
-        guess = party.outputs.values + (end - time) * party.outputs.trend
-        board.mark(START)
+        guess = group.outputs.values + (end - time) * group.outputs.trend
+        adapter.save_at(START)
         try:
-            if party.inputs.values.size:
-                board.move(end, party.outputs.values, party.outputs.trend)
-            for member in due:
-                self._leap(member, time, end, board.read(guess)[member.reads])
-                guess[member.gives] = self.at(end)[member.gives]
+            if group.inputs.values.size:
+                adapter.advance(end, group.outputs.values, group.outputs.trend)
+            for coupled in due:
+                self._step_slave(coupled, time, end, adapter.read(guess)[coupled.inputs])
+                guess[coupled.outputs] = self.at(end)[coupled.outputs]
         finally:
-            board.recall(START)
+            adapter.return_to(START)
         return end
 
     def at(self, time: float) -> Array:
-        """The outputs of the partners that have leapt."""
+        """The ordered slaves' outputs at a time within their last step."""
         values: Array = self._first + (time - self._since) * self._slopes
         return values
 
-    def courses(self) -> dict[str, Array]:
-        """The outputs through their last leap, by the names that a saved state gives them."""
-        line = {"since": self._since, "first": self._first, "slope": self._slopes}
-        return line | {"last": self._last, "lift": self.lifts}
+    def output_ramps(self) -> dict[str, Array]:
+        """The arrays that describe the outputs' ramps, by their keys in a saved state."""
+        ramps = {"since": self._since, "first": self._first, "slope": self._slopes}
+        ramps |= {"last": self._last, "lift": self.corrections}
+        return ramps | {"value": self._group.outputs.values}
 
-    def arrive(self) -> None:
-        """Where a leap ends, compare the inputs that it had with those that have come about."""
-        party, board = self._party, self._party.board
-        arrived = [item for item in party.leaping if item.clock <= board.time + 4e-6 * board.step]
-        for member in arrived:
-            party.outputs.values[member.gives] = self._last[member.gives]
-        if not party.inputs.values.size:
+    def finish(self) -> None:
+        """Where the program has caught up with a slave, record how wrong its inputs were."""
+        group, adapter = self._group, self._group.adapter
+        arrived = [it for it in group.ordered if it.clock <= adapter.time + 4e-6 * adapter.step]
+        for coupled in arrived:
+            group.outputs.values[coupled.outputs] = self._last[coupled.outputs]
+        if not group.inputs.values.size:
             return
-        inputs = board.read(party.outputs.values)
+        inputs = adapter.read(group.outputs.values)
         gaps = np.abs(self._given - [self._first_inputs, inputs]).max(axis=0)
-        party.inputs.note_errors(gaps, party.inputs_of(arrived) & ~party.inputs.stepwise)
+        group.inputs.note_errors(gaps, group.inputs_of(arrived) & ~group.inputs.stepwise)
 
-    def _leap(self, member: Member, time: float, end: float, predicted: Array) -> None:
-        party, partner, reads, gives = self._party, member.partner, member.reads, member.gives
-        size = partner.period or end - time
-        member.clock = member.clock if partner.period else end
-        first = party.inputs.values[reads]
-        slopes = np.where(party.inputs.stepwise[reads], 0.0, (predicted - first) / (end - time))
+    def _step_slave(self, coupled: CoupledSlave, time: float, end: float, predicted: Array) -> None:
+        """Step one slave, whose inputs are `predicted` for `end`, and record its outputs' ramps."""
+        group, slave, reads, own = self._group, coupled.slave, coupled.inputs, coupled.outputs
+        size = slave.period or end - time
+        coupled.clock = coupled.clock if slave.period else end
+        first = group.inputs.values[reads]
+        slopes = np.where(group.inputs.stepwise[reads], 0.0, (predicted - first) / (end - time))
         last = first + size * slopes
-        stride = partner.leap(member.clock - size if partner.period else time, size, first, last)
-        party.told[reads], self._first_inputs[reads] = last, first
-        self._given[:, reads] = (first, last) if partner.takes_ramps else (first + last) / 2
-        curving = np.where(party.coupled[reads], size, 0.0)  # the model's inputs bend only at knots
-        _note_bends(party.inputs.errors[reads], curving, slopes, self._input_slopes[reads])
+        result = slave.step_once(coupled.clock - size if slave.period else time, size, first, last)
+        group.last_inputs[reads], self._first_inputs[reads] = last, first
+        self._given[:, reads] = (first, last) if slave.takes_ramps else (first + last) / 2
+        # An input that follows only the model's own inputs is a straight line within a step.
+        curving = np.where(group.is_coupled[reads], size, 0.0)
+        _note_chord_errors(group.inputs.errors[reads], curving, slopes, self._input_slopes[reads])
         self._input_slopes[reads] = slopes
 
-        outputs, first, before = party.outputs, party.outputs.values[gives], self._slopes[gives]
-        slopes = np.where(outputs.stepwise[gives], 0.0, (stride.last - first) / size)
+        outputs, first, before = group.outputs, group.outputs.values[own], self._slopes[own]
+        slopes = np.where(outputs.stepwise[own], 0.0, (result.last - first) / size)
         if time > self.began:
-            _note_bends(
-                outputs.errors[gives], np.where(party.driving[gives], size, 0.0), slopes, before
-            )
-        # The gentler of the last two slopes, so that a jump is not extrapolated.
-        outputs.trend[gives] = np.clip(slopes, np.minimum(before, 0), np.maximum(before, 0))
-        self._since[gives], self._first[gives], self._slopes[gives] = time, first, slopes
-        self._last[gives] = stride.last
-        if stride.means is not None:
-            self.lifts[gives] = np.nan_to_num(stride.means - (first + stride.last) / 2)
+            curving = np.where(group.driving[own], size, 0.0)
+            _note_chord_errors(outputs.errors[own], curving, slopes, before)
+        # Extrapolate with the smaller of the last two slopes, so that a jump is not continued.
+        outputs.trend[own] = np.clip(slopes, np.minimum(before, 0), np.maximum(before, 0))
+        self._since[own], self._first[own], self._slopes[own] = time, first, slopes
+        self._last[own] = result.last
+        if result.means is not None:
+            self.corrections[own] = np.nan_to_num(result.means - (first + result.last) / 2)
 
 
-def _note_bends(errors: Array, size: Array, slopes: Array, before: Array) -> None:
-    """A curve strays from its chord by an eighth of the step times the change of slope."""
+def _note_chord_errors(errors: Array, size: Array, slopes: Array, before: Array) -> None:
+    """A curve deviates from its chord by an eighth of the step times the change of slope."""
     np.fmax(errors, size / 8 * np.abs(slopes - before), out=errors)

@@ -1,9 +1,9 @@
-"""Say how the partners were coupled, and how well."""
+"""Notices that say how the slaves were coupled, and how accurately."""
 
 from collections import defaultdict
 
 from rensei.simulation.master.master import MOST_HALVINGS, Master
-from rensei.simulation.master.slave_group import Party
+from rensei.simulation.master.slave_group import SlaveGroup
 
 _MEANINGS = {
     "linear": "its matrices join the exact recursion",
@@ -14,53 +14,53 @@ _MEANINGS = {
 _MOST_NAMED = 3  # signals of one FMU
 
 
-def coupling_errors(party: Party) -> dict[str, float]:
-    """How far each exchanged signal strayed, at most, from the course that was assumed for it."""
+def coupling_errors(group: SlaveGroup) -> dict[str, float]:
+    """The largest deviation of each exchanged signal from the ramp that stood for it."""
     return {
         name: error
-        for signals in (party.inputs, party.outputs)
+        for signals in (group.inputs, group.outputs)
         for name, error in zip(signals.names, signals.errors.tolist(), strict=True)
         if error
     }
 
 
 def notices(master: Master) -> list[str]:
-    party = master.party
-    found = [*_methods(party), *_estimates(party), *loop_notices(party)]
+    group = master.group
+    found = [*_methods(group), *_estimates(group), *loop_notices(group)]
     if master.missed > 0.01 * master.elapsed:
         found.append(
             f"For {master.missed / master.elapsed:.0%} of the time the FMUs' coupling missed its "
             f"tolerance, even at 1/{2**MOST_HALVINGS} of the step. Shorten the step, or give "
             'coupling = "ordered" to an FMU that samples its inputs.'
         )
-    return found + [text for member in party.members for text in member.partner.notices]
+    return found + [text for coupled in group.slaves for text in coupled.slave.notices]
 
 
-def loop_notices(party: Party) -> list[str]:
+def loop_notices(group: SlaveGroup) -> list[str]:
     return [
-        f"{party.listed(loop)}: by what the FMUs declare, these form an algebraic loop. It is "
+        f"{group.names_of(loop)}: by what the FMUs declare, these form an algebraic loop. It is "
         "solved, unless an FMU updates its outputs only in a step; then it lags by that step."
-        for loop in party.loops
+        for loop in group.loops
     ]
 
 
-def _methods(party: Party) -> list[str]:
+def _methods(group: SlaveGroup) -> list[str]:
     alike = defaultdict(list)
-    for member in party.members:
-        alike[member.partner.method, member.partner.reason].append(member.place.owner)
+    for coupled in group.slaves:
+        alike[coupled.slave.method, coupled.slave.reason].append(coupled.io.owner)
     return [
         f'{", ".join(owners)}: coupling "{method}" ({_MEANINGS[method]}), since {reason}.'
         for (method, reason), owners in alike.items()
     ]
 
 
-def _estimates(party: Party) -> list[str]:
-    """No tolerance bounds the error of a partner that leaps, so it is told."""
+def _estimates(group: SlaveGroup) -> list[str]:
+    """Report the largest errors of each ordered slave, since no tolerance limits them."""
     found = []
-    for member in party.leaping:
+    for coupled in group.ordered:
         errors = [
             (signals.errors[index] / signals.allowed[index], index, signals)
-            for signals, part in ((party.inputs, member.reads), (party.outputs, member.gives))
+            for signals, part in ((group.inputs, coupled.inputs), (group.outputs, coupled.outputs))
             for index in range(part.start, part.stop)
             if signals.errors[index] > 1e-6 * signals.allowed[index]
         ]
@@ -71,7 +71,7 @@ def _estimates(party: Party) -> list[str]:
         ]
         if figures:
             found.append(
-                f"{member.place.owner}: the estimated coupling error is {', '.join(figures)}. "
+                f"{coupled.io.owner}: the estimated coupling error is {', '.join(figures)}. "
                 "A shorter step lessens it."
             )
     return found

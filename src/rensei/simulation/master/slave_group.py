@@ -1,197 +1,209 @@
-"""The partners of one run, their signals, and their agreement at an instant."""
+"""The co-simulation slaves of a run, and the exchange of their signals at one time."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from rensei.errors import SimulationError
-from rensei.network.external.slaves import Array, Mask, Partner
+from rensei.network.external.slaves import Array, Mask, Slave
 from rensei.simulation.master.algebraic_loop import fixed_point
-from rensei.simulation.master.feedthrough import Linkage, Place
-from rensei.simulation.master.program_adapter import Board
+from rensei.simulation.master.feedthrough import SlaveGraph, SlaveIO
+from rensei.simulation.master.program_adapter import ProgramAdapter
 from rensei.simulation.master.signals import Signals
 
-_SETTLED = 1e-6  # of the error that is allowed in a step
-_VAST = 1e13
-_MOST_SWEEPS = 8  # and one for each partner
+_CONVERGED = 1e-6  # as a share of the error that is allowed in a step
+_DIVERGED = 1e13  # times a loop's size at the start
+_MOST_SWEEPS = 8  # plus one for each slave
 
 
 @dataclass(eq=False)
-class Member:
-    place: Place
-    partner: Partner
-    reads: slice
-    gives: slice
-    feeders: set[int]  # the members whose outputs it reads, by their places in the order
-    is_alone: bool  # whether it follows only the model's inputs, and only results follow it
-    is_due: bool = True  # to be asked for its outputs, though its inputs are as they were
-    clock: float = -np.inf  # s, up to which it has leapt
+class CoupledSlave:
+    """A slave, with its place in the group and what the master knows of it."""
+
+    io: SlaveIO
+    slave: Slave
+    inputs: slice  # its part of the group's vector of inputs
+    outputs: slice
+    upstream: set[int]  # the indices of the slaves whose outputs it reads
+    is_isolated: bool  # whether it reads only the model's inputs, and supplies only results
+    is_due: bool = True  # whether to evaluate it again even if its inputs are unchanged
+    clock: float = -np.inf  # s, to which ordered stepping has advanced it
 
     @property
-    def leaps(self) -> bool:
-        """Whether it takes each step once."""
-        method = self.partner.method
-        return method == "ordered" or (method == "iterated" and self.is_alone)
+    def is_ordered(self) -> bool:
+        """Whether it takes each step once. An isolated slave has nothing to iterate with."""
+        method = self.slave.method
+        return method == "ordered" or (method == "iterated" and self.is_isolated)
 
 
-class Party:
-    def __init__(self, board: Board, linkage: Linkage) -> None:
-        self.board, self.linkage = board, linkage
-        places = linkage.places
-        self.inputs = Signals(places, [place.invitation.inputs for place in places])
-        self.outputs = Signals(places, [place.invitation.outputs for place in places])
-        supplies = [supply for place in places for supply in place.supplies]
-        self.driving = np.isin(supplies, list(linkage.driving))
-        self.loops = [np.isin(supplies, loop) for loop in linkage.loops]
-        self.looped = np.isin(supplies, [supply for loop in linkage.loops for supply in loop])
-        self._origins = [linkage.origins[read] for place in places for read in place.reads]
-        self.coupled = np.array([it.moves or bool(it.supplies) for it in self._origins], dtype=bool)
-        self._fed = [  # the inputs that follow each loop
-            np.array([not {*loop}.isdisjoint(item.supplies) for item in self._origins], dtype=bool)
-            for loop in linkage.loops
+class SlaveGroup:
+    """Creates and initializes the slaves, and holds their inputs and outputs as two vectors.
+
+    `driving` marks the outputs that act on the model, and `looped` those in an algebraic loop.
+    """
+
+    def __init__(self, adapter: ProgramAdapter, graph: SlaveGraph) -> None:
+        self.adapter, self.graph = adapter, graph
+        slaves = graph.slaves
+        self.inputs = Signals(slaves, [io.spec.inputs for io in slaves])
+        self.outputs = Signals(slaves, [io.spec.outputs for io in slaves])
+        supplies = [supply for io in slaves for supply in io.supplies]
+        self.driving = np.isin(supplies, list(graph.driving))
+        self.loops = [np.isin(supplies, loop) for loop in graph.loops]
+        self.looped = np.isin(supplies, [supply for loop in graph.loops for supply in loop])
+        self._needs = [graph.dependencies[read] for io in slaves for read in io.reads]
+        # The inputs that depend on more than the model's own inputs.
+        self.is_coupled = np.array(
+            [it.varies or bool(it.supplies) for it in self._needs], dtype=bool
+        )
+        self._loop_inputs = [  # for each loop, the inputs that depend on it
+            np.array([not {*loop}.isdisjoint(item.supplies) for item in self._needs], dtype=bool)
+            for loop in graph.loops
         ]
-        self.loop_sizes: list[float] = []  # of their values at the start
-        self._suppliers = {
-            supply: index for index, place in enumerate(places) for supply in place.supplies
-        }
-        self.members = list(map(self._member, places, self.inputs.parts, self.outputs.parts))
-        self.told = np.full(len(self._origins), np.nan)  # the inputs that the partners last had
-        self.review()
+        self.loop_sizes: list[float] = []  # the magnitude of each loop's values at the start
+        self._suppliers = {item: index for index, io in enumerate(slaves) for item in io.supplies}
+        self.slaves = list(map(self._couple, slaves, self.inputs.parts, self.outputs.parts))
+        self.last_inputs = np.full(len(self._needs), np.nan)  # as the slaves were last given them
+        self.classify()
 
-    def _member(self, place: Place, reads: slice, gives: slice) -> Member:
-        origins = self._origins[reads]
-        sources = [supply for origin in origins for supply in origin.supplies]
-        feeders = {self._suppliers[supply] for supply in sources if supply in self._suppliers}
-        is_coupled = self.coupled[reads].any() or self.driving[gives].any()
-        partner = place.invitation.create(self.driving[gives])
-        return Member(place, partner, reads, gives, feeders, not is_coupled)
+    def _couple(self, io: SlaveIO, inputs: slice, outputs: slice) -> CoupledSlave:
+        needs = self._needs[inputs]
+        sources = [supply for item in needs for supply in item.supplies]
+        upstream = {self._suppliers[supply] for supply in sources if supply in self._suppliers}
+        is_coupled = self.is_coupled[inputs].any() or self.driving[outputs].any()
+        slave = io.spec.create(self.driving[outputs])
+        return CoupledSlave(io, slave, inputs, outputs, upstream, not is_coupled)
 
-    def review(self) -> None:
-        """Sort the signals by their partners' methods, which can change."""
-        self.watched = np.concatenate([member.partner.watched for member in self.members])
-        self.linear = [member for member in self.members if member.partner.method == "linear"]
-        self.leaping = [member for member in self.members if member.leaps]
-        self.following = [member for member in self.members if not member.leaps]
-        self.held = self.inputs_of(item for item in self.members if not item.partner.takes_ramps)
-        self.matrices = self.outputs_of(self.linear)
-        origins = [item for item, kept in zip(self._origins, self.watched, strict=True) if kept]
-        self._can_rest = len(self.linear) == len(self.following)
-        if self._can_rest and self.linear:
-            leaping = {item for member in self.leaping for item in member.place.supplies}
-            watched = self.watched & self.inputs_of(self.linear)
-            origins = [item for item, kept in zip(self._origins, watched, strict=True) if kept]
-            self._can_rest = all(not it.moves and leaping.isdisjoint(it.supplies) for it in origins)
-        steering = {item - 1 for origin in origins for item in origin.inputs if self.linear}
-        self._steering = np.array(sorted(steering), dtype=int)
+    def classify(self) -> None:
+        """Sort the slaves and their signals by coupling method, which can change during a run.
 
-    def is_at_rest(self) -> bool:
-        """Whether no partner is left to iterate with, and no matrix changes within a step."""
-        return self._can_rest and not self.board.ramps[self._steering].any()
+        `iterated` holds every slave that takes part in iterated stepping, also the linear ones.
+        """
+        self.watched = np.concatenate([coupled.slave.watched for coupled in self.slaves])
+        self.linear = [coupled for coupled in self.slaves if coupled.slave.method == "linear"]
+        self.ordered = [coupled for coupled in self.slaves if coupled.is_ordered]
+        self.iterated = [coupled for coupled in self.slaves if not coupled.is_ordered]
+        # The inputs that are held constant through a step, and the outputs of linear slaves.
+        self.is_held = self.inputs_of(item for item in self.slaves if not item.slave.takes_ramps)
+        self.is_linear = self.outputs_of(self.linear)
+        needs = list(compress(self._needs, self.watched & self.inputs_of(self.linear)))
+        ordered = {item for coupled in self.ordered for item in coupled.io.supplies}
+        self._can_skip = len(self.linear) == len(self.iterated)
+        self._can_skip &= all(not it.varies and ordered.isdisjoint(it.supplies) for it in needs)
+        # The model's own inputs that a linear slave's matrix depends on.
+        self._coefficient_inputs = np.array([item - 1 for it in needs for item in it.inputs], int)
 
-    def inputs_of(self, members: Iterable[Member]) -> Mask:
-        return _marked(self.inputs, [member.reads for member in members])
+    def can_skip_iteration(self) -> bool:
+        """Whether all slaves are ordered or linear, and no matrix changes within the step."""
+        return self._can_skip and not self.adapter.input_slopes[self._coefficient_inputs].any()
 
-    def outputs_of(self, members: Iterable[Member]) -> Mask:
-        return _marked(self.outputs, [member.gives for member in members])
+    def inputs_of(self, slaves: Iterable[CoupledSlave]) -> Mask:
+        return _mask(self.inputs, [coupled.inputs for coupled in slaves])
 
-    def begin(self, stop: float | None) -> None:
-        """Initialize all together. In the first sweep an input that is not yet known is NaN."""
-        board, outputs = self.board, self.outputs
-        outputs.values = board.supplies()
-        for index, member in enumerate(self.members):
-            parameters = board.get(np.array(member.place.parameters, dtype=np.int32))
-            if member.partner.period == 0:
-                member.partner.period = board.step
-            member.partner.begin(board.time, stop, parameters)
-            inputs = board.read(outputs.values)[member.reads]
-            for place, origin in enumerate(self._origins[member.reads]):
-                if any(self._suppliers.get(supply, -1) >= index for supply in origin.supplies):
-                    inputs[place] = np.nan
-            outputs.values[member.gives] = self._ask(member, inputs, outputs.values)
-        self.review()
-        self.settle()
-        for member in self.members:
-            member.partner.ready(self.inputs.values[member.reads])
-            member.is_due = True
-        self.review()
-        self.settle()
+    def outputs_of(self, slaves: Iterable[CoupledSlave]) -> Mask:
+        return _mask(self.outputs, [coupled.outputs for coupled in slaves])
+
+    def initialize(self, stop: float | None) -> None:
+        """Initialize all slaves together. In the first sweep, an input not yet known is NaN."""
+        adapter, outputs = self.adapter, self.outputs
+        outputs.values = adapter.supplies()
+        for index, coupled in enumerate(self.slaves):
+            parameters = adapter.get(np.array(coupled.io.parameters, dtype=np.int32))
+            if coupled.slave.period == 0:
+                coupled.slave.period = adapter.step
+            coupled.slave.enter_initialization(adapter.time, stop, parameters)
+            inputs = adapter.read(outputs.values)[coupled.inputs]
+            for position, item in enumerate(self._needs[coupled.inputs]):
+                if any(self._suppliers.get(supply, -1) >= index for supply in item.supplies):
+                    inputs[position] = np.nan
+            outputs.values[coupled.outputs] = self._evaluate(coupled, inputs, outputs.values)
+        self.classify()
+        self.solve_outputs()
+        for coupled in self.slaves:
+            coupled.slave.exit_initialization(self.inputs.values[coupled.inputs])
+            coupled.is_due = True
+        self.classify()
+        self.solve_outputs()
         self.inputs.note_range()
         outputs.note_range()
         self.loop_sizes = [1 + np.abs(outputs.values[loop]).max() for loop in self.loops]
-        self.refuse_runaways()
+        self.check_divergence()
 
-    def settle(self) -> None:
-        """Make every partner's outputs agree with its inputs at the present instant."""
-        board, outputs = self.board, self.outputs
-        self.inputs.values = board.read(outputs.values)
+    def solve_outputs(self) -> None:
+        """Make every slave's outputs consistent with its inputs at the present time."""
+        adapter, outputs = self.adapter, self.outputs
+        self.inputs.values = adapter.read(outputs.values)
         if not any(self._due(self.inputs.values)):
             return
         given = outputs.values.copy()
 
         def sweep(guess: Array) -> Array:
             values = guess.copy()
-            inputs, changed = board.read(values), set[int]()
-            for index, member in enumerate(self.members):
-                if not changed.isdisjoint(member.feeders):
-                    inputs, changed = board.read(values), set()
-                own = member.reads
-                differs = (inputs[own] != self.told[own]) & self.watched[own]
-                if self._is_here(member) and (member.is_due or differs.any()):
-                    given[member.gives] = self._ask(member, inputs[own], given)
-                values[member.gives] = given[member.gives]
+            inputs, changed = adapter.read(values), set[int]()
+            for index, coupled in enumerate(self.slaves):
+                if not changed.isdisjoint(coupled.upstream):
+                    inputs, changed = adapter.read(values), set()
+                own = coupled.inputs
+                differs = (inputs[own] != self.last_inputs[own]) & self.watched[own]
+                if self._is_at_present(coupled) and (coupled.is_due or differs.any()):
+                    given[coupled.outputs] = self._evaluate(coupled, inputs[own], given)
+                values[coupled.outputs] = given[coupled.outputs]
                 changed.add(index)
             return values
 
         def allowed(values: Array) -> Array:
-            close = _SETTLED * outputs.allowing(values) + 1e-13 * np.abs(values)
+            close = _CONVERGED * outputs.allowed_at(values) + 1e-13 * np.abs(values)
             return np.where(self.driving, close, np.inf)
 
-        most = _MOST_SWEEPS + len(self.members)
+        most = _MOST_SWEEPS + len(self.slaves)
         looped = self.looped & ~outputs.stepwise
         outputs.values, gaps = fixed_point(sweep, outputs.values, allowed, looped, most)
-        self.refuse_loops(_SETTLED * gaps > 1)
-        self.inputs.values = board.read(outputs.values)
+        self.check_loops(_CONVERGED * gaps > 1)
+        self.inputs.values = adapter.read(outputs.values)
 
-    def refuse_runaways(self) -> None:
-        """A loop with a gain of 1 but for rounding, or one that lags, gives vast values."""
-        for loop, fed, size in zip(self.loops, self._fed, self.loop_sizes, strict=True):
-            if (np.abs(self.inputs.values[fed]) > _VAST * size).any():
-                self.refuse_loops(loop)
+    def check_divergence(self) -> None:
+        """Fail if a loop's values have grown huge, as they do with a gain of 1 or with a lag."""
+        for loop, inputs, size in zip(self.loops, self._loop_inputs, self.loop_sizes, strict=True):
+            if (np.abs(self.inputs.values[inputs]) > _DIVERGED * size).any():
+                self.check_loops(loop)
 
-    def refuse_loops(self, unsettled: Mask) -> None:
+    def check_loops(self, unconverged: Mask) -> None:
+        """Fail if any of the `unconverged` outputs is in an algebraic loop."""
         for loop in self.loops:
-            if (loop & unsettled).any():
+            if (loop & unconverged).any():
                 raise SimulationError(
-                    f"At {self.board.time:.10g} s no solution was found for the algebraic loop of "
-                    f"{self.listed(loop)}. Give one of them a state or a delay."
+                    f"At {self.adapter.time:.10g} s no solution was found for the algebraic loop "
+                    f"of {self.names_of(loop)}. Give one of them a state or a delay."
                 )
 
-    def refuse_loop_at(self, error: SimulationError) -> None:
-        """The runtime solves the loops of linear partners, and names one node if it cannot."""
+    def explain_failure(self, error: SimulationError) -> None:
+        """If the runtime failed on a loop of linear slaves, name that loop and not just a node."""
         names = self.outputs.names
-        self.refuse_loops(np.array([str(error).startswith(f"{name} is tied ") for name in names]))
+        self.check_loops(np.array([str(error).startswith(f"{name} is tied ") for name in names]))
 
-    def listed(self, outputs: Mask) -> str:
-        names = [name for name, kept in zip(self.outputs.names, outputs, strict=True) if kept]
-        return ", ".join(dict.fromkeys(names))
+    def names_of(self, outputs: Mask) -> str:
+        return ", ".join(dict.fromkeys(compress(self.outputs.names, outputs)))
 
-    def _is_here(self, member: Member) -> bool:
-        return member.clock <= self.board.time + 1e-6 * self.board.step
+    def _is_at_present(self, coupled: CoupledSlave) -> bool:
+        """False for an ordered slave that has stepped ahead of the program."""
+        return coupled.clock <= self.adapter.time + 1e-6 * self.adapter.step
 
     def _due(self, inputs: Array) -> Iterable[bool]:
-        close = np.abs(inputs - self.told) <= _SETTLED * self.inputs.allowed
+        """The reasons to evaluate the slaves: an input has changed, or a slave asks for it."""
+        close = np.abs(inputs - self.last_inputs) <= _CONVERGED * self.inputs.allowed
         yield bool((self.watched & ~close).any())
-        yield from (member.is_due for member in self.members)
+        yield from (coupled.is_due for coupled in self.slaves)
 
-    def _ask(self, member: Member, inputs: Array, outputs: Array) -> Array:
-        """An output that is not yet known keeps its guess."""
-        self.told[member.reads], member.is_due = inputs, False
-        given = member.partner.exchange(self.board.time, inputs)
-        return np.where(np.isfinite(given), given, outputs[member.gives])
+    def _evaluate(self, coupled: CoupledSlave, inputs: Array, outputs: Array) -> Array:
+        """A slave's outputs for these inputs. One that is not yet known keeps its last value."""
+        self.last_inputs[coupled.inputs], coupled.is_due = inputs, False
+        given = coupled.slave.evaluate(self.adapter.time, inputs)
+        return np.where(np.isfinite(given), given, outputs[coupled.outputs])
 
 
-def _marked(signals: Signals, parts: list[slice]) -> Mask:
+def _mask(signals: Signals, parts: list[slice]) -> Mask:
     mask = np.zeros(signals.values.size, dtype=bool)
     for part in parts:
         mask[part] = True

@@ -63,7 +63,7 @@ class Inputs:
     def over(self, starts: Array) -> tuple[Array, Array]:
         """Every input's value just after each time, and its slope (per second) from there."""
         values, slopes = np.zeros((2, starts.size, len(self._curves)))
-        places: dict[int, tuple[Any, ...]] = {}  # for each array of times, which columns share
+        places: dict[int, tuple[Any, ...]] = {}  # by the id of the times, which columns often share
         for column, (times, levels) in enumerate(self._curves.values()):
             if id(times) not in places:
                 places[id(times)] = _between(times, starts)

@@ -1,4 +1,4 @@
-"""Ctrl-C during a native call. Python would only notice it once the call had returned."""
+"""Let Ctrl-C stop a long call of the C runtime. Python alone would wait for it to return."""
 
 import threading
 from collections.abc import Callable
@@ -10,13 +10,14 @@ from rensei.runtime.engine import Engine
 Result = TypeVar("Result")
 
 
-class Keyboard:
-    """Makes an engine's long calls on another thread, while this one listens."""
+class InterruptListener:
+    """Runs an engine's long calls on another thread, while this one waits for Ctrl-C."""
 
     def __init__(self, engine: Engine) -> None:
         self.pressed = False
         self.engine = engine
-        # Guests return to Python at every step, and may rely on the thread that they are on.
+        # An engine with external blocks needs no thread, since it returns to Python at every step.
+        # Its blocks may also rely on staying on one thread.
         listens = type(engine) is Engine and threading.current_thread() is threading.main_thread()
         self._pool = ThreadPoolExecutor(1) if listens else None
 
@@ -35,7 +36,7 @@ class Keyboard:
         future = self._pool.submit(call)
         while not future.done():
             try:
-                wait([future], timeout=0.1)  # on Windows an endless wait hears nothing
+                wait([future], timeout=0.1)  # on Windows, Ctrl-C cannot end an endless wait
             except KeyboardInterrupt:
                 self.pressed = True
                 self.engine.interrupt()

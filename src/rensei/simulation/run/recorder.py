@@ -9,11 +9,11 @@ from rensei.simulation.run.columns import Columns
 from rensei.simulation.run.results import EnergyBalance, Results
 from rensei.weather import Weather
 
-_NOTED = 256  # single rows that are added together
+_NOTED = 256  # rows from `note` are buffered, and added so many at a time
 
 
 class Recorder:
-    """Reads each output at the rows' times, and each power through its running total."""
+    """Records each output at the rows' times. A power's mean comes from its running total."""
 
     def __init__(self, program: Program, engine: Engine) -> None:
         self._engine = engine
@@ -34,7 +34,7 @@ class Recorder:
         self._last = engine.get(self.references)[self._summed]
 
     def add(self, rows: Array) -> None:
-        """Take rows of the values of `references`, and keep the array."""
+        """Add rows of the values of `references`. The array is changed in place, and kept."""
         if not rows.size:
             return
         totals = rows.take(self._summed, axis=1)
@@ -47,7 +47,7 @@ class Recorder:
         self._columns.append(rows)
 
     def note(self) -> None:
-        """Take one row, as the engine is now."""
+        """Add one row with the engine's present values."""
         self._noted.append(self._engine.get(self.references))
         if len(self._noted) == _NOTED:
             self._add_noted()

@@ -48,7 +48,7 @@ class EnergyBalance:
 
 
 class Figures(NamedTuple):
-    """What one column comes to. A power's first row counts for none of them."""
+    """The summary of one column. For a power, the first row is not counted."""
 
     min: float
     max: float

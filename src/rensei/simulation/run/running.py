@@ -1,4 +1,4 @@
-"""Whole runs."""
+"""`run` and `steady_state`: simulate a model from its start to its end."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -14,12 +14,12 @@ from rensei.runtime.engine import Array, Engine
 from rensei.simulation.external.engine import ExternalEngine, engine_for
 from rensei.simulation.run.building import Build, WeatherChoice, build
 from rensei.simulation.run.inputs import InputChoice, Inputs
-from rensei.simulation.run.keyboard_interrupt import Keyboard
+from rensei.simulation.run.keyboard_interrupt import InterruptListener
 from rensei.simulation.run.recorder import Recorder
 from rensei.simulation.run.results import Results
 from rensei.simulation.run.span import check_steps, row_interval, row_times, span_of
 
-_BLOCK = 100_000  # values that are read at once; so many stay in the cache
+_BLOCK = 100_000  # the most values that are read at once, so that they fit the CPU's cache
 _SLICE = 0.1  # s of computing between reports of progress
 
 
@@ -88,12 +88,12 @@ def run_build(
     engine = _prepared(built, series, start, parameters or {})
     if isinstance(engine, ExternalEngine):
         engine.expect(start, end)
-    with Keyboard(engine) as keyboard:
-        keyboard.during(partial(engine.start, start))
+    with InterruptListener(engine) as listener:
+        listener.during(partial(engine.start, start))
         recorder = Recorder(built.program, engine)
         results = partial(recorder.results, (*built.notices, *series.notices), built.weather)
         try:
-            for share in _slices(keyboard, recorder, series, start, rows):
+            for share in _slices(listener, recorder, series, start, rows):
                 if progress:
                     progress(share)
         except SimulationError as error:
@@ -104,22 +104,22 @@ def run_build(
 
 
 def _slices(
-    keyboard: Keyboard, recorder: Recorder, series: Inputs, start: float, rows: Array
+    listener: InterruptListener, recorder: Recorder, series: Inputs, start: float, rows: Array
 ) -> Iterator[float]:
-    """Record the rows, some at a time. Yields the share that is done."""
+    """Run and record the rows in batches. After each, yield the share of the run that is done."""
     knots = series.knots[(series.knots > start) & (series.knots < rows[-1])]
     places = np.searchsorted(rows, knots)
-    between = rows[places] != knots  # the inputs' corners that are no rows are stops too
+    between = rows[places] != knots  # the engine also stops where an input changes its slope
     stops = np.insert(rows, places[between], knots[between])
     is_row = np.insert(np.ones(rows.size, dtype=bool), places[between], False)
     starts = np.concatenate([[start], stops])
-    engine, done, size = keyboard.engine, 0, 1
+    engine, done, size = listener.engine, 0, 1
     while done < stops.size:
         began, part = perf_counter(), slice(done, min(done + size, stops.size))
         inputs = series.over(starts[part])
-        values = keyboard.during(partial(engine.run, stops[part], inputs, recorder.references))
+        values = listener.during(partial(engine.run, stops[part], inputs, recorder.references))
         recorder.add(values[is_row[part][: len(values)]] if between.any() else values)
-        if keyboard.pressed:
+        if listener.pressed:
             raise KeyboardInterrupt
         if (done := done + len(values)) < part.stop:
             raise SimulationError(engine.message)

@@ -1,4 +1,4 @@
-"""When a run starts and ends, and when it has its rows."""
+"""The start and end of a run, and the times of its rows of results."""
 
 import math
 from numbers import Real
@@ -11,7 +11,7 @@ from rensei.errors import ModelError
 from rensei.runtime.engine import Array
 from rensei.simulation.run.building import Build
 from rensei.simulation.run.inputs import Inputs
-from rensei.simulation.run.step_choice import experiment_of, pace_of
+from rensei.simulation.run.step_choice import experiment_of, step_choice_of
 
 DEFAULT_DAYS = 7  # with neither weather nor input series
 MOST_STEPS = 1e9
@@ -27,13 +27,14 @@ def stated_span(program: Program) -> tuple[float, float | None]:
 
 def row_interval(program: Program, span: float) -> float:
     """The time (s) between rows of results, unless the user gives it."""
-    pace = pace_of(program)
-    return pace.row_interval(span) if pace else HOUR
+    choice = step_choice_of(program)
+    return choice.row_interval(span) if choice else HOUR
 
 
 def span_of(
     built: Build, series: Inputs, start: float | None, days: float | None
 ) -> tuple[float, float]:
+    """The start and end (s): as given, or else from the weather, the inputs or the model."""
     first, last = stated_span(built.program)
     if built.weather:
         first, last = built.weather.start, built.weather.end
@@ -59,7 +60,7 @@ def span_of(
 
 
 def check_days(days: float) -> None:
-    """For a sweep or a fit, before any run."""
+    """Check the `days` of a sweep or a fit, before any of its runs."""
     if not (isinstance(days, Real) and 0 < days < math.inf):
         raise ModelError(f"`days` is {days!r}, but must be a number above 0.")
 

@@ -1,4 +1,4 @@
-"""The step and the rows of a run with FMUs, whose time scale may be far from a building's."""
+"""Choose the step and the row interval of a run with FMUs, which may last seconds or years."""
 
 import math
 from dataclasses import dataclass
@@ -8,17 +8,19 @@ from rensei.coupling.codegen.program import Program
 from rensei.network.external.blocks import Experiment
 from rensei.network.external.slaves import SlaveSpec
 
-_STEPS = 500  # of a run, if nothing else is said
+_STEPS = 500  # in a run, if neither the user nor the FMU gives a step
 _MOST_ROWS = 5000
 _WHOLE_STEPS = (600, 300, 120, 60, 30, 10, 5, 2, 1)  # s, which divide an hour
 
 
 @dataclass(frozen=True)
-class Pace:
+class StepChoice:
+    """What the choice depends on, apart from the run's length."""
+
     step: float  # s, the model's own
     is_given: bool  # whether the user chose that
-    experiment: Experiment | None  # of an imported model
-    most_steps: float  # that the experiment's step may lead to
+    experiment: Experiment | None  # the default experiment, if the model is an FMU or an SSP
+    most_steps: float  # beyond so many, the experiment's step is lengthened
 
     def step_for(self, span: float) -> float:
         """The internal step (s) for a run of this length."""
@@ -31,7 +33,7 @@ class Pace:
         return _rounded(span / _STEPS)
 
     def row_interval(self, span: float) -> float:
-        """A run of under an hour has a row at each step."""
+        """The time (s) between rows: an hour, or in a shorter run a whole number of steps."""
         if span >= HOUR:
             return HOUR
         step = self.step_for(span)
@@ -42,21 +44,21 @@ def experiment_of(program: Program) -> Experiment:
     return getattr(program.equations.assembly.system, "experiment", Experiment())
 
 
-def pace_of(program: Program) -> Pace | None:
+def step_choice_of(program: Program) -> StepChoice | None:
     """None if the model has no FMUs."""
     assembly, system = program.equations.assembly, program.equations.assembly.system
-    partners = [
+    specs = [
         item.create for item in assembly.flat.external_blocks if isinstance(item.create, SlaveSpec)
     ]
-    if not partners:
+    if not specs:
         return None
-    most = 1e5 if any(partner.steps_itself for partner in partners) else 2e3
+    most = 1e5 if any(spec.steps_itself for spec in specs) else 2e3
     is_given = "step" in system.model_fields_set
-    return Pace(system.step, is_given, getattr(system, "experiment", None), most)
+    return StepChoice(system.step, is_given, getattr(system, "experiment", None), most)
 
 
 def _rounded(step: float) -> float:
-    """Down to a round number."""
+    """Round a step (s) down to one that divides an hour, or to 1, 2 or 5 times a power of ten."""
     step *= 1 + 1e-4  # a length in days is seldom exact
     if step >= 1:
         return float(next(whole for whole in _WHOLE_STEPS if whole <= step))

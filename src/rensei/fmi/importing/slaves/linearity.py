@@ -1,6 +1,7 @@
 """Find out, by FMI calls alone, whether a Model Exchange FMU is linear.
 
-An input that multiplies others, such as a mass flow, is a *coefficient*.
+An input that multiplies other variables, such as a mass flow, is a *coefficient*: the FMU counts as
+linear if it is so for any fixed value of it. matrix_reader.py defines *variables* and *results*.
 """
 
 from dataclasses import dataclass
@@ -8,32 +9,40 @@ from dataclasses import dataclass
 import numpy as np
 
 from rensei.errors import RenseiError, SimulationError
-from rensei.fmi.importing.exchange import Exchange
-from rensei.fmi.importing.group import Group
-from rensei.fmi.importing.member import Setup
-from rensei.fmi.importing.reader import ROUNDING, Reader
+from rensei.fmi.importing.calls.variable_group import VariableGroup
+from rensei.fmi.importing.slaves.base import Setup
+from rensei.fmi.importing.slaves.matrix_reader import ROUNDING, MatrixReader
+from rensei.fmi.importing.slaves.model_exchange import ModelExchange
 from rensei.network.external.slaves import Array, Mask
 
 _MOST_STATES = 3000
 _THERMAL = ("degC", "W")
-_LATER = (0.37, 7.3, 411.0, 5237.0, 40111.0, 1.3e6, 1.7e7)  # s, at which it is asked again
-_SPREADS = (0.3, 1.0, 30.0)  # of the probes, in each variable's typical change
+_LATER = (
+    0.37,
+    7.3,
+    411.0,
+    5237.0,
+    40111.0,
+    1.3e6,
+    1.7e7,
+)  # s after the start, to test time invariance
+_SPREADS = (0.3, 1.0, 30.0)  # of the test points, in multiples of a variable's typical change
 
 
 @dataclass(frozen=True, eq=False)
 class Linearity:
-    """Where an FMU is linear."""
+    """The linear form of an FMU: results = matrix @ variables + offsets."""
 
-    states: Mask  # those that matter; not the running totals
-    coefficients: Mask  # among the inputs
-    curved: Mask  # the outputs that are not linear
-    pattern: Mask  # the entries of the matrix, from the variables to the results
+    states: Mask  # the states that become nodes: all but the running totals
+    coefficients: Mask  # the inputs that are coefficients
+    nonlinear: Mask  # the outputs that are not linear
+    pattern: Mask  # the entries of the matrix that can differ from 0
     matrix: Array  # at the start values
     offsets: Array
 
 
 def linearity(setup: Setup, parameters: Array, inputs: Array) -> Linearity | str:
-    """Where the FMU is linear, or else why it is not."""
+    """The FMU's linear form, or else the reason why it has none."""
     if setup.package.description.numberOfEventIndicators:
         return "it has events"
     signals = (item for item in (*setup.inputs, *setup.outputs) if item.variability != "constant")
@@ -43,12 +52,14 @@ def linearity(setup: Setup, parameters: Array, inputs: Array) -> Linearity | str
         return f"it has more than {_MOST_STATES} states"
     try:
         with np.errstate(all="ignore"):
-            return _Probe(setup, parameters, inputs).run()
+            return _LinearityTest(setup, parameters, inputs).run()
     except RenseiError:
         return "it fails when its linearity is tried"
 
 
-class _Probe:
+class _LinearityTest:
+    """Evaluates the FMU at seeded random points. `linear` marks the variables under test."""
+
     def __init__(self, setup: Setup, parameters: Array, inputs: Array) -> None:
         self._setup, self._given = setup, (parameters, inputs)
         self._time = setup.package.experiment.start
@@ -63,44 +74,43 @@ class _Probe:
         if reader.model.next_event < np.inf or reader.model.has_ended:
             return "it has events"
         linear = np.array([True] * reader.count + [item.unit in _THERMAL for item in inputs], bool)
-        curved = self._curved(linear)
-        if curved[outputs:].any():
+        nonlinear = self._nonlinear(linear)
+        if nonlinear[outputs:].any():
             return "it is not linear in its states and thermal inputs"
-        if self._changes_with_time(linear)[~curved].any():
+        if self._changes_with_time(linear)[~nonlinear].any():
             return "its equations change with time"
         others = [index for index, item in enumerate(inputs) if item.unit not in _THERMAL]
         for index in sorted(others, key=lambda index: not inputs[index].unit.startswith("W")):
             linear[reader.count + index] = True
-            linear[reader.count + index] = not self._curved(linear)[~curved].any()
+            linear[reader.count + index] = not self._nonlinear(linear)[~nonlinear].any()
 
         matrix, results = self._reader.matrix(self._time, self._base, linear)
         if not (np.isfinite(matrix).all() and np.isfinite(results).all()):
             return "its equations give NaN at their start values"
         pattern = matrix != 0
         for sign in (1, -1) * (not linear.all()):
-            pattern |= (
-                np.nan_to_num(self._matrix_at(self._with_coefficients(~linear, sign), linear)) != 0
-            )
+            point = self._with_coefficients(~linear, sign)
+            pattern |= np.nan_to_num(self._matrix_at(point, linear)) != 0
         for index in np.flatnonzero(~linear).tolist():
-            if not self._multiplies(index, linear, ~curved):
+            if not self._multiplies(index, linear, ~nonlinear):
                 return f"it is not linear in its input {inputs[index - reader.count].name}"
-        pattern[curved] = False
+        pattern[nonlinear] = False
         matrix = np.where(pattern, matrix, 0.0)
         offsets = results - matrix[:, reader.count :] @ self._base[reader.count :]
         coefficients = ~linear[reader.count :]
-        return Linearity(reader.kept, coefficients, curved[:outputs], pattern, matrix, offsets)
+        return Linearity(reader.kept, coefficients, nonlinear[:outputs], pattern, matrix, offsets)
 
-    def _open(self) -> Reader:
+    def _open(self) -> MatrixReader:
         setup, (parameters, inputs) = self._setup, self._given
         instance = setup.open(setup.package.exchange, self._time, None, parameters)
-        Group(instance, setup.inputs).set(inputs)
-        instance.finish_initializing()
-        model = Exchange(instance, setup)
+        VariableGroup(instance, setup.inputs).set(inputs)
+        instance.exit_initialization()
+        model = ModelExchange(instance, setup)
         model.handle_event(inputs)
-        return Reader(model, setup)
+        return MatrixReader(model, setup)
 
     def _results(self, variables: Array, time: float | None = None) -> Array:
-        """NaN where the FMU refuses; it is then of no more use, and is made anew."""
+        """The results at a point. If the FMU fails there, NaN, and a new instance replaces it."""
         try:
             return self._reader.results(self._time if time is None else time, variables)
         except SimulationError:
@@ -115,28 +125,25 @@ class _Probe:
             return np.zeros((self._outputs + self._reader.count, variables.size))
 
     def _scattered(self, around: Array, which: Mask, spread: float) -> Array:
+        """A random point, with the variables in `which` moved within their limits."""
         moved = around + which * spread * self._changes * self._random.uniform(-1, 1, around.size)
-        if spread > 1:  # what may be a temperature in kelvin stays far from 0
+        if spread > 1:  # keep what may be a temperature in kelvin far from 0
             moved = np.where(around > 100, np.clip(moved, 0.7 * around, 1.5 * around), moved)
-            is_celsius = [False] * self._reader.count + [
-                i.unit == "degC" for i in self._setup.inputs
-            ]
+            is_celsius = [False] * self._reader.count
+            is_celsius += [item.unit == "degC" for item in self._setup.inputs]
             moved = np.where(is_celsius, np.clip(moved, around - 60, around + 100), moved)
         return np.where(which, np.clip(moved, self._reader.lowest, self._reader.highest), around)
 
     def _with_coefficients(self, which: Mask, sign: float) -> Array:
-        """Those variables a little above their starts, or turned round."""
-        shares = self._random.uniform(0.1, 0.4, self._base.size)
-        moved = sign * (
-            np.abs(self._base) + shares * np.where(self._base, np.abs(self._base), self._changes)
-        )
-        return np.where(
-            which, np.clip(moved, self._reader.lowest, self._reader.highest), self._base
-        )
+        """The start values, with those in `which` a little larger, and of this `sign`."""
+        reader, base = self._reader, self._base
+        shares = self._random.uniform(0.1, 0.4, base.size)
+        moved = sign * (np.abs(base) + shares * np.where(base, np.abs(base), self._changes))
+        return np.where(which, np.clip(moved, reader.lowest, reader.highest), base)
 
-    def _curved(self, linear: Mask) -> Mask:
-        """The results that do not lie on a straight line between two points."""
-        curved = np.zeros(self._outputs + self._reader.count, dtype=bool)
+    def _nonlinear(self, linear: Mask) -> Mask:
+        """The results that, between two random points, leave the straight line through them."""
+        nonlinear = np.zeros(self._outputs + self._reader.count, dtype=bool)
         for spread in _SPREADS:
             for around in self._base, self._with_coefficients(~linear, 1):
                 first, second = (self._scattered(around, linear, spread) for _ in range(2))
@@ -145,14 +152,14 @@ class _Probe:
                 gap = np.abs(between - (0.625 * ends[0] + 0.375 * ends[1]))
                 limit = 100 * ROUNDING * np.abs(ends).sum(axis=0)
                 limit[: self._outputs] += 1e-3 * ROUNDING * self._reader.output_shifts
-                curved |= gap > limit if spread > 1 else ~(gap <= limit)
-        return curved
+                nonlinear |= gap > limit if spread > 1 else ~(gap <= limit)
+        return nonlinear
 
     def _changes_with_time(self, linear: Mask) -> Mask:
         point = self._scattered(self._with_coefficients(~linear, 1), linear, _SPREADS[0])
         now = self._results(point)
         later = np.array([self._results(point, self._time + delay) for delay in _LATER])
-        self._reader = self._open()  # time must not go back far
+        self._reader = self._open()  # FMI does not let an instance's time go back far
         return ~np.asarray((np.abs(later - now) <= ROUNDING * np.abs(now)).all(axis=0))
 
     def _multiplies(self, index: int, linear: Mask, rows: Mask) -> bool:

@@ -1,23 +1,22 @@
-"""A linear FMU's equations on the network. Its states are nodes, counted from their start."""
+"""Put a linear FMU's equations into the network. Each node is a state's change since the start."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
-from rensei.fmi.importing.member import Setup
-from rensei.fmi.importing.probing import Linearity
+from rensei.fmi.importing.slaves.base import Setup
+from rensei.fmi.importing.slaves.linearity import Linearity
 from rensei.network.model.network import Network
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 from rensei.network.symbolic.functions import total
 
 
 def state_nodes(net: Network, setup: Setup, found: Linearity) -> list[Expression]:
-    states = [state for state, kept in zip(setup.package.states, found.states, strict=True) if kept]
+    states = compress(setup.package.states, found.states)
     names = (state.name if state else f"state_{count}" for count, state in enumerate(states, 1))
-    prefix = f"{net.path}."
-    return [
-        net.node(name.removeprefix(prefix), capacity=1.0, start=0.0, unit="1") for name in names
-    ]
+    local = (name.removeprefix(f"{net.path}.") for name in names)
+    return [net.node(name, capacity=1.0, start=0.0, unit="1") for name in local]
 
 
 def write_equations(
@@ -27,7 +26,11 @@ def write_equations(
     variables: Sequence[Value],
     supplies: Sequence[Expression],
 ) -> list[Value]:
-    """Gives the outputs. One that follows an input at once is a node, so that loops are solved."""
+    """Add the states' equations, and return the outputs.
+
+    An output with feedthrough becomes a massless node, so that the runtime solves any algebraic
+    loop.
+    """
     terms: list[list[Value]] = [[offset] for offset in supplies[: found.offsets.size]]
     entries = zip(*np.nonzero(found.pattern), supplies[found.offsets.size :], strict=True)
     for row, column, entry in entries:

@@ -1,4 +1,4 @@
-"""Choose how an FMU is coupled, by what it can do, and put it into the network."""
+"""Choose how an FMU is coupled, by what it can do, and declare it in the network as a slave."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,16 +9,16 @@ import numpy as np
 
 from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError
-from rensei.fmi.importing import linear
-from rensei.fmi.importing.binary import missing_binary
-from rensei.fmi.importing.integrated import Integrated
-from rensei.fmi.importing.linear_nodes import state_nodes, write_equations
-from rensei.fmi.importing.member import Setup
-from rensei.fmi.importing.probing import Linearity, linearity
-from rensei.fmi.importing.slave import Slave
-from rensei.fmi.importing.trials import abilities
+from rensei.fmi.importing.calls.binary import missing_binary
+from rensei.fmi.importing.slaves import linear
+from rensei.fmi.importing.slaves.base import Setup
+from rensei.fmi.importing.slaves.capabilities import examine
+from rensei.fmi.importing.slaves.cosimulation import CoSimulationSlave
+from rensei.fmi.importing.slaves.integrated import IntegratedSlave
+from rensei.fmi.importing.slaves.linear_nodes import state_nodes, write_equations
+from rensei.fmi.importing.slaves.linearity import Linearity, linearity
 from rensei.fmi.importing.variables import Variable
-from rensei.network.external.slaves import Array, Mask, Method, Partner, Signal, SlaveSpec
+from rensei.network.external.slaves import Array, Mask, Method, Slave, SlaveSignal, SlaveSpec
 from rensei.network.model.network import Network
 from rensei.network.symbolic.expression import ForwardReference, Value
 from rensei.network.symbolic.operations import nominal
@@ -27,7 +27,7 @@ Coupling = Literal[
     "automatic", "model-exchange", "linear", "integrated", "co-simulation", "iterated", "ordered"
 ]
 _ASKED = "that was asked for"
-_MILD = 20.0  # °C, the guess for a temperature that starts at 0 K
+_ROOM_TEMPERATURE = 20.0  # °C, the guess for a temperature that starts at 0 K
 
 
 def couple(
@@ -38,7 +38,7 @@ def couple(
     parameters: Sequence[Value],
     inputs: Sequence[Value],
 ) -> list[Value]:
-    """Gives the FMU's outputs."""
+    """Declare the FMU, and return its outputs. `period` (s) is a fixed communication step."""
     package = setup.package
     numbers = _numbers(setup.parameters, parameters), _numbers(setup.inputs, inputs)
     wants_exchange = _wants_exchange(setup, coupling, period)
@@ -50,20 +50,22 @@ def couple(
     if wants_exchange and coupling != "integrated":
         found = linearity(setup, *numbers)
     if isinstance(found, Linearity):
-        return _join_linear(net, setup, found, parameters, inputs)
+        return _couple_linear(net, setup, found, parameters, inputs)
     if coupling == "linear":
         raise ModelError(f'its coupling cannot be "linear", since {found}. Leave it "automatic".')
-    # Another tool's solver may be one Euler step. Rensei's own gives what its model would.
+    # Model Exchange is preferred, since another tool's solver may be a single Euler step. But an
+    # FMU that Rensei wrote keeps its own solver, which gives the results of its model.
     steps_itself = not wants_exchange or (package.is_own and coupling == "automatic")
-    create: Callable[[Mask], Partner] = partial(Integrated, setup, found)
+    create: Callable[[Mask], Slave] = partial(IntegratedSlave, setup, found)
     if steps_itself:
-        create = _slave(setup, coupling, period, numbers)
-    invitation = _invitation(setup, create, steps_itself=steps_itself)
+        create = _cosimulation_factory(setup, coupling, period, numbers)
+    spec = _slave_spec(setup, create, steps_itself=steps_itself)
     starts = [_guess(output) for output in setup.outputs]
-    return list(net._external_block(invitation, [*parameters, *inputs], starts))
+    return list(net._external_block(spec, [*parameters, *inputs], starts))
 
 
 def _wants_exchange(setup: Setup, coupling: Coupling, period: float | None) -> bool:
+    """Whether to use Model Exchange, and not Co-Simulation."""
     package = setup.package
     if coupling == "automatic":
         if not (package.exchange and package.cosimulation):
@@ -81,10 +83,10 @@ def _wants_exchange(setup: Setup, coupling: Coupling, period: float | None) -> b
     return wanted
 
 
-def _slave(
+def _cosimulation_factory(
     setup: Setup, coupling: Coupling, period: float | None, numbers: tuple[Array, Array]
-) -> Callable[[Mask], Partner]:
-    found = abilities(setup, *numbers, period)
+) -> Callable[[Mask], Slave]:
+    found = examine(setup, *numbers, period)
     if coupling == "iterated" and found.why_no_rollback:
         raise ModelError(
             f'its coupling cannot be "iterated", since {found.why_no_rollback}. Leave it '
@@ -92,38 +94,37 @@ def _slave(
         )
     method: Method = "ordered" if coupling == "ordered" or found.why_no_rollback else "iterated"
     reason = _ASKED if method == coupling else found.why_no_rollback or "it can take a step back"
-    return partial(Slave, setup, found, method, reason)
+    return partial(CoSimulationSlave, setup, found, method, reason)
 
 
-def _join_linear(
+def _couple_linear(
     net: Network,
     setup: Setup,
     found: Linearity,
     parameters: Sequence[Value],
     inputs: Sequence[Value],
 ) -> list[Value]:
+    """Declare a linear FMU. Its slave also reads its nodes, and supplies its matrix's entries."""
     nodes = state_nodes(net, setup, found)
-    plain = _invitation(setup, partial(linear.Linear, setup, found), steps_itself=False)
-    states = tuple(Signal(getattr(node, "name", "")) for node in nodes)
+    plain = _slave_spec(setup, partial(linear.LinearSlave, setup, found), steps_itself=False)
+    states = tuple(SlaveSignal(getattr(node, "name", "")) for node in nodes)
     rows = [*plain.outputs, *states]
     coefficients = tuple(np.flatnonzero(found.coefficients).tolist())
     entries = np.nonzero(found.pattern)[0]
-    invitation = replace(
+    spec = replace(
         plain,
         inputs=plain.inputs + states,
-        outputs=(*rows, *(Signal(rows[row].name) for row in entries)),
+        outputs=(*rows, *(SlaveSignal(rows[row].name) for row in entries)),
         feedthrough=(*plain.feedthrough, *[coefficients] * (len(states) + entries.size)),
     )
     starts = linear.starting_supplies(found).tolist()
-    supplies = net._external_block(invitation, [*parameters, *inputs, *nodes], starts)
+    supplies = net._external_block(spec, [*parameters, *inputs, *nodes], starts)
     return write_equations(net, setup, found, [*nodes, *inputs], supplies)
 
 
-def _invitation(
-    setup: Setup, create: Callable[[Mask], Partner], *, steps_itself: bool
-) -> SlaveSpec:
+def _slave_spec(setup: Setup, create: Callable[[Mask], Slave], *, steps_itself: bool) -> SlaveSpec:
     inputs, outputs = (
-        tuple(Signal(item.name, item.unit, item.is_stepwise, item.nominal) for item in variables)
+        tuple(SlaveSignal(it.name, it.unit, it.is_stepwise, it.nominal) for it in variables)
         for variables in (setup.inputs, setup.outputs)
     )
     return SlaveSpec(
@@ -154,5 +155,6 @@ def _numbers(variables: Sequence[Variable], values: Sequence[Value]) -> Array:
 
 
 def _guess(variable: Variable) -> float:
+    """The variable's start value, unless that is a temperature of 0 K."""
     is_unset = variable.unit == "degC" and variable.start < 1 - ZERO_CELSIUS
-    return _MILD if is_unset else variable.start
+    return _ROOM_TEMPERATURE if is_unset else variable.start

@@ -16,8 +16,8 @@ from control_models import PythonControl, lump
 import rensei
 from rensei.components import Layer
 from rensei.math import Table
-from rensei.simulation.checkpoint.decoding import read
-from rensei.simulation.checkpoint.encoding import written
+from rensei.simulation.checkpoint.decoding import decode
+from rensei.simulation.checkpoint.encoding import encode
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,8 @@ class Filter:
 def carried(original, change):
     """A fresh copy that has been given the memory of a changed one."""
     change(changed := deepcopy(original))
-    data = json.loads(json.dumps(written(changed, deepcopy(original), "it")))
-    return read(data, deepcopy(original))
+    data = json.loads(json.dumps(encode(changed, deepcopy(original), "it")))
+    return decode(data, deepcopy(original))
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_generators_and_tables_with_defaults_go_on():
 
 def test_what_has_not_changed_is_left_to_the_model():
     original = SimpleNamespace(day=date(2020, 1, 1), table=Table([0, 1], [2, 3]), count=0)
-    assert "knots" not in json.dumps(written(deepcopy(original), original))
+    assert "knots" not in json.dumps(encode(deepcopy(original), original))
     found = carried(original, lambda it: setattr(it, "count", 1))
     assert (found.day, found.table.at(1), found.count) == (date(2020, 1, 1), 3, 1)
 

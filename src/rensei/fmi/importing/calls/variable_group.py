@@ -30,7 +30,7 @@ class _Instance(Protocol):
     def call(self, name: str, *arguments: Any) -> None: ...
 
 
-class Group:
+class VariableGroup:
     """Variables of any types that are set or read together, in the model's units."""
 
     def __init__(self, instance: _Instance, variables: Sequence[Variable]) -> None:
@@ -63,7 +63,7 @@ class Group:
 
 
 class _Batch:
-    """Those of one type, with the buffer of their call. An array goes whole."""
+    """The variables of one FMI type, and the buffers of their call. An array is passed whole."""
 
     def __init__(self, kind: str, version: int, places: list[int], own: list[Variable]) -> None:
         self.is_float, self.is_boolean = kind in FLOATS, kind == "Boolean"
@@ -86,7 +86,7 @@ class _Batch:
         self.arguments = references, len(firsts), buffer, *[len(starts)] * (version == 3)
 
     def whole(self, values: Array) -> Any:
-        """The nearest values of a type that is no float."""
+        """The values rounded to this batch's integer or Boolean type."""
         if self.is_boolean:
             return np.abs(values) >= 0.5
         limits = np.iinfo(self.values.dtype)

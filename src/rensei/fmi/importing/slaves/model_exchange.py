@@ -1,32 +1,33 @@
-"""The equations of a Model Exchange FMU, and its events."""
+"""The FMI 2.0 calls of Model Exchange: states, derivatives and events."""
 
 import ctypes
 import math
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from rensei.fmi.importing.group import Group
-from rensei.fmi.importing.instance import Instance
-from rensei.fmi.importing.member import Setup
+from rensei.fmi.importing.calls.instance import Instance
+from rensei.fmi.importing.calls.variable_group import VariableGroup
+from rensei.fmi.importing.slaves.base import Setup
 from rensei.network.external.slaves import Array, Mask
 
 _MOST_EVENT_PASSES = 1000
 
 
-class Exchange:
-    """An instance that is initialized, and so in event mode until `handle_event` is called.
+class ModelExchange:
+    """Wraps an instance that has just been initialized, and so is in event mode.
 
-    Read its outputs straight after `load`. Once an OpenModelica FMU has been asked for derivatives
-    or event indicators, it takes its outputs for up to date, though it has not worked them out.
+    Call `handle_event` first. Always read the outputs straight after `load`: once an OpenModelica
+    FMU has been asked for derivatives or event indicators, it skips computing its outputs.
     """
 
     def __init__(self, instance: Instance, setup: Setup) -> None:
         self.instance, self._call = instance, instance.call
         self.is_stepwise = np.array([item.is_stepwise for item in setup.inputs], dtype=bool)
         self._is_smooth = ~self.is_stepwise
-        self._stepwise = Group(instance, [item for item in setup.inputs if item.is_stepwise])
-        self._smooth = Group(instance, [item for item in setup.inputs if not item.is_stepwise])
+        self._stepwise = VariableGroup(instance, [*compress(setup.inputs, self.is_stepwise)])
+        self._smooth = VariableGroup(instance, [*compress(setup.inputs, self._is_smooth)])
         self._states = _Vector(instance, len(setup.package.states))
         self._indicators = _Vector(instance, setup.package.description.numberOfEventIndicators)
         self.next_event = math.inf  # s
@@ -34,7 +35,7 @@ class Exchange:
         self._is_in_event = True
 
     def load(self, time: float, states: Array, inputs: Array) -> None:
-        """Stepwise inputs are left as they were at the last event."""
+        """Set the time, the states and the continuous inputs. Stepwise ones change at events."""
         self.instance.time = time
         self._call("SetTime", time)
         self._smooth.set(inputs[self._is_smooth])
@@ -53,7 +54,7 @@ class Exchange:
         return np.where(np.isfinite(nominals) & (nominals > 0), nominals, 1.0)
 
     def signs(self) -> Mask:
-        """The side that each event indicator is on."""
+        """Which event indicators are above 0."""
         return self._indicators.get("GetEventIndicators") > 0
 
     def complete_step(self) -> bool:
@@ -66,6 +67,7 @@ class Exchange:
         return bool(wanted.value or ends.value)
 
     def handle_event(self, inputs: Array) -> None:
+        """Set the stepwise inputs, iterate the event, and return to continuous-time mode."""
         from fmpy.fmi2 import fmi2EventInfo
 
         if not self._is_in_event:
@@ -86,6 +88,8 @@ class Exchange:
 
 
 class _Vector:
+    """A buffer for the FMI calls that pass a whole vector."""
+
     def __init__(self, instance: Instance, size: int) -> None:
         self._call = instance.call
         self.buffer: Any = (ctypes.c_double * max(size, 1))()

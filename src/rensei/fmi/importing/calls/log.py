@@ -30,7 +30,10 @@ LOG = _Log()
 
 
 def callbacks() -> Any:
-    """FMPy's proxy fills in a message's format. It keeps one logger for the whole process."""
+    """The FMI 2.0 callback functions.
+
+    FMPy's proxy expands a message's printf format. It has one logger for the whole process.
+    """
     from fmpy import calloc, fmi2, free
     from fmpy.logging import addLoggerProxy
 

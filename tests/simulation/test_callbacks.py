@@ -163,8 +163,9 @@ def test_a_damaged_or_foreign_state_changes_nothing():
     engine.advance(6000)
     before = engine.get(outputs).tolist()
     others = [started(model)[0].save() for model in (hut(abs), hut(Integrator(), start=1))]
-    for wrong in b"", state[:-1], state[:40] + b"?" + state[41:], *others:
-        with pytest.raises(ModelError, match="another model"):
+    damaged = b"", state[:-1], state[:40] + b"?" + state[41:]
+    for wrong in *damaged, *others:
+        with pytest.raises(ModelError, match="damaged" if wrong in damaged else "another model"):
             engine.restore(wrong)
         assert engine.get(outputs).tolist() == before
 
@@ -184,7 +185,7 @@ def test_the_steady_state_holds_one_answer():
 @pytest.mark.parametrize(
     ("answer", "message"),
     [
-        (lambda: 1 / 0, r"test_guests.py, line \d+: ZeroDivisionError"),
+        (lambda: 1 / 0, r"test_callbacks.py, line \d+: ZeroDivisionError"),
         (lambda: np.nan, "returned nan"),
         (lambda: None, "returned None"),
         (lambda: "3", "returned '3'"),

@@ -1,43 +1,44 @@
-"""Read a Model Exchange FMU's equations as a matrix.
+"""Read a Model Exchange FMU's equations as a matrix, by finite differences.
 
-Its *variables* are the states and then the inputs; its *results* the outputs and then the
-derivatives.
+The columns are its *variables*: the states and then the inputs. The rows are its *results*: the
+outputs and then the derivatives.
 """
+
+from itertools import compress
 
 import numpy as np
 
-from rensei.fmi.importing.exchange import Exchange
-from rensei.fmi.importing.group import Group
-from rensei.fmi.importing.member import Setup
+from rensei.fmi.importing.calls.variable_group import VariableGroup
+from rensei.fmi.importing.slaves.base import Setup
+from rensei.fmi.importing.slaves.model_exchange import ModelExchange
 from rensei.network.external.slaves import Array, Mask
 
-ROUNDING = 1e-10  # of the size of a result's terms, by which it may differ from a linear one
+ROUNDING = 1e-10  # how far a linear result may be off, as a share of the size of its terms
 
 
-class Reader:
-    """Evaluates the equations with the states that matter."""
+class MatrixReader:
+    """Evaluates the equations. States that are running totals are not `kept` as variables."""
 
-    def __init__(self, model: Exchange, setup: Setup) -> None:
-        self.model, self._outputs = model, Group(model.instance, setup.outputs)
+    def __init__(self, model: ModelExchange, setup: Setup) -> None:
+        self.model, self._outputs = model, VariableGroup(model.instance, setup.outputs)
         self.origin: Array = model.states()
         totals = {total.name for total in setup.totals.values()}
         states = setup.package.states
         self.kept = np.array([not item or item.name not in totals for item in states], dtype=bool)
         self.count = int(self.kept.sum())
         stated = [item.limits if item else (-np.inf, np.inf) for item in states]
-        limits = [pair for pair, kept in zip(stated, self.kept, strict=True) if kept]
-        limits += [
-            (item.scale.of(item.limits[0]), item.scale.of(item.limits[1])) for item in setup.inputs
-        ]
+        limits = [*compress(stated, self.kept)]
+        limits += [(it.scale.of(it.limits[0]), it.scale.of(it.limits[1])) for it in setup.inputs]
         self.lowest, self.highest = np.sort(np.reshape(limits, (-1, 2))).T
         usual = {"degC": 10.0, "W": 1000.0}
         typical = [usual.get(item.unit, item.nominal) for item in setup.inputs]
         self._typical = np.concatenate([model.nominals()[self.kept], typical])
-        # Rounding goes with the FMU's own numbers, which are larger for a temperature in kelvin.
+        # Rounding errors scale with the FMU's own values, which for a temperature are in kelvin.
         self._input_shifts = np.abs([item.scale.offset for item in setup.inputs])
         self.output_shifts = np.abs([item.scale.offset for item in setup.outputs])
 
     def at_start(self, inputs: Array) -> Array:
+        """The variables, with the states at their start values."""
         return np.concatenate([self.origin[self.kept], inputs])
 
     def results(self, time: float, variables: Array) -> Array:
@@ -52,7 +53,7 @@ class Reader:
         return changes
 
     def sizes(self, matrix: Array, variables: Array, results: Array) -> Array:
-        """How large the terms are that each result is the sum of."""
+        """For each result, the summed magnitude of its terms, which sets its rounding error."""
         magnitudes = np.abs(variables) + self._typical
         magnitudes[self.count :] += self._input_shifts
         sizes: Array = np.abs(matrix) @ magnitudes + np.abs(results)
@@ -60,7 +61,7 @@ class Reader:
         return sizes
 
     def matrix(self, time: float, variables: Array, columns: Mask) -> tuple[Array, Array]:
-        """The matrix and the results at a point. Wide differences are exact for what is linear."""
+        """The matrix and the results at a point. Large differences are exact for a linear FMU."""
         results, changes = self.results(time, variables), self.changes(variables)
         matrix = np.zeros((results.size, variables.size))
         room = self.highest - variables, variables - self.lowest

@@ -1,7 +1,7 @@
-"""A Model Exchange FMU that is integrated here, with its events.
+"""A Model Exchange FMU that Rensei integrates, with its events.
 
-An attempt never passes an event, and so changes nothing in the FMU but its time and its continuous
-states. That is why it can be repeated even where the FMU cannot save its state.
+A trial step never passes an event, so it changes nothing in the FMU but the time and the continuous
+states. It can therefore be repeated even if the FMU cannot save its state.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,19 +9,29 @@ from typing import Any
 
 import numpy as np
 
-from rensei.fmi.importing.exchange import Exchange
-from rensei.fmi.importing.member import Imported, Setup
-from rensei.network.external.slaves import Array, Course, Mask, Method, Progress, Stride
+from rensei.fmi.importing.slaves.base import FmuSlave, Setup
+from rensei.fmi.importing.slaves.model_exchange import ModelExchange
+from rensei.network.external.slaves import (
+    Array,
+    InputRamp,
+    IntegratorState,
+    Mask,
+    Method,
+    StepOrEvent,
+    StepResult,
+)
 
-_ACCURACY = 1e-5  # of the integrator, relative to the coupling's tolerance
-_MOST_EXPLICIT_STEPS = 25  # in one attempt; past that LSODA costs less
+_ACCURACY = 1e-5  # the integrator's tolerance, as a share of the coupling's
+_MOST_EXPLICIT_STEPS = 25  # of RK45 in one step of the master; beyond that, LSODA is faster
 _MOST_STEPS = 200_000
-_LOOKS = 4  # at the event indicators in an attempt, at least
+_INDICATOR_CHECKS = 4  # the least number of times that a step checks the event indicators
 
 _Curve = Callable[[float], Array]
 
 
-class Integrated(Imported):
+class IntegratedSlave(FmuSlave):
+    """Integrates with RK45, and changes to LSODA for good if the FMU turns out to be stiff."""
+
     def __init__(self, setup: Setup, reason: str, driving: Mask) -> None:
         super().__init__(setup, setup.package.exchange, reason, driving)
         self.method: Method = "integrated"
@@ -29,35 +39,35 @@ class Integrated(Imported):
         self._has_indicators = setup.package.description.numberOfEventIndicators > 0
         self._is_stiff = self._had_events = self._wants_event = False
         self._first_step: float | None = None
-        self._time = 0.0  # s; this and the states are of the last accepted step
+        self._time = 0.0  # s; this and `_states` are those at the end of the last accepted step
         self._states = self._attempted = np.empty(0)
         self._final: Array | None = None  # its outputs, once it has ended the simulation
 
-    def ready(self, inputs: Array) -> None:
-        super().ready(inputs)
-        self._model = Exchange(self._instance, self._setup)
+    def exit_initialization(self, inputs: Array) -> None:
+        super().exit_initialization(inputs)
+        self._model = ModelExchange(self._instance, self._setup)
         self._handle_event(self._starting_inputs)
         self._had_events = False
 
-    def attempt(self, time: float, size: float, inputs: Course, late: float) -> Stride | float:
+    def try_step(self, time: float, size: float, inputs: InputRamp, slack: float) -> StepOrEvent:
         if self._final is not None:
-            return Stride(self._final, self._final)
-        if time + size > self._model.next_event + late:
+            return StepResult(self._final, self._final)
+        if time + size > self._model.next_event + slack:
             return self._model.next_event
         first, slope = inputs.first, (inputs.last - inputs.first) / size
-        bend = 24 * inputs.lift / size**2  # of the parabola that the lifted ramps stand for
+        bend = 24 * inputs.correction / size**2  # of the parabola that has the ramp's mean
         count = self._states.size
 
         def load(offset: float, values: Array) -> None:
-            course = first + offset * (slope + bend * (size - offset))
-            self._model.load(max(time + offset, self._time), values[:count], course)
+            parabola = first + offset * (slope + bend * (size - offset))
+            self._model.load(max(time + offset, self._time), values[:count], parabola)
 
         before, middle = 0.0, self._states
         for offset, values, curve in self._integrate(load, size):
             if self._has_indicators and self._has_crossed(load, offset, values):
-                event = self._crossing(load, curve(), before, offset, late / 4)
-                if size - event > late:
-                    return time + event + late / 4
+                event = self._crossing(load, curve(), before, offset, slack / 4)
+                if size - event > slack:
+                    return time + event + slack / 4
             if before < size / 2 <= offset:
                 middle = curve()(size / 2)
             before = offset
@@ -67,10 +77,10 @@ class Integrated(Imported):
         self._model.load(max(time + size, self._time), self._attempted, inputs.last)
         means = np.full(self._driving.size, np.nan)
         means[self._powers] = values[count : count + self._powers.size] / size
-        return Stride(halfway, self._finite(self._outputs.get()), means)
+        return StepResult(halfway, self._finite(self._outputs.get()), means)
 
-    def progress(self) -> Progress:
-        return Progress(
+    def integrator_state(self) -> IntegratorState:
+        return IntegratorState(
             time=self._time,
             states=self._states,
             nominals=self._nominals,
@@ -82,14 +92,14 @@ class Integrated(Imported):
             final_outputs=self._final,
         )
 
-    def resume(self, progress: Progress, method: Method) -> None:
-        self._time, self._nominals = progress.time, progress.nominals
-        self._states = self._attempted = progress.states
-        self._signs, self._next_event = progress.indicator_signs, progress.next_event
-        self._had_events, self._wants_event = progress.had_events, progress.wants_event
-        self._held, self._final = progress.held_inputs, progress.final_outputs
+    def resume(self, state: IntegratorState, method: Method) -> None:
+        self._time, self._nominals = state.time, state.nominals
+        self._states = self._attempted = state.states
+        self._signs, self._next_event = state.indicator_signs, state.next_event
+        self._had_events, self._wants_event = state.had_events, state.wants_event
+        self._held, self._final = state.held_inputs, state.final_outputs
 
-    def accept(self, time: float, inputs: Array) -> bool:
+    def accept_step(self, time: float, inputs: Array) -> bool:
         if self._final is not None:
             return False
         self._time, self._states = max(time, self._time), self._attempted
@@ -97,7 +107,7 @@ class Integrated(Imported):
         self._wants_event = self._model.complete_step()
         return self._is_at_event(inputs)
 
-    def _exchange(self, time: float, inputs: Array) -> Array:
+    def _evaluate(self, time: float, inputs: Array) -> Array:
         if self._final is not None:
             return self._final
         self._model.load(self._time, self._states, inputs)
@@ -132,7 +142,7 @@ class Integrated(Imported):
             if self._driving.any():
                 raise instance.error("it ended the simulation, which others depend on.")
             self._final = self._finite(self._outputs.get())
-            self._remarks = (
+            self._own_notices = (
                 f"{instance.label} ended its simulation at time {instance.time:.10g} s. From there "
                 "on its outputs keep their last values.",
             )
@@ -140,13 +150,17 @@ class Integrated(Imported):
     def _integrate(
         self, load: Callable[[float, Array], None], size: float
     ) -> Iterator[tuple[float, Array, Callable[[], _Curve]]]:
-        """The integrator's steps through an attempt: the states, and the powers' integrals."""
+        """Yield the end of each of the integrator's own steps within a step of `size` (s).
+
+        Each is the time since the start, the states followed by the powers' integrals, and a
+        function that gives the dense output.
+        """
         from scipy.integrate import LSODA, RK45
 
         start = np.concatenate([self._states, np.zeros(self._powers.size)])
         if not start.size:
-            for look in range(1, _LOOKS + 1):
-                yield size * look / _LOOKS, start, lambda: lambda _: start
+            for check in range(1, _INDICATOR_CHECKS + 1):
+                yield size * check / _INDICATOR_CHECKS, start, lambda: lambda _: start
             return
 
         def rates(offset: float, values: Array) -> Array:
@@ -160,7 +174,7 @@ class Integrated(Imported):
         accuracy = max(_ACCURACY * self._setup.tolerance, 1e-13)
         scales = np.concatenate([self._nominals, np.full(self._powers.size, 1e4 * size)])
         options: dict[str, Any] = {"rtol": accuracy, "atol": accuracy * scales}
-        options["max_step"] = size / _LOOKS if self._has_indicators else size
+        options["max_step"] = size / _INDICATOR_CHECKS if self._has_indicators else size
         first_step, self._first_step = self._first_step and min(self._first_step, size), None
         solver: Any = (
             LSODA(rates, 0.0, start, size, **options)
@@ -192,7 +206,7 @@ class Integrated(Imported):
         high: float,
         gap: float,
     ) -> float:
-        """Just after the first change of an indicator's sign, by bisection."""
+        """The time just after an event indicator changes its sign, by bisection to within `gap`."""
         while high - low > gap:
             middle = (low + high) / 2
             crossed = self._has_crossed(load, middle, curve(middle))
@@ -202,9 +216,9 @@ class Integrated(Imported):
     def _has_hidden_state(self) -> bool:
         return self._had_events
 
-    def _remembered(self) -> tuple[str, ...]:
-        course = "_time", "_states", "_attempted", "_nominals", "_signs", "_held", "_final"
-        return *course, "_is_stiff", "_first_step", "_had_events", "_wants_event", "_next_event"
+    def _saved_attributes(self) -> tuple[str, ...]:
+        state = "_time", "_states", "_attempted", "_nominals", "_signs", "_held", "_final"
+        return *state, "_is_stiff", "_first_step", "_had_events", "_wants_event", "_next_event"
 
     @property
     def _next_event(self) -> float:

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from rensei.errors import SimulationError
-from rensei.fmi.importing.binary import loaded
-from rensei.fmi.importing.group import Group
-from rensei.fmi.importing.log import LOG
+from rensei.fmi.importing.calls.binary import loaded
+from rensei.fmi.importing.calls.log import LOG
+from rensei.fmi.importing.calls.variable_group import VariableGroup
 from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.variables import Variable
 from rensei.network.external.slaves import StepRefused
@@ -24,8 +24,8 @@ _MOST_WARNINGS = 3
 
 
 @dataclass
-class _Life:
-    """What freeing an instance needs. The package's files must outlast it."""
+class _Resources:
+    """What is needed to free an instance. It keeps the package alive, and so its files."""
 
     fmu: Any
     package: Package
@@ -49,26 +49,28 @@ class _Life:
 
 
 class Instance:
+    """A loaded and instantiated FMU. It is freed by `close`, or when it is collected."""
+
     def __init__(self, package: Package, interface: Any, owner: str, time: float) -> None:
         self.package, self.time = package, time
         self.label = f"{owner} ({package.source})"
-        self.warnings: dict[str, float] = {}  # with the time of each
+        self.warnings: dict[str, float] = {}  # each text, with the time (s) when it first came
         self._prefix = f"fmi{package.version}"
         self._fmu = loaded(package, interface, owner, self._place())
         self._functions: dict[str, Callable[..., int]] = {}
         # A library that holds an interpreter does not survive being unloaded.
         unloads = sys.platform == "win32" or not interface.needsExecutionTool
-        self._life = _Life(self._fmu, package, unloads, os.getpid(), ctypes.c_void_p())
-        self.close = weakref.finalize(self, self._life.end)
+        self._resources = _Resources(self._fmu, package, unloads, os.getpid(), ctypes.c_void_p())
+        self.close = weakref.finalize(self, self._resources.end)
 
     def call(self, name: str, *arguments: Any) -> None:
-        """`name` is without its prefix."""
+        """Call an FMI function, named without its prefix fmi2 or fmi3, and check its status."""
         if (function := self._functions.get(name)) is None:
             function = self._functions[name] = getattr(self._fmu.dll, self._prefix + name)
-        if self._life.is_lost:
+        if self._resources.is_lost:
             raise self.error("it cannot go on after its fatal error.")
         if status := function(self._fmu.component, *arguments):
-            self._complain(self._prefix + name, status)
+            self._handle_status(self._prefix + name, status)
 
     def error(self, problem: str, *, may_retry: bool = False) -> SimulationError:
         said = f" It said: {text}" if (text := LOG.take()) else ""
@@ -80,7 +82,7 @@ class Instance:
         if self.package.version == 2:
             self.call("SetupExperiment", *experiment)
         numbers = {item: value for item, value in values.items() if not isinstance(value, str)}
-        Group(self, list(numbers)).set(np.array(list(numbers.values()), dtype=float))
+        VariableGroup(self, list(numbers)).set(np.array(list(numbers.values()), dtype=float))
         for variable, text in values.items():
             if isinstance(text, str):
                 texts = (ctypes.c_char_p * 1)(text.encode(errors="replace"))
@@ -88,23 +90,23 @@ class Instance:
                 self.call("SetString", (ctypes.c_uint * 1)(variable.reference), 1, texts, *count)
         self.call("EnterInitializationMode", *(experiment if self.package.version == 3 else ()))
 
-    def finish_initializing(self) -> None:
+    def exit_initialization(self) -> None:
         self.call("ExitInitializationMode")
-        self._life.is_running = True
+        self._resources.is_running = True
 
     def keep_state(self) -> None:
-        """Some FMUs leak a state that they are asked to overwrite."""
-        if self._life.kept_state:
-            self._state_call("FreeFMUstate", ctypes.byref(self._life.kept_state))
-        self._life.kept_state = ctypes.c_void_p()
-        self._state_call("GetFMUstate", ctypes.byref(self._life.kept_state))
+        """Keep the state for a rollback. Free the old one first, since some FMUs would leak it."""
+        if self._resources.kept_state:
+            self._state_call("FreeFMUstate", ctypes.byref(self._resources.kept_state))
+        self._resources.kept_state = ctypes.c_void_p()
+        self._state_call("GetFMUstate", ctypes.byref(self._resources.kept_state))
 
     def return_to_state(self) -> None:
-        self._state_call("SetFMUstate", self._life.kept_state)
+        self._state_call("SetFMUstate", self._resources.kept_state)
 
     def serialized(self) -> bytes:
         self.keep_state()
-        return bytes(self._through_fmpy("serializeFMUState", self._life.kept_state))
+        return bytes(self._through_fmpy("serializeFMUState", self._resources.kept_state))
 
     def deserialize(self, content: bytes) -> None:
         state = self._through_fmpy("deserializeFMUState", content)
@@ -123,13 +125,13 @@ class Instance:
     def _place(self) -> str:
         return f"{self.label}, at time {self.time:.10g} s"
 
-    def _complain(self, function: str, status: int) -> None:
+    def _handle_status(self, function: str, status: int) -> None:
         if status == _WARNING:
             if (text := LOG.take()) and len(self.warnings) < _MOST_WARNINGS:
                 self.warnings.setdefault(text, self.time)
         elif status == _DISCARD:
             raise self.error(f"it discarded the step, in {function}.", may_retry=True)
         else:
-            self._life.is_running, self._life.is_lost = False, status == _FATAL
+            self._resources.is_running, self._resources.is_lost = False, status == _FATAL
             word = {3: "an error", _FATAL: "a fatal error"}.get(status, f"the status {status}")
             raise self.error(f"{function} failed with {word}.")

@@ -1,4 +1,4 @@
-"""Any value of a model's graph, as it is in a running engine."""
+"""Evaluate any expression of a model's graph at the present state of a running engine."""
 
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind
@@ -20,7 +20,7 @@ _LEAVES = (
 
 
 def is_constant(graph: Graph, number: int) -> bool:
-    """Whether a value stays as it is through a run, as a table does that is read at a parameter."""
+    """Whether a value is constant through a run, such as a table's value at a parameter."""
     if graph.level[number] <= Level.PARAMETER:
         return True
     operands = graph.operands[number]
@@ -28,7 +28,7 @@ def is_constant(graph: Graph, number: int) -> bool:
     return is_derived and all(is_constant(graph, operand) for operand in operands)
 
 
-class Snapshot:
+class GraphValues:
     """Values by their numbers in the graph. Ideal heating and cooling count as off."""
 
     def __init__(self, program: Program, engine: Engine) -> None:

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from rensei.errors import ModelError
-from rensei.fmi.importing.log import LOG, callbacks, instance_names
+from rensei.fmi.importing.calls.log import LOG, callbacks, instance_names
 from rensei.fmi.importing.package import Package
 
-_LOADING = threading.Lock()  # FMPy changes the working folder meanwhile
+_LOADING = threading.Lock()  # FMPy changes the working folder while it loads a library
 _COPIES = count(1)
 
 
@@ -30,7 +30,7 @@ def loaded(package: Package, interface: Any, name: str, place: str) -> Any:
     kind = fmi3.FMU3Slave if package.version == 3 else kind
     with _LOADING:
         folder = Path.cwd()
-        if interface.canBeInstantiatedOnlyOncePerProcess:  # a copy has globals of its own
+        if interface.canBeInstantiatedOnlyOncePerProcess:  # then load a copy of the library
             copy = library.with_stem(f"{library.stem}-{next(_COPIES)}")
             library = Path(shutil.copy(library, copy))
         try:
@@ -75,7 +75,7 @@ def missing_binary(package: Package, interface: Any) -> str:
 
 
 def _is_cut_off(library: Path) -> bool:
-    """Loading such an ELF file would end the process. Its table of sections comes last."""
+    """Whether an ELF file ends before its last part, the section table. Loading it would crash."""
     with library.open("rb") as file:
         header = file.read(64)
     if len(header) < 64 or not header.startswith(b"\x7fELF\x02\x01"):

@@ -1,4 +1,4 @@
-"""What all the ways of coupling an FMU share: its instance, its start, and its saved state."""
+"""What the slaves of all coupling methods share: the instance, its initialization and its state."""
 
 from abc import abstractmethod
 from collections.abc import Mapping
@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from rensei.errors import ModelError
-from rensei.fmi.importing.group import Group
-from rensei.fmi.importing.instance import Instance
+from rensei.fmi.importing.calls.instance import Instance
+from rensei.fmi.importing.calls.variable_group import VariableGroup
 from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.variables import Variable
-from rensei.network.external.slaves import Array, Mask, Memory, Origin, Partner
+from rensei.network.external.slaves import Array, Initialization, Mask, Slave, SlaveState
 
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """Which of an FMU's variables a model uses."""
+    """An FMU, and which of its variables a model uses."""
 
     package: Package
     owner: str
@@ -25,18 +25,18 @@ class Setup:
     inputs: list[Variable]
     outputs: list[Variable]
     texts: Mapping[Variable, str]
-    totals: Mapping[Variable, Variable]  # of outputs, where the FMU keeps them
+    totals: Mapping[Variable, Variable]  # for an output, the variable that integrates it, if any
     tolerance: float
     notices: tuple[str, ...] = field(default=())
 
     def feedthrough(self, output: Variable) -> tuple[int, ...]:
-        """The inputs that an output may follow at once."""
+        """The indices of the inputs that an output may depend on at the same instant."""
         known = self.package.dependencies.get(output.name)
         inputs = enumerate(self.inputs)
         return tuple(index for index, item in inputs if known is None or item.name in known)
 
     def open(self, interface: Any, time: float, stop: float | None, values: Array) -> Instance:
-        """An instance in initialization mode. Parameters that are as the FMU has them are left."""
+        """A new instance in initialization mode. Only parameters that were changed are set."""
         instance = Instance(self.package, interface, self.owner, time)
         pairs = zip(self.parameters, values.tolist(), strict=True)
         changed = {item: value for item, value in pairs if value != item.start}
@@ -44,74 +44,76 @@ class Setup:
         return instance
 
 
-class Imported(Partner):
+class FmuSlave(Slave):
+    """The base of the slaves. `driving` marks the outputs that act on the model."""
+
     def __init__(self, setup: Setup, interface: Any, reason: str, driving: Mask) -> None:
         self._setup, self._interface, self.reason = setup, interface, reason
         self._driving = driving[: len(setup.outputs)]
         self.watched = np.ones(len(setup.inputs), dtype=bool)
         self._instance: Instance
-        self._origin: Origin | None = None
+        self._initial: Initialization | None = None
         self._starting_inputs = np.array([item.start for item in setup.inputs])
-        self._is_ready = False
-        self._remarks: tuple[str, ...] = ()
+        self._is_initialized = False
+        self._own_notices: tuple[str, ...] = ()
 
     @property
     def notices(self) -> tuple[str, ...]:  # type: ignore[override]
-        warnings = self._instance.warnings if self._origin else {}
+        warnings = self._instance.warnings if self._initial else {}
         said = (
             f"{self._instance.label} warned at time {time:.10g} s: {text}"
             for text, time in warnings.items()
         )
-        return *self._setup.notices, *said, *self._remarks
+        return *self._setup.notices, *said, *self._own_notices
 
-    def begin(self, time: float, stop: float | None, parameters: Array) -> None:
-        if self._origin:
+    def enter_initialization(self, time: float, stop: float | None, parameters: Array) -> None:
+        if self._initial:
             self._instance.close()
-        self._origin, self._is_ready = None, False
+        self._initial, self._is_initialized = None, False
         self._instance = self._setup.open(self._interface, time, self._stop(time, stop), parameters)
-        self._origin = Origin(time, stop, parameters.tolist())
-        self._inputs = Group(self._instance, self._setup.inputs)
-        self._outputs = Group(self._instance, self._setup.outputs)
+        self._initial = Initialization(time, stop, parameters.tolist())
+        self._inputs = VariableGroup(self._instance, self._setup.inputs)
+        self._outputs = VariableGroup(self._instance, self._setup.outputs)
 
-    def exchange(self, time: float, inputs: Array) -> Array:
-        if self._is_ready:
-            return self._exchange(time, inputs)
+    def evaluate(self, time: float, inputs: Array) -> Array:
+        if self._is_initialized:
+            return self._evaluate(time, inputs)
         self._inputs.set(np.where(np.isnan(inputs), self._starting_inputs, inputs))
         return self._outputs.get() if self._driving.any() else np.full(self._driving.size, np.nan)
 
-    def ready(self, inputs: Array) -> None:
+    def exit_initialization(self, inputs: Array) -> None:
         self._starting_inputs = inputs[: len(self._setup.inputs)].copy()
         self._inputs.set(self._starting_inputs)
-        self._instance.finish_initializing()
-        self._is_ready = True
+        self._instance.exit_initialization()
+        self._is_initialized = True
 
-    def save(self) -> Memory:
+    def save(self) -> SlaveState:
         content = self._instance.serialized() if self._can_serialize() else None
         if content is None and self._has_hidden_state():
             raise ModelError(
                 f"{self._instance.label} cannot serialize its state, so the run cannot be saved. "
                 "Export it with canSerializeFMUstate."
             )
-        details = {name: getattr(self, name) for name in self._remembered()}
-        origin, inputs = self._origin, self._starting_inputs.tolist()
-        assert origin is not None
-        return Memory(self._identity(), origin, inputs, self._instance.time, content, details)
+        details = {name: getattr(self, name) for name in self._saved_attributes()}
+        initial, inputs = self._initial, self._starting_inputs.tolist()
+        assert initial is not None
+        return SlaveState(self._identity(), initial, inputs, self._instance.time, content, details)
 
-    def restore(self, memory: Memory) -> None:
-        if memory.guid != self._identity():
+    def restore(self, state: SlaveState) -> None:
+        if state.guid != self._identity():
             raise ModelError(
                 f"The state was saved with another FMU than {self._setup.package.source}. Restore "
                 "it into the model that saved it."
             )
-        origin, inputs = memory.origin, memory.starting_inputs
-        began_so = (origin, inputs) == (self._origin, self._starting_inputs.tolist())
-        if memory.serialized is None or not began_so:
-            self.begin(origin.start, origin.stop, np.array(origin.parameters))
-            self.ready(np.array(inputs))
-        if memory.serialized is not None:
-            self._instance.deserialize(memory.serialized)
-        self._instance.time = memory.time
-        for name, value in memory.details.items():
+        initial, inputs = state.initial, state.starting_inputs
+        same_start = initial == self._initial and inputs == self._starting_inputs.tolist()
+        if state.serialized is None or not same_start:
+            self.enter_initialization(initial.start, initial.stop, np.array(initial.parameters))
+            self.exit_initialization(np.array(inputs))
+        if state.serialized is not None:
+            self._instance.deserialize(state.serialized)
+        self._instance.time = state.time
+        for name, value in state.details.items():
             setattr(self, name, value)
 
     def _finite(self, outputs: Array) -> Array:
@@ -119,9 +121,8 @@ class Imported(Partner):
             place = int(np.argmin(np.isfinite(outputs)))
             value = "NaN" if np.isnan(outputs[place]) else "infinite"
             problem = f"its output {self._setup.outputs[place].name} is {value}."
-            raise self._instance.error(
-                f"{problem} Check its inputs and parameters.", may_retry=True
-            )
+            problem += " Check its inputs and parameters."
+            raise self._instance.error(problem, may_retry=True)
         return outputs
 
     def _identity(self) -> str:
@@ -131,17 +132,17 @@ class Imported(Partner):
         return bool(self._interface.canSerializeFMUstate and self._interface.canGetAndSetFMUstate)
 
     def _stop(self, start: float, stop: float | None) -> float | None:
-        """The stop time that the FMU is told of; a little late, against rounding."""
+        """The stop time to give the FMU. It is a little late, to allow for rounding."""
         return None if stop is None else stop + 1e-9 * (abs(stop) + abs(start))
 
     @abstractmethod
-    def _exchange(self, time: float, inputs: Array) -> Array:
-        """As `exchange`, once it is initialized."""
+    def _evaluate(self, time: float, inputs: Array) -> Array:
+        """`evaluate`, after initialization."""
 
     @abstractmethod
     def _has_hidden_state(self) -> bool:
-        """Whether the FMU remembers anything that cannot be set from here."""
+        """Whether the FMU has any state that only its own serialization can restore."""
 
     @abstractmethod
-    def _remembered(self) -> tuple[str, ...]:
-        """The attributes that a saved state holds."""
+    def _saved_attributes(self) -> tuple[str, ...]:
+        """The attributes that a saved state holds. Stored files have these names as keys."""

@@ -1,17 +1,17 @@
-"""Find out what a Co-Simulation FMU can really do."""
+"""Test whether a Co-Simulation FMU really takes input derivatives, and really rolls back."""
 
 import ctypes
 
 import numpy as np
 
 from rensei.errors import RenseiError, SimulationError
-from rensei.fmi.importing.member import Setup
-from rensei.fmi.importing.slave import Abilities, Slave
-from rensei.network.external.slaves import Array, Course
+from rensei.fmi.importing.slaves.base import Setup
+from rensei.fmi.importing.slaves.cosimulation import Capabilities, CoSimulationSlave
+from rensei.network.external.slaves import Array, InputRamp
 
 
-def abilities(setup: Setup, parameters: Array, inputs: Array, period: float | None) -> Abilities:
-    """What the FMU declares, less what fails when it is tried."""
+def examine(setup: Setup, parameters: Array, inputs: Array, period: float | None) -> Capabilities:
+    """The capabilities that the FMU declares, less those that fail when they are tried."""
     interface = setup.package.cosimulation
     ramps = interface.canInterpolateInputs and setup.package.version == 2
     why = ""
@@ -23,9 +23,9 @@ def abilities(setup: Setup, parameters: Array, inputs: Array, period: float | No
     elif not interface.canGetAndSetFMUstate:
         why = "it cannot take a step back"
     if setup.package.is_own or not setup.package.runs(interface):
-        return Abilities(ramps, why, period)
+        return Capabilities(ramps, why, period)
     ramps = ramps and _takes_ramps(setup, parameters, inputs)
-    return Abilities(ramps, why or _rollback_fault(setup, parameters, inputs), period)
+    return Capabilities(ramps, why or _rollback_fault(setup, parameters, inputs), period)
 
 
 def _takes_ramps(setup: Setup, parameters: Array, inputs: Array) -> bool:
@@ -44,12 +44,15 @@ def _takes_ramps(setup: Setup, parameters: Array, inputs: Array) -> bool:
 
 
 def _rollback_fault(setup: Setup, parameters: Array, inputs: Array) -> str:
-    """Take the same step twice, with another between. Some FMUs restore only a part of it."""
+    """Why rollback cannot be trusted, or "". Some FMUs restore only a part of their state.
+
+    The same step is taken twice, with a different one between, and must give the same outputs.
+    """
     size = setup.package.experiment.step or 1.0
     nudge = np.array([0.0 if item.is_stepwise else 0.1 * item.nominal for item in setup.inputs])
     try:
         slave = _started(setup, parameters, inputs)
-        slave.leap(slave._instance.time, size, inputs, inputs + nudge)
+        slave.step_once(slave._instance.time, size, inputs, inputs + nudge)
     except RenseiError:
         return ""
     try:
@@ -60,17 +63,17 @@ def _rollback_fault(setup: Setup, parameters: Array, inputs: Array) -> str:
     time, found = slave._instance.time, []
     try:
         for values in inputs + nudge, inputs + 2 * nudge, inputs + nudge:
-            found.append(
-                slave.attempt(time, size, Course(values, values, values, 0 * values), 0).last
-            )
+            held = InputRamp(values, values, values, 0 * values)
+            found.append(slave.try_step(time, size, held, 0).last)
     except SimulationError:
         return ""
     is_same = np.allclose(found[0], found[2], rtol=1e-12, atol=1e-12)
     return "" if is_same else "a step that it takes again comes out differently"
 
 
-def _started(setup: Setup, parameters: Array, inputs: Array) -> Slave:
-    slave = Slave(setup, Abilities(False, ""), "iterated", "", np.zeros(len(setup.outputs), bool))
-    slave.begin(setup.package.experiment.start, None, parameters)
-    slave.ready(inputs)
+def _started(setup: Setup, parameters: Array, inputs: Array) -> CoSimulationSlave:
+    driving = np.zeros(len(setup.outputs), bool)
+    slave = CoSimulationSlave(setup, Capabilities(False, ""), "iterated", "", driving)
+    slave.enter_initialization(setup.package.experiment.start, None, parameters)
+    slave.exit_initialization(inputs)
     return slave

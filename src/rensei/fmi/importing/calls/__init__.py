@@ -1,0 +1,1 @@
+"""Load an imported FMU's binary, and call its FMI functions."""
