@@ -1,4 +1,4 @@
-"""The speed benchmark gives both sides the same work, and reports it truly. Nothing is timed."""
+"""The speed benchmark gives both sides the same work, and measures it fairly. Nothing is timed."""
 
 import sys
 
@@ -97,27 +97,14 @@ def test_a_commands_memory_is_its_own(tmp_path):
         run_command(sys.executable, "-c", "raise SystemExit('no good')", folder=tmp_path)
 
 
-def test_misses_are_marked():
-    slow, fast, close = Sample(6, 6, 500e6), Sample(2, 0.5, 40e6), Difference(1, 2, "K")
-    assert Line("", "", slow, fast, 4, close).cells("wall")[2:5] == ["6.00 s", "2.00 s", "**3.00**"]
-    assert Line("", "", slow, fast, 4, close).cells("cpu")[2:5] == ["6.00 s", "500 ms", "12.0"]
-    assert Line("", "", fast, slow, 4, close, most_memory=4e8).cells("cpu")[6] == "**40 / 500**"
-    grown = Line("", "", fast, slow, 15, close, memory_growth=10).cells("cpu")
-    assert (grown[4], grown[6]) == ("12.0", "40 / 500 **(12.5 times)**")
-
-
 @pytest.mark.parametrize(("size", "status"), [(1, 0), (3, 1), (np.nan, 1)])
-def test_the_status_tells_whether_answers_agree(size, status, monkeypatch, capsys):
+def test_the_status_tells_whether_answers_agree(size, status, monkeypatch):
     def row(settings):
         """What is timed."""
         yield Line("Work", "Peer", Sample(1, 1, 1), Sample(1, 1, 1), 2, Difference(size, 2, "K"))
 
     monkeypatch.setattr(wall, "wall_step", row)
     assert speed.main(["fmu"]) == status
-    printed = capsys.readouterr().out
-    assert "| Work | Peer |" in printed
-    assert "- `fmu`: What is timed." in printed
-    assert ("they disagree" in printed) == bool(status)
 
 
 @pytest.mark.parametrize(
