@@ -3,7 +3,7 @@
 stored/pythonfmu-1 holds the resources of three such FMUs, with the state that the release
 serialized halfway through a run and the outputs that it gave at the end. The binaries of the
 imported FMUs were taken out of the pickle, and the path of pydantic was replaced. If a test here
-fails after a rename, add the old name to simulation/checkpoint/released_names.py.
+fails after a rename, add the old name to simulation/checkpoint/released_names.toml.
 """
 
 import io

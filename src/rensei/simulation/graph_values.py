@@ -34,10 +34,8 @@ class GraphValues:
     def __init__(self, program: Program, engine: Engine) -> None:
         self._graph = program.equations.graph
         leaves = program.of_kind(*_LEAVES)
-        values = engine.get([leaf.reference for leaf in leaves]).tolist()
-        self._values: dict[int, float] = dict(
-            zip((leaf.number for leaf in leaves), values, strict=True)
-        )
+        values = engine.get([leaf.reference for leaf in leaves])
+        self._values = {leaf.number: float(it) for leaf, it in zip(leaves, values, strict=True)}
 
     def __getitem__(self, number: int) -> float:
         if number not in self._values:

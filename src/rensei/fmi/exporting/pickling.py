@@ -79,11 +79,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             self._pickle_by_value(sys.modules[value.__module__])
         elif isinstance(value, Parameters):
             given = _SortedSet(value.model_fields_set)
-            return (
-                object.__new__,
-                (type(value),),
-                value.__getstate__() | {"__pydantic_fields_set__": given},
-            )
+            state = value.__getstate__() | {"__pydantic_fields_set__": given}
+            return object.__new__, (type(value),), state
         reduced = super().reducer_override(value)
         if not isinstance(value, type) or reduced is NotImplemented or len(reduced) < 3:
             return reduced

@@ -1,60 +1,49 @@
 """Load pickles that name Rensei's private classes and modules as an earlier version had them.
 
-A pythonfmu FMU holds a pickle, in which each class or function is named by its module. One that
-has only moved within its package is found by its name. One that is renamed needs a row in
-`_RENAMED`, and a renamed attribute needs one in `_ATTRIBUTES`. tests/surface/test_released_fmus.py
-fails when a row is missing.
+A pythonfmu FMU holds a pickle, in which each class or function is named with its module. One that
+has only moved within its subpackage is found by its name. One that was renamed needs an entry in
+released_names.toml, and so does a renamed attribute. tests/surface/test_released_fmus.py loads
+pickles of the release, and fails if an entry that they need is missing.
 """
 
 import pickle
+import tomllib
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib import import_module
 from itertools import chain
+from pathlib import Path
 from pkgutil import walk_packages
 from types import ModuleType
 from typing import Any
 
-# Each old name, with its module under `rensei`, and the present name.
-_RENAMED = {
-    "components.moisture.faces.BreathingWall": "PorousWall",
-    "fmi.importing.integrated.Integrated": "IntegratedSlave",
-    "fmi.importing.linear.Linear": "LinearSlave",
-    "fmi.importing.slave.Abilities": "Capabilities",
-    "fmi.importing.slave.Slave": "CoSimulationSlave",
-    "fmi.ssp.ensemble.Ensemble": "FmuSystem",
-    "network.calls._Call": "_PythonCallback",
-    "network.calls._Method": "_ComponentMethod",
-    "network.partners.Invitation": "SlaveSpec",
-    "network.partners.Signal": "SlaveSignal",
-    "simulation.cosimulation.linkage.Linkage": "SlaveGraph",
-    "simulation.cosimulation.linkage.Origin": "Dependencies",
-    "simulation.cosimulation.linkage.Place": "SlaveIO",
-    "simulation.pace.Pace": "StepChoice",
-    "simulation.seating.Seat": "CallbackIO",
-    "simulation.seating.Seating": "IOMap",
-}
-# By the present name of their class, the old names of attributes and the present ones.
-_ATTRIBUTES = {
-    "IOMap": {"seats": "callbacks", "partners": "slave_graph", "pace": "step_choice"},
-    "Linearity": {"curved": "nonlinear"},
-    "SlaveGraph": {"places": "slaves", "origins": "dependencies"}
-    | {"width": "input_count", "switches": "has_switches"},
-}
+from rensei.simulation.checkpoint.object_fields import is_ours
+
+_RENAMED = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
 class Unpickler(pickle.Unpickler):
+    def load(self) -> Any:
+        """Load an object, and then rename the old attributes of Rensei's objects within it."""
+        value = super().load()
+        for item in filter(is_ours, self.memo.copy().values()):
+            for old, new in _RENAMED["attributes"].get(type(item).__name__, {}).items():
+                for fields in vars(item), getattr(item, "__pydantic_private__", None) or {}:
+                    if old in fields:
+                        fields[new] = fields.pop(old)
+        return value
+
     def find_class(self, module: str, name: str) -> Any:
         if module.startswith("cloudpickle") and name == "subimport":
             return _nearest_module
         if not module.startswith("rensei."):
             return super().find_class(module, name)
-        name = _RENAMED.get(f"{module.removeprefix('rensei.')}.{name}", name)
+        name = _RENAMED["names"].get(f"{module.removeprefix('rensei.')}.{name}", name)
         for candidate in _candidates(module):
             with suppress(AttributeError, ImportError):
                 found = super().find_class(candidate, name)
                 if found.__module__.startswith("rensei."):  # and not a module, or a library's name
-                    return _with_old_attributes(found) if name in _ATTRIBUTES else found
+                    return found
         raise pickle.UnpicklingError(f"this version of Rensei has no {module}.{name}")
 
 
@@ -81,14 +70,3 @@ def _nearest_module(name: str) -> ModuleType:
         if not (error.name or "").startswith("rensei."):
             raise
         return _nearest_module(name.rpartition(".")[0])
-
-
-def _with_old_attributes(kind: type) -> type:
-    """A subclass whose instances rename their attributes as they load, and then become a `kind`."""
-
-    def set_state(self: object, state: dict[str, Any]) -> None:
-        object.__setattr__(self, "__class__", kind)
-        names = _ATTRIBUTES[kind.__name__]
-        vars(self).update({names.get(name, name): value for name, value in state.items()})
-
-    return type(kind.__name__, (kind,), {"__setstate__": set_state})

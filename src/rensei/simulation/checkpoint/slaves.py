@@ -80,9 +80,7 @@ def _entry(master: Master, coupled: CoupledSlave) -> Named:
     else:
         entry["ahead_until"] = coupled.clock
         rows = master.ordered_stepping.output_ramps()
-        entry["outputs"] = {
-            name: _by_name(spec.outputs, row[coupled.outputs]) for name, row in rows.items()
-        }
+        entry["outputs"] = {key: _by_name(spec.outputs, rows[key][coupled.outputs]) for key in rows}
     return entry
 
 

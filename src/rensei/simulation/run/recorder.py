@@ -18,14 +18,10 @@ class Recorder:
     def __init__(self, program: Program, engine: Engine) -> None:
         self._engine = engine
         shown = program.of_kind(Kind.TIME, Kind.OUTPUT, Kind.TOTAL)
-        self._outputs = [
-            item for item in shown if item.kind != Kind.TOTAL or item.quantity.unit != "J"
-        ]
+        self._outputs = [it for it in shown if it.kind != Kind.TOTAL or it.quantity.unit != "J"]
         self._lines = program.of_kind(Kind.BALANCE)
         totals = {item.name: item.reference for item in program.of_kind(Kind.TOTAL)}
-        self.references = [
-            totals.get(f"{item.name}_energy", item.reference) for item in self._outputs
-        ]
+        self.references = [totals.get(f"{it.name}_energy", it.reference) for it in self._outputs]
         powers = [place for place, item in enumerate(self._outputs) if item.quantity.unit == "W"]
         self._summed = np.array([0, *powers])  # the columns of time and of running totals
         self._columns = Columns([item.name for item in self._outputs])

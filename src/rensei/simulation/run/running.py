@@ -57,14 +57,9 @@ def run(
     weather, or else the inputs, unless `start` (s) and `days` say otherwise. `progress` is told
     the share that is done. If the run fails or is stopped, the exception has the `results` so far.
     """
+    built = build(model, weather)
     return run_build(
-        build(model, weather),
-        inputs,
-        hold=hold,
-        start=start,
-        days=days,
-        every=every,
-        progress=progress,
+        built, inputs, hold=hold, start=start, days=days, every=every, progress=progress
     )
 
 

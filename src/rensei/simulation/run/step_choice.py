@@ -47,9 +47,7 @@ def experiment_of(program: Program) -> Experiment:
 def step_choice_of(program: Program) -> StepChoice | None:
     """None if the model has no FMUs."""
     assembly, system = program.equations.assembly, program.equations.assembly.system
-    specs = [
-        item.create for item in assembly.flat.external_blocks if isinstance(item.create, SlaveSpec)
-    ]
+    specs = [it.create for it in assembly.flat.external_blocks if isinstance(it.create, SlaveSpec)]
     if not specs:
         return None
     most = 1e5 if any(spec.steps_itself for spec in specs) else 2e3
@@ -63,6 +61,5 @@ def _rounded(step: float) -> float:
     if step >= 1:
         return float(next(whole for whole in _WHOLE_STEPS if whole <= step))
     exponent = math.floor(math.log10(max(step, 1e-6)))
-    return max(
-        (size for digit in "125" if (size := float(f"{digit}e{exponent}")) <= step), default=1e-6
-    )
+    sizes = (float(f"{digit}e{exponent}") for digit in "125")
+    return max((size for size in sizes if size <= step), default=1e-6)

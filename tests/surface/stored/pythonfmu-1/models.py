@@ -14,22 +14,24 @@ class Integral:
     """
 
     def __init__(self):
-        self.total, self.air = 0.0, rensei.AIR
+        self.total, self.simulation, self.air = 0.0, None, rensei.AIR
         self.tuning, self.wall = (
             PID(),
             Wall(area=10, layers=[Layer(material="brick", thickness=0.2)]),
         )
         self.curve = Table([0, 100], [0, 50])
+        self.reduced = rensei.analysis.reduce(plain(), 1)
 
     def __call__(self, error):
         self.total += error
-        self.results = rensei.components.Ambient(temperature=self.total / 100).temperature
-        self.simulation = None
-        return self.curve.at(self.total) + self.results
+        if not self.simulation:
+            self.simulation = rensei.run(self.reduced, days=0.1)["room.temperature"][-1]
+        self.results = Ambient(temperature=self.simulation + self.total / 100).temperature
+        return self.curve.at(self.total) + self.results / 10
 
 
 class Policy(rensei.Component):
-    set_point: float = rensei.parameter(26.0, unit="degC")
+    set_point: float = rensei.parameter(30.0, unit="degC")
     temperature: float = rensei.signal(unit="degC")
 
     def build(self, net: rensei.Network):

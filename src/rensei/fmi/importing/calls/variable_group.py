@@ -3,13 +3,15 @@
 import ctypes
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rensei.fmi.importing.package import Package
 from rensei.fmi.importing.variables import FLOATS, Variable
 from rensei.network.external.slaves import Array
+
+if TYPE_CHECKING:
+    from rensei.fmi.importing.calls.instance import Instance
 
 _TYPES: dict[str, Any] = {
     "Real": ctypes.c_double,
@@ -24,16 +26,10 @@ _TYPES: dict[str, Any] = {
 }
 
 
-class _Instance(Protocol):
-    package: Package
-
-    def call(self, name: str, *arguments: Any) -> None: ...
-
-
 class VariableGroup:
     """Variables of any types that are set or read together, in the model's units."""
 
-    def __init__(self, instance: _Instance, variables: Sequence[Variable]) -> None:
+    def __init__(self, instance: "Instance", variables: Sequence[Variable]) -> None:
         self._call = instance.call
         self._factors, self._offsets = np.reshape([item.scale for item in variables], (-1, 2)).T
         places = defaultdict(list)
