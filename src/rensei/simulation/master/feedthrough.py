@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.coupling.symbolic.algebra import Level
-from rensei.graphs import depth_first, strongly_connected_components
+from rensei.graphs import strongly_connected_components
 from rensei.network.external.slaves import SlaveSpec
 
 _VARYING = {"time", "node", "drop", "flow", "supply"}  # graph leaves that vary within a step
@@ -90,14 +90,13 @@ def _dependencies(program: Program, reads: list[Variable]) -> dict[int, Dependen
         {item.number: item.reference for item in program.of_kind(kind)}
         for kind in (Kind.SUPPLIED, Kind.INPUT)
     )
-
-    def operands(number: int) -> list[int]:
-        direct = graph.operands[number] if graph.level[number] >= Level.TIME else ()
-        return [*direct, *balances.get(number, ())]
-
     dependencies = {}
     for read in reads:
-        found = set(depth_first([read.number], operands))
+        found, waiting = set[int](), {read.number}
+        while waiting:
+            new = graph.reach(waiting, lambda item: graph.level[item] >= Level.TIME) - found
+            found |= new
+            waiting = {number for leaf in new for number in balances.get(leaf, ())} - found
         dependencies[read.reference] = Dependencies(
             tuple(supplies[number] for number in sorted(found & supplies.keys())),
             tuple(inputs[number] for number in sorted(found & inputs.keys())),
