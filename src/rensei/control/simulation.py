@@ -187,10 +187,10 @@ class Simulation:
         if not isinstance(state, bytes):
             raise ModelError(f"The state is {state!r:.80}. Give a snapshot or a file's path.")
         if state.startswith(state_file.STATE_FILE.mark):
-            twin = self._blank()  # so that a failure half-way leaves this one as it was
+            other = self._blank()  # so that a failure half-way leaves this one as it was
             with reading(label):
-                twin._open(*state_file.STATE_FILE.unpack(state, label), label)
-            state = twin.snapshot()
+                other._open(*state_file.STATE_FILE.unpack(state, label), label)
+            state = other.snapshot()
         tally = self._tally
         numbers, state = snapshots.unpack(state, self._compiled.digest, tally.numbers.size, label)
         self._engine.restore(state if tally.is_native else snapshots.verified(state, label))
@@ -198,9 +198,9 @@ class Simulation:
 
     def copy(self) -> Self:
         """An independent simulation in the same state. The model is not compiled again."""
-        twin = self._blank()
-        twin.restore(self.snapshot())
-        return twin
+        other = self._blank()
+        other.restore(self.snapshot())
+        return other
 
     def __copy__(self) -> Self:
         return self.copy()
@@ -248,10 +248,10 @@ class Simulation:
             )
 
     def _blank(self) -> Self:
-        twin = object.__new__(type(self))
-        twin._attach(self._compiled)
-        twin._beginning = self._beginning
-        return twin
+        other = object.__new__(type(self))
+        other._attach(self._compiled)
+        other._beginning = self._beginning
+        return other
 
     def _attach(self, compiled: CompiledCase) -> None:
         self._compiled = compiled
