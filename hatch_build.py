@@ -33,14 +33,15 @@ FLAGS = (
 )
 
 
-def compile_for(target: str, name: str) -> bytes:
+def compile_for(target: str, name: str, sources: list[Path] | None = None) -> bytes:
+    """A shared library of the whole runtime, or of other `sources`."""
     with tempfile.TemporaryDirectory() as folder:
-        sources = sorted(str(path) for path in SOURCES.rglob("*.c"))
+        files = map(str, sources or sorted(SOURCES.rglob("*.c")))
         command = [sys.executable, "-m", "ziglang", "cc", "-target", target, *FLAGS]
         if "linux" in target:  # never call into another FMU's copy of the runtime
             command.append("-Wl,-Bsymbolic")
         command += f"-I{SOURCES}", f"-I{BINARIES}"
-        subprocess.run([*command, *sources, "-o", name], cwd=folder, check=True)
+        subprocess.run([*command, *files, "-o", name], cwd=folder, check=True)
         return (Path(folder) / name).read_bytes()
 
 

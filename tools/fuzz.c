@@ -15,7 +15,7 @@ static unsigned char *program;
 static size_t program_size;
 static bool has_logged;
 
-/* Stands in for fmi_resources.c. */
+/* Stands in for fmi/resources.c. */
 void *fmi_read_program(const char *location, size_t *size)
 {
     (void)location;
@@ -34,7 +34,7 @@ static void note(fmi2ComponentEnvironment environment, fmi2String name, fmi2Stat
 #define CALL(call) (has_logged = false, (call) == fmi2OK || (has_logged ? false : (abort(), false)))
 
 /* Stores at `place` the checksum of the bytes from `first` to `end`. */
-static uint32_t seal(unsigned char *bytes, size_t size, size_t place, size_t first, size_t end)
+static uint32_t fix_checksum(unsigned char *bytes, size_t size, size_t place, size_t first, size_t end)
 {
     if (first > end || end > size) return 0;
     const uint32_t sum = checksum(bytes + first, end - first);
@@ -42,14 +42,14 @@ static uint32_t seal(unsigned char *bytes, size_t size, size_t place, size_t fir
     return sum;
 }
 
-/* The layouts are those of fmi_snapshots.c and state.c. */
+/* The layouts are those of fmi/state.c and api/state.c. */
 static void restore(Instance *instance, const uint8_t *data, size_t size)
 {
     const size_t fmi = 16, inner = fmi + sizeof(FmiState), body = inner + 16;
     unsigned char *bytes = memcpy(malloc(size), data, size);
-    seal(bytes, size, fmi - 4, fmi, inner);
+    fix_checksum(bytes, size, fmi - 4, fmi, inner);
     if (size >= body) memcpy(bytes + inner + 8, &instance->program->checksum, 4);
-    seal(bytes, size, body - 4, body, size);
+    fix_checksum(bytes, size, body - 4, body, size);
     fmi2FMUstate state = NULL;
     if (CALL(fmi2DeSerializeFMUstate(instance, (fmi2Byte *)bytes, size, &state)) &&
         !CALL(fmi2SetFMUstate(instance, state)))
@@ -107,7 +107,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     program_size = stated < size ? stated : size;
     program = memcpy(malloc(program_size), data, program_size);
     char guid[16];
-    snprintf(guid, sizeof guid, "{%08x-", seal(program, program_size, 12, 16, program_size));
+    snprintf(guid, sizeof guid, "{%08x-", fix_checksum(program, program_size, 12, 16, program_size));
     for (fmi2Type type = fmi2ModelExchange; type <= fmi2CoSimulation; type++) {
         has_logged = false;
         Instance *instance = fmi2Instantiate("fuzz", type, guid, "", &callbacks, fmi2False, fmi2False);

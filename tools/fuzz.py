@@ -4,6 +4,7 @@
 
 It needs clang with libFuzzer. The seeds are the small library models and their saved states. It
 exits with 0 if nothing was found; otherwise `FOLDER/fuzz FOLDER/crash-...` repeats the finding.
+The tests make a short seeded run of the same target.
 """
 
 import struct
@@ -11,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import fmpy
@@ -35,7 +36,7 @@ SANITIZERS = (
     *("-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"),
     "-fno-sanitize-coverage=trace-cmp",  # it slows the solver tenfold
 )
-PATIENCE = 2, 300  # s for one input: while fuzzing, and for a slow one with no sanitizer
+TIMEOUTS = 2, 300  # s for one input: while fuzzing, and for a slow one with no sanitizer
 
 
 def models() -> Iterator[rensei.Component]:
@@ -80,9 +81,10 @@ def saved_states(folder: str) -> Iterator[bytes]:
         instance.freeInstance()
 
 
-def seeds(folder: Path) -> Iterator[bytes]:
+def seeds(folder: Path, models: Iterable[rensei.Component]) -> Iterator[bytes]:
+    """Inputs for fuzz.c: each model's program, alone and with each of its saved states."""
     (weather := folder / "weather.csv").write_text(WEATHER)
-    for model in models():
+    for model in models:
         with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as unpacked:
             try:
                 rensei.export(model, folder / "seed.fmu", weather=weather)
@@ -95,6 +97,13 @@ def seeds(folder: Path) -> Iterator[bytes]:
                     yield struct.pack("<I", len(program)) + program + state
 
 
+def write_corpus(folder: Path, models: Iterable[rensei.Component]) -> Path:
+    (corpus := folder / "corpus").mkdir(parents=True, exist_ok=True)
+    for index, seed in enumerate(seeds(folder, models)):
+        (corpus / f"seed-{index}").write_bytes(seed)
+    return corpus
+
+
 def build(program: Path, *options: str) -> Path:
     sources = [path for path in SOURCES.rglob("*.c") if path.name != "resources.c"]
     sources.append(Path(__file__).with_suffix(".c"))
@@ -105,19 +114,17 @@ def build(program: Path, *options: str) -> Path:
 
 def main(seconds: str = "600", place: str | None = None) -> int:
     folder = Path(place or tempfile.mkdtemp(prefix="rensei-fuzz-")).resolve()
-    (corpus := folder / "corpus").mkdir(parents=True, exist_ok=True)
-    for index, seed in enumerate(seeds(folder)):
-        (corpus / f"seed-{index}").write_bytes(seed)
+    corpus = write_corpus(folder, models())
     fuzzer = build(folder / "fuzz", *SANITIZERS)
     plain = build(folder / "plain", "-fsanitize=fuzzer", "-fno-sanitize-coverage=trace-cmp")
-    options = "-fork=1", "-ignore_ooms=0", f"-timeout={PATIENCE[0]}", f"-max_total_time={seconds}"
+    options = "-fork=1", "-ignore_ooms=0", f"-timeout={TIMEOUTS[0]}", f"-max_total_time={seconds}"
     status = subprocess.run([fuzzer, *options, corpus], cwd=folder).returncode
     findings = [path for kind in ("crash", "leak", "oom") for path in folder.glob(f"{kind}-*")]
 
     # A damaged model can be slow to step, but the step must end.
     slow = sorted(folder.glob("timeout-*"))
     for path in slow:
-        command = [plain, f"-timeout={PATIENCE[1]}", path]
+        command = [plain, f"-timeout={TIMEOUTS[1]}", path]
         if subprocess.run(command, cwd=folder, capture_output=True).returncode:
             findings.append(path)
     print(f"{len(slow)} slow inputs, {len(findings)} findings in {folder}", *findings, sep="\n")

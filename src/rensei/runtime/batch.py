@@ -1,4 +1,7 @@
-"""Figures that are kept up as a run goes, and many runs in one call; see c/api/batch.h."""
+"""Key figures that are integrated during a run, and stepping many runs in one call.
+
+This is the binding of c/api/batch.h, and mirrors its types.
+"""
 
 import ctypes
 from collections.abc import Sequence
@@ -13,21 +16,21 @@ from rensei.network.symbolic.table import Table
 from rensei.runtime.engine import Array, Engine
 from rensei.runtime.library import load
 
-Readings = NDArray[np.int32]  # rows of a variable and its mark
+Readings = NDArray[np.int32]  # rows of `Reading`: a variable, and its index in `totals` or -1
 
 TARIFFS, CARRIERS = 3, 5
-# The places in a tally. The figures come first.
+# Indices into a tally's numbers, which are laid out as the C struct `Tally`.
 EXCESS, ENERGY, EMISSIONS, COSTS = 0, 2, 3, 4
 PEAKS = COSTS + TARIFFS
 FIGURES = PEAKS + CARRIERS
-_ORIGIN, _TIME, _MARKED, _USES = range(FIGURES, FIGURES + 4)
+_ORIGIN, _TIME, _INTERVAL_START, _USES = range(FIGURES, FIGURES + 4)
 _USE = ("total", "power", "bin", "sum", "count", "highest")  # of each carrier
 _VALUES = _USES + len(_USE) * CARRIERS
-_STEPS_A_CALL = 1000  # between looks at the keyboard
+_STEPS_A_CALL = 1000  # after these the runtime returns, so that Python can notice Ctrl-C
 
 
 class Band(NamedTuple):
-    """A variable that should stay within bounds. It adds to one of the two excesses."""
+    """A variable that should stay within bounds. Its excess adds to the `figure`, 0 or 1."""
 
     variable: int
     lower: Table | None
@@ -47,9 +50,9 @@ class Carrier(NamedTuple):
 
 
 def places_by_name(tariffs: Sequence[str], carriers: Sequence[str]) -> dict[str, int]:
-    """What a tally counts over time, by the names that a saved state gives it."""
+    """The indices of a tally's numbers, by the names that they have in a checkpoint."""
     places = {"discomfort": EXCESS, "air_quality": EXCESS + 1, "energy": ENERGY}
-    places |= {"emissions": EMISSIONS, "since": _ORIGIN, "marked": _MARKED}
+    places |= {"emissions": EMISSIONS, "since": _ORIGIN, "marked": _INTERVAL_START}
     places |= {f"cost.{name}": COSTS + index for index, name in enumerate(tariffs)}
     for index, name in enumerate(carriers):
         places[f"{name}.peak"] = PEAKS + index
@@ -81,7 +84,7 @@ def _integers(rows: Sequence[Any]) -> NDArray[np.int32]:
 
 
 class Scoring:
-    """What is counted. `totals` are those of the powers whose means can be read."""
+    """What a tally counts. `totals` are the references of the totals of powers to be averaged."""
 
     def __init__(
         self,
@@ -113,18 +116,18 @@ class Scoring:
         self._native = _Scoring(*pointers, len(bands), len(meters), len(totals))
         self.address = ctypes.addressof(self._native)
         self.size = _VALUES + len(bands) + len(totals)  # of a tally
-        self.first_mark = self.size - len(totals)
+        self.first_total = self.size - len(totals)
         self.digest = sha256(b"".join(array.tobytes() for array in self._arrays)).digest()
 
 
 class Tally:
-    """Advances an engine, and counts as it goes. `numbers` are all that it remembers."""
+    """Advances an engine, and integrates the key figures. `numbers` is its whole state."""
 
     def __init__(self, engine: Engine, scoring: Scoring) -> None:
         self.engine, self.scoring = engine, scoring
         self.numbers = np.zeros(scoring.size)
-        self.is_native = type(engine) is Engine  # any other has guests, which Python must call
-        self._library = load()
+        self.is_native = type(engine) is Engine  # a subclass calls external blocks in Python
+        self._library, self._check = load(), engine._check
         self._own = engine.handle, scoring.address, self.numbers.ctypes.data
 
     @property
@@ -134,14 +137,14 @@ class Tally:
     @property
     def marks(self) -> Array:
         """A view of each total as it was when the last advance began."""
-        return self.numbers[self.scoring.first_mark :]
+        return self.numbers[self.scoring.first_total :]
 
     def open(self, *, afresh: bool) -> None:
         """Count from now. With `afresh`, nothing has been counted since the engine started."""
         self._check(self._library.rensei_open_tally(*self._own, afresh))
 
     def advance(self, until: float, step: float) -> None:
-        """`step` is the model's. Powers are then read as their means since this call."""
+        """Advance to a time (s); `step` is the model's. Powers then read as their means over it."""
         self._check(self._library.rensei_begin_interval(*self._own))
         if self.is_native:
             while until - self.time > 2 * _STEPS_A_CALL * step:
@@ -161,15 +164,11 @@ class Tally:
         self._check(self._library.rensei_read(*self._own, *pointers))
         return values
 
-    def _check(self, succeeded: bool) -> None:
-        if not succeeded:
-            raise SimulationError(self.engine.message)
-
 
 class Batch:
     """Runs of one program. A step sets each one's `actions`, and fills its `values` and `gains`.
 
-    A gain is the rise in the sum of the figures times their `weights`.
+    A gain is the increase, over the step, in the figures' sum with the given `weights`.
     """
 
     def __init__(
@@ -207,14 +206,14 @@ class Batch:
         self._call = load().rensei_step_batch if tallies[0].is_native else None
 
     def step(self, first: int, end: int) -> None:
-        """Step a range of the runs. With no guests, other threads can run all the while."""
+        """Step a range of the runs. Without external blocks, other threads can run meanwhile."""
         if self._call is None:
             for index in range(first, end):
-                self._step_with_guests(index)
+                self._step_in_python(index)
         elif (reached := self._call(self._address, first, end)) < end:
             raise SimulationError(self._tallies[reached].engine.message)
 
-    def _step_with_guests(self, index: int) -> None:
+    def _step_in_python(self, index: int) -> None:
         tally = self._tallies[index]
         before = tally.numbers[:FIGURES].copy()
         for reference, value in zip(self._inputs.tolist(), self.actions[index], strict=True):

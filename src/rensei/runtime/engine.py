@@ -1,4 +1,7 @@
-"""One running program. Variables go by their references; see c/api/rensei.h."""
+"""One running program: the binding of c/api/rensei.h, which documents each call.
+
+Variables are given by their references, and times are in seconds.
+"""
 
 import ctypes
 import weakref
@@ -19,16 +22,16 @@ class Statistics(NamedTuple):
 
     steps: float
     passes: float  # solves of a step; more than one where coefficients depend on nodes
-    divisions: float  # the pieces that those were cut into
+    divisions: float  # the substeps of those passes
     fallbacks: float  # steps too fast to divide, taken by `backward`
-    unconverged: float  # steps whose coefficients had not settled
+    unconverged: float  # steps whose passes did not converge
     factorisations: float  # of single subsystems
     iterations: float  # of the pressure network
     stored: float  # J, the heat that the nodes have gained
 
 
 class Engine:
-    """The runtime's simulation. Calls release the interpreter's lock."""
+    """A simulation in the C runtime. Its calls release the global interpreter lock."""
 
     def __init__(self, code: bytes) -> None:
         self._library = load()
@@ -52,16 +55,14 @@ class Engine:
         self._library.rensei_reset(self._handle)
 
     def set(self, reference: int, value: float) -> None:
-        if not self._library.rensei_set(self._handle, reference, value):
-            raise ModelError(self.message)
+        self._check(self._library.rensei_set(self._handle, reference, value), ModelError)
 
     def adopt(self, reference: int, value: float) -> None:
-        if not self._library.rensei_adopt(self._handle, reference, value):
-            raise ModelError(self.message)
+        """As `set`, but also for a discrete state or a line of the energy balance."""
+        self._check(self._library.rensei_adopt(self._handle, reference, value), ModelError)
 
     def set_slope(self, reference: int, slope: float) -> None:
-        if not self._library.rensei_set_slope(self._handle, reference, slope):
-            raise ModelError(self.message)
+        self._check(self._library.rensei_set_slope(self._handle, reference, slope), ModelError)
 
     def get(self, references: Sequence[int]) -> Array:
         wanted = np.array(references, dtype=np.int32)
@@ -92,6 +93,7 @@ class Engine:
         self._check(self._library.rensei_set_time(self._handle, time, from_left))
 
     def switch(self) -> None:
+        """Update the discrete states, if that is due at the present time."""
         self._check(self._library.rensei_switch(self._handle))
 
     def next_grid_time(self) -> float:
@@ -100,7 +102,7 @@ class Engine:
     def run(
         self, times: Array, inputs: tuple[Array, Array] | None, references: Sequence[int]
     ) -> Array:
-        """The variables at each time, under each interval's input values and slopes.
+        """Advance to each time, and read the variables. `inputs` are values and slopes, by row.
 
         Fewer rows than times come back if the run fails.
         """
@@ -119,14 +121,13 @@ class Engine:
         return state.raw
 
     def restore(self, state: bytes) -> None:
-        if not self._library.rensei_restore(self._handle, state, len(state)):
-            raise ModelError(self.message)
+        self._check(self._library.rensei_restore(self._handle, state, len(state)), ModelError)
 
     def statistics(self) -> Statistics:
         values = np.empty(len(Statistics._fields))
         self._library.rensei_statistics(self._handle, values.ctypes)
         return Statistics(*values.tolist())
 
-    def _check(self, succeeded: bool) -> None:
+    def _check(self, succeeded: bool, error: type[Exception] = SimulationError) -> None:
         if not succeeded:
-            raise SimulationError(self.message)
+            raise error(self.message)

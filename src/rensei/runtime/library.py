@@ -14,7 +14,8 @@ SOURCES = Path(__file__).parent / "c"
 BINARIES = Path(__file__).parent / "binaries"  # with the FMI headers that they were built from
 PLATFORMS = {"linux64": ".so", "linux-arm64": ".so", "win64": ".dll", "darwin64": ".dylib"}
 
-# The result and the arguments after the simulation (or batch), as the headers in c/api have them.
+# Each function's result type, and its arguments after the first (the simulation or the batch).
+# They are declared in c/api/rensei.h and c/api/batch.h.
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "free": (None,),
     "message": (c_char_p,),

@@ -20,6 +20,7 @@ runtime needs. For components to use it, give it a Python function of the same n
 """
 
 from enum import IntEnum
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 MAGIC = b"RENSEI\r\n"
@@ -159,14 +160,7 @@ class Field(NamedTuple):
     is_register: bool = False  # whether it may hold what `Encoder.register` returns
 
 
-def index(limit: str) -> Field:
-    return Field("Index", limit)
-
-
-def span(limit: str) -> Field:
-    return Field("Span", limit)
-
-
+index, span = partial(Field, "Index"), partial(Field, "Span")
 REAL, COMPLEX = Field("double"), Field("Pair")
 NUMBER = FLAG = index("INT32_MAX")
 ROW, NAME = index("rows"), index("names")

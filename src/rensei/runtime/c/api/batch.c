@@ -1,6 +1,8 @@
-/* The figures are trapezoid sums over samples about half a minute apart. Through each step a
- * band's variable runs straight, and a power is its mean; control/server/history.py gives out the
- * same samples. */
+/* The key figures of a controller's test, and stepping many simulations at once; see batch.h.
+ *
+ * The figures are trapezoid sums over samples about 30 s apart. Within a step, a band's variable is
+ * taken as linear in time, and a power as constant at its mean. control/server/history.py gives out
+ * the same samples. */
 #include "api/batch.h"
 
 #include "stepping/simulation.h"
@@ -32,6 +34,7 @@ static double look_up(const Samples *samples, Index table, Segment *segment, dou
     return table_value(&samples->tables, table, segment, time, false);
 }
 
+/* The integral over a step of how far a variable lies outside its band. */
 static double excess(const Samples *samples, const Band *band, double first, double last)
 {
     Segment lower = {0}, upper = {0};
@@ -59,6 +62,7 @@ static double weighted(const Samples *samples, Index table, double before, doubl
     return half * first * before + rest * power;
 }
 
+/* Adds a carrier's energy, emissions, costs and peak over a step. `total` (J) is that at its end. */
 static void add_use(const Samples *samples, const Carrier *carrier, Tally *tally, int index, double total)
 {
     Use *use = &tally->uses[index];

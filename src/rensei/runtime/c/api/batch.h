@@ -1,21 +1,26 @@
-/* Stepping for a controller: figures that are kept up as the run goes, means over a control step,
- * and many simulations in one call. runtime/batch.py mirrors these types, and owns their memory. */
+/* Stepping for a controller's test: key figures that are integrated during the run, mean powers
+ * over a control interval, and many simulations in one call.
+ *
+ * runtime/batch.py mirrors these types, and owns their memory. */
 #ifndef RENSEI_BATCH_H
 #define RENSEI_BATCH_H
 
-#include "program/program.h"
 #include "api/rensei.h"
+#include "program/program.h"
 
 #define TARIFFS 3
 #define CARRIERS 5
 
-/* A variable that should stay between two tables of time; `lower` may be -1 for none. */
+/* A variable that should stay between two tables of time; `lower` may be -1 for none. Its excess
+ * over them adds to Figures.excess[figure]. */
 typedef struct { int32_t variable, lower, upper, figure; } Band;
 /* A power that is paid for, with its running total. */
 typedef struct { int32_t power, total, carrier; } Meter;
-/* Tables of time. A carrier with no meter has -1 for its emissions. */
+/* An energy carrier's prices and emission factor, as tables of time. A carrier that no meter uses
+ * has -1 for its emissions. */
 typedef struct { int32_t prices[TARIFFS], emissions; } Carrier;
-/* A variable, or if `mark` is not -1 the mean of a power since that total was marked. */
+/* What to read: a variable or, unless `total` is -1, the mean power of Scoring.totals[total] since
+ * the interval began. */
 typedef struct { int32_t variable, total; } Reading;
 
 typedef struct {
@@ -24,21 +29,23 @@ typedef struct {
     const Band *bands;
     const Meter *meters;
     const Carrier *carriers;
-    const int32_t *totals; /* those that are marked */
+    const int32_t *totals; /* the variables of the totals whose mean powers can be read */
     int32_t band_count, meter_count, total_count;
 } Scoring;
 
-/* Integrals over time, and the peaks of power. */
+/* The key figures: integrals over time, and each carrier's peak power (W). */
 typedef struct { double excess[2], energy, emissions, costs[TARIFFS], peaks[CARRIERS]; } Figures;
-/* A carrier's last total and power, the open bin of its peak, and the highest closed one. */
+/* A carrier's last total (J) and power (W). A peak is the highest mean over a bin of time: then
+ * come the present bin's number, its sum and count of samples, and the highest mean of earlier
+ * bins. */
 typedef struct { double total, power, bin, sum, count, highest; } Use;
 
-/* Doubles only, so that it is saved as an array. */
+/* One simulation's running figures. It holds only doubles, so that it can be saved as an array. */
 typedef struct {
     Figures figures;
-    double origin, time, interval_start; /* when the figures began, were last kept up, and the last mark */
+    double origin, time, interval_start; /* s: when counting began, its last update, and the interval's start */
     Use uses[CARRIERS];
-    double values[]; /* each band's last value, then each total at the mark */
+    double values[]; /* each band's last value, then each total at the interval's start */
 } Tally;
 
 typedef struct {
@@ -48,14 +55,15 @@ typedef struct {
     const int32_t *inputs;
     const Reading *readings;
     const double *weights; /* one for each of the figures */
-    const double *actions; /* this and the next have a row for each simulation */
-    double *values;
-    double *gains; /* in the weighted sum of the figures */
+    const double *actions; /* a row of inputs for each simulation */
+    double *values; /* a row of readings for each simulation */
+    double *gains; /* each simulation's increase in the weighted sum of the figures */
     double interval;
     int32_t input_count, reading_count;
 } Batch;
 
-/* Counts the figures from now. With `afresh` the tally is of no earlier part of this run. */
+/* Counts the figures from now on. `afresh` says that the tally holds nothing from earlier in this
+ * run, so that the powers are read and an interval begins. */
 RENSEI_API bool rensei_open_tally(Simulation *simulation, const Scoring *scoring, Tally *tally, bool afresh);
 /* Adds the one step, or part of a step, that has been taken since the last call. */
 RENSEI_API bool rensei_score(Simulation *simulation, const Scoring *scoring, Tally *tally);

@@ -1,7 +1,9 @@
-/* The runtime's interface. It has no global state, and allocates only in rensei_create.
+/* The runtime's interface, which runtime/engine.py and the FMI layer call. The runtime has no
+ * global state, and allocates only in rensei_create.
  *
  * A function that returns bool returns false on failure; rensei_message then says why. Variables
- * are numbered as in the program, and are in the model's own units (temperatures in degC). */
+ * are numbered as in the program, and are in the model's own units (temperatures in degC). Times
+ * are in seconds. */
 #ifndef RENSEI_H
 #define RENSEI_H
 
@@ -20,27 +22,28 @@
 typedef struct Simulation Simulation;
 
 typedef struct {
-    double steps, passes, divisions; /* steps taken, their solves, and the pieces of those */
-    double fallbacks;                /* steps too fast to divide, taken by `backward` instead */
-    double unconverged;              /* steps whose coefficients had not settled */
-    double factorisations;           /* of single subsystems */
-    double iterations;               /* of the pressure network */
-    double stored;                   /* J, the heat that the nodes have gained */
+    double steps, passes, divisions; /* steps taken, their passes, and the substeps of those */
+    double fallbacks; /* steps too fast to divide, taken by `backward` instead */
+    double unconverged; /* steps whose passes did not converge */
+    double factorisations; /* of single subsystems */
+    double iterations; /* of the pressure network */
+    double stored; /* J, the heat that the nodes have gained */
 } Statistics;
 
-/* Returns NULL, with the reason in `problem`, if the program is not sound. */
+/* Returns NULL, with the reason in `problem`, if the program is not valid. */
 RENSEI_API Simulation *rensei_create(const void *program, size_t size, const char **problem);
 RENSEI_API void rensei_free(Simulation *simulation);
 RENSEI_API const char *rensei_message(const Simulation *simulation);
 
-/* Back to how it was created. The last warm-up is remembered. */
+/* Returns to the state after rensei_create. The result of the last warm-up stays cached. */
 RENSEI_API void rensei_reset(Simulation *simulation);
 
 /* Sets a parameter, an input, a node or a total. Before the start, a node's value is its start. */
 RENSEI_API bool rensei_set(Simulation *simulation, int32_t variable, double value);
-/* As rensei_set, but also a sampled value or a line of the balance: for a state that is by name. */
+/* As rensei_set, but it also sets a discrete state or a line of the energy balance. It serves to
+ * restore a checkpoint variable by variable. */
 RENSEI_API bool rensei_adopt(Simulation *simulation, int32_t variable, double value);
-/* An input's change per second through the next advance. */
+/* Sets an input's change per second, for the next advance only. */
 RENSEI_API bool rensei_set_slope(Simulation *simulation, int32_t variable, double slope);
 /* Reads any variables as they are at this instant. Reading never changes the run. */
 RENSEI_API bool rensei_get(Simulation *simulation, const int32_t *variables, size_t count,
@@ -53,9 +56,9 @@ RENSEI_API bool rensei_advance(Simulation *simulation, double until);
 /* Makes the advance that is under way, or else the next one, fail before its next step. The run
  * can go on afterwards. This alone may be called while another thread uses the simulation. */
 RENSEI_API void rensei_interrupt(Simulation *simulation);
-/* Counts the totals, the energy balance and the statistics from now, as after a warm-up. */
+/* Sets the totals, the energy balance and the statistics to zero, as after a warm-up. */
 RENSEI_API void rensei_clear_totals(Simulation *simulation);
-/* Moves the nodes to their steady state under the present inputs and switches. */
+/* Moves the nodes to their steady state under the present inputs and discrete states. */
 RENSEI_API bool rensei_steady(Simulation *simulation);
 
 /* For each of `rows` times: sets the inputs and their slopes from that row of `inputs` and
@@ -68,7 +71,7 @@ RENSEI_API size_t rensei_run(Simulation *simulation, size_t rows, const double *
 /* For a host that integrates by itself: sets the time. With `from_left`, a schedule that jumps at
  * that time still has its old value. */
 RENSEI_API bool rensei_set_time(Simulation *simulation, double time, bool from_left);
-/* Updates the sampled values if the time is a point of the grid at which they have not been. */
+/* Updates the discrete states, if the time is a point of the grid at which that is still due. */
 RENSEI_API bool rensei_switch(Simulation *simulation);
 /* The first point of the grid after the present time. */
 RENSEI_API double rensei_next_grid_time(const Simulation *simulation);
@@ -78,9 +81,9 @@ RENSEI_API size_t rensei_state_size(const Simulation *simulation);
 RENSEI_API void rensei_save(const Simulation *simulation, void *bytes);
 RENSEI_API bool rensei_restore(Simulation *simulation, const void *bytes, size_t size);
 
-/* A quick copy of a running state for trial steps, in rensei_state_size bytes. It is not checked,
- * so recall only what this simulation marked, with the same parameters. What the trials have
- * learnt about dividing a step is kept. */
+/* A quick copy of the state, for steps that may be taken back. It needs rensei_state_size bytes.
+ * Nothing is checked, so recall only what this simulation marked, with the same parameters. The
+ * cached trials of step division survive a recall. */
 RENSEI_API void rensei_mark(const Simulation *simulation, void *bytes);
 RENSEI_API void rensei_recall(Simulation *simulation, const void *bytes);
 

@@ -1,4 +1,4 @@
-/* A simulation's life, and its variables. */
+/* Creating, resetting and freeing a simulation, and setting and reading its variables. */
 #include "stepping/simulation.h"
 
 #include "evaluate/vectors.h"
@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* One block holds the state, the working arrays, two more states for the warm-up, and the
+ * registers. */
 static bool allocate(Simulation *simulation)
 {
     const Program *program = &simulation->program;
@@ -50,7 +52,7 @@ static bool create_solvers(Simulation *simulation)
     rule_prepare(&simulation->general, program->points + header->general_rule.first, general);
     rule_prepare(&simulation->narrow, program->points + header->narrow_rule.first, narrow);
     rule_prepare(&simulation->backward, &backward, 1);
-    /* Memory that is never touched, such as the prober's in a symmetric model, costs nothing. */
+    /* Memory that is never touched costs nothing, such as the trial solver's in a symmetric model. */
     return solver_create(&simulation->step_solver, program, PLAN_STEP, lanes) &&
            condensed_create(&simulation->condensed, &simulation->step_solver) &&
            solver_create(&simulation->trial_solver, program, PLAN_STEP, lanes) &&
@@ -104,12 +106,14 @@ void rensei_reset(Simulation *simulation)
     simulation->stage = STAGE_NOTHING;
 }
 
+/* Call it when the state has changed: outputs and rates must then be computed again. */
 void invalidate(Simulation *simulation)
 {
     if (simulation->stage > STAGE_PARAMETERS) simulation->stage = STAGE_PARAMETERS;
 }
 
-/* Works out what depends on the parameters alone, if they have changed. */
+/* If a parameter has changed, computes what depends on parameters alone, and clears the caches.
+ * Before the start, that includes the start values. */
 bool update_parameters(Simulation *simulation)
 {
     const Program *program = &simulation->program;
@@ -166,7 +170,8 @@ bool rensei_set(Simulation *simulation, int32_t number, double value)
     case KIND_PARAMETER:
         if (simulation->parameters[index] == value) return true;
         simulation->parameters[index] = value;
-        memset(simulation->trials, 0, CACHED_TRIALS * (2 + (size_t)program->count.division_coefficients) * sizeof(double));
+        memset(simulation->trials, 0,
+               CACHED_TRIALS * (2 + (size_t)program->count.division_coefficients) * sizeof(double));
         simulation->stage = STAGE_NOTHING;
         return true;
     case KIND_FIXED:
@@ -227,7 +232,8 @@ static bool read_variable(Simulation *simulation, const Variable *variable, doub
         *value = simulation->rates[index];
         return true;
     default:
-        if (!evaluate_instant(simulation, variable->kind == KIND_DIRECT_OUTPUT ? STAGE_DIRECT_OUTPUTS : STAGE_OUTPUTS)) return false;
+        if (!evaluate_instant(simulation, variable->kind == KIND_DIRECT_OUTPUT ? STAGE_DIRECT_OUTPUTS : STAGE_OUTPUTS))
+            return false;
         *value = simulation->registers[index];
         return isfinite(*value) || fail_not_finite(simulation, index);
     }

@@ -1,4 +1,7 @@
-/* Saving and restoring the state. */
+/* Saving and restoring a simulation's state.
+ *
+ * A saved state is a Preamble, followed by the array of doubles that stepping/simulation.h lays
+ * out. */
 #include "stepping/simulation.h"
 
 #include <math.h>
@@ -21,7 +24,7 @@ void rensei_save(const Simulation *simulation, void *bytes)
     memcpy((char *)bytes + sizeof preamble, simulation->state, simulation->state_size);
 }
 
-/* The kept trials come last in the state. */
+/* A quick copy leaves out the cached trials of step division, which come last in the state. */
 static size_t quick_copy_size(const Simulation *simulation)
 {
     return (size_t)((char *)simulation->trials - (char *)simulation->state);

@@ -1,5 +1,7 @@
-/* The operations that work on vectors as on numbers. evaluate.c includes this once for each VARIANT:
- * for WIDTH doubles at a time, on the processor that TARGET names. */
+/* The functions behind the operations, written once for single numbers and for vectors.
+ *
+ * This is a template. evaluate.c includes it once for each VARIANT, with WIDTH doubles in a vector
+ * and with TARGET naming the instruction set. NAME(f) appends the variant to a name. */
 #define NAME(name) JOIN(name, VARIANT)
 #define Vector NAME(Vector)
 #define Bits NAME(Bits)
@@ -29,13 +31,14 @@ INLINE bool NAME(all)(Bits mask)
     return all;
 }
 
-/* With no branch, since the direction of a flow cannot be foreseen. */
+/* Takes `a` in the lanes where the mask is set, and else `b`. It has no branch, since the processor
+ * cannot predict such things as the direction of a flow. */
 INLINE Vector NAME(select)(Bits first, Vector a, Vector b)
 {
     return NAME(value_of)((first & NAME(bits_of)(a)) | (~first & NAME(bits_of)(b)));
 }
 
-/* These four pass a NaN on, so that it is found. */
+/* minimum, maximum, less and where pass a NaN on, so that it is reported and not hidden. */
 #if WIDTH == 1
 INLINE double NAME(minimum)(double a, double b) { return a != a ? a : a < b ? a : b; }
 INLINE double NAME(maximum)(double a, double b) { return a != a ? a : a > b ? a : b; }
@@ -61,11 +64,12 @@ INLINE Vector NAME(square_root)(Vector a)
     return root;
 }
 
-/* Several times as fast as the C library's, and the same on every platform. */
+/* The cube root. It is several times as fast as the C library's, and the same on every platform. */
 INLINE Vector NAME(cube_root)(Vector value)
 {
     const Vector size = NAME(absolute)(value);
-    /* A third of the exponent is right to 4 %, and Halley's method does the rest. */
+    /* Dividing the binary exponent by 3 gives the root to 4 %. Two steps of Halley's method refine
+     * it. */
     Vector root = NAME(value_of)((NAME(bits_of)(size) >> 32) * 0x55555555u + 0x2a9f7893782da1ceu);
     UNROLLED for (int pass = 0; pass < 2; pass++) {
         const Vector cube = root * root * root;
@@ -77,7 +81,7 @@ INLINE Vector NAME(cube_root)(Vector value)
     return root;
 }
 
-/* The series of artanh(s) / s in s^2, and that of exp, by Estrin's scheme. */
+/* The Taylor series of artanh(s) / s in x = s^2, and below that of exp(x), by Estrin's scheme. */
 INLINE Vector NAME(artanh_series)(Vector x)
 {
     const Vector x2 = x * x, x4 = x2 * x2;
@@ -93,8 +97,8 @@ INLINE Vector NAME(exp_series)(Vector x)
     return 1 + (x + x2 * ((1. / 2 + x * (1. / 6)) + x2 * (1. / 24 + x * (1. / 120)) + x4 * (middle + x4 * high)));
 }
 
-/* 2^(exponent log2 base), to a few roundings of that product. Whole exponents, which may have
- * exact results, and all that is unusual go to the C library. */
+/* The power, as 2^(exponent log2 base). Its error is a few roundings of that product. The C library
+ * takes extreme arguments, and integer exponents, whose results may have to be exact. */
 INLINE Vector NAME(power)(Vector base, Vector exponent)
 {
     const Bits shifted = NAME(bits_of)(base) + (ONE - ROOT_OF_HALF);
@@ -111,7 +115,7 @@ INLINE Vector NAME(power)(Vector base, Vector exponent)
     return result;
 }
 
-/* Some lanes of a bundle's field, from the `first` on. */
+/* Loads WIDTH lanes of a bundle's field, beginning with lane `first`. */
 INLINE Vector NAME(load)(const double *registers, const Index *scattered, Index field, int first)
 {
     if (field >= 0) return *(const Vector *)(registers + field + first);
@@ -131,11 +135,11 @@ INLINE void NAME(store)(double *registers, const Index *scattered, Index field, 
 #define A NAME(load)(registers, scattered, bundle->first, first)
 #define B NAME(load)(registers, scattered, bundle->second, first)
 #define C NAME(load)(registers, scattered, bundle->third, first)
-#define EACH(name, formula)                                                           \
-    case OPERATION_##name:                                                            \
-        do UNROLLED for (int first = 0; first < BUNDLE_SIZE; first += WIDTH)               \
-                NAME(store)(registers, scattered, bundle->result, first, (formula));  \
-        while (++bundle < end);                                                       \
+#define EACH(name, formula)                                                          \
+    case OPERATION_##name:                                                           \
+        do UNROLLED for (int first = 0; first < BUNDLE_SIZE; first += WIDTH)         \
+                NAME(store)(registers, scattered, bundle->result, first, (formula)); \
+        while (++bundle < end);                                                      \
         break;
 
 TARGET static void NAME(evaluate_bundles)(const Program *program, const OperationGroup *group, double *registers)
@@ -155,17 +159,19 @@ TARGET static void NAME(evaluate_bundles)(const Program *program, const Operatio
 #define A SAMPLED(first)
 #define B SAMPLED(second)
 #define C SAMPLED(third)
-#define EACH(name, formula)                                                                \
-    case OPERATION_##name:                                                                 \
-        UNROLLED for (int at = 0; at < SAMPLES; at += WIDTH) SAMPLED(result) = (formula);  \
+#define EACH(name, formula)                                                               \
+    case OPERATION_##name:                                                                \
+        UNROLLED for (int at = 0; at < SAMPLES; at += WIDTH) SAMPLED(result) = (formula); \
         break;
 
-/* Does tasks up to the first that has no formula for vectors, and returns that. */
-TARGET static const Instruction *NAME(evaluate_instructions)(const Instruction *instruction, const Instruction *end, double *samples)
+/* Executes instructions until one has no formula for vectors, and returns that one. */
+TARGET static const Instruction *NAME(evaluate_instructions)(const Instruction *instruction, const Instruction *end,
+                                                             double *samples)
 {
     for (; instruction < end; instruction++) {
         const Operation fields = instruction->fields;
-        if (instruction->code == OPERATION_power && !instruction->bundled) return instruction; /* it would round otherwise */
+        /* A power that is not bundled in the routine must round as pow does. */
+        if (instruction->code == OPERATION_power && !instruction->bundled) return instruction;
         switch (instruction->code) {
             VECTOR_FORMULAS
         default: return instruction;
@@ -180,11 +186,7 @@ TARGET static const Instruction *NAME(evaluate_instructions)(const Instruction *
 #undef EACH
 #endif
 
-#undef NAME
-#undef Vector
-#undef Bits
-#undef INLINE
-#undef EACH_LANE
+/* The other macros are the same for every variant, so C allows them to be defined again. */
 #undef LANE
 #undef MASK
 #undef WIDTH

@@ -1,8 +1,9 @@
-/* Working out the drivers of the next few steps. */
+/* Computing the time-only drivers of the next few steps; see lookahead.h. */
 #include "evaluate/lookahead.h"
 
 #include <stdlib.h>
 
+/* `slots` maps each register of the program to its slot plus 1. */
 static Index add_slot(Lookahead *lookahead, Index *slots, Index source)
 {
     lookahead->sources[lookahead->slot_count] = source;
@@ -24,7 +25,8 @@ static void add_instructions(Lookahead *lookahead, Index *slots, const Operation
             fields.first = slot_of(lookahead, slots, fields.first);
             fields.second = slot_of(lookahead, slots, fields.second);
             if (!reads_table(group->code)) fields.third = slot_of(lookahead, slots, fields.third);
-            lookahead->instructions[lookahead->instruction_count++] = (Instruction){group->code, group->bundled, fields};
+            lookahead->instructions[lookahead->instruction_count++] =
+                (Instruction){group->code, group->bundled, fields};
         }
 }
 
@@ -62,7 +64,7 @@ void lookahead_free(Lookahead *lookahead)
 
 const double *lookahead_at(Lookahead *lookahead, const Evaluator *evaluator, double number, double step)
 {
-    if (!lookahead->filled) /* with the constants; the rest is overwritten */
+    if (!lookahead->filled) /* load constants and parameters; the other slots are overwritten below */
         for (size_t i = 0; i < (size_t)lookahead->slot_count * SAMPLES; i++)
             lookahead->samples[i] = evaluator->registers[lookahead->sources[i / SAMPLES]];
     if (!(lookahead->filled && number >= lookahead->first && number < lookahead->first + SAMPLES / 2)) {

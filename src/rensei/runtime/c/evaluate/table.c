@@ -1,11 +1,14 @@
-/* Piecewise linear tables; network/symbolic/table.py says how they repeat. */
+/* Piecewise linear tables: their values, and their means over an interval.
+ *
+ * A knot that is given twice makes a jump. network/symbolic/table.py says how a table repeats. */
 #include "evaluate/evaluate.h"
 
 #include "evaluate/vectors.h"
 
 #include <math.h>
 
-#define NEARBY_KNOTS 8 /* knots, that are tried in turn before a search */
+#define NEARBY_KNOTS 8 /* so many knots are tried in turn before a binary search */
+/* Whether `at` lies beyond a place. The place itself counts as passed, unless `from_left`. */
 #define PASSED(place) (from_left ? (place) < at : (place) <= at)
 
 typedef struct {
@@ -22,7 +25,7 @@ static TableView view(const Program *program, Index index)
                   numbers[table->periods], numbers[table->periods + 1]};
 }
 
-/* Finds the straight stretch that holds `at`; the one that ends there, if `from_left`. */
+/* Finds the segment that contains `at`. On a knot, `from_left` chooses the segment that ends there. */
 static void locate(TableView table, Segment *segment, double at, bool from_left)
 {
     const double origin = table.knots[0];
@@ -50,7 +53,7 @@ static void locate(TableView table, Segment *segment, double at, bool from_left)
         segment->slope = (table.values[next] - table.values[last]) / (table.knots[next] - table.knots[last]);
 }
 
-/* As `locate`, and quick where time has only run on by a few knots. */
+/* As `locate`, but fast when `at` is in the same segment as before, or a few knots later. */
 static ALWAYS_INLINE void move_to(const TableView *table, Segment *segment, double at, bool from_left)
 {
     if (PASSED(segment->from) && !PASSED(segment->to)) return;
@@ -67,7 +70,7 @@ static ALWAYS_INLINE void move_to(const TableView *table, Segment *segment, doub
             segment->next = next;
             return;
         }
-    Segment found; /* so that the caller's can stay in registers */
+    Segment found; /* a copy, so that the compiler can keep `segment` in the processor's registers */
     locate(*table, &found, at, from_left);
     *segment = found;
 }
@@ -84,11 +87,11 @@ double table_value(const Program *program, Index index, Segment *segment, double
     return segment->slope == 0 && isinf(at) ? segment->value : segment_value(segment, at);
 }
 
-/* The integral from one place to another, stretch by stretch. */
+/* The table's integral over an interval, segment by segment. */
 static ALWAYS_INLINE double integral(const TableView *table, Segment *segment, double from, double to)
 {
     double sum = 0;
-    /* The bound matters only where the time is so large that its rounding swallows a stretch. */
+    /* The count ends the loop even if the time is so large that a segment is lost in its rounding. */
     for (int64_t left = 4 * (int64_t)table->count + 8; from < to; left--) {
         move_to(table, segment, from, false);
         const double end = left > 0 && segment->to > from && segment->to < to ? segment->to : to;
@@ -98,7 +101,7 @@ static ALWAYS_INLINE double integral(const TableView *table, Segment *segment, d
     return sum;
 }
 
-/* The same over any number of repeats. */
+/* The integral over an interval that may cover many periods. */
 static double long_integral(TableView table, double from, double to)
 {
     const double origin = table.knots[0], cuts[] = {from, origin < from ? from : origin > to ? to : origin, to};

@@ -1,4 +1,7 @@
-/* What the vector kernels share. They fuse no operations, so every processor gives the same bits. */
+/* Compiler support for the vector code, and the choice of the vector width.
+ *
+ * No code fuses a multiplication with an addition, or orders a sum by the width. So every processor
+ * gives the same bits. */
 #ifndef RENSEI_VECTORS_H
 #define RENSEI_VECTORS_H
 
@@ -15,7 +18,7 @@
 
 #if defined(__clang__)
 #define UNROLLED _Pragma("unroll")
-#define SHORT _Pragma("unroll 2") /* of a loop that mostly ends by then */
+#define SHORT _Pragma("unroll 2") /* for a loop that seldom runs more than twice */
 #else
 #define UNROLLED
 #define SHORT
@@ -25,7 +28,7 @@
 #define HAS_WIDE_KERNELS /* for AVX2 and AVX-512 */
 #endif
 
-/* How many doubles the processor's vectors hold, as far as the system saves them. */
+/* How many doubles fit into the widest vectors that both the processor and the system support. */
 int vector_width(void);
 
 #endif

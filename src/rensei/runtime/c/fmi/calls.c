@@ -1,4 +1,4 @@
-/* Admitting a call, and telling the host why one failed.
+/* Checking that a call is allowed in the present mode, and logging errors to the host.
  *
  * A refused call leaves the instance usable. Only a failure of the run itself ends it. */
 #include "fmi/fmi.h"
@@ -46,12 +46,13 @@ fmi2Status fmi_report(const Instance *instance, fmi2Status status, const char *f
     return status;
 }
 
-/* Passes on the runtime's reason for a failure. */
+/* fmi2OK, or else fmi2Error after logging the runtime's message. */
 fmi2Status fmi_status(const Instance *instance, bool succeeded)
 {
     return succeeded ? fmi2OK : fmi_report(instance, fmi2Error, "%s", rensei_message(instance->simulation));
 }
 
+/* Logs the runtime's message, and ends the run. */
 fmi2Status fmi_abort(Instance *instance)
 {
     instance->fmi.mode = MODE_ERROR;

@@ -1,4 +1,4 @@
-/* Co-Simulation: the runtime takes the steps. */
+/* FMI Co-Simulation, in which the runtime takes the steps. */
 #include "fmi/fmi.h"
 
 #include <math.h>
@@ -12,7 +12,8 @@ static size_t slopes_size(const Instance *instance)
     return (size_t)instance->program->header->inputs * sizeof(double);
 }
 
-/* A slope serves one step. It stays until the next, for the outputs' derivatives. */
+/* The inputs' slopes hold for one step. They are only cleared before the next, since the outputs'
+ * derivatives need them in between. */
 static void drop_used_slopes(Instance *instance)
 {
     if (instance->fmi.slopes_are_used) memset(instance->simulation->slopes, 0, slopes_size(instance));
@@ -94,12 +95,12 @@ fmi2Status fmi2GetBooleanStatus(fmi2Component component, const fmi2StatusKind ki
     return kind == fmi2Terminated ? fmi2OK : fmi2Discard;
 }
 
-#define NO_SUCH_STATUS(function, type)                                                    \
+#define NO_SUCH_STATUS(function, type)                                                   \
     fmi2Status function(fmi2Component component, const fmi2StatusKind kind, type *value) \
-    {                                                                                     \
-        (void)kind, (void)value;                                                          \
-        ENTER(MODES_WITH_STATUS);                                                         \
-        return fmi2Discard;                                                               \
+    {                                                                                    \
+        (void)kind, (void)value;                                                         \
+        ENTER(MODES_WITH_STATUS);                                                        \
+        return fmi2Discard;                                                              \
     }
 
 NO_SUCH_STATUS(fmi2GetStatus, fmi2Status)

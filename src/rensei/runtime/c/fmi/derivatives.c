@@ -4,12 +4,13 @@
 #include <math.h>
 #include <string.h>
 
-/* The most that a variable is moved, as shares of its scale. */
+/* The sizes of the differences that are tried in turn, as fractions of a variable's scale. */
 static const double SHARES[] = {1e-1, 1e-3, 1e-5, 1e-7};
-#define AGREEMENT 1e-7
+#define AGREEMENT 1e-7 /* the relative difference at which two quotients confirm each other */
 #define TIME_SHARE 1e-4 /* of the internal step */
 
-/* Each array has a place for every variable, in the model's own units. */
+/* One finite-difference calculation. Each array has an entry for every variable, in the model's
+ * units. */
 typedef struct {
     Instance *instance;
     const fmi2ValueReference *unknowns;
@@ -56,7 +57,8 @@ static bool read_at(const Difference *difference, double distance, double *value
     return true;
 }
 
-/* At the edge of a variable's range, or of a function's domain, the difference is one-sided. */
+/* The difference quotients at one distance. At the edge of a variable's range, or of a function's
+ * domain, they are one-sided. */
 static bool quotient(const Difference *difference, double distance, double *slope)
 {
     double ahead = distance, behind = -distance;
@@ -80,7 +82,8 @@ static double scale(const Program *program, Index variable, double value)
     return fabs(value) + (kind == KIND_TOTAL ? NOMINAL_TOTAL : 1);
 }
 
-/* Notes where the variables are, and gives the fastest one's scales for each unit of distance. */
+/* Stores the present values as the origin. `speed` becomes the largest component of the direction,
+ * relative to its variable's scale. */
 static bool find_origin(const Difference *difference, double *speed)
 {
     const Program *program = difference->instance->program;
@@ -95,8 +98,8 @@ static bool find_origin(const Difference *difference, double *speed)
     return true;
 }
 
-/* Each unknown keeps the quotient that a narrower one has changed least. Returns whether all of
- * them have been confirmed. */
+/* Compares the quotients of two distances. Each unknown keeps the quotient that differed least from
+ * the next narrower one. Returns whether all agree within AGREEMENT. */
 static bool compare(const Difference *difference, const double *wide, const double *narrow)
 {
     bool confirmed = true;
@@ -112,8 +115,8 @@ static bool compare(const Difference *difference, const double *wide, const doub
     return confirmed;
 }
 
-/* A narrow difference follows a curve, and a wide one loses less to rounding. A linear model
- * needs only the two widest, and gets the first. */
+/* Tries ever smaller distances: a small one has less truncation error, and a large one less
+ * rounding error. A linear model needs only the first two, and keeps the first. */
 static bool differentiate(const Difference *difference)
 {
     double speed = 0;
@@ -154,7 +157,7 @@ fmi2Status fmi2GetDirectionalDerivative(fmi2Component component, const fmi2Value
         return fmi2Error;
     if (!fmi_start_early(instance)) return fmi_status(instance, false);
     Difference difference = begin_difference(instance, unknowns, count);
-    difference.warms_up = instance->started_early; /* unless the host moves the states that it ends in */
+    difference.warms_up = instance->started_early; /* unless a known is a state, which the warm-up would overwrite */
     for (size_t i = 0; i < known_count; i++) {
         difference.direction[knowns[i]] += seeds[i] / instance->program->ranges[knowns[i]].factor;
         if (fmi_is_state(instance, (int32_t)knowns[i])) difference.warms_up = false;
@@ -162,7 +165,7 @@ fmi2Status fmi2GetDirectionalDerivative(fmi2Component component, const fmi2Value
     return end_difference(&difference, differentiate(&difference), values);
 }
 
-/* The direction in which the states and the inputs are moving. */
+/* Sets the direction to the time derivatives of the states and the inputs. */
 static bool set_direction_to_rates(const Instance *instance, const Difference *difference)
 {
     const Program *program = instance->program;
@@ -177,7 +180,8 @@ static bool set_direction_to_rates(const Instance *instance, const Difference *d
     return true;
 }
 
-/* What weather and schedules add. It looks ahead only, since they often bend right now. */
+/* Adds the explicit dependence on time, from weather and schedules. The difference is forward,
+ * since these often have a kink at the present time. */
 static bool add_time_derivative(const Instance *instance, const Difference *difference)
 {
     const double time = instance->fmi.time;

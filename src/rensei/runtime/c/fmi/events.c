@@ -1,10 +1,10 @@
-/* The time events of Model Exchange: sampled values change at the points of the grid, and a
- * series jumps wherever its table says. */
+/* The time events of Model Exchange. Discrete states change at the points of the grid, and a series
+ * jumps wherever its table does. */
 #include "fmi/fmi.h"
 
 #include <math.h>
 
-/* The first knot beyond a place. */
+/* The index of the first knot that is greater than `place`. */
 static Index knot_after(const double *knots, Index count, double place)
 {
     Index low = 0, high = count;
@@ -16,7 +16,7 @@ static Index knot_after(const double *knots, Index count, double place)
     return low;
 }
 
-/* When a table next jumps or begins anew, if that is before `latest`; see table.c. */
+/* The time at which a table next jumps or repeats, or `latest` if that is earlier. */
 static double next_jump(const Program *program, const Table *table, double time, double latest)
 {
     const double *knots = program->numbers + table->knots, *values = program->numbers + table->values;
@@ -33,17 +33,17 @@ static double next_event(const Instance *instance)
 {
     const Program *program = instance->program;
     const double time = fmax(instance->fmi.time, instance->simulation->state->time);
-    const double beyond = time + 1e-12 * (fabs(time) + 1); /* a jump right now, but for rounding */
+    const double beyond = time + 1e-12 * (fabs(time) + 1); /* skips a jump that is now, within rounding */
     double next = program->count.discrete_states ? rensei_next_grid_time(instance->simulation) : INFINITY;
     if (!program->header->has_events) return next;
-    for (const OperationGroup *group = program->operation_groups; group < program->operation_groups + program->count.operation_groups; group++)
+    EACH_RECORD(OperationGroup, group, program, operation_groups)
         for (Index i = group->members.first; group->code == OPERATION_series && i < group->members.end; i++)
             next = next_jump(program, &program->tables[program->operations[i].third], beyond, next);
     return next;
 }
 
-/* A host with a fixed step may have passed a point of the grid. The switches then act late, but
- * they act. */
+/* Updates the discrete states, and finds the next event. A host with a fixed step may have passed a
+ * point of the grid; the update is then made late. */
 bool fmi_handle_event(Instance *instance)
 {
     Simulation *simulation = instance->simulation;

@@ -1,5 +1,7 @@
-/* What the files of the FMI 2.0 layer share. A value reference is a variable's number in the
- * program, and the host's values are in SI. */
+/* The FMI 2.0 layer, which puts the standard's functions on top of api/rensei.h. This header has
+ * what its files share.
+ *
+ * A value reference is a variable's index in the program. The host's values are in SI. */
 #ifndef RENSEI_FMI_H
 #define RENSEI_FMI_H
 
@@ -7,7 +9,7 @@
 #include "stepping/simulation.h"
 
 #define NOMINAL_TOTAL 3.6e6 /* J, as in fmi/exporting/description.py */
-#define WORK_ROWS 8
+#define WORK_ROWS 8 /* arrays that derivatives.c needs */
 
 /* The states of the standard's two state machines, one bit each. */
 typedef enum {
@@ -24,14 +26,14 @@ typedef enum {
     MODES_ANY = MODES_UNSTARTED | MODES_RUNNING | MODE_TERMINATED | MODE_ERROR,
     MODES_READABLE = MODES_ANY - MODE_INSTANTIATED,
 
-    /* Added to a set of modes, for a function of one interface. */
+    /* Added to a set of modes, for a function that only one of the two interfaces has. */
     ONLY_EXCHANGE = 128,
     ONLY_COSIMULATION = 256
 } Mode;
 
-/* What a saved state holds beside the simulation's own. It has no padding. */
+/* This layer's part of a saved state. It is serialized as it is, and has no padding. */
 typedef struct {
-    double time;       /* s, as the host gave it */
+    double time; /* s, as the host gave it */
     double last_event; /* s */
     double next_event; /* s; infinite if there is none */
     uint32_t type, mode;
@@ -47,20 +49,22 @@ typedef struct {
     FmiState fmi;
     double stop_time; /* s; infinite if there is none */
 
-    int32_t *states; /* the variable after each is its derivative */
+    int32_t *states; /* the continuous states' variables; the variable after each is its derivative */
     size_t state_count;
     double *declared; /* each state's start value in the model description, by variable */
 
-    bool started_early;   /* whether the run was started early, to answer a read during initialization */
+    bool started_early; /* whether the run was started early, to answer a read during initialization */
     void *unstarted; /* the state before that */
-    void *saved_state;     /* room for a state, within one call */
-    double *backup; /* room for the slopes and the totals, across a call that clears them */
-    double *work;    /* WORK_ROWS rows, each with a place for every variable */
+    void *saved_state; /* room for a state, within one call */
+    double *backup; /* keeps the slopes and the totals across a call that clears them */
+    double *work; /* WORK_ROWS arrays, each with an entry for every variable */
 } Instance;
 
-/* fmi_calls.c */
+/* calls.c */
 Instance *fmi_enter(fmi2Component component, const char *function, unsigned modes);
-#define ENTER(modes)                                           \
+/* Begins an FMI function: declares `instance`, and refuses the call unless it is in one of the
+ * modes. */
+#define ENTER(modes)                                            \
     Instance *instance = fmi_enter(component, __func__, modes); \
     if (!instance) return fmi2Error
 #if defined(__GNUC__) && !defined(_WIN32)
@@ -71,22 +75,22 @@ fmi2Status fmi_status(const Instance *instance, bool succeeded);
 fmi2Status fmi_abort(Instance *instance);
 bool fmi_check_pointer(const Instance *instance, const void *pointer, size_t count);
 
-/* fmi_resources.c */
+/* resources.c */
 void *fmi_read_program(const char *location, size_t *size);
 
-/* fmi_start.c */
+/* initialization.c */
 bool fmi_start_run(Instance *instance);
 bool fmi_start_early(Instance *instance);
 void fmi_undo_early_start(Instance *instance);
 
-/* fmi_variables.c */
+/* variables.c */
 bool fmi_check_references(const Instance *instance, const fmi2ValueReference *references, size_t count);
 bool fmi_is_state(const Instance *instance, int32_t variable);
 const char *fmi_name(const Instance *instance, int32_t variable);
 fmi2Status fmi_get(Instance *instance, int32_t variable, double *value);
 fmi2Status fmi_set(Instance *instance, int32_t variable, double value);
 
-/* fmi_events.c */
+/* events.c */
 bool fmi_handle_event(Instance *instance);
 
 #endif

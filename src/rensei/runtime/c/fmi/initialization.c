@@ -1,4 +1,4 @@
-/* Initialization, with the warm-up. */
+/* An FMU's initialization, which starts the run and warms it up. */
 #include "fmi/fmi.h"
 
 #include <math.h>
@@ -26,7 +26,7 @@ fmi2Status fmi2EnterInitializationMode(fmi2Component component)
     return fmi2OK;
 }
 
-/* The slopes and totals that the host has given are for the run, and not for the warm-up. */
+/* Starts the run. Slopes and totals that the host has set apply after the warm-up, not during it. */
 bool fmi_start_run(Instance *instance)
 {
     Simulation *simulation = instance->simulation;
@@ -40,8 +40,8 @@ bool fmi_start_run(Instance *instance)
     return true;
 }
 
-/* What the host reads during initialization must be what the run starts from, so a model that
- * warms up does so for the read, and takes it back if anything is set afterwards. */
+/* What the host reads during initialization must be what the run starts from. So a model with a
+ * warm-up is started at the first read, and that is undone if the host then sets anything. */
 bool fmi_start_early(Instance *instance)
 {
     if (instance->fmi.mode != MODE_INITIALIZATION || instance->started_early ||

@@ -1,11 +1,11 @@
-/* An instance's life: instantiation, termination and reset. */
+/* Creating, terminating, resetting and freeing an FMU instance. */
 #include "fmi/fmi.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-/* Each returns what is wrong, or NULL. */
+/* This function and the next two return what is wrong, or NULL. */
 static const char *load_program(Instance *instance, const char *location)
 {
     const char *problem = "program.bin cannot be read. Give the URI of the unpacked FMU's resources";
@@ -40,7 +40,7 @@ static const char *allocate_buffers(Instance *instance)
     instance->declared = calloc(count, sizeof *instance->declared);
     instance->work = calloc(WORK_ROWS * count, sizeof *instance->work);
     instance->backup = calloc((size_t)program->header->inputs + (size_t)program->count.totals + 1,
-                               sizeof *instance->backup);
+                              sizeof *instance->backup);
     instance->unstarted = malloc(rensei_state_size(instance->simulation));
     instance->saved_state = malloc(rensei_state_size(instance->simulation));
     if (!instance->states || !instance->declared || !instance->work || !instance->backup ||
@@ -94,7 +94,7 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     if (!problem) problem = allocate_buffers(instance);
     if (problem) {
         fmi_report(instance, fmi2Error, "Cannot use the program in \"%s\": %s.", location, problem);
-        release(instance); /* an fmi2 name might be bound to another FMU in this process */
+        release(instance); /* not fmi2FreeInstance, which the linker might bind to another FMU's */
         return NULL;
     }
     reset(instance);

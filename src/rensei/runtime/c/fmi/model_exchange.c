@@ -1,4 +1,5 @@
-/* Model Exchange: the host integrates. The states are the nodes with capacity and the totals. */
+/* FMI Model Exchange, in which the host integrates. The continuous states are the nodes that have a
+ * capacity, and the totals. */
 #include "fmi/fmi.h"
 
 #include <math.h>
@@ -92,7 +93,8 @@ fmi2Status fmi2EnterContinuousTimeMode(fmi2Component component)
     return fmi2OK;
 }
 
-/* Only an accepted step is held to the model's requirements; a trial may stray beyond them. */
+/* The model's requirements are checked only here, since a step that the host rejects may violate
+ * them. */
 fmi2Status fmi2CompletedIntegratorStep(fmi2Component component, fmi2Boolean is_final,
                                        fmi2Boolean *needs_event, fmi2Boolean *must_end)
 {

@@ -1,4 +1,4 @@
-/* Getting, setting and serializing the whole state. */
+/* Getting, setting and serializing an FMU's state. */
 #include "fmi/fmi.h"
 
 #include <math.h>
@@ -6,11 +6,11 @@
 
 #define SNAPSHOT_FORMAT 1
 
-/* Serialized, a snapshot is its own bytes. */
+/* An fmi2FMUstate. Its serialized form is a copy of its bytes. */
 typedef struct {
     uint64_t size;
     uint32_t format;
-    uint32_t checksum; /* of the course; the simulation's state has its own */
+    uint32_t checksum; /* of `fmi`; the simulation's state has its own */
     FmiState fmi;
     unsigned char state[];
 } Snapshot;
@@ -41,7 +41,7 @@ static fmi2Status restore(Instance *instance, const Snapshot *snapshot)
         return fmi_report(instance, fmi2Error, "The state was saved by the other interface. Model "
                           "Exchange and Co-Simulation cannot share one.");
     return fmi_status(instance, rensei_restore(instance->simulation, snapshot->state,
-                                                (size_t)snapshot->size - sizeof *snapshot));
+                                               (size_t)snapshot->size - sizeof *snapshot));
 }
 
 fmi2Status fmi2GetFMUstate(fmi2Component component, fmi2FMUstate *handle)
@@ -100,7 +100,7 @@ fmi2Status fmi2SerializeFMUstate(fmi2Component component, fmi2FMUstate handle, f
     return fmi2OK;
 }
 
-/* Tries the snapshot at once, so that damage is reported where it enters. */
+/* Restores the snapshot and undoes that, so that damage is reported when it is deserialized. */
 static fmi2Status check_by_restoring(Instance *instance, const Snapshot *snapshot)
 {
     rensei_save(instance->simulation, instance->saved_state);

@@ -1,4 +1,5 @@
-/* Reading and setting variables. All of them are reals. */
+/* Reading and setting an FMU's variables, with the conversion to and from SI. All of them are
+ * reals. */
 #include "fmi/fmi.h"
 
 #include <float.h>
@@ -35,8 +36,9 @@ static bool is_si(const Range *range) { return range->factor == 1 && range->offs
 
 static double to_si(const Range *range, double value) { return range->factor * value + range->offset; }
 
-/* Undoes the rounding of a conversion: 293.15 K is 20 degC to the bit, so that a threshold acts
- * as in the model itself, and a value that is within its range in SI stays within it. */
+/* Converts from SI, and removes the rounding error of doing so. 293.15 K becomes exactly 20 degC,
+ * so that a threshold acts as it does in Python. A value that is within its range in SI stays
+ * within it. */
 static double from_si(const Range *range, double value)
 {
     const double own = (value - range->offset) / range->factor, plain = round(own * 1e9) / 1e9;
@@ -48,7 +50,7 @@ static double from_si(const Range *range, double value)
 
 static bool is_same(double first, double second) { return fabs(first - second) <= AS_PRINTED * fabs(second); }
 
-/* While it integrates, a host can try again with a shorter step. */
+/* In Continuous-Time Mode a failure is fmi2Discard, since the host can try a shorter step. */
 static fmi2Status failure_status(const Instance *instance)
 {
     return instance->fmi.mode == MODE_CONTINUOUS ? fmi2Discard : fmi2Error;
@@ -67,8 +69,8 @@ fmi2Status fmi_get(Instance *instance, int32_t variable, double *value)
     return fmi2OK;
 }
 
-/* Many hosts write back every start value. That must change nothing: not by the rounding of a
- * conversion, and not by overriding the parameter that a node takes its start from. */
+/* Many hosts write back every start value, and that must change nothing. It could do so through the
+ * rounding of a conversion, or by overriding the parameter from which a node takes its start. */
 static bool changes_nothing(Instance *instance, int32_t variable, double value)
 {
     const Variable *entry = &instance->program->variables[variable];
@@ -124,7 +126,8 @@ fmi2Status fmi2GetReal(fmi2Component component, const fmi2ValueReference referen
                        fmi2Real values[])
 {
     ENTER(MODES_ANY);
-    if (!fmi_check_references(instance, references, count) || !fmi_check_pointer(instance, values, count)) return fmi2Error;
+    if (!fmi_check_references(instance, references, count) || !fmi_check_pointer(instance, values, count))
+        return fmi2Error;
     fmi2Status status = fmi2OK;
     for (size_t i = 0; i < count && status == fmi2OK; i++)
         status = fmi_get(instance, (int32_t)references[i], &values[i]);
@@ -135,19 +138,20 @@ fmi2Status fmi2SetReal(fmi2Component component, const fmi2ValueReference referen
                        const fmi2Real values[])
 {
     ENTER(MODES_UNSTARTED | MODES_RUNNING);
-    if (!fmi_check_references(instance, references, count) || !fmi_check_pointer(instance, values, count)) return fmi2Error;
+    if (!fmi_check_references(instance, references, count) || !fmi_check_pointer(instance, values, count))
+        return fmi2Error;
     fmi2Status status = fmi2OK;
     for (size_t i = 0; i < count && status == fmi2OK; i++)
         status = fmi_set(instance, (int32_t)references[i], values[i]);
     return status;
 }
 
-#define NO_SUCH_VARIABLES(function, type)                                                           \
-    fmi2Status function(fmi2Component component, const fmi2ValueReference references[], size_t count, \
-                        type values[])                                                              \
-    {                                                                                               \
-        (void)references, (void)values;                                                             \
-        ENTER(MODES_ANY);                                                                           \
+#define NO_SUCH_VARIABLES(function, type)                                                                 \
+    fmi2Status function(fmi2Component component, const fmi2ValueReference references[], size_t count,     \
+                        type values[])                                                                    \
+    {                                                                                                     \
+        (void)references, (void)values;                                                                   \
+        ENTER(MODES_ANY);                                                                                 \
         return count ? fmi_report(instance, fmi2Error, "Every variable of this FMU is a Real.") : fmi2OK; \
     }
 

@@ -1,11 +1,11 @@
-/* Making the matrices of condensed subsystems, and solving with them. */
+/* Computing the matrices of condensed subsystems, and solving with them; see condensed.h. */
 #include "linear/condensed.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* In doubles. The first matrix has a row of lanes for each port; the second lies in strips of
- * eight outputs. */
+/* The size of the elimination matrix, in doubles. It has one complex entry with all lanes for each
+ * port and input. The substitution matrix follows it, stored in strips of eight outputs. */
 static size_t elimination_size(const CondensedGroup *group, int lanes)
 {
     return (size_t)(group->ports * condensed_inputs(group) * 2 * lanes);
@@ -26,7 +26,7 @@ bool condensed_create(Condensed *condensed, Solver *solver)
     const Program *program = solver->program;
     const size_t alignment = 64;
     size_t narrow = 0, wide = 0;
-    for (const CondensedGroup *group = program->condensed_groups; group < program->condensed_groups + program->count.condensed_groups; group++)
+    EACH_RECORD(CondensedGroup, group, program, condensed_groups)
         narrow += matrices_size(group, 4), wide += matrices_size(group, MAX_LANES);
     char *memory = allocate_zeros(narrow + wide + 2 * (size_t)program->count.rows + alignment, sizeof(double));
     *condensed = (Condensed){.solver = solver, .memory = memory};
@@ -41,9 +41,10 @@ void condensed_free(Condensed *condensed) { free(condensed->memory); }
 
 void condensed_clear_cache(Condensed *condensed) { condensed->made[0] = condensed->made[1] = false; }
 
-/* Finds one column of each matrix, by a sparse solve of the first member with that input at 1. */
-static void compute_column(const Condensed *condensed, const CondensedGroup *group, int input, double *matrix, double *change,
-                  double *mean_change)
+/* Computes one column of each matrix: the sparse solve of the group's first subsystem, with one
+ * input set to 1 and the others to 0. */
+static void compute_column(const Condensed *condensed, const CondensedGroup *group, int input, double *matrix,
+                           double *change, double *mean_change)
 {
     const Solver *solver = condensed->solver;
     const Index *nodes = solver->program->condensed_nodes + group->nodes.first, *ports = nodes + group->interior;
@@ -67,14 +68,15 @@ static void compute_column(const Condensed *condensed, const CondensedGroup *gro
     solver->kernel->substitute(solver, group->steps, change, mean_change);
 
     double *column = matrix + elimination_size(group, solver->rule->lanes) + 8 * input;
-    const Index *averaged = nodes + group->ports + group->forced; /* from the `interior`-th on */
+    const Index *averaged = nodes + group->ports + group->forced; /* its entries begin at the index `interior` */
     for (int output = 0; output < group->interior + group->averaged; output++)
         column[output / 8 * 8 * substitution_inputs(group, solver->rule->lanes) + output % 8] =
             output < group->interior ? change[nodes[output]] : mean_change[averaged[output]];
 }
 
-#define EACH_GROUP                                                                                         \
-    for (const CondensedGroup *group = solver->program->condensed_groups, *end = group + solver->program->count.condensed_groups; \
+#define EACH_GROUP                                                                    \
+    for (const CondensedGroup *group = solver->program->condensed_groups,             \
+                              *end = group + solver->program->count.condensed_groups; \
          group < end; matrix += matrices_size(group++, solver->rule->lanes))
 
 void condensed_solve(Condensed *condensed, const double *residual, const double *ramp, double *change,
@@ -96,10 +98,11 @@ void condensed_solve(Condensed *condensed, const double *residual, const double 
 }
 
 void condensed_substitute(const Condensed *condensed, const double *residual, const double *ramp,
-                       double *change, double *mean_change)
+                          double *change, double *mean_change)
 {
     const Solver *solver = condensed->solver;
     const double *matrix = condensed->matrices[solver->rule->lanes == MAX_LANES];
-    EACH_GROUP solver->kernel->substitute_condensed(solver, group, matrix + elimination_size(group, solver->rule->lanes),
-                                               residual, ramp, change, mean_change);
+    EACH_GROUP
+        solver->kernel->substitute_condensed(solver, group, matrix + elimination_size(group, solver->rule->lanes),
+                                             residual, ramp, change, mean_change);
 }

@@ -1,7 +1,12 @@
-/* A small subsystem with constant coefficients, such as the inside of a wall, comes down to two
- * real matrices for each rule. The first takes its residuals and ramps to what it hands on to its
- * ports. The second takes those and the ports' solution to its changes. They are made once, for
- * the model's own step, and like subsystems share them. */
+/* Condensed subsystems. A small subsystem with constant coefficients, such as a wall's interior, is
+ * stepped with two precomputed real matrices in place of the sparse solve.
+ *
+ * The elimination matrix maps the subsystem's residuals and ramps to its contribution to the right-
+ * hand side of its ports, which are the intermediary nodes that it touches. The substitution matrix
+ * maps the same inputs, and the solution at the ports, to the changes of its interior.
+ *
+ * The matrices are computed once for each rule, for the model's own step. Identical subsystems
+ * share them. */
 #ifndef RENSEI_CONDENSED_H
 #define RENSEI_CONDENSED_H
 
@@ -9,7 +14,7 @@
 
 typedef struct {
     Solver *solver;
-    double *matrices[2], *scratch; /* for 4 lanes and for 8 */
+    double *matrices[2], *scratch; /* the matrices for the rule of 4 points, and for that of 8 */
     bool made[2];
     void *memory;
 } Condensed;
@@ -18,12 +23,12 @@ bool condensed_create(Condensed *condensed, Solver *solver);
 void condensed_free(Condensed *condensed);
 void condensed_clear_cache(Condensed *condensed);
 
-/* As solver_solve, for the nodes of no condensed subsystem. */
+/* As solver_solve, but it leaves out the results of the condensed subsystems' interiors. */
 void condensed_solve(Condensed *condensed, const double *residual, const double *ramp, double *change,
                      double *mean_change);
 
-/* The rest of that solve. */
+/* Completes that solve with those results. */
 void condensed_substitute(const Condensed *condensed, const double *residual, const double *ramp,
-                       double *change, double *mean_change);
+                          double *change, double *mean_change);
 
 #endif

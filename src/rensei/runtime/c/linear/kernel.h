@@ -1,5 +1,9 @@
-/* The arithmetic of solver.c, which includes this once for each VARIANT: so many LANES, in
- * vectors of WIDTH doubles, for the processor that TARGET names. */
+/* The solver's arithmetic: sparse LU factorisation, elimination and back substitution, on complex
+ * numbers with one lane for each point of the rule.
+ *
+ * This is a template. solver.c includes it once for each VARIANT, with LANES points, with WIDTH
+ * doubles in a vector, and with TARGET naming the instruction set. NAME(f) appends the variant to a
+ * name. */
 #define NAME(name) JOIN(name, VARIANT)
 #define Complex NAME(Complex)
 #define Vector NAME(Vector)
@@ -60,7 +64,7 @@ INLINE Complex NAME(inverse)(Complex a)
     return a;
 }
 
-/* The real parts, added by halves so that every WIDTH gives the same bits. */
+/* The sum of the lanes' real parts. It adds by halves, so that every WIDTH gives the same bits. */
 INLINE double NAME(real_sum)(Complex a)
 {
     UNROLLED for (int half = PARTS / 2; half; half /= 2)
@@ -81,7 +85,10 @@ INLINE double NAME(real_sum)(Complex a)
 #endif
 }
 
-/* Below, all that a loop reads is first copied to locals: a store to a vector may alias anything. */
+/* Fills a block's slots with z M - h C. The Schur block also adds the subsystems' complements.
+ *
+ * Here and below, what a loop reads is first copied to local variables. The compiler would
+ * otherwise reload it after every store to a vector, which may alias anything. */
 INLINE void NAME(assemble)(const Solver *solver, Index index, const double *registers)
 {
     const Block block = solver->blocks[index];
@@ -99,8 +106,8 @@ INLINE void NAME(assemble)(const Solver *solver, Index index, const double *regi
         EACH_PART value.real[part] -= conductance;
         slots[i] = value;
     }
-    for (const Penalty *penalty = penalties + block.penalties.first; penalty < penalties + block.penalties.end; penalty++)
-        EACH_PART slots[penalty->slot].real[part] -= step * registers[penalty->conductance];
+    for (Index i = block.penalties.first; i < block.penalties.end; i++)
+        EACH_PART slots[penalties[i].slot].real[part] -= step * registers[penalties[i].conductance];
     for (Index child = index == solver->count - 1 ? 0 : index; child < index; child++) {
         const Span span = blocks[child].schur_slots;
         const Complex *complement = (Complex *)factors[child].slots + (blocks[child].slots - span_size(span));
@@ -112,13 +119,13 @@ INLINE void NAME(assemble)(const Solver *solver, Index index, const double *regi
 }
 
 #define UPDATE(a, b) slot = slots + *update++, *slot = NAME(minus_product)(*slot, a, b)
-/* Most pivots are links of a chain, and get code of their own with no loops. */
-#define BY_DEGREE(function)                                       \
-    degree == 1   ? NAME(function)(slots, row, 1, update)         \
-    : degree == 2 ? NAME(function)(slots, row, 2, update)         \
+/* Most nodes lie in a chain, and have one or two neighbours. Constant degrees unroll their loops. */
+#define BY_DEGREE(function)                               \
+    degree == 1   ? NAME(function)(slots, row, 1, update) \
+    : degree == 2 ? NAME(function)(slots, row, 2, update) \
                   : NAME(function)(slots, row, degree, update)
 
-/* One pivot of a symmetric matrix, whose row is also its column. Its slots follow the `inverse`. */
+/* Eliminates one node of a symmetric matrix. The inverse of its diagonal lies just before `row`. */
 INLINE void NAME(pivot_symmetric)(Complex *slots, Complex *row, Index degree, const Index *update)
 {
     const Complex inverse = row[-1];
@@ -130,6 +137,7 @@ INLINE void NAME(pivot_symmetric)(Complex *slots, Complex *row, Index degree, co
     }
 }
 
+/* The same for an unsymmetric matrix, whose column follows the row. */
 INLINE void NAME(pivot)(Complex *slots, Complex *row, Index degree, const Index *update)
 {
     const Complex inverse = row[-1];
@@ -141,7 +149,8 @@ INLINE void NAME(pivot)(Complex *slots, Complex *row, Index degree, const Index 
     SHORT for (Index j = 0; j < degree; j++) row[j] = NAME(times)(row[j], inverse);
 }
 
-/* Leaves each pivot's slots as its inverse, and its row and column times that inverse. */
+/* Factorises a block in place. Each diagonal is replaced by its inverse, and its row and column are
+ * multiplied by that. Returns a node whose pivot is 0, or -1. */
 TARGET static Index NAME(factor)(const Solver *solver, Index index, const double *registers)
 {
     const Span span = solver->blocks[index].pivots;
@@ -162,54 +171,55 @@ TARGET static Index NAME(factor)(const Solver *solver, Index index, const double
     return -1;
 }
 
-#define SOLVE_STEPS                                                                                 \
+#define SOLVE_STEPS                                                                                       \
     const SolveStep *first = solver->program->solve_steps + steps.first, *end = first + span_size(steps); \
     Complex *vector = (Complex *)solver->vector
 
-/* The weights go in first, so that the sums at the end need no products. */
+/* Loads the right-hand side, already multiplied by the weights w. The results are then plain sums
+ * over the lanes. */
 TARGET static void NAME(load)(const Solver *solver, Span steps, const double *residual, const double *ramp)
 {
     SOLVE_STEPS;
     const Complex of_residual = NAME(scaled)(NAME(from_lanes)(&solver->rule->w_over_z), solver->step),
                   of_ramp = NAME(scaled)(NAME(from_lanes)(&solver->rule->w_over_square), solver->step);
-    for (const SolveStep *solve_step = first; solve_step < end; solve_step++) {
-        const Index node = solve_step->node;
+    for (const SolveStep *item = first; item < end; item++) {
+        const Index node = item->node;
         const Complex value = NAME(scaled)(of_residual, residual[node]);
         vector[node] = ramp ? NAME(plus)(value, NAME(scaled)(of_ramp, ramp[node])) : value;
     }
 }
 
-/* Takes a node's part out of a neighbour's, and the other way round. */
+/* One neighbour's term in the forward elimination, and in the back substitution. */
 #define ELIMINATE(k) other = vector + others[k], *other = NAME(minus_product)(*other, column[k], value)
 #define SUBSTITUTE(k) value = NAME(minus_product)(value, diagonal[1 + (k)], vector[others[k]])
 
-/* Each subsystem reduces itself to its ports, and the manager finishes the reduction. */
+/* Forward elimination: each subsystem's interior, and then the intermediary nodes. */
 TARGET static void NAME(eliminate)(const Solver *solver, Span steps)
 {
     SOLVE_STEPS, *other;
     const Factors *factors = solver->factors;
     const Index *neighbours = solver->program->neighbours, rows = !solver->symmetric;
-    for (const SolveStep *solve_step = first; solve_step < end; solve_step++) {
-        const Index degree = span_size(solve_step->neighbours), *others = neighbours + solve_step->neighbours.first;
-        const Complex value = vector[solve_step->node];
-        const Complex *column = (Complex *)factors[solve_step->block].slots + solve_step->slot + 1 + rows * degree;
+    for (const SolveStep *item = first; item < end; item++) {
+        const Index degree = span_size(item->neighbours), *others = neighbours + item->neighbours.first;
+        const Complex value = vector[item->node];
+        const Complex *column = (Complex *)factors[item->block].slots + item->slot + 1 + rows * degree;
         if (degree == 1) ELIMINATE(0);
         else if (degree == 2) ELIMINATE(0), ELIMINATE(1);
         else for (Index k = 0; k < degree; k++) ELIMINATE(k);
     }
 }
 
-/* The intermediary variables come out first; from them each subsystem recovers its interior. */
+/* Back substitution: the intermediary nodes, and from them each subsystem's interior. */
 TARGET static void NAME(substitute)(const Solver *solver, Span steps, double *change, double *mean_change)
 {
     SOLVE_STEPS;
     const Factors *factors = solver->factors;
     const Index *neighbours = solver->program->neighbours;
     const Complex inverse = NAME(from_lanes)(&solver->rule->inverse);
-    for (const SolveStep *solve_step = end; solve_step > first;) {
-        const Index node = (--solve_step)->node, degree = span_size(solve_step->neighbours);
-        const Index *others = neighbours + solve_step->neighbours.first;
-        const Complex *diagonal = (Complex *)factors[solve_step->block].slots + solve_step->slot;
+    for (const SolveStep *item = end; item > first;) {
+        const Index node = (--item)->node, degree = span_size(item->neighbours);
+        const Index *others = neighbours + item->neighbours.first;
+        const Complex *diagonal = (Complex *)factors[item->block].slots + item->slot;
         Complex value = NAME(times)(vector[node], *diagonal);
         if (degree == 1) SUBSTITUTE(0);
         else if (degree == 2) SUBSTITUTE(0), SUBSTITUTE(1);
@@ -220,31 +230,31 @@ TARGET static void NAME(substitute)(const Solver *solver, Span steps, double *ch
     }
 }
 
-/* The last solve's largest error, K. */
+/* An estimate of the last solve's largest error, K. */
 TARGET static double NAME(estimate)(const Solver *solver, Span steps)
 {
     SOLVE_STEPS;
     const Complex error_weight = NAME(from_lanes)(&solver->rule->error_weight);
     double largest = 0;
-    for (const SolveStep *solve_step = first; solve_step < end; solve_step++) {
-        double error = fabs(NAME(real_sum)(NAME(times)(error_weight, vector[solve_step->node])));
-        /* Another quantity counts by its own size, as if that were 10 K. */
-        if (!solver->program->rows[solve_step->node].is_heat) error /= 0.1 * fabs(solver->nodes[solve_step->node]) + 1e-3;
+    for (const SolveStep *item = first; item < end; item++) {
+        double error = fabs(NAME(real_sum)(NAME(times)(error_weight, vector[item->node])));
+        /* For a node that is no temperature, an error of 10 % of its value counts as 1 K. */
+        if (!solver->program->rows[item->node].is_heat) error /= 0.1 * fabs(solver->nodes[item->node]) + 1e-3;
         largest = error > largest ? error : largest;
     }
     return largest;
 }
 
-/* The next two do the same for condensed subsystems, by the matrices of condensed.c. */
-#define CONDENSED_NODES                                                                  \
-    const Index *nodes = solver->program->condensed_nodes + group->nodes.first;       \
-    const Index *end = nodes + span_size(group->nodes);                       \
-    const Index interior = group->interior, ports = group->ports;              \
-    const Index forced = group->forced, size = condensed_size(group);             \
+/* The next two functions eliminate and substitute for condensed subsystems; see condensed.h. */
+#define CONDENSED_NODES                                                         \
+    const Index *nodes = solver->program->condensed_nodes + group->nodes.first; \
+    const Index *end = nodes + span_size(group->nodes);                         \
+    const Index interior = group->interior, ports = group->ports;               \
+    const Index forced = group->forced, size = condensed_size(group);           \
     Complex *vector = (Complex *)solver->vector
 
 TARGET static void NAME(eliminate_condensed)(const Solver *solver, const CondensedGroup *group, const double *matrix,
-                                       const double *residual, const double *ramp)
+                                             const double *residual, const double *ramp)
 {
     CONDENSED_NODES;
     for (; nodes < end; nodes += size) {
@@ -259,12 +269,12 @@ TARGET static void NAME(eliminate_condensed)(const Solver *solver, const Condens
     }
 }
 
-/* Eight outputs at a time, in two sums that do not wait for each other. */
+/* Eight outputs are computed at a time, as two independent sums that the processor can overlap. */
 #define ADD(sum, value) UNROLLED for (int part = 0; part < 8 / WIDTH; part++) sum[part] += *entry++ * (value)
 
 TARGET static void NAME(substitute_condensed)(const Solver *solver, const CondensedGroup *group, const double *matrix,
-                                        const double *residual, const double *ramp, double *change,
-                                        double *mean_change)
+                                              const double *residual, const double *ramp, double *change,
+                                              double *mean_change)
 {
     CONDENSED_NODES;
     const int count = condensed_outputs(group);
@@ -293,19 +303,7 @@ TARGET static void NAME(substitute_condensed)(const Solver *solver, const Conden
 static const Kernel NAME(kernel) = {NAME(factor),   NAME(load),          NAME(eliminate),        NAME(substitute),
                                     NAME(estimate), NAME(eliminate_condensed), NAME(substitute_condensed)};
 
-#undef ADD
-#undef CONDENSED_NODES
-#undef SOLVE_STEPS
-#undef UPDATE
-#undef BY_DEGREE
-#undef ELIMINATE
-#undef SUBSTITUTE
-#undef NAME
-#undef Complex
-#undef Vector
-#undef PARTS
-#undef EACH_PART
-#undef INLINE
+/* The other macros are the same for every variant, so C allows them to be defined again. */
 #undef WIDTH
 #undef LANES
 #undef VARIANT

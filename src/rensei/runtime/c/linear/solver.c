@@ -1,4 +1,5 @@
-/* Keeps factorisations for reuse, and picks the kernel for the method and the processor. */
+/* The solver's bookkeeping: it caches factorisations, and picks the kernel for the rule and the
+ * processor. The arithmetic is in kernel.h. */
 #include "linear/solver.h"
 
 #include "evaluate/vectors.h"
@@ -49,7 +50,8 @@ static const Kernel *kernel_for(int lanes, int width)
     return lanes == 1 ? &kernel_1 : lanes == 4 ? &kernel_4 : &kernel_8;
 }
 
-/* A key is a serial number, then the step, the rule, and what is watched. */
+/* The layout of a key. It ends with the block's varying coefficients and, for the Schur block, the
+ * serial numbers of the subsystems' factors. A serial number of 0 marks an empty entry. */
 enum { KEY_SERIAL, KEY_STEP, KEY_POINT, KEY_VARYING };
 
 static void put(Lanes *lanes, int lane, Complex_1 value)
@@ -68,7 +70,8 @@ void rule_prepare(Rule *rule, const QuadraturePoint *points, int count)
         const Complex_1 z = {{point->z[0]}, {point->z[1]}},
                         w = {{point->weight[0]}, {point->weight[1]}},
                         inverse = {{point->z[0] / square}, {-point->z[1] / square}};
-        const Complex_1 error_weight = {{point->error_weight[0]}, {point->error_weight[1]}}, w_over_z = times_1(w, inverse);
+        const Complex_1 error_weight = {{point->error_weight[0]}, {point->error_weight[1]}},
+                        w_over_z = times_1(w, inverse);
         put(&rule->error_weight, lane, times_1(error_weight, inverse_1(w)));
         put(&rule->z, lane, z);
         put(&rule->inverse, lane, inverse);
@@ -136,7 +139,7 @@ void solver_clear_cache(Solver *solver)
                (size_t)solver->blocks[i].cache_size * key_size(solver, i) * sizeof(double));
 }
 
-/* Writes the key that a block's factors must have, and returns its size. */
+/* Writes the key for the present coefficients into `solver->key`, and returns its size. */
 static size_t make_key(Solver *solver, Index index, const double *registers)
 {
     const Span varying = solver->blocks[index].varying;
@@ -157,7 +160,8 @@ static bool matches(const double *cached, const double *wanted, size_t size)
     return cached[KEY_SERIAL] != 0;
 }
 
-/* Whether a block's last watch has changed again. Its whole key would then be wasted work. */
+/* A shortcut for a block that changes at every step. If its last varying coefficient is new, it
+ * must be factorised anyway, and there is no need to build and compare its whole key. */
 static bool last_coefficient_changed(Solver *solver, Index index, const double *registers)
 {
     const Span varying = solver->blocks[index].varying;
@@ -194,6 +198,7 @@ Index solver_factor(Solver *solver, const double *registers, const Rule *rule, d
         const size_t size = make_key(solver, index, registers);
         if (matches(factors->keys + (size_t)factors->current * size, solver->key, size)) continue;
 
+        /* Look through the rest of the cache. */
         int entry = cache_size > 1 ? 0 : cache_size;
         while (entry < cache_size && !matches(factors->keys + (size_t)entry * size, solver->key, size)) entry++;
         const bool cached = entry < cache_size;

@@ -1,11 +1,11 @@
-/* CRC-32, as zlib has it, eight bytes at a time. */
+/* The checksum of programs and saved states: zlib's CRC-32, computed eight bytes at a time. */
 #include "program/program.h"
 
 uint32_t checksum(const void *bytes, size_t size)
 {
     const unsigned char *next = bytes;
     uint32_t tables[8][256], sum = 0xffffffffu, entry = 1;
-    /* A table is linear in its index, so single bits give all the rest. */
+    /* The tables are linear under XOR, so the entries of single bits give all the others. */
     for (int table = 0; table < 8; table++) {
         for (int bit = 128; bit; bit /= 2) tables[table][bit] = entry = (entry >> 1) ^ (entry & 1 ? 0xedb88320u : 0);
         tables[table][0] = 0;

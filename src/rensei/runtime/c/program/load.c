@@ -1,11 +1,14 @@
-/* Loading a program. Every index in it is checked here, so that nothing else has to. */
+/* Loading a program. Every index in it is checked here, so that the rest of the runtime need not.
+ *
+ * The checks of single fields are generated into format_checks.h. Those in this file involve
+ * several fields. */
 #include "program/format_checks.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define PREAMBLE_SIZE 16
+#define PREAMBLE_SIZE 16 /* bytes: the magic, the version and the checksum */
 
 static bool header_fits(const Program *program)
 {
@@ -37,14 +40,15 @@ static bool bundles_fit(const Program *program)
 {
     const Index *field = (const Index *)program->bundles;
     for (const Index *end = (const Index *)(program->bundles + program->count.bundles); field < end; field++)
-        if (*field < 0 ? ~*field > program->count.scattered - BUNDLE_SIZE : *field > program->count.registers - BUNDLE_SIZE)
+        if (*field < 0 ? ~*field > program->count.scattered - BUNDLE_SIZE
+                       : *field > program->count.registers - BUNDLE_SIZE)
             return false;
     return true;
 }
 
 static bool operation_groups_fit(const Program *program)
 {
-    for (const OperationGroup *group = program->operation_groups; group < program->operation_groups + program->count.operation_groups; group++) {
+    EACH_RECORD(OperationGroup, group, program, operation_groups) {
         const bool has_table = reads_table(group->code);
         const Index limit = has_table ? program->count.tables : program->count.registers;
         if (span_size(group->members) < 1 || (group->bundled && has_table) ||
@@ -56,8 +60,11 @@ static bool operation_groups_fit(const Program *program)
     return true;
 }
 
-/* The slots of a pivot that follow its diagonal. */
-static int64_t off_diagonal_slots(const SolvePlan *plan, int64_t degree) { return plan->symmetric ? degree : 2 * degree; }
+/* How many slots follow a pivot's diagonal: its row and, unless symmetric, its column. */
+static int64_t off_diagonal_slots(const SolvePlan *plan, int64_t degree)
+{
+    return plan->symmetric ? degree : 2 * degree;
+}
 
 static bool block_fits(const Program *program, const SolvePlan *plan, const Block *block)
 {
@@ -67,7 +74,8 @@ static bool block_fits(const Program *program, const SolvePlan *plan, const Bloc
         const Pivot *pivot = &program->pivots[i];
         const int64_t degree = pivot->degree, updates = plan->symmetric ? degree * (degree + 1) / 2 : degree * degree;
         slots += 1 + off_diagonal_slots(plan, degree);
-        if (pivot->slot + off_diagonal_slots(plan, degree) >= block->slots || pivot->updates + updates > program->count.updates)
+        if (pivot->slot + off_diagonal_slots(plan, degree) >= block->slots ||
+            pivot->updates + updates > program->count.updates)
             return false;
         for (int64_t k = 0; k < updates; k++)
             if (program->updates[pivot->updates + k] >= block->slots) return false;
@@ -76,8 +84,8 @@ static bool block_fits(const Program *program, const SolvePlan *plan, const Bloc
         if (program->penalties[i].slot >= block->slots) return false;
     for (Index i = block->schur_slots.first; i < block->schur_slots.end; i++)
         if (program->schur_slots[i] >= schur->slots) return false;
-    return (block->shared_factor ? slots <= block->slots : slots == block->slots && slots == span_size(block->entries)) &&
-           block->cache_size >= 1;
+    if (block->cache_size < 1) return false;
+    return block->shared_factor ? slots <= block->slots : slots == block->slots && slots == span_size(block->entries);
 }
 
 static bool solve_steps_fit(const Program *program, const SolvePlan *plan, Span steps)
@@ -108,13 +116,15 @@ static bool plans_fit(const Program *program)
 static bool condensed_groups_fit(const Program *program)
 {
     const SolvePlan *plan = &program->plans[PLAN_STEP];
-    for (const CondensedGroup *group = program->condensed_groups; group < program->condensed_groups + program->count.condensed_groups; group++)
-        if (group->interior < 1 || group->forced > group->interior || group->averaged > group->interior || !span_size(group->nodes) ||
-            span_size(group->nodes) % condensed_size(group) || !solve_steps_fit(program, plan, group->steps))
+    EACH_RECORD(CondensedGroup, group, program, condensed_groups)
+        if (group->interior < 1 || group->forced > group->interior || group->averaged > group->interior ||
+            !span_size(group->nodes) || span_size(group->nodes) % condensed_size(group) ||
+            !solve_steps_fit(program, plan, group->steps))
             return false;
     return solve_steps_fit(program, plan, program->header->sparse_steps);
 }
 
+/* Eliminating a junction updates one edge for each pair of its own edges. */
 static bool edge_updates_fit(const Program *program)
 {
     int64_t left = program->count.edge_updates;
@@ -125,34 +135,24 @@ static bool edge_updates_fit(const Program *program)
     return left == 0;
 }
 
-static Index count_of_kind(const Program *program, Index kind)
-{
-    switch (kind) {
-    case KIND_TIME: return 1;
-    case KIND_PARAMETER: return program->header->parameters;
-    case KIND_INPUT: return program->header->inputs;
-    case KIND_DISCRETE: return program->count.discrete_states;
-    case KIND_TOTAL:
-    case KIND_BALANCE: return program->count.totals;
-    case KIND_NODE:
-    case KIND_RATE: return program->count.rows;
-    case KIND_FIXED:
-    case KIND_OUTPUT:
-    case KIND_DIRECT_OUTPUT:
-    case KIND_POWER: return program->count.registers;
-    default: return 0;
-    }
-}
-
+/* A variable's index counts among those of its kind, or else is the register that holds its value. */
 static bool variables_fit(const Program *program)
 {
-    for (Index i = 0; i < program->count.variables; i++)
-        if (program->variables[i].index >= count_of_kind(program, program->variables[i].kind))
+    const Index rows = program->count.rows, totals = program->count.totals, registers = program->count.registers;
+    const Index limits[] = {
+        [KIND_TIME] = 1, [KIND_DISCRETE] = program->count.discrete_states,
+        [KIND_PARAMETER] = program->header->parameters, [KIND_INPUT] = program->header->inputs,
+        [KIND_NODE] = rows, [KIND_RATE] = rows, [KIND_TOTAL] = totals, [KIND_BALANCE] = totals,
+        [KIND_FIXED] = registers, [KIND_OUTPUT] = registers, [KIND_POWER] = registers, [KIND_DIRECT_OUTPUT] = registers
+    };
+    EACH_RECORD(Variable, variable, program, variables)
+        if ((size_t)variable->kind >= sizeof limits / sizeof *limits || variable->index >= limits[variable->kind])
             return false;
     return true;
 }
 
-/* Steps over one section, and returns its records, or NULL if the file ends first. */
+/* Moves `at` past one section, and returns its records. A section that would begin at the end of
+ * the file is empty. If the section is cut off, `at` becomes NULL. */
 static const void *read_section(const char **at, const char *end, size_t record, Index *count)
 {
     uint64_t size;

@@ -1,29 +1,37 @@
-/* Into how many pieces the exact method must cut a step.
+/* Step division: into how many equal substeps the exact method must cut a step.
  *
- * The contour is exact for modes near the negative real axis. Fast streams and control loops
- * bring others. No bound on them is both safe and tight, so the step is tried on a disturbance of
- * every node. That is first followed with care, from a step that is surely short enough, doubling
- * the step whenever that changes nothing. The coarsest division that ends at the same place is
- * the answer. A mode that dies within the step, as in a tiny duct node, so costs nothing later.
- * The answer is kept, and serves whenever the one-way terms are again within a fifth of these. */
+ * The method's quadrature rule gives the matrix exponential accurately for modes near the negative
+ * real axis, which only decay. Fast streams and control loops add modes that oscillate or grow. The
+ * program bounds their speed, and that bound times the step is called the angle here. Up to
+ * SAFE_ANGLE no division is needed. Beyond it the bound is too pessimistic to use: a mode that dies
+ * out within the step, as in a tiny duct node, does no harm. So a trial decides:
+ *
+ * 1. Give every node a pseudo-random disturbance.
+ * 2. Compute accurately what is left of it after the step. This reference solution begins with
+ *    substeps that are surely short enough, and doubles them whenever that changes nothing.
+ * 3. Take the step with 1, 2, 4, ... substeps, until the result matches the reference.
+ *
+ * The number is cached with the coefficients for which it was found, and is used again whenever
+ * they are similar. If even MAX_SUBSTEPS fail, the step is taken by backward Euler. */
 #include "stepping/simulation.h"
 
 #include <math.h>
 #include <string.h>
 
-#define NARROW_ANGLE 0.1       /* rad a step, up to which the narrow contour serves */
-#define NARROW_TOLERANCE 5e-8 /* its error */
-#define SAFE_ANGLE 1.0         /* rad a step, up to which the wide contour needs no trial */
-#define DRIFT 0.2
-#define MARGIN 1.25 /* the trial's step is this much longer, to cover that drift */
-#define DAMPING_DRIFT 2.5 /* the factor by which the symmetric rest of a row may change */
+#define NARROW_ANGLE 0.1 /* rad: up to this angle the cheaper rule of 4 points is enough */
+#define NARROW_TOLERANCE 5e-8 /* the error of that rule; a smaller tolerance rules it out */
+#define SAFE_ANGLE 1.0 /* rad: up to this angle the general rule needs no trial */
+#define DRIFT 0.2 /* a trial still applies when a one-way term has changed by this fraction */
+#define MARGIN 1.25 /* a trial uses a step that is longer by this factor, to cover that drift */
+#define DAMPING_DRIFT 2.5 /* the factor by which the other conductances of such a row may change */
 #define MAX_SUBSTEPS 1024
-#define MAX_HALVINGS 24
-#define MAX_TRIAL_STEPS 8192
-#define ACCUMULATION 300 /* an error that does not die away counts this many times */
-#define FALLBACK_SUBSTEPS 16
+#define MAX_HALVINGS 24 /* of the step, for the reference solution's first substep */
+#define MAX_TRIAL_STEPS 8192 /* substeps of the reference solution */
+#define ACCUMULATION 300 /* an error that does not decay is assumed to add up over so many steps */
+#define FALLBACK_SUBSTEPS 16 /* of backward Euler */
 
-/* Advances the disturbance in the node registers, with no forcing. */
+/* Takes `count` steps of M dx/dt = C x, with no forcing, in the node registers. It starts at
+ * `from`, or at the registers' present values if that is NULL. */
 static bool propagate(Simulation *simulation, const double *from, double step, int count)
 {
     const Program *program = &simulation->program;
@@ -47,7 +55,8 @@ static bool propagate(Simulation *simulation, const double *from, double step, i
     return true;
 }
 
-/* The largest difference from the node registers, relative to how far each node has swung. */
+/* The largest difference between the node registers and `other` (or zero, if that is NULL). Each
+ * node's is relative to the largest amplitude that it has had in the reference solution. */
 static double distance(const Simulation *simulation, const double *other)
 {
     double largest = 0;
@@ -63,7 +72,7 @@ static void copy_nodes(Simulation *simulation, double *copy)
     memcpy(copy, simulation->node_registers, (size_t)simulation->program.count.rows * sizeof(double));
 }
 
-/* The same irregular disturbance of up to one unit every time. */
+/* Pseudo-random values between -1 and 1, the same at every call. */
 static void disturb(Simulation *simulation, double *values)
 {
     uint32_t seed = 1;
@@ -73,7 +82,8 @@ static void disturb(Simulation *simulation, double *values)
     }
 }
 
-/* Follows the disturbance through the step into `reference`; `done` is false if that takes too long. */
+/* Computes the disturbance after the step, into `reference`. `done` is false if that takes more
+ * than MAX_TRIAL_STEPS. */
 static bool solve_reference(Simulation *simulation, double step, double angle, double tolerance, bool *done)
 {
     int halvings = 1;
@@ -81,10 +91,11 @@ static bool solve_reference(Simulation *simulation, double step, double angle, d
     disturb(simulation, simulation->reference);
     for (Index i = 0; i < simulation->program.count.rows; i++) simulation->amplitude[i] = 1;
 
-    int32_t left = 1 << halvings; /* pieces of the present length still to go */
+    int32_t left = 1 << halvings; /* substeps of the present length that remain */
     for (int taken = 0; left && taken < MAX_TRIAL_STEPS; taken += 2) {
         const double substep = step / (1 << halvings);
-        /* The step can double only where an even number of longer pieces would be left. */
+        /* Compare two substeps with one of twice the length. Do so only where an even number of the
+         * longer ones would remain, since they are taken in pairs. */
         const bool may_double = left % 4 == 2 && left > 2;
         if (may_double) {
             if (!propagate(simulation, simulation->reference, 2 * substep, 1)) return false;
@@ -102,7 +113,7 @@ static bool solve_reference(Simulation *simulation, double step, double angle, d
     return true;
 }
 
-/* Gives the fewest pieces that keep the tolerance, or 0 if there are none. */
+/* The trial. It finds the fewest substeps, a power of 2, that meet the tolerance; 0 if none do. */
 static bool find_substeps(Simulation *simulation, double step, double angle, int *substeps)
 {
     const double tolerance = simulation->parameters[SETTING_TOLERANCE];
@@ -113,7 +124,9 @@ static bool find_substeps(Simulation *simulation, double step, double angle, int
         disturb(simulation, simulation->node_registers);
         if (!propagate(simulation, NULL, step / *substeps, *substeps)) return false;
         const double error = distance(simulation, simulation->reference);
+        /* Accept an error that is within the tolerance even if it adds up. */
         if (error * ACCUMULATION <= tolerance) return true;
+        /* Accept a larger one, up to the tolerance, only if it decays within two more steps. */
         if (error > tolerance) continue;
         for (Index i = 0; i < simulation->program.count.rows; i++)
             simulation->node_registers[i] -= simulation->reference[i];
@@ -124,6 +137,7 @@ static bool find_substeps(Simulation *simulation, double step, double angle, int
     return true;
 }
 
+/* A cached trial: the step (s), the answer, and the program's division coefficients at the time. */
 typedef struct {
     double step, substeps, coefficients[];
 } Trial;
@@ -134,6 +148,7 @@ static Trial *cached_trial(const Simulation *simulation, double index)
     return (Trial *)(simulation->trials + (index > 0 && index < CACHED_TRIALS ? (size_t)index : 0) * size);
 }
 
+/* Whether the step and the coefficients are still close to those of a trial. */
 static bool trial_applies(const Simulation *simulation, const Trial *trial, double step)
 {
     const Program *program = &simulation->program;
@@ -143,17 +158,20 @@ static bool trial_applies(const Simulation *simulation, const Trial *trial, doub
         const DivisionCoefficient *coefficient = &program->division_coefficients[i];
         const Row *row = &program->rows[coefficient->row];
         const double then = trial->coefficients[i], now = registers[coefficient->value];
+        /* A change does not count if it is small beside the row's capacity or its total
+         * conductance. */
         const double negligible = 0.1 * registers[row->capacity] / step + 1e-3 * fabs(registers[row->conductance]);
         const double allowed = coefficient->role == ROLE_ONE_WAY ? DRIFT * fabs(then)
-                                                           : (DAMPING_DRIFT - 1) * fmin(fabs(then), fabs(now));
-        /* More mixing along a stream only blurs its front, so a sharper front's division serves. */
+                                                                 : (DAMPING_DRIFT - 1) * fmin(fabs(then), fabs(now));
+        /* More mixing along a stream only smooths its front, so a trial with less mixing still
+         * holds. */
         if (coefficient->role == ROLE_MIXING && now >= then) continue;
         if (!(fabs(now - then) <= allowed + negligible)) return false;
     }
     return true;
 }
 
-/* A trial for the present coefficients: a kept one, or else a new one in place of the oldest. */
+/* A trial for the present coefficients: a cached one, or else a new one that replaces the oldest. */
 static const Trial *find_trial(Simulation *simulation, double step, double angle)
 {
     const Program *program = &simulation->program;
@@ -175,6 +193,7 @@ static const Trial *find_trial(Simulation *simulation, double step, double angle
     return trial;
 }
 
+/* Chooses the rule and the number of substeps for a pass, from the coefficients in the registers. */
 bool choose_division(Simulation *simulation, double step, const Rule **rule, int *substeps)
 {
     const Program *program = &simulation->program;
@@ -188,11 +207,13 @@ bool choose_division(Simulation *simulation, double step, const Rule **rule, int
     const Trial *trial = find_trial(simulation, step, angle);
     if (!trial) return false;
     if (trial->substeps >= 1 && trial->substeps <= MAX_SUBSTEPS) *substeps = (int)trial->substeps;
-    else *rule = &simulation->backward, *substeps = FALLBACK_SUBSTEPS; /* it cannot overshoot */
+    else *rule = &simulation->backward, *substeps = FALLBACK_SUBSTEPS; /* it never overshoots */
     return true;
 }
 
-/* The next more careful way to take a step, if there is one. */
+/* Moves to the next more accurate choice, after a pass has estimated too large an error: the
+ * general rule, then twice the substeps, and at last backward Euler. Returns false if there is
+ * none. */
 bool refine_division(const Simulation *simulation, const Rule **rule, int *substeps)
 {
     if (simulation->program.header->method != METHOD_EXACT || *rule == &simulation->backward) return false;

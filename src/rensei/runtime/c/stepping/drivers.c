@@ -1,10 +1,11 @@
-/* The drivers: all that depends on time, inputs and memories alone. */
+/* The drivers: values that depend only on time, inputs and discrete states. A step treats each as
+ * linear in time, with a mean and a change that come from two samples. */
 #include "stepping/simulation.h"
 
 #include <math.h>
 
-/* Checks the drivers that are in the registers, from the `first` on, and copies them.
- * A relayed one need not be finite, since its reader may choose another value. */
+/* Copies the drivers from their registers, beginning with the `first`, and checks that they are
+ * finite. An indirect driver need not be, since a `where` that reads it may choose another value. */
 static bool collect(Simulation *simulation, Index first, double *values)
 {
     const Program *program = &simulation->program;
@@ -15,6 +16,7 @@ static bool collect(Simulation *simulation, Index first, double *values)
     return true;
 }
 
+/* Computes the drivers at the present time, into their registers. */
 bool drivers_at_instant(Simulation *simulation)
 {
     load_time(simulation, simulation->state->time, 0, simulation->state->from_left != 0);
@@ -23,8 +25,9 @@ bool drivers_at_instant(Simulation *simulation)
     return collect(simulation, 0, simulation->first_halves);
 }
 
-/* Takes the foreseen drivers' samples from the outlook, and returns how many those are. A step off
- * the grid has none. Nor has one with a NaN, which must be traced in the registers. */
+/* Takes the time-only drivers' samples from the lookahead, and returns how many drivers that is. It
+ * returns 0 for a step off the grid, and also if a sample is not finite, since the cause can only
+ * be traced in the program's own registers. The second samples go into `driver_means` for now. */
 static Index take_lookahead(Simulation *simulation, double step)
 {
     const Index count = simulation->program.header->time_only_drivers;
@@ -42,12 +45,13 @@ static Index take_lookahead(Simulation *simulation, double step)
     return finite ? count : 0;
 }
 
-/* Gives each driver its mean over the step, and notes its change. */
+/* Computes each driver's mean and change over the step, and leaves the mean in its register. */
 bool drivers_over_step(Simulation *simulation, double step)
 {
     const Index *drivers = simulation->program.drivers, count = simulation->program.count.drivers;
     const Index time_only = take_lookahead(simulation, step);
-    double *registers = simulation->registers, *driver_means = simulation->driver_means, *driver_changes = simulation->driver_changes;
+    double *registers = simulation->registers;
+    double *driver_means = simulation->driver_means, *driver_changes = simulation->driver_changes;
     for (int half = 0; half < 2 && time_only < count; half++) {
         double *values = half ? driver_means : simulation->first_halves;
         load_time(simulation, sample_time(simulation->state->time, step, half), step / 4, false);
@@ -64,7 +68,7 @@ bool drivers_over_step(Simulation *simulation, double step)
     return true;
 }
 
-/* Moves the drivers along their ramps, from 0 at the step's start to 1 at its end. */
+/* Sets the drivers' registers to their values at a fraction of the step: 0 is its start, 1 its end. */
 void interpolate_drivers(Simulation *simulation, double share)
 {
     for (Index i = 0; i < simulation->program.count.drivers; i++)

@@ -1,4 +1,4 @@
-/* Finding out what went wrong, and saying it. */
+/* Detecting a failed step, tracing its cause, and wording the message for the user. */
 #include "stepping/simulation.h"
 
 #include <math.h>
@@ -15,10 +15,10 @@ bool fail(Simulation *simulation, const char *format, ...)
     return false;
 }
 
-/* Finds the operation that writes a register, with its code. A leaf has none. */
+/* Finds the instruction that writes a register, and its code. A node, input or constant has none. */
 static bool find_writer(const Program *program, Index place, Operation *operation, Index *code)
 {
-    for (const OperationGroup *group = program->operation_groups; group < program->operation_groups + program->count.operation_groups; group++)
+    EACH_RECORD(OperationGroup, group, program, operation_groups)
         for (Index i = group->members.first; i < group->members.end; i++)
             for (int lane = 0; lane < (group->bundled ? BUNDLE_SIZE : 1); lane++) {
                 *operation = operation_of(program, group, i, lane);
@@ -59,6 +59,7 @@ bool fail_not_finite(Simulation *simulation, Index place)
                 isnan(registers[place]) ? "NaN" : "infinite", simulation->state->time);
 }
 
+/* Fails if a node's value is NaN or has diverged. A coefficient that is not finite is blamed first. */
 bool check_nodes(Simulation *simulation, const double *values)
 {
     const Program *program = &simulation->program;
@@ -77,6 +78,7 @@ bool check_nodes(Simulation *simulation, const double *values)
                 values[row], simulation->state->time);
 }
 
+/* Checks the requirements that depend on parameters alone, or else all the others. */
 bool check_requirements(Simulation *simulation, bool of_parameters)
 {
     const Program *program = &simulation->program;
@@ -97,6 +99,7 @@ bool check_requirements(Simulation *simulation, bool of_parameters)
     return true;
 }
 
+/* As solver_factor, with a message if the matrix is singular. */
 bool find_factors(Simulation *simulation, Solver *solver, const Rule *rule, double step)
 {
     const Index node = solver_factor(solver, simulation->registers, rule, step);

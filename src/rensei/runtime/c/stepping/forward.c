@@ -1,15 +1,16 @@
-/* The forward difference, and its stability limit. */
+/* The method `forward`: explicit Euler, with a check of its stability limit. */
 #include "stepping/simulation.h"
 
 #include <math.h>
 #include <string.h>
 
-/* A quick test that suffices when M is diagonal and each node is damped by its own links. */
+/* A cheap sufficient test: M is diagonal, C is diagonally dominant, and the step is no longer than
+ * any node's time constant. */
 static bool surely_stable(const Simulation *simulation, double step)
 {
     const Program *program = &simulation->program;
     const double *registers = simulation->registers;
-    for (const Row *row = program->rows; row < program->rows + program->count.rows; row++) {
+    EACH_RECORD(Row, row, program, rows) {
         double row_sum = 0;
         for (Index i = row->terms.first; i < row->terms.end; i++) {
             const Index node = program->terms[i].value - REGISTER_NODES;
@@ -24,7 +25,8 @@ static bool surely_stable(const Simulation *simulation, double step)
     return true;
 }
 
-/* Puts the massless nodes into balance with the coefficients held, and finds the rates. */
+/* Computes the rates at the given nodes, with the coefficients unchanged and the massless nodes in
+ * balance. Unless `raised` is -1, that node is first raised by 1. */
 static bool rates_at(Simulation *simulation, const double *nodes, Index raised)
 {
     const Program *program = &simulation->program;
@@ -40,8 +42,9 @@ static bool rates_at(Simulation *simulation, const double *nodes, Index raised)
     return find_rates(simulation);
 }
 
-/* With dx/dt = A x, a step is stable if no 1 + h a_ii is negative (Okuyama's eq. 7.31). Where the
- * rest of a row outweighs a_ii, as with finite elements, Gershgorin's circle takes its place. */
+/* The full test. With dx/dt = A x, a step h is stable if no 1 + h a_ii is negative (Okuyama's eq.
+ * 7.31). Where the rest of a row outweighs a_ii, as with finite elements, Gershgorin's circle sets
+ * the limit instead. A is found column by column, by raising each node in turn. */
 static bool check_stability(Simulation *simulation, double step)
 {
     const Program *program = &simulation->program;

@@ -1,14 +1,14 @@
-/* Nodes that are kept between set points by whatever heat it takes.
+/* Holds: ideal loads, which keep a node between two set points with whatever heat that takes.
  *
- * A node at a set point is pinned: it follows a ramp to that point, and its heat is what its own
- * balance then lacks. Which nodes are pinned is found by repeating the step (an active-set
- * method), so any number of them cost no more than the solve itself. */
+ * A node at a set point is made to follow a ramp to it by a huge conductance (the penalty method).
+ * Its heat is what its own balance then lacks. Which holds are at a set point is found by repeating
+ * the pass (an active-set method), so the solve costs the same for any number of them. */
 #include "stepping/simulation.h"
 
 #include <math.h>
 
-#define PENALTY 1e40   /* W/K: a conductance beside which nothing else counts */
-#define SLACK 1e-9 /* K */
+#define PENALTY 1e40 /* W/K: so large that the rest of the node's row is lost in rounding */
+#define SLACK 1e-9 /* K by which a node must pass a set point before its mode changes */
 
 typedef enum { FREE, AT_LOW, AT_HIGH, FULL_HEATING, FULL_COOLING } Mode;
 typedef struct { double low, high, max_heating, max_cooling; } Limits;
@@ -31,7 +31,7 @@ static double fixed_heat(Mode mode, const Limits *limits)
     return mode == FULL_HEATING ? limits->max_heating : mode == FULL_COOLING ? -limits->max_cooling : 0;
 }
 
-/* Reads the set points and limits at a time. */
+/* Computes each hold's set points and greatest powers at a time, and checks them. */
 bool holds_read_limits(Simulation *simulation, double time, bool from_left)
 {
     const Program *program = &simulation->program;
@@ -56,6 +56,7 @@ bool holds_read_limits(Simulation *simulation, double time, bool from_left)
     return true;
 }
 
+/* Switches on the penalty of each hold that is at a set point, or all off if not `enabled`. */
 void holds_set_penalties(Simulation *simulation, bool enabled)
 {
     for (Index i = 0; i < simulation->program.count.holds; i++)
@@ -63,7 +64,7 @@ void holds_set_penalties(Simulation *simulation, bool enabled)
             enabled && at_set_point(mode_of(simulation, i)) ? -PENALTY : 0;
 }
 
-/* Adds the holds to the right-hand side of one piece of the step. */
+/* Adds the holds to the right-hand side of a substep. `substeps` is how many the step has. */
 void holds_add_forcing(Simulation *simulation, int substeps)
 {
     for (Index i = 0; i < simulation->program.count.holds; i++) {
@@ -76,7 +77,8 @@ void holds_add_forcing(Simulation *simulation, int substeps)
     }
 }
 
-/* The mean heat that a pinned node took over the step. The registers hold the nodes' means. */
+/* The mean heat (W) that a node at a set point took over the step. The registers hold the nodes'
+ * means. */
 static double heat_taken(const Simulation *simulation, Index row, double step, double ramp_share)
 {
     const Program *program = &simulation->program;
@@ -102,7 +104,7 @@ static Mode next_mode(Mode mode, const Limits *limits, double end, double heat)
     }
 }
 
-/* Records each hold's heat, and returns whether any must change its mode. */
+/* After a pass: stores each hold's heat and updates its mode. Returns whether any mode has changed. */
 bool holds_update_modes(Simulation *simulation, double step, double ramp_share)
 {
     bool switched = false;
@@ -114,7 +116,8 @@ bool holds_update_modes(Simulation *simulation, double step, double ramp_share)
                                             : fixed_heat(mode, limits);
         const Mode next = next_mode(mode, limits, simulation->end[hold->row], heat);
         simulation->registers[hold->heat] = heat;
-        /* On the verge, pinned and free can each point to the other. Then it stays unpinned. */
+        /* At the boundary between two modes, each can call for the other. To end such a cycle, a
+         * hold that has left its set point twice in this step does not return to it. */
         if (next == mode || (at_set_point(next) && simulation->releases[i] >= 2)) continue;
         simulation->releases[i] += at_set_point(mode);
         simulation->modes[i] = next;
@@ -123,7 +126,7 @@ bool holds_update_modes(Simulation *simulation, double step, double ramp_share)
     return switched;
 }
 
-/* The heat at this instant: what would keep a node that is at a set point where it is. */
+/* Stores each hold's heat at this instant: what would keep a node that is at a set point there. */
 void holds_at_instant(Simulation *simulation)
 {
     for (Index i = 0; i < simulation->program.count.holds; i++) {

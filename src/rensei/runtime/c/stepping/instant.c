@@ -1,4 +1,5 @@
-/* The model at one instant: its massless nodes, outputs and derivatives. */
+/* The model at one instant: balancing its massless nodes, and computing its outputs and
+ * derivatives. */
 #include "stepping/simulation.h"
 
 #include <math.h>
@@ -7,6 +8,7 @@
 #define MAX_PASSES 200
 #define MASSLESS_TOLERANCE 1e-11 /* K */
 
+/* Sets the registers of the time, the inputs and the discrete states. `window` is as in Evaluator. */
 void load_time(Simulation *simulation, double time, double window, bool from_left)
 {
     const Program *program = &simulation->program;
@@ -25,8 +27,8 @@ void load_nodes(Simulation *simulation, const double *values)
     memcpy(simulation->node_registers, values, (size_t)simulation->program.count.rows * sizeof(double));
 }
 
-/* Moves the guess towards the result that it gave. Returns how far apart they were, in kelvin
- * for temperatures and in tenths of the value for other nodes. */
+/* One step of Aitken's relaxation: moves the guess towards the result that it gave. Returns their
+ * largest difference in K. For a node that is no temperature, 10 % of its value counts as 1 K. */
 double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result)
 {
     const Program *program = &simulation->program;
@@ -51,8 +53,10 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
     else if (square > 0) {
         share = -relaxation->factor * along / square;
         share = share > 2 ? 2 : share > 0 ? share : 1;
-        /* Across a kink the secant misleads. Halving the reach at each turn is then a bisection. */
-        if (alignment < 0 && largest_gap > relaxation->largest_gap / 2) relaxation->max_move = relaxation->factor * relaxation->largest_gap / 2;
+        /* Across a kink the secant estimate misleads. Halving the longest move whenever the error
+         * changes sign turns the iteration into a bisection. */
+        if (alignment < 0 && largest_gap > relaxation->largest_gap / 2)
+            relaxation->max_move = relaxation->factor * relaxation->largest_gap / 2;
         else if (alignment > 0) relaxation->max_move *= 1.2;
         if (share * largest_gap > relaxation->max_move) share = relaxation->max_move / largest_gap;
     }
@@ -67,7 +71,7 @@ static double output_flow_tolerance(const Simulation *simulation)
     return fmin(sqrt(simulation->parameters[SETTING_TOLERANCE]) / 3, STEP_FLOW_TOLERANCE / 3);
 }
 
-/* Brings the massless nodes in the registers into balance with the others. */
+/* Solves for the massless nodes in the registers, with the others fixed. `tolerance` is in K. */
 bool balance_massless(Simulation *simulation, double tolerance)
 {
     const Program *program = &simulation->program;
@@ -96,7 +100,7 @@ bool balance_massless(Simulation *simulation, double tolerance)
     return true;
 }
 
-/* Solves M dx/dt = C x + f with the values now in the registers. */
+/* Solves M dx/dt = C x + f for the rates dx/dt, with the values that are now in the registers. */
 bool find_rates(Simulation *simulation)
 {
     const Program *program = &simulation->program;
@@ -108,6 +112,8 @@ bool find_rates(Simulation *simulation)
     return check_nodes(simulation, simulation->rates);
 }
 
+/* Computes the registers up to the `wanted` stage, unless that has been done. The state is
+ * untouched. */
 bool evaluate_instant(Simulation *simulation, Stage wanted)
 {
     if (simulation->stage >= wanted) return true;

@@ -1,4 +1,5 @@
-/* One pass over a step: the nodes' ends and means, with the coefficients now in the registers. */
+/* One pass over a step. It computes the nodes' values at its end, and their means over it, with the
+ * coefficients that are now in the registers. */
 #include "stepping/simulation.h"
 
 #include <math.h>
@@ -9,8 +10,9 @@
          balance < last; balance++)
 #define SOLVE_ARRAYS simulation->residual, simulation->substep_ramp, simulation->change, simulation->mean_change
 
-/* The right-hand side of some balances, for a piece that is that `share` of the step and begins
- * at `offset` from its middle. */
+/* Computes C x + f at the start of a substep, and the change of f over it. The registers hold the
+ * drivers' means over the whole step. The substep's length is the fraction `share` of the step, and
+ * it begins at the fraction `offset` from the step's middle. */
 static void assemble_right_side(Simulation *simulation, Span balances, double offset, double share)
 {
     const Program *program = &simulation->program;
@@ -23,7 +25,7 @@ static void assemble_right_side(Simulation *simulation, Span balances, double of
     }
 }
 
-/* Adds a piece's changes to the nodes in the registers. Returns whether the ends are in bounds. */
+/* Adds a substep's changes to `end` and `mean`. Returns false if a node has diverged or is NaN. */
 static bool apply_changes(Simulation *simulation, Span balances, bool first, double share)
 {
     const Program *program = &simulation->program;
@@ -43,13 +45,14 @@ static bool apply_changes(Simulation *simulation, Span balances, bool first, dou
 static bool check_and_load_means(Simulation *simulation, bool bounded)
 {
     if (!bounded) {
-        load_nodes(simulation, simulation->guess); /* a NaN is traced among the values that made it */
+        load_nodes(simulation, simulation->guess); /* to trace a NaN among the values that caused it */
         if (!check_nodes(simulation, simulation->end)) return false;
     }
     load_nodes(simulation, simulation->mean);
     return true;
 }
 
+/* Leaves the results in `end` and `mean`, and the means also in the node registers. */
 bool integrate(Simulation *simulation, const Rule *rule, double step, int substeps)
 {
     const Program *program = &simulation->program;
@@ -60,18 +63,20 @@ bool integrate(Simulation *simulation, const Rule *rule, double step, int subste
     simulation->step_solver.nodes = program->count.paths ? simulation->node_registers : NULL;
     simulation->step_solver.error = 0;
     memset(simulation->ramp, 0, (size_t)program->count.rows * sizeof(double));
-    for (const Ramp *ramp = program->ramps; ramp < program->ramps + program->count.ramps; ramp++)
+    EACH_RECORD(Ramp, ramp, program, ramps)
         simulation->ramp[ramp->row] +=
             simulation->registers[ramp->coefficient] * simulation->driver_changes[ramp->driver];
 
-    /* In a nonlinear model nothing that repeats a step reads a condensed subsystem, so it can wait. */
+    /* The condensed matrices hold only for an undivided step of the nominal length. In a nonlinear
+     * model no pass reads a condensed subsystem's interior, so it is solved once, after the last. */
     const bool condensed = rule->lanes > 1 && substeps == 1 && step == simulation->parameters[SETTING_STEP];
     const bool defer = condensed && program->header->nonlinear;
     const Span all = {0, program->count.balances}, sparse = {0, program->header->sparse_rows};
     bool bounded = true;
     for (int substep = 0; substep < substeps; substep++) {
         load_nodes(simulation, substep ? simulation->end : simulation->nodes);
-        assemble_right_side(simulation, defer && simulation->interiors_deferred ? sparse : all, substep * share - 0.5, share);
+        const Span changed = defer && simulation->interiors_deferred ? sparse : all;
+        assemble_right_side(simulation, changed, substep * share - 0.5, share);
         holds_add_forcing(simulation, substeps);
         if (condensed) condensed_solve(&simulation->condensed, SOLVE_ARRAYS);
         else solver_solve(&simulation->step_solver, SOLVE_ARRAYS);
@@ -84,7 +89,7 @@ bool integrate(Simulation *simulation, const Rule *rule, double step, int subste
     return check_and_load_means(simulation, bounded);
 }
 
-/* Follows a step's last pass. */
+/* Solves the condensed subsystems that the passes have deferred. Call it after the last pass. */
 bool finish_interiors(Simulation *simulation)
 {
     const Program *program = &simulation->program;

@@ -1,23 +1,25 @@
-/* The pressure network: the flows through paths that balance every junction's mass.
+/* The pressure network: Newton's method for the pressures at which every junction's mass balances.
  *
- * Each flow rises with its pressure drop, so Newton's matrix is that of a resistor network. It is
- * eliminated by additions alone: openings of very unequal size then lose no digits, and a sealed
- * group of junctions shows as a pivot of exactly 0.
+ * Each flow rises with its pressure drop, so the Jacobian is the matrix of a resistor network,
+ * whose weights are the paths' slopes. It is eliminated with no subtraction. Openings of very
+ * unequal size then lose no digits, and a sealed group of junctions shows as a pivot of exactly 0.
  *
- * With flows that go as a square root, plain Newton jumps to and fro across a drop of 0. Okuyama
- * (7.5.3) halves every correction. Here one is halved where it is needed: for a path whose flow
- * has just turned round, by taking its chord, and for all if the correction has overshot. */
+ * Where a flow goes as the square root of its drop, plain Newton oscillates around a drop of 0.
+ * Okuyama (7.5.3) halves every correction. Here the damping acts only where it is needed: a path
+ * whose flow has just reversed takes the slope of its secant, and a correction that has overshot is
+ * shortened. */
 #include "stepping/simulation.h"
 
 #include <math.h>
 #include <string.h>
 
 #define MAX_ITERATIONS 300
-#define LENIENT_ITERATIONS 30     /* iterations, after which no overshoot at all is let through */
-#define ROUNDING 2e-15  /* of a pressure */
-#define SMALL_FLOW 1e-3 /* of the largest: the tolerance is relative down to this */
+#define LENIENT_ITERATIONS 30 /* after these, even a slight overshoot is damped */
+#define ROUNDING 2e-15 /* the relative rounding error of a pressure */
+#define SMALL_FLOW 1e-3 /* of the largest flow: the tolerance is relative down to this size */
 
-/* A path at the last iterate. `change` is what the correction of the pressures adds to its drop. */
+/* A path's linearisation at the last iterate, in Pa, kg/s and kg/(s Pa). `change` is what the
+ * correction of the pressures adds to its drop. */
 typedef struct { double drop, flow, slope, change; } Tangent;
 
 static Tangent *tangents_of(const Simulation *simulation)
@@ -31,7 +33,8 @@ static double drop_of(const Simulation *simulation, const Path *path)
     return pressures[path->first] - pressures[path->second] + simulation->registers[path->drive];
 }
 
-/* Gives each path its flow and slope at the present pressures. */
+/* Computes each path's flow and slope at the present pressures. With `guarded`, a path whose flow
+ * has reversed takes its secant's slope if that is steeper. */
 static bool evaluate_paths(Simulation *simulation, bool guarded)
 {
     const Program *program = &simulation->program;
@@ -56,7 +59,8 @@ static bool evaluate_paths(Simulation *simulation, bool guarded)
     return true;
 }
 
-/* Sums what enters each junction, and the slopes: first those to the open air, then the links. */
+/* Sums each junction's net inflow, and the matrix. `weights` has each junction's weight to the open
+ * air, one unused entry, and then the weights of the edges between junctions. */
 static void assemble(Simulation *simulation)
 {
     const Program *program = &simulation->program;
@@ -74,6 +78,7 @@ static void assemble(Simulation *simulation)
     }
 }
 
+/* Gaussian elimination, as star-mesh transformations. The inverse of a zero pivot is stored as 0. */
 static void eliminate(Simulation *simulation)
 {
     const Program *program = &simulation->program;
@@ -93,7 +98,8 @@ static void eliminate(Simulation *simulation)
     }
 }
 
-/* Finds the corrections. A sealed group keeps its level, but the one of `raised` rises by 1. */
+/* Back substitution, which gives the corrections. A sealed group keeps its pressure level. If
+ * `raised` is not -1, it marks the sealed group of that junction instead: those get 1, the rest 0. */
 static void substitute(Simulation *simulation, Index raised)
 {
     const Program *program = &simulation->program;
@@ -107,7 +113,7 @@ static void substitute(Simulation *simulation, Index raised)
     }
 }
 
-/* What is forced into a sealed group must add up to nothing. */
+/* The flows that are forced into a sealed group must add up to 0. `largest` is the largest flow. */
 static bool check_sealed(Simulation *simulation, double largest)
 {
     const Program *program = &simulation->program;
@@ -135,7 +141,8 @@ static void apply_correction(Simulation *simulation, double share)
         simulation->airflow[k] += share * simulation->corrections[k];
 }
 
-/* The excess along the correction. It is positive before the move, and 0 at the best point. */
+/* The dot product of the net inflows with the correction. It is positive before the correction is
+ * applied, 0 at the best point along it, and negative after an overshoot. */
 static double excess_along_correction(const Simulation *simulation)
 {
     double sum = 0;
@@ -144,7 +151,7 @@ static double excess_along_correction(const Simulation *simulation)
     return sum;
 }
 
-/* Moves the pressures as the last solution's tangents foretell. From rest nothing moves. */
+/* Predicts the pressures from the last solution's linearisation. With no last solution, they stay. */
 static void predict(Simulation *simulation)
 {
     for (Index i = 0; i < simulation->program.count.paths; i++) {
@@ -157,7 +164,8 @@ static void predict(Simulation *simulation)
     apply_correction(simulation, 1);
 }
 
-/* Notes what the correction does to each path. Returns whether that is small for all. */
+/* Stores the correction's effect on each path, and returns whether it is within the tolerance for
+ * all. `before` becomes the value of excess_along_correction before the correction. */
 static bool has_converged(Simulation *simulation, double tolerance, double largest, double *before)
 {
     const double *pressures = simulation->airflow, *corrections = simulation->corrections;
@@ -175,7 +183,8 @@ static bool has_converged(Simulation *simulation, double tolerance, double large
     return small;
 }
 
-/* The last correction goes to the flows themselves, which the pressures' rounding cannot spoil. */
+/* Applies the last correction to the flows directly, so that they balance despite the rounding of
+ * the pressures. */
 static void store_flows(Simulation *simulation)
 {
     for (Index i = 0; i < simulation->program.count.paths; i++) {
@@ -200,6 +209,7 @@ static bool solve_pressures(Simulation *simulation, double tolerance)
         if (!evaluate_paths(simulation, iteration > 0)) return false;
         assemble(simulation);
         const double after = before > 0 ? excess_along_correction(simulation) : 0;
+        /* After an overshoot, go back to where the dot product is estimated to be 0. */
         if (after < (iteration < LENIENT_ITERATIONS ? -0.7 : -1e-3) * before) {
             const double damping = fmax(before / (before - after), 0.05);
             apply_correction(simulation, damping - 1);
@@ -236,6 +246,8 @@ void copy_airflow(const Simulation *simulation, double *to, const double *from)
     to[simulation->program.count.junctions] = 0;
 }
 
+/* Solves the pressure network, if any, and computes the coefficients for the nodes in the
+ * registers. */
 bool find_coefficients(Simulation *simulation, double tolerance)
 {
     if (simulation->program.count.paths && !solve_pressures(simulation, tolerance)) return false;

@@ -1,68 +1,81 @@
-/* What the runtime's files share. */
+/* A simulation's data, and the functions that the stepping code shares.
+ *
+ * The model is M dx/dt = C x + f, with the nodes x. A step goes through these files:
+ *
+ *   time_loop.c  walks the grid of steps, and updates the discrete states on it;
+ *   step.c       takes one step, in passes, until its coefficients agree with its result;
+ *   division.c   chooses the quadrature rule and the number of substeps for a pass;
+ *   integrate.c  makes the pass, with the solver in linear/.
+ *
+ * Beside them, drivers.c samples what depends on time, pressure.c solves the airflow, hold.c finds
+ * the ideal loads, and instant.c computes the outputs between steps. */
 #ifndef RENSEI_SIMULATION_H
 #define RENSEI_SIMULATION_H
 
-#include "linear/condensed.h"
-#include "evaluate/lookahead.h"
 #include "api/rensei.h"
+#include "evaluate/lookahead.h"
+#include "linear/condensed.h"
 
-#define CACHED_TRIALS 32
+#define CACHED_TRIALS 32 /* results of step division that are remembered; see division.c */
 #define NEGLIGIBLE_CHANGE 1e-10 /* K: a change that counts as none */
 #define LATEST_TIME 1e12 /* s */
-/* The last Newton correction of a flow, as a share of it. What is left is about its square. */
+/* The pressure iteration ends when it corrects each flow by less than this fraction. The error that
+ * remains is about the square of it. */
 #define STEP_FLOW_TOLERANCE 3e-2
 #define STEADY_FLOW_TOLERANCE 1e-6
 #define AIRFLOW_SIZE(program) ((size_t)(program)->count.junctions + 1 + 4 * (size_t)(program)->count.paths)
 
-/* The state is one array of doubles: these, then the arrays of STATE_ARRAYS. */
+/* The state is one array of doubles: this header, and then the arrays of STATE_ARRAYS. A saved
+ * state is a copy of it, so their order and sizes must not change. */
 typedef struct {
-    double time, started, from_left;
-    double switched; /* the time at which the sampled values were last updated */
-    double trend_step;
-    double last_trial, next_trial; /* which of the kept trials last served, and which goes next */
+    double time, started, from_left; /* s; and two flags, the second as in rensei_set_time */
+    double switched; /* s, the time at which the discrete states were last updated */
+    double trend_step; /* s, the length of the last step */
+    double last_trial, next_trial; /* the cached trial that was used last, and the next to be replaced */
     Statistics statistics;
 } StateHeader;
 
-#define STATE_ARRAYS(X)                         \
-    X(parameters, program->header->parameters)  \
-    X(inputs, program->header->inputs)          \
-    X(slopes, program->header->inputs)          \
-    X(nodes, program->count.rows)               \
-    X(trend, program->count.rows) /* from the last step's mean to its end, per second of it */ \
-    X(start_was_set, program->count.rows) /* whether a node's start was set from outside */ \
-    X(discrete_states, program->count.discrete_states)        \
-    X(totals, program->count.totals)            \
-    X(modes, program->count.holds)              \
-    X(last_airflow, AIRFLOW_SIZE(program))      \
-    X(trials, CACHED_TRIALS * (2 + (size_t)program->count.division_coefficients)) /* step, pieces, probes */
+#define STATE_ARRAYS(X) \
+    X(parameters, program->header->parameters) \
+    X(inputs, program->header->inputs) \
+    X(slopes, program->header->inputs) /* of the inputs, per second */ \
+    X(nodes, program->count.rows) \
+    X(trend, program->count.rows) /* (end - mean) / length of the last step; it predicts the next mean */ \
+    X(start_was_set, program->count.rows) /* by the caller */ \
+    X(discrete_states, program->count.discrete_states) \
+    X(totals, program->count.totals) \
+    X(modes, program->count.holds) /* of the holds */ \
+    X(last_airflow, AIRFLOW_SIZE(program)) /* `airflow` after the last step */ \
+    X(trials, CACHED_TRIALS * (2 + (size_t)program->count.division_coefficients)) /* see Trial in division.c */
 
-#define WORK_ARRAYS(X)                          \
-    X(first_halves, program->count.drivers)            \
-    X(driver_means, program->count.drivers)          \
+/* Working memory, which is not saved. */
+#define WORK_ARRAYS(X) \
+    X(first_halves, program->count.drivers) /* each driver's mean over the first half of the step */ \
+    X(driver_means, program->count.drivers) /* over the whole step */ \
     X(driver_changes, program->count.drivers) /* over the step */ \
-    X(limits, 4 * (size_t)program->count.holds) \
-    X(airflow, AIRFLOW_SIZE(program)) /* the pressures, then each path's tangent */ \
-    X(excess, program->count.junctions + 1)     \
-    X(corrections, program->count.junctions + 1) \
-    X(inverses, program->count.junctions)       \
-    X(weights, program->count.junctions + 1 + program->count.edges) \
-    X(releases, program->count.holds)           \
-    X(next_discrete_states, program->count.discrete_states)   \
-    X(residual, program->count.rows)            \
-    X(ramp, program->count.rows)                \
-    X(substep_ramp, program->count.rows)          \
-    X(change, program->count.rows)              \
-    X(mean_change, program->count.rows)         \
-    X(end, program->count.rows)                 \
-    X(mean, program->count.rows)                \
-    X(guess, program->count.rows)               \
-    X(last_error, program->count.rows)          \
-    X(rates, program->count.rows)               \
-    X(reference, program->count.rows)           \
-    X(trial, program->count.rows)               \
+    X(limits, 4 * (size_t)program->count.holds) /* each hold's set points and greatest powers */ \
+    X(airflow, AIRFLOW_SIZE(program)) /* the junctions' pressures, then each path's Tangent */ \
+    X(excess, program->count.junctions + 1) /* kg/s, each junction's net inflow */ \
+    X(corrections, program->count.junctions + 1) /* Pa, Newton's step */ \
+    X(inverses, program->count.junctions) /* of the pressure network's pivots */ \
+    X(weights, program->count.junctions + 1 + program->count.edges) /* its matrix */ \
+    X(releases, program->count.holds) /* how often each hold left a set point in this step */ \
+    X(next_discrete_states, program->count.discrete_states) \
+    X(residual, program->count.rows) /* C x + f */ \
+    X(ramp, program->count.rows) /* the change of f over the step */ \
+    X(substep_ramp, program->count.rows) \
+    X(change, program->count.rows) /* of the nodes over a substep */ \
+    X(mean_change, program->count.rows) /* their means over it, less their starts */ \
+    X(end, program->count.rows) /* the nodes at the step's end */ \
+    X(mean, program->count.rows) /* their means over the step */ \
+    X(guess, program->count.rows) /* the values for which the coefficients are computed */ \
+    X(last_error, program->count.rows) /* result - guess in the last pass */ \
+    X(rates, program->count.rows) /* dx/dt */ \
+    X(reference, program->count.rows) /* these three serve division.c and forward.c */ \
+    X(trial, program->count.rows) \
     X(amplitude, program->count.rows)
 
-/* How much of the present instant has been worked out. */
+/* How much has been computed for the present state. It spares repeated work between reads. */
 typedef enum { STAGE_NOTHING, STAGE_PARAMETERS, STAGE_DIRECT_OUTPUTS, STAGE_OUTPUTS, STAGE_RATES } Stage;
 
 struct Simulation {
@@ -70,17 +83,18 @@ struct Simulation {
     Evaluator evaluator;
     Lookahead lookahead;
     double *registers, *node_registers, *input_registers, *discrete_registers, *parameter_registers;
+    /* For a step, for the trials of step division, for the massless nodes, and for dx/dt. */
     Solver step_solver, trial_solver, massless_solver, capacity_solver;
-    Condensed condensed; /* of the stepper */
-    bool interiors_deferred; /* whether the last pass left the condensed subsystems to be recovered */
+    Condensed condensed; /* belongs to the step's solver */
+    bool interiors_deferred; /* whether the condensed subsystems have yet to be solved; see integrate.c */
     Rule general, narrow, backward;
     Stage stage;
     volatile int interrupted; /* set from any thread */
-    double input_time; /* the time at which the inputs have their stated values */
+    double input_time; /* s, the time at which the inputs have their stated values */
 
     StateHeader *state;
-    size_t state_size;   /* in bytes */
-    void *before_warm_up, *after_warm_up;   /* the state before and after the last warm-up */
+    size_t state_size; /* in bytes */
+    void *before_warm_up, *after_warm_up; /* the state around the last warm-up, to spare a repeat */
 #define X(name, count) double *name;
     STATE_ARRAYS(X)
     WORK_ARRAYS(X)
@@ -88,17 +102,15 @@ struct Simulation {
     char message[1024];
 };
 
-/* Aitken's relaxation of a fixed-point iteration on the watched nodes. */
+/* Aitken's relaxation of the fixed-point iteration on the nodes that coefficients depend on. */
 typedef struct {
     int pass;
-    double factor, largest_gap; /* the share of the last gap that was taken, and that gap */
-    double max_move;         /* the longest move allowed */
-    double gap[INFLUENCE_COUNT]; /* between the last guess and its result, by influence */
+    double factor, largest_gap; /* the last relaxation factor, and the largest of `gap` */
+    double max_move; /* K, a limit on the next change of the guess */
+    double gap[INFLUENCE_COUNT]; /* K, the largest difference between guess and result, for each Influence */
 } Relaxation;
 
-#define EACH_INFLUENCE(program)                                                                       \
-    for (const NodeInfluence *influence = (program)->influences, *last = influence + (program)->count.influences; \
-         influence < last; influence++)
+#define EACH_INFLUENCE(program) EACH_RECORD(NodeInfluence, influence, program, influences)
 
 static inline double sum_of(const Term *terms, Span span, const double *registers)
 {
@@ -114,7 +126,7 @@ static inline double row_residual(const Simulation *simulation, Index row)
     return sum_of(simulation->program.terms, simulation->program.rows[row].terms, simulation->registers);
 }
 
-/* fault.c */
+/* errors.c. Each returns false after it has set the message. */
 #if defined(__GNUC__) && !defined(_WIN32)
 __attribute__((format(printf, 2, 3)))
 #endif
@@ -124,7 +136,7 @@ bool check_nodes(Simulation *simulation, const double *values);
 bool check_requirements(Simulation *simulation, bool of_parameters);
 bool find_factors(Simulation *simulation, Solver *solver, const Rule *rule, double step);
 
-/* simulation.c */
+/* api/simulation.c */
 bool update_parameters(Simulation *simulation);
 void invalidate(Simulation *simulation);
 
@@ -136,7 +148,7 @@ bool balance_massless(Simulation *simulation, double tolerance);
 bool find_rates(Simulation *simulation);
 bool evaluate_instant(Simulation *simulation, Stage wanted);
 
-/* drive.c */
+/* drivers.c */
 bool drivers_at_instant(Simulation *simulation);
 bool drivers_over_step(Simulation *simulation, double step);
 void interpolate_drivers(Simulation *simulation, double share);
@@ -151,8 +163,8 @@ bool finish_interiors(Simulation *simulation);
 
 /* step.c */
 typedef struct {
-    double ramp_share; /* of the drivers' ramps, that counted */
-    double gap;        /* K, from the values that the coefficients were made for to the result */
+    double ramp_share; /* as in Rule, for the step with its substeps */
+    double gap; /* K, between the result and the values that the coefficients were computed for */
     bool converged, fell_back;
 } StepOutcome;
 bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOutcome *outcome);
@@ -167,7 +179,7 @@ bool step_forward(Simulation *simulation, double step);
 
 /* hold.c */
 bool holds_read_limits(Simulation *simulation, double time, bool from_left);
-void holds_set_penalties(Simulation *simulation, bool pinned);
+void holds_set_penalties(Simulation *simulation, bool enabled);
 void holds_add_forcing(Simulation *simulation, int substeps);
 bool holds_update_modes(Simulation *simulation, double step, double ramp_share);
 void holds_at_instant(Simulation *simulation);

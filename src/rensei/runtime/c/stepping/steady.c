@@ -1,4 +1,7 @@
-/* The steady state. */
+/* Finding the steady state, by backward Euler steps that grow to decades.
+ *
+ * Unlike one solve with C alone, this also works for a part that is perfectly insulated, and it
+ * keeps coefficients that depend on the nodes within sensible bounds. */
 #include "stepping/simulation.h"
 
 #include <math.h>
@@ -6,14 +9,14 @@
 
 #define FIRST_STEP 60.0 /* s */
 #define STEADY_STEP 1e9 /* s */
-/* Long steps find even a state that the model would circle, so they are tried first. After that,
- * one whose coefficients were made for values more than ASTRAY (K) off is taken again, shorter. */
+/* In the first rounds every step is accepted, since long steps find even a steady state around
+ * which the model would oscillate. Later, a step is repeated with a shorter length if its
+ * coefficients were computed for values more than MAX_GAP (K) from its result. */
 #define UNGUARDED_ROUNDS 200
 #define MAX_GAP 1e-5
-#define NOISE 1e-5 /* K: by then this counts as rest, since faint draughts magnify rounding */
+#define NOISE 1e-5 /* K: in the later rounds this counts as no change, since tiny airflows amplify rounding */
 
-/* Backward steps that grow to decades. Unlike a solve with C alone, they suit a part that is
- * insulated, and keep coefficients that depend on the nodes within sensible bounds. */
+/* The drivers and the discrete states stay as they are at the present time. */
 bool rensei_steady(Simulation *simulation)
 {
     const Program *program = &simulation->program;

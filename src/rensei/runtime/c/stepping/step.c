@@ -1,22 +1,30 @@
-/* One step. Coefficients are held at their value for the nodes' means, which are predicted and
- * then corrected; prescribed values and sources are straight ramps. */
+/* One time step.
+ *
+ * Within a step the coefficients are constant, and prescribed values and sources are linear in
+ * time. Coefficients that depend on nodes are computed for those nodes' means over the step, which
+ * are not known beforehand. So the means are predicted from the last step, and the step is solved
+ * in passes until prediction and result agree. If they do not, the step is replaced by two halves.
+ *
+ * That halving is for nonlinearity. The substeps of division.c are another matter: they lie within
+ * one pass, and share its coefficients. */
 #include "stepping/simulation.h"
 
 #include <math.h>
 #include <string.h>
 
 #define MAX_PASSES 20
-#define MAX_HALVINGS 5 /* of a step whose coefficients do not settle */
-#define MIN_REMAINING 0.6     /* the least share of an amount that a whole step may leave */
-#define STRONG_TOLERANCE 0.02  /* K: a pass that moves the means by more is followed by another */
-#define GENTLE_TOLERANCE 0.5   /* K: the same, for nodes with only a gentle influence */
-/* Flows that pressure drives are never the same twice, so no trial of the division would serve
- * again. Such a step estimates its own error. Holding them costs far more than this, in K for
- * each unit of the tolerance. */
+#define MAX_HALVINGS 5 /* of a step that does not converge */
+#define MIN_REMAINING 0.6 /* a step is halved if it leaves less than this fraction of an amount */
+#define STRONG_TOLERANCE 0.02 /* K: another pass follows if the means were off by more */
+#define GENTLE_TOLERANCE 0.5 /* K: the same, for nodes with only a gentle influence */
+/* In a model with a pressure network the flows never repeat, so cached trials of step division do
+ * not cover them. Each pass then estimates its own error, and is refined until that is below this
+ * factor times the tolerance, in K. Holding the flows constant causes a far larger error. */
 #define AIRFLOW_ERROR_FACTOR 3e4
 
-/* The values for which the coefficients should be held: the means, but nearer the end for a node
- * that settles within the step. Its end remembers only the last part, and would overshoot. */
+/* The node values for which the coefficients should have been computed. These are the means, but
+ * nearer the end for a node that reaches its equilibrium within the step. Such a node's end depends
+ * only on the last part of the step, and would overshoot with coefficients for the mean. */
 static const double *coefficient_values(Simulation *simulation)
 {
     EACH_INFLUENCE(&simulation->program) {
@@ -33,11 +41,13 @@ static const double *coefficient_values(Simulation *simulation)
     return simulation->change;
 }
 
-/* Whether the coefficients were made for means close enough to those that came of them. */
+/* Whether the guess was close enough to the result. `gap` is their difference (K) for each
+ * Influence. A strong influence always gets a second pass, unless nothing has changed. */
 static bool has_converged(const double *gap, int pass, double step, bool steady)
 {
     const double strong = pass && !steady ? STRONG_TOLERANCE : 0;
-    /* No capacity makes a massless node's gap shrink with the step, so its limit must. */
+    /* A massless node's gap does not shrink with the step, so its tolerance must, to keep second
+     * order. */
     const double shrink = fmin(1, step * step / (3600.0 * 3600.0));
     return gap[INFLUENCE_FILM] <= (steady ? NEGLIGIBLE_CHANGE : GENTLE_TOLERANCE * fmax(1, fmin(step, 3600) / 900)) &&
            gap[INFLUENCE_GENTLE] <= (steady ? NEGLIGIBLE_CHANGE : GENTLE_TOLERANCE) &&
@@ -45,8 +55,9 @@ static bool has_converged(const double *gap, int pass, double step, bool steady)
            gap[INFLUENCE_MASSLESS] <= fmax(NEGLIGIBLE_CHANGE, strong * shrink);
 }
 
-/* Repeats the step until coefficients and set points agree with its result. With no `forced` rule
- * it takes the model's method. */
+/* Solves a step in passes, until the coefficients and the holds' modes agree with its result. The
+ * state does not change: the result is in `end` and `mean`. Only the search for a steady state
+ * gives a `forced` rule; otherwise the model's method is used. */
 bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOutcome *outcome)
 {
     const Program *program = &simulation->program;
@@ -54,7 +65,7 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOut
     const Rule *rule = forced;
     int substeps = 1, pass = 0, refinements = 0;
     const double allowed = AIRFLOW_ERROR_FACTOR * simulation->parameters[SETTING_TOLERANCE];
-    /* A trend says little of a step that is much longer than the one that it is from. */
+    /* Predict the means. The last step's trend is extrapolated to at most twice that step's length. */
     const double ahead = forced ? 0 : fmin(step, 2 * simulation->state->trend_step);
     for (Index i = 0; i < program->count.rows; i++)
         simulation->guess[i] = simulation->nodes[i] + ahead * simulation->trend[i];
@@ -64,6 +75,8 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOut
         load_nodes(simulation, simulation->guess);
         if (!find_coefficients(simulation, forced ? STEADY_FLOW_TOLERANCE : STEP_FLOW_TOLERANCE)) return false;
         if (!forced && !choose_division(simulation, step, &rule, &substeps)) return false;
+        /* Keep the refinements of earlier passes, and refine further while the error estimate is
+         * too large. */
         for (int i = 0; i < refinements; i++) refine_division(simulation, &rule, &substeps);
         for (;; refinements++) {
             if (!integrate(simulation, rule, step, substeps)) return false;
@@ -89,6 +102,7 @@ static bool commit(Simulation *simulation, double step)
     const Program *program = &simulation->program;
     const double *registers = simulation->registers;
     evaluate(&simulation->evaluator, ROUTINE_MEANS);
+    /* Check every rate before any total changes. */
     for (Index i = 0; i < program->count.totals; i++)
         if (!isfinite(registers[program->totals[i]]))
             return fail_not_finite(simulation, program->totals[i]);
@@ -96,18 +110,20 @@ static bool commit(Simulation *simulation, double step)
         simulation->totals[i] += step * registers[program->totals[i]];
 
     double stored = 0;
-    for (const Mass *mass = program->heat_masses; mass < program->heat_masses + program->count.heat_masses; mass++)
+    EACH_RECORD(Mass, mass, program, heat_masses)
         stored += registers[mass->coefficient] * (simulation->end[mass->column] - simulation->nodes[mass->column]);
     simulation->state->statistics.stored += stored;
     simulation->state->statistics.steps++;
+    /* Prepare the prediction of the next step's means. */
     const double last_step = simulation->state->trend_step;
     const double per_step = 1 / step, onwards = step / (step + last_step);
     EACH_INFLUENCE(program) {
         const Index i = influence->row;
         const double mean = simulation->mean[i];
-        /* A massless node's end lags its coefficients, or rings. Its means do neither. */
+        /* A massless node's end value lags behind its coefficients, or oscillates. Its mean does
+         * not. */
         if (influence->kind == INFLUENCE_MASSLESS) simulation->end[i] = mean;
-        /* A strong influence is corrected anyway, and its start is a guess within bounds. */
+        /* A strong influence needs no trend. It is corrected anyway, and its start is a safe guess. */
         if (influence->kind > INFLUENCE_GENTLE) continue;
         if (!influence->has_capacity) {
             const double last_mean = simulation->nodes[i] - last_step * simulation->trend[i];
@@ -121,8 +137,8 @@ static bool commit(Simulation *simulation, double step)
     return true;
 }
 
-/* Whether the step takes most of an amount, such as water, on which coefficients depend. Those
- * held for its mean would go on taking when little is left. */
+/* Whether the step removes much of an amount, such as water, on which coefficients depend. Held
+ * constant, they would go on removing it when little is left, and could make it negative. */
 static bool drains(const Simulation *simulation)
 {
     const Program *program = &simulation->program;
@@ -135,6 +151,8 @@ static bool drains(const Simulation *simulation)
     return false;
 }
 
+/* Advances the state by `step` (s); the caller then sets the time. `halvings` is the depth of
+ * recursion, and begins at 0. */
 bool take_step(Simulation *simulation, double step, int halvings)
 {
     StepOutcome outcome = {.converged = true};

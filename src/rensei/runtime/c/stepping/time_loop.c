@@ -1,20 +1,27 @@
-/* The time loop: the grid of steps, the switches on it, warm-up, and whole runs. */
+/* The time loop: starting a run, warming it up, and advancing it from step to step.
+ *
+ * Steps end on a grid, the multiples of the setting `step`, whatever times the caller asks for. An
+ * advance that begins or ends between two points of the grid takes a shorter step there. The
+ * discrete states are updated at each point of the grid, before the step that begins there. */
 #include "stepping/simulation.h"
 
 #include <math.h>
 #include <string.h>
 
-#define DAY 86400.0
+#define DAY 86400.0 /* s */
 #define MAX_STEPS 1e9 /* in one advance */
 
 static double internal_step(const Simulation *simulation) { return simulation->parameters[SETTING_STEP]; }
 
-/* Times this close are one and the same: a master's clock drifts by rounding. */
+/* Times that differ by less than this (s) count as equal, since a caller's clock drifts by
+ * rounding. */
 static double time_tolerance(const Simulation *simulation, double time)
 {
     return fmin(1e-9 * (fabs(time) + internal_step(simulation)), 1e-6 * internal_step(simulation));
 }
 
+/* The nearest point of the grid if the time is within the tolerance of it, and else the time
+ * itself. */
 static double snap_to_grid(const Simulation *simulation, double time)
 {
     const double step = internal_step(simulation), nearest = step * round(time / step);
@@ -62,6 +69,7 @@ bool rensei_switch(Simulation *simulation)
     invalidate(simulation);
     load_time(simulation, time, 0, false);
     evaluate(&simulation->evaluator, ROUTINE_SWITCHES);
+    /* All new values are computed from the old ones, before any is stored. */
     for (Index i = 0; i < program->count.discrete_states; i++)
         if (!isfinite(simulation->next_discrete_states[i] = simulation->registers[program->discrete_states[i].next]))
             return fail_not_finite(simulation, program->discrete_states[i].next);
@@ -71,6 +79,7 @@ bool rensei_switch(Simulation *simulation)
     return true;
 }
 
+/* The loop itself. Each round steps to the next point of the grid, or to `until` if that is nearer. */
 static bool step_until(Simulation *simulation, double until)
 {
     StateHeader *state = simulation->state;
@@ -84,6 +93,7 @@ static bool step_until(Simulation *simulation, double until)
             return fail(simulation, "The run was stopped at time %.10g s.", state->time);
         }
         const double grid = rensei_next_grid_time(simulation), next = fmin(grid, until);
+        /* A whole step gets exactly the nominal length, so that cached factorisations apply. */
         const bool whole = next == grid && is_on_grid(simulation, state->time);
         if (!rensei_switch(simulation) || !take_step(simulation, whole ? step : next - state->time, 0))
             return false;
@@ -98,6 +108,7 @@ bool rensei_advance(Simulation *simulation, double until)
     if (!check_time(simulation, until) || !update_parameters(simulation)) return false;
     simulation->state->from_left = false;
     const bool done = step_until(simulation, snap_to_grid(simulation, until));
+    /* The inputs keep the values that their ramps have reached. A slope serves one advance. */
     for (Index i = 0; i < simulation->program.header->inputs; i++) {
         simulation->inputs[i] += simulation->slopes[i] * (simulation->state->time - simulation->input_time);
         simulation->slopes[i] = 0;
@@ -115,7 +126,8 @@ void rensei_clear_totals(Simulation *simulation)
     simulation->state->statistics = (Statistics){0};
 }
 
-/* Runs up to the present from earlier, or recalls having done so from this very state. */
+/* Simulates `duration` (s) up to the present time. If the last warm-up began from exactly this
+ * state, its result is reused. */
 static bool warm_up(Simulation *simulation, double duration)
 {
     StateHeader *state = simulation->state;
@@ -144,7 +156,7 @@ bool rensei_start(Simulation *simulation, double time)
     memset(simulation->slopes, 0, (size_t)program->header->inputs * sizeof(double));
     if (duration > 0 && !warm_up(simulation, duration)) return false;
     if (!evaluate_instant(simulation, STAGE_OUTPUTS)) return false;
-    if (duration <= 0) /* the first prediction starts from massless nodes that are in balance */
+    if (duration <= 0) /* so that the first step begins with its massless nodes in balance */
         memcpy(simulation->nodes, simulation->node_registers, (size_t)program->count.rows * sizeof(double));
     return check_requirements(simulation, false);
 }
