@@ -9,7 +9,7 @@ from rensei.text import toml
 
 
 def test_nodes(monkeypatch):
-    monkeypatch.setattr(network, "MOST_NODES", 1000)
+    monkeypatch.setattr(network, "MAX_NODES", 1000)
     with pytest.raises(rensei.ModelError, match=r"storage.*past 1,000 nodes"):
         rensei.run(rensei.load("storage", {"tanks": 100, "layers": 100}))
 

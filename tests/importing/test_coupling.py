@@ -232,7 +232,7 @@ def test_a_thermostat_switches_between_steps(written, interface, limit):
 
 
 def test_a_switch_with_no_dead_band_is_named(written, monkeypatch):
-    monkeypatch.setattr("rensei.simulation.master.master._MOST_EVENTS", 50)
+    monkeypatch.setattr("rensei.simulation.master.master._MAX_EVENTS", 50)
     port = {"temperature": "T", "heat_flow": "Q"}
     switch = Fmu(written("switch"), ports={"port": port}, T_set=10.1, band=0)
     with pytest.raises(rensei.SimulationError, match=r"switch\.fmu.*events in one step"):

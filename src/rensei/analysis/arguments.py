@@ -8,13 +8,13 @@ from typing import Any
 from rensei.errors import ModelError, unknown
 from rensei.network.model.system import System
 
-_MOST_NAMES = 6  # in a notice
+_MAX_NAMES = 6  # in a notice
 
 
 def listed(names: list[str]) -> str:
     """The first few names, separated by commas, with a count of the rest."""
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+    more = len(names) - _MAX_NAMES
+    return ", ".join(names[:_MAX_NAMES]) + (f" and {more} more" if more > 0 else "")
 
 
 def indices_of(kind: str, names: Iterable[str], among: Sequence[str]) -> list[int]:

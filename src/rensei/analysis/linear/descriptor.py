@@ -13,7 +13,7 @@ from rensei.errors import ModelError
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.graph_values import GraphValues
 
-MOST_NODES = 5000  # the matrices are dense
+MAX_NODES = 5000  # the matrices are dense
 _DELTA = 1e-4  # relative to a variable's size, for the pressure network's derivatives
 
 
@@ -70,9 +70,9 @@ def linearise_equations(
     """
     equations = program.equations
     count, leaves = len(equations.nodes), [*equations.leaves, *variables]
-    if count > MOST_NODES:
+    if count > MAX_NODES:
         raise ModelError(
-            f"The model has {count} nodes, but an analysis takes at most {MOST_NODES}. "
+            f"The model has {count} nodes, but an analysis takes at most {MAX_NODES}. "
             "Analyse or reduce its parts one by one."
         )
     values = GraphValues(program, engine)

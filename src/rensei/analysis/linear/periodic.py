@@ -22,7 +22,7 @@ from rensei.network.units import Quantity
 from rensei.runtime.engine import Array
 from rensei.simulation.run.inputs import InputChoice, Inputs
 
-_MOST_ROWS = 1e6
+_MAX_ROWS = 1e6
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def periodic_state(
     state under the inputs' means.
     """
     count = math.ceil(seconds("period", period) / seconds("every", every) - 1e-6)
-    if count > _MOST_ROWS:
+    if count > _MAX_ROWS:
         raise ModelError(f"One period would have {count:g} rows. Ask for fewer with `every`.")
     rows = np.append(every * np.arange(max(count, 1)), period)
     waves: dict[str, Harmonics] = {}

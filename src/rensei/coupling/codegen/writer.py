@@ -49,7 +49,7 @@ class Writer:
         self._write_rows(step, condensed)
         self._write_controls()
         encoder.extend(fmt.Totals, map(encoder.register, self.declared.totals))
-        for row, value, role in self._division.probes:
+        for row, value, role in self._division.coefficients:
             encoder.add(fmt.DivisionCoefficients, row=row, value=encoder.register(value), role=role)
         equations.airflow.write(encoder)
         general_rule, narrow_rule = map(self._write_rule, METHODS[self._method])
@@ -114,7 +114,11 @@ class Writer:
         )
         held = {number for number in means if graph.operation[number] == "held"}
         airflow = graph.reach(equations.airflow.targets, within_step)
-        targets = [self._division.speed, *(value for _, value, _ in self._division.probes), *held]
+        targets = [
+            self._division.speed,
+            *(value for _, value, _ in self._division.coefficients),
+            *held,
+        ]
         for matrix in equations.capacity, equations.conductance, self._implicit, equations.forcing:
             targets += matrix.values()
         coefficients = graph.reach(targets, within_step)
@@ -160,7 +164,7 @@ class Writer:
         graph, found = self._graph, set[int]()
         for number in sorted(numbers):
             changing = [item for item in graph.operands[number] if graph.level[item] >= Level.TIME]
-            if graph.operation[number] not in ("input", "memory") and found.issuperset(changing):
+            if graph.operation[number] not in ("input", "discrete") and found.issuperset(changing):
                 found.add(number)
         return found
 

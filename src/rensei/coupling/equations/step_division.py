@@ -10,12 +10,17 @@ _UNBOUNDED_SPEED = 1e9  # 1/s, assumed of a one-way term that acts on a massless
 
 
 class Division:
-    """`speed` bounds how fast a mode can turn or grow (1/s). `probes` are what that rests on."""
+    """`speed` (1/s) bounds how fast any mode can oscillate or grow.
+
+    Only unsymmetric terms, such as streams and feedback, can cause that. The bound is the largest
+    ratio of a row's unsymmetric terms to its capacity. The runtime caches each division under the
+    `coefficients` of those rows, and reuses it while they stay similar.
+    """
 
     def __init__(self, equations: Equations) -> None:
         self._equations, self._graph = equations, equations.graph
         nodes, latent = equations.nodes, equations.assembly.flat.latent
-        lopsided = {
+        unsymmetric = {
             row
             for (row, column), value in equations.capacity.items()
             if equations.capacity.get((column, row)) != value
@@ -23,11 +28,11 @@ class Division:
         }
         self._sizes = defaultdict(list, equations.one_way)
         for (row, _), value in equations.conductance.items():
-            if row in lopsided:
+            if row in unsymmetric:
                 self._sizes[row] = [*self._sizes[row], self._graph.apply("absolute", value)]
         self.speed = self._speed()
-        self.probes = [
-            item for item in self._probes() if self._graph.level[item[1]] > Level.PARAMETER
+        self.coefficients = [
+            item for item in self._coefficients() if self._graph.level[item[1]] > Level.PARAMETER
         ]
 
     def _speed(self) -> int:
@@ -43,18 +48,20 @@ class Division:
             speed = graph.apply("maximum", speed, own)
         return speed
 
-    def _probes(self) -> list[tuple[int, int, Role]]:
+    def _coefficients(self) -> list[tuple[int, int, Role]]:
         """The one-way terms, and the rest of their rows."""
         equations, graph, sizes = self._equations, self._graph, self._sizes
         rest = {key: value for key, value in equations.conductance.items() if key[0] in sizes}
-        probes = [(row, value, Role.ONE_WAY) for row, values in sizes.items() for value in values]
+        coefficients = [
+            (row, value, Role.ONE_WAY) for row, values in sizes.items() for value in values
+        ]
         for row, column in equations.carried:
             if (row, column) in rest and (back := equations.conductance.get((column, row))):
                 mixing = graph.apply("minimum", rest.pop((row, column)), back)
                 rest[row, row] = graph.apply("add", rest.get((row, row), ZERO), mixing)
-                probes.append((row, mixing, Role.MIXING))
-        probes += [(row, value, Role.DAMPING) for (row, _), value in rest.items()]
+                coefficients.append((row, mixing, Role.MIXING))
+        coefficients += [(row, value, Role.DAMPING) for (row, _), value in rest.items()]
         capacities = equations.capacity.items()
-        return probes + [
+        return coefficients + [
             (row, value, Role.ONE_WAY) for (row, _), value in capacities if row in sizes
         ]

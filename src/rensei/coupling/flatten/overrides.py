@@ -122,7 +122,7 @@ def _combined(value: Expression, spans: list[Span]) -> Span:
     match value.operation:
         case "less":
             return 0.0, 1.0
-        case "reference" | "held" | "memory" | "where" if spans:
+        case "reference" | "held" | "discrete" | "where" if spans:
             return min(lows[-2:]), max(highs[-2:])
         case "minimum":
             return min(lows), min(highs)

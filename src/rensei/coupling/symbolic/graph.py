@@ -20,7 +20,7 @@ _LEAF_LEVELS = {
     "step": Level.PARAMETER,
     "time": Level.TIME,
     "input": Level.TIME,
-    "memory": Level.TIME,
+    "discrete": Level.TIME,
     "drop": Level.HELD,
     "flow": Level.HELD,
     "node": Level.LIVE,

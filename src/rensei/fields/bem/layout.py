@@ -10,7 +10,7 @@ from rensei.fields.plane import Array
 from rensei.fields.section.overlay import NO_INDEX
 from rensei.fields.section.section import Section
 
-MOST_PANELS = 1000
+MAX_PANELS = 1000
 
 
 class Layout:
@@ -20,9 +20,9 @@ class Layout:
         spacing = Spacing.of(section, resolution, finest=0.3, growth=1.0, widest=0.25)
         chains = spacing.on_edges(section)
         edges = np.repeat(np.arange(len(chains)), [len(chain) - 1 for chain in chains])
-        if len(edges) > MOST_PANELS:
+        if len(edges) > MAX_PANELS:
             raise ModelError(
-                f"the section needs {len(edges)} boundary elements, but at most {MOST_PANELS} are "
+                f"the section needs {len(edges)} boundary elements, but at most {MAX_PANELS} are "
                 "allowed. Lower the resolution, or choose another method."
             )
         self.section = section

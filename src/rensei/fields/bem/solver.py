@@ -19,7 +19,7 @@ from rensei.fields.section.parts import Boundary, Domain
 from rensei.fields.section.section import Section
 
 _CONTOUR_POINTS = 16  # of which half are solved for; the rest are their conjugates
-_MOST_ITERATIONS = 50
+_MAX_ITERATIONS = 50
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class BoundaryElements:
         film, air, emissivity, radiant, flux = self._at_nodes(conditions)
         emission, guess = emissivity * Stefan_Boltzmann, np.maximum(air, radiant)
         sources = self._sources(blood)
-        for _ in range(_MOST_ITERATIONS):
+        for _ in range(_MAX_ITERATIONS):
             slope = 4 * emission * (guess + ZERO_CELSIUS) ** 3
             received = emission * ((radiant + ZERO_CELSIUS) ** 4 - (guess + ZERO_CELSIUS) ** 4)
             gains = film * air + flux + received + slope * guess

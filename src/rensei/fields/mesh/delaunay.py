@@ -14,14 +14,14 @@ from rensei.fields.plane import Array, lengths
 from rensei.fields.section.overlay import NO_INDEX
 from rensei.fields.section.section import Section
 
-MOST_POINTS = 200_000
+MAX_POINTS = 200_000
 _QUARTERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
 def check_point_count(points: int) -> None:
-    if points > MOST_POINTS:
+    if points > MAX_POINTS:
         raise ModelError(
-            f"the mesh needs over {MOST_POINTS} points. Lower the resolution, or leave out slivers "
+            f"the mesh needs over {MAX_POINTS} points. Lower the resolution, or leave out slivers "
             "and very thin layers."
         )
 

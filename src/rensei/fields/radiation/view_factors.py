@@ -18,7 +18,7 @@ from rensei.fields.radiation.clipping import ON_PLANE, Polygons
 from rensei.fields.radiation.facets import Facet, areas, fan_triangles
 
 _ERROR = 2e-5  # allowed in the hidden part of a view factor
-_MOST_HALVINGS = 7
+_MAX_HALVINGS = 7
 _SPHERE = 4 * np.pi  # sr
 # Points along an edge, crowded towards its ends, where log(r) may be singular.
 _EVEN, _EVEN_WEIGHTS = gauss_legendre(20)
@@ -194,7 +194,7 @@ def _adaptive_integral(function: Callable[[Array], Array], triangles: Array) -> 
         return np.asarray(values @ _INNER_WEIGHTS * areas(triangles))
 
     allowed, total, coarse = _ERROR * areas(triangles).sum(), 0.0, rule(triangles)
-    for halving in range(_MOST_HALVINGS):
+    for halving in range(_MAX_HALVINGS):
         points = np.hstack([triangles, (triangles + np.roll(triangles, -1, axis=1)) / 2])
         quarters = points[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]]
         fine = rule(quarters.reshape(-1, 3, 3)).reshape(-1, 4)

@@ -13,7 +13,7 @@ from rensei.fields.plane import Array, Point, format_point, lengths, project
 from rensei.fields.section.overlay import NO_INDEX, overlay
 from rensei.fields.section.parts import Boundary, Domain
 
-_LEAST_STORAGE = 1.0  # J/(m3.K), a thousandth of the air's: so that every node has a capacity
+_MIN_STORAGE = 1.0  # J/(m3.K), a thousandth of the air's: so that every node has a capacity
 _ROUNDING = 1e-6  # of the section's size, within which points are the same
 _SNAP = 5e-4  # of that size, by which a path may miss the outline
 
@@ -29,7 +29,7 @@ class Geometry:
     def __init__(self, domains: Sequence[Domain], boundaries: Sequence[Boundary]) -> None:
         self.domains = tuple(domains)
         self.conductivity = np.array([domain.conductivity for domain in domains], float)
-        self.storage = np.maximum([domain.storage for domain in domains], _LEAST_STORAGE)
+        self.storage = np.maximum([domain.storage for domain in domains], _MIN_STORAGE)
         self._polygons = self._checked_polygons()
         self.boundaries = boundaries = self._snapped(boundaries)
         break_points = np.reshape([point for item in boundaries for point in item.path], (-1, 2))

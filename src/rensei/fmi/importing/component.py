@@ -29,7 +29,7 @@ from rensei.network.symbolic.expression import Expression, ForwardReference, Val
 from rensei.text.toml import dotted
 
 _TOTAL = "Total of "  # how Rensei describes an output's integral
-_MOST_LOCALS = 20  # local variables that are shown as outputs, if an FMU has no outputs
+_MAX_LOCALS = 20  # local variables that are shown as outputs, if an FMU has no outputs
 
 
 class Fmu(Component):
@@ -131,7 +131,7 @@ class Fmu(Component):
         if not (names or self.outputs or self.file.is_own):
             states = {state.name for state in self.file.states if state}
             local = [name for name, item in numbers.items() if item.causality == "local"]
-            names = sorted(local, key=lambda name: name not in states)[:_MOST_LOCALS]
+            names = sorted(local, key=lambda name: name not in states)[:_MAX_LOCALS]
         totals = set(self._totals().values())
         return list(dict.fromkeys([*(name for name in names if name not in totals), *self.outputs]))
 

@@ -16,7 +16,7 @@ from rensei.network.external.blocks import Experiment
 from rensei.network.model.system import SETTINGS
 
 DESCRIPTION = "modelDescription.xml"
-MOST_VARIABLES = 1_000_000
+MAX_VARIABLES = 1_000_000
 
 
 class Package:
@@ -93,8 +93,8 @@ class Package:
             if not re.fullmatch(r"\w[\w. -]*", interface.modelIdentifier or ""):
                 return f"its modelIdentifier {interface.modelIdentifier!r} cannot name a library."
         found = [item for item in description.modelVariables if item.alias is None]
-        if sum(math.prod(item.shape or ()) for item in found) > MOST_VARIABLES:
-            return f"it has more than {MOST_VARIABLES:,} values."
+        if sum(math.prod(item.shape or ()) for item in found) > MAX_VARIABLES:
+            return f"it has more than {MAX_VARIABLES:,} values."
 
         self.units = {unit.name: _unit(unit) for unit in description.unitDefinitions}
         relative = _relative(root)

@@ -11,9 +11,9 @@ from zipfile import ZipFile, ZipInfo
 from rensei.errors import ModelError
 
 MEBIBYTE = 2**20
-MOST_BYTES = 1024 * MEBIBYTE
-SPARE_BYTES, MOST_GROWTH = 64 * MEBIBYTE, 100  # limit = spare + growth * archive's size
-MOST_FILES = 50_000
+MAX_BYTES = 1024 * MEBIBYTE
+SPARE_BYTES, MAX_GROWTH = 64 * MEBIBYTE, 100  # limit = spare + growth * archive's size
+MAX_FILES = 50_000
 LIMIT_VARIABLE = "RENSEI_UNPACK_MIB"
 
 
@@ -26,7 +26,7 @@ class UnpackBudget:
     """How many bytes and files an archive may unpack to, together with the archives inside it."""
 
     def __init__(self, archive_bytes: int) -> None:
-        self.limit = min(MOST_BYTES, SPARE_BYTES + MOST_GROWTH * archive_bytes)
+        self.limit = min(MAX_BYTES, SPARE_BYTES + MAX_GROWTH * archive_bytes)
         if setting := os.environ.get(LIMIT_VARIABLE):
             if not setting.isdecimal():
                 raise ModelError(f"{LIMIT_VARIABLE} is {setting!r}. Give a whole number of MiB.")
@@ -43,10 +43,8 @@ class UnpackBudget:
                 f"it would unpack to {self._bytes / MEBIBYTE:,.0f} MiB, past the limit of "
                 f"{self.limit / MEBIBYTE:,.0f} MiB. If you trust it, set {LIMIT_VARIABLE} higher.",
             )
-        if self._files > MOST_FILES:
-            raise refusal(
-                source, f"it has {self._files:,} files, past the limit of {MOST_FILES:,}."
-            )
+        if self._files > MAX_FILES:
+            raise refusal(source, f"it has {self._files:,} files, past the limit of {MAX_FILES:,}.")
 
 
 class Unpacked:

@@ -81,7 +81,7 @@ class SplitModel:
         try:
             for value in part.inputs:
                 given = taken[self.signals[value]]
-                operation = "copy" if value.operation == "memory" else "boundary"
+                operation = "copy" if value.operation == "discrete" else "boundary"
                 _redefine(value, (operation, (given,), given))
             yield compile_program(assembly)
         finally:

@@ -35,9 +35,9 @@ from rensei.network.symbolic.functions import where
 from rensei.network.units import Quantity
 
 UNLIMITED = 1e12  # stands for no limit, in any unit
-MOST_NODES = 300_000
+MAX_NODES = 300_000
 DEEPEST = 48  # levels of components within components
-MOST_COMPONENTS = 100_000
+MAX_COMPONENTS = 100_000
 
 
 class _LocatedError(ModelError):
@@ -65,9 +65,9 @@ class Network:
         self, name: str, *, capacity: Value = 0.0, start: Value = 20.0, unit: str = "degC"
     ) -> Expression:
         """An unknown. With no capacity (J/K for a temperature) it is always in balance."""
-        if len(self._flat.nodes) >= MOST_NODES:
+        if len(self._flat.nodes) >= MAX_NODES:
             raise ModelError(
-                f"{name} takes the model past {MOST_NODES:,} nodes. Use fewer cells or layers, or "
+                f"{name} takes the model past {MAX_NODES:,} nodes. Use fewer cells or layers, or "
                 "condense a part."
             )
         quantity = Quantity(self._unit(name, unit))
@@ -268,7 +268,7 @@ class Network:
         `update(its last value)`.
         """
         quantity = Quantity(self._unit(name, unit))
-        state = Unknown("memory", self._full(name), quantity, start, self.path)
+        state = Unknown("discrete", self._full(name), quantity, start, self.path)
         last = Expression("last", state)
         following = update(last)
         if period is not None:
@@ -341,9 +341,9 @@ class Network:
         """
         if name in self._children or not name or "." in name:
             raise ModelError(f"{name!r} cannot name a part. Use a name once, and with no dot.")
-        if self.path.count(".") + 2 > DEEPEST or len(self._flat.components) > MOST_COMPONENTS:
+        if self.path.count(".") + 2 > DEEPEST or len(self._flat.components) > MAX_COMPONENTS:
             raise ModelError(
-                f"{name} takes the model past {MOST_COMPONENTS:,} components, or past {DEEPEST} "
+                f"{name} takes the model past {MAX_COMPONENTS:,} components, or past {DEEPEST} "
                 "levels of them. Look for a component that contains itself."
             )
         child = type(self)(

@@ -16,7 +16,7 @@ from rensei.simulation.master.slave_group import CoupledSlave, SlaveGroup
 
 _CONVERGED = 0.1  # a pass that changes less than this share of the allowed error is the last
 _HELD_FACTOR = 100  # an input that is held constant may deviate by so many allowed errors
-_MOST_PASSES = 8
+_MAX_PASSES = 8
 
 
 class EventAhead(Exception):  # noqa: N818
@@ -48,7 +48,7 @@ class IteratedStep:
             np.copyto(guess, known, where=group.outputs_of(group.ordered))
         self._iterated = group.outputs_of(group.iterated)
         looped = group.looped & self._iterated & ~outputs.stepwise
-        self.outputs, gaps = fixed_point(self._sweep, guess, self._allowed, looped, _MOST_PASSES)
+        self.outputs, gaps = fixed_point(self._sweep, guess, self._allowed, looped, _MAX_PASSES)
         self.unconverged = gaps.max(axis=0) > 1
 
         given = group.watched & group.inputs_of(group.iterated)

@@ -14,13 +14,13 @@ from rensei.simulation.master.ordered_stepping import OrderedStepping
 from rensei.simulation.master.program_adapter import START, ProgramAdapter
 from rensei.simulation.master.slave_group import SlaveGroup
 
-MOST_HALVINGS = 10  # of the internal step
+MAX_HALVINGS = 10  # of the internal step
 # The shortest step, as a share of the internal one. Its halves must be longer than the slack within
 # which the runtime takes two times as equal.
 _SHORTEST = 4e-6
-_MOST_EVENTS = 5000  # in one internal step
-_MOST_APPROACHES = 4  # times that a step is shortened to end at an event
-_MOST_STEADY_PASSES = 100
+_MAX_EVENTS = 5000  # in one internal step
+_MAX_APPROACHES = 4  # times that a step is shortened to end at an event
+_MAX_STEADY_PASSES = 100
 # Early in a warm-up, the tolerance is so many times wider, and errors cause only so many halvings.
 _RELAXED_FACTOR, _RELAXED_HALVINGS = 100, 2
 
@@ -51,7 +51,7 @@ class Master:
     def steady(self, settle_nodes: Callable[[], None]) -> None:
         """Find the steady state. Every slave must be linear, so that its states are nodes."""
         group = self.group
-        for _ in range(_MOST_STEADY_PASSES):
+        for _ in range(_MAX_STEADY_PASSES):
             for coupled in group.slaves:
                 if coupled.slave.method != "linear":
                     raise ModelError(
@@ -119,10 +119,10 @@ class Master:
             coupled.is_due = coupled.slave.accept_step(adapter.time, inputs)
         if due := [item for item in group.iterated if item.is_due and item not in group.linear]:
             self._events += 1
-            if self._events > _MOST_EVENTS:
+            if self._events > _MAX_EVENTS:
                 raise SimulationError(
                     f"{due[0].io.owner} ({due[0].io.spec.source}), at {adapter.time:.10g} s: it "
-                    f"had over {_MOST_EVENTS} events in one step. Give its switch a dead band, or "
+                    f"had over {_MAX_EVENTS} events in one step. Give its switch a dead band, or "
                     "shorten the step."
                 )
             group.solve_outputs()
@@ -142,7 +142,7 @@ class Master:
         time = adapter.time
         while True:
             stop = self._next_stop(time, end)
-            is_last_resort = self._halvings >= MOST_HALVINGS
+            is_last_resort = self._halvings >= MAX_HALVINGS
             try:
                 attempt = self._up_to_events(stop)
             except StepRefused:
@@ -158,7 +158,7 @@ class Master:
             # The error is of second order, so each halving divides it by 4.
             taken = round(math.log2(adapter.step / (stop - time)))
             more = min(3, math.ceil(math.log(ratio, 4)))
-            self._halvings = min(MOST_HALVINGS, max(self._halvings, taken) + more)
+            self._halvings = min(MAX_HALVINGS, max(self._halvings, taken) + more)
             group.outputs.bend[:] = 0
             adapter.return_to(START)
 
@@ -187,7 +187,7 @@ class Master:
         """An iterated step to `stop`, or to the first event before it."""
         adapter = self._adapter
         time, shortest = adapter.time, _SHORTEST * adapter.step
-        for _ in range(_MOST_APPROACHES):
+        for _ in range(_MAX_APPROACHES):
             try:
                 return IteratedStep(self.group, self.ordered_stepping, stop, shortest)
             except EventAhead as event:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from rensei.simulation.master.master import MOST_HALVINGS, Master
+from rensei.simulation.master.master import MAX_HALVINGS, Master
 from rensei.simulation.master.slave_group import SlaveGroup
 
 _MEANINGS = {
@@ -11,7 +11,7 @@ _MEANINGS = {
     "iterated": "Co-Simulation, repeating each step to a tolerance",
     "ordered": "Co-Simulation, taking each step once",
 }
-_MOST_NAMED = 3  # signals of one FMU
+_MAX_NAMED = 3  # signals of one FMU
 
 
 def coupling_errors(group: SlaveGroup) -> dict[str, float]:
@@ -30,7 +30,7 @@ def notices(master: Master) -> list[str]:
     if master.missed > 0.01 * master.elapsed:
         found.append(
             f"For {master.missed / master.elapsed:.0%} of the time the FMUs' coupling missed its "
-            f"tolerance, even at 1/{2**MOST_HALVINGS} of the step. Shorten the step, or give "
+            f"tolerance, even at 1/{2**MAX_HALVINGS} of the step. Shorten the step, or give "
             'coupling = "ordered" to an FMU that samples its inputs.'
         )
     return found + [text for coupled in group.slaves for text in coupled.slave.notices]
@@ -67,7 +67,7 @@ def _estimates(group: SlaveGroup) -> list[str]:
         errors.sort(key=lambda item: -item[0])
         figures = [
             f"{signals.errors[index]:.2g}{_unit(signals.units[index])} in {signals.names[index]}"
-            for _, index, signals in errors[:_MOST_NAMED]
+            for _, index, signals in errors[:_MAX_NAMED]
         ]
         if figures:
             found.append(

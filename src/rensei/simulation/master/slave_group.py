@@ -15,7 +15,7 @@ from rensei.simulation.master.signals import Signals
 
 _CONVERGED = 1e-6  # as a share of the error that is allowed in a step
 _DIVERGED = 1e13  # times a loop's size at the start
-_MOST_SWEEPS = 8  # plus one for each slave
+_MAX_SWEEPS = 8  # plus one for each slave
 
 
 @dataclass(eq=False)
@@ -157,7 +157,7 @@ class SlaveGroup:
             close = _CONVERGED * outputs.allowed_at(values) + 1e-13 * np.abs(values)
             return np.where(self.driving, close, np.inf)
 
-        most = _MOST_SWEEPS + len(self.slaves)
+        most = _MAX_SWEEPS + len(self.slaves)
         looped = self.looped & ~outputs.stepwise
         outputs.values, gaps = fixed_point(sweep, outputs.values, allowed, looped, most)
         self.check_loops(_CONVERGED * gaps > 1)

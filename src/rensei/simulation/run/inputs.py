@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 InputChoice: TypeAlias = "str | Path | Mapping[str, Any] | pd.DataFrame | None"
 
-_MOST_NAMED = 6  # in a notice
+_MAX_NAMED = 6  # in a notice
 
 
 class Inputs:
@@ -57,7 +57,7 @@ class Inputs:
             self._curves[name] = self._curve(name, times, values)
         unset = [f"{item.name} ({item.start:g})" for item in variables if item.name not in labels]
         if unset and isinstance(source, str | Path):
-            listed = ", ".join(unset[:_MOST_NAMED]) + ", ..." * (len(unset) > _MOST_NAMED)
+            listed = ", ".join(unset[:_MAX_NAMED]) + ", ..." * (len(unset) > _MAX_NAMED)
             self.notices.append(f"Inputs with no column in {source} keep their start: {listed}.")
 
     def over(self, starts: Array) -> tuple[Array, Array]:

@@ -14,9 +14,9 @@ from rensei.simulation.run.inputs import Inputs
 from rensei.simulation.run.step_choice import experiment_of, step_choice_of
 
 DEFAULT_DAYS = 7  # with neither weather nor input series
-MOST_STEPS = 1e9
-MOST_ROWS = 2e7
-MOST_VALUES = 5e9  # in the results of one run
+MAX_STEPS = 1e9
+MAX_ROWS = 2e7
+MAX_VALUES = 5e9  # in the results of one run
 
 
 def stated_span(program: Program) -> tuple[float, float | None]:
@@ -68,10 +68,10 @@ def check_days(days: float) -> None:
 def check_steps(built: Build, span: float) -> None:
     system = built.program.equations.assembly.system
     steps = (span + system.warm_up * DAY * bool(built.weather)) / system.step
-    if steps > MOST_STEPS:
+    if steps > MAX_STEPS:
         raise ModelError(
             f"The run would take {steps:.3g} steps of {system.step:g} s, which is more than "
-            f"{MOST_STEPS:g}. Lengthen the step, or shorten the run."
+            f"{MAX_STEPS:g}. Lengthen the step, or shorten the run."
         )
 
 
@@ -82,10 +82,10 @@ def row_times(start: float, end: float, every: float, columns: int) -> Array:
     if not 1e-3 <= every < math.inf:
         raise ModelError(f"`every` is {every:g} s, but must be at least 0.001 s.")
     count = max(1, math.ceil((end - start) / every - 1e-6))
-    if count > MOST_ROWS or count * columns > MOST_VALUES:
+    if count > MAX_ROWS or count * columns > MAX_VALUES:
         raise ModelError(
             f"The results would have {count:g} rows of {columns} columns, which is more than "
-            f"{MOST_ROWS:g} rows or {MOST_VALUES:g} values. Shorten the run, or ask for fewer "
+            f"{MAX_ROWS:g} rows or {MAX_VALUES:g} values. Shorten the run, or ask for fewer "
             "rows with `every`."
         )
     return np.append(start + every * np.arange(1, count), end)

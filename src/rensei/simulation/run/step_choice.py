@@ -9,7 +9,7 @@ from rensei.network.external.blocks import Experiment
 from rensei.network.external.slaves import SlaveSpec
 
 _STEPS = 500  # in a run, if neither the user nor the FMU gives a step
-_MOST_ROWS = 5000
+_MAX_ROWS = 5000
 _WHOLE_STEPS = (600, 300, 120, 60, 30, 10, 5, 2, 1)  # s, which divide an hour
 
 
@@ -37,7 +37,7 @@ class StepChoice:
         if span >= HOUR:
             return HOUR
         step = self.step_for(span)
-        return step * math.ceil(max(span / _MOST_ROWS, 1e-3) / step - 1e-9)
+        return step * math.ceil(max(span / _MAX_ROWS, 1e-3) / step - 1e-9)
 
 
 def experiment_of(program: Program) -> Experiment:

@@ -17,7 +17,7 @@ from rensei.errors import RenseiError
 from rensei.runtime.engine import Array
 
 OUTLIER_LIMIT = 6.0  # standard deviations
-_MOST_OUTLIERS = 0.03  # of the readings; more are the model's fault
+_MAX_OUTLIERS = 0.03  # of the readings; more are the model's fault
 _CLEAR_LEAD = 3.0  # of log-likelihood, by which another interpolation must beat ramps
 _MISFIT = 4.0  # standard deviations
 _RESTARTS = 4
@@ -35,7 +35,7 @@ class Estimator:
     def leave_out_outliers(self) -> None:
         """Remove isolated readings that lie far from the fitted model, and fit again."""
         problem = self._problem
-        most = max(1, int(_MOST_OUTLIERS * (~np.isnan(problem.readings)).sum()))
+        most = max(1, int(_MAX_OUTLIERS * (~np.isnan(problem.readings)).sum()))
         while found := self._find_outliers(most - len(self.outliers)):
             self.outliers += found
             # A gross error, such as a logger's -999, has spoiled the search so far.

@@ -15,7 +15,7 @@ from rensei.runtime.engine import Array
 
 _MAX_RADIUS = 1.5  # the longest step in any coordinate; most are logarithms
 _TOLERANCE = 1e-4  # of the log-likelihood, which is 0.014 standard errors
-_MOST_STEPS = 200
+_MAX_STEPS = 200
 _PATIENCE = 10  # the search ends when so many steps together gain less than the tolerance
 
 
@@ -68,7 +68,7 @@ class FisherScoring:
     def minimise(self, point: Array, cost_to_beat: float = math.inf) -> tuple[Iterate, bool]:
         """The best iterate, and whether it converged. Stops early if it cannot beat that cost."""
         best, radius, costs = self.iterate(np.clip(point, self.low, self.high)), _MAX_RADIUS, []
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MAX_STEPS):
             low, high = self.low - best.point, self.high - best.point
             solve_step = _step_solver(best)
             # A noise near zero shows no gain within the trust region, so it may rise freely here.

@@ -27,8 +27,8 @@ from rensei.simulation.run.span import check_days
 
 Method = Literal["likelihood", "output-error"]
 
-_MOST_BY_DEFAULT = 8  # parameters that are all free unless named
-_MOST_FILTERED = 20  # states up to which the likelihood is the default
+_MAX_BY_DEFAULT = 8  # parameters that are all free unless named
+_MAX_FILTERED = 20  # states up to which the likelihood is the default
 _INTERPOLATION_NOTICES = {
     "held": "The inputs fit best as held from each row to the next",
     "held-sources": "The sources fit best as held from each row to the next",
@@ -74,7 +74,7 @@ def fit(
             f"Give at least {2 * len(names) + 4}, or free fewer parameters."
         )
     if method is None:
-        is_small = len(program.equations.stores) <= _MOST_FILTERED
+        is_small = len(program.equations.stores) <= _MAX_FILTERED
         is_linear = not nonlinear_parts(program, ignoring=nonlinear_drivers(program))
         method = "likelihood" if is_small and is_linear else "output-error"
     known = {item.name: item for item in program.of_kind(Kind.PARAMETER)}
@@ -105,7 +105,7 @@ def _free_names(program: Program, free: Iterable[str] | None) -> list[str]:
         rates = (item.rate for item in equations.contributions)
         used = equations.graph.reach([*rates, *equations.capacity.values(), *equations.outputs])
         names = [item.name for item in tunable if item.number in used]
-        if len(names) > _MOST_BY_DEFAULT:
+        if len(names) > _MAX_BY_DEFAULT:
             raise ModelError(
                 f"The model has {len(names)} parameters: {listed(names)}. Name those to fit, as in "
                 f"--free {names[0]}; `rensei show` lists them."

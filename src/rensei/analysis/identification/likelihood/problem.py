@@ -21,9 +21,9 @@ from rensei.runtime.engine import Array
 _START_STD = 0.1  # K, the standard deviation of each state about its fitted start
 _START_UNIT = 10.0  # K for each unit of a coordinate
 _START_PRIOR = 10.0  # such units: a weak prior that holds unobservable directions in place
-_MOST_NOISES = 4  # with more states, those of one unit share one noise
+_MAX_NOISES = 4  # with more states, those of one unit share one noise
 _NOISE_RANGE = math.log(1e-4), math.log(1e5)  # relative to a reading's second differences
-_MOST_ENTRIES = 2e7  # of the matrices of a filter's steps that are held at once
+_MAX_ENTRIES = 2e7  # of the matrices of a filter's steps that are held at once
 
 
 class Problem:
@@ -60,7 +60,7 @@ class Problem:
         self._start_cov = np.diag((_START_STD * self._sizes * fits_start) ** 2)
 
         names = [item.name for item in experiment.states]
-        groups = names if len(names) <= _MOST_NOISES else [f"nodes in {unit}" for unit in units]
+        groups = names if len(names) <= _MAX_NOISES else [f"nodes in {unit}" for unit in units]
         self._groups = list(dict.fromkeys(groups)) if self.filtered else []
         self._members = [self._groups.index(group) for group in groups if self.filtered]
         starts = self._directions.shape[1]
@@ -130,7 +130,7 @@ class Problem:
             least = (self._roughness * math.exp(_NOISE_RANGE[0])) ** 2
             return Innovations(errors, np.broadcast_to(np.maximum(variances, least), errors.shape))
         linearised = [runs[key][1] for key in keys]
-        size = max(1, int(_MOST_ENTRIES / len(self._steps) / self._sizes.size**2))
+        size = max(1, int(_MAX_ENTRIES / len(self._steps) / self._sizes.size**2))
         parts = [
             self._filter(*(item[first : first + size] for item in (points, errors, linearised)))  # type: ignore[arg-type]
             for first in range(0, len(points), size)

@@ -8,7 +8,7 @@ import numpy as np
 from rensei.runtime.engine import Array
 
 SIGNIFICANCE = 0.01  # a test fails below this p-value
-_MOST_LAGS = 20
+_MAX_LAGS = 20
 _INPUT_LAGS = 3
 
 
@@ -30,7 +30,7 @@ def check_residuals(errors: Array, scaled: Array, inputs: Mapping[str, Array]) -
     is_present = ~np.isnan(errors)
     errors, centred = errors[is_present], scaled[is_present] - scaled[is_present].mean()
     count, power = centred.size, max(float(centred @ centred), 1e-300)
-    lags = np.arange(1, max(1, min(_MOST_LAGS, count // 5)) + 1)
+    lags = np.arange(1, max(1, min(_MAX_LAGS, count // 5)) + 1)
     acf = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / power
     white = chdtrc(lags.size, count * (count + 2) * (acf**2 / (count - lags)).sum())
 

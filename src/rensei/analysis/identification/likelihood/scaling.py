@@ -11,7 +11,7 @@ from rensei.coupling.codegen.variables import Variable
 from rensei.runtime.engine import Array
 
 _LOG_RANGE = math.log(1e7)  # the furthest that a coordinate may go from the first guess
-_MOST_DIRECTIONS = 12
+_MAX_DIRECTIONS = 12
 
 
 class Scaling:
@@ -60,5 +60,5 @@ def start_directions(system: Linearisation, sizes: Array, spreads: Array, times:
         rows.append(observation @ transition * 2 ** (doubling / 2))
         transition = transition @ transition
     _, values, directions = np.linalg.svd(np.vstack(rows) * sizes, full_matrices=False)
-    directions = directions[values > 1e-6 * values.max()][:_MOST_DIRECTIONS]
+    directions = directions[values > 1e-6 * values.max()][:_MAX_DIRECTIONS]
     return np.array((directions * sizes / np.abs(directions).max(axis=1, keepdims=True)).T)

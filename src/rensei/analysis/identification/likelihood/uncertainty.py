@@ -10,7 +10,7 @@ _NOISE_PRIOR = 0.3  # so that a noise that has vanished counts as known
 _DELTA = 0.05  # of a noise's logarithm
 _ROUNDS = 2
 _DETECTABLE = 0.5  # one over the standard error of a noise's logarithm, where it is just detectable
-_LEAST_FREEDOM = 4.0
+_MIN_FREEDOM = 4.0
 
 
 def fisher_covariance(optimiser: FisherScoring, iterate: Iterate) -> Array:
@@ -56,7 +56,7 @@ def widened_covariance(optimiser: FisherScoring, best: Iterate) -> Array:
             optimiser.low, optimiser.high
         )
         covariance = fisher_covariance(optimiser, iterate := optimiser.iterate(point))
-    widths = stdtrit(np.maximum(freedom, _LEAST_FREEDOM), 0.975) / ndtri(0.975)
+    widths = stdtrit(np.maximum(freedom, _MIN_FREEDOM), 0.975) / ndtri(0.975)
     return np.array(covariance * np.outer(widths, widths))
 
 

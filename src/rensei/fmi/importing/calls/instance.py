@@ -20,7 +20,7 @@ from rensei.fmi.importing.variables import Variable
 from rensei.network.external.slaves import StepRefused
 
 _WARNING, _DISCARD, _FATAL = 1, 2, 4
-_MOST_WARNINGS = 3
+_MAX_WARNINGS = 3
 
 
 @dataclass
@@ -127,7 +127,7 @@ class Instance:
 
     def _handle_status(self, function: str, status: int) -> None:
         if status == _WARNING:
-            if (text := LOG.take()) and len(self.warnings) < _MOST_WARNINGS:
+            if (text := LOG.take()) and len(self.warnings) < _MAX_WARNINGS:
                 self.warnings.setdefault(text, self.time)
         elif status == _DISCARD:
             raise self.error(f"it discarded the step, in {function}.", may_retry=True)

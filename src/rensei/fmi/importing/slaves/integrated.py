@@ -22,8 +22,8 @@ from rensei.network.external.slaves import (
 )
 
 _ACCURACY = 1e-5  # the integrator's tolerance, as a share of the coupling's
-_MOST_EXPLICIT_STEPS = 25  # of RK45 in one step of the master; beyond that, LSODA is faster
-_MOST_STEPS = 200_000
+_MAX_EXPLICIT_STEPS = 25  # of RK45 in one step of the master; beyond that, LSODA is faster
+_MAX_STEPS = 200_000
 _INDICATOR_CHECKS = 4  # the least number of times that a step checks the event indicators
 
 _Curve = Callable[[float], Array]
@@ -181,8 +181,8 @@ class IntegratedSlave(FmuSlave):
             if self._is_stiff
             else RK45(rates, 0.0, start, size, first_step=first_step, **options)
         )
-        for count in range(_MOST_STEPS):
-            if count == _MOST_EXPLICIT_STEPS and not self._is_stiff:
+        for count in range(_MAX_STEPS):
+            if count == _MAX_EXPLICIT_STEPS and not self._is_stiff:
                 self._is_stiff, solver = True, LSODA(rates, solver.t, solver.y, size, **options)
             solver.step()
             if solver.status == "failed":

@@ -15,7 +15,7 @@ from rensei.fmi.importing.slaves.matrix_reader import ROUNDING, MatrixReader
 from rensei.fmi.importing.slaves.model_exchange import ModelExchange
 from rensei.network.external.slaves import Array, Mask
 
-_MOST_STATES = 3000
+_MAX_STATES = 3000
 _THERMAL = ("degC", "W")
 _LATER = (
     0.37,
@@ -48,8 +48,8 @@ def linearity(setup: Setup, parameters: Array, inputs: Array) -> Linearity | str
     signals = (item for item in (*setup.inputs, *setup.outputs) if item.variability != "constant")
     if stepwise := next((item.name for item in signals if item.is_stepwise), None):
         return f"its variable {stepwise} is discrete"
-    if len(setup.package.states) > _MOST_STATES:
-        return f"it has more than {_MOST_STATES} states"
+    if len(setup.package.states) > _MAX_STATES:
+        return f"it has more than {_MAX_STATES} states"
     try:
         with np.errstate(all="ignore"):
             return _LinearityTest(setup, parameters, inputs).run()

@@ -12,7 +12,7 @@ from rensei.fmi.importing.calls.variable_group import VariableGroup
 from rensei.fmi.importing.slaves.base import Setup
 from rensei.network.external.slaves import Array, Mask
 
-_MOST_EVENT_PASSES = 1000
+_MAX_EVENT_PASSES = 1000
 
 
 class ModelExchange:
@@ -73,7 +73,7 @@ class ModelExchange:
         if not self._is_in_event:
             self._call("EnterEventMode")
         self._stepwise.set(inputs[self.is_stepwise])
-        for _ in range(_MOST_EVENT_PASSES):
+        for _ in range(_MAX_EVENT_PASSES):
             self._call("NewDiscreteStates", ctypes.byref(event := fmi2EventInfo()))
             self.has_ended |= bool(event.terminateSimulation)
             if self.has_ended or not event.newDiscreteStatesNeeded:
