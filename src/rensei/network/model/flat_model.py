@@ -83,6 +83,16 @@ class Check:
     owner: str
 
 
+@dataclass(eq=False, slots=True)
+class Notice:
+    """What the user is told if the condition holds; `{}` in the message stands for `value`."""
+
+    condition: Value
+    value: Value
+    message: str  # without the owner
+    owner: str
+
+
 @dataclass(eq=False)
 class FlatModel:
     """Lists of declarations. A component is named by its dotted path, such as "house.wall"."""
@@ -107,6 +117,7 @@ class FlatModel:
     )  # each with its next value
     external_blocks: list[ExternalBlock] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     ports: list[Port] = field(default_factory=list)
     inputs: list[Input] = field(default_factory=list)
     outputs: list[Output] = field(default_factory=list)  # those that the results show

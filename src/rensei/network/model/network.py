@@ -15,7 +15,16 @@ from rensei.network.external.blocks import Callback, ExternalBlock
 from rensei.network.external.callbacks import as_callback
 from rensei.network.external.slaves import SlaveSpec
 from rensei.network.model.component import Component
-from rensei.network.model.flat_model import Check, FlatModel, Flow, Hold, Path, Stream, TracerUse
+from rensei.network.model.flat_model import (
+    Check,
+    FlatModel,
+    Flow,
+    Hold,
+    Notice,
+    Path,
+    Stream,
+    TracerUse,
+)
 from rensei.network.model.fluids import AIR, Fluid, Tracer
 from rensei.network.model.parameters import Declaration
 from rensei.network.model.ports import Condition, Contact, Input, Output, Port, Terminal
@@ -333,6 +342,18 @@ class Network:
     def require(self, condition: Value, message: str, value: Value = 0.0) -> None:
         """Refuse to run unless the condition holds. `{}` in the message stands for `value`."""
         self._flat.checks.append(Check(condition, value, f"{self.path}: {message}", self.path))
+
+    def notice(self, message: str, *, when: Value = True, value: Value = 0.0) -> None:
+        """Tell the user something, once in a run, if `when` ever holds. The run goes on.
+
+        `when` is a Python bool, or a condition of parameters or of the state. `{}` in the message
+        stands for `value` at the first time. The component's path is put in front.
+        """
+        if not isinstance(message, str):
+            raise ModelError(f"The notice is {message!r}. Give its text first, then `when=`.")
+        if isinstance(when, Expression) or when:
+            condition = when if isinstance(when, Expression) else 1.0
+            self._flat.notices.append(Notice(condition, value, message, self.path))
 
     def add(self, name: str, component: Component, *, shown: bool = True) -> Self:
         """Build another component as a part of this one, and return its network.

@@ -7,6 +7,7 @@ from typing import Literal
 
 from rensei.coupling.codegen.program import Program, compile_program
 from rensei.coupling.flatten.assembly import Assembly, assemble, uncollected
+from rensei.coupling.symbolic.algebra import Level
 from rensei.network.model.component import Component
 from rensei.network.model.system import as_system
 from rensei.weather import Weather, read_weather
@@ -47,4 +48,11 @@ def build(
     notices = inside.notices if inside else ()
     if inside and not assembly.has_weather:
         notices = (f"No component reads the weather, so {inside.name} only sets the run's length.",)
-    return Build(compile_program(assembly, split=split), inside, notices)
+    program = compile_program(assembly, split=split)
+    graph = program.equations.graph
+    notices += tuple(
+        f"{item.owner}: {item.message.replace('{}', f'{graph.value[item.value]:g}', 1)}"
+        for item in program.equations.notices
+        if graph.level[item.condition] <= Level.PARAMETER and graph.value[item.condition] > 0
+    )
+    return Build(program, inside, notices)
