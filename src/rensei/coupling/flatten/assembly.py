@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from rensei.coupling.flatten.connections import PortJoiner
+from rensei.coupling.flatten.given_values import value_notices
 from rensei.coupling.flatten.junctions import Junctions
 from rensei.coupling.flatten.model_io import ModelIO
 from rensei.coupling.flatten.streams import Edge
@@ -59,7 +60,9 @@ def assemble(system: System, *, tunable: bool | Collection[str] = True) -> Assem
     with uncollected():
         net._build(system)
         io = ModelIO(flat.outputs)
-        return Assembly(system, flat, io, *PortJoiner(flat, io, net).join())
+        assembly = Assembly(system, flat, io, *PortJoiner(flat, io, net).join())
+        flat.notices += value_notices(flat)
+        return assembly
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from rensei.network.external.blocks import ExternalBlock
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import Fluid, Tracer
+from rensei.network.model.parameters import Declaration
 from rensei.network.model.ports import Connections, Input, Output, Port, Terminal
 from rensei.network.symbolic.expression import (
     Expression,
@@ -93,6 +94,17 @@ class Notice:
     owner: str
 
 
+@dataclass(eq=False, slots=True)
+class GivenValue:
+    """A parameter or a signal whose value comes from the user."""
+
+    owner: str
+    name: str  # within its component
+    declaration: Declaration
+    value: Value  # as `build` sees it
+    parameter: Parameter | None  # the model's parameter behind it, if it shows as one
+
+
 @dataclass(eq=False)
 class FlatModel:
     """Lists of declarations. A component is named by its dotted path, such as "house.wall"."""
@@ -102,6 +114,7 @@ class FlatModel:
     built: dict[str, Component] = field(default_factory=dict)  # the components themselves
     terminals: dict[str, dict[str, list[Terminal]]] = field(default_factory=dict)  # by path, name
     parameters: list[Parameter] = field(default_factory=list)
+    given: list[GivenValue] = field(default_factory=list)
     nodes: list[Unknown] = field(default_factory=list)
     capacities: list[tuple[Unknown, Unknown, Value]] = field(default_factory=list)
     latent: set[tuple[Unknown, Unknown]] = field(default_factory=set)  # among the capacities

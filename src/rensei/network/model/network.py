@@ -19,6 +19,7 @@ from rensei.network.model.flat_model import (
     Check,
     FlatModel,
     Flow,
+    GivenValue,
     Hold,
     Notice,
     Path,
@@ -69,6 +70,7 @@ class Network:
         self._shown = shown
         self._shows_parts = self._is_builtin = False
         self._children: dict[str, Self] = {}
+        self._parent: Self | None = None
 
     def node(
         self, name: str, *, capacity: Value = 0.0, start: Value = 20.0, unit: str = "degC"
@@ -370,7 +372,7 @@ class Network:
         child = type(self)(
             self._flat, self._full(name), shown=shown and self._shown and self._shows_parts
         )
-        self._children[name] = child
+        self._children[name], child._parent = child, self
         child._build(component)
         return child
 
@@ -489,19 +491,29 @@ class Network:
 
     def _symbol(self, name: str, value: Any, declaration: Declaration) -> Any:
         """The symbolic value that stands for a parameter or a signal inside `build`."""
-        quantity = declaration.quantity
+        quantity, symbol, is_users = declaration.quantity, None, self._is_from_user(value)
         if isinstance(value, Expression) and not declaration.signal:
             self._keep_in_range(name, value, quantity)
         elif isinstance(value, int | float) and self._shown:
             symbol = Parameter(self._full(name), quantity, float(value))
             self._flat.parameters.append(symbol)
             symbol.fixed = isinstance(value, int)
+            symbol.varied = self._flat.tunable is not True and self._flat.is_tunable(symbol)
             if not symbol.fixed:
                 is_free = declaration.signal or self._flat.is_tunable(symbol)
-                value = symbol if is_free else FoldedConstant(symbol.value)
+                value = symbol if is_free else FoldedConstant(symbol.value, symbol)
         if declaration.signal:
-            return self._input(name, Quantity(quantity.unit, quantity.description), value)
+            value = self._input(name, Quantity(quantity.unit, quantity.description), value)
+        if is_users and isinstance(value, Expression | int | float):
+            self._flat.given.append(GivenValue(self.path, name, declaration, value, symbol))
         return value
+
+    def _is_from_user(self, value: object) -> bool:
+        """False for what a built-in component hands to its part, since it checks its own values."""
+        parent = self._parent
+        if parent is None or not parent._is_builtin:
+            return True
+        return parent._shows_parts and not isinstance(value, Expression)
 
     def _keep_in_range(self, name: str, value: Expression, quantity: Quantity) -> None:
         """Check at run time a parameter that is computed from others, since those may change."""

@@ -13,9 +13,10 @@ from pydantic_core import ErrorDetails
 
 from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError, unknown
+from rensei.network.diagnostics.plausibility import Plausible
 from rensei.network.diagnostics.unit_syntax import checked_unit
-from rensei.network.symbolic.expression import Expression, Value
-from rensei.network.symbolic.operations import nominal
+from rensei.network.symbolic.expression import Expression, Parameter, Value
+from rensei.network.symbolic.operations import peek
 from rensei.network.units import Quantity
 
 _REMEDIES = {  # for those of pydantic's findings that speak of Python's types
@@ -31,6 +32,9 @@ class Declaration:
 
     quantity: Quantity
     signal: bool
+    default: Any = None  # `...` if a value is required
+    plausible: Plausible | None = None
+    applies: str = ""
 
 
 def parameter(
@@ -41,22 +45,45 @@ def parameter(
     above: float | None = None,
     at_least: float | None = None,
     at_most: float | None = None,
+    plausible: Plausible | None = None,
+    applies: str = "",
 ) -> Any:
     """Declare a number with its unit and bounds.
 
     A `float` is symbolic in `build`, so it can change without a rebuild. An `int` is fixed.
+    A value beyond the bounds is refused. One outside `plausible`, a pair (least, greatest) in
+    which None is no limit, gives a notice. So does one on which nothing depends: `applies`
+    completes that notice's sentence "It applies ...", as in "only with shading".
     """
     lowest = above if above is not None else at_least
     if lowest is None:
         lowest = -ZERO_CELSIUS if unit == "degC" else -math.inf
     highest = math.inf if at_most is None else at_most
     quantity = Quantity(checked_unit(unit), description, lowest, highest, strict=above is not None)
-    return _field(default, Declaration(quantity, signal=False))
+    return _field(default, Declaration(quantity, False, default, _checked(plausible), applies))
 
 
-def signal(default: float | None = None, *, unit: str, description: str = "") -> Any:
-    """Declare an input. Left unconnected it is a parameter, if it has a value, or else an error."""
-    return _field(default, Declaration(Quantity(checked_unit(unit), description), signal=True))
+def signal(
+    default: float | None = None,
+    *,
+    unit: str,
+    description: str = "",
+    plausible: Plausible | None = None,
+    applies: str = "",
+) -> Any:
+    """Declare an input. Left unconnected it is a parameter, if it has a value, or else an error.
+
+    `plausible` and `applies` are as for a parameter, and hold for what is connected to it too.
+    """
+    quantity = Quantity(checked_unit(unit), description)
+    return _field(default, Declaration(quantity, True, default, _checked(plausible), applies))
+
+
+def _checked(plausible: Plausible | None) -> Plausible | None:
+    match plausible:
+        case None | (None | int() | float(), None | int() | float()):
+            return plausible
+    raise ModelError(f"plausible is {plausible!r}. Give a pair, as in (0.1, 5) or (None, 5).")
 
 
 def _field(default: Any, declaration: Declaration) -> Any:
@@ -104,7 +131,7 @@ class Parameters(BaseModel):
         declared = declarations(kind)
         symbolic = {name: value for name, value in values.items() if isinstance(value, Expression)}
         for name, value in symbolic.items():
-            values[name] = 0.0 if name in declared and declared[name].signal else nominal(value)
+            values[name] = 0.0 if name in declared and declared[name].signal else peek(value)
         try:
             super().__init__(**values)
         except ValidationError as error:
@@ -142,7 +169,14 @@ class Parameters(BaseModel):
         groups = {
             name: group._substitute(replace, f"{prefix}{name}.") for name, group in self._groups()
         }
-        return self.model_copy(update=changes | self._regroup(groups) if groups else changes)
+        copy = self.model_copy(update=changes | self._regroup(groups) if groups else changes)
+        copy.model_fields_set.difference_update(changes.keys() - self.model_fields_set)
+        return copy
+
+    def _is_given(self, name: str) -> bool:
+        """Whether the user gave this parameter, or varies it in a sweep or a fit."""
+        value = getattr(self, name)
+        return name in self.model_fields_set or (isinstance(value, Parameter) and value.varied)
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """A checked copy with some parameters changed, each given by its dotted name."""
@@ -161,7 +195,12 @@ class Parameters(BaseModel):
                 raise ParameterError(type(self).__name__, f".{prefix}{error.problem}") from None
         current = {name: getattr(self, name) for name in self.model_fields_set}
         changed = self._regroup(groups) if nested else {}
-        return type(self)(**current | changed | own)
+        copy = type(self)(**current | changed | own)
+        # Within `build`, the parameters that were left at their defaults stay symbolic.
+        for name in declarations(type(self)).keys() - copy.model_fields_set:
+            if isinstance(value := getattr(self, name), Expression):
+                copy.__dict__[name] = value
+        return copy
 
     def _groups(self) -> Iterator[tuple[str, Parameters]]:
         numbers = declarations(type(self))

@@ -149,12 +149,14 @@ class Named(Expression):
 class Parameter(Named):
     """A number that stays as it is through a run, but may change between runs."""
 
-    __slots__ = ("fixed", "value")
+    __slots__ = ("fixed", "used", "value", "varied")
 
     def __init__(self, name: str, quantity: Quantity, value: float) -> None:
         super().__init__("parameter", name, quantity)
         self.value = value
         self.fixed = False  # whether `build` took its number, so that a change needs a new build
+        self.used = False  # whether `build` made any choice by its number
+        self.varied = False  # whether a sweep or a fit names it
 
 
 class Unknown(Named):

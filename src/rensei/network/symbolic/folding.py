@@ -10,7 +10,7 @@ import math
 import operator
 from collections.abc import Callable
 
-from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.expression import Expression, Parameter, Value
 
 _Method = Callable[["FoldedConstant", Value], Expression]
 
@@ -24,7 +24,7 @@ def _folding(operation: str, function: Callable[[float, float], float]) -> tuple
         if isinstance(first, (float, int)) and isinstance(second, (float, int)):
             try:
                 if math.isfinite(value := function(first, second)):
-                    return FoldedConstant(float(value))
+                    return FoldedConstant(float(value), left, right)
             except (ArithmeticError, ValueError):
                 pass
         return Expression(operation, left, right)
@@ -38,11 +38,22 @@ class FoldedConstant(Expression):
     It is not a float, so that a component builds the same whether its parameters are free or not.
     """
 
-    __slots__ = ("value",)
+    __slots__ = ("origins", "value")
     operation, operands = "folded", ()
 
-    def __init__(self, value: float) -> None:
+    def __init__(self, value: float, *origins: Value) -> None:
+        self.origins = origins  # what it was computed from, to tell which parameters are in use
         self.value = value + 0.0  # like any constant of a program, it is never -0
+
+    def mark_used(self) -> None:
+        """Record that a choice depends on the parameters behind this value."""
+        waiting: list[Value] = [self]
+        while waiting:
+            if isinstance(value := waiting.pop(), FoldedConstant):
+                waiting += value.origins
+                value.origins = ()  # so that no later call visits them again
+            elif isinstance(value, Parameter):
+                value.used = True
 
     def __reduce__(self) -> tuple[type[FoldedConstant], tuple[float]]:
         return FoldedConstant, (self.value,)
@@ -58,7 +69,7 @@ class FoldedConstant(Expression):
     __lt__, __gt__ = _folding("less", operator.lt)
 
     def __neg__(self) -> Expression:
-        return FoldedConstant(-self.value)
+        return FoldedConstant(-self.value, self)
 
     def __abs__(self) -> Expression:
-        return FoldedConstant(abs(self.value))
+        return FoldedConstant(abs(self.value), self)

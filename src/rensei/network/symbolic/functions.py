@@ -23,7 +23,8 @@ def _apply(operation: str, *operands: Value) -> Value:
     if is_plain:
         return calculate(operation, *numbers)
     recorded = Expression(operation, *operands)  # which refuses what is no number
-    return FoldedConstant(value) if isfinite(value := calculate(operation, *numbers)) else recorded
+    value = calculate(operation, *numbers)
+    return FoldedConstant(value, *operands) if isfinite(value) else recorded
 
 
 def where(condition: Value, chosen: Value, otherwise: Value) -> Value:

@@ -54,13 +54,21 @@ def fixed(value: Value) -> float:
     return _evaluate(value, {}, fix=True)
 
 
-def _evaluate(value: Value, known: dict[int, float], *, fix: bool) -> float:
+def peek(value: Value) -> float:
+    """The number that `value` has as given, for a check. This is no use of its parameters."""
+    return _evaluate(value, {}, fix=False, use=False)
+
+
+def _evaluate(value: Value, known: dict[int, float], *, fix: bool, use: bool = True) -> float:
     if not isinstance(value, Expression):
         return float(value)
     if isinstance(value, FoldedConstant):
+        if use:
+            value.mark_used()
         return value.value
     if isinstance(value, Parameter):
         value.fixed |= fix
+        value.used |= use
         return value.value
     if isinstance(value, ForwardReference) or value.operation not in OPERATIONS:
         raise ModelError(
@@ -68,6 +76,6 @@ def _evaluate(value: Value, known: dict[int, float], *, fix: bool) -> float:
             "where a parameter is needed. Use parameters and numbers only."
         )
     if id(value) not in known:
-        operands = (_evaluate(operand, known, fix=fix) for operand in value.operands)
+        operands = (_evaluate(operand, known, fix=fix, use=use) for operand in value.operands)
         known[id(value)] = calculate(value.operation, *operands)
     return known[id(value)]

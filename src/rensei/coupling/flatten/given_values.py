@@ -1,0 +1,115 @@
+"""Notices for given values that cannot be meant, or on which nothing depends."""
+
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
+
+from rensei.network.diagnostics.plausibility import TEMPERATURES, implausible
+from rensei.network.model.flat_model import FlatModel, GivenValue, Notice
+from rensei.network.model.ports import Input, Output
+from rensei.network.symbolic.expression import Expression, ForwardReference, Unknown, Value
+from rensei.network.symbolic.folding import FoldedConstant
+
+# The parts of a flat model that list its parameters and terminals, whether or not they are used.
+_LISTINGS = {"built", "connections", "given", "inputs", "parameters", "ports", "terminals"}
+
+
+def value_notices(flat: FlatModel) -> list[Notice]:
+    """The notices about the parameters and inputs of a flat model whose ports are joined."""
+    return [*_implausible(flat), *_unused(flat)]
+
+
+def _is_driven(given: GivenValue, flat: FlatModel) -> bool:
+    return isinstance(given.value, Input) and given.value in flat.connections.driven
+
+
+def _implausible(flat: FlatModel) -> Iterator[Notice]:
+    for given in flat.given:
+        unit, plausible = given.declaration.quantity.unit, given.declaration.plausible
+        if plausible is None and unit == "degC" and not _is_driven(given, flat):
+            module = type(flat.built[given.owner]).__module__
+            plausible = TEMPERATURES if module.startswith("rensei.components.") else None
+        if plausible is not None:
+            for when, message in implausible(given.name, given.value, unit, plausible):
+                if _may_hold(when):
+                    yield Notice(when, given.value, message, given.owner)
+
+
+def _unused(flat: FlatModel) -> Iterator[Notice]:
+    """A notice for each value that reaches no equation, output, check or choice of the build.
+
+    A parameter at its default gives none. One that is still free gives it once it is changed.
+    """
+    suspects = [(given, when) for given in flat.given if _may_hold(when := _differs(given, flat))]
+    reached = _reached(flat) if suspects else set()
+    for given, when in suspects:
+        if isinstance(given.value, Input):
+            is_used = given.value in reached
+        else:
+            is_used = given.parameter is None or given.parameter.used or given.parameter in reached
+        if not is_used:
+            yield Notice(when, 0.0, _unused_message(given, flat), given.owner)
+
+
+def _may_hold(condition: Value) -> bool:
+    if isinstance(condition, FoldedConstant):
+        condition = condition.value
+    return isinstance(condition, Expression) or condition > 0
+
+
+def _differs(given: GivenValue, flat: FlatModel) -> Value:
+    """The condition that the user has asked for something other than the default."""
+    parameter, default = given.parameter, given.declaration.default
+    if isinstance(given.value, Input) and _is_driven(given, flat):
+        return isinstance(given.value.target, Output)
+    # A whole number is plain in `build`, and of an optional one `build` may ask only whether it is
+    # given. Neither use leaves a trace.
+    if parameter is None or default is None or not isinstance(given.value, Expression):
+        return False
+    if default is ... or not flat.is_tunable(parameter):
+        return bool(parameter.value != default)
+    return parameter != float(default)
+
+
+def _unused_message(given: GivenValue, flat: FlatModel) -> str:
+    subject = given.name
+    if isinstance(given.value, Input) and _is_driven(given, flat):
+        subject += f", which {flat.connections.driven[given.value]} feeds,"
+    if applies := given.declaration.applies:
+        return f"{subject} has no effect here. It applies {applies}."
+    return f"{subject} has no effect: nothing in this model depends on it."
+
+
+def _reached(flat: FlatModel) -> set[Expression]:
+    """Every expression that the flat model's declarations depend on."""
+    waiting: list[Value | None] = []
+    for field in fields(flat):
+        if field.name not in _LISTINGS:
+            _collect(getattr(flat, field.name), waiting)
+    reached: set[Expression] = set()
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, Expression) and value not in reached:
+            reached.add(value)
+            if isinstance(value, FoldedConstant):
+                waiting += value.origins
+            elif isinstance(value, ForwardReference):
+                waiting.append(value.target)
+            elif isinstance(value, Unknown):
+                waiting.append(value.start)
+            else:
+                waiting += value.operands
+    return reached
+
+
+def _collect(item: object, expressions: list[Value | None]) -> None:
+    """Add the expressions in a declaration, or in any collection of declarations."""
+    if isinstance(item, Expression):
+        expressions.append(item)
+    elif isinstance(item, dict):
+        _collect(list(item.values()), expressions)
+    elif isinstance(item, list | tuple):
+        for member in item:
+            _collect(member, expressions)
+    elif is_dataclass(item):
+        for name in item.__dataclass_fields__:
+            _collect(getattr(item, name), expressions)
