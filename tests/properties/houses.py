@@ -90,9 +90,7 @@ def _add_heating(draw, house, room):
 
     control, measured = f"{room}_control", f"{room}.temperature"
     if draw(st.booleans()):
-        # With an integral time of two steps, Crank-Nicolson leaves just the share of a saturated
-        # integral (0.6) below which the runtime halves a step, so that rounding would decide.
-        controller = PID(integral_time=5000, period=draw(st.sampled_from([None, 3600])))
+        controller = PID(integral_time=3600, period=draw(st.sampled_from([None, 3600])))
         house.add(control, controller, measured=measured, set_point="plan.value")
         command = f"{control}.output"
     else:

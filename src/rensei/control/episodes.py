@@ -91,6 +91,8 @@ class Episodes:
 
     def choose_start(self, rng: np.random.Generator, options: Mapping[str, Any] | None) -> int:
         """The start, in steps after the earliest: random, unless the options give a "start"."""
+        for key in sorted(set(options or ()) - {"start", "reset_mask"}, key=str):
+            raise unknown("reset", "option", key, ["start"])
         if not options or options.get("start") is None:
             return int(rng.integers(self._starts))
         position = round((number("The start", options["start"]) - self._first) / self._step)
@@ -136,6 +138,7 @@ class Episodes:
 
     def observe(self, rngs: Sequence[np.random.Generator]) -> Observations:
         """A row for each simulation: the observed values, then the forecasts with their errors."""
+        self._warn()
         values, measured = self.batch.values, len(self._observed)
         result = np.empty((len(values), len(self.names)), dtype=np.float32)
         result[:, :measured] = values[:, 1:]
@@ -159,6 +162,12 @@ class Episodes:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._bind()
+
+    def _warn(self) -> None:
+        """Give new notices. To save time, the simulations take turns until their episodes end."""
+        self._turn = (self._turn + 1) % len(self.simulations)
+        for simulation in self.simulations if self.is_over(0) else [self.simulations[self._turn]]:
+            simulation._warn()
 
     def _tabulate(self, simulation: Simulation) -> NDArray[np.float64]:
         """Each forecast at every step that an episode can see."""
@@ -185,6 +194,9 @@ class Episodes:
         references = [compiled.references_of(name) for name in self._actions]
         inputs = [item.value for item in references]
         inputs += [item.active for item in references if item.active is not None]
+        self._turn = 0
+        for simulation in self.simulations:  # so that each notice is given once for all
+            simulation._told = self.simulations[0]._told
         tallies = [simulation._tally for simulation in self.simulations]
         self.batch = Batch(tallies, inputs, self._readings, self._weights, self._step, model_step)
         self.batch.actions[:] = 1.0

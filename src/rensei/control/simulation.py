@@ -58,6 +58,9 @@ class Simulation:
         system = load(model) if isinstance(model, str | Path) else as_system(model)
         self._attach(CompiledCase(system, weather, case_of(system, case), names_in(overrides)))
         self._beginning = self._compiled.start, dict(inputs or {})
+        if weather is not None or system.weather:  # the manual describes the default weather
+            for text in self._compiled.built.weather_notices:
+                warnings.warn(text, RenseiWarning, stacklevel=2)
         self.reset(start)
 
     @property
@@ -79,11 +82,19 @@ class Simulation:
     def outputs(self) -> dict[str, float]:
         """All outputs. A power is its mean over the last advance."""
         values = self._tally.read(self._output_readings).tolist()
+        self._warn()  # reading may solve for massless nodes
         return dict(zip(self._compiled.outputs, values, strict=True))
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What must be known of the run so far. Each is also given once as a `RenseiWarning`."""
+        return (*self._compiled.built.weather_notices, *self._engine.notices)
 
     def __getitem__(self, name: str) -> float:
         """An output, a signal's value in effect, a node, a running total, or "time"."""
-        return float(self._tally.read(self._compiled.readings([name]))[0])
+        value = float(self._tally.read(self._compiled.readings([name]))[0])
+        self._warn()  # reading may solve for massless nodes
+        return value
 
     def set(self, values: Settings) -> None:
         """Hold signals at values until they are set again. None returns one to the model."""
@@ -126,8 +137,8 @@ class Simulation:
                 self._tally.advance(time, self._compiled.step)
                 recorder.note()
             except SimulationError as error:
-                raise RunFailed(str(error), recorder.results(built.notices)) from error
-        return recorder.results(built.notices)
+                raise RunFailed(str(error), recorder.results(built.weather_notices)) from error
+        return recorder.results(built.weather_notices)
 
     def forecast(
         self,
@@ -163,6 +174,7 @@ class Simulation:
         self._engine.start(time)
         self._tally.open(afresh=True)
         self._beginning = time, inputs
+        self._warn()
 
     def snapshot(self) -> bytes:
         """The whole state, with the overrides and key figures, for a quick `restore`."""
@@ -247,15 +259,21 @@ class Simulation:
                 stacklevel=3,
             )
 
+    def _warn(self) -> None:
+        for text in self._engine.new_notices(self._told):
+            warnings.warn(text, RenseiWarning, stacklevel=3)
+
     def _blank(self) -> Self:
         other = object.__new__(type(self))
         other._attach(self._compiled)
         other._beginning = self._beginning
+        other._told[:] = self._told[:]
         return other
 
     def _attach(self, compiled: CompiledCase) -> None:
         self._compiled = compiled
         self._engine = engine_for(compiled.built.program)
+        self._told = self._engine.nothing_told()
         self._tally = Tally(self._engine, compiled.scoring)
         self._output_readings = compiled.readings(compiled.outputs)
 

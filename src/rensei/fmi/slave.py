@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from pythonfmu import Fmi2Slave
+from pythonfmu.enums import Fmi2Status
 
 from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError, RenseiError, newer_format
@@ -91,6 +92,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         super().__init__(**options)
         self._engine, self._new_engine, self._variables = _load(Path(self.resources))
         self._time, self._stop, self._mode = 0.0, math.inf, _INSTANTIATED
+        self._told = self._engine.nothing_told()
         self._given: set[int] = set()  # the nodes whose start the host has set
         # To answer a read during initialization, the run is started early. This is the snapshot
         # from before that, to which a later `set_real` goes back.
@@ -112,6 +114,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         if self._unstarted is None:
             self._engine.start(self._time)
         self._mode, self._unstarted = _STEPPING, None
+        self._log_notices()
 
     @_exported
     def do_step(self, time: float, step: float) -> bool:
@@ -129,10 +132,12 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             )
         self._engine.advance(until := max(time + step, self._time))
         self._time = until
+        self._log_notices()
         return True
 
     def terminate(self) -> None:
         self._mode = _TERMINATED
+        self._log_notices()
 
     @_exported
     def get_real(self, references: list[int]) -> list[float]:
@@ -185,6 +190,16 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         return state.serialized if isinstance(state, FmuState) else state
 
     _fmu_state_from_bytes = staticmethod(bytes)  # parsed in _set_fmu_state, which may fail safely
+
+    def _log_notices(self) -> None:
+        """The host's logger takes a message as a format, in which % and # are special.
+
+        pythonfmu drops it unless the host has turned logging on, so it is also printed.
+        """
+        for text in self._engine.new_notices(self._told):
+            escaped = text.replace("%", "%%").replace("#", "##")
+            self.log(escaped, Fmi2Status.warning, "logStatusWarning")
+            print(f"{self.instance_name}: {text}", file=sys.stderr)
 
     def _require(self, mode: int, function: str) -> None:
         if self._mode != mode:

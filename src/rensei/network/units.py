@@ -1,6 +1,7 @@
 """Units are written as in Modelica ("W/(m2.K)"). Models work in SI, but for the few below."""
 
 import math
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -24,6 +25,17 @@ _NOT_SI = {
     "mm/h": Conversion("m/s", 1e-3 / 3600),
     "1/h": Conversion("1/s", 1 / 3600),
 }
+
+
+_MATTER = r"[numcdhkMG]?(?:g|mol|l|m3)|L"  # a mass, an amount of substance or a volume
+_AMOUNT = re.compile(rf"(?:{_MATTER}|[numcdhkMG]?(?:J|Wh|m)|ppm|ppb|%)(?:/(.+))?")
+_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+
+
+def is_amount(unit: str) -> bool:
+    """Whether the unit is of something that is stored, or of its concentration or its level."""
+    match = _AMOUNT.fullmatch(unit)
+    return match is not None and _SECONDS.keys().isdisjoint(re.findall("[A-Za-z]+", match[1] or ""))
 
 
 def to_si(unit: str) -> Conversion:

@@ -6,7 +6,7 @@ Variables are given by their references, and times are in seconds.
 import ctypes
 import weakref
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from rensei.errors import ModelError, SimulationError
 from rensei.runtime.library import load
 
 Array = NDArray[np.float64]
+Told: TypeAlias = "ctypes.Array[ctypes.c_bool]"  # a flag for each notice of a program
 
 
 class Statistics(NamedTuple):
@@ -50,6 +51,21 @@ class Engine:
     def message(self) -> str:
         """Why the last call failed."""
         return str(self._library.rensei_message(self._handle).decode(errors="replace"))
+
+    @property
+    def notices(self) -> list[str]:
+        """All notices that have held so far."""
+        return self.new_notices(self.nothing_told())
+
+    def nothing_told(self) -> Told:
+        return (ctypes.c_bool * self._library.rensei_notice_count(self._handle))()
+
+    def new_notices(self, told: Told) -> list[str]:
+        """The runtime's notices that are not yet marked in `told`. This marks them."""
+        found = []
+        while (text := self._library.rensei_next_notice(self._handle, told)) is not None:
+            found.append(text.decode(errors="replace"))
+        return found
 
     def reset(self) -> None:
         self._library.rensei_reset(self._handle)

@@ -39,6 +39,8 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "mark": (None, c_void_p),
     "recall": (None, c_void_p),
     "statistics": (None, c_void_p),
+    "notice_count": (c_size_t,),
+    "next_notice": (c_char_p, c_void_p),
     "open_tally": (c_bool, c_void_p, c_void_p, c_bool),
     "score": (c_bool, c_void_p, c_void_p),
     "advance_scoring": (c_bool, c_void_p, c_void_p, c_double),

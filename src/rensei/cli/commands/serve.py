@@ -37,8 +37,6 @@ def serve(
         simulation = Simulation(system, weather=weather, overrides=override or ())
         name = name or simulation._compiled.case.name or name_of(model)
         app = server.create_app(simulation, name, most_tests=most_tests)
-        for text in simulation._compiled.built.notices:
-            notice(text)
         if not server.is_private(listener):
             notice("Anyone who can reach this address can run tests, and stop those they know.")
         say(f"Serving the test case {name} at {server.address(listener)}. Ctrl-C stops it.")

@@ -14,10 +14,14 @@ from rensei.simulation.run.building import build
 def show(model: Model, settings: Settings = None, as_json: Json = False) -> None:
     """Print a model's subsystems, ports, parameters and intermediary variables."""
     system = load_model(model, settings)
-    program = build(system, "inputs", tunable=True).program
+    built = build(system, "inputs", tunable=True)
+    program = built.program
+    for text in built.notices:
+        notice(text)
     nodes, flat = program.equations.nodes, program.equations.assembly.flat
     if as_json:
-        print_json({"model": model, "description": system.description, **_contents(program)})
+        about = {"model": model, "description": system.description}
+        print_json(about | _contents(program) | {"notices": built.notices})
         return
     say(f"{model}: {system.description}" if system.description else model)
     say(f"{len(nodes)} nodes, of which {len(program.equations.stores)} have a capacity.")

@@ -112,7 +112,7 @@ class Routine(IntEnum):
     PATH_FLOWS = 3  # their flows and slopes at given pressure drops
     COEFFICIENTS = 4  # the entries of M and C, and the factors of the forcing
     MASSLESS = 5  # again those coefficients that depend on massless nodes
-    REQUIREMENTS = 6  # the conditions that components require
+    REQUIREMENTS = 6  # the conditions of requirements and notices
     MEANS = 7  # the totals' rates over a step, from its coefficients and mean values
     LIMITS = 8  # the holds' set points and greatest powers
     SWITCHES = 9  # the next values of the discrete states
@@ -516,6 +516,21 @@ class Variables(Section, record="Variable"):
     kind = NUMBER
     index = Field("Index", "INT32_MAX", is_register=True)  # among its kind, or else its register
     name = valid_range = NAME  # the range in words, for error messages
+
+
+class Notices(Section, record="Notice"):
+    """What the user is told, once, if a condition is ever positive."""
+
+    condition = value = REGISTER  # the value takes the place of {} in the message
+    message = owner = NAME
+    of_parameters = FLAG  # whether both depend on parameters alone
+    is_like_previous = FLAG  # if so, the two are told as one
+
+
+class SignedNodes(Section):
+    """The nodes of strong influence that are neither temperatures nor amounts, in rising order."""
+
+    row = ROW
 
 
 SECTIONS = Section.__subclasses__()  # in the order of their definition

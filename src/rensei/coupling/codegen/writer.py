@@ -7,9 +7,11 @@ from rensei.coupling.codegen import format as fmt
 from rensei.coupling.codegen.encoder import Encoder, Span
 from rensei.coupling.codegen.format import Influence, Plan, Routine
 from rensei.coupling.codegen.variables import Declarations
+from rensei.coupling.equations.amounts import signed_rows
 from rensei.coupling.equations.balances import Equations
 from rensei.coupling.equations.composition import compose
 from rensei.coupling.equations.methods import METHODS, Rule
+from rensei.coupling.equations.notices import is_of_parameters
 from rensei.coupling.equations.step_division import Division
 from rensei.coupling.equations.subsystems import Partition
 from rensei.coupling.sparse.condensation import StepValues, condensed_groups
@@ -80,7 +82,7 @@ class Writer:
         return self._encoder.extend(fmt.Points, points)
 
     def _write_controls(self) -> None:
-        """The requirements, the holds and the discrete states."""
+        """The requirements, the notices, the holds and the discrete states."""
         equations, encoder, register = self._equations, self._encoder, self._encoder.register
         for condition, value, message in equations.requirements:
             encoder.add(
@@ -90,6 +92,17 @@ class Writer:
                 message=encoder.name(message),
                 of_parameters=self._graph.level[condition] == Level.PARAMETER,
             )
+        for group in equations.notices:
+            for notice in group:
+                encoder.add(
+                    fmt.Notices,
+                    condition=register(notice.condition),
+                    value=register(notice.value),
+                    message=encoder.name(notice.message),
+                    owner=encoder.name(notice.owner),
+                    of_parameters=is_of_parameters(notice, self._graph),
+                    is_like_previous=notice is not group[0],
+                )
         for hold, penalty in zip(equations.holds, self._penalties, strict=True):
             names = "heat", "penalty", "low", "high", "max_heating", "max_cooling"
             registers = map(register, (hold.heat, penalty, *hold.limits))
@@ -124,7 +137,8 @@ class Writer:
         coefficients = graph.reach(targets, within_step)
         varying = airflow | coefficients
         flows = set(filter(equations.airflow.drives, airflow))
-        checked = graph.reach((n for item in equations.requirements for n in item[:2]), within_step)
+        checks = chain(equations.requirements, *equations.notices)
+        checked = graph.reach((n for item in checks for n in item[:2]), within_step)
         needed = varying | checked | means | {variable for _, variable in equations.forcing}
         drivers = {number for number in needed if graph.level[number] == Level.TIME}
         driving = from_scratch(drivers)
@@ -185,7 +199,10 @@ class Writer:
         spans = {row: encoder.extend(fmt.Terms, terms[row]) for row in order}
         encoder.extend(fmt.Balances, ((row, *span) for row, span in spans.items()))
 
-        for row, kind in enumerate(self._influences(step.varying)):
+        kinds = list(self._influences(step.varying))
+        strong = [row for row, kind in enumerate(kinds) if kind == Influence.STRONG]
+        encoder.extend(fmt.SignedNodes, signed_rows(equations, strong, step.varying))
+        for row, kind in enumerate(kinds):
             heat, stores = equations.is_heat(row), row in equations.stores
             if kind != Influence.NONE:
                 encoder.add(fmt.Influences, row=row, kind=kind, is_heat=heat, has_capacity=stores)

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from rensei.coupling.equations.notices import grouped_notices
 from rensei.coupling.equations.pressure_network import Airflow
 from rensei.coupling.flatten.assembly import Assembly
 from rensei.coupling.flatten.streams import Edge
@@ -34,15 +35,6 @@ class Requirement(NamedTuple):
     condition: int
     value: int
     message: str
-
-
-class Watch(NamedTuple):
-    """A notice whose condition may hold; `{}` in the message stands for `value`."""
-
-    condition: int
-    value: int
-    message: str
-    owner: str
 
 
 class SetPoints(NamedTuple):
@@ -102,7 +94,7 @@ class Equations:
         ]
         self.balance = {label: graph.total(rates) for label, rates in self._exchanges.items()}
         self.switches = self._switches()
-        self.notices = self._notices()
+        self.notices = grouped_notices(flat.notices, graph)
 
     def is_heat(self, row: int) -> bool:
         return self.nodes[row].quantity.unit == "degC"
@@ -113,16 +105,6 @@ class Equations:
             raise ModelError(message.replace("{}", f"{graph.value[value]:g}", 1))
         if graph.level[condition] > Level.CONSTANT:
             self.requirements.append(Requirement(condition, value, message))
-
-    def _notices(self) -> list[Watch]:
-        """The components' notices, but for those that can never be given."""
-        graph, found = self.graph, []
-        for item in self.assembly.flat.notices:
-            condition = graph.intern(item.condition, item.owner)
-            if graph.level[condition] > Level.CONSTANT or graph.value[condition] > 0:
-                value = graph.intern(item.value, item.owner)
-                found.append(Watch(condition, value, item.message, item.owner))
-        return list(dict.fromkeys(found))
 
     def _start(self, start: Expression | float, name: str) -> int:
         number = self.graph.intern(start, name)

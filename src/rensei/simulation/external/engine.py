@@ -58,8 +58,8 @@ class ExternalEngine(Engine):
 
     @property
     def notices(self) -> list[str]:
-        """How the slaves have been coupled."""
-        return report.notices(self.master) if self.master else []
+        """Also how the slaves have been coupled."""
+        return super().notices + (report.notices(self.master) if self.master else [])
 
     @property
     def coupling_errors(self) -> dict[str, float]:

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
 from rensei.coupling.codegen.program import Program, compile_program
 from rensei.coupling.flatten.assembly import Assembly, assemble, uncollected
-from rensei.coupling.symbolic.algebra import Level
 from rensei.network.model.component import Component
 from rensei.network.model.system import as_system
+from rensei.runtime.engine import Engine
 from rensei.weather import Weather, read_weather
 
 WeatherChoice = Weather | Path | Literal["inputs"] | str | None
@@ -21,7 +22,16 @@ class Build:
 
     program: Program
     weather: Weather | None
-    notices: tuple[str, ...]
+    weather_notices: tuple[str, ...]
+
+    @cached_property
+    def notices(self) -> tuple[str, ...]:
+        """What is known with no run: of the weather, and of the parameters as they were built.
+
+        A run asks its engine instead, since its parameters may differ.
+        """
+        own = Engine(self.program.code).notices if self.program.equations.notices else []
+        return (*self.weather_notices, *own)
 
 
 @uncollected()
@@ -48,11 +58,4 @@ def build(
     notices = inside.notices if inside else ()
     if inside and not assembly.has_weather:
         notices = (f"No component reads the weather, so {inside.name} only sets the run's length.",)
-    program = compile_program(assembly, split=split)
-    graph = program.equations.graph
-    notices += tuple(
-        f"{item.owner}: {item.message.replace('{}', f'{graph.value[item.value]:g}', 1)}"
-        for item in program.equations.notices
-        if graph.level[item.condition] <= Level.PARAMETER and graph.value[item.condition] > 0
-    )
-    return Build(program, inside, notices)
+    return Build(compile_program(assembly, split=split), inside, notices)

@@ -62,17 +62,7 @@ class Recorder:
             dict(zip(labels, map(abs, energies[1::2]), strict=True)),
             statistics.stored,
         )
-        if statistics.fallbacks:
-            notices += (
-                f"In {statistics.fallbacks:.0f} steps a stream or an oscillation was too fast for "
-                "the exact method, so `backward` took them. A shorter step avoids that.",
-            )
-        if statistics.unconverged:
-            notices += (
-                f"In {statistics.unconverged:.0f} steps the coefficients did not settle. Use a "
-                "shorter step, or net.sample for a switch that depends on a node.",
-            )
-        notices += tuple(getattr(self._engine, "notices", ()))
+        notices += tuple(self._engine.notices)
         units = {item.name: item.quantity.unit for item in self._outputs}
         errors = getattr(self._engine, "coupling_errors", {})
         place, leap = (weather.name, weather.leap) if weather else ("", False)

@@ -86,7 +86,9 @@ def run_build(
     with InterruptListener(engine) as listener:
         listener.during(partial(engine.start, start))
         recorder = Recorder(built.program, engine)
-        results = partial(recorder.results, (*built.notices, *series.notices), built.weather)
+        results = partial(
+            recorder.results, (*built.weather_notices, *series.notices), built.weather
+        )
         try:
             for share in _slices(listener, recorder, series, start, rows):
                 if progress:
@@ -138,7 +140,7 @@ def steady_state(
     engine.start(time)
     engine.switch()
     engine.steady()
-    notices = (*built.notices, *series.notices)
+    notices = (*built.weather_notices, *series.notices)
     if built.program.of_kind(Kind.DISCRETE):
         notices += ("In a steady state, switches and sampled controllers stay as they start.",)
     return Recorder(built.program, engine).results(notices, built.weather)

@@ -89,4 +89,10 @@ RENSEI_API void rensei_recall(Simulation *simulation, const void *bytes);
 
 RENSEI_API void rensei_statistics(const Simulation *simulation, Statistics *statistics);
 
+/* The next notice that has held and that the caller has not been told, or NULL. The caller keeps
+ * `told`, which is rensei_notice_count flags that begin as false. The text lasts until the next
+ * call. Like notices of several components come as one. */
+RENSEI_API size_t rensei_notice_count(const Simulation *simulation);
+RENSEI_API const char *rensei_next_notice(Simulation *simulation, bool *told);
+
 #endif

@@ -103,6 +103,7 @@ void rensei_reset(Simulation *simulation)
            (size_t)program->header->parameters * sizeof(double));
     simulation->state->switched = -2 * LATEST_TIME;
     simulation->input_time = 0;
+    simulation->imbalance = (Imbalance){0};
     simulation->stage = STAGE_NOTHING;
 }
 

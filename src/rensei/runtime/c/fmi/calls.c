@@ -52,6 +52,14 @@ fmi2Status fmi_status(const Instance *instance, bool succeeded)
     return succeeded ? fmi2OK : fmi_report(instance, fmi2Error, "%s", rensei_message(instance->simulation));
 }
 
+/* Logs the new notices as warnings. Returns fmi2OK, since some hosts stop at any other status. */
+fmi2Status fmi_log_notices(Instance *instance)
+{
+    for (const char *text; (text = rensei_next_notice(instance->simulation, instance->told));)
+        fmi_report(instance, fmi2Warning, "%s", text);
+    return fmi2OK;
+}
+
 /* Logs the runtime's message, and ends the run. */
 fmi2Status fmi_abort(Instance *instance)
 {

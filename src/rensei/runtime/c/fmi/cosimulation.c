@@ -46,7 +46,7 @@ fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real step, fmi
                           "Give fmi2SetupExperiment a later stop time, or none.", time + step,
                           instance->stop_time);
     if (step == 0) return fmi2OK;
-    return advance(instance, fmax(time + step, instance->fmi.time)) ? fmi2OK : fmi_abort(instance);
+    return advance(instance, fmax(time + step, instance->fmi.time)) ? fmi_log_notices(instance) : fmi_abort(instance);
 }
 
 fmi2Status fmi2SetRealInputDerivatives(fmi2Component component, const fmi2ValueReference references[],

@@ -53,6 +53,8 @@ typedef struct {
     size_t state_count;
     double *declared; /* each state's start value in the model description, by variable */
 
+    bool *told; /* the notices that have been logged; restoring a state does not repeat them */
+
     bool started_early; /* whether the run was started early, to answer a read during initialization */
     void *unstarted; /* the state before that */
     void *saved_state; /* room for a state, within one call */
@@ -73,6 +75,7 @@ __attribute__((format(printf, 3, 4)))
 fmi2Status fmi_report(const Instance *instance, fmi2Status status, const char *format, ...);
 fmi2Status fmi_status(const Instance *instance, bool succeeded);
 fmi2Status fmi_abort(Instance *instance);
+fmi2Status fmi_log_notices(Instance *instance);
 bool fmi_check_pointer(const Instance *instance, const void *pointer, size_t count);
 
 /* resources.c */

@@ -67,5 +67,5 @@ fmi2Status fmi2ExitInitializationMode(fmi2Component component)
     if (!instance->started_early && !fmi_start_run(instance)) return fmi_abort(instance);
     instance->started_early = false;
     instance->fmi.mode = instance->fmi.type == fmi2ModelExchange ? MODE_EVENT : MODE_STEP;
-    return fmi2OK;
+    return fmi_log_notices(instance);
 }

@@ -43,8 +43,9 @@ static const char *allocate_buffers(Instance *instance)
                               sizeof *instance->backup);
     instance->unstarted = malloc(rensei_state_size(instance->simulation));
     instance->saved_state = malloc(rensei_state_size(instance->simulation));
+    instance->told = calloc(rensei_notice_count(instance->simulation), sizeof *instance->told);
     if (!instance->states || !instance->declared || !instance->work || !instance->backup ||
-        !instance->unstarted || !instance->saved_state)
+        !instance->unstarted || !instance->saved_state || !instance->told)
         return "there is not enough memory";
     for (int32_t variable = 0; variable < program->count.variables; variable++) {
         if (!fmi_is_state(instance, variable)) continue;
@@ -61,6 +62,7 @@ static void reset(Instance *instance)
     instance->fmi = (FmiState){.next_event = INFINITY, .type = instance->fmi.type, .mode = MODE_INSTANTIATED};
     instance->stop_time = INFINITY;
     instance->started_early = false;
+    memset(instance->told, 0, rensei_notice_count(instance->simulation) * sizeof *instance->told);
 }
 
 static void release(Instance *instance)
@@ -73,6 +75,7 @@ static void release(Instance *instance)
     free(instance->backup);
     free(instance->unstarted);
     free(instance->saved_state);
+    free(instance->told);
     free(instance);
 }
 
@@ -109,12 +112,7 @@ void fmi2FreeInstance(fmi2Component component)
 fmi2Status fmi2Terminate(fmi2Component component)
 {
     ENTER(MODES_RUNNING);
-    Statistics statistics;
-    rensei_statistics(instance->simulation, &statistics);
-    if (statistics.fallbacks > 0 || statistics.unconverged > 0)
-        fmi_report(instance, fmi2Warning, "Of %.0f steps, %.0f were too fast to divide and were taken "
-                   "by the backward method, and %.0f did not converge. Lower the parameter `step`.",
-                   statistics.steps, statistics.fallbacks, statistics.unconverged);
+    fmi_log_notices(instance);
     instance->fmi.mode = MODE_TERMINATED;
     return fmi2OK;
 }

@@ -93,8 +93,8 @@ fmi2Status fmi2EnterContinuousTimeMode(fmi2Component component)
     return fmi2OK;
 }
 
-/* The model's requirements are checked only here, since a step that the host rejects may violate
- * them. */
+/* The model's requirements and notices are checked only here, since a step that the host rejects
+ * may violate them. */
 fmi2Status fmi2CompletedIntegratorStep(fmi2Component component, fmi2Boolean is_final,
                                        fmi2Boolean *needs_event, fmi2Boolean *must_end)
 {
@@ -105,5 +105,5 @@ fmi2Status fmi2CompletedIntegratorStep(fmi2Component component, fmi2Boolean is_f
     *must_end = fmi2False;
     if (!evaluate_instant(instance->simulation, STAGE_OUTPUTS) || !check_requirements(instance->simulation, false))
         return fmi_abort(instance);
-    return fmi2OK;
+    return fmi_log_notices(instance);
 }

@@ -47,7 +47,7 @@ typedef enum {
     ROUTINE_PATH_FLOWS = 3, /* their flows and slopes at given pressure drops */
     ROUTINE_COEFFICIENTS = 4, /* the entries of M and C, and the factors of the forcing */
     ROUTINE_MASSLESS = 5, /* again those coefficients that depend on massless nodes */
-    ROUTINE_REQUIREMENTS = 6, /* the conditions that components require */
+    ROUTINE_REQUIREMENTS = 6, /* the conditions of requirements and notices */
     ROUTINE_MEANS = 7, /* the totals' rates over a step, from its coefficients and mean values */
     ROUTINE_LIMITS = 8, /* the holds' set points and greatest powers */
     ROUTINE_SWITCHES = 9, /* the next values of the discrete states */
@@ -383,6 +383,14 @@ typedef struct {
     Index name, valid_range; /* the range in words, for error messages */
 } Variable;
 
+/* What the user is told, once, if a condition is ever positive. */
+typedef struct {
+    Index condition, value; /* the value takes the place of {} in the message */
+    Index message, owner;
+    Index of_parameters; /* whether both depend on parameters alone */
+    Index is_like_previous; /* if so, the two are told as one */
+} Notice;
+
 /* The sections in the order of the file, with the type of their records. */
 #define SECTIONS(X) \
     X(double, registers) \
@@ -428,7 +436,9 @@ typedef struct {
     X(SolvePlan, plans) \
     X(Index, condensed_nodes) \
     X(CondensedGroup, condensed_groups) \
-    X(Variable, variables)
+    X(Variable, variables) \
+    X(Notice, notices) \
+    X(Index, signed_nodes)
 
 /* A loaded program. Its sections point into `bytes`. */
 typedef struct {
@@ -524,6 +534,10 @@ typedef struct {
     const CondensedGroup *condensed_groups;
     /* What can be set and read. A variable's position here is its FMI value reference. */
     const Variable *variables;
+    /* What the user is told, once, if a condition is ever positive. */
+    const Notice *notices;
+    /* The nodes of strong influence that are neither temperatures nor amounts, in rising order. */
+    const Index *signed_nodes;
 #define X(type, name) Index name;
     struct { SECTIONS(X) } count; /* of each section's records */
 #undef X

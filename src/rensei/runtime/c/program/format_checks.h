@@ -217,6 +217,17 @@ static bool fields_fit(const Program *program)
             !index_fits(program->variables[i].name, program->count.names) ||
             !index_fits(program->variables[i].valid_range, program->count.names))
             return false;
+    for (Index i = 0; i < program->count.notices; i++)
+        if (!index_fits(program->notices[i].condition, program->count.registers) ||
+            !index_fits(program->notices[i].value, program->count.registers) ||
+            !index_fits(program->notices[i].message, program->count.names) ||
+            !index_fits(program->notices[i].owner, program->count.names) ||
+            !index_fits(program->notices[i].of_parameters, INT32_MAX) ||
+            !index_fits(program->notices[i].is_like_previous, INT32_MAX))
+            return false;
+    for (Index i = 0; i < program->count.signed_nodes; i++)
+        if (!index_fits(program->signed_nodes[i], program->count.rows))
+            return false;
     return true;
 }
 

@@ -78,7 +78,8 @@ bool check_nodes(Simulation *simulation, const double *values)
                 values[row], simulation->state->time);
 }
 
-/* Checks the requirements that depend on parameters alone, or else all the others. */
+/* Checks the requirements that depend on parameters alone, or else all the others. If they hold,
+ * the notices of the same kind are recorded. */
 bool check_requirements(Simulation *simulation, bool of_parameters)
 {
     const Program *program = &simulation->program;
@@ -96,6 +97,7 @@ bool check_requirements(Simulation *simulation, bool of_parameters)
         return fail(simulation, "%.*s%s%s%s", (int)(gap ? (size_t)(gap - text) : strlen(text)), text,
                     value, gap ? gap + 2 : "", when);
     }
+    record_notices(simulation, of_parameters);
     return true;
 }
 
@@ -104,6 +106,11 @@ bool find_factors(Simulation *simulation, Solver *solver, const Rule *rule, doub
 {
     const Index node = solver_factor(solver, simulation->registers, rule, step);
     if (node < 0) return true;
+    const Row *row = &simulation->program.rows[node];
+    if (simulation->registers[row->capacity] != 0 || simulation->registers[row->conductance] != 0)
+        return fail(simulation, "%s cannot be solved for at time %.10g s: it is tied to nothing but nodes whose "
+                    "balances cancel its own. Give one of them a capacity, or another equation.",
+                    program_name(&simulation->program, row->name), simulation->state->time);
     return fail(simulation, "%s is tied to nothing at time %.10g s: its capacity and conductances "
                 "come to 0. Give it a capacity, or a link that is never 0.",
                 program_name(&simulation->program, simulation->program.rows[node].name),

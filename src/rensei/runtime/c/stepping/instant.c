@@ -7,6 +7,7 @@
 
 #define MAX_PASSES 200
 #define MASSLESS_TOLERANCE 1e-11 /* K */
+#define NOTICEABLE_GAP 1e-3 /* K: rounding and the airflow's own tolerance may leave a smaller gap */
 
 /* Sets the registers of the time, the inputs and the discrete states. `window` is as in Evaluator. */
 void load_time(Simulation *simulation, double time, double window, bool from_left)
@@ -71,7 +72,19 @@ static double output_flow_tolerance(const Simulation *simulation)
     return fmin(sqrt(simulation->parameters[SETTING_TOLERANCE]) / 3, STEP_FLOW_TOLERANCE / 3);
 }
 
-/* Solves for the massless nodes in the registers, with the others fixed. `tolerance` is in K. */
+/* Keeps the node that the last pass left furthest from its balance, for a notice. */
+static void record_imbalance(Simulation *simulation)
+{
+    if (simulation->imbalance.gap > 0) return;
+    EACH_INFLUENCE(&simulation->program) {
+        const double gap = fabs(simulation->last_error[influence->row]);
+        if (gap > fmax(NOTICEABLE_GAP, simulation->imbalance.gap))
+            simulation->imbalance = (Imbalance){simulation->state->time, gap, influence->row};
+    }
+}
+
+/* Solves for the massless nodes in the registers, with the others fixed. `tolerance` is in K. If
+ * they do not converge, the run goes on with a notice. */
 bool balance_massless(Simulation *simulation, double tolerance)
 {
     const Program *program = &simulation->program;
@@ -86,7 +99,7 @@ bool balance_massless(Simulation *simulation, double tolerance)
             simulation->residual[i] = row_residual(simulation, i);
             any = true;
         }
-        if (!any) break;
+        if (!any) return true;
         if (!find_factors(simulation, &simulation->massless_solver, &simulation->backward, 1)) return false;
         solver_solve(&simulation->massless_solver, simulation->residual, NULL, simulation->change, NULL);
         for (Index i = 0; i < program->count.rows; i++) {
@@ -95,8 +108,9 @@ bool balance_massless(Simulation *simulation, double tolerance)
         }
         if (!check_nodes(simulation, simulation->change)) return false;
         if (relax(simulation, &relaxation, simulation->node_registers, simulation->change) <= tolerance)
-            break;
+            return true;
     }
+    record_imbalance(simulation);
     return true;
 }
 

@@ -46,6 +46,7 @@ typedef struct {
     X(totals, program->count.totals) \
     X(modes, program->count.holds) /* of the holds */ \
     X(last_airflow, AIRFLOW_SIZE(program)) /* `airflow` after the last step */ \
+    X(occurrences, 3 * (size_t)program->count.notices) /* see Occurrence in notices.c */ \
     X(trials, CACHED_TRIALS * (2 + (size_t)program->count.division_coefficients)) /* see Trial in division.c */
 
 /* Working memory, which is not saved. */
@@ -78,6 +79,13 @@ typedef struct {
 /* How much has been computed for the present state. It spares repeated work between reads. */
 typedef enum { STAGE_NOTHING, STAGE_PARAMETERS, STAGE_DIRECT_OUTPUTS, STAGE_OUTPUTS, STAGE_RATES } Stage;
 
+/* The first time (s) at which the massless nodes did not converge, and the one that was furthest
+ * off (K). Reading may find it, so it is no part of the state. */
+typedef struct {
+    double time, gap;
+    Index row;
+} Imbalance;
+
 struct Simulation {
     Program program;
     Evaluator evaluator;
@@ -99,7 +107,8 @@ struct Simulation {
     STATE_ARRAYS(X)
     WORK_ARRAYS(X)
 #undef X
-    char message[1024];
+    Imbalance imbalance;
+    char message[1024], notice[4096];
 };
 
 /* Aitken's relaxation of the fixed-point iteration on the nodes that coefficients depend on. */
@@ -135,6 +144,11 @@ bool fail_not_finite(Simulation *simulation, Index place);
 bool check_nodes(Simulation *simulation, const double *values);
 bool check_requirements(Simulation *simulation, bool of_parameters);
 bool find_factors(Simulation *simulation, Solver *solver, const Rule *rule, double step);
+
+/* notices.c */
+void record_notices(Simulation *simulation, bool of_parameters);
+void forget_notices(Simulation *simulation, bool of_parameters);
+void end_warm_up_notices(Simulation *simulation);
 
 /* api/simulation.c */
 bool update_parameters(Simulation *simulation);

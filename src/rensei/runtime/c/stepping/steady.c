@@ -26,6 +26,7 @@ bool rensei_steady(Simulation *simulation)
         return fail(simulation, "`composed` cannot find a steady state. Use another method.");
     if (!update_parameters(simulation)) return false;
     invalidate(simulation);
+    forget_notices(simulation, false); /* the way to a steady state does not affect it */
     copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
     memset(simulation->driver_changes, 0, (size_t)program->count.drivers * sizeof(double));
     double step = program->header->nonlinear ? FIRST_STEP : STEADY_STEP;

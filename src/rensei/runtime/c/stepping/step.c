@@ -143,8 +143,13 @@ static bool drains(const Simulation *simulation)
 {
     const Program *program = &simulation->program;
     if (program->header->method == METHOD_FORWARD) return false;
+    Index next_signed = 0; /* both lists are in the order of the rows */
     EACH_INFLUENCE(program) {
         if (influence->is_heat || influence->kind != INFLUENCE_STRONG) continue;
+        if (next_signed < program->count.signed_nodes && program->signed_nodes[next_signed] == influence->row) {
+            next_signed++;
+            continue;
+        }
         const double start = simulation->nodes[influence->row];
         if (start > 0 && simulation->end[influence->row] < MIN_REMAINING * start) return true;
     }

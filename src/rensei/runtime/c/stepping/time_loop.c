@@ -124,6 +124,7 @@ void rensei_clear_totals(Simulation *simulation)
 {
     memset(simulation->totals, 0, (size_t)simulation->program.count.totals * sizeof(double));
     simulation->state->statistics = (Statistics){0};
+    end_warm_up_notices(simulation);
 }
 
 /* Simulates `duration` (s) up to the present time. If the last warm-up began from exactly this
