@@ -6,9 +6,10 @@ import io
 import sys
 import warnings
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from rensei.cli.commands import (
     catalogue,
@@ -23,7 +24,8 @@ from rensei.cli.commands import (
     show,
     sweep,
 )
-from rensei.cli.terminal import notice
+from rensei.cli.terminal import notice, told
+from rensei.cli.termination import termination
 from rensei.errors import RenseiError, RenseiWarning
 
 app = typer.Typer(
@@ -36,9 +38,20 @@ app = typer.Typer(
 )
 
 
+class _Command(TyperCommand):
+    """A command that says when an option is repeated, since only its last value is used."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        values, _, given = self.make_parser(ctx).parse_args(list(args))
+        for option in dict.fromkeys(given):
+            if given.count(option) > 1 and isinstance(last := values.get(option.name or ""), str):
+                notice(f"{option.opts[0]} is given more than once. Only the last counts: {last}.")
+        return super().parse_args(ctx, args)
+
+
 def _add(name: str, command: Callable[..., None], *examples: str) -> None:
     lines = (f"Example: rensei {name} {example}".strip() for example in examples)
-    app.command(name, epilog="\n\n".join(lines))(command)
+    app.command(name, cls=_Command, epilog="\n\n".join(lines))(command)
 
 
 _add("new", new.new, "house.toml")
@@ -86,8 +99,10 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may not have every user's letters
         sys.stdout.reconfigure(errors="backslashreplace")
     atexit.register(gc.freeze)  # collecting a large model would only delay the exit
+    told.clear()
     try:
-        app()
+        with termination.as_interrupt():
+            app()
     except RenseiError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -1,22 +1,28 @@
 """Load the model that a command's arguments name, and apply their parameter values."""
 
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from rensei.cli.terminal import notice
 from rensei.errors import ModelError
 from rensei.files import load
 from rensei.files.library import library
 from rensei.network.model.system import System
+
+Value = TypeVar("Value")
 
 
 def load_model(
     model: str, settings: list[str] | None, *, order: int | None = None, **named: object
 ) -> System:
     """Load the model, apply `--set` and the `named` parameters, and reduce it to any `order`."""
-    values = dict(map(_assignment, settings or []))
-    values |= {name: value for name, value in named.items() if value is not None}
+    flags = [(name, value) for name, value in named.items() if value is not None]
+    values = by_name([*map(_assignment, settings or []), *flags])
     system = load(model, values)
+    if "tolerance" in values and system.method != "exact":
+        notice(f"Only the exact method has a tolerance, so it has no effect on {system.method}.")
     if order is None:
         return system
     from rensei.analysis.linear.linearity import require_linear
@@ -24,6 +30,21 @@ def load_model(
 
     require_linear(system)
     return reduce(system, order)
+
+
+def by_name(pairs: Iterable[tuple[str, Value]]) -> dict[str, Value]:
+    """The last value of each name, with a notice for any other that it replaces."""
+    values: dict[str, Value] = {}
+    for name, value in pairs:
+        if values.get(name, value) != value:
+            notice(f"{name} is given as {values[name]} and as {value}. Only the last counts.")
+        values[name] = value
+    return values
+
+
+def set_names(settings: list[str] | None) -> set[str]:
+    """The parameters that `--set` names."""
+    return {_assignment(text)[0] for text in settings or []}
 
 
 def _assignment(text: str) -> tuple[str, Any]:

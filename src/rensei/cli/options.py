@@ -19,7 +19,9 @@ WeatherFile = Annotated[
         help="EPW, TMY3, .mos or CSV; Greensboro by default. 'inputs' leaves it as inputs.",
     ),
 ]
-InputsFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Series for the inputs.")]
+InputsFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Series for the inputs, as CSV or .xlsx.")
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated."),

@@ -7,8 +7,11 @@ from dataclasses import asdict
 from rensei.cli.terminal import print_table, say
 from rensei.constants import DAY, KILOWATT_HOUR
 from rensei.simulation.run.results import Results
+from rensei.simulation.run.step_check import StepCheck
 
+_UNITS = {"degC": "°C", "1": ""}  # as they are printed
 _MAX_ROWS = 24  # in one table
+_MAX_CHANGES = 6  # of each unit, in the table of a step check
 _MAX_ALIKE = 3  # outputs whose names differ only in numbers
 
 
@@ -48,6 +51,34 @@ def print_summary(model: str, results: Results, seconds: float) -> None:
     _print_balance(results)
 
 
+def step_check_summary(check: StepCheck) -> dict[str, object]:
+    """What `--check-step` adds to `--json`."""
+    figures = [it._asdict() | {"change": it.change, "large": it.is_large} for it in check.changes]
+    return {"step": check.step, "shorter_step": check.shorter_step, "figures": figures}
+
+
+def print_step_check(check: StepCheck) -> None:
+    """The energies and the other figures that move most."""
+    energies = [item for item in check.changes if item.unit == "kWh"]
+    others = [item for item in check.changes if item.unit != "kWh"]
+    rows = (
+        (
+            item.label,
+            *(
+                f"{value:z,.6g}" if item.unit != "degC" else f"{value:z.2f}"
+                for value in (item.value, item.at_shorter_step)
+            ),
+            _UNITS.get(item.unit, item.unit),
+            item.in_words(),
+        )
+        for item in energies[:_MAX_CHANGES] + others[:_MAX_CHANGES]
+    )
+    steps = [f"At {step:g} s " for step in (check.step, check.shorter_step)]
+    print_table("Step check", [*steps, "Unit", "Change "], rows)
+    large = sum(item.is_large for item in check.changes)
+    say(f"\nOf {len(check.changes)} figures, the shorter step moves {large or 'none'} by much.")
+
+
 def _chosen(names: list[str]) -> list[str]:
     """The outputs that fit a table. Numbered series, such as a tank's layers, are cut first."""
     if len(names) <= _MAX_ROWS:
@@ -82,7 +113,7 @@ def _level(results: Results, name: str) -> tuple[str, ...]:
     figures, unit = results.figures[name], results.units[name]
     style = "z.1f" if unit == "degC" else "z.4g"
     cells = (format(figure, style) for figure in (figures.min, figures.mean, figures.max))
-    return name, *cells, {"degC": "°C", "1": ""}.get(unit, unit)
+    return name, *cells, _UNITS.get(unit, unit)
 
 
 def _power(results: Results, name: str) -> tuple[str, ...]:

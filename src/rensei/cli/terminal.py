@@ -15,6 +15,8 @@ from rich.table import Table
 JSON_FORMAT = 1
 _PROGRESS_DELAY = 0.5  # s before the bar appears
 
+told: list[str] = []  # the notices of this command so far
+
 
 def _console() -> Console:
     console = Console(markup=False, emoji=False, highlight=False)
@@ -27,8 +29,13 @@ def say(text: str) -> None:
     _console().print(text, soft_wrap=True)
 
 
-def print_json(content: Mapping[str, object]) -> None:
-    """One object on standard output. A number that is not finite becomes null."""
+def print_json(content: Mapping[str, Any]) -> None:
+    """One object on standard output. A number that is not finite becomes null.
+
+    Its `notices` are completed with all that went to standard error.
+    """
+    if "notices" in content:
+        content = {**content, "notices": list(dict.fromkeys([*content["notices"], *told]))}
     print(json.dumps(_finite({"format": JSON_FORMAT, **content}), indent=1))
 
 
@@ -41,6 +48,7 @@ def _finite(value: object) -> object:
 
 
 def notice(text: str) -> None:
+    told.append(text)
     print(f"Note: {text}", file=sys.stderr)
 
 

@@ -1,6 +1,7 @@
 """Any model as a Gymnasium environment."""
 
 import os
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -19,7 +20,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rensei.control.episodes import Episodes, Observations
 from rensei.control.simulation import Simulation
-from rensei.errors import ModelError
+from rensei.errors import ModelError, RenseiWarning
 from rensei.network.model.component import Component
 
 Info = dict[str, Any]
@@ -47,7 +48,7 @@ class Environment(gymnasium.Env[Observations, ArrayLike]):
         observations: Iterable[str],
         **options: Any,
     ) -> None:
-        self._episodes = Episodes(1, model, actions, observations, **_without_rendering(options))
+        self._episodes = Episodes(1, model, actions, observations, **_checked_options(options))
         self.action_space, self.observation_space = _spaces(self._episodes)
         self.observation_names = self._episodes.names
 
@@ -59,7 +60,8 @@ class Environment(gymnasium.Env[Observations, ArrayLike]):
     def reset(
         self, *, seed: int | None = None, options: Info | None = None
     ) -> tuple[Observations, Info]:
-        super().reset(seed=seed)
+        _warn_of_unknown(options, "start")
+        super().reset(seed=_plain(seed))
         self._episodes.begin(0, self._episodes.choose_start(self.np_random, options))
         return self._episodes.observe([self.np_random])[0], {}
 
@@ -99,7 +101,7 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
         for name, count in ("num_envs", num_envs), ("threads", threads):
             if not isinstance(count, int | np.integer) or count < 1:
                 raise ModelError(f"{name} is {count!r}, but must be a whole number from 1.")
-        options = _without_rendering(options)
+        options = _checked_options(options)
         self._episodes = Episodes(num_envs, model, actions, observations, **options)
         self.num_envs, self.observation_names = num_envs, self._episodes.names
         self.single_action_space, self.single_observation_space = _spaces(self._episodes)
@@ -119,6 +121,8 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
         self, *, seed: int | Sequence[int | None] | None = None, options: Info | None = None
     ) -> tuple[Observations, Info]:
         episodes, count = self._episodes, self.num_envs
+        _warn_of_unknown(options, "start", "reset_mask")
+        seed = _plain(seed)
         if options and not np.all(options.get("reset_mask", True)):
             raise ModelError("The environments can only be reset together. Give no `reset_mask`.")
         if isinstance(seed, int):
@@ -128,7 +132,7 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
             seeds = [None] * count if seed is None else seed
             if len(seeds) != count:
                 raise ModelError(f"There are {len(seeds)} seeds. Give one, or {count}.")
-            self._rngs = [np_random(item)[0] for item in seeds]
+            self._rngs = [np_random(_plain(item))[0] for item in seeds]
         starts = [episodes.choose_start(rng, options) for rng in self._rngs]
 
         def begin(first: int, end: int) -> None:
@@ -194,10 +198,25 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
             raise
 
 
-def _without_rendering(options: dict[str, Any]) -> dict[str, Any]:
+def _checked_options(options: dict[str, Any]) -> dict[str, Any]:
     if (mode := options.pop("render_mode", None)) is not None:
         raise ModelError(f"render_mode is {mode!r}, but a building is not drawn. Leave it out.")
+    unused = [name for name in ("horizon", "temperature_error", "sun_error") if options.get(name)]
+    if unused and not options.get("forecasts"):
+        message = f"There are no `forecasts`, so these have no effect: {', '.join(unused)}."
+        warnings.warn(message, RenseiWarning, stacklevel=3)
     return options
+
+
+def _warn_of_unknown(options: Info | None, *known: str) -> None:
+    if unknown := [repr(key) for key in options or () if key not in known]:
+        message = f"These options of reset have no effect: {', '.join(unknown)}. It takes "
+        warnings.warn(f"{message}{' and '.join(map(repr, known))}.", RenseiWarning, stacklevel=3)
+
+
+def _plain(seed: Any) -> Any:
+    """A seed as Gymnasium takes it, which is not as one of numpy's integers."""
+    return int(seed) if isinstance(seed, np.integer) else seed
 
 
 def _spaces(episodes: Episodes) -> tuple[Any, Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -28,8 +28,10 @@ def list_cases(
     count: int,
     seed: int,
     grid: Mapping[str, Iterable[Any]],
-) -> list[Case]:
-    factors = [] if table is None else [_table_rows(table)]
+    headings: Collection[str],
+) -> tuple[list[Case], list[Case]]:
+    """Each case's values, and its names: the table's cells under any of these `headings`."""
+    factors = [] if table is None else [_table_rows(table, headings)]
     if sample:
         factors.append(_latin_hypercube(sample, count, seed))
     for name, values in grid.items():
@@ -42,13 +44,19 @@ def list_cases(
             f"The sweep has {size if factors else 0} cases, but must have 1 to {MAX_CASES:,}. "
             "Give a grid, a table or a sample of that size."
         )
-    names = [name for factor in factors for name in factor[0]]
+    names = [name for factor in factors for name in {name for part in factor for name in part}]
     for name in {name for name in names if names.count(name) > 1}:
         raise ModelError(f"The sweep varies {name} in two ways. Keep one of them.")
-    return [
+    cases = [
         {name: value for part in parts for name, value in part.items()}
         for parts in product(*factors)
     ]
+    labelled = [
+        name
+        for name in dict.fromkeys(names)
+        if name.lower() in headings and name not in grid and name not in sample
+    ]
+    return cases, [{name: case.pop(name, "") for name in sorted(labelled)} for case in cases]
 
 
 def _plain(value: Any) -> Any:
@@ -80,8 +88,11 @@ def _latin_hypercube(
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _table_rows(table: TableChoice) -> list[Case]:
+def _table_rows(table: TableChoice, headings: Collection[str]) -> list[Case]:
     if isinstance(table, str | Path):
-        return read_table(Path(table))
+        return read_table(Path(table), headings)
+    index = getattr(table, "index", None)
+    if getattr(index, "inferred_type", "") == "string" and "case" not in table:  # type: ignore[operator]
+        table = table.assign(case=index)  # type: ignore[union-attr]
     rows: Any = table.to_dict("records") if hasattr(table, "to_dict") else table  # type: ignore[union-attr]
     return [{str(name): _plain(value) for name, value in row.items()} for row in rows]

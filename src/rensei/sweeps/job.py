@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from rensei.coupling.codegen.variables import Kind
 from rensei.coupling.flatten.assembly import assemble
 from rensei.errors import ModelError
 from rensei.network.model.system import Alone, System
 from rensei.simulation.run.building import Build, WeatherChoice, build
-from rensei.simulation.run.inputs import Inputs, read_columns
+from rensei.simulation.run.inputs import Inputs
 from rensei.sweeps.cases import Case
 from rensei.sweeps.figures import Figure, Statistic
 from rensei.sweeps.table_file import WEATHER
@@ -54,18 +51,6 @@ def read_weathers(
             except ModelError as error:
                 weathers[name] = error
     return weathers
-
-
-def read_inputs(path: str | Path, weathers: Iterable[object]) -> dict[str, Any]:
-    """Read the inputs' file. Times with a UTC offset are moved to the site's time zone."""
-    zones = {weather.time_zone for weather in weathers if isinstance(weather, Weather)} or {None}
-    (times, columns), *others = (read_columns(path, zone) for zone in zones)
-    if any(not np.array_equal(times, other) for other, _ in others):
-        raise ModelError(
-            f"The times in {path} have a UTC offset, but the cases lie in several time zones. "
-            "Give local times with no offset."
-        )
-    return {"time": times, **columns}
 
 
 def prepare(

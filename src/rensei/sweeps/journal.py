@@ -6,8 +6,6 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-import numpy as np
-
 from rensei.errors import ModelError
 from rensei.simulation.run.building import Build
 from rensei.sweeps.cases import Case
@@ -49,12 +47,13 @@ def fingerprint(job: Job, built: Build, cases: list[Case]) -> str:
     """A hash of everything that could change a row of the table."""
     digest = hashlib.sha256(version("rensei").encode() + built.program.code)
     options = dict(job.options)
-    inputs = {} if options["inputs"] is None else dict(options["inputs"])
-    arrays = [np.asarray(values, dtype=float) for values in inputs.values()]
+    series = options["inputs"]
+    arrays = [series.times, *series.columns.values()]
+    options["inputs"] = list(series.columns), series.year, series.time_zone
     for weather in job.weathers.values():
         if isinstance(weather, Weather):
             arrays += [table.values for table in weather.tables.values()]
     for array in arrays:
         digest.update(array.tobytes())
-    digest.update(repr((cases, list(job.figures), options | {"inputs": list(inputs)})).encode())
+    digest.update(repr((cases, list(job.figures), options)).encode())
     return digest.hexdigest()[:12]

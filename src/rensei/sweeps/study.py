@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rensei.errors import ModelError
+from rensei.errors import ModelError, RenseiWarning
 from rensei.network.model.component import Component
 from rensei.network.model.system import as_system
 from rensei.simulation.run.building import WeatherChoice
-from rensei.simulation.run.inputs import InputChoice
+from rensei.simulation.run.inputs import InputChoice, as_series
 from rensei.simulation.run.results import as_text
 from rensei.simulation.run.span import check_days
 from rensei.sweeps.cases import TableChoice, list_cases
 from rensei.sweeps.executors import on_cluster, on_threads
 from rensei.sweeps.figures import Figure
-from rensei.sweeps.job import ERROR, Job, prepare, read_inputs, read_weathers
+from rensei.sweeps.job import ERROR, Job, prepare, read_weathers
 from rensei.sweeps.journal import Journal, fingerprint
+from rensei.sweeps.table_file import WEATHER, name_columns
 from rensei.text.writing import is_stream, replacing, write_metadata
 
 if TYPE_CHECKING:
     import pandas as pd
-if TYPE_CHECKING:
-    import pandas as pd
 
 FORMAT = 1
+_COUNT = 100  # of points in a sample, by default
 
 
 def sweep(
@@ -35,7 +36,7 @@ def sweep(
     grid: Mapping[str, Iterable[Any]] | None = None,
     table: TableChoice = None,
     sample: Mapping[str, tuple[float, float]] | None = None,
-    count: int = 100,
+    count: int = _COUNT,
     seed: int = 0,
     figures: Sequence[str] | Mapping[str, Figure] | None = None,
     weather: WeatherChoice = None,
@@ -53,6 +54,7 @@ def sweep(
 
     The cases are each row of the `table`, with each of `count` points of a Latin hypercube over
     the ranges in `sample`, with each combination in the `grid`. They name parameters, or "weather".
+    A table's column "case" names its cases, and is kept.
     A figure is "column:statistic" (min, max, mean, last or total), or a named function of the
     results; by default, each output's mean or total. Cases run on `workers` threads, or on the
     Dask cluster at `scheduler`. With `out` the table is saved, and a stopped sweep resumes.
@@ -61,11 +63,21 @@ def sweep(
         raise ModelError(f"`workers` is {workers}, but must be at least 1.")
     if days is not None:
         check_days(days)
-    system, cases = as_system(model), list_cases(table, sample or {}, count, seed, grid or {})
+    system = as_system(model)
+    headings = name_columns(system)
+    cases, labels = list_cases(table, sample or {}, count, seed, grid or {}, headings)
+    unused = {
+        "There is no `sample`, so `count` and `seed` have no effect.": not sample
+        and (count, seed) != (_COUNT, 0),
+        "The cluster's workers run the cases, so `workers` has no effect.": scheduler and workers,
+        "Every case names its own weather, so `weather` has no effect.": weather is not None
+        and all(WEATHER in case for case in cases),
+    }
+    for message in filter(unused.get, unused):
+        warnings.warn(message, RenseiWarning, stacklevel=2)
     weathers = read_weathers(system, cases, weather or system.weather)
-    if isinstance(inputs, str | Path):  # read here, since a worker may not see the file
-        inputs = read_inputs(inputs, weathers.values())
-    options = {"inputs": inputs, "hold": hold, "start": start, "days": days, "every": every}
+    series = as_series(inputs)  # read here, since a worker may not see the file
+    options = {"inputs": series, "hold": hold, "start": start, "days": days, "every": every}
     job = Job(system, weathers, options)
     built = prepare(job, cases, figures)
 
@@ -85,6 +97,7 @@ def sweep(
 
     import pandas as pd
 
+    cases = [label | case for label, case in zip(labels, cases, strict=True)]
     names = list(dict.fromkeys(name for case in cases for name in case))
     records = [case | {ERROR: ""} | rows[index] for index, case in enumerate(cases)]
     frame = pd.DataFrame(records, columns=[*names, *job.figures, ERROR])

@@ -1,4 +1,4 @@
-"""Private. Read and write users' text files: encodings, CSV time series and TOML."""
+"""Private. Read and write users' files: encodings, tables as CSV or .xlsx, and TOML."""
 
 from rensei.text.decoding import read_text
 from rensei.text.series import read_series

@@ -2,17 +2,20 @@
 
 import csv
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from rensei.errors import ModelError
+from rensei.errors import ModelError, RenseiWarning
 
 DELIMITERS = "\t;,|"
 WHITESPACE = " "  # as a delimiter: any run of spaces and tabs
 
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|```)')
 _CONTENT = re.compile(r'[^\s,;|"]')
+_QUOTED_CELL = re.compile(r'(?<![^\n,;\t|]) *+"(?:[^"]++|"")*+"(?= *(?:[\n,;\t|]|\Z))')
+_BREAK = "\0"  # stands for a line break within a cell; no text file holds it
 
 
 class Line(NamedTuple):
@@ -20,9 +23,24 @@ class Line(NamedTuple):
     text: str
 
 
-def line_error(source: str, line: int, message: str) -> ModelError:
+class Sheet(str):
+    """A source that is a workbook's sheet. Its lines are rows, and its cells have names."""
+
+
+def place(source: str, line: int, column: int | None = None) -> str:
+    """A line of a file, or a row or cell of a sheet, for a message. Columns count from zero."""
+    if not isinstance(source, Sheet):
+        return f"{source}, line {line}"
+    if column is None:
+        return f"{source}, row {line}"
+    from openpyxl.utils import get_column_letter
+
+    return f"{source}, cell {get_column_letter(column + 1)}{line}"
+
+
+def line_error(source: str, line: int, message: str, column: int | None = None) -> ModelError:
     """The error for one line of a file."""
-    return ModelError(f"{source}, line {line}: {message}")
+    return ModelError(f"{place(source, line, column)}: {message}")
 
 
 def quoted(cell: str) -> str:
@@ -31,9 +49,30 @@ def quoted(cell: str) -> str:
 
 
 def nonblank_lines(text: str) -> list[Line]:
-    """The lines that hold more than blanks and delimiters."""
-    lines = enumerate(text.split("\n"), start=1)
-    return [Line(number, line) for number, line in lines if _CONTENT.search(line)]
+    """The lines that hold more than blanks and delimiters. A quoted line break becomes a space."""
+    if '"' in text:
+        text = _QUOTED_CELL.sub(_joined, text)
+    lines, number = [], 1
+    for line in text.split("\n"):
+        if _CONTENT.search(joined := line.replace(_BREAK, " ")):
+            lines.append(Line(number, joined))
+        number += 1 + line.count(_BREAK)
+    return lines
+
+
+def _joined(cell: re.Match[str]) -> str:
+    """A quoted cell on one line, unless its quotes are stray ones with whole rows between them."""
+    if "\n" not in cell[0]:
+        return cell[0]
+    text = cell.string
+    first_end = text.index("\n", cell.start())
+    second_end = text.find("\n", first_end + 1)
+    first = text[text.rfind("\n", 0, first_end) + 1 : first_end]
+    second = text[first_end + 1 : second_end if second_end > 0 else None]
+    is_stray = re.search(r"\d", second) and any(
+        0 < first.count(mark) == second.count(mark) <= cell[0].count(mark) for mark in DELIMITERS
+    )
+    return cell[0] if is_stray else cell[0].replace("\n", _BREAK)
 
 
 def is_comment(line: Line) -> bool:
@@ -58,6 +97,7 @@ class CellTable:
     delimiter: str
     lines: Sequence[int]
     columns: Mapping[str, Sequence[str]]
+    positions: Mapping[str, int] = field(default_factory=dict)  # of the columns, in the file
 
     @classmethod
     def from_lines(
@@ -66,17 +106,25 @@ class CellTable:
         """Split rows that must each have `width` cells. `keep` maps column names to positions."""
         columns: dict[str, list[str]] = {name: [] for name in keep}
         targets = [(columns[name].append, position) for name, position in keep.items()]
-        for cells in _checked(source, rows, delimiter, width):
+        numbers = []
+        for number, cells in _checked(source, rows, delimiter, width):
+            numbers.append(number)
             for append, position in targets:
                 append(cells[position].strip())
-        return cls(source, delimiter, [row.number for row in rows], columns)
+        return cls(source, delimiter, numbers, columns, keep)
 
-    def row_error(self, row: int, message: str) -> ModelError:
-        """The error for a row, counted from zero."""
-        return line_error(self.source, self.lines[row], message)
+    def row_error(self, row: int, message: str, column: str = "") -> ModelError:
+        """The error for a row, counted from zero, or for its cell in the named `column`."""
+        return ModelError(f"{self.place(row, column)}: {message}")
+
+    def place(self, row: int, column: str = "") -> str:
+        return place(self.source, self.lines[row], self.positions.get(column))
 
 
-def _checked(source: str, rows: Iterable[Line], delimiter: str, width: int) -> Iterator[list[str]]:
+def _checked(
+    source: str, rows: Iterable[Line], delimiter: str, width: int
+) -> Iterator[tuple[int, list[str]]]:
+    is_told = False
     for row in rows:
         cells = split(row.text, delimiter)
         if len(cells) < width:
@@ -86,11 +134,19 @@ def _checked(source: str, rows: Iterable[Line], delimiter: str, width: int) -> I
                 f"the row {quoted(row.text)} has {len(cells)} of {width} values. "
                 "It may be cut off: complete it or remove it.",
             )
-        if len(cells) > width and "".join(cells[width:]).strip():
+        extra = next((at for at in range(width, len(cells)) if cells[at].strip()), None)
+        if extra is not None and isinstance(source, Sheet):  # its cells cannot have slipped
+            if not is_told:
+                where = place(source, row.number, extra)
+                warnings.warn(f"{where}: cells with no heading are not used.", RenseiWarning, 2)
+            is_told = True
+            if not "".join(cells[:width]).strip():
+                continue
+        elif extra is not None:
             hint = " Write decimals with a point." if delimiter == "," else ""
             raise line_error(
                 source,
                 row.number,
                 f"the row has {len(cells)} values for {width} columns. Remove the extra.{hint}",
             )
-        yield cells
+        yield row.number, cells

@@ -42,10 +42,13 @@ class _Timestamp(NamedTuple):
     offset: float | None  # s east of UTC
 
 
-def read_dates(table: CellTable, cells: Sequence[str]) -> Dates:
-    """A time for each row. UTC offsets are converted to the smallest, which is standard time."""
+def read_dates(table: CellTable, cells: Sequence[str], column: str = "") -> Dates:
+    """A time for each row. UTC offsets are converted to the smallest, which is standard time.
+
+    Errors point at the table's `column`, if the `cells` come from one.
+    """
     stamps = [_split_timestamp(cell) for cell in cells]
-    days = _calendar(table, cells, [stamp.day for stamp in stamps])
+    days = _calendar(table, cells, [stamp.day for stamp in stamps], column)
     year = days[0].year
     origin = date(year, 1, 1)
     times = np.array([(day - origin).days * DAY for day in days])
@@ -57,7 +60,9 @@ def read_dates(table: CellTable, cells: Sequence[str]) -> Dates:
     if not stated.all():
         row = int(np.argmax(stated != stated[0]))
         raise table.row_error(
-            row, f"{quoted(cells[row])}: only some times have a UTC offset. Give all one, or none."
+            row,
+            f"{quoted(cells[row])}: only some times have a UTC offset. Give all one, or none.",
+            column,
         )
     return Dates(times - (offsets - offsets.min()), year, float(offsets.min() / HOUR))
 
@@ -79,7 +84,9 @@ def _split_timestamp(cell: str) -> _Timestamp:
     return _Timestamp(text[: match.start()], time, offset)
 
 
-def _calendar(table: CellTable, cells: Sequence[str], texts: Sequence[str]) -> list[date]:
+def _calendar(
+    table: CellTable, cells: Sequence[str], texts: Sequence[str], column: str
+) -> list[date]:
     """The dates, read in the one order of day and month that is valid in every row."""
     distinct = dict.fromkeys(texts)
     readings = []
@@ -90,13 +97,14 @@ def _calendar(table: CellTable, cells: Sequence[str], texts: Sequence[str]) -> l
     for row, text in enumerate(texts):
         if text not in best:
             raise table.row_error(
-                row, f"the time {quoted(cells[row])} is not a valid date. {_REMEDY}"
+                row, f"the time {quoted(cells[row])} is not a valid date. {_REMEDY}", column
             )
         if len(other) == len(distinct) and best[text] != other[text]:
             raise table.row_error(
                 row,
                 f"the date {quoted(cells[row])} is ambiguous: it may be {best[text]} or "
                 f"{other[text]}. {_REMEDY}",
+                column,
             )
     return [best[text] for text in texts]
 

@@ -36,7 +36,13 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
 
 def decode_file(path: str | Path, encoding: str | None = None) -> tuple[str, str | None]:
     """A file's text, and the code page if it had to be guessed."""
-    data = _read_bytes(path)
+    return decode_bytes(path, read_bytes(path), encoding)
+
+
+def decode_bytes(path: str | Path, data: bytes, encoding: str | None) -> tuple[str, str | None]:
+    """As `decode_file`, for the `data` that were read from it."""
+    if data.startswith(_ARCHIVES):
+        raise ModelError(f"{path} is an archive or a workbook. Unpack it, or save it as text.")
     known = _marked_encoding(data) or encoding
     guess = None if known else _guess_code_page(data)
     text = _decode(path, data, known or guess or "utf-8")
@@ -58,7 +64,8 @@ def warn_of_guess(path: str | Path, code_page: str, sample: str) -> None:
     )
 
 
-def _read_bytes(path: str | Path) -> bytes:
+def read_bytes(path: str | Path) -> bytes:
+    """A file's content, unless it is too large."""
     try:
         with Path(path).open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
@@ -67,8 +74,6 @@ def _read_bytes(path: str | Path) -> bytes:
         raise ModelError(f"Cannot read {path}: {reason}. Check the path.") from error
     if len(data) > LARGEST_FILE:
         raise ModelError(f"{path} is larger than {LARGEST_FILE / 1e6:g} MB. Give a shorter file.")
-    if data.startswith(_ARCHIVES):
-        raise ModelError(f"{path} is an archive or a workbook. Unpack it, or save it as CSV.")
     return data
 
 

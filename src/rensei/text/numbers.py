@@ -9,10 +9,11 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from rensei.text.cells import CellTable, quoted
+from rensei.text.cells import CellTable, Sheet, quoted
 
 MISSING_VALUES = {"", "-", "--", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
-_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 or 1,234
+AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 or 1,234
+_PLAIN = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?")
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?(?=[{mark}]?\d)([1-9]\d{{0,2}}([{group} ']\d{{3}})+|\d*)([{mark}]\d*)?(e[-+]?\d+)?"
@@ -30,8 +31,12 @@ def read_numbers(table: CellTable, names: Sequence[str]) -> dict[str, NDArray[np
     texts = {
         cell: _normalised(cell) for name in names for cell in dict.fromkeys(table.columns[name])
     }
-    mark = _decimal_mark(table, names, texts)
-    values = {cell: _value(text, mark) for cell, text in texts.items()}
+    # A sheet's true numbers have a point, whatever mark its cells of text use.
+    exact = set()
+    if isinstance(table.source, Sheet) and any("," in text for text in texts.values()):
+        exact = {cell for cell in texts if _PLAIN.fullmatch(cell) and not AMBIGUOUS.fullmatch(cell)}
+    mark = _decimal_mark(table, names, {cell: texts[cell] for cell in texts.keys() - exact})
+    values = {cell: _value(text, "." if cell in exact else mark) for cell, text in texts.items()}
     wrong = {cell for cell, value in values.items() if value is None}
     if wrong:
         row, name, cell = _first(table, names, wrong)
@@ -39,6 +44,7 @@ def read_numbers(table: CellTable, names: Sequence[str]) -> dict[str, NDArray[np
             row,
             f"{name} is {quoted(cell)}, which is not a number like 12{mark}5. "
             "Mend it, or leave the cell empty.",
+            name,
         )
     return {name: np.array([values[cell] for cell in table.columns[name]]) for name in names}
 
@@ -47,6 +53,11 @@ def read_number(cell: str) -> float | None:
     """Parse one number without grouped digits, such as a latitude. None if it is not a number."""
     value = _value(_normalised(cell).replace(",", "."), ".")
     return None if value is None or math.isnan(value) else value
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with either decimal mark and with or without grouped digits."""
+    return any(number.fullmatch(_normalised(cell)) for number in _NUMBER.values())
 
 
 def _read_plain(cells: Sequence[str]) -> NDArray[np.float64]:
@@ -84,7 +95,7 @@ def _decimal_mark(table: CellTable, names: Sequence[str], texts: dict[str, str])
     doubtful = {
         cell
         for cell, text in texts.items()
-        if _AMBIGUOUS.fullmatch(text) and ("," in text or table.delimiter == ";")
+        if AMBIGUOUS.fullmatch(text) and ("," in text or table.delimiter == ";")
     }
     if doubtful:
         row, name, cell = _first(table, names, doubtful)
@@ -92,6 +103,7 @@ def _decimal_mark(table: CellTable, names: Sequence[str], texts: dict[str, str])
             row,
             f"{name} is {quoted(cell)}, which is ambiguous: the mark may start decimals or group "
             f"thousands. Write {cell}0 or {re.sub('[.,]', '', cell)}.",
+            name,
         )
     return "."
 

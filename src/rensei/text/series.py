@@ -1,4 +1,4 @@
-"""Read a time series from a CSV file, as a spreadsheet or a data logger saves it."""
+"""Read a time series from a CSV file or a workbook, as a spreadsheet or a data logger saves it."""
 
 import re
 import warnings
@@ -7,11 +7,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from rensei.errors import ModelError, RenseiWarning
-from rensei.text.cells import CellTable, Line, is_comment, line_error, nonblank_lines, quoted, split
-from rensei.text.decoding import decode_file, warn_of_guess
+from rensei.text.cells import (
+    CellTable,
+    Line,
+    Sheet,
+    is_comment,
+    line_error,
+    nonblank_lines,
+    quoted,
+    split,
+)
+from rensei.text.decoding import warn_of_guess
 from rensei.text.header import Header, find_header, names_time
 from rensei.text.labels import name_and_unit
 from rensei.text.numbers import MISSING_VALUES
+from rensei.text.tables import open_table
 from rensei.text.time_column import TimeSeries, read_timed_rows
 
 _VALUE_WORDS = {"on", "off", "true", "false", "yes", "no", "inf", "infinity"}
@@ -19,19 +29,22 @@ _HAS_NUMBER = re.compile(r"(?<![^\W\d])(?<!\^)\d")  # The 2 of W/m2 is no number
 
 
 def read_series(path: str | Path, encoding: str | None = None) -> TimeSeries:
-    """Read a CSV file whose `time` column holds seconds or dates."""
-    text, guess = decode_file(path, encoding)
+    """Read a table whose `time` column holds seconds or dates."""
+    source, text, guess = open_table(path, find_header, encoding)
     lines = nonblank_lines(text)
     header = find_header(lines)
     if header is None:
+        example = "a line such as 'time,heater.power', separated by commas, semicolons or tabs"
+        if isinstance(source, Sheet):
+            example = "a row of names, such as time and heater.power"
         raise ModelError(
-            f"{path} has no header row with a 'time' column and one more. Start it with a line "
-            "such as 'time,heater.power', separated by commas, semicolons or tabs."
+            f"{source} has no header row with a 'time' column and one more. "
+            f"Start it with {example}."
         )
-    series = parse_series(str(path), lines, header)
+    series = parse_series(source, lines, header)
     if series.unread:
         names = ", ".join(map(quoted, series.unread))
-        warnings.warn(f"{path}: columns of text are not used: {names}.", RenseiWarning, 2)
+        warnings.warn(f"{source}: columns of text are not used: {names}.", RenseiWarning, 2)
     if guess and not "".join(series.columns).isascii():
         warn_of_guess(path, guess, next(name for name in series.columns if not name.isascii()))
     return series
@@ -51,7 +64,7 @@ def parse_series(
     ]
     rows = read_timed_rows(table, time_labels, names)
     unread = tuple(label for label in header.labels if label not in ("", *time_labels, *names))
-    return replace(rows, unread=unread)
+    return replace(rows, unread=unread, source=source)
 
 
 def _with_units(lines: Sequence[Line], header: Header) -> Header:
@@ -79,9 +92,7 @@ def _read_cells(
         if names_time(label) or (label and wanted(label)):
             keep[label] = position
     rows = [line for line in lines[header.position + 1 :] if not is_comment(line)]
-    if not rows:
-        raise line_error(source, number, "no rows follow the header. Add the values below it.")
-    if not _HAS_NUMBER.search(rows[0].text):
+    if rows and not _HAS_NUMBER.search(rows[0].text):
         raise line_error(
             source,
             rows[0].number,
@@ -89,7 +100,10 @@ def _read_cells(
             "and one of units.",
         )
     width = max(position for position, label in enumerate(header.labels) if label) + 1
-    return CellTable.from_lines(source, rows, header.delimiter, width, keep)
+    table = CellTable.from_lines(source, rows, header.delimiter, width, keep)
+    if not table.lines:
+        raise line_error(source, number, "no rows follow the header. Add the values below it.")
+    return table
 
 
 def _are_remarks(cells: Sequence[str]) -> bool:

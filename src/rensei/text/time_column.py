@@ -28,7 +28,7 @@ _TIME_UNITS = {
     }.items()
     for name in names
 }
-_DURATION = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d)")
+_DURATION = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 
 _STANDARD_TIME = re.compile(r"(?i)utc|gmt|standard")  # in a label, to say that no clock changed
 _DATE = re.compile(r"\d[-/年]\d|\d\.\d\d?\.\d{4}|\d\.\d\d?\.\d\d?\b|\d:\d|[a-z]{3}.*\d", re.I)
@@ -48,6 +48,7 @@ class TimeSeries:
     year: int | None = None  # of the first row, if the times are dates
     time_zone: float | None = None  # h east of UTC, if the dates state it
     unread: tuple[str, ...] = ()  # labels of the columns that were left out
+    source: str = ""  # the file, if it comes from one
 
 
 def _to_standard_time(
@@ -55,9 +56,10 @@ def _to_standard_time(
 ) -> NDArray[np.float64]:
     if (converted := standard_time(times, year)) is None:
         return times
-    lines = ", ".join(str(table.lines[row]) for row in converted.rows)
+    first, *others = converted.rows
+    where = ", ".join([table.place(first), *(str(table.lines[row]) for row in others)])
     warnings.warn(
-        f"{table.source}, line {lines}: the clock changes for summer time, so all rows are put on "
+        f"{where}: the clock changes for summer time, so all rows are put on "
         "standard time. If they are on it already, name the column 'time (standard)'.",
         RenseiWarning,
         stacklevel=5,
@@ -70,13 +72,16 @@ def _seconds(table: CellTable, label: str, values: NDArray[np.float64]) -> NDArr
     if unit not in _TIME_UNITS:
         raise table.row_error(0, f"the unit of {quoted(label)} is unknown. Use s, min, h or d.")
     if np.isnan(values).any():
-        raise table.row_error(int(np.isnan(values).argmax()), "the row has no time. Give it one.")
+        raise table.row_error(
+            int(np.isnan(values).argmax()), "the row has no time. Give it one.", label
+        )
     times = values * _TIME_UNITS[unit]
     if abs(times[0]) > _LATEST_TIME or (not unit and _are_days(table.columns[label], values)):
         raise table.row_error(
             0,
             f"the time {quoted(table.columns[label][0])} looks like a date written as a number. "
             "Write dates as 2024-01-31 13:00, or seconds from 1 January under 'time (s)'.",
+            label,
         )
     return times
 
@@ -98,6 +103,7 @@ def _check_order(table: CellTable, labels: Sequence[str], times: NDArray[np.floa
             row,
             f"the time {quoted(after)} follows {quoted(before)}. "
             "Sort the rows by time. Where a clock changes, add the UTC offset, as in 02:30+01:00.",
+            labels[-1],
         )
 
 
@@ -112,7 +118,7 @@ def read_timed_rows(table: CellTable, labels: list[str], names: list[str]) -> Ti
         labels = sorted(labels, key=lambda label: name_and_unit(label)[0] not in DATE_NAMES)
         parts = [table.columns[label] for label in labels]
         cells = [" ".join(row) for row in zip(*parts, strict=True)]
-        times, year, time_zone = read_dates(table, cells)
+        times, year, time_zone = read_dates(table, cells, labels[0] if len(labels) == 1 else "")
         if time_zone is None and name_and_unit(labels[-1])[1].upper() in ("UTC", "GMT"):
             time_zone = 0.0
         columns = read_numbers(table, names)

@@ -35,8 +35,8 @@ def replacing(path: str | Path) -> Iterator[Path]:
             return
         target = target.resolve()
         temporary = target.with_name(f".{secrets.token_hex(8)}{target.suffix}")
-        temporary.touch(exist_ok=False)
         try:
+            temporary.touch(exist_ok=False)
             yield temporary
             if target.exists():
                 shutil.copymode(target, temporary)

@@ -9,8 +9,8 @@ from rensei.constants import DAY, HOUR, YEAR
 from rensei.errors import ModelError
 from rensei.network.symbolic.table import Table
 from rensei.text.cells import Line, nonblank_lines, quoted
-from rensei.text.decoding import decode_file
 from rensei.text.header import find_header
+from rensei.text.tables import open_table
 from rensei.weather import cache
 from rensei.weather.channels import channel_tables
 from rensei.weather.data_period import DataPeriod
@@ -37,6 +37,7 @@ class Weather:
     tables: Mapping[str, Table] = field(repr=False)
     leap: bool = False  # whether it covers at most a year, and that year has 29 February
     time_zone: float | None = None  # h east of UTC
+    year: int | None = None  # that its times count from, if the rows are real dates
 
 
 def read_weather(
@@ -69,7 +70,7 @@ def read_weather(
 
 
 def _cached(source: str, encoding: str | None, options: dict[str, float]) -> Weather:
-    text, guess = decode_file(source, encoding)
+    source, text, guess = open_table(source, find_header, encoding)
     cache_file = cache.path_for(source, text, guess, options)
     if cache_file and (entry := cache.load(cache_file)):
         metadata, tables = entry
@@ -95,7 +96,9 @@ def _read(source: str, text: str, guess: str | None, options: dict[str, float]) 
     name = Path(source).stem if records.name.lower() in ("", "-", "unknown") else records.name
     leap = bool(records.leap and period.end - period.start <= YEAR + DAY)
     notices = tuple(records.notices)
-    return Weather(name, period.start, period.end, notices, tables, leap, site.time_zone)
+    return Weather(
+        name, period.start, period.end, notices, tables, leap, site.time_zone, records.year
+    )
 
 
 def _checked(**options: float | None) -> dict[str, float]:

@@ -55,6 +55,7 @@ class Records:
     stamp_zone: float | None = None  # h east of UTC, if the stamps have a zone of their own
     maybe_utc: bool = False  # whether the file looks like one from PVGIS
     notices: list[str] = field(default_factory=list)
+    year: int | None = None  # that the times count from, if the rows are real dates
 
     def row_error(self, row: int, message: str) -> ModelError:
         """The error for a row, counted from zero."""

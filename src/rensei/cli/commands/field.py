@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rensei.cli.models import load_model
+from rensei.cli.models import by_name, load_model
 from rensei.cli.options import Model, Settings
 from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.terminal import print_table, say
@@ -46,7 +46,7 @@ def field(
         raise unknown(model, "detail", part, details)
     ports = (surface.name for surface in details[part].surfaces)
     beyond = {name: _OUTSIDE if name.startswith("outside") else _INSIDE for name in ports}
-    beyond |= dict(map(_temperature, at or []))
+    beyond |= by_name(map(_temperature, at or []))
     steady, ratings = details[part].field(**beyond), details[part].ratings()
     rows = (
         (name, f"{beyond[name]:g}", f"{heat:.4g}", f"{steady.lowest[name]:.2f}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rensei.cli.models import load_model
+from rensei.cli.models import by_name, load_model
 from rensei.cli.options import Json, Model, Settings, Step, WeatherFile
 from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.terminal import notice, print_json, print_table, say
@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 def fit(
     model: Model,
-    data: Annotated[Path, typer.Argument(metavar="DATA.csv", help="Inputs and measured outputs.")],
+    data: Annotated[
+        Path, typer.Argument(metavar="DATA", help="Inputs and measured outputs, as CSV or .xlsx.")
+    ],
     free: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME", help="A parameter to fit; all of a small model by default."),
@@ -64,7 +66,7 @@ def fit(
         load_model(model, settings, step=step),
         data,
         free=[name.strip() for names in free for name in names.split(",")] if free else None,
-        columns=dict(map(_pair, columns or [])),
+        columns=by_name(map(_pair, columns or [])),
         fixed_start=fixed_start,
         keep_outliers=keep_outliers,
         days=days,

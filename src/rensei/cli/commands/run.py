@@ -1,13 +1,14 @@
 """`rensei run`: simulate a model."""
 
 import gc
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated, get_args
 
 import typer
 
-from rensei.cli.models import load_model
+from rensei.cli.models import load_model, set_names
 from rensei.cli.options import (
     Every,
     Hold,
@@ -21,15 +22,18 @@ from rensei.cli.options import (
     WeatherFile,
 )
 from rensei.cli.output_files import check_output_files, check_suffix
-from rensei.cli.summary import print_summary, summary
+from rensei.cli.summary import print_step_check, print_summary, step_check_summary, summary
 from rensei.cli.terminal import notice, print_json, progress_bar, say
+from rensei.cli.termination import termination
 from rensei.constants import DAY
 from rensei.coupling.flatten.assembly import uncollected
-from rensei.errors import unknown
+from rensei.errors import RenseiError, unknown
 from rensei.network.model.system import Method, System
-from rensei.simulation.run import running
+from rensei.simulation.run import running, step_check
 from rensei.simulation.run.building import build
+from rensei.simulation.run.inputs import as_series
 from rensei.simulation.run.results import Results
+from rensei.text.writing import is_stream
 
 _METHODS = (*get_args(Method), "steady")
 
@@ -58,6 +62,9 @@ def run(
         Path | None, typer.Option(metavar="FILE.html", help="Write a page of plots here.")
     ] = None,
     as_json: Json = False,
+    check_step: Annotated[
+        bool, typer.Option("--check-step", help="Run again at a tenth of the step, and compare.")
+    ] = False,
 ) -> None:
     """Simulate a model and print a summary."""
     began = perf_counter()
@@ -68,8 +75,11 @@ def run(
     check_output_files([out, report], [model, weather, system.weather, inputs])
     check_suffix(out, ".csv")
     check_suffix(report, ".html")
-    if steady and (days is not None or every is not None):
-        notice("A steady state has one row, so --days and --every do not count.")
+    in_time = {"--days": days, "--every": every, "--step": step, "--hold": hold or None}
+    if steady and (unused := [flag for flag, value in in_time.items() if value is not None]):
+        notice(f"A steady state has one row, so these do not count: {', '.join(unused)}.")
+    if steady and check_step:
+        notice("A steady state does not depend on the step, so --check-step has nothing to check.")
     time = None if start is None else start * DAY
     try:
         if steady:
@@ -78,25 +88,49 @@ def run(
             with uncollected():
                 built = build(system, weather)
                 gc.freeze()  # a large model is millions of objects that last to the end
+            if "warm_up" in set_names(settings) and system.warm_up and not built.weather:
+                notice("There is no weather to warm up in, so warm_up has no effect.")
+            series = as_series(inputs)
             with progress_bar(model) as progress:
                 results = running.run_build(
-                    built, inputs, hold=hold, start=time, days=days, every=every, progress=progress
+                    built, series, hold=hold, start=time, days=days, every=every, progress=progress
                 )
     except (running.RunFailed, running.RunInterrupted) as stop:
         if stop.results["time"].size > 1:
+            if termination.received:
+                reason = f"The run was stopped with {termination.received.name}."
+                stop.results = replace(stop.results, stopped=reason)
             paths = [path and _partial_path(path) for path in (out, report)]
+            written = _write(model, system, stop.results, *paths)
+            for text in stop.results.notices:
+                notice(text)
             if isinstance(stop, KeyboardInterrupt) and not as_json:
                 print_summary(model, stop.results, perf_counter() - began)
-            for path in _write(model, system, stop.results, *paths):
+            for path in written:
                 notice(f"The results up to {stop.results['time'][-1]:.10g} s are in {path}.")
         raise
+    check, seconds = None, perf_counter() - began
+    if check_step and not steady:
+        try:
+            with progress_bar("Shorter step") as progress:
+                check = step_check.check_step(built, results, series, hold=hold, progress=progress)
+            results = replace(results, notices=(*results.notices, *check.notices))
+        except RenseiError as error:
+            results = replace(results, notices=(*results.notices, str(error)))
+        except KeyboardInterrupt:
+            for path in _write(model, system, results, out, report):
+                notice(f"The check was stopped. The whole results are in {path}.")
+            raise
     for text in results.notices:
         notice(text)
     written = _write(model, system, results, out, report)
     if as_json:
-        print_json(summary(model, results))
+        checked = {"step_check": check and step_check_summary(check)} if check_step else {}
+        print_json(summary(model, results) | checked)
         return
-    print_summary(model, results, perf_counter() - began)
+    print_summary(model, results, seconds)
+    if check:
+        print_step_check(check)
     for path in written:
         say(f"Wrote {path}.")
 
@@ -109,10 +143,12 @@ def _partial_path(path: Path) -> Path:
 def _write(
     model: str, system: System, results: Results, out: Path | None, report: Path | None
 ) -> list[Path]:
-    if out:
-        results.to_csv(out)
-    if report:
-        from rensei import reports
+    paths = [path for path in (out, report) if path]
+    with termination.deferred(when=not any(map(is_stream, paths))):  # a pipe may block for ever
+        if out:
+            results.to_csv(out)
+        if report:
+            from rensei import reports
 
-        reports.report(system, results, report, title=model)
-    return [path for path in (out, report) if path]
+            reports.report(system, results, report, title=model)
+    return paths

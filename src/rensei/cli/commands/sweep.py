@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from rensei.cli.models import load_model, parse_value
+from rensei.cli.models import load_model, parse_value, set_names
 from rensei.cli.options import Every, Hold, InputsFile, Json, Model, Settings, Start, Step
 from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.terminal import notice, print_json, print_table, progress_bar, say
@@ -32,7 +32,7 @@ def sweep(
     count: Annotated[int, typer.Option(help="Of points in the sample.")] = 100,
     seed: Annotated[int, typer.Option(help="Of the sample.")] = 0,
     table: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="A case in each row.")
+        Path | None, typer.Option(metavar="FILE", help="A case in each row, as CSV or .xlsx.")
     ] = None,
     weather: Annotated[list[str] | None, _repeated("--weather", "FILE", "A weather file.")] = None,
     figures: Annotated[
@@ -60,6 +60,7 @@ def sweep(
 ) -> None:
     """Run a model for many cases, and make one table of figures."""
     from rensei import sweeps
+    from rensei.sweeps.table_file import name_columns
 
     system = load_model(model, settings, step=step)
     check_output_files([out], [model, table, inputs, system.weather, *(weather or [])])
@@ -96,17 +97,22 @@ def sweep(
     failures = frame["error"][frame["error"] != ""]
     if len(failures) == len(frame):
         raise ModelError(f"Every case failed. The first: {failures.iloc[0]}")
+    for name in sorted(set_names(settings) | ({"step"} if step else set())):
+        if name in frame and frame[name].notna().all():
+            notice(f"Every case gives {name} itself, so its value for all cases has no effect.")
+    heading = next((name for name in frame if str(name).lower() in name_columns(system)), None)
+    names = [str(name) for name in frame[heading]] if heading else [""] * len(frame)
+    for index, reason in zip(failures.index[:_SHOWN_ROWS], failures, strict=False):
+        notice(f"Case {index + 1}{f' ({names[index]})' if names[index] else ''} failed: {reason}")
     if as_json:
-        print_json({"model": model, "cases": frame.to_dict("records")})
+        print_json({"model": model, "cases": frame.to_dict("records"), "notices": []})
     else:
         shown = frame.drop(columns="error")
         shown = shown.iloc[:_SHOWN_ROWS, :_SHOWN_COLUMNS] if out else shown
         cells = ([str(index + 1), *map(_cell, row)] for index, row in enumerate(shown.to_numpy()))
-        print_table("Case", [f"{name} " for name in shown.columns], cells)
+        print_table("Case", [f"{name}{' ' * (name != heading)}" for name in shown.columns], cells)
         saved = f" All are in {out}." if out else ""
         say(f"\n{len(frame)} cases, {len(failures)} failed.{saved}")
-    for number, reason in zip(failures.index[:_SHOWN_ROWS] + 1, failures, strict=False):
-        notice(f"Case {number} failed: {reason}")
 
 
 def _cell(value: object) -> str:

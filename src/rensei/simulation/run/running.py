@@ -1,5 +1,7 @@
 """`run` and `steady_state`: simulate a model from its start to its end."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -18,6 +20,7 @@ from rensei.simulation.run.keyboard_interrupt import InterruptListener
 from rensei.simulation.run.recorder import Recorder
 from rensei.simulation.run.results import Results
 from rensei.simulation.run.span import check_steps, row_interval, row_times, span_of
+from rensei.text import TimeSeries
 
 _BLOCK = 100_000  # the most values that are read at once, so that they fit the CPU's cache
 _SLICE = 0.1  # s of computing between reports of progress
@@ -52,7 +55,7 @@ def run(
 ) -> Results:
     """Simulate a model, with a row of results at the start and after each hour, or `every` s.
 
-    `inputs` is a CSV file, a table or a mapping, with `time` (s) and a column or a number for any
+    `inputs` is a file, a table or a mapping, with `time` (s) and a column or a number for any
     of the model's inputs; they ramp between rows, or `hold` their values. The run covers the
     weather, or else the inputs, unless `start` (s) and `days` say otherwise. `progress` is told
     the share that is done. If the run fails or is stopped, the exception has the `results` so far.
@@ -65,7 +68,7 @@ def run(
 
 def run_build(
     built: Build,
-    inputs: InputChoice = None,
+    inputs: InputChoice | TimeSeries = None,
     *,
     hold: bool = False,
     start: float | None = None,
@@ -77,6 +80,7 @@ def run_build(
     """As `run`, for a model that is compiled already; `parameters` go by their references."""
     series = _series(built, inputs, hold=hold)
     start, end = span_of(built, series, start, days)
+    series.place(start, end)
     every = row_interval(built.program, end - start) if every is None else every
     rows = row_times(start, end, every, len(built.program.of_kind(Kind.OUTPUT)))
     check_steps(built, end - start)
@@ -136,6 +140,7 @@ def steady_state(
     built = build(model, weather)
     series = _series(built, inputs, hold=False)
     time = span_of(built, series, time, None)[0]
+    series.place(time, time)
     engine = _prepared(built, series, time, {})
     engine.start(time)
     engine.switch()
@@ -146,9 +151,8 @@ def steady_state(
     return Recorder(built.program, engine).results(notices, built.weather)
 
 
-def _series(built: Build, inputs: InputChoice, *, hold: bool) -> Inputs:
-    zone = built.weather.time_zone if built.weather else None
-    return Inputs(inputs, built.program.of_kind(Kind.INPUT), held=hold, time_zone=zone)
+def _series(built: Build, inputs: InputChoice | TimeSeries, *, hold: bool) -> Inputs:
+    return Inputs(inputs, built.program.of_kind(Kind.INPUT), held=hold, weather=built.weather)
 
 
 def _prepared(

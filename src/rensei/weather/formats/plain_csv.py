@@ -55,7 +55,7 @@ def read_plain_csv(source: str, lines: Sequence[Line], header: Header) -> Record
     name, settings = _read_site(source, lines[: header.position])
     leap = series.year is not None and calendar.isleap(series.year)
     records = Records(source, name, settings, series.times, series.lines, {}, leap)
-    records.stamp_zone = series.time_zone
+    records.stamp_zone, records.year = series.time_zone, series.year
     number = lines[header.position].number
     for label, values in series.columns.items():
         if _key(label) in records.columns:

@@ -22,7 +22,7 @@ from rensei.errors import ModelError, unknown
 from rensei.network.model.component import Component
 from rensei.network.model.system import SETTINGS, as_system
 from rensei.simulation.run.building import Build, WeatherChoice, build
-from rensei.simulation.run.inputs import InputChoice, read_columns
+from rensei.simulation.run.inputs import InputChoice, read_log
 from rensei.simulation.run.span import check_days
 
 Method = Literal["likelihood", "output-error"]
@@ -51,7 +51,7 @@ def fit(
 ) -> Fit:
     """Estimate the `free` parameters, from their values in the model.
 
-    `data` is a CSV file, a table or a mapping, with `time` and columns named as inputs and outputs,
+    `data` is a file, a table or a mapping, with `time` and columns named as inputs and outputs,
     or paired with them in `columns`. Only its first `days` are used. The "likelihood" allows for
     noise in the states, through a Kalman filter, and is the default for a small linear model.
     "output-error" is least squares on a free run. Unless an `interpolation` is given, inputs ramp
@@ -127,7 +127,7 @@ def _free_names(program: Program, free: Iterable[str] | None) -> list[str]:
 def _read_measurements(
     built: Build, data: InputChoice, columns: Mapping[str, str] | None, days: float | None
 ) -> Measurements:
-    times, table = read_columns(data, getattr(built.weather, "time_zone", None))
+    times, table, notices = read_log(data, built.weather)
     if not times.size:
         raise ModelError("The data have no `time`. Give it, in seconds or as dates.")
     if days is not None:
@@ -142,4 +142,6 @@ def _read_measurements(
             f"{weather.name} covers days {weather.start / DAY:g} to {weather.end / DAY:g}. "
             "Give the weather of the measurements."
         )
-    return Measurements(times, table, built.program, columns)
+    measurements = Measurements(times, table, built.program, columns)
+    measurements.notices += notices
+    return measurements

@@ -12,6 +12,7 @@ from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.errors import ModelError, unknown
 from rensei.runtime.engine import Array
 from rensei.simulation.run.inputs import Inputs
+from rensei.simulation.run.screening import value_notices
 from rensei.text.labels import in_unit, name_and_unit, named
 
 Table = Mapping[str, Array]  # the data's columns, by label
@@ -57,7 +58,8 @@ class Measurements:
         self.step = float(np.median((steps := np.diff(times))[steps > 0]))  # s
         self._given = found
         self._ramps, self._held = (
-            Inputs({"time": times} | found, self._variables, held=held) for held in (False, True)
+            Inputs({"time": times} | found, self._variables, held=held, screen=False)
+            for held in (False, True)
         )
         self.notices += self._ramps.notices
         self.inputs = self._ramps.over(times)[0]  # at each row
@@ -100,7 +102,8 @@ def _match_columns(
     times: Array, data: Table, inputs: list[Variable], outputs: list[Variable], columns: Columns
 ) -> tuple[dict[str, Array], list[str]]:
     """The columns by the model's names and in its units, and notices of how they were read."""
-    units = {item.name: item.quantity.unit for item in (*outputs, *inputs)}
+    quantities = {item.name: item.quantity for item in (*outputs, *inputs)}
+    units = {name: quantity.unit for name, quantity in quantities.items()}
     labels: dict[str, tuple[str, str]] = {}  # the column, and the label that gives its unit
     for name, label in (columns or {}).items():
         if (column := named(label, data)) is None:
@@ -124,6 +127,7 @@ def _match_columns(
             raise ModelError(f"{column} needs one value for each entry of `time`.")
         values = np.broadcast_to(data[column], times.shape)
         found[name] = values if stated == name else in_unit(stated, values, units[name])
+        notices += value_notices(name, values, found[name], quantities[name])
     return found, notices
 
 
