@@ -1,5 +1,6 @@
 """Functions for a component's `build`. They work on numbers and on symbolic values alike."""
 
+from rensei.network.symbolic.choices import fixed, nominal
 from rensei.network.symbolic.functions import (
     arctan2,
     cbrt,
@@ -19,7 +20,6 @@ from rensei.network.symbolic.functions import (
     total,
     where,
 )
-from rensei.network.symbolic.operations import fixed, nominal
 from rensei.network.symbolic.table import Table
 
 __all__ = [

@@ -9,7 +9,7 @@ from typing import Any
 from rensei.coupling.codegen.variables import Kind
 from rensei.coupling.flatten.assembly import assemble
 from rensei.errors import ModelError
-from rensei.network.model.system import Alone, System
+from rensei.network.model.system import SETTINGS, Alone, System
 from rensei.simulation.run.building import Build, WeatherChoice, build
 from rensei.simulation.run.inputs import Inputs
 from rensei.sweeps.cases import Case
@@ -29,7 +29,7 @@ class Job:
     model: System
     weathers: Mapping[str | None, WeatherChoice | ModelError]  # by the name that a case gives
     options: Mapping[str, Any]  # of each run
-    free: Mapping[str, str] = field(default_factory=dict)  # each free parameter's full name
+    free: Mapping[str, str] = field(default_factory=dict)  # each varied parameter's full name
     figures: Mapping[str, Figure] = field(default_factory=dict)
 
 
@@ -65,7 +65,8 @@ def prepare(
     program = built.program
     known = {item.name: item.kind for item in program.of_kind(Kind.PARAMETER, Kind.FIXED)}
     full = {name: name if name in known else prefix + name for name in names}
-    job.free = {name: full[name] for name in names if known.get(full[name]) == Kind.PARAMETER}
+    # A parameter that is fixed here, as a leakage of 0 is, may be free in another case's build.
+    job.free = {name: full[name] for name in names if name not in SETTINGS}
     for name in sorted(name for name in names if full[name] not in known):
         _require_parameter(job.model, name, cases)
     Inputs(job.options["inputs"], program.of_kind(Kind.INPUT), held=False)

@@ -7,11 +7,12 @@ from rensei.components.air.physics import laws
 from rensei.components.air.physics.properties import Air, air_at, stack
 from rensei.components.constants import GRAVITY
 from rensei.components.segments import segments
-from rensei.math import fixed, log, maximum, minimum, nominal, sqrt, total, where
+from rensei.math import log, maximum, minimum, sqrt, total, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter
+from rensei.network.symbolic.choices import has_part
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
 
@@ -42,7 +43,7 @@ class Duct(Component):
 
     def build(self, net: Network) -> None:
         inlet, outlet = net.fluid_port("inlet"), net.fluid_port("outlet")
-        leaks = nominal(self.leakage) > 0 or fixed(self.leakage) > 0  # a tight one stays tight
+        leaks = has_part(self.leakage)
         around = (net.fluid_port if leaks else net.heat_port)("surroundings")
         wall = pi * self.diameter * self.length
         per_area = self.wall_capacity + AIR.density * AIR.specific_heat * self.diameter / 4

@@ -6,9 +6,8 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from rensei.components.data import entry
-from rensei.components.envelope.fabric.cells import Slab
-from rensei.math import nominal
 from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.symbolic.expression import Value
 
 _CAVITY_RESISTANCE = 0.18  # m2.K/W
 
@@ -37,10 +36,10 @@ class Layer(Parameters):
         fresh = self._properties(values["material"]) if "material" in values else {}
         return super().with_values(fresh | dict(values))
 
-    def slab(self) -> Slab:
-        """Its resistance and capacity at the parameters' given values, for choosing its cells."""
+    def slab(self) -> tuple[Value, Value]:
+        """Its resistance (m2.K/W) and capacity (J/(m2.K)), for choosing its cells."""
         capacity = self.thickness * self.density * self.specific_heat
-        return Slab(nominal(self.thickness / self.conductivity), nominal(capacity))
+        return self.thickness / self.conductivity, capacity
 
 
 class Cavity(Parameters):
@@ -50,9 +49,9 @@ class Cavity(Parameters):
     inner_emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
     outer_emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
 
-    def slab(self) -> Slab:
+    def slab(self) -> tuple[Value, Value]:
         """A typical resistance, which is accurate enough for choosing the cells beside it."""
-        return Slab(_CAVITY_RESISTANCE, 0.0)
+        return _CAVITY_RESISTANCE, 0.0
 
 
 def _layer(value: Any) -> Any:

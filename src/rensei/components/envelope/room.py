@@ -9,7 +9,7 @@ from rensei.components.envelope.surfaces.face import Face, all_faces
 from rensei.components.envelope.surfaces.solar_distribution import distribute_sun
 from rensei.components.envelope.surfaces.view_factors import view_factors
 from rensei.constants import HOUR
-from rensei.math import maximum, minimum, nominal, total
+from rensei.math import maximum, minimum, total
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
@@ -53,7 +53,7 @@ class Room(RoomAir):
     volume: float = parameter(100.0, unit="m3", above=0)
 
     def build(self, net: Network) -> None:
-        outdoors = net.fluid_port("outdoors", optional=not nominal(self.air_changes))
+        outdoors = net.fluid_port("outdoors", optional=self.air_changes <= 0)
         pressure = SEA_LEVEL if self.coefficients == "constant" else net.site("pressure", SEA_LEVEL)
         density = air_density(pressure, _NOMINAL)
         capacity = AIR.specific_heat * self.volume * density + self.furniture

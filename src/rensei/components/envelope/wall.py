@@ -4,7 +4,7 @@ from itertools import accumulate, pairwise
 from typing import cast
 
 from rensei.components.constants import Coefficients
-from rensei.components.envelope.fabric.cells import LayerCells, discretise
+from rensei.components.envelope.fabric.cells import LayerCells, choose_cells
 from rensei.components.envelope.fabric.gas_gap import gap_coefficient
 from rensei.components.envelope.layers import Cavity, Construction, Layer
 from rensei.components.envelope.shading import Shading
@@ -105,7 +105,7 @@ class Wall(Component):
 
     def _add_layers(self, net: Network) -> tuple[Expression, Expression]:
         """Add the nodes and links of all layers. Returns the inside and the outside node."""
-        layout = discretise(tuple(layer.slab() for layer in self.layers), fixed(self.resolution))
+        layout = choose_cells([layer.slab() for layer in self.layers], fixed(self.resolution))
         ends = list(accumulate((len(cells.cells) for cells in layout), initial=0))
         names = ["inside_face", *(f"node_{index}" for index in range(1, ends[-1])), "outside_face"]
         nodes = [net.node(name, start=self.start_temperature) for name in names]

@@ -9,15 +9,16 @@ from pydantic import model_validator
 from rensei.components.constants import Coefficients
 from rensei.components.envelope.fabric import simple_glazing
 from rensei.components.envelope.fabric.gas_gap import gap_coefficient
-from rensei.components.envelope.fabric.optics import SolarFraction, stack_optics
+from rensei.components.envelope.fabric.optics import ScaledFraction, SolarFraction, stack_optics
 from rensei.components.envelope.fabric.simple_glazing import MAX_U_VALUE
 from rensei.components.envelope.glazing import GLASS_CONDUCTIVITY, GLASS_STORAGE, Glazing, Pane
 from rensei.components.envelope.shading import Shading
 from rensei.components.envelope.surfaces.face import Face, face_port
-from rensei.math import clip, fixed, nominal, total
+from rensei.math import clip, fixed, total
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.choices import has_part
 from rensei.network.symbolic.expression import Expression, Value
 
 _OPAQUE = 0.6  # the solar absorptance of frames and shutters
@@ -28,9 +29,9 @@ class _Glass(NamedTuple):
 
     nodes: list[Expression]
     emissivities: tuple[Value, Value]  # outside, inside
-    transmitted: SolarFraction
+    transmitted: SolarFraction | ScaledFraction
     # Each node, with its fractions of the light from outside and of the diffuse light from inside.
-    absorbed: Sequence[tuple[Expression, SolarFraction, Value]]
+    absorbed: Sequence[tuple[Expression, SolarFraction | ScaledFraction, Value]]
 
 
 class Window(Component):
@@ -190,16 +191,13 @@ class Window(Component):
         """Glazing from a U-value and a gain, with the angular response of clear glass."""
         assert self.u_value is not None and self.solar_heat_gain is not None
         clear = Pane()
-        count = 1 if nominal(self.u_value) > simple_glazing.SINGLE_ABOVE else 2
-        typical = stack_optics((clear.normal_optics(),) * count)
+        single, double = (stack_optics((clear.normal_optics(),) * count) for count in (1, 2))
+        is_single = self.u_value > simple_glazing.SINGLE_ABOVE
         nodes = self._slab(net, "glass", area, self.u_value)
         emissivities = clear.outer_emissivity, clear.inner_emissivity
         passed, absorbed = simple_glazing.solar_fractions(self.u_value, self.solar_heat_gain)
-        shapes = typical.transmitted, typical.absorbed[-1]
-        passing, half = (
-            shape._replace(scale=share / shape.beam.at(1.0))
-            for shape, share in zip(shapes, (passed, absorbed / 2), strict=True)
-        )
+        passing = ScaledFraction(passed, is_single, single.transmitted, double.transmitted)
+        half = ScaledFraction(absorbed / 2, is_single, single.absorbed[-1], double.absorbed[-1])
         return _Glass(nodes, emissivities, passing, [(node, half, half.of(1.0)) for node in nodes])
 
     def _slab(self, net: Network, name: str, area: Value, u_value: Value) -> list[Expression]:
@@ -213,8 +211,7 @@ class Window(Component):
 
     def _shutter(self, net: Network, pane: Expression, area: Value, closed: Value) -> Expression:
         """Add the shutter's resistance, if it has one. Returns the outermost node."""
-        if not nominal(self.shutter_resistance):
-            fixed(self.shutter_resistance)
+        if not has_part(self.shutter_resistance):
             return pane
         outermost = net.node("shutter", start=self.start_temperature)
         net.link(outermost, pane, conductance=area / (1e-5 + closed * self.shutter_resistance))

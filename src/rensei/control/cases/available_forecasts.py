@@ -14,9 +14,9 @@ from rensei.control.forecasts import Forecast, from_table, look_up
 from rensei.errors import ModelError
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.weather import CHANNELS
+from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import Lookup, Parameter, Value
 from rensei.network.symbolic.folding import FoldedConstant
-from rensei.network.symbolic.operations import nominal
 from rensei.network.symbolic.table import Table
 from rensei.runtime.engine import Array
 

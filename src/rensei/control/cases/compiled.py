@@ -18,8 +18,8 @@ from rensei.coupling.flatten import overrides
 from rensei.coupling.flatten.assembly import Assembly
 from rensei.errors import ModelError, unknown
 from rensei.network.model.system import System
+from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import Lookup
-from rensei.network.symbolic.operations import nominal
 from rensei.network.units import Quantity
 from rensei.runtime import batch
 from rensei.simulation.run.building import WeatherChoice, build

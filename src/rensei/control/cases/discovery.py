@@ -13,8 +13,8 @@ from rensei.coupling.flatten.overrides import Span, origin
 from rensei.network.model.component import Component
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.ports import Output
+from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
-from rensei.network.symbolic.operations import nominal
 from rensei.weather import Weather
 
 _STOREY_HEIGHT = 2.7  # m, assumed of a room that has only a volume

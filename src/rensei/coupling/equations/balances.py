@@ -82,6 +82,7 @@ class Equations:
         self.conductance: dict[tuple[int, int], int] = {}
         self.forcing: dict[tuple[int, int], int] = {}  # by row and prescribed value
         self._sum_terms()
+        self.declared_capacity: dict[tuple[int, int], int] = {}  # M with its entries of 0
         self.capacity = self._capacities()
         self.stores = {row for row, _ in self.capacity}  # the rows that have a capacity
         self._require_determined()
@@ -222,6 +223,7 @@ class Equations:
             key = self.rows[graph.intern(node)], self.rows[graph.intern(other)]
             shares[key].append(graph.held(graph.intern(value, node.owner)))
         capacity = {key: graph.total(values) for key, values in shares.items()}
+        self.declared_capacity = capacity
         stores = {row for (row, _), value in capacity.items() if graph.value[value] != 0}
         for row, node in enumerate(self.nodes):
             value = capacity.get((row, row), ZERO)
@@ -240,6 +242,13 @@ class Equations:
                     f"{self.nodes[row].name} has a capacity towards {self.nodes[column].name}, "
                     "which has none of its own. Give that node a capacity."
                 )
+            if row != column and not stores >= {row, column}:
+                message = (
+                    f"{self.nodes[row].name} was built with no capacity towards "
+                    f"{self.nodes[column].name}, and cannot take {{}} now. "
+                    "Build or export the model again with the new value."
+                )
+                self._require(graph.apply("where", value, ZERO, ONE), value, message)
         return {
             (row, column): value
             for (row, column), value in capacity.items()

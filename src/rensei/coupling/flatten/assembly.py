@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from rensei.coupling.flatten.choice_notices import choice_notices
 from rensei.coupling.flatten.connections import PortJoiner
 from rensei.coupling.flatten.given_values import value_notices
 from rensei.coupling.flatten.junctions import Junctions
@@ -62,6 +63,8 @@ def assemble(system: System, *, tunable: bool | Collection[str] = True) -> Assem
         io = ModelIO(flat.outputs)
         assembly = Assembly(system, flat, io, *PortJoiner(flat, io, net).join())
         flat.notices += value_notices(flat)
+        if tunable is True:  # as for an FMU
+            flat.notices += choice_notices(flat, assembly.parameters)
         return assembly
 
 

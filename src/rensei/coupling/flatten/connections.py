@@ -20,9 +20,9 @@ from rensei.graphs import connected_components
 from rensei.network.model.flat_model import FlatModel, Flow
 from rensei.network.model.network import Network
 from rensei.network.model.ports import Input, Port
+from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import Expression, Named, Unknown
 from rensei.network.symbolic.functions import total
-from rensei.network.symbolic.operations import nominal
 from rensei.network.units import Quantity
 
 _ROOM_TEMPERATURE = 20.0  # °C, the start of an exposed temperature
@@ -123,6 +123,8 @@ class PortJoiner:
                 f"{' to one of ' + ', '.join(others[:12]) if others else ''}; or expose it; "
                 "or close it on purpose."
             )
+        if not on_purpose:
+            nominal(port.optional_if)  # the build holds only while the port may stay open
         if port.accept:
             port.accept([])
         if not port.gives:

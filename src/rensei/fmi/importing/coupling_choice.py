@@ -20,8 +20,8 @@ from rensei.fmi.importing.slaves.linearity import Linearity, linearity
 from rensei.fmi.importing.variables import Variable
 from rensei.network.external.slaves import Array, Mask, Method, Slave, SlaveSignal, SlaveSpec
 from rensei.network.model.network import Network
+from rensei.network.symbolic.choices import choose
 from rensei.network.symbolic.expression import ForwardReference, Value
-from rensei.network.symbolic.operations import nominal
 
 Coupling = Literal[
     "automatic", "model-exchange", "linear", "integrated", "co-simulation", "iterated", "ordered"
@@ -146,7 +146,8 @@ def _numbers(variables: Sequence[Variable], values: Sequence[Value]) -> Array:
         while isinstance(value, ForwardReference) and value.target is not None:
             value = value.target
         try:
-            number = nominal(value)
+            # The FMU is examined with these numbers, but it reads its parameters in each run.
+            number = choose(float, value, valid=True, is_mesh=True)
         except ModelError:
             number = variable.start
         is_unset = variable.causality == "input" and number == variable.start

@@ -29,6 +29,7 @@ from rensei.network.model.flat_model import (
 from rensei.network.model.fluids import AIR, Fluid, Tracer
 from rensei.network.model.parameters import Declaration
 from rensei.network.model.ports import Condition, Contact, Input, Output, Port, Terminal
+from rensei.network.model.validators import record_validation
 from rensei.network.model.weather import CHANNELS
 from rensei.network.symbolic.expression import (
     STEP,
@@ -224,18 +225,19 @@ class Network:
         name: str,
         point: Expression | None = None,
         *,
-        optional: bool = False,
+        optional: Value = False,
         contact: Contact | None = None,
     ) -> Port:
         """A port for heat. Given a point, it gives that temperature; otherwise it takes one.
 
-        An `optional` port is closed if nothing is connected to it.
+        An `optional` port is closed if nothing is connected to it. That may be a condition of
+        parameters, such as that a flow is 0.
         """
         port = self._port(name, "heat", point, optional)
         port.contact = contact
         return port
 
-    def fluid_port(self, name: str, *, optional: bool = False) -> Port:
+    def fluid_port(self, name: str, *, optional: Value = False) -> Port:
         """An end of one of this component's streams."""
         return self._port(name, "fluid", None, optional)
 
@@ -428,7 +430,7 @@ class Network:
         self._shows_parts = component.shows_parts
         self._is_builtin = type(component).build.__module__.startswith("rensei.")
         try:
-            component._substitute(self._symbol).build(self)
+            self._symbolic(component).build(self)
         except ModelError as error:
             if isinstance(error, _LocatedError) or not self.path:
                 raise
@@ -437,6 +439,19 @@ class Network:
         except Exception as error:  # a fault in the component's own Python
             problem = explained(error, type(component).build, type(component).model_fields)
             raise _LocatedError(f"{self.path}: {problem}") from error
+
+    def _symbolic(self, component: Component) -> Component:
+        """A copy of the component, with symbolic values for its parameters and signals."""
+        symbolic = component._substitute(self._symbol)
+        if self._flat.tunable and not component.shows_parts:
+            symbols: dict[str, Value] = {}
+            for name, value, declaration in symbolic._entries():
+                own = value.default if isinstance(value, Input) else value
+                is_computed = type(own) is Expression and not declaration.signal
+                if own is not None and (is_computed or (type(own) is Parameter and not own.fixed)):
+                    symbols[name] = own
+            record_validation(component, symbols)
+        return symbolic
 
     def _input(self, name: str, quantity: Quantity, default: Value | None) -> Input:
         terminal = Input(self._full(name), quantity, default)
@@ -555,7 +570,7 @@ class Network:
         self._flat.flows.append(flow)
         return flow.rate
 
-    def _port(self, name: str, kind: str, point: Expression | None, optional: bool) -> Port:
+    def _port(self, name: str, kind: str, point: Expression | None, optional: Value) -> Port:
         behind = None if point is None else _point(point)
         port = Port(self._full(name), kind, behind, optional=optional)
         self._name(name, [port])

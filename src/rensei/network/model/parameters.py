@@ -15,8 +15,8 @@ from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError, unknown
 from rensei.network.diagnostics.plausibility import Plausible
 from rensei.network.diagnostics.unit_syntax import checked_unit
+from rensei.network.symbolic.choices import nominal, peek
 from rensei.network.symbolic.expression import Expression, Parameter, Value
-from rensei.network.symbolic.operations import peek
 from rensei.network.units import Quantity
 
 _REMEDIES = {  # for those of pydantic's findings that speak of Python's types
@@ -131,7 +131,10 @@ class Parameters(BaseModel):
         declared = declarations(kind)
         symbolic = {name: value for name, value in values.items() if isinstance(value, Expression)}
         for name, value in symbolic.items():
-            values[name] = 0.0 if name in declared and declared[name].signal else peek(value)
+            if name not in declared:  # a plain field, so `build` may do anything with its number
+                values[name] = nominal(value)
+            else:  # only the validators see this number; see validators.py
+                values[name] = 0.0 if declared[name].signal else peek(value)
         try:
             super().__init__(**values)
         except ValidationError as error:

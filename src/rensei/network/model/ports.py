@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rensei.errors import ModelError
+from rensei.network.symbolic.choices import peek
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 from rensei.network.units import Quantity
 
@@ -31,14 +32,25 @@ class Contact:
 class Port(ForwardReference):
     """Heat or fluid crosses here. As a value it is the temperature on the other side."""
 
-    __slots__ = ("accept", "conditions", "contact", "gives", "kind", "name", "optional", "readings")
+    __slots__ = (
+        "accept",
+        "conditions",
+        "contact",
+        "gives",
+        "kind",
+        "name",
+        "optional",
+        "optional_if",
+        "readings",
+    )
 
-    def __init__(self, name: str, kind: str, point: Expression | None, *, optional: bool) -> None:
+    def __init__(self, name: str, kind: str, point: Expression | None, *, optional: Value) -> None:
         super().__init__(point)
         self.name = name
         self.kind = kind  # "heat" or "fluid"; a giving fluid port also serves heat ports
         self.gives = point is not None
-        self.optional = optional
+        self.optional = bool(peek(optional))
+        self.optional_if = optional  # the condition of parameters behind that
         self.contact: Contact | None = None
         self.accept: Callable[[list[Any]], object] | None = None
         self.conditions: Mapping[str, Condition] = {}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from numbers import Real
 from typing import NoReturn, TypeAlias
 
@@ -146,15 +148,31 @@ class Named(Expression):
         return f"<{self.operation} {self.name}>"
 
 
+@dataclass(eq=False, slots=True)
+class Choice:
+    """Something that a build decided from the numbers of `values`.
+
+    `holds` says of other numbers whether it would decide the same. An FMU cannot ask that. It warns
+    unless the condition `valid` is met or, without one, as soon as any of the values changes.
+    A choice that `is_mesh` only sets the accuracy, so a fit may keep it through one search.
+    """
+
+    values: tuple[Value, ...]
+    holds: Callable[..., bool]
+    valid: Value | None
+    is_mesh: bool
+
+
 class Parameter(Named):
     """A number that stays as it is through a run, but may change between runs."""
 
-    __slots__ = ("fixed", "used", "value", "varied")
+    __slots__ = ("choices", "fixed", "used", "value", "varied")
 
     def __init__(self, name: str, quantity: Quantity, value: float) -> None:
         super().__init__("parameter", name, quantity)
         self.value = value
         self.fixed = False  # whether `build` took its number, so that a change needs a new build
+        self.choices: list[Choice] = []  # those that the build made from its number
         self.used = False  # whether `build` made any choice by its number
         self.varied = False  # whether a sweep or a fit names it
 

@@ -2,7 +2,8 @@
 
 import cmath
 import math
-from functools import cache, lru_cache, partial, reduce
+from collections.abc import Sequence
+from functools import lru_cache, partial, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,6 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.constants import DAY
+from rensei.math import minimum
+from rensei.network.symbolic.choices import choose, peek
+from rensei.network.symbolic.expression import Value
 
 Matrix = NDArray[np.complex128]  # transfers temperature and heat flux from face to face
 
@@ -19,6 +23,9 @@ _LAG_ERROR = 300.0  # s, likewise
 _THICKEST_AT_FACE = 0.3  # penetration depths of a face's cell, as sun changes within the hour
 _THINNEST = 0.04  # penetration depths; a cell this thin is accurate in any wall
 _DEEP = 12.0  # penetration depths, beyond which no daily wave passes
+_SPARE_DEPTH = (
+    1.25  # the factor by which a layer may deepen in an FMU; the error goes as its square
+)
 _GRADING = 0.15  # in a deep wall: cell width / (distance from the face + one penetration depth)
 
 
@@ -41,7 +48,25 @@ class LayerCells(NamedTuple):
     nodes: list[float]
 
 
-@cache
+def choose_cells(layers: Sequence[tuple[Value, Value]], resolution: float) -> list[LayerCells]:
+    """The cells for layers of a resistance and a capacity that may be free parameters.
+
+    An FMU keeps its cells. They serve until a layer grows too deep for them.
+    """
+
+    def layout(*numbers: float) -> list[LayerCells]:
+        return discretise(tuple(map(Slab, numbers[::2], numbers[1::2])), resolution)
+
+    serves: Value = 1.0
+    for resistance, capacity in layers:
+        built = Slab(peek(resistance), peek(capacity)).depths
+        deepest = max(_SPARE_DEPTH * built, _THINNEST)
+        serves = minimum(serves, _DAILY_FREQUENCY / 2 * resistance * capacity <= deepest**2)
+    values = (value for layer in layers for value in layer)
+    return choose(layout, *values, valid=serves, is_mesh=True)
+
+
+@lru_cache(maxsize=1024)
 def discretise(slabs: tuple[Slab, ...], resolution: float) -> list[LayerCells]:
     """The cells of each layer, enough to reproduce the wall's response to a daily wave.
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
-from rensei.math import Table, lookup
+from rensei.math import Table, lookup, where
 from rensei.network.symbolic.expression import Value
 
 Array = NDArray[np.float64]
@@ -34,12 +34,27 @@ class SolarFraction(NamedTuple):
 
     beam: Table
     diffuse: float
-    scale: Value = 1.0  # on both
 
     def of(self, diffuse: Value, beam: Value = 0.0, incidence: Value = 1.0) -> Value:
         """How much of diffuse light, and of a beam at this cosine, is transmitted or absorbed."""
-        direct = self.scale * beam * lookup(self.beam, incidence)
-        return self.scale * self.diffuse * diffuse + direct
+        return self.diffuse * diffuse + beam * lookup(self.beam, incidence)
+
+
+class ScaledFraction(NamedTuple):
+    """A fraction that is `normal` at normal incidence, with the angular shape of one of two."""
+
+    normal: Value
+    is_first: Value
+    first: SolarFraction
+    second: SolarFraction
+
+    def of(self, diffuse: Value, beam: Value = 0.0, incidence: Value = 1.0) -> Value:
+        """As for a `SolarFraction`."""
+        first, second = (
+            self.normal / shape.beam.at(1.0) * shape.of(diffuse, beam, incidence)
+            for shape in (self.first, self.second)
+        )
+        return where(self.is_first, first, second)
 
 
 class GlazingOptics(NamedTuple):

@@ -25,7 +25,7 @@ def natural(face: Face, excess: Value) -> Value:
 
 def indoors(face: Face, excess: Value, density: Value) -> Value:
     """As `natural`, but steep glazing has the laminar boundary layer of ISO 15099, 8.3.2.2."""
-    if not (face.glazed and abs(nominal(face.tilt) - 90) <= 30):
+    if not (face.glazed and nominal(absolute(face.tilt - 90) <= 30)):
         return natural(face, excess)
     steepness = sqrt(1 - face.normal[2] ** 2)
     scale = 0.56 * _CONDUCTIVITY * sqrt(sqrt(_BUOYANCY * steepness / face.height))

@@ -8,6 +8,7 @@ from rensei.math import cos, nominal, radians, sin, total
 from rensei.network.model.network import Network
 from rensei.network.model.ports import Contact, Port
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
+from rensei.network.symbolic.folding import FoldedConstant
 
 Vector = tuple[Value, Value, Value]  # east, north, up
 
@@ -59,9 +60,11 @@ class Face:
         return sin(tilt) * sin(azimuth), sin(tilt) * cos(azimuth), cos(tilt)
 
     @cached_property
-    def nominal_normal(self) -> tuple[float, float, float]:
-        """The normal with the parameters as given, for choices made at build."""
-        east, north, up = map(nominal, self.normal)
+    def plain_normal(self) -> Vector:
+        """The normal, with floats for its constant parts, since those are quick to compare."""
+        east, north, up = (
+            nominal(part) if isinstance(part, FoldedConstant) else part for part in self.normal
+        )
         return east, north, up
 
     @cached_property

@@ -11,6 +11,7 @@ from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.functions import absolute
 
 _ALIGNED = 0.87  # the cosine within which faces count as facing the same way
+_PARALLEL = 0.99996  # likewise, as one surface: half a degree
 _GRAZING = 1e-6
 _MIN_AREA = 1e-9  # m2 of absorbing area, so that a room of mirrors does not divide by 0
 
@@ -50,9 +51,10 @@ def _interreflected(beams: dict[Face, Value]) -> Iterator[tuple[Face, Value]]:
     Faces that look the same way are one surface, which does not see itself. Its irradiance is
     F * mean - (F - 1) * radiosity, with its view factor F and the mean that conserves the light.
     """
-    surfaces: dict[tuple[float, ...], list[Face]] = defaultdict(list)
+    surfaces: dict[Face, list[Face]] = defaultdict(list)  # by their first faces
     for face in beams:
-        surfaces[tuple(round(part, 2) for part in face.nominal_normal)].append(face)
+        alike = (first for first in surfaces if _is_along(face, first.plain_normal, _PARALLEL))
+        surfaces[next(alike, face)].append(face)
     areas = [total(face.area for face in faces) for faces in surfaces.values()]
     terms, sources, sinks = [], [], []
     for faces, area, view in zip(surfaces.values(), areas, view_factors(areas), strict=True):
@@ -73,8 +75,16 @@ def _interreflected(beams: dict[Face, Value]) -> Iterator[tuple[Face, Value]]:
 
 def _facing(faces: list[Face], direction: Vector, sign: int = 1) -> list[Face]:
     """The faces whose normals point along a direction, or with a `sign` of -1 against it."""
-    towards = [sign * nominal(part) for part in direction]
-    return [face for face in faces if sum(map(mul, towards, face.nominal_normal)) > _ALIGNED]
+    east, north, up = (sign * part for part in direction)
+    return [face for face in faces if _is_along(face, (east, north, up), _ALIGNED)]
+
+
+def _is_along(face: Face, direction: Vector, cosine: float) -> bool:
+    """Whether the face's normal lies within an angle of the direction.
+
+    The choice rests on that angle alone, so a room may be turned as a whole without a new build.
+    """
+    return bool(nominal(sum(map(mul, direction, face.plain_normal)) > cosine))
 
 
 def _beam_shares(
@@ -86,11 +96,11 @@ def _beam_shares(
     as spread along that wall.
     """
     floors = _facing(faces, (0.0, 0.0, 1.0))
-    if not floors or abs(window.nominal_normal[2]) > 0.5:
+    if not floors or nominal(absolute(window.normal[2]) > 0.5):
         yield floors, 1.0
         return
     floor_area = total(face.area for face in floors)
-    depth = volume / total(face.area for face in _facing(faces, window.normal))
+    depth = volume / total(face.area for face in _facing(faces, window.plain_normal))
     outward = maximum(-dot(window.towards_sun, window.normal), _GRAZING)
     rightward = dot(window.towards_sun, window.rightward) / outward
     fall = maximum(window.towards_sun[2], _GRAZING) / outward  # for each metre inwards
@@ -101,7 +111,7 @@ def _beam_shares(
     aside: list[Value] = []
     for group, share, run in (
         (floors, on_floor, minimum(lower_middle / fall, depth)),
-        (_facing(faces, window.normal, -1) or floors, on_back, depth),
+        (_facing(faces, window.plain_normal, -1) or floors, on_back, depth),
     ):
         aside.append(share * minimum(run * absolute(rightward) * (depth / floor_area), 1.0))
         yield group, share - aside[-1]

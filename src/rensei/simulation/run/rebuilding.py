@@ -1,0 +1,65 @@
+"""Find a program for changed parameters: an earlier build if it still holds, or else a new one."""
+
+import threading
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.equations.choices import Choices
+from rensei.network.model.system import System
+from rensei.simulation.run.building import Build, WeatherChoice, build
+
+_KEPT = 24  # builds
+
+
+class _Entry(NamedTuple):
+    built: Build
+    choices: Choices
+    weather: WeatherChoice
+    texts: dict[str, str]  # the values that it was built with; they may be lists, so as `repr`
+    references: dict[str, int]  # of its free parameters
+
+
+class Builds:
+    """The builds of one model, for any number of threads.
+
+    `free` gives the full name of each parameter that should stay free, by the name it is given by.
+    """
+
+    def __init__(self, model: System, free: Mapping[str, str]) -> None:
+        self._model, self._free = model, free
+        self._entries: list[_Entry] = []  # the last one used comes first
+        self._lock = threading.Lock()
+
+    def for_values(
+        self, values: Mapping[str, Any], weather: WeatherChoice, *, meshes: bool = True
+    ) -> tuple[Build, dict[int, float]]:
+        """A build, and the parameters to set in it by reference, which act as a fresh build does.
+
+        Without `meshes`, the cells of an earlier build are good enough.
+        """
+        with self._lock:
+            for index, entry in enumerate(self._entries):
+                numbers = self._changes(entry, values) if entry.weather is weather else None
+                if numbers is not None and entry.choices.hold(numbers, meshes=meshes):
+                    self._entries.insert(0, self._entries.pop(index))
+                    return entry.built, {entry.references[k]: v for k, v in numbers.items()}
+            built = build(self._model.with_values(values), weather, tunable={*self._free.values()})
+            free = {item.name: item.reference for item in built.program.of_kind(Kind.PARAMETER)}
+            texts = {name: repr(value) for name, value in values.items()}
+            entry = _Entry(built, Choices(built.program.equations), weather, texts, free)
+            self._entries = [entry, *self._entries[: _KEPT - 1]]
+            return built, {}
+
+    def _changes(self, entry: _Entry, values: Mapping[str, Any]) -> dict[str, float] | None:
+        """The numbers to set in a build, by full name. None if it differs in any other way."""
+        if entry.texts.keys() != values.keys():
+            return None
+        numbers = {}
+        for name, value in values.items():
+            if repr(value) != entry.texts[name]:
+                is_number = isinstance(value, int | float) and not isinstance(value, bool)
+                if not is_number or self._free.get(name) not in entry.references:
+                    return None
+                numbers[self._free[name]] = float(value)
+        return numbers
