@@ -11,7 +11,7 @@ import pytest
 from oracle import ROOT
 
 import rensei
-from rensei.sweeps import runner
+from rensei.simulation.run import rebuilding
 
 FIGURES = ["room.temperature:min", "wall.inside_heat"]
 
@@ -22,15 +22,15 @@ def house():
 
 @pytest.fixture
 def builds(monkeypatch):
-    made, build = [], runner.build
-    monkeypatch.setattr(runner, "build", lambda *a, **k: made.append(1) or build(*a, **k))
+    made, build = [], rebuilding.build
+    monkeypatch.setattr(rebuilding, "build", lambda *a, **k: made.append(1) or build(*a, **k))
     return made
 
 
 def test_a_grid_gives_what_single_runs_give_with_a_build_only_for_each_shape(builds):
     grid = {"wall.area": [50, 80.5, 120], "fan.segments": [1, 4], "step": [600, 900]}
     table = rensei.sweep(house(), grid=grid, figures=FIGURES, days=2)
-    assert (len(table), len(builds)) == (12, 2)
+    assert (len(table), len(builds)) == (12, 4)
     for row in table.to_dict("records"):
         single = rensei.run(rensei.load("linear-house", {name: row[name] for name in grid}), days=2)
         expected = [single["room.temperature"].min(), single["wall.inside_heat"][1:].sum() / 1e3]

@@ -45,7 +45,7 @@ class RadiantRoom(Room):
         assert air.accept
         self._radiosity = radiosity = _RadiosityNetwork(net, self, air.accept)
         air.conditions = {**air.conditions, "radiant_node": radiosity.mean_node}
-        air.accept, air.optional = partial(radiosity.gather, None), True
+        air.accept, air.optional_if = partial(radiosity.gather, None), True
         for name, temperature in radiosity.temperatures.items():
             accept = partial(radiosity.gather, name)
             net.space_port(name, air.target, accept=accept, conditions=air.conditions)

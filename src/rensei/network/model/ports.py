@@ -39,7 +39,6 @@ class Port(ForwardReference):
         "gives",
         "kind",
         "name",
-        "optional",
         "optional_if",
         "readings",
     )
@@ -49,12 +48,16 @@ class Port(ForwardReference):
         self.name = name
         self.kind = kind  # "heat" or "fluid"; a giving fluid port also serves heat ports
         self.gives = point is not None
-        self.optional = bool(peek(optional))
-        self.optional_if = optional  # the condition of parameters behind that
+        self.optional_if = optional  # a bool, or a condition of parameters
         self.contact: Contact | None = None
         self.accept: Callable[[list[Any]], object] | None = None
         self.conditions: Mapping[str, Condition] = {}
         self.readings: list[tuple[str, ForwardReference]] = []
+
+    @property
+    def optional(self) -> bool:
+        """Whether it may stay open, with the parameters as given."""
+        return bool(peek(self.optional_if))
 
     def read(self, condition: str, default: Value) -> Expression:
         """A condition of the place that this port is connected to, such as its air pressure."""

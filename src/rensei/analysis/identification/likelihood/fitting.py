@@ -1,7 +1,8 @@
 """Fit any parameters of any model to measurements of some of its outputs."""
 
 from collections.abc import Iterable, Mapping
-from typing import Literal, get_args
+from dataclasses import replace
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from rensei.analysis.linear.linearity import nonlinear_drivers, nonlinear_parts
 from rensei.constants import DAY
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.equations.choices import Choices
 from rensei.errors import ModelError, unknown
 from rensei.network.model.component import Component
 from rensei.network.model.system import SETTINGS, as_system
@@ -29,11 +31,20 @@ Method = Literal["likelihood", "output-error"]
 
 _MAX_BY_DEFAULT = 8  # parameters that are all free unless named
 _MAX_FILTERED = 20  # states up to which the likelihood is the default
+_MAX_SEARCHES = 6
+_SETTLED = 0.5  # standard errors: a search that moves no estimate further was built closely enough
 _INTERPOLATION_NOTICES = {
     "held": "The inputs fit best as held from each row to the next",
     "held-sources": "The sources fit best as held from each row to the next",
     "mean-sources": "The sources fit best as means of the intervals that end at their rows",
 }
+
+
+class _Options(NamedTuple):
+    method: Method | None
+    interpolation: Interpolation | None
+    fixed_start: bool
+    keep_outliers: bool
 
 
 def fit(
@@ -66,13 +77,43 @@ def fit(
     all_tunable = build(system, weather, tunable=True)
     names = _free_names(all_tunable.program, free)
     built = build(system, all_tunable.weather or weather, tunable=names)
-    program = built.program
     measurements = _read_measurements(built, data, columns, days)
     if (count := int((~np.isnan(measurements.readings)).sum())) < 2 * len(names) + 4:
         raise ModelError(
             f"There are {count} readings for {len(names)} parameters. "
             f"Give at least {2 * len(names) + 4}, or free fewer parameters."
         )
+    options = _Options(method, interpolation, fixed_start, keep_outliers)
+    # A search keeps the cells of its first guess, so search again from where it ended.
+    for _ in range(_MAX_SEARCHES):
+        result, choices = _search(built, measurements, names, options)
+        found = {name: result[name].value for name in names}
+        if choices.hold(found):
+            return result
+        before, built = built.program, build(result.model, built.weather or weather, tunable=names)
+        if not _searches_again(before, built.program, result):
+            return result
+    warning = "The network still changed with the estimates. Start nearer the truth, with --set."
+    return replace(result, warnings=(*result.warnings, warning))
+
+
+def _searches_again(before: Program, after: Program, result: Fit) -> bool:
+    """Whether the build at the estimates differs enough from the one that they were found with."""
+    guesses = {item.name: item.start for item in before.of_kind(Kind.PARAMETER)}
+    if not result.parameters.keys() <= {item.name for item in after.of_kind(Kind.PARAMETER)}:
+        return False  # an estimate of 0 has removed its part
+    return any(
+        abs(item.value - guesses[name]) > _SETTLED * item.std
+        for name, item in result.parameters.items()
+    )
+
+
+def _search(
+    built: Build, measurements: Measurements, names: list[str], options: _Options
+) -> tuple[Fit, Choices]:
+    """Fit from the values in one build. Also returns that build's choices."""
+    program = built.program
+    method, interpolation, fixed_start, keep_outliers = options
     if method is None:
         is_small = len(program.equations.stores) <= _MAX_FILTERED
         is_linear = not nonlinear_parts(program, ignoring=nonlinear_drivers(program))
@@ -80,7 +121,7 @@ def fit(
     known = {item.name: item for item in program.of_kind(Kind.PARAMETER)}
     variables = [known[name] for name in names]
     problem = Problem(
-        program,
+        built,
         measurements,
         variables,
         filtered=method == "likelihood",
@@ -94,7 +135,8 @@ def fit(
         notice := _INTERPOLATION_NOTICES.get(problem.experiment.interpolation)
     ):
         notices.append(f"{notice}, and are taken so. --interpolation decides otherwise.")
-    return fit_result(system, variables, problem, estimator, notices)
+    result = fit_result(program.equations.assembly.system, variables, problem, estimator, notices)
+    return result, problem.experiment.choices
 
 
 def _free_names(program: Program, free: Iterable[str] | None) -> list[str]:

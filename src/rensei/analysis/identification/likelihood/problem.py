@@ -14,9 +14,9 @@ from rensei.analysis.identification.likelihood.kalman import Innovations, discre
 from rensei.analysis.identification.likelihood.measurements import Measurements
 from rensei.analysis.identification.likelihood.scaling import Scaling, start_directions
 from rensei.analysis.linear.linearity import nonlinear_drivers, nonlinear_parts
-from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Variable
 from rensei.runtime.engine import Array
+from rensei.simulation.run.building import Build
 
 _START_STD = 0.1  # K, the standard deviation of each state about its fitted start
 _START_UNIT = 10.0  # K for each unit of a coordinate
@@ -31,15 +31,16 @@ class Problem:
 
     def __init__(
         self,
-        program: Program,
+        built: Build,
         data: Measurements,
         free: Sequence[Variable],
         *,
         filtered: bool,
         fits_start: bool,
     ) -> None:
+        program = built.program
         self.data, self.scaling = data, Scaling(free)
-        self.experiment = experiment = Experiment(program, data, free)
+        self.experiment = experiment = Experiment(built, data, free)
         self.readings = data.readings.copy()  # outliers are taken out of this
         self.filtered = filtered and bool(experiment.states)
         self.nonlinear = nonlinear_parts(program, ignoring=nonlinear_drivers(program))
@@ -48,10 +49,10 @@ class Problem:
         roughness = np.array([np.median(np.abs(np.diff(item, 2))) for item in present])
         self._roughness = np.maximum(roughness, 1e-3 * self.spreads)
 
-        states = experiment.start(self.scaling.values(self.scaling.initial))
+        states = experiment.start(self.scaling.values(self.scaling.initial)).values()
         units = [item.quantity.unit for item in experiment.states]
         self._sizes = np.array([*map(self._unit_scale, units, states)])
-        self._shift, self._directions = np.zeros(states.size), np.zeros((states.size, 0))
+        self._shift, self._directions = np.zeros(len(states)), np.zeros((len(states), 0))
         if fits_start:
             self._shift = self._initial_shift(units, present)
             sizes = _START_UNIT * self._sizes
@@ -85,7 +86,7 @@ class Problem:
         self._step_ids = step_indices.ravel().tolist()
         self._runs: dict[tuple[object, ...], tuple[Array, Linearisation | None]] = {}
 
-    def start(self, point: Array) -> Array:
+    def start(self, point: Array) -> dict[str, float]:
         """Begin the run of a point. Returns the states."""
         parameters, start, _ = np.split(point, self._splits)
         offsets = self._shift + self._directions @ start if start.size else None

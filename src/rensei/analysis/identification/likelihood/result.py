@@ -124,8 +124,7 @@ def fit_result(
     values, slopes = scaling.values(point).tolist(), scaling.derivatives(point)
     covariance = covariance * np.outer(slopes, slopes)
     sizes, units = np.sqrt(np.diag(covariance)).tolist(), [item.quantity.unit for item in free]
-    states = [item.name for item in problem.experiment.states]
-    start = dict(zip(states, problem.start(best.point).tolist(), strict=True))
+    start = problem.start(best.point)
     return Fit(
         dict(zip(names, map(Estimate, values, sizes, units), strict=True)),
         covariance,

@@ -23,9 +23,7 @@ _LAG_ERROR = 300.0  # s, likewise
 _THICKEST_AT_FACE = 0.3  # penetration depths of a face's cell, as sun changes within the hour
 _THINNEST = 0.04  # penetration depths; a cell this thin is accurate in any wall
 _DEEP = 12.0  # penetration depths, beyond which no daily wave passes
-_SPARE_DEPTH = (
-    1.25  # the factor by which a layer may deepen in an FMU; the error goes as its square
-)
+_SPARE_DEPTH = 1.25  # how many times deeper a layer may become in an FMU, which keeps its cells
 _GRADING = 0.15  # in a deep wall: cell width / (distance from the face + one penetration depth)
 
 
