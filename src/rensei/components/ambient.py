@@ -2,6 +2,7 @@
 
 from rensei.components.constants import SEA_LEVEL
 from rensei.components.psychrometrics import humidity_ratio, saturation_pressure
+from rensei.network.diagnostics.plausibility import TEMPERATURES
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR, HUMIDITY
 from rensei.network.model.network import Network
@@ -16,10 +17,14 @@ class Ambient(Component):
     then it is a room with a pressure of its own.
     """
 
-    volume: float | None = parameter(None, unit="m3", above=0)
-    temperature: float = signal(20.0, unit="degC")
+    volume: float | None = parameter(None, unit="m3", above=0, plausible=(None, 1000000.0))
+    temperature: float = signal(20.0, unit="degC", plausible=TEMPERATURES)
     relative_humidity: float = signal(
-        0.5, unit="1", description="Of the open air; unused with a volume"
+        0.5,
+        unit="1",
+        description="Of the open air; unused with a volume",
+        plausible=(0, 1.1),
+        applies="only to open air, in a model that carries moisture",
     )
 
     def build(self, net: Network) -> None:

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from rensei.errors import ModelError, unknown
+from rensei.network.diagnostics.plausibility import TEMPERATURES, implausible
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR, WATER
 from rensei.network.model.network import Network
@@ -88,6 +89,32 @@ class RawNetwork(Component):
             net.stream(*map(find, stream.through), flow=stream.flow, fluid=fluid)
         for source in self.sources:
             net.source(find(source.node), source.coefficient * find(source.of, points | signals))
+        self._notice_idle(net)
+
+    def _notice_idle(self, net: Network) -> None:
+        """Tell the user of names that nothing refers to, and of values that cannot act."""
+        used = {name for link in self.links for name in link.between}
+        used |= {name for stream in self.streams for name in stream.through}
+        used |= {name for source in self.sources for name in (source.node, source.of)}
+        nodes = {node.name for node in self.nodes}
+        for name in *self.prescribed, *self.inputs, *self.ports:
+            message = f"{name} has no effect, since no link, stream or source names it."
+            net.notice(message, when=name not in used | nodes)
+        for number, source in enumerate(self.sources, start=1):
+            net.notice(
+                f"source_{number} has no effect, since {source.node} is prescribed. Name a node.",
+                when=source.node in self.prescribed,
+            )
+        for name, value in self.prescribed.items():
+            for when, message in implausible(name, value, "degC", TEMPERATURES):
+                net.notice(message, when=when, value=value)
+        coupled = {name for item in self.mutual_capacities for name in (item.node, item.other)}
+        for node in self.nodes:
+            if node._is_given("start") and node.name not in coupled:
+                net.notice(
+                    f"the start of {node.name} has no effect, since it has no capacity. Give one.",
+                    when=node.capacity <= 0,
+                )
 
     def _points(self, net: Network) -> dict[str, Expression]:
         points: dict[str, Expression] = {}

@@ -1,5 +1,7 @@
 """A whole building as two temperatures, for fitting to measurements."""
 
+from rensei.components.constants import GAINS
+from rensei.network.diagnostics.plausibility import TEMPERATURES
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.model.system import System
@@ -15,13 +17,17 @@ class TwoNode(System):
     """
 
     description: str = "A building as an envelope and its air, to fit to measurements."
-    r_out: float = parameter(0.01, unit="K/W", above=0, description="Envelope to outdoors")
+    r_out: float = parameter(
+        0.01, unit="K/W", above=0, description="Envelope to outdoors", plausible=(None, 2)
+    )
     r_in: float = parameter(0.001, unit="K/W", above=0, description="Air to envelope")
-    c_wall: float = parameter(1e7, unit="J/K", above=0, description="Of the envelope")
+    c_wall: float = parameter(
+        1e7, unit="J/K", above=0, description="Of the envelope", plausible=(10000.0, None)
+    )
     c_air: float = parameter(1e6, unit="J/K", above=0, description="Of the air and the contents")
     start_temperature: float = parameter(20.0, unit="degC")
-    outdoor: float = signal(10.0, unit="degC")
-    heat: float = signal(0.0, unit="W", description="Given to the air")
+    outdoor: float = signal(10.0, unit="degC", plausible=TEMPERATURES)
+    heat: float = signal(0.0, unit="W", description="Given to the air", plausible=GAINS)
 
     def build(self, net: Network) -> None:
         wall = net.node("wall", capacity=self.c_wall, start=self.start_temperature)

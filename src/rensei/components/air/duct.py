@@ -5,7 +5,7 @@ from math import pi
 
 from rensei.components.air.physics import laws
 from rensei.components.air.physics.properties import Air, air_at, stack
-from rensei.components.constants import GRAVITY
+from rensei.components.constants import ELEVATIONS, GRAVITY
 from rensei.components.segments import segments
 from rensei.math import log, maximum, minimum, sqrt, total, where
 from rensei.network.model.component import Component
@@ -29,15 +29,23 @@ class Duct(Component):
     of `leakage` * wall area * drop^0.65 goes there from the middle.
     """
 
-    length: float = parameter(5.0, unit="m", above=0)
-    diameter: float = parameter(0.25, unit="m", above=0)
-    roughness: float = parameter(9e-5, unit="m", at_least=0, description="As of galvanised steel")
+    length: float = parameter(5.0, unit="m", above=0, plausible=(None, 400))
+    diameter: float = parameter(0.25, unit="m", above=0, plausible=(None, 4))
+    roughness: float = parameter(
+        9e-5, unit="m", at_least=0, description="As of galvanised steel", plausible=(None, 0.02)
+    )
     fittings: float = parameter(1.5, unit="1", at_least=0, description="Their loss coefficients")
     leakage: float = parameter(0.0, unit="kg/(s.m2)", at_least=0, description="At 1 Pa")
-    inlet_elevation: float = parameter(0.0, unit="m", description="Above the ground")
-    outlet_elevation: float = parameter(0.0, unit="m", description="Above the ground")
+    inlet_elevation: float = parameter(
+        0.0, unit="m", description="Above the ground", plausible=ELEVATIONS
+    )
+    outlet_elevation: float = parameter(
+        0.0, unit="m", description="Above the ground", plausible=ELEVATIONS
+    )
     u_value: float = parameter(1.0, unit="W/(m2.K)", at_least=0, description="Of the duct's wall")
-    wall_capacity: float = parameter(2000.0, unit="J/(m2.K)", at_least=0, description="Its metal")
+    wall_capacity: float = parameter(
+        2000.0, unit="J/(m2.K)", at_least=0, description="Its metal", plausible=(50, None)
+    )
     segments: int = parameter(3, unit="1", at_least=1, at_most=1000)
     start_temperature: float = parameter(20.0, unit="degC")
 

@@ -2,6 +2,7 @@
 
 from math import pi
 
+from rensei.components.air.physics.properties import MOST_FLOW
 from rensei.math import total
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
@@ -18,16 +19,24 @@ class DuctFan(Component):
     losing heat to the `surroundings`.
     """
 
-    flow: float = parameter(0.2, unit="kg/s", at_least=0, description="At a command of 1")
-    pressure_rise: float = parameter(100.0, unit="Pa", at_least=0, description="At that flow")
+    flow: float = parameter(
+        0.2, unit="kg/s", at_least=0, description="At a command of 1", plausible=(None, MOST_FLOW)
+    )
+    pressure_rise: float = parameter(
+        100.0, unit="Pa", at_least=0, description="At that flow", plausible=(2, None)
+    )
     efficiency: float = parameter(0.5, unit="1", above=0, at_most=1)
-    length: float = parameter(5.0, unit="m", above=0)
-    diameter: float = parameter(0.25, unit="m", above=0)
+    length: float = parameter(5.0, unit="m", above=0, plausible=(None, 400))
+    diameter: float = parameter(0.25, unit="m", above=0, plausible=(None, 4))
     u_value: float = parameter(1.0, unit="W/(m2.K)", at_least=0, description="Of the duct's wall")
-    wall_capacity: float = parameter(2000.0, unit="J/(m2.K)", at_least=0, description="Its metal")
+    wall_capacity: float = parameter(
+        2000.0, unit="J/(m2.K)", at_least=0, description="Its metal", plausible=(50, None)
+    )
     segments: int = parameter(3, unit="1", at_least=1, at_most=1000)
     start_temperature: float = parameter(20.0, unit="degC")
-    command: float = signal(1.0, unit="1", description="Share of the flow; negative runs backwards")
+    command: float = signal(
+        1.0, unit="1", description="Share of the flow; negative runs backwards", plausible=(-5, 5)
+    )
 
     def build(self, net: Network) -> None:
         inlet, outlet = net.fluid_port("inlet"), net.fluid_port("outlet")

@@ -6,7 +6,8 @@ from pydantic import Field, FiniteFloat
 
 from rensei.components.air.physics import laws
 from rensei.components.air.physics.fan_curve import cubic_flow, points_flow
-from rensei.components.air.physics.properties import air_at, stack
+from rensei.components.air.physics.properties import MOST_FLOW, air_at, stack
+from rensei.components.constants import ELEVATIONS, FRACTIONS
 from rensei.constants import HOUR
 from rensei.errors import ModelError
 from rensei.math import maximum, minimum
@@ -36,21 +37,48 @@ class Fan(Component):
     curve: list[FiniteFloat] | None = Field(default=None, min_length=2, max_length=4)
     points: list[tuple[FiniteFloat, FiniteFloat]] | None = Field(default=None, min_length=2)
     flow_unit: Literal["kg/s", "m3/s", "m3/h"] = "kg/s"  # of the curve and the points
-    shut_off: float = parameter(200.0, unit="Pa", above=0, description="With no curve or points")
-    free_flow: float = parameter(0.3, unit="kg/s", above=0, description="With no curve or points")
-    density: float = parameter(AIR.density, unit="kg/m3", above=0, description="Of the curve's air")
+    shut_off: float = parameter(
+        200.0,
+        unit="Pa",
+        above=0,
+        description="With no curve or points",
+        plausible=(5, None),
+        applies="only with no curve or points",
+    )
+    free_flow: float = parameter(
+        0.3,
+        unit="kg/s",
+        above=0,
+        description="With no curve or points",
+        plausible=(None, 2 * MOST_FLOW),
+        applies="only with no curve or points",
+    )
+    density: float = parameter(
+        AIR.density, unit="kg/m3", above=0, description="Of the curve's air", plausible=(0.3, 3)
+    )
     efficiency: float = parameter(0.5, unit="1", above=0, at_most=1)
-    idle_power: float = parameter(10.0, unit="W", at_least=0, description="At full speed, no load")
-    stopped_area: float = parameter(0.01, unit="m2", at_least=0, description="0 with a flap")
-    elevation: float = parameter(0.0, unit="m", description="Above the ground")
-    capacity: float = parameter(2000.0, unit="J/K", above=0, description="Of its casing and air")
+    idle_power: float = parameter(
+        10.0, unit="W", at_least=0, description="At full speed, no load", plausible=(0.2, None)
+    )
+    stopped_area: float = parameter(
+        0.01, unit="m2", at_least=0, description="0 with a flap", plausible=(None, 5)
+    )
+    elevation: float = parameter(
+        0.0, unit="m", description="Above the ground", plausible=ELEVATIONS
+    )
+    capacity: float = parameter(
+        2000.0, unit="J/K", above=0, description="Of its casing and air", plausible=(20, None)
+    )
     start_temperature: float = parameter(20.0, unit="degC")
-    speed: float = signal(1.0, unit="1", description="Share of the curve's speed")
+    speed: float = signal(
+        1.0, unit="1", description="Share of the curve's speed", plausible=FRACTIONS
+    )
     wind_pressure: float = signal(0.0, unit="Pa", description="On its outdoor side; pushes in")
 
     def build(self, net: Network) -> None:
         if self.curve and self.points:
             raise ModelError("both `curve` and `points` are given. Keep one of them.")
+        self._notice_flow_unit(net)
         inlet, outlet = net.fluid_port("inlet"), net.fluid_port("outlet")
         casing = net.node("casing", capacity=self.capacity, start=self.start_temperature)
         sides = air_at(net, inlet), air_at(net, outlet)
@@ -71,6 +99,20 @@ class Fan(Component):
         net.output("mass_flow", flow, unit="kg/s")
         net.output("pressure_rise", -drop, unit="Pa")
         net.output("power", power, unit="W", description="Electric")
+
+    def _notice_flow_unit(self, net: Network) -> None:
+        net.notice(
+            "flow_unit has no effect. It applies to `curve` and `points`; free_flow is in kg/s.",
+            when=self.flow_unit != "kg/s" and not (self.curve or self.points),
+        )
+        if self.points and self.flow_unit != "m3/h":
+            greatest = max(flow for flow, _ in self.points)
+            net.notice(
+                f"points reach {{}} {self.flow_unit}, which is implausibly high. If they are in "
+                'm3/h, give flow_unit = "m3/h".',
+                when=greatest > MOST_FLOW,
+                value=greatest,
+            )
 
     def _flow(self, rise: Value) -> Value:
         """The mass flow (kg/s) at a pressure rise (Pa), at full speed and the curve's density."""

@@ -1,5 +1,6 @@
 """A flow of air that pressure does not change."""
 
+from rensei.components.air.physics.properties import MOST_FLOW
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
@@ -9,7 +10,9 @@ from rensei.network.model.parameters import signal
 class FixedFlow(Component):
     """Moves a set flow of air from `inlet` to `outlet`. Openings must let it out again."""
 
-    flow: float = signal(0.05, unit="kg/s", description="Negative runs backwards")
+    flow: float = signal(
+        0.05, unit="kg/s", description="Negative runs backwards", plausible=(-MOST_FLOW, MOST_FLOW)
+    )
 
     def build(self, net: Network) -> None:
         inlet, outlet = net.fluid_port("inlet"), net.fluid_port("outlet")

@@ -5,7 +5,7 @@ from math import pi
 from rensei.components.air.opening import Opening
 from rensei.components.air.physics import laws
 from rensei.components.air.physics.properties import air_at
-from rensei.components.constants import GRAVITY
+from rensei.components.constants import ELEVATIONS, FRACTIONS, GRAVITY
 from rensei.math import clip, maximum, sqrt
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
@@ -13,6 +13,7 @@ from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.functions import absolute
 
 _SMALL = 1e-5  # kg/m3; under this inversion the exchange fades out linearly
+_ROOF = 2.0  # m, above which an opening to the outdoors is hardly in a floor
 
 
 class HorizontalOpening(Opening):
@@ -26,15 +27,29 @@ class HorizontalOpening(Opening):
     for a round opening of diameter D (Epstein's experiments, in Cooper's model).
     """
 
-    elevation: float = parameter(3.0, unit="m", description="Above the ground")
-    area: float = parameter(2.0, unit="m2", at_least=0)
-    discharge: float = parameter(0.6, unit="1", above=0, description="Its coefficient")
-    opening: float = signal(1.0, unit="1", description="0 when shut, 1 when open")
+    elevation: float = parameter(
+        3.0, unit="m", description="Above the ground", plausible=ELEVATIONS
+    )
+    area: float = parameter(2.0, unit="m2", at_least=0, plausible=(None, 2000))
+    discharge: float = parameter(
+        0.6, unit="1", above=0, description="Its coefficient", plausible=(None, 2)
+    )
+    opening: float = signal(
+        1.0, unit="1", description="0 when shut, 1 when open", plausible=FRACTIONS
+    )
 
     def build(self, net: Network) -> None:
         area = self.area * clip(self.opening, 0.0, 1.0)
         first, second, drop = self.open_path(
             net, lambda drop, sides: laws.orifice(drop, sides, area, self.discharge)
+        )
+        net.notice(
+            "`first`, its lower side, is the open air, with a room above it at {} m. For an "
+            "opening in a roof, connect `first` to the room and `second` to the outdoors.",
+            when=first.read("open", 0.0)
+            & (second.read("mass", 0.0) > 0)
+            & (self.elevation > _ROOF),
+            value=self.elevation,
         )
         below, above = air_at(net, first).density, air_at(net, second).density
         diameter, inversion = sqrt(4 / pi * area), maximum(above - below, 0.0)

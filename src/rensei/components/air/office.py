@@ -8,8 +8,10 @@ from rensei.components.air.orifice import Crack, Orifice
 from rensei.components.air.tall_opening import Door, OperableWindow
 from rensei.components.air.tall_space import TallSpace
 from rensei.components.air.zone import Zone
+from rensei.components.constants import FACE_AREAS
 from rensei.components.plant.heater import Heater
 from rensei.math import clip, total
+from rensei.network.diagnostics.plausibility import TEMPERATURES
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
@@ -32,11 +34,17 @@ class Office(Component):
     shows_parts: ClassVar[bool] = True
 
     storeys: int = parameter(8, unit="1", at_least=1, at_most=100)
-    room_area: float = parameter(80.0, unit="m2", above=0)
-    heating_power: float = parameter(5000.0, unit="W", at_least=0, description="In each room")
-    set_point: float = signal(20.0, unit="degC", description="Of the heaters, in a band of 2 K")
-    airing_point: float = signal(24.0, unit="degC", description="Windows open in 4 K above it")
-    gains: float = signal(10.0, unit="W/m2", description="In the rooms")
+    room_area: float = parameter(80.0, unit="m2", above=0, plausible=FACE_AREAS)
+    heating_power: float = parameter(
+        5000.0, unit="W", at_least=0, description="In each room", plausible=(50, None)
+    )
+    set_point: float = signal(
+        20.0, unit="degC", description="Of the heaters, in a band of 2 K", plausible=TEMPERATURES
+    )
+    airing_point: float = signal(
+        24.0, unit="degC", description="Windows open in 4 K above it", plausible=TEMPERATURES
+    )
+    gains: float = signal(10.0, unit="W/m2", description="In the rooms", plausible=(None, 300))
 
     def build(self, net: Network) -> None:
         height = self.storeys * _STOREY

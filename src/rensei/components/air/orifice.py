@@ -5,6 +5,7 @@ from typing import Literal
 from rensei.components.air.opening import Opening
 from rensei.components.air.physics import laws
 from rensei.components.air.physics.properties import Air
+from rensei.components.constants import FRACTIONS
 from rensei.math import clip
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
@@ -20,12 +21,16 @@ class Orifice(Opening):
     Below a Reynolds number of 30 the flow is laminar, and in proportion to the drop.
     """
 
-    area: float = parameter(0.1, unit="m2", at_least=0)
-    discharge: float = parameter(0.6, unit="1", above=0, description="Its coefficient")
+    area: float = parameter(0.1, unit="m2", at_least=0, plausible=(None, 40))
+    discharge: float = parameter(
+        0.6, unit="1", above=0, description="Its coefficient", plausible=(None, 2)
+    )
     laminar: float | None = parameter(
         None, unit="m3", at_least=0, description="k in flow = k * drop * density / viscosity"
     )
-    opening: float = signal(1.0, unit="1", description="0 when shut, 1 when open")
+    opening: float = signal(
+        1.0, unit="1", description="0 when shut, 1 when open", plausible=FRACTIONS
+    )
 
     def build(self, net: Network) -> None:
         area = self.area * clip(self.opening, 0.0, 1.0)

@@ -2,7 +2,7 @@
 
 from rensei.components.air.opening import Opening
 from rensei.components.air.physics.properties import Air, air_at
-from rensei.components.constants import GRAVITY
+from rensei.components.constants import ELEVATIONS, FRACTIONS, GRAVITY
 from rensei.math import clip, maximum, minimum, sqrt
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
@@ -21,11 +21,17 @@ class Door(Opening):
     over the part in which the drop has that sign. `exchange` is the lesser of the two flows.
     """
 
-    width: float = parameter(0.9, unit="m", at_least=0)
-    height: float = parameter(2.0, unit="m", above=0)
-    discharge: float = parameter(0.6, unit="1", above=0, description="Its coefficient")
-    leakage_area: float = parameter(0.005, unit="m2", at_least=0, description="When shut")
-    opening: float = signal(1.0, unit="1", description="0 when shut, 1 when open")
+    width: float = parameter(0.9, unit="m", at_least=0, plausible=(None, 25))
+    height: float = parameter(2.0, unit="m", above=0, plausible=(None, 25))
+    discharge: float = parameter(
+        0.6, unit="1", above=0, description="Its coefficient", plausible=(None, 2)
+    )
+    leakage_area: float = parameter(
+        0.005, unit="m2", at_least=0, description="When shut", plausible=(None, 1)
+    )
+    opening: float = signal(
+        1.0, unit="1", description="0 when shut, 1 when open", plausible=FRACTIONS
+    )
 
     def build(self, net: Network) -> None:
         area = maximum(self.width * self.height * clip(self.opening, 0.0, 1.0), self.leakage_area)
@@ -57,11 +63,19 @@ class Door(Opening):
 class OperableWindow(Door):
     """A window's opening, with two-way flow as in a `Door`. Its glass is a `Window`."""
 
-    elevation: float = parameter(1.5, unit="m", description="Of its middle, above the ground")
-    width: float = parameter(0.6, unit="m", at_least=0, description="Of the free opening")
-    height: float = parameter(1.2, unit="m", above=0)
-    leakage_area: float = parameter(5e-4, unit="m2", at_least=0, description="When shut")
-    opening: float = signal(0.0, unit="1", description="0 when shut, 1 when open")
+    elevation: float = parameter(
+        1.5, unit="m", description="Of its middle, above the ground", plausible=ELEVATIONS
+    )
+    width: float = parameter(
+        0.6, unit="m", at_least=0, description="Of the free opening", plausible=(None, 25)
+    )
+    height: float = parameter(1.2, unit="m", above=0, plausible=(None, 25))
+    leakage_area: float = parameter(
+        5e-4, unit="m2", at_least=0, description="When shut", plausible=(None, 1)
+    )
+    opening: float = signal(
+        0.0, unit="1", description="0 when shut, 1 when open", plausible=FRACTIONS
+    )
 
 
 def _power_differences(greater: Value, lesser: Value) -> tuple[Value, Value]:

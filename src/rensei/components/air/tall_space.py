@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from rensei.components.air.horizontal_opening import HorizontalOpening
+from rensei.components.constants import ELEVATIONS, FACE_AREAS
 from rensei.components.envelope.room import Room
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
@@ -16,9 +17,11 @@ class TallSpace(Component):
     walls and openings to `air_1`, `air_2` and so on. Warm air stays above; an inversion mixes.
     """
 
-    area: float = parameter(50.0, unit="m2", above=0, description="In plan")
-    height: float = parameter(12.0, unit="m", above=0)
-    elevation: float = parameter(0.0, unit="m", description="Of its floor, above the ground")
+    area: float = parameter(50.0, unit="m2", above=0, description="In plan", plausible=FACE_AREAS)
+    height: float = parameter(12.0, unit="m", above=0, plausible=ELEVATIONS)
+    elevation: float = parameter(
+        0.0, unit="m", description="Of its floor, above the ground", plausible=ELEVATIONS
+    )
     cells: int = parameter(4, unit="1", at_least=1, at_most=1000)
     start_temperature: float = parameter(20.0, unit="degC")
 

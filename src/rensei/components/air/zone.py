@@ -1,6 +1,7 @@
 """A room in two nodes, for buildings with very many of them."""
 
-from rensei.components.envelope.surfaces.face import Face
+from rensei.components.constants import FACE_AREAS, GAINS, ROOM_HEIGHTS
+from rensei.components.envelope.surfaces.face import Face, all_faces
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
@@ -14,19 +15,35 @@ class Zone(Component):
         air:     capacity * dT/dt = transfer * (fabric - T) + envelope * (outdoors - T) + gains / 2
         fabric:  capacity * dT/dt = transfer * (T - fabric) + aperture * sun + gains / 2
 
-    Openings connect to `air`. The sun is that on an upright face of `outdoors`.
+    Openings connect to `air`. The sun is that on an upright face of `outdoors`. A wall or a window
+    at `air` has its combined film, and the sun that a window admits heats the fabric.
     """
 
-    area: float = parameter(50.0, unit="m2", above=0, description="Of the floor")
-    height: float = parameter(3.0, unit="m", above=0)
-    furniture: float = parameter(1e4, unit="J/(m2.K)", at_least=0, description="With the air")
-    fabric: float = parameter(2.5e5, unit="J/(m2.K)", above=0, description="Per floor area")
+    area: float = parameter(
+        50.0, unit="m2", above=0, description="Of the floor", plausible=(None, 100000.0)
+    )
+    height: float = parameter(3.0, unit="m", above=0, plausible=ROOM_HEIGHTS)
+    furniture: float = parameter(
+        1e4, unit="J/(m2.K)", at_least=0, description="With the air", plausible=(200, None)
+    )
+    fabric: float = parameter(
+        2.5e5, unit="J/(m2.K)", above=0, description="Per floor area", plausible=(2000, None)
+    )
     transfer: float = parameter(9.0, unit="W/(m2.K)", at_least=0, description="Per floor area")
     envelope: float = parameter(25.0, unit="W/K", at_least=0, description="Of walls and windows")
-    aperture: float = parameter(2.0, unit="m2", at_least=0, description="Glass times its gain")
-    azimuth: float = parameter(180.0, unit="deg", description="That the glass faces")
+    aperture: float = parameter(
+        2.0, unit="m2", at_least=0, description="Glass times its gain", plausible=FACE_AREAS
+    )
+    azimuth: float = parameter(
+        180.0,
+        unit="deg",
+        description="That the glass faces",
+        applies="only when the port `outdoors` has sun",
+    )
     start_temperature: float = parameter(20.0, unit="degC")
-    gains: float = signal(0.0, unit="W", description="From people, lights and equipment")
+    gains: float = signal(
+        0.0, unit="W", description="From people, lights and equipment", plausible=GAINS
+    )
 
     def build(self, net: Network) -> None:
         mass = AIR.density * self.area * self.height
@@ -42,6 +59,20 @@ class Zone(Component):
         net.source(fabric, self.aperture * (glass.beam + glass.diffuse), label="sun")
         for node in air, fabric:
             net.source(node, self.gains / 2, label="gains")
+        if self._is_given("aperture"):
+            net.notice(
+                "aperture has no effect, since the port `outdoors` has no sun. Connect it to an "
+                "Outdoors, or add the sun to `gains`.",
+                when=~glass.outdoors & (self.aperture > 0),
+            )
+
+        def link_faces(offers: list[list[Face]]) -> None:
+            for face in all_faces(offers):
+                if face.node is not None:
+                    face.exchange(net, (air, face.film))
+                if face.glazed:
+                    net.source(fabric, face.admitted, label="sun")
+
         radiant = {"radiant_temperature": fabric, "radiant_node": fabric}
-        net.space_port("air", air, conditions={"mass": mass} | radiant)
+        net.space_port("air", air, accept=link_faces, conditions={"mass": mass} | radiant)
         net.output("temperature", air, unit="degC", description="Of the air")

@@ -6,16 +6,17 @@ from functools import lru_cache
 from math import acos, atan2, degrees
 from typing import TYPE_CHECKING, Literal
 
+from rensei.components.constants import ELEVATIONS
 from rensei.components.details.matrices import add_nodes, entries, matrix_product
 from rensei.components.details.ratings import Rating, rate
 from rensei.components.details.regions import Flank, Name, Pair, Region, Surface
-from rensei.components.envelope.surfaces.face import Face
+from rensei.components.envelope.surfaces.face import Face, face_port
 from rensei.errors import ModelError
 from rensei.math import fixed, minimum, nominal, total
+from rensei.network.diagnostics.plausibility import TEMPERATURES
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
-from rensei.network.model.ports import Contact
 from rensei.network.symbolic.expression import Expression, Value
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from rensei.fields.nodal import NodalForm
 
 Method = Literal["control-volumes", "finite-elements", "boundary-elements"]
+_LARGEST = 100.0  # m, of a section with the soil that ISO 10211 puts around a floor
 
 
 class Detail(Component):
@@ -46,17 +48,42 @@ class Detail(Component):
         1.0, unit="1", at_least=0.25, at_most=20, description="Scales the mesh"
     )
     transient_tolerance: float = parameter(
-        0.01, unit="1", at_least=1e-6, at_most=1, description="Relative, when condensed"
+        0.01,
+        unit="1",
+        at_least=1e-6,
+        at_most=1,
+        description="Relative, when condensed",
+        applies="only when condensed",
     )
-    length: float = parameter(1.0, unit="m", above=0, description="Across the section")
+    length: float = parameter(
+        1.0, unit="m", above=0, description="Across the section", plausible=(None, 500)
+    )
     view: Literal["section", "plan"] = "section"  # whether y points up, or is level too
     azimuth: float = parameter(
         180.0, unit="deg", description="That x points to, clockwise from north"
     )
-    elevation: float = parameter(1.5, unit="m", above=0, description="Of its middle, for the wind")
+    elevation: float = parameter(
+        1.5,
+        unit="m",
+        above=0,
+        description="Of its middle, for the wind",
+        plausible=ELEVATIONS,
+        applies="only outdoors, with variable coefficients and no given film",
+    )
     start_temperature: float = parameter(20.0, unit="degC")
-    blood_temperature: float = signal(37.0, unit="degC", description="For regions with perfusion")
-    heat_share: float = signal(1.0, unit="1", description="Scales the heat of the regions")
+    blood_temperature: float = signal(
+        37.0,
+        unit="degC",
+        description="For regions with perfusion",
+        plausible=TEMPERATURES,
+        applies="only to regions with perfusion",
+    )
+    heat_share: float = signal(
+        1.0,
+        unit="1",
+        description="Scales the heat of the regions",
+        applies="only to regions with heat",
+    )
 
     def form(self) -> NodalForm:
         """The discretised section: its matrices for each metre of length."""
@@ -81,8 +108,8 @@ class Detail(Component):
     def build(self, net: Network) -> None:
         form = self.form()
         nodes = add_nodes(net, form, self.length, self.start_temperature)
-        for name in form.section.names:
-            self._add_faces(net, name, form, nodes)
+        faces = {name: self._add_faces(net, name, form, nodes) for name in form.section.names}
+        self._notice_mistakes(net, form, faces)
         self._add_sources(net, form, nodes)
         for name, point in self.probes.items():
             try:
@@ -93,9 +120,35 @@ class Detail(Component):
         for name, (value, unit, description) in self.ratings().items():
             net.output(name, value, unit=unit, description=description)
 
-    def _add_faces(self, net: Network, name: str, form: NodalForm, nodes: list[Expression]) -> None:
-        """Add the port `name`, with a face for each node on the surfaces of that name."""
-        films: dict[Face, float] = {}
+    def _notice_mistakes(self, net: Network, form: NodalForm, faces: dict[str, Face]) -> None:
+        """Tell the user of a section in the wrong unit, or connected the wrong way round."""
+        corners = [corner for domain in form.section.domains for corner in domain.polygon]
+        size = max(max(axis) - min(axis) for axis in zip(*corners, strict=True))
+        net.notice(
+            "its regions span {} m, which is implausibly large. If they are in millimetres or "
+            "centimetres, give them in m.",
+            when=size > _LARGEST,
+            value=size,
+        )
+        inner, outer = (
+            [face.outdoors for name, face in faces.items() if name.startswith(side)]
+            for side in ("inside", "outside")
+        )
+        if inner and outer:
+            net.notice(
+                "its `inside` is connected to the outdoors, so it faces inwards. Swap the "
+                "connections of `inside` and `outside`.",
+                when=minimum(total(inner) > 0, total(outer) <= 0),
+            )
+        for number, region in enumerate(self.regions, start=1):
+            net.notice(
+                f"region_{number} is void, so its material has no effect. Keep one of the two.",
+                when=region.void and region.conductivity is not None,
+            )
+
+    def _add_faces(self, net: Network, name: str, form: NodalForm, nodes: list[Expression]) -> Face:
+        """Add the port `name`, with a face for each node on its surfaces. Returns one of them."""
+        faces: list[Face] = []
         coldest, sun, sums = [], [], []
         for index in form.section.patches_of(name):
             patch = form.section.patches[index]
@@ -109,19 +162,16 @@ class Detail(Component):
                 absorbed = face.area * face.absorptance * (face.beam + face.diffuse)
                 sun.append(net.source(nodes[row], absorbed, label="sun"))
                 sums.append(width * nodes[row])
-                films[face] = patch.coefficient
-
-        def plain() -> None:
-            for face, film in films.items():
-                face.exchange(net, (port, film))
-
-        port = net.heat_port(name, contact=Contact(list(films), plain))
+                face.film, face.keeps_film = patch.coefficient, surface.resistance is not None
+                faces.append(face)
+        face_port(net, name, faces)
         mean = total(sums) / float(form.sizes[form.section.patches_of(name)].sum())
-        lowest, loss = _minimum_of(coldest), total(face.loss for face in films)
+        lowest, loss = _minimum_of(coldest), total(face.loss for face in faces)
         net.output(f"{name}_surface_temperature", mean, unit="degC", description="Mean")
         net.output(f"{name}_lowest_temperature", lowest, unit="degC", description="Of the surface")
         net.output(f"{name}_heat", loss, unit="W", description="Given off by the surface")
         net.output(f"{name}_absorbed", total(sun), unit="W", description="Sun taken up by it")
+        return faces[0]
 
     def _angles(self, x: float, y: float) -> tuple[float, Value]:
         """The tilt and the azimuth of a normal."""

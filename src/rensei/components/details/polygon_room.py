@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self, cast
 
 from pydantic import FiniteFloat, model_validator
 
+from rensei.components.constants import ROOM_HEIGHTS, ROOM_LENGTHS
 from rensei.components.details.radiant_room import RadiantRoom
 from rensei.components.details.regions import Name, Pair
 from rensei.components.envelope.layers import Construction
@@ -41,8 +42,22 @@ class Polygon(Parameters):
     layers: Construction | None = None
     window: Window | None = None  # whose size and direction the polygon sets
     outside: Name | None = None  # the room's port for what lies beyond; by default `outdoors`
-    absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1, description="Of a wall")
-    emissivity: float = parameter(0.9, unit="1", above=0, at_most=1, description="Of its inside")
+    absorptance: float = parameter(
+        0.6,
+        unit="1",
+        at_least=0,
+        at_most=1,
+        description="Of a wall",
+        applies="only to a polygon with layers",
+    )
+    emissivity: float = parameter(
+        0.9,
+        unit="1",
+        above=0,
+        at_most=1,
+        description="Of its inside",
+        applies="only to a polygon with layers",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -62,7 +77,9 @@ class PolygonRoom(RoomAir):
     """
 
     plan: list[Pair] = []  # m east and north
-    height: float = parameter(2.7, unit="m", above=0)
+    height: float = parameter(
+        2.7, unit="m", above=0, plausible=ROOM_HEIGHTS, applies="only with a plan"
+    )
     walls: Construction = cast(Construction, "insulated-concrete-wall")
     floor: Construction = cast(Construction, "insulated-slab")
     roof: Construction = cast(Construction, "insulated-roof")
@@ -80,6 +97,7 @@ class PolygonRoom(RoomAir):
             volume=enclosure.volume, enclosure=enclosure, points=self.points, **self.air_values()
         )
         air = net.add("zone", room)
+        self._notice_mistakes(net, enclosure)
         ground = min(float(facet.corners[:, 2].min()) for facet in enclosure.facets)
         beyond: dict[str, list[str]] = defaultdict(list, outdoors=["zone.outdoors"])
         inner = {"outdoors", *RoomAir.model_fields}
@@ -94,6 +112,32 @@ class PolygonRoom(RoomAir):
         for name in air._terminals:
             if name not in inner:
                 net.expose(name, f"zone.{name}")
+
+    def _notice_mistakes(self, net: Network, enclosure: Enclosure) -> None:
+        """Tell the user of corners in the wrong unit, and of values that a polygon overrules."""
+        corners = [corner for facet in enclosure.facets for corner in facet.corners.tolist()]
+        size = max(max(axis) - min(axis) for axis in zip(*corners, strict=True))
+        net.notice(
+            "its corners span {} m, which is implausibly large. If they are in millimetres or "
+            "centimetres, give them in m.",
+            when=size > ROOM_LENGTHS[1],
+            value=size,
+        )
+        for polygon in self.polygons:
+            name, window = polygon.name, polygon.window
+            net.notice(
+                f"`outside` has no effect on the polygon {name!r}, which is only a port. Give it "
+                "`layers` or a `window`.",
+                when=bool(polygon.outside) and polygon.layers is None and window is None,
+            )
+            if window is not None:
+                message = f"`count` has no effect on the window {name!r}. Give each its polygon."
+                net.notice(message, when=window.count != 1)
+                net.notice(
+                    f"`coefficients` has no effect on the window {name!r}. Give it to the room.",
+                    when=window._is_given("coefficients")
+                    and window.coefficients != self.coefficients,
+                )
 
     def _sides(self) -> list[Polygon]:
         sides, names = self._from_plan(), [polygon.name for polygon in self.polygons]

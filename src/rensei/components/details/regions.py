@@ -43,9 +43,11 @@ class Region(Parameters):
     polygon: list[Pair] | None = None
     centre: Pair | None = None
     radius: float | None = parameter(None, unit="m", above=0)
-    conductivity: float | None = parameter(None, unit="W/(m.K)", above=0)
-    density: float | None = parameter(None, unit="kg/m3", at_least=0)
-    specific_heat: float | None = parameter(None, unit="J/(kg.K)", at_least=0)
+    conductivity: float | None = parameter(None, unit="W/(m.K)", above=0, plausible=(None, 450))
+    density: float | None = parameter(None, unit="kg/m3", at_least=0, plausible=(None, 23000))
+    specific_heat: float | None = parameter(
+        None, unit="J/(kg.K)", at_least=0, plausible=(100, None)
+    )
     perfusion: float = parameter(
         0.0, unit="W/(m3.K)", at_least=0, description="Exchange with blood"
     )
@@ -102,11 +104,29 @@ class Surface(Parameters):
     path: list[Pair] = []
     around: str = ""
     resistance: float | None = parameter(
-        None, unit="m2.K/W", at_least=0, at_most=1000, description="Of its combined film"
+        None,
+        unit="m2.K/W",
+        at_least=0,
+        at_most=1000,
+        description="Of its combined film",
+        plausible=(None, 3),
     )
-    emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
+    emissivity: float = parameter(
+        0.9,
+        unit="1",
+        above=0,
+        at_most=1,
+        applies="only beside a room or the outdoors, with no given resistance",
+    )
     absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1)
-    roughness: float = parameter(1.67, unit="1", at_least=1, description="Outdoors, as a wall's")
+    roughness: float = parameter(
+        1.67,
+        unit="1",
+        at_least=1,
+        description="Outdoors, as a wall's",
+        plausible=(None, 5),
+        applies="only outdoors, with no given resistance",
+    )
     sheltered: bool = False  # from sun and wind
 
     @model_validator(mode="after")
@@ -131,7 +151,9 @@ class Flank(Parameters):
     Its U-value is given, or is that of the layers behind the point `at` of a surface.
     """
 
-    length: float = parameter(unit="m", above=0, description="In the section")
+    length: float = parameter(
+        unit="m", above=0, description="In the section", plausible=(None, 100)
+    )
     u_value: float | None = parameter(None, unit="W/(m2.K)", at_least=0)
     at: Pair | None = None
 

@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from typing import Any, Literal, cast
 
+from rensei.components.constants import ROOM_HEIGHTS, ROOM_LENGTHS
 from rensei.components.envelope.layers import Construction
 from rensei.components.envelope.room import Room, RoomAir
 from rensei.components.envelope.shading import Shading
 from rensei.components.envelope.wall import Wall
 from rensei.components.envelope.window import Window
-from rensei.math import fixed, maximum, total
+from rensei.math import fixed, maximum, minimum, total
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.symbolic.expression import Value
 
 Side = Literal["south", "west", "north", "east"]
 _AZIMUTH_OFFSETS: dict[Side, float] = {"south": 0.0, "west": 90.0, "north": 180.0, "east": 270.0}
+_SLACK = 0.001  # m by which a window may exceed its wall, for rounding
 
 
 class BoxWindow(Window):
@@ -22,13 +25,18 @@ class BoxWindow(Window):
     side: Side | Literal["roof"] = "south"
 
 
+def _lacks_overhang(window: BoxWindow) -> Value:
+    """Whether the window has shading of its own, but no overhang in it."""
+    return window.shading.overhang <= 0 if window.shading else 0.0
+
+
 class Overhangs(Parameters):
     """How far the roof projects, all along each side of a box."""
 
-    south: float = parameter(0.0, unit="m", at_least=0)
-    west: float = parameter(0.0, unit="m", at_least=0)
-    north: float = parameter(0.0, unit="m", at_least=0)
-    east: float = parameter(0.0, unit="m", at_least=0)
+    south: float = parameter(0.0, unit="m", at_least=0, plausible=(None, 15))
+    west: float = parameter(0.0, unit="m", at_least=0, plausible=(None, 15))
+    north: float = parameter(0.0, unit="m", at_least=0, plausible=(None, 15))
+    east: float = parameter(0.0, unit="m", at_least=0, plausible=(None, 15))
 
     def present(self) -> dict[Side, float]:
         """The depth (m) of each overhang that projects at all. This fixes their parameters."""
@@ -38,9 +46,11 @@ class Overhangs(Parameters):
 class Box(RoomAir):
     """The shape and the fabric of a box-shaped room."""
 
-    width: float = parameter(8.0, unit="m", above=0, description="Along the south side")
-    depth: float = parameter(6.0, unit="m", above=0)
-    height: float = parameter(2.7, unit="m", above=0)
+    width: float = parameter(
+        8.0, unit="m", above=0, description="Along the south side", plausible=ROOM_LENGTHS
+    )
+    depth: float = parameter(6.0, unit="m", above=0, plausible=ROOM_LENGTHS)
+    height: float = parameter(2.7, unit="m", above=0, plausible=ROOM_HEIGHTS)
     azimuth: float = parameter(180.0, unit="deg", description="That the south side really faces")
     walls: Construction = cast(Construction, "insulated-concrete-wall")
     floor: Construction = cast(Construction, "insulated-slab")
@@ -64,6 +74,9 @@ class Box(RoomAir):
         air = net.add(
             "zone", Room(volume=self.width * self.depth * self.height, **self.air_values())
         )
+        self._notice_idle(net, windows, open_sides)
+        for index, window in enumerate(windows, start=1):
+            self._notice_misfit(net, f"window_{index}", window)
         shell, windows = self._shell(open_sides), self._under_overhangs(windows)
         for index, window in enumerate(windows, start=1):
             side = window.side
@@ -97,6 +110,55 @@ class Box(RoomAir):
         for name in air._terminals:
             if name not in ("outdoors", *RoomAir.model_fields):
                 net.expose(name, f"zone.{name}")
+
+    def _notice_idle(self, net: Network, windows: list[BoxWindow], open_sides: list[Any]) -> None:
+        """Tell the user of values that the box has no use for."""
+        net.notice(
+            "raised has no effect, since the floor is open.",
+            when=self.raised and "floor" in open_sides,
+        )
+        for side in filter(self.overhangs._is_given, _AZIMUTH_OFFSETS):
+            projects = getattr(self.overhangs, side) > 0
+            if side in open_sides and all(window.side != side for window in windows):
+                message = f"overhangs.{side} has no effect, since that side is open."
+                net.notice(message, when=projects)
+            if any(window.side == side and window.shading for window in windows):
+                net.notice(
+                    f"overhangs.{side} does not shade a window that has its own shading. Give "
+                    "that shading an `overhang`.",
+                    when=minimum(
+                        projects,
+                        total(_lacks_overhang(item) for item in windows if item.side == side),
+                    ),
+                )
+
+    def _notice_misfit(self, net: Network, name: str, window: BoxWindow) -> None:
+        """Tell the user if a window does not fit its side, or contradicts what the box sets."""
+        if window._is_given("coefficients") and window.coefficients != self.coefficients:
+            net.notice(f"{name}.coefficients has no effect. Give `coefficients` to the room.")
+        if window.side == "roof":
+            longest = maximum(window.width, window.height)
+            net.notice(
+                f"{name} is {{}} m long, which is more than the roof. Make it smaller.",
+                when=longest > maximum(self.width, self.depth) + _SLACK,
+                value=longest,
+            )
+            return
+        if window._is_given("azimuth"):
+            facing = (self.azimuth + _AZIMUTH_OFFSETS[window.side]) % 360
+            net.notice(
+                f"{name}.azimuth has no effect. Its side, {window.side}, makes it face {{}} deg. "
+                "Give `side`, or turn the room with its own `azimuth`.",
+                when=abs((window.azimuth - facing + 180) % 360 - 180) > 0.5,
+                value=facing,
+            )
+        top = window.height + (window.sill if window._is_given("sill") else 0.0)
+        for size, room, words in (
+            (window.width, self._length(window.side), "is {} m wide"),
+            (top, self.height, "reaches {} m above the floor"),
+        ):
+            message = f"{name} {words}, which is beyond the {window.side} wall. Make it fit."
+            net.notice(message, when=size > room + _SLACK, value=size)
 
     def _length(self, side: Side) -> float:
         return self.depth if _AZIMUTH_OFFSETS[side] % 180 else self.width

@@ -2,7 +2,7 @@
 
 from typing import Any, cast
 
-from rensei.components.constants import Coefficients
+from rensei.components.constants import FACE_AREAS, Coefficients
 from rensei.components.envelope.layers import Construction
 from rensei.components.envelope.room import Room
 from rensei.components.envelope.wall import Wall
@@ -19,8 +19,8 @@ class DoubleWall(Component):
 
     inner: Construction = cast(Construction, "plasterboard-lining")
     outer: Construction = cast(Construction, "timber-frame-wall")
-    area: float = parameter(10.0, unit="m2", above=0)
-    channel: float = parameter(0.1, unit="m", above=0, description="Its width")
+    area: float = parameter(10.0, unit="m2", above=0, plausible=FACE_AREAS)
+    channel: float = parameter(0.1, unit="m", above=0, description="Its width", plausible=(None, 3))
     azimuth: float = parameter(0.0, unit="deg", description="Of the outside, clockwise from north")
     coefficients: Coefficients = "variable"
     start_temperature: float = parameter(20.0, unit="degC")

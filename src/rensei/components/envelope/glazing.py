@@ -18,13 +18,20 @@ GLASS_STORAGE = 2470 * 750.0  # J/(m3.K)
 class Pane(Parameters):
     """A pane, 3 mm clear glass by default. Its solar figures are for normal incidence."""
 
-    thickness: float = parameter(0.003048, unit="m", above=0, at_most=0.2)
+    thickness: float = parameter(0.003048, unit="m", above=0, at_most=0.2, plausible=(None, 0.08))
     transmittance: float = parameter(0.834, unit="1", above=0, at_most=1)
     outer_reflectance: float = parameter(0.075, unit="1", above=0, at_most=1)
     inner_reflectance: float = parameter(0.075, unit="1", above=0, at_most=1)
     outer_emissivity: float = parameter(0.84, unit="1", above=0, at_most=1)
     inner_emissivity: float = parameter(0.84, unit="1", above=0, at_most=1)
-    gap: float = parameter(0.012, unit="m", above=0, description="To the next pane inwards")
+    gap: float = parameter(
+        0.012,
+        unit="m",
+        above=0,
+        description="To the next pane inwards",
+        plausible=(None, 1.5),
+        applies="only to a pane that has another on its inner side",
+    )
     gas: GasName = "air"
 
     @model_validator(mode="after")

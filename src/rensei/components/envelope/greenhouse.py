@@ -3,6 +3,7 @@
 from typing import Any, Literal, cast
 
 from rensei.components.air.orifice import Orifice
+from rensei.components.constants import FRACTIONS, ROOM_LENGTHS, SUN
 from rensei.components.envelope.box_room import Box, BoxWindow
 from rensei.components.envelope.glazing import Glazing
 from rensei.components.envelope.layers import Construction
@@ -23,24 +24,62 @@ class Greenhouse(Box):
     they pass their stated flows.
     """
 
-    depth: float = parameter(2.0, unit="m", above=0)
+    depth: float = parameter(2.0, unit="m", above=0, plausible=ROOM_LENGTHS)
     floor: Construction = cast(Construction, "mass-floor")
     panes: Glazing = cast(Glazing, "clear-double")
     glazing_width: float = parameter(
-        7.0, unit="m", above=0, description="Of all the glass together"
+        7.0, unit="m", above=0, description="Of all the glass together", plausible=ROOM_LENGTHS
     )
-    glazing_height: float = parameter(2.3, unit="m", above=0)
+    glazing_height: float = parameter(2.3, unit="m", above=0, plausible=(None, 30))
     sill: float = parameter(0.2, unit="m", at_least=0)
-    shutter_resistance: float = parameter(1.0, unit="m2.K/W", at_least=0, description="When closed")
+    shutter_resistance: float = parameter(
+        1.0, unit="m2.K/W", at_least=0, description="When closed", plausible=(None, 10)
+    )
     vents: Literal["commanded", "pressure"] = "commanded"
-    room_vent_flow: float = parameter(0.2, unit="kg/s", at_least=0, description="If commanded")
-    outdoor_vent_flow: float = parameter(0.5, unit="m3/s", at_least=0, description="If commanded")
-    room_vent_area: float = parameter(0.4, unit="m2", at_least=0, description="Of each vent")
-    outdoor_vent_area: float = parameter(0.8, unit="m2", at_least=0, description="Of each vent")
-    shutter: float = signal(0.0, unit="1", description="0 when open, 1 when closed")
-    room_vent: float = signal(0.0, unit="1", description="0 when shut, 1 when open")
-    outdoor_vent: float = signal(0.0, unit="1", description="0 when shut, 1 when open")
-    outside_sun: float = signal(0.0, unit="W/m2", description="Sun on the glass, beyond the sky's")
+    room_vent_flow: float = parameter(
+        0.2,
+        unit="kg/s",
+        at_least=0,
+        description="If commanded",
+        plausible=(None, 20),
+        applies="only with commanded vents",
+    )
+    outdoor_vent_flow: float = parameter(
+        0.5,
+        unit="m3/s",
+        at_least=0,
+        description="If commanded",
+        plausible=(None, 20),
+        applies="only with commanded vents",
+    )
+    room_vent_area: float = parameter(
+        0.4,
+        unit="m2",
+        at_least=0,
+        description="Of each vent",
+        plausible=(None, 50),
+        applies="only with vents by pressure",
+    )
+    outdoor_vent_area: float = parameter(
+        0.8,
+        unit="m2",
+        at_least=0,
+        description="Of each vent",
+        plausible=(None, 50),
+        applies="only with vents by pressure",
+    )
+    shutter: float = signal(
+        0.0, unit="1", description="0 when open, 1 when closed", plausible=FRACTIONS
+    )
+    room_vent: float = signal(
+        0.0, unit="1", description="0 when shut, 1 when open", plausible=FRACTIONS
+    )
+    outdoor_vent: float = signal(
+        0.0, unit="1", description="0 when shut, 1 when open", plausible=FRACTIONS
+    )
+    outside_sun: float = signal(
+        0.0, unit="W/m2", description="Sun on the glass, beyond the sky's", plausible=SUN
+    )
 
     def build(self, net: Network) -> None:
         glass = BoxWindow(
@@ -59,6 +98,11 @@ class Greenhouse(Box):
         self.model_copy(update={"ventilation": aired}).enclose(net, [glass], ["north"])
         room = net.fluid_port("room", optional=True)
         flow = self.room_vent_flow * clip(self.room_vent, 0.0, 1.0)
+        net.notice(
+            "room_vent has no effect, since nothing is connected to the port `room`. Connect it "
+            "to the house's `air`.",
+            when=(room._left_open | room._closed) & (flow > 0),
+        )
         net.stream(room, net["air"], room, flow=flow, fluid=AIR)
 
     def _build_with_openings(self, net: Network, glass: BoxWindow) -> None:

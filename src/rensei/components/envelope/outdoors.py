@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from rensei.components.constants import SEA_LEVEL, Coefficients, air_density, black_body
+from rensei.components.constants import FILMS, SEA_LEVEL, Coefficients, air_density, black_body
 from rensei.components.envelope.shading import unshaded_fractions
 from rensei.components.envelope.surfaces import convection
 from rensei.components.envelope.surfaces.face import Face, Vector, all_faces, dot
@@ -30,9 +30,18 @@ class Outdoors(Component):
     `rain`, the faces that are not sheltered are wet.
     """
 
-    ground_reflectance: float = parameter(0.2, unit="1", at_least=0, at_most=1)
+    ground_reflectance: float = parameter(
+        0.2, unit="1", at_least=0, at_most=1, applies="only to faces in the sun"
+    )
     coefficients: Coefficients = "variable"
-    convection: float = parameter(12.0, unit="W/(m2.K)", above=0, description="When constant")
+    convection: float = parameter(
+        12.0,
+        unit="W/(m2.K)",
+        above=0,
+        description="When constant",
+        plausible=FILMS,
+        applies="only with constant coefficients, to faces with no given film",
+    )
     rain: bool = True  # counts with variable coefficients only
 
     def build(self, net: Network) -> None:
@@ -44,6 +53,10 @@ class Outdoors(Component):
             return humidity_ratio(saturation_pressure(net.weather("dew_point")), pressure)
 
         conditions: dict[str, Condition] = {"open": 1.0, HUMIDITY.name: humidity}
+        net.notice(
+            "rain has no effect with constant coefficients.",
+            when=self.rain and self._is_given("rain") and self.coefficients == "constant",
+        )
         if self.coefficients == "variable":
             net.site("pressure", net.weather("pressure"), define=True)
             conditions |= {"pressure": pressure, "density": air_density(pressure, air)}
@@ -67,7 +80,11 @@ class Outdoors(Component):
             exposed = net.boundary("air_and_rain", air - wet * depression)
         for face in all_faces(offers):
             open_sky = 1.0 if face.sheltered else light.irradiate(face, self.ground_reflectance)
+            face.outdoors.target = 1.0
             if face.node is None:
+                continue
+            if face.keeps_film:
+                face.exchange(net, (air, face.film))
                 continue
             # Near the horizon the sky is as warm as the air (Walton 1983).
             view = (1 + face.normal[2]) / 2

@@ -3,7 +3,14 @@
 from functools import partial, reduce
 from typing import Any
 
-from rensei.components.constants import SEA_LEVEL, Coefficients, air_density, black_body
+from rensei.components.constants import (
+    FILMS,
+    GAINS,
+    SEA_LEVEL,
+    Coefficients,
+    air_density,
+    black_body,
+)
 from rensei.components.envelope.surfaces import convection
 from rensei.components.envelope.surfaces.face import Face, all_faces
 from rensei.components.envelope.surfaces.solar_distribution import distribute_sun
@@ -14,26 +21,50 @@ from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 
 _NOMINAL = 20.0  # °C, at which the air's density and constant radiation are taken
+_MOST_AIR_CHANGES = 150.0  # 1/h, about a gale through open windows
 
 
 class RoomAir(Component):
     """The parameters and inputs that every kind of room has."""
 
-    air_changes: float = parameter(0.5, unit="1/h", at_least=0, description="By infiltration")
+    air_changes: float = parameter(
+        0.5, unit="1/h", at_least=0, description="By infiltration", plausible=(0.002, 100)
+    )
     furniture: float = parameter(
-        0.0, unit="J/K", at_least=0, description="Light contents that keep the air's temperature"
+        0.0,
+        unit="J/K",
+        at_least=0,
+        description="Light contents that keep the air's temperature",
+        plausible=(5000, None),
     )
     radiant_share: float = parameter(
-        0.5, unit="1", at_least=0, at_most=1, description="Of the gains"
+        0.5,
+        unit="1",
+        at_least=0,
+        at_most=1,
+        description="Of the gains",
+        applies="only in a room with walls or windows",
     )
     coefficients: Coefficients = "variable"
-    convection: float = parameter(2.5, unit="W/(m2.K)", above=0, description="When constant")
+    convection: float = parameter(
+        2.5,
+        unit="W/(m2.K)",
+        above=0,
+        description="When constant",
+        plausible=FILMS,
+        applies="only with constant coefficients, to faces with no given film",
+    )
     start_temperature: float = parameter(20.0, unit="degC")
-    gains: float = signal(0.0, unit="W", description="From people, lights and equipment")
-    ventilation: float = signal(0.0, unit="m3/s", description="Outdoor air beyond infiltration")
+    gains: float = signal(
+        0.0, unit="W", description="From people, lights and equipment", plausible=GAINS
+    )
+    ventilation: float = signal(
+        0.0, unit="m3/s", description="Outdoor air beyond infiltration", plausible=(0, None)
+    )
 
     def air_values(self) -> dict[str, Any]:
         """These parameters and inputs by name, to pass to an inner `Room`."""
@@ -50,7 +81,7 @@ class Room(RoomAir):
     come from `outdoors`, at its density. `supply` and `extract` pass one stream through the room.
     """
 
-    volume: float = parameter(100.0, unit="m3", above=0)
+    volume: float = parameter(100.0, unit="m3", above=0, plausible=(None, 1000000.0))
 
     def build(self, net: Network) -> None:
         outdoors = net.fluid_port("outdoors", optional=self.air_changes <= 0)
@@ -63,6 +94,7 @@ class Room(RoomAir):
         net.stream(
             outdoors, air, outdoors, flow=exchange * outdoors.read("density", density), fluid=AIR
         )
+        self._check_outdoor_air(net, outdoors)
         supply, extract = (net.fluid_port(name, optional=True) for name in ("supply", "extract"))
         net.stream(supply, air, extract, fluid=AIR)
 
@@ -82,6 +114,26 @@ class Room(RoomAir):
         net.output("operative_temperature", (air + radiant) / 2, unit="degC", description="As felt")
         net.output("sun", sun, unit="W", description="Admitted by the windows")
 
+    def _check_outdoor_air(self, net: Network, outdoors: Port) -> None:
+        net.require(
+            ~(outdoors._left_open & (self.ventilation > 0)),
+            f"ventilation is {{}} m3/s, but the port {outdoors.name} is open. Connect it to the "
+            "outdoors' `air`, or expose it.",
+            self.ventilation,
+        )
+        for name in "ventilation", *filter(self._is_given, ["air_changes"]):
+            net.notice(
+                f"{name} has no effect, since the port `outdoors` is closed. Connect that port.",
+                when=outdoors._closed & (getattr(self, name) > 0),
+            )
+        changes = self.ventilation * HOUR / self.volume
+        net.notice(
+            "ventilation comes to {} air changes an hour, which is implausibly high. If it is in "
+            "m3/h, litres per second or air changes, give it in m3/s.",
+            when=changes > _MOST_AIR_CHANGES,
+            value=changes,
+        )
+
     def _link_faces(
         self,
         net: Network,
@@ -94,7 +146,11 @@ class Room(RoomAir):
         offers: list[list[Face]],
     ) -> None:
         """Link the connected faces to the air and to each other, and add the sun and the gains."""
-        sun.target = distribute_sun(all_faces(offers), self.volume) if offers else 0.0
+        if any(not face.glazed for face in all_faces(offers)):
+            sun.target = distribute_sun(all_faces(offers), self.volume)
+        elif offers:  # with no wall or floor to strike, the sun warms the air and the furniture
+            admitted = total(face.admitted for face in all_faces(offers))
+            sun.target = net.source(air, admitted, label="sun")
         faces = {face: face.node for face in all_faces(offers) if face.node is not None}
         if not faces:
             net.source(air, self.gains, label="gains")
@@ -107,6 +163,13 @@ class Room(RoomAir):
         variable = self.coefficients == "variable"
         black = black_body if variable else lambda *_: black_body(_NOMINAL, _NOMINAL)
         for (face, node), paths in zip(faces.items(), radiation, strict=True):
+            if face.keeps_film:
+                # Its film covers its radiation too, so other faces see it at the air's temperature.
+                face.exchange(net, (air, face.film))
+                for point, share in paths:
+                    conductance = face.area * share * black(air, point)
+                    net.link(air, point, conductance=conductance, gentle="film")
+                continue
             film = convection.indoors(face, node - air, density) if variable else self.convection
             face.exchange(
                 net, (air, film), *((point, share * black(node, point)) for point, share in paths)

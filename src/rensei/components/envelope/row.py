@@ -30,7 +30,15 @@ class Row(System):
     def build(self, net: Network) -> None:
         row, room = self.with_values({"hvac.rooms": self.rooms}), self.room
         if room.raised:
-            del row._components["ground"]
+            ground = row._components.pop("ground")
+            for name in sorted(ground.model_fields_set):
+                net.notice(f"ground.{name} has no effect, since the rooms are raised.")
+        for number, window in enumerate(room.windows, start=1):
+            net.notice(
+                f"room.window_{number} is on the {window.side} side, which is a party wall in all "
+                "rooms but one. It faces the outdoors in each. Put it on the south or the north.",
+                when=window.side in ("west", "east") and self.rooms > 1,
+            )
         for index in range(1, self.rooms + 1):
             name = f"room_{index}"
             shared = ["west"] * (index > 1) + ["east"] * (index < self.rooms)

@@ -5,24 +5,46 @@ from math import cos, pi, sin
 from typing import NamedTuple
 
 from rensei.math import clip, fixed, maximum, where
+from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
 from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.functions import absolute
 
 _GRAZING = 1e-6  # the floor on a direction's components, which are divided by
 _DIRECTIONS = 48  # along each angle, in the sums over sky and ground
+_SIZES = {
+    "overhang": ("overhang_gap", "overhang_left", "overhang_right"),
+    "fins": ("fin_gap", "fin_top"),
+}
 
 
 class Shading(Parameters):
     """Thin opaque plates at right angles to the face. Left and right are as seen from outside."""
 
-    overhang: float = parameter(0.0, unit="m", at_least=0, description="How far it projects")
-    overhang_gap: float = parameter(0.0, unit="m", at_least=0, description="Above the top edge")
+    overhang: float = parameter(
+        0.0, unit="m", at_least=0, description="How far it projects", plausible=(None, 15)
+    )
+    overhang_gap: float = parameter(
+        0.0, unit="m", at_least=0, description="Above the top edge", plausible=(None, 15)
+    )
     overhang_left: float = parameter(0.0, unit="m", at_least=0, description="Reach past the edge")
     overhang_right: float = parameter(0.0, unit="m", at_least=0, description="Reach past the edge")
-    fins: float = parameter(0.0, unit="m", at_least=0, description="How far they project")
-    fin_gap: float = parameter(0.0, unit="m", at_least=0, description="Beside each edge")
+    fins: float = parameter(
+        0.0, unit="m", at_least=0, description="How far they project", plausible=(None, 15)
+    )
+    fin_gap: float = parameter(
+        0.0, unit="m", at_least=0, description="Beside each edge", plausible=(None, 15)
+    )
     fin_top: float = parameter(0.0, unit="m", at_least=0, description="Reach above the top edge")
+
+    def notice_idle(self, net: Network) -> None:
+        """Tell the user of sizes that belong to a plate which does not project."""
+        for plate, sizes in _SIZES.items():
+            for size in filter(self._is_given, sizes):
+                net.notice(
+                    f"shading.{size} has no effect, since shading.{plate} is 0. Give that too.",
+                    when=(getattr(self, size) > 0) & (getattr(self, plate) <= 0),
+                )
 
     def around(self, width: Value, height: Value) -> "ShadedFace":
         """The geometry of the plates around a face of this size (m). This fixes the parameters."""

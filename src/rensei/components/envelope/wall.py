@@ -3,12 +3,20 @@
 from itertools import accumulate, pairwise
 from typing import cast
 
-from rensei.components.constants import Coefficients
+from rensei.components.constants import (
+    ELEVATIONS,
+    FACE_AREAS,
+    FILMS,
+    ROOM_HEIGHTS,
+    ROOM_LENGTHS,
+    SUN,
+    Coefficients,
+)
 from rensei.components.envelope.fabric.cells import LayerCells, choose_cells
 from rensei.components.envelope.fabric.gas_gap import gap_coefficient
 from rensei.components.envelope.layers import Cavity, Construction, Layer
 from rensei.components.envelope.shading import Shading
-from rensei.components.envelope.surfaces.face import Face, face_port
+from rensei.components.envelope.surfaces.face import Face, face_port, notice_if_reversed
 from rensei.math import fixed
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
@@ -23,43 +31,97 @@ class Wall(Component):
 
     Nodes lie on the faces, between layers, and as many within each as its diffusion time calls for
     (Okuyama, 7.3.1). Beside a room or the outdoors a face has that place's convection, long waves
-    and sun. Beside a plain temperature it has its own film, and only the sun given here.
+    and sun. Beside a plain temperature it has its own film, and only the sun given here. A film
+    that is given holds beside a room and the outdoors too.
     """
 
     layers: Construction = cast(Construction, "insulated-concrete-wall")
-    area: float = parameter(10.0, unit="m2", above=0)
+    area: float = parameter(10.0, unit="m2", above=0, plausible=FACE_AREAS)
     tilt: float = parameter(
         90.0, unit="deg", at_least=0, at_most=180, description="0 for a roof, 180 for a floor"
     )
     azimuth: float = parameter(
-        180.0, unit="deg", description="Of the outside, clockwise from north"
+        180.0,
+        unit="deg",
+        description="Of the outside, clockwise from north",
+        applies="only where the sun or the wind reaches a face",
     )
-    elevation: float = parameter(1.5, unit="m", above=0, description="Of its middle, for the wind")
-    width: float = parameter(3.7, unit="m", above=0, description="For its shading")
-    height: float = parameter(2.7, unit="m", above=0, description="For its shading")
+    elevation: float = parameter(
+        1.5,
+        unit="m",
+        above=0,
+        description="Of its middle, for the wind",
+        plausible=ELEVATIONS,
+        applies="only outdoors, with variable coefficients and no given film",
+    )
+    width: float = parameter(
+        3.7,
+        unit="m",
+        above=0,
+        description="For its shading",
+        plausible=ROOM_LENGTHS,
+        applies="only to shading outdoors; `area` sets the size",
+    )
+    height: float = parameter(
+        2.7,
+        unit="m",
+        above=0,
+        description="For its shading",
+        plausible=ROOM_HEIGHTS,
+        applies="only to shading outdoors; `area` sets the size",
+    )
     shading: Shading | None = None
     sheltered: bool = False  # the outside gets neither sun nor wind, as under a raised floor
     inside_film: float = parameter(
-        7.7, unit="W/(m2.K)", above=0, description="Combined coefficient"
+        7.7,
+        unit="W/(m2.K)",
+        above=0,
+        description="Combined coefficient",
+        plausible=FILMS,
+        applies="off the ground only, and in a room or outdoors only if the model gives it",
     )
     outside_film: float = parameter(
-        25.0, unit="W/(m2.K)", above=0, description="Combined coefficient"
+        25.0,
+        unit="W/(m2.K)",
+        above=0,
+        description="Combined coefficient",
+        plausible=FILMS,
+        applies="off the ground only, and in a room or outdoors only if the model gives it",
     )
     inside_absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1)
     outside_absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1)
-    inside_emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
-    outside_emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
+    inside_emissivity: float = parameter(
+        0.9,
+        unit="1",
+        above=0,
+        at_most=1,
+        applies="only beside a room or the outdoors, with no given film",
+    )
+    outside_emissivity: float = parameter(
+        0.9,
+        unit="1",
+        above=0,
+        at_most=1,
+        applies="only beside a room or the outdoors, with no given film",
+    )
     roughness: float = parameter(
-        1.67, unit="1", at_least=1, description="Outside: 1 for glass, 1.67 brick, 2.17 stucco"
+        1.67,
+        unit="1",
+        at_least=1,
+        description="Outside: 1 for glass, 1.67 brick, 2.17 stucco",
+        plausible=(None, 5),
+        applies="only outdoors, with variable coefficients and no given film",
     )
     coefficients: Coefficients = "variable"  # of the cavities
     resolution: float = parameter(
         1.0, unit="1", above=0, at_most=50, description="Scales the cells"
     )
     start_temperature: float = parameter(20.0, unit="degC")
-    inside_sun: float = signal(0.0, unit="W/m2", description="Sun on the inside, beyond a room's")
+    inside_sun: float = signal(
+        0.0, unit="W/m2", description="Sun on the inside, beyond a room's", plausible=SUN
+    )
     outside_sun: float = signal(
-        0.0, unit="W/m2", description="Sun on the outside, beyond the sky's"
+        0.0, unit="W/m2", description="Sun on the outside, beyond the sky's", plausible=SUN
     )
 
     def build(self, net: Network) -> None:
@@ -94,7 +156,7 @@ class Wall(Component):
             ("inside", inside, first, self.inside_film, self.inside_sun),
             ("outside", outside, last, self.outside_film, self.outside_sun),
         ):
-            face_port(net, name, [face], film)
+            face_port(net, name, [face], film, keep_film=self._is_given(f"{name}_film"))
             absorbed = self.area * face.absorptance * (face.beam + face.diffuse + sun)
             absorbed = net.source(node, absorbed, label="sun")
             net.output(f"{name}_surface_temperature", node, unit="degC")
@@ -102,6 +164,19 @@ class Wall(Component):
             net.output(
                 f"{name}_absorbed", absorbed, unit="W", description="Sun taken up by the face"
             )
+        notice_if_reversed(net, inside, outside)
+        self._notice_sizes(net)
+
+    def _notice_sizes(self, net: Network) -> None:
+        if (self._is_given("width") or self._is_given("height")) and not self._is_given("area"):
+            net.notice(
+                "width and height do not set the area, which is {} m2. They serve only its "
+                "shading. Give `area`, net of any windows.",
+                when=abs(self.width * self.height - self.area) > 0.01 * self.area,
+                value=self.area,
+            )
+        if self.shading:
+            self.shading.notice_idle(net)
 
     def _add_layers(self, net: Network) -> tuple[Expression, Expression]:
         """Add the nodes and links of all layers. Returns the inside and the outside node."""

@@ -6,14 +6,14 @@ from typing import NamedTuple, Self, cast
 
 from pydantic import model_validator
 
-from rensei.components.constants import Coefficients
+from rensei.components.constants import ELEVATIONS, FILMS, FRACTIONS, SUN, Coefficients
 from rensei.components.envelope.fabric import simple_glazing
 from rensei.components.envelope.fabric.gas_gap import gap_coefficient
 from rensei.components.envelope.fabric.optics import ScaledFraction, SolarFraction, stack_optics
 from rensei.components.envelope.fabric.simple_glazing import MAX_U_VALUE
 from rensei.components.envelope.glazing import GLASS_CONDUCTIVITY, GLASS_STORAGE, Glazing, Pane
 from rensei.components.envelope.shading import Shading
-from rensei.components.envelope.surfaces.face import Face, face_port
+from rensei.components.envelope.surfaces.face import Face, face_port, notice_if_reversed
 from rensei.math import clip, fixed, total
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
@@ -44,35 +44,83 @@ class Window(Component):
     """
 
     panes: Glazing = cast(Glazing, "clear-double")
-    u_value: float | None = parameter(None, unit="W/(m2.K)", above=0, at_most=MAX_U_VALUE)
+    u_value: float | None = parameter(
+        None, unit="W/(m2.K)", above=0, at_most=MAX_U_VALUE, plausible=(0.3, 12)
+    )
     solar_heat_gain: float | None = parameter(None, unit="1", at_least=0, at_most=1)
-    width: float = parameter(1.5, unit="m", above=0)
-    height: float = parameter(1.2, unit="m", above=0)
+    width: float = parameter(1.5, unit="m", above=0, plausible=(None, 60))
+    height: float = parameter(1.2, unit="m", above=0, plausible=(None, 30))
     count: int = parameter(1, unit="1", at_least=1, description="Of windows that are all alike")
-    sill: float = parameter(0.9, unit="m", at_least=0, description="Above the floor")
+    sill: float = parameter(
+        0.9,
+        unit="m",
+        at_least=0,
+        description="Above the floor",
+        plausible=(None, 30),
+        applies="only to the sun's path in a room with a floor; a polygon sets its own",
+    )
     tilt: float = parameter(
-        90.0, unit="deg", at_least=0, at_most=180, description="0 for a skylight"
+        90.0,
+        unit="deg",
+        at_least=0,
+        at_most=180,
+        description="0 for a skylight",
+        applies="only where no roof of a box and no polygon sets it",
     )
     azimuth: float = parameter(
-        180.0, unit="deg", description="Of the outside, clockwise from north"
+        180.0,
+        unit="deg",
+        description="Of the outside, clockwise from north",
+        applies="only outdoors or in a room, where no side or polygon sets it",
     )
-    elevation: float = parameter(1.5, unit="m", above=0, description="Of its middle, for the wind")
+    elevation: float = parameter(
+        1.5,
+        unit="m",
+        above=0,
+        description="Of its middle, for the wind",
+        plausible=ELEVATIONS,
+        applies="only to the wind, where no box or polygon sets it",
+    )
     frame_share: float = parameter(
         0.0, unit="1", at_least=0, at_most=0.95, description="Of the area"
     )
-    frame_u_value: float = parameter(2.0, unit="W/(m2.K)", above=0, at_most=MAX_U_VALUE)
-    shutter_resistance: float = parameter(0.0, unit="m2.K/W", at_least=0, description="When closed")
+    frame_u_value: float = parameter(
+        2.0,
+        unit="W/(m2.K)",
+        above=0,
+        at_most=MAX_U_VALUE,
+        applies="only with a frame_share above 0",
+    )
+    shutter_resistance: float = parameter(
+        0.0, unit="m2.K/W", at_least=0, description="When closed", plausible=(None, 10)
+    )
     shading: Shading | None = None
     inside_film: float = parameter(
-        7.7, unit="W/(m2.K)", above=0, description="Combined coefficient"
+        7.7,
+        unit="W/(m2.K)",
+        above=0,
+        description="Combined coefficient",
+        plausible=FILMS,
+        applies="off the ground only, and in a room or outdoors only if the model gives it",
     )
     outside_film: float = parameter(
-        25.0, unit="W/(m2.K)", above=0, description="Combined coefficient"
+        25.0,
+        unit="W/(m2.K)",
+        above=0,
+        description="Combined coefficient",
+        plausible=FILMS,
+        applies="off the ground only, and in a room or outdoors only if the model gives it",
     )
     coefficients: Coefficients = "variable"  # of the gaps
-    start_temperature: float = parameter(20.0, unit="degC")
-    shutter: float = signal(0.0, unit="1", description="0 when open, 1 when closed")
-    outside_sun: float = signal(0.0, unit="W/m2", description="Diffuse sun, beyond the sky's")
+    start_temperature: float = parameter(
+        20.0, unit="degC", applies="only outside a BoxRoom or a PolygonRoom, which set their own"
+    )
+    shutter: float = signal(
+        0.0, unit="1", description="0 when open, 1 when closed", plausible=FRACTIONS
+    )
+    outside_sun: float = signal(
+        0.0, unit="W/m2", description="Diffuse sun, beyond the sky's", plausible=SUN
+    )
 
     @model_validator(mode="after")
     def _check_catalogue(self) -> Self:
@@ -92,17 +140,37 @@ class Window(Component):
         outermost = self._shutter(net, glass.nodes[0], area, closed)
         outside = self._face(outermost, area, glass.emissivities[0], inside=False)
         inside = self._face(glass.nodes[-1], area, glass.emissivities[1], inside=True)
+        if self.u_value is not None:
+            inside.enlargement = outside.enlargement = simple_glazing.enlargement(self.u_value)
         self._distribute_sun(net, glass, inside, outside, closed)
         frame = self._frame(net) if fixed(self.frame_share) else ([], [])
-        face_port(net, "inside", [inside, *frame[0]], self.inside_film)
-        face_port(net, "outside", [outside, *frame[1]], self.outside_film)
-        admitted = inside.admitted_beam + inside.admitted_diffuse + inside.borrowed
-        net.output("sun", admitted, unit="W", description="That passes inwards")
+        for name, faces, film in (
+            ("inside", [inside, *frame[0]], self.inside_film),
+            ("outside", [outside, *frame[1]], self.outside_film),
+        ):
+            face_port(net, name, faces, film, keep_film=self._is_given(f"{name}_film"))
+        notice_if_reversed(net, inside, outside)
+        self._notice_idle(net)
+        net.output("sun", inside.admitted, unit="W", description="That passes inwards")
         net.output(
             "inside_surface_temperature", glass.nodes[-1], unit="degC", description="Of the glass"
         )
         loss = total(face.loss for face in (inside, *frame[0]))
         net.output("inside_heat", loss, unit="W", description="Given off by glass and frame")
+
+    def _notice_idle(self, net: Network) -> None:
+        """Tell the user of choices that this window has no use for."""
+        if self.u_value is not None:
+            message = "panes has no effect, since u_value and solar_heat_gain are given. Keep one."
+            net.notice(message, when=self._is_given("panes"))
+        else:
+            net.notice(
+                f"pane_{len(self.panes)}.gas has no effect. A pane's gas fills the gap on its "
+                "inner side, so give it to the pane before.",
+                when=self.panes[-1].gas not in ["air", *(pane.gas for pane in self.panes[-2:-1])],
+            )
+        if self.shading:
+            self.shading.notice_idle(net)
 
     def _distribute_sun(
         self, net: Network, glass: _Glass, inside: Face, outside: Face, closed: Value
@@ -223,6 +291,7 @@ class Window(Component):
         outer, inner = self._slab(net, "frame", area, self.frame_u_value)
         inside = self._face(inner, area, 0.9, inside=True)
         outside = self._face(outer, area, 0.9, inside=False)
+        inside.enlargement = outside.enlargement = simple_glazing.enlargement(self.frame_u_value)
         sun = outside.beam + outside.diffuse + self.outside_sun
         net.source(inner, _OPAQUE * area * (inside.beam + inside.diffuse), label="sun")
         net.source(outer, _OPAQUE * area * sun, label="sun")

@@ -125,6 +125,7 @@ class PortJoiner:
             )
         if not on_purpose:
             nominal(port.optional_if)  # the build holds only while the port may stay open
+        (port._closed if on_purpose else port._left_open).target = 1.0
         if port.accept:
             port.accept([])
         if not port.gives:

@@ -11,6 +11,7 @@ from rensei.network.symbolic.folding import FoldedConstant
 
 # The parts of a flat model that list its parameters and terminals, whether or not they are used.
 _LISTINGS = {"built", "connections", "given", "inputs", "parameters", "ports", "terminals"}
+_NO_EFFECT = "has no effect: nothing in this model depends on it."
 
 
 def value_notices(flat: FlatModel) -> list[Notice]:
@@ -29,7 +30,10 @@ def _implausible(flat: FlatModel) -> Iterator[Notice]:
             module = type(flat.built[given.owner]).__module__
             plausible = TEMPERATURES if module.startswith("rensei.components.") else None
         if plausible is not None:
-            for when, message in implausible(given.name, given.value, unit, plausible):
+            low, high = plausible
+            if low is not None and low > 0 and _is_driven(given, flat):
+                low = None  # a signal passes through small values on its way to zero
+            for when, message in implausible(given.name, given.value, unit, (low, high)):
                 if _may_hold(when):
                     yield Notice(when, given.value, message, given.owner)
 
@@ -39,15 +43,28 @@ def _unused(flat: FlatModel) -> Iterator[Notice]:
 
     A parameter at its default gives none. One that is still free gives it once it is changed.
     """
-    suspects = [(given, when) for given in flat.given if _may_hold(when := _differs(given, flat))]
-    reached = _reached(flat) if suspects else set()
-    for given, when in suspects:
-        if isinstance(given.value, Input):
-            is_used = given.value in reached
+    reached = _reached(flat)
+    unused, groups_in_use = [], set()
+    for given in flat.given:
+        if _is_used(given, reached):
+            groups_in_use.add((given.owner, given.name.partition(".")[0]))
         else:
-            is_used = given.parameter is None or given.parameter.used or given.parameter in reached
-        if not is_used:
+            unused.append(given)
+    whole: dict[tuple[str, str], None] = {}  # groups, such as a layer, of which nothing is used
+    for given in unused:
+        when, (group, dot, _) = _differs(given, flat), given.name.partition(".")
+        if when is True and dot and (given.owner, group) not in groups_in_use:
+            whole[given.owner, group] = None
+        elif _may_hold(when):
             yield Notice(when, 0.0, _unused_message(given, flat), given.owner)
+    for owner, group in whole:
+        yield Notice(1.0, 0.0, f"{group} {_NO_EFFECT}", owner)
+
+
+def _is_used(given: GivenValue, reached: set[Expression]) -> bool:
+    if isinstance(given.value, Input):
+        return given.value in reached
+    return given.parameter is None or given.parameter.used or given.parameter in reached
 
 
 def _may_hold(condition: Value) -> bool:
@@ -65,6 +82,8 @@ def _differs(given: GivenValue, flat: FlatModel) -> Value:
     # given. Neither use leaves a trace.
     if parameter is None or default is None or not isinstance(given.value, Expression):
         return False
+    if flat.built[given.owner]._is_default(given.name):
+        default = parameter.value
     if default is ... or not flat.is_tunable(parameter):
         return bool(parameter.value != default)
     return parameter != float(default)
@@ -76,7 +95,7 @@ def _unused_message(given: GivenValue, flat: FlatModel) -> str:
         subject += f", which {flat.connections.driven[given.value]} feeds,"
     if applies := given.declaration.applies:
         return f"{subject} has no effect here. It applies {applies}."
-    return f"{subject} has no effect: nothing in this model depends on it."
+    return f"{subject} {_NO_EFFECT}"
 
 
 def _reached(flat: FlatModel) -> set[Expression]:

@@ -173,7 +173,7 @@ class Parameters(BaseModel):
             name: group._substitute(replace, f"{prefix}{name}.") for name, group in self._groups()
         }
         copy = self.model_copy(update=changes | self._regroup(groups) if groups else changes)
-        copy.model_fields_set.difference_update(changes.keys() - self.model_fields_set)
+        copy.model_fields_set.intersection_update(self.model_fields_set)
         return copy
 
     def _is_given(self, name: str) -> bool:
@@ -197,13 +197,33 @@ class Parameters(BaseModel):
             except ParameterError as error:
                 raise ParameterError(type(self).__name__, f".{prefix}{error.problem}") from None
         current = {name: getattr(self, name) for name in self.model_fields_set}
-        changed = self._regroup(groups) if nested else {}
+        regrouped = self._regroup(groups) if nested else {}
+        touched = {self._field_of(prefix) for prefix in nested}
+        changed = {name: value for name, value in regrouped.items() if name in touched}
         copy = type(self)(**current | changed | own)
         # Within `build`, the parameters that were left at their defaults stay symbolic.
-        for name in declarations(type(self)).keys() - copy.model_fields_set:
-            if isinstance(value := getattr(self, name), Expression):
-                copy.__dict__[name] = value
+        entries = self._entries()
+        symbolic = {
+            self._field_of(name) for name, item, _ in entries if isinstance(item, Expression)
+        }
+        for name in (symbolic & type(self).model_fields.keys()) - copy.model_fields_set:
+            copy.__dict__[name] = getattr(self, name)
         return copy
+
+    def _field_of(self, name: str) -> str:
+        """The field that holds a parameter: "layers" for "layer_2.thickness"."""
+        first = name.partition(".")[0]
+        stem = first.rpartition("_")[0]
+        fields = type(self).model_fields
+        return next((field for field in (first, f"{stem}s", stem) if field in fields), first)
+
+    def _is_default(self, name: str) -> bool:
+        """Whether the parameter of this dotted name was left out, by itself or with its group."""
+        first, _, rest = name.partition(".")
+        if self._field_of(first) not in self.model_fields_set:
+            return True
+        group = dict(self._groups()).get(first)
+        return group is not None and group._is_default(rest)
 
     def _groups(self) -> Iterator[tuple[str, Parameters]]:
         numbers = declarations(type(self))

@@ -33,6 +33,8 @@ class Port(ForwardReference):
     """Heat or fluid crosses here. As a value it is the temperature on the other side."""
 
     __slots__ = (
+        "_closed",
+        "_left_open",
         "accept",
         "conditions",
         "contact",
@@ -49,6 +51,8 @@ class Port(ForwardReference):
         self.kind = kind  # "heat" or "fluid"; a giving fluid port also serves heat ports
         self.gives = point is not None
         self.optional_if = optional  # a bool, or a condition of parameters
+        # Each becomes 1 if nothing is connected: on purpose, or because the port is optional.
+        self._closed, self._left_open = ForwardReference(0.0), ForwardReference(0.0)
         self.contact: Contact | None = None
         self.accept: Callable[[list[Any]], object] | None = None
         self.conditions: Mapping[str, Condition] = {}

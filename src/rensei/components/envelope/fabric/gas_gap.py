@@ -74,9 +74,12 @@ def _nusselt(rayleigh: NDArray[np.float64], tilt: float) -> NDArray[np.float64]:
     )
     if tilt >= 90:
         return np.asarray(1 + (upright - 1) * np.sin(np.radians(tilt)))
-    # Hollands's correlation up to 60 degrees; from there, straight on to the upright gap.
-    angle = np.radians(min(tilt, 60))
+    if round(tilt, 6) >= 60:  # ElSherbiny's correlation at 60 degrees, then linear up to 90
+        damping = 0.5 / (1 + (rayleigh / 3160) ** 20.6) ** 0.1
+        first = (1 + (0.0936 * rayleigh**0.314 / (1 + damping)) ** 7) ** (1 / 7)
+        at_sixty = np.maximum(first, 0.104 * rayleigh**0.283)
+        return np.asarray(at_sixty + (upright - at_sixty) * (tilt - 60) / 30)
+    angle = np.radians(tilt)  # Hollands's correlation
     lifted = rayleigh * np.cos(angle)
     onset = np.maximum(1 - 1708 / lifted, 0) * (1 - 1708 * np.sin(1.8 * angle) ** 1.6 / lifted)
-    sloping = 1 + 1.44 * onset + np.maximum(np.cbrt(lifted / 5830) - 1, 0)
-    return np.asarray(sloping + (upright - sloping) * max(tilt - 60, 0) / 30)
+    return np.asarray(1 + 1.44 * onset + np.maximum(np.cbrt(lifted / 5830) - 1, 0))
