@@ -136,6 +136,23 @@ def test_a_level_gap_stirs_only_when_it_is_warmer_below():
     assert gap_conductance("air", 0.02, 180) == pytest.approx(conduction, rel=0.01)
 
 
+@pytest.mark.parametrize("gap", [0.014, 0.02, 0.05])
+@pytest.mark.parametrize("tilt", [60, 70, 85])
+def test_a_steep_gap_follows_iso_15099(gap, tilt):
+    """ElSherbiny's correlation at 60 degrees, for an aspect ratio of 80, and linear up to 90."""
+    number, conduction = rayleigh("air", gap), GASES["air"][2] / gap
+    g = 0.5 / (1 + (number / 3160) ** 20.6) ** 0.1
+    sixty = max(
+        (1 + (0.0936 * number**0.314 / (1 + g)) ** 7) ** (1 / 7),
+        (0.104 + 0.175 / 80) * number**0.283,
+    )
+    expected = np.interp(tilt, [60, 90], [sixty * conduction, gap_conductance("air", gap)])
+    assert gap_conductance("air", gap, tilt) == pytest.approx(expected, rel=0.02)
+    # With the heat flowing inwards, a gap at 120 degrees is the same gap.
+    inverted = gap_conductance("air", gap, 180 - tilt, 2.5, 17.5)
+    assert inverted == pytest.approx(gap_conductance("air", gap, tilt))
+
+
 @pytest.mark.parametrize("u", [0.6, 2.8, 4, 5.8])
 @pytest.mark.parametrize("gain", [0, 0.1, 0.5, 0.87])
 def test_a_catalogue_window_gives_back_its_figures(u, gain):
@@ -166,7 +183,7 @@ def test_a_frame_is_in_parallel_and_a_shutter_in_series():
     ("values", "message"),
     [
         ({"u_value": 1}, "both u_value and solar_heat_gain"),
-        ({"u_value": 7, "solar_heat_gain": 0.8}, "u_value is 7, but must be"),
+        ({"u_value": 27, "solar_heat_gain": 0.8}, "u_value is 27, but must be"),
         ({"panes": [{"transmittance": 0.95}]}, "add up to 1.025"),
         ({"panes": "clear-dubble"}, "clear-double"),
         ({"shading": {"overhang": -1}}, "overhang is -1"),
