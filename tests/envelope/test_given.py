@@ -95,7 +95,7 @@ def test_a_sweep_of_a_film_gives_what_fresh_runs_give():
         figures=["hvac.heating"],
     )
     fresh = [heating(inside_film=film)[1] for film in films]
-    assert list(table["hvac.heating"]) == pytest.approx(fresh)
+    assert list(table["hvac.heating_energy"]) == pytest.approx(fresh)
     assert fresh[0] < 0.8 * fresh[1]
 
 
