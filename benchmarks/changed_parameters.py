@@ -114,7 +114,7 @@ def trial_values(parameter, plausible):
 
 def figures(results):
     """The mean, the least and the greatest value of each output."""
-    columns = {name: np.asarray(results[name]) for name in results if name != "time"}
+    columns = {name: np.asarray(results[name]) for name in results.columns if name != "time"}
     return {name: np.array([it.mean(), it.min(), it.max()]) for name, it in columns.items()}
 
 

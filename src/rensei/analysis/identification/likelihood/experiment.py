@@ -46,9 +46,8 @@ class Experiment:
 
     def start(self, values: Array, offsets: Array | None = None) -> dict[str, float]:
         """Begin a run with these parameters, and `offsets` on the states. Returns the states."""
-        given = list(zip(self._free, values.tolist(), strict=True))
-        named = {item.name: value for item, value in given}
-        parameters = self._parameters = {item.reference: value for item, value in given}
+        named = self._named(values)
+        parameters = self._parameters = {item.reference: named[item.name] for item in self._free}
         if self.choices.hold(named, meshes=False):
             self._running = self._own
         else:
@@ -76,6 +75,17 @@ class Experiment:
         except RenseiError:
             self._own.start({}, self._segments[0][0], None)
         return self._own.linearised()
+
+    def share_build(self, first: Array, second: Array) -> bool:
+        """Whether the build for the first parameters holds for the second."""
+        choices, named = self.choices, self._named(first)
+        if not choices.hold(named, meshes=False):
+            built, _ = self._builds.for_values(named, self._weather, meshes=False)
+            choices = Choices(built.program.equations)
+        return choices.hold(self._named(second), meshes=False)
+
+    def _named(self, values: Array) -> dict[str, float]:
+        return {item.name: value for item, value in zip(self._free, values.tolist(), strict=True)}
 
     def _carried_over(self, offsets: Array) -> Array:
         """The offsets for the running build. A new node takes the mean of those in its unit."""

@@ -40,10 +40,17 @@ class FisherScoring:
     priors: Array  # one over the standard deviation about zero, or zero for no prior
     is_noise: NDArray[np.bool_]  # with none, the variances are taken to follow from the errors
     delta: float
+    is_smooth: Callable[[Array, Array], bool]  # whether no jump can lie between two points
 
     def iterate(self, point: Array) -> Iterate:
         """The cost at a point and its quadratic model, by forward differences."""
         deltas = np.where(point + self.delta > self.high, -self.delta, self.delta)
+        for index, step in enumerate(np.diag(deltas)):
+            may_reverse = self.low[index] <= point[index] - step[index] <= self.high[index]
+            if may_reverse and not self.is_smooth(point, point + step):
+                # A difference must not straddle a jump, so take the side that changes less.
+                ahead, behind = (self._change(point, point + side) for side in (step, -step))
+                deltas[index] *= -1 if behind < ahead else 1
         with np.errstate(all="ignore"):
             found = self.evaluate(np.vstack([point, point + np.diag(deltas)]))
             is_present = ~np.isnan(found.errors[0])
@@ -64,6 +71,15 @@ class FisherScoring:
         all_targets = np.concatenate([*target, -self.priors * point])
         at_point = Innovations(*(part[0] for part in found))
         return Iterate(point, cost, likelihood, design, all_targets, at_point)
+
+    def _change(self, point: Array, other: Array) -> float:
+        """How much the errors differ between two points. Infinite if the model refuses one."""
+        try:
+            with np.errstate(all="ignore"):
+                errors = self.evaluate(np.vstack([point, other])).errors
+        except RenseiError:
+            return math.inf
+        return float(np.nansum(np.abs(errors[1] - errors[0])))
 
     def minimise(self, point: Array, cost_to_beat: float = math.inf) -> tuple[Iterate, bool]:
         """The best iterate, and whether it converged. Stops early if it cannot beat that cost."""

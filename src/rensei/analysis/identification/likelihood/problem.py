@@ -80,6 +80,7 @@ class Problem:
             by_part(0.0, 1 / _START_PRIOR, 0.0),
             by_part(0.0, 0.0, 1.0) > 0,
             1e-3 if self.nonlinear else 1e-5,  # iterated coefficients make a run a little rough
+            self._is_smooth,
         )
         steps = np.column_stack([np.diff(data.times).round(6), data.gap_noise()])
         self._steps, step_indices = np.unique(steps, axis=0, return_inverse=True)
@@ -91,6 +92,11 @@ class Problem:
         parameters, start, _ = np.split(point, self._splits)
         offsets = self._shift + self._directions @ start if start.size else None
         return self.experiment.start(self.scaling.values(parameters), offsets)
+
+    def _is_smooth(self, point: Array, other: Array) -> bool:
+        """Whether two points run in one build."""
+        first, second = (self.scaling.values(item[: self._splits[0]]) for item in (point, other))
+        return np.array_equal(first, second) or self.experiment.share_build(first, second)
 
     def noises(self, point: Array) -> dict[str, tuple[float, str]]:
         """The standard deviation and the unit of each noise."""
