@@ -8,8 +8,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from rensei.components.data import entry
 from rensei.components.envelope.fabric.gas_gap import GasName
 from rensei.components.envelope.fabric.optics import NormalOptics
-from rensei.math import fixed, maximum, nominal
+from rensei.math import fixed, maximum
 from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.symbolic.choices import peek
 
 GLASS_CONDUCTIVITY = 1.0  # W/(m.K)
 GLASS_STORAGE = 2470 * 750.0  # J/(m3.K)
@@ -36,9 +37,7 @@ class Pane(Parameters):
 
     @model_validator(mode="after")
     def _check_sum(self) -> Self:
-        whole = nominal(
-            self.transmittance + maximum(self.outer_reflectance, self.inner_reflectance)
-        )
+        whole = peek(self.transmittance + maximum(self.outer_reflectance, self.inner_reflectance))
         if whole > 1:
             raise ValueError(
                 f"transmittance and reflectance add up to {whole:g}. Keep that within 1."

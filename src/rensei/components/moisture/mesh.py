@@ -9,6 +9,7 @@ from math import ceil, inf, log, pi, sqrt
 
 import numpy as np
 
+from rensei.components.envelope.fabric.cells import SPARE_DEPTH
 from rensei.components.envelope.layers import Cavity
 from rensei.components.moisture.layers import Membrane, MoistLayer
 from rensei.components.moisture.tables import MaterialTables
@@ -16,6 +17,7 @@ from rensei.components.psychrometrics import permeability, saturation_pressure
 from rensei.constants import DAY
 from rensei.errors import ModelError
 from rensei.math import fixed, nominal, total
+from rensei.network.symbolic.choices import choose, peek
 from rensei.network.symbolic.expression import Value
 
 _GROWTH = 0.3  # m of cell width for each metre of distance from the nearer face
@@ -123,6 +125,13 @@ def _penetration(layer: MoistLayer, curves: MaterialTables) -> float:
     pressures = nominal(saturation_pressure(20.0)) * _USUAL
     vapour = nominal(permeability(20.0)) * curves.at(_USUAL, curves.openness).mean() * pressures
     moisture = float(np.ptp(vapour + potentials) / np.ptp(contents))
-    storage = nominal(layer.density * layer.specific_heat)
-    heat = nominal(layer.conductivity) / storage if storage else inf
-    return max(sqrt(min(moisture, heat / 4) * DAY / pi), _THINNEST)
+    storage = layer.density * layer.specific_heat
+
+    def depth(conductivity: float, storage: float) -> float:
+        heat = conductivity / storage if storage else inf
+        return max(sqrt(min(moisture, heat / 4) * DAY / pi), _THINNEST)
+
+    # An FMU keeps its cells. They serve until the depth becomes too small for them.
+    least = depth(peek(layer.conductivity), peek(storage)) / SPARE_DEPTH
+    serves = least <= _THINNEST or layer.conductivity / 4 * DAY / pi >= least**2 * storage
+    return choose(depth, layer.conductivity, storage, valid=serves, is_mesh=True)

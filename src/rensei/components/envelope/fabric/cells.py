@@ -23,7 +23,7 @@ _LAG_ERROR = 300.0  # s, likewise
 _THICKEST_AT_FACE = 0.3  # penetration depths of a face's cell, as sun changes within the hour
 _THINNEST = 0.04  # penetration depths; a cell this thin is accurate in any wall
 _DEEP = 12.0  # penetration depths, beyond which no daily wave passes
-_SPARE_DEPTH = 1.25  # how many times deeper a layer may become in an FMU, which keeps its cells
+SPARE_DEPTH = 1.25  # how many times deeper a layer may become in an FMU, which keeps its cells
 _GRADING = 0.15  # in a deep wall: cell width / (distance from the face + one penetration depth)
 
 
@@ -58,7 +58,7 @@ def choose_cells(layers: Sequence[tuple[Value, Value]], resolution: float) -> li
     serves: Value = 1.0
     for resistance, capacity in layers:
         built = Slab(peek(resistance), peek(capacity)).depths
-        deepest = max(_SPARE_DEPTH * built, _THINNEST)
+        deepest = max(SPARE_DEPTH * built, _THINNEST)
         serves = minimum(serves, _DAILY_FREQUENCY / 2 * resistance * capacity <= deepest**2)
     values = (value for layer in layers for value in layer)
     return choose(layout, *values, valid=serves, is_mesh=True)
