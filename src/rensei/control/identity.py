@@ -17,16 +17,18 @@ _OTHER_PUBLIC_KINDS = ("Fmu", "Regulator", "System")
 def identity(compiled: CompiledCase) -> dict[str, Any]:
     """The model's components, weather and parameters, described alike in every version."""
     program, weather = compiled.built.program, compiled.built.weather
-    built = program.equations.assembly.flat.built
+    flat = program.equations.assembly.flat
     return {
         "components": {
             path: _public_name(type(component))
-            for path, component in built.items()
+            for path, component in flat.built.items()
             if path and "." not in path
         },
         "weather": weather and [weather.name, weather.start, weather.end],
         "parameters": {
-            item.name: item.start for item in program.of_kind(Kind.PARAMETER, Kind.FIXED)
+            item.name: item.start
+            for item in program.of_kind(Kind.PARAMETER, Kind.FIXED)
+            if item.name not in flat.site_defaults  # the weather stands for those
         },
     }
 

@@ -1,5 +1,6 @@
 """`read_weather`: recognise a file's format, read it, and build or reuse its tables."""
 
+from calendar import isleap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
@@ -7,6 +8,7 @@ from pathlib import Path
 
 from rensei.constants import DAY, HOUR, YEAR
 from rensei.errors import ModelError
+from rensei.network.model import site as model_site
 from rensei.network.symbolic.table import Table
 from rensei.text.cells import Line, nonblank_lines, quoted
 from rensei.text.header import find_header
@@ -20,6 +22,7 @@ from rensei.weather.records import Records
 from rensei.weather.site import SETTINGS, Site, is_valid, remedy
 
 _GREENSBORO = "data/723170TYA.CSV"  # in pvlib
+_USUAL_LATITUDE = 45.0  # degrees north, of a `Weather` that states none
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,14 @@ class Weather:
     leap: bool = False  # whether it covers at most a year, and that year has 29 February
     time_zone: float | None = None  # h east of UTC
     year: int | None = None  # that its times count from, if the rows are real dates
+    latitude: float | None = None  # degrees north
+    leap_years: Sequence[int] = ()  # those with 29 February, counted from 0
+
+    def _site(self) -> model_site.Site:
+        """What the defaults of a model follow."""
+        latitude = _USUAL_LATITUDE if self.latitude is None else self.latitude
+        leap_years = (*self.leap_years,) or (0,) * self.leap
+        return model_site.Site(self.tables, self.start, self.end, latitude, leap_years)
 
 
 def read_weather(
@@ -96,9 +107,14 @@ def _read(source: str, text: str, guess: str | None, options: dict[str, float]) 
     name = Path(source).stem if records.name.lower() in ("", "-", "unknown") else records.name
     leap = bool(records.leap and period.end - period.start <= YEAR + DAY)
     notices = tuple(records.notices)
-    return Weather(
+    weather = Weather(
         name, period.start, period.end, notices, tables, leap, site.time_zone, records.year
     )
+    leap_years = [0] * records.leap + records.later_leap_years
+    if records.year is not None:
+        years = range(int(period.end // YEAR) + 1)
+        leap_years = [year for year in years if isleap(records.year + year)]
+    return replace(weather, latitude=site.latitude, leap_years=leap_years)
 
 
 def _checked(**options: float | None) -> dict[str, float]:

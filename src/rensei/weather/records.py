@@ -56,6 +56,7 @@ class Records:
     maybe_utc: bool = False  # whether the file looks like one from PVGIS
     notices: list[str] = field(default_factory=list)
     year: int | None = None  # that the times count from, if the rows are real dates
+    later_leap_years: list[int] = field(default_factory=list)  # from 0, if `year` is unknown
 
     def row_error(self, row: int, message: str) -> ModelError:
         """The error for a row, counted from zero."""

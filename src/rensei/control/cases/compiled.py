@@ -9,7 +9,7 @@ import numpy as np
 from rensei.constants import YEAR
 from rensei.control.cases import discovery
 from rensei.control.cases.available_forecasts import case_forecasts, weather_forecasts
-from rensei.control.cases.definition import Case
+from rensei.control.cases.definition import Case, at_site
 from rensei.control.cases.key_figures import KeyFigureScales, scoring
 from rensei.control.forecasts import Forecast
 from rensei.coupling.codegen.format import SETTINGS
@@ -73,6 +73,7 @@ class CompiledCase:
         self.powers = [name for name, item in self.outputs.items() if item.quantity.unit == "W"]
         totals = {name: totals[f"{name}_energy"] for name in self.powers}
         self._power_indices = {name: index for index, name in enumerate(self.powers)}
+        case = at_site(case, program.equations.assembly.site)
         self.scoring = scoring(case, self.zones.values(), self.meters, self.outputs, totals)
         self.scales = KeyFigureScales(list(self.zones.values()), self.meters, self.area)
         self.periods = discovery.periods(built.weather) | case.periods
@@ -112,7 +113,7 @@ class CompiledCase:
 
     def _prepare_assembly(self, assembly: Assembly) -> None:
         """Discover the case and add its outputs and overrides. `build` calls this to compile."""
-        flat, case = assembly.flat, self.case
+        flat, case = assembly.flat, at_site(self.case, assembly.site)
         zones = discovery.zones(flat) if case.zones is None else case.zones
         self.zones = {zone.label or str(number): zone for number, zone in enumerate(zones, start=1)}
         if len(self.zones) < len(zones):

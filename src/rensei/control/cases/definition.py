@@ -3,7 +3,7 @@
 import math
 from functools import cache
 from numbers import Real
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, cast, get_args
 
 import numpy as np
 from pydantic import BeforeValidator, Field, FiniteFloat, StringConstraints, model_validator
@@ -12,6 +12,7 @@ from rensei.components.control.schedule import Schedule
 from rensei.constants import HOUR, YEAR
 from rensei.errors import ModelError
 from rensei.network.model.parameters import ParameterError, Parameters, parameter
+from rensei.network.model.site import Site
 from rensei.network.model.system import System
 from rensei.network.symbolic.table import Table
 
@@ -20,8 +21,18 @@ Carrier = Literal["electricity", "gas", "district_heat", "biomass", "solar_heat"
 Period = Literal[
     "peak_heat_day", "typical_heat_day", "peak_cool_day", "typical_cool_day", "mix_day"
 ]
+T = TypeVar("T")
 TARIFFS: tuple[Tariff, ...] = get_args(Tariff)
 CARRIERS: tuple[Carrier, ...] = get_args(Carrier)
+
+
+class _ScheduleTable(Table):
+    """A schedule's table, which keeps the schedule for a site with another calendar."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        table = schedule.table()
+        super().__init__(table.knots, table.values, period=table.period)
+        self.schedule = schedule
 
 
 def _as_table(value: Any) -> Any:
@@ -35,7 +46,7 @@ def _as_table(value: Any) -> Any:
         raise ValueError(
             f"it is {value!r}. Give a number, pairs of hour and value, or a schedule's parameters."
         )
-    return value.table() if isinstance(value, Schedule) else value
+    return _ScheduleTable(value) if isinstance(value, Schedule) else value
 
 
 # A number, pairs of hour and value, a schedule or its parameters, or a table against seconds.
@@ -137,6 +148,18 @@ def case_of(system: System, changes: Case | dict[str, Any] | None) -> Case:
         return Case(**system.case | (changes or {}))
     except ParameterError as error:
         raise ModelError(str(error.at("case"))) from None
+
+
+def at_site(entry: T, site: Site | None) -> T:
+    """A case, or an entry of one, with the dates of its schedules in the site's calendar."""
+    result: Any = entry
+    if isinstance(entry, _ScheduleTable):
+        result = entry.schedule._table(site)
+    elif isinstance(entry, list):
+        result = [at_site(item, site) for item in entry]
+    elif isinstance(entry, Parameters):
+        result = entry.model_copy(update={name: at_site(value, site) for name, value in entry})
+    return cast(T, result)
 
 
 def bounds(case: Case, zone: Zone) -> tuple[Table, Table, Table]:

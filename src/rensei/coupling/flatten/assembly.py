@@ -1,7 +1,7 @@
 """Assemble a model: build its components, then join their ports."""
 
 import gc
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -13,11 +13,11 @@ from rensei.coupling.flatten.model_io import ModelIO
 from rensei.coupling.flatten.streams import Edge
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.network import Network
+from rensei.network.model.site import Site
 from rensei.network.model.system import System
 from rensei.network.model.weather import CHANNELS
 from rensei.network.symbolic.expression import Expression, Parameter
 from rensei.network.symbolic.functions import series
-from rensei.network.symbolic.table import Table
 from rensei.network.units import Quantity
 
 
@@ -32,6 +32,7 @@ class Assembly:
     junctions: Junctions
     shared: set[Expression]  # the points at which ports are joined
     has_weather: bool = False  # whether tables of weather are inside
+    site: Site | None = None
 
     @property
     def parameters(self) -> list[Parameter]:
@@ -39,8 +40,11 @@ class Assembly:
         fed = {signal.name for signal in self.flat.connections.driven}
         return [parameter for parameter in self.flat.parameters if parameter.name not in fed]
 
-    def supply_weather(self, tables: Mapping[str, Table] | None) -> None:
-        """Give the components their weather, from tables or else from new inputs."""
+    def supply_weather(self, site: Site | None) -> None:
+        """Give the components their site and its weather, or else weather from new inputs."""
+        for follow in self.flat.site_callbacks:
+            follow(site)
+        self.site, tables = site, site.tables if site else None
         self.has_weather = bool(tables and self.flat.weather)
         for name, (unit, start, description) in CHANNELS.items():
             if name in self.flat.weather:

@@ -1,6 +1,6 @@
 """The flat model: everything that a model's components declared, with the hierarchy removed."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from rensei.network.external.blocks import ExternalBlock
@@ -8,6 +8,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.fluids import Fluid, Tracer
 from rensei.network.model.parameters import Declaration
 from rensei.network.model.ports import Connections, Input, Output, Port, Terminal
+from rensei.network.model.site import Site
 from rensei.network.symbolic.expression import (
     Expression,
     ForwardReference,
@@ -136,6 +137,8 @@ class FlatModel:
     outputs: list[Output] = field(default_factory=list)  # those that the results show
     weather: dict[str, ForwardReference] = field(default_factory=dict)
     site: dict[str, ForwardReference] = field(default_factory=dict)
+    site_callbacks: list[Callable[[Site | None], object]] = field(default_factory=list)
+    site_defaults: set[str] = field(default_factory=set)  # parameters that follow the site
     connections: Connections = field(default_factory=Connections)
 
     def is_tunable(self, parameter: Parameter) -> bool:

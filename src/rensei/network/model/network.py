@@ -5,6 +5,7 @@ boundaries x0, and sources g. Connections are only recorded here; coupling/flatt
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from inspect import get_annotations
 from itertools import pairwise
 from typing import Any, Literal, Self
 
@@ -27,8 +28,9 @@ from rensei.network.model.flat_model import (
     TracerUse,
 )
 from rensei.network.model.fluids import AIR, Fluid, Tracer
-from rensei.network.model.parameters import Declaration
+from rensei.network.model.parameters import Declaration, declarations
 from rensei.network.model.ports import Condition, Contact, Input, Output, Port, Terminal
+from rensei.network.model.site import Site
 from rensei.network.model.validators import record_validation
 from rensei.network.model.weather import CHANNELS
 from rensei.network.symbolic.expression import (
@@ -539,6 +541,28 @@ class Network:
         low = value > quantity.minimum if quantity.strict else value >= quantity.minimum
         message = f"{name} comes to {{}}, but must be {quantity.range()}."
         self.require(low & (value <= quantity.maximum), message, value)
+
+    def _at_site(self, follow: Callable[[Site | None], object]) -> None:
+        """Call `follow` once the model is joined, with the site of its weather file, if any."""
+        self._flat.site_callbacks.append(follow)
+
+    def _left_out(self, name: str) -> Parameter | None:
+        """A parameter that the user did not give, whose `value` the site may then set.
+
+        Use it in place of the component's field, whose value may be folded already.
+        """
+        component = self._flat.built[self.path]
+        kind = next(kind for kind in type(component).__mro__ if name in get_annotations(kind))
+        if name in component.model_fields_set or not kind.__module__.startswith("rensei."):
+            return None
+        if self._shown:
+            found = next(p for p in reversed(self._flat.parameters) if p.name == self._full(name))
+        else:
+            quantity = declarations(type(component))[name].quantity
+            found = Parameter(self._full(name), quantity, getattr(component, name))
+            found.fixed = True
+        self._flat.site_defaults.add(found.name)
+        return found
 
     def _received(self, boundary: Expression) -> Expression:
         """The heat (W) that links, sources and streams bring to a boundary."""

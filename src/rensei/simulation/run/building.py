@@ -52,10 +52,10 @@ def build(
     inside = None
     if weather != "inputs" and (assembly.flat.weather or weather is not None):
         inside = weather if isinstance(weather, Weather) else read_weather(weather)
-    assembly.supply_weather(inside.tables if inside else None)
+    assembly.supply_weather(inside._site() if inside else None)
     if amend:
         amend(assembly)
     notices = inside.notices if inside else ()
-    if inside and not assembly.has_weather:
+    if inside and not (assembly.has_weather or assembly.flat.site_defaults):
         notices = (f"No component reads the weather, so {inside.name} only sets the run's length.",)
     return Build(compile_program(assembly, split=split), inside, notices)

@@ -4,6 +4,7 @@ import calendar
 import re
 from collections.abc import Sequence
 
+from rensei.constants import YEAR
 from rensei.text.cells import CellTable, Line, line_error, split
 from rensei.text.dates import MONTHS
 from rensei.text.numbers import read_numbers
@@ -77,6 +78,8 @@ def read_epw(source: str, lines: Sequence[Line], delimiter: str) -> Records:
     times, leap = row_times(table, values["month"], values["day"], values["hour"], bool(leap))
     _check_period(table, values, header.get("DATA PER", []))
     records = Records(source, name, settings, times, table.lines, {}, leap)
+    leap_days = times[(values["month"] == 2) & (values["day"] == 29)]
+    records.later_leap_years = sorted({int(time // YEAR) for time in leap_days} - {0})
     records.maybe_utc = "irradiance_offset" in settings
     for quantity in COLUMNS:
         records.add(quantity, values[quantity])
