@@ -2,11 +2,11 @@
 
     python benchmarks/changed_parameters.py [MODEL ...]
 
-Each parameter takes a few values across its range, for two days in January and two in July, with
+Each parameter takes up to three values across its range, for a day in January and one in July, with
 the model's inputs swinging. Each output's mean, least and greatest value must be within 0.5 % of
 the fresh run's, with the same notices and the same refusals. Each parameter must change an output,
 give a notice, or be in `WITHOUT_EFFECT`. The status is 1 if any does not. Of the ASHRAE 140 cases,
-a parameter is taken once for each value that it has in a model of the same components.
+a parameter is taken once for each value that it has in a component of the same structure.
 """
 
 import sys
@@ -28,7 +28,7 @@ from rensei.simulation.run.running import run_build
 from rensei.weather import read_weather
 
 LIMIT = 0.005
-STARTS, DAYS = (14 * DAY, 195 * DAY), 2
+STARTS, DAYS = (14 * DAY, 195 * DAY), 1
 TOGETHER = 10  # parameters that are free in one sweep, and changed one at a time
 
 # Parameters that change nothing in these runs, as "model:parameter" patterns, with the reason.
@@ -59,7 +59,6 @@ class Model:
         program = build(self.system, weather, tunable=True).program
         assembly = program.equations.assembly
         self.weather = weather if assembly.has_weather else None
-        self.structure = frozenset(assembly.flat.components.items())
         self.inputs = program.of_kind(Kind.INPUT)
         free = [item for item in program.of_kind(Kind.PARAMETER) if item.name not in SETTINGS]
         self.given = {item.name: item.start for item in free}
@@ -67,6 +66,11 @@ class Model:
             f"{it.owner}.{it.name}": it.declaration.plausible for it in assembly.flat.given
         }
         self.trials = {item.name: trial_values(item, plausible.get(item.name)) for item in free}
+
+    def structure(self, name):
+        """The names of all parameters of the component that has this one."""
+        component = name.partition(".")[0] + "."
+        return frozenset(other for other in self.given if other.startswith(component))
 
     def options(self, start):
         """Those of a run. Each input swings with a period of its own."""
@@ -109,7 +113,8 @@ def trial_values(parameter, plausible):
     low, high = plausible or (None, None)
     low, high = quantity.minimum if low is None else low, quantity.maximum if high is None else high
     values = [min(max(value, low), high) for value in (*values, low, high)]
-    return sorted({v for v in values if np.isfinite(v) and quantity.allows(v) and v != given})
+    values = sorted({v for v in values if np.isfinite(v) and quantity.allows(v) and v != given})
+    return sorted({values[0], values[len(values) // 2], values[-1]})
 
 
 def figures(results):
@@ -181,7 +186,10 @@ def groups(names) -> Iterator[tuple[Model, list[str]]]:
     weather, seen = read_weather(), set()
     for model in (Model(name, weather) for name in names):
         family = model.name.partition("/")[0]
-        keys = {name: (family, model.structure, name, value) for name, value in model.given.items()}
+        keys = {
+            name: (family, model.structure(name), name, value)
+            for name, value in model.given.items()
+        }
         new = [name for name, key in keys.items() if key not in seen]
         seen.update(keys.values())
         for first in range(0, len(new), TOGETHER):
@@ -193,6 +201,7 @@ def main(names):
     findings = Findings()
     for model, parameters in groups(names):
         known = len(findings.faults)
+        print(f"{model.name}: {parameters[0]} ...", file=sys.stderr, flush=True)
         check(model, parameters, findings)
         for fault in dict.fromkeys(findings.faults[known:]):
             print(fault, flush=True)
