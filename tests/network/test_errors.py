@@ -105,12 +105,17 @@ def test_unbalanced_flows():
     )
     closed = "supply.surroundings", "extract.surroundings"
     house = system(*ducts, closed=closed, room=Room(air_changes=0), out=Ambient(), **fans)
-    refused(house, "Unbalanced", "room.air_temperature", "0.1 kg/s", "supply, extract")
+    refused(house, "Unbalanced", "0.1 kg/s more", " room. ", "supply, extract")
 
     house = house.with_values({"extract.flow": 0.3})
     house.expose("command", "supply.command")
     inputs = {"time": [0, 7200, 7200, 9000], "command": [1, 1, 0.5, 0.5]}
-    refused(lambda: rensei.run(house, inputs=inputs), "-0.15 kg/s", "7200 s", kind=SimulationError)
+    refused(
+        lambda: rensei.run(house, inputs=inputs),
+        "0.15 kg/s more leaves",
+        "7200 s",
+        kind=SimulationError,
+    )
 
 
 def test_circuit_without_a_pump_or_with_two_fluids():

@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 from rensei.cli.terminal import print_table, say
 from rensei.constants import DAY, KILOWATT_HOUR
+from rensei.network.units import is_averaged
 from rensei.simulation.run.results import Results
 from rensei.simulation.run.step_check import StepCheck
 
@@ -21,6 +22,8 @@ def summary(model: str, results: Results) -> dict[str, object]:
         name: {"unit": results.units[name], **figures._asdict()}
         for name, figures in results.figures.items()
     }
+    for name, amount in results.amounts.items():
+        outputs[name] |= {"amount": amount.value, "amount_unit": amount.unit}
     balance = asdict(results.balance) | {"error": results.balance.error}
     return {
         "model": model,
@@ -41,12 +44,15 @@ def print_summary(model: str, results: Results, seconds: float) -> None:
     length = f"{span / DAY:g} day{'s' * (span != DAY)}"
     say(f"{model}: {length} in {results.statistics.steps:,.0f} steps, {seconds:.1f} s")
     powers = _chosen([name for name in names if results.units[name] == "W"])
-    levels = [name for name in names if results.units[name] != "W"]
+    levels = [name for name in names if not is_averaged(results.units[name])]
+    flows = _chosen(list(results.amounts))
     levels = _chosen(sorted(levels, key=lambda name: results.units[name] != "degC"))
     rows = (_level(results, name) for name in levels)
     print_table("Output", ["Lowest ", "Mean ", "Highest ", "Unit"], rows)
     print_table("Power", ["Total kWh ", "Peak W "], (_power(results, name) for name in powers))
-    if hidden := len(names) - len(levels) - len(powers):
+    headings = ["Total ", "", "Lowest ", "Mean ", "Highest ", "Unit"]
+    print_table("Flow", headings, (_flow(results, name) for name in flows))
+    if hidden := len(names) - len(levels) - len(powers) - len(flows):
         say(f"\n{hidden} more outputs are in --json and --out.")
     _print_balance(results)
 
@@ -114,6 +120,12 @@ def _level(results: Results, name: str) -> tuple[str, ...]:
     style = "z.1f" if unit == "degC" else "z.4g"
     cells = (format(figure, style) for figure in (figures.min, figures.mean, figures.max))
     return name, *cells, _UNITS.get(unit, unit)
+
+
+def _flow(results: Results, name: str) -> tuple[str, ...]:
+    value, unit = results.amounts[name]
+    total = format(value, "z,.0f" if abs(value) >= 1000 else "z.4g")
+    return name, total, unit, *_level(results, name)[1:]
 
 
 def _power(results: Results, name: str) -> tuple[str, ...]:

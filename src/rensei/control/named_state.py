@@ -41,7 +41,7 @@ def describe(compiled: CompiledCase, tally: Tally) -> Named:
         "time": tally.time,
         "signals": signals,
         "counted": {name: float(tally.numbers[place]) for name, place in _COUNTED.items()},
-        "marks": dict(zip(compiled.powers, tally.marks.tolist(), strict=True)),
+        "marks": dict(zip(compiled.means, tally.marks.tolist(), strict=True)),
         "guests": engine.named_state() if isinstance(engine, ExternalEngine) else None,
     }
 
@@ -67,7 +67,13 @@ def adopt(named: Named, compiled: CompiledCase, tally: Tally) -> list[str]:
     tally.open(afresh=True)
     for name, place in _COUNTED.items():
         tally.numbers[place] = named["counted"].get(name, tally.numbers[place])
-    tally.marks[:] = list(map(named["marks"].get, compiled.powers, tally.marks))
+    elapsed = tally.time - tally.numbers[_COUNTED["marked"]]
+    for index, (name, mean) in enumerate(compiled.means.items()):
+        if name in named["marks"]:
+            tally.marks[index] = named["marks"][name]
+        else:  # its mean was not saved, so let it read as its present value
+            present = engine.get([compiled.outputs[name].reference])[0]
+            tally.marks[index] -= present * elapsed / mean.seconds
     return sorted(changed)
 
 

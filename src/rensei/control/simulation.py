@@ -80,7 +80,7 @@ class Simulation:
 
     @property
     def outputs(self) -> dict[str, float]:
-        """All outputs. A power is its mean over the last advance."""
+        """All outputs. A power or a flow is its mean over the last advance."""
         values = self._tally.read(self._output_readings).tolist()
         self._warn()  # reading may solve for massless nodes
         return dict(zip(self._compiled.outputs, values, strict=True))

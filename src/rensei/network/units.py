@@ -32,6 +32,30 @@ _AMOUNT = re.compile(rf"(?:{_MATTER}|[numcdhkMG]?(?:J|Wh|m)|ppm|ppb|%)(?:/(.+))?
 _SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 
 
+class Integral(NamedTuple):
+    """The unit of a rate's integral over time, and how many seconds of a unit rate make one."""
+
+    unit: str
+    seconds: float = 1.0
+
+
+@lru_cache(1024)
+def flow_integral(unit: str) -> Integral | None:
+    """For a flow, which is a mass, a volume or moles in a time, perhaps per area; else None."""
+    matter, _, below = unit.partition("/")
+    factors = below.strip("()").split(".")
+    times = [factor for factor in factors if factor in _SECONDS]
+    rest = [factor for factor in factors if factor not in _SECONDS]
+    if re.fullmatch(_MATTER, matter) and len(times) == 1 and rest in ([], ["m2"]):
+        return Integral("/".join([matter, *rest]), _SECONDS[times[0]])
+    return None
+
+
+def is_averaged(unit: str) -> bool:
+    """Whether outputs in this unit, powers and flows, are reported as means over intervals."""
+    return unit == "W" or flow_integral(unit) is not None
+
+
 def is_amount(unit: str) -> bool:
     """Whether the unit is of something that is stored, or of its concentration or its level."""
     match = _AMOUNT.fullmatch(unit)

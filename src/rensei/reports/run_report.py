@@ -126,10 +126,10 @@ def _difference(found: Mapping[str, str], assembly: Assembly) -> str:
 
 
 def _columns(outputs: Iterable[Output]) -> dict[str, str]:
-    """The unit of each column that these outputs give. Totals have a column, except energies."""
+    """The unit of each column that these outputs give. A tally has a column of its own."""
     units = {}
     for output in outputs:
         units[output.name] = output.quantity.unit
-        if output.total and output.total[1] != "J":
-            units.update([output.total])
+        if output.tally:
+            units.update([output.tally])
     return units

@@ -4,7 +4,7 @@ This is the binding of c/api/batch.h, and mirrors its types.
 """
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from typing import Any, NamedTuple
 
@@ -64,7 +64,7 @@ def places_by_name(tariffs: Sequence[str], carriers: Sequence[str]) -> dict[str,
 class _Scoring(ctypes.Structure):
     _fields_ = (
         *((name, ctypes.c_void_p) for name in ("tables", "numbers", "bands", "meters")),
-        *((name, ctypes.c_void_p) for name in ("carriers", "totals")),
+        *((name, ctypes.c_void_p) for name in ("carriers", "totals", "seconds")),
         *((name, ctypes.c_int32) for name in ("band_count", "meter_count", "total_count")),
     )
 
@@ -84,14 +84,14 @@ def _integers(rows: Sequence[Any]) -> NDArray[np.int32]:
 
 
 class Scoring:
-    """What a tally counts. `totals` are the references of the totals of powers to be averaged."""
+    """What a tally counts. `totals` gives the `Mean.seconds` of each total, by its reference."""
 
     def __init__(
         self,
         bands: Sequence[Band],
         meters: Sequence[Meter],
         carriers: Sequence[Carrier],
-        totals: Sequence[int],
+        totals: Mapping[int, float],
     ) -> None:
         places: dict[Table, int] = {}
 
@@ -110,8 +110,9 @@ class Scoring:
             first, count = len(numbers), table.knots.size
             table_rows.append((first, first + count, first + 2 * count, count))
             numbers += [*table.knots.tolist(), *table.values.tolist(), table.period, table.lead]
-        rest = map(_integers, (band_rows, meters, carrier_rows, totals))
+        rest = map(_integers, (band_rows, meters, carrier_rows, list(totals)))
         self._arrays: list[NDArray[Any]] = [_integers(table_rows), np.array(numbers), *rest]
+        self._arrays.append(np.array(list(totals.values()), dtype=float))
         pointers = (array.ctypes.data for array in self._arrays)
         self._native = _Scoring(*pointers, len(bands), len(meters), len(totals))
         self.address = ctypes.addressof(self._native)

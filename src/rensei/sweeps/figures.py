@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from rensei.errors import unknown
+from rensei.network.units import flow_integral
 from rensei.simulation.run.results import Figures, Results
 
 Figure = Callable[[Results], float]
@@ -23,8 +24,9 @@ class Statistic:
         if column not in units:
             raise unknown("The model", "output", column or text, units)
         name = name or ("total" if units[column] == "W" else "mean")
-        if name not in Figures._fields:
-            raise unknown(f"The figure {text}", "statistic", name, Figures._fields)
+        valid = [*Figures._fields, *["amount"] * bool(flow_integral(units[column]))]
+        if name not in valid:
+            raise unknown(f"The figure {text}", "statistic", name, valid)
         return cls(column, name)
 
     def __str__(self) -> str:
@@ -33,4 +35,6 @@ class Statistic:
     def __call__(self, results: Results) -> float:
         if self.column not in results.columns:
             raise unknown("This case", "output", self.column, results.columns)
+        if self.name == "amount":
+            return results.amounts[self.column].value
         return float(getattr(results.figures[self.column], self.name))

@@ -18,6 +18,7 @@ from rensei.sweeps.table_file import WEATHER
 from rensei.weather import Weather, read_weather
 
 ERROR = "error"  # the column that says why a case failed
+NOTICES = "notices of the run"  # a key of a row that is no column of the table
 
 Row = dict[str, Any]
 
@@ -71,12 +72,7 @@ def prepare(
         _require_parameter(job.model, name, cases)
     Inputs(job.options["inputs"], program.of_kind(Kind.INPUT), held=False)
 
-    shown = program.of_kind(Kind.OUTPUT, Kind.TOTAL)
-    units = {
-        item.name: item.quantity.unit
-        for item in shown
-        if item.quantity.unit != "J" or item.kind == Kind.OUTPUT
-    }
+    units = {item.name: item.quantity.unit for item in program.columns()}
     if isinstance(figures, Mapping):
         job.figures = dict(figures)
     else:

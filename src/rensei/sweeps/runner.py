@@ -9,7 +9,7 @@ from rensei.simulation.run.rebuilding import Builds
 from rensei.simulation.run.results import Results
 from rensei.simulation.run.running import run_build
 from rensei.sweeps.cases import Case
-from rensei.sweeps.job import ERROR, Job, Row
+from rensei.sweeps.job import ERROR, NOTICES, Job, Row
 from rensei.sweeps.table_file import WEATHER
 
 
@@ -31,7 +31,11 @@ class Runner:
         except Exception as error:  # in a user's own figure
             return {ERROR: f"{type(error).__name__}: {error}"}
         broken = [name for name, value in row.items() if not math.isfinite(value)]
-        return {ERROR: f"{broken[0]} is {row[broken[0]]}."} if broken else row
+        return (
+            {ERROR: f"{broken[0]} is {row[broken[0]]}."}
+            if broken
+            else row | {NOTICES: results.notices}
+        )
 
     def _run(self, case: Case) -> Results:
         values = dict(case)

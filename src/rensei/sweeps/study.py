@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rensei.coupling.equations.notices import without_numbers
 from rensei.errors import ModelError, RenseiWarning
 from rensei.network.model.component import Component
 from rensei.network.model.system import as_system
@@ -18,7 +20,7 @@ from rensei.simulation.run.span import check_days
 from rensei.sweeps.cases import TableChoice, list_cases
 from rensei.sweeps.executors import on_cluster, on_threads
 from rensei.sweeps.figures import Figure
-from rensei.sweeps.job import ERROR, Job, prepare, read_weathers
+from rensei.sweeps.job import ERROR, NOTICES, Job, prepare, read_weathers
 from rensei.sweeps.journal import Journal, fingerprint
 from rensei.sweeps.table_file import WEATHER, name_columns
 from rensei.text.writing import is_stream, replacing, write_metadata
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = 1
+_NAMED_CASES = 6  # in one notice
 _COUNT = 100  # of points in a sample, by default
 
 
@@ -55,9 +58,10 @@ def sweep(
     The cases are each row of the `table`, with each of `count` points of a Latin hypercube over
     the ranges in `sample`, with each combination in the `grid`. They name parameters, or "weather".
     A table's column "case" names its cases, and is kept.
-    A figure is "column:statistic" (min, max, mean, last or total), or a named function of the
-    results; by default, each output's mean or total. Cases run on `workers` threads, or on the
-    Dask cluster at `scheduler`. With `out` the table is saved, and a stopped sweep resumes.
+    A figure is "column:statistic" (min, max, mean, last, total, or a flow's amount), or a named
+    function of the results; by default, each output's mean or total. Cases run on `workers`
+    threads, or on the Dask cluster at `scheduler`. With `out` the table is saved, and a stopped
+    sweep resumes. The table's `attrs["notices"]` lists each case's notices.
     """
     if workers is not None and workers < 1:
         raise ModelError(f"`workers` is {workers}, but must be at least 1.")
@@ -101,11 +105,31 @@ def sweep(
     names = list(dict.fromkeys(name for case in cases for name in case))
     records = [case | {ERROR: ""} | rows[index] for index, case in enumerate(cases)]
     frame = pd.DataFrame(records, columns=[*names, *job.figures, ERROR])
+    frame.attrs["notices"] = [list(rows[index].get(NOTICES, ())) for index in range(len(cases))]
+    for text in _merged_notices(frame.attrs["notices"]):
+        warnings.warn(text, RenseiWarning, stacklevel=2)
     if out is not None:
         _save_table(frame, Path(out))
     if journal:
         journal.path.unlink(missing_ok=True)
     return frame
+
+
+def _merged_notices(notices: Sequence[Sequence[str]]) -> list[str]:
+    """Each case's notices, with those that differ only in numbers given once, as in the first."""
+    groups: dict[tuple[str, int], tuple[str, list[int]]] = {}
+    for number, texts in enumerate(notices, 1):
+        counts = Counter[str]()
+        for text in texts:
+            counts[pattern := without_numbers(text)] += 1
+            groups.setdefault((pattern, counts[pattern]), (text, []))[1].append(number)
+    merged = []
+    for text, numbers in groups.values():
+        more = len(numbers) - _NAMED_CASES
+        listed = ", ".join(map(str, numbers[:_NAMED_CASES])) + f" and {more} more" * (more > 0)
+        which = f"Case{'s' * (len(numbers) > 1)} {listed}"
+        merged.append(f"{'Every case' if len(numbers) == len(notices) else which}: {text}")
+    return merged
 
 
 def _save_table(frame: pd.DataFrame, path: Path) -> None:

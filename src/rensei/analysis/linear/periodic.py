@@ -18,7 +18,7 @@ from rensei.constants import DAY, HOUR
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.errors import ModelError, unknown
 from rensei.network.model.component import Component
-from rensei.network.units import Quantity
+from rensei.network.units import Quantity, is_averaged
 from rensei.runtime.engine import Array
 from rensei.simulation.run.inputs import InputChoice, Inputs
 
@@ -157,7 +157,7 @@ def _periodic_states(linear: LinearModel, steps: Array, first: Array, last: Arra
 def _outputs(
     linear: LinearModel, times: Array, states: Array, values: Array, totals: Array
 ) -> dict[str, Array]:
-    """The outputs by name. A power is its mean over the interval that ends at its row.
+    """The outputs by name. A power or a flow is its mean over the interval up to its row.
 
     The period repeats, so the first row has the mean of the last interval.
     """
@@ -165,7 +165,7 @@ def _outputs(
     mean_inputs = np.diff(totals, axis=0) / widths
     drift = np.diff(states, axis=0) / widths - mean_inputs @ linear.B.T - linear.rate
     means = np.linalg.solve(linear.A, drift.T).T @ linear.C.T + mean_inputs @ linear.D.T
-    is_power = [linear.units[name] == "W" for name in linear.outputs]
+    is_mean = [is_averaged(linear.units[name]) for name in linear.outputs]
     instant = states @ linear.C.T + values @ linear.D.T
-    outputs = linear.y + np.where(is_power, np.vstack([means[-1], means]), instant)
+    outputs = linear.y + np.where(is_mean, np.vstack([means[-1], means]), instant)
     return dict(zip(linear.outputs, outputs.T, strict=True))

@@ -208,8 +208,7 @@ def read_terminals(
     outputs = []
     for item in assembly.io.outputs:
         if item.name in results:
-            tally = None if item.quantity.unit == "W" else item.total
-            outputs.append(OutputSpec(item.name, item.quantity, results[item.name], tally))
+            outputs.append(OutputSpec(item.name, item.quantity, results[item.name], item.tally))
     inputs = [InputSpec(item.name, item.quantity, item.start) for item in variables]
     streams = _pair_into_streams(ends, feedthrough)
     return Terminals(inputs, list(unclaimed.values()), channels, givers, takers, streams, outputs)

@@ -1,6 +1,7 @@
 """Stratified storage in tanks."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise, product
 from math import pi
 
@@ -53,6 +54,9 @@ class Storage(Component):
     coils: list[Coil] = []
     heaters: list[ImmersionHeater] = []
     sensors: list[Sensor] = []
+
+    def _least_nodes(self) -> Iterator[tuple[str, int]]:
+        yield "", self.tanks * self.layers
 
     def build(self, net: Network) -> None:
         capacity = WATER.density * WATER.specific_heat * self.volume / self.layers

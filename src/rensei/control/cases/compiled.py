@@ -69,12 +69,10 @@ class CompiledCase:
         readable = program.of_kind(Kind.NODE, Kind.DISCRETE, Kind.TOTAL, Kind.TIME, Kind.INPUT)
         self.variables = {item.name: item for item in readable} | self.outputs
         self.references = {name: self._find_references(name) for name in self.signals}
-        totals = {item.name: item.reference for item in program.of_kind(Kind.TOTAL)}
-        self.powers = [name for name, item in self.outputs.items() if item.quantity.unit == "W"]
-        totals = {name: totals[f"{name}_energy"] for name in self.powers}
-        self._power_indices = {name: index for index, name in enumerate(self.powers)}
+        self.means = {program.variables[place].name: mean for place, mean in program.means.items()}
+        self._mean_indices = {name: index for index, name in enumerate(self.means)}
         case = at_site(case, program.equations.assembly.site)
-        self.scoring = scoring(case, self.zones.values(), self.meters, self.outputs, totals)
+        self.scoring = scoring(case, self.zones.values(), self.meters, self.outputs, self.means)
         self.scales = KeyFigureScales(list(self.zones.values()), self.meters, self.area)
         self.periods = discovery.periods(built.weather) | case.periods
         self.digest = sha256(program.code + self.scoring.digest).digest()
@@ -89,12 +87,12 @@ class CompiledCase:
             self.earliest, self.latest = built.weather.start, built.weather.end
 
     def readings(self, names: Iterable[str], *, means: bool = True) -> batch.Readings:
-        """Tell the runtime how to read these variables. With `means`, powers are averaged."""
+        """Tell the runtime how to read these. With `means`, powers and flows are averaged."""
         rows = []
         for name in names:
             if name not in self.variables:
                 raise unknown("The model", "output", name, self.outputs | self.signals)
-            index = self._power_indices.get(name, -1) if means else -1
+            index = self._mean_indices.get(name, -1) if means else -1
             rows.append((self.variables[name].reference, index))
         return np.array(rows, dtype=np.int32).reshape(-1, 2)
 

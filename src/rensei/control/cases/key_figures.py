@@ -7,7 +7,7 @@ import numpy as np
 
 from rensei.constants import HOUR, KILOWATT_HOUR
 from rensei.control.cases.definition import CARRIERS, TARIFFS, Carrier, Case, Tariff, Zone, bounds
-from rensei.coupling.codegen.variables import Variable
+from rensei.coupling.codegen.variables import Mean, Variable
 from rensei.errors import unknown
 from rensei.runtime import batch
 from rensei.runtime.engine import Array
@@ -31,9 +31,9 @@ def scoring(
     zones: Iterable[Zone],
     meters: Mapping[str, Carrier],
     outputs: Mapping[str, Variable],
-    totals: Mapping[str, int],
+    means: Mapping[str, Mean],
 ) -> batch.Scoring:
-    """Tell the runtime what to accumulate. `totals` are the references of the powers' integrals."""
+    """Tell the runtime what to accumulate. `means` are those of the powers and flows."""
     bands = []
     for zone in zones:
         lower, upper, limit = bounds(case, zone)
@@ -41,7 +41,7 @@ def scoring(
         if zone.co2:
             bands.append(batch.Band(outputs[zone.co2].reference, None, limit, 1))
     metered = [
-        batch.Meter(outputs[name].reference, totals[name], CARRIERS.index(carrier))
+        batch.Meter(outputs[name].reference, means[name].total.reference, CARRIERS.index(carrier))
         for name, carrier in meters.items()
     ]
     prices, emissions = case.prices, case.emissions
@@ -52,7 +52,8 @@ def scoring(
         )
         for name in CARRIERS
     ]
-    return batch.Scoring(bands, metered, carriers, list(totals.values()))
+    totals = {mean.total.reference: mean.seconds for mean in means.values()}
+    return batch.Scoring(bands, metered, carriers, totals)
 
 
 class KeyFigureScales:

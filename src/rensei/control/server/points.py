@@ -8,7 +8,7 @@ import numpy as np
 from rensei.control.cases.compiled import CompiledCase
 from rensei.control.simulation import Simulation
 from rensei.errors import ModelError, unknown
-from rensei.network.units import Conversion, to_si
+from rensei.network.units import Conversion, is_averaged, to_si
 from rensei.runtime.engine import Array
 
 _SOURCES = {
@@ -83,7 +83,7 @@ class Points:
         for index, name in enumerate(measured, start=1):
             item = compiled.outputs[name]
             is_continuous = item.number in smooth or name in zones
-            self.ramps[index] = is_continuous and item.quantity.unit != "W"
+            self.ramps[index] = is_continuous and not is_averaged(item.quantity.unit)
         signals = compiled.readings(compiled.signals, means=False)
         self._readings = np.vstack([compiled.readings(["time", *measured]), signals])
         self._stepped = np.flatnonzero(~self.ramps[: len(names)])

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from rensei.coupling.codegen.variables import Kind, Variable
+from rensei.coupling.codegen.variables import Kind, Mean, Variable
 from rensei.coupling.codegen.writer import Writer
 from rensei.coupling.equations.balances import Equations
 from rensei.coupling.equations.subsystems import Partition, partition
@@ -23,9 +23,17 @@ class Program:
     variables: list[Variable]
     equations: Equations
     partition: Partition
+    means: dict[int, Mean]  # of the outputs that are powers or flows, by their references
 
     def of_kind(self, *kinds: Kind) -> list[Variable]:
         return [variable for variable in self.variables if variable.kind in kinds]
+
+    def columns(self) -> list[Variable]:
+        """What results show: the outputs, and the totals that components tally."""
+        outputs = self.equations.assembly.io.outputs
+        tallied = {output.tally[0] for output in outputs if output.tally}
+        shown = self.of_kind(Kind.OUTPUT, Kind.TOTAL)
+        return [item for item in shown if item.kind == Kind.OUTPUT or item.name in tallied]
 
 
 def compile_program(assembly: Assembly, *, split: bool = True) -> Program:
@@ -33,7 +41,8 @@ def compile_program(assembly: Assembly, *, split: bool = True) -> Program:
     with deep_recursion():
         equations = Equations(assembly)
         writer = Writer(equations, subsystems := partition(equations, split=split))
-        return Program(writer.write(), writer.declared.variables, equations, subsystems)
+        declared = writer.declared
+        return Program(writer.write(), declared.variables, equations, subsystems, declared.means)
 
 
 @contextmanager

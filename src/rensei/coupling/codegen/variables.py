@@ -3,6 +3,7 @@
 import math
 from collections.abc import Container
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from rensei.coupling.codegen import format as fmt
 from rensei.coupling.codegen.encoder import Encoder
@@ -10,9 +11,10 @@ from rensei.coupling.codegen.format import Kind as Kind
 from rensei.coupling.equations.balances import Equations
 from rensei.coupling.symbolic.algebra import ONE, ZERO
 from rensei.network.model.parameters import declarations
+from rensei.network.model.ports import Output, Total
 from rensei.network.model.system import System
 from rensei.network.symbolic.expression import STEP, TIME, Expression
-from rensei.network.units import Quantity, to_si
+from rensei.network.units import Quantity, flow_integral, is_averaged, to_si
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +29,13 @@ class Variable:
     number: int  # in the graph: the value itself, or the node or power behind a rate or total
 
 
+class Mean(NamedTuple):
+    """How an output's exact mean is found: `seconds` times its total's rise in a second."""
+
+    total: Variable
+    seconds: float
+
+
 class Declarations:
     """Writes the variables into a program, and reserves its first registers.
 
@@ -38,6 +47,7 @@ class Declarations:
         self._assembly, self._graph = equations.assembly, equations.graph
         self.variables: list[Variable] = []
         self.totals: list[int] = []  # the rates that are integrated
+        self.means: dict[int, Mean] = {}  # of the powers and flows, by their references
         self.direct_outputs: list[int] = []  # the outputs that need no solve
         self.input_count = self._write_time_and_inputs()
         self.parameter_count = self._write_parameters()
@@ -61,8 +71,8 @@ class Declarations:
         encoder = self._encoder
         encoder.add(fmt.Ranges, minimum=low, maximum=quantity.maximum, factor=factor, offset=offset)
         code: int = fmt.STORED_KINDS.get(kind, kind)
-        # A run reads a power through its total, so a power would only slow the direct outputs.
-        if code == Kind.OUTPUT and number not in self._need_solve and quantity.unit != "W":
+        # A run reads a power or a flow through its total, so it would only slow the direct outputs.
+        if code == Kind.OUTPUT and not (number in self._need_solve or is_averaged(quantity.unit)):
             code = fmt.KIND_DIRECT_OUTPUT
             self.direct_outputs.append(number)
         index = encoder.register(number) if index is None else index
@@ -113,17 +123,25 @@ class Declarations:
         equations, graph, totals = self._equations, self._graph, self.totals
         for output, number in zip(self._assembly.io.outputs, equations.outputs, strict=True):
             self._declare(output.name, Kind.OUTPUT, output.quantity, number)
-            if output.total:
-                name, unit = output.total
-                quantity = Quantity(unit, f"Total of {output.name}")
-                self._declare(name, Kind.TOTAL, quantity, number, len(totals), 0.0)
-                self._declare(f"der({name})", Kind.POWER, Quantity(output.quantity.unit), number)
-                totals.append(graph.apply("divide", number, graph.constant(to_si(unit).factor)))
+            if total := output.total:
+                self._write_total(output, total, number)
         for label, rate in equations.balance.items():
             for name, part in (f"{label} in", "maximum"), (f"{label} out", "minimum"):
                 number = graph.apply(part, rate, ZERO)
                 self._declare(name, Kind.BALANCE, Quantity("J"), number, len(totals))
                 totals.append(number)
+
+    def _write_total(self, output: Output, total: Total, number: int) -> None:
+        """Declare the total of the output that was declared last, and its derivative."""
+        graph, reference, unit = self._graph, len(self.variables) - 1, output.quantity.unit
+        quantity = Quantity(total.unit, f"Total of {output.name}")
+        self._declare(total.name, Kind.TOTAL, quantity, number, len(self.totals), 0.0)
+        self.totals.append(rate := graph.apply("divide", number, graph.constant(total.seconds)))
+        if is_averaged(unit):
+            self.means[reference] = Mean(self.variables[-1], total.seconds)
+        if flow_integral(unit) and not output.tally and total.seconds != 1:  # such as m3/h
+            number, unit = rate, f"{total.unit}/s".replace("/m2/s", "/(m2.s)")
+        self._declare(f"der({total.name})", Kind.POWER, Quantity(unit), number)
 
     def _write_internals(self) -> None:
         """The nodes with their rates, what external blocks read, and the air paths' solution."""

@@ -153,6 +153,7 @@ class Writer:
                 (source,) = graph.operands[number]
                 if graph.operands[source] and within_step(source) and source not in means:
                     encoder.aliases.add(number)
+        rates = [item.number for item in self.declared.variables if item.kind == fmt.Kind.POWER]
         encoder.routines = {
             Routine.TIME_ONLY: time_only,
             Routine.DRIVERS: driving - time_only,
@@ -165,7 +166,7 @@ class Writer:
             Routine.LIMITS: from_scratch(n for hold in equations.holds for n in hold.limits),
             Routine.SWITCHES: from_scratch(new for _, new in equations.switches.values()),
             Routine.DIRECT_OUTPUTS: from_scratch(self.declared.direct_outputs),
-            Routine.OUTPUTS: from_scratch(chain(equations.outputs, *equations.reads)),
+            Routine.OUTPUTS: from_scratch(chain(equations.outputs, rates, *equations.reads)),
         }
         ahead = *sorted(indirect), *sorted(drivers & time_only)
         ordered = *ahead, *sorted(drivers - time_only)

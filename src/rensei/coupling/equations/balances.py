@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from rensei.coupling.equations.massless import exchanged_rows
 from rensei.coupling.equations.notices import grouped_notices
 from rensei.coupling.equations.pressure_network import Airflow
 from rensei.coupling.flatten.assembly import Assembly
@@ -256,7 +257,10 @@ class Equations:
         }
 
     def _require_determined(self) -> None:
-        """Refuse a group of massless nodes whose temperature nothing determines."""
+        """Refuse a group of massless nodes whose temperature nothing determines.
+
+        The others' balances are arranged so that each row involves its own node.
+        """
         graph = self.graph
         massless = [row for row in range(len(self.nodes)) if row not in self.stores]
         links = [key for key, value in self.conductance.items() if graph.value[value] != 0]
@@ -279,6 +283,16 @@ class Equations:
                     f"{names}: a node with a capacity of 0 is tied to nothing. Give it a capacity, "
                     "or link it to a node with one, to a boundary or to a port."
                 )
+        if moved := exchanged_rows(massless, inner, self.nodes):
+            self._move_balances(moved)
+
+    def _move_balances(self, moved: dict[int, int]) -> None:
+        self.conductance, self.forcing = (
+            {(moved.get(row, row), other): value for (row, other), value in terms.items()}
+            for terms in (self.conductance, self.forcing)
+        )
+        one_way = {moved.get(row, row): sizes for row, sizes in self.one_way.items()}
+        self.one_way = defaultdict(list, one_way)
 
     def _holds(self) -> list[SetPoints]:
         graph = self.graph

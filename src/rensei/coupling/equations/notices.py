@@ -30,12 +30,17 @@ def grouped_notices(notices: Iterable[Notice], graph: Graph) -> list[list[Notice
         condition = graph.intern(item.condition, item.owner)
         if graph.level[condition] == Level.CONSTANT and not graph.value[condition] > 0:
             continue
-        pattern = _NUMBER.sub("0", item.message.replace(f"{item.owner}.", "."))
+        pattern = without_numbers(item.message.replace(f"{item.owner}.", "."))
         own = variants[item.owner, pattern]
         variant = min(own.setdefault(item.message, len(own)), _MAX_APART)
         value = graph.intern(item.value, item.owner) if "{}" in item.message else condition
         groups[pattern, variant][NoticeValues(condition, value, item.message, item.owner)] = None
     return [_by_owner(group) for group in groups.values()]
+
+
+def without_numbers(text: str) -> str:
+    """What like notices have in common."""
+    return _NUMBER.sub("0", text)
 
 
 def _by_owner(group: Iterable[NoticeValues]) -> list[NoticeValues]:

@@ -1,8 +1,8 @@
 """Assemble a model: build its components, then join their ports."""
 
 import gc
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from rensei.coupling.flatten.choice_notices import choice_notices
@@ -11,14 +11,28 @@ from rensei.coupling.flatten.given_values import value_notices
 from rensei.coupling.flatten.junctions import Junctions
 from rensei.coupling.flatten.model_io import ModelIO
 from rensei.coupling.flatten.streams import Edge
-from rensei.network.model.flat_model import FlatModel
-from rensei.network.model.network import Network
+from rensei.coupling.flatten.unused import note_unused
+from rensei.network.model.flat_model import FlatModel, Notice
+from rensei.network.model.network import MAX_NODES, Network, too_many_nodes
 from rensei.network.model.site import Site
 from rensei.network.model.system import System
 from rensei.network.model.weather import CHANNELS
-from rensei.network.symbolic.expression import Expression, Parameter
+from rensei.network.symbolic.expression import Expression, Parameter, Value
 from rensei.network.symbolic.functions import series
 from rensei.network.units import Quantity
+
+# A weather input, another, when that one's value rules out the first's start, and the words for it.
+# The sky is at most a few kelvin warmer than the air, and seldom 30 K colder.
+_UNSET_WEATHER: list[tuple[str, str, Callable[[Expression], Value], str]] = [
+    (
+        "sky_temperature",
+        "temperature",
+        lambda air: (air < -3) | (air > 30),
+        " °C, with air at {} °C",
+    ),
+    ("dew_point", "temperature", lambda air: air < 4.5, " °C, above the air's {} °C"),
+    ("sun_up", "direct", lambda direct: direct > 0, ", so {} W/m2 of sun come from overhead"),
+]
 
 
 @dataclass
@@ -53,6 +67,18 @@ class Assembly:
                     if tables
                     else self.io.input(f"weather.{name}", Quantity(unit, description), start)
                 )
+        if not tables:
+            self._note_unset_weather()
+
+    def _note_unset_weather(self) -> None:
+        """Tell of an input that is still at its start, where the other inputs make that absurd."""
+        weather = self.flat.weather
+        for name, other, is_absurd, words in _UNSET_WEATHER:
+            if name in weather and other in weather:
+                start, value = CHANNELS[name].start, weather[other]
+                message = f"weather.{name} is still at its start of {start:g}{words}. Give it too."
+                condition = (weather[name] == start) & is_absurd(value)
+                self.flat.notices.append(Notice(condition, value, message, ""))
 
 
 def assemble(system: System, *, tunable: bool | Collection[str] = True) -> Assembly:
@@ -60,6 +86,7 @@ def assemble(system: System, *, tunable: bool | Collection[str] = True) -> Assem
 
     Parameters that are not `tunable` (all, none, or those named) become constants.
     """
+    _refuse_huge(system)
     flat = FlatModel(tunable)
     net = Network(flat, "", shown=True)
     with uncollected():
@@ -69,7 +96,16 @@ def assemble(system: System, *, tunable: bool | Collection[str] = True) -> Assem
         flat.notices += value_notices(flat)
         if tunable is True:  # as for an FMU
             flat.notices += choice_notices(flat, assembly.parameters)
+        note_unused(flat, system)
         return assembly
+
+
+def _refuse_huge(system: System) -> None:
+    nodes = 0
+    with suppress(RecursionError):  # a system that contains itself is refused when it is built
+        for name, count in system._least_nodes():
+            if (nodes := nodes + count) > MAX_NODES:
+                raise too_many_nodes(name)
 
 
 @contextmanager

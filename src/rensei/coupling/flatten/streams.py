@@ -60,11 +60,24 @@ def resolve_streams(flat: FlatModel, ends: Ends, io: ModelIO) -> tuple[list[Edge
     return _FlowSolver(flat, ends, io).resolve()
 
 
+def _space_names(flat: FlatModel) -> dict[object, str]:
+    """The user's name for each well-mixed place: its component, or its port if that has several."""
+    ports = {
+        port.target: port for port in reversed(flat.ports) if port.gives and port.kind == "fluid"
+    }
+    owners = {point: flat.shown_owner(port.name) for point, port in ports.items()}
+    counts = Counter(owners.values())
+    return {
+        point: owner if counts[owner] == 1 else ports[point].name for point, owner in owners.items()
+    }
+
+
 class _FlowSolver:
     def __init__(self, flat: FlatModel, ends: Ends, io: ModelIO) -> None:
         self._flat = flat
         self._ends = ends
         self._io = io
+        self._spaces = _space_names(flat)
         # A hop is a pair of neighbouring points of a stream. These are the hops at each point.
         self._hops: dict[Expression, list[tuple[Stream, int]]] = {}
         for stream in flat.streams:
@@ -201,12 +214,17 @@ class _FlowSolver:
             )
 
     def _require_balance(self, balance: _Balance, terms: list[Value]) -> None:
-        owners = ", ".join(dict.fromkeys(stream.owner for stream in balance.signs))
+        place = self._spaces.get(balance.points[0], balance.place)
+        others = (self._flat.shown_owner(stream.owner) for stream in balance.signs)
+        owners = ", ".join(dict.fromkeys(others))
+        opening = ", such as an Orifice to the outdoors" * (balance.points[0] in self._spaces)
         excess, size = total(terms), total(absolute(term) for term in terms)
-        message = (
-            f"Unbalanced flows at {balance.place}: {{}} kg/s more enters than leaves. The flows "
-            f"there are those of {owners}. Make them equal, or give the excess a way out."
-        )
-        self._flat.checks.append(
-            Check(absolute(excess) <= 1e-9 * size, excess, message, balance.place)
-        )
+        for surplus, words, remedy in (
+            (excess, "enters than leaves", "give the excess a way out"),
+            (-excess, "leaves than enters", "give the rest a way in"),
+        ):
+            message = (
+                f"Unbalanced flows: {{}} kg/s more {words} {place}. The flows there are those of "
+                f"{owners}. Make them equal, or {remedy}{opening}."
+            )
+            self._flat.checks.append(Check(surplus <= 1e-9 * size, surplus, message, place))

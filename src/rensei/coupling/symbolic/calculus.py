@@ -26,27 +26,29 @@ class Calculus:
             self._linear[number] = self._linearise(number)
         return self._linear[number]
 
-    def terms(self, number: int, scale: int = ONE) -> Iterator[tuple[int, int]]:
+    def terms(self, number: int) -> Iterator[tuple[int, int]]:
         """The (coefficient, variable) pairs of a linearised value.
 
         A variable is a node, a value that depends on time alone, or ONE.
         """
         graph = self._graph
-        operation, operands = graph.operation[number], graph.operands[number]
-        if self._is_coefficient(number):
-            if (product := graph.apply("multiply", scale, number)) != ZERO:
-                yield product, ONE
-        elif graph.level[number] == Level.TIME or operation == "node":
-            yield scale, number
-        elif operation == "multiply":
-            factor, rest = operands if self._is_coefficient(operands[0]) else operands[::-1]
-            yield from self.terms(rest, graph.apply("multiply", scale, factor))
-        else:  # a sum, a difference, or a boundary that follows nodes
-            yield from self.terms(operands[0], scale)
-            if len(operands) == 2:
-                yield from self.terms(
-                    operands[1], scale if operation == "add" else graph.negate(scale)
-                )
+        waiting = [(number, ONE, False)]  # each with its scale, and whether that is to be negated
+        while waiting:  # nested generators would take quadratic time over a long sum
+            number, scale, is_negated = waiting.pop()
+            scale = graph.negate(scale) if is_negated else scale
+            operation, operands = graph.operation[number], graph.operands[number]
+            if self._is_coefficient(number):
+                if (product := graph.apply("multiply", scale, number)) != ZERO:
+                    yield product, ONE
+            elif graph.level[number] == Level.TIME or operation == "node":
+                yield scale, number
+            elif operation == "multiply":
+                factor, rest = operands if self._is_coefficient(operands[0]) else operands[::-1]
+                waiting.append((rest, graph.apply("multiply", scale, factor), False))
+            else:  # a sum, a difference, or a boundary that follows nodes
+                if len(operands) == 2:
+                    waiting.append((operands[1], scale, operation != "add"))
+                waiting.append((operands[0], scale, False))
 
     def derivative(self, number: int, leaf: int, *, through_held: bool = False) -> int:
         """The derivative with respect to a leaf. Coefficients are fixed unless `through_held`."""

@@ -54,7 +54,8 @@ def _page(program: Program, name: str) -> str:
         f"<h1>{text(name)}</h1>\n<p>{text(equations.assembly.system.description)}</p>",
         diagram(equations.assembly.flat).svg(),
         "<p>Exported by Rensei. Values are in SI, as the FMU takes and gives them. A power is that "
-        "of the instant; its running total ends in <code>_energy</code>.</p>",
+        "of the instant; its running total ends in <code>_energy</code>, and that of a flow "
+        "in <code>_amount</code>.</p>",
     ]
     for title, kinds in _SECTIONS.items():
         if rows := [_variable(variable) for variable in variables if variable.kind in kinds]:

@@ -180,10 +180,10 @@ class Fmu(Component):
                 self._show(net, name, name, given[name], totals.get(name))
 
     def _show(self, net: Network, name: str, label: str, value: Value, total: str | None) -> None:
-        """Declare an output as `label`, and its running total unless that is an energy."""
+        """Declare an output as `label`, and its running total if that was a column."""
         variable = self._variables[name]
         output = net.output(label, value, unit=variable.unit, description=variable.description)
-        if total and variable.unit != "W":
+        if total and variable.unit != "W" and total != f"{name}_amount":
             net.tally(label.removesuffix(name) + total, output, unit=self._variables[total].unit)
 
     def _named(self) -> dict[str, Variable]:

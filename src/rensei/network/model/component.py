@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar
 
 from rensei.network import display
@@ -24,6 +25,10 @@ class Component(Parameters):
     @abstractmethod
     def build(self, net: Network) -> None:
         """Declare nodes, links, ports and outputs. Runs once, with symbolic parameters."""
+
+    def _least_nodes(self) -> Iterator[tuple[str, int]]:
+        """Its least number of nodes, by part, so that a huge model is refused at once."""
+        return iter(())
 
     def _repr_html_(self) -> str:
         return str(display.views().component_html(self))

@@ -106,6 +106,16 @@ class GivenValue:
     parameter: Parameter | None  # the model's parameter behind it, if it shows as one
 
 
+@dataclass(eq=False, slots=True)
+class SiteUse:
+    """A component's default for a value that all share, or its definition of that."""
+
+    name: str
+    value: Value
+    defines: bool
+    owner: str
+
+
 @dataclass(eq=False)
 class FlatModel:
     """Lists of declarations. A component is named by its dotted path, such as "house.wall"."""
@@ -139,7 +149,17 @@ class FlatModel:
     site: dict[str, ForwardReference] = field(default_factory=dict)
     site_callbacks: list[Callable[[Site | None], object]] = field(default_factory=list)
     site_defaults: set[str] = field(default_factory=set)  # parameters that follow the site
+    site_uses: list[SiteUse] = field(default_factory=list)
+    shown: set[str] = field(default_factory=set)  # the paths of the components that users see
+    # The signals for which the user gave a value, each with its component, its name and the value.
+    signal_values: dict[Input, tuple[str, str, float]] = field(default_factory=dict)
     connections: Connections = field(default_factory=Connections)
+
+    def shown_owner(self, name: str) -> str:
+        """The innermost component that users see, among those that hold what has this name."""
+        while name not in self.shown and "." in name:
+            name = name.rpartition(".")[0]
+        return name
 
     def is_tunable(self, parameter: Parameter) -> bool:
         return self.tunable if isinstance(self.tunable, bool) else parameter.name in self.tunable

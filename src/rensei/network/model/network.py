@@ -24,6 +24,7 @@ from rensei.network.model.flat_model import (
     Hold,
     Notice,
     Path,
+    SiteUse,
     Stream,
     TracerUse,
 )
@@ -57,6 +58,13 @@ class _LocatedError(ModelError):
     """An error that already names its component."""
 
 
+def too_many_nodes(name: str) -> ModelError:
+    return ModelError(
+        f"{name} takes the model past {MAX_NODES:,} nodes. Use fewer cells or layers, or "
+        "condense a part."
+    )
+
+
 class Network:
     """The builder that `Component.build` receives. All that it declares goes into the flat model.
 
@@ -80,10 +88,7 @@ class Network:
     ) -> Expression:
         """An unknown. With no capacity (J/K for a temperature) it is always in balance."""
         if len(self._flat.nodes) >= MAX_NODES:
-            raise ModelError(
-                f"{name} takes the model past {MAX_NODES:,} nodes. Use fewer cells or layers, or "
-                "condense a part."
-            )
+            raise too_many_nodes(name)
         quantity = Quantity(self._unit(name, unit))
         node = Unknown("node", self._full(name), quantity, start, self.path)
         self._flat.nodes.append(node)
@@ -218,6 +223,7 @@ class Network:
     def site(self, name: str, default: Value, *, define: bool = False) -> Expression:
         """A value that all components share, such as the air "pressure". One may `define` it."""
         shared = self._flat.site.setdefault(name, ForwardReference(default))
+        self._flat.site_uses.append(SiteUse(name, default, define, self.path))
         if define:
             shared.target = default
         return shared
@@ -332,18 +338,18 @@ class Network:
     def output(self, name: str, value: Value, *, unit: str, description: str = "") -> Expression:
         """A signal for other components and a column of the results.
 
-        A power (unit "W") is reported as its mean over each interval.
+        A power (unit "W") or a flow (such as "kg/s") is reported as its mean over each interval.
         """
         return self._output(name, Quantity(self._unit(name, unit), description), value)
 
     def tally(self, name: str, output: Expression, *, unit: str) -> None:
-        """Report the integral of an output over the run, without the warm-up.
+        """Report the integral of an output over the run, without the warm-up, as a column.
 
         `unit` is the output's times seconds, as "kg" for "kg/s", or "h" for a plain number.
         """
-        if not isinstance(output, Output) or output.total:
+        if not isinstance(output, Output) or output.tally or output.quantity.unit == "W":
             raise ModelError(f"Cannot tally {name}. Give what net.output returned, but no power.")
-        output.total = self._full(name), self._unit(name, unit)
+        output.tally = self._full(name), self._unit(name, unit)
 
     def require(self, condition: Value, message: str, value: Value = 0.0) -> None:
         """Refuse to run unless the condition holds. `{}` in the message stands for `value`."""
@@ -432,7 +438,10 @@ class Network:
         self._shows_parts = component.shows_parts
         self._is_builtin = type(component).build.__module__.startswith("rensei.")
         try:
-            self._symbolic(component).build(self)
+            symbolic = self._symbolic(component)
+            if self._shown:
+                self._note_given(component)
+            symbolic.build(self)
         except ModelError as error:
             if isinstance(error, _LocatedError) or not self.path:
                 raise
@@ -454,6 +463,14 @@ class Network:
                     symbols[name] = own
             record_validation(component, symbols)
         return symbolic
+
+    def _note_given(self, component: Component) -> None:
+        """Keep the signals' values that the user stated, since a connection would replace them."""
+        self._flat.shown.add(self.path)
+        for name, value in component._given_signals():
+            for terminal in self._terminals.get(name, []):
+                if isinstance(terminal, Input):
+                    self._flat.signal_values[terminal] = self.path, name, value
 
     def _input(self, name: str, quantity: Quantity, default: Value | None) -> Input:
         terminal = Input(self._full(name), quantity, default)

@@ -161,6 +161,15 @@ class Parameters(BaseModel):
             for name, value, declaration in group._entries():
                 yield f"{prefix}.{name}", value, declaration
 
+    def _given_signals(self) -> Iterator[tuple[str, float]]:
+        """The signals that were given a number, and not left at their defaults, by dotted name."""
+        for name, declaration in declarations(type(self)).items():
+            given = declaration.signal and name in self.model_fields_set
+            if given and isinstance(value := getattr(self, name), int | float):
+                yield name, value
+        for prefix, group in self._groups():
+            yield from ((f"{prefix}.{name}", value) for name, value in group._given_signals())
+
     def _substitute(
         self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""
     ) -> Self:

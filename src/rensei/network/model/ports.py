@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from rensei.errors import ModelError
 from rensei.network.symbolic.choices import peek
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
-from rensei.network.units import Quantity
+from rensei.network.units import Quantity, flow_integral, to_si
 
 Condition = Value | Callable[[], Value]  # a function is called only if the value is wanted
 
@@ -90,19 +90,35 @@ class Input(ForwardReference):
         self.default = default
 
 
+class Total(NamedTuple):
+    """An output's integral over time. It grows by 1 in `seconds` while the output is 1."""
+
+    name: str
+    unit: str
+    seconds: float
+
+
 class Output(ForwardReference):
     """A signal that a component gives."""
 
-    __slots__ = ("name", "quantity", "total")
+    __slots__ = ("name", "quantity", "tally")
 
     def __init__(self, name: str, quantity: Quantity, value: Value, owner: str) -> None:
         super().__init__(value)
         self.name = name
         self.quantity = quantity
         self.owner = owner
-        self.total: tuple[str, str] | None = None  # the name and unit of its integral over time
-        if quantity.unit == "W":
-            self.total = f"{name}_energy", "J"
+        self.tally: tuple[str, str] | None = None  # the name and unit of a column of its integral
+
+    @property
+    def total(self) -> Total | None:
+        """Its integral over time. A power and a flow always have one."""
+        if self.tally:
+            return Total(*self.tally, to_si(self.tally[1]).factor)
+        if self.quantity.unit == "W":
+            return Total(f"{self.name}_energy", "J", 1.0)
+        flow = flow_integral(self.quantity.unit)
+        return Total(f"{self.name}_amount", *flow) if flow else None
 
 
 Terminal = Port | Input | Output

@@ -1,7 +1,7 @@
 """Components joined into a larger component."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import PrivateAttr
@@ -85,6 +85,11 @@ class System(Component):
             if self._place_of is None:
                 raise
             raise ModelError(f"{self._place_of(*names)}: {error}") from None
+
+    def _least_nodes(self) -> Iterator[tuple[str, int]]:
+        for name, component in self._components.items():
+            for part, count in component._least_nodes():
+                yield f"{name}.{part}".removesuffix("."), count
 
     def _substitute(
         self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""

@@ -58,6 +58,9 @@ class Expression:
     def __mod__(self, other: Value) -> Expression:
         return self - other * Expression("floor", self / other)
 
+    def __rmod__(self, other: Value) -> Expression:
+        return other - self * Expression("floor", other / self)
+
     def __floordiv__(self, other: Value) -> Expression:
         return Expression("floor", self / other)
 

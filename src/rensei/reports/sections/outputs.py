@@ -31,8 +31,10 @@ def outputs_table(results: Results, most: int = 1000) -> str:
         values = [figures.last] if steady else [figures.min, figures.mean, figures.max]
         is_fixed = unit in ("degC", "W")
         cells = [fixed(value, 1 + steady) if is_fixed else number(value) for value in values]
-        total = fixed(figures.total, 1) * (unit == "W" and not steady)
-        return [name, *cells, unit_sign(unit), total]
+        total = f"{fixed(figures.total, 1)} kWh" * (unit == "W")
+        if amount := results.amounts.get(name):
+            total = f"{number(amount.value)} {unit_sign(amount.unit)}"
+        return [name, *cells, unit_sign(unit), total * (not steady)]
 
     headings = ["Value "] if steady else ["Lowest ", "Mean ", "Highest "]
-    return table(["Output", *headings, "Unit", "Total, kWh "], map(row, names), most)
+    return table(["Output", *headings, "Unit", "Total "], map(row, names), most)

@@ -8,6 +8,7 @@ from typing import Literal
 
 from rensei.coupling.codegen.program import Program, compile_program
 from rensei.coupling.flatten.assembly import Assembly, assemble, uncollected
+from rensei.coupling.flatten.unused import note_inner_weather
 from rensei.network.model.component import Component
 from rensei.network.model.system import as_system
 from rensei.runtime.engine import Engine
@@ -48,7 +49,9 @@ def build(
     `amend` may change the joined model before it is compiled.
     """
     assembly = assemble(as_system(model), tunable=tunable)
-    weather = assembly.system.weather if weather is None else weather
+    if weather is None:
+        weather = assembly.system.weather
+        note_inner_weather(assembly.flat, assembly.system)
     inside = None
     if weather != "inputs" and (assembly.flat.weather or weather is not None):
         inside = weather if isinstance(weather, Weather) else read_weather(weather)

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 InputChoice: TypeAlias = "str | Path | Mapping[str, Any] | pd.DataFrame | None"
 
+_FOLLOW_THE_AIR = ("weather.sky_temperature ", "weather.dew_point ")
 _MAX_NAMED = 6  # in a notice
 _SKIPPED = "The weather has no 29 February, so that day of the series is left out."
 _REPEATED = "The series has no 29 February, so its 28 February is used again on that day."
@@ -76,6 +77,12 @@ class Inputs:
         if unset and series.source:
             self.notices.append(
                 f"Inputs with no column in {series.source} keep their start: {_listed(unset)}."
+            )
+        elif "weather.temperature" in labels and (
+            left := [text for text in unset if text.startswith(_FOLLOW_THE_AIR)]
+        ):
+            self.notices.append(
+                f"These keep their start, and do not follow weather.temperature: {_listed(left)}."
             )
 
     def place(self, start: float, end: float) -> None:

@@ -13,17 +13,22 @@ _NOTED = 256  # rows from `note` are buffered, and added so many at a time
 
 
 class Recorder:
-    """Records each output at the rows' times. A power's mean comes from its running total."""
+    """Records each output at the rows' times. Means come from running totals."""
 
     def __init__(self, program: Program, engine: Engine) -> None:
         self._engine = engine
-        shown = program.of_kind(Kind.TIME, Kind.OUTPUT, Kind.TOTAL)
-        self._outputs = [it for it in shown if it.kind != Kind.TOTAL or it.quantity.unit != "J"]
+        self._outputs = [*program.of_kind(Kind.TIME), *program.columns()]
         self._lines = program.of_kind(Kind.BALANCE)
-        totals = {item.name: item.reference for item in program.of_kind(Kind.TOTAL)}
-        self.references = [totals.get(f"{it.name}_energy", it.reference) for it in self._outputs]
-        powers = [place for place, item in enumerate(self._outputs) if item.quantity.unit == "W"]
-        self._summed = np.array([0, *powers])  # the columns of time and of running totals
+        self.references = [item.reference for item in self._outputs]
+        means = {
+            place: program.means[reference]
+            for place, reference in enumerate(self.references)
+            if reference in program.means
+        }
+        for place, mean in means.items():
+            self.references[place] = mean.total.reference
+        self._summed = np.array([0, *means])  # the columns of time and of running totals
+        self._seconds = np.array([mean.seconds for mean in means.values()])
         self._columns = Columns([item.name for item in self._outputs])
         self._columns.append(engine.get([item.reference for item in self._outputs])[None])
         self._noted: list[Array] = []
@@ -39,7 +44,7 @@ class Recorder:
         np.subtract(totals[1:], totals[:-1], out=gained[1:])
         self._last = totals[-1].copy()
         gained /= gained[:, :1].copy()
-        rows[:, self._summed[1:]] = gained[:, 1:]
+        rows[:, self._summed[1:]] = gained[:, 1:] * self._seconds
         self._columns.append(rows)
 
     def note(self) -> None:

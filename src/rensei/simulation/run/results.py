@@ -15,6 +15,7 @@ import numpy as np
 from rensei.constants import HOUR, KILOWATT_HOUR
 from rensei.errors import unknown
 from rensei.network import display
+from rensei.network.units import flow_integral, is_averaged
 from rensei.runtime.engine import Array, Statistics
 from rensei.simulation.run.columns import Columns
 from rensei.text.writing import replacing, write_metadata
@@ -48,7 +49,7 @@ class EnergyBalance:
 
 
 class Figures(NamedTuple):
-    """The summary of one column. For a power, the first row is not counted."""
+    """The summary of one column. For a power or a flow, the first row is not counted."""
 
     min: float
     max: float
@@ -57,12 +58,20 @@ class Figures(NamedTuple):
     total: float  # of a power, kWh; of any other column, its unit times hours
 
 
+class Amount(NamedTuple):
+    """What a flow has carried in all, such as 1800 kg."""
+
+    value: float
+    unit: str
+
+
 @dataclass(frozen=True, eq=False)
 class Results:
     """A run's outputs by name, such as `results["room.temperature"]`.
 
-    `time` is in seconds from 1 January 00:00. A power (W) is the mean over the interval that ends
-    at its row; in the first row it is the power at the start. All else is as at the row's time.
+    `time` is in seconds from 1 January 00:00. A power (W) or a flow (such as kg/s) is the mean
+    over the interval that ends at its row; in the first row it is the value at the start. All else
+    is as at the row's time.
     """
 
     columns: Columns
@@ -94,6 +103,7 @@ class Results:
     def figures(self) -> Mapping[str, Figures]:
         """Each column's extremes, mean, last value and total."""
         is_power = np.array([unit == "W" for unit in self.units.values()])
+        is_mean = np.array([is_averaged(unit) for unit in self.units.values()])
         lowest, highest = np.outer([np.inf, -np.inf], np.ones(is_power.size))
         integral, first = np.zeros(is_power.size), None
         for block in self.columns.blocks():
@@ -102,20 +112,29 @@ class Results:
             widths = np.diff(block[0], prepend=last[0])  # s, of the interval before each row
             ends = np.einsum("ij,j", block, widths)  # BLAS would start threads
             starts = np.einsum("ij,j", block[:, :-1], widths[1:]) + last * widths[0]
-            integral += np.where(is_power, ends, (starts + ends) / 2)
+            integral += np.where(is_mean, ends, (starts + ends) / 2)
             last = block[:, -1]
             if (later := block[:, int(widths[0] == 0) :]).size:
                 lowest = np.minimum(lowest, later.min(axis=1))
                 highest = np.maximum(highest, later.max(axis=1))
         assert first is not None
         span = last[0] - first[0]
-        counts = ~is_power | (span == 0)
+        counts = ~is_mean | (span == 0)
         lowest = np.where(counts, np.minimum(lowest, first), lowest)
         highest = np.where(counts, np.maximum(highest, first), highest)
         mean = integral / span if span else first
         total = integral / np.where(is_power, KILOWATT_HOUR, HOUR)
         table = np.column_stack([lowest, highest, mean, last, total]).tolist()
         return {name: Figures(*row) for name, row in zip(self.columns, table, strict=True)}
+
+    @cached_property
+    def amounts(self) -> Mapping[str, Amount]:
+        """What each flow has carried in all: kg of a flow in kg/s, m3 of one in m3/h."""
+        return {
+            name: Amount(self.figures[name].total * HOUR / integral.seconds, integral.unit)
+            for name, unit in self.units.items()
+            if (integral := flow_integral(unit))
+        }
 
     @cached_property
     def table(self) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from rensei.analysis.arguments import resolve_name
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.errors import ModelError, unknown
+from rensei.network.units import is_averaged
 from rensei.runtime.engine import Array
 from rensei.simulation.run.inputs import Inputs
 from rensei.simulation.run.screening import value_notices
@@ -49,7 +50,8 @@ class Measurements:
             )
         self.readings = np.column_stack([found.pop(item.name) for item in self.measured])
         self.units = np.array([item.quantity.unit for item in self.measured])
-        self.readings[0, self.units == "W"] = np.nan  # a power is a mean since the row before
+        # A power or a flow is a mean since the row before.
+        self.readings[0, [is_averaged(unit) for unit in self.units]] = np.nan
         for item, column in zip(self.measured, self.readings.T, strict=True):
             if np.isinf(column).any() or np.isfinite(column).sum() < 3:
                 raise ModelError(f"{item.name} needs at least 3 readings, and none infinite.")

@@ -161,7 +161,8 @@ bool rensei_read(Simulation *simulation, const Scoring *scoring, const Tally *ta
         const int32_t total = elapsed > 0 ? readings[i].total : -1;
         if (!rensei_get(simulation, total < 0 ? &readings[i].variable : &scoring->totals[total], 1, &values[i]))
             return false;
-        if (total >= 0) values[i] = (values[i] - tally->values[scoring->band_count + total]) / elapsed;
+        if (total >= 0)
+            values[i] = (values[i] - tally->values[scoring->band_count + total]) / elapsed * scoring->seconds[total];
     }
     return true;
 }

@@ -19,7 +19,7 @@ typedef struct { int32_t power, total, carrier; } Meter;
 /* An energy carrier's prices and emission factor, as tables of time. A carrier that no meter uses
  * has -1 for its emissions. */
 typedef struct { int32_t prices[TARIFFS], emissions; } Carrier;
-/* What to read: a variable or, unless `total` is -1, the mean power of Scoring.totals[total] since
+/* What to read: a variable or, unless `total` is -1, the mean rate of Scoring.totals[total] since
  * the interval began. */
 typedef struct { int32_t variable, total; } Reading;
 
@@ -29,7 +29,8 @@ typedef struct {
     const Band *bands;
     const Meter *meters;
     const Carrier *carriers;
-    const int32_t *totals; /* the variables of the totals whose mean powers can be read */
+    const int32_t *totals; /* the variables of the totals whose mean powers and flows can be read */
+    const double *seconds; /* in which each grows by 1 at a rate of 1: 3600 for m3 and m3/h */
     int32_t band_count, meter_count, total_count;
 } Scoring;
 
