@@ -37,6 +37,18 @@ def test_a_value_for_a_connected_signal():
     assert text.startswith("inner.room: gains is given as 0")
 
 
+def test_a_file_that_connects_a_signal_replaces_the_value_of_its_base(tmp_path):
+    room = '[components.room]\ntype = "Room"\nair_changes = 0\ngains = 90\n'
+    (tmp_path / "a.toml").write_text(f'format = 1\nclosed = ["room.air"]\n{room}')
+    (tmp_path / "b.toml").write_text(
+        'format = 1\nbase = "a.toml"\nconnections = [["plan.value", "room.gains"]]\n'
+        '[components.plan]\ntype = "Schedule"\nunit = "W"\nvalues = [[0, 5]]\n'
+    )
+    derived = rensei.load(tmp_path / "b.toml")
+    assert not notices(derived)
+    assert notices(derived.with_values({"room.gains": 90}))
+
+
 def test_each_case_of_a_sweep_has_its_own_notices():
     cases = [{"room.gains": 5.0}, {"room.volume": 40.0}, {"room.gains": 6.0}]
     with pytest.warns(

@@ -158,8 +158,6 @@ def test_a_batch_of_environments_warns_once():
 
     names = ["bucket_1.outside"], ["bucket_1.temperature"]
     batch = VectorEnvironment(buckets(), *names, num_envs=50, step=3600, days=0.25)
-    with pytest.raises(rensei.ModelError, match="Did you mean 'start'"):
-        batch.reset(options={"strat": 0})
     batch.reset(seed=0)
     actions = np.full((50, 1), 10.0)
     actions[[30, 40]] = -10

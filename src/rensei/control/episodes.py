@@ -91,8 +91,6 @@ class Episodes:
 
     def choose_start(self, rng: np.random.Generator, options: Mapping[str, Any] | None) -> int:
         """The start, in steps after the earliest: random, unless the options give a "start"."""
-        for key in sorted(set(options or ()) - {"start", "reset_mask"}, key=str):
-            raise unknown("reset", "option", key, ["start"])
         if not options or options.get("start") is None:
             return int(rng.integers(self._starts))
         position = round((number("The start", options["start"]) - self._first) / self._step)

@@ -4,10 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from rensei.errors import ModelError, unknown
+from rensei.files.classes import component_class
 from rensei.files.imported import FMI_SUFFIXES
 from rensei.files.library import locate
 from rensei.files.lines import MAX_INCLUDES, place_of_key
 from rensei.files.validation import check_value_types
+from rensei.network.model.parameters import declarations
 from rensei.text.toml import read_toml
 
 Document = dict[str, Any]
@@ -32,6 +34,7 @@ def read_document(path: Path, including: tuple[Path, ...]) -> Document:
         inherited = read_document(base, (*including, path.resolve()))
         for name in document.pop("without", []):
             _remove(inherited, name, base)
+        _drop_replaced_values(inherited, document.get("connections", []))
         document = _merged(inherited, document)
     return document
 
@@ -60,6 +63,22 @@ def _remove(document: Document, name: str, path: Path) -> None:
     document["closed"] = kept(document.get("closed", []))
     exposed = document.get("expose", {})
     document["expose"] = {key: kept(members) for key, members in exposed.items() if kept(members)}
+
+
+def _drop_replaced_values(base: Document, connections: list[list[str]]) -> None:
+    """A file that connects a signal means to replace its base's value for it."""
+    for address in (address for pair in connections for address in pair):
+        component, _, name = address.partition(".")
+        table = base.get("components", {}).get(component, {})
+        if isinstance(table.get(name), int | float) and _is_signal(table, name):
+            del table[name]
+
+
+def _is_signal(table: Document, name: str) -> bool:
+    """Whether a component's field is a signal. An output may have the name of a parameter."""
+    kind = component_class(table["type"][0]) if "type" in table else None
+    declaration = declarations(kind).get(name) if kind else None
+    return declaration is not None and declaration.signal
 
 
 def _merged(base: Document, changes: Document, *, top: bool = True) -> Document:

@@ -62,7 +62,7 @@ class Experiment:
         return self._running.readings()
 
     def run(self) -> Array:
-        """The measured outputs at every row. A power is its mean since the row before."""
+        """The measured outputs at every row. A power or a flow is its mean since the row before."""
         return self._running.run(self._segments)
 
     def linearised(self) -> Linearisation:
@@ -118,69 +118,6 @@ class _Replay:
             for item, mean in zip(self._measured, means, strict=True)
         ]
 
-    def start(self, values: Array, offsets: Array | None = None) -> dict[str, float]:
-        """Begin a run with these parameters, and `offsets` on the states. Returns the states."""
-        given = list(zip(self._free, values.tolist(), strict=True))
-        named = {item.name: value for item, value in given}
-        parameters = self._parameters = {item.reference: value for item, value in given}
-        if self.choices.hold(named, meshes=False):
-            self._running = self._own
-        else:
-            built, parameters = self._builds.for_values(named, self._weather, meshes=False)
-            if built.program is not self._running.program:
-                self._running = _Replay(built.program, self._data)
-            offsets = None if offsets is None else self._carried_over(offsets)
-        return self._running.start(parameters, self._segments[0][0], offsets)
-
-    def readings(self) -> Array:
-        """The measured outputs now."""
-        return self._running.readings()
-
-    def run(self) -> Array:
-        """The measured outputs at every row. A power is its mean since the row before."""
-        return self._running.run(self._segments)
-
-    def linearised(self) -> Linearisation:
-        """Linearise the model at the run's present state, in terms of `states`."""
-        if [item.name for item in self._running.states] == [item.name for item in self.states]:
-            return self._running.linearised()
-        # This only shapes the filter on the errors, until the fit goes on with the new nodes.
-        try:
-            self._own.start(self._parameters, self._segments[0][0], None)
-        except RenseiError:
-            self._own.start({}, self._segments[0][0], None)
-        return self._own.linearised()
-
-    def _carried_over(self, offsets: Array) -> Array:
-        """The offsets for the running build. A new node takes the mean of those in its unit."""
-        known = {item.name: offset for item, offset in zip(self.states, offsets, strict=True)}
-        units = np.array([item.quantity.unit for item in self.states])
-        means = {unit: offsets[units == unit].mean() for unit in set(units)}
-        states = self._running.states
-        return np.array([known.get(it.name, means.get(it.quantity.unit, 0.0)) for it in states])
-
-
-class _Replay:
-    """One engine of one program."""
-
-    def __init__(self, program: Program, data: Measurements) -> None:
-        self.program, self._times = program, data.times
-        self._engine, self._inputs = engine_for(program), program.of_kind(Kind.INPUT)
-        self._rows = sorted(program.equations.stores)
-        nodes = program.of_kind(Kind.NODE)
-        self.states = [nodes[row] for row in self._rows]
-        outputs = {item.name: item for item in program.of_kind(Kind.OUTPUT)}
-        names = [item.name for item in data.measured]
-        if [item.name for item in self._inputs] != data.input_names or {*names} - outputs.keys():
-            raise ModelError("The fitted parameters change the model's inputs or outputs.")
-        self._measured = [outputs[name] for name in names]
-        totals = {item.name: item.reference for item in program.of_kind(Kind.TOTAL)}
-        self._is_power = data.units == "W"
-        self._references = [
-            totals[f"{item.name}_energy"] if is_power else item.reference
-            for item, is_power in zip(self._measured, self._is_power, strict=True)
-        ]
-
     def start(
         self, parameters: Mapping[int, float], inputs: Array, offsets: Array | None
     ) -> dict[str, float]:
@@ -209,9 +146,8 @@ class _Replay:
         rows = np.vstack([first, rows])
         if self._is_mean.any():
             steps = np.maximum(np.diff(times), 1e-9)[:, None]
-            rows[1:, self._is_mean] = (
-                np.diff(rows[:, self._is_mean], axis=0) / steps * self._seconds
-            )
+            gained = np.diff(rows[:, self._is_mean], axis=0)
+            rows[1:, self._is_mean] = gained / steps * self._seconds
         return rows
 
     def linearised(self) -> Linearisation:

@@ -130,13 +130,14 @@ def _search(
     estimator = Estimator(problem, interpolation)
     if not keep_outliers:
         estimator.leave_out_outliers()
-    notices = [*built.notices, *measurements.notices]
+    notices = [*built.weather_notices, *measurements.notices]
     if interpolation is None and (
         notice := _INTERPOLATION_NOTICES.get(problem.experiment.interpolation)
     ):
         notices.append(f"{notice}, and are taken so. --interpolation decides otherwise.")
     result = fit_result(program.equations.assembly.system, variables, problem, estimator, notices)
-    return result, problem.experiment.choices
+    of_model = build(result.model, "inputs").notices  # for the fitted values, not the guesses
+    return replace(result, notices=(*result.notices, *of_model)), problem.experiment.choices
 
 
 def _free_names(program: Program, free: Iterable[str] | None) -> list[str]:
