@@ -165,3 +165,13 @@ def test_memory_is_flat_over_100_000_steps(options, record_property):
             sizes.append(int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE)
     record_property("growth", sizes[1] - sizes[0])
     assert sizes[1] - sizes[0] < 1e6  # ten bytes a step
+
+
+def test_options_with_no_effect_are_named(options):
+    environment = Environment(**options)
+    with pytest.warns(rensei.RenseiWarning, match="no effect: 'strat'. It takes 'start'"):
+        environment.reset(seed=np.int64(3), options={"strat": 0})
+    with pytest.warns(rensei.RenseiWarning, match="no effect: 'days'"):
+        VectorEnvironment(**options, num_envs=2).reset(seed=np.int64(3), options={"days": 2})
+    with pytest.warns(rensei.RenseiWarning, match="no `forecasts`.*horizon"):
+        Environment(**options | {"forecasts": []})

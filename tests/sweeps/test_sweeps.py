@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -182,3 +183,23 @@ def test_a_table_goes_to_a_pipe_with_no_file_beside_it(tmp_path):
     with os.fdopen(reader) as file:
         assert [line.partition(",")[0] for line in file] == ["area", "1", "2"]
     assert {*beside, *tmp_path.iterdir()} == {pipe}
+
+
+def test_a_scheduler_with_no_workers_is_told_and_the_sweep_goes_on_when_one_comes():
+    distributed = pytest.importorskip("distributed")
+    options = {"processes": False, "protocol": "tcp", "host": "127.0.0.1"}
+    cluster = distributed.LocalCluster(n_workers=0, dashboard_address="127.0.0.1:0", **options)
+    told = []
+
+    def start_a_worker(message, *_, **__):
+        if "has no workers" in str(message):
+            told.append(str(message))
+            cluster.scale(1)
+
+    with cluster, warnings.catch_warnings():
+        warnings.simplefilter("always", rensei.RenseiWarning)
+        warnings.showwarning = start_a_worker
+        address = cluster.scheduler_address
+        table = rensei.sweep(rensei.load("wall"), grid={"area": [1, 2]}, scheduler=address)
+    assert f"`dask worker {address}`" in told[0]
+    assert list(table["error"]) == ["", ""]

@@ -1,5 +1,8 @@
 """A sweep's files as spreadsheets save them give the clean cases, or name the cause."""
 
+import json
+
+import pandas as pd
 import pytest
 
 import rensei
@@ -58,3 +61,52 @@ def test_inputs_in_utc_follow_the_sites_clock(tmp_path):
     grid = {"outdoors.ground_reflectance": [0.2]}
     table = rensei.sweep(model, grid=grid, inputs=path, days=1, figures=["gain.output:last"])
     assert table["gain.output:last"].tolist() == pytest.approx([24])
+
+
+def test_digits_that_are_grouped_with_points(tmp_path):
+    cases = read(tmp_path, "c_air;r_in\n2.400.000;0,5\n1.100.000;1\n")
+    assert [case["c_air"] for case in cases] == [2.4e6, 1.1e6]
+
+
+def test_a_quoted_line_break_stays_in_its_cell_and_lines_keep_their_numbers(tmp_path):
+    text = 'room.gains,case,room.volume\n5,"two\n\nlines, 2nd",80\n6,one,90\n'
+    assert [case["case"] for case in read(tmp_path, text)] == ["two  lines, 2nd", "one"]
+    with pytest.raises(ModelError, match=r"line 5: room\.volume"):
+        read(tmp_path, text.replace("90", "9x"))
+
+
+def test_stray_quotes_swallow_no_row(tmp_path):
+    cases = read(tmp_path, 'room.gains,case\n5,first\n6,"\n7,"\n')
+    assert [case["room.gains"] for case in cases] == [5, 6, 7]
+
+
+def test_a_row_of_sums_is_told(tmp_path):
+    with pytest.warns(RenseiWarning, match="line 4: the row looks like a sum"):
+        read(tmp_path, "case,room.gains\na,1\nb,2\nTotal,3\n")
+
+
+@pytest.mark.parametrize("heading", ["case", "Name"])
+def test_cases_keep_their_names(command, tmp_path, heading):
+    (tmp_path / "cases.csv").write_text(f"area,{heading}\n5,007\n,as built\n-1,=wrong\n")
+    done = command("sweep", "wall", "--table", "cases.csv", "--days", 1, "--json", "-o", "t.csv")
+    assert [case[heading] for case in json.loads(done.out)["cases"]] == [
+        "007",
+        "as built",
+        "=wrong",
+    ]
+    assert "Case 3 (=wrong) failed" in done.err
+    lines = (tmp_path / "t.csv").read_text().splitlines()
+    assert [line.partition(",")[0] for line in lines[:4]] == [heading, "007", "as built", "'=wrong"]
+
+
+def test_a_pandas_index_names_the_cases():
+    table = pd.DataFrame({"area": [5, 6]}, index=["small", "large"])
+    assert list(rensei.sweep(rensei.load("wall"), table=table, days=1)["case"]) == [
+        "small",
+        "large",
+    ]
+
+
+def test_a_name_in_both_a_later_row_and_the_grid_is_refused():
+    with pytest.raises(ModelError, match="varies area in two ways"):
+        rensei.sweep(rensei.load("wall"), table=[{}, {"area": 3}], grid={"area": [1]})

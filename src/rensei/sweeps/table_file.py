@@ -28,6 +28,7 @@ WEATHER = "weather"  # the name under which a case gives its weather file
 _SEPARATOR = re.compile(r'\s*"?sep=.')  # a line that some spreadsheets write first
 _PARAMETER = re.compile(rf"{WEATHER}|[^\W\d][\w-]*(\.[^\W\d][\w-]*)+")
 _REMARKS = re.compile(r"(comment|description|note|remark)s?", re.IGNORECASE)
+_SUMMARY = re.compile(r"(grand )?totals?:?|sum|summe|合計", re.IGNORECASE)
 _CASE = ("case", "cases")
 NAME_COLUMNS = (*_CASE, "id", "label", "name", "scenario", "variant")  # that name the cases
 
@@ -68,6 +69,8 @@ def read_table(path: Path, headings: Collection[str] = NAME_COLUMNS) -> list[dic
                     f"{table.place(row, name)}: {name} is {cell!r}, so it keeps the model's value."
                 )
         columns[name] = ["" if math.isnan(value) else value for value in values.tolist()]
+    if any(_SUMMARY.fullmatch(cells[-1]) for cells in table.columns.values()):
+        _warn(f"{table.place(-1)}: the row looks like a sum, but is run as a case. Remove it.")
     if WEATHER in columns:
         names = [cell.replace("\\", "/") for cell in columns[WEATHER]]
         columns[WEATHER] = [name and str(path.parent / name) for name in names]

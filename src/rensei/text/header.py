@@ -45,6 +45,14 @@ def find_header(lines: Sequence[Line]) -> Header | None:
     return None
 
 
+def holds_series(lines: Sequence[Line]) -> bool:
+    """Whether there is a header with rows of times and numbers below it, and not of prose."""
+    if (header := find_header(lines)) is None:
+        return False
+    rows = (split(line.text, header.delimiter) for line in lines[header.position + 1 :])
+    return any(sum(bool(_NUMERIC.match(cell.strip())) for cell in row) > 1 for row in rows)
+
+
 def names_time(label: str) -> bool:
     """Whether a label is one of the usual names of a date or time column."""
     return not label.endswith(":") and name_and_unit(label)[0] in _TIME_NAMES and "." not in label

@@ -18,7 +18,7 @@ from rensei.text.cells import (
     split,
 )
 from rensei.text.decoding import warn_of_guess
-from rensei.text.header import Header, find_header, names_time
+from rensei.text.header import Header, find_header, holds_series, names_time
 from rensei.text.labels import name_and_unit
 from rensei.text.numbers import MISSING_VALUES
 from rensei.text.tables import open_table
@@ -30,7 +30,7 @@ _HAS_NUMBER = re.compile(r"(?<![^\W\d])(?<!\^)\d")  # The 2 of W/m2 is no number
 
 def read_series(path: str | Path, encoding: str | None = None) -> TimeSeries:
     """Read a table whose `time` column holds seconds or dates."""
-    source, text, guess = open_table(path, find_header, encoding)
+    source, text, guess = open_table(path, holds_series, encoding)
     lines = nonblank_lines(text)
     header = find_header(lines)
     if header is None:

@@ -11,7 +11,7 @@ from rensei.errors import ModelError
 from rensei.network.model import site as model_site
 from rensei.network.symbolic.table import Table
 from rensei.text.cells import Line, nonblank_lines, quoted
-from rensei.text.header import find_header
+from rensei.text.header import find_header, holds_series
 from rensei.text.tables import open_table
 from rensei.weather import cache
 from rensei.weather.channels import channel_tables
@@ -81,7 +81,7 @@ def read_weather(
 
 
 def _cached(source: str, encoding: str | None, options: dict[str, float]) -> Weather:
-    source, text, guess = open_table(source, find_header, encoding)
+    source, text, guess = open_table(source, holds_series, encoding)
     cache_file = cache.path_for(source, text, guess, options)
     if cache_file and (entry := cache.load(cache_file)):
         metadata, tables = entry
