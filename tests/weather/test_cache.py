@@ -27,7 +27,7 @@ def file(tmp_path, monkeypatch):
 
 def test_the_second_reading_parses_nothing(file, monkeypatch):
     first = read_weather(file)
-    monkeypatch.setattr(reading, "_parse", None)
+    monkeypatch.setattr(reading, "read_records", None)
     assert same(first, read_weather(file))
 
 
@@ -52,3 +52,14 @@ def test_no_cache_or_one_that_cannot_be_written(file, folder, monkeypatch):
     monkeypatch.setenv("RENSEI_CACHE", folder)
     assert read_weather(file).end == 7 * 86400
     assert list(file.parent.iterdir()) == [file]
+
+
+def test_a_flipped_bit_in_the_archives_directory_is_ignored(file):
+    first = read_weather(file)
+    (stored,) = file.parent.glob("cache/*")
+    whole = stored.read_bytes()
+    directory = whole.index(b"PK\x01\x02")
+    for place in [*range(directory, directory + 46), 100, len(whole) - 1]:
+        stored.write_bytes(whole[:place] + bytes([whole[place] ^ 0x41]) + whole[place + 1 :])
+        assert cache.load(stored) is None
+    assert same(first, read_weather(file))

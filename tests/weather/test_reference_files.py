@@ -15,7 +15,7 @@ DENVER = "ashrae140/725650TYCST.epw"
     ("name", "notice"),
     [
         (DENVER, None),
-        ("weather/855740.epw", None),
+        ("weather/855740.epw", "211 mm into 1495 mm"),
         ("weather/mannheim.epw", "0.4 h before the sun"),
         ("weather/tmy_45.000_8.000_2005_2023.epw", "read as UTC"),
         ("weather/weather_30m.epw", "no sky radiation"),

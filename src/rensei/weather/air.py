@@ -8,6 +8,7 @@ from rensei.weather.gaps import fill_nan, interpolate_gaps, refuse_long_gap, rep
 from rensei.weather.records import Array, Records
 
 _MAGNUS = (17.625, 243.04)  # 1 and degC, over water (Alduchov and Eskridge 1996)
+_DEW_POINT_ERROR = 3.0  # K by which it may differ from what the relative humidity gives
 
 # For a file with no such column at all.
 _DEFAULT_HUMIDITY = 70.0  # %
@@ -58,7 +59,11 @@ def _dew_point(records: Records, temperature: Array) -> Array:
     if 0 < np.nan_to_num(humidity).max() <= 1.1:
         humidity = humidity * 100
         records.notices.append("The relative humidity never exceeds 1: it is read as a fraction.")
-    dew_point = fill_nan(records.column("dew_point"), dew_point_at(temperature, humidity))
+    stated = records.column("dew_point")
+    if not stated.any() and (np.abs(dew_point_at(temperature, humidity)) > _DEW_POINT_ERROR).any():
+        stated = np.full(stated.size, np.nan)
+        records.notices.append("The dew point is zero throughout: the relative humidity is used.")
+    dew_point = fill_nan(stated, dew_point_at(temperature, humidity))
     if np.isnan(dew_point).all():
         report_missing(records, "humidity", dew_point, f"{_DEFAULT_HUMIDITY:g} % is assumed")
         return dew_point_at(temperature, _DEFAULT_HUMIDITY)
@@ -91,8 +96,12 @@ def _wind(records: Records) -> dict[str, Array]:
     """Wind speed, and direction as a unit vector, so that 350° to 10° passes through north."""
     speed = _filled(records, "wind speed", records.column("wind_speed"), _DEFAULT_WIND_SPEED, "m/s")
     angle = np.radians(records.column("wind_direction"))
-    remedy = "north is assumed" if np.isnan(angle).all() else "it is interpolated"
-    report_missing(records, "wind direction", np.where(speed == 0, 0.0, angle), remedy)
+    if np.isnan(angle).all() and speed.any():
+        report_missing(records, "wind direction", angle, "north is assumed")
+    else:
+        report_missing(
+            records, "wind direction", np.where(speed == 0, 0.0, angle), "it is interpolated"
+        )
     return {
         "wind_speed": speed,
         "wind_east": fill_nan(interpolate_gaps(records.times, np.sin(angle)), 0.0),

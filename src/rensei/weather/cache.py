@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
+from io import BytesIO
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from rensei.network.symbolic.table import Table
 from rensei.text import replacing
 
 _MAX_FILES = 40  # files
+_CHECKSUM_SIZE = 32  # bytes of SHA-256 after the archive, whose own checks miss its directory
 _PACKAGE = Path(__file__).parents[1]
 
 Entry = tuple[dict[str, Any], Mapping[str, Table]]  # the metadata and the tables
@@ -45,7 +46,14 @@ def path_for(*identity: object) -> Path | None:
 
 def load(path: Path) -> Entry | None:
     """A cached entry, or None if the file is missing or damaged."""
-    with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(path) as arrays:
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    archive, checksum = stored[:-_CHECKSUM_SIZE], stored[-_CHECKSUM_SIZE:]
+    if hashlib.sha256(archive).digest() != checksum:
+        return None
+    with np.load(BytesIO(archive)) as arrays:
         metadata = json.loads(arrays["facts"].tobytes())
         spans = metadata.pop("spans")
         knots = {owner: arrays[f"{owner} knots"] for owner in {span[0] for span in spans.values()}}
@@ -54,7 +62,6 @@ def load(path: Path) -> Entry | None:
             for name, (owner, period, lead) in spans.items()
         }
         return metadata, tables
-    return None
 
 
 def store(path: Path, metadata: dict[str, Any], tables: Mapping[str, Table]) -> None:
@@ -64,10 +71,11 @@ def store(path: Path, metadata: dict[str, Any], tables: Mapping[str, Table]) -> 
     arrays: dict[str, Any] = {name: table.values for name, table in tables.items()}
     arrays |= {f"{name} knots": tables[name].knots for name in owners.values()}
     arrays["facts"] = np.frombuffer(json.dumps(metadata | {"spans": spans}).encode(), np.uint8)
+    np.savez(archive := BytesIO(), **arrays)
     with suppress(OSError, ModelError):
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as partial:
-            np.savez(partial, **arrays)
+            partial.write_bytes(archive.getvalue() + hashlib.sha256(archive.getvalue()).digest())
         kept = sorted(path.parent.glob("weather-*.npz"), key=lambda file: file.stat().st_mtime)
         for old in kept[:-_MAX_FILES]:
             old.unlink()

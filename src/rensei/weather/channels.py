@@ -5,10 +5,11 @@ import numpy as np
 from rensei.network.symbolic.table import Table
 from rensei.weather.air import air_columns
 from rensei.weather.data_period import DataPeriod
+from rensei.weather.plausibility import doubts_about_air, doubts_about_sun
 from rensei.weather.records import Array, Records
 from rensei.weather.site import Site
 from rensei.weather.solar.alignment import align_rows
-from rensei.weather.solar.decomposition import direct_and_diffuse
+from rensei.weather.solar.decomposition import direct_and_diffuse, use_horizontal_direct
 from rensei.weather.solar.interpolation import interpolate_means
 from rensei.weather.solar.perez import perez_coefficients
 from rensei.weather.solar.position import Daylight, SunPath
@@ -16,11 +17,14 @@ from rensei.weather.solar.position import Daylight, SunPath
 
 def channel_tables(records: Records, site: Site, period: DataPeriod) -> dict[str, Table]:
     """The tables, in four groups that each share their knots. Notices go to `records`."""
+    use_horizontal_direct(records)
     sun = SunPath.at(site, period, records.leap)
     offset = records.settings.get("irradiance_offset")
-    instants, daylight = align_rows(records, site, period, sun, offset)
+    instants, daylight, is_aligned = align_rows(records, site, period, sun, offset)
     air = air_columns(records, records.settings.get("elevation"))
     direct, diffuse = direct_and_diffuse(records, daylight)
+    records.notices += doubts_about_air(records, air)
+    records.notices += doubts_about_sun(records, daylight, direct, diffuse, is_aligned)
     return (
         _cyclic_tables(period, instants, air)
         | _irradiance_tables(period, sun, daylight, direct, diffuse)

@@ -10,16 +10,15 @@ from rensei.constants import DAY, HOUR, YEAR
 from rensei.errors import ModelError
 from rensei.network.model import site as model_site
 from rensei.network.symbolic.table import Table
-from rensei.text.cells import Line, nonblank_lines, quoted
-from rensei.text.header import find_header, holds_series
+from rensei.text.cells import nonblank_lines, quoted
+from rensei.text.header import holds_series
 from rensei.text.tables import open_table
 from rensei.weather import cache
 from rensei.weather.channels import channel_tables
 from rensei.weather.data_period import DataPeriod
-from rensei.weather.formats import epw, mos, plain_csv, tmy3
+from rensei.weather.formats.recognition import read_records
 from rensei.weather.gaps import insert_missing_rows
-from rensei.weather.records import Records
-from rensei.weather.site import SETTINGS, Site, is_valid, remedy
+from rensei.weather.site import is_valid, remedy, settle, site_of
 
 _GREENSBORO = "data/723170TYA.CSV"  # in pvlib
 _USUAL_LATITUDE = 45.0  # degrees north, of a `Weather` that states none
@@ -61,7 +60,10 @@ def read_weather(
     irradiance_offset: float | None = None,
     encoding: str | None = None,
 ) -> Weather:
-    """Read an EPW, TMY3, Modelica or plain CSV file; by default, a year in Greensboro, USA.
+    """Read a weather file; by default, a year in Greensboro, USA.
+
+    It may be EPW, TMY2, TMY3, a Modelica table or plain CSV, or come from PVGIS, the NSRDB,
+    SolarAnywhere, Open-Meteo or the DWD.
 
     The options supply or replace what the file states: degrees north and east, hours east of
     UTC, metres above the sea, and hours from a row's time to the middle of its irradiance.
@@ -94,11 +96,11 @@ def _cached(source: str, encoding: str | None, options: dict[str, float]) -> Wea
 
 
 def _read(source: str, text: str, guess: str | None, options: dict[str, float]) -> Weather:
-    records = _parse(source, nonblank_lines(text))
+    records = read_records(source, nonblank_lines(text))
     if guess and not records.name.isascii():
         records.notices.append(f"The name {quoted(records.name)} was read as {guess}, not UTF-8.")
-    records.settings |= options
-    site = _site(records)
+    settle(records, options)
+    site = site_of(records)
     if records.stamp_zone is not None:
         records.times = records.times + (site.time_zone - records.stamp_zone) * HOUR
     records = insert_missing_rows(records)
@@ -123,37 +125,3 @@ def _checked(**options: float | None) -> dict[str, float]:
         if not (isinstance(value, Real) and is_valid(name, value)):
             raise ModelError(f"The weather's {name} is {value!r}. {remedy(name)}")
     return given
-
-
-def _parse(source: str, lines: Sequence[Line]) -> Records:
-    if declared := mos.find_table(lines):
-        return mos.read_mos(source, lines, *declared)
-    if location := epw.find_location(lines):
-        return epw.read_epw(source, lines, location[1])
-    if names := tmy3.find_header(lines):
-        return tmy3.read_tmy3(source, lines, *names)
-    if header := find_header(lines):
-        return plain_csv.read_plain_csv(source, lines, header)
-    found = f", line {lines[0].number}: {quoted(lines[0].text)}" if lines else " is empty, which"
-    raise ModelError(
-        f"{source}{found} does not start a weather file. Give EPW with its LOCATION line, TMY3, "
-        "a Modelica table, or CSV with a header such as 'time,temperature,global'."
-    )
-
-
-def _site(records: Records) -> Site:
-    stated = dict(records.settings)
-    if records.stamp_zone is not None and "time_zone" not in stated:
-        stated["time_zone"] = records.stamp_zone
-        if records.stamp_zone == 0:
-            records.notices.append(
-                "The times are in UTC and no time_zone is stated, so schedules follow UTC too."
-            )
-    lacking = [name for name in Site._fields if name not in stated]
-    if lacking:
-        lines = ", ".join(f"'# {name}: ...' in {SETTINGS[name].unit}" for name in lacking)
-        raise ModelError(
-            f"{records.source} does not state its {', '.join(lacking)}. Complete its header; "
-            f"a plain CSV file takes these lines at its top: {lines}."
-        )
-    return Site(*(stated[name] for name in Site._fields))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.errors import ModelError
-from rensei.text.cells import line_error
+from rensei.text.cells import Line, line_error
 
 Array = NDArray[np.float64]
 MAX_HEADER_LINES = 100  # that are searched to recognise a file's format
@@ -31,6 +31,7 @@ QUANTITIES = {
     # Pyranometers read slightly below zero at night.
     "global": Quantity("W/m2", -50, 2000, 9999),
     "direct": Quantity("W/m2", -50, 1500, 9999),
+    "direct_horizontal": Quantity("W/m2", -50, 1500, 9999),
     "diffuse": Quantity("W/m2", -50, 1500, 9999),
     "wind_direction": Quantity("deg", 0, 360, 999),
     "wind_speed": Quantity("m/s", 0, 90, 999),
@@ -38,6 +39,7 @@ QUANTITIES = {
     "opaque_cloud": Quantity("tenths", 0, 10, 99),
     "rain": Quantity("mm/h", 0, 900, 999),
 }
+_STRAY_SHARE = 0.01  # of the rows
 _COMMON_CODES = (-99999, -9999, -9900, -999.9, -999, -99.9, -99, 999, 999.9, 9999, 99999, 999999)
 
 
@@ -47,13 +49,16 @@ class Records:
 
     source: str
     name: str
-    settings: dict[str, float]  # those of site.SETTINGS that the file states
+    stated: dict[str, Line]  # the text that the header gives for each of site.SETTINGS
     times: Array  # s from 1 January 00:00
     lines: Sequence[int]
     columns: dict[str, Array]  # keys of QUANTITIES; NaN where a value is missing
     leap: bool = False  # whether the first year has 29 February
     stamp_zone: float | None = None  # h east of UTC, if the stamps have a zone of their own
-    maybe_utc: bool = False  # whether the file looks like one from PVGIS
+    zone_from_longitude: bool = False  # whether the provider stamps every site in UTC
+    maybe_utc: bool = False  # whether the file looks like an EPW from PVGIS
+    irradiance_offsets: Array | None = None  # h, if the offset differs from row to row
+    settings: dict[str, float] = field(default_factory=dict)  # the values that apply
     notices: list[str] = field(default_factory=list)
     year: int | None = None  # that the times count from, if the rows are real dates
     later_leap_years: list[int] = field(default_factory=list)  # from 0, if `year` is unknown
@@ -69,7 +74,13 @@ class Records:
         outside = (converted < lowest) | (converted > highest)
         coded = np.isin(values, (missing, 0, 99, 99.9, *_COMMON_CODES)) | (values >= 999999)
         wrong = outside & ~coded
-        if wrong.any():
+        if name == "direct" and 0 < wrong.mean() < _STRAY_SHARE:
+            # Converters get such values when they divide by the height of a very low sun.
+            self.notices.append(
+                f"The direct sun is outside {lowest:g} to {highest:g} {unit} in {wrong.sum()} "
+                f"rows, first at line {self.lines[wrong.argmax()]}: they count as missing."
+            )
+        elif wrong.any():
             row = int(wrong.argmax())
             raise self.row_error(
                 row,
@@ -77,6 +88,20 @@ class Records:
                 "Check its unit, mend it, or leave the cell empty.",
             )
         self.columns[name] = np.where(outside, np.nan, converted)
+
+    def has_sun(self) -> bool:
+        """Whether there is global irradiance, or both of its parts."""
+        has_direct = "direct" in self.columns or "direct_horizontal" in self.columns
+        return "global" in self.columns or (has_direct and "diffuse" in self.columns)
+
+    def require(self, remedy: str) -> None:
+        """Refuse a file that lacks the temperature or the sun."""
+        if "temperature" not in self.columns:
+            raise ModelError(f"{self.source} has no air temperature. {remedy}")
+        if not self.has_sun():
+            raise ModelError(
+                f"{self.source} has neither global nor both direct and diffuse sun. {remedy}"
+            )
 
     def column(self, name: str) -> Array:
         """A quantity in each row; all NaN if the file lacks it."""

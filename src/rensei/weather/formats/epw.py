@@ -4,14 +4,14 @@ import calendar
 import re
 from collections.abc import Sequence
 
-from rensei.constants import YEAR
+from rensei.constants import HOUR, YEAR
 from rensei.text.cells import CellTable, Line, line_error, split
 from rensei.text.dates import MONTHS
-from rensei.text.numbers import read_numbers
+from rensei.text.numbers import read_number, read_numbers
 from rensei.weather.formats import rain
-from rensei.weather.formats.timestamps import check_last_hour, row_times
+from rensei.weather.formats.timestamps import check_last_hour, next_days, row_times
 from rensei.weather.records import MAX_HEADER_LINES, Array, Records
-from rensei.weather.site import read_settings
+from rensei.weather.site import is_valid, stated_on
 
 # Positions in a row, from zero.
 COLUMNS = {
@@ -29,6 +29,7 @@ COLUMNS = {
     "opaque_cloud": 23,
 }
 _STAMP = {"year": 0, "month": 1, "day": 2, "hour": 3}
+_SITE = ("latitude", "longitude", "time_zone", "elevation")  # from the seventh cell of LOCATION
 _LOCATION = re.compile(r'[#\s"]*LOCATION"? *([,;\t])', re.I)
 _ROW = re.compile(r'\s*"?\d')
 _OFFSET = re.compile(r"Irradiance Time Offset \(h\):\s*([-+]?\d+(?:[.,]\d+)?)", re.I)
@@ -43,26 +44,35 @@ def find_location(lines: Sequence[Line]) -> tuple[Line, str] | None:
     return None
 
 
-def read_header(source: str, lines: Sequence[Line]) -> tuple[str, dict[str, float]]:
-    """The name and the settings that an EPW header states, if there is one."""
-    found = find_location(lines)
-    if not found:
-        return "", {}
-    location, delimiter = found
-    cells = _cells(location, delimiter)
-    # An unquoted comma in the name adds cells, so a long line is counted from its end.
-    figures = cells[6:] if len(cells) <= 10 else cells[-4:]
-    stated = dict(zip(("latitude", "longitude", "time_zone", "elevation"), figures, strict=False))
-    settings = read_settings(source, location.number, stated)
+def read_header(records: Records, lines: Sequence[Line]) -> None:
+    """Take the name and the settings from an EPW header, if there is one."""
+    if not (found := find_location(lines)):
+        return
+    cells = _cells(*found)
+    records.name = cells[1]
+    records.stated = stated_on(
+        found[0], dict(zip(_SITE, cells[_site_position(cells) :], strict=False))
+    )
     for line in lines[:MAX_HEADER_LINES]:
         if match := _OFFSET.search(line.text):
-            settings |= read_settings(source, line.number, {"irradiance_offset": match[1]})
-    return cells[1], settings
+            records.stated |= stated_on(line, {"irradiance_offset": match[1]})
+            records.maybe_utc = True
+
+
+def _site_position(cells: Sequence[str]) -> int:
+    """Where the latitude is. A comma in the name moves it, and some providers append cells."""
+
+    def fits(start: int) -> bool:
+        values = zip(_SITE, map(read_number, cells[start : start + 3]), strict=False)
+        return all(value is not None and is_valid(name, value) for name, value in values)
+
+    if len(cells) <= 10 or (cells[5].isdigit() and fits(6)):  # The station's number is in place.
+        return 6
+    return next((start for start in range(len(cells) - 4, 5, -1) if fits(start)), len(cells) - 4)
 
 
 def read_epw(source: str, lines: Sequence[Line], delimiter: str) -> Records:
     """Read an EPW file. Its rows decide the step and the leap day, whatever the header says."""
-    name, settings = read_header(source, lines)
     first = next((at for at, line in enumerate(lines) if _ROW.match(line.text)), None)
     if first is None:
         raise line_error(source, lines[-1].number, "the file ends before its data. Fetch it again.")
@@ -76,14 +86,16 @@ def read_epw(source: str, lines: Sequence[Line], delimiter: str) -> Records:
     flagged = "yes" in (cell.lower() for cell in header.get("HOLIDAYS", [])[:2])
     leap = flagged and values["year"][0] > 0 and calendar.isleap(int(values["year"][0]))
     times, leap = row_times(table, values["month"], values["day"], values["hour"], bool(leap))
-    _check_period(table, values, header.get("DATA PER", []))
-    records = Records(source, name, settings, times, table.lines, {}, leap)
+    records = Records(source, "", {}, times, table.lines, {}, leap)
+    read_header(records, lines)
     leap_days = times[(values["month"] == 2) & (values["day"] == 29)]
     records.later_leap_years = sorted({int(time // YEAR) for time in leap_days} - {0})
-    records.maybe_utc = "irradiance_offset" in settings
+    if times[-1] - times[0] < YEAR - HOUR:
+        _check_period(records, values, header.get("DATA PER", []))
+        check_last_hour(table, values["hour"])
     for quantity in COLUMNS:
         records.add(quantity, values[quantity])
-    records.add("rain", rain.rain_rate(table, times))
+    rain.add_rain_cells(records, table)
     return records
 
 
@@ -101,17 +113,22 @@ def _width(rows: Sequence[Line], delimiter: str) -> int:
     return max(widths[len(widths) // 2], max(COLUMNS.values()) + 1)
 
 
-def _check_period(table: CellTable, values: dict[str, Array], period: Sequence[str]) -> None:
+def _check_period(records: Records, values: dict[str, Array], period: Sequence[str]) -> None:
     """A file that was cut at the end of a line stops short of the day that its header names."""
     month, day = int(values["month"][-1]), int(values["day"][-1])
     stated = _month_and_day(period[-1]) if len(period) > 6 else None
-    if stated and sorted(stated) != sorted((month, day)):
-        raise table.row_error(
+    if not stated or sorted(stated) == sorted((month, day)):
+        return
+    facts = f"rows end on {month}/{day}, but DATA PERIODS ends on {period[-1]}"
+    is_passed = ((values["month"] == stated[0]) & (values["day"] == stated[1])).any()
+    # Some converters name the day after the last.
+    if not is_passed and sorted(stated) not in map(sorted, next_days(month, day)):
+        raise records.row_error(
             -1,
-            f"the rows end on {month}/{day}, but DATA PERIODS ends on {period[-1]}. The file may "
-            "be cut off: fetch it again, or write the last day into DATA PERIODS.",
+            f"the {facts}. The file may be cut off: fetch it again, or write the last day into "
+            "DATA PERIODS.",
         )
-    check_last_hour(table, values["hour"])
+    records.notices.append(f"The {facts}. The weather ends with its rows.")
 
 
 def _month_and_day(cell: str) -> list[int] | None:

@@ -49,13 +49,12 @@ def read_mos(source: str, lines: Sequence[Line], position: int, height: int, wid
     if np.isnan(times).any():
         raise table.row_error(int(np.isnan(times).argmax()), "the row has no time. Give it one.")
     values["wind_direction"] %= 360  # The converter adds whole turns to avoid jumps at north.
-    name, settings = epw.read_header(source, lines)
     leap = bool(times[0] < 59 * DAY and YEAR < times[-1] <= YEAR + DAY)
-    records = Records(source, name, settings, times, table.lines, {}, leap)
-    records.maybe_utc = "irradiance_offset" in settings
+    records = Records(source, "", {}, times, table.lines, {}, leap)
+    epw.read_header(records, lines)
     for quantity, column in values.items():
         records.add(quantity, column)
-    records.add("rain", rain.rain_rate(table, times))
+    rain.add_rain_cells(records, table)
     return records
 
 

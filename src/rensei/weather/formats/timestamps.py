@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from rensei.constants import DAY, HOUR
 from rensei.text.cells import CellTable
 from rensei.weather.data_period import calendar_year
-from rensei.weather.records import Array
+from rensei.weather.records import Array, Records
 
 _MONTH_LENGTHS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
@@ -49,6 +49,22 @@ def check_last_hour(table: CellTable, hour: Array) -> None:
         raise table.row_error(-1, message)
 
 
+def report_part_year(records: Records, month: Array, day: Array, kind: str) -> None:
+    """Add a notice if a file of a kind that holds a whole year ends early."""
+    if (month[-1], day[-1]) != (12, 31):
+        records.notices.append(
+            f"The rows end on {month[-1]:g}/{day[-1]:g}, at line {records.lines[-1]}, though a "
+            f"{kind} file holds a whole year. It may be cut off."
+        )
+
+
+def next_days(month: int, day: int) -> list[tuple[int, int]]:
+    """The month and day that may follow these: two after 28 February, and otherwise one."""
+    if day == _MONTH_LENGTHS[month - 1]:
+        return [(month % 12 + 1, 1)]
+    return [(2, 29), (3, 1)] if (month, day) == (2, 28) else [(month, day + 1)]
+
+
 def _check_ranges(table: CellTable, stamps: Array) -> None:
     valid = ((stamps >= 1) & (stamps <= (12, 31, 24)) & (stamps == stamps.round())).all(axis=1)
     if valid.all():
@@ -67,9 +83,7 @@ def _follows(before: tuple[int, int, int], after: tuple[int, int, int]) -> bool:
     month, day, hour = before
     if hour < 24:
         return after == (month, day, hour + 1)
-    if day == _MONTH_LENGTHS[month - 1]:
-        return after == (month % 12 + 1, 1, 1)
-    return after == (month, day + 1, 1) or (before, after) == ((2, 28, 24), (3, 1, 1))
+    return after[2] == 1 and after[:2] in next_days(month, day)
 
 
 def _rows_per_hour(table: CellTable, counts: NDArray[np.intp]) -> int:

@@ -7,10 +7,10 @@ import numpy as np
 
 from rensei.text.cells import CellTable, Line, line_error, quoted, split
 from rensei.text.numbers import read_numbers
-from rensei.weather.formats.rain import rain_rate
-from rensei.weather.formats.timestamps import check_last_hour, row_times
+from rensei.weather.formats.rain import add_rain_cells
+from rensei.weather.formats.timestamps import check_last_hour, report_part_year, row_times
 from rensei.weather.records import MAX_HEADER_LINES, Array, Records
-from rensei.weather.site import read_settings
+from rensei.weather.site import stated_on
 
 _COLUMNS = {
     "temperature": "Dry-bulb (C)",
@@ -27,7 +27,7 @@ _COLUMNS = {
 }
 _RAIN = "lprecip depth (mm)"
 _HEADER = re.compile(r'\s*"?Date \(MM/DD/YYYY\)"? *([,;\t])\s*"?Time \(HH:MM\)', re.I)
-_STAMP = re.compile(r"(?:(\d\d?)/(\d\d?)/\d{2,4}|\d{4}-(\d\d)-(\d\d)) (\d\d?):00(?::00)?")
+_STAMP = re.compile(r"(?:(\d\d?)/(\d\d?)/\d{2,4}|\d{4}-(\d\d)-(\d\d)) (\d\d?):([0-5]\d)(?::00)?")
 _PASCALS_PER_MILLIBAR = 100.0
 
 
@@ -41,31 +41,29 @@ def find_header(lines: Sequence[Line]) -> tuple[int, str] | None:
 
 def read_tmy3(source: str, lines: Sequence[Line], position: int, delimiter: str) -> Records:
     """Read a TMY3 file whose columns are named at `position`."""
-    name, settings = _station(source, lines[position - 1], delimiter) if position else ("", {})
+    name, stated = read_station(lines[position - 1], delimiter) if position else ("", {})
     table = _read_cells(source, lines[position], lines[position + 1 :], delimiter)
     month, day, hour = _stamps(table)
     times, leap = row_times(table, month, day, hour)
     check_last_hour(table, hour)
-    records = Records(source, name, settings, times, table.lines, {}, leap)
-    if (month[-1], day[-1]) != (12, 31):
-        records.notices.append(
-            f"The rows end on {month[-1]:g}/{day[-1]:g}, at line {table.lines[-1]}, though a TMY3 "
-            "file holds a whole year. It may be cut off."
-        )
+    records = Records(source, name, stated, times, table.lines, {}, leap)
+    report_part_year(records, month, day, "TMY3")
     for quantity, values in read_numbers(table, list(_COLUMNS)).items():
         records.add(quantity, values, _PASCALS_PER_MILLIBAR if quantity == "pressure" else 1.0)
-    records.add("rain", rain_rate(table, times))
+    add_rain_cells(records, table)
     return records
 
 
-def _station(source: str, line: Line, delimiter: str) -> tuple[str, dict[str, float]]:
+def read_station(line: Line, delimiter: str) -> tuple[str, dict[str, Line]]:
+    """The name and the settings on the first line."""
     cells = split(line.text, delimiter)
     stated = dict(zip(("time_zone", "latitude", "longitude", "elevation"), cells[3:], strict=False))
-    return "".join(cells[1:2]).strip(), read_settings(source, line.number, stated)
+    return "".join(cells[1:2]).strip(), stated_on(line, stated)
 
 
 def _read_cells(source: str, header: Line, rows: Sequence[Line], delimiter: str) -> CellTable:
-    labels = [cell.strip().lower() for cell in split(header.text.rstrip(",;\t "), delimiter)]
+    text = header.text.rstrip(",;\t ").replace("))", ")")  # SolarAnywhere writes DNI (W/m^2)).
+    labels = [cell.strip().lower() for cell in split(text, delimiter)]
     for label in _COLUMNS.values():
         if label.lower() not in labels:
             raise line_error(source, header.number, f"the column {label!r} is missing. Restore it.")
@@ -78,13 +76,16 @@ def _read_cells(source: str, header: Line, rows: Sequence[Line], delimiter: str)
 
 
 def _stamps(table: CellTable) -> Array:
-    """The months, the days and the hours."""
-    stamps = []
+    """The month, the day and the hour (1 to 24) in which each row ends."""
+    stamps: list[list[int]] = []
     for row, cells in enumerate(zip(table.columns["date"], table.columns["time"], strict=True)):
         match = _STAMP.fullmatch(" ".join(cells))
         if not match:
             raise table.row_error(
                 row, f"{quoted(' '.join(cells))} is not a time. Write it as 01/31/1988 and 13:00."
             )
-        stamps.append([int(part) for part in match.groups() if part])
+        month, day, hour, minute = (int(part) for part in match.groups() if part)
+        if hour == minute == 0 and stamps:  # SolarAnywhere and spreadsheets write 24:00 so.
+            month, day, hour = *stamps[-1][:2], 24
+        stamps.append([month, day, hour + (minute > 0)])
     return np.array(stamps, dtype=float).T

@@ -16,15 +16,17 @@ _CLEAR_DAY_SHARE = 0.25  # the share of days by which the clock is judged
 
 def align_rows(
     records: Records, site: Site, period: DataPeriod, sun: SunPath, offset: float | None
-) -> tuple[Array, Daylight]:
-    """The time of each row's instantaneous readings, and the interval of its irradiance.
+) -> tuple[Array, Daylight, bool]:
+    """Each row's time for its readings, the interval of its irradiance, and whether the sun fits.
 
-    `offset` (h) is the time from a timestamp to the middle of that interval. PVGIS files state one,
-    but their timestamps are in UTC whatever the header says, and their readings are those at the
-    start of the hour.
+    `offset` (h) is the time from a timestamp to the middle of that interval. PVGIS's EPW files
+    state one, but their timestamps are in UTC whatever the header says, and their readings are
+    those at the start of the hour.
     """
     times = records.times
-    shift = 0.0 if offset is None else offset * HOUR + period.step / 2
+    shift: Array | float = 0.0 if offset is None else offset * HOUR + period.step / 2
+    if offset is None and records.irradiance_offsets is not None:
+        shift = records.irradiance_offsets * HOUR + period.step / 2
     daylight = _intervals(times + shift, period, sun)
     lag = _lag(records, daylight)
     if records.maybe_utc and offset is not None and lag is not None:
@@ -37,8 +39,10 @@ def align_rows(
             )
     days = max((period.end - period.start) / DAY, 1.0)
     if lag is not None and abs(lag) > max(_TOLERANCE, _ONE_DAY_TOLERANCE / days**0.5):
-        records.notices.append(_lag_notice(site, lag, (shift - period.step / 2 - lag) / HOUR))
-    return times, daylight
+        proposed = float(np.mean(shift) - period.step / 2 - lag) / HOUR
+        records.notices.append(_lag_notice(site, lag, proposed))
+        return times, daylight, False
+    return times, daylight, True
 
 
 def _intervals(ends: Array, period: DataPeriod, sun: SunPath) -> Daylight:
@@ -76,5 +80,6 @@ def _lag_notice(site: Site, lag: float, offset: float) -> str:
         f"The sunshine comes {abs(lag) / HOUR:.1f} h {'after' if lag > 0 else 'before'} the sun "
         f"at longitude {site.longitude:g} in time zone {site.time_zone:g}. Check both, and that "
         "each row holds the mean of the interval that ends at its time. If they are right, "
-        f"state an irradiance offset of {offset:.1f} h."
+        f"state an irradiance offset of {offset:.1f} h, with the line "
+        f"'# irradiance_offset: {offset:.1f}' at the top of the file."
     )

@@ -1,0 +1,1 @@
+"""The files of weather data providers. Each module states its provider's conventions."""
