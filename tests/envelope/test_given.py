@@ -95,7 +95,7 @@ def test_a_sweep_of_a_film_gives_what_fresh_runs_give():
         figures=["hvac.heating"],
     )
     fresh = [heating(inside_film=film)[1] for film in films]
-    assert list(table["hvac.heating_energy"]) == pytest.approx(fresh)
+    assert list(table["hvac.heating:total"]) == pytest.approx(fresh)
     assert fresh[0] < 0.8 * fresh[1]
 
 
@@ -276,3 +276,21 @@ QUIET = {
 @pytest.mark.parametrize("name", QUIET)
 def test_an_ordinary_model_gives_no_notice(name):
     assert [text for text in notices(QUIET[name]()) if "reads the weather" not in text] == []
+
+
+def test_an_fmu_warns_of_a_value_that_is_implausible_or_has_no_effect(tmp_path):
+    fmpy = pytest.importorskip("fmpy")
+    path, log = tmp_path / "hut.fmu", []
+    rensei.export(wall_hut(layers=BRICK), path, weather=still())
+
+    def warnings(**values):
+        log.clear()
+        values = {f"wall.{name.replace('__', '.')}": value for name, value in values.items()}
+        fmpy.simulate_fmu(
+            path, stop_time=1200, start_values=values, logger=lambda *entry: log.append(entry[-1])
+        )
+        return b" ".join(log).decode()
+
+    assert warnings() == ""
+    assert "inside_film has no effect" in warnings(inside_film=3)
+    assert "layer_1.thickness is 20 m" in warnings(layer_1__thickness=20)

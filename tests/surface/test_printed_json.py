@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -42,8 +43,17 @@ def printed(command, name):
     return json.loads(command(name, *COMMANDS[name], "--json").out)
 
 
+@pytest.fixture
+def library_as_it_ran(tmp_path, monkeypatch):
+    """The stored library without the wall's `inside_film`, which the release ignored in a room."""
+    folder = shutil.copytree(STORED / "library-1", tmp_path / "library-1")
+    wall = folder / "bale.toml"
+    wall.write_text(wall.read_text().replace("inside_film = 8\n", ""))
+    monkeypatch.setenv("RENSEI_LIBRARY", str(folder))
+
+
 @pytest.mark.parametrize("name", COMMANDS)
-def test_every_stored_key_is_printed_with_its_meaning(name, command, stored_library):
+def test_every_stored_key_is_printed_with_its_meaning(name, command, library_as_it_ran):
     stored = json.loads((STORED / "printed-1" / f"{name}.json").read_text())
     assert_kept(stored, printed(command, name), name)
 
