@@ -1,7 +1,8 @@
 """The named state of a `Simulation`, which any program of the same model can restore.
 
 Stored files hold its keys, so they must not change. "memories" are the discrete states, and
-"guests" the external blocks.
+"guests" the external blocks. "counted" holds the key figures' running sums, and "marks" the value
+of each total when the last advance began.
 """
 
 from collections import Counter, defaultdict

@@ -31,6 +31,11 @@ class Statistics(NamedTuple):
     stored: float  # J, the heat that the nodes have gained
 
 
+def time_tolerance(time: float, step: float) -> float:
+    """Times that differ by less than this (s) count as equal, as in c/stepping/time_loop.c."""
+    return min(1e-9 * (abs(time) + step), 1e-6 * step)
+
+
 class Engine:
     """A simulation in the C runtime. Its calls release the global interpreter lock."""
 

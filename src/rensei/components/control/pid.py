@@ -4,11 +4,11 @@ from typing import ClassVar, Literal
 
 from rensei.components.control.any_unit import AnyUnit
 from rensei.constants import HOUR
-from rensei.math import clip, maximum, sqrt
+from rensei.math import clip, sqrt
 from rensei.network.diagnostics.unit_syntax import Unit
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
-from rensei.network.symbolic.expression import STEP, Value
+from rensei.network.symbolic.expression import Value
 
 
 class PID(AnyUnit):
@@ -38,9 +38,7 @@ class PID(AnyUnit):
     filter_share: float = parameter(
         0.1, unit="1", above=0, description="The filter's time over the derivative time"
     )
-    period: float | None = parameter(
-        None, unit="s", above=0, description="Between samples; at least a step passes"
-    )
+    period: float | None = parameter(None, unit="s", above=0, description="Between samples")
     lowest: float = parameter(0.0, unit="1")
     highest: float = parameter(1.0, unit="1")
     bias: float = parameter(0.0, unit="1", description="The output with no error, at the start")
@@ -74,7 +72,7 @@ class PID(AnyUnit):
         """The measurement after the derivative's first-order filter."""
         lag, start = self.filter_share * self.derivative_time, self.start_measured
         if self.period is not None:
-            share = 1 / (1 + lag / maximum(self.period, STEP))
+            share = 1 / (1 + lag / self.period)
             return net.sample(
                 "filtered",
                 lambda last: last + share * (self.measured - last),
@@ -99,7 +97,7 @@ class PID(AnyUnit):
             integral = net.node("integral", capacity=1.0, start=0.0, unit="1")
             net.source(integral, proportional / self.integral_time + clipped(integral) / tracking)
             return integral
-        interval = maximum(self.period, STEP)
+        interval = self.period
 
         def advance(last: Value) -> Value:
             """A backward difference, which is stable at any interval."""

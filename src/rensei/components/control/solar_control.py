@@ -1,11 +1,10 @@
 """The modes of a passive solar house."""
 
-from rensei.components.control.hysteresis import hysteresis
 from rensei.math import maximum, where
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
-from rensei.network.symbolic.expression import Expression
+from rensei.network.symbolic.expression import Expression, Value
 
 
 class SolarControl(Component):
@@ -29,6 +28,8 @@ class SolarControl(Component):
         3.0, unit="K", at_least=0, description="That is worth moving"
     )
     band: float = parameter(2.0, unit="K", at_least=0, description="From switching on to off")
+    least_on_time: float = parameter(0.0, unit="s", at_least=0, description="Of each mode")
+    least_off_time: float = parameter(0.0, unit="s", at_least=0, description="Of each mode")
     heating_season: float = signal(1.0, unit="1", description="1 in it, 0 outside it")
     sun: float = signal(unit="W/m2")
     outdoor: float = signal(unit="degC")
@@ -39,17 +40,23 @@ class SolarControl(Component):
     tank: float = signal(unit="degC", description="Its coldest water")
 
     def build(self, net: Network) -> None:
-        def above(name: str, value: float, limit: float) -> Expression:
-            return hysteresis(net, name, value - limit, self.band)
+        times = {"least_on_time": self.least_on_time, "least_off_time": self.least_off_time}
 
-        winter = net.sample("winter", lambda _: self.heating_season > 0.5)
-        sunny = net.sample("sunny", lambda _: self.sun > self.daylight)
+        def above(name: str, value: float, limit: float, enabled: Value = 1.0) -> Expression:
+            excess, half_band = value - limit, self.band / 2
+            off = maximum(excess < -half_band, 1 - enabled)
+            return net.switch(name, on=excess > half_band, off=off, **times)
+
+        winter = net.switch("winter", on=self.heating_season > 0.5)
+        sunny = net.switch("sunny", on=self.sun > self.daylight, **times)
         too_warm = above("too_warm", self.room, self.comfort_limit)
-        bed_gains = above("bed_gains", self.greenhouse, self.bed + self.useful_difference)
-        room_gains = above("room_gains", self.greenhouse, self.room + self.useful_difference)
-        stifling = above("stifling", self.greenhouse, self.greenhouse_limit)
+        bed_gains = above("bed_gains", self.greenhouse, self.bed + self.useful_difference, winter)
+        room_gains = above(
+            "room_gains", self.greenhouse, self.room + self.useful_difference, winter
+        )
+        stifling = above("stifling", self.greenhouse, self.greenhouse_limit, winter)
         cooler_outside = above("cooler_outside", self.room, self.outdoor + self.band / 2)
-        tank_gains = above("tank_gains", self.collector, self.tank + self.useful_difference)
+        tank_gains = above("tank_gains", self.collector, self.tank + self.useful_difference, winter)
         tank_full = above("tank_full", self.tank, self.tank_limit)
 
         net.output("shutter", where(winter, ~sunny, sunny), unit="1")

@@ -9,8 +9,9 @@ from rensei.network.model.parameters import parameter, signal
 class IdealLoads(Component):
     """Gives or takes whatever heat keeps the air of rooms between two set points.
 
-    Each step aims at the set points for its end. The port is `room`; with several rooms, the
-    ports are `room_1`, `room_2` and so on, each with the full capacity, and the outputs are totals.
+    After a jump in a set point the air reaches it at once, as far as the capacity allows. The port
+    is `room`; with several rooms, the ports are `room_1`, `room_2` and so on, each with the full
+    capacity, and the outputs are totals.
     """
 
     rooms: int = parameter(1, unit="1", at_least=1, at_most=100_000)

@@ -120,7 +120,8 @@ class Encoder:
         body = b"".join(struct.pack("<Q", len(c)) + c + bytes(-len(c) % 8) for c in contents)
         return fmt.MAGIC + struct.pack("<II", fmt.VERSION, zlib.crc32(body)) + body
 
-    def _table(self, table: Table) -> int:
+    def table(self, table: Table) -> int:
+        """The index of a table. Each is stored once."""
         if table not in self._tables:
             arrays = table.knots, table.values, np.array([table.period, table.lead])
             knots, values, periods = map(self._array, arrays)
@@ -173,7 +174,7 @@ class Encoder:
             self._allocate(values := (number, *code[number][1]))
             records.append([*map(registers.__getitem__, values), 0, 0][:4])
             if number in tables:
-                records[-1][3] = self._table(tables[number])
+                records[-1][3] = self.table(tables[number])
         return self.extend(fmt.Operations, records)
 
     def _bundles(self, wave: list[int], code: dict[int, Instruction]) -> Span:

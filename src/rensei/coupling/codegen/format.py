@@ -15,8 +15,9 @@ as `program->name` and `program->count.name`. In an older program it is empty, a
 does not use it keeps its bytes. A check that involves several fields goes into `program/load.c`.
 
 To add an operation, append a line to OPERATIONS with its formula in C. That is all that the
-runtime needs. For components to use it, give it a Python function of the same name in
-`network/symbolic/operations.py`, a derivative rule, and a wrapper in `rensei/math.py`.
+runtime needs. For components to use it, add three things in `network/symbolic/`: an entry in
+`operations.py`, a rule in `derivatives.py`, and a function in `functions.py`, which `rensei/math.py`
+exports.
 """
 
 from enum import IntEnum
@@ -42,7 +43,7 @@ class Operation(NamedTuple):
     """An instruction of the runtime. Its code is its position in OPERATIONS."""
 
     formula: str  # in C, of the operands A, B and C. NAME(f) is a function in evaluate/formulas.h.
-    min_bundled: int = 0  # how many of them make bundles pay; 0 if it does not work on vectors
+    min_bundled: int = 0  # the fewest that are worth evaluating as vectors; 0 if it is scalar only
     vector_formula: str = ""  # if it differs from the formula
     fuses: tuple[str, str] | None = None  # the inner and outer operation that it replaces
 
@@ -98,7 +99,7 @@ class Kind(IntEnum):
     SOLVED = 13  # an air path's pressure drop or flow
 
 
-# The runtime does not know the last three kinds. It has one of its own instead.
+# A program stores the last three kinds as INPUT or OUTPUT, so there 11 has another meaning.
 STORED_KINDS = {Kind.SUPPLIED: Kind.INPUT, Kind.READ: Kind.OUTPUT, Kind.SOLVED: Kind.OUTPUT}
 KIND_DIRECT_OUTPUT = 11  # an output that follows from the state, with nothing to solve
 
@@ -115,7 +116,7 @@ class Routine(IntEnum):
     REQUIREMENTS = 6  # the conditions of requirements and notices
     MEANS = 7  # the totals' rates over a step, from its coefficients and mean values
     LIMITS = 8  # the holds' set points and greatest powers
-    SWITCHES = 9  # the next values of the discrete states
+    SWITCHES = 9  # the next values of the discrete states, and the switches' indicators
     DIRECT_OUTPUTS = 10  # the outputs for which nothing has to be solved
     OUTPUTS = 11
     PARAMETERS = 12  # what depends on parameters alone; all other routines use its results
@@ -370,7 +371,7 @@ class Holds(Section, record="Hold"):
 
 
 class DiscreteStates(Section, record="DiscreteState"):
-    """Values that change only at the points of the grid."""
+    """Values that change only at events: the ticks of clocks, and the crossings of switches."""
 
     start = next = REGISTER
 
@@ -531,6 +532,32 @@ class SignedNodes(Section):
     """The nodes of strong influence that are neither temperatures nor amounts, in rising order."""
 
     row = ROW
+
+
+class Clocks(Section, record="Clock"):
+    """The periods at which discrete states are sampled.
+
+    A program with discrete states, but with no clock and no switch, samples all on the grid.
+    """
+
+    period = REGISTER  # s
+    due = REGISTER  # which the runtime sets to 1 while it updates the states of this clock
+
+
+class Switches(Section, record="Switch"):
+    """The discrete states that change when a condition comes to hold."""
+
+    wanted = REGISTER  # whether the condition for leaving the present state holds
+    ready = REGISTER  # whether it does, and the least time in that state has passed
+    unlock = REGISTER  # s, when that least time ends
+    indicator = REGISTER  # continuous in time, and positive while a change is wanted
+    forced = REGISTER  # which the runtime sets to 1 to change the state just ahead of the crossing
+
+
+class Schedules(Section):
+    """The series whose jumps end a step."""
+
+    table = index("tables")
 
 
 SECTIONS = Section.__subclasses__()  # in the order of their definition

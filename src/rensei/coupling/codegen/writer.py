@@ -20,6 +20,7 @@ from rensei.coupling.sparse.ordering import pipelined_order
 from rensei.coupling.symbolic.algebra import ZERO, Level
 from rensei.errors import ModelError
 from rensei.network.symbolic.expression import Expression
+from rensei.network.symbolic.table import Table
 
 _CACHED_MODES = 8  # factorisations kept by a subsystem that switches between modes
 
@@ -42,6 +43,8 @@ class Writer:
         solved = [*equations.airflow.owners, *(hold.heat for hold in equations.holds)]
         self._need_solve = self._from_massless | graph.dependents(solved)  # before they can be read
         self._penalties = [graph.intern(Expression("supply")) for _ in equations.holds]
+        self._updates = [new for _, new in equations.discrete_states.values()]
+        self._updates += equations.events.targets
         self.declared = Declarations(equations, self._encoder, self._need_solve)
 
     def write(self) -> bytes:
@@ -55,8 +58,8 @@ class Writer:
             encoder.add(fmt.DivisionCoefficients, row=row, value=encoder.register(value), role=role)
         equations.airflow.write(encoder)
         general_rule, narrow_rule = map(self._write_rule, METHODS[self._method])
-        switches = [new for _, new in equations.switches.values()]
         series = [table for n, table in graph.tables.items() if graph.operation[n] == "series"]
+        self._write_events(series)
         encoder.add(
             fmt.Header,
             inputs=self.declared.input_count,
@@ -67,9 +70,9 @@ class Writer:
             mode_speed=encoder.register(self._division.speed),
             has_weather=equations.assembly.has_weather,
             nonlinear=step.nonlinear,
-            switches_need_solve=not self._need_solve.isdisjoint(switches),
+            switches_need_solve=not self._need_solve.isdisjoint(self._updates),
             airflow_reads_massless=not self._from_massless.isdisjoint(equations.airflow.targets),
-            has_events=bool(switches) or any(table._jumps for table in series),
+            has_events=bool(self._updates) or any(table._jumps for table in series),
             time_only_drivers=step.time_only_count,
             indirect_drivers=step.indirect_count,
             sparse_rows=len(equations.nodes) - len(condensed),
@@ -82,7 +85,7 @@ class Writer:
         return self._encoder.extend(fmt.Points, points)
 
     def _write_controls(self) -> None:
-        """The requirements, the notices, the holds and the discrete states."""
+        """The requirements, the notices and the holds."""
         equations, encoder, register = self._equations, self._encoder, self._encoder.register
         for condition, value, message in equations.requirements:
             encoder.add(
@@ -107,8 +110,21 @@ class Writer:
             names = "heat", "penalty", "low", "high", "max_heating", "max_cooling"
             registers = map(register, (hold.heat, penalty, *hold.limits))
             encoder.add(fmt.Holds, row=hold.row, **dict(zip(names, registers, strict=True)))
-        for start, new in equations.switches.values():
+
+    def _write_events(self, series: list[Table]) -> None:
+        """The discrete states, and all that may end a step before the next point of the grid."""
+        equations, encoder, register = self._equations, self._encoder, self._encoder.register
+        for start, new in equations.discrete_states.values():
             encoder.add(fmt.DiscreteStates, start=register(start), next=register(new))
+        for period, due in equations.events.clocks.items():
+            encoder.add(fmt.Clocks, period=register(period), due=register(due))
+        encoder.extend(fmt.Switches, (map(register, item) for item in equations.events.switches))
+        # The weather's jumps, as at sunrise, are small and many. A step takes their exact mean.
+        weather = [
+            getattr(item.target, "table", None) for item in equations.assembly.flat.weather.values()
+        ]
+        schedules = [table for table in series if table not in weather and table._jumps]
+        encoder.extend(fmt.Schedules, map(encoder.table, schedules))
 
     def _assign_routines(self) -> StepValues:
         """Sort the values into the runtime's routines, by when each must be computed."""
@@ -164,7 +180,7 @@ class Writer:
             Routine.REQUIREMENTS: filter(within_step, checked - varying),
             Routine.MEANS: filter(within_step, means - held),
             Routine.LIMITS: from_scratch(n for hold in equations.holds for n in hold.limits),
-            Routine.SWITCHES: from_scratch(new for _, new in equations.switches.values()),
+            Routine.SWITCHES: from_scratch(self._updates),
             Routine.DIRECT_OUTPUTS: from_scratch(self.declared.direct_outputs),
             Routine.OUTPUTS: from_scratch(chain(equations.outputs, rates, *equations.reads)),
         }

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from rensei.coupling.equations.discrete import Events
 from rensei.coupling.equations.massless import exchanged_rows
 from rensei.coupling.equations.notices import grouped_notices
 from rensei.coupling.equations.pressure_network import Airflow
@@ -58,6 +59,7 @@ class Equations:
         self.graph = graph = Graph(assembly.flat.is_tunable)
         self.calculus = Calculus(graph)
         graph.rewrites["linear"] = self.calculus.linearise
+        self.events = Events(graph)
         flat = assembly.flat
         self.nodes = flat.nodes
         self.leaves = [graph.intern(node, node.owner) for node in self.nodes]
@@ -95,7 +97,12 @@ class Equations:
             for block in flat.external_blocks
         ]
         self.balance = {label: graph.total(rates) for label, rates in self._exchanges.items()}
-        self.switches = self._switches()
+        self.discrete_states = {  # the start and the next value of each
+            leaf: (self._start(state.start, state.name), new)
+            for state, (leaf, new) in zip(
+                flat.discrete_states, self.events.updates(flat).items(), strict=True
+            )
+        }
         self.notices = grouped_notices(flat.notices, graph)
 
     def is_heat(self, row: int) -> bool:
@@ -309,27 +316,3 @@ class Equations:
             self._exchange(self.leaves[row], graph.apply("maximum", heat, ZERO), "ideal heating")
             self._exchange(self.leaves[row], graph.apply("minimum", heat, ZERO), "ideal cooling")
         return list(holds.values())
-
-    def _switches(self) -> dict[int, tuple[int, int]]:
-        """Each discrete state's start and update. An update reads the others' updated values."""
-        graph = self.graph
-        states = self.assembly.flat.discrete_states
-        raw = {graph.intern(item): graph.intern(new, item.owner) for item, new in states.items()}
-        known: dict[int, int] = {}
-
-        def updated(number: int) -> int:
-            if graph.level[number] <= Level.PARAMETER or graph.operation[number] == "last":
-                return number
-            if number not in known:
-                known[number] = number  # within a loop, the previous value is read
-                if number in raw:
-                    known[number] = updated(raw[number])
-                else:
-                    operands = [updated(operand) for operand in graph.operands[number]]
-                    known[number] = graph.rebuild(number, operands)
-            return known[number]
-
-        return {
-            leaf: (self._start(state.start, state.name), updated(leaf))
-            for state, leaf in zip(states, raw, strict=True)
-        }

@@ -12,9 +12,10 @@ _UNBOUNDED_SPEED = 1e9  # 1/s, assumed of a one-way term that acts on a massless
 class Division:
     """`speed` (1/s) bounds how fast any mode can oscillate or grow.
 
-    Only unsymmetric terms, such as streams and feedback, can cause that. The bound is the largest
-    ratio of a row's unsymmetric terms to its capacity. The runtime caches each division under the
-    `coefficients` of those rows, and reuses it while they stay similar.
+    Only a one-way term can cause that: one by which a node acts on another with no equal reaction,
+    as in a stream or a feedback loop. The bound is the largest ratio of a row's one-way terms to
+    its capacity. `coefficients` are the varying entries of the rows that have such a term. The
+    runtime reuses a cached division while they stay similar.
     """
 
     def __init__(self, equations: Equations) -> None:

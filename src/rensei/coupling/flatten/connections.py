@@ -29,7 +29,10 @@ _ROOM_TEMPERATURE = 20.0  # °C, the start of an exposed temperature
 
 
 class PortJoiner:
-    """`net` is the network of the outermost system, whose terminals are the exposed ones."""
+    """Joins every connection set of a flat model.
+
+    `net` is the outermost system's network. Its terminals become the model's inputs and outputs.
+    """
 
     def __init__(self, flat: FlatModel, io: ModelIO, net: Network) -> None:
         self._flat, self._io, self._net = flat, io, net
@@ -41,9 +44,9 @@ class PortJoiner:
     def join(self) -> tuple[list[Edge], Junctions, set[Expression]]:
         """Returns the streams' edges, the pressure network, and the points where ports meet."""
         exposed = self._expose_signals()
-        bundles = [(ports[0], port) for ports in exposed.values() for port in ports]
+        exposed_together = [(ports[0], port) for ports in exposed.values() for port in ports]
         names = {port: name for name, ports in exposed.items() for port in ports}
-        pairs = self._flat.connections.joined + bundles
+        pairs = self._flat.connections.joined + exposed_together
         for group in connected_components(self._flat.ports, pairs):
             self._join(group, next((names[port] for port in group if port in names), None))
         self._close_links()
@@ -157,6 +160,11 @@ class PortJoiner:
                 self._io.given[name] = point
 
     def _attach(self, takers: list[Port], point: Expression, giver: Port | None = None) -> None:
+        """Point the takers at `point`.
+
+        A room's port receives the descriptions of their faces, and builds convection and radiation.
+        With any other giver, each taker builds a plain link.
+        """
         accept = None if giver is None else giver.accept
         contacts = [taker.contact for taker in takers if taker.contact]
         for taker in takers:

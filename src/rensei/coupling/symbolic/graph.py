@@ -21,6 +21,7 @@ _LEAF_LEVELS = {
     "time": Level.TIME,
     "input": Level.TIME,
     "discrete": Level.TIME,
+    "flag": Level.TIME,
     "drop": Level.HELD,
     "flow": Level.HELD,
     "node": Level.LIVE,
@@ -35,7 +36,7 @@ class Graph(Algebra):
         super().__init__()
         self.leaves: dict[int, Expression] = {}
         self.mild: dict[int, str] = {}  # "gentle" or "film": coefficients that change little
-        self.rewrites: dict[str, Callable[[int], int]] = {}  # by operation: "linear" linearises
+        self.rewrites: dict[str, Callable[..., int]] = {}  # by operation, as "linear" linearises
         self._tunable = tunable
         self._interned: dict[Expression, int] = {}
         self._following: dict[ForwardReference, None] = {}
@@ -102,7 +103,7 @@ class Graph(Algebra):
             number = self.mark("boundary", operand, max(self.level[operand], Level.TIME), value)
             self.leaves[number] = value
             return number
-        return self.rewrites[operation](operand)
+        return self.rewrites[operation](operand, *map(self.intern, value.operands[1:]))
 
     def _follow(self, reference: ForwardReference) -> int:
         if reference in self._following:

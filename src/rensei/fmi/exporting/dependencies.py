@@ -47,7 +47,7 @@ class Dependencies:
         equations, needs = self._equations, self._needs()
         for row in equations.stores:
             needs[equations.leaves[row]].append(equations.starts[row])
-        for leaf, (start, _) in equations.switches.items():
+        for leaf, (start, _) in equations.discrete_states.items():
             needs[leaf].append(start)
         return _propagate(self._knowns, needs)
 

@@ -48,7 +48,7 @@ def model_description(built: Build, name: str, interfaces: Iterable[Element]) ->
         description=_text(program.equations.assembly.system.description),
         generationTool="Rensei",
         variableNamingConvention="flat",
-        numberOfEventIndicators="0",
+        numberOfEventIndicators=str(len(program.equations.events.switches)),
     )
     root.extend(interfaces)
     root.append(unit_definitions(_text(variable.quantity.unit) for variable in variables))

@@ -45,10 +45,12 @@ from rensei.network.symbolic.expression import (
     Value,
 )
 from rensei.network.symbolic.folding import FoldedConstant
-from rensei.network.symbolic.functions import where
+from rensei.network.symbolic.functions import maximum, minimum, where
 from rensei.network.units import Quantity
 
 UNLIMITED = 1e12  # stands for no limit, in any unit
+SHORTEST_STATE = 10.0  # s for which a switch keeps a state, however fast its conditions change
+_LONG_AGO = -1e9  # s
 MAX_NODES = 300_000
 DEEPEST = 48  # levels of components within components
 MAX_COMPONENTS = 100_000
@@ -283,18 +285,54 @@ class Network:
         period: Value | None = None,
         unit: str = "1",
     ) -> Expression:
-        """A discrete state, held through each step: a switch, or a sampled controller's state.
+        """A discrete state that is sampled, such as a digital controller's output.
 
-        At the start of each step, or of the first in each `period` (s), it becomes
-        `update(its last value)`.
+        At each multiple of the `period` (s), or else at the start of each step, it becomes
+        `update(its last value)`. For something that is on or off, use `switch`.
         """
-        quantity = Quantity(self._unit(name, unit))
-        state = Unknown("discrete", self._full(name), quantity, start, self.path)
-        last = Expression("last", state)
-        following = update(last)
-        if period is not None:
-            following = where((TIME + 1e-6 * STEP) % period < STEP, following, last)
-        self._flat.discrete_states[state] = ForwardReference(following)
+        state, last = self._discrete_state(name, self._unit(name, unit), start)
+        due = Expression("due", self._period(period))
+        self._flat.discrete_states[state] = ForwardReference(where(due, update(last), last))
+        return state
+
+    def switch(
+        self,
+        name: str,
+        *,
+        on: Value,
+        off: Value | None = None,
+        start: Value = 0.0,
+        least_on_time: Value = 0.0,
+        least_off_time: Value = 0.0,
+    ) -> Expression:
+        """A state that becomes 1 at the moment when `on` holds, and 0 when `off` does.
+
+        Both are conditions, such as `room < 19`. While both hold it is off; left out, `off` is the
+        opposite of `on`. It stays in each state for that state's least time (s).
+        """
+        state, last = self._discrete_state(name, "1", start)
+        changed, since = self._discrete_state(f"{name}_changed", "s", _LONG_AGO)
+        chatter, count = self._discrete_state(f"{name}_chatter", "1", 0.0)
+        off, on = (1 - on, on) if off is None else (off, minimum(on, 1 - off))
+        least = where(last > 0.5, least_on_time, least_off_time)
+        shortest = minimum(SHORTEST_STATE, STEP)
+        # A state that was restored at an earlier time may have changed in the future.
+        unlock = where(since > TIME + shortest, _LONG_AGO, since + maximum(least, shortest))
+        changes = Expression("switch", where(last > 0.5, off, on), unlock)
+        # The count rises when the shortest time has held a change back, and falls slowly otherwise.
+        was_held = (least < shortest) & (abs(TIME - since) < 1.001 * shortest)
+        self._flat.discrete_states |= {
+            state: ForwardReference(where(changes, last < 0.5, last > 0.5)),
+            changed: ForwardReference(where(changes, TIME, since)),
+            chatter: ForwardReference(
+                where(changes, where(was_held, count + 1, maximum(count - 0.25, 0.0)), count)
+            ),
+        }
+        message = (
+            f"the switch `{name}` chatters, so it is kept in each state for {{}} s. Widen its dead "
+            "band, or give it least on and off times."
+        )
+        self.notice(message, when=chatter > 2.5, value=shortest)
         return state
 
     def call(
@@ -581,6 +619,20 @@ class Network:
         self._flat.site_defaults.add(found.name)
         return found
 
+    def _discrete_state(self, name: str, unit: str, start: Value) -> tuple[Unknown, Expression]:
+        """A new discrete state, and its value before an update."""
+        state = Unknown("discrete", self._full(name), Quantity(unit), start, self.path)
+        return state, Expression("last", state)
+
+    def _period(self, period: Value | None) -> Value:
+        """The time (s) between samples. It must stand out from the rounding of the step."""
+        if period is None:
+            return STEP
+        self.require(period > 0, "the period is {} s, but must be above 0.", period)
+        message = "the period of {} s is less than 1e-5 of the step. Shorten the step."
+        self.require(period >= 1e-5 * STEP, message, period)
+        return period
+
     def _received(self, boundary: Expression) -> Expression:
         """The heat (W) that links, sources and streams bring to a boundary."""
         return self._flat.received.setdefault(boundary, ForwardReference())
@@ -598,11 +650,7 @@ class Network:
             Unknown("input", self._full(f"result_{count}"), Quantity("1"), float(start), self.path)
             for count, start in enumerate(starts, 1)
         )
-        if period is not None:
-            self.require(period > 0, "the period is {} s, but must be above 0.", period)
-        block = ExternalBlock(
-            self.path, create, STEP if period is None else period, (*reads,), supplies
-        )
+        block = ExternalBlock(self.path, create, self._period(period), (*reads,), supplies)
         self._flat.external_blocks.append(block)
         return supplies
 

@@ -31,16 +31,17 @@ RULES: dict[str, Callable[..., tuple[Value, ...]]] = {
     "arctan2": lambda r, a, b: (b / (a * a + b * b), (0 - a) / (a * a + b * b)),
     "series": lambda r, time: (0.0,),
 }
+_MARKERS = ("held", "boundary", "last")
 
 
 def partials(
     operation: str, table: Table | None, result: Value, *operands: Value
 ) -> tuple[Value, ...]:
-    """The partial derivatives of an operation. A tag such as "held" counts as a copy.
+    """The partial derivatives of an operation. A marker such as "held" counts as a copy.
 
     Give numbers as numpy floats, which do not raise on a division by zero.
     """
     if table and operation == "lookup":
         (x,) = operands
         return (lookup(table._slope, x) if isinstance(x, Expression) else table._slope.at(x),)
-    return RULES.get(operation, RULES["copy"])(result, *operands)
+    return RULES["copy" if operation in _MARKERS else operation](result, *operands)

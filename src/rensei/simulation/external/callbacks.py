@@ -19,12 +19,12 @@ class CallbackGroup:
         self._ios, self._callbacks = ios, [io.new_callback() for io in ios]
         self._last_call = -math.inf  # s
 
-    def call_due(self, engine: Engine, time: float, step: float, periods: list[float]) -> None:
-        """Call those whose period begins at this point of the grid, unless that has been done."""
-        if time == self._last_call or time != step * round(time / step):
+    def call_due(self, engine: Engine, time: float, slack: float, periods: list[float]) -> None:
+        """Call, once, those whose period the time is a multiple of, to within `slack` (s)."""
+        if abs(time - self._last_call) <= slack:
             return
         for io, callback, period in zip(self._ios, self._callbacks, periods, strict=True):
-            if (time + 1e-6 * step) % period >= step:  # as in Network.sample
+            if abs(time - period * round(time / period)) > slack:
                 continue
             values = engine.get(io.reads).tolist()
             try:
@@ -82,12 +82,6 @@ class CallbackGroup:
     def _as_declared(self) -> list[tuple[int, CallbackIO]]:
         """The callbacks and their indices, in the order in which the components declared them."""
         return sorted(enumerate(self._ios), key=lambda pair: pair[1].supplies)
-
-
-def next_due(earliest: float, step: float, period: float) -> float:
-    """The first point of the grid, from `earliest` on, that is the first in its period."""
-    begins = period * (math.floor((earliest - step + 1e-6 * step) / period) + 1)
-    return max(earliest, step * math.ceil(begins / step - 1e-6))
 
 
 def _checked(values: Sequence[float], count: int) -> Sequence[float]:

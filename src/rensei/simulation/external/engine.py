@@ -11,10 +11,10 @@ import numpy as np
 from rensei.constants import DAY
 from rensei.coupling.codegen.program import Program
 from rensei.errors import ModelError, RenseiError, SimulationError
-from rensei.runtime.engine import Array, Engine
+from rensei.runtime.engine import Array, Engine, time_tolerance
 from rensei.simulation.checkpoint import slaves as checkpoint
 from rensei.simulation.checkpoint.container import Container
-from rensei.simulation.external.callbacks import CallbackGroup, next_due
+from rensei.simulation.external.callbacks import CallbackGroup
 from rensei.simulation.external.io_map import IOMap, io_map_of
 from rensei.simulation.master import report
 from rensei.simulation.master.master import Master
@@ -33,11 +33,11 @@ def engine_for(program: Program) -> Engine:
 
 
 class ExternalEngine(Engine):
-    """Stops the runtime at each point of the grid where a callback is due, and calls it.
+    """Stops the runtime whenever a callback is due, and calls it.
 
-    A callback is called as the step from that point begins, before the sampled values are updated.
-    So it sees what a row of results shows for that time, whoever drives the engine. Between those
-    points, a `Master` steps the program together with the slaves.
+    A callback is called before the discrete states are updated. So it sees the values that the
+    results show for that time, in a run, a `Simulation` or an FMU. Between those times,
+    a `Master` steps the program together with the slaves.
     """
 
     def __init__(self, code: bytes, io_map: IOMap) -> None:
@@ -132,12 +132,12 @@ class ExternalEngine(Engine):
         slopes, self._slopes = self._slopes, {}
         while self._started and abs(until) <= _LATEST_TIME:
             time, step, *periods = self.get(self._clock).tolist()
-            slack = min(1e-9 * (abs(until) + step), 1e-6 * step)  # as in time_loop.c
+            slack = time_tolerance(until, step)
             if until - time <= slack:
                 break
-            self._callbacks.call_due(self, time, step, periods)
-            following = self.next_grid_time()
-            stop = min((next_due(following, step, period) for period in periods), default=until)
+            self._callbacks.call_due(self, time, slack, periods)
+            due = (period * (math.floor((time + slack) / period) + 1) for period in periods)
+            stop = min(due, default=until)
             if stop >= until - slack:
                 break
             self._advance_to(stop, slopes)
@@ -160,7 +160,7 @@ class ExternalEngine(Engine):
 
     def switch(self) -> None:
         time, step, *periods = self.get(self._clock).tolist()
-        self._callbacks.call_due(self, time, step, periods)
+        self._callbacks.call_due(self, time, time_tolerance(time, step), periods)
         super().switch()
 
     def run(

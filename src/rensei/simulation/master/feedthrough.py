@@ -54,7 +54,7 @@ def slave_graph(program: Program, slaves: list[SlaveIO]) -> SlaveGraph:
         *((variable, value) for (_, variable), value in equations.forcing.items()),
         equations.airflow.targets,
         *(hold.limits for hold in equations.holds),
-        (new for _, new in equations.switches.values()),
+        (new for _, new in equations.discrete_states.values()),
         *equations.reads,
     )
     used = equations.graph.reach(roots)
@@ -72,7 +72,10 @@ def slave_graph(program: Program, slaves: list[SlaveIO]) -> SlaveGraph:
         if len(part) > 1 or part[0] in instant[part[0]]
     ]
     input_count = len(program.of_kind(Kind.INPUT, Kind.SUPPLIED))
-    ordered, has_switches = _in_order(slaves, dependencies, instant), bool(equations.switches)
+    ordered, has_switches = (
+        _in_order(slaves, dependencies, instant),
+        bool(equations.discrete_states),
+    )
     return SlaveGraph(ordered, dependencies, frozenset(driving), loops, input_count, has_switches)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from rensei.errors import ModelError, SimulationError
 from rensei.network.external.slaves import Array, StepRefused
+from rensei.runtime.engine import time_tolerance
 from rensei.simulation.master.feedthrough import SlaveGraph
 from rensei.simulation.master.iterated_step import EventAhead, IteratedStep
 from rensei.simulation.master.ordered_stepping import OrderedStepping
@@ -72,7 +73,7 @@ class Master:
         """Step to `until` (s). The model's own inputs change at the `slopes`, by reference."""
         group, adapter = self.group, self._adapter
         adapter.synchronize(slopes)
-        slack = min(1e-9 * (abs(until) + adapter.step), 1e-6 * adapter.step)  # as in the runtime
+        slack = time_tolerance(until, adapter.step)
         while until - adapter.time > slack:
             group.solve_outputs()
             if group.graph.has_switches:

@@ -71,10 +71,12 @@ RENSEI_API size_t rensei_run(Simulation *simulation, size_t rows, const double *
 /* For a host that integrates by itself: sets the time. With `from_left`, a schedule that jumps at
  * that time still has its old value. */
 RENSEI_API bool rensei_set_time(Simulation *simulation, double time, bool from_left);
-/* Updates the discrete states, if the time is a point of the grid at which that is still due. */
+/* Updates the discrete states that are due at the present time: sampled ones, and switches. */
 RENSEI_API bool rensei_switch(Simulation *simulation);
 /* The first point of the grid after the present time. */
 RENSEI_API double rensei_next_grid_time(const Simulation *simulation);
+/* The same, or an earlier event that is known in advance, such as a jump of a schedule. */
+RENSEI_API double rensei_next_stop(Simulation *simulation);
 
 /* The whole state as bytes, which only the same program accepts. */
 RENSEI_API size_t rensei_state_size(const Simulation *simulation);

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* One block holds the state, the working arrays, two more states for the warm-up, and the
+/* One block holds the state, the working arrays, three copies of the state, and the
  * registers. */
 static bool allocate(Simulation *simulation)
 {
@@ -19,7 +19,7 @@ static bool allocate(Simulation *simulation)
 #define X(name, count) work += (size_t)(count);
     WORK_ARRAYS(X)
 #undef X
-    double *next = allocate_zeros(3 * state + work, sizeof(double));
+    double *next = allocate_zeros(4 * state + work, sizeof(double));
     simulation->state = (StateHeader *)next;
     simulation->evaluator.cursors = calloc((size_t)program->count.tables + 1, sizeof(Segment));
     if (!next || !simulation->evaluator.cursors) return false;
@@ -32,9 +32,10 @@ static bool allocate(Simulation *simulation)
 #undef X
     simulation->before_warm_up = next;
     simulation->after_warm_up = next + state;
+    simulation->before_step = next + 2 * state;
     simulation->evaluator.program = program;
     simulation->evaluator.width = vector_width();
-    simulation->evaluator.registers = simulation->registers = next + 2 * state;
+    simulation->evaluator.registers = simulation->registers = next + 3 * state;
     simulation->node_registers = simulation->registers + REGISTER_NODES;
     simulation->input_registers = simulation->node_registers + program->count.rows;
     simulation->discrete_registers = simulation->input_registers + program->header->inputs;

@@ -35,13 +35,19 @@ void rensei_mark(const Simulation *simulation, void *bytes)
     memcpy(bytes, simulation->state, quick_copy_size(simulation));
 }
 
-void rensei_recall(Simulation *simulation, const void *bytes)
+/* As rensei_recall, but within an advance, so the inputs stay on their ramps. */
+void roll_back(Simulation *simulation, const void *bytes)
 {
     const double next_trial = simulation->state->next_trial;
     memcpy(simulation->state, bytes, quick_copy_size(simulation));
     simulation->state->next_trial = next_trial;
-    simulation->input_time = simulation->state->time;
     invalidate(simulation);
+}
+
+void rensei_recall(Simulation *simulation, const void *bytes)
+{
+    roll_back(simulation, bytes);
+    simulation->input_time = simulation->state->time;
 }
 
 static double number_at(const char *body, size_t offset)

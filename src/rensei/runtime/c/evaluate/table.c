@@ -135,3 +135,27 @@ void table_series(const Evaluator *evaluator, Index index, const double *times, 
     }
     evaluator->cursors[index] = segment;
 }
+
+/* The index of the first knot that is greater than `place`. */
+static Index knot_after(const double *knots, Index count, double place)
+{
+    Index low = 0, high = count;
+    while (low < high) {
+        const Index middle = low + (high - low) / 2;
+        if (knots[middle] <= place) low = middle + 1;
+        else high = middle;
+    }
+    return low;
+}
+
+double table_next_jump(const Program *program, const Table *table, double time, double latest)
+{
+    const double *knots = program->numbers + table->knots, *values = program->numbers + table->values;
+    const double span = program->numbers[table->periods + (time < knots[0])];
+    const double shift = span > 0 ? span * floor((time - knots[0]) / span) : 0;
+    if (span > 0) latest = fmin(latest, shift + knots[0] + span);
+    for (Index i = knot_after(knots, table->count, time - shift);
+         i + 1 < table->count && shift + knots[i] < latest; i++)
+        if (knots[i] == knots[i + 1] && values[i] != values[i + 1]) return shift + knots[i];
+    return latest;
+}

@@ -63,9 +63,15 @@ fmi2Status fmi2GetNominalsOfContinuousStates(fmi2Component component, fmi2Real v
 
 fmi2Status fmi2GetEventIndicators(fmi2Component component, fmi2Real values[], size_t count)
 {
-    (void)values;
     ENTER(ONLY_EXCHANGE | MODES_READABLE);
-    return count ? fmi_report(instance, fmi2Error, "This FMU has no event indicators.") : fmi2OK;
+    const Program *program = instance->program;
+    if (count != (size_t)program->count.switches)
+        return fmi_report(instance, fmi2Error, "The vector has %lu entries, but there are %ld event indicators.",
+                          (unsigned long)count, (long)program->count.switches);
+    if (!fmi_check_pointer(instance, values, count)) return fmi2Error;
+    if (count && !evaluate_switches(instance->simulation)) return fmi_status(instance, false);
+    for (size_t i = 0; i < count; i++) values[i] = instance->simulation->registers[program->switches[i].indicator];
+    return fmi2OK;
 }
 
 fmi2Status fmi2EnterEventMode(fmi2Component component)
@@ -101,7 +107,9 @@ fmi2Status fmi2CompletedIntegratorStep(fmi2Component component, fmi2Boolean is_f
     (void)is_final;
     ENTER(ONLY_EXCHANGE | MODE_CONTINUOUS);
     if (!fmi_check_pointer(instance, needs_event, 1) || !fmi_check_pointer(instance, must_end, 1)) return fmi2Error;
-    *needs_event = instance->fmi.time > instance->fmi.next_event;
+    if (instance->program->count.switches && !evaluate_switches(instance->simulation)) return fmi_abort(instance);
+    /* A host may have passed a time event, or missed a crossing whose indicator started at 0. */
+    *needs_event = instance->fmi.time > instance->fmi.next_event || any_switch_ready(instance->simulation);
     *must_end = fmi2False;
     if (!evaluate_instant(instance->simulation, STAGE_OUTPUTS) || !check_requirements(instance->simulation, false))
         return fmi_abort(instance);

@@ -50,7 +50,7 @@ typedef enum {
     ROUTINE_REQUIREMENTS = 6, /* the conditions of requirements and notices */
     ROUTINE_MEANS = 7, /* the totals' rates over a step, from its coefficients and mean values */
     ROUTINE_LIMITS = 8, /* the holds' set points and greatest powers */
-    ROUTINE_SWITCHES = 9, /* the next values of the discrete states */
+    ROUTINE_SWITCHES = 9, /* the next values of the discrete states, and the switches' indicators */
     ROUTINE_DIRECT_OUTPUTS = 10, /* the outputs for which nothing has to be solved */
     ROUTINE_OUTPUTS = 11,
     ROUTINE_PARAMETERS = 12, /* what depends on parameters alone; all other routines use its results */
@@ -294,7 +294,7 @@ typedef struct {
     Index max_heating, max_cooling; /* W */
 } Hold;
 
-/* Values that change only at the points of the grid. */
+/* Values that change only at events: the ticks of clocks, and the crossings of switches. */
 typedef struct {
     Index start, next;
 } DiscreteState;
@@ -391,6 +391,22 @@ typedef struct {
     Index is_like_previous; /* if so, the two are told as one */
 } Notice;
 
+/* The periods at which discrete states are sampled. A program with discrete states, but with no
+ * clock and no switch, samples all on the grid. */
+typedef struct {
+    Index period; /* s */
+    Index due; /* which the runtime sets to 1 while it updates the states of this clock */
+} Clock;
+
+/* The discrete states that change when a condition comes to hold. */
+typedef struct {
+    Index wanted; /* whether the condition for leaving the present state holds */
+    Index ready; /* whether it does, and the least time in that state has passed */
+    Index unlock; /* s, when that least time ends */
+    Index indicator; /* continuous in time, and positive while a change is wanted */
+    Index forced; /* which the runtime sets to 1 to change the state just ahead of the crossing */
+} Switch;
+
 /* The sections in the order of the file, with the type of their records. */
 #define SECTIONS(X) \
     X(double, registers) \
@@ -438,7 +454,10 @@ typedef struct {
     X(CondensedGroup, condensed_groups) \
     X(Variable, variables) \
     X(Notice, notices) \
-    X(Index, signed_nodes)
+    X(Index, signed_nodes) \
+    X(Clock, clocks) \
+    X(Switch, switches) \
+    X(Index, schedules)
 
 /* A loaded program. Its sections point into `bytes`. */
 typedef struct {
@@ -494,7 +513,7 @@ typedef struct {
     const Requirement *requirements;
     /* Ideal loads, which keep a node between two set points. */
     const Hold *holds;
-    /* Values that change only at the points of the grid. */
+    /* Values that change only at events: the ticks of clocks, and the crossings of switches. */
     const DiscreteState *discrete_states;
     /* The rate that each total integrates. */
     const Index *totals;
@@ -538,6 +557,13 @@ typedef struct {
     const Notice *notices;
     /* The nodes of strong influence that are neither temperatures nor amounts, in rising order. */
     const Index *signed_nodes;
+    /* The periods at which discrete states are sampled. A program with discrete states, but with no
+     * clock and no switch, samples all on the grid. */
+    const Clock *clocks;
+    /* The discrete states that change when a condition comes to hold. */
+    const Switch *switches;
+    /* The series whose jumps end a step. */
+    const Index *schedules;
 #define X(type, name) Index name;
     struct { SECTIONS(X) } count; /* of each section's records */
 #undef X

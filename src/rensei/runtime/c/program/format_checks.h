@@ -228,6 +228,20 @@ static bool fields_fit(const Program *program)
     for (Index i = 0; i < program->count.signed_nodes; i++)
         if (!index_fits(program->signed_nodes[i], program->count.rows))
             return false;
+    for (Index i = 0; i < program->count.clocks; i++)
+        if (!index_fits(program->clocks[i].period, program->count.registers) ||
+            !index_fits(program->clocks[i].due, program->count.registers))
+            return false;
+    for (Index i = 0; i < program->count.switches; i++)
+        if (!index_fits(program->switches[i].wanted, program->count.registers) ||
+            !index_fits(program->switches[i].ready, program->count.registers) ||
+            !index_fits(program->switches[i].unlock, program->count.registers) ||
+            !index_fits(program->switches[i].indicator, program->count.registers) ||
+            !index_fits(program->switches[i].forced, program->count.registers))
+            return false;
+    for (Index i = 0; i < program->count.schedules; i++)
+        if (!index_fits(program->schedules[i], program->count.tables))
+            return false;
     return true;
 }
 

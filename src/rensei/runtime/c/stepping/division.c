@@ -12,7 +12,11 @@
  * 3. Take the step with 1, 2, 4, ... substeps, until the result matches the reference.
  *
  * The number is cached with the coefficients for which it was found, and is used again whenever
- * they are similar. If even MAX_SUBSTEPS fail, the step is taken by backward Euler. */
+ * they are similar. If even MAX_SUBSTEPS fail, the step is taken by backward Euler.
+ *
+ * A step that an event has cut has a length that will not recur, so a trial would not pay. If a few
+ * substeps bring its angle down to SAFE_ANGLE, it takes those. Otherwise, in a nonlinear model, it
+ * estimates its own error and is refined, as a step with a pressure network is. */
 #include "stepping/simulation.h"
 
 #include <math.h>
@@ -24,6 +28,7 @@
 #define DRIFT 0.2 /* a trial still applies when a one-way term has changed by this fraction */
 #define MARGIN 1.25 /* a trial uses a step that is longer by this factor, to cover that drift */
 #define DAMPING_DRIFT 2.5 /* the factor by which the other conductances of such a row may change */
+#define FEW_SUBSTEPS 4
 #define MAX_SUBSTEPS 1024
 #define MAX_HALVINGS 24 /* of the step, for the reference solution's first substep */
 #define MAX_TRIAL_STEPS 8192 /* substeps of the reference solution */
@@ -171,16 +176,23 @@ static bool trial_applies(const Simulation *simulation, const Trial *trial, doub
     return true;
 }
 
-/* A trial for the present coefficients: a cached one, or else a new one that replaces the oldest. */
-static const Trial *find_trial(Simulation *simulation, double step, double angle)
+/* A cached trial for the present coefficients, or NULL. */
+static const Trial *find_trial(Simulation *simulation, double step)
 {
-    const Program *program = &simulation->program;
     StateHeader *state = simulation->state;
     for (int tried = 0; tried < CACHED_TRIALS; tried++) {
         const Trial *trial = cached_trial(simulation, state->last_trial);
         if (trial_applies(simulation, trial, step)) return trial;
         state->last_trial = fmod(state->last_trial + 1, CACHED_TRIALS);
     }
+    return NULL;
+}
+
+/* Makes a trial for the present coefficients, which replaces the oldest in the cache. */
+static const Trial *make_trial(Simulation *simulation, double step, double angle)
+{
+    const Program *program = &simulation->program;
+    StateHeader *state = simulation->state;
     int substeps;
     holds_set_penalties(simulation, false);
     if (!find_substeps(simulation, MARGIN * step, MARGIN * angle, &substeps)) return NULL;
@@ -202,10 +214,18 @@ bool choose_division(Simulation *simulation, double step, const Rule **rule, int
         angle <= NARROW_ANGLE && simulation->parameters[SETTING_TOLERANCE] >= NARROW_TOLERANCE;
     *rule = narrow ? &simulation->narrow : &simulation->general;
     *substeps = 1;
+    simulation->checks_division = false;
     if (program->header->method != METHOD_EXACT || !(angle > SAFE_ANGLE)) return true;
 
-    const Trial *trial = find_trial(simulation, step, angle);
-    if (!trial) return false;
+    const Trial *trial = find_trial(simulation, step);
+    const bool recurs = step == simulation->parameters[SETTING_STEP] ||
+                        fabs(step - simulation->state->trend_step) <= 1e-6 * step;
+    if (!trial && !recurs && angle <= FEW_SUBSTEPS * SAFE_ANGLE) {
+        *substeps = (int)ceil(angle / SAFE_ANGLE);
+        return true;
+    }
+    if (!trial && !recurs && program->header->nonlinear) return simulation->checks_division = true;
+    if (!trial && !(trial = make_trial(simulation, step, angle))) return false;
     if (trial->substeps >= 1 && trial->substeps <= MAX_SUBSTEPS) *substeps = (int)trial->substeps;
     else *rule = &simulation->backward, *substeps = FALLBACK_SUBSTEPS; /* it never overshoots */
     return true;

@@ -9,6 +9,8 @@
 
 #define PENALTY 1e40 /* W/K: so large that the rest of the node's row is lost in rounding */
 #define SLACK 1e-9 /* K by which a node must pass a set point before its mode changes */
+#define JUMP 0.01 /* K: a node this far beyond a set point has been left behind by a jump */
+#define CATCH_UP_SHARE (1.0 / 600) /* of the step, and at most 1 s: the time in which it follows */
 
 typedef enum { FREE, AT_LOW, AT_HIGH, FULL_HEATING, FULL_COOLING } Mode;
 typedef struct { double low, high, max_heating, max_cooling; } Limits;
@@ -52,6 +54,28 @@ bool holds_read_limits(Simulation *simulation, double time, bool from_left)
                         program_name(program, program->rows[hold->row].name), limits->low,
                         limits->high, time);
         simulation->releases[i] = 0;
+    }
+    return true;
+}
+
+/* After a jump in a set point, a ramp over a whole step would reach it late. If a hold has to follow
+ * one now, `length` (s) is that of a short step for it. Otherwise it is infinite. */
+bool holds_catch_up(Simulation *simulation, double *length)
+{
+    const Program *program = &simulation->program;
+    const double brief = fmin(1, CATCH_UP_SHARE * simulation->parameters[SETTING_STEP]);
+    *length = INFINITY;
+    if (!program->count.holds || fabs(simulation->state->trend_step - brief) < 0.01 * brief) return true;
+    invalidate(simulation);
+    if (!program->count.switches || !program->header->switches_need_solve) load_nodes(simulation, simulation->nodes);
+    if (!holds_read_limits(simulation, simulation->state->time, false)) return false;
+    for (Index i = 0; i < program->count.holds; i++) {
+        const Limits *limits = limits_of(simulation, i);
+        const Mode mode = mode_of(simulation, i);
+        const double node = simulation->nodes[program->holds[i].row];
+        if ((node < limits->low - JUMP && limits->max_heating > 0 && mode != FULL_HEATING) ||
+            (node > limits->high + JUMP && limits->max_cooling > 0 && mode != FULL_COOLING))
+            *length = brief;
     }
     return true;
 }

@@ -2,7 +2,9 @@
  *
  * The model is M dx/dt = C x + f, with the nodes x. A step goes through these files:
  *
- *   time_loop.c  walks the grid of steps, and updates the discrete states on it;
+ *   time_loop.c  walks the grid of steps, and ends a step at each event;
+ *   discrete.c   updates the sampled states and the switches;
+ *   crossing.c   finds the moment within a step at which a switch changes;
  *   step.c       takes one step, in passes, until its coefficients agree with its result;
  *   division.c   chooses the quadrature rule and the number of substeps for a pass;
  *   integrate.c  makes the pass, with the solver in linear/.
@@ -62,6 +64,7 @@ typedef struct {
     X(weights, program->count.junctions + 1 + program->count.edges) /* its matrix */ \
     X(releases, program->count.holds) /* how often each hold left a set point in this step */ \
     X(next_discrete_states, program->count.discrete_states) \
+    X(crossings, 6 * (size_t)program->count.switches) /* see Crossing in crossing.c */ \
     X(residual, program->count.rows) /* C x + f */ \
     X(ramp, program->count.rows) /* the change of f over the step */ \
     X(substep_ramp, program->count.rows) \
@@ -100,9 +103,13 @@ struct Simulation {
     volatile int interrupted; /* set from any thread */
     double input_time; /* s, the time at which the inputs have their stated values */
 
+    double jump, jump_sought; /* s: the next jump of a schedule, and the time from which it was sought */
+    bool checks_division; /* whether this pass must estimate its own error; see division.c */
+
     StateHeader *state;
     size_t state_size; /* in bytes */
     void *before_warm_up, *after_warm_up; /* the state around the last warm-up, to spare a repeat */
+    void *before_step; /* the state before a step that may be taken back */
 #define X(name, count) double *name;
     STATE_ARRAYS(X)
     WORK_ARRAYS(X)
@@ -154,6 +161,23 @@ void end_warm_up_notices(Simulation *simulation);
 bool update_parameters(Simulation *simulation);
 void invalidate(Simulation *simulation);
 
+/* api/state.c */
+void roll_back(Simulation *simulation, const void *bytes);
+
+/* time_loop.c */
+double time_tolerance(const Simulation *simulation, double time);
+
+/* discrete.c */
+double next_multiple(const Simulation *simulation, double period, double time);
+double next_tick(const Simulation *simulation);
+double next_unlock(const Simulation *simulation);
+bool any_switch_ready(const Simulation *simulation);
+bool evaluate_switches(Simulation *simulation);
+bool update_discrete_states(Simulation *simulation, const Switch *forced, bool evaluated);
+
+/* crossing.c */
+bool step_to_crossing(Simulation *simulation, double step, double end, bool jumps);
+
 /* instant.c */
 void load_time(Simulation *simulation, double time, double window, bool from_left);
 void load_nodes(Simulation *simulation, const double *values);
@@ -193,6 +217,7 @@ bool step_forward(Simulation *simulation, double step);
 
 /* hold.c */
 bool holds_read_limits(Simulation *simulation, double time, bool from_left);
+bool holds_catch_up(Simulation *simulation, double *length);
 void holds_set_penalties(Simulation *simulation, bool enabled);
 void holds_add_forcing(Simulation *simulation, int substeps);
 bool holds_update_modes(Simulation *simulation, double step, double ramp_share);

@@ -18,7 +18,7 @@
 #define STRONG_TOLERANCE 0.02 /* K: another pass follows if the means were off by more */
 #define GENTLE_TOLERANCE 0.5 /* K: the same, for nodes with only a gentle influence */
 /* In a model with a pressure network the flows never repeat, so cached trials of step division do
- * not cover them. Each pass then estimates its own error, and is refined until that is below this
+ * not cover them. Each pass then also estimates its error, and is refined until that is below this
  * factor times the tolerance, in K. Holding the flows constant causes a far larger error. */
 #define AIRFLOW_ERROR_FACTOR 3e4
 
@@ -69,7 +69,7 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOut
     const double ahead = forced ? 0 : fmin(step, 2 * simulation->state->trend_step);
     for (Index i = 0; i < program->count.rows; i++)
         simulation->guess[i] = simulation->nodes[i] + ahead * simulation->trend[i];
-    simulation->interiors_deferred = false;
+    simulation->interiors_deferred = simulation->checks_division = false;
     const int max_passes = forced ? 3 * MAX_PASSES : MAX_PASSES;
     for (; pass < max_passes; pass++) {
         load_nodes(simulation, simulation->guess);

@@ -1,8 +1,9 @@
 /* The time loop: starting a run, warming it up, and advancing it from step to step.
  *
  * Steps end on a grid, the multiples of the setting `step`, whatever times the caller asks for. An
- * advance that begins or ends between two points of the grid takes a shorter step there. The
- * discrete states are updated at each point of the grid, before the step that begins there. */
+ * advance that begins or ends between two points of the grid takes a shorter step there. An event
+ * also ends a step: the tick of a sampled controller, the jump of a schedule, or the crossing of a
+ * switch. The discrete states are updated before the step that begins at the event. */
 #include "stepping/simulation.h"
 
 #include <math.h>
@@ -10,12 +11,13 @@
 
 #define DAY 86400.0 /* s */
 #define MAX_STEPS 1e9 /* in one advance */
+#define LONGEST_WITH_SWITCHES 900.0 /* s: a condition that comes and goes within a step is missed */
 
 static double internal_step(const Simulation *simulation) { return simulation->parameters[SETTING_STEP]; }
 
 /* Times that differ by less than this (s) count as equal, since a caller's clock drifts by
  * rounding. */
-static double time_tolerance(const Simulation *simulation, double time)
+double time_tolerance(const Simulation *simulation, double time)
 {
     return fmin(1e-9 * (fabs(time) + internal_step(simulation)), 1e-6 * internal_step(simulation));
 }
@@ -57,29 +59,39 @@ bool rensei_set_time(Simulation *simulation, double time, bool from_left)
     return true;
 }
 
-bool rensei_switch(Simulation *simulation)
+/* The next jump of a schedule. It is sought again only when the time has left the stretch before it. */
+static double next_jump(Simulation *simulation)
 {
     const Program *program = &simulation->program;
-    const double time = simulation->state->time;
-    if (!program->count.discrete_states || simulation->state->switched == time || !is_on_grid(simulation, time))
-        return true;
-    if (!update_parameters(simulation)) return false;
-    if (!program->header->switches_need_solve) load_nodes(simulation, simulation->nodes);
-    else if (!evaluate_instant(simulation, STAGE_OUTPUTS)) return false;
-    invalidate(simulation);
-    load_time(simulation, time, 0, false);
-    evaluate(&simulation->evaluator, ROUTINE_SWITCHES);
-    /* All new values are computed from the old ones, before any is stored. */
-    for (Index i = 0; i < program->count.discrete_states; i++)
-        if (!isfinite(simulation->next_discrete_states[i] = simulation->registers[program->discrete_states[i].next]))
-            return fail_not_finite(simulation, program->discrete_states[i].next);
-    memcpy(simulation->discrete_states, simulation->next_discrete_states,
-           (size_t)program->count.discrete_states * sizeof(double));
-    simulation->state->switched = time;
-    return true;
+    const double time = simulation->state->time + time_tolerance(simulation, simulation->state->time);
+    if (!(time >= simulation->jump_sought && time < simulation->jump)) {
+        simulation->jump_sought = time;
+        simulation->jump = INFINITY;
+        for (Index i = 0; i < program->count.schedules; i++)
+            simulation->jump = table_next_jump(program, &program->tables[program->schedules[i]], time, simulation->jump);
+    }
+    return simulation->jump;
 }
 
-/* The loop itself. Each round steps to the next point of the grid, or to `until` if that is nearer. */
+/* `event` if it lies between the present time and `end`, and clear of both. Otherwise `end`. */
+static double cut_at(const Simulation *simulation, double end, double event)
+{
+    const double tolerance = time_tolerance(simulation, end);
+    return event < end - tolerance && event > simulation->state->time + tolerance / 2 ? event : end;
+}
+
+double rensei_next_stop(Simulation *simulation)
+{
+    const double step = internal_step(simulation);
+    double end = rensei_next_grid_time(simulation);
+    if (simulation->program.count.switches && step > LONGEST_WITH_SWITCHES) {
+        const double part = step / ceil(step / LONGEST_WITH_SWITCHES);
+        end = cut_at(simulation, end, next_multiple(simulation, part, simulation->state->time));
+    }
+    return cut_at(simulation, cut_at(simulation, end, next_tick(simulation)), next_jump(simulation));
+}
+
+/* The loop itself. Each round steps to the next point of the grid, event or `until`. */
 static bool step_until(Simulation *simulation, double until)
 {
     StateHeader *state = simulation->state;
@@ -87,17 +99,28 @@ static bool step_until(Simulation *simulation, double until)
     if (until < state->time - time_tolerance(simulation, until) || until - state->time > MAX_STEPS * step)
         return fail(simulation, "Cannot step from %.10g s to %.10g s. Go forwards, by at most %g steps.",
                     state->time, until, MAX_STEPS);
+    bool evaluated = false; /* whether the switches' registers are those of the present state */
     while (until - state->time > time_tolerance(simulation, until)) {
         if (simulation->interrupted) {
             simulation->interrupted = 0;
             return fail(simulation, "The run was stopped at time %.10g s.", state->time);
         }
-        const double grid = rensei_next_grid_time(simulation), next = fmin(grid, until);
+        if (!update_discrete_states(simulation, NULL, evaluated)) return false;
+        const double grid = rensei_next_grid_time(simulation), stop = rensei_next_stop(simulation);
+        double next = cut_at(simulation, cut_at(simulation, stop, until), next_unlock(simulation)), catch_up;
+        if (!holds_catch_up(simulation, &catch_up)) return false;
+        next = cut_at(simulation, next, state->time + catch_up);
         /* A whole step gets exactly the nominal length, so that cached factorisations apply. */
         const bool whole = next == grid && is_on_grid(simulation, state->time);
-        if (!rensei_switch(simulation) || !take_step(simulation, whole ? step : next - state->time, 0))
-            return false;
-        state->time = next;
+        const double length = whole ? step : next - state->time;
+        if (simulation->program.count.switches) {
+            const bool jumps = simulation->jump <= next + time_tolerance(simulation, next);
+            if (!step_to_crossing(simulation, length, next, jumps)) return false;
+            evaluated = !jumps;
+        } else {
+            if (!take_step(simulation, length, 0)) return false;
+            state->time = next;
+        }
     }
     return true;
 }

@@ -1,0 +1,145 @@
+/* A step of a model with switches, which ends early if a switch's condition comes to hold.
+ *
+ * The whole step is taken first. If a switch is then ready to change, the step is taken back and
+ * repeated with other lengths, until it ends at the zero of that switch's indicator. The lengths
+ * come from rational interpolation within a bracket, with bisection as a safeguard. Two or three
+ * repeats are usual. */
+#include "stepping/simulation.h"
+
+#include <math.h>
+
+#define MAX_REPEATS 64
+#define TIME_TOLERANCE 2.0 /* s by which a nonlinear model may miss a crossing, and at most */
+#define STEP_SHARE (1.0 / 300) /* this share of the step; its coefficients cause larger errors */
+#define INDICATOR_TOLERANCE 0.02 /* K, or another unit: farther from 0, the time must be 20 times as close */
+
+/* What is known of one switch while its crossing is sought. */
+typedef struct {
+    double start, low, high, third; /* its indicator at 0 and at the three lengths of the Bracket */
+    double ready; /* whether it is ready at `high` */
+    double unlock; /* s from the step's start */
+} Crossing;
+
+/* Lengths of the step (s). No switch is ready at `low`, and one is at `high`. `third` is the end
+ * that was replaced last. */
+typedef struct { double low, high, third; } Bracket;
+
+/* The length at which a switch is estimated to change. */
+static double estimate(const Crossing *crossing, const Bracket *bracket)
+{
+    const double low = bracket->low, high = bracket->high, at_low = crossing->low, at_high = crossing->high;
+    if (!(at_low < 0)) return fmax(at_high > 0 ? low : (low + high) / 2, crossing->unlock);
+    /* The zero of the hyperbola through all three points, or else that of the secant. */
+    const double slope = (at_high - at_low) / (high - low);
+    const double other_slope = (at_high - crossing->third) / (high - bracket->third);
+    double zero = high - at_high * (crossing->third - at_low) / (crossing->third * slope - at_low * other_slope);
+    if (!(zero >= low && zero <= high)) zero = high - at_high / slope;
+    return fmax(zero, crossing->unlock);
+}
+
+/* Takes in the trial of that `length`, which the registers describe. */
+static void narrow_bracket(Simulation *simulation, Bracket *bracket, double length)
+{
+    const bool passed = any_switch_ready(simulation);
+    Crossing *crossing = (Crossing *)simulation->crossings;
+    EACH_RECORD(Switch, item, &simulation->program, switches) {
+        double *end = passed ? &crossing->high : &crossing->low;
+        crossing->third = *end;
+        *end = simulation->registers[item->indicator];
+        if (passed) crossing->ready = simulation->registers[item->ready];
+        crossing++;
+    }
+    double *end = passed ? &bracket->high : &bracket->low;
+    bracket->third = *end;
+    *end = length;
+}
+
+/* Gives the first bracket its third point: the middle of the parabola that has the indicator's mean
+ * over the step. It is kept between the ends, so that the hyperbola has no pole there. */
+static void add_middle(Simulation *simulation, Bracket *bracket, double start)
+{
+    bracket->third = bracket->high / 2;
+    invalidate(simulation);
+    load_nodes(simulation, simulation->mean);
+    load_time(simulation, start + bracket->third, 0, false);
+    evaluate(&simulation->evaluator, ROUTINE_SWITCHES);
+    Crossing *crossing = (Crossing *)simulation->crossings;
+    EACH_RECORD(Switch, item, &simulation->program, switches) {
+        const double rise = crossing->high - crossing->low;
+        const double share = 1.5 * (simulation->registers[item->indicator] - crossing->low) / rise - 0.25;
+        crossing->third = crossing->low + rise * fmax(0.03, fmin(0.97, share));
+        crossing++;
+    }
+}
+
+/* Whether a trial of that `length` is near enough to the crossing, which is `miss` (s) away. */
+static bool is_near(const Simulation *simulation, double length, double miss, double indicator)
+{
+    const Program *program = &simulation->program;
+    const double step = simulation->parameters[SETTING_STEP];
+    if (!program->header->nonlinear) /* the steps are exact, so the times should be too */
+        return miss <= 0.01 * simulation->parameters[SETTING_TOLERANCE] * step + 1e-15 * fabs(simulation->state->time);
+    const double tolerance = fmin(fmin(TIME_TOLERANCE, STEP_SHARE * step), 0.05 * length);
+    return miss <= (fabs(indicator) <= INDICATOR_TOLERANCE ? tolerance : tolerance / 20);
+}
+
+static bool try_step(Simulation *simulation, double length, double end, bool from_left)
+{
+    if (!take_step(simulation, length, 0)) return false;
+    simulation->state->time = end;
+    simulation->state->from_left = from_left;
+    const bool done = evaluate_switches(simulation);
+    simulation->state->from_left = false;
+    if (from_left) invalidate(simulation);
+    return done;
+}
+
+/* Steps by `step` (s) to the time `end`, or to the first crossing before it. The switches' registers
+ * must be those of the present state. With `jumps`, a schedule jumps at `end`. Afterwards the
+ * registers are again those of the state, except after such a jump. */
+bool step_to_crossing(Simulation *simulation, double step, double end, bool jumps)
+{
+    const Program *program = &simulation->program;
+    const double start = simulation->state->time, shortest = 2 * time_tolerance(simulation, end);
+    Crossing *const crossings = (Crossing *)simulation->crossings;
+    for (Index i = 0; i < program->count.switches; i++) {
+        crossings[i].start = crossings[i].low = simulation->registers[program->switches[i].indicator];
+        crossings[i].unlock = simulation->registers[program->switches[i].unlock] - start;
+    }
+    rensei_mark(simulation, simulation->before_step);
+    if (!try_step(simulation, step, end, jumps)) return false;
+    if (!any_switch_ready(simulation)) return true;
+
+    Bracket bracket = {0, step, 0};
+    narrow_bracket(simulation, &bracket, step);
+    add_middle(simulation, &bracket, start);
+    double length = step, moves[2] = {INFINITY, INFINITY}; /* the last two changes of the length */
+    for (int repeat = 0;; repeat++) {
+        Index first = 0;
+        double next = INFINITY;
+        for (Index i = 0; i < program->count.switches; i++)
+            if (crossings[i].ready && estimate(&crossings[i], &bracket) < next)
+                next = estimate(&crossings[first = i], &bracket);
+        const Crossing *crossing = &crossings[first];
+        const bool passed = length == bracket.high, last = repeat >= MAX_REPEATS;
+        if (passed && (last || is_near(simulation, length, length - next, crossing->high) ||
+                       length <= shortest || next >= step - shortest))
+            return repeat || evaluate_switches(simulation); /* add_middle has changed the registers */
+        /* Just short of the crossing, the switch is changed at once. An indicator that has hardly
+         * moved may be about to jump instead, and then the estimate means nothing. */
+        if (!passed && length >= crossing->unlock && fabs(crossing->low) <= 0.1 * fabs(crossing->start) &&
+            is_near(simulation, length, next - length, crossing->low))
+            return update_discrete_states(simulation, &program->switches[first], true);
+
+        if (!(fabs(next - length) < moves[0] / 2) || next <= bracket.low) next = (bracket.low + bracket.high) / 2;
+        if (last || is_near(simulation, bracket.high, bracket.high - bracket.low, 0)) next = bracket.high;
+        if (!passed && next >= step - shortest) next = step;
+        next = fmin(fmax(next, shortest), bracket.high);
+        moves[0] = moves[1], moves[1] = fabs(next - length);
+        length = next;
+        roll_back(simulation, simulation->before_step);
+        if (!try_step(simulation, length, length == step ? end : start + length, jumps && length == step)) return false;
+        if (length == bracket.high) return true;
+        narrow_bracket(simulation, &bracket, length);
+    }
+}
