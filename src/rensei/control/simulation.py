@@ -192,7 +192,7 @@ class Simulation:
             partial.write_bytes(content)
 
     def restore(self, state: bytes | str | Path) -> None:
-        """Go back to a snapshot or a saved file of this model. Any other raises an error, and changes nothing."""
+        """Go back to a snapshot or a saved file of this model. Any other is refused."""
         label = "The state"
         if isinstance(state, str | Path):
             label, state = str(state), state_file.read(state)

@@ -16,8 +16,8 @@ does not use it keeps its bytes. A check that involves several fields goes into 
 
 To add an operation, append a line to OPERATIONS with its formula in C. That is all that the
 runtime needs. For components to use it, add three things in `network/symbolic/`: an entry in
-`operations.py`, a rule in `derivatives.py`, and a function in `functions.py`, which `rensei/math.py`
-exports.
+`operations.py`, a rule in `derivatives.py`, and a function in `functions.py`. Export that function
+from `rensei/math.py`.
 """
 
 from enum import IntEnum

@@ -15,5 +15,6 @@ holds no code, and other processes and later versions open it.
 Saving begins in `Simulation.snapshot` and `Simulation.save` (control/simulation.py), or in an
 exported pythonfmu FMU (fmi/slave_state.py). Both get the external blocks' state from
 `ExternalEngine.save` and `ExternalEngine.named_state`. The program's own state is saved by the C
-runtime, through `Engine.save`.
+runtime, through `Engine.save`. control/named_state.py names its nodes, discrete states and totals.
+control/snapshots.py and control/state_file.py lay out a `Simulation`'s snapshot and its file.
 """

@@ -2,6 +2,8 @@
 
 Stored files hold these keys, so they must not change. "details" are read only for a replay to the
 bit, which needs the very program that saved them. Any version can go on from the other keys.
+"members" are the slaves, "lift" is a mean correction, and "leaps_began" is the time at which the
+last ordered step began.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

@@ -46,13 +46,13 @@ class IteratedStep:
         if group.ordered:
             known = np.array([stepping.at(end - half), stepping.at(end), stepping.corrections])
             np.copyto(guess, known, where=group.outputs_of(group.ordered))
-        self._iterated = group.outputs_of(group.iterated)
-        looped = group.looped & self._iterated & ~outputs.stepwise
+        self._repeatable = group.outputs_of(group.repeatable)
+        looped = group.looped & self._repeatable & ~outputs.stepwise
         self.outputs, gaps = fixed_point(self._sweep, guess, self._allowed, looped, _MAX_PASSES)
         self.unconverged = gaps.max(axis=0) > 1
 
-        given = group.watched & group.inputs_of(group.iterated)
-        driving = group.driving & self._iterated & ~group.is_linear
+        given = group.watched & group.inputs_of(group.repeatable)
+        driving = group.driving & self._repeatable & ~group.is_linear
         self.errors = (
             _errors(group.inputs, self.inputs) * given,
             _errors(outputs, self.outputs) * driving,
@@ -125,7 +125,7 @@ class IteratedStep:
         first, (middle, last, _) = group.outputs.values, outputs
         correction = _mean_correction(first, middle, last, group.outputs.allowed_at(last))
         correction = np.where(np.isnan(means), correction, means - (first + 2 * middle + last) / 4)
-        outputs[2] = np.where(self._iterated, correction, outputs[2])
+        outputs[2] = np.where(self._repeatable, correction, outputs[2])
         return outputs
 
     def _step_slave(self, coupled: CoupledSlave, allowed: Array) -> StepResult:

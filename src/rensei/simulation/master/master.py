@@ -115,10 +115,10 @@ class Master:
             return
         group.inputs.note_range()
         group.outputs.note_range()
-        for coupled in group.iterated:
+        for coupled in group.repeatable:
             inputs = group.inputs.values[coupled.inputs]
             coupled.is_due = coupled.slave.accept_step(adapter.time, inputs)
-        if due := [item for item in group.iterated if item.is_due and item not in group.linear]:
+        if due := [item for item in group.repeatable if item.is_due and item not in group.linear]:
             self._events += 1
             if self._events > _MAX_EVENTS:
                 raise SimulationError(
@@ -211,12 +211,12 @@ class Master:
         """Record an accepted step's errors and trends. If the error is small, lengthen the step."""
         group, outputs = self.group, self.group.outputs
         middle, last, _ = attempt.outputs
-        iterated = group.outputs_of(group.iterated)
+        repeatable = group.outputs_of(group.repeatable)
         smooth = group.driving & ~outputs.stepwise & (ratio <= 1)
         smooth &= size > self._adapter.step / 2 ** (self._halvings + 3)
         trend = smooth * (first - 4 * middle + 3 * last) / size
-        outputs.trend = np.where(iterated, trend, outputs.trend)
-        outputs.bend = iterated * smooth * 2 * (first - 2 * middle + last) / size**2
+        outputs.trend = np.where(repeatable, trend, outputs.trend)
+        outputs.bend = repeatable * smooth * 2 * (first - 2 * middle + last) / size**2
         if ratio > 1:
             self.missed += size
         else:

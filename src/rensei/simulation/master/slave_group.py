@@ -79,18 +79,18 @@ class SlaveGroup:
     def classify(self) -> None:
         """Sort the slaves and their signals by coupling method, which can change during a run.
 
-        `iterated` holds every slave that takes part in iterated stepping, also the linear ones.
+        `repeatable` are the slaves whose step can be taken again: all but the ordered ones.
         """
         self.watched = np.concatenate([coupled.slave.watched for coupled in self.slaves])
         self.linear = [coupled for coupled in self.slaves if coupled.slave.method == "linear"]
         self.ordered = [coupled for coupled in self.slaves if coupled.is_ordered]
-        self.iterated = [coupled for coupled in self.slaves if not coupled.is_ordered]
+        self.repeatable = [coupled for coupled in self.slaves if not coupled.is_ordered]
         # The inputs that are held constant through a step, and the outputs of linear slaves.
         self.is_held = self.inputs_of(item for item in self.slaves if not item.slave.takes_ramps)
         self.is_linear = self.outputs_of(self.linear)
         needs = list(compress(self._needs, self.watched & self.inputs_of(self.linear)))
         ordered = {item for coupled in self.ordered for item in coupled.io.supplies}
-        self._can_skip = len(self.linear) == len(self.iterated)
+        self._can_skip = len(self.linear) == len(self.repeatable)
         self._can_skip &= all(not it.varies and ordered.isdisjoint(it.supplies) for it in needs)
         # The model's own inputs that a linear slave's matrix depends on.
         self._coefficient_inputs = np.array([item - 1 for it in needs for item in it.inputs], int)

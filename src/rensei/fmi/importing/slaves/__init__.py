@@ -1,6 +1,6 @@
 """The slaves that step an imported FMU, one for each coupling method.
 
-    cosimulation.py  "iterated" and "ordered": calls fmiDoStep; capabilities.py tests the FMU first
+    cosimulation.py  "iterated" and "ordered": calls DoStep; capabilities.py tests the FMU first
     integrated.py    "integrated": integrates Model Exchange, through model_exchange.py
     linear.py        "linear": the program steps the FMU's matrix, and this checks that matrix
 

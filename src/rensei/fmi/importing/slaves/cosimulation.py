@@ -21,7 +21,7 @@ class Capabilities:
 
 
 class CoSimulationSlave(FmuSlave):
-    """An iterated step is two calls of fmiDoStep, after any rollback. An ordered one is one."""
+    """An iterated step rolls back, and calls DoStep for each half. An ordered step calls it once."""
 
     def __init__(
         self, setup: Setup, capabilities: Capabilities, method: Method, reason: str, driving: Mask
@@ -78,7 +78,7 @@ class CoSimulationSlave(FmuSlave):
         return self._finite(self._outputs.get())
 
     def _step(self, size: float, first: Array, last: Array, correction: Array | float) -> Array:
-        """One call of fmiDoStep. The inputs ramp if the FMU allows, and else hold their mean."""
+        """One call of DoStep. The inputs ramp if the FMU allows, and else hold their mean."""
         instance, count = self._instance, self._smooth.size
         if self.takes_ramps and count:
             self._inputs.set(first + correction)

@@ -9,9 +9,12 @@
 #include <math.h>
 
 #define MAX_REPEATS 64
-#define TIME_TOLERANCE 2.0 /* s by which a nonlinear model may miss a crossing, and at most */
-#define STEP_SHARE (1.0 / 300) /* this share of the step; its coefficients cause larger errors */
-#define INDICATOR_TOLERANCE 0.02 /* K, or another unit: farther from 0, the time must be 20 times as close */
+/* A nonlinear model may miss a crossing by this much, since holding its coefficients causes larger
+ * errors. Beyond the indicator's tolerance, the time must be 20 times as close. */
+#define TIME_TOLERANCE 4.0 /* s, but at most these shares: */
+#define SHARE_OF_STEP (1.0 / 150) /* of the setting `step` */
+#define SHARE_OF_LENGTH 0.05 /* of the step that is being cut */
+#define INDICATOR_TOLERANCE 0.02 /* K, or the unit of whatever is compared */
 
 /* What is known of one switch while its crossing is sought. */
 typedef struct {
@@ -79,13 +82,25 @@ static bool is_near(const Simulation *simulation, double length, double miss, do
     const double step = simulation->parameters[SETTING_STEP];
     if (!program->header->nonlinear) /* the steps are exact, so the times should be too */
         return miss <= 0.01 * simulation->parameters[SETTING_TOLERANCE] * step + 1e-15 * fabs(simulation->state->time);
-    const double tolerance = fmin(fmin(TIME_TOLERANCE, STEP_SHARE * step), 0.05 * length);
+    const double tolerance = fmin(fmin(TIME_TOLERANCE, SHARE_OF_STEP * step), SHARE_OF_LENGTH * length);
     return miss <= (fabs(indicator) <= INDICATOR_TOLERANCE ? tolerance : tolerance / 20);
+}
+
+/* Predicts the means of a trial that is `ratio` times as long as the last. That often spares a pass. */
+static void guess_from_last_trial(Simulation *simulation, double ratio)
+{
+    simulation->has_guess = ratio <= 2;
+    EACH_INFLUENCE(&simulation->program) {
+        const Index i = influence->row;
+        if (influence->has_capacity) simulation->guess[i] += (ratio - 1) * (simulation->guess[i] - simulation->nodes[i]);
+    }
 }
 
 static bool try_step(Simulation *simulation, double length, double end, bool from_left)
 {
-    if (!take_step(simulation, length, 0)) return false;
+    const bool taken = take_step(simulation, length, 0);
+    simulation->has_guess = false;
+    if (!taken) return false;
     simulation->state->time = end;
     simulation->state->from_left = from_left;
     const bool done = evaluate_switches(simulation);
@@ -136,8 +151,9 @@ bool step_to_crossing(Simulation *simulation, double step, double end, bool jump
         if (!passed && next >= step - shortest) next = step;
         next = fmin(fmax(next, shortest), bracket.high);
         moves[0] = moves[1], moves[1] = fabs(next - length);
-        length = next;
         roll_back(simulation, simulation->before_step);
+        guess_from_last_trial(simulation, next / length);
+        length = next;
         if (!try_step(simulation, length, length == step ? end : start + length, jumps && length == step)) return false;
         if (length == bracket.high) return true;
         narrow_bracket(simulation, &bracket, length);

@@ -104,6 +104,7 @@ struct Simulation {
     double input_time; /* s, the time at which the inputs have their stated values */
 
     double jump, jump_sought; /* s: the next jump of a schedule, and the time from which it was sought */
+    bool has_guess; /* whether `guess` and `airflow` come from a trial of nearly the same step */
     bool checks_division; /* whether this pass must estimate its own error; see division.c */
 
     StateHeader *state;

@@ -67,7 +67,9 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOut
     const double allowed = AIRFLOW_ERROR_FACTOR * simulation->parameters[SETTING_TOLERANCE];
     /* Predict the means. The last step's trend is extrapolated to at most twice that step's length. */
     const double ahead = forced ? 0 : fmin(step, 2 * simulation->state->trend_step);
-    for (Index i = 0; i < program->count.rows; i++)
+    const bool had_guess = simulation->has_guess;
+    simulation->has_guess = false;
+    for (Index i = 0; i < program->count.rows && !had_guess; i++)
         simulation->guess[i] = simulation->nodes[i] + ahead * simulation->trend[i];
     simulation->interiors_deferred = simulation->checks_division = false;
     const int max_passes = forced ? 3 * MAX_PASSES : MAX_PASSES;
@@ -88,7 +90,7 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOut
         if (switched) relaxation.pass = 0;
         if (program->header->nonlinear)
             relax(simulation, &relaxation, simulation->guess, coefficient_values(simulation));
-        if (!switched && has_converged(relaxation.gap, pass, step, forced)) break;
+        if (!switched && has_converged(relaxation.gap, pass + had_guess, step, forced)) break;
     }
     outcome->converged = pass < max_passes;
     outcome->gap = relaxation.largest_gap;
@@ -163,7 +165,7 @@ bool take_step(Simulation *simulation, double step, int halvings)
     StepOutcome outcome = {.converged = true};
     invalidate(simulation);
     load_nodes(simulation, simulation->nodes);
-    copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
+    if (!simulation->has_guess) copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
     if (!holds_read_limits(simulation, simulation->state->time + step, true) || !drivers_over_step(simulation, step))
         return false;
     if (simulation->program.header->method == METHOD_FORWARD) {
