@@ -43,6 +43,7 @@ class SolarControl(Component):
         times = {"least_on_time": self.least_on_time, "least_off_time": self.least_off_time}
 
         def above(name: str, value: float, limit: float, enabled: Value = 1.0) -> Expression:
+            """A comparison with a dead band. It rests at 0 while no output depends on it."""
             excess, half_band = value - limit, self.band / 2
             off = maximum(excess < -half_band, 1 - enabled)
             return net.switch(name, on=excess > half_band, off=off, **times)
@@ -50,18 +51,17 @@ class SolarControl(Component):
         winter = net.switch("winter", on=self.heating_season > 0.5)
         sunny = net.switch("sunny", on=self.sun > self.daylight, **times)
         too_warm = above("too_warm", self.room, self.comfort_limit)
-        bed_gains = above("bed_gains", self.greenhouse, self.bed + self.useful_difference, winter)
-        room_gains = above(
-            "room_gains", self.greenhouse, self.room + self.useful_difference, winter
-        )
+        takes_heat, useful = winter & ~too_warm, self.useful_difference
+        bed_gains = above("bed_gains", self.greenhouse, self.bed + useful, takes_heat)
+        room_gains = above("room_gains", self.greenhouse, self.room + useful, takes_heat)
         stifling = above("stifling", self.greenhouse, self.greenhouse_limit, winter)
         cooler_outside = above("cooler_outside", self.room, self.outdoor + self.band / 2)
-        tank_gains = above("tank_gains", self.collector, self.tank + self.useful_difference, winter)
+        tank_gains = above("tank_gains", self.collector, self.tank + useful, winter)
         tank_full = above("tank_full", self.tank, self.tank_limit)
 
         net.output("shutter", where(winter, ~sunny, sunny), unit="1")
-        net.output("fan", winter & bed_gains & ~too_warm, unit="1")
-        net.output("room_vent", winter & room_gains & ~too_warm, unit="1")
+        net.output("fan", takes_heat & bed_gains, unit="1")
+        net.output("room_vent", takes_heat & room_gains, unit="1")
         net.output("outdoor_vent", maximum(stifling, ~winter), unit="1")
         net.output("flush", too_warm & cooler_outside, unit="1")
         net.output("pump", winter & tank_gains & ~tank_full, unit="1")
