@@ -33,6 +33,8 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "set_time": (c_bool, c_double, c_bool),
     "switch": (c_bool,),
     "next_grid_time": (c_double,),
+    "next_stop": (c_double,),
+    "defer_switches": (c_double, c_bool),
     "state_size": (c_size_t,),
     "save": (None, c_void_p),
     "restore": (c_bool, c_char_p, c_size_t),

@@ -17,10 +17,11 @@ from rensei.simulation.master.slave_group import CoupledSlave, SlaveGroup
 _CONVERGED = 0.1  # a pass that changes less than this share of the allowed error is the last
 _HELD_FACTOR = 100  # an input that is held constant may deviate by so many allowed errors
 _MAX_PASSES = 8
+_SWITCH_DELAY = 1 / 1200  # the share of the internal step by which a switch may be late
 
 
 class EventAhead(Exception):  # noqa: N818
-    """A slave has an event at `time` (s), within the step. The step must end there."""
+    """A slave or a switch has an event at `time` (s), within the step. The step must end there."""
 
     def __init__(self, time: float) -> None:
         self.time = time
@@ -41,6 +42,7 @@ class IteratedStep:
         self._time, self.end, self._size = group.adapter.time, end, end - group.adapter.time
         self._results: dict[CoupledSlave, tuple[Array, StepResult]] = {}
         self._advanced_with: Array | None = None
+        self.crossing = np.inf  # s, when a switch of the program became due
         outputs, half = group.outputs, self._size / 2
         guess = np.array([*map(outputs.extrapolated, (half, self._size)), 0 * outputs.values])
         if group.ordered:
@@ -50,6 +52,8 @@ class IteratedStep:
         looped = group.looped & self._repeatable & ~outputs.stepwise
         self.outputs, gaps = fixed_point(self._sweep, guess, self._allowed, looped, _MAX_PASSES)
         self.unconverged = gaps.max(axis=0) > 1
+        if end - self.crossing > max(slack, delay := _SWITCH_DELAY * group.adapter.step):
+            raise EventAhead(self.crossing + delay / 2)
 
         given = group.watched & group.inputs_of(group.repeatable)
         driving = group.driving & self._repeatable & ~group.is_linear
@@ -81,6 +85,7 @@ class IteratedStep:
         group, adapter, half = self._group, self._adapter, self._size / 2
         middle, last, correction = outputs
         adapter.return_to(START)
+        adapter.defer_switches(True)
         inputs = []
         for point, until, first, second in (
             (MIDDLE, self.end - half, group.outputs.values, middle),
@@ -94,7 +99,7 @@ class IteratedStep:
             adapter.advance(until, level + (change - ramp) / 2, ramp / half)
             adapter.save_at(point)
             inputs.append(adapter.read(second))
-        self._advanced_with = outputs
+        self._advanced_with, self.crossing = outputs, adapter.defer_switches(True)
         return np.array(inputs)
 
     def _reread(self, outputs: Array) -> Array:

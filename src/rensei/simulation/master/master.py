@@ -36,6 +36,7 @@ class Master:
         self.group = SlaveGroup(adapter, graph)
         self._adapter, self.ordered_stepping = adapter, OrderedStepping(self.group)
         self._halvings = self._events = 0
+        self._has_crossed = False  # whether a switch of the program is due after the last step
         self.elapsed = self.missed = 0.0  # s simulated, and the part that missed the tolerance
         self.relaxed_until = -math.inf  # s; before this time the tolerance is relaxed
 
@@ -80,7 +81,7 @@ class Master:
                 adapter.switch()
                 group.solve_outputs()
             time, self._events = adapter.time, 0
-            end = grid if (grid := adapter.next_grid_time()) <= until + slack else until
+            end = stop if (stop := adapter.next_stop()) <= until + slack else until
             if group.ordered:
                 end = self.ordered_stepping.step_slaves(end)
             while adapter.time < end:
@@ -99,11 +100,16 @@ class Master:
         """
         group, adapter = self.group, self._adapter
         adapter.save_at(START)
+        self._has_crossed = False
         try:
             if group.can_skip_iteration() or end - adapter.time < _SHORTEST * adapter.step / 2:
                 taken = self._step_directly(end)
             else:
-                taken = self._step_to_tolerance(end)
+                adapter.defer_switches(True)  # the slaves must see a switch at the moment too
+                try:
+                    taken = self._step_to_tolerance(end)
+                finally:
+                    adapter.defer_switches(False)
         except SimulationError as error:
             adapter.return_to(START)
             group.explain_failure(error)
@@ -126,6 +132,9 @@ class Master:
                     f"had over {_MAX_EVENTS} events in one step. Give its switch a dead band, or "
                     "shorten the step."
                 )
+            group.solve_outputs()
+        if self._has_crossed and adapter.time < end:
+            adapter.switch()
             group.solve_outputs()
 
     def _step_directly(self, end: float) -> bool:
@@ -166,6 +175,7 @@ class Master:
         group.check_loops(attempt.unconverged)
         first, size = group.outputs.values, attempt.end - time
         attempt.finish()
+        self._has_crossed = attempt.crossing < math.inf
         if not self._check_linear(attempt.outputs[1]):
             return False
         self._control_step(attempt, first, size, ratio)

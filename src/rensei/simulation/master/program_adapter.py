@@ -74,8 +74,16 @@ class ProgramAdapter:
         if not self._library.rensei_switch(self._handle):
             raise SimulationError(self._message())
 
-    def next_grid_time(self) -> float:
-        return float(self._library.rensei_next_grid_time(self._handle))
+    def next_stop(self) -> float:
+        """The next point of the grid, or an earlier tick or jump of a schedule."""
+        return float(self._library.rensei_next_stop(self._handle))
+
+    def defer_switches(self, defer: bool) -> float:
+        """Keep `advance` from changing discrete states, or let it again.
+
+        Returns the first time (s) since the last call at which a switch was due, or infinity.
+        """
+        return float(self._library.rensei_defer_switches(self._handle, defer))
 
     def save_at(self, point: int) -> None:
         """Keep the program's present state as that of START, MIDDLE or END."""

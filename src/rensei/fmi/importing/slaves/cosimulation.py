@@ -21,7 +21,7 @@ class Capabilities:
 
 
 class CoSimulationSlave(FmuSlave):
-    """An iterated step rolls back, and calls DoStep for each half. An ordered step calls it once."""
+    """An iterated step rolls back, and calls DoStep for each half. An ordered one calls it once."""
 
     def __init__(
         self, setup: Setup, capabilities: Capabilities, method: Method, reason: str, driving: Mask

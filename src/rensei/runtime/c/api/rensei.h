@@ -77,6 +77,10 @@ RENSEI_API bool rensei_switch(Simulation *simulation);
 RENSEI_API double rensei_next_grid_time(const Simulation *simulation);
 /* The same, or an earlier event that is known in advance, such as a jump of a schedule. */
 RENSEI_API double rensei_next_stop(Simulation *simulation);
+/* For a master that must itself stop at each switch. While `defer` holds, an advance changes no
+ * discrete state. Returns the first time since the last call at which a switch would have changed,
+ * or infinity. */
+RENSEI_API double rensei_defer_switches(Simulation *simulation, bool defer);
 
 /* The whole state as bytes, which only the same program accepts. */
 RENSEI_API size_t rensei_state_size(const Simulation *simulation);

@@ -96,6 +96,20 @@ static void guess_from_last_trial(Simulation *simulation, double ratio)
     }
 }
 
+void defer_crossing(Simulation *simulation, double time)
+{
+    if (!simulation->has_crossed) simulation->crossing_time = time;
+    simulation->has_crossed = true;
+}
+
+double rensei_defer_switches(Simulation *simulation, bool defer)
+{
+    const double time = simulation->has_crossed ? simulation->crossing_time : INFINITY;
+    simulation->has_crossed = false;
+    simulation->defers_switches = defer;
+    return time;
+}
+
 static bool try_step(Simulation *simulation, double length, double end, bool from_left)
 {
     const bool taken = take_step(simulation, length, 0);
@@ -143,8 +157,11 @@ bool step_to_crossing(Simulation *simulation, double step, double end, bool jump
         /* Just short of the crossing, the switch is changed at once. An indicator that has hardly
          * moved may be about to jump instead, and then the estimate means nothing. */
         if (!passed && length >= crossing->unlock && fabs(crossing->low) <= 0.1 * fabs(crossing->start) &&
-            is_near(simulation, length, next - length, crossing->low))
-            return update_discrete_states(simulation, &program->switches[first], true);
+            is_near(simulation, length, next - length, crossing->low)) {
+            if (!simulation->defers_switches) return update_discrete_states(simulation, &program->switches[first], true);
+            defer_crossing(simulation, start + next);
+            return true;
+        }
 
         if (!(fabs(next - length) < moves[0] / 2) || next <= bracket.low) next = (bracket.low + bracket.high) / 2;
         if (last || is_near(simulation, bracket.high, bracket.high - bracket.low, 0)) next = bracket.high;

@@ -115,8 +115,8 @@ static bool word_own(Simulation *simulation, int which)
                "`backward` took %s. A shorter step avoids that.", statistics->fallbacks,
                statistics->fallbacks == 1 ? "" : "s", statistics->fallbacks == 1 ? "it" : "them");
     if (which == OWN_UNCONVERGED && statistics->unconverged > 0)
-        append(simulation, "In %.0f step%s the coefficients did not settle. Use a shorter step, or net.sample "
-               "for a switch that depends on a node.", statistics->unconverged, statistics->unconverged == 1 ? "" : "s");
+        append(simulation, "In %.0f step%s the coefficients did not settle. Use a shorter step, or net.switch "
+               "for a condition that depends on a node.", statistics->unconverged, statistics->unconverged == 1 ? "" : "s");
     if (which == OWN_UNBALANCED && imbalance->gap > 0)
         append(simulation, "The balance of %s, which has no capacity, did not converge, so its value and what "
                "follows from it cannot be trusted. See that its equation has a solution and no jump, or give it "

@@ -104,6 +104,9 @@ struct Simulation {
     double input_time; /* s, the time at which the inputs have their stated values */
 
     double jump, jump_sought; /* s: the next jump of a schedule, and the time from which it was sought */
+    bool defers_switches; /* see rensei_defer_switches */
+    bool has_crossed; /* whether a switch has been deferred, */
+    double crossing_time; /* and from when (s) */
     bool has_guess; /* whether `guess` and `airflow` come from a trial of nearly the same step */
     bool checks_division; /* whether this pass must estimate its own error; see division.c */
 
@@ -177,6 +180,7 @@ bool evaluate_switches(Simulation *simulation);
 bool update_discrete_states(Simulation *simulation, const Switch *forced, bool evaluated);
 
 /* crossing.c */
+void defer_crossing(Simulation *simulation, double time);
 bool step_to_crossing(Simulation *simulation, double step, double end, bool jumps);
 
 /* instant.c */

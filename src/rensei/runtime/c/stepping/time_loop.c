@@ -105,7 +105,12 @@ static bool step_until(Simulation *simulation, double until)
             simulation->interrupted = 0;
             return fail(simulation, "The run was stopped at time %.10g s.", state->time);
         }
-        if (!update_discrete_states(simulation, NULL, evaluated)) return false;
+        if (!simulation->defers_switches) {
+            if (!update_discrete_states(simulation, NULL, evaluated)) return false;
+        } else if (simulation->program.count.switches && !simulation->has_crossed) {
+            if (!evaluate_switches(simulation)) return false;
+            if (any_switch_ready(simulation)) defer_crossing(simulation, state->time);
+        }
         const double grid = rensei_next_grid_time(simulation), stop = rensei_next_stop(simulation);
         double next = cut_at(simulation, cut_at(simulation, stop, until), next_unlock(simulation)), catch_up;
         if (!holds_catch_up(simulation, &catch_up)) return false;
@@ -113,9 +118,10 @@ static bool step_until(Simulation *simulation, double until)
         /* A whole step gets exactly the nominal length, so that cached factorisations apply. */
         const bool whole = next == grid && is_on_grid(simulation, state->time);
         const double length = whole ? step : next - state->time;
-        if (simulation->program.count.switches) {
+        if (simulation->program.count.switches && !simulation->has_crossed) {
             const bool jumps = simulation->jump <= next + time_tolerance(simulation, next);
             if (!step_to_crossing(simulation, length, next, jumps)) return false;
+            if (simulation->defers_switches && any_switch_ready(simulation)) defer_crossing(simulation, state->time);
             evaluated = !jumps;
         } else {
             if (!take_step(simulation, length, 0)) return false;
