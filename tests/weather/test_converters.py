@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from weather.samples import DAY, Sample, assert_same, means, misfits, with_cell
 
+import rensei
 from rensei.errors import ModelError
 
 SAMPLE, MONTH = Sample(days=4), Sample(days=28)
@@ -116,3 +117,10 @@ def test_ordinary_weather_gets_no_notice(read):
 @pytest.mark.parametrize(("lines", "notice"), DOUBTS, ids=[notice for _, notice in DOUBTS])
 def test_weather_that_cannot_be_meant_gets_a_notice(read, lines, notice):
     assert re.search(notice, "\n".join(read(lines).notices))
+
+
+def test_a_run_beyond_weather_of_over_a_year_gets_a_notice(read):
+    weather = read(Sample("2021-06-01", 370).epw())
+    for day, is_beyond in (151, False), (519, False), (522, True), (0, True):
+        results = rensei.run(rensei.load("ashrae140/600"), weather=weather, start=day * DAY, days=2)
+        assert any("covers days 151 to 521" in it for it in results.notices) == is_beyond

@@ -28,12 +28,12 @@ def doubts_about_air(records: Records, air: Mapping[str, Array]) -> Iterator[str
     if temperature.max() > _HOTTEST or (is_month and temperature.mean() > _HOTTEST_MONTH):
         yield (
             f"The temperature reaches {temperature.max():g} °C at line "
-            f"{records.lines[temperature.argmax()]}. Check that it is not in °F, or a gap code."
+            f"{records.lines[int(temperature.argmax())]}. Check that it is not in °F or a code."
         )
     elif (jumps := np.abs(np.diff(temperature))).max() > _LARGEST_JUMP:
         yield (
             f"The temperature jumps by {jumps.max():.0f} K at line "
-            f"{records.lines[jumps.argmax() + 1]}. If that is a gap code, leave the cell empty."
+            f"{records.lines[int(jumps.argmax()) + 1]}. If that is a gap, leave the cell empty."
         )
     if (excess := np.mean(air["dew_point"] - temperature)) > 1:
         yield f"The dew point is on average {excess:.0f} K above the temperature. Check its unit."
@@ -75,7 +75,7 @@ def doubts_about_sun(
     elif is_aligned and at_night.any():
         yield (
             f"The sun shines at night in {at_night.sum()} rows, first at line "
-            f"{records.lines[at_night.argmax()]}. Check the sign of the latitude, and leave a "
+            f"{records.lines[int(at_night.argmax())]}. Check the sign of the latitude, and leave a "
             "cell empty if it holds a gap code."
         )
     elif is_aligned and (too_bright := excess > _DIMMEST_NOON).any() and days[-1] > 0:

@@ -78,7 +78,7 @@ class Records:
             # Converters get such values when they divide by the height of a very low sun.
             self.notices.append(
                 f"The direct sun is outside {lowest:g} to {highest:g} {unit} in {wrong.sum()} "
-                f"rows, first at line {self.lines[wrong.argmax()]}: they count as missing."
+                f"rows, first at line {self.lines[int(wrong.argmax())]}: they count as missing."
             )
         elif wrong.any():
             row = int(wrong.argmax())

@@ -37,7 +37,7 @@ def stated_on(line: Line, cells: Mapping[str, str]) -> dict[str, Line]:
 
 def keys_and_values(lines: Sequence[Line]) -> dict[str, Line]:
     """What lines such as '# latitude: 36.1' or 'Elevation (m): 250' state."""
-    stated = {}
+    stated: dict[str, Line] = {}
     for line in lines:
         if match := _KEY_AND_VALUE.fullmatch(line.text):
             key = name_and_unit(match[1])[0]

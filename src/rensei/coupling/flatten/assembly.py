@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
+from rensei.constants import DAY, HOUR, YEAR
 from rensei.coupling.flatten.choice_notices import choice_notices
 from rensei.coupling.flatten.connections import PortJoiner
 from rensei.coupling.flatten.given_values import value_notices
@@ -17,7 +18,7 @@ from rensei.network.model.network import MAX_NODES, Network, too_many_nodes
 from rensei.network.model.site import Site
 from rensei.network.model.system import System
 from rensei.network.model.weather import CHANNELS
-from rensei.network.symbolic.expression import Expression, Parameter, Value
+from rensei.network.symbolic.expression import TIME, Expression, Parameter, Value
 from rensei.network.symbolic.functions import series
 from rensei.network.units import Quantity
 
@@ -69,6 +70,18 @@ class Assembly:
                 )
         if not tables:
             self._note_unset_weather()
+        elif site and self.has_weather and site.end - site.start > YEAR + DAY:
+            self._note_run_beyond(site)
+
+    def _note_run_beyond(self, site: Site) -> None:
+        """Weather of over a year does not repeat. A run beyond a shorter file is refused."""
+        earliest = site.start - (self.system.warm_up + 1) * DAY
+        message = (
+            f"The run goes beyond the weather, which covers days {site.start / DAY:g} to "
+            f"{site.end / DAY:g}. Its first day or its last values stand in: keep within it."
+        )
+        is_beyond = (earliest > TIME) | (site.end + HOUR < TIME)
+        self.flat.notices.append(Notice(is_beyond, 0.0, message, ""))
 
     def _note_unset_weather(self) -> None:
         """Tell of an input that is still at its start, where the other inputs make that absurd."""
