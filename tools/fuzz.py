@@ -45,6 +45,17 @@ def models() -> Iterator[rensei.Component]:
         yield rensei.load("raw-network", {"method": method, "step": 300})
     yield rensei.load("storage", {"tanks": 1, "volume": 0.001})  # its steps are divided
     yield ventilated_rooms()
+    yield Integrator()
+
+
+class Integrator(rensei.Component):
+    """With a signed node of strong influence, and like notices."""
+
+    def build(self, net: rensei.Network) -> None:
+        node = net.node("integral", capacity=600.0, start=1.0, unit="1")
+        net.source(node, -node * abs(node))
+        for limit in 0.9, 0.5, 0.3, 0.2, 0.1:
+            net.notice(f"it is {{}}, below {limit}.", when=node < limit, value=node)
 
 
 def ventilated_rooms() -> rensei.System:

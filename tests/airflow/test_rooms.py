@@ -147,8 +147,9 @@ def test_stacked_rooms_whose_difference_sweeps_through_zero():
     system.expose("above", "b.temperature")
     results = rensei.run(system, inputs={"time": [0, 86400], "above": [23, 17]}, every=600)
     exchange, diameter = results["opening.exchange"], np.sqrt(6 / np.pi)
-    mean = (density(17) + density(20)) / 2
-    expected = 0.055 * mean * np.sqrt(G * diameter**5 * (density(17) - density(20)) / mean)
+    above = density(17 + 6 * 300 / 86400)  # in the middle of the last row's interval
+    mean = (above + density(20)) / 2
+    expected = 0.055 * mean * np.sqrt(G * diameter**5 * (above - density(20)) / mean)
     assert not exchange[:72].any()
     assert np.all(np.diff(exchange[73:]) > 0)
     assert exchange[-1] == pytest.approx(expected, rel=1e-3)

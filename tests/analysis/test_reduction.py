@@ -235,7 +235,7 @@ def test_export_with_an_order(command, house, tmp_path):
     states = [
         item.variable.derivative.name for item in fmpy.read_model_description(path).derivatives
     ]
-    assert len([name for name in states if not name.endswith("_energy")]) == 12
+    assert len([name for name in states if not name.endswith(("_energy", "_amount"))]) == 12
     values = {"heating": 1500, "sun": 100}
     found = fmpy.simulate_fmu(path, stop_time=DAY, output_interval=3600, start_values=values)
     full = rensei.run(house, inputs=values, days=1)

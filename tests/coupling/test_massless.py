@@ -6,8 +6,12 @@ import pytest
 import rensei
 from rensei import Component, System
 from rensei.components import Storage
+from rensei.coupling.equations.balances import Equations
+from rensei.coupling.flatten.assembly import assemble
+from rensei.coupling.symbolic.algebra import Level
 from rensei.errors import ModelError, RenseiWarning, SimulationError
 from rensei.math import sqrt
+from rensei.network.symbolic.operations import calculate
 
 
 def model(write, **settings):
@@ -83,6 +87,36 @@ def test_a_sum_of_many_nodes():
         net.output("value", mean, unit="degC")
 
     assert rensei.run(model(write), days=0.01)["part.value"][-1] == pytest.approx(2999.5)
+
+
+def test_a_function_of_a_long_sum_has_the_right_slopes():
+    weights = np.random.default_rng(0).normal(size=300)
+
+    def write(net):
+        nodes = [net.node(f"n{index}", capacity=1.0, start=1.0) for index in range(weights.size)]
+        whole = 5.0
+        for node, weight in zip(nodes, weights.tolist(), strict=True):
+            whole = whole + weight * node if weight > 0 else whole - -weight * node
+        net.source(nodes[0], (whole + whole) ** 2)
+
+    equations = Equations(assemble(model(write)))
+    graph = equations.graph
+
+    def at_start(number):
+        if graph.level[number] == Level.CONSTANT or graph.operation[number] == "node":
+            return 1.0 if graph.operation[number] == "node" else graph.value[number]
+        operands = [known[item] for item in graph.operands[number]]
+        return (
+            operands[0]
+            if graph.operation[number] == "held"
+            else calculate(graph.operation[number], *operands)
+        )
+
+    row = [equations.conductance[0, column] for column in range(weights.size)]
+    known = {}
+    for number in sorted(graph.reach(row)):
+        known[number] = at_start(number)
+    assert [known[number] for number in row] == pytest.approx(8 * (5 + weights.sum()) * weights)
 
 
 def test_a_number_modulo_an_expression():

@@ -37,7 +37,8 @@ def programs(script, tmp_path_factory):
     """Programs that between them fill every section."""
     fuzz = script("tools/fuzz.py")
     (weather := tmp_path_factory.mktemp("weather") / "weather.csv").write_text(fuzz.WEATHER)
-    models = fuzz.ventilated_rooms(), *map(rensei.load, ["ashrae140/600", "storage"])
+    models = [fuzz.ventilated_rooms(), fuzz.Integrator()]
+    models += map(rensei.load, ["ashrae140/600", "storage"])
     return [unpack(build(model, weather=weather).program.code) for model in models]
 
 

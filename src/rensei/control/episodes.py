@@ -192,7 +192,7 @@ class Episodes:
         references = [compiled.references_of(name) for name in self._actions]
         inputs = [item.value for item in references]
         inputs += [item.active for item in references if item.active is not None]
-        self._turn = 0
+        self._turn: int = 0
         for simulation in self.simulations:  # so that each notice is given once for all
             simulation._told = self.simulations[0]._told
         tallies = [simulation._tally for simulation in self.simulations]

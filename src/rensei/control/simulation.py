@@ -267,7 +267,7 @@ class Simulation:
         other = object.__new__(type(self))
         other._attach(self._compiled)
         other._beginning = self._beginning
-        other._told[:] = self._told[:]
+        other._told = type(self._told).from_buffer_copy(self._told)
         return other
 
     def _attach(self, compiled: CompiledCase) -> None:

@@ -153,8 +153,9 @@ class Writer:
         coefficients = graph.reach(targets, within_step)
         varying = airflow | coefficients
         flows = set(filter(equations.airflow.drives, airflow))
-        checks = chain(equations.requirements, *equations.notices)
-        checked = graph.reach((n for item in checks for n in item[:2]), within_step)
+        checks = [item[:2] for item in equations.requirements]
+        checks += [item[:2] for group in equations.notices for item in group]
+        checked = graph.reach(chain.from_iterable(checks), within_step)
         needed = varying | checked | means | {variable for _, variable in equations.forcing}
         drivers = {number for number in needed if graph.level[number] == Level.TIME}
         driving = from_scratch(drivers)

@@ -1,10 +1,14 @@
 """Differentiate and linearise the graph's values."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from rensei.coupling.symbolic.algebra import ONE, ZERO, Level
 from rensei.coupling.symbolic.graph import Graph
 from rensei.network.symbolic.derivatives import partials
+
+_LONG_SUM = 64  # terms
+_Summands = dict[int, list[tuple[int, bool]]]  # terms, each with whether it is subtracted
 
 
 class Calculus:
@@ -14,6 +18,7 @@ class Calculus:
         self._graph = graph
         self._linear: dict[int, int] = {}
         self._derivatives: dict[tuple[int, int], int] = {}
+        self._sums: dict[int, _Summands] = {}
 
     def linearise(self, number: int) -> int:
         """The same value, written so that it is linear within a step.
@@ -61,6 +66,12 @@ class Calculus:
         if graph.operation[number] == "held" and not through_held:
             return ZERO
         key = (number, ~leaf if through_held else leaf)
+        if key not in self._derivatives and (summands := self._long_sum(number)):
+            parts = []
+            for term, is_negated in summands.get(leaf, ()):
+                slope = self.derivative(term, leaf, through_held=through_held)
+                parts.append(graph.negate(slope) if is_negated else slope)
+            self._derivatives[key] = graph.total(parts)
         if key not in self._derivatives:
             slopes = [
                 self.derivative(operand, leaf, through_held=through_held)
@@ -68,6 +79,31 @@ class Calculus:
             ]
             self._derivatives[key] = self._chain(number, slopes) if any(slopes) else ZERO
         return self._derivatives[key]
+
+    def _long_sum(self, number: int) -> _Summands:
+        """For a long sum, its terms by each value that they depend on; otherwise nothing.
+
+        Differentiating it addition by addition, for each of its nodes, would take quadratic time.
+        """
+        graph = self._graph
+        if graph.operation[number] not in ("add", "subtract"):
+            return {}
+        if number not in self._sums:
+            terms, waiting, opened = [], [(number, False)], set()
+            while waiting:
+                item, is_negated = waiting.pop()
+                if graph.operation[item] not in ("add", "subtract") or item in opened:
+                    terms.append((item, is_negated))
+                    continue
+                opened.add(item)
+                first, second = graph.operands[item]
+                flips = graph.operation[item] == "subtract"
+                waiting += (first, is_negated), (second, is_negated != flips)
+            summands = self._sums[number] = defaultdict(list)
+            for term in terms if len(terms) > _LONG_SUM else ():
+                for source in graph.reach([term[0]]):
+                    summands[source].append(term)
+        return self._sums[number]
 
     def _is_coefficient(self, number: int) -> bool:
         return self._graph.level[number] <= Level.PARAMETER or (

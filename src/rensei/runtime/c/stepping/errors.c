@@ -108,8 +108,8 @@ bool find_factors(Simulation *simulation, Solver *solver, const Rule *rule, doub
     if (node < 0) return true;
     const Row *row = &simulation->program.rows[node];
     if (simulation->registers[row->capacity] != 0 || simulation->registers[row->conductance] != 0)
-        return fail(simulation, "%s cannot be solved for at time %.10g s: it is tied to nothing but nodes whose "
-                    "balances cancel its own. Give one of them a capacity, or another equation.",
+        return fail(simulation, "%s is tied only to nodes whose balances cancel its own, at time %.10g s. "
+                    "Give one of them a capacity, or another equation.",
                     program_name(&simulation->program, row->name), simulation->state->time);
     return fail(simulation, "%s is tied to nothing at time %.10g s: its capacity and conductances "
                 "come to 0. Give it a capacity, or a link that is never 0.",
