@@ -10,7 +10,7 @@ class Lag(rensei.Component):
     def build(self, net):
         node = net.node("mass", capacity=3600.0, start=20.0)
         outside = net.boundary("outside", 0.0)
-        net.link(node, outside, 1.0)
+        net.link(node, outside, conductance=1.0)
         net.output("temperature", node, unit="degC")
         net.output("loss", node - outside, unit="W")
 """

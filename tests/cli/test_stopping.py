@@ -82,14 +82,14 @@ from rensei.cli import main
 module, owner, name, call = sys.argv[1:5]
 owner = getattr(importlib.import_module(module), owner)
 method, calls = getattr(owner, name), [int(call)]
-def watched(*arguments):
+def watched(*arguments, **options):
     calls[0] -= 1
     if not calls[0]:
         try:
             os.kill(os.getpid(), signal.SIGTERM)
         finally:
             os.kill(os.getpid(), signal.SIGTERM)
-    return method(*arguments)
+    return method(*arguments, **options)
 setattr(owner, name, watched)
 del sys.argv[1:5]
 main()

@@ -169,9 +169,9 @@ def test_memory_is_flat_over_100_000_steps(options, record_property):
 
 def test_options_with_no_effect_are_named(options):
     environment = Environment(**options)
-    with pytest.warns(rensei.RenseiWarning, match="no effect: 'strat'. It takes 'start'"):
+    with pytest.warns(rensei.RenseiWarning, match=r"no effect: 'strat'\. It takes 'start'"):
         environment.reset(seed=np.int64(3), options={"strat": 0})
     with pytest.warns(rensei.RenseiWarning, match="no effect: 'days'"):
         VectorEnvironment(**options, num_envs=2).reset(seed=np.int64(3), options={"days": 2})
-    with pytest.warns(rensei.RenseiWarning, match="no `forecasts`.*horizon"):
+    with pytest.warns(rensei.RenseiWarning, match=r"no `forecasts`.*horizon"):
         Environment(**options | {"forecasts": []})

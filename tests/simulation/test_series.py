@@ -95,6 +95,12 @@ def test_measured_weather_across_new_year_is_met_exactly(tmp_path, first, days):
     assert weather.tables["temperature"].at(noon) == pytest.approx(5)
 
 
+def test_a_later_leap_year_of_weather_with_no_year_is_met():
+    weather = Weather("Winter", 300.0 * DAY, 480.0 * DAY, (), {}, leap_years=[1])
+    inputs = placed(log("2020-02-20", 20), weather, 300, 480)
+    assert inputs.over(np.array([424.0, 425.0]) * DAY)[0][:, 0].tolist() == [22900, 30100]
+
+
 def follower():
     model = rensei.System(warm_up=0)
     model.add("outdoors", rensei.components.Outdoors())

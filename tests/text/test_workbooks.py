@@ -111,7 +111,7 @@ def test_the_sheet_is_found_or_named(saved):
     with pytest.warns(RenseiWarning, match="'May' is read, and not 'June'"):
         assert read_series(path).times.size == 2
     assert read_series(f"{path}#June").columns["a"].tolist() == [9]
-    with pytest.raises(ModelError, match="no sheet 'Juen'. Did you mean 'June'"):
+    with pytest.raises(ModelError, match=r"no sheet 'Juen'\. Did you mean 'June'"):
         read_series(f"{path}#Juen")
 
 

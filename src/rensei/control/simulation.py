@@ -137,8 +137,10 @@ class Simulation:
                 self._tally.advance(time, self._compiled.step)
                 recorder.note()
             except SimulationError as error:
-                raise RunFailed(str(error), recorder.results(built.weather_notices)) from error
-        return recorder.results(built.weather_notices)
+                raise RunFailed(
+                    str(error), recorder.results(built.weather_notices, built.weather)
+                ) from error
+        return recorder.results(built.weather_notices, built.weather)
 
     def forecast(
         self,

@@ -9,7 +9,7 @@ from rensei.runtime.engine import Array
 from rensei.text import TimeSeries
 from rensei.weather import Weather
 
-_COMMON_YEAR, _LEAP_YEAR, _BEFORE_LEAP_YEAR = 2001, 2000, 2003
+_LEAP_YEAR = 2004
 _TICK = 2.0**-20  # s; multiples of it can be shifted by days and back with no rounding
 
 
@@ -38,17 +38,14 @@ class Placement:
             placed[inside] = moved[inside]
         return placed
 
-    def knots(self, times: Array) -> Array:
-        """Every time of the run at which a series with these rows may bend or jump."""
-        parts = [moved[inside] for inside, moved in self._pieces(times)]
-        return np.unique(np.concatenate([self.edges, *parts]))
+    def meetings(self, times: Array) -> Array:
+        """Every time at which the run meets one of the series' `times`, in order."""
+        return np.unique(np.concatenate([moved[inside] for inside, moved in self._pieces(times)]))
 
     def leap_days(self, times: Array, start: float, end: float) -> set[int]:
         """What a run meets within the rows: -1 if it skips a day, and 1 if it repeats one."""
-        met = (self.edges > start - DAY) & (self.edges < end)
-        met &= (times[0] < self.edges - self.shifts[:-1]) & (
-            self.edges - self.shifts[:-1] < times[-1]
-        )
+        own = self.edges - self.shifts[:-1]  # in the series' time
+        met = (start - DAY < self.edges) & (self.edges < end) & (times[0] < own) & (own < times[-1])
         return {int(change) for change in np.sign(np.diff(self.shifts))[met]}
 
     def _pieces(self, times: Array) -> list[tuple[Array, Array]]:
@@ -111,9 +108,8 @@ def _dates(weather: Weather, days: np.ndarray, year: int) -> np.ndarray:
     cycles, period = np.zeros_like(days), _period(weather)
     if period:
         cycles = (days - round(weather.start / DAY)) // period
-    own = weather.year or (
-        _LEAP_YEAR if weather.leap else _BEFORE_LEAP_YEAR if period == 366 else _COMMON_YEAR
-    )
+    # A year whose leap days fall as the weather's do.
+    own = weather.year or _LEAP_YEAR - min(weather.leap_years, default=0 if weather.leap else 3)
     dates = _new_year(own) + days - cycles * period
     months = dates.astype("datetime64[M]")
     moved = months + 12 * (cycles + year - own)

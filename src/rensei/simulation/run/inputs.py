@@ -90,15 +90,14 @@ class Inputs:
         if not self._times.size:
             return
         self._placement = placed = placement(self._series, self._weather, start, end)
-        self.knots = placed.knots(self._times)
+        self.knots = np.union1d(placed.meetings(self._times), placed.edges)
         leap_days = placed.leap_days(self._times, start, end)
         self.notices += [_SKIPPED] * (-1 in leap_days) + [_REPEATED] * (1 in leap_days)
         lacking: dict[str, list[str]] = {}
         phrases: dict[int, list[str]] = {}  # by the id of the times, which columns often share
         for name, (times, _) in self._curves.items():
             if id(times) not in phrases:
-                rows = np.unique(placed.run_times(times))
-                rows = rows[~np.isnan(rows)]
+                rows = placed.meetings(times)
                 phrases[id(times)] = coverage(rows, start, end) if rows.size > 1 else []
             for phrase in phrases[id(times)]:
                 lacking.setdefault(phrase, []).append(name)
