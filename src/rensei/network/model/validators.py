@@ -26,7 +26,7 @@ def record_validation(component: Parameters, symbols: Mapping[str, Value]) -> No
         values = dict(zip(symbols, numbers, strict=True))
         unchecked = component._substitute(lambda name, value, _: values.get(name, value))
         try:
-            return _content(component.with_values(values)) == _content(unchecked)
+            return bool(_content(component.with_values(values)) == _content(unchecked))
         except Exception:  # a refusal, or content that cannot be compared
             return False
 
@@ -44,7 +44,7 @@ def _kinds(group: Parameters) -> Iterator[type[Parameters]]:
 def _validator_modules(kind: type[Parameters]) -> set[str]:
     """The modules that hold the code which runs when an instance is made."""
     found = kind.__pydantic_decorators__
-    decorated = *found.model_validators.values(), *found.field_validators.values()
+    decorated: list[Any] = [*found.model_validators.values(), *found.field_validators.values()]
     modules = {item.func.__module__ for item in decorated}
     for base in kind.__mro__[: kind.__mro__.index(Parameters)]:
         if vars(base).keys() & {"__init__", "model_post_init"}:
