@@ -10,6 +10,7 @@ from rensei.math import maximum, minimum
 from rensei.network.symbolic.expression import Value
 
 CLO = 0.155  # m2.K/W
+LEAST_COVERED_LOSS = 0.05
 # Emissivity times the share of the surface that faces the room: 4.7 W/(m2.K) at 30 °C, as JOS-3.
 _RADIATING = 4.7 / black_body(30.0, 30.0)
 _LEWIS = 0.0165  # K/Pa
@@ -55,12 +56,17 @@ def respiration(metabolism: Value, air: Value, vapour: Value) -> tuple[Value, Va
     return 0.0014 * metabolism * (34 - air), 1.73e-5 * metabolism * (5870 - vapour)
 
 
+def covered_loss(clo: Value, bare: Collection[str]) -> Value:
+    """The share of the loss under `clo` that is left for the covered skin. It may be negative."""
+    uncovered = sum(SEGMENTS[name].area for name in set(bare)) / AREA
+    return 1 - uncovered * (1 + CLO * maximum(clo, 0.0) / _STILL_AIR)
+
+
 def segment_clothing(clo: Value, bare: Collection[str]) -> dict[str, Value]:
     """Each segment's clothing (m2.K/W), such that the body loses what it would under `clo`."""
-    uncovered = sum(SEGMENTS[name].area for name in set(bare)) / AREA
     if len(set(bare)) == len(SEGMENTS):
         return dict.fromkeys(SEGMENTS, 0.0)
     whole = CLO * maximum(clo, 0.0)
     # Past some insulation the bare skin alone would lose more than the whole should.
-    local = whole / maximum(1 - uncovered * (1 + whole / _STILL_AIR), 0.05)
+    local = whole / maximum(covered_loss(clo, bare), LEAST_COVERED_LOSS)
     return {name: 0.0 if name in bare else local for name in SEGMENTS}

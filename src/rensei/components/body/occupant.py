@@ -5,8 +5,10 @@ from typing import Literal
 
 from rensei.components.body.anatomy import AREA, BASAL, BLOOD, SEGMENTS
 from rensei.components.body.heat_loss import (
+    LEAST_COVERED_LOSS,
     Clothing,
     convection,
+    covered_loss,
     evaporation,
     respiration,
     segment_clothing,
@@ -26,6 +28,9 @@ from rensei.network.symbolic.expression import Expression, Value
 
 Part = Literal["head", "trunk", "arms", "hands", "legs", "feet"]
 
+_ASLEEP = 0.85  # of the heat at rest; tables give 0.7 met for sleep
+_CORE_RANGE = 32.0, 42.0  # °C
+
 
 class Occupant(Component):
     """A body of six segments, which regulates its heat and gives heat and vapour to its room.
@@ -42,11 +47,19 @@ class Occupant(Component):
     fat: float = parameter(0.15, unit="1", at_least=0.03, at_most=0.6, description="Of the mass")
     bare: list[Part] = ["head", "hands"]
     resolution: int = parameter(1, unit="1", at_least=1, at_most=20, description="Scales the rings")
-    activity: float = signal(1.2, unit="1", description="In met; 1 is 58.15 W/m2, seated")
-    clothing: float = signal(0.7, unit="1", description="In clo, of the whole; 1 is 0.155 m2.K/W")
-    air_speed: float = signal(0.1, unit="m/s", description="Past the body")
+    activity: float = signal(
+        1.2, unit="1", description="In met; 1 is 58.15 W/m2, seated", plausible=(None, 20)
+    )
+    clothing: float = signal(
+        0.7,
+        unit="1",
+        description="In clo, of the whole; 1 is 0.155 m2.K/W",
+        plausible=(None, 6),
+        applies="only if some part is not bare",
+    )
+    air_speed: float = signal(0.1, unit="m/s", description="Past the body", plausible=(None, 30))
     radiant_excess: float = signal(
-        0.0, unit="K", description="Radiant temperature above the room's"
+        0.0, unit="K", description="Radiant temperature above the room's", plausible=(-100, 150)
     )
     count: float = signal(1.0, unit="1", description="Of such people in the room")
 
@@ -84,6 +97,28 @@ class Occupant(Component):
             net.output(f"{name}_skin_temperature", nodes[f"{name}_skin"], unit="degC")
         net.output("metabolism", produced, unit="W", description="Of one person, with shivering")
         self._exchange(net, body, nodes, response.sweat, net.held(produced))
+        self._check_range(net, nodes["trunk_tissue_1"])
+
+    def _check_range(self, net: Network, core: Expression) -> None:
+        """Give notices for what the body cannot follow."""
+        net.notice(
+            f"activity is {{}} met, but the body makes {BASAL / MET:.2f} met at rest, and that is "
+            "used. For an empty room, set count to 0.",
+            when=(MET * self.activity < _ASLEEP * BASAL) & (self.count > 0),
+            value=self.activity,
+        )
+        if len(set(self.bare)) < len(SEGMENTS):
+            net.notice(
+                "clothing is {} clo, which cannot be reached with so much `bare` skin.",
+                when=covered_loss(self.clothing, self.bare) < LEAST_COVERED_LOSS,
+                value=self.clothing,
+            )
+        net.notice(
+            "the core reaches {} °C, where regulation fails and this model does not hold. Check "
+            "the room, the clothing and the activity.",
+            when=(core < _CORE_RANGE[0]) | (core > _CORE_RANGE[1]),
+            value=core,
+        )
 
     def _exchange(
         self,

@@ -30,14 +30,21 @@ class Ground(Component):
 
     mean_temperature: float = parameter(10.0, unit="degC", description="Else the weather's")
     swing: float = parameter(
-        0.0, unit="K", at_least=0, description="Yearly amplitude at the surface; else the weather's"
+        0.0,
+        unit="K",
+        at_least=0,
+        description="Yearly amplitude at the surface; else the weather's",
+        plausible=(None, 40),
     )
     coldest_day: float = parameter(
-        20.0, unit="d", description="At the surface, from 1 January; else the weather's"
+        20.0,
+        unit="d",
+        description="At the surface, from 1 January; else the weather's",
+        plausible=(-366, 366),
     )
-    depth: float = parameter(2.0, unit="m", above=0)
-    conductivity: float = parameter(1.5, unit="W/(m.K)", above=0)
-    heat_capacity: float = parameter(2.2e6, unit="J/(m3.K)", above=0)
+    depth: float = parameter(2.0, unit="m", above=0, plausible=(None, 50))
+    conductivity: float = parameter(1.5, unit="W/(m.K)", above=0, plausible=(None, 20))
+    heat_capacity: float = parameter(2.2e6, unit="J/(m3.K)", above=0, plausible=(1e4, None))
     without_weather: tuple[FiniteFloat, Annotated[FiniteFloat, Field(ge=0)]] | None = None  # °C, K
 
     def build(self, net: Network) -> None:
@@ -55,6 +62,8 @@ class Ground(Component):
 
         net.space_port("soil", soil, accept=link_faces, conditions={"solid": 1.0})
         net.output("temperature", soil, unit="degC")
+        for name in filter(self._is_given, ("coldest_day", "heat_capacity")):
+            net.notice(f"{name} has no effect, since the swing is 0.", when=swing == 0)
 
     def _wave(self, net: Network) -> list[Value]:
         """The mean, the swing and the coldest day, of which those left out follow the site."""

@@ -34,12 +34,16 @@ class Humidity(Component):
         1.0, unit="1", above=0, at_most=1, description="At a face: 1 for dew, 0.8 for mould"
     )
     saturates: bool = True  # whether vapour beyond saturation condenses, and warms the air
-    source: float = signal(0.0, unit="kg/s", description="Of vapour")
+    source: float = signal(0.0, unit="kg/s", description="Of vapour", plausible=(-0.03, 0.03))
 
     def build(self, net: Network) -> None:
         air, pressure = net.heat_port("room"), net.site("pressure", SEA_LEVEL)
         ratio = net.tracer(air, HUMIDITY, start=self.start)
         net.source(ratio, self.source)
+        is_open = air.read("open", 0.0) > 0
+        remedy = "since its `room` is the open air. Connect a room, or an Ambient with a volume."
+        net.notice(f"source has no effect, {remedy}", when=is_open & (self.source != 0))
+        net.notice(f"start has no effect, {remedy}", when=self.start is not None and is_open)
         message = "the humidity ratio falls to {} kg/kg. Take less vapour out of the air."
         net.require(ratio > -1e-5, message, ratio)
         condensation: Value = 0.0

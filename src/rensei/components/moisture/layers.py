@@ -30,7 +30,11 @@ class MoistLayer(Layer):
     )
     liquid: Liquid = 0.0
     conductivity_rise: float = parameter(
-        0.0, unit="W.m2/(kg.K)", at_least=0, description="W/(m.K) for each kg/m3 of water"
+        0.0,
+        unit="W.m2/(kg.K)",
+        at_least=0,
+        description="W/(m.K) for each kg/m3 of water",
+        plausible=(None, 0.1),
     )
     start_humidity: float | None = parameter(
         None, unit="1", at_least=0, at_most=1, description="Else the wall's"

@@ -1,8 +1,10 @@
 """Heat and moisture as one linear state equation, after Okuyama."""
 
+from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple, cast
 
+from rensei.components.constants import SEA_LEVEL
 from rensei.components.moisture.linear_layers import (
     PRESSURE_PER_RATIO,
     LinearLayer,
@@ -13,10 +15,13 @@ from rensei.components.moisture.porous_wall import PorousWall
 from rensei.components.psychrometrics import (
     LATENT_HEAT,
 )
-from rensei.math import total
+from rensei.math import maximum, total
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
+from rensei.network.model.site import Site
 from rensei.network.symbolic.expression import Expression, Value
+
+_THINNEST_AIR = 0.9  # of the pressure at sea level, which is reached at about 900 m
 
 
 class _Cell(NamedTuple):
@@ -57,6 +62,25 @@ class LinearMoistWall(PorousWall):
             self._report_vapour(net, side, rate)
         gained = total(cell.gained for cell in cells)
         net.output("water_gained", gained, unit="kg", description="Beyond that of the start values")
+        self._check_range(net, cells)
+
+    def _check_range(self, net: Network, cells: list[_Cell]) -> None:
+        """Give notices where the linear equations are far from a real wall."""
+        dampest = reduce(maximum, (cell.ratio / ratio_at(cell.temperature, 1.0) for cell in cells))
+        net.notice(
+            "its pores pass saturation, which a linear wall does not know. Use a MoistWall.",
+            when=dampest > 1 + 1e-3,
+        )
+
+        def check_pressure(site: Site | None) -> None:
+            if site and site.pressure < _THINNEST_AIR * SEA_LEVEL:
+                net.notice(
+                    "its coefficients and start are those of sea level, but the site's air has "
+                    "{} Pa. Use a MoistWall, which follows the pressure.",
+                    value=site.pressure,
+                )
+
+        net._at_site(check_pressure)
 
     def _cell(self, net: Network, number: int, layer: LinearLayer) -> _Cell:
         width = layer.thickness / layer.cells

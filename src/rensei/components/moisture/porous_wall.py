@@ -12,8 +12,12 @@ from rensei.network.symbolic.expression import Expression, Value
 class PorousWall(Wall):
     """A wall with vapour films. The defaults follow by Lewis's relation from 3 and 20 W/(m2.K)."""
 
-    inside_vapour_film: float = parameter(2e-8, unit="s/m", at_least=0, description="0 seals it")
-    outside_vapour_film: float = parameter(1.2e-7, unit="s/m", at_least=0, description="0 seals it")
+    inside_vapour_film: float = parameter(
+        2e-8, unit="s/m", at_least=0, description="0 seals it", plausible=(None, 1e-3)
+    )
+    outside_vapour_film: float = parameter(
+        1.2e-7, unit="s/m", at_least=0, description="0 seals it", plausible=(None, 1e-3)
+    )
     start_humidity: float = parameter(
         0.5, unit="1", at_least=0, at_most=1, description="Relative, in the pores"
     )
@@ -26,7 +30,12 @@ class PorousWall(Wall):
         film = self.inside_vapour_film if side == "inside" else self.outside_vapour_film
         port = net[side]
         assert isinstance(port, Port)
-        conductance = self.area * film / (1 + film * resistance) * (1 - port.read("solid", 0.0))
+        solid = port.read("solid", 0.0)
+        net.notice(
+            f"{side}_vapour_film has no effect, since no vapour passes to the soil at that face.",
+            when=self._is_given(f"{side}_vapour_film") and (solid > 0) & (film > 0),
+        )
+        conductance = self.area * film / (1 + film * resistance) * (1 - solid)
         return net.tracer(port, HUMIDITY), conductance
 
     def _report_vapour(self, net: Network, side: str, rate: Value) -> None:

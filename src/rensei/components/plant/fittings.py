@@ -45,11 +45,15 @@ class Coil(Parameters):
     inlet_level: float = parameter(0.45, unit="1", at_least=0, at_most=1)
     outlet_level: float = parameter(0.0, unit="1", at_least=0, at_most=1)
     tank: int = parameter(1, unit="1", at_least=1)
-    conductance: float = parameter(500.0, unit="W/K", at_least=0, description="To the tank's water")
+    conductance: float = parameter(
+        500.0, unit="W/K", at_least=0, description="To the tank's water", plausible=(5, None)
+    )
     water: float = parameter(8.0, unit="kg", above=0, description="That it holds")
 
-    def immerse(self, net: Network, name: str, layers: list[Expression], start: Value) -> None:
-        """Lay the coil through the layers, from its inlet to its outlet."""
+    def immerse(
+        self, net: Network, name: str, layers: list[Expression], start: Value
+    ) -> list[Expression]:
+        """Lay the coil through the layers, from its inlet to its outlet. Returns its nodes."""
         capacity = WATER.specific_heat * self.water
         turns = segments(net, f"{name}.turn", len(layers), capacity, start)
         flow = pass_through(net, turns, f"{name}.")
@@ -60,3 +64,4 @@ class Coil(Parameters):
         pairs = zip(turns, layers, strict=True)
         heat = total(net.link(*pair, conductance=conductance) for pair in pairs)
         net.output(f"{name}.heat", heat, unit="W", description="Given to the tank")
+        return turns

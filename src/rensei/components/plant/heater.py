@@ -3,6 +3,23 @@
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import signal
+from rensei.network.symbolic.expression import Value
+
+_LEAST_POWER = 10.0  # W
+
+
+def check_power(net: Network, name: str, power: Value) -> None:
+    """Give a notice for a stated power that looks like kW. One of 1 W makes the command watts."""
+
+    def check(_: object) -> None:
+        if power not in net._flat.connections.driven:  # a signal passes through small values
+            net.notice(
+                f"{name} is {{}} W, which is implausibly low. If it is in kW, give it in W.",
+                when=(power > 0) & (power < _LEAST_POWER) & (power != 1),
+                value=power,
+            )
+
+    net._at_site(check)
 
 
 class Heater(Component):
@@ -12,4 +29,5 @@ class Heater(Component):
     command: float = signal(1.0, unit="1")
 
     def build(self, net: Network) -> None:
+        check_power(net, "power", self.power)
         net.output("heat", net.source(net.heat_port("room"), self.power * self.command), unit="W")

@@ -1,6 +1,6 @@
 """Three-way valves that temper a supply with its own return."""
 
-from rensei.components.plant.water import net_flow
+from rensei.components.plant.water import check_share, net_flow
 from rensei.math import clip, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
@@ -34,6 +34,12 @@ class ThreeWayValve(Component):
             net.fluid_port("from_load"), tee, mixed, net.fluid_port("to_load"), fluid=WATER
         )
         drawn = net.stream(source, mixed, tee, net.fluid_port("to_source"), flow=opening * load)
+        net.notice(
+            "{} kg/s runs backwards, from to_load to from_load, so it does not mix the load's "
+            "supply. Turn the pump or the connections round.",
+            when=load < -1e-9,
+            value=-load,
+        )
         net_flow(net, tee, mixed, [load, -drawn])
         net.output("opening", opening, unit="1", description="Share of the flow from the source")
         net.output("temperature", mixed, unit="degC", description="Of the water to the load")
@@ -48,6 +54,10 @@ class MixingValve(ThreeWayValve):
     """
 
     command: float = signal(1.0, unit="1", description="Share of the flow from the source")
+
+    def build(self, net: Network) -> None:
+        check_share(net, "command", self.command)
+        super().build(net)
 
     def opening(self, source: Value, bypass: Value) -> Value:
         return self.command

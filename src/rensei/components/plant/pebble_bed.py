@@ -19,13 +19,24 @@ class PebbleBed(Component):
     Its `top` gives heat to the floor above, its `bottom` to the ground.
     """
 
-    length: float = parameter(4.0, unit="m", above=0, description="Along the flow")
-    width: float = parameter(4.0, unit="m", above=0)
-    depth: float = parameter(0.5, unit="m", above=0)
-    stone_size: float = parameter(0.04, unit="m", above=0)
+    length: float = parameter(
+        4.0, unit="m", above=0, description="Along the flow", plausible=(None, 200)
+    )
+    width: float = parameter(4.0, unit="m", above=0, plausible=(None, 200))
+    depth: float = parameter(0.5, unit="m", above=0, plausible=(None, 20))
+    stone_size: float = parameter(0.04, unit="m", above=0, plausible=(None, 0.5))
     porosity: float = parameter(0.4, unit="1", above=0, at_most=0.9)
-    heat_capacity: float = parameter(2.2e6, unit="J/(m3.K)", above=0, description="Of solid stone")
-    conductivity: float = parameter(0.4, unit="W/(m.K)", at_least=0, description="Of the bed")
+    heat_capacity: float = parameter(
+        2.2e6, unit="J/(m3.K)", above=0, description="Of solid stone", plausible=(1e4, None)
+    )
+    conductivity: float = parameter(
+        0.4,
+        unit="W/(m.K)",
+        at_least=0,
+        description="Of the bed",
+        plausible=(None, 50),
+        applies="only with several slices",
+    )
     top_u_value: float = parameter(2.0, unit="W/(m2.K)", at_least=0)
     bottom_u_value: float = parameter(0.3, unit="W/(m2.K)", at_least=0)
     slices: int = parameter(5, unit="1", at_least=1, at_most=1000)

@@ -1,7 +1,7 @@
 """A hot-water radiator."""
 
 from rensei.components.constants import Coefficients
-from rensei.components.plant.water import pass_through
+from rensei.components.plant.water import check_flow, pass_through
 from rensei.components.segments import segments
 from rensei.math import total
 from rensei.network.model.component import Component
@@ -11,6 +11,7 @@ from rensei.network.model.parameters import parameter
 from rensei.network.symbolic.expression import Value
 
 _RATED_SUPPLY, _RATED_RETURN = 55.0, 45.0  # K above the room: water at 75 and 65 °C, a room at 20
+_LEAST_DROP = 0.25  # K at the rating; a flow that gives less cannot be meant
 _STEEL = 460.0  # J/(kg.K)
 
 
@@ -24,8 +25,12 @@ class Radiator(Component):
     coefficients the exponent is 1.
     """
 
-    rating: float = parameter(1500.0, unit="W", above=0, description="At 75, 65 and 20 °C")
-    exponent: float = parameter(1.3, unit="1", at_least=1, at_most=2)
+    rating: float = parameter(
+        1500.0, unit="W", above=0, description="At 75, 65 and 20 °C", plausible=(30, None)
+    )
+    exponent: float = parameter(
+        1.3, unit="1", at_least=1, at_most=2, applies="only with variable coefficients"
+    )
     water: float | None = parameter(None, unit="kg", above=0, description="Else 6 kg for each kW")
     steel: float | None = parameter(
         None, unit="kg", at_least=0, description="Else 25 kg for each kW"
@@ -39,7 +44,8 @@ class Radiator(Component):
         steel = 0.025 * self.rating if self.steel is None else self.steel
         capacity = WATER.specific_heat * content + _STEEL * steel
         water = segments(net, "segment", self.segments, capacity, self.start_temperature)
-        pass_through(net, water)
+        most = self.rating / (WATER.specific_heat * _LEAST_DROP)
+        check_flow(net, pass_through(net, water), most, "rating")
         room = net.heat_port("room")
         exponent = self.exponent if self.coefficients == "variable" else 1.0
         rated = self.rating / (_RATED_SUPPLY - _RATED_RETURN) * self._last_drop(exponent)

@@ -1,37 +1,56 @@
 """A flat solar collector."""
 
 from rensei.components.envelope.surfaces.face import Face, face_port
-from rensei.math import clip, maximum
+from rensei.components.plant.water import check_flow
+from rensei.math import clip, maximum, minimum, total, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.site import Site
 from rensei.network.symbolic.expression import Value
 
 _DIFFUSE_INCIDENCE = 0.5  # the cosine at which diffuse light acts, 60 degrees
+_MOST_FLOW = 0.25  # kg/(s.m2); collectors are tested at 0.02
 
 
 class SolarCollector(Component):
     """A flat collector by its test figures (ISO 9806), in segments along the flow.
 
-    gain = area * (efficiency * K * sun - loss * dT - loss_growth * dT^2)
-    K = 1 - incidence_loss * (1 / cos(incidence) - 1)
+        gain = area * (efficiency * K * sun - loss * dT - loss_growth * dT^2)
+        K = 1 - incidence_loss * (1 / cos(incidence) - 1)
+
+    dT is the mean of the entering and the leaving water, less the outdoor air. As the flow stops,
+    it becomes each segment's own excess. A `protected` collector has antifreeze under pressure, or
+    drains when it stops, so there is no notice when it passes 0 or 100 °C.
     """
 
     area: float = parameter(6.0, unit="m2", above=0)
-    tilt: float = parameter(45.0, unit="deg", at_least=0, at_most=180)
-    azimuth: float = parameter(180.0, unit="deg", description="Clockwise from north")
+    tilt: float = parameter(
+        45.0, unit="deg", at_least=0, at_most=180, applies="only under the sky of an Outdoors"
+    )
+    azimuth: float = parameter(
+        180.0,
+        unit="deg",
+        description="Clockwise from north; else towards the equator",
+        applies="only under the sky of an Outdoors",
+    )
     efficiency: float = parameter(0.78, unit="1", at_least=0, at_most=1, description="With no loss")
-    loss: float = parameter(3.6, unit="W/(m2.K)", at_least=0)
-    loss_growth: float = parameter(0.014, unit="W/(m2.K2)", at_least=0)
+    loss: float = parameter(3.6, unit="W/(m2.K)", at_least=0, plausible=(None, 50))
+    loss_growth: float = parameter(0.014, unit="W/(m2.K2)", at_least=0, plausible=(None, 0.5))
     incidence_loss: float = parameter(0.1, unit="1", at_least=0, at_most=1)
-    capacity: float = parameter(7000.0, unit="J/(m2.K)", above=0, description="With its water")
+    capacity: float = parameter(
+        7000.0, unit="J/(m2.K)", above=0, description="With its water", plausible=(200, None)
+    )
     segments: int = parameter(3, unit="1", at_least=1, at_most=1000)
     start_temperature: float = parameter(20.0, unit="degC")
-    outside_sun: float = signal(0.0, unit="W/m2", description="Square on, beyond the sky's")
+    protected: bool = False
+    outside_sun: float = signal(
+        0.0, unit="W/m2", description="Square on, beyond the sky's", plausible=(-50, 2000)
+    )
 
     def build(self, net: Network) -> None:
-        face = Face(None, self.area, self.tilt, self.azimuth)
+        face = Face(None, self.area, self.tilt, self._facing(net))
         outdoors = face_port(net, "outdoors", [face], film=0.0)
         beam, diffuse = (
             clip(1 - self.incidence_loss * (1 / maximum(cosine, 1e-3) - 1), 0.0, 1.0)
@@ -45,11 +64,50 @@ class SolarCollector(Component):
             )
             for index in range(self.segments)
         ]
-        net.stream(net.fluid_port("inlet"), *water, net.fluid_port("outlet"), fluid=WATER)
+        inlet, outlet = net.fluid_port("inlet"), net.fluid_port("outlet")
+        flow = net.stream(inlet, *water, outlet, fluid=WATER)
+        mean = (where(flow < 0, outlet, inlet) + where(flow < 0, water[0], water[-1])) / 2
+        weight = self._weight_of_mean(flow, mean - outdoors)
         gain: Value = 0.0
         for node in water:
-            loss = area * (self.loss + self.loss_growth * abs(node - outdoors))
+            excess = node + weight * (mean - node) - outdoors
+            loss = area * (self.loss + self.loss_growth * abs(excess))
             gain += net.source(node, area * sun, label="sun")
-            gain -= net.link(node, outdoors, conductance=loss, gentle=True)
+            gain -= net.link(node, outdoors, conductance=(1 - weight) * loss, gentle=True)
+            for moves, ends in (flow > 0, (inlet, water[-1])), (flow < 0, (outlet, water[0])):
+                conductance = net.held(moves * weight * loss)
+                gain -= net.diffuse(node, outdoors, conductance * (total(ends) / 2 - outdoors))
         net.output("temperature", water[-1], unit="degC", description="At the outlet")
         net.output("gain", gain, unit="W", description="Sun absorbed, less losses")
+
+        check_flow(net, flow, _MOST_FLOW * self.area, "area")
+        net.notice(
+            "{} kg/s runs backwards, so its `temperature` is that of the end where water enters. "
+            "Turn the pump or the connections round.",
+            when=flow < -1e-9,
+            value=-flow,
+        )
+        remedy = "Set protected = true if antifreeze or draining keeps it safe."
+        net._holds_water(water, when=float(not self.protected), remedy=remedy)
+
+    def _facing(self, net: Network) -> Value:
+        """The azimuth, which is towards the equator if it is left out."""
+        if (azimuth := net._left_out("azimuth")) is None:
+            return self.azimuth
+
+        def follow(site: Site | None) -> None:
+            if site and site.latitude < 0:
+                azimuth.value = 0.0
+
+        net._at_site(follow)
+        return azimuth
+
+    def _weight_of_mean(self, flow: Value, excess: Value) -> Value:
+        """How far the loss follows the mean water temperature, and not each segment's own.
+
+        It is 1 up to one transfer unit, and fades as the flow stops. Otherwise a trickle would
+        leave hotter than the collector gets at rest.
+        """
+        loss = self.area * (self.loss + 2 * self.loss_growth * abs(excess))
+        ratio = minimum(WATER.specific_heat * abs(flow) / maximum(loss, 1e-9), 1.0)
+        return ratio * ratio

@@ -10,7 +10,8 @@ import numpy as np
 from rensei.components.constants import Coefficients
 from rensei.components.plant.buoyancy import mix
 from rensei.components.plant.fittings import Circuit, Coil, ImmersionHeater, Sensor
-from rensei.components.plant.water import net_flow, pass_through
+from rensei.components.plant.heater import check_power
+from rensei.components.plant.water import check_flow, net_flow, pass_through
 from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError
 from rensei.math import clip, fixed, sqrt, total
@@ -21,6 +22,8 @@ from rensei.network.model.parameters import parameter
 from rensei.network.symbolic.expression import Expression, Value
 
 _MAX_SHOWN = 20  # layers of each tank among the outputs
+_FLATTEST = 4.0  # diameter over height
+_QUICKEST = 60.0  # s, in which a flow can be meant to replace a tank's water
 
 
 class Storage(Component):
@@ -37,18 +40,30 @@ class Storage(Component):
     tanks: int = parameter(3, unit="1", at_least=1, at_most=100)
     layers: int = parameter(4, unit="1", at_least=1, at_most=1000, description="In each tank")
     volume: float = parameter(0.3, unit="m3", above=0, description="Of each tank")
-    height: float = parameter(1.5, unit="m", above=0)
+    height: float = parameter(1.5, unit="m", above=0, plausible=(None, 80))
     inlet_level: float = parameter(1.0, unit="1", at_least=0, at_most=1)
     outlet_level: float = parameter(0.0, unit="1", at_least=0, at_most=1)
-    u_value: float = parameter(0.6, unit="W/(m2.K)", at_least=0, description="Of the tanks' skins")
-    conductivity: float = parameter(0.6, unit="W/(m.K)", at_least=0, description="Between layers")
+    u_value: float = parameter(
+        0.6, unit="W/(m2.K)", at_least=0, description="Of the tanks' skins", plausible=(None, 100)
+    )
+    conductivity: float = parameter(
+        0.6,
+        unit="W/(m.K)",
+        at_least=0,
+        description="Between layers",
+        applies="only with several layers",
+    )
     partition_conductance: float = parameter(
-        0.0, unit="W/K", at_least=0, description="From each tank to the next, layer by layer"
+        0.0,
+        unit="W/K",
+        at_least=0,
+        description="From each tank to the next, layer by layer",
+        applies="only with several tanks",
     )
     coefficients: Coefficients = "variable"
     empty_temperature: float = parameter(20.0, unit="degC", description="At a charge of 0")
     full_temperature: float = parameter(60.0, unit="degC", description="At a charge of 1")
-    start_temperature: float = parameter(20.0, unit="degC")
+    start_temperature: float = parameter(20.0, unit="degC", applies="only with no start_profile")
     start_profile: list[float] = []  # °C, of equal slices of each tank from the top down
     circuits: list[Circuit] = []
     coils: list[Coil] = []
@@ -69,8 +84,15 @@ class Storage(Component):
         ]
         water = [layer for tank in tanks for layer in tank]
         self._add_streams(net, water)
-        self._add_fittings(net, water)
+        net._holds_water(water + self._add_fittings(net, water))
         loss = self._add_conduction(net, tanks)
+
+        net.notice(
+            "volume is {} m3, which is implausibly much for its height. If it is in litres, give "
+            "it in m3; otherwise give the height too.",
+            when=self.volume > pi / 4 * _FLATTEST**2 * self.height**3,
+            value=self.volume,
+        )
 
         mean, span = total(water) / len(water), self.full_temperature - self.empty_temperature
         message = "full_temperature and empty_temperature are both {}. Make them differ."
@@ -125,24 +147,29 @@ class Storage(Component):
         downwards: dict[int, list[Value]] = defaultdict(list)  # the flows out of each layer
         for name, (first, last) in ends.items():
             flow = pass_through(net, _between(water, first, last), name)
+            check_flow(net, flow, WATER.density * self.volume / _QUICKEST, "volume")
             for upper in range(min(first, last), max(first, last)):
                 downwards[upper].append(flow if first < last else -flow)
         for upper, flows in downwards.items():
             net_flow(net, water[upper], water[upper + 1], flows)
 
-    def _add_fittings(self, net: Network, water: list[Expression]) -> None:
+    def _add_fittings(self, net: Network, water: list[Expression]) -> list[Expression]:
+        """Add the coils, heaters and sensors. Returns the nodes of the coils' water."""
+        turns = []
         for number, coil in enumerate(self.coils, start=1):
             name, levels = f"coil_{number}", (coil.inlet_level, coil.outlet_level)
             first, last = (self._index(coil.tank, level, f"{name}.") for level in levels)
             start = self._starts()[first % self.layers]
-            coil.immerse(net, name, _between(water, first, last), start)
+            turns += coil.immerse(net, name, _between(water, first, last), start)
         for number, heater in enumerate(self.heaters, start=1):
             layer = water[self._index(heater.tank, heater.level, f"heater_{number}.")]
+            check_power(net, f"heater_{number}.power", heater.power)
             heat = net.source(layer, heater.power * heater.command)
             net.output(f"heater_{number}.heat", heat, unit="W")
         for number, sensor in enumerate(self.sensors, start=1):
             layer = water[self._index(sensor.tank, sensor.level, f"sensor_{number}.")]
             net.output(f"sensor_{number}.temperature", layer, unit="degC")
+        return turns
 
     def _index(self, tank: int, level: Value, prefix: str = "") -> int:
         """The index of the layer at a level, among all tanks'. An interface counts as below."""

@@ -1,4 +1,4 @@
-"""Streams through the components that hold water."""
+"""Streams through the components that hold water, and checks of their flows and commands."""
 
 from collections.abc import Sequence
 
@@ -20,6 +20,25 @@ def pass_through(net: Network, nodes: Sequence[Expression], prefix: str = "") ->
         description="Of the water that leaves; at the inlet when the flow is reversed",
     )
     return flow
+
+
+def check_flow(net: Network, flow: Value, most: Value, size: str) -> None:
+    """Give a notice if the flow is above the `most` (kg/s) that can be meant for this `size`."""
+    net.notice(
+        f"{{}} kg/s of water is implausibly much for its {size}. Give flows in kg/s, not in kg/h, "
+        f"m3/h or litres per minute, and check the {size}.",
+        when=absolute(flow) > most,
+        value=absolute(flow),
+    )
+
+
+def check_share(net: Network, name: str, value: Value) -> None:
+    """Give a notice if a command that is kept between 0 and 1 lies outside them."""
+    net.notice(
+        f"{name} is {{}}, and is cut to the range from 0 to 1. Give a share, not per cent.",
+        when=absolute(value - 0.5) > 0.5 + 1e-6,
+        value=value,
+    )
 
 
 def net_flow(net: Network, first: Expression, second: Expression, flows: Sequence[Value]) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from rensei.coupling.flatten.junctions import Junctions, MassBalance
+from rensei.coupling.flatten.liquid_water import water_notices
 from rensei.coupling.flatten.model_io import ModelIO
 from rensei.errors import ModelError
 from rensei.graphs import connected_components
@@ -88,6 +89,7 @@ class _FlowSolver:
     def resolve(self) -> tuple[list[Edge], Junctions]:
         balances = self._node_balances() + self._port_balances()
         fluids = self._fluids(balances)
+        self._flat.notices += water_notices(self._flat, fluids)
         junctions = self._solve(balances)
         hops = [(item, hop) for item in self._flat.streams for hop in range(len(item.points) - 1)]
         spliced = [(self._hop(left), self._hop(right)) for left, right in self._ends.spliced]

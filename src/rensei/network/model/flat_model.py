@@ -116,6 +116,15 @@ class SiteUse:
     owner: str
 
 
+@dataclass(eq=False, slots=True)
+class WaterContent:
+    """All of a component's nodes of water, if its streams alone do not tell them."""
+
+    nodes: list[Expression]
+    is_filled: Value  # the condition that there is water in them
+    remedy: str  # for water that freezes or boils
+
+
 @dataclass(eq=False)
 class FlatModel:
     """Lists of declarations. A component is named by its dotted path, such as "house.wall"."""
@@ -131,6 +140,7 @@ class FlatModel:
     latent: set[tuple[Unknown, Unknown]] = field(default_factory=set)  # among the capacities
     flows: list[Flow] = field(default_factory=list)
     streams: list[Stream] = field(default_factory=list)
+    water: dict[str, WaterContent] = field(default_factory=dict)  # by path
     paths: list[Path] = field(default_factory=list)
     traces: list[TracerUse] = field(default_factory=list)
     enclosed: set[Expression] = field(default_factory=set)  # boundaries that are not open air

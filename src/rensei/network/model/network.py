@@ -27,6 +27,7 @@ from rensei.network.model.flat_model import (
     SiteUse,
     Stream,
     TracerUse,
+    WaterContent,
 )
 from rensei.network.model.fluids import AIR, Fluid, Tracer
 from rensei.network.model.parameters import Declaration, declarations
@@ -632,6 +633,12 @@ class Network:
         message = "the period of {} s is less than 1e-5 of the step. Shorten the step."
         self.require(period >= 1e-5 * STEP, message, period)
         return period
+
+    def _holds_water(
+        self, nodes: Sequence[Expression], *, when: Value = 1.0, remedy: str = ""
+    ) -> None:
+        """Watch these nodes for freezing and boiling, in place of those that its streams pass."""
+        self._flat.water[self.path] = WaterContent([*nodes], when, remedy)
 
     def _received(self, boundary: Expression) -> Expression:
         """The heat (W) that links, sources and streams bring to a boundary."""
