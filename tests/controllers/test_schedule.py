@@ -76,7 +76,9 @@ def test_a_pulse_between_steps_keeps_its_total():
     [
         ({"values": [(8, 1), (7, 0)]}, "must rise from 0 to 24"),
         ({"values": [(8, float("nan"))]}, "finite"),
-        ({"values": [("02-29", 1)], "period": "year"}, "'02-29' is not a date"),
+        ({"values": [("02-30", 1)], "period": "year"}, "'02-30' is not a date"),
+        ({"values": [("04-15", 1)]}, 'dates need period = "year"'),
+        ({"hemisphere": "south"}, '`hemisphere` needs "year"'),
         ({"exceptions": [{"values": [(0, 1)]}]}, "exception_1.*names no day"),
         ({"exceptions": [{"values": [(0, 1)], "dates": ["24.12."]}]}, "month and day"),
         ({"exceptions": [{"values": [(0, 1)], "days": ["sun"]}]}, "'sun'.*'sunday'"),

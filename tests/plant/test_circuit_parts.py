@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 from scipy.special import gammainc
 
 import rensei
@@ -81,10 +82,23 @@ def test_a_radiator_away_from_its_rating(flow, entering, segments, limit):
     assert heat == pytest.approx(flow * C * (entering - leaving), rel=limit)
 
 
-def test_a_collector_has_the_heat_removal_factor_of_a_plate():
-    state = settled(SolarCollector(loss_growth=0, segments=100), 0.02, 50, outside_sun=800)
-    removal = 0.02 * C / (6 * 3.6) * (1 - np.exp(-6 * 3.6 / (0.02 * C)))
-    assert state["gain"] == pytest.approx(6 * removal * (0.78 * 800 - 3.6 * 30), rel=2e-3)
+@pytest.mark.parametrize("segments", [1, 3, 40])
+@pytest.mark.parametrize(("flow", "entering"), [(0.15, 65), (0.018, 35), (-0.03, 45)])
+def test_a_collector_follows_its_curve_in_the_mean_water_temperature(segments, flow, entering):
+    def lacking(gain):
+        excess = entering + gain / (2 * abs(flow) * C) - 20
+        return 6 * (0.78 * 850 - 3.6 * excess - 0.014 * excess**2) - gain
+
+    others = {"outside_sun": 850, "outlet.entering_temperature": entering}
+    state = settled(SolarCollector(segments=segments), flow, entering, **others)
+    assert state["gain"] == pytest.approx(brentq(lacking, 0, 6000), rel=1e-5)
+
+
+def test_a_trickle_leaves_a_collector_no_hotter_than_it_gets_at_rest():
+    flows = np.geomspace(1e-5, 0.1, 17)
+    leaving = [settled(SolarCollector(), q, 20, outside_sun=1000)["temperature"] for q in flows]
+    assert np.all(np.diff(leaving) < 0)
+    assert leaving[0] - 20 == pytest.approx(np.roots([0.014, 3.6, -780]).max(), rel=1e-4)
 
 
 def test_a_still_collector_stagnates():

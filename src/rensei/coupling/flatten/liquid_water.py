@@ -24,13 +24,12 @@ def water_notices(flat: FlatModel, fluids: Mapping[Stream, Fluid]) -> Iterator[N
         content = flat.water.get(owner)
         held = content.nodes if content else [*nodes[owner]]
         is_filled, remedy = (content.is_filled, content.remedy) if content else (1.0, "")
-        coldest, warmest = reduce(minimum, held), reduce(maximum, held)
-        for beyond, value, text in (
-            (coldest < -_MARGIN, coldest, "falls below 0 °C, to {} °C"),
-            (warmest > 100 + _MARGIN, warmest, "rises above 100 °C, to {} °C"),
+        for beyond, event in (
+            (reduce(minimum, held) < -_MARGIN, "falls below 0 °C"),
+            (reduce(maximum, held) > 100 + _MARGIN, "rises above 100 °C"),
         ):
             message = (
-                f"the water {text}. It stays liquid in the model, which cannot freeze or "
-                f"boil. {remedy or 'Check the controls, the sizes and the units.'}"
+                f"the water {event}. It stays liquid in the model, which cannot freeze or boil. "
+                f"{remedy or 'Check the controls, the sizes and the units.'}"
             )
-            yield Notice(minimum(beyond, is_filled), value, message, owner)
+            yield Notice(minimum(beyond, is_filled), 0.0, message, owner)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from rensei.coupling.flatten.model_io import ModelIO
 from rensei.coupling.flatten.streams import Edge
 from rensei.errors import ModelError
-from rensei.network.model.flat_model import FlatModel, Flow
+from rensei.network.model.flat_model import FlatModel, Flow, Notice
 from rensei.network.model.fluids import AIR, Tracer
 from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Expression, ForwardReference, Named, Unknown, Value
@@ -49,12 +49,23 @@ class _TracerNetwork:
         self._shares: dict[Named, Named] = {}
 
     def along(self, edges: list[Edge]) -> list[Edge]:
+        started: set[Unknown] = set()
         for trace in self._flat.traces:
             is_open = trace.tracer == self._tracer and trace.share.target is None
             if is_open and (point := _behind(trace.point)) is not None:
                 share = trace.share.target = self._share(point)
                 if trace.start is not None and isinstance(share, Unknown):
+                    if share in started:
+                        message = (
+                            f"two components give {self._tracer.name} a start here, and {{}} is "
+                            "ignored. Give it once."
+                        )
+                        differs = share.start != trace.start
+                        self._flat.notices.append(
+                            Notice(differs * 1.0, share.start, message, share.owner)
+                        )
                     share.start = trace.start
+                    started.add(share)
         carried = []
         for edge in edges:
             first, second = _behind(edge.first), _behind(edge.second)
