@@ -99,14 +99,17 @@ def test_weather_from_inputs_tells_no_site(given, mean, notices):
 def test_each_case_of_a_sweep_has_the_soil_of_its_weather(weather):
     cases = [{"weather": path, "it.swing": 0.0} for path in (weather(), weather(**SOUTH))]
     figures = {"soil": lambda results: results["it.temperature"][-1]}
-    table = rensei.sweep(outdoors_with(Ground(), "it.soil"), cases, figures=figures, days=1)
+    table = rensei.sweep(outdoors_with(Ground(), "it.soil"), cases=cases, figures=figures, days=1)
     assert list(table["soil"]) == pytest.approx([12, 17], abs=0.01)
 
 
 def test_an_fmu_starts_at_the_sites_soil_and_takes_another(weather, tmp_path):
     path = str(tmp_path / "soil.fmu")
     rensei.export(outdoors_with(Ground(), "it.soil"), path, weather=weather(**SOUTH))
-    for values, wave in ({}, (17, 6, 200)), ({"it.swing": 2, "it.coldest_day": 9}, (17, 2, 9)):
+    for values, wave in (
+        ({}, (17, 6, 200)),
+        ({"it.swing": 2, "it.coldest_day": 9 * DAY}, (17, 2, 9)),
+    ):
         rows = fmpy.simulate_fmu(path, stop_time=DAY, output_interval=DAY, start_values=values)
         assert rows["it.temperature"][-1] - 273.15 == pytest.approx(soil(DAY, *wave), abs=0.01)
 

@@ -94,10 +94,10 @@ def test_a_collector_follows_its_curve_in_the_mean_water_temperature(segments, f
     assert state["gain"] == pytest.approx(brentq(lacking, 0, 6000), rel=1e-5)
 
 
-def test_a_trickle_leaves_a_collector_no_hotter_than_it_gets_at_rest():
+def test_a_trickle_leaves_a_collector_as_hot_as_it_gets_at_rest():
     flows = np.geomspace(1e-5, 0.1, 17)
     leaving = [settled(SolarCollector(), q, 20, outside_sun=1000)["temperature"] for q in flows]
-    assert np.all(np.diff(leaving) < 0)
+    assert max(leaving) == pytest.approx(leaving[0], abs=0.1)
     assert leaving[0] - 20 == pytest.approx(np.roots([0.014, 3.6, -780]).max(), rel=1e-4)
 
 

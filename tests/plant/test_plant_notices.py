@@ -138,7 +138,7 @@ HUMID = {"inside.humidity_ratio": 0.012, "inside.temperature": 5}
         (Ground, {"coldest_day": 40}, {}, "the swing is 0"),
         (Occupant, {}, {"activity": 0.3}, "at rest"),
         (Occupant, {"bare": ALL[1:], "clothing": 1}, {}, "cannot be reached"),
-        (Occupant, {"bare": ALL, "clothing": 1}, {}, "not bare"),
+        (Occupant, {"bare": ALL, "clothing": 1}, {}, "every part is bare"),
         (Occupant, {"activity": 5, "clothing": 2}, {"room.temperature": 45}, "the core reaches"),
         (LinearMoistWall, {}, HUMID, "pass saturation"),
         (Schedule, {"first_day": "friday"}, {}, "first_day has no effect"),

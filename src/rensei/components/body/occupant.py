@@ -55,7 +55,6 @@ class Occupant(Component):
         unit="1",
         description="In clo, of the whole; 1 is 0.155 m2.K/W",
         plausible=(None, 6),
-        applies="only if some part is not bare",
     )
     air_speed: float = signal(0.1, unit="m/s", description="Past the body", plausible=(None, 30))
     radiant_excess: float = signal(
@@ -113,6 +112,8 @@ class Occupant(Component):
                 when=covered_loss(self.clothing, self.bare) < LEAST_COVERED_LOSS,
                 value=self.clothing,
             )
+        elif self._is_given("clothing"):
+            net.notice("clothing has no effect, since every part is bare.", when=self.clothing > 0)
         net.notice(
             "the core reaches {} °C, where regulation fails and this model does not hold. Check "
             "the room, the clothing and the activity.",

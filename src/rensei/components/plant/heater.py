@@ -3,6 +3,7 @@
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import signal
+from rensei.network.model.ports import Input, Output
 from rensei.network.symbolic.expression import Value
 
 _LEAST_POWER = 10.0  # W
@@ -12,11 +13,13 @@ def check_power(net: Network, name: str, power: Value) -> None:
     """Give a notice for a stated power that looks like kW. One of 1 W makes the command watts."""
 
     def check(_: object) -> None:
-        if power not in net._flat.connections.driven:  # a signal passes through small values
+        assert isinstance(power, Input)
+        # Only the stated value counts, since what feeds the input may pass through small values.
+        if (stated := power.default) is not None and not isinstance(power.target, Output):
             net.notice(
                 f"{name} is {{}} W, which is implausibly low. If it is in kW, give it in W.",
-                when=(power > 0) & (power < _LEAST_POWER) & (power != 1),
-                value=power,
+                when=(stated > 0) & (stated < _LEAST_POWER) & (stated != 1),
+                value=stated,
             )
 
     net._at_site(check)

@@ -106,7 +106,7 @@ class SolarCollector(Component):
         """How far the loss follows the mean water temperature, and not each segment's own.
 
         It is 1 up to one transfer unit, and fades as the flow stops. Otherwise a trickle would
-        leave hotter than the collector gets at rest.
+        leave far hotter than the collector gets at rest.
         """
         loss = self.area * (self.loss + 2 * self.loss_growth * abs(excess))
         ratio = minimum(WATER.specific_heat * abs(flow) / maximum(loss, 1e-9), 1.0)
