@@ -8,7 +8,7 @@ import pytest
 from weather.samples import Sample
 
 import rensei
-from rensei.components import Ground, Outdoors, Schedule, SolarCollector
+from rensei.components import BoxRoom, Ground, Outdoors, Schedule, SolarCollector
 from rensei.weather import read_weather
 
 DAY = 86400
@@ -99,7 +99,7 @@ def test_weather_from_inputs_tells_no_site(given, mean, notices):
 def test_each_case_of_a_sweep_has_the_soil_of_its_weather(weather):
     cases = [{"weather": path, "it.swing": 0.0} for path in (weather(), weather(**SOUTH))]
     figures = {"soil": lambda results: results["it.temperature"][-1]}
-    table = rensei.sweep(outdoors_with(Ground(), "it.soil"), cases=cases, figures=figures, days=1)
+    table = rensei.sweep(outdoors_with(Ground(), "it.soil"), table=cases, figures=figures, days=1)
     assert list(table["soil"]) == pytest.approx([12, 17], abs=0.01)
 
 
@@ -128,6 +128,19 @@ def test_a_collector_faces_the_equator(weather, site, azimuth):
 
     assert warmest() == pytest.approx(warmest(azimuth=azimuth))
     assert warmest() > warmest(azimuth=180 - azimuth) + 20
+
+
+@pytest.mark.parametrize(
+    ("site", "given", "count"),
+    [(SOUTH, {}, 1), ({}, {}, 0), (SOUTH, {"azimuth": 180}, 0), (SOUTH, {"windows": []}, 0)],
+)
+def test_glass_that_faces_the_pole_by_default_is_named(weather, site, given, count):
+    model = rensei.System(step=3600)
+    model.add("outdoors", Outdoors())
+    model.add("it", BoxRoom(**{"raised": True, "windows": [{"width": 2}]} | given))
+    model.connect("it.outdoors", "outdoors.air")
+    model.close("it.air")
+    assert len(own(rensei.run(model, weather=weather(**site), days=1))) == count
 
 
 EXCEPTIONS = [

@@ -71,7 +71,8 @@ def test_a_junction_is_watched():
         b=Pump(),
         tee=Junction(),
     )
-    assert sorted(text.partition(":")[0] for text in found) == ["a", "b", "tee"]
+    assert "below 0 °C" in found[0]
+    assert "tee" in found[0].partition("Likewise")[2]
 
 
 @pytest.mark.parametrize(

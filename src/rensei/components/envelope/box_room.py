@@ -12,6 +12,7 @@ from rensei.components.envelope.window import Window
 from rensei.math import fixed, maximum, minimum, total
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.model.site import Site
 from rensei.network.symbolic.expression import Value
 
 Side = Literal["south", "west", "north", "east"]
@@ -75,6 +76,7 @@ class Box(RoomAir):
             "zone", Room(volume=self.width * self.depth * self.height, **self.air_values())
         )
         self._notice_idle(net, windows, open_sides)
+        self._notice_hemisphere(net, windows)
         for index, window in enumerate(windows, start=1):
             self._notice_misfit(net, f"window_{index}", window)
         shell, windows = self._shell(open_sides), self._under_overhangs(windows)
@@ -131,6 +133,19 @@ class Box(RoomAir):
                         total(_lacks_overhang(item) for item in windows if item.side == side),
                     ),
                 )
+
+    def _notice_hemisphere(self, net: Network, windows: list[BoxWindow]) -> None:
+        """Tell the user if glass faces south only by default, where that is the shady side."""
+
+        def check(site: Site | None) -> None:
+            net.notice(
+                "its glass faces south by default, but the site is south of the equator. Give "
+                "azimuth = 0 to turn it to the sun, or 180 to keep it.",
+                when=site is not None and site.latitude < 0,
+            )
+
+        if not (self._is_given("azimuth") or all(item._is_given("side") for item in windows)):
+            net._at_site(check)
 
     def _notice_misfit(self, net: Network, name: str, window: BoxWindow) -> None:
         """Tell the user if a window does not fit its side, or contradicts what the box sets."""
