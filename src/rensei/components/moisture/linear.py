@@ -66,10 +66,10 @@ class LinearMoistWall(PorousWall):
 
     def _check_range(self, net: Network, cells: list[_Cell]) -> None:
         """Give notices where the linear equations are far from a real wall."""
-        dampest = reduce(maximum, (cell.ratio / ratio_at(cell.temperature, 1.0) for cell in cells))
+        shares: list[Value] = [cell.ratio / ratio_at(cell.temperature, 1.0) for cell in cells]
         net.notice(
             "its pores pass saturation, which a linear wall does not know. Use a MoistWall.",
-            when=dampest > 1 + 1e-3,
+            when=reduce(maximum, shares) > 1 + 1e-3,
         )
 
         def check_pressure(site: Site | None) -> None:

@@ -9,6 +9,7 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.model.site import Site
 from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 _DIFFUSE_INCIDENCE = 0.5  # the cosine at which diffuse light acts, 60 degrees
 _MOST_FLOW = 0.25  # kg/(s.m2); collectors are tested at 0.02
@@ -71,7 +72,7 @@ class SolarCollector(Component):
         gain: Value = 0.0
         for node in water:
             excess = node + weight * (mean - node) - outdoors
-            loss = area * (self.loss + self.loss_growth * abs(excess))
+            loss = area * (self.loss + self.loss_growth * absolute(excess))
             gain += net.source(node, area * sun, label="sun")
             gain -= net.link(node, outdoors, conductance=(1 - weight) * loss, gentle=True)
             for moves, ends in (flow > 0, (inlet, water[-1])), (flow < 0, (outlet, water[0])):
@@ -108,6 +109,6 @@ class SolarCollector(Component):
         It is 1 up to one transfer unit, and fades as the flow stops. Otherwise a trickle would
         leave far hotter than the collector gets at rest.
         """
-        loss = self.area * (self.loss + 2 * self.loss_growth * abs(excess))
-        ratio = minimum(WATER.specific_heat * abs(flow) / maximum(loss, 1e-9), 1.0)
+        loss = self.area * (self.loss + 2 * self.loss_growth * absolute(excess))
+        ratio = minimum(WATER.specific_heat * absolute(flow) / maximum(loss, 1e-9), 1.0)
         return ratio * ratio
