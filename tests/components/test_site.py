@@ -139,7 +139,6 @@ def test_glass_that_faces_the_pole_by_default_is_named(weather, site, given, cou
     model.add("outdoors", Outdoors())
     model.add("it", BoxRoom(**{"raised": True, "windows": [{"width": 2}]} | given))
     model.connect("it.outdoors", "outdoors.air")
-    model.close("it.air")
     assert len(own(rensei.run(model, weather=weather(**site), days=1))) == count
 
 

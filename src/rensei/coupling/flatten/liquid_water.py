@@ -5,7 +5,7 @@ from functools import reduce
 
 from rensei.network.model.flat_model import FlatModel, Notice, Stream
 from rensei.network.model.fluids import WATER, Fluid
-from rensei.network.symbolic.expression import Expression, Unknown
+from rensei.network.symbolic.expression import Expression, Unknown, Value
 from rensei.network.symbolic.functions import maximum, minimum
 
 _MARGIN = 0.01  # K, so that water at exactly 0 or 100 °C passes despite rounding
@@ -22,7 +22,7 @@ def water_notices(flat: FlatModel, fluids: Mapping[Stream, Fluid]) -> Iterator[N
                     nodes.setdefault(node.owner, {})[node] = None
     for owner in nodes | flat.water:
         content = flat.water.get(owner)
-        held = content.nodes if content else [*nodes[owner]]
+        held: list[Value] = [*(content.nodes if content else nodes[owner])]
         is_filled, remedy = (content.is_filled, content.remedy) if content else (1.0, "")
         for beyond, event in (
             (reduce(minimum, held) < -_MARGIN, "falls below 0 °C"),
