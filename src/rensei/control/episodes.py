@@ -29,6 +29,8 @@ _MAX_VALUES = 5e7  # in the table of forecasts, which is computed in advance
 class Episodes:
     """Starts, actions and observations of `count` simulations. See `Environment` for the rest."""
 
+    _turn: int  # the simulation that is asked for its notices next
+
     def __init__(
         self,
         count: int,
@@ -192,7 +194,7 @@ class Episodes:
         references = [compiled.references_of(name) for name in self._actions]
         inputs = [item.value for item in references]
         inputs += [item.active for item in references if item.active is not None]
-        self._turn: int = 0
+        self._turn = 0
         for simulation in self.simulations:  # so that each notice is given once for all
             simulation._told = self.simulations[0]._told
         tallies = [simulation._tally for simulation in self.simulations]

@@ -58,8 +58,8 @@ class Simulation:
         system = load(model) if isinstance(model, str | Path) else as_system(model)
         self._attach(CompiledCase(system, weather, case_of(system, case), names_in(overrides)))
         self._beginning = self._compiled.start, dict(inputs or {})
-        if weather is not None or system.weather:  # the manual describes the default weather
-            for text in self._compiled.built.weather_notices:
+        for text in self._compiled.built.weather_notices:
+            if not text.startswith("The default weather"):  # which the manual describes
                 warnings.warn(text, RenseiWarning, stacklevel=2)
         self.reset(start)
 

@@ -35,4 +35,4 @@ def exchanged_rows(
             "since too few balances of such nodes depend on it. Give it a capacity, or a link."
         )
     pairs = zip(*csgraph.min_weight_full_bipartite_matching(costs), strict=True)
-    return {massless[row]: massless[column] for row, column in pairs if row != column}
+    return {massless[int(row)]: massless[int(column)] for row, column in pairs if row != column}
