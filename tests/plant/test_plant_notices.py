@@ -170,3 +170,11 @@ def test_vapour_that_goes_nowhere_is_named():
 def test_two_starts_for_one_room_are_named():
     parts = {"a": Humidity(start=0.004), "b": Humidity(start=0.006), "room": Ambient(volume=50)}
     assert "0.004 is ignored" in joined("a.room room.air, b.room room.air", **parts)[0]
+
+
+def test_a_heat_pump_with_no_source_is_named():
+    model = rensei.System()
+    model.add("it", HeatPump())
+    for port in "inlet", "outlet", "source":
+        model.close(f"it.{port}")
+    assert "source is closed" in rensei.run(model, days=0.1).notices[0]

@@ -65,6 +65,15 @@ class HeatPump(Component):
         check_share(net, "command", self.command)
         self._check_range(net, source, curve, growth)
 
+        def check_source(_: object) -> None:
+            net.notice(
+                "its source is closed, so all its heat is electric power, whatever `cop` shows. "
+                "Connect the source.",
+                when=source in net._flat.connections.closed and self.command > 0,
+            )
+
+        net._at_site(check_source)
+
     def _check_range(self, net: Network, source: Expression, cop: Value, growth: Value) -> None:
         """Give notices for running where the two curves do not hold."""
         running = self.command > 0

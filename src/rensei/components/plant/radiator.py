@@ -29,7 +29,7 @@ class Radiator(Component):
         1500.0, unit="W", above=0, description="At 75, 65 and 20 °C", plausible=(30, None)
     )
     exponent: float = parameter(
-        1.3, unit="1", at_least=1, at_most=2, applies="only with variable coefficients"
+        1.3, unit="1", at_least=1, at_most=2, applies="only with variable coefficients, in a room"
     )
     water: float | None = parameter(None, unit="kg", above=0, description="Else 6 kg for each kW")
     steel: float | None = parameter(
