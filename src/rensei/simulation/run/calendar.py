@@ -48,7 +48,8 @@ class Placement:
         met = (start - DAY < self.edges) & (self.edges < end) & (times[0] < own) & (own < times[-1])
         return {int(change) for change in np.sign(np.diff(self.shifts))[met]}
 
-    def _pieces(self, times: Array) -> list[tuple[Array, Array]]:
+    def _pieces(self, times: Array) -> list[tuple[np.ndarray, Array]]:
+        """For each shift: which of the series' times it applies to, and all times shifted."""
         limits = np.r_[-np.inf, self.edges, np.inf]
         return [
             (((moved := times + shift) >= low) & (moved < high), moved)
@@ -97,7 +98,7 @@ def placement(series: TimeSeries, weather: Weather | None, start: float, end: fl
     days = np.arange(int(first / DAY + middle) - 400, int(last / DAY + middle) + 400)
     shifts = days - (_dates(weather, days, year) - _new_year(series.year)).astype(int)
     changes = np.flatnonzero(np.diff(shifts)) + 1
-    return Placement(days[changes] * DAY, shifts[np.r_[0, changes]] * DAY)
+    return Placement(days[changes].astype(float) * DAY, shifts[np.r_[0, changes]] * DAY)
 
 
 def _dates(weather: Weather, days: np.ndarray, year: int) -> np.ndarray:
@@ -125,4 +126,4 @@ def _period(weather: Weather) -> int:
 
 
 def _new_year(year: int) -> np.datetime64:
-    return np.datetime64(year - 1970, "Y").astype("datetime64[D]")
+    return np.datetime64(np.datetime64(year - 1970, "Y"), "D")

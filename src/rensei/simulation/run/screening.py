@@ -53,7 +53,7 @@ def value_notices(name: str, given: Array, values: Array, quantity: Quantity) ->
     return notices
 
 
-def _gap_codes(values: Array, is_impossible: Array) -> np.ndarray:
+def _gap_codes(values: Array, is_impossible: np.ndarray) -> np.ndarray:
     """Which values are codes. A reading may be 999 by chance, so a code must also stand apart."""
     is_code = np.isin(values, _GAP_CODES)
     others = values[~is_code & ~np.isnan(values)]
