@@ -4,6 +4,9 @@
 
 #include <math.h>
 
+/* A host may stop exactly at an indicator's zero. This puts that zero where the condition holds. */
+#define INDICATOR_OFFSET 1e-9
+
 static bool fits(const Instance *instance, const void *values, size_t count)
 {
     if (count == instance->state_count) return fmi_check_pointer(instance, values, count);
@@ -70,7 +73,8 @@ fmi2Status fmi2GetEventIndicators(fmi2Component component, fmi2Real values[], si
                           (unsigned long)count, (long)program->count.switches);
     if (!fmi_check_pointer(instance, values, count)) return fmi2Error;
     if (count && !evaluate_switches(instance->simulation)) return fmi_status(instance, false);
-    for (size_t i = 0; i < count; i++) values[i] = instance->simulation->registers[program->switches[i].indicator];
+    for (size_t i = 0; i < count; i++)
+        values[i] = instance->simulation->registers[program->switches[i].indicator] - INDICATOR_OFFSET;
     return fmi2OK;
 }
 
