@@ -126,4 +126,4 @@ def _period(weather: Weather) -> int:
 
 
 def _new_year(year: int) -> np.datetime64:
-    return np.datetime64(np.datetime64(year - 1970, "Y"), "D")
+    return np.datetime64(f"{year:04d}-01-01")
