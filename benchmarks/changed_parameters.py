@@ -78,6 +78,8 @@ class Model:
         inputs = {"time": start + 3600.0 * hours}
         for index, item in enumerate(self.inputs):
             middle, swing = SWINGS.get(item.quantity.unit, (item.start, abs(item.start) / 2))
+            if item.name.endswith("set_point"):  # so that heating stays below cooling
+                middle, swing = item.start, 2
             inputs[item.name] = middle + swing * np.sin(hours / (2 + 0.7 * index) + index)
         return {"inputs": inputs if self.inputs else None, "start": start, "days": DAYS}
 
@@ -105,9 +107,9 @@ def trial_values(parameter, plausible):
     """Values to both sides of the given one, and the ends of its range where it has any."""
     quantity, given = parameter.quantity, parameter.start
     if quantity.unit == "degC":
-        return [given - 12, given + 3, given + 15]
+        return [given - 12, given - 3, given + 15]
     size = given or SIZES.get(quantity.unit, 1.0)
-    values = [0.15 * size, 0.7 * size, 4 * size]
+    values = [0.0 if quantity.unit == "1" else 0.15 * size, 0.15 * size, 0.7 * size, 4 * size]
     if quantity.unit == "deg":
         values = [given - 70, given + 20, given + 100]
     low, high = plausible or (None, None)
@@ -149,6 +151,7 @@ def check(model, names, findings):
     table = [given, *(given | {name: value} for name, value in changes)]
     seasons = [model.swept(table, start)[1:] for start in STARTS]
     before, changing, noticed = model.fresh({}), set(), set()
+    findings.faults += [f"{model.name} is refused: {it}" for it in before if isinstance(it, str)]
     for (name, value), row, *swept in zip(changes, table[1:], *seasons, strict=True):
         place, fresh = f"{model.name}:{name}={value:g}", model.fresh(row)
         findings.cases += 1
@@ -164,7 +167,7 @@ def check(model, names, findings):
                 findings.faults.append(f"{place}: {output} is {size:.2%} off")
             if lost := [it for it in wanted.notices if it not in found.notices]:
                 findings.faults.append(f"{place}: the sweep lacks the notice {lost[0]}")
-            if gap(wanted, usual)[0] > 1e-9:
+            if isinstance(usual, str) or gap(wanted, usual)[0] > 1e-9:
                 changing.add(name)
             if any(
                 name.rpartition(".")[2] in it and "implausibl" not in it for it in wanted.notices

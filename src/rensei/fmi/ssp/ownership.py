@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rensei.coupling.flatten.assembly import Assembly
 from rensei.graphs import connected_components
-from rensei.network.model.flat_model import Check
+from rensei.network.model.flat_model import Check, Notice
 from rensei.network.model.ports import Output
 from rensei.network.symbolic.expression import Expression, ForwardReference, Named, Unknown, Value
 from rensei.network.units import Quantity
@@ -83,8 +83,8 @@ class Ownership:
         node = resolved(point)
         return self.top_level(node.owner) if isinstance(node, Unknown) else None
 
-    def owners(self, check: Check) -> list[str]:
-        """The components that a check belongs to: for a mass balance, those that set the flows."""
+    def owners(self, check: Check | Notice) -> list[str]:
+        """The owners of a check or a notice: for a mass balance, those that set the flows."""
         if check.owner in self._flat.components and self.top_level(check.owner) in self.components:
             return [self.top_level(check.owner)]
         return self.owners_of_values([check.condition])

@@ -118,6 +118,7 @@ class SplitModel:
             holds=[hold for hold in flat.holds if owns(hold.owner)],
             discrete_states={it: new for it, new in flat.discrete_states.items() if owns(it.owner)},
             checks=[check for check in flat.checks if ownership.owners(check)[0] in components],
+            notices=[item for item in flat.notices if ownership.owners(item)[0] in components],
         )
         description = f"{', '.join(components) or 'The system'}, as a part of an SSP"
         system = whole.system.model_copy(update={"warm_up": 0.0, "description": description})
@@ -145,7 +146,7 @@ class SplitModel:
             yield from (flow.source, flow.sink, flow.rate)
         for edge in assembly.edges:
             yield from (edge.first, edge.second, edge.capacity_rate)
-        for check in flat.checks:
+        for check in *flat.checks, *flat.notices:
             yield from (check.condition, check.value)
         for hold in flat.holds:
             yield from hold.limits
