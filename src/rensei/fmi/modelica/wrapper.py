@@ -113,7 +113,8 @@ class _Wrapper:
             if end.name in switches:
                 equations = _if_else(switches[end.name], equations, self._unused(end, port, medium))
             state = f"{port}.p, {self._fmu(end.leaving)}, {port}.Xi_outflow"
-            equations.append(f"{port}.h_outflow = {medium}.specificEnthalpy_pTX({state});")
+            enthalpy = f"{medium}.specificEnthalpy({medium}.setState_pTX({state}))"
+            equations.append(f"{port}.h_outflow = {enthalpy};")
             if end.pressure:
                 equations.append(f"{self._fmu(end.pressure)} = {port}.p - reference_pressure;")
             self._equations += equations
@@ -153,7 +154,7 @@ class _Wrapper:
         state = f"{port}.p, inStream({port}.h_outflow), inStream({port}.Xi_outflow)"
         equations = [
             f"{self._fmu(end.mass_flow)} = {'' if end.inwards else '-'}{port}.m_flow;",
-            f"{self._fmu(end.entering)} = {medium}.temperature_phX({state});",
+            f"{self._fmu(end.entering)} = {medium}.temperature({medium}.setState_phX({state}));",
         ]
         if end.is_driven:
             equations.append(f"{port}.p = {f'{other}.p' if other else 'reference_pressure'};")

@@ -24,6 +24,7 @@ bool fmi_handle_event(Instance *instance)
 {
     FmiState *fmi = &instance->fmi;
     if (!rensei_set_time(instance->simulation, fmi->time, false) || !rensei_switch(instance->simulation)) return false;
+    instance->had_event = true;
     fmi->last_event = fmi->time;
     fmi->next_event = next_event(instance);
     return true;

@@ -56,7 +56,9 @@ typedef struct {
     bool *told; /* the notices that have been logged; restoring a state does not repeat them */
 
     bool started_early; /* whether the run was started early, to answer a read during initialization */
-    void *unstarted; /* the state before that */
+    bool may_restart; /* whether parameters are still accepted, though initialization has ended */
+    bool had_event; /* whether the host has updated the discrete states since then */
+    void *unstarted; /* the state before the run was started */
     void *saved_state; /* room for a state, within one call */
     double *backup; /* keeps the slopes and the totals across a call that clears them */
     double *work; /* WORK_ROWS arrays, each with an entry for every variable */
@@ -85,6 +87,8 @@ void *fmi_read_program(const char *location, size_t *size);
 bool fmi_start_run(Instance *instance);
 bool fmi_start_early(Instance *instance);
 void fmi_undo_early_start(Instance *instance);
+void fmi_undo_start(Instance *instance);
+fmi2Status fmi_restart(Instance *instance);
 
 /* variables.c */
 bool fmi_check_references(const Instance *instance, const fmi2ValueReference *references, size_t count);

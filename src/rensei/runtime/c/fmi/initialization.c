@@ -64,8 +64,31 @@ void fmi_undo_early_start(Instance *instance)
 fmi2Status fmi2ExitInitializationMode(fmi2Component component)
 {
     ENTER(MODE_INITIALIZATION);
-    if (!instance->started_early && !fmi_start_run(instance)) return fmi_abort(instance);
-    instance->started_early = false;
+    if (!instance->started_early) {
+        rensei_save(instance->simulation, instance->unstarted);
+        if (!fmi_start_run(instance)) return fmi_abort(instance);
+    }
+    instance->started_early = instance->had_event = false;
+    instance->may_restart = instance->fmi.type == fmi2ModelExchange;
     instance->fmi.mode = instance->fmi.type == fmi2ModelExchange ? MODE_EVENT : MODE_STEP;
+    return fmi_log_notices(instance);
+}
+
+/* OpenModelica's importer sets the parameters just after initialization, against the standard. So
+ * Model Exchange accepts them until the host sets a time or a state. The start is undone for that,
+ * keeping the present inputs, and fmi_restart then repeats it. */
+void fmi_undo_start(Instance *instance)
+{
+    Simulation *simulation = instance->simulation;
+    const size_t size = (size_t)instance->program->header->inputs * sizeof(double);
+    memcpy(instance->backup, simulation->inputs, size);
+    rensei_restore(simulation, instance->unstarted, rensei_state_size(simulation));
+    memcpy(simulation->inputs, instance->backup, size);
+}
+
+fmi2Status fmi_restart(Instance *instance)
+{
+    rensei_save(instance->simulation, instance->unstarted);
+    if (!fmi_start_run(instance) || (instance->had_event && !fmi_handle_event(instance))) return fmi_abort(instance);
     return fmi_log_notices(instance);
 }

@@ -23,6 +23,7 @@ fmi2Status fmi2SetTime(fmi2Component component, fmi2Real time)
     const bool from_left = fabs(time - fmi->next_event) < fabs(time - fmi->last_event);
     if (!rensei_set_time(instance->simulation, time, from_left)) return fmi_status(instance, false);
     fmi->time = time;
+    instance->may_restart = false;
     return fmi2OK;
 }
 

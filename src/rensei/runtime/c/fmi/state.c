@@ -66,7 +66,7 @@ fmi2Status fmi2SetFMUstate(fmi2Component component, fmi2FMUstate handle)
     const Snapshot *snapshot = handle;
     if (!fmi_check_pointer(instance, snapshot, 1) || restore(instance, snapshot) != fmi2OK) return fmi2Error;
     instance->fmi = snapshot->fmi;
-    instance->started_early = false;
+    instance->started_early = instance->may_restart = false;
     return fmi2OK;
 }
 

@@ -97,8 +97,8 @@ static const char *why_not_settable(const Instance *instance, int32_t variable)
     case KIND_INPUT:
     case KIND_FIXED: return NULL;
     case KIND_PARAMETER:
-        return mode & MODES_UNSTARTED ? NULL : "is a parameter, and cannot change after initialization. "
-                                               "Call fmi2Reset first";
+        if (mode & MODES_UNSTARTED || !instance->simulation->state->started) return NULL;
+        return "is a parameter, and cannot change after initialization. Call fmi2Reset first";
     default:
         if (!fmi_is_state(instance, variable)) return "is calculated, and cannot be set";
         return mode == MODE_STEP ? "is a state, and cannot be set after initialization. Call fmi2Reset "
@@ -113,6 +113,7 @@ fmi2Status fmi_set(Instance *instance, int32_t variable, double value)
     const char *reason = why_not_settable(instance, variable);
     if (reason) return fmi_report(instance, fmi2Error, "%s %s.", fmi_name(instance, variable), reason);
     fmi_undo_early_start(instance);
+    if (fmi_is_state(instance, variable)) instance->may_restart = false;
     if (rensei_set(instance->simulation, variable, from_si(range, value))) return fmi2OK;
     const bool is_input = instance->program->variables[variable].kind == KIND_INPUT;
     const fmi2Status status = is_input && isfinite(value) ? failure_status(instance) : fmi2Error;
@@ -134,16 +135,28 @@ fmi2Status fmi2GetReal(fmi2Component component, const fmi2ValueReference referen
     return status;
 }
 
+static bool changes_parameter(Instance *instance, const fmi2ValueReference references[], size_t count,
+                              const fmi2Real values[])
+{
+    for (size_t i = 0; i < count; i++)
+        if (instance->program->variables[references[i]].kind == KIND_PARAMETER &&
+            !changes_nothing(instance, (int32_t)references[i], values[i]))
+            return true;
+    return false;
+}
+
 fmi2Status fmi2SetReal(fmi2Component component, const fmi2ValueReference references[], size_t count,
                        const fmi2Real values[])
 {
     ENTER(MODES_UNSTARTED | MODES_RUNNING);
     if (!fmi_check_references(instance, references, count) || !fmi_check_pointer(instance, values, count))
         return fmi2Error;
+    const bool restarts = instance->may_restart && changes_parameter(instance, references, count, values);
+    if (restarts) fmi_undo_start(instance);
     fmi2Status status = fmi2OK;
     for (size_t i = 0; i < count && status == fmi2OK; i++)
         status = fmi_set(instance, (int32_t)references[i], values[i]);
-    return status;
+    return restarts && fmi_restart(instance) != fmi2OK ? fmi2Error : status;
 }
 
 #define NO_SUCH_VARIABLES(function, type)                                                                 \
