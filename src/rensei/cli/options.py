@@ -26,6 +26,10 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated."),
 ]
+Expose = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="Make this signal an input. May be repeated."),
+]
 Step = Annotated[float | None, typer.Option(metavar="SECONDS", help="The internal time step.")]
 Start = Annotated[float | None, typer.Option(metavar="DAYS", help="After 1 January 00:00.")]
 Hold = Annotated[bool, typer.Option("--hold", help="Inputs are held steps, not ramps.")]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rensei.cli.models import name_of
-from rensei.cli.options import WeatherFile
+from rensei.cli.options import Expose, WeatherFile
 from rensei.cli.terminal import say
 from rensei.errors import ModelError
 from rensei.files import load
@@ -26,6 +26,7 @@ def catalogue(
     quoted: Annotated[
         bool, typer.Option("--quoted", help="It writes 'wall.area', and not wall_area.")
     ] = False,
+    expose: Expose = None,
 ) -> None:
     """Write many FMUs, and a Modelica package that gives them heat and fluid ports."""
     from rensei.fmi.modelica.catalogue import PACKAGE, write_catalogue
@@ -36,5 +37,5 @@ def catalogue(
         if (other := sources.setdefault(name_of(model), model)) != model:
             raise ModelError(f"{other} and {model} would be one file. Rename one of them.")
     systems = {name: load(model) for name, model in sources.items()}
-    write_catalogue(systems, out, weather, Importer(imported, quoted))
+    write_catalogue(systems, out, weather, Importer(imported, quoted), expose or ())
     say(f"Wrote {len(systems)} FMU{'s' * (len(systems) != 1)} and {PACKAGE}.mo in {out}.")

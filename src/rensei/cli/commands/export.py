@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rensei.cli.models import load_model, name_of
-from rensei.cli.options import Model, Order, Settings, Step, WeatherFile
+from rensei.cli.options import Expose, Model, Order, Settings, Step, WeatherFile
 from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.terminal import say
 
@@ -29,6 +29,7 @@ def export(
         str | None,
         typer.Option(metavar="NAME", help="The Linux binary: linux64 or linux-arm64."),
     ] = None,
+    expose: Expose = None,
 ) -> None:
     """Write a model as an FMU, or as an SSP of one FMU for each component."""
     from rensei import fmi
@@ -43,5 +44,6 @@ def export(
         weather=weather,
         name=name or name_of(model),
         platform=platform,
+        expose=expose or (),
     )
     say(f"Wrote {out}.")

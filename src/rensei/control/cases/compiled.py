@@ -133,7 +133,7 @@ class CompiledCase:
             offered = [name for name in overrides.control_signals(assembly) if name not in scored]
         names = dict.fromkeys([*offered, *case.limits, *self.extra_signals])
         missing = [name for name in names if name not in self.signals]
-        inner = [overrides.find_signal(assembly, name) for name in missing]
+        inner = [overrides.find_signal(flat, name) for name in missing]
         for signal in inner:
             own = overrides.span(signal, flat)
             scheduled = isinstance(discovery.resolved(signal), Lookup)

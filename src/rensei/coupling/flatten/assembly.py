@@ -94,7 +94,12 @@ class Assembly:
                 self.flat.notices.append(Notice(condition, value, message, ""))
 
 
-def assemble(system: System, *, tunable: bool | Collection[str] = True) -> Assembly:
+def assemble(
+    system: System,
+    *,
+    tunable: bool | Collection[str] = True,
+    before_joining: Callable[[FlatModel, ModelIO], object] | None = None,
+) -> Assembly:
     """Run every component's `build`, then resolve what each port and input stands for.
 
     Parameters that are not `tunable` (all, none, or those named) become constants.
@@ -105,6 +110,8 @@ def assemble(system: System, *, tunable: bool | Collection[str] = True) -> Assem
     with uncollected():
         net._build(system)
         io = ModelIO(flat.outputs)
+        if before_joining:
+            before_joining(flat, io)
         assembly = Assembly(system, flat, io, *PortJoiner(flat, io, net).join())
         flat.notices += value_notices(flat)
         if tunable is True:  # as for an FMU

@@ -12,7 +12,7 @@ which is why there is no coupling error.
 """
 
 from rensei.coupling.flatten.junctions import Junctions
-from rensei.coupling.flatten.model_io import ModelIO
+from rensei.coupling.flatten.model_io import ROOM_TEMPERATURE, ModelIO
 from rensei.coupling.flatten.streams import Edge, Ends, resolve_streams
 from rensei.coupling.flatten.tracers import carry_tracers, leaving
 from rensei.errors import ModelError
@@ -24,8 +24,6 @@ from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import Expression, Named, Unknown
 from rensei.network.symbolic.functions import total
 from rensei.network.units import Quantity
-
-_ROOM_TEMPERATURE = 20.0  # °C, the start of an exposed temperature
 
 
 class PortJoiner:
@@ -76,10 +74,7 @@ class PortJoiner:
 
     def _expose_inputs(self, name: str, inputs: list[Input]) -> None:
         first = inputs[0]
-        start = _ROOM_TEMPERATURE if first.quantity.unit == "degC" else 0.0
-        if first.default is not None:
-            start = nominal(first.default)
-        source = self._io.input(name, first.quantity, start)
+        source = self._io.signal_input(name, first)
         for signal in inputs:
             if signal.quantity.unit != first.quantity.unit:
                 raise ModelError(
@@ -178,7 +173,7 @@ class PortJoiner:
     def _massless_node(self, port: Port) -> Expression:
         """A massless node where ports that all take a temperature meet."""
         owner = port.name.rpartition(".")[0]
-        node = Unknown("node", port.name, Quantity("degC"), _ROOM_TEMPERATURE, owner)
+        node = Unknown("node", port.name, Quantity("degC"), ROOM_TEMPERATURE, owner)
         self._flat.nodes.append(node)
         self._shared.add(node)
         return node
@@ -192,7 +187,7 @@ class PortJoiner:
             else ("temperature", "Temperature beyond the port")
         )
         quantity = Quantity("degC", meaning)
-        value = self._io.input(f"{name}.{variable}", quantity, _ROOM_TEMPERATURE)
+        value = self._io.input(f"{name}.{variable}", quantity, ROOM_TEMPERATURE)
         boundary = Named("boundary", name, quantity, value)
         self._io.taken[boundary] = name
         self._attach(takers, boundary)
@@ -226,7 +221,7 @@ class PortJoiner:
                     port.target = far
         for port in self._closed:
             if port.target is None:
-                port.target = _ROOM_TEMPERATURE
+                port.target = ROOM_TEMPERATURE
 
 
 def _fits(port: Port, other: Port) -> bool:

@@ -1,10 +1,11 @@
 """Overrides: inputs through which an outside controller replaces a signal inside a model."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from rensei.coupling.flatten.assembly import Assembly
+from rensei.coupling.flatten.model_io import ModelIO
 from rensei.errors import ModelError, unknown
 from rensei.network.external.slaves import SlaveSpec
 from rensei.network.model.flat_model import FlatModel
@@ -61,9 +62,8 @@ def control_signals(assembly: Assembly) -> Iterator[str]:
             yield signal.name
 
 
-def find_signal(assembly: Assembly, name: str) -> Input | Output:
+def find_signal(flat: FlatModel, name: str) -> Input | Output:
     """Any component's input, or a controller's output."""
-    flat = assembly.flat
     signals: dict[str, Input | Output] = {item.name: item for item in flat.outputs}
     signals |= {item.name: item for item in flat.inputs}
     if name not in signals:
@@ -78,12 +78,36 @@ def find_signal(assembly: Assembly, name: str) -> Input | Output:
     return signal
 
 
-def override(assembly: Assembly, signal: Input | Output) -> Override:
+def expose(flat: FlatModel, io: ModelIO, names: Iterable[str]) -> None:
+    """Replace each named signal by an input of that name, before the ports are joined."""
+    for name in dict.fromkeys(names):
+        if any(isinstance(item, Input) for item in flat.terminals[""].get(name, ())):
+            continue  # it is an input already
+        signal = find_signal(flat, name)
+        if isinstance(signal, Input):
+            flat.connections.driven.pop(signal, None)
+            flat.connections.drive(signal, io.signal_input(name, signal), f"the new input {name}")
+        elif name in flat.connections.driven.values():
+            origin(signal).target = io.signal_input(name, signal)
+            io.outputs[:] = [item for item in io.outputs if item is not signal]
+        else:
+            raise ModelError(
+                f"{name} feeds nothing, so it would have no effect as an input. Name the input "
+                "that it should drive."
+            )
+
+
+def override(
+    assembly: Assembly,
+    signal: Input | Output,
+    suffixes: tuple[str, str] = (" (override)", " (overridden)"),
+) -> Override:
     """Replace the signal by the new input `value` whenever the new input `active` is 1."""
     io, own = assembly.io, signal.target
     assert own is not None
-    value = io.input(f"{signal.name} (override)", signal.quantity, 0.0)
-    active = io.input(f"{signal.name} (overridden)", Quantity("1"), 0.0)
+    value = io.signal_input(signal.name + suffixes[0], signal)
+    switch = Quantity("1", f"1 to override {signal.name}, and 0 to leave it to the model")
+    active = io.input(signal.name + suffixes[1], switch, 0.0)
     # Unlike `where`, this keeps a linear feedback linear. Either way it is exact.
     signal.target = (1 - active) * own + active * value
     if isinstance(signal, Input):

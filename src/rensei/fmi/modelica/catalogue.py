@@ -1,7 +1,7 @@
 """A folder of FMUs, with one Modelica package that wraps them all."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from textwrap import indent
 
@@ -9,12 +9,13 @@ from rensei.coupling.codegen.program import Program
 from rensei.coupling.flatten.assembly import assemble
 from rensei.errors import ModelError
 from rensei.fmi.exporting.native import write_fmu
+from rensei.fmi.exporting.signals import build_for_export, share_out
 from rensei.fmi.modelica.syntax import Names
 from rensei.fmi.modelica.wrapper import Importer, wrapper
 from rensei.fmi.names import model_identifier
 from rensei.network.model.component import Component
 from rensei.network.model.system import as_system
-from rensei.simulation.run.building import WeatherChoice, build
+from rensei.simulation.run.building import WeatherChoice
 from rensei.text import replacing
 from rensei.weather import Weather, read_weather
 
@@ -22,7 +23,11 @@ PACKAGE = "Rensei"
 
 
 def write_catalogue(
-    models: Mapping[str, Component], folder: Path, weather: WeatherChoice, importer: Importer
+    models: Mapping[str, Component],
+    folder: Path,
+    weather: WeatherChoice,
+    importer: Importer,
+    expose: Collection[str] = (),
 ) -> None:
     """Write each model's FMU under its identifier, and Rensei.mo."""
     if (
@@ -41,7 +46,11 @@ def write_catalogue(
     if outdoor and weather != "inputs" and not isinstance(weather, Weather):
         weather = read_weather(weather)  # once for all
     weathers = {name: weather if name in outdoor else None for name in models}
-    builds = {name: build(model, weathers[name], tunable=True) for name, model in models.items()}
+    exposed = share_out(expose, models)
+    builds = {
+        name: build_for_export(model, weathers[name], exposed[name])
+        for name, model in models.items()
+    }
     text = package({name: built.program for name, built in builds.items()}, importer)
 
     try:

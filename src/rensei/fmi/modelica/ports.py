@@ -5,7 +5,8 @@ from itertools import pairwise
 
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
-from rensei.fmi.exporting.variables import listed_variables
+from rensei.fmi.exporting.signals import ACTIVE, VALUE
+from rensei.fmi.exporting.variables import DERIVATIVES, listed_variables
 from rensei.graphs import connected_components
 from rensei.network.model.flat_model import Stream
 from rensei.network.model.fluids import WATER, Fluid
@@ -83,6 +84,32 @@ def exposed_ports(program: Program) -> tuple[list[HeatPort], list[FluidPort]]:
                 )
             )
     return heat, fluid
+
+
+def override_switches(variables: list[Variable]) -> dict[Variable, Variable]:
+    """The input that activates each override, by the input of the override's value."""
+    inputs = {item.name: item for item in variables if item.kind == Kind.INPUT}
+    return {
+        item: inputs[switch]
+        for name, item in inputs.items()
+        if name.endswith(VALUE) and (switch := name.removesuffix(VALUE) + ACTIVE) in inputs
+    }
+
+
+def state_outputs(program: Program) -> dict[Variable, int]:
+    """The outputs that are simply a state, each with its place in the state vector, from 1."""
+    listed = listed_variables(program)
+    states = [state for state, after in pairwise(listed) if after.kind in DERIVATIVES]
+    places = {
+        (state.number, state.quantity.unit): place
+        for place, state in enumerate(states, 1)
+        if state.kind == Kind.NODE
+    }
+    return {
+        item: places[item.number, item.quantity.unit]
+        for item in listed
+        if item.kind == Kind.OUTPUT and (item.number, item.quantity.unit) in places
+    }
 
 
 def _circuits(streams: list[Stream]) -> list[list[Stream]]:

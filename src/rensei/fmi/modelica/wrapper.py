@@ -7,9 +7,17 @@ from dataclasses import dataclass
 
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
+from rensei.coupling.flatten.model_io import ROOM_TEMPERATURE
 from rensei.errors import ModelError
+from rensei.fmi.exporting.signals import VALUE
 from rensei.fmi.exporting.variables import listed_variables
-from rensei.fmi.modelica.ports import FluidPort, HeatPort, exposed_ports
+from rensei.fmi.modelica.ports import (
+    FluidPort,
+    HeatPort,
+    exposed_ports,
+    override_switches,
+    state_outputs,
+)
 from rensei.fmi.modelica.syntax import Names, attributes, icon, number, placements, quote
 from rensei.fmi.names import model_identifier, plain_name
 from rensei.network.model.fluids import AIR, WATER, Fluid
@@ -34,6 +42,10 @@ class Importer:
     pattern: str = "{}_me_FMU"
     quoted: bool = False
 
+    @property
+    def is_openmodelica(self) -> bool:
+        return self == Importer()
+
     def model(self, name: str) -> str:
         return self.pattern.replace("{}", model_identifier(name))
 
@@ -54,13 +66,17 @@ def wrapper(program: Program, name: str, title: str, importer: Importer) -> str:
 class _Wrapper:
     def __init__(self, program: Program, importer: Importer, imported: str) -> None:
         self._program, self._importer, self._imported = program, importer, imported
-        self._names = Names("fmu", "i", "reference_pressure", imported.partition(".")[0])
+        self._names = Names(
+            "fmu", "Imported", "i", "reference_pressure", imported.partition(".")[0]
+        )
         tops = [path for path in program.equations.assembly.flat.components if "." not in path]
         self._prefix = f"{tops[1]}." if len(tops) == 2 else ""  # of a component on its own
         self._public: list[str] = []
         self._protected: list[str] = []
         self._equations: list[str] = []
         self._in_ports: set[Variable | None] = set()
+        self._activations = override_switches(listed_variables(program))
+        self._states = state_outputs(program) if importer.is_openmodelica else {}
 
     def write(self, title: str) -> str:
         heat, fluid = exposed_ports(self._program)
@@ -68,6 +84,7 @@ class _Wrapper:
             self._heat_port(heat_port, place)
         self._fluid_ports(fluid)
         rest = [item for item in listed_variables(self._program) if item not in self._in_ports]
+        rest = [item for item in rest if item not in self._activations.values()]
         for kind, side, add in (
             (Kind.INPUT, "left", self._input),
             (Kind.OUTPUT, "right", self._output),
@@ -76,7 +93,7 @@ class _Wrapper:
             for signal, place in zip(signals, placements(side, len(signals)), strict=True):
                 add(signal, place)
         modifiers = [self._parameter(item) for item in rest if item.kind == Kind.PARAMETER]
-        self._public.append(f"{self._imported} fmu(\n    " + ",\n    ".join(modifiers) + ");")
+        self._declare_fmu(modifiers + self._start_values())
 
         lines = [f"model {title} {quote(self._program.equations.assembly.system.description)}"]
         sections = ("", self._public), ("protected", self._protected), ("equation", self._equations)
@@ -87,7 +104,34 @@ class _Wrapper:
     def _new(self, name: str, pattern: str = "{}") -> str:
         return self._names.new(pattern.format(name.removeprefix(self._prefix)))
 
+    def _declare_fmu(self, modifiers: list[str]) -> None:
+        """OpenModelica's importer makes every output depend on every input, so any feedback is an
+        algebraic loop. An output that is a state is read from its state vector, which does not.
+        """
+        places = sorted(set(self._states.values()))
+        imported = "Imported" if places else self._imported
+        if places:
+            self._public += [
+                'model Imported "The FMU, with its states in view"',
+                f"  extends {self._imported};",
+                *(f"  Real fmi_state_{place} = fmi_x[{place}];" for place in places),
+                "end Imported;",
+            ]
+        self._public.append(f"{imported} fmu(\n    " + ",\n    ".join(modifiers) + ");")
+
+    def _start_values(self) -> list[str]:
+        """First guesses for a loop's solver. At its own guess, 0 K, a medium has no enthalpy."""
+        return [
+            f"{self._importer.variable(item)}(start="
+            f"{number(item, item.start if item.kind == Kind.INPUT else ROOM_TEMPERATURE)})"
+            for item in listed_variables(self._program)
+            if item.kind == Kind.INPUT
+            or (item.kind == Kind.OUTPUT and item.quantity.unit == "degC")
+        ]
+
     def _fmu(self, variable: Variable) -> str:
+        if variable in self._states:
+            return f"fmu.fmi_state_{self._states[variable]}"
         return f"fmu.{self._importer.variable(variable)}"
 
     def _heat_port(self, heat_port: HeatPort, place: str) -> None:
@@ -107,7 +151,8 @@ class _Wrapper:
             port, medium = ports[end.name], media[end.fluid]
             self._public.append(
                 f"Modelica.Fluid.Interfaces.FluidPort_{'a' if end.inwards else 'b'} {port}"
-                f"(redeclare package Medium = {medium}) {place};"
+                f"(redeclare package Medium = {medium}, "
+                f"h_outflow(start={medium}.h_default)) {place};"
             )
             equations = self._connected(end, port, ports.get(end.opposite or ""), medium)
             if end.name in switches:
@@ -173,16 +218,27 @@ class _Wrapper:
         ]
 
     def _input(self, variable: Variable, place: str) -> None:
-        """Add an input as a parameter with an optional connector, as in Modelica.Fluid.Sources."""
-        fixed, switch, outer, inner = (
-            self._new(variable.name, pattern) for pattern in ("{}", "use_{}_in", "{}_in", "{}_used")
-        )
+        """Add an input as a parameter with an optional connector, as in Modelica.Fluid.Sources.
+
+        An override has no parameter: without its connector, the model keeps its own signal.
+        """
+        active = self._activations.get(variable)
+        name = variable.name.removesuffix(VALUE) if active else variable.name
+        switch, outer, inner = (self._new(name, form) for form in ("use_{}_in", "{}_in", "{}_used"))
         unit, description = attributes(variable), quote(variable.quantity.description)
-        self._public += [
-            _switch(switch, f"Whether {fixed} comes from a connector"),
-            f"parameter Real {fixed}{unit} = {number(variable, variable.start)} {description};",
-            f"{_SIGNALS}.RealInput {outer}{unit} if {switch} {description} {place};",
-        ]
+        fixed = number(variable, variable.start)
+        if active:
+            self._public.append(_switch(switch, f"Whether a connector overrides {name}"))
+            self._equations.append(f"{self._fmu(active)} = if {switch} then 1 else 0;")
+        else:
+            start, fixed = fixed, self._new(name)
+            self._public += [
+                _switch(switch, f"Whether {fixed} comes from a connector"),
+                f"parameter Real {fixed}{unit} = {start} {description};",
+            ]
+        self._public.append(
+            f"{_SIGNALS}.RealInput {outer}{unit} if {switch} {description} {place};"
+        )
         self._protected.append(f"{_SIGNALS}.RealInput {inner}{unit};")
         self._equations += [
             f"connect({outer}, {inner});",

@@ -41,6 +41,7 @@ class System(Component):
         description="Error that the exact method allows for each kelvin of disturbance",
     )
     case: dict[str, Any] = {}  # how a controller is tested on it; see rensei.control.Case
+    overridable: bool = False  # whether its FMU has inputs that override its control signals
 
     _components: dict[str, Component] = PrivateAttr(default_factory=dict)
     _connections: list[tuple[str, str]] = PrivateAttr(default_factory=list)

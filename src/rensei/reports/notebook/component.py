@@ -89,7 +89,7 @@ def _parameters(component: Component) -> Iterator[tuple[str, ...]]:
         if (
             is_set
             and not is_group
-            and name not in {"description", "case", *declarations(type(component))}
+            and name not in {"description", "case", "overridable", *declarations(type(component))}
         ):
             yield name, words if len(words := str(value)) <= 60 else f"{words[:57]}...", "", ""
     for name, value, declared in component._entries():

@@ -8,8 +8,10 @@ from typing import Literal
 
 from rensei.coupling.codegen.program import Program, compile_program
 from rensei.coupling.flatten.assembly import Assembly, assemble, uncollected
+from rensei.coupling.flatten.model_io import ModelIO
 from rensei.coupling.flatten.unused import note_inner_weather
 from rensei.network.model.component import Component
+from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.system import as_system
 from rensei.runtime.engine import Engine
 from rensei.weather import Weather, read_weather
@@ -42,13 +44,14 @@ def build(
     *,
     tunable: bool | Collection[str] = False,
     split: bool = True,
+    before_joining: Callable[[FlatModel, ModelIO], object] | None = None,
     amend: Callable[[Assembly], object] | None = None,
 ) -> Build:
     """Compile a model. `weather` is a file, None for the model's own, or "inputs".
 
-    `amend` may change the joined model before it is compiled.
+    `before_joining` may change the flat model, and `amend` the joined one, before it is compiled.
     """
-    assembly = assemble(as_system(model), tunable=tunable)
+    assembly = assemble(as_system(model), tunable=tunable, before_joining=before_joining)
     if weather is None:
         weather = assembly.system.weather
         note_inner_weather(assembly.flat, assembly.system)
