@@ -13,6 +13,7 @@ from fmi.masters import CS, HOUR, KELVIN
 import rensei
 from rensei.components import Ambient, DuctFan, Heater, Room, Wall
 from rensei.files.library import library
+from rensei.fmi.exporting.signals import build_for_export
 from rensei.fmi.modelica.catalogue import package
 from rensei.fmi.modelica.wrapper import Importer
 from rensei.simulation.run.building import build
@@ -32,10 +33,14 @@ package Modelica
     package Interfaces package PartialMedium
       constant Integer nXi = 2, nC = 2;
       constant Real p_default = 101325, T_default = 293.15, X_default[3] = {0.01, 0.01, 0.98};
-      function specificEnthalpy_pTX input Real p, T, X[:]; output Real h;
-      algorithm h := 1000 * (T - 273.15); end specificEnthalpy_pTX;
-      function temperature_phX input Real p, h, X[:]; output Real T;
-      algorithm T := 273.15 + h / 1000; end temperature_phX;
+      constant Real h_default = 20000;
+      function setState_pTX input Real p, T, X[:]; output Real state;
+      algorithm state := T; end setState_pTX;
+      function setState_phX input Real p, h, X[:]; output Real state;
+      algorithm state := 273.15 + h / 1000; end setState_phX;
+      function specificEnthalpy input Real state; output Real h;
+      algorithm h := 1000 * (state - 273.15); end specificEnthalpy;
+      function temperature input Real state; output Real T; algorithm T := state; end temperature;
     end PartialMedium; end Interfaces;
     package Air package DryAirNasa extends Interfaces.PartialMedium; end DryAirNasa; end Air;
     package Water package ConstantPropertyLiquidWater extends Interfaces.PartialMedium;
@@ -79,7 +84,7 @@ def quoted(name):
     return name if name.isidentifier() else f"'{name}'"
 
 
-def stand_in(fmu, operating_point=None, spell=openmodelica, pattern="{}_me_FMU"):
+def stand_in(fmu, operating_point=None, spell=openmodelica, pattern="{}_fmu"):
     """The FMU's variables; given an operating point, also its linearised equations."""
     inputs, outputs = fmu.named("input"), fmu.named("output")
     lines = [f"parameter Real {spell(name)} = 0;" for name in fmu.named("parameter")]
@@ -106,7 +111,7 @@ def stand_in(fmu, operating_point=None, spell=openmodelica, pattern="{}_me_FMU")
 
 
 def program_of(name, weather="inputs"):
-    return build(rensei.load(name), weather, tunable=True).program
+    return build_for_export(rensei.load(name), weather).program
 
 
 def compiled(wrappers, *texts, model):
@@ -119,7 +124,7 @@ def test_every_wrapper_fits_its_fmu(name, library_fmu, default_year):
     """It compiles with as many equations as unknowns, and leaves nothing of the FMU out."""
     fmu = library_fmu(name)
     assert len({openmodelica(name) for name in fmu.variables}) == len(fmu.variables)
-    text = package({name: program_of(name, default_year)}, Importer())
+    text = package({name: program_of(name, default_year)}, Importer("{}_fmu"))
     (title,) = re.findall(r"^  model (\w+)", text, re.MULTILINE)
     model = compiled(text, stand_in(fmu), model=f"Rensei.{title}")
     assert model.structure().is_balanced
@@ -197,7 +202,7 @@ def test_a_fan_blows_through_a_room_either_way(command, library_fmu):
         ("fan.surroundings", "around.port"),
         ("room.outdoors", "around.port"),
     ]
-    found = simulated(fmus, declarations, connections, 6, Importer())
+    found = simulated(fmus, declarations, connections, 6, Importer("{}_fmu"))
 
     system = rensei.System()
     system.add("fan", DuctFan(command=command))
@@ -220,7 +225,7 @@ def test_pressure_drives_a_crack(library_fmu):
     fmus = {"crack": stand_in(fmu, {"crack.first.pressure": 10})}
     declarations = "Rensei.Crack crack; Reservoir high(p=101335), low;"
     connections = [("high.port", "crack.first"), ("crack.second", "low.port")]
-    found = simulated(fmus, declarations, connections, 1, Importer())
+    found = simulated(fmus, declarations, connections, 1, Importer("{}_fmu"))
     flow = rensei.steady_state(rensei.load("crack"), inputs={"crack.first.pressure": 10})
     assert found["low.port.m_flow"][-1] > 0
     assert found["low.port.m_flow"] == pytest.approx(flow["crack.first.mass_flow"][0])
@@ -238,7 +243,7 @@ class Awkward(rensei.Component):
 
 
 def test_keywords_and_users_text_do_no_harm(own_fmu):
-    text = package({"model": build(Awkward(), tunable=True).program}, Importer())
+    text = package({"model": build(Awkward(), tunable=True).program}, Importer("{}_fmu"))
     model = compiled(text, stand_in(own_fmu(Awkward(), name="model")), model="Rensei.Model")
     assert model.structure().is_balanced
     assert model.parameters["end_"].value == 1
