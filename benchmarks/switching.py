@@ -207,9 +207,7 @@ def main():
     missed = False
     for step, limit in LIMITS.items():
         gap, overshoot = np.max([row[step] for row in rows], axis=0)
-        print(
-            f"At {step} s: energies within {gap:.2%} ({limit:.0%} allowed), {overshoot:.3f} K beyond"
-        )
+        print(f"At {step} s: energies within {gap:.2%}, thresholds within {overshoot:.3f} K")
         missed |= gap > limit or overshoot > MAX_OVERSHOOT
     return int(missed)
 

@@ -49,11 +49,12 @@ def models() -> Iterator[rensei.Component]:
 
 
 class Integrator(rensei.Component):
-    """With a signed node of strong influence, and like notices."""
+    """With a signed node of strong influence, like notices, and a clock."""
 
     def build(self, net: rensei.Network) -> None:
         node = net.node("integral", capacity=600.0, start=1.0, unit="1")
         net.source(node, -node * abs(node))
+        net.output("held", net.sample("held", lambda _: node, period=250.0), unit="1")
         for limit in 0.9, 0.5, 0.3, 0.2, 0.1:
             net.notice(f"it is {{}}, below {limit}.", when=node < limit, value=node)
 

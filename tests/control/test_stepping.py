@@ -13,7 +13,7 @@ from control_models import PythonControl, lump
 
 import rensei
 from rensei import ModelError, Simulation, SimulationError
-from rensei.components import PID
+from rensei.components import PID, Schedule
 from rensei.simulation.external.engine import engine_for
 from rensei.simulation.run.building import build
 from rensei.simulation.run.running import RunFailed
@@ -111,13 +111,26 @@ def test_exposed_inputs_act_as_held_series():
     assert np.array_equal(stepped["room.temperature"], whole["room.temperature"])
 
 
-def test_a_plain_function_equals_the_built_in_thermostat():
+class SampledThermostat(rensei.Component):
+    temperature: float = rensei.signal(unit="degC")
+    set_point: float = rensei.signal(unit="degC")
+
+    def build(self, net):
+        lack = self.set_point - self.temperature
+        on = net.sample("state", lambda last: rensei.math.where(abs(lack) > 0.5, lack > 0, last))
+        net.output("on", on, unit="1")
+
+
+def test_a_plain_function_equals_a_sampled_thermostat_inside():
     def thermostat(now):
         lack = now["plan.value"] - now["room.temperature"]
         return {"control.on": lack > 0} if abs(lack) > 0.5 else None
 
-    outside = Simulation(lump()).run(thermostat, days=2, every=600)
-    inside = rensei.run(lump(), days=2, every=600)
+    sampled = lump(SampledThermostat())
+    sampled.add("plan", Schedule(values=[(6, 20), (22, 15)], unit="degC"))
+    sampled.connect("plan.value", "control.set_point")
+    outside = Simulation(sampled).run(thermostat, days=2, every=600)
+    inside = rensei.run(sampled, days=2, every=600)
     assert np.abs(np.diff(inside["control.on"])).sum() > 20
     assert np.array_equal(outside["heater.heat"][1:], inside["heater.heat"][1:])
     assert outside.balance.error < 1e-9

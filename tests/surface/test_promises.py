@@ -39,7 +39,7 @@ def test_completion_offers_the_public_names_alone():
     assert set(dir(rensei)) == {*rensei.__all__, *(name[1:] for name in PACKAGES if name)}
 
 
-def test_a_stored_model_gives_its_stored_results():
+def test_a_stored_model_gives_its_stored_results(released_thermostat):
     stored, results = (
         pd.read_csv(STORED / "results-1.csv"),
         rensei.run(rensei.load(MODEL), days=0.25),
@@ -52,7 +52,7 @@ def test_a_stored_model_gives_its_stored_results():
     assert metadata["energy_balance"]["stored"] == pytest.approx(results.balance.stored, rel=0.02)
 
 
-def test_a_stored_system_description_runs(tmp_path):
+def test_a_stored_system_description_runs(tmp_path, released_thermostat):
     rensei.export(rensei.load(MODEL), tmp_path / "new.ssp")
     ZipFile(tmp_path / "new.ssp").extractall(tmp_path)
     shutil.copy(STORED / "system-1.ssd", tmp_path / "SystemStructure.ssd")

@@ -31,7 +31,16 @@ def as_a_later_version(monkeypatch):
     monkeypatch.setattr(bench, "build", lambda *a, **k: build(*a, **k, split=False))
 
 
-def test_the_stored_file_goes_on_where_it_was():
+def test_the_stored_file_opens_with_a_thermostat_that_has_more_states():
+    named, _ = state_file.STATE_FILE.unpack((STORED / "saved-1.state").read_bytes(), "")
+    house = rensei.Simulation(STORED / "model-1.toml")
+    house.restore(STORED / "saved-1.state")
+    assert house["room.temperature"] == named["nodes"]["room.air_temperature"]
+    assert house["thermostat.on"] == named["memories"]["thermostat.state"]
+    assert all(abs(house.advance(600)["room.temperature"] - 23) < 0.55 for _ in range(144))
+
+
+def test_the_stored_file_goes_on_where_it_was(released_thermostat):
     expected, house = lived_in(STORED / "model-1.toml"), rensei.Simulation(STORED / "model-1.toml")
     house.restore(STORED / "saved-1.state")
     assert house.time == expected.time
@@ -140,7 +149,7 @@ def course(simulation):
     return [simulation.outputs, *(simulation.advance(2000) for _ in range(6))]
 
 
-def test_external_blocks_go_on_from_their_stored_files(external_blocks):
+def test_external_blocks_go_on_from_their_stored_files(external_blocks, released_thermostat):
     name, model = external_blocks
     house = rensei.Simulation(model)
     house.restore(STORED / name)

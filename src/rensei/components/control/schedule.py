@@ -151,7 +151,9 @@ class Schedule(Component):
             points = self._cycle(self._pairs(365), length)
             shift = -WEEKDAYS.index(self.first_day) if self.period == "week" else 0
         times, values = np.transpose(points)
-        return Table(scale * times + DAY * shift, values, period=scale * length)
+        # Rounded, so that a jump at 7.1 h falls on the end of a step and not just before it.
+        knots = np.round(scale * times + DAY * shift, 6)
+        return Table(knots, values, period=scale * length)
 
     def _pairs(self, days: int) -> Pairs:
         """The `values`, with each date as its day in a year of so many `days`."""
