@@ -1,6 +1,7 @@
 """rensei catalogue"""
 
 import re
+import zipfile
 
 import fmpy
 import pytest
@@ -21,6 +22,37 @@ def test_it_writes_fmus_and_their_wrappers(command, tmp_path):
         )
 
 
+def test_by_default_the_package_needs_no_import(command, tmp_path):
+    """A user's model that is called as a library model gets no example that would not fit it."""
+    (tmp_path / "wall.toml").write_text('format = 1\ntype = "Gain"\n')
+    assert command("catalogue", "wall.toml", "room", "heater", "-o", "out").status == 0
+    text = (tmp_path / "out" / "Rensei.mo").read_text(encoding="utf-8")
+    examples = text[text.index("package Examples") : text.index("end Examples")]
+    assert re.findall(r"model (\w+) ", examples) == [
+        "ControlledRoom",
+        "WallAlone",
+        "RoomAlone",
+        "HeaterAlone",
+    ]
+    assert "_me_FMU" not in text
+    with zipfile.ZipFile(tmp_path / "out" / "room.fmu") as fmu:
+        program = tmp_path / "out" / "Resources" / "Programs" / "room" / "program.bin"
+        assert program.read_bytes() == fmu.read("resources/program.bin")
+
+
+def test_a_python_component_is_refused_before_anything_is_written(command, tmp_path):
+    (tmp_path / "own.py").write_text(
+        "import rensei\n"
+        "class Own(rensei.Component):\n"
+        "    def build(self, net):\n"
+        "        net.output('y', net.call(lambda: 1.0), unit='1')\n"
+    )
+    result = command("catalogue", "gain", "own.py:Own", "-o", "out")
+    assert result.status == 2
+    assert "Rensei.mo cannot hold" in result.err
+    assert not (tmp_path / "out").exists()
+
+
 def test_by_default_it_takes_the_whole_library(command, monkeypatch):
     taken = []
     monkeypatch.setattr(
@@ -37,7 +69,7 @@ def test_by_default_it_takes_the_whole_library(command, monkeypatch):
         (["gain", "--imported", "{} x"], "cannot name the imported models"),
         (["gain", "-o", "Gain.toml"], "Cannot make the folder"),
         (["gain", "Gain.toml"], "would be one file"),
-        (["係数.toml"], "Modelica cannot spell 係数."),
+        (["係数.toml", "--quoted"], "Modelica cannot spell 係数."),
         (["gian"], "Did you mean 'gain'?"),
     ],
 )

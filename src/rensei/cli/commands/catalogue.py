@@ -21,15 +21,21 @@ def catalogue(
     out: Annotated[Path, typer.Option("--out", "-o", metavar="FOLDER")] = Path("fmus"),
     weather: WeatherFile = None,
     imported: Annotated[
-        str, typer.Option(metavar="PATTERN", help="What your Modelica tool calls the FMU {}.")
-    ] = "{}_me_FMU",
+        str | None,
+        typer.Option(
+            metavar="PATTERN",
+            help="Wrap the FMUs as your tool imports them. {} is the FMU's name; "
+            "OpenModelica's pattern is {}_me_FMU.",
+        ),
+    ] = None,
     quoted: Annotated[
-        bool, typer.Option("--quoted", help="It writes 'wall.area', and not wall_area.")
+        bool, typer.Option("--quoted", help="The importer writes 'wall.area', and not wall_area.")
     ] = False,
     expose: Expose = None,
 ) -> None:
-    """Write many FMUs, and a Modelica package that gives them heat and fluid ports."""
-    from rensei.fmi.modelica.catalogue import PACKAGE, write_catalogue
+    """Write many FMUs, and a Modelica package of the same models with heat and fluid ports."""
+    from rensei.fmi.modelica.catalogue import write_catalogue
+    from rensei.fmi.modelica.syntax import PACKAGE
     from rensei.fmi.modelica.wrapper import Importer
 
     sources: dict[str, str] = {}
@@ -37,5 +43,8 @@ def catalogue(
         if (other := sources.setdefault(name_of(model), model)) != model:
             raise ModelError(f"{other} and {model} would be one file. Rename one of them.")
     systems = {name: load(model) for name, model in sources.items()}
-    write_catalogue(systems, out, weather, Importer(imported, quoted), expose or ())
+    importer = Importer(quoted=quoted) if quoted else None
+    if imported is not None:
+        importer = Importer(imported, quoted)
+    write_catalogue(systems, out, weather, importer, expose or ())
     say(f"Wrote {len(systems)} FMU{'s' * (len(systems) != 1)} and {PACKAGE}.mo in {out}.")

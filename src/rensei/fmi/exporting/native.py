@@ -49,7 +49,7 @@ def contents(built: Build, name: str | None, platform: str | None) -> dict[str, 
         "modelDescription.xml": xml_bytes(model_description(built, name, interfaces)),
         **documentation_files(program, name),
         "resources/program.bin": program.code,
-        **_binaries(identifier, platform),
+        **runtime_binaries(identifier, platform),
         **{f"sources/{file}": content for file, content in sources.items()},
     }
 
@@ -87,7 +87,7 @@ def _interfaces(program: Program, identifier: str, sources: list[str]) -> list[E
     return interfaces
 
 
-def _binaries(identifier: str, linux: str | None) -> dict[str, bytes]:
+def runtime_binaries(identifier: str, linux: str | None) -> dict[str, bytes]:
     """The runtime for each platform. One that is missing for a foreign platform gives a warning."""
     linux = linux or (this_platform() if this_platform() in LINUX_PLATFORMS else "linux64")
     if linux not in LINUX_PLATFORMS:

@@ -1,1 +1,1 @@
-"""Write Modelica models that give exported FMUs the standard library's ports."""
+"""Write Modelica models that run Rensei's models behind the standard library's ports."""

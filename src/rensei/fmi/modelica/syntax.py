@@ -9,6 +9,8 @@ from rensei.fmi.exporting.variables import in_si
 from rensei.fmi.names import NOT_IN_XML
 from rensei.network.units import to_si
 
+PACKAGE = "Rensei"
+
 # The keywords, and the built-in names that a component's name would hide.
 _RESERVED = """algorithm and annotation block break class connect connector constant constrainedby
 der discrete each else elseif elsewhen encapsulated end enumeration equation expandable extends
@@ -66,14 +68,3 @@ def placements(side: str, count: int) -> Iterable[str]:
         x, y = (100 * across, -along) if across else (along, 100 * up)
         extent = f"{{{{{x - half:.4g}, {y - half:.4g}}}, {{{x + half:.4g}, {y + half:.4g}}}}}"
         yield f"annotation (Placement(transformation(extent={extent})))"
-
-
-def icon(label: str) -> str:
-    """A labelled box, with the instance's name above it."""
-    return (
-        "annotation (Icon(graphics={\n"
-        "    Rectangle(extent={{-100, -100}, {100, 100}}, fillColor={243, 245, 247}, "
-        "fillPattern=FillPattern.Solid),\n"
-        f"    Text(extent={{{{-80, -20}}, {{80, 20}}}}, textString={quote(label)}),\n"
-        '    Text(extent={{-150, 115}, {150, 150}}, textString="%name")}));'
-    )

@@ -4,6 +4,7 @@ Every flow of those ports is positive into the component.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
@@ -11,6 +12,7 @@ from rensei.coupling.flatten.model_io import ROOM_TEMPERATURE
 from rensei.errors import ModelError
 from rensei.fmi.exporting.signals import VALUE
 from rensei.fmi.exporting.variables import listed_variables
+from rensei.fmi.modelica.annotations import annotation
 from rensei.fmi.modelica.ports import (
     FluidPort,
     HeatPort,
@@ -18,17 +20,41 @@ from rensei.fmi.modelica.ports import (
     override_switches,
     state_outputs,
 )
-from rensei.fmi.modelica.syntax import Names, attributes, icon, number, placements, quote
+from rensei.fmi.modelica.syntax import Names, attributes, number, placements, quote
 from rensei.fmi.names import model_identifier, plain_name
 from rensei.network.model.fluids import AIR, WATER, Fluid
 from rensei.network.model.system import SETTINGS
 
-_MEDIA = {
+MEDIA = {
     AIR: "Modelica.Media.Air.DryAirNasa",
     WATER: "Modelica.Media.Water.ConstantPropertyLiquidWater",
 }
 _ANY_MEDIUM = "Modelica.Media.Interfaces.PartialMedium"
 _SIGNALS = "Modelica.Blocks.Interfaces"
+
+
+class Naming(Protocol):
+    """The names of the class inside a wrapper, and of its variables."""
+
+    @property
+    def is_openmodelica(self) -> bool:
+        """Whether OpenModelica's importer wrote the class."""
+
+    def model(self, name: str) -> str: ...
+
+    def variable(self, variable: Variable) -> str: ...
+
+    def start(self, variable: Variable) -> str | None:
+        """The parameter for an input's value in the warm-up, if the class has one."""
+
+
+class Wrapped(NamedTuple):
+    """A wrapper, with the identifiers of its ports by their names in Rensei."""
+
+    title: str
+    text: str
+    ports: dict[str, str]
+    switched: set[str]  # the identifiers of the ports that a Boolean enables
 
 
 @dataclass(frozen=True)
@@ -57,14 +83,17 @@ class Importer:
             name = plain_name(name)
         return name if name.isidentifier() else quote(name, "'")
 
+    def start(self, variable: Variable) -> None:
+        return None
 
-def wrapper(program: Program, name: str, title: str, importer: Importer) -> str:
+
+def wrapper(program: Program, name: str, title: str, importer: Naming) -> Wrapped:
     """The model `title`, around the FMU that was exported as `name`."""
     return _Wrapper(program, importer, importer.model(name)).write(title)
 
 
 class _Wrapper:
-    def __init__(self, program: Program, importer: Importer, imported: str) -> None:
+    def __init__(self, program: Program, importer: Naming, imported: str) -> None:
         self._program, self._importer, self._imported = program, importer, imported
         self._names = Names(
             "fmu", "Imported", "i", "reference_pressure", imported.partition(".")[0]
@@ -74,11 +103,14 @@ class _Wrapper:
         self._public: list[str] = []
         self._protected: list[str] = []
         self._equations: list[str] = []
+        self._modifiers: list[str] = []
+        self._ports: dict[str, str] = {}
+        self._switched: set[str] = set()
         self._in_ports: set[Variable | None] = set()
         self._activations = override_switches(listed_variables(program))
         self._states = state_outputs(program) if importer.is_openmodelica else {}
 
-    def write(self, title: str) -> str:
+    def write(self, title: str) -> Wrapped:
         heat, fluid = exposed_ports(self._program)
         for heat_port, place in zip(heat, placements("top", len(heat)), strict=True):
             self._heat_port(heat_port, place)
@@ -93,13 +125,14 @@ class _Wrapper:
             for signal, place in zip(signals, placements(side, len(signals)), strict=True):
                 add(signal, place)
         modifiers = [self._parameter(item) for item in rest if item.kind == Kind.PARAMETER]
-        self._declare_fmu(modifiers + self._start_values())
+        self._declare_fmu(modifiers + self._modifiers + self._start_values())
 
         lines = [f"model {title} {quote(self._program.equations.assembly.system.description)}"]
         sections = ("", self._public), ("protected", self._protected), ("equation", self._equations)
         for keyword, section in sections:
             lines += [keyword] * bool(keyword and section) + [f"  {line}" for line in section]
-        return "\n".join([*lines, f"  {icon(title)}", f"end {title};\n"])
+        lines += f"  {annotation(self._program, title)}", f"end {title};\n"
+        return Wrapped(title, "\n".join(lines), self._ports, self._switched)
 
     def _new(self, name: str, pattern: str = "{}") -> str:
         return self._names.new(pattern.format(name.removeprefix(self._prefix)))
@@ -136,6 +169,7 @@ class _Wrapper:
 
     def _heat_port(self, heat_port: HeatPort, place: str) -> None:
         port, flow = self._new(heat_port.name), heat_port.heat_flow
+        self._ports[heat_port.name] = port
         self._public.append(f"Modelica.Thermal.HeatTransfer.Interfaces.HeatPort_a {port} {place};")
         self._equations.append(f"{self._fmu(heat_port.temperature)} = {port}.T;")
         if flow:
@@ -146,7 +180,9 @@ class _Wrapper:
     def _fluid_ports(self, ends: list[FluidPort]) -> None:
         media = self._media(ends)
         ports = {end.name: self._new(end.name) for end in ends}
+        self._ports |= ports
         switches = self._switches(ends, ports)
+        self._switched = {ports[name] for name in switches}
         for end, place in zip(ends, placements("bottom", len(ends)), strict=True):
             port, medium = ports[end.name], media[end.fluid]
             self._public.append(
@@ -174,7 +210,7 @@ class _Wrapper:
         for fluid in media:
             media[fluid] = self._new("Medium" if len(media) == 1 else f"Medium_{fluid.name}")
             self._public.append(
-                f"replaceable package {media[fluid]} = {_MEDIA.get(fluid, _ANY_MEDIUM)} "
+                f"replaceable package {media[fluid]} = {MEDIA.get(fluid, _ANY_MEDIUM)} "
                 f"constrainedby {_ANY_MEDIUM} annotation (choicesAllMatching=true);"
             )
         return media
@@ -240,6 +276,8 @@ class _Wrapper:
             f"{_SIGNALS}.RealInput {outer}{unit} if {switch} {description} {place};"
         )
         self._protected.append(f"{_SIGNALS}.RealInput {inner}{unit};")
+        if start := self._importer.start(variable):
+            self._modifiers.append(f"final {start}={fixed}")
         self._equations += [
             f"connect({outer}, {inner});",
             *(f"if not {switch} then", f"  {inner} = {fixed};", "end if;"),
