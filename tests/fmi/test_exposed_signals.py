@@ -112,3 +112,24 @@ def test_a_variant_offers_the_signals_that_it_still_has(own_fmu, tmp_path):
     inputs = own_fmu(rensei.load(path), weather="inputs", expose=["valve.command"]).named("input")
     assert {"valve.command", "charging.on_u"} <= set(inputs)
     assert not [name for name in inputs if name.startswith(("room_control", "set_point"))]
+
+
+def test_overrides_rename_no_variable(own_fmu):
+    """The set point stays a parameter under its own name."""
+    plain = own_fmu(heated_room())
+    offering = own_fmu(heated_room().with_values({"overridable": True}))
+    assert "thermostat.set_point_u" in offering.named("input")
+    for causality in "parameter", "output", "local":
+        assert offering.named(causality) == plain.named(causality)
+
+
+def test_an_exposed_flow_needs_its_port(own_fmu):
+    """With no air changes the port may stay open, but ventilation through it would be lost."""
+    system = rensei.System()
+    system.add("room", Room(air_changes=0, furniture=4e5))
+    system.close("room.air")
+    fmu = own_fmu(system, expose="room.ventilation")
+    assert room_temperatures(fmu, {})[1] == []
+    instance = fmu.instance()
+    with instance.refuses("outdoors"):
+        instance.initialize({"room.ventilation": 0.1})

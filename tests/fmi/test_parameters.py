@@ -115,3 +115,45 @@ def test_a_totals_start_outlasts_the_warm_up(library_fmu):
     )
     assert plain["heater.heat_energy"][0] == 0
     assert offset["heater.heat_energy"] == pytest.approx(plain["heater.heat_energy"] + 1e6)
+
+
+def just_initialized(fmu):
+    instance = fmu.instance(ME)
+    instance.setupExperiment()
+    instance.enterInitializationMode()
+    instance.exitInitializationMode()
+    return instance
+
+
+@pytest.mark.parametrize("name", ["wall", "passive-house"])
+@pytest.mark.parametrize("after_event", [False, True])
+def test_model_exchange_takes_parameters_just_after_initialization(name, after_event, library_fmu):
+    """OpenModelica's importer sets them then. The start must be as if they had come in time."""
+    fmu = library_fmu(name)
+    part = "wall" if name == "wall" else "storage_wall"
+    changes = [{f"{part}.start_temperature": 280.0, "warm_up": 7200.0}, {f"{part}.area": 17.0}]
+    inputs = {"wall.outside_sun": 90.0} if name == "wall" else {}
+    late = just_initialized(fmu)
+    if after_event:
+        late.newDiscreteStates()
+        late.enterContinuousTimeMode()
+    for values in inputs, *changes:
+        late.set(values)
+    if not after_event:
+        late.newDiscreteStates()
+    names = [*fmu.variables]
+    timely = fmu.started(ME, inputs | changes[0] | changes[1])
+    assert np.array_equal(late.get(names), timely.get(names))
+    assert not np.array_equal(late.get(fmu.nodes), fmu.started(ME).get(fmu.nodes))
+
+
+@pytest.mark.parametrize(
+    "go_on", [lambda fmu: fmu.setTime(0), lambda fmu: fmu.set({"wall.inside_face": 290})]
+)
+def test_a_time_or_a_state_ends_that(go_on, library_fmu):
+    instance = just_initialized(library_fmu("wall"))
+    with instance.refuses("wall.area", "above 0"):
+        instance.set({"wall.area": -1})
+    go_on(instance)
+    with instance.refuses("wall.area", "after initialization"):
+        instance.set({"wall.area": 3})

@@ -164,8 +164,9 @@ ABSENT = {CS: {"time", "event", "update", "continue", "complete"}, ME: {"step"}}
         *((kind, "enter", "exit output input parameter state") for kind in (CS, ME)),
         *((kind, "enter exit terminate", "output") for kind in (CS, ME)),
         (CS, "enter exit", "terminate output input step"),
-        (ME, "enter exit", "terminate output input state time event update continue"),
-        (ME, "enter exit update continue", "terminate output input state time event complete"),
+        (ME, "enter exit", "terminate output input parameter state time event update continue"),
+        (ME, "enter exit time", "terminate output input state time event update continue"),
+        (ME, "enter exit update continue time", "terminate output input state time event complete"),
     ],
 )
 def test_the_state_machine(kind, history, allowed, wall):

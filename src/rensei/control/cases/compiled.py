@@ -17,6 +17,7 @@ from rensei.coupling.codegen.variables import Kind
 from rensei.coupling.flatten import overrides
 from rensei.coupling.flatten.assembly import Assembly
 from rensei.errors import ModelError, unknown
+from rensei.network.model.ports import Input
 from rensei.network.model.system import System
 from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import Lookup
@@ -139,6 +140,10 @@ class CompiledCase:
             scheduled = isinstance(discovery.resolved(signal), Lookup)
             self._add_signal(signal.name, signal.quantity, own, scheduled=scheduled)
         self._overrides = {signal.name: overrides.override(assembly, signal) for signal in inner}
+        for signal in inner:
+            if isinstance(signal, Input):  # so that the value in effect can be read
+                quantity = signal.quantity
+                assembly.io.output(signal.name, signal, quantity.unit, quantity.description)
 
     def _add_signal(
         self, name: str, quantity: Quantity, own: overrides.Span, scheduled: bool = False

@@ -110,8 +110,6 @@ def override(
     active = io.input(signal.name + suffixes[1], switch, 0.0)
     # Unlike `where`, this keeps a linear feedback linear. Either way it is exact.
     signal.target = (1 - active) * own + active * value
-    if isinstance(signal, Input):
-        io.output(signal.name, signal, signal.quantity.unit, signal.quantity.description)
     return Override(value, active)
 
 

@@ -51,8 +51,12 @@ def share_out(names: Collection[str], models: Mapping[str, Component]) -> dict[s
 def _offer_control_signals(assembly: Assembly, exposed: Collection[str]) -> None:
     if not assembly.system.overridable:
         return
-    flat, listed = assembly.flat, assembly.system.case.get("signals")
-    names = list(overrides.control_signals(assembly)) if listed is None else listed
+    flat, case = assembly.flat, assembly.system.case
+    listed = case.get("signals")
+    names = [
+        *(overrides.control_signals(assembly) if listed is None else listed),
+        *case.get("limits", ()),
+    ]
     # A variant keeps its base's list, though it may lack some of those components.
     present = [name for name in names if name.rpartition(".")[0] in flat.components]
     taken = {*exposed, *(item.name for item in assembly.io.inputs)}
