@@ -188,3 +188,13 @@ def test_ordinary_models_do_not_depend_on_the_step(seed):
     for step, (gap, overshoot) in found.items():
         assert gap <= switching.LIMITS[step]
         assert overshoot <= switching.MAX_OVERSHOOT
+
+
+@pytest.mark.parametrize("step", [600, 3600])
+def test_limited_ideal_loads_arrive_on_time(step):
+    aim = parts.Schedule(unit="degC", values=[(0, 20), (1, 25)])
+    links = "hvac.room room.air", "aim.value hvac.heating_set_point"
+    house = joined(*links, room=Hut(), hvac=parts.IdealLoads(heating_capacity=POWER), aim=aim)
+    heating = rensei.run(house.with_values({"step": step}), days=2 / 24)["hvac.heating"][-1]
+    full = CAPACITY / LOSS * np.log((POWER / LOSS - 20) / (POWER / LOSS - 25))  # s
+    assert heating == pytest.approx((POWER * full + 25 * LOSS * (HOUR - full)) / HOUR, rel=2e-3)

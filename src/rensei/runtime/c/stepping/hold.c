@@ -11,6 +11,7 @@
 #define SLACK 1e-9 /* K by which a node must pass a set point before its mode changes */
 #define JUMP 0.01 /* K: a node this far beyond a set point has been left behind by a jump */
 #define CATCH_UP_SHARE (1.0 / 600) /* of the step, and at most 1 s: the time in which it follows */
+#define MAX_LAG 300.0 /* K s: the largest distance to a set point, times the step, that a ramp may cover */
 
 typedef enum { FREE, AT_LOW, AT_HIGH, FULL_HEATING, FULL_COOLING } Mode;
 typedef struct { double low, high, max_heating, max_cooling; } Limits;
@@ -148,6 +149,20 @@ bool holds_update_modes(Simulation *simulation, double step, double ramp_share)
         switched = true;
     }
     return switched;
+}
+
+/* Whether a hold that was at full power has reached its set point from far away. It then arrives
+ * only at the step's end, by a ramp, although full power would have brought it there sooner. */
+bool holds_arrive_late(const Simulation *simulation, double step)
+{
+    for (Index i = 0; i < simulation->program.count.holds; i++) {
+        const Index row = simulation->program.holds[i].row;
+        const double before = simulation->start_modes[i];
+        if ((before == FULL_HEATING || before == FULL_COOLING) && at_set_point(mode_of(simulation, i)) &&
+            fabs(simulation->end[row] - simulation->nodes[row]) * step > MAX_LAG)
+            return true;
+    }
+    return false;
 }
 
 /* Stores each hold's heat at this instant: what would keep a node that is at a set point there. */

@@ -62,6 +62,7 @@ typedef struct {
     X(corrections, program->count.junctions + 1) /* Pa, Newton's step */ \
     X(inverses, program->count.junctions) /* of the pressure network's pivots */ \
     X(weights, program->count.junctions + 1 + program->count.edges) /* its matrix */ \
+    X(start_modes, program->count.holds) /* the holds' modes at the step's start */ \
     X(releases, program->count.holds) /* how often each hold left a set point in this step */ \
     X(next_discrete_states, program->count.discrete_states) \
     X(crossings, 6 * (size_t)program->count.switches) /* see Crossing in crossing.c */ \
@@ -226,6 +227,7 @@ bool holds_catch_up(Simulation *simulation, double *length);
 void holds_set_penalties(Simulation *simulation, bool enabled);
 void holds_add_forcing(Simulation *simulation, int substeps);
 bool holds_update_modes(Simulation *simulation, double step, double ramp_share);
+bool holds_arrive_late(const Simulation *simulation, double step);
 void holds_at_instant(Simulation *simulation);
 
 #endif

@@ -163,6 +163,8 @@ static bool drains(const Simulation *simulation)
 bool take_step(Simulation *simulation, double step, int halvings)
 {
     StepOutcome outcome = {.converged = true};
+    const size_t modes_size = (size_t)simulation->program.count.holds * sizeof(double);
+    memcpy(simulation->start_modes, simulation->modes, modes_size);
     invalidate(simulation);
     load_nodes(simulation, simulation->nodes);
     if (!simulation->has_guess) copy_airflow(simulation, simulation->airflow, simulation->last_airflow);
@@ -173,7 +175,8 @@ bool take_step(Simulation *simulation, double step, int halvings)
         if (!step_forward(simulation, step)) return false;
     } else if (!solve_step(simulation, step, NULL, &outcome))
         return false;
-    if (halvings < MAX_HALVINGS && (!outcome.converged || drains(simulation))) {
+    if (halvings < MAX_HALVINGS && (!outcome.converged || drains(simulation) || holds_arrive_late(simulation, step))) {
+        memcpy(simulation->modes, simulation->start_modes, modes_size);
         const double middle = simulation->state->time + step / 2;
         if (!take_step(simulation, step / 2, halvings + 1)) return false;
         simulation->state->time = middle;
