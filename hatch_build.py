@@ -17,6 +17,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 RUNTIME = Path(__file__).parent / "src" / "rensei" / "runtime"
 SOURCES = RUNTIME / "c"
+MASTER_SOURCES = RUNTIME / "master"  # a second library, which exported FMUs do not need
 BINARIES = RUNTIME / "binaries"
 TARGETS = {
     "win64.dll": ["x86_64-windows-gnu"],
@@ -59,10 +60,12 @@ def universal(slices: list[bytes]) -> bytes:
 
 
 def build_library(name: str) -> None:
-    slices = [compile_for(target, f"rensei{Path(name).suffix}") for target in TARGETS[name]]
-    partial = BINARIES / f"{name}.partial"  # a process may have the old file mapped
-    partial.write_bytes(universal(slices) if len(slices) > 1 else slices[0])
-    partial.replace(BINARIES / name)
+    for prefix, sources in ("", None), ("master-", sorted(MASTER_SOURCES.glob("*.c"))):
+        file = f"{prefix}rensei{Path(name).suffix}"
+        slices = [compile_for(target, file, sources) for target in TARGETS[name]]
+        partial = BINARIES / f"{prefix}{name}.partial"  # a process may have the old file mapped
+        partial.write_bytes(universal(slices) if len(slices) > 1 else slices[0])
+        partial.replace(BINARIES / f"{prefix}{name}")
 
 
 def build(platforms: list[str]) -> None:

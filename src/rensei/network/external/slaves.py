@@ -52,9 +52,6 @@ class StepResult(NamedTuple):
     means: Array | None = None  # over the step; NaN where they are not known
 
 
-StepOrEvent = StepResult | float  # the latter is the time (s) of an event within the step
-
-
 class Initialization(NamedTuple):
     """What a slave was initialized with."""
 
@@ -115,11 +112,12 @@ class Slave(ABC):
         """Leave initialization mode, with these inputs."""
 
     @abstractmethod
-    def try_step(self, time: float, size: float, inputs: InputRamp, slack: float) -> StepOrEvent:
-        """Try a step of `size` (s) from the end of the last accepted one.
+    def try_step(self, time: float, size: float, inputs: InputRamp) -> StepResult:
+        """Try a step of `size` (s) from the end of the last accepted one."""
 
-        If the step would pass an event by more than `slack` (s), return the event's time instead.
-        """
+    def integrator_address(self) -> int | None:
+        """Its `Integrator` (see runtime/master/master.h), if C is to try and accept its steps."""
+        return None
 
     @abstractmethod
     def accept_step(self, time: float, inputs: Array) -> bool:

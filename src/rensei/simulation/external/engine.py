@@ -111,7 +111,7 @@ class ExternalEngine(Engine):
                 self.set(setting, days)
             self._initialize_slaves()
             if self.master:
-                self.master.relaxed_until = time - _STRICT_DAYS * DAY
+                self.master.relax_until(time - _STRICT_DAYS * DAY)
             self.advance(time)
             self.clear_totals()
             with suppress(ModelError):  # a model that cannot be saved warms up at every start

@@ -4,8 +4,9 @@
 
 1. `SlaveGroup.solve_outputs` makes all signals consistent at the step's start.
 2. `OrderedStepping` steps, once, each slave that cannot roll back or has nothing to iterate with.
-3. `IteratedStep` steps the program and the other slaves, again and again until they agree.
-4. `Master` accepts that step, or halves it if its error is too large.
+3. `IteratedStepping` steps the program and the other slaves, again and again until they agree. It
+   halves a step whose error is too large, and ends a step at an event. That loop is in C.
+4. `Master` handles such an event, and goes on with 3.
 
 If all slaves are ordered or linear, and no matrix changes, 3 and 4 are one plain step.
 

@@ -31,15 +31,15 @@ def fixed_point(
         is_slow |= count > 1 and widest > max(1, 0.3 * last)
         last, guess = widest, result
         if is_slow:
-            guess = _powell(sweep, result, np.broadcast_to(scale, result.shape), looped)
+            guess = powell(sweep, result, scale, looped)
     return result, gaps
 
 
-def _powell(sweep: Callable[[Array], Array], guess: Array, scale: Array, looped: Mask) -> Array:
+def powell(sweep: Callable[[Array], Array], guess: Array, scale: Array, looped: Mask) -> Array:
     """The guess, with its `looped` entries replaced by a root of sweep(x) - x."""
     from scipy.optimize import root
 
-    looped = np.broadcast_to(looped, guess.shape)
+    looped, scale = np.broadcast_to(looped, guess.shape), np.broadcast_to(scale, guess.shape)
     origin = guess[looped]
     unit = np.maximum(1e4 * scale[looped], 0.01 * np.abs(origin))
 

@@ -1,29 +1,21 @@
-"""The master's time loop and its control of the step size."""
+"""The master's time loop."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from rensei.errors import ModelError, SimulationError
-from rensei.network.external.slaves import Array, StepRefused
+from rensei.network.external.slaves import Array
 from rensei.runtime.engine import time_tolerance
 from rensei.simulation.master.feedthrough import SlaveGraph
-from rensei.simulation.master.iterated_step import EventAhead, IteratedStep
+from rensei.simulation.master.iterated_stepping import SHORTEST, IteratedStepping
 from rensei.simulation.master.ordered_stepping import OrderedStepping
-from rensei.simulation.master.program_adapter import START, ProgramAdapter
+from rensei.simulation.master.program_adapter import ProgramAdapter
 from rensei.simulation.master.slave_group import SlaveGroup
 
-MAX_HALVINGS = 10  # of the internal step
-# The shortest step, as a share of the internal one. Its halves must be longer than the slack within
-# which the runtime takes two times as equal.
-_SHORTEST = 4e-6
 _MAX_EVENTS = 5000  # in one internal step
-_MAX_APPROACHES = 4  # times that a step is shortened to end at an event
 _MAX_STEADY_PASSES = 100
-# Early in a warm-up, the tolerance is so many times wider, and errors cause only so many halvings.
-_RELAXED_FACTOR, _RELAXED_HALVINGS = 100, 2
 
 
 class Master:
@@ -35,10 +27,18 @@ class Master:
     def __init__(self, adapter: ProgramAdapter, graph: SlaveGraph) -> None:
         self.group = SlaveGroup(adapter, graph)
         self._adapter, self.ordered_stepping = adapter, OrderedStepping(self.group)
-        self._halvings = self._events = 0
-        self._has_crossed = False  # whether a switch of the program is due after the last step
-        self.elapsed = self.missed = 0.0  # s simulated, and the part that missed the tolerance
-        self.relaxed_until = -math.inf  # s; before this time the tolerance is relaxed
+        self._iterated = IteratedStepping(self.group, self.ordered_stepping)
+        self._loop, self._events = self._iterated.loop, 0
+        self.elapsed = 0.0  # s simulated
+
+    @property
+    def missed(self) -> float:
+        """The part of `elapsed` (s) in which the tolerance was missed."""
+        return float(self._loop.missed)
+
+    def relax_until(self, time: float) -> None:
+        """Widen the tolerance before this time (s), as early in a warm-up."""
+        self._loop.relaxed_until = time
 
     def initialize(self, stop: float | None) -> None:
         """Initialize the slaves of a program that has just started. The run ends at `stop` (s)."""
@@ -47,7 +47,7 @@ class Master:
 
     def clear_errors(self) -> None:
         """Count the coupling errors from now on, as after a warm-up."""
-        self.elapsed = self.missed = 0.0
+        self.elapsed = self._loop.missed = 0.0
         self.group.inputs.errors[:] = self.group.outputs.errors[:] = 0
 
     def steady(self, settle_nodes: Callable[[], None]) -> None:
@@ -93,37 +93,22 @@ class Master:
         group.solve_outputs()
 
     def _step(self, end: float) -> None:
-        """Take one step towards `end`.
+        """Step towards `end`, as far as the first event.
 
-        If a linear slave turns out not to be linear, the step is undone. The next call takes it
+        If a linear slave turns out not to be linear, that step is undone. The next call takes it
         again with that slave integrated.
         """
         group, adapter = self.group, self._adapter
-        adapter.save_at(START)
-        self._has_crossed = False
+        is_direct = group.can_skip_iteration() or end - adapter.time < SHORTEST * adapter.step / 2
         try:
-            if group.can_skip_iteration() or end - adapter.time < _SHORTEST * adapter.step / 2:
-                taken = self._step_directly(end)
-            else:
-                adapter.defer_switches(True)  # the slaves must see a switch at the moment too
-                try:
-                    taken = self._step_to_tolerance(end)
-                finally:
-                    adapter.defer_switches(False)
+            stands = self._step_directly(end) if is_direct else self._iterated.advance(end)
         except SimulationError as error:
-            adapter.return_to(START)
             group.explain_failure(error)
             raise
-        if not taken:
-            adapter.return_to(START)
+        if not stands:
             group.classify()
             group.solve_outputs()
             return
-        group.inputs.note_range()
-        group.outputs.note_range()
-        for coupled in group.repeatable:
-            inputs = group.inputs.values[coupled.inputs]
-            coupled.is_due = coupled.slave.accept_step(adapter.time, inputs)
         if due := [item for item in group.repeatable if item.is_due and item not in group.linear]:
             self._events += 1
             if self._events > _MAX_EVENTS:
@@ -133,7 +118,7 @@ class Master:
                     "shorten the step."
                 )
             group.solve_outputs()
-        if self._has_crossed and adapter.time < end:
+        if not is_direct and self._loop.has_crossed and adapter.time < end:
             adapter.switch()
             group.solve_outputs()
 
@@ -143,106 +128,40 @@ class Master:
         first = last = group.outputs.values
         if group.ordered:
             last = np.where(group.outputs_of(group.ordered), stepping.at(end), first)
-        adapter.advance(end, first + stepping.corrections, (last - first) / (end - adapter.time))
-        return self._check_linear(last)
-
-    def _step_to_tolerance(self, end: float) -> bool:
-        """Iterate a step, halving it until its error is allowed. Returns whether it stands."""
-        group, adapter = self.group, self._adapter
-        time = adapter.time
-        while True:
-            stop = self._next_stop(time, end)
-            is_last_resort = self._halvings >= MAX_HALVINGS
-            try:
-                attempt = self._up_to_events(stop)
-            except StepRefused:
-                if is_last_resort:
-                    raise
-                ratio = 16.0
-            else:
-                ratio = self._relaxed(attempt.error_ratio, time)
-                ratio = max(ratio, 4.0 * attempt.unconverged.any())
-                if ratio <= 1 or is_last_resort:
-                    break
-                stop = attempt.end
-            # The error is of second order, so each halving divides it by 4.
-            taken = round(math.log2(adapter.step / (stop - time)))
-            more = min(3, math.ceil(math.log(ratio, 4)))
-            self._halvings = min(MAX_HALVINGS, max(self._halvings, taken) + more)
-            group.outputs.bend[:] = 0
-            adapter.return_to(START)
-
-        group.check_loops(attempt.unconverged)
-        first, size = group.outputs.values, attempt.end - time
-        attempt.finish()
-        self._has_crossed = attempt.crossing < math.inf
-        if not self._check_linear(attempt.outputs[1]):
-            return False
-        self._control_step(attempt, first, size, ratio)
-        return True
-
-    def _relaxed(self, ratio: float, time: float) -> float:
-        """The error ratio to act on, which is lowered early in a warm-up."""
-        if time >= self.relaxed_until:
-            return ratio
-        return min(ratio / _RELAXED_FACTOR, 1.0 if self._halvings >= _RELAXED_HALVINGS else 4.0)
-
-    def _next_stop(self, time: float, end: float) -> float:
-        """The next multiple of the present step size, or `end` if that comes first."""
-        step = self._adapter.step
-        size = step / 2**self._halvings
-        stop = size * (math.floor((time + _SHORTEST * step) / size) + 1)
-        return end if stop > end - _SHORTEST * step else stop
-
-    def _up_to_events(self, stop: float) -> IteratedStep:
-        """An iterated step to `stop`, or to the first event before it."""
-        adapter = self._adapter
-        time, shortest = adapter.time, _SHORTEST * adapter.step
-        for _ in range(_MAX_APPROACHES):
-            try:
-                return IteratedStep(self.group, self.ordered_stepping, stop, shortest)
-            except EventAhead as event:
-                adapter.return_to(START)
-                stop = min(stop, max(event.time, time + shortest))
-        return IteratedStep(self.group, self.ordered_stepping, stop, math.inf)
+        slopes, stands = (last - first) / (end - adapter.time), False
+        adapter.mark()
+        try:
+            adapter.advance(end, first + stepping.corrections, slopes)
+            stands = self._check_linear(last)
+        finally:
+            if not stands:
+                adapter.recall()
+        if stands:
+            group.inputs.note_range()
+            group.outputs.note_range()
+            for coupled in group.repeatable:
+                inputs = group.inputs.values[coupled.inputs]
+                coupled.is_due = coupled.slave.accept_step(adapter.time, inputs)
+        return stands
 
     def _check_linear(self, outputs: Array) -> bool:
         """Whether every linear slave still is linear. If so, take the signals' present values."""
         group = self.group
-        inputs, time = self._adapter.read(outputs), self._adapter.time
-        valid = [item.slave.is_still_linear(time, inputs[item.inputs]) for item in group.linear]
-        if all(valid):
+        inputs = self._adapter.read(outputs)
+        if are_linear := group.are_still_linear(self._adapter.time, inputs):
             group.inputs.values, group.outputs.values = inputs, outputs.copy()
         for coupled in group.linear:
             coupled.is_due = True
-        return all(valid)
-
-    def _control_step(self, attempt: IteratedStep, first: Array, size: float, ratio: float) -> None:
-        """Record an accepted step's errors and trends. If the error is small, lengthen the step."""
-        group, outputs = self.group, self.group.outputs
-        middle, last, _ = attempt.outputs
-        repeatable = group.outputs_of(group.repeatable)
-        smooth = group.driving & ~outputs.stepwise & (ratio <= 1)
-        smooth &= size > self._adapter.step / 2 ** (self._halvings + 3)
-        trend = smooth * (first - 4 * middle + 3 * last) / size
-        outputs.trend = np.where(repeatable, trend, outputs.trend)
-        outputs.bend = repeatable * smooth * 2 * (first - 2 * middle + last) / size**2
-        if ratio > 1:
-            self.missed += size
-        else:
-            group.inputs.note_errors(attempt.errors[0], ~group.inputs.stepwise)
-            outputs.note_errors(attempt.errors[1], ~outputs.stepwise)
-        if ratio < 0.2:
-            self._halvings = max(0, self._halvings - (2 if ratio < 0.01 else 1))
+        return are_linear
 
     def details(self) -> dict[str, Any]:
         """The master's own state as plain values, for a replay to the bit.
 
         Serialized states of exported FMUs hold this, so its keys and its order must not change.
         """
-        group = self.group
+        group, loop = self.group, self._loop
         return {
-            "own": (self._halvings, self.elapsed, self.missed, group.loop_sizes, group.last_inputs),
+            "own": (loop.halvings, self.elapsed, loop.missed, group.loop_sizes, group.last_inputs),
             "members": [(coupled.is_due, coupled.clock) for coupled in group.slaves],
             "numbers": [
                 {key: getattr(part, name) for key, name in _stored_names(part).items()}
@@ -251,13 +170,18 @@ class Master:
         }
 
     def restore_details(self, details: dict[str, Any]) -> None:
-        group, own = self.group, details["own"]
-        self._halvings, self.elapsed, self.missed, group.loop_sizes, group.last_inputs = own
+        group, loop = self.group, self._loop
+        loop.halvings, self.elapsed, loop.missed, group.loop_sizes, last_inputs = details["own"]
+        group.last_inputs[:] = last_inputs
         for coupled, own in zip(group.slaves, details["members"], strict=True):
             coupled.is_due, coupled.clock = own
         parts = self.ordered_stepping, group.inputs, group.outputs
         for part, numbers in zip(parts, details["numbers"], strict=True):
-            vars(part).update({name: numbers[key] for key, name in _stored_names(part).items()})
+            for key, name in _stored_names(part).items():
+                if isinstance(present := getattr(part, name), np.ndarray):
+                    present[...] = numbers[key]  # the C relies on its size and type
+                else:
+                    setattr(part, name, numbers[key])
         group.classify()
 
     def resume(self) -> None:

@@ -8,7 +8,6 @@ back, and the master takes the real step under straight ramps to the slaves' new
 import numpy as np
 
 from rensei.network.external.slaves import Array
-from rensei.simulation.master.program_adapter import START
 from rensei.simulation.master.slave_group import CoupledSlave, SlaveGroup
 
 
@@ -41,7 +40,7 @@ class OrderedStepping:
             return end
 
         guess = group.outputs.values + (end - time) * group.outputs.trend
-        adapter.save_at(START)
+        adapter.mark()
         try:
             if group.inputs.values.size:
                 adapter.advance(end, group.outputs.values, group.outputs.trend)
@@ -49,7 +48,7 @@ class OrderedStepping:
                 self._step_slave(coupled, time, end, adapter.read(guess)[coupled.inputs])
                 guess[coupled.outputs] = self.at(end)[coupled.outputs]
         finally:
-            adapter.return_to(START)
+            adapter.recall()
         return end
 
     def at(self, time: float) -> Array:

@@ -2,6 +2,7 @@
 
 import ctypes
 from collections.abc import Mapping
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -9,8 +10,6 @@ from rensei.errors import SimulationError
 from rensei.network.external.slaves import Array, StepRefused
 from rensei.runtime.library import load
 from rensei.simulation.master.feedthrough import SlaveGraph
-
-START, MIDDLE, END = range(3)  # the points of a step at which the program's state is kept
 
 
 class ProgramAdapter:
@@ -25,7 +24,7 @@ class ProgramAdapter:
         self._clock = np.array(clock, dtype=np.int32)
         self._inputs = np.arange(1, graph.input_count + 1, dtype=np.int32)
         slaves = graph.slaves
-        self._supplied = np.array([item - 1 for io in slaves for item in io.supplies], int)
+        self._supplied = np.array([item - 1 for io in slaves for item in io.supplies], np.intc)
         reads = np.array([item for io in slaves for item in io.reads], dtype=np.int32)
         self._until, self._values = np.zeros(1), np.zeros(reads.size)
         self._levels, self._slopes, self._start_values = np.zeros((3, graph.input_count))
@@ -33,14 +32,31 @@ class ProgramAdapter:
         self._buffers = self._until, self._levels, self._slopes, reads, self._values
         self._addresses = [array.ctypes.data for array in self._buffers]
         size = self._library.rensei_state_size(handle)
-        self._states = [ctypes.create_string_buffer(size) for _ in (START, MIDDLE, END)]
-        self._times = [0.0] * len(self._states)
-        self.time = self._since = self.step = 0.0
+        self._marked, self._marked_time = ctypes.create_string_buffer(size), 0.0
+        self.time = self.step = 0.0
+        self.since = 0.0  # s, the time of the last `synchronize`
+
+    def arrays(self) -> dict[str, Any]:
+        """The fields of `Adapter` in runtime/master/master.h that never change."""
+        functions = "run", "mark", "recall", "defer_switches"
+        points = "at_start", "at_middle", "at_end"
+        return {
+            **{name: getattr(self._library, f"rensei_{name}") for name in functions},
+            **{name: ctypes.create_string_buffer(len(self._marked)) for name in points},
+            "simulation": self._handle,
+            "input_count": self._inputs.size,
+            "supplied": self._supplied,
+            "reads": self._buffers[3],
+            "start_values": self._start_values,
+            "input_slopes": self.input_slopes,
+            "levels": self._levels,
+            "slopes": self._slopes,
+        }
 
     def synchronize(self, slopes: Mapping[int, float]) -> None:
         """Read the engine's time and inputs. From there the inputs change at these `slopes`."""
         self.time, self.step = self.get(self._clock).tolist()
-        self._since, self._start_values = self.time, self.get(self._inputs)
+        self.since, self._start_values[:] = self.time, self.get(self._inputs)
         self.input_slopes[:] = 0
         for reference, slope in slopes.items():
             self.input_slopes[reference - 1] = slope
@@ -78,31 +94,28 @@ class ProgramAdapter:
         """The next point of the grid, or an earlier tick or jump of a schedule."""
         return float(self._library.rensei_next_stop(self._handle))
 
-    def defer_switches(self, defer: bool) -> float:
-        """Keep `advance` from changing discrete states, or let it again.
+    def mark(self) -> None:
+        """Keep the program's present state, for `recall`."""
+        self._library.rensei_mark(self._handle, self._marked)
+        self._marked_time = self.time
 
-        Returns the first time (s) since the last call at which a switch was due, or infinity.
-        """
-        return float(self._library.rensei_defer_switches(self._handle, defer))
+    def recall(self) -> None:
+        self._library.rensei_recall(self._handle, self._marked)
+        self.time = self._marked_time
 
-    def save_at(self, point: int) -> None:
-        """Keep the program's present state as that of START, MIDDLE or END."""
-        self._library.rensei_mark(self._handle, self._states[point])
-        self._times[point] = self.time
-
-    def return_to(self, point: int) -> None:
-        self._library.rensei_recall(self._handle, self._states[point])
-        self.time = self._times[point]
+    def refuse(self) -> NoReturn:
+        """Raise the runtime's reason for a step that it could not take."""
+        raise StepRefused(self._message())
 
     def _call_runtime(self, until: float, supplies: Array, count: int) -> None:
         """Set all inputs, advance to `until`, and read `count` of the slaves' inputs."""
-        np.multiply(self.input_slopes, self.time - self._since, out=self._levels)
+        np.multiply(self.input_slopes, self.time - self.since, out=self._levels)
         self._levels += self._start_values
         self._levels[self._supplied] = supplies
         self._until[0] = until
         *given, values = self._addresses
         if not self._library.rensei_run(self._handle, 1, *given, count, values):
-            raise StepRefused(self._message())
+            self.refuse()
 
     def _message(self) -> str:
         return str(self._library.rensei_message(self._handle).decode(errors="replace"))

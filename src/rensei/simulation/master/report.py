@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from rensei.simulation.master.master import MAX_HALVINGS, Master
+from rensei.simulation.master.iterated_stepping import MAX_HALVINGS
+from rensei.simulation.master.master import Master
 from rensei.simulation.master.slave_group import SlaveGroup
 
 _MEANINGS = {

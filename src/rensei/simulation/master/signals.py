@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -49,9 +50,10 @@ class Signals:
     def note_errors(self, errors: Array, where: Mask) -> None:
         np.maximum(self.errors, errors, out=self.errors, where=where)
 
-    def extrapolated(self, duration: float) -> Array:
-        """The values after `duration` (s), by extrapolation."""
-        return self.values + duration * (self.trend + duration * self.bend)
+    def arrays(self) -> dict[str, Any]:
+        """The fields of `SignalArrays` in runtime/master/master.h."""
+        arrays = {name.lstrip("_"): it for name, it in vars(self).items() if type(it) is np.ndarray}
+        return arrays | {"count": self.values.size}
 
 
 def _named(owner: str, name: str) -> str:

@@ -163,6 +163,11 @@ class SlaveGroup:
         self.check_loops(_CONVERGED * gaps > 1)
         self.inputs.values = adapter.read(outputs.values)
 
+    def are_still_linear(self, time: float, inputs: Array) -> bool:
+        """Whether every linear slave still is. Those that are not become integrated."""
+        valid = [item.slave.is_still_linear(time, inputs[item.inputs]) for item in self.linear]
+        return all(valid)
+
     def check_divergence(self) -> None:
         """Fail if a loop's values have grown huge, as they do with a gain of 1 or with a lag."""
         for loop, inputs, size in zip(self.loops, self._loop_inputs, self.loop_sizes, strict=True):

@@ -65,12 +65,23 @@ class Instance:
 
     def call(self, name: str, *arguments: Any) -> None:
         """Call an FMI function, named without its prefix fmi2 or fmi3, and check its status."""
-        if (function := self._functions.get(name)) is None:
-            function = self._functions[name] = getattr(self._fmu.dll, self._prefix + name)
+        function = self._functions.get(name) or self.function(name)
+        self.check_alive()
+        if status := function(self._fmu.component, *arguments):
+            self.handle_status(self._prefix + name, status)
+
+    def function(self, name: str) -> Callable[..., int]:
+        """The FMI function itself, whose first argument is `component`."""
+        function = self._functions[name] = getattr(self._fmu.dll, self._prefix + name)
+        return function  # type: ignore[no-any-return]
+
+    @property
+    def component(self) -> Any:
+        return self._fmu.component
+
+    def check_alive(self) -> None:
         if self._resources.is_lost:
             raise self.error("it cannot go on after its fatal error.")
-        if status := function(self._fmu.component, *arguments):
-            self._handle_status(self._prefix + name, status)
 
     def error(self, problem: str, *, may_retry: bool = False) -> SimulationError:
         said = f" It said: {text}" if (text := LOG.take()) else ""
@@ -125,7 +136,8 @@ class Instance:
     def _place(self) -> str:
         return f"{self.label}, at time {self.time:.10g} s"
 
-    def _handle_status(self, function: str, status: int) -> None:
+    def handle_status(self, function: str, status: int) -> None:
+        """Keep a warning for the notices, and raise for any other status but OK."""
         if status == _WARNING:
             if (text := LOG.take()) and len(self.warnings) < _MAX_WARNINGS:
                 self.warnings.setdefault(text, self.time)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rensei.errors import ModelError
+from rensei.errors import ModelError, SimulationError
 from rensei.fmi.importing.calls.instance import Instance
 from rensei.fmi.importing.calls.variable_group import VariableGroup
 from rensei.fmi.importing.package import Package
@@ -116,14 +116,26 @@ class FmuSlave(Slave):
         for name, value in state.details.items():
             setattr(self, name, value)
 
+    def _end(self) -> Array:
+        """The last outputs of an FMU that has ended its simulation, which is no fault by itself."""
+        instance = self._instance
+        if self._driving.any():
+            raise instance.error("it ended the simulation, which others depend on.")
+        self._own_notices = (
+            f"{instance.label} ended its simulation at time {instance.time:.10g} s. From there "
+            "on its outputs keep their last values.",
+        )
+        return self._finite(self._outputs.get())
+
     def _finite(self, outputs: Array) -> Array:
         if not np.isfinite(outputs).all():
             place = int(np.argmin(np.isfinite(outputs)))
-            value = "NaN" if np.isnan(outputs[place]) else "infinite"
-            problem = f"its output {self._setup.outputs[place].name} is {value}."
-            problem += " Check its inputs and parameters."
-            raise self._instance.error(problem, may_retry=True)
+            raise self._not_finite(place, "NaN" if np.isnan(outputs[place]) else "infinite")
         return outputs
+
+    def _not_finite(self, output: int, value: str) -> SimulationError:
+        problem = f"its output {self._setup.outputs[output].name} is {value}."
+        return self._instance.error(f"{problem} Check its inputs and parameters.", may_retry=True)
 
     def _identity(self) -> str:
         return str(self._setup.package.description.guid)

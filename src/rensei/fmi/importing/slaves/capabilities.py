@@ -64,7 +64,7 @@ def _rollback_fault(setup: Setup, parameters: Array, inputs: Array) -> str:
     try:
         for values in inputs + nudge, inputs + 2 * nudge, inputs + nudge:
             held = InputRamp(values, values, values, 0 * values)
-            found.append(slave.try_step(time, size, held, 0).last)
+            found.append(slave.try_step(time, size, held).last)
     except SimulationError:
         return ""
     is_same = np.allclose(found[0], found[2], rtol=1e-12, atol=1e-12)

@@ -44,7 +44,7 @@ class CoSimulationSlave(FmuSlave):
         self._totals = VariableGroup(self._instance, list(self._setup.totals.values()))
         self._has_attempted = False
 
-    def try_step(self, time: float, size: float, inputs: InputRamp, slack: float) -> StepResult:
+    def try_step(self, time: float, size: float, inputs: InputRamp) -> StepResult:
         instance = self._instance
         if self._has_attempted:
             instance.return_to_state()

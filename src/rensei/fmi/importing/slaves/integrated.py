@@ -1,83 +1,134 @@
 """A Model Exchange FMU that Rensei integrates, with its events.
 
-A trial step never passes an event, so it changes nothing in the FMU but the time and the continuous
-states. It can therefore be repeated even if the FMU cannot save its state.
+Its events are handled here. Between them runtime/master/integrator.c integrates it, with an
+explicit Runge-Kutta method, or for good with an implicit one if the FMU turns out to be stiff.
 """
 
-from collections.abc import Callable, Iterator
+import ctypes
+import weakref
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from rensei.fmi.importing.slaves.base import FmuSlave, Setup
 from rensei.fmi.importing.slaves.model_exchange import ModelExchange
+from rensei.fmi.importing.variables import Variable
 from rensei.network.external.slaves import (
     Array,
     InputRamp,
     IntegratorState,
     Mask,
     Method,
-    StepOrEvent,
+    SlaveState,
+    StepRefused,
     StepResult,
 )
+from rensei.runtime.master_library import TYPES, callback, checked, fill, load
 
 _ACCURACY = 1e-5  # the integrator's tolerance, as a share of the coupling's
-_MAX_EXPLICIT_STEPS = 25  # of RK45 in one step of the master; beyond that, LSODA is faster
-_MAX_STEPS = 200_000
-_INDICATOR_CHECKS = 4  # the least number of times that a step checks the event indicators
+_FUNCTIONS = (
+    *("SetTime", "SetReal", "SetContinuousStates", "GetReal", "GetInteger", "GetBoolean"),
+    *("GetDerivatives", "GetEventIndicators"),
+)
+_Problem, _OutputType = TYPES["Problem"], TYPES["OutputType"]
+_PROBLEMS = {
+    _Problem.BAD_DERIVATIVE: "a derivative is NaN or infinite.",
+    _Problem.NO_PROGRESS: (
+        "its equations cannot be integrated further. Look for a state that runs away."
+    ),
+    _Problem.NO_MEMORY: "there is not enough memory to integrate it. Use its Co-Simulation.",
+}
 
-_Curve = Callable[[float], Array]
+
+class _Shared:
+    """An attribute of the slave that is kept in a field of its C struct, or in an array of it."""
+
+    def __init__(self, field: str) -> None:
+        self._field = field
+
+    def __get__(self, slave: "IntegratedSlave", _: object = None) -> Any:
+        array = slave._arrays.get(self._field)
+        return getattr(slave._struct, self._field) if array is None else array.copy()
+
+    def __set__(self, slave: "IntegratedSlave", value: Any) -> None:
+        if (array := slave._arrays.get(self._field)) is None:
+            setattr(slave._struct, self._field, value or 0)
+        else:
+            array[:] = value
 
 
 class IntegratedSlave(FmuSlave):
-    """Integrates with RK45, and changes to LSODA for good if the FMU turns out to be stiff."""
+    """`_time` (s) and `_states` are those at the end of the last accepted step."""
+
+    _time, _states, _attempted = _Shared("time"), _Shared("states"), _Shared("attempted")
+    _nominals, _signs, _held = _Shared("nominals"), _Shared("signs"), _Shared("held_inputs")
+    _is_stiff, _first_step = _Shared("is_stiff"), _Shared("first_step")
+    _wants_event, _next_event = _Shared("wants_event"), _Shared("next_event")
 
     def __init__(self, setup: Setup, reason: str, driving: Mask) -> None:
         super().__init__(setup, setup.package.exchange, reason, driving)
         self.method: Method = "integrated"
-        self._powers = np.flatnonzero([item.unit == "W" for item in setup.outputs])
-        self._has_indicators = setup.package.description.numberOfEventIndicators > 0
-        self._is_stiff = self._had_events = self._wants_event = False
-        self._first_step: float | None = None
-        self._time = 0.0  # s; this and `_states` are those at the end of the last accepted step
-        self._states = self._attempted = np.empty(0)
+        self._had_events = False
         self._final: Array | None = None  # its outputs, once it has ended the simulation
+        inputs, outputs = setup.inputs, setup.outputs
+        states = len(setup.package.states)
+        indicators = setup.package.description.numberOfEventIndicators
+        self._struct: Any = TYPES["Integrator"](
+            state_count=states,
+            indicator_count=indicators,
+            input_count=len(inputs),
+            output_count=len(outputs),
+            accuracy=max(_ACCURACY * setup.tolerance, 1e-13),
+        )
+        self._pointer = ctypes.byref(self._struct)
+        weakref.finalize(self, load().rensei_integrator_free, self._pointer)
+        types = {"Real": _OutputType.REAL_OUTPUT, "Boolean": _OutputType.BOOLEAN_OUTPUT}
+        self._arrays: dict[str, np.ndarray] = {
+            **{name: np.zeros(states) for name in ("states", "attempted", "nominals")},
+            **{name: np.zeros(len(inputs)) for name in ("inputs", "held_inputs")},
+            "indicators": np.zeros(indicators),
+            "signs": np.zeros(indicators, dtype=bool),
+            "is_stepwise": np.array([item.is_stepwise for item in inputs], dtype=bool),
+            "output_types": np.array(
+                [types.get(item.type, _OutputType.INTEGER_OUTPUT) for item in outputs], np.intc
+            ),
+        }
+        own = weakref.proxy(self)  # with no cycle, the FMU is freed as soon as its run is
+        arguments = ctypes.c_int, ctypes.c_char_p, ctypes.c_int
+        report = callback(lambda *problem: own._report(*problem), StepRefused, *arguments)
+        is_real = np.array([item.type == "Real" for item in outputs], dtype=bool)
+        is_power = np.array([item.unit == "W" for item in outputs], dtype=bool)
+        self._kept = [
+            fill(self._struct, report=report, **self._arrays),
+            _fill_reals(self._struct.smooth_inputs, inputs, ~self._arrays["is_stepwise"]),
+            _fill_reals(self._struct.real_outputs, outputs, is_real),
+            _fill_reals(self._struct.whole_outputs, outputs, ~is_real),
+            _fill_reals(self._struct.powers, outputs, is_real & is_power),
+        ]
 
     def exit_initialization(self, inputs: Array) -> None:
         super().exit_initialization(inputs)
-        self._model = ModelExchange(self._instance, self._setup)
+        instance, is_needed = self._instance, self._interface.needsCompletedIntegratorStep
+        names = *_FUNCTIONS, *["CompletedIntegratorStep"] * is_needed
+        functions = {name: instance.function(name) for name in names}
+        fill(self._struct, component=instance.component, has_ended=False, **functions)
+        self._model = ModelExchange(instance, self._setup)
         self._handle_event(self._starting_inputs)
         self._had_events = False
 
-    def try_step(self, time: float, size: float, inputs: InputRamp, slack: float) -> StepOrEvent:
-        if self._final is not None:
-            return StepResult(self._final, self._final)
-        if time + size > self._model.next_event + slack:
-            return self._model.next_event
-        first, slope = inputs.first, (inputs.last - inputs.first) / size
-        bend = 24 * inputs.correction / size**2  # of the parabola that has the ramp's mean
-        count = self._states.size
+    def integrator_address(self) -> int | None:
+        self._instance.check_alive()
+        return ctypes.addressof(self._struct) if self._final is None else None
 
-        def load(offset: float, values: Array) -> None:
-            parabola = first + offset * (slope + bend * (size - offset))
-            self._model.load(max(time + offset, self._time), values[:count], parabola)
+    def try_step(self, time: float, size: float, inputs: InputRamp) -> StepResult:
+        """Only called once the FMU has ended, since the C tries all other steps."""
+        assert self._final is not None
+        return StepResult(self._final, self._final)
 
-        before, middle = 0.0, self._states
-        for offset, values, curve in self._integrate(load, size):
-            if self._has_indicators and self._has_crossed(load, offset, values):
-                event = self._crossing(load, curve(), before, offset, slack / 4)
-                if size - event > slack:
-                    return time + event + slack / 4
-            if before < size / 2 <= offset:
-                middle = curve()(size / 2)
-            before = offset
-        self._model.load(max(time + size / 2, self._time), middle[:count], inputs.middle)
-        halfway = self._finite(self._outputs.get())
-        self._attempted = values[:count]
-        self._model.load(max(time + size, self._time), self._attempted, inputs.last)
-        means = np.full(self._driving.size, np.nan)
-        means[self._powers] = values[count : count + self._powers.size] / size
-        return StepResult(halfway, self._finite(self._outputs.get()), means)
+    def save(self) -> SlaveState:
+        self._instance.time = self._time
+        return super().save()
 
     def integrator_state(self) -> IntegratorState:
         return IntegratorState(
@@ -102,116 +153,49 @@ class IntegratedSlave(FmuSlave):
     def accept_step(self, time: float, inputs: Array) -> bool:
         if self._final is not None:
             return False
-        self._time, self._states = max(time, self._time), self._attempted
-        self._model.load(self._time, self._states, inputs)
-        self._wants_event = self._model.complete_step()
-        return self._is_at_event(inputs)
+        return self._ask(load().rensei_integrator_accept, time, inputs=inputs)
 
     def _evaluate(self, time: float, inputs: Array) -> Array:
         if self._final is not None:
             return self._final
         self._model.load(self._time, self._states, inputs)
-        if self._is_at_event(inputs):
-            if self._is_time_for_event():
-                self._model.load(max(self._time, self._model.next_event), self._states, inputs)
+        if self._ask(load().rensei_integrator_is_at_event, inputs=inputs):
+            if self._time >= self._next_event - 1e-13 * abs(self._time):
+                self._model.load(max(self._time, self._next_event), self._states, inputs)
             self._handle_event(inputs)
         if self._final is not None:
             return self._final
         self._model.load(self._time, self._states, inputs)
         return self._finite(self._outputs.get())
 
-    def _is_time_for_event(self) -> bool:
-        return self._time >= self._model.next_event - 1e-13 * abs(self._time)
+    def _ask(self, function: Any, *arguments: float, inputs: Array) -> bool:
+        """Call a function of the C that says whether an event is due."""
+        self._instance.check_alive()
+        self._arrays["inputs"][:], is_due = inputs, ctypes.c_bool()
+        self._struct.loaded_time = self._time
+        checked(function(self._pointer, *arguments, self._struct.inputs, ctypes.byref(is_due)))
+        return is_due.value
 
-    def _is_at_event(self, inputs: Array) -> bool:
-        return bool(
-            self._wants_event
-            or self._is_time_for_event()
-            or (inputs != self._held)[self._model.is_stepwise].any()
-            or (self._has_indicators and (self._model.signs() != self._signs).any())
-        )
+    def _report(self, problem: int, text: bytes, number: int) -> None:
+        """Raise the error for a problem that the C has met, unless it is only a warning."""
+        self._instance.time = self._struct.loaded_time
+        if problem == _Problem.BAD_STATUS:
+            self._instance.handle_status(text.decode(), number)
+        elif problem == _Problem.BAD_OUTPUT:
+            raise self._not_finite(number, text.decode())
+        else:
+            raise self._instance.error(_PROBLEMS[problem], may_retry=problem != _Problem.NO_MEMORY)
 
     def _handle_event(self, inputs: Array) -> None:
         model, instance = self._model, self._instance
+        model.has_ended |= self._struct.has_ended
         model.handle_event(inputs)
-        self._time, self._held, self._signs = instance.time, inputs.copy(), model.signs()
+        self._time, self._held, self._signs = instance.time, inputs, model.signs()
         self._states = self._attempted = model.states()
-        self._nominals = model.nominals()
-        self._wants_event, self._had_events, self._first_step = False, True, None
+        self._nominals, self._next_event = model.nominals(), model.next_event
+        self._wants_event, self._had_events, self._first_step = False, True, 0.0
         if model.has_ended:
-            if self._driving.any():
-                raise instance.error("it ended the simulation, which others depend on.")
-            self._final = self._finite(self._outputs.get())
-            self._own_notices = (
-                f"{instance.label} ended its simulation at time {instance.time:.10g} s. From there "
-                "on its outputs keep their last values.",
-            )
-
-    def _integrate(
-        self, load: Callable[[float, Array], None], size: float
-    ) -> Iterator[tuple[float, Array, Callable[[], _Curve]]]:
-        """Yield the end of each of the integrator's own steps within a step of `size` (s).
-
-        Each is the time since the start, the states followed by the powers' integrals, and a
-        function that gives the dense output.
-        """
-        from scipy.integrate import LSODA, RK45
-
-        start = np.concatenate([self._states, np.zeros(self._powers.size)])
-        if not start.size:
-            for check in range(1, _INDICATOR_CHECKS + 1):
-                yield size * check / _INDICATOR_CHECKS, start, lambda: lambda _: start
-            return
-
-        def rates(offset: float, values: Array) -> Array:
-            load(offset, values)
-            powers = self._finite(self._outputs.get())[self._powers] if self._powers.size else ()
-            found = self._model.derivatives()
-            if not np.isfinite(found).all():
-                raise self._instance.error("a derivative is NaN or infinite.", may_retry=True)
-            return np.concatenate([found, powers])
-
-        accuracy = max(_ACCURACY * self._setup.tolerance, 1e-13)
-        scales = np.concatenate([self._nominals, np.full(self._powers.size, 1e4 * size)])
-        options: dict[str, Any] = {"rtol": accuracy, "atol": accuracy * scales}
-        options["max_step"] = size / _INDICATOR_CHECKS if self._has_indicators else size
-        first_step, self._first_step = self._first_step and min(self._first_step, size), None
-        solver: Any = (
-            LSODA(rates, 0.0, start, size, **options)
-            if self._is_stiff
-            else RK45(rates, 0.0, start, size, first_step=first_step, **options)
-        )
-        for count in range(_MAX_STEPS):
-            if count == _MAX_EXPLICIT_STEPS and not self._is_stiff:
-                self._is_stiff, solver = True, LSODA(rates, solver.t, solver.y, size, **options)
-            solver.step()
-            if solver.status == "failed":
-                break
-            yield solver.t, solver.y, solver.dense_output
-            if solver.status == "finished":
-                self._first_step = getattr(solver, "h_abs", None)
-                return
-        problem = "its equations cannot be integrated further. Look for a state that runs away."
-        raise self._instance.error(problem, may_retry=True)
-
-    def _has_crossed(self, load: Callable[[float, Array], None], at: float, values: Array) -> bool:
-        load(at, values)
-        return bool((self._model.signs() != self._signs).any())
-
-    def _crossing(
-        self,
-        load: Callable[[float, Array], None],
-        curve: _Curve,
-        low: float,
-        high: float,
-        gap: float,
-    ) -> float:
-        """The time just after an event indicator changes its sign, by bisection to within `gap`."""
-        while high - low > gap:
-            middle = (low + high) / 2
-            crossed = self._has_crossed(load, middle, curve(middle))
-            low, high = (low, middle) if crossed else (middle, high)
-        return high
+            self._final = self._end()
 
     def _has_hidden_state(self) -> bool:
         return self._had_events
@@ -220,10 +204,16 @@ class IntegratedSlave(FmuSlave):
         state = "_time", "_states", "_attempted", "_nominals", "_signs", "_held", "_final"
         return *state, "_is_stiff", "_first_step", "_had_events", "_wants_event", "_next_event"
 
-    @property
-    def _next_event(self) -> float:
-        return self._model.next_event
 
-    @_next_event.setter
-    def _next_event(self, time: float) -> None:
-        self._model.next_event = time
+def _fill_reals(struct: Any, variables: Sequence[Variable], chosen: Mask) -> list[Any]:
+    places = np.flatnonzero(chosen).astype(np.intc)
+    own = [variables[place] for place in places]
+    return fill(
+        struct,
+        count=len(own),
+        references=np.array([item.reference for item in own], dtype=np.uintc),
+        places=places,
+        factors=np.array([item.scale.factor for item in own], dtype=float),
+        offsets=np.array([item.scale.offset for item in own], dtype=float),
+        buffer=np.zeros(len(own)),
+    )

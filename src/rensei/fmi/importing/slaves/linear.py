@@ -19,7 +19,6 @@ from rensei.network.external.slaves import (
     IntegratorState,
     Mask,
     Method,
-    StepOrEvent,
     StepResult,
 )
 
@@ -84,15 +83,15 @@ class LinearSlave(IntegratedSlave):
         elif not np.isfinite(self._supplies_at(self._time, start)).all():
             self._fall_back("its equations give NaN at the start")
 
-    def try_step(self, time: float, size: float, inputs: InputRamp, slack: float) -> StepOrEvent:
+    def integrator_address(self) -> int | None:
+        return None if self.method == "linear" else super().integrator_address()
+
+    def try_step(self, time: float, size: float, inputs: InputRamp) -> StepResult:
         if self.method == "linear":
             middle = self._finite_supplies(time + size / 2, inputs.middle)
             return StepResult(middle, self._finite_supplies(time + size, inputs.last))
-        own = InputRamp(*(row[: self._count] for row in inputs))
-        result = super().try_step(time, size, own, slack)
-        if not isinstance(result, StepResult):
-            return result
-        return StepResult(*(None if row is None else self._padded(row) for row in result))  # type: ignore[arg-type]
+        middle, last, _ = super().try_step(time, size, inputs)
+        return StepResult(self._padded(middle), self._padded(last))
 
     def is_still_linear(self, time: float, inputs: Array) -> bool:
         self._read(time, inputs)
