@@ -15,6 +15,7 @@ HOUR, DAY, KELVIN = 3600.0, 86400.0, 273.15
 PLACES = ["X", "X2", "DX", "DX2", "U", "U2", "U3", "Y", "Y2", "A", "B", "C"]
 PLACES += ["fault", "fault_time", "longest", "only_step"]
 FAULTS = ["", "discard", "error", "fatal", "nan", "warn", "end", "forgetful", "no ramps", "stale"]
+FAULTS += ["counts", "prints"]
 CAUSALITIES = {"X": "local", "U": "input", "Y": "output"}
 
 ME = "<ModelExchange modelIdentifier='models'/>"

@@ -3,13 +3,14 @@
  * Every variable of any type is a place in `v`. The states come first, at 0 and 1. A call that the
  * standard forbids in the present mode fails, so that the tests also check the importer's calls. */
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "fmi2Functions.h"
 
 enum { X, X2, DX, DX2, U, U2, U3, Y, Y2, A, B, C, FAULT, FAULT_TIME, LONGEST, ONLY_STEP, COUNT };
-enum { NONE, DISCARD, ERROR, FATAL, NOT_A_NUMBER, WARN, END, FORGETFUL, NO_RAMPS, STALE };
+enum { NONE, DISCARD, ERROR, FATAL, NOT_A_NUMBER, WARN, END, FORGETFUL, NO_RAMPS, STALE, COUNTS, PRINTS };
 typedef enum { FRESH, INITIALIZING, EVENT, CONTINUOUS, STEPPING } Mode;
 
 typedef struct {
@@ -20,7 +21,7 @@ typedef struct {
 typedef struct {
     State s;
     char model[32], name[64], text[64];
-    int is_slave;
+    int is_slave, was_set, has_ended; /* `was_set`: since the last step */
     fmi2CallbackFunctions host;
 } Model;
 
@@ -54,6 +55,7 @@ static void evaluate(Model *m)
     if (IS("switch")) v[Y] = v[A] * v[Y2];
     if (IS("logic")) v[Y] = v[U2] ? v[U3] * v[A] + strlen(m->text) : -1, v[Y2] = v[U] > v[B];
     if (IS("single")) v[Y] = instances;
+    if (suffers(m, PRINTS) && v[U] < 0) printf("assertion: u is negative\n");
     if (suffers(m, NOT_A_NUMBER)) v[Y] = NAN;
 }
 
@@ -107,7 +109,7 @@ fmi2Status fmi2ExitInitializationMode(fmi2Component c)
 
 static fmi2Status get(Model *m)
 {
-    REQUIRE(m->s.mode != FRESH);
+    REQUIRE(m->s.mode != FRESH && !m->was_set);
     if (!m->is_slave && suffers(m, ERROR)) return say(m, fmi2Error, "the pump is broken");
     initialize(m);
     if (!suffers(m, STALE)) evaluate(m);
@@ -120,6 +122,7 @@ static fmi2Status get(Model *m)
     fmi2Status fmi2Set##Type(fmi2Component c, const fmi2ValueReference r[], size_t n, const type x[]) \
     {                                                                                              \
         M; REQUIRE(!is_discrete || m->s.mode != CONTINUOUS);                                       \
+        m->was_set = m->s.mode == STEPPING;                                                        \
         while (n--) { REQUIRE(m->s.mode == FRESH || (U <= r[n] && r[n] <= U3)); v[r[n]] = x[n]; }  \
         return fmi2OK;                                                                             \
     }
@@ -136,7 +139,7 @@ fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *state)
 fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state)
 {
     M; double x = v[X];
-    m->s = *(State *)state;
+    m->s = *(State *)state, m->was_set = m->has_ended = 0;
     if (v[FAULT] == FORGETFUL) v[X] = x;
     return fmi2OK;
 }
@@ -184,6 +187,10 @@ fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real step, fmi2Boolean
 {
     M; REQUIRE(m->s.mode == STEPPING && step > 0 && time + step <= m->s.stop);
     REQUIRE(fabs(time - m->s.time) <= 1e-9 * (1 + fabs(time)));
+    REQUIRE(!m->has_ended);
+    m->was_set = 0;
+    if (v[FAULT] == COUNTS) v[B]++;
+    if (v[FAULT] == END && time + step >= v[FAULT_TIME]) m->has_ended = 1, step = v[FAULT_TIME] - time;
     REQUIRE(!v[ONLY_STEP] || step == v[ONLY_STEP]);
     if (suffers(m, DISCARD) || (v[LONGEST] && step > v[LONGEST])) return say(m, fmi2Discard, "too hard");
     if (suffers(m, ERROR)) return say(m, fmi2Error, "the pump is broken");
@@ -196,7 +203,14 @@ fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real step, fmi2Boolean
     }
     m->s.time = time + step;
     event(m), evaluate(m);
+    if (m->has_ended) return fmi2Discard;
     return suffers(m, WARN) ? say(m, fmi2Warning, "it is getting hot") : fmi2OK;
 }
+
+fmi2Status fmi2GetBooleanStatus(fmi2Component c, fmi2StatusKind kind, fmi2Boolean *value)
+{ M; REQUIRE(kind == fmi2Terminated); *value = m->has_ended; return fmi2OK; }
+
+fmi2Status fmi2GetRealStatus(fmi2Component c, fmi2StatusKind kind, fmi2Real *value)
+{ M; REQUIRE(kind == fmi2LastSuccessfulTime); *value = m->s.time; return fmi2OK; }
 
 fmi2Status fmi2Terminate(fmi2Component c) { return fmi2OK; }

@@ -1,5 +1,6 @@
 """Each way of coupling, against closed forms and against the same model built of components."""
 
+import fmpy
 import numpy as np
 import pytest
 from importing.kit import DAY, FIXED, HELD, HOUR, ME, PLAIN, RAMPED, gap, methods, system
@@ -275,8 +276,43 @@ def test_a_loop_with_limits(written):
     assert gap(results["b.y"], np.clip(-30 * np.cos(results["time"]) / 31, -0.5, 0.5)) < 1e-8
 
 
+@pytest.mark.parametrize("interface", [HELD, PLAIN])
+def test_a_loop_is_solved_through_outputs_that_change_only_in_a_step(written, interface):
+    file = written("gain", interface, fault="stale", bias=1)
+    model = system("a.y b.u", "b.y a.u", a=Fmu(file, k=9), b=Fmu(file), step=1)
+    assert gap(rensei.run(model, days=3 / DAY)["b.y"], -0.25) < 1e-8
+
+
+def test_an_fmu_that_counts_its_steps_is_given_no_short_ones(written):
+    results = alone(written("gain", PLAIN, fault="counts"), 4, inputs={"u": 10}, step=1)
+    assert results["gain.y"].tolist() == [10, 11, 12, 13, 14]
+
+
+@pytest.mark.parametrize("interface", [HELD, PLAIN])
+def test_a_co_simulation_that_ends_itself_has_ended_normally(written, interface):
+    file = written("lag", interface, fault="end", fault_time=2.5, u=1)
+    results = alone(file, 4, step=1)
+    assert gap(results["lag.y"], 1 - np.exp(-np.minimum(results["time"], 2.5))) < 1e-5
+    assert "ended its simulation at time 2.5 s" in results.notices[-1]
+
+    model = system("lag.y gain.u", lag=Fmu(file), gain=Fmu(written("gain", interface)), step=0.5)
+    assert rensei.run(model, days=2.5 / DAY)["gain.y"][-1] == pytest.approx(1 - np.exp(-2.5), 1e-5)
+    with pytest.raises(rensei.SimulationError, match=r"2\.5 s: it ended .* others depend on"):
+        rensei.run(model, days=4 / DAY)
+
+
+def test_what_an_fmu_prints_is_dropped_only_while_it_is_probed(written, capfd):
+    def printed(u):
+        alone(written("square", fault="prints", u=u), 1, step=1)
+        fmpy.libc.fflush(None)
+        return capfd.readouterr().out
+
+    assert printed(0.01) == ""
+    assert "u is negative" in printed(-1)
+
+
 def test_a_loop_through_outputs_that_lag_is_named_if_it_runs_away(written):
-    file = written("gain", PLAIN, fault="stale", bias=1)
+    file = written("gain", FIXED, fault="stale", bias=1)
 
     def run(k):
         model = system("a.y b.u", "b.y a.u", a=Fmu(file, k=k), b=Fmu(file), step=1)

@@ -3,5 +3,4 @@
 
 REFUSE(GetTypesPlatform) REFUSE(GetVersion) REFUSE(SetDebugLogging) REFUSE(Reset) REFUSE(GetString)
 REFUSE(GetDirectionalDerivative) REFUSE(GetRealOutputDerivatives) REFUSE(CancelStep)
-REFUSE(GetStatus) REFUSE(GetRealStatus) REFUSE(GetIntegerStatus) REFUSE(GetBooleanStatus)
-REFUSE(GetStringStatus)
+REFUSE(GetStatus) REFUSE(GetIntegerStatus) REFUSE(GetStringStatus)

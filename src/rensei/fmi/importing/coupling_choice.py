@@ -12,7 +12,7 @@ from rensei.errors import ModelError
 from rensei.fmi.importing.calls.binary import missing_binary
 from rensei.fmi.importing.slaves import linear
 from rensei.fmi.importing.slaves.base import Setup
-from rensei.fmi.importing.slaves.capabilities import examine
+from rensei.fmi.importing.slaves.capabilities import InternalStepSlave, examine
 from rensei.fmi.importing.slaves.cosimulation import CoSimulationSlave
 from rensei.fmi.importing.slaves.integrated import IntegratedSlave
 from rensei.fmi.importing.slaves.linear_nodes import state_nodes, write_equations
@@ -94,7 +94,8 @@ def _cosimulation_factory(
         )
     method: Method = "ordered" if coupling == "ordered" or found.why_no_rollback else "iterated"
     reason = _ASKED if method == coupling else found.why_no_rollback or "it can take a step back"
-    return partial(CoSimulationSlave, setup, found, method, reason)
+    kind = InternalStepSlave if found.period == 0 else CoSimulationSlave
+    return partial(kind, setup, found, method, reason)
 
 
 def _couple_linear(

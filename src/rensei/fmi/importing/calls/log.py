@@ -1,9 +1,12 @@
 """Collect what imported FMUs log."""
 
 import ctypes
+import os
 import sys
 import threading
 from collections import deque
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -27,6 +30,32 @@ class _Log(threading.local):
 
 
 LOG = _Log()
+_SILENCING = threading.RLock()
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Drop what FMUs log or print meanwhile, as when they are tried at made-up values.
+
+    OpenModelica's FMUs print failed assertions themselves, so the process's own standard output is
+    diverted. Standard error is left, since an FMU that crashes may give its reason there.
+    """
+    from fmpy import libc
+
+    def flush() -> None:
+        libc.fflush(None)
+
+    with _SILENCING, ExitStack() as undo:
+        with suppress(OSError, ValueError, AttributeError):  # there may be no standard output
+            sys.stdout.flush()
+            flush()
+            undo.callback(os.close, kept := os.dup(1))
+            undo.callback(os.dup2, kept, 1)
+            undo.callback(flush)
+            with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+                os.dup2(nowhere.fileno(), 1)
+        undo.callback(LOG.take)
+        yield
 
 
 def callbacks() -> Any:

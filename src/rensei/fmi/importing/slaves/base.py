@@ -118,8 +118,8 @@ class FmuSlave(Slave):
 
     def _end(self) -> Array:
         """The last outputs of an FMU that has ended its simulation, which is no fault by itself."""
-        instance = self._instance
-        if self._driving.any():
+        instance, stop = self._instance, self._initial.stop if self._initial else None
+        if self._driving.any() and not (stop and instance.time >= stop - 1e-9 * abs(stop)):
             raise instance.error("it ended the simulation, which others depend on.")
         self._own_notices = (
             f"{instance.label} ended its simulation at time {instance.time:.10g} s. From there "

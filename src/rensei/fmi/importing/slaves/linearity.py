@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rensei.errors import RenseiError, SimulationError
+from rensei.fmi.importing.calls.log import silenced
 from rensei.fmi.importing.calls.variable_group import VariableGroup
 from rensei.fmi.importing.slaves.base import Setup
 from rensei.fmi.importing.slaves.matrix_reader import ROUNDING, MatrixReader
@@ -51,7 +52,7 @@ def linearity(setup: Setup, parameters: Array, inputs: Array) -> Linearity | str
     if len(setup.package.states) > _MAX_STATES:
         return f"it has more than {_MAX_STATES} states"
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), silenced():
             return _LinearityTest(setup, parameters, inputs).run()
     except RenseiError:
         return "it fails when its linearity is tried"
