@@ -1,6 +1,7 @@
 """Our own SSPs, run again by us and by libcosim."""
 
 import io
+import re
 from pathlib import Path
 
 import fmpy
@@ -72,12 +73,55 @@ def test_it_is_valid_and_has_one_fmu_for_each_component(house, tmp_path):
         etree.fromstring(files["SystemStructure.ssd"]),
     )
     etree.XMLSchema(file=schemas / "SystemStructureDescription.xsd").assertValid(root)
-    values = etree.XMLSchema(file=schemas / "SystemStructureParameterValues.xsd")
-    assert [values.validate(item) for item in root.iter("{*}ParameterSet")] == [True] * 10
+    (values,) = root.iter("{*}ParameterSet")
+    mapping = root.find(".//{*}ParameterMapping/{*}ParameterMapping")
+    etree.XMLSchema(file=schemas / "SystemStructureParameterValues.xsd").assertValid(values)
+    etree.XMLSchema(file=schemas / "SystemStructureParameterMapping.xsd").assertValid(mapping)
+    for scope in root, values:
+        defined = {unit.get("name") for unit in scope.iterfind("{*}Units/*")}
+        assert {item.get("unit") for item in scope.iter("{*}Real")} <= defined
     for name in COMPONENTS:
         assert validate_fmu(io.BytesIO(files[f"resources/{name}.fmu"])) == []
     rensei.export(rensei.load("linear-house"), tmp_path / "again.ssp")
     assert (tmp_path / "again.ssp").read_bytes() == house.read_bytes()
+
+
+def test_it_has_the_form_that_omsimulator_needs(tmp_path):
+    """benchmarks/omsimulator.py runs it there."""
+    with pytest.warns(RenseiWarning, match="OMSimulator refuses the component name 'cold-air'"):
+        model = system(wall=components.Wall(), **{"cold-air": components.Ambient()})
+        model.connect("wall.inside", "cold-air.air")
+        model.connect("wall.outside", "cold-air.air")
+        rensei.export(model, tmp_path / "x.ssp", name="2 small-walls")
+    root = etree.fromstring(unzipped(tmp_path / "x.ssp")["SystemStructure.ssd"])
+    top = root.find("{*}System")
+    assert all(re.fullmatch(r"[A-Za-z]\w*", item.get("name")) for item in (root, top))
+    assert root.find("{*}Annotations") is None
+    master, own = top.find("{*}Annotations")
+    assert master.get("type") == "org.openmodelica"
+    assert master.find("*/*/{*}FixedStepMaster").get("stepSize") == "60.0"
+    assert own[0].get("format") == "1"
+    assert top.find(".//{*}Component/{*}ParameterBindings") is None
+    assert top.find(".//{*}MappingEntry[@target='wall.wall.area']").get("source") == "wall.area"
+
+
+def test_a_value_edited_in_the_description_reaches_every_fmu(house, tmp_path):
+    files, changes = unzipped(house), {"wall.area": 35.0, "step": 1800.0}
+    root = etree.fromstring(files["SystemStructure.ssd"])
+    for name, value in changes.items():
+        (parameter,) = root.iterfind(f".//{{*}}Parameter[@name='{name}']")
+        parameter[0].set("value", str(value))
+    files["SystemStructure.ssd"] = etree.tostring(root)
+    edited = rensei.load(zipped(tmp_path / "edited.ssp", files))
+    results, own = (rensei.run(it, days=1) for it in (edited, rensei.load("linear-house", changes)))
+    assert edited.step == 1800
+    assert largest(results, own, "degC") < 1e-9
+    assert [text for text in results.notices if "coupling" not in text] == []
+
+
+def test_a_notice_comes_from_its_own_components_fmu_alone(house):
+    results = rensei.run(rensei.load(house, {"wall.roughness": 2}), days=1 / 24)
+    assert len([text for text in results.notices if "roughness has no effect" in text]) == 1
 
 
 @pytest.mark.parametrize(("step", "limit"), [(10, 0.02), (3600, 4)])

@@ -37,8 +37,12 @@ class Annotation:
 
 
 def read_annotation(root: Element, source: str) -> Annotation:
-    """The annotation of a description, or an empty one if it has none."""
-    model = root.find(f"{{*}}Annotations/*/{{{_NAMESPACE}}}Model")
+    """The annotation of a description, or an empty one if it has none.
+
+    It belongs to the system. Earlier versions put it on the root, which OMSimulator refuses.
+    """
+    place = f"{{*}}Annotations/*/{{{_NAMESPACE}}}Model"
+    model = next(iter(root.findall(f"{{*}}System/{place}") + root.findall(place)), None)
     if model is None:
         return Annotation({}, False, [], {})
     if not (stated := model.get("format", "")).isdecimal():

@@ -1,6 +1,7 @@
 """A system that consists of FMUs alone, and gives their variables names of its own."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
@@ -50,6 +51,9 @@ class SystemSpec:
     )  # each input's source
     outputs: dict[str, tuple[Endpoint, Quantity | None]] = field(default_factory=dict)
     inherited: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # settings, by FMU
+    # The outputs that follow from one of `variables` alone, or from "" if they are constant.
+    passed: dict[str, tuple[str, Transform, Quantity]] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
 
 
 def _has_name(fmu: Fmu, name: str) -> bool:
@@ -97,7 +101,7 @@ class FmuSystem(System):
             component, _, rest = name.partition(".")
             try:
                 if name in variables:
-                    component = variables[name].targets[0].component
+                    component = next((end.component for end in variables[name].targets), "")
                     value = self._checked(name, values[key])
                     variables[name] = replace(variables[name], value=value)
                     continue
@@ -144,13 +148,19 @@ class FmuSystem(System):
             else:
                 total = totals[component].get(name)
                 fmu._show(net, name, label, value, None if total in fmu.outputs else total)
+        for label, (name, transform, quantity) in spec.passed.items():
+            value = transform(spec.variables[name].value if name else 0.0)
+            net.output(label, value, unit=quantity.unit, description=quantity.description)
+        for text in spec.notices:
+            net.notice(text)
         super().build(net)
 
     def _checked(self, name: str, value: Any) -> Any:
         """Validate a value against every FMU variable that it sets."""
-        checked = value
+        checked, is_number = value, isinstance(value, int | float)
+        if not (self._spec.variables[name].targets or (is_number and math.isfinite(value))):
+            raise ParameterError("", f".{name} is {value!r}, but must be a number.")
         for component, variable, transform in self._spec.variables[name].targets:
-            is_number = isinstance(value, int | float)
             fmu = self._spec.fmus[component]
             found = fmu._checked(variable, transform(value) if is_number else value)
             checked = float(value) if transform.steps and is_number else found

@@ -10,13 +10,15 @@ from xml.etree.ElementTree import Element
 
 from rensei.fmi.importing.component import Fmu
 from rensei.fmi.importing.package import Package
-from rensei.fmi.importing.units import Scale, Unit, model_unit, scale_of, unit_problem
+from rensei.fmi.importing.units import Scale, Unit, model_unit, unit_problem
 from rensei.fmi.importing.unpacking import refusal
+from rensei.fmi.importing.variables import Variable
 from rensei.fmi.ssp.annotation import read_annotation
+from rensei.fmi.ssp.bindings import Bindings
 from rensei.fmi.ssp.fmu_system import Endpoint, FmuSystem, SystemSpec, SystemVariable, plain_fmu
 from rensei.fmi.ssp.reading import read_structure
 from rensei.fmi.ssp.routing import Route, Router
-from rensei.fmi.ssp.structure import Address, Binding, Structure, joined
+from rensei.fmi.ssp.structure import Address, Structure, joined, listed
 from rensei.fmi.ssp.transform import Transform, after
 from rensei.network.external.blocks import Experiment
 from rensei.network.model.parameters import Declaration, ParameterError
@@ -38,19 +40,27 @@ class _Loader:
     def __init__(self, structure: Structure) -> None:
         self._structure = structure
         self._annotation = read_annotation(structure.root, structure.source)
-        self._bindings = {binding.name: binding for binding in structure.bindings}
+        self._bindings = Bindings(structure)
         self._fmus = {path: self._fmu(path) for path in structure.components}
         self._router = Router(structure, self._fmus)
-        self._names = {path: path.replace(".", "_") for path in self._fmus}
-        if len(set(self._names.values())) < len(self._names):
-            raise refusal(structure.source, "two of its components differ only by . and _.")
+        self._names: dict[str, str] = {}  # of the FMUs in the model, where a name has no dot
+        for path in self._fmus:
+            self._bind(path)
+            name = path.replace(".", "_")
+            while name != path and (name in self._fmus or name in self._names.values()):
+                name += "_"
+            self._names[path] = name
+        # For each connector that is a variable of the model: its unit, and the scale from that.
+        self._origins: dict[Address, tuple[Unit, Scale]] = {}
         self._own_fmus = [
             path
             for path in self._annotation.components
             if path in self._fmus and self._fmus[path].file.is_own
         ]
         inherited = {self._names[path]: ("step", "tolerance") for path in self._own_fmus}
-        self._spec = SystemSpec({}, self._experiment(), inherited=inherited)
+        self._spec = SystemSpec(
+            {}, self._experiment(), inherited=inherited, notices=structure.notices
+        )
 
     def system(self) -> FmuSystem:
         spec, connectors = self._spec, self._structure.connectors
@@ -67,8 +77,12 @@ class _Loader:
             if path in self._own_fmus and name in self._fmus[path]._shown():
                 spec.outputs[name] = Endpoint(self._names[path], name), None
         for (path, name), connector in connectors.items():
-            if not path and (path, name) in self._router.feeds:
+            is_output = connector.kind in ("output", "calculatedParameter")
+            if not path and (is_output or (path, name) in self._router.feeds):
                 self._system_output(name, connector.description)
+        for (path, name), connector in connectors.items():
+            if not path and connector.kind in ("input", "parameter"):
+                self._check_used(name)
         for path, fmu in self._fmus.items():
             for name in [] if path in self._own_fmus else fmu._shown():
                 source = Endpoint(self._names[path], name)
@@ -76,41 +90,52 @@ class _Loader:
         spec.fmus.update({self._names[path]: fmu for path, fmu in self._fmus.items()})
         root = self._structure.root
         description = root.get("description") or root.get("name", "")
-        return FmuSystem.of(spec, description=description, **self._annotation.settings)
+        self._bindings.report()
+        return FmuSystem.of(spec, description=description, **self._settings())
+
+    def _settings(self) -> dict[str, Any]:
+        """The exported model's settings, unless a binding has changed them in its FMUs."""
+        settings = dict(self._annotation.settings)
+        for path in self._own_fmus:
+            fmu = self._fmus[path]
+            for name in self._spec.inherited[self._names[path]]:
+                if (value := fmu.parameters.get(name)) not in (None, fmu._variables[name].start):
+                    settings[name] = value
+        return settings
 
     def _fmu(self, path: str) -> Fmu:
-        """One component with its bound values. A variable without a unit takes its connector's."""
+        """One component. A variable without a unit takes its connector's."""
         package, implementation = self._structure.components[path]
-        units = {
-            name: _unit_or_label(connector.unit.name, package.units)
-            for (owner, name), connector in self._structure.connectors.items()
-            if owner == path and connector.unit.name and name in package.variables
-            if package.variables[name].is_number and not package.variables[name].stated.name
-        }
-        fmu = plain_fmu(package, units=units, coupling=_COUPLINGS.get(implementation, "automatic"))
+        units, misfits = {}, []
+        for (owner, name), connector in self._structure.connectors.items():
+            if owner != path:
+                continue
+            variable = package.variables.get(name)
+            if not variable or variable.causality not in (connector.kind, "local"):
+                misfits.append(name)
+            if variable and variable.is_number and connector.unit.name and not variable.stated.name:
+                units[name] = _unit_or_label(connector.unit.name, package.units)
+        if misfits:
+            self._structure.notice(
+                f"{path} has connectors whose name or kind its FMU does not have: "
+                f"{listed(misfits)}. The FMU's own variables count."
+            )
+        return plain_fmu(package, units=units, coupling=_COUPLINGS.get(implementation, "automatic"))
+
+    def _bind(self, path: str) -> None:
+        """Give an FMU its bound values."""
         values = {}
-        for name, variable in fmu._variables.items():
-            if binding := self._bindings.get(joined(path, name)):
-                value = self._value_of(
-                    binding, variable.stated, is_difference=variable.is_difference
+        for name, variable in self._fmus[path]._variables.items():
+            if _can_be_bound(variable) and self._bindings.rank((path, name)) is not None:
+                unit, items = self._router.variable_unit((path, name)), variable.items
+                value = self._bindings.value(
+                    (path, name), unit, items, is_difference=variable.is_difference
                 )
                 values[name] = variable.scale.of(value) if isinstance(value, float) else value
         try:
-            return fmu.with_values({"parameters": values})
+            self._fmus[path] = self._fmus[path].with_values({"parameters": values})
         except ParameterError as error:
             raise error.at(path) from None
-
-    def _value_of(self, binding: Binding, unit: Unit, *, is_difference: bool = False) -> Any:
-        """A binding's value, converted to `unit` and transformed."""
-        value, step = binding.value, binding.transformation
-        if not isinstance(step, Scale):
-            return step.get(value, value)
-        if isinstance(value, bool | str):
-            return value
-        if (scale := scale_of(binding.unit, unit, is_difference=is_difference)) is None:
-            problem = f"{binding.name} is given in {binding.unit.name}, but takes {unit.name}."
-            raise refusal(self._structure.source, problem)
-        return step.of(scale.of(value))
 
     def _add_unconnected(self, address: Address, value: Any, declaration: Declaration) -> None:
         """Make a system variable of a parameter or an input that nothing is connected to."""
@@ -132,53 +157,130 @@ class _Loader:
                     f"{joined(*route.origin)} cannot feed {joined(*target)}: only a number can be "
                     "passed between FMUs, and only to an input. Bind a value to it.",
                 )
-            self._spec.connections[component, target[1]] = self._source(route.origin, transform)
+            self._spec.connections[component, target[1]] = self._source(route, transform)
             return
-        name, variables = joined(*route.origin), self._spec.variables
-        unit, scale = model_unit(route.origin_unit, is_difference=variable.is_difference)
-        end = Endpoint(component, target[1], after(scale.inverse(), transform))
-        if name in variables:
-            variables[name] = replace(variables[name], targets=(*variables[name].targets, end))
-            return
-        connector = self._structure.connectors.get(route.origin)
-        quantity = Quantity(unit, connector.description if connector else "")
-        is_signal = declaration.signal and not (connector and connector.kind == "parameter")
-        declared = Declaration(replace(quantity, stepwise=variable.is_stepwise), is_signal)
-        value = self._start_value(route, scale, end.transform, default)
-        variables[name] = SystemVariable(variable.items.get(value, value), declared, (end,))
+        name, transform = self._system_variable(route, transform, variable, default)
+        exposed, end = self._spec.variables[name], Endpoint(component, target[1], transform)
+        declared = replace(
+            exposed.declaration, signal=exposed.declaration.signal and declaration.signal
+        )
+        self._spec.variables[name] = SystemVariable(
+            exposed.value, declared, (*exposed.targets, end)
+        )
 
-    def _start_value(self, route: Route, scale: Scale, transform: Transform, default: Any) -> Any:
-        """The value bound to a system's connector, or else the one that keeps the FMU's default."""
-        if binding := self._bindings.get(joined(*route.origin)):
-            value = self._value_of(binding, route.origin_unit)
-            return value if isinstance(value, str) else scale.of(value)
-        if (
-            len(transform.steps) == 1
-            and isinstance(step := transform.steps[0], Scale)
-            and step.factor
+    def _system_variable(
+        self, route: Route, transform: Transform, target: Variable | None, default: Any
+    ) -> tuple[str, Transform]:
+        """Make a variable of the connector at which a route begins, unless that is done.
+
+        Returns its name, and `transform` preceded by the step from the model's unit.
+        """
+        name, variables = joined(*route.origin), self._spec.variables
+        is_difference = bool(target and target.is_difference)
+        unit, scale = model_unit(route.origin_unit, is_difference=is_difference)
+        first_unit, scale = self._origins.setdefault(route.origin, (route.origin_unit, scale))
+        if first_unit != route.origin_unit:
+            self._structure.notice(
+                f"{name} has no unit, and feeds both {first_unit.name or 'a plain number'} and "
+                f"{route.origin_unit.name or 'a plain number'}. Each takes its value unconverted. "
+                "Give it a unit."
+            )
+        transform = after(scale.inverse(), transform)
+        if (value := self._bound_value(route, target)) is not None:
+            value = value if isinstance(value, str) else scale.of(value)
+        elif target:
+            value = transform.source_of(default)
+        if name not in variables:
+            connector = self._structure.connectors.get(route.origin)
+            quantity = Quantity(unit, connector.description if connector else "")
+            is_signal = not (connector and connector.kind == "parameter")
+            is_stepwise = bool(target and target.is_stepwise)
+            declared = Declaration(replace(quantity, stepwise=is_stepwise), is_signal)
+            variables[name] = SystemVariable(0.0 if value is None else value, declared, ())
+        elif self._bindings.rank(route.origin) is None and value not in (
+            None,
+            variables[name].value,
         ):
-            return step.inverse().of(default)
-        return default
+            self._structure.notice(
+                f"{name} has no value, and what it feeds have different ones. It takes "
+                f"{variables[name].value}, and not {value}. Bind a value to it."
+            )
+        return name, transform
+
+    def _bound_value(self, route: Route, target: Variable | None) -> Any:
+        """The value at a route's origin that the first binding along it asks for, or None.
+
+        A connection overrides the bindings further on. That is worth a notice if they come from
+        higher in the hierarchy.
+        """
+        ranks = {
+            stop.address: (rank, stop)
+            for stop in route.stops
+            if (rank := self._bindings.rank(stop.address)) is not None
+        }
+        if not ranks or self._router.variable(address := next(iter(ranks))):
+            return None
+        first_rank, stop = ranks.pop(address)
+        for other, (rank, _) in ranks.items():
+            self._bindings.pass_over(other)
+            if rank > first_rank:
+                self._structure.notice(
+                    f"the value bound to {joined(*other)} has no effect, since {joined(*address)} "
+                    "feeds it. Bind that instead."
+                )
+        items = self._router.items(address) or (target.items if target else {})
+        is_difference = bool(target and target.is_difference)
+        value = self._bindings.value(address, stop.unit, items, is_difference=is_difference)
+        if isinstance(value, str) and not (target and not target.is_number):
+            problem = f"{joined(*address)} is bound to {value!r}, but must be a number or an item."
+            raise refusal(self._structure.source, problem)
+        return value if isinstance(value, str) else stop.transform.source_of(value)
 
     def _connect_text(self, target: Address) -> None:
-        source = self._router.route(target).origin
-        if self._router.variable(source):
-            problem = f"{joined(*source)} feeds {joined(*target)}, but texts cannot be exchanged."
-            raise refusal(self._structure.source, problem)
-        if binding := self._bindings.get(joined(*source)):
-            values = {f"parameters.{target[1]}": binding.value}
+        route = self._router.route(target)
+        if self._router.variable(route.origin):
+            ends = f"{joined(*route.origin)} feeds {joined(*target)}"
+            raise refusal(self._structure.source, f"{ends}, but texts cannot be exchanged.")
+        if (value := self._bound_value(route, self._router.variable(target))) is not None:
+            values = {f"parameters.{target[1]}": value}
             self._fmus[target[0]] = self._fmus[target[0]].with_values(values)
 
     def _system_output(self, name: str, description: str) -> None:
+        """Show one of the outermost system's outputs or calculated parameters."""
         route = self._router.route(("", name))
-        if (origin := self._router.variable(route.origin)) and origin.is_number:
-            unit, scale = model_unit(route.unit, is_difference=origin.is_difference)
-            end = self._source(route.origin, route.transform.then(scale))
-            self._spec.outputs[name] = end, Quantity(unit, description)
+        origin = self._router.variable(route.origin)
+        unit, scale = model_unit(route.unit, is_difference=bool(origin and origin.is_difference))
+        transform, quantity = route.transform.then(scale), Quantity(unit, description)
+        connector = self._structure.connectors.get(route.origin)
+        is_given = connector and not route.origin[0] and connector.kind in ("input", "parameter")
+        bound = [self._bindings.given(stop.address) for stop in route.stops]
+        if origin and origin.is_number:
+            self._spec.outputs[name] = self._source(route, transform), quantity
+        elif origin or (
+            any(isinstance(item, str) for item in bound) and not self._router.items(route.origin)
+        ):
+            self._structure.notice(f"the output {name} is left out, since it is not a number.")
+        elif route.origin == ("", name) and bound[0] is not None:
+            value = transform(self._bound_value(route, None))
+            self._spec.passed[name] = "", Transform((Scale(0.0, value),)), quantity
+        elif is_given or any(item is not None for item in bound):
+            variable, transform = self._system_variable(route, transform, None, None)
+            self._spec.passed[name] = variable, transform, quantity
+        else:
+            self._structure.notice(f"the output {name} is left out, since nothing feeds it.")
 
-    def _source(self, origin: Address, transform: Transform) -> Endpoint:
+    def _check_used(self, name: str) -> None:
+        """Give a notice if a value is bound to a connector of the system that leads nowhere."""
+        is_read = any(feed.source == ("", name) for feed in self._router.feeds.values())
+        if not is_read and self._bindings.rank(("", name)) is not None:
+            self._bindings.pass_over(("", name))
+            self._structure.notice(f"{name} has no effect, since it is connected to nothing.")
+
+    def _source(self, route: Route, transform: Transform) -> Endpoint:
         """The endpoint for an FMU's output. `transform` applies to the value in the FMU's unit."""
-        (path, name), fmu = origin, self._fmus[origin[0]]
+        (path, name), fmu = route.origin, self._fmus[route.origin[0]]
+        for stop in route.stops[1:]:  # a value that is bound there is only a start value
+            self._bindings.pass_over(stop.address)
         if name not in fmu._shown():
             self._fmus[path] = fmu.with_values({"outputs": [*fmu.outputs, name]})
         transform = after(fmu._variables[name].scale.inverse(), transform)
@@ -190,11 +292,18 @@ class _Loader:
         stated = Element("") if found is None else found
         own = [fmu.file.experiment for fmu in self._fmus.values()]
         algorithm = stated.find(".//{*}FixedStepAlgorithm")
-        stops = [item.stop for item in own if item.stop]
+        start, stop = self._time(stated, "startTime") or 0.0, self._time(stated, "stopTime")
+        if stop is not None and stop <= start:
+            self._structure.notice(
+                f"its default experiment stops at {stop:g} s, which is not after its start at "
+                f"{start:g} s. That stop time is ignored."
+            )
+            stop = None
+        stops = [item.stop for item in own if item.stop and item.stop > start]
         steps = [item.step for item in own if item.step]
         return Experiment(
-            self._time(stated, "startTime") or 0.0,
-            self._time(stated, "stopTime") or max(stops, default=None),
+            start,
+            max(stops, default=None) if stop is None else stop,
             self._time(algorithm, "baseStepSize") or min(steps, default=None),
             self._annotation.warms_up,
         )
@@ -206,6 +315,15 @@ class _Loader:
             return time if math.isfinite(time := float(text)) else None
         except ValueError:
             raise refusal(self._structure.source, f"its {name} {text!r} is no number.") from None
+
+
+def _can_be_bound(variable: Variable) -> bool:
+    """Whether FMI lets a variable be set before initialization."""
+    is_given = variable.causality in ("parameter", "input") or variable.can_start
+    is_text = variable.type == "String"
+    return (
+        is_given and variable.causality != "structuralParameter" and (variable.is_number or is_text)
+    )
 
 
 def _unit_or_label(unit: str, defined: Mapping[str, Unit]) -> str:

@@ -5,11 +5,19 @@ from typing import Any, NamedTuple
 
 from rensei.errors import unknown
 from rensei.fmi.importing.component import Fmu
-from rensei.fmi.importing.units import Scale, Unit, scale_of
+from rensei.fmi.importing.units import Scale, Unit
 from rensei.fmi.importing.unpacking import refusal
 from rensei.fmi.importing.variables import Variable
 from rensei.fmi.ssp.structure import Address, Connection, Structure, Transformation, joined
 from rensei.fmi.ssp.transform import Transform
+
+
+class Stop(NamedTuple):
+    """A connector on a route, with the value's unit there and its transform from the origin."""
+
+    address: Address
+    unit: Unit
+    transform: Transform
 
 
 class Route(NamedTuple):
@@ -19,80 +27,129 @@ class Route(NamedTuple):
     origin_unit: Unit
     unit: Unit
     transform: Transform
+    stops: list[Stop]
+
+
+class Feed(NamedTuple):
+    """A connection in the direction of its value."""
+
+    source: Address
+    target: Address
+    connection: Connection
 
 
 class Router:
-    """Orients the connections. `feeds` gives each target its source and its connection."""
+    """Orients the connections. `feeds` has them by their targets.
+
+    A signal dictionary's entry stands there for all the connectors that refer to it.
+    """
 
     def __init__(self, structure: Structure, fmus: Mapping[str, Fmu]) -> None:
         self._structure, self._fmus = structure, fmus
-        self.feeds: dict[Address, tuple[Address, Connection]] = {}
+        self.feeds: dict[Address, Feed] = {}
         for connection in structure.connections:
-            ends = connection.first, connection.second  # in either order, by the standard
-            is_source = [self._is_source(end, connection.system) for end in ends]
-            if is_source[0] is not None and is_source[0] == is_source[1]:
-                kind = "give" if is_source[0] else "take"
-                raise self._refusal(f"{_text(ends[0])} and {_text(ends[1])} both {kind} a value.")
-            source, target = ends[::-1] if is_source[1] or is_source[0] is False else ends
-            source, target = (structure.shared.get(end, end) for end in (source, target))
-            if target in self.feeds:
-                sources = f"{_text(self.feeds[target][0])} and {_text(source)}"
+            feed = Feed(*self._oriented(connection), connection)
+            if (target := self._entry(feed.target)) in self.feeds:
+                sources = f"{_text(self.feeds[target].source)} and {_text(feed.source)}"
                 raise self._refusal(f"{_text(target)} is fed by both {sources}.")
-            self.feeds[target] = source, connection
+            self.feeds[target] = feed
 
     def variable(self, address: Address) -> Variable | None:
         fmu = self._fmus.get(address[0])
         return fmu._variables[address[1]] if fmu else None
 
+    def variable_unit(self, address: Address) -> Unit:
+        """The unit of an FMU's variable, or of its connector if the FMU states none."""
+        if not (variable := self.variable(address)):
+            return Unit()
+        if self._fmus[address[0]].file.variables[address[1]].stated.name:
+            return variable.stated
+        connector = self._structure.connectors.get(address)
+        return connector.unit if connector else Unit()
+
+    def items(self, address: Address) -> Mapping[str, int]:
+        """The items of an enumeration at this address, if they are known."""
+        variable, connector = self.variable(address), self._structure.connectors.get(address)
+        return variable.items if variable else connector.items if connector else {}
+
     def route(self, target: Address) -> Route:
-        stops, connections = [target], list[Connection]()
-        while stops[0] in self.feeds:
-            source, connection = self.feeds[stops[0]]
-            if source in stops:
-                raise self._refusal(f"{', '.join(map(_text, stops))} feed each other in a ring.")
-            stops.insert(0, source)
-            connections.insert(0, connection)
-        origin, last = self.variable(stops[0]), self.variable(target)
-        units = [self._unit(stop) for stop in stops]
-        first = origin.stated if origin else next((unit for unit in units if unit.name), Unit())
-        hops: list[tuple[Unit, bool, Transformation]] = [(units[0], True, Scale())]
-        hops += [
-            (unit, item.converts, item.transformation)
-            for unit, item in zip(units[1:], connections, strict=True)
-        ]
-        hops.append((last.stated if last else Unit(), True, Scale()))
+        hops = self._hops(target)
+        addresses = [address for address, _ in hops]
+        origin, last = self.variable(addresses[0]), self.variable(target)
         is_difference = any(item and item.is_difference for item in (origin, last))
-        unit, transform = first, Transform()
-        for following, converts, step in hops:
-            scale = scale_of(unit, following, is_difference=is_difference) if converts else Scale()
+        units = [self._unit(address) for address in addresses]
+        first = next((unit for unit in units if unit.name), Unit())
+        first = self.variable_unit(addresses[0]) if origin else first
+        unit, transform, stops = first, Transform(), []
+
+        def conversion(following: Unit) -> Scale:
+            name = _text(target)
+            scale = self._structure.conversion(name, unit, following, is_difference=is_difference)
             if scale is None:
-                raise self._refusal(
-                    f"{_text(stops[0])} gives {unit.name}, but {_text(target)} takes "
-                    f"{following.name}."
-                )
-            transform = transform.then(scale).then(self._numbered(step, origin, last))
+                gives = f"{_text(addresses[0])} gives {unit.name}"
+                raise self._refusal(f"{gives}, but {name} takes {following.name}.")
+            return scale
+
+        for index, ((address, connection), following) in enumerate(zip(hops, units, strict=True)):
+            if connection and not connection.converts:
+                unit = following
+            transform = transform.then(conversion(following))
+            if connection:
+                ends = addresses[index - 1 :: -1], addresses[index:]
+                transform = transform.then(self._numbered(connection.transformation, *ends))
             unit = following if following.name else unit
-        return Route(stops[0], first, unit, transform)
+            stops.append(Stop(address, unit, transform))
+        transform = transform.then(conversion(self.variable_unit(target)))
+        return Route(addresses[0], first, unit, transform, stops)
+
+    def _hops(self, target: Address) -> list[tuple[Address, Connection | None]]:
+        """The addresses from the origin to the target, each with any connection into it."""
+        hops: list[tuple[Address, Connection | None]] = []
+        address, seen = target, dict[Address, None]()
+        while True:
+            if (entry := self._entry(address)) in seen:
+                raise self._refusal(f"{', '.join(map(_text, seen))} feed each other in a ring.")
+            seen[entry] = None
+            if entry != address:
+                hops += [(address, None), (entry, None)]
+            if not (feed := self.feeds.get(entry)):
+                return (hops if entry != address else [*hops, (address, None)])[::-1]
+            hops.append((feed.target, feed.connection))
+            address = feed.source
+
+    def _entry(self, address: Address) -> Address:
+        return self._structure.shared.get(address, address)
 
     def _numbered(
-        self, step: Transformation, origin: Variable | None, target: Variable | None
+        self, step: Transformation, before: list[Address], after: list[Address]
     ) -> Transformation:
-        """A mapping with the names of enumeration items replaced by their numbers."""
+        """A mapping with item names replaced by the numbers of the nearest enumeration."""
         if isinstance(step, Scale):
             return step
 
-        def number(value: Any, variable: Variable | None) -> float:
-            if isinstance(value, str) and not (variable and value in variable.items):
+        def number(value: Any, addresses: list[Address]) -> float:
+            items = next(filter(None, map(self.items, addresses)), dict[str, int]())
+            if isinstance(value, str) and value not in items:
                 raise self._refusal(f"a mapping has the unknown item {value!r}.")
-            return float(variable.items[value] if variable and isinstance(value, str) else value)
+            return float(items.get(value, value))
 
-        return {number(key, origin): number(value, target) for key, value in step.items()}
+        return {number(key, before): number(value, after) for key, value in step.items()}
 
     def _unit(self, address: Address) -> Unit:
-        connector, variable = self._structure.connectors.get(address), self.variable(address)
-        if connector and connector.unit.name:
-            return connector.unit
-        return variable.stated if variable else Unit()
+        connector = self._structure.connectors.get(address)
+        return connector.unit if connector and connector.unit.name else self.variable_unit(address)
+
+    def _oriented(self, connection: Connection) -> tuple[Address, Address]:
+        """The source and the target. The standard lets a connection name them in either order."""
+        first, second = connection.first, connection.second
+        gives = [self._is_source(end, connection.system) for end in (first, second)]
+        if gives[0] is not None and gives[0] == gives[1]:
+            verb = "give" if gives[0] else "take"
+            raise self._refusal(f"{_text(first)} and {_text(second)} both {verb} a value.")
+        if gives == [None, None]:  # between two dictionaries
+            kinds = [self._structure.connectors[end].kind for end in (first, second)]
+            gives = [{"output": True, "input": False}.get(kind) for kind in kinds]
+        return (second, first) if gives[1] or gives[0] is False else (first, second)
 
     def _is_source(self, address: Address, system: str) -> bool | None:
         """Whether a value comes from this end of a connection; None if that cannot be told."""

@@ -33,6 +33,15 @@ class Transform:
                 value = where(given == source, target, value)
         return value
 
+    def source_of(self, value: Any) -> Any:
+        """A value that is transformed into this one, as far as there is any."""
+        for step in reversed(self.steps):
+            if isinstance(step, Scale):
+                value = step.inverse().of(value) if step.factor else value
+            elif step.get(value, value) != value:
+                value = next((source for source in step if step[source] == value), value)
+        return value
+
 
 def after(scale: Scale, transform: Transform) -> Transform:
     """The transform that applies `scale` first, and then `transform`."""
