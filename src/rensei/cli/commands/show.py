@@ -1,27 +1,36 @@
 """`rensei show`: print a model's structure."""
 
-from rensei.cli.models import load_model
+import re
+from typing import Any
+
+from rensei.cli.models import load_model, name_of
 from rensei.cli.options import Json, Model, Settings
 from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.network.model.ports import Port
+from rensei.network.model.system import System
 from rensei.simulation.external.engine import ExternalEngine, engine_for
 from rensei.simulation.master.report import loop_notices
 from rensei.simulation.run.building import build
 
 
 def show(model: Model, settings: Settings = None, as_json: Json = False) -> None:
-    """Print a model's subsystems, ports, parameters and intermediary variables."""
+    """Print a model's subsystems, ports, parameters and intermediary variables.
+
+    For an FMU, also propose the lines that give it ports in a model file.
+    """
     system = load_model(model, settings)
     built = build(system, "inputs", tunable=True)
     program = built.program
     for text in built.notices:
         notice(text)
     nodes, flat = program.equations.nodes, program.equations.assembly.flat
+    proposal = _proposal(model, system) if model.lower().endswith(".fmu") else None
     if as_json:
         about = {"model": model, "description": system.description}
-        print_json(about | _contents(program) | {"notices": built.notices})
+        proposed = {"proposal": proposal} if proposal else {}
+        print_json(about | _contents(program) | proposed | {"notices": built.notices})
         return
     say(f"{model}: {system.description}" if system.description else model)
     say(f"{len(nodes)} nodes, of which {len(program.equations.stores)} have a capacity.")
@@ -48,6 +57,19 @@ def show(model: Model, settings: Settings = None, as_json: Json = False) -> None
         ["Unit", ""],
         ((item.name, item.quantity.unit, item.quantity.description) for item in outputs),
     )
+    if proposal and proposal["toml"]:
+        say(f"\nThese lines would give it ports in a model file:\n\n{proposal['toml']}")
+
+
+def _proposal(path: str, system: System) -> dict[str, Any]:
+    """The proposed keys of the FMU's table in a model file, and that table as text."""
+    from rensei.fmi.importing.proposal import propose
+    from rensei.fmi.ssp.fmu_system import FmuSystem
+
+    assert isinstance(system, FmuSystem)
+    (fmu,) = system._spec.fmus.values()
+    proposal, name = propose(fmu), re.sub(r"\W+", "_", name_of(path), flags=re.ASCII).lower()
+    return proposal.keys() | {"toml": proposal.toml(name.strip("_") or "fmu", path)}
 
 
 def _contents(program: Program) -> dict[str, object]:
