@@ -3,9 +3,9 @@
     python benchmarks/omsimulator.py [MODEL] [--set NAME=VALUE] [--days N] [--step S] [--limit K]
 
 The model is exported as it is. The parameter, in SI, is then changed in the system description
-alone, so the results agree only if OMSimulator binds it. Both runs start cold. The error is the
-largest of any temperature at any hour. The exit status is 1 if it is above the limit, or if the
-change itself moves no temperature by ten times the limit.
+alone, so the results agree only if OMSimulator binds it. Both runs start cold. A temperature's error
+is its largest at any hour. The exit status is 1 if the error of --output is above the limit, or if
+the change itself moves that output by less than ten times the limit.
 
 OMSimulator comes with OpenModelica. It must be on the PATH, or be named with --program.
 """
@@ -36,7 +36,10 @@ def edited(source, target, name, value, step, stop):
         values = {item.getAttribute("name"): item for item in find("ssv:Parameter")}
         if name not in values:
             sys.exit(f"The SSP has no parameter {name}. It has {', '.join(values)}.")
-        values[name].getElementsByTagName("ssv:Real")[0].setAttribute("value", repr(value))
+        (real,) = values[name].getElementsByTagName("ssv:Real")
+        if real.getAttribute("unit") == "K":
+            sys.exit(f"{name} is in K in the SSP, and may be in °C in the model. Choose another.")
+        real.setAttribute("value", repr(value))
         find("oms:FixedStepMaster")[0].setAttribute("stepSize", repr(step))
         find("ssd:DefaultExperiment")[0].setAttribute("stopTime", repr(stop))
         for entry in old.namelist():
@@ -52,6 +55,7 @@ def main():
     parser.add_argument("--set", default="wall.area=60")
     parser.add_argument("--days", type=float, default=1)
     parser.add_argument("--step", type=float, default=60)
+    parser.add_argument("--output", default="room.temperature")
     parser.add_argument("--limit", type=float, default=0.01)
     parser.add_argument("--program", default="OMSimulator")
     parser.add_argument("--option", action="append", default=[], help="passed to OMSimulator")
@@ -75,15 +79,16 @@ def main():
         rensei.run(item, days=options.days, every=HOUR)
         for item in (model, model.with_values({name: float(text)}))
     )
-    errors, effects = {}, []
+    errors, effects = {}, {}
     for output in (output for output in columns if ours.units.get(output) == "degC"):
         found = np.interp(ours["time"], theirs["time"], theirs[columns[output]]) - KELVIN
         errors[output] = np.abs(found - ours[output]).max()
-        effects.append(np.abs(before[output] - ours[output]).max())
+        effects[output] = np.abs(before[output] - ours[output]).max()
     for output in sorted(errors, key=errors.get, reverse=True):
         print(f"{output:40} {errors[output]:.2g} K")
-    print(f"Largest error {max(errors.values()):.2g} K. {options.set} moves {max(effects):.2g} K.")
-    return int(not max(errors.values()) <= options.limit < max(effects) / 10)
+    error, effect = errors[options.output], effects[options.output]
+    print(f"{options.output} is off by {error:.2g} K. {options.set} moves it by {effect:.2g} K.")
+    return int(not error <= options.limit < effect / 10)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import json
 import tomllib
 
 import numpy as np
+import openmodelica
 import pytest
 from importing.kit import unzipped, zipped
 
@@ -119,3 +120,33 @@ def test_a_stream(written, command):
 def test_nothing_is_proposed_without_ports(written, command, model):
     proposal = json.loads(command("show", written(model), "--json").out)["proposal"]
     assert proposal == {"units": {}, "ports": {}, "streams": [], "toml": ""}
+
+
+ADAPTED = """
+model Adapted "A mass with a film on each side, and the standard library's two adaptors"
+  import Modelica.Thermal.HeatTransfer.Components.*;
+  HeatCapacitor mass(C=1e5, T(start=313.15, fixed=true));
+  ThermalConductor film1(G=5), film2(G=10);
+  GeneralHeatFlowToTemperatureAdaptor gives(use_pder=false);
+  GeneralTemperatureToHeatFlowAdaptor takes(use_pder=false);
+  Modelica.Blocks.Interfaces.RealInput Q_flow1(unit="W"), T2(unit="K", start=293.15);
+  Modelica.Blocks.Interfaces.RealOutput T1(unit="K"), Q_flow2(unit="W");
+equation
+  connect(Q_flow1, gives.f); connect(gives.p, T1); connect(gives.heatPort, film1.port_a);
+  connect(film1.port_b, mass.port); connect(mass.port, film2.port_a);
+  connect(film2.port_b, takes.heatPort); connect(T2, takes.p); connect(takes.f, Q_flow2);
+end Adapted;
+"""
+
+
+def test_openmodelicas_heat_port_adaptors(command, tmp_path):
+    """Both count their heat flows against the default of `positive`."""
+    (source := tmp_path / "Adapted.mo").write_text(ADAPTED)
+    (fmu,) = openmodelica.export_fmus(tmp_path, ["Adapted"], files=[source]).values()
+    rest = """[components]
+        heater = { type = "Heater", power = 100, command = 1 }
+        outdoors = { type = "Ambient", temperature = 0 }"""
+    joins = [["heater.port", "adapted.port_1"], ["adapted.port_2", "outdoors.air"]]
+    results = pasted(command, fmu, tmp_path, joins, rest)
+    mass = 10 + 30 * np.exp(-10 * 3600 / 1e5)
+    assert results["adapted.T1"][-1] == pytest.approx(mass + 100 / 5, abs=1e-4)

@@ -119,9 +119,12 @@ def test_a_value_edited_in_the_description_reaches_every_fmu(house, tmp_path):
     assert [text for text in results.notices if "coupling" not in text] == []
 
 
-def test_a_notice_comes_from_its_own_components_fmu_alone(house):
-    results = rensei.run(rensei.load(house, {"wall.roughness": 2}), days=1 / 24)
-    assert len([text for text in results.notices if "roughness has no effect" in text]) == 1
+def test_a_notice_is_in_its_own_components_fmu_alone(house):
+    files = unzipped(house)
+    fmus = {name: unzipped(io.BytesIO(files[f"resources/{name}.fmu"])) for name in COMPONENTS}
+    words = b"roughness has no effect"
+    holders = [name for name, fmu in fmus.items() if any(words in item for item in fmu.values())]
+    assert ("wall" in holders, "fan" in holders) == (True, False)
 
 
 @pytest.mark.parametrize(("step", "limit"), [(10, 0.02), (3600, 4)])
