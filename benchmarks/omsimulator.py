@@ -2,10 +2,10 @@
 
     python benchmarks/omsimulator.py [MODEL] [--set NAME=VALUE] [--days N] [--step S] [--limit K]
 
-The model is exported as it is. The parameter, in SI, is then changed in the system description
-alone, so the results agree only if OMSimulator binds it. Both runs start cold. A temperature's error
-is its largest at any hour. The exit status is 1 if the error of --output is above the limit, or if
-the change itself moves that output by less than ten times the limit.
+The model is exported as it is. The parameter is then changed in the system description
+alone, so the results agree only if OMSimulator binds it. Both runs start cold. A temperature's
+error is its largest at any hour. The exit status is 1 if the error of --output is above the limit,
+or if the change itself moves that output by less than ten times the limit.
 
 OMSimulator comes with OpenModelica. It must be on the PATH, or be named with --program.
 """
@@ -28,18 +28,27 @@ HOUR, DAY, KELVIN = 3600.0, 86400.0, 273.15
 DESCRIPTION = "SystemStructure.ssd"
 
 
+def parameter(document, name):
+    """The element that holds a parameter's value."""
+    found = {it.getAttribute("name"): it for it in document.getElementsByTagName("ssv:Parameter")}
+    if name not in found:
+        sys.exit(f"The SSP has no parameter {name}. It has {', '.join(found)}.")
+    return found[name].getElementsByTagName("ssv:Real")[0]
+
+
+def value_in_si(model, name, path):
+    """A parameter's value as an SSP of the model states it."""
+    rensei.export(model, path)
+    with ZipFile(path) as archive:
+        return parameter(minidom.parseString(archive.read(DESCRIPTION)), name).getAttribute("value")
+
+
 def edited(source, target, name, value, step, stop):
     """Copy an SSP with another value, master step and stop time. Returns the outputs' columns."""
     with ZipFile(source) as old, ZipFile(target, "w") as new:
         document = minidom.parseString(old.read(DESCRIPTION))
         find = document.getElementsByTagName
-        values = {item.getAttribute("name"): item for item in find("ssv:Parameter")}
-        if name not in values:
-            sys.exit(f"The SSP has no parameter {name}. It has {', '.join(values)}.")
-        (real,) = values[name].getElementsByTagName("ssv:Real")
-        if real.getAttribute("unit") == "K":
-            sys.exit(f"{name} is in K in the SSP, and may be in °C in the model. Choose another.")
-        real.setAttribute("value", repr(value))
+        parameter(document, name).setAttribute("value", value)
         find("oms:FixedStepMaster")[0].setAttribute("stepSize", repr(step))
         find("ssd:DefaultExperiment")[0].setAttribute("stopTime", repr(stop))
         for entry in old.namelist():
@@ -64,10 +73,12 @@ def main():
         sys.exit(f"{options.program} is not found. Name OMSimulator with --program.")
     name, _, text = options.set.partition("=")
     model = rensei.load(options.model, {"warm_up": 0, "step": options.step})
+    changed = model.with_values({name: float(text)})
     with tempfile.TemporaryDirectory() as folder:
         first, second = Path(folder, "exported.ssp"), Path(folder, "changed.ssp")
+        value = value_in_si(changed, name, second)
         rensei.export(model, first)
-        columns = edited(first, second, name, float(text), options.step, options.days * DAY)
+        columns = edited(first, second, name, value, options.step, options.days * DAY)
         command = [Path(program).absolute(), "--resultFile=out.csv", *options.option, second.name]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         print((done.stdout + done.stderr)[-2000:])
@@ -75,10 +86,7 @@ def main():
             sys.exit("OMSimulator failed.")
         theirs = pd.read_csv(Path(folder, "out.csv"), skipinitialspace=True)
     theirs = theirs.drop_duplicates("time", keep="last")
-    before, ours = (
-        rensei.run(item, days=options.days, every=HOUR)
-        for item in (model, model.with_values({name: float(text)}))
-    )
+    before, ours = (rensei.run(item, days=options.days, every=HOUR) for item in (model, changed))
     errors, effects = {}, {}
     for output in (output for output in columns if ours.units.get(output) == "degC"):
         found = np.interp(ours["time"], theirs["time"], theirs[columns[output]]) - KELVIN

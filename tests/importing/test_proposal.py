@@ -146,7 +146,7 @@ def test_openmodelicas_heat_port_adaptors(command, tmp_path):
     rest = """[components]
         heater = { type = "Heater", power = 100, command = 1 }
         outdoors = { type = "Ambient", temperature = 0 }"""
-    joins = [["heater.port", "adapted.port_1"], ["adapted.port_2", "outdoors.air"]]
+    joins = [["heater.room", "adapted.port_1"], ["adapted.port_2", "outdoors.air"]]
     results = pasted(command, fmu, tmp_path, joins, rest)
     mass = 10 + 30 * np.exp(-10 * 3600 / 1e5)
     assert results["adapted.T1"][-1] == pytest.approx(mass + 100 / 5, abs=1e-4)
