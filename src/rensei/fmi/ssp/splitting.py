@@ -146,8 +146,10 @@ class SplitModel:
             yield from (flow.source, flow.sink, flow.rate)
         for edge in assembly.edges:
             yield from (edge.first, edge.second, edge.capacity_rate)
-        for check in *flat.checks, *flat.notices:
+        for check in flat.checks:
             yield from (check.condition, check.value)
+        for notice in flat.notices:
+            yield from (notice.condition, notice.value)
         for hold in flat.holds:
             yield from hold.limits
         for path, ends in assembly.junctions.ends.items():
