@@ -11,6 +11,7 @@ from fmpy.validation import validate_fmu
 
 import rensei
 from rensei.files.library import library
+from rensei.network.units import flow_integral
 
 ALONE = [name for name in library() if "/" not in name]  # without the families of variants
 
@@ -49,7 +50,17 @@ def test_runs_as_rensei_run_does(name, library_fmu, default_year):
         if results.units[output] == "W":
             means = np.diff(found[f"{output}_energy"]) / HOUR
             assert means == pytest.approx(column[1:], rel=1e-7, abs=1e-5), output
-        elif output != "time" and fmu.variables[output].unit == results.units[output]:
+        elif output == "time" or fmu.variables[output].unit != results.units[output]:
+            continue
+        elif flow_integral(results.units[output]):  # a row has its mean, as for a power
+            (total,) = (
+                name
+                for name, item in fmu.variables.items()
+                if item.description == f"Total of {output}" and item.causality == "output"
+            )
+            means = np.diff(found[total]) / HOUR
+            assert means == pytest.approx(column[1:], rel=1e-7, abs=1e-12), output
+        else:
             assert found[output] == pytest.approx(column, rel=1e-7, abs=1e-8), output
     assert not fmu.temperatures or fmu.gap(found, results) < 1e-8
 

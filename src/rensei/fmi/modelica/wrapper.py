@@ -276,8 +276,8 @@ class _Wrapper:
             f"{_SIGNALS}.RealInput {outer}{unit} if {switch} {description} {place};"
         )
         self._protected.append(f"{_SIGNALS}.RealInput {inner}{unit};")
-        if start := self._importer.start(variable):
-            self._modifiers.append(f"final {start}={fixed}")
+        if in_warm_up := self._importer.start(variable):
+            self._modifiers.append(f"final {in_warm_up}={fixed}")
         self._equations += [
             f"connect({outer}, {inner});",
             *(f"if not {switch} then", f"  {inner} = {fixed};", "end if;"),
