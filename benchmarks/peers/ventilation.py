@@ -11,8 +11,9 @@ from peers.contam import contamx
 from peers.measuring import Settings, Stopwatch, Worker, in_turn
 from peers.report import Difference, Line
 from rensei.components import Ambient, Crack, Fan, Orifice, Outdoors
-from rensei.simulation.run.building import build
-from rensei.simulation.run.running import run_build
+from rensei.coupling.codegen.variables import Kind
+from rensei.runtime.engine import Engine
+from rensei.simulation.run.building import Build, build
 from rensei.weather import Weather, read_weather
 
 HOUR = 3600.0  # s
@@ -23,8 +24,8 @@ def office_airflow(settings: Settings) -> Iterator[Line]:
     """78 nodes at fixed temperatures and 281 paths, with wind by direction, at steps of an hour.
     ContamX, at the tolerances of its sample projects: reading the project, then for each hour
     setting the weather and solving; it writes nothing, and its flows are read in a further run.
-    Rensei: making the model and `rensei.run`, on weather that is read already, with every flow and
-    pressure drop kept each hour. "Compiled" leaves out the model and its build."""
+    Rensei: making, building and running the model, on weather that is read already, with every
+    flow kept each hour. "Compiled" leaves out the model and its build."""
     hours = hourly(read_weather(settings.weather), days=365)
     with Worker(contamx, hours, True) as reader:
         flows = reader().answer
@@ -56,9 +57,13 @@ def flow_difference(ours: np.ndarray, theirs: np.ndarray) -> Difference:
     return Difference(100 * shares.max(), 1, "% in any flow")
 
 
-def flows_of(results: rensei.Results) -> np.ndarray:
-    paths = range(len(office.links()))
-    return np.column_stack([results[f"path_{index}.mass_flow"][1:] for index in paths])
+def flows_of(built: Build, days: int) -> np.ndarray:
+    """Each path's flow (kg/s) at the end of each hour, as ContamX gives it. Results hold means."""
+    outputs = {item.name: item.reference for item in built.program.of_kind(Kind.OUTPUT)}
+    wanted = [outputs[f"path_{index}.mass_flow"] for index in range(len(office.links()))]
+    engine = Engine(built.program.code)
+    engine.start(0)
+    return engine.run(HOUR * np.arange(1, 24 * days + 1), None, wanted)
 
 
 def office_model() -> rensei.System:
@@ -92,12 +97,10 @@ def _component(link: office.Link) -> rensei.Component:
 def _with_build(stopwatch: Stopwatch, path: Path) -> np.ndarray:
     weather = read_weather(path)
     with stopwatch:
-        results = rensei.run(office_model(), weather=weather, days=365)
-    return flows_of(results)
+        return flows_of(build(office_model(), weather), days=365)
 
 
 def _compiled(stopwatch: Stopwatch, path: Path) -> np.ndarray:
     built = build(office_model(), path)
     with stopwatch:
-        results = run_build(built, days=365)
-    return flows_of(results)
+        return flows_of(built, days=365)

@@ -8,6 +8,7 @@ from oracle import ROOT
 
 import rensei
 from rensei.runtime.library import this_platform
+from rensei.simulation.run.building import build
 from rensei.weather import read_weather
 
 if this_platform() != "linux64":
@@ -47,7 +48,7 @@ def test_the_office_against_contamx(weather):
     assert (len(office.zones()) + 1, len(office.links())) == (78, 281)
     with Worker(contamx, ventilation.hourly(weather, days=5), True) as peer:
         theirs = peer().answer
-    ours = ventilation.flows_of(rensei.run(ventilation.office_model(), weather=weather, days=5))
+    ours = ventilation.flows_of(build(ventilation.office_model(), weather), days=5)
     assert ventilation.flow_difference(ours, theirs).agrees
     assert not ventilation.flow_difference(ours[1:], theirs[:-1]).agrees
 

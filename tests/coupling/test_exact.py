@@ -48,7 +48,9 @@ def tanks(count, layers_a_step, step, *, loop):
     ]
     through = [*names, names[0]] if loop else ["supply", *names, "supply"]
     stream = {"through": through, "flow": layers_a_step * 10 / step, "fluid": "water"}
-    return as_system(RawNetwork(nodes=nodes, streams=[stream], prescribed={"supply": 45}))
+    return as_system(
+        RawNetwork(nodes=nodes, streams=[stream], prescribed={} if loop else {"supply": 45})
+    )
 
 
 @steps

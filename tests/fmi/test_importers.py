@@ -80,7 +80,7 @@ def test_the_passive_house_runs_its_year_in_fmpy(command, record_property):
 
 
 def test_the_passive_house_switches_alike_in_model_exchange(own_fmu, default_year, record_property):
-    """Switches look at the grid in both, so only the error of its 30 s steps is left."""
+    """Both find the switches' crossings, so only the error of its 30 s steps is left."""
     house = rensei.load("passive-house", {"step": 30, "warm_up": 1})
     fmu = own_fmu(house, weather=default_year)
     start = (24 * 45 + 7) * HOUR

@@ -36,7 +36,7 @@ def by_name(pairs: Iterable[tuple[str, Value]]) -> dict[str, Value]:
     """The last value of each name, with a notice for any other that it replaces."""
     values: dict[str, Value] = {}
     for name, value in pairs:
-        if values.get(name, value) != value:
+        if name in values and values[name] != value:
             notice(f"{name} is given as {values[name]} and as {value}. Only the last counts.")
         values[name] = value
     return values

@@ -15,6 +15,9 @@
 #define SHARE_OF_STEP (1.0 / 150) /* of the setting `step` */
 #define SHARE_OF_LENGTH 0.05 /* of the step that is being cut */
 #define INDICATOR_TOLERANCE 0.02 /* K, or the unit of whatever is compared */
+/* Its trials end on a subgrid of this many parts of the step. Differences of rounding, as between a
+ * run and an FMU, then cannot shift the times of its switches and so grow. */
+#define SUBGRID 16384
 
 /* What is known of one switch while its crossing is sought. */
 typedef struct {
@@ -83,7 +86,14 @@ static bool is_near(const Simulation *simulation, double length, double miss, do
     if (!program->header->nonlinear) /* the steps are exact, so the times should be too */
         return miss <= 0.01 * simulation->parameters[SETTING_TOLERANCE] * step + 1e-15 * fabs(simulation->state->time);
     const double tolerance = fmin(fmin(TIME_TOLERANCE, SHARE_OF_STEP * step), SHARE_OF_LENGTH * length);
-    return miss <= (fabs(indicator) <= INDICATOR_TOLERANCE ? tolerance : tolerance / 20);
+    return miss <= fmax(step / SUBGRID, fabs(indicator) <= INDICATOR_TOLERANCE ? tolerance : tolerance / 20);
+}
+
+/* The length that ends at the next time of the subgrid, in a nonlinear model. */
+static double on_subgrid(const Simulation *simulation, double start, double length)
+{
+    const double part = simulation->parameters[SETTING_STEP] / SUBGRID;
+    return simulation->program.header->nonlinear ? part * ceil((start + length) / part) - start : length;
 }
 
 /* Predicts the means of a trial that is `ratio` times as long as the last. That often spares a pass. */
@@ -165,7 +175,8 @@ bool step_to_crossing(Simulation *simulation, double step, double end, bool jump
 
         if (!(fabs(next - length) < moves[0] / 2) || next <= bracket.low) next = (bracket.low + bracket.high) / 2;
         if (last || is_near(simulation, bracket.high, bracket.high - bracket.low, 0)) next = bracket.high;
-        if (!passed && next >= step - shortest) next = step;
+        if (next != crossing->unlock) next = on_subgrid(simulation, start, next);
+        if (next >= step - shortest) next = step;
         next = fmin(fmax(next, shortest), bracket.high);
         moves[0] = moves[1], moves[1] = fabs(next - length);
         roll_back(simulation, simulation->before_step);
