@@ -19,6 +19,14 @@ package Runtime "Calls of Rensei's runtime, through Resources/Include/rensei_mod
     end destructor;
   end Instance;
 
+  function element "Keeps a tool from inferring one unit for a whole vector of states"
+    input Real entry;
+    output Real value;
+  algorithm
+    value := entry;
+    annotation (Inline=true);
+  end element;
+
   partial function Call
     input Instance instance;
     input Real after "The result of the call that must come first; only the order matters";

@@ -133,7 +133,7 @@ class CallingClass:
             ]
         lines += [f"{_SIGNALS}.RealOutput {self.variable(item)};" for item in self._of(Kind.OUTPUT)]
         lines += [
-            f"Real {self.variable(item)}{attributes(item)} = states[{place}];"
+            f"Real {self.variable(item)}{attributes(item)} = Runtime.element(states[{place}]);"
             for place, item in enumerate(self._states, 1)
         ]
         return lines + [f"Real {self.variable(item)};" for item in self._of(Kind.DISCRETE)]
@@ -217,7 +217,7 @@ class CallingClass:
         lines = []
         for item in self._of(Kind.OUTPUT, Kind.DISCRETE):
             if item in states:
-                value = f"states[{states[item]}]"
+                value = self.variable(self._states[states[item] - 1])
             else:
                 needed = dependencies.of(item)
                 inputs = [given for given in self._inputs if given.reference in needed]
