@@ -552,6 +552,7 @@ class Switches(Section, record="Switch"):
     unlock = REGISTER  # s, when that least time ends
     indicator = REGISTER  # continuous in time, and positive while a change is wanted
     forced = REGISTER  # which the runtime sets to 1 to change the state just ahead of the crossing
+    reads_gentle = FLAG  # whether the indicator reads a node on which a `gentle` link depends
 
 
 class Schedules(Section):

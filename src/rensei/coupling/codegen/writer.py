@@ -118,7 +118,13 @@ class Writer:
             encoder.add(fmt.DiscreteStates, start=register(start), next=register(new))
         for period, due in equations.events.clocks.items():
             encoder.add(fmt.Clocks, period=register(period), due=register(due))
-        encoder.extend(fmt.Switches, (map(register, item) for item in equations.events.switches))
+        graph = self._graph
+        gentle = graph.reach(number for number, kind in graph.mild.items() if kind == "gentle")
+        gentle.intersection_update(equations.leaves)
+        for switch in equations.events.switches:
+            registers = {name: register(number) for name, number in switch._asdict().items()}
+            reads_gentle = not gentle.isdisjoint(graph.reach([switch.indicator]))
+            encoder.add(fmt.Switches, **registers, reads_gentle=reads_gentle)
         # The weather's jumps, as at sunrise, are small and many. A step takes their exact mean.
         weather = [
             getattr(item.target, "table", None) for item in equations.assembly.flat.weather.values()

@@ -405,6 +405,7 @@ typedef struct {
     Index unlock; /* s, when that least time ends */
     Index indicator; /* continuous in time, and positive while a change is wanted */
     Index forced; /* which the runtime sets to 1 to change the state just ahead of the crossing */
+    Index reads_gentle; /* whether the indicator reads a node on which a `gentle` link depends */
 } Switch;
 
 /* The sections in the order of the file, with the type of their records. */

@@ -237,7 +237,8 @@ static bool fields_fit(const Program *program)
             !index_fits(program->switches[i].ready, program->count.registers) ||
             !index_fits(program->switches[i].unlock, program->count.registers) ||
             !index_fits(program->switches[i].indicator, program->count.registers) ||
-            !index_fits(program->switches[i].forced, program->count.registers))
+            !index_fits(program->switches[i].forced, program->count.registers) ||
+            !index_fits(program->switches[i].reads_gentle, INT32_MAX))
             return false;
     for (Index i = 0; i < program->count.schedules; i++)
         if (!index_fits(program->schedules[i], program->count.tables))

@@ -18,6 +18,10 @@
 /* Its trials end on a subgrid of this many parts of the step. Differences of rounding, as between a
  * run and an FMU, then cannot shift the times of its switches and so grow. */
 #define SUBGRID 16384
+/* A gentle link, such as the mixing in a tank, may begin to act late in a step and so be missed in
+ * it. Its nodes are then off until the next step. A switch that reads one of them therefore reaches
+ * its crossing by a separate, short step. */
+#define APPROACH 60.0 /* s */
 
 /* What is known of one switch while its crossing is sought. */
 typedef struct {
@@ -180,9 +184,12 @@ bool step_to_crossing(Simulation *simulation, double step, double end, bool jump
         next = fmin(fmax(next, shortest), bracket.high);
         moves[0] = moves[1], moves[1] = fabs(next - length);
         roll_back(simulation, simulation->before_step);
-        guess_from_last_trial(simulation, next / length);
+        const double lead = program->switches[first].reads_gentle && next > 2 * APPROACH ? next - APPROACH : 0;
+        if (!program->switches[first].reads_gentle) guess_from_last_trial(simulation, next / length);
+        if (lead && !take_step(simulation, lead, 0)) return false;
+        simulation->state->time = start + lead;
         length = next;
-        if (!try_step(simulation, length, length == step ? end : start + length, jumps && length == step)) return false;
+        if (!try_step(simulation, length - lead, length == step ? end : start + length, jumps && length == step)) return false;
         if (length == bracket.high) return true;
         narrow_bracket(simulation, &bracket, length);
     }
