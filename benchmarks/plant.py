@@ -6,9 +6,9 @@ Plant.mo has a radiator, a tank, a heat pump and a hysteresis, which here heat a
 RENSEI_OPENMODELICA names OpenModelica's conda environment. What it builds is kept in `--folder`,
 and used again. `--other` is the source folder of another Rensei, to be timed too.
 
-Times are CPU times, the least of three runs. Rensei's include building the model from the loaded
-FMUs; OpenModelica's are those of its compiled executable. The exit status is 1 unless every
-temperature is within 0.01 K, and this Rensei is at least 10 times as fast as the other.
+Times are CPU times, the least of up to three runs. Rensei's include building the model from the
+unpacked FMUs; OpenModelica's are those of its compiled executable. The exit status is 1 unless
+every temperature is within 0.01 K, and this Rensei is at least 10 times as fast as the other.
 """
 
 import argparse
@@ -85,7 +85,7 @@ def time_rensei(folder, days):
     model = coupled({name: folder / f"Plant_{part}.fmu" for name, part in PARTS.items()})
     rensei.run(model, days=0.01)  # so that no import is timed
     times = []
-    for _ in range(3):
+    while len(times) < 3 and sum(times) < 10:
         began = process_time()
         results = rensei.run(model, days=days, every=INTERVAL)
         times.append(process_time() - began)

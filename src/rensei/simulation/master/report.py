@@ -40,7 +40,7 @@ def notices(master: Master) -> list[str]:
 def loop_notices(group: SlaveGroup) -> list[str]:
     return [
         f"{group.names_of(loop)}: by what the FMUs declare, these form an algebraic loop. It is "
-        "solved, unless an FMU updates its outputs only in a step; then it lags by that step."
+        "solved, unless an FMU cannot take a very short step; then it lags by one step."
         for loop in group.loops
     ]
 
