@@ -30,7 +30,7 @@ def _declared_types() -> dict[str, Any]:
     types: dict[str, Any] = {"int": c_int, "double": c_double, "bool": c_bool}
     for kind, body, name in _DECLARED:
         if kind == "enum":
-            types[name] = IntEnum(name, body, start=0)  # type: ignore[misc]
+            types[name] = IntEnum(name, body, start=0)
             continue
         fields = [
             (field, c_void_p if star else types[base])
@@ -67,7 +67,7 @@ def fill(struct: Any, **values: Any) -> list[Any]:
             assert value.flags.c_contiguous
             value = value.ctypes.data
         elif isinstance(value, ctypes.Array) or callable(value):
-            value = ctypes.cast(value, c_void_p)  # type: ignore[arg-type]
+            value = ctypes.cast(value, c_void_p)
         setattr(struct, name, value)
     return list(values.values())
 

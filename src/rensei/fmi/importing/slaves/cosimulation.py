@@ -167,7 +167,7 @@ class CoSimulationSlave(FmuSlave):
                 self._status("Real", _LAST_SUCCESSFUL_TIME, reached)
         else:
             event, ends, early = (ctypes.c_bool() for _ in range(3))
-            answers = map(ctypes.byref, (event, ends, early, reached))
+            answers = *map(ctypes.byref, (event, ends, early)), ctypes.byref(reached)
             instance.call("DoStep", instance.time, size, is_final, *answers)
             has_ended = ends.value
         instance.time = reached.value if has_ended else instance.time + size

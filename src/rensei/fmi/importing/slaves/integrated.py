@@ -207,7 +207,7 @@ class IntegratedSlave(FmuSlave):
 
 def _fill_reals(struct: Any, variables: Sequence[Variable], chosen: Mask) -> list[Any]:
     places = np.flatnonzero(chosen).astype(np.intc)
-    own = [variables[place] for place in places]
+    own = [variables[place] for place in places.tolist()]
     return fill(
         struct,
         count=len(own),
