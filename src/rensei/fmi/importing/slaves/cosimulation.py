@@ -37,7 +37,7 @@ class Capabilities:
     takes_ramps: bool
     why_no_rollback: str  # "" if it can repeat a step
     period: float | None = None  # see Slave.period
-    feedthrough: Feedthrough = "direct"
+    feedthrough: Feedthrough = "direct"  # also in pythonfmu FMUs that were exported without it
 
 
 class CoSimulationSlave(FmuSlave):
