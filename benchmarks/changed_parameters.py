@@ -12,6 +12,7 @@ a parameter is taken once for each value that it has in a component of the same 
 import sys
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
 
@@ -29,6 +30,7 @@ from rensei.weather import read_weather
 
 LIMIT = 0.005
 STARTS, DAYS = (14 * DAY, 195 * DAY), 1
+LONG_DAYS = 14  # for a parameter that seems to change nothing
 TOGETHER = 10  # parameters that are free in one sweep, and changed one at a time
 
 # Parameters that change nothing in these runs, as "model:parameter" patterns, with the reason.
@@ -72,16 +74,16 @@ class Model:
         component = name.partition(".")[0] + "."
         return frozenset(other for other in self.given if other.startswith(component))
 
-    def options(self, start):
+    def options(self, start, days=DAYS):
         """Those of a run. Each input swings with a period of its own."""
-        hours = np.arange(24 * DAYS + 1)
+        hours = np.arange(24 * days + 1)
         inputs = {"time": start + 3600.0 * hours}
         for index, item in enumerate(self.inputs):
             middle, swing = SWINGS.get(item.quantity.unit, (item.start, abs(item.start) / 2))
             if item.name.endswith("set_point"):  # so that heating stays below cooling
                 middle, swing = item.start, 2
             inputs[item.name] = middle + swing * np.sin(hours / (2 + 0.7 * index) + index)
-        return {"inputs": inputs if self.inputs else None, "start": start, "days": DAYS}
+        return {"inputs": inputs if self.inputs else None, "start": start, "days": days}
 
     def fresh(self, values):
         """For each season, the results of a build with these values, or its refusal."""
@@ -93,6 +95,21 @@ class Model:
             except RenseiError as error:
                 outcomes.append(str(error))
         return outcomes
+
+    def has_rare_effect(self, name):
+        """Whether a parameter changes any row of longer runs, with a row for each step."""
+
+        def rows(values):
+            built = build(self.system.with_values(values), self.weather)
+            runs = (run_build(built, **self.options(it, LONG_DAYS), every=600) for it in STARTS)
+            return np.concatenate([run[column] for run in runs for column in run.columns])
+
+        usual = rows({})
+        for value in self.trials[name]:
+            with suppress(RenseiError):
+                if not np.allclose(rows({name: value}), usual, rtol=1e-9, atol=1e-9):
+                    return True
+        return False
 
     def swept(self, table, start):
         """For each row, the results of its case in one sweep, or its refusal."""
@@ -180,7 +197,7 @@ def check(model, names, findings):
             findings.only_notice.append(place)
         elif any(fnmatch(place, pattern) for pattern in WITHOUT_EFFECT):
             findings.without_effect.append(place)
-        else:
+        elif not model.has_rare_effect(name):
             findings.faults.append(f"{place} changes nothing, and gives no notice")
 
 
