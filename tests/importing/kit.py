@@ -133,7 +133,7 @@ def description(model, interface, experiment="", variables=None, **starts):
         "<ScalarVariable name='label' valueReference='0' causality='parameter' variability='fixed'>"
     )
     lines += [f"{text}<String start=''/></ScalarVariable>"] * (model == "logic")
-    guid = " ".join([model, *map(str, (values | starts).values()), "strict"])
+    guid = " ".join([model, *map(str, (values | starts).values())])
     return f"""<?xml version='1.0'?>
         <fmiModelDescription fmiVersion='2.0' modelName='{model}' guid='{guid}'
             numberOfEventIndicators='{int(model in ("ball", "switch"))}'>{interface}

@@ -22,13 +22,16 @@ typedef struct {
     State s;
     char model[32], name[64], text[64];
     int is_slave, was_set, has_ended; /* `was_set`: since the last step */
-    int is_strict; /* about a get after a set, which the FMUs stored by the release allowed */
     fmi2CallbackFunctions host;
 } Model;
 
 #define M Model *m = c; double *v = m->s.v; (void)v
 #define IS(name) (!strcmp(m->model, name))
 #define REQUIRE(condition) if (!(condition)) return say(m, fmi2Error, "broken rule: " #condition)
+
+#ifndef STRICT
+#define STRICT 1 /* 0 allows a get after a set with no step between, as the release made them */
+#endif
 
 static int instances; /* of this copy of the library */
 
@@ -82,7 +85,6 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     strncpy(m->name, name, sizeof m->name - 1);
     char *rest = strchr(guid, ' '); /* the model, then all the start values */
     if (!rest) return say(m, fmi2Error, "wrong GUID"), free(m), NULL;
-    m->is_strict = strstr(guid, "strict") != NULL;
     memcpy(m->model, guid, rest - guid);
     for (int i = 0; i < COUNT; i++) m->s.v[i] = strtod(rest, &rest);
     instances++;
@@ -124,7 +126,7 @@ static fmi2Status get(Model *m)
     fmi2Status fmi2Set##Type(fmi2Component c, const fmi2ValueReference r[], size_t n, const type x[]) \
     {                                                                                              \
         M; REQUIRE(!is_discrete || m->s.mode != CONTINUOUS);                                       \
-        m->was_set = m->is_strict && m->s.mode == STEPPING;                                         \
+        m->was_set = STRICT && m->s.mode == STEPPING;                                               \
         while (n--) { REQUIRE(m->s.mode == FRESH || (U <= r[n] && r[n] <= U3)); v[r[n]] = x[n]; }  \
         return fmi2OK;                                                                             \
     }

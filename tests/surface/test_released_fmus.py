@@ -33,7 +33,7 @@ def resources(request, tmp_path, monkeypatch):
         pytest.skip(f"the stored FMU holds code for Python {python}")
     if request.param == "slaves":
         sources = Path(kit.__file__).parent
-        library = kit.compiled(tmp_path, sources / "models.c", sources / "unused.c")
+        library = kit.compiled(tmp_path, sources / "models.c", sources / "unused.c", "-DSTRICT=0")
         binary = {"binaries/linux64/models.so": library}
         monkeypatch.setattr(package, "write_archive", lambda to, own: kit.zipped(to, own | binary))
     return folder
