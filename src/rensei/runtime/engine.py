@@ -63,7 +63,8 @@ class Engine:
         return self.new_notices(self.nothing_told())
 
     def nothing_told(self) -> Told:
-        return (ctypes.c_bool * self._library.rensei_notice_count(self._handle))()
+        count: int = self._library.rensei_notice_count(self._handle)
+        return (ctypes.c_bool * count)()
 
     def new_notices(self, told: Told) -> list[str]:
         """The runtime's notices that are not yet marked in `told`. This marks them."""
