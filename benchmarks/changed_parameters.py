@@ -25,6 +25,7 @@ from rensei.errors import RenseiError, RenseiWarning
 from rensei.files.library import library
 from rensei.network.model.system import SETTINGS, as_system
 from rensei.simulation.run.building import build
+from rensei.simulation.run.rebuilding import Builds, part_parameters
 from rensei.simulation.run.running import run_build
 from rensei.weather import read_weather
 
@@ -33,8 +34,21 @@ STARTS, DAYS = (14 * DAY, 195 * DAY), 1
 LONG_DAYS = 14  # for a parameter that seems to change nothing
 TOGETHER = 10  # parameters that are free in one sweep, and changed one at a time
 
-# Parameters that change nothing in these runs, as "model:parameter" patterns, with the reason.
-WITHOUT_EFFECT = {}
+# Parameters that change nothing in these runs, by reason, as patterns of "model:parameter".
+WITHOUT_EFFECT = {
+    "No sun reaches it, since no Outdoors is connected": (
+        "box-room:*.azimuth box-room:*.sill greenhouse:*.azimuth greenhouse:*.sill "
+        "linear-house:*.azimuth linear-house:*.sill linear-house:storage_wall.inside_absorptance "
+        "detail:*.absorptance limb:*.absorptance polygon-room:*.rotation "
+        "solar-collector:*.incidence_loss"
+    ),
+    "Plain films do not depend on it": "wall:wall.tilt linear-moist-wall:*.tilt",
+    "It divides gains that are 0": "*-house:*.radiant_share humid-room:*.radiant_share *:sunspace.radiant_share",
+    "The vents stay shut": "linear-house:greenhouse.*_vent_flow *:sunspace.*_vent_flow",
+    "It multiplies a 0 in a layer without mass": "*.floor_2.density *.floor_2.specific_heat",
+    "The limit is not reached": "*.tank_limit *:heating_curve.highest *.least_o*_time",
+    "No opening at another height is connected": "tall-space:tall_space.elevation",
+}
 
 # By unit, the middle and the swing of an input, and the size of a parameter that is 0.
 SWINGS = {"degC": (20, 14), "1": (0.5, 0.5), "kg/s": (0.05, 0.04), "W": (200, 200), "Pa": (0, 10)}
@@ -64,6 +78,8 @@ class Model:
         self.inputs = program.of_kind(Kind.INPUT)
         free = [item for item in program.of_kind(Kind.PARAMETER) if item.name not in SETTINGS]
         self.given = {item.name: item.start for item in free}
+        of_parts = part_parameters(self.system, self.given)
+        self.builds = Builds(self.system, {name: name for name in self.given}, of_parts)
         plausible = {
             f"{it.owner}.{it.name}": it.declaration.plausible for it in assembly.flat.given
         }
@@ -90,7 +106,7 @@ class Model:
         outcomes, built = [], None
         for start in STARTS:
             try:
-                built = built or build(self.system.with_values(values), self.weather)
+                built = built or self.builds.fresh(values, self.weather)
                 outcomes.append(run_build(built, **self.options(start)))
             except RenseiError as error:
                 outcomes.append(str(error))
@@ -100,7 +116,7 @@ class Model:
         """Whether a parameter changes any row of longer runs, with a row for each step."""
 
         def rows(values):
-            built = build(self.system.with_values(values), self.weather)
+            built = self.builds.fresh(values, self.weather)
             runs = (run_build(built, **self.options(it, LONG_DAYS), every=600) for it in STARTS)
             return np.concatenate([run[column] for run in runs for column in run.columns])
 
@@ -168,6 +184,8 @@ def check(model, names, findings):
     table = [given, *(given | {name: value} for name, value in changes)]
     seasons = [model.swept(table, start)[1:] for start in STARTS]
     before, changing, noticed = model.fresh({}), set(), set()
+    if all(isinstance(item, str) for item in seasons[0]):
+        findings.faults.append(f"{model.name}: every case is refused, as in: {seasons[0][0]}")
     findings.faults += [f"{model.name} is refused: {it}" for it in before if isinstance(it, str)]
     for (name, value), row, *swept in zip(changes, table[1:], *seasons, strict=True):
         place, fresh = f"{model.name}:{name}={value:g}", model.fresh(row)
@@ -195,7 +213,7 @@ def check(model, names, findings):
         place = f"{model.name}:{name}"
         if name in noticed:
             findings.only_notice.append(place)
-        elif any(fnmatch(place, pattern) for pattern in WITHOUT_EFFECT):
+        elif any(fnmatch(place, pattern) for pattern in " ".join(WITHOUT_EFFECT.values()).split()):
             findings.without_effect.append(place)
         elif not model.has_rare_effect(name):
             findings.faults.append(f"{place} changes nothing, and gives no notice")

@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -135,15 +136,15 @@ def builds(monkeypatch):
         (glazed(), "room.window_1.u_value", [5.0, 4.6, 4.4, 0.9], "room.sun", 1, 0),
         (cell(), "wall.layer_1.thickness", [0.02, 0.4, 0.401, 0.021], "room.temperature", 2, 0),
         (cell(), "room.air_changes", [0.3, 0, 4], "room.temperature", 1, 0),
-        (cell(ventilated=False), "room.air_changes", [0, 0.2, 3], "room.temperature", 3, 2),
+        (cell(ventilated=False), "room.air_changes", [0, 0.2, 3], "room.temperature", 5, 2),
         (alone(Bare()), "body.size", [1, 4, 9], "body.temperature", 3, 0),
         (alone(Bare()), "body.heat", [1, 40, 900], "body.temperature", 1, 0),
         (alone(Threshold()), "body.size", [1, 3, 2, 4], "body.temperature", 2, 0),
         (alone(Derived()), "body.size", [1, 5], "body.temperature", 2, 0),
         (alone(Checked()), "body.size", [1, 2, 5], "body.temperature", 1, 1),
-        (alone(Nested()), "body.size", [1, 1.2, 2], "body.temperature", 2, 1),
+        (alone(Nested()), "body.size", [1, 1.2, 2], "body.temperature", 3, 1),
         (chain(0), "body.node_2.capacity", [0, 1e5, 3e5, 0], "body.a_temperature", 2, 0),
-        (chain(0), "body.link_1.conductance", [2, 0], "body.a_temperature", 2, 1),
+        (chain(0), "body.link_1.conductance", [2, 0], "body.a_temperature", 3, 1),
     ],
 )
 def test_a_sweep_gives_or_refuses_what_fresh_runs_do(
@@ -159,6 +160,23 @@ def test_a_sweep_gives_or_refuses_what_fresh_runs_do(
             assert error == str(refusal)
         else:
             assert last == pytest.approx(fresh[output][-8], rel=1e-6)
+
+
+def test_a_sweep_varies_a_part_that_build_adds():
+    class Shown(Component):
+        shows_parts: ClassVar[bool] = True
+
+        def build(self, net):
+            net.add("part", Bare(size=2.0))
+
+    name, figure = "body.part.size", "body.part.temperature:last"
+    table = rensei.sweep(alone(Shown()), grid={name: [1, 9, -1]}, figures=[figure], days=40)
+    assert list(table[figure][:2]) == pytest.approx([100 / 10, 100 / 30])
+    assert "size is -1, but must be" in table["error"][2]
+
+
+def test_a_parameter_that_acts_through_a_validator_is_not_called_unused():
+    assert not rensei.run(alone(Derived(size=2)), days=1).notices
 
 
 def fmu_run(model, folder, values, output):

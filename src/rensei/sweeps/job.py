@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +12,7 @@ from rensei.errors import ModelError
 from rensei.network.model.system import SETTINGS, Alone, System
 from rensei.simulation.run.building import Build, WeatherChoice, build
 from rensei.simulation.run.inputs import Inputs
+from rensei.simulation.run.rebuilding import part_parameters
 from rensei.sweeps.cases import Case
 from rensei.sweeps.figures import Figure, Statistic
 from rensei.sweeps.table_file import WEATHER
@@ -31,6 +32,7 @@ class Job:
     weathers: Mapping[str | None, WeatherChoice | ModelError]  # by the name that a case gives
     options: Mapping[str, Any]  # of each run
     free: Mapping[str, str] = field(default_factory=dict)  # each varied parameter's full name
+    of_parts: Collection[str] = ()  # those of the parts that a component's `build` adds
     figures: Mapping[str, Figure] = field(default_factory=dict)
 
 
@@ -68,6 +70,9 @@ def prepare(
     full = {name: name if name in known else prefix + name for name in names}
     # A parameter that is fixed here, as a leakage of 0 is, may be free in another case's build.
     job.free = {name: full[name] for name in names if name not in SETTINGS}
+    starts = {item.name: item.start for item in program.of_kind(Kind.PARAMETER)}
+    given = {name: starts[whole] for name, whole in job.free.items() if whole in starts}
+    job.of_parts = part_parameters(job.model, given)
     for name in sorted(name for name in names if full[name] not in known):
         _require_parameter(job.model, name, cases)
     Inputs(job.options["inputs"], program.of_kind(Kind.INPUT), held=False)

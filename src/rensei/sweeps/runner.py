@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from rensei.errors import ModelError, RenseiError
-from rensei.simulation.run.building import Build, build
+from rensei.simulation.run.building import Build
 from rensei.simulation.run.rebuilding import Builds
 from rensei.simulation.run.results import Results
 from rensei.simulation.run.running import run_build
@@ -18,7 +18,7 @@ class Runner:
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._builds = Builds(job.model, job.free)
+        self._builds = Builds(job.model, job.free, job.of_parts)
         self.cancelled = False
 
     def __call__(self, case: Case) -> Row:
@@ -42,14 +42,14 @@ class Runner:
         weather = self._job.weathers[values.pop(WEATHER, None)]
         if isinstance(weather, ModelError):
             raise weather
-        model = self._job.model.with_values(values)
+        self._builds.model(values)  # which refuses what a run would
         try:
             return self._simulate(*self._builds.for_values(values, weather))
         except RenseiError:
             if not self._job.free or self.cancelled:
                 raise
         # A case fails only if a run of its own fails, and then with that run's error.
-        return self._simulate(build(model, weather), {})
+        return self._simulate(self._builds.fresh(values, weather), {})
 
     def _simulate(self, built: Build, parameters: Mapping[int, float]) -> Results:
         return run_build(built, **self._job.options, parameters=parameters, progress=self._check)

@@ -1,7 +1,7 @@
 """Assemble a model: build its components, then join their ports."""
 
 import gc
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
@@ -98,14 +98,16 @@ def assemble(
     system: System,
     *,
     tunable: bool | Collection[str] = True,
+    part_values: Mapping[str, float] | None = None,
     before_joining: Callable[[FlatModel, ModelIO], object] | None = None,
 ) -> Assembly:
     """Run every component's `build`, then resolve what each port and input stands for.
 
-    Parameters that are not `tunable` (all, none, or those named) become constants.
+    Parameters that are not `tunable` (all, none, or those named) become constants. `part_values`
+    replaces, by full name, numbers that a `build` gives to its parts, out of `with_values`' reach.
     """
     _refuse_huge(system)
-    flat = FlatModel(tunable)
+    flat = FlatModel(tunable, part_values or {})
     net = Network(flat, "", shown=True)
     with uncollected():
         net._build(system)

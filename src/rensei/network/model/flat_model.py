@@ -1,6 +1,6 @@
 """The flat model: everything that a model's components declared, with the hierarchy removed."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 from rensei.network.external.blocks import ExternalBlock
@@ -130,6 +130,7 @@ class FlatModel:
     """Lists of declarations. A component is named by its dotted path, such as "house.wall"."""
 
     tunable: bool | Collection[str] = True  # the parameters that stay free: all, none, or by name
+    part_values: Mapping[str, float] = field(default_factory=dict)  # see `assemble`
     components: dict[str, str] = field(default_factory=dict)  # class names by path
     built: dict[str, Component] = field(default_factory=dict)  # the components themselves
     terminals: dict[str, dict[str, list[Terminal]]] = field(default_factory=dict)  # by path, name

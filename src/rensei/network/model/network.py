@@ -33,7 +33,7 @@ from rensei.network.model.fluids import AIR, Fluid, Tracer
 from rensei.network.model.parameters import Declaration, declarations
 from rensei.network.model.ports import Condition, Contact, Input, Output, Port, Terminal
 from rensei.network.model.site import Site
-from rensei.network.model.validators import record_validation
+from rensei.network.model.validators import has_user_validators, record_validation
 from rensei.network.model.weather import CHANNELS
 from rensei.network.symbolic.expression import (
     STEP,
@@ -492,7 +492,11 @@ class Network:
 
     def _symbolic(self, component: Component) -> Component:
         """A copy of the component, with symbolic values for its parameters and signals."""
+        first = len(self._flat.parameters)
         symbolic = component._substitute(self._symbol)
+        if not self._is_builtin and has_user_validators(component):
+            for parameter in self._flat.parameters[first:]:
+                parameter.used = True
         if self._flat.tunable and not component.shows_parts:
             symbols: dict[str, Value] = {}
             for name, value, declaration in symbolic._entries():
@@ -568,6 +572,10 @@ class Network:
         if isinstance(value, Expression) and not declaration.signal:
             self._keep_in_range(name, value, quantity)
         elif isinstance(value, int | float) and self._shown:
+            if self._full(name) in self._flat.part_values:
+                value = self._flat.part_values[self._full(name)]
+                if not quantity.allows(value):
+                    raise ModelError(f"{name} is {value:g}, but must be {quantity.range()}.")
             symbol = Parameter(self._full(name), quantity, float(value))
             self._flat.parameters.append(symbol)
             symbol.fixed = isinstance(value, int)

@@ -18,8 +18,7 @@ def record_validation(component: Parameters, symbols: Mapping[str, Value]) -> No
     An FMU cannot run them. It warns of any change, unless they are all Rensei's own: those only
     refuse, and leave to `net.require` what the equations cannot bear.
     """
-    modules = {module for kind in _kinds(component) for module in _validator_modules(kind)}
-    if not (modules and symbols):
+    if not (symbols and any(map(_validator_modules, _kinds(component)))):
         return
 
     def holds(*numbers: float) -> bool:
@@ -30,8 +29,14 @@ def record_validation(component: Parameters, symbols: Mapping[str, Value]) -> No
         except Exception:  # a refusal, or content that cannot be compared
             return False
 
-    is_builtin = all(module.startswith("rensei.") for module in modules)
-    assume(Choice((*symbols.values(),), holds, True if is_builtin else None, is_mesh=False))
+    valid = None if has_user_validators(component) else True
+    assume(Choice((*symbols.values(),), holds, valid, is_mesh=False))
+
+
+def has_user_validators(component: Parameters) -> bool:
+    """Whether a user's own code saw the component's numbers, and so may have used any of them."""
+    modules = (module for kind in _kinds(component) for module in _validator_modules(kind))
+    return not all(module.startswith("rensei.") for module in modules)
 
 
 def _kinds(group: Parameters) -> Iterator[type[Parameters]]:

@@ -1,6 +1,6 @@
 """From a model and its weather to a program."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -43,6 +43,7 @@ def build(
     weather: WeatherChoice = None,
     *,
     tunable: bool | Collection[str] = False,
+    part_values: Mapping[str, float] | None = None,
     split: bool = True,
     before_joining: Callable[[FlatModel, ModelIO], object] | None = None,
     amend: Callable[[Assembly], object] | None = None,
@@ -51,7 +52,9 @@ def build(
 
     `before_joining` may change the flat model, and `amend` the joined one, before it is compiled.
     """
-    assembly = assemble(as_system(model), tunable=tunable, before_joining=before_joining)
+    assembly = assemble(
+        as_system(model), tunable=tunable, part_values=part_values, before_joining=before_joining
+    )
     if weather is None:
         weather = assembly.system.weather
         note_inner_weather(assembly.flat, assembly.system)
