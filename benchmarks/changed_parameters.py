@@ -43,7 +43,10 @@ WITHOUT_EFFECT = {
         "solar-collector:*.incidence_loss"
     ),
     "Plain films do not depend on it": "wall:wall.tilt linear-moist-wall:*.tilt",
-    "It divides gains that are 0": "*-house:*.radiant_share humid-room:*.radiant_share *:sunspace.radiant_share",
+    "It divides gains that are 0": (
+        "*-house:*.radiant_share humid-room:*.radiant_share *:sunspace.radiant_share"
+    ),
+    "Heating is off in this case": "ashrae140/650:hvac.heating_*",
     "The vents stay shut": "linear-house:greenhouse.*_vent_flow *:sunspace.*_vent_flow",
     "It multiplies a 0 in a layer without mass": "*.floor_2.density *.floor_2.specific_heat",
     "The limit is not reached": "*.tank_limit *:heating_curve.highest *.least_o*_time",
