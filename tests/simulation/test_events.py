@@ -198,3 +198,14 @@ def test_limited_ideal_loads_arrive_on_time(step):
     heating = rensei.run(house.with_values({"step": step}), days=2 / 24)["hvac.heating"][-1]
     full = CAPACITY / LOSS * np.log((POWER / LOSS - 20) / (POWER / LOSS - 25))  # s
     assert heating == pytest.approx((POWER * full + 25 * LOSS * (HOUR - full)) / HOUR, rel=2e-3)
+
+
+@pytest.mark.parametrize("step", [600, 3600])
+def test_the_step_after_a_setback_converges_in_a_room_with_varying_films(step):
+    room = parts.BoxRoom(width=9, depth=7, raised=True, windows=[{"side": "east", "width": 3}])
+    aim = parts.Schedule(unit="degC", values=[(5, 22), (19, 14)])
+    links = "room.outdoors out.air", "hvac.room room.air", "aim.value hvac.heating_set_point"
+    house = joined(*links, out=parts.Outdoors(), room=room, hvac=parts.IdealLoads(), aim=aim)
+    statistics = rensei.run(house.with_values({"step": step}), days=120).statistics
+    assert statistics.unconverged == 0
+    assert statistics.steps < 120 * (86400 / step + 2)

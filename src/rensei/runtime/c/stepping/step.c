@@ -90,7 +90,8 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOut
         if (switched) relaxation.pass = 0;
         if (program->header->nonlinear)
             relax(simulation, &relaxation, simulation->guess, coefficient_values(simulation));
-        if (!switched && has_converged(relaxation.gap, pass + had_guess, step, forced)) break;
+        if (switched) relaxation.pass = 0; /* this pass's gap says nothing of the next, in other modes */
+        else if (has_converged(relaxation.gap, pass + had_guess, step, forced)) break;
     }
     outcome->converged = pass < max_passes;
     outcome->gap = relaxation.largest_gap;
