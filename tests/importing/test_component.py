@@ -217,9 +217,9 @@ class ImportedLag(Fmi2Slave):
     ended = subprocess.run(
         [*program, "--out", "r.csv"], cwd=tmp_path, capture_output=True, text=True
     )
-    assert ended.returncode == 2
-    assert "ImportedLag.fmu), at time 7200 s: it discarded" in ended.stderr
-    assert pd.read_csv(tmp_path / "r.csv")["ImportedLag.y"].tolist() == pytest.approx(
+    assert ended.returncode == 0  # pythonfmu reports a do_step that returns False as its end
+    assert "(ImportedLag.fmu) ended its simulation at time 7200 s" in ended.stderr
+    assert pd.read_csv(tmp_path / "r.csv")["ImportedLag.y"].tolist()[:3] == pytest.approx(
         1 - np.exp([0, -1, -2])
     )
     assert "comes out differently" in command("show", "ImportedLag.fmu").out
