@@ -2,7 +2,7 @@
 
 from math import pi
 
-from rensei.components.air.physics.properties import MOST_FLOW
+from rensei.components.air.physics.properties import MAX_FLOW
 from rensei.math import total
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
@@ -20,7 +20,7 @@ class DuctFan(Component):
     """
 
     flow: float = parameter(
-        0.2, unit="kg/s", at_least=0, description="At a command of 1", plausible=(None, MOST_FLOW)
+        0.2, unit="kg/s", at_least=0, description="At a command of 1", plausible=(None, MAX_FLOW)
     )
     pressure_rise: float = parameter(
         100.0, unit="Pa", at_least=0, description="At that flow", plausible=(2, None)

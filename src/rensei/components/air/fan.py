@@ -6,7 +6,7 @@ from pydantic import Field, FiniteFloat
 
 from rensei.components.air.physics import laws
 from rensei.components.air.physics.fan_curve import cubic_flow, points_flow
-from rensei.components.air.physics.properties import MOST_FLOW, air_at, stack
+from rensei.components.air.physics.properties import MAX_FLOW, air_at, stack
 from rensei.components.constants import ELEVATIONS, FRACTIONS
 from rensei.constants import HOUR
 from rensei.errors import ModelError
@@ -50,7 +50,7 @@ class Fan(Component):
         unit="kg/s",
         above=0,
         description="With no curve or points",
-        plausible=(None, 2 * MOST_FLOW),
+        plausible=(None, 2 * MAX_FLOW),
         applies="only with no curve or points",
     )
     density: float = parameter(
@@ -110,7 +110,7 @@ class Fan(Component):
             net.notice(
                 f"points reach {{}} {self.flow_unit}, which is implausibly high. If they are in "
                 'm3/h, give flow_unit = "m3/h".',
-                when=greatest > MOST_FLOW,
+                when=greatest > MAX_FLOW,
                 value=greatest,
             )
 

@@ -25,7 +25,7 @@ from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 
 _NOMINAL = 20.0  # °C, at which the air's density and constant radiation are taken
-_MOST_AIR_CHANGES = 150.0  # 1/h, about a gale through open windows
+_MAX_AIR_CHANGES = 150.0  # 1/h, about a gale through open windows
 
 
 class RoomAir(Component):
@@ -130,7 +130,7 @@ class Room(RoomAir):
         net.notice(
             "ventilation comes to {} air changes an hour, which is implausibly high. If it is in "
             "m3/h, litres per second or air changes, give it in m3/s.",
-            when=changes > _MOST_AIR_CHANGES,
+            when=changes > _MAX_AIR_CHANGES,
             value=changes,
         )
 

@@ -12,7 +12,7 @@ from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
 
 _DIFFUSE_INCIDENCE = 0.5  # the cosine at which diffuse light acts, 60 degrees
-_MOST_FLOW = 0.25  # kg/(s.m2); collectors are tested at 0.02
+_MAX_FLOW = 0.25  # kg/(s.m2); collectors are tested at 0.02
 
 
 class SolarCollector(Component):
@@ -81,7 +81,7 @@ class SolarCollector(Component):
         net.output("temperature", water[-1], unit="degC", description="At the outlet")
         net.output("gain", gain, unit="W", description="Sun absorbed, less losses")
 
-        check_flow(net, flow, _MOST_FLOW * self.area, "area")
+        check_flow(net, flow, _MAX_FLOW * self.area, "area")
         net.notice(
             "{} kg/s runs backwards, so its `temperature` is that of the end where water enters. "
             "Turn the pump or the connections round.",

@@ -8,7 +8,7 @@ from rensei.constants import ZERO_CELSIUS
 from rensei.network.model.network import Network
 from rensei.network.symbolic.expression import Value
 
-MOST_FLOW = 40.0  # kg/s, that of a very large air handler
+MAX_FLOW = 40.0  # kg/s, that of a very large air handler
 
 
 class Air(NamedTuple):
