@@ -1,0 +1,29 @@
+"""Turn the names in another tool's file into keys that are easy to type."""
+
+import re
+from collections.abc import Hashable, Iterable
+
+
+class Keys:
+    """Distinct keys within one scope: "Core ZN:1" becomes core_zn_1. None is among the `taken`."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = set(taken)
+        self._keys: dict[Hashable, str] = {}
+
+    def of(self, identity: Hashable, name: str, kind: str) -> str:
+        """The key of the thing with this `identity`, which is made from its `name` on first use.
+
+        `kind`, such as "room", goes in front of a name that does not start with a letter.
+        """
+        if identity not in self._keys:
+            stem = re.sub(r"[\W_]+", "_", name.lower()).strip("_")
+            if not stem[:1].isalpha():
+                stem = f"{kind}_{stem}".rstrip("_")
+            key, count = stem, 1
+            while key in self._taken:
+                count += 1
+                key = f"{stem}_{count}"
+            self._taken.add(key)
+            self._keys[identity] = key
+        return self._keys[identity]
