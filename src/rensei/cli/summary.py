@@ -8,6 +8,7 @@ from rensei.cli.terminal import print_table, say
 from rensei.constants import DAY, KILOWATT_HOUR
 from rensei.network.units import is_averaged
 from rensei.simulation.run.results import Results
+from rensei.simulation.run.rooms import RoomFigures
 from rensei.simulation.run.step_check import StepCheck
 
 _UNITS = {"degC": "°C", "1": ""}  # as they are printed
@@ -29,8 +30,14 @@ def summary(model: str, results: Results) -> dict[str, object]:
         "model": model,
         "outputs": outputs,
         "energy_balance": balance,
+        "rooms": {label: _room(room) for label, room in results.rooms.items()},
+        "end_uses": results.end_uses,
         "notices": results.notices,
     }
+
+
+def _room(room: RoomFigures) -> dict[str, object]:
+    return room._asdict() | {"temperature": room.temperature and room.temperature._asdict()}
 
 
 def print_summary(model: str, results: Results, seconds: float) -> None:

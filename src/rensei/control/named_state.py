@@ -22,6 +22,7 @@ _TABLES = {
     "memories": Kind.DISCRETE,
     "totals": Kind.TOTAL,
     "balance": Kind.BALANCE,
+    "meters": Kind.METER,
 }
 _COUNTED = places_by_name(TARIFFS, CARRIERS)
 
@@ -55,9 +56,10 @@ def adopt(named: Named, compiled: CompiledCase, tally: Tally) -> list[str]:
     """
     engine, changed = tally.engine, _with_other_nodes(named, compiled)
     for table, kind in _TABLES.items():
+        saved = named.get(table, {})  # the first states have no meters
         for name, reference in _references(compiled, kind).items():
-            if name in named[table] and not (kind == Kind.NODE and _owner(name) in changed):
-                engine.adopt(reference, named[table][name])
+            if name in saved and not (kind == Kind.NODE and _owner(name) in changed):
+                engine.adopt(reference, saved[name])
     if isinstance(engine, ExternalEngine) != bool(named["guests"]):
         raise ModelError(
             "Only one of the state and the model has FMUs or calls of Python. Restore the state "

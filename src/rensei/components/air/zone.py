@@ -76,3 +76,4 @@ class Zone(Component):
         radiant = {"radiant_temperature": fabric, "radiant_node": fabric}
         net.space_port("air", air, accept=link_faces, conditions={"mass": mass} | radiant)
         net.output("temperature", air, unit="degC", description="Of the air")
+        net.room(floor_area=self.area, volume=self.area * self.height)

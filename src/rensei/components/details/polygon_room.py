@@ -112,6 +112,8 @@ class PolygonRoom(RoomAir):
         for name in air._terminals:
             if name not in inner:
                 net.expose(name, f"zone.{name}")
+        floor_area = float(sum(it.area * max(it.normal[2], 0.0) for it in enclosure.facets))
+        net.room(floor_area=floor_area, volume=enclosure.volume)
 
     def _notice_mistakes(self, net: Network, enclosure: Enclosure) -> None:
         """Tell the user of corners in the wrong unit, and of values that a polygon overrules."""

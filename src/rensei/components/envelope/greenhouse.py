@@ -1,6 +1,6 @@
 """The attached greenhouse."""
 
-from typing import Any, Literal, cast
+from typing import Any, ClassVar, Literal, cast
 
 from rensei.components.air.orifice import Orifice
 from rensei.components.constants import FRACTIONS, ROOM_LENGTHS, SUN
@@ -23,6 +23,8 @@ class Greenhouse(Box):
     "pressure" there is a low and a high one to each side, which stack and wind drive. Otherwise
     they pass their stated flows.
     """
+
+    is_occupied: ClassVar[bool] = False
 
     depth: float = parameter(2.0, unit="m", above=0, plausible=ROOM_LENGTHS)
     floor: Construction = cast(Construction, "mass-floor")

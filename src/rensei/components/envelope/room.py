@@ -113,6 +113,7 @@ class Room(RoomAir):
         net.output("radiant_temperature", radiant, unit="degC", description="Mean, of the faces")
         net.output("operative_temperature", (air + radiant) / 2, unit="degC", description="As felt")
         net.output("sun", sun, unit="W", description="Admitted by the windows")
+        net.room(volume=self.volume)
 
     def _check_outdoor_air(self, net: Network, outdoors: Port) -> None:
         net.require(

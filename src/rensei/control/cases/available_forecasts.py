@@ -15,7 +15,7 @@ from rensei.errors import ModelError
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.weather import CHANNELS
 from rensei.network.symbolic.choices import nominal
-from rensei.network.symbolic.expression import Lookup, Parameter, Value
+from rensei.network.symbolic.expression import Lookup, Parameter, Value, resolved
 from rensei.network.symbolic.folding import FoldedConstant
 from rensei.network.symbolic.table import Table
 from rensei.runtime.engine import Array
@@ -39,7 +39,7 @@ def case_forecasts(
     for name in "electricity", *used:
         factor, what = getattr(case.emissions, name), name.replace("_", " ")
         yield f"emissions.{name}", from_table(factor, "kg/kWh", f"CO2 emitted for {what}")
-    rooms = {room.path: room.component for room in discovery.rooms(flat)}
+    rooms = {room.path: flat.built[room.path] for room in discovery.rooms(flat)}
     for label, zone in zones.items():
         prefix, name = f"zone_{label}", zone.temperature
         lower, upper, limit = bounds(case, zone)
@@ -54,7 +54,8 @@ def case_forecasts(
                 )
             yield f"{prefix}.occupancy", from_table(people, "1", "People present")
         path = name.rpartition(".")[0]
-        if path in rooms and (gains := _as_time_table(flat.terminals[path]["gains"][0])):
+        has_gains = path in rooms and "gains" in flat.terminals[path]
+        if has_gains and (gains := _as_time_table(flat.terminals[path]["gains"][0])):
             radiant = nominal(getattr(rooms[path], "radiant_share", 0.5))
             for kind, share in ("radiant", radiant), ("convective", 1 - radiant):
                 values = share * gains.values
@@ -64,7 +65,7 @@ def case_forecasts(
 
 def _as_time_table(signal: Value) -> Table | None:
     """A signal as a table against time, if it is a schedule or a constant."""
-    source = discovery.resolved(signal)
+    source = resolved(signal)
     if isinstance(source, Parameter | FoldedConstant | float | int):
         return Table([0.0], [nominal(source)])
     return source.table if isinstance(source, Lookup) and source.operation == "series" else None

@@ -20,7 +20,7 @@ from rensei.errors import ModelError, unknown
 from rensei.network.model.ports import Input
 from rensei.network.model.system import System
 from rensei.network.symbolic.choices import nominal
-from rensei.network.symbolic.expression import Lookup
+from rensei.network.symbolic.expression import Lookup, resolved
 from rensei.network.units import Quantity
 from rensei.runtime import batch
 from rensei.simulation.run.building import WeatherChoice, build
@@ -118,7 +118,7 @@ class CompiledCase:
         if len(self.zones) < len(zones):
             raise ModelError("case: two zones have the same label. Give each its own.")
         self.meters = discovery.meters(flat) if case.meters is None else case.meters
-        self.area = case.floor_area or sum(room.area for room in discovery.rooms(flat)) or 1.0
+        self.area = case.floor_area or discovery.floor_area(flat) or 1.0
         temperatures = [zone.temperature for zone in zones]
         sensors = [zone.co2 for zone in zones if zone.co2]
         for group, unit in (self.meters, "W"), (temperatures, "degC"), (sensors, "ppm"):
@@ -137,7 +137,7 @@ class CompiledCase:
         inner = [overrides.find_signal(flat, name) for name in missing]
         for signal in inner:
             own = overrides.span(signal, flat)
-            scheduled = isinstance(discovery.resolved(signal), Lookup)
+            scheduled = isinstance(resolved(signal), Lookup)
             self._add_signal(signal.name, signal.quantity, own, scheduled=scheduled)
         self._overrides = {signal.name: overrides.override(assembly, signal) for signal in inner}
         for signal in inner:

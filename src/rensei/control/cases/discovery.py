@@ -1,8 +1,6 @@
 """Case discovery: find the zones, meters, floor area, limits and periods that a case leaves out."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +8,11 @@ from rensei import components
 from rensei.constants import DAY, HOUR
 from rensei.control.cases.definition import Carrier, Period, Zone
 from rensei.coupling.flatten.overrides import Span, origin
-from rensei.network.model.component import Component
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.ports import Output
+from rensei.network.model.rooms import DeclaredRoom
 from rensei.network.symbolic.choices import nominal
-from rensei.network.symbolic.expression import Expression, ForwardReference, Value
+from rensei.network.symbolic.expression import resolved
 from rensei.weather import Weather
 
 _STOREY_HEIGHT = 2.7  # m, assumed of a room that has only a volume
@@ -30,37 +28,24 @@ _DEFAULT_PERIODS: dict[Period, int] = {  # for a model with no weather
 }
 
 
-class Room(NamedTuple):
-    path: str
-    component: Component
-    area: float  # m2
-
-
 def outputs(flat: FlatModel) -> dict[str, Output]:
     """Every component's outputs, also those that the results do not show."""
     groups = (group for own in flat.terminals.values() for group in own.values())
     return {item.name: item for group in groups for item in group if isinstance(item, Output)}
 
 
-def rooms(flat: FlatModel) -> Iterator[Room]:
+def rooms(flat: FlatModel) -> list[DeclaredRoom]:
     """The occupied rooms. Greenhouses and air volumes inside other components do not count."""
-    for path, item in flat.built.items():
-        if isinstance(item, components.BoxRoom):
-            yield Room(path, item, nominal(item.width * item.depth))
-        elif isinstance(item, components.Zone):
-            yield Room(path, item, nominal(item.area))
-        elif isinstance(item, components.PolygonRoom):
-            # With no plan, the polygons' projections cover the floor twice.
-            projected = sum(_plan_area(polygon.corners) for polygon in item.polygons)
-            yield Room(path, item, _plan_area(item.plan) if item.plan else projected / 2)
-        elif isinstance(item, components.Room) and flat.built[path.rpartition(".")[0]].shows_parts:
-            yield Room(path, item, nominal(item.volume) / _STOREY_HEIGHT)
+    return [room for room in flat.rooms.values() if room.occupied]
 
 
-def _plan_area(corners: Sequence[Sequence[float]]) -> float:
-    """The area (m2) of a polygon's projection on the horizontal, by the shoelace formula."""
-    pairs = zip(corners, [*corners[1:], *corners[:1]], strict=True)
-    return abs(sum(first[0] * second[1] - second[0] * first[1] for first, second in pairs)) / 2
+def floor_area(flat: FlatModel) -> float:
+    """The area (m2) of all occupied rooms."""
+    return sum(
+        nominal(room.multiplier)
+        * nominal(room.volume / _STOREY_HEIGHT if room.floor_area is None else room.floor_area)
+        for room in rooms(flat)
+    )
 
 
 def zones(flat: FlatModel) -> list[Zone]:
@@ -71,9 +56,9 @@ def zones(flat: FlatModel) -> list[Zone]:
         if isinstance(item, components.Gas) and item.name == "co2"
     }
     found = []
-    for path, *_ in rooms(flat):
-        air = resolved(flat.terminals[path]["air"][0])
-        found.append(Zone(temperature=f"{path}.temperature", co2=sensors.get(air)))
+    for room in rooms(flat):
+        sensor = sensors.get(resolved(room["air"]))
+        found.append(Zone(temperature=f"{room.path}.temperature", co2=sensor))
     named = (
         item.name
         for item in flat.outputs
@@ -136,12 +121,3 @@ def periods(weather: Weather | None) -> dict[Period, int]:
         "typical_cool_day": ranked[(cold + last) // 2],
         "mix_day": ranked[min(cold, last)],
     }
-
-
-def resolved(value: Value) -> Value:
-    """The value at the end of a chain of forward references, such as connected ports."""
-    seen: set[Expression] = set()
-    while isinstance(value, ForwardReference) and value.target is not None and value not in seen:
-        seen.add(value)
-        value = value.target
-    return value

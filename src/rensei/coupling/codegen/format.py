@@ -97,10 +97,16 @@ class Kind(IntEnum):
     SUPPLIED = 11  # a value that an external block supplies
     READ = 12  # a value that an external block reads
     SOLVED = 13  # an air path's pressure drop or flow
+    METER = 14  # J, the integral of a power that the results sum up by room or by end use
 
 
-# A program stores the last three kinds as INPUT or OUTPUT, so there 11 has another meaning.
-STORED_KINDS = {Kind.SUPPLIED: Kind.INPUT, Kind.READ: Kind.OUTPUT, Kind.SOLVED: Kind.OUTPUT}
+# A program stores the last four kinds as others, so there 11 has another meaning.
+STORED_KINDS = {
+    Kind.SUPPLIED: Kind.INPUT,
+    Kind.READ: Kind.OUTPUT,
+    Kind.SOLVED: Kind.OUTPUT,
+    Kind.METER: Kind.BALANCE,
+}
 KIND_DIRECT_OUTPUT = 11  # an output that follows from the state, with nothing to solve
 
 

@@ -119,7 +119,7 @@ class Declarations:
         return count
 
     def _write_outputs(self) -> None:
-        """The outputs with their totals, and the lines of the energy balance."""
+        """The outputs with their totals, the lines of the energy balance, and the meters."""
         equations, graph, totals = self._equations, self._graph, self.totals
         for output, number in zip(self._assembly.io.outputs, equations.outputs, strict=True):
             self._declare(output.name, Kind.OUTPUT, output.quantity, number)
@@ -130,6 +130,11 @@ class Declarations:
                 number = graph.apply(part, rate, ZERO)
                 self._declare(name, Kind.BALANCE, Quantity("J"), number, len(totals))
                 totals.append(number)
+        for meter, number in equations.meters.items():
+            self._declare(
+                f"{meter.of} {meter.what}", Kind.METER, Quantity("J"), number, len(totals)
+            )
+            totals.append(number)
 
     def _write_total(self, output: Output, total: Total, number: int) -> None:
         """Declare the total of the output that was declared last, and its derivative."""

@@ -13,6 +13,7 @@ from rensei.coupling.equations.massless import exchanged_rows
 from rensei.coupling.equations.notices import grouped_notices
 from rensei.coupling.equations.pressure_network import Airflow
 from rensei.coupling.flatten.assembly import Assembly
+from rensei.coupling.flatten.meters import meters
 from rensei.coupling.flatten.streams import Edge
 from rensei.coupling.symbolic.algebra import ONE, ZERO, Level
 from rensei.coupling.symbolic.calculus import Calculus
@@ -97,6 +98,14 @@ class Equations:
             for block in flat.external_blocks
         ]
         self.balance = {label: graph.total(rates) for label, rates in self._exchanges.items()}
+        self.meters = {meter: graph.intern(power) for meter, power in meters(flat).items()}
+        self.room_sizes = {  # the floor area, volume and multiplier of each
+            path: [
+                graph.intern(0.0 if size is None else size)
+                for size in (room.floor_area, room.volume, room.multiplier)
+            ]
+            for path, room in flat.rooms.items()
+        }
         self.discrete_states = {  # the start and the next value of each
             leaf: (self._start(state.start, state.name), new)
             for state, (leaf, new) in zip(

@@ -110,6 +110,8 @@ def override(
     active = io.input(signal.name + suffixes[1], switch, 0.0)
     # Unlike `where`, this keeps a linear feedback linear. Either way it is exact.
     signal.target = (1 - active) * own + active * value
+    if isinstance(signal, Input) and not signal.is_fed.target:
+        signal.is_fed.target = active
     return Override(value, active)
 
 

@@ -7,7 +7,14 @@ from rensei.coupling.flatten.assembly import Assembly
 from rensei.graphs import connected_components
 from rensei.network.model.flat_model import Check, Notice
 from rensei.network.model.ports import Output
-from rensei.network.symbolic.expression import Expression, ForwardReference, Named, Unknown, Value
+from rensei.network.symbolic.expression import (
+    Expression,
+    ForwardReference,
+    Named,
+    Unknown,
+    Value,
+    resolved,
+)
 from rensei.network.units import Quantity
 
 
@@ -138,13 +145,6 @@ class Ownership:
         """Whether a flow only follows from others, by the mass balance."""
         below = walk([flow], lambda item: item is flow or not isinstance(item, ForwardReference))
         return any(item is not flow and item in self._flows for item in below)
-
-
-def resolved(point: Value | None) -> Value | None:
-    """The value at the end of a chain of forward references."""
-    while isinstance(point, ForwardReference):
-        point = point.target
-    return point
 
 
 def walk(

@@ -8,6 +8,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.fluids import Fluid, Tracer
 from rensei.network.model.parameters import Declaration
 from rensei.network.model.ports import Connections, Input, Output, Port, Terminal
+from rensei.network.model.rooms import DeclaredRoom
 from rensei.network.model.site import Site
 from rensei.network.symbolic.expression import (
     Expression,
@@ -72,6 +73,16 @@ class Hold:
     node: Expression
     limits: tuple[Value, Value, Value, Value]  # low, high (°C); most heating, most cooling (W)
     heat: Expression
+    owner: str
+
+
+@dataclass(eq=False, slots=True)
+class EndUse:
+    """The power (W) that a component draws of an energy carrier, and what for."""
+
+    power: Value
+    carrier: str
+    use: str
     owner: str
 
 
@@ -147,6 +158,8 @@ class FlatModel:
     enclosed: set[Expression] = field(default_factory=set)  # boundaries that are not open air
     received: dict[Expression, ForwardReference] = field(default_factory=dict)  # W, by boundary
     holds: list[Hold] = field(default_factory=list)
+    rooms: dict[str, DeclaredRoom] = field(default_factory=dict)  # by path
+    end_uses: list[EndUse] = field(default_factory=list)
     discrete_states: dict[Unknown, ForwardReference] = field(
         default_factory=dict
     )  # each with its next value

@@ -6,7 +6,7 @@ boundaries x0, and sources g. Connections are only recorded here; coupling/flatt
 
 from collections.abc import Callable, Mapping, Sequence
 from inspect import get_annotations
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, Literal, Self
 
 from rensei.errors import ModelError, unknown
@@ -18,6 +18,7 @@ from rensei.network.external.slaves import SlaveSpec
 from rensei.network.model.component import Component
 from rensei.network.model.flat_model import (
     Check,
+    EndUse,
     FlatModel,
     Flow,
     GivenValue,
@@ -32,6 +33,7 @@ from rensei.network.model.flat_model import (
 from rensei.network.model.fluids import AIR, Fluid, Tracer
 from rensei.network.model.parameters import Declaration, declarations
 from rensei.network.model.ports import Condition, Contact, Input, Output, Port, Terminal
+from rensei.network.model.rooms import DeclaredRoom, is_within, rooms_named
 from rensei.network.model.site import Site
 from rensei.network.model.validators import has_user_validators, record_validation
 from rensei.network.model.weather import CHANNELS
@@ -390,6 +392,42 @@ class Network:
             raise ModelError(f"Cannot tally {name}. Give what net.output returned, but no power.")
         output.tally = self._full(name), self._unit(name, unit)
 
+    def end_use(self, power: Value, *, carrier: str, use: str) -> None:
+        """Count a power (W) in the results' `end_uses`, as of "electricity" for "fans"."""
+        self._flat.end_uses.append(EndUse(power, carrier, use, self.path))
+
+    def room(
+        self,
+        *,
+        volume: Value,
+        floor_area: Value | None = None,
+        multiplier: Value = 1.0,
+        occupied: bool = True,
+        label: str = "",
+    ) -> None:
+        """Declare that this component is a room, with a port `air` and an output `temperature`.
+
+        Results then list it, under its `label` or else its path, and systems can serve it. Call
+        this after adding its parts, of which none then counts as a room. Nor does air with no
+        floor area (m2) count within a component that hides its parts, such as a double wall.
+        """
+        rooms = self._flat.rooms
+        while rooms and is_within(next(reversed(rooms)), self.path):
+            rooms.popitem()
+        if floor_area is not None or self._parent is None or self._parent._shows_parts:
+            sizes = floor_area, volume, multiplier
+            rooms[self.path] = DeclaredRoom(
+                self.path, label or self.path, *sizes, occupied, self._find_own
+            )
+
+    def rooms(self, serves: str | Sequence[str]) -> list[DeclaredRoom]:
+        """The rooms of the buildings and rooms that are so named in this component's system.
+
+        A system builds a component that has a field `serves` after its other components.
+        """
+        names = [serves] if isinstance(serves, str) else serves
+        return rooms_named(names, self.path.rpartition(".")[0], self._flat.rooms, self.path)
+
     def require(self, condition: Value, message: str, value: Value = 0.0) -> None:
         """Refuse to run unless the condition holds. `{}` in the message stands for `value`."""
         self._flat.checks.append(Check(condition, value, f"{self.path}: {message}", self.path))
@@ -425,10 +463,13 @@ class Network:
         child._build(component)
         return child
 
-    def connect(self, first: str, second: str) -> None:
-        """Join two ports, or an output and an input. Each is named "part.name"."""
-        pairs = [(left, right) for left in self._find(first) for right in self._find(second)]
-        for left, right in pairs:
+    def connect(self, first: str | Terminal, second: str | Terminal) -> None:
+        """Join two ports, or an output and an input.
+
+        Each is named "part.name", or is one that this component declared or took from a room.
+        """
+        ends = (self._find(end) if isinstance(end, str) else [end] for end in (first, second))
+        for left, right in product(*ends):
             if isinstance(left, Port) and isinstance(right, Port):
                 self._flat.connections.joined.append((left, right))
             elif isinstance(left, Output) and isinstance(right, Input):
@@ -547,16 +588,20 @@ class Network:
         part, _, name = address.partition(".")
         if part not in self._children:
             raise unknown(self.path or "The model", "component", part, self._children)
-        child = self._children[part]
-        if name in child._terminals:
-            return child._terminals[name]
-        if child._shows_parts and name.partition(".")[0] in child._children:
-            return child._find(name)
-        place = f"{child.path} ({self._flat.components[child.path]})"
+        return self._children[part]._find_own(name)
+
+    def _find_own(self, name: str) -> list[Terminal]:
+        """A terminal of this component, or of a part that it shows."""
+        if name in self._terminals:
+            return self._terminals[name]
+        if self._shows_parts and name.partition(".")[0] in self._children:
+            return self._find(name)
+        place = f"{self.path} ({self._flat.components[self.path]})"
         if not name:
-            choices = ", ".join(f"{part}.{terminal}" for terminal in child._terminals)
+            part = self.path.rpartition(".")[2]
+            choices = ", ".join(f"{part}.{terminal}" for terminal in self._terminals)
             raise ModelError(f"{place} is a whole component. Name one of {choices}.")
-        raise unknown(place, "port or signal", name, child._terminals)
+        raise unknown(place, "port or signal", name, self._terminals)
 
     def _drive(self, target: Input, source: Output) -> None:
         if target.quantity.unit != source.quantity.unit:

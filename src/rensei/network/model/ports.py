@@ -81,13 +81,14 @@ class Port(ForwardReference):
 class Input(ForwardReference):
     """A signal that a component reads."""
 
-    __slots__ = ("default", "name", "quantity")
+    __slots__ = ("default", "is_fed", "name", "quantity")
 
     def __init__(self, name: str, quantity: Quantity, default: Value | None) -> None:
         super().__init__(default)
         self.name = name
         self.quantity = quantity
         self.default = default
+        self.is_fed = ForwardReference(0.0)  # 1 while a connection or a controller gives its value
 
 
 class Total(NamedTuple):
@@ -140,4 +141,4 @@ class Connections:
                 "Keep one connection."
             )
         self.driven[target] = name
-        target.target = source
+        target.target, target.is_fed.target = source, 1.0

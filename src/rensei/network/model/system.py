@@ -72,7 +72,8 @@ class System(Component):
         self._closed.append(port)
 
     def build(self, net: Network) -> None:
-        for name, component in self._components.items():
+        by_turn = sorted(self._components.items(), key=lambda item: _serves_rooms(item[1]))
+        for name, component in by_turn:
             net.add(name, component)
         names: tuple[str, ...] = ()
         try:
@@ -127,6 +128,11 @@ class System(Component):
         changed._place_of = self._place_of
         changed._closed = list(self._closed)
         return changed
+
+
+def _serves_rooms(component: Component) -> bool:
+    """Whether it names rooms among the system's other components, which must be built first."""
+    return bool(getattr(component, "serves", None))
 
 
 class _MemberError(ParameterError):

@@ -204,6 +204,15 @@ class ForwardReference(Expression):
         self.owner: str | None = None  # the component that computed the target, for error messages
 
 
+def resolved(value: Value) -> Value:
+    """The value at the end of a chain of forward references, such as connected ports."""
+    seen: set[Expression] = set()
+    while isinstance(value, ForwardReference) and value.target is not None and value not in seen:
+        seen.add(value)
+        value = value.target
+    return value
+
+
 class Lookup(Expression):
     """A table read at a value (`lookup`) or followed through time (`series`)."""
 

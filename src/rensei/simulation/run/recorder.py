@@ -7,6 +7,7 @@ from rensei.coupling.codegen.variables import Kind
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.run.columns import Columns
 from rensei.simulation.run.results import EnergyBalance, Results
+from rensei.simulation.run.rooms import end_uses, meter_readings, room_records
 from rensei.weather import Weather
 
 _NOTED = 256  # rows from `note` are buffered, and added so many at a time
@@ -16,7 +17,7 @@ class Recorder:
     """Records each output at the rows' times. Means come from running totals."""
 
     def __init__(self, program: Program, engine: Engine) -> None:
-        self._engine = engine
+        self._program, self._engine = program, engine
         self._outputs = [*program.of_kind(Kind.TIME), *program.columns()]
         self._lines = program.of_kind(Kind.BALANCE)
         self.references = [item.reference for item in self._outputs]
@@ -71,4 +72,9 @@ class Recorder:
         units = {item.name: item.quantity.unit for item in self._outputs}
         errors = getattr(self._engine, "coupling_errors", {})
         place, leap = (weather.name, weather.leap) if weather else ("", False)
-        return Results(self._columns, units, balance, statistics, notices, errors, place, leap)
+        readings = meter_readings(self._program, self._engine)
+        return Results(
+            *(self._columns, units, balance, statistics, notices, errors, place, leap),
+            _rooms=room_records(self._program, self._engine, readings),
+            end_uses=end_uses(readings),
+        )

@@ -18,6 +18,7 @@ from rensei.network import display
 from rensei.network.units import flow_integral, is_averaged
 from rensei.runtime.engine import Array, Statistics
 from rensei.simulation.run.columns import Columns
+from rensei.simulation.run.rooms import RoomFigures, RoomRecord
 from rensei.text.writing import replacing, write_metadata
 
 if TYPE_CHECKING:
@@ -83,6 +84,8 @@ class Results:
     weather: str = ""  # the name of the place
     leap: bool = False  # whether the weather's year has 29 February
     stopped: str = ""  # why the run ended early, if it did
+    _rooms: Mapping[str, RoomRecord] = field(default_factory=dict)  # by their labels
+    end_uses: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # kWh by carrier, use
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.columns:
@@ -135,6 +138,11 @@ class Results:
             for name, unit in self.units.items()
             if (integral := flow_integral(unit))
         }
+
+    @cached_property
+    def rooms(self) -> Mapping[str, RoomFigures]:
+        """Each room's size, energies and temperatures, for one copy of it."""
+        return {label: room.figures(self.figures) for label, room in self._rooms.items()}
 
     @cached_property
     def table(self) -> pd.DataFrame:

@@ -1,0 +1,63 @@
+"""The rooms of a model, as results and the systems that serve them see each one."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from rensei.errors import ModelError, unknown
+from rensei.network.model.ports import Terminal
+from rensei.network.symbolic.expression import Value
+
+
+@dataclass(eq=False)
+class DeclaredRoom:
+    """A room that `net.room` declared. `room["air"]` is a port or a signal of its component.
+
+    Every room has `air` and `temperature`. A room of a `Building` also has what its use gives it,
+    such as `heating_set_point`; ask with `"heating_set_point" in room`.
+    """
+
+    path: str  # of its component, such as "house.living"
+    label: str  # its name in results
+    floor_area: Value | None  # m2; None for air that has only a volume
+    volume: Value  # m3
+    multiplier: Value  # the number of like rooms that it stands for
+    occupied: bool  # False for an attic, a garage or a sunspace
+    _find: Callable[[str], list[Terminal]]
+    _supplies: list[Value] = field(default_factory=list)
+
+    def __getitem__(self, name: str) -> Terminal:
+        return self._find(name)[0]
+
+    def __contains__(self, name: str) -> bool:
+        try:
+            self._find(name)
+        except ModelError:
+            return False
+        return True
+
+    def count_supply(self, heat: Value) -> None:
+        """Count sensible heat (W) that a system gives to one copy of it. Cooling is negative.
+
+        This is for the results alone, and adds no heat. An ideal load is counted without it.
+        """
+        self._supplies.append(heat)
+
+
+def is_within(path: str, outer: str) -> bool:
+    """Whether a component is the one at `outer`, or a part of it."""
+    return not outer or f"{path}.".startswith(f"{outer}.")
+
+
+def rooms_named(
+    names: Iterable[str], system: str, rooms: dict[str, DeclaredRoom], asker: str
+) -> list[DeclaredRoom]:
+    """The rooms that are, or lie in, the components with these names in a system."""
+    prefix, found = f"{system}." if system else "", {}
+    for name in names:
+        within = {path: room for path, room in rooms.items() if is_within(path, prefix + name)}
+        if not (name and within):
+            paths = [path.removeprefix(prefix) for path in rooms if is_within(path, system)]
+            valid = dict.fromkeys([*(path.partition(".")[0] for path in paths), *paths])
+            raise unknown(f"{asker}: the model", "building or room", name, valid)
+        found |= within
+    return list(found.values())

@@ -1,0 +1,83 @@
+"""The figures of a run by room and by end use."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+from rensei.constants import KILOWATT_HOUR
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.flatten.meters import Meter
+from rensei.runtime.engine import Engine
+from rensei.simulation.graph_values import GraphValues
+
+
+class Temperatures(NamedTuple):
+    """The extremes and the mean of a run's rows, °C."""
+
+    min: float
+    mean: float
+    max: float
+
+
+class RoomFigures(NamedTuple):
+    """One copy of a room over a run."""
+
+    floor_area: float | None  # m2; None for air that has only a volume
+    volume: float  # m3
+    multiplier: float
+    occupied: bool
+    heating: float  # kWh, sensible
+    cooling: float  # kWh, likewise
+    sun: float  # kWh that its windows admit from outdoors
+    temperature: Temperatures | None  # of its air; None if the results do not show it
+
+
+class RoomRecord(NamedTuple):
+    """A room's figures but for those that come from the columns of the results."""
+
+    path: str
+    known: RoomFigures
+
+    def figures(self, columns: Mapping[str, Any]) -> RoomFigures:
+        sun, air = (columns.get(f"{self.path}.{name}") for name in ("sun", "temperature"))
+        return self.known._replace(
+            sun=sun.total if sun else 0.0,
+            temperature=air and Temperatures(air.min, air.mean, air.max),
+        )
+
+
+def meter_readings(program: Program, engine: Engine) -> dict[Meter, float]:
+    """The energy (kWh) that each meter has counted."""
+    joules = engine.get([item.reference for item in program.of_kind(Kind.METER)])
+    return dict(zip(program.equations.meters, (joules / KILOWATT_HOUR).tolist(), strict=True))
+
+
+def end_uses(readings: Mapping[Meter, float]) -> dict[str, dict[str, float]]:
+    """The energy (kWh) by carrier and end use."""
+    by_carrier: dict[str, dict[str, float]] = defaultdict(dict)
+    for meter, energy in readings.items():
+        if meter.is_end_use:
+            by_carrier[meter.of][meter.what] = energy
+    return dict(by_carrier)
+
+
+def room_records(
+    program: Program, engine: Engine, readings: Mapping[Meter, float]
+) -> dict[str, RoomRecord]:
+    """Each room by its label, or by its path where an earlier room has that label."""
+    equations, graph = program.equations, program.equations.graph
+    values = cache(lambda: GraphValues(program, engine))
+
+    def present(number: int) -> float:
+        return graph.value[number] if graph.operation[number] == "constant" else values()[number]
+
+    records: dict[str, RoomRecord] = {}
+    for path, room in equations.assembly.flat.rooms.items():
+        area, volume, multiplier = map(present, equations.room_sizes[path])
+        sizes = None if room.floor_area is None else area, volume, multiplier
+        heating, cooling = (readings.get(Meter(path, it), 0.0) for it in ("heating", "cooling"))
+        known = RoomFigures(*sizes, room.occupied, heating, cooling, 0.0, None)
+        records[path if room.label in records else room.label] = RoomRecord(path, known)
+    return records
