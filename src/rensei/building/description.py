@@ -26,7 +26,8 @@ class Aperture:
     vertices: Polygon
     reveal: float = 0.0  # m by which it stands back from the outside of the face
     other_side: Address | None = None  # the same aperture, as the room beyond has it
-    origin: str = ""  # the entry of the model that gave rise to it, and states its construction
+    origin: str = ""  # the entry of the model that gave rise to it, as in "living.window_1"
+    count: int = 1  # how many alike it stands for; all of them are taken out of the face's area
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Face:
     other_side: Address | None = None  # the same face, as the room beyond has it
     apertures: tuple[Aperture, ...] = ()
     holes: tuple[Polygon, ...] = ()  # parts that belong to other faces
-    origin: str = ""  # as for an aperture: "south", "floor", or the name of a given polygon
+    origin: str = ""  # as for an aperture: "living.face_2", or "living" for a face of a plan
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Room:
 
     name: str
     faces: tuple[Face, ...]
+    multiplier: int = 1  # how many alike it stands for
+    is_attic: bool = False  # whether it is the space under a pitched roof, above a ceiling
 
 
 @dataclass(frozen=True)

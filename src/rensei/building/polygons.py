@@ -1,7 +1,7 @@
 """Measures of a flat polygon in space."""
 
 from collections.abc import Sequence
-from math import acos, atan2, degrees, hypot
+from math import acos, atan2, degrees, dist, hypot
 
 from rensei.building.description import Point
 
@@ -39,3 +39,33 @@ def direction(vertices: Sequence[Point]) -> tuple[float, float]:
     east, north, up = normal(vertices)
     azimuth = 180.0 if hypot(east, north) < _LEVEL else degrees(atan2(east, north)) % 360
     return degrees(acos(max(-1.0, min(up, 1.0)))), azimuth
+
+
+def centroid(vertices: Sequence[Point]) -> Point:
+    """The centre of the area, which may be concave."""
+    axis, first = normal(vertices), vertices[0]
+    triangles = [(first, *edge) for edge in edges(vertices)[1:-1]]
+    weights = [dot(area_vector(triangle), axis) for triangle in triangles]
+    corners = [corner for triangle in triangles for corner in triangle]
+    return mean(corners, [weight for weight in weights for _ in range(3)])
+
+
+def perimeter(vertices: Sequence[Point]) -> float:
+    """The length of the outline, m."""
+    return sum(dist(start, end) for start, end in edges(vertices))
+
+
+def mean(points: Sequence[Point], weights: Sequence[float]) -> Point:
+    east, north, up = (
+        sum(value * weight for value, weight in zip(values, weights, strict=True)) / sum(weights)
+        for values in zip(*points, strict=True)
+    )
+    return east, north, up
+
+
+def dot(first: Point, second: Point) -> float:
+    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
+
+
+def difference(first: Point, second: Point) -> Point:
+    return first[0] - second[0], first[1] - second[1], first[2] - second[2]

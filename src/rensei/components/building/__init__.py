@@ -1,0 +1,1 @@
+"""A whole building, from its rooms' shapes, constructions and uses."""
