@@ -1,0 +1,1 @@
+"""Heat that floors and basement walls exchange with the soil."""
