@@ -1,7 +1,7 @@
 """Rensei: building physics from components that are state equations, coupled without error.
 
 Public are the names in `__all__`, here and in the subpackages `analysis`, `components`, `control`,
-`fields`, `math` and `weather`. Every other module is private, and may change.
+`fields`, `math`, `surfaces` and `weather`. Every other module is private, and may change.
 """
 
 from importlib import import_module
@@ -61,7 +61,7 @@ _LATE = {
     "Fmu": "rensei.fmi",
     "state_equation": "rensei.simulation.state_equation",
 }
-_PUBLIC_PACKAGES = ("analysis", "components", "control", "fields", "math", "weather")
+_PUBLIC_PACKAGES = ("analysis", "components", "control", "fields", "math", "surfaces", "weather")
 _display.views = lambda: import_module("rensei.reports.notebook")
 
 

@@ -32,14 +32,12 @@ from rensei.simulation.run.results import EnergyBalance, Figures
 from rensei.simulation.state_equation import StateEquation
 
 HERE = Path(__file__).parent
-PACKAGES = ["", ".analysis", ".components", ".control", ".fields", ".math", ".weather"]
-NOT_MADE_BY_USERS = (rensei.Network, RecursiveFit)
+PACKAGES = ["", ".analysis", ".components", ".control", ".fields", ".math", ".surfaces", ".weather"]
+NOT_MADE_BY_USERS = (rensei.Network, rensei.surfaces.Face, RecursiveFit)
 PRIVATE_KEYWORDS = {  # which only Rensei's own components give
     "rensei.Network.add": "shown",
     "rensei.Network.capacity": "latent",
-    "rensei.Network.heat_port": "contact",
     "rensei.Network.link": "gentle",
-    "rensei.Network.space_port": "accept",
 }
 # Classes with no public name, whose members users reach through a public one.
 REACHED = {

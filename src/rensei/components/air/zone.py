@@ -1,12 +1,12 @@
 """A room in two nodes, for buildings with very many of them."""
 
 from rensei.components.constants import FACE_AREAS, GAINS, ROOM_HEIGHTS
-from rensei.components.envelope.surfaces.face import Face, all_faces
+from rensei.math import total
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
-from rensei.network.model.ports import Contact
+from rensei.surfaces import Face, Surface, Surroundings
 
 
 class Zone(Component):
@@ -52,10 +52,9 @@ class Zone(Component):
             net.node(name, capacity=capacity, start=self.start_temperature)
             for name, capacity in (("air_temperature", light), ("mass", self.fabric * self.area))
         )
-        glass = Face(None, self.aperture, 90.0, self.azimuth)
-        outdoors = net.heat_port("outdoors", contact=Contact([glass], lambda: None))
+        glass = net.surface("outdoors", Surface(None, area=self.aperture, azimuth=self.azimuth))
         net.link(air, fabric, conductance=self.transfer * self.area)
-        net.link(air, outdoors, conductance=self.envelope)
+        net.link(air, glass.port, conductance=self.envelope)
         net.source(fabric, self.aperture * (glass.beam + glass.diffuse), label="sun")
         for node in air, fabric:
             net.source(node, self.gains / 2, label="gains")
@@ -63,17 +62,17 @@ class Zone(Component):
             net.notice(
                 "aperture has no effect, since the port `outdoors` has no sun. Connect it to an "
                 "Outdoors, or add the sun to `gains`.",
-                when=~glass.outdoors & (self.aperture > 0),
+                when=~glass.is_beside("outdoors") & (self.aperture > 0),
             )
 
-        def link_faces(offers: list[list[Face]]) -> None:
-            for face in all_faces(offers):
-                if face.node is not None:
-                    face.exchange(net, (air, face.film))
-                if face.glazed:
-                    net.source(fabric, face.admitted, label="sun")
+        def join(faces: list[Face]) -> None:
+            for face in faces:
+                face.link(net, (air, face.surface.film))
+                if face.behind:
+                    net.source(fabric, total(face.receive()), label="sun")
 
-        radiant = {"radiant_temperature": fabric, "radiant_node": fabric}
-        net.space_port("air", air, accept=link_faces, conditions={"mass": mass} | radiant)
+        conditions = {"mass": mass, "radiant_temperature": fabric, "radiant_node": fabric}
+        conditions["volume"] = self.area * self.height
+        net.space_port("air", air, conditions=conditions, surroundings=Surroundings("room", join))
         net.output("temperature", air, unit="degC", description="Of the air")
         net.room(floor_area=self.area, volume=self.area * self.height)

@@ -23,7 +23,6 @@ from rensei.network.model.component import Component
 from rensei.network.model.fluids import HUMIDITY
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
-from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Expression, Value
 
 Part = Literal["head", "trunk", "arms", "hands", "legs", "feet"]
@@ -131,8 +130,7 @@ class Occupant(Component):
     ) -> None:
         """Add the exchange of heat and vapour with the room, and its outputs."""
         air = net.heat_port("room")
-        radiant = Port(f"{air.name}.radiant", "heat", None, optional=True)
-        radiant.target = air.read("radiant_node", air)
+        radiant = air.radiant
         ratio = net.tracer(air, HUMIDITY)
         vapour = vapour_pressure(ratio, net.site("pressure", SEA_LEVEL))
         dry, latent = respiration(produced, air, vapour)

@@ -6,11 +6,11 @@ from functools import lru_cache
 from math import acos, atan2, degrees
 from typing import TYPE_CHECKING, Literal
 
+from rensei import surfaces
 from rensei.components.constants import ELEVATIONS
 from rensei.components.details.matrices import add_nodes, entries, matrix_product
 from rensei.components.details.ratings import Rating, rate
 from rensei.components.details.regions import Flank, Name, Pair, Region, Surface
-from rensei.components.envelope.surfaces.face import Face, face_port
 from rensei.errors import ModelError
 from rensei.math import fixed, minimum, nominal, total
 from rensei.network.diagnostics.plausibility import TEMPERATURES
@@ -120,7 +120,9 @@ class Detail(Component):
         for name, (value, unit, description) in self.ratings().items():
             net.output(name, value, unit=unit, description=description)
 
-    def _notice_mistakes(self, net: Network, form: NodalForm, faces: dict[str, Face]) -> None:
+    def _notice_mistakes(
+        self, net: Network, form: NodalForm, faces: dict[str, surfaces.Face]
+    ) -> None:
         """Tell the user of a section in the wrong unit, or connected the wrong way round."""
         corners = [corner for domain in form.section.domains for corner in domain.polygon]
         size = max(max(axis) - min(axis) for axis in zip(*corners, strict=True))
@@ -131,7 +133,7 @@ class Detail(Component):
             value=size,
         )
         inner, outer = (
-            [face.outdoors for name, face in faces.items() if name.startswith(side)]
+            [face.is_beside("outdoors") for name, face in faces.items() if name.startswith(side)]
             for side in ("inside", "outside")
         )
         if inner and outer:
@@ -146,31 +148,42 @@ class Detail(Component):
                 when=region.void and region.conductivity is not None,
             )
 
-    def _add_faces(self, net: Network, name: str, form: NodalForm, nodes: list[Expression]) -> Face:
+    def _add_faces(
+        self, net: Network, name: str, form: NodalForm, nodes: list[Expression]
+    ) -> surfaces.Face:
         """Add the port `name`, with a face for each node on its surfaces. Returns one of them."""
-        faces: list[Face] = []
-        coldest, sun, sums = [], [], []
+        faces: list[surfaces.Face] = []
+        coldest, sums = [], []
         for index in form.section.patches_of(name):
             patch = form.section.patches[index]
             assert patch.boundary is not None
-            surface, angles = self.surfaces[patch.boundary], self._angles(*patch.normal)
+            surface = self.surfaces[patch.boundary]
+            tilt, azimuth = self._angles(*patch.normal)
             coldest.append(_minimum_of(matrix_product(form.surface_rows[index], nodes)))
             for row, _, width in entries(form.weights[:, [index]]):
-                finish = surface.emissivity, surface.absorptance, surface.roughness
-                face = Face(nodes[row], self.length * width, *angles, *finish, self.elevation)
-                face.sheltered, face.coldest = surface.sheltered, coldest[-1]
-                absorbed = face.area * face.absorptance * (face.beam + face.diffuse)
-                sun.append(net.source(nodes[row], absorbed, label="sun"))
+                strip = surfaces.Surface(
+                    nodes[row],
+                    area=self.length * width,
+                    tilt=tilt,
+                    azimuth=azimuth,
+                    absorptance=surface.absorptance,
+                    emissivity=surface.emissivity,
+                    film=patch.coefficient,
+                    keeps_film=surface.resistance is not None,
+                    roughness=surface.roughness,
+                    elevation=self.elevation,
+                    sheltered=surface.sheltered,
+                    coldest=coldest[-1],
+                )
+                faces.append(net.surface(name, strip))
                 sums.append(width * nodes[row])
-                face.film, face.keeps_film = patch.coefficient, surface.resistance is not None
-                faces.append(face)
-        face_port(net, name, faces)
         mean = total(sums) / float(form.sizes[form.section.patches_of(name)].sum())
-        lowest, loss = _minimum_of(coldest), total(face.loss for face in faces)
+        lowest, loss = _minimum_of(coldest), total(face.heat for face in faces)
+        sun = total(face.absorbed for face in faces)
         net.output(f"{name}_surface_temperature", mean, unit="degC", description="Mean")
         net.output(f"{name}_lowest_temperature", lowest, unit="degC", description="Of the surface")
         net.output(f"{name}_heat", loss, unit="W", description="Given off by the surface")
-        net.output(f"{name}_absorbed", total(sun), unit="W", description="Sun taken up by it")
+        net.output(f"{name}_absorbed", sun, unit="W", description="Sun taken up by it")
         return faces[0]
 
     def _angles(self, x: float, y: float) -> tuple[float, Value]:

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from pydantic import Field, FiniteFloat
 
-from rensei.components.envelope.surfaces.face import Face, all_faces
 from rensei.constants import DAY, YEAR
 from rensei.math import cos, exp, sqrt
 from rensei.network.model.component import Component
@@ -13,6 +12,7 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter
 from rensei.network.model.site import Site
 from rensei.network.symbolic.expression import ForwardReference, Value
+from rensei.surfaces import Face, Surroundings
 
 _WAVE = "mean_temperature", "swing", "coldest_day"
 
@@ -55,12 +55,12 @@ class Ground(Component):
         phase = 2 * pi * (net.time - coldest_day * DAY) / year - depths
         soil = net.boundary("soil", mean - swing * exp(-depths) * cos(phase))
 
-        def link_faces(offers: list[list[Face]]) -> None:
-            for face in all_faces(offers):
-                if face.node is not None:
-                    face.exchange(net, (soil, self.conductivity / self.depth))
+        def join(faces: list[Face]) -> None:
+            for face in faces:
+                face.link(net, (soil, self.conductivity / self.depth))
 
-        net.space_port("soil", soil, accept=link_faces, conditions={"solid": 1.0})
+        ground = Surroundings("ground", join)
+        net.space_port("soil", soil, conditions={"solid": 1.0}, surroundings=ground)
         net.output("temperature", soil, unit="degC")
         for name in filter(self._is_given, ("coldest_day", "heat_capacity")):
             net.notice(f"{name} has no effect, since the swing is 0.", when=swing == 0)

@@ -1,6 +1,6 @@
 """The air of a room, and the exchange among the faces around it."""
 
-from functools import partial, reduce
+from functools import reduce
 from typing import Any
 
 from rensei.components.constants import (
@@ -12,17 +12,19 @@ from rensei.components.constants import (
     black_body,
 )
 from rensei.components.envelope.surfaces import convection
-from rensei.components.envelope.surfaces.face import Face, all_faces
+from rensei.components.envelope.surfaces.beam import BeamDistribution
+from rensei.components.envelope.surfaces.convection import InsideConvection
+from rensei.components.envelope.surfaces.radiation import MeanRadiantNode, Radiation
 from rensei.components.envelope.surfaces.solar_distribution import distribute_sun
-from rensei.components.envelope.surfaces.view_factors import view_factors
 from rensei.constants import HOUR
 from rensei.math import maximum, minimum, total
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
-from rensei.network.model.ports import Port
+from rensei.network.model.ports import Condition, Port
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
+from rensei.surfaces import Face, Glass, Surroundings
 
 _NOMINAL = 20.0  # °C, at which the air's density and constant radiation are taken
 _MAX_AIR_CHANGES = 150.0  # 1/h, about a gale through open windows
@@ -58,6 +60,8 @@ class RoomAir(Component):
         plausible=FILMS,
         applies="only with constant coefficients, to faces with no given film",
     )
+    inside_convection: InsideConvection = "tarp"  # with variable coefficients
+    beam_distribution: BeamDistribution = "traced"
     start_temperature: float = parameter(20.0, unit="degC")
     gains: float = signal(
         0.0, unit="W", description="From people, lights and equipment", plausible=GAINS
@@ -99,21 +103,54 @@ class Room(RoomAir):
         net.stream(supply, air, extract, fluid=AIR)
 
         # These are known only once the faces are connected. Without faces the defaults hold.
-        radiant, coldest, star = (ForwardReference(air) for _ in range(3))
-        sun = ForwardReference(0.0)
-        link_faces = partial(self._link_faces, net, air, density, radiant, coldest, sun, star)
-        conditions = {"pressure": pressure, "mass": density * self.volume}
-        conditions |= {
+        radiant, coldest, sun = ForwardReference(air), ForwardReference(air), ForwardReference(0.0)
+        radiation = self._radiation(net, air)
+
+        def join(faces: list[Face]) -> None:
+            lamps = [rate for port in ports for rate in port.light]
+            sun.target = self._spread_light(net, air, faces, lamps)
+            nodes = {face: face.surface.node for face in faces if face.surface.node is not None}
+            if not nodes:
+                net.source(air, self.gains, label="gains")
+                return
+            self._link_faces(net, air, density, nodes, radiation)
+            area = total(face.surface.area for face in nodes)
+            radiant.target = total(face.surface.area / area * node for face, node in nodes.items())
+            coldest.target = reduce(minimum, map(_coldest, nodes, nodes.values()))
+
+        conditions: dict[str, Condition] = {
+            "pressure": pressure,
+            "volume": self.volume,
+            "mass": density * self.volume,
             "radiant_temperature": radiant,
             "coldest_face": coldest,
-            "radiant_node": star,
+            "radiant_node": radiation.point,
         }
-        net.space_port("air", air, accept=link_faces, conditions=conditions)
+        room, sides = Surroundings("room", join), radiation.sides
+        ports = [
+            net.space_port(
+                name,
+                air,
+                conditions=conditions,
+                surroundings=room,
+                optional=bool(sides) and name == "air",
+            )
+            for name in ("air", *sides)
+        ]
+        net.notice(
+            "inside_convection has no effect with constant coefficients.",
+            when=self.inside_convection != "tarp" and self.coefficients == "constant",
+        )
         net.output("temperature", air, unit="degC", description="Of the air")
         net.output("radiant_temperature", radiant, unit="degC", description="Mean, of the faces")
         net.output("operative_temperature", (air + radiant) / 2, unit="degC", description="As felt")
         net.output("sun", sun, unit="W", description="Admitted by the windows")
+        radiation.report()
         net.room(volume=self.volume)
+
+    def _radiation(self, net: Network, air: Expression) -> Radiation:
+        """The model of the long waves among its faces."""
+        return MeanRadiantNode(net, air, self.start_temperature)
 
     def _check_outdoor_air(self, net: Network, outdoors: Port) -> None:
         net.require(
@@ -135,59 +172,47 @@ class Room(RoomAir):
             value=changes,
         )
 
+    def _spread_light(
+        self, net: Network, air: Expression, faces: list[Face], lamps: list[Value]
+    ) -> Value:
+        """Give the sun and the light of lamps (W) to the faces. Returns the sun that entered."""
+        windows = [face for face in faces if face.behind]
+        if not (windows or lamps):
+            return 0.0
+        if all(isinstance(face.surface, Glass) for face in faces):
+            # With no wall or floor to strike, the light warms the air and the furniture.
+            admitted = total(part for face in windows for part in face.receive())
+            return net.source(air, admitted, label="sun")
+        if lamps:  # Their light was added to the air, and the faces now take it up as sun.
+            net.source(air, -total(lamps), label="sun")
+        return distribute_sun(faces, self.volume, self.beam_distribution, total(lamps))
+
     def _link_faces(
         self,
         net: Network,
         air: Expression,
         density: Value,
-        radiant: ForwardReference,
-        coldest: ForwardReference,
-        sun: ForwardReference,
-        star: ForwardReference,
-        offers: list[list[Face]],
+        nodes: dict[Face, Expression],
+        radiation: Radiation,
     ) -> None:
-        """Link the connected faces to the air and to each other, and add the sun and the gains."""
-        if any(not face.glazed for face in all_faces(offers)):
-            sun.target = distribute_sun(all_faces(offers), self.volume)
-        elif offers:  # with no wall or floor to strike, the sun warms the air and the furniture
-            admitted = total(face.admitted for face in all_faces(offers))
-            sun.target = net.source(air, admitted, label="sun")
-        faces = {face: face.node for face in all_faces(offers) if face.node is not None}
-        if not faces:
-            net.source(air, self.gains, label="gains")
-            return
+        """Link the faces to the air and to each other, and add the gains."""
         net.source(air, (1 - self.radiant_share) * self.gains, label="gains")
-        radiation = self._radiation_paths(net, list(faces), self.radiant_share * self.gains)
-        points = {point for paths in radiation for point, _ in paths}
-        if len(points) == 1:  # the radiant node, which occupants also radiate to
-            (star.target,) = points
+        paths = radiation.paths(list(nodes), self.radiant_share * self.gains)
         variable = self.coefficients == "variable"
         black = black_body if variable else lambda *_: black_body(_NOMINAL, _NOMINAL)
-        for (face, node), paths in zip(faces.items(), radiation, strict=True):
-            if face.keeps_film:
+        for (face, node), (point, share) in zip(nodes.items(), paths, strict=True):
+            surface = face.surface
+            if surface.keeps_film:
                 # Its film covers its radiation too, so other faces see it at the air's temperature.
-                face.exchange(net, (air, face.film))
-                for point, share in paths:
-                    conductance = face.area * share * black(air, point)
-                    net.link(air, point, conductance=conductance, gentle="film")
+                face.link(net, (air, surface.film))
+                conductance = surface.area * share * black(air, point)
+                net.link(air, point, conductance=conductance, gentle="film")
                 continue
-            film = convection.indoors(face, node - air, density) if variable else self.convection
-            face.exchange(
-                net, (air, film), *((point, share * black(node, point)) for point, share in paths)
-            )
-        area = total(face.area for face in faces)
-        spots = (node if face.coldest is None else face.coldest for face, node in faces.items())
-        coldest.target = reduce(minimum, spots)
-        radiant.target = total(face.area / area * node for face, node in faces.items())
+            film: Value = self.convection
+            if variable:
+                film = convection.indoors(self.inside_convection, surface, node - air, density)
+            face.link(net, (air, film), (point, share * black(node, point)))
 
-    def _radiation_paths(
-        self, net: Network, faces: list[Face], gains: Value
-    ) -> list[list[tuple[Expression, Value]]]:
-        """For each face, the nodes it radiates to, with factors on the black-body coefficient."""
-        star = net.node("radiant_node", start=self.start_temperature)
-        net.source(star, gains, label="gains")
-        views = view_factors([face.area for face in faces])
-        return [
-            [(star, 1 / (1 / view + 1 / face.emissivity - 1))]
-            for face, view in zip(faces, views, strict=True)
-        ]
+
+def _coldest(face: Face, node: Expression) -> Value:
+    return node if face.surface.coldest is None else face.surface.coldest

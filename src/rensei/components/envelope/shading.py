@@ -1,12 +1,14 @@
 """Shadows of an overhang and side fins on a rectangle."""
 
-from functools import cache
+from functools import cache, cached_property
 from math import cos, pi, sin
 from typing import NamedTuple
 
+from rensei import math
 from rensei.math import clip, fixed, maximum, where
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.model.surfaces import SunView, Vector, dot
 from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.functions import absolute
 
@@ -46,10 +48,58 @@ class Shading(Parameters):
                     when=(getattr(self, size) > 0) & (getattr(self, plate) <= 0),
                 )
 
+    def view(self, width: Value, height: Value, tilt: Value, azimuth: Value) -> SunView:
+        """The view from a rectangle of this size (m) and direction (degrees) behind the plates."""
+        return ShadingView(self, width, height, tilt, azimuth)
+
     def around(self, width: Value, height: Value) -> "ShadedFace":
         """The geometry of the plates around a face of this size (m). This fixes the parameters."""
         plates = (getattr(self, name) for name in ShadedFace._fields[2:])
         return ShadedFace(*map(fixed, (width, height, *plates)))
+
+
+class ShadingView(SunView):
+    """The view from a rectangle with plates. Their sizes are fixed only if the sun reaches it."""
+
+    def __init__(
+        self, shading: Shading, width: Value, height: Value, tilt: Value, azimuth: Value
+    ) -> None:
+        self._shading, self._size, self._tilt, self._azimuth = (
+            shading,
+            (width, height),
+            tilt,
+            azimuth,
+        )
+
+    @cached_property
+    def _shaded(self) -> "ShadedFace":
+        return self._shading.around(*self._size)
+
+    def _unshaded(self) -> tuple[float, float, float]:
+        return unshaded_fractions(self._shaded, fixed(self._tilt))
+
+    @cached_property
+    def sky(self) -> Value:  # type: ignore[override]
+        return self._unshaded()[0]
+
+    @cached_property
+    def horizon(self) -> Value:  # type: ignore[override]
+        return self._unshaded()[1]
+
+    @cached_property
+    def ground(self) -> Value:  # type: ignore[override]
+        return self._unshaded()[2]
+
+    def sunlit(self, sun: Vector) -> Value:
+        tilt, azimuth = math.radians(self._tilt), math.radians(self._azimuth)
+        east, north = math.sin(azimuth), math.cos(azimuth)
+        level, up = math.sin(tilt), math.cos(tilt)
+        axes = (
+            (level * east, level * north, up),
+            (-north, east, 0.0),
+            (-up * east, -up * north, level),
+        )
+        return self._shaded.sunlit(*(dot(sun, axis) for axis in axes))
 
 
 class ShadedFace(NamedTuple):

@@ -16,12 +16,13 @@ from rensei.components.envelope.fabric.cells import LayerCells, choose_cells
 from rensei.components.envelope.fabric.gas_gap import gap_coefficient
 from rensei.components.envelope.layers import Cavity, Construction, Layer
 from rensei.components.envelope.shading import Shading
-from rensei.components.envelope.surfaces.face import Face, face_port, notice_if_reversed
+from rensei.components.envelope.surfaces.orientation import notice_if_reversed
 from rensei.math import fixed
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
+from rensei.surfaces import Surface
 
 
 class Wall(Component):
@@ -72,6 +73,15 @@ class Wall(Component):
     )
     shading: Shading | None = None
     sheltered: bool = False  # the outside gets neither sun nor wind, as under a raised floor
+    sun_exposed: bool = True  # whether sun reaches the outside
+    wind_exposed: bool = True  # whether wind and rain do
+    perimeter: float | None = parameter(
+        None,
+        unit="m",
+        above=0,
+        description="For the wind; else that of a square",
+        applies='only outdoors, with the outside_convection "tarp"',
+    )
     inside_film: float = parameter(
         7.7,
         unit="W/(m2.K)",
@@ -129,42 +139,48 @@ class Wall(Component):
 
     def _add_faces(self, net: Network, first: Expression, last: Expression) -> None:
         """Add the inside and the outside face at these two nodes, with their ports and outputs."""
-        inside = Face(
+        shading = self.shading
+        inside = Surface(
             first,
-            self.area,
-            180 - self.tilt,
-            self.azimuth + 180,
-            self.inside_emissivity,
-            self.inside_absorptance,
+            area=self.area,
+            tilt=180 - self.tilt,
+            azimuth=self.azimuth + 180,
+            absorptance=self.inside_absorptance,
+            emissivity=self.inside_emissivity,
+            film=self.inside_film,
+            keeps_film=self._is_given("inside_film"),
             elevation=self.elevation,
+            given_sun=self.inside_sun,
         )
-        outside = Face(
+        outside = Surface(
             last,
-            self.area,
-            self.tilt,
-            self.azimuth,
-            self.outside_emissivity,
-            self.outside_absorptance,
-            self.roughness,
-            self.elevation,
-            self.sheltered,
-            width=self.width,
-            height=self.height,
-            shading=self.shading,
+            area=self.area,
+            tilt=self.tilt,
+            azimuth=self.azimuth,
+            absorptance=self.outside_absorptance,
+            emissivity=self.outside_emissivity,
+            film=self.outside_film,
+            keeps_film=self._is_given("outside_film"),
+            roughness=self.roughness,
+            elevation=self.elevation,
+            perimeter=self.perimeter,
+            sun_exposed=self.sun_exposed,
+            wind_exposed=self.wind_exposed,
+            sheltered=self.sheltered,
+            view=shading.view(self.width, self.height, self.tilt, self.azimuth)
+            if shading
+            else None,
+            given_sun=self.outside_sun,
         )
-        for name, face, node, film, sun in (
-            ("inside", inside, first, self.inside_film, self.inside_sun),
-            ("outside", outside, last, self.outside_film, self.outside_sun),
-        ):
-            face_port(net, name, [face], film, keep_film=self._is_given(f"{name}_film"))
-            absorbed = self.area * face.absorptance * (face.beam + face.diffuse + sun)
-            absorbed = net.source(node, absorbed, label="sun")
+        faces = []
+        for name, surface, node in ("inside", inside, first), ("outside", outside, last):
+            faces.append(face := net.surface(name, surface))
             net.output(f"{name}_surface_temperature", node, unit="degC")
-            net.output(f"{name}_heat", face.loss, unit="W", description="Given off by the face")
+            net.output(f"{name}_heat", face.heat, unit="W", description="Given off by the face")
             net.output(
-                f"{name}_absorbed", absorbed, unit="W", description="Sun taken up by the face"
+                f"{name}_absorbed", face.absorbed, unit="W", description="Sun taken up by the face"
             )
-        notice_if_reversed(net, inside, outside)
+        notice_if_reversed(net, *faces)
         self._notice_sizes(net)
 
     def _notice_sizes(self, net: Network) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple, Self, cast
+from typing import Any, NamedTuple, Self, cast
 
 from pydantic import model_validator
 
@@ -13,15 +13,17 @@ from rensei.components.envelope.fabric.optics import ScaledFraction, SolarFracti
 from rensei.components.envelope.fabric.simple_glazing import MAX_U_VALUE
 from rensei.components.envelope.glazing import GLASS_CONDUCTIVITY, GLASS_STORAGE, Glazing, Pane
 from rensei.components.envelope.shading import Shading
-from rensei.components.envelope.surfaces.face import Face, face_port, notice_if_reversed
+from rensei.components.envelope.surfaces.orientation import notice_if_reversed
 from rensei.math import clip, fixed, total
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.choices import has_part
 from rensei.network.symbolic.expression import Expression, Value
+from rensei.surfaces import Face, Glass, Surface
 
 _OPAQUE = 0.6  # the solar absorptance of frames and shutters
+_Fraction = SolarFraction | ScaledFraction
 
 
 class _Glass(NamedTuple):
@@ -29,9 +31,9 @@ class _Glass(NamedTuple):
 
     nodes: list[Expression]
     emissivities: tuple[Value, Value]  # outside, inside
-    transmitted: SolarFraction | ScaledFraction
-    # Each node, with its fractions of the light from outside and of the diffuse light from inside.
-    absorbed: Sequence[tuple[Expression, SolarFraction | ScaledFraction, Value]]
+    transmitted: _Fraction
+    # Each node, with its fractions of the light from outside and from inside.
+    absorbed: Sequence[tuple[Expression, _Fraction, _Fraction]]
 
 
 class Window(Component):
@@ -95,6 +97,8 @@ class Window(Component):
         0.0, unit="m2.K/W", at_least=0, description="When closed", plausible=(None, 10)
     )
     shading: Shading | None = None
+    sun_exposed: bool = True  # whether sun reaches the outside
+    wind_exposed: bool = True  # whether wind and rain do
     inside_film: float = parameter(
         7.7,
         unit="W/(m2.K)",
@@ -138,24 +142,27 @@ class Window(Component):
         glass = self._by_panes(net, area) if self.u_value is None else self._by_rating(net, area)
         closed = clip(self.shutter, 0.0, 1.0)
         outermost = self._shutter(net, glass.nodes[0], area, closed)
-        outside = self._face(outermost, area, glass.emissivities[0], inside=False)
-        inside = self._face(glass.nodes[-1], area, glass.emissivities[1], inside=True)
+        shared: dict[str, Any] = {"area": area, "height": self.height, "sill": self.sill}
         if self.u_value is not None:
-            inside.enlargement = outside.enlargement = simple_glazing.enlargement(self.u_value)
-        self._distribute_sun(net, glass, inside, outside, closed)
-        frame = self._frame(net) if fixed(self.frame_share) else ([], [])
-        for name, faces, film in (
-            ("inside", [inside, *frame[0]], self.inside_film),
-            ("outside", [outside, *frame[1]], self.outside_film),
-        ):
-            face_port(net, name, faces, film, keep_film=self._is_given(f"{name}_film"))
+            shared["enlargement"] = simple_glazing.enlargement(self.u_value)
+        inside, outside = (
+            net.surface(
+                side, Glass(node, emissivity=emissivity, **shared, **self._side(side, area))
+            )
+            for side, node, emissivity in (
+                ("inside", glass.nodes[-1], glass.emissivities[1]),
+                ("outside", outermost, glass.emissivities[0]),
+            )
+        )
+        self._distribute_sun(glass, inside, outside, outermost, closed)
+        frame = [self._frame(net)] if fixed(self.frame_share) else []
         notice_if_reversed(net, inside, outside)
         self._notice_idle(net)
         net.output("sun", inside.admitted, unit="W", description="That passes inwards")
         net.output(
             "inside_surface_temperature", glass.nodes[-1], unit="degC", description="Of the glass"
         )
-        loss = total(face.loss for face in (inside, *frame[0]))
+        loss = total(face.heat for face in (inside, *frame))
         net.output("inside_heat", loss, unit="W", description="Given off by glass and frame")
 
     def _notice_idle(self, net: Network) -> None:
@@ -173,48 +180,41 @@ class Window(Component):
             self.shading.notice_idle(net)
 
     def _distribute_sun(
-        self, net: Network, glass: _Glass, inside: Face, outside: Face, closed: Value
+        self, glass: _Glass, inside: Face, outside: Face, shutter: Expression, closed: Value
     ) -> None:
         """Divide the sun on both faces into what is transmitted and what each node absorbs."""
-        area, opening = inside.area, inside.area * (1 - closed)
-        beam, diffuse = outside.beam, outside.diffuse + self.outside_sun
-        passed = glass.transmitted.of(1.0)
-        inside.glazed = outside.glazed = True
-        inside.towards_sun = outside.sun_east, outside.sun_north, outside.sun_up
-        inside.admitted_beam = glass.transmitted.of(0.0, opening * beam, outside.incidence)
-        inside.admitted_diffuse = passed * opening * diffuse
-        inside.borrowed = passed * opening * outside.room_light
-        outside.borrowed = passed * opening * inside.room_light
 
-        diffuse += outside.room_light
-        for node, share, from_inside in glass.absorbed:
-            taken = share.of(opening * diffuse, opening * beam, outside.incidence)
-            net.source(node, taken + from_inside * area * inside.room_light, label="sun")
-        assert outside.node is not None
-        on_shutter = _OPAQUE * (beam + diffuse) + passed * inside.room_light
-        net.source(outside.node, area * closed * on_shutter, label="sun")
+        def shares(fraction: _Fraction, face: Face, factor: Value = 1.0) -> dict[str, Value]:
+            return {
+                "beam": fraction.of(0.0, factor, face.incidence),
+                "diffuse": fraction.of(factor),
+            }
 
-        inside.absorptance = passed + total(share for *_, share in glass.absorbed)
-        bare = passed + total(share.of(1.0) for _, share, _ in glass.absorbed)
-        outside.absorptance = bare + closed * (_OPAQUE - bare)
+        outside.transmit(inside, **shares(glass.transmitted, outside, 1 - closed))
+        inside.transmit(outside, **shares(glass.transmitted, inside, 1 - closed))
+        for node, from_outside, from_inside in glass.absorbed:
+            outside.absorb(node, **shares(from_outside, outside, 1 - closed))
+            inside.absorb(node, **shares(from_inside, inside))
+        outside.absorb(shutter, beam=closed * _OPAQUE, diffuse=closed * _OPAQUE)
+        inside.absorb(shutter, **shares(glass.transmitted, inside, closed))
 
-    def _face(self, node: Expression, area: Value, emissivity: Value, *, inside: bool) -> Face:
-        tilt, azimuth = (
-            (180 - self.tilt, self.azimuth + 180) if inside else (self.tilt, self.azimuth)
-        )
-        return Face(
-            node,
-            area,
-            tilt,
-            azimuth,
-            emissivity,
-            _OPAQUE,
-            elevation=self.elevation,
-            width=self.width,
-            height=self.height,
-            sill=self.sill,
-            shading=None if inside else self.shading,
-        )
+    def _side(self, side: str, area: Value) -> dict[str, Any]:
+        """What the surfaces of glass and frame on one side have in common. `area` is in m2."""
+        values = {"elevation": self.elevation, "keeps_film": self._is_given(f"{side}_film")}
+        if side == "inside":
+            turned = {"tilt": 180 - self.tilt, "azimuth": self.azimuth + 180}
+            return values | turned | {"film": self.inside_film}
+        shape = self.width, self.height, self.tilt, self.azimuth
+        return values | {
+            "tilt": self.tilt,
+            "azimuth": self.azimuth,
+            "film": self.outside_film,
+            "perimeter": 2 * area * (1 / self.width + 1 / self.height),
+            "sun_exposed": self.sun_exposed,
+            "wind_exposed": self.wind_exposed,
+            "view": self.shading.view(*shape) if self.shading else None,
+            "given_sun": self.outside_sun,
+        }
 
     def _by_panes(self, net: Network, area: Value) -> _Glass:
         """Glazing with a node for each pane.
@@ -266,7 +266,7 @@ class Window(Component):
         passed, absorbed = simple_glazing.solar_fractions(self.u_value, self.solar_heat_gain)
         passing = ScaledFraction(passed, is_single, single.transmitted, double.transmitted)
         half = ScaledFraction(absorbed / 2, is_single, single.absorbed[-1], double.absorbed[-1])
-        return _Glass(nodes, emissivities, passing, [(node, half, half.of(1.0)) for node in nodes])
+        return _Glass(nodes, emissivities, passing, [(node, half, half) for node in nodes])
 
     def _slab(self, net: Network, name: str, area: Value, u_value: Value) -> list[Expression]:
         """Add two massless nodes, the outer first, linked by a U-value without its films."""
@@ -285,14 +285,11 @@ class Window(Component):
         net.link(outermost, pane, conductance=area / (1e-5 + closed * self.shutter_resistance))
         return outermost
 
-    def _frame(self, net: Network) -> tuple[list[Face], list[Face]]:
-        """Add the frame. Returns its inside faces and its outside faces."""
+    def _frame(self, net: Network) -> Face:
+        """Add the frame. Returns its inside face."""
         area = self.area * self.frame_share
         outer, inner = self._slab(net, "frame", area, self.frame_u_value)
-        inside = self._face(inner, area, 0.9, inside=True)
-        outside = self._face(outer, area, 0.9, inside=False)
-        inside.enlargement = outside.enlargement = simple_glazing.enlargement(self.frame_u_value)
-        sun = outside.beam + outside.diffuse + self.outside_sun
-        net.source(inner, _OPAQUE * area * (inside.beam + inside.diffuse), label="sun")
-        net.source(outer, _OPAQUE * area * sun, label="sun")
-        return [inside], [outside]
+        enlargement = simple_glazing.enlargement(self.frame_u_value)
+        shared: dict[str, Any] = {"area": area, "absorptance": _OPAQUE, "enlargement": enlargement}
+        net.surface("outside", Surface(outer, **shared, **self._side("outside", area)))
+        return net.surface("inside", Surface(inner, **shared, **self._side("inside", area)))

@@ -1,6 +1,5 @@
 """A flat solar collector."""
 
-from rensei.components.envelope.surfaces.face import Face, face_port
 from rensei.components.plant.water import check_flow
 from rensei.math import clip, maximum, minimum, total, where
 from rensei.network.model.component import Component
@@ -10,6 +9,7 @@ from rensei.network.model.parameters import parameter, signal
 from rensei.network.model.site import Site
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
+from rensei.surfaces import Surface
 
 _DIFFUSE_INCIDENCE = 0.5  # the cosine at which diffuse light acts, 60 degrees
 _MAX_FLOW = 0.25  # kg/(s.m2); collectors are tested at 0.02
@@ -51,8 +51,9 @@ class SolarCollector(Component):
     )
 
     def build(self, net: Network) -> None:
-        face = Face(None, self.area, self.tilt, self._facing(net))
-        outdoors = face_port(net, "outdoors", [face], film=0.0)
+        plate = Surface(None, area=self.area, tilt=self.tilt, azimuth=self._facing(net))
+        face = net.surface("outdoors", plate)
+        outdoors = face.port
         beam, diffuse = (
             clip(1 - self.incidence_loss * (1 / maximum(cosine, 1e-3) - 1), 0.0, 1.0)
             for cosine in (face.incidence, _DIFFUSE_INCIDENCE)

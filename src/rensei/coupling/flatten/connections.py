@@ -14,6 +14,7 @@ which is why there is no coupling error.
 from rensei.coupling.flatten.junctions import Junctions
 from rensei.coupling.flatten.model_io import ROOM_TEMPERATURE, ModelIO
 from rensei.coupling.flatten.streams import Edge, Ends, resolve_streams
+from rensei.coupling.flatten.surfaces import join_surfaces
 from rensei.coupling.flatten.tracers import carry_tracers, leaving
 from rensei.errors import ModelError
 from rensei.graphs import connected_components
@@ -47,6 +48,7 @@ class PortJoiner:
         pairs = self._flat.connections.joined + exposed_together
         for group in connected_components(self._flat.ports, pairs):
             self._join(group, next((names[port] for port in group if port in names), None))
+        join_surfaces(self._flat)
         self._close_links()
         edges, junctions = resolve_streams(self._flat, self._ends, self._io)
         for name, boundary in self._exposed_boundaries:
@@ -124,10 +126,8 @@ class PortJoiner:
         if not on_purpose:
             nominal(port.optional_if)  # the build holds only while the port may stay open
         (port._closed if on_purpose else port._left_open).target = 1.0
-        if port.accept:
-            port.accept([])
         if not port.gives:
-            self._closed.add(port)
+            self._closed |= {port} if port._radiant is None else {port, port._radiant}
             if port.kind == "fluid":
                 self._ends.closed[port] = None
 
@@ -155,20 +155,13 @@ class PortJoiner:
                 self._io.given[name] = point
 
     def _attach(self, takers: list[Port], point: Expression, giver: Port | None = None) -> None:
-        """Point the takers at `point`.
-
-        A room's port receives the descriptions of their faces, and builds convection and radiation.
-        With any other giver, each taker builds a plain link.
-        """
-        accept = None if giver is None else giver.accept
-        contacts = [taker.contact for taker in takers if taker.contact]
+        """Point the takers at `point`, and hand their faces and their light to the giver."""
         for taker in takers:
             taker.target = point
-        if accept:
-            accept([contact.offer for contact in contacts])
-        else:
-            for contact in contacts:
-                contact.otherwise()
+            if giver is not None:
+                giver.light += taker.light
+                for face in taker.faces:
+                    face.place = giver
 
     def _massless_node(self, port: Port) -> Expression:
         """A massless node where ports that all take a temperature meet."""

@@ -170,6 +170,13 @@ class FlatModel:
     inputs: list[Input] = field(default_factory=list)
     outputs: list[Output] = field(default_factory=list)  # those that the results show
     weather: dict[str, ForwardReference] = field(default_factory=dict)
+    sun: tuple[ForwardReference, ForwardReference, ForwardReference] = field(  # towards it
+        default_factory=lambda: (
+            ForwardReference(0.0),
+            ForwardReference(0.0),
+            ForwardReference(1.0),
+        )
+    )
     site: dict[str, ForwardReference] = field(default_factory=dict)
     site_callbacks: list[Callable[[Site | None], object]] = field(default_factory=list)
     site_defaults: set[str] = field(default_factory=set)  # parameters that follow the site

@@ -32,9 +32,10 @@ from rensei.network.model.flat_model import (
 )
 from rensei.network.model.fluids import AIR, Fluid, Tracer
 from rensei.network.model.parameters import Declaration, declarations
-from rensei.network.model.ports import Condition, Contact, Input, Output, Port, Terminal
+from rensei.network.model.ports import Condition, Input, Output, Port, Terminal
 from rensei.network.model.rooms import DeclaredRoom, is_within, rooms_named
 from rensei.network.model.site import Site
+from rensei.network.model.surfaces import Face, SunView, Surface, Surroundings
 from rensei.network.model.validators import has_user_validators, record_validation
 from rensei.network.model.weather import CHANNELS
 from rensei.network.symbolic.expression import (
@@ -74,7 +75,7 @@ class Network:
     """The builder that `Component.build` receives. All that it declares goes into the flat model.
 
     A *point* is a node, a boundary or a port. Each is also a value: its temperature.
-    The keywords `accept`, `contact`, `gentle`, `latent` and `shown` are private, and may change.
+    The keywords `gentle`, `latent` and `shown` are private, and may change.
     """
 
     time = TIME  # s from 1 January 00:00
@@ -234,21 +235,44 @@ class Network:
         return shared
 
     def heat_port(
-        self,
-        name: str,
-        point: Expression | None = None,
-        *,
-        optional: Value = False,
-        contact: Contact | None = None,
+        self, name: str, point: Expression | None = None, *, optional: Value = False
     ) -> Port:
         """A port for heat. Given a point, it gives that temperature; otherwise it takes one.
 
         An `optional` port is closed if nothing is connected to it. That may be a condition of
         parameters, such as that a flow is 0.
         """
-        port = self._port(name, "heat", point, optional)
-        port.contact = contact
-        return port
+        return self._port(name, "heat", point, optional)
+
+    def surface(self, name: str, surface: Surface) -> Face:
+        """Present a surface at the heat port `name`, which is made if it is new.
+
+        A room or the outdoors there gives it convection, long waves and sun. Any other point is
+        linked to it by the surface's own film.
+        """
+        if not isinstance(surface, Surface):
+            raise ModelError(f"The surface is {surface!r}. Give a rensei.surfaces.Surface.")
+        port = self[name] if name in self._terminals else self.heat_port(name)
+        if not isinstance(port, Port) or port.gives or port.kind != "heat":
+            raise ModelError(f"{name} is not a taking heat port. Give the surface another name.")
+        port.faces.append(Face(self, port, surface, self._flat.sun))
+        return port.faces[-1]
+
+    def locate(self, port: str, view: SunView) -> None:
+        """Give the surfaces at a part's port, named "part.name", their place in a geometry."""
+        ports = [terminal for terminal in self._find(port) if isinstance(terminal, Port)]
+        if not (faces := [face for each in ports for face in each.faces]):
+            raise ModelError(f"Cannot locate {port}, which presents no surface.")
+        for face in faces:
+            face.views.append(view)
+
+    def light(self, port: Port, rate: Value, *, label: str = "") -> Expression:
+        """Add short waves (W), as of lamps, to the room at a port, and return their rate.
+
+        They are spread as diffuse sun is. A place without surfaces takes them as heat.
+        """
+        port.light.append(rate := self.source(port, rate, label=label))
+        return rate
 
     def fluid_port(self, name: str, *, optional: Value = False) -> Port:
         """An end of one of this component's streams."""
@@ -259,17 +283,18 @@ class Network:
         name: str,
         point: Expression,
         *,
-        accept: Callable[[list[Any]], object] | None = None,
         conditions: Mapping[str, Condition] | None = None,
+        surroundings: Surroundings | None = None,
+        optional: Value = False,
     ) -> Port:
         """A well-mixed place, to which any number of heat and fluid ports connect.
 
-        Once the model is connected, `accept` is called with the offers of those ports' contacts,
-        and builds their links. The ports can read the `conditions`. Among them, "mass" (kg) is the
-        air that holds tracers, and a tracer's name gives a boundary's share of it.
+        Those ports can read the `conditions`. Among them, "mass" (kg) is the air that holds
+        tracers, and a tracer's name gives a boundary's share of it. Once the model is connected,
+        the `surroundings` are joined with the faces that those ports present.
         """
-        port = self._port(name, "fluid", point, optional=False)
-        port.accept = accept
+        port = self._port(name, "fluid", point, optional)
+        port.surroundings = surroundings
         port.conditions = conditions or {}
         return port
 

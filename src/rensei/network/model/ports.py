@@ -8,25 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rensei.errors import ModelError
+from rensei.network.model.surfaces import Face, Surroundings
 from rensei.network.symbolic.choices import peek
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 from rensei.network.units import Quantity, flow_integral, to_si
 
 Condition = Value | Callable[[], Value]  # a function is called only if the value is wanted
-
-
-@dataclass(eq=False)
-class Contact:
-    """A description that a taking port hands to the giving port, such as a wall's face.
-
-    A room uses it to add convection and radiation. Any other giving port ignores it.
-    """
-
-    offer: object
-    otherwise: Callable[[], object]  # builds a plain link, when the giving port ignores the offer
 
 
 class Port(ForwardReference):
@@ -35,14 +25,16 @@ class Port(ForwardReference):
     __slots__ = (
         "_closed",
         "_left_open",
-        "accept",
+        "_radiant",
         "conditions",
-        "contact",
+        "faces",
         "gives",
         "kind",
+        "light",
         "name",
         "optional_if",
         "readings",
+        "surroundings",
     )
 
     def __init__(self, name: str, kind: str, point: Expression | None, *, optional: Value) -> None:
@@ -53,8 +45,10 @@ class Port(ForwardReference):
         self.optional_if = optional  # a bool, or a condition of parameters
         # Each becomes 1 if nothing is connected: on purpose, or because the port is optional.
         self._closed, self._left_open = ForwardReference(0.0), ForwardReference(0.0)
-        self.contact: Contact | None = None
-        self.accept: Callable[[list[Any]], object] | None = None
+        self._radiant: Port | None = None
+        self.faces: list[Face] = []  # those that a taking port presents
+        self.surroundings: Surroundings | None = None  # the place that a giving port stands for
+        self.light: list[Value] = []  # W from lamps: a taking port's own, or all at a giving port
         self.conditions: Mapping[str, Condition] = {}
         self.readings: list[tuple[str, ForwardReference]] = []
 
@@ -62,6 +56,14 @@ class Port(ForwardReference):
     def optional(self) -> bool:
         """Whether it may stay open, with the parameters as given."""
         return bool(peek(self.optional_if))
+
+    @property
+    def radiant(self) -> Port:
+        """The radiant node of the room at this port, as a point. Elsewhere it is the port's own."""
+        if self._radiant is None:
+            self._radiant = Port(f"{self.name}.radiant", "heat", None, optional=True)
+            self._radiant.target = self.read("radiant_node", self)
+        return self._radiant
 
     def read(self, condition: str, default: Value) -> Expression:
         """A condition of the place that this port is connected to, such as its air pressure."""

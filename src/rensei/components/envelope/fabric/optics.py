@@ -60,7 +60,7 @@ class ScaledFraction(NamedTuple):
 class GlazingOptics(NamedTuple):
     transmitted: SolarFraction
     absorbed: list[SolarFraction]  # by each pane, outermost first, of light from outside
-    absorbed_from_inside: list[float]  # likewise, of diffuse light from inside
+    absorbed_from_inside: list[SolarFraction]  # likewise, of light from inside
 
 
 @cache
@@ -69,7 +69,7 @@ def stack_optics(stack: tuple[NormalOptics, ...]) -> GlazingOptics:
     panes = [(_coated if pane.coated else _uncoated)(pane) for pane in stack]
     transmitted, absorbed = _combine(panes)
     _, backwards = _combine([(passed, inner, outer) for passed, outer, inner in panes[::-1]])
-    inward = [_fraction(values).diffuse for values in backwards[::-1]]
+    inward = [_fraction(values) for values in backwards[::-1]]
     return GlazingOptics(_fraction(transmitted), [_fraction(values) for values in absorbed], inward)
 
 

@@ -1,0 +1,26 @@
+"""Notices for a wall or a window that is connected the wrong way round."""
+
+from rensei.network.model.network import Network
+from rensei.surfaces import Face, Glass
+
+
+def notice_if_reversed(net: Network, inside: Face, outside: Face) -> None:
+    """Tell the user if the faces at the ports `inside` and `outside` have changed places."""
+    on_ground = outside.is_beside("ground")
+    is_sheltered = ~(outside.is_beside("outdoors") | on_ground)
+    for place in "outdoors", "ground":
+        net.notice(
+            f"its `inside` is connected to the {place}, so it faces inwards, with its layers and "
+            "its direction reversed. Swap the connections of `inside` and `outside`.",
+            when=inside.is_beside(place) & is_sheltered,
+        )
+    net.notice(
+        "its `outside` is on the ground, but a tilt of {} deg makes it a roof. A floor has 180.",
+        when=on_ground & (outside.surface.tilt < 45),
+        value=outside.surface.tilt,
+    )
+    if isinstance(outside.surface, Glass):
+        net.notice(
+            "its `outside` is on the ground, where no sun reaches. Connect it to the outdoors.",
+            when=on_ground,
+        )
