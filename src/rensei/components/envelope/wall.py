@@ -75,11 +75,11 @@ class Wall(Component):
     sheltered: bool = False  # the outside gets neither sun nor wind, as under a raised floor
     sun_exposed: bool = True  # whether sun reaches the outside
     wind_exposed: bool = True  # whether wind and rain do
-    perimeter: float | None = parameter(
+    wind_length: float | None = parameter(
         None,
         unit="m",
         above=0,
-        description="For the wind; else that of a square",
+        description="4 * area / perimeter of the whole facade; else of itself",
         applies='only outdoors, with the outside_convection "tarp"',
     )
     inside_film: float = parameter(
@@ -163,7 +163,7 @@ class Wall(Component):
             keeps_film=self._is_given("outside_film"),
             roughness=self.roughness,
             elevation=self.elevation,
-            perimeter=self.perimeter,
+            wind_length=self.wind_length,
             sun_exposed=self.sun_exposed,
             wind_exposed=self.wind_exposed,
             sheltered=self.sheltered,

@@ -99,6 +99,13 @@ class Window(Component):
     shading: Shading | None = None
     sun_exposed: bool = True  # whether sun reaches the outside
     wind_exposed: bool = True  # whether wind and rain do
+    wind_length: float | None = parameter(
+        None,
+        unit="m",
+        above=0,
+        description="4 * area / perimeter of the whole facade; else of itself",
+        applies='only outdoors, with the outside_convection "tarp"',
+    )
     inside_film: float = parameter(
         7.7,
         unit="W/(m2.K)",
@@ -146,9 +153,7 @@ class Window(Component):
         if self.u_value is not None:
             shared["enlargement"] = simple_glazing.enlargement(self.u_value)
         inside, outside = (
-            net.surface(
-                side, Glass(node, emissivity=emissivity, **shared, **self._side(side, area))
-            )
+            net.surface(side, Glass(node, emissivity=emissivity, **shared, **self._side(side)))
             for side, node, emissivity in (
                 ("inside", glass.nodes[-1], glass.emissivities[1]),
                 ("outside", outermost, glass.emissivities[0]),
@@ -198,18 +203,19 @@ class Window(Component):
         outside.absorb(shutter, beam=closed * _OPAQUE, diffuse=closed * _OPAQUE)
         inside.absorb(shutter, **shares(glass.transmitted, inside, closed))
 
-    def _side(self, side: str, area: Value) -> dict[str, Any]:
-        """What the surfaces of glass and frame on one side have in common. `area` is in m2."""
+    def _side(self, side: str) -> dict[str, Any]:
+        """What the surfaces of glass and frame on one side have in common."""
         values = {"elevation": self.elevation, "keeps_film": self._is_given(f"{side}_film")}
         if side == "inside":
             turned = {"tilt": 180 - self.tilt, "azimuth": self.azimuth + 180}
             return values | turned | {"film": self.inside_film}
+        own = 2 / (1 / self.width + 1 / self.height)
         shape = self.width, self.height, self.tilt, self.azimuth
         return values | {
             "tilt": self.tilt,
             "azimuth": self.azimuth,
             "film": self.outside_film,
-            "perimeter": 2 * area * (1 / self.width + 1 / self.height),
+            "wind_length": own if self.wind_length is None else self.wind_length,
             "sun_exposed": self.sun_exposed,
             "wind_exposed": self.wind_exposed,
             "view": self.shading.view(*shape) if self.shading else None,
@@ -291,5 +297,5 @@ class Window(Component):
         outer, inner = self._slab(net, "frame", area, self.frame_u_value)
         enlargement = simple_glazing.enlargement(self.frame_u_value)
         shared: dict[str, Any] = {"area": area, "absorptance": _OPAQUE, "enlargement": enlargement}
-        net.surface("outside", Surface(outer, **shared, **self._side("outside", area)))
-        return net.surface("inside", Surface(inner, **shared, **self._side("inside", area)))
+        net.surface("outside", Surface(outer, **shared, **self._side("outside")))
+        return net.surface("inside", Surface(inner, **shared, **self._side("inside")))

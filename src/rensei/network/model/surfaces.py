@@ -68,7 +68,7 @@ class Surface:
     keeps_film: bool = False  # whether that holds beside a room and the outdoors too
     roughness: Value = 1.0  # forced convection, relative to glass
     elevation: Value = 1.5  # m, of its middle above the ground
-    perimeter: Value | None = None  # m, for forced convection; else that of a square
+    wind_length: Value | None = None  # m, 4 * area / perimeter of its facade; else a square's
     sun_exposed: bool = True  # outdoors
     wind_exposed: bool = True  # outdoors, and to rain
     sheltered: bool = False  # from sun, wind and sky alike, as under a raised floor

@@ -67,8 +67,8 @@ def outdoors(
         still, linear, square = (lookup(table, surface.roughness) for table in _COMBINED)
         return still + (linear + square * slowing * wind) * slowing * wind
     if correlation == "tarp":
-        perimeter = 4 * sqrt(surface.area) if surface.perimeter is None else surface.perimeter
-        scale = 2.537 * surface.roughness * sqrt(perimeter / surface.area * slowing)
+        length = sqrt(surface.area) if surface.wind_length is None else surface.wind_length
+        scale = 2.537 * surface.roughness * sqrt(4 * slowing / length)
         return natural(surface, excess) + where(windward, 1.0, 0.5) * scale * sqrt(wind)
     forced = where(windward, 3.26 * slowing**0.89 * wind**0.89, 3.55 * slowing**0.617 * wind**0.617)
     if correlation == "mowitt":
