@@ -15,6 +15,7 @@ from .air.tall_space import TallSpace as TallSpace
 from .air.zone import Zone as Zone
 from .ambient import Ambient as Ambient
 from .body.occupant import Occupant as Occupant
+from .control.calendar import Calendar as Calendar
 from .control.gain import Gain as Gain
 from .control.heating_curve import HeatingCurve as HeatingCurve
 from .control.hysteresis import Hysteresis as Hysteresis
@@ -62,12 +63,18 @@ from .plant.solar_collector import SolarCollector as SolarCollector
 from .plant.storage import Storage as Storage
 from .raw_network import RawNetwork as RawNetwork
 from .two_node import TwoNode as TwoNode
+from .uses.gains import Gains as Gains
+from .uses.mixing import Mixing as Mixing
+from .uses.outdoor_air import Infiltration as Infiltration
+from .uses.outdoor_air import Ventilation as Ventilation
+from .uses.use import Use as Use
 
 __all__ = [
     "PID",
     "Ambient",
     "BoxRoom",
     "BoxWindow",
+    "Calendar",
     "Cavity",
     "Crack",
     "Damper",
@@ -80,6 +87,7 @@ __all__ = [
     "FixedFlow",
     "Flank",
     "Gain",
+    "Gains",
     "Gas",
     "Greenhouse",
     "Ground",
@@ -90,11 +98,13 @@ __all__ = [
     "Humidity",
     "Hysteresis",
     "IdealLoads",
+    "Infiltration",
     "Junction",
     "Layer",
     "LinearLayer",
     "LinearMoistWall",
     "Membrane",
+    "Mixing",
     "MixingValve",
     "MoistLayer",
     "MoistWall",
@@ -124,6 +134,8 @@ __all__ = [
     "Thermostat",
     "ThermostaticValve",
     "TwoNode",
+    "Use",
+    "Ventilation",
     "Wall",
     "Window",
     "Zone",

@@ -13,7 +13,7 @@ _PACKAGE = Path(__file__).parent.parent
 FOLDER = (
     _PACKAGE / "library" if (_PACKAGE / "library").is_dir() else _PACKAGE.parents[1] / "components"
 )
-DATA_FILES = ("materials", "hygric-materials", "constructions", "glazings")
+DATA_FILES = ("materials", "hygric-materials", "constructions", "glazings", "schedules", "uses")
 _NOTES = ("description", "source")
 
 

@@ -149,7 +149,7 @@ class Box(RoomAir):
             )
 
         if not (self._is_given("azimuth") or all(item._is_given("side") for item in windows)):
-            net._at_site(check)
+            net.at_site(check)
 
     def _notice_misfit(self, net: Network, name: str, window: BoxWindow) -> None:
         """Tell the user if a window does not fit its side, or contradicts what the box sets."""

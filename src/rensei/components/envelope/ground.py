@@ -50,7 +50,7 @@ class Ground(Component):
     def build(self, net: Network) -> None:
         mean, swing, coldest_day = self._wave(net)
         year = ForwardReference(YEAR)  # s
-        net._at_site(lambda site: setattr(year, "target", site.calendar.year if site else YEAR))
+        net.at_site(lambda site: setattr(year, "target", site.calendar.year if site else YEAR))
         depths = self.depth / sqrt(self.conductivity / self.heat_capacity * YEAR / pi)
         phase = 2 * pi * (net.time - coldest_day * DAY) / year - depths
         soil = net.boundary("soil", mean - swing * exp(-depths) * cos(phase))
@@ -93,5 +93,5 @@ class Ground(Component):
                 )
 
         if following:
-            net._at_site(follow)
+            net.at_site(follow)
         return [following.get(name, getattr(self, name)) for name in _WAVE]

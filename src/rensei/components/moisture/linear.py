@@ -80,7 +80,7 @@ class LinearMoistWall(PorousWall):
                     value=site.pressure,
                 )
 
-        net._at_site(check_pressure)
+        net.at_site(check_pressure)
 
     def _cell(self, net: Network, number: int, layer: LinearLayer) -> _Cell:
         width = layer.thickness / layer.cells

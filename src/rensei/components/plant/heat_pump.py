@@ -72,7 +72,7 @@ class HeatPump(Component):
                 when=source in net._flat.connections.closed and self.command > 0,
             )
 
-        net._at_site(check_source)
+        net.at_site(check_source)
 
     def _check_range(self, net: Network, source: Expression, cop: Value, growth: Value) -> None:
         """Give notices for running where the two curves do not hold."""

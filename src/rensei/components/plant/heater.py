@@ -22,7 +22,7 @@ def check_power(net: Network, name: str, power: Value) -> None:
                 value=stated,
             )
 
-    net._at_site(check)
+    net.at_site(check)
 
 
 class Heater(Component):

@@ -101,7 +101,7 @@ class SolarCollector(Component):
             if site and site.latitude < 0:
                 azimuth.value = 0.0
 
-        net._at_site(follow)
+        net.at_site(follow)
         return azimuth
 
     def _weight_of_mean(self, flow: Value, excess: Value) -> Value:

@@ -49,6 +49,9 @@ class PortJoiner:
         for group in connected_components(self._flat.ports, pairs):
             self._join(group, next((names[port] for port in group if port in names), None))
         join_surfaces(self._flat)
+        for tracer in dict.fromkeys(trace.tracer for trace in self._flat.traces):
+            for follow in self._flat.tracer_callbacks:
+                follow(tracer)
         self._close_links()
         edges, junctions = resolve_streams(self._flat, self._ends, self._io)
         for name, boundary in self._exposed_boundaries:

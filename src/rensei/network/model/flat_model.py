@@ -155,6 +155,8 @@ class FlatModel:
     water: dict[str, WaterContent] = field(default_factory=dict)  # by path
     paths: list[Path] = field(default_factory=list)
     traces: list[TracerUse] = field(default_factory=list)
+    tracer_callbacks: list[Callable[[Tracer], object]] = field(default_factory=list)
+    provided: dict[str, dict[str, object]] = field(default_factory=dict)  # by name, then system
     enclosed: set[Expression] = field(default_factory=set)  # boundaries that are not open air
     received: dict[Expression, ForwardReference] = field(default_factory=dict)  # W, by boundary
     holds: list[Hold] = field(default_factory=list)

@@ -226,6 +226,10 @@ class Network:
         self._flat.traces.append(TracerUse(_point(point), tracer, share, start))
         return share
 
+    def with_tracers(self, follow: Callable[[Tracer], object]) -> None:
+        """Call `follow` with each tracer that other components ask for. It adds none itself."""
+        self._flat.tracer_callbacks.append(follow)
+
     def site(self, name: str, default: Value, *, define: bool = False) -> Expression:
         """A value that all components share, such as the air "pressure". One may `define` it."""
         shared = self._flat.site.setdefault(name, ForwardReference(default))
@@ -233,6 +237,25 @@ class Network:
         if define:
             shared.target = default
         return shared
+
+    def provide(self, name: str, value: object) -> None:
+        """Offer a plain object, such as a calendar, to all of the system that holds this part."""
+        offers, system = self._flat.provided.setdefault(name, {}), self.path.rpartition(".")[0]
+        if offers.setdefault(system, value) != value:
+            raise ModelError(f"{system or 'the model'} has another {name} already. Keep one.")
+
+    def provided(self, name: str) -> Any:
+        """What the nearest enclosing system provides, else the model's only such object, or None.
+
+        Ask within `at_site`, when all components have been built.
+        """
+        offers, path = self._flat.provided.get(name, {}), self.path
+        while path and path not in offers:
+            path = path.rpartition(".")[0]
+        if path in offers:
+            return offers[path]
+        first = next(iter(offers.values()), None)
+        return first if all(offer == first for offer in offers.values()) else None
 
     def heat_port(
         self, name: str, point: Expression | None = None, *, optional: Value = False
@@ -676,9 +699,11 @@ class Network:
         message = f"{name} comes to {{}}, but must be {quantity.range()}."
         self.require(low & (value <= quantity.maximum), message, value)
 
-    def _at_site(self, follow: Callable[[Site | None], object]) -> None:
+    def at_site(self, follow: Callable[[Site | None], object]) -> None:
         """Call `follow` once the model is joined, with the site of its weather file, if any."""
         self._flat.site_callbacks.append(follow)
+
+    _at_site = at_site
 
     def _left_out(self, name: str) -> Parameter | None:
         """A parameter that the user did not give, whose `value` the site may then set.

@@ -1,0 +1,56 @@
+"""A year of a schedule's values, from a column of a CSV file or a workbook."""
+
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from rensei.errors import ModelError, unknown
+from rensei.text.cells import DELIMITERS, WHITESPACE, CellTable, Line, nonblank_lines, split
+from rensei.text.numbers import is_number, read_numbers
+from rensei.text.tables import open_table
+
+
+def read_column(file: str, column: int | str, skip_rows: int | None) -> bytes:
+    """The column's numbers as the bytes of an array, which a schedule can compare and hash."""
+    source, text, _ = open_table(Path(file), bool)
+    return _numbers(source, text, column, skip_rows)
+
+
+@lru_cache(maxsize=32)  # many rooms may name one column
+def _numbers(source: str, text: str, column: int | str, skip_rows: int | None) -> bytes:
+    lines = nonblank_lines(text)
+    if not lines:
+        raise ModelError(f"{source} is empty. Give it a row for each hour of a year.")
+    delimiter = _delimiter(lines)
+    position, first = _find(source, lines, delimiter, column)
+    rows = lines[first:] if skip_rows is None else [row for row in lines if row.number > skip_rows]
+    if not rows or (len(rows) % 365 and len(rows) % 366):
+        raise ModelError(
+            f"{source} has {len(rows)} rows of values, which do not fill a year evenly. Give 8760 "
+            "or 8784 hourly rows, or a whole number of rows for each day."
+        )
+    name, width = f"column {column}", max(len(split(rows[0].text, delimiter)), position + 1)
+    table = CellTable.from_lines(source, rows, delimiter, width, {name: position})
+    values = read_numbers(table, [name])[name]
+    for row in np.flatnonzero(~np.isfinite(values))[:1]:
+        raise table.row_error(int(row), f"{name} has no finite value. Give it one.", name)
+    return values.tobytes()
+
+
+def _delimiter(lines: list[Line]) -> str:
+    last = lines[-1].text.strip()
+    return next((mark for mark in DELIMITERS if mark in last), WHITESPACE if " " in last else ";")
+
+
+def _find(source: str, lines: list[Line], delimiter: str, column: int | str) -> tuple[int, int]:
+    """The column's position, and the number of lines of heading above its values."""
+    for count, line in enumerate(lines):
+        cells = [cell.strip() for cell in split(line.text, delimiter)]
+        if isinstance(column, str) and column in cells:
+            return cells.index(column), count + 1
+        if isinstance(column, int) and 0 < column <= len(cells) and is_number(cells[column - 1]):
+            return column - 1, count
+    if isinstance(column, str):
+        raise unknown(source, "column", column, split(lines[0].text, delimiter))
+    raise ModelError(f"{source} has no numbers in column {column}. The first column is 1.")

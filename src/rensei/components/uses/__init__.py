@@ -1,0 +1,1 @@
+"""How rooms are used: gains, set points, outdoor air and mixing."""

@@ -1,0 +1,56 @@
+"""Air that passes between two rooms at a given rate."""
+
+from rensei.components.control.schedule import Scheduled
+from rensei.components.uses.in_room import InRoom, Place
+from rensei.components.uses.outdoor_air import AirFlow
+from rensei.math import clip, maximum, where
+from rensei.network.model.fluids import AIR, Tracer
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter
+from rensei.network.symbolic.expression import Value
+
+_BAND = 0.5  # K beyond `min_difference`, across which the flow sets in
+
+
+class Mixing(InRoom, AirFlow):
+    """Air from a `source` room that displaces as much of the air of `room`.
+
+        heat = density * specific heat * flow * (source - room)
+
+    The density is that at the mean of the two temperatures. With `both_ways` the displaced air goes
+    to the source, and energy is conserved. Otherwise, as in EnergyPlus's ZoneMixing, the source is
+    not changed: its air is taken to be replaced at its own state, and the heat is a line of its
+    own in the energy balance. With `min_difference` air passes only while the source is that much
+    warmer, or cooler if it is negative; with `both_ways`, while the two differ by that much.
+    """
+
+    both_ways: bool = False
+    min_difference: Scheduled | None = parameter(None, unit="K")
+
+    def build(self, net: Network) -> None:
+        room, source = net.fluid_port("room"), net.fluid_port("source")
+        place = self._place(net, room)
+        factor = net.input("schedule", unit="1", default=place.value(self.schedule))
+        flow = self.full(place) * maximum(factor, 0.0) * self._allowed(place, source - room)
+        mass = flow * place.density((room + source) / 2)
+        heat = net.held(AIR.specific_heat * mass) * (source - room)
+
+        def carry(tracer: Tracer) -> None:
+            here, there = net.tracer(room, tracer), net.tracer(source, tracer)
+            net.source(here, net.held(mass) * (there - here))
+
+        if self.both_ways:
+            net.stream(source, room, source, flow=mass, fluid=AIR)
+        else:
+            net.source(room, heat, label="mixing")
+            net.with_tracers(carry)
+        net.output("volume_flow", net.held(flow), unit="m3/s")
+        net.output("heat", heat, unit="W", description="Sensible, into the room")
+
+    def _allowed(self, place: Place, excess: Value) -> Value:
+        """The share of the flow that passes when the source is `excess` K warmer."""
+        if self.min_difference is None:
+            return 1.0
+        least = place.value(self.min_difference)
+        difference = abs(excess) if self.both_ways else where(least < 0, -excess, excess)
+        return where(least == 0, 1.0, clip((difference - abs(least)) / _BAND, 0.0, 1.0))
