@@ -1,0 +1,153 @@
+"""Sample functions of the sun's direction, finely only where they bend, and compress them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import ceil, cos, pi, radians, sin
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rensei.building.sun.tables import ROW_SPAN, Array, SunTable
+
+Shares = Callable[[Array], Array]  # from unit vectors to values, by function and direction
+Samples = NDArray[np.float32]  # by function, profile angle and side angle
+
+_BEND = 0.016  # the second difference of the samples above which a cell is divided
+_TOLERANCE = 0.004  # by which leaving out a row, and then a knot, may change a value
+_GRAZING = 1e-3  # rad, by which directions stay clear of the surface's plane
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The orientation of a surface, about which the angles of `tables` are measured."""
+
+    tilt: float  # deg
+    azimuth: float  # deg
+
+    @property
+    def axes(self) -> Array:
+        """The unit vectors along the surface's horizontal axis, up its slope, and out of it."""
+        upward, outward = np.array([pi - radians(self.tilt), pi / 2 - radians(self.tilt)])
+        slope, normal, axis = self.directions(
+            np.array([upward, outward, 0]), np.array([0, 0, pi / 2])
+        )
+        return np.array([-axis, slope, normal])
+
+    @property
+    def top(self) -> float:
+        """The profile angle (rad) at which the sun passes behind the surface."""
+        return pi - radians(self.tilt)
+
+    @property
+    def sees_sky(self) -> bool:
+        return self.top > 4 * _GRAZING
+
+    def directions(self, profile: Array, side: Array) -> Array:
+        """The unit vectors at these angles (rad)."""
+        east, north = sin(radians(self.azimuth)), cos(radians(self.azimuth))
+        front, along = np.cos(side) * np.cos(profile), np.sin(side)
+        up = np.cos(side) * np.sin(profile)
+        return np.stack([front * east + along * north, front * north - along * east, up], axis=-1)
+
+    def angles(self, rows: int, columns: int) -> tuple[Array, Array]:
+        """The profile angles and side angles (rad) of an even grid over the sky in front."""
+        profile = np.linspace(0, self.top, rows).clip(_GRAZING, self.top - _GRAZING)
+        limit = pi / 2 - 4 * _GRAZING
+        return profile, np.linspace(-pi / 2, pi / 2, columns).clip(-limit, limit)
+
+    def weights(self, profile: Array, side: Array) -> Array:
+        """The solid angle times the cosine of incidence, in proportion, on an even grid."""
+        return np.asarray(np.sin(self.top - profile)[:, None] * np.cos(side) ** 2)
+
+
+def sample(shares: Shares, frame: Frame, columns: int, divisions: int) -> Samples:
+    """Values on an even grid, which starts with so many cells across, and is halved so often.
+
+    A new point is computed only in a cell where the values bend. Others are interpolated.
+    """
+    profile, side = frame.angles(max(ceil(columns * frame.top / pi - 1e-6), 2) + 1, columns + 1)
+    towards = frame.directions(*np.broadcast_arrays(profile[:, None], side))
+    values = shares(towards.reshape(-1, 3)).reshape(-1, *towards.shape[:2]).astype(np.float32)
+    for _ in range(divisions):
+        row, column = np.nonzero(_new_points(values))
+        if not row.size:
+            break
+        values = _halved(values)
+        profile, side = frame.angles(*values.shape[1:])
+        values[:, row, column] = shares(frame.directions(profile[row], side[column]))
+    return values
+
+
+def _new_points(values: Samples) -> NDArray[np.bool_]:
+    """Which points of the halved grid lie in a cell that has a bend at one of its corners."""
+    bends = np.zeros(values.shape[1:], bool)
+    bends[1:-1] = (np.abs(np.diff(values, 2, axis=1)) > _BEND).any(axis=0)
+    bends[:, 1:-1] |= (np.abs(np.diff(values, 2, axis=2)) > _BEND).any(axis=0)
+    new = np.zeros(2 * np.array(bends.shape) - 1, bool)
+    cells = bends[1:] | bends[:-1]
+    new[1::2, 1::2] = cells = cells[:, 1:] | cells[:, :-1]
+    for edges in new[:-1:2, 1::2], new[2::2, 1::2], new[1::2, :-1:2], new[1::2, 2::2]:
+        edges |= cells
+    return new
+
+
+def _halved(values: Samples) -> Samples:
+    count, rows, columns = values.shape
+    fine = np.empty((count, 2 * rows - 1, 2 * columns - 1), np.float32)
+    fine[:, ::2, ::2] = values
+    fine[:, ::2, 1::2] = (values[..., 1:] + values[..., :-1]) / 2
+    fine[:, 1::2] = (fine[:, 2::2] + fine[:, :-1:2]) / 2
+    return fine
+
+
+def compress(values: Samples, frame: Frame) -> list[SunTable]:
+    """A table of each function, without the rows and knots that interpolation restores."""
+    count, rows, columns = values.shape
+    by_row = values.transpose(1, 0, 2).reshape(rows, -1)
+    kept_rows = _needed(by_row, np.arange(rows), np.zeros(rows, bool))
+    profile = np.linspace(0, frame.top, rows)[kept_rows]
+    flat = values[:, kept_rows].ravel()
+    is_end = np.zeros(flat.size, bool)
+    is_end[::columns] = is_end[columns - 1 :: columns] = True
+    counts = is_end.copy()
+    counts[1:-1] |= np.abs(np.diff(flat, 2)) > 1e-6
+    places = np.flatnonzero(counts)
+    kept = places[_needed(flat[places, None], places, is_end[places])]
+    row, column = np.divmod(kept, columns)
+    knots = ROW_SPAN * (row % len(profile)) + (column / (columns - 1) - 0.5) * pi
+    starts = np.searchsorted(row, len(profile) * np.arange(1, count))
+    tables = zip(np.split(knots, starts), np.split(flat[kept].astype(float), starts), strict=True)
+    return [
+        SunTable(profile, knots, shares)
+        if np.ptp(shares) > _TOLERANCE
+        else SunTable.constant(float(np.median(shares)))
+        for knots, shares in tables
+    ]
+
+
+def _needed(
+    values: Samples, places: NDArray[np.intp], fixed: NDArray[np.bool_]
+) -> NDArray[np.intp]:
+    """The indices of the rows of `values` that linear interpolation over `places` cannot spare.
+
+    Each pass tries to drop every other one. A bound on the error is kept for each gap.
+    """
+    kept, at = np.arange(len(places)), places.astype(np.float32)
+    errors = np.zeros(values.shape, np.float32)  # in the gap after each
+    stalled, first = 0, 1
+    while stalled < 2:
+        before, middle, after = (slice(first + k, len(kept) - 1 + k, 2) for k in (-1, 0, 1))
+        weight = ((at[middle] - at[before]) / (at[after] - at[before]))[:, None]
+        line = values[before] + weight * (values[after] - values[before])
+        error = np.abs(line - values[middle]) + np.maximum(errors[before], errors[middle])
+        is_spare = (error.max(axis=1) < _TOLERANCE) & ~fixed[middle]
+        np.copyto(errors[before], error, where=is_spare[:, None])
+        stays = np.ones(len(kept), bool)
+        stays[middle] = ~is_spare
+        left = np.flatnonzero(stays)
+        stalled = stalled + 1 if len(left) > 0.9 * len(kept) else 0
+        kept, at, fixed, values, errors = (
+            array.take(left, axis=0) for array in (kept, at, fixed, values, errors)
+        )
+        first = 3 - first
+    return kept

@@ -1,0 +1,206 @@
+"""Work out the sun tables of all surfaces of a building."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from rensei.building import measures, polygons
+from rensei.building.description import Address, Aperture, Face, Geometry, Polygon, Room
+from rensei.building.sun import casters, diffuse
+from rensei.building.sun.casters import Casters, passes_light
+from rensei.building.sun.pieces import MIN_AREA, Pieces, Plane, cut, outline_edges
+from rensei.building.sun.sampling import Frame, compress, sample
+from rensei.building.sun.tables import Array, Exposure, SunOptions, SunTable, SurfaceTables
+from rensei.building.sun.tracing import Beam, Scan, Shadows
+
+# The cells across the sky in the first grid, and how often a cell may be halved.
+_SHADOW_GRID = 64, 2
+_LANDING_GRID = 32, 2
+_STRAY = 1e-9  # of a window's area, whose beam always goes to the floor, so that shares exist
+
+
+class _Surface(NamedTuple):
+    """A face net of its apertures, or an aperture."""
+
+    face: Face
+    aperture: Aperture | None
+    area: float  # m2
+
+    @property
+    def outline(self) -> Polygon:
+        return (self.aperture or self.face).vertices
+
+    @property
+    def holes(self) -> list[Polygon]:
+        apertures = [aperture.vertices for aperture in self.face.apertures]
+        return [] if self.aperture else [*self.face.holes, *apertures]
+
+    @property
+    def is_clear(self) -> bool:
+        return bool(self.aperture and passes_light(self.aperture))
+
+
+def survey(geometry: Geometry, options: SunOptions) -> dict[Address, SurfaceTables]:
+    """The tables of every face and aperture, but for those that are merged into another."""
+    site = _Site(geometry, options)
+    tables = {}
+    for room in geometry.rooms:
+        interior = _Interior(room, options)
+        for name, parts in interior.surfaces.items():
+            tables[room.name, name] = _tabulate(parts, interior, site)
+    return tables
+
+
+class _Site:
+    """What casts shadows, outside the building and within it."""
+
+    def __init__(self, geometry: Geometry, options: SunOptions) -> None:
+        self.options = options
+        self.skyline = geometry.horizon if options.shadows else ()
+        shades = list(casters.of_shades(geometry.shades)) if options.shadows else []
+        building = casters.of_building(geometry) if options.shadows else ()
+        self._shades, self._outside = Casters.of(shades), Casters.of([*shades, *building])
+        self._rooms = {room.name: room for room in geometry.rooms}
+        self._within: dict[str, Casters] = {}
+
+    def casters_for(self, surface: _Surface, scan: Scan) -> Casters:
+        """Those that can shade a surface from its front."""
+        found = self._outside
+        if other_side := surface.face.other_side:
+            name = other_side[0]
+            if name not in self._within:
+                opaque = Casters.of(casters.of_room(self._rooms[name]))
+                self._within[name] = opaque.joined(self._shades)
+            found = self._within[name]
+        found = found.chosen(scan.reachable(found.corners, found.one_sided))
+        if scan.depth:
+            return found.joined(Casters.of([casters.of_reveal(_outline(surface), scan.depth)]))
+        return found
+
+
+class _Interior:
+    """A room's surfaces. Each name stands for one part, or for several that are merged."""
+
+    def __init__(self, room: Room, options: SunOptions) -> None:
+        merged = {part: name for (owner, part), (_, name) in options.merged if owner == room.name}
+        self.surfaces: dict[str, list[_Surface]] = defaultdict(list)
+        for name, surface in _surfaces(room):
+            self.surfaces[merged.get(name, name)].append(surface)
+        self.areas = np.array([sum(it.area for it in parts) for parts in self.surfaces.values()])
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        return Pieces.of(
+            np.concatenate([cut([it.outline], it.holes)[: None if it.area else 0] for it in parts])
+            for parts in self.surfaces.values()
+        )
+
+    @cached_property
+    def floor(self) -> Array:
+        """Each surface's share of the opaque floor. Without one, the other surfaces stand in."""
+        firsts = [parts[0] for parts in self.surfaces.values()]
+        opaque = self.areas * [not surface.is_clear for surface in firsts]
+        floors = opaque * [surface.face.kind == "floor" for surface in firsts]
+        areas = next((it for it in (floors, opaque, self.areas) if it.any()), self.areas + 1)
+        return np.asarray(areas / areas.sum())
+
+
+def _surfaces(room: Room) -> Iterator[tuple[str, _Surface]]:
+    for face in room.faces:
+        yield face.name, _Surface(face, None, max(measures.net_area(face), 0.0))
+        for aperture in face.apertures:
+            yield aperture.name, _Surface(face, aperture, measures.aperture_area(aperture))
+
+
+def _tabulate(parts: Sequence[_Surface], interior: _Interior, site: _Site) -> SurfaceTables:
+    first = parts[0]
+    is_outer = first.face.beyond == "outdoors"
+    if not (is_outer or first.is_clear):
+        return SurfaceTables()
+    tables = SurfaceTables()
+    if first.is_clear:
+        shares = zip(interior.surfaces, interior.floor, strict=True)
+        tables.landing = {name: SunTable.constant(share) for name, share in shares if share}
+    is_traced = first.is_clear and site.options.trace_beam
+    if (is_outer or is_traced) and polygons.area(first.face.vertices) > MIN_AREA:
+        receiver = _Receiver(parts, site)
+        tables.azimuth = receiver.frame.azimuth
+        if is_outer and receiver.shadows:
+            tables.signals, tables.exposures = receiver.signals, receiver.exposures()
+        if is_traced and receiver.shadows and receiver.frame.sees_sky:
+            tables.landing = receiver.landing(interior)
+    return tables
+
+
+class _Receiver:
+    """Parallel surfaces that are tabulated as one, each weighted by its area."""
+
+    def __init__(self, parts: Sequence[_Surface], site: _Site) -> None:
+        tilt, azimuth = polygons.direction(parts[0].face.vertices)
+        self.frame, self._site = Frame(round(tilt, 6), round(azimuth, 6)), site
+        scans = [(part, scan) for part in parts if (scan := _scan(part, self.frame))]
+        found = [site.casters_for(part, scan) for part, scan in scans]
+        self.signals = sorted({str(name) for it in found for name in set(it.signal)} - {""})
+        self._is_shaded = any(len(it.corners) for it in found)
+        area = sum(part.area for part, _ in scans)
+        self.shadows = [
+            (part.area / area, Shadows(scan, it, self.signals))
+            for (part, scan), it in zip(scans, found, strict=True)
+        ]
+
+    def _sunlit(self, towards: Array) -> Array:
+        return np.asarray(sum(weight * part.sunlit(towards) for weight, part in self.shadows))
+
+    def exposures(self) -> list[Exposure]:
+        frame, skyline = self.frame, self._site.skyline
+        if not (self._is_shaded or skyline):
+            return []
+        sky = horizon = ground = np.ones((len(self.signals) + 1, 1))
+        sunlit = [SunTable.constant(1.0)] * len(sky)
+        if frame.sees_sky:
+            samples = sample(self._sunlit, frame, *_SHADOW_GRID)
+            sunlit = compress(samples, frame)
+            sky, horizon = diffuse.sky_and_horizon(samples, frame, skyline)
+        if self._site.options.hide_ground and frame.tilt > 1:
+            ground = diffuse.ground(self._sunlit, frame)[:, None]
+        return list(map(Exposure, sunlit, sky, horizon, ground))
+
+    def landing(self, interior: _Interior) -> dict[str, SunTable]:
+        beams = [(weight, Beam(part, interior.pieces)) for weight, part in self.shadows]
+        floor = interior.floor
+
+        def shares(towards: Array) -> Array:
+            total = np.asarray(sum(it * beam.landing(towards, len(floor)) for it, beam in beams))
+            return np.asarray(total[:-1] + floor[:, None] * total[-1])
+
+        samples = sample(shares, self.frame, *_LANDING_GRID)
+        reached = np.flatnonzero(samples.any(axis=(1, 2)) | (floor > 0))
+        names = list(interior.surfaces)
+        return {
+            names[index]: table._replace(values=table.values + _STRAY * floor[index])
+            for index, table in zip(reached, compress(samples[reached], self.frame), strict=True)
+            if floor[index] or table.values.any()
+        }
+
+
+def _scan(surface: _Surface, frame: Frame) -> Scan | None:
+    """None for a surface with no area."""
+    plane = Plane(np.mean(surface.face.vertices, axis=0), frame.axes)
+    shape = plane.shape([surface.outline], surface.holes)
+    if min(surface.area, shapely.area(shape)) < MIN_AREA:
+        return None
+    is_outer = surface.face.beyond == "outdoors"
+    depth = surface.aperture.reveal if surface.aperture and is_outer else 0.0
+    return Scan(plane, outline_edges(shape), depth)
+
+
+def _outline(surface: _Surface) -> Polygon:
+    """An aperture's vertices, moved into the plane of its face and running as those of the face."""
+    normal, vertices = np.array(polygons.normal(surface.face.vertices)), np.array(surface.outline)
+    vertices -= np.outer((vertices - np.mean(surface.face.vertices, axis=0)) @ normal, normal)
+    way = 1 if polygons.area_vector(surface.outline) @ normal > 0 else -1
+    return tuple(map(tuple, vertices[::way].tolist()))

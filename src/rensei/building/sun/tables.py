@@ -1,0 +1,65 @@
+"""What is known of the sun on one surface, as plain data.
+
+A direction is given by two angles about the surface's horizontal axis. The *profile angle* turns
+about that axis, from the horizon in front up to the surface's own plane. The *side angle* runs
+from -90 to 90 degrees along the axis, clockwise as seen from above.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rensei.building.description import Address
+
+Array = NDArray[np.float64]
+
+ROW_SPAN = 4.0  # by which the knots of one row are shifted from those of the last; more than pi
+
+
+class SunOptions(NamedTuple):
+    shadows: bool = True  # without them, only reveals shade
+    trace_beam: bool = True  # without it, a beam lands on the floor
+    hide_ground: bool = True  # whether what casts shadows also hides the ground
+    merged: tuple[tuple[Address, Address], ...] = ()  # a surface, and the one that it is part of
+
+
+class SunTable(NamedTuple):
+    """A piecewise linear function of the direction. Each row has knots of its own."""
+
+    rows: Array  # profile angles, rad
+    knots: Array  # the side angle in rad, plus ROW_SPAN times the row's index
+    values: Array
+
+    @classmethod
+    def constant(cls, value: float) -> "SunTable":
+        return cls(np.zeros(1), np.zeros(1), np.array([value]))
+
+
+class Exposure(NamedTuple):
+    """The shares of a surface's light that reach it, with the shades in one state.
+
+    The shares of the sky and the horizon band are listed for equal steps of the building's
+    rotation, from 0 up to a whole turn. Without a skyline there is only one.
+    """
+
+    sunlit: SunTable
+    sky: Array
+    horizon: Array
+    ground: Array
+
+
+@dataclass
+class SurfaceTables:
+    """The tables of a face or an aperture.
+
+    The first exposure is that with all `signals` at 0. Each further one has the next signal at 1
+    as well. An inner surface has none.
+    """
+
+    azimuth: float = 180.0  # deg, of the front from which the angles count
+    signals: list[str] = field(default_factory=list)
+    exposures: list[Exposure] = field(default_factory=list)
+    # For glazing: the part of its area whose beam lands on each surface of its room, by name.
+    landing: dict[str, SunTable] = field(default_factory=dict)

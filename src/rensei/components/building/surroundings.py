@@ -1,0 +1,210 @@
+"""The keys with which a user describes what stands around a building, and hides the sun from it.
+
+Coordinates are the building's own, so neighbours, trees and shades turn with it. The horizon is
+given in true directions, and does not.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from hashlib import sha256
+from math import cos, pi, sin
+from typing import Annotated, Self
+
+from pydantic import Field, FiniteFloat, field_validator, model_validator
+
+from rensei.building import polygons
+from rensei.building.description import Geometry, Polygon, Shade
+from rensei.components.control.schedule import Schedule, Scheduled
+from rensei.math import fixed
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.symbolic.expression import Value
+
+Coordinate = Annotated[FiniteFloat, Field(ge=-1e5, le=1e5)]  # m
+Place = tuple[Coordinate, Coordinate]
+
+_MIN_AREA = 1e-6  # m2
+_MAX_WARP = 0.02  # how far a shade's corner may lie from its plane, over the root of its area
+_CROWN_SIDES, _CROWN_BANDS = 10, 5  # of the polyhedron that stands for a tree's crown
+_CROWN_SCALE = 1.0427  # gives that polyhedron the surface, and so the mean shadow, of its sphere
+_SEASON = Schedule(
+    period="year",
+    values=[("04-15", 0), ("05-15", 1), ("10-01", 1), ("11-15", 0)],
+    ramps=True,
+    hemisphere="north",
+)
+
+
+class Neighbour(Parameters):
+    """An opaque block with a flat top."""
+
+    name: str | None = None
+    plan: Sequence[Place]
+    height: float = parameter(unit="m", above=0, plausible=(None, 900))
+    level: float = parameter(0.0, unit="m", description="Of its base above the ground")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_outline("plan", tuple((x, y, 0.0) for x, y in self.plan))
+        return self
+
+    def faces(self) -> Iterator[Polygon]:
+        low = fixed(self.level)
+        high = low + fixed(self.height)
+        top = tuple((x, y, high) for x, y in self.plan)
+        top = top if polygons.area_vector(top)[2] > 0 else top[::-1]
+        yield top
+        yield tuple((x, y, low) for x, y, _ in reversed(top))
+        for start, end in polygons.edges(top):
+            if start != end:
+                yield (*start[:2], low), (*end[:2], low), end, start
+
+
+class Tree(Parameters):
+    """A crown in the shape of an ellipsoid, which dims every ray through it alike.
+
+    Its transmittance follows `foliage`, from 0 when it is bare to 1 in full leaf. By default the
+    leaves come from mid-April to mid-May and fall from October to mid-November, or half a year
+    later south of the equator. An evergreen has a foliage of 1.
+    """
+
+    name: str | None = None
+    place: Place  # of its trunk
+    height: float = parameter(unit="m", above=0, description="Of its top", plausible=(None, 120))
+    crown_width: float = parameter(unit="m", above=0, plausible=(None, 60))
+    crown_height: float | None = parameter(
+        None, unit="m", above=0, description="By default three quarters of its height"
+    )
+    transmittance: float = parameter(0.2, unit="1", at_least=0, at_most=1, description="In leaf")
+    bare_transmittance: float = parameter(0.7, unit="1", at_least=0, at_most=1)
+    foliage: Scheduled = parameter(_SEASON, unit="1", at_least=0, at_most=1)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_share("foliage", self.foliage)
+        if self.crown_height is not None and self.crown_height > self.height:
+            raise ValueError(
+                f"its crown_height is {self.crown_height:g} m, which is more than its height of "
+                f"{self.height:g} m. The height is that of its top above the ground."
+            )
+        return self
+
+    def faces(self) -> Iterator[Polygon]:
+        (east, north), top = self.place, fixed(self.height)
+        half = (0.75 * top if self.crown_height is None else fixed(self.crown_height)) / 2
+        radius = _CROWN_SCALE * fixed(self.crown_width) / 2
+
+        def corner(band: int, side: int) -> tuple[float, float, float]:
+            down, around = pi * band / _CROWN_BANDS, 2 * pi * side / _CROWN_SIDES
+            reach = radius * sin(down) * (band < _CROWN_BANDS)
+            up = top - half + _CROWN_SCALE * half * cos(down)
+            return east + reach * cos(around), north + reach * sin(around), up
+
+        for band in range(_CROWN_BANDS):
+            for side in range(_CROWN_SIDES):
+                steps = (0, 0), (1, 0), (1, 1), (0, 1)
+                yield tuple(dict.fromkeys(corner(band + i, side + j) for i, j in steps))
+
+
+class FreeShade(Parameters):
+    """A flat polygon, such as a canopy, a fence or a sail."""
+
+    name: str | None = None
+    vertices: Sequence[tuple[Coordinate, Coordinate, Coordinate]]
+    transmittance: Scheduled = parameter(0.0, unit="1", at_least=0, at_most=1)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_share("transmittance", self.transmittance)
+        _check_outline("vertices", tuple(self.vertices))
+        return self
+
+
+class Obstructions(Parameters):
+    """The keys of a building that describe what hides the sun from it."""
+
+    neighbours: Sequence[Neighbour] = []
+    trees: Sequence[Tree] = []
+    shades: Sequence[FreeShade] = []
+    # The skyline, as pairs of true azimuth and elevation in degrees, joined by straight lines.
+    horizon: Sequence[tuple[FiniteFloat, FiniteFloat]] = []
+
+    @field_validator("horizon")
+    @classmethod
+    def _check_horizon(cls, pairs: Sequence[tuple[float, float]]) -> Sequence[tuple[float, float]]:
+        last = 0.0
+        for azimuth, elevation in pairs:
+            if not (0 <= azimuth <= 360 and 0 <= elevation < 90):
+                raise ValueError(
+                    f"it has the pair [{azimuth:g}, {elevation:g}]. Give an azimuth from 0 to 360 "
+                    "degrees clockwise from north, and then an elevation from 0 to under 90."
+                )
+            if azimuth < last:
+                raise ValueError(f"the azimuth {azimuth:g} follows {last:g}. Sort the pairs.")
+            last = azimuth
+        return pairs
+
+    def surround(self, geometry: Geometry) -> Geometry:
+        """A building's geometry with these shades and this horizon added."""
+        shades = (*geometry.shades, *self._shades())
+        return replace(geometry, shades=shades, horizon=tuple(self.horizon))
+
+    def shade_signals(self, net: Network) -> dict[str, Value]:
+        """The values that the shades name."""
+        values = [tree.foliage for tree in self.trees] + [it.transmittance for it in self.shades]
+        schedules = {_signal(value): value for value in values if isinstance(value, Schedule)}
+        return {name: schedule.follow(net) for name, schedule in schedules.items()}
+
+    def _shades(self) -> Iterator[Shade]:
+        for number, neighbour in enumerate(self.neighbours, 1):
+            name = neighbour.name or f"neighbour_{number}"
+            yield from (Shade(name, face, closed=True) for face in neighbour.faces())
+        for number, tree in enumerate(self.trees, 1):
+            ends = fixed(tree.bare_transmittance), fixed(tree.transmittance)
+            crown = _shade(tree.name or f"tree_{number}", tree.foliage, *ends)
+            yield from (replace(crown, vertices=face, closed=True) for face in tree.faces())
+        for number, shade in enumerate(self.shades, 1):
+            plate = _shade(shade.name or f"shade_{number}", shade.transmittance, 0.0, 1.0)
+            yield replace(plate, vertices=tuple(shade.vertices))
+
+
+def _shade(name: str, value: float | Schedule, at_zero: float, at_one: float) -> Shade:
+    """A shade with no vertices yet, whose transmittance follows a value from 0 to 1."""
+    if isinstance(value, Schedule):
+        least, greatest = value.extremes()
+        if least < greatest:
+            return Shade(name, (), at_zero, _signal(value), at_one)
+        value = least
+    return Shade(name, (), at_zero + (at_one - at_zero) * fixed(value))
+
+
+def _signal(schedule: Schedule) -> str:
+    """A name that equal schedules share, so that their shades share tables."""
+    return sha256(schedule.model_dump_json().encode()).hexdigest()[:16]
+
+
+def _check_share(name: str, value: float | Schedule) -> None:
+    if isinstance(value, Schedule):
+        least, greatest = value.extremes()
+        if least < 0 or greatest > 1:
+            raise ValueError(
+                f"the schedule of its {name} runs from {least:g} to {greatest:g}. "
+                "Give values from 0 to 1."
+            )
+
+
+def _check_outline(name: str, vertices: Polygon) -> None:
+    from rensei.building.sun.pieces import Plane  # imports shapely
+
+    if len(set(vertices)) < 3:
+        raise ValueError(f"`{name}` has {len(set(vertices))} different corners. Give at least 3.")
+    area = polygons.area(vertices)
+    if area < _MIN_AREA or not (plane := Plane.of(vertices)).is_simple(vertices):
+        raise ValueError(
+            f"the outline `{name}` crosses itself or has no area. List the corners in the order "
+            "in which they follow each other around it."
+        )
+    if (warp := plane.distance(vertices)) > _MAX_WARP * area**0.5:
+        raise ValueError(
+            f"`{name}` lie up to {warp:.2g} m from one plane. Give a flat polygon, or triangles."
+        )
