@@ -41,6 +41,8 @@ from .envelope.outdoors import Outdoors as Outdoors
 from .envelope.room import Room as Room
 from .envelope.row import Row as Row
 from .envelope.shading import Shading as Shading
+from .envelope.soil.foundation import EdgeInsulation as EdgeInsulation
+from .envelope.soil.foundation import Foundation as Foundation
 from .envelope.wall import Wall as Wall
 from .envelope.window import Window as Window
 from .moisture.humidity import Humidity as Humidity
@@ -83,9 +85,11 @@ __all__ = [
     "DoubleWall",
     "Duct",
     "DuctFan",
+    "EdgeInsulation",
     "Fan",
     "FixedFlow",
     "Flank",
+    "Foundation",
     "Gain",
     "Gains",
     "Gas",

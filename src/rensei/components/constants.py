@@ -2,11 +2,10 @@
 
 from typing import Literal
 
-from rensei.constants import ZERO_CELSIUS
+from rensei.constants import STEFAN_BOLTZMANN, ZERO_CELSIUS
 from rensei.network.symbolic.expression import Value
 
 GRAVITY = 9.80665  # m/s2
-STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m2.K4)
 AIR_GAS_CONSTANT = 287.055  # J/(kg.K)
 SEA_LEVEL = 101325.0  # Pa
 INSIDE_RESISTANCE, OUTSIDE_RESISTANCE = 0.13, 0.04  # m2.K/W, a wall's standard surface resistances

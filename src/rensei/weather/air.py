@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from rensei.components.constants import STEFAN_BOLTZMANN
-from rensei.constants import ZERO_CELSIUS
+from rensei.constants import STEFAN_BOLTZMANN, ZERO_CELSIUS
 from rensei.weather.gaps import fill_nan, interpolate_gaps, refuse_long_gap, report_missing
 from rensei.weather.records import Array, Records
 

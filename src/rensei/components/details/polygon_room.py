@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from functools import lru_cache
-from math import acos, atan2, degrees, hypot
+from itertools import combinations, pairwise
+from math import acos, atan2, degrees, dist, hypot
 from typing import TYPE_CHECKING, Any, Self, cast
 
 from pydantic import FiniteFloat, model_validator
@@ -172,6 +173,18 @@ class PolygonRoom(RoomAir):
             for name, (corners, layers, outside) in sides.items()
         }
 
+    def _exposed_perimeter(self, floor: Facet) -> float | None:
+        """The length (m) of a floor's edges that outer walls and windows stand on, if any do."""
+        low, high = floor.corners[:, 2].min() - 1e-6, floor.corners[:, 2].max() + 1e-6
+        feet = [
+            edge
+            for side, facet in zip(self._sides(), self.enclosure().facets, strict=True)
+            if (side.layers or side.window) and side.outside in (None, "outdoors")
+            for edge in _edges(facet)
+            if facet is not floor and all(low <= end[2] <= high for end in edge)
+        ]
+        return sum(_overlap(edge, foot) for edge in _edges(floor) for foot in feet) or None
+
     def _part(self, side: Polygon, facet: Facet, ground: float) -> Component:
         """The wall or the window of one side. `ground` is the room's lowest level (m)."""
         east, north, up = (-facet.normal).tolist()
@@ -193,12 +206,28 @@ class PolygonRoom(RoomAir):
         return Wall(
             layers=side.layers,
             area=facet.area,
+            exposed_perimeter=self._exposed_perimeter(facet) if up < -0.99 else None,
             sheltered=up < -0.99,
             inside_emissivity=side.emissivity,
             inside_absorptance=side.absorptance,
             outside_absorptance=side.absorptance,
             **values,
         )
+
+
+def _edges(facet: Facet) -> list[tuple[Corner, Corner]]:
+    corners = facet.corners.tolist()
+    return list(pairwise([*corners, corners[0]]))
+
+
+def _overlap(edge: tuple[Corner, Corner], other: tuple[Corner, Corner]) -> float:
+    """The length (m) that two edges have in common."""
+    ends = [*edge, *other]
+    first, last = max(combinations(ends, 2), key=lambda pair: dist(*pair))
+    span = dist(first, last)
+    if any(dist(first, end) + dist(end, last) > span + 1e-6 for end in ends):
+        return 0.0
+    return max(dist(*edge) + dist(*other) - span, 0.0)
 
 
 @lru_cache(maxsize=32)

@@ -224,6 +224,8 @@ class Box(RoomAir):
             shell[side]["shading"] = Shading(overhang=depth)
         shell["roof"] = {"layers": self.roof, "area": plan, "tilt": 0.0, "elevation": self.height}
         shell["floor"] = {"layers": self.floor, "area": plan, "tilt": 180.0, "sheltered": True}
+        if closed := [side for side in _AZIMUTH_OFFSETS if side not in open_sides]:
+            shell["floor"]["exposed_perimeter"] = total(map(self._length, closed))
         return {side: values for side, values in shell.items() if side not in open_sides}
 
     def wall(self, **values: Any) -> Wall:

@@ -1,63 +1,59 @@
 """The ground."""
 
 from math import pi
-from typing import Annotated
 
-from pydantic import Field, FiniteFloat
-
-from rensei.constants import DAY, YEAR
-from rensei.math import cos, exp, sqrt
-from rensei.network.model.component import Component
+from rensei.components.envelope.soil.climate import Soil, Wave, link_to_soil
+from rensei.components.envelope.soil.iso13370 import (
+    OUTSIDE_FILM,
+    WIDEST,
+    Slab,
+    is_floor,
+    resistance_to_room,
+)
+from rensei.constants import YEAR
+from rensei.math import exp, maximum, minimum, sqrt, total, where
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter
-from rensei.network.model.site import Site
-from rensei.network.symbolic.expression import ForwardReference, Value
+from rensei.network.symbolic.expression import Expression
 from rensei.surfaces import Face, Surroundings
 
-_WAVE = "mean_temperature", "swing", "coldest_day"
+_DEPTH = 2.0  # m
+_WALL_THICKNESS = 0.3  # m
+_LARGE_FLOOR = 300.0  # m2, beyond which the default depth overstates a bare slab's loss by half
 
 
-class Ground(Component):
-    """Undisturbed soil at a depth, which faces reach through the soil above it.
+class Ground(Soil):
+    """Soil that stores none of the building's heat, and is undisturbed at a depth.
 
         T = mean - swing * exp(-z) * cos(2 pi (day - coldest_day) / 365 - z)
 
-    with z the depth over the year's penetration depth (Kusuda and Achenbach 1965). Each of
-    `mean_temperature`, `swing` and `coldest_day` that is left out is that of the weather's air
-    temperature. With no weather file they keep their defaults, unless `without_weather` gives
-    another mean and swing.
+    with z the depth over the year's penetration depth (Kusuda and Achenbach 1965). Faces reach it
+    through the soil above. Unless `depth` is given, the floors that state an `exposed_perimeter`
+    form one slab instead, which loses heat by ISO 13370. Each of `mean_temperature`, `swing` and
+    `coldest_day` that is left out is that of the weather's air temperature. With no weather file
+    they keep their defaults, unless `without_weather` gives another mean and swing.
     """
 
-    mean_temperature: float = parameter(10.0, unit="degC", description="Else the weather's")
-    swing: float = parameter(
-        0.0,
-        unit="K",
-        at_least=0,
-        description="Yearly amplitude at the surface; else the weather's",
-        plausible=(None, 40),
-    )
-    coldest_day: float = parameter(
-        20.0,
-        unit="d",
-        description="At the surface, from 1 January; else the weather's",
-        plausible=(-366, 366),
-    )
-    depth: float = parameter(2.0, unit="m", above=0, plausible=(None, 50))
+    depth: float = parameter(_DEPTH, unit="m", above=0, plausible=(None, 50))
     conductivity: float = parameter(1.5, unit="W/(m.K)", above=0, plausible=(None, 20))
     heat_capacity: float = parameter(2.2e6, unit="J/(m3.K)", above=0, plausible=(1e4, None))
-    without_weather: tuple[FiniteFloat, Annotated[FiniteFloat, Field(ge=0)]] | None = None  # °C, K
 
     def build(self, net: Network) -> None:
         mean, swing, coldest_day = self._wave(net)
-        year = ForwardReference(YEAR)  # s
-        net.at_site(lambda site: setattr(year, "target", site.calendar.year if site else YEAR))
+        air = Wave.of(net, mean, swing, coldest_day)
         depths = self.depth / sqrt(self.conductivity / self.heat_capacity * YEAR / pi)
-        phase = 2 * pi * (net.time - coldest_day * DAY) / year - depths
-        soil = net.boundary("soil", mean - swing * exp(-depths) * cos(phase))
+        soil = net.boundary("soil", mean + exp(-depths) * air.delayed(depths))
 
         def join(faces: list[Face]) -> None:
+            floors = []
             for face in faces:
-                face.link(net, (soil, self.conductivity / self.depth))
+                if self._is_given("depth") or face.surface.exposed_perimeter is None:
+                    face.link(net, (soil, self.conductivity / self.depth))
+                    self._notice_size(net, face)
+                else:
+                    floors.append(face)
+            if floors:
+                self._link_slab(net, floors, soil, air)
 
         ground = Surroundings("ground", join)
         net.space_port("soil", soil, conditions={"solid": 1.0}, surroundings=ground)
@@ -65,33 +61,26 @@ class Ground(Component):
         for name in filter(self._is_given, ("coldest_day", "heat_capacity")):
             net.notice(f"{name} has no effect, since the swing is 0.", when=swing == 0)
 
-    def _wave(self, net: Network) -> list[Value]:
-        """The mean, the swing and the coldest day, of which those left out follow the site."""
-        left_out = {name: net._left_out(name) for name in _WAVE}
-        following = {name: item for name, item in left_out.items() if item is not None}
+    def _link_slab(self, net: Network, floors: list[Face], soil: Expression, air: Wave) -> None:
+        area = total(face.surface.area for face in floors)
+        edges = (face.surface.exposed_perimeter for face in floors)
+        edge = maximum(total(item for item in edges if item is not None), area / WIDEST)
+        slab = Slab(area, edge, _WALL_THICKNESS, self.conductivity, self.heat_capacity)
+        by_size = self.depth == _DEPTH  # an FMU's host can still give a depth
+        for face in floors:
+            above = resistance_to_room(face.surface)
+            steady, yearly = slab.floor(above + 1 / OUTSIDE_FILM)
+            coefficient = where(
+                by_size, 1 / (area / steady - above), self.conductivity / self.depth
+            )
+            beyond = air.mean + yearly / steady * air.delayed(slab.lag(above + 1 / OUTSIDE_FILM))
+            link_to_soil(net, face, soil, coefficient, by_size * coefficient * (beyond - soil))
 
-        def follow(site: Site | None) -> None:
-            figures = site.air_wave if site else self.without_weather or ()
-            for name, figure in zip(_WAVE, figures, strict=False):
-                if name in following:
-                    following[name].value = figure
-            mean = following.get("mean_temperature")
-            if site and not site.knows_year:
-                for name, item in following.items():
-                    net.notice(
-                        f"{name} is a rough estimate, {{}} {item.quantity.unit}, since the weather "
-                        f"covers only {site.days:.3g} days. Give it, or a whole year of weather.",
-                        when=item == item.value,
-                        value=item,
-                    )
-            elif mean is not None and not figures and net._flat.weather:
-                net.notice(
-                    "mean_temperature is {} °C at any site, since the weather comes from inputs. "
-                    "Give the site's mean_temperature, swing and coldest_day.",
-                    when=mean == mean.value,
-                    value=mean,
-                )
-
-        if following:
-            net.at_site(follow)
-        return [following.get(name, getattr(self, name)) for name in _WAVE]
+    def _notice_size(self, net: Network, face: Face) -> None:
+        if not self._is_given("depth"):
+            net.notice(
+                f"{face.port.name} has {{}} m2, but loses heat as a small floor does. Give its "
+                "exposed_perimeter, or give the ground a depth.",
+                when=minimum(is_floor(face.surface), face.surface.area > _LARGE_FLOOR),
+                value=face.surface.area,
+            )

@@ -17,7 +17,7 @@ from rensei.components.envelope.fabric.gas_gap import gap_coefficient
 from rensei.components.envelope.layers import Cavity, Construction, Layer
 from rensei.components.envelope.shading import Shading
 from rensei.components.envelope.surfaces.orientation import notice_if_reversed
-from rensei.math import fixed
+from rensei.math import fixed, total
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
@@ -81,6 +81,13 @@ class Wall(Component):
         above=0,
         description="4 * area / perimeter of the whole facade; else of itself",
         applies='only outdoors, with the outside_convection "tarp"',
+    )
+    exposed_perimeter: float | None = parameter(
+        None,
+        unit="m",
+        at_least=0,
+        description="Of a floor on the ground: its edges that lie along outer walls",
+        applies="only to a floor on a Foundation, or on a Ground with no given depth",
     )
     inside_film: float = parameter(
         7.7,
@@ -171,6 +178,9 @@ class Wall(Component):
             if shading
             else None,
             given_sun=self.outside_sun,
+            other_side=inside,
+            resistance=total(layer.slab()[0] for layer in self.layers),
+            exposed_perimeter=self.exposed_perimeter,
         )
         faces = []
         for name, surface, node in ("inside", inside, first), ("outside", outside, last):

@@ -59,6 +59,10 @@ class Membrane(Parameters):
 
     membrane: float = parameter(unit="m", above=0, description="Of still air that resists as much")
 
+    def slab(self) -> tuple[float, float]:
+        """It neither resists nor stores heat."""
+        return 0.0, 0.0
+
 
 def _layer(value: Any) -> Any:
     if type(value) is Layer:

@@ -5,9 +5,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from rensei.components.constants import STEFAN_BOLTZMANN
 from rensei.components.psychrometrics import saturation_pressure
-from rensei.constants import ZERO_CELSIUS
+from rensei.constants import STEFAN_BOLTZMANN, ZERO_CELSIUS
 from rensei.control.cases import discovery
 from rensei.control.cases.definition import CARRIERS, TARIFFS, Carrier, Case, Zone, bounds
 from rensei.control.forecasts import Forecast, from_table, look_up

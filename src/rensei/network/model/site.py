@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rensei.constants import DAY, HOUR
+from rensei.constants import DAY, HOUR, STEFAN_BOLTZMANN, ZERO_CELSIUS
 from rensei.network.symbolic.table import Table
 
 _ENOUGH_DAYS = 270  # of weather, to fit the yearly wave
@@ -85,7 +85,27 @@ class Site:
         With too little weather, swing and season are typical of the latitude, and only the mean is
         fitted.
         """
-        times, values = self._hourly("temperature")
+        swing = min(_SWING_PER_DEGREE * abs(self.latitude), _LARGEST_SWING)
+        return self._wave(*self._hourly("temperature"), swing)
+
+    @cached_property
+    def sun_wave(self) -> YearlyWave:
+        """The yearly wave of the sun on the horizontal, in W/m2."""
+        times, direct = self._hourly("direct")
+        height = np.maximum(self._hourly("sun_up")[1], 0.0)
+        return self._wave(times, direct * height + self._hourly("diffuse")[1])
+
+    @cached_property
+    def sky_loss_wave(self) -> YearlyWave:
+        """The yearly wave of the long waves (W/m2) that a black roof at air temperature loses."""
+        times, air = self._hourly("temperature")
+        sky = self._hourly("sky_temperature")[1]
+        return self._wave(
+            times, STEFAN_BOLTZMANN * ((air + ZERO_CELSIUS) ** 4 - (sky + ZERO_CELSIUS) ** 4)
+        )
+
+    def _wave(self, times: np.ndarray, values: np.ndarray, swing: float = 0.0) -> YearlyWave:
+        """The wave of hourly values. With too little weather it has the given `swing`."""
         year = self.calendar.year
         angles = 2 * np.pi * times / year
         if self.knows_year:
@@ -93,7 +113,6 @@ class Site:
             mean, cosine, sine = np.linalg.lstsq(shapes, values, rcond=None)[0]
             swing, coldest = np.hypot(cosine, sine), np.arctan2(sine, cosine) % (2 * np.pi)
         else:
-            swing = min(_SWING_PER_DEGREE * abs(self.latitude), _LARGEST_SWING)
             coldest = 2 * np.pi * _COLDEST_DAY * DAY / year + np.pi * (self.latitude < 0)
             mean = np.mean(values + swing * np.cos(angles - coldest))
         # Rounded, so that a program does not depend on the last bits of a linear algebra library.

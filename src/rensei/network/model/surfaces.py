@@ -76,6 +76,10 @@ class Surface:
     given_sun: Value = 0.0  # W/m2 of diffuse sun, beyond that of its place
     enlargement: Value = 1.0  # the surface that exchanges heat, over the area
     coldest: Value | None = None  # °C, if some of it is colder than its node
+    # These three serve the soil, whose heat flows depend on what lies above it.
+    other_side: Surface | None = None  # of the same wall
+    resistance: Value = 0.0  # m2.K/W, to that side
+    exposed_perimeter: Value | None = None  # m, of a floor's outer edges
 
     @cached_property
     def normal(self) -> Vector:

@@ -1,7 +1,7 @@
 """Layers for floors and underground walls that energy codes rate by a single factor.
 
 They are those of EnergyPlus: concrete, and behind it a resistance that includes the soil's. So they
-lie on a `GroundTemperature`, and not on a `Foundation`.
+lie on a given temperature, and not on a `Foundation`.
 """
 
 from typing import Any

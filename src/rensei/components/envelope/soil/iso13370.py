@@ -6,6 +6,23 @@ from typing import NamedTuple
 from rensei.constants import YEAR
 from rensei.math import exp, log, sqrt, where
 from rensei.network.symbolic.expression import Value
+from rensei.surfaces import Surface
+
+WIDEST = 1000.0  # m, the half-width that stands for a slab with no exposed edge
+OUTSIDE_FILM = 25.0  # W/(m2.K)
+_FLOOR_FILM, _WALL_FILM = 0.17, 0.13  # m2.K/W
+
+
+def is_floor(underside: Surface) -> Value:
+    return underside.tilt > 135
+
+
+def resistance_to_room(surface: Surface) -> Value:
+    """From a surface on the soil to the room (m2.K/W), by default with the standard's film."""
+    inside = surface.other_side
+    if inside and inside.keeps_film:
+        return surface.resistance + 1 / inside.film
+    return surface.resistance + where(is_floor(surface), _FLOOR_FILM, _WALL_FILM)
 
 
 class Slab(NamedTuple):

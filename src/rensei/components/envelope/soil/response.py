@@ -19,8 +19,8 @@ from rensei.constants import DAY
 from rensei.math import nominal
 from rensei.network.symbolic.expression import Value
 
-TIME_CONSTANTS = 96 * DAY, 14 * DAY, 2 * DAY, 0.3 * DAY  # s, of the nodes that store heat
-_WEIGHT_OF_YEAR = 10.0  # in the fit, relative to each shorter period
+TIME_CONSTANTS = 96 * DAY, 14 * DAY, 2 * DAY, 0.2 * DAY  # s, of the nodes that store heat
+_WEIGHT_OF_YEAR = 30.0  # in the fit, relative to each shorter period
 _DIGITS = 9  # so that a program does not depend on the last bits of a linear algebra library
 
 
@@ -35,13 +35,12 @@ class Element(NamedTuple):
 class Response(NamedTuple):
     """The soil behind a square metre of an element. Its heat flow at the angular frequency w is
 
-    (steady + sum of branch * i w tau / (1 + i w tau) + i w capacity) * T_face - what the soil gives
+    (steady + sum of branch * i w tau / (1 + i w tau)) * T_face - what the soil gives
     """
 
     steady: float  # W/(m2.K)
     water_share: float  # of `steady`, which leads to the water table and not to the surface
     branches: tuple[float, ...]  # W/(m2.K), one for each of `TIME_CONSTANTS`
-    capacity: float  # J/(m2.K)
     yearly: complex  # W/(m2.K), the bracket above for the yearly wave
     from_surface: complex  # W/(m2.K) that the soil gives, for the yearly wave at its surface
 
@@ -84,9 +83,11 @@ def _by_standard(section: Section, floor_resistance: float, wall_resistance: flo
         section.floor_depth,
     )
 
+    lag = np.angle(floor[1, 1].sum() + wall[1, 1] * section.edge * section.floor_depth)
+
     def resize(part: Complex, sizes: Sequence[Value], resistance: float, areas: Array) -> None:
         part[0] *= nominal(sizes[0]) / part[0, 0].sum().real
-        part[1, 1] *= nominal(sizes[1]) / abs(part[1, 1].sum())
+        part[1, 1] *= nominal(sizes[1]) * np.exp(1j * lag) / part[1, 1].sum()
         # Towards the room, the standard's soil is an endless layer.
         soil = np.sqrt(1j * FREQUENCIES[1:] * section.conductivity * section.heat_capacity)
         part[1:, 0] = np.outer(1 / (resistance + 1 / soil), areas)
@@ -132,9 +133,8 @@ def _condense(flows: Complex, resistance: float) -> Response:
     beyond = 1 - resistance * from_room  # the outer face's temperature, for 1 K in the room
     admittance = from_room / beyond
     steady = admittance[0].real
-    rates = 1j * FREQUENCIES[1:, None]
-    lags = rates * np.array(TIME_CONSTANTS)
-    shapes = np.hstack([lags / (1 + lags), rates * DAY])
+    lags = 1j * np.outer(FREQUENCIES[1:], TIME_CONSTANTS)
+    shapes = lags / (1 + lags)
     weights = abs(beyond / admittance)[1:]  # so that the errors are those of the room's heat flow
     weights[0] *= _WEIGHT_OF_YEAR
     fitted = _fit(weights[:, None] * shapes, weights * (admittance[1:] - steady))
@@ -142,8 +142,7 @@ def _condense(flows: Complex, resistance: float) -> Response:
     return Response(
         _rounded(steady),
         round(1 - (from_surface[0] / from_room[0]).real, 6),
-        tuple(map(_rounded, fitted[:-1])),
-        _rounded(fitted[-1] * DAY),
+        tuple(map(_rounded, fitted)),
         complex(np.round(yearly, _DIGITS)),
         complex(np.round(from_surface[1] * (1 + resistance * yearly), _DIGITS)),
     )

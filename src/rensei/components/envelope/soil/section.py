@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rensei.components.envelope.soil.iso13370 import WIDEST
 from rensei.constants import YEAR
 
 Array = NDArray[np.float64]
@@ -24,7 +25,6 @@ _FINEST = 0.012  # m, a cell at an edge
 _GROWTH = 0.42  # the logarithm of the ratio between neighbouring cells
 _REACH = 25.0  # half-widths from the building, beyond which no heat passes
 _LEAST_REACH = 30.0  # m
-WIDEST = 1000.0  # m, the half-width that stands for a slab with no exposed edge
 
 
 class Sheet(NamedTuple):
