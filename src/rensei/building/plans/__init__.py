@@ -1,0 +1,1 @@
+"""Rooms from floor plans: their walls, and the roofs above them."""
