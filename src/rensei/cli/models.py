@@ -15,12 +15,17 @@ Value = TypeVar("Value")
 
 
 def load_model(
-    model: str, settings: list[str] | None, *, order: int | None = None, **named: object
+    model: str,
+    settings: list[str] | None,
+    variant: str | None = None,
+    *,
+    order: int | None = None,
+    **named: object,
 ) -> System:
-    """Load the model, apply `--set` and the `named` parameters, and reduce it to any `order`."""
+    """Load the model, apply its variant, `--set` and the `named` parameters, and any `order`."""
     flags = [(name, value) for name, value in named.items() if value is not None]
     values = by_name([*map(_assignment, settings or []), *flags])
-    system = load(model, values)
+    system = load(model, values, variant=variant)
     if "tolerance" in values and system.method != "exact":
         notice(f"Only the exact method has a tolerance, so it has no effect on {system.method}.")
     if order is None:

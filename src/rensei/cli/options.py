@@ -26,6 +26,10 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated."),
 ]
+Variant = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="A variant of the model file, before --set."),
+]
 Expose = Annotated[
     list[str] | None,
     typer.Option(metavar="NAME", help="Make this signal an input. May be repeated."),

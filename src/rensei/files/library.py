@@ -6,6 +6,7 @@ from typing import Any
 
 from rensei.components.data import DATA_FILES, folders
 from rensei.errors import ModelError, unknown
+from rensei.files.importers import IMPORTED_SUFFIXES
 
 ENTRY_POINTS = "rensei.components"
 _DATA_SUFFIXES = (".csv", ".epw", ".mos")
@@ -41,7 +42,7 @@ def locate(name: str, folder: Path) -> Path:
             f"{name} holds data, and is no model. Give a library name, file.py:name, or a TOML, "
             "FMU or SSP file."
         )
-    if path.suffix.lower() == ".toml" or _is_file(path):
+    if path.suffix.lower() in (".toml", *IMPORTED_SUFFIXES) or _is_file(path):
         return path
     if _is_file(Path(f"{path}.toml")):
         raise ModelError(f"The library has no model {name!r}. For the file, write {name}.toml.")

@@ -7,12 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from rensei.errors import ModelError
+from rensei.files.importers import IMPORTED_SUFFIXES
 from rensei.files.library import locate
 from rensei.text.decoding import decode_file
 
 MAX_INCLUDES = 32  # files deep
 
 _STRING_OR_COMMENT = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|#[^\n]*""")
+_STRING_OR_BRACKET = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|[][{}]""")
 _ITEM = re.compile(r"(\w+?)_(\d+)")  # as in layer_2
 
 
@@ -54,17 +56,32 @@ def _find_key(text: str, key: str, position: int) -> int | None:
         tables = text[start:].lstrip(" ").startswith("]]")
         if not (tables or re.match(r"\s*=\s*\[\s*\{", text[start:])):
             return start  # its items are not tables
-        opening = re.compile(rf"{item[1]}s *\]\]" if tables else "[{]")
-        openings = [found.end() for found in opening.finditer(text, start - len(item[1]) - 1)]
+        if tables:
+            opening = re.compile(rf"{item[1]}s *\]\]")
+            openings = [found.end() for found in opening.finditer(text, start - len(item[1]) - 1)]
+        else:
+            openings = _item_openings(text, start)
         return openings[int(item[2]) - 1] if 0 < int(item[2]) <= len(openings) else start
     return None
+
+
+def _item_openings(text: str, start: int) -> list[int]:
+    """The positions just inside the tables of the list that follows, and not of those in them."""
+    openings, depth = [], 0
+    for found in _STRING_OR_BRACKET.finditer(text, start):
+        depth += (found[0] in "[{") - (found[0] in "]}")
+        if found[0] == "{" and depth == 2:
+            openings.append(found.end())
+        if not depth:
+            break
+    return openings
 
 
 def _texts(path: Path) -> list[tuple[Path, str]]:
     """The text of a file and then of each of its bases, without comments."""
     texts: list[tuple[Path, str]] = []
     with suppress(ModelError, tomllib.TOMLDecodeError, KeyError):
-        while len(texts) < MAX_INCLUDES:
+        while len(texts) < MAX_INCLUDES and path.suffix.lower() not in IMPORTED_SUFFIXES:
             text = decode_file(path)[0]
             texts.append((path, _STRING_OR_COMMENT.sub(lambda found: found[1] or "", text)))
             path = locate(str(tomllib.loads(text)["base"]), path.parent)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from rensei.errors import ModelError
+from rensei.errors import ModelError, unknown
 from rensei.files.classes import component_class
 from rensei.files.imported import FMI_SUFFIXES, load_imported
 from rensei.files.library import locate
@@ -12,14 +12,18 @@ from rensei.files.python_file import from_python, python_source
 from rensei.files.toml_model import Loader
 from rensei.network.model.component import Component
 from rensei.network.model.parameters import ParameterError
+from rensei.network.model.references import within
 from rensei.network.model.system import System, as_system
 
 
-def load(model: str | Path, values: Mapping[str, Any] | None = None) -> System:
+def load(
+    model: str | Path, values: Mapping[str, Any] | None = None, *, variant: str | None = None
+) -> System:
     """The model with a library name, in a TOML, FMU or SSP file, or in Python as "file.py:name".
 
-    `values` changes parameters by their dotted names. Naming a Python file, an FMU or an SSP runs
-    its code.
+    An IDF, epJSON or gbXML file is imported. `variant` names one of the file's sets of changes, and
+    `values` changes parameters by their dotted names after that. Naming a Python file, an FMU or an
+    SSP runs its code.
     """
     if isinstance(model, Component):
         raise ModelError("The model is loaded already. Change it with model.with_values(values).")
@@ -27,22 +31,37 @@ def load(model: str | Path, values: Mapping[str, Any] | None = None) -> System:
         raise ModelError(
             f"The values are {values!r}. Give them by name, as in {{'wall.area': 12}}."
         )
-    text, name = str(model), None
     try:
-        if source := python_source(text, Path()):
-            component = from_python(*source, {})
-            name = None if source[1] == type(component).__name__ else source[1]
-        elif text.lower().endswith(FMI_SUFFIXES):
-            component = load_imported(Path(text))
-        elif kind := component_class(text):
-            component = kind()
-        else:
-            path = locate(text, Path())
-            component = (loader := Loader()).from_file(path, {}, "", ())
-            name = path.stem.replace("-", "_").replace(".", "_")
-            if not isinstance(component, System) and loader.description:
-                values = {"description": loader.description, **(values or {})}
-        system = as_system(component, name)
-        return system.with_values(values) if values else system
+        with within(alone=True):  # a Python file that loads a model may be part of another
+            system = _system(str(model))
+            changes = _variant(system, variant, str(model)) | dict(values or {})
+            return system.with_values(changes) if changes else system
     except ParameterError as error:
-        raise ModelError(str(error)) from None
+        is_variants = variant is not None and not values
+        raise ModelError(
+            f"In the variant {variant}: {error}" if is_variants else str(error)
+        ) from None
+
+
+def _system(text: str) -> System:
+    if source := python_source(text, Path()):
+        component = from_python(*source, {})
+        return as_system(component, None if source[1] == type(component).__name__ else source[1])
+    if text.lower().endswith(FMI_SUFFIXES):
+        return load_imported(Path(text))
+    if kind := component_class(text):
+        return as_system(kind())
+    path = locate(text, Path())
+    component = (loader := Loader()).from_file(path, {}, "", ())
+    system = as_system(component, path.stem.replace("-", "_").replace(".", "_"))
+    if system is not component and loader.description:
+        return system.with_values({"description": loader.description})
+    return system
+
+
+def _variant(system: System, name: str | None, model: str) -> dict[str, Any]:
+    if name is None:
+        return {}
+    if not isinstance(name, str) or name not in (variants := system.variant_values()):
+        raise unknown(model, "variant", name, system.variant_values())
+    return variants[name]

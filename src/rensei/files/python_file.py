@@ -12,6 +12,7 @@ from rensei.files.values import with_table
 from rensei.network.diagnostics.error_hints import explained
 from rensei.network.model.component import Component
 from rensei.network.model.parameters import ParameterError
+from rensei.network.model.references import within
 
 
 def _named(path: Path, name: str) -> object:
@@ -37,7 +38,8 @@ def _module(path: Path) -> ModuleType:
     module = sys.modules[name] = module_from_spec(specification)
     sys.path.append(folder := str(path.resolve().parent))  # so that it can import its neighbours
     try:
-        exec(compile(source, path, "exec"), vars(module))
+        with within(alone=True):  # the module is kept, so it must not see one model's entries
+            exec(compile(source, path, "exec"), vars(module))
     except Exception as error:
         del sys.modules[name]
         raise ModelError(explained(error, path)) from error
@@ -59,6 +61,12 @@ def python_source(text: str, folder: Path) -> tuple[Path, str] | None:
             f"Say which class, function or system in {text} is meant, as in {text}:Name."
         )
     return (folder / file, name) if file.endswith(".py") else None
+
+
+def python_class(path: Path, name: str) -> type[Component] | None:
+    """The component class called `name` in the file, if that is one."""
+    found = _named(path, name)
+    return found if isinstance(found, type) and issubclass(found, Component) else None
 
 
 def from_python(path: Path, name: str, values: Document) -> Component:

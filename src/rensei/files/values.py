@@ -21,8 +21,11 @@ def with_table(component: Component, values: Document) -> Component:
 
     A nested table changes members by name, unless the parameter is itself a table, as `probes` is.
     """
+    holding = {field for field, _, _ in component._fields_and_groups()}
     tables = {
-        key: value for key, value in values.items() if isinstance(getattr(component, key, 0), dict)
+        key: value
+        for key, value in values.items()
+        if isinstance(getattr(component, key, 0), dict) and key not in holding
     }
     changes = dotted({key: value for key, value in values.items() if key not in tables}) | tables
     return component.with_values(changes) if changes else component

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rensei.cli.models import load_model, name_of
-from rensei.cli.options import Expose, Model, Order, Settings, Step, WeatherFile
+from rensei.cli.options import Expose, Model, Order, Settings, Step, Variant, WeatherFile
 from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.terminal import say
 
@@ -21,6 +21,7 @@ def export(
     weather: WeatherFile = None,
     step: Step = None,
     settings: Settings = None,
+    variant: Variant = None,
     order: Order = None,
     name: Annotated[
         str | None, typer.Option(help="What a host calls the model; by default, after MODEL.")
@@ -36,7 +37,7 @@ def export(
 
     check_output_files([out], [model, weather])
     check_suffix(out, ".fmu", ".ssp")
-    system = load_model(model, settings, order=order, step=step)
+    system = load_model(model, settings, variant, order=order, step=step)
     fmi.export(
         system,
         out,

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rensei.cli.models import by_name, load_model
-from rensei.cli.options import Model, Settings
+from rensei.cli.options import Model, Settings, Variant
 from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.terminal import print_table, say
 from rensei.components import Detail
@@ -30,11 +30,12 @@ def field(
     ] = None,
     part: Annotated[str | None, typer.Option(metavar="NAME", help="Which detail.")] = None,
     settings: Settings = None,
+    variant: Variant = None,
 ) -> None:
     """Print the steady heat flows of a two-dimensional detail, and draw its temperatures."""
     check_output_files([out], [model])
     check_suffix(out, ".png", ".svg", ".pdf")
-    built = assemble(load_model(model, settings)).flat.built
+    built = assemble(load_model(model, settings, variant)).flat.built
     details = {path: item for path, item in built.items() if isinstance(item, Detail)}
     if part is None and len(details) != 1:
         raise ModelError(

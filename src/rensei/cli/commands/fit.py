@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rensei.cli.models import by_name, load_model
-from rensei.cli.options import Json, Model, Settings, Step, WeatherFile
+from rensei.cli.options import Json, Model, Settings, Step, Variant, WeatherFile
 from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.errors import ModelError
@@ -50,6 +50,7 @@ def fit(
     weather: WeatherFile = None,
     step: Step = None,
     settings: Settings = None,
+    variant: Variant = None,
     out: Annotated[
         Path | None,
         typer.Option("--out", "-o", metavar="FILE.json", help="Write the estimates here."),
@@ -63,7 +64,7 @@ def fit(
     check_suffix(out, ".json")
     choices: dict[str, Any] = {"method": method, "interpolation": interpolation}
     result = analysis.fit(
-        load_model(model, settings, step=step),
+        load_model(model, settings, variant, step=step),
         data,
         free=[name.strip() for names in free for name in names.split(",")] if free else None,
         columns=by_name(map(_pair, columns or [])),

@@ -19,6 +19,7 @@ from rensei.cli.options import (
     Settings,
     Start,
     Step,
+    Variant,
     WeatherFile,
 )
 from rensei.cli.output_files import check_output_files, check_suffix
@@ -51,6 +52,7 @@ def run(
         typer.Option(metavar="NAME", help=f"{', '.join(_METHODS[:-1])} or {_METHODS[-1]}."),
     ] = None,
     settings: Settings = None,
+    variant: Variant = None,
     inputs: InputsFile = None,
     hold: Hold = False,
     order: Order = None,
@@ -71,7 +73,9 @@ def run(
     if method is not None and method not in _METHODS:
         raise unknown("A run", "method", method, _METHODS)
     steady = method == "steady"
-    system = load_model(model, settings, order=order, step=step, method=None if steady else method)
+    system = load_model(
+        model, settings, variant, order=order, step=step, method=None if steady else method
+    )
     check_output_files([out, report], [model, weather, system.weather, inputs])
     check_suffix(out, ".csv")
     check_suffix(report, ".html")

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rensei.cli.models import load_model, name_of
-from rensei.cli.options import Model, Settings, Step, WeatherFile
+from rensei.cli.options import Model, Settings, Step, Variant, WeatherFile
 from rensei.cli.terminal import notice, say
 from rensei.errors import extra
 
@@ -19,6 +19,7 @@ def serve(
     weather: WeatherFile = None,
     step: Step = None,
     settings: Settings = None,
+    variant: Variant = None,
     name: Annotated[
         str | None, typer.Option(help="Of the test case; by default the model's.")
     ] = None,
@@ -33,7 +34,7 @@ def serve(
     from rensei.control.simulation import Simulation
 
     with server.listen(host, port) as listener:
-        system = load_model(model, settings, step=step)
+        system = load_model(model, settings, variant, step=step)
         simulation = Simulation(system, weather=weather, overrides=override or ())
         name = name or simulation._compiled.case.name or name_of(model)
         app = server.create_app(simulation, name, most_tests=most_tests)

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from rensei.cli.models import load_model, name_of
-from rensei.cli.options import Json, Model, Settings
+from rensei.cli.options import Json, Model, Settings, Variant
 from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
@@ -15,12 +15,14 @@ from rensei.simulation.master.report import loop_notices
 from rensei.simulation.run.building import build
 
 
-def show(model: Model, settings: Settings = None, as_json: Json = False) -> None:
+def show(
+    model: Model, settings: Settings = None, variant: Variant = None, as_json: Json = False
+) -> None:
     """Print a model's subsystems, ports, parameters and intermediary variables.
 
     For an FMU, also propose the lines that give it ports in a model file.
     """
-    system = load_model(model, settings)
+    system = load_model(model, settings, variant)
     built = build(system, "inputs", tunable=True)
     program = built.program
     for text in built.notices:

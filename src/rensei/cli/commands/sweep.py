@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from rensei.cli.models import load_model, parse_value, set_names
-from rensei.cli.options import Every, Hold, InputsFile, Json, Model, Settings, Start, Step
+from rensei.cli.options import Every, Hold, InputsFile, Json, Model, Settings, Start, Step, Variant
 from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.terminal import notice, print_json, print_table, progress_bar, say
 from rensei.constants import DAY
@@ -43,6 +43,7 @@ def sweep(
     start: Start = None,
     step: Step = None,
     settings: Settings = None,
+    variant: Variant = None,
     inputs: InputsFile = None,
     hold: Hold = False,
     every: Every = None,
@@ -62,7 +63,7 @@ def sweep(
     from rensei import sweeps
     from rensei.sweeps.table_file import name_columns
 
-    system = load_model(model, settings, step=step)
+    system = load_model(model, settings, variant, step=step)
     check_output_files([out], [model, table, inputs, system.weather, *(weather or [])])
     check_suffix(out, ".csv")
     axes = {name: _grid_values(name, text) for name, text in _by_name("--grid", grid).items()}

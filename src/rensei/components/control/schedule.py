@@ -44,11 +44,11 @@ _TABLES: WeakValueDictionary[object, Table] = WeakValueDictionary()  # shared by
 
 def _as_pairs(values: Any, period: str = "day") -> Any:
     """Pairs of time and value, for one number or for the numbers of a period's equal parts."""
-    if isinstance(values, Real):
+    if isinstance(values, Real | str):  # a text is a formula
         return [(0, values)]
     if not isinstance(values, list | tuple | np.ndarray) or period not in _COUNTS:
         return values
-    if not (len(values) and all(isinstance(value, Real) for value in values)):
+    if not (len(values) and all(isinstance(value, Real | str) for value in values)):
         return values
     count, length = len(values), _LENGTHS[period]
     if (period, count) == ("year", 12):

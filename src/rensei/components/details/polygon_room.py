@@ -13,7 +13,7 @@ from pydantic import FiniteFloat, model_validator
 from rensei.components.constants import ROOM_HEIGHTS, ROOM_LENGTHS
 from rensei.components.details.radiant_room import RadiantRoom
 from rensei.components.details.regions import Name, Pair
-from rensei.components.envelope.layers import Construction
+from rensei.components.envelope.layers import Construction, finishes
 from rensei.components.envelope.room import RoomAir
 from rensei.components.envelope.wall import Wall
 from rensei.components.envelope.window import Window
@@ -203,14 +203,15 @@ class PolygonRoom(RoomAir):
             values["sill"] = float(facet.corners[:, 2].min()) - ground
             return side.window.model_copy(update=values)
         assert side.layers is not None
+        stated = finishes(side.layers)
+        for key in "inside_emissivity", "inside_absorptance", "outside_absorptance":
+            if side._is_given(name := key.partition("_")[2]) or key not in stated:
+                values[key] = getattr(side, name)
         return Wall(
             layers=side.layers,
             area=facet.area,
             exposed_perimeter=self._exposed_perimeter(facet) if up < -0.99 else None,
             sheltered=up < -0.99,
-            inside_emissivity=side.emissivity,
-            inside_absorptance=side.absorptance,
-            outside_absorptance=side.absorptance,
             **values,
         )
 

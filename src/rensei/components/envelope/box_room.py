@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, Literal, cast
 
 from rensei.components.constants import ROOM_HEIGHTS, ROOM_LENGTHS
-from rensei.components.envelope.layers import Construction
+from rensei.components.envelope.layers import Construction, finishes
 from rensei.components.envelope.room import Room, RoomAir
 from rensei.components.envelope.shading import Shading
 from rensei.components.envelope.wall import Wall
@@ -229,12 +229,16 @@ class Box(RoomAir):
         return {side: values for side, values in shell.items() if side not in open_sides}
 
     def wall(self, **values: Any) -> Wall:
-        """A wall with the box's finishes."""
+        """A wall with the box's finishes. Where those are left out, its construction's count."""
+        stated = finishes(values["layers"])
+        own = {
+            f"{side}_{name}": getattr(self, name)
+            for name in ("absorptance", "emissivity")
+            for side in ("inside", "outside")
+            if self._is_given(name) or f"{side}_{name}" not in stated
+        }
         return Wall(
-            inside_absorptance=self.absorptance,
-            outside_absorptance=self.absorptance,
-            inside_emissivity=self.emissivity,
-            outside_emissivity=self.emissivity,
+            **own,
             coefficients=self.coefficients,
             start_temperature=self.start_temperature,
             **values,

@@ -1,13 +1,15 @@
 """Panes of glass, and the gaps between them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from rensei.components.data import entry
+from rensei.components.data import EntryWithForms, shared
 from rensei.components.envelope.fabric.gas_gap import GasName
 from rensei.components.envelope.fabric.optics import NormalOptics
+from rensei.components.envelope.fabric.simple_glazing import MAX_U_VALUE
+from rensei.errors import unknown
 from rensei.math import fixed, maximum
 from rensei.network.model.parameters import Parameters, parameter
 from rensei.network.symbolic.choices import peek
@@ -52,9 +54,62 @@ class Pane(Parameters):
         return NormalOptics(passed, outer, inner, coated=outer != inner or outer > 0.12)
 
 
+class Rating(Parameters):
+    """A whole glazing by a catalogue's two figures. It stands in place of all panes."""
+
+    u_value: float = parameter(unit="W/(m2.K)", above=0, at_most=MAX_U_VALUE, plausible=(0.3, 12))
+    solar_heat_gain: float = parameter(unit="1", at_least=0, at_most=1)
+
+
+def _pane(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return (Rating if value.keys() & Rating.model_fields.keys() else Pane)(**value)
+    if isinstance(value, Pane | Rating):
+        return value
+    raise ValueError(f"{value!r} is no pane. Write it as {{thickness = 0.004}}.")
+
+
+def _panes_of(table: Mapping[str, Any]) -> Any:
+    for key in table.keys() - GlazingEntry.model_fields.keys():
+        if key in Pane.model_fields:
+            raise ValueError("it is one pane. Put it in a list, in square brackets.")
+        raise unknown("a glazing", "key", key, GlazingEntry.model_fields)
+    GlazingEntry.check_form(table)
+    return table.get("panes", [table])
+
+
+def _made_panes(table: dict[str, Any]) -> list[Any]:
+    return [_pane(pane) for pane in _panes_of(table)]
+
+
 def _panes(value: Any) -> Any:
-    return entry("glazings", value)["panes"] if isinstance(value, str) else value
+    if isinstance(value, str):
+        return shared("glazings", value, _made_panes)
+    return _panes_of(value) if isinstance(value, Mapping) else value
 
 
-# Panes from the outside inwards, or the name of a glazing in the library.
-Glazing = Annotated[Sequence[Pane], Field(min_length=1, max_length=6), BeforeValidator(_panes)]
+def _check_rating(panes: Sequence[Pane | Rating]) -> Sequence[Pane | Rating]:
+    if len(panes) > 1 and any(isinstance(pane, Rating) for pane in panes):
+        raise ValueError("u_value and solar_heat_gain are those of a whole glazing, not a pane's.")
+    return panes
+
+
+# Panes from the outside inwards, a table as `GlazingEntry` has it, or a glazing's name.
+Glazing = Annotated[
+    Sequence[Annotated[Pane | Rating, BeforeValidator(_pane)]],
+    Field(min_length=1, max_length=6),
+    AfterValidator(_check_rating),
+    BeforeValidator(_panes),
+]
+
+
+class GlazingEntry(EntryWithForms):
+    """A model file's own glazing: its panes, or a catalogue's two figures."""
+
+    forms = ("panes",), ("u_value", "solar_heat_gain")
+
+    panes: Glazing | None = None
+    u_value: float | None = parameter(
+        None, unit="W/(m2.K)", above=0, at_most=MAX_U_VALUE, plausible=(0.3, 12)
+    )
+    solar_heat_gain: float | None = parameter(None, unit="1", at_least=0, at_most=1)

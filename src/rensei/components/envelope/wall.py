@@ -1,7 +1,8 @@
 """Walls, roofs and floors."""
 
+from collections.abc import Callable
 from itertools import accumulate, pairwise
-from typing import cast
+from typing import Any, Self, cast
 
 from rensei.components.constants import (
     ELEVATIONS,
@@ -14,13 +15,13 @@ from rensei.components.constants import (
 )
 from rensei.components.envelope.fabric.cells import LayerCells, choose_cells
 from rensei.components.envelope.fabric.gas_gap import gap_coefficient
-from rensei.components.envelope.layers import Cavity, Construction, Layer
+from rensei.components.envelope.layers import Cavity, Construction, Layer, MasslessLayer, finishes
 from rensei.components.envelope.shading import Shading
 from rensei.components.envelope.surfaces.orientation import notice_if_reversed
 from rensei.math import fixed, total
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
-from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.parameters import Declaration, parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.surfaces import Surface
 
@@ -141,6 +142,23 @@ class Wall(Component):
         0.0, unit="W/m2", description="Sun on the outside, beyond the sky's", plausible=SUN
     )
 
+    def _substitute(
+        self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""
+    ) -> Self:
+        """The construction's finishes stand in for those that the wall was not given."""
+        if not (taken := finishes(self.layers).keys() - self.model_fields_set):
+            return super()._substitute(replace, prefix)
+
+        def unless_taken(name: str, value: Any, declaration: Declaration) -> Any:
+            return (
+                value if name.removeprefix(prefix) in taken else replace(name, value, declaration)
+            )
+
+        copy = super()._substitute(unless_taken, prefix)
+        stated = finishes(copy.layers)
+        copy.__dict__.update({name: stated[name] for name in taken})
+        return copy
+
     def build(self, net: Network) -> None:
         self._add_faces(net, *self._add_layers(net))
 
@@ -214,6 +232,8 @@ class Wall(Component):
             if isinstance(layer, Cavity):
                 faces = nodes[first], nodes[last]
                 net.link(*faces, conductance=self._cavity_conductance(layer, faces), gentle="film")
+            elif isinstance(layer, MasslessLayer):
+                net.link(nodes[first], nodes[last], conductance=self.area / layer.slab()[0])
             else:
                 self._add_slab(net, layer, cells, nodes[first : last + 1])
         return nodes[0], nodes[-1]

@@ -1,6 +1,6 @@
 """Windows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, Self, cast
 
@@ -11,13 +11,19 @@ from rensei.components.envelope.fabric import simple_glazing
 from rensei.components.envelope.fabric.gas_gap import gap_coefficient
 from rensei.components.envelope.fabric.optics import ScaledFraction, SolarFraction, stack_optics
 from rensei.components.envelope.fabric.simple_glazing import MAX_U_VALUE
-from rensei.components.envelope.glazing import GLASS_CONDUCTIVITY, GLASS_STORAGE, Glazing, Pane
+from rensei.components.envelope.glazing import (
+    GLASS_CONDUCTIVITY,
+    GLASS_STORAGE,
+    Glazing,
+    Pane,
+    Rating,
+)
 from rensei.components.envelope.shading import Shading
 from rensei.components.envelope.surfaces.orientation import notice_if_reversed
 from rensei.math import clip, fixed, total
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
-from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.parameters import Declaration, parameter, signal
 from rensei.network.symbolic.choices import has_part
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.surfaces import Face, Glass, Surface
@@ -144,6 +150,19 @@ class Window(Component):
         """The area of all the windows with their frames, m2."""
         return self.count * self.width * self.height
 
+    def _substitute(
+        self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""
+    ) -> Self:
+        """A window takes its glazing's two figures, unless it has its own."""
+        copy = super()._substitute(replace, prefix)
+        if isinstance(copy.panes[0], Rating) and "u_value" not in self.model_fields_set:
+            copy.__dict__.update(copy.panes[0])
+        return copy
+
+    @property
+    def _panes(self) -> list[Pane]:
+        return [pane for pane in self.panes if isinstance(pane, Pane)]
+
     def build(self, net: Network) -> None:
         area = self.area * (1 - self.frame_share)
         glass = self._by_panes(net, area) if self.u_value is None else self._by_rating(net, area)
@@ -174,12 +193,12 @@ class Window(Component):
         """Tell the user of choices that this window has no use for."""
         if self.u_value is not None:
             message = "panes has no effect, since u_value and solar_heat_gain are given. Keep one."
-            net.notice(message, when=self._is_given("panes"))
+            net.notice(message, when=self._is_given("panes") and self._is_given("u_value"))
         else:
             net.notice(
                 f"pane_{len(self.panes)}.gas has no effect. A pane's gas fills the gap on its "
                 "inner side, so give it to the pane before.",
-                when=self.panes[-1].gas not in ["air", *(pane.gas for pane in self.panes[-2:-1])],
+                when=self._panes[-1].gas not in ["air", *(pane.gas for pane in self._panes[-2:-1])],
             )
         if self.shading:
             self.shading.notice_idle(net)
@@ -228,7 +247,7 @@ class Window(Component):
         The nodes of the outermost and the innermost pane lie on their exposed faces, so that the
         resistance of all the glass is between them.
         """
-        panes = self.panes
+        panes = self._panes
         optics = stack_optics(tuple(pane.normal_optics() for pane in panes))
         nodes = [
             net.node(

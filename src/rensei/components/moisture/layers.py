@@ -5,15 +5,15 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from rensei.components.data import entries, entry
-from rensei.components.envelope.layers import Cavity, Layer, named_layers
+from rensei.components.data import entries, entry, has_entry
+from rensei.components.envelope.layers import AnyLayer, Cavity, Layer, MasslessLayer, named_layers
 from rensei.components.moisture.curves import Liquid, Resistance, Sorption
-from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.model.parameters import parameter
 
 
 def material_values(name: object, given: Mapping[str, Any]) -> dict[str, Any]:
     """A library material's properties. If it has no moisture data, `given` must supply them."""
-    dry = isinstance(name, str) and name in entries("materials")
+    dry = has_entry("materials", name)
     thermal = entry("materials", name) if dry else {}
     if dry and name not in entries("hygric-materials") and "sorption" in given:
         return thermal
@@ -51,10 +51,11 @@ class MoistLayer(Layer):
         if "material" not in values:
             return super().with_values(values)
         kept: dict[str, Any] = {"thickness": self.thickness, "start_humidity": self.start_humidity}
+        kept["finishes"] = self.finishes
         return type(self)(**kept | dict(values))
 
 
-class Membrane(Parameters):
+class Membrane(AnyLayer):
     """A foil or a coat of paint, which only resists vapour."""
 
     membrane: float = parameter(unit="m", above=0, description="Of still air that resists as much")
@@ -67,6 +68,10 @@ class Membrane(Parameters):
 def _layer(value: Any) -> Any:
     if type(value) is Layer:
         value = dict(value)
+    if isinstance(value, MasslessLayer) or (
+        isinstance(value, dict) and value.keys() & {"resistance", "u_value"}
+    ):
+        raise ValueError("a resistance says nothing of moisture. Give a material and a thickness.")
     if isinstance(value, dict):
         kind = Cavity if "cavity" in value else Membrane if "membrane" in value else MoistLayer
         return kind(**value)

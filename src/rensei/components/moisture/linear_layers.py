@@ -62,7 +62,7 @@ class LinearLayer(Layer):
 def _layer(value: Any) -> Any:
     if isinstance(value, dict) and not value.keys().isdisjoint(("cavity", "membrane")):
         raise ValueError("a linear wall has porous layers only. Use a MoistWall.")
-    return value
+    return dict(value) if type(value) is Layer else value
 
 
 LinearLayers = Annotated[

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from rensei.network.external.blocks import ExternalBlock
 from rensei.network.model.component import Component
@@ -147,6 +148,8 @@ class FlatModel:
     terminals: dict[str, dict[str, list[Terminal]]] = field(default_factory=dict)  # by path, name
     parameters: list[Parameter] = field(default_factory=list)
     given: list[GivenValue] = field(default_factory=list)
+    scopes: dict[object, Any] = field(default_factory=dict)  # symbols of those being built
+    in_range: set[tuple[int, str]] = field(default_factory=set)  # checked values' ids and ranges
     nodes: list[Unknown] = field(default_factory=list)
     capacities: list[tuple[Unknown, Unknown, Value]] = field(default_factory=list)
     latent: set[tuple[Unknown, Unknown]] = field(default_factory=set)  # among the capacities

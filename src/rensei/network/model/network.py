@@ -5,7 +5,6 @@ boundaries x0, and sources g. Connections are only recorded here; coupling/flatt
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from inspect import get_annotations
 from itertools import pairwise, product
 from typing import Any, Literal, Self
 
@@ -21,7 +20,6 @@ from rensei.network.model.flat_model import (
     EndUse,
     FlatModel,
     Flow,
-    GivenValue,
     Hold,
     Notice,
     Path,
@@ -31,12 +29,11 @@ from rensei.network.model.flat_model import (
     WaterContent,
 )
 from rensei.network.model.fluids import AIR, Fluid, Tracer
-from rensei.network.model.parameters import Declaration, declarations
 from rensei.network.model.ports import Condition, Input, Output, Port, Terminal
 from rensei.network.model.rooms import DeclaredRoom, is_within, rooms_named
 from rensei.network.model.site import Site
 from rensei.network.model.surfaces import Face, SunView, Surface, Surroundings
-from rensei.network.model.validators import has_user_validators, record_validation
+from rensei.network.model.symbols import Symbols
 from rensei.network.model.weather import CHANNELS
 from rensei.network.symbolic.expression import (
     STEP,
@@ -48,7 +45,6 @@ from rensei.network.symbolic.expression import (
     Unknown,
     Value,
 )
-from rensei.network.symbolic.folding import FoldedConstant
 from rensei.network.symbolic.functions import maximum, minimum, where
 from rensei.network.units import Quantity
 
@@ -88,6 +84,7 @@ class Network:
         self._shows_parts = self._is_builtin = False
         self._children: dict[str, Self] = {}
         self._parent: Self | None = None
+        self._symbols = Symbols(self)
 
     def node(
         self, name: str, *, capacity: Value = 0.0, start: Value = 20.0, unit: str = "degC"
@@ -566,10 +563,8 @@ class Network:
         self._shows_parts = component.shows_parts
         self._is_builtin = type(component).build.__module__.startswith("rensei.")
         try:
-            symbolic = self._symbolic(component)
-            if self._shown:
-                self._note_given(component)
-            symbolic.build(self)
+            with self._symbols.of(component) as symbolic:
+                symbolic.build(self)
         except ModelError as error:
             if isinstance(error, _LocatedError) or not self.path:
                 raise
@@ -578,31 +573,6 @@ class Network:
         except Exception as error:  # a fault in the component's own Python
             problem = explained(error, type(component).build, type(component).model_fields)
             raise _LocatedError(f"{self.path}: {problem}") from error
-
-    def _symbolic(self, component: Component) -> Component:
-        """A copy of the component, with symbolic values for its parameters and signals."""
-        first = len(self._flat.parameters)
-        symbolic = component._substitute(self._symbol)
-        if not self._is_builtin and has_user_validators(component):
-            for parameter in self._flat.parameters[first:]:
-                parameter.used = True
-        if self._flat.tunable and not component.shows_parts:
-            symbols: dict[str, Value] = {}
-            for name, value, declaration in symbolic._entries():
-                own = value.default if isinstance(value, Input) else value
-                is_computed = type(own) is Expression and not declaration.signal
-                if own is not None and (is_computed or (type(own) is Parameter and not own.fixed)):
-                    symbols[name] = own
-            record_validation(component, symbols)
-        return symbolic
-
-    def _note_given(self, component: Component) -> None:
-        """Keep the signals' values that the user stated, since a connection would replace them."""
-        self._flat.shown.add(self.path)
-        for name, value in component._given_signals():
-            for terminal in self._terminals.get(name, []):
-                if isinstance(terminal, Input):
-                    self._flat.signal_values[terminal] = self.path, name, value
 
     def _input(self, name: str, quantity: Quantity, default: Value | None) -> Input:
         terminal = Input(self._full(name), quantity, default)
@@ -659,46 +629,6 @@ class Network:
             )
         self._flat.connections.drive(target, source, source.name)
 
-    def _symbol(self, name: str, value: Any, declaration: Declaration) -> Any:
-        """The symbolic value that stands for a parameter or a signal inside `build`."""
-        quantity, symbol, is_users = declaration.quantity, None, self._is_from_user(value)
-        if isinstance(value, Expression) and not declaration.signal:
-            self._keep_in_range(name, value, quantity)
-        elif isinstance(value, int | float) and self._shown:
-            if self._full(name) in self._flat.part_values:
-                value = self._flat.part_values[self._full(name)]
-                if not quantity.allows(value):
-                    raise ModelError(f"{name} is {value:g}, but must be {quantity.range()}.")
-            symbol = Parameter(self._full(name), quantity, float(value))
-            self._flat.parameters.append(symbol)
-            symbol.fixed = isinstance(value, int)
-            symbol.varied = self._flat.tunable is not True and self._flat.is_tunable(symbol)
-            if not symbol.fixed:
-                is_free = declaration.signal or self._flat.is_tunable(symbol)
-                value = symbol if is_free else FoldedConstant(symbol.value, symbol)
-        if declaration.signal:
-            value = self._input(name, Quantity(quantity.unit, quantity.description), value)
-        if is_users and isinstance(value, Expression | int | float):
-            self._flat.given.append(GivenValue(self.path, name, declaration, value, symbol))
-        return value
-
-    def _is_from_user(self, value: object) -> bool:
-        """False for what a built-in component hands to its part, since it checks its own values."""
-        parent = self._parent
-        if parent is None or not parent._is_builtin:
-            return True
-        return parent._shows_parts and not isinstance(value, Expression)
-
-    def _keep_in_range(self, name: str, value: Expression, quantity: Quantity) -> None:
-        """Check at run time a parameter that is computed from others, since those may change."""
-        if isinstance(value, FoldedConstant) and quantity.allows(value.value):
-            return
-        if isinstance(value, Parameter) and value.quantity.range() == quantity.range():
-            return
-        low = value > quantity.minimum if quantity.strict else value >= quantity.minimum
-        message = f"{name} comes to {{}}, but must be {quantity.range()}."
-        self.require(low & (value <= quantity.maximum), message, value)
-
     def at_site(self, follow: Callable[[Site | None], object]) -> None:
         """Call `follow` once the model is joined, with the site of its weather file, if any."""
         self._flat.site_callbacks.append(follow)
@@ -706,22 +636,8 @@ class Network:
     _at_site = at_site
 
     def _left_out(self, name: str) -> Parameter | None:
-        """A parameter that the user did not give, whose `value` the site may then set.
-
-        Use it in place of the component's field, whose value may be folded already.
-        """
-        component = self._flat.built[self.path]
-        kind = next(kind for kind in type(component).__mro__ if name in get_annotations(kind))
-        if name in component.model_fields_set or not kind.__module__.startswith("rensei."):
-            return None
-        if self._shown:
-            found = next(p for p in reversed(self._flat.parameters) if p.name == self._full(name))
-        else:
-            quantity = declarations(type(component))[name].quantity
-            found = Parameter(self._full(name), quantity, getattr(component, name))
-            found.fixed = True
-        self._flat.site_defaults.add(found.name)
-        return found
+        """A parameter that the user did not give, whose `value` the site may then set."""
+        return self._symbols.left_out(name)
 
     def _discrete_state(self, name: str, unit: str, start: Value) -> tuple[Unknown, Expression]:
         """A new discrete state, and its value before an update."""

@@ -3,22 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Self, get_args
+from typing import Any, ClassVar, Self, cast, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, WrapValidator
 from pydantic_core import ErrorDetails
 
 from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError, unknown
 from rensei.network.diagnostics.plausibility import Plausible
 from rensei.network.diagnostics.unit_syntax import checked_unit
+from rensei.network.model.formula_fields import (
+    parameter_or_formula,
+    signal_or_formula,
+    with_numbers,
+)
+from rensei.network.model.references import Computed, Source, current, reading
 from rensei.network.symbolic.choices import nominal, peek
 from rensei.network.symbolic.expression import Expression, Parameter, Value
+from rensei.network.symbolic.formula import FormulaError, parse
 from rensei.network.units import Quantity
 
+_PLAIN = float, int, str, Expression, type(None)  # what holds no group
 _REMEDIES = {  # for those of pydantic's findings that speak of Python's types
     "list_type": "Give a list, in square brackets",
     "tuple_type": "Give a list here too, as in [[1, 2], [3, 4]]",
@@ -89,7 +98,8 @@ def _checked(plausible: Plausible | None) -> Plausible | None:
 def _field(default: Any, declaration: Declaration) -> Any:
     description = declaration.quantity.description
     field = Field(default, description=description, validate_default=default is not None)
-    field.metadata.append(declaration)
+    formulas = WrapValidator(signal_or_formula if declaration.signal else parameter_or_formula)
+    field.metadata += [formulas, declaration]
     return field
 
 
@@ -116,7 +126,13 @@ class ParameterError(ModelError):
 
 
 class Parameters(BaseModel):
-    """A checked, unchangeable group of parameters: a component, a layer, a pane."""
+    """A checked, unchangeable group of parameters: a component, a layer, a pane.
+
+    Its fields may hold other groups: one, a list of them, or a table of them by name.
+    """
+
+    # An instance that read a scope has its own. Pydantic's private attributes would slow them all.
+    _source: ClassVar[Source | None] = None
 
     model_config = ConfigDict(
         extra="forbid",
@@ -135,12 +151,12 @@ class Parameters(BaseModel):
                 values[name] = nominal(value)
             else:  # only the validators see this number; see validators.py
                 values[name] = 0.0 if declared[name].signal else peek(value)
+        source = Source(values)
+        token = reading.set(source)
         try:
-            super().__init__(**values)
-        except ValidationError as error:
-            # A misspelt name also leaves the right one missing; the misspelling explains more.
-            first = min(error.errors(), key=lambda item: item["type"] != "extra_forbidden")
-            raise ParameterError(kind.__name__, _explain(kind, first)) from None
+            self._validate(values)
+        finally:
+            reading.reset(token)
         for name, declaration in declared.items():
             value, quantity = getattr(self, name), declaration.quantity
             if isinstance(values.get(name), bool) and quantity.unit != "1":
@@ -152,6 +168,36 @@ class Parameters(BaseModel):
                 problem = f".{name} is {value:g}, but must be {finite}{quantity.range()}."
                 raise ParameterError(kind.__name__, problem)
         self.__dict__.update(symbolic)
+        if source.scopes:
+            source.given = {name: self._to_keep(name, value) for name, value in values.items()}
+            source.given |= symbolic
+            self.__dict__["_source"] = source
+
+    def _validate(self, values: dict[str, Any]) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            findings = error.errors()
+        else:
+            return
+        if (computed := with_numbers(values, findings)) is not None:
+            self._validate(computed)
+            return
+        # A misspelt name also leaves the right one missing; the misspelling explains more.
+        first = min(findings, key=lambda item: item["type"] != "extra_forbidden")
+        raise ParameterError(type(self).__name__, _explain(type(self), first, values))
+
+    def _to_keep(self, name: str, given: Any) -> Any:
+        """What to validate again: a name or a formula as it was given, but groups as they are."""
+        made = self.__dict__.get(name)
+        return made if _members(made) and _has_tables(given) else given
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An instance that an earlier version pickled gets the defaults of newer fields."""
+        super().__setstate__(state)
+        for name, field in getattr(type(self), "__pydantic_fields__", {}).items():
+            if name not in self.__dict__ and not field.is_required():
+                self.__dict__[name] = field.get_default(call_default_factory=True)
 
     def _entries(self) -> Iterator[tuple[str, Value | None, Declaration]]:
         """Each declared number under its dotted name, such as "layer_2.thickness"."""
@@ -165,7 +211,8 @@ class Parameters(BaseModel):
         """The signals that were given a number, and not left at their defaults, by dotted name."""
         for name, declaration in declarations(type(self)).items():
             given = declaration.signal and name in self.model_fields_set
-            if given and isinstance(value := getattr(self, name), int | float):
+            value = getattr(self, name)
+            if given and isinstance(value, int | float) and not getattr(value, "is_live", False):
                 yield name, value
         for prefix, group in self._groups():
             yield from ((f"{prefix}.{name}", value) for name, value in group._given_signals())
@@ -183,6 +230,7 @@ class Parameters(BaseModel):
         }
         copy = self.model_copy(update=changes | self._regroup(groups) if groups else changes)
         copy.model_fields_set.intersection_update(self.model_fields_set)
+        copy.__dict__.pop("_source", None)
         return copy
 
     def _is_given(self, name: str) -> bool:
@@ -192,70 +240,168 @@ class Parameters(BaseModel):
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """A checked copy with some parameters changed, each given by its dotted name."""
+        return self._changed(values)
+
+    def _changed(self, values: Mapping[str, Any]) -> Self:
         own, nested = split_names(values)
-        groups = dict(self._groups())
-        for prefix, changes in nested.items():
-            if prefix not in groups:
+        groups = dict(self._groups()) if nested else {}
+        touched = {}
+        for prefix, changes in self._by_group(nested, groups).items():
+            if prefix in groups:
+                with self._naming(prefix):
+                    touched[prefix] = groups[prefix].with_values(changes)
+            elif self._takes_table(prefix) and isinstance(own.get(prefix, {}), Mapping):
+                own[prefix] = _table(changes, own.get(prefix))
+            else:
                 valid = [name for name, *_ in self._entries()]
                 name = f"{prefix}.{next(iter(changes))}"
                 raise ParameterError(
                     type(self).__name__, str(unknown("", "parameter", name, valid))
                 )
-            try:
-                groups[prefix] = groups[prefix].with_values(changes)
-            except ParameterError as error:
-                raise ParameterError(type(self).__name__, f".{prefix}{error.problem}") from None
-        current = {name: getattr(self, name) for name in self.model_fields_set}
-        regrouped = self._regroup(groups) if nested else {}
-        touched = {self._field_of(prefix) for prefix in nested}
-        changed = {name: value for name, value in regrouped.items() if name in touched}
-        copy = type(self)(**current | changed | own)
-        # Within `build`, the parameters that were left at their defaults stay symbolic.
-        entries = self._entries()
-        symbolic = {
-            self._field_of(name) for name, item, _ in entries if isinstance(item, Expression)
-        }
-        for name in (symbolic & type(self).model_fields.keys()) - copy.model_fields_set:
-            copy.__dict__[name] = getattr(self, name)
+        given = self._source.given if self._source else self._given_values()
+        copy = type(self)(**given | self._regroup(touched) | own)
+        # Parameters that were left at their defaults stay symbolic within `build`, and stay linked
+        # to the named entry that this group is of.
+        for name in type(self).model_fields.keys() - copy.model_fields_set:
+            value = self.__dict__[name]
+            if type(value) is Computed:
+                copy.__dict__[name] = current(value.scope).recompute(value)
+            elif _is_symbolic(value):
+                copy.__dict__[name] = value
         return copy
 
-    def _field_of(self, name: str) -> str:
-        """The field that holds a parameter: "layers" for "layer_2.thickness"."""
-        first = name.partition(".")[0]
-        stem = first.rpartition("_")[0]
-        fields = type(self).model_fields
-        return next((field for field in (first, f"{stem}s", stem) if field in fields), first)
+    def _given_values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.model_fields_set}
+
+    def _by_group(
+        self, nested: dict[str, dict[str, Any]], groups: Mapping[str, Parameters]
+    ) -> dict[str, dict[str, Any]]:
+        """The changes by the names of `groups`, where they name a table's field or an item."""
+        found: dict[str, dict[str, Any]] = {}
+        for prefix, changes in nested.items():
+            table = self.__dict__.get(prefix)
+            if prefix not in groups and isinstance(table, dict) and _members(table):
+                whole, parts = split_names(changes)
+                for key in (*whole, *parts):
+                    if key not in table or key in whole:
+                        problem = unknown(f".{prefix}", "table to change in", key, table)
+                        raise ParameterError(type(self).__name__, str(problem))
+                    found.setdefault(self._member_name(prefix, key), {}).update(parts[key])
+                continue
+            if prefix not in groups:
+                named = (key for key, item in groups.items() if vars(item).get("name") == prefix)
+                prefix = next(named, prefix)
+            found.setdefault(prefix, {}).update(changes)
+        return found
+
+    def _takes_table(self, name: str) -> bool:
+        """Whether dotted names can give a field a new table, as "layers.u_value" does."""
+        if name not in type(self).model_fields or name in declarations(type(self)):
+            return False
+        value = self.__dict__[name]
+        return value is None or (isinstance(value, list) and bool(_members(value)))
+
+    @contextmanager
+    def _naming(self, group: str) -> Iterator[None]:
+        """Put the name of a group in front of its errors."""
+        try:
+            yield
+        except ParameterError as error:
+            raise ParameterError(type(self).__name__, f".{group}{error.problem}") from None
+
+    def _renewed(self) -> Self:
+        """The group as it is with the active scopes, which is itself unless it is stale."""
+        given = self._source.given if self._source else self._given_values()
+        scopes = [value.scope for value in vars(self).values() if type(value) is Computed]
+        scopes += self._source.scopes if self._source else ()
+        is_stale = any(current(scope) is not scope for scope in scopes)
+        touched = {}
+        for field, name, group in self._fields_and_groups():
+            if is_stale and given.get(field) is not self.__dict__[field]:
+                continue  # it is made anew from its name
+            with self._naming(name):
+                if (renewed := group._renewed()) is not group:
+                    touched[name] = renewed
+        changes = {key: value for key, value in self._regroup(touched).items() if key in given}
+        return self.with_values(changes) if is_stale or touched else self
+
+    def _shaping(self) -> Iterator[Computed]:
+        """The formulas, at any depth, whose numbers were taken as plain ones."""
+        yield from self._source.shaping if self._source else ()
+        for _, group in self._groups():
+            yield from group._shaping()
 
     def _is_default(self, name: str) -> bool:
         """Whether the parameter of this dotted name was left out, by itself or with its group."""
-        first, _, rest = name.partition(".")
-        if self._field_of(first) not in self.model_fields_set:
-            return True
-        group = dict(self._groups()).get(first)
-        return group is not None and group._is_default(rest)
+        for field, prefix, group in self._fields_and_groups() if "." in name else ():
+            if name.startswith(prefix) and name[len(prefix) : len(prefix) + 1] == ".":
+                rest = name[len(prefix) + 1 :]
+                return field not in self.model_fields_set or group._is_default(rest)
+        return name.partition(".")[0] not in self.model_fields_set
 
     def _groups(self) -> Iterator[tuple[str, Parameters]]:
-        numbers = declarations(type(self))
-        for name, value in self.__dict__.items():
-            if name in numbers:  # most are, and asking pydantic for a class is slow
-                continue
-            if isinstance(value, Parameters):
-                yield name, value
-            elif isinstance(value, list | tuple):
-                for index, item in enumerate(value):
-                    if isinstance(item, Parameters):
-                        yield _item_name(name, index), item
+        return ((name, group) for _, name, group in self._fields_and_groups())
+
+    def _fields_and_groups(self) -> Iterator[tuple[str, str, Parameters]]:
+        """Each group that it holds, after its field and its name: "layers", "layer_2"."""
+        for field, value in self.__dict__.items():
+            if not isinstance(value, _PLAIN):  # most are, and asking pydantic for a class is slow
+                for key, group in _members(value).items():
+                    yield field, self._member_name(field, key), group
+
+    def _member_name(self, field: str, key: int | str | None) -> str:
+        """A member of a table goes by its key alone, unless a field has that name."""
+        if isinstance(key, str):
+            return f"{field}.{key}" if key in self.__dict__ else key
+        return field if key is None else item_name(field, key)
 
     def _regroup(self, groups: Mapping[str, Parameters]) -> dict[str, Any]:
-        """The fields that hold groups, with each group replaced by its namesake."""
+        """The fields that hold any of these groups' namesakes, with those replaced."""
         fields: dict[str, Any] = {}
-        for name, value in self.__dict__.items():
-            if name in groups:
-                fields[name] = groups[name]
-            elif isinstance(value, list | tuple) and _item_name(name, 0) in groups:
-                items = enumerate(value)
-                fields[name] = [groups.get(_item_name(name, index), item) for index, item in items]
+        for field, value in self.__dict__.items() if groups else ():
+            for key in () if isinstance(value, _PLAIN) else _members(value):
+                if (group := groups.get(self._member_name(field, key))) is None:
+                    continue
+                if key is None:
+                    fields[field] = group
+                    continue
+                if field not in fields:
+                    fields[field] = dict(value) if isinstance(value, dict) else list(value)
+                fields[field][key] = group
         return fields
+
+
+def _members(value: object) -> dict[Any, Parameters]:
+    """The groups in a field's value, by index or key. A single group has the key None."""
+    if isinstance(value, dict | list | tuple):
+        items = value.items() if isinstance(value, dict) else enumerate(value)
+        return {key: item for key, item in items if _is_group(type(item))}
+    return {None: cast(Parameters, value)} if _is_group(type(value)) else {}
+
+
+@cache
+def _is_group(kind: type) -> bool:
+    return issubclass(kind, Parameters)
+
+
+def _has_tables(given: object) -> bool:
+    if isinstance(given, list | tuple):
+        return any(map(_has_tables, given))
+    return isinstance(given, Mapping | Parameters)
+
+
+def _is_symbolic(value: object) -> bool:
+    if isinstance(value, _PLAIN):
+        return isinstance(value, Expression)
+    entries = (entry for group in _members(value).values() for entry in group._entries())
+    return any(isinstance(item, Expression) for _, item, _ in entries)
+
+
+def _table(values: Mapping[str, Any], start: object) -> Any:
+    """Values by dotted name as nested tables, added to those in `start`."""
+    own, nested = split_names(values)
+    table = dict(start) if isinstance(start, Mapping) else {}
+    return table | own | {key: _table(inner, table.get(key)) for key, inner in nested.items()}
 
 
 def split_names(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
@@ -271,22 +417,34 @@ def split_names(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, di
     return own, nested
 
 
-def _item_name(field: str, index: int) -> str:
+def item_name(field: str, index: int) -> str:
     return f"{field.removesuffix('s')}_{index + 1}"
 
 
-def _explain(kind: type[Parameters], error: ErrorDetails) -> str:
-    """Pydantic's finding, worded to follow the component's name."""
+def _place(error: ErrorDetails, values: Mapping[str, Any]) -> list[str]:
+    """The names that lead to a finding, without those that pydantic gives to a union's members."""
     path: list[str] = []
     for step in error["loc"]:
         if isinstance(step, int):
-            path.append(_item_name(path.pop(), step))
-        elif step.isidentifier() or not path:
+            path.append(item_name(path.pop(), step))
+        elif step.isidentifier() or not path or step in _keys(values.get(path[0])):
             path.append(step)
+    return path
+
+
+def _keys(value: object) -> Collection[str]:
+    return value.keys() if isinstance(value, Mapping) else ()
+
+
+def _explain(kind: type[Parameters], error: ErrorDetails, values: Mapping[str, Any]) -> str:
+    """Pydantic's finding, worded to follow the component's name."""
+    path = _place(error, values)
     place = "".join(f".{step}" for step in path)
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, ParameterError):
         return place + cause.problem
+    if isinstance(cause, FormulaError):
+        return _explain_formula(kind, path, error["input"], cause)
     if isinstance(cause, ValueError):
         return f"{place}: {cause}"
     if error["type"] == "extra_forbidden":
@@ -306,3 +464,17 @@ def _explain(kind: type[Parameters], error: ErrorDetails) -> str:
     if error.get("ctx", {}).get("class") == "Sequence":
         return f"{place} is {error['input']!r}. {_REMEDIES['list_type']}."
     return f"{place} is {error['input']!r}. {_REMEDIES.get(error['type'], error['msg'])}."
+
+
+def _explain_formula(
+    kind: type[Parameters], path: list[str], given: str | Computed, cause: FormulaError
+) -> str:
+    """A single word, or a text that cannot be parsed, may not have been meant as a formula."""
+    place, text = ".".join(path), given.text if isinstance(given, Computed) else given
+    shown = repr(text if len(text) <= 80 else f"{text[:77]}...")
+    with suppress(FormulaError):
+        if parse(str(text)).tree != text:
+            return f".{place} is {shown}. {cause}"
+    declaration = declarations(kind).get(path[0])
+    wanted = f" It must be {declaration.quantity.range()}." if declaration else ""
+    return f".{place} is {shown}, which is not a number or a formula. {cause}{wanted}"

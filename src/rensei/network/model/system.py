@@ -1,7 +1,8 @@
 """Components joined into a larger component."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from copy import deepcopy
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import PrivateAttr
@@ -11,6 +12,8 @@ from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Declaration, ParameterError, parameter, split_names
 from rensei.network.model.ports import Output
+from rensei.network.model.references import Computed, stated_in, within
+from rensei.network.model.scope import VALUES, Scope
 
 Method = Literal["exact", "backward", "crank-nicolson", "radau", "forward", "composed"]
 SETTINGS = ("step", "warm_up", "tolerance")
@@ -55,7 +58,51 @@ class System(Component):
             raise ModelError(f"{name} is {component!r}. Give an instance of a Component.")
         if name in self._components:
             raise ModelError(f"There is already a component {name!r}. Choose another name.")
+        if self._scope is not None:
+            self._check_value_names(self._scope, [name])
+            with within(self._scope):
+                component = component._renewed()
         self._components[name] = component
+
+    def add_value(
+        self,
+        name: str,
+        value: float | str,
+        *,
+        unit: str = "1",
+        description: str = "",
+        above: float | None = None,
+        at_least: float | None = None,
+        at_most: float | None = None,
+    ) -> None:
+        """Give the model a parameter of its own, a number or a formula, for `formula` to read."""
+        written = {"value": value, "unit": unit, "description": description}
+        written |= {"above": above, "at_least": at_least, "at_most": at_most}  # type: ignore[dict-item]
+        scope = (self._scope or Scope()).define({VALUES: {name: written}})
+        self._check_value_names(scope, self._components)
+        self._adopt(scope)
+
+    def formula(self, text: str) -> Any:
+        """A formula of the model's values, to give as any number of one of its components.
+
+        A signal's formula may also read the outputs of its components, as in "room.temperature".
+        """
+        if not isinstance(text, str):
+            raise ModelError(f'The formula is {text!r}. Give a text, such as "2 * insulation".')
+        self._adopt(scope := self._scope or Scope())
+        return stated_in(scope, text)
+
+    def variant_values(self) -> dict[str, dict[str, Any]]:
+        """The variants of its model file by name, each as the changes that `with_values` takes."""
+        return deepcopy(self._scope.variants) if self._scope else {}
+
+    def _check_value_names(self, scope: Scope, components: Iterable[str]) -> None:
+        """A dotted name must have one meaning."""
+        kinds = {key.partition(".")[0] for key in scope.groups}
+        for name in kinds & {*components, *type(self).model_fields}:
+            key = f"values.{name}" if name in scope else name
+            problem = f".{key}: {name!r} also names a component or a setting. Rename one of them."
+            raise ParameterError("", problem)
 
     def connect(self, first: str, second: str) -> None:
         """Join two ports, or an output and an input. Each is named "component.name"."""
@@ -101,11 +148,32 @@ class System(Component):
 
         return super()._substitute(unless_setting, prefix)
 
-    def with_values(self, values: Mapping[str, Any]) -> Self:
-        """A copy with some parameters changed, each named as "component.parameter"."""
+    def _shaping(self) -> Iterator[Computed]:
+        yield from super()._shaping()
+        yield from (value for name in SETTINGS if type(value := getattr(self, name)) is Computed)
+        for component in self._components.values():
+            yield from component._shaping()
+
+    def _renewed_parts(self) -> Self:
+        copy, renewed = super()._renewed_parts(), {}
+        for name, component in self._components.items():
+            try:
+                renewed[name] = component._renewed()
+            except ParameterError as error:
+                raise _MemberError(name, error) from None
+        if any(renewed[name] is not old for name, old in self._components.items()):
+            copy = copy._changed({})
+            copy._components = renewed
+        return copy
+
+    def _changed(self, values: Mapping[str, Any]) -> Self:
+        """A component's parameters are named as "component.parameter"."""
         own, nested = split_names(values)
         groups = dict(self._groups())
         components = dict(self._components)
+        valid = [*(self._scope.names(VALUES) if self._scope else ()), *type(self).model_fields]
+        for name in own.keys() - valid:
+            raise ParameterError("The model", str(unknown("", "parameter", name, valid)))
         for name, changes in nested.items():
             if name in groups:
                 own |= {f"{name}.{key}": value for key, value in changes.items()}
@@ -117,7 +185,7 @@ class System(Component):
                 except ParameterError as error:
                     raise _MemberError(name, error) from None
         try:
-            changed = super().with_values(own)
+            changed = super()._changed(own)
         except ParameterError as error:
             if type(self) not in (System, Alone):
                 raise
@@ -165,8 +233,13 @@ class Alone(System):
         ((name, component),) = self._components.items()
         part = net.add(name, component)
         for terminal in part._terminals:
-            if not isinstance(part[terminal], Output):
+            is_fed = part[terminal] in net._flat.connections.driven  # by a formula
+            if not (is_fed or isinstance(part[terminal], Output)):
                 net.expose(f"{name}.{terminal}", f"{name}.{terminal}")
+
+    def variant_values(self) -> dict[str, dict[str, Any]]:
+        (component,) = self._components.values()
+        return deepcopy(component._scope.variants) if component._scope else {}
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """As for any system, but the component's name may be left out."""

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from rensei.network.model.parameters import Parameters
+from rensei.network.model.references import active, within
 from rensei.network.symbolic.choices import assume
 from rensei.network.symbolic.expression import Choice, Value
 
@@ -20,12 +21,14 @@ def record_validation(component: Parameters, symbols: Mapping[str, Value]) -> No
     """
     if not (symbols and any(map(_validator_modules, _kinds(component)))):
         return
+    scopes = active()
 
     def holds(*numbers: float) -> bool:
         values = dict(zip(symbols, numbers, strict=True))
         unchecked = component._substitute(lambda name, value, _: values.get(name, value))
         try:
-            return bool(_content(component.with_values(values)) == _content(unchecked))
+            with within(*scopes, alone=True):
+                return bool(_content(component.with_values(values)) == _content(unchecked))
         except Exception:  # a refusal, or content that cannot be compared
             return False
 
@@ -62,4 +65,6 @@ def _content(item: Any) -> Any:
     if isinstance(item, Parameters):
         fields = {name: _content(getattr(item, name)) for name in type(item).model_fields}
         return fields, item.__pydantic_private__
+    if isinstance(item, dict):
+        return {key: _content(member) for key, member in item.items()}
     return [_content(member) for member in item] if isinstance(item, list | tuple) else item

@@ -82,7 +82,7 @@ def _meaning(terminal: Terminal) -> tuple[str, ...]:
 
 
 def _parameters(component: Component) -> Iterator[tuple[str, ...]]:
-    for name, value in component.__dict__.items():
+    for name, value in component:
         members = value if isinstance(value, list | tuple) else [value]
         is_group = any(isinstance(member, Parameters) for member in members)
         is_set = bool(members) and value is not None
