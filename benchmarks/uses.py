@@ -18,7 +18,11 @@ from rensei.components import Calendar, IdealLoads, Mixing, Outdoors, Room, Sche
 WEATHER = payload() / "WeatherData" / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw"
 CALENDAR = Calendar(
     first_day="sunday",
-    holidays=["last monday in may", {"date": "11-11", "observed": True}, {"date": "12-24", "days": 9}],
+    holidays=[
+        "last monday in may",
+        {"date": "11-11", "observed": True},
+        {"date": "12-24", "days": 9},
+    ],
     summer_time=["2nd sunday in march", "1st sunday in november"],
 )
 SCHEDULE = Schedule(
@@ -75,7 +79,13 @@ CASES: dict[str, tuple[dict[str, Any], str, tuple[str, str]]] = {
         INFILTRATION,
     ),
     "leakage_area": (
-        {"infiltration": {"leakage_area": 0.05, "stack_coefficient": 3e-4, "wind_coefficient": 2e-4}},
+        {
+            "infiltration": {
+                "leakage_area": 0.05,
+                "stack_coefficient": 3e-4,
+                "wind_coefficient": 2e-4,
+            }
+        },
         "ZoneInfiltration:EffectiveLeakageArea, {0}_x, {0}, S, 500, 3e-4, 2e-4;",
         INFILTRATION,
     ),
@@ -102,7 +112,14 @@ CASES: dict[str, tuple[dict[str, Any], str, tuple[str, str]]] = {
         VENTILATION,
     ),
     "fans": (
-        {"ventilation": {"flow": 0.1, "fan": "balanced", "fan_pressure": 300, "fan_efficiency": 0.6}},
+        {
+            "ventilation": {
+                "flow": 0.1,
+                "fan": "balanced",
+                "fan_pressure": 300,
+                "fan_efficiency": 0.6,
+            }
+        },
         "ZoneVentilation:DesignFlowRate, {0}_x, {0}, S, , 0.1, , , , Balanced, 300, 0.6;",
         ("fans", "Zone Ventilation Fan Electricity Energy"),
     ),
@@ -174,7 +191,11 @@ def main() -> None:
     ours = rensei.run(_model(), weather=WEATHER, every=3600)
     print(f"{'Case':18}{'EnergyPlus kWh':>16}{'Rensei kWh':>12}{'Difference':>12}")
     for name, (_, _, (output, variable)) in CASES.items():
-        sign = {key: -1 if "Loss" in key else 1 for key in theirs if key.startswith(f"{name} {variable}")}
+        sign = {
+            key: -1 if "Loss" in key else 1
+            for key in theirs
+            if key.startswith(f"{name} {variable}")
+        }
         expected = sum(sign[key] * theirs[key].sum() for key in sign) / 3.6e6
         if output == "fans":
             found = ours.end_uses["electricity"]["fans"]

@@ -23,6 +23,8 @@ from rensei.components import (
     Wall,
 )
 from rensei.components.data import entries
+from rensei.coupling.flatten.assembly import assemble
+from rensei.coupling.flatten.overrides import control_signals
 
 CP = 1006.0
 
@@ -60,8 +62,6 @@ def in_wind(part, inside=20, outside=0, wind=4, east=0, north=1):
 
 
 def model_inputs(model):
-    from rensei.coupling.flatten.assembly import assemble
-
     return {f"weather.{name}" for name in assemble(model).flat.weather}
 
 
@@ -97,7 +97,9 @@ def test_return_air_takes_its_share_of_the_lights_to_a_plenum():
     assert [found["room.temperature"], found["plenum.temperature"]] == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(("temperature", "sensible"), [(21.1, 83.5), (23.9, 71.8), (40, 0), (-5, 117)])
+@pytest.mark.parametrize(
+    ("temperature", "sensible"), [(21.1, 83.5), (23.9, 71.8), (40, 0), (-5, 117)]
+)
 def test_sensible_heat_follows_carriers_table(temperature, sensible):
     """At 400 Btu/h (117 W), 285 Btu/h are sensible at 70 °F and 245 at 75 °F."""
     use = Use(people={"count": 1, "activity": 117})
@@ -131,7 +133,12 @@ def test_several_gains_equal_the_rooms_own():
 
 WIND = 4.0  # m/s at 10 m over open country
 STACK = math.sqrt(2 * 9.80665 * 0.5 * 20 / 293.15)
-TERMS = {"constant_term": 0.5, "temperature_term": 0.03, "wind_term": 0.2, "wind_squared_term": 0.01}
+TERMS = {
+    "constant_term": 0.5,
+    "temperature_term": 0.03,
+    "wind_term": 0.2,
+    "wind_squared_term": 0.01,
+}
 COEFFICIENTS = {"stack_coefficient": 0.05, "wind_coefficient": 0.1}
 
 
@@ -169,7 +176,9 @@ def test_the_formulas(kind, values, flow):
     assert found["part.heat"] == pytest.approx(-20 * CP * density(0) * flow, rel=1e-6, abs=1e-6)
 
 
-@pytest.mark.parametrize(("fan", "power", "heat"), [("intake", 1, 1), ("exhaust", 1, 0), ("balanced", 2, 1)])
+@pytest.mark.parametrize(
+    ("fan", "power", "heat"), [("intake", 1, 1), ("exhaust", 1, 0), ("balanced", 2, 1)]
+)
 def test_a_fan_warms_the_air_that_it_blows_in(fan, power, heat):
     part = Ventilation(flow=0.1, fan=fan, fan_pressure=300, fan_efficiency=0.6)
     found = rensei.steady_state(in_room(part))
@@ -220,23 +229,37 @@ def test_mixing_waits_for_its_difference(least, passes):
     assert (two_rooms(min_difference=least)["mix.heat"][1] > 0) == passes
 
 
-def test_set_points_follow_the_calendar_and_the_control_type():
-    use = Use(heating_set_point={"values": 21, "weekend": 16}, heating_on=[[0, 1], [12, 0]])
-    model = system(
-        "use.room room.air",
-        "loads.room room.air",
-        "room.outdoors out.air",
-        calendar=Calendar(first_day="sunday"),
-        use=use,
-        room=Room(air_changes=5),
-        out=Ambient(temperature=0),
-        loads=Held(),
+class UsedRoom(rensei.Component):
+    shows_parts = True
+    use: Use
+
+    def build(self, net):
+        for name, part in {
+            "room": Room(air_changes=0),
+            "use": self.use,
+            "out": Ambient(temperature=0),
+        }.items():
+            net.add(name, part)
+        net.connect("use.room", "room.air")
+        net.connect("use.outdoors", "out.air")
+        for address in "room.air", "room.temperature", "use.heating_set_point":
+            net.expose(address.partition(".")[2], address)
+        net.room(volume=100.0, floor_area=40.0)
+
+
+def test_set_points_follow_the_calendar_and_the_control_type_and_can_be_overridden():
+    use = Use(
+        heating_set_point={"values": 21, "weekend": 16},
+        heating_on=[[0, 1], [12, 0]],
+        infiltration={"air_changes": 5},
     )
-    assert rensei.run(model, days=2)
-
-
-class Held(IdealLoads):
-    pass
+    calendar = Calendar(first_day="sunday")
+    model = system(calendar=calendar, flat=UsedRoom(use=use), loads=IdealLoads(serves="flat"))
+    found = rensei.run(model, days=2, every=3600)["flat.temperature"]
+    assert found[[6, 18, 30, 42]] == pytest.approx([16, 0, 21, 0], abs=1e-6)
+    assert [*control_signals(assemble(model))].count("flat.use.heating_set_point") == 1
+    given = rensei.run(model, days=1, inputs={"flat.use.heating_set_point": 23})
+    assert given["flat.temperature"][-1] == pytest.approx(23)
 
 
 @pytest.mark.parametrize("name", entries("uses"))
@@ -277,3 +300,11 @@ def test_another_base_replaces_the_first():
 def test_mistakes(values, words):
     with pytest.raises(ModelError, match=words):
         rensei.steady_state(in_room(Use(**values)))
+
+
+def test_a_closed_port_is_named():
+    model = system("part.room room.air", part=Infiltration(flow=0.1), room=Room(air_changes=0))
+    model.close("part.outdoors")
+    results = rensei.run(model, days=1)
+    assert "the port `outdoors` is closed" in results.notices[0]
+    assert not results["part.volume_flow"].any()

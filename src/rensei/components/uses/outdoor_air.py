@@ -264,7 +264,10 @@ def let_in(
     net, room = outside.place.net, outside.place.air
     mass = total(flow * outside.density(basis) for flow, basis in flows)
     net.stream(outside.air, room, outside.air, flow=mass, fluid=AIR)
-    net.output(flow_name, net.held(total(flow for flow, _ in flows)), unit="m3/s")
+    is_closed = outside.air.is_closed
+    net.notice("no air enters, since the port `outdoors` is closed. Connect it.", when=is_closed)
+    volume = total(flow for flow, _ in flows) * (1 - is_closed)
+    net.output(flow_name, net.held(volume), unit="m3/s")
     heat = net.held(AIR.specific_heat * mass) * (outside.air - room)
     net.output(heat_name, heat, unit="W", description="Sensible, into the room")
 

@@ -58,7 +58,12 @@ def control_signals(assembly: Assembly) -> Iterator[str]:
             yield output.name
     free = {parameter.name for parameter in assembly.parameters}
     for signal in flat.inputs:
-        if signal.name in free and signal.name.endswith("set_point"):
+        is_scheduled = (
+            signal not in flat.connections.driven
+            and signal.name.rpartition(".")[0] in flat.shown
+            and not isinstance(signal.default, Input)
+        )
+        if (signal.name in free or is_scheduled) and signal.name.endswith("set_point"):
             yield signal.name
 
 

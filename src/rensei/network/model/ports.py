@@ -58,6 +58,11 @@ class Port(ForwardReference):
         return bool(peek(self.optional_if))
 
     @property
+    def is_closed(self) -> Expression:
+        """The condition that the model has closed this port on purpose."""
+        return self._closed
+
+    @property
     def radiant(self) -> Port:
         """The radiant node of the room at this port, as a point. Elsewhere it is the port's own."""
         if self._radiant is None:
