@@ -152,12 +152,12 @@ def energyplus(text: str) -> dict[str, np.ndarray]:
 def _idf() -> Iterator[str]:
     yield HEAD
     yield "Material:NoMass, M, Rough, 1; Construction, C, M; Schedule:Constant, Activity, , 130;"
-    yield "Schedule:Constant, Three, , 3; Schedule:Constant, Twelve, , 12; Schedule:Compact, Held,"
+    yield "Schedule:Constant, Three, , 3; Schedule:Constant, Cellar, , 15; Schedule:Compact, Held,"
     ends = 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31
     for month, (end, (_, value)) in enumerate(zip(ends, HELD.values, strict=True), 1):
         yield f", Through: {month}/{end}, For: AllDays, Until: 24:00, {value}"
     yield "; ThermostatSetpoint:SingleHeatingOrCooling, Warm, Held;"
-    yield "ThermostatSetpoint:SingleHeatingOrCooling, Cool, Twelve;" + ROOM.format("cellar", "Cool")
+    yield "ThermostatSetpoint:SingleHeatingOrCooling, Cool, Cellar;" + ROOM.format("cellar", "Cool")
     for name, (_, text, (_, variable)) in CASES.items():
         yield ROOM.format(name, "Warm") + text.format(name)
         for ending in [""] if "Energy" in variable else [" Gain Energy", " Loss Energy"]:
@@ -166,9 +166,13 @@ def _idf() -> Iterator[str]:
 
 def _model() -> rensei.System:
     model = rensei.System(warm_up=1)
-    for name, part in {"calendar": CALENDAR, "held": HELD, "outdoors": Outdoors()}.items():
+    for name, part in {
+        "calendar": CALENDAR,
+        "held": HELD,
+        "outdoors": Outdoors(terrain="suburbs"),
+    }.items():
         model.add(name, part)
-    model.add("cellar", rensei.components.Ambient(temperature=12))
+    model.add("cellar", rensei.components.Ambient(temperature=15))
     for name, (use, _, _) in CASES.items():
         model.add(f"{name}_room", Room(volume=300, air_changes=0))
         model.add(f"{name}_loads", IdealLoads())

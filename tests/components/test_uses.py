@@ -58,7 +58,8 @@ def in_wind(part, inside=20, outside=0, wind=4, east=0, north=1):
     weather = {"temperature": outside, "wind_speed": wind, "wind_east": east, "wind_north": north}
     used = model_inputs(model)
     inputs = {f"weather.{name}": value for name, value in weather.items()}
-    return rensei.steady_state(model, inputs={n: v for n, v in inputs.items() if n in used})
+    inputs = {name: value for name, value in inputs.items() if name in used}
+    return rensei.steady_state(model, weather="inputs", inputs=inputs)
 
 
 def model_inputs(model):
@@ -94,11 +95,11 @@ def test_return_air_takes_its_share_of_the_lights_to_a_plenum():
     joins = "part.return_air plenum.air", "plenum.outdoors out.air"
     found = rensei.steady_state(in_room(use, *joins, plenum=Room(air_changes=0.36)))
     expected = np.array([70, 30]) / (CP * density(20) * 0.01)
-    assert [found["room.temperature"], found["plenum.temperature"]] == pytest.approx(expected)
+    assert [*found["room.temperature"], *found["plenum.temperature"]] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
-    ("temperature", "sensible"), [(21.1, 83.5), (23.9, 71.8), (40, 0), (-5, 117)]
+    ("temperature", "sensible"), [(21.1, 83.5), (23.9, 71.8), (40, 0), (-1, 117)]
 )
 def test_sensible_heat_follows_carriers_table(temperature, sensible):
     """At 400 Btu/h (117 W), 285 Btu/h are sensible at 70 °F and 245 at 75 °F."""
@@ -258,8 +259,10 @@ def test_set_points_follow_the_calendar_and_the_control_type_and_can_be_overridd
     found = rensei.run(model, days=2, every=3600)["flat.temperature"]
     assert found[[6, 18, 30, 42]] == pytest.approx([16, 0, 21, 0], abs=1e-6)
     assert [*control_signals(assemble(model))].count("flat.use.heating_set_point") == 1
-    given = rensei.run(model, days=1, inputs={"flat.use.heating_set_point": 23})
-    assert given["flat.temperature"][-1] == pytest.approx(23)
+    simulation = rensei.Simulation(model)
+    assert simulation.step({"flat.use.heating_set_point": 23})["flat.temperature"] == pytest.approx(
+        23
+    )
 
 
 @pytest.mark.parametrize("name", entries("uses"))

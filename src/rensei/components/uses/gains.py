@@ -64,8 +64,9 @@ class _Shares(Amounts):
 
     @model_validator(mode="after")
     def _check_shares(self) -> Self:
-        shares = {name: getattr(self, name) for name in self.shares}
-        if all(isinstance(x, float) for x in shares.values()) and sum(shares.values()) > 1 + 1e-6:
+        given = self._given(*self.shares).items()
+        shares = {name: x if isinstance(x, float) else x.extremes()[0] for name, x in given}
+        if sum(shares.values()) > 1 + 1e-6:
             listed = " and ".join(f"{name} = {share:g}" for name, share in shares.items() if share)
             raise ValueError(f"{listed} come to more than 1. Lower them.")
         return self

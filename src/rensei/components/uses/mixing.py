@@ -2,7 +2,7 @@
 
 from rensei.components.control.schedule import Scheduled
 from rensei.components.uses.in_room import InRoom, Place
-from rensei.components.uses.outdoor_air import AirFlow
+from rensei.components.uses.outdoor_air import AirFlow, exchange
 from rensei.math import clip, maximum, where
 from rensei.network.model.fluids import AIR, Tracer
 from rensei.network.model.network import Network
@@ -33,16 +33,17 @@ class Mixing(InRoom, AirFlow):
         factor = net.input("schedule", unit="1", default=place.value(self.schedule))
         flow = self.full(place) * maximum(factor, 0.0) * self._allowed(place, source - room)
         mass = flow * place.density((room + source) / 2)
-        heat = net.held(AIR.specific_heat * mass) * (source - room)
+        if self.min_difference is None:  # it then depends only weakly on the temperatures
+            mass = net.held(mass)
 
         def carry(tracer: Tracer) -> None:
             here, there = net.tracer(room, tracer), net.tracer(source, tracer)
             net.source(here, net.held(mass) * (there - here))
 
         if self.both_ways:
-            net.stream(source, room, source, flow=mass, fluid=AIR)
+            heat = exchange(net, source, room, mass)
         else:
-            net.source(room, heat, label="mixing")
+            heat = net.source(room, AIR.specific_heat * mass * (source - room), label="mixing")
             net.with_tracers(carry)
         net.output("volume_flow", net.held(flow), unit="m3/s")
         net.output("heat", heat, unit="W", description="Sensible, into the room")

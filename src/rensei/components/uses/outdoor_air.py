@@ -6,7 +6,7 @@ The formulas are those of the ASHRAE Handbook of Fundamentals, chapter 16, as En
 from collections.abc import Sequence
 from functools import cached_property
 from math import pi
-from typing import ClassVar, Literal, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
@@ -15,7 +15,7 @@ from rensei.components.control.schedule import Scheduled
 from rensei.components.uses.in_room import Amounts, InRoom, Place
 from rensei.constants import ZERO_CELSIUS
 from rensei.math import arctan2, clip, cos, maximum, radians, sin, sqrt, total
-from rensei.network.model.fluids import AIR
+from rensei.network.model.fluids import AIR, Tracer
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter
 from rensei.network.model.ports import Port
@@ -26,6 +26,14 @@ _TERMS = "constant_term", "temperature_term", "wind_term", "wind_squared_term"
 _FLOWS = "flow", "per_area", "air_changes"
 _STANDARD = 20.0  # °C, of standard air
 _WIND_BAND = 0.2  # m/s, across which the wind closes an opening
+
+
+class Inflow(NamedTuple):
+    """Outdoor air that enters a room."""
+
+    volume: Value  # m3/s
+    mass: Value  # kg/s
+    is_steep: bool = False  # whether a limit on the room's temperature may cut it off
 
 
 class Outside:
@@ -88,6 +96,11 @@ class _Entering(AirFlow):
         for name in sorted({*needed} - self._given(*needed).keys()):
             raise ValueError(f"`{chosen}` needs `{name}`. Give that too.")
         return self
+
+    def inflow(self, outside: Outside, factor: Value) -> Inflow:
+        """The air that enters while the schedule is at this factor."""
+        volume = self.rate(outside) * factor
+        return Inflow(volume, volume * outside.density(self.density))
 
     def rate(self, outside: Outside) -> Value:
         """The flow (m3/s) before the schedule."""
@@ -197,6 +210,10 @@ class VentilationRate(_Entering):
                 raise ValueError(f"min_{side} is {low:g}, but must be below max_{side}, {high:g}.")
         return self
 
+    def inflow(self, outside: Outside, factor: Value) -> Inflow:
+        is_steep = bool(self._given("min_indoor", "max_indoor", "min_difference"))
+        return super().inflow(outside, factor)._replace(is_steep=is_steep)
+
     def rate(self, outside: Outside) -> Value:
         if self.open_area is None:
             return super().rate(outside) * self._allowed(outside)
@@ -257,19 +274,33 @@ class VentilationRate(_Entering):
         return power
 
 
-def let_in(
-    outside: Outside, flows: Sequence[tuple[Value, str]], *, flow_name: str, heat_name: str
-) -> None:
-    """Pass flows (m3/s, each with its basis of density) through the room, and report them."""
-    net, room = outside.place.net, outside.place.air
-    mass = total(flow * outside.density(basis) for flow, basis in flows)
-    net.stream(outside.air, room, outside.air, flow=mass, fluid=AIR)
-    is_closed = outside.air.is_closed
+def let_in(outside: Outside, inflows: Sequence[Inflow], *, flow_name: str, heat_name: str) -> None:
+    """Pass outdoor air through the room, and report its flow and its heat."""
+    net, room, is_closed = outside.place.net, outside.place.air, outside.air.is_closed
+    mass = total(inflow.mass for inflow in inflows)
+    if any(inflow.is_steep for inflow in inflows):
+        heat = exchange(net, outside.air, room, mass)
+    else:
+        net.stream(outside.air, room, outside.air, flow=mass, fluid=AIR)
+        heat = net.held(AIR.specific_heat * mass) * (outside.air - room)
     net.notice("no air enters, since the port `outdoors` is closed. Connect it.", when=is_closed)
-    volume = total(flow for flow, _ in flows) * (1 - is_closed)
+    volume = total(inflow.volume for inflow in inflows) * (1 - is_closed)
     net.output(flow_name, net.held(volume), unit="m3/s")
-    heat = net.held(AIR.specific_heat * mass) * (outside.air - room)
     net.output(heat_name, heat, unit="W", description="Sensible, into the room")
+
+
+def exchange(net: Network, other: Port, room: Port, mass: Value) -> Value:
+    """Exchange air (kg/s) between two places. Returns the heat (W) that the room gains.
+
+    Unlike a stream's flow, which is held through a step, this one is solved for together with the
+    temperatures, so it may depend on them steeply.
+    """
+
+    def carry(tracer: Tracer) -> None:
+        net.link(net.tracer(other, tracer), net.tracer(room, tracer), conductance=mass)
+
+    net.with_tracers(carry)
+    return net.diffuse(other, room, AIR.specific_heat * mass * (other - room))
 
 
 def _connect(component: "Infiltration | Ventilation", net: Network) -> tuple[Place, Value]:
@@ -279,9 +310,9 @@ def _connect(component: "Infiltration | Ventilation", net: Network) -> tuple[Pla
         place.measures["people"] = net.input("people", unit="1", description="Those present")
     outside = Outside(place, net.fluid_port("outdoors"))
     factor = net.input("schedule", unit="1", default=place.value(component.schedule))
-    flow = component.rate(outside) * maximum(factor, 0.0)
-    let_in(outside, [(flow, component.density)], flow_name="volume_flow", heat_name="heat")
-    return place, flow
+    inflow = component.inflow(outside, maximum(factor, 0.0))
+    let_in(outside, [inflow], flow_name="volume_flow", heat_name="heat")
+    return place, inflow.volume
 
 
 class Infiltration(InRoom, InfiltrationRate):

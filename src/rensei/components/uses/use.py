@@ -12,6 +12,7 @@ from rensei.components.uses.in_room import InRoom, Place, ScheduledGroup
 from rensei.components.uses.outdoor_air import (
     AirFlow,
     InfiltrationRate,
+    Inflow,
     Outside,
     VentilationRate,
     let_in,
@@ -147,20 +148,18 @@ class Use(InRoom, ScheduledGroup):
     def _add_outdoor_air(self, net: Network, place: Place) -> None:
         is_sealed = not (self.infiltration or self._is_ventilated)
         outside = Outside(place, net.fluid_port("outdoors", optional=is_sealed))
-        flows: dict[str, list[tuple[Value, str]]] = {"infiltration": [], "ventilation": []}
-        for name, entries in ("infiltration", self.infiltration), ("ventilation", self.ventilation):
-            for item in entries:
-                flow = item.rate(outside) * place.value(item.schedule)
-                flows[name].append((flow, item.density))
-                if isinstance(item, VentilationRate):
-                    item.run_fans(place, flow)
+        leaks = [item.inflow(outside, place.value(item.schedule)) for item in self.infiltration]
+        airing = [item.inflow(outside, place.value(item.schedule)) for item in self.ventilation]
+        for item, inflow in zip(self.ventilation, airing, strict=True):
+            item.run_fans(place, inflow.volume)
         if self.outdoor_air:
             needed = self.outdoor_air.present(place)
             net.output("outdoor_air", needed, unit="m3/s", description="Needed, as standard air")
-            flows["ventilation"] += [(needed, "standard")] * self.outdoor_air.enters
-        for name, parts in flows.items():
-            if parts:
-                let_in(outside, parts, flow_name=name, heat_name=f"{name}_heat")
+            if self.outdoor_air.enters:
+                airing.append(Inflow(needed, needed * outside.density("standard")))
+        for name, inflows in ("infiltration", leaks), ("ventilation", airing):
+            if inflows:
+                let_in(outside, inflows, flow_name=name, heat_name=f"{name}_heat")
 
 
 # For a field that takes a use, its table, or its name in the library or the model file.
