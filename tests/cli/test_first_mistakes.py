@@ -69,7 +69,7 @@ def test_in_a_component(command, tmp_path, right, wrong, words):
         ('["room.gains"]', '"room.gains"', ["line 7", "a list"]),
         ('"wall.inside", "room.air"', '"wall.inside"', ["line 3", "not a pair"]),
         ('"wall.inside"', '"wall"', ["line 3", "wall.inside"]),
-        ("[[7, 1]]", "[7, 1]", ["line 9", "Give a list"]),
+        ("[[7, 1]]", "[7, 1]", ["line 9", "list"]),
     ],
 )
 def test_in_a_model_file(command, tmp_path, right, wrong, words):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from inspect import get_annotations
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from rensei.errors import ModelError
@@ -15,7 +16,7 @@ from rensei.network.model.ports import Input, Port
 from rensei.network.model.references import Computed, within
 from rensei.network.model.scope import TIME_NAME, Scope
 from rensei.network.model.validators import has_user_validators, record_validation
-from rensei.network.symbolic.choices import fixed
+from rensei.network.symbolic.choices import fixed, peek
 from rensei.network.symbolic.expression import Expression, ForwardReference, Parameter, Value
 from rensei.network.symbolic.folding import FoldedConstant
 from rensei.network.symbolic.formula import parse
@@ -127,7 +128,7 @@ class Symbols:
 
     def _of_formula(self, name: str, formula: Computed) -> Value:
         if own := self._flat.scopes.get(formula.scope.identity):
-            return own.of_formula(formula, self._net._full(name))
+            return own.of_formula(formula, self._net, name)
         raise ModelError(
             f"{name} is {formula.text!r}, which belongs to a model that this component is not "
             "in. Add it to that model, or give it a number."
@@ -181,11 +182,11 @@ class ScopeSymbols:
             self._number(name)
         for formula in owner._shaping() if self._numbers else ():
             if formula.scope.identity is self._scope.identity:
-                fixed(self.of_formula(formula, self._net.path))
+                fixed(self.of_formula(formula, self._net, ""))
 
-    def of_formula(self, formula: Computed, reader: str) -> Value:
-        """The value of a formula that the parameter or signal named `reader` has."""
-        text = formula.text
+    def of_formula(self, formula: Computed, net: Network, field: str) -> Value:
+        """The value of the formula that a field has, in the component that `net` builds."""
+        text, reader, numbers = formula.text, net._full(field), count(1)
         if formula.is_link:
             return self._number(text)
 
@@ -195,8 +196,13 @@ class ScopeSymbols:
             self._signals.append((ForwardReference(), name, text, reader))
             return self._signals[-1][0]
 
+        def switch(on: Value, off: Value | None = None) -> Value | None:
+            if _is_constant(on) and (off is None or _is_constant(off)):
+                return None
+            return net.switch(f"{field}_condition_{next(numbers)}", on=on, off=off)
+
         if text not in self._formulas:
-            self._formulas[text] = parse(text).evaluate(value_of)
+            self._formulas[text] = parse(text).evaluate(value_of, switch)
         return self._formulas[text]
 
     def finish(self) -> None:
@@ -231,3 +237,12 @@ class ScopeSymbols:
         if isinstance(terminal, Port):
             raise ModelError(f"{name} is a port. A formula reads outputs and inputs.")
         return terminal
+
+
+def _is_constant(value: Value) -> bool:
+    """Whether a value depends on parameters alone."""
+    try:
+        peek(value)
+    except ModelError:
+        return False
+    return True

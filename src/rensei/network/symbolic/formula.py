@@ -1,7 +1,8 @@
 """Formulas in text, such as "2 * insulation". A closed grammar reads them; no Python is run.
 
 From the weakest binding to the strongest: `or`, `and`, `not`, one comparison, `+ -`, `* / %`,
-a sign, and a power (`**` or `^`). A condition is 1 where it holds and 0 elsewhere.
+a sign, and a power (`**` or `^`). A condition is 1 where it holds and 0 elsewhere. In a signal's
+formula each comparison is a switch, which acts at its crossing.
 """
 
 from __future__ import annotations
@@ -50,6 +51,11 @@ def _not(condition: Value) -> Value:
     return where(condition, 0.0, 1.0)
 
 
+def _switch(on: Value, off: Value | None = None) -> Value:
+    """A switch whose conditions stay as they are through a run."""
+    return on if off is None else where(off, 0.0, where(on, 1.0, 0.0))
+
+
 def _remainder(left: Value, right: Value) -> Value:
     return left - right * _apply("floor", _apply("divide", left, right))
 
@@ -85,6 +91,7 @@ _FUNCTIONS: dict[str, tuple[int | None, Callable[..., Value]]] = {
     "maximum": (None, lambda *values: reduce(maximum, values)),
     "minimum": (None, lambda *values: reduce(minimum, values)),
     "radians": (1, radians),
+    "switch": (2, _switch),
     "tan": (1, lambda angle: _apply("divide", _apply("sin", angle), _apply("cos", angle))),
     "where": (3, where),
     **{
@@ -120,13 +127,20 @@ class Formula(NamedTuple):
     def depth(self) -> int:
         return _depth(self.tree)
 
-    def evaluate(self, value_of: Callable[[str], Value]) -> Value:
-        """Its value, which is symbolic if that of any name is. Outside a domain it is NaN."""
+    def evaluate(
+        self, value_of: Callable[[str], Value], switch: Callable[..., Value | None] | None = None
+    ) -> Value:
+        """Its value, which is symbolic if that of any name is. Outside a domain it is NaN.
+
+        `switch(on, off)` gives the state of a switch, or None if its conditions cannot change.
+        """
 
         def visit(node: _Node) -> Value:
-            if isinstance(node, _Call):
-                return node.function(*map(visit, node.operands))
-            return value_of(node) if isinstance(node, str) else node
+            if not isinstance(node, _Call):
+                return value_of(node) if isinstance(node, str) else node
+            operands = [visit(operand) for operand in node.operands]
+            state = switch(*operands) if switch and node.function is _switch else None
+            return node.function(*operands) if state is None else state
 
         return visit(self.tree)
 
@@ -162,6 +176,7 @@ class _Parser:
         found = _TOKEN.finditer(text.rstrip())
         self._tokens = [("end", ""), *[(str(t.lastgroup), t[0].strip()) for t in found][::-1]]
         self.names: dict[str, None] = {}
+        self._in_switch = False
 
     @property
     def _next(self) -> str:
@@ -178,6 +193,8 @@ class _Parser:
             has_compared = level == _COMPARISON
             right = self.expression(_SIGN if level == _POWER else level + 1, depth + 1)
             left = _call(function, left, right)
+            if has_compared and not self._in_switch:
+                left = _call(_switch, left)
         return left
 
     def expect(self, sign: str) -> None:
@@ -214,10 +231,12 @@ class _Parser:
         if name not in _FUNCTIONS:
             raise FormulaError(str(unknown("A formula", "function", name, sorted(_FUNCTIONS))))
         (count, function), operands = _FUNCTIONS[name], list[_Node]()
+        was_in_switch, self._in_switch = self._in_switch, self._in_switch or function is _switch
         while not operands or self._next == ",":
             self._tokens.pop()
             operands.append(self.expression(_OR, depth + 1))
         self.expect(")")
+        self._in_switch = was_in_switch
         if len(operands) != (count or max(len(operands), 2)):
             raise FormulaError(f"{name} takes {count or '2 or more'}, not {len(operands)} values.")
         return _call(function, *operands)
