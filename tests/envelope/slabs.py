@@ -25,7 +25,7 @@ WORKED = {
 
 def sheet(resistance, **values):
     """A wall that stores no heat."""
-    layer = {"thickness": max(resistance, 1e-5), "conductivity": 1, "density": 0}
+    layer = {"thickness": 0.1, "conductivity": 0.1 / max(resistance, 1e-5), "density": 0}
     return Wall(layers=[layer | {"specific_heat": 1000}], **values)
 
 
