@@ -21,7 +21,7 @@ from rensei.components.control import profiles
 from rensei.components.control.calendar import DAY_KINDS, Calendar, DayKind, Days, ordinary_days
 from rensei.components.control.dates import WEEKDAYS, Weekday, dates_of, day_of_year, read_date
 from rensei.components.control.profiles import Pairs, Profile
-from rensei.components.data import entry
+from rensei.components.data import shared
 from rensei.constants import DAY, HOUR
 from rensei.math import Table
 from rensei.network.diagnostics.unit_syntax import Unit
@@ -330,13 +330,17 @@ def _check_pairs(pairs: Pairs, length: int) -> None:
         raise ValueError(f"the values are {[value for _, value in pairs]}. Give finite numbers.")
 
 
+def _from_entry(values: dict[str, Any]) -> Schedule:
+    return Schedule(**values)
+
+
 def _number_or_schedule(value: Any) -> "float | Schedule":
     if isinstance(value, Schedule):
         return value
     if isinstance(value, Real):
         return float(value)
     if isinstance(value, str):
-        return Schedule(**entry("schedules", value))
+        return shared("schedules", value, _from_entry)
     return Schedule(**value) if isinstance(value, dict) else Schedule(values=value)
 
 

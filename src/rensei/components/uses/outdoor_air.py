@@ -149,9 +149,8 @@ class InfiltrationRate(_Entering):
         if stack is None or wind is None:
             return super().rate(outside)
         if self.leakage_area is not None:  # the coefficients are for cm2 and litres per second
-            return (
-                10 * self.leakage_area * sqrt(stack * outside.difference + wind * outside.wind**2)
-            )
+            station = outside.place.net.weather("wind_speed")
+            return 10 * self.leakage_area * sqrt(stack * outside.difference + wind * station**2)
         exponent = 0.67 if self.exponent is None else self.exponent
         speed = outside.wind * (1.0 if self.shelter is None else self.shelter)
         parts = stack * outside.difference**exponent, wind * speed ** (2 * exponent)
@@ -324,7 +323,8 @@ class Infiltration(InRoom, InfiltrationRate):
 
     dT is the magnitude of the difference in temperature, v the wind at the room's height, and n the
     `exponent`. They are those of Coblentz and Achenbach (1963), Sherman and Grimsrud (1980), and
-    Walker and Wilson (1998). Each is multiplied by `schedule`, which is also an input.
+    Walker and Wilson (1998); the second takes the weather station's wind, since its coefficient
+    allows for height and shelter. Each is multiplied by `schedule`, which is also an input.
     """
 
     def build(self, net: Network) -> None:

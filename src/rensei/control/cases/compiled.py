@@ -137,7 +137,8 @@ class CompiledCase:
         inner = [overrides.find_signal(flat, name) for name in missing]
         for signal in inner:
             own = overrides.span(signal, flat)
-            scheduled = isinstance(resolved(signal), Lookup)
+            is_own = isinstance(signal, Input) and signal not in flat.connections.driven
+            scheduled = isinstance(resolved(signal), Lookup) or is_own
             self._add_signal(signal.name, signal.quantity, own, scheduled=scheduled)
         self._overrides = {signal.name: overrides.override(assembly, signal) for signal in inner}
         for signal in inner:

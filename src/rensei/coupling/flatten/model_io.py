@@ -1,7 +1,9 @@
 """The inputs and outputs of a whole model."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
+from rensei.errors import ModelError
 from rensei.network.model.ports import Input, Output
 from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import Expression, Unknown, Value
@@ -27,7 +29,8 @@ class ModelIO:
         """A new input that stands for a signal, and starts at the signal's default."""
         start = ROOM_TEMPERATURE if signal.quantity.unit == "degC" else 0.0
         if isinstance(signal, Input) and signal.default is not None:
-            start = nominal(signal.default)
+            with suppress(ModelError):  # a schedule is no one number
+                start = nominal(signal.default)
         return self.input(name, signal.quantity, start)
 
     def output(self, name: str, value: Value, unit: str, description: str) -> None:
