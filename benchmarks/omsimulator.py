@@ -1,11 +1,12 @@
 """Run a model's SSP in OMSimulator with a changed parameter, and compare it with Rensei.
 
     python benchmarks/omsimulator.py [MODEL] [--set NAME=VALUE] [--days N] [--step S] [--limit K]
+        [--cut-circuits]
 
-The model is exported as it is. The parameter is then changed in the system description
-alone, so the results agree only if OMSimulator binds it. Both runs start cold. A temperature's
-error is its largest at any hour. The exit status is 1 if the error of --output is above the limit,
-or if the change itself moves that output by less than ten times the limit.
+The model is exported with whole water circuits. The parameter is then changed in the system
+description alone, so the results agree only if OMSimulator binds it. Both runs start cold. A
+temperature's error is its largest at any hour. The exit status is 1 if any error is above the
+limit, or if the change itself moves --output by less than ten times the limit.
 
 OMSimulator comes with OpenModelica. It must be on the PATH, or be named with --program.
 """
@@ -66,6 +67,7 @@ def main():
     parser.add_argument("--step", type=float, default=60)
     parser.add_argument("--output", default="room.temperature")
     parser.add_argument("--limit", type=float, default=0.01)
+    parser.add_argument("--cut-circuits", action="store_true", help="one FMU for each component")
     parser.add_argument("--program", default="OMSimulator")
     parser.add_argument("--option", action="append", default=[], help="passed to OMSimulator")
     options = parser.parse_args()
@@ -77,7 +79,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         first, second = Path(folder, "exported.ssp"), Path(folder, "changed.ssp")
         value = value_in_si(changed, name, second)
-        rensei.export(model, first)
+        rensei.export(model, first, whole_circuits=not options.cut_circuits)
         columns = edited(first, second, name, value, options.step, options.days * DAY)
         command = [Path(program).absolute(), "--resultFile=out.csv", *options.option, second.name]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
@@ -96,7 +98,7 @@ def main():
         print(f"{output:40} {errors[output]:.2g} K")
     error, effect = errors[options.output], effects[options.output]
     print(f"{options.output} is off by {error:.2g} K. {options.set} moves it by {effect:.2g} K.")
-    return int(not error <= options.limit < effect / 10)
+    return int(not max(errors.values()) <= options.limit < effect / 10)
 
 
 if __name__ == "__main__":

@@ -44,7 +44,8 @@ def openmodelica(tmp_path_factory):
 def house(tmp_path_factory):
     """`linear-house` as an SSP."""
     path = tmp_path_factory.mktemp("house") / "house.ssp"
-    rensei.export(rensei.load("linear-house"), path)
+    with pytest.warns(rensei.RenseiWarning, match="Water flows between the FMUs of storage, pump"):
+        rensei.export(rensei.load("linear-house"), path)
     return path
 
 

@@ -160,6 +160,19 @@ def test_what_cannot_be_parted_stays_together(tmp_path):
     assert largest(results, own, "degC") < 0.05
 
 
+def test_a_water_circuit_stays_whole_on_request(command, tmp_path):
+    done = command("export", "linear-house", "-o", "whole.ssp", "--whole-circuits")
+    assert "storage, pump cannot be parted, since they share a water circuit" in done.err
+    assert "Water flows between" not in done.err
+    results, own = (
+        rensei.run(rensei.load(it), inputs=weather(6))
+        for it in (tmp_path / "whole.ssp", "linear-house")
+    )
+    assert set(methods(results)) == {*COMPONENTS, "storage_pump"} - {"storage", "pump"}
+    assert largest(results, own, "degC") < 1e-9
+    assert "Only an SSP" in command("export", "wall", "-o", "x.fmu", "--whole-circuits").err
+
+
 def test_what_a_system_builds_itself_becomes_an_fmu_too(tmp_path):
     class Cellar(rensei.System):
         capacity: float = rensei.parameter(1e5, unit="J/K")

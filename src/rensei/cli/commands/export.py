@@ -31,6 +31,10 @@ def export(
         typer.Option(metavar="NAME", help="The Linux binary: linux64 or linux-arm64."),
     ] = None,
     expose: Expose = None,
+    whole_circuits: Annotated[
+        bool,
+        typer.Option("--whole-circuits", help="In an SSP, keep each water circuit in one FMU."),
+    ] = False,
 ) -> None:
     """Write a model as an FMU, or as an SSP of one FMU for each component."""
     from rensei import fmi
@@ -46,5 +50,6 @@ def export(
         name=name or name_of(model),
         platform=platform,
         expose=expose or (),
+        whole_circuits=whole_circuits,
     )
     say(f"Wrote {out}.")

@@ -7,7 +7,7 @@ from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.model.site import Site
-from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.functions import absolute
 from rensei.surfaces import Surface
 
@@ -77,7 +77,7 @@ class SolarCollector(Component):
             gain += net.source(node, area * sun, label="sun")
             gain -= net.link(node, outdoors, conductance=(1 - weight) * loss, gentle=True)
             for moves, ends in (flow > 0, (inlet, water[-1])), (flow < 0, (outlet, water[0])):
-                conductance = Expression("gentle", moves * weight * loss)  # held, as the link's is
+                conductance = net.held(moves * weight * loss, gentle=True)
                 gain -= net.diffuse(node, outdoors, conductance * (total(ends) / 2 - outdoors))
         net.output("temperature", water[-1], unit="degC", description="At the outlet")
         net.output("gain", gain, unit="W", description="Sun absorbed, less losses")

@@ -19,6 +19,7 @@ def export(
     name: str | None = None,
     platform: str | None = None,
     expose: str | Collection[str] = (),
+    whole_circuits: bool = False,
 ) -> None:
     """Write a model as an FMI 2.0 FMU; to a path *.ssp, as one FMU for each component.
 
@@ -27,6 +28,7 @@ def export(
     `weather` is a file to embed, None for the default year, or "inputs". `name` is what a host
     calls the model. `platform` picks the native Linux binary: "linux64" or "linux-arm64".
     `expose` names signals, such as "heater.command", that become inputs of the FMU.
+    `whole_circuits` keeps each water circuit of an SSP in one FMU, for masters that hold inputs.
     """
     expose = [expose] if isinstance(expose, str) else expose
     if backend not in ("native", "python"):
@@ -41,7 +43,9 @@ def export(
                 "Only an FMU can expose a signal as it is exported. For an SSP, leave out what "
                 "feeds the signal, and add it to `expose` in the model file."
             )
-        write_ssp(build(model, weather, tunable=True), path, name, platform)
+        write_ssp(build(model, weather, tunable=True), path, name, platform, whole_circuits)
+    elif whole_circuits:
+        raise ModelError("Only an SSP cuts circuits. Leave whole circuits out, or write an .ssp.")
     elif backend == "native":
         write_fmu(build_for_export(model, weather, expose), path, name, platform)
     else:

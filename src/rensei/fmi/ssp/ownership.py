@@ -6,6 +6,7 @@ from typing import NamedTuple
 from rensei.coupling.flatten.assembly import Assembly
 from rensei.graphs import connected_components
 from rensei.network.model.flat_model import Check, Notice
+from rensei.network.model.fluids import AIR
 from rensei.network.model.ports import Output
 from rensei.network.symbolic.expression import (
     Expression,
@@ -59,8 +60,7 @@ class Ownership:
                 self._add(stream.flow, stream.owner, f"{stream.owner}.mass_flow", Quantity("kg/s"))
         for flow in flat.flows:
             if flow.source is None:
-                is_heat = getattr(resolved(flow.sink), "quantity", Quantity("1")).unit == "degC"
-                quantity = Quantity("W" if is_heat else "1")
+                quantity = Quantity("W" if _is_heat(flow.sink) else "1")
                 self._add(flow.rate, flow.owner, f"{flow.owner}.source", quantity)
 
     def top_level(self, name: str) -> str:
@@ -101,11 +101,23 @@ class Ownership:
         found = (self.of(item) for item in walk(values, lambda item: not self.of(item)))
         return [coupling.owner for coupling in found if coupling] or self.components[:1]
 
-    def inseparable_groups(self) -> dict[tuple[str, ...], list[str]]:
+    def water_neighbours(self) -> Iterator[tuple[str, str]]:
+        """The pairs of components between whose nodes a liquid flows."""
+        for edge in self._assembly.edges:
+            first, second = self.owner(edge.first), self.owner(edge.second)
+            if (
+                edge.fluid != AIR
+                and _is_heat(edge.first)
+                and first is not None
+                and second is not None
+            ):
+                yield first, second
+
+    def inseparable_groups(self, *, whole_circuits: bool) -> dict[tuple[str, ...], list[str]]:
         """The groups of components that must share an FMU, each with the reasons."""
         ties = [
             (first, second, reason)
-            for first, second, reason in self._ties()
+            for first, second, reason in self._ties(whole_circuits)
             if second is not None and first != second
         ]
         return {
@@ -113,8 +125,12 @@ class Ownership:
             for group in connected_components(self.components, (tie[:2] for tie in ties))
         }
 
-    def _ties(self) -> Iterator[Tie]:
+    def _ties(self, whole_circuits: bool) -> Iterator[Tie]:
         flat, top_level = self._flat, self.top_level
+        if whole_circuits:
+            yield from (
+                Tie(*pair, "they share a water circuit") for pair in self.water_neighbours()
+            )
         for node, other, _ in flat.capacities:
             yield Tie(top_level(node.owner), top_level(other.owner), "they share a capacity")
         for hold in flat.holds:
@@ -145,6 +161,11 @@ class Ownership:
         """Whether a flow only follows from others, by the mass balance."""
         below = walk([flow], lambda item: item is flow or not isinstance(item, ForwardReference))
         return any(item is not flow and item in self._flows for item in below)
+
+
+def _is_heat(point: Expression) -> bool:
+    """Whether a point is a temperature, and not a tracer's share."""
+    return getattr(resolved(point), "quantity", Quantity("1")).unit == "degC"
 
 
 def walk(

@@ -45,10 +45,17 @@ class FmuPart:
 class SplitModel:
     """The `parts` of a model, and the `signals`: the output that carries each exchanged value."""
 
-    def __init__(self, whole: Assembly, start: float) -> None:
+    def __init__(self, whole: Assembly, start: float, whole_circuits: bool) -> None:
         self._whole, self._ownership = whole, Ownership(whole)
-        self.parts = list(starmap(self._make_part, self._ownership.inseparable_groups().items()))
+        groups = self._ownership.inseparable_groups(whole_circuits=whole_circuits)
+        self.parts = list(starmap(self._make_part, groups.items()))
         self._part_of = {name: part for part in self.parts for name in part.components}
+        self.cut_circuits = {  # the components whose water flows to or from another FMU
+            name: None
+            for first, second in self._ownership.water_neighbours()
+            if self._part_of[first] is not self._part_of[second]
+            for name in (first, second)
+        }
         self.model_outputs = {output: self._part_with(output) for output in whole.io.outputs}
         self.signals: dict[Expression, Output] = {}
         for output, part in self.model_outputs.items():

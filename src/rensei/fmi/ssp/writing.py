@@ -37,7 +37,9 @@ _OMSIMULATOR_NAME = re.compile("[A-Za-z][A-Za-z0-9_]*")
 _OMSIMULATOR_STEP = 60.0  # s at most; its master holds the inputs through each step
 
 
-def write_ssp(built: Build, path: str | Path, name: str | None, platform: str | None) -> None:
+def write_ssp(
+    built: Build, path: str | Path, name: str | None, platform: str | None, whole_circuits: bool
+) -> None:
     """Write an SSP with one FMU for each top-level component, or group of inseparable ones."""
     if owners := native.external_block_owners(built.program):
         raise ModelError(
@@ -45,7 +47,7 @@ def write_ssp(built: Build, path: str | Path, name: str | None, platform: str | 
             "as one FMU, with `--backend python`."
         )
     span = default_span(built)
-    split = SplitModel(built.program.equations.assembly, span[0])
+    split = SplitModel(built.program.equations.assembly, span[0], whole_circuits)
     names = _unique({part: checked_name(part.name) for part in split.parts})
     files, elements, binding = {}, Element("ssd:Elements"), _ParameterBinding()
     with tempfile.TemporaryDirectory() as folder:
@@ -60,7 +62,7 @@ def write_ssp(built: Build, path: str | Path, name: str | None, platform: str | 
     system.extend([binding.element(), elements])
     root = _description(built, system, split, names, span)
     write_archive(path, {DEFAULT: xml_bytes(root), **files})
-    for notice in _notices(built, names):
+    for notice in _notices(built, split, names):
         warnings.warn(notice, RenseiWarning, stacklevel=3)
 
 
@@ -188,7 +190,7 @@ def _annotate(element: Element, contents: dict[str, Element]) -> None:
         SubElement(annotations, "ssc:Annotation", type=kind).append(content)
 
 
-def _notices(built: Build, names: dict[FmuPart, str]) -> list[str]:
+def _notices(built: Build, split: SplitModel, names: dict[FmuPart, str]) -> list[str]:
     whole = built.program.equations.assembly
     found = [
         f"{', '.join(part.components)} cannot be parted, since {' and '.join(part.reasons)}. "
@@ -196,6 +198,12 @@ def _notices(built: Build, names: dict[FmuPart, str]) -> list[str]:
         for part, name in names.items()
         if len(part.components) > 1
     ]
+    if split.cut_circuits:
+        found.append(
+            f"Water flows between the FMUs of {', '.join(split.cut_circuits)}. A master that holds "
+            "its inputs, as OMSimulator does, gains or loses heat there. For such a master, export "
+            "with --whole-circuits."
+        )
     if odd := [name for name in names.values() if not _OMSIMULATOR_NAME.fullmatch(name)]:
         found.append(
             f"OMSimulator refuses the component name {', '.join(map(repr, odd))}. To run the SSP "

@@ -136,8 +136,7 @@ class Network:
         A `gentle` conductance changes so little with the nodes that a step need not be repeated for
         it when their prediction was within half a kelvin. A surface "film" changes even less.
         """
-        held = Expression({False: "held", True: "gentle", "film": "film"}[gentle], conductance)
-        rate = held * (_point(first) - _point(second))
+        rate = self.held(conductance, gentle=gentle) * (_point(first) - _point(second))
         return self._flow(
             Flow(first, second, ForwardReference(rate), self.path, conductance=conductance)
         )
@@ -164,9 +163,12 @@ class Network:
         flow = Flow(origin, _point(second), linear, self.path, label or self.path, diffuses=True)
         return self._flow(flow)
 
-    def held(self, value: Value) -> Expression:
-        """A value as a coefficient: fixed through each step, at what it is for the nodes' means."""
-        return Expression("held", value)
+    def held(self, value: Value, *, gentle: bool | Literal["film"] = False) -> Expression:
+        """A value as a coefficient: fixed through each step, at what it is for the nodes' means.
+
+        `gentle` is as for a link.
+        """
+        return Expression({False: "held", True: "gentle", "film": "film"}[gentle], value)
 
     def stream(
         self, *points: Expression, flow: Value | None = None, fluid: Fluid | None = None

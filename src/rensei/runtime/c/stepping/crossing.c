@@ -137,13 +137,102 @@ static bool try_step(Simulation *simulation, double length, double end, bool fro
     return done;
 }
 
+/* The search for the first crossing within one step. */
+typedef struct {
+    double start, step, end; /* s: the step's start, length and end */
+    bool jumps; /* whether a schedule jumps at `end` */
+    double shortest; /* s, the least length that counts as a step */
+    Bracket bracket;
+    double length; /* s, of the last trial */
+    double moves[2]; /* s, the last two changes of that length */
+    Index first; /* the switch that is estimated to change first */
+    double estimated; /* s, the length at which it does */
+} Search;
+
+static void estimate_first(const Simulation *simulation, Search *search)
+{
+    const Crossing *crossings = (const Crossing *)simulation->crossings;
+    search->first = 0;
+    search->estimated = INFINITY;
+    for (Index i = 0; i < simulation->program.count.switches; i++) {
+        const double length = crossings[i].ready ? estimate(&crossings[i], &search->bracket) : INFINITY;
+        if (length < search->estimated) search->first = i, search->estimated = length;
+    }
+}
+
+/* Whether the last trial has passed the crossing by so little that it can stand. */
+static bool is_just_past(const Simulation *simulation, const Search *search, const Crossing *crossing)
+{
+    return is_near(simulation, search->length, search->length - search->estimated, crossing->high) ||
+           search->length <= search->shortest || search->estimated >= search->step - search->shortest;
+}
+
+/* Whether it ended so little before the crossing that the switch can be changed at once. An indicator
+ * that has hardly moved may be about to jump instead, and then the estimate means nothing. */
+static bool is_just_short(const Simulation *simulation, const Search *search, const Crossing *crossing)
+{
+    return search->length >= crossing->unlock && fabs(crossing->low) <= 0.1 * fabs(crossing->start) &&
+           is_near(simulation, search->length, search->estimated - search->length, crossing->low);
+}
+
+/* The next trial's length: the estimate, or the bracket's middle if the estimates converge slowly. */
+static double next_length(const Simulation *simulation, const Search *search, const Crossing *crossing, bool last)
+{
+    const double low = search->bracket.low, high = search->bracket.high;
+    double next = search->estimated;
+    if (!(fabs(next - search->length) < search->moves[0] / 2) || next <= low) next = (low + high) / 2;
+    if (last || is_near(simulation, high, high - low, 0)) next = high;
+    if (next != crossing->unlock) next = on_subgrid(simulation, search->start, next);
+    if (next >= search->step - search->shortest) next = search->step;
+    return fmin(fmax(next, search->shortest), high);
+}
+
+/* Takes the last trial back, and makes one of another `length`. */
+static bool repeat_trial(Simulation *simulation, Search *search, double length)
+{
+    const bool reads_gentle = simulation->program.switches[search->first].reads_gentle;
+    const bool is_whole = length == search->step;
+    const double lead = reads_gentle && length > 2 * APPROACH ? length - APPROACH : 0;
+    roll_back(simulation, simulation->before_step);
+    if (!reads_gentle) guess_from_last_trial(simulation, length / search->length);
+    search->moves[0] = search->moves[1];
+    search->moves[1] = fabs(length - search->length);
+    search->length = length;
+    if (lead && !take_step(simulation, lead, 0)) return false;
+    simulation->state->time = search->start + lead;
+    return try_step(simulation, length - lead, is_whole ? search->end : search->start + length, search->jumps && is_whole);
+}
+
+/* Repeats a step, at whose end a switch is ready, until it ends at the first crossing. */
+static bool find_crossing(Simulation *simulation, Search *search)
+{
+    narrow_bracket(simulation, &search->bracket, search->step);
+    add_middle(simulation, &search->bracket, search->start);
+    for (int repeat = 0;; repeat++) {
+        estimate_first(simulation, search);
+        const Crossing *crossing = (const Crossing *)simulation->crossings + search->first;
+        const bool passed = search->length == search->bracket.high, last = repeat >= MAX_REPEATS;
+        if (passed && (last || is_just_past(simulation, search, crossing)))
+            return repeat || evaluate_switches(simulation); /* add_middle has changed the registers */
+        if (!passed && is_just_short(simulation, search, crossing)) {
+            if (!simulation->defers_switches)
+                return update_discrete_states(simulation, &simulation->program.switches[search->first], true);
+            defer_crossing(simulation, search->start + search->estimated);
+            return true;
+        }
+        if (!repeat_trial(simulation, search, next_length(simulation, search, crossing, last))) return false;
+        if (search->length == search->bracket.high) return true;
+        narrow_bracket(simulation, &search->bracket, search->length);
+    }
+}
+
 /* Steps by `step` (s) to the time `end`, or to the first crossing before it. The switches' registers
  * must be those of the present state. With `jumps`, a schedule jumps at `end`. Afterwards the
  * registers are again those of the state, except after such a jump. */
 bool step_to_crossing(Simulation *simulation, double step, double end, bool jumps)
 {
     const Program *program = &simulation->program;
-    const double start = simulation->state->time, shortest = 2 * time_tolerance(simulation, end);
+    const double start = simulation->state->time;
     Crossing *const crossings = (Crossing *)simulation->crossings;
     for (Index i = 0; i < program->count.switches; i++) {
         crossings[i].start = crossings[i].low = simulation->registers[program->switches[i].indicator];
@@ -152,45 +241,7 @@ bool step_to_crossing(Simulation *simulation, double step, double end, bool jump
     rensei_mark(simulation, simulation->before_step);
     if (!try_step(simulation, step, end, jumps)) return false;
     if (!any_switch_ready(simulation)) return true;
-
-    Bracket bracket = {0, step, 0};
-    narrow_bracket(simulation, &bracket, step);
-    add_middle(simulation, &bracket, start);
-    double length = step, moves[2] = {INFINITY, INFINITY}; /* the last two changes of the length */
-    for (int repeat = 0;; repeat++) {
-        Index first = 0;
-        double next = INFINITY;
-        for (Index i = 0; i < program->count.switches; i++)
-            if (crossings[i].ready && estimate(&crossings[i], &bracket) < next)
-                next = estimate(&crossings[first = i], &bracket);
-        const Crossing *crossing = &crossings[first];
-        const bool passed = length == bracket.high, last = repeat >= MAX_REPEATS;
-        if (passed && (last || is_near(simulation, length, length - next, crossing->high) ||
-                       length <= shortest || next >= step - shortest))
-            return repeat || evaluate_switches(simulation); /* add_middle has changed the registers */
-        /* Just short of the crossing, the switch is changed at once. An indicator that has hardly
-         * moved may be about to jump instead, and then the estimate means nothing. */
-        if (!passed && length >= crossing->unlock && fabs(crossing->low) <= 0.1 * fabs(crossing->start) &&
-            is_near(simulation, length, next - length, crossing->low)) {
-            if (!simulation->defers_switches) return update_discrete_states(simulation, &program->switches[first], true);
-            defer_crossing(simulation, start + next);
-            return true;
-        }
-
-        if (!(fabs(next - length) < moves[0] / 2) || next <= bracket.low) next = (bracket.low + bracket.high) / 2;
-        if (last || is_near(simulation, bracket.high, bracket.high - bracket.low, 0)) next = bracket.high;
-        if (next != crossing->unlock) next = on_subgrid(simulation, start, next);
-        if (next >= step - shortest) next = step;
-        next = fmin(fmax(next, shortest), bracket.high);
-        moves[0] = moves[1], moves[1] = fabs(next - length);
-        roll_back(simulation, simulation->before_step);
-        const double lead = program->switches[first].reads_gentle && next > 2 * APPROACH ? next - APPROACH : 0;
-        if (!program->switches[first].reads_gentle) guess_from_last_trial(simulation, next / length);
-        if (lead && !take_step(simulation, lead, 0)) return false;
-        simulation->state->time = start + lead;
-        length = next;
-        if (!try_step(simulation, length - lead, length == step ? end : start + length, jumps && length == step)) return false;
-        if (length == bracket.high) return true;
-        narrow_bracket(simulation, &bracket, length);
-    }
+    Search search = {.start = start, .step = step, .end = end, .jumps = jumps, .shortest = 2 * time_tolerance(simulation, end),
+                     .bracket = {0, step, 0}, .length = step, .moves = {INFINITY, INFINITY}};
+    return find_crossing(simulation, &search);
 }
