@@ -44,7 +44,7 @@ def openmodelica(tmp_path_factory):
 def house(tmp_path_factory):
     """`linear-house` as an SSP."""
     path = tmp_path_factory.mktemp("house") / "house.ssp"
-    with pytest.warns(rensei.RenseiWarning, match="Water flows between the FMUs of storage, pump"):
+    with pytest.warns(rensei.RenseiWarning, match="Water flows between the FMUs of pump, storage"):
         rensei.export(rensei.load("linear-house"), path)
     return path
 

@@ -82,7 +82,8 @@ def test_it_is_valid_and_has_one_fmu_for_each_component(house, tmp_path):
         assert {item.get("unit") for item in scope.iter("{*}Real")} <= defined
     for name in COMPONENTS:
         assert validate_fmu(io.BytesIO(files[f"resources/{name}.fmu"])) == []
-    rensei.export(rensei.load("linear-house"), tmp_path / "again.ssp")
+    with pytest.warns(RenseiWarning, match="Water flows"):
+        rensei.export(rensei.load("linear-house"), tmp_path / "again.ssp")
     assert (tmp_path / "again.ssp").read_bytes() == house.read_bytes()
 
 
