@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from rensei.building.drafts import DraftFace, Drafts
-from rensei.building.plans.regions import HAIRLINE, Region, is_thin, joined, parts
+from rensei.building.plans.regions import HAIRLINE, Region, common, is_thin, joined, minus, parts
 
 NEAR = 0.5  # m; rooms that face each other across less than this were probably meant to touch
 LOW_FLOOR = 1.5  # m above the ground, up to which a floor with no room below rests on the ground
@@ -83,8 +83,8 @@ def _opposed(faces: list[DraftFace], reach: float) -> Iterator[tuple[DraftFace, 
 
 
 def _meetings(first: DraftFace, second: DraftFace, tolerance: float) -> Iterator[_Meeting]:
-    common = first.region & first.plane.region(second.vertices, second.holes)
-    for region in parts(common):
+    opposite = first.plane.region(second.vertices, second.holes)
+    for region in parts(common(first.region, opposite)):
         if not is_thin(region, tolerance):
             outline, *holes = (
                 first.plane.in_space(ring.coords) for ring in (region.exterior, *region.interiors)
@@ -117,15 +117,15 @@ def _divided(
         return [face.region], []
     shared, free = [], face.region
     for region in touching:  # rooms may overlap within the tolerance
-        shared.append(_largest(region & free, otherwise=region))
-        free = shapely.MultiPolygon(parts(free - region))
+        shared.append(_largest(common(region, free), otherwise=region))
+        free = shapely.MultiPolygon(parts(minus(free, region)))
     rest = []
     for region in shapely.get_parts(free):
         if not is_thin(region, tolerance):
             rest.append(region)
             continue
         rim = region.buffer(10 * HAIRLINE)
-        index = max(range(len(shared)), key=lambda i: round((shared[i] & rim).area, 7))
+        index = max(range(len(shared)), key=lambda i: round(common(shared[i], rim).area, 7))
         shared[index] = _largest(joined([shared[index], region]), otherwise=shared[index])
     return shared, rest
 
@@ -150,7 +150,7 @@ def _outer_parts(
         left, bottom, right, _ = region.bounds
         ground = -face.plane.offset * face.plane.normal[2] / face.plane.up[2]
         below = shapely.box(left - 1, bottom - 1, right + 1, ground)
-        return [face.part(item, "outdoors") for item in parts(region - below)] + [
-            face.part(item, "ground") for item in parts(region & below)
+        return [face.part(item, "outdoors") for item in parts(minus(region, below))] + [
+            face.part(item, "ground") for item in parts(common(region, below))
         ]
     return [whole]

@@ -10,7 +10,7 @@ import shapely
 from rensei.building import polygons
 from rensei.building.description import Point, Polygon
 from rensei.building.drafts import DraftFace, Drafts
-from rensei.building.plans.regions import HAIRLINE, Corner, Plane, Region, grown, sides
+from rensei.building.plans.regions import HAIRLINE, Corner, Plane, Region, common, sides
 from rensei.building.polygons import dot
 from rensei.errors import ModelError
 
@@ -42,15 +42,15 @@ def checked_ring(place: str, corners: Sequence[Corner]) -> shapely.Polygon:
         return polygon
     lines = shapely.linestrings([edge for _, edge in numbered])
     for i, j in sorted(zip(*shapely.STRtree(lines).query(lines, "intersects"), strict=True)):
-        common = lines[i] & lines[j]
-        if i < j and (common.length or j - i not in (1, len(lines) - 1)):
+        meeting = lines[i] & lines[j]
+        if i < j and (meeting.length or j - i not in (1, len(lines) - 1)):
             first, second = (
                 f"edge {number}, from {written(start)} to {written(end)},"
                 for number, (start, end) in (numbered[i], numbered[j])
             )
             raise ModelError(
                 f"{place} crosses itself: {first} meets {second} at "
-                f"{written(common.centroid.coords[0])}. List the corners in order around the room."
+                f"{written(meeting.centroid.coords[0])}. List the corners in order around the room."
             )
     raise ModelError(f"{place} crosses itself. List the corners in order around the room.")
 
@@ -133,15 +133,15 @@ def _check_pair(first: list[DraftFace], second: list[DraftFace], tolerance: floa
     """Compare the rooms' heights at points of the plan where both have a floor or a roof."""
     for sign in (-1, 1):
         for own, other in product(_from_above(first, sign), _from_above(second, sign)):
-            common = own & other if own.intersects(other) else shapely.Polygon()
-            inner = grown(common, -tolerance / 2 - HAIRLINE)
+            both = common(own, other)
+            inner = both.buffer(-tolerance / 2 - HAIRLINE, quad_segs=1)
             if inner.is_empty:
                 continue
             for x, y in (*inner.representative_point().coords, *shapely.get_coordinates(inner)):
                 for (a, b), (c, d) in product(_spans(first, x, y), _spans(second, x, y)):
                     if min(b, d) - max(a, c) > tolerance + HAIRLINE:
                         raise ModelError(
-                            f"{first[0].room} and {second[0].room} overlap on {common.area:.3g} m2 "
+                            f"{first[0].room} and {second[0].room} overlap on {both.area:.3g} m2 "
                             f"of the plan around {written((x, y))}, from {max(a, c):.3g} to "
                             f"{min(b, d):.3g} m above the ground. Move a corner, or change a "
                             "`storey`, a `level`, a `height` or the roof."

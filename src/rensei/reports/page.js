@@ -42,6 +42,14 @@ function inView({ daily, ...whole }) {
   return { ...trace, x: cut(trace.x), ...(trace.z ? { z: trace.z.map(cut) } : { y: cut(trace.y) }) };
 }
 
+// A building's trace without the hidden rooms. `rooms` has the room of each triangle or point.
+function without(hidden, { rooms, ...trace }) {
+  const keys = !rooms ? [] : trace.i ? ["i", "j", "k"] : ["x", "y", "z"];
+  for (const key of keys) trace[key] = trace[key].filter((_, index) => !hidden.has(rooms[index]));
+  // Given no triangles, plotly would make its own.
+  return trace.i?.length === 0 ? { ...trace, i: [0], j: [0], k: [0] } : trace;
+}
+
 function draw(plot) {
   const { data, layout } = plot.figures[plot.menu?.selectedIndex ?? 0];
   // Keep what the reader chose in the legend.
@@ -52,7 +60,9 @@ function draw(plot) {
     if (view.range) own.xaxis.range = [...view.range];
     plot.showZoom();
   }
-  return Plotly.react(plot.place, data.map(plot.linked ? inView : (trace) => ({ ...trace })), own, CONFIG);
+  const shown = data.map(plot.linked ? inView : (trace) => without(plot.hidden, trace));
+  const buttons = layout.scene ? { modeBarButtons: [["pan3d", "tableRotation", "toImage"]] } : {};
+  return Plotly.react(plot.place, shown, own, { ...CONFIG, ...buttons });
 }
 
 function show(changes) {
@@ -82,6 +92,31 @@ function addZoom(bar) {
   };
 }
 
+// A row of check boxes for each storey of a building: one for the storey, and one for each room.
+function addStoreys(figure, plot) {
+  plot.hidden = new Set();
+  const panel = add(figure, "div", { className: "storeys" });
+  const addBox = (row, name, onchange) => {
+    const label = add(row, "label", {});
+    const box = add(label, "input", { type: "checkbox", checked: true, onchange });
+    label.append(name);
+    return box;
+  };
+  for (const { name, rooms } of plot.figures[0].storeys) {
+    const row = add(panel, "div", {});
+    const update = () => {
+      rooms.forEach(({ index }, at) => plot.hidden[boxes[at].checked ? "delete" : "add"](index));
+      all.checked = boxes.some((box) => box.checked);
+      draw(plot);
+    };
+    const all = addBox(row, name, () => {
+      for (const box of boxes) box.checked = all.checked;
+      update();
+    });
+    const boxes = rooms.map((room) => addBox(row, room.name, update));
+  }
+}
+
 function follow(place, change) {
   if (change["xaxis.autorange"]) show({ range: null });
   else if ("xaxis.range[0]" in change || "xaxis.range[1]" in change || "xaxis.range" in change) {
@@ -97,6 +132,7 @@ async function start() {
     plot.menu = figure.querySelector("select");
     plot.menu?.addEventListener("change", () => draw(plot));
     if (plot.linked) plot.showZoom = addZoom(figure.querySelector(".bar"));
+    if (plot.figures[0].storeys) addStoreys(figure, plot);
   }
   for (const plot of plots) {
     await draw(plot);

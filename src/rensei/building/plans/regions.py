@@ -1,11 +1,13 @@
 """Flat regions, and the planes in space that they lie in."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import dist, hypot
 from typing import Self
 
+import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
@@ -17,6 +19,8 @@ Region = shapely.Geometry  # any number of polygons in a plane
 Corner = tuple[float, float]
 
 HAIRLINE = 1e-5  # m; a part or a gap that is thinner than this comes from rounding
+# m. Without a grid, GEOS can lose a whole polygon where two edges differ in their last digits.
+_GRID = 1e-8
 
 
 @dataclass(frozen=True)
@@ -58,31 +62,88 @@ class Plane:
 
     def region(self, vertices: Polygon, holes: Iterable[Polygon] = ()) -> Region:
         """A polygon in space, as it projects onto this plane."""
-        region = shapely.Polygon(self.flat(vertices), [self.flat(hole) for hole in holes])
-        return region if region.is_valid else region.buffer(0)
+        return valid(shapely.Polygon(self.flat(vertices), [self.flat(hole) for hole in holes]))
 
 
 def grown(region: Region, distance: float) -> Region:
     """The region with each edge moved outwards by `distance` (m), which keeps corners sharp."""
-    return shapely.buffer(region, distance, join_style="mitre", mitre_limit=1e4)
+    return valid(shapely.buffer(region, distance, join_style="mitre", mitre_limit=100))
 
 
-def joined(regions: Iterable[Region], gap: float = HAIRLINE) -> Region:
-    """The union, with gaps up to twice `gap` (m) closed."""
-    return grown(shapely.union_all([grown(item, gap) for item in regions if item.area]), -gap)
+def valid(region: Region) -> Region:
+    return region if region.is_valid else region.buffer(0)
+
+
+def common(first: Region, second: Region) -> Region:
+    return _areas(shapely.intersection(first, second, grid_size=_GRID))
+
+
+def minus(region: Region, *others: Region) -> Region:
+    return _areas(shapely.difference(region, _union(others), grid_size=_GRID))
+
+
+def _union(regions: Iterable[Region]) -> Region:
+    return _areas(shapely.union_all([it for it in regions if it.area], grid_size=_GRID))
+
+
+def _areas(found: Region) -> Region:
+    """Without the lines and points at which regions only touch."""
+    if isinstance(found, shapely.Polygon | shapely.MultiPolygon):
+        return found
+    return shapely.MultiPolygon([it for it in shapely.get_parts(found) if it.area])
+
+
+def joined(regions: Iterable[Region], gap: float = 0.0) -> Region:
+    """The union, with slits up to `gap` (m) wide closed."""
+    union = shapely.MultiPolygon(parts(_union(regions)))
+    closed = grown(grown(union, gap / 2 + HAIRLINE), -gap / 2 - HAIRLINE) if gap else union
+    return closed if closed.length < union.length - 2 * gap else union
 
 
 def parts(region: Region) -> list[shapely.Polygon]:
-    """The region's polygons, without hairlines, from left to right."""
-    if region.area < HAIRLINE**2:
+    """The region's polygons from left to right, without hairlines or hairline gaps.
+
+    The two sides of a hairline are edges that run against each other, and so cancel.
+    """
+    found = [orient(it) for it in shapely.get_parts(region) if it.area > HAIRLINE**2]
+    loops = (list(ring.coords) for item in found for ring in (item.exterior, *item.interiors))
+    edges = [edge for loop in loops for edge in pairwise(loop)]
+    pieces = Counter(piece for stops in noded(edges, HAIRLINE) for piece in pairwise(stops))
+    kept = [(start, end) for start, end in pieces if pieces[start, end] > pieces[end, start]]
+    if kept != edges:
+        outline = shapely.node(shapely.MultiLineString(kept))
+        found = [it for it in shapely.get_parts(shapely.build_area(outline)) if it.area]
+    return sorted(found, key=lambda item: item.bounds)
+
+
+def noded(edges: Sequence[tuple[Corner, Corner]], snap: float) -> list[list[Corner]]:
+    """The ends that lie along each edge, in order. Points within `snap` (m) become one."""
+    if not edges:
         return []
-    found = shapely.get_parts(grown(grown(region, -HAIRLINE), HAIRLINE))
-    return sorted((item for item in found if item.area), key=lambda item: item.bounds)
+    ends = np.array(edges).reshape(-1, 2)
+    same = (np.abs(ends[:, None] - ends).max(axis=2) < snap).argmax(axis=1)
+    while (same[same] != same).any():
+        same = same[same]
+    first, last = same.reshape(-1, 2).T
+    nodes = np.unique(same)
+    along, offsets = ends[last] - ends[first], ends[nodes] - ends[first, None]
+    length = np.hypot(*along.T)[:, None]
+    place = (offsets * along[:, None]).sum(axis=2)  # both times the length
+    aside = offsets[..., 0] * along[:, None, 1] - offsets[..., 1] * along[:, None, 0]
+    on = (abs(aside) < snap * length) & (place > 0) & (place < length**2) & (nodes != last[:, None])
+    stops = [[start] for start in first]
+    for edge, node in sorted(zip(*np.nonzero(on), strict=True), key=place.__getitem__):
+        stops[edge].append(nodes[node])
+    points = [(x, y) for x, y in ends.tolist()]
+    return [
+        [points[index] for index in (*row, end)] if end != row[0] else []
+        for row, end in zip(stops, last, strict=True)
+    ]
 
 
 def is_thin(region: Region, width: float) -> bool:
     """Whether the region is nowhere wider than `width` (m)."""
-    return bool(grown(region, -width / 2 - HAIRLINE).is_empty)
+    return bool(region.buffer(-width / 2 - HAIRLINE, quad_segs=1).is_empty)
 
 
 def rings(polygon: shapely.Polygon) -> list[list[Corner]]:
@@ -130,7 +191,9 @@ def strips(region: Region, cuts: Iterable[float]) -> list[shapely.Polygon]:
     if not inner:
         return parts(region)
     ends = pairwise([left - 1, *inner, right + 1])
-    return [it for a, b in ends for it in parts(region & shapely.box(a, bottom - 1, b, top + 1))]
+    return [
+        it for a, b in ends for it in parts(common(region, shapely.box(a, bottom - 1, b, top + 1)))
+    ]
 
 
 def outlines(region: Region) -> list[list[Corner]]:

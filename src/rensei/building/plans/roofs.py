@@ -12,8 +12,8 @@ from rensei.building.plans.regions import (
     Corner,
     Region,
     cross,
-    grown,
     joined,
+    minus,
     outward,
     parts,
     rings,
@@ -148,11 +148,11 @@ class Footprint:
 
     def eaves(self, slope: Slope, reach: float, taller: Region) -> Region:
         """The plan of what projects of the slope by `reach` (m), up to any taller rooms."""
-        return joined(self._beyond(slope, reach)) - self.polygon - taller
+        return minus(joined(self._beyond(slope, reach)), self.polygon, taller)
 
     def _beyond(self, slope: Slope, reach: float) -> Iterator[Region]:
         """A strip outside each of the footprint's edges that the slope comes to."""
-        near = grown(slope.region, HAIRLINE)
+        near = slope.region.buffer(HAIRLINE, quad_segs=1)
         touching = shapely.intersection(shapely.linestrings(self.edges), near)
         for index, found in enumerate(touching):
             for line in shapely.get_parts(found) if found.length > 100 * HAIRLINE else ():

@@ -8,6 +8,7 @@ edge. It is then joined up afresh, so that any number of events may coincide.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from math import atan2, dist
 from typing import NamedTuple
 
@@ -15,9 +16,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from rensei.building.plans.regions import Corner, Region, joined, outward
+from rensei.building.plans.regions import Corner, Region, joined, noded, outward
 
-_SNAP = 1e-6  # m within which two points of the front are one
+_SNAP = 2e-6  # m within which two points of the front are one
 _PARALLEL = 2e-6  # rad within which two edges are parallel
 Array = NDArray[np.float64]
 
@@ -117,7 +118,7 @@ def _next_event(points: Array, velocities: Array, following: list[int], lines: l
     # Rows are corners and columns are edges; both are relative to the edge's start.
     offset, motion = points[:, None] - points, velocities[:, None] - velocities
     gap, closing = (offset * inward).sum(axis=2), -(motion * inward).sum(axis=2)
-    corner, edge = np.nonzero((gap > _SNAP) & (closing > 1e-12))
+    corner, edge = np.nonzero((gap > _SNAP / 2) & (closing > 1e-12))
     time = gap[corner, edge] / closing[corner, edge]
     place = ((offset[corner, edge] + time[:, None] * motion[corner, edge]) * along[edge]).sum(
         axis=1
@@ -129,7 +130,12 @@ def _next_event(points: Array, velocities: Array, following: list[int], lines: l
 def _loops(front: list[Edge]) -> Iterator[list[Edge]]:
     """The closed loops that the front has fallen into."""
     leaving: dict[Corner, list[Edge]] = defaultdict(list)
-    pieces = {(edge.start, edge.end): edge for edge in _noded(front)}
+    stops = noded([edge[:2] for edge in front], _SNAP)
+    pieces = {
+        ends: Edge(*ends, edge.line)
+        for edge, points in zip(front, stops, strict=True)
+        for ends in pairwise(points)
+    }
     for (start, end), edge in pieces.items():
         if (end, start) not in pieces:  # edges that have met head on leave a ridge
             leaving[start].append(edge)
@@ -143,25 +149,6 @@ def _loops(front: list[Edge]) -> Iterator[list[Edge]]:
             edge = max(turns, default=(0.0, edge))[1]
         if len(loop := _without_spikes(loop)) > 2:
             yield loop
-
-
-def _noded(front: list[Edge]) -> Iterator[Edge]:
-    """The edges with close ends made one, and cut wherever another's end lies on them."""
-    ends = np.array([point for edge in front for point in edge[:2]])
-    same = (np.abs(ends[:, None] - ends).max(axis=2) < 2 * _SNAP).argmax(axis=1)
-    while (same[same] != same).any():
-        same = same[same]
-    nodes = ends[np.unique(same)]
-    for edge, (start, end) in zip(front, ends[same].reshape(-1, 2, 2), strict=True):
-        if (length := dist(start, end)) == 0:
-            continue
-        along = (end - start) / length
-        place, aside = (nodes - start) @ along, (nodes - start) @ (along[1], -along[0])
-        on = np.flatnonzero((abs(aside) < 2 * _SNAP) & (place > _SNAP) & (place < length - _SNAP))
-        stops = [
-            (x, y) for x, y in np.vstack([start, nodes[on[np.argsort(place[on])]], end]).tolist()
-        ]
-        yield from (Edge(stops[i], stops[i + 1], edge.line) for i in range(len(stops) - 1))
 
 
 def _without_spikes(loop: list[Edge]) -> list[Edge]:

@@ -14,6 +14,7 @@ from rensei.building.plans.regions import (
     Plane,
     Region,
     joined,
+    minus,
     outward,
     parts,
     rings,
@@ -91,7 +92,7 @@ def _walls_under(
         for plane in (front, back):
             tops = [plane.flat(edge) for edge in found]
             facing = _under([top for top in tops if top[0][0] < top[1][0]], level)
-            wall = facing - _under([top for top in tops if top[0][0] > top[1][0]], level)
+            wall = minus(facing, _under([top for top in tops if top[0][0] > top[1][0]], level))
             on_it = plane.flat(point for point in corners if abs(plane.distance(point)) < HAIRLINE)
             for part in strips(wall, [across for across, _ in on_it]) if wall.area else ():
                 if outlines := rings(part):

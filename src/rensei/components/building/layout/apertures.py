@@ -12,12 +12,23 @@ from rensei.building import polygons
 from rensei.building.checks import check_polygon
 from rensei.building.description import Aperture, ApertureKind, Polygon, Shade
 from rensei.building.drafts import DraftFace, unused_name
-from rensei.building.plans.regions import HAIRLINE, Region, grown, is_thin, outlines, shrunk
+from rensei.building.plans.regions import (
+    HAIRLINE,
+    Region,
+    common,
+    grown,
+    is_thin,
+    minus,
+    outlines,
+    shrunk,
+)
 from rensei.components.building.layout.draft import Draft, check_name, size_and_place, vertices_of
 from rensei.components.building.layout.entries import FaceLayout, RoomLayout, WithApertures
 from rensei.components.building.layout.spacing import Request, free_part, spaced
 from rensei.errors import ModelError, unknown
 from rensei.math import fixed
+
+_NARROWEST = 0.3  # m; a strip of wall that is narrower gets no window from a share
 
 
 def requests(draft: Draft) -> Iterator[Request]:
@@ -97,7 +108,8 @@ class Apertures:
         elif not faces:
             raise ModelError(f"{request.place} is in a room that has no outer wall. Take it out.")
         faces = sorted(faces, key=size_and_place)
-        return faces if entry.share is not None else faces[:1]
+        wide = [face for face in faces if not is_thin(face.region, _NARROWEST)]
+        return wide if entry.share is not None and wide else faces[:1]
 
     def _towards(
         self, room: str, other: str, faces: list[DraftFace], place: str
@@ -133,7 +145,7 @@ class Apertures:
 
         def misfit(face: DraftFace) -> float:
             off = max(abs(face.plane.distance(point)) for point in vertices)
-            return off + float((face.plane.region(vertices) - face.region).area)
+            return off + float(minus(face.plane.region(vertices), face.region).area)
 
         faces = self._candidates(request)
         face = min(faces, key=misfit) if len(faces) > 1 else faces[0]
@@ -276,13 +288,13 @@ def _misfits(face: DraftFace, tolerance: float) -> Iterator[str]:
             )
         elif not within.covers(region):
             yield (
-                f"{place} reaches beyond {face.place} by {(region - face.region).area:.3g} of its "
+                f"{place} reaches beyond {face.place} by {minus(region, face.region).area:.3g} of its "
                 f"{region.area:.3g} m2. Move it, or make it smaller."
             )
     for (first, own), (second, other) in combinations(regions.items(), 2):
-        if own.intersects(other) and not is_thin(common := own & other, tolerance):
+        if own.intersects(other) and not is_thin(both := common(own, other), tolerance):
             yield (
-                f"{first} and {second} overlap by {common.area:.3g} m2 in {face.place}. Move one "
+                f"{first} and {second} overlap by {both.area:.3g} m2 in {face.place}. Move one "
                 "of them, or make it smaller."
             )
 

@@ -7,7 +7,7 @@ import shapely
 
 from rensei.building.description import ApertureKind
 from rensei.building.drafts import DraftFace
-from rensei.building.plans.regions import HAIRLINE, Region, parts, shrunk, strips
+from rensei.building.plans.regions import HAIRLINE, Region, minus, parts, shrunk, strips
 from rensei.components.building.layout.entries import ApertureLayout
 from rensei.errors import ModelError
 from rensei.math import fixed
@@ -70,7 +70,7 @@ class _Rectangle:
 def free_part(face: DraftFace, taken: Sequence[Region] = ()) -> Region:
     """What the apertures leave of a face."""
     regions = [*taken, *(face.plane.region(it.vertices) for it in face.apertures)]
-    return shapely.MultiPolygon(parts(face.region - shapely.union_all(regions)))
+    return shapely.MultiPolygon(parts(minus(face.region, *regions)))
 
 
 def spaced(face: DraftFace, row: list[Request], floor: float) -> Iterator[tuple[Request, Region]]:
@@ -181,7 +181,7 @@ def _spans(region: Region, heights: Span) -> list[Span]:
     left, _, right, _ = region.bounds
     band = shapely.box(left, heights[0], right, heights[1])
     spans = []
-    for obstacle in parts(band - region):
+    for obstacle in parts(minus(band, region)):
         spans.append((left, obstacle.bounds[0]))
         left = max(left, obstacle.bounds[2])
     return [(start, end) for start, end in (*spans, (left, right)) if end > start + HAIRLINE]

@@ -8,7 +8,17 @@ import shapely
 
 from rensei.building.checks import checked_ring
 from rensei.building.description import Shade
-from rensei.building.plans.regions import HAIRLINE, Region, grown, is_thin, joined, outlines, parts
+from rensei.building.plans.regions import (
+    HAIRLINE,
+    Region,
+    common,
+    grown,
+    is_thin,
+    joined,
+    minus,
+    outlines,
+    parts,
+)
 from rensei.building.plans.roofs import Footprint, Roof
 from rensei.building.plans.solids import Slope, enclose
 from rensei.components.building.layout.draft import Draft, corners_of
@@ -35,7 +45,9 @@ def add_plans(draft: Draft) -> None:
     for (roof, attic, _), covered in _roofed(prisms, draft).items():
         _add_roof(roof, attic, covered, prisms, draft)
     for prism in prisms:
-        rest = prism.plan - joined(it.region for it in prism.slopes) if prism.slopes else prism.plan
+        rest = (
+            minus(prism.plan, *(it.region for it in prism.slopes)) if prism.slopes else prism.plan
+        )
         slopes = [*prism.slopes, Slope(rest, prism.top)]
         draft.rooms[prism.name] = enclose(prism.name, prism.plan, prism.floor, slopes, prism.name)
 
@@ -121,7 +133,7 @@ def _roofed(prisms: list[Prism], draft: Draft) -> dict[tuple[Roof, str, float], 
             continue
         others = (prisms[index] for index in plans.query(prism.plan))
         above = [it.plan for it in others if it.floor >= prism.top - draft.tolerance]
-        free = parts(prism.plan - joined(above, draft.tolerance / 2 + HAIRLINE))
+        free = parts(minus(prism.plan, joined(above, draft.tolerance)))
         if free := [part for part in free if not is_thin(part, draft.tolerance)]:
             if origin not in roofs:
                 roofs[origin] = _roof(entry, origin, draft)
@@ -156,13 +168,14 @@ def _roof(entry: RoofLayout, origin: str, draft: Draft) -> tuple[Roof, str]:
 def _add_roof(roof: Roof, attic: str, covered: Covered, prisms: list[Prism], draft: Draft) -> None:
     """Put one roof on each connected part of what is covered."""
     tolerance, level = draft.tolerance, min(prism.top for prism in covered)
-    gap = tolerance / 2 + HAIRLINE
     others = [it for it in prisms if it.floor <= level + tolerance <= it.top + 2 * tolerance]
-    taller = joined((it.plan for it in others if it.top > level + tolerance), gap)
-    beside = joined((it.plan for it in others if it not in covered), gap)
-    footprints = parts(joined((region for region, _ in covered.values()), gap))
+    taller = joined((it.plan for it in others if it.top > level + tolerance), tolerance)
+    beside = joined((it.plan for it in others if it not in covered), tolerance)
+    footprints = parts(joined((region for region, _ in covered.values()), tolerance))
     for polygon in sorted(footprints, key=lambda polygon: -round(polygon.area, 3)):
-        under = {it: part for it, part in covered.items() if (part[0] & polygon).area > HAIRLINE}
+        under = {
+            it: part for it, part in covered.items() if common(part[0], polygon).area > HAIRLINE
+        }
         origin = min(origin for _, origin in under.values())
         near = (grown(region, tolerance + HAIRLINE) for region in (taller, beside))
         footprint = Footprint(polygon.simplify(tolerance), level, *near)
@@ -180,5 +193,7 @@ def _add_roof(roof: Roof, attic: str, covered: Covered, prisms: list[Prism], dra
         elif roof.shape != "flat":
             slopes = [footprint.extended(slope, 2 * tolerance) for slope in slopes]
             for prism, (region, origin) in under.items():
-                pieces = (replace(it, region=it.region & region, origin=origin) for it in slopes)
+                pieces = (
+                    replace(it, region=common(it.region, region), origin=origin) for it in slopes
+                )
                 prism.slopes += [piece for piece in pieces if piece.region.area > HAIRLINE**2]
