@@ -260,9 +260,8 @@ def test_set_points_follow_the_calendar_and_the_control_type_and_can_be_overridd
     assert found[[6, 18, 30, 42]] == pytest.approx([16, 0, 21, 0], abs=1e-6)
     assert [*control_signals(assemble(model))].count("flat.use.heating_set_point") == 1
     simulation = rensei.Simulation(model, start=86400 * 1.5)
-    assert simulation.advance(600, {"flat.use.heating_set_point": 23})[
-        "flat.temperature"
-    ] == pytest.approx(23)
+    outputs = simulation.advance(600, {"flat.use.heating_set_point": 23})
+    assert outputs["flat.temperature"] == pytest.approx(23)
 
 
 @pytest.mark.parametrize("name", entries("uses"))

@@ -28,22 +28,22 @@ class Mixing(InRoom, AirFlow):
     min_difference: Scheduled | None = parameter(None, unit="K")
 
     def build(self, net: Network) -> None:
-        room, source = net.fluid_port("room"), net.fluid_port("source")
+        room, source = net.heat_port("room"), net.heat_port("source")
         place = self._place(net, room)
         factor = net.input("schedule", unit="1", default=place.value(self.schedule))
         flow = self.full(place) * maximum(factor, 0.0) * self._allowed(place, source - room)
         mass = flow * place.density((room + source) / 2)
-        if self.min_difference is None:  # it then depends only weakly on the temperatures
-            mass = net.held(mass)
+        is_steep = self.min_difference is not None
 
         def carry(tracer: Tracer) -> None:
             here, there = net.tracer(room, tracer), net.tracer(source, tracer)
             net.source(here, net.held(mass) * (there - here))
 
         if self.both_ways:
-            heat = exchange(net, source, room, mass)
+            heat = exchange(net, source, room, mass, is_steep=is_steep)
         else:
-            heat = net.source(room, AIR.specific_heat * mass * (source - room), label="mixing")
+            rate = AIR.specific_heat * (mass if is_steep else net.held(mass))
+            heat = net.source(room, rate * (source - room), label="mixing")
             net.with_tracers(carry)
         net.output("volume_flow", net.held(flow), unit="m3/s")
         net.output("heat", heat, unit="W", description="Sensible, into the room")

@@ -277,37 +277,35 @@ def let_in(outside: Outside, inflows: Sequence[Inflow], *, flow_name: str, heat_
     """Pass outdoor air through the room, and report its flow and its heat."""
     net, room, is_closed = outside.place.net, outside.place.air, outside.air.is_closed
     mass = total(inflow.mass for inflow in inflows)
-    if any(inflow.is_steep for inflow in inflows):
-        heat = exchange(net, outside.air, room, mass)
-    else:
-        net.stream(outside.air, room, outside.air, flow=mass, fluid=AIR)
-        heat = net.held(AIR.specific_heat * mass) * (outside.air - room)
+    heat = exchange(net, outside.air, room, mass, is_steep=any(x.is_steep for x in inflows))
     net.notice("no air enters, since the port `outdoors` is closed. Connect it.", when=is_closed)
     volume = total(inflow.volume for inflow in inflows) * (1 - is_closed)
     net.output(flow_name, net.held(volume), unit="m3/s")
     net.output(heat_name, heat, unit="W", description="Sensible, into the room")
 
 
-def exchange(net: Network, other: Port, room: Port, mass: Value) -> Value:
+def exchange(net: Network, other: Port, room: Port, mass: Value, *, is_steep: bool) -> Value:
     """Exchange air (kg/s) between two places. Returns the heat (W) that the room gains.
 
-    Unlike a stream's flow, which is held through a step, this one is solved for together with the
-    temperatures, so it may depend on them steeply.
+    A flow that depends steeply on their temperatures is solved for together with them. Any other
+    is held through each step, which is faster.
     """
 
     def carry(tracer: Tracer) -> None:
         net.link(net.tracer(other, tracer), net.tracer(room, tracer), conductance=mass)
 
     net.with_tracers(carry)
-    return net.diffuse(other, room, AIR.specific_heat * mass * (other - room))
+    if is_steep:
+        return net.diffuse(other, room, AIR.specific_heat * mass * (other - room))
+    return net.link(other, room, conductance=AIR.specific_heat * mass)
 
 
 def _connect(component: "Infiltration | Ventilation", net: Network) -> tuple[Place, Value]:
     """Declare the ports, and let the air in. Returns the room, and the flow (m3/s)."""
-    place = component._place(net, net.fluid_port("room"))
+    place = component._place(net, net.heat_port("room"))
     if "per_person" in component.amounts and component._given("per_person"):
         place.measures["people"] = net.input("people", unit="1", description="Those present")
-    outside = Outside(place, net.fluid_port("outdoors"))
+    outside = Outside(place, net.heat_port("outdoors"))
     factor = net.input("schedule", unit="1", default=place.value(component.schedule))
     inflow = component.inflow(outside, maximum(factor, 0.0))
     let_in(outside, [inflow], flow_name="volume_flow", heat_name="heat")

@@ -101,7 +101,7 @@ class Use(InRoom, ScheduledGroup):
         return [name for names, exists in has.items() if exists for name in names.split()]
 
     def build(self, net: Network) -> None:
-        place = self._place(net, net.fluid_port("room"))
+        place = self._place(net, net.heat_port("room"))
         place.measures["people"] = total(people.full(place) for people in self.people)
         self._add_gains(net, place)
         place.measures["people"] = total(people.present(place) for people in self.people)
@@ -147,7 +147,7 @@ class Use(InRoom, ScheduledGroup):
 
     def _add_outdoor_air(self, net: Network, place: Place) -> None:
         is_sealed = not (self.infiltration or self._is_ventilated)
-        outside = Outside(place, net.fluid_port("outdoors", optional=is_sealed))
+        outside = Outside(place, net.heat_port("outdoors", optional=is_sealed))
         leaks = [item.inflow(outside, place.value(item.schedule)) for item in self.infiltration]
         airing = [item.inflow(outside, place.value(item.schedule)) for item in self.ventilation]
         for item, inflow in zip(self.ventilation, airing, strict=True):
