@@ -21,6 +21,7 @@ from rensei.network.symbolic.choices import choose, peek
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 from rensei.surfaces import Face, Surface, Surroundings
 
+_LONGER = 1.2  # times the perimeter; walls that are measured outside are a little longer
 # The factors by which an FMU may change a face's resistance, and all else that shapes the soil
 _SPARE_RESISTANCE, _SPARE = 2.0, 1.02
 
@@ -196,6 +197,12 @@ class Foundation(Soil):
         elif walls:
             message = "walls are connected to it, but the floor is not below the ground. Give a "
             _refuse_unless(net, depth > 0, message + "floor_depth above 0, or leave it out.")
+            net.notice(
+                "its walls are {} m long at this floor_depth, which is more than the floors' "
+                "exposed_perimeter. The walls' length counts.",
+                when=bool(floors) and wall_area / depth > _LONGER * exposed,
+                value=wall_area / depth,
+            )
             exposed = maximum(exposed, wall_area / depth)
         if self.water_table is not None:
             message = "the water_table is not below the floor. Give its depth below the ground."
@@ -236,6 +243,12 @@ class Foundation(Soil):
 def _perimeter(net: Network, face: Surface) -> Value | None:
     """A floor's exposed perimeter (m), or None for a wall."""
     if not nominal(is_floor(face)):
+        net.notice(
+            "a face with a tilt of {} deg is a wall, so its exposed_perimeter has no effect. A "
+            "floor has 180.",
+            when=face.exposed_perimeter is not None,
+            value=face.tilt,
+        )
         return None
     if face.exposed_perimeter is not None:
         return face.exposed_perimeter
