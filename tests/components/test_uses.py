@@ -267,7 +267,7 @@ def test_set_points_follow_the_calendar_and_the_control_type_and_can_be_overridd
 @pytest.mark.parametrize("name", entries("uses"))
 def test_a_library_use_has_a_source_its_signals_and_no_notice(name):
     assert entries("uses")[name]["source"]
-    use = Use(base=name).in_room(floor_area=20.0)
+    use = Use(like=name).in_room(floor_area=20.0)
     model = in_room(use, "room.outdoors out.air", room=Room(air_changes=5))
     for signal in use.signals():
         if not signal.endswith("set_point"):
@@ -277,16 +277,16 @@ def test_a_library_use_has_a_source_its_signals_and_no_notice(name):
     assert not results.notices
 
 
-def test_another_base_replaces_the_first():
-    changed = Use(base="office", floor_area=9).with_values({"base": "bedroom"})
-    assert changed.people == Use(base="bedroom").people
+def test_another_use_replaces_the_first():
+    changed = Use(like="office", floor_area=9).with_values({"like": "bedroom"})
+    assert changed.people == Use(like="bedroom").people
     assert changed.floor_area == 9
 
 
 @pytest.mark.parametrize(
     ("values", "words"),
     [
-        ({"base": "ofice"}, "office"),
+        ({"like": "ofice"}, "office"),
         ({"people": {"schedule": 1}}, "people_1.*no amount"),
         ({"people": {"count": 1, "schedule": "nights"}}, "schedule 'nights'"),
         ({"people": {"count": [[0, -1]]}}, "count comes to -1"),

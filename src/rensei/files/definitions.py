@@ -21,7 +21,7 @@ ENTRY_CLASSES = {
     "constructions": ("rensei.components.envelope.layers:ConstructionEntry", "layers"),
     "glazings": ("rensei.components.envelope.glazing:GlazingEntry", "panes"),
     "schedules": ("rensei.components.control.schedule:Schedule", "values"),
-    "uses": ("rensei.components.uses.use:Use", "base"),
+    "uses": ("rensei.components.uses.use:Use", "like"),
 }
 DEFINITIONS = (VALUES, *ENTRY_CLASSES)
 VARIANTS = "variants"

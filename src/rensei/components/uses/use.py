@@ -40,7 +40,7 @@ class OutdoorAir(AirFlow):
 class Use(InRoom, ScheduledGroup):
     """The people, lights, equipment, outdoor air and set points of a room.
 
-    `base` names a use in the library, which fills in what is left out. Each kind of entry may be
+    `like` names a use in the library, which fills in what is left out. Each kind of entry may be
     one table or a list of them. An entry's amounts are summed, and multiplied by its `schedule`;
     any amount, share, limit or set point may itself be a schedule. Radiant and visible heat go to
     the room's faces. Vapour and CO2 are released if the model has a `Humidity` or a `Gas`. The set
@@ -48,7 +48,7 @@ class Use(InRoom, ScheduledGroup):
     `ventilation` are as in the components of those names.
     """
 
-    base: str = ""
+    like: str = ""
     people: Annotated[list[People], _ONE_OR_MORE] = Field([])
     lights: Annotated[list[Lights], _ONE_OR_MORE] = Field([])
     equipment: Annotated[list[Equipment], _ONE_OR_MORE] = Field([])
@@ -64,11 +64,11 @@ class Use(InRoom, ScheduledGroup):
     @classmethod
     def _fill_in(cls, values: Any) -> Any:
         names: list[str] = []
-        while isinstance(values, dict) and (name := values.get("base")):
+        while isinstance(values, dict) and (name := values.get("like")):
             if name in names:
-                raise ValueError(f"the use {name!r} is its own base. Name another, or none.")
+                raise ValueError(f"the use {name!r} is like itself. Name another, or none.")
             names.append(name)
-            values = entry("uses", name) | {key: values[key] for key in values if key != "base"}
+            values = entry("uses", name) | {key: values[key] for key in values if key != "like"}
         return values
 
     @model_validator(mode="after")
@@ -79,11 +79,11 @@ class Use(InRoom, ScheduledGroup):
         return self
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
-        if "base" not in values:
+        if "like" not in values:
             return super().with_values(values)
         measures = {name: getattr(self, name) for name in InRoom.model_fields}
-        fresh = type(self)(base=values["base"], **measures)
-        return fresh.with_values({name: values[name] for name in values if name != "base"})
+        fresh = type(self)(like=values["like"], **measures)
+        return fresh.with_values({name: values[name] for name in values if name != "like"})
 
     def signals(self) -> list[str]:
         """The names of the inputs and outputs that it has."""
@@ -163,4 +163,4 @@ class Use(InRoom, ScheduledGroup):
 
 
 # For a field that takes a use, its table, or its name in the library or the model file.
-NamedUse = Annotated[Use, BeforeValidator(lambda x: Use(base=x) if isinstance(x, str) else x)]
+NamedUse = Annotated[Use, BeforeValidator(lambda x: Use(like=x) if isinstance(x, str) else x)]
