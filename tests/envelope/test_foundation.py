@@ -185,3 +185,28 @@ def test_factors_become_layers_that_pass_the_rated_heat():
 def test_an_impossible_foundation_is_refused(values, faces, words):
     with pytest.raises(ModelError, match=f"ground: .*{words}"):
         conductances(Foundation(**values), *faces)
+
+
+def test_a_sweep_names_the_case_that_is_impossible():
+    model = standing_on(Foundation(water_table=8), floor(80, 36), sheet(1, area=90))
+    cases = [{"ground.conductivity": k, "ground.water_table": z} for k, z in ((2, 8), (1, 1))]
+    figures = {"loss": lambda results: results["ground.heat"][-1]}
+    table = rensei.sweep(model, table=cases, figures=figures, days=1)
+    assert "not below the floor" in table["error"][1]
+
+
+def test_a_foundation_within_a_component_follows_the_site_and_a_sweep():
+    class Plot(rensei.Component):
+        foundation: Foundation = Foundation()
+
+        def build(self, net):
+            net.add("foundation", self.foundation)
+            net.close("foundation.soil")
+            net.expose("soil", "foundation.temperature")
+
+    model, weather = system({"plot": Plot()}), still(temperature=3)
+    assert rensei.run(model, weather=weather, days=1)["plot.soil"][-1] == pytest.approx(3)
+    cases = [{"plot.foundation.mean_temperature": value} for value in (5, 15)]
+    figures = {"soil": lambda results: results["plot.soil"][-1]}
+    table = rensei.sweep(model, table=cases, figures=figures, weather=weather, days=1)
+    assert list(table["soil"]) == pytest.approx([5, 15])

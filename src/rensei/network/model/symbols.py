@@ -56,11 +56,15 @@ class Symbols:
         kind = next(kind for kind in type(component).__mro__ if name in get_annotations(kind))
         if name in component.model_fields_set or not kind.__module__.startswith("rensei."):
             return None
+        value = getattr(component, name)
+        behind = value.origins if isinstance(value, FoldedConstant) else (value,)
         if self._net._shown:
             found = next(item for item in reversed(self._flat.parameters) if item.name == full)
+        elif behind and isinstance(behind[0], Parameter):  # its parent has declared it
+            found = behind[0]
         else:
             quantity = declarations(type(component))[name].quantity
-            found = Parameter(full, quantity, getattr(component, name))
+            found = Parameter(full, quantity, value)
             found.fixed = True
         self._flat.site_defaults.add(found.name)
         return found

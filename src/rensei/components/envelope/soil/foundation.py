@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial, reduce
+from math import inf
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
@@ -21,6 +22,7 @@ from rensei.network.symbolic.choices import choose, peek
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 from rensei.surfaces import Face, Surface, Surroundings
 
+_LEAST_SOIL = 0.001  # m between the floor and the water table
 _LONGER = 1.2  # times the perimeter; walls that are measured outside are a little longer
 # The factors by which an FMU may change a face's resistance, and all else that shapes the soil
 _SPARE_RESISTANCE, _SPARE = 2.0, 1.02
@@ -206,7 +208,7 @@ class Foundation(Soil):
             exposed = maximum(exposed, wall_area / depth)
         if self.water_table is not None:
             message = "the water_table is not below the floor. Give its depth below the ground."
-            _refuse_unless(net, self.water_table > depth + 0.001, message)
+            _refuse_unless(net, self.water_table > depth + _LEAST_SOIL, message)
         wall = self.wall_conductivity
         return depth, (
             area if floors else (exposed / 4) ** 2,
@@ -279,4 +281,8 @@ def _solve(
     shape: list[Any] = next(filled)
     rest: list[list[Any]] = list(filled)
     section = Section(*shape)._replace(sheets=tuple(Sheet(*row) for row in rest[:sheets]))
-    return responses(section, [Element(*row) for row in rest[sheets:]], by_standard=by_standard)
+    elements = [Element(*row) for row in rest[sheets:]]
+    lacks_depth = section.floor_depth <= 0 and any(item.perimeter is None for item in elements)
+    if lacks_depth or (section.water_table or inf) <= section.floor_depth + _LEAST_SOIL:
+        return []  # a sweep has asked; it builds again, and that build refuses these numbers
+    return responses(section, elements, by_standard=by_standard)

@@ -66,8 +66,8 @@ class Storage:
         assert node is not None
         recent = self._recent(f"{name}_recent", node, _COMFORT, "degC")
         indoors, outdoors = _COMFORT - recent, _COMFORT - self._air.mean - self._recent_wave
-        share = (indoors * outdoors + _USUAL_SHARE * _MILD**2) / (outdoors**2 + _MILD**2)
-        share = clip(share, 0.0, 1.0)
+        fitted = (indoors * outdoors + _USUAL_SHARE * _MILD**2) / (outdoors**2 + _MILD**2)
+        share = clip(fitted, 0.0, 1.0)
         return recent - share * self._recent_wave, share
 
     def _recent(self, name: str, value: Value, start: float, unit: str) -> Expression:
