@@ -9,7 +9,7 @@ from typing import Any
 
 from rensei.components.data import NOTES, EntryWithForms
 from rensei.errors import ModelError
-from rensei.files.lines import keys_in, place_of_key, place_of_names
+from rensei.files.lines import keys_in, place_of_formula, place_of_key
 from rensei.network.model.parameters import ParameterError, Parameters
 from rensei.network.model.references import within
 from rensei.network.model.scope import VALUES, Scope, key_of
@@ -39,7 +39,7 @@ def make_scope(tables: Mapping[str, Any], inherited: Iterable[str], path: Path) 
     """
     _check_tables(tables, path)
     scope = Scope({kind: partial(_entry, kind) for kind in ENTRY_CLASSES})
-    scope.place_of = partial(place_of_names, path)
+    scope.place_of = partial(place_of_formula, path)
     scope.variants = {name: dotted(table) for name, table in tables.get(VARIANTS, {}).items()}
     words = {word for table in scope.variants.values() for word in _words([*table.values()])}
     in_variants = (key for key in defined_keys(tables) if key.rpartition(".")[2] in words)

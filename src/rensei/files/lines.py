@@ -15,6 +15,7 @@ MAX_INCLUDES = 32  # files deep
 
 _STRING_OR_COMMENT = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|#[^\n]*""")
 _STRING_OR_BRACKET = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|[][{}]""")
+_LIST = re.compile(r"\s*=\s*\[")
 _ITEM = re.compile(r"(\w+?)_(\d+)")  # as in layer_2
 
 
@@ -33,7 +34,15 @@ def place_of_key(path: Path, keys: Sequence[str]) -> str:
 
 def place_of_names(path: Path, *names: str) -> str:
     """The file and line at which quoted names follow each other, as in a connection."""
-    pattern = r"\s*,\s*".join(f"[\"']{re.escape(name)}[\"']" for name in names)
+    return _place_of(path, r"\s*,\s*".join(f"[\"']{re.escape(name)}[\"']" for name in names))
+
+
+def place_of_formula(path: Path, text: str) -> str:
+    """The file and line at which a key is given this text."""
+    return _place_of(path, rf"=\s*[\"']{re.escape(text)}[\"']")
+
+
+def _place_of(path: Path, pattern: str) -> str:
     for file, text in _texts(path):
         if found := re.search(pattern, text):
             return f"{file}, line {text.count(chr(10), 0, found.start()) + 1}"
@@ -49,6 +58,9 @@ def keys_in(problem: str) -> list[str]:
 
 def _find_key(text: str, key: str, position: int) -> int | None:
     """The position just after a key, or after the opening of a list's item."""
+    if position and _LIST.match(text, position):  # an entry that is only its list of layers
+        item, openings = _ITEM.fullmatch(key), _item_openings(text, position)
+        return openings[int(item[2]) - 1] if item and 0 < int(item[2]) <= len(openings) else None
     pattern = re.compile(rf"""(?<![\w-])(["']?){re.escape(key)}\1(?=[ \t]*[=.\]])""")
     if found := pattern.search(text, position):
         return found.end()

@@ -8,6 +8,7 @@ from rensei.cli.options import Json, Model, Settings, Variant
 from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
+from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.ports import Port
 from rensei.network.model.system import System
 from rensei.simulation.external.engine import ExternalEngine, engine_for
@@ -18,7 +19,7 @@ from rensei.simulation.run.building import build
 def show(
     model: Model, settings: Settings = None, variant: Variant = None, as_json: Json = False
 ) -> None:
-    """Print a model's subsystems, ports, parameters and intermediary variables.
+    """Print a model's subsystems, ports, parameters, variants and intermediary variables.
 
     For an FMU, also propose the lines that give it ports in a model file.
     """
@@ -32,7 +33,8 @@ def show(
     if as_json:
         about = {"model": model, "description": system.description}
         proposed = {"proposal": proposal} if proposal else {}
-        print_json(about | _contents(program) | proposed | {"notices": built.notices})
+        own = {"values": _values(flat), "variants": system.variant_values()}
+        print_json(about | _contents(program) | own | proposed | {"notices": built.notices})
         return
     say(f"{model}: {system.description}" if system.description else model)
     say(f"{len(nodes)} nodes, of which {len(program.equations.stores)} have a capacity.")
@@ -51,6 +53,7 @@ def show(
         peers[first].append(second.name)
         peers[second].append(first.name)
     print_table("Ports", ["Kind", "Connected to"], (_port(*item) for item in peers.items()))
+    _show_values_and_variants(system, flat)
     for title, kinds in ("Parameters", (Kind.PARAMETER, Kind.FIXED)), ("Inputs", (Kind.INPUT,)):
         print_table(title, ["Value ", "Unit", "Range", ""], map(_number, program.of_kind(*kinds)))
     outputs = program.of_kind(Kind.OUTPUT)
@@ -61,6 +64,34 @@ def show(
     )
     if proposal and proposal["toml"]:
         say(f"\nThese lines would give it ports in a model file:\n\n{proposal['toml']}")
+
+
+def _values(flat: FlatModel) -> dict[str, dict[str, Any]]:
+    """The own values of the model and of the files that it includes, with any formulas."""
+    values = {}
+    for path, component in flat.built.items():
+        for name, (number, declaration) in component._scope.values() if component._scope else ():
+            values[f"{path}.{name}".removeprefix(".")] = {
+                "value": float(number),
+                "unit": declaration.quantity.unit,
+                "formula": getattr(number, "text", None),
+            }
+    return values
+
+
+def _show_values_and_variants(system: System, flat: FlatModel) -> None:
+    if values := _values(flat):
+        rows = (
+            (name, f"{item['value']:g}", item["unit"], item["formula"] or "")
+            for name, item in values.items()
+        )
+        print_table("Values", ["Value ", "Unit", "Formula"], rows)
+    if variants := system.variant_values():
+        changes = (
+            (name, ", ".join(f"{key} = {value!r:.60}" for key, value in table.items()))
+            for name, table in variants.items()
+        )
+        print_table("Variants", ["Changes"], changes)
 
 
 def _proposal(path: str, system: System) -> dict[str, Any]:

@@ -50,7 +50,7 @@ def control_signals(assembly: Assembly) -> Iterator[str]:
     imported = {
         block.owner for block in flat.external_blocks if isinstance(block.create, SlaveSpec)
     }
-    feeding = set(flat.connections.driven.values())
+    feeding = flat.connections.feeding()
     for output in flat.outputs:
         owner = origin(output).owner or ""
         is_measured = owner in imported and output.quantity.unit == "degC"
@@ -92,7 +92,7 @@ def expose(flat: FlatModel, io: ModelIO, names: Iterable[str]) -> None:
         if isinstance(signal, Input):
             flat.connections.driven.pop(signal, None)
             flat.connections.drive(signal, io.signal_input(name, signal), f"the new input {name}")
-        elif name in flat.connections.driven.values():
+        elif name in flat.connections.feeding():
             origin(signal).target = io.signal_input(name, signal)
             io.outputs[:] = [item for item in io.outputs if item is not signal]
         else:

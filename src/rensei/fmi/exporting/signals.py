@@ -62,7 +62,7 @@ def _offer_control_signals(assembly: Assembly, exposed: Collection[str]) -> None
     taken = {*exposed, *(item.name for item in assembly.io.inputs)}
     for name in dict.fromkeys(name for name in present if name not in taken):
         signal = overrides.find_signal(flat, name)
-        if isinstance(signal, Output) and name not in flat.connections.driven.values():
+        if isinstance(signal, Output) and name not in flat.connections.feeding():
             continue  # whatever it fed has been exposed or left out
         value, active = overrides.override(assembly, signal, (VALUE, ACTIVE))
         message = f"{value.name} is {{}}, which has no effect while {active.name} is 0."

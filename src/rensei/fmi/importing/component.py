@@ -1,7 +1,7 @@
 """An FMU as a component."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -22,10 +22,13 @@ from rensei.fmi.importing.slaves.base import Setup
 from rensei.fmi.importing.units import unit_named, unit_problem
 from rensei.fmi.importing.variables import FLOATS, Variable
 from rensei.network.model.component import Component
+from rensei.network.model.formula_fields import computed
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Declaration, ParameterError
 from rensei.network.model.ports import Input
+from rensei.network.model.references import Computed
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
+from rensei.network.symbolic.formula import FormulaError
 from rensei.text.toml import dotted
 
 _TOTAL = "Total of "  # how Rensei describes an output's integral
@@ -81,6 +84,14 @@ class Fmu(Component):
             return value
         number = variable.items.get(value, value) if isinstance(value, str) else value
         quantity, is_whole = variable.quantity, variable.type not in FLOATS
+        if isinstance(number, str | Computed) and not is_whole:
+            try:
+                formula = computed(number, is_signal=variable.causality == "input")
+            except FormulaError as error:
+                problem = f".{name} is {value!r}, but must be {quantity.range()}. {error}"
+                raise ParameterError("Fmu", problem) from None
+            if formula is not None and (formula.is_live or quantity.allows(formula)):
+                return formula
         if variable.is_number and isinstance(number, int | float) and math.isfinite(number):
             fits = quantity.allows(number) or math.isclose(number, variable.start, rel_tol=1e-12)
             fits &= variable.type != "Boolean" or number in (0, 1)
@@ -111,7 +122,10 @@ class Fmu(Component):
         values = {name: symbol(replace, prefix + name, *rest) for name, *rest in self._entries()}
         return self.model_copy(update={"parameters": self.parameters | values})
 
-    def with_values(self, values: Mapping[str, Any]) -> Self:
+    def _own_values(self) -> Iterable[object]:
+        return self.parameters.values()
+
+    def _changed(self, values: Mapping[str, Any]) -> Self:
         """A copy with some of its settings, or of the FMU's own parameters, changed."""
         changed = {name: getattr(self, name) for name in self.model_fields_set}
         for key, value in values.items():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from rensei.network import display
 from rensei.network.model.parameters import Parameters
-from rensei.network.model.references import Computed, current, stated_in, within
+from rensei.network.model.references import Computed, stated_in, within
 from rensei.network.model.scope import Scope
 
 if TYPE_CHECKING:  # a network builds components, and a component declares itself on a network
@@ -41,13 +41,8 @@ class Component(Parameters):
         """A changed copy that follows a version of its scope."""
         with within(scope):
             copy = self._changed(values)
+            copy._adopt(scope)
             return copy if scope is self._scope else copy._renewed_parts()
-
-    def _changed(self, values: Mapping[str, Any]) -> Self:
-        copy = super()._changed(values)
-        if self._scope is not None:
-            copy._adopt(current(self._scope))
-        return copy
 
     def _adopt(self, scope: Scope) -> None:
         self.__dict__["_scope"] = scope

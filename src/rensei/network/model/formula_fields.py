@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from rensei.network.model.references import Computed, note_reading, scope_of
+from rensei.network.model.references import Computed, note_formula, scope_of
 from rensei.network.symbolic.formula import FormulaError
 
 NOT_NUMBERS = ("float_parsing", "int_parsing")  # pydantic's findings for a text
@@ -23,27 +23,35 @@ def signal_or_formula(value: Any, validate: Callable[[Any], Any]) -> Any:
 
 def _declared(value: Any, validate: Callable[[Any], Any], *, is_signal: bool) -> Any:
     """A declared number keeps its formula, so that it is symbolic in `build`."""
-    if not isinstance(value, str | Computed) or (scope := scope_of(value)) is None:
+    if not isinstance(value, str | Computed):
         return validate(value)
-    if isinstance(value, Computed):
-        number = value if value.scope is scope else scope.recompute(value)
-    elif _is_plain_number(value):
-        return validate(value)
-    else:
+    try:
+        number = computed(value, is_signal=is_signal)
+    except FormulaError as mistake:
+        if isinstance(value, Computed):
+            raise
         try:
-            number = scope.compute(value, is_signal=is_signal)
-        except FormulaError as mistake:
-            try:
-                return validate(value)  # the field may take a name too
-            except ValidationError as error:
-                is_number = all(item["type"] in NOT_NUMBERS for item in error.errors())
-                raise (mistake if is_number else error) from None
-    if type(checked := validate(float(number))) is float:
+            return validate(value)  # the field may take a name too
+        except ValidationError as error:
+            is_number = all(item["type"] in NOT_NUMBERS for item in error.errors())
+            raise (mistake if is_number else error) from None
+    if number is None:
+        return validate(value)
+    note_formula(number)
+    if type(checked := validate(float(number))) is float and checked == number:
         return number
     if number.is_live:
         raise FormulaError("It reads signals, but this input cannot follow them. Connect it.")
-    note_reading(scope, number)  # a whole number, which is fixed
     return checked
+
+
+def computed(value: str | Computed, *, is_signal: bool) -> Computed | None:
+    """What a formula comes to now. None for a number in quotes, and outside any model's scope."""
+    if (scope := scope_of(value)) is None:
+        return None
+    if isinstance(value, Computed):
+        return value if value.scope is scope else scope.recompute(value)
+    return None if _is_plain_number(value) else scope.compute(value, is_signal=is_signal)
 
 
 def _is_plain_number(text: str) -> bool:
@@ -70,7 +78,7 @@ def with_numbers(values: dict[str, Any], findings: list[ErrorDetails]) -> dict[s
                 finding["ctx"] = {"error": mistake}
                 continue
             changed = _replaced(changed, finding["loc"], text, float(number))
-            note_reading(scope, number)
+            note_formula(number)
     return None if changed is values else changed
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
@@ -154,7 +154,7 @@ class Parameters(BaseModel):
         source = Source(values)
         token = reading.set(source)
         try:
-            self._validate(values)
+            self._validate(values, source)
         finally:
             reading.reset(token)
         for name, declaration in declared.items():
@@ -168,20 +168,26 @@ class Parameters(BaseModel):
                 problem = f".{name} is {value:g}, but must be {finite}{quantity.range()}."
                 raise ParameterError(kind.__name__, problem)
         self.__dict__.update(symbolic)
+        if source.shaping:
+            kept = set(map(id, self.__dict__.values()))
+            source.shaping = [number for number in source.shaping if id(number) not in kept]
+            source.scopes += {number.scope: None for number in source.shaping}
         if source.scopes:
             source.given = {name: self._to_keep(name, value) for name, value in values.items()}
             source.given |= symbolic
             self.__dict__["_source"] = source
 
-    def _validate(self, values: dict[str, Any]) -> None:
+    def _validate(self, values: dict[str, Any], source: Source) -> None:
+        noted = len(source.shaping)
         try:
             super().__init__(**values)
         except ValidationError as error:
             findings = error.errors()
         else:
             return
+        del source.shaping[noted:]  # those of the attempt that failed
         if (computed := with_numbers(values, findings)) is not None:
-            self._validate(computed)
+            self._validate(computed, source)
             return
         # A misspelt name also leaves the right one missing; the misspelling explains more.
         first = min(findings, key=lambda item: item["type"] != "extra_forbidden")
@@ -312,7 +318,7 @@ class Parameters(BaseModel):
     def _renewed(self) -> Self:
         """The group as it is with the active scopes, which is itself unless it is stale."""
         given = self._source.given if self._source else self._given_values()
-        scopes = [value.scope for value in vars(self).values() if type(value) is Computed]
+        scopes = [value.scope for value in self._own_values() if type(value) is Computed]
         scopes += self._source.scopes if self._source else ()
         is_stale = any(current(scope) is not scope for scope in scopes)
         touched = {}
@@ -324,6 +330,10 @@ class Parameters(BaseModel):
                     touched[name] = renewed
         changes = {key: value for key, value in self._regroup(touched).items() if key in given}
         return self.with_values(changes) if is_stale or touched else self
+
+    def _own_values(self) -> Iterable[object]:
+        """The values among which its formulas are."""
+        return self.__dict__.values()
 
     def _shaping(self) -> Iterator[Computed]:
         """The formulas, at any depth, whose numbers were taken as plain ones."""

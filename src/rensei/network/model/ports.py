@@ -139,6 +139,11 @@ class Connections:
     joined: list[tuple[Port, Port]] = field(default_factory=list)
     closed: set[Port] = field(default_factory=set)
     driven: dict[Input, str] = field(default_factory=dict)  # by the name of what drives it
+    read: list[str] = field(default_factory=list)  # the names of the signals that formulas read
+
+    def feeding(self) -> set[str]:
+        """The names of all that feeds an input."""
+        return {*self.driven.values(), *self.read}
 
     def drive(self, target: Input, source: Expression, name: str) -> None:
         """Feed an input from `source`, which is called `name`."""

@@ -76,13 +76,16 @@ def scope_of(text: object) -> Scope | None:
     return scopes[-1] if (scopes := active()) else None
 
 
-def note_reading(scope: Scope, shaping: Computed | None = None) -> None:
+def note_reading(scope: Scope) -> None:
     """Record that the group which is being made depends on a scope."""
+    if (source := reading.get()) and scope not in source.scopes:
+        source.scopes.append(scope)
+
+
+def note_formula(number: Computed) -> None:
+    """Record a formula's number. It shapes the model unless the group keeps it as it is."""
     if source := reading.get():
-        if scope not in source.scopes:
-            source.scopes.append(scope)
-        if shaping is not None:
-            source.shaping.append(shaping)
+        source.shaping.append(number)
 
 
 def stated_in(scope: Scope, value: Any) -> Any:

@@ -98,6 +98,9 @@ class Scope:
         keys = dict.fromkeys([*self.groups, *self._waiting])
         return [key.rpartition(".")[2] for key in keys if kind_of(key) == kind]
 
+    def values(self) -> list[tuple[str, Number]]:
+        return [(name, self.numbers[name]) for name in self.names(VALUES)]
+
     def define(self, written: Mapping[str, Mapping[str, Any]]) -> Scope:
         """A version with more entries, given by kind and name as a file writes them."""
         steps = {}

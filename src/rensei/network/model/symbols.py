@@ -240,6 +240,7 @@ class ScopeSymbols:
         terminal = self._net._find(name)[0]
         if isinstance(terminal, Port):
             raise ModelError(f"{name} is a port. A formula reads outputs and inputs.")
+        self._net._flat.connections.read.append(terminal.name)
         return terminal
 
 

@@ -162,7 +162,7 @@ class System(Component):
             except ParameterError as error:
                 raise _MemberError(name, error) from None
         if any(renewed[name] is not old for name, old in self._components.items()):
-            copy = copy._changed({})
+            copy = copy.with_values({})
             copy._components = renewed
         return copy
 
