@@ -83,7 +83,15 @@ def test_pages_and_examples_import_only_public_names():
         if isinstance(node, ast.ImportFrom) and node.module.startswith("rensei"):
             public = getattr(importlib.import_module(node.module), "__all__", [])
             names = [alias.name for alias in node.names]
-            packages = ["analysis", "components", "control", "fields", "math", "weather"]
+            packages = [
+                "analysis",
+                "components",
+                "control",
+                "fields",
+                "math",
+                "surfaces",
+                "weather",
+            ]
             assert set(names) <= {*public, *packages}, (node.module, names)
             assert node.module in ["rensei", *(f"rensei.{package}" for package in packages)]
 

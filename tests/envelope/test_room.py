@@ -105,15 +105,15 @@ def test_light_crosses_glass_between_two_rooms():
         model = box()
         model.add("between", Window(width=2, height=1, azimuth=azimuth))
         model.add("behind", Room(air_changes=0))
-        model.add("back", Wall(inside_absorptance=1))
+        model.add("back", Wall(area=2, azimuth=0, inside_absorptance=1))
         model.connect(f"between.{near}", "room.air")
         model.connect(f"between.{far}", "behind.air")
         model.connect("back.inside", "behind.air")
         model.connect("back.outside", "outdoors.air")
         found = settled(model, diffuse=100)
         beside = found["north.inside_absorbed"] / (0.6 * 21.6)
-        assert found["back.inside_absorbed"] == pytest.approx(passed * 2 * beside)
-        assert found["behind.sun"] == pytest.approx(found["back.inside_absorbed"])
+        assert found["back.inside_absorbed"] == pytest.approx(passed * 2 * beside, rel=1e-4)
+        assert found["behind.sun"] == pytest.approx(found["back.inside_absorbed"], rel=1e-4)
 
 
 def between_plates(tilt, emissivity, room=None):

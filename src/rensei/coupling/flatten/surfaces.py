@@ -4,7 +4,9 @@ from rensei.errors import ModelError
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.surfaces import Face, Surroundings
 from rensei.network.symbolic.expression import Expression, Unknown
-from rensei.network.symbolic.functions import total
+from rensei.network.symbolic.functions import maximum, total
+
+_ROUNDING = 1e-6
 
 
 def join_surfaces(flat: FlatModel) -> None:
@@ -29,15 +31,20 @@ def join_surfaces(flat: FlatModel) -> None:
 def _complete(face: Face) -> None:
     """Link a face that no place has linked, and see that its sun goes somewhere."""
     net, port, surface = face._net, face.port, face.surface
+    name = port.name.rpartition(".")[2]
     if not face._is_read and surface.node is None:
         raise ModelError(
             f"{port.name} has a surface with no node, and nothing takes up its sun. Give it a "
             "node, or use its face's `beam` and `diffuse`."
         )
+    if face.taken.diffuse is not surface.absorptance and not net._is_builtin:
+        most = maximum(*face.taken)
+        message = f"`{name}` absorbs and transmits {{}} of its sun. Make that at most 1."
+        net.require(most <= 1 + _ROUNDING, message, most)
     if not isinstance(port.target, Expression):  # the port is closed
         if face.behind:
             net.notice(
-                f"the sun that shines out of `{port.name.rpartition('.')[2]}` heats nothing, "
+                f"the sun that shines out of `{name}` heats nothing, "
                 "since that port is closed. Connect it to a room.",
                 when=face.admitted > 0,
             )

@@ -113,7 +113,7 @@ class BeamTargets:
         """For glazing that is spread over the roof of a convex room.
 
         A wall catches its own area, as the sun sees it, out of the roof's. The floor gets what
-        passes every wall. That is the floor's exact share in a box, and across a lean-to.
+        passes every wall. That is exact in a box, and across a lean-to.
         """
         assert self._floor is not None
         roofs = [plane for plane in self._planes if nominal(plane.normal[2] < -_OVERHEAD)]
@@ -127,8 +127,11 @@ class BeamTargets:
             if plane.faces[0] not in floors
         }
         passed: Value = reduce(mul, (maximum(1 - share, 0.0) for share in caught.values()))
-        scale = (1 - passed) / maximum(total(caught.values()), 1e-300)
-        return [(self._floor, passed), *((plane, scale * part) for plane, part in caught.items())]
+        # Of the walls in a ray's way the nearest gets it. These weights are exact for two of them.
+        halfway = 0.5 / reduce(maximum, caught.values(), 1.0)
+        weights = {plane: share / (1 - halfway * share) for plane, share in caught.items()}
+        scale = (1 - passed) / maximum(total(weights.values()), 1e-300)
+        return [(self._floor, passed), *((plane, scale * part) for plane, part in weights.items())]
 
     def _from_wall(self, glass: Face, floor: Patch) -> Iterator[tuple[Patch, Value]]:
         """For glazing that is spread along one wall of a box with the room's volume and floor."""
