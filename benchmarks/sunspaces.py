@@ -1,6 +1,7 @@
 """What a sunspace saves, as a room without vertices here and with traced sun in EnergyPlus.
 
-Each stands against the 8 m side of one house, with a glass door between them.
+Each stands against the 8 m side of one house, behind which is a wall of plain concrete.
+No glass lies between them, since EnergyPlus loses part of the sun that enters such glass.
 """
 
 import re
@@ -24,7 +25,7 @@ MATERIALS = {  # thickness, conductivity, density, specific heat
     "concrete": (0.15, 1.65, 2200, 1000),
 }
 LAYERS = {"Wall": ["brick", "polystyrene", "brick"], "Roof": ["concrete", "polystyrene"]}
-LAYERS["Floor"] = LAYERS["Roof"]
+LAYERS |= {"Floor": LAYERS["Roof"], "Mass": ["concrete"]}
 
 
 class Shape(NamedTuple):
@@ -69,14 +70,13 @@ def glass_in(corners):
 
 def faces(shape, attached):
     """Each with its name, room, kind, corners, glass, and the face that is its other side."""
-    door = [(2.5, 0, 2.1), (2.5, 0, 0.1), (5.5, 0, 0.1), (5.5, 0, 2.1)]
     for name, (kind, corners) in sides(0, WIDTH, HEIGHT, HEIGHT).items():
         other = "sun_back" if attached and name == "front" else None
-        yield f"house_{name}", "house", kind, corners, door if name == "front" else None, other
+        yield f"house_{name}", "house", "Mass" if name == "front" else kind, corners, None, other
     if attached:
         for name, (kind, corners) in sides(-shape.depth, 0, shape.front, HEIGHT).items():
             if name == "back":
-                yield "sun_back", "sun", kind, corners, door[::-1], "house_front"
+                yield "sun_back", "sun", "Mass", corners, None, "house_front"
             else:
                 glass = glass_in(corners) if name in shape.glazed else None
                 yield f"sun_{name}", "sun", kind, corners, glass, None
@@ -93,12 +93,12 @@ def weather(shape):
     return next((payload() / "WeatherData").glob(f"*{shape.climate}*.epw"))
 
 
-def by_rensei(shape, attached):
-    """The yearly heating and cooling, kWh."""
+def by_rensei(shape, attached, beam="traced"):
+    """The yearly heating, kWh."""
     model = rensei.System()
     model.add("outdoors", Outdoors())
     for name, volume, changes in rooms(shape, attached):
-        model.add(name, Room(volume=volume, air_changes=changes))
+        model.add(name, Room(volume=volume, air_changes=changes, beam_distribution=beam))
         model.connect(f"{name}.outdoors", "outdoors.air")
     model.add("hvac", IdealLoads(heating_set_point=20, cooling_set_point=27))
     model.connect("hvac.room", "house.air")
@@ -120,7 +120,7 @@ def by_rensei(shape, attached):
             model.connect(f"{part}.inside", f"{room}.air")
             model.connect(f"{part}.outside", "sun.air" if other else "outdoors.air")
     results = rensei.run(model, weather=weather(shape))
-    return np.array([results[f"hvac.{load}"][1:].sum() / 1000 for load in ("heating", "cooling")])
+    return results["hvac.heating"][1:].sum() / 1000
 
 
 def idf(shape, attached):
@@ -147,36 +147,40 @@ def idf(shape, attached):
     for name, room, kind, corners, glass, other in faces(shape, attached):
         beyond = f"Surface,{other}" if other else "Outdoors,"
         exposure = "NoSun,NoWind" if other or kind == "Floor" else "SunExposed,WindExposed"
-        yield f"BuildingSurface:Detailed,{name},{kind},{kind},{room},,{beyond},{exposure},,4,"
+        shown = kind.replace("Mass", "Wall")
+        yield f"BuildingSurface:Detailed,{name},{shown},{kind},{room},,{beyond},{exposure},,4,"
         yield f"{listed(corners)};"
         if glass:
-            twin = f"{other}_glass" if other else ""
-            yield f"FenestrationSurface:Detailed,{name}_glass,Window,double,{name},{twin},,,1,4,"
+            yield f"FenestrationSurface:Detailed,{name}_glass,Window,double,{name},,,,1,4,"
             yield f"{listed(glass)};"
-    for load in "Heating", "Cooling":
-        yield f"Output:Variable,house,Zone Air System Sensible {load} Energy,RunPeriod;"
+    yield "Output:Variable,house,Zone Air System Sensible Heating Energy,RunPeriod;"
 
 
 def by_energyplus(shape, attached):
-    """The yearly heating and cooling, kWh."""
+    """The yearly heating, kWh."""
     program = next(payload().glob("energyplus-*"))
     with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "in.idf").write_text("\n".join(idf(shape, attached)), "ascii")
+        Path(scratch, "in.idf").write_text("".join(idf(shape, attached)).replace(";", ";\n"), "ascii")
         run_command(program, "-x", "-w", weather(shape), "in.idf", folder=Path(scratch))
         names, _, data = Path(scratch, "eplusout.eso").read_text().partition("End of Data Dict")
     values = dict(re.findall(r"^(\d+),([^,\n]+)", data, re.M))
-    keys = (re.findall(rf"^(\d+),.*{load} Energy", names, re.M) for load in ("Heating", "Cooling"))
-    return np.array([float(values[key]) for (key,) in keys]) / 3.6e6
+    (key,) = re.findall(r"^(\d+),.*Heating Energy", names, re.M)
+    return float(values[key]) / 3.6e6
 
 
 def main():
     print(
-        "| Sunspace | Faces | Weather | Heating saved | EnergyPlus | Cooling added | EnergyPlus |"
+        "| Sunspace | Facing | Weather | Heating saved | EnergyPlus | With the beam on the floor |"
     )
-    print("|---|---|---|---|---|---|---|")
+    print("|---|---|---|---|---|---|")
     for name, shape in SHAPES.items():
-        own, peer = (run(shape, False) - run(shape, True) for run in (by_rensei, by_energyplus))
-        figures = " | ".join(f"{item:.0f}" for item in (own[0], peer[0], -own[1], -peer[1]))
+        bare = by_rensei(shape, False)
+        savings = (
+            bare - by_rensei(shape, True),
+            by_energyplus(shape, False) - by_energyplus(shape, True),
+            bare - by_rensei(shape, True, "floor"),
+        )
+        figures = " | ".join(f"{saving:,.0f}" for saving in savings)
         print(f"| {name} | {shape.azimuth}° | {shape.climate} | {figures} |", flush=True)
 
 
