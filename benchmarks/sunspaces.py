@@ -160,7 +160,9 @@ def by_energyplus(shape, attached):
     """The yearly heating, kWh."""
     program = next(payload().glob("energyplus-*"))
     with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "in.idf").write_text("".join(idf(shape, attached)).replace(";", ";\n"), "ascii")
+        Path(scratch, "in.idf").write_text(
+            "".join(idf(shape, attached)).replace(";", ";\n"), "ascii"
+        )
         run_command(program, "-x", "-w", weather(shape), "in.idf", folder=Path(scratch))
         names, _, data = Path(scratch, "eplusout.eso").read_text().partition("End of Data Dict")
     values = dict(re.findall(r"^(\d+),([^,\n]+)", data, re.M))
@@ -169,9 +171,7 @@ def by_energyplus(shape, attached):
 
 
 def main():
-    print(
-        "| Sunspace | Facing | Weather | Heating saved | EnergyPlus | With the beam on the floor |"
-    )
+    print("| Sunspace | Facing | Weather | Heating saved | EnergyPlus | Beam on the floor |")
     print("|---|---|---|---|---|---|")
     for name, shape in SHAPES.items():
         bare = by_rensei(shape, False)

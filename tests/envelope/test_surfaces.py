@@ -8,7 +8,7 @@ from envelope.scenes import SIGMA, exposed, settled, sun, system
 from oracle import ROOT
 
 import rensei
-from rensei.components import Ambient, BoxRoom, Outdoors, Room, Wall, Window
+from rensei.components import Ambient, BoxRoom, Heater, Outdoors, Pump, Radiator, Room, Wall, Window
 from rensei.surfaces import Glass, SunView, Surface, Surroundings, air_temperature, wind_speed
 
 SKIN = [{"material": "steel", "thickness": 0.001}]
@@ -82,14 +82,26 @@ def test_lamps_of_several_kinds_add_up():
 
 
 def test_radiant_heat_bypasses_the_air():
-    def radiate(net):
-        net.source(net.heat_port("room").radiant, 100)
-
     parts = {"room": Room(air_changes=0), "wall": Wall(layers=SKIN), "cold": Ambient()}
     sides = ("wall.inside", "room.air"), ("wall.outside", "cold.air"), ("source.room", "room.air")
-    found = settled(system(parts | {"source": component(radiate)}, *sides))
+    found = settled(system(parts | {"source": Heater(power=100, radiant_share=1)}, *sides))
     assert found["wall.inside_heat"] == pytest.approx(-100)
     assert found["room.temperature"] == pytest.approx(found["wall.inside_surface_temperature"])
+
+
+def test_a_radiant_radiator_warms_the_walls_more_and_the_air_less():
+    def excess(share):
+        parts = {"room": Room(air_changes=0), "wall": Wall(layers=SKIN, area=40)}
+        parts |= {"cold": Ambient(temperature=0), "hot": Ambient(temperature=60)}
+        parts |= {"radiator": Radiator(radiant_share=share), "pump": Pump()}
+        loop = ("hot.air", "pump.inlet"), ("pump.outlet", "radiator.inlet")
+        sides = ("wall.inside", "room.air"), ("wall.outside", "cold.air")
+        ends = ("radiator.outlet", "hot.air"), ("radiator.room", "room.air")
+        found = settled(system(parts, *loop, *sides, *ends))
+        assert found["radiator.heat"] == pytest.approx(found["wall.outside_heat"])
+        return found["room.temperature"] - found["wall.inside_surface_temperature"]
+
+    assert 0 < excess(0.5) < 0.75 * excess(0)
 
 
 class Aimed(SunView):

@@ -1,9 +1,11 @@
 """A heater."""
 
+from rensei.math import total
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
-from rensei.network.model.parameters import signal
-from rensei.network.model.ports import Input, Output
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.ports import Input, Output, Port
+from rensei.network.symbolic.choices import has_part
 from rensei.network.symbolic.expression import Value
 
 _LEAST_POWER = 10.0  # W
@@ -25,12 +27,26 @@ def check_power(net: Network, name: str, power: Value) -> None:
     net.at_site(check)
 
 
+def radiant_split(room: Port, radiant_share: Value) -> list[tuple[Port, Value]]:
+    """The points that a heater warms, each with its share: the air, and the radiant node."""
+    if not has_part(radiant_share):
+        return [(room, 1.0)]
+    return [(room, 1 - radiant_share), (room.radiant, radiant_share)]
+
+
 class Heater(Component):
     """Gives `power` times `command` to the place at its port."""
 
+    radiant_share: float = parameter(
+        0.0, unit="1", at_least=0, at_most=1, description="To a room's radiant node"
+    )
     power: float = signal(1000.0, unit="W", description="At a command of 1")
     command: float = signal(1.0, unit="1")
 
     def build(self, net: Network) -> None:
         check_power(net, "power", self.power)
-        net.output("heat", net.source(net.heat_port("room"), self.power * self.command), unit="W")
+        shares = radiant_split(net.heat_port("room"), self.radiant_share)
+        heat = total(
+            net.source(point, share * self.power * self.command) for point, share in shares
+        )
+        net.output("heat", heat, unit="W")

@@ -1,6 +1,7 @@
 """A hot-water radiator."""
 
 from rensei.components.constants import Coefficients
+from rensei.components.plant.heater import radiant_split
 from rensei.components.plant.water import check_flow, pass_through
 from rensei.components.segments import segments
 from rensei.math import total
@@ -21,8 +22,8 @@ class Radiator(Component):
         heat of a segment ~ (water - room)^exponent
 
     The factor is such that any number of segments gives the `rating` with water entering at 75 °C
-    and leaving at 65 °C in a room at 20 °C. All heat goes to the point at `room`. With constant
-    coefficients the exponent is 1.
+    and leaving at 65 °C in a room at 20 °C. The `radiant_share` of that conductance leads to the
+    room's radiant node, and the rest to its air. With constant coefficients the exponent is 1.
     """
 
     rating: float = parameter(
@@ -34,6 +35,9 @@ class Radiator(Component):
     water: float | None = parameter(None, unit="kg", above=0, description="Else 6 kg for each kW")
     steel: float | None = parameter(
         None, unit="kg", at_least=0, description="Else 25 kg for each kW"
+    )
+    radiant_share: float = parameter(
+        0.0, unit="1", at_least=0, at_most=1, description="A panel has about 0.3"
     )
     segments: int = parameter(4, unit="1", at_least=1, at_most=100)
     coefficients: Coefficients = "variable"
@@ -49,11 +53,13 @@ class Radiator(Component):
         room = net.heat_port("room")
         exponent = self.exponent if self.coefficients == "variable" else 1.0
         rated = self.rating / (_RATED_SUPPLY - _RATED_RETURN) * self._last_drop(exponent)
+        shares = radiant_split(room, self.radiant_share)
         heat: list[Value] = []
         for node in water:
             growth = (abs(node - room) / _RATED_RETURN) ** (exponent - 1)
             conductance = rated / _RATED_RETURN * growth
-            heat.append(net.link(node, room, conductance=conductance, gentle=True))
+            for point, share in shares:
+                heat.append(net.link(node, point, conductance=share * conductance, gentle=True))
         net.output("heat", total(heat), unit="W")
 
     def _last_drop(self, exponent: Value) -> Value:
