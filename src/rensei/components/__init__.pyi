@@ -15,6 +15,7 @@ from .air.tall_space import TallSpace as TallSpace
 from .air.zone import Zone as Zone
 from .ambient import Ambient as Ambient
 from .body.occupant import Occupant as Occupant
+from .building.building import Building as Building
 from .control.calendar import Calendar as Calendar
 from .control.gain import Gain as Gain
 from .control.heating_curve import HeatingCurve as HeatingCurve

@@ -15,6 +15,8 @@ from rensei.network.symbolic.expression import Expression, Value
 
 Law = Callable[[Expression, tuple[Air, Air]], tuple[Value, Value]]
 
+_COUNTRY = 0.14  # the exponent of the wind's profile over open country
+
 
 class Opening(Component):
     """Air passes from the port `first` to the port `second`, or back, by
@@ -37,11 +39,11 @@ class Opening(Component):
         plausible=ELEVATIONS,
     )
     wind_exponent: float = parameter(
-        0.14,
+        _COUNTRY,
         unit="1",
         above=0,
         at_most=1,
-        description="By height",
+        description="By height; else the terrain's",
         applies="only with an azimuth or pressure_coefficients",
     )
     wind_pressure: float = signal(0.0, unit="Pa", description="Beyond the weather's; pushes in")
@@ -51,12 +53,18 @@ class Opening(Component):
         first, second = net.fluid_port("first"), net.fluid_port("second")
         wind: Value = self.wind_pressure
         if self.azimuth is not None or self.pressure_coefficients:
-            wind += wind_pressure(
+            # The terrain slows the wind, and its profile counts unless one is given.
+            factor = first.read("wind_factor", second.read("wind_factor", 1.0))
+            exponent: Value = self.wind_exponent
+            if not self._is_given("wind_exponent"):
+                of_terrain = first.read("wind_exponent", second.read("wind_exponent", _COUNTRY))
+                exponent += of_terrain - _COUNTRY
+            wind += factor**2 * wind_pressure(
                 net,
                 0.0 if self.azimuth is None else self.azimuth,
                 self.pressure_coefficients or low_rise_coefficients(),
                 self.elevation if self.wind_elevation is None else self.wind_elevation,
-                self.wind_exponent,
+                exponent,
             )
         self._notice_wind(net, first, second)
         # With no open air on either side, as in an FMU of the opening alone, `first` is outside.

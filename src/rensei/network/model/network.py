@@ -4,7 +4,7 @@ The equation is M dx/dt = C x + C0 x0 + R g. Nodes are x, capacities M, links an
 boundaries x0, and sources g. Connections are only recorded here; coupling/flatten joins them.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import pairwise, product
 from typing import Any, Literal, Self
 
@@ -30,7 +30,7 @@ from rensei.network.model.flat_model import (
 )
 from rensei.network.model.fluids import AIR, Fluid, Tracer
 from rensei.network.model.ports import Condition, Input, Output, Port, Terminal
-from rensei.network.model.rooms import DeclaredRoom, is_within, rooms_named
+from rensei.network.model.rooms import DeclaredRoom, RoomPart, is_within, rooms_named
 from rensei.network.model.site import Site
 from rensei.network.model.surfaces import Face, SunView, Surface, Surroundings
 from rensei.network.model.symbols import Symbols
@@ -71,7 +71,7 @@ class Network:
     """The builder that `Component.build` receives. All that it declares goes into the flat model.
 
     A *point* is a node, a boundary or a port. Each is also a value: its temperature.
-    The keywords `gentle`, `latent` and `shown` are private, and may change.
+    The keywords `gentle`, `latent`, `shown` and `recorded` are private, and may change.
     """
 
     time = TIME  # s from 1 January 00:00
@@ -81,6 +81,8 @@ class Network:
         self._terminals = flat.terminals.setdefault(path, {})
         self._flat = flat
         self._shown = shown
+        self._shown_names: Collection[str] = ()  # the parameters that show although it does not
+        self._recorded: Callable[[str], bool] | None = None
         self._shows_parts = self._is_builtin = False
         self._children: dict[str, Self] = {}
         self._parent: Self | None = None
@@ -451,6 +453,7 @@ class Network:
         multiplier: Value = 1.0,
         occupied: bool = True,
         label: str = "",
+        parts: Sequence[RoomPart] = (),
     ) -> None:
         """Declare that this component is a room, with a port `air` and an output `temperature`.
 
@@ -464,7 +467,7 @@ class Network:
         if floor_area is not None or self._parent is None or self._parent._shows_parts:
             sizes = floor_area, volume, multiplier
             rooms[self.path] = DeclaredRoom(
-                self.path, label or self.path, *sizes, occupied, self._find_own
+                self.path, label or self.path, *sizes, occupied, parts, self._find_own
             )
 
     def rooms(self, serves: str | Sequence[str]) -> list[DeclaredRoom]:
@@ -491,10 +494,18 @@ class Network:
             condition = when if isinstance(when, Expression) else 1.0
             self._flat.notices.append(Notice(condition, value, message, self.path))
 
-    def add(self, name: str, component: Component, *, shown: bool = True) -> Self:
+    def add(
+        self,
+        name: str,
+        component: Component,
+        *,
+        shown: bool | Collection[str] = True,
+        recorded: Callable[[str], bool] | None = None,
+    ) -> Self:
         """Build another component as a part of this one, and return its network.
 
         Only in a system, and if `shown`, do the part's parameters and outputs show by name.
+        `shown` may also name single parameters, and `recorded` choose the outputs instead.
         """
         if name in self._children or not name or "." in name:
             raise ModelError(f"{name!r} cannot name a part. Use a name once, and with no dot.")
@@ -503,9 +514,10 @@ class Network:
                 f"{name} takes the model past {MAX_COMPONENTS:,} components, or past {DEEPEST} "
                 "levels of them. Look for a component that contains itself."
             )
-        child = type(self)(
-            self._flat, self._full(name), shown=shown and self._shown and self._shows_parts
-        )
+        may_show = self._shown and self._shows_parts
+        child = type(self)(self._flat, self._full(name), shown=may_show and shown is True)
+        if may_show:
+            child._shown_names, child._recorded = () if isinstance(shown, bool) else shown, recorded
         self._children[name], child._parent = child, self
         child._build(component)
         return child
@@ -552,6 +564,11 @@ class Network:
                 raise ModelError(f"Cannot close {terminal.name}, a signal. Only a port can be.")
             self._flat.connections.closed.add(terminal)
 
+    @property
+    def terminals(self) -> Collection[str]:
+        """The names of this component's ports, inputs and outputs."""
+        return self._terminals.keys()
+
     def __getitem__(self, name: str) -> Expression:
         """The value of one of this component's outputs, inputs or ports."""
         if name not in self._terminals:
@@ -585,7 +602,7 @@ class Network:
     def _output(self, name: str, quantity: Quantity, value: Value) -> Output:
         terminal = Output(self._full(name), quantity, value, self.path)
         self._name(name, [terminal])
-        if self._shown:
+        if self._recorded(name) if self._recorded else self._shown:
             self._flat.outputs.append(terminal)
         return terminal
 

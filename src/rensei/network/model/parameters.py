@@ -352,6 +352,12 @@ class Parameters(BaseModel):
     def _groups(self) -> Iterator[tuple[str, Parameters]]:
         return ((name, group) for _, name, group in self._fields_and_groups())
 
+    def _group(self, name: str) -> Parameters | None:
+        """The group that goes by this name, or that has it as its `name`."""
+        groups = dict(self._groups())
+        named = (group for group in groups.values() if vars(group).get("name") == name)
+        return groups.get(name) or next(named, None)
+
     def _fields_and_groups(self) -> Iterator[tuple[str, str, Parameters]]:
         """Each group that it holds, after its field and its name: "layers", "layer_2"."""
         for field, value in self.__dict__.items():

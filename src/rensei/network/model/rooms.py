@@ -1,11 +1,30 @@
 """The rooms of a model, as results and the systems that serve them see each one."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from rensei.errors import ModelError, unknown
 from rensei.network.model.ports import Terminal
+from rensei.network.model.surfaces import SunView
 from rensei.network.symbolic.expression import Value
+
+
+class RoomPart(NamedTuple):
+    """A part that bounds a room, or stores its heat, as that room sees it.
+
+    `room[f"{name}.inside_heat"]` is the heat that it gives to the room, whichever side that has.
+    """
+
+    name: str  # within the room
+    kind: Literal["wall", "floor", "roof", "window", "door", "opening", "bridge", "mass"]
+    beyond: Literal["outdoors", "ground", "adiabatic", "room"]
+    path: str  # of its component, which may belong to the room beyond
+    side: Literal["inside", "outside"] = "inside"  # the component's port in this room
+    area: Value = 0.0  # m2
+    tilt: Value = 90.0  # deg, of the normal that points away from the room
+    azimuth: Value = 180.0  # deg clockwise from true north, likewise
+    view: SunView | None = None  # its shadows
 
 
 @dataclass(eq=False)
@@ -22,6 +41,7 @@ class DeclaredRoom:
     volume: Value  # m3
     multiplier: Value  # the number of like rooms that it stands for
     occupied: bool  # False for an attic, a garage or a sunspace
+    parts: Sequence[RoomPart]  # all of them in a building, and none in other rooms
     _find: Callable[[str], list[Terminal]]
     _supplies: list[Value] = field(default_factory=list)
 

@@ -71,12 +71,14 @@ class Symbols:
 
     def symbol(self, name: str, value: Any, declaration: Declaration) -> Any:
         """The symbolic value that stands for one parameter or signal."""
-        quantity, parameter, is_users = declaration.quantity, None, self._is_from_user(value)
+        quantity, parameter = declaration.quantity, None
+        is_shown = self._net._shown or name in self._net._shown_names
+        is_users = self._is_from_user(value, is_shown or declaration.signal)
         formula = value if type(value) is Computed else None
         if formula is not None:
             is_users &= not formula.is_link  # its entry answers for it
             value = self._of_formula(name, formula)
-        elif isinstance(value, int | float) and self._net._shown:
+        elif isinstance(value, int | float) and is_shown:
             value, parameter = self._parameter(name, value, declaration)
         if declaration.signal:
             value = self._input(name, quantity, value, formula)
@@ -150,12 +152,12 @@ class Symbols:
         self._flat.connections.drive(terminal, source, f"the formula {formula.text!r}")
         return terminal
 
-    def _is_from_user(self, value: object) -> bool:
+    def _is_from_user(self, value: object, is_open: bool) -> bool:
         """False for what a built-in component hands to its part, since it checks its own values."""
         parent = self._net._parent
         if parent is None or not parent._is_builtin:
             return True
-        return parent._shows_parts and not isinstance(value, Expression)
+        return parent._shows_parts and is_open and not isinstance(value, Expression)
 
     def _keep_in_range(self, name: str, value: Expression, quantity: Quantity) -> None:
         """Check at run time a parameter that is computed from others, since those may change."""

@@ -91,7 +91,7 @@ def spaced(face: DraftFace, row: list[Request], floor: float) -> Iterator[tuple[
     taken = [it.region for it in rectangles]
     for request in shaped:
         free, count = free_part(face, taken), request.entry.count
-        area = fixed(request.entry.share or 0.0) * face.region.area
+        area = _or_zero(request.entry.share) * face.region.area
         if area > free.area + HAIRLINE:
             raise ModelError(
                 f"{request.place} takes {area:.3g} m2 of {face.place}, but other apertures leave "
@@ -140,7 +140,7 @@ def _size(request: Request, face: DraftFace, row: list[Request], headroom: float
     """Width and height. A share alone has the wall's proportions, as far as there is room."""
     entry = request.entry
     if entry.share is None:
-        return fixed(entry.width or 0.0), fixed(entry.height or 0.0)
+        return _or_zero(entry.width), _or_zero(entry.height)
     area = fixed(entry.share) * face.region.area / entry.count
     if entry.width is not None:
         return fixed(entry.width), area / fixed(entry.width)
@@ -148,8 +148,8 @@ def _size(request: Request, face: DraftFace, row: list[Request], headroom: float
         return area / fixed(entry.height), fixed(entry.height)
     left, bottom, right, top = face.region.bounds
     sized = (it.entry for it in row if it.entry.width is not None)
-    free = right - left - sum(fixed(it.width or 0.0) * it.count for it in sized)
-    shares = sum(fixed(it.entry.share or 0.0) for it in row if it.entry.width is None)
+    free = right - left - sum(_or_zero(it.width) * it.count for it in sized)
+    shares = sum(_or_zero(it.entry.share) for it in row if it.entry.width is None)
     # The windows take the same share of the wall's height as of the width that is free.
     height = (top - bottom) * (shares * (right - left) / max(free, HAIRLINE)) ** 0.5
     height = min(height, max(headroom, HAIRLINE))
@@ -215,3 +215,7 @@ def _spread(row: list[_Rectangle], free: Region, face: DraftFace) -> None:
         for item in sorted(items, key=row.index):
             item.left = left
             left += item.width + gap
+
+
+def _or_zero(size: float | None) -> float:
+    return 0.0 if size is None else fixed(size)

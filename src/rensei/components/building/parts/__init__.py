@@ -1,0 +1,1 @@
+"""From a building's geometry and entries to ordinary components."""

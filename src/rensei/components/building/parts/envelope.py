@@ -1,0 +1,196 @@
+"""Build the elements of a building as walls, windows and air boundaries."""
+
+from collections.abc import Hashable
+from math import ceil
+from typing import Any
+
+from rensei.building import measures, polygons
+from rensei.components.ambient import Ambient
+from rensei.components.building.entries import OpaqueSurfaces, WindowFabric
+from rensei.components.building.parts.assembly import OUTDOORS, Assembly
+from rensei.components.building.parts.constructions import near_part
+from rensei.components.building.parts.elements import Element
+from rensei.components.building.parts.links import AirBoundary
+from rensei.components.building.parts.merging import assume_equal, signature
+from rensei.components.control.schedule import value_of
+from rensei.components.envelope.soil.foundation import Foundation
+from rensei.components.envelope.wall import Wall
+from rensei.components.envelope.window import Window
+from rensei.math import total
+from rensei.network.model.component import Component
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Parameters
+from rensei.network.model.rooms import RoomPart
+from rensei.network.symbolic.expression import Expression
+
+_LOWEST = 0.1  # m, the least height at which a face takes the wind
+_WIDEST = 50.0  # m; merged windows that would be wider count as several
+# The keys of a face that count only with one thing beyond it.
+_ONLY_BEFORE = {
+    "outdoors": ("sun", "wind"),
+    "ground": ("foundation", "ground_temperature", "exposed_perimeter"),
+}
+
+
+class Envelope:
+    """Adds each element as a part of its room, between that room's air and what lies beyond."""
+
+    def __init__(self, assembly: Assembly) -> None:
+        self._assembly, self._building = assembly, assembly.building
+        self._grounds: dict[Hashable, tuple[str, list[Expression]]] = {}  # each with its port
+        self._counts = {"foundation": 1, "ground": 0}
+        self._needs_wind_length = self._building.site().outside_convection == "tarp"
+
+    def add(self, element: Element) -> Network:
+        assembly, (room, name) = self._assembly, element.address
+        makers = {"opaque": self._wall, "glazed": self._window, "open": self._air_boundary}
+        part = assembly.add(element.space, name, makers[element.kind](element))
+        for side, place in ("inside", f"{room}.air"), ("outside", self._beyond(element)):
+            for port in filter(part.terminals.__contains__, (side, f"{side}_air")):
+                if place:
+                    assembly.connect(f"{room}.{name}.{port}", place)
+                else:
+                    assembly.net.close(f"{room}.{name}.{port}")
+        assembly.net.locate(f"{room}.{name}.inside", assembly.views[element.address])
+        if element.face.beyond in ("outdoors", "room"):
+            outside = element.piece.other_side or element.address
+            assembly.net.locate(f"{room}.{name}.outside", assembly.views[outside])
+        self._notice_idle(element)
+        return part
+
+    def records(self, element: Element) -> dict[str, RoomPart]:
+        """The element as each of its rooms has it, by room."""
+        kind = element.piece.kind
+        (tilt, azimuth), other = element.direction, element.piece.other_side
+        own = RoomPart(
+            element.name,
+            kind,
+            element.face.beyond,
+            f"{self._assembly.net.path}.{'.'.join(element.address)}",
+            area=element.area,
+            tilt=tilt,
+            azimuth=azimuth + self._building.rotation,
+            view=self._assembly.views[element.address],
+        )
+        if other is None:
+            return {element.space.name: own}
+        far = own._replace(
+            name=other[1],
+            kind="roof" if kind == "floor" else "floor" if kind == "roof" else kind,
+            side="outside",
+            tilt=180 - tilt,
+            azimuth=own.azimuth + 180,
+            view=self._assembly.views[other],
+        )
+        return {element.space.name: own, other[0]: far}
+
+    def _common(self, element: Element, keys: type[Parameters]) -> dict[str, Any]:
+        """The parameters that walls and windows have alike, and those among `keys` that it has."""
+        building, face, (tilt, azimuth) = self._building, element.face, element.direction
+        values = {
+            "tilt": tilt,
+            "azimuth": azimuth + building.rotation,
+            "elevation": max(element.elevation, _LOWEST),
+            "coefficients": building.coefficients,
+            "start_temperature": building.start_temperature,
+        }
+        if face.beyond == "outdoors":
+            values["sun_exposed"] = element.fabric.get("sun", True)
+            values["wind_exposed"] = element.fabric.get("wind", True)
+            if self._needs_wind_length:
+                perimeter = polygons.perimeter(face.vertices)
+                values["wind_length"] = 4 * measures.gross_area(face) / perimeter
+        return values | {key: it for key, it in element.fabric.items() if key in keys.model_fields}
+
+    def _wall(self, element: Element) -> Component:
+        fabric, face = element.fabric, element.face
+        values, layers = self._common(element, OpaqueSurfaces), fabric["construction"]
+        if face.beyond == "adiabatic":
+            layers = near_part(layers)
+        elif face.kind == "floor" and face.beyond == "ground":
+            values["exposed_perimeter"] = total(
+                member.fabric["exposed_perimeter"]
+                if "exposed_perimeter" in fabric
+                else measures.exposed_perimeter(element.space.shape, member.face)
+                for member in element.members
+            )
+        elif face.kind == "floor" and face.beyond == "outdoors":
+            values["sheltered"] = element.space.entry.raised and not {"sun", "wind"} & {*fabric}
+        return Wall(layers=layers, area=element.area, **values)
+
+    def _window(self, element: Element) -> Component:
+        room, height = self._assembly.rooms[element.space.name], element.height
+        values = self._common(element, WindowFabric)
+        if "shutter" in values:
+            values["shutter"] = value_of(room, values["shutter"])
+        count = ceil(element.area / height / _WIDEST)
+        values |= {"width": element.area / height / count, "height": height, "count": count}
+        return Window(panes=element.fabric["glazing"], **values)
+
+    def _air_boundary(self, element: Element) -> Component:
+        tilt, azimuth = element.direction
+        return AirBoundary(
+            area=element.area,
+            tilt=tilt,
+            azimuth=azimuth + self._building.rotation,
+            height=element.height,
+            air_speed=element.fabric.get("air_speed", 0.0),
+            coefficients=self._building.coefficients,
+        )
+
+    def _beyond(self, element: Element) -> str | None:
+        """The port that its outside is connected to."""
+        if element.beyond:
+            return f"{element.beyond.name}.air"
+        if element.face.beyond == "ground":
+            return self._ground(element)
+        return OUTDOORS if element.face.beyond == "outdoors" else None
+
+    def _ground(self, element: Element) -> str:
+        """Faces share a given temperature, or else the foundation at their room's lowest level."""
+        building, fabric, shape = self._building, element.fabric, element.space.shape
+        own = fabric.get("foundation")
+        temperature = fabric.get("ground_temperature", None if own else building.ground_temperature)
+        depth = round(max(-measures.height_range(shape.faces)[0], 0.0), 2)
+        numbers: list[Expression] = []
+        key: Hashable = "level", depth
+        if temperature is not None:
+            key = "given", signature(temperature, numbers)
+        elif own:
+            key = "own", shape.name, signature(own, numbers)
+        if key not in self._grounds:
+            if temperature is None:
+                port = self._add_foundation(own, depth)
+            else:
+                solid = Ambient(solid=True, temperature=value_of(self._assembly.net, temperature))
+                port = f"{self._add_ground('ground', solid)}.air"
+            self._grounds[key] = port, numbers
+        port, theirs = self._grounds[key]
+        assume_equal(numbers, theirs)
+        return port
+
+    def _add_foundation(self, own: Foundation | None, depth: float) -> str:
+        """The building's first is the part `foundation`, whose parameters the building declares."""
+        foundation = own or self._building.foundation
+        if depth and foundation.floor_depth is None:
+            foundation = foundation.model_copy(update={"floor_depth": depth})
+        if own is None and not any(port == "foundation.soil" for port, _ in self._grounds.values()):
+            self._assembly.net.add("foundation", foundation, shown=False, recorded=lambda _: True)
+            return "foundation.soil"
+        return f"{self._add_ground('foundation', foundation)}.soil"
+
+    def _add_ground(self, stem: str, component: Component) -> str:
+        self._counts[stem] += 1
+        name = f"{stem}_{self._counts[stem]}"
+        self._assembly.net.add(name, component, shown=False)
+        return name
+
+    def _notice_idle(self, element: Element) -> None:
+        """Tell the user of keys that such a face has no use for."""
+        room, fabric = self._assembly.rooms[element.space.name], element.fabric
+        for beyond, keys in () if element.aperture else _ONLY_BEFORE.items():
+            for key in keys:
+                room.notice(
+                    f"{element.name}.{key} has no effect, since it does not face the {beyond}.",
+                    when=element.face.beyond != beyond and fabric.get(key, False) is not False,
+                )
