@@ -162,11 +162,12 @@ def test_a_column_of_half_hours_meets_its_dates(tmp_path, own, year, mark, colum
         ("a\n" + "1\n" * 100, {}, "100 rows of values"),
         ("a\n" + "1\n" * 364 + "many\n", {}, "line 366.*'many'"),
         ("a,b\n" + "1,1\n" * 364 + "1,\n", {"column": 2}, "line 366.*no finite value"),
+        ("a\n" + "0,5\n" * 365, {}, "Write decimals with a point"),
         ("a,b\n1,2", {"column": "c"}, "column 'c'"),
         ("a,b\n1,2", {"column": 3}, "no numbers in column 3"),
         ("1\n" * 365, {"values": 1}, "both a `file` and `values`"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_mistakes_in_a_file(tmp_path, text, values, words):
     (tmp_path / "loads.csv").write_text(text)

@@ -6,7 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from rensei.errors import ModelError, unknown
-from rensei.text.cells import DELIMITERS, WHITESPACE, CellTable, Line, nonblank_lines, split
+from rensei.text.cells import (
+    DELIMITERS,
+    WHITESPACE,
+    CellTable,
+    Line,
+    is_comment,
+    nonblank_lines,
+    split,
+)
 from rensei.text.numbers import is_number, read_numbers
 from rensei.text.tables import open_table
 
@@ -19,7 +27,7 @@ def read_column(file: str, column: int | str, skip_rows: int | None) -> bytes:
 
 @lru_cache(maxsize=32)  # many rooms may name one column
 def _numbers(source: str, text: str, column: int | str, skip_rows: int | None) -> bytes:
-    lines = nonblank_lines(text)
+    lines = [line for line in nonblank_lines(text) if not is_comment(line)]
     if not lines:
         raise ModelError(f"{source} is empty. Give it a row for each hour of a year.")
     delimiter = _delimiter(lines)
@@ -30,7 +38,9 @@ def _numbers(source: str, text: str, column: int | str, skip_rows: int | None) -
             f"{source} has {len(rows)} rows of values, which do not fill a year evenly. Give 8760 "
             "or 8784 hourly rows, or a whole number of rows for each day."
         )
-    name, width = f"column {column}", max(len(split(rows[0].text, delimiter)), position + 1)
+    # A heading tells the number of columns, so that a decimal comma is not taken for a delimiter.
+    model = lines[first - 1] if first and skip_rows is None else rows[0]
+    name, width = f"column {column}", max(len(split(model.text, delimiter)), position + 1)
     table = CellTable.from_lines(source, rows, delimiter, width, {name: position})
     values = read_numbers(table, [name])[name]
     for row in np.flatnonzero(~np.isfinite(values))[:1]:
@@ -45,12 +55,13 @@ def _delimiter(lines: list[Line]) -> str:
 
 def _find(source: str, lines: list[Line], delimiter: str, column: int | str) -> tuple[int, int]:
     """The column's position, and the number of lines of heading above its values."""
+    position = column - 1 if isinstance(column, int) else -1
     for count, line in enumerate(lines):
-        cells = [cell.strip() for cell in split(line.text, delimiter)]
-        if isinstance(column, str) and column in cells:
-            return cells.index(column), count + 1
-        if isinstance(column, int) and 0 < column <= len(cells) and is_number(cells[column - 1]):
-            return column - 1, count
-    if isinstance(column, str):
+        cells = [cell.strip().casefold() for cell in split(line.text, delimiter)]
+        if 0 <= position < len(cells) and is_number(cells[position]):
+            return position, count
+        if position < 0 and isinstance(column, str) and column.casefold() in cells:
+            position = cells.index(column.casefold())
+    if position < 0 and isinstance(column, str):
         raise unknown(source, "column", column, split(lines[0].text, delimiter))
     raise ModelError(f"{source} has no numbers in column {column}. The first column is 1.")
