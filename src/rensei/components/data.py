@@ -10,8 +10,8 @@ from pydantic import model_validator
 
 from rensei.errors import ModelError, unknown
 from rensei.network.model.parameters import Parameters
-from rensei.network.model.references import active, note_reading, scope_of, within
-from rensei.network.model.scope import Scope
+from rensei.network.model.values.references import active, note_reading, scope_of, within
+from rensei.network.model.values.scope import Scope
 from rensei.text.toml import read_toml
 
 _PACKAGE = Path(__file__).parent.parent

@@ -11,8 +11,8 @@ from rensei.components.data import NOTES, EntryWithForms
 from rensei.errors import ModelError
 from rensei.files.lines import keys_in, place_of_formula, place_of_key
 from rensei.network.model.parameters import ParameterError, Parameters
-from rensei.network.model.references import within
-from rensei.network.model.scope import VALUES, Scope, key_of
+from rensei.network.model.values.references import within
+from rensei.network.model.values.scope import VALUES, Scope, key_of
 from rensei.text.toml import dotted
 
 # Each kind of entry, with the class that validates one, and the key that a bare value stands for.

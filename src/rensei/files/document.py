@@ -12,7 +12,8 @@ from rensei.files.importers import IMPORTED_SUFFIXES, import_document
 from rensei.files.library import locate
 from rensei.files.lines import MAX_INCLUDES, place_of_key
 from rensei.files.validation import check_value_types
-from rensei.network.model.parameters import declarations, item_name
+from rensei.network.model.parameter_errors import item_name
+from rensei.network.model.parameters import declarations
 from rensei.text.toml import read_toml
 
 Document = dict[str, Any]

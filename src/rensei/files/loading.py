@@ -12,8 +12,8 @@ from rensei.files.python_file import from_python, python_source
 from rensei.files.toml_model import Loader
 from rensei.network.model.component import Component
 from rensei.network.model.parameters import ParameterError
-from rensei.network.model.references import within
 from rensei.network.model.system import System, as_system
+from rensei.network.model.values.references import within
 
 
 def load(

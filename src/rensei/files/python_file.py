@@ -12,7 +12,7 @@ from rensei.files.values import with_table
 from rensei.network.diagnostics.error_hints import explained
 from rensei.network.model.component import Component
 from rensei.network.model.parameters import ParameterError
-from rensei.network.model.references import within
+from rensei.network.model.values.references import within
 
 
 def _named(path: Path, name: str) -> object:

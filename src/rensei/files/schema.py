@@ -8,8 +8,8 @@ from rensei.files.classes import component_classes
 from rensei.files.definitions import ENTRY_CLASSES, VARIANTS, entry_class
 from rensei.files.library import library
 from rensei.network.model.parameters import Parameters, declarations
-from rensei.network.model.scope import VALUES, ModelValue
 from rensei.network.model.system import System
+from rensei.network.model.values.scope import VALUES, ModelValue
 from rensei.text.toml import FORMAT
 
 Schema = dict[str, Any]

@@ -15,9 +15,9 @@ from rensei.files.python_file import from_python, python_class, python_source
 from rensei.files.values import instantiate, with_table
 from rensei.network.model.component import Component
 from rensei.network.model.parameters import ParameterError
-from rensei.network.model.references import scope_of, stated_in, within
-from rensei.network.model.scope import Scope
 from rensei.network.model.system import System
+from rensei.network.model.values.references import scope_of, stated_in, within
+from rensei.network.model.values.scope import Scope
 from rensei.text.toml import dotted
 
 MAX_FILES = 10_000  # that one model includes, each time counted

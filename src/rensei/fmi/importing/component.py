@@ -22,11 +22,11 @@ from rensei.fmi.importing.slaves.base import Setup
 from rensei.fmi.importing.units import unit_named, unit_problem
 from rensei.fmi.importing.variables import FLOATS, Variable
 from rensei.network.model.component import Component
-from rensei.network.model.formula_fields import computed
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Declaration, ParameterError
 from rensei.network.model.ports import Input
-from rensei.network.model.references import Computed
+from rensei.network.model.values.formula_fields import computed
+from rensei.network.model.values.references import Computed
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 from rensei.network.symbolic.formula import FormulaError
 from rensei.text.toml import dotted

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from rensei.network import display
 from rensei.network.model.parameters import Parameters
-from rensei.network.model.references import Computed, stated_in, within
-from rensei.network.model.scope import Scope
+from rensei.network.model.values.references import Computed, stated_in, within
+from rensei.network.model.values.scope import Scope
 
 if TYPE_CHECKING:  # a network builds components, and a component declares itself on a network
     from rensei.network.model.network import Network

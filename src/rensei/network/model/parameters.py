@@ -3,36 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar, Self, cast, get_args
+from typing import Any, ClassVar, Self, TypeGuard
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, WrapValidator
-from pydantic_core import ErrorDetails
 
 from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError, unknown
 from rensei.network.diagnostics.plausibility import Plausible
 from rensei.network.diagnostics.unit_syntax import checked_unit
-from rensei.network.model.formula_fields import (
+from rensei.network.model.parameter_errors import ParameterError as ParameterError
+from rensei.network.model.parameter_errors import explain, item_name
+from rensei.network.model.values.formula_fields import (
     parameter_or_formula,
     signal_or_formula,
     with_numbers,
 )
-from rensei.network.model.references import Computed, Source, current, reading
+from rensei.network.model.values.references import Computed, Source, current, reading
 from rensei.network.symbolic.choices import nominal, peek
 from rensei.network.symbolic.expression import Expression, Parameter, Value
-from rensei.network.symbolic.formula import FormulaError, parse
 from rensei.network.units import Quantity
 
 _PLAIN = float, int, str, Expression, type(None)  # what holds no group
-_REMEDIES = {  # for those of pydantic's findings that speak of Python's types
-    "list_type": "Give a list, in square brackets",
-    "tuple_type": "Give a list here too, as in [[1, 2], [3, 4]]",
-    "float_parsing": "Give a plain number",
-}
 
 
 @dataclass(frozen=True)
@@ -114,17 +109,6 @@ def declarations(kind: type[Parameters]) -> dict[str, Declaration]:
     }
 
 
-class ParameterError(ModelError):
-    """A wrong parameter. Whoever knows the component's name puts it in with `at`."""
-
-    def __init__(self, place: str, problem: str) -> None:
-        super().__init__(place + problem if place else problem.lstrip("."))
-        self.problem = problem
-
-    def at(self, place: str) -> ParameterError:
-        return ParameterError(place, self.problem)
-
-
 class Parameters(BaseModel):
     """A checked, unchangeable group of parameters: a component, a layer, a pane.
 
@@ -191,7 +175,9 @@ class Parameters(BaseModel):
             return
         # A misspelt name also leaves the right one missing; the misspelling explains more.
         first = min(findings, key=lambda item: item["type"] != "extra_forbidden")
-        raise ParameterError(type(self).__name__, _explain(type(self), first, values))
+        kind = type(self)
+        quantities = {name: item.quantity for name, item in declarations(kind).items()}
+        raise ParameterError(kind.__name__, explain(kind, quantities, first, values))
 
     def _to_keep(self, name: str, given: Any) -> Any:
         """What to validate again: a name or a formula as it was given, but groups as they are."""
@@ -391,13 +377,12 @@ def _members(value: object) -> dict[Any, Parameters]:
     """The groups in a field's value, by index or key. A single group has the key None."""
     if isinstance(value, dict | list | tuple):
         items = value.items() if isinstance(value, dict) else enumerate(value)
-        return {key: item for key, item in items if _is_group(type(item))}
-    return {None: cast(Parameters, value)} if _is_group(type(value)) else {}
+        return {key: item for key, item in items if _is_group(item)}
+    return {None: value} if _is_group(value) else {}
 
 
-@cache
-def _is_group(kind: type) -> bool:
-    return issubclass(kind, Parameters)
+def _is_group(value: object) -> TypeGuard[Parameters]:
+    return Parameters in type(value).__mro__  # `isinstance` is slow with pydantic's classes
 
 
 def _has_tables(given: object) -> bool:
@@ -431,66 +416,3 @@ def split_names(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, di
         else:
             own[name] = value
     return own, nested
-
-
-def item_name(field: str, index: int) -> str:
-    return f"{field.removesuffix('s')}_{index + 1}"
-
-
-def _place(error: ErrorDetails, values: Mapping[str, Any]) -> list[str]:
-    """The names that lead to a finding, without those that pydantic gives to a union's members."""
-    path: list[str] = []
-    for step in error["loc"]:
-        if isinstance(step, int):
-            path.append(item_name(path.pop(), step))
-        elif step.isidentifier() or not path or step in _keys(values.get(path[0])):
-            path.append(step)
-    return path
-
-
-def _keys(value: object) -> Collection[str]:
-    return value.keys() if isinstance(value, Mapping) else ()
-
-
-def _explain(kind: type[Parameters], error: ErrorDetails, values: Mapping[str, Any]) -> str:
-    """Pydantic's finding, worded to follow the component's name."""
-    path = _place(error, values)
-    place = "".join(f".{step}" for step in path)
-    cause = error.get("ctx", {}).get("error")
-    if isinstance(cause, ParameterError):
-        return place + cause.problem
-    if isinstance(cause, FormulaError):
-        return _explain_formula(kind, path, error["input"], cause)
-    if isinstance(cause, ValueError):
-        return f"{place}: {cause}"
-    if error["type"] == "extra_forbidden":
-        return str(unknown("", "parameter", path[0], kind.model_fields))
-    declaration = declarations(kind).get(path[0])
-    whole = declaration and int in (
-        field := kind.model_fields[path[0]].annotation,
-        *get_args(field),
-    )
-    wanted = f" It must be {declaration.quantity.range()}." if declaration else ""
-    if error["type"] == "missing":
-        return f"{place} is missing. Give it a value.{wanted}"
-    if declaration:
-        return (
-            f"{place} is {error['input']!r}, which is not a{' whole' * bool(whole)} number.{wanted}"
-        )
-    if error.get("ctx", {}).get("class") == "Sequence":
-        return f"{place} is {error['input']!r}. {_REMEDIES['list_type']}."
-    return f"{place} is {error['input']!r}. {_REMEDIES.get(error['type'], error['msg'])}."
-
-
-def _explain_formula(
-    kind: type[Parameters], path: list[str], given: str | Computed, cause: FormulaError
-) -> str:
-    """A single word, or a text that cannot be parsed, may not have been meant as a formula."""
-    place, text = ".".join(path), given.text if isinstance(given, Computed) else given
-    shown = repr(text if len(text) <= 80 else f"{text[:77]}...")
-    with suppress(FormulaError):
-        if parse(str(text)).tree != text:
-            return f".{place} is {shown}. {cause}"
-    declaration = declarations(kind).get(path[0])
-    wanted = f" It must be {declaration.quantity.range()}." if declaration else ""
-    return f".{place} is {shown}, which is not a number or a formula. {cause}{wanted}"

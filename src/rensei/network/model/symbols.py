@@ -13,9 +13,9 @@ from rensei.network.model.component import Component
 from rensei.network.model.flat_model import GivenValue
 from rensei.network.model.parameters import Declaration, declarations
 from rensei.network.model.ports import Input, Port
-from rensei.network.model.references import Computed, within
-from rensei.network.model.scope import TIME_NAME, Scope
 from rensei.network.model.validators import has_user_validators, record_validation
+from rensei.network.model.values.references import Computed, within
+from rensei.network.model.values.scope import TIME_NAME, Scope
 from rensei.network.symbolic.choices import fixed, peek
 from rensei.network.symbolic.expression import Expression, ForwardReference, Parameter, Value
 from rensei.network.symbolic.folding import FoldedConstant
@@ -133,7 +133,8 @@ class Symbols:
         return parameter if is_free else FoldedConstant(parameter.value, parameter), parameter
 
     def _of_formula(self, name: str, formula: Computed) -> Value:
-        if own := self._flat.scopes.get(formula.scope.identity):
+        own: ScopeSymbols | None = self._flat.scopes.get(formula.scope.identity)
+        if own:
             return own.of_formula(formula, self._net, name)
         raise ModelError(
             f"{name} is {formula.text!r}, which belongs to a model that this component is not "

@@ -12,8 +12,8 @@ from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Declaration, ParameterError, parameter, split_names
 from rensei.network.model.ports import Output
-from rensei.network.model.references import Computed, stated_in, within
-from rensei.network.model.scope import VALUES, Scope
+from rensei.network.model.values.references import Computed, stated_in, within
+from rensei.network.model.values.scope import VALUES, Scope
 
 Method = Literal["exact", "backward", "crank-nicolson", "radau", "forward", "composed"]
 SETTINGS = ("step", "warm_up", "tolerance")

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from rensei.network.model.parameters import Parameters
-from rensei.network.model.references import active, within
+from rensei.network.model.values.references import active, within
 from rensei.network.symbolic.choices import assume
 from rensei.network.symbolic.expression import Choice, Value
 

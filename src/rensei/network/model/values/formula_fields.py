@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from rensei.network.model.references import Computed, note_formula, scope_of
+from rensei.network.model.values.references import Computed, note_formula, scope_of
 from rensei.network.symbolic.formula import FormulaError
 
 NOT_NUMBERS = ("float_parsing", "int_parsing")  # pydantic's findings for a text

@@ -20,7 +20,7 @@ from rensei.network.model.parameters import (
     Parameters,
     parameter,
 )
-from rensei.network.model.references import Computed, within
+from rensei.network.model.values.references import Computed, within
 from rensei.network.symbolic.formula import RESERVED, FormulaError, parse
 
 VALUES = "values"  # the kind of entry whose names stand alone, with no kind in front

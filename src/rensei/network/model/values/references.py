@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # a scope holds parameters, which refer to scopes
-    from rensei.network.model.scope import Scope
+    from rensei.network.model.values.scope import Scope
 
 _active: ContextVar[tuple[Scope, ...]] = ContextVar("scopes", default=())  # the outermost first
 reading: ContextVar[Source | None] = ContextVar("source", default=None)  # of the group being made
