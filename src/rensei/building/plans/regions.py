@@ -71,7 +71,8 @@ def grown(region: Region, distance: float) -> Region:
 
 
 def valid(region: Region) -> Region:
-    return region if region.is_valid else region.buffer(0)
+    """The region, mended if its outline crosses itself."""
+    return region if region.is_valid else _areas(shapely.make_valid(region))
 
 
 def common(first: Region, second: Region) -> Region:
@@ -90,7 +91,9 @@ def _areas(found: Region) -> Region:
     """Without the lines and points at which regions only touch."""
     if isinstance(found, shapely.Polygon | shapely.MultiPolygon):
         return found
-    return shapely.MultiPolygon([it for it in shapely.get_parts(found) if it.area])
+    return shapely.MultiPolygon(
+        [it for it in shapely.get_parts(shapely.get_parts(found)) if it.area]
+    )
 
 
 def joined(regions: Iterable[Region], gap: float = 0.0) -> Region:

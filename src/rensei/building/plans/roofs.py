@@ -42,6 +42,7 @@ class Footprint:
         """`taller` and `beside` are the plans of other rooms that rise above `level`, or to it."""
         outline, *holes = rings(polygon)
         self.polygon, self.level = shapely.Polygon(outline, holes), level
+        self.outer_edges = len(outline)  # they come before those of courtyards
         self.edges: list[tuple[Corner, Corner]] = []
         self.neighbours: list[tuple[int, int]] = []
         for ring in (outline, *holes):
@@ -52,10 +53,10 @@ class Footprint:
             ]
         self.normals = [outward(*edge) for edge in self.edges]
         self.lengths = [dist(*edge) for edge in self.edges]
-        lines = shapely.linestrings(self.edges)
-        covered = shapely.length(shapely.intersection(lines, taller))
+        self.lines = shapely.linestrings(self.edges)
+        covered = shapely.length(shapely.intersection(self.lines, taller))
         self.abutting = {i for i, length in enumerate(self.lengths) if covered[i] > length / 2}
-        self.leaning = shapely.length(shapely.intersection(lines, beside))
+        self.leaning = shapely.length(shapely.intersection(self.lines, beside))
 
     def slopes(self, roof: Roof) -> list[Slope]:
         if roof.shape == "flat":
@@ -108,7 +109,8 @@ class Footprint:
             for side in named:
                 if not (facing := compass.facing(side, self.normals)):
                     raise ModelError(f"no wall faces {side}. Take that out of `gables`.")
-                chosen |= set(facing) & set(ends) or set(facing)
+                outer = {index for index in facing if index < self.outer_edges}
+                chosen |= outer & set(ends) or outer
             return chosen
         swept = skeleton(self.edges, self.abutting).swept
         hips = [i for i in ends if i in swept and self._is_triangle(swept[i])]
@@ -152,13 +154,12 @@ class Footprint:
 
     def _beyond(self, slope: Slope, reach: float) -> Iterator[Region]:
         """A strip outside each of the footprint's edges that the slope comes to."""
-        near = slope.region.buffer(HAIRLINE, quad_segs=1)
-        touching = shapely.intersection(shapely.linestrings(self.edges), near)
-        for index, found in enumerate(touching):
-            for line in shapely.get_parts(found) if found.length > 100 * HAIRLINE else ():
-                inner = [line.coords[0], line.coords[-1]]
+        own = [side for part in parts(slope.region) for ring in rings(part) for side in sides(ring)]
+        for inner in own:
+            distances = shapely.distance(shapely.points(inner)[:, None], self.lines).max(axis=0)
+            if distances[index := int(distances.argmin())] < 2 * HAIRLINE:
                 outer = [self._moved_out(point, index, reach) for point in inner]
-                yield shapely.convex_hull(shapely.multipoints(inner + outer))
+                yield shapely.convex_hull(shapely.multipoints([*inner, *outer]))
 
     def _moved_out(self, point: Corner, index: int, reach: float) -> Corner:
         """A point of an edge, moved outwards. A corner moves to where the two edges then meet."""

@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from rensei.building.plans.regions import Corner, Region, joined, noded, outward
+from rensei.building.plans.regions import Corner, Region, joined, noded, outward, valid
 
 _SNAP = 2e-6  # m within which two points of the front are one
 _PARALLEL = 2e-6  # rad within which two edges are parallel
@@ -48,7 +48,7 @@ def skeleton(edges: Sequence[tuple[Corner, Corner]], standing: set[int]) -> Skel
     for number, (start, end) in enumerate(edges):
         east, north = outward(start, end)
         front.append(Edge(start, end, Line((-east, -north), float(number not in standing), number)))
-    passed: dict[tuple[Line, Line, Line], list[Corner]] = defaultdict(list)
+    passed: dict[tuple[Line, Line, Line], list[Corner]] = {}
     plateaus, time = [], 0.0
     for _ in range(20 * len(edges)):
         loops = [_with_steps(loop) for loop in _loops(front)]
@@ -62,7 +62,7 @@ def skeleton(edges: Sequence[tuple[Corner, Corner]], standing: set[int]) -> Skel
         time += lapse
     trapezoids = defaultdict(list)
     for (_, line, _), points in passed.items():
-        trapezoids[line.number].append(shapely.convex_hull(shapely.multipoints(points)))
+        trapezoids[line.number].append(valid(shapely.Polygon(points)))
     return Skeleton({number: joined(found) for number, found in trapezoids.items()}, plateaus)
 
 
@@ -71,7 +71,7 @@ def _advance(
 ) -> tuple[list[Edge], float]:
     """The front at its next event, and the time until then.
 
-    `passed` collects each moving edge's ends. While its neighbours stay, it sweeps a trapezoid.
+    `passed` holds the trapezoid that each moving edge has swept between the same two neighbours.
     """
     edges = [edge for loop in loops for edge in loop]
     following: list[int] = []
@@ -86,7 +86,8 @@ def _advance(
     front = [Edge(moved[i], moved[following[i]], edge.line) for i, edge in enumerate(edges)]
     for index, (old, new) in enumerate(zip(edges, front, strict=True)):
         if old.line.speed:
-            passed[before[index], old.line, edges[following[index]].line] += [*old[:2], *new[:2]]
+            key = before[index], old.line, edges[following[index]].line
+            passed[key] = [*passed.get(key, old)[:2], new.end, new.start]
     return front, lapse
 
 

@@ -287,8 +287,9 @@ def _misfits(face: DraftFace, tolerance: float) -> Iterator[str]:
                 "`reveal` sets a window back."
             )
         elif not within.covers(region):
+            outside = minus(region, face.region).area
             yield (
-                f"{place} reaches beyond {face.place} by {minus(region, face.region).area:.3g} of its "
+                f"{place} reaches beyond {face.place} by {outside:.3g} of its "
                 f"{region.area:.3g} m2. Move it, or make it smaller."
             )
     for (first, own), (second, other) in combinations(regions.items(), 2):

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import shapely
+from shapely.affinity import scale
 
 from rensei.building.description import ApertureKind
 from rensei.building.drafts import DraftFace
@@ -99,8 +100,14 @@ def spaced(face: DraftFace, row: list[Request], floor: float) -> Iterator[tuple[
             )
         left, _, right, _ = free.bounds
         for strip in strips(free, [left + (right - left) * i / count for i in range(count)]):
-            taken.append(shrunk(strip, strip.area * area / free.area))
+            taken.append(_smaller(strip, area / free.area))
             yield request, taken[-1]
+
+
+def _smaller(region: Region, share: float) -> Region:
+    """A share of a region: the same shape if that lies within it, or else within a border."""
+    scaled = scale(region, share**0.5, share**0.5, origin="centroid")
+    return scaled if region.covers(scaled) else shrunk(region, share * region.area)
 
 
 def _has_only_share(entry: ApertureLayout) -> bool:

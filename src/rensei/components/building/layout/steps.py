@@ -58,7 +58,8 @@ def _check_room(name: str, entry: RoomLayout, draft: Draft) -> None:
     if entry.plan is not None and entry.faces:
         raise ModelError(f"{name} has a `plan`, and `faces` too. Keep one of them.")
     if entry.plan is None:
-        idle = [key for key in ("courtyards", "roof") if getattr(entry, key)]
+        idle = ["courtyards"] * bool(entry.courtyards)
+        idle += ["roof.shape"] * bool(entry.roof and entry.roof.shape != "flat")
         idle += [key for key in ("storey", "storeys") if getattr(entry, key) != 1]
         draft.notices += [f"{name}.{key} has no effect, since it has no `plan`." for key in idle]
 

@@ -42,8 +42,10 @@ class Prism:
 def add_plans(draft: Draft) -> None:
     """Add the faces of the rooms that have a plan, and those of their attics."""
     prisms = [part for prism in _stacked(draft) for part in _with_other_storeys(prism, draft)]
-    for (roof, attic, _), covered in _roofed(prisms, draft).items():
-        _add_roof(roof, attic, covered, prisms, draft)
+    groups = _roofed(prisms, draft)
+    sizes = {key: sum(region.area for region, _ in it.values()) for key, it in groups.items()}
+    for key in sorted(groups, key=lambda key: -round(sizes[key], 3)):  # the largest is "attic"
+        _add_roof(*key[:2], groups[key], prisms, draft)
     for prism in prisms:
         rest = (
             minus(prism.plan, *(it.region for it in prism.slopes)) if prism.slopes else prism.plan
