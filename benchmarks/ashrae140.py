@@ -116,11 +116,13 @@ def rows(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def checks(figures: Figures, folder: Path, kind: str) -> list[Check]:
+def checks(
+    figures: Figures, folder: Path, kind: str, cases: Sequence[str] | None = None
+) -> list[Check]:
     """The figures beside the ranges of one kind, "acceptance" or "example_range"."""
     found = []
     for row in rows(folder / "reference.csv"):
-        if row["kind"] == kind:
+        if row["kind"] == kind and (cases is None or {*row["case"].split("-")} <= {*cases}):
             first, *less = (figures[case, row["quantity"]] for case in row["case"].split("-"))
             bounds = float(row["lower"]), float(row["upper"]), len(row["lower"].partition(".")[2])
             found.append(
@@ -144,7 +146,7 @@ def table(headings: Sequence[str], lines: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in cells) + "\n"
 
 
-def _by_case(found: list[Check], quantities: Sequence[str]) -> str:
+def by_case(found: list[Check], quantities: Sequence[str]) -> str:
     """A row for each case and a column for each quantity, with any miss in bold."""
     units = {check.quantity: check.unit for check in found}
     cells = {(check.case, check.quantity): _cell(check) for check in found}
@@ -172,10 +174,10 @@ def report(limits: list[Check], ranges: list[Check], errors: dict[str, float]) -
     misses = [check for check in limits + ranges if not check.met]
     parts = [
         f"### Acceptance limits: {sum(check.met for check in limits)} of {len(limits)}\n",
-        _by_case(limits, loads[:2]),
+        by_case(limits, loads[:2]),
         f"### Example ranges: {sum(check.met for check in ranges)} of {len(ranges)}\n",
-        _by_case(ranges, loads),
-        _by_case(ranges, temperatures),
+        by_case(ranges, loads),
+        by_case(ranges, temperatures),
         table(
             ["Case", "Quantity", "Unit", "Rensei"],
             ([c.case, _words(c.quantity), c.unit, _cell(c)] for c in sky),
