@@ -58,7 +58,9 @@ def _find(source: str, lines: list[Line], delimiter: str, column: int | str) -> 
     position = column - 1 if isinstance(column, int) else -1
     for count, line in enumerate(lines):
         cells = [cell.strip().casefold() for cell in split(line.text, delimiter)]
-        if 0 <= position < len(cells) and is_number(cells[position]):
+        # Below a known heading any number shows a row of values, even if the column's is faulty.
+        telling = cells if isinstance(column, str) else cells[position : position + 1]
+        if position >= 0 and any(map(is_number, telling)):
             return position, count
         if position < 0 and isinstance(column, str) and column.casefold() in cells:
             position = cells.index(column.casefold())
