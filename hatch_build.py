@@ -17,7 +17,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 RUNTIME = Path(__file__).parent / "src" / "rensei" / "runtime"
 SOURCES = RUNTIME / "c"
-MASTER_SOURCES = RUNTIME / "master"  # a second library, which exported FMUs do not need
+# The folders of further libraries, which exported FMUs do not need, by their files' prefixes.
+HELPERS = {"master-": RUNTIME / "master", "sun-": RUNTIME.parent / "building" / "sun"}
 BINARIES = RUNTIME / "binaries"
 TARGETS = {
     "win64.dll": ["x86_64-windows-gnu"],
@@ -60,7 +61,8 @@ def universal(slices: list[bytes]) -> bytes:
 
 
 def build_library(name: str) -> None:
-    for prefix, sources in ("", None), ("master-", sorted(MASTER_SOURCES.glob("*.c"))):
+    helpers = [(prefix, sorted(folder.glob("*.c"))) for prefix, folder in HELPERS.items()]
+    for prefix, sources in [("", None), *helpers]:
         file = f"{prefix}rensei{Path(name).suffix}"
         slices = [compile_for(target, file, sources) for target in TARGETS[name]]
         partial = BINARIES / f"{prefix}{name}.partial"  # a process may have the old file mapped

@@ -1,18 +1,15 @@
 """Find and load the compiled runtime."""
 
 import ctypes
-import platform
-import sys
 from ctypes import POINTER, c_bool, c_char_p, c_double, c_int32, c_size_t, c_void_p
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from rensei.binaries import BINARIES, PLATFORMS, this_platform
 from rensei.errors import RenseiError
 
 SOURCES = Path(__file__).parent / "c"
-BINARIES = Path(__file__).parent / "binaries"  # with the FMI headers that they were built from
-PLATFORMS = {"linux64": ".so", "linux-arm64": ".so", "win64": ".dll", "darwin64": ".dylib"}
 
 # Each function's result type, and its arguments after the first (the simulation or the batch).
 # They are declared in c/api/rensei.h and c/api/batch.h.
@@ -50,12 +47,6 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "read": (c_bool, c_void_p, c_void_p, c_void_p, c_int32, c_void_p),
     "step_batch": (c_int32, c_int32, c_int32),
 }
-
-
-def this_platform() -> str:
-    arm = platform.machine().lower() in ("aarch64", "arm64")
-    linux = "linux-arm64" if arm else "linux64"
-    return {"win32": "win64", "darwin": "darwin64"}.get(sys.platform, linux)
 
 
 def binary(name: str) -> Path:

@@ -12,8 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from rensei.errors import RenseiError
-from rensei.runtime.library import BINARIES, PLATFORMS, this_platform
+from rensei.binaries import helper_library
 
 _HEADER = (Path(__file__).parent / "master" / "master.h").read_text(encoding="utf-8")
 _DECLARED = re.findall(r"typedef (\w+) {(.*?)} (\w+);", re.sub(r"(?s)/\*.*?\*/", "", _HEADER), re.S)
@@ -47,13 +46,7 @@ Outcome = TYPES["Outcome"]
 
 @cache
 def load() -> ctypes.CDLL:
-    path = BINARIES / f"master-{this_platform()}{PLATFORMS[this_platform()]}"
-    if not path.is_file():
-        raise RenseiError(
-            f"The library {path} is missing. Install the package with pip, or in a working copy "
-            f"run `python hatch_build.py {this_platform()}`."
-        )
-    library = ctypes.CDLL(str(path))
+    library = helper_library("master")
     for name, (result, *arguments) in _SIGNATURES.items():
         function = getattr(library, f"rensei_{name}")
         function.restype, function.argtypes = result, [c_void_p, *arguments]

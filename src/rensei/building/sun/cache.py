@@ -10,7 +10,7 @@ from rensei.building.description import Address, Geometry
 from rensei.building.sun.tables import Array, Exposure, SunOptions, SunTable, SurfaceTables
 from rensei.text.disk_cache import DiskCache
 
-_CACHE = DiskCache("sun", ["building/*.py", "building/sun/*.py"])
+_CACHE = DiskCache("sun", ["building/**/*.py", "building/sun/*.c"])
 
 Tables = dict[Address, SurfaceTables]
 

@@ -1,7 +1,7 @@
 """What casts shadows: the building's own faces, the shades around it, and reveals."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +40,11 @@ class Casters(NamedTuple):
         corners, *properties = zip(Caster(np.empty((0, 4, 3))), *casters, strict=True)
         pieces = Pieces.of(corners)
         return cls(pieces.corners, *(np.array(column)[pieces.owners] for column in properties))
+
+    def passed(self, signals: Sequence[str]) -> Array:
+        """The transmittances while these signals are 1, and the others 0."""
+        is_one = [signal in signals for signal in self.signal.tolist()]
+        return np.where(is_one, self.transmittance_at_one, self.transmittance)
 
     def joined(self, other: "Casters") -> "Casters":
         return Casters(*map(np.concatenate, zip(self, other, strict=True)))

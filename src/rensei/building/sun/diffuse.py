@@ -5,8 +5,9 @@ from math import pi
 
 import numpy as np
 
-from rensei.building.sun.sampling import Frame, Samples, Shares
+from rensei.building.sun.sampling import Frame, Samples
 from rensei.building.sun.tables import Array
+from rensei.building.sun.tracing import Shares
 
 Skyline = tuple[tuple[float, float], ...]  # true azimuths and elevations, deg
 
@@ -32,8 +33,7 @@ def ground(shares: Shares, frame: Frame) -> Array:
     rows, columns = ((np.arange(count) + 0.5) / count for count in _GROUND_GRID)
     profile, side = (frame.top - pi) * rows, pi * (columns - 0.5)
     weights = frame.weights(profile, side).ravel()
-    towards = frame.directions(*np.broadcast_arrays(profile[:, None], side))
-    return np.asarray(shares(towards.reshape(-1, 3)) @ weights / weights.sum()).round(5)
+    return np.asarray(shares(frame.slopes(profile, side)) @ weights / weights.sum()).round(5)
 
 
 @lru_cache(maxsize=32)

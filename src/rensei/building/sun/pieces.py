@@ -1,8 +1,7 @@
 """Polygons in space, cut into convex pieces of four corners, which are quick to trace."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
-from math import dist
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,49 +10,13 @@ from numpy.typing import NDArray
 
 from rensei.building import polygons
 from rensei.building.description import Polygon
+from rensei.building.plans.regions import HAIRLINE, Plane, Region, joined
 from rensei.building.sun.tables import Array
 
 MIN_AREA = 1e-6  # m2, below which a polygon counts as empty
 _DIGITS = 6  # to which coordinates in a plane are rounded, in m
 
 Edge = tuple[float, float, float]  # x at y = 0, dx/dy, and the highest y
-
-
-class Plane(NamedTuple):
-    origin: Array
-    axes: Array  # two unit vectors in the plane, and the normal
-
-    @classmethod
-    def of(cls, vertices: Polygon) -> "Plane":
-        """A polygon's plane, with the first axis along its longest edge."""
-        normal = polygons.normal(vertices)
-        start, end = max(polygons.edges(vertices), key=lambda edge: dist(*edge))
-        across = polygons.normal(((0.0, 0.0, 0.0), normal, polygons.difference(end, start)))
-        along = polygons.normal(((0.0, 0.0, 0.0), across, normal))
-        return cls(np.mean(vertices, axis=0), np.array([along, across, normal]))
-
-    def shape(self, outlines: Sequence[Polygon], holes: Sequence[Polygon] = ()) -> shapely.Geometry:
-        """The union of some polygons less their holes, projected into the plane."""
-        whole = self._union(outlines)
-        return shapely.difference(whole, self._union(holes)) if holes else whole
-
-    def distance(self, vertices: Polygon) -> float:
-        """How far the farthest vertex lies from the plane, m."""
-        return float(np.abs((np.array(vertices) - self.origin) @ self.axes[2]).max())
-
-    def is_simple(self, vertices: Polygon) -> bool:
-        """Whether an outline does not cross itself. It may touch itself, as around a hole."""
-        return abs(shapely.make_valid(flat := self._flat(vertices)).area / flat.area - 1) < 1e-3
-
-    def _flat(self, vertices: Polygon) -> shapely.Polygon:
-        points = (np.array(vertices) - self.origin) @ self.axes[:2].T
-        return shapely.Polygon(points.round(_DIGITS))
-
-    def _union(self, outlines: Sequence[Polygon]) -> shapely.Geometry:
-        valid = [it if it.is_valid else it.buffer(0) for it in map(self._flat, outlines)]
-        if len(valid) == 1:
-            return valid[0]
-        return shapely.simplify(shapely.union_all(valid), 10.0**-_DIGITS)
 
 
 class Pieces(NamedTuple):
@@ -78,15 +41,19 @@ def cut(outlines: Sequence[Polygon], holes: Sequence[Polygon] = ()) -> Array:
     if len(outlines) == 1 and not holes and _is_piece(outlines[0]):
         return np.array([[*outlines[0], outlines[0][-1]][:4]], dtype=float)
     plane = Plane.of(outlines[0])
-    flat = np.reshape(list(_trapezoids(plane.shape(outlines, holes))), (-1, 4, 2))
-    return np.asarray(plane.origin + flat @ plane.axes[:2])
+    regions = [plane.region(outline) for outline in outlines]
+    region = joined(regions).simplify(HAIRLINE) if len(regions) > 1 else regions[0]
+    for hole in holes:
+        region -= plane.region(hole)
+    flat = np.reshape(list(_trapezoids(region)), (-1, 4, 2))
+    return np.asarray(flat @ [plane.right, plane.up] + np.multiply(plane.offset, plane.normal))
 
 
-def outline_edges(shape: shapely.Geometry) -> Array:
-    """The edges of a shape's outlines and holes, by edge, end and coordinate."""
-    rings = shapely.get_rings(shapely.get_parts(shape))
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    return np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]
+def area_vectors(corners: Array) -> Array:
+    """The normal of each piece, with its area (m2) as the length."""
+    first, second = corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]
+    ahead, behind = [1, 2, 0], [2, 0, 1]
+    return (first[:, ahead] * second[:, behind] - first[:, behind] * second[:, ahead]) / 2
 
 
 def _is_piece(vertices: Polygon) -> bool:
@@ -98,10 +65,12 @@ def _is_piece(vertices: Polygon) -> bool:
     return all(polygons.dot(turn, normal) > 0 for turn in turns)
 
 
-def _trapezoids(shape: shapely.Geometry) -> Iterator[list[float]]:
-    """Sweep a line up a shape. A trapezoid lasts while the same two edges bound it."""
+def _trapezoids(region: Region) -> Iterator[list[float]]:
+    """Sweep a line up a region. A trapezoid lasts while the same two edges bound it."""
     starting: dict[float, list[Edge]] = {}
-    for ends in outline_edges(shape).tolist():
+    rings = shapely.get_rings(shapely.get_parts(region))
+    outlines = (shapely.get_coordinates(ring).round(_DIGITS).tolist() for ring in rings)
+    for ends in chain.from_iterable(map(pairwise, outlines)):
         (x, y), (top_x, top) = sorted(ends, key=lambda end: end[1])
         starting.setdefault(top, [])
         if top > y:
@@ -115,7 +84,13 @@ def _trapezoids(shape: shapely.Geometry) -> Iterator[list[float]]:
         pairs = zip(crossed[::2], crossed[1::2], strict=True)
         going_on = {pair: bottoms.pop(pair, y) for pair in pairs}
         for (left, right), bottom in bottoms.items():
-            corners = (left, bottom), (right, bottom), (right, y), (left, y)
-            if y - bottom > 10.0 ** (1 - _DIGITS):
-                yield [part for (x, slope, _), at in corners for part in (x + slope * at, at)]
+            low, high = _span(left, right, bottom), _span(left, right, y)
+            if y - bottom > HAIRLINE and max(low[1] - low[0], high[1] - high[0]):
+                yield [low[0], bottom, low[1], bottom, high[1], y, high[0], y]
         bottoms = going_on
+
+
+def _span(left: Edge, right: Edge, y: float) -> tuple[float, float]:
+    """The x of two edges at one height. Where they meet, both are exactly the same."""
+    start, end = left[0] + left[1] * y, right[0] + right[1] * y
+    return start, end if end - start > HAIRLINE else start

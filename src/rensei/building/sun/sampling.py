@@ -1,6 +1,5 @@
 """Sample functions of the sun's direction, finely only where they bend, and compress them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import ceil, cos, pi, radians, sin
 
@@ -8,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rensei.building.sun.tables import ROW_SPAN, Array, SunTable
+from rensei.building.sun.tracing import Shares
 
-Shares = Callable[[Array], Array]  # from unit vectors to values, by function and direction
+Indices = NDArray[np.intp]
 Samples = NDArray[np.float32]  # by function, profile angle and side angle
 
 _BEND = 0.016  # the second difference of the samples above which a cell is divided
@@ -23,15 +23,6 @@ class Frame:
 
     tilt: float  # deg
     azimuth: float  # deg
-
-    @property
-    def axes(self) -> Array:
-        """The unit vectors along the surface's horizontal axis, up its slope, and out of it."""
-        upward, outward = np.array([pi - radians(self.tilt), pi / 2 - radians(self.tilt)])
-        slope, normal, axis = self.directions(
-            np.array([upward, outward, 0]), np.array([0, 0, pi / 2])
-        )
-        return np.array([-axis, slope, normal])
 
     @property
     def top(self) -> float:
@@ -48,6 +39,14 @@ class Frame:
         front, along = np.cos(side) * np.cos(profile), np.sin(side)
         up = np.cos(side) * np.sin(profile)
         return np.stack([front * east + along * north, front * north - along * east, up], axis=-1)
+
+    def slopes(self, profile: Array, side: Array, chosen: NDArray[np.bool_] | None = None) -> Array:
+        """The slopes of the rays at all or the `chosen` points of a grid of angles, row by row."""
+        shape = len(profile), len(side)
+        row, column = np.nonzero(np.ones(shape, bool) if chosen is None else chosen)
+        rise = self.top - profile  # above the surface's plane
+        right = (-1 / np.sin(rise))[row] * np.tan(side)[column]
+        return np.stack([right, (1 / np.tan(rise))[row]], axis=1)
 
     def angles(self, rows: int, columns: int) -> tuple[Array, Array]:
         """The profile angles and side angles (rad) of an even grid over the sky in front."""
@@ -66,15 +65,14 @@ def sample(shares: Shares, frame: Frame, columns: int, divisions: int) -> Sample
     A new point is computed only in a cell where the values bend. Others are interpolated.
     """
     profile, side = frame.angles(max(ceil(columns * frame.top / pi - 1e-6), 2) + 1, columns + 1)
-    towards = frame.directions(*np.broadcast_arrays(profile[:, None], side))
-    values = shares(towards.reshape(-1, 3)).reshape(-1, *towards.shape[:2]).astype(np.float32)
+    values = shares(frame.slopes(profile, side)).astype(np.float32)
+    values = values.reshape(-1, len(profile), len(side))
     for _ in range(divisions):
-        row, column = np.nonzero(_new_points(values))
-        if not row.size:
+        if not (new := _new_points(values)).any():
             break
         values = _halved(values)
-        profile, side = frame.angles(*values.shape[1:])
-        values[:, row, column] = shares(frame.directions(profile[row], side[column]))
+        found = shares(frame.slopes(*frame.angles(*new.shape), new))
+        values.reshape(len(values), -1)[:, np.flatnonzero(new)] = found
     return values
 
 
@@ -125,9 +123,7 @@ def compress(values: Samples, frame: Frame) -> list[SunTable]:
     ]
 
 
-def _needed(
-    values: Samples, places: NDArray[np.intp], fixed: NDArray[np.bool_]
-) -> NDArray[np.intp]:
+def _needed(values: Samples, places: Indices, fixed: NDArray[np.bool_]) -> Indices:
     """The indices of the rows of `values` that linear interpolation over `places` cannot spare.
 
     Each pass tries to drop every other one. A bound on the error is kept for each gap.

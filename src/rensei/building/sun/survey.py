@@ -2,20 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from rensei.building import measures, polygons
 from rensei.building.description import Address, Aperture, Face, Geometry, Polygon, Room
+from rensei.building.plans.regions import Plane
 from rensei.building.sun import casters, diffuse
 from rensei.building.sun.casters import Casters, passes_light
-from rensei.building.sun.pieces import MIN_AREA, Pieces, Plane, cut, outline_edges
+from rensei.building.sun.pieces import Pieces, cut
 from rensei.building.sun.sampling import Frame, compress, sample
 from rensei.building.sun.tables import Array, Exposure, SunOptions, SunTable, SurfaceTables
-from rensei.building.sun.tracing import Beam, Scan, Shadows
+from rensei.building.sun.tracing import Shares, Tracer
 
 # The cells across the sky in the first grid, and how often a cell may be halved.
 _SHADOW_GRID = 64, 2
@@ -23,21 +23,33 @@ _LANDING_GRID = 32, 2
 _STRAY = 1e-9  # of a window's area, whose beam always goes to the floor, so that shares exist
 
 
-class _Surface(NamedTuple):
+@dataclass
+class _Surface:
     """A face net of its apertures, or an aperture."""
 
     face: Face
     aperture: Aperture | None
     area: float  # m2
 
-    @property
+    @cached_property
+    def corners(self) -> Array:
+        """Those of its pieces."""
+        if self.aperture:
+            return cut([self.outline])
+        holes = [*self.face.holes, *(aperture.vertices for aperture in self.face.apertures)]
+        return cut([self.face.vertices] if self.area else [], holes)
+
+    @cached_property
     def outline(self) -> Polygon:
-        return (self.aperture or self.face).vertices
+        """An aperture's vertices, moved into the plane of its face and running as the face's do."""
+        assert self.aperture
+        plane, vertices = Plane.of(self.face.vertices), self.aperture.vertices
+        way = 1 if polygons.dot(polygons.area_vector(vertices), plane.normal) > 0 else -1
+        return plane.in_space(plane.flat(vertices[::way]))
 
     @property
-    def holes(self) -> list[Polygon]:
-        apertures = [aperture.vertices for aperture in self.face.apertures]
-        return [] if self.aperture else [*self.face.holes, *apertures]
+    def reveal(self) -> float:
+        return self.aperture.reveal if self.aperture and self.face.beyond == "outdoors" else 0.0
 
     @property
     def is_clear(self) -> bool:
@@ -67,7 +79,7 @@ class _Site:
         self._rooms = {room.name: room for room in geometry.rooms}
         self._within: dict[str, Casters] = {}
 
-    def casters_for(self, surface: _Surface, scan: Scan) -> Casters:
+    def casters_for(self, surface: _Surface, tracer: Tracer) -> Casters:
         """Those that can shade a surface from its front."""
         found = self._outside
         if other_side := surface.face.other_side:
@@ -76,9 +88,9 @@ class _Site:
                 opaque = Casters.of(casters.of_room(self._rooms[name]))
                 self._within[name] = opaque.joined(self._shades)
             found = self._within[name]
-        found = found.chosen(scan.reachable(found.corners, found.one_sided))
-        if scan.depth:
-            return found.joined(Casters.of([casters.of_reveal(_outline(surface), scan.depth)]))
+        found = found.chosen(tracer.reachable(found.corners, found.one_sided))
+        if surface.reveal:
+            return found.joined(Casters.of([casters.of_reveal(surface.outline, surface.reveal)]))
         return found
 
 
@@ -94,10 +106,8 @@ class _Interior:
 
     @cached_property
     def pieces(self) -> Pieces:
-        return Pieces.of(
-            np.concatenate([cut([it.outline], it.holes)[: None if it.area else 0] for it in parts])
-            for parts in self.surfaces.values()
-        )
+        surfaces = self.surfaces.values()
+        return Pieces.of(np.concatenate([part.corners for part in parts]) for parts in surfaces)
 
     @cached_property
     def floor(self) -> Array:
@@ -126,12 +136,12 @@ def _tabulate(parts: Sequence[_Surface], interior: _Interior, site: _Site) -> Su
         shares = zip(interior.surfaces, interior.floor, strict=True)
         tables.landing = {name: SunTable.constant(share) for name, share in shares if share}
     is_traced = first.is_clear and site.options.trace_beam
-    if (is_outer or is_traced) and polygons.area(first.face.vertices) > MIN_AREA:
+    if (is_outer or is_traced) and (parts := [part for part in parts if len(part.corners)]):
         receiver = _Receiver(parts, site)
         tables.azimuth = receiver.frame.azimuth
-        if is_outer and receiver.shadows:
+        if is_outer:
             tables.signals, tables.exposures = receiver.signals, receiver.exposures()
-        if is_traced and receiver.shadows and receiver.frame.sees_sky:
+        if is_traced and receiver.frame.sees_sky:
             tables.landing = receiver.landing(interior)
     return tables
 
@@ -142,40 +152,46 @@ class _Receiver:
     def __init__(self, parts: Sequence[_Surface], site: _Site) -> None:
         tilt, azimuth = polygons.direction(parts[0].face.vertices)
         self.frame, self._site = Frame(round(tilt, 6), round(azimuth, 6)), site
-        scans = [(part, scan) for part in parts if (scan := _scan(part, self.frame))]
-        found = [site.casters_for(part, scan) for part, scan in scans]
-        self.signals = sorted({str(name) for it in found for name in set(it.signal)} - {""})
-        self._is_shaded = any(len(it.corners) for it in found)
-        area = sum(part.area for part, _ in scans)
-        self.shadows = [
-            (part.area / area, Shadows(scan, it, self.signals))
-            for (part, scan), it in zip(scans, found, strict=True)
-        ]
+        first, area = Plane.of(parts[0].face.vertices), sum(part.area for part in parts)
+        self._weights = [part.area / area for part in parts]
+        self._parts = []
+        for part in parts:
+            offset = polygons.dot(first.normal, polygons.centroid(part.face.vertices))
+            tracer = Tracer(replace(first, offset=offset), part.corners, part.reveal)
+            self._parts.append((tracer, site.casters_for(part, tracer)))
+        self.signals = sorted({name for _, it in self._parts for name in it.signal.tolist()} - {""})
 
-    def _sunlit(self, towards: Array) -> Array:
-        return np.asarray(sum(weight * part.sunlit(towards) for weight, part in self.shadows))
+    def _mean(self, functions: Sequence[Shares]) -> Shares:
+        if len(functions) == 1:
+            return functions[0]
+        terms = list(zip(self._weights, functions, strict=True))
+        return lambda slopes: np.asarray(sum(weight * shares(slopes) for weight, shares in terms))
 
     def exposures(self) -> list[Exposure]:
         frame, skyline = self.frame, self._site.skyline
-        if not (self._is_shaded or skyline):
+        if not (skyline or any(len(found.corners) for _, found in self._parts)):
             return []
+        shares = self._mean([tracer.sunlit(found, self.signals) for tracer, found in self._parts])
         sky = horizon = ground = np.ones((len(self.signals) + 1, 1))
         sunlit = [SunTable.constant(1.0)] * len(sky)
         if frame.sees_sky:
-            samples = sample(self._sunlit, frame, *_SHADOW_GRID)
+            samples = sample(shares, frame, *_SHADOW_GRID)
             sunlit = compress(samples, frame)
             sky, horizon = diffuse.sky_and_horizon(samples, frame, skyline)
         if self._site.options.hide_ground and frame.tilt > 1:
-            ground = diffuse.ground(self._sunlit, frame)[:, None]
+            ground = diffuse.ground(shares, frame)[:, None]
         return list(map(Exposure, sunlit, sky, horizon, ground))
 
     def landing(self, interior: _Interior) -> dict[str, SunTable]:
-        beams = [(weight, Beam(part, interior.pieces)) for weight, part in self.shadows]
-        floor = interior.floor
+        room, floor = interior.pieces, interior.floor
+        traced = self._mean([tracer.landing(it, room, len(floor)) for tracer, it in self._parts])
+        on_floor = np.flatnonzero(floor)
 
-        def shares(towards: Array) -> Array:
-            total = np.asarray(sum(it * beam.landing(towards, len(floor)) for it, beam in beams))
-            return np.asarray(total[:-1] + floor[:, None] * total[-1])
+        def shares(slopes: Array) -> Array:
+            """What leaves through a gap in the room's faces goes to the floor."""
+            found = traced(slopes)
+            found[1 + on_floor] += floor[on_floor, None] * found[0]
+            return found[1:]
 
         samples = sample(shares, self.frame, *_LANDING_GRID)
         reached = np.flatnonzero(samples.any(axis=(1, 2)) | (floor > 0))
@@ -185,22 +201,3 @@ class _Receiver:
             for index, table in zip(reached, compress(samples[reached], self.frame), strict=True)
             if floor[index] or table.values.any()
         }
-
-
-def _scan(surface: _Surface, frame: Frame) -> Scan | None:
-    """None for a surface with no area."""
-    plane = Plane(np.mean(surface.face.vertices, axis=0), frame.axes)
-    shape = plane.shape([surface.outline], surface.holes)
-    if min(surface.area, shapely.area(shape)) < MIN_AREA:
-        return None
-    is_outer = surface.face.beyond == "outdoors"
-    depth = surface.aperture.reveal if surface.aperture and is_outer else 0.0
-    return Scan(plane, outline_edges(shape), depth)
-
-
-def _outline(surface: _Surface) -> Polygon:
-    """An aperture's vertices, moved into the plane of its face and running as those of the face."""
-    normal, vertices = np.array(polygons.normal(surface.face.vertices)), np.array(surface.outline)
-    vertices -= np.outer((vertices - np.mean(surface.face.vertices, axis=0)) @ normal, normal)
-    way = 1 if polygons.area_vector(surface.outline) @ normal > 0 else -1
-    return tuple(map(tuple, vertices[::way].tolist()))

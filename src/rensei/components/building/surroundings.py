@@ -8,22 +8,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from hashlib import sha256
 from math import cos, pi, sin
-from typing import Annotated, Self
+from typing import Self
 
-from pydantic import Field, FiniteFloat, field_validator, model_validator
+from pydantic import FiniteFloat, field_validator, model_validator
 
 from rensei.building import polygons
-from rensei.building.description import Geometry, Polygon, Shade
+from rensei.building.description import Geometry, Point, Polygon, Shade
 from rensei.components.control.schedule import Schedule, Scheduled
 from rensei.math import fixed
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
 from rensei.network.symbolic.expression import Value
 
-Coordinate = Annotated[FiniteFloat, Field(ge=-1e5, le=1e5)]  # m
-Place = tuple[Coordinate, Coordinate]
-
-_MIN_AREA = 1e-6  # m2
 _MAX_WARP = 0.02  # how far a shade's corner may lie from its plane, over the root of its area
 _CROWN_SIDES, _CROWN_BANDS = 10, 5  # of the polyhedron that stands for a tree's crown
 _CROWN_SCALE = 1.0427  # gives that polyhedron the surface, and so the mean shadow, of its sphere
@@ -39,13 +35,15 @@ class Neighbour(Parameters):
     """An opaque block with a flat top."""
 
     name: str | None = None
-    plan: Sequence[Place]
+    plan: Sequence[tuple[float, float]]
     height: float = parameter(unit="m", above=0, plausible=(None, 900))
     level: float = parameter(0.0, unit="m", description="Of its base above the ground")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_outline("plan", tuple((x, y, 0.0) for x, y in self.plan))
+        from rensei.building.checks import checked_ring  # shapely takes long to import
+
+        checked_ring("its plan", self.plan)
         return self
 
     def faces(self) -> Iterator[Polygon]:
@@ -69,7 +67,7 @@ class Tree(Parameters):
     """
 
     name: str | None = None
-    place: Place  # of its trunk
+    place: tuple[FiniteFloat, FiniteFloat]  # of its trunk
     height: float = parameter(unit="m", above=0, description="Of its top", plausible=(None, 120))
     crown_width: float = parameter(unit="m", above=0, plausible=(None, 60))
     crown_height: float | None = parameter(
@@ -110,13 +108,16 @@ class FreeShade(Parameters):
     """A flat polygon, such as a canopy, a fence or a sail."""
 
     name: str | None = None
-    vertices: Sequence[tuple[Coordinate, Coordinate, Coordinate]]
+    vertices: Sequence[Point]
     transmittance: Scheduled = parameter(0.0, unit="1", at_least=0, at_most=1)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        from rensei.building.checks import check_polygon
+
         _check_share("transmittance", self.transmittance)
-        _check_outline("vertices", tuple(self.vertices))
+        check_polygon("it", tuple(self.vertices), None)
+        check_polygon("it", tuple(self.vertices), _MAX_WARP * polygons.area(self.vertices) ** 0.5)
         return self
 
 
@@ -191,20 +192,3 @@ def _check_share(name: str, value: float | Schedule) -> None:
                 f"the schedule of its {name} runs from {least:g} to {greatest:g}. "
                 "Give values from 0 to 1."
             )
-
-
-def _check_outline(name: str, vertices: Polygon) -> None:
-    from rensei.building.sun.pieces import Plane  # imports shapely
-
-    if len(set(vertices)) < 3:
-        raise ValueError(f"`{name}` has {len(set(vertices))} different corners. Give at least 3.")
-    area = polygons.area(vertices)
-    if area < _MIN_AREA or not (plane := Plane.of(vertices)).is_simple(vertices):
-        raise ValueError(
-            f"the outline `{name}` crosses itself or has no area. List the corners in the order "
-            "in which they follow each other around it."
-        )
-    if (warp := plane.distance(vertices)) > _MAX_WARP * area**0.5:
-        raise ValueError(
-            f"`{name}` lie up to {warp:.2g} m from one plane. Give a flat polygon, or triangles."
-        )

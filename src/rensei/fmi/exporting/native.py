@@ -4,6 +4,7 @@ import warnings
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
+from rensei.binaries import PLATFORMS, this_platform
 from rensei.coupling.codegen.program import Program
 from rensei.errors import ModelError, RenseiError, RenseiWarning, unknown
 from rensei.fmi.archive import write_archive, xml_bytes
@@ -12,7 +13,7 @@ from rensei.fmi.exporting.documentation import documentation_files
 from rensei.fmi.exporting.notices import notices
 from rensei.fmi.exporting.sources import source_files
 from rensei.fmi.names import default_name, model_identifier
-from rensei.runtime.library import PLATFORMS, binary, this_platform
+from rensei.runtime.library import binary
 from rensei.simulation.run.building import Build
 
 LINUX_PLATFORMS = ("linux64", "linux-arm64")  # FMI 2.0 has one folder for the two
