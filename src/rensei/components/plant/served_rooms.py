@@ -23,7 +23,8 @@ def conditioned_rooms(
     found: dict[DeclaredRoom, None] = {}
     for name in [serves] if isinstance(serves, str) else serves:
         rooms = net.rooms(name)
-        if not rooms[0].path.endswith(name):
+        system, dot, _ = net.path.rpartition(".")
+        if rooms[0].path != system + dot + name:
             takes_all = everywhere or not any(map(has_set_points, rooms))
             rooms = [it for it in rooms if has_set_points(it) or (takes_all and it.occupied)]
         if not rooms:
