@@ -32,6 +32,11 @@ class Pieces(NamedTuple):
         owners = np.repeat(np.arange(len(arrays)), [len(array) for array in arrays])
         return cls(np.concatenate([np.empty((0, 4, 3)), *arrays]), owners.astype(np.intp))
 
+    def owned_by(self, owners: NDArray[np.intp]) -> "Pieces":
+        """Those of some owners, which are given in order and numbered anew."""
+        kept = np.isin(self.owners, owners)
+        return Pieces(self.corners[kept], np.searchsorted(owners, self.owners[kept]))
+
 
 def cut(outlines: Sequence[Polygon], holes: Sequence[Polygon] = ()) -> Array:
     """The corners of pieces that cover coplanar polygons, and face as the first of those does."""

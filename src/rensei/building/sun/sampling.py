@@ -12,8 +12,9 @@ from rensei.building.sun.tracing import Shares
 Indices = NDArray[np.intp]
 Samples = NDArray[np.float32]  # by function, profile angle and side angle
 
-_BEND = 0.016  # the second difference of the samples above which a cell is divided
-_TOLERANCE = 0.004  # by which leaving out a row, and then a knot, may change a value
+_HALVINGS = 2  # of the first grid's cells
+_BEND = 0.04  # the second difference of the samples above which a cell is divided
+_TOLERANCE = 0.007  # by which leaving out a row, and then a knot, may change a value
 _GRAZING = 1e-3  # rad, by which directions stay clear of the surface's plane
 
 
@@ -59,15 +60,16 @@ class Frame:
         return np.asarray(np.sin(self.top - profile)[:, None] * np.cos(side) ** 2)
 
 
-def sample(shares: Shares, frame: Frame, columns: int, divisions: int) -> Samples:
-    """Values on an even grid, which starts with so many cells across, and is halved so often.
-
-    A new point is computed only in a cell where the values bend. Others are interpolated.
-    """
+def sample(shares: Shares, frame: Frame, columns: int) -> Samples:
+    """The values on an even grid with so many cells across."""
     profile, side = frame.angles(max(ceil(columns * frame.top / pi - 1e-6), 2) + 1, columns + 1)
-    values = shares(frame.slopes(profile, side)).astype(np.float32)
-    values = values.reshape(-1, len(profile), len(side))
-    for _ in range(divisions):
+    values = shares(frame.slopes(profile, side))
+    return values.reshape(-1, len(profile), len(side)).astype(np.float32)
+
+
+def refine(values: Samples, shares: Shares, frame: Frame) -> Samples:
+    """The values on a finer grid. They are computed where they bend, and else interpolated."""
+    for _ in range(_HALVINGS):
         if not (new := _new_points(values)).any():
             break
         values = _halved(values)

@@ -13,13 +13,11 @@ from rensei.building.plans.regions import Plane
 from rensei.building.sun import casters, diffuse
 from rensei.building.sun.casters import Casters, passes_light
 from rensei.building.sun.pieces import Pieces, cut
-from rensei.building.sun.sampling import Frame, compress, sample
+from rensei.building.sun.sampling import Frame, compress, refine, sample
 from rensei.building.sun.tables import Array, Exposure, SunOptions, SunTable, SurfaceTables
 from rensei.building.sun.tracing import Shares, Tracer
 
-# The cells across the sky in the first grid, and how often a cell may be halved.
-_SHADOW_GRID = 64, 2
-_LANDING_GRID = 32, 2
+_SHADOW_CELLS, _LANDING_CELLS = 64, 48  # across the sky, in the first grid of directions
 _STRAY = 1e-9  # of a window's area, whose beam always goes to the floor, so that shares exist
 
 
@@ -175,7 +173,7 @@ class _Receiver:
         sky = horizon = ground = np.ones((len(self.signals) + 1, 1))
         sunlit = [SunTable.constant(1.0)] * len(sky)
         if frame.sees_sky:
-            samples = sample(shares, frame, *_SHADOW_GRID)
+            samples = refine(sample(shares, frame, _SHADOW_CELLS), shares, frame)
             sunlit = compress(samples, frame)
             sky, horizon = diffuse.sky_and_horizon(samples, frame, skyline)
         if self._site.options.hide_ground and frame.tilt > 1:
@@ -183,7 +181,19 @@ class _Receiver:
         return list(map(Exposure, sunlit, sky, horizon, ground))
 
     def landing(self, interior: _Interior) -> dict[str, SunTable]:
-        room, floor = interior.pieces, interior.floor
+        """The surfaces that a first grid of directions finds get tables. The floor gets the rest."""
+        names, floor = list(interior.surfaces), interior.floor
+        found = sample(self._landing(interior.pieces, floor), self.frame, _LANDING_CELLS)
+        reached = np.flatnonzero(found.any(axis=(1, 2)) | (floor > 0))
+        shares = self._landing(interior.pieces.owned_by(reached), floor[reached])
+        tables = compress(refine(found[reached], shares, self.frame), self.frame)
+        return {
+            names[index]: table._replace(values=table.values + _STRAY * floor[index])
+            for index, table in zip(reached, tables, strict=True)
+            if floor[index] or table.values.any()
+        }
+
+    def _landing(self, room: Pieces, floor: Array) -> Shares:
         traced = self._mean([tracer.landing(it, room, len(floor)) for tracer, it in self._parts])
         on_floor = np.flatnonzero(floor)
 
@@ -193,11 +203,4 @@ class _Receiver:
             found[1 + on_floor] += floor[on_floor, None] * found[0]
             return found[1:]
 
-        samples = sample(shares, self.frame, *_LANDING_GRID)
-        reached = np.flatnonzero(samples.any(axis=(1, 2)) | (floor > 0))
-        names = list(interior.surfaces)
-        return {
-            names[index]: table._replace(values=table.values + _STRAY * floor[index])
-            for index, table in zip(reached, compress(samples[reached], self.frame), strict=True)
-            if floor[index] or table.values.any()
-        }
+        return shares
