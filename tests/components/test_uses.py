@@ -258,6 +258,7 @@ def test_set_points_follow_the_calendar_and_the_control_type_and_can_be_overridd
     model = system(calendar=calendar, flat=UsedRoom(use=use), loads=IdealLoads(serves="flat"))
     found = rensei.run(model, days=2, every=3600)["flat.temperature"]
     assert found[[6, 18, 30, 42]] == pytest.approx([16, 0, 21, 0], abs=1e-6)
+    assert rensei.run(model, days=1)["flat.use.heating_target"][6] == 16
     assert [*control_signals(assemble(model))].count("flat.use.heating_set_point") == 1
     simulation = rensei.Simulation(model, start=86400 * 1.5)
     outputs = simulation.advance(600, {"flat.use.heating_set_point": 23})

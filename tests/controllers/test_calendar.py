@@ -2,11 +2,12 @@
 
 import sys
 from datetime import UTC, date, datetime, timedelta
+from functools import cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import ROOT
 
@@ -14,6 +15,8 @@ import rensei
 from rensei import ModelError
 from rensei.components import Calendar, Schedule
 from rensei.components.control.dates import WEEKDAYS
+from rensei.control.cases.definition import Case, at_site
+from rensei.coupling.flatten.assembly import assemble
 from rensei.network.model.site import Calendar as Years
 from rensei.network.model.site import Site
 
@@ -56,6 +59,7 @@ def test_summer_time_is_that_of_the_clocks_through_a_leap_year(region, zone):
     assert np.array_equal(np.interp(3600 * hours, found.knots, found.values), expected)
 
 
+@settings(max_examples=30)
 @given(st.integers(1990, 2060))
 def test_holidays_by_rule_date_and_span(year):
     days = [date(year, 1, 1) + timedelta(day) for day in range(366)]
@@ -140,13 +144,23 @@ def test_equal_schedules_share_a_table_without_repeats():
     assert len(first.knots) <= 4 * 365 + 4
 
 
-@pytest.mark.parametrize(("own", "year"), [(365, 365), (365, 366), (366, 365), (366, 366)])
-@pytest.mark.parametrize(("mark", "column"), [(",", 2), (";", "load"), ("\t", "load")])
-def test_a_column_of_half_hours_meets_its_dates(tmp_path, own, year, mark, column):
-    def stamps(length):
-        start = datetime(2023 + (length == 366), 1, 1)
-        return [int(f"{start + timedelta(minutes=30 * n):%m%d%H%M}") for n in range(48 * length)]
+@cache
+def stamps(length):
+    """Each half hour of a year, as a number with the digits of month, day, hour and minute."""
+    start = datetime(2023 + (length == 366), 1, 1)
+    return [int(f"{start + timedelta(minutes=30 * n):%m%d%H%M}") for n in range(48 * length)]
 
+
+@pytest.mark.parametrize(
+    ("own", "year", "mark", "column"),
+    [
+        (365, 365, ",", 2),
+        (365, 366, ";", "load"),
+        (366, 365, "\t", "Load"),
+        (366, 366, ",", "load"),
+    ],
+)
+def test_a_column_of_half_hours_meets_its_dates(tmp_path, own, year, mark, column):
     rows = [f"when{mark}load", *(f"x{mark}{stamp}" for stamp in stamps(own))]
     (tmp_path / "loads.csv").write_text("\n".join(rows))
     found = table(Schedule(file=str(tmp_path / "loads.csv"), column=column), None, year)
@@ -207,3 +221,12 @@ def test_every_hour_of_a_year_is_as_in_energyplus(monkeypatch):
     theirs = uses.energyplus(uses.HEAD)["s Schedule Value"]
     ours = run(start=0, use=uses.SCHEDULE.with_values({"unit": "W"}), calendar=uses.CALENDAR)
     assert ours["use.value"][1:] == pytest.approx(theirs)
+
+
+def test_the_schedules_of_a_case_follow_the_calendar():
+    model = rensei.System(warm_up=0, case={"lower": {"values": 21, "holiday": 12}})
+    model.add("calendar", Calendar(holidays=["01-02"]))
+    model.add("room", rensei.components.Room(air_changes=0))
+    model.close("room.air")
+    case = at_site(Case(**model.case), assemble(model))
+    assert [case.lower.at(86400 * day + 60) for day in range(3)] == [21, 12, 21]

@@ -47,7 +47,7 @@ class Holiday(Parameters):
     """So many `days` from a `date`. One that is `observed` moves from a weekend to the Monday."""
 
     date: Annotated[str, AfterValidator(_checked_date)]
-    days: int = Field(1, ge=1, le=366)
+    days: int = Field(default=1, ge=1, le=366)
     kind: DayKind = "holiday"
     observed: bool = False
 
@@ -83,9 +83,9 @@ class Calendar(Component):
     first_day: Weekday = "monday"  # of 1 January
     holidays: list[
         Annotated[Holiday, BeforeValidator(lambda x: {"date": x} if isinstance(x, str) else x)]
-    ] = Field([])
+    ] = []
     summer_time: Annotated[str | list[str] | None, BeforeValidator(_checked_summer_time)] = None
-    years: int = Field(1, ge=1, le=28)
+    years: int = Field(default=1, ge=1, le=28)
 
     def build(self, net: Network) -> None:
         net.provide("calendar", self)

@@ -71,8 +71,8 @@ class SpecialDays(Parameters):
     """
 
     values: DayValues
-    days: list[Literal[Weekday, "weekday", "weekend", DayKind]] = Field([])
-    dates: list[str] = Field([], max_length=2)
+    days: list[Literal[Weekday, "weekday", "weekend", DayKind]] = []
+    dates: list[str] = Field(default=[], max_length=2)
     ramps: bool | None = None  # left out, as the schedule
 
     @model_validator(mode="after")
@@ -110,10 +110,10 @@ class Schedule(Component):
     """
 
     period: Literal["day", "week", "year"] = "day"
-    values: list[tuple[Time, float]] = Field([(0, 0), (7, 1), (23, 0)], min_length=1)
+    values: list[tuple[Time, float]] = Field(default=[(0, 0), (7, 1), (23, 0)], min_length=1)
     weekend: DayValues | None = None
     holiday: DayValues | None = None
-    exceptions: list[SpecialDays] = Field([])
+    exceptions: list[SpecialDays] = []
     first_day: Weekday = "monday"  # of 1 January, in a model with no calendar
     ramps: bool = False
     unit: Unit = "1"
@@ -121,7 +121,7 @@ class Schedule(Component):
     summer_time: bool = True  # False keeps it on standard time
     file: str | None = None  # a table whose rows fill a year evenly
     column: int | str = 1  # by its number or its heading
-    skip_rows: int | None = Field(None, ge=0)  # left out, those above the column's first number
+    skip_rows: int | None = Field(default=None, ge=0)  # else those above the first number
 
     _rows: bytes = b""  # the file's numbers
 
@@ -218,10 +218,9 @@ class Schedule(Component):
     @property
     def _specials(self) -> list[SpecialDays]:
         """The exceptions, after those that `weekend` and `holiday` stand for."""
-        short = {"weekend": self.weekend, "holiday": self.holiday}
-        return [SpecialDays(days=[day], values=short[day]) for day in short if short[day]] + [
-            *self.exceptions
-        ]
+        short: dict[Any, Pairs | None] = {"weekend": self.weekend, "holiday": self.holiday}
+        named = [SpecialDays(days=[day], values=pairs) for day, pairs in short.items() if pairs]
+        return named + self.exceptions
 
     @property
     def _has_weekdays(self) -> bool:

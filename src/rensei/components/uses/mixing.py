@@ -8,6 +8,7 @@ from rensei.network.model.fluids import AIR, Tracer
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter
 from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 _BAND = 0.5  # K beyond `min_difference`, across which the flow sets in
 
@@ -53,5 +54,5 @@ class Mixing(InRoom, AirFlow):
         if self.min_difference is None:
             return 1.0
         least = place.value(self.min_difference)
-        difference = abs(excess) if self.both_ways else where(least < 0, -excess, excess)
-        return where(least == 0, 1.0, clip((difference - abs(least)) / _BAND, 0.0, 1.0))
+        difference = absolute(excess) if self.both_ways else where(least < 0, -excess, excess)
+        return where(least == 0, 1.0, clip((difference - absolute(least)) / _BAND, 0.0, 1.0))

@@ -20,6 +20,7 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter
 from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 from rensei.surfaces import wind_speed
 
 _TERMS = "constant_term", "temperature_term", "wind_term", "wind_squared_term"
@@ -57,7 +58,7 @@ class Outside:
 class AirFlow(Amounts):
     """A flow of air (m3/s): the sum of its amounts, times its schedule."""
 
-    amounts = _FLOWS
+    amounts: ClassVar[tuple[str, ...]] = _FLOWS
 
     flow: Scheduled | None = parameter(None, unit="m3/s", at_least=0, plausible=(None, 40))
     per_area: Scheduled | None = parameter(
@@ -225,7 +226,7 @@ class VentilationRate(_Entering):
             net, facing = outside.place.net, radians(0.0 if self.azimuth is None else self.azimuth)
             east, north = net.weather("wind_east"), net.weather("wind_north")
             across, along = sin(facing), cos(facing)
-            angle = abs(arctan2(east * along - north * across, east * across + north * along))
+            angle = absolute(arctan2(east * along - north * across, east * across + north * along))
             effectiveness = (0.55 - angle / pi) * (angle < pi / 2)
         by_wind = effectiveness * outside.wind
         if self.height_difference is None:
@@ -255,8 +256,8 @@ class VentilationRate(_Entering):
                 margin = sign * (watched - outside.place.value(limit))
                 share *= clip(at_limit + margin / band, 0.0, 1.0)
         if self.max_wind is not None:
-            margin = outside.place.value(self.max_wind) - outside.wind
-            share *= clip(0.5 + margin / _WIND_BAND, 0.0, 1.0)
+            spare = outside.place.value(self.max_wind) - outside.wind
+            share *= clip(0.5 + spare / _WIND_BAND, 0.0, 1.0)
         return share
 
     def run_fans(self, place: Place, flow: Value) -> Value:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from rensei.components.control.schedule import Scheduled
 from rensei.components.data import entry
@@ -49,11 +49,11 @@ class Use(InRoom, ScheduledGroup):
     """
 
     like: str = ""
-    people: Annotated[list[People], _ONE_OR_MORE] = Field([])
-    lights: Annotated[list[Lights], _ONE_OR_MORE] = Field([])
-    equipment: Annotated[list[Equipment], _ONE_OR_MORE] = Field([])
-    infiltration: Annotated[list[InfiltrationRate], _ONE_OR_MORE] = Field([])
-    ventilation: Annotated[list[VentilationRate], _ONE_OR_MORE] = Field([])
+    people: Annotated[list[People], _ONE_OR_MORE] = []
+    lights: Annotated[list[Lights], _ONE_OR_MORE] = []
+    equipment: Annotated[list[Equipment], _ONE_OR_MORE] = []
+    infiltration: Annotated[list[InfiltrationRate], _ONE_OR_MORE] = []
+    ventilation: Annotated[list[VentilationRate], _ONE_OR_MORE] = []
     outdoor_air: OutdoorAir | None = None
     heating_set_point: Scheduled | None = parameter(None, unit="degC")
     cooling_set_point: Scheduled | None = parameter(None, unit="degC")
@@ -86,7 +86,7 @@ class Use(InRoom, ScheduledGroup):
         return fresh.with_values({name: values[name] for name in values if name != "like"})
 
     def signals(self) -> list[str]:
-        """The names of the inputs and outputs that it has."""
+        """The names of its set points and of the outputs that tell of gains and air."""
         has = {
             "heating_set_point": self.heating_set_point is not None,
             "cooling_set_point": self.cooling_set_point is not None,
@@ -112,7 +112,8 @@ class Use(InRoom, ScheduledGroup):
             if (given := self._set_point(kind)) is not None:
                 value, on = place.value(given), getattr(self, f"{kind}_on")
                 value = value if on is None else where(place.value(on) > 0, value, off)
-                net.input(f"{kind}_set_point", unit="degC", default=value)
+                value = net.input(f"{kind}_set_point", unit="degC", default=value)
+                net.output(f"{kind}_target", value, unit="degC", description="The set point")
 
     def _set_point(self, kind: str) -> Scheduled | None:
         return self.heating_set_point if kind == "heating" else self.cooling_set_point

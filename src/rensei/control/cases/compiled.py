@@ -72,7 +72,7 @@ class CompiledCase:
         self.references = {name: self._find_references(name) for name in self.signals}
         self.means = {program.variables[place].name: mean for place, mean in program.means.items()}
         self._mean_indices = {name: index for index, name in enumerate(self.means)}
-        case = at_site(case, program.equations.assembly.site)
+        case = at_site(case, program.equations.assembly)
         self.scoring = scoring(case, self.zones.values(), self.meters, self.outputs, self.means)
         self.scales = KeyFigureScales(list(self.zones.values()), self.meters, self.area)
         self.periods = discovery.periods(built.weather) | case.periods
@@ -112,7 +112,7 @@ class CompiledCase:
 
     def _prepare_assembly(self, assembly: Assembly) -> None:
         """Discover the case and add its outputs and overrides. `build` calls this to compile."""
-        flat, case = assembly.flat, at_site(self.case, assembly.site)
+        flat, case = assembly.flat, at_site(self.case, assembly)
         zones = discovery.zones(flat) if case.zones is None else case.zones
         self.zones = {zone.label or str(number): zone for number, zone in enumerate(zones, start=1)}
         if len(self.zones) < len(zones):

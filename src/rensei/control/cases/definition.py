@@ -10,9 +10,9 @@ from pydantic import BeforeValidator, Field, FiniteFloat, StringConstraints, mod
 
 from rensei.components.control.schedule import Schedule
 from rensei.constants import HOUR, YEAR
+from rensei.coupling.flatten.assembly import Assembly
 from rensei.errors import ModelError
 from rensei.network.model.parameters import ParameterError, Parameters, parameter
-from rensei.network.model.site import Site
 from rensei.network.model.system import System
 from rensei.network.symbolic.table import Table
 
@@ -150,15 +150,15 @@ def case_of(system: System, changes: Case | dict[str, Any] | None) -> Case:
         raise ModelError(str(error.at("case"))) from None
 
 
-def at_site(entry: T, site: Site | None) -> T:
-    """A case, or an entry of one, with the dates of its schedules in the site's calendar."""
+def at_site(entry: T, assembly: Assembly) -> T:
+    """A case, or an entry of one, with its schedules in the calendar of its model and site."""
     result: Any = entry
     if isinstance(entry, _ScheduleTable):
-        result = entry.schedule._table(site)
+        result = entry.schedule._table(assembly.site, assembly.flat.provided_to("", "calendar"))
     elif isinstance(entry, list):
-        result = [at_site(item, site) for item in entry]
+        result = [at_site(item, assembly) for item in entry]
     elif isinstance(entry, Parameters):
-        result = entry.model_copy(update={name: at_site(value, site) for name, value in entry})
+        result = entry.model_copy(update={name: at_site(value, assembly) for name, value in entry})
     return cast(T, result)
 
 

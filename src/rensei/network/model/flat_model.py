@@ -197,5 +197,15 @@ class FlatModel:
             name = name.rpartition(".")[0]
         return name
 
+    def provided_to(self, path: str, name: str) -> Any:
+        """What the nearest system around a component provides, else the only such object."""
+        offers = self.provided.get(name, {})
+        while path and path not in offers:
+            path = path.rpartition(".")[0]
+        if path in offers:
+            return offers[path]
+        first = next(iter(offers.values()), None)
+        return first if all(offer == first for offer in offers.values()) else None
+
     def is_tunable(self, parameter: Parameter) -> bool:
         return self.tunable if isinstance(self.tunable, bool) else parameter.name in self.tunable

@@ -250,13 +250,7 @@ class Network:
 
         Ask within `at_site`, when all components have been built.
         """
-        offers, path = self._flat.provided.get(name, {}), self.path
-        while path and path not in offers:
-            path = path.rpartition(".")[0]
-        if path in offers:
-            return offers[path]
-        first = next(iter(offers.values()), None)
-        return first if all(offer == first for offer in offers.values()) else None
+        return self._flat.provided_to(self.path, name)
 
     def heat_port(
         self, name: str, point: Expression | None = None, *, optional: Value = False
@@ -651,8 +645,6 @@ class Network:
     def at_site(self, follow: Callable[[Site | None], object]) -> None:
         """Call `follow` once the model is joined, with the site of its weather file, if any."""
         self._flat.site_callbacks.append(follow)
-
-    _at_site = at_site
 
     def _left_out(self, name: str) -> Parameter | None:
         """A parameter that the user did not give, whose `value` the site may then set."""

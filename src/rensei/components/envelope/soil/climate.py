@@ -27,7 +27,7 @@ class Wave(NamedTuple):
     @classmethod
     def of(cls, net: Network, mean: Value, swing: Value, lowest_day: Value) -> "Wave":
         year = ForwardReference(YEAR)  # s
-        net._at_site(lambda site: setattr(year, "target", site.calendar.year if site else YEAR))
+        net.at_site(lambda site: setattr(year, "target", site.calendar.year if site else YEAR))
         phase = 2 * pi * (net.time - lowest_day * DAY) / year
         return cls(mean, -swing * cos(phase), -swing * sin(phase))
 
@@ -109,5 +109,5 @@ class Soil(Component):
                 )
 
         if following:
-            net._at_site(follow)
+            net.at_site(follow)
         return [following.get(name, getattr(self, name)) for name in _WAVE]

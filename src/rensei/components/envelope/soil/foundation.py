@@ -144,7 +144,7 @@ class Foundation(Soil):
                 when=(self.absorptance + self.emissivity > 0) & (site is None),
             )
 
-        net._at_site(follow)
+        net.at_site(follow)
         warmed = air.plus(self.absorptance / self.surface_film, Wave.of(net, *sun))
         return warmed.plus(-self.emissivity / self.surface_film, Wave.of(net, *sky))
 
