@@ -74,7 +74,10 @@ def standard_checks(folder):
     weather, figures = read_weather(folder / standard.WEATHER), {}
     for case in CASES:
         heating, cooling = loads(standard_case(case), weather)
-        figures |= {(case, "annual_heating"): heating / 1e3, (case, "annual_cooling"): cooling / 1e3}
+        figures |= {
+            (case, "annual_heating"): heating / 1e3,
+            (case, "annual_cooling"): cooling / 1e3,
+        }
     return standard.checks(figures, folder, "acceptance", cases=CASES)
 
 
@@ -127,7 +130,9 @@ def saving(shape, *, door=False):
 def print_sunspaces():
     import sunspaces as peer
 
-    print("| Sunspace | Facing | Weather | Heating saved, kWh | EnergyPlus |\n|---|---|---|---|---|")
+    print(
+        "| Sunspace | Facing | Weather | Heating saved, kWh | EnergyPlus |\n|---|---|---|---|---|"
+    )
     for name, shape in peer.SHAPES.items():
         theirs = peer.by_energyplus(shape, False) - peer.by_energyplus(shape, True)
         figures = f"{saving(shape):,.0f} | {theirs:,.0f}"

@@ -6,6 +6,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Value
 from rensei.surfaces import Face, Surface, Surroundings
 
 
@@ -71,8 +72,8 @@ class Zone(Component):
                 if face.behind:
                     net.source(fabric, total(face.receive()), label="sun")
 
-        conditions = {"mass": mass, "radiant_temperature": fabric, "radiant_node": fabric}
-        conditions["volume"] = self.area * self.height
+        conditions: dict[str, Value] = {"mass": mass, "volume": self.area * self.height}
+        conditions |= {"radiant_temperature": fabric, "radiant_node": fabric}
         net.space_port("air", air, conditions=conditions, surroundings=Surroundings("room", join))
         net.output("temperature", air, unit="degC", description="Of the air")
         net.room(floor_area=self.area, volume=self.area * self.height)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from math import acos, atan2, degrees
 from typing import TYPE_CHECKING, Literal
 
-from rensei import surfaces
+import rensei.surfaces
 from rensei.components.constants import ELEVATIONS
 from rensei.components.details.matrices import add_nodes, entries, matrix_product
 from rensei.components.details.ratings import Rating, rate
@@ -18,6 +18,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
+from rensei.surfaces import Face
 
 if TYPE_CHECKING:
     from rensei.fields import Boundary, Domain
@@ -120,9 +121,7 @@ class Detail(Component):
         for name, (value, unit, description) in self.ratings().items():
             net.output(name, value, unit=unit, description=description)
 
-    def _notice_mistakes(
-        self, net: Network, form: NodalForm, faces: dict[str, surfaces.Face]
-    ) -> None:
+    def _notice_mistakes(self, net: Network, form: NodalForm, faces: dict[str, Face]) -> None:
         """Tell the user of a section in the wrong unit, or connected the wrong way round."""
         corners = [corner for domain in form.section.domains for corner in domain.polygon]
         size = max(max(axis) - min(axis) for axis in zip(*corners, strict=True))
@@ -148,11 +147,9 @@ class Detail(Component):
                 when=region.void and region.conductivity is not None,
             )
 
-    def _add_faces(
-        self, net: Network, name: str, form: NodalForm, nodes: list[Expression]
-    ) -> surfaces.Face:
+    def _add_faces(self, net: Network, name: str, form: NodalForm, nodes: list[Expression]) -> Face:
         """Add the port `name`, with a face for each node on its surfaces. Returns one of them."""
-        faces: list[surfaces.Face] = []
+        faces: list[Face] = []
         coldest, sums = [], []
         for index in form.section.patches_of(name):
             patch = form.section.patches[index]
@@ -161,7 +158,7 @@ class Detail(Component):
             tilt, azimuth = self._angles(*patch.normal)
             coldest.append(_minimum_of(matrix_product(form.surface_rows[index], nodes)))
             for row, _, width in entries(form.weights[:, [index]]):
-                strip = surfaces.Surface(
+                strip = rensei.surfaces.Surface(
                     nodes[row],
                     area=self.length * width,
                     tilt=tilt,

@@ -2,7 +2,7 @@
 
 from rensei.errors import ModelError
 from rensei.network.model.flat_model import FlatModel
-from rensei.network.model.surfaces import Face, Surroundings
+from rensei.network.model.surfaces import Face, Surroundings, dot
 from rensei.network.symbolic.expression import Expression, Unknown
 from rensei.network.symbolic.functions import maximum, total
 
@@ -32,6 +32,8 @@ def _complete(face: Face) -> None:
     """Link a face that no place has linked, and see that its sun goes somewhere."""
     net, port, surface = face._net, face.port, face.surface
     name = port.name.rpartition(".")[2]
+    if face._is_lit and face._incidence is not None:
+        face._incidence.target = maximum(dot(face.sun, surface.normal), 0.0)
     if not face._is_read and surface.node is None:
         raise ModelError(
             f"{port.name} has a surface with no node, and nothing takes up its sun. Give it a "

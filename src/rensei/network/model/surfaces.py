@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from rensei.errors import ModelError
 from rensei.network.symbolic.expression import Expression, ForwardReference, Value
-from rensei.network.symbolic.functions import cos, maximum, radians, sin, total
+from rensei.network.symbolic.functions import cos, radians, sin, total
 
 if TYPE_CHECKING:  # a network makes faces, and a face declares its sources on that network
     from rensei.network.model.network import Network
@@ -134,7 +134,8 @@ class Face:
         self._by_passes: dict[int, tuple[ForwardReference, ForwardReference]] = {}
         self._transmitted: tuple[Value, Value, Value] | None = None
         self._beside: dict[str, ForwardReference] = {}
-        self._is_read = self._is_linked = self._is_received = False
+        self._incidence: ForwardReference | None = None
+        self._is_read = self._is_linked = self._is_lit = self._is_received = False
         if surface.node is not None and not _is_zero(surface.absorptance):
             rate = surface.area * surface.absorptance * (self.beam + self.diffuse)
             self.absorbed = net.source(surface.node, rate, label="sun")
@@ -151,10 +152,12 @@ class Face:
         self._is_read = True
         return self._diffuse
 
-    @cached_property
+    @property
     def incidence(self) -> Value:
-        """The cosine of the beam's angle to the normal; 0 when the sun is behind the face."""
-        return maximum(dot(self.sun, self.surface.normal), 0.0)
+        """The cosine of the beam's angle to the normal: 0 from behind, 1 where no sun reaches."""
+        if self._incidence is None:
+            self._incidence = ForwardReference(1.0)
+        return self._incidence
 
     def is_beside(self, kind: str) -> Expression:
         """The condition that its place is of this kind, such as "outdoors"."""
@@ -210,6 +213,7 @@ class Face:
 
     def irradiate(self, beam: Value, diffuse: Value, passes: int = 0) -> None:
         """Add sun (W/m2) that has passed so many glazings between rooms."""
+        self._is_lit = True
         sums = [(self._beam, self._diffuse)]
         if self._transmitted:
             sums.append(self._light_after(passes))

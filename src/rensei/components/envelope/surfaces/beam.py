@@ -12,6 +12,7 @@ from rensei.network.model.surfaces import Vector, dot
 from rensei.network.symbolic.choices import choose
 from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.folding import FoldedConstant
+from rensei.network.symbolic.functions import absolute
 from rensei.surfaces import Face, Glass
 
 BeamDistribution = Literal["traced", "floor"]
@@ -72,7 +73,7 @@ class BeamTargets:
                     return [(self._patch(key, glass), share) for key, share in shares.items()]
         if self._floor is None:
             return [(self._all, 1.0)]
-        upward = glass.surface.normal[2]
+        upward = self._plane_of[glass].normal[2]
         if self._distribution == "floor" or nominal(upward > _OVERHEAD):
             return [(self._floor, 1.0)]
         if nominal(upward < -_OVERHEAD):
@@ -128,7 +129,7 @@ class BeamTargets:
         }
         passed: Value = reduce(mul, (maximum(1 - share, 0.0) for share in caught.values()))
         # Of the walls in a ray's way the nearest gets it. These weights are exact for two of them.
-        halfway = 0.5 / reduce(maximum, caught.values(), 1.0)
+        halfway = 0.5 / maximum(reduce(maximum, caught.values()), 1.0)
         weights = {plane: share / (1 - halfway * share) for plane, share in caught.items()}
         scale = (1 - passed) / maximum(total(weights.values()), 1e-300)
         return [(self._floor, passed), *((plane, scale * part) for plane, part in weights.items())]
@@ -158,7 +159,7 @@ class BeamTargets:
             (floor, 1 - on_back, minimum(lower_middle / fall, depth)),
             (back or floor, on_back, depth),
         ):
-            aside.append(share * minimum(run * abs(rightward) * (depth / floor.area), 1.0))
+            aside.append(share * minimum(run * absolute(rightward) * (depth / floor.area), 1.0))
             yield patch, share - aside[-1]
         yield facing_right or floor, total(aside) * (rightward > 0)
         yield facing_left or floor, total(aside) * (rightward <= 0)
