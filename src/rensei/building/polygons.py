@@ -67,5 +67,10 @@ def dot(first: Point, second: Point) -> float:
     return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
 
 
+def cross(first: Point, second: Point) -> Point:
+    (x, y, z), (u, v, w) = first, second
+    return y * w - z * v, z * u - x * w, x * v - y * u
+
+
 def difference(first: Point, second: Point) -> Point:
     return first[0] - second[0], first[1] - second[1], first[2] - second[2]

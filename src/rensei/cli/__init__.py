@@ -16,6 +16,7 @@ from rensei.cli.commands import (
     export,
     field,
     fit,
+    importing,
     listing,
     new,
     run,
@@ -61,6 +62,7 @@ _add(
     "passive-house --report house.html",
     "house.toml --weather town.epw --set room.width=10 --out results.csv",
 )
+_add("import", importing.import_file, "office.idf -o office.toml")
 _add("show", show.show, "linear-house")
 _add("list", listing.list_models, "")
 _add("export", export.export, "wall -o wall.fmu", "linear-house -o house.ssp")

@@ -28,7 +28,7 @@ _LEVEL = 0.98  # the cosine of a tilt up to which a face is always windward
 Terrain = Literal["country", "suburbs", "city", "urban", "ocean"]
 # The exponent of the wind's profile and the thickness (m) of its boundary layer, from ASHRAE's
 # Handbook of Fundamentals, under the names that EnergyPlus gives them.
-_PROFILES: dict[Terrain, tuple[float, float]] = {
+WIND_PROFILES: dict[Terrain, tuple[float, float]] = {
     "country": (0.14, 270.0),
     "suburbs": (0.22, 370.0),
     "city": (0.33, 460.0),
@@ -119,8 +119,8 @@ class Outdoors(Component):
 
     def _wind_profile(self) -> tuple[Value, float]:
         """The wind at 10 m over that which is measured, and the exponent of its growth."""
-        exponent, layer = _PROFILES[self.terrain]
-        station_exponent, station_layer = _PROFILES[self.station_terrain]
+        exponent, layer = WIND_PROFILES[self.terrain]
+        station_exponent, station_layer = WIND_PROFILES[self.station_terrain]
         aloft = (station_layer / self.station_height) ** station_exponent
         return aloft * (10 / layer) ** exponent, exponent
 

@@ -119,7 +119,7 @@ class Lights(_Shares):
     """Electric lights. What the shares leave of their power heats the air."""
 
     amounts = "power", "per_area", "per_person"
-    shares = "radiant_share", "visible_share", "return_air_share"
+    shares = "radiant_share", "visible_share", "return_air_share", "lost_share"
 
     power: Scheduled | None = parameter(None, unit="W", at_least=0)
     per_area: Scheduled | None = parameter(None, unit="W/m2", at_least=0, plausible=(None, 500))
@@ -127,12 +127,14 @@ class Lights(_Shares):
     radiant_share: Scheduled = parameter(0.4, unit="1", at_least=0, at_most=1)
     visible_share: Scheduled = parameter(0.2, unit="1", at_least=0, at_most=1)
     return_air_share: Scheduled | None = parameter(None, unit="1", at_least=0, at_most=1)
+    lost_share: Scheduled | None = parameter(None, unit="1", at_least=0, at_most=1)
     carrier: Carrier = "electricity"
     end_use: str = "lights"
 
     def gain(self, place: Place, power: Value) -> Gain:
         shares = (getattr(self, name) for name in self.shares)
-        return Gain(power, *(0.0 if x is None else power * place.value(x) for x in shares))
+        *parts, lost = (0.0 if x is None else power * place.value(x) for x in shares)
+        return Gain(power - lost, *parts)
 
 
 class Equipment(_Shares):

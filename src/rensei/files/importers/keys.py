@@ -3,6 +3,12 @@
 import re
 from collections.abc import Hashable, Iterable
 
+from rensei.components.building.building import Building
+from rensei.components.building.entries import RoomEntry
+
+_BUILDING_PARTS = ("outdoors", "ground", "adiabatic")
+_ROOM_PARTS = ("air", "temperature", "sun")
+
 
 class Keys:
     """Distinct keys within one scope: "Core ZN:1" becomes core_zn_1. None is among the `taken`."""
@@ -27,3 +33,13 @@ class Keys:
             self._taken.add(key)
             self._keys[identity] = key
         return self._keys[identity]
+
+
+def room_keys() -> Keys:
+    """Keys for rooms, which must differ from a building's own keys and parts."""
+    return Keys([*Building.model_fields, *_BUILDING_PARTS])
+
+
+def face_keys() -> Keys:
+    """Keys for one room's faces, windows and doors, which must differ from the room's own."""
+    return Keys([*RoomEntry.model_fields, *_ROOM_PARTS])

@@ -296,7 +296,10 @@ TABLES = {
         "footing_depth | custom_block_material_name custom_block_depth custom_block_x_position "
         "custom_block_z_position"
     ),
-    "Foundation:Kiva:Settings": "soil_conductivity soil_density soil_specific_heat _*9",
+    "Foundation:Kiva:Settings": (
+        "soil_conductivity soil_density soil_specific_heat ground_solar_absorptivity "
+        "ground_thermal_absorptivity _*3 deep_ground_depth _*3"
+    ),
     # Gains, air and thermostats
     "People": f"name zone schedule {_PEOPLE} activity_level_schedule _*19",
     "Lights": f"name zone schedule {_LIGHTS} _*7",

@@ -113,6 +113,9 @@ class InputFile:
         """The object of a type that occurs once. A missing one has all its defaults."""
         return next(iter(self.all(kind)), None) or Record(kind, "", str(self.path))
 
+    def has(self, name: str, kind: str) -> bool:
+        return bool(name) and (kind, name.lower()) in self._named
+
     def find(self, name: str, kinds: Collection[str]) -> Record | None:
         """The object with this name, of the first of the `kinds` that has one."""
         for kind in kinds:

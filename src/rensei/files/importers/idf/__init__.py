@@ -1,0 +1,84 @@
+"""Read an EnergyPlus model, in IDF or epJSON, as one building with ideal loads.
+
+`syntax` parses the file into `objects`, whose `fields` depend on its version. `zones` finds the
+geometry. The other modules each write one part of the model file, and `left_out` lists the rest.
+"""
+
+from collections import defaultdict
+from pathlib import Path
+
+from rensei.errors import ModelError
+from rensei.files.importers.idf import site
+from rensei.files.importers.idf.air_flows import AirFlows
+from rensei.files.importers.idf.coordinates import Coordinates
+from rensei.files.importers.idf.fields import NEWEST
+from rensei.files.importers.idf.gains import Gains
+from rensei.files.importers.idf.left_out import note_unread
+from rensei.files.importers.idf.objects import InputFile
+from rensei.files.importers.idf.rooms import Rooms
+from rensei.files.importers.idf.schedules import Schedules
+from rensei.files.importers.idf.shades import shades
+from rensei.files.importers.idf.syntax import parse
+from rensei.files.importers.idf.thermostats import set_points
+from rensei.files.importers.idf.zones import Zone, Zones
+from rensei.files.importers.product import Imported, Table, building_document, tidy
+
+
+def read(path: Path) -> Imported:
+    file = parse(path)
+    if not file.all("Zone"):
+        raise ModelError(
+            f"{path} has no Zone, so it holds no building. Give a whole EnergyPlus model."
+        )
+    if file.version > NEWEST:
+        file.omissions.add("a newer version", f"read as version {NEWEST[0]}.{NEWEST[1]}")
+    calendar = site.calendar(file)
+    schedules = Schedules(file, site.special_days(calendar))
+    coordinates = Coordinates(file)
+    zones = Zones(file, coordinates)
+    rooms = Rooms(file, zones, schedules)
+    uses = _add_uses(file, zones, rooms, schedules)
+    building = {
+        "rotation": tidy(coordinates.rotation),
+        **site.settings(file, schedules),
+        "calendar": calendar,
+    }
+    if found := list(shades(file, zones, coordinates, schedules)):
+        building["shades"] = found
+    building["rooms"] = {rooms.keys[zone]: table for zone, table in rooms.tables.items()}
+    note_unread(file, schedules.used)
+    entries = {
+        "materials": rooms.constructions.materials,
+        "constructions": rooms.constructions.entries,
+        "glazings": rooms.glazings.entries,
+        "schedules": schedules.entries,
+        "uses": uses,
+    }
+    description = f"{file.first('Building').name or 'A building'}, from {path.name}"
+    return Imported(path, building_document(description, building, entries), file.omissions)
+
+
+def _add_uses(file: InputFile, zones: Zones, rooms: Rooms, schedules: Schedules) -> Table:
+    """Give each room its use and its mixing, and return the uses. Like ones are written once."""
+    gains = Gains(file, zones, schedules)
+    flows = AirFlows(file, zones, schedules, gains)
+    own: dict[Zone, Table] = defaultdict(dict)
+    for zone, table in set_points(file, zones, schedules):
+        own[zone] = dict(table)
+    for zone, key, part in (*gains.parts, *flows.outdoor()):
+        own[zone].setdefault(key, []).append(part)
+    for mixing in flows.mixing():
+        rooms.add_mixing(*mixing)
+    uses: Table = {}
+    for zone, table in rooms.tables.items():
+        use = {
+            key: value[0] if isinstance(value, list) and len(value) == 1 else value
+            for key, value in own[zone].items()
+        }
+        if use:
+            table["use"] = next((key for key in uses if uses[key] == use), rooms.keys[zone])
+            uses[table["use"]] = use
+        if not use.keys() & {"people", "heating_set_point", "cooling_set_point"}:
+            table["occupied"] = False
+        table["faces"] = table.pop("faces")  # the longest key comes last
+    return uses

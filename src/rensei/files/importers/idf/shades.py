@@ -1,0 +1,43 @@
+"""Write a file's shading surfaces."""
+
+from collections.abc import Iterator
+
+from rensei.building import polygons
+from rensei.building.description import Polygon
+from rensei.files.importers.idf.coordinates import Coordinates, attached_shades
+from rensei.files.importers.idf.fields import TABLES
+from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.schedules import Schedules
+from rensei.files.importers.idf.zones import APERTURES, LEAST_AREA, SURFACES, Zones
+from rensei.files.importers.keys import Keys
+from rensei.files.importers.product import Table, tidy_point
+
+_SHADES = [kind for kind in TABLES if kind.startswith("Shading:")]
+
+
+def shades(
+    file: InputFile, zones: Zones, coordinates: Coordinates, schedules: Schedules
+) -> Iterator[Table]:
+    keys = Keys()
+    for record in file.all(*_SHADES):
+        transmittance = schedules.of(record, "transmittance_schedule", 0)
+        for part, vertices in _outlines(file, record, zones, coordinates).items():
+            if transmittance != 1 and polygons.area(vertices) >= LEAST_AREA:
+                yield {
+                    "name": keys.of((record, part), f"{record.name} {part}", "shade"),
+                    "vertices": [*map(tidy_point, vertices)],
+                } | ({"transmittance": transmittance} if transmittance else {})
+
+
+def _outlines(
+    file: InputFile, record: Record, zones: Zones, coordinates: Coordinates
+) -> dict[str, Polygon]:
+    if record.kind == "Shading:Zone:Detailed":
+        base = file.linked(record, "base_surface", SURFACES)
+        [(zone, _), *_] = zones.named_by(base, "zone" if base.text("zone") else "space")
+        return {"": coordinates.polygon(record, zone.record)}
+    if record.kind.startswith(("Shading:Site", "Shading:Building")):
+        return {"": coordinates.polygon(record, None)}
+    if not (found := zones.openings.get(file.linked(record, "window_or_door", APERTURES))):
+        return {}
+    return attached_shades(record, found[0].vertices, found[1].vertices)
