@@ -7,7 +7,8 @@ from typing import Any
 
 Table = dict[str, Any]
 
-_NAMED = 4  # subjects in the notice, and examples in a line of the list
+_SUBJECTS = 8  # that the notice names
+_OBJECTS = 60  # that a line of the list names
 
 
 class Omissions:
@@ -32,14 +33,14 @@ class Omissions:
         lines = []
         for (subject, treatment), names in self._names.items():
             named = [" ".join(name.split()) for name in names if name]
-            examples = f" ({_some(named)})" if named else ""
+            examples = f" ({_some(named, _OBJECTS)})" if named else ""
             lines.append(f"{subject[0].upper()}{subject[1:]}: {treatment}{examples}.")
         return lines
 
 
-def _some(names: list[str]) -> str:
-    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more
+def _some(names: list[str], most: int) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Imported:
         if len(subjects) > 1:
             count = f"{len(subjects)} things that could change the loads were"
         return (
-            f"In {self.source.name}, {count} left out or approximated: {_some(subjects)}. "
+            f"In {self.source.name}, {count} left out or approximated: {_some(subjects, _SUBJECTS)}. "
             "`rensei import` gives the details."
         )
 

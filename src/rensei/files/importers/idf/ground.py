@@ -30,7 +30,9 @@ class Ground:
     def beyond(self, surface: Surface) -> Table:
         record, omissions = surface.record, self._file.omissions
         if surface.boundary == "Foundation":
-            kiva = self._file.linked(record, "boundary_object", _KIVA)
+            kiva = Record(_KIVA[0], "", record.place)  # with all its defaults
+            if record.text("boundary_object"):
+                kiva = self._file.linked(record, "boundary_object", _KIVA)
             omissions.add("Kiva foundations", "computed by Rensei's own ground model", kiva.name)
             table = {"beyond": "ground", "foundation": self._foundation(kiva, surface)}
             return table | (self._perimeter(surface) if surface.kind == "floor" else {})
@@ -81,7 +83,7 @@ class Ground:
         walls = [
             item
             for item in surface.zone.surfaces
-            if item.kind == "wall" and item.record.text("boundary_object").lower() == kiva.name.lower()
+            if (item.kind, item.boundary) == ("wall", "Foundation") and item.record.text("boundary_object").lower() == kiva.name.lower()
         ]
         heights = [corner[2] for wall in walls for corner in wall.vertices] or [0.0]
         above = kiva.number("wall_height_above_grade", 0.2, least=0)

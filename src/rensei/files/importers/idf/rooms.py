@@ -50,6 +50,12 @@ class Rooms:
             table["floor_area"] = tidy(zone.floor_area)
         if not (is_whole and isclose(zone.volume, measures.volume(zone.shape))):
             table["volume"] = tidy(zone.volume)
+        if zone.volume == zone.miscounted_volume:
+            self._file.omissions.add(
+                "zones with a wall that faces inwards",
+                "given the wrong volume that EnergyPlus finds. Delete `volume` for the true one",
+                record.name,
+            )
         return table | {"faces": faces}
 
     def _key(self, zone: Zone, record: Record, kind: str) -> str:

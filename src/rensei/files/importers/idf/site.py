@@ -38,12 +38,7 @@ def calendar(file: InputFile) -> Table:
     """From the first run period. Its own dates do not count, since a run is a year by default."""
     period = file.first("RunPeriod")
     table: Table = {"first_day": _first_day(period)}
-    ends = [
-        period.number(f"{end}_{part}", usual)
-        for end, last in (("begin", (1, 1)), ("end", (12, 31)))
-        for part, usual in zip(("month", "day_of_month"), last, strict=True)
-    ]
-    if ends != [1, 1, 12, 31] or len(file.all("RunPeriod")) > 1:
+    if not any(map(_is_whole_year, file.all("RunPeriod") or [period])):
         file.omissions.add("run periods", "a whole year is run, unless --start and --days are given")
     observed = period.yes("apply_weekend_holiday_rule")
     if holidays := [_holiday(item, observed) for item in file.all("RunPeriodControl:SpecialDays")]:
@@ -51,6 +46,11 @@ def calendar(file: InputFile) -> Table:
     for record in file.all("RunPeriodControl:DaylightSavingTime")[:1]:
         table["summer_time"] = [_date(record, name) for name in ("start_date", "end_date")]
     return table
+
+
+def _is_whole_year(period: Record) -> bool:
+    ends = {"begin_month": 1, "begin_day_of_month": 1, "end_month": 12, "end_day_of_month": 31}
+    return all(period.number(name, usual) == usual for name, usual in ends.items())
 
 
 def special_days(calendar: Table) -> set[str]:

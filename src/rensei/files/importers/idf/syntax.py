@@ -129,7 +129,7 @@ def _from_json(path: Path, text: str) -> InputFile:
 def _json_record(kind: str, name: str, values: dict[str, Any], place: str) -> Record:
     fields = {short_name(key): _text(value) for key, value in values.items()}
     if kind not in TABLES:
-        return Record(kind, name, place, rest=[name, *fields.values()])
+        return Record(kind, name, place, fields, [name, *fields.values()])
     names = layout(kind, NEWEST)
     fields |= {"name": name} if "name" in names.fields else {}
     rest = []

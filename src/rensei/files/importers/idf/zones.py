@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import dist, e, hypot
 
 from rensei.building import measures, polygons
 from rensei.building.description import Face, FaceKind, Polygon, Room
@@ -33,6 +34,7 @@ _BOUNDARIES = {
 }
 _RECTANGLES = {"Underground": "Ground", "GroundContact": "Ground", "Adiabatic": "Adiabatic"}
 LEAST_AREA = 1e-5  # m2
+_DETOUR = 1e-4  # m, up to which a way through a point counts as straight
 
 
 @dataclass(eq=False)
@@ -95,7 +97,20 @@ class Zone:
         if parts and min(parts) > 0:
             return sum(parts)
         by_height = (self.record.stated("ceiling_height") or 0) * self.floor_area
-        return by_height if by_height > 0 else measures.volume(self.shape)
+        if by_height > 0:
+            return by_height
+        return self.miscounted_volume or measures.volume(self.shape)
+
+    @cached_property
+    def miscounted_volume(self) -> float | None:
+        """The volume that EnergyPlus finds for a closed zone of which a wall faces inwards, m3."""
+        outlines = [face.vertices for face in self.shape.faces]
+        vectors = [polygons.area_vector(outline) for outline in outlines]
+        unmatched = hypot(*map(sum, zip(*vectors, strict=True)))
+        if unmatched < 1e-3 * sum(map(polygons.area, outlines)) or not _is_closed(outlines):
+            return None
+        cones = (polygons.dot(x, outline[0]) for x, outline in zip(vectors, outlines, strict=True))
+        return volume if (volume := sum(cones) / 3) > 0 else None
 
     def space_area(self, space: Record) -> float:
         """A space's floor area, m2. The spaces share a floor area that the zone states."""
@@ -221,6 +236,17 @@ class Zones:
         else:
             surface.boundary, surface.neighbour = "Adiabatic", None
             self._file.omissions.add(subject, "taken as adiabatic", surface.record.name)
+
+
+def _is_closed(outlines: list[Polygon]) -> bool:
+    """Whether each edge lies along one of another outline, whichever way that runs."""
+    edges = [edge for outline in outlines for edge in polygons.edges(outline)]
+    for start, end in edges:
+        point = polygons.mean((start, end), (1, e))  # no corner is likely to lie there
+        detours = (dist(a, point) + dist(point, b) - dist(a, b) for a, b in edges)
+        if sum(detour < _DETOUR for detour in detours) != 2:
+            return False
+    return True
 
 
 def _multiplier(record: Record, name: str = "multiplier") -> int:
