@@ -16,9 +16,11 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
 from peers.energyplus import payload
 
 import rensei
+from rensei.constants import ZERO_CELSIUS
 from rensei.files.importers import import_document
 from rensei.text import replacing
 
@@ -99,7 +101,8 @@ class Comparison:
 def compare(folder: Path) -> Comparison:
     path = next(folder.glob("original.*"))
     imported = import_document(path)
-    results = rensei.run(rensei.load(path), weather=payload() / WEATHER)
+    model = rensei.load(path, {"building.record": ["*.use"] * ("uses" in imported.document)})
+    results = rensei.run(model, weather=payload() / WEATHER)
     reference = json.loads((folder / "energyplus.json").read_text(encoding="utf-8"))["zones"]
     zones = [
         _zone(results, f"building.{key}", room["label"], reference[room["label"].upper()])
@@ -110,8 +113,18 @@ def compare(folder: Path) -> Comparison:
 
 def _zone(results: rensei.Results, path: str, label: str, theirs: dict[str, float]) -> Zone:
     def total(name: str) -> float:
-        figures = results.figures.get(f"{path}.{name}")
+        figures = results.figures.get(f"{path}.use.{name}")
         return figures.total if figures else 0.0
+
+    def volume(name: str) -> float:
+        """In m3 at the room's density, as EnergyPlus reports the outdoor air that enters."""
+        if not total(name):
+            return 0.0
+        inside, outside = (
+            results[f"{place}.temperature"] + ZERO_CELSIUS for place in (path, "building.outdoors")
+        )
+        flow = results[f"{path}.use.{name}"] * inside / outside
+        return float(flow[1:] @ np.diff(results["time"]))
 
     room = results.rooms[label]
     kept = 1 - theirs.get("lights_return_air_kWh", 0) / (theirs["lights_kWh"] or 1)
@@ -125,8 +138,8 @@ def _zone(results: rensei.Results, path: str, label: str, theirs: dict[str, floa
         "people": Pair(total("people"), theirs["people_sensible_kWh"]),
         "lights": Pair(total("lights"), theirs["lights_kWh"]),
         "equipment": Pair(round(equipment, 1), theirs["equipment_sensible_kWh"]),
-        "infiltration": Pair(3600 * total("infiltration"), theirs["infiltration_m3"]),
-        "ventilation": Pair(3600 * total("ventilation"), theirs.get("ventilation_m3", 0)),
+        "infiltration": Pair(volume("infiltration"), theirs["infiltration_m3"]),
+        "ventilation": Pair(volume("ventilation"), theirs.get("ventilation_m3", 0)),
         "temperature": Pair(room.temperature.mean, theirs["air_mean_C"]),
     }
     return Zone(label, int(theirs["multiplier"]), bool(theirs["controlled"]), pairs)
@@ -155,7 +168,9 @@ def row(item: Comparison) -> str:
 
 def zone_line(zone: Zone) -> str:
     area, (ours, theirs) = zone.pairs["area"].theirs or 1, zone.pairs["temperature"]
-    loads = [f"{key} {zone.pairs[key][0] / area:.1f}/{zone.pairs[key][1] / area:.1f}" for key in LOADS]
+    loads = [
+        f"{key} {zone.pairs[key][0] / area:.1f}/{zone.pairs[key][1] / area:.1f}" for key in LOADS
+    ]
     keys = "sun", "infiltration", "ventilation", "people"
     errors = [f"{key} {_percent(zone.pairs[key])} %" for key in keys if any(zone.pairs[key])]
     return f"    {zone.name}: {', '.join([*loads, f'{ours - theirs:+.2f} K', *errors])}"

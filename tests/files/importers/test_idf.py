@@ -208,7 +208,7 @@ def values_at(imported, key, hours):
         return np.full(len(hours), key)
     calendar = Calendar(**building(imported)["calendar"])
     table = Schedule(**imported.document["schedules"][key])._table(None, calendar)
-    return np.array([float(table(3600 * hour)) for hour in hours])
+    return np.array([float(table.at(3600 * hour)) for hour in hours])
 
 
 def lit_by(read, text):
@@ -293,7 +293,15 @@ def test_what_could_change_the_loads_is_named_and_nothing_else(read):
     AirflowNetwork:MultiZone:Zone, Office; WaterHeater:Mixed, Tank, 0.2, Zone, Office;
     EnergyManagementSystem:Actuator, A, Office South, Surface, Construction State;"""
     notice = read(model(extra)).notice()
-    for subject in "6 things", "daylighting", "Ligths", "HVAC", "airflow network", "water heat", "EMS":
+    for subject in (
+        "6 things",
+        "daylighting",
+        "Ligths",
+        "HVAC",
+        "airflow network",
+        "water heat",
+        "EMS",
+    ):
         assert subject in notice
 
 
@@ -307,7 +315,7 @@ def test_what_could_change_the_loads_is_named_and_nothing_else(read):
         ('{"name": "a package"}', "'name' holds no EnergyPlus objects"),
         ("##include a.imf\nZone, A;", "line 1: this is a macro"),
         (model(version="6.0"), "oldest that is read is 7.2"),
-        (model(version="9.4"), r"line 9: .*'Office South': its boundary is empty.*Version"),
+        (model(version="9.4"), r"line 9: .*'Office South': .*Version"),
         (model().replace("Foam, Brick", "Foam, Brik"), r"line 5: .*no material 'Brik'.*'Brick'"),
         (model().replace("0.2, 0.8", "0.2, O.8"), r"line 3: .*'Brick': its conductivity is 'O.8'"),
         (model().replace("0.2, 0.8", "0.2, nan"), r"its conductivity is 'nan'"),
@@ -389,6 +397,6 @@ def test_import_leaves_an_existing_file_alone(read, command, tmp_path):
     read(model())
     (tmp_path / "office.toml").write_text("mine")
     assert "exists already" in command("import", "office.idf").err
-    read("nonsense")
+    (tmp_path / "office.idf").write_text("nonsense")
     assert command("import", "office.idf", "-o", "office.toml").status == 2
     assert (tmp_path / "office.toml").read_text() == "mine"

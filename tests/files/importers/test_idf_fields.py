@@ -10,7 +10,18 @@ import pytest
 from rensei.files.importers.idf.fields import TABLES, layout, short_name
 
 # Those on both sides of each move of a field that has a schema.
-VERSIONS = "8-9-0", "9-0-1", "9-1-0", "9-2-0", "9-4-0", "9-5-0", "9-6-0", "22-1-0", "22-2-0", "25-2-0"
+VERSIONS = (
+    "8-9-0",
+    "9-0-1",
+    "9-1-0",
+    "9-2-0",
+    "9-4-0",
+    "9-5-0",
+    "9-6-0",
+    "22-1-0",
+    "22-2-0",
+    "25-2-0",
+)
 
 
 @pytest.mark.parametrize("name", VERSIONS)

@@ -1,6 +1,7 @@
 """`rensei import`: write another tool's building file as a model file."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from textwrap import wrap
 from typing import Annotated
@@ -10,7 +11,6 @@ import typer
 from rensei.cli.output_files import check_output_files
 from rensei.cli.terminal import notice, say
 from rensei.errors import ModelError
-from rensei.files import load
 from rensei.files.importers import import_document
 from rensei.files.importers.product import Imported, Table
 from rensei.text import replacing
@@ -59,10 +59,8 @@ def _moved(imported: Imported, folder: Path) -> Table:
         if "file" not in schedule:
             return schedule
         path = (imported.source.parent / schedule["file"]).resolve()
-        try:
+        with suppress(ValueError):  # it may be on another drive of Windows
             path = Path(os.path.relpath(path, folder.resolve()))
-        except ValueError:  # it is on another drive of Windows
-            pass
         return schedule | {"file": path.as_posix()}
 
     schedules = imported.document.get("schedules", {})

@@ -92,6 +92,9 @@ class FaceFabric(OpaqueSurfaces, Passage):
     wind: bool | None = None  # whether wind and rain do
     foundation: Foundation | None = None  # soil of its own, apart from the building's slab
     ground_temperature: Seasonal | None = parameter(None, unit="degC")
+    ground_depth: float | None = parameter(
+        None, unit="m", above=0, description="Gives it the undisturbed soil's temperature there"
+    )
     exposed_perimeter: float | None = parameter(None, unit="m", at_least=0)
 
 

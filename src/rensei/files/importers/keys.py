@@ -6,8 +6,13 @@ from collections.abc import Hashable, Iterable
 from rensei.components.building.building import Building
 from rensei.components.building.entries import RoomEntry
 
-_BUILDING_PARTS = ("outdoors", "ground", "adiabatic")
-_ROOM_PARTS = ("air", "temperature", "sun")
+_BUILDING_PARTS = (
+    "outdoors",
+    "ground",
+    "adiabatic",
+    *(f"{x}_{n}" for x in ("ground", "foundation") for n in range(1, 200)),
+)
+_ROOM_PARTS = ("air", "zone", "temperature", "sun", "supply", "extract", "ventilation")
 
 
 class Keys:

@@ -59,12 +59,14 @@ class Imported:
         if len(subjects) > 1:
             count = f"{len(subjects)} things that could change the loads were"
         return (
-            f"In {self.source.name}, {count} left out or approximated: {_some(subjects, _SUBJECTS)}. "
-            "`rensei import` gives the details."
+            f"In {self.source.name}, {count} left out or approximated: "
+            f"{_some(subjects, _SUBJECTS)}. `rensei import` gives the details."
         )
 
 
-def building_document(description: str, building: Table, entries: Mapping[str, Table]) -> Table:
+def building_document(
+    description: str, building: Table, entries: Mapping[str, Table], *, ideal_loads: bool = True
+) -> Table:
     """The document of one `Building` with ideal loads.
 
     `entries` holds the file's own materials, constructions, glazings, schedules and uses.
@@ -72,10 +74,8 @@ def building_document(description: str, building: Table, entries: Mapping[str, T
     return {
         "description": " ".join(description.split()),
         **{kind: table for kind, table in entries.items() if table},
-        "components": {
-            "building": {"type": "Building", **building},
-            "hvac": {"type": "IdealLoads", "serves": "building"},
-        },
+        "components": {"building": {"type": "Building", **building}}
+        | ({"hvac": {"type": "IdealLoads", "serves": "building"}} if ideal_loads else {}),
     }
 
 

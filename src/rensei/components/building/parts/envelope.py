@@ -13,6 +13,7 @@ from rensei.components.building.parts.elements import Element
 from rensei.components.building.parts.links import AirBoundary
 from rensei.components.building.parts.merging import assume_equal, signature
 from rensei.components.control.schedule import value_of
+from rensei.components.envelope.ground import Ground
 from rensei.components.envelope.soil.foundation import Foundation
 from rensei.components.envelope.wall import Wall
 from rensei.components.envelope.window import Window
@@ -28,7 +29,7 @@ _WIDEST = 50.0  # m; merged windows that would be wider count as several
 # The keys of a face that count only with one thing beyond it.
 _ONLY_BEFORE = {
     "outdoors": ("sun", "wind"),
-    "ground": ("foundation", "ground_temperature", "exposed_perimeter"),
+    "ground": ("foundation", "ground_temperature", "ground_depth", "exposed_perimeter"),
 }
 
 
@@ -154,12 +155,16 @@ class Envelope:
         depth = round(max(-measures.height_range(shape.faces)[0], 0.0), 2)
         numbers: list[Expression] = []
         key: Hashable = "level", depth
-        if temperature is not None:
+        if "ground_depth" in fabric:
+            key = "depth", signature(fabric["ground_depth"], numbers)
+        elif temperature is not None:
             key = "given", signature(temperature, numbers)
         elif own:
             key = "own", shape.name, signature(own, numbers)
         if key not in self._grounds:
-            if temperature is None:
+            if "ground_depth" in fabric:
+                port = self._add_undisturbed(fabric["ground_depth"])
+            elif temperature is None:
                 port = self._add_foundation(own, depth)
             else:
                 solid = Ambient(solid=True, temperature=value_of(self._assembly.net, temperature))
@@ -168,6 +173,12 @@ class Envelope:
         port, theirs = self._grounds[key]
         assume_equal(numbers, theirs)
         return port
+
+    def _add_undisturbed(self, depth: float) -> str:
+        parts = Ground(depth=depth), Ambient(solid=True)
+        soil, solid = (self._add_ground("ground", part) for part in parts)
+        self._assembly.connect(f"{soil}.temperature", f"{solid}.temperature")
+        return f"{solid}.air"
 
     def _add_foundation(self, own: Foundation | None, depth: float) -> str:
         """The building's first is the part `foundation`, whose parameters the building declares."""

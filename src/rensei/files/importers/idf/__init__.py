@@ -40,7 +40,8 @@ def read(path: Path) -> Imported:
     uses = _add_uses(file, zones, rooms, schedules)
     building = {
         "rotation": tidy(coordinates.rotation),
-        **site.settings(file, schedules),
+        **site.settings(file),
+        **rooms.ground.common,
         "calendar": calendar,
     }
     if found := list(shades(file, zones, coordinates, schedules)):
@@ -55,7 +56,9 @@ def read(path: Path) -> Imported:
         "uses": uses,
     }
     description = f"{file.first('Building').name or 'A building'}, from {path.name}"
-    return Imported(path, building_document(description, building, entries), file.omissions)
+    has_thermostat = any(key.endswith("set_point") for use in uses.values() for key in use)
+    document = building_document(description, building, entries, ideal_loads=has_thermostat)
+    return Imported(path, document, file.omissions)
 
 
 def _add_uses(file: InputFile, zones: Zones, rooms: Rooms, schedules: Schedules) -> Table:

@@ -48,7 +48,7 @@ class Gains:
         return self._people[zone, space] + self._people[zone, None] * share
 
     def _objects(self, *kinds: str) -> Iterator[tuple[Record, Zone, Record | None]]:
-        """Each object for each of its zones and spaces. An instance gets its definition's fields."""
+        """Each object for each of its zones and spaces. An instance joins its definition."""
         for record in self._file.all(*kinds, *(f"{kind}:Instance" for kind in kinds)):
             if (kind := record.kind.removesuffix(":Instance")) != record.kind:
                 definition = self._file.linked(record, "definition", [f"{kind}:Definition"])
@@ -82,7 +82,9 @@ class Gains:
             sizes = {"power": 1.0, "per_area": area, "per_person": self.people_in(zone, space)}
             if not (power := amount * sizes[key]):
                 continue
-            table: Table = {key: tidy(amount)} if area == zone.floor_area else {"power": tidy(power)}
+            table: Table = (
+                {key: tidy(amount)} if area == zone.floor_area else {"power": tidy(power)}
+            )
             table |= scheduled(self._schedules, record)
             if record.kind == "Lights":
                 yield zone, "lights", table | self._shares_of_lights(record)
@@ -125,7 +127,9 @@ def _shares_of_equipment(record: Record) -> Table:
         latent_share="fraction_latent",
         lost_share="fraction_lost",
     )
-    source = (record.text("fuel_type") or "None") if record.kind == "OtherEquipment" else record.kind
+    source = (
+        (record.text("fuel_type") or "None") if record.kind == "OtherEquipment" else record.kind
+    )
     carriers = {name.lower(): carrier for name, carrier in _CARRIERS.items()}
     carrier = carriers.get(source.lower(), "other")
     return shares | ({} if carrier == "electricity" else {"carrier": carrier})

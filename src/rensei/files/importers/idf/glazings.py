@@ -48,7 +48,9 @@ class Glazings:
             table |= self._frame(self._file.linked(window, "frame_and_divider", kinds))
         control = self._controls.get(window)
         if window.text("shading_control"):
-            control = self._file.linked(window, "shading_control", ["WindowProperty:ShadingControl"])
+            control = self._file.linked(
+                window, "shading_control", ["WindowProperty:ShadingControl"]
+            )
         if control:
             self._file.omissions.add("blinds", "left out", control.name)
         return table
@@ -117,7 +119,10 @@ class Glazings:
             passed = (1 - face) ** 2 * inside / (1 - (face * inside) ** 2)
             return passed, *[face * (1 + passed * inside)] * 2
         if glass.text("optical_data_type").lower() != "spectral":
-            names = "solar_transmittance", *(f"{x}_side_solar_reflectance" for x in ("front", "back"))
+            names = (
+                "solar_transmittance",
+                *(f"{x}_side_solar_reflectance" for x in ("front", "back")),
+            )
             if not glass.text(names[0]):
                 raise glass.error("it has no solar transmittance. Give its spectral averages.")
             return tuple(glass.share(name) for name in names)

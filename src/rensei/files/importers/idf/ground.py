@@ -15,9 +15,12 @@ from rensei.files.importers.idf.schedules import Schedules
 from rensei.files.importers.idf.zones import Surface
 from rensei.files.importers.product import Table, tidy
 
+_SHALLOW = 0.5  # m, the depth of the weather file's ground temperatures that EnergyPlus takes
 _KIVA = ["Foundation:Kiva"]
 _PERIMETER = "SurfaceProperty:ExposedFoundationPerimeter"
-_METHODS = {name: name for name in ("TotalExposedPerimeter", "ExposedPerimeterFraction", "BySegment")}
+_METHODS = {
+    name: name for name in ("TotalExposedPerimeter", "ExposedPerimeterFraction", "BySegment")
+}
 
 
 class Ground:
@@ -25,6 +28,7 @@ class Ground:
 
     def __init__(self, file: InputFile, constructions: Constructions, schedules: Schedules) -> None:
         self._file, self._constructions, self._schedules = file, constructions, schedules
+        self.common: Table = {}  # the building's keys, which a face need not repeat
         self._perimeters = {item.text("surface").lower(): item for item in file.all(_PERIMETER)}
 
     def beyond(self, surface: Surface) -> Table:
@@ -42,16 +46,27 @@ class Ground:
         if surface.boundary in ("OtherSideConditionsModel", "Preprocessor"):
             is_low = surface.kind == "floor" or polygons.centroid(surface.vertices)[2] < 0
             treatment = "on Rensei's own ground model" if is_low else "outdoors"
-            omissions.add("surfaces with a model of their other side", f"put {treatment}", record.name)
-            return {"beyond": "ground", "foundation": {}} if is_low else {"beyond": "outdoors"}
+            omissions.add(
+                "surfaces with a model of their other side", f"put {treatment}", record.name
+            )
+            return (
+                {"beyond": "ground", "foundation": {"method": "section"}}
+                if is_low
+                else {"beyond": "outdoors"}
+            )
         if surface.boundary == "Ground":
             return self._given(self._file.first("Site:GroundTemperature:BuildingSurface"), 18)
-        if not self._file.all(kind := "Site:GroundTemperature:FCfactorMethod"):
-            return {"beyond": "ground", "ground_temperature": "weather"}
-        return self._given(self._file.first(kind), 13)
+        if self._file.all(kind := "Site:GroundTemperature:FCfactorMethod"):
+            return self._given(self._file.first(kind), 13)
+        omissions.add(
+            "the weather file's ground temperatures", "computed from its air temperatures instead"
+        )
+        return {"beyond": "ground", "ground_depth": _SHALLOW}
 
     def _given(self, record: Record, default: float) -> Table:
-        return {"beyond": "ground", "ground_temperature": site.monthly(record, default)}
+        own = {"ground_temperature": site.monthly(record, default)}
+        self.common = self.common or own
+        return {"beyond": "ground"} | ({} if own == self.common else own)
 
     def _other_side(self, record: Record) -> Table:
         """A weighted sum of temperatures, of which the one with the greatest weight is taken."""
@@ -83,7 +98,8 @@ class Ground:
         walls = [
             item
             for item in surface.zone.surfaces
-            if (item.kind, item.boundary) == ("wall", "Foundation") and item.record.text("boundary_object").lower() == kiva.name.lower()
+            if (item.kind, item.boundary) == ("wall", "Foundation")
+            and item.record.text("boundary_object").lower() == kiva.name.lower()
         ]
         heights = [corner[2] for wall in walls for corner in wall.vertices] or [0.0]
         above = kiva.number("wall_height_above_grade", 0.2, least=0)

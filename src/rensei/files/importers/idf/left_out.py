@@ -83,7 +83,9 @@ def note_unread(file: InputFile, schedules: Collection[str]) -> None:
             )
         elif not (_HARMLESS.match(kind) or kind.startswith("wateruse:")):
             known = (item for start, item in _SUBJECTS.items() if re.match(start, kind))
-            file.omissions.add(*next(known, (f"objects of type {record.kind}", "left out")), record.name)
+            file.omissions.add(
+                *next(known, (f"objects of type {record.kind}", "left out")), record.name
+            )
     _note_settings(file)
 
 
@@ -93,7 +95,9 @@ def _note_actuator(file: InputFile, record: Record, schedules: Collection[str]) 
     kinds = [kind for kind in TABLES if not kind.startswith(("Schedule", "HVACTemplate"))]
     is_read = any(file.has(target, kind) for kind in kinds)
     if is_read or target.lower() in (*schedules, "environment"):
-        file.omissions.add("EMS programs", "left out, so what they override keeps its values", target)
+        file.omissions.add(
+            "EMS programs", "left out, so what they override keeps its values", target
+        )
 
 
 def _note_settings(file: InputFile) -> None:

@@ -85,7 +85,10 @@ class Record:
     def groups(self, size: int, what: str) -> list[list[str]]:
         """The repeating fields, `size` at a time. One group is a `what`."""
         if len(self.rest) % size:
-            raise self.error(f"its last {what} is incomplete. Give {size} fields for each.")
+            raise self.error(
+                f"its last {what} is incomplete. Give {size} fields for each, or check "
+                "that the file's Version is right."
+            )
         return [self.rest[start : start + size] for start in range(0, len(self.rest), size)]
 
 

@@ -3,7 +3,13 @@
 from math import isclose
 
 from rensei.building import measures
-from rensei.files.importers.idf.constructions import AIR_BOUNDARY, BY_FACTOR, LAYERED, Constructions, layer_names
+from rensei.files.importers.idf.constructions import (
+    AIR_BOUNDARY,
+    BY_FACTOR,
+    LAYERED,
+    Constructions,
+    layer_names,
+)
 from rensei.files.importers.idf.gains import scheduled
 from rensei.files.importers.idf.glazings import Glazings
 from rensei.files.importers.idf.ground import Ground
@@ -24,7 +30,7 @@ class Rooms:
         self._file, self._zones, self._schedules = file, zones, schedules
         self.constructions = Constructions(file)
         self.glazings = Glazings(file, schedules)
-        self._ground = Ground(file, self.constructions, schedules)
+        self.ground = Ground(file, self.constructions, schedules)
         keys = room_keys()
         self.keys = {zone: keys.of(zone, zone.record.name, "room") for zone in zones.all}
         self._face_keys: dict[Zone, Keys] = {zone: face_keys() for zone in zones.all}
@@ -95,7 +101,7 @@ class Rooms:
         if other:
             return {"beyond": self.keys[other]}
         if surface.boundary != "Outdoors":
-            return self._ground.beyond(surface)
+            return self.ground.beyond(surface)
         exposures = {
             "sun": record.choice("sun_exposure", {"SunExposed": 1, "NoSun": 0}, "SunExposed"),
             "wind": record.choice("wind_exposure", {"WindExposed": 1, "NoWind": 0}, "WindExposed"),
@@ -122,7 +128,9 @@ class Rooms:
         for record in self._file.all("InternalMass"):
             key = self.constructions.of(self._file.linked(record, "construction", LAYERED))
             area = tidy(record.number("surface_area", least=0))
-            for zone, _ in self._zones.named_by(record, "space" if record.text("space") else "zone"):
+            for zone, _ in self._zones.named_by(
+                record, "space" if record.text("space") else "zone"
+            ):
                 if area:
                     masses = self.tables[zone].setdefault("internal_mass", [])
                     masses.append({"construction": key, "area": area})

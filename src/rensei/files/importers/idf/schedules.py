@@ -1,9 +1,8 @@
 """Write the schedules that the model uses as entries of the model file."""
 
-import os
-import re
 from collections import Counter
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
 from rensei.files.importers.idf import years
@@ -111,12 +110,13 @@ def _found_beside(folder: Path, record: Record) -> str:
     The stated path is often one on the author's computer, so its endings are tried too.
     """
     stated = record.text("file").strip('"').replace("\\", "/")
-    parts = [part for part in re.split("/", stated) if part]
+    parts = [part for part in stated.split("/") if part]
     for path in [stated, *("/".join(parts[start:]) for start in range(len(parts)))]:
-        if os.path.isfile(folder / path):
-            return path
+        with suppress(OSError):  # a name that no file can have
+            if (folder / path).is_file():
+                return path
     name = parts[-1] if parts else ""
-    for path in sorted(os.listdir(folder)):
+    for path in sorted(item.name for item in folder.iterdir()):
         if path.lower() == name.lower():  # Windows ignores the letter case
             return path
     raise record.error(f"its file {stated!r} was not found. Put {name or 'it'} beside the model.")

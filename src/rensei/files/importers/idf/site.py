@@ -7,7 +7,7 @@ from math import isclose
 from rensei.components.envelope.outdoors import WIND_PROFILES, Terrain
 from rensei.files.importers.idf.fields import DAY_TYPES, DAYS, MONTHS
 from rensei.files.importers.idf.objects import InputFile, Record
-from rensei.files.importers.idf.schedules import SPECIAL_DAYS, Schedules
+from rensei.files.importers.idf.schedules import SPECIAL_DAYS
 from rensei.files.importers.idf.years import read_date
 from rensei.files.importers.product import Table, tidy
 
@@ -39,7 +39,9 @@ def calendar(file: InputFile) -> Table:
     period = file.first("RunPeriod")
     table: Table = {"first_day": _first_day(period)}
     if not any(map(_is_whole_year, file.all("RunPeriod") or [period])):
-        file.omissions.add("run periods", "a whole year is run, unless --start and --days are given")
+        file.omissions.add(
+            "run periods", "a whole year is run, unless --start and --days are given"
+        )
     observed = period.yes("apply_weekend_holiday_rule")
     if holidays := [_holiday(item, observed) for item in file.all("RunPeriodControl:SpecialDays")]:
         table["holidays"] = holidays
@@ -103,7 +105,7 @@ def monthly(record: Record, default: float) -> float | list[float]:
     return values if len(set(values)) > 1 else values[0]
 
 
-def settings(file: InputFile, schedules: Schedules) -> Table:
+def settings(file: InputFile) -> Table:
     """The terrain, the correlations and the way in which sun is distributed."""
     building = file.first("Building")
     table = {
@@ -111,8 +113,10 @@ def settings(file: InputFile, schedules: Schedules) -> Table:
         "inside_convection": _correlation(file, "Inside", _INSIDE),
         "outside_convection": _correlation(file, "Outside", _OUTSIDE),
         **building.choice("solar_distribution", _SUN, "FullExterior"),
+        "hide_ground": False,
+        "ground_reflectance": monthly(file.first("Site:GroundReflectance"), 0.2),
         "air_changes": 0,
-        "outdoors": _outdoors(file, schedules),
+        "outdoors": _outdoors(file),
     }
     if building.text("solar_distribution").lower().endswith("reflections"):
         file.omissions.add("sun that shades and outer walls reflect", "left out")
@@ -152,7 +156,7 @@ def _terrain(file: InputFile) -> str:
     return file.first("Building").choice("terrain", names, "Suburbs")
 
 
-def _outdoors(file: InputFile, schedules: Schedules) -> Table:
+def _outdoors(file: InputFile) -> Table:
     variation = file.first("Site:HeightVariation")
     rate = variation.number("air_temperature_gradient_coefficient", _LAPSE_RATE, least=0)
     table: Table = {"lapse_rate": tidy(rate)}
@@ -165,13 +169,11 @@ def _outdoors(file: InputFile, schedules: Schedules) -> Table:
         own_exponent, own_thickness = WIND_PROFILES[nearest]
         height = own_thickness * slowing ** (1 / own_exponent)
         table |= {"station_terrain": nearest, "station_height": tidy(height, 5)}
-    reflectance = monthly(file.first("Site:GroundReflectance"), 0.2)
-    if isinstance(reflectance, list):
-        values = {"period": "year", "values": reflectance}
-        table["ground_reflectance"] = 1
-        table["ground_reflectance_factor"] = schedules.add("ground reflectance", values)
-    elif reflectance != 0.2:
-        table["ground_reflectance"] = reflectance
-    if file.first("Site:GroundReflectance:SnowModifier").number("ground_reflected_solar_modifier", 1) != 1:
+    if (
+        file.first("Site:GroundReflectance:SnowModifier").number(
+            "ground_reflected_solar_modifier", 1
+        )
+        != 1
+    ):
         file.omissions.add("the reflectance of snow", "left out")
     return table

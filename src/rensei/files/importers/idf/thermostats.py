@@ -34,7 +34,9 @@ def set_points(file: InputFile, zones: Zones, schedules: Schedules) -> Iterator[
     for record in file.all(*_TEMPLATES):
         if record.text("template_thermostat"):
             template = file.linked(record, "template_thermostat", ["HVACTemplate:Thermostat"])
-            yield from ((zone, _template(template, schedules)) for zone, _ in zones.named_by(record))
+            yield from (
+                (zone, _template(template, schedules)) for zone, _ in zones.named_by(record)
+            )
     for record in file.all("ZoneControl:Thermostat"):
         if record.number("temperature_difference_between_cutout_and_setpoint", 0):
             file.omissions.add("dead bands of thermostats", "left out", record.name)

@@ -26,7 +26,9 @@ _BOUNDARIES = {
     **{name: name for name in ("Outdoors", "Adiabatic", "Surface", "Zone", "Space", "Foundation")},
     **{name: name for name in ("Ground", "GroundFCfactorMethod")},
     **{name: name for name in ("OtherSideCoefficients", "OtherSideConditionsModel")},
-    **{f"GroundSlabPreprocessor{part}": "Preprocessor" for part in ("Average", "Core", "Perimeter")},
+    **{
+        f"GroundSlabPreprocessor{part}": "Preprocessor" for part in ("Average", "Core", "Perimeter")
+    },
     **{
         f"GroundBasementPreprocessor{part}": "Preprocessor"
         for part in ("AverageWall", "AverageFloor", "UpperWall", "LowerWall")
@@ -65,7 +67,7 @@ class Surface:
 
 @dataclass(eq=False)
 class Zone:
-    """`made` holds the other zones' surfaces that name it, and whose other side it therefore has."""
+    """`made` holds the other zones' surfaces that name it, whose other sides it has."""
 
     record: Record
     multiplier: int
