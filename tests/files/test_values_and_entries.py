@@ -352,3 +352,28 @@ def test_the_schema_knows_the_keys():
     validator.validate(tomllib.loads(WALL))
     for old, new in {"density": "densty", "u_value = 0.25": "u_value = 9", "unit": "unti"}.items():
         assert not validator.is_valid(tomllib.loads(WALL.replace(old, new)))
+
+
+BUILDING = """format = 1
+type = "Building"
+walls = "outer"
+values = { width = 4, insulation = 0.1 }
+constructions.outer = [{ material = "polystyrene", thickness = "insulation" }]
+[rooms.hall]
+plan = [[0, 0], ["width", 0], ["width", 3], [0, 3]]
+windows = [{ side = "south", width = "width / 2", height = 1 }]
+"""
+
+
+def test_a_building_follows_its_values(write):
+    changed = rensei.load(write(BUILDING), {"warm_up": 0}).with_values(
+        {"width": 6, "insulation": 0.2}
+    )
+    text = BUILDING.replace("width = 4, insulation = 0.1", "").replace('"insulation"', "0.2")
+    plain = text.replace('"width / 2"', "3").replace('"width"', "6")
+    first, second = (
+        rensei.run(model, days=0.5)
+        for model in (changed, rensei.load(write(plain), {"warm_up": 0}))
+    )
+    assert first["model.hall.temperature"] == pytest.approx(second["model.hall.temperature"])
+    assert first.notices == second.notices

@@ -95,7 +95,7 @@ class Building(BuildingLayout, Fabric, Obstructions, HoldsParts, Component):
         """Its `outdoors`, with the keys that stand for those of it."""
         return self.outdoors.model_copy(update=self._outdoor_keys())
 
-    def with_values(self, values: Mapping[str, Any]) -> Self:
+    def _changed(self, values: Mapping[str, Any]) -> Self:
         """As for any component. A room's parts may be named too, and an attic with no entry."""
         own: dict[str, Any] = {}
         changes: dict[str, dict[str, Any]] = {}
@@ -110,7 +110,7 @@ class Building(BuildingLayout, Fabric, Obstructions, HoldsParts, Component):
         for room, changed in changes.items():
             with self._naming(room):
                 rooms[room] = changed_room(rooms.get(room) or RoomEntry(), changed)
-        return self._changed(({"rooms": rooms} if changes else {}) | own)
+        return super()._changed(({"rooms": rooms} if changes else {}) | own)
 
     def _part_fields(self) -> Sequence[str]:
         return "outdoors", "calendar"

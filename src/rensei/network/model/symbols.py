@@ -42,7 +42,7 @@ class Symbols:
             return
         own = self._flat.scopes[scope.identity] = ScopeSymbols(self._net, scope)
         with within(scope):
-            own.declare(component)
+            own.declare()
             yield self._symbolic(component)
         own.finish()
         self._flat.scopes.pop(scope.identity, None)
@@ -89,6 +89,8 @@ class Symbols:
         return value
 
     def _symbolic(self, component: Component) -> Component:
+        for formula in component._shaping() if self._flat.scopes else ():
+            fixed(self._of_formula("a number", formula))
         first = len(self._flat.parameters)
         symbolic = component._substitute(self.symbol)
         if not self._net._is_builtin and has_user_validators(component):
@@ -183,13 +185,10 @@ class ScopeSymbols:
         self._formulas: dict[str, Value] = {}
         self._signals: list[tuple[ForwardReference, str, str, str]] = []  # name, formula, reader
 
-    def declare(self, owner: Component) -> None:
-        """Make the numbers parameters, and fix those from which a plain number was computed."""
+    def declare(self) -> None:
+        """Make the numbers parameters of the model, whether or not anything reads them."""
         for name in self._scope.numbers:
             self._number(name)
-        for formula in owner._shaping() if self._numbers else ():
-            if formula.scope.identity is self._scope.identity:
-                fixed(self.of_formula(formula, self._net, ""))
 
     def of_formula(self, formula: Computed, net: Network, field: str) -> Value:
         """The value of the formula that a field has, in the component that `net` builds."""

@@ -151,8 +151,6 @@ class System(Component):
     def _shaping(self) -> Iterator[Computed]:
         yield from super()._shaping()
         yield from (value for name in SETTINGS if type(value := getattr(self, name)) is Computed)
-        for component in self._components.values():
-            yield from component._shaping()
 
     def _renewed_parts(self) -> Self:
         copy, renewed = super()._renewed_parts(), {}

@@ -262,7 +262,8 @@ class Scope:
         def link(name: str, value: Any, declaration: Declaration) -> Any:
             if not isinstance(value, int | float) or getattr(value, "is_live", False):
                 return value
-            self.numbers[name] = Number(value, replace(declaration, signal=False))
+            plain = replace(declaration, signal=False) if declaration.signal else declaration
+            self.numbers[name] = Number(value, plain)
             return self._link(name, value) if isinstance(value, float) else value
 
         if isinstance(group, ModelValue):
