@@ -33,8 +33,9 @@ def test_version_and_help(command):
         assert f"Example: rensei {registered.name}" in command(registered.name, "--help").out
 
 
-def test_the_starter_runs_and_replaces_nothing(command, tmp_path):
-    assert command("new", "mine").status == 0
+@pytest.mark.parametrize("options", [[], ["--one-room"]])
+def test_the_starter_runs_and_replaces_nothing(options, command, tmp_path):
+    assert command("new", "mine", *options).status == 0
     assert command("run", "mine.toml", "--days", 3, "--report", "mine.html").status == 0
     (tmp_path / "mine.toml").write_text("edited")
     assert command("new", "mine.toml").status == 2

@@ -12,7 +12,12 @@ import shapely
 from rensei.building import measures, polygons
 from rensei.building.description import Face, Geometry, Point, Polygon, Room
 from rensei.building.plans.regions import Plane, minus
+from rensei.components.building.building import Building
+from rensei.components.building.layout import lay_out
+from rensei.errors import ModelError
 from rensei.fmi.markup import text
+from rensei.network.model.system import System
+from rensei.network.symbolic.choices import peek
 from rensei.reports.formatting import unit_sign
 from rensei.reports.page import Page
 from rensei.reports.style import COLD_TO_HOT, INK, RED, Figure, Trace, colour_axis, escape, figure
@@ -47,6 +52,27 @@ class _Patch:
     label: str  # as plotly reads it
     outline: Polygon
     holes: tuple[Polygon, ...] = ()
+
+
+def buildings_of(system: System) -> tuple[dict[str, tuple[Geometry, float]], list[str]]:
+    """Each building's geometry and rotation (deg) by its dotted name, and the notices on them."""
+    buildings, notices = {}, []
+    for name, building in _buildings_in(system):
+        try:
+            layout = lay_out(building)
+        except ModelError as error:
+            raise ModelError(f"{name}: {error}") from None
+        buildings[name] = building.surround(layout.geometry), peek(building.rotation)
+        notices += [f"{name}: {notice}" for notice in layout.notices]
+    return buildings, notices
+
+
+def _buildings_in(system: System, prefix: str = "") -> Iterator[tuple[str, Building]]:
+    for name, component in system._components.items():
+        if isinstance(component, Building):
+            yield prefix + name, component
+        elif isinstance(component, System):
+            yield from _buildings_in(component, f"{prefix}{name}.")
 
 
 def building_figure(

@@ -1,13 +1,18 @@
 """`rensei show`: print a model's structure."""
 
 import re
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
 
 from rensei.cli.models import load_model, name_of
 from rensei.cli.options import Json, Model, Settings, Variant
+from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
+from rensei.errors import ModelError
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.ports import Port
 from rensei.network.model.system import System
@@ -17,13 +22,27 @@ from rensei.simulation.run.building import build
 
 
 def show(
-    model: Model, settings: Settings = None, variant: Variant = None, as_json: Json = False
+    model: Model,
+    settings: Settings = None,
+    variant: Variant = None,
+    as_json: Json = False,
+    picture: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.html", help="Draw its buildings in 3-D instead of listing it."),
+    ] = None,
 ) -> None:
     """Print a model's subsystems, ports, parameters, variants and intermediary variables.
 
     For an FMU, also propose the lines that give it ports in a model file.
     """
+    check_output_files([picture], [model])
+    check_suffix(picture, ".html")
     system = load_model(model, settings, variant)
+    if picture:
+        _draw(model, system, picture)
+        if not as_json:
+            say(f"Wrote {picture}.")
+            return
     built = build(system, "inputs", tunable=True)
     program = built.program
     for text in built.notices:
@@ -92,6 +111,20 @@ def _show_values_and_variants(system: System, flat: FlatModel) -> None:
             for name, table in variants.items()
         )
         print_table("Variants", ["Changes"], changes)
+
+
+def _draw(model: str, system: System, path: Path) -> None:
+    """Write the picture. It needs only the geometry, so it is quick and builds nothing."""
+    from rensei.reports.building_picture import buildings_of, write_picture
+
+    buildings, notices = buildings_of(system)
+    if not buildings:
+        raise ModelError(
+            f"{model} has no Building, and only that has a shape to draw. `rensei new` writes one."
+        )
+    for text in notices:
+        notice(text)
+    write_picture(buildings, path, model, notices)
 
 
 def _proposal(path: str, system: System) -> dict[str, Any]:
