@@ -61,7 +61,7 @@ class Shade:
     name: str
     vertices: Polygon
     transmittance: float = 0.0
-    signal: str = ""  # the name of a value from 0 to 1, such as a tree's foliage, that changes it
+    signal: str = ""  # the name of a value from 0 to 1, such as a schedule's, that raises it
     transmittance_at_one: float = 1.0  # while that value is 1
     closed: bool = False  # whether it faces out of a closed body, which dims a ray only once
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,13 @@ def sun_tables(geometry: Geometry, options: SunOptions) -> Tables:
 def _packed(tables: Tables) -> tuple[list[Any], dict[str, Any]]:
     """All arrays are joined into one, since an archive is slow for thousands of small ones."""
     metadata = [
-        (address, it.azimuth, it.signals, len(it.exposures), list(it.landing))
+        (
+            address,
+            it.azimuth,
+            it.signals,
+            len(it.exposures),
+            [(name, len(each)) for name, each in it.landing.items()],
+        )
         for address, it in tables.items()
     ]
     arrays = [np.empty(0), *(array for it in tables.values() for array in _arrays(it))]
@@ -42,7 +49,7 @@ def _packed(tables: Tables) -> tuple[list[Any], dict[str, Any]]:
 def _arrays(tables: SurfaceTables) -> Iterator[Array]:
     for exposure in tables.exposures:
         yield from (*exposure.sunlit, exposure.sky, exposure.horizon, exposure.ground)
-    for table in tables.landing.values():
+    for table in chain(*tables.landing.values()):
         yield from table
 
 
@@ -57,7 +64,7 @@ def _unpacked(metadata: list[Any], stored: dict[str, Any]) -> Tables:
             azimuth,
             signals,
             [Exposure(SunTable(*three()), *three()) for _ in range(states)],
-            {target: SunTable(*three()) for target in targets},
+            {target: [SunTable(*three()) for _ in range(count)] for target, count in targets},
         )
         for (room, name), azimuth, signals, states, targets in metadata
     }

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from rensei.building import polygons
 from rensei.building.description import Polygon
-from rensei.building.plans.regions import HAIRLINE, Plane, Region, joined
+from rensei.building.plans.regions import HAIRLINE, Plane, Region, joined, minus
 from rensei.building.sun.tables import Array
 
 MIN_AREA = 1e-6  # m2, below which a polygon counts as empty
@@ -48,8 +48,8 @@ def cut(outlines: Sequence[Polygon], holes: Sequence[Polygon] = ()) -> Array:
     plane = Plane.of(outlines[0])
     regions = [plane.region(outline) for outline in outlines]
     region = joined(regions).simplify(HAIRLINE) if len(regions) > 1 else regions[0]
-    for hole in holes:
-        region -= plane.region(hole)
+    if holes:
+        region = minus(region, *map(plane.region, holes))
     flat = np.reshape(list(_trapezoids(region)), (-1, 4, 2))
     return np.asarray(flat @ [plane.right, plane.up] + np.multiply(plane.offset, plane.normal))
 

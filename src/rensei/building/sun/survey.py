@@ -132,13 +132,13 @@ def _tabulate(parts: Sequence[_Surface], interior: _Interior, site: _Site) -> Su
     tables = SurfaceTables()
     if first.is_clear:
         shares = zip(interior.surfaces, interior.floor, strict=True)
-        tables.landing = {name: SunTable.constant(share) for name, share in shares if share}
+        tables.landing = {name: [SunTable.constant(share)] for name, share in shares if share}
     is_traced = first.is_clear and site.options.trace_beam
     if (is_outer or is_traced) and (parts := [part for part in parts if len(part.corners)]):
         receiver = _Receiver(parts, site)
-        tables.azimuth = receiver.frame.azimuth
+        tables.azimuth, tables.signals = receiver.frame.azimuth, receiver.signals
         if is_outer:
-            tables.signals, tables.exposures = receiver.signals, receiver.exposures()
+            tables.exposures = receiver.exposures()
         if is_traced and receiver.frame.sees_sky:
             tables.landing = receiver.landing(interior)
     return tables
@@ -159,17 +159,19 @@ class _Receiver:
             self._parts.append((tracer, site.casters_for(part, tracer)))
         self.signals = sorted({name for _, it in self._parts for name in it.signal.tolist()} - {""})
 
-    def _mean(self, functions: Sequence[Shares]) -> Shares:
-        if len(functions) == 1:
-            return functions[0]
-        terms = list(zip(self._weights, functions, strict=True))
+    def _shares(self, room: Pieces, owners: int) -> Shares:
+        """As `Tracer.shares`, for all parts together."""
+        traced = [tracer.shares(found, self.signals, room, owners) for tracer, found in self._parts]
+        if len(traced) == 1:
+            return traced[0]
+        terms = list(zip(self._weights, traced, strict=True))
         return lambda slopes: np.asarray(sum(weight * shares(slopes) for weight, shares in terms))
 
     def exposures(self) -> list[Exposure]:
         frame, skyline = self.frame, self._site.skyline
         if not (skyline or any(len(found.corners) for _, found in self._parts)):
             return []
-        shares = self._mean([tracer.sunlit(found, self.signals) for tracer, found in self._parts])
+        shares = self._shares(Pieces.of([]), 0)
         sky = horizon = ground = np.ones((len(self.signals) + 1, 1))
         sunlit = [SunTable.constant(1.0)] * len(sky)
         if frame.sees_sky:
@@ -180,27 +182,28 @@ class _Receiver:
             ground = diffuse.ground(shares, frame)[:, None]
         return list(map(Exposure, sunlit, sky, horizon, ground))
 
-    def landing(self, interior: _Interior) -> dict[str, SunTable]:
+    def landing(self, interior: _Interior) -> dict[str, list[SunTable]]:
         """The surfaces that a first grid of directions finds get tables. The floor gets the rest."""
-        names, floor = list(interior.surfaces), interior.floor
+        names, floor, states = list(interior.surfaces), interior.floor, len(self.signals) + 1
         found = sample(self._landing(interior.pieces, floor), self.frame, _LANDING_CELLS)
-        reached = np.flatnonzero(found.any(axis=(1, 2)) | (floor > 0))
+        is_reached = found.reshape(states, len(floor), -1).any(axis=(0, 2)) | (floor > 0)
+        reached = np.flatnonzero(is_reached)
         shares = self._landing(interior.pieces.owned_by(reached), floor[reached])
-        tables = compress(refine(found[reached], shares, self.frame), self.frame)
-        return {
-            names[index]: table._replace(values=table.values + _STRAY * floor[index])
-            for index, table in zip(reached, tables, strict=True)
-            if floor[index] or table.values.any()
-        }
+        samples = refine(found[np.tile(is_reached, states)], shares, self.frame)
+        tables, landing = compress(samples, self.frame), {}
+        for at, index in enumerate(reached):
+            own, stray = tables[at :: len(reached)], _STRAY * floor[index]
+            if stray or any(table.values.any() for table in own):
+                landing[names[index]] = [it._replace(values=it.values + stray) for it in own]
+        return landing
 
     def _landing(self, room: Pieces, floor: Array) -> Shares:
-        traced = self._mean([tracer.landing(it, room, len(floor)) for tracer, it in self._parts])
-        on_floor = np.flatnonzero(floor)
+        """By state and surface. What leaves through a gap in the room goes to the floor."""
+        traced, on_floor = self._shares(room, len(floor)), np.flatnonzero(floor)
 
         def shares(slopes: Array) -> Array:
-            """What leaves through a gap in the room's faces goes to the floor."""
-            found = traced(slopes)
-            found[1 + on_floor] += floor[on_floor, None] * found[0]
-            return found[1:]
+            found = traced(slopes).reshape(-1, len(floor) + 1, len(slopes))
+            found[:, 1 + on_floor] += floor[on_floor, None] * found[:, :1]
+            return found[:, 1:].reshape(-1, len(slopes))
 
         return shares

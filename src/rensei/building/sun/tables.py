@@ -54,12 +54,13 @@ class Exposure(NamedTuple):
 class SurfaceTables:
     """The tables of a face or an aperture.
 
-    The first exposure is that with all `signals` at 0. Each further one has the next signal at 1
-    as well. An inner surface has none.
+    Its lists have an entry for each *state* of the shades. In the first, all `signals` are 0. In
+    each further one, the next signal is 1 as well. A list that stops short does not change further.
+    An inner surface has no exposure, nor has one that nothing shades.
     """
 
     azimuth: float = 180.0  # deg, of the front from which the angles count
     signals: list[str] = field(default_factory=list)
     exposures: list[Exposure] = field(default_factory=list)
     # For glazing: the part of its area whose beam lands on each surface of its room, by name.
-    landing: dict[str, SunTable] = field(default_factory=dict)
+    landing: dict[str, list[SunTable]] = field(default_factory=dict)

@@ -42,24 +42,20 @@ class Tracer:
         lead = (normals * local[:, 0]).sum(axis=1) + np.abs(normals[:, :2]) @ self._reach
         return np.flatnonzero(is_ahead & (np.logical_not(one_sided) | (lead > 1e-9)))
 
-    def sunlit(self, casters: Casters, signals: Sequence[str]) -> Shares:
-        """The sunlit share, for each state of the shades as in `SurfaceTables`."""
+    def shares(self, casters: Casters, signals: Sequence[str], room: Pieces, owners: int) -> Shares:
+        """The share of the area whose light meets nothing, and then that for each of the owners.
+
+        With no pieces of a room, that is the sunlit share. The rows repeat for each state of the
+        shades, as in `SurfaceTables`.
+        """
+        faces = Pieces(*(column[self.reachable(room.corners, True, -1)] for column in room))
         states = [
-            self._shares(casters, casters.passed(signals[:count]), Pieces.of([]), 1)
+            self._in_state(casters, casters.passed(signals[:count]), faces, owners + 1)
             for count in range(len(signals) + 1)
         ]
         return lambda slopes: np.concatenate([state(slopes) for state in states])
 
-    def landing(self, casters: Casters, room: Pieces, owners: int) -> Shares:
-        """The share of the area whose light meets nothing, and then that for each of the owners.
-
-        Shades that vary are taken halfway.
-        """
-        faces = Pieces(*(column[self.reachable(room.corners, True, -1)] for column in room))
-        passed = (casters.transmittance + casters.transmittance_at_one) / 2
-        return self._shares(casters, passed, faces, owners + 1)
-
-    def _shares(self, casters: Casters, passed: Array, faces: Pieces, rows: int) -> Shares:
+    def _in_state(self, casters: Casters, passed: Array, faces: Pieces, rows: int) -> Shares:
         shades = self._records(casters.corners, casters.one_sided, passed)
         shades = shades[np.argsort(passed, kind="stable")[: np.sum(passed < 1)]]  # opaque first
         groups = self._parts, shades, self._records(faces.corners, True, faces.owners + 1)

@@ -1,6 +1,6 @@
 """The sun on a building's surfaces, as symbolic values that look up its sun tables."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from itertools import pairwise
 from math import pi
@@ -12,7 +12,6 @@ from rensei.building.sun.cache import sun_tables
 from rensei.building.sun.tables import (
     ROW_SPAN,
     Array,
-    Exposure,
     SunOptions,
     SunTable,
     SurfaceTables,
@@ -33,6 +32,7 @@ from rensei.math import (
 from rensei.network.model.surfaces import SunView, Vector
 from rensei.network.symbolic.expression import Value
 
+_LEAST = 1e-12  # of a share, which overlapping shades of several signals could else turn negative
 _SUN_DIAMETER = 0.53  # deg
 
 
@@ -64,35 +64,37 @@ class SurfaceView(SunView):
 
     def __init__(self, key: Address, tables: SurfaceTables, sky: "_Sky") -> None:
         self.key, self._room, self._tables, self._sky = key, key[0], tables, sky
-        self.sky = self._exposed(lambda exposure: sky.turned(exposure.sky))
-        self.horizon = self._exposed(lambda exposure: sky.turned(exposure.horizon))
-        self.ground = self._exposed(lambda exposure: sky.turned(exposure.ground))
+        self.sky = self._in_state(sky.turned(it.sky) for it in tables.exposures)
+        self.horizon = self._in_state(sky.turned(it.horizon) for it in tables.exposures)
+        self.ground = self._in_state(sky.turned(it.ground) for it in tables.exposures)
 
     def sunlit(self, sun: Vector) -> Value:
         """The share of the area that the beam reaches, while the sun is in front."""
-        direction = self._sky.direction(sun)
-        share = self._exposed(lambda it: direction.look_up(it.sunlit, self._tables.azimuth))
-        return share * direction.above_skyline if self._tables.exposures else share
+        if not self._tables.exposures:
+            return 1.0
+        share = self._look_up(sun, (exposure.sunlit for exposure in self._tables.exposures))
+        return share * self._sky.direction(sun).above_skyline
 
     def beam_on(self, sun: Vector) -> dict[Hashable, Value]:
         """The shares of the beam through this aperture that land on the surfaces of its room."""
-        direction, room = self._sky.direction(sun), self._room
-        if len(self._tables.landing) < 2:
-            return {(room, name): 1.0 for name in self._tables.landing}
-        parts = {
-            (room, name): direction.look_up(table, self._tables.azimuth)
-            for name, table in self._tables.landing.items()
-        }
+        landing = {(self._room, name): tables for name, tables in self._tables.landing.items()}
+        if len(landing) < 2:
+            return dict.fromkeys(landing, 1.0)
+        parts = {key: self._look_up(sun, tables) for key, tables in landing.items()}
         scale = 1 / total(parts.values())
         return {key: part * scale for key, part in parts.items()}
 
-    def _exposed(self, share: Callable[[Exposure], Value]) -> Value:
-        """A share with the shades in their present state: each signal scales its own effect."""
-        states = [share(exposure) for exposure in self._tables.exposures] or [1.0]
-        changes = zip(self._tables.signals, pairwise(states), strict=True)
-        return total(
-            [states[0], *(self._sky.signals[name] * (on - off) for name, (off, on) in changes)]
-        )
+    def _look_up(self, sun: Vector, tables: Iterable[SunTable]) -> Value:
+        direction = self._sky.direction(sun)
+        return self._in_state(direction.look_up(table, self._tables.azimuth) for table in tables)
+
+    def _in_state(self, by_state: Iterable[Value]) -> Value:
+        """A share with the shades as they are now: each signal scales its own effect."""
+        shares = list(by_state) or [1.0]
+        steps = zip(self._tables.signals, pairwise(shares), strict=False)
+        changes = (self._sky.signals[name] * (on - off) for name, (off, on) in steps)
+        share = total([shares[0], *changes])
+        return clip(share, _LEAST, 1.0) if len(shares) > 2 else share
 
 
 class _Sky:

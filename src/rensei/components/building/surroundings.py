@@ -8,13 +8,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from hashlib import sha256
 from math import cos, pi, sin
-from typing import Self
+from typing import NamedTuple, Self
 
 from pydantic import FiniteFloat, field_validator, model_validator
 
 from rensei.building import polygons
 from rensei.building.description import Geometry, Point, Polygon, Shade
-from rensei.components.control.schedule import Schedule, Scheduled
+from rensei.components.control.schedule import Schedule, Scheduled, value_of
 from rensei.math import fixed
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
@@ -29,6 +29,33 @@ _SEASON = Schedule(
     ramps=True,
     hemisphere="north",
 )
+
+
+class _Dimming(NamedTuple):
+    """A transmittance that follows a number or a schedule from 0 to 1."""
+
+    value: float | Schedule
+    at_zero: float
+    at_one: float
+
+    @property
+    def rises(self) -> bool:
+        return self.at_one > self.at_zero
+
+    @property
+    def signal(self) -> str:
+        """A name that equal schedules share, so that their shades share tables. Else nothing."""
+        if not isinstance(self.value, Schedule) or len(set(self.value.extremes())) == 1:
+            return ""
+        return sha256(f"{self.value.model_dump_json()}{self.rises}".encode()).hexdigest()[:16]
+
+    def shade(self, name: str) -> Shade:
+        """A shade with no vertices yet."""
+        if signal := self.signal:
+            least, greatest = sorted([self.at_zero, self.at_one])
+            return Shade(name, (), least, signal, greatest)
+        value = self.value.extremes()[0] if isinstance(self.value, Schedule) else fixed(self.value)
+        return Shade(name, (), self.at_zero + (self.at_one - self.at_zero) * value)
 
 
 class Neighbour(Parameters):
@@ -79,6 +106,9 @@ class Tree(Parameters):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        from rensei.building.checks import check_coordinates
+
+        check_coordinates("its crown", next(self.faces()))
         _check_share("foliage", self.foliage)
         if self.crown_height is not None and self.crown_height > self.height:
             raise ValueError(
@@ -86,6 +116,9 @@ class Tree(Parameters):
                 f"{self.height:g} m. The height is that of its top above the ground."
             )
         return self
+
+    def dimming(self) -> _Dimming:
+        return _Dimming(self.foliage, fixed(self.bare_transmittance), fixed(self.transmittance))
 
     def faces(self) -> Iterator[Polygon]:
         (east, north), top = self.place, fixed(self.height)
@@ -120,6 +153,9 @@ class FreeShade(Parameters):
         check_polygon("it", tuple(self.vertices), _MAX_WARP * polygons.area(self.vertices) ** 0.5)
         return self
 
+    def dimming(self) -> _Dimming:
+        return _Dimming(self.transmittance, 0.0, 1.0)
+
 
 class Obstructions(Parameters):
     """The keys of a building that describe what hides the sun from it."""
@@ -152,36 +188,26 @@ class Obstructions(Parameters):
 
     def shade_signals(self, net: Network) -> dict[str, Value]:
         """The values that the shades name."""
-        values = [tree.foliage for tree in self.trees] + [it.transmittance for it in self.shades]
-        schedules = {_signal(value): value for value in values if isinstance(value, Schedule)}
-        return {name: schedule.follow(net) for name, schedule in schedules.items()}
+        signals: dict[str, Value] = {}
+        for dimming in [
+            *(it.dimming() for it in self.trees),
+            *(it.dimming() for it in self.shades),
+        ]:
+            if dimming.signal and dimming.signal not in signals:
+                value = value_of(net, dimming.value)
+                signals[dimming.signal] = value if dimming.rises else 1 - value
+        return signals
 
     def _shades(self) -> Iterator[Shade]:
         for number, neighbour in enumerate(self.neighbours, 1):
             name = neighbour.name or f"neighbour_{number}"
             yield from (Shade(name, face, closed=True) for face in neighbour.faces())
         for number, tree in enumerate(self.trees, 1):
-            ends = fixed(tree.bare_transmittance), fixed(tree.transmittance)
-            crown = _shade(tree.name or f"tree_{number}", tree.foliage, *ends)
+            crown = tree.dimming().shade(tree.name or f"tree_{number}")
             yield from (replace(crown, vertices=face, closed=True) for face in tree.faces())
         for number, shade in enumerate(self.shades, 1):
-            plate = _shade(shade.name or f"shade_{number}", shade.transmittance, 0.0, 1.0)
+            plate = shade.dimming().shade(shade.name or f"shade_{number}")
             yield replace(plate, vertices=tuple(shade.vertices))
-
-
-def _shade(name: str, value: float | Schedule, at_zero: float, at_one: float) -> Shade:
-    """A shade with no vertices yet, whose transmittance follows a value from 0 to 1."""
-    if isinstance(value, Schedule):
-        least, greatest = value.extremes()
-        if least < greatest:
-            return Shade(name, (), at_zero, _signal(value), at_one)
-        value = least
-    return Shade(name, (), at_zero + (at_one - at_zero) * fixed(value))
-
-
-def _signal(schedule: Schedule) -> str:
-    """A name that equal schedules share, so that their shades share tables."""
-    return sha256(schedule.model_dump_json().encode()).hexdigest()[:16]
 
 
 def _check_share(name: str, value: float | Schedule) -> None:
