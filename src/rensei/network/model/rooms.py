@@ -7,7 +7,12 @@ from typing import Literal, NamedTuple
 from rensei.errors import ModelError, unknown
 from rensei.network.model.ports import Terminal
 from rensei.network.model.surfaces import SunView
+from rensei.network.symbolic.choices import peek
 from rensei.network.symbolic.expression import Value
+
+Duty = Literal["heating", "cooling"]
+DUTIES: tuple[Duty, Duty] = ("heating", "cooling")
+_TYPICAL_LOAD = 20.0  # W/m3
 
 
 class RoomPart(NamedTuple):
@@ -43,7 +48,9 @@ class DeclaredRoom:
     occupied: bool  # False for an attic, a garage or a sunspace
     parts: Sequence[RoomPart]  # all of them in a building, and none in other rooms
     _find: Callable[[str], list[Terminal]]
+    _design_load: Callable[["DeclaredRoom", Duty], float]
     _supplies: list[Value] = field(default_factory=list)
+    _set_points: dict[Duty, list[Value]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Terminal:
         return self._find(name)[0]
@@ -61,6 +68,28 @@ class DeclaredRoom:
         This is for the results alone, and adds no heat. An ideal load is counted without it.
         """
         self._supplies.append(heat)
+
+    def count_set_points(
+        self, *, heating: Value | None = None, cooling: Value | None = None
+    ) -> None:
+        """Count the hours in which its air misses the set points (°C) that a system aims at."""
+        for duty, set_point in zip(DUTIES, (heating, cooling), strict=True):
+            if set_point is not None:
+                self._set_points.setdefault(duty, []).append(set_point)
+
+    def design_load(self, duty: Duty) -> float:
+        """The sensible "heating" or "cooling" (W) that one copy of it needs on the design day.
+
+        It has no safety factor, leaves out the outdoor air that a system supplies, and may be 0.
+        """
+        if duty not in DUTIES:
+            raise unknown(self.path, "design load", duty, DUTIES)
+        return self._design_load(self, duty)
+
+
+def typical_load(room: DeclaredRoom, _: Duty) -> float:
+    """A stand-in for a design load (W), in a model that is only inspected and never run."""
+    return _TYPICAL_LOAD * peek(room.volume)
 
 
 def is_within(path: str, outer: str) -> bool:
