@@ -127,8 +127,7 @@ def _zone(results: rensei.Results, path: str, label: str, theirs: dict[str, floa
         return float(flow[1:] @ np.diff(results["time"]))
 
     room = results.rooms[label]
-    kept = 1 - theirs.get("lights_return_air_kWh", 0) / (theirs["lights_kWh"] or 1)
-    equipment = total("gains") - total("people") - total("lights") * kept
+    equipment = total("gains") - total("people") - total("lights")
     pairs = {
         "area": Pair(room.floor_area, theirs["floor_area_m2"]),
         "volume": Pair(room.volume, theirs["volume_m3"]),

@@ -40,7 +40,8 @@ def _numbers(source: str, text: str, column: int | str, skip_rows: int | None) -
         )
     # A heading tells the number of columns, so that a decimal comma is not taken for a delimiter.
     model = lines[first - 1] if first and skip_rows is None else rows[0]
-    name, width = f"column {column}", max(len(split(model.text, delimiter)), position + 1)
+    cells = split(model.text.rstrip().rstrip(delimiter), delimiter)
+    name, width = f"column {column}", max(len(cells), position + 1)
     table = CellTable.from_lines(source, rows, delimiter, width, {name: position})
     values = read_numbers(table, [name])[name]
     for row in np.flatnonzero(~np.isfinite(values))[:1]:
@@ -49,7 +50,8 @@ def _numbers(source: str, text: str, column: int | str, skip_rows: int | None) -
 
 
 def _delimiter(lines: list[Line]) -> str:
-    last = lines[-1].text.strip()
+    """By the last two rows, since a comma may end every row but the last."""
+    last = "".join(line.text.strip() for line in lines[-2:])
     return next((mark for mark in DELIMITERS if mark in last), WHITESPACE if " " in last else ";")
 
 

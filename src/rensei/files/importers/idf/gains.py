@@ -87,23 +87,9 @@ class Gains:
             )
             table |= scheduled(self._schedules, record)
             if record.kind == "Lights":
-                yield zone, "lights", table | self._shares_of_lights(record)
+                yield zone, "lights", table | _shares_of_lights(record)
             else:
                 yield zone, "equipment", table | _shares_of_equipment(record)
-
-    def _shares_of_lights(self, record: Record) -> Table:
-        if record.share("return_air_fraction"):
-            self._file.omissions.add(
-                "heat from lights into return air",
-                "it leaves the building, since there is no air system to take it up",
-                record.name,
-            )
-        return _shares(
-            record,
-            radiant_share="fraction_radiant",
-            visible_share="fraction_visible",
-            lost_share="return_air_fraction",
-        )
 
 
 def scheduled(schedules: Schedules, record: Record, name: str = "schedule") -> Table:
@@ -118,6 +104,16 @@ def _shares(record: Record, **names: str) -> Table:
         raise record.error(f"its fractions add up to {whole:g}. Keep that within 1.")
     kept = (key for key in shares if shares[key] or key in ("radiant_share", "visible_share"))
     return {key: tidy(shares[key] / max(whole, 1)) for key in kept}
+
+
+def _shares_of_lights(record: Record) -> Table:
+    """With no air system, the room keeps the share of the return air, as it does in EnergyPlus."""
+    return _shares(
+        record,
+        radiant_share="fraction_radiant",
+        visible_share="fraction_visible",
+        return_air_share="return_air_fraction",
+    )
 
 
 def _shares_of_equipment(record: Record) -> Table:
