@@ -46,6 +46,8 @@ from .envelope.soil.foundation import EdgeInsulation as EdgeInsulation
 from .envelope.soil.foundation import Foundation as Foundation
 from .envelope.wall import Wall as Wall
 from .envelope.window import Window as Window
+from .hvac.sources.boiler import Boiler as Boiler
+from .hvac.sources.chiller import Chiller as Chiller
 from .moisture.humidity import Humidity as Humidity
 from .moisture.layers import Membrane as Membrane
 from .moisture.layers import MoistLayer as MoistLayer
@@ -75,10 +77,12 @@ from .uses.use import Use as Use
 __all__ = [
     "PID",
     "Ambient",
+    "Boiler",
     "BoxRoom",
     "BoxWindow",
     "Calendar",
     "Cavity",
+    "Chiller",
     "Crack",
     "Damper",
     "Detail",

@@ -1,92 +1,146 @@
-"""A heat pump that warms water."""
+"""A heat pump that warms water, and may cool it too."""
 
-from rensei.components.plant.water import check_flow, check_share, pass_through
-from rensei.constants import ZERO_CELSIUS
-from rensei.math import clip, maximum
-from rensei.network.model.component import Component
-from rensei.network.model.fluids import WATER
+from rensei.components.hvac.sources.defrost import frost_loss
+from rensei.components.hvac.sources.machine import Machine, Source
+from rensei.components.hvac.sources.performance import Cooling, FullLoad, Heating
+from rensei.components.hvac.sources.water_side import WaterSide, count_heating
+from rensei.components.plant.water import check_share
+from rensei.math import clip, maximum, where
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
-from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.model.ports import Port
+from rensei.network.symbolic.expression import Value
 
-_MIN_LIFT = 15.0  # K; a compressor keeps this much however close source and water are
 _FADE = 2.0  # K below the highest temperature, from where the heat falls to nothing
 _SOURCE_RANGE = 40.0  # K either side of the rated source, within which machines work
-_LEAST_RISE = 0.25  # K across the condenser; a flow that gives less cannot be meant
+_NO_SET_POINT = 100.0  # °C
 
 
-class HeatPump(Component):
-    """A heat pump that reaches a fixed share of Carnot's efficiency, that of its rated point.
+class HeatPump(Machine, Heating):
+    """A heat pump that reaches a fixed share of Carnot's efficiency, or follows a table or curves.
 
-        heat = command * rating * (1 + rating_growth * (source - rated_source))
+        capacity = rating * (1 + rating_growth * (source - rated_source))
         COP = share * condensing / (condensing - evaporating), and at least 1
+        heat = command * capacity, but no more than brings the water to a `set_point`
 
     It condenses an `approach` above the leaving water and evaporates as far below the `source`,
     from which it takes the heat less the power. The heat fades out at `highest_temperature`.
-    Defrosting and losses in starting are left out. `running` can command its pump.
+    `running` can command its pump. Part load is as for a `Chiller`, and frost lowers capacity and
+    COP alike. An electric backup heater adds what the set point still needs. With a table
+    `cooling` of a `Chiller`'s ratings it is reversible, and cools while `reverse` is 1.
     """
 
-    rating: float = parameter(
-        6000.0, unit="W", above=0, description="Heat at the rated point", plausible=(100, None)
-    )
-    rated_cop: float = parameter(4.5, unit="1", at_least=1)
-    rated_source: float = parameter(7.0, unit="degC")
-    rated_supply: float = parameter(35.0, unit="degC", description="Of the leaving water")
-    rating_growth: float = parameter(
-        0.02, unit="1/K", at_least=0, description="With the source", plausible=(None, 0.2)
-    )
-    approach: float = parameter(5.0, unit="K", at_least=0, at_most=50)
     highest_temperature: float = parameter(60.0, unit="degC")
-    water: float = parameter(10.0, unit="kg", above=0, description="That it holds")
-    start_temperature: float = parameter(20.0, unit="degC")
-    command: float = signal(1.0, unit="1", description="Share of the full heat")
+    lowest_source: float | None = parameter(
+        None, unit="degC", description="Below it the compressor stops"
+    )
+    defrost_loss: float | None = parameter(
+        None, unit="1", at_least=0, at_most=0.5, description="Of the heat, in damp air at 2 °C"
+    )
+    backup_power: float | None = parameter(None, unit="W", at_least=0, plausible=(100, None))
+    backup_below: float | None = parameter(
+        None, unit="degC", description="The source above which the backup heater stays off"
+    )
+    cooling: Cooling | None = None
+    set_point: float = signal(
+        _NO_SET_POINT, unit="degC", description="Of the leaving water; 100 or more means none"
+    )
+    cooling_set_point: float = signal(7.0, unit="degC", applies="only with `cooling`")
+    reverse: float = signal(0.0, unit="1", description="1 to cool", applies="only with `cooling`")
+    hot_water: float = signal(0.0, unit="1", description="Share of its power that counts as that")
 
     def build(self, net: Network) -> None:
-        capacity = WATER.specific_heat * self.water
-        water = net.node("water", capacity=capacity, start=self.start_temperature)
-        flow = pass_through(net, [water])
-        source = net.heat_port("source")
+        water, source = WaterSide(net, self.water, self.start_temperature), Source(net, self)
+        heats: Value = 1.0 if self.cooling is None else net.held(self.reverse < 0.5)
+        command = heats * clip(self.command, 0.0, 1.0)
+        has_set_point = net.held(self.set_point < _NO_SET_POINT)
+        demand = water.demand(where(has_set_point, self.set_point, self.highest_temperature))
 
-        ideal = self._carnot(self.rated_source, self.rated_supply)
-        message = "rated_cop is above Carnot's {} at the rated point. Lower it, or the approach."
-        net.require(self.rated_cop <= ideal, message, ideal)
-        curve = self.rated_cop / ideal * self._carnot(source, water)
-        cop = maximum(curve, 1.0)
+        full = self._at_full_load(net, source, water.node)
+        most = command * source.limited(full.capacity)
+        wanted = (1 - has_set_point) * most + has_set_point * clip(demand, 0.0, most)
+        heat = self._condense(net, water, wanted)
+        power = heat + net.source(source.point, self.power(heat, full) - heat)
+        backup, spare = self._back_up(net, water, source, demand - heat, command, has_set_point)
+        count_heating(net, power + backup, "electricity", self.hot_water)
+        shortfall, cop = has_set_point * heats * (demand - heat - spare), full.cop
+        if self.cooling is not None:
+            sides, target = (water, source), self.cooling_set_point
+            used, lacking, in_cooling = self.cool(net, self.cooling, sides, target, 1 - heats)
+            power, shortfall, cop = power + used, shortfall + lacking, where(heats, cop, in_cooling)
 
-        growth = maximum(1 + self.rating_growth * (source - self.rated_source), 0.0)
-        wanted = clip(self.command, 0.0, 1.0) * self.rating * growth
-        heat = self._condense(net, water, flow, wanted)
-        taken = -net.source(source, heat * (1 / cop - 1))
-        net.output("heat", heat, unit="W", description="Given to the water")
-        net.output("power", heat - taken, unit="W", description="Electric")
-        net.output("cop", cop, unit="1", description="Heat for each unit of power")
+        net.output("heat", heat + backup, unit="W", description="Given to the water")
+        net.output("power", power + backup, unit="W", description="Electric")
+        net.output("cop", cop, unit="1", description="At full load")
         net.output("running", self.command > 0, unit="1")
-        check_flow(net, flow, self.rating / (WATER.specific_heat * _LEAST_RISE), "rating")
+        water.report_unmet(shortfall, self.command > 0)
+        water.check_flow(self.rated.capacity)
         check_share(net, "command", self.command)
-        self._check_range(net, source, curve, growth)
+        self.check_part_load(net)
+        net.notice(
+            "its source is closed, so all its heat is electric power, whatever `cop` shows. "
+            "Connect the source.",
+            when=source.is_closed & (self.command > 0),
+        )
 
-        def check_source(_: object) -> None:
+    def _at_full_load(self, net: Network, source: Source, water: Value) -> FullLoad:
+        """The compressor's capacity and COP, with frost and its operating limit."""
+        capacity, cop = self.full_load(source.temperature, water)
+        runs = (
+            self.command > 0 if self.cooling is None else (self.command > 0) & (self.reverse < 0.5)
+        )
+        if self.lowest_source is not None:
+            is_allowed = net.held(source.temperature >= self.lowest_source)
+            capacity, runs = capacity * is_allowed, runs & is_allowed
+        self._check_range(net, source.temperature, FullLoad(capacity, cop), runs)
+        self.check_performance(net, source.temperature, water, runs)
+        if self.defrost_loss is not None:
+            if isinstance(source.point, Port):
+                kept = 1 - frost_loss(source.point, self.defrost_loss)
+                capacity, cop = capacity * kept, cop * kept
+            net.notice("defrost_loss has no effect with a water source.", when=self.water_source)
+        return FullLoad(capacity, maximum(cop, 1.0))
+
+    def _back_up(
+        self,
+        net: Network,
+        water: WaterSide,
+        source: Source,
+        lacking: Value,
+        command: Value,
+        has_set_point: Value,
+    ) -> tuple[Value, Value]:
+        """The heat that the backup heater gives, and the most that it could give now (W)."""
+        if self.backup_power is None:
+            message = "backup_below has no effect without a backup_power."
+            net.notice(message, when=self.backup_below is not None)
+            return 0.0, 0.0
+        most = command * self.backup_power
+        if self.backup_below is None:
             net.notice(
-                "its source is closed, so all its heat is electric power, whatever `cop` shows. "
-                "Connect the source.",
-                when=source in net._flat.connections.closed and self.command > 0,
+                "its backup heater runs whenever the compressor does. Give a set_point, or "
+                "backup_below.",
+                when=(1 - has_set_point) * (self.backup_power > 0),
             )
+        else:
+            most *= net.held(source.temperature < self.backup_below)
+        heat = net.source(water.node, clip(lacking, 0.0, most))
+        net.output("backup", heat, unit="W", description="Counted in both heat and power")
+        return heat, most
 
-        net.at_site(check_source)
-
-    def _check_range(self, net: Network, source: Expression, cop: Value, growth: Value) -> None:
-        """Give notices for running where the two curves do not hold."""
-        running = self.command > 0
+    def _check_range(self, net: Network, source: Value, full: FullLoad, runs: Value) -> None:
+        """Give notices for running where its figures do not hold."""
+        is_far = abs(source - self.rated_source) > _SOURCE_RANGE
         net.notice(
             "it runs with its source at {} °C, far outside the range of its curves. Check the "
             "source, rated_source and rating_growth, or switch it off there.",
-            when=running & ((abs(source - self.rated_source) > _SOURCE_RANGE) | (growth <= 0)),
+            when=runs & (is_far | (full.capacity <= 0)),
             value=source,
         )
         net.notice(
             "its curve gives a COP of {}, so it runs as a resistance heater. Check rated_cop.",
-            when=running & (cop < 1 - 1e-9),
-            value=cop,
+            when=runs & (full.cop < 1 - 1e-9),
+            value=full.cop,
         )
         net.notice(
             "highest_temperature is {} °C, so it never reaches its rated_supply. Raise it.",
@@ -94,19 +148,14 @@ class HeatPump(Component):
             value=self.highest_temperature,
         )
 
-    def _condense(self, net: Network, water: Expression, flow: Value, wanted: Value) -> Value:
+    def _condense(self, net: Network, water: WaterSide, wanted: Value) -> Value:
         """Give the water the `wanted` heat, or less near the limit. Returns what it gets.
 
         While the flow can carry it away this is a plain source. Otherwise it is a link to the
         limit, which cannot carry the water past it however long the step.
         """
-        limit = net.boundary("condenser", self.highest_temperature)
-        carried = WATER.specific_heat * maximum(flow, 0.0) * (limit - _FADE - net["inlet"])
-        free = net.held((wanted < carried) & (water < limit - _FADE))
-        conductance = (1 - free) * wanted * (water < limit) / maximum(limit - water, _FADE)
-        heat = net.source(water, free * wanted)
-        return heat + net.link(limit, water, conductance=conductance)
-
-    def _carnot(self, source: Value, supply: Value) -> Value:
-        lift = maximum(supply - source + 2 * self.approach, _MIN_LIFT)
-        return (supply + self.approach + ZERO_CELSIUS) / lift
+        limit, node = net.boundary("condenser", self.highest_temperature), water.node
+        free = net.held((wanted < water.demand(limit - _FADE)) & (node < limit - _FADE))
+        conductance = (1 - free) * wanted * (node < limit) / maximum(limit - node, _FADE)
+        heat = net.source(node, free * wanted)
+        return heat + net.link(limit, node, conductance=conductance)

@@ -1,0 +1,1 @@
+"""Sources of heat and cold: burners, and machines with a compressor."""

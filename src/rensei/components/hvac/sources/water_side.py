@@ -1,0 +1,49 @@
+"""The water that a boiler, a chiller or a heat pump brings to its set point."""
+
+from rensei.components.plant.water import check_flow, pass_through
+from rensei.math import clip, where
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Value
+
+_LEAST_RISE = 0.25  # K at the rating; a flow that gives less cannot be meant
+_TOLERANCE = 0.2  # K by which a set point may be missed before it counts as unmet
+
+
+class WaterSide:
+    """Well-mixed water (kg) between the ports `inlet` and `outlet`, which may flow either way."""
+
+    def __init__(self, net: Network, mass: Value, start: Value, prefix: str = "") -> None:
+        self._net = net
+        self.node = net.node(f"{prefix}water", capacity=WATER.specific_heat * mass, start=start)
+        self.flow = pass_through(net, [self.node], prefix)
+        self.capacity_rate = WATER.specific_heat * net.held(abs(self.flow))  # W/K
+        backwards = net.held(self.flow < 0)
+        self.entering = where(backwards, net[f"{prefix}outlet"], net[f"{prefix}inlet"])
+
+    def demand(self, set_point: Value) -> Value:
+        """The heat (W) that brings the passing water to the set point. Cooling is negative."""
+        return self.capacity_rate * (set_point - self.entering)
+
+    def report_unmet(self, shortfall: Value, is_on: Value) -> None:
+        """Add the output `unmet` and its hours, from the heat or cold (W) that is lacking."""
+        is_short = shortfall > _TOLERANCE * self.capacity_rate + 1e-6
+        report_unmet(self._net, is_on * is_short)
+
+    def check_flow(self, rating: Value) -> None:
+        check_flow(self._net, self.flow, rating / (WATER.specific_heat * _LEAST_RISE), "rating")
+
+
+def report_unmet(net: Network, condition: Value) -> None:
+    """Add the output `unmet`, and count its hours."""
+    meaning = "1 while it cannot reach its set point"
+    net.tally(
+        "unmet_hours", net.output("unmet", condition, unit="1", description=meaning), unit="h"
+    )
+
+
+def count_heating(net: Network, power: Value, carrier: str, hot_water: Value) -> None:
+    """Count fuel or power (W) as an end use: the share `hot_water` as that, the rest as heating."""
+    share = clip(hot_water, 0.0, 1.0)
+    net.end_use((1 - share) * power, carrier=carrier, use="heating")
+    net.end_use(share * power, carrier=carrier, use="hot_water")
