@@ -567,4 +567,10 @@ class Schedules(Section):
     table = index("tables")
 
 
+class VaryingStreams(Section):
+    """The rows whose streams no trial of step division covers. Each pass estimates its error."""
+
+    row = ROW
+
+
 SECTIONS = Section.__subclasses__()  # in the order of their definition

@@ -56,6 +56,7 @@ class Writer:
         encoder.extend(fmt.Totals, map(encoder.register, self.declared.totals))
         for row, value, role in self._division.coefficients:
             encoder.add(fmt.DivisionCoefficients, row=row, value=encoder.register(value), role=role)
+        encoder.extend(fmt.VaryingStreams, equations.varying_streams)
         equations.airflow.write(encoder)
         general_rule, narrow_rule = map(self._write_rule, METHODS[self._method])
         series = [table for n, table in graph.tables.items() if graph.operation[n] == "series"]

@@ -5,7 +5,7 @@ A *row* is a node's index. Every entry of M, C and f is a value of the graph, gi
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from rensei.coupling.equations.discrete import Events
@@ -80,15 +80,18 @@ class Equations:
         for flow in flat.flows:
             self._add_flow(flow)
         self.carried: dict[tuple[int, int], list[int]] = defaultdict(list)  # W/K, by (to, from)
+        self._following: list[
+            tuple[int, int]
+        ] = []  # row and W/K, from live boundaries
         for edge in assembly.edges:
             self._add_edge(edge)
-        self._add_net_streams()
         self.conductance: dict[tuple[int, int], int] = {}
         self.forcing: dict[tuple[int, int], int] = {}  # by row and prescribed value
         self._sum_terms()
         self.declared_capacity: dict[tuple[int, int], int] = {}  # M with its entries of 0
         self.capacity = self._capacities()
         self.stores = {row for row, _ in self.capacity}  # the rows that have a capacity
+        self.varying_streams = self._add_net_streams()
         self._require_determined()
 
         self.holds = self._holds()
@@ -170,10 +173,10 @@ class Equations:
             (first, second, backward, forward),
         ):
             gain = graph.apply("multiply", arriving, graph.apply("subtract", far, near))
-            terms = self.calculus.terms(gain)
-            self._contribute(
-                near, gain, edge.owner, terms, symmetric=not self._is_state_dependent(far)
-            )
+            terms = list(self.calculus.terms(gain))
+            self._contribute(near, gain, edge.owner, terms, symmetric=True)
+            if near in self.rows and self._is_state_dependent(far):
+                self._following += [(self.rows[near], size) for size in self._sizes(near, terms)]
             # For pressure-driven flows the runtime estimates the error instead.
             if near in self.rows and far in self.rows and not self.airflow.drives(rate):
                 self.carried[self.rows[near], self.rows[far]].append(arriving)
@@ -182,15 +185,31 @@ class Equations:
                 taken = graph.apply("multiply", leaving, near)
                 self._exchange(near, graph.apply("subtract", brought, taken), "streams")
 
-    def _add_net_streams(self) -> None:
-        """Count the net streams as unsymmetric. Equal flows both ways act as a link does."""
-        graph = self.graph
+    def _add_net_streams(self) -> list[int]:
+        """Count the net streams as unsymmetric. Equal flows both ways act as a link does.
+
+        If trials of step division would not pay, it returns the streams' rows instead.
+        """
+        graph, streams = self.graph, list(self._following)
         for (row, column), rates in self.carried.items():
             net = graph.apply(
                 "subtract", graph.total(rates), graph.total(self.carried.get((column, row), []))
             )
             if (size := graph.apply("maximum", net, ZERO)) != ZERO:
-                self.one_way[row].append(size)
+                streams.append((row, size))
+        rows = sorted({row for row, _ in streams})
+        # A trial is repeated whenever a flow has changed, or any term in a massless node's row.
+        watched = [size for _, size in streams]
+        if not self.stores.issuperset(rows):
+            watched += self.conductance.values()
+        if streams and not self.rows.keys().isdisjoint(graph.reach(watched)):
+            self.carried.clear()
+            for row in rows:  # the estimate covers their other terms, as of a boiler's control
+                self.one_way.pop(row, None)
+            return rows
+        for row, size in streams:
+            self.one_way[row].append(size)
+        return []
 
     def _is_state_dependent(self, point: int) -> bool:
         """Whether a point is a boundary whose value depends on nodes."""
@@ -205,19 +224,25 @@ class Equations:
             )
 
     def _contribute(
-        self, point: int, rate: int, name: str, terms: Iterable[tuple[int, int]], *, symmetric: bool
+        self, point: int, rate: int, name: str, terms: list[tuple[int, int]], *, symmetric: bool
     ) -> None:
         if point not in self.rows:
             return
-        graph, row = self.graph, self.rows[point]
+        row = self.rows[point]
         self.contributions.append(Contribution(row, rate, name))
         for coefficient, variable in terms:
             self._terms[row, variable].append(coefficient)
-            if variable in self.rows and not symmetric:
-                # A negative diagonal term only damps, so it does not count as unsymmetric.
+        for size in () if symmetric else self._sizes(point, terms):
+            self.one_way[row].append(size)
+
+    def _sizes(self, point: int, terms: list[tuple[int, int]]) -> Iterator[int]:
+        """The magnitudes (W/K) of one-way terms. A negative diagonal term only damps."""
+        graph = self.graph
+        for coefficient, variable in terms:
+            if variable in self.rows:
                 other = ZERO if variable == point else graph.negate(coefficient)
                 if (size := graph.apply("maximum", coefficient, other)) != ZERO:
-                    self.one_way[row].append(size)
+                    yield size
 
     def _exchange(self, point: int, rate: int, label: str) -> None:
         if point in self.rows and self.is_heat(self.rows[point]) and rate != ZERO:

@@ -458,7 +458,8 @@ typedef struct {
     X(Index, signed_nodes) \
     X(Clock, clocks) \
     X(Switch, switches) \
-    X(Index, schedules)
+    X(Index, schedules) \
+    X(Index, varying_streams)
 
 /* A loaded program. Its sections point into `bytes`. */
 typedef struct {
@@ -565,6 +566,8 @@ typedef struct {
     const Switch *switches;
     /* The series whose jumps end a step. */
     const Index *schedules;
+    /* The rows whose streams no trial of step division covers. Each pass estimates its error. */
+    const Index *varying_streams;
 #define X(type, name) Index name;
     struct { SECTIONS(X) } count; /* of each section's records */
 #undef X

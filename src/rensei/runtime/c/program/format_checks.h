@@ -243,6 +243,9 @@ static bool fields_fit(const Program *program)
     for (Index i = 0; i < program->count.schedules; i++)
         if (!index_fits(program->schedules[i], program->count.tables))
             return false;
+    for (Index i = 0; i < program->count.varying_streams; i++)
+        if (!index_fits(program->varying_streams[i], program->count.rows))
+            return false;
     return true;
 }
 

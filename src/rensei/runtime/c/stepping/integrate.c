@@ -60,7 +60,8 @@ bool integrate(Simulation *simulation, const Rule *rule, double step, int subste
     holds_set_penalties(simulation, true);
     if (!find_factors(simulation, &simulation->step_solver, rule, step * share)) return false;
 
-    simulation->step_solver.nodes = program->count.paths || simulation->checks_division ? simulation->node_registers : NULL;
+    const bool estimates = program->count.paths || program->count.varying_streams || simulation->checks_division;
+    simulation->step_solver.nodes = estimates ? simulation->node_registers : NULL;
     simulation->step_solver.error = 0;
     memset(simulation->ramp, 0, (size_t)program->count.rows * sizeof(double));
     EACH_RECORD(Ramp, ramp, program, ramps)

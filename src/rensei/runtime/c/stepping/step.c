@@ -17,9 +17,9 @@
 #define MIN_REMAINING 0.6 /* a step is halved if it leaves less than this fraction of an amount */
 #define STRONG_TOLERANCE 0.02 /* K: another pass follows if the means were off by more */
 #define GENTLE_TOLERANCE 0.5 /* K: the same, for nodes with only a gentle influence */
-/* In a model with a pressure network the flows never repeat, so cached trials of step division do
- * not cover them. Each pass then also estimates its error, and is refined until that is below this
- * factor times the tolerance, in K. Holding the flows constant causes a far larger error. */
+/* Flows that follow pressures or nodes never repeat, so cached trials of step division do not cover
+ * them. Each pass then also estimates its error, and is refined until that is below this factor
+ * times the tolerance, in K. Holding the flows constant causes a far larger error. */
 #define AIRFLOW_ERROR_FACTOR 3e4
 
 /* The node values for which the coefficients should have been computed. These are the means, but

@@ -1,0 +1,1 @@
+"""What gives the heat of water to a room."""

@@ -1,0 +1,1 @@
+"""Valves, circulation pumps and hot water for taps."""
