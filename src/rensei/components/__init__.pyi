@@ -30,6 +30,9 @@ from .details.polygon_room import PolygonRoom as PolygonRoom
 from .details.regions import Flank as Flank
 from .details.regions import Region as Region
 from .details.regions import Surface as Surface
+from .electric.battery import Battery as Battery
+from .electric.meter import ElectricityMeter as ElectricityMeter
+from .electric.pv import PV as PV
 from .envelope.box_room import BoxRoom as BoxRoom
 from .envelope.box_room import BoxWindow as BoxWindow
 from .envelope.double_wall import DoubleWall as DoubleWall

@@ -54,4 +54,5 @@ class DuctFan(Component):
         net.output("mass_flow", flow, unit="kg/s")
         net.output("outlet_temperature", air[-1], unit="degC")
         net.output("power", power, unit="W", description="Of the fan")
+        net.end_use(power, carrier="electricity", use="fans")
         net.output("loss", loss, unit="W", description="To the surroundings")

@@ -99,6 +99,7 @@ class Fan(Component):
         net.output("mass_flow", flow, unit="kg/s")
         net.output("pressure_rise", -drop, unit="Pa")
         net.output("power", power, unit="W", description="Electric")
+        net.end_use(power, carrier="electricity", use="fans")
 
     def _notice_flow_unit(self, net: Network) -> None:
         net.notice(

@@ -32,6 +32,7 @@ class ImmersionHeater(Parameters):
 
     level: float = parameter(0.1, unit="1", at_least=0, at_most=1)
     tank: int = parameter(1, unit="1", at_least=1)
+    end_use: str = "heating"  # or "hot_water"
     power: float = signal(2000.0, unit="W", description="At a command of 1")
     command: float = signal(1.0, unit="1")
 

@@ -35,11 +35,13 @@ def radiant_split(room: Port, radiant_share: Value) -> list[tuple[Port, Value]]:
 
 
 class Heater(Component):
-    """Gives `power` times `command` to the place at its port."""
+    """Gives `power` times `command` to the place at its port, and draws that of its `carrier`."""
 
     radiant_share: float = parameter(
         0.0, unit="1", at_least=0, at_most=1, description="To a room's radiant node"
     )
+    carrier: str = "electricity"
+    end_use: str = "heating"
     power: float = signal(1000.0, unit="W", description="At a command of 1")
     command: float = signal(1.0, unit="1")
 
@@ -50,3 +52,4 @@ class Heater(Component):
             net.source(point, share * self.power * self.command) for point, share in shares
         )
         net.output("heat", heat, unit="W")
+        net.end_use(heat, carrier=self.carrier, use=self.end_use)

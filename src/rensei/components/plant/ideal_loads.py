@@ -33,9 +33,12 @@ class IdealLoads(Component):
 
     def build(self, net: Network) -> None:
         loads = list(self._in_served_rooms(net) if self.serves else self._at_ports(net))
-        for name, sign in ("heating", 1), ("cooling", -1):
+        for name, sign, carrier in (
+            ("heating", 1, "district_heat"),
+            ("cooling", -1, "district_cooling"),
+        ):
             power = total(copies * maximum(sign * heat, 0.0) for heat, copies in loads)
-            net.output(name, power, unit="W")
+            net.end_use(net.output(name, power, unit="W"), carrier=carrier, use=name)
 
     def _at_ports(self, net: Network) -> Iterator[tuple[Value, Value]]:
         """The heat (W) at each port, and the number of rooms that it stands for."""

@@ -37,4 +37,5 @@ class Pump(Component):
             when=self._is_given("efficiency") and self.pressure_rise == 0,
         )
         net.output("mass_flow", flow, unit="kg/s")
-        net.output("power", net.source(water, rated * abs(self.command) ** 3), unit="W")
+        power = net.output("power", net.source(water, rated * abs(self.command) ** 3), unit="W")
+        net.end_use(power, carrier="electricity", use="pumps")

@@ -1,12 +1,12 @@
 """A flat solar collector."""
 
+from rensei.components.envelope.surfaces.orientation import towards_equator
 from rensei.components.plant.water import check_flow
 from rensei.math import clip, maximum, minimum, total, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
-from rensei.network.model.site import Site
 from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.functions import absolute
 from rensei.surfaces import Surface
@@ -51,7 +51,8 @@ class SolarCollector(Component):
     )
 
     def build(self, net: Network) -> None:
-        plate = Surface(None, area=self.area, tilt=self.tilt, azimuth=self._facing(net))
+        azimuth = towards_equator(net, self.azimuth)
+        plate = Surface(None, area=self.area, tilt=self.tilt, azimuth=azimuth)
         face = net.surface("outdoors", plate)
         outdoors = face.port
         beam, diffuse = (
@@ -91,18 +92,6 @@ class SolarCollector(Component):
         )
         remedy = "Set protected = true if antifreeze or draining keeps it safe."
         net._holds_water(water, when=float(not self.protected), remedy=remedy)
-
-    def _facing(self, net: Network) -> Value:
-        """The azimuth, which is towards the equator if it is left out."""
-        if (azimuth := net._left_out("azimuth")) is None:
-            return self.azimuth
-
-        def follow(site: Site | None) -> None:
-            if site and site.latitude < 0:
-                azimuth.value = 0.0
-
-        net.at_site(follow)
-        return azimuth
 
     def _weight_of_mean(self, flow: Value, excess: Value) -> Value:
         """How far the loss follows the mean water temperature, and not each segment's own.

@@ -166,6 +166,7 @@ class Storage(Component):
             check_power(net, f"heater_{number}.power", heater.power)
             heat = net.source(layer, heater.power * heater.command)
             net.output(f"heater_{number}.heat", heat, unit="W")
+            net.end_use(heat, carrier="electricity", use=heater.end_use)
         for number, sensor in enumerate(self.sensors, start=1):
             layer = water[self._index(sensor.tank, sensor.level, f"sensor_{number}.")]
             net.output(f"sensor_{number}.temperature", layer, unit="degC")

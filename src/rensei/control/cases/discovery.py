@@ -1,18 +1,22 @@
 """Case discovery: find the zones, meters, floor area, limits and periods that a case leaves out."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
 from rensei import components
 from rensei.constants import DAY, HOUR
-from rensei.control.cases.definition import Carrier, Period, Zone
+from rensei.control.cases.definition import CARRIERS, Carrier, Period, Zone
+from rensei.coupling.flatten.meters import power_of_copies
 from rensei.coupling.flatten.overrides import Span, origin
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.ports import Output
-from rensei.network.model.rooms import DeclaredRoom
+from rensei.network.model.rooms import DeclaredRoom, is_within
 from rensei.network.symbolic.choices import nominal
-from rensei.network.symbolic.expression import resolved
+from rensei.network.symbolic.expression import Value, resolved
+from rensei.network.symbolic.functions import total
+from rensei.network.units import Quantity
 from rensei.weather import Weather
 
 _STOREY_HEIGHT = 2.7  # m, assumed of a room that has only a volume
@@ -70,22 +74,38 @@ def zones(flat: FlatModel) -> list[Zone]:
 def meters(flat: FlatModel) -> dict[str, Carrier]:
     """The energy carrier of each metered output.
 
-    Every `power` output and every heater is electric. Ideal heating counts as district heat, and
-    ideal cooling as electricity.
+    These are the end uses that components state. Those that are no output are summed in new ones,
+    such as `end_uses.electricity.lights`. A component that states none, as an FMU, is taken to draw
+    electricity by its output `power`.
     """
-    found: dict[Output, tuple[str, Carrier]] = {}
+    names: dict[Output, str] = {}
     for name, output in outputs(flat).items():
-        source = origin(output)
-        owner, word = flat.built.get(source.owner or ""), source.name.rpartition(".")[2]
-        is_heater = isinstance(owner, components.Heater) or (
-            isinstance(owner, components.Storage)
-            and source.name.startswith(f"{source.owner}.heater_")
-        )
-        ideal = isinstance(owner, components.IdealLoads)
-        if output.quantity.unit == "W" and (word == "power" or is_heater or ideal):
-            carrier: Carrier = "district_heat" if ideal and word == "heating" else "electricity"
-            found.setdefault(source, (name, carrier))  # under its outermost name
-    return dict(found.values())
+        if output.quantity.unit == "W":
+            names.setdefault(origin(output), name)  # under its outermost name
+    by_value = {(output.owner, id(resolved(output))): name for output, name in names.items()}
+    found: dict[str, Carrier] = {}
+    unnamed: dict[tuple[str, str], list[Value]] = defaultdict(list)
+    for use in flat.end_uses:
+        power = power_of_copies(flat, use)
+        if name := by_value.pop((use.owner, id(resolved(power))), ""):
+            found[name] = _scored_as(use.carrier)
+        else:
+            unnamed[use.carrier, use.use].append(power)
+    for (carrier, purpose), powers in unnamed.items():
+        name = f"end_uses.{carrier}.{purpose}"
+        flat.terminals[""][name] = [Output(name, Quantity("W"), total(powers), "")]
+        found[name] = _scored_as(carrier)
+    for output, name in names.items():
+        is_stated = (is_within(use.owner, output.owner or "") for use in flat.end_uses)
+        if output.name.rpartition(".")[2] == "power" and not any(is_stated):
+            found[name] = "electricity"
+    return found
+
+
+def _scored_as(carrier: str) -> Carrier:
+    """District cooling counts as electricity, and a fuel that has no price of its own as gas."""
+    known: dict[str, Carrier] = {name: name for name in CARRIERS}
+    return "electricity" if carrier == "district_cooling" else known.get(carrier, "gas")
 
 
 def limits(name: str, unit: str, own: Span, *, scheduled: bool) -> Span:

@@ -10,6 +10,7 @@ from rensei.coupling.flatten.choice_notices import choice_notices
 from rensei.coupling.flatten.connections import PortJoiner
 from rensei.coupling.flatten.given_values import value_notices
 from rensei.coupling.flatten.junctions import Junctions
+from rensei.coupling.flatten.meters import supply_metered
 from rensei.coupling.flatten.model_io import ModelIO
 from rensei.coupling.flatten.streams import Edge
 from rensei.coupling.flatten.unused import note_unused
@@ -59,6 +60,7 @@ class Assembly:
         """Give the components their site and its weather, or else weather from new inputs."""
         for follow in self.flat.site_callbacks:
             follow(site)
+        supply_metered(self.flat)
         self.site, tables = site, site.tables if site else None
         self.has_weather = bool(tables and self.flat.weather)
         for name, (unit, start, description) in CHANNELS.items():

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from rensei.network.model.flat_model import FlatModel
+from rensei.network.model.flat_model import EndUse, FlatModel
+from rensei.network.model.rooms import is_within
 from rensei.network.symbolic.expression import Value, resolved
 from rensei.network.symbolic.functions import maximum, total
 
@@ -34,12 +35,30 @@ def _room_loads(flat: FlatModel) -> dict[Meter, Value]:
 
 
 def _end_uses(flat: FlatModel) -> dict[Meter, Value]:
-    """The consumers' powers by carrier and use. One within a room counts for all its copies."""
+    """The consumers' powers by carrier and use."""
     powers: dict[Meter, list[Value]] = defaultdict(list)
     for use in flat.end_uses:
-        path = use.owner
-        while path and path not in flat.rooms:
-            path = path.rpartition(".")[0]
-        copies = flat.rooms[path].multiplier if path in flat.rooms else 1.0
-        powers[Meter(use.carrier, use.use, is_end_use=True)].append(copies * use.power)
+        powers[Meter(use.carrier, use.use, is_end_use=True)].append(power_of_copies(flat, use))
     return {meter: total(parts) for meter, parts in powers.items()}
+
+
+def power_of_copies(flat: FlatModel, use: EndUse) -> Value:
+    """A consumer's power (W). One within a room counts for all copies of that room."""
+    path = use.owner
+    while path and path not in flat.rooms:
+        path = path.rpartition(".")[0]
+    return flat.rooms[path].multiplier * use.power if path in flat.rooms else use.power
+
+
+def supply_metered(flat: FlatModel) -> None:
+    """Give each component what it asked `net.metered` for, once all end uses are declared."""
+    consumers = {use.owner for use in flat.end_uses}
+    for index, asked in enumerate(flat.metered):
+        later = {it.owner for it in flat.metered[index:]} if asked.owner in consumers else set()
+        system = asked.owner.rpartition(".")[0]
+        asked.power.target = total(
+            power_of_copies(flat, use)
+            for use in flat.end_uses
+            if use.carrier == asked.carrier and asked.use in (None, use.use)
+            if is_within(use.owner, system) and use.owner not in later
+        )

@@ -88,6 +88,16 @@ class EndUse:
 
 
 @dataclass(eq=False, slots=True)
+class Metered:
+    """A component's reading (W) of the end uses of a carrier in its system: all, or one."""
+
+    power: ForwardReference
+    carrier: str
+    use: str | None
+    owner: str
+
+
+@dataclass(eq=False, slots=True)
 class Check:
     """A condition that must hold; `{}` in the message stands for `value`."""
 
@@ -166,6 +176,7 @@ class FlatModel:
     holds: list[Hold] = field(default_factory=list)
     rooms: dict[str, DeclaredRoom] = field(default_factory=dict)  # by path
     end_uses: list[EndUse] = field(default_factory=list)
+    metered: list[Metered] = field(default_factory=list)
     discrete_states: dict[Unknown, ForwardReference] = field(
         default_factory=dict
     )  # each with its next value

@@ -21,6 +21,7 @@ from rensei.network.model.flat_model import (
     FlatModel,
     Flow,
     Hold,
+    Metered,
     Notice,
     Path,
     SiteUse,
@@ -439,6 +440,14 @@ class Network:
         """Count a power (W) in the results' `end_uses`, as of "electricity" for "fans"."""
         self._flat.end_uses.append(EndUse(power, carrier, use, self.path))
 
+    def metered(self, carrier: str, *, use: str | None = None) -> Expression:
+        """The power (W) that all in this component's system draw of a carrier, or for one `use`.
+
+        A consumer that asks sees neither itself nor the consumers that ask after it.
+        """
+        self._flat.metered.append(Metered(power := ForwardReference(0.0), carrier, use, self.path))
+        return power
+
     def room(
         self,
         *,
@@ -468,7 +477,7 @@ class Network:
     def rooms(self, serves: str | Sequence[str]) -> list[DeclaredRoom]:
         """The rooms of the buildings and rooms that are so named in this component's system.
 
-        A system builds a component that has a field `serves` after its other components.
+        A system builds a component that has a field `serves` or `mounted_on` after its others.
         """
         names = [serves] if isinstance(serves, str) else serves
         return rooms_named(names, self.path.rpartition(".")[0], self._flat.rooms, self.path)

@@ -198,7 +198,7 @@ class System(Component):
 
 def _serves_rooms(component: Component) -> bool:
     """Whether it names rooms among the system's other components, which must be built first."""
-    return bool(getattr(component, "serves", None))
+    return bool(getattr(component, "serves", None) or getattr(component, "mounted_on", None))
 
 
 class _MemberError(ParameterError):

@@ -1,7 +1,22 @@
-"""Notices for a wall or a window that is connected the wrong way round."""
+"""Which way a surface faces: its default, and notices if it is connected the wrong way round."""
 
 from rensei.network.model.network import Network
+from rensei.network.model.site import Site
+from rensei.network.symbolic.expression import Value
 from rensei.surfaces import Face, Glass
+
+
+def towards_equator(net: Network, given: Value) -> Value:
+    """A component's `azimuth` (deg), which is towards the equator if the user left it out."""
+    if (azimuth := net._left_out("azimuth")) is None:
+        return given
+
+    def follow(site: Site | None) -> None:
+        if site and site.latitude < 0:
+            azimuth.value = 0.0
+
+    net.at_site(follow)
+    return azimuth
 
 
 def notice_if_reversed(net: Network, inside: Face, outside: Face) -> None:

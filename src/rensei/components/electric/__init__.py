@@ -1,0 +1,1 @@
+"""Electricity: photovoltaics, batteries and meters."""
