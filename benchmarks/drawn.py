@@ -173,7 +173,7 @@ def block():
 def print_sizes():
     """The processor's time to load and compile each, first with no sun tables in the cache."""
     models = {
-        "family-house": lambda: rensei.load("family-house"),
+        "family-house": lambda: rensei.load("family-house-ideal"),
         "a concave room of 24 corners": lambda: star(24),
         "a concave room of 80 corners": lambda: star(80),
         "300 rooms with shadows": block,

@@ -51,6 +51,9 @@ from .envelope.wall import Wall as Wall
 from .envelope.window import Window as Window
 from .hvac.sources.boiler import Boiler as Boiler
 from .hvac.sources.chiller import Chiller as Chiller
+from .hvac.water.circulation_pump import CirculationPump as CirculationPump
+from .hvac.water.valves import RadiatorValve as RadiatorValve
+from .hvac.water.valves import TwoWayValve as TwoWayValve
 from .moisture.humidity import Humidity as Humidity
 from .moisture.layers import Membrane as Membrane
 from .moisture.layers import MoistLayer as MoistLayer
@@ -86,6 +89,7 @@ __all__ = [
     "Calendar",
     "Cavity",
     "Chiller",
+    "CirculationPump",
     "Crack",
     "Damper",
     "Detail",
@@ -132,6 +136,7 @@ __all__ = [
     "PolygonRoom",
     "Pump",
     "Radiator",
+    "RadiatorValve",
     "RawNetwork",
     "Region",
     "Room",
@@ -146,6 +151,7 @@ __all__ = [
     "Thermostat",
     "ThermostaticValve",
     "TwoNode",
+    "TwoWayValve",
     "Use",
     "Ventilation",
     "Wall",
