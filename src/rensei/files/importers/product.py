@@ -7,6 +7,11 @@ from typing import Any
 
 Table = dict[str, Any]
 
+# The factors on forced convection for each class of roughness (Walton 1981).
+ROUGHNESS = {
+    **{"VeryRough": 2.17, "Rough": 1.67, "MediumRough": 1.52},
+    **{"MediumSmooth": 1.13, "Smooth": 1.11, "VerySmooth": 1.0},
+}
 _SUBJECTS = 8  # that the notice names
 _OBJECTS = 60  # that a line of the list names
 

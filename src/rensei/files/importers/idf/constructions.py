@@ -4,7 +4,7 @@ from rensei.components.envelope.soil.factors import c_factor_layers, f_factor_la
 from rensei.errors import ModelError
 from rensei.files.importers.idf.objects import InputFile, Record
 from rensei.files.importers.keys import Keys
-from rensei.files.importers.product import Table, tidy
+from rensei.files.importers.product import ROUGHNESS, Table, tidy
 
 LAYERED = ("Construction", "Construction:InternalSource")
 BY_FACTOR = ("Construction:FfactorGroundFloor", "Construction:CfactorUndergroundWall")
@@ -13,11 +13,6 @@ MATERIALS = (
     *("Material", "Material:NoMass", "Material:AirGap"),
     *("Material:InfraredTransparent", "Material:RoofVegetation"),
 )
-# The factors on forced convection (Walton 1981).
-_ROUGHNESS = {
-    **{"VeryRough": 2.17, "Rough": 1.67, "MediumRough": 1.52},
-    **{"MediumSmooth": 1.13, "Smooth": 1.11, "VerySmooth": 1.0},
-}
 _TRANSPARENT = 0.01  # m2.K/W, of the black sheet by which EnergyPlus passes radiation on
 
 
@@ -53,7 +48,7 @@ class Constructions:
             "layers": [self._layer(material) for material in reversed(materials)],
             **_finish(materials[-1], "inside"),
             **_finish(materials[0], "outside"),
-            "roughness": materials[0].choice("roughness", _ROUGHNESS, "MediumRough"),
+            "roughness": materials[0].choice("roughness", ROUGHNESS, "MediumRough"),
         }
 
     def _layer(self, material: Record) -> Table:

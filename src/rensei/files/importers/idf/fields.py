@@ -13,6 +13,8 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
+from rensei.files.importers.schedule_tables import DAYS
+
 Version = tuple[int, int]
 OLDEST: Version = (7, 2)
 NEWEST: Version = (26, 2)
@@ -21,7 +23,6 @@ MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
-DAYS = ("sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday")
 DAY_TYPES = (*DAYS, "holiday", "summerdesignday", "winterdesignday", "customday1", "customday2")
 EQUIPMENT = (
     *("ElectricEquipment", "GasEquipment", "HotWaterEquipment"),

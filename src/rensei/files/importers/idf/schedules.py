@@ -1,16 +1,15 @@
 """Write the schedules that the model uses as entries of the model file."""
 
-from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
 from rensei.files.importers.idf import years
-from rensei.files.importers.idf.fields import DAY_TYPES, DAYS
+from rensei.files.importers.idf.fields import DAY_TYPES
 from rensei.files.importers.idf.objects import InputFile, Record
-from rensei.files.importers.idf.years import Day, Week, Year
 from rensei.files.importers.keys import Keys
 from rensei.files.importers.product import Table, tidy
+from rensei.files.importers.schedule_tables import DAYS, Year, schedule_table
 
 Scheduled = float | str  # a number, or a schedule's key
 
@@ -28,7 +27,6 @@ SPECIAL_DAYS = dict(
         strict=True,
     )
 )
-_GROUPS = {"weekday": DAYS[1:6], "weekend": ("saturday", "sunday")}
 
 
 class Schedules:
@@ -80,7 +78,7 @@ class Schedules:
         if len(values := self.values_in(year)) == 1:
             return tidy(values.pop())
         own = {week: tuple(week[index] for index in self._types) for week in set(year)}
-        return self.add(name, _table([own[week] for week in year], self._names))
+        return self.add(name, schedule_table([own[week] for week in year], self._names))
 
     def add(self, name: str, table: Table) -> str:
         key = self._keys.of((name.lower(), repr(table)), name, "schedule")
@@ -120,52 +118,3 @@ def _found_beside(folder: Path, record: Record) -> str:
         if path.lower() == name.lower():  # Windows ignores the letter case
             return path
     raise record.error(f"its file {stated!r} was not found. Put {name or 'it'} beside the model.")
-
-
-def _table(year: list[Week], names: list[str]) -> Table:
-    """The commonest week as the rule, and the other dates as exceptions to it."""
-    ramps = any(span[2] != span[3] for week in set(year) for day in week for span in day)
-    if "holiday" in names and all(week[len(DAYS)] == week[0] for week in year):
-        names = ["" if name == "holiday" else name for name in names]  # it is then a Sunday
-    [(usual, _)] = Counter(year).most_common(1)
-    [(workday, _)] = Counter(usual[1:6]).most_common(1)
-    table: Table = {"values": _pairs(workday, ramps)} | ({"ramps": True} if ramps else {})
-    exceptions = []
-    unnamed = (workday,) * len(DAYS) + ((),) * (len(names) - len(DAYS))
-    for days, day in _differences(usual, unnamed, names):
-        if {*days} <= {"weekend", "holiday"}:
-            table |= dict.fromkeys(days, _pairs(day, ramps))
-        else:
-            exceptions.append({"days": days, "values": _pairs(day, ramps)})
-    for first, last, week in years.periods_of(year):
-        dates = {"dates": list(dict.fromkeys(map(years.date_text, (first, last))))}
-        if len(set(week)) == 1 and week != usual:
-            exceptions.append(dates | {"values": _pairs(week[0], ramps)})
-        else:
-            exceptions += [
-                dates | {"days": days, "values": _pairs(day, ramps)}
-                for days, day in _differences(week, usual, names)
-            ]
-    return table | ({"exceptions": exceptions} if exceptions else {})
-
-
-def _differences(week: Week, usual: Week, names: list[str]) -> list[tuple[list[str], Day]]:
-    """The days on which `week` is not as usual, with the names of those that are alike."""
-    alike: dict[Day, list[str]] = {}
-    for name, day, other in zip(names, week, usual, strict=True):
-        if name and day != other:
-            alike.setdefault(day, []).append(name)
-    for days in alike.values():
-        for group, members in _GROUPS.items():
-            if {*members} <= {*days}:
-                days[:] = [group, *(name for name in days if name not in members)]
-    return [(days, day) for day, days in alike.items()]
-
-
-def _pairs(day: Day, ramps: bool) -> float | list[list[float]]:
-    if len(day) == 1 and day[0][2] == day[0][3]:
-        return tidy(day[0][2])
-    points = [(span[0], span[2]) for span in day]
-    if ramps:
-        points = list(dict.fromkeys(end for span in day for end in (span[::2], span[1::2])))
-    return [[tidy(hour, 9), tidy(value)] for hour, value in points]

@@ -5,11 +5,12 @@ from datetime import date
 from math import isclose
 
 from rensei.components.envelope.outdoors import WIND_PROFILES, Terrain
-from rensei.files.importers.idf.fields import DAY_TYPES, DAYS, MONTHS
+from rensei.files.importers.idf.fields import DAY_TYPES, MONTHS
 from rensei.files.importers.idf.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import SPECIAL_DAYS
 from rensei.files.importers.idf.years import read_date
 from rensei.files.importers.product import Table, tidy
+from rensei.files.importers.schedule_tables import DAYS
 
 _INSIDE = {
     **dict.fromkeys(("TARP", "Detailed"), "tarp"),

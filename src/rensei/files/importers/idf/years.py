@@ -4,25 +4,26 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import cache
-from itertools import groupby
 
-from rensei.files.importers.idf.fields import DAY_TYPES, DAYS, MONTHS
+from rensei.files.importers.idf.fields import DAY_TYPES, MONTHS
 from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.schedule_tables import (
+    DAYS,
+    DAYS_IN_YEAR,
+    Day,
+    Span,
+    Week,
+    Year,
+    constant_day,
+    date_text,
+    even_day,
+    joined,
+)
 
-Span = tuple[float, float, float, float]  # first and last hour, and the values at those
-Day = tuple[Span, ...]
-Week = tuple[Day, ...]  # one for each of DAY_TYPES
-Year = tuple[Week, ...]  # one for each date of a leap year
-
-DAYS_IN_YEAR = 366
 _LEAP_DAY = 59
 _DAY_KINDS = ("Schedule:Day:Interval", "Schedule:Day:Hourly", "Schedule:Day:List")
 _WEEK_KINDS = ("Schedule:Week:Daily", "Schedule:Week:Compact")
 _GROUPS = {"alldays": DAY_TYPES, "weekday": DAYS[1:6], "weekend": ("saturday", "sunday")}
-
-
-def constant_day(value: float) -> Day:
-    return ((0, 24, value, value),)
 
 
 def constant_year(value: float) -> Year:
@@ -54,7 +55,7 @@ def selected(control: Year, options: Mapping[float, Year], otherwise: Year) -> Y
     @cache
     def day(choosing: Day, fallback: Day, *days: Day) -> Day:
         chosen = dict(zip(numbers, days, strict=True))
-        return _joined(
+        return joined(
             part
             for start, end, number, _ in choosing
             for part in _clipped(chosen.get(number, fallback), start, end)
@@ -69,16 +70,6 @@ def _clipped(day: Day, start: float, end: float) -> Iterable[Span]:
         if (low := max(first, start)) < (high := min(last, end)):
             slope = (final - value) / (last - first)
             yield low, high, value + slope * (low - first), value + slope * (high - first)
-
-
-def _joined(spans: Iterable[Span]) -> Day:
-    """The day, with each stretch of one value as one span."""
-    day: list[Span] = []
-    for span in spans:
-        if day and day[-1][2] == day[-1][3] == span[2] == span[3]:
-            span = day.pop()[0], *span[1:]
-        day.append(span)
-    return tuple(day)
 
 
 def read_date(record: Record, text: str) -> date:
@@ -119,7 +110,7 @@ def _until(record: Record, entries: Iterable[Iterable[str]], interpolation: str)
             is_ramp = spans and interpolation.strip().lower() == "linear"
             spans.append((start, end, spans[-1][3] if is_ramp else value, value))
         start = end
-    return _joined([*spans, (start, 24, 0, 0)] if start < 24 else spans)
+    return joined([*spans, (start, 24, 0, 0)] if start < 24 else spans)
 
 
 def _day(record: Record) -> Day:
@@ -132,7 +123,7 @@ def _day(record: Record) -> Day:
     if len(texts) * minutes != 24 * 60:
         raise record.error(f"it has {len(texts)} values. Give one for every {minutes:g} minutes.")
     values = [record.as_number(text or "0", "value") for text in texts]
-    return _joined((n * minutes / 60, (n + 1) * minutes / 60, x, x) for n, x in enumerate(values))
+    return even_day(values)
 
 
 def _week(record: Record, entries: Iterable[tuple[str, Day]]) -> Week:
@@ -226,18 +217,3 @@ def _whole_year(record: Record, weeks: dict[int, Week]) -> Year:
     if missing := [day for day in range(DAYS_IN_YEAR) if day not in weeks]:
         raise record.error(f"it has no values for {date_text(missing[0])}. Cover the whole year.")
     return tuple(weeks[day] for day in range(DAYS_IN_YEAR))
-
-
-def date_text(day: int) -> str:
-    """A day of a leap year, counted from 0, as "12-24"."""
-    return date.fromordinal(date(2000, 1, 1).toordinal() + day).strftime("%m-%d")
-
-
-def periods_of(year: Iterable[Week]) -> list[tuple[int, int, Week]]:
-    """The first and last day of each stretch of dates that has one week's values."""
-    periods, first = [], 0
-    for week, days in groupby(year):
-        count = len(list(days))
-        periods.append((first, first + count - 1, week))
-        first += count
-    return periods
