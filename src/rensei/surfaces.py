@@ -2,13 +2,22 @@
 
 from rensei.network.model.network import Network
 from rensei.network.model.ports import Port
-from rensei.network.model.surfaces import Face, Glass, Light, SunView, Surface, Surroundings
+from rensei.network.model.surfaces import (
+    Face,
+    Glass,
+    LayerNodes,
+    Light,
+    SunView,
+    Surface,
+    Surroundings,
+)
 from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.functions import maximum
 
 __all__ = [
     "Face",
     "Glass",
+    "LayerNodes",
     "Light",
     "SunView",
     "Surface",

@@ -49,6 +49,7 @@ from .envelope.soil.foundation import EdgeInsulation as EdgeInsulation
 from .envelope.soil.foundation import Foundation as Foundation
 from .envelope.wall import Wall as Wall
 from .envelope.window import Window as Window
+from .hvac.emitters.pipes import Pipes as Pipes
 from .hvac.sources.boiler import Boiler as Boiler
 from .hvac.sources.chiller import Chiller as Chiller
 from .hvac.water.circulation_pump import CirculationPump as CirculationPump
@@ -132,6 +133,7 @@ __all__ = [
     "Pane",
     "PebbleBed",
     "Pipe",
+    "Pipes",
     "Polygon",
     "PolygonRoom",
     "Pump",

@@ -1,6 +1,6 @@
 """Walls, roofs and floors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, Self, cast
 
@@ -18,12 +18,13 @@ from rensei.components.envelope.fabric.gas_gap import gap_coefficient
 from rensei.components.envelope.layers import Cavity, Construction, Layer, MasslessLayer, finishes
 from rensei.components.envelope.shading import Shading
 from rensei.components.envelope.surfaces.orientation import notice_if_reversed
+from rensei.components.hvac.emitters.pipes import Pipes
 from rensei.math import fixed, total
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Declaration, parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
-from rensei.surfaces import Surface
+from rensei.surfaces import LayerNodes, Surface
 
 
 class Wall(Component):
@@ -34,7 +35,8 @@ class Wall(Component):
     Nodes lie on the faces, between layers, and as many within each as its diffusion time calls for
     (Okuyama, 7.3.1). Beside a room or the outdoors a face has that place's convection, long waves
     and sun. Beside a plain temperature it has its own film, and only the sun given here. A film
-    that is given holds beside a room and the outdoors too.
+    that is given holds beside a room and the outdoors too. With `pipes` in a layer it has the ports
+    `inlet` and `outlet` for their water.
     """
 
     layers: Construction = cast(Construction, "insulated-concrete-wall")
@@ -73,6 +75,7 @@ class Wall(Component):
         applies="only to shading outdoors; `area` sets the size",
     )
     shading: Shading | None = None
+    pipes: Pipes | None = None
     sheltered: bool = False  # the outside gets neither sun nor wind, as under a raised floor
     sun_exposed: bool = True  # whether sun reaches the outside
     wind_exposed: bool = True  # whether wind and rain do
@@ -160,9 +163,12 @@ class Wall(Component):
         return copy
 
     def build(self, net: Network) -> None:
-        self._add_faces(net, *self._add_layers(net))
+        layers = self._add_layers(net)
+        self._add_faces(net, layers[0].nodes[0], layers[-1].nodes[-1], layers)
 
-    def _add_faces(self, net: Network, first: Expression, last: Expression) -> None:
+    def _add_faces(
+        self, net: Network, first: Expression, last: Expression, layers: Sequence[LayerNodes] = ()
+    ) -> None:
         """Add the inside and the outside face at these two nodes, with their ports and outputs."""
         shading = self.shading
         inside = Surface(
@@ -176,6 +182,7 @@ class Wall(Component):
             keeps_film=self._is_given("inside_film"),
             elevation=self.elevation,
             given_sun=self.inside_sun,
+            layers=layers,
         )
         outside = Surface(
             last,
@@ -196,6 +203,7 @@ class Wall(Component):
             if shading
             else None,
             given_sun=self.outside_sun,
+            layers=[it._replace(nodes=it.nodes[::-1], cells=it.cells[::-1]) for it in layers[::-1]],
             other_side=inside,
             resistance=total(layer.slab()[0] for layer in self.layers),
             exposed_perimeter=self.exposed_perimeter,
@@ -210,6 +218,9 @@ class Wall(Component):
             )
         notice_if_reversed(net, *faces)
         self._notice_sizes(net)
+        if self.pipes:
+            heat = self.pipes.embed(net, inside, self.start_temperature)
+            net.output("pipe_heat", heat, unit="W", description="Given off by the water")
 
     def _notice_sizes(self, net: Network) -> None:
         if (self._is_given("width") or self._is_given("height")) and not self._is_given("area"):
@@ -222,21 +233,26 @@ class Wall(Component):
         if self.shading:
             self.shading.notice_idle(net)
 
-    def _add_layers(self, net: Network) -> tuple[Expression, Expression]:
-        """Add the nodes and links of all layers. Returns the inside and the outside node."""
-        layout = choose_cells([layer.slab() for layer in self.layers], fixed(self.resolution))
+    def _add_layers(self, net: Network) -> list[LayerNodes]:
+        """Add the nodes and links of all layers, from the inside outwards."""
+        slabs = [layer.slab() for layer in self.layers]
+        layout, added = choose_cells(slabs, fixed(self.resolution)), []
         ends = list(accumulate((len(cells.cells) for cells in layout), initial=0))
         names = ["inside_face", *(f"node_{index}" for index in range(1, ends[-1])), "outside_face"]
         nodes = [net.node(name, start=self.start_temperature) for name in names]
-        for layer, cells, (first, last) in zip(self.layers, layout, pairwise(ends), strict=True):
+        rows = zip(self.layers, slabs, layout, pairwise(ends), strict=True)
+        for layer, (resistance, _), cells, (first, last) in rows:
+            own, thickness = nodes[first : last + 1], None
             if isinstance(layer, Cavity):
                 faces = nodes[first], nodes[last]
                 net.link(*faces, conductance=self._cavity_conductance(layer, faces), gentle="film")
             elif isinstance(layer, MasslessLayer):
-                net.link(nodes[first], nodes[last], conductance=self.area / layer.slab()[0])
+                net.link(nodes[first], nodes[last], conductance=self.area / resistance)
             else:
-                self._add_slab(net, layer, cells, nodes[first : last + 1])
-        return nodes[0], nodes[-1]
+                self._add_slab(net, layer, cells, own)
+                thickness = layer.thickness
+            added.append(LayerNodes(own, cells.cells, resistance, thickness))
+        return added
 
     def _add_slab(
         self, net: Network, layer: Layer, cells: LayerCells, nodes: list[Expression]

@@ -1,14 +1,12 @@
 """The fittings of a storage tank. A `level` is a share of its height: 0 bottom, 1 top."""
 
-from rensei.components.plant.water import pass_through
+from rensei.components.plant.water import pass_through, tube_conductance
 from rensei.components.segments import segments
-from rensei.math import clip, exp, total
+from rensei.math import total
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
-
-_MAX_TRANSFER_UNITS = 8.0  # in one layer; by then the coil's water has the layer's temperature
 
 
 class Circuit(Parameters):
@@ -58,10 +56,7 @@ class Coil(Parameters):
         capacity = WATER.specific_heat * self.water
         turns = segments(net, f"{name}.turn", len(layers), capacity, start)
         flow = pass_through(net, turns, f"{name}.")
-        share = self.conductance / len(layers)
-        # A well-mixed turn needs this much more conductance to leave its water as a tube does.
-        units = clip(share / (WATER.specific_heat * abs(flow) + 1e-9), 1e-6, _MAX_TRANSFER_UNITS)
-        conductance = share * (exp(units) - 1) / units
+        conductance = tube_conductance(self.conductance / len(layers), flow)
         pairs = zip(turns, layers, strict=True)
         heat = total(net.link(*pair, conductance=conductance) for pair in pairs)
         net.output(f"{name}.heat", heat, unit="W", description="Given to the tank")

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 
-from rensei.math import total, where
+from rensei.math import clip, exp, total, where
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
+
+_MAX_TRANSFER_UNITS = 8.0  # by then a tube's water has the temperature around it
 
 
 def pass_through(net: Network, nodes: Sequence[Expression], prefix: str = "") -> Expression:
@@ -20,6 +22,16 @@ def pass_through(net: Network, nodes: Sequence[Expression], prefix: str = "") ->
         description="Of the water that leaves; at the inlet when the flow is reversed",
     )
     return flow
+
+
+def tube_conductance(conductance: Value, flow: Value) -> Value:
+    """The conductance (W/K) at which well-mixed water leaves as it would leave a tube.
+
+    leaving - around = (entering - around) * exp(-conductance / (flow * c))
+    """
+    rate = WATER.specific_heat * abs(flow) + 1e-9
+    units = clip(conductance / rate, 1e-6, _MAX_TRANSFER_UNITS)
+    return conductance * (exp(units) - 1) / units
 
 
 def check_flow(net: Network, flow: Value, most: Value, size: str) -> None:

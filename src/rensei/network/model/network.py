@@ -482,6 +482,11 @@ class Network:
         names = [serves] if isinstance(serves, str) else serves
         return rooms_named(names, self.path.rpartition(".")[0], self._flat.rooms, self.path)
 
+    def surface_of(self, part: RoomPart) -> Surface | None:
+        """The surface that one of a room's parts turns to that room, if it has one."""
+        port = self._flat.terminals[part.path][part.side][0]
+        return port.faces[0].surface if isinstance(port, Port) and port.faces else None
+
     def require(self, condition: Value, message: str, value: Value = 0.0) -> None:
         """Refuse to run unless the condition holds. `{}` in the message stands for `value`."""
         self._flat.checks.append(Check(condition, value, f"{self.path}: {message}", self.path))

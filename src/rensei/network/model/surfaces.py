@@ -7,7 +7,7 @@ its ports, gives them their sun and links their nodes.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -50,6 +50,20 @@ class SunView:
         return None
 
 
+class LayerNodes(NamedTuple):
+    """One layer behind a surface, as something that is embedded in it needs to know it."""
+
+    nodes: Sequence[Expression]  # from its near face to its far one
+    cells: Sequence[float]  # the share of its resistance between each node and the next
+    resistance: Value  # m2.K/W
+    thickness: Value | None = None  # m, if it is solid
+
+    @property
+    def conductivity(self) -> Value:
+        """W/(m.K), or 0 if it is not solid."""
+        return 0.0 if self.thickness is None else self.thickness / self.resistance
+
+
 @dataclass(frozen=True, eq=False)
 class Surface:
     """One side of a wall or a panel. Its node takes up the `absorptance` of the sun on it.
@@ -76,6 +90,7 @@ class Surface:
     given_sun: Value = 0.0  # W/m2 of diffuse sun, beyond that of its place
     enlargement: Value = 1.0  # the surface that exchanges heat, over the area
     coldest: Value | None = None  # °C, if some of it is colder than its node
+    layers: Sequence[LayerNodes] = ()  # from this side inwards, if they can hold pipes
     # These three serve the soil, whose heat flows depend on what lies above it.
     other_side: Surface | None = None  # of the same wall
     resistance: Value = 0.0  # m2.K/W, to that side
