@@ -46,7 +46,7 @@ class HeatPump(Machine, Heating):
         _NO_SET_POINT, unit="degC", description="Of the leaving water; 100 or more means none"
     )
     cooling_set_point: float = signal(7.0, unit="degC", applies="only with `cooling`")
-    reverse: float = signal(0.0, unit="1", description="1 to cool", applies="only with `cooling`")
+    reverse: float = signal(0.0, unit="1", description="1 to cool")
     hot_water: float = signal(0.0, unit="1", description="Share of its power that counts as that")
 
     def build(self, net: Network) -> None:
@@ -77,6 +77,19 @@ class HeatPump(Machine, Heating):
         water.check_flow(self.rated.capacity)
         check_share(net, "command", self.command)
         self.check_part_load(net)
+        net.notice(
+            "reverse has no effect. It applies only with `cooling`.",
+            when=self.cooling is None and self.reverse >= 0.5,
+        )
+        net.notice(
+            "its set_point of {} °C is above highest_temperature. Raise that, or give it a "
+            "backup_power.",
+            when=has_set_point
+            * (self.set_point > self.highest_temperature)
+            * (spare <= 0)
+            * command,
+            value=self.set_point,
+        )
         net.notice(
             "its source is closed, so all its heat is electric power, whatever `cop` shows. "
             "Connect the source.",
