@@ -160,3 +160,11 @@ __all__ = [
     "Window",
     "Zone",
 ]
+from .hvac.air.cooling_coil import CoolingCoil as CoolingCoil
+from .hvac.air.fan import VariableFan as VariableFan
+from .hvac.air.heat_recovery import HeatRecovery as HeatRecovery
+from .hvac.air.heating_coil import ElectricCoil as ElectricCoil
+from .hvac.air.heating_coil import HeatingCoil as HeatingCoil
+from .hvac.air.humidifier import Humidifier as Humidifier
+from .hvac.air.junction import AirJunction as AirJunction
+from .hvac.air.mixing_box import MixingBox as MixingBox

@@ -158,7 +158,7 @@ class Equations:
         ):
             symmetric = flow.diffuses or (passive and not self._is_state_dependent(far))
             self._contribute(near, inflow, flow.owner, own_terms, symmetric=symmetric)
-            if far not in self.rows:
+            if not self._is_inside(far):
                 self._exchange(near, inflow, self._named(far).name)
 
     def _add_edge(self, edge: Edge) -> None:
@@ -175,12 +175,12 @@ class Equations:
             gain = graph.apply("multiply", arriving, graph.apply("subtract", far, near))
             terms = list(self.calculus.terms(gain))
             self._contribute(near, gain, edge.owner, terms, symmetric=True)
-            if near in self.rows and self._is_state_dependent(far):
+            if near in self.rows and self._is_state_dependent(far) and not self._is_inside(far):
                 self._following += [(self.rows[near], size) for size in self._sizes(near, terms)]
             # For pressure-driven flows the runtime estimates the error instead.
             if near in self.rows and far in self.rows and not self.airflow.drives(rate):
                 self.carried[self.rows[near], self.rows[far]].append(arriving)
-            if far not in self.rows:
+            if not self._is_inside(far):
                 brought = graph.apply("multiply", arriving, far)
                 taken = graph.apply("multiply", leaving, near)
                 self._exchange(near, graph.apply("subtract", brought, taken), "streams")
@@ -210,6 +210,10 @@ class Equations:
         for row, size in streams:
             self.one_way[row].append(size)
         return []
+
+    def _is_inside(self, point: int) -> bool:
+        """Whether a point is a node or a passage, and so within the model's balances."""
+        return point in self.rows or self.graph.leaves.get(point) in self.assembly.flat.passages
 
     def _is_state_dependent(self, point: int) -> bool:
         """Whether a point is a boundary whose value depends on nodes."""
@@ -245,7 +249,7 @@ class Equations:
                     yield size
 
     def _exchange(self, point: int, rate: int, label: str) -> None:
-        if point in self.rows and self.is_heat(self.rows[point]) and rate != ZERO:
+        if rate != ZERO and self._is_inside(point) and self._named(point).quantity.unit == "degC":
             self._exchanges[label].append(rate)
 
     def _sum_terms(self) -> None:

@@ -13,6 +13,7 @@ which is why there is no coupling error.
 
 from rensei.coupling.flatten.junctions import Junctions
 from rensei.coupling.flatten.model_io import ROOM_TEMPERATURE, ModelIO
+from rensei.coupling.flatten.passages import compute_passages
 from rensei.coupling.flatten.streams import Edge, Ends, resolve_streams
 from rensei.coupling.flatten.surfaces import join_surfaces
 from rensei.coupling.flatten.tracers import carry_tracers, leaving
@@ -59,7 +60,9 @@ class PortJoiner:
             self._io.output(f"{name}.heat_flow", heat, "W", "Heat that leaves by the port")
         for boundary, received in self._flat.received.items():
             received.target = total(leaving(self._flat.flows, edges, boundary))
-        return edges + carry_tracers(self._flat, edges, self._io), junctions, self._shared
+        edges += carry_tracers(self._flat, edges, self._io)
+        compute_passages(self._flat, edges)
+        return edges, junctions, self._shared
 
     def _expose_signals(self) -> dict[str, list[Port]]:
         """Turn the outermost system's inputs into the model's, and return its ports."""
@@ -212,6 +215,7 @@ class PortJoiner:
         for stream in self._flat.streams:
             for port, far in stream.points[:2], stream.points[:-3:-1]:
                 is_known = not isinstance(far, Port) or far.target is not None
+                is_known &= far not in self._flat.passages  # which has its value from the port
                 if port in self._ends.closed and is_known and far not in self._closed:
                     assert isinstance(port, Port)
                     port.target = far

@@ -8,6 +8,7 @@ from itertools import pairwise
 from rensei.coupling.flatten.junctions import Junctions, MassBalance
 from rensei.coupling.flatten.liquid_water import water_notices
 from rensei.coupling.flatten.model_io import ModelIO
+from rensei.coupling.flatten.passages import upstream_side
 from rensei.errors import ModelError
 from rensei.graphs import connected_components
 from rensei.network.model.flat_model import Check, FlatModel, Stream
@@ -94,12 +95,15 @@ class _FlowSolver:
         hops = [(item, hop) for item in self._flat.streams for hop in range(len(item.points) - 1)]
         spliced = [(self._hop(left), self._hop(right)) for left, right in self._ends.spliced]
         blocked = {hop for port in self._ends.closed for hop in self._hops.get(port, [])}
+        joints = {port for pair in self._ends.spliced for port in pair}
         edges = []
         for chain in connected_components(hops, spliced):  # spliced hops are one and the same edge
             if blocked.isdisjoint(chain):
                 stream, hop = chain[0]
                 rate = fluids[stream].specific_heat * stream.flow
                 first, second = stream.points[hop : hop + 2]
+                if second not in joints:
+                    second = upstream_side(self._flat, second)
                 edges.append(Edge(first, second, rate, stream.owner, stream, fluids[stream]))
         return edges, junctions
 
@@ -113,8 +117,11 @@ class _FlowSolver:
         return hops[0]
 
     def _neighbour(self, port: Port) -> Expression:
+        """What the fluid that leaves by a port comes from."""
         stream, hop = self._hop(port)
-        return stream.points[hop + (stream.points[hop] is port)]
+        if stream.points[hop] is port:
+            return upstream_side(self._flat, stream.points[hop + 1])
+        return stream.points[hop]
 
     def _count(self, balance: _Balance, point: Expression) -> _Balance:
         for stream, hop in self._hops.get(point, []):

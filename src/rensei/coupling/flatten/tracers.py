@@ -85,6 +85,10 @@ class _TracerNetwork:
     def _create(self, point: Named) -> Named:
         tracer, giver = self._tracer, self._givers.get(point)
         name, quantity = f"{point.name}.{tracer.name}", Quantity(tracer.unit)
+        if passage := self._flat.passages.get(point):
+            twin = self._flat.add_passage(name, quantity, tracer.ambient)
+            self._shares |= {passage.forward: twin.forward, passage.backward: twin.backward}
+            return self._shares[point]
         if isinstance(point, Unknown) or point in self._flat.enclosed:
             owner = getattr(point, "owner", point.name.rpartition(".")[0])
             node = Unknown("node", name, quantity, tracer.ambient, owner)

@@ -14,10 +14,12 @@ from rensei.network.model.site import Site
 from rensei.network.symbolic.expression import (
     Expression,
     ForwardReference,
+    Named,
     Parameter,
     Unknown,
     Value,
 )
+from rensei.network.units import Quantity
 
 
 @dataclass(eq=False, slots=True)
@@ -41,6 +43,14 @@ class Stream:
     flow: ForwardReference
     fluid: Fluid | None
     owner: str
+
+
+@dataclass(eq=False, slots=True)
+class Passage:
+    """A point without storage, whose values are computed from the fluid that reaches it."""
+
+    forward: Named  # what it hands on in the direction of its streams
+    backward: Named  # what it hands back when they are reversed
 
 
 @dataclass(eq=False, slots=True)
@@ -166,6 +176,7 @@ class FlatModel:
     latent: set[tuple[Unknown, Unknown]] = field(default_factory=set)  # among the capacities
     flows: list[Flow] = field(default_factory=list)
     streams: list[Stream] = field(default_factory=list)
+    passages: dict[Value, Passage] = field(default_factory=dict)  # by each of their two points
     water: dict[str, WaterContent] = field(default_factory=dict)  # by path
     paths: list[Path] = field(default_factory=list)
     traces: list[TracerUse] = field(default_factory=list)
@@ -202,6 +213,13 @@ class FlatModel:
     # The signals for which the user gave a value, each with its component, its name and the value.
     signal_values: dict[Input, tuple[str, str, float]] = field(default_factory=dict)
     connections: Connections = field(default_factory=Connections)
+
+    def add_passage(self, name: str, quantity: Quantity, idle: float) -> Passage:
+        """A new passage. It has the value `idle` on a side from which nothing can reach it."""
+        points = (Named("boundary", name, quantity, ForwardReference(idle)) for _ in range(2))
+        passage = Passage(*points)
+        self.passages |= {passage.forward: passage, passage.backward: passage}
+        return passage
 
     def shown_owner(self, name: str) -> str:
         """The innermost component that users see, among those that hold what has this name."""

@@ -192,6 +192,17 @@ class Network:
         self._flat.streams.append(stream)
         return stream.flow
 
+    def passage(self, name: str) -> Expression:
+        """A point of streams that stores nothing, and is computed instead of solved for.
+
+        It is the mean of what flows in, plus its sources over that flow, and so are its tracers.
+        Its sources must not read it, and must be 0 unless fluid flows forwards. Reversed fluid
+        passes unchanged. A closed circuit needs at least one node beside its passages.
+        """
+        point = self._flat.add_passage(self._full(name), Quantity("degC"), 20.0).forward
+        self._flat.enclosed.add(point)
+        return point
+
     def air_path(
         self,
         *points: Expression,

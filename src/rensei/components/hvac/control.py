@@ -1,0 +1,37 @@
+"""Ideal modulating control of a room's temperature."""
+
+from rensei.math import clip, maximum
+from rensei.network.model.network import Network
+from rensei.network.symbolic.expression import Expression, Value
+
+BAND = 0.05  # K by which a room is past its set point when the equipment gives all it can
+_SEARCH = 30.0  # K of error that move the search for the share across its whole range
+_OFFSET = 10.0  # keeps the node away from 0, since its convergence is judged relative to its value
+_LEAST = 1e-3  # W
+
+
+def demand(
+    net: Network, name: str, room: Expression, set_point: Value, capacity: Value, *, cools: bool
+) -> Value:
+    """The share of a `capacity` (W, positive) that holds a room at a set point, from 0 to 1.
+
+        share = (set_point - room) / BAND, within 0 and 1; reversed if it `cools`
+
+    The share is held through each step. The caller gives the room that share of the capacity, by
+    any means. So steep a control cannot be found by plain iteration, so the share is a massless
+    node, which a semismooth Newton method solves for together with the room (Hintermüller, Ito and
+    Kunisch 2002). The room gets the Newton correction too, which vanishes as the step converges.
+    """
+    sign = -1.0 if cools else 1.0
+    node = net.node(name, start=_OFFSET, unit="1")
+    share, error = node - _OFFSET, sign * (set_point - room)
+    trial = share + (error - BAND * share) / _SEARCH
+    is_full, is_between = trial >= 1, (trial > 0) & (trial < 1)
+    # Both rates have the same factor, so that the equations stay symmetric.
+    scale = maximum(capacity, _LEAST)
+    gain, stiffness = net.held(sign * scale * is_between), net.held(BAND * scale)
+    target = net.held(scale * (is_between * error + BAND * is_full))
+    net.diffuse(None, node, stiffness * share - target + gain * (room - net.held(room)))
+    given = net.held(clip(share, 0.0, 1.0) * is_between + is_full)
+    net.diffuse(None, room, gain * (share - given), label="room control")
+    return given
