@@ -9,7 +9,7 @@ from math import dist, hypot
 from typing import Literal
 
 from rensei.building import polygons
-from rensei.building.description import Aperture, Face, Geometry, Point, Room
+from rensei.building.description import Aperture, Face, FaceKind, Geometry, Point, Polygon, Room
 from rensei.building.polygons import difference, dot
 
 Junction = Literal[
@@ -24,9 +24,16 @@ Junction = Literal[
 ]
 Segment = tuple[Point, Point]
 
+_STEEPEST_ROOF = 60.0  # deg
 _TOUCHING = 0.02  # m between two edges that still count as one
 _LEAST_TURN = 0.17  # the sine of the angle between two walls, 10 deg, from which they form a corner
 _OUTER = ("outdoors", "ground")
+
+
+def face_kind(vertices: Polygon) -> FaceKind:
+    """What a face is by its tilt."""
+    tilt, _ = polygons.direction(vertices)
+    return "roof" if tilt <= _STEEPEST_ROOF else "floor" if tilt >= 180 - _STEEPEST_ROOF else "wall"
 
 
 def gross_area(face: Face) -> float:

@@ -13,7 +13,7 @@ from rensei.network.model.values.scope import VALUES, ModelValue
 from rensei.text.toml import FORMAT
 
 Schema = dict[str, Any]
-_PATHS = r"\.(toml|fmu|ssp|ssd|idf|epJSON|epjson|xml|py:.+)$"
+_PATHS = r"\.(toml|fmu|ssp|ssd|idf|epJSON|epjson|xml|gbxml|py:.+)$"
 _NAMES: Schema = {"type": "array", "items": {"type": "string"}}
 
 

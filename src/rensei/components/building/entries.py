@@ -258,7 +258,9 @@ class RoomEntry(RoomLayout, Fabric, HoldsParts):
     uses: Sequence[NamedUse] = []  # several at once
     mixing: Sequence[RoomMixing] = []
     volume: float | None = parameter(None, unit="m3", above=0, description="Else its shape's")
-    floor_area: float | None = parameter(None, unit="m2", above=0, description="Else its shape's")
+    floor_area: float | None = parameter(
+        None, unit="m2", at_least=0, description="Else its shape's"
+    )
     gains: Scheduled = parameter(0.0, unit="W", description="Beyond its use's", plausible=GAINS)
     radiant_share: float = parameter(0.5, unit="1", at_least=0, at_most=1, description="Of `gains`")
     furniture: float = parameter(

@@ -7,7 +7,7 @@ from rensei.errors import ModelError
 from rensei.files.importers.product import Imported
 
 # The subpackage that reads each suffix, with its function `read(path) -> Imported`.
-_READERS = {".idf": "idf", ".epjson": "idf"}
+_READERS = {".idf": "idf", ".epjson": "idf", ".xml": "gbxml", ".gbxml": "gbxml"}
 IMPORTED_SUFFIXES = tuple(_READERS)
 
 
@@ -16,7 +16,7 @@ def import_document(path: Path) -> Imported:
     if (reader := _READERS.get(path.suffix.lower())) is None:
         raise ModelError(
             f"{path} is no file that can be imported. Give one that ends in "
-            f"{' or '.join(IMPORTED_SUFFIXES)}."
+            f"{', '.join(IMPORTED_SUFFIXES)}."
         )
     imported: Imported = import_module(f"{__name__}.{reader}").read(path)
     return imported

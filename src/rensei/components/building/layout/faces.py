@@ -4,15 +4,15 @@ from math import dist
 
 from rensei.building import polygons
 from rensei.building.checks import check_closed, check_polygon, turn_outwards
-from rensei.building.description import Beyond, FaceKind, Polygon
+from rensei.building.description import Beyond, FaceKind
 from rensei.building.drafts import DraftFace
+from rensei.building.measures import face_kind
 from rensei.components.building.layout.draft import Draft, check_name, vertices_of
 from rensei.components.building.layout.entries import FaceLayout
 from rensei.errors import ModelError, unknown
 
 OUTSIDES: dict[str, Beyond] = {"outdoors": "outdoors", "ground": "ground", "adiabatic": "adiabatic"}
 _OPPOSITE: dict[FaceKind, FaceKind] = {"wall": "wall", "floor": "roof", "roof": "floor"}
-_STEEPEST_ROOF = 60.0  # deg, for a face whose kind is not given
 
 
 def add_faces(draft: Draft) -> dict[DraftFace, FaceLayout]:
@@ -45,13 +45,8 @@ def _face(room: str, origin: str, entry: FaceLayout, draft: Draft) -> DraftFace:
     return face
 
 
-def _kind(vertices: Polygon) -> FaceKind:
-    tilt, _ = polygons.direction(vertices)
-    return "roof" if tilt <= _STEEPEST_ROOF else "floor" if tilt >= 180 - _STEEPEST_ROOF else "wall"
-
-
 def _set_kind(face: DraftFace, entry: FaceLayout, draft: Draft) -> None:
-    found = _kind(face.vertices)
+    found = face_kind(face.vertices)
     face.kind = "roof" if entry.kind == "ceiling" else entry.kind or found
     if face.kind != "wall" and found == _OPPOSITE[face.kind]:
         draft.notices.append(
