@@ -178,6 +178,7 @@ class Envelope:
         parts = Ground(depth=depth), Ambient(solid=True)
         soil, solid = (self._add_ground("ground", part) for part in parts)
         self._assembly.connect(f"{soil}.temperature", f"{solid}.temperature")
+        self._assembly.net.close(f"{soil}.soil")
         return f"{solid}.air"
 
     def _add_foundation(self, own: Foundation | None, depth: float) -> str:
