@@ -5,7 +5,7 @@ from collections import Counter
 import shapely
 
 from rensei.building import measures, polygons
-from rensei.building.description import Face, Polygon, Room
+from rensei.building.description import Beyond, Face, Polygon, Room
 from rensei.components.building.building import Building
 from rensei.files.importers.gbxml import units
 from rensei.files.importers.gbxml.constructions import Constructions
@@ -20,6 +20,7 @@ _OPENINGS = {
     **{"OperableSkylight": "windows", "SlidingDoor": "doors", "NonSlidingDoor": "doors"},
     "Air": "openings",
 }
+_OUTER: dict[str, Beyond] = {"outdoors": "outdoors", "ground": "ground"}
 _AIR_SPEED = 0.1  # m/s each way, through a hole between two rooms
 _SOIL_DEPTH = 1.5  # m, of the undisturbed soil behind a face that needs no foundation
 _DIFFERENT = 1.5  # the ratio of a declared size and the surfaces' that is reported
@@ -167,11 +168,8 @@ def _vertices(vertices: Polygon) -> Table:
 def _shape(surface: Surface, space: Element) -> Face:
     """The surface as a face of one of its spaces."""
     vertices = surface.vertices if surface.spaces[0] is space else surface.vertices[::-1]
-    kind = measures.face_kind(vertices)
-    outer = surface.beyond == "outdoors", surface.beyond == "ground"
-    return Face(
-        "", kind, vertices, "outdoors" if outer[0] else "ground" if outer[1] else "adiabatic"
-    )
+    beyond = _OUTER.get(surface.beyond, "adiabatic")
+    return Face("", measures.face_kind(vertices), vertices, beyond)
 
 
 def _exposed_perimeter(room: Room, floor: Face) -> float:

@@ -67,7 +67,8 @@ class Uses:
     def _usual(self, space: Element) -> tuple[str, Table]:
         """The name and the table of the library's use that stands in."""
         name = _USUAL.get(space.parent.get("buildingType") if space.parent else "", "office")
-        return name, self._library[name]
+        own = self._library[name]
+        return name, self._library.get(own.get("like", ""), {}) | own
 
     def _is_void(self, space: Element) -> bool:
         return not self._sizes[space][0] or space.get("spaceType") == "Plenum"
