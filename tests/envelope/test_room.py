@@ -98,9 +98,7 @@ def test_between_mirrors_all_the_sun_leaves_again():
 
 def test_light_crosses_glass_between_two_rooms():
     """Whichever way the glass faces. The far room's one wall is black."""
-    passed = stack_optics(
-        tuple(pane.normal_optics() for pane in Window().panes)
-    ).transmitted.diffuse
+    passed = stack_optics(tuple(pane.bands() for pane in Window().panes)).transmitted.diffuse
     for near, far, azimuth in ("inside", "outside", 0), ("outside", "inside", 180):
         model = box()
         model.add("between", Window(width=2, height=1, azimuth=azimuth))

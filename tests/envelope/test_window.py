@@ -49,7 +49,7 @@ def solar_gain(part, angle=0):
 @pytest.mark.parametrize("name", TABLES)
 def test_optics_by_angle(name):
     """The tables come from spectra, and these from one band, which matters most for a coating."""
-    optics = stack_optics(tuple(pane.normal_optics() for pane in window(panes=name).panes))
+    optics = stack_optics(tuple(pane.bands() for pane in window(panes=name).panes))
     found = [
         [*(share.beam.at(cosine) for cosine in np.cos(np.radians(ANGLES))), share.diffuse]
         for share in (optics.transmitted, *optics.absorbed)
@@ -71,7 +71,7 @@ def test_any_stack_against_bouncing_light(seed):
         inwards = np.r_[1, passed * inwards[:-1] + inner * outwards[1:]]
         outwards = np.r_[outer * inwards[:-1] + passed * outwards[1:], 0]
     absorbed = (1 - passed - outer) * inwards[:-1] + (1 - passed - inner) * outwards[1:]
-    optics = stack_optics(tuple(sheets))
+    optics = stack_optics(tuple((sheet,) for sheet in sheets))
     shares = np.array([share.beam.values for share in (optics.transmitted, *optics.absorbed)])
     assert_allclose(shares[:, -1], [inwards[-1], *absorbed], atol=1e-9)
     assert shares.min() >= -1e-12

@@ -17,6 +17,7 @@ from rensei.components.building.layout.entries import (
 from rensei.components.constants import FACE_AREAS, FILMS, GAINS
 from rensei.components.control.schedule import Scheduled
 from rensei.components.envelope.fabric.simple_glazing import MAX_U_VALUE
+from rensei.components.envelope.fenestration.frames import Dividers, Frame
 from rensei.components.envelope.glazing import Glazing
 from rensei.components.envelope.layers import Construction, Finishes
 from rensei.components.envelope.soil.foundation import Foundation
@@ -103,6 +104,8 @@ class WindowFabric(Films):
 
     frame_share: float | None = parameter(None, unit="1", at_least=0, at_most=0.95)
     frame_u_value: float | None = parameter(None, unit="W/(m2.K)", above=0, at_most=MAX_U_VALUE)
+    frame: Frame | None = None  # around the window's shape; its area is taken from the wall
+    dividers: Dividers | None = None
     shutter_resistance: float | None = parameter(
         None, unit="m2.K/W", at_least=0, plausible=(None, 10)
     )

@@ -1,21 +1,25 @@
 """Panes of glass, and the gaps between them."""
 
-from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Self
+from collections.abc import Collection, Mapping, Sequence
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from rensei.components.data import EntryWithForms, shared
-from rensei.components.envelope.fabric.gas_gap import GasName
-from rensei.components.envelope.fabric.optics import NormalOptics
+from rensei.components.envelope.fabric.gas_gap import Gas, GasName
+from rensei.components.envelope.fabric.optics import WAVELENGTHS, NormalOptics
 from rensei.components.envelope.fabric.simple_glazing import MAX_U_VALUE
 from rensei.errors import unknown
 from rensei.math import fixed, maximum
 from rensei.network.model.parameters import Parameters, parameter
 from rensei.network.symbolic.choices import peek
 
-GLASS_CONDUCTIVITY = 1.0  # W/(m.K)
 GLASS_STORAGE = 2470 * 750.0  # J/(m3.K)
+MAX_PLAIN_REFLECTANCE = 0.12  # above this, glass is taken as coated
+_LEAST = 1e-4  # of a transmittance or a reflectance in one band
+
+RatedBy = Literal["en", "nfrc"]  # the standards whose conditions a catalogue's figures are for
 
 
 class Pane(Parameters):
@@ -35,7 +39,37 @@ class Pane(Parameters):
         plausible=(None, 1.5),
         applies="only to a pane that has another on its inner side",
     )
-    gas: GasName = "air"
+    gas: Gas = "air"
+    conductivity: float = parameter(1.0, unit="W/(m.K)", above=0, plausible=(0.01, 5))
+    coated: bool | None = None  # with equal reflectances; left out, it is if they are high
+    # Rows of a wavelength (um), the transmittance, and the outer and the inner reflectance.
+    spectrum: Sequence[tuple[float, float, float, float]] = ()
+
+    @field_validator("gas", mode="before")
+    @classmethod
+    def _check_gas(cls, gas: Any) -> Any:
+        for name in gas if isinstance(gas, Mapping) else [gas]:
+            if name not in get_args(GasName):
+                raise unknown("Rensei", "gas", name, get_args(GasName))
+        if isinstance(gas, Mapping):
+            is_valid = all(isinstance(share, int | float) and share >= 0 for share in gas.values())
+            if not (is_valid and abs(sum(gas.values()) - 1) < 1e-3):
+                raise ValueError(f"its shares are {[*gas.values()]}. Make them add up to 1.")
+        return gas
+
+    @model_validator(mode="after")
+    def _check_spectrum(self) -> Self:
+        for key in "transmittance", "outer_reflectance", "inner_reflectance":
+            if self.spectrum and key in self.model_fields_set:
+                raise ValueError(f"it has a spectrum and a {key}. Leave out one of them.")
+        for wavelength, passed, *reflected in self.spectrum:
+            is_share = all(0 <= part <= 1 + _LEAST - passed for part in reflected) and passed >= 0
+            if not (is_share and 0.1 <= wavelength <= 100):
+                raise ValueError(
+                    f"its spectrum has the row {[wavelength, passed, *reflected]}. Give a "
+                    "wavelength in um, and a transmittance and reflectances that stay within 1."
+                )
+        return self
 
     @model_validator(mode="after")
     def _check_sum(self) -> Self:
@@ -46,12 +80,22 @@ class Pane(Parameters):
             )
         return self
 
-    def normal_optics(self) -> NormalOptics:
-        """Its optical properties, which this fixes. High or unequal reflectances mean a coating."""
-        passed, outer, inner = map(
-            fixed, (self.transmittance, self.outer_reflectance, self.inner_reflectance)
+    def bands(self) -> tuple[NormalOptics, ...]:
+        """Its optical properties, which this fixes: in one solar band, or by its spectrum."""
+        if self.spectrum:
+            wavelengths, *columns = np.transpose(sorted(self.spectrum))
+            found = np.transpose([np.interp(WAVELENGTHS, wavelengths, it) for it in columns])
+            rows = np.maximum(found * (1 - 2 * _LEAST), _LEAST).tolist()
+        else:
+            figures = self.transmittance, self.outer_reflectance, self.inner_reflectance
+            rows = [[*map(fixed, figures)]]
+        return tuple(
+            NormalOptics(passed, outer, inner, outer != inner or self._is_coated(outer))
+            for passed, outer, inner in rows
         )
-        return NormalOptics(passed, outer, inner, coated=outer != inner or outer > 0.12)
+
+    def _is_coated(self, reflectance: float) -> bool:
+        return reflectance > MAX_PLAIN_REFLECTANCE if self.coated is None else self.coated
 
 
 class Rating(Parameters):
@@ -59,6 +103,7 @@ class Rating(Parameters):
 
     u_value: float = parameter(unit="W/(m2.K)", above=0, at_most=MAX_U_VALUE, plausible=(0.3, 12))
     solar_heat_gain: float = parameter(unit="1", at_least=0, at_most=1)
+    rated_by: RatedBy = "en"
 
 
 def _pane(value: Any) -> Any:
@@ -113,3 +158,15 @@ class GlazingEntry(EntryWithForms):
         None, unit="W/(m2.K)", above=0, at_most=MAX_U_VALUE, plausible=(0.3, 12)
     )
     solar_heat_gain: float | None = parameter(None, unit="1", at_least=0, at_most=1)
+    rated_by: RatedBy = "en"
+
+    @classmethod
+    def check_form(cls, keys: Collection[str]) -> None:
+        super().check_form(keys)
+        if "panes" in keys and "rated_by" in keys:
+            raise ValueError("it has panes and rated_by, which is for a u_value. Leave that out.")
+
+    @classmethod
+    def replaced_by(cls, keys: Collection[str]) -> set[str]:
+        replaced = super().replaced_by(keys)
+        return replaced | {"rated_by"} if "u_value" in replaced else replaced

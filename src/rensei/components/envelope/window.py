@@ -1,23 +1,18 @@
 """Windows."""
 
-from collections.abc import Callable, Sequence
-from itertools import pairwise
-from typing import Any, NamedTuple, Self, cast
+from collections.abc import Callable
+from math import prod
+from typing import Any, Self, cast
 
 from pydantic import model_validator
 
 from rensei.components.constants import ELEVATIONS, FILMS, FRACTIONS, SUN, Coefficients
 from rensei.components.envelope.fabric import simple_glazing
-from rensei.components.envelope.fabric.gas_gap import gap_coefficient
-from rensei.components.envelope.fabric.optics import ScaledFraction, SolarFraction, stack_optics
 from rensei.components.envelope.fabric.simple_glazing import MAX_U_VALUE
-from rensei.components.envelope.glazing import (
-    GLASS_CONDUCTIVITY,
-    GLASS_STORAGE,
-    Glazing,
-    Pane,
-    Rating,
-)
+from rensei.components.envelope.fenestration.frames import Bars, Dividers, Frame
+from rensei.components.envelope.fenestration.glass import Sheet, by_panes, by_rating, slab
+from rensei.components.envelope.fenestration.sunlight import OPAQUE, bare, distribute, tangents
+from rensei.components.envelope.glazing import Glazing, Pane, RatedBy, Rating
 from rensei.components.envelope.shading import Shading
 from rensei.components.envelope.surfaces.orientation import notice_if_reversed
 from rensei.math import clip, fixed, total
@@ -28,18 +23,7 @@ from rensei.network.symbolic.choices import has_part
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.surfaces import Face, Glass, Surface
 
-_OPAQUE = 0.6  # the solar absorptance of frames and shutters
-_Fraction = SolarFraction | ScaledFraction
-
-
-class _Glass(NamedTuple):
-    """The nodes of the glazing from the outside inwards, and the sun that each takes."""
-
-    nodes: list[Expression]
-    emissivities: tuple[Value, Value]  # outside, inside
-    transmitted: _Fraction
-    # Each node, with its fractions of the light from outside and from inside.
-    absorbed: Sequence[tuple[Expression, _Fraction, _Fraction]]
+_SIDES = "outside", "inside"
 
 
 class Window(Component):
@@ -56,6 +40,7 @@ class Window(Component):
         None, unit="W/(m2.K)", above=0, at_most=MAX_U_VALUE, plausible=(0.3, 12)
     )
     solar_heat_gain: float | None = parameter(None, unit="1", at_least=0, at_most=1)
+    rated_by: RatedBy = "en"  # of those two figures
     width: float = parameter(1.5, unit="m", above=0, plausible=(None, 60))
     height: float = parameter(1.2, unit="m", above=0, plausible=(None, 30))
     count: int = parameter(1, unit="1", at_least=1, description="Of windows that are all alike")
@@ -99,6 +84,8 @@ class Window(Component):
         at_most=MAX_U_VALUE,
         applies="only with a frame_share above 0",
     )
+    frame: Frame | None = None  # around the width and the height, which are then the glass's
+    dividers: Dividers | None = None
     shutter_resistance: float = parameter(
         0.0, unit="m2.K/W", at_least=0, description="When closed", plausible=(None, 10)
     )
@@ -143,12 +130,18 @@ class Window(Component):
     def _check_catalogue(self) -> Self:
         if (self.u_value is None) != (self.solar_heat_gain is None):
             raise ValueError("give both u_value and solar_heat_gain, or neither.")
+        if self.frame and self.frame_share:
+            raise ValueError("it has both a frame and a frame_share. Leave out one of them.")
         return self
 
     @property
     def area(self) -> float:
         """The area of all the windows with their frames, m2."""
-        return self.count * self.width * self.height
+        area = self.count * self.width * self.height
+        return area + self._area_of(self.frame) if self.frame else area
+
+    def _area_of(self, bars: Bars) -> Any:
+        return self.count * bars.area(self.width, self.height)
 
     def _substitute(
         self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""
@@ -156,21 +149,28 @@ class Window(Component):
         """A window takes its glazing's two figures, unless it has its own."""
         copy = super()._substitute(replace, prefix)
         if isinstance(copy.panes[0], Rating) and "u_value" not in self.model_fields_set:
-            copy.__dict__.update(copy.panes[0])
+            own = {"rated_by": self.rated_by} if "rated_by" in self.model_fields_set else {}
+            copy.__dict__.update(copy.panes[0], **own)
         return copy
 
     @property
     def _panes(self) -> list[Pane]:
         return [pane for pane in self.panes if isinstance(pane, Pane)]
 
+    @property
+    def _bars(self) -> dict[str, Bars]:
+        return {name: bars for name in ("frame", "dividers") if (bars := getattr(self, name))}
+
     def build(self, net: Network) -> None:
-        area = self.area * (1 - self.frame_share)
-        glass = self._by_panes(net, area) if self.u_value is None else self._by_rating(net, area)
+        area = self.count * self.width * self.height * (1 - self.frame_share)
+        if self.dividers:
+            area -= self._area_of(self.dividers)
+            net.require(area > 0, "the dividers leave {} m2 of glass. Make them narrower.", area)
+        glass = self._glass(net, area)
         closed = clip(self.shutter, 0.0, 1.0)
         outermost = self._shutter(net, glass.nodes[0], area, closed)
         shared: dict[str, Any] = {"area": area, "height": self.height, "sill": self.sill}
-        if self.u_value is not None:
-            shared["enlargement"] = simple_glazing.enlargement(self.u_value)
+        shared["enlargement"] = glass.enlargement
         inside, outside = (
             net.surface(side, Glass(node, emissivity=emissivity, **shared, **self._side(side)))
             for side, node, emissivity in (
@@ -178,15 +178,20 @@ class Window(Component):
                 ("outside", outermost, glass.emissivities[0]),
             )
         )
-        self._distribute_sun(glass, inside, outside, outermost, closed)
-        frame = [self._frame(net)] if fixed(self.frame_share) else []
+        frames = [self._add_frame_share(net)] if fixed(self.frame_share) else []
+        sunlit: list[Value] = []
+        for name, bars in self._bars.items():
+            face, share = self._add_bars(net, name, bars, outside, (1 - closed) * prod(sunlit))
+            frames.append(face)
+            sunlit.append(share)
+        distribute(bare(glass, outside, inside), outside, inside, outermost, closed, prod(sunlit))
         notice_if_reversed(net, inside, outside)
         self._notice_idle(net)
         net.output("sun", inside.admitted, unit="W", description="That passes inwards")
         net.output(
             "inside_surface_temperature", glass.nodes[-1], unit="degC", description="Of the glass"
         )
-        loss = total(face.heat for face in (inside, *frame))
+        loss = total(face.heat for face in (inside, *frames))
         net.output("inside_heat", loss, unit="W", description="Given off by glass and frame")
 
     def _notice_idle(self, net: Network) -> None:
@@ -200,27 +205,12 @@ class Window(Component):
                 "inner side, so give it to the pane before.",
                 when=self._panes[-1].gas not in ["air", *(pane.gas for pane in self._panes[-2:-1])],
             )
+            net.notice(
+                "rated_by has no effect, since the glazing has panes and no u_value.",
+                when=self.rated_by != "en",
+            )
         if self.shading:
             self.shading.notice_idle(net)
-
-    def _distribute_sun(
-        self, glass: _Glass, inside: Face, outside: Face, shutter: Expression, closed: Value
-    ) -> None:
-        """Divide the sun on both faces into what is transmitted and what each node absorbs."""
-
-        def shares(fraction: _Fraction, face: Face, factor: Value = 1.0) -> dict[str, Value]:
-            return {
-                "beam": fraction.of(0.0, factor, face.incidence),
-                "diffuse": fraction.of(factor),
-            }
-
-        outside.transmit(inside, **shares(glass.transmitted, outside, 1 - closed))
-        inside.transmit(outside, **shares(glass.transmitted, inside, 1 - closed))
-        for node, from_outside, from_inside in glass.absorbed:
-            outside.absorb(node, **shares(from_outside, outside, 1 - closed))
-            inside.absorb(node, **shares(from_inside, inside))
-        outside.absorb(shutter, beam=closed * _OPAQUE, diffuse=closed * _OPAQUE)
-        inside.absorb(shutter, **shares(glass.transmitted, inside, closed))
 
     def _side(self, side: str) -> dict[str, Any]:
         """What the surfaces of glass and frame on one side have in common."""
@@ -241,66 +231,14 @@ class Window(Component):
             "given_sun": self.outside_sun,
         }
 
-    def _by_panes(self, net: Network, area: Value) -> _Glass:
-        """Glazing with a node for each pane.
-
-        The nodes of the outermost and the innermost pane lie on their exposed faces, so that the
-        resistance of all the glass is between them.
-        """
-        panes = self._panes
-        optics = stack_optics(tuple(pane.normal_optics() for pane in panes))
-        nodes = [
-            net.node(
-                f"pane_{index}",
-                capacity=GLASS_STORAGE * pane.thickness * area,
-                start=self.start_temperature,
-            )
-            for index, pane in enumerate(panes, start=1)
-        ]
-        depths = [
-            pane.thickness * (0.5 if 0 < index < len(panes) - 1 else 1)
-            for index, pane in enumerate(panes)
-        ]
-        for index, (outer, inner) in enumerate(pairwise(panes)):
-            faces = nodes[index + 1], nodes[index]
-            gap = gap_coefficient(
-                faces,
-                (inner.outer_emissivity, outer.inner_emissivity),
-                thickness=outer.gap,
-                tilt=self.tilt,
-                gas=outer.gas,
-                coefficients=self.coefficients,
-            )
-            glass = (depths[index] + depths[index + 1]) / GLASS_CONDUCTIVITY
-            net.link(*faces, conductance=area / (1 / gap + glass), gentle="film")
-        absorbed = list(zip(nodes, optics.absorbed, optics.absorbed_from_inside, strict=True))
-        if len(panes) == 1:
-            nodes.append(net.node("inside_face", start=self.start_temperature))
-            net.link(*nodes, conductance=area * GLASS_CONDUCTIVITY / panes[0].thickness)
-        emissivities = panes[0].outer_emissivity, panes[-1].inner_emissivity
-        return _Glass(nodes, emissivities, optics.transmitted, absorbed)
-
-    def _by_rating(self, net: Network, area: Value) -> _Glass:
-        """Glazing from a U-value and a gain, with the angular response of clear glass."""
-        assert self.u_value is not None and self.solar_heat_gain is not None
-        clear = Pane()
-        single, double = (stack_optics((clear.normal_optics(),) * count) for count in (1, 2))
-        is_single = self.u_value > simple_glazing.SINGLE_ABOVE
-        nodes = self._slab(net, "glass", area, self.u_value)
-        emissivities = clear.outer_emissivity, clear.inner_emissivity
-        passed, absorbed = simple_glazing.solar_fractions(self.u_value, self.solar_heat_gain)
-        passing = ScaledFraction(passed, is_single, single.transmitted, double.transmitted)
-        half = ScaledFraction(absorbed / 2, is_single, single.absorbed[-1], double.absorbed[-1])
-        return _Glass(nodes, emissivities, passing, [(node, half, half) for node in nodes])
-
-    def _slab(self, net: Network, name: str, area: Value, u_value: Value) -> list[Expression]:
-        """Add two massless nodes, the outer first, linked by a U-value without its films."""
-        nodes = [
-            net.node(f"{name}_{side}", start=self.start_temperature)
-            for side in ("outside", "inside")
-        ]
-        net.link(*nodes, conductance=area * simple_glazing.conductance(u_value))
-        return nodes
+    def _glass(self, net: Network, area: Value) -> Sheet:
+        shared: dict[str, Any] = {"area": area, "start": self.start_temperature}
+        if self.u_value is not None and self.solar_heat_gain is not None:
+            return by_rating(net, self.u_value, self.solar_heat_gain, self.rated_by, **shared)
+        edges = 1 + total(bars.edge_effect(self.width, self.height) for bars in self._bars.values())
+        return by_panes(
+            net, self._panes, tilt=self.tilt, edges=edges, coefficients=self.coefficients, **shared
+        )
 
     def _shutter(self, net: Network, pane: Expression, area: Value, closed: Value) -> Expression:
         """Add the shutter's resistance, if it has one. Returns the outermost node."""
@@ -310,11 +248,44 @@ class Window(Component):
         net.link(outermost, pane, conductance=area / (1e-5 + closed * self.shutter_resistance))
         return outermost
 
-    def _frame(self, net: Network) -> Face:
-        """Add the frame. Returns its inside face."""
+    def _add_frame_share(self, net: Network) -> Face:
+        """Add the frame that `frame_share` gives. Returns its inside face."""
         area = self.area * self.frame_share
-        outer, inner = self._slab(net, "frame", area, self.frame_u_value)
+        conductance = area * simple_glazing.conductance(self.frame_u_value)
         enlargement = simple_glazing.enlargement(self.frame_u_value)
-        shared: dict[str, Any] = {"area": area, "absorptance": _OPAQUE, "enlargement": enlargement}
-        net.surface("outside", Surface(outer, **shared, **self._side("outside")))
-        return net.surface("inside", Surface(inner, **shared, **self._side("inside")))
+        enlargements = [enlargement, enlargement]
+        faces = self._opaque(net, "frame", conductance, enlargements, area=area, absorptance=OPAQUE)
+        return faces[1]
+
+    def _add_bars(
+        self, net: Network, name: str, bars: Bars, glass: Face, arriving: Value
+    ) -> tuple[Face, Value]:
+        """Add a frame or dividers, whose sides catch some of the beam `arriving` at the glass.
+
+        Returns their inside face, and the share of that beam which passes them.
+        """
+        area, size = self._area_of(bars), (self.width, self.height)
+        outside, inside = self._opaque(
+            net,
+            name,
+            area * bars.conductance,
+            [bars.enlargement(side, *size) for side in _SIDES],
+            area=area,
+            absorptance=bars.absorptance,
+            emissivity=bars.emissivity,
+        )
+        sunlit = bars.sunlit(*size, *tangents(glass))
+        assert outside.surface.node is not None
+        caught = arriving * (1 - sunlit) * bars.absorptance
+        glass.absorb(outside.surface.node, beam=caught, diffuse=0.0)
+        return inside, sunlit
+
+    def _opaque(
+        self, net: Network, name: str, conductance: Value, enlargements: list[Value], **surface: Any
+    ) -> list[Face]:
+        """Add an opaque part. Returns its outside and its inside face."""
+        nodes = slab(net, name, conductance, self.start_temperature)
+        return [
+            net.surface(side, Surface(node, enlargement=enlargement, **surface, **self._side(side)))
+            for side, node, enlargement in zip(_SIDES, nodes, enlargements, strict=True)
+        ]

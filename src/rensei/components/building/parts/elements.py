@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import radians, sin
 from typing import TYPE_CHECKING, Any, Literal
@@ -26,7 +26,9 @@ from rensei.components.building.entries import (
 from rensei.components.building.layout import Layout
 from rensei.components.building.parts.constructions import default_construction
 from rensei.errors import unknown
+from rensei.math import total
 from rensei.network.model.parameters import Parameters
+from rensei.network.symbolic.expression import Value
 
 if TYPE_CHECKING:  # a building is made of elements, which take their defaults from it
     from rensei.components.building.building import Building
@@ -78,6 +80,7 @@ class Element:
     fabric: dict[str, Any]  # the keys that apply to it, with its `construction` or `glazing`
     entry: Parameters
     merged: list[Element] = field(default_factory=list)  # others that it stands for
+    apertures: list[Element] = field(default_factory=list)  # those in a face
 
     @property
     def piece(self) -> Face | Aperture:
@@ -127,6 +130,27 @@ class Element:
         return self._mean([max(each) - min(each) for each in heights]) / self.steepness
 
     @cached_property
+    def size(self) -> tuple[float, float]:
+        """The width and the height of one aperture, as a rectangle of its area, m."""
+        height = replace(self, merged=[]).height
+        return polygons.area(self.piece.vertices) / height, height
+
+    @property
+    def has_bars(self) -> bool:
+        """Whether it has a frame or dividers, whose areas depend on its `size`."""
+        return bool(self.fabric.keys() & {"frame", "dividers"})
+
+    @property
+    def frame_area(self) -> Value:
+        """Of the frames around the windows in it and in the faces that it stands for, m2."""
+        return total(
+            it.aperture.count * it.fabric["frame"].area(*it.size)
+            for member in self.members
+            for it in member.apertures
+            if it.aperture and "frame" in it.fabric
+        )
+
+    @cached_property
     def _own_area(self) -> float:
         if self.aperture:
             return measures.aperture_area(self.aperture)
@@ -161,10 +185,10 @@ class Elements:
             sides = [(self.spaces[room], face)]
             if face.other_side:
                 sides.append((self.spaces[face.other_side[0]], self._faces[face.other_side]))
+            apertures = [self._of_aperture(sides, aperture) for aperture in face.apertures]
             if measures.net_area(face):
-                yield self._of_face(sides)
-            for aperture in face.apertures:
-                yield self._of_aperture(sides, aperture)
+                yield replace(self._of_face(sides), apertures=apertures)
+            yield from apertures
 
     def _of_face(self, sides: list[tuple[Space, Face]]) -> Element:
         """The element belongs to the side that says most nearly what it is made of."""

@@ -17,7 +17,7 @@ from rensei.components.envelope.ground import Ground
 from rensei.components.envelope.soil.foundation import Foundation
 from rensei.components.envelope.wall import Wall
 from rensei.components.envelope.window import Window
-from rensei.math import total
+from rensei.math import maximum, total
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters
@@ -25,6 +25,7 @@ from rensei.network.model.rooms import RoomPart
 from rensei.network.symbolic.expression import Expression
 
 _LOWEST = 0.1  # m, the least height at which a face takes the wind
+_LEAST_LEFT = 1e-3  # the share of a wall that stays, however wide the frames in it are
 _WIDEST = 50.0  # m; merged windows that would be wider count as several
 # The keys of a face that count only with one thing beyond it.
 _ONLY_BEFORE = {
@@ -117,7 +118,14 @@ class Envelope:
             )
         elif face.kind == "floor" and face.beyond == "outdoors":
             values["sheltered"] = element.space.entry.raised and not {"sun", "wind"} & {*fabric}
-        return Wall(layers=layers, area=element.area, **values)
+        left = element.area - element.frame_area
+        self._assembly.rooms[element.space.name].notice(
+            f"the windows' frames need {{}} m2 more than is left of {element.name}. A `frame` lies "
+            "around a window's shape, so make the windows smaller.",
+            when=left < 0,
+            value=-left,
+        )
+        return Wall(layers=layers, area=maximum(left, _LEAST_LEFT * element.area), **values)
 
     def _window(self, element: Element) -> Component:
         room, height = self._assembly.rooms[element.space.name], element.height
@@ -125,6 +133,8 @@ class Envelope:
         if "shutter" in values:
             values["shutter"] = value_of(room, values["shutter"])
         count = ceil(element.area / height / _WIDEST)
+        if element.has_bars:
+            count = round(element.area / height / element.size[0])
         values |= {"width": element.area / height / count, "height": height, "count": count}
         return Window(panes=element.fabric["glazing"], **values)
 

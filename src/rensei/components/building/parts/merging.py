@@ -44,7 +44,8 @@ def _place(element: Element, across_entries: bool) -> Hashable:
     normal = tuple(round(part, _DIGITS) + 0.0 for part in polygons.normal(face.vertices))
     origin = None if is_free else element.piece.origin
     sort = element.kind, element.piece.kind, face.beyond
-    return element.space.name, element.beyond and element.beyond.name, sort, normal, origin
+    size = element.has_bars and tuple(round(length, _DIGITS) for length in element.size)
+    return element.space.name, element.beyond and element.beyond.name, sort, normal, origin, size
 
 
 def signature(value: Any, numbers: list[Expression]) -> Hashable:

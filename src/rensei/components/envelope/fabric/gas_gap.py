@@ -1,5 +1,6 @@
 """Heat across a closed gap of gas, between panes or inside a wall (ISO 15099, 5.3.3)."""
 
+from collections.abc import Mapping
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -11,9 +12,10 @@ from rensei.constants import ZERO_CELSIUS
 from rensei.math import Table, fixed, lookup
 from rensei.network.symbolic.expression import Value
 
-GasName = Literal["air", "argon", "krypton"]
+GasName = Literal["air", "argon", "krypton", "xenon"]
+Gas = GasName | Mapping[GasName, float]  # one, or several with their shares of the volume
 _MEAN = 283.0  # K, at which a gas's buoyancy is worked out
-_RATED = 17.5, 2.5  # °C, the faces at which constant coefficients are taken (EN 673)
+RATED = 17.5, 2.5  # °C, the faces at which constant coefficients are taken (EN 673)
 
 
 class _Gas(NamedTuple):
@@ -27,6 +29,7 @@ _GASES = {
     "air": _Gas((2.873e-3, 7.760e-5), (3.723e-6, 4.940e-8), 1006.2, 0.02897),
     "argon": _Gas((2.285e-3, 5.149e-5), (3.379e-6, 6.451e-8), 521.93, 0.039948),
     "krypton": _Gas((9.443e-4, 2.826e-5), (2.213e-6, 7.777e-8), 248.09, 0.08380),
+    "xenon": _Gas((4.538e-4, 1.723e-5), (1.069e-6, 7.414e-8), 158.34, 0.13130),
 }
 
 
@@ -36,18 +39,40 @@ def gap_coefficient(
     *,
     thickness: Value,
     tilt: Value,
-    gas: GasName = "air",
+    gas: Gas = "air",
     coefficients: Coefficients = "variable",
 ) -> Value:
     """Convection and radiation together, W/(m2.K). The faces (°C) are the inner, then the outer."""
-    inner, outer = faces if coefficients == "variable" else _RATED
-    properties = _GASES[gas]
+    inner, outer = faces if coefficients == "variable" else RATED
+    exchange = 1 / (1 / emissivities[0] + 1 / emissivities[1] - 1)
+    return gap_convection(inner, outer, thickness, tilt, gas) + exchange * black_body(inner, outer)
+
+
+def gap_convection(
+    inner: Value, outer: Value, thickness: Value, tilt: Value, gas: Gas = "air"
+) -> Value:
+    """Conduction and convection alone, W/(m2.K), between faces of these temperatures (°C)."""
+    properties = _GASES[gas] if isinstance(gas, str) else _mixture(gas)
     kelvin = (inner + outer) / 2 + ZERO_CELSIUS
     rayleigh = _buoyancy(properties) * thickness**3 * (inner - outer) * (_MEAN / kelvin) ** 4
     nusselt = lookup(_nusselt_table(fixed(tilt)), rayleigh)
     conductivity = properties.conductivity[0] + properties.conductivity[1] * kelvin
-    exchange = 1 / (1 / emissivities[0] + 1 / emissivities[1] - 1)
-    return nusselt * conductivity / thickness + exchange * black_body(inner, outer)
+    return nusselt * conductivity / thickness
+
+
+def _mixture(shares: Mapping[GasName, float]) -> _Gas:
+    """Wilke's rule for the viscosity, and Mason and Saxena's like rule for the conductivity."""
+    gases, moles = [_GASES[name] for name in shares], np.array([*shares.values()])
+    mass = np.array([gas.molar_mass for gas in gases])
+    conductivity = np.array([gas.conductivity for gas in gases])
+    viscosity = np.array([gas.viscosity for gas in gases])
+    at_mean, ratio = viscosity @ (1, _MEAN), mass[:, None] / mass
+    hindrance = (1 + np.sqrt(at_mean[:, None] / at_mean) / ratio**0.25) ** 2
+    hindrance /= np.sqrt(8 + 8 * ratio)
+    weights = moles / (hindrance @ moles)
+    heat = (moles * mass) @ [gas.specific_heat for gas in gases] / (moles @ mass)
+    (a, b), (c, d) = (weights @ conductivity).tolist(), (weights @ viscosity).tolist()
+    return _Gas((a, b), (c, d), float(heat), float(moles @ mass))
 
 
 def _buoyancy(gas: _Gas) -> float:

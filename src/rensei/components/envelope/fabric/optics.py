@@ -8,11 +8,16 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
-from rensei.math import Table, lookup, where
+from rensei.math import Table, lookup, total
 from rensei.network.symbolic.expression import Value
 
 Array = NDArray[np.float64]
-_COSINES = np.linspace(0, 1, 51)
+COSINES = np.linspace(0, 1, 51)
+# The middles (um) of 25 bands that each hold as much of the global sun of ASTM G173, up to 2.5 um.
+WAVELENGTHS = (
+    *(0.361, 0.412, 0.444, 0.47, 0.496, 0.522, 0.547, 0.574, 0.601, 0.628, 0.656, 0.684, 0.716),
+    *(0.75, 0.788, 0.827, 0.868, 0.916, 0.993, 1.049, 1.137, 1.239, 1.461, 1.641, 2.13),
+)
 
 # Coated glass follows the shape of clear or of bronze glass: polynomials in the cosine for
 # transmittance, and for transmittance plus reflectance (Finlayson and others 1993, WINDOW 4.0).
@@ -40,21 +45,14 @@ class SolarFraction(NamedTuple):
         return self.diffuse * diffuse + beam * lookup(self.beam, incidence)
 
 
-class ScaledFraction(NamedTuple):
-    """A fraction that is `normal` at normal incidence, with the angular shape of one of two."""
+class Blend(NamedTuple):
+    """A weighted sum of fractions, whose weights may be parameters."""
 
-    normal: Value
-    is_first: Value
-    first: SolarFraction
-    second: SolarFraction
+    terms: Sequence[tuple[Value, SolarFraction]]
 
     def of(self, diffuse: Value, beam: Value = 0.0, incidence: Value = 1.0) -> Value:
         """As for a `SolarFraction`."""
-        first, second = (
-            self.normal / shape.beam.at(1.0) * shape.of(diffuse, beam, incidence)
-            for shape in (self.first, self.second)
-        )
-        return where(self.is_first, first, second)
+        return total(weight * shape.of(diffuse, beam, incidence) for weight, shape in self.terms)
 
 
 class GlazingOptics(NamedTuple):
@@ -64,18 +62,26 @@ class GlazingOptics(NamedTuple):
 
 
 @cache
-def stack_optics(stack: tuple[NormalOptics, ...]) -> GlazingOptics:
-    """The optics of panes listed from the outside, with all reflections between them."""
-    panes = [(_coated if pane.coated else _uncoated)(pane) for pane in stack]
-    transmitted, absorbed = _combine(panes)
-    _, backwards = _combine([(passed, inner, outer) for passed, outer, inner in panes[::-1]])
-    inward = [_fraction(values) for values in backwards[::-1]]
-    return GlazingOptics(_fraction(transmitted), [_fraction(values) for values in absorbed], inward)
+def stack_optics(stack: tuple[tuple[NormalOptics, ...], ...]) -> GlazingOptics:
+    """The optics of panes listed from the outside, with all reflections between them.
+
+    Each pane has its values for the whole spectrum, or for bands that hold equal shares of the sun.
+    """
+    bands = []
+    for band in range(max(map(len, stack))):
+        normal = (pane[band % len(pane)] for pane in stack)
+        panes = [(_coated if pane.coated else _uncoated)(pane) for pane in normal]
+        transmitted, absorbed = _combine(panes)
+        _, backwards = _combine([(passed, inner, outer) for passed, outer, inner in panes[::-1]])
+        bands.append([transmitted, *absorbed, *backwards[::-1]])
+    passed, *taken = map(tabulated, np.mean(bands, axis=0))
+    return GlazingOptics(passed, taken[: len(stack)], taken[len(stack) :])
 
 
-def _fraction(values: Array) -> SolarFraction:
-    weighted = 2 * _COSINES * values
-    return SolarFraction(Table(_COSINES, values), float((weighted[1:] + weighted[:-1]).mean() / 2))
+def tabulated(values: Array) -> SolarFraction:
+    """The fraction that has these values at the `COSINES`."""
+    weighted = 2 * COSINES * values
+    return SolarFraction(Table(COSINES, values), float((weighted[1:] + weighted[:-1]).mean() / 2))
 
 
 def _combine(panes: Sequence[tuple[Array, Array, Array]]) -> tuple[Array, list[Array]]:
@@ -83,10 +89,10 @@ def _combine(panes: Sequence[tuple[Array, Array, Array]]) -> tuple[Array, list[A
 
     Each pane is given as its transmittance and its reflectances towards and away from the light.
     """
-    behind = [np.zeros_like(_COSINES)]  # the reflectance of all that lies behind each pane
+    behind = [np.zeros_like(COSINES)]  # the reflectance of all that lies behind each pane
     for passed, front, back in panes[:0:-1]:
         behind.insert(0, front + passed**2 * behind[0] / np.maximum(1 - back * behind[0], 1e-12))
-    arriving, absorbed = np.ones_like(_COSINES), []
+    arriving, absorbed = np.ones_like(COSINES), []
     for (passed, front, back), beyond in zip(panes, behind, strict=True):
         leaving = arriving * passed / np.maximum(1 - back * beyond, 1e-12)
         absorbed.append(arriving * (1 - passed - front) + leaving * beyond * (1 - passed - back))
@@ -100,10 +106,10 @@ def _uncoated(pane: NormalOptics) -> tuple[Array, Array, Array]:
     b = passed**2 - reflected**2 + 2 * reflected + 1
     surface = (b - np.sqrt(b**2 - 4 * (2 - reflected) * reflected)) / (2 * (2 - reflected))
     index = (1 + np.sqrt(surface)) / (1 - np.sqrt(surface))
-    inside = np.sqrt(1 - (1 - _COSINES**2) / index**2)
+    inside = np.sqrt(1 - (1 - COSINES**2) / index**2)
     surviving = np.clip((reflected - surface) / (surface * passed), 0, 1) ** (1 / inside)
-    transmittance, reflectance = np.zeros((2, _COSINES.size))
-    for near, far in (_COSINES, index * inside), (index * _COSINES, inside):  # each polarisation
+    transmittance, reflectance = np.zeros((2, COSINES.size))
+    for near, far in (COSINES, index * inside), (index * COSINES, inside):  # each polarisation
         fresnel = ((near - far) / (near + far)) ** 2
         through = (1 - fresnel) ** 2 * surviving / np.maximum(1 - (fresnel * surviving) ** 2, 1e-12)
         transmittance += through / 2
@@ -113,7 +119,7 @@ def _uncoated(pane: NormalOptics) -> tuple[Array, Array, Array]:
 
 def _coated(pane: NormalOptics) -> tuple[Array, Array, Array]:
     fits = _CLEAR if pane.transmittance > 0.645 else _BRONZE
-    shape, whole = (polyval(_COSINES, fit) for fit in fits)
+    shape, whole = (polyval(COSINES, fit) for fit in fits)
     glancing = np.clip(whole - shape, -0.01, 1)
     shape[-1], glancing[-1] = 1, 0  # The fits are up to 1 % off at normal incidence.
     transmittance = np.clip(pane.transmittance * shape, 0, 1)

@@ -27,16 +27,25 @@ def conductance(u_value: Value) -> Value:
     )
 
 
+def single_weight(u_value: Value) -> Value:
+    """1 for a U-value that means one pane, and 0 for one that means more."""
+    return clip((u_value - _DOUBLE_BELOW) / (SINGLE_ABOVE - _DOUBLE_BELOW), 0.0, 1.0)
+
+
+def transmittance(u_value: Value, gain: Value) -> Value:
+    """At normal incidence, by the correlation of EnergyPlus's simple glazing."""
+    single = where(gain < 0.7206, (0.939998 * gain + 0.20332) * gain, 1.30415 * gain - 0.30515)
+    double = where(gain > 0.15, (0.085775 * gain + 0.963954) * gain - 0.084958, 0.41040 * gain)
+    return double + single_weight(u_value) * (single - double)
+
+
 def solar_fractions(u_value: Value, gain: Value) -> tuple[Value, Value]:
     """The normal transmittance and absorptance that give this solar heat gain coefficient.
 
-    The transmittance is the correlation of EnergyPlus's simple glazing. Half of the absorbed sun
-    goes to each face, and the part that flows inwards makes up the rest of the gain.
+    Half of the absorbed sun goes to each face, and the part that flows inwards makes up what the
+    transmittance leaves of the gain.
     """
-    single = where(gain < 0.7206, (0.939998 * gain + 0.20332) * gain, 1.30415 * gain - 0.30515)
-    double = where(gain > 0.15, (0.085775 * gain + 0.963954) * gain - 0.084958, 0.41040 * gain)
-    single_weight = clip((u_value - _DOUBLE_BELOW) / (SINGLE_ABOVE - _DOUBLE_BELOW), 0.0, 1.0)
     inwards = (1 - minimum(u_value, _MAX_FLAT) * (INSIDE_RESISTANCE - OUTSIDE_RESISTANCE)) / 2
     least = (gain - inwards * (1 - _MIN_REFLECTANCE)) / (1 - inwards)
-    transmitted = minimum(maximum(double + single_weight * (single - double), least), gain)
+    transmitted = minimum(maximum(transmittance(u_value, gain), least), gain)
     return transmitted, (gain - transmitted) / inwards

@@ -196,21 +196,30 @@ TABLES = {
         "right_side_opening_multiplier airflow_permeability"
     ),
     "WindowMaterial:Screen": (
-        "name _ diffuse_solar_reflectance _ thermal_hemispherical_emissivity _ "
-        "screen_material_spacing screen_material_diameter screen_to_glass_distance _*5"
+        "name reflected_beam_transmittance_accounting_method diffuse_solar_reflectance _ "
+        "thermal_hemispherical_emissivity _ screen_material_spacing screen_material_diameter "
+        "screen_to_glass_distance top_opening_multiplier bottom_opening_multiplier "
+        "left_side_opening_multiplier right_side_opening_multiplier _"
     ),
     "WindowMaterial:Blind": (
         "name slat_orientation slat_width slat_separation slat_thickness slat_angle _ "
         "slat_beam_solar_transmittance front_side_slat_beam_solar_reflectance "
         "back_side_slat_beam_solar_reflectance _*10 "
-        "front_side_slat_infrared_hemispherical_emissivity _ blind_to_glass_distance _*6"
+        "front_side_slat_infrared_hemispherical_emissivity "
+        "back_side_slat_infrared_hemispherical_emissivity blind_to_glass_distance "
+        "blind_top_opening_multiplier blind_bottom_opening_multiplier "
+        "blind_left_side_opening_multiplier blind_right_side_opening_multiplier _*2"
     ),
     "WindowProperty:FrameAndDivider": (
         "name frame_width frame_outside_projection frame_inside_projection frame_conductance "
         "ratio_of_frame_edge_glass_conductance_to_center_of_glass_conductance "
         "frame_solar_absorptance _ frame_thermal_hemispherical_emissivity divider_type "
-        "divider_width number_of_horizontal_dividers number_of_vertical_dividers _*2 "
-        "divider_conductance _ divider_solar_absorptance _*8"
+        "divider_width number_of_horizontal_dividers number_of_vertical_dividers "
+        "divider_outside_projection divider_inside_projection divider_conductance "
+        "ratio_of_divider_edge_glass_conductance_to_center_of_glass_conductance "
+        "divider_solar_absorptance _ divider_thermal_hemispherical_emissivity "
+        "outside_reveal_solar_absorptance _ inside_sill_solar_absorptance _ "
+        "inside_reveal_solar_absorptance _"
     ),
     "WindowProperty:ShadingControl": f"name {_SHADING_CONTROL}",
     "WindowShadingControl": f"name zone _ {_SHADING_CONTROL} _*2 | fenestration_surface_name",

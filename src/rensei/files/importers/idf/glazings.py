@@ -1,9 +1,14 @@
 """Write the glazings that the model uses, and the frames and blinds of its windows."""
 
+from collections import defaultdict
 from math import exp
+from typing import get_args
 
 import numpy as np
 
+from rensei.components.envelope.fabric.gas_gap import GasName
+from rensei.components.envelope.fabric.optics import WAVELENGTHS, Array
+from rensei.components.envelope.glazing import MAX_PLAIN_REFLECTANCE
 from rensei.files.importers.idf.constructions import layer_names
 from rensei.files.importers.idf.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
@@ -17,11 +22,9 @@ _GAPS = ("WindowMaterial:Gas", "WindowMaterial:GasMixture")
 _DEVICES = ("WindowMaterial:Shade", "WindowMaterial:Blind", "WindowMaterial:Screen")
 _MATERIALS = (*_PANES, _SIMPLE, *_GAPS, *_DEVICES)
 _GASES = {name: name.lower() for name in ("Air", "Argon", "Krypton", "Xenon", "Custom")}
-# The middles (um) of 25 bands that each hold as much of the direct sun of ASTM G173, up to 2.5 um.
-_WAVELENGTHS = (
-    *(0.375, 0.425, 0.458, 0.484, 0.511, 0.538, 0.564, 0.591, 0.618, 0.646, 0.674, 0.704, 0.738),
-    *(0.774, 0.809, 0.849, 0.89, 0.959, 1.016, 1.073, 1.179, 1.263, 1.514, 1.664, 2.15),
-)
+_OPTICS = "transmittance", "outer_reflectance", "inner_reflectance"
+_LEAST = 1e-4  # of a share or a conductance that must not be 0
+_DIVIDER_TYPES = {"DividedLite": False, "Suspended": True}
 
 
 class Glazings:
@@ -40,12 +43,18 @@ class Glazings:
     def is_glazing(self, construction: Record) -> bool:
         return self._file.find(construction.text("outside_layer"), _MATERIALS) is not None
 
-    def window(self, window: Record, construction: Record) -> Table:
-        """The keys of a window or a glass door, apart from its shape."""
-        table = {"glazing": self._of(construction)}
-        if window.text("frame_and_divider"):
+    def window(self, window: Record, construction: Record, *, is_outer: bool) -> Table:
+        """The keys of a window or a glass door, apart from its shape.
+
+        As in EnergyPlus, only outer windows have frames and blinds.
+        """
+        table: Table = {"glazing": self._of(construction)}
+        if window.text("frame_and_divider") and is_outer:
             kinds = ["WindowProperty:FrameAndDivider"]
             table |= self._frame(self._file.linked(window, "frame_and_divider", kinds))
+            if len(self.entries[table["glazing"]].get("panes", ())) < 2:
+                for key in table.keys() & {"frame", "dividers"}:
+                    del table[key]["edge_ratio"]  # it acts on gaps
         control = self._controls.get(window)
         if window.text("shading_control"):
             control = self._file.linked(
@@ -55,10 +64,22 @@ class Glazings:
             self._file.omissions.add("blinds", "left out", control.name)
         return table
 
-    def _frame(self, frame: Record) -> Table:
-        if frame.number("frame_width", 0) or frame.number("divider_width", 0):
-            self._file.omissions.add("frames", "left out", frame.name)
-        return {}
+    def _frame(self, record: Record) -> Table:
+        table = {}
+        if record.number("frame_width", 0, least=0):
+            table["frame"] = _bars(record, "frame", 0.7)
+        counts = {
+            key: int(record.number(f"number_of_{key}_dividers", 0, least=0))
+            for key in ("horizontal", "vertical")
+        }
+        if record.number("divider_width", 0, least=0) and any(counts.values()):
+            table["dividers"] = _bars(record, "divider", 0.0) | counts
+            if record.choice("divider_type", _DIVIDER_TYPES, "DividedLite"):
+                self._file.omissions.add("dividers between panes", "taken as exposed", record.name)
+        reveals = "outside_reveal", "inside_sill", "inside_reveal"
+        if any(record.share(f"{name}_solar_absorptance") for name in reveals):
+            self._file.omissions.add("sills and reveals", "reflect and absorb no sun", record.name)
+        return table
 
     def _layers(self, construction: Record) -> list[Record]:
         names = layer_names(construction)
@@ -73,12 +94,13 @@ class Glazings:
             self.entries[key] = {
                 "u_value": tidy(simple.positive("u_factor")),
                 "solar_heat_gain": tidy(simple.share("solar_heat_gain_coefficient", None)),
+                "rated_by": "nfrc",
             }
             return key
         panes: list[Table] = []
         for layer in layers:
             if layer.kind in _PANES:
-                panes.append(self._pane(layer))
+                panes.append(self._pane(layer, is_outermost=not panes))
             elif layer.kind in _GAPS and panes:
                 width = panes[-1].get("gap", 0) + layer.positive("thickness")
                 panes[-1] |= {"gap": tidy(width), "gas": self._gas(layer)}
@@ -87,9 +109,9 @@ class Glazings:
         self.entries[key] = {"panes": panes}
         return key
 
-    def _pane(self, glass: Record) -> Table:
-        passed, outer, inner = self._optics(glass)
+    def _pane(self, glass: Record, *, is_outermost: bool) -> Table:
         dirt = glass.share("dirt_correction_factor_for_solar_and_visible_transmittance", 1)
+        dimmed = np.array([dirt if is_outermost else 1, 1, 1])
         emissivity = glass.share("infrared_hemispherical_emissivity", 0.84)
         if glass.share("infrared_transmittance") > 0.02:
             self._file.omissions.add("films that pass long waves", "taken as opaque", glass.name)
@@ -97,9 +119,7 @@ class Glazings:
             self._file.omissions.add("translucent glass", "taken as clear", glass.name)
         numbers = {
             "thickness": glass.positive("thickness"),
-            "transmittance": passed * dirt,
-            "outer_reflectance": outer,
-            "inner_reflectance": inner,
+            "conductivity": glass.positive("conductivity", 0.9),
             "outer_emissivity": glass.share(
                 "front_side_infrared_hemispherical_emissivity", emissivity
             ),
@@ -107,7 +127,15 @@ class Glazings:
                 "back_side_infrared_hemispherical_emissivity", emissivity
             ),
         }
-        return {key: tidy(max(number, 1e-4), 5) for key, number in numbers.items()}
+        table: Table = {"coated": False}  # EnergyPlus knows a coating by unequal reflectances alone
+        if glass.text("optical_data_type").lower() == "spectral":
+            rows = np.column_stack([WAVELENGTHS, self._spectrum(glass) * dimmed])
+            table["spectrum"] = [[tidy(number, 4) for number in row] for row in rows]
+        else:
+            passed, outer, inner = self._optics(glass) * dimmed
+            numbers |= dict(zip(_OPTICS, (passed, outer, inner), strict=True))
+            table = table if outer == inner > MAX_PLAIN_REFLECTANCE else {}
+        return {key: tidy(max(number, _LEAST), 5) for key, number in numbers.items()} | table
 
     def _optics(self, glass: Record) -> tuple[float, ...]:
         """A pane's solar transmittance and its outer and inner reflectance, at normal incidence."""
@@ -118,14 +146,13 @@ class Glazings:
             inside = exp(-extinction * glass.positive("thickness"))
             passed = (1 - face) ** 2 * inside / (1 - (face * inside) ** 2)
             return passed, *[face * (1 + passed * inside)] * 2
-        if glass.text("optical_data_type").lower() != "spectral":
-            names = (
-                "solar_transmittance",
-                *(f"{x}_side_solar_reflectance" for x in ("front", "back")),
-            )
-            if not glass.text(names[0]):
-                raise glass.error("it has no solar transmittance. Give its spectral averages.")
-            return tuple(glass.share(name) for name in names)
+        names = "solar_transmittance", *(f"{x}_side_solar_reflectance" for x in ("front", "back"))
+        if not glass.text(names[0]):
+            raise glass.error("it has no solar transmittance. Give its spectral averages.")
+        return tuple(glass.share(name) for name in names)
+
+    def _spectrum(self, glass: Record) -> Array:
+        """Those three figures in each solar band."""
         kinds = ["MaterialProperty:GlazingSpectralData"]
         data = self._file.linked(glass, "window_glass_spectral_data_set", kinds)
         rows = sorted(
@@ -134,22 +161,37 @@ class Glazings:
         )
         if not rows:
             raise data.error("it is empty. Give its wavelengths.")
-        self._file.omissions.add("spectral glass", "averaged over the sun's spectrum", glass.name)
         wavelengths, *columns = np.transpose(rows)
-        return tuple(float(np.interp(_WAVELENGTHS, wavelengths, x).mean()) for x in columns)
+        passed, *reflected = (np.interp(WAVELENGTHS, wavelengths, x).clip(0, 1) for x in columns)
+        return np.column_stack([passed, *(np.minimum(x, 1 - passed) for x in reflected)])
 
-    def _gas(self, gap: Record) -> str:
+    def _gas(self, gap: Record) -> str | Table:
         if gap.kind == "WindowMaterial:Gas":
-            gas = gap.choice("gas_type", _GASES)
-        else:
-            count = int(gap.number("number_of_gases_in_mixture", least=1))
-            shares = {
-                name.lower(): gap.as_number(share or "0", "fraction")
-                for name, share in zip(gap.rest[: 2 * count : 2], gap.rest[1::2], strict=False)
-            }
-            gas = max(shares, key=shares.__getitem__, default="air")
-            self._file.omissions.add("mixtures of gases", "taken as their main gas", gap.name)
-        if gas not in ("air", "argon", "krypton"):
-            gas = "krypton" if gas == "xenon" else "air"
-            self._file.omissions.add("rare gases in windows", f"taken as {gas}", gap.name)
-        return gas
+            if (gas := gap.choice("gas_type", _GASES)) != "custom":
+                return gas
+            self._file.omissions.add("custom gases in windows", "taken as air", gap.name)
+            return "air"
+        count = int(gap.number("number_of_gases_in_mixture", least=1))
+        shares: dict[str, float] = defaultdict(float)
+        for name, share in zip(gap.rest[: 2 * count : 2], gap.rest[1::2], strict=False):
+            if name.lower() not in get_args(GasName):
+                raise gap.error(f"it has the gas {name!r}. Give Air, Argon, Krypton or Xenon.")
+            shares[name.lower()] += gap.as_number(share or "0", "fraction", 0, 1)
+        if not (whole := sum(shares.values())):
+            raise gap.error("its gases have no fractions. Give some that add up to 1.")
+        return {name: tidy(share / whole, 5) for name, share in shares.items()}
+
+
+def _bars(record: Record, part: str, absorptance: float) -> Table:
+    """The keys of a "frame" or a "divider"."""
+    ratio = f"ratio_of_{part}_edge_glass_conductance_to_center_of_glass_conductance"
+    numbers = {
+        "width": record.number(f"{part}_width"),
+        "conductance": max(record.number(f"{part}_conductance", 0, least=0), _LEAST),
+        "absorptance": record.share(f"{part}_solar_absorptance", absorptance),
+        "emissivity": max(record.share(f"{part}_thermal_hemispherical_emissivity", 0.9), _LEAST),
+        "edge_ratio": record.positive(ratio, 1),
+    }
+    for key in "outside_projection", "inside_projection":
+        numbers[key] = record.number(f"{part}_{key}", 0, least=0)
+    return {key: tidy(number) for key, number in numbers.items()}

@@ -114,7 +114,8 @@ class Rooms:
         if construction.kind == AIR_BOUNDARY:
             key, table = "openings", {"air_speed": 0}
         elif self.glazings.is_glazing(construction):
-            key, table = "windows", self.glazings.window(record, construction)
+            is_outer = surface.boundary == "Outdoors"
+            key, table = "windows", self.glazings.window(record, construction, is_outer=is_outer)
         else:
             key, table = "doors", {"construction": self.constructions.of(construction)}
         if (count := int(record.number("multiplier", 1, least=1))) > 1:

@@ -1,0 +1,1 @@
+"""The parts of a window: its glass, its frame, and its blind."""
