@@ -52,6 +52,9 @@ from .envelope.window import Window as Window
 from .hvac.emitters.pipes import Pipes as Pipes
 from .hvac.sources.boiler import Boiler as Boiler
 from .hvac.sources.chiller import Chiller as Chiller
+from .hvac.sources.dx_cooling import DXCoolingCoil as DXCoolingCoil
+from .hvac.sources.dx_heating import DXHeatingCoil as DXHeatingCoil
+from .hvac.sources.furnace import Furnace as Furnace
 from .hvac.water.circulation_pump import CirculationPump as CirculationPump
 from .hvac.water.valves import RadiatorValve as RadiatorValve
 from .hvac.water.valves import TwoWayValve as TwoWayValve
@@ -92,6 +95,8 @@ __all__ = [
     "Chiller",
     "CirculationPump",
     "Crack",
+    "DXCoolingCoil",
+    "DXHeatingCoil",
     "Damper",
     "Detail",
     "Door",
@@ -103,6 +108,7 @@ __all__ = [
     "FixedFlow",
     "Flank",
     "Foundation",
+    "Furnace",
     "Gain",
     "Gains",
     "Gas",

@@ -1,8 +1,7 @@
 """A heat pump that warms water, and may cool it too."""
 
-from rensei.components.hvac.sources.defrost import frost_loss
 from rensei.components.hvac.sources.machine import Machine, Source
-from rensei.components.hvac.sources.performance import Cooling, FullLoad, Heating
+from rensei.components.hvac.sources.performance import Cooling, Heating
 from rensei.components.hvac.sources.water_side import WaterSide, count_heating
 from rensei.components.plant.water import check_share
 from rensei.math import clip, maximum, where
@@ -12,7 +11,6 @@ from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Value
 
 _FADE = 2.0  # K below the highest temperature, from where the heat falls to nothing
-_SOURCE_RANGE = 40.0  # K either side of the rated source, within which machines work
 _NO_SET_POINT = 100.0  # °C
 
 
@@ -31,12 +29,6 @@ class HeatPump(Machine, Heating):
     """
 
     highest_temperature: float = parameter(60.0, unit="degC")
-    lowest_source: float | None = parameter(
-        None, unit="degC", description="Below it the compressor stops"
-    )
-    defrost_loss: float | None = parameter(
-        None, unit="1", at_least=0, at_most=0.5, description="Of the heat, in damp air at 2 °C"
-    )
     backup_power: float | None = parameter(None, unit="W", at_least=0, plausible=(100, None))
     backup_below: float | None = parameter(
         None, unit="degC", description="The source above which the backup heater stays off"
@@ -56,7 +48,8 @@ class HeatPump(Machine, Heating):
         has_set_point = net.held(self.set_point < _NO_SET_POINT)
         demand = water.demand(where(has_set_point, self.set_point, self.highest_temperature))
 
-        full = self._at_full_load(net, source, water.node)
+        air = source.point if isinstance(source.point, Port) else None
+        full = self.available(net, source.temperature, water.node, air, command > 0)
         most = command * source.limited(full.capacity)
         wanted = (1 - has_set_point) * most + has_set_point * clip(demand, 0.0, most)
         heat = self._condense(net, water, wanted)
@@ -78,6 +71,11 @@ class HeatPump(Machine, Heating):
         check_share(net, "command", self.command)
         self.check_part_load(net)
         net.notice(
+            "highest_temperature is {} °C, so it never reaches its rated_supply. Raise it.",
+            when=self.highest_temperature < self.rated_supply,
+            value=self.highest_temperature,
+        )
+        net.notice(
             "reverse has no effect. It applies only with `cooling`.",
             when=self.cooling is None and self.reverse >= 0.5,
         )
@@ -95,24 +93,6 @@ class HeatPump(Machine, Heating):
             "Connect the source.",
             when=source.is_closed & (self.command > 0),
         )
-
-    def _at_full_load(self, net: Network, source: Source, water: Value) -> FullLoad:
-        """The compressor's capacity and COP, with frost and its operating limit."""
-        capacity, cop = self.full_load(source.temperature, water)
-        runs = (
-            self.command > 0 if self.cooling is None else (self.command > 0) & (self.reverse < 0.5)
-        )
-        if self.lowest_source is not None:
-            is_allowed = net.held(source.temperature >= self.lowest_source)
-            capacity, runs = capacity * is_allowed, runs & is_allowed
-        self._check_range(net, source.temperature, FullLoad(capacity, cop), runs)
-        self.check_performance(net, source.temperature, water, runs)
-        if self.defrost_loss is not None:
-            if isinstance(source.point, Port):
-                kept = 1 - frost_loss(source.point, self.defrost_loss)
-                capacity, cop = capacity * kept, cop * kept
-            net.notice("defrost_loss has no effect with a water source.", when=self.water_source)
-        return FullLoad(capacity, maximum(cop, 1.0))
 
     def _back_up(
         self,
@@ -140,26 +120,6 @@ class HeatPump(Machine, Heating):
         heat = net.source(water.node, clip(lacking, 0.0, most))
         net.output("backup", heat, unit="W", description="Counted in both heat and power")
         return heat, most
-
-    def _check_range(self, net: Network, source: Value, full: FullLoad, runs: Value) -> None:
-        """Give notices for running where its figures do not hold."""
-        is_far = abs(source - self.rated_source) > _SOURCE_RANGE
-        net.notice(
-            "it runs with its source at {} °C, far outside the range of its curves. Check the "
-            "source, rated_source and rating_growth, or switch it off there.",
-            when=runs & (is_far | (full.capacity <= 0)),
-            value=source,
-        )
-        net.notice(
-            "its curve gives a COP of {}, so it runs as a resistance heater. Check rated_cop.",
-            when=runs & (full.cop < 1 - 1e-9),
-            value=full.cop,
-        )
-        net.notice(
-            "highest_temperature is {} °C, so it never reaches its rated_supply. Raise it.",
-            when=self.highest_temperature < self.rated_supply,
-            value=self.highest_temperature,
-        )
 
     def _condense(self, net: Network, water: WaterSide, wanted: Value) -> Value:
         """Give the water the `wanted` heat, or less near the limit. Returns what it gets.

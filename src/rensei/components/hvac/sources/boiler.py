@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from rensei.components.hvac.sources.part_load import PartLoad
+from rensei.components.hvac.sources.burner import BEST_EFFICIENCY, Burner
 from rensei.components.hvac.sources.water_side import WaterSide, count_heating
 from rensei.components.plant.water import check_share
 from rensei.errors import ModelError
@@ -11,25 +11,6 @@ from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Value
-
-_BEST = 1.2  # efficiency; condensing gives 1.11 of natural gas's net calorific value
-
-
-class Burner(PartLoad):
-    """The catalogue figures of a boiler or a furnace."""
-
-    rating: float = parameter(
-        20000.0, unit="W", above=0, description="Heat at full load", plausible=(500, None)
-    )
-    efficiency: float = parameter(
-        0.9,
-        unit="1",
-        above=0,
-        at_most=_BEST,
-        description="At full load",
-        applies="only with no efficiency_table",
-    )
-    fuel: str = "gas"  # its name among the end uses' carriers, such as "oil" or "electricity"
 
 
 class Boiler(Burner, Component):
@@ -55,7 +36,7 @@ class Boiler(Burner, Component):
         water = WaterSide(net, self.water, self.start_temperature)
         demand, most = water.demand(self.set_point), clip(self.command, 0.0, 1.0) * self.rating
         heat = net.source(water.node, clip(demand, 0.0, most))
-        fuel = self.rating / self._efficiency(water.entering) * self.input_share(heat / self.rating)
+        fuel = self.fuel_power(heat, self._efficiency(water.entering))
         net.output("heat", heat, unit="W", description="Given to the water")
         net.output("fuel_power", fuel, unit="W")
         count_heating(net, fuel, self.fuel, self.hot_water)
@@ -69,7 +50,7 @@ class Boiler(Burner, Component):
             return self.efficiency
         temperatures, values = zip(*sorted(self.efficiency_table), strict=True)
         is_rising = all(-50 < low < high < 400 for low, high in pairwise(temperatures))
-        if not (values[1:] and is_rising and all(0 < value <= _BEST for value in values)):
+        if not (values[1:] and is_rising and all(0 < value <= BEST_EFFICIENCY for value in values)):
             raise ModelError(
                 f"efficiency_table is {[*map(list, self.efficiency_table)]}. Give two or more rows "
                 "for different temperatures in °C, as in [[30, 0.97], [60, 0.87]]."

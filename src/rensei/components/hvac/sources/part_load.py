@@ -59,3 +59,18 @@ class PartLoad(Parameters):
         for coefficient in reversed(self.part_load or [0.0, 1.0]):
             share = share * load + coefficient
         return share
+
+
+class SingleStage(PartLoad):
+    """A compressor that is either on or off, unless it is given a lower least load."""
+
+    least_load: float = parameter(
+        1.0,
+        unit="1",
+        at_least=0,
+        at_most=1,
+        description="Share of the capacity below which it cycles",
+    )
+    cycling_loss: float = parameter(
+        0.15, unit="1", at_least=0, at_most=0.9, description="Of efficiency, as the load nears 0"
+    )

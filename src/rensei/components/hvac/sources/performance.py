@@ -8,14 +8,17 @@ from collections.abc import Sequence
 from math import isfinite
 from typing import ClassVar, NamedTuple
 
+from rensei.components.hvac.sources.defrost import frost_loss
 from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError
 from rensei.math import Table, clip, lookup, maximum, minimum, total
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Value
 
 _FAR = 10.0  # K beyond a table, from where a notice says so
+_SOURCE_RANGE = 40.0  # K either side of the rated source, within which heat pumps work
 _LEAST_FACTOR = 0.05  # of a curve for the input, so that the COP stays finite
 Coefficients = tuple[float, float, float, float, float, float]
 
@@ -190,6 +193,38 @@ class Heating(Performance):
     approach: float = parameter(
         5.0, unit="K", at_least=0, at_most=50, applies="only with no curves"
     )
+    lowest_source: float | None = parameter(
+        None, unit="degC", description="Below it the compressor stops"
+    )
+    defrost_loss: float | None = parameter(
+        None, unit="1", at_least=0, at_most=0.5, description="Of the heat, in damp air at 2 °C"
+    )
+
+    def available(
+        self, net: Network, source: Value, supply: Value, air: Port | None, runs: Value
+    ) -> FullLoad:
+        """The full load with frost and the operating limit. `air` is None for a water source."""
+        capacity, cop = self.full_load(source, supply)
+        if self.lowest_source is not None:
+            is_allowed = net.held(source >= self.lowest_source)
+            capacity, runs = capacity * is_allowed, runs & is_allowed
+        self.check_performance(net, source, supply, runs)
+        net.notice(
+            "it runs with its source at {} °C, far outside the range of its curves. Check the "
+            "source, rated_source and rating_growth, or switch it off there.",
+            when=runs & ((abs(source - self.rated_source) > _SOURCE_RANGE) | (capacity <= 0)),
+            value=source,
+        )
+        net.notice(
+            "its curve gives a COP of {}, so it runs as a resistance heater. Check rated_cop.",
+            when=runs & (cop < 1 - 1e-9),
+            value=cop,
+        )
+        if self.defrost_loss is not None:
+            net.notice("defrost_loss has no effect with a water source.", when=air is None)
+            kept = 1.0 if air is None else 1 - frost_loss(air, self.defrost_loss)
+            capacity, cop = capacity * kept, cop * kept
+        return FullLoad(capacity, maximum(cop, 1.0))
 
 
 class Cooling(Performance):
