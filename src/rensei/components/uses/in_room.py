@@ -94,6 +94,13 @@ class Place:
         return self.measures[name]
 
 
+class PeakPlace(Place):
+    """A room in which every schedule is at its highest, as for sizing."""
+
+    def value(self, value: Value | Schedule) -> Value:
+        return value.extremes()[1] if isinstance(value, Schedule) else value
+
+
 class Amounts(ScheduledGroup):
     """An amount that is given outright or for each of some measure, times a `schedule`."""
 

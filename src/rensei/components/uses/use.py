@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, model_validator
 from rensei.components.control.schedule import Scheduled
 from rensei.components.data import entry
 from rensei.components.uses.gains import Equipment, Gain, Lights, People, release, summed
-from rensei.components.uses.in_room import InRoom, Place, ScheduledGroup
+from rensei.components.uses.in_room import InRoom, PeakPlace, Place, ScheduledGroup
 from rensei.components.uses.outdoor_air import (
     AirFlow,
     InfiltrationRate,
@@ -94,7 +94,7 @@ class Use(InRoom, ScheduledGroup):
             "lights": self.lights,
             "equipment": self.equipment,
             "gains": self.people or self.lights or self.equipment,
-            "outdoor_air": self.outdoor_air,
+            "outdoor_air peak_outdoor_air": self.outdoor_air,
             "infiltration infiltration_heat": self.infiltration,
             "ventilation ventilation_heat": self._is_ventilated,
         }
@@ -156,6 +156,9 @@ class Use(InRoom, ScheduledGroup):
         if self.outdoor_air:
             needed = self.outdoor_air.present(place)
             net.output("outdoor_air", needed, unit="m3/s", description="Needed, as standard air")
+            peak = PeakPlace(net, place.air, dict(place.measures))
+            peak.measures["people"] = total(people.present(peak) for people in self.people)
+            net.output("peak_outdoor_air", self.outdoor_air.present(peak), unit="m3/s")
             if self.outdoor_air.enters:
                 airing.append(Inflow(needed, needed * outside.density("standard")))
         for name, inflows in ("infiltration", leaks), ("ventilation", airing):

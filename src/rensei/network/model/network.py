@@ -493,6 +493,26 @@ class Network:
         names = [serves] if isinstance(serves, str) else serves
         return rooms_named(names, self.path.rpartition(".")[0], self._flat.rooms, self.path)
 
+    def outdoors(self, room: DeclaredRoom) -> Port:
+        """The port of the outdoor air around a room: its building's, or else the model's.
+
+        Without an `Outdoors` it is a place that is open air, such as an `Ambient`.
+        """
+        places = [port for port in self._flat.ports if "open" in port.conditions]
+        weathered = [port for port in places if port.surroundings]
+        path = room.path
+        while path:
+            path = path.rpartition(".")[0]
+            match [port for port in weathered or places if is_within(port.name, path)]:
+                case [port]:
+                    return port
+                case [first, second, *_]:
+                    raise ModelError(
+                        f"both {first.name} and {second.name} could be the outdoor air of "
+                        f"{room.path}. Give it one Outdoors."
+                    )
+        raise ModelError(f"{room.path} has no outdoor air. Add an Outdoors to the model.")
+
     def surface_of(self, part: RoomPart) -> Surface | None:
         """The surface that one of a room's parts turns to that room, if it has one."""
         port = self._flat.terminals[part.path][part.side][0]

@@ -149,8 +149,9 @@ class Interior:
                     f"{key}.{name} has no effect, since that of {having[0]} counts.",
                     when=parts[key][name] != self._net[name],
                 )
-        if flows := [it["outdoor_air"] for it in parts.values() if "outdoor_air" in it.terminals]:
-            self._net.output("outdoor_air", total(flows), unit="m3/s", description="That it needs")
+        for name in "outdoor_air", "peak_outdoor_air":
+            if flows := [it[name] for it in parts.values() if name in it.terminals]:
+                self._net.output(name, total(flows), unit="m3/s", description="That it needs")
 
     def _connect(self, port: str, other: str) -> None:
         self._assembly.connect(f"{self._space.name}.{port}", other)

@@ -22,10 +22,12 @@ class MixingBox(Component):
     The share brings in `least_outdoor_air`, as far as the supply's flow allows. An `economiser`
     opens further, to cool the supply to `set_point`. It does so while the outdoor air is below
     `high_limit`, and below the return air in "temperature", or in both that and "enthalpy". Each
-    limit acts across 1 K. A fan sets the supply's flow. Reversed air passes unmixed.
+    limit acts across 1 K. With a `sensor` it judges the outdoor air at the heat port `outdoors`,
+    as it must behind a `HeatRecovery`. A fan sets the supply's flow. Reversed air passes unmixed.
     """
 
     economiser: Literal["none", "temperature", "enthalpy"] = "temperature"
+    sensor: bool = False
     high_limit: float = parameter(21.0, unit="degC", applies="only with an economiser")
     least_outdoor_air: float = signal(0.1, unit="m3/s", plausible=(None, 500))
     set_point: float = signal(13.0, unit="degC", applies="only with an economiser")
@@ -34,7 +36,8 @@ class MixingBox(Component):
         returned, outdoor = net.fluid_port("return_air"), net.fluid_port("outdoor_air")
         supply = Stream(net, "mixed", returned, net.fluid_port("supply_air"))
         least = self.least_outdoor_air * standard_density(net) / maximum(supply.flow, TINY)
-        share = net.held(clip(maximum(least, self._opening(net, outdoor, returned)), 0.0, 1.0))
+        sensed = net.heat_port("outdoors") if self.sensor else outdoor
+        share = net.held(clip(maximum(least, self._opening(net, sensed, returned)), 0.0, 1.0))
         flow = net.held(share * supply.flow)
         # Swapping equal flows is the same as an exchanger between them that is perfect.
         exhaust = Stream(net, "exhaust", outdoor, net.fluid_port("exhaust_air"), flow=flow)

@@ -1,0 +1,106 @@
+"""A variable-air-volume box with reheat."""
+
+from typing import Literal
+
+from rensei.components.hvac.air.heating_coil import CrossFlow
+from rensei.components.hvac.air.water_coil import water_stream
+from rensei.components.hvac.control import BAND, Demand
+from rensei.components.hvac.stream import Stream, air_stream, standard_density
+from rensei.components.plant.water import check_share
+from rensei.math import clip, maximum, minimum
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR, WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.symbolic.expression import Value
+
+_FADE = 5.0  # K of the heated air over the room, below which more flow is of less and less use
+
+
+class VAVBox(Component):
+    """A damper and a reheat coil that hold the `room` between two set points.
+
+        heat to the room = flow * specific heat * (leaving - room)
+
+    It passes `least_share` of its `flow`, and opens to cool. To heat, it first warms that least
+    flow up to `highest_temperature`, and then opens as far as its coil can keep that up: the
+    dual-maximum sequence. Its control is ideal, so the room stays within 0.1 K of a set point while
+    the box can hold it. A "water" coil is as a `HeatingCoil` with a two-way valve. Connect both
+    `outlet` and `room` to the room's air.
+    """
+
+    flow: float = parameter(0.5, unit="m3/s", above=0, plausible=(None, 100))
+    reheat: Literal["water", "electric", "none"] = "water"
+    rating: float | None = parameter(
+        None, unit="W", above=0, description="Else enough for its full flow", plausible=(20, None)
+    )
+    highest_temperature: float = parameter(35.0, unit="degC", applies="only with reheat")
+    rated_air: float = parameter(
+        13.0, unit="degC", description="As it enters", applies="only with reheat"
+    )
+    rated_supply: float = parameter(70.0, unit="degC", applies="only with a water coil")
+    rated_return: float = parameter(50.0, unit="degC", applies="only with a water coil")
+    least_share: float = signal(0.3, unit="1", description="Of the flow")
+    heating_set_point: float = signal(20.0, unit="degC", applies="only with reheat")
+    cooling_set_point: float = signal(26.0, unit="degC")
+
+    def build(self, net: Network) -> None:
+        room, full = net.heat_port("room"), self.flow * standard_density(net)
+        least = clip(self.least_share, 0.0, 1.0) * full
+        check_share(net, "least_share", self.least_share)
+        cooling = Demand(net, "cooling", room, self.cooling_set_point, cools=True)
+        flow = least + cooling.share * (full - least)
+        if self.reheat == "none":
+            net.notice("rating has no effect without reheat.", when=self.rating is not None)
+            air = air_stream(net, flow)
+        else:
+            air = self._reheat(net, flow, least, full)
+        cooling.solve((full - least) * AIR.specific_heat * (room - air.entering))
+        net.output("mass_flow", air.flow, unit="kg/s")
+        meaning = "Sensible, that its air gives to the room"
+        net.output("room_heat", air.rate * (air.leaving - room), unit="W", description=meaning)
+
+    def _reheat(self, net: Network, flow: Value, least: Value, full: Value) -> Stream:
+        """Add the coil, and the two stages of heating. `flow` (kg/s) is that without heating."""
+        room, set_point = net["room"], self.heating_set_point
+        rise = self.highest_temperature - self.rated_air
+        net.require(rise > 0, "highest_temperature must be above rated_air. Raise it.")
+        message = "heating_set_point is {} K above cooling_set_point. Keep it at or below that."
+        overlap = set_point - self.cooling_set_point
+        net.require(overlap <= 0, message, overlap)
+        rating = self.rating
+        if rating is None:
+            rating = AIR.specific_heat * AIR.density * self.flow * rise
+        widest = clip(rating / (AIR.specific_heat * rise), least, full)
+        hottest: Value = self.highest_temperature
+        if self.reheat == "water":
+            rated = self.rated_air, self.rated_supply, self.rated_return
+            coil = CrossFlow(net, rating, self.flow, *rated)
+            supply = net.fluid_port("water_inlet")
+            # The flow must not depend on the entering air, since that depends on the flow.
+            reach = coil.conductance(full, coil.water_rate) / (AIR.specific_heat * full)
+            reach = self.rated_air + reach * (supply - self.rated_air) * full / widest
+            widest = least + (widest - least) * clip((reach - set_point) / _FADE, 0.0, 1.0)
+        warming = Demand(net, "warming", room, set_point)
+        opening = Demand(net, "opening", room, set_point - BAND)
+        air = air_stream(net, net.held(flow + opening.share * (widest - least)))
+
+        def most(flow: Value) -> Value:
+            """The heat (W) that the coil can give to a flow (kg/s)."""
+            limit = rating
+            if self.reheat == "water":
+                limit = coil.conductance(flow, coil.water_rate) * (supply - air.entering)
+            return maximum(minimum(AIR.specific_heat * flow * (hottest - air.entering), limit), 0.0)
+
+        heat = net.held(warming.share * most(air.flow))
+        warming.solve(most(least))
+        cooled = (widest - least) * AIR.specific_heat * (room - air.entering)
+        opening.solve(most(widest) - most(least) - cooled)
+        if self.reheat == "water":
+            needed = minimum(coil.needed(air.flow, heat, supply - air.entering), coil.water_rate)
+            water = water_stream(net, supply, net.held(needed / WATER.specific_heat))
+            net.diffuse(water.leaving, air.leaving, heat)
+        else:
+            net.end_use(net.source(air.leaving, heat), carrier="electricity", use="heating")
+        net.output("heat", heat, unit="W", description="Of its coil")
+        return air
