@@ -64,6 +64,7 @@ class Shade:
     signal: str = ""  # the name of a value from 0 to 1, such as a schedule's, that raises it
     transmittance_at_one: float = 1.0  # while that value is 1
     closed: bool = False  # whether it faces out of a closed body, which dims a ray only once
+    reflectance: float = 0.2  # diffuse, of the sun that it does not pass
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,14 @@ from typing import Any
 import numpy as np
 
 from rensei.building.description import Address, Geometry
-from rensei.building.sun.tables import Array, Exposure, SunOptions, SunTable, SurfaceTables
+from rensei.building.sun.tables import (
+    Array,
+    Exposure,
+    Reflection,
+    SunOptions,
+    SunTable,
+    SurfaceTables,
+)
 from rensei.text.disk_cache import DiskCache
 
 _CACHE = DiskCache("sun", ["building/**/*.py", "building/sun/*.c"])
@@ -38,6 +45,7 @@ def _packed(tables: Tables) -> tuple[list[Any], dict[str, Any]]:
             it.azimuth,
             it.signals,
             len(it.exposures),
+            len(it.from_ground),
             [(name, len(each)) for name, each in it.landing.items()],
         )
         for address, it in tables.items()
@@ -49,6 +57,8 @@ def _packed(tables: Tables) -> tuple[list[Any], dict[str, Any]]:
 def _arrays(tables: SurfaceTables) -> Iterator[Array]:
     for exposure in tables.exposures:
         yield from (*exposure.sunlit, exposure.sky, exposure.horizon, exposure.ground)
+    for reflection in (*tables.from_ground, *tables.from_obstructions):
+        yield from (*reflection.beam, reflection.diffuse)
     for table in chain(*tables.landing.values()):
         yield from table
 
@@ -59,12 +69,17 @@ def _unpacked(metadata: list[Any], stored: dict[str, Any]) -> Tables:
     def three() -> tuple[Array, Array, Array]:
         return next(arrays), next(arrays), next(arrays)
 
+    def reflections(count: int) -> list[Reflection]:
+        return [Reflection(SunTable(*three()), next(arrays)) for _ in range(count)]
+
     return {
         (room, name): SurfaceTables(
             azimuth,
             signals,
             [Exposure(SunTable(*three()), *three()) for _ in range(states)],
+            reflections(reflecting),
+            reflections(reflecting),
             {target: [SunTable(*three()) for _ in range(count)] for target, count in targets},
         )
-        for (room, name), azimuth, signals, states, targets in metadata
+        for (room, name), azimuth, signals, states, reflecting, targets in metadata
     }

@@ -24,6 +24,7 @@ class Caster(NamedTuple):
     transmittance: float = 0.0
     transmittance_at_one: float = 0.0
     signal: str = ""
+    reflectance: float = 0.0
 
 
 class Casters(NamedTuple):
@@ -34,6 +35,7 @@ class Casters(NamedTuple):
     transmittance: Array
     transmittance_at_one: Array
     signal: NDArray[np.str_]
+    reflectance: Array
 
     @classmethod
     def of(cls, casters: Iterable[Caster]) -> "Casters":
@@ -58,7 +60,8 @@ def of_shades(shades: Iterable[Shade]) -> Iterator[Caster]:
         at_one = shade.transmittance_at_one if shade.signal else shade.transmittance
         if min(shade.transmittance, at_one) < 1:
             corners = cut([shade.vertices])
-            yield Caster(corners, shade.closed, shade.transmittance, at_one, shade.signal)
+            passing = shade.transmittance, at_one, shade.signal
+            yield Caster(corners, shade.closed, *passing, shade.reflectance)
 
 
 def of_building(geometry: Geometry) -> Iterator[Caster]:

@@ -34,6 +34,10 @@ class Frame:
     def sees_sky(self) -> bool:
         return self.top > 4 * _GRAZING
 
+    @property
+    def normal(self) -> Array:
+        return self.directions(np.array(self.top - pi / 2), np.array(0.0))
+
     def directions(self, profile: Array, side: Array) -> Array:
         """The unit vectors at these angles (rad)."""
         east, north = sin(radians(self.azimuth)), cos(radians(self.azimuth))

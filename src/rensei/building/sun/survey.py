@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -13,8 +13,16 @@ from rensei.building.plans.regions import Plane
 from rensei.building.sun import casters, diffuse
 from rensei.building.sun.casters import Casters, passes_light
 from rensei.building.sun.pieces import Pieces, cut
+from rensei.building.sun.reflections import Surroundings
 from rensei.building.sun.sampling import Frame, compress, refine, sample
-from rensei.building.sun.tables import Array, Exposure, SunOptions, SunTable, SurfaceTables
+from rensei.building.sun.tables import (
+    Array,
+    Exposure,
+    Reflection,
+    SunOptions,
+    SunTable,
+    SurfaceTables,
+)
 from rensei.building.sun.tracing import Shares, Tracer
 
 _SHADOW_CELLS, _LANDING_CELLS = 64, 48  # across the sky, in the first grid of directions
@@ -72,10 +80,14 @@ class _Site:
         self.options = options
         self.skyline = geometry.horizon if options.shadows else ()
         shades = list(casters.of_shades(geometry.shades)) if options.shadows else []
-        building = casters.of_building(geometry) if options.shadows else ()
+        building = list(casters.of_building(geometry)) if options.shadows else []
+        building = [it._replace(reflectance=options.reflectance or 0.0) for it in building]
         self._shades, self._outside = Casters.of(shades), Casters.of([*shades, *building])
         self._rooms = {room.name: room for room in geometry.rooms}
         self._within: dict[str, Casters] = {}
+        outer = (it for room in geometry.rooms for it in room.faces if it.beyond == "outdoors")
+        lowest = min((corner[2] for face in outer for corner in face.vertices), default=0.0)
+        self.surroundings = Surroundings(self._outside, min(lowest, 0.0))
 
     def casters_for(self, surface: _Surface, tracer: Tracer) -> Casters:
         """Those that can shade a surface from its front."""
@@ -139,6 +151,8 @@ def _tabulate(parts: Sequence[_Surface], interior: _Interior, site: _Site) -> Su
         tables.azimuth, tables.signals = receiver.frame.azimuth, receiver.signals
         if is_outer:
             tables.exposures = receiver.exposures()
+        if is_outer and site.options.reflectance is not None:
+            tables.from_ground, tables.from_obstructions = receiver.reflections()
         if is_traced and receiver.frame.sees_sky:
             tables.landing = receiver.landing(interior)
     return tables
@@ -152,6 +166,7 @@ class _Receiver:
         self.frame, self._site = Frame(round(tilt, 6), round(azimuth, 6)), site
         first, area = Plane.of(parts[0].face.vertices), sum(part.area for part in parts)
         self._weights = [part.area / area for part in parts]
+        self._corners = np.concatenate([part.corners for part in parts])
         self._parts = []
         for part in parts:
             offset = polygons.dot(first.normal, polygons.centroid(part.face.vertices))
@@ -181,6 +196,11 @@ class _Receiver:
         if self._site.options.hide_ground and frame.tilt > 1:
             ground = diffuse.ground(shares, frame)[:, None]
         return list(map(Exposure, sunlit, sky, horizon, ground))
+
+    def reflections(self) -> tuple[list[Reflection], list[Reflection]]:
+        near = reduce(Casters.joined, (found for _, found in self._parts))
+        near = near.chosen(np.unique(near.corners, axis=0, return_index=True)[1])
+        return self._site.surroundings.reflections(self._corners, self.frame, near, self.signals)
 
     def landing(self, interior: _Interior) -> dict[str, list[SunTable]]:
         """The surfaces that a first grid of directions finds get tables. The floor gets the rest."""

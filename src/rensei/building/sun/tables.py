@@ -23,6 +23,7 @@ class SunOptions(NamedTuple):
     trace_beam: bool = True  # without it, a beam lands on the floor
     hide_ground: bool = True  # whether what casts shadows also hides the ground
     merged: tuple[tuple[Address, Address], ...] = ()  # a surface, and the one that it is part of
+    reflectance: float | None = None  # of the building's own faces; with None nothing is reflected
 
 
 class SunTable(NamedTuple):
@@ -50,6 +51,13 @@ class Exposure(NamedTuple):
     ground: Array
 
 
+class Reflection(NamedTuple):
+    """The irradiance that something reflects onto a surface, with the shades in one state."""
+
+    beam: SunTable  # over the beam's normal irradiance; the profile angle spans the whole sky
+    diffuse: Array  # one number, over the irradiance of an even sky on the horizontal
+
+
 @dataclass
 class SurfaceTables:
     """The tables of a face or an aperture.
@@ -62,5 +70,8 @@ class SurfaceTables:
     azimuth: float = 180.0  # deg, of the front from which the angles count
     signals: list[str] = field(default_factory=list)
     exposures: list[Exposure] = field(default_factory=list)
+    # Only with reflections. The ground's is for a reflectance of 1.
+    from_ground: list[Reflection] = field(default_factory=list)
+    from_obstructions: list[Reflection] = field(default_factory=list)
     # For glazing: the part of its area whose beam lands on each surface of its room, by name.
     landing: dict[str, list[SunTable]] = field(default_factory=dict)

@@ -77,6 +77,7 @@ class Building(BuildingLayout, Fabric, Obstructions, HoldsParts, Component):
     beam: BeamDistribution = "traced"
     shadows: bool = True  # without them, only reveals shade
     hide_ground: bool = True  # whether obstructions hide the sun that the ground reflects
+    reflections: bool = False  # whether obstructions reflect sun, and cast shadows on the ground
     start_temperature: float = parameter(20.0, unit="degC")
     merge: bool = True  # whether like faces and windows that are given by vertices become one part
     record: Sequence[str] = []  # outputs of parts for the results, as in "*.south.inside_heat"

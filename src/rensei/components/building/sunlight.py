@@ -45,15 +45,17 @@ def sun_views(
     trace_beam: bool = True,
     hide_ground: bool = True,
     merged: Mapping[Address, Address] | None = None,
+    reflectance: float | None = None,
 ) -> dict[Address, "SurfaceView"]:
     """How the sun meets each face and aperture of a building that is turned clockwise (deg).
 
     `signals` are the values that its shades name. Without `shadows` only reveals shade, and
     without `trace_beam` a beam lands on the floor. Without `hide_ground`, obstructions reflect as
     much as the ground behind them. `merged` maps a surface to a parallel one of its room, whose
-    view then stands for both.
+    view then stands for both. With the `reflectance` of its own faces, reflections are traced.
     """
-    options = SunOptions(shadows, trace_beam, hide_ground, tuple((merged or {}).items()))
+    pairs = tuple((merged or {}).items())
+    options = SunOptions(shadows, trace_beam, hide_ground, pairs, reflectance)
     sky = _Sky(rotation, geometry.horizon if shadows else (), signals or {})
     views = {key: SurfaceView(key, it, sky) for key, it in sun_tables(geometry, options).items()}
     return views | {part: views[whole] for part, whole in options.merged}
@@ -74,6 +76,17 @@ class SurfaceView(SunView):
             return 1.0
         share = self._look_up(sun, (exposure.sunlit for exposure in self._tables.exposures))
         return share * self._sky.direction(sun).above_skyline
+
+    def reflected(self, sun: Vector, beam: Value, diffuse: Value) -> tuple[Value, Value] | None:
+        if not self._tables.from_ground:
+            return None
+        beam = beam * self._sky.direction(sun).above_skyline
+        ground, obstructions = (
+            beam * self._look_up(sun, (it.beam for it in states))
+            + diffuse * self._in_state(float(it.diffuse[0]) for it in states)
+            for states in (self._tables.from_ground, self._tables.from_obstructions)
+        )
+        return ground, obstructions
 
     def beam_on(self, sun: Vector) -> dict[Hashable, Value]:
         """The shares of the beam through this aperture that land on the surfaces of its room."""

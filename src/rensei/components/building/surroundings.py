@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from hashlib import sha256
 from math import cos, pi, sin
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from pydantic import FiniteFloat, field_validator, model_validator
 
@@ -58,6 +58,10 @@ class _Dimming(NamedTuple):
         return Shade(name, (), self.at_zero + (self.at_one - self.at_zero) * value)
 
 
+def _reflectance() -> Any:
+    return parameter(0.2, unit="1", at_least=0, at_most=1, applies="only with `reflections`")
+
+
 class Neighbour(Parameters):
     """An opaque block with a flat top."""
 
@@ -65,6 +69,7 @@ class Neighbour(Parameters):
     plan: Sequence[tuple[float, float]]
     height: float = parameter(unit="m", above=0, plausible=(None, 900))
     level: float = parameter(0.0, unit="m", description="Of its base above the ground")
+    reflectance: float = _reflectance()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -143,6 +148,7 @@ class FreeShade(Parameters):
     name: str | None = None
     vertices: Sequence[Point]
     transmittance: Scheduled = parameter(0.0, unit="1", at_least=0, at_most=1)
+    reflectance: float = _reflectance()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -201,13 +207,16 @@ class Obstructions(Parameters):
     def _shades(self) -> Iterator[Shade]:
         for number, neighbour in enumerate(self.neighbours, 1):
             name = neighbour.name or f"neighbour_{number}"
-            yield from (Shade(name, face, closed=True) for face in neighbour.faces())
+            block = Shade(name, (), closed=True, reflectance=fixed(neighbour.reflectance))
+            yield from (replace(block, vertices=face) for face in neighbour.faces())
         for number, tree in enumerate(self.trees, 1):
             crown = tree.dimming().shade(tree.name or f"tree_{number}")
             yield from (replace(crown, vertices=face, closed=True) for face in tree.faces())
         for number, shade in enumerate(self.shades, 1):
             plate = shade.dimming().shade(shade.name or f"shade_{number}")
-            yield replace(plate, vertices=tuple(shade.vertices))
+            yield replace(
+                plate, vertices=tuple(shade.vertices), reflectance=fixed(shade.reflectance)
+            )
 
 
 def _check_share(name: str, value: float | Schedule) -> None:

@@ -19,7 +19,7 @@ from rensei.network.model.surfaces import dot
 from rensei.network.symbolic.choices import has_part
 from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
-from rensei.surfaces import THERMOMETER_HEIGHT, Face, Surface, Surroundings
+from rensei.surfaces import THERMOMETER_HEIGHT, Face, Glass, Surface, Surroundings
 
 _NOMINAL = 10.0  # °C, at which constant radiation and density are taken
 _LOW_SUN = 0.087  # the sine of 5 degrees, below which Perez's model holds the sun
@@ -161,7 +161,8 @@ class Outdoors(Component):
         to_air = to_sky = black_body(_NOMINAL, _NOMINAL)
         if self.coefficients == "variable":
             film = self._convection(net, surface, node - near) + wet * WET_FILM
-            if self.outside_convection == "simple-combined":
+            # That coefficient includes long waves, but EnergyPlus adds those of glass even so.
+            if self.outside_convection == "simple-combined" and not isinstance(surface, Glass):
                 return [(near, film)]
             to_air, to_sky = black_body(node, near), black_body(node, sky)
         view: Value = 0.0
@@ -213,5 +214,7 @@ class _Sky:
         ground = prod(view.ground for view in views) * (1 - upward) / 2
         sunlit = prod(view.sunlit(face.sun) for view in views)
         from_sky = maximum(self._dome * dome + self._horizon * horizon, 0.0)
-        from_ground = self.horizontal * ground_reflectance * ground
-        face.irradiate(self._beam * face.incidence * sunlit, from_sky + from_ground)
+        traced = (view.reflected(face.sun, self._beam, self._dome) for view in views)
+        from_ground, from_obstructions = next(filter(None, traced), (self.horizontal * ground, 0.0))
+        reflected = from_ground * ground_reflectance + from_obstructions
+        face.irradiate(self._beam * face.incidence * sunlit, from_sky + reflected)

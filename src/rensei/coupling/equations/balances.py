@@ -80,9 +80,7 @@ class Equations:
         for flow in flat.flows:
             self._add_flow(flow)
         self.carried: dict[tuple[int, int], list[int]] = defaultdict(list)  # W/K, by (to, from)
-        self._following: list[
-            tuple[int, int]
-        ] = []  # row and W/K, from live boundaries
+        self._following: list[tuple[int, int]] = []  # row and W/K, from live boundaries
         for edge in assembly.edges:
             self._add_edge(edge)
         self.conductance: dict[tuple[int, int], int] = {}

@@ -42,6 +42,14 @@ class SunView:
         """The share of an outer surface that is not in shadow."""
         return 1.0
 
+    def reflected(self, sun: Vector, beam: Value, diffuse: Value) -> tuple[Value, Value] | None:
+        """The sun that white ground, and then obstructions, reflect onto an outer surface.
+
+        All are in W/m2: the `beam` on a plane that faces it, and the `diffuse` on the horizontal.
+        With None the ground lies in the open, and obstructions are black.
+        """
+        return None
+
     def beam_on(self, sun: Vector) -> Mapping[Hashable, Value] | None:
         """For glass, the shares of its beam that first strike each surface of the room, by key.
 

@@ -16,6 +16,9 @@ from rensei.components.building.parts.envelope import Envelope
 from rensei.components.building.parts.merging import merged
 from rensei.components.building.parts.rooms import Interior
 from rensei.components.building.sunlight import sun_views
+from rensei.components.envelope.layers import finishes
+from rensei.components.envelope.wall import Wall
+from rensei.math import nominal
 from rensei.network.model.network import Network
 from rensei.network.model.ports import Input
 from rensei.network.model.rooms import RoomPart
@@ -38,6 +41,7 @@ def add_rooms(net: Network, building: Building) -> None:
         trace_beam=building.beam == "traced",
         hide_ground=building.hide_ground,
         merged=_merged_addresses(elements),
+        reflectance=_facade_reflectance(elements) if building.reflections else None,
     )
     assembly = Assembly(net, building, views)
     envelope, airflow = Envelope(assembly), Airflow(assembly, spaces.values(), elements)
@@ -64,6 +68,17 @@ def add_rooms(net: Network, building: Building) -> None:
         if element.piece.other_side:
             assembly.mirror(part, element.piece.other_side)
     assembly.finish(spaces, _standing_for(elements))
+
+
+def _facade_reflectance(elements: Sequence[Element]) -> float:
+    """The mean of the outer walls. Glass reflects as a mirror does, which is left out."""
+    walls = [it for it in elements if it.face.beyond == "outdoors" and it.face.kind == "wall"]
+    usual = {"outside_absorptance": Wall.model_fields["outside_absorptance"].default}
+    reflecting = 0.0
+    for wall in (it for it in walls if it.kind == "opaque"):
+        stated = usual | finishes(wall.fabric["construction"]) | wall.fabric
+        reflecting += wall.area * (1 - nominal(stated["outside_absorptance"]))
+    return round(reflecting / (sum(it.area for it in walls) or 1), 3)
 
 
 def _merged_addresses(elements: Sequence[Element]) -> dict[Address, Address]:

@@ -282,7 +282,8 @@ TABLES = {
         f"{_FIN.format('right', 'depth_as_fraction')}"
     ),
     "ShadingProperty:Reflectance": (
-        "shading_surface diffuse_solar_reflectance_of_unglazed_part_of_shading_surface _*3"
+        "shading_surface diffuse_solar_reflectance_of_unglazed_part_of_shading_surface _ "
+        "fraction_of_shading_surface_that_is_glazed _"
     ),
     "SurfaceProperty:ConvectionCoefficients": f"surface {_FILMS}",
     "SurfaceProperty:ConvectionCoefficients:MultipleSurface": f"surface_type {_FILMS}",

@@ -2,7 +2,7 @@
 
 from math import isclose
 
-from rensei.building import measures
+from rensei.building import measures, polygons
 from rensei.files.importers.idf.constructions import (
     AIR_BOUNDARY,
     BY_FACTOR,
@@ -106,6 +106,8 @@ class Rooms:
             "sun": record.choice("sun_exposure", {"SunExposed": 1, "NoSun": 0}, "SunExposed"),
             "wind": record.choice("wind_exposure", {"WindExposed": 1, "NoWind": 0}, "WindExposed"),
         }
+        if polygons.centroid(surface.vertices)[2] <= 0:  # where EnergyPlus's wind has died down
+            exposures["wind"] = 0
         return {"beyond": "outdoors"} | {key: False for key, on in exposures.items() if not on}
 
     def _aperture(self, surface: Surface, opening: Opening) -> tuple[str, Table]:

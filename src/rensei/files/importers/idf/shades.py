@@ -8,9 +8,10 @@ from rensei.files.importers.idf.coordinates import Coordinates, attached_shades
 from rensei.files.importers.idf.fields import TABLES
 from rensei.files.importers.idf.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
+from rensei.files.importers.idf.site import has_reflections
 from rensei.files.importers.idf.zones import APERTURES, LEAST_AREA, SURFACES, Zones
 from rensei.files.importers.keys import Keys
-from rensei.files.importers.product import Table, tidy_point
+from rensei.files.importers.product import Table, tidy, tidy_point
 
 _SHADES = [kind for kind in TABLES if kind.startswith("Shading:")]
 
@@ -18,7 +19,7 @@ _SHADES = [kind for kind in TABLES if kind.startswith("Shading:")]
 def shades(
     file: InputFile, zones: Zones, coordinates: Coordinates, schedules: Schedules
 ) -> Iterator[Table]:
-    keys = Keys()
+    keys, reflectances = Keys(), _reflectances(file)
     for record in file.all(*_SHADES):
         transmittance = schedules.of(record, "transmittance_schedule", 0)
         for part, vertices in _outlines(file, record, zones, coordinates).items():
@@ -26,7 +27,22 @@ def shades(
                 yield {
                     "name": keys.of((record, part), f"{record.name} {part}", "shade"),
                     "vertices": [*map(tidy_point, vertices)],
-                } | ({"transmittance": transmittance} if transmittance else {})
+                    **({"transmittance": transmittance} if transmittance else {}),
+                    **reflectances.get(record, {}),
+                }
+
+
+def _reflectances(file: InputFile) -> dict[Record, Table]:
+    found = {}
+    for record in file.all("ShadingProperty:Reflectance") if has_reflections(file) else ():
+        own = record.share("diffuse_solar_reflectance_of_unglazed_part_of_shading_surface", 0.2)
+        if glazed := record.share("fraction_of_shading_surface_that_is_glazed"):
+            file.omissions.add(
+                "sun that glazed shades mirror", "left out", record.text("shading_surface")
+            )
+        shade = file.linked(record, "shading_surface", _SHADES)
+        found[shade] = {"reflectance": tidy(own * (1 - glazed))}
+    return found
 
 
 def _outlines(

@@ -109,19 +109,20 @@ def monthly(record: Record, default: float) -> float | list[float]:
 def settings(file: InputFile) -> Table:
     """The terrain, the correlations and the way in which sun is distributed."""
     building = file.first("Building")
-    table = {
+    return {
         "terrain": _terrain(file),
         "inside_convection": _correlation(file, "Inside", _INSIDE),
         "outside_convection": _correlation(file, "Outside", _OUTSIDE),
         **building.choice("solar_distribution", _SUN, "FullExterior"),
-        "hide_ground": False,
+        **({"reflections": True} if has_reflections(file) else {"hide_ground": False}),
         "ground_reflectance": monthly(file.first("Site:GroundReflectance"), 0.2),
         "air_changes": 0,
         "outdoors": _outdoors(file),
     }
-    if building.text("solar_distribution").lower().endswith("reflections"):
-        file.omissions.add("sun that shades and outer walls reflect", "left out")
-    return table
+
+
+def has_reflections(file: InputFile) -> bool:
+    return file.first("Building").text("solar_distribution").lower().endswith("reflections")
 
 
 def _correlation(file: InputFile, side: str, names: dict[str, str]) -> str:
