@@ -28,6 +28,7 @@ class Aperture:
     other_side: Address | None = None  # the same aperture, as the room beyond has it
     origin: str = ""  # the entry of the model that gave rise to it, as in "living.window_1"
     count: int = 1  # how many alike it stands for; all of them are taken out of the face's area
+    is_opaque: bool = False  # as a door is, unless it is glazed
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ Each is for one room, whatever its multiplier.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from math import dist, hypot
 from typing import Literal
 
@@ -95,9 +95,14 @@ def depth(face: Face) -> float:
     return max(-height_range([face])[0], 0.0)
 
 
-def exposed_perimeter(room: Room, floor: Face) -> float:
-    """The length of the floor's edge on which the room has an outer wall, m (ISO 13370)."""
-    return sum(_shared_length(floor, wall) for wall in _outer_walls(room))
+def exposed_perimeter(room: Room, floor: Face, outside: Container[str] = ()) -> float:
+    """The length of the floor's edge on which the room has an outer wall, m (ISO 13370).
+
+    A wall to one of the rooms `outside` counts as an outer one.
+    """
+    inner = (it for it in room.faces if it.other_side and it.other_side[0] in outside)
+    walls = [*outer_walls(room), *(face for face in inner if face.kind == "wall")]
+    return sum(_shared_length(floor, wall) for wall in walls)
 
 
 def junctions(geometry: Geometry) -> dict[str, dict[Junction, float]]:
@@ -118,7 +123,7 @@ def junctions(geometry: Geometry) -> dict[str, dict[Junction, float]]:
 
 
 def _along_edges(room: Room, attics: set[str]) -> Iterator[tuple[Junction, float]]:
-    walls = _outer_walls(room)
+    walls = outer_walls(room)
     for face in room.faces:
         if face.beyond == "outdoors":
             for item in face.apertures:
@@ -143,7 +148,7 @@ def _corners(geometry: Geometry) -> Iterator[tuple[str, Junction, float]]:
     lefts: dict[tuple[int, int], list[tuple[str, Point, Segment]]] = defaultdict(list)
     rights: list[tuple[str, Point, Segment]] = []
     for room in geometry.rooms:
-        for wall in _outer_walls(room):
+        for wall in outer_walls(room):
             normal = polygons.normal(wall.vertices)
             for start, end in polygons.edges(wall.vertices):
                 if dist(start[:2], end[:2]) >= _TOUCHING:
@@ -165,7 +170,8 @@ def _corners(geometry: Geometry) -> Iterator[tuple[str, Junction, float]]:
                 yield from ((name, kind, half), (other, kind, half))
 
 
-def _outer_walls(room: Room) -> list[Face]:
+def outer_walls(room: Room) -> list[Face]:
+    """Those to the outdoors and to the ground."""
     return [face for face in room.faces if face.kind == "wall" and face.beyond in _OUTER]
 
 

@@ -63,7 +63,10 @@ def buildings_of(system: System) -> tuple[dict[str, tuple[Geometry, float]], lis
         except ModelError as error:
             raise ModelError(f"{name}: {error}") from None
         buildings[name] = building.surround(layout.geometry), peek(building.rotation)
-        notices += [f"{name}: {notice}" for notice in layout.notices]
+        notices += [
+            f"{name}: {it}"
+            for it in (*layout.notices, *building._neighbour_notices(layout.geometry))
+        ]
     return buildings, notices
 
 

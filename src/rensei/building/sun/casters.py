@@ -98,19 +98,17 @@ def of_reveal(vertices: Polygon, depth: float) -> Caster:
     return Caster(sides, one_sided=True)
 
 
-def passes_light(aperture: Aperture) -> bool:
-    return aperture.kind != "door"
+def _clear(face: Face) -> list[Aperture]:
+    return [aperture for aperture in face.apertures if not aperture.is_opaque]
 
 
 def _opaque_part(face: Face) -> Array:
-    clear = [aperture.vertices for aperture in filter(passes_light, face.apertures)]
-    return cut([face.vertices], [*face.holes, *clear])
+    return cut([face.vertices], [*face.holes, *(it.vertices for it in _clear(face))])
 
 
 def _is_glazed(room: Room) -> bool:
     outer = [face for face in room.faces if face.beyond == "outdoors"]
-    clear = (it for face in outer for it in filter(passes_light, face.apertures))
-    glass = sum(polygons.area(aperture.vertices) for aperture in clear)
+    glass = sum(polygons.area(it.vertices) for face in outer for it in _clear(face))
     return glass > _GLAZED_SHARE * sum(polygons.area(face.vertices) for face in outer)
 
 
@@ -121,7 +119,7 @@ def _of_glazed_room(room: Room) -> Iterator[Caster]:
             yield Caster(cut([face.vertices], face.holes), one_sided=True)
             continue
         yield Caster(_opaque_part(face))
-        for aperture in face.apertures:
-            if aperture.kind == "window":
+        for aperture in _clear(face):
+            if aperture.kind != "opening":
                 glass = GLASS_TRANSMITTANCE
                 yield Caster(cut([aperture.vertices]), False, glass, glass)

@@ -11,7 +11,7 @@ from rensei.building import measures, polygons
 from rensei.building.description import Address, Aperture, Face, Geometry, Polygon, Room
 from rensei.building.plans.regions import Plane
 from rensei.building.sun import casters, diffuse
-from rensei.building.sun.casters import Casters, passes_light
+from rensei.building.sun.casters import Casters
 from rensei.building.sun.pieces import Pieces, cut
 from rensei.building.sun.reflections import Surroundings
 from rensei.building.sun.sampling import Frame, compress, refine, sample
@@ -59,7 +59,7 @@ class _Surface:
 
     @property
     def is_clear(self) -> bool:
-        return bool(self.aperture and passes_light(self.aperture))
+        return bool(self.aperture and not self.aperture.is_opaque)
 
 
 def survey(geometry: Geometry, options: SunOptions) -> dict[Address, SurfaceTables]:
@@ -203,7 +203,7 @@ class _Receiver:
         return self._site.surroundings.reflections(self._corners, self.frame, near, self.signals)
 
     def landing(self, interior: _Interior) -> dict[str, list[SunTable]]:
-        """The surfaces that a first grid of directions finds get tables. The floor gets the rest."""
+        """Surfaces that a first grid of directions finds get tables. The floor gets the rest."""
         names, floor, states = list(interior.surfaces), interior.floor, len(self.signals) + 1
         found = sample(self._landing(interior.pieces, floor), self.frame, _LANDING_CELLS)
         is_reached = found.reshape(states, len(floor), -1).any(axis=(0, 2)) | (floor > 0)

@@ -14,6 +14,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.parameters import Parameters, split_names
 
 _OF_PARTS = {"conductance"}.union(*(it.model_fields for it in (Wall, Window, Room, Door, Crack)))
+_SET_POINTS = {"heating_set_point", "cooling_set_point"}  # a room has those of its use
 _MEMBER = re.compile(r"(layer|pane)_\d+")
 
 
@@ -24,6 +25,8 @@ def changed_room(entry: RoomEntry, values: Mapping[str, Any]) -> RoomEntry:
     that part is known only when it is built.
     """
     own, nested = split_names(values)
+    for name in own.keys() & _SET_POINTS if entry.use else ():
+        own[f"use.{name}"] = own.pop(name)
     sides, parts = dict(entry.sides), dict(entry.parts)
     for name, changes in nested.items():
         group = entry._group(name)

@@ -265,6 +265,9 @@ class RoomEntry(RoomLayout, Fabric, HoldsParts):
         None, unit="m2", at_least=0, description="Else its shape's"
     )
     gains: Scheduled = parameter(0.0, unit="W", description="Beyond its use's", plausible=GAINS)
+    ventilation: Scheduled = parameter(
+        0.0, unit="m3/s", at_least=0, description="Outdoor air beyond infiltration and its use's"
+    )
     radiant_share: float = parameter(0.5, unit="1", at_least=0, at_most=1, description="Of `gains`")
     furniture: float = parameter(
         0.0, unit="J/K", at_least=0, description="Keeps the air's temperature"

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Self
 from pydantic import FiniteFloat, field_validator, model_validator
 
 from rensei.building import polygons
-from rensei.building.description import Geometry, Point, Polygon, Shade
+from rensei.building.description import Face, Geometry, Point, Polygon, Shade
 from rensei.components.control.schedule import Schedule, Scheduled, value_of
 from rensei.math import fixed
 from rensei.network.model.network import Network
@@ -21,6 +21,7 @@ from rensei.network.model.parameters import Parameters, parameter
 from rensei.network.symbolic.expression import Value
 
 _MAX_WARP = 0.02  # how far a shade's corner may lie from its plane, over the root of its area
+_TOUCHING = 0.02  # m between a wall and a neighbour
 _CROWN_SIDES, _CROWN_BANDS = 10, 5  # of the polyhedron that stands for a tree's crown
 _CROWN_SCALE = 1.0427  # gives that polyhedron the surface, and so the mean shadow, of its sphere
 _SEASON = Schedule(
@@ -192,6 +193,31 @@ class Obstructions(Parameters):
         shades = (*geometry.shades, *self._shades())
         return replace(geometry, shades=shades, horizon=tuple(self.horizon))
 
+    def _neighbour_notices(self, geometry: Geometry) -> Iterator[str]:
+        """Tell of outer walls whose middle lies against a neighbour, or within one."""
+        import shapely
+
+        walls = [
+            (f"{room.name}.{face.name}", _before(face))
+            for room in geometry.rooms
+            for face in room.faces
+            if self.neighbours and face.kind == "wall" and face.beyond == "outdoors"
+        ]
+        for number, neighbour in enumerate(self.neighbours, 1):
+            plan, low = shapely.Polygon(neighbour.plan), fixed(neighbour.level)
+            high = low + fixed(neighbour.height)
+            if hidden := [
+                name
+                for name, (east, north, up) in walls
+                if low < up < high and shapely.contains_xy(plan, east, north)
+            ]:
+                more = f" and {len(hidden) - 1} more walls" * (len(hidden) > 1)
+                yield (
+                    f"{neighbour.name or f'neighbour_{number}'} covers {hidden[0]}{more}, but only "
+                    "casts a shadow: the outdoor air still gets there. Move it, or name a party "
+                    "wall in `adiabatic`."
+                )
+
     def shade_signals(self, net: Network) -> dict[str, Value]:
         """The values that the shades name."""
         signals: dict[str, Value] = {}
@@ -217,6 +243,12 @@ class Obstructions(Parameters):
             yield replace(
                 plate, vertices=tuple(shade.vertices), reflectance=fixed(shade.reflectance)
             )
+
+
+def _before(face: Face) -> Point:
+    """A point just outside the middle of a face."""
+    (x, y, z), (east, north, up) = polygons.centroid(face.vertices), polygons.normal(face.vertices)
+    return x + _TOUCHING * east, y + _TOUCHING * north, z + _TOUCHING * up
 
 
 def _check_share(name: str, value: float | Schedule) -> None:

@@ -131,12 +131,15 @@ class Apertures:
         there = self.draft.on_side(room, side, self.draft.rooms[room])
         beyond = sorted({face.other.room if face.other else str(face.beyond) for face in there})
         inner = next((face.other.room for face in there if face.other), None)
+        remedy = f' For an inner wall, give to = "{inner}".' if inner and not to else ""
+        if inner in self.draft.attics:
+            remedy = f" Give a skylight to the room {inner}, or give the roof attic = false."
         raise ModelError(
             f"{place} is on side {side!r}, where {room} has no "
             + (f"face towards {to}" if to else "outer wall or roof")
             + (f": beyond that side is {', '.join(beyond)}" if beyond else "")
             + f". Choose among: {', '.join(face.name for face in faces) or 'none'}."
-            + (f' For an inner wall, give to = "{inner}".' if inner and not to else "")
+            + remedy
         )
 
     def _add_polygon(self, request: Request, vertices: Polygon) -> None:
@@ -159,8 +162,9 @@ class Apertures:
             name = unused_name(name, self.taken[face.room])
         self.unused.discard((face.room, name))
         reveal = fixed(entry.reveal)
+        is_opaque = request.kind == "door" and getattr(entry, "glazing", None) is None
         face.apertures.append(
-            Aperture(name, request.kind, vertices, reveal, None, request.origin, count)
+            Aperture(name, request.kind, vertices, reveal, None, request.origin, count, is_opaque)
         )
         overhang, fins = fixed(entry.overhang), fixed(entry.fins)
         if overhang or fins:

@@ -9,7 +9,7 @@ from rensei.components.air.horizontal_opening import HorizontalOpening
 from rensei.components.air.opening import Opening
 from rensei.components.air.orifice import Crack
 from rensei.components.air.tall_opening import Door
-from rensei.components.building.entries import Airtightness, Operable
+from rensei.components.building.entries import Airtightness
 from rensei.components.building.parts.assembly import OUTDOORS, Assembly
 from rensei.components.building.parts.elements import Element, Space
 from rensei.components.control.schedule import value_of
@@ -39,11 +39,22 @@ class Airflow:
 
     def add(self, space: Space, elements: Sequence[Element]) -> None:
         for element in elements:
-            is_open = element.kind == "open" and "air_speed" not in element.fabric
-            if is_open or element.fabric.keys() & Operable.model_fields.keys():
+            if element.passes_air:
                 self._add_opening(element)
+            if element.passes_air or element.kind == "open":
+                self._notice_multipliers(element)
         if tightness := self._building.airtightness:
             self._add_cracks(filter(_leaks, elements), tightness)
+
+    def _notice_multipliers(self, element: Element) -> None:
+        own, other = element.space, element.beyond
+        if other and other.shape.multiplier != own.shape.multiplier:
+            self._assembly.rooms[own.name].notice(
+                f"{element.name} lets air into {other.name}, whose multiplier is "
+                f"{other.shape.multiplier} and not {own.shape.multiplier}. Each room exchanges air "
+                "with one copy of the other, so the building's totals do not add up. Give both "
+                "one multiplier."
+            )
 
     def _add_opening(self, element: Element) -> None:
         area = element.area * element.fabric.get("operable_share", 1.0)
@@ -108,10 +119,10 @@ class Airflow:
     def _add_cracks(self, elements: Iterable[Element], tightness: Airtightness) -> None:
         """Each face leaks at a quarter and at three quarters of its height, or once if level."""
         faces: dict[str, list[Element]] = defaultdict(list)
-        for element in elements:
-            faces[element.face.name].append(element)
+        for member in (it for element in elements for it in element.members):
+            faces[member.face.name].append(member)
         for name, members in faces.items():
-            first, area = members[0], sum(element.area for element in members)
+            first, area = members[0], sum(member.own_area for member in members)
             q50 = self._q50 if _is_envelope(first) else tightness.other_q50
             coefficient = q50 * area / HOUR / _TEST_PRESSURE**tightness.exponent
             low, high = measures.height_range([first.face])

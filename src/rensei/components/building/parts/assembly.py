@@ -40,6 +40,11 @@ class Assembly:
 
     def add(self, space: Space, name: str, component: Component, *, shown: bool = False) -> Network:
         """Add a part to a room. Of its parameters, those show that the room's `parts` states."""
+        if name in self.parts[space.name]:
+            raise ModelError(
+                f"{space.name} has a face or an aperture named {name!r}, as one of its own parts "
+                "is. Rename it."
+            )
         if values := space.part_values(name):
             try:
                 component = component.with_values(values)

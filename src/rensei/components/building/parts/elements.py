@@ -99,9 +99,15 @@ class Element:
         return [self, *self.merged]
 
     @property
+    def passes_air(self) -> bool:
+        """Whether it is an opening of the pressure network."""
+        is_open = self.kind == "open" and "air_speed" not in self.fabric
+        return is_open or bool(self.fabric.keys() & Operable.model_fields.keys())
+
+    @property
     def area(self) -> float:
         """With those that it stands for, m2."""
-        return sum(member._own_area for member in self.members)
+        return sum(member.own_area for member in self.members)
 
     @cached_property
     def direction(self) -> tuple[float, float]:
@@ -151,14 +157,14 @@ class Element:
         )
 
     @cached_property
-    def _own_area(self) -> float:
+    def own_area(self) -> float:
         if self.aperture:
             return measures.aperture_area(self.aperture)
         return measures.net_area(self.face)
 
     def _mean(self, values: list[float]) -> float:
         pairs = zip(values, self.members, strict=True)
-        return sum(value * member._own_area for value, member in pairs) / self.area
+        return sum(value * member.own_area for value, member in pairs) / self.area
 
 
 class Elements:

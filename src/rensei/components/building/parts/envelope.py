@@ -1,28 +1,24 @@
 """Build the elements of a building as walls, windows and air boundaries."""
 
-from collections.abc import Hashable
+from collections.abc import Mapping
 from math import ceil
 from typing import Any
 
 from rensei.building import measures, polygons
-from rensei.components.ambient import Ambient
 from rensei.components.building.entries import OpaqueSurfaces, WindowFabric
 from rensei.components.building.parts.assembly import OUTDOORS, Assembly
 from rensei.components.building.parts.constructions import near_part
-from rensei.components.building.parts.elements import Element
+from rensei.components.building.parts.elements import Element, Space
+from rensei.components.building.parts.ground import Grounds
 from rensei.components.building.parts.links import AirBoundary
-from rensei.components.building.parts.merging import assume_equal, signature
 from rensei.components.control.schedule import value_of
-from rensei.components.envelope.ground import Ground
-from rensei.components.envelope.soil.foundation import Foundation
 from rensei.components.envelope.wall import Wall
 from rensei.components.envelope.window import Window
-from rensei.math import maximum, total
+from rensei.math import maximum
 from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters
 from rensei.network.model.rooms import RoomPart
-from rensei.network.symbolic.expression import Expression
 
 _LOWEST = 0.1  # m, the least height at which a face takes the wind
 _LEAST_LEFT = 1e-3  # the share of a wall that stays, however wide the frames in it are
@@ -37,10 +33,9 @@ _ONLY_BEFORE = {
 class Envelope:
     """Adds each element as a part of its room, between that room's air and what lies beyond."""
 
-    def __init__(self, assembly: Assembly) -> None:
+    def __init__(self, assembly: Assembly, spaces: Mapping[str, Space]) -> None:
         self._assembly, self._building = assembly, assembly.building
-        self._grounds: dict[Hashable, tuple[str, list[Expression]]] = {}  # each with its port
-        self._counts = {"foundation": 1, "ground": 0}
+        self._ground = Grounds(assembly, spaces)
         self._needs_wind_length = self._building.site().outside_convection == "tarp"
 
     def add(self, element: Element) -> Network:
@@ -110,12 +105,7 @@ class Envelope:
         if face.beyond == "adiabatic":
             layers = near_part(layers)
         elif face.kind == "floor" and face.beyond == "ground":
-            values["exposed_perimeter"] = total(
-                member.fabric["exposed_perimeter"]
-                if "exposed_perimeter" in fabric
-                else measures.exposed_perimeter(element.space.shape, member.face)
-                for member in element.members
-            )
+            values["exposed_perimeter"] = self._ground.exposed_perimeter(element)
         elif face.kind == "floor" and face.beyond == "outdoors":
             values["sheltered"] = element.space.entry.raised and not {"sun", "wind"} & {*fabric}
         left = element.area - element.frame_area
@@ -154,58 +144,8 @@ class Envelope:
         if element.beyond:
             return f"{element.beyond.name}.air"
         if element.face.beyond == "ground":
-            return self._ground(element)
+            return self._ground.port(element)
         return OUTDOORS if element.face.beyond == "outdoors" else None
-
-    def _ground(self, element: Element) -> str:
-        """Faces share a given temperature, or else the foundation at their room's lowest level."""
-        building, fabric, shape = self._building, element.fabric, element.space.shape
-        own = fabric.get("foundation")
-        temperature = fabric.get("ground_temperature", None if own else building.ground_temperature)
-        depth = round(max(-measures.height_range(shape.faces)[0], 0.0), 2)
-        numbers: list[Expression] = []
-        key: Hashable = "level", depth
-        if "ground_depth" in fabric:
-            key = "depth", signature(fabric["ground_depth"], numbers)
-        elif temperature is not None:
-            key = "given", signature(temperature, numbers)
-        elif own:
-            key = "own", shape.name, signature(own, numbers)
-        if key not in self._grounds:
-            if "ground_depth" in fabric:
-                port = self._add_undisturbed(fabric["ground_depth"])
-            elif temperature is None:
-                port = self._add_foundation(own, depth)
-            else:
-                solid = Ambient(solid=True, temperature=value_of(self._assembly.net, temperature))
-                port = f"{self._add_ground('ground', solid)}.air"
-            self._grounds[key] = port, numbers
-        port, theirs = self._grounds[key]
-        assume_equal(numbers, theirs)
-        return port
-
-    def _add_undisturbed(self, depth: float) -> str:
-        parts = Ground(depth=depth), Ambient(solid=True)
-        soil, solid = (self._add_ground("ground", part) for part in parts)
-        self._assembly.connect(f"{soil}.temperature", f"{solid}.temperature")
-        self._assembly.net.close(f"{soil}.soil")
-        return f"{solid}.air"
-
-    def _add_foundation(self, own: Foundation | None, depth: float) -> str:
-        """The building's first is the part `foundation`, whose parameters the building declares."""
-        foundation = own or self._building.foundation
-        if depth and foundation.floor_depth is None:
-            foundation = foundation.model_copy(update={"floor_depth": depth})
-        if own is None and not any(port == "foundation.soil" for port, _ in self._grounds.values()):
-            self._assembly.net.add("foundation", foundation, shown=False, recorded=lambda _: True)
-            return "foundation.soil"
-        return f"{self._add_ground('foundation', foundation)}.soil"
-
-    def _add_ground(self, stem: str, component: Component) -> str:
-        self._counts[stem] += 1
-        name = f"{stem}_{self._counts[stem]}"
-        self._assembly.net.add(name, component, shown=False)
-        return name
 
     def _notice_idle(self, element: Element) -> None:
         """Tell the user of keys that such a face has no use for."""

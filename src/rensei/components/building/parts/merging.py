@@ -18,7 +18,8 @@ def merged(elements: Iterable[Element], *, across_entries: bool) -> list[Element
     """The elements, each standing for the later ones that are parallel to it and made alike.
 
     The windows of one entry are always merged. With `across_entries`, so are the faces and
-    apertures of different entries that give their vertices.
+    apertures of different entries that give their vertices. Those that let air through are merged
+    only at one height.
     """
     firsts: dict[Hashable, tuple[Element, list[Expression]]] = {}
     for element in elements:
@@ -43,7 +44,9 @@ def _place(element: Element, across_entries: bool) -> Hashable:
         return element.address
     normal = tuple(round(part, _DIGITS) + 0.0 for part in polygons.normal(face.vertices))
     origin = None if is_free else element.piece.origin
-    sort = element.kind, element.piece.kind, face.beyond
+    heights = [round(corner[2], _DIGITS) for corner in element.piece.vertices]
+    stack = (min(heights), max(heights)) if element.passes_air else None
+    sort = element.kind, element.piece.kind, face.beyond, stack
     size = element.has_bars and tuple(round(length, _DIGITS) for length in element.size)
     return element.space.name, element.beyond and element.beyond.name, sort, normal, origin, size
 

@@ -45,7 +45,9 @@ class Interior:
             furniture=entry.furniture + (entry.air_capacity - 1) * air_capacity,
             radiant_share=entry.radiant_share,
             gains=net.input("gains", unit="W", default=value_of(net, entry.gains)),
-            ventilation=net.input("ventilation", unit="m3/s", default=0.0),
+            ventilation=net.input(
+                "ventilation", unit="m3/s", default=value_of(net, entry.ventilation)
+            ),
             coefficients=building.coefficients,
             inside_convection=building.inside_convection,
             beam_distribution=building.beam,

@@ -29,7 +29,7 @@ if TYPE_CHECKING:  # a building takes these steps, which read its keys
 
 def add_rooms(net: Network, building: Building) -> None:
     layout = lay_out(building)
-    for text in layout.notices:
+    for text in *layout.notices, *building._neighbour_notices(layout.geometry):
         net.notice(text)
     found = Elements(building, layout)
     spaces, elements = found.spaces, merged(found, across_entries=building.merge)
@@ -44,7 +44,7 @@ def add_rooms(net: Network, building: Building) -> None:
         reflectance=_facade_reflectance(elements) if building.reflections else None,
     )
     assembly = Assembly(net, building, views)
-    envelope, airflow = Envelope(assembly), Airflow(assembly, spaces.values(), elements)
+    envelope, airflow = Envelope(assembly, spaces), Airflow(assembly, spaces.values(), elements)
     owned: dict[str, list[Element]] = defaultdict(list)
     bounds: dict[str, list[RoomPart]] = defaultdict(list)
     for element in elements:

@@ -18,7 +18,7 @@ from rensei.network.symbolic.expression import Expression, Value
 from rensei.surfaces import Surface
 
 _START_DAYS = 30
-_SLOW = 5 * DAY  # s, a time constant beyond which a node cannot settle in those days
+_SLOW = 10 * DAY  # s, a time constant beyond which a node cannot settle in those days
 _COMFORT = 23.0  # °C
 _MILD = 5.0  # K from comfort, within which the weather tells little of how a room follows it
 _USUAL_SHARE = 0.4  # between that of a room with set points, 0.15, and that of a shed, 0.9
@@ -52,7 +52,8 @@ class Storage:
             conductance = face.area * coefficient
             node = net.node(f"{name}_{number}", capacity=conductance * time_constant)
             flows.append(net.link(face.node, node, conductance=conductance))
-            if time_constant > _SLOW:
+            # Behind insulation, even a quick node gives off its heat slowly.
+            if time_constant * (1 + coefficient * resistance / (1 + inwards)) > _SLOW:
                 gain = 1 / ((1 + outwards) * (1 + 2j * pi * time_constant / YEAR))
                 from_surface = self._surface.through(gain * resistance * response.from_surface)
                 periodic = mean + share * self._air.through(gain) + from_surface
