@@ -49,13 +49,17 @@ from .envelope.soil.foundation import EdgeInsulation as EdgeInsulation
 from .envelope.soil.foundation import Foundation as Foundation
 from .envelope.wall import Wall as Wall
 from .envelope.window import Window as Window
+from .hvac.emitters.fan_coil import FanCoil as FanCoil
 from .hvac.emitters.pipes import Pipes as Pipes
 from .hvac.sources.boiler import Boiler as Boiler
 from .hvac.sources.chiller import Chiller as Chiller
 from .hvac.sources.dx_cooling import DXCoolingCoil as DXCoolingCoil
 from .hvac.sources.dx_heating import DXHeatingCoil as DXHeatingCoil
 from .hvac.sources.furnace import Furnace as Furnace
+from .hvac.systems.hydronic import HydronicHeating as HydronicHeating
 from .hvac.water.circulation_pump import CirculationPump as CirculationPump
+from .hvac.water.hot_water_tank import HotWaterTank as HotWaterTank
+from .hvac.water.tapping import Tapping as Tapping
 from .hvac.water.valves import RadiatorValve as RadiatorValve
 from .hvac.water.valves import TwoWayValve as TwoWayValve
 from .moisture.humidity import Humidity as Humidity
@@ -105,6 +109,7 @@ __all__ = [
     "DuctFan",
     "EdgeInsulation",
     "Fan",
+    "FanCoil",
     "FixedFlow",
     "Flank",
     "Foundation",
@@ -118,7 +123,9 @@ __all__ = [
     "Heater",
     "HeatingCurve",
     "HorizontalOpening",
+    "HotWaterTank",
     "Humidity",
+    "HydronicHeating",
     "Hysteresis",
     "IdealLoads",
     "Infiltration",
@@ -156,6 +163,7 @@ __all__ = [
     "Storage",
     "Surface",
     "TallSpace",
+    "Tapping",
     "Thermostat",
     "ThermostaticValve",
     "TwoNode",

@@ -1,0 +1,1 @@
+"""Whole systems that serve a list of rooms."""

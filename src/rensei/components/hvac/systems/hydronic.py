@@ -1,0 +1,251 @@
+"""Central heating with water."""
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from itertools import pairwise
+from typing import ClassVar, cast
+
+from rensei.components.ambient import Ambient
+from rensei.components.building.entries import HoldsParts
+from rensei.components.control.heating_curve import HeatingCurve
+from rensei.components.envelope.outdoors import Outdoors
+from rensei.components.hvac.sources.boiler import Boiler
+from rensei.components.hvac.systems.branches import (
+    DESIGN_ROOM,
+    PRACTICE,
+    RETURN,
+    SUPPLY,
+    Branch,
+    Emitters,
+    RoomEmitter,
+)
+from rensei.components.hvac.water.circulation_pump import CirculationPump
+from rensei.components.hvac.water.hot_water_tank import HotWaterTank
+from rensei.components.plant.heat_pump import HeatPump
+from rensei.components.plant.junction import Junction
+from rensei.components.plant.served_rooms import SetPoint, conditioned_rooms, has_set_points
+from rensei.constants import DAY, HOUR
+from rensei.errors import ModelError, unknown
+from rensei.math import clip, maximum, minimum, nominal, total, where
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import WATER
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.rooms import DeclaredRoom
+from rensei.network.symbolic.expression import Value
+
+_HOTTEST_FLOOR = 50.0  # °C of the supply
+_WARMEST_DESIGN = 10.0  # °C outdoors; a warmer design day would make the curve too steep
+_LOWEST_SHARE = (
+    0.4  # of the design supply's excess over the room, for the curve's floor
+)
+_HEADROOM = 3.0  # K that the curve may rise above the design supply
+_COIL_EXCESS = 7.0  # K of the supply over the tank's set point
+_CHARGING_TIME = 4 * HOUR  # in which the source can heat a day's hot water
+_CONTENT = 0.008  # kg of water in the pipework for each W of load
+_MANIFOLD = 0.1  # the supply manifold's share of that water
+_PARTS = "boiler", "heat_pump", "pump", "hot_water"
+
+
+class HydronicHeating(Emitters, HoldsParts, Component):
+    """Heats the rooms that it `serves` with radiators, heated floors or fan coils.
+
+    Each room has a thermostatic valve, which is fully open at the heating set point of its use. A
+    `boiler`, a `heat_pump`, or both in series keep the supply on a heating curve. While the
+    `hot_water` tank charges, the rooms' valves are shut and the supply is 7 K above the tank's set
+    point. Sizes that are left out follow from the rooms' design loads. With `external_source` it
+    has the ports `inlet` and `outlet` for any other source, which `supply_set_point` can control.
+    """
+
+    shows_parts: ClassVar[bool] = True
+
+    serves: str | list[str]
+    rooms: Mapping[str, RoomEmitter] = {}
+    boiler: Boiler | None = None  # the default, with no other source
+    heat_pump: HeatPump | None = None  # on outdoor air
+    external_source: bool = False
+    pump: CirculationPump = cast(CirculationPump, {})
+    hot_water: HotWaterTank | None = None
+    tank_room: str | None = None  # which gets the tank's losses; else they leave the model
+    weather_compensation: bool = True  # without it the supply is always `design_supply`
+    design_supply: float | None = parameter(
+        None,
+        unit="degC",
+        above=DESIGN_ROOM,
+        description="Else 55 for radiators, 45 for fan coils, and what floors need",
+        plausible=(None, 130),
+    )
+    design_spread: float | None = parameter(
+        None, unit="K", above=0, description="Else 10 for radiators, and 5 for the others"
+    )
+    design_outdoor: float | None = parameter(
+        None, unit="degC", at_most=15, description="Else that of the design day"
+    )
+    water: float | None = parameter(
+        None, unit="kg", above=0, description="In the pipework; else 8 for each kW"
+    )
+    heating_set_point: float = signal(20.0, unit="degC", description="Else those of the uses")
+    shift: float = signal(0.0, unit="K", description="Of the supply to the rooms")
+    heating_on: float = signal(1.0, unit="1", description="At 0 the rooms' valves are shut")
+
+    def _part_fields(self) -> Sequence[str]:
+        return _PARTS
+
+    def build(self, net: Network) -> None:
+        target = SetPoint(self, "heating_set_point")
+        branches = self._branches(net, target)
+        set_points = [target.in_room(branch.room) for branch in branches]
+        supply, spread = self._design(net, branches)
+        water = _CONTENT * _load(branches) if self.water is None else self.water
+        for name, share in ("supply", _MANIFOLD), ("return", 1 - _MANIFOLD):
+            manifold = net.add(f"{name}_manifold", Junction(water=share * water), shown=False)
+            net.output(f"{name}_temperature", manifold["temperature"], unit="degC")
+
+        wanted = supply + self.shift
+        if self.weather_compensation:
+            wanted = self._curve(net, branches, supply, spread, reduce(maximum, set_points))
+        charging, for_tank, tank = self._add_hot_water(net)
+        set_point = where(charging, for_tank, wanted)
+        net.output("supply_set_point", set_point, unit="degC")
+        net.output("priority", charging, unit="1", description="1 while it heats the hot water")
+        self._add_sources(net, branches, supply, tank)
+
+        heats = []
+        command = (1 - charging) * clip(self.heating_on, 0.0, 1.0)
+        for branch, room_set_point in zip(branches, set_points, strict=True):
+            heat = branch.add(supply, spread, room_set_point, command)
+            branch.room.count_supply(heat)
+            branch.room.count_set_points(heating=room_set_point)
+            heats.append(branch.room.multiplier * heat)
+        net.output("heating", total(heats), unit="W", description="From all emitters")
+
+    def _branches(self, net: Network, target: SetPoint) -> list[Branch]:
+        served = conditioned_rooms(net, self.serves, everywhere=target.is_given)
+        if not target.is_given:  # a room whose use only cools needs no emitter
+            served = [it for it in served if "heating_set_point" in it or not has_set_points(it)]
+        if not served:
+            raise ModelError("no room that it serves has a heating_set_point. Give one here.")
+        named = _by_name(served)
+        for name in self.rooms.keys() - named.keys():
+            raise unknown(f"{net.path}.rooms: it", "heated room", name, named)
+        return [
+            Branch(net, f"{name}_room" if name in _PARTS else name, room, self, own)
+            for name, room in named.items()
+            for own in [self.rooms.get(name) or RoomEmitter()]
+        ]
+
+    def _design(self, net: Network, branches: Sequence[Branch]) -> tuple[Value, Value]:
+        """The supply (°C) and the spread (K) on the design day."""
+        usual = PRACTICE[self.emitter]
+        spread = usual.spread if self.design_spread is None else self.design_spread
+        supply: Value | None = self.design_supply
+        if supply is None:
+            supply = usual.supply
+            if self.emitter == "floor":
+                needs = (branch.needed_supply(spread) for branch in branches)
+                supply = minimum(reduce(maximum, needs, supply), _HOTTEST_FLOOR)
+        message = (
+            "the water would return at {} °C on the design day, which is not above the rooms' 20. "
+            "Raise design_supply, or lower design_spread."
+        )
+        net.require(supply - spread > DESIGN_ROOM, message, supply - spread)
+        return supply, spread
+
+    def _outdoor(self, branches: Sequence[Branch]) -> Value:
+        """The outdoor temperature (°C) of the design day."""
+        if self.design_outdoor is not None:
+            return self.design_outdoor
+        return min(-15.0, _WARMEST_DESIGN)
+
+    def _curve(
+        self, net: Network, branches: Sequence[Branch], supply: Value, spread: Value, room: Value
+    ) -> Value:
+        """The supply (°C) for the warmest of the rooms' set points."""
+        curve = HeatingCurve(
+            design_outdoor=self._outdoor(branches),
+            design_room=DESIGN_ROOM,
+            design_supply=supply,
+            design_return=supply - spread,
+            exponent=PRACTICE[self.emitter].exponent,
+            lowest=DESIGN_ROOM + _LOWEST_SHARE * (supply - DESIGN_ROOM),
+            highest=supply + _HEADROOM,
+            set_point=room,
+            outdoor=net.weather("temperature"),
+        )
+        return net.add("curve", curve, shown=False)["supply"] + self.shift
+
+    def _add_hot_water(self, net: Network) -> tuple[Value, Value, Value]:
+        """Returns whether it charges the tank, the supply for that (°C), and a day's heat (J)."""
+        if self.hot_water is None:
+            net.notice("tank_room has no effect without hot_water.", when=bool(self.tank_room))
+            return 0.0, 0.0, 0.0
+        tank = net.add("hot_water", self.hot_water)
+        if self.tank_room is None:
+            net.add("tank_room", Ambient(temperature=DESIGN_ROOM), shown=False)
+            net.connect("hot_water.room", "tank_room.air")
+        else:
+            room, *others = net.rooms(self.tank_room)
+            if others:
+                raise ModelError(f"tank_room is {self.tank_room!r}. Name one room, as {room.path}.")
+            net.connect("hot_water.room", room["air"])
+        if "inlet" not in tank.terminals:
+            return 0.0, 0.0, 0.0
+        inlet, outlet = (net.fluid_port(f"hot_water_valve.{end}") for end in ("inlet", "outlet"))
+        net.stream(inlet, outlet, flow=tank["coil_flow"], fluid=WATER)
+        net.connect(SUPPLY, inlet)
+        net.connect(outlet, "hot_water.inlet")
+        net.connect("hot_water.outlet", RETURN)
+        return tank["charging"], tank["set_point"] + _COIL_EXCESS, self.hot_water.daily_energy
+
+    def _add_sources(
+        self, net: Network, branches: Sequence[Branch], supply: Value, hot_water: Value
+    ) -> None:
+        """Add the pump and the sources in series, from the return manifold to the supply's."""
+
+        def needed() -> Value:
+            return maximum(_load(branches) + hot_water / DAY, hot_water / _CHARGING_TIME)
+
+        sources: dict[str, Component] = {}
+        if (machine := self.heat_pump) is not None:
+            if machine.water_source:
+                raise ModelError(
+                    "its heat_pump is on outdoor air. For one with a water source, give "
+                    "external_source = true and connect your own HeatPump to `inlet` and `outlet`."
+                )
+            if "rating" not in machine.model_fields_set and not machine.table:
+                share = machine.full_load(self._outdoor(branches), supply).capacity / machine.rating
+                machine = machine.with_values({"rating": nominal(needed() / maximum(share, 0.3))})
+            sources["heat_pump"] = machine
+        if (boiler := self.boiler) is not None or not (sources or self.external_source):
+            boiler = boiler or Boiler()
+            if "rating" not in boiler.model_fields_set:
+                boiler = boiler.with_values({"rating": nominal(needed())})
+            sources["boiler"] = boiler
+
+        net.add("pump", self.pump)
+        for name, source in sources.items():
+            net.add(name, source)
+            net.connect(net["supply_set_point"], f"{name}.set_point")
+            net.connect(net["priority"], f"{name}.hot_water")
+        if machine is not None:
+            net.add("outdoors", Outdoors(coefficients="constant"), shown=False)
+            net.connect("heat_pump.source", "outdoors.air")
+        line = ["pump", *sources]
+        net.connect(RETURN, "pump.inlet")
+        for before, after in pairwise(line):
+            net.connect(f"{before}.outlet", f"{after}.inlet")
+        if self.external_source:
+            net.expose("outlet", f"{line[-1]}.outlet")
+            net.expose("inlet", SUPPLY)
+        else:
+            net.connect(f"{line[-1]}.outlet", SUPPLY)
+
+
+def _load(branches: Sequence[Branch]) -> Value:
+    return total(branch.room.multiplier * branch.load for branch in branches)
+
+
+def _by_name(rooms: Sequence[DeclaredRoom]) -> dict[str, DeclaredRoom]:
+    """The rooms by their own names, or by their whole paths if two buildings share a name."""
+    named = {room.path.rpartition(".")[2]: room for room in rooms}
+    return named if len(named) == len(rooms) else {it.path.replace(".", "_"): it for it in rooms}
