@@ -182,3 +182,5 @@ from .hvac.air.heating_coil import HeatingCoil as HeatingCoil
 from .hvac.air.humidifier import Humidifier as Humidifier
 from .hvac.air.junction import AirJunction as AirJunction
 from .hvac.air.mixing_box import MixingBox as MixingBox
+from .hvac.air.vav_box import VAVBox as VAVBox
+from .hvac.systems.ventilation import BalancedVentilation as BalancedVentilation

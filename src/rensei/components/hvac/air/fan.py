@@ -1,5 +1,8 @@
 """A fan with a variable speed."""
 
+from itertools import accumulate
+from operator import mul
+
 from rensei.components.hvac.stream import TINY, air_stream, standard_density
 from rensei.components.plant.water import check_share
 from rensei.math import clip, maximum, minimum, total
@@ -7,7 +10,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 
-_FADE = 0.05  # the share of the flow below which the power falls to 0 with it
+_FADE = 0.05  # the share of the flow below which the curve's constant falls to 0 with it
 
 
 class VariableFan(Component):
@@ -44,8 +47,8 @@ class VariableFan(Component):
             check_share(net, "command", self.command)
         share = air.flow / full
         within, beyond = minimum(share, 1.0), maximum(share, 1.0)
-        curve = total(factor * within**power for power, factor in enumerate(self.curve))
-        load = maximum(curve, 0.0) * minimum(share / _FADE, 1.0) * beyond**3
+        terms = minimum(share / _FADE, 1.0), *accumulate([within] * len(self.curve), mul)
+        load = maximum(total(map(mul, self.curve, terms)), 0.0) * beyond * beyond * beyond
         power = net.held(self.flow * self.pressure_rise / self.efficiency * load)
         heat = net.source(air.leaving, self.air_share * power, label="fans")
         net.end_use(power, carrier="electricity", use="fans")

@@ -4,8 +4,8 @@ from typing import Literal
 
 from rensei.components.hvac.air.heating_coil import CrossFlow
 from rensei.components.hvac.air.water_coil import water_stream
-from rensei.components.hvac.control import BAND, Demand
-from rensei.components.hvac.stream import Stream, air_stream, standard_density
+from rensei.components.hvac.control import BAND, demand
+from rensei.components.hvac.stream import Stream, standard_density
 from rensei.components.plant.water import check_share
 from rensei.math import clip, maximum, minimum
 from rensei.network.model.component import Component
@@ -45,59 +45,61 @@ class VAVBox(Component):
     cooling_set_point: float = signal(26.0, unit="degC")
 
     def build(self, net: Network) -> None:
-        room, full = net.heat_port("room"), self.flow * standard_density(net)
+        inlet, room = net.fluid_port("inlet"), net.heat_port("room")
+        full = self.flow * standard_density(net)
         least = clip(self.least_share, 0.0, 1.0) * full
         check_share(net, "least_share", self.least_share)
-        cooling = Demand(net, "cooling", room, self.cooling_set_point, cools=True)
-        flow = least + cooling.share * (full - least)
+        capacity = (full - least) * AIR.specific_heat * (room - inlet)
+        cooling = demand(net, "cooling", room, self.cooling_set_point, capacity, cools=True)
+        flow = least + cooling * (full - least)
         if self.reheat == "none":
             net.notice("rating has no effect without reheat.", when=self.rating is not None)
-            air = air_stream(net, flow)
+            air = Stream(net, "air", inlet, net.fluid_port("outlet"), flow=flow)
         else:
             air = self._reheat(net, flow, least, full)
-        cooling.solve((full - least) * AIR.specific_heat * (room - air.entering))
         net.output("mass_flow", air.flow, unit="kg/s")
+        net.output("outlet_temperature", air.leaving, unit="degC")
         meaning = "Sensible, that its air gives to the room"
         net.output("room_heat", air.rate * (air.leaving - room), unit="W", description=meaning)
 
     def _reheat(self, net: Network, flow: Value, least: Value, full: Value) -> Stream:
         """Add the coil, and the two stages of heating. `flow` (kg/s) is that without heating."""
-        room, set_point = net["room"], self.heating_set_point
-        rise = self.highest_temperature - self.rated_air
+        inlet, room, set_point = net["inlet"], net["room"], self.heating_set_point
+        rise, overlap = (
+            self.highest_temperature - self.rated_air,
+            set_point - self.cooling_set_point,
+        )
         net.require(rise > 0, "highest_temperature must be above rated_air. Raise it.")
         message = "heating_set_point is {} K above cooling_set_point. Keep it at or below that."
-        overlap = set_point - self.cooling_set_point
         net.require(overlap <= 0, message, overlap)
         rating = self.rating
         if rating is None:
             rating = AIR.specific_heat * AIR.density * self.flow * rise
+        # The flow must not depend on the entering air, since that depends on the flow.
         widest = clip(rating / (AIR.specific_heat * rise), least, full)
-        hottest: Value = self.highest_temperature
         if self.reheat == "water":
             rated = self.rated_air, self.rated_supply, self.rated_return
-            coil = CrossFlow(net, rating, self.flow, *rated)
-            supply = net.fluid_port("water_inlet")
-            # The flow must not depend on the entering air, since that depends on the flow.
-            reach = coil.conductance(full, coil.water_rate) / (AIR.specific_heat * full)
-            reach = self.rated_air + reach * (supply - self.rated_air) * full / widest
+            coil, supply = CrossFlow(net, rating, self.flow, *rated), net.fluid_port("water_inlet")
+            effectiveness = coil.conductance(widest, coil.water_rate) / (AIR.specific_heat * widest)
+            reach = self.rated_air + effectiveness * (supply - self.rated_air)
             widest = least + (widest - least) * clip((reach - set_point) / _FADE, 0.0, 1.0)
-        warming = Demand(net, "warming", room, set_point)
-        opening = Demand(net, "opening", room, set_point - BAND)
-        air = air_stream(net, net.held(flow + opening.share * (widest - least)))
 
         def most(flow: Value) -> Value:
             """The heat (W) that the coil can give to a flow (kg/s)."""
             limit = rating
             if self.reheat == "water":
-                limit = coil.conductance(flow, coil.water_rate) * (supply - air.entering)
-            return maximum(minimum(AIR.specific_heat * flow * (hottest - air.entering), limit), 0.0)
+                limit = coil.conductance(flow, coil.water_rate) * (supply - inlet)
+            wanted = AIR.specific_heat * flow * (self.highest_temperature - inlet)
+            return maximum(minimum(wanted, limit), 0.0)
 
-        heat = net.held(warming.share * most(air.flow))
-        warming.solve(most(least))
-        cooled = (widest - least) * AIR.specific_heat * (room - air.entering)
-        opening.solve(most(widest) - most(least) - cooled)
+        gained = most(widest) - most(least) - (widest - least) * AIR.specific_heat * (room - inlet)
+        warming = demand(net, "warming", room, set_point, most(least), cools=False)
+        opening = demand(net, "opening", room, set_point - BAND, gained, cools=False)
+        flow = net.held(flow + opening * (widest - least))
+        air = Stream(net, "air", inlet, net.fluid_port("outlet"), flow=flow)
+        heat = net.held(warming * most(air.flow))
         if self.reheat == "water":
-            needed = minimum(coil.needed(air.flow, heat, supply - air.entering), coil.water_rate)
+            needed = minimum(coil.needed(air.flow, heat, supply - inlet), coil.water_rate)
             water = water_stream(net, supply, net.held(needed / WATER.specific_heat))
             net.diffuse(water.leaving, air.leaving, heat)
         else:

@@ -1,17 +1,22 @@
 """What ready systems share in making their parts."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
+from rensei.constants import HOUR
+from rensei.math import nominal
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR, Fluid, Tracer
 from rensei.network.model.network import Network
 from rensei.network.model.ports import Terminal
 from rensei.network.model.rooms import DeclaredRoom
 from rensei.network.symbolic.expression import Expression, Value
-from rensei.math import nominal
+
+Part = TypeVar("Part", bound=Component)
+_USUAL_AIR_CHANGES = 0.5  # 1/h
 
 
-def filled_in[Part: Component](part: Part, **values: object) -> Part:
+def filled_in(part: Part, **values: object) -> Part:
     """A copy of a part that has these values wherever the user left its own out."""
     left_out = values.keys() - part.model_fields_set
     return part.model_copy(update={name: values[name] for name in left_out})
@@ -21,6 +26,22 @@ def by_name(rooms: Sequence[DeclaredRoom]) -> dict[str, DeclaredRoom]:
     """The rooms by their own names, or by their whole paths if two buildings share a name."""
     named = {room.path.rpartition(".")[2]: room for room in rooms}
     return named if len(named) == len(rooms) else {it.path.replace(".", "_"): it for it in rooms}
+
+
+def outdoor_air(net: Network, name: str, room: DeclaredRoom) -> tuple[Value, Value]:
+    """The present and the highest flow (m3/s) of outdoor air that one copy of a room needs."""
+    net.notice(
+        f"{name} has outdoor air from its use's `ventilation` or `outdoor_air.enters` as well. "
+        "Remove that, if this system is to replace it.",
+        when="use.ventilation" in room,
+    )
+    if "outdoor_air" in room:
+        return room["outdoor_air"], room["peak_outdoor_air"]
+    net.notice(
+        f"{name} gets {_USUAL_AIR_CHANGES} air changes an hour of outdoor air, since it has no "
+        "use with `outdoor_air`. Give it one."
+    )
+    return (_USUAL_AIR_CHANGES * room.volume / HOUR,) * 2
 
 
 def port_at(net: Network, name: str, other: str | Terminal) -> Expression:

@@ -7,9 +7,14 @@ from rensei.components.building.entries import HoldsParts
 from rensei.components.hvac.air.fan import VariableFan
 from rensei.components.hvac.air.heat_recovery import HeatRecovery
 from rensei.components.hvac.stream import TINY, standard_density
-from rensei.components.hvac.systems.parts import add_copies, by_name, filled_in, port_at
+from rensei.components.hvac.systems.parts import (
+    add_copies,
+    by_name,
+    filled_in,
+    outdoor_air,
+    port_at,
+)
 from rensei.components.plant.served_rooms import conditioned_rooms
-from rensei.constants import HOUR
 from rensei.errors import ModelError
 from rensei.math import clip, maximum, total
 from rensei.network.model.component import Component
@@ -19,25 +24,8 @@ from rensei.network.model.parameters import parameter, signal
 from rensei.network.model.rooms import DeclaredRoom
 from rensei.network.symbolic.expression import Expression, Value
 
-_USUAL_AIR_CHANGES = 0.5  # 1/h
 _BYPASS_BAND = 2.0  # K of the extract air, across which the bypass opens
 _FAN = {"pressure_rise": 250.0, "efficiency": 0.4, "curve": (0.0, 0.2, 0.3, 0.5), "follows": True}
-
-
-def outdoor_air(net: Network, name: str, room: DeclaredRoom) -> tuple[Value, Value]:
-    """The present and the highest flow (m3/s) of outdoor air that one copy of a room needs."""
-    net.notice(
-        f"{name} has outdoor air from its use's `ventilation` or `outdoor_air.enters` as well. "
-        "Remove that, if this system is to replace it.",
-        when="use.ventilation" in room,
-    )
-    if "outdoor_air" in room:
-        return room["outdoor_air"], room["peak_outdoor_air"]
-    net.notice(
-        f"{name} gets {_USUAL_AIR_CHANGES} air changes an hour of outdoor air, since it has no "
-        "use with `outdoor_air`. Give it one."
-    )
-    return (_USUAL_AIR_CHANGES * room.volume / HOUR,) * 2
 
 
 class BalancedVentilation(HoldsParts, Component):
