@@ -36,9 +36,7 @@ from rensei.network.symbolic.expression import Value
 
 _HOTTEST_FLOOR = 50.0  # °C of the supply
 _WARMEST_DESIGN = 10.0  # °C outdoors; a warmer design day would make the curve too steep
-_LOWEST_SHARE = (
-    0.4  # of the design supply's excess over the room, for the curve's floor
-)
+_LOWEST_SHARE = 0.4  # of the design supply's excess over the room, for the curve's floor
 _HEADROOM = 3.0  # K that the curve may rise above the design supply
 _COIL_EXCESS = 7.0  # K of the supply over the tank's set point
 _CHARGING_TIME = 4 * HOUR  # in which the source can heat a day's hot water

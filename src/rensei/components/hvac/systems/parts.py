@@ -1,7 +1,7 @@
 """What ready systems share in making their parts."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from rensei.constants import HOUR
 from rensei.math import nominal
@@ -14,6 +14,7 @@ from rensei.network.symbolic.expression import Expression, Value
 
 Part = TypeVar("Part", bound=Component)
 _USUAL_AIR_CHANGES = 0.5  # 1/h
+_NAMED = 4  # rooms in a notice
 
 
 def filled_in(part: Part, **values: object) -> Part:
@@ -28,20 +29,37 @@ def by_name(rooms: Sequence[DeclaredRoom]) -> dict[str, DeclaredRoom]:
     return named if len(named) == len(rooms) else {it.path.replace(".", "_"): it for it in rooms}
 
 
-def outdoor_air(net: Network, name: str, room: DeclaredRoom) -> tuple[Value, Value]:
-    """The present and the highest flow (m3/s) of outdoor air that one copy of a room needs."""
-    net.notice(
-        f"{name} has outdoor air from its use's `ventilation` or `outdoor_air.enters` as well. "
-        "Remove that, if this system is to replace it.",
-        when="use.ventilation" in room,
+class OutdoorNeed(NamedTuple):
+    """The outdoor air (m3/s) that one copy of a room needs."""
+
+    present: Value
+    peak: Value
+
+
+def outdoor_needs(net: Network, rooms: Sequence[DeclaredRoom]) -> dict[DeclaredRoom, OutdoorNeed]:
+    """The `outdoor_air` of the rooms' uses. If none has any, all get a usual rate."""
+
+    def tell(about: Sequence[DeclaredRoom], message: str) -> None:
+        more = f" and {len(about) - _NAMED} more" * (len(about) > _NAMED)
+        names = ", ".join(room.label for room in about[:_NAMED]) + more
+        net.notice(message.format(names.replace("{}", "{ }")), when=bool(about))
+
+    tell(
+        [room for room in rooms if "use.ventilation" in room],
+        "its outdoor air adds to the `ventilation` of the use in {}. Remove that to replace it.",
     )
-    if "outdoor_air" in room:
-        return room["outdoor_air"], room["peak_outdoor_air"]
-    net.notice(
-        f"{name} gets {_USUAL_AIR_CHANGES} air changes an hour of outdoor air, since it has no "
-        "use with `outdoor_air`. Give it one."
+    lacking = [room for room in rooms if "outdoor_air" not in room]
+    changes = _USUAL_AIR_CHANGES if len(lacking) == len(rooms) else 0.0
+    tell(
+        lacking,
+        f"no use gives the `outdoor_air` of {{}}, so it is {changes:g} air changes an hour.",
     )
-    return (_USUAL_AIR_CHANGES * room.volume / HOUR,) * 2
+    return {
+        room: OutdoorNeed(*[changes * room.volume / HOUR] * 2)
+        if room in lacking
+        else OutdoorNeed(room["outdoor_air"], room["peak_outdoor_air"])
+        for room in rooms
+    }
 
 
 def port_at(net: Network, name: str, other: str | Terminal) -> Expression:

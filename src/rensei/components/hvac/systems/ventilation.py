@@ -8,10 +8,11 @@ from rensei.components.hvac.air.fan import VariableFan
 from rensei.components.hvac.air.heat_recovery import HeatRecovery
 from rensei.components.hvac.stream import TINY, standard_density
 from rensei.components.hvac.systems.parts import (
+    OutdoorNeed,
     add_copies,
     by_name,
     filled_in,
-    outdoor_air,
+    outdoor_needs,
     port_at,
 )
 from rensei.components.plant.served_rooms import conditioned_rooms
@@ -61,12 +62,11 @@ class BalancedVentilation(HoldsParts, Component):
         if not (supplied := [room for room in served if room not in extracted]):
             raise ModelError("extracts names all the rooms that it serves. Leave one for supply.")
         names = {room: name for name, room in by_name(supplied + extracted).items()}
-        needs = {
-            room: outdoor_air(net, names[room], room)
-            if self.flow is None
-            else (self.flow * room.volume / _volume(supplied),) * 2
-            for room in supplied
-        }
+        if self.flow is None:
+            needs = outdoor_needs(net, supplied)
+        else:
+            each = self.flow / _volume(supplied)
+            needs = {room: OutdoorNeed(*[each * room.volume] * 2) for room in supplied}
         factor = maximum(self.command, 0.0) * standard_density(net)
         flows = {room: net.held(factor * now) for room, (now, _) in needs.items()}
         flow = total(room.multiplier * each for room, each in flows.items())
