@@ -43,11 +43,13 @@ def _end_uses(flat: FlatModel) -> dict[Meter, Value]:
 
 
 def power_of_copies(flat: FlatModel, use: EndUse) -> Value:
-    """A consumer's power (W). One within a room counts for all copies of that room."""
+    """A consumer's power (W). One within a room, or a part with `copies`, counts for them all."""
     path = use.owner
-    while path and path not in flat.rooms:
+    while path and path not in flat.rooms and path not in flat.copies:
         path = path.rpartition(".")[0]
-    return flat.rooms[path].multiplier * use.power if path in flat.rooms else use.power
+    return use.power * (
+        flat.rooms[path].multiplier if path in flat.rooms else flat.copies.get(path, 1)
+    )
 
 
 def supply_metered(flat: FlatModel) -> None:

@@ -187,6 +187,7 @@ class FlatModel:
     holds: list[Hold] = field(default_factory=list)
     rooms: dict[str, DeclaredRoom] = field(default_factory=dict)  # by path
     end_uses: list[EndUse] = field(default_factory=list)
+    copies: dict[str, Value] = field(default_factory=dict)  # for which a part's end uses count
     metered: list[Metered] = field(default_factory=list)
     discrete_states: dict[Unknown, ForwardReference] = field(
         default_factory=dict

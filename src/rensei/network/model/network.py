@@ -541,9 +541,11 @@ class Network:
         *,
         shown: bool | Collection[str] = True,
         recorded: Callable[[str], bool] | None = None,
+        copies: Value | None = None,
     ) -> Self:
         """Build another component as a part of this one, and return its network.
 
+        Its end uses count for this many `copies`, as those of a room with a multiplier.
         Only in a system, and if `shown`, do the part's parameters and outputs show by name.
         `shown` may also name single parameters, and `recorded` choose the outputs instead.
         """
@@ -559,6 +561,8 @@ class Network:
         if may_show:
             child._shown_names, child._recorded = () if isinstance(shown, bool) else shown, recorded
         self._children[name], child._parent = child, self
+        if copies is not None:
+            self._flat.copies[child.path] = copies
         child._build(component)
         return child
 

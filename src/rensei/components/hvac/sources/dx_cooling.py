@@ -7,7 +7,7 @@ from rensei.components.hvac.sources.part_load import SingleStage
 from rensei.components.hvac.sources.performance import Cooling, Curves
 from rensei.components.hvac.stream import TINY, air_stream, report_unmet, standard_density
 from rensei.components.plant.water import check_share
-from rensei.components.psychrometrics import LATENT_HEAT, enthalpy, saturated, wet_surface
+from rensei.components.psychrometrics import LATENT_HEAT, enthalpy, saturated, wet_bulb, wet_surface
 from rensei.math import clip, exp, log, maximum, minimum, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
@@ -97,8 +97,8 @@ class DXCoolingCoil(DXCooling, Component):
         needed = air.rate * (air.entering - self.set_point) / maximum(full.sensible, TINY)
         most = minimum(clip(self.command, 0.0, 1.0), air.flow / (_LEAST_FLOW * rated_flow))
         load = net.held(where(has_set_point, clip(needed, 0.0, most), most))
-        starting = self.run_fraction(load) - minimum(load / maximum(self.least_load, TINY), 1.0)
-        sensible = load * full.sensible + self.cycling_power * maximum(starting, 0.0)
+        starting = self.cycling_power * (1 / self.cycling_factor(load) - 1)
+        sensible = load * (full.sensible + starting)
         sensible = -net.source(air.leaving, -net.held(sensible))
         # As a conductance to the driest air, condensation cannot overshoot however long the step.
         excess = air.entering_humidity - full.driest
@@ -127,9 +127,9 @@ class DXCoolingCoil(DXCooling, Component):
         """At a `share` of the rated flow, of which `flow` (kg/s) reaches the surface."""
 
         def full_load(humidity: Value) -> tuple[Value, Value, Value]:
-            wet_bulb = wet_surface(enthalpy(air, humidity), 0.0, pressure)
-            capacity, cop = self.full_load(source, wet_bulb)
-            return capacity * (0.8 + 0.2 * share), cop, wet_bulb
+            supply = wet_bulb(air, humidity, pressure)
+            capacity, cop = self.full_load(source, supply)
+            return capacity * (0.8 + 0.2 * share), cop, supply
 
         rate = AIR.specific_heat * flow
         surface = air - self.full_load(source, air - 7).capacity / rate  # a first guess
@@ -138,17 +138,17 @@ class DXCoolingCoil(DXCooling, Component):
             surface += _DAMPING * (dry - surface)
         driest = saturated(surface, pressure)
         wet = maximum(humidity, driest)
-        capacity, cop, wet_bulb = full_load(wet)
+        capacity, cop, supply = full_load(wet)
         surface = wet_surface(enthalpy(air, wet) - capacity / flow, 0.0, pressure)
         latent = (humidity > driest) * clip(capacity - rate * (air - surface), 0.0, capacity)
         power = capacity / cop * (1.1552 - 0.1808 * share + 0.0256 * share * share)
-        return _Running(capacity - latent, latent, power, wet_bulb, driest)
+        return _Running(capacity - latent, latent, power, supply, driest)
 
     def _bypass_factor(self, net: Network, flow: Value) -> Value:
         """Follow the line from the entering through the leaving air to saturation, as rated."""
-        air, wet_bulb = self.rated_air, self.rated_supply
-        depression = AIR.specific_heat * (air - wet_bulb) / LATENT_HEAT
-        humidity = saturated(wet_bulb, SEA_LEVEL) - depression
+        air = self.rated_air
+        depression = AIR.specific_heat * (air - self.rated_supply) / LATENT_HEAT
+        humidity = saturated(self.rated_supply, SEA_LEVEL) - depression
         drop = self.sensible_share * self.rated.capacity / (AIR.specific_heat * flow)
         slope = (1 / self.sensible_share - 1) * AIR.specific_heat / LATENT_HEAT
 

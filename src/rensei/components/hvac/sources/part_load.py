@@ -32,8 +32,11 @@ class PartLoad(Parameters):
 
     def run_fraction(self, load: Value) -> Value:
         """The share of the time in which it runs, at a share of its capacity."""
-        on = clip(load / maximum(self.least_load, _LEAST_LOAD), 0.0, 1.0)
-        return on / (1 - self.cycling_loss * (1 - on))
+        return self._on(load) / self.cycling_factor(load)
+
+    def cycling_factor(self, load: Value) -> Value:
+        """The share of its efficiency that cycling leaves."""
+        return 1 - self.cycling_loss * (1 - self._on(load))
 
     def input_share(self, load: Value) -> Value:
         """Its fuel or power over that at full load, at a share of its capacity."""
@@ -53,6 +56,9 @@ class PartLoad(Parameters):
             when=not abs(full - 1) <= 0.05,
             value=full,
         )
+
+    def _on(self, load: Value) -> Value:
+        return clip(load / maximum(self.least_load, _LEAST_LOAD), 0.0, 1.0)
 
     def _curve(self, load: Value) -> Value:
         share: Value = 0.0
