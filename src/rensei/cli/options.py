@@ -8,7 +8,8 @@ import typer
 Model = Annotated[
     str,
     typer.Argument(
-        metavar="MODEL", help="A library name, file.py:name, or a TOML, FMU or SSP file."
+        metavar="MODEL",
+        help="A library name, file.py:name, or a TOML, IDF, epJSON, gbXML, FMU or SSP file.",
     ),
 ]
 WeatherFile = Annotated[

@@ -61,7 +61,10 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
     for row in rows:
         table.add_row(*row)
     if table.row_count:
-        _console().print("", table)
+        console = _console()
+        longest = max(len(str(name)) for name in table.columns[0].cells)
+        table.columns[0].no_wrap = longest <= console.width // 2  # so that a name can be copied
+        console.print("", table)
 
 
 @contextmanager

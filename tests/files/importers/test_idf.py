@@ -72,7 +72,7 @@ def faces(imported, room="office"):
 
 def test_layers_run_from_the_inside_and_finishes_are_the_outer_layers(read):
     assert read(model()).document["constructions"]["outer"] == {
-        "layers": [{"material": "brick", "thickness": 0.2}, {"resistance": 2.5}],
+        "layers": [{"material": "brick"}, {"material": "foam"}],
         "inside_absorptance": 0.6,
         "inside_emissivity": 0.85,
         "outside_absorptance": 0.3,

@@ -12,11 +12,12 @@ from rensei.files.importers.gbxml.elements import InputFile
 from rensei.files.importers.gbxml.enclosure import enclose
 from rensei.files.importers.gbxml.rooms import Rooms
 from rensei.files.importers.gbxml.schedules import Schedules
-from rensei.files.importers.gbxml.surfaces import Surface, flat_parts, read_surfaces
+from rensei.files.importers.gbxml.surfaces import Surface, read_surfaces
 from rensei.files.importers.gbxml.syntax import parse
 from rensei.files.importers.gbxml.uses import Uses
 from rensei.files.importers.keys import Keys
 from rensei.files.importers.product import Imported, Table, building_document, tidy, tidy_point
+from rensei.files.importers.shapes import flat_parts
 
 _HVAC = ("AirLoop", "HydronicLoop", "AirSystem", "ZoneHVACEquipment")
 

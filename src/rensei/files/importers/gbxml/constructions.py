@@ -100,15 +100,16 @@ class Constructions:
         return _Layer(material, resistance, thickness, density, specific_heat)
 
     def _table(self, layer: _Layer) -> Table:
-        if not layer.mass:
-            return {"resistance": tidy(layer.resistance)}
-        key = self._material_keys.of(layer, layer.material.name, "material")
-        self.materials[key] = {
-            "conductivity": tidy(layer.thickness / layer.resistance),
-            "density": tidy(layer.density),
-            "specific_heat": tidy(layer.specific_heat),
+        slab = {
+            "thickness": layer.thickness,
+            "conductivity": layer.thickness / layer.resistance,
+            "density": layer.density,
+            "specific_heat": layer.specific_heat,
         }
-        return {"material": key, "thickness": tidy(layer.thickness)}
+        numbers = slab if layer.mass else {"resistance": layer.resistance}
+        key = self._material_keys.of(layer, layer.material.name, "material")
+        self.materials[key] = {name: tidy(number) for name, number in numbers.items()}
+        return {"material": key}
 
     def _compare(self, construction: Element, resistance: float) -> None:
         """Tools state a U-value with the films or without them."""

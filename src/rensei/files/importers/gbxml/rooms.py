@@ -24,6 +24,7 @@ _OUTER: dict[str, Beyond] = {"outdoors": "outdoors", "ground": "ground"}
 _AIR_SPEED = 0.1  # m/s each way, through a hole between two rooms
 _SOIL_DEPTH = 1.5  # m, of the undisturbed soil behind a face that needs no foundation
 _DIFFERENT = 1.5  # the ratio of a declared size and the surfaces' that is reported
+_WRONG_UNIT = 20.0  # and that which shows a wrong unit: a cubic metre has 35 cubic feet
 _BESIDE = 0.5  # m from a floor, within which an outer wall stands on its edge
 
 
@@ -63,6 +64,10 @@ class Rooms:
         """What the file declares. OpenStudio gives a plenum the area 0, and that stands."""
         shape, (area, volume) = self._shapes[space], self._declared(space)
         own_area, own_volume = measures.floor_area(shape), measures.volume(shape)
+        if volume and volume > _WRONG_UNIT * own_volume > 0:
+            treatment = "replaced by those within the surfaces"
+            self._file.omissions.add("volumes that are far too large", treatment, space.name)
+            volume = None
         for stated, own, unit in (area, own_area, "m2"), (volume, own_volume, "m3"):
             if stated and own > 0 and not 1 / _DIFFERENT < stated / own < _DIFFERENT:
                 self._file.omissions.add(

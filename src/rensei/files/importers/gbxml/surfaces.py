@@ -63,13 +63,6 @@ def read_surfaces(file: InputFile) -> list[Surface]:
     return surfaces
 
 
-def flat_parts(vertices: Polygon) -> list[Polygon]:
-    """A polygon that may be bent, crossed or holed, as flat and simple ones."""
-    plane = Plane.of(vertices)
-    parts = map(plane.in_space, outlines(plane.region(vertices)))
-    return [part for part in parts if not _is_sliver(part)]
-
-
 def _is_sliver(vertices: Polygon) -> bool:
     area = polygons.area(vertices)
     return area < _LEAST_AREA or 2 * area / polygons.perimeter(vertices) < _LEAST_WIDTH

@@ -52,19 +52,24 @@ class Constructions:
         }
 
     def _layer(self, material: Record) -> Table:
+        """As in EnergyPlus, a material has its thickness, so one change reaches all its layers."""
+        key = self._material_keys.of(material, material.name, "material")
+        self.materials[key] = self._material(material)
+        return {"material": key}
+
+    def _material(self, material: Record) -> Table:
         if material.kind not in ("Material", "Material:RoofVegetation"):
             return {"resistance": tidy(resistance_of(material))}
         suffix, usual = "", (None, None, None, None)
         if material.kind == "Material:RoofVegetation":
             suffix, usual = "_of_dry_soil", (0.1, 0.35, 1100, 1200)  # type: ignore[assignment]
             self._file.omissions.add("green roofs", "taken as dry, bare soil", material.name)
-        key = self._material_keys.of(material, material.name, "material")
-        self.materials[key] = {
+        return {
+            "thickness": tidy(material.positive("thickness", usual[0])),
             "conductivity": tidy(material.positive(f"conductivity{suffix}", usual[1])),
             "density": tidy(material.number(f"density{suffix}", usual[2], least=0)),
             "specific_heat": tidy(material.number(f"specific_heat{suffix}", usual[3], least=0)),
         }
-        return {"material": key, "thickness": tidy(material.positive("thickness", usual[0]))}
 
 
 def resistance_of(material: Record) -> float:

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from rensei.building import polygons
 from rensei.building.description import Polygon
 from rensei.files.importers.idf.coordinates import Coordinates, attached_shades
 from rensei.files.importers.idf.fields import TABLES
 from rensei.files.importers.idf.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
 from rensei.files.importers.idf.site import has_reflections
-from rensei.files.importers.idf.zones import APERTURES, LEAST_AREA, SURFACES, Zones
+from rensei.files.importers.idf.zones import APERTURES, SURFACES, Zones
 from rensei.files.importers.keys import Keys
 from rensei.files.importers.product import Table, tidy, tidy_point
+from rensei.files.importers.shapes import flat_parts
 
 _SHADES = [kind for kind in TABLES if kind.startswith("Shading:")]
 
@@ -22,10 +22,10 @@ def shades(
     keys, reflectances = Keys(), _reflectances(file)
     for record in file.all(*_SHADES):
         transmittance = schedules.of(record, "transmittance_schedule", 0)
-        for part, vertices in _outlines(file, record, zones, coordinates).items():
-            if transmittance != 1 and polygons.area(vertices) >= LEAST_AREA:
+        for part, outline in _outlines(file, record, zones, coordinates).items():
+            for vertices in flat_parts(outline) if transmittance != 1 else ():
                 yield {
-                    "name": keys.of((record, part), f"{record.name} {part}", "shade"),
+                    "name": keys.of((record, vertices), f"{record.name} {part}", "shade"),
                     "vertices": [*map(tidy_point, vertices)],
                     **({"transmittance": transmittance} if transmittance else {}),
                     **reflectances.get(record, {}),
