@@ -11,6 +11,7 @@ from rensei.weather import read_weather
 sys.path.append(str(ROOT / "benchmarks"))
 import ashrae140 as standard
 import ashrae140_peer as peer
+import drawn
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +37,12 @@ def figures(hours, denver):
 def test_all_the_acceptance_limits(figures, folder):
     limits = standard.checks(figures, folder, "acceptance")
     assert (len(standard.CASES), len(limits)) == (27, 40)
+    assert [check for check in limits if not check.met] == []
+
+
+def test_the_cases_that_are_drawn_as_buildings(folder):
+    limits = drawn.standard_checks(folder)
+    assert len(limits) == 14
     assert [check for check in limits if not check.met] == []
 
 
