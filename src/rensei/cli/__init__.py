@@ -23,6 +23,7 @@ from rensei.cli.commands import (
     schema,
     serve,
     show,
+    size,
     sweep,
 )
 from rensei.cli.terminal import notice, told
@@ -62,6 +63,7 @@ _add(
     "passive-house --report house.html",
     "house.toml --weather town.epw --set room.width=10 --out results.csv",
 )
+_add("size", size.size, "five-zone-office/bare", "house.toml --weather town.epw")
 _add("import", importing.import_file, "office.idf -o office.toml")
 _add("show", show.show, "linear-house")
 _add("list", listing.list_models, "")

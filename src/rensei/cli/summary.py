@@ -32,6 +32,7 @@ def summary(model: str, results: Results) -> dict[str, object]:
         "energy_balance": balance,
         "rooms": {label: _room(room) for label, room in results.rooms.items()},
         "end_uses": results.end_uses,
+        "unmet_hours": results.unmet_hours,
         "notices": results.notices,
     }
 
@@ -61,6 +62,7 @@ def print_summary(model: str, results: Results, seconds: float) -> None:
     print_table("Flow", headings, (_flow(results, name) for name in flows))
     if hidden := len(names) - len(levels) - len(powers) - len(flows):
         say(f"\n{hidden} more outputs are in --json and --out.")
+    _print_systems(results)
     _print_balance(results)
 
 
@@ -102,6 +104,26 @@ def _chosen(names: list[str]) -> list[str]:
     firsts = {family: name for name, family in reversed(families.items())}
     shown = set([*single, *reversed(firsts.values())][:_MAX_ROWS])
     return [name for name in names if name in shown]
+
+
+def _print_systems(results: Results) -> None:
+    """The end uses, and the rooms that were sized or that missed their set points."""
+    uses = (
+        (carrier, use, f"{energy:z,.1f}")
+        for carrier, by_use in results.end_uses.items()
+        for use, energy in by_use.items()
+    )
+    print_table("Carrier", ["End use", "kWh "], uses)
+    rows = []
+    for label, room in results.rooms.items():
+        sizes = room.design_heating, room.design_cooling
+        figures = [*sizes, room.unmet_heating, room.unmet_cooling]
+        if any(figures):
+            rows.append([label, *("" if it is None else f"{it:,.0f}" for it in figures)])
+    headings = ["Design heating W ", "cooling W ", "Unmet heating h ", "cooling h "]
+    print_table("Room", headings, rows[:_MAX_ROWS])
+    if rows[_MAX_ROWS:]:
+        say(f"\n{len(rows) - _MAX_ROWS} more rooms are in --json.")
 
 
 def _print_balance(results: Results) -> None:

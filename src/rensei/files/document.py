@@ -43,8 +43,9 @@ def read_document(path: Path, including: tuple[Path, ...], reading: Reading) -> 
             _locate_schedule_files(table, path.parent)
         if "type" in table:
             table["type"] = table["type"], path.parent  # paths count from the file that has them
-    if document.get("weather", "inputs") != "inputs":
-        document["weather"] = str((path.parent / document["weather"].replace("\\", "/")).absolute())
+    for key in "weather", "design_days":
+        if document.get(key, "inputs") != "inputs":
+            document[key] = str((path.parent / document[key].replace("\\", "/")).absolute())
     if "base" in document:
         base = _base(document.pop("base"), path)
         inherited = read_document(base, (*including, path.resolve()), reading)

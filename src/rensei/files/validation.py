@@ -22,7 +22,7 @@ def check_value_types(document: dict[str, Any], path: Path) -> None:
     def are_names(value: object) -> bool:
         return isinstance(value, list) and all(isinstance(item, str) for item in value)
 
-    for key in "type", "base", "weather":
+    for key in "type", "base", "weather", "design_days":
         value = document.get(key, "")
         require([key], value, isinstance(value, str), f'{key} = "name"')
     for key in "closed", "without":

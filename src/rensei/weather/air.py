@@ -7,6 +7,8 @@ from rensei.weather.gaps import fill_nan, interpolate_gaps, refuse_long_gap, rep
 from rensei.weather.records import Array, Records
 
 _MAGNUS = (17.625, 243.04)  # 1 and degC, over water (Alduchov and Eskridge 1996)
+_AT_ZERO = 610.94  # Pa, the saturation pressure in that formula
+_PSYCHROMETER = 6.53e-4  # 1/K
 _DEW_POINT_ERROR = 3.0  # K by which it may differ from what the relative humidity gives
 
 # For a file with no such column at all.
@@ -38,6 +40,14 @@ def dew_point_at(temperature: Array, relative_humidity: Array | float) -> Array:
     fraction = np.clip(relative_humidity, 1, 100) / 100
     exponent: Array = np.log(fraction) + slope * temperature / (scale + temperature)
     return scale * exponent / (slope - exponent)
+
+
+def dew_point_of_wet_bulb(temperature: float, wet_bulb: float, pressure: float) -> float:
+    """The dew point (degC) by the psychrometer's equation, from degC and Pa."""
+    slope, scale = _MAGNUS
+    saturated = _AT_ZERO * np.exp(slope * wet_bulb / (scale + wet_bulb))
+    share = 1 - _PSYCHROMETER * pressure * (temperature - wet_bulb) / saturated
+    return round(float(dew_point_at(np.array(wet_bulb), 100 * share)), 2)
 
 
 def sky_emissivity(dew_point: Array, opaque_cloud: Array) -> Array:

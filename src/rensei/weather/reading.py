@@ -42,6 +42,9 @@ class Weather:
     year: int | None = None  # that its times count from, if the rows are real dates
     latitude: float | None = None  # degrees north
     leap_years: Sequence[int] = ()  # those with 29 February, counted from 0
+    _longitude: float | None = field(default=None, repr=False)  # degrees east
+    _file: str = field(default="", repr=False)
+    _design_conditions: Sequence[float] = field(default=(), repr=False)  # of an EPW's header
 
     def _site(self) -> model_site.Site:
         """What the defaults of a model follow."""
@@ -76,7 +79,7 @@ def read_weather(
         irradiance_offset=irradiance_offset,
     )
     if path is not None:
-        return _cached(str(path), encoding, options)
+        return replace(_cached(str(path), encoding, options), _file=str(Path(path).absolute()))
     weather = _cached(str(cache.pvlib_folder() / _GREENSBORO), encoding, options)
     notices = (text.replace("The file", "The default weather") for text in weather.notices)
     return replace(weather, notices=tuple(notices))
@@ -116,7 +119,13 @@ def _read(source: str, text: str, guess: str | None, options: dict[str, float]) 
     if records.year is not None:
         years = range(int(period.end // YEAR) + 1)
         leap_years = [year for year in years if isleap(records.year + year)]
-    return replace(weather, latitude=site.latitude, leap_years=leap_years)
+    return replace(
+        weather,
+        latitude=site.latitude,
+        leap_years=leap_years,
+        _longitude=site.longitude,
+        _design_conditions=records.design_conditions,
+    )
 
 
 def _checked(**options: float | None) -> dict[str, float]:

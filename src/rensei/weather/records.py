@@ -62,6 +62,7 @@ class Records:
     notices: list[str] = field(default_factory=list)
     year: int | None = None  # that the times count from, if the rows are real dates
     later_leap_years: list[int] = field(default_factory=list)  # from 0, if `year` is unknown
+    design_conditions: list[float] = field(default_factory=list)  # see formats/epw.py
 
     def row_error(self, row: int, message: str) -> ModelError:
         """The error for a row, counted from zero."""

@@ -16,6 +16,7 @@ from rensei.coupling.flatten.streams import Edge
 from rensei.coupling.flatten.unused import note_unused
 from rensei.network.model.flat_model import FlatModel, Notice
 from rensei.network.model.network import MAX_NODES, Network, too_many_nodes
+from rensei.network.model.rooms import Design
 from rensei.network.model.site import Site
 from rensei.network.model.system import System
 from rensei.network.model.weather import CHANNELS
@@ -102,6 +103,8 @@ def assemble(
     tunable: bool | Collection[str] = True,
     part_values: Mapping[str, float] | None = None,
     before_joining: Callable[[FlatModel, ModelIO], object] | None = None,
+    design: Design | None = None,
+    network: type[Network] = Network,
 ) -> Assembly:
     """Run every component's `build`, then resolve what each port and input stands for.
 
@@ -109,8 +112,8 @@ def assemble(
     replaces, by full name, numbers that a `build` gives to its parts, out of `with_values`' reach.
     """
     _refuse_huge(system)
-    flat = FlatModel(tunable, part_values or {})
-    net = Network(flat, "", shown=True)
+    flat = FlatModel(tunable, part_values or {}, design or Design())
+    net = network(flat, "", shown=True)
     with uncollected():
         net._build(system)
         io = ModelIO(flat.outputs)

@@ -4,9 +4,12 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from rensei.network.model.flat_model import EndUse, FlatModel
-from rensei.network.model.rooms import is_within
+from rensei.network.model.rooms import DUTIES, is_within
 from rensei.network.symbolic.expression import Value, resolved
 from rensei.network.symbolic.functions import maximum, total
+
+UNMET_MARGIN = 0.2  # K by which a room may pass a set point
+ANY_ROOM = "*"
 
 
 class Meter(NamedTuple):
@@ -18,8 +21,8 @@ class Meter(NamedTuple):
 
 
 def meters(flat: FlatModel) -> dict[Meter, Value]:
-    """The power (W) at each meter of a model whose ports are joined."""
-    return _room_loads(flat) | _end_uses(flat)
+    """The rate at each meter of a model whose ports are joined: a power (W), or 1 while unmet."""
+    return _room_loads(flat) | _unmet(flat) | _end_uses(flat)
 
 
 def _room_loads(flat: FlatModel) -> dict[Meter, Value]:
@@ -32,6 +35,27 @@ def _room_loads(flat: FlatModel) -> dict[Meter, Value]:
             powers[Meter(path, "heating")] = total(maximum(heat, 0.0) for heat in heats)
             powers[Meter(path, "cooling")] = total(maximum(-heat, 0.0) for heat in heats)
     return powers
+
+
+def _unmet(flat: FlatModel) -> dict[Meter, Value]:
+    """The conditions that each room, and that any room, misses a set point.
+
+    An ideal load misses one only at its limit, and not while it is switched off.
+    """
+    ideal = {resolved(hold.node): hold for hold in flat.holds}
+    missed: dict[Meter, list[Value]] = defaultdict(list)
+    for path, room in flat.rooms.items():
+        air = room["air"]
+        hold = ideal.get(resolved(air))
+        for index, (duty, sign) in enumerate(zip(DUTIES, (1, -1), strict=True)):
+            misses = [sign * (aim - air) > UNMET_MARGIN for aim in room._set_points.get(duty, [])]
+            if hold:
+                aim, most = hold.limits[index::2]
+                is_at_limit = (sign * hold.heat > 0.999 * most) & (most > 0)
+                misses.append((sign * (aim - air) > UNMET_MARGIN) & is_at_limit)
+            for place in (path, ANY_ROOM) if misses else ():
+                missed[Meter(place, f"unmet_{duty}")] += misses
+    return {meter: total(misses) > 0 for meter, misses in missed.items()}
 
 
 def _end_uses(flat: FlatModel) -> dict[Meter, Value]:

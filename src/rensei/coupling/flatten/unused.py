@@ -62,10 +62,10 @@ def _inner_setting(name: str, own: str, used: str) -> str:
 
 def _note_inner_settings(flat: FlatModel, system: System) -> None:
     for path, inner in _inner_systems(flat):
-        for name in sorted(inner.model_fields_set & {*SETTINGS, "method"}):
+        for name in sorted(inner.model_fields_set & {*SETTINGS, "method", "design_days"}):
             own, used = getattr(inner, name), getattr(system, name)
             if own != used and (name != "warm_up" or flat.weather):
-                shown = (repr(item) if name == "method" else f"{item:g}" for item in (own, used))
+                shown = (f"{item:g}" if name in SETTINGS else repr(item) for item in (own, used))
                 _tell(flat, path, _inner_setting(name, *shown))
 
 

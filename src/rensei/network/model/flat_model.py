@@ -9,7 +9,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.fluids import Fluid, Tracer
 from rensei.network.model.parameters import Declaration
 from rensei.network.model.ports import Connections, Input, Output, Port, Terminal
-from rensei.network.model.rooms import DeclaredRoom, Duty, typical_load
+from rensei.network.model.rooms import DeclaredRoom, Design
 from rensei.network.model.site import Site
 from rensei.network.symbolic.expression import (
     Expression,
@@ -163,7 +163,7 @@ class FlatModel:
 
     tunable: bool | Collection[str] = True  # the parameters that stay free: all, none, or by name
     part_values: Mapping[str, float] = field(default_factory=dict)  # see `assemble`
-    design_load: Callable[[DeclaredRoom, Duty], float] = typical_load
+    design: Design = field(default_factory=Design)
     components: dict[str, str] = field(default_factory=dict)  # class names by path
     built: dict[str, Component] = field(default_factory=dict)  # the components themselves
     terminals: dict[str, dict[str, list[Terminal]]] = field(default_factory=dict)  # by path, name

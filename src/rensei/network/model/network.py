@@ -480,7 +480,7 @@ class Network:
             rooms.popitem()
         if floor_area is not None or self._parent is None or self._parent._shows_parts:
             sizes = floor_area, volume, multiplier
-            asks = self._find_own, self._flat.design_load
+            asks = self._find_own, self._flat.design
             rooms[self.path] = DeclaredRoom(
                 self.path, label or self.path, *sizes, occupied, parts, *asks
             )

@@ -13,6 +13,7 @@ from rensei.network.symbolic.expression import Value
 Duty = Literal["heating", "cooling"]
 DUTIES: tuple[Duty, Duty] = ("heating", "cooling")
 _TYPICAL_LOAD = 20.0  # W/m3
+_TYPICAL_OUTDOORS = {"heating": -10.0, "cooling": 32.0}  # °C
 
 
 class RoomPart(NamedTuple):
@@ -48,8 +49,9 @@ class DeclaredRoom:
     occupied: bool  # False for an attic, a garage or a sunspace
     parts: Sequence[RoomPart]  # all of them in a building, and none in other rooms
     _find: Callable[[str], list[Terminal]]
-    _design_load: Callable[["DeclaredRoom", Duty], float]
+    _design: "Design"
     _supplies: list[Value] = field(default_factory=list)
+    _design_loads: dict[Duty, float] = field(default_factory=dict)  # those that were asked for
     _set_points: dict[Duty, list[Value]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Terminal:
@@ -82,14 +84,26 @@ class DeclaredRoom:
 
         It has no safety factor, leaves out the outdoor air that a system supplies, and may be 0.
         """
+        return self._design_loads.setdefault(duty, self._design.load(self, self._known(duty)))
+
+    def design_outdoor(self, duty: Duty) -> float:
+        """The outdoor air (°C) of the "heating" design day, or at the "cooling" day's peak."""
+        return self._design.outdoor(self._known(duty))
+
+    def _known(self, duty: Duty) -> Duty:
         if duty not in DUTIES:
-            raise unknown(self.path, "design load", duty, DUTIES)
-        return self._design_load(self, duty)
+            raise unknown(self.path, "design day", duty, DUTIES)
+        return duty
 
 
-def typical_load(room: DeclaredRoom, _: Duty) -> float:
-    """A stand-in for a design load (W), in a model that is only inspected and never run."""
-    return _TYPICAL_LOAD * peek(room.volume)
+class Design:
+    """The design conditions of a model. These are stand-ins, for one that is inspected, not run."""
+
+    def load(self, room: DeclaredRoom, duty: Duty) -> float:
+        return _TYPICAL_LOAD * peek(room.volume)
+
+    def outdoor(self, duty: Duty) -> float:
+        return _TYPICAL_OUTDOORS[duty]
 
 
 def is_within(path: str, outer: str) -> bool:

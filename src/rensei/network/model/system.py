@@ -29,6 +29,7 @@ class System(Component):
 
     description: str = ""
     weather: str | None = None  # the file to use, unless a run is given another
+    design_days: str | None = None  # a .ddy file for the design loads; else the weather gives them
     method: Method = "exact"
     step: float = parameter(
         600.0, unit="s", at_least=1e-6, at_most=1e8, description="Internal time step"

@@ -14,6 +14,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.system import as_system
 from rensei.runtime.engine import Engine
+from rensei.simulation.sizing.sizer import Sizer
 from rensei.weather import Weather, read_weather
 
 WeatherChoice = Weather | Path | Literal["inputs"] | str | None
@@ -47,14 +48,23 @@ def build(
     split: bool = True,
     before_joining: Callable[[FlatModel, ModelIO], object] | None = None,
     amend: Callable[[Assembly], object] | None = None,
+    sizer: Sizer | None = None,
 ) -> Build:
     """Compile a model. `weather` is a file, None for the model's own, or "inputs".
 
     `before_joining` may change the flat model, and `amend` the joined one, before it is compiled.
+    A `sizer` of this model saves computing its design loads again.
     """
+    system = as_system(model)
+    sizer = sizer or Sizer(system, weather, part_values)
     assembly = assemble(
-        as_system(model), tunable=tunable, part_values=part_values, before_joining=before_joining
+        system,
+        tunable=tunable,
+        part_values=part_values,
+        before_joining=before_joining,
+        design=sizer,
     )
+    sizer.record(assembly)
     if weather is None:
         weather = assembly.system.weather
         note_inner_weather(assembly.flat, assembly.system)

@@ -7,7 +7,7 @@ from rensei.coupling.codegen.variables import Kind
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.run.columns import Columns
 from rensei.simulation.run.results import EnergyBalance, Results
-from rensei.simulation.run.rooms import end_uses, meter_readings, room_records
+from rensei.simulation.run.rooms import end_uses, meter_readings, room_records, unmet_hours
 from rensei.weather import Weather
 
 _NOTED = 256  # rows from `note` are buffered, and added so many at a time
@@ -77,4 +77,5 @@ class Recorder:
             *(self._columns, units, balance, statistics, notices, errors, place, leap),
             _rooms=room_records(self._program, self._engine, readings),
             end_uses=end_uses(readings),
+            unmet_hours=unmet_hours(readings),
         )

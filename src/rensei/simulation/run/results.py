@@ -86,6 +86,7 @@ class Results:
     stopped: str = ""  # why the run ended early, if it did
     _rooms: Mapping[str, RoomRecord] = field(default_factory=dict)  # by their labels
     end_uses: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # kWh by carrier, use
+    unmet_hours: Mapping[str, float] = field(default_factory=dict)  # of "heating" and "cooling"
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.columns:

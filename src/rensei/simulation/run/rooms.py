@@ -3,14 +3,23 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeVar
 
-from rensei.constants import KILOWATT_HOUR
+from rensei.constants import HOUR, KILOWATT_HOUR
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind
-from rensei.coupling.flatten.meters import Meter
+from rensei.coupling.flatten.meters import ANY_ROOM, Meter
+from rensei.network.model.rooms import DUTIES
 from rensei.runtime.engine import Engine
 from rensei.simulation.graph_values import GraphValues
+
+
+class _Labelled(Protocol):
+    @property
+    def label(self) -> str: ...
+
+
+Room = TypeVar("Room", bound=_Labelled)
 
 
 class Temperatures(NamedTuple):
@@ -32,6 +41,10 @@ class RoomFigures(NamedTuple):
     cooling: float  # kWh, likewise
     sun: float  # kWh that its windows admit from outdoors
     temperature: Temperatures | None  # of its air; None if the results do not show it
+    unmet_heating: float = 0.0  # h in which its air was over 0.2 K below its system's set point
+    unmet_cooling: float = 0.0  # h, likewise above
+    design_heating: float | None = None  # W, if a size that was left out follows from it
+    design_cooling: float | None = None
 
 
 class RoomRecord(NamedTuple):
@@ -66,7 +79,7 @@ def end_uses(readings: Mapping[Meter, float]) -> dict[str, dict[str, float]]:
 def room_records(
     program: Program, engine: Engine, readings: Mapping[Meter, float]
 ) -> dict[str, RoomRecord]:
-    """Each room by its label, or by its path where an earlier room has that label."""
+    """Each room by its label."""
     equations, graph = program.equations, program.equations.graph
     values = cache(lambda: GraphValues(program, engine))
 
@@ -74,10 +87,29 @@ def room_records(
         return graph.value[number] if graph.operation[number] == "constant" else values()[number]
 
     records: dict[str, RoomRecord] = {}
-    for path, room in equations.assembly.flat.rooms.items():
-        area, volume, multiplier = map(present, equations.room_sizes[path])
-        sizes = None if room.floor_area is None else area, volume, multiplier
-        heating, cooling = (readings.get(Meter(path, it), 0.0) for it in ("heating", "cooling"))
-        known = RoomFigures(*sizes, room.occupied, heating, cooling, 0.0, None)
-        records[path if room.label in records else room.label] = RoomRecord(path, known)
+    for label, room in by_label(equations.assembly.flat.rooms).items():
+        area, volume, multiplier = map(present, equations.room_sizes[room.path])
+        heating, cooling = (readings.get(Meter(room.path, duty), 0.0) for duty in DUTIES)
+        unmet = unmet_hours(readings, room.path)
+        known = RoomFigures(
+            *(None if room.floor_area is None else area, volume, multiplier, room.occupied),
+            *(heating, cooling, 0.0, None, unmet["heating"], unmet["cooling"]),
+            design_heating=room._design_loads.get("heating"),
+            design_cooling=room._design_loads.get("cooling"),
+        )
+        records[label] = RoomRecord(room.path, known)
     return records
+
+
+def unmet_hours(readings: Mapping[Meter, float], path: str = ANY_ROOM) -> dict[str, float]:
+    """The hours in which a room missed its heating and its cooling set point."""
+    seconds = {it: KILOWATT_HOUR * readings.get(Meter(path, f"unmet_{it}"), 0.0) for it in DUTIES}
+    return {duty: time / HOUR for duty, time in seconds.items()}
+
+
+def by_label(rooms: Mapping[str, Room]) -> dict[str, Room]:
+    """Rooms by their labels in place of their paths, unless an earlier room has that label."""
+    labelled: dict[str, Room] = {}
+    for path, room in rooms.items():
+        labelled[path if room.label in labelled else room.label] = room
+    return labelled

@@ -28,6 +28,14 @@ COLUMNS = {
     "total_cloud": 22,
     "opaque_cloud": 23,
 }
+# Design conditions by their place after a word, with their limits. For heating: the month, the
+# 99.6 % temperature, and its wind's speed and direction. For cooling: the month, the daily range,
+# the 0.4 % temperature, its wet bulb, and its wind.
+_MONTH, _AIR, _SPEED, _DIRECTION = (1, 12), (-90, 70), (0, 40), (0, 360)
+_DESIGN = {
+    "heating": {1: _MONTH, 2: _AIR, 14: _SPEED, 15: _DIRECTION},
+    "cooling": {1: _MONTH, 2: (0, 50), 3: _AIR, 4: _AIR, 15: _SPEED, 16: _DIRECTION},
+}
 _STAMP = {"year": 0, "month": 1, "day": 2, "hour": 3}
 _SITE = ("latitude", "longitude", "time_zone", "elevation")  # from the seventh cell of LOCATION
 _LOCATION = re.compile(r'[#\s"]*LOCATION"? *([,;\t])', re.I)
@@ -88,6 +96,7 @@ def read_epw(source: str, lines: Sequence[Line], delimiter: str) -> Records:
     times, leap = row_times(table, values["month"], values["day"], values["hour"], bool(leap))
     records = Records(source, "", {}, times, table.lines, {}, leap)
     read_header(records, lines)
+    records.design_conditions = design_conditions(header.get("DESIGN C", []))
     leap_days = times[(values["month"] == 2) & (values["day"] == 29)]
     records.later_leap_years = sorted({int(time // YEAR) for time in leap_days} - {0})
     if times[-1] - times[0] < YEAR - HOUR:
@@ -97,6 +106,19 @@ def read_epw(source: str, lines: Sequence[Line], delimiter: str) -> Records:
         records.add(quantity, values[quantity])
     rain.add_rain_cells(records, table)
     return records
+
+
+def design_conditions(cells: Sequence[str]) -> list[float]:
+    """The numbers of `_DESIGN` from a header's design conditions, or none if one is bad."""
+    words, numbers = [cell.lower() for cell in cells], []
+    for word, fields in _DESIGN.items():
+        for offset, (lowest, highest) in fields.items():
+            place = words.index(word) + offset if word in words else len(cells)
+            number = read_number(cells[place]) if place < len(cells) else None
+            if number is None or not lowest <= number <= highest:
+                return []
+            numbers.append(number)
+    return numbers
 
 
 def _cells(line: Line, delimiter: str) -> list[str]:

@@ -1,0 +1,1 @@
+"""Design loads: what each room needs on the design days, for sizes that are left out."""

@@ -1,0 +1,1 @@
+"""Design days: the weather for which heating and cooling are sized."""
