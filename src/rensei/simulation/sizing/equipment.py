@@ -4,7 +4,6 @@ Equipment is still built, but into a flat model of its own. So every name in con
 formulas resolves, and the rooms learn the set points that their systems aim at.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -12,16 +11,15 @@ from rensei.coupling.flatten.assembly import Assembly, assemble
 from rensei.coupling.flatten.model_io import ModelIO
 from rensei.graphs import connected_components
 from rensei.network.model.component import Component
-from rensei.network.model.flat_model import FlatModel
+from rensei.network.model.flat_model import FlatModel, Hold
 from rensei.network.model.network import Network
-from rensei.network.model.ports import Output
-from rensei.network.model.rooms import DUTIES
+from rensei.network.model.ports import Output, Port
 from rensei.network.model.system import System
 
 _PACKAGES = tuple(f"rensei.components.{name}." for name in ("plant", "hvac", "electric"))
 # What equipment shares with the rest: names, rooms, weather and site.
 _SHARED = (
-    *("built", "components", "terminals", "scopes", "rooms", "provided"),
+    *("built", "components", "terminals", "ports", "scopes", "rooms", "provided"),
     *("weather", "sun", "site", "site_callbacks"),
 )
 
@@ -35,46 +33,46 @@ def is_equipment(component: Component) -> bool:
 
 def without_equipment(system: System, part_values: Mapping[str, float] | None) -> Assembly:
     """The assembly in which equipment exchanges nothing, and its outputs are 0."""
-    aside = FlatModel(tunable=False)
+    aside, gone = FlatModel(tunable=False), set[Port]()
 
     class Diverting(Network):
         def add(self, name: str, component: Component, **options: Any) -> Self:
-            own = self._flat
-            if own is not aside and is_equipment(component):
-                vars(aside).update({shared: getattr(own, shared) for shared in _SHARED})
-                self._flat = aside
-            try:
+            own, known = self._flat, len(self._flat.ports)
+            if own is aside or not is_equipment(component):
                 return super().add(name, component, **options)
-            finally:
-                self._flat = own
+            vars(aside).update({shared: getattr(own, shared) for shared in _SHARED})
+            self._flat = aside
+            part = super().add(name, component, **options)
+            self._flat = own
+            gone.update(own.ports[known:])
+            return part
 
     def disconnect(flat: FlatModel, _: ModelIO) -> None:
-        _hand_over_set_points(flat, aside)
-        _disconnect(flat, aside)
+        pairs = flat.connections.joined + aside.connections.joined
+        groups = connected_components(flat.ports, pairs)
+        _hand_over_set_points(flat, aside.holds, groups)
+        _disconnect(flat, gone, groups)
 
     return assemble(
         system, tunable=False, part_values=part_values, before_joining=disconnect, network=Diverting
     )
 
 
-def _hand_over_set_points(flat: FlatModel, aside: FlatModel) -> None:
+def _hand_over_set_points(flat: FlatModel, holds: list[Hold], groups: list[list[Port]]) -> None:
     """Tell each room the set points of the ideal loads that are connected to its air."""
-    holds = defaultdict(list)
-    for hold in aside.holds:
-        holds[hold.node].append(hold)
+    at_port = {hold.node: hold for hold in holds}
     rooms = {room["air"]: room for room in flat.rooms.values()}
-    pairs = flat.connections.joined + aside.connections.joined
-    for group in connected_components([*flat.ports, *aside.ports], pairs):
+    for group in groups:
         for room in (rooms[port] for port in group if port in rooms):
-            for hold in (hold for port in group for hold in holds[port]):
-                room.count_set_points(**dict(zip(DUTIES, hold.limits, strict=False)))
+            for low, high, *_ in (at_port[port].limits for port in group if port in at_port):
+                room.count_set_points(heating=low, cooling=high)
 
 
-def _disconnect(flat: FlatModel, aside: FlatModel) -> None:
+def _disconnect(flat: FlatModel, gone: set[Port], groups: list[list[Port]]) -> None:
     """Keep the connections among the other ports, and let those that are left alone stay open."""
-    gone = set(aside.ports)
-    pairs, flat.connections.joined = flat.connections.joined + aside.connections.joined, []
-    for group in connected_components([*flat.ports, *aside.ports], pairs):
+    flat.ports = [port for port in flat.ports if port not in gone]
+    flat.connections.joined = []
+    for group in groups:
         kept = [port for port in group if port not in gone]
         flat.connections.joined += [(kept[0], port) for port in kept[1:]]
         for port in kept if len(kept) < len(group) else ():
