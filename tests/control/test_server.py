@@ -5,9 +5,11 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pvlib
 import pytest
 from control_client import DAY, Client
 from oracle import ROOT
@@ -322,3 +324,32 @@ def test_the_names_of_boptests_heat_pump_case(serve, weather):
     state = client("POST", "advance", oveHeaPumY_u=1.0, oveHeaPumY_activate=1.0)
     assert state["reaTSetHea_y"] < state["reaTZon_y"] < state["reaTSetCoo_y"]
     assert state["reaPHeaPum_y"] > 1000
+    assert sum(bool(re.match(r"ove\w+_u$|rea|weaSta", name)) for name in state) == 40
+    assert state["reaQHeaPumEva_y"] == pytest.approx(
+        state["reaPHeaPum_y"] - state["reaQHeaPumCon_y"]
+    )
+
+    state = client("PUT", "initialize", start_time=(100 * 24 + 10) * 3600, warmup_period=0)
+    station = {name[13:-2]: value for name, value in state.items() if name.startswith("weaSta")}
+    rows, site = pvlib.iotools.read_tmy3(Path(pvlib.__file__).parent / "data/723170TYA.CSV")
+    row = rows.iloc[100 * 24 + 9]
+    assert station["NTot"] == pytest.approx(row["TotCld (tenths)"] / 10)
+    assert station["NOpa"] == pytest.approx(row["OpqCld (tenths)"] / 10)
+    assert np.degrees([station["Lat"], station["Lon"]]) == pytest.approx(
+        [site["latitude"], site["longitude"]]
+    )
+    shift = 240 * (site["longitude"] - 15 * site["TZ"])  # s
+    shift += 60 * pvlib.solarposition.equation_of_time_spencer71(101)
+    assert station["SolTim"] - station["CloTim"] == pytest.approx(shift, abs=30)
+    assert station["SolHouAng"] == pytest.approx((shift - 7200) / DAY * 2 * np.pi, abs=0.003)
+    declination = pvlib.solarposition.declination_spencer71(101.6)
+    assert station["SolDec"] == pytest.approx(declination, abs=0.005)
+    ahead = client("PUT", "forecast", point_names=["HDirNor"], horizon=0, interval=1)
+    assert ahead["HDirNor"] == [station["HDirNor"]]
+    assert client.results(["weaSta_reaWeaHDirNor_y"])["weaSta_reaWeaHDirNor_y"] == ahead["HDirNor"]
+
+
+def test_a_period_of_any_name(serve, weather):
+    house = rensei.Simulation("heat-pump-house", weather=weather, case={"periods": {"test_day": 9}})
+    state = Client(serve(house))("PUT", "scenario", time_period="test_day")["time_period"]
+    assert state["time"] == 2 * DAY

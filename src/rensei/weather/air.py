@@ -6,6 +6,7 @@ from rensei.constants import STEFAN_BOLTZMANN, ZERO_CELSIUS
 from rensei.weather.gaps import fill_nan, interpolate_gaps, refuse_long_gap, report_missing
 from rensei.weather.records import Array, Records
 
+CLOUDS = "total_cloud", "opaque_cloud"  # no channels: only controllers read them
 _MAGNUS = (17.625, 243.04)  # 1 and degC, over water (Alduchov and Eskridge 1996)
 _AT_ZERO = 610.94  # Pa, the saturation pressure in that formula
 _PSYCHROMETER = 6.53e-4  # 1/K
@@ -32,6 +33,12 @@ def air_columns(records: Records, elevation: float | None) -> dict[str, Array]:
         "rain": fill_nan(records.column("rain"), 0.0),
         **_wind(records),
     }
+
+
+def cloud_columns(records: Records) -> dict[str, Array]:
+    """Those of `CLOUDS` that the file has, as shares of the sky."""
+    columns = {name: interpolate_gaps(records.times, records.column(name)) for name in CLOUDS}
+    return {name: values / 10 for name, values in columns.items() if np.isfinite(values).all()}
 
 
 def dew_point_at(temperature: Array, relative_humidity: Array | float) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rensei.network.symbolic.table import Table
-from rensei.weather.air import air_columns
+from rensei.weather.air import air_columns, cloud_columns
 from rensei.weather.data_period import DataPeriod
 from rensei.weather.plausibility import doubts_about_air, doubts_about_sun
 from rensei.weather.records import Array, Records
@@ -16,7 +16,7 @@ from rensei.weather.solar.position import Daylight, SunPath
 
 
 def channel_tables(records: Records, site: Site, period: DataPeriod) -> dict[str, Table]:
-    """The tables, in four groups that each share their knots. Notices go to `records`."""
+    """Those of channels and clouds, in four groups that share knots. Notices go to `records`."""
     use_horizontal_direct(records)
     sun = SunPath.at(site, period, records.leap)
     offset = records.settings.get("irradiance_offset")
@@ -26,7 +26,7 @@ def channel_tables(records: Records, site: Site, period: DataPeriod) -> dict[str
     records.notices += doubts_about_air(records, air)
     records.notices += doubts_about_sun(records, daylight, direct, diffuse, is_aligned)
     return (
-        _cyclic_tables(period, instants, air)
+        _cyclic_tables(period, instants, air | cloud_columns(records))
         | _irradiance_tables(period, sun, daylight, direct, diffuse)
         | _perez_tables(period, daylight, direct, diffuse)
         | period.tables(sun.knots, {"sun_east": sun.east, "sun_north": sun.north, "sun_up": sun.up})

@@ -14,6 +14,7 @@ from rensei.text.cells import nonblank_lines, quoted
 from rensei.text.header import holds_series
 from rensei.text.tables import open_table
 from rensei.weather import cache
+from rensei.weather.air import CLOUDS
 from rensei.weather.channels import channel_tables
 from rensei.weather.data_period import DataPeriod
 from rensei.weather.formats.recognition import read_records
@@ -45,6 +46,7 @@ class Weather:
     _longitude: float | None = field(default=None, repr=False)  # degrees east
     _file: str = field(default="", repr=False)
     _design_conditions: Sequence[float] = field(default=(), repr=False)  # of an EPW's header
+    _clouds: Sequence[tuple[str, Table]] = field(default=(), repr=False)  # those in the file
 
     def _site(self) -> model_site.Site:
         """What the defaults of a model follow."""
@@ -90,12 +92,15 @@ def _cached(source: str, encoding: str | None, options: dict[str, float]) -> Wea
     cache_file = cache.path_for(source, text, guess, options)
     if cache_file and (entry := cache.load(cache_file)):
         metadata, tables = entry
-        return Weather(notices=tuple(metadata.pop("notices")), tables=tables, **metadata)
-    weather = _read(source, text, guess, options)
-    if cache_file:
-        metadata = {name: value for name, value in vars(weather).items() if name != "tables"}
-        cache.store(cache_file, metadata, weather.tables)
-    return weather
+        weather = Weather(notices=tuple(metadata.pop("notices")), tables=tables, **metadata)
+    else:
+        weather = _read(source, text, guess, options)
+        if cache_file:
+            metadata = {name: value for name, value in vars(weather).items() if name != "tables"}
+            cache.store(cache_file, metadata, weather.tables)
+    channels = dict(weather.tables)
+    clouds = [(name, channels.pop(name)) for name in CLOUDS if name in channels]
+    return replace(weather, tables=channels, _clouds=clouds)
 
 
 def _read(source: str, text: str, guess: str | None, options: dict[str, float]) -> Weather:

@@ -57,13 +57,18 @@ class HeatPump(Machine, Heating):
         backup, spare = self._back_up(net, water, source, demand - heat, command, has_set_point)
         count_heating(net, power + backup, "electricity", self.hot_water)
         shortfall, cop = has_set_point * heats * (demand - heat - spare), full.cop
+        cooling: Value = 0.0
         if self.cooling is not None:
             sides, target = (water, source), self.cooling_set_point
             used, lacking, in_cooling = self.cool(net, self.cooling, sides, target, 1 - heats)
             power, shortfall, cop = power + used, shortfall + lacking, where(heats, cop, in_cooling)
+            cooling = net["cooling"]
 
         net.output("heat", heat + backup, unit="W", description="Given to the water")
         net.output("power", power + backup, unit="W", description="Electric")
+        net.output(
+            "source_heat", power - heat + cooling, unit="W", description="Given to the source"
+        )
         net.output("cop", cop, unit="1", description="At full load")
         net.output("running", self.command > 0, unit="1")
         water.report_unmet(shortfall, self.command > 0)

@@ -8,9 +8,10 @@ import numpy as np
 
 from rensei.constants import YEAR
 from rensei.control.cases import discovery
-from rensei.control.cases.available_forecasts import case_forecasts, weather_forecasts
+from rensei.control.cases.available_forecasts import case_forecasts
 from rensei.control.cases.definition import Case, at_site
 from rensei.control.cases.key_figures import KeyFigureScales, scoring
+from rensei.control.cases.weather_station import weather_forecasts
 from rensei.control.forecasts import Forecast
 from rensei.coupling.codegen.format import SETTINGS
 from rensei.coupling.codegen.variables import Kind
@@ -64,7 +65,7 @@ class CompiledCase:
         self.built = built = build(system, weather, amend=self._prepare_assembly)
         self.weather = built.weather or weather
         if built.weather:
-            self.forecasts = dict(weather_forecasts(built.weather.tables)) | self.forecasts
+            self.forecasts = dict(weather_forecasts(built.weather)) | self.forecasts
         program = built.program
         self.outputs = {item.name: item for item in program.of_kind(Kind.OUTPUT)}
         readable = program.of_kind(Kind.NODE, Kind.DISCRETE, Kind.TOTAL, Kind.TIME, Kind.INPUT)

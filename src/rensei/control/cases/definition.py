@@ -18,9 +18,6 @@ from rensei.network.symbolic.table import Table
 
 Tariff = Literal["constant", "dynamic", "highly_dynamic"]
 Carrier = Literal["electricity", "gas", "district_heat", "biomass", "solar_heat"]
-Period = Literal[
-    "peak_heat_day", "typical_heat_day", "peak_cool_day", "typical_cool_day", "mix_day"
-]
 T = TypeVar("T")
 TARIFFS: tuple[Tariff, ...] = get_args(Tariff)
 CARRIERS: tuple[Carrier, ...] = get_args(Carrier)
@@ -125,8 +122,8 @@ class Case(Parameters):
     emissions: Emissions = _default({})
     signals: list[str] | None = None  # that can be overridden
     limits: dict[str, tuple[FiniteFloat, FiniteFloat]] = {}  # of signals, all overridable
-    periods: dict[Period, Annotated[int, Field(ge=0, le=366)]] = {}  # the middle day of each
-    points: dict[str, Label] = {}  # the server's stems for signals and outputs
+    periods: dict[Label, Annotated[int, Field(ge=0, le=366)]] = {}  # the middle day of each
+    points: dict[str, Label] = {}  # the server's stems for signals, outputs and forecasts
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rensei import components
 from rensei.constants import DAY, HOUR
-from rensei.control.cases.definition import CARRIERS, Carrier, Period, Zone
+from rensei.control.cases.definition import CARRIERS, Carrier, Zone
 from rensei.coupling.flatten.meters import power_of_copies
 from rensei.coupling.flatten.overrides import Span, origin
 from rensei.network.model.flat_model import FlatModel
@@ -23,7 +23,7 @@ _STOREY_HEIGHT = 2.7  # m, assumed of a room that has only a volume
 _BALANCE_POINT = 15.0  # °C, the daily mean at which a building needs neither heating nor cooling
 _SET_POINTS = 5.0, 35.0  # °C
 _LIMITS = {"degC": (-30.0, 90.0), "K": (-20.0, 20.0), "W": (0.0, 1e4), "W/m2": (0.0, 1200.0)}
-_DEFAULT_PERIODS: dict[Period, int] = {  # for a model with no weather
+_DEFAULT_PERIODS: dict[str, int] = {  # for a model with no weather
     "peak_heat_day": 23,
     "typical_heat_day": 60,
     "peak_cool_day": 205,
@@ -120,7 +120,7 @@ def limits(name: str, unit: str, own: Span, *, scheduled: bool) -> Span:
     return min(values), max(values)
 
 
-def periods(weather: Weather | None) -> dict[Period, int]:
+def periods(weather: Weather | None) -> dict[str, int]:
     """The middle day of each BOPTEST test period, chosen by the daily mean temperature."""
     if weather is None:
         return dict(_DEFAULT_PERIODS)

@@ -1,9 +1,11 @@
 """The web application: it finds each request's test, reads the body and wraps the response."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from time import monotonic
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 from uuid import uuid4
 
 from fastapi import FastAPI, Request, Response
@@ -14,10 +16,15 @@ from starlette.requests import ClientDisconnect
 
 from rensei.control.server.arguments import RequestError, parse
 from rensei.control.server.points import Points
-from rensei.control.server.routes import ROUTES, Route, Test
+from rensei.control.server.real_time import TICK, PacedTest
+from rensei.control.server.routes import ROUTES, Answer, Later, Route, Test
 from rensei.control.simulation import Simulation, new_at_start, try_snapshot
 from rensei.errors import ModelError, RenseiError
 
+if TYPE_CHECKING:
+    from rensei.control.server.bacnet import Device
+
+T = TypeVar("T")
 VERSION = "0.9.0"  # of BOPTEST's interface
 LARGEST_BODY = 2**18  # bytes
 _BODY_TIMEOUT = 30.0  # s, for a body to arrive
@@ -32,11 +39,21 @@ class _OpenTest:
     used: float = field(default_factory=monotonic)
 
 
+class Pace(NamedTuple):
+    """How tests keep to the wall clock. A BACnet `device` shows the test that has no id."""
+
+    factor: float
+    report: Callable[[str], None]  # is told of overruns and failures
+    device: "Device | None" = None
+
+
 class _OpenTests:
     """The open tests by id. Requests with no id use the test under None, which never expires."""
 
-    def __init__(self, simulation: Simulation, name: str, max_tests: int, idle: float) -> None:
-        self._template, self._points = simulation, Points(simulation._compiled)
+    def __init__(
+        self, simulation: Simulation, name: str, max_tests: int, idle: float, pace: Pace | None
+    ) -> None:
+        self._template, self._points, self._pace = simulation, Points(simulation._compiled), pace
         self._beginning = try_snapshot(simulation)
         self._name, self._max_tests, self._idle = name, max_tests, idle
         self._creation_lock = asyncio.Lock()
@@ -69,7 +86,7 @@ class _OpenTests:
         self._open.setdefault(None, _OpenTest())
         return PlainTextResponse("OK")
 
-    def endpoint(self, route: Route) -> Callable[[Request], Awaitable[Response]]:
+    def endpoint(self, method: str) -> Callable[[Request], Awaitable[Response]]:
         async def answer(request: Request) -> Response:
             if not (entry := self._find(key := request.path_params.get("testid"))):
                 return _invalid(key)
@@ -78,13 +95,39 @@ class _OpenTests:
             except RequestError as error:
                 return _envelope(error.status, str(error), None)
             kind = request.headers.get("content-type", "")
-            async with entry.lock:
-                test = await self._ready(entry)
-                response = await run_in_threadpool(_respond, route, test, body, kind)
+
+            def route(test: Test) -> Answer | Later:
+                return cast(Route, getattr(test, method))(parse(body, kind))
+
+            reply = await self._call(entry, partial(_respond, route))
+            while isinstance(reply, Later):
                 entry.used = monotonic()
-            return response
+                await asyncio.sleep(reply.delay)
+                reply = await self._call(entry, partial(_respond, reply.route))
+            entry.used = monotonic()
+            return reply
 
         return answer
+
+    async def keep_pace(self) -> None:
+        """Bring every test up to the wall clock, tick by tick."""
+        assert self._pace
+        if device := self._pace.device:
+            signals, values = self._template.signals, await self._exchange({})
+            device.start(self._name, self._points.quantities, signals, values)
+        while True:
+            if device:
+                device.show(await self._exchange(device.overrides()))
+            for entry in filter(None, map(self._find, list(self._open))):
+                await self._call(entry, PacedTest.catch_up)
+            await asyncio.sleep(TICK)
+
+    async def _exchange(self, overrides: Mapping[str, float | None]) -> dict[str, float]:
+        return await self._call(self._open[None], lambda test: test.exchange(overrides))
+
+    async def _call(self, entry: _OpenTest, work: Callable[[Any], T]) -> T:
+        async with entry.lock:
+            return await run_in_threadpool(work, await self._ready(entry))
 
     def _find(self, key: str | None) -> _OpenTest | None:
         """The test with this id, or None. A test that has been idle too long is closed here."""
@@ -101,18 +144,25 @@ class _OpenTests:
         return entry.test
 
     def _make(self) -> Test:
-        return Test(self._name, new_at_start(self._template, self._beginning), self._points)
+        parts = self._name, new_at_start(self._template, self._beginning), self._points
+        return PacedTest(*parts, *self._pace[:2]) if self._pace else Test(*parts)
 
 
 def create_app(
-    simulation: Simulation, name: str, *, most_tests: int = 64, idle: float = 900.0
+    simulation: Simulation,
+    name: str,
+    *,
+    most_tests: int = 64,
+    idle: float = 900.0,
+    pace: Pace | None = None,
 ) -> FastAPI:
     """Each test begins as a copy of `simulation`, and is stopped after `idle` seconds unused."""
-    tests = _OpenTests(simulation, name, most_tests, idle)
+    tests = _OpenTests(simulation, name, most_tests, idle, pace)
     app = FastAPI(title=f"Rensei: {name}", openapi_url=None, redirect_slashes=False)
-    for (method, path), route in ROUTES.items():
+    app.state.beside = [tests.keep_pace] if pace else []  # what `run` keeps going while it serves
+    for (verb, path), method in ROUTES.items():
         for ending in "/{testid}", "":
-            app.add_route(f"/{path}{ending}", tests.endpoint(route), [method])
+            app.add_route(f"/{path}{ending}", tests.endpoint(method), [verb])
     for ending in "/{testid}", "":
         app.add_route(f"/status{ending}", tests.status, ["GET"])
         app.add_route(f"/stop{ending}", tests.stop, ["PUT"])
@@ -136,14 +186,15 @@ async def _body(request: Request) -> bytes:
     return bytes(body)
 
 
-def _respond(route: Route, test: Test, body: bytes, content_type: str) -> Response:
+def _respond(route: Callable[[Test], Answer | Later], test: Test) -> Response | Later:
     try:
-        payload, message = route(test, parse(body, content_type))
+        if isinstance(answer := route(test), Later):
+            return answer
     except RequestError as error:
         return _envelope(error.status, str(error), error.payload)
     except RenseiError as error:
         return _envelope(400 if isinstance(error, ModelError) else 500, str(error), None)
-    return _envelope(200, message, payload)
+    return _envelope(200, answer.message, answer.payload)
 
 
 def _envelope(status: int, message: str, payload: object) -> Response:

@@ -1,5 +1,6 @@
 """Open the listening socket, and run the web server on it."""
 
+import asyncio
 import socket
 import sys
 from contextlib import suppress
@@ -56,5 +57,11 @@ def run(app: FastAPI, listener: socket.socket) -> None:
         timeout_keep_alive=120,
         timeout_graceful_shutdown=5,
     )
+
+    async def serve() -> None:
+        jobs = [uvicorn.Server(config).serve([listener]), *(job() for job in app.state.beside)]
+        ended, _ = await asyncio.wait(map(asyncio.create_task, jobs), return_when="FIRST_COMPLETED")
+        ended.pop().result()
+
     with suppress(KeyboardInterrupt):
-        uvicorn.Server(config).run([listener])
+        asyncio.run(serve())

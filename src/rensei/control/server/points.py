@@ -8,7 +8,7 @@ import numpy as np
 from rensei.control.cases.compiled import CompiledCase
 from rensei.control.simulation import Simulation
 from rensei.errors import ModelError, unknown
-from rensei.network.units import Conversion, is_averaged, to_si
+from rensei.network.units import Conversion, Quantity, is_averaged, to_si
 from rensei.runtime.engine import Array
 
 _SOURCES = {
@@ -33,6 +33,15 @@ _FORECASTS = {
     "weather.wind_direction": "winDir",
     "weather.sun_altitude": "solAlt",
     "weather.sun_zenith": "solZen",
+    "weather.sun_declination": "solDec",
+    "weather.sun_hour_angle": "solHouAng",
+    "weather.solar_time": "solTim",
+    "weather.clock_time": "cloTim",
+    "weather.latitude": "lat",
+    "weather.longitude": "lon",
+    "weather.total_cloud": "nTot",
+    "weather.opaque_cloud": "nOpa",
+    "weather.cloud_base": "ceiHei",
     "price.constant": "PriceElectricPowerConstant",
     "price.dynamic": "PriceElectricPowerDynamic",
     "price.highly_dynamic": "PriceElectricPowerHighlyDynamic",
@@ -54,7 +63,8 @@ class Points:
     """The names, units and descriptions of a compiled case's points.
 
     A row of results holds `columns`: the time, the measurements (`_y`), each signal's value (`_u`),
-    and then each signal's switch (`_activate`).
+    and then each signal's switch (`_activate`). The measurements are the outputs, and then the
+    present values of the forecasts that the case's `points` name.
     """
 
     def __init__(self, compiled: CompiledCase) -> None:
@@ -64,30 +74,43 @@ class Points:
                 "or name any input with --override."
             )
         self._compiled = compiled
-        measured = [name for name in compiled.outputs if name not in compiled.signals]
-        stems = _stems([*measured, *compiled.signals], compiled.case.points)
-        self.measured = {name: f"{stems[name]}_y" for name in measured}
+        outputs = [name for name in compiled.outputs if name not in compiled.signals]
+        own, chosen = [*outputs, *compiled.signals], compiled.case.points
+        for name in chosen.keys() - {*own, *compiled.forecasts}:
+            valid = [*own, *compiled.forecasts]
+            raise unknown("case.points: the model", "output, signal or forecast", name, valid)
+        observed = [name for name in chosen if name not in own]
+        stems = _stems(own, chosen)
+        self.measured = {name: f"{stems[name]}_y" for name in [*outputs, *observed]}
         self.signals = {stems[name]: name for name in compiled.signals}
         self.columns = ["time", *self.measured.values()]
         self.columns += [f"{stem}_{end}" for end in ("u", "activate") for stem in self.signals]
-        self.forecasts = _forecast_names(compiled, stems)
+        self.forecasts = _forecast_names(compiled, {name: stems[name] for name in own})
         self.inputs = self._describe_inputs()
 
-        names = ["time", *measured, *compiled.signals]
-        units = [to_si(compiled.variables[name].quantity.unit) for name in names]
+        self.quantities = {
+            name: Quantity(*compiled.forecasts[name][:2])
+            if name in observed
+            else compiled.variables[name].quantity
+            for name in ["time", *self.measured, *compiled.signals]
+        }
+        units = [to_si(quantity.unit) for quantity in self.quantities.values()]
         self._factors, self._offsets = np.transpose([unit[1:] for unit in units])
         graph = compiled.built.program.equations.graph
-        smooth = graph.smooth(compiled.outputs[name].number for name in measured)
+        smooth = graph.smooth(compiled.outputs[name].number for name in outputs)
         zones = {name for zone in compiled.zones.values() for name in (zone.temperature, zone.co2)}
         self.ramps = np.zeros(len(self.columns), dtype=bool)  # the others are steps
-        for index, name in enumerate(measured, start=1):
+        for index, name in enumerate(outputs, start=1):
             item = compiled.outputs[name]
             is_continuous = item.number in smooth or name in zones
             self.ramps[index] = is_continuous and not is_averaged(item.quantity.unit)
         signals = compiled.readings(compiled.signals, means=False)
-        self._readings = np.vstack([compiled.readings(["time", *measured]), signals])
-        self._stepped = np.flatnonzero(~self.ramps[: len(names)])
+        self._readings = np.vstack([compiled.readings(["time", *outputs]), signals])
+        self._stepped = np.flatnonzero(~self.ramps[: len(self._readings)])
         self._stepped_readings = self._readings[self._stepped]
+        self._observed = [compiled.forecasts[name].at for name in observed]
+        self._first_observed = first = 1 + len(outputs)
+        self.ramps[first : first + len(observed)] = [it.startswith("weather.") for it in observed]
 
     def row(self, simulation: Simulation, active: list[bool], *, after_step: bool) -> Array:
         """The present values. With `after_step`, stepped columns have those of the last step."""
@@ -97,7 +120,15 @@ class Points:
             tally.engine.set_time(tally.time, from_left=True)
             values[self._stepped] = tally.read(self._stepped_readings)
             tally.engine.set_time(tally.time, from_left=False)
+        if self._observed:
+            now = np.array([tally.time])
+            values = np.insert(values, self._first_observed, [at(now)[0] for at in self._observed])
         return np.concatenate([values * self._factors + self._offsets, active])
+
+    def in_model_units(self, row: Array) -> dict[str, float]:
+        """The time, the measurements and the signals of a row, by the model's own names."""
+        values = (row[: self._factors.size] - self._offsets) / self._factors
+        return dict(zip(self.quantities, values.tolist(), strict=True))
 
     def conversion(self, name: str) -> Conversion:
         """The conversion to SI of a signal or a forecast."""
@@ -110,7 +141,7 @@ class Points:
             notes[zone.temperature] = f"the temperature of zone {label}"
             notes |= {zone.co2: f"the CO2 of zone {label}"} if zone.co2 else {}
         for name, point in self.measured.items():
-            quantity = compiled.outputs[name].quantity
+            quantity = self.quantities[name]
             text = "; ".join(filter(None, [name, quantity.description, notes.get(name)]))
             result[point] = _point(to_si(quantity.unit).unit, text)
         return result
@@ -159,8 +190,6 @@ def _stems(names: list[str], chosen: dict[str, str]) -> dict[str, str]:
     No stem contains "_u", because BOPTEST's Gym client would take that for the suffix.
     """
     for name, stem in chosen.items():
-        if name not in names:
-            raise unknown("case.points: the model", "output or signal", name, names)
         if "_u" in stem or list(chosen.values()).count(stem) > 1:
             raise ModelError(f'case.points: {name} is {stem!r}. Use a stem once, with no "_u".')
     stems, taken = dict(chosen), set(chosen.values())

@@ -1,7 +1,7 @@
 """The handlers of BOPTEST's routes, and the table that maps each route to its handler."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from time import perf_counter
 from typing import Any, NamedTuple
 from uuid import uuid4
@@ -20,7 +20,7 @@ from rensei.control.server.arguments import (
     switch,
 )
 from rensei.control.server.points import Points
-from rensei.control.server.session import Saved, Session
+from rensei.control.server.session import Command, Saved, Session
 from rensei.control.simulation import Simulation
 from rensei.runtime.engine import Array
 
@@ -34,6 +34,13 @@ _FIGURES = "tdis", "idis", "ener", "cost", "emis", "pele", "pgas", "pdih"  # as 
 class Answer(NamedTuple):
     payload: Any
     message: str = "Done."
+
+
+class Later(NamedTuple):
+    """No answer yet: `route` gives it after `delay` seconds."""
+
+    delay: float
+    route: "Callable[[Test], Answer | Later]"
 
 
 class Test:
@@ -83,8 +90,8 @@ class Test:
                 raise RequestError(f"final_time is {end:.10g}, but must not precede start_time.")
         return Answer(self._initialize(start, warm_up, end))
 
-    def advance(self, arguments: Arguments) -> Answer:
-        began, commands, warnings = perf_counter(), dict(self._session.commands), []
+    def advance(self, arguments: Arguments) -> Answer | Later:
+        commands, warnings = dict(self._session.commands), []
         for point, given in arguments.items():
             stem, _, ending = choice("input", point, self._points.inputs).rpartition("_")
             name = self._points.signals[stem]
@@ -101,12 +108,15 @@ class Test:
             commands[name] = commands[name]._replace(value=(kept - offset) / factor)
         if self._session.is_over:
             return Answer({}, "The test period is over.")
-        state = self._state(self._session.advance(self._step, commands))
-        if self._ended is not None and self._step:
-            self._time_ratio_sum += (began - self._ended) / self._step
+        waited = None if self._ended is None else perf_counter() - self._ended
+        answer = self._go_on(commands, "".join(warnings))
+        if waited is not None and self._step:
+            self._time_ratio_sum += waited / self._step
             self._wait_count += 1
-        self._ended = perf_counter()
-        return Answer(state, f"Advanced to {state['time']:.10g} s.{''.join(warnings)}")
+        return answer
+
+    def clock(self, _: Arguments) -> Answer:
+        return Answer({"time": self._simulation.time, "pace": None, "overruns": 0, "lag": 0.0})
 
     def results(self, arguments: Arguments) -> Answer:
         require(arguments, "point_names", "start_time", "final_time")
@@ -200,6 +210,13 @@ class Test:
         del self._states[key := self._state_key(arguments)]
         return Answer({"stateid": key})
 
+    def _go_on(self, commands: Mapping[str, Command], warnings: str) -> Answer | Later:
+        return self._advanced(self._session.advance(self._step, commands), warnings)
+
+    def _advanced(self, row: Array, warnings: str) -> Answer:
+        self._ended = perf_counter()
+        return Answer(self._state(row), f"Advanced to {row[0]:.10g} s.{warnings}")
+
     def _state_key(self, arguments: Arguments) -> str:
         require(arguments, "stateid")
         if not isinstance(key := arguments["stateid"], str) or key not in self._states:
@@ -218,26 +235,28 @@ class Test:
         return dict(zip(self._points.columns, row.tolist(), strict=True))
 
 
-Route = Callable[[Test, Arguments], Answer]
+Route = Callable[[Arguments], Answer | Later]
 
-ROUTES: dict[tuple[str, str], Route] = {
-    ("GET", "name"): Test.name,
-    ("GET", "inputs"): Test.inputs,
-    ("GET", "measurements"): Test.measurements,
-    ("GET", "forecast_points"): Test.forecast_points,
-    ("GET", "step"): Test.get_step,
-    ("PUT", "step"): Test.set_step,
-    ("PUT", "initialize"): Test.initialize,
-    ("POST", "advance"): Test.advance,
-    ("PUT", "results"): Test.results,
-    ("PUT", "forecast"): Test.forecast,
-    ("GET", "scenario"): Test.get_scenario,
-    ("PUT", "scenario"): Test.set_scenario,
-    ("GET", "kpi"): Test.kpi,
-    ("POST", "submit"): Test.submit,
+# The method of `Test` that handles each route.
+ROUTES = {
+    ("GET", "name"): "name",
+    ("GET", "inputs"): "inputs",
+    ("GET", "measurements"): "measurements",
+    ("GET", "forecast_points"): "forecast_points",
+    ("GET", "step"): "get_step",
+    ("PUT", "step"): "set_step",
+    ("PUT", "initialize"): "initialize",
+    ("POST", "advance"): "advance",
+    ("PUT", "results"): "results",
+    ("PUT", "forecast"): "forecast",
+    ("GET", "scenario"): "get_scenario",
+    ("PUT", "scenario"): "set_scenario",
+    ("GET", "kpi"): "kpi",
+    ("POST", "submit"): "submit",
     # Beyond BOPTEST:
-    ("GET", "case"): Test.case,
-    ("POST", "state"): Test.save_state,
-    ("PUT", "state"): Test.restore_state,
-    ("DELETE", "state"): Test.delete_state,
+    ("GET", "case"): "case",
+    ("GET", "clock"): "clock",
+    ("POST", "state"): "save_state",
+    ("PUT", "state"): "restore_state",
+    ("DELETE", "state"): "delete_state",
 }

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from rensei.control.cases.definition import TARIFFS, Period, Tariff
+from rensei.control.cases.definition import TARIFFS, Tariff
 from rensei.control.server.arguments import Arguments, RequestError, choice, number
 
 KEYS = "electricity_price", "time_period", "temperature_uncertainty", "solar_uncertainty", "seed"
@@ -17,13 +17,13 @@ SUN_ERRORS = {"none": 0.0, "low": 0.1, "medium": 0.25, "high": 0.45}
 @dataclass(frozen=True)
 class Scenario:
     electricity_price: Tariff = "constant"
-    time_period: Period | None = None
+    time_period: str | None = None
     temperature_uncertainty: str | None = None
     solar_uncertainty: str | None = None
     seed: int | None = None
     fallback_seed: int = field(default_factory=lambda: secrets.randbits(63))
 
-    def changed(self, arguments: Arguments, periods: Collection[Period]) -> Self:
+    def changed(self, arguments: Arguments, periods: Collection[str]) -> Self:
         """The scenario after a request. Only price and period keep their values if not given."""
 
         def chosen(key: str, choices: Collection[Any]) -> Any:
