@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple, cast
 
 from rensei.components.hvac.emitters.fan_coil import FanCoil
 from rensei.components.hvac.emitters.pipes import Pipes
+from rensei.components.hvac.systems.parts import add_copies
 from rensei.components.hvac.water.valves import RadiatorValve
 from rensei.components.plant.radiator import Radiator
 from rensei.math import log, nominal, total
@@ -13,7 +14,7 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
 from rensei.network.model.ports import Port
 from rensei.network.model.rooms import DeclaredRoom
-from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.expression import Expression, Value
 from rensei.surfaces import Surface
 
 Emitter = Literal["radiator", "floor", "fan-coil"]
@@ -82,7 +83,7 @@ class _Circuit(NamedTuple):
 
     inlet: Port
     outlet: Port
-    leaving: Value  # °C
+    leaving: Expression  # °C
     heat: Value  # W
 
     @classmethod
@@ -198,12 +199,6 @@ class Branch:
         net.connect(part["inlet"], SUPPLY)
         net.connect(part["outlet"], circuit.inlet)
         net.connect(circuit.outlet, RETURN)
-        if nominal(self.room.multiplier != 1):
-            # The room's other copies take as much water, and return it as warm as this one does.
-            inlet, outlet = (net.fluid_port(f"{name}_copies.{end}") for end in ("inlet", "outlet"))
-            flow = (self.room.multiplier - 1) * part["mass_flow"]
-            back = net.boundary(f"{name}_copies", circuit.leaving)
-            net.stream(inlet, back, outlet, flow=flow, fluid=WATER)
-            net.connect(inlet, SUPPLY)
-            net.connect(outlet, RETURN)
+        route = part["inlet"], circuit.leaving, circuit.outlet
+        add_copies(net, self.room, route, part["mass_flow"], WATER)
         return part["mass_flow"]

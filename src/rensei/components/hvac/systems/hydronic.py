@@ -8,7 +8,6 @@ from typing import ClassVar, cast
 from rensei.components.ambient import Ambient
 from rensei.components.building.entries import HoldsParts
 from rensei.components.control.heating_curve import HeatingCurve
-from rensei.components.envelope.outdoors import Outdoors
 from rensei.components.hvac.sources.boiler import Boiler
 from rensei.components.hvac.systems.branches import (
     DESIGN_ROOM,
@@ -19,6 +18,7 @@ from rensei.components.hvac.systems.branches import (
     Emitters,
     RoomEmitter,
 )
+from rensei.components.hvac.systems.parts import by_name, port_at
 from rensei.components.hvac.water.circulation_pump import CirculationPump
 from rensei.components.hvac.water.hot_water_tank import HotWaterTank
 from rensei.components.plant.heat_pump import HeatPump
@@ -31,7 +31,6 @@ from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
-from rensei.network.model.rooms import DeclaredRoom
 from rensei.network.symbolic.expression import Value
 
 _HOTTEST_FLOOR = 50.0  # °C of the supply
@@ -123,7 +122,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             served = [it for it in served if "heating_set_point" in it or not has_set_points(it)]
         if not served:
             raise ModelError("no room that it serves has a heating_set_point. Give one here.")
-        named = _by_name(served)
+        named = by_name(served)
         for name in self.rooms.keys() - named.keys():
             raise unknown(f"{net.path}.rooms: it", "heated room", name, named)
         return [
@@ -153,7 +152,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         """The outdoor temperature (°C) of the design day."""
         if self.design_outdoor is not None:
             return self.design_outdoor
-        return min(-15.0, _WARMEST_DESIGN)
+        return min(branches[0].room.design_outdoor("heating"), _WARMEST_DESIGN)
 
     def _curve(
         self, net: Network, branches: Sequence[Branch], supply: Value, spread: Value, room: Value
@@ -168,7 +167,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             lowest=DESIGN_ROOM + _LOWEST_SHARE * (supply - DESIGN_ROOM),
             highest=supply + _HEADROOM,
             set_point=room,
-            outdoor=net.weather("temperature"),
+            outdoor=net.outdoors(branches[0].room),
         )
         return net.add("curve", curve, shown=False)["supply"] + self.shift
 
@@ -188,10 +187,8 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             net.connect("hot_water.room", room["air"])
         if "inlet" not in tank.terminals:
             return 0.0, 0.0, 0.0
-        inlet, outlet = (net.fluid_port(f"hot_water_valve.{end}") for end in ("inlet", "outlet"))
-        net.stream(inlet, outlet, flow=tank["coil_flow"], fluid=WATER)
-        net.connect(SUPPLY, inlet)
-        net.connect(outlet, "hot_water.inlet")
+        ends = port_at(net, "from_supply", SUPPLY), port_at(net, "to_coil", "hot_water.inlet")
+        net.stream(*ends, flow=tank["coil_flow"], fluid=WATER)
         net.connect("hot_water.outlet", RETURN)
         return tank["charging"], tank["set_point"] + _COIL_EXCESS, self.hot_water.daily_energy
 
@@ -226,8 +223,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             net.connect(net["supply_set_point"], f"{name}.set_point")
             net.connect(net["priority"], f"{name}.hot_water")
         if machine is not None:
-            net.add("outdoors", Outdoors(coefficients="constant"), shown=False)
-            net.connect("heat_pump.source", "outdoors.air")
+            net.connect("heat_pump.source", net.outdoors(branches[0].room))
         line = ["pump", *sources]
         net.connect(RETURN, "pump.inlet")
         for before, after in pairwise(line):
@@ -241,9 +237,3 @@ class HydronicHeating(Emitters, HoldsParts, Component):
 
 def _load(branches: Sequence[Branch]) -> Value:
     return total(branch.room.multiplier * branch.load for branch in branches)
-
-
-def _by_name(rooms: Sequence[DeclaredRoom]) -> dict[str, DeclaredRoom]:
-    """The rooms by their own names, or by their whole paths if two buildings share a name."""
-    named = {room.path.rpartition(".")[2]: room for room in rooms}
-    return named if len(named) == len(rooms) else {it.path.replace(".", "_"): it for it in rooms}
