@@ -35,7 +35,8 @@ class TwoWayValve(Component):
         share = opening
         if self.characteristic == "equal-percentage":
             share = (_RANGEABILITY**opening - 1) / (_RANGEABILITY - 1)
-        flow = self.flow * share / sqrt(self.authority + (1 - self.authority) * share * share)
+        share /= sqrt(self.authority + (1 - self.authority) * share * share)
+        flow = net.held(self.flow * share)
         net.stream(net.fluid_port("inlet"), net.fluid_port("outlet"), flow=flow, fluid=WATER)
         net.output("opening", opening, unit="1", description="Share of the stroke")
         net.output("mass_flow", flow, unit="kg/s")
