@@ -186,9 +186,7 @@ class Branch:
             part = net.add(name, radiator, shown=False)
         else:
             unit = FanCoil(rating=self.load, rated_supply=supply, rated_return=supply - spread)
-            part = net.add(name, unit, shown=False)
-            power = (self.room.multiplier - 1) * part["power"]  # of the room's other copies
-            net.end_use(power, carrier="electricity", use="fans")
+            part = net.add(name, unit, shown=False, copies=self.room.multiplier)
         net.connect(part["room"], self.room["air"])
         return _Circuit.of(part, part["heat"])
 
