@@ -57,6 +57,7 @@ from .hvac.sources.dx_cooling import DXCoolingCoil as DXCoolingCoil
 from .hvac.sources.dx_heating import DXHeatingCoil as DXHeatingCoil
 from .hvac.sources.furnace import Furnace as Furnace
 from .hvac.systems.hydronic import HydronicHeating as HydronicHeating
+from .hvac.systems.packaged import PackagedUnits as PackagedUnits
 from .hvac.water.circulation_pump import CirculationPump as CirculationPump
 from .hvac.water.hot_water_tank import HotWaterTank as HotWaterTank
 from .hvac.water.tapping import Tapping as Tapping
@@ -143,6 +144,7 @@ __all__ = [
     "OperableWindow",
     "Orifice",
     "Outdoors",
+    "PackagedUnits",
     "Pane",
     "PebbleBed",
     "Pipe",

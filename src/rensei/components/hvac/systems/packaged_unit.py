@@ -1,0 +1,255 @@
+"""One room's unit of `PackagedUnits`: its sizes, its parts and its thermostat."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from rensei.components.hvac.air.fan import VariableFan
+from rensei.components.hvac.air.mixing_box import MixingBox
+from rensei.components.hvac.control import BAND, demand
+from rensei.components.hvac.sources.dx_cooling import USUAL_FLOW, DXCooling, DXCoolingCoil
+from rensei.components.hvac.sources.dx_heating import DXHeating, DXHeatingCoil
+from rensei.components.hvac.sources.furnace import Furnace, FurnaceRatings
+from rensei.components.hvac.stream import TINY, standard_density
+from rensei.components.hvac.systems.parts import OutdoorNeed, filled_in
+from rensei.math import clip, maximum, minimum
+from rensei.network.model.component import Component
+from rensei.network.model.fluids import AIR
+from rensei.network.model.network import Network
+from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.model.rooms import DeclaredRoom, Duty
+from rensei.network.symbolic.choices import has_part
+from rensei.network.symbolic.expression import Value
+
+if TYPE_CHECKING:  # the system is made of units, which read its settings
+    from rensei.components.hvac.systems.packaged import PackagedUnits
+
+_Coil = TypeVar("_Coil", bound=Component)
+_HEATED, _COOLED = 21.0, 24.0  # °C of a room, for the design load of its outdoor air
+_RISE = 30.0  # K across the heating coils, for which the flow is sized
+_FLOWS = 4.0e-5, 6.0e-5  # m3/s for each W of cooling, between which units are made
+_COLDEST_MIXTURE = 12.0  # °C, to which an economiser cools the supply
+_LEAST_LOAD = 2.0  # W/m3, for which a coil is sized even if the design day asks for less
+
+
+def _rating(description: str) -> Any:
+    return parameter(None, unit="W", at_least=0, description=description, plausible=(100, None))
+
+
+class CoolingSection(DXCooling):
+    rating: float | None = _rating("Gross, of each unit; else by its room")  # type: ignore[assignment]
+
+
+class FurnaceSection(FurnaceRatings):
+    rating: float | None = _rating("Of each unit; else by its room")  # type: ignore[assignment]
+
+
+class HeatPumpSection(DXHeating):
+    rating: float | None = _rating("Of each unit; else as its cooling")  # type: ignore[assignment]
+
+
+class Sizes(Parameters):
+    """The sizes of one room's unit, in place of those for all."""
+
+    flow: float | None = parameter(None, unit="m3/s", above=0, plausible=(None, 500))
+    cooling: float | None = _rating("Gross")
+    furnace: float | None = _rating("")
+    heat_pump: float | None = _rating("")
+
+
+class Unit:
+    """Adds the parts of one room's unit, under names that begin with the room's."""
+
+    def __init__(
+        self, net: Network, system: PackagedUnits, name: str, room: DeclaredRoom, need: OutdoorNeed
+    ) -> None:
+        self._net, self._system, self._name, self._room = net, system, name, room
+        self._parts: dict[str, Network] = {}
+        self._powers: dict[str, list[Value]] = defaultdict(list)
+        self._outdoors = net.outdoors(room)
+        self._needed, self._peak = need
+        electric = FurnaceSection(fuel="electricity", efficiency=1)
+        self._furnace = system.furnace or (electric if system.heat_pump else FurnaceSection())
+
+    def add(self, low: Value, high: Value) -> dict[str, list[Value]]:
+        """Hold the room between two set points (°C). Returns its powers, by the system's outputs."""
+        net, system, room = self._net, self._system, self._room
+        flow, ratings = self._sizes()
+        fan_power = flow * system.fan_pressure / system.fan_efficiency
+        needed = self._needed * maximum(system.ventilation, 0.0)
+        runs_on = {"auto": needed > 0, "continuous": 1.0, "cycling": 0.0}[system.fan_mode]
+        cycles = net.held(1 - runs_on)
+        self._add_parts(flow, ratings, cycles * flow, cycles * fan_power)
+
+        # A fan that cycles brings its own heat and the outdoor air's along with the coils'.
+        heat_capacity = AIR.specific_heat * standard_density(net)  # J/(m3.K)
+        warmer = room["air"] - self._outdoors  # K
+        along = cycles * (fan_power - heat_capacity * minimum(needed, flow) * warmer)
+        shares = [1 - cycles, self._heat(low, ratings, along), self._cool(high, along)]
+        running = minimum(maximum(shares[0], shares[1] + shares[2]), 1.0)
+        fresh = running * minimum(needed, flow)
+        if system.economiser:
+            fresh += self._economise(high, (1 - cycles) * flow, fresh, heat_capacity)
+        self._drive("fan.command", "fan_share", running, "1")
+        self._drive("box.least_outdoor_air", "outdoor_air", fresh, "m3/s")
+
+        fan = self._parts["fan"]
+        rate = AIR.specific_heat * fan["mass_flow"]
+        room.count_supply(rate * (fan["outlet_temperature"] - room["air"]))
+        room.count_set_points(heating=low, cooling=high)
+        net.output(f"{self._name}.supply_temperature", fan["outlet_temperature"], unit="degC")
+        net.notice(
+            f"{self._name} needs {{}} m3/s of outdoor air, more than its unit moves. Raise its flow.",
+            when=needed > flow * (1 + 1e-6),
+            value=needed,
+        )
+        self._powers["fan_power"].append(fan["power"])
+        return self._powers
+
+    def _sizes(self) -> tuple[Value, dict[str, Value]]:
+        """The flow (m3/s), and the rating (W) of each coil that there is."""
+        system, room = self._system, self._room
+        own = system.rooms.get(self._name) or Sizes()
+        flow = _first(own.flow, system.flow)
+        cooling = _first(own.cooling, system.cooling.rating)
+        furnace = _first(own.furnace, self._furnace.rating)
+        pump = _first(own.heat_pump, system.heat_pump and system.heat_pump.rating)
+        given = {"cooling": cooling, "furnace": furnace, "heat_pump": pump}
+        absent = [coil for coil, size in given.items() if size is not None and not has_part(size)]
+        if furnace is None:
+            furnace = system.heating_oversize * self._design_load("heating", _HEATED)
+        if flow is None:
+            flow = maximum(furnace / (AIR.density * AIR.specific_heat * _RISE), self._peak)
+            cooled = self._needed_cooling() if cooling is None else cooling
+            flow = maximum(flow, USUAL_FLOW * cooled)
+        if cooling is None:
+            cooling = clip(self._needed_cooling(), flow / _FLOWS[1], flow / _FLOWS[0])
+        ratings = {"cooling": cooling, "furnace": furnace}
+        if system.heat_pump:
+            ratings["heat_pump"] = _first(pump, furnace if "cooling" in absent else cooling)
+        message = f"rooms.{self._name}.heat_pump has no effect without the table `heat_pump`."
+        self._net.notice(message, when=own.heat_pump is not None and not system.heat_pump)
+        self._net.output(f"{self._name}.flow", flow, unit="m3/s", description="Of its fan")
+        for coil, rating in ratings.items():
+            self._net.output(f"{self._name}.{coil}_rating", rating / 1000, unit="kW")
+        return flow, {coil: rating for coil, rating in ratings.items() if coil not in absent}
+
+    def _design_load(self, duty: Duty, indoors: float) -> Value:
+        """The sensible load (W) of the room and its outdoor air on the design day."""
+        room, sign = self._room, 1 if duty == "heating" else -1
+        difference = max(sign * (indoors - (-20 if duty == "heating" else 33)), 0.0)
+        outdoor_air = AIR.density * AIR.specific_heat * self._peak * difference
+        return maximum(room.design_load(duty) + outdoor_air, _LEAST_LOAD * room.volume)
+
+    def _needed_cooling(self) -> Value:
+        """The rating (W) whose sensible part, less the fan's heat, meets the design load."""
+        system = self._system
+        fan = USUAL_FLOW * system.fan_pressure / system.fan_efficiency
+        net_share = maximum(system.cooling.sensible_share - fan, 0.1)
+        return system.cooling_oversize * self._design_load("cooling", _COOLED) / net_share
+
+    def _add_parts(
+        self, flow: Value, ratings: dict[str, Value], cycling_flow: Value, cycling_power: Value
+    ) -> None:
+        net, system, room = self._net, self._system, self._room
+        parts: dict[str, Component] = {"box": MixingBox(economiser="none")}
+        if "cooling" in ratings:
+            rating = ratings["cooling"]
+            parts["cooling"] = _coil(
+                DXCoolingCoil,
+                system.cooling,
+                rating=rating,
+                air_flow=clip(flow, _FLOWS[0] * rating, _FLOWS[1] * rating),
+                cycling_flow=cycling_flow,
+                cycling_power=cycling_power,
+            )
+        if system.heat_pump and "heat_pump" in ratings:
+            parts["heat_pump"] = _coil(DXHeatingCoil, system.heat_pump, rating=ratings["heat_pump"])
+        if "furnace" in ratings:
+            parts["furnace"] = _coil(Furnace, self._furnace, rating=ratings["furnace"])
+        parts["fan"] = filled_in(
+            VariableFan(),
+            flow=flow,
+            pressure_rise=system.fan_pressure,
+            efficiency=system.fan_efficiency,
+            curve=(0, 1),
+        )
+        for key, part in parts.items():
+            self._parts[key] = net.add(self._part(key), part, copies=room.multiplier)
+            if "source" in self._parts[key].terminals:
+                net.connect(self._part(f"{key}.source"), self._outdoors)
+        for before, after in pairwise(parts):
+            outlet = "supply_air" if before == "box" else "outlet"
+            net.connect(self._part(f"{before}.{outlet}"), self._part(f"{after}.inlet"))
+        for port in "box.return_air", "fan.outlet":
+            net.connect(self._part(port), room["air"])
+        for port in "box.outdoor_air", "box.exhaust_air":
+            net.connect(self._part(port), self._outdoors)
+
+    def _heat(self, set_point: Value, ratings: dict[str, Value], along: Value) -> Value:
+        """Heat with the heat pump first, and then the furnace. Returns the fan's share of time."""
+        pump, furnace = self._parts.get("heat_pump"), self._parts.get("furnace")
+        if not (pump or furnace):
+            return 0.0
+        first, second = pump["capacity"] if pump else 0.0, ratings.get("furnace", 0.0)
+        heat = self._demand("heating", set_point, first + second + along) * (first + second)
+        running: Value = 0.0
+        if pump and self._system.heat_pump:
+            load = minimum(heat / maximum(first, TINY), 1.0) * (first > 0)
+            self._drive("heat_pump.command", "heat_pump_load", load, "1")
+            running = load / self._system.heat_pump.cycling_factor(load)
+            self._powers["heating"].append(pump["heat"])
+            self._powers["compressor_power"].append(pump["power"])
+        if furnace:
+            load = clip((heat - first) / second, 0.0, 1.0)
+            self._drive("furnace.command", "furnace_load", load, "1")
+            running = maximum(running, load / self._furnace.cycling_factor(load))
+            self._powers["heating"].append(furnace["heat"])
+            self._powers["fuel_power"].append(furnace["fuel_power"])
+            self._powers["fan_power"].append(furnace["power"])
+        return running
+
+    def _cool(self, set_point: Value, along: Value) -> Value:
+        """Returns the fan's share of time."""
+        if (coil := self._parts.get("cooling")) is None:
+            return 0.0
+        load = self._demand("cooling", set_point, coil["sensible_capacity"] - along)
+        self._drive("cooling.command", "cooling_load", load, "1")
+        for name in "cooling", "latent_cooling":
+            self._powers[name].append(coil[name])
+        self._powers["compressor_power"].append(coil["power"])
+        return load / self._system.cooling.cycling_factor(load)
+
+    def _economise(self, set_point: Value, flow: Value, least: Value, capacity: Value) -> Value:
+        """The outdoor air (m3/s) beyond the `least` that holds the room just below its set point."""
+        air, outdoors = self._room["air"], self._outdoors
+        warmer = maximum(air - outdoors, TINY)
+        allowed = clip(self._system.high_limit - outdoors + 0.5, 0, 1) * minimum(warmer, 1.0)
+        most = flow * clip((air - _COLDEST_MIXTURE) / warmer, 0.0, 1.0)
+        spare = self._net.held(allowed * maximum(most - least, 0.0))
+        return spare * self._demand("economiser", set_point - BAND, capacity * spare * warmer)
+
+    def _demand(self, duty: str, set_point: Value, capacity: Value) -> Value:
+        name, air = f"{self._name}.{duty}_demand", self._room["air"]
+        return demand(self._net, name, air, set_point, capacity, cools=duty != "heating")
+
+    def _drive(self, target: str, name: str, value: Value, unit: str) -> None:
+        """Give a part's input a value, which is also an output of the system."""
+        output = self._net.output(f"{self._name}.{name}", value, unit=unit)
+        self._net.connect(output, self._part(target))
+
+    def _part(self, name: str) -> str:
+        return f"{self._name}_{name}"
+
+
+def _first(*values: Value | None) -> Any:
+    return next((value for value in values if value is not None), None)
+
+
+def _coil(kind: type[_Coil], section: Parameters, **values: Value) -> _Coil:
+    """A coil with the section's figures. A table stands in for those that were left out."""
+    left_out = {"rated_cop", "curves"} - section.model_fields_set
+    names = type(section).model_fields.keys() - (left_out if vars(section).get("table") else set())
+    return filled_in(kind(), **{name: getattr(section, name) for name in names} | values)
