@@ -185,4 +185,5 @@ from .hvac.air.humidifier import Humidifier as Humidifier
 from .hvac.air.junction import AirJunction as AirJunction
 from .hvac.air.mixing_box import MixingBox as MixingBox
 from .hvac.air.vav_box import VAVBox as VAVBox
+from .hvac.systems.vav import VAV as VAV
 from .hvac.systems.ventilation import BalancedVentilation as BalancedVentilation

@@ -18,7 +18,7 @@ from rensei.math import nominal, total
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
 from rensei.network.model.rooms import RoomPart
-from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.expression import Value, resolved
 
 _USUAL_AIR_CHANGES = 0.5  # 1/h, if nothing else gives a room's infiltration
 _OF_AIR = "air", "supply", "extract", "temperature", "radiant_temperature", "operative_temperature"
@@ -151,9 +151,11 @@ class Interior:
                     f"{key}.{name} has no effect, since that of {having[0]} counts.",
                     when=parts[key][name] != self._net[name],
                 )
-        for name in "outdoor_air", "peak_outdoor_air":
-            if flows := [it[name] for it in parts.values() if name in it.terminals]:
-                self._net.output(name, total(flows), unit="m3/s", description="That it needs")
+        if needing := [it for it in parts.values() if "outdoor_air" in it.terminals]:
+            flow = total(it["outdoor_air"] for it in needing)
+            self._net.output("outdoor_air", flow, unit="m3/s", description="That it needs")
+            peak = total(resolved(it["peak_outdoor_air"]) for it in needing)  # stays a parameter
+            self._net.output("peak_outdoor_air", peak, unit="m3/s")
 
     def _connect(self, port: str, other: str) -> None:
         self._assembly.connect(f"{self._space.name}.{port}", other)

@@ -41,13 +41,16 @@ class VAVBox(Component):
     rated_supply: float = parameter(70.0, unit="degC", applies="only with a water coil")
     rated_return: float = parameter(50.0, unit="degC", applies="only with a water coil")
     least_share: float = signal(0.3, unit="1", description="Of the flow")
+    least_flow: float = signal(0.0, unit="m3/s", description="If that is more, as for outdoor air")
+    on: float = signal(1.0, unit="1", description="A factor on the least flow")
     heating_set_point: float = signal(20.0, unit="degC", applies="only with reheat")
     cooling_set_point: float = signal(26.0, unit="degC")
 
     def build(self, net: Network) -> None:
         inlet, room = net.fluid_port("inlet"), net.heat_port("room")
         full = self.flow * standard_density(net)
-        least = clip(self.least_share, 0.0, 1.0) * full
+        share = clip(maximum(self.least_share, self.least_flow / self.flow), 0.0, 1.0)
+        least = share * clip(self.on, 0.0, 1.0) * full
         check_share(net, "least_share", self.least_share)
         capacity = (full - least) * AIR.specific_heat * (room - inlet)
         cooling = demand(net, "cooling", room, self.cooling_set_point, capacity, cools=True)

@@ -10,7 +10,7 @@ from rensei.network.model.fluids import AIR, Fluid, Tracer
 from rensei.network.model.network import Network
 from rensei.network.model.ports import Terminal
 from rensei.network.model.rooms import DeclaredRoom
-from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.expression import Expression, Value, resolved
 
 Part = TypeVar("Part", bound=Component)
 _USUAL_AIR_CHANGES = 0.5  # 1/h
@@ -57,7 +57,7 @@ def outdoor_needs(net: Network, rooms: Sequence[DeclaredRoom]) -> dict[DeclaredR
     return {
         room: OutdoorNeed(*[changes * room.volume / HOUR] * 2)
         if room in lacking
-        else OutdoorNeed(room["outdoor_air"], room["peak_outdoor_air"])
+        else OutdoorNeed(room["outdoor_air"], resolved(room["peak_outdoor_air"]))
         for room in rooms
     }
 
