@@ -122,7 +122,7 @@ class HeatPump(Machine, Heating):
             )
         else:
             most *= net.held(source.temperature < self.backup_below)
-        heat = net.source(water.node, clip(lacking, 0.0, most))
+        heat = net.diffuse(None, water.node, clip(lacking, 0.0, most))
         net.output("backup", heat, unit="W", description="Counted in both heat and power")
         return heat, most
 

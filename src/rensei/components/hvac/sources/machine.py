@@ -61,7 +61,7 @@ class Machine(PartLoad, Component):
         full = rated.full_load(source.temperature, net.held(water.node))
         most = on * clip(self.command, 0.0, 1.0) * source.limited(full.capacity)
         demand = -water.demand(target)
-        cooling = -net.source(water.node, -clip(demand, 0.0, most))
+        cooling = -net.diffuse(None, water.node, -clip(demand, 0.0, most))
         power = self.power(cooling, full)
         net.source(source.point, cooling + power)
         net.output("cooling", cooling, unit="W", description="Taken from the water")

@@ -38,6 +38,7 @@ from rensei.network.model.rooms import DeclaredRoom
 from rensei.network.symbolic.expression import Value
 
 _DUCT_TIME = 5.0  # s for which the full flow stays in the return duct
+_DEAD_BAND = 0.03  # K either side of the target, so that no coil runs beside the economiser
 _FOR_BOILER, _FOR_HEAT_PUMP = (70.0, 50.0), (45.0, 35.0)  # °C, of the supply and the return
 _CHILLED, _CHILLED_BELOW, _CHILLED_SPREAD = 7.0, 6.0, 5.0  # °C at most; K below the air; K
 _PARTS = (
@@ -196,7 +197,7 @@ class VAV(HoldsParts, Component):
     def _coils(self, sizes: Sizes, target: Value, *, has_water: bool) -> dict[str, Component]:
         """The central coils in their order, sized, and aiming at a `target` (°C)."""
         chilled = min(_CHILLED, nominal(self.supply_temperature) - _CHILLED_BELOW)
-        cooling = filled_in(self.cooling_coil, set_point=target, air_flow=sizes.flow)
+        cooling = filled_in(self.cooling_coil, set_point=target + _DEAD_BAND, air_flow=sizes.flow)
         cooling = filled_in(cooling, rated_supply=chilled)
         cooling = filled_in(cooling, rated_return=cooling.rated_supply + _CHILLED_SPREAD)
         if "rating" not in cooling.model_fields_set:
@@ -215,7 +216,7 @@ class VAV(HoldsParts, Component):
                 if isinstance(heater, HeatingCoil):
                     lift = sizes.preheat / (AIR.density * AIR.specific_heat * sizes.flow)
                     heater = filled_in(heater, rated_air=nominal(self.supply_temperature) - lift)
-            coils[name] = filled_in(heater, set_point=target)
+            coils[name] = filled_in(heater, set_point=target - _DEAD_BAND)
         return coils
 
     def _add_chilled_water(
