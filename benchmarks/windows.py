@@ -191,7 +191,9 @@ def main():
         "| Window | Sun, kWh | Heating, kWh | Cooling, kWh | Glass, °C |\n|---" + "|---:" * 4 + "|"
     )
     for name, (ours, theirs) in found.items():
-        cells = (f"{ours[key]:.1f} / {theirs[key]:.1f}" for key in VARIABLES)
+        cells = [f"{ours[key]:.1f} / {theirs[key]:.1f}" for key in VARIABLES]
+        if CASES[name][3].startswith("Interior"):
+            cells[-1] = ""  # EnergyPlus then reports the blind's temperature
         print(f"| {name} | {' | '.join(cells)} |")
 
 

@@ -19,7 +19,15 @@ _PACKAGE = Path(__file__).parent.parent
 FOLDER = (
     _PACKAGE / "library" if (_PACKAGE / "library").is_dir() else _PACKAGE.parents[1] / "components"
 )
-DATA_FILES = ("materials", "hygric-materials", "constructions", "glazings", "schedules", "uses")
+DATA_FILES = (
+    "materials",
+    "hygric-materials",
+    "constructions",
+    "glazings",
+    "blinds",
+    "schedules",
+    "uses",
+)
 NOTES = ("description", "source")
 
 T = TypeVar("T")
@@ -103,6 +111,18 @@ def entry(kind: str, name: object) -> dict[str, Any]:
         place, what = "the model" if own else "the library", kind.removesuffix("s")
         raise unknown(place, what.replace("-", " "), name, dict.fromkeys([*own, *library]))
     return {key: value for key, value in library[name].items() if key not in NOTES}
+
+
+def filled_in(kind: str, values: Any) -> Any:
+    """A table with the keys that it leaves out, from the entry that it is `like`."""
+    names: list[str] = []
+    while isinstance(values, dict) and (name := values.get("like")):
+        if name in names:
+            what = kind.removesuffix("s")
+            raise ValueError(f"the {what} {name!r} is like itself. Name another, or none.")
+        names.append(name)
+        values = entry(kind, name) | {key: values[key] for key in values if key != "like"}
+    return values
 
 
 def shared(kind: str, name: str, make: Callable[[dict[str, Any]], T]) -> T:

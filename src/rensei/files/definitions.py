@@ -20,6 +20,7 @@ ENTRY_CLASSES = {
     "materials": ("rensei.components.envelope.layers:MaterialEntry", None),
     "constructions": ("rensei.components.envelope.layers:ConstructionEntry", "layers"),
     "glazings": ("rensei.components.envelope.glazing:GlazingEntry", "panes"),
+    "blinds": ("rensei.components.envelope.fenestration.blinds:Blind", "like"),
     "schedules": ("rensei.components.control.schedule:Schedule", "values"),
     "uses": ("rensei.components.uses.use:Use", "like"),
 }

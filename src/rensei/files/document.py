@@ -17,7 +17,8 @@ from rensei.network.model.parameters import declarations
 from rensei.text.toml import read_toml
 
 Document = dict[str, Any]
-_WITH_SCHEDULES = "Schedule", "Use", "Building"  # the types in which a `file` is a schedule's
+# The types in which a `file` is a schedule's.
+_WITH_SCHEDULES = "Schedule", "Use", "Building", "Window", "BoxRoom"
 
 
 @dataclass
@@ -37,7 +38,7 @@ def read_document(path: Path, including: tuple[Path, ...], reading: Reading) -> 
         )
     document = _content(path, reading)
     check_value_types(document, path)
-    _locate_schedule_files([document.get("schedules"), document.get("uses")], path.parent)
+    _locate_schedule_files([*map(document.get, ("schedules", "uses", "blinds"))], path.parent)
     for table in document, *document.get("components", {}).values():
         if table.get("type") in _WITH_SCHEDULES:
             _locate_schedule_files(table, path.parent)

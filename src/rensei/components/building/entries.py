@@ -17,6 +17,7 @@ from rensei.components.building.layout.entries import (
 from rensei.components.constants import FACE_AREAS, FILMS, GAINS
 from rensei.components.control.schedule import Scheduled
 from rensei.components.envelope.fabric.simple_glazing import MAX_U_VALUE
+from rensei.components.envelope.fenestration.blinds import NamedBlind
 from rensei.components.envelope.fenestration.frames import Dividers, Frame
 from rensei.components.envelope.glazing import Glazing
 from rensei.components.envelope.layers import Construction, Finishes
@@ -110,6 +111,10 @@ class WindowFabric(Films):
         None, unit="m2.K/W", at_least=0, plausible=(None, 10)
     )
     shutter: Scheduled | None = parameter(None, unit="1", description="0 is open, 1 closed")
+    blind: NamedBlind | None = None
+    blind_closed: Scheduled | None = parameter(
+        None, unit="1", description="0 is open, 1 closed; below 0, as the blind's rules say"
+    )
 
 
 class Operable(ScheduledGroup):

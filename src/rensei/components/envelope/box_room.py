@@ -96,7 +96,10 @@ class Box(RoomAir):
                 "coefficients": self.coefficients,
                 "start_temperature": self.start_temperature,
             }
-            net.add(f"window_{index}", window.model_copy(update=place | shared))
+            part = net.add(f"window_{index}", window.model_copy(update=place | shared))
+            if window.blind:
+                position, words = part["blind_position"], "0 when open, 1 when closed"
+                net.output(f"window_{index}.blind_position", position, unit="1", description=words)
         for name, values in shell.items():
             glazed = total(window.area for window in windows if window.side == name)
             message = f"the windows leave {{}} m2 of the {name} side. Make them smaller."

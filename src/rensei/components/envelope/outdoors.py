@@ -216,5 +216,6 @@ class _Sky:
         from_sky = maximum(self._dome * dome + self._horizon * horizon, 0.0)
         traced = (view.reflected(face.sun, self._beam, self._dome) for view in views)
         from_ground, from_obstructions = next(filter(None, traced), (self.horizontal * ground, 0.0))
-        reflected = from_ground * ground_reflectance + from_obstructions
+        face.from_ground.target = from_ground * ground_reflectance
+        reflected = face.from_ground + from_obstructions
         face.irradiate(self._beam * face.incidence * sunlit, from_sky + reflected)

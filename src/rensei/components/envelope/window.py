@@ -1,7 +1,6 @@
 """Windows."""
 
 from collections.abc import Callable
-from math import prod
 from typing import Any, Self, cast
 
 from pydantic import model_validator
@@ -9,6 +8,13 @@ from pydantic import model_validator
 from rensei.components.constants import ELEVATIONS, FILMS, FRACTIONS, SUN, Coefficients
 from rensei.components.envelope.fabric import simple_glazing
 from rensei.components.envelope.fabric.simple_glazing import MAX_U_VALUE
+from rensei.components.envelope.fenestration.blind_heat import (
+    BlindLayer,
+    CoveredPane,
+    long_waves,
+)
+from rensei.components.envelope.fenestration.blind_optics import with_blind
+from rensei.components.envelope.fenestration.blinds import NamedBlind
 from rensei.components.envelope.fenestration.frames import Bars, Dividers, Frame
 from rensei.components.envelope.fenestration.glass import Sheet, by_panes, by_rating, slab
 from rensei.components.envelope.fenestration.sunlight import OPAQUE, bare, distribute, tangents
@@ -20,7 +26,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Declaration, parameter, signal
 from rensei.network.symbolic.choices import has_part
-from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.expression import Expression, ForwardReference, Value
 from rensei.surfaces import Face, Glass, Surface
 
 _SIDES = "outside", "inside"
@@ -32,7 +38,7 @@ class Window(Component):
     Each pane is a node that absorbs sun by its angle of incidence; gaps pass heat by convection
     and radiation (ISO 15099). A catalogue window is one sheet that gives back its two figures; if
     they include the frame, leave `frame_share` at 0. A closed shutter, outside the glass, stops the
-    sun and adds its resistance.
+    sun and adds its resistance. A `blind` is a further layer, with a ventilated gap behind it.
     """
 
     panes: Glazing = cast(Glazing, "clear-double")
@@ -89,6 +95,7 @@ class Window(Component):
     shutter_resistance: float = parameter(
         0.0, unit="m2.K/W", at_least=0, description="When closed", plausible=(None, 10)
     )
+    blind: NamedBlind | None = None
     shading: Shading | None = None
     sun_exposed: bool = True  # whether sun reaches the outside
     wind_exposed: bool = True  # whether wind and rain do
@@ -121,6 +128,13 @@ class Window(Component):
     )
     shutter: float = signal(
         0.0, unit="1", description="0 when open, 1 when closed", plausible=FRACTIONS
+    )
+    blind_closed: float = signal(
+        -1.0,
+        unit="1",
+        description="0 when open, 1 when closed; below 0, as the blind's rules say",
+        plausible=(-1, 1),
+        applies="only with a blind",
     )
     outside_sun: float = signal(
         0.0, unit="W/m2", description="Diffuse sun, beyond the sky's", plausible=SUN
@@ -166,36 +180,58 @@ class Window(Component):
         if self.dividers:
             area -= self._area_of(self.dividers)
             net.require(area > 0, "the dividers leave {} m2 of glass. Make them narrower.", area)
-        glass = self._glass(net, area)
-        closed = clip(self.shutter, 0.0, 1.0)
-        outermost = self._shutter(net, glass.nodes[0], area, closed)
-        shared: dict[str, Any] = {"area": area, "height": self.height, "sill": self.sill}
-        shared["enlargement"] = glass.enlargement
-        inside, outside = (
-            net.surface(side, Glass(node, emissivity=emissivity, **shared, **self._side(side)))
-            for side, node, emissivity in (
-                ("inside", glass.nodes[-1], glass.emissivities[1]),
-                ("outside", outermost, glass.emissivities[0]),
-            )
-        )
-        frames = [self._add_frame_share(net)] if fixed(self.frame_share) else []
-        sunlit: list[Value] = []
+        shut, drawn = clip(self.shutter, 0.0, 1.0), ForwardReference(0.0)  # shutter and blind
+        glass = self._glass(net, area, drawn)
+        outermost = self._shutter(net, glass.nodes[0], area, shut)
+        faces, cover = self._faces(net, glass, outermost, area, drawn)
+        outside, inside = faces["outside"], faces["inside"]
+        heats: list[Value] = [inside.heat]
+        if fixed(self.frame_share):
+            heats.append(self._add_frame_share(net).heat)
+        sunlit: Value = 1.0
         for name, bars in self._bars.items():
-            face, share = self._add_bars(net, name, bars, outside, (1 - closed) * prod(sunlit))
-            frames.append(face)
-            sunlit.append(share)
-        distribute(bare(glass, outside, inside), outside, inside, outermost, closed, prod(sunlit))
+            face, passing = self._add_bars(net, name, bars, outside, (1 - shut) * sunlit)
+            heats.append(face.heat)
+            sunlit *= passing
+        layer = bare(glass, outside, inside)
+        if self.blind:
+            drawn.target = self.blind.closed(net, outside, inside, self.blind_closed)
+            net.output("blind_position", drawn, unit="1", description="0 when open, 1 when closed")
+            absorbing = cover.nodes if cover else glass.nodes[-2:]
+            layer = with_blind(layer, self.blind, absorbing, (outside, inside), drawn)
+            if cover:
+                heat = cover.link(faces[self.blind.position], self.coefficients)
+                heats += [heat] if self.blind.position == "inside" else []
+        distribute(layer, outside, inside, outermost, shut, sunlit)
         notice_if_reversed(net, inside, outside)
         self._notice_idle(net)
         net.output("sun", inside.admitted, unit="W", description="That passes inwards")
         net.output(
             "inside_surface_temperature", glass.nodes[-1], unit="degC", description="Of the glass"
         )
-        loss = total(face.heat for face in (inside, *frames))
+        loss = total(heats)
         net.output("inside_heat", loss, unit="W", description="Given off by glass and frame")
 
+    def _faces(
+        self, net: Network, glass: Sheet, outermost: Expression, area: Value, drawn: Value
+    ) -> tuple[dict[str, Face], BlindLayer | None]:
+        """Present the glass on both sides, behind its blind if it has one there."""
+        faces, cover = {}, None
+        for side, node, emissivity in (
+            ("inside", glass.nodes[-1], glass.emissivities[1]),
+            ("outside", outermost, glass.emissivities[0]),
+        ):
+            values = self._side(side) | {"area": area, "height": self.height, "sill": self.sill}
+            values |= {"node": node, "emissivity": emissivity, "enlargement": glass.enlargement}
+            if self.blind and self.blind.position == side:
+                pane = CoveredPane(node, emissivity, area, self.width, self.height, self.tilt)
+                cover = BlindLayer(net, self.blind, pane, drawn, self.start_temperature)
+                values |= cover.surface | {"coldest": node}
+            faces[side] = net.surface(side, Glass(**values))
+        return faces, cover
+
     def _notice_idle(self, net: Network) -> None:
-        """Tell the user of choices that this window has no use for."""
+        """Tell the user of choices that this window has no use for, or approximates."""
         if self.u_value is not None:
             message = "panes has no effect, since u_value and solar_heat_gain are given. Keep one."
             net.notice(message, when=self._is_given("panes") and self._is_given("u_value"))
@@ -209,6 +245,11 @@ class Window(Component):
                 "rated_by has no effect, since the glazing has panes and no u_value.",
                 when=self.rated_by != "en",
             )
+        net.notice(
+            "a blind between panes is approximated. It shades as one outside does, and halves the "
+            "innermost gap if the glazing has one.",
+            when=self.blind is not None and self.blind.position == "between",
+        )
         if self.shading:
             self.shading.notice_idle(net)
 
@@ -231,11 +272,14 @@ class Window(Component):
             "given_sun": self.outside_sun,
         }
 
-    def _glass(self, net: Network, area: Value) -> Sheet:
+    def _glass(self, net: Network, area: Value, drawn: Value) -> Sheet:
         shared: dict[str, Any] = {"area": area, "start": self.start_temperature}
         if self.u_value is not None and self.solar_heat_gain is not None:
             return by_rating(net, self.u_value, self.solar_heat_gain, self.rated_by, **shared)
         edges = 1 + total(bars.edge_effect(self.width, self.height) for bars in self._bars.values())
+        if self.blind and self.blind.position == "between":
+            passed, emissivity = long_waves(self.blind)
+            shared["partition"] = drawn * (1 - passed), emissivity / (1 - passed)
         return by_panes(
             net, self._panes, tilt=self.tilt, edges=edges, coefficients=self.coefficients, **shared
         )
@@ -252,10 +296,8 @@ class Window(Component):
         """Add the frame that `frame_share` gives. Returns its inside face."""
         area = self.area * self.frame_share
         conductance = area * simple_glazing.conductance(self.frame_u_value)
-        enlargement = simple_glazing.enlargement(self.frame_u_value)
-        enlargements = [enlargement, enlargement]
-        faces = self._opaque(net, "frame", conductance, enlargements, area=area, absorptance=OPAQUE)
-        return faces[1]
+        sides = [{"enlargement": simple_glazing.enlargement(self.frame_u_value)}] * 2
+        return self._opaque(net, "frame", conductance, sides, area=area, absorptance=OPAQUE)[1]
 
     def _add_bars(
         self, net: Network, name: str, bars: Bars, glass: Face, arriving: Value
@@ -269,10 +311,9 @@ class Window(Component):
             net,
             name,
             area * bars.conductance,
-            [bars.enlargement(side, *size) for side in _SIDES],
+            [bars.surface(side, *size) for side in _SIDES],
             area=area,
             absorptance=bars.absorptance,
-            emissivity=bars.emissivity,
         )
         sunlit = bars.sunlit(*size, *tangents(glass))
         assert outside.surface.node is not None
@@ -281,11 +322,11 @@ class Window(Component):
         return inside, sunlit
 
     def _opaque(
-        self, net: Network, name: str, conductance: Value, enlargements: list[Value], **surface: Any
+        self, net: Network, name: str, conductance: Value, sides: list[dict[str, Any]], **both: Any
     ) -> list[Face]:
-        """Add an opaque part. Returns its outside and its inside face."""
+        """Add an opaque part with these values of its surfaces. Returns the outside and inside."""
         nodes = slab(net, name, conductance, self.start_temperature)
         return [
-            net.surface(side, Surface(node, enlargement=enlargement, **surface, **self._side(side)))
-            for side, node, enlargement in zip(_SIDES, nodes, enlargements, strict=True)
+            net.surface(side, Surface(node, **own, **both, **self._side(side)))
+            for side, node, own in zip(_SIDES, nodes, sides, strict=True)
         ]

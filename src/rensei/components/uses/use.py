@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from rensei.components.control.schedule import Scheduled
-from rensei.components.data import entry
+from rensei.components.data import filled_in
 from rensei.components.uses.gains import Equipment, Gain, Lights, People, release, summed
 from rensei.components.uses.in_room import InRoom, PeakPlace, Place, ScheduledGroup
 from rensei.components.uses.outdoor_air import (
@@ -63,13 +63,7 @@ class Use(InRoom, ScheduledGroup):
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, values: Any) -> Any:
-        names: list[str] = []
-        while isinstance(values, dict) and (name := values.get("like")):
-            if name in names:
-                raise ValueError(f"the use {name!r} is like itself. Name another, or none.")
-            names.append(name)
-            values = entry("uses", name) | {key: values[key] for key in values if key != "like"}
-        return values
+        return filled_in("uses", values)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

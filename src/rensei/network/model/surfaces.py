@@ -99,6 +99,8 @@ class Surface:
     enlargement: Value = 1.0  # the surface that exchanges heat, over the area
     coldest: Value | None = None  # °C, if some of it is colder than its node
     layers: Sequence[LayerNodes] = ()  # from this side inwards, if they can hold pipes
+    # Nodes that exchange heat in place of `node`, each with its share. `node` is then their mean.
+    parts: Sequence[tuple[Expression, Value]] = ()
     # These three serve the soil, whose heat flows depend on what lies above it.
     other_side: Surface | None = None  # of the same wall
     resistance: Value = 0.0  # m2.K/W, to that side
@@ -138,8 +140,8 @@ class Surroundings(NamedTuple):
 class Face:
     """A surface at a port. Its values may be used at once; its place supplies them later.
 
-    The surface's component uses `beam`, `diffuse`, `incidence`, `sun`, `heat`, `absorbed`,
-    `absorb`, `transmit` and `is_beside`. The other members serve the place.
+    The surface's component uses `beam`, `diffuse`, `from_ground`, `incidence`, `sun`, `heat`,
+    `absorbed`, `absorb`, `transmit` and `is_beside`. The other members serve the place.
     """
 
     def __init__(self, net: Network, port: Port, surface: Surface, sun: Vector) -> None:
@@ -147,6 +149,7 @@ class Face:
         self.port = port  # as a point, it is the air beside the face
         self.sun = sun  # the unit vector towards the sun
         self.heat = ForwardReference(0.0)  # W given off, by convection and long waves
+        self.from_ground = ForwardReference(0.0)  # W/m2 of its diffuse sun that the ground reflects
         self.absorbed: Value = 0.0  # W of sun that nodes take up
         self.views = [surface.view] if surface.view else []  # their shadows multiply
         self.taken = Light(surface.absorptance, surface.absorptance)  # the shares not reflected
@@ -251,7 +254,8 @@ class Face:
         if surface.node is not None:
             area = surface.area * surface.enlargement
             self.heat.target = total(
-                net.link(surface.node, point, conductance=area * coefficient, gentle="film")
+                net.link(node, point, conductance=area * share * coefficient, gentle="film")
+                for node, share in surface.parts or [(surface.node, 1.0)]
                 for point, coefficient in paths
             )
 

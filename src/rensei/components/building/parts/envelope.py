@@ -120,8 +120,8 @@ class Envelope:
     def _window(self, element: Element) -> Component:
         room, height = self._assembly.rooms[element.space.name], element.height
         values = self._common(element, WindowFabric)
-        if "shutter" in values:
-            values["shutter"] = value_of(room, values["shutter"])
+        for key in filter(values.__contains__, ("shutter", "blind_closed")):
+            values[key] = value_of(room, values[key])
         count = ceil(element.area / height / _WIDEST)
         if element.has_bars:
             count = round(element.area / height / element.size[0])

@@ -22,7 +22,8 @@ class Bars(Parameters):
         3.0, unit="W/(m2.K)", above=0, description="From face to face, without films"
     )
     absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1)
-    emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
+    outside_emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
+    inside_emissivity: float = parameter(0.9, unit="1", above=0, at_most=1)
     outside_projection: float = parameter(
         0.0, unit="m", at_least=0, description="From the glass", plausible=(None, 0.5)
     )
@@ -51,11 +52,13 @@ class Bars(Parameters):
         level, upright = self.pairs()
         return 2 * (level * width + upright * height)
 
-    def enlargement(self, side: str, width: Value, height: Value) -> Value:
-        """The surface that exchanges heat on the "inside" or the "outside", over the area."""
-        projection: Value = getattr(self, f"{side}_projection")
-        sides = projection * self.length(width, height)
-        return 1 + _EXPOSURE[side] * sides / self.area(width, height)
+    def surface(self, side: str, width: Value, height: Value) -> dict[str, Value]:
+        """The emissivity and the enlargement of its "inside" or its "outside"."""
+        sides = getattr(self, f"{side}_projection") * self.length(width, height)
+        return {
+            "emissivity": getattr(self, f"{side}_emissivity"),
+            "enlargement": 1 + _EXPOSURE[side] * sides / self.area(width, height),
+        }
 
     def edge_effect(self, width: Value, height: Value) -> Value:
         """What the edges of the glass add to the gaps' conductance, as a share."""

@@ -1,6 +1,7 @@
 """The nodes of a window's glazing, and the sun that each takes."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -35,11 +36,13 @@ def by_panes(
     edges: Value,
     coefficients: Coefficients,
     start: Value,
+    partition: tuple[Value, Value] | None = None,
 ) -> Sheet:
     """Glazing with a node for each pane. Its `edges` multiply the conductance between panes.
 
     The nodes of the outermost and the innermost pane lie on their exposed faces, so that the
-    resistance of all the glass is between them.
+    resistance of all the glass is between them. A `partition` halves the innermost gap: it is how
+    far a blind there is closed, and its emissivity.
     """
     optics = stack_optics(tuple(pane.bands() for pane in panes))
     nodes = [
@@ -52,16 +55,16 @@ def by_panes(
     ]
     for index, (outer, inner) in enumerate(pairwise(panes)):
         faces = nodes[index + 1], nodes[index]
-        gap = edges * gap_coefficient(
-            faces,
-            (inner.outer_emissivity, outer.inner_emissivity),
-            thickness=outer.gap,
-            tilt=tilt,
-            gas=outer.gas,
-            coefficients=coefficients,
-        )
+        emissivities = inner.outer_emissivity, outer.inner_emissivity
+        across = partial(gap_coefficient, tilt=tilt, gas=outer.gas, coefficients=coefficients)
+        gap = across(faces, emissivities, thickness=outer.gap)
+        if partition and index == len(panes) - 2:
+            (closed, own), middle = partition, (faces[0] + faces[1]) / 2
+            first = across((faces[0], middle), (emissivities[0], own), thickness=outer.gap / 2)
+            second = across((middle, faces[1]), (own, emissivities[1]), thickness=outer.gap / 2)
+            gap += closed * (1 / (1 / first + 1 / second) - gap)
         glass = resistances[index] + resistances[index + 1]
-        net.link(*faces, conductance=area / (1 / gap + glass), gentle="film")
+        net.link(*faces, conductance=area / (1 / (edges * gap) + glass), gentle="film")
     absorbed = list(zip(nodes, optics.absorbed, optics.absorbed_from_inside, strict=True))
     if len(panes) == 1:
         nodes.append(net.node("inside_face", start=start))

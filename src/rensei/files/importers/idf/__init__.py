@@ -52,6 +52,7 @@ def read(path: Path) -> Imported:
         "materials": rooms.constructions.materials,
         "constructions": rooms.constructions.entries,
         "glazings": rooms.glazings.entries,
+        "blinds": rooms.glazings.blinds,
         "schedules": schedules.entries,
         "uses": uses,
     }

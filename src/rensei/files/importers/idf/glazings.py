@@ -9,7 +9,8 @@ import numpy as np
 from rensei.components.envelope.fabric.gas_gap import GasName
 from rensei.components.envelope.fabric.optics import WAVELENGTHS, Array
 from rensei.components.envelope.glazing import MAX_PLAIN_REFLECTANCE
-from rensei.files.importers.idf.constructions import layer_names
+from rensei.files.importers.idf import blinds
+from rensei.files.importers.idf.constructions import LAYERED, layer_names
 from rensei.files.importers.idf.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
 from rensei.files.importers.idf.zones import APERTURES
@@ -19,21 +20,22 @@ from rensei.files.importers.product import Table, tidy
 _SIMPLE = "WindowMaterial:SimpleGlazingSystem"
 _PANES = ("WindowMaterial:Glazing", "WindowMaterial:Glazing:RefractionExtinctionMethod")
 _GAPS = ("WindowMaterial:Gas", "WindowMaterial:GasMixture")
-_DEVICES = ("WindowMaterial:Shade", "WindowMaterial:Blind", "WindowMaterial:Screen")
-_MATERIALS = (*_PANES, _SIMPLE, *_GAPS, *_DEVICES)
+_MATERIALS = (*_PANES, _SIMPLE, *_GAPS, *blinds.DEVICES)
 _GASES = {name: name.lower() for name in ("Air", "Argon", "Krypton", "Xenon", "Custom")}
 _OPTICS = "transmittance", "outer_reflectance", "inner_reflectance"
+_OF_OUTER_BLINDS = "long_wave_transmittance", "resistance", "gap", "edge_opening", "permeability"
 _LEAST = 1e-4  # of a share or a conductance that must not be 0
 _DIVIDER_TYPES = {"DividedLite": False, "Suspended": True}
 
 
 class Glazings:
-    """The glazings asked for so far."""
+    """The glazings and the blinds asked for so far."""
 
     def __init__(self, file: InputFile, schedules: Schedules) -> None:
         self.entries: Table = {}
+        self.blinds: Table = {}
         self._file, self._schedules = file, schedules
-        self._keys = Keys()
+        self._keys, self._blind_keys = Keys(), Keys()
         self._controls = {
             file.named(control, name, "window", APERTURES): control
             for control in reversed(file.all("WindowShadingControl"))
@@ -60,9 +62,34 @@ class Glazings:
             control = self._file.linked(
                 window, "shading_control", ["WindowProperty:ShadingControl"]
             )
-        if control:
-            self._file.omissions.add("blinds", "left out", control.name)
+        if control and is_outer and (blind := self._blind(control)):
+            table["blind"] = blind
         return table
+
+    def _blind(self, control: Record) -> str:
+        """The key of the blind that a shading control draws, or none if that stays open."""
+        file = self._file
+        if not (position := control.choice("shading_type", blinds.POSITIONS)):
+            file.omissions.add("switchable glazing", "left clear", control.name)
+            return ""
+        if not (rules := blinds.rules(file, self._schedules, control)):
+            return ""
+        if control.text("construction_with_shading"):
+            layers = self._layers(file.linked(control, "construction_with_shading", LAYERED))
+            if not (material := next((x for x in layers if x.kind in blinds.DEVICES), None)):
+                raise control.error("its construction has no shade, blind or screen. Add one.")
+        else:
+            material = file.linked(control, "shading_device_material", blinds.DEVICES)
+        table = {"position": position} | blinds.device(file, material, control)
+        if position == "between":
+            file.omissions.add(
+                "blinds between panes", "shade as if they were outside", control.name
+            )
+            table = {key: it for key, it in table.items() if key not in _OF_OUTER_BLINDS}
+        table |= {"rules": rules} if rules != [{}] else {}
+        key = self._blind_keys.of(repr(table), material.name, "blind")
+        self.blinds[key] = table
+        return key
 
     def _frame(self, record: Record) -> Table:
         table = {}
@@ -76,6 +103,13 @@ class Glazings:
             table["dividers"] = _bars(record, "divider", 0.0) | counts
             if record.choice("divider_type", _DIVIDER_TYPES, "DividedLite"):
                 self._file.omissions.add("dividers between panes", "taken as exposed", record.name)
+        if table:
+            self._file.omissions.add(
+                "window frames",
+                "take no long waves from the room, since EnergyPlus's zones do not lose those. "
+                "Delete `inside_emissivity` for the true loss",
+                record.name,
+            )
         reveals = "outside_reveal", "inside_sill", "inside_reveal"
         if any(record.share(f"{name}_solar_absorptance") for name in reveals):
             self._file.omissions.add("sills and reveals", "reflect and absorb no sun", record.name)
@@ -104,6 +138,9 @@ class Glazings:
             elif layer.kind in _GAPS and panes:
                 width = panes[-1].get("gap", 0) + layer.positive("thickness")
                 panes[-1] |= {"gap": tidy(width), "gas": self._gas(layer)}
+            elif layer.kind in blinds.DEVICES:
+                subject = "blinds with no shading control"
+                self._file.omissions.add(subject, "left out", construction.name)
         if not panes or "gap" in panes[-1] or not all("gap" in pane for pane in panes[:-1]):
             raise construction.error("it is no glazing. Give panes, with a gas between each two.")
         self.entries[key] = {"panes": panes}
@@ -185,11 +222,13 @@ class Glazings:
 def _bars(record: Record, part: str, absorptance: float) -> Table:
     """The keys of a "frame" or a "divider"."""
     ratio = f"ratio_of_{part}_edge_glass_conductance_to_center_of_glass_conductance"
+    emissivity = record.share(f"{part}_thermal_hemispherical_emissivity", 0.9)
     numbers = {
         "width": record.number(f"{part}_width"),
         "conductance": max(record.number(f"{part}_conductance", 0, least=0), _LEAST),
         "absorptance": record.share(f"{part}_solar_absorptance", absorptance),
-        "emissivity": max(record.share(f"{part}_thermal_hemispherical_emissivity", 0.9), _LEAST),
+        "outside_emissivity": max(emissivity, _LEAST),
+        "inside_emissivity": _LEAST,
         "edge_ratio": record.positive(ratio, 1),
     }
     for key in "outside_projection", "inside_projection":

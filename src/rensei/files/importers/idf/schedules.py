@@ -57,6 +57,13 @@ class Schedules:
                 self._written[record] = self.add_year(record.name, self.year(user, name))
         return self._written[record]
 
+    def switch(self, user: Record, name: str) -> Scheduled:
+        """As `of`, but 1 wherever the schedule is not 0. A file's values stay as they are."""
+        if not user.text(name) or (record := self._linked(user, name)).kind == "Schedule:File":
+            return self.of(user, name, 1)
+        off, on = years.constant_year(0), years.constant_year(1)
+        return self.add_year(record.name, years.selected(self.year(user, name), {0: off}, on))
+
     def year(self, user: Record, name: str) -> Year:
         """The values of the schedule in a field of `user`, for working with them."""
         record = self._linked(user, name)
