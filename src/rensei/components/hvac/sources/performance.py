@@ -200,13 +200,17 @@ class Heating(Performance):
         None, unit="1", at_least=0, at_most=0.5, description="Of the heat, in damp air at 2 °C"
     )
 
+    def may_run(self, source: Value) -> Value:
+        """Whether the source is warm enough for the compressor."""
+        return 1.0 if self.lowest_source is None else source >= self.lowest_source
+
     def available(
         self, net: Network, source: Value, supply: Value, air: Port | None, runs: Value
     ) -> FullLoad:
         """The full load with frost and the operating limit. `air` is None for a water source."""
         capacity, cop = self.full_load(source, supply)
         if self.lowest_source is not None:
-            is_allowed = net.held(source >= self.lowest_source)
+            is_allowed = net.held(self.may_run(source))
             capacity, runs = capacity * is_allowed, runs & is_allowed
         self.check_performance(net, source, supply, runs)
         net.notice(

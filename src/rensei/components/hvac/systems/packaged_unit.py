@@ -139,7 +139,7 @@ class Unit:
     def _design_load(self, duty: Duty, indoors: float) -> Value:
         """The sensible load (W) of the room and its outdoor air on the design day."""
         room, sign = self._room, 1 if duty == "heating" else -1
-        difference = max(sign * (indoors - (-20 if duty == "heating" else 33)), 0.0)
+        difference = max(sign * (indoors - room.design_outdoor(duty)), 0.0)
         outdoor_air = AIR.density * AIR.specific_heat * self._peak * difference
         return maximum(room.design_load(duty) + outdoor_air, _LEAST_LOAD * room.volume)
 
@@ -190,20 +190,17 @@ class Unit:
 
     def _heat(self, set_point: Value, ratings: dict[str, Value], along: Value) -> Value:
         """Heat with the heat pump first, and then the furnace. Returns the fan's share of time."""
-        pump, furnace = self._parts.get("heat_pump"), self._parts.get("furnace")
-        if not (pump or furnace):
-            return 0.0
-        first, second = pump["capacity"] if pump else 0.0, ratings.get("furnace", 0.0)
-        heat = self._demand("heating", set_point, first + second + along) * (first + second)
         running: Value = 0.0
-        if pump and self._system.heat_pump:
-            load = minimum(heat / maximum(first, TINY), 1.0) * (first > 0)
+        if (pump := self._parts.get("heat_pump")) and (section := self._system.heat_pump):
+            may_run = self._net.held(section.may_run(self._outdoors))
+            load = may_run * self._demand("heat_pump", set_point, pump["capacity"] + may_run * along)
             self._drive("heat_pump.command", "heat_pump_load", load, "1")
-            running = load / self._system.heat_pump.cycling_factor(load)
+            running = load / section.cycling_factor(load)
+            set_point, along = set_point - BAND, (1 - may_run) * along
             self._powers["heating"].append(pump["heat"])
             self._powers["compressor_power"].append(pump["power"])
-        if furnace:
-            load = clip((heat - first) / second, 0.0, 1.0)
+        if furnace := self._parts.get("furnace"):
+            load = self._demand("furnace", set_point, ratings["furnace"] + along)
             self._drive("furnace.command", "furnace_load", load, "1")
             running = maximum(running, load / self._furnace.cycling_factor(load))
             self._powers["heating"].append(furnace["heat"])
@@ -233,7 +230,7 @@ class Unit:
 
     def _demand(self, duty: str, set_point: Value, capacity: Value) -> Value:
         name, air = f"{self._name}.{duty}_demand", self._room["air"]
-        return demand(self._net, name, air, set_point, capacity, cools=duty != "heating")
+        return demand(self._net, name, air, set_point, capacity, cools=duty in ("cooling", "economiser"))
 
     def _drive(self, target: str, name: str, value: Value, unit: str) -> None:
         """Give a part's input a value, which is also an output of the system."""
