@@ -77,7 +77,8 @@ class Comparison:
 
     @property
     def area(self) -> float:
-        return sum(zone.pairs["area"].theirs * zone.multiplier for zone in self.controlled)
+        zones = self.controlled or self.zones
+        return sum(zone.pairs["area"].theirs * zone.multiplier for zone in zones)
 
     @property
     def size_error(self) -> float:

@@ -290,7 +290,7 @@ def test_spectral_glass_is_weighted_by_the_sun(read):
 def test_what_could_change_the_loads_is_named_and_nothing_else(read):
     assert read(model("Output:Variable, *, X; Timestep, 4; Curve:Linear, C;")).notice() == ""
     extra = """Daylighting:Controls, Dimmer, Office; Ligths, Lamps; Fan:OnOff, Blower;
-    AirflowNetwork:MultiZone:Zone, Office; WaterHeater:Mixed, Tank, 0.2, Zone, Office;
+    Refrigeration:Case, Fridge; WaterHeater:Mixed, Tank, 0.2, Zone, Office;
     EnergyManagementSystem:Actuator, A, Office South, Surface, Construction State;"""
     notice = read(model(extra)).notice()
     for subject in (
@@ -298,7 +298,7 @@ def test_what_could_change_the_loads_is_named_and_nothing_else(read):
         "daylighting",
         "Ligths",
         "HVAC",
-        "airflow network",
+        "refrigeration",
         "water heat",
         "EMS",
     ):

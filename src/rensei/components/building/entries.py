@@ -22,6 +22,7 @@ from rensei.components.envelope.fenestration.frames import Dividers, Frame
 from rensei.components.envelope.glazing import Glazing
 from rensei.components.envelope.layers import Construction, Finishes
 from rensei.components.envelope.soil.foundation import Foundation
+from rensei.components.envelope.surfaces.convection import InsideConvection, given_convection
 from rensei.components.uses.in_room import ScheduledGroup
 from rensei.components.uses.mixing import Mixing
 from rensei.components.uses.use import NamedUse
@@ -64,10 +65,12 @@ class HoldsParts(Parameters):
 
 
 class Films(Parameters):
-    """Combined coefficients that replace the computed convection and long waves."""
+    """Coefficients that replace the computed ones. A film is for convection and long waves."""
 
     inside_film: float | None = parameter(None, unit="W/(m2.K)", above=0, plausible=FILMS)
     outside_film: float | None = parameter(None, unit="W/(m2.K)", above=0, plausible=FILMS)
+    inside_convection_coefficient: float | None = given_convection()
+    outside_convection_coefficient: float | None = given_convection()
 
 
 class OpaqueSurfaces(Films, Finishes):
@@ -280,6 +283,7 @@ class RoomEntry(RoomLayout, Fabric, HoldsParts):
     air_capacity: float = parameter(
         1.0, unit="1", at_least=1, description="A factor on the air's heat capacity"
     )
+    inside_convection: InsideConvection | None = None  # else the building's
     internal_mass: Sequence[InternalMass] = []
     bridges: Sequence[Bridge] = []
     roof: Roof | None = None

@@ -162,9 +162,14 @@ class Outdoors(Component):
         if self.coefficients == "variable":
             film = self._convection(net, surface, node - near) + wet * WET_FILM
             # That coefficient includes long waves, but EnergyPlus adds those of glass even so.
-            if self.outside_convection == "simple-combined" and not isinstance(surface, Glass):
+            is_combined = (
+                self.outside_convection == "simple-combined" and surface.convection is None
+            )
+            if is_combined and not isinstance(surface, Glass):
                 return [(near, film)]
             to_air, to_sky = black_body(node, near), black_body(node, sky)
+        if surface.convection is not None:
+            film = surface.convection + wet * WET_FILM
         view: Value = 0.0
         if not surface.sheltered:  # Near the horizon the sky is as warm as the air (Walton 1983).
             view = (1 + surface.normal[2]) / 2

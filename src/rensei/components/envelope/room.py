@@ -209,7 +209,9 @@ class Room(RoomAir):
                 net.link(air, point, conductance=conductance, gentle="film")
                 continue
             film: Value = self.convection
-            if variable:
+            if surface.convection is not None:
+                film = surface.convection
+            elif variable:
                 film = convection.indoors(self.inside_convection, surface, node - air, density)
             face.link(net, (air, film), (point, share * black(node, point)))
 

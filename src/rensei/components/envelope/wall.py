@@ -17,6 +17,7 @@ from rensei.components.envelope.fabric.cells import LayerCells, choose_cells
 from rensei.components.envelope.fabric.gas_gap import gap_coefficient
 from rensei.components.envelope.layers import Cavity, Construction, Layer, MasslessLayer, finishes
 from rensei.components.envelope.shading import Shading
+from rensei.components.envelope.surfaces.convection import given_convection
 from rensei.components.envelope.surfaces.orientation import notice_if_reversed
 from rensei.components.hvac.emitters.pipes import Pipes
 from rensei.math import fixed, total
@@ -109,6 +110,8 @@ class Wall(Component):
         plausible=FILMS,
         applies="off the ground only, and in a room or outdoors only if the model gives it",
     )
+    inside_convection_coefficient: float | None = given_convection()
+    outside_convection_coefficient: float | None = given_convection()
     inside_absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1)
     outside_absorptance: float = parameter(0.6, unit="1", at_least=0, at_most=1)
     inside_emissivity: float = parameter(
@@ -180,6 +183,7 @@ class Wall(Component):
             emissivity=self.inside_emissivity,
             film=self.inside_film,
             keeps_film=self._is_given("inside_film"),
+            convection=self.inside_convection_coefficient,
             elevation=self.elevation,
             given_sun=self.inside_sun,
             layers=layers,
@@ -193,6 +197,7 @@ class Wall(Component):
             emissivity=self.outside_emissivity,
             film=self.outside_film,
             keeps_film=self._is_given("outside_film"),
+            convection=self.outside_convection_coefficient,
             roughness=self.roughness,
             elevation=self.elevation,
             wind_length=self.wind_length,

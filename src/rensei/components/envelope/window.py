@@ -20,6 +20,7 @@ from rensei.components.envelope.fenestration.glass import Sheet, by_panes, by_ra
 from rensei.components.envelope.fenestration.sunlight import OPAQUE, bare, distribute, tangents
 from rensei.components.envelope.glazing import Glazing, Pane, RatedBy, Rating
 from rensei.components.envelope.shading import Shading
+from rensei.components.envelope.surfaces.convection import given_convection
 from rensei.components.envelope.surfaces.orientation import notice_if_reversed
 from rensei.math import clip, fixed, total
 from rensei.network.model.component import Component
@@ -122,6 +123,8 @@ class Window(Component):
         plausible=FILMS,
         applies="off the ground only, and in a room or outdoors only if the model gives it",
     )
+    inside_convection_coefficient: float | None = given_convection()
+    outside_convection_coefficient: float | None = given_convection()
     coefficients: Coefficients = "variable"  # of the gaps
     start_temperature: float = parameter(
         20.0, unit="degC", applies="only outside a BoxRoom or a PolygonRoom, which set their own"
@@ -256,6 +259,7 @@ class Window(Component):
     def _side(self, side: str) -> dict[str, Any]:
         """What the surfaces of glass and frame on one side have in common."""
         values = {"elevation": self.elevation, "keeps_film": self._is_given(f"{side}_film")}
+        values["convection"] = getattr(self, f"{side}_convection_coefficient")
         if side == "inside":
             turned = {"tilt": 180 - self.tilt, "azimuth": self.azimuth + 180}
             return values | turned | {"film": self.inside_film}

@@ -88,6 +88,7 @@ class Surface:
     emissivity: Value = 0.9
     film: Value = 7.7  # W/(m2.K), the combined coefficient beside a plain temperature
     keeps_film: bool = False  # whether that holds beside a room and the outdoors too
+    convection: Value | None = None  # W/(m2.K), in place of the room's or the outdoors' own
     roughness: Value = 1.0  # forced convection, relative to glass
     elevation: Value = 1.5  # m, of its middle above the ground
     wind_length: Value | None = None  # m, 4 * area / perimeter of its facade; else a square's

@@ -49,7 +49,7 @@ class Interior:
                 "ventilation", unit="m3/s", default=value_of(net, entry.ventilation)
             ),
             coefficients=building.coefficients,
-            inside_convection=building.inside_convection,
+            inside_convection=entry.inside_convection or building.inside_convection,
             beam_distribution=building.beam,
             start_temperature=building.start_temperature,
         )

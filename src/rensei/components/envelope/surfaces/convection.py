@@ -1,10 +1,11 @@
 """Convection at the faces of walls and windows, W/(m2.K)."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from rensei.components.constants import GRAVITY
 from rensei.math import Table, cbrt, lookup, maximum, nominal, sqrt, where
 from rensei.network.model.fluids import AIR
+from rensei.network.model.parameters import parameter
 from rensei.network.symbolic.expression import Value
 from rensei.network.symbolic.functions import absolute
 from rensei.surfaces import Glass, Surface
@@ -27,6 +28,17 @@ _COMBINED = [
         (-0.036, 0.0, -0.057, 0.0, 0.028, 0.0),
     )
 ]
+
+
+def given_convection() -> Any:
+    """The parameter by which a face has a coefficient of its own."""
+    return parameter(
+        None,
+        unit="W/(m2.K)",
+        above=0,
+        description="Replaces the computed convection; long waves stay",
+        applies="only beside a room or the outdoors, with no given film",
+    )
 
 
 def natural(surface: Surface, excess: Value) -> Value:

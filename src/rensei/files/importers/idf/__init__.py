@@ -10,11 +10,13 @@ from pathlib import Path
 from rensei.errors import ModelError
 from rensei.files.importers.idf import site
 from rensei.files.importers.idf.air_flows import AirFlows
+from rensei.files.importers.idf.airflow_network import AirflowNetwork, is_simulated
 from rensei.files.importers.idf.coordinates import Coordinates
 from rensei.files.importers.idf.fields import NEWEST
 from rensei.files.importers.idf.gains import Gains
 from rensei.files.importers.idf.left_out import note_unread
 from rensei.files.importers.idf.objects import InputFile
+from rensei.files.importers.idf.outdoor_air import outdoor_air
 from rensei.files.importers.idf.rooms import Rooms
 from rensei.files.importers.idf.schedules import Schedules
 from rensei.files.importers.idf.shades import shades
@@ -47,6 +49,9 @@ def read(path: Path) -> Imported:
     if found := list(shades(file, zones, coordinates, schedules)):
         building["shades"] = found
     building["rooms"] = {rooms.keys[zone]: table for zone, table in rooms.tables.items()}
+    network = AirflowNetwork(file, zones, schedules, rooms.keys)
+    if is_simulated(file):
+        network.add_paths(coordinates.rotation)
     note_unread(file, schedules.used)
     entries = {
         "materials": rooms.constructions.materials,
@@ -59,6 +64,9 @@ def read(path: Path) -> Imported:
     description = f"{file.first('Building').name or 'A building'}, from {path.name}"
     has_thermostat = any(key.endswith("set_point") for use in uses.values() for key in use)
     document = building_document(description, building, entries, ideal_loads=has_thermostat)
+    if network.components:
+        document["components"] |= network.components
+        document["connections"] = network.connections
     return Imported(path, document, file.omissions)
 
 
@@ -69,9 +77,12 @@ def _add_uses(file: InputFile, zones: Zones, rooms: Rooms, schedules: Schedules)
     own: dict[Zone, Table] = defaultdict(dict)
     for zone, table in set_points(file, zones, schedules):
         own[zone] = dict(table)
-    for zone, key, part in (*gains.parts, *flows.outdoor()):
+    has_flows = not is_simulated(file)
+    for zone, key, part in (*gains.parts, *(flows.outdoor() if has_flows else ())):
         own[zone].setdefault(key, []).append(part)
-    for mixing in flows.mixing():
+    for zone, table in outdoor_air(file, zones, schedules, gains):
+        own[zone]["outdoor_air"] = table
+    for mixing in flows.mixing() if has_flows else ():
         rooms.add_mixing(*mixing)
     uses: Table = {}
     for zone, table in rooms.tables.items():

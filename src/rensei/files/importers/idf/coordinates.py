@@ -31,7 +31,9 @@ class Coordinates:
             "rectangular_surface_coordinate_system", _RELATIVE, "Relative"
         )
         self._north = file.first("Building").number("north_axis", 0)
-        self.rotation = self._north if self._relative else 0.0
+        compliance = file.first("Compliance:Building")
+        self._extra = compliance.number("building_rotation_for_appendix_g", 0)
+        self.rotation = self._extra + (self._north if self._relative else 0.0)
 
     def polygon(self, record: Record, zone: Record | None) -> Polygon:
         """The corners of an object that has vertices, or an azimuth, a tilt and a size."""
@@ -39,8 +41,9 @@ class Coordinates:
             corners, relative = self._vertices(record), self._relative
         else:
             corners, relative = _placed_rectangle(record), self._relative_rectangles
-        turn = -self.rotation
-        if relative and not record.kind.startswith("Shading:Site"):
+        is_fixed = record.kind.startswith("Shading:Site")
+        turn = (0 if is_fixed else self._extra) - self.rotation
+        if relative and not is_fixed:
             turn += self._north
             if zone:
                 east, north, up = (zone.number(f"{axis}_origin", 0) for axis in "xyz")

@@ -46,6 +46,8 @@ _SHORTENINGS = (
     (r"_(from|of|above)_window(_or)?(_door)?(_width|_height)?$", ""),
     (r"_ground_(temperature|reflectance)$", ""),
     (r"_schedule_day$", ""),
+    (r"^(air_mass_flow_(coefficient|exponent))_\w+", r"\1"),
+    (r"^indoor_and_outdoor_temperature_difference_(\w+_limit)_\w+", r"\1"),
 )
 
 _VERTICES = "| vertex_{}_x_coordinate vertex_{}_y_coordinate vertex_{}_z_coordinate"
@@ -94,6 +96,15 @@ _MIXING = f"{_FLOW.format('per_person')} source_zone delta_temperature " + " ".j
 _FILMS = " ".join(
     f"{film}_location {film}_type {film} {film}_schedule _"
     for film in ("convection_coefficient_1", "convection_coefficient_2")
+)
+_CRACK = "name air_mass_flow_coefficient air_mass_flow_exponent"
+_OPENING = (
+    "opening_factor_{0} discharge_coefficient_for_opening_factor_{0} "
+    "width_factor_for_opening_factor_{0} height_factor_for_opening_factor_{0} _"
+)
+_VENTING = (
+    "ventilation_control_mode ventilation_control_zone_temperature_setpoint_schedule "
+    "minimum_venting_open_factor lower_limit upper_limit _*2 venting_availability_schedule"
 )
 
 TABLES = {
@@ -341,6 +352,45 @@ TABLES = {
         "name zone opening_area opening_area_fraction_schedule opening_effectiveness "
         "effective_angle height_difference discharge_coefficient_for_opening "
         f"{_LIMITS} maximum_wind_speed"
+    ),
+    "DesignSpecification:OutdoorAir": (
+        "name outdoor_air_method outdoor_air_flow_per_person outdoor_air_flow_per_zone_floor_area "
+        "outdoor_air_flow_per_zone outdoor_air_flow_air_changes_per_hour outdoor_air_schedule _"
+    ),
+    "DesignSpecification:OutdoorAir:SpaceList": (
+        "name | space_name space_design_specification_outdoor_air_object_name"
+    ),
+    "Sizing:Zone": "zone _*8 design_specification_outdoor_air_object | _",
+    "AirflowNetwork:SimulationControl": (
+        "name airflownetwork_control wind_pressure_coefficient_type _<8.7 "
+        "height_selection_for_local_wind_pressure_calculation | _"
+    ),
+    "AirflowNetwork:MultiZone:Zone": f"zone {_VENTING} _*3",
+    "AirflowNetwork:MultiZone:Surface": (
+        "surface leakage_component external_node window_door_opening_factor_or_crack_factor "
+        f"{_VENTING} _*3"
+    ),
+    "AirflowNetwork:MultiZone:ReferenceCrackConditions": "name _*3",
+    "AirflowNetwork:MultiZone:Surface:Crack": f"{_CRACK} _",
+    "AirflowNetwork:MultiZone:Surface:EffectiveLeakageArea": (
+        "name effective_leakage_area discharge_coefficient reference_pressure_difference "
+        "air_mass_flow_exponent"
+    ),
+    "AirflowNetwork:MultiZone:Component:ZoneExhaustFan": f"{_CRACK} _",
+    "AirflowNetwork:MultiZone:Component:SimpleOpening": f"{_CRACK} _ discharge_coefficient",
+    "AirflowNetwork:MultiZone:Component:HorizontalOpening": f"{_CRACK} _ discharge_coefficient",
+    "AirflowNetwork:MultiZone:Component:DetailedOpening": (
+        f"{_CRACK} _ extra_crack_length_or_height_of_pivoting_axis "
+        f"number_of_sets_of_opening_factor_data {' '.join(map(_OPENING.format, range(1, 5)))}"
+    ),
+    "AirflowNetwork:MultiZone:ExternalNode": (
+        "name external_node_height wind_pressure_coefficient_curve "
+        "symmetric_wind_pressure_coefficient_curve wind_angle_type"
+    ),
+    "AirflowNetwork:MultiZone:WindPressureCoefficientArray": "name | wind_direction_{}",
+    "AirflowNetwork:MultiZone:WindPressureCoefficientValues": (
+        "name airflownetwork_multizone_windpressurecoefficientarray "
+        "| wind_pressure_coefficient_value_{}"
     ),
     "ZoneMixing": _MIXING,
     "ZoneCrossMixing": _MIXING,

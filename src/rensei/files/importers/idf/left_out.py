@@ -19,7 +19,7 @@ _HARMLESS = re.compile(
     r"|energymanagementsystem:(?!actuator)|pythonplugin:(?!instance)|parametric:"
     r"|windowmaterial:|windowgap:|windowthermalmodel|construction:|(sub)?surfaceconstructionassign"
     r"|constructionassignmentset|surfaceproperty:othersideconditionsmodel|zoneearthtube:parameters"
-    r"|surfaceconvectionalgorithm:|roomair(settings)?:|wateruse:(?!equipment)",
+    r"|zonecontrol:contaminant|surfaceconvectionalgorithm:|roomair(settings)?:|wateruse:(?!equipment)",
     re.IGNORECASE,
 )
 _HVAC = re.compile(
@@ -34,10 +34,13 @@ _HVAC = re.compile(
 )
 _SUBJECTS = {
     r"daylighting:": ("daylighting controls", "left out, so the lights are not dimmed"),
-    r"airflownetwork:": (
-        "the airflow network",
-        "left out, so its leaks and openings pass no air. Give the rooms infiltration",
+    r"electricequipment:ite": ("servers", "left out, so they do not heat their rooms"),
+    r"groundheattransfer:|site:grounddomain": (
+        "models of the ground",
+        "replaced by Rensei's own, with its default soil and no edge insulation",
     ),
+    r"demandmanager": ("demand managers", "left out, so nothing is shed"),
+    r"roomair": ("models of the room's air", "left out, so the air is well mixed"),
     r"refrigeration:": ("refrigeration", "left out, so it neither cools nor heats its rooms"),
     r"constructionproperty:internalheatsource": (
         "heat sources within constructions",
@@ -104,7 +107,12 @@ def _note_settings(file: InputFile) -> None:
     algorithm = file.first("HeatBalanceAlgorithm").text("algorithm")
     if algorithm and not algorithm.lower().startswith("conduction"):
         file.omissions.add("moisture in walls", "left out")
-    if file.first("Compliance:Building").number("building_rotation_for_appendix_g", 0):
-        file.omissions.add("the rotation for Appendix G", "left out. Add it to building.rotation")
+    shadows = file.first("ShadowCalculation")
+    texts = [text.lower().removesuffix("shading") for text in shadows.rest]
+    switches = [text.lower() for name, text in shadows.fields.items() if name.startswith("disable")]
+    if not shadows.fields:  # in an IDF they have these places
+        switches = texts[8:10] if file.version >= (9, 3) else texts[7:9]
+    if "yes" in switches or {"scheduled", "imported"} & {*texts}:
+        file.omissions.add("given or disabled shadows", "computed from the geometry")
     for record in file.all("Construction:InternalSource"):
         file.omissions.add(*_SUBJECTS["constructionproperty:internalheatsource"], record.name)

@@ -61,7 +61,8 @@ class Record:
         number = float(text.lower().replace("d", "e")) if _NUMBER.fullmatch(text) else inf
         if not isfinite(number) or abs(number) > _LARGEST:
             found = repr(text[:60]) if text else "empty"
-            raise self.error(f"its {_words(name)} is {found}. Give a number.")
+            remedy = "Run the ParametricPreprocessor first" if text[:1] == "=" else "Give a number"
+            raise self.error(f"its {_words(name)} is {found}. {remedy}.")
         if not least <= number <= most:
             limits = f"from {least:g} to {most:g}" if most < inf else f"of at least {least:g}"
             raise self.error(f"its {_words(name)} is {text}. Give a number {limits}.")

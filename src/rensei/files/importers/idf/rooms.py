@@ -3,6 +3,7 @@
 from math import isclose
 
 from rensei.building import measures, polygons
+from rensei.files.importers.idf import site
 from rensei.files.importers.idf.constructions import (
     AIR_BOUNDARY,
     BY_FACTOR,
@@ -10,6 +11,7 @@ from rensei.files.importers.idf.constructions import (
     Constructions,
     layer_names,
 )
+from rensei.files.importers.idf.convection import Convection
 from rensei.files.importers.idf.gains import scheduled
 from rensei.files.importers.idf.glazings import Glazings
 from rensei.files.importers.idf.ground import Ground
@@ -31,6 +33,7 @@ class Rooms:
         self.constructions = Constructions(file)
         self.glazings = Glazings(file, schedules)
         self.ground = Ground(file, self.constructions, schedules)
+        self._convection = Convection(file, schedules)
         keys = room_keys()
         self.keys = {zone: keys.of(zone, zone.record.name, "room") for zone in zones.all}
         self._face_keys: dict[Zone, Keys] = {zone: face_keys() for zone in zones.all}
@@ -50,6 +53,7 @@ class Rooms:
         table: Table = {"label": record.name}
         if zone.multiplier > 1:
             table["multiplier"] = zone.multiplier
+        table |= site.own_convection(self._file, record)
         faces = [face for surface in zone.surfaces if (face := self._face(surface))]
         is_whole = len(faces) == len(zone.surfaces)
         if not (is_whole and isclose(zone.floor_area, measures.floor_area(zone.shape))):
@@ -70,9 +74,8 @@ class Rooms:
         return self._face_keys[zone].of(record, name if name[:1] in "_ :.-" else record.name, kind)
 
     def _face(self, surface: Surface) -> Table | None:
-        record, neighbour = surface.record, surface.neighbour
+        record, other = surface.record, surface.other_zone
         construction = self._construction(record)
-        other = neighbour.zone if isinstance(neighbour, Surface) else neighbour
         if construction.kind == AIR_BOUNDARY and other is surface.zone:
             return None  # it parts two spaces of one room
         table: Table = {"name": self._key(surface.zone, record, surface.kind), "kind": surface.kind}
@@ -84,6 +87,7 @@ class Rooms:
             self._air_boundaries.setdefault(frozenset((surface.zone, other)), construction)
         else:
             table["construction"] = self.constructions.of(construction)
+            table |= self._convection.of(record, surface, surface.kind)
             self._check_other_side(surface, construction)
         table["vertices"] = [*map(tidy_point, surface.vertices)]
         for opening in surface.openings:
@@ -120,6 +124,8 @@ class Rooms:
             key, table = "windows", self.glazings.window(record, construction, is_outer=is_outer)
         else:
             key, table = "doors", {"construction": self.constructions.of(construction)}
+        if key != "openings":
+            table |= self._convection.of(record, surface, key[:-1])
         if (count := int(record.number("multiplier", 1, least=1))) > 1:
             table["count"] = count
         if opening.reveal >= _LEAST_REVEAL and key == "windows" and surface.boundary == "Outdoors":

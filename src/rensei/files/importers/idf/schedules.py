@@ -78,6 +78,13 @@ class Schedules:
             )
         return years.read_year(self._file, record)
 
+    def constant(self, user: Record, name: str) -> float | None:
+        """The value of the schedule in a field of `user`, or None if it varies."""
+        if self._linked(user, name).kind == "Schedule:File":
+            return None
+        first, *others = self.values_in(self.year(user, name))
+        return None if others else first
+
     def values_in(self, year: Year) -> set[float]:
         return years.values_in(year, self._types)
 
@@ -104,8 +111,6 @@ class Schedules:
         }
         if not record.yes("adjust_schedule_for_daylight_savings", "Yes"):
             table["summer_time"] = False
-        if record.yes("interpolate_to_timestep") and record.number("minutes_per_item", 60) == 60:
-            table["ramps"] = True
         return table
 
 

@@ -132,11 +132,20 @@ def _correlation(file: InputFile, side: str, names: dict[str, str]) -> str:
     if not chosen:
         subject = f"the {side.lower()} convection {record.text('algorithm')}"
         file.omissions.add(subject, f"replaced by {usual}")
-    for zone in file.all("Zone"):
-        name = f"zone_{side.lower()}_convection_algorithm"
-        if zone.text(name) and zone.choice(name, names) != chosen:
-            file.omissions.add("zones' own convection", "replaced by the building's", zone.name)
     return chosen or names[usual]
+
+
+def own_convection(file: InputFile, zone: Record) -> Table:
+    """A room's key for its own correlation, which it can have only indoors."""
+    table: Table = {}
+    for side, names in ("Inside", _INSIDE), ("Outside", _OUTSIDE):
+        name = f"zone_{side.lower()}_convection_algorithm"
+        if zone.text(name) and (own := zone.choice(name, names)) != _correlation(file, side, names):
+            if own and side == "Inside":
+                table["inside_convection"] = own
+            else:
+                file.omissions.add("zones' own convection", "replaced by the building's", zone.name)
+    return table
 
 
 def _profile(record: Record, usual: Terrain) -> tuple[Terrain, float, float]:

@@ -64,6 +64,10 @@ class Surface:
     def area(self) -> float:
         return polygons.area(self.vertices)
 
+    @property
+    def other_zone(self) -> "Zone | None":
+        return self.neighbour.zone if isinstance(self.neighbour, Surface) else self.neighbour
+
 
 @dataclass(eq=False)
 class Zone:
