@@ -29,6 +29,7 @@ from rensei.cli.termination import termination
 from rensei.constants import DAY
 from rensei.coupling.flatten.assembly import uncollected
 from rensei.errors import RenseiError, unknown
+from rensei.files.importers import IMPORTED_SUFFIXES
 from rensei.network.model.system import Method, System
 from rensei.simulation.run import running, step_check
 from rensei.simulation.run.building import build
@@ -84,6 +85,8 @@ def run(
         notice(f"A steady state has one row, so these do not count: {', '.join(unused)}.")
     if steady and check_step:
         notice("A steady state does not depend on the step, so --check-step has nothing to check.")
+    if model.lower().endswith(IMPORTED_SUFFIXES) and not (weather or system.weather):
+        notice("The file's location does not choose the weather. For its site, give --weather.")
     time = None if start is None else start * DAY
     try:
         if steady:
