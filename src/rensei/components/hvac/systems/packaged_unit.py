@@ -4,24 +4,24 @@ from __future__ import annotations
 
 from collections import defaultdict
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from rensei.components.hvac.air.fan import VariableFan
 from rensei.components.hvac.air.mixing_box import MixingBox
-from rensei.components.hvac.control import BAND, demand
+from rensei.components.hvac.control import demand
 from rensei.components.hvac.sources.dx_cooling import USUAL_FLOW, DXCooling, DXCoolingCoil
 from rensei.components.hvac.sources.dx_heating import DXHeating, DXHeatingCoil
 from rensei.components.hvac.sources.furnace import Furnace, FurnaceRatings
 from rensei.components.hvac.stream import TINY, standard_density
 from rensei.components.hvac.systems.parts import OutdoorNeed, filled_in
-from rensei.math import clip, maximum, minimum
+from rensei.math import clip, maximum, minimum, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
 from rensei.network.model.rooms import DeclaredRoom, Duty
 from rensei.network.symbolic.choices import has_part
-from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.expression import ForwardReference, Value
 
 if TYPE_CHECKING:  # the system is made of units, which read its settings
     from rensei.components.hvac.systems.packaged import PackagedUnits
@@ -59,6 +59,16 @@ class Sizes(Parameters):
     heat_pump: float | None = _rating("")
 
 
+class _Stage(NamedTuple):
+    """One way to heat or cool."""
+
+    size: Value  # W, roughly; 0 while it may not run
+    capacity: Value  # W, that the room gets
+
+
+_NO_STAGE = _Stage(0.0, 0.0)
+
+
 class Unit:
     """Adds the parts of one room's unit, under names that begin with the room's."""
 
@@ -74,7 +84,7 @@ class Unit:
         self._furnace = system.furnace or (electric if system.heat_pump else FurnaceSection())
 
     def add(self, low: Value, high: Value) -> dict[str, list[Value]]:
-        """Hold the room between two set points (°C). Returns its powers, by the system's outputs."""
+        """Hold the room between two set points (°C). Returns its powers, by the outputs' names."""
         net, system, room = self._net, self._system, self._room
         flow, ratings = self._sizes()
         fan_power = flow * system.fan_pressure / system.fan_efficiency
@@ -83,15 +93,14 @@ class Unit:
         cycles = net.held(1 - runs_on)
         self._add_parts(flow, ratings, cycles * flow, cycles * fan_power)
 
+        least = minimum(needed, flow)
+        spare = self._spare_air((1 - cycles) * flow, least) if system.economiser else 0.0
+        cooling = AIR.specific_heat * standard_density(net) * (room["air"] - self._outdoors)  # J/m3
         # A fan that cycles brings its own heat and the outdoor air's along with the coils'.
-        heat_capacity = AIR.specific_heat * standard_density(net)  # J/(m3.K)
-        warmer = room["air"] - self._outdoors  # K
-        along = cycles * (fan_power - heat_capacity * minimum(needed, flow) * warmer)
-        shares = [1 - cycles, self._heat(low, ratings, along), self._cool(high, along)]
-        running = minimum(maximum(shares[0], shares[1] + shares[2]), 1.0)
-        fresh = running * minimum(needed, flow)
-        if system.economiser:
-            fresh += self._economise(high, (1 - cycles) * flow, fresh, heat_capacity)
+        along = cycles * (fan_power - least * cooling)
+        opening, to_cool = self._cool(high, ratings, along, spare * maximum(cooling, 0.0))
+        running = clip(to_cool + self._heat(low, ratings, along), 1 - cycles, 1.0)
+        fresh = running * least + opening * spare
         self._drive("fan.command", "fan_share", running, "1")
         self._drive("box.least_outdoor_air", "outdoor_air", fresh, "m3/s")
 
@@ -101,16 +110,16 @@ class Unit:
         room.count_set_points(heating=low, cooling=high)
         net.output(f"{self._name}.supply_temperature", fan["outlet_temperature"], unit="degC")
         net.notice(
-            f"{self._name} needs {{}} m3/s of outdoor air, more than its unit moves. Raise its flow.",
+            f"{self._name} needs {{}} m3/s of outdoor air, more than its flow. Raise that.",
             when=needed > flow * (1 + 1e-6),
             value=needed,
         )
-        self._powers["fan_power"].append(fan["power"])
+        self._count(fan, fan_power="power")
         return self._powers
 
     def _sizes(self) -> tuple[Value, dict[str, Value]]:
         """The flow (m3/s), and the rating (W) of each coil that there is."""
-        system, room = self._system, self._room
+        system = self._system
         own = system.rooms.get(self._name) or Sizes()
         flow = _first(own.flow, system.flow)
         cooling = _first(own.cooling, system.cooling.rating)
@@ -190,47 +199,77 @@ class Unit:
 
     def _heat(self, set_point: Value, ratings: dict[str, Value], along: Value) -> Value:
         """Heat with the heat pump first, and then the furnace. Returns the fan's share of time."""
-        running: Value = 0.0
-        if (pump := self._parts.get("heat_pump")) and (section := self._system.heat_pump):
+        pump, furnace, section = (
+            *map(self._parts.get, ("heat_pump", "furnace")),
+            self._system.heat_pump,
+        )
+        first = second = _NO_STAGE
+        if pump and section:
             may_run = self._net.held(section.may_run(self._outdoors))
-            load = may_run * self._demand("heat_pump", set_point, pump["capacity"] + may_run * along)
-            self._drive("heat_pump.command", "heat_pump_load", load, "1")
-            running = load / section.cycling_factor(load)
-            set_point, along = set_point - BAND, (1 - may_run) * along
-            self._powers["heating"].append(pump["heat"])
-            self._powers["compressor_power"].append(pump["power"])
-        if furnace := self._parts.get("furnace"):
-            load = self._demand("furnace", set_point, ratings["furnace"] + along)
-            self._drive("furnace.command", "furnace_load", load, "1")
-            running = maximum(running, load / self._furnace.cycling_factor(load))
-            self._powers["heating"].append(furnace["heat"])
-            self._powers["fuel_power"].append(furnace["fuel_power"])
-            self._powers["fan_power"].append(furnace["power"])
+            first = _Stage(may_run * ratings["heat_pump"], pump["capacity"] + along)
+        if furnace:
+            second = _Stage(ratings["furnace"], ratings["furnace"] + along * (first.size <= 0))
+        loads = self._in_stages("heating", set_point, first, second)
+        running: Value = 0.0
+        if pump and section:
+            self._drive("heat_pump.command", "heat_pump_load", loads[0], "1")
+            running = loads[0] / section.cycling_factor(loads[0])
+            self._count(pump, heating="heat", compressor_power="power")
+        if furnace:
+            self._drive("furnace.command", "furnace_load", loads[1], "1")
+            running = maximum(running, loads[1] / self._furnace.cycling_factor(loads[1]))
+            self._count(furnace, heating="heat", fuel_power="fuel_power", fan_power="power")
         return running
 
-    def _cool(self, set_point: Value, along: Value) -> Value:
-        """Returns the fan's share of time."""
-        if (coil := self._parts.get("cooling")) is None:
-            return 0.0
-        load = self._demand("cooling", set_point, coil["sensible_capacity"] - along)
-        self._drive("cooling.command", "cooling_load", load, "1")
-        for name in "cooling", "latent_cooling":
-            self._powers[name].append(coil[name])
-        self._powers["compressor_power"].append(coil["power"])
-        return load / self._system.cooling.cycling_factor(load)
+    def _cool(
+        self, set_point: Value, ratings: dict[str, Value], along: Value, free: Value
+    ) -> tuple[Value, Value]:
+        """Cool with the `free` cooling (W) of outdoor air first, and then the coil.
 
-    def _economise(self, set_point: Value, flow: Value, least: Value, capacity: Value) -> Value:
-        """The outdoor air (m3/s) beyond the `least` that holds the room just below its set point."""
+        Returns the share of that cooling which it takes, and the fan's share of time.
+        """
+        first, second = _Stage(free, free) if self._system.economiser else _NO_STAGE, _NO_STAGE
+        if coil := self._parts.get("cooling"):
+            second = _Stage(ratings["cooling"], coil["sensible_capacity"] - along)
+        opening, load = self._in_stages("cooling", set_point, first, second)
+        if not coil:
+            return opening, 0.0
+        self._drive("cooling.command", "cooling_load", load, "1")
+        self._count(coil, cooling="cooling", latent_cooling="latent_cooling")
+        self._count(coil, compressor_power="power")
+        return opening, load / self._system.cooling.cycling_factor(load)
+
+    def _spare_air(self, flow: Value, least: Value) -> Value:
+        """The outdoor air (m3/s) that an economiser may add to the `least`."""
         air, outdoors = self._room["air"], self._outdoors
         warmer = maximum(air - outdoors, TINY)
         allowed = clip(self._system.high_limit - outdoors + 0.5, 0, 1) * minimum(warmer, 1.0)
         most = flow * clip((air - _COLDEST_MIXTURE) / warmer, 0.0, 1.0)
-        spare = self._net.held(allowed * maximum(most - least, 0.0))
-        return spare * self._demand("economiser", set_point - BAND, capacity * spare * warmer)
+        return self._net.held(allowed * maximum(most - least, 0.0))
 
-    def _demand(self, duty: str, set_point: Value, capacity: Value) -> Value:
-        name, air = f"{self._name}.{duty}_demand", self._room["air"]
-        return demand(self._net, name, air, set_point, capacity, cools=duty in ("cooling", "economiser"))
+    def _in_stages(
+        self, duty: Duty, set_point: Value, first: _Stage, second: _Stage
+    ) -> tuple[Value, Value]:
+        """The loads of two stages that hold the room at a set point, one after the other.
+
+        They divide one demand by their sizes, so that neither load depends on the air in the unit.
+        """
+        if first is _NO_STAGE and second is _NO_STAGE:
+            return 0.0, 0.0
+        net, name = self._net, f"{self._name}.{duty}_demand"
+        split = net.held(first.size / maximum(first.size + second.size, TINY))
+        lower, upper = maximum(split, TINY), maximum(1 - split, TINY)
+        share = ForwardReference()
+        in_first = (split > 0) & (share <= split)
+        capacity = where(in_first, first.capacity / lower, second.capacity / upper)
+        cools = duty == "cooling"
+        share.target = demand(net, name, self._room["air"], set_point, capacity, cools=cools)
+        return minimum(share, split) / lower, maximum(share - split, 0.0) / upper
+
+    def _count(self, part: Network, **outputs: str) -> None:
+        """Count a part's outputs in those of the system."""
+        for total, name in outputs.items():
+            self._powers[total].append(part[name])
 
     def _drive(self, target: str, name: str, value: Value, unit: str) -> None:
         """Give a part's input a value, which is also an output of the system."""
