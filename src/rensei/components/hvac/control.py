@@ -1,5 +1,7 @@
 """Ideal modulating control of a room's temperature."""
 
+from collections.abc import Callable
+
 from rensei.math import clip, maximum
 from rensei.network.model.network import Network
 from rensei.network.symbolic.expression import Expression, Value
@@ -11,27 +13,36 @@ _LEAST = 1e-3  # W
 
 
 def demand(
-    net: Network, name: str, room: Expression, set_point: Value, capacity: Value, *, cools: bool
+    net: Network,
+    name: str,
+    room: Expression,
+    set_point: Value,
+    capacity: Value | Callable[[Value], Value],
+    *,
+    cools: bool,
 ) -> Value:
     """The share of a `capacity` (W, positive) that holds a room at a set point, from 0 to 1.
 
         share = (set_point - room) / BAND, within 0 and 1; reversed if it `cools`
 
     The share is held through each step. The caller gives the room that share of the capacity, by
-    any means. So steep a control cannot be found by plain iteration, so the share is a massless
-    node, which a semismooth Newton method solves for together with the room (Hintermüller, Ito and
-    Kunisch 2002). The room gets the Newton correction too, which vanishes as the step converges.
+    any means. If the heat is not proportional to the share, `capacity` is a function that gives its
+    slope at a share. Stages belong in one such function: two demands for one duty may not settle.
+
+    Plain iteration cannot find so steep a control. So the share is a massless node, which an
+    active-set Newton method solves for together with the room. The room gets the Newton correction
+    too, which vanishes as the step converges.
     """
     sign = -1.0 if cools else 1.0
     node = net.node(name, start=_OFFSET, unit="1")
     share, error = node - _OFFSET, sign * (set_point - room)
     trial = share + (error - BAND * share) / _SEARCH
     is_full, is_between = trial >= 1, (trial > 0) & (trial < 1)
+    given = net.held(clip(share, 0.0, 1.0) * is_between + is_full)
     # Both rates have the same factor, so that the equations stay symmetric.
-    scale = maximum(capacity, _LEAST)
+    scale = maximum(capacity(given) if callable(capacity) else capacity, _LEAST)
     gain, stiffness = net.held(sign * scale * is_between), net.held(BAND * scale)
     target = net.held(scale * (is_between * error + BAND * is_full))
     net.diffuse(None, node, stiffness * share - target + gain * (room - net.held(room)))
-    given = net.held(clip(share, 0.0, 1.0) * is_between + is_full)
     net.diffuse(None, room, gain * (share - given), label="room control")
     return given

@@ -67,11 +67,11 @@ class CoolingCoil(WaterCoil):
         net.diffuse(air.leaving, water.leaving, sensible)
         net.source(water.leaving, LATENT_HEAT * condensate, label="condensation")
         net.source(air.leaving_humidity, -condensate)
-        net.output("cooling", heat, unit="W", description="Sensible and latent")
+        net.output("cooling", maximum(heat, 0.0), unit="W", description="Sensible and latent")
         net.output("latent_cooling", LATENT_HEAT * condensate, unit="W")
         net.output("condensation", condensate, unit="kg/s")
         net.output("outlet_humidity", air.leaving_humidity, unit="kg/kg")
-        report_unmet(net, air, air.leaving - self.set_point)
+        report_unmet(net, air, contact * (minimum(coldest, air.entering) - wanted))
 
     def _fit(self, net: Network) -> tuple[Value, Value]:
         """The rated capacity rate of the water (W/K), and 1 / UA."""

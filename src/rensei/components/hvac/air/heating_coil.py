@@ -1,7 +1,7 @@
 """Coils that heat air, with water or electricity."""
 
 from rensei.components.hvac.air.water_coil import WaterCoil, transfer_units
-from rensei.components.hvac.stream import TINY, air_stream, report_unmet
+from rensei.components.hvac.stream import TINY, Stream, air_stream, report_unmet
 from rensei.components.plant.water import check_share
 from rensei.math import clip, exp, log, maximum
 from rensei.network.model.component import Component
@@ -72,11 +72,10 @@ class HeatingCoil(WaterCoil):
         supply, most, draw = self._water(net, coil.water_rate)
         difference = supply - air.entering
         available = net.held(coil.conductance(air.flow, most)) * maximum(difference, 0.0)
-        heat = clip(air.rate * (self.set_point - air.entering), 0.0, available)
+        heat = heat_to_set_point(net, air, self.set_point, available)
         water = draw(coil.needed(air.flow, heat, difference))
         heat = net.diffuse(water.leaving, air.leaving, heat)
-        net.output("heat", heat, unit="W", description="Given to the air")
-        report_unmet(net, air, self.set_point - air.leaving)
+        net.output("heat", maximum(heat, 0.0), unit="W", description="Given to the air")
 
 
 class ElectricCoil(Component):
@@ -91,8 +90,15 @@ class ElectricCoil(Component):
 
     def build(self, net: Network) -> None:
         air, most = air_stream(net), self.rating * clip(self.command, 0.0, 1.0)
-        heat = net.source(air.leaving, clip(air.rate * (self.set_point - air.entering), 0.0, most))
+        heat = net.source(air.leaving, heat_to_set_point(net, air, self.set_point, most))
+        heat = maximum(heat, 0.0)
         net.end_use(heat, carrier="electricity", use="heating")
         net.output("heat", heat, unit="W", description="Given to the air, and its electric power")
         check_share(net, "command", self.command)
-        report_unmet(net, air, self.set_point - air.leaving)
+
+
+def heat_to_set_point(net: Network, air: Stream, set_point: Value, most: Value) -> Value:
+    """The heat (W), up to the `most`, that brings air to a set point. Adds the output `unmet`."""
+    needed = air.rate * (set_point - air.entering)
+    report_unmet(net, air, (needed - most) / maximum(air.rate, TINY))
+    return clip(needed, 0.0, most)

@@ -4,16 +4,18 @@ from typing import Literal
 
 from rensei.components.hvac.air.heating_coil import CrossFlow
 from rensei.components.hvac.air.water_coil import water_stream
-from rensei.components.hvac.control import BAND, demand
-from rensei.components.hvac.stream import Stream, standard_density
+from rensei.components.hvac.control import demand
+from rensei.components.hvac.stream import TINY, Stream, standard_density
 from rensei.components.plant.water import check_share
-from rensei.math import clip, maximum, minimum
+from rensei.math import clip, maximum, minimum, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR, WATER
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Value
 
+_NARROW = 1e-6  # the least share of the demand that a stage of heating has
+_USUAL_ROOM = 21.0  # °C
 _FADE = 5.0  # K of the heated air over the room, below which more flow is of less and less use
 
 
@@ -24,7 +26,7 @@ class VAVBox(Component):
 
     It passes `least_share` of its `flow`, and opens to cool. To heat, it first warms that least
     flow up to `highest_temperature`, and then opens as far as its coil can keep that up: the
-    dual-maximum sequence. Its control is ideal, so the room stays within 0.1 K of a set point while
+    dual-maximum sequence. Its control is ideal, so the room stays within 0.05 K of a set point while
     the box can hold it. A "water" coil is as a `HeatingCoil` with a two-way valve. Connect both
     `outlet` and `room` to the room's air.
     """
@@ -95,12 +97,19 @@ class VAVBox(Component):
             wanted = AIR.specific_heat * flow * (self.highest_temperature - inlet)
             return maximum(minimum(wanted, limit), 0.0)
 
-        gained = most(widest) - most(least) - (widest - least) * AIR.specific_heat * (room - inlet)
-        warming = demand(net, "warming", room, set_point, most(least), cools=False)
-        opening = demand(net, "opening", room, set_point - BAND, gained, cools=False)
-        flow = net.held(flow + opening * (widest - least))
+        first = most(least)
+        second = most(widest) - first - (widest - least) * AIR.specific_heat * (room - inlet)
+        # The demand at which it starts to open gives both stages about the same slope.
+        lift = maximum(self.highest_temperature - _USUAL_ROOM, _FADE) / rise
+        knee = clip(least / maximum(least + (widest - least) * lift, TINY), _NARROW, 1 - _NARROW)
+
+        def slope(share: Value) -> Value:
+            return where(share < knee, first / knee, second / (1 - knee))
+
+        share = demand(net, "heating", room, set_point, slope, cools=False)
+        flow = net.held(flow + maximum(share - knee, 0.0) / (1 - knee) * (widest - least))
         air = Stream(net, "air", inlet, net.fluid_port("outlet"), flow=flow)
-        heat = net.held(warming * most(air.flow))
+        heat = net.held(minimum(share / knee, 1.0) * most(air.flow))
         if self.reheat == "water":
             needed = minimum(coil.needed(air.flow, heat, supply - inlet), coil.water_rate)
             water = water_stream(net, supply, net.held(needed / WATER.specific_heat))
