@@ -166,6 +166,13 @@ def test_a_basement_follows_its_depth(storeys, level):
     assert to_soil(rooms, level=level) == approx([expected], rel=0.002)
 
 
+def test_a_basement_beyond_the_house_has_soil_on_its_roof():
+    rooms = {"a": {"plan": box(0, 0, 5, 4)}, "b": {"plan": box(0, 0, 9, 4), "storey": 0}}
+    rooms["b"]["sides"] = {"roof": {"inside_film": 10, "outside_film": 25}}
+    found = steady(rooms, level=-1.5, roofs=resistance(1))
+    assert -found["b.roof.inside_heat"] == approx(20 * 16 / (0.1 + 1 + 1.5 / 2 + 0.04))
+
+
 def test_one_floor_depth_for_two_levels_is_named():
     rooms = {"a": {"plan": box(0, 0, 9, 4)}, "b": {"plan": box(0, 0, 5, 4), "storey": 0}}
     model = heated(rooms, foundation=SOIL | {"floor_depth": 2.7})

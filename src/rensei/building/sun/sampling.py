@@ -12,7 +12,6 @@ from rensei.building.sun.tracing import Shares
 Indices = NDArray[np.intp]
 Samples = NDArray[np.float32]  # by function, profile angle and side angle
 
-_HALVINGS = 2  # of the first grid's cells
 _BEND = 0.04  # the second difference of the samples above which a cell is divided
 _TOLERANCE = 0.007  # by which leaving out a row, and then a knot, may change a value
 _GRAZING = 1e-3  # rad, by which directions stay clear of the surface's plane
@@ -71,9 +70,9 @@ def sample(shares: Shares, frame: Frame, columns: int) -> Samples:
     return values.reshape(-1, len(profile), len(side)).astype(np.float32)
 
 
-def refine(values: Samples, shares: Shares, frame: Frame) -> Samples:
+def refine(values: Samples, shares: Shares, frame: Frame, halvings: int = 2) -> Samples:
     """The values on a finer grid. They are computed where they bend, and else interpolated."""
-    for _ in range(_HALVINGS):
+    for _ in range(halvings):
         if not (new := _new_points(values)).any():
             break
         values = _halved(values)
@@ -107,16 +106,19 @@ def _halved(values: Samples) -> Samples:
 def compress(values: Samples, frame: Frame) -> list[SunTable]:
     """A table of each function, without the rows and knots that interpolation restores."""
     count, rows, columns = values.shape
-    by_row = values.transpose(1, 0, 2).reshape(rows, -1)
+    is_lit = values.max(axis=1) > 0  # a beam reaches most surfaces from a few directions only
+    is_lit[0, 0] = True
+    by_row = np.ascontiguousarray(values.transpose(0, 2, 1)[is_lit].T)
     kept_rows = _needed(by_row, np.arange(rows), np.zeros(rows, bool))
     profile = np.linspace(0, frame.top, rows)[kept_rows]
-    flat = values[:, kept_rows].ravel()
-    is_end = np.zeros(flat.size, bool)
-    is_end[::columns] = is_end[columns - 1 :: columns] = True
-    counts = is_end.copy()
-    counts[1:-1] |= np.abs(np.diff(flat, 2)) > 1e-6
+    lines = values[:, kept_rows].reshape(-1, columns)
+    flat, lit = lines.ravel(), np.flatnonzero(lines.max(axis=1) > 0)
+    counts = np.zeros(lines.shape, bool)
+    counts[:, [0, -1]] = True
+    counts[lit, 1:-1] = np.abs(np.diff(lines[lit], 2)) > 1e-6
     places = np.flatnonzero(counts)
-    kept = places[_needed(flat[places, None], places, is_end[places])]
+    is_end = (places + 1) % columns < 2
+    kept = places[_needed(flat[places, None], places, is_end)]
     row, column = np.divmod(kept, columns)
     knots = ROW_SPAN * (row % len(profile)) + (column / (columns - 1) - 0.5) * pi
     starts = np.searchsorted(row, len(profile) * np.arange(1, count))

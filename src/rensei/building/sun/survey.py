@@ -26,6 +26,7 @@ from rensei.building.sun.tables import (
 from rensei.building.sun.tracing import Shares, Tracer
 
 _SHADOW_CELLS, _LANDING_CELLS = 64, 48  # across the sky, in the first grid of directions
+_FEW_WINDOWS = 16  # in a room, after like ones are merged
 _STRAY = 1e-9  # of a window's area, whose beam always goes to the floor, so that shares exist
 
 
@@ -113,6 +114,12 @@ class _Interior:
         for name, surface in _surfaces(room):
             self.surfaces[merged.get(name, name)].append(surface)
         self.areas = np.array([sum(it.area for it in parts) for parts in self.surfaces.values()])
+
+    @cached_property
+    def halvings(self) -> int:
+        """Of the grid of a beam's tables. The errors of many windows even out in their sum."""
+        count = sum(parts[0].is_clear for parts in self.surfaces.values())
+        return 2 if count <= _FEW_WINDOWS else 1 if count <= 3 * _FEW_WINDOWS else 0
 
     @cached_property
     def pieces(self) -> Pieces:
@@ -209,7 +216,7 @@ class _Receiver:
         is_reached = found.reshape(states, len(floor), -1).any(axis=(0, 2)) | (floor > 0)
         reached = np.flatnonzero(is_reached)
         shares = self._landing(interior.pieces.owned_by(reached), floor[reached])
-        samples = refine(found[np.tile(is_reached, states)], shares, self.frame)
+        samples = refine(found[np.tile(is_reached, states)], shares, self.frame, interior.halvings)
         tables, landing = compress(samples, self.frame), {}
         for at, index in enumerate(reached):
             own, stray = tables[at :: len(reached)], _STRAY * floor[index]

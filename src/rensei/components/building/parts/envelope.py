@@ -106,6 +106,8 @@ class Envelope:
             layers = near_part(layers)
         elif face.kind == "floor" and face.beyond == "ground":
             values["exposed_perimeter"] = self._ground.exposed_perimeter(element)
+        elif cover := self._ground.cover(element):
+            layers, values["sheltered"] = [*layers, *cover], True
         elif face.kind == "floor" and face.beyond == "outdoors":
             values["sheltered"] = element.space.entry.raised and not {"sun", "wind"} & {*fabric}
         left = element.area - element.frame_area
@@ -144,7 +146,7 @@ class Envelope:
         if element.beyond:
             return f"{element.beyond.name}.air"
         if element.face.beyond == "ground":
-            return self._ground.port(element)
+            return OUTDOORS if self._ground.cover(element) else self._ground.port(element)
         return OUTDOORS if element.face.beyond == "outdoors" else None
 
     def _notice_idle(self, element: Element) -> None:

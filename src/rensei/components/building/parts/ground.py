@@ -9,10 +9,15 @@ from rensei.components.building.parts.elements import Element, Space
 from rensei.components.building.parts.merging import assume_equal, signature
 from rensei.components.control.schedule import value_of
 from rensei.components.envelope.ground import Ground
+from rensei.components.envelope.layers import Layer
 from rensei.components.envelope.soil.foundation import Foundation
 from rensei.math import total
 from rensei.network.model.component import Component
 from rensei.network.symbolic.expression import Expression, Value
+
+_STATED = {"ground_temperature", "ground_depth"}  # keys that take the place of the soil
+_LEAST_COVER = 0.01  # m
+_SPECIFIC_HEAT = 1000.0  # J/(kg.K); only its product with the soil's density counts
 
 
 class Grounds:
@@ -41,6 +46,20 @@ class Grounds:
         outside = () if room.name in self._annexes else self._annexes
         return sum(measures.exposed_perimeter(room, it.face, outside) for it in floor.members)
 
+    def cover(self, element: Element) -> list[Layer]:
+        """The soil on a buried roof, which then meets the outdoor air. Other elements have none."""
+        face, stated = element.face, self._building.ground_temperature is not None
+        if (face.kind, face.beyond) != ("roof", "ground") or stated or _STATED & {*element.fabric}:
+            return []
+        soil = element.fabric.get("foundation") or self._building.foundation
+        layer = Layer(
+            thickness=max(-element.elevation, _LEAST_COVER),
+            conductivity=soil.conductivity,
+            density=soil.heat_capacity / _SPECIFIC_HEAT,
+            specific_heat=_SPECIFIC_HEAT,
+        )
+        return [layer]
+
     def port(self, element: Element) -> str:
         """The port that the element's outside is connected to."""
         fabric, space = element.fabric, element.space
@@ -48,7 +67,7 @@ class Grounds:
         temperature = fabric.get("ground_temperature")
         if temperature is None and own is None:
             temperature = self._building.ground_temperature
-        base = self._base(space)
+        base = space if element.face.kind == "floor" else self._base(space)
         depth = round(max(-measures.height_range(base.shape.faces)[0], 0.0), 2)
         numbers: list[Expression] = []
         key: Hashable = "slab", depth, base.name in self._annexes
@@ -72,11 +91,11 @@ class Grounds:
         return port
 
     def _base(self, space: Space) -> Space:
-        """The room whose slab this one stands on: itself, or the basement below a basement."""
+        """The room to whose slab this one's walls belong: itself, or a basement below it."""
         for _ in self._spaces:  # faces that are taken as given could lead round in a circle
             floors = [face for face in space.shape.faces if face.kind == "floor"]
             largest = max(floors, key=measures.gross_area, default=None)
-            if not (largest and largest.other_side) or any(it.beyond == "ground" for it in floors):
+            if not (largest and largest.other_side):
                 break
             space = self._spaces[largest.other_side[0]]
         return space
