@@ -1,9 +1,10 @@
 """The water that a boiler, a chiller or a heat pump brings to its set point."""
 
 from rensei.components.plant.water import check_flow, pass_through
-from rensei.math import clip, where
+from rensei.math import clip, nominal, where
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
+from rensei.network.model.ports import Input
 from rensei.network.symbolic.expression import Value
 
 _LEAST_RISE = 0.25  # K at the rating; a flow that gives less cannot be meant
@@ -44,6 +45,13 @@ def report_unmet(net: Network, condition: Value) -> None:
 
 def count_heating(net: Network, power: Value, carrier: str, hot_water: Value) -> None:
     """Count fuel or power (W) as an end use: the share `hot_water` as that, the rest as heating."""
+    assert isinstance(hot_water, Input)
     share = clip(hot_water, 0.0, 1.0)
     net.end_use((1 - share) * power, carrier=carrier, use="heating")
-    net.end_use(share * power, carrier=carrier, use="hot_water")
+
+    def count_rest(_: object) -> None:
+        """Only once the model is joined is it known whether anything gives that share."""
+        if hot_water.is_fed.target or nominal(hot_water.default != 0):
+            net.end_use(share * power, carrier=carrier, use="hot_water")
+
+    net.at_site(count_rest)
