@@ -1,4 +1,4 @@
-"""Ideal modulating control of a room's temperature."""
+"""Ideal modulating control."""
 
 from collections.abc import Callable
 
@@ -10,6 +10,15 @@ BAND = 0.05  # K by which a room is past its set point when the equipment gives 
 _SEARCH = 30.0  # K of error that move the search for the share across its whole range
 _OFFSET = 10.0  # keeps the node away from 0, since its convergence is judged relative to its value
 _LEAST = 1e-3  # W
+
+
+def limited(net: Network, needed: Value, most: Value) -> Value:
+    """What is `needed`, within 0 and the `most`.
+
+    Unlike `clip`, it follows what is needed through each step, and not only its mean.
+    """
+    is_met = (needed > 0) & (needed < most)
+    return net.held(is_met) * needed + net.held((needed >= most) * most)
 
 
 def demand(

@@ -1,5 +1,6 @@
 """A heat pump that warms water, and may cool it too."""
 
+from rensei.components.hvac.control import limited
 from rensei.components.hvac.sources.machine import Machine, Source
 from rensei.components.hvac.sources.performance import Cooling, Heating
 from rensei.components.hvac.sources.water_side import WaterSide, count_heating
@@ -122,7 +123,7 @@ class HeatPump(Machine, Heating):
             )
         else:
             most *= net.held(source.temperature < self.backup_below)
-        heat = net.diffuse(None, water.node, clip(lacking, 0.0, most))
+        heat = net.diffuse(None, water.node, limited(net, lacking, most))
         net.output("backup", heat, unit="W", description="Counted in both heat and power")
         return heat, most
 

@@ -1,6 +1,7 @@
 """Coils that heat air, with water or electricity."""
 
 from rensei.components.hvac.air.water_coil import WaterCoil, transfer_units
+from rensei.components.hvac.control import limited
 from rensei.components.hvac.stream import TINY, Stream, air_stream, report_unmet
 from rensei.components.plant.water import check_share
 from rensei.math import clip, exp, log, maximum
@@ -101,4 +102,4 @@ def heat_to_set_point(net: Network, air: Stream, set_point: Value, most: Value) 
     """The heat (W), up to the `most`, that brings air to a set point. Adds the output `unmet`."""
     needed = air.rate * (set_point - air.entering)
     report_unmet(net, air, (needed - most) / maximum(air.rate, TINY))
-    return clip(needed, 0.0, most)
+    return limited(net, needed, most)

@@ -26,9 +26,9 @@ class VAVBox(Component):
 
     It passes `least_share` of its `flow`, and opens to cool. To heat, it first warms that least
     flow up to `highest_temperature`, and then opens as far as its coil can keep that up: the
-    dual-maximum sequence. Its control is ideal, so the room stays within 0.05 K of a set point while
-    the box can hold it. A "water" coil is as a `HeatingCoil` with a two-way valve. Connect both
-    `outlet` and `room` to the room's air.
+    dual-maximum sequence. Its control is ideal, so the room stays within 0.05 K of a set point
+    while the box can hold it. A "water" coil is as a `HeatingCoil` with a two-way valve. Connect
+    both `outlet` and `room` to the room's air.
     """
 
     flow: float = parameter(0.5, unit="m3/s", above=0, plausible=(None, 100))

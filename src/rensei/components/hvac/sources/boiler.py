@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from rensei.components.hvac.control import limited
 from rensei.components.hvac.sources.burner import BEST_EFFICIENCY, Burner
 from rensei.components.hvac.sources.water_side import WaterSide, count_heating
 from rensei.components.plant.water import check_share
@@ -35,7 +36,7 @@ class Boiler(Burner, Component):
     def build(self, net: Network) -> None:
         water = WaterSide(net, self.water, self.start_temperature)
         demand, most = water.demand(self.set_point), clip(self.command, 0.0, 1.0) * self.rating
-        heat = net.diffuse(None, water.node, clip(demand, 0.0, most))
+        heat = net.diffuse(None, water.node, limited(net, demand, most))
         fuel = self.fuel_power(heat, self._efficiency(water.entering))
         net.output("heat", heat, unit="W", description="Given to the water")
         net.output("fuel_power", fuel, unit="W")

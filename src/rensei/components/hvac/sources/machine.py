@@ -1,5 +1,6 @@
 """What a chiller and a heat pump have in common."""
 
+from rensei.components.hvac.control import limited
 from rensei.components.hvac.sources.part_load import PartLoad
 from rensei.components.hvac.sources.performance import Cooling, FullLoad
 from rensei.components.hvac.sources.water_side import WaterSide
@@ -61,7 +62,7 @@ class Machine(PartLoad, Component):
         full = rated.full_load(source.temperature, net.held(water.node))
         most = on * clip(self.command, 0.0, 1.0) * source.limited(full.capacity)
         demand = -water.demand(target)
-        cooling = -net.diffuse(None, water.node, -clip(demand, 0.0, most))
+        cooling = -net.diffuse(None, water.node, -limited(net, demand, most))
         power = self.power(cooling, full)
         net.source(source.point, cooling + power)
         net.output("cooling", cooling, unit="W", description="Taken from the water")

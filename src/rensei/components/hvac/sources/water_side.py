@@ -1,7 +1,7 @@
 """The water that a boiler, a chiller or a heat pump brings to its set point."""
 
 from rensei.components.plant.water import check_flow, pass_through
-from rensei.math import clip, nominal, where
+from rensei.math import clip, nominal
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
 from rensei.network.model.ports import Input
@@ -19,8 +19,8 @@ class WaterSide:
         self.node = net.node(f"{prefix}water", capacity=WATER.specific_heat * mass, start=start)
         self.flow = pass_through(net, [self.node], prefix)
         self.capacity_rate = WATER.specific_heat * net.held(abs(self.flow))  # W/K
-        backwards = net.held(self.flow < 0)
-        self.entering = where(backwards, net[f"{prefix}outlet"], net[f"{prefix}inlet"])
+        backwards, forwards = net.held(self.flow < 0), net.held(self.flow >= 0)
+        self.entering = backwards * net[f"{prefix}outlet"] + forwards * net[f"{prefix}inlet"]
 
     def demand(self, set_point: Value) -> Value:
         """The heat (W) that brings the passing water to the set point. Cooling is negative."""
