@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rensei.files.importers.idf.fields import TABLES, layout, short_name
+from rensei.files.importers.idf.parsing.fields import TABLES, layout, short_name
 
 # Those on both sides of each move of a field that has a schema.
 VERSIONS = (

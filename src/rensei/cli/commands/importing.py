@@ -63,6 +63,7 @@ def _moved(imported: Imported, folder: Path) -> Table:
             path = Path(os.path.relpath(path, folder.resolve()))
         return schedule | {"file": path.as_posix()}
 
-    schedules = imported.document.get("schedules", {})
-    changed = {"schedules": {key: moved(table) for key, table in schedules.items()}}
-    return imported.document | (changed if schedules else {})
+    return imported.document | {
+        kind: {key: moved(table) for key, table in imported.document[kind].items()}
+        for kind in imported.document.keys() & {"schedules", "components"}
+    }

@@ -89,7 +89,15 @@ class Passage(Parameters):
     )
 
 
-class FaceFabric(OpaqueSurfaces, Passage):
+class GroundView(Parameters):
+    """The view factor from an outer part to the ground."""
+
+    ground_view: float | None = parameter(
+        None, unit="1", at_least=0, at_most=1, description="For reflected sun; else by geometry"
+    )
+
+
+class FaceFabric(OpaqueSurfaces, Passage, GroundView):
     """What one face is made of, and what it meets outside."""
 
     construction: Construction | None = None  # from its room outwards
@@ -134,7 +142,7 @@ class Operable(ScheduledGroup):
     )
 
 
-class WindowEntry(ApertureLayout, WindowFabric, Operable):
+class WindowEntry(ApertureLayout, WindowFabric, Operable, GroundView):
     """A window or a skylight."""
 
     glazing: Glazing | None = None

@@ -110,6 +110,16 @@ class SurfaceView(SunView):
         return clip(share, _LEAST, 1.0) if len(shares) > 2 else share
 
 
+class GivenGround(SunView):
+    """A surface with a given view factor to open ground."""
+
+    def __init__(self, factor: Value) -> None:
+        self._factor = factor
+
+    def reflected(self, sun: Vector, beam: Value, diffuse: Value) -> tuple[Value, Value]:
+        return self._factor * (beam * maximum(sun[2], 0.0) + diffuse), 0.0
+
+
 class _Sky:
     """What the views of one building have in common."""
 

@@ -14,6 +14,7 @@ from rensei.components.building.entries import (
     DoorEntry,
     FaceEntry,
     FaceFabric,
+    GroundView,
     OpaqueSurfaces,
     Operable,
     Passage,
@@ -35,6 +36,8 @@ if TYPE_CHECKING:  # a building is made of elements, which take their defaults f
 
 ElementKind = Literal["opaque", "glazed", "open"]
 
+# The keys of a face that hold for its windows and doors too.
+_OF_FACE = "sun", "wind", "foundation", "ground_temperature", "ground_depth"
 _LEAST_STEEPNESS = 0.1  # the sine of a tilt, below which a polygon counts as level
 
 
@@ -232,8 +235,8 @@ class Elements:
         (space, face), entry = sides[0], self._entries[aperture.origin]
         beyond = sides[1][0] if len(sides) > 1 else None
         of_face = self._face_fabric(space, face)
-        fabric = {key: of_face[key] for key in ("sun", "wind") if key in of_face}
-        fabric |= given(entry, Operable)
+        fabric = {key: of_face[key] for key in _OF_FACE if key in of_face}
+        fabric |= given(entry, Operable) | given(entry, GroundView)
         kind: ElementKind = "glazed"
         if aperture.kind == "opening":
             for side in sides[::-1]:

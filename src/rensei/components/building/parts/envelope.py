@@ -11,6 +11,7 @@ from rensei.components.building.parts.constructions import near_part
 from rensei.components.building.parts.elements import Element, Space
 from rensei.components.building.parts.ground import Grounds
 from rensei.components.building.parts.links import AirBoundary
+from rensei.components.building.sunlight import GivenGround
 from rensei.components.control.schedule import value_of
 from rensei.components.envelope.wall import Wall
 from rensei.components.envelope.window import Window
@@ -25,7 +26,7 @@ _LEAST_LEFT = 1e-3  # the share of a wall that stays, however wide the frames in
 _WIDEST = 50.0  # m; merged windows that would be wider count as several
 # The keys of a face that count only with one thing beyond it.
 _ONLY_BEFORE = {
-    "outdoors": ("sun", "wind"),
+    "outdoors": ("sun", "wind", "ground_view"),
     "ground": ("foundation", "ground_temperature", "ground_depth", "exposed_perimeter"),
 }
 
@@ -49,6 +50,9 @@ class Envelope:
                 else:
                     assembly.net.close(f"{room}.{name}.{port}")
         assembly.net.locate(f"{room}.{name}.inside", assembly.views[element.address])
+        if element.face.beyond == "outdoors" and "ground_view" in element.fabric:
+            view = GivenGround(element.fabric["ground_view"])
+            assembly.net.locate(f"{room}.{name}.outside", view)
         if element.face.beyond in ("outdoors", "room"):
             outside = element.piece.other_side or element.address
             assembly.net.locate(f"{room}.{name}.outside", assembly.views[outside])

@@ -1,7 +1,7 @@
 """Read an EnergyPlus model, in IDF or epJSON, as one building with ideal loads.
 
-`syntax` parses the file into `objects`, whose `fields` depend on its version. `zones` finds the
-geometry. The other modules each write one part of the model file, and `left_out` lists the rest.
+`parsing` reads the file's objects, and `geometry` finds its zones. `envelope`, `loads`, `schedules`
+and `site` each write one part of the model file, and `left_out` lists the rest.
 """
 
 from collections import defaultdict
@@ -9,20 +9,20 @@ from pathlib import Path
 
 from rensei.errors import ModelError
 from rensei.files.importers.idf import site
-from rensei.files.importers.idf.air_flows import AirFlows
-from rensei.files.importers.idf.airflow_network import AirflowNetwork, is_simulated
-from rensei.files.importers.idf.coordinates import Coordinates
-from rensei.files.importers.idf.fields import NEWEST
-from rensei.files.importers.idf.gains import Gains
+from rensei.files.importers.idf.envelope.rooms import Rooms
+from rensei.files.importers.idf.geometry.coordinates import Coordinates
+from rensei.files.importers.idf.geometry.shades import shades
+from rensei.files.importers.idf.geometry.zones import Zone, Zones
 from rensei.files.importers.idf.left_out import note_unread
-from rensei.files.importers.idf.objects import InputFile
-from rensei.files.importers.idf.outdoor_air import outdoor_air
-from rensei.files.importers.idf.rooms import Rooms
+from rensei.files.importers.idf.loads.air_flows import AirFlows
+from rensei.files.importers.idf.loads.airflow_network import AirflowNetwork, is_simulated
+from rensei.files.importers.idf.loads.gains import Gains
+from rensei.files.importers.idf.loads.outdoor_air import outdoor_air
+from rensei.files.importers.idf.loads.thermostats import set_points
+from rensei.files.importers.idf.parsing.fields import NEWEST
+from rensei.files.importers.idf.parsing.objects import InputFile
+from rensei.files.importers.idf.parsing.syntax import parse
 from rensei.files.importers.idf.schedules import Schedules
-from rensei.files.importers.idf.shades import shades
-from rensei.files.importers.idf.syntax import parse
-from rensei.files.importers.idf.thermostats import set_points
-from rensei.files.importers.idf.zones import Zone, Zones
 from rensei.files.importers.product import Imported, Table, building_document, tidy
 
 
@@ -58,7 +58,7 @@ def read(path: Path) -> Imported:
         "constructions": rooms.constructions.entries,
         "glazings": rooms.glazings.entries,
         "blinds": rooms.glazings.blinds,
-        "schedules": schedules.entries,
+        "schedules": schedules.named_in([building, uses, rooms.glazings.blinds]),
         "uses": uses,
     }
     description = f"{file.first('Building').name or 'A building'}, from {path.name}"

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection
 
-from rensei.files.importers.idf.fields import TABLES
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.parsing.fields import TABLES
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 
 # Types that set how EnergyPlus solves and reports, or that act only through some other object.
 _HARMLESS = re.compile(

@@ -1,12 +1,12 @@
 """Write the schedules that the model uses as entries of the model file."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from rensei.files.importers.idf import years
-from rensei.files.importers.idf.fields import DAY_TYPES
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.parsing.fields import DAY_TYPES
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.keys import Keys
 from rensei.files.importers.product import Table, tidy
 from rensei.files.importers.schedule_tables import DAYS, Year, schedule_table
@@ -99,6 +99,11 @@ class Schedules:
         self.entries[key] = table
         return key
 
+    def named_in(self, tables: object) -> Table:
+        """The entries that these nested tables name. Others were asked for, but not needed."""
+        texts = set(_texts(tables))
+        return {key: table for key, table in self.entries.items() if key in texts}
+
     def _linked(self, user: Record, name: str) -> Record:
         self.used.add(user.text(name).lower())
         return self._file.linked(user, name, KINDS)
@@ -112,6 +117,14 @@ class Schedules:
         if not record.yes("adjust_schedule_for_daylight_savings", "Yes"):
             table["summer_time"] = False
         return table
+
+
+def _texts(item: object) -> Iterator[str]:
+    if isinstance(item, str):
+        yield item
+    elif isinstance(item, dict | list):
+        for member in item.values() if isinstance(item, dict) else item:
+            yield from _texts(member)
 
 
 def _found_beside(folder: Path, record: Record) -> str:

@@ -5,8 +5,8 @@ from datetime import date
 from math import isclose
 
 from rensei.components.envelope.outdoors import WIND_PROFILES, Terrain
-from rensei.files.importers.idf.fields import DAY_TYPES, MONTHS
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.parsing.fields import DAY_TYPES, MONTHS
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import SPECIAL_DAYS
 from rensei.files.importers.idf.years import read_date
 from rensei.files.importers.product import Table, tidy

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import cache
 
-from rensei.files.importers.idf.fields import DAY_TYPES, MONTHS
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.parsing.fields import DAY_TYPES, MONTHS
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.schedule_tables import (
     DAYS,
     DAYS_IN_YEAR,

@@ -6,9 +6,9 @@ from math import dist, e, hypot
 
 from rensei.building import measures, polygons
 from rensei.building.description import Face, FaceKind, Polygon, Room
-from rensei.files.importers.idf.coordinates import Coordinates, in_plane, rectangle_in
-from rensei.files.importers.idf.fields import TABLES
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.geometry.coordinates import Coordinates, in_plane, rectangle_in
+from rensei.files.importers.idf.parsing.fields import TABLES
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 
 _PREFIXES: dict[str, FaceKind] = {
     **{"Wall": "wall", "Floor": "floor"},

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rensei.files.importers.idf.fields import EQUIPMENT
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.geometry.zones import Zone, Zones
+from rensei.files.importers.idf.parsing.fields import EQUIPMENT
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
-from rensei.files.importers.idf.zones import Zone, Zones
 from rensei.files.importers.product import Table, tidy
 
 Part = tuple[Zone, str, Table]  # a zone, a key of its use, and one of the tables under that key

@@ -4,20 +4,20 @@ from math import isclose
 
 from rensei.building import measures, polygons
 from rensei.files.importers.idf import site
-from rensei.files.importers.idf.constructions import (
+from rensei.files.importers.idf.envelope.constructions import (
     AIR_BOUNDARY,
     BY_FACTOR,
     LAYERED,
     Constructions,
     layer_names,
 )
-from rensei.files.importers.idf.convection import Convection
-from rensei.files.importers.idf.gains import scheduled
-from rensei.files.importers.idf.glazings import Glazings
-from rensei.files.importers.idf.ground import Ground
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.envelope.convection import Convection
+from rensei.files.importers.idf.envelope.glazings import Glazings
+from rensei.files.importers.idf.envelope.ground import Ground
+from rensei.files.importers.idf.geometry.zones import Opening, Surface, Zone, Zones
+from rensei.files.importers.idf.loads.gains import scheduled
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
-from rensei.files.importers.idf.zones import Opening, Surface, Zone, Zones
 from rensei.files.importers.keys import Keys, face_keys, room_keys
 from rensei.files.importers.product import Table, tidy, tidy_point
 
@@ -34,6 +34,7 @@ class Rooms:
         self.glazings = Glazings(file, schedules)
         self.ground = Ground(file, self.constructions, schedules)
         self._convection = Convection(file, schedules)
+        self._has_reflections = site.has_reflections(file)
         keys = room_keys()
         self.keys = {zone: keys.of(zone, zone.record.name, "room") for zone in zones.all}
         self._face_keys: dict[Zone, Keys] = {zone: face_keys() for zone in zones.all}
@@ -88,6 +89,7 @@ class Rooms:
         else:
             table["construction"] = self.constructions.of(construction)
             table |= self._convection.of(record, surface, surface.kind)
+            table |= self._ground_view(record, surface)
             self._check_other_side(surface, construction)
         table["vertices"] = [*map(tidy_point, surface.vertices)]
         for opening in surface.openings:
@@ -126,12 +128,31 @@ class Rooms:
             key, table = "doors", {"construction": self.constructions.of(construction)}
         if key != "openings":
             table |= self._convection.of(record, surface, key[:-1])
+            table |= self._ground_view(record, surface)
+        if self._file.has(record.text("boundary_object"), "SurfaceProperty:OtherSideCoefficients"):
+            self._file.omissions.add("other side coefficients", "left out", record.name)
         if (count := int(record.number("multiplier", 1, least=1))) > 1:
             table["count"] = count
         if opening.reveal >= _LEAST_REVEAL and key == "windows" and surface.boundary == "Outdoors":
             table["reveal"] = tidy(round(opening.reveal, 4))
         name = self._key(surface.zone, record, key[:-1])
         return key, {"name": name, **table, "vertices": [*map(tidy_point, opening.vertices)]}
+
+    def _ground_view(self, record: Record, surface: Surface) -> Table:
+        """A stated view factor, where EnergyPlus uses it and the tilt gives another."""
+        name = "view_factor_to_ground"
+        is_sunny = (
+            surface.boundary == "Outdoors"
+            and surface.record.text("sun_exposure").lower() != "nosun"
+        )
+        if not is_sunny or record.stated(name) is None or self._has_reflections:
+            return {}
+        by_tilt = (1 - polygons.normal(surface.vertices)[2]) / 2
+        return (
+            {"ground_view": tidy(record.share(name))}
+            if abs(record.share(name) - by_tilt) > 0.01
+            else {}
+        )
 
     def _add_masses(self) -> None:
         for record in self._file.all("InternalMass"):

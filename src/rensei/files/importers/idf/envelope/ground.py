@@ -4,15 +4,15 @@ from math import dist
 
 from rensei.building import polygons
 from rensei.files.importers.idf import site
-from rensei.files.importers.idf.constructions import (
+from rensei.files.importers.idf.envelope.constructions import (
     LAYERED,
     MATERIALS,
     Constructions,
     resistance_of,
 )
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.geometry.zones import Surface
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
-from rensei.files.importers.idf.zones import Surface
 from rensei.files.importers.product import Table, tidy
 
 _SHALLOW = 0.5  # m, the depth of the weather file's ground temperatures that EnergyPlus takes

@@ -2,7 +2,7 @@
 
 from statistics import fmean
 
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
 from rensei.files.importers.product import Table, tidy
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from rensei.errors import ModelError
-from rensei.files.importers.idf.fields import Version
+from rensei.files.importers.idf.parsing.fields import Version
 from rensei.files.importers.product import Omissions
 
 Meaning = TypeVar("Meaning")

@@ -7,9 +7,9 @@ import numpy as np
 
 from rensei.building import polygons
 from rensei.building.description import Polygon
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.geometry.zones import APERTURES, SURFACES, Surface, Zone, Zones
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
-from rensei.files.importers.idf.zones import APERTURES, SURFACES, Surface, Zone, Zones
 from rensei.files.importers.keys import Keys
 from rensei.files.importers.product import Table, tidy
 from rensei.network.model.fluids import AIR

@@ -7,8 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from rensei.errors import ModelError
-from rensei.files.importers.idf.fields import NEWEST, OLDEST, TABLES, Version, layout, short_name
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.parsing.fields import (
+    NEWEST,
+    OLDEST,
+    TABLES,
+    Version,
+    layout,
+    short_name,
+)
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.source import read_source
 from rensei.text.decoding import decode_bytes, warn_of_guess
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from rensei.building.description import Polygon
-from rensei.files.importers.idf.coordinates import Coordinates, attached_shades
-from rensei.files.importers.idf.fields import TABLES
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.geometry.coordinates import Coordinates, attached_shades
+from rensei.files.importers.idf.geometry.zones import APERTURES, SURFACES, Zones
+from rensei.files.importers.idf.parsing.fields import TABLES
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
 from rensei.files.importers.idf.site import has_reflections
-from rensei.files.importers.idf.zones import APERTURES, SURFACES, Zones
 from rensei.files.importers.keys import Keys
 from rensei.files.importers.product import Table, tidy, tidy_point
 from rensei.files.importers.shapes import flat_parts

@@ -2,7 +2,7 @@
 
 from rensei.components.envelope.soil.factors import c_factor_layers, f_factor_layers
 from rensei.errors import ModelError
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.keys import Keys
 from rensei.files.importers.product import ROUGHNESS, Table, tidy
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from rensei.constants import HOUR
-from rensei.files.importers.idf.gains import Gains, scheduled
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.geometry.zones import Zone, Zones
+from rensei.files.importers.idf.loads.gains import Gains, scheduled
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
-from rensei.files.importers.idf.zones import Zone, Zones
 from rensei.files.importers.product import Table, tidy
 
 _NEED = "DesignSpecification:OutdoorAir"

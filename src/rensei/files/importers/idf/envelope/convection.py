@@ -1,8 +1,8 @@
 """The convection coefficients that a file gives to single surfaces."""
 
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.geometry.zones import APERTURES, SURFACES, Surface
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
-from rensei.files.importers.idf.zones import APERTURES, SURFACES, Surface
 from rensei.files.importers.product import Table, tidy
 
 _SINGLE = "SurfaceProperty:ConvectionCoefficients"

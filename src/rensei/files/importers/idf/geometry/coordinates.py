@@ -5,7 +5,7 @@ from math import cos, dist, hypot, radians, sin
 from rensei.building import polygons
 from rensei.building.description import Point, Polygon
 from rensei.building.polygons import cross, difference, dot
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 
 _CORNERS = ("UpperLeftCorner", "LowerLeftCorner", "LowerRightCorner", "UpperRightCorner")
 _RELATIVE = {"Relative": True, "World": False, "Absolute": False, "WorldCoordinateSystem": False}

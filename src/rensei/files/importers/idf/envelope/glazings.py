@@ -9,11 +9,11 @@ import numpy as np
 from rensei.components.envelope.fabric.gas_gap import GasName
 from rensei.components.envelope.fabric.optics import WAVELENGTHS, Array
 from rensei.components.envelope.glazing import MAX_PLAIN_REFLECTANCE
-from rensei.files.importers.idf import blinds
-from rensei.files.importers.idf.constructions import LAYERED, layer_names
-from rensei.files.importers.idf.objects import InputFile, Record
+from rensei.files.importers.idf.envelope import blinds
+from rensei.files.importers.idf.envelope.constructions import LAYERED, layer_names
+from rensei.files.importers.idf.geometry.zones import APERTURES
+from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
-from rensei.files.importers.idf.zones import APERTURES
 from rensei.files.importers.keys import Keys
 from rensei.files.importers.product import Table, tidy
 

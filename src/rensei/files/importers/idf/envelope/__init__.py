@@ -1,0 +1,1 @@
+"""Write the rooms' faces, and what they are made of."""

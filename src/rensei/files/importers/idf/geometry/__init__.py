@@ -1,0 +1,1 @@
+"""Find the zones, surfaces and shades of a file."""

@@ -1,0 +1,1 @@
+"""Write the gains, the flows of air and the set points."""

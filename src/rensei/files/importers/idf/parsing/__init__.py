@@ -1,0 +1,1 @@
+"""Parse a file into objects, whose fields depend on its version."""
