@@ -9,7 +9,7 @@ from rensei.constants import DAY, HOUR
 INSULATION = "materials.steel_frame_nonres_wall_insulation.thickness"
 
 
-@pytest.mark.filterwarnings("ignore:.*could change the loads")
+@pytest.mark.filterwarnings("ignore::rensei.errors.RenseiWarning")
 def test_the_primary_school_as_an_fmu_equals_its_run(reference, tmp_path):
     model = rensei.load(reference / "buildings/idf/doe-primary-school/original.idf")
     results = rensei.run(model, days=2)
@@ -22,6 +22,6 @@ def test_the_primary_school_as_an_fmu_equals_its_run(reference, tmp_path):
 
     same, thicker = simulate(), simulate(**{INSULATION: 0.1})
     assert same[room] - 273.15 == pytest.approx(results[room], abs=1e-6)
-    heating = sum(item["heating"] * item["multiplier"] for item in results.rooms.values())
+    heating = sum(item.heating * item.multiplier for item in results.rooms.values())
     assert same["hvac.heating_energy"][-1] / 3.6e6 == pytest.approx(heating, rel=1e-6)
     assert 0 < thicker["hvac.heating_energy"][-1] < same["hvac.heating_energy"][-1]
