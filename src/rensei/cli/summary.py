@@ -7,7 +7,7 @@ from dataclasses import asdict
 from rensei.cli.terminal import print_table, say
 from rensei.constants import DAY, KILOWATT_HOUR
 from rensei.network.units import is_averaged
-from rensei.simulation.run.results import Results
+from rensei.simulation.run.results import EnergyBalance, Results, WaterBalance
 from rensei.simulation.run.rooms import RoomFigures
 from rensei.simulation.run.step_check import StepCheck
 
@@ -18,23 +18,27 @@ _MAX_ALIKE = 3  # outputs whose names differ only in numbers
 
 
 def summary(model: str, results: Results) -> dict[str, object]:
-    """What `--json` prints. Totals of powers are in kWh, and the balance is in J."""
+    """What `--json` prints. Totals of powers are in kWh, and the balances in J and kg."""
     outputs = {
         name: {"unit": results.units[name], **figures._asdict()}
         for name, figures in results.figures.items()
     }
     for name, amount in results.amounts.items():
         outputs[name] |= {"amount": amount.value, "amount_unit": amount.unit}
-    balance = asdict(results.balance) | {"error": results.balance.error}
     return {
         "model": model,
         "outputs": outputs,
-        "energy_balance": balance,
+        "energy_balance": _balance(results.balance),
+        "water_balance": results.water_balance and _balance(results.water_balance),
         "rooms": {label: _room(room) for label, room in results.rooms.items()},
         "end_uses": results.end_uses,
         "unmet_hours": results.unmet_hours,
         "notices": results.notices,
     }
+
+
+def _balance(balance: EnergyBalance | WaterBalance) -> dict[str, object]:
+    return asdict(balance) | {"error": balance.error}
 
 
 def _room(room: RoomFigures) -> dict[str, object]:
@@ -63,7 +67,9 @@ def print_summary(model: str, results: Results, seconds: float) -> None:
     if hidden := len(names) - len(levels) - len(powers) - len(flows):
         say(f"\n{hidden} more outputs are in --json and --out.")
     _print_systems(results)
-    _print_balance(results)
+    _print_balance(results.balance, "Energy balance", "heat", "kWh", KILOWATT_HOUR)
+    if results.water_balance:
+        _print_balance(results.water_balance, "Water balance", "vapour", "kg", 1.0)
 
 
 def step_check_summary(check: StepCheck) -> dict[str, object]:
@@ -126,8 +132,9 @@ def _print_systems(results: Results) -> None:
         say(f"\n{len(rows) - _MAX_ROWS} more rooms are in --json.")
 
 
-def _print_balance(results: Results) -> None:
-    balance = results.balance
+def _print_balance(
+    balance: EnergyBalance | WaterBalance, title: str, what: str, unit: str, size: float
+) -> None:
     lines = [(name, balance.entered[name], balance.left[name]) for name in balance.entered]
     lines.sort(key=lambda line: -line[1] - line[2])
     if rest := lines[_MAX_ROWS:]:
@@ -135,13 +142,13 @@ def _print_balance(results: Results) -> None:
         lines[_MAX_ROWS:] = [(f"{len(rest)} others", gains, losses)]
     lines.append(("change in storage", max(-balance.stored, 0), max(balance.stored, 0)))
     rows = [
-        (name, f"{gain / KILOWATT_HOUR:,.1f}", f"{loss / KILOWATT_HOUR:,.1f}")
+        (name, f"{gain / size:,.1f}", f"{loss / size:,.1f}")
         for name, gain, loss in lines
         if gain or loss
     ]
     if rows:
-        print_table("Energy balance", ["In kWh ", "Out kWh "], rows)
-        say(f"\nThe balance closes to {balance.error:.0e} of the heat that passed through.")
+        print_table(title, [f"In {unit} ", f"Out {unit} "], rows)
+        say(f"\nThe balance closes to {balance.error:.0e} of the {what} that passed through.")
 
 
 def _level(results: Results, name: str) -> tuple[str, ...]:

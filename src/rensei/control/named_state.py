@@ -23,6 +23,7 @@ _TABLES = {
     "totals": Kind.TOTAL,
     "balance": Kind.BALANCE,
     "meters": Kind.METER,
+    "water": Kind.WATER,
 }
 _COUNTED = places_by_name(TARIFFS, CARRIERS)
 
@@ -56,7 +57,7 @@ def adopt(named: Named, compiled: CompiledCase, tally: Tally) -> list[str]:
     """
     engine, changed = tally.engine, _with_other_nodes(named, compiled)
     for table, kind in _TABLES.items():
-        saved = named.get(table, {})  # the first states have no meters
+        saved = named.get(table, {})  # the first states have no meters and no water
         for name, reference in _references(compiled, kind).items():
             if name in saved and not (kind == Kind.NODE and _owner(name) in changed):
                 engine.adopt(reference, saved[name])

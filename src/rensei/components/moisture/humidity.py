@@ -50,7 +50,7 @@ class Humidity(Component):
         if self.saturates:
             most = humidity_ratio(minimum(saturation_pressure(air), 0.9 * pressure), pressure)
             excess = air.read("mass", 0.0) * maximum(ratio - most, 0.0)
-            condensation = -net.diffuse(None, ratio, -excess / _FOG_TIME)
+            condensation = -net.diffuse(None, ratio, -excess / _FOG_TIME, label="condensation")
             net.diffuse(None, air, LATENT_HEAT * condensation, label="condensation")
 
         vapour = vapour_pressure(ratio, pressure)

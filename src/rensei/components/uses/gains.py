@@ -52,7 +52,7 @@ def release(place: Place, gain: Gain) -> None:
 
     def add(tracer: Tracer) -> None:
         if tracer == HUMIDITY:
-            net.source(net.tracer(air, tracer), gain.latent / LATENT_HEAT)
+            net.source(net.tracer(air, tracer), gain.latent / LATENT_HEAT, label="gains")
         elif tracer.name == "co2":
             net.source(net.tracer(air, tracer), 1e6 * place.density(20.0) * gain.co2)
 

@@ -98,14 +98,16 @@ class Kind(IntEnum):
     READ = 12  # a value that an external block reads
     SOLVED = 13  # an air path's pressure drop or flow
     METER = 14  # J, the integral of a power that the results sum up by room or by end use
+    WATER = 15  # kg, the vapour that the air has stored, or that has come or gone by one line
 
 
-# A program stores the last four kinds as others, so there 11 has another meaning.
+# A program stores the last five kinds as others, so there 11 has another meaning.
 STORED_KINDS = {
     Kind.SUPPLIED: Kind.INPUT,
     Kind.READ: Kind.OUTPUT,
     Kind.SOLVED: Kind.OUTPUT,
     Kind.METER: Kind.BALANCE,
+    Kind.WATER: Kind.BALANCE,
 }
 KIND_DIRECT_OUTPUT = 11  # an output that follows from the state, with nothing to solve
 
@@ -571,6 +573,14 @@ class VaryingStreams(Section):
     """The rows whose streams no trial of step division covers. Each pass estimates its error."""
 
     row = ROW
+
+
+class Stores(Section, record="Store"):
+    """Entries of M. Each step adds the entry times its node's change to a total."""
+
+    total = index("totals")
+    coefficient = REGISTER
+    column = ROW
 
 
 SECTIONS = Section.__subclasses__()  # in the order of their definition

@@ -1,7 +1,7 @@
 """A program's variables: what can be set and read by name."""
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -47,6 +47,7 @@ class Declarations:
         self._assembly, self._graph = equations.assembly, equations.graph
         self.variables: list[Variable] = []
         self.totals: list[int] = []  # the rates that are integrated
+        self.stored_water = -1  # the index of its total, if there is a water balance
         self.means: dict[int, Mean] = {}  # of the powers and flows, by their references
         self.direct_outputs: list[int] = []  # the outputs that need no solve
         self.input_count = self._write_time_and_inputs()
@@ -119,22 +120,31 @@ class Declarations:
         return count
 
     def _write_outputs(self) -> None:
-        """The outputs with their totals, the lines of the energy balance, and the meters."""
-        equations, graph, totals = self._equations, self._graph, self.totals
+        """The outputs with their totals, the lines of the balances, and the meters."""
+        equations, totals = self._equations, self.totals
         for output, number in zip(self._assembly.io.outputs, equations.outputs, strict=True):
             self._declare(output.name, Kind.OUTPUT, output.quantity, number)
             if total := output.total:
                 self._write_total(output, total, number)
-        for label, rate in equations.balance.items():
-            for name, part in (f"{label} in", "maximum"), (f"{label} out", "minimum"):
-                number = graph.apply(part, rate, ZERO)
-                self._declare(name, Kind.BALANCE, Quantity("J"), number, len(totals))
-                totals.append(number)
+        self._write_lines(equations.balance, Kind.BALANCE, "J")
+        self._write_lines(equations.water_balance, Kind.WATER, "kg")
+        if equations.water_balance:
+            self.stored_water = len(totals)
+            self._declare("stored", Kind.WATER, Quantity("kg"), ZERO, len(totals))
+            totals.append(ZERO)
         for meter, number in equations.meters.items():
             self._declare(
                 f"{meter.of} {meter.what}", Kind.METER, Quantity("J"), number, len(totals)
             )
             totals.append(number)
+
+    def _write_lines(self, rates: Mapping[str, int], kind: Kind, unit: str) -> None:
+        """Two totals for each line of a balance: what enters by it, and what leaves."""
+        for label, rate in rates.items():
+            for name, part in (f"{label} in", "maximum"), (f"{label} out", "minimum"):
+                number = self._graph.apply(part, rate, ZERO)
+                self._declare(name, kind, Quantity(unit), number, len(self.totals))
+                self.totals.append(number)
 
     def _write_total(self, output: Output, total: Total, number: int) -> None:
         """Declare the total of the output that was declared last, and its derivative."""

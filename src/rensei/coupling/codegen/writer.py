@@ -54,6 +54,9 @@ class Writer:
         self._write_rows(step, condensed)
         self._write_controls()
         encoder.extend(fmt.Totals, map(encoder.register, self.declared.totals))
+        for row in equations.vapour_rows:
+            mass = encoder.register(equations.capacity.get((row, row), ZERO))
+            encoder.add(fmt.Stores, total=self.declared.stored_water, coefficient=mass, column=row)
         for row, value, role in self._division.coefficients:
             encoder.add(fmt.DivisionCoefficients, row=row, value=encoder.register(value), role=role)
         encoder.extend(fmt.VaryingStreams, equations.varying_streams)

@@ -52,7 +52,8 @@ class Equations:
     """All equations of a model.
 
     `capacity` is M and `conductance` is C, by (row, column). `forcing` holds the coefficient of
-    each prescribed value in f. `balance` holds the heat (W) that enters the model, by label.
+    each prescribed value in f. `balance` holds the heat (W) that enters the model, by label, and
+    `water_balance` the vapour (kg/s) that enters its air.
     """
 
     def __init__(self, assembly: Assembly) -> None:
@@ -76,6 +77,7 @@ class Equations:
         self.contributions: list[Contribution] = []
         self.one_way: dict[int, list[int]] = defaultdict(list)  # each row's unsymmetric terms, W/K
         self._exchanges: dict[str, list[int]] = defaultdict(list)
+        self._water: dict[str, list[int]] = defaultdict(list)
         self._terms: dict[tuple[int, int], list[int]] = defaultdict(list)
         for flow in flat.flows:
             self._add_flow(flow)
@@ -99,6 +101,10 @@ class Equations:
             for block in flat.external_blocks
         ]
         self.balance = {label: graph.total(rates) for label, rates in self._exchanges.items()}
+        self.water_balance = {label: graph.total(rates) for label, rates in self._water.items()}
+        self.vapour_rows = [
+            row for row, node in enumerate(self.nodes) if self._water and node in flat.vapour
+        ]
         self.meters = {meter: graph.intern(power) for meter, power in meters(flat).items()}
         self.room_sizes = {  # the floor area, volume and multiplier of each
             path: [
@@ -158,6 +164,8 @@ class Equations:
             self._contribute(near, inflow, flow.owner, own_terms, symmetric=symmetric)
             if not self._is_inside(far):
                 self._exchange(near, inflow, self._named(far).name)
+            elif self._is_vapour(near) and not self._is_vapour(far):  # as from a moist wall
+                self._exchange(near, inflow, flow.owner)
 
     def _add_edge(self, edge: Edge) -> None:
         graph = self.graph
@@ -213,6 +221,9 @@ class Equations:
         """Whether a point is a node or a passage, and so within the model's balances."""
         return point in self.rows or self.graph.leaves.get(point) in self.assembly.flat.passages
 
+    def _is_vapour(self, point: int) -> bool:
+        return self.graph.leaves.get(point) in self.assembly.flat.vapour
+
     def _is_state_dependent(self, point: int) -> bool:
         """Whether a point is a boundary whose value depends on nodes."""
         return point not in self.rows and self.graph.level[point] == Level.LIVE
@@ -247,8 +258,12 @@ class Equations:
                     yield size
 
     def _exchange(self, point: int, rate: int, label: str) -> None:
-        if rate != ZERO and self._is_inside(point) and self._named(point).quantity.unit == "degC":
+        if rate == ZERO or not self._is_inside(point):
+            return
+        if self._named(point).quantity.unit == "degC":
             self._exchanges[label].append(rate)
+        elif self._is_vapour(point):
+            self._water[label].append(rate)
 
     def _sum_terms(self) -> None:
         for (row, variable), coefficients in self._terms.items():

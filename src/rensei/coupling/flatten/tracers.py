@@ -7,7 +7,7 @@ from rensei.coupling.flatten.model_io import ModelIO
 from rensei.coupling.flatten.streams import Edge
 from rensei.errors import ModelError
 from rensei.network.model.flat_model import FlatModel, Flow, Notice
-from rensei.network.model.fluids import AIR, Tracer
+from rensei.network.model.fluids import AIR, HUMIDITY, Tracer
 from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Expression, ForwardReference, Named, Unknown, Value
 from rensei.network.symbolic.functions import maximum, total
@@ -75,6 +75,9 @@ class _TracerNetwork:
                     replace(edge, first=ends[0], second=ends[1], capacity_rate=edge.stream.flow)
                 )
         self._expose(carried)
+        if self._tracer.name == HUMIDITY.name:
+            shares, passages = self._shares.values(), self._flat.passages
+            self._flat.vapour = {it for it in shares if isinstance(it, Unknown) or it in passages}
         return carried
 
     def _share(self, point: Named) -> Named:

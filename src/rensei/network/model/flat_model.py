@@ -180,6 +180,7 @@ class FlatModel:
     water: dict[str, WaterContent] = field(default_factory=dict)  # by path
     paths: list[Path] = field(default_factory=list)
     traces: list[TracerUse] = field(default_factory=list)
+    vapour: set[Value] = field(default_factory=set)  # the nodes and passages of the air's humidity
     tracer_callbacks: list[Callable[[Tracer], object]] = field(default_factory=list)
     provided: dict[str, dict[str, object]] = field(default_factory=dict)  # by name, then system
     enclosed: set[Expression] = field(default_factory=set)  # boundaries that are not open air

@@ -1,12 +1,14 @@
 """Collect rows from the runtime, and turn them into results."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from rensei.coupling.codegen.program import Program
-from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.run.columns import Columns
-from rensei.simulation.run.results import EnergyBalance, Results
+from rensei.simulation.run.results import EnergyBalance, Results, WaterBalance
 from rensei.simulation.run.rooms import end_uses, meter_readings, room_records, unmet_hours
 from rensei.weather import Weather
 
@@ -19,7 +21,6 @@ class Recorder:
     def __init__(self, program: Program, engine: Engine) -> None:
         self._program, self._engine = program, engine
         self._outputs = [*program.of_kind(Kind.TIME), *program.columns()]
-        self._lines = program.of_kind(Kind.BALANCE)
         self.references = [item.reference for item in self._outputs]
         means = {
             place: program.means[reference]
@@ -58,16 +59,21 @@ class Recorder:
         self.add(np.array(self._noted))
         self._noted.clear()
 
+    def _read(self, lines: Sequence[Variable]) -> tuple[dict[str, float], dict[str, float]]:
+        """What has entered and what has left by each line of a balance."""
+        amounts = self._engine.get([line.reference for line in lines]).tolist()
+        labels = [line.name.removesuffix(" in") for line in lines[::2]]
+        entered, left = amounts[::2], map(abs, amounts[1::2])
+        return dict(zip(labels, entered, strict=True)), dict(zip(labels, left, strict=True))
+
     def results(self, notices: tuple[str, ...], weather: Weather | None = None) -> Results:
         self._add_noted()
         statistics = self._engine.statistics()
-        energies = self._engine.get([line.reference for line in self._lines]).tolist()
-        labels = [line.name.removesuffix(" in") for line in self._lines[::2]]
-        balance = EnergyBalance(
-            dict(zip(labels, energies[::2], strict=True)),
-            dict(zip(labels, map(abs, energies[1::2]), strict=True)),
-            statistics.stored,
-        )
+        balance = EnergyBalance(*self._read(self._program.of_kind(Kind.BALANCE)), statistics.stored)
+        water = None
+        if lines := self._program.of_kind(Kind.WATER):
+            stored = float(self._engine.get([lines[-1].reference])[0])
+            water = WaterBalance(*self._read(lines[:-1]), stored)
         notices += tuple(self._engine.notices)
         units = {item.name: item.quantity.unit for item in self._outputs}
         errors = getattr(self._engine, "coupling_errors", {})
@@ -77,5 +83,6 @@ class Recorder:
             *(self._columns, units, balance, statistics, notices, errors, place, leap),
             _rooms=room_records(self._program, self._engine, readings),
             end_uses=end_uses(readings),
+            water_balance=water,
             unmet_hours=unmet_hours(readings),
         )

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -30,8 +30,8 @@ _FORMULA = re.compile(r"^(?=[\t\r])|(?:^|(?<=[;\t\r\n]))(?= *[=+\-@\uff1d\uff0b\
 
 
 @dataclass(frozen=True)
-class EnergyBalance:
-    """The heat (J) that entered and left the model by each way, and that its nodes gained."""
+class _Balance:
+    _least: ClassVar[float]  # throughput, against which an error is judged
 
     entered: Mapping[str, float]
     left: Mapping[str, float]
@@ -39,14 +39,26 @@ class EnergyBalance:
 
     @property
     def throughput(self) -> float:
-        """The heat that passed through, J."""
+        """What passed through."""
         return (sum(self.entered.values()) + sum(self.left.values()) + abs(self.stored)) / 2
 
     @property
     def error(self) -> float:
-        """What is not accounted for, as a share of the throughput (or of 1 kJ, if that is more)."""
+        """What is not accounted for, as a share of the throughput (at least 1 kJ or 1 g)."""
         missing = sum(self.entered.values()) - sum(self.left.values()) - self.stored
-        return abs(missing) / max(self.throughput, 1e3)
+        return abs(missing) / max(self.throughput, self._least)
+
+
+class EnergyBalance(_Balance):
+    """The heat (J) that entered and left the model by each way, and that its nodes gained."""
+
+    _least = 1e3
+
+
+class WaterBalance(_Balance):
+    """The vapour (kg) that entered and left the model's air by each way, and that it gained."""
+
+    _least = 1e-3
 
 
 class Figures(NamedTuple):
@@ -87,6 +99,7 @@ class Results:
     _rooms: Mapping[str, RoomRecord] = field(default_factory=dict)  # by their labels
     end_uses: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # kWh by carrier, use
     unmet_hours: Mapping[str, float] = field(default_factory=dict)  # of "heating" and "cooling"
+    water_balance: WaterBalance | None = None  # of a model whose air carries vapour
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.columns:

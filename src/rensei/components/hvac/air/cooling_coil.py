@@ -66,7 +66,7 @@ class CoolingCoil(WaterCoil):
         water = draw(heat / maximum(rise, TINY))
         net.diffuse(air.leaving, water.leaving, sensible)
         net.source(water.leaving, LATENT_HEAT * condensate, label="condensation")
-        net.source(air.leaving_humidity, -condensate)
+        net.source(air.leaving_humidity, -condensate, label="condensation")
         net.output("cooling", maximum(heat, 0.0), unit="W", description="Sensible and latent")
         net.output("latent_cooling", LATENT_HEAT * condensate, unit="W")
         net.output("condensation", condensate, unit="kg/s")

@@ -408,6 +408,13 @@ typedef struct {
     Index reads_gentle; /* whether the indicator reads a node on which a `gentle` link depends */
 } Switch;
 
+/* Entries of M. Each step adds the entry times its node's change to a total. */
+typedef struct {
+    Index total;
+    Index coefficient;
+    Index column;
+} Store;
+
 /* The sections in the order of the file, with the type of their records. */
 #define SECTIONS(X) \
     X(double, registers) \
@@ -459,7 +466,8 @@ typedef struct {
     X(Clock, clocks) \
     X(Switch, switches) \
     X(Index, schedules) \
-    X(Index, varying_streams)
+    X(Index, varying_streams) \
+    X(Store, stores)
 
 /* A loaded program. Its sections point into `bytes`. */
 typedef struct {
@@ -568,6 +576,8 @@ typedef struct {
     const Index *schedules;
     /* The rows whose streams no trial of step division covers. Each pass estimates its error. */
     const Index *varying_streams;
+    /* Entries of M. Each step adds the entry times its node's change to a total. */
+    const Store *stores;
 #define X(type, name) Index name;
     struct { SECTIONS(X) } count; /* of each section's records */
 #undef X

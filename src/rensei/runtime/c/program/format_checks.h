@@ -246,6 +246,11 @@ static bool fields_fit(const Program *program)
     for (Index i = 0; i < program->count.varying_streams; i++)
         if (!index_fits(program->varying_streams[i], program->count.rows))
             return false;
+    for (Index i = 0; i < program->count.stores; i++)
+        if (!index_fits(program->stores[i].total, program->count.totals) ||
+            !index_fits(program->stores[i].coefficient, program->count.registers) ||
+            !index_fits(program->stores[i].column, program->count.rows))
+            return false;
     return true;
 }
 

@@ -112,6 +112,9 @@ static bool commit(Simulation *simulation, double step)
     for (Index i = 0; i < program->count.totals; i++)
         simulation->totals[i] += step * registers[program->totals[i]];
 
+    EACH_RECORD(Store, store, program, stores)
+        simulation->totals[store->total] +=
+            registers[store->coefficient] * (simulation->end[store->column] - simulation->nodes[store->column]);
     double stored = 0;
     EACH_RECORD(Mass, mass, program, heat_masses)
         stored += registers[mass->coefficient] * (simulation->end[mass->column] - simulation->nodes[mass->column]);
