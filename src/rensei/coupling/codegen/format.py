@@ -29,7 +29,7 @@ VERSION = 1
 
 BUNDLE_SIZE = 4  # operations of one kind that are evaluated as one vector
 MAX_LANES = 8  # points of a quadrature rule, which are solved side by side
-MAX_INTERIOR = 16  # nodes of a condensed subsystem; beyond this the sparse solve is faster
+MAX_INTERIOR = 24  # nodes of a condensed subsystem; beyond this the sparse solve is faster
 MAX_PORTS = 4  # intermediary nodes that a condensed subsystem touches
 MAX_CACHE_SIZE = 16  # factorisations that one block keeps
 

@@ -19,6 +19,7 @@ from rensei.components.hvac.systems.branches import (
     RoomEmitter,
 )
 from rensei.components.hvac.systems.parts import by_name, port_at
+from rensei.components.hvac.systems.water_loop import heat_sources
 from rensei.components.hvac.water.circulation_pump import CirculationPump
 from rensei.components.hvac.water.hot_water_tank import HotWaterTank
 from rensei.components.plant.heat_pump import HeatPump
@@ -26,7 +27,7 @@ from rensei.components.plant.junction import Junction
 from rensei.components.plant.served_rooms import SetPoint, conditioned_rooms, has_set_points
 from rensei.constants import DAY, HOUR
 from rensei.errors import ModelError, unknown
-from rensei.math import clip, maximum, minimum, nominal, total, where
+from rensei.math import clip, maximum, minimum, total, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
@@ -200,29 +201,20 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         def needed() -> Value:
             return maximum(_load(branches) + hot_water / DAY, hot_water / _CHARGING_TIME)
 
-        sources: dict[str, Component] = {}
-        if (machine := self.heat_pump) is not None:
-            if machine.water_source:
-                raise ModelError(
-                    "its heat_pump is on outdoor air. For one with a water source, give "
-                    "external_source = true and connect your own HeatPump to `inlet` and `outlet`."
-                )
-            if "rating" not in machine.model_fields_set and not machine.table:
-                share = machine.full_load(self._outdoor(branches), supply).capacity / machine.rating
-                machine = machine.with_values({"rating": nominal(needed() / maximum(share, 0.3))})
-            sources["heat_pump"] = machine
-        if (boiler := self.boiler) is not None or not (sources or self.external_source):
-            boiler = boiler or Boiler()
-            if "rating" not in boiler.model_fields_set:
-                boiler = boiler.with_values({"rating": nominal(needed())})
-            sources["boiler"] = boiler
-
+        sources = heat_sources(
+            self.boiler,
+            self.heat_pump,
+            has_other=self.external_source,
+            load=needed,
+            outdoor=lambda: self._outdoor(branches),
+            supply=supply,
+        )
         net.add("pump", self.pump)
         for name, source in sources.items():
             net.add(name, source)
             net.connect(net["supply_set_point"], f"{name}.set_point")
             net.connect(net["priority"], f"{name}.hot_water")
-        if machine is not None:
+        if self.heat_pump is not None:
             net.connect("heat_pump.source", net.outdoors(branches[0].room))
         line = ["pump", *sources]
         net.connect(RETURN, "pump.inlet")

@@ -38,11 +38,9 @@ static void locate(TableView table, Segment *segment, double at, bool from_left)
         shift = cycles * span;
     }
     Index next = 0; /* the number of knots passed */
-    for (Index high = table.count; next < high;) {
-        const Index middle = next + (high - next) / 2;
-        if (PASSED(table.knots[middle] + shift)) next = middle + 1;
-        else high = middle;
-    }
+    for (Index left = table.count; left > 1; left -= left / 2) /* with no branch to mispredict */
+        next += PASSED(table.knots[next + left / 2 - 1] + shift) * (left / 2);
+    next += PASSED(table.knots[next] + shift);
     const Index last = next ? next - 1 : 0;
     const double end = span > 0 ? origin + shift + span : INFINITY;
     const double to = next < table.count ? table.knots[next] + shift : INFINITY;
@@ -53,23 +51,25 @@ static void locate(TableView table, Segment *segment, double at, bool from_left)
         segment->slope = (table.values[next] - table.values[last]) / (table.knots[next] - table.knots[last]);
 }
 
-/* As `locate`, but fast when `at` is in the same segment as before, or a few knots later. */
+/* As `locate`, but fast when `at` is in the same segment as before, or a few knots away. */
 static ALWAYS_INLINE void move_to(const TableView *table, Segment *segment, double at, bool from_left)
 {
     if (PASSED(segment->from) && !PASSED(segment->to)) return;
-    const double shift = segment->shift;
-    if (PASSED(segment->to) && segment->next)
-        for (Index next = segment->next + 1; next < table->count && next <= segment->next + NEARBY_KNOTS; next++) {
-            const double *knot = table->knots + next, *value = table->values + next, to = knot[0] + shift;
-            if (PASSED(to)) continue;
-            if (to > segment->end || !(knot[0] > knot[-1])) break;
-            segment->from = segment->origin = knot[-1] + shift;
-            segment->to = to;
-            segment->value = value[-1];
-            segment->slope = (value[0] - value[-1]) / (knot[0] - knot[-1]);
+    const double shift = segment->shift, *knots = table->knots;
+    Index next = segment->next;
+    for (int left = NEARBY_KNOTS; left && next > 0 && next < table->count; left--) {
+        if (PASSED(knots[next] + shift)) next++;
+        else if (!PASSED(knots[next - 1] + shift)) next--;
+        else if (knots[next] + shift > segment->end) break;
+        else {
+            segment->from = segment->origin = knots[next - 1] + shift;
+            segment->to = knots[next] + shift;
+            segment->value = table->values[next - 1];
+            segment->slope = (table->values[next] - table->values[next - 1]) / (knots[next] - knots[next - 1]);
             segment->next = next;
             return;
         }
+    }
     Segment found; /* a copy, so that the compiler can keep `segment` in the processor's registers */
     locate(*table, &found, at, from_left);
     *segment = found;

@@ -10,7 +10,7 @@
 #define PROGRAM_VERSION 1
 #define BUNDLE_SIZE 4 /* operations of one kind that are evaluated as one vector */
 #define MAX_LANES 8 /* points of a quadrature rule, which are solved side by side */
-#define MAX_INTERIOR 16 /* nodes of a condensed subsystem; beyond this the sparse solve is faster */
+#define MAX_INTERIOR 24 /* nodes of a condensed subsystem; beyond this the sparse solve is faster */
 #define MAX_PORTS 4 /* intermediary nodes that a condensed subsystem touches */
 #define MAX_CACHE_SIZE 16 /* factorisations that one block keeps */
 #define KIND_DIRECT_OUTPUT 11 /* an output that follows from the state, with nothing to solve */
