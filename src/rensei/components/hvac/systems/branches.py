@@ -8,6 +8,7 @@ from rensei.components.hvac.emitters.pipes import Pipes
 from rensei.components.hvac.systems.parts import add_copies
 from rensei.components.hvac.water.valves import RadiatorValve
 from rensei.components.plant.radiator import Radiator
+from rensei.errors import ModelError
 from rensei.math import log, nominal, total
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
@@ -50,7 +51,7 @@ class RoomEmitter(Parameters):
         None,
         unit="W",
         above=0,
-        description="That it is sized for; else oversize * its design load",
+        description="That its emitter is sized for",
         plausible=(20, None),
     )
 
@@ -61,6 +62,13 @@ class Emitters(Parameters):
     emitter: Emitter = "radiator"
     oversize: float = parameter(
         1.25, unit="1", above=0, description="On the design loads", plausible=(0.3, 5)
+    )
+    load_per_area: float | None = parameter(
+        None,
+        unit="W/m2",
+        above=0,
+        description="Of floor, that emitters are sized for; else oversize * the design load",
+        plausible=(3, 1000),
     )
     band: float = parameter(
         1.0, unit="K", above=0, description="Above the set point, where a valve is shut"
@@ -114,6 +122,8 @@ class Branch:
         """That for which it is sized, W for one copy of the room."""
         if self._own.load is not None:
             return self._own.load
+        if self._common.load_per_area is not None:
+            return self._times_area(self._common.load_per_area, "load_per_area")
         least = _LEAST_LOAD * nominal(self.room.volume)
         return self._common.oversize * max(self.room.design_load("heating"), least)
 
@@ -158,12 +168,16 @@ class Branch:
 
     def _flow(self, spread: Value) -> Value:
         """Through its open valve, kg/s."""
-        per_area, area = self._common.flow_per_area, self.room.floor_area
-        if per_area is not None and area is not None:
-            return per_area * area
-        message = f"flow_per_area has no effect on {self.room.label}, which has no floor area."
-        self._net.notice(message, when=per_area is not None)
+        if self._common.flow_per_area is not None:
+            return self._times_area(self._common.flow_per_area, "flow_per_area")
         return self.load / (WATER.specific_heat * spread)
+
+    def _times_area(self, amount: Value, key: str) -> Value:
+        if self.room.floor_area is None or not nominal(self.room.floor_area > 0):
+            raise ModelError(
+                f"{key} needs a floor area, and {self.room.label} has none. Leave that key out."
+            )
+        return amount * self.room.floor_area
 
     def _find_floors(self) -> list[Surface]:
         parts = (part for part in self.room.parts if part.kind == "floor")

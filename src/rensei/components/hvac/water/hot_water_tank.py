@@ -5,8 +5,9 @@ from math import pi
 from rensei.components.hvac.sources.water_side import report_unmet
 from rensei.components.hvac.water.tapping import Draws, Tapping
 from rensei.components.plant.fittings import Coil, ImmersionHeater, Sensor
+from rensei.components.plant.junction import Junction
 from rensei.components.plant.storage import Storage
-from rensei.math import cbrt, maximum
+from rensei.math import cbrt, maximum, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
@@ -17,6 +18,7 @@ _SMALLEST = 0.08  # m3
 _SLENDERNESS = 2.5  # height over diameter
 _COIL = 4000.0  # W/K for each m3 of tank: 2 m2 in 200 litres, as heat pumps need
 _COIL_WATER = 40.0  # kg for each m3 of tank
+_PIPE = 0.5  # kg in the outlet for each m3 of tank
 _SENSOR = 0.55  # of the height, just above the coil
 
 
@@ -38,6 +40,9 @@ class HotWaterTank(Draws, Component):
     )
     heater_power: float | None = parameter(None, unit="W", at_least=0, plausible=(100, None))
     band: float = parameter(5.0, unit="K", above=0)
+    period: float | None = parameter(
+        None, unit="s", above=0, description="At which the thermostat looks; else all the time"
+    )
     layers: int = parameter(6, unit="1", at_least=1, at_most=100)
     start_temperature: float = parameter(50.0, unit="degC")
     set_point: float = signal(50.0, unit="degC")
@@ -67,14 +72,19 @@ class HotWaterTank(Draws, Component):
         taps = net.add(
             "taps", Tapping(**{name: getattr(self, name) for name in Draws.model_fields})
         )
-        net.connect("tank.outlet", "taps.inlet")
+        # The taps read this water, and not the top layer, which need then converge less closely.
+        net.add("pipe", Junction(water=_PIPE * volume, start_temperature=self.start_temperature))
+        net.connect("tank.outlet", "pipe.port")
+        net.connect("pipe.port", "taps.inlet")
         net.connect("taps.outlet", "tank.inlet")
         net.expose("room", "tank.air", "tank.ground")
 
         middle = tank["sensor_1.temperature"]
-        state = net.switch(
-            "state", on=middle < self.set_point - self.band, off=middle > self.set_point
-        )
+        on, off = middle < self.set_point - self.band, middle > self.set_point
+        if self.period is None:
+            state = net.switch("state", on=on, off=off)
+        else:
+            state = net.sample("state", lambda last: where(last, ~off, on), period=self.period)
         charging = net.output("charging", state, unit="1")
         if has_coil:
             net.expose("inlet", "tank.coil_1.inlet")
