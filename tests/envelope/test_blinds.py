@@ -1,5 +1,6 @@
 """Blinds, frames and rated glazing, against standards, traced rays and closed forms."""
 
+import fmpy
 import numpy as np
 import pytest
 from envelope.scenes import still, sun, system
@@ -207,3 +208,15 @@ def test_two_filters_of_one_colour_pass_more_than_their_averages_would():
 def test_mistakes_are_named(keys, words):
     with pytest.raises(ModelError, match=words):
         Window(**keys)
+
+
+@pytest.mark.filterwarnings("ignore::rensei.RenseiWarning")
+def test_an_fmu_draws_its_blind_as_the_run_does(tmp_path):
+    model, name = studio(blind="venetian"), "room.radiant_temperature"
+    rensei.export(model, tmp_path / "studio.fmu")
+    run = rensei.run(model, start=0, days=2)
+    found = fmpy.simulate_fmu(
+        str(tmp_path / "studio.fmu"), stop_time=2 * 86400, output_interval=3600
+    )
+    assert 0 < run["room.window_1.blind_position"].mean() < 1
+    assert found[name] - 273.15 == pytest.approx(run[name], abs=1e-6)

@@ -224,7 +224,8 @@ class Window(Component):
             ("inside", glass.nodes[-1], glass.emissivities[1]),
             ("outside", outermost, glass.emissivities[0]),
         ):
-            values = self._side(side) | {"area": area, "height": self.height, "sill": self.sill}
+            values = self._side(side)
+            values |= {"area": area, "height": self.height, "sill": self.sill}
             values |= {"node": node, "emissivity": emissivity, "enlargement": glass.enlargement}
             if self.blind and self.blind.position == side:
                 pane = CoveredPane(node, emissivity, area, self.width, self.height, self.tilt)

@@ -121,7 +121,8 @@ class Envelope:
             when=left < 0,
             value=-left,
         )
-        return Wall(layers=layers, area=maximum(left, _LEAST_LEFT * element.area), **values)
+        values["area"] = maximum(left, _LEAST_LEFT * element.area)
+        return Wall(layers=layers, **values)
 
     def _window(self, element: Element) -> Component:
         room, height = self._assembly.rooms[element.space.name], element.height

@@ -87,4 +87,4 @@ def _shapes(terms: tuple[float, ...]) -> tuple[SolarFraction, SolarFraction]:
     passing, whole = polyval(COSINES, (0, *terms[:4])), polyval(COSINES, (1, *terms[4:]))
     not_reflected = np.maximum(1 - whole + passing, passing)
     passing[-1] = not_reflected[-1] = 1  # The fits are up to 2 % off at normal incidence.
-    return tabulated(passing), tabulated(not_reflected)
+    return tabulated(np.asarray(passing, float)), tabulated(not_reflected)

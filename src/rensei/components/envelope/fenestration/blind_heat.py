@@ -11,6 +11,7 @@ from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
 from rensei.network.symbolic.choices import has_part
 from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.functions import absolute
 from rensei.surfaces import Face
 
 _LEAST_COVER = 1e-6  # of an open blind, so that its nodes keep a temperature
@@ -76,13 +77,17 @@ class BlindLayer:
         net, pane, back, area = self._net, self._pane, self.nodes[0], self._area
         air = face.port
         radiant = air if face.surface.keeps_film else air.radiant
+        glass: Value
+        blind: Value
+        beyond: Value
+        excess: Value
         if coefficients == "variable":
             glass, blind, beyond, excess = pane.node, back, radiant, (pane.node + back) / 2 - air
         else:
             (glass, blind), beyond, excess = RATED, RATED[1], _RATED_EXCESS
         inner, outer = (blind, glass) if self._blind.position == "inside" else (glass, blind)
         still = gap_convection(inner, outer, self._blind.gap, pane.tilt)
-        film, fresh = self._ventilation(still, abs(excess))
+        film, fresh = self._ventilation(still, absolute(excess))
         across = film * (1 - fresh) / 2 + self._across * black_body(glass, blind)
         net.link(pane.node, back, conductance=area * across, gentle="film")
         through = area * self._through * black_body(glass, beyond)

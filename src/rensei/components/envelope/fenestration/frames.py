@@ -7,6 +7,7 @@ from pydantic import model_validator
 from rensei.math import maximum
 from rensei.network.model.parameters import Parameters, parameter
 from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 _EDGE = 0.0635  # m of glass beside a bar that count as its edge (ISO 15099)
 # A projecting side has all of its convection and half of its long waves, since it faces the glass.
@@ -70,8 +71,8 @@ class Bars(Parameters):
     def sunlit(self, width: Value, height: Value, across: Value, up: Value) -> Value:
         """The share of the beam that misses its sides, by the tangents of the beam's two angles."""
         depth, (level, upright) = self.outside_projection + self.inside_projection, self.pairs()
-        lit_width = maximum(1 - upright * depth * abs(across) / width, 0.0)
-        return lit_width * maximum(1 - level * depth * abs(up) / height, 0.0)
+        lit_width = maximum(1 - upright * depth * absolute(across) / width, 0.0)
+        return lit_width * maximum(1 - level * depth * absolute(up) / height, 0.0)
 
 
 class Frame(Bars):

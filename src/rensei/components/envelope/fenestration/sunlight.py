@@ -7,6 +7,7 @@ from rensei.components.envelope.fenestration.glass import Fraction, Sheet
 from rensei.math import cos, maximum, radians, sin, total, where
 from rensei.network.model.surfaces import dot
 from rensei.network.symbolic.expression import Expression, Value
+from rensei.network.symbolic.functions import absolute
 from rensei.surfaces import Face
 
 OPAQUE = 0.6  # the solar absorptance of shutters, and of a frame that is given as a share
@@ -62,7 +63,7 @@ def tangents(face: Face) -> tuple[Value, Value]:
     right = cos(azimuth), -sin(azimuth), 0.0
     up = -cos(tilt) * sin(azimuth), -cos(tilt) * cos(azimuth), sin(tilt)
     outwards = dot(face.sun, face.surface.normal)
-    scale = where(outwards < 0, -1.0, 1.0) / maximum(abs(outwards), _GRAZING)
+    scale = where(outwards < 0, -1.0, 1.0) / maximum(absolute(outwards), _GRAZING)
     return dot(face.sun, right) * scale, dot(face.sun, up) * scale
 
 
@@ -88,5 +89,5 @@ def distribute(
         for (node, of_beam), (_, of_diffuse) in zip(beam.absorbed, diffuse.absorbed, strict=True):
             face.absorb(node, beam=reaching * lit * of_beam, diffuse=reaching * of_diffuse)
     outside.absorb(shutter, beam=closed * OPAQUE, diffuse=closed * OPAQUE)
-    beam, diffuse = (closed * (it.direct + it.scattered) for it in layer.inside)
-    inside.absorb(shutter, beam=beam, diffuse=diffuse)
+    stopped = [closed * (it.direct + it.scattered) for it in layer.inside]
+    inside.absorb(shutter, beam=stopped[0], diffuse=stopped[1])
