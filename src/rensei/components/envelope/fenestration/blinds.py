@@ -18,6 +18,7 @@ from rensei.network.symbolic.expression import Value
 from rensei.surfaces import Face
 
 _ROUNDING = 1e-9
+_FAR = 1e4  # keeps the signal's margin beyond the others, whose slopes locate a crossing
 
 
 class Slats(Parameters):
@@ -60,8 +61,8 @@ class Rule(ScheduledGroup):
         applies="only with room_above or room_below",
     )
 
-    def closed(self, net: Network, name: str, outside: Face, inside: Face, active: Value) -> Value:
-        """From 0 to 1. It switches at the moment of each crossing, while it is `active`."""
+    def closed(self, net: Network, name: str, outside: Face, inside: Face, signal: Value) -> Value:
+        """From 0 to 1. It switches at the moment of each crossing, while `signal` is below 0."""
         margins: list[tuple[Value, Value]] = []  # each is above 0 while its condition holds
         if self.sun_above is not None:
             margins.append((outside.beam + outside.diffuse - self.sun_above, 0.0))
@@ -79,8 +80,9 @@ class Rule(ScheduledGroup):
         share = value_of(net, self.schedule)
         if not margins:
             return share
-        on = reduce(minimum, (margin > 0 for margin, _ in margins), active)
-        off = reduce(maximum, (margin + band <= 0 for margin, band in margins), 1 - active)
+        margins.append((-_FAR * signal, 0.0))
+        on = reduce(minimum, (margin > 0 for margin, _ in margins))
+        off = reduce(maximum, (margin + band <= 0 for margin, band in margins))
         return share * net.switch(name, on=on, off=off)
 
 
@@ -149,7 +151,7 @@ class Blind(Parameters):
     def closed(self, net: Network, outside: Face, inside: Face, signal: Value) -> Value:
         """From 0 to 1: the `signal`, or what the rules say while that is negative."""
         shares = [
-            rule.closed(net, f"blind_rule_{index}", outside, inside, signal < 0)
+            rule.closed(net, f"blind_rule_{index}", outside, inside, signal)
             for index, rule in enumerate(self.rules, start=1)
         ]
         return where(signal < 0, reduce(maximum, shares or [1.0]), clip(signal, 0.0, 1.0))
