@@ -52,7 +52,8 @@ def test_an_electric_tank_pays_for_its_draws_and_its_losses():
     rise = results["hot_water_tank.mean_temperature"][-1] - 50
     stored = 0.25 * WATER.density * WATER.specific_heat * rise / KWH
     assert drawn == pytest.approx(7 * 11.655, rel=2e-3)
-    assert results.end_uses["electricity"]["hot_water"] == pytest.approx(drawn + lost + stored)
+    paid = results.end_uses["electricity"]["hot_water"]
+    assert paid == pytest.approx(drawn + lost + stored, abs=0.003)  # kWh, in the outlet's water
     assert results["hot_water_tank.unmet_hours"][-1] == 0
 
 

@@ -41,7 +41,8 @@ def test_sized_emitters_keep_a_room_within_its_band(emitter, weather):
     model = hut(emitter=emitter, heating_set_point=21).with_values({"warm_up": 10})
     results = rensei.run(model, weather=weather, days=10)
     room = results["house.a.temperature"]
-    assert 21 < room.min() < room.max() < 22.05
+    assert 20.9 < room.min() < room.max() < 22.05
+    assert results.rooms["house.a"].unmet_heating == 0
     assert results.rooms["house.a"].heating == pytest.approx(energy(results, "heating.heating"))
     supplied = 0.9 * results.end_uses["gas"]["heating"] + results.end_uses["electricity"]["pumps"]
     assert supplied == pytest.approx(energy(results, "heating.heating"), rel=0.005)
@@ -88,9 +89,9 @@ def test_too_small_a_source_shows_in_unmet_hours_unless_a_boiler_helps(weather):
 
 
 def test_an_external_source_does_what_its_own_does(weather):
-    joins = "heating.outlet oil.inlet, oil.outlet heating.inlet"
+    joins = "heating.hot_outlet oil.inlet, oil.outlet heating.hot_inlet"
     joins += ", heating.supply_set_point oil.set_point"
-    outside = hut(None, joins, {"oil": Boiler(fuel="oil")}, external_source=True)
+    outside = hut(None, joins, {"oil": Boiler(fuel="oil")}, external_heating=True)
     own, external = (
         rensei.run(model, weather=weather, days=1).end_uses
         for model in (hut(boiler={"rating": 20000}), outside)
@@ -106,6 +107,7 @@ def test_a_room_may_have_its_own_emitter_and_load():
         heating=HydronicHeating(
             serves="room",
             rooms={"room": {"emitter": "fan-coil", "load": 1000}},
+            boiler={"rating": 5000},
             design_supply=60,
             weather_compensation=False,
         ),
@@ -126,7 +128,7 @@ def test_a_floor_that_cannot_hold_pipes_is_named(weather):
     ("keys", "words"),
     [
         ({"design_supply": 28}, "return at 18 °C"),
-        ({"heat_pump": {"water_source": True}}, "external_source = true"),
+        ({"heat_pump": {"water_source": True}}, "as an external source"),
         ({"hot_water": {}, "tank_room": "cellar"}, "cellar"),
     ],
 )

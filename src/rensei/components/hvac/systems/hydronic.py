@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
-from itertools import pairwise
 from typing import ClassVar, cast
 
 from rensei.components.ambient import Ambient
@@ -19,7 +18,7 @@ from rensei.components.hvac.systems.branches import (
     RoomEmitter,
 )
 from rensei.components.hvac.systems.parts import by_name, port_at
-from rensei.components.hvac.systems.water_loop import heat_sources
+from rensei.components.hvac.systems.water_loop import WaterLoop, heat_sources
 from rensei.components.hvac.water.circulation_pump import CirculationPump
 from rensei.components.hvac.water.hot_water_tank import HotWaterTank
 from rensei.components.plant.heat_pump import HeatPump
@@ -27,7 +26,7 @@ from rensei.components.plant.junction import Junction
 from rensei.components.plant.served_rooms import SetPoint, conditioned_rooms, has_set_points
 from rensei.constants import DAY, HOUR
 from rensei.errors import ModelError, unknown
-from rensei.math import clip, maximum, minimum, total, where
+from rensei.math import clip, maximum, minimum, nominal, total, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
@@ -41,7 +40,6 @@ _HEADROOM = 3.0  # K that the curve may rise above the design supply
 _COIL_EXCESS = 7.0  # K of the supply over the tank's set point
 _CHARGING_TIME = 4 * HOUR  # in which the source can heat a day's hot water
 _CONTENT = 0.008  # kg of water in the pipework for each W of load
-_MANIFOLD = 0.1  # the supply manifold's share of that water
 _PARTS = "boiler", "heat_pump", "pump", "hot_water"
 
 
@@ -51,8 +49,8 @@ class HydronicHeating(Emitters, HoldsParts, Component):
     Each room has a thermostatic valve, which is fully open at the heating set point of its use. A
     `boiler`, a `heat_pump`, or both in series keep the supply on a heating curve. While the
     `hot_water` tank charges, the rooms' valves are shut and the supply is 7 K above the tank's set
-    point. Sizes that are left out follow from the rooms' design loads. With `external_source` it
-    has the ports `inlet` and `outlet` for any other source, which `supply_set_point` can control.
+    point. Sizes that are left out follow from the rooms' design loads. With `external_heating`
+    any other source goes from `hot_outlet` to `hot_inlet`, and `supply_set_point` can control it.
     """
 
     shows_parts: ClassVar[bool] = True
@@ -61,7 +59,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
     rooms: Mapping[str, RoomEmitter] = {}
     boiler: Boiler | None = None  # the default, with no other source
     heat_pump: HeatPump | None = None  # on outdoor air
-    external_source: bool = False
+    external_heating: bool = False
     pump: CirculationPump = cast(CirculationPump, {})
     hot_water: HotWaterTank | None = None
     tank_room: str | None = None  # which gets the tank's losses; else they leave the model
@@ -93,11 +91,14 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         target = SetPoint(self, "heating_set_point")
         branches = self._branches(net, target)
         set_points = [target.in_room(branch.room) for branch in branches]
-        supply, spread = self._design(net, branches)
+        supply, spread = self._design(branches)
+        loop = WaterLoop(net, "hot")
         water = _CONTENT * _load(branches) if self.water is None else self.water
-        for name, share in ("supply", _MANIFOLD), ("return", 1 - _MANIFOLD):
-            manifold = net.add(f"{name}_manifold", Junction(water=share * water), shown=False)
-            net.output(f"{name}_temperature", manifold["temperature"], unit="degC")
+        manifold = net.add("manifold", Junction(water=water), shown=False)
+        ends = port_at(net, "from_manifold", RETURN), port_at(net, "to_return", net["hot_return"])
+        net.stream(*ends)
+        net.output("supply_temperature", net[SUPPLY], unit="degC")
+        net.output("return_temperature", manifold["temperature"], unit="degC", description="Rooms'")
 
         wanted = supply + self.shift
         if self.weather_compensation:
@@ -106,7 +107,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         set_point = where(charging, for_tank, wanted)
         net.output("supply_set_point", set_point, unit="degC")
         net.output("priority", charging, unit="1", description="1 while it heats the hot water")
-        self._add_sources(net, branches, supply, tank)
+        self._add_sources(net, loop, branches, supply, tank)
 
         heats = []
         command = (1 - charging) * clip(self.heating_on, 0.0, 1.0)
@@ -132,7 +133,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             for own in [self.rooms.get(name) or RoomEmitter()]
         ]
 
-    def _design(self, net: Network, branches: Sequence[Branch]) -> tuple[Value, Value]:
+    def _design(self, branches: Sequence[Branch]) -> tuple[Value, Value]:
         """The supply (°C) and the spread (K) on the design day."""
         usual = PRACTICE[self.emitter]
         spread = usual.spread if self.design_spread is None else self.design_spread
@@ -142,11 +143,11 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             if self.emitter == "floor":
                 needs = (branch.needed_supply(spread) for branch in branches)
                 supply = minimum(reduce(maximum, needs, supply), _HOTTEST_FLOOR)
-        message = (
-            "the water would return at {} °C on the design day, which is not above the rooms' 20. "
-            "Raise design_supply, or lower design_spread."
-        )
-        net.require(supply - spread > DESIGN_ROOM, message, supply - spread)
+        if nominal(supply - spread <= DESIGN_ROOM):
+            raise ModelError(
+                f"the water would return at {nominal(supply - spread):g} °C on the design day, to "
+                f"rooms at {DESIGN_ROOM:g} °C. Raise design_supply, or lower design_spread."
+            )
         return supply, spread
 
     def _outdoor(self, branches: Sequence[Branch]) -> Value:
@@ -188,15 +189,20 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             net.connect("hot_water.room", room["air"])
         if "inlet" not in tank.terminals:
             return 0.0, 0.0, 0.0
-        ends = port_at(net, "from_supply", SUPPLY), port_at(net, "to_coil", "hot_water.inlet")
+        ends = port_at(net, "from_supply", net[SUPPLY]), port_at(net, "to_coil", "hot_water.inlet")
         net.stream(*ends, flow=tank["coil_flow"], fluid=WATER)
-        net.connect("hot_water.outlet", RETURN)
+        net.connect("hot_water.outlet", net["hot_return"])
         return tank["charging"], tank["set_point"] + _COIL_EXCESS, self.hot_water.daily_energy
 
     def _add_sources(
-        self, net: Network, branches: Sequence[Branch], supply: Value, hot_water: Value
+        self,
+        net: Network,
+        loop: WaterLoop,
+        branches: Sequence[Branch],
+        supply: Value,
+        hot_water: Value,
     ) -> None:
-        """Add the pump and the sources in series, from the return manifold to the supply's."""
+        """Add the pump and the sources in series."""
 
         def needed() -> Value:
             return maximum(_load(branches) + hot_water / DAY, hot_water / _CHARGING_TIME)
@@ -204,27 +210,16 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         sources = heat_sources(
             self.boiler,
             self.heat_pump,
-            has_other=self.external_source,
+            has_other=self.external_heating,
             load=needed,
             outdoor=lambda: self._outdoor(branches),
             supply=supply,
         )
-        net.add("pump", self.pump)
-        for name, source in sources.items():
-            net.add(name, source)
+        parts = {"pump": self.pump, **sources}
+        loop.close(parts, branches[0].room, is_open=self.external_heating)
+        for name in sources:
             net.connect(net["supply_set_point"], f"{name}.set_point")
             net.connect(net["priority"], f"{name}.hot_water")
-        if self.heat_pump is not None:
-            net.connect("heat_pump.source", net.outdoors(branches[0].room))
-        line = ["pump", *sources]
-        net.connect(RETURN, "pump.inlet")
-        for before, after in pairwise(line):
-            net.connect(f"{before}.outlet", f"{after}.inlet")
-        if self.external_source:
-            net.expose("outlet", f"{line[-1]}.outlet")
-            net.expose("inlet", SUPPLY)
-        else:
-            net.connect(f"{line[-1]}.outlet", SUPPLY)
 
 
 def _load(branches: Sequence[Branch]) -> Value:
