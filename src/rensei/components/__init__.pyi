@@ -68,6 +68,7 @@ from .moisture.layers import Membrane as Membrane
 from .moisture.layers import MoistLayer as MoistLayer
 from .moisture.linear import LinearMoistWall as LinearMoistWall
 from .moisture.linear_layers import LinearLayer as LinearLayer
+from .moisture.plants import Plants as Plants
 from .moisture.wall import MoistWall as MoistWall
 from .plant.heat_pump import HeatPump as HeatPump
 from .plant.heater import Heater as Heater

@@ -27,6 +27,7 @@ from rensei.network.symbolic.expression import Expression, ForwardReference, Val
 from rensei.surfaces import Face, Glass, Surroundings
 
 _NOMINAL = 20.0  # °C, at which the air's density and constant radiation are taken
+_TALLEST = 10.0  # m, which gives a room with no floor among its faces a floor area
 _MAX_AIR_CHANGES = 150.0  # 1/h, about a gale through open windows
 
 
@@ -106,9 +107,18 @@ class Room(RoomAir):
         radiant, coldest, sun = ForwardReference(air), ForwardReference(air), ForwardReference(0.0)
         radiation = self._radiation(net, air)
 
+        floor_sun: list[ForwardReference] = []  # W/m2, for each part that asks
+
+        def ask_for_floor_sun() -> Value:
+            floor_sun.append(ForwardReference(0.0))
+            return floor_sun[-1]
+
         def join(faces: list[Face]) -> None:
             lamps = [rate for port in ports for rate in port.light]
             sun.target = self._spread_light(net, air, faces, lamps)
+            for reading in floor_sun:
+                floors = (it.surface.area * maximum(it.surface.normal[2], 0.0) for it in faces)
+                reading.target = sun / maximum(total(floors), self.volume / _TALLEST)
             nodes = {face: face.surface.node for face in faces if face.surface.node is not None}
             if not nodes:
                 net.source(air, self.gains, label="gains")
@@ -124,6 +134,7 @@ class Room(RoomAir):
             "mass": density * self.volume,
             "radiant_temperature": radiant,
             "coldest_face": coldest,
+            "floor_sun": ask_for_floor_sun,
             "radiant_node": radiation.point,
         }
         room, sides = Surroundings("room", join), radiation.sides

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 from pydantic import model_validator
 
 from rensei.components.constants import SEA_LEVEL
-from rensei.components.hvac.stream import standard_density
+from rensei.components.hvac.stream import TINY, standard_density
 from rensei.components.psychrometrics import (
     LATENT_HEAT,
     enthalpy,
@@ -92,27 +92,28 @@ class IdealAir(Parameters):
         intake = _Intake() if outdoors is None else self._let_in(net, room, outdoors, volume)
         if not self._treats_vapour:
             return 0.0, 0.0
-        vapour, pressure = net.tracer(room.air, HUMIDITY), net.site("pressure", SEA_LEVEL)
-        condensed: Value = 0.0
-        added: Value = 0.0
-        if (coldest := self.lowest_supply_temperature) is not None:
-            load = net.held(maximum(-room.heat - intake.heat, 0.0))  # what the supply takes up
-            air, drawn = net.held(room.air), net.held(intake.flow)
-            needed = load / (AIR.specific_heat * maximum(air - coldest, _LEAST_DROP))
-            flow = net.held(maximum(needed, drawn))
-            supply = air - load / (AIR.specific_heat * maximum(flow, 1e-9))
-            excess = flow * (vapour - net.held(saturated(supply, pressure))) + net.held(intake.vapour)
-            is_wet = net.held((excess > 0) & (room.heat < 0))
-            condensed = -net.diffuse(None, vapour, -is_wet * excess)
-        if self.lowest_humidity is not None or self.highest_humidity is not None:
-            full = minimum(saturation_pressure(room.air), 0.9 * pressure)
-            low, high = (
-                never if share is None else humidity_ratio(share * full, pressure)
-                for share, never in ((self.lowest_humidity, -1.0), (self.highest_humidity, 100.0))
-            )
-            most = UNLIMITED * room.heats, UNLIMITED * room.cools
-            added = net.hold(vapour, low=low, high=high, most_heating=most[0], most_cooling=most[1])
+        coldest = self.lowest_supply_temperature
+        condensed = 0.0 if coldest is None else _condense(net, room, intake, coldest)
+        added = self._limit_humidity(net, room)
         return LATENT_HEAT * maximum(added, 0.0), LATENT_HEAT * (condensed + maximum(-added, 0.0))
+
+    def _limit_humidity(self, net: Network, room: Held) -> Value:
+        """Add the vapour (kg/s) that keeps the relative humidity within its limits."""
+        if self.lowest_humidity is None and self.highest_humidity is None:
+            return 0.0
+        pressure = net.site("pressure", SEA_LEVEL)
+        full = minimum(saturation_pressure(room.air), 0.9 * pressure)
+        low, high = (
+            never if share is None else humidity_ratio(share * full, pressure)
+            for share, never in ((self.lowest_humidity, -1.0), (self.highest_humidity, 100.0))
+        )
+        return net.hold(
+            net.tracer(room.air, HUMIDITY),
+            low=low,
+            high=high,
+            most_heating=UNLIMITED * room.heats,
+            most_cooling=UNLIMITED * room.cools,
+        )
 
     def _let_in(self, net: Network, room: Held, outdoors: Port, volume: Value) -> _Intake:
         air, flow = room.air, net.held(maximum(volume, 0.0) * standard_density(net))
@@ -139,3 +140,19 @@ class IdealAir(Parameters):
         net.with_tracers(lambda tracer: tracer == HUMIDITY or carry(tracer))
         latent = 0.0 if self.latent_recovery is None else self.latent_recovery
         return _Intake(flow, heat, carry(HUMIDITY, 1 - latent * recovers))
+
+
+def _condense(net: Network, room: Held, intake: _Intake, coldest: Value) -> Value:
+    """Remove the vapour (kg/s) that the cooled supply air cannot hold.
+
+    As much air is cooled to `coldest` as the room's load needs, and at least the outdoor air.
+    """
+    vapour, air = net.tracer(room.air, HUMIDITY), room.air
+    load = maximum(-room.heat - intake.heat, 0.0)
+    needed = load / (AIR.specific_heat * maximum(air - coldest, _LEAST_DROP))
+    flow = net.held(maximum(needed, intake.flow))
+    supply = air - load / (AIR.specific_heat * maximum(flow, TINY))
+    most = net.held(saturated(supply, net.site("pressure", SEA_LEVEL)))
+    excess = flow * (vapour - most) + net.held(intake.vapour)
+    is_wet = net.held((excess > 0) & (room.heat < 0))
+    return -net.diffuse(None, vapour, -is_wet * excess)

@@ -9,7 +9,7 @@ from rensei.network.symbolic.expression import Value
 
 # What Rensei's own places and components offer, whether or not a model holds one of them.
 _CONDITIONS = (
-    *("coldest_face", "density", "mass", "open", "pressure"),
+    *("coldest_face", "density", "floor_sun", "mass", "open", "pressure"),
     *("radiant_node", "radiant_temperature", "solid", "volume"),
     *("lapse_rate", "wind_exponent", "wind_factor"),
 )
