@@ -61,6 +61,12 @@ def test_two_batteries_act_in_turn():
     assert found["meter.exported"] == pytest.approx(0, abs=1e-9)
 
 
+def test_a_second_battery_takes_over_from_a_full_or_an_empty_one():
+    found, _ = totals(house([Battery(capacity=1, efficiency=1), Battery(capacity=2, efficiency=1)]))
+    assert [found[f"battery_{n}.discharging"] for n in (1, 2)] == pytest.approx([1, 2])
+    assert found["meter.imported"] == pytest.approx(5)
+
+
 @settings(max_examples=15)
 @given(st.floats(0.1, 30), st.floats(0.3, 1), st.floats(0, 1), st.floats(0, 9000))
 def test_energy_is_kept_and_the_charge_stays_within_bounds(capacity, efficiency, start, sun):
@@ -75,8 +81,8 @@ def test_energy_is_kept_and_the_charge_stays_within_bounds(capacity, efficiency,
 
 
 def test_key_figures_follow_the_end_uses():
-    with rensei.Simulation(house([Battery(capacity=3.6, efficiency=0.81)])) as simulation:
-        simulation.advance(86400)
-        figures = simulation.key_figures()
+    simulation = rensei.Simulation(house([Battery(capacity=3.6, efficiency=0.81)]))
+    simulation.advance(86400)
+    figures = simulation.key_figures()
     assert figures.energy == pytest.approx(12 + 19.2 - 24 + 4 - 3.24)
     assert figures.peak_gas == pytest.approx(0.8)

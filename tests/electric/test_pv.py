@@ -68,7 +68,6 @@ def test_a_year_agrees_with_pvlib(tilt, azimuth, mounting, inverter, weather, re
         by_pvlib(tilt, azimuth, mounting, inverter),
     )
     record_property("error", ours / theirs - 1)
-    print(ours / theirs - 1)
     assert ours == pytest.approx(theirs, rel=0.02)
     assert results.figures["pv.generation"].max <= inverter * (1 + 1e-9)
 

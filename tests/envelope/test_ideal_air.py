@@ -83,7 +83,6 @@ def test_operative_control_holds_that_temperature_at_any_step():
 
     usual, fine = winter(600), winter(60)
     heated = usual["hvac.heating"] > 200
-    print(abs(usual["room.operative_temperature"][heated] - 20).max(), usual.statistics)
     assert usual["room.operative_temperature"][heated] == pytest.approx(20, abs=0.1)
     assert usual["room.temperature"][heated].mean() > 20.3
     assert usual.rooms["room"].heating == pytest.approx(fine.rooms["room"].heating, rel=2e-3)
@@ -146,5 +145,4 @@ def test_the_office_keeps_its_water(case):
         for duty in ("heating", "cooling")
     )
     gained = people + added - removed - results.amounts["lost"].value
-    print((gained - (results["held"][-1] - results["held"][0])) / people)
     assert gained == pytest.approx(results["held"][-1] - results["held"][0], abs=1e-6 * people)

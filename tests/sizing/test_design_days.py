@@ -28,10 +28,10 @@ SizingPeriod:DesignDay, New, 3, 21, SummerDesignDay, 30, 5, , , Enthalpy, , , , 
     4, 230, No, No, No, ASHRAETau2017, , , 0.38, 2.5;
 """
 REPORTED = {
-    "temperature": ("Site Outdoor Air Drybulb Temperature", 0.1),
-    "sky_temperature": ("Site Sky Temperature", 0.1),
-    "direct": ("Site Direct Solar Radiation Rate per Area", 3),
-    "diffuse": ("Site Diffuse Solar Radiation Rate per Area", 1),
+    "temperature": "Site Outdoor Air Drybulb Temperature",
+    "sky_temperature": "Site Sky Temperature",
+    "direct": "Site Direct Solar Radiation Rate per Area",
+    "diffuse": "Site Diffuse Solar Radiation Rate per Area",
 }
 
 
@@ -47,7 +47,7 @@ def read(text, tmp_path):
 
 
 def test_the_weather_is_that_of_energyplus(payload, tmp_path):
-    outputs = "".join(f"Output:Variable,*,{name},Timestep;" for name, _ in REPORTED.values())
+    outputs = "".join(f"Output:Variable,*,{name},Timestep;" for name in REPORTED.values())
     rest = "Building,None;Timestep,4;SimulationControl,No,No,No,Yes,No;"
     rest += "GlobalGeometryRules,UpperLeftCorner,Counterclockwise,World;"
     (tmp_path / "in.idf").write_text(DDY + rest + outputs, encoding="latin-1")
@@ -55,14 +55,20 @@ def test_the_weather_is_that_of_energyplus(payload, tmp_path):
     subprocess.run([program, "in.idf"], cwd=tmp_path, check=True, capture_output=True)
     names, _, rows = (tmp_path / "eplusout.eso").read_text().partition("End of Data Dictionary")
     design = read(DDY, tmp_path)
-    for channel, (name, tolerance) in REPORTED.items():
+    theirs = {}
+    for channel, name in REPORTED.items():
         number = re.search(rf"^(\d+),.*,{name} \[", names, re.M)[1]
-        theirs = np.array(re.findall(rf"^{number},(.*)", rows, re.M), float).reshape(4, 96)
-        for day, values in zip(design.days, theirs, strict=True):
-            ours = daily_tables(day, design.site)[channel].values[1:]
-            print(channel, day.name, ours.mean(), values.mean(), ours.max(), values.max())
-            assert ours.mean() == pytest.approx(values.mean(), abs=tolerance), (channel, day.name)
-            assert ours.max() == pytest.approx(values.max(), abs=tolerance), (channel, day.name)
+        theirs[channel] = np.array(re.findall(rf"^{number},(.*)", rows, re.M), float).reshape(4, 96)
+    for index, day in enumerate(design.days):
+        ours = {name: it.values[1:] for name, it in daily_tables(day, design.site).items()}
+        own = {channel: values[index] for channel, values in theirs.items()}
+        for channel in "temperature", "sky_temperature":
+            assert ours[channel] == pytest.approx(own[channel], abs=0.1), (channel, day.name)
+        height = np.maximum(ours["sun_up"], 0)
+        total, expected = ((it["direct"] * height + it["diffuse"]).sum() for it in (ours, own))
+        assert total == pytest.approx(expected, rel=0.01), day.name
+        if day.name != "Old":  # EnergyPlus splits that model's total by another correlation
+            assert ours["direct"].sum() == pytest.approx(own["direct"].sum(), rel=0.01), day.name
 
 
 def test_the_three_sources_agree(payload):

@@ -583,4 +583,10 @@ class Stores(Section, record="Store"):
     column = ROW
 
 
+class ReadHolds(Section):
+    """The holds whose heat a coefficient reads. A step is repeated until their heats settle."""
+
+    hold = index("holds")
+
+
 SECTIONS = Section.__subclasses__()  # in the order of their definition

@@ -60,6 +60,8 @@ class Writer:
         for row, value, role in self._division.coefficients:
             encoder.add(fmt.DivisionCoefficients, row=row, value=encoder.register(value), role=role)
         encoder.extend(fmt.VaryingStreams, equations.varying_streams)
+        read = (index for index, hold in enumerate(equations.holds) if hold.heat in step.varying)
+        encoder.extend(fmt.ReadHolds, read)
         equations.airflow.write(encoder)
         general_rule, narrow_rule = map(self._write_rule, METHODS[self._method])
         series = [table for n, table in graph.tables.items() if graph.operation[n] == "series"]

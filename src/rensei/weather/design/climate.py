@@ -16,7 +16,7 @@ from rensei.weather.site import Site
 
 _EXCEEDED = 0.004  # the share of hours beyond a design temperature
 _COINCIDENT = 0.02  # the share of hours from which its wind and humidity are averaged
-_CLEAREST = 0.25  # the share of sunlit hours that stand for a clear sky
+_CLEAREST = 0.1  # the share of sunlit hours that stand for a clear sky
 _USUAL_SKY = OpticalDepths(0.42, 2.1)  # for a weather with too little sun to tell
 _DAY_OF_MONTH = 21
 _FAR = 8.0  # K between stated design temperatures and the weather's, beyond which one is suspect

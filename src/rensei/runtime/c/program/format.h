@@ -467,7 +467,8 @@ typedef struct {
     X(Switch, switches) \
     X(Index, schedules) \
     X(Index, varying_streams) \
-    X(Store, stores)
+    X(Store, stores) \
+    X(Index, read_holds)
 
 /* A loaded program. Its sections point into `bytes`. */
 typedef struct {
@@ -578,6 +579,8 @@ typedef struct {
     const Index *varying_streams;
     /* Entries of M. Each step adds the entry times its node's change to a total. */
     const Store *stores;
+    /* The holds whose heat a coefficient reads. A step is repeated until their heats settle. */
+    const Index *read_holds;
 #define X(type, name) Index name;
     struct { SECTIONS(X) } count; /* of each section's records */
 #undef X

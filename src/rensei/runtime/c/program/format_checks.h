@@ -251,6 +251,9 @@ static bool fields_fit(const Program *program)
             !index_fits(program->stores[i].coefficient, program->count.registers) ||
             !index_fits(program->stores[i].column, program->count.rows))
             return false;
+    for (Index i = 0; i < program->count.read_holds; i++)
+        if (!index_fits(program->read_holds[i], program->count.holds))
+            return false;
     return true;
 }
 

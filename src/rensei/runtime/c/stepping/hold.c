@@ -12,6 +12,7 @@
 #define JUMP 0.01 /* K: a node this far beyond a set point has been left behind by a jump */
 #define CATCH_UP_SHARE (1.0 / 600) /* of the step, and at most 1 s: the time in which it follows */
 #define MAX_LAG 300.0 /* K s: the largest distance to a set point, times the step, that a ramp may cover */
+#define READ_TOLERANCE 0.01 /* of a heat that coefficients read */
 
 typedef enum { FREE, AT_LOW, AT_HIGH, FULL_HEATING, FULL_COOLING } Mode;
 typedef struct { double low, high, max_heating, max_cooling; } Limits;
@@ -116,6 +117,13 @@ static double heat_taken(const Simulation *simulation, Index row, double step, d
     return stored / step - row_residual(simulation, row) - (ramp_share - 0.5) * simulation->ramp[row];
 }
 
+static double heat_of(const Simulation *simulation, Index hold, double step, double ramp_share)
+{
+    const Mode mode = mode_of(simulation, hold);
+    return at_set_point(mode) ? heat_taken(simulation, simulation->program.holds[hold].row, step, ramp_share)
+                              : fixed_heat(mode, limits_of(simulation, hold));
+}
+
 static Mode next_mode(Mode mode, const Limits *limits, double end, double heat)
 {
     switch (mode) {
@@ -129,6 +137,19 @@ static Mode next_mode(Mode mode, const Limits *limits, double end, double heat)
     }
 }
 
+/* After a pass: whether a hold's heat is far from the value that a coefficient has read. That is the
+ * heat of the pass before, or 0 in the first. */
+bool holds_were_misread(const Simulation *simulation, double step, double ramp_share)
+{
+    const Program *program = &simulation->program;
+    for (Index i = 0; i < program->count.read_holds; i++) {
+        const double heat = heat_of(simulation, program->read_holds[i], step, ramp_share);
+        const double read = simulation->registers[program->holds[program->read_holds[i]].heat];
+        if (fabs(heat - read) > READ_TOLERANCE * fabs(heat)) return true;
+    }
+    return false;
+}
+
 /* After a pass: stores each hold's heat and updates its mode. Returns whether any mode has changed. */
 bool holds_update_modes(Simulation *simulation, double step, double ramp_share)
 {
@@ -137,8 +158,7 @@ bool holds_update_modes(Simulation *simulation, double step, double ramp_share)
         const Hold *hold = &simulation->program.holds[i];
         const Limits *limits = limits_of(simulation, i);
         const Mode mode = mode_of(simulation, i);
-        const double heat = at_set_point(mode) ? heat_taken(simulation, hold->row, step, ramp_share)
-                                            : fixed_heat(mode, limits);
+        const double heat = heat_of(simulation, i, step, ramp_share);
         const Mode next = next_mode(mode, limits, simulation->end[hold->row], heat);
         simulation->registers[hold->heat] = heat;
         /* At the boundary between two modes, each can call for the other. To end such a cycle, a

@@ -226,6 +226,7 @@ bool holds_read_limits(Simulation *simulation, double time, bool from_left);
 bool holds_catch_up(Simulation *simulation, double *length);
 void holds_set_penalties(Simulation *simulation, bool enabled);
 void holds_add_forcing(Simulation *simulation, int substeps);
+bool holds_were_misread(const Simulation *simulation, double step, double ramp_share);
 bool holds_update_modes(Simulation *simulation, double step, double ramp_share);
 bool holds_arrive_late(const Simulation *simulation, double step);
 void holds_at_instant(Simulation *simulation);

@@ -86,12 +86,13 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOut
         }
         outcome->ramp_share = 0.5 + (rule->ramp_share - 0.5) / substeps;
 
+        const bool misread = pass < MAX_PASSES / 2 && holds_were_misread(simulation, step, outcome->ramp_share);
         const bool switched = holds_update_modes(simulation, step, outcome->ramp_share);
         if (switched) relaxation.pass = 0;
         if (program->header->nonlinear)
             relax(simulation, &relaxation, simulation->guess, coefficient_values(simulation));
         if (switched) relaxation.pass = 0; /* this pass's gap says nothing of the next, in other modes */
-        else if (has_converged(relaxation.gap, pass + had_guess, step, forced)) break;
+        else if (!misread && has_converged(relaxation.gap, pass + had_guess, step, forced)) break;
     }
     outcome->converged = pass < max_passes;
     outcome->gap = relaxation.largest_gap;
