@@ -38,7 +38,7 @@ def programs(script, tmp_path_factory):
     fuzz = script("tools/fuzz.py")
     (weather := tmp_path_factory.mktemp("weather") / "weather.csv").write_text(fuzz.WEATHER)
     models = [fuzz.ventilated_rooms(), fuzz.Integrator()]
-    models += map(rensei.load, ["ashrae140/600", "storage"])
+    models += map(rensei.load, ["ashrae140/600", "humid-room", "storage"])
     return [unpack(build(model, weather=weather).program.code) for model in models]
 
 
