@@ -25,6 +25,7 @@ Junction = Literal[
 Segment = tuple[Point, Point]
 
 _STEEPEST_ROOF = 60.0  # deg
+_LEAST_COVER = 0.1  # of the plan; floors or ceilings that cover less count as missing
 _TOUCHING = 0.02  # m between two edges that still count as one
 _LEAST_TURN = 0.17  # the sine of the angle between two walls, 10 deg, from which they form a corner
 _OUTER = ("outdoors", "ground")
@@ -74,13 +75,14 @@ def volume(room: Room) -> float:
     shadows = [(gross_area(face) * polygons.normal(face.vertices)[2], face) for face in room.faces]
     upper = [(size, centroid(face)[2]) for size, face in shadows if size > 1e-9]
     lower = [(-size, centroid(face)[2]) for size, face in shadows if size < -1e-9]
+    plan = max(sum(size for size, _ in parts) for parts in (upper, lower))
 
     def level(parts: list[tuple[float, float]], otherwise: float) -> float:
         whole = sum(size for size, _ in parts)
-        return sum(size * height for size, height in parts) / whole if whole > 1e-3 else otherwise
+        is_there = whole > max(_LEAST_COVER * plan, 1e-3)
+        return sum(size * height for size, height in parts) / whole if is_there else otherwise
 
     bottom, top = height_range(room.faces)
-    plan = max(sum(size for size, _ in parts) for parts in (upper, lower))
     return plan * (level(upper, top) - level(lower, bottom))
 
 

@@ -23,9 +23,11 @@ _NUMBER = {
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
-def read_numbers(table: CellTable, names: Sequence[str]) -> dict[str, NDArray[np.float64]]:
-    """The named columns as numbers, with NaN for a gap. One decimal mark holds for them all."""
-    if table.delimiter != ";":
+def read_numbers(
+    table: CellTable, names: Sequence[str], mark: str | None = None
+) -> dict[str, NDArray[np.float64]]:
+    """The named columns as numbers, with NaN for a gap. One decimal `mark` holds for them all."""
+    if mark == "." or (mark is None and table.delimiter != ";"):
         with suppress(ValueError):
             return {name: _read_plain(table.columns[name]) for name in names}
     texts = {
@@ -35,7 +37,7 @@ def read_numbers(table: CellTable, names: Sequence[str]) -> dict[str, NDArray[np
     exact = set()
     if isinstance(table.source, Sheet) and any("," in text for text in texts.values()):
         exact = {cell for cell in texts if _PLAIN.fullmatch(cell) and not AMBIGUOUS.fullmatch(cell)}
-    mark = _decimal_mark(table, names, {cell: texts[cell] for cell in texts.keys() - exact})
+    mark = mark or _decimal_mark(table, names, {it: texts[it] for it in texts.keys() - exact})
     values = {cell: _value(text, "." if cell in exact else mark) for cell, text in texts.items()}
     wrong = {cell for cell, value in values.items() if value is None}
     if wrong:

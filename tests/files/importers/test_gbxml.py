@@ -164,6 +164,11 @@ def test_faces_point_outwards_however_they_are_written_and_in_spite_of_a_gap(rea
     assert f"{polygons.area(BOX[missing][1]):g} m2 in a" in listed(imported)
 
 
+def test_a_stray_piece_does_not_stand_for_a_missing_ceiling(read):
+    stray = surface("stray", "Roof", [(6, 0, -0.1), (7, 0, -0.1), (7, 1, -0.1), (6, 1, -0.1)])
+    assert room(read(model(box(without=["top"]) + stray)))["volume"] == pytest.approx(72, rel=0.05)
+
+
 def test_a_wall_that_each_space_writes_for_itself_is_one_wall(read):
     wall = BOX["east"][1]
     shells = box(without=["east"]) + box("b", shifted(6), ["west"])

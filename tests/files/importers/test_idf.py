@@ -393,6 +393,13 @@ def test_the_written_file_and_a_base_run_as_the_original(read, command, tmp_path
     assert summary(command, "out/warm.toml")["rooms"]["Office"]["temperature"]["min"] > 23.9
 
 
+def test_a_schedule_file_has_decimal_points(read, command, tmp_path):
+    (tmp_path / "plan.csv").write_text("1.125\n" * 8760)
+    read(model("Lights, L, Office, Plan, LightingLevel, 100; Schedule:File, Plan, , plan.csv, 1;"))
+    lights = summary(command, "office.idf")["end_uses"]["electricity"]["lights"]
+    assert lights == pytest.approx(0.1125 * 48)
+
+
 def test_import_leaves_an_existing_file_alone(read, command, tmp_path):
     read(model())
     (tmp_path / "office.toml").write_text("mine")

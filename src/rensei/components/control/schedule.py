@@ -122,6 +122,7 @@ class Schedule(Component):
     file: str | None = None  # a table whose rows fill a year evenly
     column: int | str = 1  # by its number or its heading
     skip_rows: int | None = Field(default=None, ge=0)  # else those above the first number
+    decimal: Literal[".", ","] | None = None  # the file's mark; else its numbers must show it
 
     _rows: bytes = b""  # the file's numbers
 
@@ -152,14 +153,14 @@ class Schedule(Component):
     def _read_file(self) -> None:
         given = self.model_fields_set
         if self.file is None:
-            if self.column != 1 or self.skip_rows is not None:
-                raise ValueError("`column` and `skip_rows` need a `file`. Name it.")
+            if self.column != 1 or self.skip_rows is not None or self.decimal:
+                raise ValueError("`column`, `skip_rows` and `decimal` need a `file`. Name it.")
             return
         for name in sorted(given & {"values", "weekend", "holiday", "exceptions", "hemisphere"}):
             raise ValueError(f"it has both a `file` and `{name}`. Keep one of them.")
         from rensei.components.control.schedule_file import read_column
 
-        self._rows = read_column(self.file, self.column, self.skip_rows)
+        self._rows = read_column(self.file, self.column, self.skip_rows, self.decimal)
 
     def build(self, net: Network) -> None:
         net.output("value", self.follow(net), unit=self.unit)

@@ -19,14 +19,16 @@ from rensei.text.numbers import is_number, read_numbers
 from rensei.text.tables import open_table
 
 
-def read_column(file: str, column: int | str, skip_rows: int | None) -> bytes:
+def read_column(file: str, column: int | str, skip_rows: int | None, decimal: str | None) -> bytes:
     """The column's numbers as the bytes of an array, which a schedule can compare and hash."""
     source, text, _ = open_table(Path(file), bool)
-    return _numbers(source, text, column, skip_rows)
+    return _numbers(source, text, column, skip_rows, decimal)
 
 
 @lru_cache(maxsize=32)  # many rooms may name one column
-def _numbers(source: str, text: str, column: int | str, skip_rows: int | None) -> bytes:
+def _numbers(
+    source: str, text: str, column: int | str, skip_rows: int | None, decimal: str | None
+) -> bytes:
     lines = [line for line in nonblank_lines(text) if not is_comment(line)]
     if not lines:
         raise ModelError(f"{source} is empty. Give it a row for each hour of a year.")
@@ -43,7 +45,7 @@ def _numbers(source: str, text: str, column: int | str, skip_rows: int | None) -
     cells = split(model.text.rstrip().rstrip(delimiter), delimiter)
     name, width = f"column {column}", max(len(cells), position + 1)
     table = CellTable.from_lines(source, rows, delimiter, width, {name: position})
-    values = read_numbers(table, [name])[name]
+    values = read_numbers(table, [name], decimal)[name]
     for row in np.flatnonzero(~np.isfinite(values))[:1]:
         raise table.row_error(int(row), f"{name} has no finite value. Give it one.", name)
     return values.tobytes()

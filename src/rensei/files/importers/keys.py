@@ -1,6 +1,7 @@
 """Turn the names in another tool's file into keys that are easy to type."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable
 
 from rensei.components.building.building import Building
@@ -28,7 +29,7 @@ class Keys:
         `kind`, such as "room", goes in front of a name that does not start with a letter.
         """
         if identity not in self._keys:
-            stem = re.sub(r"[\W_]+", "_", name.lower()).strip("_")
+            stem = re.sub(r"[\W_]+", "_", unicodedata.normalize("NFC", name).lower()).strip("_")
             if not stem[:1].isalpha():
                 stem = f"{kind}_{stem}".rstrip("_")
             key, count = stem, 1

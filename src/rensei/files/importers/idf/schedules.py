@@ -113,6 +113,7 @@ class Schedules:
             "file": _found_beside(self._file.path.parent, record),
             "column": int(record.number("column_number", least=1)),
             "skip_rows": int(record.number("rows_to_skip_at_top", 0, least=0)),
+            "decimal": ".",
         }
         if not record.yes("adjust_schedule_for_daylight_savings", "Yes"):
             table["summer_time"] = False

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ _SECTION = re.compile(r"(end )?(lead input|simulation data)", re.IGNORECASE)  # 
 def parse(path: Path) -> InputFile:
     """The file's objects. Its content decides which syntax it is in."""
     text, code_page = decode_bytes(path, read_source(path), None)
+    text = unicodedata.normalize("NFC", text)
     is_json = text.lstrip().startswith("{")
     if not is_json:
         text = re.sub(r"!.*", "", text)
