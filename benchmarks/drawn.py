@@ -5,13 +5,16 @@
 `ashrae140` needs the folder that RENSEI_REFERENCE names, and `sunspaces` runs EnergyPlus.
 """
 
+import gc
 import os
 import resource
 import sys
 import tempfile
 import time
+from functools import partial
 from itertools import product
 from math import atan, cos, degrees, pi, sin
+from multiprocessing import get_context
 from pathlib import Path
 
 import ashrae140 as standard
@@ -140,11 +143,11 @@ def print_sunspaces():
     print(f"\nThe lean-to with a glass door saves {saving(peer.SHAPES['lean-to'], door=True):.0f}.")
 
 
-def star(corners):
-    """One concave room, with a window in the middle of every tenth wall."""
+def star(corners, spacing):
+    """One concave room, with a window in one wall of every `spacing`."""
     angles = (2 * pi * index / corners for index in range(corners))
     plan = [[(8 + 2 * (i % 2)) * f(angle) for f in (cos, sin)] for i, angle in enumerate(angles)]
-    windows = [{"side": side, "share": 0.3} for side in range(1, corners, 10)]
+    windows = [{"side": side, "share": 0.3} for side in range(1, corners + 1, spacing)]
     return with_loads(Building(rooms={"star": {"plan": plan, "windows": windows}}))
 
 
@@ -170,27 +173,35 @@ def block():
     return with_loads(Building(rooms=rooms, neighbours=neighbours))
 
 
-def print_sizes():
-    """The processor's time to load and compile each, first with no sun tables in the cache."""
-    models = {
-        "family-house": lambda: rensei.load("family-house-ideal"),
-        "a concave room of 24 corners": lambda: star(24),
-        "a concave room of 80 corners": lambda: star(80),
-        "300 rooms with shadows": block,
-    }
-    weather = read_weather()
+SIZES = {
+    "`family-house-ideal`": partial(rensei.load, "family-house-ideal"),
+    "`family-house`": partial(rensei.load, "family-house"),
+    "A concave room of 80 corners and 8 windows": partial(star, 80, 10),
+    "The same with 80 windows": partial(star, 80, 1),
+    "300 rooms with shadows": block,
+}
+
+
+def build_times(name):
+    """The processor's time (s) for a first build and for a later one, and the peak memory (MB)."""
+    weather, times = read_weather(), []
     build(rensei.load("building"), weather)  # so that the imports are done
-    print("| Building | First build, s | Later, s | Peak memory, MB |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as cache:
         os.environ["RENSEI_CACHE"] = cache
-        for name, make in models.items():
-            times = []
-            for _ in range(2):
-                start = time.process_time()
-                build(make(), weather)
-                times.append(f"{time.process_time() - start:.1f}")
-                memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-            print(f"| {name} | {' | '.join(times)} | {memory:.0f} |", flush=True)
+        for _ in range(2):
+            start = time.process_time()
+            build(SIZES[name](), weather)
+            times.append(time.process_time() - start)
+            gc.collect()
+    return *times, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def print_sizes():
+    print("| Building | First build, s | Later, s | Peak memory, MB |\n|---|---|---|---|")
+    for name in SIZES:
+        with get_context("spawn").Pool(1) as pool:
+            figures = pool.apply(build_times, [name])
+        print("| {} | {:.1f} | {:.1f} | {:.0f} |".format(name, *figures), flush=True)
 
 
 if __name__ == "__main__":

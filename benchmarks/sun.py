@@ -1,6 +1,6 @@
 """How accurate are the sun tables? docs/sun.md has the results.
 
-    python benchmarks/sun.py rays [--suns 4000] [--scenes 6]
+    python benchmarks/sun.py rays [--suns 3000] [--scenes 6]
     python benchmarks/sun.py energyplus
 
 `rays` compares a running program with a plain ray caster. `energyplus` compares the sunlit shares
@@ -28,6 +28,7 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from building import rays, sun_scenes
 
 LIMIT = 0.02
+POINTS = 1500  # on each surface; with fewer, the rays' own error comes near the limit
 DATES = (3, 21), (6, 21), (12, 21)
 OUTPUTS = (
     "Site Solar Azimuth Angle",
@@ -51,7 +52,7 @@ def against_rays(arguments):
     scenes = [sun_scenes.random_scene(seed) for seed in range(arguments.scenes)]
     for label, group, count in ("L-shaped house", [sun_scenes.l_house()], 1), ("random", scenes, 4):
         suns = rays.sky(arguments.suns // count)
-        found = [rays.errors(sun_scenes.geometry(keys), suns, signal=1.0) for keys in group]
+        found = [rays.errors(sun_scenes.geometry(keys), suns, POINTS, signal=1.0) for keys in group]
         for kind, errors in zip(("sunlit", "landing"), zip(*found, strict=True), strict=True):
             summary(f"{label}, {kind}", [each for scene in errors for each in scene.values()])
 
@@ -95,7 +96,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     commands = {"rays": against_rays, "energyplus": against_energyplus}
     parser.add_argument("command", choices=commands)
-    parser.add_argument("--suns", type=int, default=4000)
+    parser.add_argument("--suns", type=int, default=3000)
     parser.add_argument("--scenes", type=int, default=6)
     parsed = parser.parse_args()
     commands[parsed.command](parsed)

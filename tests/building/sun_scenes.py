@@ -13,7 +13,7 @@ class Scene(BuildingLayout, Obstructions):
 
 def geometry(keys):
     scene = Scene(**keys)
-    return scene.surround(lay_out(scene).geometry)
+    return scene._surround(lay_out(scene).geometry)
 
 
 def window(side, width=1.2, height=1.3, **more):

@@ -62,7 +62,7 @@ def buildings_of(system: System) -> tuple[dict[str, tuple[Geometry, float]], lis
             layout = lay_out(building)
         except ModelError as error:
             raise ModelError(f"{name}: {error}") from None
-        buildings[name] = building.surround(layout.geometry), peek(building.rotation)
+        buildings[name] = building._surround(layout.geometry), peek(building.rotation)
         notices += [
             f"{name}: {it}"
             for it in (*layout.notices, *building._neighbour_notices(layout.geometry))

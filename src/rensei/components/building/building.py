@@ -92,7 +92,7 @@ class Building(BuildingLayout, Fabric, Obstructions, HoldsParts, Component):
         self._add_outdoors(net)
         add_rooms(net, self)
 
-    def site(self) -> Outdoors:
+    def _site(self) -> Outdoors:
         """Its `outdoors`, with the keys that stand for those of it."""
         return self.outdoors.model_copy(update=self._outdoor_keys())
 
@@ -128,7 +128,7 @@ class Building(BuildingLayout, Fabric, Obstructions, HoldsParts, Component):
         return {name: value for name, value in keys.items() if value is not None}
 
     def _add_outdoors(self, net: Network) -> None:
-        outdoors = self.site()
+        outdoors = self._site()
         for name in sorted(self._outdoor_keys().keys() & self.outdoors.model_fields_set):
             net.notice(f"outdoors.{name} has no effect, since `{name}` is given. Keep one of them.")
         if isinstance(reflectance := self.ground_reflectance, Schedule):

@@ -188,7 +188,7 @@ class Obstructions(Parameters):
             last = azimuth
         return pairs
 
-    def surround(self, geometry: Geometry) -> Geometry:
+    def _surround(self, geometry: Geometry) -> Geometry:
         """A building's geometry with these shades and this horizon added."""
         shades = (*geometry.shades, *self._shades())
         return replace(geometry, shades=shades, horizon=tuple(self.horizon))
@@ -218,7 +218,7 @@ class Obstructions(Parameters):
                     "wall in `adiabatic`."
                 )
 
-    def shade_signals(self, net: Network) -> dict[str, Value]:
+    def _shade_signals(self, net: Network) -> dict[str, Value]:
         """The values that the shades name."""
         signals: dict[str, Value] = {}
         for dimming in [

@@ -37,7 +37,7 @@ class Envelope:
     def __init__(self, assembly: Assembly, spaces: Mapping[str, Space]) -> None:
         self._assembly, self._building = assembly, assembly.building
         self._ground = Grounds(assembly, spaces)
-        self._needs_wind_length = self._building.site().outside_convection == "tarp"
+        self._needs_wind_length = self._building._site().outside_convection == "tarp"
 
     def add(self, element: Element) -> Network:
         assembly, (room, name) = self._assembly, element.address

@@ -34,9 +34,9 @@ def add_rooms(net: Network, building: Building) -> None:
     found = Elements(building, layout)
     spaces, elements = found.spaces, merged(found, across_entries=building.merge)
     views = sun_views(
-        building.surround(layout.geometry),
+        building._surround(layout.geometry),
         building.rotation,
-        signals=building.shade_signals(net),
+        signals=building._shade_signals(net),
         shadows=building.shadows,
         trace_beam=building.beam == "traced",
         hide_ground=building.hide_ground,
