@@ -69,7 +69,9 @@ def test_the_supply_follows_the_curve_but_for_hot_water(weather):
     curve = 1 + np.maximum(20 + 25 * load ** (1 / 1.3) + 5 * load, 32)
     charging = results["heating.priority"] > 0.5
     assert 0 < charging.mean() < 0.3
-    assert results["heating.supply_set_point"] == pytest.approx(np.where(charging, 57, curve))
+    wanted = np.where(charging, results["heating.hot_water.coil_supply"], curve)
+    assert results["heating.supply_set_point"] == pytest.approx(wanted)
+    assert 55 < wanted.max() <= 57
     throughout = charging & np.roll(charging, 1)
     assert not results["heating.a.mass_flow"][throughout].any()
     charged = energy(results, "heating.hot_water.charge") / 12

@@ -37,7 +37,6 @@ _HOTTEST_FLOOR = 50.0  # °C of the supply
 _WARMEST_DESIGN = 10.0  # °C outdoors; a warmer design day would make the curve too steep
 _LOWEST_SHARE = 0.4  # of the design supply's excess over the room, for the curve's floor
 _HEADROOM = 3.0  # K that the curve may rise above the design supply
-_COIL_EXCESS = 7.0  # K of the supply over the tank's set point
 _CHARGING_TIME = 4 * HOUR  # in which the source can heat a day's hot water
 _CONTENT = 0.008  # kg of water in the pipework for each W of load
 _PARTS = "boiler", "heat_pump", "pump", "hot_water"
@@ -48,8 +47,8 @@ class HydronicHeating(Emitters, HoldsParts, Component):
 
     Each room has a thermostatic valve, which is fully open at the heating set point of its use. A
     `boiler`, a `heat_pump`, or both in series keep the supply on a heating curve. While the
-    `hot_water` tank charges, the rooms' valves are shut and the supply is 7 K above the tank's set
-    point. Sizes that are left out follow from the rooms' design loads. With `external_heating`
+    `hot_water` tank charges, the rooms' valves are shut and the supply is what the tank
+    asks for. Sizes that are left out follow from the rooms' design loads. With `external_heating`
     any other source goes from `hot_outlet` to `hot_inlet`, and `supply_set_point` can control it.
     """
 
@@ -192,7 +191,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         ends = port_at(net, "from_supply", net[SUPPLY]), port_at(net, "to_coil", "hot_water.inlet")
         net.stream(*ends, flow=tank["coil_flow"], fluid=WATER)
         net.connect("hot_water.outlet", net["hot_return"])
-        return tank["charging"], tank["set_point"] + _COIL_EXCESS, self.hot_water.daily_energy
+        return tank["charging"], tank["coil_supply"], self.hot_water.daily_energy
 
     def _add_sources(
         self,

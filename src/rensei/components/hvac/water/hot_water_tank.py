@@ -7,7 +7,7 @@ from rensei.components.hvac.water.tapping import Draws, Tapping
 from rensei.components.plant.fittings import Coil, ImmersionHeater, Sensor
 from rensei.components.plant.junction import Junction
 from rensei.components.plant.storage import Storage
-from rensei.math import cbrt, maximum, where
+from rensei.math import cbrt, maximum, minimum, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
@@ -19,16 +19,18 @@ _SLENDERNESS = 2.5  # height over diameter
 _COIL = 4000.0  # W/K for each m3 of tank: 2 m2 in 200 litres, as heat pumps need
 _COIL_WATER = 40.0  # kg for each m3 of tank
 _PIPE = 0.5  # kg in the outlet for each m3 of tank
+_SPREAD = 5.0  # K across the coil, so that the supply rises with the tank
+_EXCESS = 7.0  # K, the most by which that supply is above the set point
 _SENSOR = 0.55  # of the height, just above the coil
 
 
 class HotWaterTank(Draws, Component):
     """A stratified `Storage` from which a `Tapping` draws, with a coil in its lower half.
 
-    `charging` becomes 1 when its middle is a `band` below the set point, and 0 at the set point. It
-    can command the pump or the valve that sends water through the coil, from `inlet` to `outlet`.
-    With a `heater_power` it has an electric heater instead of the coil and those ports. Its losses
-    go to `room`.
+    `charging` becomes 1 when its middle is a `band` below the set point, and 0 at the set point. For
+    the coil, from `inlet` to `outlet`, it then asks for a flow, and for a supply 5 K above the
+    coil's return and at most 7 K above the set point. With a `heater_power` it has an electric
+    heater instead of the coil and those ports. Its losses go to `room`.
     """
 
     volume: float | None = parameter(
@@ -91,6 +93,8 @@ class HotWaterTank(Draws, Component):
             net.expose("outlet", "tank.coil_1.outlet")
             flow = charging * conductance / WATER.specific_heat
             net.output("coil_flow", flow, unit="kg/s", description="That it asks for")
+            supply = minimum(tank["coil_1.outlet_temperature"] + _SPREAD, self.set_point + _EXCESS)
+            net.output("coil_supply", supply, unit="degC", description="That it asks for")
         else:
             net.connect(charging, "tank.heater_1.command")
             net.notice(
