@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import rensei
+from rensei.components import Humidity
 from rensei.constants import DAY
 
 STEP_LIMIT, BALANCE_LIMIT = 0.01, 1e-6
@@ -67,8 +68,10 @@ def main() -> bool:
     print(f"Loaded, built and ran in {time.process_time() - started:.1f} s of CPU")
     print(f"Unmet hours: {results.unmet_hours['heating']:.1f} in rooms, ", end="")
     print(f"{results['heating.hot_water.unmet_hours'][-1]:.1f} at the taps")
-    # Its air carries vapour only if a component asks for that, as an enthalpy exchanger does.
-    moist = rensei.load("family-house", {"ventilation.heat_recovery.latent_effectiveness": 0.6})
+    moist = rensei.load("family-house")  # its air carries vapour only if a component asks for it
+    assert isinstance(moist, rensei.System)
+    moist.add("humidity", Humidity())
+    moist.connect("humidity.room", "house.bathroom.air")
     water = rensei.run(moist, weather=options.weather, days=30).water_balance
     assert water
     errors = {"Energy": results.balance.error, "Water, in January,": water.error}

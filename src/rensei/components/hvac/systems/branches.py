@@ -22,7 +22,7 @@ Emitter = Literal["radiator", "floor", "fan-coil"]
 
 DESIGN_ROOM = 20.0  # °C
 START = 20.0  # °C, of the water
-SUPPLY, RETURN = "hot_supply", "manifold.port"  # the ports that the system has for its branches
+SUPPLY, RETURN = "supply_manifold.port", "return_manifold.port"
 _LEAST_LOAD = 3.0  # W/m3, so that even a room among heated ones can be warmed up
 _RATED_EXCESS = 49.83  # K, the logarithmic mean of 75 and 65 °C over 20
 _FLOOR_FILM = 8.0  # W/(m2.K), by convection and radiation from a warm floor
@@ -208,7 +208,7 @@ class Branch:
         """Join an emitter and its valve to the manifolds. Returns its flow (kg/s)."""
         net = self._net
         part = net.add(f"{name}_valve", valve, shown=False)
-        net.connect(part["inlet"], net[SUPPLY])
+        net.connect(part["inlet"], SUPPLY)
         net.connect(part["outlet"], circuit.inlet)
         net.connect(circuit.outlet, RETURN)
         route = part["inlet"], circuit.leaving, circuit.outlet

@@ -92,12 +92,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         set_points = [target.in_room(branch.room) for branch in branches]
         supply, spread = self._design(branches)
         loop = WaterLoop(net, "hot")
-        water = _CONTENT * _load(branches) if self.water is None else self.water
-        manifold = net.add("manifold", Junction(water=water), shown=False)
-        ends = port_at(net, "from_manifold", RETURN), port_at(net, "to_return", net["hot_return"])
-        net.stream(*ends)
-        net.output("supply_temperature", net[SUPPLY], unit="degC")
-        net.output("return_temperature", manifold["temperature"], unit="degC", description="Rooms'")
+        self._add_manifolds(net, _CONTENT * _load(branches) if self.water is None else self.water)
 
         wanted = supply + self.shift
         if self.weather_compensation:
@@ -149,6 +144,16 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             )
         return supply, spread
 
+    def _add_manifolds(self, net: Network, water: Value) -> None:
+        """The rooms' side of the loop, with the pipework's water (kg). The tank's bypasses it."""
+        for name, ends in (
+            ("supply", (net["hot_supply"], SUPPLY)),
+            ("return", (RETURN, net["hot_return"])),
+        ):
+            manifold = net.add(f"{name}_manifold", Junction(water=water / 2), shown=False)
+            net.stream(*(port_at(net, f"{name}_main_{n}", end) for n, end in enumerate(ends, 1)))
+            net.output(f"{name}_temperature", manifold["temperature"], unit="degC")
+
     def _outdoor(self, branches: Sequence[Branch]) -> Value:
         """The outdoor temperature (°C) of the design day."""
         if self.design_outdoor is not None:
@@ -188,7 +193,10 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             net.connect("hot_water.room", room["air"])
         if "inlet" not in tank.terminals:
             return 0.0, 0.0, 0.0
-        ends = port_at(net, "from_supply", net[SUPPLY]), port_at(net, "to_coil", "hot_water.inlet")
+        ends = (
+            port_at(net, "from_supply", net["hot_supply"]),
+            port_at(net, "to_coil", "hot_water.inlet"),
+        )
         net.stream(*ends, flow=tank["coil_flow"], fluid=WATER)
         net.connect("hot_water.outlet", net["hot_return"])
         return tank["charging"], tank["coil_supply"], self.hot_water.daily_energy

@@ -27,8 +27,8 @@ _SENSOR = 0.55  # of the height, just above the coil
 class HotWaterTank(Draws, Component):
     """A stratified `Storage` from which a `Tapping` draws, with a coil in its lower half.
 
-    `charging` becomes 1 when its middle is a `band` below the set point, and 0 at the set point. For
-    the coil, from `inlet` to `outlet`, it then asks for a flow, and for a supply 5 K above the
+    `charging` becomes 1 when its middle is a `band` below the set point, and 0 at the set point.
+    For the coil, from `inlet` to `outlet`, it then asks for a flow, and for a supply 5 K above the
     coil's return and at most 7 K above the set point. With a `heater_power` it has an electric
     heater instead of the coil and those ports. Its losses go to `room`.
     """
