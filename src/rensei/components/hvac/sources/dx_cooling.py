@@ -155,15 +155,21 @@ class DXCoolingCoil(DXCooling, Component):
         def deficit(at: Value) -> Value:
             return saturated(at, SEA_LEVEL) - humidity + slope * (air - at)
 
-        surface = air - drop
-        for _ in range(6):  # Newton's method
+        surface = self.rated_supply
+        for _ in range(7):  # Newton's method
             gradient = (deficit(surface + 0.01) - deficit(surface)) / 0.01
             surface -= clip(deficit(surface) / maximum(gradient, TINY), -5.0, 5.0)
         factor = 1 - drop / maximum(air - surface, TINY)
         net.require(
-            (factor > 0) & (abs(deficit(surface)) < 1e-6) & (depression > 0),
-            "at its rated point the air would leave at {} °C, in a state that no coil gives. Check "
-            "sensible_share, and the air's flow, which is usually 1 m3/s for each 16 to 25 kW.",
-            air - drop,
+            (abs(deficit(surface)) < 1e-6) & (depression > 0),
+            "no coil gives a sensible_share of {} at this rated point. Check that, rated_air and "
+            "rated_supply, which is the wet bulb.",
+            self.sensible_share,
+        )
+        net.notice(
+            "as rated, its air would leave at {} °C and beyond saturation, so the sensible share "
+            "is lower than given. Check that, and the flow: about 1 m3/s for each 18 kW is usual.",
+            when=factor < 0,
+            value=air - drop,
         )
         return clip(factor, 1e-3, 0.99)

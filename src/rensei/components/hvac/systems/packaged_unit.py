@@ -30,6 +30,7 @@ _Coil = TypeVar("_Coil", bound=Component)
 _HEATED, _COOLED = 21.0, 24.0  # °C of a room, for the design load of its outdoor air
 _RISE = 30.0  # K across the heating coils, for which the flow is sized
 _FLOWS = 4.0e-5, 6.0e-5  # m3/s for each W of cooling, between which units are made
+_HOTTEST_FLOW = 1.4e-5  # m3/s for each W of heat, which warms it by 60 K
 _COLDEST_MIXTURE = 12.0  # °C, to which an economiser cools the supply
 _LEAST_LOAD = 2.0  # W/m3, for which a coil is sized even if the design day asks for less
 
@@ -107,15 +108,33 @@ class Unit:
         fan = self._parts["fan"]
         rate = AIR.specific_heat * fan["mass_flow"]
         room.count_supply(rate * (fan["outlet_temperature"] - room["air"]))
-        room.count_set_points(heating=low, cooling=high)
+        self._count_set_points(low, high, ratings)
+        self._check_flow(flow, needed, ratings)
         net.output(f"{self._name}.supply_temperature", fan["outlet_temperature"], unit="degC")
-        net.notice(
-            f"{self._name} needs {{}} m3/s of outdoor air, more than its flow. Raise that.",
-            when=needed > flow * (1 + 1e-6),
-            value=needed,
-        )
         self._count(fan, fan_power="power")
         return self._powers
+
+    def _count_set_points(self, low: Value, high: Value, ratings: dict[str, Value]) -> None:
+        heats, cools = bool(ratings.keys() - {"cooling"}), "cooling" in ratings
+        self._room.count_set_points(heating=low if heats else None, cooling=high if cools else None)
+        if heats and cools:
+            message = (
+                f"the heating set point of {self._name} is {{}} K above its cooling set point. "
+                "Keep it at or below that."
+            )
+            self._net.require(low <= high, message, low - high)
+
+    def _check_flow(self, flow: Value, outdoor_air: Value, ratings: dict[str, Value]) -> None:
+        needs = {"outdoor air": outdoor_air} | {
+            f"{coil} rating": rating * (_FLOWS[0] / 2 if coil == "cooling" else _HOTTEST_FLOW)
+            for coil, rating in ratings.items()
+        }
+        for name, needed in needs.items():
+            self._net.notice(
+                f"the {name} of {self._name} needs a flow of at least {{}} m3/s. Raise its flow.",
+                when=needed > flow * (1 + 1e-6),
+                value=needed,
+            )
 
     def _sizes(self) -> tuple[Value, dict[str, Value]]:
         """The flow (m3/s), and the rating (W) of each coil that there is."""
@@ -134,7 +153,7 @@ class Unit:
             cooled = self._needed_cooling() if cooling is None else cooling
             flow = maximum(flow, USUAL_FLOW * cooled)
         if cooling is None:
-            cooling = clip(self._needed_cooling(), flow / _FLOWS[1], flow / _FLOWS[0])
+            cooling = clip(self._needed_cooling(), flow / _FLOWS[1], flow / USUAL_FLOW)
         ratings = {"cooling": cooling, "furnace": furnace}
         if system.heat_pump:
             ratings["heat_pump"] = _first(pump, furnace if "cooling" in absent else cooling)
