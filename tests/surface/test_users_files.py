@@ -78,3 +78,10 @@ def test_measured_weather():
     assert (weather.name, weather.time_zone) == ("Roof", 9)
     assert weather.tables["temperature"].at(eleven) == pytest.approx(12.6)
     assert weather.tables["wind_speed"].at(eleven) == pytest.approx(5)
+
+
+def test_a_use_with_its_schedule_and_a_blind():
+    window = {"side": "south", "share": 0.2, "blind": "curtain"}
+    room = {"plan": [[0, 0], [5, 0], [5, 4], [0, 4]], "use": "workshop", "windows": [window]}
+    results = rensei.run(rensei.components.Building(rooms={"shop": room}), days=7)
+    assert results.end_uses["electricity"]["equipment"] == pytest.approx(0.2 * 8 * 5)
