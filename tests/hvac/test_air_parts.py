@@ -199,9 +199,7 @@ def recovered(outdoor, extract, supply_flow=0.1, **keys):
         (-20, 20, {"frost_protection": "preheater"}, 15, 0),
     ],
 )
-def test_heat_recovery_with_its_bypass_and_frost_protection(
-    outdoor, extract, keys, supply, exhaust
-):
+def test_heat_recovery_bypass_and_frost_protection(outdoor, extract, keys, supply, exhaust):
     found = recovered(outdoor, extract, **keys)
     assert found["supply_temperature"] == pytest.approx(supply, abs=1e-9)
     assert found["exhaust_temperature"] == pytest.approx(exhaust, abs=1e-9)

@@ -6,7 +6,7 @@ passages in a row make no algebraic loop.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Protocol
 
 from rensei.network.model.flat_model import FlatModel
@@ -30,15 +30,16 @@ def upstream_side(flat: FlatModel, point: Expression) -> Expression:
 
 def compute_passages(flat: FlatModel, edges: Iterable[_Edge]) -> None:
     """Define the points of all passages, those of tracers too."""
+    if not flat.passages:
+        return
     inflows: dict[Value, list[tuple[Value, Value]]] = defaultdict(list)
-    for edge in edges:
-        first, second = resolved(edge.first), resolved(edge.second)
+    for first, second, rate in _netted(flat, edges):
         for near, far, sign in (second, first, 1.0), (first, second, -1.0):
             if passage := flat.passages.get(near):  # what arrives at one side leaves by the other
                 leaving = passage.forward if near is passage.backward else passage.backward
-                inflows[leaving].append((_held(maximum(sign * edge.capacity_rate, 0.0)), far))
+                inflows[leaving].append((_held(maximum(sign * rate, 0.0)), far))
     sources: dict[Value, list[Value]] = defaultdict(list)
-    for flow in flat.flows if inflows else ():
+    for flow in flat.flows:
         sources[resolved(flow.sink)].append(flow.rate)
         if flow.source is not None:
             sources[resolved(flow.source)].append(-flow.rate)
@@ -47,6 +48,16 @@ def compute_passages(flat: FlatModel, edges: Iterable[_Edge]) -> None:
         value = point.operands[0]
         assert isinstance(value, ForwardReference)
         value.target = _mixed(arriving, sources[point])
+
+
+def _netted(flat: FlatModel, edges: Iterable[_Edge]) -> Iterator[tuple[Value, Value, Value]]:
+    """The ends and the rate of each edge. Those from one passage to another act as their sum."""
+    rates: dict[tuple[Value, Value], list[Value]] = defaultdict(list)
+    for edge in edges:
+        rates[resolved(edge.first), resolved(edge.second)].append(edge.capacity_rate)
+    for ends, parts in rates.items():
+        is_inner = all(end in flat.passages for end in ends)
+        yield from ((*ends, rate) for rate in ([total(parts)] if is_inner else parts))
 
 
 def _mixed(inflows: Sequence[tuple[Value, Value]], sources: Sequence[Value]) -> Value:

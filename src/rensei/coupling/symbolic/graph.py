@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import dropwhile
 
 from rensei.coupling.symbolic.algebra import Algebra, Level
 from rensei.errors import ModelError
@@ -107,8 +108,8 @@ class Graph(Algebra):
 
     def _follow(self, reference: ForwardReference) -> int:
         if reference in self._following:
-            loop = list(self._following)
-            members = [getattr(item, "name", "") for item in loop[loop.index(reference) :]]
+            loop = dropwhile(lambda item: item is not reference, self._following)
+            members = dict.fromkeys(getattr(item, "name", "") for item in loop)
             raise ModelError(
                 f"These signals depend on each other in a loop: {', '.join(filter(None, members))}"
                 ". Put a node or a sampled value in the loop."

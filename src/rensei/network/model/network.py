@@ -197,7 +197,8 @@ class Network:
 
         It is the mean of what flows in, plus its sources over that flow, and so are its tracers.
         Its sources must not read it, and must be 0 unless fluid flows forwards. Reversed fluid
-        passes unchanged. A closed circuit needs at least one node beside its passages.
+        passes unchanged. Streams from one passage to another act as their net flow. A closed
+        circuit needs at least one node beside its passages.
         """
         point = self._flat.add_passage(self._full(name), Quantity("degC"), 20.0).forward
         self._flat.enclosed.add(point)

@@ -2,11 +2,11 @@
 
 from typing import Literal
 
-from rensei.components.hvac.stream import TINY, Stream, standard_density
+from rensei.components.hvac.stream import TINY, standard_density
 from rensei.components.psychrometrics import enthalpy
 from rensei.math import clip, maximum
 from rensei.network.model.component import Component
-from rensei.network.model.fluids import AIR, HUMIDITY, Tracer
+from rensei.network.model.fluids import AIR, HUMIDITY
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Expression, Value
@@ -34,24 +34,19 @@ class MixingBox(Component):
 
     def build(self, net: Network) -> None:
         returned, outdoor = net.fluid_port("return_air"), net.fluid_port("outdoor_air")
-        supply = Stream(net, "mixed", returned, net.fluid_port("supply_air"))
-        least = self.least_outdoor_air * standard_density(net) / maximum(supply.flow, TINY)
+        split, mixed = net.passage("split"), net.passage("mixed")
+        supply = net.stream(returned, split, mixed, net.fluid_port("supply_air"), fluid=AIR)
+        supply = maximum(supply, 0.0)
+        least = self.least_outdoor_air * standard_density(net) / maximum(supply, TINY)
         sensed = net.heat_port("outdoors") if self.sensor else outdoor
         share = net.held(clip(maximum(least, self._opening(net, sensed, returned)), 0.0, 1.0))
-        flow = net.held(share * supply.flow)
-        # Swapping equal flows is the same as an exchanger between them that is perfect.
-        exhaust = Stream(net, "exhaust", outdoor, net.fluid_port("exhaust_air"), flow=flow)
-        net.diffuse(exhaust.leaving, supply.leaving, exhaust.rate * (outdoor - returned))
-
-        def swap(tracer: Tracer) -> None:
-            points = exhaust.leaving, supply.leaving, outdoor, returned
-            lost, gained, fresh, stale = (net.tracer(point, tracer) for point in points)
-            net.diffuse(lost, gained, exhaust.flow * (fresh - stale))
-
-        net.with_tracers(swap)
+        flow = net.held(share * net.held(supply))
+        net.stream(split, net.fluid_port("exhaust_air"), flow=flow)
+        net.stream(split, mixed, flow=-flow)  # what is exhausted is not recirculated
+        net.stream(outdoor, mixed, flow=flow)
         net.output("outdoor_share", share, unit="1")
         net.output("outdoor_flow", flow / standard_density(net), unit="m3/s")
-        net.output("temperature", supply.leaving, unit="degC", description="Of the mixed air")
+        net.output("temperature", mixed, unit="degC", description="Of the mixed air")
 
     def _opening(self, net: Network, outdoor: Expression, returned: Expression) -> Value:
         """The share of outdoor air that the economiser asks for."""

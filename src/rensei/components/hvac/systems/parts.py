@@ -14,6 +14,7 @@ from rensei.network.symbolic.expression import Expression, Value, resolved
 
 Part = TypeVar("Part", bound=Component)
 _USUAL_AIR_CHANGES = 0.5  # 1/h
+_COPIES = "copies of rooms"  # their line in the balances
 _NAMED = 4  # rooms in a notice
 
 
@@ -77,18 +78,22 @@ def add_copies(
 ) -> None:
     """Pass the flows (kg/s each) of a room's other copies, if it has a multiplier.
 
-    They go from the route's first point to its last, and arrive as the middle one is.
+    They go from the route's first point to its last, and arrive as the middle one is: the room's
+    air, or the temperature of the water that leaves its emitter.
     """
     if nominal(room.multiplier == 1):
         return
     start, like, end = route
-    copies, flow = net.passage("copies"), net.held((room.multiplier - 1) * flow)
-    net.stream(start, copies, end, flow=flow, fluid=fluid)
-    net.source(copies, net.held(fluid.specific_heat * flow) * (like - start), label="like rooms")
+    flow = net.held((room.multiplier - 1) * flow)
+    # Air passes the room itself, where sources undo its effect. In a passage of its own, the
+    # extract would depend on the supply, and through a heat recovery on itself.
+    point = like if fluid == AIR else net.passage("copies")
+    net.stream(start, point, end, flow=flow, fluid=fluid)
+    net.diffuse(None, point, net.held(fluid.specific_heat * flow) * (like - start), label=_COPIES)
 
     def carry(tracer: Tracer) -> None:
-        gained = net.tracer(like, tracer) - net.tracer(start, tracer)
-        net.source(net.tracer(copies, tracer), flow * gained, label="like rooms")
+        share = net.tracer(like, tracer)
+        net.diffuse(None, share, flow * (share - net.tracer(start, tracer)), label=_COPIES)
 
     if fluid == AIR:
         net.with_tracers(carry)

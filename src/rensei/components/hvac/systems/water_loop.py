@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from itertools import pairwise
+from typing import cast
 
 from rensei.components.hvac.sources.boiler import Boiler
 from rensei.components.hvac.systems.parts import add_copies, filled_in, port_at
@@ -11,6 +12,7 @@ from rensei.math import maximum, nominal
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
+from rensei.network.model.ports import Port
 from rensei.network.model.rooms import DeclaredRoom
 from rensei.network.symbolic.expression import Value
 
@@ -22,17 +24,18 @@ class WaterLoop:
 
     def __init__(self, net: Network, name: str) -> None:
         self._net, self._name = net, name
-        self._supply, self._return = (
-            net.space_port(f"{name}_{end}", net.passage(f"{name}_{end}"))
-            for end in ("supply", "return")
-        )
+        self._supply, self._return = (net.passage(f"{name}_{end}") for end in ("supply", "return"))
+        self._ports = {
+            "water_inlet": net.space_port(f"{name}_supply", self._supply),
+            "water_outlet": net.space_port(f"{name}_return", self._return),
+        }
 
     def feed(self, coil: Network, room: DeclaredRoom | None = None) -> None:
         """Connect a coil. One in a `room` stands for those of all its copies."""
-        self._net.connect(self._supply, coil["water_inlet"])
-        self._net.connect(self._return, coil["water_outlet"])
+        for end, header in self._ports.items():
+            self._net.connect(header, cast(Port, coil[end]))
         if room is not None:
-            route = self._supply.target, coil["water_temperature"], self._return.target
+            route = self._supply, coil["water_temperature"], self._return
             add_copies(self._net, room, route, coil["water_flow"], WATER)
 
     def close(self, parts: Mapping[str, Component], room: DeclaredRoom, *, is_open: bool) -> None:
@@ -44,9 +47,9 @@ class WaterLoop:
                 net.connect(part["source"], net.outdoors(room))
         for before, after in pairwise(line):
             net.connect(before["outlet"], after["inlet"])
-        net.stream(self._return.target, port_at(net, f"{name}_suction", line[0]["inlet"]))
+        net.stream(self._return, port_at(net, f"{name}_suction", line[0]["inlet"]))
         inlet = net.fluid_port(f"{name}_inlet")
-        net.stream(inlet, self._supply.target, fluid=WATER)
+        net.stream(inlet, self._supply, fluid=WATER)
         if is_open:
             net.expose(f"{name}_outlet", f"{[*parts][-1]}.outlet")
         else:
