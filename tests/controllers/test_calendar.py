@@ -15,10 +15,10 @@ import rensei
 from rensei import ModelError
 from rensei.components import Calendar, Schedule
 from rensei.components.control.dates import WEEKDAYS
-from rensei.control.cases.definition import Case, at_site
 from rensei.coupling.flatten.assembly import assemble
 from rensei.network.model.site import Calendar as Years
 from rensei.network.model.site import Site
+from rensei.simulation.case import Case, at_site
 
 HOURS = list(range(24))
 

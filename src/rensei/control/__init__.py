@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from rensei.control.cases.compiled import Signal
-from rensei.control.cases.definition import Case
 from rensei.control.cases.key_figures import KeyFigures
 from rensei.errors import extra
+from rensei.simulation.case import Case
 
 if TYPE_CHECKING:
     from rensei.control.environment import Environment, VectorEnvironment

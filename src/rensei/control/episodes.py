@@ -10,13 +10,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from rensei.constants import DAY, YEAR
-from rensei.control.cases.definition import Case, Tariff
 from rensei.control.checks import names_in, number
 from rensei.control.forecasts import draw_errors, lead_times, with_error
 from rensei.control.simulation import Settings, Simulation, new_at_start, try_snapshot
 from rensei.errors import ModelError, unknown
 from rensei.network.model.component import Component
 from rensei.runtime.batch import Batch
+from rensei.simulation.case import Case, Tariff
 from rensei.simulation.run.building import WeatherChoice
 
 Observations = NDArray[np.float32]

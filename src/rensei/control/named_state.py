@@ -9,10 +9,10 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from rensei.control.cases.compiled import CompiledCase
-from rensei.control.cases.definition import CARRIERS, TARIFFS
 from rensei.coupling.codegen.variables import Kind
 from rensei.errors import ModelError
 from rensei.runtime.batch import Tally, places_by_name
+from rensei.simulation.case import CARRIERS, TARIFFS
 from rensei.simulation.external.engine import ExternalEngine
 
 Named = dict[str, Any]

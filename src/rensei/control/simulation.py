@@ -12,7 +12,6 @@ from typing import Any, Self
 from rensei.constants import DAY, HOUR
 from rensei.control import identity, named_state, snapshots, state_file
 from rensei.control.cases.compiled import CompiledCase, Signal
-from rensei.control.cases.definition import Case, Tariff, case_of
 from rensei.control.cases.key_figures import KeyFigures
 from rensei.control.checks import names_in, number
 from rensei.control.forecasts import forecast, lead_times
@@ -22,6 +21,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.system import as_system
 from rensei.runtime.batch import Tally
 from rensei.runtime.engine import Array, Engine
+from rensei.simulation.case import Case, Tariff, case_of
 from rensei.simulation.checkpoint.container import reading
 from rensei.simulation.checkpoint.released_names import Unpickler
 from rensei.simulation.checkpoint.signature import signed

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 
 from rensei.control.cases import discovery
-from rensei.control.cases.definition import CARRIERS, TARIFFS, Carrier, Case, Zone, bounds
 from rensei.control.forecasts import Forecast, from_table
 from rensei.errors import ModelError
 from rensei.network.model.flat_model import FlatModel
@@ -11,6 +10,7 @@ from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import Lookup, Parameter, Value, resolved
 from rensei.network.symbolic.folding import FoldedConstant
 from rensei.network.symbolic.table import Table
+from rensei.simulation.case import CARRIERS, TARIFFS, Carrier, Case, Zone, bounds
 
 
 def case_forecasts(

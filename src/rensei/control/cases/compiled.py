@@ -9,7 +9,6 @@ import numpy as np
 from rensei.constants import YEAR
 from rensei.control.cases import discovery
 from rensei.control.cases.available_forecasts import case_forecasts
-from rensei.control.cases.definition import Case, at_site
 from rensei.control.cases.key_figures import KeyFigureScales, scoring
 from rensei.control.cases.weather_station import weather_forecasts
 from rensei.control.forecasts import Forecast
@@ -24,6 +23,7 @@ from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import Lookup, resolved
 from rensei.network.units import Quantity
 from rensei.runtime import batch
+from rensei.simulation.case import Case, at_site
 from rensei.simulation.run.building import WeatherChoice, build
 from rensei.simulation.run.span import stated_span
 from rensei.simulation.run.step_choice import step_choice_of

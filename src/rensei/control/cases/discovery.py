@@ -7,7 +7,6 @@ import numpy as np
 
 from rensei import components
 from rensei.constants import DAY, HOUR
-from rensei.control.cases.definition import CARRIERS, Carrier, Zone
 from rensei.coupling.flatten.meters import power_of_copies
 from rensei.coupling.flatten.overrides import Span, origin
 from rensei.network.model.flat_model import FlatModel
@@ -17,6 +16,7 @@ from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import Value, resolved
 from rensei.network.symbolic.functions import total
 from rensei.network.units import Quantity
+from rensei.simulation.case import CARRIERS, Carrier, Zone
 from rensei.weather import Weather
 
 _STOREY_HEIGHT = 2.7  # m, assumed of a room that has only a volume

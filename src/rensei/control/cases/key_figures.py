@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rensei.constants import HOUR, KILOWATT_HOUR
-from rensei.control.cases.definition import CARRIERS, TARIFFS, Carrier, Case, Tariff, Zone, bounds
 from rensei.coupling.codegen.variables import Mean, Variable
 from rensei.errors import unknown
 from rensei.runtime import batch
 from rensei.runtime.engine import Array
+from rensei.simulation.case import CARRIERS, TARIFFS, Carrier, Case, Tariff, Zone, bounds
 
 
 class KeyFigures(NamedTuple):

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from rensei.control.cases.definition import TARIFFS, Tariff
 from rensei.control.server.arguments import Arguments, RequestError, choice, number
+from rensei.simulation.case import TARIFFS, Tariff
 
 KEYS = "electricity_price", "time_period", "temperature_uncertainty", "solar_uncertainty", "seed"
 # Standard deviations far ahead: in K, and as a share of the sunshine.
