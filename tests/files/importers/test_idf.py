@@ -287,6 +287,105 @@ def test_spectral_glass_is_weighted_by_the_sun(read):
     assert np.mean(pane["spectrum"], axis=0)[1:3] == pytest.approx((0.4, 0.5), abs=0.03)
 
 
+def day(imported, **values):
+    return rensei.run(rensei.load(imported.source, {"warm_up": 0} | values), days=1)
+
+
+def test_a_surfaces_own_convection_counts_before_its_groups(read):
+    """A floor with no long waves gives off its coefficient times its excess over the air."""
+    extra = """SurfaceProperty:ConvectionCoefficients, Office Base, Inside, Value, 9;
+    SurfaceProperty:ConvectionCoefficients:MultipleSurface, AllInteriorFloors, Inside, Value, 2;
+    SurfaceProperty:ConvectionCoefficients:MultipleSurface, AllExteriorWalls, Outside, Value, 30;
+    SurfaceProperty:ConvectionCoefficients, Office Top, Outside, MoWiTT;"""
+    imported = read(model(extra + THERMOSTAT).replace("840, 0.85", "840, 1e-6"))
+    assert faces(imported)["east"]["outside_convection_coefficient"] == 30
+    assert "own convection" in imported.notice()
+    results = day(imported, **{"building.record": ["*.base"]})
+    floor, air = "building.office.base.inside", results["building.office.temperature"][-1]
+    excess = results[f"{floor}_surface_temperature"][-1] - air
+    assert results[f"{floor}_heat"][-1] == pytest.approx(9 * 24 * excess, rel=0.02)
+
+
+def test_a_roof_takes_its_stated_view_of_the_ground(read):
+    """With all of the ground in view, a flat roof gains the ground's reflectance."""
+    text, absorbed = model(), []
+    for view in "", "1":
+        imported = read(
+            text.replace(", , , 4, 0, 4, 3, 0, 0, 3, 6", f", , {view}, 4, 0, 4, 3, 0, 0, 3, 6")
+        )
+        results = day(imported, **{"building.record": ["*.top"]})
+        absorbed.append(results["building.office.top.outside_absorbed"].sum())
+    assert absorbed[1] == pytest.approx(1.2 * absorbed[0], rel=0.01)
+
+
+NETWORK = """AirflowNetwork:SimulationControl, Net, MultizoneWithoutDistribution, Input,
+    ExternalNode;
+AirflowNetwork:MultiZone:Zone, Office, Temperature, Limit, 1;
+Schedule:Compact, Limit, , Through: 12/31, For: AllDays, Until: 12:00, 30, Until: 24:00, 15;
+AirflowNetwork:MultiZone:Surface, Office South, Joints, Front, 0.5;
+AirflowNetwork:MultiZone:Surface, Office North, Joints, Back, 0.5;
+AirflowNetwork:MultiZone:Surface:Crack, Joints, 0.02, 0.7;
+AirflowNetwork:MultiZone:Component:SimpleOpening, Sash, 0.001, 0.6, 0.0001, 0.55;
+AirflowNetwork:MultiZone:ExternalNode, Front, 10, Pushing;
+AirflowNetwork:MultiZone:ExternalNode, Back, 10, Pulling;
+AirflowNetwork:MultiZone:WindPressureCoefficientArray, Ways, 0, 180;
+AirflowNetwork:MultiZone:WindPressureCoefficientValues, Pushing, Ways, 0.5, 0.5;
+AirflowNetwork:MultiZone:WindPressureCoefficientValues, Pulling, Ways, -0.3, -0.3;
+ZoneInfiltration:DesignFlowRate, Idle, Office, , AirChanges/Hour, , , , 5;
+Building, B, 0, Country;"""
+
+
+def test_wind_drives_air_through_an_airflow_networks_cracks(read):
+    """Each of two like cracks takes half the difference in the wind's pressure."""
+    imported = read(model(NETWORK + THERMOSTAT))
+    assert "infiltration" not in imported.document["uses"]["office"]
+    results, weather = day(imported), rensei.weather.read_weather().tables
+    wind, air, pressure = (
+        np.interp(results["time"], weather[name].knots, weather[name].values)
+        for name in ("wind_speed", "temperature", "pressure")
+    )
+    drop = 0.8 * pressure / 287.05 / (air + 273.15) * wind**2 / 2
+    flow = results["office_south_leak.mass_flow"].mean()
+    assert flow == pytest.approx(np.mean(0.01 * (drop / 2) ** 0.7), rel=0.02)
+
+
+def test_a_networks_window_opens_above_its_set_point(read):
+    extra = "AirflowNetwork:MultiZone:Surface, Pane, Sash, Front, 0.25;"
+    imported = read(model(WINDOW + NETWORK + THERMOSTAT + extra))
+    parts = imported.document["components"]
+    assert (parts["pane_opening"]["width"], parts["pane_leak"]["coefficient"]) == (0.5, 0.007)
+    results = day(imported)
+    exchange = results["pane_opening.exchange"]
+    assert exchange[:12].max() == 0
+    assert exchange[13:24].min() > 0.01
+    assert not any("limit" in notice for notice in results.notices)
+
+
+@pytest.mark.parametrize(
+    ("method", "flow"), [("Sum", 0.03 + 0.024 + 0.02), ("Maximum", 0.03), ("Flow/Area", 0.024)]
+)
+def test_a_zones_need_for_outdoor_air_is_kept_for_air_systems(read, method, flow):
+    extra = f"""Schedule:Constant, Work, , 120; People, P, Office, , People, 3, , , 0.3, , Work;
+    DesignSpecification:OutdoorAir, Need, {method}, 0.01, 0.001, 0, 1;
+    Sizing:Zone, Office, , 14, , , 40, , 0.008, 0.008, Need;"""
+    assert day(read(model(extra)))["building.office.outdoor_air"][-1] == pytest.approx(flow)
+
+
+def test_our_own_ground_replaces_the_files_temperature(read):
+    imported = read(model(THERMOSTAT))
+    assert "building.foundation.heat" not in day(imported).figures
+    own = day(imported, **{"building.ground_temperature": "foundation"})
+    assert own["building.foundation.heat"][-1] > 0
+
+
+def test_the_rotation_for_appendix_g_turns_all_but_the_site(read):
+    extra = "Building, B, 30; Compliance:Building, 90; Shading:Site, Hedge, 0, 90, 0, 10, 0, 2, 1;"
+    imported = read(model(extra))
+    assert (building(imported)["rotation"], faces(imported)) == (120, faces(read(model())))
+    [hedge] = building(imported)["shades"]
+    assert polygons.direction(hedge["vertices"])[1] == pytest.approx(240, abs=0.01)
+
+
 def test_what_could_change_the_loads_is_named_and_nothing_else(read):
     assert read(model("Output:Variable, *, X; Timestep, 4; Curve:Linear, C;")).notice() == ""
     extra = """Daylighting:Controls, Dimmer, Office; Ligths, Lamps; Fan:OnOff, Blower;
@@ -380,7 +479,7 @@ def test_the_written_file_and_a_base_run_as_the_original(read, command, tmp_path
     (tmp_path / "out").mkdir()
     done = command("import", "office.idf", "-o", "out/office.toml")
     text = (tmp_path / "out/office.toml").read_text()
-    assert "Fan:OnOff" in done.err
+    assert "(HVACTemplate, Fan)" in done.err
     assert "# - The HVAC system" in text
     assert tomllib.loads(text)["schedules"]["plan"]["file"] == "../plan.csv"
     original = summary(command, "office.idf")

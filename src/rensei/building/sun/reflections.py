@@ -46,7 +46,8 @@ class Surroundings:
         distances = _distances(starts, rays, near.corners)
         passed = np.array([near.passed(signals[:count]) for count in range(len(signals) + 1)])
 
-        reaching = np.where(np.isinf(distances), 1.0, passed[:, None]).prod(axis=2)
+        counts = ~near.one_sided | (rays @ area_vectors(near.corners).T > 0)
+        reaching = np.where(np.isfinite(distances) & counts, passed[:, None], 1.0).prod(axis=2)
         is_down = rays[:, 2] < -_GRAZING
         view = (1 - frame.normal[2]) / 2 * reaching[:, is_down].sum(axis=1) / max(is_down.sum(), 1)
         is_seen = is_down & reaching.any(axis=0)

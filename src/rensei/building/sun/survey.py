@@ -90,8 +90,8 @@ class _Site:
         lowest = min((corner[2] for face in outer for corner in face.vertices), default=0.0)
         self.surroundings = Surroundings(self._outside, min(lowest, 0.0))
 
-    def casters_for(self, surface: _Surface, tracer: Tracer) -> Casters:
-        """Those that can shade a surface from its front."""
+    def casters_for(self, surface: _Surface, tracer: Tracer, *, all_sides: bool = False) -> Casters:
+        """Those that can shade a surface from its front, or with `all_sides` be seen from it."""
         found = self._outside
         if other_side := surface.face.other_side:
             name = other_side[0]
@@ -99,7 +99,7 @@ class _Site:
                 opaque = Casters.of(casters.of_room(self._rooms[name]))
                 self._within[name] = opaque.joined(self._shades)
             found = self._within[name]
-        found = found.chosen(tracer.reachable(found.corners, found.one_sided))
+        found = found.chosen(tracer.reachable(found.corners, found.one_sided & (not all_sides)))
         if surface.reveal:
             return found.joined(Casters.of([casters.of_reveal(surface.outline, surface.reveal)]))
         return found
@@ -173,7 +173,7 @@ class _Receiver:
         self.frame, self._site = Frame(round(tilt, 6), round(azimuth, 6)), site
         first, area = Plane.of(parts[0].face.vertices), sum(part.area for part in parts)
         self._weights = [part.area / area for part in parts]
-        self._corners = np.concatenate([part.corners for part in parts])
+        self._surfaces = parts
         self._parts = []
         for part in parts:
             offset = polygons.dot(first.normal, polygons.centroid(part.face.vertices))
@@ -205,9 +205,14 @@ class _Receiver:
         return list(map(Exposure, sunlit, sky, horizon, ground))
 
     def reflections(self) -> tuple[list[Reflection], list[Reflection]]:
-        near = reduce(Casters.joined, (found for _, found in self._parts))
+        site, pairs = self._site, zip(self._surfaces, self._parts, strict=True)
+        seen = (site.casters_for(part, tracer, all_sides=True) for part, (tracer, _) in pairs)
+        near = reduce(Casters.joined, seen)
         near = near.chosen(np.unique(near.corners, axis=0, return_index=True)[1])
-        return self._site.surroundings.reflections(self._corners, self.frame, near, self.signals)
+        corners = [part.corners - part.reveal * self.frame.normal for part in self._surfaces]
+        return site.surroundings.reflections(
+            np.concatenate(corners), self.frame, near, self.signals
+        )
 
     def landing(self, interior: _Interior) -> dict[str, list[SunTable]]:
         """Surfaces that a first grid of directions finds get tables. The floor gets the rest."""

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self, cast
 
+from pydantic import field_validator
+
 from rensei.components.building.addressing import changed_room
 from rensei.components.building.entries import (
     Airtightness,
@@ -64,7 +66,7 @@ class Building(BuildingLayout, Fabric, Obstructions, HoldsParts, Component):
     airtightness: Airtightness | None = None
     foundation: Foundation = cast(Foundation, {})
     ground_temperature: Seasonal | None = parameter(
-        None, unit="degC", description="Of the faces on the ground; else the foundation's"
+        None, unit="degC", description='Of the faces on the ground, or "foundation"'
     )
     rotation: float = parameter(0.0, unit="deg", description="Clockwise, seen from above")
     outdoors: Outdoors = cast(Outdoors, {})
@@ -81,6 +83,12 @@ class Building(BuildingLayout, Fabric, Obstructions, HoldsParts, Component):
     start_temperature: float = parameter(20.0, unit="degC")
     merge: bool = True  # whether like faces and windows that are given by vertices become one part
     record: Sequence[str] = []  # outputs of parts for the results, as in "*.south.inside_heat"
+
+    @field_validator("ground_temperature", mode="before")
+    @classmethod
+    def _unless_foundation(cls, value: Any) -> Any:
+        """The word "foundation" takes back a temperature that an imported file gave."""
+        return None if isinstance(value, str) and value == "foundation" else value
 
     def build(self, net: Network) -> None:
         from rensei.components.building.parts.steps import add_rooms

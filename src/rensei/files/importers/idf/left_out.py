@@ -32,6 +32,11 @@ _HVAC = re.compile(
     r"|zonecontrol:(humidistat|thermostat:temperatureandhumidity)",
     re.IGNORECASE,
 )
+_WIRING = re.compile(
+    r"branch|connector|nodelist|pipe:|duct|outdoorair:|\w+equipment(list|operation)"
+    r"|availabilitymanager|setpointmanager|zonehvac:(equipment|airdistribution)",
+    re.IGNORECASE,
+)
 _SUBJECTS = {
     r"daylighting:": ("daylighting controls", "left out, so the lights are not dimmed"),
     r"electricequipment:ite": ("servers", "left out, so they do not heat their rooms"),
@@ -82,7 +87,7 @@ def note_unread(file: InputFile, schedules: Collection[str]) -> None:
             file.omissions.add(
                 "the HVAC system",
                 "replaced by sensible ideal loads, with no outdoor air and no limit",
-                record.kind,
+                _family(record.kind),
             )
         elif not (_HARMLESS.match(kind) or kind.startswith("wateruse:")):
             known = (item for start, item in _SUBJECTS.items() if re.match(start, kind))
@@ -90,6 +95,11 @@ def note_unread(file: InputFile, schedules: Collection[str]) -> None:
                 *next(known, (f"objects of type {record.kind}", "left out")), record.name
             )
     _note_settings(file)
+
+
+def _family(kind: str) -> str:
+    """The first word of a type of equipment, and nothing for the objects that only connect it."""
+    return "" if _WIRING.match(kind) else kind.partition(":")[0]
 
 
 def _note_actuator(file: InputFile, record: Record, schedules: Collection[str]) -> None:

@@ -117,6 +117,7 @@ def settings(file: InputFile) -> Table:
         **({"reflections": True} if has_reflections(file) else {"hide_ground": False}),
         "ground_reflectance": monthly(file.first("Site:GroundReflectance"), 0.2),
         "air_changes": 0,
+        "start_temperature": 23,  # EnergyPlus's, at which a sealed zone stays
         "outdoors": _outdoors(file),
     }
 

@@ -55,18 +55,22 @@ class Ground:
                 else {"beyond": "outdoors"}
             )
         if surface.boundary == "Ground":
-            return self._given(self._file.first("Site:GroundTemperature:BuildingSurface"), 18)
+            return self._given()
         if self._file.all(kind := "Site:GroundTemperature:FCfactorMethod"):
-            return self._given(self._file.first(kind), 13)
+            # The face keeps this even on a foundation, since its construction includes the soil.
+            months = site.monthly(self._file.first(kind), 13)
+            table = {"period": "year", "values": months}
+            own = self._schedules.add("ground", table) if isinstance(months, list) else months
+            return {"beyond": "ground", "ground_temperature": own}
         omissions.add(
             "the weather file's ground temperatures", "computed from its air temperatures instead"
         )
         return {"beyond": "ground", "ground_depth": _SHALLOW}
 
-    def _given(self, record: Record, default: float) -> Table:
-        own = {"ground_temperature": site.monthly(record, default)}
-        self.common = self.common or own
-        return {"beyond": "ground"} | ({} if own == self.common else own)
+    def _given(self) -> Table:
+        record = self._file.first("Site:GroundTemperature:BuildingSurface")
+        self.common = {"ground_temperature": site.monthly(record, 18)}
+        return {"beyond": "ground"}
 
     def _other_side(self, record: Record) -> Table:
         """A weighted sum of temperatures, of which the one with the greatest weight is taken."""
@@ -87,7 +91,7 @@ class Ground:
             value = self._schedules.of(record, "constant_temperature_schedule", constant)
             return {"beyond": "ground", "ground_temperature": value}
         if main == "ground":
-            return self._given(self._file.first("Site:GroundTemperature:BuildingSurface"), 18)
+            return self._given()
         if main == "room":
             return {"beyond": "adiabatic"}
         return {"beyond": "outdoors", "sun": False, "wind": False}

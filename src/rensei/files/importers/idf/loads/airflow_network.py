@@ -20,7 +20,8 @@ _DETAILED, _SIMPLE, _HORIZONTAL, _FAN = (
     f"{_PREFIX}Component:{name}"
     for name in ("DetailedOpening", "SimpleOpening", "HorizontalOpening", "ZoneExhaustFan")
 )
-_LEAKS = _CRACK, _LEAKAGE_AREA, _DETAILED, _SIMPLE, _HORIZONTAL, _FAN
+_FLOW = f"{_PREFIX}SpecifiedFlowRate"
+_LEAKS = _CRACK, _LEAKAGE_AREA, _DETAILED, _SIMPLE, _HORIZONTAL, _FAN, _FLOW
 _DIRECTIONS = np.arange(0, 360, 15)  # deg, for which pressure coefficients are written
 _ROOF = [-0.5]  # the pressure coefficient over a roof
 _BAND = 0.5  # K, across which a window opens
@@ -63,6 +64,13 @@ class AirflowNetwork:
         if not leak or other is surface.zone or not (other or surface.boundary == "Outdoors"):
             omissions.add("air paths of other kinds", "left out", name)
             return
+        if leak.kind == _FLOW:
+            density = leak.choice(
+                "air_flow_units", {"MassFlow": 1, "VolumetricFlow": AIR.density}, "MassFlow"
+            )
+            table = {"type": "FixedFlow", "flow": tidy(density * leak.number("air_flow_value"))}
+            self._add(f"{name} flow", table, [self._air(surface.zone), self._air(other)])
+            return
         place: Table = {"elevation": tidy(polygons.centroid(shape)[2], 5)}
         place |= {} if other else self._wind(record, shape, rotation)
         ends = [self._air(other), self._air(surface.zone)]
@@ -80,7 +88,8 @@ class AirflowNetwork:
     def _add(self, name: str, table: Table, ends: list[str]) -> None:
         key = self._keys.of(len(self.components), name, "path")
         self.components[key] = table
-        self.connections += [[f"{key}.first", ends[0]], [f"{key}.second", ends[1]]]
+        ports = ("inlet", "outlet") if table["type"] == "FixedFlow" else ("first", "second")
+        self.connections += [[f"{key}.{port}", end] for port, end in zip(ports, ends, strict=True)]
 
     def _wind(self, record: Record, shape: Polygon, rotation: float) -> Table:
         """The keys by which an opening meets the wind."""

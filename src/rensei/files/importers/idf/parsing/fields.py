@@ -383,6 +383,7 @@ TABLES = {
         f"{_CRACK} _ extra_crack_length_or_height_of_pivoting_axis "
         f"number_of_sets_of_opening_factor_data {' '.join(map(_OPENING.format, range(1, 5)))}"
     ),
+    "AirflowNetwork:MultiZone:SpecifiedFlowRate": "name air_flow_value air_flow_units",
     "AirflowNetwork:MultiZone:ExternalNode": (
         "name external_node_height wind_pressure_coefficient_curve "
         "symmetric_wind_pressure_coefficient_curve wind_angle_type"
