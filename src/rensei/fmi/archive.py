@@ -8,7 +8,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from rensei.text.writing import replacing
 
 _UNIX = 3
-_COMPRESSION_LEVEL = 3  # of 9; more saves a few per cent, and takes most of an export's time
+_COMPRESSION_LEVEL = 6  # of 9; more saves under one per cent, and takes eight times as long
 
 
 def write_archive(path: str | Path, files: Mapping[str, bytes]) -> None:

@@ -6,7 +6,7 @@ from math import ceil, cos, pi, radians, sin
 import numpy as np
 from numpy.typing import NDArray
 
-from rensei.building.sun.tables import ROW_SPAN, Array, SunTable
+from rensei.building.sun.tables import ROW_SPAN, ROW_WIDTH, Array, SunTable
 from rensei.building.sun.tracing import Shares
 
 Indices = NDArray[np.intp]
@@ -14,6 +14,7 @@ Samples = NDArray[np.float32]  # by function, profile angle and side angle
 
 _BEND = 0.04  # the second difference of the samples above which a cell is divided
 _TOLERANCE = 0.007  # by which leaving out a row, and then a knot, may change a value
+_LEVELS = 256  # to which a share is rounded
 _GRAZING = 1e-3  # rad, by which directions stay clear of the surface's plane
 
 
@@ -120,15 +121,21 @@ def compress(values: Samples, frame: Frame) -> list[SunTable]:
     is_end = (places + 1) % columns < 2
     kept = places[_needed(flat[places, None], places, is_end)]
     row, column = np.divmod(kept, columns)
-    knots = ROW_SPAN * (row % len(profile)) + (column / (columns - 1) - 0.5) * pi
+    knots = ROW_SPAN * (row % len(profile)) + ROW_WIDTH * column / (columns - 1) - ROW_WIDTH / 2
     starts = np.searchsorted(row, len(profile) * np.arange(1, count))
     tables = zip(np.split(knots, starts), np.split(flat[kept].astype(float), starts), strict=True)
-    return [
-        SunTable(profile, knots, shares)
-        if np.ptp(shares) > _TOLERANCE
-        else SunTable.constant(float(np.median(shares)))
-        for knots, shares in tables
-    ]
+    return [_table(profile, knots, shares) for knots, shares in tables]
+
+
+def _table(rows: Array, knots: Array, shares: Array) -> SunTable:
+    """Rounded to a few bits, so that an FMU packs it well, and with no knot within a level run."""
+    if np.ptp(shares) <= _TOLERANCE:
+        return SunTable.constant(float(np.median(shares)))
+    is_level = np.pad(np.abs(np.diff(shares)) < 1e-6, 1)  # as behind a shade; that stays exact
+    shares = np.where(is_level[1:] | is_level[:-1], shares, np.round(shares * _LEVELS) / _LEVELS)
+    stays = np.ones(len(shares), bool)
+    stays[1:-1] = (shares[1:-1] != shares[:-2]) | (shares[1:-1] != shares[2:])
+    return SunTable(rows, knots[stays], shares[stays])
 
 
 def _needed(values: Samples, places: Indices, fixed: NDArray[np.bool_]) -> Indices:

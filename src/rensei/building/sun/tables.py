@@ -15,7 +15,8 @@ from rensei.building.description import Address
 
 Array = NDArray[np.float64]
 
-ROW_SPAN = 4.0  # by which the knots of one row are shifted from those of the last; more than pi
+ROW_SPAN = 4.0  # by which the knots of one row are shifted from those of the last
+ROW_WIDTH = 3.0  # that stands for 180 degrees of side angle; the knots then have few bits
 
 
 class SunOptions(NamedTuple):
@@ -30,7 +31,7 @@ class SunTable(NamedTuple):
     """A piecewise linear function of the direction. Each row has knots of its own."""
 
     rows: Array  # profile angles, rad
-    knots: Array  # the side angle in rad, plus ROW_SPAN times the row's index
+    knots: Array  # the side angle, scaled to ROW_WIDTH, plus ROW_SPAN times the row's index
     values: Array
 
     @classmethod

@@ -11,6 +11,7 @@ from rensei.building.description import Address, Geometry
 from rensei.building.sun.cache import sun_tables
 from rensei.building.sun.tables import (
     ROW_SPAN,
+    ROW_WIDTH,
     Array,
     SunOptions,
     SunTable,
@@ -174,7 +175,7 @@ class _Direction:
             profile, side = self._angles_about(azimuth)
             position = lookup(Table(table.rows, np.arange(table.rows.size)), profile)
             row = floor(position)
-            place = row * ROW_SPAN + side
+            place = row * ROW_SPAN + side * (ROW_WIDTH / pi)
             self._places[key] = place, place + ROW_SPAN, position - row
         *places, weight = self._places[key]
         # The runtime remembers one place in each Table, and stores equal numbers only once.
