@@ -166,3 +166,12 @@ def test_the_office_agrees_with_energyplus(month, first, reference):
     for name, energy in (ours | {"fans": power["fans"]}).items():
         assert energy == pytest.approx(theirs[name], rel=0.1, abs=0.5 * 600 / 12), name
     assert np.median(results["hvac.supply_air"]) == pytest.approx(13, abs=0.05)
+
+
+def test_a_sweep_of_a_box_sizes_the_fan_again(weather):
+    model = system(site=huts(a=1), hvac=VAV(serves="site", rooms={"a": {"flow": 0.1}}))
+    figures = {"power": lambda results: results["hvac.fan.power"][-1]}
+    span = {"weather": weather, "days": 1}
+    swept = rensei.sweep(model, grid={"hvac.a.flow": [0.1, 0.3]}, figures=figures, **span)
+    fresh = rensei.run(model.with_values({"hvac.a.flow": 0.3}), **span)
+    assert swept["power"].iloc[1] == pytest.approx(figures["power"](fresh))

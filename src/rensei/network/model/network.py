@@ -5,6 +5,7 @@ boundaries x0, and sources g. Connections are only recorded here; coupling/flatt
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from itertools import pairwise, product
 from typing import Any, Literal, Self
 
@@ -36,6 +37,7 @@ from rensei.network.model.site import Site
 from rensei.network.model.surfaces import Face, SunView, Surface, Surroundings
 from rensei.network.model.symbols import Symbols
 from rensei.network.model.weather import CHANNELS
+from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import (
     STEP,
     TIME,
@@ -87,6 +89,7 @@ class Network:
         self._shows_parts = self._is_builtin = False
         self._children: dict[str, Self] = {}
         self._parent: Self | None = None
+        self._component: Component | None = None  # as its `build` sees it
         self._symbols = Symbols(self)
 
     def node(
@@ -614,6 +617,18 @@ class Network:
         """The names of this component's ports, inputs and outputs."""
         return self._terminals.keys()
 
+    def relies_on(self, *names: str) -> None:
+        """Record that the numbers of these parameters of this part have sized other parts.
+
+        A change then acts as one of a `nominal` value does. What varies in time is passed over.
+        """
+        for name in names:
+            value = getattr(self._component, name, None)
+            value = value.default if isinstance(value, Input) else value
+            if value is not None:
+                with suppress(ModelError):
+                    nominal(value)
+
     def __getitem__(self, name: str) -> Expression:
         """The value of one of this component's outputs, inputs or ports."""
         if name not in self._terminals:
@@ -628,6 +643,7 @@ class Network:
         self._is_builtin = type(component).build.__module__.startswith("rensei.")
         try:
             with self._symbols.of(component) as symbolic:
+                self._component = symbolic
                 symbolic.build(self)
         except ModelError as error:
             if isinstance(error, _LocatedError) or not self.path:

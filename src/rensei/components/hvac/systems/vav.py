@@ -41,6 +41,7 @@ _DUCT_TIME = 5.0  # s for which the full flow stays in the return duct
 _DEAD_BAND = 0.03  # K either side of the target, so that no coil runs beside the economiser
 _FOR_BOILER, _FOR_HEAT_PUMP = (70.0, 50.0), (45.0, 35.0)  # °C, of the supply and the return
 _CHILLED, _CHILLED_BELOW, _CHILLED_SPREAD = 7.0, 6.0, 5.0  # °C at most; K below the air; K
+_SIZING = {"flow", "highest_temperature", "least_share", "rating", "rated_supply", "bypass_factor"}
 _PARTS = (
     *("box", "rooms", "mixing_box", "heat_recovery", "cooling_coil", "heating_coil"),
     *("electric_coil", "humidifier", "fan", "boiler", "heat_pump", "chiller"),
@@ -102,6 +103,8 @@ class VAV(HoldsParts, Component):
         has_water = any(zone.box.reheat == "water" for zone in zones.values())
         has_water |= any((self.heating_coil, self.boiler, self.heat_pump, self.external_heating))
         hot = WaterLoop(net, "hot") if has_water else None
+        is_idle = not has_water and "hot_pump" in self.model_fields_set
+        net.notice("hot_pump has no effect, since nothing needs hot water.", when=is_idle)
 
         ducts = net.passage("supply"), net.passage("return")
         supply = net.space_port("supply_duct", ducts[0])
@@ -119,6 +122,8 @@ class VAV(HoldsParts, Component):
         target = self.supply_temperature + self.shift - fan["temperature_rise"]
         coils = self._coils(sizes, target, has_water=has_water)
         parts = {name: net.add(name, part) for name, part in coils.items()}
+        for name, part in parts.items():
+            part.relies_on(*_SIZING & getattr(getattr(self, name), "model_fields_set", set()))
         if self.humidifier:
             parts["humidifier"] = net.add("humidifier", self.humidifier)
         for before, after in pairwise([*parts.values(), fan]):
@@ -161,6 +166,7 @@ class VAV(HoldsParts, Component):
         if box.reheat == "water":
             box = filled_in(box, **self._hot_water)
         part = net.add(name, filled_in(box, least_flow=needed, on=self.on))
+        part.relies_on(*_SIZING & zone.box.model_fields_set)
         net.connect(part["outlet"], room["air"])
         net.connect(part["room"], room["air"])
         if box.reheat == "electric":

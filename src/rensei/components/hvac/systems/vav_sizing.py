@@ -45,7 +45,8 @@ class Zone(NamedTuple):
             lift = max(box.highest_temperature - _HEATED, _LEAST_LIFT)
             heating = oversize * room.design_load("heating") / (_HEAT_CAPACITY * lift)
         flow = max(cooling, heating, outdoor_air, _LEAST_AIR_CHANGES * nominal(room.volume) / HOUR)
-        return cls(room, box, flow, max(heating, outdoor_air, box.least_share * flow), outdoor_air)
+        least = flow if getattr(box.least_share, "is_live", False) else box.least_share * flow
+        return cls(room, box, flow, max(heating, outdoor_air, least), outdoor_air)
 
 
 class Sizes:
