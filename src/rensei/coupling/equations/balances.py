@@ -210,8 +210,10 @@ class Equations:
             watched += self.conductance.values()
         if streams and not self.rows.keys().isdisjoint(graph.reach(watched)):
             self.carried.clear()
-            for row in rows:  # the estimate covers their other terms, as of a boiler's control
-                self.one_way.pop(row, None)
+            # The estimate covers the other terms of all that streams pass, as a boiler's control.
+            for edge in self.assembly.edges:
+                for end in edge.first, edge.second:
+                    self.one_way.pop(self.rows.get(graph.intern(end), -1), None)
             return rows
         for row, size in streams:
             self.one_way[row].append(size)
