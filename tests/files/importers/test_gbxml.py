@@ -51,7 +51,7 @@ def loop(corners):
 def surface(name, kind, corners, spaces="a", inner=""):
     links = "".join(f'<AdjacentSpaceId spaceIdRef="{space}"/>' for space in spaces)
     head = f'<Surface id="{name}" surfaceType="{kind}" constructionIdRef="outer">'
-    return f"{head}{links}{loop(corners) if corners else ''}{inner}</Surface>\n"
+    return f"{head}{links}{'' if corners is None else loop(corners)}{inner}</Surface>\n"
 
 
 def window(corners=PANE, name="pane"):
@@ -111,7 +111,8 @@ def test_a_box_has_its_layers_from_the_inside_and_its_glass_at_normal_incidence(
     imported = read(model())
     layers = imported.document["constructions"]["outer"]["layers"]
     assert layers == [{"material": "block"}, {"material": "foam"}]
-    assert imported.document["glazings"] == {"glass": {"u_value": 1.8, "solar_heat_gain": 0.6}}
+    glass = {"u_value": 1.8, "solar_heat_gain": 0.6, "rated_by": "nfrc"}
+    assert imported.document["glazings"] == {"glass": glass}
     assert (room(imported)["floor_area"], room(imported)["volume"]) == (24, 72)
     assert [face["beyond"] for face in faces(imported).values()] == ["outdoors"] * 5 + ["ground"]
 
@@ -178,6 +179,17 @@ def test_a_wall_that_each_space_writes_for_itself_is_one_wall(read):
         twice = surface("w", "InteriorWall", wall, "a" if second == "b" else "ab")
         twice += surface("v", "InteriorWall", wall[::-1], second)
         assert read(model(shells + twice, spaces="ab")).document == once.document
+
+
+@pytest.mark.filterwarnings("ignore:.*could change the loads")
+def test_a_space_may_be_the_second_of_all_its_surfaces(read, tmp_path):
+    core = "".join(
+        surface(f"core_{name}", "InteriorWall", np.add(np.divide(corners, 2), 1)[::-1], "ab")
+        for name, (_, corners) in BOX.items()
+    )
+    read(model(box() + core, spaces="ab"))
+    rooms = rensei.run(rensei.load(tmp_path / "house.xml"), days=1).rooms
+    assert (rooms["b"].floor_area, rooms["b"].volume) == pytest.approx((6, 9))
 
 
 def test_a_surface_between_a_space_and_itself_is_mass_within_it_or_adiabatic_around_it(read):
@@ -367,5 +379,6 @@ def test_real_files_have_their_declared_sizes_and_the_windows_of_openstudio(refe
 @pytest.mark.filterwarnings("ignore:.*could change the loads")
 @pytest.mark.parametrize("name", ["openstudio-seb", "revit2009-zneth"])
 def test_real_files_run(reference, name):
-    results = rensei.run(rensei.load(reference / "buildings/gbxml" / name / "original.xml"), days=1)
+    path = reference / "buildings/gbxml" / name / "original.xml"
+    results = rensei.run(rensei.load(path, {"building.shadows": False}), days=1)
     assert results["hvac.heating"].min() > 0

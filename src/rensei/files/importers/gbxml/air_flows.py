@@ -44,8 +44,8 @@ def infiltration(file: InputFile, space: Element) -> Table | None:
             treatment = "taken as 1, 0.5 or 0.25 air changes an hour"
             file.omissions.add("classes of airtightness", treatment, space.name)
             return {"air_changes": flow.choice("type", _CLASSES)}
-    rate = space.amount("AirChangesPerHour")
-    return {"air_changes": tidy(rate)} if rate and not _states_need(space) else None
+    changes = space.amount("AirChangesPerHour")
+    return {"air_changes": tidy(changes)} if changes and not _states_need(space) else None
 
 
 def outdoor_air(

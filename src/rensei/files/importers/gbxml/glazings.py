@@ -1,6 +1,7 @@
 """Write the glazings of the windows."""
 
 from rensei.components.data import entries
+from rensei.components.envelope.fabric import nfrc_glazing
 from rensei.files.importers.gbxml import units
 from rensei.files.importers.gbxml.elements import Element, InputFile
 from rensei.files.importers.keys import Keys
@@ -42,6 +43,8 @@ class Glazings:
                 table = _CLEAR_DOUBLE | table
             else:
                 return None
+        if 0 < table.get("u_value", 0) <= nfrc_glazing.MAX_U_VALUE:
+            table["rated_by"] = "nfrc"
         key = self._keys.of((kind, repr(table)), name, "glazing")
         self.entries[key] = table
         return key

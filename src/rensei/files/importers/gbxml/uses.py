@@ -106,9 +106,11 @@ class Uses:
             return ()
         if space.get("conditionType"):
             return space.choice("conditionType", _SERVICES)
-        if self._has_set_points:
-            return tuple(self._stated_set_points(space))
-        return () if self._is_void(space) else tuple(_SET_POINTS)
+        if not self._has_set_points:
+            return () if self._is_void(space) else tuple(_SET_POINTS)
+        if not (services := tuple(self._stated_set_points(space))):
+            self._file.omissions.add("spaces with no set points", "not conditioned", space.name)
+        return services
 
     def _stated_set_points(self, space: Element) -> dict[str, float | str]:
         found: dict[str, float | str] = {}
