@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from building.shapes import box
 from building.sun_scenes import window
+from oracle import model
 
 import rensei
 from rensei.building.description import Face, Geometry, Room, Shade
@@ -12,7 +13,6 @@ from rensei.building.sun.tables import SunOptions
 from rensei.components import Building
 from rensei.components.building.sunlight import sun_views
 from rensei.constants import DAY
-from rensei.math import nominal
 
 LONG = 2000  # m each way
 
@@ -29,8 +29,14 @@ def scene(*shades):
 def reflected(geometry, elevation):
     """With the sun in the plane of the section, at an angle from the southern horizon."""
     sun = 0.0, -np.cos(np.radians(elevation)), np.sin(np.radians(elevation))
-    view = sun_views(geometry, reflectance=0.0)["hall", "wall"]
-    return tuple(map(nominal, view.reflected(sun, 1.0, 0.0)))
+
+    def build(net):
+        view = sun_views(geometry, reflectance=0.0)["hall", "wall"]
+        for name, value in zip(("ground", "shades"), view.reflected(sun, 1.0, 0.0), strict=True):
+            net.output(name, value, unit="1")
+
+    results = rensei.run(model(build), days=0.1)
+    return results["part.ground"][-1], results["part.shades"][-1]
 
 
 def test_open_ground_fills_half_the_view():
@@ -61,10 +67,10 @@ def test_stored_tables_are_the_computed_ones():
 
 def test_a_white_neighbour_brightens_a_north_window():
     def admitted(**keys):
-        model = rensei.System(warm_up=0)
+        street = rensei.System(warm_up=0)
         rooms = {"hall": {"plan": box(0, 0, 4, 4), "windows": [window("north")]}}
         neighbour = {"plan": box(-20, 12, 24, 20), "height": 12, "reflectance": 0.8}
-        model.add("house", Building(rooms=rooms, neighbours=[neighbour], **keys))
-        return rensei.run(model, start=80 * DAY, days=3)["house.hall.sun"].sum()
+        street.add("house", Building(rooms=rooms, neighbours=[neighbour], **keys))
+        return rensei.run(street, start=80 * DAY, days=3)["house.hall.sun"].sum()
 
     assert admitted(reflections=True) > 2 * admitted()

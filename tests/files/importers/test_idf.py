@@ -378,6 +378,19 @@ def test_our_own_ground_replaces_the_files_temperature(read):
     assert own["building.foundation.heat"][-1] > 0
 
 
+def test_insulation_below_a_kiva_slab_lies_in_the_soil(read):
+    """So heat passes it by at the slab's edge, and more is lost than through the same layers."""
+    extra = "Foundation:Kiva, Slab; Construction, Turned, Brick, Foam;" + THERMOSTAT
+    losses = []
+    for construction in "Outer", "Turned":
+        text = model(extra, Base="Foundation, Slab").replace(
+            "Floor, Outer", f"Floor, {construction}"
+        )
+        results = day(read(text), **{"building.record": ["*.base"], "warm_up": 7})
+        losses.append(-results["building.office.base.inside_heat"].mean())
+    assert losses[0] > 1.2 * losses[1] > 0
+
+
 def test_the_rotation_for_appendix_g_turns_all_but_the_site(read):
     extra = "Building, B, 30; Compliance:Building, 90; Shading:Site, Hedge, 0, 90, 0, 10, 0, 2, 1;"
     imported = read(model(extra))

@@ -30,11 +30,13 @@ class Constructions:
         self._file = file
         self._keys, self._material_keys = Keys(), Keys()
 
-    def of(self, construction: Record) -> str:
-        key = self._keys.of(construction, construction.name, "construction")
-        if key not in self.entries:
-            by_factor = construction.kind in BY_FACTOR
-            self.entries[key] = (_by_factor if by_factor else self._layered)(construction)
+    def of(self, construction: Record, *, without: int = 0) -> str:
+        """The key of a construction, or of one `without` so many of its outer layers."""
+        key = self._keys.of((construction, without), construction.name, "construction")
+        if key not in self.entries and construction.kind in BY_FACTOR:
+            self.entries[key] = _by_factor(construction)
+        elif key not in self.entries:
+            self.entries[key] = self._layered(self.layers_of(construction)[without:])
         return key
 
     def layers_of(self, construction: Record) -> list[Record]:
@@ -42,8 +44,7 @@ class Constructions:
         names = layer_names(construction)
         return [self._file.named(construction, name, "material", MATERIALS) for name in names]
 
-    def _layered(self, construction: Record) -> Table:
-        materials = self.layers_of(construction)
+    def _layered(self, materials: list[Record]) -> Table:
         return {
             "layers": [self._layer(material) for material in reversed(materials)],
             **_finish(materials[-1], "inside"),
@@ -101,7 +102,10 @@ def _by_factor(record: Record) -> Table:
         layers = f_factor_layers(*numbers) if is_floor else c_factor_layers(*numbers)
     except ModelError as error:
         raise record.error(str(error)) from None
+    # A slab with no mass, since an inner floor's great `resistance` gets a notice about its unit.
+    concrete, rest = layers
+    soil = concrete | {"thickness": 1, "conductivity": 1 / rest["resistance"], "density": 0}
     return {
-        "layers": [{key: tidy(value) for key, value in layer.items()} for layer in layers],
+        "layers": [{key: tidy(value) for key, value in it.items()} for it in (concrete, soil)],
         **_finish(record, "inside"),
     }

@@ -1,5 +1,6 @@
 """What lies beyond the surfaces that face neither the outdoors nor a zone."""
 
+from itertools import takewhile
 from math import dist
 
 from rensei.building import polygons
@@ -16,6 +17,7 @@ from rensei.files.importers.idf.schedules import Schedules
 from rensei.files.importers.product import Table, tidy
 
 _SHALLOW = 0.5  # m, the depth of the weather file's ground temperatures that EnergyPlus takes
+_WHOLE_FLOOR = 50  # m from the edge
 _KIVA = ["Foundation:Kiva"]
 _PERIMETER = "SurfaceProperty:ExposedFoundationPerimeter"
 _METHODS = {
@@ -38,8 +40,11 @@ class Ground:
             if record.text("boundary_object"):
                 kiva = self._file.linked(record, "boundary_object", _KIVA)
             omissions.add("Kiva foundations", "computed by Rensei's own ground model", kiva.name)
-            table = {"beyond": "ground", "foundation": self._foundation(kiva, surface)}
-            return table | (self._perimeter(surface) if surface.kind == "floor" else {})
+            table: Table = {"beyond": "ground", "foundation": self._foundation(kiva, surface)}
+            if surface.kind == "floor":
+                self._insulate_below(table, surface)
+                table |= self._perimeter(surface)
+            return table
         if surface.boundary == "OtherSideCoefficients":
             kinds = ["SurfaceProperty:OtherSideCoefficients"]
             return self._other_side(self._file.linked(record, "boundary_object", kinds))
@@ -121,6 +126,26 @@ class Ground:
         insulation = self._insulation(kiva)
         return table | ({"edge_insulation": insulation} if insulation else {})
 
+    def _insulate_below(self, table: Table, floor: Surface) -> None:
+        """Move insulation from below a slab on grade into the soil's section.
+
+        There heat can pass it by, sideways through the slab's edge, as it does in Kiva.
+        """
+        construction = self._file.linked(floor.record, "construction", LAYERED)
+        layers = self._constructions.layers_of(construction)
+        below = list(takewhile(_is_insulation, layers))
+        slab = layers[len(below) :]
+        if not (below and slab) or table["foundation"]["floor_depth"] > 0:
+            return
+        sheet = {
+            "side": "inside",
+            "resistance": tidy(sum(map(resistance_of, below)), 5),
+            "depth": tidy(slab[0].positive("thickness", 0.1)),
+            "width": _WHOLE_FLOOR,
+        }
+        table["foundation"].setdefault("edge_insulation", []).append(sheet)
+        table["construction"] = self._constructions.of(construction, without=len(below))
+
     def _wall(self, kiva: Record) -> Table:
         thickness, conductivity = 0.3, 1.95
         if kiva.text("footing_wall_construction"):
@@ -162,3 +187,7 @@ class Ground:
         else:
             length = sum(lengths) * record.share("exposed_perimeter_fraction", 1)
         return {"exposed_perimeter": tidy(length)}
+
+
+def _is_insulation(material: Record) -> bool:
+    return material.number("conductivity", 0) < 0.1  # W/(m.K); one with no mass states none

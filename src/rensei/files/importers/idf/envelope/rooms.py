@@ -87,7 +87,7 @@ class Rooms:
             table |= {"open": True, "air_speed": 0}
             self._air_boundaries.setdefault(frozenset((surface.zone, other)), construction)
         else:
-            table["construction"] = self.constructions.of(construction)
+            table["construction"] = table.get("construction") or self.constructions.of(construction)
             table |= self._convection.of(record, surface, surface.kind)
             table |= self._ground_view(record, surface)
             self._check_other_side(surface, construction)
