@@ -168,6 +168,7 @@ def test_the_office_agrees_with_energyplus(month, first, reference):
     assert np.median(results["hvac.supply_air"]) == pytest.approx(13, abs=0.05)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_sweep_of_a_box_sizes_the_fan_again(weather):
     model = system(site=huts(a=1), hvac=VAV(serves="site", rooms={"a": {"flow": 0.1}}))
     figures = {"power": lambda results: results["hvac.fan.power"][-1]}

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from rensei.components.constants import SEA_LEVEL, air_density
+from rensei.components.hvac.sources import water_side
 from rensei.math import maximum
 from rensei.network.model.fluids import AIR, HUMIDITY, Fluid
 from rensei.network.model.network import Network
@@ -59,5 +60,4 @@ def standard_density(net: Network) -> Value:
 
 def report_unmet(net: Network, air: Stream, shortfall: Value) -> None:
     """Count the time for which air leaves more than 0.2 K short of its set point."""
-    unmet = net.output("unmet", (shortfall > _MISSED) & (air.flow > TINY), unit="1")
-    net.tally("unmet_hours", unmet, unit="h")
+    water_side.report_unmet(net, (shortfall > _MISSED) & (air.flow > TINY))
