@@ -6,6 +6,8 @@ from rensei.math import clip, maximum
 from rensei.network.model.network import Network
 from rensei.network.symbolic.expression import Expression, Value
 
+MISSED = 0.2  # K from a set point, beyond which it is unmet
+NO_SET_POINT = 100.0  # °C, from which on a heater follows its command alone
 BAND = 0.05  # K by which a room is past its set point when the equipment gives all it can
 _SEARCH = 30.0  # K of error that move the search for the share across its whole range
 _OFFSET = 10.0  # keeps the node away from 0, since its convergence is judged relative to its value
@@ -55,3 +57,10 @@ def demand(
     net.diffuse(None, node, stiffness * share - target + gain * (room - net.held(room)))
     net.diffuse(None, room, gain * (share - given), label="room control")
     return given
+
+
+def count_unmet(net: Network, condition: Value) -> None:
+    """Add the output `unmet`, and count its hours."""
+    meaning = "1 while it cannot reach its set point"
+    unmet = net.output("unmet", condition, unit="1", description=meaning)
+    net.tally("unmet_hours", unmet, unit="h")

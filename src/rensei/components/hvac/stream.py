@@ -3,14 +3,13 @@
 from functools import cached_property
 
 from rensei.components.constants import SEA_LEVEL, air_density
-from rensei.components.hvac.sources import water_side
+from rensei.components.hvac.control import MISSED, count_unmet
 from rensei.math import maximum
 from rensei.network.model.fluids import AIR, HUMIDITY, Fluid
 from rensei.network.model.network import Network
 from rensei.network.symbolic.expression import Expression, Value
 
 TINY = 1e-9  # stands for 0 in a divisor
-_MISSED = 0.2  # K from a set point, beyond which it is unmet
 
 
 class Stream:
@@ -60,4 +59,4 @@ def standard_density(net: Network) -> Value:
 
 def report_unmet(net: Network, air: Stream, shortfall: Value) -> None:
     """Count the time for which air leaves more than 0.2 K short of its set point."""
-    water_side.report_unmet(net, (shortfall > _MISSED) & (air.flow > TINY))
+    count_unmet(net, (shortfall > MISSED) & (air.flow > TINY))

@@ -1,6 +1,6 @@
 """A heat pump that warms water, and may cool it too."""
 
-from rensei.components.hvac.control import limited
+from rensei.components.hvac.control import NO_SET_POINT, limited
 from rensei.components.hvac.sources.machine import Machine, Source
 from rensei.components.hvac.sources.performance import Cooling, Heating
 from rensei.components.hvac.sources.water_side import WaterSide, count_heating
@@ -12,7 +12,6 @@ from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Value
 
 _FADE = 2.0  # K below the highest temperature, from where the heat falls to nothing
-_NO_SET_POINT = 100.0  # °C
 
 
 class HeatPump(Machine, Heating):
@@ -36,7 +35,7 @@ class HeatPump(Machine, Heating):
     )
     cooling: Cooling | None = None
     set_point: float = signal(
-        _NO_SET_POINT, unit="degC", description="Of the leaving water; 100 or more means none"
+        NO_SET_POINT, unit="degC", description="Of the leaving water; 100 or more means none"
     )
     cooling_set_point: float = signal(7.0, unit="degC", applies="only with `cooling`")
     reverse: float = signal(0.0, unit="1", description="1 to cool")
@@ -46,7 +45,7 @@ class HeatPump(Machine, Heating):
         water, source = WaterSide(net, self.water, self.start_temperature), Source(net, self)
         heats: Value = 1.0 if self.cooling is None else net.held(self.reverse < 0.5)
         command = heats * clip(self.command, 0.0, 1.0)
-        has_set_point = net.held(self.set_point < _NO_SET_POINT)
+        has_set_point = net.held(self.set_point < NO_SET_POINT)
         demand = water.demand(where(has_set_point, self.set_point, self.highest_temperature))
 
         air = source.point if isinstance(source.point, Port) else None
@@ -85,13 +84,11 @@ class HeatPump(Machine, Heating):
             "reverse has no effect. It applies only with `cooling`.",
             when=self.cooling is None and self.reverse >= 0.5,
         )
+        is_alone = spare <= 0
         net.notice(
             "its set_point of {} °C is above highest_temperature. Raise that, or give it a "
             "backup_power.",
-            when=has_set_point
-            * (self.set_point > self.highest_temperature)
-            * (spare <= 0)
-            * command,
+            when=has_set_point * command * (self.set_point > self.highest_temperature) * is_alone,
             value=self.set_point,
         )
         net.notice(

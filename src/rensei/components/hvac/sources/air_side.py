@@ -1,11 +1,11 @@
 """The air that a furnace or a heat pump's coil brings to its set point."""
 
+from rensei.components.hvac.control import NO_SET_POINT
 from rensei.components.hvac.stream import Stream, report_unmet
 from rensei.math import clip, where
 from rensei.network.model.network import Network
 from rensei.network.symbolic.expression import Value
 
-NO_SET_POINT = 100.0  # °C
 _HOTTEST = 80.0  # °C, at which a limit switch stops the heat
 
 

@@ -1,6 +1,7 @@
 """The indoor coil of an air-to-air heat pump, as it heats."""
 
-from rensei.components.hvac.sources.air_side import NO_SET_POINT, heating_demand
+from rensei.components.hvac.control import NO_SET_POINT
+from rensei.components.hvac.sources.air_side import heating_demand
 from rensei.components.hvac.sources.part_load import SingleStage
 from rensei.components.hvac.sources.performance import Heating
 from rensei.components.hvac.stream import TINY, air_stream

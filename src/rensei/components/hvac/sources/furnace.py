@@ -1,5 +1,6 @@
 """A furnace: a burner that heats air."""
 
+from rensei.components.hvac.control import NO_SET_POINT
 from rensei.components.hvac.sources.air_side import heating_demand
 from rensei.components.hvac.sources.burner import Burner
 from rensei.components.hvac.stream import air_stream
@@ -30,7 +31,7 @@ class Furnace(FurnaceRatings, Component):
     """
 
     set_point: float = signal(
-        100.0, unit="degC", description="Of the leaving air; 100 or more means none"
+        NO_SET_POINT, unit="degC", description="Of the leaving air; 100 or more means none"
     )
     command: float = signal(1.0, unit="1", description="Share of the rating")
 

@@ -44,8 +44,6 @@ class Machine(PartLoad, Component):
 
     def power(self, duty: Value, full: FullLoad) -> Value:
         """The electric power (W) for giving this much heat or cold (W)."""
-        if not self.part_load and not self._is_given("least_load"):
-            return duty / full.cop
         load = duty / maximum(full.capacity, _NO_CAPACITY)
         return full.capacity / full.cop * self.input_share(load)
 

@@ -1,5 +1,6 @@
 """The water that a boiler, a chiller or a heat pump brings to its set point."""
 
+from rensei.components.hvac.control import MISSED, count_unmet
 from rensei.components.plant.water import check_flow, pass_through
 from rensei.math import clip, nominal
 from rensei.network.model.fluids import WATER
@@ -8,7 +9,6 @@ from rensei.network.model.ports import Input
 from rensei.network.symbolic.expression import Value
 
 _LEAST_RISE = 0.25  # K at the rating; a flow that gives less cannot be meant
-_TOLERANCE = 0.2  # K by which a set point may be missed before it counts as unmet
 
 
 class WaterSide:
@@ -28,19 +28,11 @@ class WaterSide:
 
     def report_unmet(self, shortfall: Value, is_on: Value) -> None:
         """Add the output `unmet` and its hours, from the heat or cold (W) that is lacking."""
-        is_short = shortfall > _TOLERANCE * self.capacity_rate + 1e-6
-        report_unmet(self._net, is_on * is_short)
+        is_short = shortfall > MISSED * self.capacity_rate + 1e-6
+        count_unmet(self._net, is_on * is_short)
 
     def check_flow(self, rating: Value) -> None:
         check_flow(self._net, self.flow, rating / (WATER.specific_heat * _LEAST_RISE), "rating")
-
-
-def report_unmet(net: Network, condition: Value) -> None:
-    """Add the output `unmet`, and count its hours."""
-    meaning = "1 while it cannot reach its set point"
-    net.tally(
-        "unmet_hours", net.output("unmet", condition, unit="1", description=meaning), unit="h"
-    )
 
 
 def count_heating(net: Network, power: Value, carrier: str, hot_water: Value) -> None:

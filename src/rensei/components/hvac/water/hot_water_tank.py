@@ -2,7 +2,7 @@
 
 from math import pi
 
-from rensei.components.hvac.sources.water_side import report_unmet
+from rensei.components.hvac.control import count_unmet
 from rensei.components.hvac.water.tapping import Draws, Tapping
 from rensei.components.plant.fittings import Coil, ImmersionHeater, Sensor
 from rensei.components.plant.junction import Junction
@@ -107,4 +107,4 @@ class HotWaterTank(Draws, Component):
         net.output("loss", tank["loss"], unit="W")
         net.output("temperature", tank["top_temperature"], unit="degC", description="At the top")
         net.output("mean_temperature", tank["mean_temperature"], unit="degC")
-        report_unmet(net, taps["unmet"])
+        count_unmet(net, taps["unmet"])

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from rensei.components.control.schedule import Schedule
-from rensei.components.hvac.sources.water_side import report_unmet
+from rensei.components.hvac.control import count_unmet
 from rensei.constants import DAY, HOUR
 from rensei.math import maximum
 from rensei.network.model.component import Component
@@ -105,7 +105,7 @@ class Tapping(Draws, Component):
             "heat", WATER.specific_heat * flow * (hot - mains), unit="W", description="Drawn"
         )
         net.output("mass_flow", flow, unit="kg/s", description="Of the hot water")
-        report_unmet(net, (demand > 0) & (hot < self.tap_temperature))
+        count_unmet(net, (demand > 0) & (hot < self.tap_temperature))
         net.notice(
             "mains_temperature is {} °C, which is not below tap_temperature. Check both.",
             when=mains > self.tap_temperature - _LEAST_RISE,
