@@ -3,7 +3,7 @@
 from typing import Literal
 
 from rensei.components.constants import SEA_LEVEL
-from rensei.components.hvac.sources.water_side import report_unmet
+from rensei.components.hvac.control import count_unmet
 from rensei.components.hvac.stream import TINY, air_stream
 from rensei.components.psychrometrics import LATENT_HEAT, saturated, wet_bulb
 from rensei.math import clip, maximum, minimum
@@ -51,4 +51,4 @@ class Humidifier(Component):
         net.output("vapour", vapour, unit="kg/s")
         net.output("outlet_humidity", air.leaving_humidity, unit="kg/kg")
         is_short = (self.set_point - air.leaving_humidity > _MISSED) & (air.flow > TINY)
-        report_unmet(net, is_short)
+        count_unmet(net, is_short)
