@@ -43,7 +43,7 @@ def box_with(wall):
     return system(parts, ("box.outdoors", "outdoors.air"), *sides)
 
 
-def test_the_manuals_wall_equals_wall():
+def test_the_manuals_wall_equals_wall(record_property):
     class Slab(from_the_manual("Slab")):
         def build(self, net):
             super().build(net)
@@ -62,6 +62,7 @@ def test_the_manuals_wall_equals_wall():
     )
     assert own["wall.absorbed"].max() > 3000
     for name in "inside_surface_temperature", "outside_surface_temperature":
+        record_property(name, np.abs(own[f"wall.{name}"] - given[f"wall.{name}"]).max())
         assert own[f"wall.{name}"] == pytest.approx(given[f"wall.{name}"], abs=0.05)
 
 
