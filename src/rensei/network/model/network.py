@@ -629,7 +629,7 @@ class Network:
                 with suppress(ModelError):
                     nominal(value)
 
-    def __getitem__(self, name: str) -> Expression:
+    def __getitem__(self, name: str) -> Terminal:
         """The value of one of this component's outputs, inputs or ports."""
         if name not in self._terminals:
             raise unknown(self.path, "port or signal", name, self._terminals)

@@ -91,8 +91,8 @@ class ElectricCoil(Component):
 
     def build(self, net: Network) -> None:
         air, most = air_stream(net), self.rating * clip(self.command, 0.0, 1.0)
-        heat = net.source(air.leaving, heat_to_set_point(net, air, self.set_point, most))
-        heat = maximum(heat, 0.0)
+        given = net.source(air.leaving, heat_to_set_point(net, air, self.set_point, most))
+        heat = maximum(given, 0.0)
         net.end_use(heat, carrier="electricity", use="heating")
         net.output("heat", heat, unit="W", description="Given to the air, and its electric power")
         check_share(net, "command", self.command)

@@ -35,8 +35,8 @@ class MixingBox(Component):
     def build(self, net: Network) -> None:
         returned, outdoor = net.fluid_port("return_air"), net.fluid_port("outdoor_air")
         split, mixed = net.passage("split"), net.passage("mixed")
-        supply = net.stream(returned, split, mixed, net.fluid_port("supply_air"), fluid=AIR)
-        supply = maximum(supply, 0.0)
+        signed = net.stream(returned, split, mixed, net.fluid_port("supply_air"), fluid=AIR)
+        supply = maximum(signed, 0.0)
         least = self.least_outdoor_air * standard_density(net) / maximum(supply, TINY)
         sensed = net.heat_port("outdoors") if self.sensor else outdoor
         share = net.held(clip(maximum(least, self._opening(net, sensed, returned)), 0.0, 1.0))

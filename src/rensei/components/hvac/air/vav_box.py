@@ -91,7 +91,7 @@ class VAVBox(Component):
 
         def most(flow: Value) -> Value:
             """The heat (W) that the coil can give to a flow (kg/s)."""
-            limit = rating
+            limit: Value = rating
             if self.reheat == "water":
                 limit = coil.conductance(flow, coil.water_rate) * (supply - inlet)
             wanted = AIR.specific_heat * flow * (self.highest_temperature - inlet)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from itertools import pairwise
-from typing import cast
 
 from rensei.components.hvac.sources.boiler import Boiler
 from rensei.components.hvac.systems.parts import add_copies, filled_in, port_at
@@ -12,7 +11,6 @@ from rensei.math import maximum, nominal
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
-from rensei.network.model.ports import Port
 from rensei.network.model.rooms import DeclaredRoom
 from rensei.network.symbolic.expression import Value
 
@@ -33,7 +31,7 @@ class WaterLoop:
     def feed(self, coil: Network, room: DeclaredRoom | None = None) -> None:
         """Connect a coil. One in a `room` stands for those of all its copies."""
         for end, header in self._ports.items():
-            self._net.connect(header, cast(Port, coil[end]))
+            self._net.connect(header, coil[end])
         if room is not None:
             route = self._supply, coil["water_temperature"], self._return
             add_copies(self._net, room, route, coil["water_flow"], WATER)
