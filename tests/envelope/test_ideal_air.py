@@ -115,34 +115,4 @@ def test_the_office_agrees_with_energyplus(case, limit, reference):
         expected = whole[f"ideal_{duty}"]["annual"]
         assert results.end_uses[carrier][duty] == pytest.approx(expected, rel=limit)
     assert not results.notices
-
-
-@pytest.mark.parametrize("case", ["bare", "ideal"])
-def test_the_office_keeps_its_water(case):
-    """At a constant pressure, so that the mass of the rooms' air is constant too."""
-    from rensei.coupling.flatten.tracers import leaving
-    from rensei.network.symbolic.expression import Unknown, resolved
-    from rensei.simulation.run.building import build
-    from rensei.simulation.run.running import run_build
-
-    def add_outputs(assembly):
-        flat, io = assembly.flat, assembly.io
-        points = (resolved(trace.share) for trace in flat.traces)
-        ends = {*points, *(end for edge in assembly.edges for end in (edge.first, edge.second))}
-        ends = [end for end in ends if getattr(end, "name", "").endswith(HUMIDITY.name)]
-        rates = (leaving(flat.flows, assembly.edges, it) for it in ends if type(it) is not Unknown)
-        io.output("lost", sum(map(sum, rates)), "kg/s", "")
-        held = (mass * node for node, _, mass in flat.capacities if node.quantity.unit == "kg/kg")
-        io.output("held", sum(held), "kg", "")
-
-    weather = read_weather()
-    weather = replace(weather, tables={**weather.tables, "pressure": Table([0], [101325])})
-    built = build(rensei.load(f"five-zone-office/{case}"), weather, amend=add_outputs)
-    results = run_build(built, days=200)
-    people = 200 * 12 * 3600 * 30 * 48 / 2.5e6
-    added, removed = (
-        results.figures[f"hvac.latent_{duty}"].total * 3.6e6 / 2.5e6
-        for duty in ("heating", "cooling")
-    )
-    gained = people + added - removed - results.amounts["lost"].value
-    assert gained == pytest.approx(results["held"][-1] - results["held"][0], abs=1e-6 * people)
+    assert max(results.balance.error, results.water_balance.error) < 1e-6

@@ -56,4 +56,4 @@ def test_they_cool_and_damp_a_greenhouse_by_day():
     assert water[sun > 1000].mean() > 2 * water[sun == 0].mean() > 0
     assert planted["glass.temperature"].max() < bare["glass.temperature"].max() - 2
     assert planted["humidity.humidity_ratio"].mean() > bare["humidity.humidity_ratio"].mean()
-    assert planted.balance.error < 1e-9
+    assert max(planted.balance.error, planted.water_balance.error) < 1e-9

@@ -84,6 +84,12 @@ def test_an_unknown_component_at_the_air_is_named(tent):
     assert "stove also acts on the design days" in Sizer(tent, None).loads.notices[0]
 
 
+def test_an_exposed_port_is_named():
+    (text,) = Sizer(rensei.load("box-room"), None).loads.notices
+    assert "box_room.outdoors" in text
+    assert "stays at 20 °C" in text
+
+
 def test_a_run_is_sized_and_tells_its_sizes(tent):
     tent.add("hvac", Sized())
     results = rensei.run(tent, days=1)

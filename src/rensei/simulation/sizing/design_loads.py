@@ -9,6 +9,7 @@ import numpy as np
 from rensei.constants import DAY, HOUR
 from rensei.coupling.codegen.program import compile_program
 from rensei.coupling.flatten.assembly import Assembly
+from rensei.coupling.flatten.model_io import ROOM_TEMPERATURE
 from rensei.errors import ModelError, SimulationError
 from rensei.math import maximum, minimum, series, total, where
 from rensei.network.model.flat_model import FlatModel
@@ -71,7 +72,7 @@ def design_loads(
     assembly = without_equipment(system.with_values(_SETTINGS), part_values)
     assembly.supply_weather(weather._site())
     flat, rooms = assembly.flat, _conditioned(assembly.flat)
-    notices = (*design.notices, *_still_acting(flat, rooms))
+    notices = (*design.notices, *_still_acting(flat, rooms), *_idle_inputs(assembly))
     for listed in flat.outputs, flat.notices, flat.end_uses, flat.rooms:
         listed.clear()
     _select_weather(assembly, design)
@@ -134,6 +135,15 @@ def _still_acting(flat: FlatModel, rooms: Sequence[DeclaredRoom]) -> Iterator[st
                 f"{path} also acts on the design days. If it heats or cools a room, that is "
                 "missing from the room's design load, so leave it out for sizing."
             )
+
+
+def _idle_inputs(assembly: Assembly) -> Iterator[str]:
+    """A notice for an exposed port, since the design days do not reach what lies behind it."""
+    if ports := list(assembly.io.taken.values()):
+        yield (
+            f"On the design days {', '.join(ports)} stays at {ROOM_TEMPERATURE:g} °C, since it is "
+            "exposed. For the load through it, connect it to an Outdoors or the ground."
+        )
 
 
 def _select_weather(assembly: Assembly, design: DesignDays) -> None:
