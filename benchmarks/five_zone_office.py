@@ -186,6 +186,11 @@ def plot_weeks(case: str, model: rensei.System, weather: Path, folder: Path) -> 
     figure.savefig(folder / f"{case}.png", dpi=90)
 
 
+def _balance_error(results: rensei.Results) -> float:
+    balances = results.balance, results.water_balance
+    return max(balance.error for balance in balances if balance)
+
+
 def report(case: str, options: Any) -> bool:
     """Print one case's table. Returns whether all its limits are met."""
     folder, weather = Path(os.environ["RENSEI_REFERENCE"], "hvac"), weather_of(options.climate)
@@ -195,11 +200,11 @@ def report(case: str, options: Any) -> bool:
         theirs = simulated(case, folder, weather, options.keep)
     model, began = rensei.load(f"five-zone-office/{case}"), time.process_time()
     results = rensei.run(model, weather=weather)
-    seconds, error = time.process_time() - began, results.balance.error
+    seconds, error = time.process_time() - began, _balance_error(results)
     rows = [*compared(case, results, theirs)]
     rows += design_rows(model, weather, theirs) if case == "bare" else []
     rows += step_rows(model, weather, results) if options.steps else []
-    print(f"{case}: {seconds:.1f} s of CPU; the energy balance closes to {error:.0e}")
+    print(f"{case}: {seconds:.1f} s of CPU; energy and water close to {error:.0e}")
     print(f"{'Rensei':>46}{'E+':>10}", *rows, *results.notices, sep="\n")
     if options.plot:
         plot_weeks(case, model, weather, options.plot)

@@ -1,7 +1,6 @@
 """The outdoor air, heat recovery, humidity and operative control of ideal loads."""
 
 import json
-from dataclasses import replace
 from importlib.resources import files
 
 import numpy as np
@@ -10,8 +9,6 @@ import pytest
 import rensei
 from rensei import AIR, HUMIDITY, Component, ModelError
 from rensei.components import BoxRoom, Gains, Humidity, IdealLoads, Outdoors, Room
-from rensei.math import Table
-from rensei.weather import read_weather
 
 FLOW = 0.1 * 101325 / (287.05 * 293.15)  # kg/s
 

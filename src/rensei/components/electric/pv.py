@@ -93,7 +93,8 @@ class PV(Component):
 
     def _mount(self, net: Network) -> tuple[Face, Mounting]:
         area = self.peak_power / (_RATED_SUN * self.module_efficiency)
-        tilt, azimuth, mounting = self.tilt, towards_equator(net, self.azimuth), self.mounting
+        tilt: Value = self.tilt
+        azimuth, mounting = towards_equator(net, self.azimuth), self.mounting
         part, outside = _outer_face(net, self.mounted_on) if self.mounted_on else (None, None)
         if part and not self._is_given("tilt"):
             tilt, mounting = part.tilt, mounting if self._is_given("mounting") else "close"
@@ -104,7 +105,8 @@ class PV(Component):
             azimuth = part.azimuth
         elif part and not self._is_given("azimuth"):
             azimuth += (part.tilt > 5) * (part.azimuth - azimuth)
-        view = self.shading and self.shading.view(area / self.height, self.height, tilt, azimuth)
+        width, shading = area / self.height, self.shading
+        view = shading.view(width, self.height, tilt, azimuth) if shading else None
         array = Surface(None, area=area, tilt=tilt, azimuth=azimuth, view=view)
         face = net.surface("outdoors", array)
         if part and outside is not None:

@@ -117,7 +117,7 @@ class IdealAir(Parameters):
 
     def _let_in(self, net: Network, room: Held, outdoors: Port, volume: Value) -> _Intake:
         air, flow = room.air, net.held(maximum(volume, 0.0) * standard_density(net))
-        is_poorer = outdoors < air
+        is_poorer: Value = outdoors < air
         if self.latent_recovery is not None:
             outer, inner = (enthalpy(it, net.tracer(it, HUMIDITY)) for it in (outdoors, air))
             is_poorer = outer < inner

@@ -41,8 +41,9 @@ class SetPoint:
     """A system's signal `heating_set_point` or `cooling_set_point`, which overrides its rooms'."""
 
     def __init__(self, system: Component, name: str) -> None:
-        self._name, self._own = name, getattr(system, name)
-        assert isinstance(self._own, Input)
+        own = getattr(system, name)
+        assert isinstance(own, Input)
+        self._name, self._own = name, own
         self.is_given = name in system.model_fields_set
         is_changed = self._own != type(system).model_fields[name].default  # as in an FMU
         self._overrides: Value = 1.0 if self.is_given else self._own.is_fed | is_changed

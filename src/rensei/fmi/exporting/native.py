@@ -72,9 +72,9 @@ def _refuse_external_blocks(program: Program) -> None:
 def _exchange_notices(program: Program) -> list[str]:
     owners = ", ".join(dict.fromkeys(hold.owner for hold in program.equations.assembly.flat.holds))
     notice = (
-        f"This FMU is for Co-Simulation only: the ideal heating and cooling of {owners} is solved "
-        "within each step, and has no continuous form. For Model Exchange, use a heater and a "
-        "controller."
+        f"This FMU is for Co-Simulation only: the set points or limits of {owners} are solved for "
+        "within each step, and have no continuous form. For Model Exchange, replace ideal loads "
+        "with a heater and a controller."
     )
     return [notice] if owners else []
 

@@ -115,7 +115,7 @@ def rooms_named(
     names: Iterable[str], system: str, rooms: dict[str, DeclaredRoom], asker: str
 ) -> list[DeclaredRoom]:
     """The rooms that are, or lie in, the components with these names in a system."""
-    prefix, found = f"{system}." if system else "", {}
+    prefix, found = f"{system}." if system else "", dict[str, DeclaredRoom]()
     for name in names:
         within = {path: room for path, room in rooms.items() if is_within(path, prefix + name)}
         if not (name and within):

@@ -92,8 +92,16 @@ def room_records(
         heating, cooling = (readings.get(Meter(room.path, duty), 0.0) for duty in DUTIES)
         unmet = unmet_hours(readings, room.path)
         known = RoomFigures(
-            *(None if room.floor_area is None else area, volume, multiplier, room.occupied),
-            *(heating, cooling, 0.0, None, unmet["heating"], unmet["cooling"]),
+            floor_area=None if room.floor_area is None else area,
+            volume=volume,
+            multiplier=multiplier,
+            occupied=room.occupied,
+            heating=heating,
+            cooling=cooling,
+            sun=0.0,
+            temperature=None,
+            unmet_heating=unmet["heating"],
+            unmet_cooling=unmet["cooling"],
             design_heating=room._design_loads.get("heating"),
             design_cooling=room._design_loads.get("cooling"),
         )

@@ -117,9 +117,10 @@ def _conditioned(flat: FlatModel) -> list[DeclaredRoom]:
 
 
 def _set_points(room: DeclaredRoom, duty: Duty) -> list[Value]:
-    """Those that its systems aim at, or else that of its use."""
-    name = f"{duty}_set_point"
-    return room._set_points.get(duty) or ([room[name]] if name in room else [])
+    """Those that its systems aim at, or else that of its use. An unlimited one is no aim."""
+    name, counted = f"{duty}_set_point", room._set_points.get(duty, [])
+    aims = [it for it in counted if isinstance(it, Expression) or abs(it) < UNLIMITED]
+    return aims or ([room[name]] if name in room else [])
 
 
 def _still_acting(flat: FlatModel, rooms: Sequence[DeclaredRoom]) -> Iterator[str]:
@@ -164,14 +165,10 @@ def _hold(net: Network, flat: FlatModel, room: DeclaredRoom, given: Mapping[Duty
     """Hold a room's air between its highest heating and lowest cooling set point so far."""
     air = resolved(room["air"])
     own = next((hold for hold in flat.holds if resolved(hold.node) is air), None)
-    limits: list[Value] = []
-    for index, (duty, extreme) in enumerate(zip(DUTIES, (maximum, minimum), strict=True)):
-        never = (-UNLIMITED, UNLIMITED)[index]
-        aims = [*_set_points(room, duty), own.limits[index] if own else never]
-        reached = net.sample(duty, lambda last: reduce(extreme, aims, last), start=never)  # noqa: B023
-        usual = where(abs(reached) < UNLIMITED / 2, reached, _USUAL_SET_POINTS[duty])
-        limits.append(given.get(duty, usual))
-    low, high = limits[0], maximum(*limits)
+    if own:
+        room.count_set_points(heating=own.limits[0], cooling=own.limits[1])
+    low, high = (given.get(it, _strictest(net, it, _set_points(room, it))) for it in DUTIES)
+    high = maximum(low, high)
     if own:
         own.limits = low, high, UNLIMITED, UNLIMITED
     net.output("heat", own.heat if own else net.hold(room["air"], low=low, high=high), unit="W")
@@ -179,6 +176,14 @@ def _hold(net: Network, flat: FlatModel, room: DeclaredRoom, given: Mapping[Duty
     net.output("cooling", high, unit="degC")
     net.output("floor_area", 0.0 if room.floor_area is None else room.floor_area, unit="m2")
     net.output("multiplier", room.multiplier, unit="1")
+
+
+def _strictest(net: Network, duty: Duty, set_points: Sequence[Value]) -> Value:
+    """The strictest value (°C) that any of them has had so far, or the usual one if none acts."""
+    stricter, never = (maximum, -UNLIMITED) if duty == "heating" else (minimum, UNLIMITED)
+    now = reduce(stricter, [never, *set_points])
+    reached = net.sample(duty, lambda last: stricter(last, now), start=never)
+    return where(abs(reached) < UNLIMITED / 2, reached, _USUAL_SET_POINTS[duty])
 
 
 class _DayRun(NamedTuple):

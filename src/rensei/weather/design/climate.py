@@ -159,4 +159,5 @@ def _months(times: Array) -> Array:
 
 
 def _at(weather: Weather, channel: str, times: Array) -> Array:
-    return np.interp(times, weather.tables[channel].knots, weather.tables[channel].values)
+    table = weather.tables[channel]
+    return np.asarray(np.interp(times, table.knots, table.values))
