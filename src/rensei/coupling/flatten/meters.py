@@ -71,9 +71,8 @@ def power_of_copies(flat: FlatModel, use: EndUse) -> Value:
     path = use.owner
     while path and path not in flat.rooms and path not in flat.copies:
         path = path.rpartition(".")[0]
-    return use.power * (
-        flat.rooms[path].multiplier if path in flat.rooms else flat.copies.get(path, 1)
-    )
+    copies = flat.rooms[path].multiplier if path in flat.rooms else flat.copies.get(path)
+    return use.power if copies is None else copies * use.power
 
 
 def supply_metered(flat: FlatModel) -> None:
