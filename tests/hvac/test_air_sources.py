@@ -222,6 +222,13 @@ def test_a_heat_pump_heats_before_the_furnace(house):
     assert not both.statistics.unconverged
 
 
+def test_a_heat_pump_with_no_furnace_is_sized_to_heat_alone(house):
+    results = house(WINTER, "furnace.rating = 0\nheat_pump = {}")
+    needed = results.rooms["house.room"].design_heating
+    assert results["units.room.heat_pump_rating"][0] > 2e-3 * needed
+    assert results.unmet_hours["heating"] == 0 and "gas" not in results.end_uses
+
+
 def test_an_unknown_room_is_refused(house):
     with pytest.raises(ModelError, match="served room 'rom'"):
         house(WINTER, f"{SIZES}rooms.rom.flow = 1")

@@ -52,7 +52,7 @@ class HeatPump(Machine, Heating):
         full = self.available(net, source.temperature, water.node, air, command > 0)
         most = command * source.limited(full.capacity)
         wanted = (1 - has_set_point) * most + has_set_point * clip(demand, 0.0, most)
-        heat = self._condense(net, water, wanted)
+        heat = self._condense(net, water, wanted, has_set_point)
         power = heat + net.source(source.point, self.power(heat, full) - heat)
         backup, spare = self._back_up(net, water, source, demand - heat, command, has_set_point)
         count_heating(net, power + backup, "electricity", self.hot_water)
@@ -94,7 +94,7 @@ class HeatPump(Machine, Heating):
         net.notice(
             "its source is closed, so all its heat is electric power, whatever `cop` shows. "
             "Connect the source.",
-            when=source.is_closed & (self.command > 0),
+            when=source.is_closed * (self.command > 0),
         )
 
     def _back_up(
@@ -124,14 +124,17 @@ class HeatPump(Machine, Heating):
         net.output("backup", heat, unit="W", description="Counted in both heat and power")
         return heat, most
 
-    def _condense(self, net: Network, water: WaterSide, wanted: Value) -> Value:
+    def _condense(self, net: Network, water: WaterSide, wanted: Value, either_way: Value) -> Value:
         """Give the water the `wanted` heat, or less near the limit. Returns what it gets.
 
         While the flow can carry it away this is a plain source. Otherwise it is a link to the
         limit, which cannot carry the water past it however long the step.
         """
         limit, node = net.boundary("condenser", self.highest_temperature), water.node
-        free = net.held((wanted < water.demand(limit - _FADE)) & (node < limit - _FADE))
+        # Reading the outlet's side costs a pass in each step, which only a set point is worth.
+        forwards = water.capacity_rate * (water.flow > 0) * (limit - _FADE - net["inlet"])
+        carried = where(either_way, water.demand(limit - _FADE), forwards)
+        free = net.held((wanted < carried) & (node < limit - _FADE))
         conductance = (1 - free) * wanted * (node < limit) / maximum(limit - node, _FADE)
         heat = net.source(node, free * wanted)
         return heat + net.link(limit, node, conductance=conductance)

@@ -1,5 +1,9 @@
 """What a boiler and a furnace have in common."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from rensei.components.hvac.sources.part_load import PartLoad
 from rensei.network.model.parameters import parameter
 from rensei.network.symbolic.expression import Value
@@ -21,7 +25,7 @@ class Burner(PartLoad):
         description="At full load",
         applies="only with no efficiency_table",
     )
-    fuel: str = "gas"  # its name among the end uses' carriers, such as "oil" or "electricity"
+    fuel: Annotated[str, Field(min_length=1)] = "gas"  # a carrier, such as "oil"
 
     def fuel_power(self, heat: Value, efficiency: Value) -> Value:
         """The fuel (W) that gives this heat (W), at a full-load efficiency."""

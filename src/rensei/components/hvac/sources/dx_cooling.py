@@ -14,6 +14,7 @@ from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 USUAL_FLOW = 1 / 18000  # m3/s for each W of the rating
 _LEAST_FLOW, _MOST_FLOW = 0.5, 1.5  # shares of the rated flow, within which its figures hold
@@ -155,13 +156,13 @@ class DXCoolingCoil(DXCooling, Component):
         def deficit(at: Value) -> Value:
             return saturated(at, SEA_LEVEL) - humidity + slope * (air - at)
 
-        surface = self.rated_supply
+        surface: Value = self.rated_supply
         for _ in range(7):  # Newton's method
             gradient = (deficit(surface + 0.01) - deficit(surface)) / 0.01
             surface -= clip(deficit(surface) / maximum(gradient, TINY), -5.0, 5.0)
         factor = 1 - drop / maximum(air - surface, TINY)
         net.require(
-            (abs(deficit(surface)) < 1e-6) & (depression > 0),
+            (absolute(deficit(surface)) < 1e-6) * (depression > 0),
             "no coil gives a sensible_share of {} at this rated point. Check that, rated_air and "
             "rated_supply, which is the wet bulb.",
             self.sensible_share,

@@ -1,9 +1,12 @@
 """What a burner or a compressor takes below its full load."""
 
+from pydantic import FiniteFloat
+
 from rensei.math import clip, maximum
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
 from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 _LEAST_LOAD = 1e-3  # below it even a machine that modulates fully runs down to no input
 
@@ -28,7 +31,7 @@ class PartLoad(Parameters):
     cycling_loss: float = parameter(
         0.0, unit="1", at_least=0, at_most=0.9, description="Of efficiency, as the load nears 0"
     )
-    part_load: list[float] = []  # share of the full input: a + b * load + c * load^2 ...
+    part_load: list[FiniteFloat] = []  # share of the full input: a + b * load + c * load^2 ...
 
     def run_fraction(self, load: Value) -> Value:
         """The share of the time in which it runs, at a share of its capacity."""
@@ -53,7 +56,7 @@ class PartLoad(Parameters):
         net.notice(
             "part_load gives {} at full load, where it should give 1. Its coefficients are those "
             "of a + b * load + c * load^2, for the share of the full input.",
-            when=not abs(full - 1) <= 0.05,
+            when=absolute(full - 1) > 0.05,
             value=full,
         )
 

@@ -5,8 +5,10 @@ The *supply* is what it heats or cools, and the *source* is the air or water on 
 
 from collections import defaultdict
 from collections.abc import Sequence
-from math import isfinite
-from typing import ClassVar, NamedTuple
+from math import inf, nan
+from typing import Annotated, ClassVar, NamedTuple
+
+from pydantic import BeforeValidator, FiniteFloat
 
 from rensei.components.hvac.sources.defrost import frost_loss
 from rensei.constants import ZERO_CELSIUS
@@ -16,11 +18,20 @@ from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
 from rensei.network.model.ports import Port
 from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.functions import absolute
 
 _FAR = 10.0  # K beyond a table, from where a notice says so
 _SOURCE_RANGE = 40.0  # K either side of the rated source, within which heat pumps work
 _LEAST_FACTOR = 0.05  # of a curve for the input, so that the COP stays finite
-Coefficients = tuple[float, float, float, float, float, float]
+
+
+def _six(given: object) -> object:
+    if isinstance(given, list | tuple) and len(given) != 6:
+        raise ValueError(f"it has {len(given)} coefficients. Give six, with 0 for those not used.")
+    return given
+
+
+Coefficients = Annotated[tuple[FiniteFloat, ...], BeforeValidator(_six)]
 
 
 class FullLoad(NamedTuple):
@@ -67,7 +78,7 @@ class Performance(Parameters):
     rated_supply: float
     rating_growth: float
     approach: float
-    table: list[tuple[float, float, float, float]] = []
+    table: list[list[float]] = []
     curves: Curves | None = None
 
     def full_load(self, source: Value, supply: Value) -> FullLoad:
@@ -76,7 +87,7 @@ class Performance(Parameters):
             capacity, cop = self._from_table(source, supply)
             at_rated = self._from_table(*rated)
             if self._is_given("rating"):
-                capacity *= self.rating / at_rated.capacity
+                capacity *= self.rating / maximum(at_rated.capacity, 1.0)
             if self._is_given("rated_cop"):
                 cop *= self.rated_cop / at_rated.cop
             return FullLoad(capacity, cop)
@@ -94,7 +105,9 @@ class Performance(Parameters):
         rated = self.rated_source, self.rated_supply
         if self.table:
             if self.curves and self._is_given("curves"):
-                raise ModelError("It has both a table and curves. Keep one of them.")
+                raise ModelError("it has both a table and curves. Keep one of them.")
+            text = "its table gives no capacity at rated_source and rated_supply. Check those."
+            net.require(self._from_table(*rated).capacity > 0, text)
             # Water that is still on its way to the set point needs no notice.
             first = sorted(row[1] for row in self.table)[0 if self.heats else -1]
             supply = maximum(supply, first) if self.heats else minimum(supply, first)
@@ -103,7 +116,7 @@ class Performance(Parameters):
                 net.notice(
                     f"it runs with its {name} at {{}} °C, far outside its table's {low:g} to "
                     f"{high:g} °C. Its capacity and COP there are estimates. Add rows.",
-                    when=runs & ((value < low - _FAR) | (value > high + _FAR)),
+                    when=runs * maximum(value < low - _FAR, value > high + _FAR),
                     value=value,
                 )
         elif self.curves:
@@ -112,7 +125,7 @@ class Performance(Parameters):
                 net.notice(
                     f"curves.{name} gives {{}} at the rated point, where it should give 1. Check "
                     "rated_source and rated_supply, and that the curve is for °C.",
-                    when=abs(factor - 1) > 0.1,
+                    when=absolute(factor - 1) > 0.1,
                     value=factor,
                 )
         else:
@@ -153,12 +166,12 @@ class Performance(Parameters):
     def _lines(self) -> dict[float, list[tuple[float, float, float]]]:
         """The table's source, capacity and COP for each supply temperature, all in order."""
         lines: dict[float, list[tuple[float, float, float]]] = defaultdict(list)
-        for row in sorted(self.table, key=lambda row: (row[1], row[0])):
-            source, supply, capacity, cop = row
-            is_usual = max(abs(source), abs(supply)) < 150 and capacity >= 100 and 0 < cop < 50
-            if not (is_usual and all(map(isfinite, row))):
+        for row in sorted(self.table, key=lambda row: row[1::-1]):
+            source, supply, capacity, cop = row if len(row) == 4 else [nan] * 4
+            is_usual = abs(source) < 150 and abs(supply) < 150 and 100 <= capacity < inf
+            if not (is_usual and 0 < cop < 50):
                 raise ModelError(
-                    f"table has the row {list(row)}. Give the source and the supply in °C, the "
+                    f"table has the row {row}. Give the source and the supply in °C, the "
                     "capacity in W, and the COP."
                 )
             if lines[supply] and lines[supply][-1][0] == source:
@@ -211,17 +224,18 @@ class Heating(Performance):
         capacity, cop = self.full_load(source, supply)
         if self.lowest_source is not None:
             is_allowed = net.held(self.may_run(source))
-            capacity, runs = capacity * is_allowed, runs & is_allowed
+            capacity, runs = capacity * is_allowed, runs * is_allowed
         self.check_performance(net, source, supply, runs)
+        is_far = absolute(source - self.rated_source) > _SOURCE_RANGE
         net.notice(
             "it runs with its source at {} °C, far outside the range of its curves. Check the "
             "source, rated_source and rating_growth, or switch it off there.",
-            when=runs & ((abs(source - self.rated_source) > _SOURCE_RANGE) | (capacity <= 0)),
+            when=runs * maximum(is_far, capacity <= 0),
             value=source,
         )
         net.notice(
             "its curve gives a COP of {}, so it runs as a resistance heater. Check rated_cop.",
-            when=runs & (cop < 1 - 1e-9),
+            when=runs * (cop < 1 - 1e-9),
             value=cop,
         )
         if self.defrost_loss is not None:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import reduce
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 from rensei.components.hvac.air.fan import VariableFan
 from rensei.components.hvac.air.mixing_box import MixingBox
@@ -14,11 +15,13 @@ from rensei.components.hvac.sources.dx_heating import DXHeating, DXHeatingCoil
 from rensei.components.hvac.sources.furnace import Furnace, FurnaceRatings
 from rensei.components.hvac.stream import TINY, standard_density
 from rensei.components.hvac.systems.parts import OutdoorNeed, filled_in
+from rensei.errors import ModelError
 from rensei.math import clip, maximum, minimum, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.model.ports import Output
 from rensei.network.model.rooms import DeclaredRoom, Duty
 from rensei.network.symbolic.choices import has_part
 from rensei.network.symbolic.expression import ForwardReference, Value
@@ -28,7 +31,9 @@ if TYPE_CHECKING:  # the system is made of units, which read its settings
 
 _Coil = TypeVar("_Coil", bound=Component)
 _HEATED, _COOLED = 21.0, 24.0  # °C of a room, for the design load of its outdoor air
-_RISE = 30.0  # K across the heating coils, for which the flow is sized
+# m3/s for each W of a rating, for which the fan is sized; a furnace then warms the air by 30 K
+_USUAL_FLOWS = {"cooling": USUAL_FLOW, "heat_pump": USUAL_FLOW, "furnace": 2.76e-5}
+_LEAST_CAPACITY = 0.3  # of a heat pump's rating, that is counted on for the design day
 _FLOWS = 4.0e-5, 6.0e-5  # m3/s for each W of cooling, between which units are made
 _HOTTEST_FLOW = 1.4e-5  # m3/s for each W of heat, which warms it by 60 K
 _COLDEST_MIXTURE = 12.0  # °C, to which an economiser cools the supply
@@ -138,31 +143,34 @@ class Unit:
 
     def _sizes(self) -> tuple[Value, dict[str, Value]]:
         """The flow (m3/s), and the rating (W) of each coil that there is."""
-        system = self._system
+        system, pump = self._system, self._system.heat_pump
         own = system.rooms.get(self._name) or Sizes()
-        flow = _first(own.flow, system.flow)
-        cooling = _first(own.cooling, system.cooling.rating)
-        furnace = _first(own.furnace, self._furnace.rating)
-        pump = _first(own.heat_pump, system.heat_pump and system.heat_pump.rating)
-        given = {"cooling": cooling, "furnace": furnace, "heat_pump": pump}
-        absent = [coil for coil, size in given.items() if size is not None and not has_part(size)]
-        if furnace is None:
-            furnace = system.heating_oversize * self._design_load("heating", _HEATED)
-        if flow is None:
-            flow = maximum(furnace / (AIR.density * AIR.specific_heat * _RISE), self._peak)
-            cooled = self._needed_cooling() if cooling is None else cooling
-            flow = maximum(flow, USUAL_FLOW * cooled)
-        if cooling is None:
-            cooling = clip(self._needed_cooling(), flow / _FLOWS[1], flow / USUAL_FLOW)
-        ratings = {"cooling": cooling, "furnace": furnace}
-        if system.heat_pump:
-            ratings["heat_pump"] = _first(pump, furnace if "cooling" in absent else cooling)
+        ratings = {
+            "cooling": _first(own.cooling, system.cooling.rating),
+            "furnace": _first(own.furnace, self._furnace.rating),
+            "heat_pump": _first(own.heat_pump, pump.rating) if pump else 0.0,
+        }
+        ratings = {coil: size for coil, size in ratings.items() if size is None or has_part(size)}
+        if not ratings:
+            raise ModelError(f"the unit of {self._name} has no coil. Give one a rating above 0.")
+        left_out = [coil for coil, size in ratings.items() if size is None]
+        if "cooling" in left_out:
+            ratings["cooling"] = self._needed_cooling()
+        if "furnace" in left_out:
+            ratings["furnace"] = self._needed_heating()
+        if pump and "heat_pump" in left_out:
+            has_backup = ratings.keys() >= {"cooling", "furnace"}
+            ratings["heat_pump"] = ratings["cooling"] if has_backup else self._needed_pump(pump)
+        flows = (rating * _USUAL_FLOWS[coil] for coil, rating in ratings.items())
+        flow = _first(own.flow, system.flow, reduce(maximum, flows, self._peak))
+        if "cooling" in left_out:
+            ratings["cooling"] = clip(ratings["cooling"], flow / _FLOWS[1], flow / USUAL_FLOW)
         message = f"rooms.{self._name}.heat_pump has no effect without the table `heat_pump`."
-        self._net.notice(message, when=own.heat_pump is not None and not system.heat_pump)
+        self._net.notice(message, when=own.heat_pump is not None and not pump)
         self._net.output(f"{self._name}.flow", flow, unit="m3/s", description="Of its fan")
         for coil, rating in ratings.items():
             self._net.output(f"{self._name}.{coil}_rating", rating / 1000, unit="kW")
-        return flow, {coil: rating for coil, rating in ratings.items() if coil not in absent}
+        return flow, ratings
 
     def _design_load(self, duty: Duty, indoors: float) -> Value:
         """The sensible load (W) of the room and its outdoor air on the design day."""
@@ -170,6 +178,15 @@ class Unit:
         difference = max(sign * (indoors - room.design_outdoor(duty)), 0.0)
         outdoor_air = AIR.density * AIR.specific_heat * self._peak * difference
         return maximum(room.design_load(duty) + outdoor_air, _LEAST_LOAD * room.volume)
+
+    def _needed_heating(self) -> Value:
+        return self._system.heating_oversize * self._design_load("heating", _HEATED)
+
+    def _needed_pump(self, section: HeatPumpSection) -> Value:
+        """The rating (W) of a heat pump that meets the design load alone."""
+        unit = section.model_copy(update={"rating": 1.0})
+        share = unit.full_load(self._room.design_outdoor("heating"), _HEATED).capacity
+        return self._needed_heating() / maximum(share, _LEAST_CAPACITY)
 
     def _needed_cooling(self) -> Value:
         """The rating (W) whose sensible part, less the fan's heat, meets the design load."""
@@ -293,7 +310,7 @@ class Unit:
     def _drive(self, target: str, name: str, value: Value, unit: str) -> None:
         """Give a part's input a value, which is also an output of the system."""
         output = self._net.output(f"{self._name}.{name}", value, unit=unit)
-        self._net.connect(output, self._part(target))
+        self._net.connect(cast(Output, output), self._part(target))
 
     def _part(self, name: str) -> str:
         return f"{self._name}_{name}"
