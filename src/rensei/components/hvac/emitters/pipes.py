@@ -94,11 +94,13 @@ class Pipes(Parameters):
 
     def _resistance(self, place: "_Place", area: Value, flow: Value) -> Value:
         """From the water to the mean temperature of the pipes' plane, m2.K/W."""
-        reynolds = 4 * abs(flow) / (pi * _VISCOSITY * self._bore * self._circuits(area))
+        reynolds = 4 * maximum(flow, -flow) / (pi * _VISCOSITY * self._bore * self._circuits(area))
         turbulent = 0.023 * _PRANDTL ** (1 / 3) * maximum(reynolds, _TURBULENT) ** 0.8
         blend = clip((reynolds - _LAMINAR) / (_TURBULENT - _LAMINAR), 0.0, 1.0)
         nusselt = _LAMINAR_NUSSELT + blend * (turbulent - _LAMINAR_NUSSELT)
-        around = 2 / (nusselt * _CONDUCTIVITY) + log(self.diameter / self._bore) / self.conductivity
+        around: Value = (
+            2 / (nusselt * _CONDUCTIVITY) + log(self.diameter / self._bore) / self.conductivity
+        )
         if self.fin_effect:
             fin = log(self.spacing / (pi * self.diameter))
             for distance, reflection in place.mirrors():
@@ -112,16 +114,15 @@ class Pipes(Parameters):
         if self.layer is not None:
             solid = [(number, it) for number, it in solid if number + 1 == self.layer]
         elif self.depth is None:
-            solid = [pair for pair in solid if nominal(pair[1].thickness >= self.diameter)]
+            solid = [(n, it) for n, it in solid if nominal(_thickness(it) >= self.diameter)]
             solid.sort(key=lambda pair: not nominal(pair[1].conductivity >= _SCREED))
-        left = self.depth
+        left: Value | None = self.depth
         for number, layer in solid:
-            assert layer.thickness is not None
             if left is None:
-                return _Place(layers, number, minimum(layer.thickness / 2, _USUAL_COVER))
-            if nominal(left <= layer.thickness + _SLIGHT):
+                return _Place(layers, number, minimum(_thickness(layer) / 2, _USUAL_COVER))
+            if nominal(left <= _thickness(layer) + _SLIGHT):
                 return _Place(layers, number, left)
-            left = left - layer.thickness
+            left = left - _thickness(layer)
         return None
 
     def _checked_place(self, net: Network, surface: Surface) -> "_Place":
@@ -144,6 +145,11 @@ class Pipes(Parameters):
         )
 
 
+def _thickness(solid: LayerNodes) -> Value:
+    assert solid.thickness is not None
+    return solid.thickness
+
+
 class _Place(NamedTuple):
     """A depth (m) in a solid layer."""
 
@@ -155,14 +161,9 @@ class _Place(NamedTuple):
     def layer(self) -> LayerNodes:
         return self.layers[self.number]
 
-    @property
-    def _thickness(self) -> Value:
-        assert self.layer.thickness is not None
-        return self.layer.thickness
-
     def cell(self) -> tuple[Expression, Expression, Value, Value]:
         """The nodes around it, how far it lies towards the second, and the m2.K/W between them."""
-        layer, before, place = self.layer, 0.0, self.depth / self._thickness
+        layer, before, place = self.layer, 0.0, self.depth / _thickness(self.layer)
         for (near, far), width in zip(pairwise(layer.nodes), layer.cells, strict=True):
             if far is layer.nodes[-1] or nominal(place <= before + width):
                 return near, far, clip((place - before) / width, 0.0, 1.0), width * layer.resistance
@@ -172,7 +173,7 @@ class _Place(NamedTuple):
     def mirrors(self) -> list[tuple[Value, Value]]:
         """The distance (m) to each face of the layer, and the strength of a pipe's image there."""
         own, found = self.layer.conductivity, []
-        for step, distance in (-1, self.depth), (1, self._thickness - self.depth):
+        for step, distance in (-1, self.depth), (1, _thickness(self.layer) - self.depth):
             beyond = self.number + step
             other = self.layers[beyond].conductivity if 0 <= beyond < len(self.layers) else 0.0
             found.append((distance, (own - other) / (own + other)))

@@ -136,7 +136,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             supply = usual.supply
             if self.emitter == "floor":
                 needs = (branch.needed_supply(spread) for branch in branches)
-                supply = minimum(reduce(maximum, needs, supply), _HOTTEST_FLOOR)
+                supply = minimum(reduce(maximum, [supply, *needs]), _HOTTEST_FLOOR)
         if nominal(supply - spread <= DESIGN_ROOM):
             raise ModelError(
                 f"the water would return at {nominal(supply - spread):g} °C on the design day, to "

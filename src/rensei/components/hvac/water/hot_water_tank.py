@@ -1,6 +1,7 @@
 """A hot-water tank with its taps and its thermostat."""
 
 from math import pi
+from typing import cast
 
 from rensei.components.hvac.control import count_unmet
 from rensei.components.hvac.water.tapping import Draws, Tapping
@@ -12,6 +13,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
+from rensei.network.model.ports import Output
 
 _USUAL_RISE = 40.0  # K from the mains to the tank, for its size
 _SMALLEST = 0.08  # m3
@@ -96,7 +98,7 @@ class HotWaterTank(Draws, Component):
             supply = minimum(tank["coil_1.outlet_temperature"] + _SPREAD, self.set_point + _EXCESS)
             net.output("coil_supply", supply, unit="degC", description="That it asks for")
         else:
-            net.connect(charging, "tank.heater_1.command")
+            net.connect(cast(Output, charging), "tank.heater_1.command")
             net.notice(
                 "coil_conductance has no effect, since it has a heater instead of a coil.",
                 when=self.coil_conductance is not None,
