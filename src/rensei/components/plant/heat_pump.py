@@ -55,7 +55,8 @@ class HeatPump(Machine, Heating):
         heat = self._condense(net, water, wanted, has_set_point)
         power = heat + net.source(source.point, self.power(heat, full) - heat)
         backup, spare = self._back_up(net, water, source, demand - heat, command, has_set_point)
-        count_heating(net, power + backup, "electricity", self.hot_water)
+        power += backup
+        count_heating(net, power, "electricity", self.hot_water)
         shortfall, cop = has_set_point * heats * (demand - heat - spare), full.cop
         cooling: Value = 0.0
         if self.cooling is not None:
@@ -65,7 +66,7 @@ class HeatPump(Machine, Heating):
             cooling = net["cooling"]
 
         net.output("heat", heat + backup, unit="W", description="Given to the water")
-        net.output("power", power + backup, unit="W", description="Electric")
+        net.output("power", power, unit="W", description="Electric")
         net.output(
             "source_heat", power - heat + cooling, unit="W", description="Given to the source"
         )

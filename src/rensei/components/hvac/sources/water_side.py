@@ -6,7 +6,7 @@ from rensei.math import clip, nominal
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
 from rensei.network.model.ports import Input
-from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.expression import ForwardReference, Value
 
 _LEAST_RISE = 0.25  # K at the rating; a flow that gives less cannot be meant
 
@@ -39,11 +39,12 @@ def count_heating(net: Network, power: Value, carrier: str, hot_water: Value) ->
     """Count fuel or power (W) as an end use: the share `hot_water` as that, the rest as heating."""
     assert isinstance(hot_water, Input)
     share = clip(hot_water, 0.0, 1.0)
-    net.end_use((1 - share) * power, carrier=carrier, use="heating")
+    net.end_use(heating := ForwardReference(power), carrier=carrier, use="heating")
 
     def count_rest(_: object) -> None:
         """Only once the model is joined is it known whether anything gives that share."""
         if hot_water.is_fed.target or nominal(hot_water.default != 0):
+            heating.target = (1 - share) * power
             net.end_use(share * power, carrier=carrier, use="hot_water")
 
     net.at_site(count_rest)
