@@ -2,6 +2,7 @@
 
 import json
 from functools import cache
+from math import cos, radians, sin
 from pathlib import Path
 
 import pytest
@@ -91,7 +92,9 @@ def test_gains_and_a_wall_of_ones_own_join_a_room(file):
     model.connect("wall.inside", "house.a.air")
     model.connect("wall.outside", "house.outdoors.air")
     found = settled(model, **WEATHER)
-    assert found["wall.inside_absorbed"] > 1 and found["wall.outside_absorbed"] > 300
+    assert found["wall.inside_absorbed"] > 1
+    beam, from_ground = 40 * cos(radians(20)), 40 * sin(radians(20)) * 0.2 / 2
+    assert found["wall.outside_absorbed"] == approx(0.6 * 10 * (beam + from_ground))
 
 
 @pytest.mark.parametrize(

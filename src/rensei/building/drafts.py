@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import shapely
-
 from rensei.building import polygons
 from rensei.building.description import Aperture, Beyond, Face, FaceKind, Point, Polygon
 from rensei.building.plans.regions import Plane, Region, rings
@@ -44,7 +42,7 @@ class DraftFace:
         """What a message calls it."""
         return f"{self.room}.{self.name}" if self.name else self.origin
 
-    def part(self, polygon: shapely.Polygon, beyond: Beyond | None = None) -> DraftFace:
+    def part(self, polygon: Region, beyond: Beyond | None = None) -> DraftFace:
         """A part of this face, which is given in the coordinates of its plane."""
         if polygon is self.region:
             outline, holes = self.vertices, [*self.holes]

@@ -9,13 +9,14 @@ from typing import Self
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
 from rensei.building import polygons
 from rensei.building.description import Point, Polygon
 from rensei.building.polygons import dot
 
-Region = shapely.Geometry  # any number of polygons in a plane
+Region = BaseGeometry  # any number of polygons in a plane
 Corner = tuple[float, float]
 
 HAIRLINE = 1e-5  # m; a part or a gap that is thinner than this comes from rounding
@@ -51,7 +52,7 @@ class Plane:
     def flat(self, points: Iterable[Point]) -> list[Corner]:
         return [(dot(self.right, point), dot(self.up, point)) for point in points]
 
-    def in_space(self, corners: Iterable[Corner], ahead: float = 0.0) -> Polygon:
+    def in_space(self, corners: Iterable[Sequence[float]], ahead: float = 0.0) -> Polygon:
         """The points at these coordinates, and `ahead` (m) in front of the plane."""
         axes = list(zip(self.right, self.up, self.normal, strict=True))
         depth = self.offset + ahead
@@ -109,7 +110,7 @@ def parts(region: Region) -> list[shapely.Polygon]:
     The two sides of a hairline are edges that run against each other, and so cancel.
     """
     found = [orient(it) for it in shapely.get_parts(region) if it.area > HAIRLINE**2]
-    loops = (list(ring.coords) for item in found for ring in (item.exterior, *item.interiors))
+    loops = (points_of(ring) for item in found for ring in (item.exterior, *item.interiors))
     edges = [edge for loop in loops for edge in pairwise(loop)]
     pieces = Counter(piece for stops in noded(edges, HAIRLINE) for piece in pairwise(stops))
     kept = [(start, end) for start, end in pieces if pieces[start, end] > pieces[end, start]]
@@ -149,10 +150,15 @@ def is_thin(region: Region, width: float) -> bool:
     return bool(region.buffer(-width / 2 - HAIRLINE, quad_segs=1).is_empty)
 
 
-def rings(polygon: shapely.Polygon) -> list[list[Corner]]:
+def points_of(line: shapely.LineString) -> list[Corner]:
+    return [(x, y) for x, y in line.coords]
+
+
+def rings(polygon: Region) -> list[list[Corner]]:
     """The true corners of the outline and of each hole, with the polygon on their left."""
+    assert isinstance(polygon, shapely.Polygon)
     turned = orient(polygon)
-    found = (_corners(list(ring.coords)[:-1]) for ring in (turned.exterior, *turned.interiors))
+    found = (_corners(points_of(ring)[:-1]) for ring in (turned.exterior, *turned.interiors))
     return [ring for ring in found if len(ring) > 2]
 
 

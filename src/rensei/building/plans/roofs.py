@@ -90,7 +90,7 @@ class Footprint:
     def _lean_to(self, side: str | None, rise: float) -> Slope:
         """It slopes down to `side`, or away from the longest wall that it leans on, or south."""
         if side is None and self.leaning.max() > min(self.lengths) / 2:
-            wall = max(range(len(self.edges)), key=lambda i: round(self.leaning[i], 3))
+            wall = max(range(len(self.edges)), key=lambda i: round(float(self.leaning[i]), 3))
             down = (-self.normals[wall][0], -self.normals[wall][1])
         elif facing := compass.facing(side or "south", self.normals):
             down = self.normals[max(facing, key=self.lengths.__getitem__)]

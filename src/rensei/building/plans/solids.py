@@ -17,6 +17,7 @@ from rensei.building.plans.regions import (
     minus,
     outward,
     parts,
+    points_of,
     rings,
     sides,
     strips,
@@ -65,7 +66,7 @@ def enclose(
 
 def _upright_walls(plan: shapely.Polygon, bottom: float, top: float) -> Iterator[list[Polygon]]:
     for ring in (plan.exterior, *plan.interiors):
-        corners = list(ring.coords)[:-1]
+        corners = points_of(ring)[:-1]
         for start, end in sides(
             corners if ring.is_ccw == (ring == plan.exterior) else corners[::-1]
         ):

@@ -49,10 +49,10 @@ class Casters(NamedTuple):
         return np.where(is_one, self.transmittance_at_one, self.transmittance)
 
     def joined(self, other: "Casters") -> "Casters":
-        return Casters(*map(np.concatenate, zip(self, other, strict=True)))
+        return Casters._make(map(np.concatenate, zip(self, other, strict=True)))
 
     def chosen(self, index: NDArray[np.intp]) -> "Casters":
-        return Casters(*(column[index] for column in self))
+        return Casters._make(column[index] for column in self)
 
 
 def of_shades(shades: Iterable[Shade]) -> Iterator[Caster]:

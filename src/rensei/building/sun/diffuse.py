@@ -47,7 +47,8 @@ def _weights(frame: Frame, rows: int, columns: int, skyline: Skyline) -> tuple[A
         return dome, band
     east, north, up = frame.directions(*np.broadcast_arrays(profile[:, None], side)).T
     azimuths = np.degrees(np.arctan2(east, north)).T[..., None] + np.linspace(0, 360, _TURNS + 1)
-    hidden = np.interp(azimuths, *zip(*skyline, strict=True), period=360)
+    bearings, elevations = np.array(skyline).T
+    hidden = np.interp(azimuths, bearings, elevations, period=360)
     height = np.degrees(np.arcsin(up)).T[..., None]
     cell = np.degrees(frame.top) / (rows - 1) * np.cos(side)[:, None]  # its height, at the horizon
     bottom = np.maximum(height - cell / 2, 0.0)

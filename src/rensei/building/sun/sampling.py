@@ -157,8 +157,7 @@ def _needed(values: Samples, places: Indices, fixed: NDArray[np.bool_]) -> Indic
         stays[middle] = ~is_spare
         left = np.flatnonzero(stays)
         stalled = stalled + 1 if len(left) > 0.9 * len(kept) else 0
-        kept, at, fixed, values, errors = (
-            array.take(left, axis=0) for array in (kept, at, fixed, values, errors)
-        )
+        kept, at, fixed = kept[left], at[left], fixed[left]
+        values, errors = values.take(left, axis=0), errors.take(left, axis=0)
         first = 3 - first
     return kept

@@ -48,7 +48,7 @@ class Tracer:
         With no pieces of a room, that is the sunlit share. The rows repeat for each state of the
         shades, as in `SurfaceTables`.
         """
-        faces = Pieces(*(column[self.reachable(room.corners, True, -1)] for column in room))
+        faces = Pieces._make(column[self.reachable(room.corners, True, -1)] for column in room)
         states = [
             self._in_state(casters, casters.passed(signals[:count]), faces, owners + 1)
             for count in range(len(signals) + 1)

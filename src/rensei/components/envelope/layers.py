@@ -34,7 +34,7 @@ class Finishes(Parameters):
 class AnyLayer(Parameters):
     """A layer of any kind. A construction's first one carries the finishes of both its faces."""
 
-    finishes: Finishes | None = Field(None, repr=False)
+    finishes: Finishes | None = Field(default=None, repr=False)
 
 
 class _OfMaterial(AnyLayer):

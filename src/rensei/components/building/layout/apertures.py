@@ -168,8 +168,9 @@ class Apertures:
         )
         overhang, fins = fixed(entry.overhang), fixed(entry.fins)
         if overhang or fins:
-            above = (fixed(entry.overhang_gap), fixed(entry.overhang_reach)) if overhang else (0, 0)
-            gaps = (*above, fixed(entry.fin_gap) if fins else 0.0)
+            above = fixed(entry.overhang_gap) if overhang else 0.0
+            reach = fixed(entry.overhang_reach) if overhang else 0.0
+            gaps = (above, reach, fixed(entry.fin_gap) if fins else 0.0)
             region = face.plane.region(vertices)
             self.draft.shades += _plates(f"{face.room}.{name}", face, region, overhang, fins, gaps)
 

@@ -180,7 +180,8 @@ def _add_roof(roof: Roof, attic: str, covered: Covered, prisms: list[Prism], dra
         }
         origin = min(origin for _, origin in under.values())
         near = (grown(region, tolerance + HAIRLINE) for region in (taller, beside))
-        footprint = Footprint(polygon.simplify(tolerance), level, *near)
+        (outline,) = shapely.get_parts(polygon.simplify(tolerance))
+        footprint = Footprint(outline, level, *near)
         try:
             slopes = footprint.slopes(roof)
         except ModelError as error:

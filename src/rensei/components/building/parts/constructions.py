@@ -64,7 +64,8 @@ def near_part(layers: Construction) -> list[Any]:
     slabs = [layer.slab() for layer in layers]
     if not nominal((capacity := total(slab[1] for slab in slabs)) > 0):
         return list(layers)
-    left, kept = _stored(slabs), []
+    left = _stored(slabs)
+    kept: list[Any] = []
     for layer, (_, own) in zip(layers, slabs, strict=True):
         if isinstance(layer, Layer) and nominal(left <= own + _SLIGHT * capacity):
             thickness = layer.thickness * minimum(left / own, 1.0)

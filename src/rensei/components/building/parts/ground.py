@@ -1,6 +1,7 @@
 """The ground behind a building's floors and basement walls."""
 
 from collections.abc import Hashable, Mapping
+from typing import Any
 
 from rensei.building import measures
 from rensei.components.ambient import Ambient
@@ -83,7 +84,8 @@ class Grounds:
             elif temperature is None:
                 port = self._add_foundation(own, depth)
             else:
-                solid = Ambient(solid=True, temperature=value_of(self._assembly.net, temperature))
+                given: Any = value_of(self._assembly.net, temperature)
+                solid = Ambient(solid=True, temperature=given)
                 port = f"{self._add('ground', solid)}.air"
             self._ports[key] = port, numbers
         port, theirs = self._ports[key]

@@ -1,6 +1,7 @@
 """Build what a room has beside its elements: air, uses, internal mass and thermal bridges."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from rensei.building import measures
 from rensei.components.building.entries import Junctions, given
@@ -39,15 +40,16 @@ class Interior:
         if not nominal(space.volume > 0):
             raise ModelError(f"The faces of {space.name} enclose no air. Give its `volume`.")
         air_capacity = AIR.specific_heat * air_density(SEA_LEVEL, 20.0) * space.volume
+        values: dict[str, Any] = {
+            "air_changes": self._air_changes(),
+            "furniture": entry.furniture + (entry.air_capacity - 1) * air_capacity,
+        }
+        for name, unit in ("gains", "W"), ("ventilation", "m3/s"):
+            values[name] = net.input(name, unit=unit, default=value_of(net, getattr(entry, name)))
         air = Room(
+            **values,
             volume=space.volume,
-            air_changes=self._air_changes(),
-            furniture=entry.furniture + (entry.air_capacity - 1) * air_capacity,
             radiant_share=entry.radiant_share,
-            gains=net.input("gains", unit="W", default=value_of(net, entry.gains)),
-            ventilation=net.input(
-                "ventilation", unit="m3/s", default=value_of(net, entry.ventilation)
-            ),
             coefficients=building.coefficients,
             inside_convection=entry.inside_convection or building.inside_convection,
             beam_distribution=building.beam,
@@ -100,7 +102,8 @@ class Interior:
         conductances = [psi[kind] * length for kind, length in lengths.items() if kind in psi]
         conductances += [bridge.psi * bridge.length for bridge in self._entry.bridges]
         if conductances:
-            bridge = ThermalBridge(conductance=total(conductances))
+            conductance: Any = total(conductances)
+            bridge = ThermalBridge(conductance=conductance)
             part = self._assembly.add(self._space, "bridges", bridge)
             self._connect("bridges.inside", f"{self._space.name}.air")
             self._connect("bridges.outside", OUTDOORS)
