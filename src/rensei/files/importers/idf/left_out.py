@@ -51,7 +51,10 @@ _SUBJECTS = {
         "heat sources within constructions",
         "left out, so ideal loads act on the air in their place",
     ),
-    r"zonecontrol:thermostat:operative": ("thermostats on operative temperature", "act on the air"),
+    r"zonecontrol:thermostat:operative": (
+        "thermostats on operative temperature",
+        "put on the air. For the mean of air and faces, set hvac.controls=operative",
+    ),
     r"(zonecontrol:thermostat|thermostatsetpoint):thermalcomfort": (
         "thermostats on comfort",
         "left out",
