@@ -301,8 +301,8 @@ def test_a_surfaces_own_convection_counts_before_its_groups(read):
     assert faces(imported)["east"]["outside_convection_coefficient"] == 30
     assert "own convection" in imported.notice()
     results = day(imported, **{"building.record": ["*.base"]})
-    floor, air = "building.office.base.inside", results["building.office.temperature"][-1]
-    excess = results[f"{floor}_surface_temperature"][-1] - air
+    floor, air = "building.office.base.inside", results["building.office.temperature"]
+    excess = np.mean((results[f"{floor}_surface_temperature"] - air)[-2:])  # in the last hour
     assert results[f"{floor}_heat"][-1] == pytest.approx(9 * 24 * excess, rel=0.02)
 
 

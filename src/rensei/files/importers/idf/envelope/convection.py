@@ -37,7 +37,8 @@ class Convection:
 
     def of(self, record: Record, surface: Surface, kind: str) -> Table:
         """The keys of a surface, or of a window or a door in it."""
-        is_outer, table = surface.boundary == "Outdoors", {}
+        is_outer = surface.boundary == "Outdoors"
+        table: Table = {}
         for outer, wanted, given in self._groups:
             table |= given if outer == is_outer and wanted in ("", kind) else {}
         table |= self._own.get(record, {})

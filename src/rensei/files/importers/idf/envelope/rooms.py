@@ -119,6 +119,7 @@ class Rooms:
     def _aperture(self, surface: Surface, opening: Opening) -> tuple[str, Table]:
         record = opening.record
         construction = self._construction(record)
+        table: Table
         if construction.kind == AIR_BOUNDARY:
             key, table = "openings", {"air_speed": 0}
         elif self.glazings.is_glazing(construction):

@@ -1,6 +1,6 @@
 """Infiltration, ventilation and the mixing of air between zones."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from rensei.constants import HOUR
 from rensei.files.importers.idf.geometry.zones import Zone, Zones
@@ -45,7 +45,7 @@ class AirFlows:
 
     def outdoor(self) -> Iterator[Part]:
         """Infiltration and ventilation."""
-        readers = {
+        readers: dict[str, Callable[[Record, Zone, Record | None], Table]] = {
             "ZoneInfiltration:DesignFlowRate": self._by_terms,
             "ZoneInfiltration:EffectiveLeakageArea": _by_leakage_area,
             "ZoneInfiltration:FlowCoefficient": _by_flow_coefficient,

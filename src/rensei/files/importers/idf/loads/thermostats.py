@@ -8,6 +8,7 @@ from rensei.files.importers.idf.parsing.fields import TABLES
 from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
 from rensei.files.importers.product import Table, tidy
+from rensei.files.importers.schedule_tables import Year
 
 _SERVICES = ("heating", "cooling")
 _SINGLE = "setpoint_temperature_schedule"
@@ -83,7 +84,7 @@ def _thermostat(file: InputFile, record: Record, schedules: Schedules) -> Table:
 def _service(
     service: str,
     record: Record,
-    control: years.Year,
+    control: Year,
     offered: dict[float, tuple[Record, str]],
     schedules: Schedules,
 ) -> Table:
