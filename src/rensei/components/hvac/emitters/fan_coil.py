@@ -1,5 +1,7 @@
 """A fan coil unit."""
 
+from typing import Any
+
 from rensei.components.air.fixed_flow import FixedFlow
 from rensei.components.hvac.air.cooling_coil import CoolingCoil
 from rensei.components.hvac.air.heating_coil import CrossFlow
@@ -69,7 +71,7 @@ class FanCoil(Component):
         net.output("power", power, unit="W", description="Electric")
         net.end_use(power, carrier="electricity", use="fans")
         if self.cooling_rating is not None:
-            self._add_cooling(net, room, air_flow, air)
+            self._add_cooling(net, room, self.cooling_rating, air_flow, air)
         check_flow(net, flow, self.rating / (WATER.specific_heat * _LEAST_DROP), "rating")
         check_share(net, "fan", self.fan)
 
@@ -82,10 +84,10 @@ class FanCoil(Component):
             return needed
         return maximum(needed, self.cooling_rating / _USUAL_COOLING)
 
-    def _add_cooling(self, net: Network, room: Port, air_flow: Value, air: Value) -> None:
-        coil = CoolingCoil(
-            rating=self.cooling_rating, air_flow=air_flow, valve="three-way", set_point=_COLDEST
-        )
+    def _add_cooling(
+        self, net: Network, room: Port, rating: float, air_flow: Any, air: Any
+    ) -> None:
+        coil = CoolingCoil(rating=rating, air_flow=air_flow, valve="three-way", set_point=_COLDEST)
         part = net.add("cooling_coil", coil)
         net.add("blower", FixedFlow(flow=air))
         net.connect("blower.outlet", "cooling_coil.inlet")

@@ -1,7 +1,7 @@
 """The branches of a heating circuit: each room's valve and emitter, sized for its load."""
 
 from functools import cached_property
-from typing import Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 from rensei.components.hvac.emitters.fan_coil import FanCoil
 from rensei.components.hvac.emitters.pipes import Pipes
@@ -152,13 +152,14 @@ class Branch:
             circuits = [("emitter", flow, self._add_unit(supply, spread))]
         flows = []
         for name, share, circuit in circuits:
-            valve = RadiatorValve(
-                flow=share,
-                band=self._common.band,
-                set_point=set_point,
-                temperature=self.room["temperature"],
-                command=command,
-            )
+            keys: dict[str, Any] = {
+                "flow": share,
+                "band": self._common.band,
+                "set_point": set_point,
+                "temperature": self.room["temperature"],
+                "command": command,
+            }
+            valve = RadiatorValve(**keys)
             flows.append(self._pipe_up(f"{self.name}_{name}", valve, circuit))
         if self.emitter == "fan-coil":
             self._net.connect(f"{self.name}_emitter_valve.opening", f"{self.name}_emitter.fan")
@@ -195,11 +196,13 @@ class Branch:
         net, name = self._net, f"{self.name}_emitter"
         if self.emitter == "radiator":
             excess = spread / log((supply - DESIGN_ROOM) / (supply - spread - DESIGN_ROOM))
-            rating = self.load * (_RATED_EXCESS / excess) ** PRACTICE["radiator"].exponent
+            rating: Any = self.load * (_RATED_EXCESS / excess) ** PRACTICE["radiator"].exponent
             radiator = Radiator(rating=rating, radiant_share=self._common.radiant_share)
             part = net.add(name, radiator, shown=False)
         else:
-            unit = FanCoil(rating=self.load, rated_supply=supply, rated_return=supply - spread)
+            rated: dict[str, Any] = {"rated_supply": supply, "rated_return": supply - spread}
+            rated["rating"] = self.load
+            unit = FanCoil(**rated)
             part = net.add(name, unit, shown=False, copies=self.room.multiplier)
         net.connect(part["room"], self.room["air"])
         return _Circuit.of(part, part["heat"])

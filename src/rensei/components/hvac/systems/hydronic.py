@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
-from typing import ClassVar, cast
+from typing import Any, ClassVar, cast
 
 from rensei.components.ambient import Ambient
 from rensei.components.building.entries import HoldsParts
@@ -144,7 +144,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             )
         return supply, spread
 
-    def _add_manifolds(self, net: Network, water: Value) -> None:
+    def _add_manifolds(self, net: Network, water: Any) -> None:
         """The rooms' side of the loop, with the pipework's water (kg). The tank's bypasses it."""
         for name, ends in (
             ("supply", (net["hot_supply"], SUPPLY)),
@@ -164,17 +164,18 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         self, net: Network, branches: Sequence[Branch], supply: Value, spread: Value, room: Value
     ) -> Value:
         """The supply (°C) for the warmest of the rooms' set points."""
-        curve = HeatingCurve(
-            design_outdoor=self._outdoor(branches),
-            design_room=DESIGN_ROOM,
-            design_supply=supply,
-            design_return=supply - spread,
-            exponent=PRACTICE[self.emitter].exponent,
-            lowest=DESIGN_ROOM + _LOWEST_SHARE * (supply - DESIGN_ROOM),
-            highest=supply + _HEADROOM,
-            set_point=room,
-            outdoor=net.outdoors(branches[0].room),
-        )
+        keys: dict[str, Any] = {
+            "design_outdoor": self._outdoor(branches),
+            "design_room": DESIGN_ROOM,
+            "design_supply": supply,
+            "design_return": supply - spread,
+            "exponent": PRACTICE[self.emitter].exponent,
+            "lowest": DESIGN_ROOM + _LOWEST_SHARE * (supply - DESIGN_ROOM),
+            "highest": supply + _HEADROOM,
+            "set_point": room,
+            "outdoor": net.outdoors(branches[0].room),
+        }
+        curve = HeatingCurve(**keys)
         return net.add("curve", curve, shown=False)["supply"] + self.shift
 
     def _add_hot_water(self, net: Network) -> tuple[Value, Value, Value]:

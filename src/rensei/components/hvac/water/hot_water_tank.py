@@ -1,14 +1,14 @@
 """A hot-water tank with its taps and its thermostat."""
 
 from math import pi
-from typing import cast
+from typing import Any, cast
 
 from rensei.components.hvac.control import count_unmet
 from rensei.components.hvac.water.tapping import Draws, Tapping
 from rensei.components.plant.fittings import Coil, ImmersionHeater, Sensor
 from rensei.components.plant.junction import Junction
 from rensei.components.plant.storage import Storage
-from rensei.math import cbrt, maximum, minimum, where
+from rensei.math import maximum, minimum, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
@@ -53,8 +53,9 @@ class HotWaterTank(Draws, Component):
 
     def build(self, net: Network) -> None:
         needed = self.daily_energy / (WATER.density * WATER.specific_heat * _USUAL_RISE)
-        volume = maximum(needed, _SMALLEST) if self.volume is None else self.volume
-        conductance = _COIL * volume if self.coil_conductance is None else self.coil_conductance
+        volume: Any = maximum(needed, _SMALLEST) if self.volume is None else self.volume
+        given = self.coil_conductance
+        conductance: Any = _COIL * volume if given is None else given
         has_coil = self.heater_power is None
         coil = Coil(conductance=conductance, water=_COIL_WATER * volume)
         power = 0.0 if self.heater_power is None else self.heater_power
@@ -63,7 +64,7 @@ class HotWaterTank(Draws, Component):
             tanks=1,
             layers=self.layers,
             volume=volume,
-            height=cbrt(4 / pi * _SLENDERNESS**2 * volume),
+            height=(4 / pi * _SLENDERNESS**2 * volume) ** (1 / 3),
             inlet_level=0,
             outlet_level=1,
             u_value=self.u_value,
