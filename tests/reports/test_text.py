@@ -7,7 +7,7 @@ import pytest
 from reports.pages import HEATER, ROOM, TANK, Page, awkward_house
 
 import rensei
-from rensei.simulation.run.results import as_text
+from rensei.simulation.figures.tables import as_text
 
 
 def test_names_are_text_in_the_fmus_page(tmp_path):

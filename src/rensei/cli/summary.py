@@ -1,75 +1,109 @@
-"""The summary of a run, as tables for the terminal or as JSON."""
+"""The summary of a run, as one screen for the terminal or as JSON."""
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import asdict
+from functools import partial
 
-from rensei.cli.terminal import print_table, say
+import numpy as np
+
+from rensei.cli.overview import overview
+from rensei.cli.terminal import Block, print_table, say
 from rensei.constants import DAY, KILOWATT_HOUR
 from rensei.network.units import is_averaged
+from rensei.simulation.figures.heat_balance import HeatBalance
+from rensei.simulation.figures.tables import Outputs, chosen
 from rensei.simulation.run.results import EnergyBalance, Results, WaterBalance
-from rensei.simulation.run.rooms import RoomFigures
 from rensei.simulation.run.step_check import StepCheck
 
+SCREEN = 40  # lines
 _UNITS = {"degC": "°C", "1": ""}  # as they are printed
-_MAX_ROWS = 24  # in one table
+_MAX_BALANCE = 6  # rows in the table of a balance
 _MAX_CHANGES = 6  # of each unit, in the table of a step check
+_OF_FACES = re.compile(r"\.(in|out)side_\w+$")
 _MAX_ALIKE = 3  # outputs whose names differ only in numbers
 
 
-def summary(model: str, results: Results) -> dict[str, object]:
-    """What `--json` prints. Totals of powers are in kWh, and the balances in J and kg."""
-    outputs = {
-        name: {"unit": results.units[name], **figures._asdict()}
-        for name, figures in results.figures.items()
+def summary(model: str, results: Results, outputs: Outputs = None) -> dict[str, object]:
+    """What `--json` prints. Energies are in kWh, but the model's balances in J and kg."""
+    columns = {
+        name: {"unit": results.units[name], **results.figures[name]._asdict()}
+        for name in ("time", *chosen(results.columns, outputs))
     }
-    for name, amount in results.amounts.items():
-        outputs[name] |= {"amount": amount.value, "amount_unit": amount.unit}
+    for name in columns.keys() & results.amounts.keys():
+        amount = results.amounts[name]
+        columns[name] |= {"amount": amount.value, "amount_unit": amount.unit}
+    carriers = {
+        carrier: results.consumption(carrier)._asdict()
+        | {"uses": {use: results.consumption(carrier, use) for use in uses}}
+        for carrier, uses in results.end_uses.items()
+    }
+    figures = {
+        "months": results.months,
+        "floor_area": results.floor_area,
+        "heat_balance": results.heat_balance,
+        "peaks": results.peaks,
+        "rooms": results.rooms,
+        "unmet_hours": results.unmet_hours,
+        "end_uses": results.end_uses,
+        "monthly_end_uses": results.monthly_end_uses,
+        "consumption": results.consumption()._asdict() | {"carriers": carriers},
+        "default_prices": results.default_prices,
+        "efficiencies": results.efficiencies,
+        "pv": results.pv,
+    }
     return {
         "model": model,
-        "outputs": outputs,
+        **{key: _plain(value) for key, value in figures.items()},
+        "outputs": columns,
         "energy_balance": _balance(results.balance),
         "water_balance": results.water_balance and _balance(results.water_balance),
-        "rooms": {label: _room(room) for label, room in results.rooms.items()},
-        "end_uses": results.end_uses,
-        "unmet_hours": results.unmet_hours,
         "notices": results.notices,
     }
+
+
+def _plain(value: object) -> object:
+    """A figure as JSON holds it."""
+    if isinstance(value, HeatBalance):
+        value = {"lines": value.lines, **vars(value), "error": value.error}
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return list(map(_plain, value))
+    return value.tolist() if isinstance(value, np.ndarray) else value
 
 
 def _balance(balance: EnergyBalance | WaterBalance) -> dict[str, object]:
     return asdict(balance) | {"error": balance.error}
 
 
-def _room(room: RoomFigures) -> dict[str, object]:
-    return room._asdict() | {"temperature": room.temperature and room.temperature._asdict()}
-
-
-def print_summary(model: str, results: Results, seconds: float) -> None:
+def print_summary(model: str, results: Results, seconds: float, outputs: Outputs = None) -> None:
+    """The building's figures, and then as many outputs as the screen has room for."""
     span = results.figures["time"].max - results.figures["time"].min
-    names = [name for name in results.columns if name != "time"]
+    names = chosen(results.columns, outputs)
     if not span:
         say(f"{model}: steady state")
-        values = ((name, f"{results[name][0]:.6g}", results.units[name]) for name in names)
+        shown = _most_telling(results, names, SCREEN - 6)
+        values = ((name, f"{results[name][0]:.6g}", results.units[name]) for name in shown)
         print_table("Output", ["Value ", "Unit"], values)
+        if hidden := len(names) - len(shown):
+            say(f"\n{hidden} more outputs are in --json and --out.")
         return
     length = f"{span / DAY:g} day{'s' * (span != DAY)}"
     say(f"{model}: {length} in {results.statistics.steps:,.0f} steps, {seconds:.1f} s")
-    powers = _chosen([name for name in names if results.units[name] == "W"])
-    levels = [name for name in names if not is_averaged(results.units[name])]
-    flows = _chosen(list(results.amounts))
-    levels = _chosen(sorted(levels, key=lambda name: results.units[name] != "degC"))
-    rows = (_level(results, name) for name in levels)
-    print_table("Output", ["Lowest ", "Mean ", "Highest ", "Unit"], rows)
-    print_table("Power", ["Total kWh ", "Peak W "], (_power(results, name) for name in powers))
-    headings = ["Total ", "", "Lowest ", "Mean ", "Highest ", "Unit"]
-    print_table("Flow", headings, (_flow(results, name) for name in flows))
-    if hidden := len(names) - len(levels) - len(powers) - len(flows):
-        say(f"\n{hidden} more outputs are in --json and --out.")
-    _print_systems(results)
-    _print_balance(results.balance, "Energy balance", "heat", "kWh", KILOWATT_HOUR)
-    if results.water_balance:
-        _print_balance(results.water_balance, "Water balance", "vapour", "kg", 1.0)
+    first = overview(results)
+    balances, checks = _balances(results)
+    spare = SCREEN - 3 - len(checks) - sum(block.height for block in (*first, *balances))
+    tables = _output_tables(results, names, spare)
+    if hidden := len(names) - sum(len(table.rows) for table in tables):
+        checks.insert(0, f"{hidden} more outputs are in --json and --out.")
+    for block in *first, *tables, *balances:
+        block.print()
+    if checks:
+        say("\n" + "\n".join(checks))
 
 
 def step_check_summary(check: StepCheck) -> dict[str, object]:
@@ -100,55 +134,79 @@ def print_step_check(check: StepCheck) -> None:
     say(f"\nOf {len(check.changes)} figures, the shorter step moves {large or 'none'} by much.")
 
 
-def _chosen(names: list[str]) -> list[str]:
-    """The outputs that fit a table. Numbered series, such as a tank's layers, are cut first."""
-    if len(names) <= _MAX_ROWS:
-        return names
+def _output_tables(results: Results, names: list[str], lines: int) -> list[Block]:
+    """The tables of levels, powers and flows, which share so many lines."""
+    levels = [name for name in names if not is_averaged(results.units[name])]
+    levels.sort(key=lambda name: results.units[name] != "degC")
+    powers = [name for name in names if results.units[name] == "W"]
+    groups = [powers, levels, [name for name in names if name in results.amounts]]
+    counts = [0] * len(groups)
+    for row in range(lines):
+        for number, group in enumerate(groups):
+            if row < len(group) and (cost := 1 if counts[number] else Block.FRAME + 1) <= lines:
+                counts[number], lines = counts[number] + 1, lines - cost
+    powers, levels, flows = map(partial(_most_telling, results), groups, counts)
+    extremes = ["Lowest ", "Mean ", "Highest ", "Unit"]
+    return [
+        Block(["Output", *extremes], [_level(results, name) for name in levels]),
+        Block(["Power", "Total kWh ", "Peak W "], [_power(results, name) for name in powers]),
+        Block(["Flow", "Total ", "", *extremes], [_flow(results, name) for name in flows]),
+    ]
+
+
+def _most_telling(results: Results, names: list[str], count: int) -> list[str]:
+    """So many outputs, in their order.
+
+    Those of numbered series, such as a tank's layers, are cut first, then those of the parts of
+    rooms, such as walls, and then the smaller powers.
+    """
     families = {name: re.sub(r"\d+", "", name) for name in names}
     sizes = Counter(families.values())
-    single = [name for name in names if sizes[families[name]] <= _MAX_ALIKE]
     firsts = {family: name for name, family in reversed(families.items())}
-    shown = set([*single, *reversed(firsts.values())][:_MAX_ROWS])
+    rooms = {room.path for room in results.rooms.values()}
+    sources = {item.source for item in results.efficiencies}
+
+    def rank(name: str) -> tuple[object, ...]:
+        family, owner = families[name], name.rpartition(".")[0]
+        is_repeat = sizes[family] > _MAX_ALIKE and firsts[family] != name
+        is_part = owner.rpartition(".")[0] in rooms or _OF_FACES.search(name) is not None
+        energy = abs(results.figures[name].total) if results.units[name] == "W" else 0.0
+        return (
+            is_repeat,
+            is_part,
+            owner in rooms and len(rooms) > _MAX_ALIKE,
+            owner not in sources,
+            -energy,
+        )
+
+    shown = set(sorted(names, key=rank)[:count])
     return [name for name in names if name in shown]
 
 
-def _print_systems(results: Results) -> None:
-    """The end uses, and the rooms that were sized or that missed their set points."""
-    uses = (
-        (carrier, use, f"{energy:z,.1f}")
-        for carrier, by_use in results.end_uses.items()
-        for use, energy in by_use.items()
-    )
-    print_table("Carrier", ["End use", "kWh "], uses)
-    rows = []
-    for label, room in results.rooms.items():
-        sizes = room.design_heating, room.design_cooling
-        figures = [*sizes, room.unmet_heating, room.unmet_cooling]
-        if any(figures):
-            rows.append([label, *("" if it is None else f"{it:,.0f}" for it in figures)])
-    headings = ["Design heating W ", "cooling W ", "Unmet heating h ", "cooling h "]
-    print_table("Room", headings, rows[:_MAX_ROWS])
-    if rows[_MAX_ROWS:]:
-        say(f"\n{len(rows) - _MAX_ROWS} more rooms are in --json.")
-
-
-def _print_balance(
-    balance: EnergyBalance | WaterBalance, title: str, what: str, unit: str, size: float
-) -> None:
-    lines = [(name, balance.entered[name], balance.left[name]) for name in balance.entered]
-    lines.sort(key=lambda line: -line[1] - line[2])
-    if rest := lines[_MAX_ROWS:]:
-        gains, losses = sum(line[1] for line in rest), sum(line[2] for line in rest)
-        lines[_MAX_ROWS:] = [(f"{len(rest)} others", gains, losses)]
-    lines.append(("change in storage", max(-balance.stored, 0), max(balance.stored, 0)))
-    rows = [
-        (name, f"{gain / size:,.1f}", f"{loss / size:,.1f}")
-        for name, gain, loss in lines
-        if gain or loss
-    ]
-    if rows:
-        print_table(title, [f"In {unit} ", f"Out {unit} "], rows)
-        say(f"\nThe balance closes to {balance.error:.0e} of the {what} that passed through.")
+def _balances(results: Results) -> tuple[list[Block], list[str]]:
+    """How well the model's balances close. They are tables too if no room has a balance."""
+    blocks, checks = [], []
+    for balance, title, what, unit, size in (
+        (results.balance, "Energy", "heat", "kWh", KILOWATT_HOUR),
+        (results.water_balance, "Water", "vapour", "kg", 1.0),
+    ):
+        if not (balance and balance.throughput):
+            continue
+        error = f"{balance.error:.0e}"
+        checks.append(f"{title} balance: it closes to {error} of the {what} that passed through.")
+        if results.heat_balance:
+            continue
+        lines = [(name, balance.entered[name], balance.left[name]) for name in balance.entered]
+        lines = sorted((it for it in lines if it[1] or it[2]), key=lambda it: -it[1] - it[2])
+        if len(lines) >= _MAX_BALANCE:
+            rest = lines[_MAX_BALANCE - 2 :]
+            gains, losses = sum(line[1] for line in rest), sum(line[2] for line in rest)
+            lines[_MAX_BALANCE - 2 :] = [(f"{len(rest)} others", gains, losses)]
+        if balance.stored:
+            lines.append(("change in storage", max(-balance.stored, 0), max(balance.stored, 0)))
+        rows = [(name, f"{gain / size:,.1f}", f"{loss / size:,.1f}") for name, gain, loss in lines]
+        blocks.append(Block([f"{title} balance", f"In {unit} ", f"Out {unit} "], rows))
+    return blocks, checks
 
 
 def _level(results: Results, name: str) -> tuple[str, ...]:

@@ -5,8 +5,9 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from time import perf_counter
-from typing import Any
+from typing import Any, ClassVar
 
 from rich import box
 from rich.console import Console
@@ -65,6 +66,27 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
         longest = max(len(str(name)) for name in table.columns[0].cells)
         table.columns[0].no_wrap = longest <= console.width // 2  # so that a name can be copied
         console.print("", table)
+
+
+@dataclass(frozen=True)
+class Block:
+    """A table and the lines below it, whose height is known before they are printed."""
+
+    FRAME: ClassVar[int] = 3  # lines above a table's rows
+
+    headings: Sequence[str]  # as for `print_table`, with the title first
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+
+    @property
+    def height(self) -> int:
+        return (self.FRAME + len(self.rows) if self.rows else 0) + len(self.notes)
+
+    def print(self) -> None:
+        if self.rows:
+            print_table(self.headings[0], self.headings[1:], self.rows)
+        for note in self.notes:
+            say(note)
 
 
 @contextmanager

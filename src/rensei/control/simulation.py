@@ -129,7 +129,7 @@ class Simulation:
         self._compiled.check_time(end)
         times = row_times(self.time, end, number("`every`", every), len(self._compiled.outputs))
         built = self._compiled.built
-        recorder = Recorder(built.program, self._engine)
+        recorder = Recorder(built, self._engine)
         for time in map(float, times):
             if controller and (values := controller(self)) is not None:
                 self.set(values)
@@ -137,10 +137,8 @@ class Simulation:
                 self._tally.advance(time, self._compiled.step)
                 recorder.note()
             except SimulationError as error:
-                raise RunFailed(
-                    str(error), recorder.results(built.weather_notices, built.weather)
-                ) from error
-        return recorder.results(built.weather_notices, built.weather)
+                raise RunFailed(str(error), recorder.results(built.weather_notices)) from error
+        return recorder.results(built.weather_notices)
 
     def forecast(
         self,

@@ -147,6 +147,12 @@ def case_of(system: System, changes: Case | dict[str, Any] | None) -> Case:
         raise ModelError(str(error.at("case"))) from None
 
 
+def scored_as(carrier: str) -> Carrier:
+    """District cooling counts as electricity, and a fuel that has no price of its own as gas."""
+    known: dict[str, Carrier] = {name: name for name in CARRIERS}
+    return "electricity" if carrier == "district_cooling" else known.get(carrier, "gas")
+
+
 def at_site(entry: T, assembly: Assembly) -> T:
     """A case, or an entry of one, with its schedules in the calendar of its model and site."""
     result: Any = entry

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping
 
+from rensei.coupling.flatten.meters import Metering
 from rensei.errors import ModelError, RenseiError
 from rensei.simulation.run.building import Build
 from rensei.simulation.run.rebuilding import Builds
 from rensei.simulation.run.results import Results
 from rensei.simulation.run.running import run_build
 from rensei.sweeps.cases import Case
+from rensei.sweeps.figures import Statistic
 from rensei.sweeps.job import ERROR, NOTICES, Job, Row
 from rensei.sweeps.table_file import WEATHER
 
@@ -18,7 +20,10 @@ class Runner:
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._builds = Builds(job.model, job.free, job.of_parts)
+        # A user's own function may read anything in the results.
+        is_plain = all(isinstance(figure, Statistic) for figure in job.figures.values())
+        metering = Metering.NONE if is_plain else Metering.ALL
+        self._builds = Builds(job.model, job.free, job.of_parts, metering)
         self.cancelled = False
 
     def __call__(self, case: Case) -> Row:

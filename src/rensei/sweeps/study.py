@@ -13,9 +13,9 @@ from rensei.coupling.equations.notices import without_numbers
 from rensei.errors import ModelError, RenseiWarning
 from rensei.network.model.component import Component
 from rensei.network.model.system import as_system
+from rensei.simulation.figures.tables import as_text
 from rensei.simulation.run.building import WeatherChoice
 from rensei.simulation.run.inputs import InputChoice, as_series
-from rensei.simulation.run.results import as_text
 from rensei.simulation.run.span import check_days
 from rensei.sweeps.cases import TableChoice, list_cases
 from rensei.sweeps.executors import on_cluster, on_threads

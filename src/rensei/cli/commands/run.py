@@ -2,9 +2,10 @@
 
 import gc
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from time import perf_counter
-from typing import Annotated, get_args
+from typing import Annotated, NamedTuple, get_args
 
 import typer
 
@@ -28,9 +29,11 @@ from rensei.cli.terminal import notice, print_json, progress_bar, say
 from rensei.cli.termination import termination
 from rensei.constants import DAY
 from rensei.coupling.flatten.assembly import uncollected
-from rensei.errors import RenseiError, unknown
+from rensei.coupling.flatten.meters import Metering
+from rensei.errors import ModelError, RenseiError, unknown
 from rensei.files.importers import IMPORTED_SUFFIXES
 from rensei.network.model.system import Method, System
+from rensei.simulation.figures import tables
 from rensei.simulation.run import running, step_check
 from rensei.simulation.run.building import build
 from rensei.simulation.run.inputs import as_series
@@ -38,6 +41,14 @@ from rensei.simulation.run.results import Results
 from rensei.text.writing import is_stream
 
 _METHODS = (*get_args(Method), "steady")
+
+
+class _Table(NamedTuple):
+    """What --out holds."""
+
+    outputs: list[str] | None
+    monthly: bool
+    dates: bool
 
 
 def run(
@@ -59,7 +70,10 @@ def run(
     order: Order = None,
     every: Every = None,
     out: Annotated[
-        Path | None, typer.Option("--out", "-o", metavar="FILE.csv", help="Write the results here.")
+        Path | None,
+        typer.Option(
+            "--out", "-o", metavar="FILE.csv", help="Write a .csv, .parquet or .xlsx file."
+        ),
     ] = None,
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Write a page of plots here.")
@@ -68,6 +82,14 @@ def run(
     check_step: Annotated[
         bool, typer.Option("--check-step", help="Run again at a tenth of the step, and compare.")
     ] = False,
+    outputs: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAMES", help="Keep only these, as in 'room.*,heater.heat'."),
+    ] = None,
+    monthly: Annotated[
+        bool, typer.Option("--monthly", help="Write sums and means by month to --out.")
+    ] = False,
+    dates: Annotated[bool, typer.Option("--dates", help="Begin a CSV's rows with dates.")] = False,
 ) -> None:
     """Simulate a model and print a summary."""
     began = perf_counter()
@@ -78,7 +100,7 @@ def run(
         model, settings, variant, order=order, step=step, method=None if steady else method
     )
     check_output_files([out, report], [model, weather, system.weather, inputs])
-    check_suffix(out, ".csv")
+    check_suffix(out, *tables.SUFFIXES)
     check_suffix(report, ".html")
     in_time = {"--days": days, "--every": every, "--step": step, "--hold": hold or None}
     if steady and (unused := [flag for flag, value in in_time.items() if value is not None]):
@@ -87,14 +109,24 @@ def run(
         notice("A steady state does not depend on the step, so --check-step has nothing to check.")
     if model.lower().endswith(IMPORTED_SUFFIXES) and not (weather or system.weather):
         notice("The file's location does not choose the weather. For its site, give --weather.")
+    if steady and monthly:
+        raise ModelError("A steady state has one row, and so no months. Leave out --monthly.")
+    for flag, is_given in ("--monthly", monthly), ("--dates", dates):
+        if is_given and not out:
+            notice(f"{flag} has no effect without --out.")
+    names = [name.strip() for item in outputs for name in item.split(",")] if outputs else None
+    write = partial(_write, model, system, _Table(names, monthly, dates))
     time = None if start is None else start * DAY
     try:
         if steady:
             results = running.steady_state(system, weather=weather, inputs=inputs, time=time)
         else:
             with uncollected():
-                built = build(system, weather)
+                built = build(
+                    system, weather, metering=Metering.ALL, outputs=None if report else names
+                )
                 gc.freeze()  # a large model is millions of objects that last to the end
+            tables.chosen((item.name for item in built.program.columns()), names)  # before the run
             if "warm_up" in set_names(settings) and system.warm_up and not built.weather:
                 notice("There is no weather to warm up in, so warm_up has no effect.")
             series = as_series(inputs)
@@ -108,11 +140,11 @@ def run(
                 reason = f"The run was stopped with {termination.received.name}."
                 stop.results = replace(stop.results, stopped=reason)
             paths = [path and _partial_path(path) for path in (out, report)]
-            written = _write(model, system, stop.results, *paths)
+            written = write(stop.results, *paths)
             for text in stop.results.notices:
                 notice(text)
             if isinstance(stop, KeyboardInterrupt) and not as_json:
-                print_summary(model, stop.results, perf_counter() - began)
+                print_summary(model, stop.results, perf_counter() - began, names)
             for path in written:
                 notice(f"The results up to {stop.results['time'][-1]:.10g} s are in {path}.")
         raise
@@ -125,17 +157,17 @@ def run(
         except RenseiError as error:
             results = replace(results, notices=(*results.notices, str(error)))
         except KeyboardInterrupt:
-            for path in _write(model, system, results, out, report):
+            for path in write(results, out, report):
                 notice(f"The check was stopped. The whole results are in {path}.")
             raise
     for text in results.notices:
         notice(text)
-    written = _write(model, system, results, out, report)
+    written = write(results, out, report)
     if as_json:
         checked = {"step_check": check and step_check_summary(check)} if check_step else {}
-        print_json(summary(model, results) | checked)
+        print_json(summary(model, results, names) | checked)
         return
-    print_summary(model, results, seconds)
+    print_summary(model, results, seconds, names)
     if check:
         print_step_check(check)
     for path in written:
@@ -148,12 +180,17 @@ def _partial_path(path: Path) -> Path:
 
 
 def _write(
-    model: str, system: System, results: Results, out: Path | None, report: Path | None
+    model: str,
+    system: System,
+    table: _Table,
+    results: Results,
+    out: Path | None,
+    report: Path | None,
 ) -> list[Path]:
     paths = [path for path in (out, report) if path]
     with termination.deferred(when=not any(map(is_stream, paths))):  # a pipe may block for ever
         if out:
-            results.to_csv(out)
+            results.write(out, table.outputs, monthly=table.monthly, dates=table.dates)
         if report:
             from rensei import reports
 

@@ -11,9 +11,8 @@ from rensei.cli.options import Json, Model, Settings, Variant
 from rensei.cli.terminal import notice, print_json, print_table, say
 from rensei.constants import HOUR
 from rensei.errors import ModelError
-from rensei.network.model.rooms import DUTIES, Duty
+from rensei.network.model.rooms import DUTIES, Duty, by_label
 from rensei.simulation.run.building import build
-from rensei.simulation.run.rooms import by_label
 from rensei.simulation.sizing.sizer import Sizer
 
 if TYPE_CHECKING:

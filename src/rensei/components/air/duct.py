@@ -50,6 +50,7 @@ class Duct(Component):
     start_temperature: float = parameter(20.0, unit="degC")
 
     def build(self, net: Network) -> None:
+        net.count_as("gains")
         inlet, outlet = net.fluid_port("inlet"), net.fluid_port("outlet")
         leaks = has_part(self.leakage)
         around = (net.fluid_port if leaks else net.heat_port)("surroundings")

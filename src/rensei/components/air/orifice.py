@@ -55,6 +55,7 @@ class Crack(Opening):
     )
 
     def build(self, net: Network) -> None:
+        net.count_as("infiltration")
         by_volume = self.basis == "volume"
         laminar: Value | None = self.laminar
         if laminar is None:

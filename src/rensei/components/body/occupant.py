@@ -62,6 +62,7 @@ class Occupant(Component):
     count: float = signal(1.0, unit="1", description="Of such people in the room")
 
     def build(self, net: Network) -> None:
+        net.count_as("gains")
         for name in "activity", "clothing", "air_speed", "count":
             value = getattr(self, name)
             net.require(value >= 0, f"{name} is {{}}, but must be at least 0.", value)

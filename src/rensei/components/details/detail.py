@@ -107,6 +107,7 @@ class Detail(Component):
         return rate(self.form(), self.flanks)
 
     def build(self, net: Network) -> None:
+        net.count_as("bridges")
         form = self.form()
         nodes = add_nodes(net, form, self.length, self.start_temperature)
         faces = {name: self._add_faces(net, name, form, nodes) for name in form.section.names}

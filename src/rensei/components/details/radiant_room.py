@@ -65,9 +65,8 @@ class _Radiosity(Radiation):
             self._mean_node = net.node("radiant_node", start=self._room.start_temperature)
             mean = total(share * node for node, share in self._shares)
             passed = 10 * _RADIATION * self._area * (self._mean_node - mean)
-            net.source(self._mean_node, -passed, label="radiation")
-            for node, share in self._shares:
-                net.source(node, share * passed, label="radiation")
+            for node, share in (self._mean_node, -1.0), *self._shares:
+                net.count_as("storage", net.source(node, share * passed, label="radiation"))
         return self._mean_node
 
     def paths(self, faces: list[Face], gains: Value) -> list[tuple[Expression, Value]]:

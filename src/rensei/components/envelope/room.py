@@ -95,10 +95,13 @@ class Room(RoomAir):
         capacity = AIR.specific_heat * self.volume * density + self.furniture
         air = net.node("air_temperature", capacity=capacity, start=self.start_temperature)
 
-        exchange = self.air_changes / HOUR * self.volume + maximum(self.ventilation, 0.0)
-        net.stream(
-            outdoors, air, outdoors, flow=exchange * outdoors.read("density", density), fluid=AIR
+        outer = outdoors.read("density", density)
+        leaking, airing = (
+            net.stream(outdoors, air, outdoors, flow=volume * outer, fluid=AIR)
+            for volume in (self.air_changes / HOUR * self.volume, maximum(self.ventilation, 0.0))
         )
+        net.count_as("infiltration", leaking)
+        net.count_as("ventilation", airing)
         self._check_outdoor_air(net, outdoors)
         supply, extract = (net.fluid_port(name, optional=True) for name in ("supply", "extract"))
         net.stream(supply, air, extract, fluid=AIR)

@@ -37,6 +37,7 @@ class Humidity(Component):
     source: float = signal(0.0, unit="kg/s", description="Of vapour", plausible=(-0.03, 0.03))
 
     def build(self, net: Network) -> None:
+        net.count_as("gains")
         air, pressure = net.heat_port("room"), net.site("pressure", SEA_LEVEL)
         ratio = net.tracer(air, HUMIDITY, start=self.start)
         net.source(ratio, self.source)

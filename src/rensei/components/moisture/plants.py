@@ -35,6 +35,7 @@ class Plants(Component):
     )
 
     def build(self, net: Network) -> None:
+        net.count_as("gains")
         air, pressure = net.heat_port("room"), net.site("pressure", SEA_LEVEL)
         vapour, leaves = net.tracer(air, HUMIDITY), 2 * self.leaf_area_index
         light = maximum(air.read("floor_sun", 0.0) + self.lamps, 0.0)

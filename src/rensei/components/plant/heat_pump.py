@@ -56,7 +56,7 @@ class HeatPump(Machine, Heating):
         power = heat + net.source(source.point, self.power(heat, full) - heat)
         backup, spare = self._back_up(net, water, source, demand - heat, command, has_set_point)
         power += backup
-        count_heating(net, power, "electricity", self.hot_water)
+        count_heating(net, power, heat + backup, "electricity", self.hot_water)
         shortfall, cop = has_set_point * heats * (demand - heat - spare), full.cop
         cooling: Value = 0.0
         if self.cooling is not None:

@@ -5,6 +5,7 @@ from rensei.network.model.component import Component
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.model.ports import Input, Output, Port
+from rensei.network.model.rooms import DUTIES
 from rensei.network.symbolic.choices import has_part
 from rensei.network.symbolic.expression import Value
 
@@ -47,6 +48,7 @@ class Heater(Component):
 
     def build(self, net: Network) -> None:
         check_power(net, "power", self.power)
+        net.count_as("supply" if self.end_use in DUTIES else "gains")
         shares = radiant_split(net.heat_port("room"), self.radiant_share)
         heat = total(
             net.source(point, share * self.power * self.command) for point, share in shares

@@ -129,6 +129,7 @@ class IdealAir(Parameters):
         else:
             kept = 1 - self.heat_recovery * recovers
             heat = net.diffuse(outdoors, air, rate * kept * (outdoors - air))
+        net.count_as("ventilation", heat)
 
         def carry(tracer: Tracer, share: Value = 1.0) -> Value:
             ends = net.tracer(outdoors, tracer), net.tracer(air, tracer)

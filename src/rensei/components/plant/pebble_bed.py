@@ -43,6 +43,7 @@ class PebbleBed(Component):
     start_temperature: float = parameter(20.0, unit="degC")
 
     def build(self, net: Network) -> None:
+        net.count_as("gains")
         inlet, outlet = net.fluid_port("inlet"), net.fluid_port("outlet")
         top, bottom = net.heat_port("top"), net.heat_port("bottom")
         section, step = self.width * self.depth, self.length / self.slices

@@ -37,6 +37,7 @@ class Pipe(Component):
     start_temperature: float = parameter(20.0, unit="degC")
 
     def build(self, net: Network) -> None:
+        net.count_as("gains")
         content = WATER.density * WATER.specific_heat * pi / 4 * self.diameter**2
         capacity = self.length * (content + self.wall_capacity)
         water = segments(net, "segment", self.segments, capacity, self.start_temperature)

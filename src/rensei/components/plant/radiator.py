@@ -44,6 +44,7 @@ class Radiator(Component):
     start_temperature: float = parameter(20.0, unit="degC")
 
     def build(self, net: Network) -> None:
+        net.count_as("heating")
         content = 0.006 * self.rating if self.water is None else self.water
         steel = 0.025 * self.rating if self.steel is None else self.steel
         capacity = WATER.specific_heat * content + _STEEL * steel

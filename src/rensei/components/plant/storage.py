@@ -74,6 +74,7 @@ class Storage(Component):
         yield "", self.tanks * self.layers
 
     def build(self, net: Network) -> None:
+        net.count_as("gains")
         capacity = WATER.density * WATER.specific_heat * self.volume / self.layers
         tanks = [
             [

@@ -29,6 +29,7 @@ class Mixing(InRoom, AirFlow):
     min_difference: Scheduled | None = parameter(None, unit="K")
 
     def build(self, net: Network) -> None:
+        net.count_as("neighbours")
         room, source = net.heat_port("room"), net.heat_port("source")
         place = self._place(net, room)
         factor = net.input("schedule", unit="1", default=place.value(self.schedule))

@@ -19,7 +19,7 @@ from rensei.network.model.fluids import AIR, Tracer
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter
 from rensei.network.model.ports import Port
-from rensei.network.symbolic.expression import Value
+from rensei.network.symbolic.expression import Expression, Value
 from rensei.network.symbolic.functions import absolute
 from rensei.surfaces import wind_speed
 
@@ -274,8 +274,10 @@ class VentilationRate(_Entering):
         return power
 
 
-def let_in(outside: Outside, inflows: Sequence[Inflow], *, flow_name: str, heat_name: str) -> None:
-    """Pass outdoor air through the room, and report its flow and its heat."""
+def let_in(
+    outside: Outside, inflows: Sequence[Inflow], *, flow_name: str, heat_name: str
+) -> Expression:
+    """Pass outdoor air through the room, and report its flow and its heat. Returns that heat."""
     net, room, is_closed = outside.place.net, outside.place.air, outside.air.is_closed
     mass = total(inflow.mass for inflow in inflows)
     heat = exchange(net, outside.air, room, mass, is_steep=any(x.is_steep for x in inflows))
@@ -283,9 +285,10 @@ def let_in(outside: Outside, inflows: Sequence[Inflow], *, flow_name: str, heat_
     volume = total(inflow.volume for inflow in inflows) * (1 - is_closed)
     net.output(flow_name, net.held(volume), unit="m3/s")
     net.output(heat_name, heat, unit="W", description="Sensible, into the room")
+    return heat
 
 
-def exchange(net: Network, other: Port, room: Port, mass: Value, *, is_steep: bool) -> Value:
+def exchange(net: Network, other: Port, room: Port, mass: Value, *, is_steep: bool) -> Expression:
     """Exchange air (kg/s) between two places. Returns the heat (W) that the room gains.
 
     A flow that depends steeply on their temperatures is solved for together with them. Any other
@@ -309,7 +312,8 @@ def _connect(component: "Infiltration | Ventilation", net: Network) -> tuple[Pla
     outside = Outside(place, net.heat_port("outdoors"))
     factor = net.input("schedule", unit="1", default=place.value(component.schedule))
     inflow = component.inflow(outside, maximum(factor, 0.0))
-    let_in(outside, [inflow], flow_name="volume_flow", heat_name="heat")
+    heat = let_in(outside, [inflow], flow_name="volume_flow", heat_name="heat")
+    net.count_as("infiltration" if isinstance(component, Infiltration) else "ventilation", heat)
     return place, inflow.volume
 
 

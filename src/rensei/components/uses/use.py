@@ -20,6 +20,7 @@ from rensei.components.uses.outdoor_air import (
 from rensei.math import total, where
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import Parameters, parameter
+from rensei.network.model.rooms import Line
 from rensei.network.symbolic.expression import Value
 
 _OFF = {"heating": -100.0, "cooling": 200.0}  # °C, set points that no room reaches
@@ -101,6 +102,7 @@ class Use(InRoom, ScheduledGroup):
         place.measures["people"] = total(people.present(place) for people in self.people)
         if self.people:
             net.output("occupants", place.measures["people"], unit="1")
+            net.count_people(place.air, place.measures["people"])
         self._add_outdoor_air(net, place)
         for kind, off in _OFF.items():
             if (given := self._set_point(kind)) is not None:
@@ -155,9 +157,11 @@ class Use(InRoom, ScheduledGroup):
             net.output("peak_outdoor_air", self.outdoor_air.present(peak), unit="m3/s")
             if self.outdoor_air.enters:
                 airing.append(Inflow(needed, needed * outside.density("standard")))
-        for name, inflows in ("infiltration", leaks), ("ventilation", airing):
+        lines: dict[Line, list[Inflow]] = {"infiltration": leaks, "ventilation": airing}
+        for name, inflows in lines.items():
             if inflows:
-                let_in(outside, inflows, flow_name=name, heat_name=f"{name}_heat")
+                heat = let_in(outside, inflows, flow_name=name, heat_name=f"{name}_heat")
+                net.count_as(name, heat)
 
 
 # For a field that takes a use, its table, or its name in the library or the model file.

@@ -1,6 +1,7 @@
 """The compiled case: a model built once for a controller, and shared by all its simulations."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from rensei.coupling.codegen.format import SETTINGS
 from rensei.coupling.codegen.variables import Kind
 from rensei.coupling.flatten import overrides
 from rensei.coupling.flatten.assembly import Assembly
+from rensei.coupling.flatten.meters import Metering
 from rensei.errors import ModelError, unknown
 from rensei.network.model.ports import Input
 from rensei.network.model.system import System
@@ -24,6 +26,7 @@ from rensei.network.symbolic.expression import Lookup, resolved
 from rensei.network.units import Quantity
 from rensei.runtime import batch
 from rensei.simulation.case import Case, at_site
+from rensei.simulation.figures.criteria import criteria_of
 from rensei.simulation.run.building import WeatherChoice, build
 from rensei.simulation.run.span import stated_span
 from rensei.simulation.run.step_choice import step_choice_of
@@ -62,7 +65,8 @@ class CompiledCase:
         self.signals: dict[str, Signal] = {}
         self.forecasts: dict[str, Forecast] = {}
         self._overrides: dict[str, overrides.Override] = {}
-        self.built = built = build(system, weather, amend=self._prepare_assembly)
+        built = build(system, weather, amend=self._prepare_assembly, metering=Metering.END_USES)
+        self.built = replace(built, criteria=criteria_of(case, built.program.equations.assembly))
         self.weather = built.weather or weather
         if built.weather:
             self.forecasts = dict(weather_forecasts(built.weather)) | self.forecasts

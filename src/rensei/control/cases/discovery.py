@@ -16,7 +16,7 @@ from rensei.network.symbolic.choices import nominal
 from rensei.network.symbolic.expression import Value, resolved
 from rensei.network.symbolic.functions import total
 from rensei.network.units import Quantity
-from rensei.simulation.case import CARRIERS, Carrier, Zone
+from rensei.simulation.case import Carrier, Zone, scored_as
 from rensei.weather import Weather
 
 _STOREY_HEIGHT = 2.7  # m, assumed of a room that has only a volume
@@ -88,24 +88,18 @@ def meters(flat: FlatModel) -> dict[str, Carrier]:
     for use in flat.end_uses:
         power = power_of_copies(flat, use)
         if name := by_value.pop((use.owner, id(resolved(power))), ""):
-            found[name] = _scored_as(use.carrier)
+            found[name] = scored_as(use.carrier)
         else:
             unnamed[use.carrier, use.use].append(power)
     for (carrier, purpose), powers in unnamed.items():
         name = f"end_uses.{carrier}.{purpose}"
         flat.terminals[""][name] = [Output(name, Quantity("W"), total(powers), "")]
-        found[name] = _scored_as(carrier)
+        found[name] = scored_as(carrier)
     for output, name in names.items():
         is_stated = (is_within(use.owner, output.owner or "") for use in flat.end_uses)
         if output.name.rpartition(".")[2] == "power" and not any(is_stated):
             found[name] = "electricity"
     return found
-
-
-def _scored_as(carrier: str) -> Carrier:
-    """District cooling counts as electricity, and a fuel that has no price of its own as gas."""
-    known: dict[str, Carrier] = {name: name for name in CARRIERS}
-    return "electricity" if carrier == "district_cooling" else known.get(carrier, "gas")
 
 
 def limits(name: str, unit: str, own: Span, *, scheduled: bool) -> Span:

@@ -99,15 +99,17 @@ class Kind(IntEnum):
     SOLVED = 13  # an air path's pressure drop or flow
     METER = 14  # J, the integral of a power that the results sum up by room or by end use
     WATER = 15  # kg, the vapour that the air has stored, or that has come or gone by one line
+    PROBE = 16  # a value that the results need, and that is no output of the model
 
 
-# A program stores the last five kinds as others, so there 11 has another meaning.
+# A program stores the last six kinds as others, so there 11 has another meaning.
 STORED_KINDS = {
     Kind.SUPPLIED: Kind.INPUT,
     Kind.READ: Kind.OUTPUT,
     Kind.SOLVED: Kind.OUTPUT,
     Kind.METER: Kind.BALANCE,
     Kind.WATER: Kind.BALANCE,
+    Kind.PROBE: Kind.OUTPUT,
 }
 KIND_DIRECT_OUTPUT = 11  # an output that follows from the state, with nothing to solve
 

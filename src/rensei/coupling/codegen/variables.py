@@ -9,6 +9,7 @@ from rensei.coupling.codegen import format as fmt
 from rensei.coupling.codegen.encoder import Encoder
 from rensei.coupling.codegen.format import Kind as Kind
 from rensei.coupling.equations.balances import Equations
+from rensei.coupling.flatten.meters import Meter
 from rensei.coupling.symbolic.algebra import ONE, ZERO
 from rensei.network.model.parameters import declarations
 from rensei.network.model.ports import Output, Total
@@ -47,6 +48,7 @@ class Declarations:
         self._assembly, self._graph = equations.assembly, equations.graph
         self.variables: list[Variable] = []
         self.totals: list[int] = []  # the rates that are integrated
+        self.meter_totals: dict[Meter, int] = {}  # the index of each meter's total
         self.stored_water = -1  # the index of its total, if there is a water balance
         self.means: dict[int, Mean] = {}  # of the powers and flows, by their references
         self.direct_outputs: list[int] = []  # the outputs that need no solve
@@ -133,10 +135,11 @@ class Declarations:
             self._declare("stored", Kind.WATER, Quantity("kg"), ZERO, len(totals))
             totals.append(ZERO)
         for meter, number in equations.meters.items():
-            self._declare(
-                f"{meter.of} {meter.what}", Kind.METER, Quantity("J"), number, len(totals)
-            )
+            self.meter_totals[meter] = len(totals)
+            self._declare(" ".join(meter).strip(), Kind.METER, Quantity("J"), number, len(totals))
             totals.append(number)
+        for meter, number in equations.probes.items():
+            self._declare(" ".join(meter).strip(), Kind.PROBE, Quantity("degC"), number)
 
     def _write_lines(self, rates: Mapping[str, int], kind: Kind, unit: str) -> None:
         """Two totals for each line of a balance: what enters by it, and what leaves."""

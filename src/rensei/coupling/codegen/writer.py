@@ -57,6 +57,9 @@ class Writer:
         for row in equations.vapour_rows:
             mass = encoder.register(equations.capacity.get((row, row), ZERO))
             encoder.add(fmt.Stores, total=self.declared.stored_water, coefficient=mass, column=row)
+        for meter, value, column in equations.metered_masses:
+            total, mass = self.declared.meter_totals[meter], encoder.register(value)
+            encoder.add(fmt.Stores, total=total, coefficient=mass, column=column)
         for row, value, role in self._division.coefficients:
             encoder.add(fmt.DivisionCoefficients, row=row, value=encoder.register(value), role=role)
         encoder.extend(fmt.VaryingStreams, equations.varying_streams)
@@ -195,7 +198,9 @@ class Writer:
             Routine.LIMITS: from_scratch(n for hold in equations.holds for n in hold.limits),
             Routine.SWITCHES: from_scratch(self._updates),
             Routine.DIRECT_OUTPUTS: from_scratch(self.declared.direct_outputs),
-            Routine.OUTPUTS: from_scratch(chain(equations.outputs, rates, *equations.reads)),
+            Routine.OUTPUTS: from_scratch(
+                chain(equations.outputs, equations.probes.values(), rates, *equations.reads)
+            ),
         }
         ahead = *sorted(indirect), *sorted(drivers & time_only)
         ordered = *ahead, *sorted(drivers - time_only)

@@ -13,7 +13,7 @@ from rensei.coupling.equations.massless import exchanged_rows
 from rensei.coupling.equations.notices import grouped_notices
 from rensei.coupling.equations.pressure_network import Airflow
 from rensei.coupling.flatten.assembly import Assembly
-from rensei.coupling.flatten.meters import meters
+from rensei.coupling.flatten.meters import Metering, meters
 from rensei.coupling.flatten.streams import Edge
 from rensei.coupling.symbolic.algebra import ONE, ZERO, Level
 from rensei.coupling.symbolic.calculus import Calculus
@@ -105,14 +105,7 @@ class Equations:
         self.vapour_rows = [
             row for row, node in enumerate(self.nodes) if self._water and node in flat.vapour
         ]
-        self.meters = {meter: graph.intern(power) for meter, power in meters(flat).items()}
-        self.room_sizes = {  # the floor area, volume and multiplier of each
-            path: [
-                graph.intern(0.0 if size is None else size)
-                for size in (room.floor_area, room.volume, room.multiplier)
-            ]
-            for path, room in flat.rooms.items()
-        }
+        self._add_meters()
         self.discrete_states = {  # the start and the next value of each
             leaf: (self._start(state.start, state.name), new)
             for state, (leaf, new) in zip(
@@ -123,6 +116,28 @@ class Equations:
 
     def is_heat(self, row: int) -> bool:
         return self.nodes[row].quantity.unit == "degC"
+
+    def _add_meters(self) -> None:
+        """Number what the results need beyond the outputs."""
+        assembly, graph = self.assembly, self.graph
+        rates, stores, probes = meters(assembly.flat, assembly.edges, assembly.metering)
+        self.probes = {meter: graph.intern(value) for meter, value in probes.items()}
+        rows = {self.rows[graph.intern(node)]: it for node, it in stores.items()}
+        numbers = ((meter, graph.intern(rate)) for meter, rate in rates.items())
+        self.meters = {it: rate for it, rate in numbers if rate != ZERO or not it.is_optional}
+        self.metered_masses = [  # each meter with an entry of M, and its column
+            (rows[row], value, column)
+            for (row, column), value in (self.capacity.items() if stores else ())
+            if row in rows
+        ]
+        rooms = assembly.flat.rooms if assembly.metering == Metering.ALL else {}
+        self.room_sizes = {  # the floor area, volume and multiplier of each
+            path: [
+                graph.intern(0.0 if size is None else size)
+                for size in (room.floor_area, room.volume, room.multiplier)
+            ]
+            for path, room in rooms.items()
+        }
 
     def _require(self, condition: int, value: int, message: str) -> None:
         graph = self.graph

@@ -10,7 +10,7 @@ from rensei.coupling.flatten.choice_notices import choice_notices
 from rensei.coupling.flatten.connections import PortJoiner
 from rensei.coupling.flatten.given_values import value_notices
 from rensei.coupling.flatten.junctions import Junctions
-from rensei.coupling.flatten.meters import supply_metered
+from rensei.coupling.flatten.meters import Metering, supply_metered
 from rensei.coupling.flatten.model_io import ModelIO
 from rensei.coupling.flatten.streams import Edge
 from rensei.coupling.flatten.unused import note_unused
@@ -50,6 +50,7 @@ class Assembly:
     shared: set[Expression]  # the points at which ports are joined
     has_weather: bool = False  # whether tables of weather are inside
     site: Site | None = None
+    metering: Metering = Metering.NONE
 
     @property
     def parameters(self) -> list[Parameter]:

@@ -9,8 +9,9 @@ from rensei.network.model.component import Component
 from rensei.network.model.fluids import Fluid, Tracer
 from rensei.network.model.parameters import Declaration
 from rensei.network.model.ports import Connections, Input, Output, Port, Terminal
-from rensei.network.model.rooms import DeclaredRoom, Design
+from rensei.network.model.rooms import DeclaredRoom, Design, Line
 from rensei.network.model.site import Site
+from rensei.network.model.surfaces import Surface
 from rensei.network.symbolic.expression import (
     Expression,
     ForwardReference,
@@ -95,6 +96,7 @@ class EndUse:
     carrier: str
     use: str
     owner: str
+    delivered: Value | None = None  # W of heat or cold that it makes of that
 
 
 @dataclass(eq=False, slots=True)
@@ -187,6 +189,9 @@ class FlatModel:
     received: dict[Expression, ForwardReference] = field(default_factory=dict)  # W, by boundary
     holds: list[Hold] = field(default_factory=list)
     rooms: dict[str, DeclaredRoom] = field(default_factory=dict)  # by path
+    lines: dict[str | Expression, Line] = field(default_factory=dict)  # by component's path or rate
+    embedded: dict[Surface, list[Value]] = field(default_factory=dict)  # W, given behind each
+    people: list[tuple[Expression, Value]] = field(default_factory=list)  # the number at a point
     end_uses: list[EndUse] = field(default_factory=list)
     copies: dict[str, Value] = field(default_factory=dict)  # for which a part's end uses count
     metered: list[Metered] = field(default_factory=list)

@@ -7,7 +7,7 @@ boundaries x0, and sources g. Connections are only recorded here; coupling/flatt
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise, product
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from rensei.errors import ModelError, unknown
 from rensei.network.diagnostics.error_hints import explained, own_line
@@ -32,7 +32,7 @@ from rensei.network.model.flat_model import (
 )
 from rensei.network.model.fluids import AIR, Fluid, Tracer
 from rensei.network.model.ports import Condition, Input, Output, Port, Terminal
-from rensei.network.model.rooms import DeclaredRoom, RoomPart, is_within, rooms_named
+from rensei.network.model.rooms import DeclaredRoom, Line, RoomPart, is_within, rooms_named
 from rensei.network.model.site import Site
 from rensei.network.model.surfaces import Face, SunView, Surface, Surroundings
 from rensei.network.model.symbols import Symbols
@@ -451,9 +451,31 @@ class Network:
             raise ModelError(f"Cannot tally {name}. Give what net.output returned, but no power.")
         output.tally = self._full(name), self._unit(name, unit)
 
-    def end_use(self, power: Value, *, carrier: str, use: str) -> None:
-        """Count a power (W) in the results' `end_uses`, as of "electricity" for "fans"."""
-        self._flat.end_uses.append(EndUse(power, carrier, use, self.path))
+    def end_use(
+        self, power: Value, *, carrier: str, use: str, delivered: Value | None = None
+    ) -> None:
+        """Count a power (W) in the results' `end_uses`, as of "electricity" for "fans".
+
+        With the heat or cold (W) that is `delivered` for it, they have its seasonal efficiency.
+        """
+        self._flat.end_uses.append(EndUse(power, carrier, use, self.path, delivered))
+
+    def count_as(self, line: Line, *rates: Expression) -> None:
+        """Name the line of a room's heat balance for links, sources, streams or holds.
+
+        `rates` are what those calls returned. Without any, it is for all of this component.
+        """
+        if line not in get_args(Line):
+            raise unknown("A room's heat balance", "line", line, get_args(Line))
+        self._flat.lines.update(dict.fromkeys(rates or [self.path], line))
+
+    def count_behind(self, surface: Surface, heat: Value) -> None:
+        """Count heat (W) that is given behind a surface, as by pipes, as its room's heating."""
+        self._flat.embedded.setdefault(surface, []).append(heat)
+
+    def count_people(self, room: Expression, number: Value) -> None:
+        """Count the room at a port as occupied while this number of people is above 0."""
+        self._flat.people.append((_point(room), number))
 
     def metered(self, carrier: str, *, use: str | None = None) -> Expression:
         """The power (W) that all in this component's system draw of a carrier, or for one `use`.

@@ -1,8 +1,8 @@
 """The rooms of a model, as results and the systems that serve them see each one."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol, TypeVar, get_args
 
 from rensei.errors import ModelError, unknown
 from rensei.network.model.ports import Terminal
@@ -12,8 +12,34 @@ from rensei.network.symbolic.expression import Value
 
 Duty = Literal["heating", "cooling"]
 DUTIES: tuple[Duty, Duty] = ("heating", "cooling")
+# The lines of a room's heat balance. "supply" is heating while it gives heat, and else cooling.
+Line = Literal[
+    "walls",
+    "roof",
+    "ground",
+    "windows",
+    "bridges",
+    "infiltration",
+    "ventilation",
+    "neighbours",
+    "sun",
+    "gains",
+    "heating",
+    "cooling",
+    "storage",
+    "supply",
+]
+LINES: tuple[str, ...] = get_args(Line)[:-1]
 _TYPICAL_LOAD = 20.0  # W/m3
 _TYPICAL_OUTDOORS = {"heating": -10.0, "cooling": 32.0}  # °C
+
+
+class _Labelled(Protocol):
+    @property
+    def label(self) -> str: ...
+
+
+Room = TypeVar("Room", bound=_Labelled)
 
 
 class RoomPart(NamedTuple):
@@ -50,7 +76,6 @@ class DeclaredRoom:
     parts: Sequence[RoomPart]  # all of them in a building, and none in other rooms
     _find: Callable[[str], list[Terminal]]
     _design: "Design"
-    _supplies: list[Value] = field(default_factory=list)
     _design_loads: dict[Duty, float] = field(default_factory=dict)  # those that were asked for
     _set_points: dict[Duty, list[Value]] = field(default_factory=dict)
 
@@ -63,13 +88,6 @@ class DeclaredRoom:
         except ModelError:
             return False
         return True
-
-    def count_supply(self, heat: Value) -> None:
-        """Count sensible heat (W) that a system gives to one copy of it. Cooling is negative.
-
-        This is for the results alone, and adds no heat. An ideal load is counted without it.
-        """
-        self._supplies.append(heat)
 
     def count_set_points(
         self, *, heating: Value | None = None, cooling: Value | None = None
@@ -109,6 +127,14 @@ class Design:
 def is_within(path: str, outer: str) -> bool:
     """Whether a component is the one at `outer`, or a part of it."""
     return not outer or f"{path}.".startswith(f"{outer}.")
+
+
+def by_label(rooms: Mapping[str, Room]) -> dict[str, Room]:
+    """Rooms by their labels in place of their paths, unless an earlier room has that label."""
+    labelled: dict[str, Room] = {}
+    for path, room in rooms.items():
+        labelled[path if room.label in labelled else room.label] = room
+    return labelled
 
 
 def rooms_named(

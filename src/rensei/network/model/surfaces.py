@@ -218,8 +218,12 @@ class Face:
     @property
     def admitted(self) -> Value:
         """All the sun (W) that shines out of the face."""
-        behind = self.behind
-        return total(behind._through(behind._beam, behind._diffuse)) if behind else 0.0
+        return self.behind._escaping if self.behind else 0.0
+
+    @property
+    def _escaping(self) -> Value:
+        """The light (W) on this face that shines out of another."""
+        return total(self._through(self._beam, self._diffuse)) if self._transmitted else 0.0
 
     def receive(self, passes: int | None = None) -> Light:
         """Take over the sun (W) that shines out of the face.

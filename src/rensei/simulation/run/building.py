@@ -8,12 +8,18 @@ from typing import Literal
 
 from rensei.coupling.codegen.program import Program, compile_program
 from rensei.coupling.flatten.assembly import Assembly, assemble, uncollected
+from rensei.coupling.flatten.meters import Metering
 from rensei.coupling.flatten.model_io import ModelIO
 from rensei.coupling.flatten.unused import note_inner_weather
+from rensei.errors import ModelError
 from rensei.network.model.component import Component
 from rensei.network.model.flat_model import FlatModel
+from rensei.network.model.ports import Output
 from rensei.network.model.system import as_system
 from rensei.runtime.engine import Engine
+from rensei.simulation.case import Case, case_of
+from rensei.simulation.figures.criteria import NO_CRITERIA, Criteria, count_occupancy, criteria_of
+from rensei.simulation.figures.tables import Outputs, chosen
 from rensei.simulation.sizing.sizer import Sizer
 from rensei.weather import Weather, read_weather
 
@@ -27,6 +33,7 @@ class Build:
     program: Program
     weather: Weather | None
     weather_notices: tuple[str, ...]
+    criteria: Criteria = NO_CRITERIA
 
     @cached_property
     def notices(self) -> tuple[str, ...]:
@@ -49,11 +56,14 @@ def build(
     before_joining: Callable[[FlatModel, ModelIO], object] | None = None,
     amend: Callable[[Assembly], object] | None = None,
     sizer: Sizer | None = None,
+    metering: Metering = Metering.NONE,
+    outputs: Outputs = None,
 ) -> Build:
     """Compile a model. `weather` is a file, None for the model's own, or "inputs".
 
     `before_joining` may change the flat model, and `amend` the joined one, before it is compiled.
-    A `sizer` of this model saves computing its design loads again.
+    A `sizer` of this model saves computing its design loads again. The program
+    counts only what `metering` asks for, and has only the `outputs` that are named, if any are.
     """
     system = as_system(model)
     sizer = sizer or Sizer(system, weather, part_values)
@@ -77,4 +87,21 @@ def build(
     notices = inside.notices if inside else ()
     if inside and not (assembly.has_weather or assembly.flat.site_defaults):
         notices = (f"No component reads the weather, so {inside.name} only sets the run's length.",)
-    return Build(compile_program(assembly, split=split), inside, notices)
+    if outputs is not None:
+        _keep(assembly.io.outputs, outputs)
+    assembly.metering, criteria = metering, NO_CRITERIA
+    if metering == Metering.ALL and (assembly.flat.rooms or assembly.flat.end_uses):
+        try:
+            case = case_of(assembly.system, None)
+        except ModelError as error:
+            case = Case()
+            notices += (f"Costs, emissions and overheating go by the defaults, because of {error}",)
+        count_occupancy(case, assembly.flat)
+        criteria = criteria_of(case, assembly)
+    return Build(compile_program(assembly, split=split), inside, notices, criteria)
+
+
+def _keep(outputs: list[Output], patterns: Outputs) -> None:
+    """Drop the outputs that do not match. One stays if its running total does."""
+    names = {it.name: it for it in outputs} | {it.tally[0]: it for it in outputs if it.tally}
+    outputs[:] = dict.fromkeys(names[name] for name in chosen(names, patterns))

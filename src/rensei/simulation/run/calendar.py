@@ -96,12 +96,17 @@ def placement(series: TimeSeries, weather: Weather | None, start: float, end: fl
             year = best
     middle = 365.25 * (series.year - year)
     days = np.arange(int(first / DAY + middle) - 400, int(last / DAY + middle) + 400)
-    shifts = days - (_dates(weather, days, year) - _new_year(series.year)).astype(int)
+    shifts = days - (dates_of(weather, days, year) - _new_year(series.year)).astype(int)
     changes = np.flatnonzero(np.diff(shifts)) + 1
     return Placement(days[changes].astype(float) * DAY, shifts[np.r_[0, changes]] * DAY)
 
 
-def _dates(weather: Weather, days: np.ndarray, year: int) -> np.ndarray:
+def own_year(weather: Weather) -> int:
+    """The year of the weather's dates, or else one whose leap days fall as the weather's do."""
+    return weather.year or _LEAP_YEAR - min(weather.leap_years, default=0 if weather.leap else 3)
+
+
+def dates_of(weather: Weather, days: np.ndarray, year: int) -> np.ndarray:
     """The weather's month and day on each of the run's `days`, in the years from `year` on.
 
     In a year with no 29 February, that date becomes 28 February.
@@ -109,8 +114,7 @@ def _dates(weather: Weather, days: np.ndarray, year: int) -> np.ndarray:
     cycles, period = np.zeros_like(days), _period(weather)
     if period:
         cycles = (days - round(weather.start / DAY)) // period
-    # A year whose leap days fall as the weather's do.
-    own = weather.year or _LEAP_YEAR - min(weather.leap_years, default=0 if weather.leap else 3)
+    own = own_year(weather)
     dates = _new_year(own) + days - cycles * period
     months = dates.astype("datetime64[M]")
     moved = months + 12 * (cycles + year - own)

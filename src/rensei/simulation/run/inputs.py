@@ -53,7 +53,7 @@ class Inputs:
         self._held = [held or item.quantity.stepwise for item in variables]
         self._curves = {item.name: (np.zeros(1), np.array([item.start])) for item in variables}
         series = as_series(source)
-        self._series, self._weather = series, weather
+        self._series, self._weather, self.year = series, weather, series.year
         self._times = times = local_times(series, weather)
         self._placement = Placement.unchanged()
         self.knots = np.unique(times)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from rensei.coupling.codegen.variables import Kind
 from rensei.coupling.equations.choices import Choices
+from rensei.coupling.flatten.meters import Metering
 from rensei.errors import ModelError
 from rensei.network.model.system import System
 from rensei.simulation.run.building import Build, WeatherChoice, build
@@ -29,8 +30,13 @@ class Builds:
     """
 
     def __init__(
-        self, model: System, free: Mapping[str, str], of_parts: Collection[str] = ()
+        self,
+        model: System,
+        free: Mapping[str, str],
+        of_parts: Collection[str] = (),
+        metering: Metering = Metering.NONE,
     ) -> None:
+        self._metering = metering
         self._model, self._free, self._of_parts = model, free, of_parts
         self._entries: list[_Entry] = []  # the last one used comes first
         self._lock = threading.Lock()
@@ -60,7 +66,13 @@ class Builds:
     ) -> Build:
         """A new build with these values, which is not kept."""
         parts = {self._free[name]: float(values[name]) for name in self._in_parts(values)}
-        return build(self.model(values), weather, tunable=tunable or False, part_values=parts)
+        return build(
+            self.model(values),
+            weather,
+            tunable=tunable or False,
+            part_values=parts,
+            metering=self._metering,
+        )
 
     def model(self, values: Mapping[str, Any]) -> System:
         """The model with these values, checked, but for the numbers that are its parts'."""

@@ -1,25 +1,34 @@
 """Collect rows from the runtime, and turn them into results."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.runtime.engine import Array, Engine
+from rensei.simulation.figures.dates import Dates
+from rensei.simulation.figures.readings import MeterReader
+from rensei.simulation.run.building import Build
 from rensei.simulation.run.columns import Columns
 from rensei.simulation.run.results import EnergyBalance, Results, WaterBalance
-from rensei.simulation.run.rooms import end_uses, meter_readings, room_records, unmet_hours
-from rensei.weather import Weather
 
+Mask = NDArray[np.bool_]
 _NOTED = 256  # rows from `note` are buffered, and added so many at a time
 
 
 class Recorder:
     """Records each output at the rows' times. Means come from running totals."""
 
-    def __init__(self, program: Program, engine: Engine) -> None:
-        self._program, self._engine = program, engine
+    def __init__(self, built: Build, engine: Engine, year: int | None = None) -> None:
+        """`year` is that of dated inputs."""
+        self._built, self._program, self._engine = built, built.program, engine
+        program, weather = built.program, built.weather
+        if weather:  # the results keep no more of it than they need
+            air = {"temperature": weather.tables["temperature"]}
+            weather = replace(weather, tables=air, _clouds=())
+        self.meters = MeterReader(program, engine, Dates(weather, year))
         self._outputs = [*program.of_kind(Kind.TIME), *program.columns()]
         self.references = [item.reference for item in self._outputs]
         means = {
@@ -35,9 +44,18 @@ class Recorder:
         self._columns.append(engine.get([item.reference for item in self._outputs])[None])
         self._noted: list[Array] = []
         self._last = engine.get(self.references)[self._summed]
+        self.references += self.meters.references
 
-    def add(self, rows: Array) -> None:
-        """Add rows of the values of `references`. The array is changed in place, and kept."""
+    def add(self, values: Array, is_row: Mask | None = None, is_hour: Mask | None = None) -> None:
+        """Add the values of `references` at several times. The array is changed, and kept.
+
+        The masks say which times are rows of results, and at which the hourly meters count.
+        """
+        rows, readings = np.hsplit(values, [len(self._outputs)])
+        self.meters.add(readings if is_hour is None else readings[is_hour])
+        self._add_rows(rows if is_row is None or is_row.all() else rows[is_row])
+
+    def _add_rows(self, rows: Array) -> None:
         if not rows.size:
             return
         totals = rows.take(self._summed, axis=1)
@@ -56,7 +74,7 @@ class Recorder:
             self._add_noted()
 
     def _add_noted(self) -> None:
-        self.add(np.array(self._noted))
+        self.add(np.array(self._noted).reshape(-1, len(self.references)))
         self._noted.clear()
 
     def _read(self, lines: Sequence[Variable]) -> tuple[dict[str, float], dict[str, float]]:
@@ -66,8 +84,9 @@ class Recorder:
         entered, left = amounts[::2], map(abs, amounts[1::2])
         return dict(zip(labels, entered, strict=True)), dict(zip(labels, left, strict=True))
 
-    def results(self, notices: tuple[str, ...], weather: Weather | None = None) -> Results:
+    def results(self, notices: tuple[str, ...]) -> Results:
         self._add_noted()
+        weather = self._built.weather
         statistics = self._engine.statistics()
         balance = EnergyBalance(*self._read(self._program.of_kind(Kind.BALANCE)), statistics.stored)
         water = None
@@ -78,11 +97,9 @@ class Recorder:
         units = {item.name: item.quantity.unit for item in self._outputs}
         errors = getattr(self._engine, "coupling_errors", {})
         place, leap = (weather.name, weather.leap) if weather else ("", False)
-        readings = meter_readings(self._program, self._engine)
         return Results(
             *(self._columns, units, balance, statistics, notices, errors, place, leap),
-            _rooms=room_records(self._program, self._engine, readings),
-            end_uses=end_uses(readings),
             water_balance=water,
-            unmet_hours=unmet_hours(readings),
+            _metered=self.meters.readings(self._built.criteria),
+            _tallies=frozenset(item.name for item in self._outputs if item.kind == Kind.TOTAL),
         )

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import csv
-import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -17,16 +15,39 @@ from rensei.errors import unknown
 from rensei.network import display
 from rensei.network.units import flow_integral, is_averaged
 from rensei.runtime.engine import Array, Statistics
+from rensei.simulation.figures import energy, rooms, tables
+from rensei.simulation.figures.energy import Consumption, Efficiency, Generation
+from rensei.simulation.figures.heat_balance import HeatBalance
+from rensei.simulation.figures.readings import Readings
+from rensei.simulation.figures.rooms import RoomFigures
+from rensei.simulation.figures.tables import Outputs
 from rensei.simulation.run.columns import Columns
-from rensei.simulation.run.rooms import RoomFigures, RoomRecord
-from rensei.text.writing import replacing, write_metadata
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
-# Where a spreadsheet may begin a cell, and a sign (or its full-width form) that begins a formula.
-_FORMULA = re.compile(r"^(?=[\t\r])|(?:^|(?<=[;\t\r\n]))(?= *[=+\-@\uff1d\uff0b\uff0d\uff20])")
+# What the lines of the energy balance are that are not named after a component.
+_MEANINGS = {
+    "sun": "Sun that outer faces, glass and rooms absorb",
+    "gains": "People, lights and equipment",
+    "ideal heating": "Heat that ideal loads give",
+    "ideal cooling": "Heat that ideal loads take",
+    "streams": "Air and water that enter and leave, counted from 0 °C",
+    "fans": "The heat of fans",
+    "mixing": "Air that mixes into a room one way",
+    "like rooms": "The other copies of rooms with a multiplier",
+    "condensation": "The latent heat of fog",
+    "transpiration": "The latent heat that plants take",
+    "evaporation": "The latent heat of sweat and breath",
+    "metabolism": "Heat that a body makes",
+    "radiation": "Long waves within a room, which cancel",
+}
+_BOUNDARIES = {  # by the last part of a line's name
+    "air": "Convection at outer faces, and air that enters by exchange",
+    "air_temperature": "Convection at outer faces, and air that enters by exchange",
+    "sky": "Long waves between outer faces and the sky",
+    "soil": "Conduction to the undisturbed soil",
+}
 
 
 @dataclass(frozen=True)
@@ -53,6 +74,11 @@ class EnergyBalance(_Balance):
     """The heat (J) that entered and left the model by each way, and that its nodes gained."""
 
     _least = 1e3
+
+    def meaning(self, line: str) -> str:
+        """What one of its lines counts, in words."""
+        usual = f"Heat that {line} brings into the model, or takes out of it"
+        return _MEANINGS.get(line) or _BOUNDARIES.get(line.rpartition(".")[2], usual)
 
 
 class WaterBalance(_Balance):
@@ -96,10 +122,9 @@ class Results:
     weather: str = ""  # the name of the place
     leap: bool = False  # whether the weather's year has 29 February
     stopped: str = ""  # why the run ended early, if it did
-    _rooms: Mapping[str, RoomRecord] = field(default_factory=dict)  # by their labels
-    end_uses: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # kWh by carrier, use
-    unmet_hours: Mapping[str, float] = field(default_factory=dict)  # of "heating" and "cooling"
     water_balance: WaterBalance | None = None  # of a model whose air carries vapour
+    _metered: Readings | None = None
+    _tallies: frozenset[str] = frozenset()  # the columns that are running totals
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.columns:
@@ -153,10 +178,74 @@ class Results:
             if (integral := flow_integral(unit))
         }
 
+    @property
+    def months(self) -> tuple[str, ...]:
+        """The months of the run, such as "2001-01", for which monthly figures are given."""
+        return self._readings.months.names
+
     @cached_property
     def rooms(self) -> Mapping[str, RoomFigures]:
-        """Each room's size, energies and temperatures, for one copy of it."""
-        return {label: room.figures(self.figures) for label, room in self._rooms.items()}
+        """Each room's size, energies, peaks, overheating and heat balance, for one copy of it."""
+        return rooms.room_figures(self._readings, self.figures)
+
+    def hourly(self, room: str) -> Mapping[str, Array]:
+        """A room's `time`, temperatures, `occupied` share, `heating` and `cooling` (W) by hour."""
+        if room not in self._readings.rooms:
+            raise unknown("The result", "room", room, self._readings.rooms)
+        return rooms.hourly(self._readings, self._readings.rooms[room])
+
+    @cached_property
+    def heat_balance(self) -> HeatBalance | None:
+        """The building's balance at the inside of its envelope, with the rooms' multipliers."""
+        return rooms.building_balance(self.rooms.values())
+
+    @cached_property
+    def floor_area(self) -> float | None:
+        """The area (m2) of the living space, with the rooms' multipliers."""
+        return rooms.floor_area(self._readings)
+
+    @cached_property
+    def peaks(self) -> Mapping[str, float]:
+        """The highest "heating" and "cooling" (W) of all rooms together, as a mean over an hour."""
+        return rooms.peaks(self._readings) if self._readings.rooms else {}
+
+    @cached_property
+    def unmet_hours(self) -> Mapping[str, float]:
+        """The hours in which any room missed its "heating" and its "cooling" set point."""
+        return rooms.unmet_hours(self._readings) if self._readings.rooms else {}
+
+    @cached_property
+    def end_uses(self) -> Mapping[str, Mapping[str, float]]:
+        """The energy (kWh) by carrier and use."""
+        return energy.by_use(self._readings, self._readings.total)
+
+    @cached_property
+    def monthly_end_uses(self) -> Mapping[str, Mapping[str, Array]]:
+        """The energy (kWh) by carrier and use, in each of the `months`."""
+        return energy.by_use(self._readings, partial(energy.monthly, self._readings))
+
+    def consumption(self, carrier: str | None = None, use: str | None = None) -> Consumption:
+        """The energy, cost and emissions of all end uses, or of a carrier's, or of one use."""
+        return energy.consumption(self._readings, carrier, use, self.floor_area)
+
+    @cached_property
+    def efficiencies(self) -> tuple[Efficiency, ...]:
+        """The seasonal efficiency of each source of heat or cold that has run."""
+        return energy.efficiencies(self._readings)
+
+    @cached_property
+    def pv(self) -> Generation | None:
+        """What PV generated, and how much of it stayed in the building."""
+        return energy.generation(self._readings)
+
+    @property
+    def default_prices(self) -> bool:
+        """Whether costs and emissions go by Rensei's round figures, since the case states none."""
+        return self._readings.criteria.default_prices
+
+    @cached_property
+    def _readings(self) -> Readings:
+        return self._metered or Readings.of_nothing(self["time"])
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -167,20 +256,25 @@ class Results:
         table.attrs["units"] = dict(self.units)
         return table
 
+    def to_table(self, outputs: Outputs = None, *, monthly: bool = False) -> pd.DataFrame:
+        """A pandas table with dates as its index, of all outputs or of those that are named.
+
+        In a name, `*` stands for any text. A `monthly` table has the sums of powers (kWh) and
+        flows, and the means of all else. The units are in `attrs["units"]`.
+        """
+        return tables.to_table(self, outputs, monthly=monthly)
+
     def to_csv(self, path: str | Path) -> None:
         """Write the table, and beside it `<path>-metadata.json` with units and energy balance."""
-        row_format = ",".join(["%.15g"] * len(self.columns)) + "\n"
-        with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerow(map(as_text, self.columns))
-            for block in self.columns.blocks():
-                file.writelines(row_format % tuple(row.tolist()) for row in block.T)
-        metadata = {"format": FORMAT, "units": self.units, "energy_balance": asdict(self.balance)}
-        metadata |= {key: value for key in ("weather", "stopped") if (value := getattr(self, key))}
-        if self.coupling_errors:
-            metadata["coupling_errors"] = dict(self.coupling_errors)
-        write_metadata(path, metadata)
+        tables.write_csv(self, path)
 
-
-def as_text(name: str) -> str:
-    """A heading that a spreadsheet will not take for a formula."""
-    return _FORMULA.sub("'", name)
+    def write(
+        self,
+        path: str | Path,
+        outputs: Outputs = None,
+        *,
+        monthly: bool = False,
+        dates: bool = False,
+    ) -> None:
+        """Write a .parquet or an .xlsx file of `to_table`, or else CSV, with `dates` if asked."""
+        tables.write(self, path, outputs, monthly=monthly, dates=dates)

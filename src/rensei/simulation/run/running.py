@@ -10,16 +10,18 @@ from time import perf_counter
 import numpy as np
 
 from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.flatten.meters import Metering
 from rensei.errors import SimulationError
 from rensei.network.model.component import Component
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.external.engine import ExternalEngine, engine_for
+from rensei.simulation.figures.tables import Outputs
 from rensei.simulation.run.building import Build, WeatherChoice, build
 from rensei.simulation.run.inputs import InputChoice, Inputs
 from rensei.simulation.run.keyboard_interrupt import InterruptListener
 from rensei.simulation.run.recorder import Recorder
 from rensei.simulation.run.results import Results
-from rensei.simulation.run.span import check_steps, row_interval, row_times, span_of
+from rensei.simulation.run.span import check_steps, reading_times, row_interval, row_times, span_of
 from rensei.text import TimeSeries
 
 _BLOCK = 100_000  # the most values that are read at once, so that they fit the CPU's cache
@@ -52,6 +54,7 @@ def run(
     days: float | None = None,
     every: float | None = None,
     progress: Callable[[float], object] | None = None,
+    outputs: Outputs = None,
 ) -> Results:
     """Simulate a model, with a row of results at the start and after each hour, or `every` s.
 
@@ -59,8 +62,9 @@ def run(
     of the model's inputs; they ramp between rows, or `hold` their values. The run covers the
     weather, or else the inputs, unless `start` (s) and `days` say otherwise. `progress` is told
     the share that is done. If the run fails or is stopped, the exception has the `results` so far.
+    `outputs` keeps only the columns with these names, in which `*` stands for any text.
     """
-    built = build(model, weather)
+    built = build(model, weather, metering=Metering.ALL, outputs=outputs)
     return run_build(
         built, inputs, hold=hold, start=start, days=days, every=every, progress=progress
     )
@@ -89,12 +93,13 @@ def run_build(
         engine.expect(start, end)
     with InterruptListener(engine) as listener:
         listener.during(partial(engine.start, start))
-        recorder = Recorder(built.program, engine)
-        results = partial(
-            recorder.results, (*built.weather_notices, *series.notices), built.weather
-        )
+        recorder = Recorder(built, engine, series.year)
+        results = partial(recorder.results, (*built.weather_notices, *series.notices))
+        hours = rows[-1:]
+        if built.program.equations.meters:
+            hours = reading_times(start, rows, every, built.program.equations.assembly.system.step)
         try:
-            for share in _slices(listener, recorder, series, start, rows):
+            for share in _slices(listener, recorder, series, start, rows, hours):
                 if progress:
                     progress(share)
         except SimulationError as error:
@@ -105,21 +110,34 @@ def run_build(
 
 
 def _slices(
-    listener: InterruptListener, recorder: Recorder, series: Inputs, start: float, rows: Array
+    listener: InterruptListener,
+    recorder: Recorder,
+    series: Inputs,
+    start: float,
+    rows: Array,
+    hours: Array,
 ) -> Iterator[float]:
-    """Run and record the rows in batches. After each, yield the share of the run that is done."""
+    """Run and record the rows in batches. After each, yield the share of the run that is done.
+
+    The engine also stops at the `hours` of the meters, and where an input changes its slope.
+    """
     knots = series.knots[(series.knots > start) & (series.knots < rows[-1])]
-    places = np.searchsorted(rows, knots)
-    between = rows[places] != knots  # the engine also stops where an input changes its slope
-    stops = np.insert(rows, places[between], knots[between])
-    is_row = np.insert(np.ones(rows.size, dtype=bool), places[between], False)
+    stops = _merged(_merged(rows, knots), hours)
+    is_row, is_hour = np.zeros((2, stops.size), dtype=bool)
+    is_row[np.searchsorted(stops, rows)] = is_hour[np.searchsorted(stops, hours)] = True
+    # A batch ends with its month, so that all meters can be read there.
+    ends = np.append(
+        np.searchsorted(stops, recorder.meters.expect(start, rows[-1])) + 1, stops.size
+    )
     starts = np.concatenate([[start], stops])
     engine, done, size = listener.engine, 0, 1
     while done < stops.size:
-        began, part = perf_counter(), slice(done, min(done + size, stops.size))
+        began, part = perf_counter(), slice(done, min(done + size, int(ends[ends > done][0])))
         inputs = series.over(starts[part])
         values = listener.during(partial(engine.run, stops[part], inputs, recorder.references))
-        recorder.add(values[is_row[part][: len(values)]] if between.any() else values)
+        recorder.add(values, is_row[part][: len(values)], is_hour[part][: len(values)])
+        if len(values):
+            recorder.meters.has_reached(stops[done + len(values) - 1])
         if listener.pressed:
             raise KeyboardInterrupt
         if (done := done + len(values)) < part.stop:
@@ -127,6 +145,13 @@ def _slices(
         growth = min(_SLICE / (perf_counter() - began + 1e-9), 16)
         size = min(max(int(growth * size), 1), _BLOCK // len(recorder.references) + 1)
         yield done / stops.size
+
+
+def _merged(times: Array, others: Array) -> Array:
+    """Sorted times, with those of the others that they lack. None of these is after the last."""
+    places = np.searchsorted(times, others)
+    is_new = times[places] != others
+    return np.insert(times, places[is_new], others[is_new])
 
 
 def steady_state(
@@ -137,7 +162,7 @@ def steady_state(
     time: float | None = None,
 ) -> Results:
     """The one row that the model settles on if inputs and weather stay as they are at `time`."""
-    built = build(model, weather)
+    built = build(model, weather, metering=Metering.ALL)
     series = _series(built, inputs, hold=False)
     time = span_of(built, series, time, None)[0]
     series.place(time, time)
@@ -148,7 +173,7 @@ def steady_state(
     notices = (*built.weather_notices, *series.notices)
     if built.program.of_kind(Kind.DISCRETE):
         notices += ("In a steady state, switches and sampled controllers stay as they start.",)
-    return Recorder(built.program, engine).results(notices, built.weather)
+    return Recorder(built, engine, series.year).results(notices)
 
 
 def _series(built: Build, inputs: InputChoice | TimeSeries, *, hold: bool) -> Inputs:

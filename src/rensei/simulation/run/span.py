@@ -75,6 +75,21 @@ def check_steps(built: Build, span: float) -> None:
         )
 
 
+def reading_times(start: float, rows: Array, every: float, step: float) -> Array:
+    """When the hourly meters are read after the start. No step is cut for them.
+
+    These are rows if those fall on whole hours from the start. Otherwise they are points of the
+    grid, an hour or a little more apart.
+    """
+    if (count := HOUR / every).is_integer():
+        times = rows[int(count) - 1 : -1 : int(count)]
+    else:
+        interval = step * math.ceil(HOUR / step - 1e-9)
+        first, last = math.floor(start / interval + 1e-6), math.ceil(rows[-1] / interval - 1e-6)
+        times = interval * np.arange(first + 1, last)
+    return np.append(times, rows[-1])
+
+
 def row_times(start: float, end: float, every: float, columns: int) -> Array:
     """The times of the rows after the first."""
     if not isinstance(every, Real):

@@ -80,7 +80,11 @@ def check_step(
     spacings = np.diff(np.unique(series.times))
     shorter = min(step, every, float(np.median(spacings)) if spacings.size else step) / _DIVISOR
     try:
-        finer = build(system.with_values({"step": shorter}), built.weather or "inputs")
+        finer = build(
+            system.with_values({"step": shorter}),
+            built.weather or "inputs",
+            outputs=[*results.columns],
+        )
         again = run_build(
             finer, series, hold=hold, start=start, days=span / DAY, every=every, progress=progress
         )

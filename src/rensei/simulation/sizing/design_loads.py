@@ -73,7 +73,7 @@ def design_loads(
     assembly.supply_weather(weather._site())
     flat, rooms = assembly.flat, _conditioned(assembly.flat)
     notices = (*design.notices, *_still_acting(flat, rooms), *_idle_inputs(assembly))
-    for listed in flat.outputs, flat.notices, flat.end_uses, flat.rooms:
+    for listed in flat.outputs, flat.notices:
         listed.clear()
     _select_weather(assembly, design)
     for number, room in enumerate(rooms):

@@ -31,6 +31,7 @@ class ThermalBridge(Component):
     conductance: float = parameter(unit="W/K")
 
     def build(self, net: Network) -> None:
+        net.count_as("bridges")
         inside, outside = net.heat_port("inside"), net.heat_port("outside")
         heat = net.link(outside, inside, conductance=self.conductance)
         net.output("inside_heat", heat, unit="W", description="Given to the room")

@@ -37,6 +37,7 @@ class CoolingCoil(WaterCoil):
     set_point: float = signal(13.0, unit="degC", description="Of the leaving air")
 
     def build(self, net: Network) -> None:
+        net.count_as("supply")
         air, pressure = air_stream(net), net.site("pressure", SEA_LEVEL)
         rated_rate, resistance = self._fit(net)
         supply, most, draw = self._water(net, rated_rate)

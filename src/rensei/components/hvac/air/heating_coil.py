@@ -68,6 +68,7 @@ class HeatingCoil(WaterCoil):
     set_point: float = signal(25.0, unit="degC", description="Of the leaving air")
 
     def build(self, net: Network) -> None:
+        net.count_as("supply")
         rated = self.rating, self.air_flow, self.rated_air, self.rated_supply, self.rated_return
         coil, air = CrossFlow(net, *rated), air_stream(net)
         supply, most, draw = self._water(net, coil.water_rate)
@@ -90,6 +91,7 @@ class ElectricCoil(Component):
     command: float = signal(1.0, unit="1", description="The share of the rating at hand")
 
     def build(self, net: Network) -> None:
+        net.count_as("supply")
         air, most = air_stream(net), self.rating * clip(self.command, 0.0, 1.0)
         given = net.source(air.leaving, heat_to_set_point(net, air, self.set_point, most))
         heat = maximum(given, 0.0)

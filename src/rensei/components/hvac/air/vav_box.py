@@ -49,6 +49,7 @@ class VAVBox(Component):
     cooling_set_point: float = signal(26.0, unit="degC")
 
     def build(self, net: Network) -> None:
+        net.count_as("supply")
         inlet, room = net.fluid_port("inlet"), net.heat_port("room")
         full = self.flow * standard_density(net)
         share = clip(maximum(self.least_share, self.least_flow / self.flow), 0.0, 1.0)

@@ -75,6 +75,7 @@ class Pipes(Parameters):
         net.link(near, far, conductance=-share * (1 - share) * conductance)
         most = WATER.density * _FASTEST * pi / 4 * self._bore**2 * self._circuits(area)
         check_flow(net, flow, most, "pipes")
+        net.count_behind(surface, heat)
         return heat
 
     def resistance_to_face(self, surface: Surface, flow: Value) -> Value:

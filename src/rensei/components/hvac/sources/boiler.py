@@ -40,7 +40,7 @@ class Boiler(Burner, Component):
         fuel = self.fuel_power(heat, self._efficiency(water.entering))
         net.output("heat", heat, unit="W", description="Given to the water")
         net.output("fuel_power", fuel, unit="W")
-        count_heating(net, fuel, self.fuel, self.hot_water)
+        count_heating(net, fuel, heat, self.fuel, self.hot_water)
         water.report_unmet(demand - most, self.command > 0)
         water.check_flow(self.rating)
         check_share(net, "command", self.command)

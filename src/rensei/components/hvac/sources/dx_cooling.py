@@ -85,6 +85,7 @@ class DXCoolingCoil(DXCooling, Component):
     )
 
     def build(self, net: Network) -> None:
+        net.count_as("supply")
         air, source = air_stream(net), net.heat_port("source")
         volume = USUAL_FLOW * self.rated.capacity if self.air_flow is None else self.air_flow
         rated_flow = AIR.density * volume
@@ -116,7 +117,7 @@ class DXCoolingCoil(DXCooling, Component):
         net.output("run_fraction", self.run_fraction(load), unit="1")
         net.output("condensation", condensate, unit="kg/s")
         net.output("outlet_humidity", air.leaving_humidity, unit="kg/kg")
-        net.end_use(power, carrier="electricity", use="cooling")
+        net.end_use(power, carrier="electricity", use="cooling", delivered=sensible + latent)
         report_unmet(net, air, has_set_point * (self.command > 0) * (air.leaving - self.set_point))
         check_share(net, "command", self.command)
         self.check_part_load(net)

@@ -45,6 +45,7 @@ class DXHeatingCoil(DXHeating, Component):
     command: float = signal(1.0, unit="1", description="Share of the capacity")
 
     def build(self, net: Network) -> None:
+        net.count_as("supply")
         air, source = air_stream(net), net.heat_port("source")
         full = self.available(net, source, air.entering, source, self.command > 0)
         capacity, cop = net.held(full.capacity), net.held(full.cop)
@@ -55,6 +56,6 @@ class DXHeatingCoil(DXHeating, Component):
         net.output("heat", heat, unit="W", description="Given to the air")
         net.output("capacity", capacity, unit="W")
         net.output("power", power, unit="W", description="Electric")
-        net.end_use(power, carrier="electricity", use="heating")
+        net.end_use(power, carrier="electricity", use="heating", delivered=heat)
         check_share(net, "command", self.command)
         self.check_part_load(net)

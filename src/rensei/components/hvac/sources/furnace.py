@@ -36,6 +36,7 @@ class Furnace(FurnaceRatings, Component):
     command: float = signal(1.0, unit="1", description="Share of the rating")
 
     def build(self, net: Network) -> None:
+        net.count_as("supply")
         air, most = air_stream(net), clip(self.command, 0.0, 1.0) * self.rating
         heat = net.source(air.leaving, heating_demand(net, air, self.set_point, most, self.command))
         fuel = self.fuel_power(heat, self.efficiency)
@@ -43,7 +44,7 @@ class Furnace(FurnaceRatings, Component):
         net.output("heat", heat, unit="W", description="Given to the air")
         net.output("fuel_power", fuel, unit="W")
         net.output("power", draft, unit="W", description="Of the draft fan")
-        net.end_use(fuel, carrier=self.fuel, use="heating")
+        net.end_use(fuel, carrier=self.fuel, use="heating", delivered=heat)
         net.end_use(draft, carrier="electricity", use="fans")
         check_share(net, "command", self.command)
         self.check_part_load(net)

@@ -64,6 +64,6 @@ class Machine(PartLoad, Component):
         power = self.power(cooling, full)
         net.source(source.point, cooling + power)
         net.output("cooling", cooling, unit="W", description="Taken from the water")
-        net.end_use(power, carrier="electricity", use="cooling")
+        net.end_use(power, carrier="electricity", use="cooling", delivered=cooling)
         rated.check_performance(net, source.temperature, water.node, cooling > 0)
         return power, on * (demand - most), full.cop

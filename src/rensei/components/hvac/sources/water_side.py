@@ -35,16 +35,17 @@ class WaterSide:
         check_flow(self._net, self.flow, rating / (WATER.specific_heat * _LEAST_RISE), "rating")
 
 
-def count_heating(net: Network, power: Value, carrier: str, hot_water: Value) -> None:
-    """Count fuel or power (W) as an end use: the share `hot_water` as that, the rest as heating."""
+def count_heating(net: Network, power: Value, heat: Value, carrier: str, hot_water: Value) -> None:
+    """Count the fuel or power for a heat (W): its share `hot_water` as that, else as heating."""
     assert isinstance(hot_water, Input)
     share = clip(hot_water, 0.0, 1.0)
-    net.end_use(heating := ForwardReference(power), carrier=carrier, use="heating")
+    heating = ForwardReference(power)
+    net.end_use(heating, carrier=carrier, use="heating", delivered=(1 - share) * heat)
 
     def count_rest(_: object) -> None:
         """Only once the model is joined is it known whether anything gives that share."""
         if hot_water.is_fed.target or nominal(hot_water.default != 0):
             heating.target = (1 - share) * power
-            net.end_use(share * power, carrier=carrier, use="hot_water")
+            net.end_use(share * power, carrier=carrier, use="hot_water", delivered=share * heat)
 
     net.at_site(count_rest)

@@ -107,7 +107,6 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         command = (1 - charging) * clip(self.heating_on, 0.0, 1.0)
         for branch, room_set_point in zip(branches, set_points, strict=True):
             heat = branch.add(supply, spread, room_set_point, command)
-            branch.room.count_supply(heat)
             branch.room.count_set_points(heating=room_set_point)
             heats.append(branch.room.multiplier * heat)
         net.output("heating", total(heats), unit="W", description="From all emitters")

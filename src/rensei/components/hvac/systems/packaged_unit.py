@@ -111,8 +111,6 @@ class Unit:
         self._drive("box.least_outdoor_air", "outdoor_air", fresh, "m3/s")
 
         fan = self._parts["fan"]
-        rate = AIR.specific_heat * fan["mass_flow"]
-        room.count_supply(rate * (fan["outlet_temperature"] - room["air"]))
         self._count_set_points(low, high, ratings)
         self._check_flow(flow, needed, ratings)
         net.output(f"{self._name}.supply_temperature", fan["outlet_temperature"], unit="degC")

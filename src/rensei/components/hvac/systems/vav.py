@@ -171,7 +171,6 @@ class VAV(HoldsParts, Component):
         net.connect(part["room"], room["air"])
         if box.reheat == "electric":
             net.end_use((room.multiplier - 1) * part["heat"], carrier="electricity", use="heating")
-        room.count_supply(part["room_heat"])
         room.count_set_points(heating=part["heating_set_point"], cooling=part["cooling_set_point"])
         return part
 
