@@ -77,6 +77,7 @@ def test_the_supply_follows_the_curve_but_for_hot_water(weather):
     charged = energy(results, "heating.hot_water.charge") / 12
     assert 0.9 * results.end_uses["gas"]["hot_water"] == pytest.approx(charged, rel=0.15)
     assert results["heating.hot_water.unmet_hours"][-1] == 0
+    assert not [text for text in results.notices if "no effect" in text]
 
 
 def test_too_small_a_source_shows_in_unmet_hours_unless_a_boiler_helps(weather):
@@ -140,7 +141,7 @@ def test_an_impossible_design_is_refused(keys, words, weather):
 
 
 def test_an_unknown_room_is_refused(weather):
-    model = hut().with_values({"heating.rooms": {"b": {"load": 500}}})
+    model = hut().with_values({"heating.rooms.b.load": 500})
     with pytest.raises(ModelError, match=r"no heated room 'b'"):
         rensei.run(model, weather=weather, days=1)
 

@@ -55,7 +55,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
     shows_parts: ClassVar[bool] = True
 
     serves: str | list[str]
-    rooms: Mapping[str, RoomEmitter] = {}
+    rooms: Mapping[str, RoomEmitter] | None = None
     boiler: Boiler | None = None  # the default, with no other source
     heat_pump: HeatPump | None = None  # on outdoor air
     external_heating: bool = False
@@ -117,13 +117,13 @@ class HydronicHeating(Emitters, HoldsParts, Component):
             served = [it for it in served if "heating_set_point" in it or not has_set_points(it)]
         if not served:
             raise ModelError("no room that it serves has a heating_set_point. Give one here.")
-        named = by_name(served)
-        for name in self.rooms.keys() - named.keys():
+        named, entries = by_name(served), self.rooms or {}
+        for name in entries.keys() - named.keys():
             raise unknown(f"{net.path}.rooms: it", "heated room", name, named)
         return [
             Branch(net, f"{name}_room" if name in _PARTS else name, room, self, own)
             for name, room in named.items()
-            for own in [self.rooms.get(name) or RoomEmitter()]
+            for own in [entries.get(name) or RoomEmitter()]
         ]
 
     def _design(self, branches: Sequence[Branch]) -> tuple[Value, Value]:
@@ -226,7 +226,8 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         loop.close(parts, branches[0].room, is_open=self.external_heating)
         for name in sources:
             net.connect(net["supply_set_point"], f"{name}.set_point")
-            net.connect(net["priority"], f"{name}.hot_water")
+            if "to_coil" in net.terminals:
+                net.connect(net["priority"], f"{name}.hot_water")
 
 
 def _load(branches: Sequence[Branch]) -> Value:
