@@ -18,6 +18,7 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
+from rensei.control.cases.key_figures import NAMES
 from rensei.control.episodes import Episodes, Observations
 from rensei.control.simulation import Simulation
 from rensei.errors import ModelError, RenseiWarning
@@ -25,7 +26,6 @@ from rensei.network.model.component import Component
 
 Info = dict[str, Any]
 
-_UNBOUNDED = 1e30  # Gymnasium warns of infinite bounds
 _CHUNKS_PER_THREAD = 8  # to balance the load, since some steps cost many times the usual
 
 
@@ -37,6 +37,10 @@ class Environment(gymnasium.Env[Observations, ArrayLike]):
     in cost (on `tariff`) plus discomfort. An episode lasts `days` from `start`, or from a random
     step between a pair of starts. `temperature_error` and `sun_error` are as in
     `Simulation.forecast`; `weather`, `inputs` and `case` as in `Simulation`.
+
+    Each episode draws one of a list of weathers, and each of the `parameters` from its range.
+    `noise` gives observations' standard deviations, and `bounds` the ranges that they are cut to.
+    `reward(simulation, usual)` replaces the usual reward.
     """
 
     metadata = {"render_modes": []}
@@ -62,8 +66,10 @@ class Environment(gymnasium.Env[Observations, ArrayLike]):
     ) -> tuple[Observations, Info]:
         _warn_of_unknown(options, "start")
         super().reset(seed=_plain(seed))
-        self._episodes.begin(0, self._episodes.choose_start(self.np_random, options))
-        return self._episodes.observe([self.np_random])[0], {}
+        episodes = self._episodes
+        episodes.prepare(0, episodes.draw(self.np_random, options))
+        episodes.begin(0)
+        return episodes.observe([self.np_random])[0], episodes.drawn(0)
 
     def step(self, action: ArrayLike) -> tuple[Observations, float, bool, bool, Info]:
         """The last step of an episode is truncated, and its info holds the key figures."""
@@ -73,7 +79,7 @@ class Environment(gymnasium.Env[Observations, ArrayLike]):
         episodes.act(action)
         episodes.batch.step(0, 1)
         info = _figures(self.simulation, episodes) if (over := episodes.is_over(0)) else {}
-        reward = float(episodes.batch.gains[0])
+        reward = float(episodes.rewards()[0])
         return episodes.observe([self.np_random])[0], reward, False, over, info
 
 
@@ -133,14 +139,17 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
             if len(seeds) != count:
                 raise ModelError(f"There are {len(seeds)} seeds. Give one, or {count}.")
             self._rngs = [np_random(_plain(item))[0] for item in seeds]
-        starts = [episodes.choose_start(rng, options) for rng in self._rngs]
+        info: Info = {}
+        for index, draw in enumerate([episodes.draw(rng, options) for rng in self._rngs]):
+            episodes.prepare(index, draw)
+            info = self._add_info(info, episodes.drawn(index), index)
 
         def begin(first: int, end: int) -> None:
             for index in range(first, end):
-                episodes.begin(index, starts[index])
+                episodes.begin(index)
 
         self._run_in_parallel(begin)
-        return episodes.observe(self._rngs), {}
+        return episodes.observe(self._rngs), info
 
     def step(
         self, actions: ArrayLike
@@ -149,14 +158,15 @@ class VectorEnvironment(VectorEnv[Observations, ArrayLike, NDArray[Any]]):
         if not self._rngs:
             raise ResetNeeded("No episode is under way. Call reset first.")
         if episodes.is_over(0):
-            return self.reset()[0], np.zeros(self.num_envs), all_false, all_false.copy(), {}
+            observations, drawn = self.reset()
+            return observations, np.zeros(self.num_envs), all_false, all_false.copy(), drawn
         episodes.act(actions)
         self._run_in_parallel(episodes.batch.step)
         info: Info = {}
         if over := episodes.is_over(0):
             for index, simulation in enumerate(self.simulations):
                 info = self._add_info(info, _figures(simulation, episodes), index)
-        rewards = episodes.batch.gains.copy()
+        rewards = episodes.rewards()
         return episodes.observe(self._rngs), rewards, all_false, all_false | over, info
 
     def close_extras(self, **_: Any) -> None:
@@ -221,12 +231,12 @@ def _plain(seed: Any) -> Any:
 
 def _spaces(episodes: Episodes) -> tuple[Any, Any]:
     limits = (limit.astype(np.float32) for limit in (episodes.lowest, episodes.highest))
-    return Box(next(limits), next(limits)), Box(-_UNBOUNDED, _UNBOUNDED, (len(episodes.names),))
+    return Box(next(limits), next(limits)), Box(*episodes.bounds)
 
 
 def _figures(simulation: Simulation, episodes: Episodes) -> Info:
-    figures = simulation.key_figures(episodes.tariff)._asdict()
-    return {name: value for name, value in figures.items() if value is not None}
+    figures = simulation.key_figures(episodes.tariff)
+    return {name: value for name in NAMES if (value := getattr(figures, name)) is not None}
 
 
 gymnasium.register(

@@ -22,7 +22,9 @@ TARIFFS, CARRIERS = 3, 5
 # Indices into a tally's numbers, which are laid out as the C struct `Tally`.
 EXCESS, ENERGY, EMISSIONS, COSTS = 0, 2, 3, 4
 PEAKS = COSTS + TARIFFS
-FIGURES = PEAKS + CARRIERS
+STARTS = PEAKS + CARRIERS
+TRAVEL = STARTS + 1
+FIGURES = TRAVEL + 1
 _ORIGIN, _TIME, _INTERVAL_START, _USES = range(FIGURES, FIGURES + 4)
 _USE = ("total", "power", "bin", "sum", "count", "highest")  # of each carrier
 _VALUES = _USES + len(_USE) * CARRIERS
@@ -53,6 +55,7 @@ def places_by_name(tariffs: Sequence[str], carriers: Sequence[str]) -> dict[str,
     """The indices of a tally's numbers, by the names that they have in a checkpoint."""
     places = {"discomfort": EXCESS, "air_quality": EXCESS + 1, "energy": ENERGY}
     places |= {"emissions": EMISSIONS, "since": _ORIGIN, "marked": _INTERVAL_START}
+    places |= {"starts": STARTS, "travel": TRAVEL}
     places |= {f"cost.{name}": COSTS + index for index, name in enumerate(tariffs)}
     for index, name in enumerate(carriers):
         places[f"{name}.peak"] = PEAKS + index
@@ -65,15 +68,14 @@ class _Scoring(ctypes.Structure):
     _fields_ = (
         *((name, ctypes.c_void_p) for name in ("tables", "numbers", "bands", "meters")),
         *((name, ctypes.c_void_p) for name in ("carriers", "totals", "seconds")),
-        *((name, ctypes.c_int32) for name in ("band_count", "meter_count", "total_count")),
+        *((name, ctypes.c_void_p) for name in ("actuators", "ranges")),
+        *((f"{name}_count", ctypes.c_int32) for name in ("band", "meter", "total", "actuator")),
     )
 
 
 class _Batch(ctypes.Structure):
     _fields_ = (
-        *((name, ctypes.c_void_p) for name in ("simulations", "tallies", "scoring", "inputs")),
-        *((name, ctypes.c_void_p) for name in ("readings", "weights", "actions", "values")),
-        ("gains", ctypes.c_void_p),
+        *((name, ctypes.c_void_p) for name in ("runs", "actions", "values", "gains")),
         ("interval", ctypes.c_double),
         *((name, ctypes.c_int32) for name in ("input_count", "reading_count")),
     )
@@ -84,7 +86,10 @@ def _integers(rows: Sequence[Any]) -> NDArray[np.int32]:
 
 
 class Scoring:
-    """What a tally counts. `totals` gives the `Mean.seconds` of each total, by its reference."""
+    """What a tally counts.
+
+    `totals` gives the `Mean.seconds` of each total, and `actuators` their ranges, by reference.
+    """
 
     def __init__(
         self,
@@ -92,6 +97,7 @@ class Scoring:
         meters: Sequence[Meter],
         carriers: Sequence[Carrier],
         totals: Mapping[int, float],
+        actuators: Mapping[int, float],
     ) -> None:
         places: dict[Table, int] = {}
 
@@ -110,13 +116,14 @@ class Scoring:
             first, count = len(numbers), table.knots.size
             table_rows.append((first, first + count, first + 2 * count, count))
             numbers += [*table.knots.tolist(), *table.values.tolist(), table.period, table.lead]
-        rest = map(_integers, (band_rows, meters, carrier_rows, list(totals)))
+        rest = map(_integers, (band_rows, meters, carrier_rows))
         self._arrays: list[NDArray[Any]] = [_integers(table_rows), np.array(numbers), *rest]
-        self._arrays.append(np.array(list(totals.values()), dtype=float))
+        for group in totals, actuators:
+            self._arrays += [_integers(list(group)), np.array(list(group.values()), dtype=float)]
         pointers = (array.ctypes.data for array in self._arrays)
-        self._native = _Scoring(*pointers, len(bands), len(meters), len(totals))
+        self._native = _Scoring(*pointers, *map(len, (bands, meters, totals, actuators)))
         self.address = ctypes.addressof(self._native)
-        self.size = _VALUES + len(bands) + len(totals)  # of a tally
+        self.size = _VALUES + len(bands) + len(actuators) + len(totals)  # of a tally
         self.first_total = self.size - len(totals)
         self.digest = sha256(b"".join(array.tobytes() for array in self._arrays)).digest()
 
@@ -166,45 +173,41 @@ class Tally:
         return values
 
 
-class Batch:
-    """Runs of one program. A step sets each one's `actions`, and fills its `values` and `gains`.
+class Run(NamedTuple):
+    """One simulation of a batch: the variables that it sets and reads, and its figures' weights."""
 
-    A gain is the increase, over the step, in the figures' sum with the given `weights`.
+    tally: Tally
+    step: float  # s, the model's
+    inputs: NDArray[np.int32]
+    readings: Readings
+    weights: Array
+
+
+class Batch:
+    """Runs side by side. A step sets each one's `actions`, and fills its `values` and `gains`.
+
+    A gain is the increase, over the step, in the weighted sum of the figures.
     """
 
-    def __init__(
-        self,
-        tallies: Sequence[Tally],
-        inputs: Sequence[int],
-        readings: Readings,
-        weights: Array,
-        interval: float,
-        step: float,
-    ) -> None:
-        self.actions = np.zeros((len(tallies), len(inputs)))
-        self.values = np.zeros((len(tallies), len(readings)))
-        self.gains = np.zeros(len(tallies))
-        self._tallies, self._inputs = tallies, _integers(inputs)
-        self._readings, self._weights = readings, weights
-        self._interval, self._step = interval, step
-        self._addresses = np.array(
-            [
-                [tally.engine.handle for tally in tallies],
-                [tally.numbers.ctypes.data for tally in tallies],
-            ],
-            dtype=np.uintp,
-        )
-        arrays = self._inputs, readings, weights, self.actions, self.values, self.gains
-        self._native = _Batch(
-            *(row.ctypes.data for row in self._addresses),
-            tallies[0].scoring.address,
-            *(array.ctypes.data for array in arrays),
-            interval,
-            len(inputs),
-            len(readings),
-        )
+    def __init__(self, runs: Sequence[Run], interval: float) -> None:
+        first, self.runs, self._interval = runs[0], list(runs), interval
+        self.actions = np.zeros((len(runs), len(first.inputs)))
+        self.values = np.zeros((len(runs), len(first.readings)))
+        self.gains = np.zeros(len(runs))
+        self._pointers = np.zeros((len(runs), 6), dtype=np.uintp)  # rows of the C struct `Run`
+        for index, run in enumerate(runs):
+            self.replace(index, run)
+        arrays = self._pointers, self.actions, self.values, self.gains
+        pointers = (array.ctypes.data for array in arrays)
+        self._native = _Batch(*pointers, interval, len(first.inputs), len(first.readings))
         self._address = ctypes.addressof(self._native)
-        self._call = load().rensei_step_batch if tallies[0].is_native else None
+        self._call = load().rensei_step_batch if first.tally.is_native else None
+
+    def replace(self, index: int, run: Run) -> None:
+        """The new run may have another program, with as many inputs and readings."""
+        tally, self.runs[index] = run.tally, run
+        own = tally.engine.handle, tally.numbers.ctypes.data, tally.scoring.address
+        self._pointers[index] = *own, *(array.ctypes.data for array in run[2:])
 
     def step(self, first: int, end: int) -> None:
         """Step a range of the runs. Without external blocks, other threads can run meanwhile."""
@@ -212,13 +215,13 @@ class Batch:
             for index in range(first, end):
                 self._step_in_python(index)
         elif (reached := self._call(self._address, first, end)) < end:
-            raise SimulationError(self._tallies[reached].engine.message)
+            raise SimulationError(self.runs[reached].tally.engine.message)
 
     def _step_in_python(self, index: int) -> None:
-        tally = self._tallies[index]
+        tally, step, inputs, readings, weights = self.runs[index]
         before = tally.numbers[:FIGURES].copy()
-        for reference, value in zip(self._inputs.tolist(), self.actions[index], strict=True):
+        for reference, value in zip(inputs.tolist(), self.actions[index], strict=True):
             tally.engine.set(reference, value)
-        tally.advance(tally.time + self._interval, self._step)
-        self.gains[index] = self._weights @ (tally.numbers[:FIGURES] - before)
-        self.values[index] = tally.read(self._readings)
+        tally.advance(tally.time + self._interval, step)
+        self.gains[index] = weights @ (tally.numbers[:FIGURES] - before)
+        self.values[index] = tally.read(readings)

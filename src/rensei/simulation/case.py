@@ -121,6 +121,7 @@ class Case(Parameters):
     prices: Prices = _default({})
     emissions: Emissions = _default({})
     signals: list[str] | None = None  # that can be overridden
+    actuators: list[str] | None = None  # the signals whose starts and travel are counted
     limits: dict[str, tuple[FiniteFloat, FiniteFloat]] = {}  # of signals, all overridable
     periods: dict[Label, Annotated[int, Field(ge=0, le=366)]] = {}  # the middle day of each
     points: dict[str, Label] = {}  # the server's stems for signals, outputs and forecasts

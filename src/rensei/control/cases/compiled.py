@@ -63,6 +63,7 @@ class CompiledCase:
     ) -> None:
         self.system, self.case, self.extra_signals = system, case, tuple(extra_signals)
         self.signals: dict[str, Signal] = {}
+        self.own_ranges: dict[str, overrides.Span] = {}  # of the signals, when not overridden
         self.forecasts: dict[str, Forecast] = {}
         self._overrides: dict[str, overrides.Override] = {}
         built = build(system, weather, amend=self._prepare_assembly, metering=Metering.END_USES)
@@ -78,7 +79,9 @@ class CompiledCase:
         self.means = {program.variables[place].name: mean for place, mean in program.means.items()}
         self._mean_indices = {name: index for index, name in enumerate(self.means)}
         case = at_site(case, program.equations.assembly)
-        self.scoring = scoring(case, self.zones.values(), self.meters, self.outputs, self.means)
+        self.scoring = scoring(
+            case, self.zones.values(), self.meters, self.outputs, self.means, self._actuators()
+        )
         self.scales = KeyFigureScales(list(self.zones.values()), self.meters, self.area)
         self.periods = discovery.periods(built.weather) | case.periods
         self.digest = sha256(program.code + self.scoring.digest).digest()
@@ -115,6 +118,16 @@ class CompiledCase:
                 f"{self.earliest:.10g} s to {self.latest:.10g} s."
             )
 
+    def _actuators(self) -> dict[int, float]:
+        """The range of each actuator, by its variable. By default, signals but temperatures."""
+        names = self.case.actuators
+        if names is None:
+            names = [name for name, signal in self.signals.items() if signal.unit != "degC"]
+        signals = {name: self.signals[name] for name in names}
+        return {
+            self.variables[name].reference: it.highest - it.lowest for name, it in signals.items()
+        }
+
     def _prepare_assembly(self, assembly: Assembly) -> None:
         """Discover the case and add its outputs and overrides. `build` calls this to compile."""
         flat, case = assembly.flat, at_site(self.case, assembly)
@@ -137,7 +150,9 @@ class CompiledCase:
         offered = case.signals
         if offered is None:
             offered = [name for name in overrides.control_signals(assembly) if name not in scored]
-        names = dict.fromkeys([*offered, *case.limits, *self.extra_signals])
+        names = dict.fromkeys(
+            [*offered, *case.limits, *(case.actuators or ()), *self.extra_signals]
+        )
         missing = [name for name in names if name not in self.signals]
         inner = [overrides.find_signal(flat, name) for name in missing]
         for signal in inner:
@@ -155,7 +170,7 @@ class CompiledCase:
         self, name: str, quantity: Quantity, own: overrides.Span, scheduled: bool = False
     ) -> None:
         default = discovery.limits(name, quantity.unit, own, scheduled=scheduled)
-        limits = self.case.limits.get(name) or default
+        limits, self.own_ranges[name] = self.case.limits.get(name) or default, own
         self.signals[name] = Signal(quantity.unit, *limits, quantity.description)
 
     def _find_references(self, name: str) -> SignalReferences:

@@ -99,6 +99,22 @@ static bool read_meters(Simulation *simulation, const Scoring *scoring, bool tot
     return true;
 }
 
+/* Where a tally's values hold the totals as they were when the interval began. */
+static size_t first_mark(const Scoring *scoring) { return (size_t)scoring->band_count + (size_t)scoring->actuator_count; }
+
+/* Adds the actuators' moves since the last step. One that leaves zero has started. */
+static bool add_moves(Simulation *simulation, const Scoring *scoring, Tally *tally)
+{
+    double value, *last = tally->values + scoring->band_count;
+    for (int32_t i = 0; i < scoring->actuator_count; i++) {
+        if (!rensei_get(simulation, &scoring->actuators[i], 1, &value)) return false;
+        tally->figures.starts += last[i] == 0 && value != 0;
+        tally->figures.travel += fabs(value - last[i]) / scoring->ranges[i];
+        last[i] = value;
+    }
+    return true;
+}
+
 bool rensei_open_tally(Simulation *simulation, const Scoring *scoring, Tally *tally, bool afresh)
 {
     double totals[CARRIERS], powers[CARRIERS];
@@ -112,6 +128,8 @@ bool rensei_open_tally(Simulation *simulation, const Scoring *scoring, Tally *ta
     }
     for (int32_t i = 0; i < scoring->band_count; i++)
         if (!rensei_get(simulation, &scoring->bands[i].variable, 1, &tally->values[i])) return false;
+    if (!rensei_get(simulation, scoring->actuators, (size_t)scoring->actuator_count, tally->values + scoring->band_count))
+        return false;
     return !afresh || rensei_begin_interval(simulation, scoring, tally);
 }
 
@@ -130,7 +148,7 @@ bool rensei_score(Simulation *simulation, const Scoring *scoring, Tally *tally)
         tally->figures.excess[band->figure] += excess(&samples, band, tally->values[i], value);
         tally->values[i] = value;
     }
-    if (!read_meters(simulation, scoring, true, totals)) return false;
+    if (!add_moves(simulation, scoring, tally) || !read_meters(simulation, scoring, true, totals)) return false;
     for (int i = 0; i < CARRIERS; i++)
         if (scoring->carriers[i].emissions >= 0) add_use(&samples, &scoring->carriers[i], tally, i, totals[i]);
     tally->time = simulation->state->time;
@@ -150,7 +168,7 @@ bool rensei_advance_scoring(Simulation *simulation, const Scoring *scoring, Tall
 bool rensei_begin_interval(Simulation *simulation, const Scoring *scoring, Tally *tally)
 {
     tally->interval_start = simulation->state->time;
-    return rensei_get(simulation, scoring->totals, (size_t)scoring->total_count, tally->values + scoring->band_count);
+    return rensei_get(simulation, scoring->totals, (size_t)scoring->total_count, tally->values + first_mark(scoring));
 }
 
 bool rensei_read(Simulation *simulation, const Scoring *scoring, const Tally *tally, const Reading *readings,
@@ -162,27 +180,28 @@ bool rensei_read(Simulation *simulation, const Scoring *scoring, const Tally *ta
         if (!rensei_get(simulation, total < 0 ? &readings[i].variable : &scoring->totals[total], 1, &values[i]))
             return false;
         if (total >= 0)
-            values[i] = (values[i] - tally->values[scoring->band_count + total]) / elapsed * scoring->seconds[total];
+            values[i] = (values[i] - tally->values[first_mark(scoring) + (size_t)total]) / elapsed * scoring->seconds[total];
     }
     return true;
 }
 
 static bool step_one(const Batch *batch, size_t index)
 {
-    Simulation *simulation = batch->simulations[index];
-    Tally *tally = batch->tallies[index];
+    const Run *run = &batch->runs[index];
+    Simulation *simulation = run->simulation;
+    Tally *tally = run->tally;
     const double *actions = batch->actions + index * (size_t)batch->input_count;
     double before[FIGURES], after[FIGURES], gain = 0;
     memcpy(before, &tally->figures, sizeof before);
     for (int32_t i = 0; i < batch->input_count; i++)
-        if (!rensei_set(simulation, batch->inputs[i], actions[i])) return false;
-    if (!rensei_begin_interval(simulation, batch->scoring, tally) ||
-        !rensei_advance_scoring(simulation, batch->scoring, tally, simulation->state->time + batch->interval))
+        if (!rensei_set(simulation, run->inputs[i], actions[i])) return false;
+    if (!rensei_begin_interval(simulation, run->scoring, tally) ||
+        !rensei_advance_scoring(simulation, run->scoring, tally, simulation->state->time + batch->interval))
         return false;
     memcpy(after, &tally->figures, sizeof after);
-    for (size_t i = 0; i < FIGURES; i++) gain += batch->weights[i] * (after[i] - before[i]);
+    for (size_t i = 0; i < FIGURES; i++) gain += run->weights[i] * (after[i] - before[i]);
     batch->gains[index] = gain;
-    return rensei_read(simulation, batch->scoring, tally, batch->readings, batch->reading_count,
+    return rensei_read(simulation, run->scoring, tally, run->readings, batch->reading_count,
                        batch->values + index * (size_t)batch->reading_count);
 }
 

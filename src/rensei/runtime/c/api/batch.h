@@ -31,11 +31,13 @@ typedef struct {
     const Carrier *carriers;
     const int32_t *totals; /* the variables of the totals whose mean powers and flows can be read */
     const double *seconds; /* in which each grows by 1 at a rate of 1: 3600 for m3 and m3/h */
-    int32_t band_count, meter_count, total_count;
+    const int32_t *actuators; /* the variables whose starts and travel are counted */
+    const double *ranges; /* of each, from its lowest to its highest value */
+    int32_t band_count, meter_count, total_count, actuator_count;
 } Scoring;
 
-/* The key figures: integrals over time, and each carrier's peak power (W). */
-typedef struct { double excess[2], energy, emissions, costs[TARIFFS], peaks[CARRIERS]; } Figures;
+/* The key figures: integrals over time, each carrier's peak power (W), and the actuators' counts. */
+typedef struct { double excess[2], energy, emissions, costs[TARIFFS], peaks[CARRIERS], starts, travel; } Figures;
 /* A carrier's last total (J) and power (W). A peak is the highest mean over a bin of time: then
  * come the present bin's number, its sum and count of samples, and the highest mean of earlier
  * bins. */
@@ -46,16 +48,21 @@ typedef struct {
     Figures figures;
     double origin, time, interval_start; /* s: when counting began, its last update, and the interval's start */
     Use uses[CARRIERS];
-    double values[]; /* each band's last value, then each total at the interval's start */
+    double values[]; /* each band's and each actuator's last value, then each total at the interval's start */
 } Tally;
 
+/* One simulation of a batch. They need not have the same program. */
 typedef struct {
-    Simulation *const *simulations;
-    Tally *const *tallies;
+    Simulation *simulation;
+    Tally *tally;
     const Scoring *scoring;
     const int32_t *inputs;
     const Reading *readings;
     const double *weights; /* one for each of the figures */
+} Run;
+
+typedef struct {
+    const Run *runs;
     const double *actions; /* a row of inputs for each simulation */
     double *values; /* a row of readings for each simulation */
     double *gains; /* each simulation's increase in the weighted sum of the figures */
