@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from contextlib import suppress
 from html import unescape
 
 import numpy as np
@@ -70,11 +71,14 @@ def test_a_system_shows_its_diagram_even_before_it_is_connected():
 
 def test_every_class_that_has_defaults_shows():
     kinds = component_classes().values()
-    ready = [k for k in kinds if not any(field.is_required() for field in k.model_fields.values())]
-    assert len(ready) > 30
-    for kind in ready:
-        html = kind()._repr_html_()
-        assert f"<h4>{kind.__name__}</h4>" in html and "<table>" in html
+    ready = []
+    for kind in kinds:
+        with suppress(rensei.ModelError):  # it needs a value, or one of several
+            ready.append(kind())
+    assert len(ready) > 0.75 * len(kinds)
+    for component in ready:
+        html = component._repr_html_()
+        assert f"<h4>{type(component).__name__}</h4>" in html and "<table>" in html
 
 
 def test_importing_rensei_loads_none_of_it():

@@ -179,9 +179,8 @@ class Episodes:
             result[:, measured:] = self._forecasts(rngs).reshape(len(values), -1)
         if self._noise is not None:
             result[:, :measured] += self._noise * [rng.standard_normal(measured) for rng in rngs]
-        return np.minimum(
-            np.maximum(result, self.bounds[0], out=result), self.bounds[1], out=result
-        )
+        np.minimum(np.maximum(result, self.bounds[0]), self.bounds[1], out=result)
+        return result
 
     def __getstate__(self) -> dict[str, Any]:
         bound = "batch", "_action_values"

@@ -54,7 +54,7 @@ class LinearMoistWall(PorousWall):
             net.link(near.ratio, far.ratio, conductance=self.area / vapour)
         ends = {"inside": cells[0], "outside": cells[-1]}
         faces = [net.node(f"{side}_face", start=self.start_temperature) for side in ends]
-        self._add_faces(net, *faces)
+        self._add_faces(net, faces[0], faces[1])
         for face, (side, cell) in zip(faces, ends.items(), strict=True):
             net.link(face, cell.temperature, conductance=self.area / cell.heat_resistance)
             air, film = self._air_side(net, side, cell.vapour_resistance * PRESSURE_PER_RATIO)

@@ -29,7 +29,7 @@ def tube_conductance(conductance: Value, flow: Value) -> Value:
 
     leaving - around = (entering - around) * exp(-conductance / (flow * c))
     """
-    rate = WATER.specific_heat * abs(flow) + 1e-9
+    rate = WATER.specific_heat * absolute(flow) + 1e-9
     units = clip(conductance / rate, 1e-6, _MAX_TRANSFER_UNITS)
     return conductance * (exp(units) - 1) / units
 

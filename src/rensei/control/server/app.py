@@ -123,7 +123,8 @@ class _OpenTests:
             await asyncio.sleep(TICK)
 
     async def _exchange(self, overrides: Mapping[str, float | None]) -> dict[str, float]:
-        return await self._call(self._open[None], lambda test: test.exchange(overrides))
+        exchange = partial(PacedTest.exchange, overrides=overrides)
+        return await self._call(self._open[None], exchange)
 
     async def _call(self, entry: _OpenTest, work: Callable[[Any], T]) -> T:
         async with entry.lock:

@@ -24,6 +24,14 @@ class PacedTest(Test):
     It is an overrun if a control step passes with no advance, or if the model falls behind.
     """
 
+    _origin: tuple[float, float]  # s: the wall clock's time and the model's, at one instant
+    _due: float  # s, the end of the control step for which an advance waits
+    _reached: Array | None  # the row at that end
+    _answered: float | None  # s, the time in the last answer to an advance
+    _failure: RenseiError | None
+    _overruns: int
+    _lag: float  # s of the wall clock
+
     def __init__(
         self,
         name: str,
@@ -123,8 +131,5 @@ class PacedTest(Test):
     def _restart_clock(self) -> None:
         super()._restart_clock()
         self._origin = monotonic(), self._simulation.time
-        self._due = math.inf  # s, the end of the control step for which an advance waits
-        self._reached: Array | None = None  # the row at that end
-        self._answered: float | None = None  # s, the time in the last answer to an advance
-        self._failure: RenseiError | None = None
-        self._overruns, self._lag = 0, 0.0
+        self._due, self._overruns, self._lag = math.inf, 0, 0.0
+        self._reached = self._answered = self._failure = None

@@ -17,6 +17,7 @@ from rensei.network.symbolic.expression import (
     Parameter,
     Unknown,
     Value,
+    resolved,
 )
 from rensei.network.symbolic.folding import FoldedConstant
 from rensei.network.units import Quantity
@@ -135,11 +136,21 @@ def span(signal: Value, flat: FlatModel) -> Span:
             if isinstance(value, ForwardReference) and value.target is not None:
                 operands = (value.target,)
             elif isinstance(value, Unknown) and value in flat.discrete_states:
-                operands = value.start, flat.discrete_states[value]
+                operands = value.start, _sampled(flat.discrete_states[value])
             known[value] = _combined(value, [of(item, depth + 1) for item in operands])
         return known[value]
 
     return of(signal, 0)
+
+
+def _sampled(update: Value) -> Value:
+    """What a sampled state becomes when it is due. In between it takes no new value."""
+    choice = resolved(update)
+    if isinstance(choice, Expression) and choice.operation == "where":
+        condition, new, _ = choice.operands
+        if isinstance(condition, Expression) and condition.operation == "due":
+            return new
+    return update
 
 
 def _combined(value: Expression, spans: list[Span]) -> Span:

@@ -88,6 +88,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if issubclass(value, Parameters):
             self.unbuilt.append(value)
             attributes = {name: item for name, item in attributes.items() if name not in _DERIVED}
+            attributes["__class_vars__"] = _SortedSet(value.__class_vars__)
         # Drop cloudpickle's random id of the class, by which two FMUs would come to share it.
         arguments = tuple(None if _is_tag(item) else item for item in arguments)
         return create, arguments, (attributes, slots), *rest

@@ -87,7 +87,7 @@ class Ownership:
 
     def owner(self, point: Expression | None) -> str | None:
         """The top-level component that owns the node behind a point."""
-        node = resolved(point)
+        node = None if point is None else resolved(point)
         return self.top_level(node.owner) if isinstance(node, Unknown) else None
 
     def owners(self, check: Check | Notice) -> list[str]:

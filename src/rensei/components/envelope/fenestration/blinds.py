@@ -81,9 +81,9 @@ class Rule(ScheduledGroup):
         if not margins:
             return share
         margins.append((-_FAR * signal, 0.0))
-        on = reduce(minimum, (margin > 0 for margin, _ in margins))
-        off = reduce(maximum, (margin + band <= 0 for margin, band in margins))
-        return share * net.switch(name, on=on, off=off)
+        closing: list[Value] = [margin > 0 for margin, _ in margins]
+        opening: list[Value] = [margin + band <= 0 for margin, band in margins]
+        return share * net.switch(name, on=reduce(minimum, closing), off=reduce(maximum, opening))
 
 
 def _listed(value: Any) -> Any:
