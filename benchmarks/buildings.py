@@ -192,7 +192,7 @@ def draw(items: list[Comparison], path: Path) -> None:
     """Each building's and each zone's loads, against those of EnergyPlus."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(10, 5), layout="constrained")
+    figure = Figure(figsize=(10, 5.4), layout="constrained")
     ends = [0.5, 2000]
     for axes, load in zip(figure.subplots(1, 2), LOADS, strict=True):
         zones = [(z.pairs[load], z.pairs["area"].theirs) for x in items for z in x.controlled]

@@ -189,6 +189,21 @@ def test_neighbours_and_multipliers(read):
     assert (hall.multiplier, hall.floor_area, hall.volume) == pytest.approx((6, 24, 72))
 
 
+def test_an_open_floor_has_no_floor_area(read):
+    extra = "Zone, Void, 0, 0, 0, 3; Construction:AirBoundary, Air;" + surfaces("Void", Base="")
+    text = model(extra, Top="Zone, Void").replace(
+        "Office Top, Roof, Outer", "Office Top, Roof, Air"
+    )
+    rooms = rensei.run(rensei.load(read(text).source), days=1).rooms
+    assert (rooms["Office"].floor_area, rooms["Void"].floor_area) == (24, 0)
+
+
+def test_a_comma_may_be_missing_in_an_object_that_is_not_read(read):
+    assert faces(read(model("NodeList, Nodes, First\nSecond;"))) == faces(read(model()))
+    with pytest.raises(ModelError, match="missing after 'First'"):
+        read(model("NodeList, Nodes, First\nLights, Lamps, Office;"))
+
+
 def test_gains_on_lists_spaces_and_people(read):
     extra = """Space, Desk, Office, , , 18; Space, Store, Office, , , 6;
     SpaceList, Both, Desk, Store; Schedule:Constant, Work, , 120;

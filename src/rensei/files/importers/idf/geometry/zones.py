@@ -59,6 +59,7 @@ class Surface:
     boundary: str
     neighbour: "Surface | Zone | None" = None
     openings: list[Opening] = field(default_factory=list)
+    is_open: bool = False  # whether it is an air boundary
 
     @property
     def area(self) -> float:
@@ -88,11 +89,13 @@ class Zone:
 
     @cached_property
     def floor_area(self) -> float:
-        """In m2: as stated, or that of its spaces, or that of its floors."""
+        """In m2: as stated, or that of its spaces, or that of its solid floors."""
         if (stated := self.record.stated("floor_area") or 0) > 0:
             return stated
         changes = (self._stated_area(space) - self._floors_of(space) for space in self.spaces)
-        return measures.floor_area(self.shape) + sum(changes)
+        below = (item for item in self.made if item.kind == "roof")
+        floors = (*(item for item in self.surfaces if item.kind == "floor"), *below)
+        return sum(item.area for item in floors if not item.is_open) + sum(changes)
 
     @cached_property
     def volume(self) -> float:
@@ -130,7 +133,8 @@ class Zone:
         return stated if stated > 0 else self._floors_of(space)
 
     def _floors_of(self, space: Record | None) -> float:
-        return sum(item.area for item in self.surfaces_of(space) if item.kind == "floor")
+        floors = (item for item in self.surfaces_of(space) if item.kind == "floor")
+        return sum(item.area for item in floors if not item.is_open)
 
     def surfaces_of(self, space: Record | None) -> list[Surface]:
         """Those that name no space belong to the zone's only one, if none names that."""
@@ -189,7 +193,8 @@ class Zones:
         boundary = _RECTANGLES.get(variant, "Surface" if variant == "Interzone" else "Outdoors")
         if variant == "Detailed":
             boundary = record.choice("boundary", _BOUNDARIES)
-        self.surfaces[record] = Surface(record, zone, kind, vertices, boundary)
+        is_open = self._file.has(record.text("construction"), "Construction:AirBoundary")
+        self.surfaces[record] = Surface(record, zone, kind, vertices, boundary, is_open=is_open)
         zone.surfaces.append(self.surfaces[record])
 
     def _add_opening(self, record: Record, coordinates: Coordinates) -> None:

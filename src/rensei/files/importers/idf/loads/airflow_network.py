@@ -144,6 +144,10 @@ class AirflowNetwork:
             self._file.omissions.add(
                 "windows that open by enthalpy or comfort", "opened by temperature", name
             )
+        self._file.omissions.add(
+            "windows that open by temperature",
+            f"opened gradually across {_BAND} K, and not fully for a whole step",
+        )
         name = "ventilation_control_zone_temperature_setpoint_schedule"
         limit = self._signal(self._schedules.of(record, name, 0))
         inside, beyond = (

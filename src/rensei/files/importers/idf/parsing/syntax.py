@@ -82,13 +82,18 @@ def _statements(path: Path, text: str) -> Iterator[tuple[str, list[str], str]]:
             raise ModelError(
                 f"{place}: the file ends within this {kind}, with no semicolon. It may be cut off."
             )
-        if broken := next((value for value in values if "\n" in value), None):
+        if broken := next((value for value in values if _is_broken(kind, value)), None):
             before = broken.partition("\n")[0].strip()
             raise ModelError(
                 f"{path}, line {first + body.count(chr(10), 0, body.index(broken))}: in this "
                 f"{kind}, a comma or a semicolon is missing after {before[:60]!r}."
             )
         yield _KINDS.get(kind.lower(), kind), values, place
+
+
+def _is_broken(kind: str, value: str) -> bool:
+    """Whether a field runs over two lines. That matters where it spoils an object that is read."""
+    return "\n" in value and (kind.lower() in _KINDS or value.split()[-1].lower() in _KINDS)
 
 
 def _record(kind: str, values: list[str], place: str, version: Version) -> Record:
