@@ -17,14 +17,13 @@ from statistics import median
 from typing import NamedTuple
 
 import numpy as np
-from peers.energyplus import payload
+from peers.energyplus import chicago_weather
 
 import rensei
 from rensei.constants import ZERO_CELSIUS
 from rensei.files.importers import import_document
 from rensei.text import replacing
 
-WEATHER = "WeatherData/USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw"
 LOADS = "heating", "cooling"
 # The limit on each quantity's relative error, for a whole building.
 LIMITS = {"lights": 0.01, "equipment": 0.01, "infiltration": 0.05, "sun": 0.05}
@@ -103,7 +102,7 @@ def compare(folder: Path) -> Comparison:
     path = next(folder.glob("original.*"))
     imported = import_document(path)
     model = rensei.load(path, {"building.record": ["*.use"] * ("uses" in imported.document)})
-    results = rensei.run(model, weather=payload() / WEATHER)
+    results = rensei.run(model, weather=chicago_weather())
     reference = json.loads((folder / "energyplus.json").read_text(encoding="utf-8"))["zones"]
     zones = [
         _zone(results, f"building.{key}", room["label"], reference[room["label"].upper()])

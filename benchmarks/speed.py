@@ -1,10 +1,11 @@
 """Time Rensei and its peers in turn on the same work, and print the ratios as a Markdown table.
 
-    python benchmarks/speed.py [ROW ...] [--repeats N] [--weather FILE.epw]
+    python benchmarks/speed.py [ROW ...] [--building NAME] [--repeats N] [--weather FILE.epw]
 
-It needs x86-64 Linux and the `test` extra, and writes the peers' inputs itself. Below the table
-it says what each time includes. The status is 1 if answers disagree or a row could not be
-measured; a missed target is only marked.
+It needs x86-64 Linux and the `test` extra. The first three rows read their models from the folder
+that RENSEI_REFERENCE names, and run them in Chicago; the others write the peers' inputs themselves.
+Below the table it says what each time includes. The status is 1 if answers disagree or a row could
+not be measured; a missed target is only marked.
 """
 
 import argparse
@@ -19,6 +20,12 @@ from peers.report import conditions, table
 
 # By name, since every worker's process imports this file, and a peer's must not hold Rensei.
 ROWS = {
+    "building-year": "peers.real_buildings:one_more_year",
+    "building-command": "peers.real_buildings:whole_commands",
+    "vav": "peers.real_buildings:vav_command",
+    "loop": "peers.distinct_rooms:water_loop",
+    "build": "peers.distinct_rooms:large_build",
+    "distinct": "peers.distinct_rooms:thousand_rooms",
     "year": "peers.rooms:ten_minutes",
     "accuracy": "peers.rooms:long_steps",
     "command": "peers.rooms:one_command",
@@ -61,7 +68,10 @@ def read_arguments(arguments: list[str] | None) -> tuple[list[str], Settings]:
     add = parser.add_argument
     add("rows", nargs="*", metavar="ROW", help=f"{', '.join(ROWS)}; by default all")
     add("--repeats", type=count, default=Settings.repeats, metavar="N", help="of each timing")
-    add("--long-repeats", type=count, default=3, metavar="N", help="of row, scaling and sweep")
+    add("--long-repeats", type=count, default=3, metavar="N", help="of the rows of many rooms")
+    add("--building", action="append", metavar="NAME", help="by default five; may be repeated")
+    add("--step", type=count, metavar="SECONDS", help="Rensei's on the buildings, with no search")
+    add("--other", type=Path, metavar="SRC", help="the sources of another version, for build")
     add("--weather", type=Path, metavar="FILE.epw", help="a year; by default Golden, Colorado")
     add("--clock", choices=["wall", "cpu"], default="wall", help="cpu suits a busy machine")
     given = parser.parse_args(arguments)
@@ -72,7 +82,10 @@ def read_arguments(arguments: list[str] | None) -> tuple[list[str], Settings]:
         weather = checked_weather(given.weather)
     except BenchmarkError as error:
         parser.error(str(error))
-    settings = Settings(weather, given.repeats, given.long_repeats, given.clock)
+    buildings = given.building or Settings.buildings
+    settings = Settings(
+        weather, given.repeats, given.long_repeats, given.clock, buildings, given.step, given.other
+    )
     return list(dict.fromkeys(given.rows or ROWS)), settings
 
 

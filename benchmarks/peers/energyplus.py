@@ -20,14 +20,24 @@ def shipped_weather() -> Path:
     return payload() / "WeatherData" / "USA_CO_Golden-NREL.724666_TMY3.epw"
 
 
-def energyplus(weather: Path, rooms: int, step: int, **options: int) -> Sample:
-    """The whole process. The answer is the heating and the cooling of all rooms, in MWh."""
+def chicago_weather() -> Path:
+    return payload() / "WeatherData" / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw"
+
+
+def run_idf(text: str, weather: Path) -> Sample:
+    """The whole process. The answer is the text of its file of outputs."""
     program = next(payload().glob("energyplus-*"))
     with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "in.idf").write_text(idf(rooms, step, **options), "ascii")
+        Path(scratch, "in.idf").write_text(text, "latin-1")
         sample = run_command(program, "-w", weather, "in.idf", folder=Path(scratch))
-        output = Path(scratch, "eplusout.eso").read_text("latin-1")
-    names, _, data = output.partition("End of Data Dictionary")
+        output = Path(scratch, "eplusout.eso")
+        return sample._replace(answer=output.read_text("latin-1") if output.exists() else "")
+
+
+def energyplus(weather: Path, rooms: int, step: int, **options: int) -> Sample:
+    """The whole process. The answer is the heating and the cooling of all rooms, in MWh."""
+    sample = run_idf(idf(rooms, step, **options), weather)
+    names, _, data = sample.answer.partition("End of Data Dictionary")
     values = dict(re.findall(r"^(\d+),([^,\n]+)", data, re.M))
     joules = [
         sum(float(values[key]) for key in re.findall(rf"^(\d+),.*,{name} \[", names, re.M))

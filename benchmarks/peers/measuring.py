@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing import get_context
@@ -24,6 +24,15 @@ class Settings:
     repeats: int = 5
     long_repeats: int = 3  # of the rows that take a minute
     clock: Literal["wall", "cpu"] = "wall"
+    buildings: Sequence[str] = (
+        "doe-small-office",
+        "doe-primary-school",
+        "doe-large-office-v72",
+        "pnnl-large-hotel",
+        "pnnl-midrise-apartment",
+    )
+    step: int | None = None  # s, Rensei's on those buildings, in place of the search for one
+    other: Path | None = None  # the folder src of another version of Rensei
 
 
 class Sample(NamedTuple):

@@ -44,32 +44,38 @@ class Difference:
 class Line:
     """The ratio is their time over ours, and should reach the `target`.
 
-    With `memory_growth` it is ours over theirs, and neither time nor memory should grow by more.
+    If it `is_cost` it is ours over theirs, and should not exceed the target. With `memory_growth`
+    it is a cost too, and memory should not grow by more than that.
     """
 
     work: str
     against: str
     theirs: Sample
     ours: Sample
-    target: float
+    target: float | None
     difference: Difference
     most_memory: float | None = None  # bytes
     memory_growth: float | None = None
     clock: str | None = None  # if only one makes sense
+    is_cost: bool = False
 
     def cells(self, clock: str) -> list[str]:
         theirs, ours = (getattr(side, self.clock or clock) for side in (self.theirs, self.ours))
         memory = f"{self.theirs.memory / 1e6:,.0f} / {self.ours.memory / 1e6:,.0f}"
-        if self.memory_growth:
-            growth = self.ours.memory / self.theirs.memory
+        if self.target is None:
+            ratio, target = _figure(theirs / ours), ""
+        elif self.is_cost or self.memory_growth:
             ratio = _marked(_figure(ours / theirs), ours / theirs <= self.target)
-            target = f"≤ {self.target:g}; memory ≤ {self.memory_growth:g}"
-            memory += _marked(f"({_figure(growth)} times)", growth <= self.memory_growth, " ")
+            target = f"≤ {self.target:g}"
         else:
             ratio = _marked(_figure(theirs / ours), theirs / ours >= self.target)
             target = f"≥ {self.target:g}"
+        if self.memory_growth:
+            growth = self.ours.memory / self.theirs.memory
+            target += f"; memory ≤ {self.memory_growth:g}"
+            memory += _marked(f"({_figure(growth)} times)", growth <= self.memory_growth, " ")
         if self.most_memory:
-            target += f"; under {self.most_memory / 1e6:g} MB"
+            target = f"{target}; under {self.most_memory / 1e6:g} MB".removeprefix("; ")
             memory = _marked(memory, self.ours.memory < self.most_memory)
         times = _duration(theirs), _duration(ours)
         return [self.work, self.against, *times, ratio, target, memory, str(self.difference)]

@@ -88,15 +88,29 @@ def hundred_rooms(settings: Settings) -> Iterator[Line]:
 def thousand_rooms(settings: Settings) -> Iterator[Line]:
     """Loading, building and running a year at steps of an hour, in a new process each time.
     Python's start, the import and the weather are not timed. Loads are compared for each room."""
+    yield scaling("`row`, 1,000 rooms", model_of, settings, 15, 10)
+
+
+def scaling(
+    work: str, model: Callable[..., rensei.System], settings: Settings, time: float, memory: float
+) -> Line:
+    """`model(rooms, step=)` with 1,000 rooms against 100. `time` and `memory` limit the growth."""
 
     def fresh(rooms: int) -> Sample:
-        with Worker(_from_scratch, settings.weather, rooms) as worker:
+        with Worker(_from_scratch, settings.weather, model, rooms) as worker:
             return worker()
 
     sides = partial(fresh, 100), partial(fresh, 1000)
     few, many = in_turn(*sides, repeats=settings.long_repeats, rehearse=False)
     difference = load_difference(many.answer / 1000, few.answer / 100, 1, limit=2)
-    yield Line("`row`, 1,000 rooms", "100 rooms", few, many, 15, difference, memory_growth=10)
+    return Line(work, "100 rooms", few, many, time, difference, memory_growth=memory)
+
+
+def run_rensei(*arguments: object, env: dict[str, str] | None = None) -> Sample:
+    """The whole process of `rensei run`."""
+    script = Path(sysconfig.get_path("scripts"), "rensei")
+    with tempfile.TemporaryDirectory() as scratch:
+        return run_command(sys.executable, script, "run", *arguments, folder=Path(scratch), env=env)
 
 
 @cache
@@ -137,15 +151,12 @@ def _commands(
 ) -> Line:
     answer = loads(settings.weather, rooms, steps[1])
     model = ["ashrae140/900"] if rooms == 1 else ["row", "--set", f"rooms={rooms}"]
-    script = Path(sysconfig.get_path("scripts"), "rensei")
-    command = sys.executable, script, "run", *model, "--weather", settings.weather
-    with tempfile.TemporaryDirectory() as scratch:
-        theirs, ours = in_turn(
-            partial(energyplus, settings.weather, rooms, steps[0]),
-            partial(run_command, *command, "--step", steps[1], folder=Path(scratch)),
-            repeats=settings.repeats if rooms == 1 else settings.long_repeats,
-            rehearse=rooms == 1,
-        )
+    theirs, ours = in_turn(
+        partial(energyplus, settings.weather, rooms, steps[0]),
+        partial(run_rensei, *model, "--weather", settings.weather, "--step", steps[1]),
+        repeats=settings.repeats if rooms == 1 else settings.long_repeats,
+        rehearse=rooms == 1,
+    )
     difference = load_difference(answer, theirs.answer, rooms)
     names = f"{work}, {steps[1] // 60} min", f"EnergyPlus at {steps[0] // 60} min, whole process"
     return Line(*names, theirs, ours, target, difference, most_memory)
@@ -165,8 +176,10 @@ def _compiled(stopwatch: Stopwatch, path: Path, step: int) -> np.ndarray:
     return loads_of(results)
 
 
-def _from_scratch(stopwatch: Stopwatch, path: Path, rooms: int) -> np.ndarray:
+def _from_scratch(
+    stopwatch: Stopwatch, path: Path, model: Callable[..., rensei.System], rooms: int
+) -> np.ndarray:
     weather = read_weather(path)
     with stopwatch:
-        results = rensei.run(model_of(rooms, 3600), weather=weather)
+        results = rensei.run(model(rooms, step=3600), weather=weather)
     return loads_of(results)
