@@ -101,7 +101,7 @@ class People(Amounts):
     def gain(self, place: Place) -> Gain:
         count, activity = self.present(place), place.value(self.activity)
         if self.sensible_share is None:
-            sensible = count * sensible_heat(activity, place.net.held(place.air))
+            sensible = count * place.net.held(sensible_heat(activity, place.air), gentle=True)
         else:
             sensible = count * activity * place.value(self.sensible_share)
         radiant, heat = sensible * place.value(self.radiant_share), count * activity

@@ -34,7 +34,7 @@ class Mixing(InRoom, AirFlow):
         place = self._place(net, room)
         factor = net.input("schedule", unit="1", default=place.value(self.schedule))
         flow = self.full(place) * maximum(factor, 0.0) * self._allowed(place, source - room)
-        mass = flow * place.density((room + source) / 2)
+        mass = flow * net.held(place.density((room + source) / 2), gentle=True)
         is_steep = self.min_difference is not None
 
         def carry(tracer: Tracer) -> None:

@@ -259,7 +259,9 @@ class Writer:
         """Each node's influence on the coefficients."""
         equations, graph = self._equations, self._graph
         coefficients = {number for number in varying if graph.operation[number] == "held"}
-        strong = graph.reach([*coefficients - graph.mild.keys(), *equations.airflow.targets])
+        strong = graph.reach(
+            [*coefficients, *equations.airflow.targets], lambda item: item not in graph.mild
+        )
         gentle = graph.reach(item for item in coefficients if graph.mild.get(item) == "gentle")
         for row, leaf in enumerate(equations.leaves):
             if leaf in strong:
