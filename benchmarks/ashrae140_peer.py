@@ -34,6 +34,8 @@ _REPORTED = {
     "annual_heating": "Zone Air System Sensible Heating Energy",
     "annual_cooling": "Zone Air System Sensible Cooling Energy",
     "temperature_mean": "Zone Mean Air Temperature",
+    "window_gain": "Zone Windows Total Heat Gain Energy",
+    "window_loss": "Zone Windows Total Heat Loss Energy",
 }
 
 
@@ -47,11 +49,12 @@ def climates(folder: Path) -> list[Path]:
     return [folder / WEATHER, *sorted(folder.parent.glob("weather/*.epw")), *sorted(shipped)]
 
 
-def peer_input(case: str, folder: Path) -> str:
-    """The reference input of a case. One that floats free loses its thermostat and plant."""
+def peer_input(case: str, folder: Path, *more: str) -> str:
+    """The reference input of a case, with `more` quantities. A floating one loses its plant."""
     text = (folder / "energyplus-inputs" / f"{case.removesuffix('FF')}.idf").read_text("utf-8")
     if case.endswith("FF"):
         text = re.sub(r"^(ZoneControl|ZoneHVAC|NodeList)[^;]*;", "", text, flags=re.M)
+    text += "".join(f"Output:Variable,*,{_REPORTED[name]},RunPeriod;\n" for name in more)
     zone = "SUN ZONE" if case == "960" else "*"
     return text + f"Output:Variable,{zone},{_REPORTED['temperature_mean']},RunPeriod;\n" * (
         case in FLOATING
@@ -75,7 +78,7 @@ def energyplus(text: str, weather: Path) -> dict[str, float]:
     names, _, data = output.partition("End of Data Dictionary")
     values = dict(re.findall(r"^(\d+),([^,\n]+)", data, re.M))
     return {
-        quantity: sum(float(values[key]) for key in keys) / (3.6e9 if quantity in LOADS else 1)
+        quantity: sum(float(values[key]) for key in keys) / (3.6e9 if "Energy" in name else 1)
         for quantity, name in _REPORTED.items()
         if (keys := re.findall(rf"^(\d+),.*,{name} \[", names, re.M))
     }

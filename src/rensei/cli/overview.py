@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import zip_longest
 
 from rensei.cli.terminal import Block
+from rensei.network.model.rooms import DUTIES
 from rensei.simulation.figures.energy import Efficiency
 from rensei.simulation.figures.rooms import RoomFigures
 from rensei.simulation.run.results import Results
@@ -25,7 +26,8 @@ def overview(results: Results) -> list[Block]:
 
 def _totals(results: Results) -> Block:
     balance, area, notes = results.heat_balance, results.floor_area, []
-    for duty in ("heating", "cooling") if balance else ():
+    rooms = results.rooms.values()
+    for duty in DUTIES:
         if balance and (energy := abs(balance.lines[duty])) >= 0.05:
             each = f" ({energy / area:,.1f} kWh/m2 on {area:,.0f} m2)" if area else ""
             unmet = results.unmet_hours[duty]
@@ -33,6 +35,12 @@ def _totals(results: Results) -> Block:
                 f"{duty.title()} {_figure(energy)} kWh{each}, peak "
                 f"{results.peaks[duty] / 1000:,.1f} kW{f', {unmet:,.0f} h unmet' * (unmet >= 0.5)}"
             )
+    loads = {
+        duty: sum(it.multiplier * (getattr(it, f"design_{duty}") or 0.0) for it in rooms)
+        for duty in DUTIES
+    }
+    if sized := [f"{load / 1000:,.1f} kW of {duty}" for duty, load in loads.items() if load]:
+        notes.append(f"The rooms' design loads come to {' and '.join(sized)}")
     return Block([], [], notes)
 
 

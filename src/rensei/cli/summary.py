@@ -22,6 +22,7 @@ _UNITS = {"degC": "°C", "1": ""}  # as they are printed
 _MAX_BALANCE = 6  # rows in the table of a balance
 _MAX_CHANGES = 6  # of each unit, in the table of a step check
 _OF_FACES = re.compile(r"\.(in|out)side_\w+$")
+_BEFORE_FLOWS = 3  # rows of powers and of levels, before flows get any
 _MAX_ALIKE = 3  # outputs whose names differ only in numbers
 
 
@@ -143,14 +144,15 @@ def _output_tables(results: Results, names: list[str], lines: int) -> list[Block
     counts = [0] * len(groups)
     for row in range(lines):
         for number, group in enumerate(groups):
-            if row < len(group) and (cost := 1 if counts[number] else Block.FRAME + 1) <= lines:
+            is_due = counts[number] < len(group) and (number < 2 or row >= _BEFORE_FLOWS)
+            if is_due and (cost := 1 if counts[number] else Block.FRAME + 1) <= lines:
                 counts[number], lines = counts[number] + 1, lines - cost
     powers, levels, flows = map(partial(_most_telling, results), groups, counts)
     extremes = ["Lowest ", "Mean ", "Highest ", "Unit"]
     return [
         Block(["Output", *extremes], [_level(results, name) for name in levels]),
         Block(["Power", "Total kWh ", "Peak W "], [_power(results, name) for name in powers]),
-        Block(["Flow", "Total ", "", *extremes], [_flow(results, name) for name in flows]),
+        Block(["Flow", "Total ", "", *extremes[1:]], [_flow(results, name) for name in flows]),
     ]
 
 
@@ -158,7 +160,8 @@ def _most_telling(results: Results, names: list[str], count: int) -> list[str]:
     """So many outputs, in their order.
 
     Those of numbered series, such as a tank's layers, are cut first, then those of the parts of
-    rooms, such as walls, and then the smaller powers.
+    rooms, such as walls, and then those of the rooms if there are many. Of the rest, temperatures,
+    the outputs of sources of heat and the larger powers stay.
     """
     families = {name: re.sub(r"\d+", "", name) for name in names}
     sizes = Counter(families.values())
@@ -167,16 +170,14 @@ def _most_telling(results: Results, names: list[str], count: int) -> list[str]:
     sources = {item.source for item in results.efficiencies}
 
     def rank(name: str) -> tuple[object, ...]:
-        family, owner = families[name], name.rpartition(".")[0]
-        is_repeat = sizes[family] > _MAX_ALIKE and firsts[family] != name
-        is_part = owner.rpartition(".")[0] in rooms or _OF_FACES.search(name) is not None
-        energy = abs(results.figures[name].total) if results.units[name] == "W" else 0.0
+        family, owner, unit = families[name], name.rpartition(".")[0], results.units[name]
         return (
-            is_repeat,
-            is_part,
+            sizes[family] > _MAX_ALIKE and firsts[family] != name,
+            owner.rpartition(".")[0] in rooms or _OF_FACES.search(name) is not None,
             owner in rooms and len(rooms) > _MAX_ALIKE,
+            (not name.endswith(".temperature"), owner not in rooms, unit != "degC"),
             owner not in sources,
-            -energy,
+            -abs(results.figures[name].total) if unit == "W" else 0.0,
         )
 
     shown = set(sorted(names, key=rank)[:count])
@@ -219,7 +220,7 @@ def _level(results: Results, name: str) -> tuple[str, ...]:
 def _flow(results: Results, name: str) -> tuple[str, ...]:
     value, unit = results.amounts[name]
     total = format(value, "z,.0f" if abs(value) >= 1000 else "z.4g")
-    return name, total, unit, *_level(results, name)[1:]
+    return name, total, unit, *_level(results, name)[2:]
 
 
 def _power(results: Results, name: str) -> tuple[str, ...]:

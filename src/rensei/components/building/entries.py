@@ -272,7 +272,7 @@ class RoomEntry(RoomLayout, Fabric, HoldsParts):
     """A room. The constructions that it leaves out are the building's."""
 
     label: str = ""  # its name in results
-    occupied: bool | None = None  # left out, it is unless it is an attic
+    occupied: bool | None = None  # left out, it is unless an attic, or all glazed with no use
     use: NamedUse | None = None
     uses: Sequence[NamedUse] = []  # several at once
     mixing: Sequence[RoomMixing] = []

@@ -114,7 +114,7 @@ class PolygonRoom(RoomAir):
             if name not in inner:
                 net.expose(name, f"zone.{name}")
         floor_area = float(sum(it.area * max(it.normal[2], 0.0) for it in enclosure.facets))
-        net.room(floor_area=floor_area, volume=enclosure.volume)
+        net.room(floor_area=floor_area, volume=enclosure.volume, occupied=self.occupied)
 
     def _notice_mistakes(self, net: Network, enclosure: Enclosure) -> None:
         """Tell the user of corners in the wrong unit, and of values that a polygon overrules."""

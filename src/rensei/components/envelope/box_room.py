@@ -1,7 +1,7 @@
 """A box-shaped room with its walls and windows."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, Literal, cast
+from typing import Any, Literal, cast
 
 from rensei.components.constants import ROOM_HEIGHTS, ROOM_LENGTHS
 from rensei.components.envelope.layers import Construction, finishes
@@ -46,8 +46,6 @@ class Overhangs(Parameters):
 
 class Box(RoomAir):
     """The shape and the fabric of a box-shaped room."""
-
-    is_occupied: ClassVar[bool] = True
 
     width: float = parameter(
         8.0, unit="m", above=0, description="Along the south side", plausible=ROOM_LENGTHS
@@ -118,7 +116,7 @@ class Box(RoomAir):
             if name not in ("outdoors", *RoomAir.model_fields):
                 net.expose(name, f"zone.{name}")
         area = self.width * self.depth
-        net.room(floor_area=area, volume=area * self.height, occupied=self.is_occupied)
+        net.room(floor_area=area, volume=area * self.height, occupied=self.occupied)
 
     def _notice_idle(self, net: Network, windows: list[BoxWindow], open_sides: list[Any]) -> None:
         """Tell the user of values that the box has no use for."""

@@ -1,6 +1,6 @@
 """The attached greenhouse."""
 
-from typing import Any, ClassVar, Literal, cast
+from typing import Any, Literal, cast
 
 from rensei.components.air.orifice import Orifice
 from rensei.components.constants import FRACTIONS, ROOM_LENGTHS, SUN
@@ -24,8 +24,7 @@ class Greenhouse(Box):
     they pass their stated flows.
     """
 
-    is_occupied: ClassVar[bool] = False
-
+    occupied: bool = False
     depth: float = parameter(2.0, unit="m", above=0, plausible=ROOM_LENGTHS)
     floor: Construction = cast(Construction, "mass-floor")
     panes: Glazing = cast(Glazing, "clear-double")

@@ -63,6 +63,7 @@ class RoomAir(Component):
     )
     inside_convection: InsideConvection = "tarp"  # with variable coefficients
     beam_distribution: BeamDistribution = "traced"
+    occupied: bool = True  # whether it is living space; a garage or a sunspace is not
     start_temperature: float = parameter(20.0, unit="degC")
     gains: float = signal(
         0.0, unit="W", description="From people, lights and equipment", plausible=GAINS
@@ -160,7 +161,7 @@ class Room(RoomAir):
         net.output("operative_temperature", (air + radiant) / 2, unit="degC", description="As felt")
         net.output("sun", sun, unit="W", description="Admitted by the windows")
         radiation.report()
-        net.room(volume=self.volume)
+        net.room(volume=self.volume, occupied=self.occupied)
 
     def _radiation(self, net: Network, air: Expression) -> Radiation:
         """The model of the long waves among its faces."""

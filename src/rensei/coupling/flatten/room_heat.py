@@ -28,6 +28,7 @@ _BY_PLACE: dict[str, Line] = {
     "outdoors": "walls",
     "room": "neighbours",
     "adiabatic": "storage",
+    "supply": "supply",
 }
 
 
@@ -158,15 +159,15 @@ class _Sorter:
             return _BY_LABEL.get(flow.label, "supply")
         if line := self._part_lines.get((heat, party)):
             return line
-        if not self._is_inside(far):
-            return "ground" if _owner(far) in self._grounds else "walls"
+        if place := self._place(far, flow):
+            return _BY_PLACE[place]
         if _owner(far) in self._active:
             return "supply"
         return _BY_PLACE[self._beyond(_owner(far), heat)]
 
     def _stream_line(self, edge: Edge, far: Value) -> tuple[Line, Hashable]:
         """The line of air that arrives from a `far` point, and the system that it belongs to."""
-        if far in self._room_at:
+        if far in self._room_at or (far in self._flat.enclosed and not self._is_inside(far)):
             return "neighbours", None
         if edge.stream.flow in self._flat.lines or not self._is_inside(far):
             return self._stated(edge.owner, edge.stream.flow) or "ventilation", edge.owner
@@ -197,11 +198,14 @@ class _Sorter:
         return found
 
     def _beyond(self, path: str, heat: RoomHeat) -> str:
-        """The nearest place, but for this room, to which a component's heat is conducted."""
+        """The nearest place, but for this room, to which a component's heat is conducted.
+
+        With none it is "adiabatic", or "supply" for a surface that something heats.
+        """
         seen, layer = {path}, {path}
         while layer:
             met = {other for part in layer for other in self._contacts[part]} - seen - {heat.owner}
-            for place in "ground", "outdoors":
+            for place in "ground", "outdoors", "room":
                 if (place,) in met:
                     return place
             if not met.isdisjoint(self._rooms):
@@ -214,7 +218,7 @@ class _Sorter:
 
     @cached_property
     def _contacts(self) -> dict[str, set[str | tuple[str]]]:
-        """The components and the places that each component is linked to, except by liquids."""
+        """What each component is linked to, except by liquids: paths, and places in tuples."""
         liquid = {it for edge, *pair in self._edges if edge.fluid != AIR for it in pair}
         contacts: dict[str, set[str | tuple[str]]] = defaultdict(set)
         for flow, source, sink in self._flows:
@@ -222,18 +226,22 @@ class _Sorter:
                 continue
             assert source is not None
             for near, far in (source, sink), (sink, source):
-                other: str | tuple[str] = _owner(far)
-                if not self._grounds.isdisjoint((flow.owner, other)):
-                    other = ("ground",)
-                elif not self._is_inside(far):
-                    other = ("outdoors",)
                 if self._is_inside(near):
-                    contacts[_owner(near)].add(other)
+                    place = self._place(far, flow)
+                    contacts[_owner(near)].add((place,) if place else _owner(far))
         return contacts
+
+    def _place(self, point: Value | None, link: Flow) -> str:
+        """The kind of place that a link leads to at a point, or "" for a component's node."""
+        if not self._grounds.isdisjoint((link.owner, _owner(point))):
+            return "ground"
+        if self._is_inside(point):
+            return ""
+        return "room" if point in self._flat.enclosed else "outdoors"
 
     @cached_property
     def _grounds(self) -> set[str]:
-        ports = (it for it in self._flat.ports if it.surroundings)
+        ports = self._flat.ports
         return {_owner(it) for it in ports if it.surroundings and it.surroundings.kind == "ground"}
 
     @cached_property
@@ -253,7 +261,7 @@ class _Sorter:
             path = path.rpartition(".")[0]
         return lines.get(path)
 
-    def _is_inside(self, point: Value) -> bool:
+    def _is_inside(self, point: Value | None) -> bool:
         return isinstance(point, Unknown) or point in self._flat.passages
 
     def _point(self, point: Value) -> Hashable:
@@ -262,8 +270,6 @@ class _Sorter:
 
 
 def _face_line(face: Face, beyond: str, *, is_glazed: bool) -> Line:
-    if beyond == "supply":
-        return "supply"
     if beyond != "outdoors":
         return _BY_PLACE[beyond]
     if is_glazed:

@@ -37,7 +37,7 @@ class Efficiency(NamedTuple):
 
 
 class Generation(NamedTuple):
-    """The electricity of a model with PV. Import and export are netted within each step."""
+    """The electricity of a model with PV."""
 
     generated: float  # kWh
     exported: float  # kWh

@@ -12,6 +12,7 @@ from rensei.weather import Weather
 
 _CATEGORIES = {"I": 2.0, "II": 3.0, "III": 4.0}  # K above the comfort temperature
 _VALID = 10.0, 30.0  # °C of the running mean, within which the limits follow it
+_ROUNDING = 1e-4  # K; a room that is held at a limit is within it
 _MEMORY = 0.8  # the weight of each earlier day in the running mean, relative to the day after it
 _DAYS = 60  # after which that weight is negligible
 
@@ -42,24 +43,24 @@ def comfort_temperatures(weather: Weather, times: Array) -> Array:
 def overheating(
     temperatures: Array, occupied: Array, upper: Array, comfort: Array | None
 ) -> Overheating | None:
-    """The temperatures ramp across intervals, of which each has its `occupied` time (s) and limits.
+    """Each interval between the temperatures has its `occupied` time (s) and its limits.
 
-    It is None if the room is never occupied.
+    The temperature at each end stands for half of that time. A room that is never occupied
+    has no figures.
     """
     if not (is_occupied := occupied > 1e-6).any():
         return None
-    low = np.minimum(temperatures[:-1], temperatures[1:])[is_occupied]
-    high = np.maximum(temperatures[:-1], temperatures[1:])[is_occupied]
-    hours, rise = occupied[is_occupied] / HOUR, np.maximum(high - low, 1e-9)
+    ends = np.array([temperatures[:-1], temperatures[1:]])[:, is_occupied]
+    hours = occupied[is_occupied] / HOUR
 
     def above(limits: Array) -> tuple[float, float]:
         """The hours and the kelvin hours."""
-        most, least = (np.maximum(end - limits[is_occupied] - 1e-6, 0.0) for end in (high, low))
-        time = hours * np.minimum(most / rise, 1.0)
-        return float(time.sum()), float((time * (most + least)).sum() / 2)
+        excess = ends - limits[is_occupied]
+        counted = (excess > _ROUNDING) * hours / 2
+        return float(counted.sum()), float((counted * excess).sum())
 
     adaptive = None
     if comfort is not None:
         adaptive = {name: above(comfort + margin)[0] for name, margin in _CATEGORIES.items()}
     limit = round(float(np.average(upper[is_occupied], weights=hours)), 9)
-    return Overheating(float(high.max()), *above(upper), limit, adaptive)
+    return Overheating(float(ends.max()), *above(upper), limit, adaptive)

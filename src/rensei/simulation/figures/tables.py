@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import csv
+import fnmatch
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -41,15 +41,17 @@ _ROOM_COLUMNS = {
 
 
 def chosen(names: Iterable[str], outputs: Outputs) -> list[str]:
-    """The names that match, in the order of the patterns. `*` and `?` stand for any text."""
+    """The names that match, in the order of the patterns. `*` stands for any text."""
     names = [name for name in names if name != "time"]
     if outputs is None:
         return names
-    found: dict[str, None] = {}
+    known, found = set(names), dict[str, None]()
     for pattern in [outputs] if isinstance(outputs, str) else outputs:
         if not isinstance(pattern, str):
             raise ModelError(f"`outputs` has {pattern!r}. Give names, such as 'room.temperature'.")
-        matches = [name for name in names if fnmatchcase(name, pattern.replace("[", "[[]"))]
+        matches = (
+            [pattern] if pattern in known else fnmatch.filter(names, pattern.replace("[", "[[]"))
+        )
         if not matches and pattern != "time":
             raise unknown("The model", "output", pattern, names)
         found |= dict.fromkeys(matches)
@@ -61,8 +63,8 @@ def to_table(results: Results, outputs: Outputs, *, monthly: bool) -> pd.DataFra
 
     names = chosen(results.columns, outputs)
     if monthly:
-        columns, units = _by_month(results, names)
-        index = pd.DatetimeIndex(np.array(results.months, dtype="datetime64[ms]"), name="month")
+        months, columns, units = _by_month(results, names)
+        index = pd.DatetimeIndex(np.array(months, dtype="datetime64[ms]"), name="month")
     else:
         columns = {name: results[name] for name in names}
         units = {name: results.units[name] for name in names}
@@ -100,9 +102,9 @@ def write_csv(
     names = chosen(results.columns, outputs)
     blocks: Iterable[tuple[Sequence[str] | None, Array]]  # any first column, and [column, row]
     if monthly:
-        columns, units = _by_month(results, names)
-        values = np.array([*columns.values()]).reshape(len(names), len(results.months))
-        headings, blocks = ["month", *names], [(results.months, values)]
+        months, columns, units = _by_month(results, names)
+        values = np.array([*columns.values()]).reshape(len(names), len(months))
+        headings, blocks = ["month", *names], [(months, values)]
     else:
         units = {name: results.units[name] for name in ("time", *names)}
         places = list(map({name: i for i, name in enumerate(results.columns)}.get, units))
@@ -139,8 +141,10 @@ def _metadata(results: Results, units: dict[str, str]) -> dict[Any, Any]:
     return metadata
 
 
-def _by_month(results: Results, names: list[str]) -> tuple[dict[str, Array], dict[str, str]]:
-    """Each month's sum of a power, a flow or a running total, and its mean of anything else."""
+def _by_month(
+    results: Results, names: list[str]
+) -> tuple[Sequence[str], dict[str, Array], dict[str, str]]:
+    """The months, the columns and their units. Powers, flows and running totals are summed."""
     times = results["time"]
     if times.size < 2:
         raise ModelError("A steady state has one row, and so no months. Leave out `monthly`.")
@@ -159,7 +163,7 @@ def _by_month(results: Results, names: list[str]) -> tuple[dict[str, Array], dic
             columns[name], units[name] = integral / amount.seconds, amount.unit
         else:
             columns[name], units[name] = integral / np.diff(months.edges), unit
-    return columns, units
+    return months.names, columns, units
 
 
 def _write_workbook(results: Results, table: pd.DataFrame, path: Path) -> None:

@@ -54,7 +54,11 @@ class Space:
 
     @property
     def occupied(self) -> bool:
-        return not self.shape.is_attic if self.entry.occupied is None else self.entry.occupied
+        entry = self.entry
+        is_sunspace = entry.glazed is True and not (entry.use or entry.uses)
+        return (
+            not (self.shape.is_attic or is_sunspace) if entry.occupied is None else entry.occupied
+        )
 
     @cached_property
     def volume(self) -> float:
