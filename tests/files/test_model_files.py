@@ -7,7 +7,7 @@ from oracle import ROOT
 import rensei
 from rensei.components import Ambient, Room, Wall
 from rensei.files.library import library
-from rensei.weather.cache import pvlib_folder
+from rensei.weather.pvlib_files import pvlib_folder
 
 HOUSE = """format = 1
 connections = [

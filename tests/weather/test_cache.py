@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from rensei.weather import cache, read_weather, reading
+from rensei.weather.pvlib_files import pvlib_folder
 
 
 def same(first, second):
@@ -20,7 +21,7 @@ def same(first, second):
 @pytest.fixture
 def file(tmp_path, monkeypatch):
     monkeypatch.setenv("RENSEI_CACHE", str(tmp_path / "cache"))
-    lines = (cache.pvlib_folder() / "data" / "723170TYA.CSV").read_text().splitlines()
+    lines = (pvlib_folder() / "data" / "723170TYA.CSV").read_text().splitlines()
     (tmp_path / "week.csv").write_text("\n".join(lines[:170]))
     return tmp_path / "week.csv"
 

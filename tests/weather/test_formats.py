@@ -43,8 +43,10 @@ def test_reading_twice_gives_the_same_bits(greensboro):
         assert_array_equal(table.values, greensboro.tables[name].values)
 
 
-def test_importing_loads_neither_pvlib_nor_pandas():
-    code = "import sys, rensei.weather; print({'pvlib', 'pandas'} & set(sys.modules))"
+def test_reading_loads_neither_pvlib_nor_pandas(monkeypatch):
+    monkeypatch.setenv("RENSEI_CACHE", "")
+    code = "import sys, rensei.weather as w; w.read_weather(); "
+    code += "print({'pvlib', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

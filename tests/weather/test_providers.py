@@ -11,8 +11,9 @@ from weather import provider_samples as write
 from weather.samples import DAY, HOUR, Sample, assert_same, at, means, misfits, with_cell
 
 from rensei.errors import ModelError
-from rensei.weather import cache, read_weather
+from rensei.weather import read_weather
 from rensei.weather.formats.providers.dwd import from_lambert
+from rensei.weather.pvlib_files import pvlib_folder
 
 EAST = Sample(days=4, site=(40.0, 20.0, 1.0))  # in the zone of its longitude
 HOURS, QUARTERS, AACHEN = Sample(days=4), Sample(days=4, per_hour=4), write.aachen()
@@ -128,7 +129,7 @@ def test_empty_rows_at_the_end_of_open_meteo_are_left_out(read):
 
 
 def test_the_tmy2_year_of_miami_keeps_its_totals():
-    path = cache.pvlib_folder() / "data/12839.tm2"
+    path = pvlib_folder() / "data/12839.tm2"
     weather, rows = read_weather(path), path.read_text().splitlines()[1:]
     for channel, first, scale in ("direct", 23, 1), ("diffuse", 29, 1), ("temperature", 67, 0.1):
         mean = scale * np.mean([int(row[first : first + 4]) for row in rows])

@@ -101,10 +101,13 @@ def _sky_temperature(records: Records, temperature: Array, dew_point: Array) -> 
     return fill_nan(measured, (temperature + ZERO_CELSIUS) * emissivity**0.25 - ZERO_CELSIUS)
 
 
-def _pressure(records: Records, elevation: float) -> Array:
-    from pvlib.atmosphere import alt2pres
+def standard_pressure(elevation: float) -> float:
+    """The pressure (Pa) of the standard atmosphere at a height (m) above the sea."""
+    return float(100 * ((44331.514 - elevation) / 11880.516) ** (1 / 0.1902632))
 
-    standard = float(alt2pres(elevation))
+
+def _pressure(records: Records, elevation: float) -> Array:
+    standard = standard_pressure(elevation)
     return _filled(records, "pressure", records.column("pressure"), standard, "Pa")
 
 

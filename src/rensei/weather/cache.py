@@ -1,24 +1,17 @@
 """A disk cache of weather tables. Computing the sun's path takes longer than most runs do."""
 
 from collections.abc import Mapping
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from rensei.network.symbolic.table import Table
 from rensei.text.disk_cache import DiskCache
+from rensei.weather.pvlib_files import pvlib_folder
 
 _SOURCES = "weather/**/*.py", "text/*.py", "constants.py", "components/constants.py"
 _CACHE = DiskCache("weather", _SOURCES)
 
 Entry = tuple[dict[str, Any], Mapping[str, Table]]  # the metadata and the tables
-
-
-def pvlib_folder() -> Path:
-    """The folder of the pvlib package, found without its slow import."""
-    specification = find_spec("pvlib")
-    assert specification and specification.origin
-    return Path(specification.origin).parent
 
 
 def path_for(*identity: object) -> Path | None:

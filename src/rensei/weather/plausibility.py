@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from rensei.constants import DAY, HOUR
+from rensei.weather.air import standard_pressure
 from rensei.weather.data_period import median_step
 from rensei.weather.records import Array, Records
 from rensei.weather.solar.position import Daylight
@@ -48,9 +49,7 @@ def doubts_about_air(records: Records, air: Mapping[str, Array]) -> Iterator[str
 
 
 def _pressure_doubts(pressure: float, elevation: float) -> Iterator[str]:
-    from pvlib.atmosphere import alt2pres
-
-    if abs(pressure / (standard := alt2pres(elevation)) - 1) > _PRESSURE_RANGE:
+    if abs(pressure / (standard := standard_pressure(elevation)) - 1) > _PRESSURE_RANGE:
         yield (
             f"The mean pressure is {pressure:.0f} Pa, where {standard:.0f} Pa is usual at "
             f"{elevation:g} m. Check that it is the site's pressure, and not that at sea level."

@@ -19,6 +19,7 @@ from rensei.weather.channels import channel_tables
 from rensei.weather.data_period import DataPeriod
 from rensei.weather.formats.recognition import read_records
 from rensei.weather.gaps import insert_missing_rows
+from rensei.weather.pvlib_files import pvlib_folder
 from rensei.weather.site import is_valid, remedy, settle, site_of
 
 _GREENSBORO = "data/723170TYA.CSV"  # in pvlib
@@ -82,7 +83,7 @@ def read_weather(
     )
     if path is not None:
         return replace(_cached(str(path), encoding, options), _file=str(Path(path).absolute()))
-    weather = _cached(str(cache.pvlib_folder() / _GREENSBORO), encoding, options)
+    weather = _cached(str(pvlib_folder() / _GREENSBORO), encoding, options)
     notices = (text.replace("The file", "The default weather") for text in weather.notices)
     return replace(weather, notices=tuple(notices))
 

@@ -6,11 +6,14 @@ import numpy as np
 
 from rensei.constants import DAY, HOUR
 from rensei.weather.data_period import DataPeriod, calendar_year
+from rensei.weather.pvlib_files import spa
 from rensei.weather.records import Array
 from rensei.weather.site import Site
 
 _SPACING = HOUR / 2  # straight lines between these knots shorten the vector by at most 0.22 %
 _MARGIN = 4 * DAY  # beyond the data period, for rows that are shifted or wrapped
+# Sea level, and 67 s from universal to terrestrial time. The air only counts for refraction.
+_SPA_SETTINGS = {"elev": 0, "delta_t": 67, "pressure": 1013.25, "temp": 12, "atmos_refract": 0.5667}
 
 
 @dataclass(frozen=True)
@@ -77,12 +80,9 @@ class SunPath:
 
 
 def _vector(site: Site, leap: bool, times: Array) -> Array:
-    import pandas as pd
-    from pvlib.solarposition import spa_python
-
-    seconds = np.round(times - site.time_zone * HOUR).astype("timedelta64[s]")
-    moments = np.datetime64(f"{calendar_year(leap)}-01-01", "ns") + seconds
-    position = spa_python(pd.DatetimeIndex(moments, tz="UTC"), site.latitude, site.longitude)
-    zenith, azimuth = np.radians(position[["zenith", "azimuth"]].to_numpy().T)
+    new_year = np.datetime64(f"{calendar_year(leap)}-01-01", "s").astype(float)
+    moments = new_year + np.round(times - site.time_zone * HOUR)
+    position = spa().solar_position(moments, site.latitude, site.longitude, **_SPA_SETTINGS)
+    zenith, azimuth = np.radians(position[1]), np.radians(position[4])
     level = np.sin(zenith)
     return np.array([level * np.sin(azimuth), level * np.cos(azimuth), np.cos(zenith)])
