@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import groupby
+from typing import TypeVar
 
 from rensei.files.importers.product import Table, tidy
 
+T = TypeVar("T")
 Span = tuple[float, float, float, float]  # first and last hour, and the values at those
 Day = tuple[Span, ...]
 Week = tuple[Day, ...]  # one for each of DAYS, and then for each special type of day
@@ -42,14 +44,22 @@ def date_text(day: int) -> str:
     return date.fromordinal(date(2000, 1, 1).toordinal() + day).strftime("%m-%d")
 
 
-def _periods(year: Iterable[Week]) -> list[tuple[int, int, Week]]:
+def periods(year: Iterable[T]) -> list[tuple[int, int, T]]:
     """The first and last day of each stretch of dates that has one week's values."""
-    periods, first = [], 0
+    found, first = [], 0
     for week, days in groupby(year):
         count = len(list(days))
-        periods.append((first, first + count - 1, week))
+        found.append((first, first + count - 1, week))
         first += count
-    return periods
+    return found
+
+
+def weeks_of(year: Iterable[Week]) -> Counter[Week]:
+    """On how many dates each week holds. Hashing it for every date would be slow."""
+    counts: Counter[Week] = Counter()
+    for first, last, week in periods(year):
+        counts[week] += last + 1 - first
+    return counts
 
 
 def schedule_table(year: list[Week], names: list[str]) -> Table:
@@ -57,10 +67,11 @@ def schedule_table(year: list[Week], names: list[str]) -> Table:
 
     `names` has the model file's name for each day of a week.
     """
-    ramps = any(span[2] != span[3] for week in set(year) for day in week for span in day)
-    if "holiday" in names and all(week[len(DAYS)] == week[0] for week in year):
+    weeks = weeks_of(year)
+    ramps = any(span[2] != span[3] for week in weeks for day in week for span in day)
+    if "holiday" in names and all(week[len(DAYS)] == week[0] for week in weeks):
         names = ["" if name == "holiday" else name for name in names]  # it is then a Sunday
-    [(usual, _)] = Counter(year).most_common(1)
+    [(usual, _)] = weeks.most_common(1)
     [(workday, _)] = Counter(usual[1:6]).most_common(1)
     table: Table = {"values": _pairs(workday, ramps)} | ({"ramps": True} if ramps else {})
     exceptions = []
@@ -70,7 +81,7 @@ def schedule_table(year: list[Week], names: list[str]) -> Table:
             table |= dict.fromkeys(days, _pairs(day, ramps))
         else:
             exceptions.append({"days": days, "values": _pairs(day, ramps)})
-    for first, last, week in _periods(year):
+    for first, last, week in periods(year):
         dates = {"dates": list(dict.fromkeys(map(date_text, (first, last))))}
         if len(set(week)) == 1 and week != usual:
             exceptions.append(dates | {"values": _pairs(week[0], ramps)})

@@ -9,7 +9,7 @@ from rensei.files.importers.idf.parsing.fields import DAY_TYPES
 from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.keys import Keys
 from rensei.files.importers.product import Table, tidy
-from rensei.files.importers.schedule_tables import DAYS, Year, schedule_table
+from rensei.files.importers.schedule_tables import DAYS, Week, Year, periods, schedule_table
 
 Scheduled = float | str  # a number, or a schedule's key
 
@@ -91,8 +91,10 @@ class Schedules:
     def add_year(self, name: str, year: Year) -> Scheduled:
         if len(values := self.values_in(year)) == 1:
             return tidy(values.pop())
-        own = {week: tuple(week[index] for index in self._types) for week in set(year)}
-        return self.add(name, schedule_table([own[week] for week in year], self._names))
+        own: list[Week] = []
+        for first, last, week in periods(year):
+            own += [tuple(week[index] for index in self._types)] * (last + 1 - first)
+        return self.add(name, schedule_table(own, self._names))
 
     def add(self, name: str, table: Table) -> str:
         key = self._keys.of((name.lower(), repr(table)), name, "schedule")

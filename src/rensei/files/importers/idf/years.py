@@ -1,7 +1,7 @@
 """The values of an EnergyPlus schedule, on every type of day at every date."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 from functools import cache
 
@@ -18,6 +18,8 @@ from rensei.files.importers.schedule_tables import (
     date_text,
     even_day,
     joined,
+    periods,
+    weeks_of,
 )
 
 _LEAP_DAY = 59
@@ -42,9 +44,9 @@ def read_year(file: InputFile, schedule: Record) -> Year:
     return constant_year(schedule.number(name, 0))
 
 
-def values_in(year: Year, types: Iterable[int]) -> set[float]:
+def values_in(year: Year, types: Collection[int]) -> set[float]:
     """All values that occur on these types of day."""
-    days = {week[index] for index in types for week in set(year)}
+    days = {week[index] for week in weeks_of(year) for index in types}
     return {value for day in days for span in day for value in span[2:]}
 
 
@@ -61,8 +63,10 @@ def selected(control: Year, options: Mapping[float, Year], otherwise: Year) -> Y
             for part in _clipped(chosen.get(number, fallback), start, end)
         )
 
-    week: Callable[..., Week] = cache(lambda *weeks: tuple(map(day, *weeks)))
-    return tuple(map(week, control, otherwise, *options.values()))
+    year: list[Week] = []
+    for first, last, weeks in periods(zip(control, otherwise, *options.values(), strict=True)):
+        year += [tuple(map(day, *weeks))] * (last + 1 - first)
+    return tuple(year)
 
 
 def _clipped(day: Day, start: float, end: float) -> Iterable[Span]:
@@ -142,18 +146,18 @@ def _week(record: Record, entries: Iterable[tuple[str, Day]]) -> Week:
 
 
 def _compact(record: Record) -> Year:
-    periods: list[tuple[str, list[list[str]]]] = []  # each date, with the fields of each For
+    parts: list[tuple[str, list[list[str]]]] = []  # each date, with the fields of each For
     for text in record.rest:
         if text.lower().startswith("through"):
-            periods.append((text[len("through") :], []))
-        elif periods and text.lower().startswith("for"):
-            periods[-1][1].append([text])
-        elif periods and periods[-1][1]:
-            periods[-1][1][-1].append(text)
+            parts.append((text[len("through") :], []))
+        elif parts and text.lower().startswith("for"):
+            parts[-1][1].append([text])
+        elif parts and parts[-1][1]:
+            parts[-1][1][-1].append(text)
         else:
             raise record.error(f"{text[:60]!r} stands where a Through: or a For: must.")
     weeks: dict[int, Week] = {}
-    for through, days in periods:
+    for through, days in parts:
         week = _week(record, ((listed, _compact_day(record, rest)) for listed, *rest in days))
         if (last := _day_number(record, through)) < len(weeks):
             raise record.error(f"Through{through} is not after the date before it. Sort the dates.")
