@@ -55,7 +55,8 @@ def demand(
     gain, stiffness = net.held(sign * scale * is_between), net.held(BAND * scale)
     target = net.held(scale * (is_between * error + BAND * is_full))
     net.diffuse(None, node, stiffness * share - target + gain * (room - net.held(room)))
-    net.diffuse(None, room, gain * (share - given), label="room control")
+    correction = net.diffuse(None, room, gain * (share - given), label="room control")
+    net.count_as("cooling" if cools else "heating", correction)
     return given
 
 

@@ -36,15 +36,16 @@ _MEANINGS = {
     "fans": "The heat of fans",
     "mixing": "Air that mixes into a room one way",
     "like rooms": "The other copies of rooms with a multiplier",
-    "condensation": "The latent heat of fog",
+    "room control": "The solver's correction to an ideal control, which tends to 0",
+    "condensation": "The latent heat of vapour that condenses",
     "transpiration": "The latent heat that plants take",
     "evaporation": "The latent heat of sweat and breath",
     "metabolism": "Heat that a body makes",
     "radiation": "Long waves within a room, which cancel",
 }
 _BOUNDARIES = {  # by the last part of a line's name
-    "air": "Convection at outer faces, and air that enters by exchange",
-    "air_temperature": "Convection at outer faces, and air that enters by exchange",
+    "air": "What outer faces exchange with this place, as by convection; and a use's outdoor air",
+    "air_and_rain": "Convection at outer faces that wind and rain reach",
     "sky": "Long waves between outer faces and the sky",
     "soil": "Conduction to the undisturbed soil",
 }
