@@ -34,7 +34,7 @@ def typical(leap):
 
 def placed(source, weather, start, end, unit="1", held=True):
     variable = Variable(0, "x", Kind.INPUT, Quantity(unit), 0.0, 0)
-    inputs = Inputs(source, [variable], held=held, weather=weather)
+    inputs = Inputs(source, [variable], interpolation="held" if held else "ramps", weather=weather)
     inputs.place(start * DAY, end * DAY)
     return inputs
 

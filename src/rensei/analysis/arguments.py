@@ -37,7 +37,8 @@ def resolve_name(kind: str, name: str, names: Sequence[str]) -> str:
 
 def run_settings(system: System) -> dict[str, Any]:
     """The settings, such as the step and the weather, that a model derived from it inherits."""
-    return {name: getattr(system, name) for name in System.model_fields if name != "case"}
+    own = "case", "initial_state"  # which name its parts
+    return {name: getattr(system, name) for name in System.model_fields if name not in own}
 
 
 def seconds(name: str, value: float) -> float:

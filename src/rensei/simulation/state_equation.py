@@ -59,7 +59,7 @@ def state_equation(
     program = build(model, weather).program
     engine = engine_for(program)
     variables = program.of_kind(Kind.INPUT)
-    values = Inputs(inputs, variables, held=False).over(np.array([time]))[0][0]
+    values = Inputs(inputs, variables).over(np.array([time]))[0][0]
     for variable, value in zip(variables, values, strict=True):
         engine.set(variable.reference, value)
     engine.start(time)

@@ -1,6 +1,5 @@
 """Run a sweep's cases on threads or on a Dask cluster, and yield each row when it is done."""
 
-import os
 import threading
 import warnings
 from collections.abc import Generator, Iterator, Mapping
@@ -10,6 +9,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from rensei.errors import RenseiError, RenseiWarning, extra
+from rensei.simulation.run.workers import worker_count
 from rensei.sweeps.cases import Case
 from rensei.sweeps.job import ERROR, Job, Row
 from rensei.sweeps.runner import Runner
@@ -23,8 +23,7 @@ _UNPACKING = threading.Lock()
 def on_threads(job: Job, cases: Mapping[int, Case], workers: int | None) -> Rows:
     """Run the cases on local threads. The runtime releases the GIL, so they use every core."""
     runner = Runner(job)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = ThreadPoolExecutor(workers or cores)
+    pool = ThreadPoolExecutor(worker_count(workers))
     try:
         futures = {pool.submit(runner, case): index for index, case in cases.items()}
         for future in as_completed(futures):

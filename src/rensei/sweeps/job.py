@@ -75,7 +75,7 @@ def prepare(
     job.of_parts = part_parameters(job.model, given)
     for name in sorted(name for name in names if full[name] not in known):
         _require_parameter(job.model, name, cases)
-    Inputs(job.options["inputs"], program.of_kind(Kind.INPUT), held=False)
+    Inputs(job.options["inputs"], program.of_kind(Kind.INPUT))
 
     units = {item.name: item.quantity.unit for item in program.columns()}
     if isinstance(figures, Mapping):

@@ -1,5 +1,6 @@
 """Estimated parameters with their standard errors and covariance."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -11,18 +12,19 @@ from rensei.runtime.engine import Array
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value with its standard error."""
+    """A value with its standard error, and the `bounds` within which it was sought."""
 
     value: float
     std: float
     unit: str
+    bounds: tuple[float, float] = (-math.inf, math.inf)
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """The confidence interval, for normally distributed errors."""
+        """The confidence interval, for normally distributed errors. It ends at the bounds."""
         if not 0 < confidence < 1:
             raise ModelError(f"The confidence is {confidence:g}, but must be between 0 and 1.")
         half = NormalDist().inv_cdf((1 + confidence) / 2) * self.std
-        return self.value - half, self.value + half
+        return max(self.value - half, self.bounds[0]), min(self.value + half, self.bounds[1])
 
 
 @dataclass(frozen=True, eq=False)

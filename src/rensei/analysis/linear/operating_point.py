@@ -40,6 +40,11 @@ class InitialisedModel:
         self.inputs = self.program.of_kind(Kind.INPUT)
         self.outputs = self.program.of_kind(Kind.OUTPUT)
         self._at = at = at or Point()
+        if not isinstance(at.nodes, str) and not hasattr(at.nodes, "items"):
+            raise ModelError(
+                f"The point's nodes are given as {type(at.nodes).__name__}. Give values by name, "
+                '"steady" or "start". A snapshot only restores a Simulation.'
+            )
         if isinstance(at.nodes, str) and at.nodes not in ("steady", "start"):
             raise unknown("A point", "choice of nodes", at.nodes, ["steady", "start"])
         self._where = "the start" if isinstance(at.nodes, str) else "the given nodes"

@@ -120,7 +120,7 @@ def _series(linear: LinearModel, inputs: InputChoice, hold: bool) -> Inputs:
         Variable(0, name, Kind.INPUT, Quantity(linear.units[name]), start, 0)
         for name, start in zip(linear.inputs, linear.u, strict=True)
     ]
-    return Inputs(inputs, variables, held=hold)
+    return Inputs(inputs, variables, interpolation="held" if hold else "ramps")
 
 
 def _amplitudes(linear: LinearModel, waves: Mapping[str, Harmonics]) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import deepcopy
 from typing import Any, ClassVar, Literal, Self
 
-from pydantic import PrivateAttr
+from pydantic import FiniteFloat, PrivateAttr, field_validator
 
 from rensei.errors import ModelError, unknown
 from rensei.network.model.component import Component
@@ -16,6 +16,9 @@ from rensei.network.model.values.references import Computed, stated_in, within
 from rensei.network.model.values.scope import VALUES, Scope
 
 Method = Literal["exact", "backward", "crank-nicolson", "radau", "forward", "composed"]
+# What inputs do between rows. A source is any input but a temperature; a mean is that of the
+# interval that ends at its row.
+Interpolation = Literal["ramps", "held", "held-sources", "mean-sources"]
 SETTINGS = ("step", "warm_up", "tolerance")
 
 
@@ -46,12 +49,22 @@ class System(Component):
     )
     case: dict[str, Any] = {}  # how a controller is tested on it; see rensei.control.Case
     overridable: bool = False  # whether its FMU has inputs that override its control signals
+    interpolation: Interpolation = "ramps"  # of the series that a run is given
+    # A `time` (s) and nodes by name. A run that starts then takes them in place of its warm-up.
+    initial_state: dict[str, FiniteFloat] = {}
 
     _components: dict[str, Component] = PrivateAttr(default_factory=dict)
     _connections: list[tuple[str, str]] = PrivateAttr(default_factory=list)
     _exposed: dict[str, tuple[str, ...]] = PrivateAttr(default_factory=dict)
     _closed: list[str] = PrivateAttr(default_factory=list)
     _place_of: Callable[..., str] | None = PrivateAttr(default=None)  # where names stand in a file
+
+    @field_validator("initial_state")
+    @classmethod
+    def _check_time(cls, state: dict[str, float]) -> dict[str, float]:
+        if state and "time" not in state:
+            raise ValueError("it has no `time`. Give the start of the run that it is for, in s.")
+        return state
 
     def add(self, name: str, component: Component) -> None:
         """Add a component under a name of its own."""

@@ -13,6 +13,7 @@ import numpy as np
 from rensei.constants import HOUR
 from rensei.coupling.codegen.variables import Variable
 from rensei.errors import ModelError, RenseiWarning, unknown
+from rensei.network.model.system import Interpolation
 from rensei.network.units import Quantity
 from rensei.runtime.engine import Array
 from rensei.simulation.run.calendar import Placement, local_times, placement
@@ -34,7 +35,7 @@ _NOT_LOGGED = "The weather has a 29 February and the data have none, so that day
 
 
 class Inputs:
-    """Each input against time: straight ramps between its rows, or `held` steps.
+    """Each input against time: straight ramps between its rows, or steps, by the `interpolation`.
 
     A repeated time is a jump. Outside its rows an input keeps its first or last value. With
     `screen`, values that cannot be meant give notices.
@@ -45,20 +46,25 @@ class Inputs:
         source: InputChoice | TimeSeries,
         variables: Sequence[Variable],
         *,
-        held: bool,
+        interpolation: Interpolation = "ramps",
         weather: Weather | None = None,
         screen: bool = True,
     ) -> None:
         self.notices: list[str] = []
-        self._held = [held or item.quantity.stepwise for item in variables]
+        is_source = [item.quantity.unit != "degC" for item in variables]
+        self._held = [
+            item.quantity.stepwise
+            or interpolation == "held"
+            or (interpolation == "held-sources" and source)
+            for item, source in zip(variables, is_source, strict=True)
+        ]
+        self._is_mean = [interpolation == "mean-sources" and source for source in is_source]
         self._curves = {item.name: (np.zeros(1), np.array([item.start])) for item in variables}
         series = as_series(source)
         self._series, self._weather, self.year = series, weather, series.year
         self._times = times = local_times(series, weather)
         self._placement = Placement.unchanged()
         self.knots = np.unique(times)
-        if held and not times.size:
-            self.notices.append("There are no input series, so `hold` has no effect.")
         quantities = {item.name: item.quantity for item in variables}
         aliases = {item.quantity.alias: item.name for item in variables if item.quantity.alias}
         units = {item.name: item.quantity.unit for item in variables}
@@ -115,7 +121,11 @@ class Inputs:
                 places[id(times)] = _between(times, starts)
             last, following, width, since = places[id(times)]
             values[:, column] = level = levels[last]
-            if not self._held[column]:
+            if self._held[column]:
+                continue
+            if self._is_mean[column]:
+                values[:, column] = levels[following]
+            else:
                 slopes[:, column] = slope = (levels[following] - level) / width
                 values[:, column] += slope * since
         return values, slopes

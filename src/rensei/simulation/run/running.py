@@ -17,6 +17,7 @@ from rensei.runtime.engine import Array, Engine
 from rensei.simulation.external.engine import ExternalEngine, engine_for
 from rensei.simulation.figures.tables import Outputs
 from rensei.simulation.run.building import Build, WeatherChoice, build
+from rensei.simulation.run.initial_state import start_run
 from rensei.simulation.run.inputs import InputChoice, Inputs
 from rensei.simulation.run.keyboard_interrupt import InterruptListener
 from rensei.simulation.run.recorder import Recorder
@@ -92,7 +93,7 @@ def run_build(
     if isinstance(engine, ExternalEngine):
         engine.expect(start, end)
     with InterruptListener(engine) as listener:
-        listener.during(partial(engine.start, start))
+        series.notices += listener.during(partial(start_run, built.program, engine, start))
         recorder = Recorder(built, engine, series.year)
         results = partial(recorder.results, (*built.weather_notices, *series.notices))
         hours = rows[-1:]
@@ -177,7 +178,14 @@ def steady_state(
 
 
 def _series(built: Build, inputs: InputChoice | TimeSeries, *, hold: bool) -> Inputs:
-    return Inputs(inputs, built.program.of_kind(Kind.INPUT), held=hold, weather=built.weather)
+    program = built.program
+    interpolation = "held" if hold else program.equations.assembly.system.interpolation
+    series = Inputs(
+        inputs, program.of_kind(Kind.INPUT), interpolation=interpolation, weather=built.weather
+    )
+    if hold and not series.knots.size:
+        series.notices.insert(0, "There are no input series, so `hold` has no effect.")
+    return series
 
 
 def _prepared(

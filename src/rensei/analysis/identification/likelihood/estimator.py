@@ -1,4 +1,4 @@
-"""Drive the optimiser: choose the inputs' interpolation, restart, and remove outliers."""
+"""Drive the optimiser: choose the start and the interpolation, restart, and remove outliers."""
 
 import math
 from contextlib import suppress
@@ -7,18 +7,19 @@ import numpy as np
 
 from rensei.analysis.identification.information import is_undetermined
 from rensei.analysis.identification.likelihood.fisher_scoring import Iterate
-from rensei.analysis.identification.likelihood.measurements import INTERPOLATIONS, Interpolation
+from rensei.analysis.identification.likelihood.measurements import INTERPOLATIONS
 from rensei.analysis.identification.likelihood.problem import Problem
 from rensei.analysis.identification.likelihood.uncertainty import (
     fisher_covariance,
     widened_covariance,
 )
 from rensei.errors import RenseiError
+from rensei.network.model.system import Interpolation
 from rensei.runtime.engine import Array
 
 OUTLIER_LIMIT = 6.0  # standard deviations
 _MAX_OUTLIERS = 0.03  # of the readings; more are the model's fault
-_CLEAR_LEAD = 3.0  # of log-likelihood, by which another interpolation must beat ramps
+_CLEAR_LEAD = 3.0  # of log-likelihood, by which another start or interpolation must beat the first
 _MISFIT = 4.0  # standard deviations
 _RESTARTS = 4
 
@@ -49,18 +50,43 @@ class Estimator:
         return widened_covariance(self._optimiser, self.best)[:count, :count]
 
     def is_undetermined(self) -> Array:
-        """Whether each parameter is undetermined."""
-        count = self._problem.scaling.initial.size
-        covariance = fisher_covariance(self._optimiser, self.best)[:count, :count]
-        return is_undetermined(covariance, self.best.design[:, :count], np.ones(count))
+        """Whether the data and the user's priors leave each parameter undetermined."""
+        scaling, design = self._problem.scaling, self.best.design.copy()
+        weak = np.flatnonzero(scaling.has_weak_prior)
+        design[weak - design.shape[1]] = 0.0  # the last rows are the priors'
+        count, inflation = scaling.initial.size, self._problem.inflation
+        covariance = fisher_covariance(self._optimiser, self.best._replace(design=design))
+        sizes = np.full(count, inflation**-0.5)
+        return is_undetermined(covariance[:count, :count], design[:, :count], sizes)
 
     def _optimise(self, point: Array | None = None) -> None:
-        """Minimise under each interpolation, keep the best, and restart if that is still poor."""
+        """Minimise under each start and interpolation, and keep the best."""
         problem, experiment = self._problem, self._problem.experiment
-        experiment.interpolate(chosen := self._choices[0])
+        experiment.interpolate(self._choices[0])
+        experiment.warms_up, problem.inflation = problem.start_kind == "warm-up", 1.0
         self.best, self.converged = self._optimiser.minimise(
             self._with_scaled_noise(problem.initial) if point is None else point
         )
+        self._choose_start()
+        self._choose_interpolation()
+        self._restart()
+        # The errors of a poor guess are all alike, so only now can they set the priors' weight.
+        if problem.has_priors and (inflation := problem.inflation_of(self.best.innovations)) > 1:
+            problem.inflation = inflation
+            self.best, self.converged = self._optimiser.minimise(self.best.point)
+
+    def _choose_start(self) -> None:
+        """Take the model's own start in place of the warm-up, if it is clearly more likely."""
+        experiment = self._problem.experiment
+        if experiment.warms_up:
+            experiment.warms_up = False
+            lead = _CLEAR_LEAD * self._problem.inflation_of(self.best.innovations)
+            if found := self._try_to_beat(self.best.point, lead):
+                self.best, self.converged = found
+            experiment.warms_up = not found
+
+    def _choose_interpolation(self) -> None:
+        problem, experiment, chosen = self._problem, self._problem.experiment, self._choices[0]
         tried, lead = [problem.data.segments(chosen)], _CLEAR_LEAD
         for other in self._choices[1:]:
             segments = problem.data.segments(other)
@@ -71,10 +97,14 @@ class Estimator:
                 if found and self._is_significantly_better(found[0]):
                     (self.best, self.converged), chosen, lead = found, other, 0.0
         experiment.interpolate(chosen)
-        # Undetermined parameters suggest a local minimum, so restart from other points.
+
+    def _restart(self) -> None:
+        """Search from other points while the result suggests a local minimum."""
+        problem = self._problem
+        is_physical = problem.start_kind == "warm-up"  # then something is often undetermined
         random, count = np.random.default_rng(0), problem.scaling.initial.size
         for attempt in range(_RESTARTS):
-            if self.converged and not self.is_undetermined().any():
+            if self.converged and (is_physical or not self.is_undetermined().any()):
                 break
             point = problem.initial.copy()
             point[:count] += attempt * problem.scaling.is_positive * random.normal(size=count)

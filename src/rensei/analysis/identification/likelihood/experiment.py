@@ -1,20 +1,28 @@
 """Run a model repeatedly on the measured inputs, with different parameters and start values."""
 
+import threading
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from rensei.analysis.identification.likelihood.measurements import Interpolation, Measurements
+from rensei.analysis.identification.likelihood.measurements import Measurements
 from rensei.analysis.linear.descriptor import linearise_equations
+from rensei.constants import DAY
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.coupling.equations.choices import Choices
 from rensei.errors import ModelError, RenseiError, SimulationError
+from rensei.network.model.system import Interpolation
 from rensei.runtime.engine import Array
 from rensei.simulation.external.engine import engine_for
 from rensei.simulation.run.building import Build
+from rensei.simulation.run.initial_state import start_run, warm_up_reference
 from rensei.simulation.run.rebuilding import Builds
+
+Segments = tuple[Array, Array]  # the inputs' values and slopes, by interval
+
+_REPEATS = 7  # of the first day, in a warm-up on the data
 
 
 class Linearisation(NamedTuple):
@@ -26,55 +34,71 @@ class Linearisation(NamedTuple):
 
 
 class Experiment:
-    """Replays the measurements. `states` are the nodes with a capacity in the given build.
+    """Replays the measurements, on any thread. `states` are the given build's nodes with capacity.
 
     Parameters for which that build does not hold run in a build of their own. Its cells are kept
     however, so that the results vary smoothly through a search.
+
+    If it `warms_up`, a run begins by repeating the first day of the data. Each repeat ends with a
+    correction to the first readings, which the columns of `shapes` spread over the states.
     """
 
     def __init__(self, built: Build, data: Measurements, free: Sequence[Variable]) -> None:
-        self._data, self._free, self._weather = data, free, built.weather or "inputs"
-        equations = built.program.equations
+        self.data, self._free, self._weather = data, free, built.weather or "inputs"
+        self._program, equations = built.program, built.program.equations
         self.choices = Choices(equations)
         self._builds = Builds(equations.assembly.system, {item.name: item.name for item in free})
-        self._own = self._running = _Replay(built.program, data)
-        self.states = self._own.states
+        self._threads, self._lock = threading.local(), threading.Lock()
+        self.states = self._replay(self._program).states
+        self.warms_up, self.shapes = False, np.zeros((len(self.states), len(data.measured)))
         self.interpolate("ramps")
 
     def interpolate(self, interpolation: Interpolation) -> None:
-        self.interpolation, self._segments = interpolation, self._data.segments(interpolation)
+        self.interpolation, self._segments = interpolation, self.data.segments(interpolation)
 
-    def start(self, values: Array, offsets: Array | None = None) -> dict[str, float]:
-        """Begin a run with these parameters, and `offsets` on the states. Returns the states."""
-        named = self._named(values)
-        parameters = self._parameters = {item.reference: named[item.name] for item in self._free}
-        if self.choices.hold(named, meshes=False):
-            self._running = self._own
-        else:
+    def start(self, values: Array, offsets: Array | None = None) -> "Replay":
+        """Begin a run with these parameters, and `offsets` on the states.
+
+        The run lasts until this thread begins another.
+        """
+        named, program = self._named(values), self._program
+        parameters = own = {item.reference: named[item.name] for item in self._free}
+        if not self.choices.hold(named, meshes=False):
             built, parameters = self._builds.for_values(named, self._weather, meshes=False)
-            if built.program is not self._running.program:
-                self._running = _Replay(built.program, self._data)
-            offsets = None if offsets is None else self._carried_over(offsets)
-        return self._running.start(parameters, self._segments[0][0], offsets)
+            program = built.program
+        replay = self._replay(program)
+        self._threads.parameters = own
+        replay.reset(parameters, self._segments[0][0])
+        if self.warms_up:
+            replay.warm_up(self._segments, self._carried_over(self.shapes, replay))
+        else:
+            replay.start()
+        if offsets is not None:
+            replay.shift(self._carried_over(offsets, replay))
+        return replay
 
-    def readings(self) -> Array:
-        """The measured outputs now."""
-        return self._running.readings()
+    def run(self, replay: "Replay", data: Measurements | None = None) -> Array:
+        """The measured outputs at every row, or at those of longer `data`.
 
-    def run(self) -> Array:
-        """The measured outputs at every row. A power or a flow is its mean since the row before."""
-        return self._running.run(self._segments)
+        A power or a flow is its mean since the row before.
+        """
+        if data is None:
+            return replay.run(self.data.times, self._segments)
+        return replay.run(data.times, data.segments(self.interpolation))
 
-    def linearised(self) -> Linearisation:
+    def linearised(self, replay: "Replay") -> Linearisation:
         """Linearise the model at the run's present state, in terms of `states`."""
-        if [item.name for item in self._running.states] == [item.name for item in self.states]:
-            return self._running.linearised()
-        # This only shapes the filter on the errors, until the fit goes on with the new nodes.
-        try:
-            self._own.start(self._parameters, self._segments[0][0], None)
-        except RenseiError:
-            self._own.start({}, self._segments[0][0], None)
-        return self._own.linearised()
+        if [item.name for item in replay.states] != [item.name for item in self.states]:
+            # This only shapes the filter on the errors, until the fit goes on with the new nodes.
+            replay = self._replay(self._program)
+            try:
+                replay.reset(self._threads.parameters, self._segments[0][0])
+                replay.start()
+            except RenseiError:
+                replay.reset({}, self._segments[0][0])
+                replay.start()
+        with self._lock:  # derivatives are added to the graph, which all threads share
+            return replay.linearised()
 
     def share_build(self, first: Array, second: Array) -> bool:
         """Whether the build for the first parameters holds for the second."""
@@ -87,20 +111,31 @@ class Experiment:
     def _named(self, values: Array) -> dict[str, float]:
         return {item.name: value for item, value in zip(self._free, values.tolist(), strict=True)}
 
-    def _carried_over(self, offsets: Array) -> Array:
-        """The offsets for the running build. A new node takes the mean of those in its unit."""
-        known = {item.name: offset for item, offset in zip(self.states, offsets, strict=True)}
+    def _replay(self, program: Program) -> "Replay":
+        """This thread's engine of a program. It keeps one for the given build, and one other."""
+        kept: dict[bool, Replay] = vars(self._threads).setdefault("replays", {})
+        is_given = program is self._program
+        if is_given not in kept or kept[is_given].program is not program:
+            kept[is_given] = Replay(program, self.data)
+        return kept[is_given]
+
+    def _carried_over(self, rows: Array, replay: "Replay") -> Array:
+        """Rows by state, for the running build. A new node takes the mean of those in its unit."""
+        if replay.program is self._program:
+            return rows
+        known = {item.name: row for item, row in zip(self.states, rows, strict=True)}
         units = np.array([item.quantity.unit for item in self.states])
-        means = {unit: offsets[units == unit].mean() for unit in set(units)}
-        states = self._running.states
-        return np.array([known.get(it.name, means.get(it.quantity.unit, 0.0)) for it in states])
+        means = {unit: rows[units == unit].mean(axis=0) for unit in set(units)}
+        zero = np.zeros(rows.shape[1:])
+        found = [known.get(it.name, means.get(it.quantity.unit, zero)) for it in replay.states]
+        return np.reshape(found, (len(found), *zero.shape))
 
 
-class _Replay:
+class Replay:
     """One engine of one program."""
 
     def __init__(self, program: Program, data: Measurements) -> None:
-        self.program, self._times = program, data.times
+        self.program, self._data = program, data
         self._engine, self._inputs = engine_for(program), program.of_kind(Kind.INPUT)
         self._rows = sorted(program.equations.stores)
         nodes = program.of_kind(Kind.NODE)
@@ -118,32 +153,53 @@ class _Replay:
             for item, mean in zip(self._measured, means, strict=True)
         ]
 
-    def start(
-        self, parameters: Mapping[int, float], inputs: Array, offsets: Array | None
-    ) -> dict[str, float]:
-        engine, nodes = self._engine, [state.reference for state in self.states]
-        engine.reset()
-        references = (item.reference for item in self._inputs)
-        for reference, value in *parameters.items(), *zip(references, inputs, strict=True):
-            engine.set(reference, value)
-        engine.start(self._times[0])
-        states = engine.get(nodes)
-        if offsets is not None:
-            states += offsets
-            for reference, value in zip(nodes, states.tolist(), strict=True):
-                engine.set(reference, value)
-        return dict(zip((state.name for state in self.states), states.tolist(), strict=True))
+    @property
+    def notices(self) -> list[str]:
+        """What the model has had to say in this run."""
+        return self._engine.notices
+
+    def reset(self, parameters: Mapping[int, float], inputs: Array) -> None:
+        self._engine.reset()
+        for reference, value in parameters.items():
+            self._engine.set(reference, value)
+        self._set(self._inputs, inputs)
+
+    def start(self) -> None:
+        """Start as a run of the model does."""
+        start_run(self.program, self._engine, self._data.times[0])
+
+    def warm_up(self, segments: Segments, shapes: Array) -> None:
+        """Start after repeats of the first day. They are the last days of any usual warm-up."""
+        engine, times = self._engine, self._data.times
+        period = min(DAY, times[-1] - times[0])
+        rows = int(np.searchsorted(times, times[0] + period))
+        ends, day = np.append(times[1:rows], times[0] + period), (it[:rows] for it in segments)
+        values, slopes = day
+        usual = self.program.equations.assembly.system.warm_up
+        engine.set(warm_up_reference(self.program), max(usual - _REPEATS * period / DAY, 0.0))
+        engine.start(times[0] - _REPEATS * period)
+        for repeat in range(_REPEATS, 0, -1):
+            self._advance(ends - repeat * period, (values, slopes), [])
+            self._set(self._inputs, values[0])
+            if shapes.any():
+                self.shift(shapes @ np.nan_to_num(self._data.first_readings - self.readings()))
+        engine.clear_totals()
+
+    def shift(self, offsets: Array) -> None:
+        self._set(self.states, self._get(self.states) + offsets)
+
+    def state(self, *, discrete: bool = False) -> dict[str, float]:
+        """The states now by name, perhaps with the discrete ones."""
+        items = [*self.states, *(self.program.of_kind(Kind.DISCRETE) if discrete else ())]
+        return dict(zip((item.name for item in items), self._get(items).tolist(), strict=True))
 
     def readings(self) -> Array:
-        return self._engine.get([item.reference for item in self._measured])
+        """The measured outputs now."""
+        return self._get(self._measured)
 
-    def run(self, segments: tuple[Array, Array]) -> Array:
-        engine, times = self._engine, self._times
-        first = engine.get(self._references)
-        rows = engine.run(times[1:], segments, self._references)
-        if len(rows) < times.size - 1:
-            raise SimulationError(engine.message)
-        rows = np.vstack([first, rows])
+    def run(self, times: Array, segments: Segments) -> Array:
+        first = self._engine.get(self._references)
+        rows = np.vstack([first, self._advance(times[1:], segments, self._references)])
         if self._is_mean.any():
             steps = np.maximum(np.diff(times), 1e-9)[:, None]
             gained = np.diff(rows[:, self._is_mean], axis=0)
@@ -159,3 +215,16 @@ class _Replay:
             descriptor = descriptor.eliminate_all_but(self._rows)
         rates = descriptor.rates
         return Linearisation(rates[:, :count], rates[:, count:-1], descriptor.readings[:, :count])
+
+    def _advance(self, ends: Array, segments: Segments, references: Sequence[int]) -> Array:
+        rows = self._engine.run(ends, segments, references)
+        if len(rows) < ends.size:
+            raise SimulationError(self._engine.message)
+        return rows
+
+    def _get(self, variables: Sequence[Variable]) -> Array:
+        return self._engine.get([item.reference for item in variables])
+
+    def _set(self, variables: Sequence[Variable], values: Array) -> None:
+        for item, value in zip(variables, values.tolist(), strict=True):
+            self._engine.set(item.reference, value)

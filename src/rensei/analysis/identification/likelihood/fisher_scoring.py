@@ -14,7 +14,6 @@ from rensei.errors import RenseiError, SimulationError
 from rensei.runtime.engine import Array
 
 _MAX_RADIUS = 1.5  # the longest step in any coordinate; most are logarithms
-_TOLERANCE = 1e-4  # of the log-likelihood, which is 0.014 standard errors
 _MAX_STEPS = 200
 _PATIENCE = 10  # the search ends when so many steps together gain less than the tolerance
 
@@ -37,10 +36,11 @@ class FisherScoring:
     evaluate: Callable[[Array], Innovations]
     low: Array
     high: Array
-    priors: Array  # one over the standard deviation about zero, or zero for no prior
+    priors: Callable[[Array], tuple[Array, Array]]  # standard deviations off, and their slopes
     is_noise: NDArray[np.bool_]  # with none, the variances are taken to follow from the errors
     delta: float
     is_smooth: Callable[[Array, Array], bool]  # whether no jump can lie between two points
+    tolerance: Callable[[Innovations], float]  # the gain in log-likelihood that counts as none
 
     def iterate(self, point: Array) -> Iterate:
         """The cost at a point and its quadratic model, by forward differences."""
@@ -51,6 +51,7 @@ class FisherScoring:
                 # A difference must not straddle a jump, so take the side that changes less.
                 ahead, behind = (self._change(point, point + side) for side in (step, -step))
                 deltas[index] *= -1 if behind < ahead else 1
+        distances, slopes = self.priors(point)
         with np.errstate(all="ignore"):
             found = self.evaluate(np.vstack([point, point + np.diag(deltas)]))
             is_present = ~np.isnan(found.errors[0])
@@ -61,16 +62,29 @@ class FisherScoring:
             if self.is_noise.any():
                 rows.append((logarithms[1:] - logarithms[0]) / math.sqrt(2))
                 target.append((scaled**2 - 1) / math.sqrt(2))
-            design = np.vstack([np.hstack(rows).T / deltas, np.diag(self.priors)])
-            likelihood = float((logarithms[0] + scaled**2 + math.log(math.tau)).sum() / 2)
+            design = np.vstack([np.hstack(rows).T / deltas, np.diag(slopes)])
+            likelihood = _likelihood(found)
         if not (is_present.any() and math.isfinite(likelihood) and np.isfinite(design).all()):
             raise SimulationError(
                 "The likelihood is not finite. Start from parameters nearer the truth, with --set."
             )
-        cost = likelihood + float(((self.priors * point) ** 2).sum() / 2)
-        all_targets = np.concatenate([*target, -self.priors * point])
+        cost = likelihood + float(distances @ distances) / 2
+        all_targets = np.concatenate([*target, -distances])
         at_point = Innovations(*(part[0] for part in found))
         return Iterate(point, cost, likelihood, design, all_targets, at_point)
+
+    def _trial(self, point: Array, best: Iterate) -> Iterate:
+        """The iterate at a point, or `best` if the model fails there or is seen to be worse."""
+        try:
+            if not self.is_noise.any():  # runs are the whole cost, so spare those for the slopes
+                distances = self.priors(point)[0]
+                with np.errstate(all="ignore"):
+                    cost = _likelihood(self.evaluate(point[None])) + distances @ distances / 2
+                if not cost < best.cost:
+                    return best
+            return self.iterate(point)
+        except (RenseiError, np.linalg.LinAlgError):
+            return best
 
     def _change(self, point: Array, other: Array) -> float:
         """How much the errors differ between two points. Infinite if the model refuses one."""
@@ -91,16 +105,14 @@ class FisherScoring:
             upper = np.where(self.is_noise, math.inf, np.minimum(high, _MAX_RADIUS))
             possible_gain = solve_step(np.maximum(low, -_MAX_RADIUS), upper)[1]
             costs.append(best.cost)
-            is_stuck = len(costs) > _PATIENCE and costs[-_PATIENCE] - best.cost < _TOLERANCE
-            if possible_gain < _TOLERANCE or is_stuck:
+            tolerance = self.tolerance(best.innovations)
+            is_stuck = len(costs) > _PATIENCE and costs[-_PATIENCE] - best.cost < tolerance
+            if possible_gain < tolerance or is_stuck:
                 return best, True
             if best.cost - 4 * possible_gain > cost_to_beat:
                 break
             step, predicted_gain = solve_step(np.maximum(low, -radius), np.minimum(high, radius))
-            try:
-                trial = self.iterate(np.clip(best.point + step, self.low, self.high))
-            except (RenseiError, np.linalg.LinAlgError):
-                trial = best
+            trial = self._trial(np.clip(best.point + step, self.low, self.high), best)
             gained = best.cost - trial.cost
             if gained < predicted_gain / 10:
                 radius = np.abs(step).max() / 3
@@ -108,6 +120,13 @@ class FisherScoring:
                 radius = min(2 * radius, _MAX_RADIUS)
             best = trial if gained > 0 else best
         return best, False
+
+
+def _likelihood(found: Innovations) -> float:
+    """The negative log-likelihood at the first point."""
+    is_present = ~np.isnan(found.errors[0])
+    errors, variances = (part[0][is_present] for part in found)
+    return float((np.log(math.tau * variances) + errors**2 / variances).sum() / 2)
 
 
 def _step_solver(iterate: Iterate) -> Callable[[Array, Array], tuple[Array, float]]:

@@ -1,28 +1,31 @@
 """The measured data of a fit, with its columns matched to the model's inputs and outputs."""
 
-from collections.abc import Mapping, Sequence
-from typing import Literal, get_args
+import math
+from collections.abc import Collection, Mapping, Sequence
+from numbers import Real
+from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rensei.analysis.arguments import resolve_name
+from rensei.constants import DAY
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.errors import ModelError, unknown
+from rensei.network.model.system import Interpolation
 from rensei.network.units import is_averaged
 from rensei.runtime.engine import Array
-from rensei.simulation.run.inputs import Inputs
+from rensei.simulation.run.inputs import InputChoice, Inputs, read_log
 from rensei.simulation.run.screening import value_notices
 from rensei.text.labels import in_unit, name_and_unit, named
+from rensei.weather import Weather
 
 Table = Mapping[str, Array]  # the data's columns, by label
 Columns = Mapping[str, str] | None  # the label that the user gave for each input or output
 
-# What inputs do between rows. A source is any input but a temperature; a mean is that of the
-# interval that ends at its row.
-Interpolation = Literal["ramps", "held", "held-sources", "mean-sources"]
 INTERPOLATIONS: tuple[Interpolation, ...] = get_args(Interpolation)
+_SPIKE = 5.0  # K, the least jump after the first reading that makes it a logger's fault
 # What data sets of buildings usually call these, in lower case and with no punctuation.
 _ALIASES = {
     "outdoor": "text te tout to ta tamb toutdoor outside outdoors ambient outdoortemperature",
@@ -31,52 +34,102 @@ _ALIASES = {
 }
 
 
+class Record(NamedTuple):
+    """Measured data as they were read."""
+
+    times: Array  # s
+    table: Table
+    notices: list[str]
+
+    def first(self, rows: int) -> "Record":
+        table = {label: it[:rows] if it.ndim else it for label, it in self.table.items()}
+        return Record(self.times[:rows], table, self.notices)
+
+
+def read_record(source: InputChoice, weather: Weather | None, days: float | None = None) -> Record:
+    """Read the data, or their first `days`, and check that the weather covers them."""
+    record = Record(*read_log(source, weather))
+    if not record.times.size:
+        raise ModelError("The data have no `time`. Give it, in seconds or as dates.")
+    if days is not None:
+        record = record.first(int(np.searchsorted(record.times, record.times[0] + days * DAY)))
+    first, last = record.times[[0, -1]]
+    is_partial = weather is not None and weather.end - weather.start < 365 * DAY
+    if weather and is_partial and not weather.start <= first <= last <= weather.end:
+        raise ModelError(
+            f"The data go from day {first / DAY:g} to day {last / DAY:g}, but "
+            f"{weather.name} covers days {weather.start / DAY:g} to {weather.end / DAY:g}. "
+            "Give the weather of the measurements."
+        )
+    return record
+
+
+def part_of(name: str, days: float, times: Array) -> float:
+    """The argument `name`, a part of the data in days, in seconds."""
+    if not (isinstance(days, Real) and 0 <= float(days) < math.inf):
+        raise ModelError(f"`{name}` is {days!r}, but must be a number of days, at least 0.")
+    if days and days * DAY >= np.ptp(times):
+        raise ModelError(
+            f"`{name}` is {days:g} days, but there are only {np.ptp(times) / DAY:.3g} days of data "
+            "for it. Give fewer."
+        )
+    return float(days) * DAY
+
+
 class Measurements:
     """Measured inputs and outputs at common `times`.
 
-    `readings` has a column for each of the `measured` outputs, with NaN for a gap.
+    `readings` has a column for each of the `measured` outputs, with NaN for a gap and through the
+    first `warm_up` days. `first_readings` are those at the start. The `outputs` of a prediction
+    count as measured even if they have no readings.
     """
 
-    def __init__(self, times: Array, data: Table, program: Program, columns: Columns) -> None:
-        self.times = times
-        self._variables, outputs = program.of_kind(Kind.INPUT), program.of_kind(Kind.OUTPUT)
-        found, self.notices = _match_columns(times, data, self._variables, outputs, columns)
-        self.measured = [item for item in outputs if item.name in found]
+    def __init__(
+        self,
+        record: Record,
+        program: Program,
+        columns: Columns,
+        *,
+        warm_up: float = 0.0,
+        outputs: Collection[str] = (),
+    ) -> None:
+        self.times = times = record.times
+        data = record.table
+        self._variables, known = program.of_kind(Kind.INPUT), program.of_kind(Kind.OUTPUT)
+        found, self.notices = _match_columns(times, data, self._variables, known, columns)
+        found = dict.fromkeys(outputs, np.full(times.size, np.nan)) | found
+        self.measured = [item for item in known if item.name in found]
         if not self.measured:
             raise ModelError(
                 f"No column holds an output of the model. The columns are {', '.join(data)}; the "
-                f"outputs are {', '.join(item.name for item in outputs[:30])}. Rename a column, or "
+                f"outputs are {', '.join(item.name for item in known[:30])}. Rename a column, or "
                 "pair them as in --column OUTPUT=COLUMN."
             )
         self.readings = np.column_stack([found.pop(item.name) for item in self.measured])
         self.units = np.array([item.quantity.unit for item in self.measured])
         # A power or a flow is a mean since the row before.
         self.readings[0, [is_averaged(unit) for unit in self.units]] = np.nan
+        self.first_readings = np.array([_first_reading(column) for column in self.readings.T])
+        self.readings[times < times[0] + part_of("warm_up", warm_up, times)] = np.nan
         for item, column in zip(self.measured, self.readings.T, strict=True):
-            if np.isinf(column).any() or np.isfinite(column).sum() < 3:
+            if np.isinf(column).any() or not (outputs or np.isfinite(column).sum() >= 3):
                 raise ModelError(f"{item.name} needs at least 3 readings, and none infinite.")
         if not np.ptp(times):
             raise ModelError("All rows have the same time. Give readings over a span of time.")
         self.step = float(np.median((steps := np.diff(times))[steps > 0]))  # s
         self._given = found
-        self._ramps, self._held = (
-            Inputs({"time": times} | found, self._variables, held=held, screen=False)
-            for held in (False, True)
-        )
-        self.notices += self._ramps.notices
-        self.inputs = self._ramps.over(times)[0]  # at each row
+        ramps = self._series("ramps")
+        self.notices += [*ramps.notices, *record.notices]
+        self.inputs = ramps.over(times)[0]  # at each row
         self.input_names = [item.name for item in self._variables]
 
     def segments(self, interpolation: Interpolation) -> tuple[Array, Array]:
         """Each input's value at the start of each interval, and its slope through the interval."""
-        starts = self.times[:-1]
-        values, slopes = self._ramps.over(starts)
-        is_source = np.array([item.quantity.unit != "degC" for item in self._variables], dtype=bool)
-        is_flat = (is_source | (interpolation == "held")) & (interpolation != "ramps")
-        flat = self._held.over(starts)[0]
-        if interpolation == "mean-sources":
-            flat = values + slopes * np.diff(self.times)[:, None]
-        return np.where(is_flat, flat, values), np.where(is_flat, 0.0, slopes)
+        return self._series(interpolation).over(self.times[:-1])
+
+    def _series(self, interpolation: Interpolation) -> Inputs:
+        table = {"time": self.times} | self._given
+        return Inputs(table, self._variables, interpolation=interpolation, screen=False)
 
     def gap_noise(self) -> Array:
         """For each interval and input, the intensity (unit2.s) of a white noise that covers a gap.
@@ -98,6 +151,15 @@ class Measurements:
         """For each row, whether an input jumps by half of its range just before or after it."""
         jumps = np.abs(np.diff(self.inputs, axis=0)) > np.ptp(self.inputs, axis=0) / 2
         return np.convolve(jumps.any(axis=1), np.ones(4))[: self.times.size] > 0
+
+
+def _first_reading(column: Array) -> float:
+    """The first reading, unless the next ones show it to be a spike. NaN for a late one."""
+    first = column[:4][np.isfinite(column[:4])]
+    if first.size < 3:
+        return float(first[0]) if first.size else math.nan
+    is_spike = abs(first[0] - first[1]) > max(_SPIKE, 10 * np.ptp(first[1:]))
+    return float(first[int(is_spike)])
 
 
 def _match_columns(

@@ -5,41 +5,58 @@ A point holds the parameters, then the changes to the start state, then the nois
 
 import math
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
-from rensei.analysis.identification.likelihood.experiment import Experiment, Linearisation
+from rensei.analysis.identification.likelihood.experiment import Experiment, Linearisation, Replay
 from rensei.analysis.identification.likelihood.fisher_scoring import FisherScoring
 from rensei.analysis.identification.likelihood.kalman import Innovations, discretised, innovations
 from rensei.analysis.identification.likelihood.measurements import Measurements
-from rensei.analysis.identification.likelihood.scaling import Scaling, start_directions
+from rensei.analysis.identification.likelihood.residuals import variance_inflation
+from rensei.analysis.identification.likelihood.runner import Runner
+from rensei.analysis.identification.likelihood.scaling import Scaling
+from rensei.analysis.identification.likelihood.start import observable_directions, prepare_warm_up
 from rensei.analysis.linear.linearity import nonlinear_drivers, nonlinear_parts
 from rensei.coupling.codegen.variables import Variable
 from rensei.runtime.engine import Array
 from rensei.simulation.run.building import Build
 
+# A run begins as the model's own do, with every state fitted, or after a warm-up on the data.
+Start = Literal["model", "fitted", "warm-up"]
+
+_TOLERANCE = 1e-4  # of the log-likelihood, which is 0.014 standard errors
+_COARSE_TOLERANCE = 1e-3  # for least squares after a warm-up, whose runs are long
 _START_STD = 0.1  # K, the standard deviation of each state about its fitted start
 _START_UNIT = 10.0  # K for each unit of a coordinate
 _START_PRIOR = 10.0  # such units: a weak prior that holds unobservable directions in place
+_WARM_UP_STD = 2.0  # K at the sensors, by which the state after a warm-up is in doubt
 _MAX_NOISES = 4  # with more states, those of one unit share one noise
 _NOISE_RANGE = math.log(1e-4), math.log(1e5)  # relative to a reading's second differences
 _MAX_ENTRIES = 2e7  # of the matrices of a filter's steps that are held at once
 
 
 class Problem:
-    """With `filtered` the states have process noise; without, all error is in the readings."""
+    """With `filtered` the states have process noise; without, all error is in the readings.
+
+    Errors that resemble their neighbours tell less than independent ones. The priors' weight is
+    raised by that `inflation`, which is the same as lowering that of the readings.
+    """
 
     def __init__(
         self,
         built: Build,
         data: Measurements,
         free: Sequence[Variable],
+        scaling: Scaling,
+        runner: Runner,
         *,
         filtered: bool,
-        fits_start: bool,
+        start: Start,
     ) -> None:
         program = built.program
-        self.data, self.scaling = data, Scaling(free)
+        self.data, self.scaling, self._runner = data, scaling, runner
+        self.start_kind, self.inflation = start, 1.0
         self.experiment = experiment = Experiment(built, data, free)
         self.readings = data.readings.copy()  # outliers are taken out of this
         self.filtered = filtered and bool(experiment.states)
@@ -49,16 +66,19 @@ class Problem:
         roughness = np.array([np.median(np.abs(np.diff(item, 2))) for item in present])
         self._roughness = np.maximum(roughness, 1e-3 * self.spreads)
 
-        states = experiment.start(self.scaling.values(self.scaling.initial)).values()
+        guesses = scaling.values(scaling.initial)
+        states = (replay := experiment.start(guesses)).state().values()
         units = [item.quantity.unit for item in experiment.states]
         self._sizes = np.array([*map(self._unit_scale, units, states)])
         self._shift, self._directions = np.zeros(len(states)), np.zeros((len(states), 0))
-        if fits_start:
-            self._shift = self._initial_shift(units, present)
+        if start == "fitted":
+            self._shift = self._initial_shift(units, present, replay)
             sizes = _START_UNIT * self._sizes
-            linearised = experiment.linearised()
-            self._directions = start_directions(linearised, sizes, self.spreads, data.times)
-        self._start_cov = np.diag((_START_STD * self._sizes * fits_start) ** 2)
+            linearised = experiment.linearised(replay)
+            self._directions = observable_directions(linearised, sizes, self.spreads, data.times)
+        elif start == "warm-up":
+            self._directions = _WARM_UP_STD * prepare_warm_up(experiment, guesses)
+        self._start_cov = np.diag((_START_STD * self._sizes * (start != "model")) ** 2)
 
         names = [item.name for item in experiment.states]
         groups = names if len(names) <= _MAX_NOISES else [f"nodes in {unit}" for unit in units]
@@ -73,22 +93,46 @@ class Problem:
             return np.concatenate([own, np.full(starts, start), np.full(noises, noise)])
 
         self.initial = by_part(self.scaling.initial, 0.0, 0.0)
+        self._start_weights = by_part(0.0, 1.0 if start == "warm-up" else 1 / _START_PRIOR, 0.0)
         self.optimiser = FisherScoring(
             self.evaluate,
             by_part(self.scaling.low, -math.inf, _NOISE_RANGE[0]),
             by_part(self.scaling.high, math.inf, _NOISE_RANGE[1]),
-            by_part(0.0, 1 / _START_PRIOR, 0.0),
+            self._priors,
             by_part(0.0, 0.0, 1.0) > 0,
             1e-3 if self.nonlinear else 1e-5,  # iterated coefficients make a run a little rough
             self._is_smooth,
+            self._tolerance,
         )
         steps = np.column_stack([np.diff(data.times).round(6), data.gap_noise()])
         self._steps, step_indices = np.unique(steps, axis=0, return_inverse=True)
         self._step_ids = step_indices.ravel().tolist()
         self._runs: dict[tuple[object, ...], tuple[Array, Linearisation | None]] = {}
 
-    def start(self, point: Array) -> dict[str, float]:
-        """Begin the run of a point. Returns the states."""
+    @property
+    def has_priors(self) -> bool:
+        """Whether any prior is strong enough for its weight against the readings to matter."""
+        return self.scaling.has_priors or (
+            self.start_kind == "warm-up" and self._directions.size > 0
+        )
+
+    def inflation_of(self, found: Innovations) -> float:
+        """The factor by which the likelihood overstates what the readings tell."""
+        return 1.0 if self.filtered else variance_inflation(found.errors)
+
+    def _tolerance(self, found: Innovations) -> float:
+        if self.filtered or self.start_kind != "warm-up":
+            return _TOLERANCE
+        return _COARSE_TOLERANCE * self.inflation_of(found)
+
+    def _priors(self, point: Array) -> tuple[Array, Array]:
+        distances, slopes = self._start_weights * point, self._start_weights.copy()
+        own = slice(self._splits[0])
+        distances[own], slopes[own] = self.scaling.priors(point[own])
+        return distances * self.inflation**0.5, slopes * self.inflation**0.5
+
+    def start(self, point: Array) -> Replay:
+        """Begin the run of a point."""
         parameters, start, _ = np.split(point, self._splits)
         offsets = self._shift + self._directions @ start if start.size else None
         return self.experiment.start(self.scaling.values(parameters), offsets)
@@ -121,17 +165,25 @@ class Problem:
 
         Points that differ only in their noises share one run, and runs are kept for the next call.
         """
-        keys = [(self.experiment.interpolation, *point[: self._splits[1]]) for point in points]
+        experiment, count = self.experiment, self._splits[0]
+        variant = experiment.interpolation, experiment.warms_up
+        keys = [(*variant, *point[: self._splits[1]]) for point in points]
         self._runs = runs = {key: self._runs[key] for key in keys if key in self._runs}
-        known: dict[bytes, Linearisation] = {}
-        for key, point in zip(keys, points, strict=True):
-            if key not in runs:
-                self.start(point)
-                name = point[: self._splits[0]].tobytes()
-                if self.filtered and name not in known:
-                    known[name] = self.experiment.linearised()
-                runs[key] = self.experiment.run(), known.get(name)
+        new = {key: point for key, point in zip(keys, points, strict=True) if key not in runs}
+        # Points with the same parameters share the linearisation of the first of them.
+        firsts = {point[:count].tobytes(): key for key, point in reversed(new.items())}
+
+        def run(key: tuple[object, ...]) -> tuple[Array, Linearisation | None]:
+            replay, is_first = self.start(new[key]), key in firsts.values()
+            linearised = experiment.linearised(replay) if self.filtered and is_first else None
+            return experiment.run(replay), linearised
+
+        found = dict(zip(new, self._runner.map(run, list(new)), strict=True))
+        for key, point in new.items():
+            runs[key] = found[key][0], found[firsts[point[:count].tobytes()]][1]
         errors = self.readings - np.array([runs[key][0] for key in keys])
+        if new:
+            self._runner.report(self.scaling.values(points[0, :count]), errors[0])
         if not self.filtered:
             variances = np.nanmean(errors**2, axis=1, keepdims=True)
             least = (self._roughness * math.exp(_NOISE_RANGE[0])) ** 2
@@ -157,9 +209,9 @@ class Problem:
         alike = self.spreads[self.data.units == unit]
         return 1.0 if unit == "degC" else max(alike, default=abs(value) or 1.0) / 5
 
-    def _initial_shift(self, units: list[str], present: list[Array]) -> Array:
+    def _initial_shift(self, units: list[str], present: list[Array], replay: Replay) -> Array:
         """Guess the start: shift each state by the first errors of the readings in its unit."""
-        gaps = np.array([np.median(item[:3]) for item in present]) - self.experiment.readings()
+        gaps = np.array([np.median(item[:3]) for item in present]) - replay.readings()
         measured = self.data.units
         return np.array([gaps[measured == u].mean() if u in measured else 0.0 for u in units])
 

@@ -45,6 +45,13 @@ def check_residuals(errors: Array, scaled: Array, inputs: Mapping[str, Array]) -
     return ResidualCheck(rms, float(errors.mean()), float(acf[0]), float(white), independent)
 
 
+def variance_inflation(errors: Array) -> float:
+    """The factor by which first-order autocorrelation of the errors, by row, raises variances."""
+    checks = (check_residuals(column, column, {}) for column in errors.T)
+    rho = max((item.autocorrelation for item in checks if item.white < SIGNIFICANCE), default=0.0)
+    return float(np.clip((1 + rho) / (1 - rho), 1.0, len(errors)))
+
+
 def residual_warnings(name: str, found: ResidualCheck) -> list[str]:
     """A warning, if an output's residuals are more than noise."""
     tests = found.independent

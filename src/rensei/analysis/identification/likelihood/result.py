@@ -1,7 +1,7 @@
 """The result of a fit: estimates, residual tests, warnings and notices."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -11,17 +11,28 @@ from rensei.analysis.arguments import listed
 from rensei.analysis.identification.estimates import Estimate, Estimates
 from rensei.analysis.identification.information import identifiability_warnings
 from rensei.analysis.identification.likelihood.estimator import OUTLIER_LIMIT, Estimator
+from rensei.analysis.identification.likelihood.measurements import Measurements
+from rensei.analysis.identification.likelihood.prediction import (
+    Prediction,
+    Predictor,
+    Score,
+    first_row,
+    prediction_of,
+    scores_of,
+)
 from rensei.analysis.identification.likelihood.problem import Problem
 from rensei.analysis.identification.likelihood.residuals import (
-    SIGNIFICANCE,
     ResidualCheck,
     check_residuals,
     residual_warnings,
 )
+from rensei.analysis.identification.likelihood.scaling import WEAK_PRIOR
 from rensei.constants import HOUR
 from rensei.coupling.codegen.variables import Variable
 from rensei.network.model.system import System
 from rensei.runtime.engine import Array
+from rensei.simulation.run.building import Build, WeatherChoice
+from rensei.simulation.run.inputs import InputChoice
 from rensei.text import replacing
 
 FORMAT = 1
@@ -29,7 +40,7 @@ FORMAT = 1
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Estimates):
-    """The `model` with its fitted parameters. `notices` tell how the data were read."""
+    """The `model` with its fitted parameters, start and interpolation, and how well it fits."""
 
     model: System
     method: str
@@ -43,12 +54,39 @@ class Fit(Estimates):
     checks: Mapping[str, ResidualCheck]
     outliers: Mapping[str, list[float]]  # the times of the readings that were left out
     notices: tuple[str, ...]
+    measured: Mapping[str, Array]  # the readings that were fitted; NaN for any other
+    units: Mapping[str, str]  # of the measured outputs
+    held_out: Prediction | None  # the same run, continued over the days that were held out
+    _predictor: Predictor
+
+    @property
+    def scores(self) -> dict[str, Score]:
+        """The errors of the free run, for each measured output."""
+        return scores_of(self.measured, self.simulated)
+
+    def predict(
+        self,
+        data: InputChoice,
+        *,
+        columns: Mapping[str, str] | None = None,
+        weather: WeatherChoice = None,
+        warm_up: float = 0.0,
+    ) -> Prediction:
+        """Run the fitted model on other data, and score it against any readings that they have.
+
+        The `columns` and the `weather` are the fit's, unless they are given. The run starts from a
+        warm-up on these data, or as the fit did if they begin with its first row.
+        """
+        return self._predictor.predict(self.model, data, columns, weather, warm_up)
 
     def summary(self) -> dict[str, object]:
         """Everything except the model and the time series, as plain values."""
         return {
             "format": FORMAT,
-            "parameters": {name: asdict(item) for name, item in self.parameters.items()},
+            "parameters": {
+                name: {"value": item.value, "std": item.std, "unit": item.unit}
+                for name, item in self.parameters.items()
+            },
             "correlation": self.correlation.tolist(),
             "method": self.method,
             "interpolation": self.interpolation,
@@ -56,6 +94,8 @@ class Fit(Estimates):
             "noise": {name: {"value": v, "unit": unit} for name, (v, unit) in self.noise.items()},
             "start": self.start,
             "residuals": {name: asdict(item) for name, item in self.checks.items()},
+            "scores": plain_scores(self.scores),
+            "held_out": self.held_out and plain_scores(self.held_out.scores),
             "outliers": self.outliers,
             "warnings": self.warnings,
             "notices": self.notices,
@@ -68,10 +108,20 @@ class Fit(Estimates):
             partial.write_text(text + "\n", encoding="utf-8")
 
 
+def plain_scores(scores: Mapping[str, Score]) -> dict[str, dict[str, float]]:
+    return {name: asdict(item) for name, item in scores.items()}
+
+
 def fit_result(
-    system: System, free: list[Variable], problem: Problem, estimator: Estimator, notices: list[str]
+    built: Build,
+    free: list[Variable],
+    problem: Problem,
+    estimator: Estimator,
+    whole: Measurements,
+    columns: Mapping[str, str],
+    notices: list[str],
 ) -> Fit:
-    """Assemble the `Fit` from a finished estimator."""
+    """Assemble the `Fit` from a finished estimator. `whole` also has the held-out rows."""
     data, best, scaling = problem.data, estimator.best, problem.scaling
     names, outputs = ([item.name for item in items] for items in (free, data.measured))
     errors, variances = best.innovations
@@ -90,15 +140,25 @@ def fit_result(
         for name, place, low, high in zip(names, point, scaling.low, scaling.high, strict=True)
         if not low + 1e-9 < place < high - 1e-9
     ]
+    distances = np.abs(scaling.priors(point)[0])
+    warnings += [
+        f"{name} is over {WEAK_PRIOR:g} times larger or smaller than its guess, and may be making "
+        "up for what the model lacks. If that cannot be, give it bounds."
+        for name, distance, is_weak in zip(names, distances, scaling.has_weak_prior, strict=True)
+        if is_weak and distance > 2.1
+    ]
+    warnings += [
+        f"{name} is {distance:.1f} standard deviations from its prior, so the two disagree."
+        for name, distance, is_weak in zip(names, distances, scaling.has_weak_prior, strict=True)
+        if not is_weak and distance > 3
+    ]
     if problem.filtered:
         warnings += _short_record_warning(problem, best.point)
     if not estimator.converged:
         warnings.append("The search did not settle. Start nearer the truth, with --set.")
     warnings += [text for name, item in checks.items() for text in residual_warnings(name, item)]
-    if (
-        not problem.filtered
-        and (inflation := _variance_inflation(checks.values(), len(errors))) > 1
-    ):
+    inflation = problem.inflation if problem.has_priors else problem.inflation_of(best.innovations)
+    if inflation > 1:
         covariance *= inflation
         notices.append(
             f"Neighbouring residuals are alike, so standard errors are {inflation**0.5:.1f} times "
@@ -124,30 +184,46 @@ def fit_result(
     values, slopes = scaling.values(point).tolist(), scaling.derivatives(point)
     covariance = covariance * np.outer(slopes, slopes)
     sizes, units = np.sqrt(np.diag(covariance)).tolist(), [item.quantity.unit for item in free]
-    start = problem.start(best.point)
+    bounds = zip(*(scaling.values(it).tolist() for it in (scaling.low, scaling.high)), strict=True)
+    replay, experiment = problem.start(best.point), problem.experiment
+    start, changes = replay.state(), dict[str, object](zip(names, values, strict=True))
+    changes["interpolation"] = experiment.interpolation
+    if problem.start_kind != "model":
+        changes["initial_state"] = {"time": float(data.times[0])} | replay.state(discrete=True)
+    simulated, rows = experiment.run(replay, whole), data.times.size
     return Fit(
-        dict(zip(names, map(Estimate, values, sizes, units), strict=True)),
+        dict(zip(names, map(Estimate, values, sizes, units, bounds), strict=True)),
         covariance,
         tuple(warnings),
-        system.with_values(dict(zip(names, values, strict=True))),
+        built.program.equations.assembly.system.with_values(changes),
         "likelihood" if problem.filtered else "output-error",
-        problem.experiment.interpolation,
+        experiment.interpolation,
         best.likelihood,
         problem.noises(best.point) if problem.filtered else {},
         start,
         data.times,
-        dict(zip(outputs, problem.experiment.run().T, strict=True)),
+        dict(zip(outputs, simulated[:rows].T, strict=True)),
         dict(zip(outputs, errors.T, strict=True)),
         checks,
         outliers,
-        tuple(notices),
+        (*notices, *replay.notices),
+        dict(zip(outputs, problem.readings.T, strict=True)),
+        dict(zip(outputs, data.units.tolist(), strict=True)),
+        prediction_of(whole, simulated, slice(rows, None)) if whole is not data else None,
+        Predictor(
+            built.weather or "inputs",
+            columns,
+            problem.start_kind == "model",
+            outputs,
+            first_row(data),
+        ),
     )
 
 
 def _short_record_warning(problem: Problem, point: Array) -> list[str]:
     """Warn if the data are shorter than the slowest mode, which then looks like drift."""
-    problem.start(point)
-    decay = -np.linalg.eigvals(problem.experiment.linearised().rates).real.max()
+    rates = problem.experiment.linearised(problem.start(point)).rates
+    decay = -np.linalg.eigvals(rates).real.max()
     span = np.ptp(problem.data.times)
     if not 1e-6 < decay * span < 1:
         return []
@@ -156,9 +232,3 @@ def _short_record_warning(problem: Problem, point: Array) -> list[str]:
         f"{1 / decay / HOUR:.3g} h, so the errors of what sets that may be larger than stated. "
         "Measure for longer."
     ]
-
-
-def _variance_inflation(checks: Iterable[ResidualCheck], rows: int) -> float:
-    """The factor by which first-order autocorrelation of the residuals raises variances."""
-    rho = max((item.autocorrelation for item in checks if item.white < SIGNIFICANCE), default=0.0)
-    return min((1 + rho) / (1 - rho), rows)

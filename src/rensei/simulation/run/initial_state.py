@@ -1,0 +1,41 @@
+"""Start a run from the model's `initial_state`, which a fit leaves in it."""
+
+from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.variables import Kind
+from rensei.runtime.engine import Engine, time_tolerance
+
+
+def start_run(program: Program, engine: Engine, time: float) -> list[str]:
+    """Start at `time` (s): from the initial state if it is of that time, or else as usual.
+
+    Returns notices.
+    """
+    system = program.equations.assembly.system
+    state = dict(system.initial_state)
+    if not state or abs(state.pop("time") - time) > time_tolerance(time, system.step):
+        engine.start(time)
+        return []
+    nodes, discrete = (
+        {item.name: item.reference for item in program.of_kind(kind)}
+        for kind in (Kind.NODE, Kind.DISCRETE)
+    )
+    if unknown := [name for name in state if name not in nodes and name not in discrete]:
+        engine.start(time)
+        return [f"initial_state is not used, since the model has no node {unknown[0]}."]
+    engine.set(warm_up_reference(program), 0.0)
+    for name in state.keys() & nodes:
+        engine.set(nodes[name], state[name])
+    engine.start(time)
+    for name in state.keys() & discrete:
+        engine.adopt(discrete[name], state[name])
+    stores = (program.equations.nodes[row].name for row in sorted(program.equations.stores))
+    lacking = [name for name in stores if name not in state]
+    return [
+        f"initial_state lacks {len(lacking)} of the nodes, such as {name}. They have their own "
+        "start values, with no warm-up."
+        for name in lacking[:1]
+    ]
+
+
+def warm_up_reference(program: Program) -> int:
+    return next(it.reference for it in program.of_kind(Kind.PARAMETER) if it.name == "warm_up")
