@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from math import cos, isfinite, radians, sin
+from math import cos, radians, sin
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import shapely
 
@@ -18,10 +18,9 @@ from rensei.errors import ModelError
 from rensei.fmi.markup import text
 from rensei.network.model.system import System
 from rensei.network.symbolic.choices import peek
-from rensei.reports.formatting import unit_sign
-from rensei.reports.page import Page
-from rensei.reports.style import COLD_TO_HOT, INK, RED, Figure, Trace, colour_axis, escape, figure
-from rensei.text import replacing
+from rensei.reports.formatting import rounded, unit_sign
+from rensei.reports.page import Page, heading
+from rensei.reports.style import INK, RED, Figure, Trace, colour_axis, escape, figure
 
 _LOOKS = {  # the colour and the opacity of each entry of the legend
     "Outer walls": ("#ead9b5", 1.0),
@@ -39,7 +38,7 @@ _OUTDOORS = {"wall": "Outer walls", "roof": "Roofs", "floor": "Floors over outdo
 _OTHERS = {"ground": "Against the ground", "room": "Between rooms", "adiabatic": "Adiabatic"}
 _INSET = 0.01  # m by which each side of an inner face is drawn into its room, so that both show
 _NO_ROOM = -1
-_NOTE = (
+NOTE = (
     "Drag to turn, scroll to zoom, and point at a face for its name. A click in the legend hides "
     "a kind of face."
 )
@@ -52,6 +51,14 @@ class _Patch:
     label: str  # as plotly reads it
     outline: Polygon
     holes: tuple[Polygon, ...] = ()
+
+
+class Paint(NamedTuple):
+    """A figure of each room, by which its faces are coloured."""
+
+    values: Mapping[str, float | None]  # by the room's name
+    unit: str
+    colours: tuple[str, ...]
 
 
 def buildings_of(system: System) -> tuple[dict[str, tuple[Geometry, float]], list[str]]:
@@ -78,37 +85,41 @@ def _buildings_in(system: System, prefix: str = "") -> Iterator[tuple[str, Build
             yield from _buildings_in(component, f"{prefix}{name}.")
 
 
-def building_figure(
-    geometry: Geometry,
-    rotation: float = 0.0,
-    values: Mapping[str, float] | None = None,
-    unit: str = "1",
-) -> Figure:
-    """The building, turned clockwise by `rotation` (deg), for `Page.plot`.
+def painted_figures(
+    geometry: Geometry, rotation: float, paints: Mapping[str, Paint]
+) -> dict[str, Figure]:
+    """The choices of a menu for `Page.plot`: each paint, then the kinds of face.
 
-    With `values`, one for each room by its name, the rooms are coloured by those instead.
+    Only the first holds the shape. page.js colours it.
     """
-    numbers = [(values or {}).get(room.name, float("nan")) for room in geometry.rooms]
-    patches = [
-        patch
-        for index, (room, number) in enumerate(zip(geometry.rooms, numbers, strict=True))
-        for patch in _room_patches(room, index, number, unit)
-    ]
+    choices: dict[str, Figure] = {}
+    for name, (by_room, unit, colours) in paints.items():
+        values = [by_room.get(room.name) for room in geometry.rooms]
+        if any(value is not None for value in values):
+            labels = [escape(f"{name}: {it} {unit_sign(unit)}") for it in rounded(values)]
+            axis = colour_axis(unit, colours)
+            axis["colorbar"] |= {"x": 1, "xanchor": "right", "len": 0.7}
+            choices[name] = {"paint": {"values": values, "labels": labels, "axis": axis}}
+    choices["Kinds of face"] = {"paint": None}
+    choices[next(iter(choices))] |= building_figure(geometry, rotation)
+    return choices
+
+
+def building_figure(geometry: Geometry, rotation: float = 0.0) -> Figure:
+    """The building, turned clockwise by `rotation` (deg), for `Page.plot`."""
+    patches = [it for index, room in enumerate(geometry.rooms) for it in _room_patches(room, index)]
     patches += [
         _Patch("Shades", _NO_ROOM, escape(shade.name), shade.vertices) for shade in geometry.shades
     ]
-    groups: dict[str, list[_Patch]] = {look: [] for look in (*_LOOKS, "Rooms", "No figure")}
+    groups: dict[str, list[_Patch]] = {look: [] for look in _LOOKS}
     for patch in patches:
-        is_face = values is not None and patch.look in (*_OUTDOORS.values(), *_OTHERS.values())
-        coloured = is_face and isfinite(numbers[patch.room])
-        groups["Rooms" if coloured else "No figure" if is_face else patch.look].append(patch)
-    data = [_mesh(look, found, numbers) for look, found in groups.items() if found]
+        groups[patch.look].append(patch)
+    data = [_mesh(look, found) for look, found in groups.items() if found]
     data += [_outlines(patches), *_ground(geometry, rotation)]
     layout = {
         "scene": _scene(data),
         "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
-        "legend": {"x": 0, "y": 1, "bgcolor": "rgba(255,255,255,0.7)"},
-        "coloraxis": colour_axis(unit, COLD_TO_HOT),
+        "legend": {"x": 0, "y": 1, "bgcolor": "rgba(255,255,255,0.7)", "tracegroupgap": 0},
         "uirevision": "kept",  # the view, when rooms are hidden
     }
     return figure(data, height=640, **layout) | {"storeys": _storeys(geometry.rooms)}
@@ -121,23 +132,19 @@ def write_picture(
     page = Page()
     page.section("Buildings")
     for name, (geometry, rotation) in buildings.items():
-        page.plot(name, {name: building_figure(geometry, rotation)}, _NOTE)
+        page.plot(name, {name: building_figure(geometry, rotation)}, NOTE)
         page.table(f"The rooms of {name}", _room_table(geometry.rooms))
-    header = f"<h1>{text(title)}</h1>"
-    header += "".join(f'<p class="notice">{text(notice)}</p>' for notice in notices)
-    html = page.html(title, header, "Coordinates are in m, before the building is turned.", {})
-    with replacing(path) as partial:
-        partial.write_text(html, encoding="utf-8", newline="\n")
+    footer = "Coordinates are in m, before the building is turned."
+    page.write(path, title, heading(title, notices=notices), footer)
 
 
-def _room_patches(room: Room, index: int, number: float, unit: str) -> Iterator[_Patch]:
-    extra = f"<br>{number:,.4g} {escape(unit_sign(unit))}" if isfinite(number) else ""
+def _room_patches(room: Room, index: int) -> Iterator[_Patch]:
     for face in room.faces:
         if face.kind == "roof" and face.beyond == "room":
             continue  # the floor above shows it, and without that one looks into the room
         shift = [-_INSET * (face.beyond == "room") * it for it in polygons.normal(face.vertices)]
         beyond = escape(face.other_side[0] if face.other_side else face.beyond)
-        name, about = escape(room.name), f" m², beyond it: {beyond}{extra}"
+        name, about = escape(room.name), f" m², beyond it: {beyond}"
         cut = [_moved(it, shift) for it in (*(it.vertices for it in face.apertures), *face.holes)]
         label = f"<b>{name}.{escape(face.name)}</b><br>{measures.net_area(face):.4g}{about}"
         yield _Patch(_look(face), index, label, _moved(face.vertices, shift), tuple(cut))
@@ -172,22 +179,25 @@ def _triangles(patch: _Patch) -> Polygon:
     return plane.in_space(corners.reshape(-1, 4, 2)[:, :3].reshape(-1, 2).tolist())
 
 
-def _mesh(look: str, patches: list[_Patch], numbers: list[float]) -> Trace:
-    """`rooms` has the room of each triangle, and `text` the label of each corner."""
+def _mesh(look: str, patches: list[_Patch]) -> Trace:
+    """`rooms` has the room of each triangle. `text` and `owners` have each corner's label and room.
+
+    Only the faces that a figure may colour have `owners`.
+    """
     corners: dict[tuple[int, Point], int] = {}  # faces share none, so that each has its label
     indices, rooms = [], []
     for number, patch in enumerate(patches):
         found = _triangles(patch)
         indices += [corners.setdefault((number, point), len(corners)) for point in found]
         rooms += [patch.room] * (len(found) // 3)
-    colour, opacity = _LOOKS.get(look, ("#d5d9de", 1.0))
+    colour, opacity = _LOOKS[look]
     paint: dict[str, Any] = {"color": colour, "opacity": opacity, "showlegend": True}
-    if look == "Rooms":
-        intensity = [numbers[patches[number].room] for number, _ in corners]
-        paint = {"intensity": intensity, "coloraxis": "coloraxis"}
+    if look in (*_OUTDOORS.values(), *_OTHERS.values()):
+        paint["owners"] = [patches[number].room for number, _ in corners]
     return {
         "type": "mesh3d",
         "name": look,
+        "legendgroup": look,
         **_coordinates([point for _, point in corners]),
         **{key: indices[offset::3] for offset, key in enumerate("ijk")},
         "rooms": rooms,

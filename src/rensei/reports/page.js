@@ -2,8 +2,8 @@
 "use strict";
 
 const BLANK = 65535;
+const NARROW = 820; // px, below which a legend goes under its plot
 const CONFIG = {
-  responsive: true,
   displaylogo: false,
   showTips: false,
   doubleClick: "autosize",
@@ -30,8 +30,7 @@ const { plots, zoom } = JSON.parse(document.getElementById("content").textConten
 );
 const view = { range: null, daily: true };
 
-const isLong = () =>
-  zoom.long !== null && (!view.range || milliseconds(view.range[1]) - milliseconds(view.range[0]) > zoom.long);
+const isLong = () => !view.range || milliseconds(view.range[1]) - milliseconds(view.range[0]) > zoom.long;
 
 // Only the part in view, so that the other axis and the colours fit it.
 function inView({ daily, ...whole }) {
@@ -50,19 +49,69 @@ function without(hidden, { rooms, ...trace }) {
   return trace.i?.length === 0 ? { ...trace, i: [0], j: [0], k: [0] } : trace;
 }
 
+// A building's traces in the colours of a figure. `owners` has the room of each corner. The faces
+// of rooms with no figure are faint, and come after all other traces.
+function painted(data, hidden, { values, labels }) {
+  const rooms = [...values.keys()];
+  const only = (isKnown) => new Set([...hidden, ...rooms.filter((room) => (values[room] !== null) !== isKnown)]);
+  const lowest = Math.min(...values.filter((value) => value !== null));
+  const coloured = data.map(({ color, ...trace }) => {
+    if (!trace.owners) return without(hidden, { ...trace, color });
+    const intensity = trace.owners.map((room) => values[room] ?? lowest);
+    const text = trace.text.map((label, corner) => `${label}<br>${labels[trace.owners[corner]]}`);
+    return without(only(true), { ...trace, intensity, text, coloraxis: "coloraxis" });
+  });
+  const faint = { color: "#c5cdd5", opacity: 0.2, showlegend: false, hoverinfo: "skip" };
+  const rest = data.filter((trace) => trace.owners).map((trace) => without(only(false), { ...trace, ...faint }));
+  return [...coloured, ...rest];
+}
+
+// The layout at a width. Plotly's own resizing forgets a plot's height.
+function fitted(layout, data, width) {
+  const own = { ...structuredClone(layout), width };
+  if (width >= NARROW || own.scene) return own;
+  own.margin.r = 16;
+  if (own.xaxis.nticks) own.xaxis.nticks = 7;
+  const names = data.filter((trace) => trace.name && trace.showlegend !== false).map((trace) => trace.name);
+  if (!own.showlegend || !names.length) return own;
+  const entry = 50 + 6.5 * Math.max(...names.map((name) => name.length));
+  const rows = Math.ceil(names.length / Math.max(1, Math.floor((width - 120) / entry)));
+  // Plotly scrolls a legend that takes more than half of the height.
+  own.height = Math.max(own.height + 20 * rows, 40 * rows + 30);
+  Object.assign(own.legend, { orientation: "h", xref: "container", x: 0, yref: "container", y: 0, yanchor: "bottom" });
+  return own;
+}
+
 function draw(plot) {
-  const { data, layout } = plot.figures[plot.menu?.selectedIndex ?? 0];
+  const { data, layout, paint } = { ...plot.figures[0], ...plot.figures[plot.menu?.selectedIndex ?? 0] };
   // Keep what the reader chose in the legend.
   plot.drawn?.forEach((trace, index) => (trace.visible = plot.place.data[index].visible));
   plot.drawn = data;
-  const own = structuredClone(layout);
+  const own = fitted(layout, data, (plot.width = plot.place.parentElement.clientWidth));
+  let shown = data;
   if (plot.linked) {
+    const mayBeDaily = data.some((trace) => trace.daily) && isLong();
+    if (mayBeDaily && view.daily) own.xaxis.hoverformat = zoom.dailyFormat;
     if (view.range) own.xaxis.range = [...view.range];
-    plot.showZoom();
+    plot.showZoom(mayBeDaily);
+    shown = data.map(inView);
+  } else if (paint) {
+    own.coloraxis = paint.axis;
+    shown = painted(data, plot.hidden, paint);
+  } else if (layout.scene) {
+    shown = data.map((trace) => without(plot.hidden, trace));
   }
-  const shown = data.map(plot.linked ? inView : (trace) => without(plot.hidden, trace));
   const buttons = layout.scene ? { modeBarButtons: [["pan3d", "tableRotation", "toImage"]] } : {};
   return Plotly.react(plot.place, shown, own, { ...CONFIG, ...buttons });
+}
+
+// Draws a menu's choice, and the same in the menus beside it that offer the same choices.
+function choose({ menu }) {
+  for (const plot of plots) {
+    if (plot.menu?.innerHTML !== menu.innerHTML || plot.menu.closest("section") !== menu.closest("section")) continue;
+    plot.menu.selectedIndex = menu.selectedIndex;
+    draw(plot);
+  }
 }
 
 function show(changes) {
@@ -85,8 +134,8 @@ function addZoom(bar) {
     add(controls, "button", { textContent, onclick: () => show({ range }) }),
     range,
   ]);
-  return () => {
-    label.style.display = isLong() ? "" : "none";
+  return (mayBeDaily) => {
+    label.style.display = mayBeDaily ? "" : "none";
     box.checked = view.daily;
     for (const [button, range] of buttons) button.setAttribute("aria-pressed", range === view.range);
   };
@@ -125,12 +174,37 @@ function follow(place, change) {
   }
 }
 
+// A click on a heading sorts the rows: numbers from the highest, and at a second click the other way.
+function addSorting(table) {
+  const [head, ...rows] = table.rows;
+  const total = table.parentElement.classList.contains("totals") ? [rows.pop()] : [];
+  for (const cell of head.cells) {
+    cell.onclick = () => {
+      const isNumber = cell.classList.contains("number");
+      const rises = cell.ariaSort ? cell.ariaSort === "descending" : !isNumber;
+      const words = (row) => row.cells[cell.cellIndex].textContent;
+      const value = (row) => parseFloat(words(row).replaceAll(",", "").replace("−", "-"));
+      const order = (a, b) => (isNumber ? value(a) - value(b) : words(a).localeCompare(words(b), "en", { numeric: true }));
+      const isBlank = (row) => isNumber && Number.isNaN(value(row));
+      rows.sort((a, b) => isBlank(a) - isBlank(b) || (rises ? order(a, b) : order(b, a)));
+      for (const other of head.cells) other.ariaSort = null;
+      cell.ariaSort = rises ? "ascending" : "descending";
+      head.after(...rows, ...total);
+    };
+  }
+}
+
+function refit() {
+  for (const plot of plots) if (plot.width !== plot.place.parentElement.clientWidth) draw(plot);
+}
+
 async function start() {
+  document.querySelectorAll(".table:not(.whole) table").forEach(addSorting);
   for (const [index, figure] of document.querySelectorAll("figure").entries()) {
     const plot = plots[index];
     plot.place = figure.querySelector(".plot");
     plot.menu = figure.querySelector("select");
-    plot.menu?.addEventListener("change", () => draw(plot));
+    plot.menu?.addEventListener("change", () => choose(plot));
     if (plot.linked) plot.showZoom = addZoom(figure.querySelector(".bar"));
     if (plot.figures[0].storeys) addStoreys(figure, plot);
   }
@@ -138,6 +212,11 @@ async function start() {
     await draw(plot);
     if (plot.linked) plot.place.on("plotly_relayout", (change) => follow(plot.place, change));
   }
+  let waiting;
+  new ResizeObserver(() => {
+    clearTimeout(waiting);
+    waiting = setTimeout(refit, 100);
+  }).observe(document.body);
 }
 
 window.drawn = start();

@@ -3,21 +3,61 @@
 import json
 import math
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from importlib.metadata import version
 from importlib.resources import files
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rensei.fmi.markup import text
 from rensei.reports.style import Figure
+from rensei.text import replacing
 
 # The browser itself then refuses to fetch anything.
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 )
 _MISSING = 65535  # the code of a value that is missing; all lower ones are steps
+_OPEN_NOTICES = 4  # more are folded away, so that the results stay near the top
+
+
+class Tile(NamedTuple):
+    """A main figure at the head of a page."""
+
+    name: str
+    value: str
+    remark: str = ""
+
+
+def heading(
+    title: str,
+    lead: str = "",
+    facts: Mapping[str, str] | None = None,
+    tiles: Iterable[Tile] = (),
+    notices: Iterable[str] = (),
+    alarms: Iterable[str] = (),
+) -> str:
+    """The head of a page, from plain text. `alarms` are notices of what failed."""
+    items = (
+        f"<div><dt>{text(name)}</dt><dd>{text(fact)}</dd></div>"
+        for name, fact in (facts or {}).items()
+        if fact
+    )
+    boxes = (
+        "<div><span>{}</span><strong>{}</strong><span>{}</span></div>".format(*map(text, tile))
+        for tile in tiles
+    )
+    lines = [f"<h1>{text(title)}</h1>", f'<p class="lead">{text(lead)}</p>']
+    lines += f"<dl>{''.join(items)}</dl>", f'<div class="tiles">{"".join(boxes)}</div>'
+    lines += (f'<p class="notice stopped">{text(words)}</p>' for words in alarms)
+    notes = [f'<p class="notice">{text(words)}</p>' for words in notices]
+    lines += notes[:_OPEN_NOTICES]
+    if rest := notes[_OPEN_NOTICES:]:
+        lines += f"<details><summary>More notices ({len(rest)})</summary>", *rest, "</details>"
+    return "\n".join(lines)
 
 
 class Page:
@@ -35,10 +75,16 @@ class Page:
     def add(self, html: str) -> None:
         self._latest.append(html)
 
+    def paragraph(self, words: str) -> None:
+        self.add(f"<p>{text(words)}</p>")
+
     def plot(
         self, title: str, choices: Mapping[str, Figure], note: str = "", *, linked: bool = False
     ) -> None:
-        """One figure, or a menu of several. Those that are `linked` zoom in time together."""
+        """One figure, or a menu of several. Those that are `linked` zoom in time together.
+
+        A later choice takes from the first whatever entries it lacks, such as its `layout`.
+        """
         options = "".join(f"<option>{text(label)}</option>" for label in choices)
         menu = f'<select aria-label="{text(title)}">{options}</select>' * (len(choices) > 1)
         self.add(
@@ -47,15 +93,41 @@ class Page:
         )
         self._plots.append({"linked": linked, "figures": self._packed(list(choices.values()))})
 
-    def table(self, title: str, html: str, *, folded: bool = False, totals: bool = False) -> None:
-        """A table that the reader can fold away. With `totals` its last row stands out."""
+    def table(
+        self,
+        title: str,
+        html: str,
+        note: str = "",
+        *,
+        folded: bool = False,
+        totals: bool = False,
+        whole: bool = False,
+    ) -> None:
+        """A table that the reader can fold away. With `totals` its last row stands out.
+
+        It scrolls if it is long and can be sorted, unless it is to be read `whole`.
+        """
         self.add(
             f"<details{' open' * (not folded)}><summary>{text(title)}</summary>\n"
-            f'<div class="table{" totals" * totals}">{html}</div></details>'
+            f'<div class="table{" totals" * totals}{" whole" * whole}">{html}</div>'
+            f'<p class="note">{text(note)}</p></details>'
         )
 
-    def html(self, title: str, header: str, footer: str, zoom: Mapping[str, Any]) -> str:
-        """The whole page. `zoom` holds the zoom presets of the linked plots."""
+    def write(
+        self,
+        path: str | Path,
+        title: str,
+        header: str,
+        footer: str = "",
+        zoom: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Write the whole page. `zoom` holds the zoom presets of the linked plots."""
+        footer = f"Made with Rensei {version('rensei')}. {footer}"
+        html = self._html(title, header, footer, zoom or {})
+        with replacing(path) as partial:
+            partial.write_text(html, encoding="utf-8", newline="\n")
+
+    def _html(self, title: str, header: str, footer: str, zoom: Mapping[str, Any]) -> str:
         links = "".join(f'<a href="#{_anchor(name)}">{text(name)}</a>' for name in self._sections)
         lines = [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',

@@ -1,10 +1,11 @@
 """`report`: check that results belong to a model, and put its report together from the sections."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping
-from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,42 +16,63 @@ from rensei.network.model.component import Component
 from rensei.network.model.ports import Output
 from rensei.network.model.system import as_system
 from rensei.reports.page import Page
-from rensei.reports.sections import carpet_plot, energy, tanks, time_series
+from rensei.reports.sections import carpet_plot, end_uses, energy, rooms, tanks, time_series
 from rensei.reports.sections.balance import balance
 from rensei.reports.sections.comfort import Comfort
 from rensei.reports.sections.header import header
+from rensei.reports.sections.heat_balance import heat_balance
 from rensei.reports.sections.model import model_section
 from rensei.reports.sections.outputs import outputs
 from rensei.reports.selection import Selection
+from rensei.reports.studies.sweep_report import write_sweep
 from rensei.reports.time_axis import LONG, TimeAxis
 from rensei.simulation.run.results import Results
-from rensei.text import replacing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FOOTER = (
+    "Times are local standard time. A temperature is that of its moment; a power is the mean since "
+    "the row before."
+)
 
 
 def report(
     model: Component,
-    results: Results,
+    results: Results | pd.DataFrame,
     path: str | Path,
     *,
     title: str | None = None,
     comfort: tuple[float, float] = (20.0, 26.0),
 ) -> None:
-    """Write a run of a model as one HTML page, which needs no other file and no network.
+    """Write a model's run, or the table of its sweep, as one HTML page that needs no network.
 
     The `title` is by default the file's name. `comfort` is the band of operative temperature (°C)
     that counts as comfortable.
     """
+    title = Path(path).stem if title is None and isinstance(path, str | Path) else title or ""
     if not isinstance(results, Results):
+        if "figures" in (attributes := getattr(results, "attrs", {})):
+            write_sweep(results, path, title, as_system(model).description, attributes["warnings"])
+            return
         raise ModelError(
-            f"The results are a {type(results).__name__}. Give the model, then what rensei.run or "
-            "rensei.steady_state returned for it, then the file."
+            f"The results are a {type(results).__name__}. Give the model, then what rensei.run, "
+            "rensei.steady_state or rensei.sweep returned for it, then the file."
         )
     band, assembly = _band(comfort), assemble(as_system(model))
     _check_same_model(results, assembly)
-    selection, time_axis = Selection(results, assembly.flat), TimeAxis(results)
-    room_comfort, page = Comfort(selection, time_axis, band), Page()
+    selection = Selection(results, assembly.flat)
+    time_axis = TimeAxis(results["time"], leap=results.leap)
+    room_comfort, page = Comfort(selection, band), Page()
 
-    model_section(page, assembly)
+    if time_axis.span:
+        heat_balance(page, results)
+        rooms.room_section(page, results)
+        rooms.building_section(page, results, assembly)
+        end_uses.end_uses(page, results)
+        end_uses.efficiency(page, results)
+    balance(page, results.balance, assembly.flat)
+    room_comfort.write(page)
     for write in (
         time_series.temperatures,
         time_series.powers,
@@ -59,15 +81,11 @@ def report(
         tanks.tank_layers,
     ):
         write(page, selection, time_axis)
-    room_comfort.write(page)
-    balance(page, results.balance, assembly.flat)
+    model_section(page, assembly)
     outputs(page, selection, time_axis)
 
-    title = Path(path).stem if title is None else title
-    head = header(title, assembly, selection, time_axis, room_comfort)
-    html = page.html(title, head, _footer(), _zoom(selection, time_axis))
-    with replacing(path) as partial:
-        partial.write_text(html, encoding="utf-8", newline="\n")
+    head = header(title, assembly.system, selection, time_axis, room_comfort)
+    page.write(path, title, head, _FOOTER, _zoom(selection, time_axis))
 
 
 def _band(comfort: tuple[float, float]) -> tuple[float, float]:
@@ -91,14 +109,7 @@ def _zoom(selection: Selection, time_axis: TimeAxis) -> dict[str, Any]:
         means = np.convolve(sums, np.ones(7), "valid") / (days[7:] - days[:-7])
         for name, first in ("Coldest week", means.argmin()), ("Warmest week", means.argmax()):
             weeks[name] = time_axis.coordinates(days[[first, first + 7]])
-    return {"weeks": weeks, "long": None if time_axis.days is None else 1000 * LONG}
-
-
-def _footer() -> str:
-    return (
-        f"Simulated with Rensei {version('rensei')}. Times are local standard time. A "
-        "temperature is that of its moment; a power is the mean since the row before."
-    )
+    return {"weeks": weeks, "long": 1000 * LONG, "dailyFormat": f"Mean of {time_axis.day_format}"}
 
 
 def _check_same_model(results: Results, assembly: Assembly) -> None:

@@ -8,6 +8,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from rensei.constants import KILOWATT_HOUR
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.ports import Port
 from rensei.runtime.engine import Array
@@ -27,6 +28,7 @@ class ColumnGroup:
 
     names: tuple[str, ...]
     unit: str
+    scale: float = 1.0  # from the columns' unit to `unit`
 
     @property
     def is_power(self) -> bool:
@@ -48,7 +50,8 @@ class ColumnGroup:
         for column in map(results.__getitem__, self.names[1:]):
             total = total + column
             lowest, highest = np.minimum(lowest, column), np.maximum(highest, column)
-        return total if self.is_power else total / len(self.names), lowest, highest
+        values = total if self.is_power else total / len(self.names)
+        return self.scale * values, self.scale * lowest, self.scale * highest
 
 
 class Selection:
@@ -88,7 +91,12 @@ class Selection:
         ]
 
     def other_units(self) -> dict[str, list[ColumnGroup]]:
-        return {unit: self.series(names) for unit, names in self._by_unit.items()}
+        """The series that are no temperatures or powers, by the unit that they are shown in."""
+        found = defaultdict(list)
+        for own, names in self._by_unit.items():
+            unit, scale = shown_unit(own)
+            found[unit] += [ColumnGroup(item.names, unit, scale) for item in self.series(names)]
+        return found
 
     def supplies(self) -> list[ColumnGroup]:
         """The powers that heat or cool the building, without those that are always zero."""
@@ -161,6 +169,11 @@ class Selection:
             places[item] = turns[owner], figures.min - figures.max
             turns[owner] += 1
         return sorted(series, key=places.__getitem__)
+
+
+def shown_unit(unit: str) -> tuple[str, float]:
+    """The unit in which a column is shown, and the factor that leads to it."""
+    return ("kWh", 1 / KILOWATT_HOUR) if unit == "J" else (unit, 1.0)
 
 
 def _owner(name: str) -> str:

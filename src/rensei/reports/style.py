@@ -2,10 +2,12 @@
 
 import math
 import re
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 from rensei.fmi.markup import printable
-from rensei.reports.formatting import unit_sign
+from rensei.reports.formatting import rounded, unit_sign
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -15,6 +17,7 @@ RED, BLUE = "#c8442c", "#1f74b8"
 PALETTE = (RED, "#e59f1c", "#2a9d78", BLUE, "#8659b5", "#22a7c4", "#8c6239", "#d1609c", "#7d9427")
 COLD_TO_HOT = ("#2c5d9e", "#74aed4", "#dcecf0", "#fbe6a6", "#f09b52", "#b5301f")
 NONE_TO_MUCH = ("#fbfaf6", "#fbd98a", "#ee8c3f", "#c23a2a", "#5e1530")
+NONE_TO_COLD = ("#f7fafc", "#bfe0ee", "#5fa8d6", "#2467ad", "#16306b")
 
 
 def escape(words: str) -> str:
@@ -24,7 +27,7 @@ def escape(words: str) -> str:
 
 def hover(field: str, unit: str) -> str:
     """A value with its unit, in a hover label."""
-    style = {"degC": ".2f", "W": ",.5~r"}.get(unit, ",.4~g")
+    style = {"degC": ".2f", "W": ",.5~r", "kWh": ",.4~r"}.get(unit, ",.4~g")
     return f"%{{{field}:{style}}} {escape(unit_sign(unit))}"
 
 
@@ -73,6 +76,57 @@ def figure(data: list[Trace], height: int = 340, **layout: Any) -> Figure:
         "hoverlabel": {"namelength": -1, "bgcolor": "#fff", "font": {"color": INK}},
     }
     return {"data": data, "layout": common | layout}
+
+
+def named_bars(
+    values: Mapping[str, float], unit: str, colours: str | Sequence[str] = RED
+) -> Figure:
+    """A horizontal bar for each name, from the top down, with its value written beside it."""
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "x": [float(f"{value:.6g}") for value in values.values()],
+        "y": list(map(escape, values)),
+        "marker": {"color": colours},
+        "text": rounded(list(values.values())),
+        "textposition": "auto",
+        "textangle": 0,
+        "cliponaxis": False,
+        "hovertemplate": f"%{{y}}: %{{text}} {escape(unit_sign(unit))}<extra></extra>",
+    }
+    axes = {"xaxis": axis(unit_sign(unit), fixedrange=True), "yaxis": bar_label_axis()}
+    return figure([trace], 90 + 24 * len(values), showlegend=False, **axes)
+
+
+def columns(
+    labels: Sequence[str],
+    series: Mapping[str, Sequence[float]],
+    colours: Sequence[str],
+    unit: str,
+    *,
+    stacked: bool = True,
+) -> Figure:
+    """A column for each label. In a stack, negative values go down from zero."""
+    traces = [
+        {
+            "type": "bar",
+            "name": escape(name),
+            "x": list(map(escape, labels)),
+            "y": [float(f"{value:.5g}") for value in values],
+            "marker": {"color": colour},
+            "hovertemplate": hover("y", unit),
+        }
+        for (name, values), colour in zip(series.items(), cycle(colours))
+    ]
+    return figure(
+        traces,
+        max(360, 80 + 21 * len(traces)),
+        barmode="relative" if stacked else "group",
+        bargap=0.6 if stacked and len(labels) < 4 else 0.25,
+        xaxis=category_axis(len(labels)),
+        yaxis=axis(unit_sign(unit), fixedrange=True),
+        hovermode="x unified",
+    )
 
 
 def colour_axis(unit: str, colours: tuple[str, ...]) -> dict[str, Any]:

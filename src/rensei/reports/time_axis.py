@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 
 from rensei.constants import DAY, HOUR, YEAR
 from rensei.runtime.engine import Array
-from rensei.simulation.run.results import Results
 from rensei.text.dates import MONTHS
 
 LONG = 70 * DAY  # a span that is clearer in daily means
 _MAX_POINTS = 27_000  # of a line: three years of hours
 _MAX_DAYS = 4000  # of a line of daily means
-_MAX_PERIODS = 62
+MAX_PERIODS = 62
 _MONTHS = [month.title() for month in MONTHS]
 _ELAPSED = (("years", YEAR), ("days", DAY), ("h", HOUR), ("s", 1.0))
 
@@ -31,15 +30,16 @@ class Periods(NamedTuple):
 class TimeAxis:
     """The times of a run's rows. Years are counted from 1, and all have the weather's length."""
 
-    def __init__(self, results: Results) -> None:
-        self.time = time = results["time"]
+    def __init__(self, time: Array, *, leap: bool) -> None:
+        self.time = time
         self.start, self.end = float(time[0]), float(time[-1])
         self.span = self.end - self.start
         self.interval = float(time[1] - time[0]) if time.size > 1 else 0.0
-        self._year = YEAR + results.leap * DAY
-        self._calendar = 2000 if results.leap else 2001  # a year of that length
+        self._year = YEAR + leap * DAY
+        self._calendar = 2000 if leap else 2001  # a year of that length
         self._years = not 0 <= self.start <= self.end <= self._year
-        last = 1 if results.leap else 98  # an axis of dates has only one leap year in four
+        self.day_format = "%-d %b" + ", year %-y" * self._years  # as plotly reads it
+        last = 1 if leap else 98  # an axis of dates has only one leap year in four
         self.dated = self.span >= 3 * HOUR and self.start >= 0 and self.end <= last * self._year
         largest = max(abs(self.start), abs(self.end))
         self._unit = next((item for item in _ELAPSED if largest >= 5 * item[1]), _ELAPSED[-1])
@@ -128,9 +128,9 @@ class TimeAxis:
         """Months; or hours, days or years where there would be too few or too many."""
         if self.span < 3 * HOUR or self.span > 200 * self._year:
             return None
-        if self.span > _MAX_PERIODS / 12 * self._year:
+        if self.span > MAX_PERIODS / 12 * self._year:
             name, width = "year", self._year
-        elif self.span > (_MAX_PERIODS - 4) * DAY:
+        elif self.span > (MAX_PERIODS - 4) * DAY:
             name, width = "month", self._year
         else:
             name, width = ("day", DAY) if self.span >= 2 * DAY else ("hour", HOUR)

@@ -29,6 +29,15 @@ class Statistic:
             raise unknown(f"The figure {text}", "statistic", name, valid)
         return cls(column, name)
 
+    def unit(self, units: Mapping[str, str]) -> str:
+        """Its unit, given those of the columns."""
+        own = units[self.column]
+        if self.name == "amount" and (integral := flow_integral(own)):
+            return integral.unit
+        if self.name == "total":
+            return {"W": "kWh", "1": "h", "": ""}.get(own, f"{own}.h")
+        return own
+
     def __str__(self) -> str:
         return f"{self.column}:{self.name}"
 

@@ -17,9 +17,9 @@ from rensei.simulation.figures.tables import as_text
 from rensei.simulation.run.building import WeatherChoice
 from rensei.simulation.run.inputs import InputChoice, as_series
 from rensei.simulation.run.span import check_days
-from rensei.sweeps.cases import TableChoice, list_cases
+from rensei.sweeps.cases import Case, TableChoice, list_cases
 from rensei.sweeps.executors import on_cluster, on_threads
-from rensei.sweeps.figures import Figure
+from rensei.sweeps.figures import Figure, Statistic
 from rensei.sweeps.job import ERROR, NOTICES, Job, prepare, read_weathers
 from rensei.sweeps.journal import Journal, fingerprint
 from rensei.sweeps.table_file import WEATHER, name_columns
@@ -61,7 +61,8 @@ def sweep(
     A figure is "column:statistic" (min, max, mean, last, total, or a flow's amount), or a named
     function of the results; by default, each output's mean or total. Cases run on `workers`
     threads, or on the Dask cluster at `scheduler`. With `out` the table is saved, and a stopped
-    sweep resumes. The table's `attrs["notices"]` lists each case's notices.
+    sweep resumes. The table's `attrs["notices"]` lists each case's notices, and `rensei.report`
+    makes a page of it.
     """
     if workers is not None and workers < 1:
         raise ModelError(f"`workers` is {workers}, but must be at least 1.")
@@ -76,6 +77,10 @@ def sweep(
         "The cluster's workers run the cases, so `workers` has no effect.": scheduler and workers,
         "Every case names its own weather, so `weather` has no effect.": weather is not None
         and all(WEATHER in case for case in cases),
+        "The table's names of cases do not choose the model's variants, so those have no effect. "
+        "`rensei compare` runs variants.": not system.variant_values().keys().isdisjoint(
+            str(name) for label in labels for name in label.values()
+        ),
     }
     for message in filter(unused.get, unused):
         warnings.warn(message, RenseiWarning, stacklevel=2)
@@ -105,8 +110,15 @@ def sweep(
     names = list(dict.fromkeys(name for case in cases for name in case))
     records = [case | {ERROR: ""} | rows[index] for index, case in enumerate(cases)]
     frame = pd.DataFrame(records, columns=[*names, *job.figures, ERROR])
+    units = {item.name: item.quantity.unit for item in built.program.columns()}
+    frame.attrs["names"] = list(labels[0])
+    frame.attrs["figures"] = {
+        name: figure.unit(units) if isinstance(figure, Statistic) else ""
+        for name, figure in job.figures.items()
+    }
     frame.attrs["notices"] = [list(rows[index].get(NOTICES, ())) for index in range(len(cases))]
-    for text in _merged_notices(frame.attrs["notices"]):
+    frame.attrs["warnings"] = _merged_notices(frame.attrs["notices"], labels)
+    for text in frame.attrs["warnings"]:
         warnings.warn(text, RenseiWarning, stacklevel=2)
     if out is not None:
         _save_table(frame, Path(out))
@@ -115,7 +127,7 @@ def sweep(
     return frame
 
 
-def _merged_notices(notices: Sequence[Sequence[str]]) -> list[str]:
+def _merged_notices(notices: Sequence[Sequence[str]], labels: Sequence[Case]) -> list[str]:
     """Each case's notices, with those that differ only in numbers given once, as in the first."""
     groups: dict[tuple[str, int], tuple[str, list[int]]] = {}
     for number, texts in enumerate(notices, 1):
@@ -123,10 +135,15 @@ def _merged_notices(notices: Sequence[Sequence[str]]) -> list[str]:
         for text in texts:
             counts[pattern := without_numbers(text)] += 1
             groups.setdefault((pattern, counts[pattern]), (text, []))[1].append(number)
+
+    def named(number: int) -> str:
+        name = ", ".join(str(word) for word in labels[number - 1].values() if word != "")
+        return f"{number} ({name})" if name else str(number)
+
     merged = []
     for text, numbers in groups.values():
         more = len(numbers) - _NAMED_CASES
-        listed = ", ".join(map(str, numbers[:_NAMED_CASES])) + f" and {more} more" * (more > 0)
+        listed = ", ".join(map(named, numbers[:_NAMED_CASES])) + f" and {more} more" * (more > 0)
         which = f"Case{'s' * (len(numbers) > 1)} {listed}"
         merged.append(f"{'Every case' if len(numbers) == len(notices) else which}: {text}")
     return merged

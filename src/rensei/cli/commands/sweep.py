@@ -10,7 +10,7 @@ import typer
 from rensei.cli.models import load_model, parse_value, set_names
 from rensei.cli.options import Every, Hold, InputsFile, Json, Model, Settings, Start, Step, Variant
 from rensei.cli.output_files import check_output_files, check_suffix
-from rensei.cli.terminal import notice, print_json, print_table, progress_bar, say
+from rensei.cli.terminal import notice, print_json, print_table, progress_bar, say, told
 from rensei.constants import DAY
 from rensei.errors import ModelError
 
@@ -57,15 +57,18 @@ def sweep(
             "--out", "-o", metavar="FILE.csv", help="Write the table; lets a sweep resume."
         ),
     ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write a page of plots here.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Run a model for many cases, and make one table of figures."""
     from rensei import sweeps
-    from rensei.sweeps.table_file import name_columns
 
     system = load_model(model, settings, variant, step=step)
-    check_output_files([out], [model, table, inputs, system.weather, *(weather or [])])
+    check_output_files([out, report], [model, table, inputs, system.weather, *(weather or [])])
     check_suffix(out, ".csv")
+    check_suffix(report, ".html")
     axes = {name: _grid_values(name, text) for name, text in _by_name("--grid", grid).items()}
     ranges = {name: _numbers(name, text, 2) for name, text in _by_name("--sample", sample).items()}
     if weather and (len(weather) > 1 or not (axes or ranges or table)):
@@ -101,7 +104,11 @@ def sweep(
     for name in sorted(set_names(settings) | ({"step"} if step else set())):
         if name in frame and frame[name].notna().all():
             notice(f"Every case gives {name} itself, so its value for all cases has no effect.")
-    heading = next((name for name in frame if str(name).lower() in name_columns(system)), None)
+    if report:
+        from rensei.reports.studies.sweep_report import write_sweep
+
+        write_sweep(frame, report, model, system.description, told)
+    heading = next(iter(frame.attrs["names"]), None)
     names = [str(name) for name in frame[heading]] if heading else [""] * len(frame)
     for index, reason in zip(failures.index[:_SHOWN_ROWS], failures, strict=False):
         notice(f"Case {index + 1}{f' ({names[index]})' if names[index] else ''} failed: {reason}")
@@ -114,6 +121,8 @@ def sweep(
         print_table("Case", [f"{name}{' ' * (name != heading)}" for name in shown.columns], cells)
         saved = f" All are in {out}." if out else ""
         say(f"\n{len(frame)} cases, {len(failures)} failed.{saved}")
+        if report:
+            say(f"Wrote {report}.")
 
 
 def _cell(value: object) -> str:

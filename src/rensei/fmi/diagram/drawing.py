@@ -33,9 +33,6 @@ def diagram(flat: FlatModel, within: str = "") -> Drawing:
         one, other = sorted(map(boxes.index, (connection.first, connection.second)))
         if one != other:
             bundles[one, other].append(connection)
-    for bundle in bundles.values():
-        if any(item.medium == "fluid" and not item.directed for item in bundle):  # and heat with it
-            bundle[:] = [item for item in bundle if item.medium != "heat"]
     weights = {
         pair: 0.6 if all(item.medium == "signal" for item in bundle) else 1.0
         for pair, bundle in bundles.items()
@@ -64,8 +61,12 @@ def diagram(flat: FlatModel, within: str = "") -> Drawing:
 
 def connection_table(flat: FlatModel) -> str:
     """The ports and signals behind the diagram's lines, as HTML; nothing if there are none."""
-    rows = [(*ends, item.medium) for item in topology(flat)[1] for ends in item.ends]
-    return table(["From", "To", "Carries"], rows, most=200) if rows else ""
+    rows = [
+        (*ends, item.medium, ", ".join(parts))
+        for item in topology(flat)[1]
+        for ends, parts in item.ends.items()
+    ]
+    return table(["From", "To", "Carries", "Through"], rows, most=200) if rows else ""
 
 
 def _short(text: str) -> str:

@@ -35,12 +35,14 @@ class Connection:
     second: Box
     medium: str  # "heat", "fluid" or "signal"
     directed: bool
-    ends: list[tuple[str, str]] = field(default_factory=list)  # the names of what is joined
+    # The names of what is joined, each pair with the inner parts that it reaches, such as walls.
+    ends: dict[tuple[str, str], dict[str, None]] = field(default_factory=dict)
 
 
 class _End(NamedTuple):
     component: str  # "" for an exposed terminal
     terminal: str
+    part: str = ""  # the path of the inner component whose port it exposes
 
     def __str__(self) -> str:
         return f"{self.component}.{self.terminal}" if self.component else self.terminal
@@ -73,7 +75,7 @@ def topology(flat: FlatModel, within: str = "") -> tuple[list[Box], list[Connect
         path = paths[names[0]]
         box = Box(_title(names), _role(flat, path), flat.components[path], len(names))
         boxes |= {_End(name, ""): box for name in names}
-    outer = {name: medium for *pair, medium in links for owner, name in pair if not owner}
+    outer = {name: medium for *pair, medium in links for owner, name, _ in pair if not owner}
     groups = _stacked(outer, lambda name: (outer[name], _unnumbered(name)))
     for names in groups if len(groups) <= _MAX_PORTS else _grouped(outer, outer.__getitem__):
         several = f"{len(names)} {'signals' if outer[names[0]] == 'signal' else 'ports'}"
@@ -91,7 +93,8 @@ def topology(flat: FlatModel, within: str = "") -> tuple[list[Box], list[Connect
         pair = [boxes[_End(end.component, "") if end.component else end] for end in (first, second)]
         key = medium, tuple(pair) if directed else frozenset(pair)
         connection = connections.setdefault(key, Connection(pair[0], pair[1], medium, directed))
-        connection.ends.append((str(first), str(second)))
+        parts = connection.ends.setdefault((str(first), str(second)), {})
+        parts |= dict.fromkeys(end.part for end in (first, second) if end.part)
     return list(dict.fromkeys(boxes.values())), list(connections.values())
 
 
@@ -110,7 +113,7 @@ def _role(flat: FlatModel, path: str) -> Role:
 def _links(flat: FlatModel, paths: dict[str, str], within: str) -> Iterator[tuple[_End, _End, str]]:
     prefix = f"{within}." if within else ""
     known = {
-        terminal: _End(component, name)
+        terminal: _End(component, name, _part(terminal) if len(terminals) > 1 else "")
         for component, path in paths.items()
         for name, terminals in flat.terminals[path].items()
         for terminal in terminals
@@ -136,6 +139,10 @@ def _links(flat: FlatModel, paths: dict[str, str], within: str) -> Iterator[tupl
                     yield _End("", name), other, _medium(terminal)
             elif isinstance(terminal.target, Output) and (one := end(terminal.target)):
                 yield one, _End("", name), "signal"
+
+
+def _part(terminal: Terminal) -> str:
+    return terminal.name.rpartition(".")[0] if isinstance(terminal, Port) else ""
 
 
 def _medium(*terminals: Terminal) -> str:

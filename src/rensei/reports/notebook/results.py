@@ -32,7 +32,7 @@ def results_figure(results: Results, names: Sequence[str]) -> Any:
     """Panels one below the other, which zoom in time together."""
     from plotly.graph_objects import Figure
 
-    selection, time_axis = Selection(results), TimeAxis(results)
+    selection, time_axis = Selection(results), TimeAxis(results["time"], leap=results.leap)
     panels: dict[str, list[ColumnGroup]] = defaultdict(list)
     for series in _named(results, names) if names else _main(selection):
         panels[series.unit].append(series)

@@ -35,7 +35,7 @@ def hour_by_day(page: Page, selection: Selection, time_axis: TimeAxis) -> None:
         note = "Each cell is the mean of one hour."
         note += " The last three years are drawn." * (time_axis.span > _MAX_DAYS * DAY)
         choices = {item.label: _carpet(item, selection, time_axis) for item in series}
-        page.plot("Daily pattern", choices, note)
+        page.plot("Daily pattern", choices, note, linked=True)
 
 
 def _carpet(series: ColumnGroup, selection: Selection, time_axis: TimeAxis) -> Figure:
@@ -44,8 +44,7 @@ def _carpet(series: ColumnGroup, selection: Selection, time_axis: TimeAxis) -> F
     hours = np.clip(np.arange(24 * first, 24 * last + 1) * HOUR, time_axis.start, time_axis.end)
     with np.errstate(invalid="ignore"):  # an hour outside the run stays blank
         means = time_axis.means(series.read(selection.results)[0], hours, held=series.is_power)
-    dates = time_axis.axis()
-    dates["hoverformat"] = dates["hoverformat"].replace(" %H:%M", "")
+    dates = time_axis.axis() | {"hoverformat": time_axis.day_format}
     signed = series.is_power and np.nanmin(means) < -1e-3 * np.nanmax(np.abs(means))
     colours = colour_axis(
         series.unit, NONE_TO_MUCH if series.is_power and not signed else COLD_TO_HOT

@@ -8,6 +8,7 @@ from rensei.constants import HOUR
 from rensei.fmi.markup import table
 from rensei.reports.formatting import decimals_for, fixed
 from rensei.reports.page import Page
+from rensei.reports.sections.heat_balance import MAX_ROOMS
 from rensei.reports.selection import Selection
 from rensei.reports.style import Figure, axis, category_axis, escape, figure
 from rensei.reports.time_axis import TimeAxis
@@ -16,7 +17,7 @@ from rensei.runtime.engine import Array
 _MARGIN = 2.0  # K beyond the band that count as only cool or warm
 _ROUNDING = 1e-4  # K; a room that is held at a limit is within it
 _COLOURS = ("#2c5d9e", "#9cc5e0", "#8fc7a6", "#f5bd72", "#b5301f")
-_FEW_ROOMS, _MAX_ROOMS = 8, 200
+_FEW_ROOMS, _MAX_DRAWN = 8, 200
 
 
 class RoomComfort(NamedTuple):
@@ -35,24 +36,40 @@ class RoomComfort(NamedTuple):
 class Comfort:
     """The comfort of each room over every hour of the run. Temperatures are linear between rows."""
 
-    def __init__(
-        self, selection: Selection, time_axis: TimeAxis, band: tuple[float, float]
-    ) -> None:
+    def __init__(self, selection: Selection, band: tuple[float, float]) -> None:
         self.band = low, high = band
-        self._results, self._time_axis = selection.results, time_axis
-        self._periods = time_axis.periods()
-        self._columns = selection.comfort_columns() if time_axis.span >= HOUR else {}
+        self.temperatures: dict[str, Array] = {}  # by room
+        self.is_operative: set[bool] = set()  # whether any are, and whether any are the air's
+        self._time_axis = TimeAxis(self._read(selection), leap=selection.results.leap)
+        self._periods = self._time_axis.periods()
         self._limits = low - _MARGIN, low, high, high + _MARGIN
-        self.by_room = {
-            room: self._assess(self._results[name]) for room, name in self._columns.items()
-        }
+        assessed = self.temperatures if self._time_axis.span >= HOUR else {}
+        self.by_room = {room: self._assess(values) for room, values in assessed.items()}
+
+    def _read(self, selection: Selection) -> Array:
+        """Take the temperatures of the living space, and return their times.
+
+        Results that know no rooms, as an imported FMU's, are judged by their columns' names.
+        """
+        results = selection.results
+        time, rooms = results["time"], results.rooms
+        for name in [name for name, room in rooms.items() if room.occupied] or rooms:
+            hourly = results.hourly(name)
+            if (felt := hourly.get("operative_temperature")) is not None:
+                time, self.temperatures[name] = hourly["time"], felt
+                self.is_operative.add(not np.array_equal(felt, hourly["temperature"]))
+        if not self.temperatures:
+            for name, column in selection.comfort_columns().items():
+                self.temperatures[name] = results[column]
+                self.is_operative.add(column.endswith("operative_temperature"))
+        return time
 
     def write(self, page: Page) -> None:
         if not self.by_room:
             return
         low, high = self.band
         worst_first = sorted(self.by_room, key=lambda room: self.by_room[room].within)
-        kept = set(worst_first[:_MAX_ROOMS])
+        kept = set(worst_first[:_MAX_DRAWN])
         rooms = [room for room in self.by_room if room in kept]
         choices = {}
         if len(rooms) > 1 or not self._periods:
@@ -63,7 +80,7 @@ class Comfort:
                 choices[f"{room}, by {periods.name}"] = self._bars(
                     periods.labels, self.by_room[room].hours
                 )
-        kinds = {name.endswith("operative_temperature") for name in self._columns.values()}
+        kinds = self.is_operative
         measure = "operative temperature" if True in kinds else "air temperature"
         note = "Every hour of the run counts, whether anyone is there or not."
         note += " Rooms with no operative temperature go by their air's." * (len(kinds) > 1)
@@ -76,7 +93,7 @@ class Comfort:
         headings += f"Hours above {high:g}", "K·h below", "K·h above"
         many = len(rooms) > 2 * _FEW_ROOMS
         rows = map(self._row, worst_first if many else rooms)
-        numbers = table([headings[0], *(f"{heading} " for heading in headings[1:])], rows)
+        numbers = table([headings[0], *(f"{heading} " for heading in headings[1:])], rows, MAX_ROOMS)
         page.table(
             "Comfort in figures" + ", the least comfortable first" * many, numbers, folded=many
         )
@@ -93,10 +110,10 @@ class Comfort:
         return RoomComfort(np.maximum(hours, 0), cold, warm)
 
     def _row(self, room: str) -> list[str]:
-        comfort, figures = self.by_room[room], self._results.figures[self._columns[room]]
+        comfort, values = self.by_room[room], self.temperatures[room]
         hours, decimals = comfort.hours.sum(axis=1), decimals_for(self._time_axis.span / HOUR)
         sums = hours[:2].sum(), hours[2], hours[3:].sum(), comfort.below, comfort.above
-        extremes = fixed(figures.min, 1), fixed(figures.max, 1)
+        extremes = fixed(values.min(), 1), fixed(values.max(), 1)
         return [room, *extremes, *(fixed(x, decimals) for x in sums)]
 
     def _bars(self, labels: list[str], hours: Array) -> Figure:

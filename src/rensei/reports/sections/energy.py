@@ -2,7 +2,7 @@
 
 from rensei.constants import DAY, KILOWATT_HOUR
 from rensei.fmi.markup import table
-from rensei.reports.formatting import decimals_for, fixed
+from rensei.reports.formatting import decimals_for, fixed, left_out
 from rensei.reports.page import Page
 from rensei.reports.sections.time_series import colours
 from rensei.reports.selection import Selection
@@ -18,7 +18,7 @@ def by_period(page: Page, selection: Selection, time_axis: TimeAxis) -> None:
     series = [item for item in dict.fromkeys([*main, *selection.powers]) if selection.peak(item)]
     if not (periods and series):
         return
-    series = series[:_MAX_BARS]
+    series, rest = series[:_MAX_BARS], series[_MAX_BARS:]
     energies = {
         item: time_axis.integrals(item.read(selection.results)[0], periods.edges, held=True)
         / KILOWATT_HOUR
@@ -52,6 +52,7 @@ def by_period(page: Page, selection: Selection, time_axis: TimeAxis) -> None:
     )
     if periods.name != "hour" and time_axis.interval > DAY:
         notes.append("Each row's energy is spread evenly over its interval.")
+    notes.append(left_out(item.label for item in rest))
     page.section("Energy")
     page.plot(title, {title: plot}, " ".join(notes))
     cells = [["kWh", *periods.labels, "Total"]] + [

@@ -1,10 +1,10 @@
 """The table of all outputs, and the coupling errors of imported FMUs."""
 
 from rensei.fmi.markup import table
-from rensei.reports.formatting import fixed, number, unit_sign
+from rensei.reports.formatting import fixed, number, rounded, unit_sign
 from rensei.reports.page import Page
 from rensei.reports.sections.time_series import other_outputs
-from rensei.reports.selection import Selection
+from rensei.reports.selection import Selection, shown_unit
 from rensei.reports.time_axis import TimeAxis
 from rensei.simulation.run.results import Results
 
@@ -27,13 +27,15 @@ def outputs_table(results: Results, most: int = 1000) -> str:
     names, steady = list(results.columns)[1:], results["time"].size == 1
 
     def row(name: str) -> list[str]:
-        unit, figures = results.units[name], results.figures[name]
+        (unit, scale), figures = shown_unit(results.units[name]), results.figures[name]
         values = [figures.last] if steady else [figures.min, figures.mean, figures.max]
-        is_fixed = unit in ("degC", "W")
-        cells = [fixed(value, 1 + steady) if is_fixed else number(value) for value in values]
+        cells = rounded([scale * value for value in values], 4)
+        if unit in ("degC", "W"):
+            cells = [fixed(value, 1 + steady) for value in values]
         total = f"{fixed(figures.total, 1)} kWh" * (unit == "W")
         if amount := results.amounts.get(name):
-            total = f"{number(amount.value)} {unit_sign(amount.unit)}"
+            is_noise = abs(figures.mean) < 1e-9 * max(1e-3, -figures.min, figures.max)
+            total = f"{'0' if is_noise else number(amount.value)} {unit_sign(amount.unit)}"
         return [name, *cells, unit_sign(unit), total * (not steady)]
 
     headings = ["Value "] if steady else ["Lowest ", "Mean ", "Highest "]

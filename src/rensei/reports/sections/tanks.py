@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rensei.reports.formatting import left_out
 from rensei.reports.page import Page
 from rensei.reports.selection import Selection
 from rensei.reports.style import (
@@ -21,20 +22,20 @@ _TANKS_AT_ONCE = 4
 
 
 def tank_layers(page: Page, selection: Selection, time_axis: TimeAxis) -> None:
-    choices, layers_left, left_out = {}, _MAX_LAYERS, 0
+    choices, layers_left, rest = {}, _MAX_LAYERS, []
     for component, tanks in selection.tanks.items():
         for first in range(0, len(tanks), _TANKS_AT_ONCE):
             some = dict(list(tanks.items())[first : first + _TANKS_AT_ONCE])
+            numbers = f", tanks {min(some)} to {max(some)}" * (len(tanks) > _TANKS_AT_ONCE)
             if layers_left <= 0:
-                left_out += len(some)
+                rest.append(component + numbers)
                 continue
             layers_left -= sum(map(len, some.values()))
-            numbers = f", tanks {min(some)} to {max(some)}" * (len(tanks) > _TANKS_AT_ONCE)
             draw = _layers if time_axis.span else _profiles
             choices[component + numbers] = draw(some, selection, time_axis)
     if choices:
         page.section("Tanks")
-        note = "Layers are counted from the top." + f" Left out: {left_out} tanks." * bool(left_out)
+        note = f"Layers are counted from the top. {left_out(rest)}"
         title = "Layer temperatures" + f" in {next(iter(choices))}" * (len(choices) == 1)
         page.plot(title, choices, note, linked=bool(time_axis.span))
 

@@ -5,7 +5,7 @@ from itertools import cycle
 
 import numpy as np
 
-from rensei.reports.formatting import unit_sign
+from rensei.reports.formatting import left_out, unit_sign
 from rensei.reports.page import Page
 from rensei.reports.selection import ColumnGroup, Selection
 from rensei.reports.style import (
@@ -16,10 +16,10 @@ from rensei.reports.style import (
     Figure,
     Trace,
     axis,
-    bar_label_axis,
     escape,
     figure,
     hover,
+    named_bars,
 )
 from rensei.reports.time_axis import TimeAxis
 from rensei.runtime.engine import Array
@@ -55,18 +55,19 @@ def powers(page: Page, selection: Selection, time_axis: TimeAxis) -> None:
 def other_outputs(page: Page, selection: Selection, time_axis: TimeAxis) -> None:
     """Flows, humidities and signals, one unit at a time."""
     units = sorted(
-        selection.other_units().items(), key=lambda item: (item[0] == "J", -len(item[1]))
+        selection.other_units().items(), key=lambda item: (item[0] == "kWh", -len(item[1]))
     )
     if units and time_axis.span:
-        drawn = {unit: series[: _MAX_LINES // 2] for unit, series in units[:_MAX_UNITS]}
+        drawn = {unit: series[:_MAX_LINES] for unit, series in units[:_MAX_UNITS]}
         choices = {
             _UNITLESS.get(unit, f"In {unit_sign(unit)}"): lines(
                 series, series[:4], selection, time_axis
             )
             for unit, series in drawn.items()
         }
-        rest = sum(len(series) for _, series in units) - sum(map(len, drawn.values()))
-        note = f"Left out: {rest:,} more." * bool(rest)
+        note = left_out(
+            item.label for unit, series in units for item in series[len(drawn.get(unit, ())) :]
+        )
         page.plot("Flows, signals and the rest", choices, note, linked=True)
 
 
@@ -100,18 +101,8 @@ def lines(
 def bars(series: Sequence[ColumnGroup], selection: Selection) -> Figure:
     """A bar plot of the first row of series in one unit."""
     unit = series[0].unit
-    trace = {
-        "type": "bar",
-        "orientation": "h",
-        "x": [float(item.read(selection.results)[0][0]) for item in series],
-        "y": [escape(item.label) for item in series],
-        "marker": {"color": BLUE if unit == "W" else RED},
-        "texttemplate": hover("x", unit),
-        "textposition": "auto",
-        "hovertemplate": f"%{{y}}: {hover('x', unit)}<extra></extra>",
-    }
-    axes = {"xaxis": axis(unit_sign(unit)), "yaxis": bar_label_axis()}
-    return figure([trace], 80 + 24 * len(series), showlegend=False, **axes)
+    values = {item.label: float(item.read(selection.results)[0][0]) for item in series}
+    return named_bars(values, unit, BLUE if unit == "W" else RED)
 
 
 def colours(series: Sequence[ColumnGroup], selection: Selection) -> list[str]:
@@ -139,8 +130,7 @@ def _plot(
             notes.append("Click a grey name to add its line.")
         if time_axis.thinned:
             notes.append("Of every few rows, the lowest and the highest are drawn.")
-    if rest:
-        notes.append(f"Left out: {sum(len(item.names) for item in rest):,} more.")
+    notes.append(left_out(item.label for item in rest))
     plot = lines(drawn, shown, selection, time_axis) if time_axis.span else bars(drawn, selection)
     page.plot(title, {title: plot}, " ".join(notes), linked=bool(time_axis.span))
 

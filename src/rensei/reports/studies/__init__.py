@@ -1,0 +1,1 @@
+"""Reports of several runs: a comparison of models or variants, and a sweep."""
