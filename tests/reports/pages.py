@@ -77,7 +77,7 @@ class Page(HTMLParser):
             self._data.get("content", '{"plots": []}'),
             object_hook=lambda item: arrays[item["array"]] if "array" in item else item,
         )
-        figures = (plot["figures"] for plot in content["plots"])
+        figures = (_completed(*plot["figures"]) for plot in content["plots"])
         titles = [title for title in self._titles if not title.startswith("Inside ")]
         self.plots, self.zoom = dict(zip(titles, figures, strict=True)), content.get("zoom")
 
@@ -118,6 +118,19 @@ class Page(HTMLParser):
             self._rows = self.tables[data] = []
         elif tag in ("h2", "h3"):
             (self.sections if tag == "h2" else self._titles).append(data)
+
+
+def _completed(first, *others):
+    """A menu's choices, of which the later ones are stored as changes to the first."""
+
+    def changed(base, changes):
+        return {k: v for k, v in (base | changes).items() if v is not None and k != "like"}
+
+    for other in others:
+        traces = other.get("data", first["data"])
+        other["data"] = [changed(first["data"][it["like"]], it) if "like" in it else it for it in traces]
+        other["layout"] = changed(first["layout"], other.get("layout", {}))
+    return [first, *others]
 
 
 def _decoded(dates=None, numbers=None, steps=None, first=0, power=0):

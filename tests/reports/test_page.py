@@ -131,9 +131,9 @@ def test_the_errors_of_coupled_fmus_are_listed(page):
 
 def test_plotly_knows_every_setting(page):
     shown = page(rensei.run(house := awkward_house(), days=3), house)
-    assert len(shown.plots) == 9
-    for first, *_ in shown.plots.values():
-        Figure(first)  # which refuses an unknown name or value
+    assert len(shown.plots) == 12
+    for first, *_, last in (2 * choices for choices in shown.plots.values()):
+        Figure(first), Figure(last)  # which refuses an unknown name or value
 
 
 def test_the_coldest_week_is_found(page):
@@ -157,10 +157,10 @@ def test_the_balance_loses_nothing_by_folding_and_says_what_is_missing(page):
 def test_a_lone_wall_has_no_rooms_and_no_tanks(page):
     wall = rensei.load("wall")
     results = rensei.run(wall, inputs={"wall.outside.temperature": 0}, days=1)
-    sections = ["Model", "Temperatures", "Powers", "Energy", "Energy balance", "All outputs"]
+    sections = ["Energy balance", "Temperatures", "Powers", "Energy", "Model", "All outputs"]
     assert page(results, wall).sections == sections
     still = page(rensei.steady_state(wall), wall)
-    assert still.sections == ["Model", "Temperatures", "Powers", "All outputs"]
+    assert still.sections == ["Temperatures", "Powers", "Model", "All outputs"]
     assert "Steady state" in still.text
 
 

@@ -64,9 +64,7 @@ _add(
     "passive-house --report house.html",
     "house.toml --weather town.epw --set room.width=10 --out results.csv",
 )
-_add(
-    "compare", compare.compare, "house.toml --report variants.html", "ashrae140/600 ashrae140/900"
-)
+_add("compare", compare.compare, "house.toml --report variants.html", "ashrae140/600 ashrae140/900")
 _add("size", size.size, "five-zone-office/bare", "house.toml --weather town.epw")
 _add("import", importing.import_file, "office.idf -o office.toml")
 _add("show", show.show, "linear-house")

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 _UNITS = {"degC": "°C", "1": "", "deg": "°"}
 _NOISE = 1e-10  # in any unit; what is smaller is the solver's rounding
-_MAX_NAMED = 16
+_MAX_NAMED = 40
 
 
 def unit_sign(unit: str) -> str:
@@ -68,5 +68,5 @@ def left_out(names: Iterable[str]) -> str:
 
 def listed(names: Sequence[str]) -> str:
     """The first names, and the count of the rest. A name may hold a comma."""
-    rest = f"; and {len(names) - _MAX_NAMED:,} others" * (len(names) > _MAX_NAMED)
+    rest = f"; and {len(names) - _MAX_NAMED:,} more" * (len(names) > _MAX_NAMED)
     return "; ".join(names[:_MAX_NAMED]) + rest

@@ -28,6 +28,16 @@ const arrays = stored("arrays").map(decode);
 const { plots, zoom } = JSON.parse(document.getElementById("content").textContent, (_, item) =>
   item?.array === undefined ? item : arrays[item.array],
 );
+// A menu's later choices are stored as their changes to the first, in which null removes an entry.
+const changed = (first, changes) =>
+  Object.fromEntries(Object.entries({ ...first, ...changes }).filter(([, value]) => value !== null));
+for (const { figures } of plots) {
+  const [first] = figures;
+  figures.slice(1).forEach(({ data, layout, paint }, index) => {
+    const traces = data?.map(({ like, ...trace }) => changed(first.data[like], trace));
+    figures[index + 1] = { data: traces ?? first.data, layout: changed(first.layout, layout), paint };
+  });
+}
 const view = { range: null, daily: true };
 
 const isLong = () => !view.range || milliseconds(view.range[1]) - milliseconds(view.range[0]) > zoom.long;
@@ -83,7 +93,7 @@ function fitted(layout, data, width) {
 }
 
 function draw(plot) {
-  const { data, layout, paint } = { ...plot.figures[0], ...plot.figures[plot.menu?.selectedIndex ?? 0] };
+  const { data, layout, paint } = plot.figures[plot.menu?.selectedIndex ?? 0];
   // Keep what the reader chose in the legend.
   plot.drawn?.forEach((trace, index) => (trace.visible = plot.place.data[index].visible));
   plot.drawn = data;

@@ -83,7 +83,7 @@ class Page:
     ) -> None:
         """One figure, or a menu of several. Those that are `linked` zoom in time together.
 
-        A later choice takes from the first whatever entries it lacks, such as its `layout`.
+        A later choice takes from the first whatever entries it lacks, such as its `data`.
         """
         options = "".join(f"<option>{text(label)}</option>" for label in choices)
         menu = f'<select aria-label="{text(title)}">{options}</select>' * (len(choices) > 1)
@@ -91,7 +91,9 @@ class Page:
             f'<figure><div class="bar"><h3>{text(title)}</h3>{menu}</div>\n'
             f'<div class="plot"></div><figcaption>{text(note)}</figcaption></figure>'
         )
-        self._plots.append({"linked": linked, "figures": self._packed(list(choices.values()))})
+        first, *others = self._packed(list(choices.values()))
+        figures = [first, *(_shortened(other, first) for other in others)]
+        self._plots.append({"linked": linked, "figures": figures})
 
     def table(
         self,
@@ -161,6 +163,27 @@ class Page:
             stored = _json(_encode_exact(item) if exact else _encode_quantised(item))
             return {"array": self._arrays.setdefault(stored, len(self._arrays))}
         return None if isinstance(item, float) and not math.isfinite(item) else item
+
+
+def _shortened(figure: Figure, first: Figure) -> Figure:
+    """A later choice of a menu, without what its layout and its traces share with the first's.
+
+    A trace names the place of the one that it is `like`.
+    """
+
+    def changes(own: Mapping[str, Any], other: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: own.get(key) for key in (*other, *own) if own.get(key) != other.get(key)}
+
+    if "data" not in figure:
+        return figure
+    places = {trace.get("name"): place for place, trace in enumerate(first["data"])}
+    traces = [
+        {"like": place, **changes(trace, first["data"][place])}
+        if (place := places.get(trace.get("name"))) is not None
+        else trace
+        for trace in figure["data"]
+    ]
+    return {"data": traces, "layout": changes(figure["layout"], first["layout"])}
 
 
 def _json(item: object) -> str:

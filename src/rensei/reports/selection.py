@@ -70,18 +70,24 @@ class Selection:
                 self._by_unit[unit].append(name)
         temperatures = self._by_unit.pop("degC", [])
         self.outdoors = [name for name in temperatures if self._is_outdoors(name)][:1]
-        self.rooms = [name for name in temperatures if self._is_room(name)]
+        self._unoccupied = {room.path for room in results.rooms.values() if not room.occupied}
+        rooms = filter(self._is_room, temperatures)
+        self.rooms = sorted(rooms, key=lambda name: _owner(name) in self._unoccupied)
         taken = {*self.outdoors, *self.rooms}
         others = [name for name in temperatures if name not in taken]
         self.other_temperatures = self._interleaved(self.series(others))
         self.powers = sorted(self.series(self._by_unit.pop("W", [])), key=self._rank)
 
     def series(self, names: Iterable[str]) -> list[ColumnGroup]:
-        """The columns in order, with each large set of similar ones as one group."""
+        """The columns in order, with each large set of similar ones as one group.
+
+        An attic or a garage is not similar to living space.
+        """
         groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for name in names:
             owner, _, output = name.rpartition(".")
-            words = self._flat.components.get(owner, owner), output
+            kind = self._flat.components.get(owner, owner)
+            words = kind, output, "unoccupied" * (owner in self._unoccupied)
             unnumbered = (re.sub(r"\d+", "#", word) for word in words)
             groups[self.results.units[name], *unnumbered].append(name)
         return [

@@ -85,7 +85,7 @@ def named_bars(
     trace = {
         "type": "bar",
         "orientation": "h",
-        "x": [float(f"{value:.6g}") for value in values.values()],
+        "x": list(values.values()),
         "y": list(map(escape, values)),
         "marker": {"color": colours},
         "text": rounded(list(values.values())),

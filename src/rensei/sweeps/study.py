@@ -78,9 +78,9 @@ def sweep(
         "Every case names its own weather, so `weather` has no effect.": weather is not None
         and all(WEATHER in case for case in cases),
         "The table's names of cases do not choose the model's variants, so those have no effect. "
-        "`rensei compare` runs variants.": not system.variant_values().keys().isdisjoint(
-            str(name) for label in labels for name in label.values()
-        ),
+        "`rensei compare` runs variants.": not system.variant_values()
+        .keys()
+        .isdisjoint(str(name) for label in labels for name in label.values()),
     }
     for message in filter(unused.get, unused):
         warnings.warn(message, RenseiWarning, stacklevel=2)

@@ -49,7 +49,8 @@ def balance(page: Page, energy: EnergyBalance, flat: FlatModel) -> None:
     page.paragraph(
         "This balance is a check of the run, and is drawn around the whole model. "
         + "So it counts the sun on outer faces, most of which goes straight back to the air and "
-        "the sky and never reaches a room. " * ("sun" in lines)
+        "the sky and never reaches a room. "
+        * ("sun" in lines)
         + f"Not accounted for: {closure(energy)} of the heat that passed through."
     )
     page.plot("Heat in and out over the run", {"Balance": plot})

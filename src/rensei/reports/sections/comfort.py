@@ -93,7 +93,9 @@ class Comfort:
         headings += f"Hours above {high:g}", "K·h below", "K·h above"
         many = len(rooms) > 2 * _FEW_ROOMS
         rows = map(self._row, worst_first if many else rooms)
-        numbers = table([headings[0], *(f"{heading} " for heading in headings[1:])], rows, MAX_ROOMS)
+        numbers = table(
+            [headings[0], *(f"{heading} " for heading in headings[1:])], rows, MAX_ROOMS
+        )
         page.table(
             "Comfort in figures" + ", the least comfortable first" * many, numbers, folded=many
         )

@@ -23,9 +23,10 @@ _COLOURS = {
 
 
 def used(results: Results) -> list[tuple[str, str]]:
-    """Each carrier and use that has drawn or generated anything."""
+    """Each carrier and use that has drawn or generated anything, the largest draw first."""
     uses = results.end_uses
-    return [(carrier, use) for carrier in uses for use, kwh in uses[carrier].items() if kwh]
+    pairs = ((carrier, use) for carrier in uses for use, kwh in uses[carrier].items() if kwh)
+    return sorted(pairs, key=lambda pair: -uses[pair[0]][pair[1]])
 
 
 def use_name(carrier: str, use: str) -> str:

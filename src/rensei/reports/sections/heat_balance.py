@@ -1,6 +1,7 @@
 """The heat balance at the inside of the envelope, of the building and of each room."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from rensei.fmi.markup import table
 from rensei.reports.formatting import decimals_for, energy, fixed, left_out, spoken
@@ -29,6 +30,7 @@ LINES = {  # the colour and the meaning of each
 MAX_ROOMS = 2000  # in a table
 _MAX_CHOICES = 400  # rooms in a menu
 _SMALL = 1e-5  # the share of the largest line below which one is not shown
+_HEATED = 0.1  # a month counts as heated from this share of the coldest month's heating
 _NO_LOSSES = ("cooling", "storage")  # lines that may be negative, though no heat escapes by them
 
 
@@ -44,7 +46,7 @@ def heat_balance(page: Page, results: Results) -> None:
     page.section("Heat balance")
     page.paragraph(
         "This is the heat that crosses the inside of the envelope. Gains are positive and losses "
-        "negative, and together they come to zero. " + _losses_in_words(building)
+        f"negative, and together they come to zero. {' '.join(_losses_in_words(building))}"
     )
     note = "The building is its living space and whatever else is heated or cooled. " + left_out(
         ranked[_MAX_CHOICES:]
@@ -78,16 +80,25 @@ def tiles(results: Results) -> Iterator[Tile]:
         yield Tile("Largest loss", spoken(line), f"{energy(lost)}, {100 * share:.0f} % of losses")
 
 
-def _losses(balance: HeatBalance) -> dict[str, float]:
-    """The net loss (kWh) by each line that has one, the largest first."""
-    lost = {line: -balance.lines[line] for line in _shown([balance]) if line not in _NO_LOSSES}
+def _losses(balance: HeatBalance, months: Any = slice(None)) -> dict[str, float]:
+    """The net loss (kWh) in these months by each line that has one, the largest first."""
+    lines = (line for line in _shown([balance]) if line not in _NO_LOSSES)
+    lost = {line: -float(balance.monthly[line][months].sum()) for line in lines}
     return {line: lost[line] for line in sorted(lost, key=lambda it: -lost[it]) if lost[line] > 0}
 
 
-def _losses_in_words(balance: HeatBalance) -> str:
-    losses = _losses(balance)
-    shares = [f"{line} ({100 * lost / sum(losses.values()):.0f} %)" for line, lost in losses.items()]
-    return f"Most heat leaves by {', then '.join(shares[:3])}." * bool(shares)
+def _losses_in_words(balance: HeatBalance) -> Iterator[str]:
+    """Over the run, and in the heated months, since airing in summer can be the largest loss."""
+    heating = balance.monthly["heating"]
+    is_heated = heating > _HEATED * heating.max()
+    spans: dict[str, Any] = {"Over the run": slice(None)}
+    if 1 < is_heated.sum() < is_heated.size:
+        spans[f"In the {is_heated.sum()} months that need most heating"] = is_heated
+    for span, months in spans.items():
+        if losses := _losses(balance, months):
+            whole = sum(losses.values())
+            shares = [f"{line} ({100 * lost / whole:.0f} %)" for line, lost in losses.items()]
+            yield f"{span}, most heat leaves by {', then '.join(shares[:3])}."
 
 
 def _shown(balances: Iterable[HeatBalance]) -> list[str]:
@@ -108,7 +119,7 @@ def _totals(balance: HeatBalance) -> Figure:
     totals = balance.lines
     lines = sorted(_shown([balance]), key=lambda line: -totals[line])
     colours = [LINES[line][0] for line in lines]
-    return named_bars({spoken(line): totals[line] for line in lines}, "kWh", colours)
+    return named_bars({spoken(line): round(totals[line], 4) for line in lines}, "kWh", colours)
 
 
 def _room_table(rooms: dict[str, HeatBalance]) -> str:

@@ -90,14 +90,15 @@ def room_section(page: Page, results: Results) -> None:
         return
     page.section("Rooms")
     warm = _overheating(rooms)
+    ranked = {name: it for name, it in rooms.items() if it.occupied or it.heating or it.cooling}
     choices = {
         it.title: named_bars(dict(list(values.items())[:_MAX_BARS]), it.unit, it.colours[-2])
         for it in (*_LOADS, *warm)
-        if len(values := it.of(rooms)) > 1
+        if len(values := it.of(ranked)) > 1
     }
     if choices:
         note = f"These are the first {_MAX_BARS}. The tables have every room."
-        page.plot("The rooms, ranked", choices, note * (len(rooms) > _MAX_BARS))
+        page.plot("The rooms, ranked", choices, note * (len(ranked) > _MAX_BARS))
     if loads := [measure for measure in _LOADS if measure.of(rooms)]:
         note = (
             "Heating and cooling are sensible, and a peak is the mean of an hour. In an unmet hour "
@@ -164,7 +165,7 @@ def _table(rooms: Rooms, measures: Sequence[_Measure], order: _Measure) -> str:
     has_copies = any(room.multiplier != 1 for room in listed)
     cells = {
         "Room": names,
-        "Kind": ["" if room.occupied else "not living space" for room in listed],
+        "Kind": ["" if room.occupied else "unoccupied" for room in listed],
         "Copies ": [f"{room.multiplier:g}" * has_copies for room in listed],
     }
     for measure in measures:

@@ -36,7 +36,9 @@ class _Sweep:
         self.varied = [name for name in frame if name not in (*self.units, *headings, "error")]
         self._headings = headings
         # Figures that differ between the cases come first.
-        spread = {name: self.ran[name].std() > 1e-9 * self.ran[name].abs().max() for name in self.units}
+        spread = {
+            name: self.ran[name].std() > 1e-9 * self.ran[name].abs().max() for name in self.units
+        }
         self.figures = sorted(self.units, key=lambda name: not spread[name])
 
     def names(self, cases: pd.DataFrame) -> list[str]:
@@ -64,7 +66,9 @@ def write_sweep(
         page.section("Ranking")
         ranked = {sweep.title(name): _ranking(sweep, name) for name in figures}
         cut = f"These are the lowest and the highest {_MAX_BARS // 2}. "
-        page.plot(_heading("The cases by", ranked), ranked, cut * (len(sweep.ran) > _MAX_BARS) + note)
+        page.plot(
+            _heading("The cases by", ranked), ranked, cut * (len(sweep.ran) > _MAX_BARS) + note
+        )
         _dependence(page, sweep, figures)
 
     page.section("Cases")
