@@ -113,6 +113,12 @@ class Browser:
         return self._of("Runtime.consoleAPICalled", "Runtime.exceptionThrown", "Log.entryAdded")
 
     @property
+    def errors(self):
+        """The complaints, but for the browser's remarks on drawing in 3-D with no GPU."""
+        remark = {"source": "rendering", "level": "warning"}.items()
+        return [it for it in self.complaints if not remark <= it.get("entry", {}).items()]
+
+    @property
     def requests(self):
         """The addresses that were asked for, but for those that hold their own data."""
         self.evaluate("0")

@@ -128,7 +128,9 @@ def _completed(first, *others):
 
     for other in others:
         traces = other.get("data", first["data"])
-        other["data"] = [changed(first["data"][it["like"]], it) if "like" in it else it for it in traces]
+        other["data"] = [
+            changed(first["data"][it["like"]], it) if "like" in it else it for it in traces
+        ]
         other["layout"] = changed(first["layout"], other.get("layout", {}))
     return [first, *others]
 

@@ -1,12 +1,11 @@
 """The picture of a building: what it draws, and the page in Chromium."""
 
 import numpy as np
-import pytest
 from building.shapes import L_SHAPE, box, laid_out
 from pytest import approx
-from reports.browser import Browser, find_chromium
 
-from rensei.reports.building_picture import building_figure, write_picture
+from rensei.reports.building_picture import Paint, building_figure, painted_figures
+from rensei.reports.style import NONE_TO_MUCH
 
 AWKWARD = "<img src=x onerror=alert(1)>%{x}</script>"
 ROOMS = {
@@ -31,16 +30,24 @@ def test_the_triangles_cover_each_kind_of_face():
     assert drawn == approx(walls | {"Roofs": 60, "Against the ground": 60, "Between rooms": 16})
 
 
+def test_names_are_text_in_labels():
+    assert "<img" not in "".join(traces()["Roofs"]["text"])
+
+
 def test_north_follows_the_rotation():
     """A building that is turned clockwise by 90 deg has north where its drawing has west."""
     arrow = traces(rotation=90)["North"]
     assert (np.sign(np.diff(arrow["x"])[0]), np.diff(arrow["y"])[0]) == (-1, 0)
 
 
-def test_rooms_are_coloured_by_a_figure():
-    drawn = traces(values={"down": 42.0}, unit="kWh")
-    assert set(drawn["Rooms"]["intensity"]) == {42} and "42 kWh" in drawn["Rooms"]["text"][0]
-    assert area(drawn["No figure"]) == approx(48 + 2 * 16)
+def test_a_menu_of_figures_holds_the_shape_once():
+    paints = {
+        "Heat": Paint({"down": 42.0}, "kWh", NONE_TO_MUCH),
+        "None": Paint({}, "h", NONE_TO_MUCH),
+    }
+    choices = painted_figures(laid_out(ROOMS).geometry, 0, paints)
+    assert choices["Heat"]["paint"]["values"] == [42, None] and "data" in choices["Heat"]
+    assert list(choices.items())[1:] == [("Kinds of face", {"paint": None})]
 
 
 def test_the_command_draws_with_settings_and_refuses_what_has_no_shape(command, tmp_path):
@@ -50,30 +57,3 @@ def test_the_command_draws_with_settings_and_refuses_what_has_no_shape(command, 
     assert "kitchen.to_living" in (tmp_path / "p.html").read_text("utf-8")
     assert "has no Building" in command("show", "wall", "--picture", "q.html").err
     assert command("show", "house.toml", "--picture", "house.toml").status == 2
-
-
-@pytest.mark.skipif(not find_chromium(), reason="needs Chromium")
-def test_the_page_needs_no_network_keeps_text_as_text_and_hides_storeys(tmp_path):
-    path = tmp_path / "picture.html"
-    write_picture({AWKWARD: (laid_out(ROOMS).geometry, 0)}, path, AWKWARD, [AWKWARD])
-    triangles = (
-        "document.querySelector('.plot').data.find((it) => it.name === 'Outer walls').i.length"
-    )
-    browser = Browser(tmp_path / "profile")
-    try:
-        browser.open(path)
-        assert browser.texts(".storeys label") == [
-            "Floor at 2.7 m",
-            AWKWARD,
-            "Floor at 0 m",
-            "down",
-        ]
-        assert browser.texts("h1, .notice") == [AWKWARD] * 2 and browser.texts("img") == []
-        before = browser.evaluate(triangles)
-        browser.evaluate("document.querySelector('.storeys input').click()")
-        assert browser.evaluate(triangles) == before - 8
-        assert browser.requests == [path.resolve().as_uri()]
-        assert [it for it in browser.complaints if "exceptionDetails" in it] == []
-    finally:
-        browser.close()
-    assert "<img" not in "".join(traces()["Roofs"]["text"])

@@ -42,6 +42,14 @@ def rounded(values: Sequence[float | None], digits: int = 3) -> list[str]:
     return ["" if value is None else fixed(value, decimals) for value in values]
 
 
+def as_given(value: float) -> str:
+    """A number that a user typed: up to six digits, and no exponent unless it is extreme."""
+    if not 1e-9 <= abs(value) < 1e15:
+        return number(value, 6)
+    digits = rounded([float(f"{value:.6g}")], 6)[0]
+    return digits.rstrip("0").rstrip(".") if "." in digits else digits
+
+
 def energy(kwh: float) -> str:
     return f"{number(kwh / 1e3)} MWh" if abs(kwh) >= 1e4 else f"{rounded([kwh])[0]} kWh"
 

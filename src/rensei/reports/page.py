@@ -109,6 +109,8 @@ class Page:
 
         It scrolls if it is long and can be sorted, unless it is to be read `whole`.
         """
+        # Most cells are numbers, so the page is smaller if the others carry the class.
+        html = html.replace("<td>", '<td class="text">').replace('<td class="number">', "<td>")
         self.add(
             f"<details{' open' * (not folded)}><summary>{text(title)}</summary>\n"
             f'<div class="table{" totals" * totals}{" whole" * whole}">{html}</div>'

@@ -116,7 +116,8 @@ def _check_same_model(results: Results, assembly: Assembly) -> None:
     """Refuse results whose columns are not the model's. Other parameter values cannot be seen."""
     if difference := _difference(results.units, assembly):
         raise ModelError(
-            f"The results are of another model: {difference}. Give the model that was run."
+            f"The results are of another model: {difference}. Give the model that was run, and "
+            "run it with all its outputs."
         )
 
 

@@ -3,7 +3,7 @@
 from rensei.coupling.flatten.assembly import Assembly
 from rensei.fmi.diagram.drawing import connection_table, diagram
 from rensei.fmi.markup import table, text
-from rensei.reports.formatting import unit_sign
+from rensei.reports.formatting import as_given, unit_sign
 from rensei.reports.page import Page
 
 _MAX_INNER_DIAGRAMS = 3  # diagrams of components that are systems themselves
@@ -27,7 +27,7 @@ def model_section(page: Page, assembly: Assembly) -> None:
     if connections := connection_table(flat):
         page.table("Connections", connections, folded=True)
     rows = [
-        (item.name, f"{item.value:g}", unit_sign(item.quantity.unit), item.quantity.description)
+        (item.name, as_given(item.value), unit_sign(item.quantity.unit), item.quantity.description)
         for item in assembly.parameters
     ]
     if rows:

@@ -10,7 +10,7 @@ import numpy as np
 
 from rensei.errors import ModelError
 from rensei.fmi.markup import table
-from rensei.reports.formatting import left_out, rounded, titled, unit_sign
+from rensei.reports.formatting import as_given, left_out, rounded, titled, unit_sign
 from rensei.reports.page import Page, Tile, heading
 from rensei.reports.style import BLUE, Figure, axis, escape, figure, hover, named_bars
 
@@ -156,5 +156,5 @@ def _known(value: float) -> float | None:
 def _text(value: object) -> str:
     """A value as it was given. One that the case does not give is blank."""
     if isinstance(value, float):
-        return "" if np.isnan(value) else f"{value:.6g}"
+        return "" if np.isnan(value) else as_given(value)
     return str(value)
