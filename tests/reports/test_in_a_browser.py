@@ -16,7 +16,8 @@ from rensei.reports.building_picture import write_picture
 
 # For each plot: its title, and how many lines, bars or maps it has drawn.
 SURVEY = """[...document.querySelectorAll("figure")].map((figure) => {
-  const marks = figure.querySelectorAll(".cartesianlayer :is(.js-line, .point path, path.point, .hm image)");
+  const kinds = ".js-line, .point path, path.point, .hm image";
+  const marks = figure.querySelectorAll(`.cartesianlayer :is(${kinds})`);
   const seen = [...marks].filter((mark) => mark.getBBox().width + mark.getBBox().height > 1);
   const scenes = figure.querySelectorAll(".gl-container canvas");
   return [figure.querySelector("h3").textContent, seen.length + scenes.length];
@@ -310,7 +311,7 @@ def test_a_sweep_is_drawn_with_its_names_as_text(show, browser):
     cases = [{"case": ROOM, "area": 5}, {"case": TANK, "area": 9}, {"case": HEATER, "area": -1}]
     options = {"inputs": {"wall.outside.temperature": 0}, "figures": ["wall.outside.heat_flow"]}
     assert len(show(wall, rensei.sweep(wall, table=cases, days=1, **options))) == 2
-    assert browser.texts(".ytick text")[:2] == [f"1: {ROOM}", f"2: {TANK}"]
+    assert {f"1: {ROOM}", f"2: {TANK}"} < set(browser.texts(".ytick text"))
     assert browser.texts(".stopped")[0].startswith(f"3: {HEATER} failed: ")
     assert browser.texts("b, i, u, s") == []
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -15,10 +16,13 @@ from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.summary import summary
 from rensei.cli.terminal import notice, print_json, print_table, progress_bar, say, told
 from rensei.constants import DAY
+from rensei.coupling.flatten.meters import Metering
 from rensei.errors import ModelError, RenseiError, unknown
 from rensei.network.model.system import System
 from rensei.simulation.figures.tables import as_text
-from rensei.simulation.run.running import run
+from rensei.simulation.run.building import build
+from rensei.simulation.run.inputs import as_series
+from rensei.simulation.run.running import run_build
 from rensei.simulation.run.span import check_days
 from rensei.text.writing import replacing
 
@@ -73,7 +77,8 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Run models, or a model's variants, and set their figures side by side."""
-    from rensei.reports.studies.comparison import Case, building_rows
+    from rensei.reports.studies.comparison import Case, Row, building_rows
+    from rensei.sweeps.figures import Statistic
 
     if days is not None:
         check_days(days)
@@ -83,24 +88,35 @@ def compare(
     check_suffix(out, ".csv")
     check_suffix(report, ".html")
 
-    cases: list[Case] = []
-    errors: dict[str, str] = {}
-    options: dict[str, Any] = {"weather": weather, "inputs": inputs, "hold": hold, "every": every}
-    options |= {"start": None if start is None else start * DAY, "days": days}
+    builds, series, errors = {}, as_series(inputs), dict[str, str]()
     for name, entry in entries.items():
-        try:
-            with progress_bar(name) as progress:
-                results = run(entry.system, **options, progress=progress)
-        except RenseiError as error:
-            errors[name] = str(error)
-        else:
+        with _noting_failure(name, errors):
+            builds[name] = build(entry.system, weather, metering=Metering.ALL)
+    units = {it.name: it.quantity.unit for one in builds.values() for it in one.program.columns()}
+    statistics = [Statistic.of(text, units) for text in figures or () if builds]
+    cases, time = [], None if start is None else start * DAY
+    for name in list(builds):
+        with _noting_failure(name, errors), progress_bar(name) as progress:
+            results = run_build(
+                builds.pop(name),
+                series,
+                hold=hold,
+                start=time,
+                days=days,
+                every=every,
+                progress=progress,
+            )
+            entry = entries[name]
             cases.append(Case(name, results, entry.system.description, entry.changes))
     if not cases:
         raise ModelError(f"Every case failed. The first: {next(iter(errors.values()))}")
 
     groups = building_rows(cases)
-    if rows := list(_output_rows(cases, figures or [], by_default=not groups)):
-        groups["Outputs"] = rows
+    if not (groups or statistics):
+        statistics = [Statistic.of(name, units) for name in _common_outputs(cases, units)]
+    for item in dict.fromkeys(statistics):
+        values = [item(it.results) if item.column in it.results.units else None for it in cases]
+        groups.setdefault("Outputs", []).append(Row(str(item), item.unit(units), values))
     for text in _notices(cases):
         notice(text)
     notices, failures = list(told), [f"{name} failed: {why}" for name, why in errors.items()]
@@ -153,23 +169,23 @@ def _entries(
     return entries
 
 
-def _output_rows(cases: Sequence[Case], figures: list[str], *, by_default: bool) -> Iterator[Row]:
-    """The statistics that were asked for, or `by_default` the outputs that all cases have."""
-    from rensei.reports.studies.comparison import Row
-    from rensei.sweeps.figures import Statistic
+@contextmanager
+def _noting_failure(name: str, errors: dict[str, str]) -> Iterator[None]:
+    """A case that fails does not stop the others."""
+    try:
+        yield
+    except RenseiError as error:
+        errors[name] = str(error)
 
-    units = {name: unit for case in cases for name, unit in list(case.results.units.items())[1:]}
-    if by_default and not figures:
-        figures = [name for name in units if all(name in case.results.units for case in cases)]
-        if not figures:
-            notice("The cases have no rooms, end uses or outputs in common. Choose with --figure.")
-        elif len(figures) > _MAX_OUTPUTS:
-            notice(f"The first {_MAX_OUTPUTS} outputs are compared. Choose others with --figure.")
-        figures = figures[:_MAX_OUTPUTS]
-    for statistic in dict.fromkeys(Statistic.of(text, units) for text in figures):
-        runs = (case.results for case in cases)
-        values = [statistic(it) if statistic.column in it.units else None for it in runs]
-        yield Row(str(statistic), statistic.unit(units), values)
+
+def _common_outputs(cases: Sequence[Case], units: Mapping[str, str]) -> list[str]:
+    """What is compared of models that have no rooms and no end uses."""
+    names = [name for name in units if all(name in case.results.units for case in cases)]
+    if not names:
+        notice("The cases have no rooms, end uses or outputs in common. Choose with --figure.")
+    elif len(names) > _MAX_OUTPUTS:
+        notice(f"The first {_MAX_OUTPUTS} outputs are compared. Choose others with --figure.")
+    return names[:_MAX_OUTPUTS]
 
 
 def _notices(cases: Sequence[Case]) -> Iterator[str]:

@@ -11,6 +11,7 @@ from rensei.simulation.run.results import Results
 
 LOWER, HIGHER = -1, 1  # which way a figure is better
 _ALIKE = 5e-4  # figures that differ by less than this share count as equal
+_DECIMALS = {"degC": 1, "h": 0, "%": 0}  # of the units whose changes are differences
 _NOTHING = 1e-6  # in any unit
 
 
@@ -51,22 +52,25 @@ class Row(NamedTuple):
 
     @property
     def texts(self) -> list[str]:
-        decimals = {"degC": 1, "h": 0, "%": 0}.get(self.unit)
+        decimals = _DECIMALS.get(self.unit)
         if decimals is None:
             return rounded(self.values)
         return ["" if value is None else fixed(value, decimals) for value in self.values]
 
     def change(self, place: int) -> str:
-        """A case's change from the first, such as "−12 %"; nothing if it is too small to see."""
+        """A case's change from the first; nothing if it is too small to see.
+
+        It is a share, such as "−12 %", where that has a meaning, and else a difference.
+        """
         first, value, texts = self.values[0], self.values[place], self.texts
         if first is None or value is None or texts[place] == texts[0]:
             return ""
-        if self.unit in ("degC", "h", "%"):
-            size, unit = abs(value - first), {"degC": "K", "h": "h", "%": "points"}[self.unit]
-            return f"{'+' if value > first else '−'}{size:,.{int(unit == 'K')}f} {unit}"
-        if first * value < 0 or not texts[0].strip("0.") or abs(value / first - 1) < 0.005:
-            return ""
-        return f"{100 * (value / first - 1):+,.0f} %".replace("-", "−")
+        sign = "+" if value > first else "−"
+        if self.unit in _DECIMALS or first < 0 or value < 0 or not texts[0].strip("0."):
+            decimals = len(texts[0].partition(".")[2])
+            return sign + fixed(abs(value - first), decimals)
+        percent = abs(100 * (value / first - 1))
+        return f"{sign}{fixed(percent, int(percent < 1))} %" * (percent >= 0.05)
 
     def cells(self, mark: str) -> list[str]:
         """Each value with its change from the first case, and with `mark` if it is the best."""
