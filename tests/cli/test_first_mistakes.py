@@ -92,7 +92,7 @@ def test_in_a_model_file(command, tmp_path, right, wrong, words):
         ("sweep wall --grid area=1 -o home.toml", "such as home.csv"),
         ("fit two-node data.csv -o home.toml", "such as home.json"),
         ("schema -o home.toml", "such as home.json"),
-        ("run wall -o results.XLSX", "no .xlsx file"),
+        ("run wall -o results.ODS", "no .ods file"),
         ("field detail -o detail.jpg", "detail.png"),
         ("field detail --at outside=-500", "absolute zero"),
         ("fit data.csv two-node", "data.csv holds data"),

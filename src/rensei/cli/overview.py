@@ -5,10 +5,11 @@ Each table has a greatest length, so that together they fit a screen for any mod
 
 from collections.abc import Callable, Iterator
 from itertools import zip_longest
+from typing import Any
 
 from rensei.cli.terminal import Block
 from rensei.network.model.rooms import DUTIES
-from rensei.simulation.figures.energy import Efficiency
+from rensei.simulation.figures.energy import Consumption, Efficiency
 from rensei.simulation.figures.rooms import RoomFigures
 from rensei.simulation.run.results import Results
 
@@ -114,8 +115,8 @@ def _end_uses(results: Results) -> Block:
     uses.sort(key=lambda item: -abs(item[2].energy))
     if len(uses) > _MAX_USES:
         rest = [figures for _, _, figures in uses[_MAX_USES - 1 :]]
-        sums = (None if None in column else sum(column) for column in zip(*rest, strict=True))
-        uses[_MAX_USES - 1 :] = [(f"{len(rest)} others", "", rest[0]._make(sums))]
+        sums: list[Any] = [None if None in it else sum(it) for it in zip(*rest, strict=True)]
+        uses[_MAX_USES - 1 :] = [(f"{len(rest)} others", "", Consumption(*sums))]
     if len(uses) > 1:
         uses.append(("all", "", results.consumption()))
     rows = [[carrier, use, *map(_figure, figures)] for carrier, use, figures in uses]

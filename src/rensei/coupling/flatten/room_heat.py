@@ -176,13 +176,15 @@ class _Sorter:
     @cached_property
     def _ducts(self) -> dict[Hashable, tuple[Line, Hashable]]:
         """The line of each point of streams outside the rooms, and the system that it is in."""
-        inner, owners, ends = [], defaultdict(set), defaultdict(set)
+        inner = []
+        owners: dict[Hashable, set[str]] = defaultdict(set)
+        ends: dict[Hashable, set[RoomHeat | None]] = defaultdict(set)  # None is a boundary
         for edge, *pair in self._edges:
             within = [it for it in pair if self._is_inside(it) and it not in self._room_at]
             for point in within:
                 owners[self._point(point)] |= {edge.owner, _owner(point)}
                 outer = (it for it in pair if all(it is not other for other in within))
-                ends[self._point(point)].update(map(self._room_at.get, outer))  # None: a boundary
+                ends[self._point(point)].update(map(self._room_at.get, outer))
             if len(within) == 2:
                 inner.append((self._point(within[0]), self._point(within[1])))
         found: dict[Hashable, tuple[Line, Hashable]] = {}

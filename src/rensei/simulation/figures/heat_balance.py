@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from rensei.coupling.flatten.meters import Meter
 from rensei.network.model.rooms import LINES
 from rensei.runtime.engine import Array
@@ -27,9 +29,9 @@ class HeatBalance:
     @property
     def error(self) -> float:
         """The sum of the lines in the worst month, as a share of what passed through in it."""
-        missing = sum(self.monthly.values())
-        passed = sum(abs(months) for months in self.monthly.values()) / 2
-        return float((abs(missing) / passed.clip(_LEAST)).max())  # type: ignore[attr-defined]
+        heats = np.array([*self.monthly.values()])
+        passed = abs(heats).sum(axis=0) / 2
+        return float((abs(heats.sum(axis=0)) / np.maximum(passed, _LEAST)).max())
 
 
 def room_balance(readings: Readings, path: str) -> HeatBalance | None:
@@ -44,10 +46,9 @@ def room_balance(readings: Readings, path: str) -> HeatBalance | None:
 
 def summed(rooms: Sequence[tuple[float, HeatBalance]]) -> HeatBalance:
     """The balance of several rooms, each with its multiplier."""
-    first = rooms[0][1].monthly
     return HeatBalance(
         {
-            line: sum((copies * it.monthly[line] for copies, it in rooms), start=0 * first[line])
+            line: np.sum([copies * it.monthly[line] for copies, it in rooms], axis=0)
             for line in LINES
         },
         sum(copies * it.window_gain for copies, it in rooms),

@@ -107,7 +107,8 @@ def write_csv(
         headings, blocks = ["month", *names], [(months, values)]
     else:
         units = {name: results.units[name] for name in ("time", *names)}
-        places = list(map({name: i for i, name in enumerate(results.columns)}.get, units))
+        numbers = {name: number for number, name in enumerate(results.columns)}
+        places = [numbers[name] for name in units]
         headings = ["date"] * dates + [*units]
         blocks = (
             (_texts(results._readings.dates.at(block[0])) if dates else None, block[places])
