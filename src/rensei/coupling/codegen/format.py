@@ -591,4 +591,10 @@ class ReadHolds(Section):
     hold = index("holds")
 
 
+class StrongGates(Section):
+    """At most one coefficient. In a step in which it is 0, strong influences count as gentle."""
+
+    value = REGISTER
+
+
 SECTIONS = Section.__subclasses__()  # in the order of their definition

@@ -10,6 +10,7 @@ from rensei.coupling.codegen.variables import Declarations
 from rensei.coupling.equations.amounts import signed_rows
 from rensei.coupling.equations.balances import Equations
 from rensei.coupling.equations.composition import compose
+from rensei.coupling.equations.influences import influences, strong_gate
 from rensei.coupling.equations.methods import METHODS, Rule
 from rensei.coupling.equations.notices import is_of_parameters
 from rensei.coupling.equations.step_division import Division
@@ -158,14 +159,13 @@ class Writer:
         )
         held = {number for number in means if graph.operation[number] == "held"}
         airflow = graph.reach(equations.airflow.targets, within_step)
-        targets = [
-            self._division.speed,
-            *(value for _, value, _ in self._division.coefficients),
-            *held,
-        ]
+        targets = [self._division.speed, *(value for _, value, _ in self._division.coefficients)]
         for matrix in equations.capacity, equations.conductance, self._implicit, equations.forcing:
             targets += matrix.values()
-        coefficients = graph.reach(targets, within_step)
+        if (gate := strong_gate(equations, targets, held)) is not None:
+            targets.append(gate)
+            encoder.add(fmt.StrongGates, value=encoder.register(gate))
+        coefficients = graph.reach([*targets, *held], within_step)
         varying = airflow | coefficients
         flows = set(filter(equations.airflow.drives, airflow))
         checks = [item[:2] for item in equations.requirements]
@@ -234,7 +234,7 @@ class Writer:
         spans = {row: encoder.extend(fmt.Terms, terms[row]) for row in order}
         encoder.extend(fmt.Balances, ((row, *span) for row, span in spans.items()))
 
-        kinds = list(self._influences(step.varying))
+        kinds = list(influences(equations, step.varying))
         strong = [row for row, kind in enumerate(kinds) if kind == Influence.STRONG]
         encoder.extend(fmt.SignedNodes, signed_rows(equations, strong, step.varying))
         for row, kind in enumerate(kinds):
@@ -254,20 +254,6 @@ class Writer:
                 is_heat=heat,
                 influence=kind,
             )
-
-    def _influences(self, varying: set[int]) -> Iterable[Influence]:
-        """Each node's influence on the coefficients."""
-        equations, graph = self._equations, self._graph
-        coefficients = {number for number in varying if graph.operation[number] == "held"}
-        strong = graph.reach(
-            [*coefficients, *equations.airflow.targets], lambda item: item not in graph.mild
-        )
-        gentle = graph.reach(item for item in coefficients if graph.mild.get(item) == "gentle")
-        for row, leaf in enumerate(equations.leaves):
-            if leaf in strong:
-                yield Influence.STRONG if row in equations.stores else Influence.MASSLESS
-            else:  # NONE, FILM or GENTLE
-                yield Influence((leaf in varying) + (leaf in gentle))
 
     def _write_plans(self, step: StepValues) -> tuple[set[int], Span]:
         """Plan the sparse solves. Returns the condensed rows, and the solve steps of the others."""

@@ -47,6 +47,7 @@ def condensed_groups(
     iterated = {column for row, column in links if row in held}
     iterated.update(row for row, leaf in enumerate(leaves) if leaf in step.varying)
     averaged = iterated | {row for row, leaf in enumerate(leaves) if leaf in step.averaged}
+    iterated.update(equations.one_way)  # which a pass's estimate of its error must cover
     forced = {row for row, variable in equations.forcing if variable in step.drivers}
     iterated.update(
         row for (row, _), value in equations.forcing.items() if level[value] > Level.PARAMETER

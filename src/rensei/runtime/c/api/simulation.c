@@ -71,6 +71,7 @@ Simulation *rensei_create(const void *program, size_t size, const char **problem
         rensei_free(simulation);
         return NULL;
     }
+    EACH_INFLUENCE(&simulation->program) simulation->has_films |= influence->kind == INFLUENCE_FILM;
     rensei_reset(simulation);
     return simulation;
 }

@@ -94,7 +94,9 @@ void evaluate_samples(const Evaluator *evaluator, const Instruction *instruction
             instruction, end, evaluator->registers);
         if (instruction == end) return;
         const Operation *operation = &instruction->fields;
-        switch (instruction++->code) {
+        const Index code = instruction++->code;
+        if (code == OPERATION_lookup) table_samples(evaluator, TABLE, SAMPLED(first), SAMPLED(result));
+        else switch (code) {
             SCALAR_FORMULAS
         case OPERATION_series: table_series(evaluator, TABLE, SAMPLED(first), SAMPLES, SAMPLED(result));
         }

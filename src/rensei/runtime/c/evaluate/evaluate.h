@@ -30,6 +30,8 @@ void evaluate_samples(const Evaluator *evaluator, const Instruction *instruction
 
 /* A table's value at a point. At a jump, `from_left` chooses the value before it. */
 double table_value(const Program *program, Index table, Segment *segment, double at, bool from_left);
+/* The same values at SAMPLES points, which may lie far apart. */
+void table_samples(const Evaluator *evaluator, Index table, const double *at, double *values);
 /* The first time after `time` at which a table jumps or repeats, or `latest` if that is earlier. */
 double table_next_jump(const Program *program, const Table *table, double time, double latest);
 /* A table's mean over the evaluator's window around each of the `times`. */

@@ -87,6 +87,38 @@ double table_value(const Program *program, Index index, Segment *segment, double
     return segment->slope == 0 && isinf(at) ? segment->value : segment_value(segment, at);
 }
 
+/* How many knots lie at or before each of SAMPLES points. The searches advance side by side and with
+ * no branch, so the processor overlaps them. */
+static void count_passed(const TableView *table, const double *at, Index *passed)
+{
+    const double *knots = table->knots;
+    for (int i = 0; i < SAMPLES; i++) passed[i] = 0;
+    for (Index left = table->count; left > 1; left -= left / 2) {
+        const Index half = left / 2;
+        UNROLLED for (int i = 0; i < SAMPLES; i++) passed[i] += -(knots[passed[i] + half - 1] <= at[i]) & half;
+    }
+    for (int i = 0; i < SAMPLES; i++) passed[i] += knots[passed[i]] <= at[i];
+}
+
+void table_samples(const Evaluator *evaluator, Index index, const double *at, double *values)
+{
+    const TableView table = view(evaluator->program, index);
+    Segment *cursor = &evaluator->cursors[index];
+    bool is_plain = !(table.period > 0 || table.lead > 0);
+    for (int i = 0; i < SAMPLES; i++) is_plain &= fabs(at[i]) < INFINITY;
+    if (!is_plain) {
+        for (int i = 0; i < SAMPLES; i++) values[i] = table_value(evaluator->program, index, cursor, at[i], false);
+        return;
+    }
+    Index passed[SAMPLES];
+    count_passed(&table, at, passed);
+    for (int i = 0; i < SAMPLES; i++) { /* beyond the ends, `last` and `next` are the same knot */
+        const Index last = passed[i] - (passed[i] > 0), next = passed[i] - (passed[i] == table.count);
+        const double width = table.knots[next] - table.knots[last] + (next == last);
+        values[i] = table.values[last] + (table.values[next] - table.values[last]) / width * (at[i] - table.knots[last]);
+    }
+}
+
 /* The table's integral over an interval, segment by segment. */
 static ALWAYS_INLINE double integral(const TableView *table, Segment *segment, double from, double to)
 {

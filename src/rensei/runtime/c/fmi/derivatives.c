@@ -24,6 +24,8 @@ static Difference begin_difference(Instance *instance, const fmi2ValueReference 
     const size_t size = (size_t)instance->program->count.variables;
     double *work = memset(instance->work, 0, WORK_ROWS * size * sizeof(double));
     rensei_save(instance->simulation, instance->saved_state);
+    instance->simulation->is_differentiated = true;
+    invalidate(instance->simulation);
     return (Difference){instance, unknowns, count, false, work, work + size, work + 2 * size, work + 3 * size,
                         work + 4 * size, work + 5 * size, {work + 6 * size, work + 7 * size}};
 }
@@ -31,6 +33,7 @@ static Difference begin_difference(Instance *instance, const fmi2ValueReference 
 static fmi2Status end_difference(const Difference *difference, bool found, double *values)
 {
     const Instance *instance = difference->instance;
+    instance->simulation->is_differentiated = instance->fmi.type == fmi2ModelExchange;
     rensei_restore(instance->simulation, instance->saved_state, rensei_state_size(instance->simulation));
     for (size_t i = 0; i < difference->count; i++) {
         const fmi2ValueReference unknown = difference->unknowns[i];

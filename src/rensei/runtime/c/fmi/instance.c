@@ -60,6 +60,7 @@ static void reset(Instance *instance)
 {
     rensei_reset(instance->simulation);
     instance->fmi = (FmiState){.next_event = INFINITY, .type = instance->fmi.type, .mode = MODE_INSTANTIATED};
+    instance->simulation->is_differentiated = instance->fmi.type == fmi2ModelExchange;
     instance->stop_time = INFINITY;
     instance->started_early = instance->may_restart = false;
     memset(instance->told, 0, rensei_notice_count(instance->simulation) * sizeof *instance->told);

@@ -468,7 +468,8 @@ typedef struct {
     X(Index, schedules) \
     X(Index, varying_streams) \
     X(Store, stores) \
-    X(Index, read_holds)
+    X(Index, read_holds) \
+    X(Index, strong_gates)
 
 /* A loaded program. Its sections point into `bytes`. */
 typedef struct {
@@ -581,6 +582,8 @@ typedef struct {
     const Store *stores;
     /* The holds whose heat a coefficient reads. A step is repeated until their heats settle. */
     const Index *read_holds;
+    /* At most one coefficient. In a step in which it is 0, strong influences count as gentle. */
+    const Index *strong_gates;
 #define X(type, name) Index name;
     struct { SECTIONS(X) } count; /* of each section's records */
 #undef X

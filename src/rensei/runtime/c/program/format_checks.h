@@ -254,6 +254,9 @@ static bool fields_fit(const Program *program)
     for (Index i = 0; i < program->count.read_holds; i++)
         if (!index_fits(program->read_holds[i], program->count.holds))
             return false;
+    for (Index i = 0; i < program->count.strong_gates; i++)
+        if (!index_fits(program->strong_gates[i], program->count.registers))
+            return false;
     return true;
 }
 

@@ -16,7 +16,11 @@
  *
  * A step that an event has cut has a length that will not recur, so a trial would not pay. If a few
  * substeps bring its angle down to SAFE_ANGLE, it takes those. Otherwise, in a nonlinear model, it
- * estimates its own error and is refined, as a step with a pressure network is. */
+ * estimates its own error and is refined, as a step with a pressure network is.
+ *
+ * A trial provides for any disturbance, but most steps have none: a water loop that runs steadily
+ * carries no front. So a model with surface films, whose steps are not exact anyway, first makes an
+ * undivided pass with the cheaper rule, and keeps it if its estimated error is small. */
 #include "stepping/simulation.h"
 
 #include <math.h>
@@ -34,6 +38,9 @@
 #define MAX_TRIAL_STEPS 8192 /* substeps of the reference solution */
 #define ACCUMULATION 300 /* an error that does not decay is assumed to add up over so many steps */
 #define FALLBACK_SUBSTEPS 16 /* of backward Euler */
+/* A pass that estimates its own error is refined until that is below this factor times the tolerance,
+ * in K. Holding the flows and the films constant causes a far larger error. */
+#define ESTIMATE_FACTOR 3e4
 
 /* Takes `count` steps of M dx/dt = C x, with no forcing, in the node registers. It starts at
  * `from`, or at the registers' present values if that is NULL. */
@@ -206,7 +213,7 @@ static const Trial *make_trial(Simulation *simulation, double step, double angle
 }
 
 /* Chooses the rule and the number of substeps for a pass, from the coefficients in the registers. */
-bool choose_division(Simulation *simulation, double step, const Rule **rule, int *substeps)
+static bool choose_division(Simulation *simulation, double step, const Rule **rule, int *substeps)
 {
     const Program *program = &simulation->program;
     const double angle = simulation->registers[program->header->mode_speed] * step;
@@ -234,11 +241,40 @@ bool choose_division(Simulation *simulation, double step, const Rule **rule, int
 /* Moves to the next more accurate choice, after a pass has estimated too large an error: the
  * general rule, then twice the substeps, and at last backward Euler. Returns false if there is
  * none. */
-bool refine_division(const Simulation *simulation, const Rule **rule, int *substeps)
+static bool refine_division(const Simulation *simulation, const Rule **rule, int *substeps)
 {
     if (simulation->program.header->method != METHOD_EXACT || *rule == &simulation->backward) return false;
     if (*rule == &simulation->narrow) *rule = &simulation->general;
     else if (*substeps < MAX_SUBSTEPS) *substeps *= 2;
     else *rule = &simulation->backward, *substeps = FALLBACK_SUBSTEPS;
     return true;
+}
+
+/* Whether to try a pass with the cheaper rule and no division, although modes may oscillate. */
+static bool tries_undivided(const Simulation *simulation, double step)
+{
+    const Header *header = simulation->program.header;
+    return simulation->has_films && header->method == METHOD_EXACT &&
+           simulation->parameters[SETTING_TOLERANCE] >= NARROW_TOLERANCE &&
+           simulation->registers[header->mode_speed] * step > NARROW_ANGLE;
+}
+
+/* Makes a pass, divided as far as it needs. `division` carries the earlier passes' findings. */
+bool integrate_divided(Simulation *simulation, double step, Division *division)
+{
+    const double allowed = ESTIMATE_FACTOR * simulation->parameters[SETTING_TOLERANCE];
+    if (!division->is_rough && tries_undivided(simulation, step)) {
+        simulation->checks_division = true;
+        if (!integrate(simulation, division->rule = &simulation->narrow, step, division->substeps = 1)) return false;
+        division->is_rough = !(simulation->step_solver.error <= allowed);
+        if (!division->is_rough) return true;
+    }
+    if (!choose_division(simulation, step, &division->rule, &division->substeps)) return false;
+    for (int i = 0; i < division->refinements; i++) refine_division(simulation, &division->rule, &division->substeps);
+    for (;; division->refinements++) {
+        if (!integrate(simulation, division->rule, step, division->substeps)) return false;
+        if (simulation->step_solver.error <= allowed ||
+            !refine_division(simulation, &division->rule, &division->substeps))
+            return true;
+    }
 }

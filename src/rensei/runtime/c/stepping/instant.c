@@ -7,6 +7,7 @@
 
 #define MAX_PASSES 200
 #define MASSLESS_TOLERANCE 1e-11 /* K */
+#define FILM_ERROR_FACTOR 1e3 /* times the tolerance, K; see film_tolerance */
 #define NOTICEABLE_GAP 1e-3 /* K: rounding and the airflow's own tolerance may leave a smaller gap */
 
 /* Sets the registers of the time, the inputs and the discrete states. `window` is as in Evaluator. */
@@ -33,7 +34,7 @@ void load_nodes(Simulation *simulation, const double *values)
 double relax(Simulation *simulation, Relaxation *relaxation, double *guess, const double *result)
 {
     const Program *program = &simulation->program;
-    double along = 0, square = 0, alignment = 0, *gap = relaxation->gap;
+    double along = 0, square = 0, alignment = 0, film_gap = 0, *gap = relaxation->gap;
     memset(gap, 0, sizeof relaxation->gap);
     EACH_INFLUENCE(program) {
         const Index i = influence->row;
@@ -44,9 +45,11 @@ double relax(Simulation *simulation, Relaxation *relaxation, double *guess, cons
         alignment += simulation->last_error[i] * error;
         square += difference * difference;
         simulation->last_error[i] = error;
-        double *largest = &gap[influence->kind];
-        if (fabs(error) > *largest) *largest = fabs(error);
+        /* Most are films. Their gap stays in a local variable, which needs no branch. */
+        if (influence->kind == INFLUENCE_FILM) film_gap = fabs(error) > film_gap ? fabs(error) : film_gap;
+        else if (fabs(error) > gap[influence->kind]) gap[influence->kind] = fabs(error);
     }
+    gap[INFLUENCE_FILM] = film_gap;
     double largest_gap = 0, share = 1;
     for (int influence = 0; influence < INFLUENCE_COUNT; influence++)
         largest_gap = gap[influence] > largest_gap ? gap[influence] : largest_gap;
@@ -72,6 +75,14 @@ static double output_flow_tolerance(const Simulation *simulation)
     return fmin(sqrt(simulation->parameters[SETTING_TOLERANCE]) / 3, STEP_FLOW_TOLERANCE / 3);
 }
 
+/* The gap (K) that may remain at a node on which only surface films depend. A step leaves a far
+ * larger error there, but a host that takes differences needs values that are smooth. */
+static double film_tolerance(const Simulation *simulation)
+{
+    if (simulation->is_differentiated || !(simulation->state->trend_step > 0)) return 0;
+    return FILM_ERROR_FACTOR * simulation->parameters[SETTING_TOLERANCE];
+}
+
 /* Keeps the node that the last pass left furthest from its balance, for a notice. */
 static void record_imbalance(Simulation *simulation)
 {
@@ -89,25 +100,30 @@ bool balance_massless(Simulation *simulation, double tolerance)
 {
     const Program *program = &simulation->program;
     Relaxation relaxation = {0};
+    const Span steps = program->plans[PLAN_MASSLESS].steps;
+    const SolveStep *first = program->solve_steps + steps.first, *end = program->solve_steps + steps.end;
+    double *nodes = simulation->node_registers, *result = simulation->change;
+    const double *gap = relaxation.gap;
+    if (!find_coefficients(simulation, output_flow_tolerance(simulation))) return false;
+    if (first == end) return true;
+    memcpy(result, nodes, (size_t)program->count.rows * sizeof(double));
     for (int pass = 0; pass < MAX_PASSES; pass++) {
-        bool any = false;
         if (pass && !program->header->airflow_reads_massless) evaluate(&simulation->evaluator, ROUTINE_MASSLESS);
-        else if (!find_coefficients(simulation, output_flow_tolerance(simulation))) return false;
-        for (Index i = 0; i < program->count.rows; i++) {
-            simulation->change[i] = 0;
-            if (span_size(program->rows[i].masses)) continue;
-            simulation->residual[i] = row_residual(simulation, i);
-            any = true;
-        }
-        if (!any) return true;
+        else if (pass && !find_coefficients(simulation, output_flow_tolerance(simulation))) return false;
+        for (const SolveStep *item = first; item < end; item++)
+            simulation->residual[item->node] = row_residual(simulation, item->node);
         if (!find_factors(simulation, &simulation->massless_solver, &simulation->backward, 1)) return false;
-        solver_solve(&simulation->massless_solver, simulation->residual, NULL, simulation->change, NULL);
-        for (Index i = 0; i < program->count.rows; i++) {
-            simulation->change[i] += simulation->node_registers[i];
-            if (!program->rows[i].influence) simulation->node_registers[i] = simulation->change[i];
+        solver_solve(&simulation->massless_solver, simulation->residual, NULL, result, NULL);
+        bool bounded = true;
+        for (const SolveStep *item = first; item < end; item++) {
+            const Index i = item->node;
+            bounded &= fabs(result[i] += nodes[i]) < 1e100;
+            if (!program->rows[i].influence) nodes[i] = result[i];
         }
-        if (!check_nodes(simulation, simulation->change)) return false;
-        if (relax(simulation, &relaxation, simulation->node_registers, simulation->change) <= tolerance)
+        if (!bounded) return check_nodes(simulation, result);
+        relax(simulation, &relaxation, nodes, result);
+        if (gap[INFLUENCE_FILM] <= fmax(tolerance, film_tolerance(simulation)) &&
+            gap[INFLUENCE_GENTLE] <= tolerance && gap[INFLUENCE_MASSLESS] <= tolerance)
             return true;
     }
     record_imbalance(simulation);

@@ -110,6 +110,8 @@ struct Simulation {
     double crossing_time; /* and from when (s) */
     bool has_guess; /* whether `guess` and `airflow` come from a trial of nearly the same step */
     bool checks_division; /* whether this pass must estimate its own error; see division.c */
+    bool has_films; /* whether surface films depend on nodes */
+    bool is_differentiated; /* whether a host integrates or differentiates what it reads; see instant.c */
 
     StateHeader *state;
     size_t state_size; /* in bytes */
@@ -215,8 +217,12 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOut
 bool take_step(Simulation *simulation, double step, int halvings);
 
 /* division.c */
-bool choose_division(Simulation *simulation, double step, const Rule **rule, int *substeps);
-bool refine_division(const Simulation *simulation, const Rule **rule, int *substeps);
+typedef struct {
+    const Rule *rule;
+    int substeps, refinements; /* the latter are those that the error estimate has called for */
+    bool is_rough; /* whether an undivided pass has been tried, and was too inexact */
+} Division;
+bool integrate_divided(Simulation *simulation, double step, Division *division);
 
 /* forward.c */
 bool step_forward(Simulation *simulation, double step);

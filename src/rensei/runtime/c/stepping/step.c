@@ -17,10 +17,6 @@
 #define MIN_REMAINING 0.6 /* a step is halved if it leaves less than this fraction of an amount */
 #define STRONG_TOLERANCE 0.02 /* K: another pass follows if the means were off by more */
 #define GENTLE_TOLERANCE 0.5 /* K: the same, for nodes with only a gentle influence */
-/* Flows that follow pressures or nodes never repeat, so cached trials of step division do not cover
- * them. Each pass then also estimates its error, and is refined until that is below this factor
- * times the tolerance, in K. Holding the flows constant causes a far larger error. */
-#define AIRFLOW_ERROR_FACTOR 3e4
 
 /* The node values for which the coefficients should have been computed. These are the means, but
  * nearer the end for a node that reaches its equilibrium within the step. Such a node's end depends
@@ -42,10 +38,13 @@ static const double *coefficient_values(Simulation *simulation)
 }
 
 /* Whether the guess was close enough to the result. `gap` is their difference (K) for each
- * Influence. A strong influence always gets a second pass, unless nothing has changed. */
-static bool has_converged(const double *gap, int pass, double step, bool steady)
+ * Influence. A strong influence always gets a second pass, unless nothing has changed or its gate is
+ * shut. */
+static bool has_converged(const Simulation *simulation, const double *gap, int pass, double step, bool steady)
 {
-    const double strong = pass && !steady ? STRONG_TOLERANCE : 0;
+    const Program *program = &simulation->program;
+    const bool is_gated = program->count.strong_gates && simulation->registers[program->strong_gates[0]] == 0;
+    const double strong = steady ? 0 : is_gated ? GENTLE_TOLERANCE : pass ? STRONG_TOLERANCE : 0;
     /* A massless node's gap does not shrink with the step, so its tolerance must, to keep second
      * order. */
     const double shrink = fmin(1, step * step / (3600.0 * 3600.0));
@@ -62,9 +61,8 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOut
 {
     const Program *program = &simulation->program;
     Relaxation relaxation = {0};
-    const Rule *rule = forced;
-    int substeps = 1, pass = 0, refinements = 0;
-    const double allowed = AIRFLOW_ERROR_FACTOR * simulation->parameters[SETTING_TOLERANCE];
+    Division division = {.rule = forced, .substeps = 1};
+    int pass = 0;
     /* Predict the means. The last step's trend is extrapolated to at most twice that step's length. */
     const double ahead = forced ? 0 : fmin(step, 2 * simulation->state->trend_step);
     const bool had_guess = simulation->has_guess;
@@ -76,15 +74,9 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOut
     for (; pass < max_passes; pass++) {
         load_nodes(simulation, simulation->guess);
         if (!find_coefficients(simulation, forced ? STEADY_FLOW_TOLERANCE : STEP_FLOW_TOLERANCE)) return false;
-        if (!forced && !choose_division(simulation, step, &rule, &substeps)) return false;
-        /* Keep the refinements of earlier passes, and refine further while the error estimate is
-         * too large. */
-        for (int i = 0; i < refinements; i++) refine_division(simulation, &rule, &substeps);
-        for (;; refinements++) {
-            if (!integrate(simulation, rule, step, substeps)) return false;
-            if (simulation->step_solver.error <= allowed || !refine_division(simulation, &rule, &substeps)) break;
-        }
-        outcome->ramp_share = 0.5 + (rule->ramp_share - 0.5) / substeps;
+        if (!(forced ? integrate(simulation, forced, step, 1) : integrate_divided(simulation, step, &division)))
+            return false;
+        outcome->ramp_share = 0.5 + (division.rule->ramp_share - 0.5) / division.substeps;
 
         const bool misread = pass < MAX_PASSES / 2 && holds_were_misread(simulation, step, outcome->ramp_share);
         const bool switched = holds_update_modes(simulation, step, outcome->ramp_share);
@@ -92,11 +84,11 @@ bool solve_step(Simulation *simulation, double step, const Rule *forced, StepOut
         if (program->header->nonlinear)
             relax(simulation, &relaxation, simulation->guess, coefficient_values(simulation));
         if (switched) relaxation.pass = 0; /* this pass's gap says nothing of the next, in other modes */
-        else if (!misread && has_converged(relaxation.gap, pass + had_guess, step, forced)) break;
+        else if (!misread && has_converged(simulation, relaxation.gap, pass + had_guess, step, forced)) break;
     }
     outcome->converged = pass < max_passes;
     outcome->gap = relaxation.largest_gap;
-    outcome->fell_back = rule == &simulation->backward;
+    outcome->fell_back = division.rule == &simulation->backward;
     return finish_interiors(simulation);
 }
 
