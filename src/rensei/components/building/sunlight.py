@@ -29,12 +29,14 @@ from rensei.math import (
     sin,
     sqrt,
     total,
+    where,
 )
 from rensei.network.model.surfaces import SunView, Vector
 from rensei.network.symbolic.expression import Value
 
 _LEAST = 1e-12  # of a share, which overlapping shades of several signals could else turn negative
 _SUN_DIAMETER = 0.53  # deg
+_NIGHT = -0.1  # the sine of the sun's elevation, at the end of twilight
 
 
 def sun_views(
@@ -187,6 +189,8 @@ class _Direction:
         if azimuth not in self._angles:
             east, north, up = self._sun
             facing = radians(azimuth + self._sky.rotation)
+            is_day = up > _NIGHT  # at night the angles stand still, which spares the searches
+            east, north = where(is_day, east, 0.0), where(is_day, north, 0.0)
             front = east * sin(facing) + north * cos(facing)
             along = east * cos(facing) - north * sin(facing)
             profile = arctan2(maximum(up, 0.0), front)

@@ -230,7 +230,8 @@ class Writer:
                 encoder.add(fmt.Ramps, row=row, coefficient=register(value), driver=driver)
         for (row, column), value in equations.capacity.items():
             masses[row].append((register(value), column))
-        order = sorted(range(len(terms)), key=condensed.__contains__)
+        # Rows of equal length follow each other, so that the processor predicts where each ends.
+        order = sorted(range(len(terms)), key=lambda row: (row in condensed, len(terms[row])))
         spans = {row: encoder.extend(fmt.Terms, terms[row]) for row in order}
         encoder.extend(fmt.Balances, ((row, *span) for row, span in spans.items()))
 
@@ -361,4 +362,4 @@ def _cache_size(block: Block, smooth: set[int]) -> int:
     """How many factorisations are worth keeping."""
     if not smooth.isdisjoint(block.varying):
         return 1
-    return _CACHED_MODES if block.varying else 2  # the usual step, and an occasional shorter one
+    return _CACHED_MODES if block.varying else 3  # the usual step, and both parts of a cut one

@@ -87,36 +87,37 @@ double table_value(const Program *program, Index index, Segment *segment, double
     return segment->slope == 0 && isinf(at) ? segment->value : segment_value(segment, at);
 }
 
-/* How many knots lie at or before each of SAMPLES points. The searches advance side by side and with
- * no branch, so the processor overlaps them. */
-static void count_passed(const TableView *table, const double *at, Index *passed)
+/* The values of a table that does not repeat, at finite points. The searches advance side by side
+ * and with no branch, so that the processor overlaps them. */
+static void interpolate_all(const TableView *table, const double *at, int count, double *values)
 {
     const double *knots = table->knots;
-    for (int i = 0; i < SAMPLES; i++) passed[i] = 0;
-    for (Index left = table->count; left > 1; left -= left / 2) {
-        const Index half = left / 2;
-        UNROLLED for (int i = 0; i < SAMPLES; i++) passed[i] += -(knots[passed[i] + half - 1] <= at[i]) & half;
+    Index passed[SAMPLES] = {0}; /* how many knots lie at or before each point */
+    for (Index left = table->count; left > 1; left -= left / 2)
+        SHORT for (int i = 0; i < count; i++) passed[i] += -(knots[passed[i] + left / 2 - 1] <= at[i]) & left / 2;
+    for (int i = 0; i < count; i++) { /* beyond the ends, `last` and `next` are the same knot */
+        passed[i] += knots[passed[i]] <= at[i];
+        const Index last = passed[i] - (passed[i] > 0), next = passed[i] - (passed[i] == table->count);
+        const double slope = (table->values[next] - table->values[last]) / (knots[next] - knots[last] + (next == last));
+        values[i] = table->values[last] + slope * (at[i] - knots[last]);
     }
-    for (int i = 0; i < SAMPLES; i++) passed[i] += knots[passed[i]] <= at[i];
 }
 
 void table_samples(const Evaluator *evaluator, Index index, const double *at, double *values)
 {
     const TableView table = view(evaluator->program, index);
-    Segment *cursor = &evaluator->cursors[index];
+    double distinct[SAMPLES], found[SAMPLES]; /* a point that equals the one before is left out */
+    int places[SAMPLES], last = 0;
     bool is_plain = !(table.period > 0 || table.lead > 0);
-    for (int i = 0; i < SAMPLES; i++) is_plain &= fabs(at[i]) < INFINITY;
-    if (!is_plain) {
-        for (int i = 0; i < SAMPLES; i++) values[i] = table_value(evaluator->program, index, cursor, at[i], false);
-        return;
+    for (int i = 0; i < SAMPLES; i++) {
+        is_plain &= fabs(at[i]) < INFINITY;
+        places[i] = last += i && at[i] != at[i - 1];
+        distinct[last] = at[i];
     }
-    Index passed[SAMPLES];
-    count_passed(&table, at, passed);
-    for (int i = 0; i < SAMPLES; i++) { /* beyond the ends, `last` and `next` are the same knot */
-        const Index last = passed[i] - (passed[i] > 0), next = passed[i] - (passed[i] == table.count);
-        const double width = table.knots[next] - table.knots[last] + (next == last);
-        values[i] = table.values[last] + (table.values[next] - table.values[last]) / width * (at[i] - table.knots[last]);
-    }
+    if (is_plain && last) interpolate_all(&table, distinct, last + 1, found);
+    else for (int i = 0; i <= last; i++)
+        found[i] = table_value(evaluator->program, index, &evaluator->cursors[index], distinct[i], false);
+    for (int i = 0; i < SAMPLES; i++) values[i] = found[places[i]];
 }
 
 /* The table's integral over an interval, segment by segment. */

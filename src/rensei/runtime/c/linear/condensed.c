@@ -28,18 +28,20 @@ bool condensed_create(Condensed *condensed, Solver *solver)
     size_t narrow = 0, wide = 0;
     EACH_RECORD(CondensedGroup, group, program, condensed_groups)
         narrow += matrices_size(group, 4), wide += matrices_size(group, MAX_LANES);
-    char *memory = allocate_zeros(narrow + wide + 2 * (size_t)program->count.rows + alignment, sizeof(double));
+    const size_t size = CONDENSED_LENGTHS * (narrow + wide) + 2 * (size_t)program->count.rows + alignment;
+    char *memory = allocate_zeros(size, sizeof(double));
     *condensed = (Condensed){.solver = solver, .memory = memory};
     if (!memory) return false;
-    condensed->matrices[0] = (double *)(memory + -(uintptr_t)memory % alignment);
-    condensed->matrices[1] = condensed->matrices[0] + narrow;
-    condensed->scratch = condensed->matrices[1] + wide;
+    double *next = (double *)(memory + -(uintptr_t)memory % alignment);
+    for (int length = 0; length < CONDENSED_LENGTHS; length++, next += narrow + wide)
+        condensed->matrices[length][0] = next, condensed->matrices[length][1] = next + narrow;
+    condensed->scratch = next;
     return true;
 }
 
 void condensed_free(Condensed *condensed) { free(condensed->memory); }
 
-void condensed_clear_cache(Condensed *condensed) { condensed->made[0] = condensed->made[1] = false; }
+void condensed_clear_cache(Condensed *condensed) { memset(condensed->made, 0, sizeof condensed->made); }
 
 /* Computes one column of each matrix: the sparse solve of the group's first subsystem, with one
  * input set to 1 and the others to 0. */
@@ -79,20 +81,20 @@ static void compute_column(const Condensed *condensed, const CondensedGroup *gro
                               *end = group + solver->program->count.condensed_groups; \
          group < end; matrix += matrices_size(group++, solver->rule->lanes))
 
-void condensed_solve(Condensed *condensed, const double *residual, const double *ramp, double *change,
+void condensed_solve(Condensed *condensed, int length, const double *residual, const double *ramp, double *change,
                      double *mean_change)
 {
     Solver *solver = condensed->solver;
     const Span steps = solver->program->header->sparse_steps;
     const bool wide = solver->rule->lanes == MAX_LANES;
-    double *matrix = condensed->matrices[wide];
-    if (!condensed->made[wide]) EACH_GROUP
+    double *matrix = condensed->matrices[length][wide];
+    if (!condensed->made[length][wide]) EACH_GROUP
         for (int input = 0; input < substitution_inputs(group, solver->rule->lanes); input++)
             compute_column(condensed, group, input, matrix, change, mean_change);
-    condensed->made[wide] = true;
+    condensed->made[length][wide] = true;
 
     solver->kernel->load(solver, steps, residual, ramp);
-    matrix = condensed->matrices[wide];
+    condensed->in_use = matrix = condensed->matrices[length][wide];
     EACH_GROUP solver->kernel->eliminate_condensed(solver, group, matrix, residual, ramp);
     solver_sweep(solver, steps, change, mean_change);
 }
@@ -101,7 +103,7 @@ void condensed_substitute(const Condensed *condensed, const double *residual, co
                           double *change, double *mean_change)
 {
     const Solver *solver = condensed->solver;
-    const double *matrix = condensed->matrices[solver->rule->lanes == MAX_LANES];
+    const double *matrix = condensed->in_use;
     EACH_GROUP
         solver->kernel->substitute_condensed(solver, group, matrix + elimination_size(group, solver->rule->lanes),
                                              residual, ramp, change, mean_change);

@@ -5,17 +5,21 @@
  * hand side of its ports, which are the intermediary nodes that it touches. The substitution matrix
  * maps the same inputs, and the solution at the ports, to the changes of its interior.
  *
- * The matrices are computed once for each rule, for the model's own step. Identical subsystems
- * share them. */
+ * The matrices are computed once for each rule and each of the few step lengths that recur, when
+ * they are first needed. Identical subsystems share them. */
 #ifndef RENSEI_CONDENSED_H
 #define RENSEI_CONDENSED_H
 
 #include "linear/solver.h"
 
+#define CONDENSED_LENGTHS 3 /* of a step, for which matrices are kept */
+
 typedef struct {
     Solver *solver;
-    double *matrices[2], *scratch; /* the matrices for the rule of 4 points, and for that of 8 */
-    bool made[2];
+    double *matrices[CONDENSED_LENGTHS][2]; /* for the rule of 4 points, and for that of 8 */
+    bool made[CONDENSED_LENGTHS][2];
+    const double *in_use; /* the matrices of the last solve */
+    double *scratch;
     void *memory;
 } Condensed;
 
@@ -23,8 +27,9 @@ bool condensed_create(Condensed *condensed, Solver *solver);
 void condensed_free(Condensed *condensed);
 void condensed_clear_cache(Condensed *condensed);
 
-/* As solver_solve, but it leaves out the results of the condensed subsystems' interiors. */
-void condensed_solve(Condensed *condensed, const double *residual, const double *ramp, double *change,
+/* As solver_solve, but it leaves out the results of the condensed subsystems' interiors.
+ * `length` numbers the solver's step among those that recur. */
+void condensed_solve(Condensed *condensed, int length, const double *residual, const double *ramp, double *change,
                      double *mean_change);
 
 /* Completes that solve with those results. */

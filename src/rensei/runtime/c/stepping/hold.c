@@ -60,12 +60,17 @@ bool holds_read_limits(Simulation *simulation, double time, bool from_left)
     return true;
 }
 
+double holds_catch_up_time(const Simulation *simulation)
+{
+    return fmin(1, CATCH_UP_SHARE * simulation->parameters[SETTING_STEP]);
+}
+
 /* After a jump in a set point, a ramp over a whole step would reach it late. If a hold has to follow
  * one now, `length` (s) is that of a short step for it. Otherwise it is infinite. */
 bool holds_catch_up(Simulation *simulation, double *length)
 {
     const Program *program = &simulation->program;
-    const double brief = fmin(1, CATCH_UP_SHARE * simulation->parameters[SETTING_STEP]);
+    const double brief = holds_catch_up_time(simulation);
     *length = INFINITY;
     if (!program->count.holds || fabs(simulation->state->trend_step - brief) < 0.01 * brief) return true;
     invalidate(simulation);

@@ -52,6 +52,15 @@ static bool check_and_load_means(Simulation *simulation, bool bounded)
     return true;
 }
 
+/* The number of a step length that recurs, or else -1. Those are the model's own step, and the two
+ * parts into which the jump of a set point cuts it. */
+static int recurring_length(const Simulation *simulation, double step)
+{
+    const double whole = simulation->parameters[SETTING_STEP], brief = holds_catch_up_time(simulation);
+    if (step == whole) return 0;
+    return !simulation->program.count.holds ? -1 : step == brief ? 1 : step == whole - brief ? 2 : -1;
+}
+
 /* Leaves the results in `end` and `mean`, and the means also in the node registers. */
 bool integrate(Simulation *simulation, const Rule *rule, double step, int substeps)
 {
@@ -68,9 +77,10 @@ bool integrate(Simulation *simulation, const Rule *rule, double step, int subste
         simulation->ramp[ramp->row] +=
             simulation->registers[ramp->coefficient] * simulation->driver_changes[ramp->driver];
 
-    /* The condensed matrices hold only for an undivided step of the nominal length. In a nonlinear
+    /* The condensed matrices hold only for an undivided step of a length that recurs. In a nonlinear
      * model no pass reads a condensed subsystem's interior, so it is solved once, after the last. */
-    const bool condensed = rule->lanes > 1 && substeps == 1 && step == simulation->parameters[SETTING_STEP];
+    const int length = recurring_length(simulation, step);
+    const bool condensed = rule->lanes > 1 && substeps == 1 && length >= 0;
     const bool defer = condensed && program->header->nonlinear;
     const Span all = {0, program->count.balances}, sparse = {0, program->header->sparse_rows};
     bool bounded = true;
@@ -79,7 +89,7 @@ bool integrate(Simulation *simulation, const Rule *rule, double step, int subste
         const Span changed = defer && simulation->interiors_deferred ? sparse : all;
         assemble_right_side(simulation, changed, substep * share - 0.5, share);
         holds_add_forcing(simulation, substeps);
-        if (condensed) condensed_solve(&simulation->condensed, SOLVE_ARRAYS);
+        if (condensed) condensed_solve(&simulation->condensed, length, SOLVE_ARRAYS);
         else solver_solve(&simulation->step_solver, SOLVE_ARRAYS);
         if (condensed && !defer) condensed_substitute(&simulation->condensed, SOLVE_ARRAYS);
         bounded &= apply_changes(simulation, defer ? sparse : all, !substep, share);

@@ -229,6 +229,7 @@ bool step_forward(Simulation *simulation, double step);
 
 /* hold.c */
 bool holds_read_limits(Simulation *simulation, double time, bool from_left);
+double holds_catch_up_time(const Simulation *simulation);
 bool holds_catch_up(Simulation *simulation, double *length);
 void holds_set_penalties(Simulation *simulation, bool enabled);
 void holds_add_forcing(Simulation *simulation, int substeps);
