@@ -62,6 +62,7 @@ def is_amount(unit: str) -> bool:
     return match is not None and _SECONDS.keys().isdisjoint(re.findall("[A-Za-z]+", match[1] or ""))
 
 
+@lru_cache(1024)
 def to_si(unit: str) -> Conversion:
     """How a value in `unit` is given to an FMU's host."""
     return _NOT_SI.get(unit) or Conversion(unit)
@@ -86,6 +87,12 @@ class Quantity:
     def range(self) -> str:
         """The valid values in words, such as "above 0 m"."""
         return _in_words(self.minimum, self.maximum, self.strict, self.unit)
+
+
+@lru_cache(1024)
+def unbounded(unit: str, description: str = "") -> Quantity:
+    """A quantity that may take any value. A build shares these, since it asks for very many."""
+    return Quantity(unit, description)
 
 
 @lru_cache(1024)

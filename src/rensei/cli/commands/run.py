@@ -28,8 +28,8 @@ from rensei.cli.summary import print_step_check, print_summary, step_check_summa
 from rensei.cli.terminal import notice, print_json, progress_bar, say
 from rensei.cli.termination import termination
 from rensei.constants import DAY
-from rensei.coupling.flatten.assembly import uncollected
 from rensei.coupling.flatten.meters import Metering
+from rensei.coupling.garbage import uncollected
 from rensei.errors import ModelError, RenseiError, unknown
 from rensei.files.importers import IMPORTED_SUFFIXES
 from rensei.network.model.system import Method, System

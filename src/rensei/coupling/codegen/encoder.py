@@ -3,6 +3,7 @@
 import struct
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from itertools import chain
 from operator import invert
 from typing import Any
@@ -46,7 +47,7 @@ class Encoder:
         self._names: dict[str, int] = {}
         self._text = bytearray()
         self._numbers = bytearray()
-        self._arrays: dict[bytes, int] = {}  # where each begins among the numbers
+        self._arrays: dict[tuple[int, bytes], list[int]] = {}  # starts, by size and a sample
         self._tables: dict[Table, int] = {}
         self._registers: dict[int, int] = {}  # by number
         self._contents: list[int] = []  # the number in each register
@@ -56,8 +57,11 @@ class Encoder:
     def add(self, section: type[Section], /, **fields: float | tuple[float, float]) -> int:
         """Append a record, and return its index. A span or a complex field is a pair."""
         data = self.data[section]
-        for value in map(fields.pop, section.fields):
-            data += value if isinstance(value, tuple) else (value,)
+        for name in section.fields:
+            if isinstance(value := fields.pop(name), tuple):
+                data += value
+            else:
+                data.append(value)
         assert not fields, f"{section.__name__} has no {list(fields)}"
         return len(data) // _WIDTHS[section] - 1
 
@@ -79,7 +83,7 @@ class Encoder:
 
     def reserve(self, number: int, start: float = 0.0) -> None:
         """Give a value the next register now. The format fixes the order of the first ones."""
-        self._allocate([number])
+        self._allocate((number,))
         self._start_values[number] = start
 
     def finish(self) -> bytes:
@@ -117,8 +121,10 @@ class Encoder:
             contents.append(raw or array.reshape(-1, _WIDTHS[section]).tobytes())
         while not contents[-1]:
             contents.pop()
-        body = b"".join(struct.pack("<Q", len(c)) + c + bytes(-len(c) % 8) for c in contents)
-        return fmt.MAGIC + struct.pack("<II", fmt.VERSION, zlib.crc32(body)) + body
+        # The weather's tables are megabytes, so they are copied only once.
+        parts = [x for c in contents for x in (struct.pack("<Q", len(c)), c, bytes(-len(c) % 8))]
+        checksum = reduce(lambda so_far, part: zlib.crc32(part, so_far), parts, 0)
+        return b"".join([fmt.MAGIC, struct.pack("<II", fmt.VERSION, checksum), *parts])
 
     def table(self, table: Table) -> int:
         """The index of a table. Each is stored once."""
@@ -132,11 +138,17 @@ class Encoder:
 
     def _array(self, values: NDArray[np.float64]) -> int:
         """Where an array begins among the numbers. Equal arrays are stored once."""
-        key = values.astype("<f8").tobytes()
-        if key not in self._arrays:
-            self._arrays[key] = len(self._numbers) // 8
-            self._numbers += key
-        return self._arrays[key]
+        content = values.astype("<f8", copy=False).tobytes()
+        # Hashing all of a long array would take longer than comparing it with the few like it.
+        alike = self._arrays.setdefault(
+            (len(content), values[:: values.size // 64 + 1].tobytes()), []
+        )
+        for start in alike:
+            if self._numbers.startswith(content, 8 * start):
+                return start
+        alike.append(len(self._numbers) // 8)
+        self._numbers += content
+        return alike[-1]
 
     def _allocate(self, numbers: Iterable[int]) -> None:
         registers, contents = self._registers, self._contents

@@ -10,7 +10,8 @@ from rensei.coupling.codegen.variables import Kind, Mean, Variable
 from rensei.coupling.codegen.writer import Writer
 from rensei.coupling.equations.balances import Equations
 from rensei.coupling.equations.subsystems import Partition, partition
-from rensei.coupling.flatten.assembly import Assembly, uncollected
+from rensei.coupling.flatten.assembly import Assembly
+from rensei.coupling.garbage import uncollected
 
 _ONE_AT_A_TIME = threading.RLock()  # the recursion limit is shared by all threads
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Container, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from rensei.coupling.codegen import format as fmt
@@ -15,11 +14,10 @@ from rensei.network.model.parameters import declarations
 from rensei.network.model.ports import Output, Total
 from rensei.network.model.system import System
 from rensei.network.symbolic.expression import STEP, TIME, Expression
-from rensei.network.units import Quantity, flow_integral, is_averaged, to_si
+from rensei.network.units import Quantity, flow_integral, is_averaged, to_si, unbounded
 
 
-@dataclass(frozen=True, slots=True)
-class Variable:
+class Variable(NamedTuple):
     """A variable; its `reference` is its index in the program, and its FMI value reference."""
 
     reference: int
@@ -72,7 +70,7 @@ class Declarations:
             factor = to_si(self.variables[-1].quantity.unit).factor
         low = math.nextafter(quantity.minimum, math.inf) if quantity.strict else quantity.minimum
         encoder = self._encoder
-        encoder.add(fmt.Ranges, minimum=low, maximum=quantity.maximum, factor=factor, offset=offset)
+        encoder.extend(fmt.Ranges, [(low, quantity.maximum, factor, offset)])
         code: int = fmt.STORED_KINDS.get(kind, kind)
         # A run reads a power or a flow through its total, so it would only slow the direct outputs.
         if code == Kind.OUTPUT and not (number in self._need_solve or is_averaged(quantity.unit)):
@@ -80,7 +78,7 @@ class Declarations:
             self.direct_outputs.append(number)
         index = encoder.register(number) if index is None else index
         label, valid = encoder.name(name), encoder.name(quantity.range())
-        encoder.add(fmt.Variables, kind=code, index=index, name=label, valid_range=valid)
+        encoder.extend(fmt.Variables, [(code, index, label, valid)])
         self.variables.append(Variable(len(self.variables), name, kind, quantity, start, number))
 
     def _write_time_and_inputs(self) -> int:
@@ -159,7 +157,7 @@ class Declarations:
             self.means[reference] = Mean(self.variables[-1], total.seconds)
         if flow_integral(unit) and not output.tally and total.seconds != 1:  # such as m3/h
             number, unit = rate, f"{total.unit}/s".replace("/m2/s", "/(m2.s)")
-        self._declare(f"der({total.name})", Kind.POWER, Quantity(unit), number)
+        self._declare(f"der({total.name})", Kind.POWER, unbounded(unit), number)
 
     def _write_internals(self) -> None:
         """The nodes with their rates, what external blocks read, and the air paths' solution."""
@@ -169,7 +167,7 @@ class Declarations:
             self._declare(node.name, Kind.NODE, node.quantity, leaf, row, start)
             if row in equations.stores:
                 unit = f"{to_si(node.quantity.unit).unit}/s"
-                self._declare(f"der({node.name})", Kind.RATE, Quantity(unit), leaf, row)
+                self._declare(f"der({node.name})", Kind.RATE, unbounded(unit), leaf, row)
         for block, reads in zip(self._assembly.flat.external_blocks, equations.reads, strict=True):
             for number in reads:
                 self._declare(block.owner, Kind.READ, Quantity("1"), number)

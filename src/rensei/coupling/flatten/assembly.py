@@ -1,8 +1,7 @@
 """Assemble a model: build its components, then join their ports."""
 
-import gc
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from rensei.constants import DAY, HOUR, YEAR
@@ -14,6 +13,7 @@ from rensei.coupling.flatten.meters import Metering, supply_metered
 from rensei.coupling.flatten.model_io import ModelIO
 from rensei.coupling.flatten.streams import Edge
 from rensei.coupling.flatten.unused import note_unused
+from rensei.coupling.garbage import uncollected
 from rensei.network.model.flat_model import FlatModel, Notice
 from rensei.network.model.network import MAX_NODES, Network, too_many_nodes
 from rensei.network.model.rooms import Design
@@ -134,15 +134,3 @@ def _refuse_huge(system: System) -> None:
         for name, count in system._least_nodes():
             if (nodes := nodes + count) > MAX_NODES:
                 raise too_many_nodes(name)
-
-
-@contextmanager
-def uncollected() -> Iterator[None]:
-    """Pause the garbage collector. A build frees nothing, and collecting would double its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

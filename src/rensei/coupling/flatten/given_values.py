@@ -1,7 +1,7 @@
 """Notices for given values that cannot be meant, or on which nothing depends."""
 
-from collections.abc import Iterator
-from dataclasses import fields, is_dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
 
 from rensei.network.diagnostics.plausibility import TEMPERATURES, implausible
 from rensei.network.model.flat_model import FlatModel, GivenValue, Notice
@@ -11,6 +11,7 @@ from rensei.network.symbolic.folding import FoldedConstant
 
 # The parts of a flat model that list its parameters and terminals, whether or not they are used.
 _LISTINGS = {"built", "connections", "given", "inputs", "parameters", "ports", "terminals"}
+_PLAIN = str, float, int, type(None)
 _NO_EFFECT = "has no effect: nothing in this model depends on it."
 
 
@@ -109,7 +110,9 @@ def _reached(flat: FlatModel) -> set[Expression]:
         value = waiting.pop()
         if isinstance(value, Expression) and value not in reached:
             reached.add(value)
-            if isinstance(value, FoldedConstant):
+            if type(value) is Expression:
+                waiting += value.operands
+            elif type(value) is FoldedConstant:
                 waiting += value.origins
             elif isinstance(value, ForwardReference):
                 waiting.append(value.target)
@@ -122,13 +125,17 @@ def _reached(flat: FlatModel) -> set[Expression]:
 
 def _collect(item: object, expressions: list[Value | None]) -> None:
     """Add the expressions in a declaration, or in any collection of declarations."""
+    members: Iterable[object] = ()
     if isinstance(item, Expression):
         expressions.append(item)
+    elif isinstance(item, (list, tuple)):
+        members = item
     elif isinstance(item, dict):
-        _collect(list(item.values()), expressions)
-    elif isinstance(item, list | tuple):
-        for member in item:
+        members = item.values()
+    elif names := getattr(item, "__dataclass_fields__", None):
+        members = [getattr(item, name) for name in names]
+    for member in members:
+        if isinstance(member, Expression):
+            expressions.append(member)
+        elif not isinstance(member, _PLAIN):
             _collect(member, expressions)
-    elif is_dataclass(item):
-        for name in item.__dataclass_fields__:
-            _collect(getattr(item, name), expressions)

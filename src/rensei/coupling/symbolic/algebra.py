@@ -6,7 +6,6 @@ A value is an integer, its *number* in the graph. Most of coupling/ computes wit
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from enum import IntEnum
 from itertools import chain, groupby
 
 from rensei.network.symbolic.operations import calculate
@@ -15,8 +14,11 @@ from rensei.network.symbolic.table import Table
 ZERO, ONE, MINUS_ONE = 0, 1, 2  # the numbers of these constants
 
 
-class Level(IntEnum):
-    """How often a value changes, which decides when the runtime evaluates it."""
+class Level:
+    """How often a value changes, which decides when the runtime evaluates it.
+
+    It is no enumeration, since a build reads these millions of times and members are slow to read.
+    """
 
     CONSTANT = 0
     PARAMETER = 1
@@ -35,7 +37,7 @@ class Algebra:
     def __init__(self) -> None:
         self.operation: list[str] = []
         self.operands: list[tuple[int, ...]] = []
-        self.level: list[Level] = []
+        self.level: list[int] = []
         self.value: list[float] = []  # for the parameters as given; NaN if it varies in a run
         self.owner: list[str] = []  # the component that first used it, for error messages
         self.tables: dict[int, Table] = {}
@@ -53,7 +55,7 @@ class Algebra:
     def apply(self, operation: str, *operands: int) -> int:
         """An operation on numbered values, simplified where that is trivial."""
         if operation in _COMMUTATIVE and operands[0] > operands[1]:
-            operands = operands[::-1]
+            operands = operands[1], operands[0]
         key = (operation, operands)
         number = self._numbers.get(key)
         if number is None:
@@ -69,7 +71,7 @@ class Algebra:
             return number
         return self.mark("held", number, Level.HELD)
 
-    def mark(self, operation: str, number: int, level: Level, key: object = None) -> int:
+    def mark(self, operation: str, number: int, level: int, key: object = None) -> int:
         """A tagged copy of a value, which simplification never merges with the original."""
         key = (operation, number, key)
         if key not in self._numbers:
@@ -93,7 +95,9 @@ class Algebra:
     def total(self, numbers: Iterable[int]) -> int:
         """The sum. Terms that change least come first, so their partial sum is seldom redone."""
         result = ZERO
-        terms = sorted(numbers, key=self.level.__getitem__)
+        if len(terms := list(numbers)) == 1:
+            return terms[0]
+        terms.sort(key=self.level.__getitem__)
         if len(terms) > _LONG_SUM:
             terms = list(self._in_pairs(terms))
         for number in terms:
@@ -162,6 +166,15 @@ class Algebra:
     def _simplify(self, operation: str, operands: tuple[int, ...]) -> int | None:
         first, last = operands[0], operands[-1]
         match operation:
+            case "multiply":
+                if first in (ZERO, ONE):
+                    return last if first == ONE else ZERO
+                product = None
+                if self.level[first] <= Level.PARAMETER < self.level[last]:
+                    product = self._merge_factors(first, last)
+                elif self.level[last] <= Level.PARAMETER < self.level[first]:
+                    product = self._merge_factors(last, first)
+                return product or (self.negate(last) if first == MINUS_ONE else None)
             case "add" if first == ZERO:
                 return last
             case "add" if self._is_negation(first) or self._is_negation(last):
@@ -171,11 +184,6 @@ class Algebra:
                 return self.apply("add", first, self.operands[last][1])
             case "subtract" if last in (ZERO, first):
                 return first if last == ZERO else ZERO
-            case "multiply" if first in (ZERO, ONE):
-                return last if first == ONE else ZERO
-            case "multiply":
-                product = self._merge_factors(first, last) or self._merge_factors(last, first)
-                return product or (self.negate(last) if first == MINUS_ONE else None)
             case "divide" if last == ONE:
                 return first
             case "where" if self.level[first] == Level.CONSTANT:
@@ -188,14 +196,13 @@ class Algebra:
 
     def _merge_factors(self, factor: int, product: int) -> int | None:
         """Rewrite p * (q * x) as (p * q) * x, where p and q are constant through a run."""
-        level = self.level
-        if not level[factor] <= Level.PARAMETER < level[product]:
-            return None
         if self._is_negation(product):
             return self.apply("multiply", self.negate(factor), self.operands[product][1])
         if self.operation[product] == "multiply":
-            steady, rest = sorted(self.operands[product], key=level.__getitem__)
-            if level[steady] <= Level.PARAMETER:
+            steady, rest = self.operands[product]
+            if self.level[rest] < self.level[steady]:
+                steady, rest = rest, steady
+            if self.level[steady] <= Level.PARAMETER:
                 return self.apply("multiply", self.apply("multiply", factor, steady), rest)
         return None
 
@@ -214,8 +221,10 @@ class Algebra:
         return None
 
     def _record(self, operation: str, operands: tuple[int, ...]) -> int:
-        level = max(map(self.level.__getitem__, operands))
-        value = math.nan
+        level, value, levels = Level.CONSTANT, math.nan, self.level
+        for operand in operands:
+            if levels[operand] > level:
+                level = levels[operand]
         if level <= Level.PARAMETER:
             value = calculate(operation, *[self.value[operand] for operand in operands])
             if level == Level.CONSTANT and math.isfinite(value):
@@ -223,7 +232,7 @@ class Algebra:
             level = Level.PARAMETER  # not folded, so that an error can name the operation
         return self._append(operation, operands, level, value)
 
-    def _append(self, operation: str, operands: tuple[int, ...], level: Level, value: float) -> int:
+    def _append(self, operation: str, operands: tuple[int, ...], level: int, value: float) -> int:
         self.operation.append(operation)
         self.operands.append(operands)
         self.level.append(level)

@@ -52,6 +52,8 @@ class Graph(Algebra):
         """The number of a symbolic value."""
         if owner is not None:
             self.place = owner
+        if type(value) is FoldedConstant:
+            return self.constant(value.value)
         if not isinstance(value, Expression):
             return self.constant(float(value))
         number = self._interned.get(value)
@@ -69,10 +71,9 @@ class Graph(Algebra):
                 numbers.append(self.constant(operand.value))
             elif not isinstance(operand, Expression):
                 numbers.append(self.constant(float(operand)))
-            elif operand in interned:
-                numbers.append(interned[operand])
             else:
-                numbers.append(self._translate(operand))
+                known = interned.get(operand)
+                numbers.append(self._translate(operand) if known is None else known)
         number = interned[value] = self.apply(value.operation, *numbers)
         return number
 
@@ -80,8 +81,6 @@ class Graph(Algebra):
         operation = value.operation
         if isinstance(value, ForwardReference):
             return self._follow(value)
-        if isinstance(value, FoldedConstant):
-            return self.constant(value.value)
         if isinstance(value, Parameter) and (value.fixed or not self._tunable(value)):
             return self.constant(value.value)
         if operation in _LEAF_LEVELS:

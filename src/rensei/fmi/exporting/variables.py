@@ -1,7 +1,5 @@
 """The variables that an FMU shows its host."""
 
-from dataclasses import replace
-
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.fmi.names import checked_name, plain_name
@@ -43,7 +41,7 @@ def listed_variables(program: Program) -> list[Variable]:
             names[variable.reference] = name
     for variable in program.of_kind(*DERIVATIVES):
         names[variable.reference] = f"der({names[variable.reference - 1]})"
-    return [replace(program.variables[place], name=names[place]) for place in sorted(names)]
+    return [program.variables[place]._replace(name=names[place]) for place in sorted(names)]
 
 
 def in_si(variable: Variable, value: float) -> float:

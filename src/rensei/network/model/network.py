@@ -49,7 +49,7 @@ from rensei.network.symbolic.expression import (
     Value,
 )
 from rensei.network.symbolic.functions import maximum, minimum, where
-from rensei.network.units import Quantity
+from rensei.network.units import Quantity, unbounded
 
 UNLIMITED = 1e12  # stands for no limit, in any unit
 SHORTEST_STATE = 10.0  # s for which a switch keeps a state, however fast its conditions change
@@ -98,7 +98,7 @@ class Network:
         """An unknown. With no capacity (J/K for a temperature) it is always in balance."""
         if len(self._flat.nodes) >= MAX_NODES:
             raise too_many_nodes(name)
-        quantity = Quantity(self._unit(name, unit))
+        quantity = unbounded(self._unit(name, unit))
         node = Unknown("node", self._full(name), quantity, start, self.path)
         self._flat.nodes.append(node)
         self._flat.capacities.append((node, node, capacity))
@@ -124,7 +124,7 @@ class Network:
 
         It is also the open air, unless it is `enclosed`: then as much air must leave as enters.
         """
-        boundary = Named("boundary", self._full(name), Quantity(self._unit(name, unit)), value)
+        boundary = Named("boundary", self._full(name), unbounded(self._unit(name, unit)), value)
         if enclosed:
             self._flat.enclosed.add(boundary)
         return boundary
@@ -433,14 +433,14 @@ class Network:
         self, name: str, *, unit: str, default: Value | None = None, description: str = ""
     ) -> Expression:
         """A signal from outside. With no default it must be connected or exposed."""
-        return self._input(name, Quantity(self._unit(name, unit), description), default)
+        return self._input(name, unbounded(self._unit(name, unit), description), default)
 
     def output(self, name: str, value: Value, *, unit: str, description: str = "") -> Expression:
         """A signal for other components and a column of the results.
 
         A power (unit "W") or a flow (such as "kg/s") is reported as its mean over each interval.
         """
-        return self._output(name, Quantity(self._unit(name, unit), description), value)
+        return self._output(name, unbounded(self._unit(name, unit), description), value)
 
     def tally(self, name: str, output: Expression, *, unit: str) -> None:
         """Report the integral of an output over the run, without the warm-up, as a column.

@@ -143,11 +143,11 @@ class Parameters(BaseModel):
             reading.reset(token)
         for name, declaration in declared.items():
             value, quantity = getattr(self, name), declaration.quantity
-            if isinstance(values.get(name), bool) and quantity.unit != "1":
+            if type(values.get(name)) is bool and quantity.unit != "1":
                 given = str(values[name]).lower()
                 problem = f".{name} is {given}, but must be a number in {quantity.unit}."
                 raise ParameterError(kind.__name__, problem)
-            if isinstance(value, int | float) and not quantity.allows(value):
+            if isinstance(value, (int, float)) and not quantity.allows(value):
                 finite = "finite and " * (math.isinf(value) and "finite" not in quantity.range())
                 problem = f".{name} is {value:g}, but must be {finite}{quantity.range()}."
                 raise ParameterError(kind.__name__, problem)
@@ -213,8 +213,9 @@ class Parameters(BaseModel):
         self, replace: Callable[[str, Any, Declaration], Any], prefix: str = ""
     ) -> Self:
         """An unchecked copy in which each declared number is what `replace` makes of it."""
+        own = self.__dict__
         changes = {
-            name: replace(prefix + name, getattr(self, name), declaration)
+            name: replace(prefix + name, own[name], declaration)
             for name, declaration in declarations(type(self)).items()
         }
         groups = {
@@ -375,9 +376,9 @@ class Parameters(BaseModel):
 
 def _members(value: object) -> dict[Any, Parameters]:
     """The groups in a field's value, by index or key. A single group has the key None."""
-    if isinstance(value, dict | list | tuple):
+    if isinstance(value, (list, tuple, dict)):
         items = value.items() if isinstance(value, dict) else enumerate(value)
-        return {key: item for key, item in items if _is_group(item)}
+        return {key: item for key, item in items if Parameters in type(item).__mro__}
     return {None: value} if _is_group(value) else {}
 
 

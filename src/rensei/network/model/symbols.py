@@ -20,7 +20,7 @@ from rensei.network.symbolic.choices import fixed, peek
 from rensei.network.symbolic.expression import Expression, ForwardReference, Parameter, Value
 from rensei.network.symbolic.folding import FoldedConstant
 from rensei.network.symbolic.formula import parse
-from rensei.network.units import Quantity
+from rensei.network.units import Quantity, unbounded
 
 if TYPE_CHECKING:  # a network has symbols, which declare its inputs and checks
     from rensei.network.model.network import Network
@@ -71,6 +71,8 @@ class Symbols:
 
     def symbol(self, name: str, value: Any, declaration: Declaration) -> Any:
         """The symbolic value that stands for one parameter or signal."""
+        if value is None and not declaration.signal:
+            return None
         quantity, parameter = declaration.quantity, None
         is_shown = self._net._shown or name in self._net._shown_names
         is_users = self._is_from_user(value, is_shown or declaration.signal)
@@ -78,13 +80,13 @@ class Symbols:
         if formula is not None:
             is_users &= not formula.is_link  # its entry answers for it
             value = self._of_formula(name, formula)
-        elif isinstance(value, int | float) and is_shown:
+        elif is_shown and isinstance(value, (int, float)):
             value, parameter = self._parameter(name, value, declaration)
         if declaration.signal:
             value = self._input(name, quantity, value, formula)
         elif parameter is None and isinstance(value, Expression):
             self._keep_in_range(name, value, quantity)
-        if is_users and isinstance(value, Expression | int | float):
+        if is_users and isinstance(value, (Expression, int, float)):
             self._flat.given.append(GivenValue(self._net.path, name, declaration, value, parameter))
         return value
 
@@ -147,7 +149,7 @@ class Symbols:
         self, name: str, quantity: Quantity, value: Value | None, formula: Computed | None
     ) -> Input:
         """A formula that reads other signals feeds the input, as a connection does."""
-        quantity = Quantity(quantity.unit, quantity.description)
+        quantity = unbounded(quantity.unit, quantity.description)
         if formula is None or not formula.is_live:
             return self._net._input(name, quantity, value)
         terminal = self._net._input(name, quantity, None)

@@ -53,10 +53,10 @@ class System(Component):
     # A `time` (s) and nodes by name. A run that starts then takes them in place of its warm-up.
     initial_state: dict[str, FiniteFloat] = {}
 
-    _components: dict[str, Component] = PrivateAttr(default_factory=dict)
-    _connections: list[tuple[str, str]] = PrivateAttr(default_factory=list)
-    _exposed: dict[str, tuple[str, ...]] = PrivateAttr(default_factory=dict)
-    _closed: list[str] = PrivateAttr(default_factory=list)
+    _components: dict[str, Component] = PrivateAttr({})
+    _connections: list[tuple[str, str]] = PrivateAttr([])
+    _exposed: dict[str, tuple[str, ...]] = PrivateAttr({})
+    _closed: list[str] = PrivateAttr([])
     _place_of: Callable[..., str] | None = PrivateAttr(default=None)  # where names stand in a file
 
     @field_validator("initial_state")

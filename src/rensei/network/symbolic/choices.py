@@ -40,7 +40,7 @@ def fixed(value: Value) -> float:
 
 def peek(value: Value) -> float:
     """The number that `value` has as given, for a check. No choice may rest on it."""
-    return _evaluate(value, {}, {})
+    return value.value if type(value) is FoldedConstant else _evaluate(value, {}, {})
 
 
 def choose(
@@ -89,7 +89,7 @@ def _evaluate(
     """The value's number. The `leaves` that it depends on are collected, by their ids."""
     if not isinstance(value, Expression):
         return float(value)
-    if isinstance(value, Parameter | FoldedConstant):
+    if isinstance(value, (FoldedConstant, Parameter)):
         leaves[id(value)] = value
         return value.value
     if isinstance(value, ForwardReference) or value.operation not in OPERATIONS:

@@ -11,6 +11,29 @@ from rensei.errors import ModelError
 from rensei.network.symbolic.table import Table
 from rensei.network.units import Quantity
 
+Operator: TypeAlias = Callable[["Expression", "Value"], "Expression"]
+_new = object.__new__
+
+
+def _recording(operation: str) -> tuple[Operator, Operator]:
+    """An operator and its reflection. For speed they bypass `__init__` if the operand is usual."""
+
+    def method(self: Expression, other: Value) -> Expression:
+        if not isinstance(other, _USUAL):
+            return Expression(operation, self, other)
+        result = _new(Expression)
+        result.operation, result.operands = operation, (self, other)
+        return result
+
+    def reflected(self: Expression, other: Value) -> Expression:
+        if not isinstance(other, _USUAL):
+            return Expression(operation, other, self)
+        result = _new(Expression)
+        result.operation, result.operands = operation, (other, self)
+        return result
+
+    return method, reflected
+
 
 class Expression:
     """A value that is known only when the model runs."""
@@ -25,35 +48,12 @@ class Expression:
         self.operation = operation
         self.operands = operands
 
-    def __add__(self, other: Value) -> Expression:
-        return Expression("add", self, other)
-
-    def __radd__(self, other: Value) -> Expression:
-        return Expression("add", other, self)
-
-    def __sub__(self, other: Value) -> Expression:
-        return Expression("subtract", self, other)
-
-    def __rsub__(self, other: Value) -> Expression:
-        return Expression("subtract", other, self)
-
-    def __mul__(self, other: Value) -> Expression:
-        return Expression("multiply", self, other)
-
-    def __rmul__(self, other: Value) -> Expression:
-        return Expression("multiply", other, self)
-
-    def __truediv__(self, other: Value) -> Expression:
-        return Expression("divide", self, other)
-
-    def __rtruediv__(self, other: Value) -> Expression:
-        return Expression("divide", other, self)
-
-    def __pow__(self, other: Value) -> Expression:
-        return Expression("power", self, other)
-
-    def __rpow__(self, other: Value) -> Expression:
-        return Expression("power", other, self)
+    __add__, __radd__ = _recording("add")
+    __sub__, __rsub__ = _recording("subtract")
+    __mul__, __rmul__ = _recording("multiply")
+    __truediv__, __rtruediv__ = _recording("divide")
+    __pow__, __rpow__ = _recording("power")
+    __lt__, __gt__ = _recording("less")
 
     def __mod__(self, other: Value) -> Expression:
         return self - other * Expression("floor", self / other)
@@ -80,12 +80,6 @@ class Expression:
 
     def __abs__(self) -> Expression:
         return Expression("absolute", self)
-
-    def __lt__(self, other: Value) -> Expression:
-        return Expression("less", self, other)
-
-    def __gt__(self, other: Value) -> Expression:
-        return Expression("less", other, self)
 
     def __le__(self, other: Value) -> Expression:
         return ~(self > other)
@@ -135,6 +129,7 @@ class Expression:
 
 
 Value: TypeAlias = Expression | float
+_USUAL = Expression, float, int
 
 
 class Named(Expression):
@@ -143,7 +138,7 @@ class Named(Expression):
     __slots__ = ("name", "quantity")
 
     def __init__(self, operation: str, name: str, quantity: Quantity, *operands: Value) -> None:
-        super().__init__(operation, *operands)
+        Expression.__init__(self, operation, *operands)
         self.name = name
         self.quantity = quantity
 
@@ -199,7 +194,7 @@ class ForwardReference(Expression):
     __slots__ = ("owner", "target")
 
     def __init__(self, target: Value | None = None) -> None:
-        super().__init__("reference")
+        self.operation, self.operands = "reference", ()
         self.target = target
         self.owner: str | None = None  # the component that computed the target, for error messages
 

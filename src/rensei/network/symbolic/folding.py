@@ -9,10 +9,13 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
+from math import isfinite
 
 from rensei.network.symbolic.expression import Expression, Parameter, Value
 
 _Method = Callable[["FoldedConstant", Value], Expression]
+_NUMBERS = float, int
+_new = object.__new__
 
 
 def _folding(operation: str, function: Callable[[float, float], float]) -> tuple[_Method, _Method]:
@@ -21,10 +24,12 @@ def _folding(operation: str, function: Callable[[float, float], float]) -> tuple
     def method(left: Value, right: Value) -> Expression:
         first = left.value if type(left) is FoldedConstant else left
         second = right.value if type(right) is FoldedConstant else right
-        if isinstance(first, (float, int)) and isinstance(second, (float, int)):
+        if isinstance(first, _NUMBERS) and isinstance(second, _NUMBERS):
             try:
-                if math.isfinite(value := function(first, second)):
-                    return FoldedConstant(float(value), left, right)
+                if isfinite(value := function(first, second)):
+                    result = _new(FoldedConstant)  # as `__init__` does, which is slower
+                    result.value, result.origins = float(value) + 0.0, (left, right)
+                    return result
             except (ArithmeticError, ValueError):
                 pass
         return Expression(operation, left, right)

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Literal
 
 from rensei.coupling.codegen.program import Program, compile_program
-from rensei.coupling.flatten.assembly import Assembly, assemble, uncollected
+from rensei.coupling.flatten.assembly import Assembly, assemble
 from rensei.coupling.flatten.meters import Metering
 from rensei.coupling.flatten.model_io import ModelIO
 from rensei.coupling.flatten.unused import note_inner_weather
+from rensei.coupling.garbage import uncollected
 from rensei.errors import ModelError
 from rensei.network.model.component import Component
 from rensei.network.model.flat_model import FlatModel

@@ -3,7 +3,7 @@
 The correlations are those of Arasteh, Kohler and Griffith (2009).
 """
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -65,6 +65,7 @@ def solar_fractions(u_value: Value, gain: Value) -> tuple[Blend, Blend]:
     return Blend([(passed, passing)]), half
 
 
+@lru_cache(256)
 def _terms(u_value: float, gain: float) -> tuple[float, ...]:
     """The eight terms of this glazing's two curves."""
 
