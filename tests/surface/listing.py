@@ -35,9 +35,7 @@ HERE = Path(__file__).parent
 PACKAGES = ["", ".analysis", ".components", ".control", ".fields", ".math", ".surfaces", ".weather"]
 NOT_MADE_BY_USERS = (rensei.Network, rensei.surfaces.Face, RecursiveFit)
 PRIVATE_KEYWORDS = {  # which only Rensei's own components give
-    "rensei.Network.add": "shown",
     "rensei.Network.capacity": "latent",
-    "rensei.Network.link": "gentle",
 }
 # Classes with no public name, whose members users reach through a public one.
 REACHED = {

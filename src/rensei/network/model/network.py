@@ -74,7 +74,7 @@ class Network:
     """The builder that `Component.build` receives. All that it declares goes into the flat model.
 
     A *point* is a node, a boundary or a port. Each is also a value: its temperature.
-    The keywords `gentle`, `latent`, `shown` and `recorded` are private, and may change.
+    The keyword `latent` is private, and may change.
     """
 
     time = TIME  # s from 1 January 00:00
