@@ -5,10 +5,10 @@ from rensei.components.hvac.sources.machine import Machine, Source
 from rensei.components.hvac.sources.performance import Cooling, Heating
 from rensei.components.hvac.sources.water_side import WaterSide, count_heating
 from rensei.components.plant.water import check_share
-from rensei.math import clip, maximum, where
+from rensei.math import clip, maximum, nominal, where
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
-from rensei.network.model.ports import Port
+from rensei.network.model.ports import Input, Port
 from rensei.network.symbolic.expression import Value
 
 _FADE = 2.0  # K below the highest temperature, from where the heat falls to nothing
@@ -45,7 +45,7 @@ class HeatPump(Machine, Heating):
         water, source = WaterSide(net, self.water, self.start_temperature), Source(net, self)
         heats: Value = 1.0 if self.cooling is None else net.held(self.reverse < 0.5)
         command = heats * clip(self.command, 0.0, 1.0)
-        has_set_point = net.held(self.set_point < NO_SET_POINT)
+        has_set_point = self._has_set_point(net)
         demand = water.demand(where(has_set_point, self.set_point, self.highest_temperature))
 
         air = source.point if isinstance(source.point, Port) else None
@@ -97,6 +97,12 @@ class HeatPump(Machine, Heating):
             "Connect the source.",
             when=source.is_closed * (self.command > 0),
         )
+
+    def _has_set_point(self, net: Network) -> Value:
+        """One that is neither given nor connected stays out of the equations, in an FMU too."""
+        assert isinstance(self.set_point, Input)
+        may_have = maximum(self.set_point.is_fed, nominal(self.set_point.default < NO_SET_POINT))
+        return net.held(may_have * (self.set_point < NO_SET_POINT))
 
     def _back_up(
         self,
