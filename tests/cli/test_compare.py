@@ -142,9 +142,6 @@ def test_a_sweeps_table_may_be_cut_and_sorted_before_its_report(compare, tmp_pat
     table = rensei.sweep(box, grid={"bridge.conductance": [25, 50, 75]}, figures=figures, days=1)
     rensei.report(box, table[table["need"] > 20].iloc[::-1], path := tmp_path / "r.html")
     page = read(path)
-    assert [row[0] for row in page.tables["Every case"][1:]] == [
-        "3: bridge.conductance = 75",
-        "2: bridge.conductance = 50",
-    ]
+    assert [row[0] for row in page.tables["Every case"][1:]] == ["Case 3", "Case 2"]
     (points,) = page.traces("Against bridge.conductance: need").values()
     assert (list(points["x"]), list(points["y"])) == ([75, 50], approx([36, 24]))

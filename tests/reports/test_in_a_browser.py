@@ -301,7 +301,7 @@ def test_a_comparison_names_its_best_case_as_text(show, browser, command, tmp_pa
     (tmp_path / "box.toml").write_text(f'format = 1\nbase = "ashrae140/600"\n{variants}')
     done = command("compare", "box.toml", "--days", 1, "--report", "report.html")
     assert done.status == 0 and "Energy by end use" in show()
-    assert tiles(browser)["Least: Heating"][0] == HEATER + TANK
+    assert tiles(browser)["Least heating"][0] == HEATER + TANK
     assert HEATER + TANK in browser.texts(".legendtext") and browser.texts("b, i, u, s") == []
     assert hover(browser, "The cases by", ".point:last-child path").startswith(HEATER + TANK)
 

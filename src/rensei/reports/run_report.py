@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rensei.constants import DAY
-from rensei.coupling.flatten.assembly import Assembly, assemble
+from rensei.coupling.flatten.assembly import Assembly, assemble, uncollected
 from rensei.errors import ModelError
 from rensei.network.model.component import Component
 from rensei.network.model.ports import Output
@@ -37,6 +37,7 @@ _FOOTER = (
 )
 
 
+@uncollected()
 def report(
     model: Component,
     results: Results | pd.DataFrame,

@@ -90,11 +90,7 @@ def building_rows(cases: Sequence[Case]) -> dict[str, list[Row]]:
         "Efficiency": _efficiency(runs),
         "Overheating": _overheating(runs),
         "End uses": _end_uses(runs),
-        "Heat balance": (
-            Row(spoken(line), "kWh", [_line(results, line) for results in runs])
-            for line in LINES
-            if line not in DUTIES
-        ),
+        "Heat balance": _heat_balance(runs),
     }
     kept = {
         group: [row for row in rows if any(abs(it or 0.0) > _NOTHING for it in row.values)]
@@ -105,6 +101,15 @@ def building_rows(cases: Sequence[Case]) -> dict[str, list[Row]]:
 
 def _line(results: Results, line: str) -> float | None:
     return results.heat_balance.lines[line] if results.heat_balance else None
+
+
+def _heat_balance(runs: Sequence[Results]) -> Iterator[Row]:
+    """Its lines but for the demand, and for those that are next to nothing, as storage is."""
+    lines = {line: [_line(results, line) for results in runs] for line in LINES}
+    sizes = {line: max(abs(value or 0.0) for value in values) for line, values in lines.items()}
+    for line, values in lines.items():
+        if line not in DUTIES and sizes[line] > _ALIKE * max(sizes.values()):
+            yield Row(spoken(line), "kWh", values)
 
 
 def _demand(runs: Sequence[Results]) -> Iterator[Row]:

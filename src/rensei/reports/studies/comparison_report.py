@@ -1,6 +1,7 @@
 """The report of a comparison."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 
 from rensei.fmi.markup import table
@@ -11,14 +12,21 @@ from rensei.reports.sections.end_uses import price_note, use_colours, use_name, 
 from rensei.reports.sections.header import period
 from rensei.reports.sections.heat_balance import MAX_ROOMS
 from rensei.reports.sections.months import Monthly
-from rensei.reports.studies.comparison import LOWER, Case, Row
+from rensei.reports.studies.comparison import Case, Row
 from rensei.reports.style import GREY, PALETTE, columns, named_bars
 from rensei.reports.time_axis import TimeAxis
 
 _MARK = "★"
 _BEST, _OTHERS = "#2a9d78", "#9fb3c8"
 _CASE_COLOURS = (GREY, *PALETTE)
-_HEADLINES = ("Energy drawn", "Cost", "Emissions", "Heating", "Cooling", "Worst room above")
+_HEADLINES = {  # the figures that most often decide between cases, by how their names begin
+    "Energy drawn": "Least energy drawn",
+    "Cost": "Lowest cost",
+    "Emissions": "Lowest emissions",
+    "Heating": "Least heating",
+    "Cooling": "Least cooling",
+    "Worst room above": "Fewest hours of overheating",
+}
 
 
 def write_comparison(
@@ -30,9 +38,8 @@ def write_comparison(
     failures: Sequence[str],
 ) -> None:
     """Write a page of the cases that ran, with their figures in `groups`."""
-    page, rows = Page(), [row for rows in groups.values() for row in rows]
-    leading = _leading(rows)
-    _side_by_side(page, cases, groups, leading)
+    page, leading = Page(), _leading(groups)
+    _side_by_side(page, cases, groups, leading.values())
     _heat_balance(page, cases, groups.get("Heat balance", ()))
     _end_uses(page, cases, groups.get("End uses", ()))
     _rooms(page, cases)
@@ -52,31 +59,33 @@ def write_comparison(
     page.write(path, title, head)
 
 
-def _leading(rows: Sequence[Row]) -> list[Row]:
-    """The figures that most often decide between cases."""
-    found = (next((it for it in rows if it.name.startswith(name)), None) for name in _HEADLINES)
-    return [row for row in found if row]
+def _leading(groups: Mapping[str, Sequence[Row]]) -> dict[str, Row]:
+    """The first row for each headline."""
+    leading: dict[str, Row] = {}
+    for name, headline in _HEADLINES.items():
+        for row in chain(*groups.values()):
+            if row.better and row.name.startswith(name):
+                leading.setdefault(headline, row)
+    return leading
 
 
-def _tiles(cases: Sequence[Case], rows: Sequence[Row]) -> Iterator[Tile]:
-    for row in rows:
+def _tiles(cases: Sequence[Case], leading: Mapping[str, Row]) -> Iterator[Tile]:
+    for name, row in leading.items():
         if best := row.best:
             value = f"{row.texts[best[0]]} {unit_sign(row.unit)}".strip()
             change = row.change(best[0])
             remark = value + f", {change} from {cases[0].name}" * bool(change)
-            name = f"{'Least' if row.better == LOWER else 'Most'}: {row.name}"
             yield Tile(name, ", ".join(cases[place].name for place in best), remark)
 
 
 def _side_by_side(
-    page: Page, cases: Sequence[Case], groups: Mapping[str, Sequence[Row]], leading: Sequence[Row]
+    page: Page, cases: Sequence[Case], groups: Mapping[str, Sequence[Row]], leading: Iterable[Row]
 ) -> None:
-    rows = [row for rows in groups.values() for row in rows]
-    if not rows:
+    if not groups:
         return
     page.section("Side by side")
     choices = {}
-    for row in *leading, *rows:
+    for row in chain(leading, *groups.values()):
         known = {place: value for place, value in enumerate(row.values) if value is not None}
         best = row.best
         colours = [_BEST if place in best else _OTHERS for place in known]

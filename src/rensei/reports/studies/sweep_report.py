@@ -41,13 +41,13 @@ class _Sweep:
         }
         self.figures = sorted(self.units, key=lambda name: not spread[name])
 
-    def names(self, cases: pd.DataFrame) -> list[str]:
-        """Each case's number, with its name or else its values."""
+    def names(self, cases: pd.DataFrame, most: int = 2) -> list[str]:
+        """Each case's number, with its name or else its values, if it has at `most` so many."""
         names = []
         for index, case in zip(cases.index, cases.to_dict("records"), strict=True):
             words = [_text(case[name]) for name in self._headings]
             values = [f"{name} = {it}" for name in self.varied if (it := _text(case[name]))]
-            own = ", ".join(filter(None, words)) or ", ".join(values if len(values) < 3 else ())
+            own = ", ".join(filter(None, words)) or ", ".join(values if len(values) <= most else ())
             number = index + 1 if isinstance(index, int) else index
             names.append(f"{number}: {own}" if own else f"Case {number}")
         return names
@@ -73,7 +73,7 @@ def write_sweep(
 
     page.section("Cases")
     shown = frame.iloc[:_MAX_CASES]
-    cells = {"Case": sweep.names(shown)}
+    cells = {"Case": sweep.names(shown, most=0)}
     for name in sweep.varied:
         cells[f"{name}{' ' * _is_numeric(frame[name])}"] = list(map(_text, shown[name]))
     for name in figures:
