@@ -21,7 +21,7 @@ from rensei.simulation.run.running import run, steady_state
 if TYPE_CHECKING:
     from rensei.control.simulation import Simulation
     from rensei.fmi import Fmu, export
-    from rensei.reports import report
+    from rensei.reports import report, report_fit
     from rensei.simulation.state_equation import state_equation
     from rensei.sweeps import sweep
 
@@ -45,6 +45,7 @@ __all__ = [
     "load",
     "parameter",
     "report",
+    "report_fit",
     "run",
     "signal",
     "state_equation",
@@ -58,6 +59,7 @@ _LATE = {
     "sweep": "rensei.sweeps",
     "export": "rensei.fmi",
     "report": "rensei.reports",
+    "report_fit": "rensei.reports",
     "Fmu": "rensei.fmi",
     "state_equation": "rensei.simulation.state_equation",
 }

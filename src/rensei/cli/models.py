@@ -9,6 +9,7 @@ from rensei.cli.terminal import notice
 from rensei.errors import ModelError
 from rensei.files import load
 from rensei.files.library import library
+from rensei.files.loading import variant_changes
 from rensei.network.model.system import System
 
 Value = TypeVar("Value")
@@ -45,6 +46,12 @@ def by_name(pairs: Iterable[tuple[str, Value]]) -> dict[str, Value]:
             notice(f"{name} is given as {values[name]} and as {value}. Only the last counts.")
         values[name] = value
     return values
+
+
+def given_changes(model: str, settings: list[str] | None, variant: str | None) -> dict[str, Any]:
+    """What a variant and `--set` change in a model."""
+    changes = variant_changes(load(model), variant, model) if variant else {}
+    return changes | dict(map(_assignment, settings or []))
 
 
 def set_names(settings: list[str] | None) -> set[str]:

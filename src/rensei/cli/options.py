@@ -29,7 +29,9 @@ Settings = Annotated[
 ]
 Variant = Annotated[
     str | None,
-    typer.Option(metavar="NAME", help="A variant of the model file, before --set."),
+    typer.Option(
+        metavar="NAME", help="A variant of the model file, or a fit's .json; before --set."
+    ),
 ]
 Expose = Annotated[
     list[str] | None,

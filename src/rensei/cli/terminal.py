@@ -4,7 +4,7 @@ import json
 import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, ClassVar
@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 from rich import box
 from rich.console import Console
 from rich.table import Table
+from rich.text import Text
 
 JSON_FORMAT = 1
 _PROGRESS_DELAY = 0.5  # s before the bar appears
@@ -87,6 +88,14 @@ class Block:
             print_table(self.headings[0], self.headings[1:], self.rows)
         for note in self.notes:
             say(note)
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """Yield a function that takes the latest news of work of unknown length, for a terminal."""
+    console = Console(stderr=True)
+    with console.status("") if console.is_terminal else nullcontext() as status:
+        yield lambda text: status.update(Text(text)) if status else None
 
 
 @contextmanager

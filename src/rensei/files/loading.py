@@ -9,6 +9,7 @@ from rensei.files.classes import component_class
 from rensei.files.imported import FMI_SUFFIXES, load_imported
 from rensei.files.library import locate
 from rensei.files.python_file import from_python, python_source
+from rensei.files.stored_fit import fitted_changes
 from rensei.files.toml_model import Loader
 from rensei.network.model.component import Component
 from rensei.network.model.parameters import ParameterError
@@ -21,9 +22,9 @@ def load(
 ) -> System:
     """The model with a library name, in a TOML, FMU or SSP file, or in Python as "file.py:name".
 
-    An IDF, epJSON or gbXML file is imported. `variant` names one of the file's sets of changes, and
-    `values` changes parameters by their dotted names after that. Naming a Python file, an FMU or an
-    SSP runs its code.
+    An IDF, epJSON or gbXML file is imported. `variant` names one of the file's sets of changes,
+    or the .json file of a fit. `values` changes parameters by their dotted names after that. Naming
+    a Python file, an FMU or an SSP runs its code.
     """
     if isinstance(model, Component):
         raise ModelError("The model is loaded already. Change it with model.with_values(values).")
@@ -34,7 +35,7 @@ def load(
     try:
         with within(alone=True):  # a Python file that loads a model may be part of another
             system = _system(str(model))
-            changes = _variant(system, variant, str(model)) | dict(values or {})
+            changes = variant_changes(system, variant, str(model)) | dict(values or {})
             return system.with_values(changes) if changes else system
     except ParameterError as error:
         is_variants = variant is not None and not values
@@ -59,9 +60,12 @@ def _system(text: str) -> System:
     return system
 
 
-def _variant(system: System, name: str | None, model: str) -> dict[str, Any]:
+def variant_changes(system: System, name: str | None, model: str) -> dict[str, Any]:
     if name is None:
         return {}
-    if not isinstance(name, str) or name not in (variants := system.variant_values()):
-        raise unknown(model, "variant", name, system.variant_values())
+    variants = system.variant_values()
+    if isinstance(name, str) and name not in variants and name.lower().endswith(".json"):
+        return fitted_changes(name)
+    if not isinstance(name, str) or name not in variants:
+        raise unknown(model, "variant", name, variants)
     return variants[name]

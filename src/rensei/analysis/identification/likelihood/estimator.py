@@ -77,13 +77,16 @@ class Estimator:
 
     def _choose_start(self) -> None:
         """Take the model's own start in place of the warm-up, if it is clearly more likely."""
-        experiment = self._problem.experiment
-        if experiment.warms_up:
-            experiment.warms_up = False
-            lead = _CLEAR_LEAD * self._problem.inflation_of(self.best.innovations)
-            if found := self._try_to_beat(self.best.point, lead):
-                self.best, self.converged = found
-            experiment.warms_up = not found
+        problem, experiment = self._problem, self._problem.experiment
+        if not experiment.warms_up:
+            return
+        experiment.warms_up = False
+        found = self._try_to_beat(problem.with_plain_start(self.best.point), _CLEAR_LEAD)
+        lead = _CLEAR_LEAD * problem.inflation_of(found[0].innovations) if found else math.inf
+        if found and found[0].cost < self.best.cost - lead:
+            self.best, self.converged = found
+        else:
+            experiment.warms_up = True
 
     def _choose_interpolation(self) -> None:
         problem, experiment, chosen = self._problem, self._problem.experiment, self._choices[0]

@@ -8,7 +8,7 @@ import numpy as np
 
 from rensei.analysis.identification.likelihood.measurements import Measurements
 from rensei.analysis.linear.descriptor import linearise_equations
-from rensei.constants import DAY
+from rensei.constants import DAY, HOUR
 from rensei.coupling.codegen.program import Program
 from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.coupling.equations.choices import Choices
@@ -23,6 +23,7 @@ from rensei.simulation.run.rebuilding import Builds
 Segments = tuple[Array, Array]  # the inputs' values and slopes, by interval
 
 _REPEATS = 7  # of the first day, in a warm-up on the data
+_LEAD_IN = 3 * HOUR  # at the end of each repeat, in which the inputs are those of the first row
 
 
 class Linearisation(NamedTuple):
@@ -173,8 +174,10 @@ class Replay:
         engine, times = self._engine, self._data.times
         period = min(DAY, times[-1] - times[0])
         rows = int(np.searchsorted(times, times[0] + period))
-        ends, day = np.append(times[1:rows], times[0] + period), (it[:rows] for it in segments)
-        values, slopes = day
+        ends = np.append(times[1:rows], times[0] + period)
+        is_late = (times[:rows] >= ends[-1] - min(_LEAD_IN, period / 8))[:, None]
+        values = np.where(is_late, segments[0][0], segments[0][:rows])
+        slopes = np.where(is_late, 0.0, segments[1][:rows])
         usual = self.program.equations.assembly.system.warm_up
         engine.set(warm_up_reference(self.program), max(usual - _REPEATS * period / DAY, 0.0))
         engine.start(times[0] - _REPEATS * period)

@@ -14,6 +14,7 @@ from rensei.errors import RenseiError, SimulationError
 from rensei.runtime.engine import Array
 
 _MAX_RADIUS = 1.5  # the longest step in any coordinate; most are logarithms
+_MIN_RADIUS = 0.01  # of the step for slopes; the cost is only rough on that scale
 _MAX_STEPS = 200
 _PATIENCE = 10  # the search ends when so many steps together gain less than the tolerance
 
@@ -38,7 +39,7 @@ class FisherScoring:
     high: Array
     priors: Callable[[Array], tuple[Array, Array]]  # standard deviations off, and their slopes
     is_noise: NDArray[np.bool_]  # with none, the variances are taken to follow from the errors
-    delta: float
+    delta: Array  # the step in each coordinate for its slope
     is_smooth: Callable[[Array, Array], bool]  # whether no jump can lie between two points
     tolerance: Callable[[Innovations], float]  # the gain in log-likelihood that counts as none
 
@@ -107,7 +108,7 @@ class FisherScoring:
             costs.append(best.cost)
             tolerance = self.tolerance(best.innovations)
             is_stuck = len(costs) > _PATIENCE and costs[-_PATIENCE] - best.cost < tolerance
-            if possible_gain < tolerance or is_stuck:
+            if possible_gain < tolerance or is_stuck or radius < _MIN_RADIUS * self.delta.min():
                 return best, True
             if best.cost - 4 * possible_gain > cost_to_beat:
                 break

@@ -80,8 +80,8 @@ class Measurements:
     """Measured inputs and outputs at common `times`.
 
     `readings` has a column for each of the `measured` outputs, with NaN for a gap and through the
-    first `warm_up` days. `first_readings` are those at the start. The `outputs` of a prediction
-    count as measured even if they have no readings.
+    first `warm_up` days, whose rows are `warm_up_readings`. `first_readings` are those at the
+    start. The `outputs` of a prediction count as measured even if they have no readings.
     """
 
     def __init__(
@@ -110,7 +110,9 @@ class Measurements:
         # A power or a flow is a mean since the row before.
         self.readings[0, [is_averaged(unit) for unit in self.units]] = np.nan
         self.first_readings = np.array([_first_reading(column) for column in self.readings.T])
-        self.readings[times < times[0] + part_of("warm_up", warm_up, times)] = np.nan
+        rows = np.searchsorted(times, times[0] + part_of("warm_up", warm_up, times))
+        self.warm_up_readings = self.readings[:rows].copy()
+        self.readings[:rows] = np.nan
         for item, column in zip(self.measured, self.readings.T, strict=True):
             if np.isinf(column).any() or not (outputs or np.isfinite(column).sum() >= 3):
                 raise ModelError(f"{item.name} needs at least 3 readings, and none infinite.")

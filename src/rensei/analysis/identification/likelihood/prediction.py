@@ -11,7 +11,7 @@ from rensei.analysis.identification.likelihood.measurements import (
     Measurements,
     read_record,
 )
-from rensei.analysis.identification.likelihood.start import prepare_warm_up
+from rensei.analysis.identification.likelihood.start import prepare_warm_up, start_offsets
 from rensei.network.model.system import System
 from rensei.runtime.engine import Array
 from rensei.simulation.run.building import WeatherChoice, build
@@ -103,9 +103,10 @@ class Predictor:
         data = Measurements(record, built.program, columns, warm_up=warm_up, outputs=self.outputs)
         experiment, no_values = Experiment(built, data, []), np.zeros(0)
         experiment.interpolate(model.interpolation)
+        offsets = None
         if not (self.fixed_start or self._begins_alike(data)):
-            prepare_warm_up(experiment, no_values)
-        simulated = experiment.run(replay := experiment.start(no_values))
+            offsets = start_offsets(experiment, no_values, prepare_warm_up(experiment, no_values))
+        simulated = experiment.run(replay := experiment.start(no_values, offsets))
         notices = (*built.weather_notices, *data.notices, *replay.notices)
         return prediction_of(data, simulated, slice(None), notices)
 

@@ -27,10 +27,11 @@ Start = Literal["model", "fitted", "warm-up"]
 
 _TOLERANCE = 1e-4  # of the log-likelihood, which is 0.014 standard errors
 _COARSE_TOLERANCE = 1e-3  # for least squares after a warm-up, whose runs are long
+# Steps for slopes. Iterated coefficients make a run a little rough, and switches very much so.
+_DELTAS = 1e-5, 1e-3, 0.1
 _START_STD = 0.1  # K, the standard deviation of each state about its fitted start
 _START_UNIT = 10.0  # K for each unit of a coordinate
 _START_PRIOR = 10.0  # such units: a weak prior that holds unobservable directions in place
-_WARM_UP_STD = 2.0  # K at the sensors, by which the state after a warm-up is in doubt
 _MAX_NOISES = 4  # with more states, those of one unit share one noise
 _NOISE_RANGE = math.log(1e-4), math.log(1e5)  # relative to a reading's second differences
 _MAX_ENTRIES = 2e7  # of the matrices of a filter's steps that are held at once
@@ -77,7 +78,7 @@ class Problem:
             linearised = experiment.linearised(replay)
             self._directions = observable_directions(linearised, sizes, self.spreads, data.times)
         elif start == "warm-up":
-            self._directions = _WARM_UP_STD * prepare_warm_up(experiment, guesses)
+            self._directions = prepare_warm_up(experiment, guesses)
         self._start_cov = np.diag((_START_STD * self._sizes * (start != "model")) ** 2)
 
         names = [item.name for item in experiment.states]
@@ -94,13 +95,15 @@ class Problem:
 
         self.initial = by_part(self.scaling.initial, 0.0, 0.0)
         self._start_weights = by_part(0.0, 1.0 if start == "warm-up" else 1 / _START_PRIOR, 0.0)
+        has_switches = bool(program.equations.assembly.flat.discrete_states)
+        delta = _DELTAS[2 if has_switches else bool(self.nonlinear)]
         self.optimiser = FisherScoring(
             self.evaluate,
             by_part(self.scaling.low, -math.inf, _NOISE_RANGE[0]),
             by_part(self.scaling.high, math.inf, _NOISE_RANGE[1]),
             self._priors,
             by_part(0.0, 0.0, 1.0) > 0,
-            1e-3 if self.nonlinear else 1e-5,  # iterated coefficients make a run a little rough
+            by_part(delta, delta, min(delta, _DELTAS[1])),
             self._is_smooth,
             self._tolerance,
         )
@@ -130,6 +133,10 @@ class Problem:
         own = slice(self._splits[0])
         distances[own], slopes[own] = self.scaling.priors(point[own])
         return distances * self.inflation**0.5, slopes * self.inflation**0.5
+
+    def with_plain_start(self, point: Array) -> Array:
+        """The point with no change to the start state."""
+        return np.where(self._start_weights > 0, 0.0, point)
 
     def start(self, point: Array) -> Replay:
         """Begin the run of a point."""

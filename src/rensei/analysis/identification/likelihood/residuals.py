@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rensei.analysis.arguments import listed
 from rensei.runtime.engine import Array
 
 SIGNIFICANCE = 0.01  # a test fails below this p-value
 _MAX_LAGS = 20
 _INPUT_LAGS = 3
+_MAX_WARNINGS = 2
 
 
 @dataclass(frozen=True)
@@ -52,13 +54,21 @@ def variance_inflation(errors: Array) -> float:
     return float(np.clip((1 + rho) / (1 - rho), 1.0, len(errors)))
 
 
-def residual_warnings(name: str, found: ResidualCheck) -> list[str]:
-    """A warning, if an output's residuals are more than noise."""
-    tests = found.independent
-    inputs = [key for key, p_value in tests.items() if p_value < SIGNIFICANCE / len(tests)]
-    faults = [f"follow {' and '.join(inputs)}"] * bool(inputs)
-    faults += [f"are not white (p = {found.white:.1g})"] * (found.white < SIGNIFICANCE)
+def residual_warnings(checks: Mapping[str, ResidualCheck]) -> list[str]:
+    """A warning for each output whose residuals are more than noise, or one for many of them."""
+    faults = {name: found for name, check in checks.items() if (found := _faults(check))}
+    if len(faults) > _MAX_WARNINGS:
+        faults = {listed(list(faults)): "are more than noise"}
     return [
-        f"The residuals of {name} {' and '.join(faults)}. The model lacks something, so its "
-        "standard errors may be too small."
-    ] * bool(faults)
+        f"The residuals of {name} {found}. The model lacks something, so its standard errors may "
+        "be too small."
+        for name, found in faults.items()
+    ]
+
+
+def _faults(check: ResidualCheck) -> str:
+    tests = check.independent
+    inputs = [key for key, p_value in tests.items() if p_value < SIGNIFICANCE / len(tests)]
+    faults = [f"follow {listed(inputs)}"] * bool(inputs)
+    faults += [f"are not white (p = {check.white:.1g})"] * (check.white < SIGNIFICANCE)
+    return " and ".join(faults)

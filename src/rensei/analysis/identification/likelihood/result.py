@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -57,6 +58,7 @@ class Fit(Estimates):
     measured: Mapping[str, Array]  # the readings that were fitted; NaN for any other
     units: Mapping[str, str]  # of the measured outputs
     held_out: Prediction | None  # the same run, continued over the days that were held out
+    changes: Mapping[str, Any]  # which make the fitted model of the given one
     _predictor: Predictor
 
     @property
@@ -75,7 +77,8 @@ class Fit(Estimates):
         """Run the fitted model on other data, and score it against any readings that they have.
 
         The `columns` and the `weather` are the fit's, unless they are given. The run starts from a
-        warm-up on these data, or as the fit did if they begin with its first row.
+        warm-up on these data, or as the fit did if they begin with its first row. The readings of
+        the first `warm_up` days improve that start, and are not scored.
         """
         return self._predictor.predict(self.model, data, columns, weather, warm_up)
 
@@ -97,6 +100,7 @@ class Fit(Estimates):
             "scores": plain_scores(self.scores),
             "held_out": self.held_out and plain_scores(self.held_out.scores),
             "outliers": self.outliers,
+            "changes": self.changes,
             "warnings": self.warnings,
             "notices": self.notices,
         }
@@ -156,7 +160,7 @@ def fit_result(
         warnings += _short_record_warning(problem, best.point)
     if not estimator.converged:
         warnings.append("The search did not settle. Start nearer the truth, with --set.")
-    warnings += [text for name, item in checks.items() for text in residual_warnings(name, item)]
+    warnings += residual_warnings(checks)
     inflation = problem.inflation if problem.has_priors else problem.inflation_of(best.innovations)
     if inflation > 1:
         covariance *= inflation
@@ -210,6 +214,7 @@ def fit_result(
         dict(zip(outputs, problem.readings.T, strict=True)),
         dict(zip(outputs, data.units.tolist(), strict=True)),
         prediction_of(whole, simulated, slice(rows, None)) if whole is not data else None,
+        changes,
         Predictor(
             built.weather or "inputs",
             columns,

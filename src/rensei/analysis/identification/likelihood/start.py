@@ -10,6 +10,8 @@ from rensei.constants import DAY, HOUR
 from rensei.runtime.engine import Array
 
 _MAX_DIRECTIONS = 12
+_STD = 2.0  # K at the sensors, by which the state after a warm-up is in doubt
+_ERROR = 0.2  # K, a model's usual error, against which that doubt is weighed
 _LONG, _RECENT = 100 * DAY, 6 * HOUR  # for how long unknown heat has acted before the first row
 
 
@@ -38,8 +40,8 @@ def observable_directions(
 def prepare_warm_up(experiment: Experiment, values: Array) -> Array:
     """Make the experiment's runs begin with a warm-up on the data.
 
-    Returns the directions in which the start stays in doubt, as columns, for 1 K at the sensors:
-    the traces of unknown heat over a long time before the first row, and over the last hours.
+    Returns the directions in which the start stays in doubt, as columns of one standard deviation.
+    They are the traces of unknown heat long before the first row, and in the last hours before it.
     """
     data, count = experiment.data, len(experiment.states)
     is_sensor = (data.units == "degC") & ~np.isnan(data.first_readings)
@@ -50,8 +52,24 @@ def prepare_warm_up(experiment: Experiment, values: Array) -> Array:
         for shape, duration in zip(shapes, (_LONG, _RECENT), strict=True):
             shape[:, is_sensor] = is_temperature * _shapes(rates, observation[is_sensor], duration)
     experiment.shapes, experiment.warms_up = shapes[0], True
-    directions = shapes.sum(axis=2).T
+    directions = _STD * shapes.sum(axis=2).T
     return np.array(directions[:, directions.any(axis=0)])
+
+
+def start_offsets(experiment: Experiment, values: Array, directions: Array) -> Array:
+    """The change along the directions that best fits the temperatures in the days of warm-up."""
+    data = experiment.data
+    is_used = ~np.isnan(data.warm_up_readings) & (data.units == "degC")
+    if not (is_used.any() and directions.size):
+        return np.zeros(len(directions))
+    plain, *moved = (
+        experiment.run(experiment.start(values, offsets))[: len(is_used)][is_used]
+        for offsets in (None, *directions.T)
+    )
+    weight = _ERROR * math.sqrt(plain.size)  # since the errors are far from independent
+    design = np.vstack([np.transpose(moved - plain) / weight, np.eye(len(moved))])
+    target = np.append((data.warm_up_readings[is_used] - plain) / weight, np.zeros(len(moved)))
+    return np.array(directions @ np.linalg.lstsq(design, target, rcond=None)[0])
 
 
 def _shapes(rates: Array, observation: Array, duration: float) -> Array:
