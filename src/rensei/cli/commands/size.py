@@ -66,7 +66,7 @@ def size(
     print_table("Room", headings, (_room_row(*item) for item in rooms.items()))
     heating, cooling = loads.coincident.values()
     say(f"\nAll rooms at once need {heating:,.0f} W of heating and {cooling:,.0f} W of cooling.")
-    say("The loads are sensible, with no safety factor and no outdoor air that a system supplies.")
+    say("The loads are sensible, with no safety factor and no air that a system heats or cools.")
 
 
 def _files(model: str, weather: str | None, days: str | None) -> tuple[str | None, str | None]:

@@ -57,6 +57,9 @@ def demand(
     net.diffuse(None, node, stiffness * share - target + gain * (room - net.held(room)))
     correction = net.diffuse(None, room, gain * (share - given), label="room control")
     net.count_as("cooling" if cools else "heating", correction)
+    # A step at full capacity would carry the room past its set point, so a switch ends it there.
+    is_far = net.sample(f"{name}_far", lambda _: error > MISSED, start=0.0)
+    net.switch(f"{name}_reached", on=is_far * error < -MISSED, off=is_far < 0.5)
     return given
 
 

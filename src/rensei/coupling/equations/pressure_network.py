@@ -122,5 +122,6 @@ class Airflow:
             if number in self.owners and number != but:
                 raise ModelError(
                     f"{self.owners[drop]} depends at once on the airflow of {self.owners[number]}, "
-                    "which it changes itself. Put a node or a sampled value between them."
+                    "which it changes itself. Put a node or a sampled value between them. In a "
+                    "duct, an AirJunction is such a node."
                 )

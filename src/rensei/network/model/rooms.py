@@ -31,6 +31,7 @@ Line = Literal[
 ]
 LINES: tuple[str, ...] = get_args(Line)[:-1]
 _TYPICAL_LOAD = 20.0  # W/m3
+USUAL_SET_POINTS: dict[Duty, float] = {"heating": 20.0, "cooling": 26.0}  # °C
 _TYPICAL_OUTDOORS = {"heating": -10.0, "cooling": 32.0}  # °C
 
 
@@ -100,9 +101,14 @@ class DeclaredRoom:
     def design_load(self, duty: Duty) -> float:
         """The sensible "heating" or "cooling" (W) that one copy of it needs on the design day.
 
-        It has no safety factor, leaves out the outdoor air that a system supplies, and may be 0.
+        It has no safety factor, leaves out the outdoor air that a system conditions, and may be 0.
         """
         return self._design_loads.setdefault(duty, self._design.load(self, self._known(duty)))
+
+    def design_set_point(self, duty: Duty) -> float:
+        """The temperature (°C) of its air at which it has that design load."""
+        self.design_load(duty)  # so that the design days hold this room
+        return self._design.set_point(self, duty)
 
     def design_outdoor(self, duty: Duty) -> float:
         """The outdoor air (°C) of the "heating" design day, or at the "cooling" day's peak."""
@@ -119,6 +125,9 @@ class Design:
 
     def load(self, room: DeclaredRoom, duty: Duty) -> float:
         return _TYPICAL_LOAD * peek(room.volume)
+
+    def set_point(self, room: DeclaredRoom, duty: Duty) -> float:
+        return USUAL_SET_POINTS[duty]
 
     def outdoor(self, duty: Duty) -> float:
         return _TYPICAL_OUTDOORS[duty]

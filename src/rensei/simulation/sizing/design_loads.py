@@ -15,7 +15,7 @@ from rensei.math import maximum, minimum, series, total, where
 from rensei.network.model.flat_model import FlatModel
 from rensei.network.model.network import UNLIMITED, Network
 from rensei.network.model.ports import Port
-from rensei.network.model.rooms import DUTIES, DeclaredRoom, Duty
+from rensei.network.model.rooms import DUTIES, USUAL_SET_POINTS, DeclaredRoom, Duty
 from rensei.network.model.system import System
 from rensei.network.symbolic.expression import Expression, Value, resolved
 from rensei.network.units import Quantity
@@ -25,7 +25,6 @@ from rensei.simulation.sizing.equipment import without_equipment
 from rensei.weather import Weather
 from rensei.weather.design.day import DesignDay, DesignDays, daily_tables
 
-_USUAL_SET_POINTS: dict[Duty, float] = {"heating": 20.0, "cooling": 26.0}  # °C
 _STEPS_IN_HOUR = 4
 # A design day repeats through the warm-up and then for a week, which has a working day in it.
 _SETTINGS = {"step": HOUR / _STEPS_IN_HOUR, "warm_up": 21.0, "method": "exact"}
@@ -183,7 +182,7 @@ def _strictest(net: Network, duty: Duty, set_points: Sequence[Value]) -> Value:
     stricter, never = (maximum, -UNLIMITED) if duty == "heating" else (minimum, UNLIMITED)
     now = reduce(stricter, [never, *set_points])
     reached = net.sample(duty, lambda last: stricter(last, now), start=never)
-    return where(abs(reached) < UNLIMITED / 2, reached, _USUAL_SET_POINTS[duty])
+    return where(abs(reached) < UNLIMITED / 2, reached, USUAL_SET_POINTS[duty])
 
 
 class _DayRun(NamedTuple):

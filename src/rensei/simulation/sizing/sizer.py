@@ -12,12 +12,12 @@ from rensei.network.model.flat_model import Notice
 from rensei.network.model.rooms import DeclaredRoom, Design, Duty
 from rensei.network.model.system import System
 from rensei.network.symbolic.expression import Choice
-from rensei.simulation.sizing.equipment import is_equipment
+from rensei.simulation.sizing.equipment import equipment_in
 from rensei.weather import Weather, read_weather
 
 if TYPE_CHECKING:  # a build has a sizer, which builds and runs a model of its own
     from rensei.simulation.run.building import WeatherChoice
-    from rensei.simulation.sizing.design_loads import DesignLoads
+    from rensei.simulation.sizing.design_loads import DesignLoads, Peak
     from rensei.weather.design.day import DesignDays
 
 
@@ -54,8 +54,14 @@ class Sizer(Design):
         )
 
     def load(self, room: DeclaredRoom, duty: Duty) -> float:
+        return self._peak(room, duty).load
+
+    def set_point(self, room: DeclaredRoom, duty: Duty) -> float:
+        return self._peak(room, duty).set_point
+
+    def _peak(self, room: DeclaredRoom, duty: Duty) -> Peak:
         loads = self.loads.rooms[room.path]
-        return (loads.heating if duty == "heating" else loads.cooling).load
+        return loads.heating if duty == "heating" else loads.cooling
 
     def outdoor(self, duty: Duty) -> float:
         extreme = min if duty == "heating" else max
@@ -69,7 +75,7 @@ class Sizer(Design):
         flat = assembly.flat
         if not any(room._design_loads for room in flat.rooms.values()):
             return
-        plant = tuple(f"{path}." for path, item in flat.built.items() if is_equipment(item))
+        plant = tuple(f"{path}." for path in equipment_in(flat))
         for item in flat.parameters:
             if "set_point" in item.name or not item.name.startswith(plant):
                 is_same = float(item.value).__eq__

@@ -123,6 +123,12 @@ class DXCoolingCoil(DXCooling, Component):
         self.check_part_load(net)
         self.check_performance(net, source, full.wet_bulb, load > 0)
 
+    def sensible_capacity(self, source: Value, air: Value, humidity: Value) -> Value:
+        """That (W) with the usual flow at sea level, for sizing."""
+        flow = AIR.density * USUAL_FLOW * self.rated.capacity
+        contact = 1 - self._bypass_factor(None, flow)
+        return self._running(source, air, humidity, SEA_LEVEL, 1.0, contact * flow).sensible
+
     def _running(
         self, source: Value, air: Value, humidity: Value, pressure: Value, share: Value, flow: Value
     ) -> _Running:
@@ -146,8 +152,11 @@ class DXCoolingCoil(DXCooling, Component):
         power = capacity / cop * (1.1552 - 0.1808 * share + 0.0256 * share * share)
         return _Running(capacity - latent, latent, power, supply, driest)
 
-    def _bypass_factor(self, net: Network, flow: Value) -> Value:
-        """Follow the line from the entering through the leaving air to saturation, as rated."""
+    def _bypass_factor(self, net: Network | None, flow: Value) -> Value:
+        """Follow the line from the entering through the leaving air to saturation, as rated.
+
+        With a `net`, it also checks the rated point.
+        """
         air = self.rated_air
         depression = AIR.specific_heat * (air - self.rated_supply) / LATENT_HEAT
         humidity = saturated(self.rated_supply, SEA_LEVEL) - depression
@@ -162,6 +171,9 @@ class DXCoolingCoil(DXCooling, Component):
             gradient = (deficit(surface + 0.01) - deficit(surface)) / 0.01
             surface -= clip(deficit(surface) / maximum(gradient, TINY), -5.0, 5.0)
         factor = 1 - drop / maximum(air - surface, TINY)
+        bounded = clip(factor, 1e-3, 0.99)
+        if net is None:
+            return bounded
         net.require(
             (absolute(deficit(surface)) < 1e-6) * (depression > 0),
             "no coil gives a sensible_share of {} at this rated point. Check that, rated_air and "
@@ -174,4 +186,4 @@ class DXCoolingCoil(DXCooling, Component):
             when=factor < 0,
             value=air - drop,
         )
-        return clip(factor, 1e-3, 0.99)
+        return bounded

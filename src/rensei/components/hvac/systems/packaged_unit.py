@@ -14,9 +14,10 @@ from rensei.components.hvac.sources.dx_cooling import USUAL_FLOW, DXCooling, DXC
 from rensei.components.hvac.sources.dx_heating import DXHeating, DXHeatingCoil
 from rensei.components.hvac.sources.furnace import Furnace, FurnaceRatings
 from rensei.components.hvac.stream import TINY, standard_density
+from rensei.components.hvac.systems.design import HEAT_CAPACITY, heat_pump_rating, summer_mixture
 from rensei.components.hvac.systems.parts import OutdoorNeed, filled_in
 from rensei.errors import ModelError
-from rensei.math import clip, maximum, minimum, where
+from rensei.math import clip, maximum, minimum, nominal, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import AIR
 from rensei.network.model.network import Network
@@ -30,13 +31,12 @@ if TYPE_CHECKING:  # the system is made of units, which read its settings
     from rensei.components.hvac.systems.packaged import PackagedUnits
 
 _Coil = TypeVar("_Coil", bound=Component)
-_HEATED, _COOLED = 21.0, 24.0  # °C of a room, for the design load of its outdoor air
 # m3/s for each W of a rating, for which the fan is sized; a furnace then warms the air by 30 K
 _USUAL_FLOWS = {"cooling": USUAL_FLOW, "heat_pump": USUAL_FLOW, "furnace": 2.76e-5}
-_LEAST_CAPACITY = 0.3  # of a heat pump's rating, that is counted on for the design day
 _FLOWS = 4.0e-5, 6.0e-5  # m3/s for each W of cooling, between which units are made
 _HOTTEST_FLOW = 1.4e-5  # m3/s for each W of heat, which warms it by 60 K
 _COLDEST_MIXTURE = 12.0  # °C, to which an economiser cools the supply
+_LEAST_SENSIBLE = 0.3  # of a cooling coil's rating, that is counted on for the design day
 _LEAST_LOAD = 2.0  # W/m3, for which a coil is sized even if the design day asks for less
 
 
@@ -170,28 +170,39 @@ class Unit:
             self._net.output(f"{self._name}.{coil}_rating", rating / 1000, unit="kW")
         return flow, ratings
 
-    def _design_load(self, duty: Duty, indoors: float) -> Value:
+    def _design_load(self, duty: Duty) -> Value:
         """The sensible load (W) of the room and its outdoor air on the design day."""
         room, sign = self._room, 1 if duty == "heating" else -1
-        difference = max(sign * (indoors - room.design_outdoor(duty)), 0.0)
-        outdoor_air = AIR.density * AIR.specific_heat * self._peak * difference
+        difference = max(sign * (room.design_set_point(duty) - room.design_outdoor(duty)), 0.0)
+        outdoor_air = HEAT_CAPACITY * self._peak * difference
         return maximum(room.design_load(duty) + outdoor_air, _LEAST_LOAD * room.volume)
 
     def _needed_heating(self) -> Value:
-        return self._system.heating_oversize * self._design_load("heating", _HEATED)
+        return self._system.heating_oversize * self._design_load("heating")
 
     def _needed_pump(self, section: HeatPumpSection) -> Value:
         """The rating (W) of a heat pump that meets the design load alone."""
-        unit = section.model_copy(update={"rating": 1.0})
-        share = unit.full_load(self._room.design_outdoor("heating"), _HEATED).capacity
-        return self._needed_heating() / maximum(share, _LEAST_CAPACITY)
+        air = self._room.design_outdoor("heating"), self._room.design_set_point("heating")
+        return heat_pump_rating(section, self._needed_heating(), *air)
 
     def _needed_cooling(self) -> Value:
-        """The rating (W) whose sensible part, less the fan's heat, meets the design load."""
-        system = self._system
+        """The rating (W) whose sensible part, less the fan's heat, meets the design load.
+
+        That part is what it gives on the design day, to the room's air and the outdoor air mixed.
+        """
+        system, room = self._system, self._room
+        load = system.cooling_oversize * self._design_load("cooling")
+        indoors, outdoors = room.design_set_point("cooling"), room.design_outdoor("cooling")
         fan = USUAL_FLOW * system.fan_pressure / system.fan_efficiency
-        net_share = maximum(system.cooling.sensible_share - fan, 0.1)
-        return system.cooling_oversize * self._design_load("cooling", _COOLED) / net_share
+        coil = _coil(DXCoolingCoil, system.cooling, rating=1 / USUAL_FLOW)
+        rating = load
+        for _ in range(3):  # the share of outdoor air depends on the size
+            mixture = summer_mixture(
+                indoors, outdoors, minimum(self._peak / (USUAL_FLOW * rating), 1.0)
+            )
+            sensible = nominal(USUAL_FLOW * coil.sensible_capacity(outdoors, *mixture))
+            rating = load / maximum(sensible - fan, _LEAST_SENSIBLE)
+        return rating
 
     def _add_parts(
         self, flow: Value, ratings: dict[str, Value], cycling_flow: Value, cycling_power: Value

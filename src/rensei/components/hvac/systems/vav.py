@@ -212,15 +212,14 @@ class VAV(HoldsParts, Component):
         heaters: dict[str, HeatingCoil | ElectricCoil] = {}
         if self.heating_coil or (has_water and not self.electric_coil):
             coil = self.heating_coil or HeatingCoil()
+            if "rating" not in coil.model_fields_set:
+                coil = filled_in(coil, **sizes.heating_coil)
             heaters["heating_coil"] = filled_in(coil, air_flow=sizes.flow, **self._hot_water)
         if self.electric_coil or not has_water:
             heaters["electric_coil"] = self.electric_coil or ElectricCoil()
         for name, heater in heaters.items():
             if "rating" not in heater.model_fields_set:
-                heater = filled_in(heater, rating=sizes.preheat)
-                if isinstance(heater, HeatingCoil):
-                    lift = sizes.preheat / (AIR.density * AIR.specific_heat * sizes.flow)
-                    heater = filled_in(heater, rated_air=nominal(self.supply_temperature) - lift)
+                heater = filled_in(heater, rating=sizes.heating_coil["rating"])
             coils[name] = filled_in(heater, set_point=target - _DEAD_BAND)
         return coils
 

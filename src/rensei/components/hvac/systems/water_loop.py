@@ -4,17 +4,16 @@ from collections.abc import Callable, Mapping
 from itertools import pairwise
 
 from rensei.components.hvac.sources.boiler import Boiler
+from rensei.components.hvac.systems.design import heat_pump_rating
 from rensei.components.hvac.systems.parts import add_copies, filled_in, port_at
 from rensei.components.plant.heat_pump import HeatPump
 from rensei.errors import ModelError
-from rensei.math import maximum, nominal
+from rensei.math import nominal
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
 from rensei.network.model.rooms import DeclaredRoom
 from rensei.network.symbolic.expression import Value
-
-_LEAST_CAPACITY = 0.3  # of a heat pump's rating, that is counted on for the design day
 
 
 class WaterLoop:
@@ -75,10 +74,8 @@ def heat_sources(
                 "source."
             )
         if "rating" not in heat_pump.model_fields_set and not heat_pump.table:
-            share = heat_pump.full_load(outdoor(), supply).capacity / heat_pump.rating
-            heat_pump = filled_in(
-                heat_pump, rating=nominal(load() / maximum(share, _LEAST_CAPACITY))
-            )
+            rating = heat_pump_rating(heat_pump, load(), outdoor(), supply)
+            heat_pump = filled_in(heat_pump, rating=nominal(rating))
         sources["heat_pump"] = heat_pump
     if boiler is not None or not (sources or has_other):
         boiler = boiler or Boiler()
