@@ -4,6 +4,7 @@ from rensei import components
 from rensei.errors import ModelError
 from rensei.files.library import library, plug_ins
 from rensei.network.model.component import Component
+from rensei.text.reads import note_other_source
 
 
 def component_class(name: str) -> type[Component] | None:
@@ -13,6 +14,7 @@ def component_class(name: str) -> type[Component] | None:
         return own if issubclass(own, Component) else None
     if name.lower().endswith(".toml") or name in library() or name not in (points := plug_ins()):
         return None
+    note_other_source()
     point = points[name]
     try:
         kind = point.load()

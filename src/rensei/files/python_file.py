@@ -13,6 +13,7 @@ from rensei.network.diagnostics.error_hints import explained
 from rensei.network.model.component import Component
 from rensei.network.model.parameters import ParameterError
 from rensei.network.model.values.references import within
+from rensei.text.reads import note_other_source
 
 
 def _named(path: Path, name: str) -> object:
@@ -25,6 +26,7 @@ def _named(path: Path, name: str) -> object:
 
 
 def _module(path: Path) -> ModuleType:
+    note_other_source()
     try:
         source = path.read_bytes()
     except OSError as error:

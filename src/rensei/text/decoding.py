@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from rensei.errors import ModelError, RenseiWarning
+from rensei.text.reads import note_read
 
 LARGEST_FILE = 200_000_000  # bytes; a year of one-minute EPW rows takes half of this
 
@@ -74,6 +75,7 @@ def read_bytes(path: str | Path) -> bytes:
         raise ModelError(f"Cannot read {path}: {reason}. Check the path.") from error
     if len(data) > LARGEST_FILE:
         raise ModelError(f"{path} is larger than {LARGEST_FILE / 1e6:g} MB. Give a shorter file.")
+    note_read(path, data)
     return data
 
 

@@ -16,7 +16,6 @@ import numpy as np
 from rensei.errors import ModelError
 from rensei.text.writing import replacing
 
-_MAX_FILES = 40  # of one kind
 _CHECKSUM_SIZE = 32  # bytes of SHA-256 after the archive, whose own checks miss its directory
 _PACKAGE = Path(__file__).parents[1]
 
@@ -31,6 +30,7 @@ class DiskCache:
 
     kind: str
     sources: Sequence[str]
+    most_files: int = 40
 
     def path_for(self, *identity: object) -> Path | None:
         """The file for a hash of `identity`. None if RENSEI_CACHE is set but empty."""
@@ -67,7 +67,7 @@ class DiskCache:
             with replacing(path) as partial:
                 partial.write_bytes(archive + hashlib.sha256(archive).digest())
             files = path.parent.glob(f"{self.kind}-*.npz")
-            for old in sorted(files, key=lambda file: file.stat().st_mtime)[:-_MAX_FILES]:
+            for old in sorted(files, key=lambda file: file.stat().st_mtime)[: -self.most_files]:
                 old.unlink()
 
     @cached_property

@@ -15,6 +15,7 @@ from rensei.errors import ModelError, RenseiWarning, unknown
 from rensei.text.cells import Line, Sheet, line_error, nonblank_lines
 from rensei.text.decoding import LARGEST_FILE
 from rensei.text.numbers import AMBIGUOUS
+from rensei.text.reads import is_file
 
 Recogniser = Callable[[list[Line]], object]  # whether a sheet's first lines hold the wanted table
 
@@ -29,7 +30,7 @@ _RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
 def file_and_sheet(path: str | Path) -> tuple[str | Path, str | None]:
     """Split 'log.xlsx#March' into the file and the name of the sheet."""
     match = _SHEET_SUFFIX.fullmatch(str(path))
-    return (match[1], match[2]) if match and not Path(path).exists() else (path, None)
+    return (match[1], match[2]) if match and not is_file(Path(path)) else (path, None)
 
 
 def is_workbook(path: str | Path, data: bytes) -> bool:

@@ -1,6 +1,5 @@
 """`rensei run`: simulate a model."""
 
-import gc
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -24,18 +23,17 @@ from rensei.cli.options import (
     WeatherFile,
 )
 from rensei.cli.output_files import check_output_files, check_suffix
+from rensei.cli.run_model import RunModel
 from rensei.cli.summary import print_step_check, print_summary, step_check_summary, summary
 from rensei.cli.terminal import notice, print_json, progress_bar, say
 from rensei.cli.termination import termination
 from rensei.constants import DAY
-from rensei.coupling.flatten.meters import Metering
-from rensei.coupling.garbage import uncollected
 from rensei.errors import ModelError, RenseiError, unknown
 from rensei.files.importers import IMPORTED_SUFFIXES
-from rensei.network.model.system import Method, System
+from rensei.network.model.system import Method
 from rensei.simulation.figures import tables
 from rensei.simulation.run import running, step_check
-from rensei.simulation.run.building import build
+from rensei.simulation.run.building import Build
 from rensei.simulation.run.inputs import as_series
 from rensei.simulation.run.results import Results
 from rensei.text.writing import is_stream
@@ -96,10 +94,13 @@ def run(
     if method is not None and method not in _METHODS:
         raise unknown("A run", "method", method, _METHODS)
     steady = method == "steady"
-    system = load_model(
-        model, settings, variant, order=order, step=step, method=None if steady else method
-    )
-    check_output_files([out, report], [model, weather, system.weather, inputs])
+    names = [name.strip() for item in outputs for name in item.split(",")] if outputs else None
+    named = {"step": step, "method": None if steady else method}
+    load = partial(load_model, model, settings, variant, order=order, **named)
+    needs_equations = steady or check_step or report or order is not None
+    identity = None if needs_equations else (model, settings, variant, named)
+    loaded = RunModel(load, weather, None if report else names, identity)
+    check_output_files([out, report], [model, weather, loaded.own_weather, inputs])
     check_suffix(out, *tables.SUFFIXES)
     check_suffix(report, ".html")
     in_time = {"--days": days, "--every": every, "--step": step, "--hold": hold or None}
@@ -107,27 +108,26 @@ def run(
         notice(f"A steady state has one row, so these do not count: {', '.join(unused)}.")
     if steady and check_step:
         notice("A steady state does not depend on the step, so --check-step has nothing to check.")
-    if model.lower().endswith(IMPORTED_SUFFIXES) and not (weather or system.weather):
+    if model.lower().endswith(IMPORTED_SUFFIXES) and not (weather or loaded.own_weather):
         notice("The file's location does not choose the weather. For its site, give --weather.")
     if steady and monthly:
         raise ModelError("A steady state has one row, and so no months. Leave out --monthly.")
     for flag, is_given in ("--monthly", monthly), ("--dates", dates):
         if is_given and not out:
             notice(f"{flag} has no effect without --out.")
-    names = [name.strip() for item in outputs for name in item.split(",")] if outputs else None
-    write = partial(_write, model, system, _Table(names, monthly, dates))
+    write = partial(_write, model, loaded, _Table(names, monthly, dates))
     time = None if start is None else start * DAY
     try:
         if steady:
-            results = running.steady_state(system, weather=weather, inputs=inputs, time=time)
+            results = running.steady_state(loaded.system, weather=weather, inputs=inputs, time=time)
         else:
-            with uncollected():
-                built = build(
-                    system, weather, metering=Metering.ALL, outputs=None if report else names
-                )
-                gc.freeze()  # a large model is millions of objects that last to the end
+            built = loaded.build()
             tables.chosen((item.name for item in built.program.columns()), names)  # before the run
-            if "warm_up" in set_names(settings) and system.warm_up and not built.weather:
+            if (
+                "warm_up" in set_names(settings)
+                and built.program.outline.warm_up
+                and not built.weather
+            ):
                 notice("There is no weather to warm up in, so warm_up has no effect.")
             series = as_series(inputs)
             with progress_bar(model) as progress:
@@ -150,6 +150,7 @@ def run(
         raise
     check, seconds = None, perf_counter() - began
     if check_step and not steady:
+        assert isinstance(built, Build)
         try:
             with progress_bar("Shorter step") as progress:
                 check = step_check.check_step(built, results, series, hold=hold, progress=progress)
@@ -181,7 +182,7 @@ def _partial_path(path: Path) -> Path:
 
 def _write(
     model: str,
-    system: System,
+    loaded: RunModel,
     table: _Table,
     results: Results,
     out: Path | None,
@@ -194,5 +195,5 @@ def _write(
         if report:
             from rensei import reports
 
-            reports.report(system, results, report, title=model)
+            reports.report(loaded.system, results, report, title=model)
     return paths

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rensei.constants import DAY
-from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.program import Executable, Program
 from rensei.errors import ModelError, RenseiError, SimulationError
 from rensei.runtime.engine import Array, Engine, time_tolerance
 from rensei.simulation.checkpoint import slaves as checkpoint
@@ -25,9 +25,9 @@ _SNAPSHOT = Container(b"RENSEI ENGINE\r\n")  # around the pickle that `save` mak
 _LATEST_TIME = 1e12  # s, as in runtime/c/stepping/simulation.h
 
 
-def engine_for(program: Program) -> Engine:
+def engine_for(program: Executable) -> Engine:
     """An engine that runs a program together with any external blocks that it has."""
-    if program.equations.assembly.flat.external_blocks:
+    if isinstance(program, Program) and program.equations.assembly.flat.external_blocks:
         return ExternalEngine(program.code, io_map_of(program))
     return Engine(program.code)
 

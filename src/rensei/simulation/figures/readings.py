@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rensei.constants import KILOWATT_HOUR
-from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.program import Executable, Program
 from rensei.coupling.codegen.variables import Kind
 from rensei.coupling.flatten.meters import Meter
 from rensei.network.model.rooms import DUTIES, by_label
@@ -85,13 +85,13 @@ class Readings:
 class MeterReader:
     """Collects the `Readings`. A run gives `add` the values of `references` every hour."""
 
-    def __init__(self, program: Program, engine: Engine, dates: Dates) -> None:
+    def __init__(self, program: Executable, engine: Engine, dates: Dates) -> None:
         self._program, self._engine, self._dates = program, engine, dates
         meters, probes = (
             dict(zip(keys, (item.reference for item in program.of_kind(kind)), strict=True))
             for keys, kind in (
-                (program.equations.meters, Kind.METER),
-                (program.equations.probes, Kind.PROBE),
+                (program.outline.meters, Kind.METER),
+                (program.outline.probes, Kind.PROBE),
             )
         )
         hourly = {
@@ -108,7 +108,7 @@ class MeterReader:
 
     def expect(self, start: float, end: float) -> Array:
         """Prepare for a run. Returns the times at which `has_reached` must be called."""
-        if self._program.equations.room_sizes:
+        if self._program.outline.has_rooms:
             self._month_ends = self._dates.months(start, end).edges[1:-1]
         return self._month_ends
 
@@ -121,35 +121,37 @@ class MeterReader:
         due = np.searchsorted(self._month_ends, time, side="right") + 1
         self._monthly += [self._read() for _ in range(len(self._monthly), due)]
 
-    def readings(self, criteria: Criteria) -> Readings:
+    def readings(self, criteria: Criteria, rooms: Mapping[str, RoomRecord]) -> Readings:
         ended = np.searchsorted(self._month_ends, self._hourly["time"][-1] - 1e-4)
         counted = np.diff([*self._monthly[: ended + 1], self._read()], axis=0).T
         by_meter = dict(zip(self._meters, counted, strict=True))
-        return Readings(self._rooms(), criteria, self._dates, by_meter, self._hourly)
+        return Readings(rooms, criteria, self._dates, by_meter, self._hourly)
 
     def _read(self) -> Array:
         return self._engine.get(list(self._meters.values()))
 
-    def _rooms(self) -> dict[str, RoomRecord]:
-        equations, graph = self._program.equations, self._program.equations.graph
-        values = cache(lambda: GraphValues(self._program, self._engine))
 
-        def present(number: int) -> float:
-            is_constant = graph.operation[number] == "constant"
-            return graph.value[number] if is_constant else values()[number]
+def room_records(program: Program, engine: Engine) -> dict[str, RoomRecord]:
+    """The metered rooms by their labels, with the engine's present parameters."""
+    equations, graph = program.equations, program.equations.graph
+    values = cache(lambda: GraphValues(program, engine))
 
-        records = {}
-        for label, room in by_label(equations.assembly.flat.rooms).items():
-            if room.path in equations.room_sizes:
-                area, volume, multiplier = map(present, equations.room_sizes[room.path])
-                records[label] = RoomRecord(
-                    room.path,
-                    None if room.floor_area is None else area,
-                    *(volume, multiplier, room.occupied),
-                    room._design_loads.get("heating"),
-                    room._design_loads.get("cooling"),
-                )
-        return records
+    def present(number: int) -> float:
+        is_constant = graph.operation[number] == "constant"
+        return graph.value[number] if is_constant else values()[number]
+
+    records = {}
+    for label, room in by_label(equations.assembly.flat.rooms).items():
+        if room.path in equations.room_sizes:
+            area, volume, multiplier = map(present, equations.room_sizes[room.path])
+            records[label] = RoomRecord(
+                room.path,
+                None if room.floor_area is None else area,
+                *(volume, multiplier, room.occupied),
+                room._design_loads.get("heating"),
+                room._design_loads.get("cooling"),
+            )
+    return records
 
 
 def _key(meter: Meter) -> str:

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
-from rensei.coupling.codegen.program import Program, compile_program
+from rensei.coupling.codegen.program import Executable, Program, compile_program
 from rensei.coupling.flatten.assembly import Assembly, assemble
 from rensei.coupling.flatten.meters import Metering
 from rensei.coupling.flatten.model_io import ModelIO
@@ -20,6 +20,7 @@ from rensei.network.model.system import as_system
 from rensei.runtime.engine import Engine
 from rensei.simulation.case import Case, case_of
 from rensei.simulation.figures.criteria import NO_CRITERIA, Criteria, count_occupancy, criteria_of
+from rensei.simulation.figures.readings import RoomRecord, room_records
 from rensei.simulation.figures.tables import Outputs, chosen
 from rensei.simulation.sizing.sizer import Sizer
 from rensei.weather import Weather, read_weather
@@ -44,6 +45,26 @@ class Build:
         """
         own = Engine(self.program.code).notices if self.program.equations.notices else []
         return (*self.weather_notices, *own)
+
+    def room_records(self, engine: Engine) -> Mapping[str, RoomRecord]:
+        return room_records(self.program, engine)
+
+
+@dataclass(frozen=True)
+class StoredBuild:
+    """A build from the cache. It can be run, but has no equations and no free parameters."""
+
+    program: Executable
+    weather: Weather | None
+    weather_notices: tuple[str, ...]
+    criteria: Criteria
+    rooms: Mapping[str, RoomRecord]
+
+    def room_records(self, engine: Engine) -> Mapping[str, RoomRecord]:
+        return self.rooms
+
+
+Runnable = Build | StoredBuild
 
 
 @uncollected()

@@ -1,18 +1,17 @@
 """Start a run from the model's `initial_state`, which a fit leaves in it."""
 
-from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.program import Executable
 from rensei.coupling.codegen.variables import Kind
 from rensei.runtime.engine import Engine, time_tolerance
 
 
-def start_run(program: Program, engine: Engine, time: float) -> list[str]:
+def start_run(program: Executable, engine: Engine, time: float) -> list[str]:
     """Start at `time` (s): from the initial state if it is of that time, or else as usual.
 
     Returns notices.
     """
-    system = program.equations.assembly.system
-    state = dict(system.initial_state)
-    if not state or abs(state.pop("time") - time) > time_tolerance(time, system.step):
+    state = dict(program.outline.initial_state)
+    if not state or abs(state.pop("time") - time) > time_tolerance(time, program.outline.step):
         engine.start(time)
         return []
     nodes, discrete = (
@@ -28,7 +27,7 @@ def start_run(program: Program, engine: Engine, time: float) -> list[str]:
     engine.start(time)
     for name in state.keys() & discrete:
         engine.adopt(discrete[name], state[name])
-    stores = (program.equations.nodes[row].name for row in sorted(program.equations.stores))
+    stores = (rate.name.removeprefix("der(")[:-1] for rate in program.of_kind(Kind.RATE))
     lacking = [name for name in stores if name not in state]
     return [
         f"initial_state lacks {len(lacking)} of the nodes, such as {name}. They have their own "
@@ -37,5 +36,5 @@ def start_run(program: Program, engine: Engine, time: float) -> list[str]:
     ]
 
 
-def warm_up_reference(program: Program) -> int:
+def warm_up_reference(program: Executable) -> int:
     return next(it.reference for it in program.of_kind(Kind.PARAMETER) if it.name == "warm_up")

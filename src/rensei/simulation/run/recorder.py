@@ -10,7 +10,7 @@ from rensei.coupling.codegen.variables import Kind, Variable
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.figures.dates import Dates
 from rensei.simulation.figures.readings import MeterReader
-from rensei.simulation.run.building import Build
+from rensei.simulation.run.building import Runnable
 from rensei.simulation.run.columns import Columns
 from rensei.simulation.run.results import EnergyBalance, Results, WaterBalance
 
@@ -21,7 +21,7 @@ _NOTED = 256  # rows from `note` are buffered, and added so many at a time
 class Recorder:
     """Records each output at the rows' times. Means come from running totals."""
 
-    def __init__(self, built: Build, engine: Engine, year: int | None = None) -> None:
+    def __init__(self, built: Runnable, engine: Engine, year: int | None = None) -> None:
         """`year` is that of dated inputs."""
         self._built, self._program, self._engine = built, built.program, engine
         program, weather = built.program, built.weather
@@ -100,6 +100,8 @@ class Recorder:
         return Results(
             *(self._columns, units, balance, statistics, notices, errors, place, leap),
             water_balance=water,
-            _metered=self.meters.readings(self._built.criteria),
+            _metered=self.meters.readings(
+                self._built.criteria, self._built.room_records(self._engine)
+            ),
             _tallies=frozenset(item.name for item in self._outputs if item.kind == Kind.TOTAL),
         )

@@ -16,7 +16,7 @@ from rensei.network.model.component import Component
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.external.engine import ExternalEngine, engine_for
 from rensei.simulation.figures.tables import Outputs
-from rensei.simulation.run.building import Build, WeatherChoice, build
+from rensei.simulation.run.building import Runnable, WeatherChoice, build
 from rensei.simulation.run.initial_state import start_run
 from rensei.simulation.run.inputs import InputChoice, Inputs
 from rensei.simulation.run.keyboard_interrupt import InterruptListener
@@ -72,7 +72,7 @@ def run(
 
 
 def run_build(
-    built: Build,
+    built: Runnable,
     inputs: InputChoice | TimeSeries = None,
     *,
     hold: bool = False,
@@ -97,8 +97,8 @@ def run_build(
         recorder = Recorder(built, engine, series.year)
         results = partial(recorder.results, (*built.weather_notices, *series.notices))
         hours = rows[-1:]
-        if built.program.equations.meters:
-            hours = reading_times(start, rows, every, built.program.equations.assembly.system.step)
+        if built.program.outline.meters:
+            hours = reading_times(start, rows, every, built.program.outline.step)
         try:
             for share in _slices(listener, recorder, series, start, rows, hours):
                 if progress:
@@ -177,9 +177,9 @@ def steady_state(
     return Recorder(built, engine, series.year).results(notices)
 
 
-def _series(built: Build, inputs: InputChoice | TimeSeries, *, hold: bool) -> Inputs:
+def _series(built: Runnable, inputs: InputChoice | TimeSeries, *, hold: bool) -> Inputs:
     program = built.program
-    interpolation = "held" if hold else program.equations.assembly.system.interpolation
+    interpolation = "held" if hold else program.outline.interpolation
     series = Inputs(
         inputs, program.of_kind(Kind.INPUT), interpolation=interpolation, weather=built.weather
     )
@@ -189,7 +189,7 @@ def _series(built: Build, inputs: InputChoice | TimeSeries, *, hold: bool) -> In
 
 
 def _prepared(
-    built: Build, series: Inputs, start: float, parameters: Mapping[int, float]
+    built: Runnable, series: Inputs, start: float, parameters: Mapping[int, float]
 ) -> Engine:
     engine = engine_for(built.program)
     values = series.over(np.array([start]))[0][0]

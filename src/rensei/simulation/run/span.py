@@ -6,10 +6,10 @@ from numbers import Real
 import numpy as np
 
 from rensei.constants import DAY, HOUR
-from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.program import Executable
 from rensei.errors import ModelError
 from rensei.runtime.engine import Array
-from rensei.simulation.run.building import Build
+from rensei.simulation.run.building import Runnable
 from rensei.simulation.run.inputs import Inputs
 from rensei.simulation.run.step_choice import experiment_of, step_choice_of
 
@@ -19,20 +19,20 @@ MAX_ROWS = 2e7
 MAX_VALUES = 5e9  # in the results of one run
 
 
-def stated_span(program: Program) -> tuple[float, float | None]:
+def stated_span(program: Executable) -> tuple[float, float | None]:
     """The start and the stop (s) that the model asks for."""
     experiment = experiment_of(program)
     return experiment.start, experiment.stop
 
 
-def row_interval(program: Program, span: float) -> float:
+def row_interval(program: Executable, span: float) -> float:
     """The time (s) between rows of results, unless the user gives it."""
     choice = step_choice_of(program)
     return choice.row_interval(span) if choice else HOUR
 
 
 def span_of(
-    built: Build, series: Inputs, start: float | None, days: float | None
+    built: Runnable, series: Inputs, start: float | None, days: float | None
 ) -> tuple[float, float]:
     """The start and end (s): as given, or else from the weather, the inputs or the model."""
     first, last = stated_span(built.program)
@@ -65,12 +65,12 @@ def check_days(days: float) -> None:
         raise ModelError(f"`days` is {days!r}, but must be a number above 0.")
 
 
-def check_steps(built: Build, span: float) -> None:
-    system = built.program.equations.assembly.system
-    steps = (span + system.warm_up * DAY * bool(built.weather)) / system.step
+def check_steps(built: Runnable, span: float) -> None:
+    outline = built.program.outline
+    steps = (span + outline.warm_up * DAY * bool(built.weather)) / outline.step
     if steps > MAX_STEPS:
         raise ModelError(
-            f"The run would take {steps:.3g} steps of {system.step:g} s, which is more than "
+            f"The run would take {steps:.3g} steps of {outline.step:g} s, which is more than "
             f"{MAX_STEPS:g}. Lengthen the step, or shorten the run."
         )
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from rensei.constants import HOUR
-from rensei.coupling.codegen.program import Program
+from rensei.coupling.codegen.program import Executable, Program
 from rensei.network.external.blocks import Experiment
 from rensei.network.external.slaves import SlaveSpec
 
@@ -40,12 +40,16 @@ class StepChoice:
         return step * math.ceil(max(span / _MAX_ROWS, 1e-3) / step - 1e-9)
 
 
-def experiment_of(program: Program) -> Experiment:
+def experiment_of(program: Executable) -> Experiment:
+    if not isinstance(program, Program):  # no model with an FMU is cached
+        return Experiment()
     return getattr(program.equations.assembly.system, "experiment", Experiment())
 
 
-def step_choice_of(program: Program) -> StepChoice | None:
+def step_choice_of(program: Executable) -> StepChoice | None:
     """None if the model has no FMUs."""
+    if not isinstance(program, Program):
+        return None
     assembly, system = program.equations.assembly, program.equations.assembly.system
     specs = [it.create for it in assembly.flat.external_blocks if isinstance(it.create, SlaveSpec)]
     if not specs:

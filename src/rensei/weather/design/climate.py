@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from rensei.constants import DAY, HOUR, YEAR
+from rensei.text.reads import is_file
 from rensei.weather.air import dew_point_of_wet_bulb
 from rensei.weather.design.clear_sky import OpticalDepths
 from rensei.weather.design.day import MONTH_DAYS, DesignDay, DesignDays
@@ -27,7 +28,7 @@ def design_days(weather: Weather, file: str | Path | None = None) -> DesignDays:
     """The days of `file`, else of a .ddy beside the weather's file, else of the weather itself."""
     own, site = _extremes(weather), _site(weather)
     beside = Path(weather._file).with_suffix(".ddy") if weather._file else None
-    if file := file or (beside if beside and beside.is_file() else None):
+    if file := file or (beside if beside and is_file(beside) else None):
         found = read_design_days(file, site)
     elif stated := _stated(weather._design_conditions, weather):
         found = DesignDays(stated, site, f"the design conditions of {weather.name}")

@@ -10,6 +10,7 @@ from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.keys import Keys
 from rensei.files.importers.product import Table, tidy
 from rensei.files.importers.schedule_tables import DAYS, Week, Year, periods, schedule_table
+from rensei.text.reads import is_file, note_other_source
 
 Scheduled = float | str  # a number, or a schedule's key
 
@@ -139,8 +140,9 @@ def _found_beside(folder: Path, record: Record) -> str:
     parts = [part for part in stated.split("/") if part]
     for path in [stated, *("/".join(parts[start:]) for start in range(len(parts)))]:
         with suppress(OSError):  # a name that no file can have
-            if (folder / path).is_file():
+            if is_file(folder / path):
                 return path
+    note_other_source()
     name = parts[-1] if parts else ""
     for path in sorted(item.name for item in folder.iterdir()):
         if path.lower() == name.lower():  # Windows ignores the letter case
