@@ -39,6 +39,17 @@ def test_the_worked_values_of_iso_13370(name):
         assert indoors == pytest.approx(expected[2], rel=0.1)
 
 
+def test_a_basement_wall_above_the_ground_loses_heat_to_the_air():
+    """The insulation covers the upper 0.2 m of the 0.5 m that stand free."""
+    slab, cover = floor(80, 36), [{"resistance": 2, "depth": 0.2}]
+    buried, whole = (sheet(0.3, area=36 * it, inside_film=1 / 0.13) for it in (2, 2.5))
+    below = conductances(Foundation(method="section"), slab, buried)
+    both = conductances(Foundation(wall_height=0.5, edge_insulation=cover), slab, whole)
+    assert both - below == pytest.approx([0, 36 * (0.3 / 0.47 + 0.2 / 2.47)], abs=0.05)
+    with pytest.raises(ModelError, match="smaller wall_height"):
+        conductances(Foundation(wall_height=3), slab, whole)
+
+
 def test_an_inner_floor_meets_a_plain_layer_of_soil():
     ground = Foundation(water_table=6, water_temperature=12)
     mean, swing, peak = loss(ground, floor(50, 0, 0.5), indoor_swing=1)

@@ -46,11 +46,13 @@ class EdgeInsulation(Parameters):
             raise ValueError("it has no size. Give a `width` if it lies flat, or else a `depth`.")
         return self
 
-    def edges(self, floor_depth: Value, wall_thickness: Value) -> tuple[Value, ...]:
+    def edges(
+        self, floor_depth: Value, wall_thickness: Value, wall_height: Value = 0.0
+    ) -> tuple[Value, ...]:
         """Its left, right, top and bottom in the section (m)."""
         if self.width is None:
             x = 0.0 if self.side == "inside" else wall_thickness
-            top = minimum(floor_depth, 0.0)
+            top = minimum(floor_depth, -wall_height)
             return x, x, top, top + self.depth
         if self.side == "outside":
             return wall_thickness, wall_thickness + self.width, self.depth, self.depth
@@ -90,6 +92,15 @@ class Foundation(Soil):
         description="Of the foundation wall, below the floor",
         plausible=(None, 10),
         applies="only with a wall_conductivity",
+    )
+    wall_height: float = parameter(
+        0.0,
+        unit="m",
+        at_least=0,
+        at_most=100,
+        description="Of a basement's walls, above the ground",
+        plausible=(None, 3),
+        applies="only with basement walls",
     )
     wall_conductivity: float | None = parameter(
         None, unit="W/(m.K)", above=0, description="Else the soil's", plausible=(None, 20)
@@ -168,9 +179,10 @@ class Foundation(Soil):
         floors = [face for face, edge in zip(faces, perimeters, strict=True) if edge is not None]
         walls = [face for face, edge in zip(faces, perimeters, strict=True) if edge is None]
         exposed = total(edge for edge in perimeters if edge is not None)
+        height = self.wall_height if walls else 0.0
         depth, shape = self._shape(net, floors, walls, exposed)
         sheets = [
-            (item.resistance, *item.edges(depth, self.wall_thickness))
+            (item.resistance, *item.edges(depth, self.wall_thickness, height))
             for item in self.edge_insulation
         ]
         resistances = list(map(resistance_to_room, faces))
@@ -178,7 +190,7 @@ class Foundation(Soil):
             (face.area, resistance, edge)
             for face, resistance, edge in zip(faces, resistances, perimeters, strict=True)
         ]
-        rows = [shape, *sheets, *elements]
+        rows = [(*shape, height), *sheets, *elements]
         values = [value for row in rows for value in row if value is not None]
         loose = set(map(id, resistances))
         valid = (_is_near(it, _SPARE_RESISTANCE if id(it) in loose else _SPARE) for it in values)
@@ -189,23 +201,26 @@ class Foundation(Soil):
     def _shape(
         self, net: Network, floors: list[Surface], walls: list[Surface], exposed: Value
     ) -> tuple[Value, tuple[Value | None, ...]]:
-        """The floor's depth, and the values of a `Section`, but for its sheets."""
+        """The floor's depth, and the values of a `Section`, up to its water table."""
         area, wall_area = (total(face.area for face in faces) for faces in (floors, walls))
         depth: Value | None = self.floor_depth
         if depth is None:
             message = "its walls have no depth. Give floor_depth, or a floor's exposed_perimeter."
             _refuse_unless(net, not walls or exposed > 0, message)
-            depth = wall_area / exposed if walls else 0.0
+            depth = wall_area / exposed - self.wall_height if walls else 0.0
+            message = "its walls do not reach into the ground. Give a smaller wall_height."
+            _refuse_unless(net, not walls or depth > 0, message)
         elif walls:
             message = "walls are connected to it, but the floor is not below the ground. Give a "
             _refuse_unless(net, depth > 0, message + "floor_depth above 0, or leave it out.")
+            length = wall_area / (depth + self.wall_height)
             net.notice(
                 "its walls are {} m long at this floor_depth, which is more than the floors' "
                 "exposed_perimeter. The walls' length counts.",
-                when=bool(floors) and wall_area / depth > _LONGER * exposed,
-                value=wall_area / depth,
+                when=bool(floors) and length > _LONGER * exposed,
+                value=length,
             )
-            exposed = maximum(exposed, wall_area / depth)
+            exposed = maximum(exposed, length)
         if self.water_table is not None:
             message = "the water_table is not below the floor. Give its depth below the ground."
             _refuse_unless(net, self.water_table > depth + _LEAST_SOIL, message)
@@ -229,6 +244,7 @@ class Foundation(Soil):
         beyond = {
             "a water table": self.water_table is not None,
             "a wall_conductivity": self.wall_conductivity is not None,
+            "a wall_height": nominal(self.wall_height > 0),
             "a floor above the ground": nominal(floor_depth < 0),
             "edge insulation at a basement": edges and nominal(floor_depth > 0),
             "several edge insulations": len(edges) > 1,

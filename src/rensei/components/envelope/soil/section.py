@@ -55,6 +55,7 @@ class Section(NamedTuple):
     wall_depth: float = 0.0
     wall_conductivity: float = 1.0
     water_table: float | None = None
+    wall_height: float = 0.0
     sheets: tuple[Sheet, ...] = ()
 
     @property
@@ -86,11 +87,27 @@ def solve(section: Section, floor_resistance: float, wall_resistance: float) -> 
     loads = np.stack([floor + wall, surface], axis=-1)
     drop = np.array([1.0, 0.0]) - _temperatures(grid.across, grid.down, diagonal, loads)
     strips = slice(grid.inner - 1, None, -1)
+    buried = np.einsum("xz,fxzc->fc", wall, drop) / (grid.wall_area or 1.0)
     return Flows(
         np.einsum("xz,fxzc->fcx", floor, drop)[..., strips],
         grid.plan[strips],
-        np.einsum("xz,fxzc->fc", wall, drop) / (grid.wall_area or 1.0),
+        _whole_wall(section, buried, wall_resistance),
     )
+
+
+def _whole_wall(section: Section, buried: Complex, resistance: float) -> Complex:
+    """The mean flows (W/m2) of a basement's wall, with its part above the ground."""
+    height = section.wall_height
+    if height <= 0 or section.floor_depth <= 0:
+        return buried
+    upright = [sheet for sheet in section.sheets if sheet.left == sheet.right]
+    levels = sorted({-height, 0.0, *(min(sheet.bottom, 0.0) for sheet in upright)})
+    conductance = 0.0  # W/(m.K)
+    for top, bottom in pairwise(levels):
+        cover = sum(sheet.resistance for sheet in upright if sheet.bottom >= bottom)
+        conductance += (bottom - top) / (resistance + cover + 1 / section.surface_film)
+    flows = section.floor_depth * buried + conductance * np.array([1.0, -1.0])
+    return flows / (section.floor_depth + height)
 
 
 class _Grid:
