@@ -406,6 +406,66 @@ def test_insulation_below_a_kiva_slab_lies_in_the_soil(read):
     assert losses[0] > 1.2 * losses[1] > 0
 
 
+def test_a_kiva_basement_stands_partly_above_the_ground_and_has_its_stated_water_table(read):
+    extra = "Foundation:Kiva, Pit; Foundation:Kiva:Settings, , , , , , , , GroundWater, 7;"
+    imported = read(model(extra, Base="Foundation, Pit", South="Foundation, Pit"))
+    soil = faces(imported)["south"]["foundation"]
+    assert (soil["floor_depth"], soil["wall_height"], soil["water_table"]) == (2.8, 0.2, 7)
+
+
+SERVERS = """
+ElectricEquipment:ITE:AirCooled, Racks, Office, , Watts/Unit, 500, 4, , , Load, Cpu, 0.4, 0.0001,
+  Cpu, Fan, 20, , , , , , , , 0.9, , 0.25;
+Schedule:Compact, Load, , Through: 12/31, For: AllDays, Until: 6:00, 0.5, Until: 24:00, 2;
+Curve:Biquadratic, Cpu, -1, 1, 0, 0.05, 0, 0, 0, 1, 0, 99;
+Curve:Quadratic, Fan, 0, 0, 1, 0, 99;
+"""
+
+
+def test_servers_follow_their_curves_at_the_design_temperature(read):
+    imported = read(model(SERVERS))
+    results = day(imported, **{"building.record": ["*.use"], "warm_up": 0})
+    loads = 2000 * np.array([0.6 * 0.5 + 0.4 * 0.25, 1])  # the curve limits the loading to 1
+    assert results["building.office.use.gains"][[3, 12]] == pytest.approx(1.025 * loads)
+    assert "servers" in imported.omissions.subjects()
+
+
+def test_servers_with_a_curve_that_is_not_read_are_named(read):
+    imported = read(model(SERVERS.replace("Curve:Quadratic", "Curve:Exponent")))
+    assert "use" not in building(imported)["rooms"]["office"]
+    assert "no polynomial" in " ".join(imported.omissions.subjects())
+
+
+def open_plan(construction="Air"):
+    """Two rooms on top of each other. Only the lower one has a window and lights."""
+    extra = f"""Zone, Loft, 0, 0, 0, 3; Construction:AirBoundary, Air; {WINDOW}
+    Schedule:Constant, On, , 1; Lights, Lamps, Office, On, LightingLevel, 600, , , 0, 0.5, 0.5;"""
+    text = model(extra + surfaces("Loft", Base=""), Top="Zone, Loft")
+    return text.replace("Office Top, Roof, Outer", f"Office Top, Roof, {construction}")
+
+
+def test_air_boundaries_make_one_enclosure_of_their_rooms(read):
+    assert "enclosures" not in building(read(open_plan("Outer")))
+    imported = read(open_plan())
+    assert building(imported)["enclosures"] == [["loft", "office"]]
+    results = day(imported, **{"building.record": ["*.north"], "warm_up": 0})
+    for name in "absorbed", "surface_temperature":
+        lower, upper = (results[f"building.{it}.north.inside_{name}"] for it in ("office", "loft"))
+        assert upper[1:] == pytest.approx(lower[1:], rel=0.01)
+    assert max(room.heat_balance.error for room in results.rooms.values()) < 1e-6
+    apart = day(imported, **{"building.record": ["*.north"], "building.enclosures": []})
+    lower, upper = (apart[f"building.{it}.north.inside_absorbed"][3] for it in ("office", "loft"))
+    assert lower > 2 * upper > 0
+
+
+@pytest.mark.parametrize(
+    ("groups", "words"), [([["loft", "ofice"]], "office"), ([["loft"], ["loft"]], "twice")]
+)
+def test_enclosures_name_each_room_once(read, groups, words):
+    with pytest.raises(ModelError, match=words):
+        day(read(open_plan()), **{"building.enclosures": groups})
+
+
 def test_the_rotation_for_appendix_g_turns_all_but_the_site(read):
     extra = "Building, B, 30; Compliance:Building, 90; Shading:Site, Hedge, 0, 90, 0, 10, 0, 2, 1;"
     imported = read(model(extra))

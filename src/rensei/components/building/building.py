@@ -77,6 +77,7 @@ class Building(BuildingLayout, Fabric, Obstructions, HoldsParts, Component):
     coefficients: Coefficients = "variable"
     inside_convection: InsideConvection = "tarp"
     beam: BeamDistribution = "traced"
+    enclosures: Sequence[Sequence[str]] = []  # rooms that share sun and long waves as if one room
     shadows: bool = True  # without them, only reveals shade
     hide_ground: bool = True  # whether obstructions hide the sun that the ground reflects
     reflections: bool = False  # whether obstructions reflect sun, and cast shadows on the ground

@@ -8,6 +8,7 @@ from rensei.components.building.entries import Junctions, given
 from rensei.components.building.parts.assembly import OUTDOORS, Assembly
 from rensei.components.building.parts.constructions import near_part
 from rensei.components.building.parts.elements import Element, Space
+from rensei.components.building.parts.enclosures import EnclosedRoom, Enclosure
 from rensei.components.building.parts.links import ThermalBridge
 from rensei.components.constants import SEA_LEVEL, air_density
 from rensei.components.control.schedule import value_of
@@ -35,7 +36,7 @@ class Interior:
         self._uses: dict[str, Use] = {"use": self._entry.use} if self._entry.use else {}
         self._uses |= {f"use_{number}": use for number, use in enumerate(self._entry.uses, 1)}
 
-    def add_air(self) -> None:
+    def add_air(self, enclosure: Enclosure | None) -> None:
         building, entry, space, net = self._building, self._entry, self._space, self._net
         if not nominal(space.volume > 0):
             raise ModelError(f"The faces of {space.name} enclose no air. Give its `volume`.")
@@ -46,7 +47,9 @@ class Interior:
         }
         for name, unit in ("gains", "W"), ("ventilation", "m3/s"):
             values[name] = net.input(name, unit=unit, default=value_of(net, getattr(entry, name)))
-        air = Room(
+        if enclosure:
+            values["enclosure"] = enclosure
+        air = (EnclosedRoom if enclosure else Room)(
             **values,
             volume=space.volume,
             radiant_share=entry.radiant_share,

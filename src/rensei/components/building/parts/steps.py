@@ -12,6 +12,7 @@ from rensei.components.building.layout import lay_out
 from rensei.components.building.parts.airflow import Airflow
 from rensei.components.building.parts.assembly import Assembly
 from rensei.components.building.parts.elements import Element, Elements
+from rensei.components.building.parts.enclosures import enclosures_by_room
 from rensei.components.building.parts.envelope import Envelope
 from rensei.components.building.parts.merging import merged
 from rensei.components.building.parts.rooms import Interior
@@ -54,10 +55,11 @@ def add_rooms(net: Network, building: Building) -> None:
     has_junctions = building.junctions or any(it.entry.junctions for it in spaces.values())
     junctions = measures.junctions(layout.geometry) if has_junctions else {}
 
+    enclosures = enclosures_by_room(net.path, building.enclosures, spaces)
     parts: dict[Element, Network] = {}
     for name, space in spaces.items():
         interior = Interior(assembly, space)
-        interior.add_air()
+        interior.add_air(enclosures.get(name))
         interior.add_uses(spaces)
         parts |= {element: envelope.add(element) for element in owned[name]}
         airflow.add(space, owned[name])

@@ -39,8 +39,13 @@ class MeanRadiantNode(Radiation):
     def paths(self, faces: list[Face], gains: Value) -> list[tuple[Expression, Value]]:
         node = self._point.target = self._net.node("radiant_node", start=self._start)
         self._net.source(node, gains, label="gains")
-        views = view_factors([face.surface.area for face in faces])
-        return [
-            (node, 1 / (1 / view + 1 / face.surface.emissivity - 1))
-            for face, view in zip(faces, views, strict=True)
-        ]
+        return [(node, factor) for factor in exchange_factors(faces)]
+
+
+def exchange_factors(faces: list[Face]) -> list[Value]:
+    """Each face's factor on black-body radiation to the mean radiant node of them all."""
+    views = view_factors([face.surface.area for face in faces])
+    return [
+        1 / (1 / view + 1 / face.surface.emissivity - 1)
+        for face, view in zip(faces, views, strict=True)
+    ]

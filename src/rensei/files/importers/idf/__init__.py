@@ -18,6 +18,7 @@ from rensei.files.importers.idf.loads.air_flows import AirFlows
 from rensei.files.importers.idf.loads.airflow_network import AirflowNetwork, is_simulated
 from rensei.files.importers.idf.loads.gains import Gains
 from rensei.files.importers.idf.loads.outdoor_air import outdoor_air
+from rensei.files.importers.idf.loads.servers import servers
 from rensei.files.importers.idf.loads.thermostats import set_points
 from rensei.files.importers.idf.parsing.fields import NEWEST
 from rensei.files.importers.idf.parsing.objects import InputFile
@@ -48,6 +49,8 @@ def read(path: Path) -> Imported:
     }
     if found := list(shades(file, zones, coordinates, schedules)):
         building["shades"] = found
+    if enclosures := rooms.enclosures():
+        building["enclosures"] = enclosures
     building["rooms"] = {rooms.keys[zone]: table for zone, table in rooms.tables.items()}
     network = AirflowNetwork(file, zones, schedules, rooms.keys)
     if is_simulated(file):
@@ -78,7 +81,8 @@ def _add_uses(file: InputFile, zones: Zones, rooms: Rooms, schedules: Schedules)
     for zone, table in set_points(file, zones, schedules):
         own[zone] = dict(table)
     has_flows = not is_simulated(file)
-    for zone, key, part in (*gains.parts, *(flows.outdoor() if has_flows else ())):
+    parts = [*gains.parts, *servers(file, zones, schedules)]
+    for zone, key, part in (*parts, *(flows.outdoor() if has_flows else ())):
         own[zone].setdefault(key, []).append(part)
     for zone, table in outdoor_air(file, zones, schedules, gains):
         own[zone]["outdoor_air"] = table

@@ -39,7 +39,6 @@ _WIRING = re.compile(
 )
 _SUBJECTS = {
     r"daylighting:": ("daylighting controls", "left out, so the lights are not dimmed"),
-    r"electricequipment:ite": ("servers", "left out, so they do not heat their rooms"),
     r"groundheattransfer:|site:grounddomain": (
         "models of the ground",
         "replaced by Rensei's own, with its default soil and no edge insulation",
@@ -108,7 +107,7 @@ def _family(kind: str) -> str:
 def _note_actuator(file: InputFile, record: Record, schedules: Collection[str]) -> None:
     """One that acts on the HVAC system, or on a schedule that only this uses, goes with it."""
     target = record.fields.get("actuated_component_unique") or [*record.rest, "", ""][1]
-    kinds = [kind for kind in TABLES if not kind.startswith(("Schedule", "HVACTemplate"))]
+    kinds = [kind for kind in TABLES if not kind.startswith(("Schedule", "HVACTemplate", "Curve"))]
     is_read = any(file.has(target, kind) for kind in kinds)
     if is_read or target.lower() in (*schedules, "environment"):
         file.omissions.add(

@@ -69,6 +69,22 @@ def selected(control: Year, options: Mapping[float, Year], otherwise: Year) -> Y
     return tuple(year)
 
 
+def combined(first: Year, second: Year, function: Callable[[float, float], float]) -> Year:
+    """At each time, a function of both values. Where they ramp, it ramps between its ends."""
+
+    @cache
+    def day(one: Day, other: Day) -> Day:
+        return joined(
+            (low, high, function(own, value), function(own_final, final))
+            for start, end, *_ in one
+            for low, high, value, final in _clipped(other, start, end)
+            for *_, own, own_final in _clipped(one, low, high)
+        )
+
+    week: Callable[..., Week] = cache(lambda *weeks: tuple(map(day, *weeks)))
+    return tuple(map(week, first, second))
+
+
 def _clipped(day: Day, start: float, end: float) -> Iterable[Span]:
     for first, last, value, final in day:
         if (low := max(first, start)) < (high := min(last, end)):

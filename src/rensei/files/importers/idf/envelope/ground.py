@@ -18,6 +18,8 @@ from rensei.files.importers.product import Table, tidy
 
 _SHALLOW = 0.5  # m, the depth of the weather file's ground temperatures that EnergyPlus takes
 _WHOLE_FLOOR = 50  # m from the edge
+_DEEPEST, _ABOVE_WATER = 40, 1  # m: Kiva's deep ground, and its least depth below a foundation
+_DEEP_GROUND = {name: name for name in ("Autoselect", "GroundWater", "ZeroFlux")}
 _KIVA = ["Foundation:Kiva"]
 _PERIMETER = "SurfaceProperty:ExposedFoundationPerimeter"
 _METHODS = {
@@ -112,19 +114,35 @@ class Ground:
         ]
         heights = [corner[2] for wall in walls for corner in wall.vertices] or [0.0]
         above = kiva.number("wall_height_above_grade", 0.2, least=0)
+        depth = max(heights) - min(heights) - above
         table = {
             "method": "section",
             "conductivity": tidy(soil.positive("soil_conductivity", 1.73)),
             "heat_capacity": tidy(storage),
             "absorptance": tidy(soil.share("ground_solar_absorptivity", 0.9)),
             "emissivity": tidy(soil.share("ground_thermal_absorptivity", 0.9)),
-            "floor_depth": tidy(max(heights) - min(heights) - above),
+            "floor_depth": tidy(depth),
+            **({"wall_height": tidy(above)} if depth > 0 and above else {}),
             **self._wall(kiva),
         }
+        table |= self._water_table(soil, max(depth + table["wall_depth"], 0))
         if kiva.rest or kiva.text("footing_material"):
             self._file.omissions.add("footings and custom blocks", "taken as soil", kiva.name)
         insulation = self._insulation(kiva)
         return table | ({"edge_insulation": insulation} if insulation else {})
+
+    def _water_table(self, soil: Record, foot: float) -> Table:
+        """A stated one, which is kept clear of the wall's `foot` (m below the ground)."""
+        boundary = soil.choice("deep_ground_boundary_condition", _DEEP_GROUND, "Autoselect")
+        if boundary == "GroundWater":
+            depth = soil.stated("deep_ground_depth") or _DEEPEST
+            return {"water_table": tidy(max(depth, foot + _ABOVE_WATER))}
+        if boundary == "Autoselect":
+            self._file.omissions.add(
+                "the water table that Kiva estimates from the site's elevation",
+                "left out, which matters near sea level. Give the foundation's `water_table`",
+            )
+        return {}
 
     def _insulate_below(self, table: Table, floor: Surface) -> None:
         """Move insulation from below a slab on grade into the soil's section.

@@ -20,6 +20,7 @@ from rensei.files.importers.idf.parsing.objects import InputFile, Record
 from rensei.files.importers.idf.schedules import Schedules
 from rensei.files.importers.keys import Keys, face_keys, room_keys
 from rensei.files.importers.product import Table, tidy, tidy_point
+from rensei.graphs import connected_components
 
 _CONSTRUCTIONS = (*LAYERED, *BY_FACTOR, AIR_BOUNDARY)
 _LEAST_REVEAL = 1e-3  # m
@@ -46,6 +47,12 @@ class Rooms:
 
     def add_mixing(self, zone: Zone, source: Zone, table: Table) -> None:
         self.tables[zone].setdefault("mixing", []).append({"source": self.keys[source], **table})
+
+    def enclosures(self) -> list[list[str]]:
+        """The rooms that air boundaries join, of which EnergyPlus makes one enclosure each."""
+        pairs = [(first, second) for first, second in self._air_boundaries]
+        groups = connected_components(self._zones.all, pairs)
+        return sorted(sorted(self.keys[zone] for zone in it) for it in groups if len(it) > 1)
 
     def _room(self, zone: Zone) -> Table:
         record = zone.record
@@ -122,6 +129,8 @@ class Rooms:
         table: Table
         if construction.kind == AIR_BOUNDARY:
             key, table = "openings", {"air_speed": 0}
+            if (other := surface.other_zone) and other is not surface.zone:
+                self._air_boundaries.setdefault(frozenset((surface.zone, other)), construction)
         elif self.glazings.is_glazing(construction):
             is_outer = surface.boundary == "Outdoors"
             key, table = "windows", self.glazings.window(record, construction, is_outer=is_outer)

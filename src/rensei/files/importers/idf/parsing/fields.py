@@ -28,6 +28,19 @@ EQUIPMENT = (
     *("ElectricEquipment", "GasEquipment", "HotWaterEquipment"),
     *("SteamEquipment", "OtherEquipment"),
 )
+SERVERS = "ElectricEquipment:ITE:AirCooled"
+_LINE = "name coefficient1_constant coefficient2_x"
+_RANGE = "minimum_value_of_{0} maximum_value_of_{0}"
+_OUTPUT = "minimum_curve_output maximum_curve_output | _"
+CURVES = {
+    "Curve:Linear": f"{_LINE} {_RANGE.format('x')} {_OUTPUT}",
+    "Curve:Quadratic": f"{_LINE} coefficient3_x_2 {_RANGE.format('x')} {_OUTPUT}",
+    "Curve:Cubic": f"{_LINE} coefficient3_x_2 coefficient4_x_3 {_RANGE.format('x')} {_OUTPUT}",
+    "Curve:Biquadratic": (
+        f"{_LINE} coefficient3_x_2 coefficient4_y coefficient5_y_2 coefficient6_x_y "
+        f"{_RANGE.format('x')} {_RANGE.format('y')} {_OUTPUT}"
+    ),
+}
 
 _SHORTENINGS = (
     (r"_names?_?$|_at_normal_incidence$", ""),
@@ -320,13 +333,24 @@ TABLES = {
     ),
     "Foundation:Kiva:Settings": (
         "soil_conductivity soil_density soil_specific_heat ground_solar_absorptivity "
-        "ground_thermal_absorptivity _*3 deep_ground_depth _*3"
+        "ground_thermal_absorptivity _*2 deep_ground_boundary_condition deep_ground_depth _*3"
     ),
     # Gains, air and thermostats
     "People": f"name zone schedule {_PEOPLE} activity_level_schedule _*19",
     "Lights": f"name zone schedule {_LIGHTS} _*7",
     **dict.fromkeys(EQUIPMENT, f"name zone schedule {_EQUIPMENT}"),
     "OtherEquipment": f"name fuel_type>=8.6 zone schedule {_EQUIPMENT}",
+    SERVERS: (
+        "name zone _>=8.9 method per_unit number_of_units per_floor_area "
+        "design_power_input_schedule cpu_loading_schedule "
+        "cpu_power_input_function_of_loading_and_air_temperature_curve "
+        "design_fan_power_input_fraction _ air_flow_function_of_loading_and_air_temperature_curve "
+        "fan_power_input_function_of_flow_curve design_entering_air_temperature _*7 "
+        "design_electric_power_supply_efficiency "
+        "electric_power_supply_efficiency_function_of_part_load_ratio_curve "
+        "fraction_of_electric_power_supply_losses_to_zone | _"
+    ),
+    **CURVES,
     "People:Instance": "name definition zone schedule activity_level_schedule _*6 multiplier _*3",
     "Lights:Instance": "name definition zone schedule _ multiplier _*3",
     **{f"{kind}:Instance": "name definition zone schedule multiplier _" for kind in EQUIPMENT},
