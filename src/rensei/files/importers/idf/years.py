@@ -1,7 +1,7 @@
 """The values of an EnergyPlus schedule, on every type of day at every date."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date
 from functools import cache
 
@@ -63,10 +63,7 @@ def selected(control: Year, options: Mapping[float, Year], otherwise: Year) -> Y
             for part in _clipped(chosen.get(number, fallback), start, end)
         )
 
-    year: list[Week] = []
-    for first, last, weeks in periods(zip(control, otherwise, *options.values(), strict=True)):
-        year += [tuple(map(day, *weeks))] * (last + 1 - first)
-    return tuple(year)
+    return _day_by_day(day, control, otherwise, *options.values())
 
 
 def combined(first: Year, second: Year, function: Callable[[float, float], float]) -> Year:
@@ -81,8 +78,15 @@ def combined(first: Year, second: Year, function: Callable[[float, float], float
             for *_, own, own_final in _clipped(one, low, high)
         )
 
-    week: Callable[..., Week] = cache(lambda *weeks: tuple(map(day, *weeks)))
-    return tuple(map(week, first, second))
+    return _day_by_day(day, first, second)
+
+
+def _day_by_day(day: Callable[..., Day], *sources: Year) -> Year:
+    """The year whose every day is made from the same days of the `sources`."""
+    year: list[Week] = []
+    for first, last, weeks in periods(zip(*sources, strict=True)):
+        year += [tuple(map(day, *weeks))] * (last + 1 - first)
+    return tuple(year)
 
 
 def _clipped(day: Day, start: float, end: float) -> Iterable[Span]:
