@@ -32,12 +32,21 @@ def pack(sections):
     return b"RENSEI\r\n" + struct.pack("<II", 1, zlib.crc32(body)) + body
 
 
+class AiredRoom(rensei.Component):
+    """Its airing is a strong influence that time shuts off, and a coefficient reads its hold."""
+
+    def build(self, net):
+        air = net.node("air", capacity=1e5, start=20)
+        heat = net.hold(air, low=20)
+        net.source(air, -(net.time < 3600) * (air * air + 0.1 * net.held(heat)))
+
+
 @pytest.fixture(scope="module")
 def programs(script, tmp_path_factory):
     """Programs that between them fill every section."""
     fuzz = script("tools/fuzz.py")
     (weather := tmp_path_factory.mktemp("weather") / "weather.csv").write_text(fuzz.WEATHER)
-    models = [fuzz.ventilated_rooms(), fuzz.Integrator()]
+    models = [fuzz.ventilated_rooms(), fuzz.Integrator(), AiredRoom()]
     models += map(rensei.load, ["ashrae140/600", "humid-room", "storage"])
     return [unpack(build(model, weather=weather).program.code) for model in models]
 

@@ -25,14 +25,13 @@ def strong_gate(equations: Equations, entries: list[int], summed: set[int]) -> i
     """A coefficient that is 0 while none of the `entries` depends strongly on a node.
 
     That is so while a factor that follows time alone is 0, as when a schedule shuts a window.
-    `summed` are the coefficients of the totals' rates, which count too.
+    `summed` are the coefficients of the totals' rates. Those that no entry reads count too.
     Returns None if there is no such time, or no strong dependence at all.
     """
     if equations.airflow.targets:
         return None
     graph = equations.graph
-    # A held node is the origin of a tangent, and has an effect only together with its slope.
-    entries = entries + [item for item in summed if graph.operands[item][0] not in equations.rows]
+    entries = [*entries, *summed - _not_mild(graph, entries)]
     # Each is 0 while a value is surely 0, or surely independent of the nodes, and else positive.
     size: dict[int, int] = {}
     dependence: dict[int, int] = {}

@@ -32,15 +32,13 @@
 #define DRIFT 0.2 /* a trial still applies when a one-way term has changed by this fraction */
 #define MARGIN 1.25 /* a trial uses a step that is longer by this factor, to cover that drift */
 #define DAMPING_DRIFT 2.5 /* the factor by which the other conductances of such a row may change */
+#define UNDIVIDED_SHARE 0.1 /* of the allowed error, for a pass that takes the place of a trial */
 #define FEW_SUBSTEPS 4
 #define MAX_SUBSTEPS 1024
 #define MAX_HALVINGS 24 /* of the step, for the reference solution's first substep */
 #define MAX_TRIAL_STEPS 8192 /* substeps of the reference solution */
 #define ACCUMULATION 300 /* an error that does not decay is assumed to add up over so many steps */
 #define FALLBACK_SUBSTEPS 16 /* of backward Euler */
-/* A pass that estimates its own error is refined until that is below this factor times the tolerance,
- * in K. Holding the flows and the films constant causes a far larger error. */
-#define ESTIMATE_FACTOR 3e4
 
 /* Takes `count` steps of M dx/dt = C x, with no forcing, in the node registers. It starts at
  * `from`, or at the registers' present values if that is NULL. */
@@ -262,11 +260,11 @@ static bool tries_undivided(const Simulation *simulation, double step)
 /* Makes a pass, divided as far as it needs. `division` carries the earlier passes' findings. */
 bool integrate_divided(Simulation *simulation, double step, Division *division)
 {
-    const double allowed = ESTIMATE_FACTOR * simulation->parameters[SETTING_TOLERANCE];
+    const double allowed = NONLINEAR_ERROR_FACTOR * simulation->parameters[SETTING_TOLERANCE];
     if (!division->is_rough && tries_undivided(simulation, step)) {
         simulation->checks_division = true;
         if (!integrate(simulation, division->rule = &simulation->narrow, step, division->substeps = 1)) return false;
-        division->is_rough = !(simulation->step_solver.error <= allowed);
+        division->is_rough = !(simulation->step_solver.error <= UNDIVIDED_SHARE * allowed);
         if (!division->is_rough) return true;
     }
     if (!choose_division(simulation, step, &division->rule, &division->substeps)) return false;

@@ -7,7 +7,6 @@
 
 #define MAX_PASSES 200
 #define MASSLESS_TOLERANCE 1e-11 /* K */
-#define FILM_ERROR_FACTOR 1e3 /* times the tolerance, K; see film_tolerance */
 #define NOTICEABLE_GAP 1e-3 /* K: rounding and the airflow's own tolerance may leave a smaller gap */
 
 /* Sets the registers of the time, the inputs and the discrete states. `window` is as in Evaluator. */
@@ -80,7 +79,7 @@ static double output_flow_tolerance(const Simulation *simulation)
 static double film_tolerance(const Simulation *simulation)
 {
     if (simulation->is_differentiated || !(simulation->state->trend_step > 0)) return 0;
-    return FILM_ERROR_FACTOR * simulation->parameters[SETTING_TOLERANCE];
+    return NONLINEAR_ERROR_FACTOR * simulation->parameters[SETTING_TOLERANCE];
 }
 
 /* Keeps the node that the last pass left furthest from its balance, for a notice. */

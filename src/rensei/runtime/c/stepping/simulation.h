@@ -20,6 +20,9 @@
 
 #define CACHED_TRIALS 32 /* results of step division that are remembered; see division.c */
 #define NEGLIGIBLE_CHANGE 1e-10 /* K: a change that counts as none */
+/* This factor times the tolerance is the error (K) that is allowed where flows or surface films follow
+ * the nodes. Holding those constant through a step causes a far larger one. */
+#define NONLINEAR_ERROR_FACTOR 3e4
 #define LATEST_TIME 1e12 /* s */
 /* The pressure iteration ends when it corrects each flow by less than this fraction. The error that
  * remains is about the square of it. */
