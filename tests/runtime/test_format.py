@@ -33,12 +33,18 @@ def pack(sections):
 
 
 class AiredRoom(rensei.Component):
-    """Its airing is a strong influence that time shuts off, and a coefficient reads its hold."""
+    """Time shuts off its strong influence, a coefficient reads its hold, and a fan stirs it."""
 
     def build(self, net):
         air = net.node("air", capacity=1e5, start=20)
         heat = net.hold(air, low=20)
         net.source(air, -(net.time < 3600) * (air * air + 0.1 * net.held(heat)))
+        corner = net.node("corner", capacity=1e4, start=20)
+        net.source(corner, 5 * (air - corner))
+        for name in "abc":
+            face = net.node(name, capacity=1e4, start=20)
+            for point in air, corner:
+                net.link(face, point, conductance=5 + 0.01 * face, gentle="film")
 
 
 @pytest.fixture(scope="module")

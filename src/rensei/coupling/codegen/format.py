@@ -597,4 +597,17 @@ class StrongGates(Section):
     value = REGISTER
 
 
+class Tails(Section, record="Tail"):
+    """At most one. The step's plan is symmetric, but for its Schur block from this pivot on."""
+
+    pivot = index("pivots")
+    slot = NUMBER  # of that pivot's diagonal
+
+
+class Mirrors(Section, record="Mirror"):
+    """The Schur block's last slots. Each sums what symmetric pivots add to a pair of the tail's."""
+
+    slot = upper = lower = NUMBER
+
+
 SECTIONS = Section.__subclasses__()  # in the order of their definition

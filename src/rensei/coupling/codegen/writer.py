@@ -272,18 +272,19 @@ class Writer:
         systems = {Plan.STEP: (entries + penalties, rows), Plan.CAPACITY: (masses, stores)}
         systems[Plan.MASSLESS] = entries, rows - stores
         for plan in Plan:
-            blocks, steps = self._write_plan(*systems[plan], smooth)
+            blocks, steps = self._write_plan(plan, *systems[plan], smooth)
             if plan == Plan.STEP:
                 condensed = self._condense(step, blocks, steps)
         return condensed
 
     def _write_plan(
-        self, entries: list[Entry], nodes: set[int], smooth: set[int]
+        self, plan: Plan, entries: list[Entry], nodes: set[int], smooth: set[int]
     ) -> tuple[list[Block], list[tuple[int, ...]]]:
         """Returns the blocks and the solve steps. `smooth` values change at every step."""
         encoder = self._encoder
+        subsystems = self._partition.interiors.values()
         blocks = plan_blocks(
-            entries, self._partition.interiors.values(), nodes, self._graph, smooth
+            entries, subsystems, nodes, self._graph, smooth, allows_tail=plan == Plan.STEP
         )
         sizes = [_cache_size(block, smooth) for block in blocks]
         sizes[-1] = 1 if 1 in sizes else max(sizes)  # the Schur block changes with every other
@@ -316,12 +317,16 @@ class Writer:
                     entries[slot] = register(capacity), register(conductance)
                 elif row == column:  # a second entry on the diagonal
                     penalties.append((slot, register(conductance)))
-        schur_slots = [schur.slots[block.key(*pair)] for pair in block.complement]
+        schur_slots = [schur.slots[schur.symmetric_key(*pair)] for pair in block.complement]
         # The runtime compares the last of these first, so the likeliest to change go last.
         varying = sorted(block.varying, key=smooth.__contains__)
+        span = encoder.extend(fmt.Pivots, pivots)
+        if length := len(block.tail):
+            encoder.add(fmt.Tails, pivot=span[1] - length, slot=block.pivots[-length].slot)
+            encoder.extend(fmt.Mirrors, block.mirrors())
         return encoder.add(
             fmt.Blocks,
-            pivots=encoder.extend(fmt.Pivots, pivots),
+            pivots=span,
             entries=encoder.extend(fmt.Entries, entries),
             penalties=encoder.extend(fmt.Penalties, penalties),
             varying=encoder.extend(fmt.Varying, map(register, varying)),

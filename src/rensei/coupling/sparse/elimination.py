@@ -3,9 +3,12 @@
 Each subsystem eliminates its interior nodes, which leaves a small matrix among the intermediary
 nodes that it touches: its Schur complement. The Schur block adds those up, and eliminates the rest.
 A slot is one stored entry of a block's matrix.
+
+A symmetric matrix takes half the slots and work. If a few nodes break the symmetry, as those of a
+water loop do, they and the nodes whose elimination depends on theirs come last: the *tail*.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -44,6 +47,7 @@ class Block:
     complement: list[tuple[int, int]] = field(default_factory=list)
     shared_factor: int = 0  # unless 0, it uses the factors of the block so many places back
     varying: list[int] = field(default_factory=list)  # its coefficients that change in a run
+    tail: set[int] = field(default_factory=set)  # nodes among which it is unsymmetric after all
 
     @property
     def interior(self) -> list[int]:
@@ -54,13 +58,17 @@ class Block:
         return [row for row, column in self.complement if row == column]
 
     def plan(
-        self, interior: list[int], graph: Graph, inherited: Iterable[tuple[int, int]] = ()
+        self, interior: list[int], graph: Graph, inherited: Sequence[tuple[int, int]] = ()
     ) -> None:
         """Order the eliminations and number the slots. `inherited` entries come from subsystems."""
         values = {value for entry in self.entries for value in entry[2:]}
         self.varying = sorted(value for value in values if graph.level[value] > Level.PARAMETER)
         pairs = [(entry.row, entry.column) for entry in self.entries]
         order = least_degree_first(interior, [*pairs, *inherited])
+        for node, neighbours in order if self.tail else ():
+            if node in self.tail:
+                self.tail.update(neighbours)
+        order.sort(key=lambda item: item[0] in self.tail)
         slots, key = self.slots, self.key
         for node, neighbours in order:
             slots[node, node] = len(slots)
@@ -70,17 +78,40 @@ class Block:
                 slots.setdefault(key(other, node), len(slots))
         own = len(slots)
         for node, neighbours in order:
+            is_symmetric = self.symmetric and node not in self.tail
+            target = self.symmetric_key if is_symmetric and self.tail else key
             updates = [
-                slots.setdefault(key(row, column), len(slots))
+                slots.setdefault(target(row, column), len(slots))
                 for place, row in enumerate(neighbours)
-                for column in neighbours[place if self.symmetric else 0 :]
+                for column in neighbours[place if is_symmetric else 0 :]
             ]
             self.pivots.append(Pivot(node, slots[node, node], neighbours, updates))
-        self.complement = list(slots)[own:]
+        if not self.tail:
+            self.complement = list(slots)[own:]
+            return
+        for pair in inherited:
+            slots.setdefault(self.symmetric_key(*pair), len(slots))
 
     def key(self, row: int, column: int) -> tuple[int, int]:
         """The key of an entry in `slots`."""
-        return (column, row) if self.symmetric and column < row else (row, column)
+        if self.symmetric and column < row and not (row in self.tail and column in self.tail):
+            return column, row
+        return row, column
+
+    def symmetric_key(self, row: int, column: int) -> tuple[int, int]:
+        """The key for what is added to an entry and its transpose alike. A mirror's is negative."""
+        if row != column and row in self.tail and column in self.tail:
+            return ~min(row, column), ~max(row, column)
+        return self.key(row, column)
+
+    def mirrors(self) -> list[tuple[int, int, int]]:
+        """Each slot that is to be added to both of a pair in the tail, and those two."""
+        slots = self.slots
+        return [
+            (slot, slots[~row, ~column], slots[~column, ~row])
+            for (row, column), slot in slots.items()
+            if row < 0
+        ]
 
     def share_factors(self, other: "Block", nodes: Mapping[int, int], distance: int) -> None:
         """Share the factors of an identical block. `nodes` maps its node numbers to ours."""
@@ -99,6 +130,8 @@ def plan_blocks(
     nodes: set[int],
     graph: Graph,
     smooth: set[int],
+    *,
+    allows_tail: bool,
 ) -> list[Block]:
     """The blocks that solve for `nodes`: the subsystems, then the Schur block.
 
@@ -106,14 +139,22 @@ def plan_blocks(
     The rest of its subsystem, such as the inside of a wall, can then keep its factors.
     """
     changing = {node for entry in entries if not smooth.isdisjoint(entry[2:]) for node in entry[:2]}
-    constant = nodes - changing
-    interiors = [[row for row in rows if row in constant] for rows in subsystems]
-    interiors = [rows for rows in interiors if rows]
     entries = [entry for entry in entries if entry.row in nodes and entry.column in nodes]
     known = set(entries)
-    symmetric = all((column, row, *values) in known for row, column, *values in entries)
+    unsymmetric = {
+        node
+        for row, column, *values in entries
+        if (column, row, *values) not in known
+        for node in (row, column)
+    }
+    # A tail is in the Schur block. That pays if the block is large and changes at every step anyway.
+    tail = unsymmetric if allows_tail and 2 * len(unsymmetric) <= len(changing) else set()
+    constant = nodes - changing - tail
+    interiors = [[row for row in rows if row in constant] for rows in subsystems]
+    interiors = [rows for rows in interiors if rows]
+    symmetric = unsymmetric == tail
     blocks = [Block(symmetric) for _ in interiors]
-    schur = Block(symmetric)
+    schur = Block(symmetric, tail=tail)
     block_of = {row: block for block, rows in zip(blocks, interiors, strict=True) for row in rows}
     for entry in entries:
         (block_of.get(entry.row) or block_of.get(entry.column) or schur).entries.append(entry)

@@ -21,21 +21,28 @@ static size_t matrices_size(const CondensedGroup *group, int lanes)
     return elimination_size(group, lanes) + (size_t)(condensed_outputs(group) * substitution_inputs(group, lanes));
 }
 
+/* The size of the group's contributions to its ports, in doubles for each lane. */
+static size_t sums_size(const CondensedGroup *group)
+{
+    return (size_t)(span_size(group->nodes) / condensed_size(group)) * (size_t)group->ports * 2;
+}
+
 bool condensed_create(Condensed *condensed, Solver *solver)
 {
     const Program *program = solver->program;
     const size_t alignment = 64;
-    size_t narrow = 0, wide = 0;
+    size_t narrow = 0, wide = 0, sums = 0;
     EACH_RECORD(CondensedGroup, group, program, condensed_groups)
-        narrow += matrices_size(group, 4), wide += matrices_size(group, MAX_LANES);
-    const size_t size = CONDENSED_LENGTHS * (narrow + wide) + 2 * (size_t)program->count.rows + alignment;
+        narrow += matrices_size(group, 4), wide += matrices_size(group, MAX_LANES), sums += MAX_LANES * sums_size(group);
+    const size_t size = CONDENSED_LENGTHS * (narrow + wide) + sums + 2 * (size_t)program->count.rows + alignment;
     char *memory = allocate_zeros(size, sizeof(double));
     *condensed = (Condensed){.solver = solver, .memory = memory};
     if (!memory) return false;
     double *next = (double *)(memory + -(uintptr_t)memory % alignment);
     for (int length = 0; length < CONDENSED_LENGTHS; length++, next += narrow + wide)
         condensed->matrices[length][0] = next, condensed->matrices[length][1] = next + narrow;
-    condensed->scratch = next;
+    condensed->sums = next;
+    condensed->scratch = next + sums;
     return true;
 }
 
@@ -81,8 +88,8 @@ static void compute_column(const Condensed *condensed, const CondensedGroup *gro
                               *end = group + solver->program->count.condensed_groups; \
          group < end; matrix += matrices_size(group++, solver->rule->lanes))
 
-void condensed_solve(Condensed *condensed, int length, const double *residual, const double *ramp, double *change,
-                     double *mean_change)
+void condensed_solve(Condensed *condensed, int length, bool is_repeat, const double *residual, const double *ramp,
+                     double *change, double *mean_change)
 {
     Solver *solver = condensed->solver;
     const Span steps = solver->program->header->sparse_steps;
@@ -94,8 +101,14 @@ void condensed_solve(Condensed *condensed, int length, const double *residual, c
     condensed->made[length][wide] = true;
 
     solver->kernel->load(solver, steps, residual, ramp);
-    condensed->in_use = matrix = condensed->matrices[length][wide];
-    EACH_GROUP solver->kernel->eliminate_condensed(solver, group, matrix, residual, ramp);
+    matrix = condensed->matrices[length][wide];
+    const bool sums_stand = is_repeat && matrix == condensed->in_use;
+    condensed->in_use = matrix;
+    double *sums = condensed->sums;
+    EACH_GROUP {
+        solver->kernel->eliminate_condensed(solver, group, sums_stand ? NULL : matrix, residual, ramp, sums);
+        sums += (size_t)solver->rule->lanes * sums_size(group);
+    }
     solver_sweep(solver, steps, change, mean_change);
 }
 

@@ -19,6 +19,7 @@ typedef struct {
     double *matrices[CONDENSED_LENGTHS][2]; /* for the rule of 4 points, and for that of 8 */
     bool made[CONDENSED_LENGTHS][2];
     const double *in_use; /* the matrices of the last solve */
+    double *sums; /* what the subsystems added to their ports in it */
     double *scratch;
     void *memory;
 } Condensed;
@@ -28,9 +29,10 @@ void condensed_free(Condensed *condensed);
 void condensed_clear_cache(Condensed *condensed);
 
 /* As solver_solve, but it leaves out the results of the condensed subsystems' interiors.
- * `length` numbers the solver's step among those that recur. */
-void condensed_solve(Condensed *condensed, int length, const double *residual, const double *ramp, double *change,
-                     double *mean_change);
+ * `length` numbers the solver's step among those that recur. `is_repeat` says that the interiors have
+ * the residuals and ramps of the last solve. */
+void condensed_solve(Condensed *condensed, int length, bool is_repeat, const double *residual, const double *ramp,
+                     double *change, double *mean_change);
 
 /* Completes that solve with those results. */
 void condensed_substitute(const Condensed *condensed, const double *residual, const double *ramp,

@@ -149,6 +149,15 @@ INLINE void NAME(pivot)(Complex *slots, Complex *row, Index degree, const Index 
     SHORT for (Index j = 0; j < degree; j++) row[j] = NAME(times)(row[j], inverse);
 }
 
+/* Hands on to the unsymmetric tail what the symmetric pivots have left for it. */
+INLINE void NAME(add_mirrors)(const Program *program, Complex *slots)
+{
+    EACH_RECORD(Mirror, mirror, program, mirrors) {
+        slots[mirror->upper] = NAME(plus)(slots[mirror->upper], slots[mirror->slot]);
+        slots[mirror->lower] = NAME(plus)(slots[mirror->lower], slots[mirror->slot]);
+    }
+}
+
 /* Factorises a block in place. Each diagonal is replaced by its inverse, and its row and column are
  * multiplied by that. Returns a node whose pivot is 0, or -1. */
 TARGET static Index NAME(factor)(const Solver *solver, Index index, const double *registers)
@@ -156,10 +165,13 @@ TARGET static Index NAME(factor)(const Solver *solver, Index index, const double
     const Span span = solver->blocks[index].pivots;
     const Pivot *pivots = solver->program->pivots;
     const Index *updates = solver->program->updates;
-    const bool symmetric = solver->symmetric;
+    const Index tail = index == solver->count - 1 ? solver->tail.pivot : INT32_MAX;
+    bool symmetric = solver->symmetric;
     Complex *slots = (Complex *)solver->factors[index].slots;
     NAME(assemble)(solver, index, registers);
-    for (const Pivot *pivot = pivots + span.first; pivot < pivots + span.end; pivot++) {
+    for (Index i = span.first; i < span.end; i++) {
+        if (i == tail) NAME(add_mirrors)(solver->program, slots), symmetric = false;
+        const Pivot *pivot = pivots + i;
         const Index *update = updates + pivot->updates, degree = pivot->degree;
         Complex *row = slots + pivot->slot + 1;
         const double *first_lane = (const double *)(row - 1);
@@ -198,11 +210,13 @@ TARGET static void NAME(eliminate)(const Solver *solver, Span steps)
 {
     SOLVE_STEPS, *other;
     const Factors *factors = solver->factors;
-    const Index *neighbours = solver->program->neighbours, rows = !solver->symmetric;
+    const Index *neighbours = solver->program->neighbours, schur = solver->count - 1, tail = solver->tail.slot;
+    const bool symmetric = solver->symmetric;
     for (const SolveStep *item = first; item < end; item++) {
         const Index degree = span_size(item->neighbours), *others = neighbours + item->neighbours.first;
         const Complex value = vector[item->node];
-        const Complex *column = (Complex *)factors[item->block].slots + item->slot + 1 + rows * degree;
+        const Complex *column = (Complex *)factors[item->block].slots + item->slot + 1;
+        if (!symmetric || (item->slot >= tail && item->block == schur)) column += degree;
         if (degree == 1) ELIMINATE(0);
         else if (degree == 2) ELIMINATE(0), ELIMINATE(1);
         else for (Index k = 0; k < degree; k++) ELIMINATE(k);
@@ -253,18 +267,22 @@ TARGET static double NAME(estimate)(const Solver *solver, Span steps)
     const Index forced = group->forced, size = condensed_size(group);           \
     Complex *vector = (Complex *)solver->vector
 
+/* `sums` has each subsystem's contribution to each of its ports. Without a `matrix`, they stand. */
 TARGET static void NAME(eliminate_condensed)(const Solver *solver, const CondensedGroup *group, const double *matrix,
-                                             const double *residual, const double *ramp)
+                                             const double *residual, const double *ramp, double *sums)
 {
     CONDENSED_NODES;
-    for (; nodes < end; nodes += size) {
+    for (Complex *kept = (Complex *)sums; nodes < end; nodes += size) {
         const Complex *entry = (const Complex *)matrix;
-        for (Index port = interior; port < interior + ports; port++) {
-            Complex sum = vector[nodes[port]];
-            for (Index i = 0; i < interior; i++) sum = NAME(plus)(sum, NAME(scaled)(*entry++, residual[nodes[i]]));
-            for (Index i = 0; i < forced; i++)
-                sum = NAME(plus)(sum, NAME(scaled)(*entry++, ramp[nodes[interior + ports + i]]));
-            vector[nodes[port]] = sum;
+        for (Index port = interior; port < interior + ports; port++, kept++) {
+            if (matrix) {
+                Complex sum = NAME(scaled)(*entry++, residual[nodes[0]]);
+                for (Index i = 1; i < interior; i++) sum = NAME(plus)(sum, NAME(scaled)(*entry++, residual[nodes[i]]));
+                for (Index i = 0; i < forced; i++)
+                    sum = NAME(plus)(sum, NAME(scaled)(*entry++, ramp[nodes[interior + ports + i]]));
+                *kept = sum;
+            }
+            vector[nodes[port]] = NAME(plus)(vector[nodes[port]], *kept);
         }
     }
 }

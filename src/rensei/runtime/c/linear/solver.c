@@ -99,6 +99,7 @@ bool solver_create(Solver *solver, const Program *program, int plan, int lanes)
                        .count = span_size(program->plans[plan].blocks), .steps = program->plans[plan].steps,
                        .symmetric = program->plans[plan].symmetric, .lanes = lanes,
                        .width = lanes > 1 ? vector_width() : 1};
+    solver->tail = plan == PLAN_STEP && program->count.tails ? *program->tails : (Tail){INT32_MAX, INT32_MAX};
     const size_t vector = 2 * (size_t)lanes * (size_t)program->count.rows, alignment = 64;
     size_t size = vector + alignment;
     for (Index i = 0; i < solver->count; i++)

@@ -41,7 +41,7 @@ typedef struct {
     void (*substitute)(const Solver *solver, Span steps, double *change, double *mean_change);
     double (*estimate)(const Solver *solver, Span steps);
     void (*eliminate_condensed)(const Solver *solver, const CondensedGroup *group, const double *matrix,
-                                const double *residual, const double *ramp);
+                                const double *residual, const double *ramp, double *sums);
     void (*substitute_condensed)(const Solver *solver, const CondensedGroup *group, const double *matrix,
                                  const double *residual, const double *ramp, double *change, double *mean_change);
 } Kernel;
@@ -52,6 +52,7 @@ struct Solver {
     Index count, first_varying; /* of blocks; those before `first_varying` have constant coefficients */
     Span steps;
     bool symmetric;
+    Tail tail; /* from where on the Schur block is unsymmetric after all; else beyond every index */
     int lanes, width; /* the most points that a rule may have; the doubles in a vector */
     Factors *factors;
     double *key, *vector; /* room for one key, and the complex right-hand side that becomes the solution */

@@ -415,6 +415,17 @@ typedef struct {
     Index column;
 } Store;
 
+/* At most one. The step's plan is symmetric, but for its Schur block from this pivot on. */
+typedef struct {
+    Index pivot;
+    Index slot; /* of that pivot's diagonal */
+} Tail;
+
+/* The Schur block's last slots. Each sums what symmetric pivots add to a pair of the tail's. */
+typedef struct {
+    Index slot, upper, lower;
+} Mirror;
+
 /* The sections in the order of the file, with the type of their records. */
 #define SECTIONS(X) \
     X(double, registers) \
@@ -469,7 +480,9 @@ typedef struct {
     X(Index, varying_streams) \
     X(Store, stores) \
     X(Index, read_holds) \
-    X(Index, strong_gates)
+    X(Index, strong_gates) \
+    X(Tail, tails) \
+    X(Mirror, mirrors)
 
 /* A loaded program. Its sections point into `bytes`. */
 typedef struct {
@@ -584,6 +597,10 @@ typedef struct {
     const Index *read_holds;
     /* At most one coefficient. In a step in which it is 0, strong influences count as gentle. */
     const Index *strong_gates;
+    /* At most one. The step's plan is symmetric, but for its Schur block from this pivot on. */
+    const Tail *tails;
+    /* The Schur block's last slots. Each sums what symmetric pivots add to a pair of the tail's. */
+    const Mirror *mirrors;
 #define X(type, name) Index name;
     struct { SECTIONS(X) } count; /* of each section's records */
 #undef X

@@ -257,6 +257,15 @@ static bool fields_fit(const Program *program)
     for (Index i = 0; i < program->count.strong_gates; i++)
         if (!index_fits(program->strong_gates[i], program->count.registers))
             return false;
+    for (Index i = 0; i < program->count.tails; i++)
+        if (!index_fits(program->tails[i].pivot, program->count.pivots) ||
+            !index_fits(program->tails[i].slot, INT32_MAX))
+            return false;
+    for (Index i = 0; i < program->count.mirrors; i++)
+        if (!index_fits(program->mirrors[i].slot, INT32_MAX) ||
+            !index_fits(program->mirrors[i].upper, INT32_MAX) ||
+            !index_fits(program->mirrors[i].lower, INT32_MAX))
+            return false;
     return true;
 }
 

@@ -61,20 +61,32 @@ static bool operation_groups_fit(const Program *program)
 }
 
 /* How many slots follow a pivot's diagonal: its row and, unless symmetric, its column. */
-static int64_t off_diagonal_slots(const SolvePlan *plan, int64_t degree)
+static int64_t off_diagonal_slots(bool symmetric, int64_t degree) { return symmetric ? degree : 2 * degree; }
+
+/* The tail of a block, or NULL. */
+static const Tail *tail_of(const Program *program, const SolvePlan *plan, const Block *block)
 {
-    return plan->symmetric ? degree : 2 * degree;
+    const bool is_last = block == &program->blocks[plan->blocks.end - 1];
+    return program->count.tails && plan == &program->plans[PLAN_STEP] && is_last ? program->tails : NULL;
 }
 
 static bool block_fits(const Program *program, const SolvePlan *plan, const Block *block)
 {
     const Block *schur = &program->blocks[plan->blocks.end - 1];
-    int64_t slots = span_size(block->schur_slots);
+    const Tail *tail = tail_of(program, plan, block);
+    int64_t slots = span_size(block->schur_slots) + (tail ? program->count.mirrors : 0);
+    if (tail && (tail->pivot < block->pivots.first || tail->pivot >= block->pivots.end ||
+                 tail->slot != program->pivots[tail->pivot].slot))
+        return false;
+    for (const Mirror *mirror = program->mirrors; tail && mirror < program->mirrors + program->count.mirrors; mirror++)
+        if (mirror->slot >= block->slots || mirror->upper >= block->slots || mirror->lower >= block->slots)
+            return false;
     for (Index i = block->pivots.first; i < block->pivots.end; i++) {
         const Pivot *pivot = &program->pivots[i];
-        const int64_t degree = pivot->degree, updates = plan->symmetric ? degree * (degree + 1) / 2 : degree * degree;
-        slots += 1 + off_diagonal_slots(plan, degree);
-        if (pivot->slot + off_diagonal_slots(plan, degree) >= block->slots ||
+        const bool symmetric = plan->symmetric && !(tail && i >= tail->pivot);
+        const int64_t degree = pivot->degree, updates = symmetric ? degree * (degree + 1) / 2 : degree * degree;
+        slots += 1 + off_diagonal_slots(symmetric, degree);
+        if (pivot->slot + off_diagonal_slots(symmetric, degree) >= block->slots ||
             pivot->updates + updates > program->count.updates)
             return false;
         for (int64_t k = 0; k < updates; k++)
@@ -91,10 +103,13 @@ static bool block_fits(const Program *program, const SolvePlan *plan, const Bloc
 static bool solve_steps_fit(const Program *program, const SolvePlan *plan, Span steps)
 {
     const Block *blocks = program->blocks + plan->blocks.first;
-    for (const SolveStep *step = program->solve_steps + steps.first; step < program->solve_steps + steps.end; step++)
-        if (step->block >= span_size(plan->blocks) ||
-            step->slot + off_diagonal_slots(plan, span_size(step->neighbours)) >= blocks[step->block].slots)
+    for (const SolveStep *step = program->solve_steps + steps.first; step < program->solve_steps + steps.end; step++) {
+        if (step->block >= span_size(plan->blocks)) return false;
+        const Tail *tail = tail_of(program, plan, &blocks[step->block]);
+        const bool symmetric = plan->symmetric && !(tail && step->slot >= tail->slot);
+        if (step->slot + off_diagonal_slots(symmetric, span_size(step->neighbours)) >= blocks[step->block].slots)
             return false;
+    }
     return true;
 }
 

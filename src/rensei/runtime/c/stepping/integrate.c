@@ -81,15 +81,14 @@ bool integrate(Simulation *simulation, const Rule *rule, double step, int subste
      * model no pass reads a condensed subsystem's interior, so it is solved once, after the last. */
     const int length = recurring_length(simulation, step);
     const bool condensed = rule->lanes > 1 && substeps == 1 && length >= 0;
-    const bool defer = condensed && program->header->nonlinear;
+    const bool defer = condensed && program->header->nonlinear, is_repeat = defer && simulation->interiors_deferred;
     const Span all = {0, program->count.balances}, sparse = {0, program->header->sparse_rows};
     bool bounded = true;
     for (int substep = 0; substep < substeps; substep++) {
         load_nodes(simulation, substep ? simulation->end : simulation->nodes);
-        const Span changed = defer && simulation->interiors_deferred ? sparse : all;
-        assemble_right_side(simulation, changed, substep * share - 0.5, share);
+        assemble_right_side(simulation, is_repeat ? sparse : all, substep * share - 0.5, share);
         holds_add_forcing(simulation, substeps);
-        if (condensed) condensed_solve(&simulation->condensed, length, SOLVE_ARRAYS);
+        if (condensed) condensed_solve(&simulation->condensed, length, is_repeat, SOLVE_ARRAYS);
         else solver_solve(&simulation->step_solver, SOLVE_ARRAYS);
         if (condensed && !defer) condensed_substitute(&simulation->condensed, SOLVE_ARRAYS);
         bounded &= apply_changes(simulation, defer ? sparse : all, !substep, share);
