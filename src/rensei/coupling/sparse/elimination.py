@@ -147,7 +147,7 @@ def plan_blocks(
         if (column, row, *values) not in known
         for node in (row, column)
     }
-    # A tail is in the Schur block. That pays if the block is large and changes at every step anyway.
+    # A tail is in the Schur block, which pays if that is large and changes at every step anyway.
     tail = unsymmetric if allows_tail and 2 * len(unsymmetric) <= len(changing) else set()
     constant = nodes - changing - tail
     interiors = [[row for row in rows if row in constant] for rows in subsystems]
