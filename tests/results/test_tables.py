@@ -98,6 +98,8 @@ def test_a_run_keeps_the_chosen_outputs_and_all_its_figures():
     assert [*chosen.columns] == ["time", "hvac.heating", "hvac.cooling"]
     assert chosen.heat_balance.lines == pytest.approx(whole.heat_balance.lines)
     assert chosen.rooms["room"].temperature == pytest.approx(whole.rooms["room"].temperature)
+    felt = chosen.hourly("room")["operative_temperature"]
+    assert felt == pytest.approx(whole["room.operative_temperature"], abs=0.05)
 
 
 def test_the_command_writes_what_is_chosen(command, tmp_path):

@@ -44,6 +44,7 @@ class Declarations:
     def __init__(self, equations: Equations, encoder: Encoder, need_solve: Container[int]) -> None:
         self._equations, self._encoder, self._need_solve = equations, encoder, need_solve
         self._assembly, self._graph = equations.assembly, equations.graph
+        self._shown = set(equations.outputs)
         self.variables: list[Variable] = []
         self.totals: list[int] = []  # the rates that are integrated
         self.meter_totals: dict[Meter, int] = {}  # the index of each meter's total
@@ -73,7 +74,11 @@ class Declarations:
         encoder.extend(fmt.Ranges, [(low, quantity.maximum, factor, offset)])
         code: int = fmt.STORED_KINDS.get(kind, kind)
         # A run reads a power or a flow through its total, so it would only slow the direct outputs.
-        if code == Kind.OUTPUT and not (number in self._need_solve or is_averaged(quantity.unit)):
+        is_direct = not (number in self._need_solve or is_averaged(quantity.unit))
+        # A probe alone is not worth a solve. It takes the massless nodes as the step left them.
+        if code == Kind.OUTPUT and (
+            is_direct or (kind == Kind.PROBE and number not in self._shown)
+        ):
             code = fmt.KIND_DIRECT_OUTPUT
             self.direct_outputs.append(number)
         index = encoder.register(number) if index is None else index
