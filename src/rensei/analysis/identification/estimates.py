@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import NormalDist
 
 from rensei.analysis.identification.information import correlation
@@ -18,13 +18,18 @@ class Estimate:
     std: float
     unit: str
     bounds: tuple[float, float] = (-math.inf, math.inf)
+    _is_logarithmic: bool = field(default=False, repr=False)  # if its logarithm's error is normal
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """The confidence interval, for normally distributed errors. It ends at the bounds."""
         if not 0 < confidence < 1:
             raise ModelError(f"The confidence is {confidence:g}, but must be between 0 and 1.")
         half = NormalDist().inv_cdf((1 + confidence) / 2) * self.std
-        return max(self.value - half, self.bounds[0]), min(self.value + half, self.bounds[1])
+        low, high = self.value - half, self.value + half
+        if self._is_logarithmic:
+            factor = math.exp(min(half / self.value, 100.0))
+            low, high = self.value / factor, self.value * factor
+        return max(low, self.bounds[0]), min(high, self.bounds[1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -195,9 +195,7 @@ def _search(
     ):
         notices.append(f"{notice}, and are taken so. --interpolation decides otherwise.")
     result = fit_result(built, variables, problem, estimator, whole, options.columns, notices)
-    of_model = build(result.model, "inputs").notices  # for the fitted values, not the guesses
-    all_notices = tuple(dict.fromkeys([*result.notices, *of_model]))
-    return replace(result, notices=all_notices), problem.experiment.choices
+    return result, problem.experiment.choices
 
 
 def _variables(program: Program, names: Iterable[str]) -> list[Variable]:

@@ -189,6 +189,7 @@ def fit_result(
     covariance = covariance * np.outer(slopes, slopes)
     sizes, units = np.sqrt(np.diag(covariance)).tolist(), [item.quantity.unit for item in free]
     bounds = zip(*(scaling.values(it).tolist() for it in (scaling.low, scaling.high)), strict=True)
+    estimates = map(Estimate, values, sizes, units, bounds, scaling.has_weak_prior.tolist())
     replay, experiment = problem.start(best.point), problem.experiment
     start, changes = replay.state(), dict[str, object](zip(names, values, strict=True))
     changes["interpolation"] = experiment.interpolation
@@ -196,7 +197,7 @@ def fit_result(
         changes["initial_state"] = {"time": float(data.times[0])} | replay.state(discrete=True)
     simulated, rows = experiment.run(replay, whole), data.times.size
     return Fit(
-        dict(zip(names, map(Estimate, values, sizes, units, bounds), strict=True)),
+        dict(zip(names, estimates, strict=True)),
         covariance,
         tuple(warnings),
         built.program.equations.assembly.system.with_values(changes),
