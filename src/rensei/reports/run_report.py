@@ -69,7 +69,7 @@ def report(
     if time_axis.span:
         heat_balance(page, results)
         rooms.room_section(page, results)
-        rooms.building_section(page, results, assembly)
+        rooms.building_section(page, results, assembly.flat)
         end_uses.end_uses(page, results)
         end_uses.efficiency(page, results)
     balance(page, results.balance, assembly.flat)

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from rensei.coupling.flatten.assembly import Assembly
 from rensei.fmi.markup import table
+from rensei.network.model.flat_model import FlatModel
+from rensei.network.symbolic.choices import peek
 from rensei.reports.formatting import energy, fixed, power, rounded, titled
 from rensei.reports.page import Page, Tile
 from rensei.reports.sections.heat_balance import MAX_ROOMS
@@ -114,16 +115,20 @@ def room_section(page: Page, results: Results) -> None:
     page.table("Temperatures and overheating by room", by_warmth, note)
 
 
-def building_section(page: Page, results: Results, assembly: Assembly) -> None:
+def building_section(page: Page, results: Results, flat: FlatModel) -> None:
     """Each building in three dimensions, coloured by a figure of its living space."""
-    if not any(room.parts for room in assembly.flat.rooms.values()):
+    shapes = {
+        path: it for path in flat.built if (it := flat.provided_to(path, f"geometry of {path}"))
+    }
+    if not shapes:
         return
     from rensei.reports import building_picture as picture  # shapely takes long to import
 
     rooms = {room.path: room for room in results.rooms.values() if room.occupied}
     measures = [*_LOADS, *_overheating(rooms), *_AIR]
     measures.insert(0, measures.pop(1))  # a figure for each m2 compares rooms best
-    for name, (geometry, rotation) in picture.buildings_of(assembly.system)[0].items():
+    for name, geometry in shapes.items():
+        rotation = peek(getattr(flat.built[name], "rotation", 0.0))
         own = {it.name: room for it in geometry.rooms if (room := rooms.get(f"{name}.{it.name}"))}
         paints = {it.title: picture.Paint(it.of(own), it.unit, it.colours) for it in measures}
         page.section("Building")

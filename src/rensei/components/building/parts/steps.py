@@ -34,8 +34,10 @@ def add_rooms(net: Network, building: Building) -> None:
         net.notice(text)
     found = Elements(building, layout)
     spaces, elements = found.spaces, merged(found, across_entries=building.merge)
+    surrounded = building._surround(layout.geometry)
+    net.provide(f"geometry of {net.path}", surrounded)  # for the report's picture
     views = sun_views(
-        building._surround(layout.geometry),
+        surrounded,
         building.rotation,
         signals=building._shade_signals(net),
         shadows=building.shadows,
