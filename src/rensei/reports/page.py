@@ -21,6 +21,7 @@ _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 )
 _MISSING = 65535  # the code of a value that is missing; all lower ones are steps
+_LONG_VALUE = 17  # letters in a tile, beyond which they are set smaller
 _OPEN_NOTICES = 4  # more are folded away, so that the results stay near the top
 
 
@@ -47,8 +48,9 @@ def heading(
         if fact
     )
     boxes = (
-        "<div><span>{}</span><strong>{}</strong><span>{}</span></div>".format(*map(text, tile))
-        for tile in tiles
+        f"<div{' class=long' * (len(value) > _LONG_VALUE)}><span>{text(name)}</span>"
+        f"<strong>{text(value)}</strong><span>{text(remark)}</span></div>"
+        for name, value, remark in tiles
     )
     lines = [f"<h1>{text(title)}</h1>", f'<p class="lead">{text(lead)}</p>']
     lines += f"<dl>{''.join(items)}</dl>", f'<div class="tiles">{"".join(boxes)}</div>'

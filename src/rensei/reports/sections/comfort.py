@@ -1,5 +1,6 @@
 """How long each room is within a band of temperature, and how far outside it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -74,7 +75,10 @@ class Comfort:
         choices = {}
         if len(rooms) > 1 or not self._periods:
             hours = np.array([self.by_room[room].hours.sum(axis=1) for room in rooms]).T
-            choices["All rooms"] = self._bars(list(map(escape, rooms)), hours)
+            plot = choices["All rooms"] = self._bars(list(map(escape, rooms)), hours)
+            if len(rooms) > _FEW_ROOMS:  # their names stand upright
+                plot["layout"]["xaxis"] |= {"dtick": math.ceil(len(rooms) / 40), "tickangle": -90}
+                plot["layout"]["height"] += 7 * min(max(map(len, rooms)), 40)
         if periods := self._periods:
             for room in rooms if len(rooms) <= _FEW_ROOMS else worst_first[:1]:
                 choices[f"{room}, by {periods.name}"] = self._bars(

@@ -84,12 +84,12 @@ def efficiency(page: Page, results: Results) -> None:
         page.section("Efficiency")
         rows = (
             (
-                *(item.source, item.duty, item.carrier.replace("_", " ")),
-                *(*rounded([item.delivered, item.consumed]), fixed(item.ratio, 2)),
+                *(item.source, item.duty, fixed(item.ratio, 2)),
+                *(*rounded([item.delivered, item.consumed]), item.carrier.replace("_", " ")),
             )
             for item in sources
         )
-        headings = ["Source", "Duty", "Carrier", "Delivered, kWh ", "Consumed, kWh ", "Efficiency "]
+        headings = ["Source", "Duty", "Efficiency ", "Delivered, kWh ", "Consumed, kWh ", "Carrier"]
         note = (
             "It is all the heat or cold that a source delivered, over all that it consumed for "
             "that. Heating includes hot water."
@@ -113,7 +113,7 @@ def tiles(results: Results) -> Iterator[Tile]:
     if used(results):
         whole = results.consumption()
         cost, emissions = rounded([whole.cost])[0], rounded([whole.emissions])[0]
-        remark = f"{'default ' * results.default_prices}cost {cost}, {emissions} kg CO₂"
+        remark = f"{'default ' * results.default_prices}cost {cost}; {emissions} kg CO₂"
         yield Tile("Energy drawn" + ", less PV" * bool(results.pv), energy(whole.energy), remark)
     largest = {item.duty: item for item in reversed(results.efficiencies)}
     for duty, item in sorted(largest.items(), reverse=True):

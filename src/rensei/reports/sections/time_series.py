@@ -108,7 +108,7 @@ def bars(series: Sequence[ColumnGroup], selection: Selection) -> Figure:
 def colours(series: Sequence[ColumnGroup], selection: Selection) -> list[str]:
     """A colour for each series: grey for outdoors, blue for cooling, and else from the palette."""
     own = {item: GREY for item in series if item.names[0] in selection.outdoors}
-    own |= {item: BLUE for item in series if item.names[0].endswith(".cooling")}
+    own |= dict.fromkeys([item for item in series if item.names[0].endswith(".cooling")][:1], BLUE)
     free = cycle(colour for colour in PALETTE if colour not in own.values())
     return [own.get(item) or next(free) for item in series]
 
