@@ -37,7 +37,7 @@ def one_more_year(settings: Settings) -> Iterator[Line]:
 
 def whole_commands(settings: Settings) -> Iterator[Line]:
     """Both whole processes, with the files and steps of `building-year`. Rensei's first run has an
-    empty cache, and its second has what the first left."""
+    empty cache, and its second finds the weather and the compiled program there."""
     cases = [_commands(name, settings) for name in settings.buildings]
     kinds = ", first run", ", second run", ", second run, same step"
     return _with_medians(cases, "Whole command", *kinds)
@@ -91,7 +91,10 @@ def _commands(name: str, settings: Settings) -> list[Line]:
         def run(step: int, *, first: bool = False) -> Sample:
             if first:
                 caches.append(tempfile.mkdtemp(dir=scratch))
-            return run_rensei(*command, step, env=os.environ | {"RENSEI_CACHE": caches[-1]})
+            environment = os.environ | {"RENSEI_CACHE": caches[-1]}
+            if not first:  # each step has a program of its own
+                run_rensei(*command, step, "--days", 1, env=environment)
+            return run_rensei(*command, step, env=environment)
 
         theirs, *ours = in_turn(
             partial(run_idf, _ideal(name), chicago_weather()),

@@ -1,5 +1,6 @@
 """Case 900 and rows of such rooms: against EnergyPlus, and Rensei against itself."""
 
+import os
 import sys
 import sysconfig
 import tempfile
@@ -73,13 +74,15 @@ def long_steps(settings: Settings) -> Iterator[Line]:
 
 def one_command(settings: Settings) -> Iterator[Line]:
     """Both whole processes, after one run that is not timed. EnergyPlus writes two annual sums, and
-    `rensei run` prints its summary. Rensei's loads come from a further run with the same settings.
+    `rensei run` prints its summary, with its compiled program from the cache. Rensei's loads come
+    from a further run with the same settings.
     """
     yield _commands("Case 900, whole command", settings, 1, (600, 600), target=1)
 
 
 def hundred_rooms(settings: Settings) -> Iterator[Line]:
-    """As `command`, with no rehearsal. The steps of equal accuracy are found on 10 rooms."""
+    """As `command`, with no rehearsal and no cache. The steps of equal accuracy are found on 10
+    rooms."""
     steps = _equal_steps(settings.weather, SEARCH_ROOMS)
     work = "`row`, 100 rooms, whole command at equal accuracy"
     yield _commands(work, settings, 100, steps, target=8, most_memory=400e6)
@@ -151,9 +154,12 @@ def _commands(
 ) -> Line:
     answer = loads(settings.weather, rooms, steps[1])
     model = ["ashrae140/900"] if rooms == 1 else ["row", "--set", f"rooms={rooms}"]
+    environment = None if rooms == 1 else os.environ | {"RENSEI_CACHE": ""}
     theirs, ours = in_turn(
         partial(energyplus, settings.weather, rooms, steps[0]),
-        partial(run_rensei, *model, "--weather", settings.weather, "--step", steps[1]),
+        partial(
+            run_rensei, *model, "--weather", settings.weather, "--step", steps[1], env=environment
+        ),
         repeats=settings.repeats if rooms == 1 else settings.long_repeats,
         rehearse=rooms == 1,
     )

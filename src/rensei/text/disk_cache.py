@@ -72,5 +72,5 @@ class DiskCache:
 
     @cached_property
     def _source_code(self) -> bytes:
-        paths = sorted(path for pattern in self.sources for path in _PACKAGE.glob(pattern))
-        return b"".join(path.read_bytes() for path in paths)
+        paths = [path for pattern in self.sources for path in _PACKAGE.glob(pattern)]
+        return b"".join(path.read_bytes() for path in sorted(paths, key=str))

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+from rensei import components
 from rensei.cli.models import by_name, load_model
 from rensei.cli.options import Model, Settings, Variant
 from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.terminal import print_table, say
-from rensei.components import Detail
 from rensei.coupling.flatten.assembly import assemble
 from rensei.errors import ModelError, unknown
 
@@ -36,7 +36,7 @@ def field(
     check_output_files([out], [model])
     check_suffix(out, ".png", ".svg", ".pdf")
     built = assemble(load_model(model, settings, variant)).flat.built
-    details = {path: item for path, item in built.items() if isinstance(item, Detail)}
+    details = {path: item for path, item in built.items() if isinstance(item, components.Detail)}
     if part is None and len(details) != 1:
         raise ModelError(
             f"{model} has {len(details)} components of type Detail. "

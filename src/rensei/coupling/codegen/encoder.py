@@ -105,7 +105,9 @@ class Encoder:
         registers[list(sources)] = registers[list(sources.values())]
         for array in arrays.values():
             array[array < 0] = registers[~array[array < 0]]
-        self.data[fmt.Owners] = [self.name(graph.owner[number]) for number in self._contents]
+        owners = list(map(graph.owner.__getitem__, self._contents))
+        indices = {owner: self.name(owner) for owner in dict.fromkeys(owners)}
+        self.data[fmt.Owners] = list(map(indices.__getitem__, owners))
         self.data[fmt.Registers] = [
             graph.value[n] if graph.operation[n] == "constant" else self._start_values.get(n, 0)
             for n in self._contents

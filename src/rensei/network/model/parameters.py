@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, Self, TypeGuard
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, WrapValidator
+from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler, ValidationError
+from pydantic_core.core_schema import no_info_wrap_validator_function
 
 from rensei.constants import ZERO_CELSIUS
 from rensei.errors import ModelError, unknown
@@ -39,6 +40,11 @@ class Declaration:
     default: Any = None  # `...` if a value is required
     plausible: Plausible | None = None
     applies: str = ""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        """The field also takes a formula. A `WrapValidator` would be slower to set up."""
+        formulas = signal_or_formula if self.signal else parameter_or_formula
+        return no_info_wrap_validator_function(formulas, handler(source))
 
 
 def parameter(
@@ -93,8 +99,7 @@ def _checked(plausible: Plausible | None) -> Plausible | None:
 def _field(default: Any, declaration: Declaration) -> Any:
     description = declaration.quantity.description
     field = Field(default, description=description, validate_default=default is not None)
-    formulas = WrapValidator(signal_or_formula if declaration.signal else parameter_or_formula)
-    field.metadata += [formulas, declaration]
+    field.metadata.append(declaration)
     return field
 
 

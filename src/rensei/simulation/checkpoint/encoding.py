@@ -17,7 +17,6 @@ import numpy as np
 from rensei.errors import ModelError
 from rensei.simulation.checkpoint.object_fields import can_take, contents, is_ours, is_unchanged
 
-_GENERATORS = np.random.Generator, np.random.RandomState
 _ARRAY_KINDS = "biufcmMSU"  # numpy's kinds of data that hold no Python objects
 
 
@@ -79,7 +78,8 @@ class _Encoder:
         self._taken[id(original)] = original
         self._note(value)
         is_open = is_free and can_take(original, value)
-        is_needed = is_open and (is_whole or isinstance(value, _GENERATORS))
+        generators = np.random.Generator, np.random.RandomState  # here, as it imports numpy.random
+        is_needed = is_open and (is_whole or isinstance(value, generators))
         if is_free and not is_needed and is_unchanged(value, original):
             return {"original": None}
         if not is_open:
