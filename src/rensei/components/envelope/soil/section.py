@@ -107,7 +107,7 @@ def _whole_wall(section: Section, buried: Complex, resistance: float) -> Complex
         cover = sum(sheet.resistance for sheet in upright if sheet.bottom >= bottom)
         conductance += (bottom - top) / (resistance + cover + 1 / section.surface_film)
     flows = section.floor_depth * buried + conductance * np.array([1.0, -1.0])
-    return flows / (section.floor_depth + height)
+    return np.asarray(flows / (section.floor_depth + height))
 
 
 class _Grid:
