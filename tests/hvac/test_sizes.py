@@ -96,3 +96,21 @@ def test_a_junction_lets_a_pressure_driven_fan_draw_through_a_coil():
     flow = results["fan.mass_flow"][-1]
     assert flow == pytest.approx(0.3, rel=0.01)
     assert results["coil.heat"][-1] == pytest.approx(flow * AIR.specific_heat * 18)
+
+
+def test_units_that_all_stop_at_a_setback_stay_in_balance(cities, reference):
+    model = rensei.load(reference / "buildings/idf/doe-small-office/original.idf")
+    model = model.with_values(
+        {"hvac.heating_capacity": 0, "hvac.cooling_capacity": 0, "warm_up": 3}
+    )
+    model.add("units", PackagedUnits(serves="building"))
+    results = rensei.run(model, weather=cities["chicago"], start=5 * DAY, days=4)
+    assert not [text for text in results.notices if "did not converge" in text]
+
+
+def test_hot_water_keeps_the_rooms_waiting_only_briefly(cities):
+    heating = HydronicHeating(serves="site", load_per_area=250, hot_water={"profile": "M"})
+    model = system(site=hut(), heating=heating).with_values({"warm_up": 1})
+    results = rensei.run(model, weather=cities["chicago"], days=3, every=60)
+    power = results.end_uses["gas"]["hot_water"] / (72 * results["heating.priority"].mean())
+    assert power > 5  # kW, of the 7.5 that the rooms would take

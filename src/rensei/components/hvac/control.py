@@ -48,7 +48,9 @@ def demand(
     node = net.node(name, start=_OFFSET, unit="1")
     share, error = node - _OFFSET, sign * (set_point - room)
     trial = share + (error - BAND * share) / _SEARCH
-    is_full, is_between = trial >= 1, (trial > 0) & (trial < 1)
+    # A room far past its set point needs nothing. Trying a share for it would give a huge negative
+    # one, from which the iteration at an instant may not return.
+    is_full, is_between = trial >= 1, (trial > 0) & (trial < 1) & (error > -MISSED)
     given = net.held(clip(share, 0.0, 1.0) * is_between + is_full)
     # Both rates have the same factor, so that the equations stay symmetric.
     scale = maximum(capacity(given) if callable(capacity) else capacity, _LEAST)

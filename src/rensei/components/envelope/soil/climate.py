@@ -102,8 +102,9 @@ class Soil(Component):
                     )
             elif mean is not None and not figures and net._flat.weather:
                 net.notice(
-                    "mean_temperature is {} °C at any site, since the weather comes from inputs. "
-                    "Give the site's mean_temperature, swing and coldest_day.",
+                    "mean_temperature is {} °C at any site if the weather comes from inputs. For "
+                    "that, give the site's mean_temperature, swing and coldest_day. A run with a "
+                    "weather file takes them from it.",
                     when=mean == mean.value,
                     value=mean,
                 )

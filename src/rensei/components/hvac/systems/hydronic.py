@@ -17,10 +17,10 @@ from rensei.components.hvac.systems.branches import (
     Emitters,
     RoomEmitter,
 )
-from rensei.components.hvac.systems.parts import by_name, port_at
+from rensei.components.hvac.systems.parts import by_name, filled_in, port_at
 from rensei.components.hvac.systems.water_loop import WaterLoop, heat_sources
 from rensei.components.hvac.water.circulation_pump import CirculationPump
-from rensei.components.hvac.water.hot_water_tank import HotWaterTank
+from rensei.components.hvac.water.hot_water_tank import HotWaterTank, coil_for
 from rensei.components.plant.heat_pump import HeatPump
 from rensei.components.plant.junction import Junction
 from rensei.components.plant.served_rooms import SetPoint, conditioned_rooms, has_set_points
@@ -97,7 +97,7 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         wanted = supply + self.shift
         if self.weather_compensation:
             wanted = self._curve(net, branches, supply, spread, reduce(maximum, set_points))
-        charging, for_tank, tank = self._add_hot_water(net)
+        charging, for_tank, tank = self._add_hot_water(net, branches)
         set_point = where(charging, for_tank, wanted)
         net.output("supply_set_point", set_point, unit="degC")
         net.output("priority", charging, unit="1", description="1 while it heats the hot water")
@@ -177,12 +177,18 @@ class HydronicHeating(Emitters, HoldsParts, Component):
         curve = HeatingCurve(**keys)
         return net.add("curve", curve, shown=False)["supply"] + self.shift
 
-    def _add_hot_water(self, net: Network) -> tuple[Value, Value, Value]:
+    def _add_hot_water(
+        self, net: Network, branches: Sequence[Branch]
+    ) -> tuple[Value, Value, Value]:
         """Returns whether it charges the tank, the supply for that (°C), and a day's heat (J)."""
         if self.hot_water is None:
             net.notice("tank_room has no effect without hot_water.", when=bool(self.tank_room))
             return 0.0, 0.0, 0.0
-        tank = net.add("hot_water", self.hot_water)
+        sized = self.hot_water
+        if sized.heater_power is None and sized.coil_conductance is None:
+            # The rooms get nothing while it charges, so it takes all that they would.
+            sized = filled_in(sized, coil_conductance=coil_for(sized, _load(branches)))
+        tank = net.add("hot_water", sized)
         if self.tank_room is None:
             net.add("tank_room", Ambient(temperature=DESIGN_ROOM), shown=False)
             net.connect("hot_water.room", "tank_room.air")

@@ -165,12 +165,10 @@ class VAV(HoldsParts, Component):
             box = filled_in(box, heating_set_point=low, rated_air=self.supply_temperature)
         if box.reheat == "water":
             box = filled_in(box, **self._hot_water)
-        part = net.add(name, filled_in(box, least_flow=needed, on=self.on))
+        part = net.add(name, filled_in(box, least_flow=needed, on=self.on), copies=room.multiplier)
         part.relies_on(*_SIZING & zone.box.model_fields_set)
         net.connect(part["outlet"], room["air"])
         net.connect(part["room"], room["air"])
-        if box.reheat == "electric":
-            net.end_use((room.multiplier - 1) * part["heat"], carrier="electricity", use="heating")
         room.count_set_points(heating=part["heating_set_point"], cooling=part["cooling_set_point"])
         return part
 

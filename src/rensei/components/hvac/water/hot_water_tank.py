@@ -8,17 +8,19 @@ from rensei.components.hvac.water.tapping import Draws, Tapping
 from rensei.components.plant.fittings import Coil, ImmersionHeater, Sensor
 from rensei.components.plant.junction import Junction
 from rensei.components.plant.storage import Storage
-from rensei.math import maximum, minimum, where
+from rensei.math import clip, maximum, minimum, where
 from rensei.network.model.component import Component
 from rensei.network.model.fluids import WATER
 from rensei.network.model.network import Network
 from rensei.network.model.parameters import parameter, signal
 from rensei.network.model.ports import Output
+from rensei.network.symbolic.expression import Value
 
 _USUAL_RISE = 40.0  # K from the mains to the tank, for its size
 _SMALLEST = 0.08  # m3
 _SLENDERNESS = 2.5  # height over diameter
 _COIL = 4000.0  # W/K for each m3 of tank: 2 m2 in 200 litres, as heat pumps need
+_LARGEST_COIL = 12000.0  # W/K for each m3 of tank
 _COIL_WATER = 40.0  # kg for each m3 of tank
 _PIPE = 0.5  # kg in the outlet for each m3 of tank
 _SPREAD = 5.0  # K across the coil, so that the supply rises with the tank
@@ -52,8 +54,7 @@ class HotWaterTank(Draws, Component):
     set_point: float = signal(50.0, unit="degC")
 
     def build(self, net: Network) -> None:
-        needed = self.daily_energy / (WATER.density * WATER.specific_heat * _USUAL_RISE)
-        volume: Any = maximum(needed, _SMALLEST) if self.volume is None else self.volume
+        volume: Any = _volume(self)
         given = self.coil_conductance
         conductance: Any = _COIL * volume if given is None else given
         has_coil = self.heater_power is None
@@ -111,3 +112,13 @@ class HotWaterTank(Draws, Component):
         net.output("temperature", tank["top_temperature"], unit="degC", description="At the top")
         net.output("mean_temperature", tank["mean_temperature"], unit="degC")
         count_unmet(net, taps["unmet"])
+
+
+def coil_for(tank: HotWaterTank, power: Value) -> Value:
+    """The conductance (W/K) of a coil that takes a source's power (W), as far as it fits in."""
+    return clip(power / _SPREAD, _COIL * _volume(tank), _LARGEST_COIL * _volume(tank))
+
+
+def _volume(tank: HotWaterTank) -> Value:
+    needed = tank.daily_energy / (WATER.density * WATER.specific_heat * _USUAL_RISE)
+    return maximum(needed, _SMALLEST) if tank.volume is None else tank.volume
