@@ -330,3 +330,15 @@ def test_a_picture_needs_no_network_keeps_text_as_text_and_hides_storeys(browser
     assert browser.evaluate(triangles) == before - 8
     assert browser.requests == [path.resolve().as_uri()]
     assert browser.errors == []
+
+
+def test_the_report_of_a_fit(browser, show, tmp_path):
+    model, hours = rensei.load("two-node"), np.arange(72)
+    data = {"time": 3600 * hours, "outdoor": 5 * np.sin(hours / 4), "heat": 900 * (hours % 9 < 4)}
+    data["indoor"] = rensei.run(model, inputs=data)["indoor"] + 0.02 * np.cos(hours**2)
+    data["indoor"][20:24] = np.nan
+    fit = rensei.analysis.fit(model, data, free=["r_out"], hold_out=1, interpolation="ramps")
+    rensei.report_fit(fit, tmp_path / "report.html", title="<b>Hut</b>")
+    assert show() == ["Over time", "Measured less simulated", "One against the other"]
+    assert browser.texts("h1") == ["<b>Hut</b>"]
+    assert f"{fit.held_out.scores['indoor'].rmse:.4f} K" in browser.texts(".tiles strong")

@@ -12,6 +12,7 @@ import typer
 
 import rensei
 from rensei.analysis.identification.estimates import Estimate, Estimates
+from rensei.analysis.identification.likelihood.prediction import Prediction, Score
 from rensei.analysis.identification.likelihood.residuals import ResidualCheck
 from rensei.analysis.identification.likelihood.result import Fit
 from rensei.analysis.identification.regression.node_equations import RecursiveFit
@@ -49,6 +50,8 @@ REACHED = {
     "rensei.analysis.comfort()": Comfort,
     "rensei.analysis.fit()": Fit,
     "rensei.analysis.fit().checks[]": ResidualCheck,
+    "rensei.analysis.fit().predict()": Prediction,
+    "rensei.analysis.fit().scores[]": Score,
     "rensei.analysis.fit().parameters[]": Estimate,
     "rensei.analysis.frequency_response()": FrequencyResponse,
     "rensei.analysis.modes()": Modes,
