@@ -319,7 +319,7 @@ class Writer:
                     penalties.append((slot, register(conductance)))
         schur_slots = [schur.slots[schur.symmetric_key(*pair)] for pair in block.complement]
         # The runtime compares the last of these first, so the likeliest to change go last.
-        varying = sorted(block.varying, key=smooth.__contains__)
+        varying = sorted(block.varying, key=lambda n: (n in smooth, n in self._graph.mild))
         span = encoder.extend(fmt.Pivots, pivots)
         if length := len(block.tail):
             encoder.add(fmt.Tails, pivot=span[1] - length, slot=block.pivots[-length].slot)
