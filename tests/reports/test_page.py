@@ -136,6 +136,32 @@ def test_plotly_knows_every_setting(page):
         Figure(first), Figure(last)  # which refuses an unknown name or value
 
 
+@pytest.mark.parametrize(
+    ("start", "days", "period", "lengths"),
+    [
+        (20, 50, "month", {"Jan*": 11, "Feb": 28, "Mar*": 11}),
+        (0, 6 * 365 + 10, "year", None),
+        (0, 0.01, "month", {"Jan*": 0.01}),
+    ],
+)
+def test_the_heat_balance_and_the_end_uses_of_a_heater_by_period(
+    page, start, days, period, lengths
+):
+    house = awkward_house()
+    shown = page(rensei.run(house, start=start * DAY, days=days, every=min(days, 5) * DAY), house)
+    assert shown.sections[:3] == ["Heat balance", "Rooms", "End uses"]
+    heating = shown.traces(f"Gains and losses by {period}")["Heating"]
+    drawn = shown.traces(f"End uses by {period}")["Heating, electricity"]
+    assert heating["y"] == pytest.approx(drawn["y"]) and heating["x"] == drawn["x"]
+    assert sum(heating["y"]) == pytest.approx(24 * days)
+    if lengths:
+        by_label = dict(zip(heating["x"], np.divide(heating["y"], 24), strict=True))
+        assert by_label == pytest.approx(lengths)
+    else:
+        assert heating["x"] == [*map(str, range(2001, 2007)), "2007*"]
+    assert "Largest loss Infiltration" in shown.text
+
+
 def test_the_coldest_week_is_found(page):
     time = hours(60)
     outdoors = np.abs(time / DAY - 33.5)
