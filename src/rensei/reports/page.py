@@ -78,7 +78,7 @@ class Page:
         self._latest.append(html)
 
     def paragraph(self, words: str) -> None:
-        self.add(f"<p>{text(words).replace(' %', '&nbsp;%')}</p>")
+        self.add(f"<p>{text(words)}</p>")
 
     def plot(
         self, title: str, choices: Mapping[str, Figure], note: str = "", *, linked: bool = False

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rensei.constants import DAY
-from rensei.coupling.flatten.assembly import Assembly, assemble, uncollected
+from rensei.coupling.flatten.assembly import Assembly, assemble
+from rensei.coupling.garbage import uncollected
 from rensei.errors import ModelError
 from rensei.network.model.component import Component
 from rensei.network.model.ports import Output

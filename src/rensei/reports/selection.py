@@ -98,7 +98,7 @@ class Selection:
 
     def other_units(self) -> dict[str, list[ColumnGroup]]:
         """The series that are no temperatures or powers, by the unit that they are shown in."""
-        found = defaultdict(list)
+        found: dict[str, list[ColumnGroup]] = defaultdict(list)
         for own, names in self._by_unit.items():
             unit, scale = shown_unit(own)
             found[unit] += [ColumnGroup(item.names, unit, scale) for item in self.series(names)]

@@ -22,7 +22,7 @@ def header(
     title: str, system: System, selection: Selection, time_axis: TimeAxis, comfort: Comfort
 ) -> str:
     results = selection.results
-    facts, tiles = {"Weather": results.weather}, []
+    facts, tiles = {"Weather": results.weather}, list[Tile]()
     if time_axis.span:
         facts["Period"] = period(time_axis)
         facts["Method"] = system.method + _steps(system, results.statistics.steps, time_axis)

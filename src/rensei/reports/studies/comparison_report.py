@@ -1,6 +1,6 @@
 """The report of a comparison."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from rensei.reports.sections.months import Monthly
 from rensei.reports.studies.comparison import Case, Row
 from rensei.reports.style import GREY, PALETTE, columns, named_bars
 from rensei.reports.time_axis import TimeAxis
+from rensei.simulation.figures.rooms import RoomFigures
 
 _MARK = "★"
 _BEST, _OTHERS = "#2a9d78", "#9fb3c8"
@@ -27,6 +28,11 @@ _HEADLINES = {  # the figures that most often decide between cases, by how their
     "Cooling": "Least cooling",
     "Worst room above": "Fewest hours of overheating",
 }
+_BY_ROOM: tuple[tuple[str, str, Callable[[RoomFigures], float | None]], ...] = (
+    ("Heating by room", "kWh", lambda room: room.heating),
+    ("Cooling by room", "kWh", lambda room: room.cooling),
+    ("Overheating by room", "h", lambda room: room.overheating and room.overheating.hours),
+)
 
 
 def write_comparison(
@@ -144,11 +150,7 @@ def _rooms(page: Page, cases: Sequence[Case]) -> None:
     if len(names) < 2:
         return
     by_name = {name: [case.results.rooms.get(name) for case in cases] for name in names}
-    for title, unit, read in (
-        ("Heating by room", "kWh", lambda room: room.heating),
-        ("Cooling by room", "kWh", lambda room: room.cooling),
-        ("Overheating by room", "h", lambda room: room.overheating and room.overheating.hours),
-    ):
+    for title, unit, read in _BY_ROOM:
         rows = [Row(name, unit, [it and read(it) for it in own]) for name, own in by_name.items()]
         if cells := [(row.name, *row.cells(_MARK)) for row in rows if any(row.values)]:
             page.section("Rooms")

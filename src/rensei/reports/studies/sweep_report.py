@@ -33,7 +33,7 @@ class _Sweep:
         units: Mapping[str, str] = frame.attrs["figures"]
         self.units = {name: unit for name, unit in units.items() if name in frame}
         headings = [name for name in frame.attrs["names"] if name in frame]
-        self.varied = [name for name in frame if name not in (*self.units, *headings, "error")]
+        self.varied = [str(it) for it in frame if it not in (*self.units, *headings, "error")]
         self._headings = headings
         # Figures that differ between the cases come first.
         spread = {
@@ -100,7 +100,7 @@ def _heading(words: str, choices: Mapping[str, Figure]) -> str:
 def _tiles(sweep: _Sweep, figures: Sequence[str]) -> Iterator[Tile]:
     for name in figures:
         values = sweep.ran[name].to_numpy()
-        ends = sweep.ran.iloc[[values.argmin(), values.argmax()]]
+        ends = sweep.ran.iloc[[int(values.argmin()), int(values.argmax())]]
         texts, unit = rounded(list(ends[name]), 4), unit_sign(sweep.units[name])
         for word, value, case in zip(("Lowest", "Highest"), texts, sweep.names(ends), strict=True):
             yield Tile(f"{word} {name}", f"{value} {unit}", case)
@@ -109,7 +109,7 @@ def _tiles(sweep: _Sweep, figures: Sequence[str]) -> Iterator[Tile]:
 def _ranking(sweep: _Sweep, name: str) -> Figure:
     ranked = sweep.ran.sort_values(name, kind="stable")
     if len(ranked) > _MAX_BARS:
-        ranked = ranked.iloc[np.r_[: _MAX_BARS // 2, -_MAX_BARS // 2 : 0]]
+        ranked = ranked.take([*range(_MAX_BARS // 2), *range(-_MAX_BARS // 2, 0)])
     values = dict(zip(sweep.names(ranked), ranked[name], strict=True))
     return named_bars(values, sweep.units[name], BLUE)
 
@@ -137,7 +137,7 @@ def _dependence(page: Page, sweep: _Sweep, figures: Sequence[str]) -> None:
                 "text": list(map(escape, sweep.names(own))),
             }
             across = axis(name, type="linear" if is_numeric else "category", zeroline=False)
-            axes = {"xaxis": across, "yaxis": axis(unit_sign(unit))}
+            axes: dict[str, Any] = {"xaxis": across, "yaxis": axis(unit_sign(unit))}
             choices[sweep.title(shown)] = figure([trace], showlegend=False, **axes)
         notes = [f"{len(cases):,} of the cases are drawn."] * (len(cases) < len(sweep.ran))
         notes += [left_out(varied[_MAX_PARAMETERS:])] * (name == varied[:_MAX_PARAMETERS][-1])
