@@ -3,7 +3,6 @@
 import os
 import sys
 import sysconfig
-import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path
@@ -110,10 +109,9 @@ def scaling(
 
 
 def run_rensei(*arguments: object, env: dict[str, str] | None = None) -> Sample:
-    """The whole process of `rensei run`."""
+    """The whole process of `rensei run`, always in one folder, as its cache goes by that."""
     script = Path(sysconfig.get_path("scripts"), "rensei")
-    with tempfile.TemporaryDirectory() as scratch:
-        return run_command(sys.executable, script, "run", *arguments, folder=Path(scratch), env=env)
+    return run_command(sys.executable, script, "run", *arguments, folder=Path.cwd(), env=env)
 
 
 @cache
