@@ -36,7 +36,7 @@ def serve(
         str | None,
         typer.Option(
             metavar="ADDRESS",
-            help="Also be a BACnet/IP device: a port on loopback, or HOST[/PREFIX][:PORT].",
+            help="Also be a BACnet/IP device: a port on loopback, or HOST:PORT.",
         ),
     ] = None,
     bacnet_id: Annotated[

@@ -45,7 +45,8 @@ class HeatPump(Machine, Heating):
         water, source = WaterSide(net, self.water, self.start_temperature), Source(net, self)
         heats: Value = 1.0 if self.cooling is None else net.held(self.reverse < 0.5)
         command = heats * clip(self.command, 0.0, 1.0)
-        has_set_point = self._has_set_point(net)
+        may_have = self._may_have_set_point()
+        has_set_point = net.held(may_have * (self.set_point < NO_SET_POINT))
         demand = water.demand(where(has_set_point, self.set_point, self.highest_temperature))
 
         air = source.point if isinstance(source.point, Port) else None
@@ -72,7 +73,7 @@ class HeatPump(Machine, Heating):
         )
         net.output("cop", cop, unit="1", description="At full load")
         net.output("running", self.command > 0, unit="1")
-        water.report_unmet(shortfall, self.command > 0)
+        water.report_unmet(shortfall, self.command > 0, 1.0 if self.cooling else may_have)
         water.check_flow(self.rated.capacity)
         check_share(net, "command", self.command)
         self.check_part_load(net)
@@ -98,11 +99,11 @@ class HeatPump(Machine, Heating):
             when=source.is_closed * (self.command > 0),
         )
 
-    def _has_set_point(self, net: Network) -> Value:
+    def _may_have_set_point(self) -> Value:
         """One that is neither given nor connected stays out of the equations, in an FMU too."""
         assert isinstance(self.set_point, Input)
-        may_have = maximum(self.set_point.is_fed, nominal(self.set_point.default < NO_SET_POINT))
-        return net.held(may_have * (self.set_point < NO_SET_POINT))
+        own = self.set_point.default
+        return 1.0 if own is not None and nominal(own < NO_SET_POINT) else self.set_point.is_fed
 
     def _back_up(
         self,
