@@ -95,6 +95,9 @@ def test_a_run_at_another_time_starts_as_usual(calibrated):
 
 
 def test_a_start_for_other_nodes_gives_a_notice(calibrated, midway):
+    outer = rensei.System()
+    outer.add("hut", calibrated.model)
+    assert "initial_state has no effect" in " ".join(rensei.run(outer, days=1).notices)
     for thickness, words in (0.02, "is not used"), (0.9, "lacks"):
         changed = calibrated.model.with_values({"brick": thickness})
         assert words in " ".join(rensei.run(changed, inputs=midway[list(INPUTS)]).notices)
@@ -164,6 +167,15 @@ def test_readings_of_the_warm_up_are_not_fitted(midway):
     spoilt.loc[10:90, "indoor"] += 2
     result = fit(hut(0.15), spoilt, free=["brick"], warm_up=4, **RAMPS)
     assert result["brick"].value == pytest.approx(0.24, rel=0.02)
+
+
+def test_readings_may_begin_late_or_with_a_spike(midway):
+    for rows, value in (slice(30), np.nan), (0, -999):
+        data = midway.copy()
+        data.loc[rows, "indoor"] = value
+        assert fit(hut(0.2), data, free=["brick"], **RAMPS)["brick"].value == pytest.approx(
+            0.24, 0.02
+        )
 
 
 def test_bounds_hold_for_every_trial_and_for_the_interval(midway):

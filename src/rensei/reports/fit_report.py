@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rensei.analysis.identification.likelihood.prediction import Prediction
 from rensei.analysis.identification.likelihood.result import Fit
 from rensei.constants import DAY
 from rensei.errors import ModelError
@@ -42,7 +43,7 @@ def report_fit(fit: Fit, path: str | Path, *, title: str | None = None) -> None:
             f"The fit is a {type(fit).__name__}. Give what rensei.analysis.fit returned, then the "
             "file."
         )
-    runs = [fit, fit.held_out] if fit.held_out else [fit]
+    runs: list[Fit | Prediction] = [fit, fit.held_out] if fit.held_out else [fit]
     rows = fit.time.size
     periods = dict(zip(_COLOURS, [slice(rows), slice(rows, None)][: len(runs)], strict=False))
     weather = fit._predictor.weather

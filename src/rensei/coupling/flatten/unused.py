@@ -62,11 +62,15 @@ def _inner_setting(name: str, own: str, used: str) -> str:
 
 def _note_inner_settings(flat: FlatModel, system: System) -> None:
     for path, inner in _inner_systems(flat):
-        for name in sorted(inner.model_fields_set & {*SETTINGS, "method", "design_days"}):
+        for name in sorted(
+            inner.model_fields_set & {*SETTINGS, "method", "design_days", "interpolation"}
+        ):
             own, used = getattr(inner, name), getattr(system, name)
             if own != used and (name != "warm_up" or flat.weather):
                 shown = (f"{item:g}" if name in SETTINGS else repr(item) for item in (own, used))
                 _tell(flat, path, _inner_setting(name, *shown))
+        if inner.initial_state:
+            _tell(flat, path, "initial_state has no effect on a system within another.")
 
 
 def _note_unknown_conditions(flat: FlatModel) -> None:

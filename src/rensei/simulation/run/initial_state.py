@@ -21,17 +21,21 @@ def start_run(program: Executable, engine: Engine, time: float) -> list[str]:
     if unknown := [name for name in state if name not in nodes and name not in discrete]:
         engine.start(time)
         return [f"initial_state is not used, since the model has no node {unknown[0]}."]
-    engine.set(warm_up_reference(program), 0.0)
+    # An FMU or a callback may have states of its own, which only the warm-up gives.
+    if warms_up := bool(program.equations.assembly.flat.external_blocks):
+        engine.start(time)
     for name in state.keys() & nodes:
         engine.set(nodes[name], state[name])
-    engine.start(time)
+    if not warms_up:
+        engine.set(warm_up_reference(program), 0.0)
+        engine.start(time)
     for name in state.keys() & discrete:
         engine.adopt(discrete[name], state[name])
     stores = (rate.name.removeprefix("der(")[:-1] for rate in program.of_kind(Kind.RATE))
     lacking = [name for name in stores if name not in state]
     return [
-        f"initial_state lacks {len(lacking)} of the nodes, such as {name}. They have their own "
-        "start values, with no warm-up."
+        f"initial_state lacks {len(lacking)} of the nodes, such as {name}. It may be of a "
+        "model with other cells."
         for name in lacking[:1]
     ]
 

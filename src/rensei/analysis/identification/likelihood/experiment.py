@@ -47,7 +47,7 @@ class Experiment:
     def __init__(self, built: Build, data: Measurements, free: Sequence[Variable]) -> None:
         self.data, self._free, self._weather = data, free, built.weather or "inputs"
         self._program, equations = built.program, built.program.equations
-        self.choices = Choices(equations)
+        self.choices, self.node_count = Choices(equations), len(equations.nodes)
         self._builds = Builds(equations.assembly.system, {item.name: item.name for item in free})
         self._threads, self._lock = threading.local(), threading.Lock()
         self.states = self._replay(self._program).states

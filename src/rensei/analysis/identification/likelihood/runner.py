@@ -12,7 +12,8 @@ from rensei.coupling.codegen.program import Program
 from rensei.runtime.engine import Array
 from rensei.simulation.run.workers import worker_count
 
-_Item, _Result = TypeVar("_Item"), TypeVar("_Result")
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 _WORTH_A_THREAD = 0.005  # s; a shorter run is mostly Python, which threads only slow
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from rensei.analysis.identification.likelihood.experiment import Experiment, Linearisation
+from rensei.analysis.linear.descriptor import MAX_NODES
 from rensei.constants import DAY, HOUR
 from rensei.runtime.engine import Array
 
@@ -44,9 +45,9 @@ def prepare_warm_up(experiment: Experiment, values: Array) -> Array:
     They are the traces of unknown heat long before the first row, and in the last hours before it.
     """
     data, count = experiment.data, len(experiment.states)
-    is_sensor = (data.units == "degC") & ~np.isnan(data.first_readings)
+    is_sensor = data.units == "degC"
     shapes = np.zeros((2, count, is_sensor.size))
-    if count and is_sensor.any():
+    if count and is_sensor.any() and experiment.node_count <= MAX_NODES:
         rates, _, observation = experiment.linearised(experiment.start(values))
         is_temperature = np.array([[item.quantity.unit == "degC"] for item in experiment.states])
         for shape, duration in zip(shapes, (_LONG, _RECENT), strict=True):
