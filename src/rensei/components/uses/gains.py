@@ -100,6 +100,7 @@ class People(Amounts):
 
     def gain(self, place: Place) -> Gain:
         count, activity = self.present(place), place.value(self.activity)
+        sensible: Value
         if self.sensible_share is None:
             sensible = count * place.net.held(sensible_heat(activity, place.air), gentle=True)
         else:
