@@ -28,9 +28,9 @@ MOST_MEMORY = 400e6  # bytes
 
 def one_more_year(settings: Settings) -> Iterator[Line]:
     """EnergyPlus: `ideal.idf` at its own step, less the process for one day. Rensei: the compiled
-    `original.idf`, with 30 days of warm-up and every output each hour, at its longest step at which
-    both yearly loads are within 1 % of those at 2 minutes, and at EnergyPlus's step. The weather
-    is Chicago's."""
+    `original.idf`, with 30 days of warm-up and, as in a sweep, only the two loads each hour.
+    It takes its longest step at which both yearly loads are within 1 % of those at 2 minutes, and
+    then EnergyPlus's step. The weather is Chicago's."""
     cases = [_years(name, settings) for name in settings.buildings]
     return _with_medians(cases, "One more year, compiled", "", ", same step")
 
@@ -160,7 +160,8 @@ def _loads(name: str, step: int) -> np.ndarray:
 
 
 def _compiled(stopwatch: Stopwatch, name: str, step: int) -> np.ndarray:
-    built = build(rensei.load(_folder(name) / "original.idf", {"step": step}), chicago_weather())
+    model = rensei.load(_folder(name) / "original.idf", {"step": step})
+    built = build(model, chicago_weather(), outputs=["hvac.heating", "hvac.cooling"])
     with stopwatch:
         results = run_build(built)
     return loads_of(results)

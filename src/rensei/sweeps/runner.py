@@ -21,9 +21,10 @@ class Runner:
     def __init__(self, job: Job) -> None:
         self._job = job
         # A user's own function may read anything in the results.
-        is_plain = all(isinstance(figure, Statistic) for figure in job.figures.values())
-        metering = Metering.NONE if is_plain else Metering.ALL
-        self._builds = Builds(job.model, job.free, job.of_parts, metering)
+        columns = [it.column for it in job.figures.values() if isinstance(it, Statistic)]
+        is_plain = len(columns) == len(job.figures)
+        metering, outputs = (Metering.NONE, columns) if is_plain else (Metering.ALL, None)
+        self._builds = Builds(job.model, job.free, job.of_parts, metering, outputs)
         self.cancelled = False
 
     def __call__(self, case: Case) -> Row:

@@ -9,6 +9,7 @@ from rensei.coupling.equations.choices import Choices
 from rensei.coupling.flatten.meters import Metering
 from rensei.errors import ModelError
 from rensei.network.model.system import System
+from rensei.simulation.figures.tables import Outputs
 from rensei.simulation.run.building import Build, WeatherChoice, build
 
 _KEPT = 24  # builds
@@ -35,8 +36,9 @@ class Builds:
         free: Mapping[str, str],
         of_parts: Collection[str] = (),
         metering: Metering = Metering.NONE,
+        outputs: Outputs = None,
     ) -> None:
-        self._metering = metering
+        self._metering, self._outputs = metering, outputs
         self._model, self._free, self._of_parts = model, free, of_parts
         self._entries: list[_Entry] = []  # the last one used comes first
         self._lock = threading.Lock()
@@ -72,6 +74,7 @@ class Builds:
             tunable=tunable or False,
             part_values=parts,
             metering=self._metering,
+            outputs=self._outputs,
         )
 
     def model(self, values: Mapping[str, Any]) -> System:
