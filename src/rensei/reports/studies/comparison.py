@@ -168,5 +168,7 @@ def _overheating(runs: Sequence[Results]) -> Iterator[Row]:
 
 def _end_uses(runs: Sequence[Results]) -> Iterator[Row]:
     for carrier, use in dict.fromkeys(pair for results in runs for pair in used(results)):
-        values = [results.end_uses.get(carrier, {}).get(use, 0.0) for results in runs]
+        values = [
+            it.end_uses.get(carrier, {}).get(use, 0.0) if it.end_uses else None for it in runs
+        ]
         yield Row(use_name(carrier, use), "kWh", values)
