@@ -12,7 +12,7 @@ from scipy.optimize import minimize_scalar
 import rensei
 from rensei import ModelError
 from rensei.analysis import Point, fit, linearise
-from rensei.components import Ambient, Layer, Room, Thermostat, Wall
+from rensei.components import Ambient, Door, FixedFlow, Layer, Room, Thermostat, Wall
 
 RAMPS = {"interpolation": "ramps", "method": "output-error"}
 INPUTS = "time", "outdoor", "heat"
@@ -178,6 +178,21 @@ def test_readings_may_begin_late_or_with_a_spike(midway):
         )
 
 
+def test_measured_air_flows_through_sealed_rooms():
+    model = hut()
+    model.add("hall", Room(volume=20, air_changes=0))
+    model.add("door", Door())
+    model.connect("door.first", "room.air")
+    model.connect("door.second", "hall.air")
+    for name, source, target in ("supply", "out", "room"), ("extract", "hall", "out"):
+        model.add(name, FixedFlow(flow=0.01))
+        model.connect(f"{name}.inlet", f"{source}.air")
+        model.connect(f"{name}.outlet", f"{target}.air")
+        model.expose(f"{name}_flow", f"{name}.flow")
+    result = fit(model, record(model, 2), free=["room.air_changes"], **RAMPS)
+    assert result["room.air_changes"].value == pytest.approx(0.4, rel=0.02)
+
+
 def test_bounds_hold_for_every_trial_and_for_the_interval(midway):
     trials = []
     result = fit(hut(0.05), midway, bounds={"brick": (0.1, 0.18)}, progress=trials.append, **RAMPS)
@@ -239,8 +254,9 @@ def test_the_command_writes_a_fit_that_other_commands_take(command, tmp_path):
     assert np.sqrt(np.mean(errors[-48:] ** 2)) == pytest.approx(
         stored["held_out"]["indoor"]["rmse"]
     )
-    run = command("run", "two-node", "--variant", "fit.json", "--inputs", "inputs.csv")
-    assert run.status == 0
+    for _ in "built", "from the cache":
+        run = command("run", "two-node", "--variant", "fit.json", "--inputs", "inputs.csv")
+        assert run.status == 0
     assert "NAME=LOW:HIGH" in command("fit", "two-node", "log.csv", "--bound", "r_out=1,2").err
 
 

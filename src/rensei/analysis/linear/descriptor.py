@@ -113,6 +113,8 @@ def _airflow_slopes(program: Program, engine: Engine, leaves: list[int]) -> dict
     slopes: dict[int, Slopes] = {item.number: {} for item in solved}
     state = engine.save()
     for item in program.of_kind(Kind.INPUT, Kind.NODE):
+        if item.number not in leaves:
+            continue
         if item.number in massless or (item.number not in needed and needed.isdisjoint(massless)):
             continue
         (value,) = engine.get([item.reference])

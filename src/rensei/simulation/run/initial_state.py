@@ -1,16 +1,21 @@
 """Start a run from the model's `initial_state`, which a fit leaves in it."""
 
+from collections.abc import Mapping
+
 from rensei.coupling.codegen.program import Executable
 from rensei.coupling.codegen.variables import Kind
 from rensei.runtime.engine import Engine, time_tolerance
+from rensei.simulation.external.engine import ExternalEngine
 
 
-def start_run(program: Executable, engine: Engine, time: float) -> list[str]:
+def start_run(
+    program: Executable, engine: Engine, time: float, state: Mapping[str, float] | None = None
+) -> list[str]:
     """Start at `time` (s): from the initial state if it is of that time, or else as usual.
 
-    Returns notices.
+    A `state` stands in for the model's. Returns notices.
     """
-    state = dict(program.outline.initial_state)
+    state = dict(state or program.outline.initial_state)
     if not state or abs(state.pop("time") - time) > time_tolerance(time, program.outline.step):
         engine.start(time)
         return []
@@ -22,7 +27,7 @@ def start_run(program: Executable, engine: Engine, time: float) -> list[str]:
         engine.start(time)
         return [f"initial_state is not used, since the model has no node {unknown[0]}."]
     # An FMU or a callback may have states of its own, which only the warm-up gives.
-    if warms_up := bool(program.equations.assembly.flat.external_blocks):
+    if warms_up := isinstance(engine, ExternalEngine):
         engine.start(time)
     for name in state.keys() & nodes:
         engine.set(nodes[name], state[name])

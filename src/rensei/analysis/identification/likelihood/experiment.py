@@ -87,8 +87,11 @@ class Experiment:
             return replay.run(self.data.times, self._segments)
         return replay.run(data.times, data.segments(self.interpolation))
 
-    def linearised(self, replay: "Replay") -> Linearisation:
-        """Linearise the model at the run's present state, in terms of `states`."""
+    def linearised(self, replay: "Replay", *, forcing: bool = True) -> Linearisation:
+        """Linearise the model at the run's present state, in terms of `states`.
+
+        Without `forcing`, the inputs are left out.
+        """
         if [item.name for item in replay.states] != [item.name for item in self.states]:
             # This only shapes the filter on the errors, until the fit goes on with the new nodes.
             replay = self._replay(self._program)
@@ -99,7 +102,7 @@ class Experiment:
                 replay.reset({}, self._segments[0][0])
                 replay.start()
         with self._lock:  # derivatives are added to the graph, which all threads share
-            return replay.linearised()
+            return replay.linearised(forcing=forcing)
 
     def share_build(self, first: Array, second: Array) -> bool:
         """Whether the build for the first parameters holds for the second."""
@@ -161,6 +164,7 @@ class Replay:
 
     def reset(self, parameters: Mapping[int, float], inputs: Array) -> None:
         self._engine.reset()
+        self._given = parameters, inputs
         for reference, value in parameters.items():
             self._engine.set(reference, value)
         self._set(self._inputs, inputs)
@@ -168,6 +172,18 @@ class Replay:
     def start(self) -> None:
         """Start as a run of the model does."""
         start_run(self.program, self._engine, self._data.times[0])
+
+    def restart(self) -> dict[str, float]:
+        """Begin again from the present state, as a run of the fitted model will. Returns it.
+
+        The state is by name, so a switch may then act a moment sooner or later than it would have.
+        """
+        time, discrete = float(self._data.times[0]), self.program.of_kind(Kind.DISCRETE)
+        state = {"time": time} | self._by_name([*self.states, *discrete])
+        if not self.program.equations.assembly.flat.external_blocks:  # whose states it lacks
+            self.reset(*self._given)
+            start_run(self.program, self._engine, time, state)
+        return state
 
     def warm_up(self, segments: Segments, shapes: Array) -> None:
         """Start after repeats of the first day. They are the last days of any usual warm-up."""
@@ -191,10 +207,8 @@ class Replay:
     def shift(self, offsets: Array) -> None:
         self._set(self.states, self._get(self.states) + offsets)
 
-    def state(self, *, discrete: bool = False) -> dict[str, float]:
-        """The states now by name, perhaps with the discrete ones."""
-        items = [*self.states, *(self.program.of_kind(Kind.DISCRETE) if discrete else ())]
-        return dict(zip((item.name for item in items), self._get(items).tolist(), strict=True))
+    def state(self) -> dict[str, float]:
+        return self._by_name(self.states)
 
     def readings(self) -> Array:
         """The measured outputs now."""
@@ -209,8 +223,8 @@ class Replay:
             rows[1:, self._is_mean] = gained / steps * self._seconds
         return rows
 
-    def linearised(self) -> Linearisation:
-        inputs = [item.number for item in self._inputs]
+    def linearised(self, *, forcing: bool) -> Linearisation:
+        inputs = [item.number for item in self._inputs if forcing]
         readings = [item.number for item in self._measured]
         descriptor = linearise_equations(self.program, self._engine, inputs, readings)
         count = len(self._rows)
@@ -224,6 +238,9 @@ class Replay:
         if len(rows) < ends.size:
             raise SimulationError(self._engine.message)
         return rows
+
+    def _by_name(self, variables: Sequence[Variable]) -> dict[str, float]:
+        return dict(zip((it.name for it in variables), self._get(variables).tolist(), strict=True))
 
     def _get(self, variables: Sequence[Variable]) -> Array:
         return self._engine.get([item.reference for item in variables])

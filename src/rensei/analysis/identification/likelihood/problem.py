@@ -75,7 +75,7 @@ class Problem:
         if start == "fitted":
             self._shift = self._initial_shift(units, present, replay)
             sizes = _START_UNIT * self._sizes
-            linearised = experiment.linearised(replay)
+            linearised = experiment.linearised(replay, forcing=False)
             self._directions = observable_directions(linearised, sizes, self.spreads, data.times)
         elif start == "warm-up":
             self._directions = prepare_warm_up(experiment, guesses)

@@ -194,7 +194,7 @@ def fit_result(
     start, changes = replay.state(), dict[str, object](zip(names, values, strict=True))
     changes["interpolation"] = experiment.interpolation
     if problem.start_kind != "model":
-        changes["initial_state"] = {"time": float(data.times[0])} | replay.state(discrete=True)
+        changes["initial_state"] = replay.restart()
     simulated, rows = experiment.run(replay, whole), data.times.size
     return Fit(
         dict(zip(names, estimates, strict=True)),

@@ -48,7 +48,7 @@ def prepare_warm_up(experiment: Experiment, values: Array) -> Array:
     is_sensor = data.units == "degC"
     shapes = np.zeros((2, count, is_sensor.size))
     if count and is_sensor.any() and experiment.node_count <= MAX_NODES:
-        rates, _, observation = experiment.linearised(experiment.start(values))
+        rates, _, observation = experiment.linearised(experiment.start(values), forcing=False)
         is_temperature = np.array([[item.quantity.unit == "degC"] for item in experiment.states])
         for shape, duration in zip(shapes, (_LONG, _RECENT), strict=True):
             shape[:, is_sensor] = is_temperature * _shapes(rates, observation[is_sensor], duration)
