@@ -19,6 +19,7 @@ from rensei.simulation.run.results import Results
 from rensei.simulation.run.running import run, steady_state
 
 if TYPE_CHECKING:
+    from rensei.control.predictive.to_casadi import to_casadi
     from rensei.control.simulation import Simulation
     from rensei.fmi import Fmu, export
     from rensei.reports import report, report_fit
@@ -51,10 +52,12 @@ __all__ = [
     "state_equation",
     "steady_state",
     "sweep",
+    "to_casadi",
 ]
 
 # Imported on first use, since they bring in slow libraries.
 _LATE = {
+    "to_casadi": "rensei.control.predictive.to_casadi",
     "Simulation": "rensei.control.simulation",
     "sweep": "rensei.sweeps",
     "export": "rensei.fmi",

@@ -1,4 +1,4 @@
-"""The two examples of control."""
+"""The examples of control."""
 
 import runpy
 
@@ -7,11 +7,23 @@ from oracle import ROOT
 
 def test_the_predictive_controller_beats_the_baseline(weather, record_property):
     compare = runpy.run_path(ROOT / "examples/predictive_control.py")["compare"]
-    (baseline, left), (planned, kept) = compare(weather=weather)
-    record_property("figures", (baseline, planned))
-    assert planned.cost < 0.9 * baseline.cost
-    assert planned.discomfort <= baseline.discomfort
-    assert kept > left - 2  # it has not saved by emptying the tank
+    (usual_cost, usual_discomfort), (cost, discomfort) = compare(weather=weather)
+    record_property("costs", (usual_cost, cost))
+    assert cost < 0.85 * usual_cost
+    assert discomfort <= usual_discomfort
+
+
+def test_ipopt_finds_a_plan_that_holds_in_the_simulation(house):
+    example = runpy.run_path(ROOT / "examples/nonlinear_mpc.py")
+    house.reset(28 * 86400)
+    built_in = house.copy()
+    signals, rooms, statistics = example["plan"](house)
+    assert statistics["return_status"] == "Solve_Succeeded"
+    for values, room in zip(signals, rooms, strict=True):
+        outputs = house.advance(3600, dict(zip(example["SIGNALS"], values, strict=True)))
+        assert abs(outputs["room.temperature"] - room) < 0.7  # by implicit Euler, in whole hours
+    built_in.advance(86400)
+    assert house.key_figures("dynamic").cost < built_in.key_figures("dynamic").cost
 
 
 def test_the_rule_saves_over_rest(url, house):

@@ -12,6 +12,7 @@ from rensei.control.checks import number
 from rensei.errors import ModelError, unknown
 from rensei.network.symbolic.table import Table
 from rensei.runtime.engine import Array
+from rensei.simulation.graph_values import look_up
 
 TEMPERATURES = ("weather.temperature",)  # the series that errors apply to
 SUNSHINE = ("weather.global", "weather.direct", "weather.diffuse")
@@ -31,14 +32,6 @@ class Forecast(NamedTuple):
 
 def from_table(table: Table, unit: str, description: str) -> Forecast:
     return Forecast(unit, description, partial(look_up, table))
-
-
-def look_up(table: Table, times: Array) -> Array:
-    """A table's values at `times` (s). At a jump, the value is the one after it."""
-    first = table.knots[0]
-    spans = np.where(times < first, table.lead, table.period)
-    cycles = np.floor((times - first) / np.where(spans > 0, spans, np.inf))
-    return np.asarray(np.interp(times - cycles * spans, table.knots, table.values))
 
 
 def draw_errors(rng: np.random.Generator, leads: Array, count: int = 1) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 from rensei.analysis.linear.jacobian import Jacobian, Slopes
 from rensei.coupling.codegen.program import Program, deep_recursion
 from rensei.coupling.codegen.variables import Kind
+from rensei.coupling.equations.balances import Equations
 from rensei.errors import ModelError
 from rensei.runtime.engine import Array, Engine
 from rensei.simulation.graph_values import GraphValues
@@ -69,16 +70,37 @@ def linearise_equations(
     `variables` become the inputs u. They and the `readings` are numbers in the model's graph.
     """
     equations = program.equations
+    require_small(equations)
     count, leaves = len(equations.nodes), [*equations.leaves, *variables]
-    if count > MAX_NODES:
-        raise ModelError(
-            f"The model has {count} nodes, but an analysis takes at most {MAX_NODES}. "
-            "Analyse or reduce its parts one by one."
-        )
     values = GraphValues(program, engine)
     seeds = {number: {column: 1.0} for column, number in enumerate(leaves)}
     seeds |= _airflow_slopes(program, engine, leaves)
     jacobian = Jacobian(equations.graph, values, seeds, count)
+    descriptor = descriptor_of(equations, jacobian, leaves, readings)
+    with deep_recursion():
+        varying = {key: jacobian[n] for key, n in equations.capacity.items() if jacobian[n]}
+    if varying:
+        rates = engine.get([item.reference for item in program.of_kind(Kind.RATE)])
+        node_rates = dict(zip(sorted(equations.stores), rates, strict=True))
+        for (row, node), slopes in varying.items():
+            change = node_rates[node] * np.array(list(slopes.values()))
+            descriptor.balances[row, list(slopes)] -= change
+    return descriptor
+
+
+def require_small(equations: Equations) -> None:
+    if (count := len(equations.nodes)) > MAX_NODES:
+        raise ModelError(
+            f"The model has {count} nodes, but an analysis takes at most {MAX_NODES}. "
+            "Analyse or reduce its parts one by one."
+        )
+
+
+def descriptor_of(
+    equations: Equations, jacobian: Jacobian, leaves: Sequence[int], readings: Sequence[int]
+) -> Descriptor:
+    """The balances and `readings` by a Jacobian whose columns are the `leaves`, the nodes first."""
+    count, values = len(equations.nodes), jacobian.values
 
     def matrix(height: int, terms: Iterable[tuple[int, int]]) -> Array:
         rows = np.zeros((height, len(leaves) + 1))
@@ -93,11 +115,6 @@ def linearise_equations(
         capacity = np.zeros((count, count))
         for place, number in equations.capacity.items():
             capacity[place] = values[number]
-        if varying := {key: jacobian[n] for key, n in equations.capacity.items() if jacobian[n]}:
-            rates = engine.get([item.reference for item in program.of_kind(Kind.RATE)])
-            node_rates = dict(zip(sorted(equations.stores), rates, strict=True))
-            for (row, node), slopes in varying.items():
-                balances[row, list(slopes)] -= node_rates[node] * np.array(list(slopes.values()))
         centre = np.array([values[number] for number in leaves])
         return Descriptor(capacity, balances, matrix(len(readings), enumerate(readings)), centre)
 

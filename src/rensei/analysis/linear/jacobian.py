@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Protocol
 
 import numpy as np
 
@@ -9,9 +10,14 @@ from rensei.coupling.symbolic.algebra import Level
 from rensei.coupling.symbolic.graph import Graph
 from rensei.network.symbolic.derivatives import partials
 from rensei.network.symbolic.operations import calculate
-from rensei.simulation.graph_values import GraphValues
 
 Slopes = dict[int, float]  # by column
+
+
+class Values(Protocol):
+    """The graph's values by their numbers."""
+
+    def __getitem__(self, number: int, /) -> float: ...
 
 
 class Jacobian:
@@ -22,9 +28,9 @@ class Jacobian:
     """
 
     def __init__(
-        self, graph: Graph, values: GraphValues, seeds: Mapping[int, Slopes], nodes: int
+        self, graph: Graph, values: Values, seeds: Mapping[int, Slopes], nodes: int
     ) -> None:
-        self._graph, self._values, self._nodes = graph, values, nodes
+        self._graph, self.values, self._nodes = graph, values, nodes
         self._slopes = dict(seeds)
 
     def __getitem__(self, number: int) -> Slopes:
@@ -35,7 +41,7 @@ class Jacobian:
 
     def _chain(self, number: int) -> Slopes:
         operation, operands = self._graph.operation[number], self._graph.operands[number]
-        values = [self._values[operand] for operand in operands]
+        values = [self.values[operand] for operand in operands]
         if operation == "absolute" and values[0] == 0:
             rising = self[operands[0]]
             return self._kink("maximum", rising, {key: -slope for key, slope in rising.items()})
@@ -61,5 +67,5 @@ class Jacobian:
             return []
         operation, table = self._graph.operation[number], self._graph.tables.get(number)
         with np.errstate(all="ignore"):
-            rules = partials(operation, table, *np.array([self._values[number], *values]))
+            rules = partials(operation, table, *np.array([self.values[number], *values]))
         return list(map(float, rules))

@@ -26,13 +26,14 @@ class Truncation:
 
 
 def balanced_truncation(
-    interior: Interior, order: int, rows: list[int], priorities: Array
+    interior: Interior, order: int, rows: list[int], priorities: Array, *, weighted: bool = False
 ) -> Truncation:
     """Project onto the `order` states that matter most to the readings in `rows`.
 
     Inputs are weighted so that each has a similar effect. A reading whose priority is above 0 is a
     temperature, and has that priority as its weight. Any other is weighted by its own size. Modes
-    that do not decay are always kept.
+    that do not decay are always kept. If the inputs are `weighted` already, they stay as they are,
+    and each reading has its priority as its weight.
     """
     count = len(interior.rates)
     scale = np.sqrt(np.diag(interior.capacity))[:, None]
@@ -46,7 +47,9 @@ def balanced_truncation(
     rates = left @ interior.rates[:, :count] @ right
     forcing = left @ interior.rates[:, count:-1]
     observation = interior.readings[rows, :count] @ right
-    outputs, inputs = _weights(rates, forcing, observation, priorities)
+    outputs, inputs = priorities, np.ones(forcing.shape[1])
+    if not weighted:
+        outputs, inputs = _weights(rates, forcing, observation, priorities)
     controllability, observability = (
         _gramian_root(rates, forcing * inputs),
         _gramian_root(rates.T, observation.T * outputs),

@@ -7,10 +7,11 @@ import numpy as np
 
 from rensei.components.psychrometrics import saturation_pressure
 from rensei.constants import DAY, STEFAN_BOLTZMANN, ZERO_CELSIUS
-from rensei.control.forecasts import Forecast, from_table, look_up
+from rensei.control.forecasts import Forecast, from_table
 from rensei.network.model.weather import CHANNELS
 from rensei.network.symbolic.table import Table
 from rensei.runtime.engine import Array
+from rensei.simulation.graph_values import look_up
 from rensei.weather import Weather
 
 _PSYCHROMETER = 6.53e-4  # 1/K

@@ -4,6 +4,9 @@ from collections import defaultdict
 from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from rensei.coupling.codegen import format as fmt
 from rensei.coupling.codegen.encoder import Encoder
 from rensei.coupling.flatten.assembly import Assembly
@@ -42,7 +45,7 @@ class Airflow:
             slope = calculus.derivative(law, drop) if given is None else graph.intern(given)
             self.paths.append(_Path(*ends, drive, drop, law, slope, flow))
             self.owners |= {drop: owner, flow: owner}
-        self._supplies = {
+        self.supplies = {
             junction: graph.intern(junction.supply)
             for path in self.paths
             for junction in path[:2]
@@ -52,7 +55,7 @@ class Airflow:
         for item in self.paths:
             self._require_no_loop(item.drop, [item.drive])
             self._require_no_loop(item.drop, [item.law, item.slope], but=item.drop)
-        for junction, supply in self._supplies.items():
+        for junction, supply in self.supplies.items():
             if self.drives(supply):
                 raise ModelError(
                     f"A flow commanded at {junction.name} depends at once on one that pressure "
@@ -71,7 +74,17 @@ class Airflow:
     def targets(self) -> list[int]:
         """All that the runtime must work out to solve the network."""
         numbers = [number for path in self.paths for number in path[2:]]
-        return [*numbers, *self._supplies.values()]
+        return [*numbers, *self.supplies.values()]
+
+    def incidence(self) -> NDArray[np.float64]:
+        """By path and junction: 1 where the path begins, and -1 where it ends."""
+        places = {junction: place for place, junction in enumerate(self.supplies)}
+        matrix = np.zeros((len(self.paths), len(places)))
+        for row, path in enumerate(self.paths):
+            for end, sign in (path.first, 1), (path.second, -1):
+                if end:
+                    matrix[row, places[end]] += sign
+        return matrix
 
     def needs(self) -> dict[int, list[int]]:
         """What each drop and flow follows from: all in its connected part of the network."""
@@ -85,12 +98,12 @@ class Airflow:
             hub = part[0].flow
             needs |= {number: [hub] for path in part for number in (path.drop, path.flow)}
             needs[hub] = [number for path in part for number in (path.drive, path.law)]
-            needs[hub] += [self._supplies[end] for path in part for end in path[:2] if end]
+            needs[hub] += [self.supplies[end] for path in part for end in path[:2] if end]
         return needs
 
     def write(self, encoder: Encoder) -> None:
         """Junctions are numbered in the order of their elimination; the open air comes last."""
-        junctions = list(self._supplies)
+        junctions = list(self.supplies)
         index = {junction: place for place, junction in enumerate(junctions)}
         pairs = [
             (index[path.first], index[path.second])
@@ -104,7 +117,7 @@ class Airflow:
         links = {pair: place for place, pair in enumerate(pairs)}
         for junction, others in zip(turn, later, strict=True):
             edges, name = encoder.extend(fmt.Edges, others), encoder.name(junction.name)
-            supply = encoder.register(self._supplies[junction])
+            supply = encoder.register(self.supplies[junction])
             encoder.add(fmt.Junctions, supply=supply, name=name, edges=edges)
             encoder.extend(fmt.EdgeUpdates, map(links.get, combinations(others, 2)))
         open_air = len(turn)
