@@ -30,17 +30,16 @@ def prediction_error(model, house, output=ROOM, hours=72):
     return np.abs(model.predict(state, inputs, ahead)[output] - true[output]).max()
 
 
-def integrator(model, times, tolerance=1e-8):
+def integrator(model, times):
     """A function from the inputs, a column for each interval, to the states at their ends."""
-    options = {"abstol": tolerance, "reltol": tolerance}
-    solve = casadi.integrator("day", "idas", model.dae, times[0], times[1:], options)
-    start = {
-        key: [model.start[name] for name in names]
-        for key, names in (("x0", model.states), ("z0", model.algebraics), ("p", model.parameters))
-    }
-    inputs = casadi.MX.sym("u", len(model.inputs), len(times) - 1)
-    result = solve(u=casadi.vertcat(inputs, model.forecast(times).T), **start)
-    return casadi.Function("states", [inputs], [result["xf"]])
+    count = len(times) - 1
+    run = model.integrator(times[1] - times[0]).mapaccum("run", count, 2)
+    x, z, p = (
+        [model.start[name] for name in names]
+        for names in (model.states, model.algebraics, model.parameters)
+    )
+    inputs = casadi.MX.sym("u", len(model.inputs), count)
+    return casadi.Function("states", [inputs], [run(x, z, inputs, model.forecast(times).T, p)[0]])
 
 
 def against_run(house):
@@ -56,11 +55,11 @@ def against_run(house):
     states, inputs = integrator(model, times), np.array([plan[name] for name in model.inputs])
     steps = {"time": np.repeat(times, 2)[1:-1]} | {k: np.repeat(v, 2) for k, v in plan.items()}
     results = rensei.run(house.with_values({"step": 60}), inputs=steps, days=1)
+    others = casadi.vertcat(model.z, model.u)
     names = [
         name
         for name, value in model.outputs.items()
-        if model.units[name] == "degC" and not casadi.depends_on(value, model.dae["u"])
-        if not casadi.depends_on(value, model.z)
+        if model.units[name] == "degC" and not casadi.depends_on(value, others)
     ]
     read = casadi.Function("read", [model.x], [casadi.vertcat(*(model[it] for it in names))])
     found = np.array(read.map(24)(states(inputs)))
@@ -82,7 +81,7 @@ def against_run(house):
 def main():
     house = rensei.Simulation("heat-pump-house")
     print("Largest error of the room in three days, K: at once, and eight days later")
-    for inputs in ["charging.on", "radiators.heat"], ["charging.on", "room_control.output"]:
+    for inputs in ["heat_pump.heat", "radiators.heat"], ["charging.on", "room_control.output"]:
         for day in 28, 28.5, 340, 340.5:
             house.reset(day * DAY)
             began = time.process_time()

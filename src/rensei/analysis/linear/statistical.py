@@ -1,7 +1,7 @@
 """Statistical linearisation: slopes that fit a whole run, instead of the tangent at one point."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -40,7 +40,8 @@ class MeanJacobian(Jacobian):
 
     A command often rests at the ends of its range, where a tangent says nothing of the way between
     them. So a function of one value that no node affects has the slope of its least-squares line.
-    So has an airflow, by each of the `commands` that moved.
+    So has an airflow, by each of the `commands` that moved. The slope by one of the `coefficients`
+    counts most where that is far from its mean: a film in rain leaves little difference to act on.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class MeanJacobian(Jacobian):
         samples: ArrayValues,
         seeds: Mapping[int, Slopes],
         commands: Sequence[int],
+        coefficients: Iterable[int],
     ) -> None:
         super().__init__(equations.graph, Means(samples), seeds, len(equations.nodes))
         self._samples = samples
@@ -57,6 +59,10 @@ class MeanJacobian(Jacobian):
             for number, slopes in seeds.items()
         }
 
+        self._weights: dict[int, Array] = {}
+        for number in coefficients:
+            squares = (samples[number] - self.values[number]) ** 2
+            self._weights |= dict.fromkeys(seeds[number], squares / squares.mean())
         if equations.airflow.paths:
             given = dict(self._sampled)  # what is found on the way lacks the pressures' effect
             self._sampled = given | self._solved_airflow(equations.airflow, commands)
@@ -100,7 +106,10 @@ class MeanJacobian(Jacobian):
         }
 
     def _chain(self, number: int) -> Slopes:
-        return {column: _mean(slopes) for column, slopes in self._at_samples(number).items()}
+        return {
+            column: _mean(slopes * self._weights.get(column, 1.0))
+            for column, slopes in self._at_samples(number).items()
+        }
 
     def _at_samples(self, number: int) -> dict[int, Array]:
         if number in self._sampled or self._graph.level[number] <= Level.PARAMETER:

@@ -8,8 +8,9 @@ import casadi
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rensei.analysis.arguments import seconds
 from rensei.analysis.disturbances import Disturbances, hold_names, instants_in, numbered
-from rensei.control.checks import finite_array
+from rensei.control import checks
 from rensei.control.predictive.casadi_operations import CasadiValues
 from rensei.coupling.codegen.variables import Kind
 from rensei.coupling.flatten.junctions import Junction
@@ -91,8 +92,6 @@ class CasadiModel:
         )
         self.ode = casadi.densify(casadi.solve(capacity, _column(balances[row] for row in stores)))
         self.alg = _column([*(balances[row] for row in massless), *pressures.values()])
-        self.dae = {"x": self.x, "z": self.z, "u": _column([self.u, self.d]), "p": self.p}
-        self.dae |= {"ode": self.ode, "alg": self.alg}
         self.outputs = {item.name: values[item.number] for item in program.of_kind(Kind.OUTPUT)}
         self.units = {it.name: it.quantity.unit for it in program.of_kind(Kind.OUTPUT)} | self.units
         self._find_flaws(targets)
@@ -112,10 +111,27 @@ class CasadiModel:
 
     def forecast(self, times: ArrayLike) -> Array:
         """The disturbances' means, with a row for each interval between the `times` (s)."""
-        edges = finite_array("The times", times, None)
+        edges = checks.finite_array("The times", times, None)
         if edges.size < 2 or np.diff(edges).min() <= 0:
             raise ModelError(f"The times are {times!r:.80}. Give at least two, in rising order.")
         return self._ahead.means(self._ahead.numbers, instants_in(edges))
+
+    def integrator(self, interval: float, tolerance: float = 1e-7) -> Any:
+        """A `casadi.Function` from x, z, u, d and p to x and z after `interval` seconds, by IDAS.
+
+        z is only a first guess. The function's `mapaccum("run", n, 2)` takes n intervals.
+        """
+        given = casadi.vertcat(self.u, self.d, self.p)
+        dae = {"x": self.x, "z": self.z, "p": given, "ode": self.ode, "alg": self.alg}
+        tolerance = checks.number("The tolerance", tolerance, at_least=1e-14)
+        options = {"abstol": tolerance, "reltol": tolerance}
+        solve = casadi.integrator("solve", "idas", dae, 0, seconds("interval", interval), options)
+        names = ["x", "z", "u", "d", "p"]
+        x, z, *rest = (casadi.MX.sym(name, getattr(self, name).numel()) for name in names)
+        end = solve(x0=x, z0=z, p=casadi.vertcat(*rest))
+        return casadi.Function(
+            "step", [x, z, *rest], [end["xf"], end["zf"]], names, ["x_end", "z_end"]
+        )
 
     def _add(self, name: str, unit: str, number: int | None = None) -> str:
         """A new symbol for a value of the graph. Returns its name, which is made unique."""

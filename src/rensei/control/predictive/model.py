@@ -103,7 +103,10 @@ class ControlModel:
         self.observer_gain = discrete.observer_gain()
         self.mean_state: Array = discrete.states.mean(axis=0)
 
-        free = self.predict(discrete.states[0], *np.hsplit(discrete.given, [len(self.inputs)]))
+        controls, known = np.hsplit(discrete.given, [len(self.inputs)])
+        beyond = np.array([0.0 if leaf in plant.coefficients else np.inf for leaf in plant.known])
+        self._range = known.min(axis=0) - beyond, known.max(axis=0) + beyond
+        free = self.predict(discrete.states[0], controls, known)
         misses = np.abs(np.column_stack(list(free.values())) - run.outputs).max(axis=0)
         self.errors: dict[str, float] = dict(zip(self.outputs, misses.tolist(), strict=True))
         self.notices = (*plant.notices(), *self._error_notices())
@@ -142,6 +145,7 @@ class ControlModel:
         """The disturbances, with a row for each interval from now to `horizon` seconds ahead.
 
         The errors are as for `Simulation.forecast`. An exposed input keeps its present value.
+        A coefficient stays within its range in the sample run, beyond which its slope is unknown.
         """
         self._require_same(simulation)
         leads = lead_times(number("The horizon", horizon, at_least=self.interval), self.interval)
@@ -155,7 +159,7 @@ class ControlModel:
         weather = forecast(self._compiled.forecasts, channels, now, leads.ravel(), errors, seed)
         replaced = {leaf: weather[name] for name, leaf in channels.items()}
         replaced |= {leaf: np.array([simulation[name]]) for leaf, name in self._exposed.items()}
-        return self._ahead.means(self._known, now + leads, replaced)
+        return np.clip(self._ahead.means(self._known, now + leads, replaced), *self._range)
 
     def predict(
         self, state: ArrayLike, inputs: ArrayLike, disturbances: ArrayLike

@@ -21,6 +21,7 @@ class Plant:
 
     Its inputs are the `controls`, the `known` disturbances, and the heats of the holds that are
     `holding`. Its readings are the outputs, and then those holds' distances from their set points.
+    The `coefficients` are those disturbances that act only as such, as a film in wind and rain.
     All are numbers of the graph. A sampled controller that is left in counts as a continuous one.
     """
 
@@ -50,10 +51,12 @@ class Plant:
         }
         targets = [*(item.rate for item in equations.contributions), *readings]
         self.disturbances = Disturbances(program, targets, constants)
-        self.known = [
-            *self.exposed,
-            *(n for n in self.disturbances.numbers if n not in self.controls),
-        ]
+        ahead = [number for number in self.disturbances.numbers if number not in self.controls]
+        graph = equations.graph
+        direct = graph.reach(targets, lambda number: graph.operation[number] != "held")
+        self.coefficients = set(ahead) - direct
+        constant = {number for number in self.coefficients if is_still(run.statistics[number])}
+        self.known = [*self.exposed, *(number for number in ahead if number not in constant)]
         self.states = [*equations.leaves, *self._sampled]
         discrete, modelled = (
             program.of_kind(Kind.DISCRETE, Kind.SUPPLIED),
@@ -119,7 +122,13 @@ class Plant:
             sizes = np.array([np.abs(self._run.statistics[part]).mean() + 1e-9 for part in parts])
             for part, size in zip(parts, sizes, strict=True):
                 seeds[part] = {leaves.index(flow): size / sizes.sum()}
-        jacobian = MeanJacobian(equations, self._run.statistics, seeds, self.controls)
+        jacobian = MeanJacobian(
+            equations,
+            self._run.statistics,
+            seeds,
+            self.controls,
+            self.coefficients.intersection(self.known),
+        )
         whole = descriptor_of(equations, jacobian, leaves, readings)
         seen, updates = np.vsplit(whole.readings, [outputs + len(self.holding)])
         for place, hold in enumerate(self.holding, start=outputs):
