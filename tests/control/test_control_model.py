@@ -141,6 +141,16 @@ def test_the_forecast_of_absorbed_sun_and_gains_is_what_the_room_then_gets(winte
     assert model.units["sun[room.floor.inside_face]"] == "W"
 
 
+def test_a_later_override_of_a_schedule_reaches_the_forecast():
+    house = rensei.Simulation(
+        "heat-pump-house", overrides=["room.gains"], case={"signals": ["set_point.value"]}
+    )
+    model = ControlModel(house, ["set_point.value"], [ROOM], days=1)
+    house.set({"room.gains": 800})
+    column = model.disturbances.index("gains[room.zone.air_temperature]")
+    assert model.forecast(house, DAY)[:, column] == pytest.approx(400)
+
+
 def test_errors_in_the_weather_reach_the_disturbances(winter, model):
     errors = {"temperature_error": 2, "sun_error": 0.3, "seed": 1}
     true, wrong = model.forecast(winter, DAY), model.forecast(winter, DAY, **errors)

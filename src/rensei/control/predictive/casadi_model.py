@@ -79,10 +79,8 @@ class CasadiModel:
         balances = casadi.SX.zeros(len(nodes))
         for row, rate, *_ in (*equations.contributions, *equations.holds):
             balances[row] += values[rate]
-        capacity, places = (
-            casadi.SX(len(stores), len(stores)),
-            {row: n for n, row in enumerate(stores)},
-        )
+        capacity = casadi.SX(len(stores), len(stores))
+        places = {row: place for place, row in enumerate(stores)}
         for (row, column), number in equations.capacity.items():
             capacity[places[row], places[column]] = values[number]
 

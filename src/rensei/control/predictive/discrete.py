@@ -99,7 +99,7 @@ class Discretisation:
         instants = instants_in(run.edges)
         held = {
             leaf: np.repeat(run.means(run.samples[leaf]), instants.shape[1])
-            for leaf in (*plant.controls, *plant.exposed)
+            for leaf in (*plant.controls, *plant.settings)
         }
         given = plant.disturbances.means([*plant.controls, *plant.known], instants, held)
         values = ArrayValues(run.equations.graph, run.samples)
@@ -116,7 +116,7 @@ class Discretisation:
         stood still, its size is what moves a node by about 1 K in a day.
         """
         plant, sizes = self._plant, causes.std(axis=0)
-        free = len(plant.controls) + len(plant.exposed.keys() & plant.known)
+        free = len(plant.controls) + len(set(plant.exposed) & set(plant.known))
         rates, forcing = np.hsplit(plant.descriptor.rates, [len(plant.states)])
         moved = np.linalg.solve(np.eye(len(rates)) / DAY - rates, forcing[:, :free])
         for column, gain in enumerate(np.abs(moved).max(axis=0, initial=0.0)):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +10,7 @@ from rensei.analysis.arguments import listed, seconds
 from rensei.analysis.disturbances import instants_in
 from rensei.analysis.linear.descriptor import require_small
 from rensei.constants import DAY, HOUR
+from rensei.control.cases.compiled import CompiledCase
 from rensei.control.checks import finite_array, names_in, number
 from rensei.control.forecasts import SUNSHINE, TEMPERATURES, forecast, lead_times
 from rensei.control.predictive.discrete import Discretisation, Reading
@@ -57,12 +57,14 @@ class ControlModel:
     ) -> None:
         if not isinstance(simulation, Simulation):
             raise ModelError(f"A control model is made from a Simulation, not {simulation!r:.80}.")
-        if not isinstance(order, Integral) or order < 1:
+        if not isinstance(order, int | np.integer) or order < 1:
             raise ModelError(f"The order is {order!r}, but must be a whole number from 1.")
-        self._compiled = compiled = simulation._compiled
+        compiled = simulation._compiled
+        self._compiled: CompiledCase = compiled
         require_small(equations := compiled.built.program.equations)
         self.interval = seconds("interval", interval)
-        self.inputs, self.outputs = _names("inputs", inputs), _names("outputs", outputs)
+        self.inputs = _names("inputs", inputs)
+        self.outputs = _names("outputs", outputs)
         units = {name: signal.unit for name, signal in compiled.signals.items()}
         units |= dict.fromkeys(heat_flows(equations), "W")
         for name in self.inputs:
@@ -80,7 +82,7 @@ class ControlModel:
         count = self._intervals(simulation.time, days)
         run = SampleRun(simulation, self.inputs, self.outputs, self.interval, count, controller)
         plant = Plant(run, self.inputs, self.outputs)
-        self._known, self._exposed, self._ahead = plant.known, plant.exposed, plant.disturbances
+        self._known, self._settings, self._ahead = plant.known, plant.settings, plant.disturbances
         labels = plant.disturbances.labels(plant.known)
         self.disturbances, self.units = tuple(labels), labels | self.units
         references = {item.number: item.reference for item in leaves_of(compiled.built.program)}
@@ -91,11 +93,8 @@ class ControlModel:
             for name in self.outputs
         ]
         discrete = Discretisation(run, plant, readings, int(order))
-        self._matrix, self._basis, order = (
-            discrete.matrix,
-            discrete.basis,
-            len(discrete.matrix) - len(readings),
-        )
+        self._matrix, self._basis = discrete.matrix, discrete.basis
+        order = len(self._basis.left)
         ends = np.cumsum([order, len(self.inputs), len(self.disturbances)])
         self.A, self.B, self.E, _ = np.hsplit(self._matrix[:order], ends)
         self.C, self.D, self.F, _ = np.hsplit(self._matrix[order:], ends)
@@ -144,7 +143,7 @@ class ControlModel:
     ) -> Array:
         """The disturbances, with a row for each interval from now to `horizon` seconds ahead.
 
-        The errors are as for `Simulation.forecast`. An exposed input keeps its present value.
+        The errors are as for `Simulation.forecast`. Other inputs and overrides stay as they are.
         A coefficient stays within its range in the sample run, beyond which its slope is unknown.
         """
         self._require_same(simulation)
@@ -158,7 +157,8 @@ class ControlModel:
         errors = {"temperature_error": temperature_error, "sun_error": sun_error}
         weather = forecast(self._compiled.forecasts, channels, now, leads.ravel(), errors, seed)
         replaced = {leaf: weather[name] for name, leaf in channels.items()}
-        replaced |= {leaf: np.array([simulation[name]]) for leaf, name in self._exposed.items()}
+        present = simulation._engine.get(list(self._settings.values()))
+        replaced |= zip(self._settings, present[:, None], strict=True)
         return np.clip(self._ahead.means(self._known, now + leads, replaced), *self._range)
 
     def predict(
@@ -174,7 +174,7 @@ class ControlModel:
 
     def sensitivity(self, intervals: int) -> dict[str, Array]:
         """For each output, G in `predict(x, u, d) = predict(x, 0, d) + G @ u.ravel()`."""
-        if not isinstance(intervals, Integral) or intervals < 1:
+        if not isinstance(intervals, int | np.integer) or intervals < 1:
             raise ModelError(f"`intervals` is {intervals!r}, but must be a whole number from 1.")
         pulses, reached = [self.D], self.B
         for _ in range(intervals - 1):

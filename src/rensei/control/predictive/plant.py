@@ -22,11 +22,12 @@ class Plant:
     Its inputs are the `controls`, the `known` disturbances, and the heats of the holds that are
     `holding`. Its readings are the outputs, and then those holds' distances from their set points.
     The `coefficients` are those disturbances that act only as such, as a film in wind and rain.
+    `settings` has the references of all other inputs and overrides, of which some are `exposed`.
     All are numbers of the graph. A sampled controller that is left in counts as a continuous one.
     """
 
     def __init__(self, run: SampleRun, inputs: Sequence[str], outputs: Sequence[str]) -> None:
-        self._run, compiled = run, run.copy._compiled
+        self._run, compiled = run, run.compiled
         program = compiled.built.program
         self._equations = equations = run.equations
         self.controls = [run.inputs[name] for name in inputs]
@@ -38,17 +39,18 @@ class Plant:
         readings = [compiled.variables[name].number for name in outputs]
         readings += self.holding.values()
         readings += [equations.discrete_states[leaf][1] for leaf in self._sampled]
-        own = [it for name, it in compiled.references.items() if it.active is None]
-        self.exposed = {
-            variable.number: variable.name
-            for variable in (program.variables[item.value] for item in own)
-            if variable.number not in self.controls
+        given = {name: it for name, it in compiled.references.items() if name not in inputs}
+        self.settings = {
+            program.variables[reference].number: reference
+            for item in given.values()
+            for reference in (item.value, item.active)
+            if reference is not None
         }
-        constants = {
-            item.number: float(run.samples[item.number][0])
-            for item in program.of_kind(Kind.PARAMETER, Kind.INPUT)
-            if item.number not in (*self.controls, *self.exposed)
-        }
+        self.exposed = [
+            program.variables[it.value].number for it in given.values() if it.active is None
+        ]
+        constants = {item.number: item.start for item in program.of_kind(Kind.PARAMETER)}
+        constants |= {leaf: 0.0 for leaf in self.settings if leaf not in self.exposed}
         targets = [*(item.rate for item in equations.contributions), *readings]
         self.disturbances = Disturbances(program, targets, constants)
         ahead = [number for number in self.disturbances.numbers if number not in self.controls]
@@ -58,30 +60,26 @@ class Plant:
         constant = {number for number in self.coefficients if is_still(run.statistics[number])}
         self.known = [*self.exposed, *(number for number in ahead if number not in constant)]
         self.states = [*equations.leaves, *self._sampled]
-        discrete, modelled = (
-            program.of_kind(Kind.DISCRETE, Kind.SUPPLIED),
-            {*self._sampled, *replaced},
-        )
-        self._standing = [item for item in discrete if item.number not in modelled]
+        discrete = program.of_kind(Kind.DISCRETE, Kind.SUPPLIED)
+        self._standing = [it for it in discrete if it.number not in {*self._sampled, *replaced}]
         self._reduce_to_what_matters(self._linearise(readings, len(outputs)), inputs, outputs)
 
     def notices(self) -> Iterator[str]:
         """What the linear model leaves out, or assumes."""
-        if self._left_out:
-            yield (
-                f"{listed(self._left_out)} changed in the sample run, but stands at its mean in "
-                "the control model. Make the signal that it sets an input."
-            )
         heats = dict(zip(self._equations.holds, hold_names(self._equations), strict=True))
+        idle = (it for it in heats if it not in self.holding and it.heat not in self.controls)
+        acted = [heats[hold] for hold in idle if self._run.samples[hold.heat].any()]
+        if left_out := self._left_out + acted:
+            yield (
+                "These changed in the sample run, but stand at their means in the control model: "
+                f"{listed(left_out)}. Make them inputs, or the signals that they set."
+            )
         if holding := [heats[hold] for hold in self.holding]:
             yield (
-                f"{listed(holding)} keeps its set point in the control model, even where that "
-                "takes heat of the wrong sign or beyond the capacity. Constrain it in the plan, "
-                "or make it an input."
+                "Each of these keeps its set point in the control model, even where that takes "
+                f"heat of the wrong sign or beyond the capacity: {listed(holding)}. Constrain the "
+                "heat in the plan, or make it an input."
             )
-        idle = (it for it in heats if it not in self.holding and it.heat not in self.controls)
-        if standing := [heats[hold] for hold in idle if self._run.samples[hold.heat].any()]:
-            yield f"{listed(standing)} stands at its mean in the control model. Make it an input."
 
     def _holding(self) -> Iterator[tuple[SetPoints, int]]:
         """Each hold with the set point that a control moves, or that it keeps most of the time."""
@@ -152,7 +150,7 @@ class Plant:
         reads[:count, :count] |= whole.capacity != 0
         reads[-1, :width] = whole.readings.any(axis=0)
         matters = np.isin(np.arange(width), csgraph.breadth_first_order(reads, width)[0])
-        moves = [not is_still(self._run.states[leaf]) for leaf in self.states]
+        moves = np.array([not is_still(self._run.states[it]) for it in self.states], dtype=bool)
         matters[:count] &= whole.balances[:, : count + len(inputs)].any(axis=1) | moves
         sizes = [count, len(self.controls), len(self.known), len(self.holding), len(self._standing)]
         states, controls, known, heats, standing, one = np.split(matters, np.cumsum(sizes))

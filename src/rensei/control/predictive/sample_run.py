@@ -21,8 +21,8 @@ class SampleRun:
     """What happened in `count` intervals, and at the middle of each step within them.
 
     `states` has the graph's leaves at the intervals' `edges`, `outputs` what `advance` would have
-    returned, and `samples` the leaves at the steps' middles. In these, the `signals` appear as
-    overridden by the values that were in effect, which cuts off the controllers behind them.
+    returned, and `samples` the leaves at the steps' middles. In these, the signals among the
+    `inputs` appear as overridden by the values in effect, which cuts off their controllers.
     """
 
     def __init__(
@@ -34,22 +34,20 @@ class SampleRun:
         count: int,
         controller: Controller | None,
     ) -> None:
-        self.copy = run = simulation.copy()
-        compiled = run._compiled
+        run = simulation.copy()
+        self.compiled = compiled = run._compiled
         self.equations, self.interval = compiled.built.program.equations, interval
         self.edges = run.time + interval * np.arange(count + 1.0)
         signals = [name for name in inputs if name in compiled.signals]
         flows = heat_flows(self.equations)
         flows = {name: flows[name] for name in inputs if name not in signals}
         metered = [name for name, (_, parts) in flows.items() if parts]
-        self._signals = {name: compiled.references_of(name) for name in signals}
-        self._in_effect = compiled.readings(signals, means=False)
+        handles = {name: compiled.references_of(name) for name in signals}
+        in_effect = compiled.readings(signals, means=False)
         self._parts = parts = math.ceil(interval / compiled.step - 1e-9)
         leaves = leaves_of(compiled.built.program)
-        references, readings = (
-            [leaf.reference for leaf in leaves],
-            compiled.readings([*outputs, *metered]),
-        )
+        references = [leaf.reference for leaf in leaves]
+        readings = compiled.readings([*outputs, *metered])
         shares = np.diff([0, *(np.arange(parts) + 0.5) / parts, 1])
 
         states, samples, results = [run._engine.get(references)], [], []
@@ -60,7 +58,7 @@ class SampleRun:
             for time in end - interval + interval * np.cumsum(shares[:-1]):
                 run._tally.advance(time, compiled.step)
                 read.append(run._tally.read(readings))
-                samples.append([*run._engine.get(references), *run._tally.read(self._in_effect)])
+                samples.append([*run._engine.get(references), *run._tally.read(in_effect)])
             run._tally.advance(end, compiled.step)
             read.append(run._tally.read(readings))
             results.append(np.where(readings[:, 1] < 0, read[-1], shares @ read))
@@ -71,12 +69,12 @@ class SampleRun:
         self.outputs, heats = np.hsplit(np.array(results), [len(outputs)])
         self.samples: dict[int, Array] = dict(zip(numbers, columns, strict=False))
         variables = compiled.built.program.variables
-        self.inputs = {name: variables[item.value].number for name, item in self._signals.items()}
+        self.inputs = {name: variables[item.value].number for name, item in handles.items()}
         self.inputs |= {name: number for name, (number, _) in flows.items()}
         self.flows = dict(flows.values())
         for name, values in zip(metered, heats.T, strict=True):
             self.samples[self.inputs[name]] = np.repeat(values, parts)
-        for item, values in zip(self._signals.values(), columns[len(leaves) :], strict=True):
+        for item, values in zip(handles.values(), columns[len(leaves) :], strict=True):
             self.samples[variables[item.value].number] = values
             if item.active is not None:
                 self.samples[variables[item.active].number] = np.ones(1)
@@ -116,7 +114,7 @@ class SampleRun:
             lacking = stored / self.interval - sum(self.means(values[rate]) for rate in rates)
             node, (low, high) = values[equations.leaves[row]], (values[n] for n in limits[:2])
             least, most = (
-                np.where(self.means(gap < _AT_LIMIT) > 0, sign * np.inf, 0.0)
+                np.where(self.means(np.maximum(_AT_LIMIT - gap, 0.0)) > 0, sign * np.inf, 0.0)
                 for sign, gap in ((-1, high - node), (1, node - low))
             )
             self.samples[heat] = np.repeat(np.clip(lacking, least, most), self._parts)
