@@ -2,8 +2,9 @@
 
 A pythonfmu FMU holds a pickle, in which each class or function is named with its module. One that
 has only moved within its subpackage is found by its name. One that was renamed needs an entry in
-released_names.toml, and so does a renamed attribute. tests/surface/test_released_fmus.py loads
-pickles of the release, and fails if an entry that they need is missing.
+released_names.toml, and so does a renamed attribute or a module that left its subpackage.
+tests/surface/test_released_fmus.py loads pickles of the release, and fails if an entry that they
+need is missing.
 """
 
 import pickle
@@ -38,8 +39,9 @@ class Unpickler(pickle.Unpickler):
             return _nearest_module
         if not module.startswith("rensei."):
             return super().find_class(module, name)
-        name = _RENAMED["names"].get(f"{module.removeprefix('rensei.')}.{name}", name)
-        for candidate in _candidates(module):
+        old = module.removeprefix("rensei.")
+        name = _RENAMED["names"].get(f"{old}.{name}", name)
+        for candidate in _candidates(f"rensei.{_RENAMED['modules'].get(old, old)}"):
             with suppress(AttributeError, ImportError):
                 found = super().find_class(candidate, name)
                 if found.__module__.startswith("rensei."):  # and not a module, or a library's name
