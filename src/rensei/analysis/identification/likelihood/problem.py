@@ -32,6 +32,7 @@ _DELTAS = 1e-5, 1e-3, 0.1
 _START_STD = 0.1  # K, the standard deviation of each state about its fitted start
 _START_UNIT = 10.0  # K for each unit of a coordinate
 _START_PRIOR = 10.0  # such units: a weak prior that holds unobservable directions in place
+_MAX_CORRECTION = 4.0  # standard deviations; more after a warm-up would cover the model's faults
 _MAX_NOISES = 4  # with more states, those of one unit share one noise
 _NOISE_RANGE = math.log(1e-4), math.log(1e5)  # relative to a reading's second differences
 _MAX_ENTRIES = 2e7  # of the matrices of a filter's steps that are held at once
@@ -97,10 +98,11 @@ class Problem:
         self._start_weights = by_part(0.0, 1.0 if start == "warm-up" else 1 / _START_PRIOR, 0.0)
         has_switches = bool(program.equations.assembly.flat.discrete_states)
         delta = _DELTAS[2 if has_switches else bool(self.nonlinear)]
+        reach = _MAX_CORRECTION if start == "warm-up" else math.inf
         self.optimiser = FisherScoring(
             self.evaluate,
-            by_part(self.scaling.low, -math.inf, _NOISE_RANGE[0]),
-            by_part(self.scaling.high, math.inf, _NOISE_RANGE[1]),
+            by_part(self.scaling.low, -reach, _NOISE_RANGE[0]),
+            by_part(self.scaling.high, reach, _NOISE_RANGE[1]),
             self._priors,
             by_part(0.0, 0.0, 1.0) > 0,
             by_part(delta, delta, min(delta, _DELTAS[1])),

@@ -13,6 +13,7 @@ from rensei.runtime.engine import Array
 _MAX_DIRECTIONS = 12
 _STD = 2.0  # K at the sensors, by which the state after a warm-up is in doubt
 _ERROR = 0.2  # K, a model's usual error, against which that doubt is weighed
+_MEMORY = 7 * DAY  # readings that begin later tell too little of the start
 _LONG, _RECENT = 100 * DAY, 6 * HOUR  # for how long unknown heat has acted before the first row
 
 
@@ -45,7 +46,8 @@ def prepare_warm_up(experiment: Experiment, values: Array) -> Array:
     They are the traces of unknown heat long before the first row, and in the last hours before it.
     """
     data, count = experiment.data, len(experiment.states)
-    is_sensor = data.units == "degC"
+    early = [data.warm_up_readings, data.readings[data.times < data.times[0] + _MEMORY]]
+    is_sensor = (data.units == "degC") & ~np.isnan(np.vstack(early)).all(axis=0)
     shapes = np.zeros((2, count, is_sensor.size))
     if count and is_sensor.any() and experiment.node_count <= MAX_NODES:
         rates, _, observation = experiment.linearised(experiment.start(values), forcing=False)
