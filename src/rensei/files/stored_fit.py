@@ -14,6 +14,11 @@ def fitted_changes(path: str) -> dict[str, Any]:
         summary = json.loads(text)
         estimates = {name: item["value"] for name, item in summary["parameters"].items()}
         changes = {**summary.get("changes", {}), **estimates}
+    except json.JSONDecodeError as error:
+        raise ModelError(
+            f"{path}, line {error.lineno}, is not JSON: {error.msg}. Mend it, or write it again "
+            "with `rensei fit --out`."
+        ) from None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise ModelError(f"{path} holds no fit. Write one with `rensei fit --out`.") from None
     if summary.get("format", 1) != 1:
