@@ -80,10 +80,10 @@ class Simulation:
 
     @property
     def outputs(self) -> dict[str, float]:
-        """All outputs. A power or a flow is its mean over the last advance."""
+        """All outputs and tallies. A power or a flow is its mean over the last advance."""
         values = self._tally.read(self._output_readings).tolist()
         self._warn()  # reading may solve for massless nodes
-        return dict(zip(self._compiled.outputs, values, strict=True))
+        return dict(zip(self._compiled.columns, values, strict=True))
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -275,7 +275,7 @@ class Simulation:
         self._engine = engine_for(compiled.built.program)
         self._told = self._engine.nothing_told()
         self._tally = Tally(self._engine, compiled.scoring)
-        self._output_readings = compiled.readings(compiled.outputs)
+        self._output_readings = compiled.readings(compiled.columns)
 
 
 def try_snapshot(simulation: Simulation) -> bytes | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from rensei.math import clip, maximum
 from rensei.network.model.network import Network
-from rensei.network.symbolic.expression import Expression, Value, resolved
+from rensei.network.symbolic.expression import Expression, Value
 
 MISSED = 0.2  # K from a set point, beyond which it is unmet
 NO_SET_POINT = 100.0  # °C, from which on a heater follows its command alone
@@ -65,13 +65,8 @@ def demand(
     return given
 
 
-def count_unmet(net: Network, condition: Value, applies: Value = 1.0) -> None:
-    """Add the output `unmet`. Its hours count if `applies`, which may be an `is_fed`, holds."""
+def count_unmet(net: Network, condition: Value) -> None:
+    """Add the output `unmet`, and count its hours."""
     meaning = "1 while it cannot reach its set point"
     unmet = net.output("unmet", condition, unit="1", description=meaning)
-
-    def count_hours(_: object) -> None:
-        if resolved(applies):
-            net.tally("unmet_hours", unmet, unit="h")
-
-    net.at_site(count_hours)
+    net.tally("unmet_hours", unmet, unit="h")

@@ -45,8 +45,7 @@ class HeatPump(Machine, Heating):
         water, source = WaterSide(net, self.water, self.start_temperature), Source(net, self)
         heats: Value = 1.0 if self.cooling is None else net.held(self.reverse < 0.5)
         command = heats * clip(self.command, 0.0, 1.0)
-        may_have = self._may_have_set_point()
-        has_set_point = net.held(may_have * (self.set_point < NO_SET_POINT))
+        has_set_point = net.held(self._may_have_set_point() * (self.set_point < NO_SET_POINT))
         demand = water.demand(where(has_set_point, self.set_point, self.highest_temperature))
 
         air = source.point if isinstance(source.point, Port) else None
@@ -73,7 +72,7 @@ class HeatPump(Machine, Heating):
         )
         net.output("cop", cop, unit="1", description="At full load")
         net.output("running", self.command > 0, unit="1")
-        water.report_unmet(shortfall, self.command > 0, 1.0 if self.cooling else may_have)
+        water.report_unmet(shortfall, self.command > 0)
         water.check_flow(self.rated.capacity)
         check_share(net, "command", self.command)
         self.check_part_load(net)

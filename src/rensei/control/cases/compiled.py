@@ -73,6 +73,7 @@ class CompiledCase:
             self.forecasts = dict(weather_forecasts(built.weather)) | self.forecasts
         program = built.program
         self.outputs = {item.name: item for item in program.of_kind(Kind.OUTPUT)}
+        self.columns = [*self.outputs, *program.outline.tallied]
         readable = program.of_kind(Kind.NODE, Kind.DISCRETE, Kind.TOTAL, Kind.TIME, Kind.INPUT)
         self.variables = {item.name: item for item in readable} | self.outputs
         self.references = {name: self._find_references(name) for name in self.signals}

@@ -26,10 +26,10 @@ class WaterSide:
         """The heat (W) that brings the passing water to the set point. Cooling is negative."""
         return self.capacity_rate * (set_point - self.entering)
 
-    def report_unmet(self, shortfall: Value, is_on: Value, applies: Value = 1.0) -> None:
+    def report_unmet(self, shortfall: Value, is_on: Value) -> None:
         """Add the output `unmet` and its hours, from the heat or cold (W) that is lacking."""
         is_short = shortfall > MISSED * self.capacity_rate + 1e-6
-        count_unmet(self._net, is_on * is_short, applies)
+        count_unmet(self._net, is_on * is_short)
 
     def check_flow(self, rating: Value) -> None:
         check_flow(self._net, self.flow, rating / (WATER.specific_heat * _LEAST_RISE), "rating")
