@@ -13,6 +13,8 @@ COMMANDS = {
     "show": ["hut"],
     "list": [],
     "sweep": ["hut", "--days", "2", "--grid", "wall.area=-1,10", "--figure", "wall.inside_heat"],
+    "size": ["building-1.toml"],
+    "compare": ["building-1.toml", "--days", "2"],
 }
 NUMBER = int | float | None  # None is one that is not finite
 # Wording, defaults, ranges and the solver's choices, which keep only their type.
@@ -28,7 +30,7 @@ def assert_kept(old, new, place):
             assert_kept(old[key], new[key], f"{place}.{key}")
     elif FREE.search(place):
         assert isinstance(new, NUMBER if isinstance(old, NUMBER) else type(old)), place
-    elif isinstance(old, list) and all(isinstance(item, dict) for item in old):
+    elif isinstance(old, list) and all(isinstance(item, dict | float) for item in old):
         for first, second in zip(old, new, strict=True):
             assert_kept(first, second, place)
     elif isinstance(old, list):
@@ -47,6 +49,7 @@ def printed(command, name):
 def library_as_it_ran(tmp_path, monkeypatch):
     """The stored library without the wall's `inside_film`, which the release ignored in a room."""
     folder = shutil.copytree(STORED / "library-1", tmp_path / "library-1")
+    shutil.copy(STORED / "building-1.toml", tmp_path)
     wall = folder / "bale.toml"
     wall.write_text(wall.read_text().replace("inside_film = 8\n", ""))
     monkeypatch.setenv("RENSEI_LIBRARY", str(folder))
