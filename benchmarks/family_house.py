@@ -72,9 +72,9 @@ def main() -> bool:
     assert isinstance(moist, rensei.System)
     moist.add("humidity", Humidity())
     moist.connect("humidity.room", "house.bathroom.air")
-    water = rensei.run(moist, weather=options.weather, days=30).water_balance
+    water = rensei.run(moist, weather=options.weather).water_balance
     assert water
-    errors = {"Energy": results.balance.error, "Water, in January,": water.error}
+    errors = {"Energy": results.balance.error, "Water": water.error}
     print(*(f"{name} closes to {error:.0e}" for name, error in errors.items()), sep="\n")
     passes = max(errors.values()) < BALANCE_LIMIT
 
