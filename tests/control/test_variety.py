@@ -3,6 +3,7 @@
 import pickle
 from pathlib import Path
 
+import gymnasium
 import numpy as np
 import pvlib
 import pytest
@@ -89,9 +90,17 @@ def test_starts_and_travel_of_a_known_sequence(weather):
     assert episode(weighted, 0)[2] == [0, -2] * 3
 
 
+def test_gymnasiums_limit_on_an_episodes_steps():
+    many = gymnasium.make_vec("Rensei-v0", num_envs=2, max_episode_steps=2, **ARGUMENTS)
+    many.reset(seed=np.int64(3))
+    truncated = [many.step(np.ones((2, 1)))[3].tolist() for _ in range(2)]
+    assert truncated == [[False, False], [True, True]]
+
+
 @pytest.mark.parametrize(
     ("options", "text"),
     [
+        ({"max_episode_steps": 0}, "max_episode_steps"),
         ({"parameters": {"room.widht": (1, 2)}}, "Did you mean 'width'"),
         ({"parameters": {"room.width": (-1, 2)}}, "width"),
         ({"parameters": {"room.width": (9, 2)}}, "the highest room.width"),

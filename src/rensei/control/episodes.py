@@ -63,6 +63,7 @@ class Episodes:
         noise: Mapping[str, float] | None = None,
         bounds: Mapping[str, Range] | None = None,
         reward: Callable[[Simulation, float], float] | None = None,
+        max_episode_steps: int | None = None,
     ) -> None:
         self._actions, self._observed = names_in(actions), names_in(observations)
         self._forecast = names_in(forecasts)
@@ -74,6 +75,8 @@ class Episodes:
             raise ModelError(f"reward is {reward!r:.80}. Give a function, or else `weights`.")
         step, self.tariff, self._reward = number("The step", step, at_least=1e-3), tariff, reward
         length = max(1, math.ceil(number("`days`", days, at_least=1e-6) * DAY / step - 1e-6))
+        if max_episode_steps is not None:  # as `gymnasium.make_vec` passes it on
+            length = min(length, int(number("max_episode_steps", max_episode_steps, at_least=1)))
         self._leads = lead_times(horizon, step)
         self._timing = Timing(step, length, self._leads.size)
         deviations = {"temperature_error": temperature_error, "sun_error": sun_error}
@@ -262,6 +265,9 @@ class Episodes:
     def _bind(self) -> None:
         """Make the batch and the array views. They hold addresses, and so cannot be pickled."""
         self._turn = 0
+        for simulation, draw in zip(self.simulations, self.draws, strict=True):
+            if not draw.parameters:  # unpickled ones, too, give each notice once for all
+                simulation._told = self._sources[draw.weather].simulation._told
         self.batch = Batch(list(map(self._run, self.simulations)), self._timing.step)
         self.batch.actions[:] = 1.0
         self._action_values = self.batch.actions[:, : len(self._actions)]
