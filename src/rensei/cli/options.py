@@ -39,11 +39,15 @@ Expose = Annotated[
 ]
 Step = Annotated[float | None, typer.Option(metavar="SECONDS", help="The internal time step.")]
 Start = Annotated[float | None, typer.Option(metavar="DAYS", help="After 1 January 00:00.")]
+DaysEach = Annotated[float | None, typer.Option(help="Of each run.")]
 Hold = Annotated[bool, typer.Option("--hold", help="Inputs are held steps, not ramps.")]
 Every = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="Between rows; by default an hour.")
 ]
 Order = Annotated[
     int | None, typer.Option(metavar="N", help="Reduce a linear model to this many states.")
+]
+ReportFile = Annotated[
+    Path | None, typer.Option(metavar="FILE.html", help="Write a page of plots here.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]

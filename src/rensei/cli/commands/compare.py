@@ -11,7 +11,18 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from rensei.cli.models import load_model, name_of, set_names
-from rensei.cli.options import Every, Hold, InputsFile, Json, Settings, Start, Step, WeatherFile
+from rensei.cli.options import (
+    DaysEach,
+    Every,
+    Hold,
+    InputsFile,
+    Json,
+    ReportFile,
+    Settings,
+    Start,
+    Step,
+    WeatherFile,
+)
 from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.summary import summary
 from rensei.cli.terminal import notice, print_json, print_table, progress_bar, say, told
@@ -61,7 +72,7 @@ def compare(
         ),
     ] = None,
     weather: WeatherFile = None,
-    days: Annotated[float | None, typer.Option(help="Of each run.")] = None,
+    days: DaysEach = None,
     start: Start = None,
     step: Step = None,
     settings: Settings = None,
@@ -71,9 +82,7 @@ def compare(
     out: Annotated[
         Path | None, typer.Option("--out", "-o", metavar="FILE.csv", help="Write the table here.")
     ] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE.html", help="Write a page of plots here.")
-    ] = None,
+    report: ReportFile = None,
     as_json: Json = False,
 ) -> None:
     """Run models, or a model's variants, and set their figures side by side."""

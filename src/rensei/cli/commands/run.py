@@ -16,6 +16,7 @@ from rensei.cli.options import (
     Json,
     Model,
     Order,
+    ReportFile,
     Settings,
     Start,
     Step,
@@ -73,9 +74,7 @@ def run(
             "--out", "-o", metavar="FILE.csv", help="Write a .csv, .parquet or .xlsx file."
         ),
     ] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE.html", help="Write a page of plots here.")
-    ] = None,
+    report: ReportFile = None,
     as_json: Json = False,
     check_step: Annotated[
         bool, typer.Option("--check-step", help="Run again at a tenth of the step, and compare.")

@@ -8,7 +8,19 @@ import numpy as np
 import typer
 
 from rensei.cli.models import load_model, parse_value, set_names
-from rensei.cli.options import Every, Hold, InputsFile, Json, Model, Settings, Start, Step, Variant
+from rensei.cli.options import (
+    DaysEach,
+    Every,
+    Hold,
+    InputsFile,
+    Json,
+    Model,
+    ReportFile,
+    Settings,
+    Start,
+    Step,
+    Variant,
+)
 from rensei.cli.output_files import check_output_files, check_suffix
 from rensei.cli.terminal import notice, print_json, print_table, progress_bar, say, told
 from rensei.constants import DAY
@@ -39,7 +51,7 @@ def sweep(
         list[str] | None,
         _repeated("--figure", "OUTPUT:STATISTIC", "Its min, max, mean, last or total."),
     ] = None,
-    days: Annotated[float | None, typer.Option(help="Of each run.")] = None,
+    days: DaysEach = None,
     start: Start = None,
     step: Step = None,
     settings: Settings = None,
@@ -57,9 +69,7 @@ def sweep(
             "--out", "-o", metavar="FILE.csv", help="Write the table; lets a sweep resume."
         ),
     ] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE.html", help="Write a page of plots here.")
-    ] = None,
+    report: ReportFile = None,
     as_json: Json = False,
 ) -> None:
     """Run a model for many cases, and make one table of figures."""
