@@ -10,8 +10,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from peers.energyplus import payload
-from peers.measuring import run_command
+from peers.energyplus import chicago_weather, last_values, run_idf
 
 import rensei
 
@@ -40,9 +39,7 @@ def with_door(text, passed, reflected):
 
 def by_energyplus(file, weather):
     """In kWh a year: the heating, the sun that the door absorbs, and the heat that it gives off."""
-    run_command(next(payload().glob("energyplus-*")), "-x", "-w", weather, file, folder=file.parent)
-    names, _, data = file.with_name("eplusout.eso").read_text().partition("End of Data Dict")
-    values = dict(re.findall(r"^(\d+),([^,\n]+)", data, re.M))
+    names, values = last_values(run_idf(file.read_text(), weather, "-x").answer)
     found = {
         (owner, name): float(values[key]) * (8.76 if unit == "W" else 1 / 3.6e6)
         for key, owner, name, unit in re.findall(r"^(\d+),\d+,(\w+),(.+) \[([JW])\]", names, re.M)
@@ -56,7 +53,7 @@ def by_energyplus(file, weather):
 
 def main():
     text = Path(os.environ["RENSEI_REFERENCE"], "sunspace", "sunspace.idf").read_text()
-    weather = next((payload() / "WeatherData").glob("*Chicago*.epw"))
+    weather = chicago_weather()
     print("| The door's glass | Heating | In EnergyPlus | Absorbed there | Given off there |")
     print("|---|---|---|---|---|")
     for name, optics in PANES.items():

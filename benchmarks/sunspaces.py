@@ -5,13 +5,10 @@ No glass lies between them, since EnergyPlus loses part of the sun that enters s
 """
 
 import re
-import tempfile
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from peers.energyplus import payload
-from peers.measuring import run_command
+from peers.energyplus import last_values, payload, run_idf
 
 import rensei
 from rensei.building import polygons
@@ -158,14 +155,8 @@ def idf(shape, attached):
 
 def by_energyplus(shape, attached):
     """The yearly heating, kWh."""
-    program = next(payload().glob("energyplus-*"))
-    with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "in.idf").write_text(
-            "".join(idf(shape, attached)).replace(";", ";\n"), "ascii"
-        )
-        run_command(program, "-x", "-w", weather(shape), "in.idf", folder=Path(scratch))
-        names, _, data = Path(scratch, "eplusout.eso").read_text().partition("End of Data Dict")
-    values = dict(re.findall(r"^(\d+),([^,\n]+)", data, re.M))
+    text = "".join(idf(shape, attached)).replace(";", ";\n")
+    names, values = last_values(run_idf(text, weather(shape), "-x").answer)
     (key,) = re.findall(r"^(\d+),.*Heating Energy", names, re.M)
     return float(values[key]) / 3.6e6
 

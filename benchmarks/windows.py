@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from peers.energyplus import payload
+from peers.energyplus import last_values, payload
 from peers.measuring import run_command
 
 import rensei
@@ -152,8 +152,7 @@ def by_energyplus(text, folder, days):
         program = next(payload().glob("energyplus-*"))
         run_command(program, "-x", "-w", WEATHER, "in.idf", folder=folder)
         (folder / "eplusout.eso").rename(kept)
-    names, _, data = kept.read_text().partition("End of Data Dictionary")
-    values = dict(re.findall(r"^(\d+),([^,\n]+)", data, re.M))
+    names, values = last_values(kept.read_text())
     figures = {}
     for quantity, variable in VARIABLES.items():
         for key, room in re.findall(rf"^(\d+),\d+,(R\d+)\w*,{variable}", names, re.M):
